@@ -1,0 +1,21 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+/** Past a limit the answer is quick, names the limit and loses nothing else. */
+export const LIMITS = {
+  incomingStanzaBytes: 8 * MiB,
+  incomingStanzaDepth: 100,
+  /** For a server that states no limit of its own (XEP-0478). */
+  outgoingStanzaBytes: 64 * KiB,
+  /** Fewer SCRAM rounds make a stolen exchange cheap to crack; more would stall the sign-in. */
+  scramIterations: { least: 4096, most: 5_000_000 },
+  /** The least time between two notifications for one conversation. */
+  notificationGapMs: 10_000,
+  /** How many messages a panel holds at once. */
+  panelMessages: 300,
+} as const;
+
+export function formatBytes(bytes: number): string {
+  if (bytes >= MiB) return `${Math.ceil((bytes / MiB) * 10) / 10} MiB`;
+  return bytes >= KiB ? `${Math.ceil(bytes / KiB)} KiB` : `${bytes} bytes`;
+}

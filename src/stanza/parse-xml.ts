@@ -1,0 +1,67 @@
+import { SaxesParser, type SaxesTagNS } from 'saxes';
+import { LIMITS } from '../model/limits';
+import { CLIENT_NS, xml, type Element } from './element';
+
+/** XML that is not well formed, or that XMPP forbids. */
+export class XmlError extends Error {
+  override readonly name = 'XmlError';
+}
+
+/** Prefix to namespace; the empty prefix is the default namespace. */
+export type Namespaces = Readonly<Record<string, string>>;
+
+/**
+ * Parses one element, given the namespaces that are in scope around it. It stands in for the parser
+ * of `@xmpp/client`, which drops text after CDATA or a comment and takes prefixes for names.
+ */
+export function parseXml(text: string, scope: Namespaces = { '': CLIENT_NS }): Element {
+  const parser = new SaxesParser({ xmlns: true, additionalNamespaces: scope, position: false });
+  const open: Element[] = [];
+  let root: Element | undefined;
+
+  const addText = (more: string): void => {
+    const children = open.at(-1)?.children;
+    if (!children || more === '') return;
+    const last = children.at(-1);
+    if (typeof last === 'string') children[children.length - 1] = last + more;
+    else children.push(more);
+  };
+
+  parser.on('opentag', (tag) => {
+    if (open.length === LIMITS.incomingStanzaDepth) {
+      throw new XmlError(`The XML is more than ${LIMITS.incomingStanzaDepth} levels deep.`);
+    }
+    const parent = open.at(-1);
+    const element = toElement(tag, parent);
+    parent?.append(element);
+    root ??= element;
+    open.push(element);
+  });
+  parser.on('closetag', () => open.pop());
+  parser.on('text', addText);
+  parser.on('cdata', addText);
+  parser.on('doctype', () => {
+    throw new XmlError('XMPP does not allow a document type declaration.');
+  });
+  parser.on('error', (error) => {
+    throw new XmlError(`The XML is not well formed: ${error.message}`);
+  });
+  parser.write(text).close();
+
+  if (!root) throw new XmlError('The XML holds no element.');
+  return root;
+}
+
+function toElement(tag: SaxesTagNS, parent: Element | undefined): Element {
+  const element = xml(tag.local);
+  if (tag.uri !== parent?.getNS()) element.attrs.xmlns = tag.uri;
+  // The element's own look-up takes an empty namespace for none, and would inherit the parent's.
+  if (tag.uri === '') element.getNS = () => '';
+
+  for (const { name, prefix, uri, value } of Object.values(tag.attributes)) {
+    if (name === 'xmlns' || prefix === 'xmlns') continue;
+    if (prefix !== '' && prefix !== 'xml') element.attrs[`xmlns:${prefix}`] = uri;
+    element.attrs[name] = value;
+  }
+  return element;
+}
