@@ -1,0 +1,69 @@
+/** What the scripts need from the system: how to see that it is there, and who packages it. */
+import { spawnSync } from 'node:child_process';
+import { findEjabberd } from './ejabberd.mjs';
+import { findProgram } from './paths.mjs';
+
+/**
+ * @typedef {object} Need
+ * @property {string} name
+ * @property {() => unknown} find Gives something truthy when it is installed.
+ * @property {Partial<Record<'apt-get' | 'dnf' | 'pacman' | 'brew', string>>} packages
+ */
+
+const firstThatRuns = (programs, ...args) =>
+  programs.find((program) => spawnSync(program, args, { stdio: 'ignore' }).status === 0);
+
+/** @satisfies {Record<string, Need>} */
+export const NEEDS = {
+  prosody: {
+    name: 'Prosody',
+    find: () => findProgram('prosody'),
+    packages: {
+      'apt-get': 'prosody lua-unbound',
+      dnf: 'prosody',
+      pacman: 'prosody lua-sec',
+      brew: 'prosody/prosody/prosody',
+    },
+  },
+  luaSqlite: {
+    name: "LuaDBI's SQLite driver",
+    find: () => firstThatRuns(['lua5.4', 'lua5.3', 'lua5.2', 'lua'], '-e', 'require "dbd.sqlite3"'),
+    packages: { 'apt-get': 'lua-dbi-sqlite3', dnf: 'lua-dbi', pacman: 'lua-dbi sqlite' },
+  },
+  ejabberd: {
+    name: 'ejabberd',
+    find: findEjabberd,
+    packages: { 'apt-get': 'ejabberd', pacman: 'ejabberd' },
+  },
+  slixmpp: {
+    name: 'slixmpp',
+    // The python3 on the PATH may be a private one that does not see the system's packages.
+    find: () => firstThatRuns(['/usr/bin/python3', 'python3'], '-c', 'import slixmpp'),
+    packages: { 'apt-get': 'python3-slixmpp', dnf: 'python3-slixmpp', pacman: 'python-slixmpp' },
+  },
+  chromium: {
+    name: 'Chromium',
+    find: () =>
+      findProgram(
+        'chromium',
+        'google-chrome',
+        'chromium-browser',
+        '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
+      ),
+    packages: {
+      'apt-get': 'chromium fonts-noto-color-emoji',
+      dnf: 'chromium',
+      pacman: 'chromium',
+      brew: 'google-chrome',
+    },
+  },
+  compiler: {
+    name: 'a C++ compiler with make and Python',
+    find: () => ['c++', 'make', 'python3'].every((program) => findProgram(program)),
+    packages: {
+      'apt-get': 'g++ make python3',
+      dnf: 'gcc-c++ make python3',
+      pacman: 'gcc make python',
+    },
+  },
+};

@@ -1,0 +1,34 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from './paths.mjs';
+import { run } from './processes.mjs';
+
+/**
+ * @param {string} cwd
+ * @param {string[]} args
+ * @param {Record<string, string>} [env]
+ */
+export function npm(cwd, args, env) {
+  return run('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], {
+    cwd,
+    env: { ...process.env, ...env },
+    shell: process.platform === 'win32',
+  });
+}
+
+/** Whether node_modules holds what the lock file names, by npm's record of its last install. */
+export function dependenciesAreCurrent(root = ROOT) {
+  const record = join(root, 'node_modules/.package-lock.json');
+  if (!existsSync(record)) return false;
+  const packages = (file) => JSON.parse(readFileSync(file, 'utf8')).packages;
+  const installed = packages(record);
+  return Object.entries(packages(join(root, 'package-lock.json'))).every(([path, wanted]) =>
+    path in installed ? installed[path].version === wanted.version : path === '' || wanted.optional,
+  );
+}
+
+export async function installDependencies() {
+  if (dependenciesAreCurrent()) return;
+  console.log('Installing the npm packages…');
+  await npm(ROOT, ['ci', '--include=dev']);
+}

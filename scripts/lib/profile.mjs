@@ -1,0 +1,57 @@
+/** A throwaway VS Code profile: one folder, for the desktop editor and code-server alike. */
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** Keeps the editor off the network, and its welcome pages and chat out of the way. */
+const QUIET = {
+  'chat.disableAIFeatures': true,
+  'chat.commandCenter.enabled': false,
+  'extensions.autoCheckUpdates': false,
+  'extensions.ignoreRecommendations': true,
+  'security.workspace.trust.enabled': false,
+  'telemetry.telemetryLevel': 'off',
+  'update.mode': 'none',
+  'workbench.enableExperiments': false,
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
+  'workbench.settings.enableNaturalLanguageSearch': false,
+  'workbench.startupEditor': 'none',
+  'workbench.tips.enabled': false,
+};
+
+/** @param {string} profile */
+export function profileArguments(profile) {
+  return [`--user-data-dir=${profile}`, `--extensions-dir=${join(profile, 'extensions')}`];
+}
+
+/**
+ * Merges settings into the profile; `undefined` removes one. code-server reads settings of machine
+ * scope only from Machine/ and those of application scope only from User/, so both get them all.
+ * @param {string} profile
+ * @param {Record<string, unknown>} settings
+ * @param {('User' | 'Machine')[]} [folders]
+ */
+export function writeSettings(profile, settings, folders = ['User', 'Machine']) {
+  for (const folder of folders) {
+    const file = join(profile, folder, 'settings.json');
+    const present = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : QUIET;
+    mkdirSync(join(profile, folder), { recursive: true });
+    writeFileSync(file, JSON.stringify({ ...present, ...settings }, null, 2));
+  }
+}
+
+/**
+ * The settings that point Natter at a private server.
+ * @param {import('./server.mjs').Server} server
+ */
+export function settingsFor(server) {
+  return {
+    'natter.servers': { [server.domain]: server.urls.starttls },
+    'natter.trustedCertificates': [server.caFile],
+  };
+}
+
+/** The environment, less what would hand a new editor over to the one whose terminal this is. */
+export function editorEnvironment() {
+  const entries = Object.entries(process.env);
+  return Object.fromEntries(entries.filter(([name]) => !/^(VSCODE|ELECTRON)_/.test(name)));
+}

@@ -1,0 +1,88 @@
+/** A private Prosody, 0.12 or newer. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { LOOPBACK } from './ports.mjs';
+import { run, startProcess } from './processes.mjs';
+import { startServer } from './server.mjs';
+
+/**
+ * @typedef {object} ProsodyOptions
+ * @property {string[]} [without] Modules to leave out. Without "tls", logins in the clear work.
+ * @property {string[]} [modules] Modules to add.
+ * @property {string} [config] More of the configuration's global section; it overrides the rest.
+ * @property {number} [archivePageSize] The most messages that one archive query returns.
+ * @property {'sql' | 'internal'} [storage] "sql" is data/prosody.sqlite, and needs LuaDBI.
+ */
+
+const MODULES = `tls saslauth roster disco carbons pep private blocklist vcard4 vcard_legacy
+  bookmarks mam smacks csi_simple ping time version register websocket`.split(/\s+/);
+
+/** @param {ProsodyOptions} [options] */
+export function startProsody(options = {}) {
+  const file = ({ dir }) => join(dir, 'prosody.cfg.lua');
+  return startServer({
+    name: 'Prosody',
+    ready: "Activated service 'c2s'",
+    launch(site) {
+      writeFileSync(file(site), configuration(site, options));
+      return startProcess('prosody', ['-F', '--config', file(site)]);
+    },
+    register: (user, password, _, site) =>
+      run('prosodyctl', ['--config', file(site), 'register', user, 'localhost', password]),
+  });
+}
+
+/**
+ * @param {import('./server.mjs').Site} site
+ * @param {ProsodyOptions} options
+ */
+function configuration({ dir, ports }, options) {
+  const {
+    without = [],
+    modules = [],
+    config = '',
+    archivePageSize = 50,
+    storage = 'sql',
+  } = options;
+  const path = (name) => JSON.stringify(join(dir, name));
+  const list = (names) => `{ ${names.map((name) => JSON.stringify(name)).join(', ')} }`;
+  const plain = without.includes('tls');
+  return `
+run_as_root = true
+data_path = ${path('data')}
+certificates = ${path('certs')}
+log = { info = ${path('prosody.log')}, { levels = { min = "info" }, to = "console" } }
+interfaces = { "${LOOPBACK}" }
+c2s_ports = { ${ports.starttls} }
+c2s_direct_tls_ports = { ${ports.directTls} }
+https_ports = { ${ports.https} }
+http_ports = {}
+http_default_host = "localhost"
+ssl = { certificate = ${path('certs/localhost.crt')}, key = ${path('certs/localhost.key')} }
+c2s_require_encryption = ${!plain}
+allow_unencrypted_plain_auth = ${plain}
+network_settings = { nagle = false }
+modules_enabled = ${list([...MODULES, ...modules])}
+modules_disabled = ${list(['s2s', 's2s_auth_certs', ...without])}
+authentication = "internal_hashed"
+allow_registration = true
+default_storage = "${storage}"
+-- prosodyctl writes accounts while the server runs, and must not lock the server's database.
+storage = { accounts = "internal" }
+sql = { driver = "SQLite3", database = "prosody.sqlite" }
+archive_expires_after = "never"
+max_archive_query_results = ${archivePageSize}
+${config}
+
+VirtualHost "localhost"
+
+Component "rooms.localhost" "muc"
+  modules_enabled = { "muc_mam" }
+  muc_log_expires_after = "never"
+  muc_room_locking = false
+
+Component "upload.localhost" "http_file_share"
+  http_host = "localhost"
+  http_external_url = "https://localhost:${ports.https}/"
+`;
+}

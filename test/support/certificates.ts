@@ -1,0 +1,28 @@
+/**
+ * Certificates for scripted TLS servers.
+ *
+ *     const root = makeAuthority();
+ *     tls.createServer(makeCertificate({ names: ['example.org'], issuer: root }));
+ *     makeCertificate();                                             // self-signed, for localhost
+ *     makeCertificate({ issuer: root, expired: true });
+ *     makeCertificate({ issuer: makeAuthority({ issuer: root }) });  // through an intermediate
+ *     const caFile = saveCertificate(root);
+ */
+import { randomUUID } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Certificate } from '../../scripts/lib/certificates.mjs';
+import { makeScratch } from '../../scripts/lib/scratch.mjs';
+
+export type { Authority, Certificate } from '../../scripts/lib/certificates.mjs';
+export { makeAuthority, makeCertificate } from '../../scripts/lib/certificates.mjs';
+
+let dir: string | undefined;
+
+/** Writes a certificate, without its key, to a PEM file that lasts as long as the test file. */
+export function saveCertificate({ cert }: Certificate): string {
+  dir ??= makeScratch('certificates').dir;
+  const file = join(dir, `${randomUUID()}.pem`);
+  writeFileSync(file, cert);
+  return file;
+}

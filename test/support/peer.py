@@ -1,0 +1,90 @@
+"""A slixmpp client driven by peer.ts, in lines of JSON.
+
+In:  {id, code, args}, where code is the body of an async function.
+Out: {id, result} or {id, error}, and unasked {stanza} and {message}.
+"""
+import asyncio
+import json
+import sys
+import textwrap
+import traceback
+from pathlib import Path
+from xml.etree import ElementTree
+
+import slixmpp
+from slixmpp.exceptions import IqError
+
+
+def emit(**line):
+    print(json.dumps(line, default=str), flush=True)
+
+
+def on_stanza(stanza):
+    if stanza.name in ("message", "presence", "iq"):
+        emit(stanza=str(stanza))
+    return stanza
+
+
+def on_message(message):
+    fields = {name: message[name] for name in ("from", "id", "type", "body")}
+    emit(message={**fields, "xml": str(message)})
+
+
+async def log_in(jid, password, port, ca_file, auto_authorize, plugins):
+    global xmpp
+    xmpp = slixmpp.ClientXMPP(jid, password)
+    xmpp.use_aiodns = False
+    xmpp.ca_certs = Path(ca_file)
+    # False would refuse requests; None leaves them unanswered.
+    xmpp.auto_authorize = auto_authorize or None
+    xmpp.auto_subscribe = auto_authorize
+    for plugin in ["xep_0030", "xep_0199", *plugins]:
+        xmpp.register_plugin(plugin)
+    xmpp.add_filter("in", on_stanza)
+    xmpp.add_event_handler("message", on_message)
+
+    outcomes = asyncio.Queue()
+    for event in ("session_start", "failed_all_auth", "connection_failed", "disconnected"):
+        xmpp.add_event_handler(event, lambda _, event=event: outcomes.put_nowait(event))
+    if slixmpp.__version_info__ < (1, 9):
+        xmpp.connect(("127.0.0.1", port))
+    else:
+        xmpp.enable_direct_tls = False
+        xmpp.connect("127.0.0.1", port)
+    outcome = await outcomes.get()
+    if outcome != "session_start":
+        raise ConnectionError(f"{jid} could not log in: {outcome}")
+
+    await xmpp.get_roster()
+    xmpp.send_presence()
+    # The answer shows that the server has handled the presence before it.
+    await xmpp.get_roster()
+    return xmpp.boundjid.full
+
+
+async def send_iq(xml):
+    iq = xmpp.Iq(xml=ElementTree.fromstring(f"<stream xmlns='jabber:client'>{xml}</stream>")[0])
+    iq["id"] = iq["id"] or xmpp.new_id()
+    try:
+        return str(await iq.send(timeout=20))
+    except IqError as error:
+        return str(error.iq)
+
+
+async def answer(request):
+    try:
+        body = textwrap.indent(textwrap.dedent(request["code"]), "    ")
+        scope = {}
+        exec(f"async def snippet(args):\n{body}", globals(), scope)
+        emit(id=request["id"], result=await scope["snippet"](request["args"]))
+    except Exception:
+        emit(id=request["id"], error=traceback.format_exc())
+
+
+async def main():
+    tasks = []
+    while line := await asyncio.to_thread(sys.stdin.buffer.readline):
+        tasks.append(asyncio.create_task(answer(json.loads(line))))
+
+
+asyncio.run(main())
