@@ -30,14 +30,21 @@ export function xml(name: string, attrs: Element['attrs'] = {}, ...children: Chi
   return createElement(name, { ...attrs }, children) as Element;
 }
 
+/** The element's own look-up takes an empty namespace for none, and would inherit the parent's. */
+export function placeInNoNamespace(element: Element): void {
+  element.getNS = () => '';
+}
+
 /** A deep copy that keeps its namespace without its parent. */
 export function clone(element: Element): Element {
-  const copy = (node: Element): Element =>
-    xml(
-      node.name,
-      node.attrs,
-      node.children.map((child) => (typeof child === 'string' ? child : copy(child))),
+  const copy = (node: Element): Element => {
+    const children = node.children.map((child) =>
+      typeof child === 'string' ? child : copy(child),
     );
+    const twin = xml(node.name, node.attrs, children);
+    if (node.getNS() === '') placeInNoNamespace(twin);
+    return twin;
+  };
   const root = copy(element);
   const namespace = element.getNS();
   if (namespace !== undefined) root.attrs.xmlns = namespace;

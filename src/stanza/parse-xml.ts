@@ -1,6 +1,6 @@
 import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { LIMITS } from '../model/limits';
-import { CLIENT_NS, xml, type Element } from './element';
+import { CLIENT_NS, placeInNoNamespace, xml, type Element } from './element';
 
 /** XML that is not well formed, or that XMPP forbids. */
 export class XmlError extends Error {
@@ -55,8 +55,7 @@ export function parseXml(text: string, scope: Namespaces = { '': CLIENT_NS }): E
 function toElement(tag: SaxesTagNS, parent: Element | undefined): Element {
   const element = xml(tag.local);
   if (tag.uri !== parent?.getNS()) element.attrs.xmlns = tag.uri;
-  // The element's own look-up takes an empty namespace for none, and would inherit the parent's.
-  if (tag.uri === '') element.getNS = () => '';
+  if (tag.uri === '') placeInNoNamespace(element);
 
   for (const { name, prefix, uri, value } of Object.values(tag.attributes)) {
     if (name === 'xmlns' || prefix === 'xmlns') continue;
