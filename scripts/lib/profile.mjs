@@ -28,10 +28,9 @@ export function profileArguments(profile) {
  * scope only from Machine/ and those of application scope only from User/, so both get them all.
  * @param {string} profile
  * @param {Record<string, unknown>} settings
- * @param {('User' | 'Machine')[]} [folders]
  */
-export function writeSettings(profile, settings, folders = ['User', 'Machine']) {
-  for (const folder of folders) {
+export function writeSettings(profile, settings) {
+  for (const folder of ['User', 'Machine']) {
     const file = join(profile, folder, 'settings.json');
     const present = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : QUIET;
     mkdirSync(join(profile, folder), { recursive: true });

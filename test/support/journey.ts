@@ -1,0 +1,50 @@
+/** What a user does in any VS Code window. */
+import { errors, type FrameLocator, type Page } from 'playwright-core';
+import { until } from '../../scripts/lib/until.mjs';
+
+/** Runs a command by its whole title in the palette, such as "Natter: Sign In". */
+export async function runCommand(page: Page, title: string): Promise<void> {
+  const palette = page.locator('.quick-input-widget');
+  const row = palette.locator('.label-name').getByText(title, { exact: true }).first();
+  const brief = { timeout: 2000 };
+
+  // An open palette does not show commands that appear later, and it closes when a panel takes
+  // the focus. Only the last step has an effect, so the others can be tried again.
+  const find = async () => {
+    if (await palette.isVisible()) await page.keyboard.press('Escape');
+    // Keys pressed in a webview do not reach the workbench until it has loaded.
+    await page.evaluate(
+      `document.activeElement.matches('iframe') && document.activeElement.blur()`,
+    );
+    await page.keyboard.press('F1');
+    await palette.locator('.quick-input-box input').fill(`>${title}`, brief);
+    await row.click({ trial: true, ...brief });
+    return true;
+  };
+  await until(() => find().catch(unlessTimedOut), `the command "${title}"`);
+  await row.click();
+}
+
+function unlessTimedOut(error: unknown): false {
+  if (error instanceof errors.TimeoutError) return false;
+  throw error;
+}
+
+/** Types into the input box or pick that shows `prompt`, as its title, prompt or placeholder. */
+export async function answerPrompt(
+  page: Page,
+  prompt: string | RegExp,
+  answer: string,
+): Promise<void> {
+  const widget = page.locator('.quick-input-widget');
+  const shown = page.getByText(prompt).or(page.getByPlaceholder(prompt)).filter({ visible: true });
+  const input = widget.filter({ has: shown }).locator('.quick-input-box input');
+  await input.fill(answer);
+  await input.press('Enter');
+}
+
+/** The content of the webview that is in view. With several side by side, `index` picks one. */
+export function panelFrame(page: Page, index = 0): FrameLocator {
+  const webview = page.locator('iframe.webview.ready').filter({ visible: true }).nth(index);
+  return webview.contentFrame().frameLocator('#active-frame');
+}
