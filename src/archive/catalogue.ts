@@ -1,0 +1,207 @@
+import type { Conversation } from '../model/chat';
+import type { Files } from './files';
+import { IdFilter, idHash } from './id-filter';
+import { fileOf, KEYS_PER_SEGMENT, segmentOf, type MessageRow } from './rows';
+import { ACCOUNT, segmentFile } from './schema';
+
+/** The part of one conversation that one segment holds. */
+export interface Stretch {
+  conversation: string;
+  segment: number;
+  first_at: number;
+  last_at: number;
+  unread: number;
+}
+
+interface Segments {
+  open: number;
+  /** Of the closed ones, newest first. */
+  filters: Map<number, IdFilter>;
+}
+
+const CONVERSATIONS = 'SELECT address, unread, last_at AS lastAt FROM conversations';
+
+/** Knows which segment holds what, so that no question opens more of them than it must. */
+export class Catalogue {
+  #segments: Segments | undefined;
+
+  constructor(private readonly files: Files) {}
+
+  /** Forgets what a failed batch may have taught it. */
+  reset(): void {
+    this.#segments = undefined;
+  }
+
+  conversations(): Conversation[] {
+    return this.files.get(ACCOUNT).all(`${CONVERSATIONS} ORDER BY last_at DESC, address`);
+  }
+
+  conversation(address: string): Conversation | undefined {
+    return this.files
+      .get(ACCOUNT)
+      .all<Conversation>(`${CONVERSATIONS} WHERE address = ?`, [address])[0];
+  }
+
+  stretches(conversation: string): Stretch[] {
+    return this.files
+      .get(ACCOUNT)
+      .all('SELECT * FROM stretches WHERE conversation = ?', [conversation]);
+  }
+
+  /** The segments that hold anything, the one with the newest message first. */
+  segmentsByTime(): { number: number; last_at: number }[] {
+    return this.files
+      .get(ACCOUNT)
+      .all('SELECT number, last_at FROM segments WHERE last_at IS NOT NULL ORDER BY last_at DESC');
+  }
+
+  /** The message with this local id. */
+  row(id: string | number): MessageRow | undefined {
+    const key = Number(id);
+    if (!Number.isSafeInteger(key) || !this.#holdsMessages(segmentOf(key))) return undefined;
+    return this.files
+      .get(fileOf(key))
+      .all<MessageRow>('SELECT * FROM messages WHERE key = ?', [key])[0];
+  }
+
+  /**
+   * The most recently stored message that has this wire id and passes the test. It looks at a
+   * bounded number, so a sender who uses one id for everything cannot slow it down.
+   */
+  find(
+    conversation: string,
+    id: string,
+    test: (row: MessageRow) => boolean,
+  ): MessageRow | undefined {
+    const hash = idHash(conversation, id);
+    const { open, filters } = this.#load();
+    const candidates = this.#holdsMessages(open) ? [open] : [];
+    for (const [segment, filter] of filters) if (filter.has(hash)) candidates.push(segment);
+
+    for (const segment of candidates.slice(0, 4)) {
+      const found = this.files
+        .get(segmentFile(segment))
+        .all<MessageRow>(
+          `SELECT messages.* FROM ids JOIN messages USING (key)
+           WHERE hash = ? AND conversation = ? ORDER BY ids.key DESC LIMIT 50`,
+          [hash, conversation],
+        )
+        .find(test);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  /** The key for a new message, in the open segment. */
+  nextKey(): number {
+    const { open } = this.#load();
+    if (!this.#holdsMessages(open)) this.files.create(segmentFile(open));
+    const last = this.files.get(segmentFile(open)).number('SELECT max(key) FROM messages');
+    return (last ?? open * KEYS_PER_SEGMENT) + 1;
+  }
+
+  /** Makes a message in the open segment findable by this wire id. */
+  addId(row: MessageRow, id: string): void {
+    this.files.write(fileOf(row.key), 'INSERT OR IGNORE INTO ids VALUES (?, ?)', [
+      idHash(row.conversation, id),
+      row.key,
+    ]);
+  }
+
+  /** Widens a stretch, and adds to its unread count. */
+  extend({ conversation, segment, first_at, last_at, unread }: Stretch): void {
+    this.files.write(
+      ACCOUNT,
+      `INSERT INTO stretches VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE
+       SET first_at = min(first_at, ?3), last_at = max(last_at, ?4), unread = unread + ?5`,
+      [conversation, segment, first_at, last_at, unread],
+    );
+    this.files.write(
+      ACCOUNT,
+      `INSERT INTO conversations VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE
+       SET last_at = max(last_at, ?2), unread = unread + ?3`,
+      [conversation, last_at, unread],
+    );
+    this.files.write(
+      ACCOUNT,
+      'UPDATE segments SET last_at = ?2 WHERE number = ?1 AND (last_at IS NULL OR last_at < ?2)',
+      [segment, last_at],
+    );
+  }
+
+  /** Closes the open segment once it has reached this size. */
+  closeIfFull(bytes: number): void {
+    const open = this.#openNumber();
+    if (this.#holdsMessages(open) && this.files.get(segmentFile(open)).size >= bytes) {
+      this.#close(open);
+    }
+  }
+
+  /** Forgets all about a segment. Its number is never used again, so neither are its keys. */
+  drop(segment: number): void {
+    const write = (sql: string): void => this.files.write(ACCOUNT, sql, [segment]);
+    write(
+      `UPDATE conversations SET unread = conversations.unread - lost.unread FROM stretches AS lost
+       WHERE lost.segment = ? AND lost.conversation = address`,
+    );
+    write('DELETE FROM stretches WHERE segment = ?');
+    write(`DELETE FROM outbox WHERE key / ${KEYS_PER_SEGMENT} = ?`);
+    write('REPLACE INTO segments (number) VALUES (?)');
+    write('INSERT OR IGNORE INTO segments (number) VALUES (? + 1)');
+    this.reset();
+  }
+
+  /** Learns again what a segment holds, and closes it. */
+  relearn(segment: number): void {
+    this.drop(segment);
+    const db = this.files.get(segmentFile(segment));
+    const pending = db.all<{ key: number }>("SELECT key FROM messages WHERE status = 'pending'");
+    const stretches = db.all<Stretch>(
+      `SELECT conversation, ? AS segment, min(at) AS first_at, max(at) AS last_at,
+       sum(unread) AS unread FROM messages GROUP BY conversation`,
+      [segment],
+    );
+    for (const stretch of stretches) this.extend(stretch);
+    for (const { key } of pending)
+      this.files.write(ACCOUNT, 'REPLACE INTO outbox VALUES (?)', [key]);
+    this.#close(segment);
+  }
+
+  #close(segment: number): void {
+    const hashes = this.files
+      .get(segmentFile(segment))
+      .all<{ hash: number }>('SELECT DISTINCT hash FROM ids ORDER BY hash');
+    const hex = IdFilter.toHex(hashes.map(({ hash }) => hash));
+    this.files.write(ACCOUNT, 'UPDATE segments SET filter = unhex(?) WHERE number = ?', [
+      hex,
+      segment,
+    ]);
+    this.files.write(ACCOUNT, 'INSERT OR IGNORE INTO segments (number) VALUES (?)', [segment + 1]);
+    if (!this.#segments) return;
+    const filter = new IdFilter(Buffer.from(hex, 'hex'));
+    this.#segments = {
+      open: this.#openNumber(),
+      filters: new Map([[segment, filter], ...this.#segments.filters]),
+    };
+  }
+
+  #openNumber(): number {
+    return this.files.get(ACCOUNT).number('SELECT max(number) FROM segments') ?? 1;
+  }
+
+  #holdsMessages(segment: number): boolean {
+    const account = this.files.get(ACCOUNT);
+    return account.number('SELECT last_at FROM segments WHERE number = ?', [segment]) !== undefined;
+  }
+
+  /** Reading history needs no filter, so they are loaded by the first write. */
+  #load(): Segments {
+    if (this.#segments) return this.#segments;
+    const closed = this.files.get(ACCOUNT).all<{
+      number: number;
+      filter: Uint8Array;
+    }>('SELECT number, filter FROM segments WHERE filter IS NOT NULL ORDER BY number DESC');
+    const filters = new Map(closed.map(({ number, filter }) => [number, new IdFilter(filter)]));
+    return (this.#segments = { open: this.#openNumber(), filters });
+  }
+}

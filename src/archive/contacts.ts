@@ -1,0 +1,42 @@
+import type { RosterChange } from '../model/change';
+import type { RosterItem } from '../model/contact';
+import type { Edit } from './edit';
+import type { Files } from './files';
+import { ACCOUNT } from './schema';
+
+interface ContactRow {
+  address: string;
+  name: string | null;
+  groups: string;
+  subscription: RosterItem['subscription'];
+  asked: number;
+}
+
+export function writeRoster({ files }: Edit, { whole, items, removed }: RosterChange): void {
+  if (whole) files.write(ACCOUNT, 'DELETE FROM contacts');
+  for (const address of removed) {
+    files.write(ACCOUNT, 'DELETE FROM contacts WHERE address = ?', [address]);
+  }
+  for (const { address, name = null, groups, subscription, asked } of items) {
+    files.write(ACCOUNT, 'REPLACE INTO contacts VALUES (?, ?, ?, ?, ?)', [
+      address,
+      name,
+      JSON.stringify(groups),
+      subscription,
+      Number(asked),
+    ]);
+  }
+}
+
+export function readRoster(files: Files): RosterItem[] {
+  return files
+    .get(ACCOUNT)
+    .all<ContactRow>('SELECT * FROM contacts')
+    .map(({ address, name, groups, subscription, asked }) => ({
+      address,
+      ...(name !== null && { name }),
+      groups: JSON.parse(groups) as string[],
+      subscription,
+      asked: asked === 1,
+    }));
+}

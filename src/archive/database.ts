@@ -1,0 +1,106 @@
+import type { Database as SqlDatabase, SqlJsStatic, Statement } from 'sql.js';
+import type { Value } from './journal';
+
+/** A file that SQLite cannot read, or that should exist and does not. */
+export class DamagedFile extends Error {
+  constructor(readonly file: string) {
+    super(`${file} is damaged`);
+  }
+}
+
+const DAMAGE = /malformed|not a database|unsupported file format|no such table/;
+
+/** One SQLite file, held in memory. */
+export class Database {
+  readonly #db: SqlDatabase;
+  readonly #statements = new Map<string, Statement>();
+  /** The last batch that it holds. */
+  batch = 0;
+  /** It holds batches that its file does not. */
+  unsaved = false;
+
+  /** sql.js uses a `Buffer` in place, where it would copy any other array. */
+  constructor(
+    sqlite: SqlJsStatic,
+    readonly file: string,
+    bytes?: Buffer,
+  ) {
+    this.#db = new sqlite.Database(bytes);
+  }
+
+  /** Settings last until the database is closed, which exporting does too. */
+  configure(): void {
+    this.exec(
+      `PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF;
+       PRAGMA secure_delete = ON; PRAGMA cache_size = 128;`,
+    );
+  }
+
+  get version(): number {
+    return this.number('PRAGMA user_version') ?? 0;
+  }
+
+  get size(): number {
+    return (this.number('PRAGMA page_count') ?? 0) * (this.number('PRAGMA page_size') ?? 0);
+  }
+
+  exec(sql: string): void {
+    this.#watchForDamage(() => this.#db.run(sql));
+  }
+
+  run(sql: string, values: Value[]): void {
+    this.#watchForDamage(() => this.#prepare(sql).run(values));
+  }
+
+  /** The caller vouches for `Row`: SQLite knows nothing of it. */
+  all<Row>(sql: string, values: Value[] = []): Row[] {
+    return this.#watchForDamage(() => {
+      const statement = this.#prepare(sql);
+      const rows: Row[] = [];
+      let names: string[] | undefined;
+      statement.bind(values);
+      while (statement.step()) {
+        names ??= statement.getColumnNames();
+        const cells = statement.get();
+        const row: Record<string, unknown> = {};
+        names.forEach((name, index) => (row[name] = cells[index]));
+        rows.push(row as Row);
+      }
+      statement.reset();
+      return rows;
+    });
+  }
+
+  /** The first column of the first row. */
+  number(sql: string, values: Value[] = []): number | undefined {
+    const [row] = this.all<Record<string, number | null>>(sql, values);
+    return Object.values(row ?? {})[0] ?? undefined;
+  }
+
+  export(): Uint8Array {
+    this.run('UPDATE saved SET batch = ?', [this.batch]);
+    const bytes = this.#db.export();
+    this.#statements.clear();
+    this.configure();
+    return bytes;
+  }
+
+  close(): void {
+    this.#db.close();
+  }
+
+  #prepare(sql: string): Statement {
+    let statement = this.#statements.get(sql);
+    if (!statement) this.#statements.set(sql, (statement = this.#db.prepare(sql)));
+    return statement;
+  }
+
+  #watchForDamage<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      const damaged = DAMAGE.test(String(error)) && !String(error).includes('MATCH');
+      throw damaged ? new DamagedFile(this.file) : error;
+    }
+  }
+}

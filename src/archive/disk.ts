@@ -1,0 +1,126 @@
+import * as nodeFs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { NatterError, systemCode } from '../model/problem';
+
+/** Every file operation that the archive uses, so that a test can fail each in turn. */
+export type FileSystem = Pick<
+  typeof nodeFs,
+  | 'closeSync'
+  | 'copyFileSync'
+  | 'existsSync'
+  | 'fdatasyncSync'
+  | 'fsyncSync'
+  | 'ftruncateSync'
+  | 'mkdirSync'
+  | 'openSync'
+  | 'readdirSync'
+  | 'readFileSync'
+  | 'renameSync'
+  | 'unlinkSync'
+  | 'writeSync'
+>;
+
+export const FOLDER_MODE = 0o700;
+export const FILE_MODE = 0o600;
+
+const ASIDE = 'damaged';
+
+/** One account's folder. Names are relative to it, and none comes from the network. */
+export class Disk {
+  constructor(
+    readonly folder: string,
+    readonly fs: FileSystem = nodeFs,
+  ) {}
+
+  path(name: string): string {
+    return join(this.folder, name);
+  }
+
+  makeFolder(name: string): void {
+    if (this.fs.existsSync(this.path(name))) return;
+    this.fs.mkdirSync(this.path(name), { recursive: true, mode: FOLDER_MODE });
+    this.syncFolderOf(name);
+  }
+
+  exists(name: string): boolean {
+    return this.fs.existsSync(this.path(name));
+  }
+
+  list(name: string): string[] {
+    return this.fs.readdirSync(this.path(name));
+  }
+
+  read(name: string): Buffer | undefined {
+    try {
+      return this.fs.readFileSync(this.path(name));
+    } catch (error) {
+      if (systemCode(error) === 'ENOENT') return undefined;
+      throw error;
+    }
+  }
+
+  /** After a crash the file is either all old or all new. */
+  replace(name: string, bytes: Uint8Array): void {
+    const temporary = this.path(`${name}.new`);
+    const fd = this.fs.openSync(temporary, 'w', FILE_MODE);
+    try {
+      this.writeAt(fd, bytes, 0);
+      this.fs.fsyncSync(fd);
+    } finally {
+      this.fs.closeSync(fd);
+    }
+    this.fs.renameSync(temporary, this.path(name));
+    this.syncFolderOf(name);
+  }
+
+  remove(name: string): void {
+    this.fs.unlinkSync(this.path(name));
+  }
+
+  writeAt(fd: number, bytes: Uint8Array, position: number): void {
+    for (let done = 0; done < bytes.length;) {
+      done += this.fs.writeSync(fd, bytes, done, bytes.length - done, position + done);
+    }
+  }
+
+  /** Keeps a damaged file under a name that nothing else has, and returns that path. */
+  setAside(name: string, how: 'move' | 'copy'): string {
+    this.makeFolder(ASIDE);
+    let target: string;
+    let attempt = 1;
+    do target = join(ASIDE, `${attempt++}-${basename(name)}`);
+    while (this.exists(target));
+
+    if (how === 'move') this.fs.renameSync(this.path(name), this.path(target));
+    else this.fs.copyFileSync(this.path(name), this.path(target));
+    this.syncFolderOf(target);
+    return this.path(target);
+  }
+
+  /** Makes a new name durable. Windows cannot open a folder, and journals names by itself. */
+  syncFolderOf(name: string): void {
+    if (process.platform === 'win32') return;
+    const fd = this.fs.openSync(dirname(this.path(name)), 'r');
+    try {
+      this.fs.fsyncSync(fd);
+    } finally {
+      this.fs.closeSync(fd);
+    }
+  }
+}
+
+const REASONS: Record<string, string> = {
+  ENOSPC: 'the disk is full. Free some space',
+  EDQUOT: 'the disk quota is used up. Free some space',
+  EROFS: 'the folder is read-only. Make it writable',
+  EACCES: 'permission was denied. Check who owns the folder',
+  EPERM: 'permission was denied. Check who owns the folder',
+  ENOTDIR: 'a file stands where a folder should be. Move it',
+};
+
+export function storageError(error: unknown, folder: string): NatterError {
+  if (error instanceof NatterError) return error;
+  const reason = REASONS[systemCode(error) ?? ''];
+  const why = reason ? `${reason}, then try again.` : String(error);
+  return new NatterError('storage', `Natter cannot use its history in ${folder}: ${why}`);
+}

@@ -1,0 +1,59 @@
+export const ACCOUNT = 'account.sqlite';
+export const SEGMENTS = 'segments';
+
+export function segmentFile(number: number): string {
+  return `${SEGMENTS}/${number}.sqlite`;
+}
+
+export function segmentNumber(file: string): number | undefined {
+  const digits = /(?:^|\/)(\d+)\.sqlite$/.exec(file)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+/** What takes each kind of file from one format version to the next. */
+export interface Migration {
+  account: string;
+  segment: string;
+}
+
+const SAVED = 'CREATE TABLE saved (batch INTEGER NOT NULL); INSERT INTO saved VALUES (0);';
+
+/**
+ * A file's `user_version` is the number of these that it has had. A released one never changes: add
+ * another. docs/storage.md describes the tables.
+ */
+export const MIGRATIONS: readonly Migration[] = [
+  {
+    account: `${SAVED}
+      CREATE TABLE contacts (
+        address TEXT PRIMARY KEY, name TEXT, groups TEXT NOT NULL,
+        subscription TEXT NOT NULL, asked INTEGER NOT NULL
+      ) WITHOUT ROWID;
+      CREATE TABLE conversations (
+        address TEXT PRIMARY KEY, last_at INTEGER NOT NULL, unread INTEGER NOT NULL
+      ) WITHOUT ROWID;
+      CREATE TABLE drafts (conversation TEXT PRIMARY KEY, text TEXT NOT NULL);
+      CREATE TABLE outbox (key INTEGER PRIMARY KEY);
+      CREATE TABLE segments (number INTEGER PRIMARY KEY, last_at INTEGER, filter BLOB);
+      INSERT INTO segments (number) VALUES (1);
+      CREATE TABLE stretches (
+        conversation TEXT, segment INTEGER,
+        first_at INTEGER NOT NULL, last_at INTEGER NOT NULL, unread INTEGER NOT NULL,
+        PRIMARY KEY (conversation, segment)
+      ) WITHOUT ROWID;`,
+    segment: `${SAVED}
+      CREATE TABLE messages (
+        key INTEGER PRIMARY KEY, conversation TEXT NOT NULL, at INTEGER NOT NULL,
+        seq INTEGER NOT NULL, sender TEXT NOT NULL, direction TEXT NOT NULL, type TEXT NOT NULL,
+        sent_at INTEGER NOT NULL, status TEXT NOT NULL, failure TEXT, unread INTEGER NOT NULL,
+        wire_id TEXT, origin_id TEXT, stanza_id TEXT,
+        subject TEXT, body TEXT NOT NULL, parts TEXT, extra TEXT
+      );
+      CREATE INDEX messages_in_order ON messages (conversation, at, seq);
+      CREATE TABLE ids (hash INTEGER, key INTEGER, PRIMARY KEY (hash, key)) WITHOUT ROWID;
+      CREATE VIRTUAL TABLE search USING fts4 (
+        content="messages", subject, body, parts,
+        matchinfo=fts3, tokenize=unicode61 "remove_diacritics=2"
+      );`,
+  },
+];

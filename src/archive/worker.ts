@@ -1,0 +1,98 @@
+/** The worker thread's entry: serves a `Store` to `Archive`. */
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
+import initSqlJs, { type SqlJsStatic } from 'sql.js';
+import type { Change } from '../model/change';
+import { NatterError, toProblem } from '../model/problem';
+import type { Reply, Request, WorkerData } from './calls';
+import { Disk } from './disk';
+import { Store } from './store';
+
+/** The journal is safe as it is, so a quiet archive is in no hurry to rewrite megabytes. */
+const CHECKPOINT_DELAY_MS = 5 * 60_000;
+
+const port = parentPort as MessagePort;
+const { folder, lockFile } = workerData as WorkerData;
+
+let store: Store;
+let commits: Request[] = [];
+let checkpointTimer: NodeJS.Timeout | undefined;
+let checkpointFailed = false;
+
+function post(reply: Reply): void {
+  port.postMessage(reply);
+}
+
+function checkLock(): void {
+  if (existsSync(lockFile)) return;
+  throw new NatterError(
+    'storage',
+    `Natter stopped writing to ${folder}: it was removed, or another program took it over.`,
+  );
+}
+
+function answer(id: number, work: () => unknown): void {
+  try {
+    post({ id, result: work() });
+  } catch (error) {
+    post({ id, problem: toProblem(error) });
+  }
+}
+
+/** All the commits that are waiting share one write to disk. */
+function commitWaiting(): void {
+  const waiting = commits;
+  commits = [];
+  if (waiting.length === 0) return;
+  const changesOf = ({ args }: Request): Change[] => args[0] as Change[];
+  try {
+    const outcomes = store.commit(waiting.map(changesOf));
+    waiting.forEach(({ id }, index) => post({ id, result: outcomes[index] }));
+  } catch {
+    // One that cannot be stored must not take the others with it.
+    for (const request of waiting) answer(request.id, () => store.commit([changesOf(request)])[0]);
+  }
+  if (store.checkpointDue && !checkpointFailed) checkpoint();
+  else checkpointTimer ??= setTimeout(checkpoint, CHECKPOINT_DELAY_MS);
+}
+
+function checkpoint(): void {
+  clearTimeout(checkpointTimer);
+  checkpointTimer = undefined;
+  try {
+    store.checkpoint();
+    checkpointFailed = false;
+  } catch (error) {
+    // Nothing is lost, since the journal stays. The timer tries again.
+    if (!checkpointFailed) post({ notice: toProblem(error).message });
+    checkpointFailed = true;
+  }
+}
+
+function serve(sqlite: SqlJsStatic, request: Request): void {
+  const { id, name, args } = request;
+  if (name === 'commit') {
+    if (commits.push(request) === 1) setImmediate(commitWaiting);
+    return;
+  }
+  // A read sees every commit that was asked for before it.
+  commitWaiting();
+  answer(id, () => {
+    if (name === 'open') {
+      const onDamage = (notice: string): void => post({ notice });
+      store = new Store({ sqlite, disk: new Disk(folder), checkLock, onDamage });
+    } else if (name === 'close') {
+      checkpoint();
+      store.close();
+    } else {
+      return (store[name] as (...args: unknown[]) => unknown).apply(store, args);
+    }
+    return undefined;
+  });
+}
+
+const wasmBinary = new Uint8Array(readFileSync(join(__dirname, 'sql-wasm.wasm'))).buffer;
+void initSqlJs({ wasmBinary }).then((sqlite) => {
+  port.on('message', (request: Request) => serve(sqlite, request));
+});

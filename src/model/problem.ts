@@ -1,0 +1,68 @@
+export type ProblemCode =
+  | 'wrong-password'
+  | 'no-password'
+  | 'account-refused'
+  | 'unknown-domain'
+  | 'unreachable'
+  | 'no-tls'
+  | 'untrusted-certificate'
+  | 'unsafe-server'
+  | 'replaced'
+  | 'connection-lost'
+  | 'offline'
+  | 'timeout'
+  | 'bad-setting'
+  | 'bad-input'
+  | 'too-large'
+  | 'open-elsewhere'
+  | 'newer-archive'
+  | 'storage'
+  | 'closed'
+  | 'unexpected';
+
+/** What a person needs to decide whether to trust a certificate. All of it is the server's text. */
+export interface CertificateDetails {
+  subject: string;
+  issuer: string;
+  expires: string;
+  /** SHA-256, as colon-separated hex. */
+  fingerprint: string;
+}
+
+/** An error as plain data, so that it can cross to another thread or window. */
+export interface Problem {
+  code: ProblemCode;
+  /** What happened and what to do about it. */
+  message: string;
+  certificate?: CertificateDetails;
+}
+
+export class NatterError extends Error implements Problem {
+  override readonly name = 'NatterError';
+  readonly code: ProblemCode;
+  readonly certificate?: CertificateDetails;
+
+  constructor(code: ProblemCode, message: string, certificate?: CertificateDetails) {
+    super(message);
+    this.code = code;
+    if (certificate) this.certificate = certificate;
+  }
+
+  static from({ code, message, certificate }: Problem): NatterError {
+    return new NatterError(code, message, certificate);
+  }
+}
+
+export function toProblem(error: unknown): Problem {
+  if (!(error instanceof Error)) return { code: 'unexpected', message: String(error) };
+  // By name, because the editor's bundle and the engine's each have their own copy of the class.
+  if (error.name !== 'NatterError') return { code: 'unexpected', message: error.message };
+  const { code, message, certificate } = error as NatterError;
+  return certificate ? { code, message, certificate } : { code, message };
+}
+
+/** The `code` of one of Node's errors, such as `ENOENT`. */
+export function systemCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
