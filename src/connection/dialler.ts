@@ -1,0 +1,138 @@
+import { Resolver } from 'node:dns/promises';
+import type { SrvRecord } from 'node:dns';
+import { isIP, Socket } from 'node:net';
+import * as tls from 'node:tls';
+import { NatterError, systemCode } from '../model/problem';
+import { checkCertificate, type Trust } from './trust';
+
+/** The outside world. */
+export interface Network {
+  resolveSrv(name: string): Promise<SrvRecord[]>;
+  connect(host: string, port: number): Socket;
+}
+
+export const SYSTEM_NETWORK: Network = {
+  resolveSrv: (name) => new Resolver({ timeout: 2500, tries: 2 }).resolveSrv(name),
+  // Node's own quarter of a second for each address is too short for a slow link.
+  connect: (host, port) =>
+    new Socket().connect({
+      host,
+      port,
+      autoSelectFamily: true,
+      autoSelectFamilyAttemptTimeout: 2500,
+    }),
+};
+
+/** Opens every socket of one attempt to connect, and ends them all if the attempt is called off. */
+export class Dialler {
+  constructor(
+    readonly network: Network,
+    private readonly trust: Trust,
+    readonly signal: AbortSignal,
+    /** How long one step may take. */
+    readonly deadlineMs: number,
+  ) {}
+
+  async tcp(host: string, port: number): Promise<Socket> {
+    const socket = this.network.connect(host, port);
+    try {
+      await this.until(socket, 'connect', () => socket.destroy());
+    } catch (error) {
+      throw cannotReach(host, port, error);
+    }
+    return socket.setNoDelay(true);
+  }
+
+  /** The certificate must be for one of the names. The first goes out as SNI. */
+  async tls(plain: Socket, names: [string, ...string[]], alpn?: string): Promise<tls.TLSSocket> {
+    const [name] = names;
+    const socket = tls.connect({
+      socket: plain,
+      secureContext: this.trust.context,
+      ...(isIP(name) === 0 && { servername: name }),
+      ...(alpn !== undefined && { ALPNProtocols: [alpn] }),
+      // Checked below, before a byte is sent, so that a refusal can show the certificate.
+      rejectUnauthorized: false,
+      checkServerIdentity: () => undefined,
+    });
+    try {
+      await this.until(socket, 'secureConnect', () => socket.destroy());
+      checkCertificate(socket, names, this.trust);
+      return socket;
+    } catch (error) {
+      socket.destroy();
+      plain.destroy();
+      throw error instanceof NatterError ? error : handshakeFailed(name, error);
+    }
+  }
+
+  /** Waits for an event. On an error, the deadline or the signal it calls `abandon` and rejects. */
+  until<Value>(emitter: NodeJS.EventEmitter, event: string, abandon: () => void): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      const finish = (): void => {
+        clearTimeout(timer);
+        this.signal.removeEventListener('abort', onAbort);
+        emitter.off('close', onClose);
+        waiting = false;
+      };
+      const fail = (error: unknown): void => {
+        if (!waiting) return;
+        finish();
+        abandon();
+        reject(error instanceof Error ? error : new Error(String(error)));
+      };
+      const failWith = (code: string) => () => fail(Object.assign(new Error(code), { code }));
+      const onAbort = (): void => fail(this.signal.reason);
+      const onClose = failWith('ECONNRESET');
+      const timer = setTimeout(failWith('ETIMEDOUT'), this.deadlineMs);
+      let waiting = true;
+
+      // This listener stays: an error that nobody hears would end the process.
+      emitter.on('error', fail).once('close', onClose);
+      emitter.once(event, (value: Value) => {
+        finish();
+        resolve(value);
+      });
+      if (this.signal.aborted) onAbort();
+      else this.signal.addEventListener('abort', onAbort);
+    });
+  }
+}
+
+function cannotReach(host: string, port: number, error: unknown): NatterError {
+  if (error instanceof NatterError) return error;
+  const code = systemCode(error) ?? String(error);
+  const where = `${host}, port ${port}`;
+  if (code === 'ENOTFOUND') {
+    return new NatterError(
+      'unknown-domain',
+      `The domain ${host} was not found. Check its spelling, and that you are online.`,
+    );
+  }
+  if (code === 'ETIMEDOUT') {
+    return new NatterError(
+      'timeout',
+      `${where}, does not answer. Check your network and firewall.`,
+    );
+  }
+  return new NatterError(
+    'unreachable',
+    code === 'ECONNREFUSED'
+      ? `Nothing is listening at ${where}. Check that the server is running, or say where it is in the natter.servers setting.`
+      : `${where}, cannot be reached (${code}). Check that you are online.`,
+  );
+}
+
+function handshakeFailed(name: string, error: unknown): NatterError {
+  const code = systemCode(error) ?? String(error);
+  if (!/SSL|TLS|EPROTO/.test(code)) {
+    return new NatterError(
+      'connection-lost',
+      `The TLS handshake with ${name} broke off (${code}).`,
+    );
+  }
+  return new NatterError(
+    'no-tls',
+    `${name} does not speak TLS 1.2 or later on this port (${code}). A port for STARTTLS needs an xmpp:// address, not xmpps://.`,
+  );
+}

@@ -1,0 +1,102 @@
+import { EventEmitter } from 'node:events';
+import { isIP, type Socket } from 'node:net';
+import { NatterError } from '../model/problem';
+import type { Dialler } from './dialler';
+import type { Endpoint } from './endpoints';
+
+/** A socket in the shape that `@xmpp/client` drives. It emits `data`, `error` and `close`. */
+export interface Link extends EventEmitter {
+  secure: boolean;
+  write(text: string, done: (error?: Error | null) => void): void;
+  end(): void;
+  destroy(): void;
+}
+
+/** Whatever host is dialled, the certificate is checked against the account's domain. */
+export async function openLink(
+  endpoint: Endpoint,
+  domain: string,
+  dialler: Dialler,
+): Promise<Link> {
+  const plain = await dialler.tcp(endpoint.host, endpoint.port);
+  if (endpoint.transport === 'starttls') return new TcpLink(plain, false);
+  if (endpoint.transport === 'websocket') return openWebSocket(plain, endpoint, domain, dialler);
+  return new TcpLink(await dialler.tls(plain, [domain], 'xmpp-client'), true);
+}
+
+export class TcpLink extends EventEmitter implements Link {
+  #socket: Socket;
+  readonly #onData = (chunk: Buffer): boolean => this.emit('data', chunk);
+  readonly #onError = (error: Error): boolean => this.emit('error', error);
+  readonly #onClose = (): boolean => this.emit('close');
+
+  constructor(
+    socket: Socket,
+    public secure: boolean,
+  ) {
+    super();
+    this.#socket = this.#listenTo(socket);
+  }
+
+  async startTls(domain: string, dialler: Dialler): Promise<void> {
+    const plain = this.#socket;
+    plain.off('data', this.#onData).off('error', this.#onError).off('close', this.#onClose);
+    this.#socket = this.#listenTo(await dialler.tls(plain, [domain]));
+    this.secure = true;
+  }
+
+  write(text: string, done: (error?: Error | null) => void): void {
+    this.#socket.write(text, done);
+  }
+
+  end(): void {
+    this.#socket.end();
+  }
+
+  destroy(): void {
+    this.#socket.destroy();
+  }
+
+  #listenTo(socket: Socket): Socket {
+    return socket.on('data', this.#onData).on('error', this.#onError).on('close', this.#onClose);
+  }
+}
+
+async function openWebSocket(
+  plain: Socket,
+  { host, port, path }: Endpoint,
+  domain: string,
+  dialler: Dialler,
+): Promise<Link> {
+  // The host came from the user or from the domain's own HTTPS, so its name will do too (RFC 7395).
+  const socket = await dialler.tls(plain, isIP(host) ? [domain, host] : [host, domain], 'http/1.1');
+  const authority = `${isIP(host) === 6 ? `[${host}]` : host}${port === 443 ? '' : `:${port}`}`;
+  const { WebSocket } = await import('ws');
+  // The editor gives every HTTP request a socket of its own, with its own idea of whom to trust,
+  // unless the request is for a local socket. So this one claims to be, and runs over ours.
+  const webSocket = new WebSocket(`ws+unix:/natter:${path.replaceAll(':', '%3A')}`, 'xmpp', {
+    createConnection: () => socket,
+    headers: { host: authority },
+    perMessageDeflate: false,
+  });
+  try {
+    await dialler.until(webSocket, 'open', () => socket.destroy());
+  } catch (error) {
+    if (error instanceof NatterError) throw error;
+    throw new NatterError(
+      'unreachable',
+      `wss://${authority}${path} does not offer XMPP (${(error as Error).message}). Check its path.`,
+    );
+  }
+
+  const link = Object.assign(new EventEmitter(), {
+    secure: true,
+    write: (text: string, done: (error?: Error) => void) => webSocket.send(text, done),
+    end: () => webSocket.close(),
+    destroy: () => webSocket.terminate(),
+  });
+  webSocket.on('message', (data) => link.emit('data', data));
+  webSocket.on('error', (error) => link.emit('error', error));
+  webSocket.on('close', () => link.emit('close'));
+  return link;
+}

@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import { LIMITS } from '../model/limits';
+import { NatterError } from '../model/problem';
+import { CLIENT_NS, xml, type Element } from '../stanza/element';
+import { Jid } from '../stanza/jid';
+import { enableAcks } from './acks';
+import type { Dialler } from './dialler';
+import { TcpLink } from './link';
+import { authenticate } from './sasl';
+import type { Stream } from './stream';
+
+const TLS_NS = 'urn:ietf:params:xml:ns:xmpp-tls';
+const BIND_NS = 'urn:ietf:params:xml:ns:xmpp-bind';
+const SESSION_NS = 'urn:ietf:params:xml:ns:xmpp-session';
+const LIMITS_NS = 'urn:xmpp:stream-limits:0';
+
+/** A stream that is encrypted, authenticated and ready for stanzas. */
+export interface Login {
+  stream: Stream;
+  /** With the resource that the server gave. */
+  jid: Jid;
+  acksEnabled: boolean;
+  maxStanzaBytes: number;
+}
+
+/** TLS, then authentication, then the rest. No server can talk it into another order. */
+export async function login(
+  stream: Stream,
+  jid: Jid,
+  password: string,
+  dialler: Dialler,
+): Promise<Login> {
+  let features = await stream.open();
+  if (!stream.link.secure) {
+    await startTls(stream, features, jid, dialler);
+    features = await stream.open();
+  }
+  await authenticate(stream, features, jid.bare, password);
+  features = await stream.open();
+
+  const bound = await bind(stream, jid);
+  const session = features.getChild('session', SESSION_NS);
+  if (session && !session.getChild('optional', SESSION_NS)) {
+    await set(stream, xml('session', { xmlns: SESSION_NS }));
+  }
+  const stated = features.getChild('limits', LIMITS_NS)?.getChild('max-bytes', LIMITS_NS);
+  return {
+    stream,
+    jid: bound,
+    acksEnabled: await enableAcks(stream, features),
+    maxStanzaBytes: Number(stated?.getText()) || LIMITS.outgoingStanzaBytes,
+  };
+}
+
+async function startTls(
+  stream: Stream,
+  features: Element,
+  jid: Jid,
+  dialler: Dialler,
+): Promise<void> {
+  if (features.getChild('starttls', TLS_NS) && stream.link instanceof TcpLink) {
+    stream.write(xml('starttls', { xmlns: TLS_NS }));
+    const answer = await stream.next((element) => element.getNS() === TLS_NS);
+    if (answer.name === 'proceed') return stream.link.startTls(jid.asciiDomain, dialler);
+  }
+  throw new NatterError(
+    'no-tls',
+    `${jid.domain} offers no encryption (TLS), so Natter did not send your password. Ask its administrator to turn TLS on.`,
+  );
+}
+
+async function bind(stream: Stream, jid: Jid): Promise<Jid> {
+  const reply = await set(
+    stream,
+    xml('bind', { xmlns: BIND_NS }, xml('resource', {}, jid.resource)),
+  );
+  const bound = Jid.fromWire(reply.getChild('bind', BIND_NS)?.getChild('jid', BIND_NS)?.getText());
+  if (reply.attrs.type === 'result' && bound) return bound;
+  throw new NatterError(
+    'unreachable',
+    `${jid.domain} took the password but refused a session. Too many devices may be signed in.`,
+  );
+}
+
+function set(stream: Stream, payload: Element): Promise<Element> {
+  const id = randomUUID();
+  stream.write(xml('iq', { xmlns: CLIENT_NS, type: 'set', id }, payload));
+  return stream.next((element) => element.is('iq', CLIENT_NS) && element.attrs.id === id);
+}

@@ -1,0 +1,87 @@
+import type { LoginSettings } from '../model/connection';
+import type { Log } from '../model/log';
+import { NatterError, type ProblemCode } from '../model/problem';
+import type { Jid } from '../stanza/jid';
+import { Dialler, type Network } from './dialler';
+import { findEndpoints, parseEndpoint, tryParseEndpoint, type Endpoint } from './endpoints';
+import { openLink } from './link';
+import { login, type Login } from './login';
+import { Stream } from './stream';
+import { Redirect } from './stream-error';
+import { loadTrust } from './trust';
+
+export interface ReachOptions {
+  network: Network;
+  deadlineMs: number;
+  log: Log;
+  signal: AbortSignal;
+}
+
+/** Failures that another endpoint may not share, the most telling first. */
+const WORTH_GOING_ON: ProblemCode[] = [
+  'untrusted-certificate',
+  'no-tls',
+  'connection-lost',
+  'unreachable',
+  'timeout',
+  'unknown-domain',
+];
+
+const MOST_REDIRECTS = 3;
+
+/** Finds the account's server and signs in, trying each place where it may be. */
+export async function reach(
+  jid: Jid,
+  settings: LoginSettings,
+  options: ReachOptions,
+): Promise<Login> {
+  const { network, signal, deadlineMs, log } = options;
+  const dialler = new Dialler(network, await loadTrust(settings), signal, deadlineMs);
+  const endpoints =
+    settings.server === undefined
+      ? findEndpoints(jid.asciiDomain, dialler)
+      : [parseEndpoint(settings.server)];
+
+  const failures: NatterError[] = [];
+  for await (const endpoint of endpoints) {
+    try {
+      log.info(`Connecting to ${endpoint.host}, port ${endpoint.port} (${endpoint.transport}).`);
+      return await signIn(endpoint, jid, settings.password, dialler);
+    } catch (error) {
+      if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
+      log.info(error.message);
+      failures.push(error);
+    }
+  }
+  const rank = ({ code }: NatterError): number => WORTH_GOING_ON.indexOf(code);
+  throw failures.reduce((best, failure) => (rank(failure) < rank(best) ? failure : best));
+}
+
+async function signIn(
+  endpoint: Endpoint,
+  jid: Jid,
+  password: string,
+  dialler: Dialler,
+  redirects = 0,
+): Promise<Login> {
+  const { signal, deadlineMs } = dialler;
+  const webSocket = endpoint.transport === 'websocket';
+  const link = await openLink(endpoint, jid.asciiDomain, dialler);
+  const stream = new Stream(link, webSocket, jid.domain, deadlineMs);
+  const callOff = (): void => stream.destroy(signal.reason as NatterError);
+  signal.addEventListener('abort', callOff);
+  try {
+    signal.throwIfAborted();
+    return await login(stream, jid, password, dialler);
+  } catch (error) {
+    link.destroy();
+    // A WebSocket's host vouches for itself, so only the other transports may be sent elsewhere.
+    const scheme = endpoint.transport === 'tls' ? 'xmpps' : 'xmpp';
+    const follow = error instanceof Redirect && !webSocket && redirects < MOST_REDIRECTS;
+    const next = follow ? tryParseEndpoint(`${scheme}://${error.authority}`) : undefined;
+    if (!next) throw error;
+    return await signIn(next, jid, password, dialler, redirects + 1);
+  } finally {
+    signal.removeEventListener('abort', callOff);
+  }
+}

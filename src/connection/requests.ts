@@ -1,0 +1,81 @@
+import { describeFault, type Log } from '../model/log';
+import { NatterError } from '../model/problem';
+import { child } from '../stanza/child';
+import type { Element } from '../stanza/element';
+import type { Iq } from '../stanza/iq';
+import type { Jid } from '../stanza/jid';
+import type { StanzaRouter } from '../stanza/router';
+import { StanzaError } from '../stanza/stanza-error';
+import type { Session } from './session';
+
+/** Gives the payload of the result, if it has one, or throws a `StanzaError`. */
+export type Answerer = (request: Iq, payload: Element) => Answer | Promise<Answer>;
+type Answer = Element | undefined;
+
+/** Requests in both directions: each of ours gets one outcome, each of theirs one answer. */
+export class Requests {
+  readonly #claimed = new WeakSet<Iq>();
+
+  constructor(
+    private readonly stanzas: StanzaRouter,
+    /** Throws while offline. */
+    private readonly session: () => Session,
+    private readonly log: Log,
+    private readonly deadlineMs: number,
+  ) {}
+
+  readonly isClaimed = (request: Iq): boolean => this.#claimed.has(request);
+
+  /** Resolves with the result. Rejects with a `StanzaError`, or a `NatterError` if none came. */
+  async ask(request: Iq, deadlineMs: number = this.deadlineMs): Promise<Iq> {
+    const session = this.session();
+    const { id, to } = request;
+    let tidy = (): void => undefined;
+    try {
+      return await session.whileOpen<Iq>((resolve, reject) => {
+        const reply = this.stanzas.on(
+          'iq',
+          [{ id, type: ['result', 'error'] }, ({ from }) => mayAnswer(from, to, session.jid)],
+          (iq) => (iq.error ? reject(iq.error) : resolve(iq)),
+          { once: true },
+        );
+        const timer = setTimeout(() => {
+          const whom = to?.toString() ?? session.jid.domain;
+          reject(new NatterError('timeout', `${whom} did not answer in time.`));
+        }, deadlineMs);
+        tidy = () => {
+          reply.dispose();
+          clearTimeout(timer);
+        };
+        session.send(request);
+      });
+    } finally {
+      tidy();
+    }
+  }
+
+  answer(type: 'get' | 'set', name: string, namespace: string, answerer: Answerer): void {
+    this.stanzas.on('iq', [{ type }, child(name, namespace)], async (request, payload) => {
+      this.#claimed.add(request);
+      const session = this.session();
+      try {
+        session.reply(request, request.result(await answerer(request, payload)));
+      } catch (error) {
+        const refusal = error instanceof StanzaError ? error : undefined;
+        if (!refusal) this.log.warn(describeFault(`Answering ${namespace}`, error));
+        session.reply(
+          request,
+          request.asError(refusal?.condition ?? 'internal-server-error', refusal?.type ?? 'cancel'),
+        );
+      }
+    });
+  }
+}
+
+/** Only the address that was asked may answer. No address means the account or its server. */
+function mayAnswer(from: Jid | undefined, asked: Jid | undefined, own: Jid): boolean {
+  const isHome = (jid: Jid | undefined): boolean =>
+    !jid || jid.equals(own.bare) || jid.equals(own.domain);
+  if (from && asked) return from.equals(asked);
+  return isHome(asked) && (isHome(from) || own.equals(from));
+}

@@ -1,0 +1,89 @@
+import { EventEmitter } from 'node:events';
+import { CLIENT_NS, type Element } from '../stanza/element';
+import { parseXml, type Namespaces } from '../stanza/parse-xml';
+import { BrokenStream, Framer } from './framer';
+
+export const STREAMS_NS = 'http://etherx.jabber.org/streams';
+const FRAMING_NS = 'urn:ietf:params:xml:ns:xmpp-framing';
+
+/** A top-level element. If it was `dropped`, that says why, and at most its opening tag is left. */
+export type Incoming =
+  { element: Element; dropped?: undefined } | { element: Element | undefined; dropped: string };
+
+export interface StreamReader {
+  incoming(item: Incoming): void;
+  broken(reason: string): void;
+}
+
+const OPENING_TAG = /^<(?:[^>"']|"[^"]*"|'[^']*')*>/;
+const DECLARATION = /\sxmlns(?::([^\s=]+))?\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
+
+/**
+ * Takes the place of the parser of `@xmpp/client`, which has no limits and throws on bad input. The
+ * package hears only of the stream's `start` and `end`; what is between goes to the reader.
+ */
+export class StreamParser extends EventEmitter {
+  readonly #framer: Framer;
+  #scope: Namespaces = { '': CLIENT_NS, stream: STREAMS_NS };
+  #broken = false;
+
+  constructor(
+    webSocket: boolean,
+    private readonly reader: StreamReader,
+  ) {
+    super();
+    this.#framer = new Framer(!webSocket, {
+      header: (tag) => this.#header(tag),
+      element: (text) => this.#element(text),
+      dropped: (tag, reason) => this.#dropped(tag, reason),
+      end: () => this.emit('end'),
+    });
+  }
+
+  write(chunk: Buffer): void {
+    if (this.#broken) return;
+    try {
+      this.#framer.write(chunk);
+    } catch (error) {
+      this.#broken = true;
+      this.reader.broken(error instanceof BrokenStream ? error.message : 'Natter failed on it');
+    }
+  }
+
+  #header(tag: string): void {
+    if (!this.#parseTag(tag)?.is('stream', STREAMS_NS)) {
+      throw new BrokenStream('it is not an XMPP stream');
+    }
+    for (const [, prefix = '', double, single] of tag.matchAll(DECLARATION)) {
+      if (prefix !== 'xml') this.#scope = { ...this.#scope, [prefix]: double ?? single ?? '' };
+    }
+    this.emit('start');
+  }
+
+  #element(text: string): void {
+    let element: Element;
+    try {
+      element = parseXml(text, this.#scope);
+    } catch {
+      // The parser's own words may quote the stanza, and this goes into the log.
+      this.#dropped(OPENING_TAG.exec(text.slice(0, 4096))?.[0], 'it is not well-formed XML');
+      return;
+    }
+    if (element.is('open', FRAMING_NS)) this.emit('start');
+    else if (element.is('close', FRAMING_NS)) this.emit('end');
+    else this.reader.incoming({ element });
+  }
+
+  #dropped(tag: string | undefined, reason: string): void {
+    const element = tag === undefined ? undefined : this.#parseTag(tag);
+    this.reader.incoming({ element, dropped: reason });
+  }
+
+  #parseTag(tag: string): Element | undefined {
+    try {
+      return parseXml(tag.replace(/\/?>$/, '/>'), this.#scope);
+    } catch {
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,134 @@
+import { client, type Entity } from '@xmpp/client';
+import { NatterError, systemCode } from '../model/problem';
+import { serialize, type Element } from '../stanza/element';
+import type { Link } from './link';
+import { streamError } from './stream-error';
+import { StreamParser, STREAMS_NS, type Incoming } from './stream-parser';
+
+const GOODBYE_MS = 2000;
+/** Until there is a listener. No honest server has this much to say during a login. */
+const MOST_UNREAD = 1000;
+
+/**
+ * One XML stream over one link. `@xmpp/client` opens, restarts and closes it, in the framing that
+ * the transport needs. Its middleware is never given an element, because that would log in without
+ * TLS, trust any SCRAM answer, follow redirects and throw on a bad address: `login` takes its place.
+ */
+export class Stream {
+  /** Resolves with the reason once the stream has ended. */
+  readonly ended: Promise<NatterError>;
+  readonly #entity: Entity;
+  #announceEnd: (reason: NatterError) => void = () => undefined;
+  #reason: NatterError | undefined;
+  #unread: Incoming[] = [];
+  #wake: (() => void) | undefined;
+  #listener: ((item: Incoming) => void) | undefined;
+
+  constructor(
+    readonly link: Link,
+    webSocket: boolean,
+    readonly domain: string,
+    private readonly deadlineMs: number,
+  ) {
+    this.ended = new Promise((resolve) => (this.#announceEnd = resolve));
+    const lost = (error?: unknown): void => {
+      const code = systemCode(error);
+      this.#lose(`The connection to ${domain} was lost${code ? ` (${code})` : ''}.`);
+    };
+    const reader = {
+      incoming: (item: Incoming) => this.#receive(item),
+      broken: (why: string) => this.#lose(`What ${domain} sent cannot be read: ${why}.`),
+    };
+
+    const service = webSocket ? 'wss://stream' : 'xmpp://stream';
+    const entity = (this.#entity = client({ service, domain }));
+    entity.reconnect.stop();
+    entity.timeout = 0;
+    entity.Transport = entity._findTransport(service);
+    entity.Parser = class extends StreamParser {
+      constructor() {
+        super(webSocket, reader);
+      }
+    };
+    // The package would decode each chunk alone, and so corrupt a character that two chunks share.
+    entity._onData = (chunk) => entity.parser?.write(chunk);
+    entity._attachSocket(link);
+    entity.on('error', lost).on('close', () => lost());
+    link.on('error', lost).on('close', () => lost());
+  }
+
+  /** Starts the stream, or starts it afresh, and gives the server's features. */
+  async open(): Promise<Element> {
+    // Nothing from before TLS or before authentication may count afterwards.
+    this.#unread = [];
+    this.#entity.restart().catch(() => undefined);
+    return this.next((element) => element.is('features', STREAMS_NS));
+  }
+
+  /** Writes to a stream that has ended are lost; `ended` tells of that. */
+  write(xml: Element | string): void {
+    if (this.#reason) return;
+    this.#entity.write(typeof xml === 'string' ? xml : serialize(xml)).catch(() => undefined);
+  }
+
+  /**
+   * Takes the next element that is wanted. Others wait for `listen`, or go at the next `open`; with
+   * `keep`, so does this one.
+   */
+  async next(wanted: (element: Element) => boolean, keep = false): Promise<Element> {
+    const timer = setTimeout(() => {
+      this.destroy(new NatterError('timeout', `${this.domain} stopped answering during sign-in.`));
+    }, this.deadlineMs);
+    try {
+      for (;;) {
+        const index = this.#unread.findIndex(
+          (item) => !item.dropped && wanted(item.element as Element),
+        );
+        const element = this.#unread[index]?.element;
+        if (element) {
+          if (!keep) this.#unread.splice(index, 1);
+          return element;
+        }
+        if (this.#reason) throw this.#reason;
+        await new Promise<void>((resolve) => (this.#wake = resolve));
+      }
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** Hands over what is waiting, then all that follows. */
+  listen(listener: (item: Incoming) => void): void {
+    this.#listener = listener;
+    for (const item of this.#unread.splice(0)) listener(item);
+  }
+
+  /** Says goodbye, and reads on until the server has too. */
+  async close(reason: NatterError): Promise<void> {
+    if (this.#reason) return;
+    this.#reason = reason;
+    const timer = setTimeout(() => this.destroy(reason), GOODBYE_MS);
+    this.#entity.disconnect().catch(() => undefined);
+    await this.ended;
+    clearTimeout(timer);
+  }
+
+  destroy(reason: NatterError): void {
+    this.#reason ??= reason;
+    this.link.destroy();
+    this.#wake?.();
+    this.#announceEnd(this.#reason);
+  }
+
+  #lose(message: string): void {
+    this.destroy(new NatterError('connection-lost', message));
+  }
+
+  #receive(item: Incoming): void {
+    if (item.element?.is('error', STREAMS_NS)) this.destroy(streamError(item.element, this.domain));
+    else if (this.#listener) this.#listener(item);
+    else if (this.#unread.length >= MOST_UNREAD) this.#lose(`${this.domain} flooded the sign-in.`);
+    else this.#unread.push(item);
+    this.#wake?.();
+  }
+}

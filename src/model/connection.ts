@@ -1,0 +1,18 @@
+import type { Problem } from './problem';
+
+export interface ConnectionState {
+  /** `waiting` is the pause before the next attempt. */
+  status: 'offline' | 'connecting' | 'online' | 'waiting';
+  /** Why the last attempt or connection ended, unless that was asked for. */
+  problem?: Problem;
+}
+
+export interface LoginSettings {
+  password: string;
+  /** An xmpp://, xmpps:// or wss:// address. By default the server is found through DNS. */
+  server?: string;
+  /** Paths of CA files, added to the system's. */
+  trustedCertificates?: string[];
+  /** The SHA-256 fingerprint of one certificate to accept even though it does not verify. */
+  pinnedCertificate?: string;
+}
