@@ -1,0 +1,96 @@
+import { Dispatcher, type Handler, type Registration } from '../handlers/dispatcher';
+import type { Guard } from '../handlers/guards';
+import type { ChatMessage, Conversation, PageRequest } from '../model/chat';
+import type { LoginSettings } from '../model/connection';
+import type { Contact } from '../model/contact';
+import { SILENT, type Log } from '../model/log';
+import { NatterError } from '../model/problem';
+import { openEngine } from './engine';
+
+export interface AccountOptions extends LoginSettings {
+  jid: string;
+  /** Each account gets a folder of its own inside this one. */
+  storageDir: string;
+  /** Told what the connection does. Nothing is logged without one. */
+  log?: Log;
+}
+
+export interface Account {
+  /** Resolves when online, or rejects with the cause. From then on it reconnects by itself. */
+  connect(): Promise<void>;
+  close(): Promise<void>;
+  /** Resolves once the message is on disk. While offline it waits there. */
+  send(to: string, body: string): Promise<ChatMessage>;
+  /** The newest page, or the one before or after a message; oldest first. */
+  history(address: string, page?: PageRequest): Promise<ChatMessage[]>;
+  /** Messages with a word that starts with each word of the text; newest first. */
+  search(text: string, options?: { limit?: number }): Promise<ChatMessage[]>;
+  contacts(): Promise<Contact[]>;
+  /** The most recent first. */
+  conversations(): Promise<Conversation[]>;
+  /** Adds a contact and asks for their presence. */
+  addContact(address: string, name?: string): Promise<void>;
+  /** Marks the conversation as read, up to the message with this id or else all of it. */
+  markRead(address: string, upTo?: string): Promise<void>;
+  /**
+   * Runs for each new message that arrives, once it is on disk, but not for those given to `send`.
+   * Every matching handler runs, until one returns `HALT`.
+   */
+  onMessage(guards: Guard<ChatMessage>[], handler: Handler<ChatMessage>): Registration;
+}
+
+/** Opens the account's archive. It needs no network until `connect`. */
+export async function openAccount(options: AccountOptions): Promise<Account> {
+  const { jid, storageDir, log = SILENT, ...settings } = options;
+  requireText({ jid, storageDir, password: settings.password });
+  if (!Array.isArray(settings.trustedCertificates ?? [])) {
+    throw new NatterError('bad-input', 'trustedCertificates must be a list of paths.');
+  }
+  const onNotice = (message: string): void => process.emitWarning(message, 'NatterWarning');
+  const engine = await openEngine({ address: jid, storageDir, log, onNotice });
+
+  const handlers = new Dispatcher<{ message: ChatMessage }>();
+  engine.subscribe((event) => {
+    if (event.kind !== 'messages') return;
+    for (const message of event.added) {
+      if (message.status !== 'pending') handlers.trigger('message', message, { broadcast: true });
+    }
+  });
+
+  return {
+    connect: () => engine.connect(settings),
+    close: () => engine.close(),
+    async send(to, body) {
+      requireText({ to, body });
+      return engine.send(to, body);
+    },
+    async history(address, page) {
+      requireText({ address });
+      return engine.history(address, page);
+    },
+    async search(text, { limit } = {}) {
+      requireText({ text });
+      return engine.search(text, limit);
+    },
+    contacts: async () => (await engine.overview()).contacts,
+    conversations: async () => (await engine.overview()).conversations,
+    async addContact(address, name) {
+      requireText({ address });
+      return engine.addContact(address, name);
+    },
+    async markRead(address, upTo) {
+      requireText({ address });
+      return engine.markRead(address, upTo);
+    },
+    onMessage: (guards, handler) => handlers.on('message', guards, handler),
+  };
+}
+
+/** For callers in JavaScript, whom no compiler warns. */
+function requireText(values: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(values)) {
+    if (typeof value !== 'string') {
+      throw new NatterError('bad-input', `"${name}" must be a string, not ${typeof value}.`);
+    }
+  }
+}

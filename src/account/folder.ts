@@ -1,0 +1,18 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import { ownerGone } from '../archive/lock';
+
+/** Named by a hash, which is safe on every file system whatever the address holds. */
+export function accountFolder(storageDir: string, address: string): string {
+  const name = createHash('sha256').update(address).digest('hex').slice(0, 24);
+  return resolve(storageDir, 'accounts', name);
+}
+
+/** Resolves when whoever has the account open now has let go of it, or when the signal aborts. */
+export function accountReleased(
+  storageDir: string,
+  address: string,
+  signal: AbortSignal,
+): Promise<void> {
+  return ownerGone(accountFolder(storageDir, address), signal);
+}

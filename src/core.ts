@@ -1,0 +1,21 @@
+/** The library: what `require('natter')` gives. */
+export { openAccount, type Account, type AccountOptions } from './account/account';
+export {
+  Dispatcher,
+  HALT,
+  PASS,
+  type Handler,
+  type HandlerOptions,
+  type Registration,
+} from './handlers/dispatcher';
+export { call, finder, instanceOf, type Guard } from './handlers/guards';
+export type { ChatMessage, Conversation } from './model/chat';
+export type { Contact } from './model/contact';
+export { fieldValue, findField, type Form, type FormField } from './model/form';
+export { NatterError } from './model/problem';
+export { child } from './stanza/child';
+export { xml, type Element } from './stanza/element';
+export { Jid, JidError } from './stanza/jid';
+export { Message, PubSubEvent, RoomUserMessage } from './stanza/message';
+export { StanzaError } from './stanza/stanza-error';
+export { xpath } from './stanza/xpath';

@@ -1,0 +1,82 @@
+/** The contact list (RFC 6121, section 2). */
+import type { RosterChange } from '../model/change';
+import type { RosterItem } from '../model/contact';
+import { xml, type Element } from '../stanza/element';
+import { Iq } from '../stanza/iq';
+import { Jid } from '../stanza/jid';
+import { isOneOf } from '../stanza/one-of';
+import { StanzaError } from '../stanza/stanza-error';
+import type { FeatureContext } from './feature';
+import { unlessRefused } from './refusal';
+
+const NS = 'jabber:iq:roster';
+const SUBSCRIPTIONS = ['none', 'to', 'from', 'both'] as const;
+
+export interface Roster {
+  items: ReadonlyMap<string, RosterItem>;
+  /** Adds the item, or replaces its name and groups. */
+  put(item: Pick<RosterItem, 'address' | 'name' | 'groups'>): Promise<void>;
+}
+
+export function roster(context: FeatureContext): Roster {
+  const { connection, commit, stored, personChanged, log } = context;
+  const items = new Map(stored.roster.map((item) => [item.address, item]));
+
+  async function apply(query: Element, whole: boolean): Promise<void> {
+    const change: RosterChange = { kind: 'roster', whole, items: [], removed: [] };
+    for (const element of query.getChildren('item', NS)) {
+      const address = Jid.fromWire(element.attrs.jid)?.bare.toString();
+      if (address === undefined) continue;
+      if (element.attrs.subscription === 'remove') change.removed.push(address);
+      else change.items.push(readItem(address, element));
+    }
+    for (const address of whole ? [...items.keys()] : change.removed) {
+      items.delete(address);
+      personChanged(address);
+    }
+    for (const item of change.items) {
+      items.set(item.address, item);
+      personChanged(item.address);
+    }
+    await commit([change]);
+  }
+
+  context.onLogin(async () => {
+    const reply = await unlessRefused(connection.requests.ask(Iq.get(xml('query', { xmlns: NS }))));
+    if (reply?.payload) await apply(reply.payload, true);
+  });
+
+  connection.requests.answer('set', 'query', NS, async ({ from }, query) => {
+    if (from && !from.equals(connection.jid)) {
+      log.warn(`Ignored a roster push from ${JSON.stringify(from)}.`);
+      throw new StanzaError('service-unavailable', 'cancel');
+    }
+    await apply(query, false);
+    return undefined;
+  });
+
+  return {
+    items,
+    async put({ address, name, groups }) {
+      const item = xml(
+        'item',
+        { jid: address, name },
+        groups.map((group) => xml('group', {}, group)),
+      );
+      await connection.requests.ask(Iq.set(xml('query', { xmlns: NS }, item)));
+    },
+  };
+}
+
+function readItem(address: string, element: Element): RosterItem {
+  const { subscription, ask } = element.attrs;
+  const name = element.attrs.name?.trim();
+  const groups = element.getChildren('group', NS).map((group) => group.getText());
+  return {
+    address,
+    ...(name && { name }),
+    groups: [...new Set(groups)].filter((group) => group.trim() !== ''),
+    subscription: isOneOf(SUBSCRIPTIONS, subscription) ? subscription : 'none',
+    asked: ask === 'subscribe',
+  };
+}
