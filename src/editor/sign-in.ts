@@ -1,0 +1,112 @@
+import * as vscode from 'vscode';
+import { toProblem, type Problem } from '../model/problem';
+import { accountAddress } from '../stanza/account-address';
+import type { Directory } from '../view/directory';
+import { oneLine, plain } from '../view/plain-text';
+import { OPEN_SETTINGS } from '../view/status';
+import type { CurrentAccount, SignIn } from '../windows/current-account';
+import { validateWith } from './prompts';
+
+const TITLE = 'Sign In to Natter';
+
+/** Asks for whatever is not given. Resolves with whether the user is now signed in. */
+export async function signIn(
+  current: CurrentAccount,
+  directory: Directory,
+  given: Partial<SignIn>,
+  suggestion: string | undefined = directory.address,
+): Promise<boolean> {
+  const typed = given.address ?? (await askForAddress(suggestion));
+  if (typed === undefined) return false;
+  const address = accountAddress(typed).toString();
+
+  let { password, pinnedCertificate } = given;
+  let refusal: string | undefined;
+  for (;;) {
+    password ??= await askForPassword(address, refusal);
+    if (password === undefined) return false;
+
+    directory.signingIn = true;
+    const problem = await attempt(current, { address, password, pinnedCertificate });
+    directory.signingIn = false;
+    if (!problem) return true;
+    if (problem.code === 'closed') return false;
+
+    if (problem.certificate) {
+      if (!(await askToTrust(problem))) return false;
+      pinnedCertificate = problem.certificate.fingerprint;
+    } else if (problem.code === 'wrong-password' && given.password === undefined) {
+      password = undefined;
+      refusal = problem.message;
+    } else {
+      void offerRetry(problem, () => signIn(current, directory, {}, address));
+      return false;
+    }
+  }
+}
+
+function askForAddress(value: string | undefined): Thenable<string | undefined> {
+  return vscode.window.showInputBox({
+    title: TITLE,
+    prompt: 'Your XMPP address',
+    placeHolder: 'ana@example.org',
+    value,
+    ignoreFocusOut: true,
+    validateInput: validateWith(accountAddress),
+  });
+}
+
+function askForPassword(address: string, refusal?: string): Thenable<string | undefined> {
+  return vscode.window.showInputBox({
+    title: TITLE,
+    prompt: plain(`The password for ${address}`),
+    placeHolder: 'Password',
+    password: true,
+    ignoreFocusOut: true,
+    // The refusal shows until the user types again.
+    validateInput: (text) => (text === '' && refusal !== undefined ? plain(refusal) : undefined),
+  });
+}
+
+function attempt(current: CurrentAccount, details: SignIn): Thenable<Problem | undefined> {
+  const title = plain(`Signing in as ${details.address}`);
+  return vscode.window.withProgress(
+    { location: vscode.ProgressLocation.Notification, title, cancellable: true },
+    (_progress, token) => {
+      const controller = new AbortController();
+      token.onCancellationRequested(() => controller.abort());
+      return current.signIn(details, controller.signal).then(() => undefined, toProblem);
+    },
+  );
+}
+
+async function offerRetry(problem: Problem, retry: () => Promise<unknown>): Promise<void> {
+  const aboutServer = ['unreachable', 'timeout', 'unknown-domain', 'no-tls', 'bad-setting'];
+  const more = aboutServer.includes(problem.code) ? [OPEN_SETTINGS.title] : [];
+  const choice = await vscode.window.showErrorMessage(plain(problem.message), 'Try Again', ...more);
+  if (choice === 'Try Again') await retry();
+  else if (choice)
+    await vscode.commands.executeCommand(OPEN_SETTINGS.command, ...(OPEN_SETTINGS.args ?? []));
+}
+
+export async function askToTrust({ message, certificate }: Problem): Promise<boolean> {
+  if (!certificate) return false;
+  const [summary = message, ...advice] = message.split(/(?<=\.) (?=Trust)/);
+  const expires = new Date(certificate.expires).toLocaleString(vscode.env.language, {
+    dateStyle: 'long',
+    timeStyle: 'short',
+  });
+  const detail = [
+    `Subject: ${oneLine(certificate.subject)}`,
+    `Issuer: ${oneLine(certificate.issuer)}`,
+    `Expires: ${expires}`,
+    `SHA-256 fingerprint: ${certificate.fingerprint}`,
+    '',
+    ...advice,
+  ].join('\n');
+  const trust = 'Trust for This Account';
+  return (
+    (await vscode.window.showWarningMessage(plain(summary), { modal: true, detail }, trust)) ===
+    trust
+  );
+}

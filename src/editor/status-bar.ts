@@ -1,0 +1,44 @@
+import * as vscode from 'vscode';
+import type { Directory } from '../view/directory';
+import { plain } from '../view/plain-text';
+import { describeStatus, type Remedy } from '../view/status';
+
+/** Shows the connection's state, and says so once when it needs the user. */
+export function showStatus(directory: Directory): vscode.Disposable {
+  const item = vscode.window.createStatusBarItem('natter.status', vscode.StatusBarAlignment.Right);
+  item.name = 'Natter';
+
+  let shown: string | undefined;
+  const subscription = directory.listen((event) => {
+    if (event.kind !== 'standing' && event.kind !== 'connection') return;
+    const status = describeStatus(directory);
+    setContext('natter.standing', directory.standing.kind);
+    setContext('natter.online', directory.connection.status === 'online');
+    setContext('natter.problem', directory.problem?.code);
+    if (!status) return item.hide();
+
+    const { icon, word, notice, stuck, remedy } = status;
+    item.text = `$(${icon}) Natter: ${word}`;
+    item.tooltip = plain(notice ?? `${word} as ${directory.address ?? ''}`);
+    item.accessibilityInformation = { label: `Natter: ${word}`, role: 'button' };
+    item.backgroundColor = stuck
+      ? new vscode.ThemeColor('statusBarItem.warningBackground')
+      : undefined;
+    item.command = remedy ? { ...remedy, arguments: remedy.args } : 'natter.roster.focus';
+    item.show();
+
+    const news = stuck ? notice : undefined;
+    if (news && news !== shown && !directory.signingIn) void showProblem(news, remedy);
+    shown = news;
+  });
+  return vscode.Disposable.from(item, subscription);
+}
+
+export async function showProblem(message: string, remedy?: Remedy): Promise<void> {
+  const chosen = await vscode.window.showErrorMessage(plain(message), ...(remedy ? [remedy] : []));
+  if (chosen) await vscode.commands.executeCommand(chosen.command, ...(chosen.args ?? []));
+}
+
+function setContext(key: string, value: unknown): void {
+  void vscode.commands.executeCommand('setContext', key, value);
+}

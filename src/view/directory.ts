@@ -1,0 +1,108 @@
+import type { AccountEvent, AccountHandle } from '../model/account';
+import type { Conversation } from '../model/chat';
+import type { ConnectionState } from '../model/connection';
+import type { Contact } from '../model/contact';
+import { describeFault, type Log } from '../model/log';
+import type { Problem } from '../model/problem';
+import type { Standing } from '../model/standing';
+
+/** `standing` also says that everything else may be different. */
+export type DirectoryEvent = AccountEvent | { kind: 'standing' };
+
+/** This window's picture of the account, kept up by its events, for whatever must draw it at once. */
+export class Directory {
+  standing: Standing = { kind: 'starting' };
+  connection: ConnectionState = { status: 'offline' };
+  readonly contacts = new Map<string, Contact>();
+  readonly conversations = new Map<string, Conversation>();
+  requests: string[] = [];
+  /** The sign-in prompts are up, and report their own failures. */
+  signingIn = false;
+
+  readonly #listeners = new Set<(event: DirectoryEvent) => void>();
+  #unsubscribe: (() => void) | undefined;
+
+  constructor(private readonly log: Log) {}
+
+  get account(): AccountHandle | undefined {
+    return this.standing.kind === 'open' ? this.standing.account : undefined;
+  }
+
+  /** The signed-in address, whether or not its archive is open here. */
+  get address(): string | undefined {
+    return 'address' in this.standing ? this.standing.address : undefined;
+  }
+
+  /** Why the account is not online, if anything is wrong. */
+  get problem(): Problem | undefined {
+    const { standing, connection } = this;
+    if (standing.kind === 'failed') return standing.problem;
+    return standing.kind === 'open' ? (standing.obstacle ?? connection.problem) : undefined;
+  }
+
+  get unread(): number {
+    return [...this.conversations.values()].reduce((total, { unread }) => total + unread, 0);
+  }
+
+  nameOf(address: string): string {
+    return this.contacts.get(address)?.name ?? address;
+  }
+
+  listen(listener: (event: DirectoryEvent) => void): { dispose(): void } {
+    this.#listeners.add(listener);
+    return { dispose: () => this.#listeners.delete(listener) };
+  }
+
+  follow(standing: Standing): void {
+    const before = this.account;
+    this.standing = standing;
+    const { account } = this;
+    if (account !== before) {
+      this.#unsubscribe?.();
+      this.connection = { status: account ? 'connecting' : 'offline' };
+      this.contacts.clear();
+      this.conversations.clear();
+      this.requests = [];
+      this.#unsubscribe = account?.subscribe((event) => {
+        this.#apply(event);
+        this.#tell(event);
+      });
+      if (account) void this.#load(account);
+    }
+    this.#tell({ kind: 'standing' });
+  }
+
+  async #load(account: AccountHandle): Promise<void> {
+    const overview = await account.overview().catch((error: unknown) => {
+      this.log.warn(describeFault('Reading the conversations', error));
+    });
+    if (!overview || account !== this.account) return;
+    this.connection = overview.connection;
+    this.requests = overview.requests;
+    for (const contact of overview.contacts) this.contacts.set(contact.address, contact);
+    for (const one of overview.conversations) this.conversations.set(one.address, one);
+    this.#tell({ kind: 'standing' });
+  }
+
+  #apply(event: AccountEvent): void {
+    switch (event.kind) {
+      case 'connection':
+        this.connection = event.state;
+        break;
+      case 'messages':
+        for (const one of event.conversations) this.conversations.set(one.address, one);
+        break;
+      case 'contacts':
+        for (const address of event.removed) this.contacts.delete(address);
+        for (const contact of event.changed) this.contacts.set(contact.address, contact);
+        break;
+      case 'requests':
+        this.requests = event.addresses;
+        break;
+    }
+  }
+
+  #tell(event: DirectoryEvent): void {
+    for (const listener of [...this.#listeners]) listener(event);
+  }
+}

@@ -1,0 +1,71 @@
+import type { ChatMessage } from '../model/chat';
+import { LIMITS } from '../model/limits';
+import type { Directory } from './directory';
+import { oneLine } from './plain-text';
+
+export interface Notification {
+  /** The newest of the messages that it tells of. */
+  message: ChatMessage;
+  text: string;
+}
+
+export interface NotifierOptions {
+  isInView: (address: string) => boolean;
+  show: (notification: Notification) => void;
+}
+
+interface Pause {
+  timer: NodeJS.Timeout;
+  held: number;
+  newest?: ChatMessage;
+}
+
+/** Decides which messages the user is told of. What comes soon after one is summed up in the next. */
+export class Notifier {
+  readonly #pauses = new Map<string, Pause>();
+  readonly #subscription: { dispose(): void };
+
+  constructor(
+    private readonly directory: Directory,
+    private readonly options: NotifierOptions,
+  ) {
+    this.#subscription = directory.listen((event) => {
+      if (event.kind !== 'messages') return;
+      const unread = event.added.filter((message) => message.unread);
+      for (const address of new Set(unread.map(({ conversation }) => conversation))) {
+        const messages = unread.filter(({ conversation }) => conversation === address);
+        this.#arrived(messages.at(-1) as ChatMessage, messages.length);
+      }
+    });
+  }
+
+  dispose(): void {
+    this.#subscription.dispose();
+    for (const { timer } of this.#pauses.values()) clearTimeout(timer);
+  }
+
+  #arrived(message: ChatMessage, count: number): void {
+    const address = message.conversation;
+    // Some may have been read while they were held.
+    const unread = Math.min(count, this.directory.conversations.get(address)?.unread ?? 0);
+    if (unread === 0 || this.options.isInView(address)) return;
+
+    const running = this.#pauses.get(address);
+    if (running) {
+      running.held += count;
+      running.newest = message;
+      return;
+    }
+    const timer = setTimeout(() => {
+      this.#pauses.delete(address);
+      if (pause.newest) this.#arrived(pause.newest, pause.held);
+    }, LIMITS.notificationGapMs);
+    const pause: Pause = { timer, held: 0 };
+    this.#pauses.set(address, pause);
+
+    const name = oneLine(this.directory.nameOf(address), 60);
+    const several = unread > 1 ? ` (${unread} new messages)` : '';
+    const preview = oneLine(message.body || (message.subject ?? ''));
+    this.options.show({ message, text: `${name}${several}: ${preview}` });
+  }
+}

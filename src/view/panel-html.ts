@@ -1,0 +1,35 @@
+import { randomBytes } from 'node:crypto';
+
+export interface PanelAssets {
+  script: string;
+  styles: string;
+  /** The origin from which the editor serves the extension's files. */
+  source: string;
+  language: string;
+}
+
+/** The page holds no one's text: all of that comes by `postMessage`. */
+export function panelHtml({ script, styles, source, language }: PanelAssets): string {
+  const nonce = randomBytes(18).toString('base64');
+  const policy = [
+    "default-src 'none'",
+    `script-src 'nonce-${nonce}'`,
+    `style-src 'nonce-${nonce}'`,
+    `font-src ${source}`,
+    "base-uri 'none'",
+    "form-action 'none'",
+  ].join('; ');
+  // The toolkit reads the nonce for its own styles from the csp-nonce element.
+  return `<!doctype html>
+<html lang="${language}">
+  <head>
+    <meta charset="utf-8">
+    <meta http-equiv="Content-Security-Policy" content="${policy}">
+    <meta property="csp-nonce" content="${nonce}">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <title>Natter</title>
+    <link rel="stylesheet" nonce="${nonce}" href="${styles}">
+  </head>
+  <body><script nonce="${nonce}" src="${script}"></script></body>
+</html>`;
+}

@@ -1,0 +1,109 @@
+import type { Conversation } from '../model/chat';
+import type { Availability, Contact } from '../model/contact';
+import type { Directory } from './directory';
+import { compareContacts, compareNames, describePerson } from './person';
+import { oneLine, plain } from './plain-text';
+
+export interface Section {
+  kind: 'section';
+  id: string;
+  label: string;
+  description?: string;
+  children: PersonRow[];
+}
+
+export interface PersonRow {
+  kind: 'contact' | 'stranger' | 'request';
+  id: string;
+  address: string;
+}
+
+export type Row = Section | PersonRow;
+
+export interface PersonLook {
+  label: string;
+  description: string;
+  tooltip: string;
+  spoken: string;
+  availability: Availability | undefined;
+  unread: number;
+}
+
+const RECENT = 10;
+
+/** The newest first. One that has unread messages is never left out. */
+export function recentConversations(directory: Directory, most: number = RECENT): Conversation[] {
+  return [...directory.conversations.values()]
+    .sort((a, b) => b.lastAt - a.lastAt)
+    .filter(({ unread }, index) => index < most || unread > 0);
+}
+
+export function treeSections(directory: Directory): Section[] {
+  const section = (id: string, label: string, addresses: string[]): Section => ({
+    kind: 'section',
+    id,
+    label,
+    children: addresses.map((address) => ({
+      kind:
+        id === 'requests' ? 'request' : directory.contacts.has(address) ? 'contact' : 'stranger',
+      id: JSON.stringify([id, address]),
+      address,
+    })),
+  });
+
+  const groups = new Map<string, Contact[]>();
+  for (const contact of [...directory.contacts.values()].sort(compareContacts)) {
+    for (const group of contact.groups.length > 0 ? contact.groups : ['']) {
+      const members = groups.get(group) ?? [];
+      groups.set(group, members);
+      members.push(contact);
+    }
+  }
+  const groupSections = [...groups]
+    .sort(([a], [b]) => Number(a === '') - Number(b === '') || compareNames(a, b))
+    .map(([group, members]): Section => {
+      const label = oneLine(group) || (groups.size > 1 ? 'Other Contacts' : 'Contacts');
+      const there = members.filter(({ availability }) => availability !== 'offline').length;
+      return {
+        ...section(
+          `group:${group}`,
+          label,
+          members.map(({ address }) => address),
+        ),
+        description: `${there}/${members.length}`,
+      };
+    });
+
+  return [
+    section('requests', 'Requests', directory.requests),
+    section(
+      'recent',
+      'Recent',
+      recentConversations(directory).map(({ address }) => address),
+    ),
+    ...groupSections,
+  ].filter(({ children }) => children.length > 0);
+}
+
+export function personLook(
+  directory: Directory,
+  { kind, address }: Omit<PersonRow, 'id'>,
+): PersonLook {
+  const { name, availability, ...person } = describePerson(directory, address);
+  const contact = directory.contacts.get(address);
+  const unread = kind === 'request' ? 0 : (directory.conversations.get(address)?.unread ?? 0);
+  const count = unread > 0 ? `${unread} unread` : '';
+  const detail = oneLine(kind === 'request' ? 'Wants to see when you are online' : person.detail);
+  // The icon already says whether they are there.
+  const aside = availability ? oneLine(contact?.statusText ?? '') : detail;
+  const label = oneLine(name, 60);
+  const present = (parts: string[]): string[] => [...new Set(parts)].filter((part) => part !== '');
+  return {
+    label,
+    description: count || aside,
+    tooltip: present([label, plain(address), detail, count]).join('\n'),
+    spoken: present([label, count, detail]).join(', '),
+    availability,
+    unread,
+  };
+}

@@ -1,0 +1,53 @@
+/** The part of the editor's `SecretStorage` that Natter uses. */
+export interface Keychain {
+  get(key: string): PromiseLike<string | undefined>;
+  store(key: string, value: string): PromiseLike<void>;
+  delete(key: string): PromiseLike<void>;
+}
+
+/** Passwords in the keychain, and in memory for when that is locked or missing. */
+export class Passwords {
+  readonly #remembered = new Map<string, string>();
+
+  constructor(
+    private readonly keychain: Keychain,
+    private readonly tell: (message: string) => void,
+  ) {}
+
+  async get(address: string): Promise<string | undefined> {
+    try {
+      return this.#remembered.get(address) ?? (await this.keychain.get(keyOf(address)));
+    } catch (error) {
+      this.tell(`Natter cannot read your password from the keychain (${why(error)}).`);
+      return undefined;
+    }
+  }
+
+  async keep(address: string, password: string): Promise<void> {
+    this.#remembered.set(address, password);
+    try {
+      await this.keychain.store(keyOf(address), password);
+    } catch (error) {
+      this.tell(
+        `Natter cannot save your password in the keychain (${why(error)}). You stay signed in until this window closes.`,
+      );
+    }
+  }
+
+  async forget(address: string): Promise<void> {
+    this.#remembered.delete(address);
+    try {
+      await this.keychain.delete(keyOf(address));
+    } catch (error) {
+      this.tell(`Natter cannot remove your password from the keychain (${why(error)}).`);
+    }
+  }
+}
+
+function keyOf(address: string): string {
+  return `password:${address}`;
+}
+
+function why(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,37 @@
+import type { LoginSettings } from '../model/connection';
+import { NatterError } from '../model/problem';
+import { Jid } from '../stanza/jid';
+
+/** The two settings as the user wrote them, which may be anything. */
+export interface RawSettings {
+  servers: unknown;
+  trustedCertificates: unknown;
+}
+
+export function settingsFor(
+  address: string,
+  { servers = {}, trustedCertificates = [] }: RawSettings,
+): Pick<LoginSettings, 'server' | 'trustedCertificates'> {
+  if (!isListOfText(trustedCertificates)) {
+    throw new NatterError('bad-setting', 'natter.trustedCertificates must be a list of paths.');
+  }
+  const isMap = typeof servers === 'object' && servers !== null && !Array.isArray(servers);
+  const domain = Jid.fromWire(address)?.domain;
+  const [, server] =
+    Object.entries(isMap ? (servers as Record<string, unknown>) : {}).find(([key]) =>
+      Jid.tryParse(key.trim())?.equals(domain),
+    ) ?? [];
+  if (!isMap || !(server === undefined || typeof server === 'string')) {
+    throw new NatterError(
+      'bad-setting',
+      'natter.servers must map a domain to an address, like { "example.org": "xmpps://chat.example.org" }.',
+    );
+  }
+  // "Copy as path" on Windows puts quotes around it.
+  const paths = trustedCertificates.map((path) => path.trim().replace(/^"(.*)"$/, '$1'));
+  return { server: server?.trim(), trustedCertificates: paths };
+}
+
+function isListOfText(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((item) => typeof item === 'string');
+}

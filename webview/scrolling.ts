@@ -1,0 +1,56 @@
+/** What is where in the message list, and keeping it there while rows come and go. */
+
+/** A row, and how far its bottom is from the top of the list's box. */
+export interface Anchor {
+  id: string;
+  offset: number;
+}
+
+function rows(list: HTMLElement): HTMLElement[] {
+  return [...list.querySelectorAll<HTMLElement>('[data-id]')];
+}
+
+export function rowOf(list: HTMLElement, id: string | undefined): HTMLElement | undefined {
+  return rows(list).find((row) => row.dataset.id === id);
+}
+
+export function findAnchor(list: HTMLElement): Anchor | undefined {
+  const { top } = list.getBoundingClientRect();
+  // By its bottom edge: a row loses its heading when an earlier one from its sender arrives.
+  const row = rows(list).find((one) => one.getBoundingClientRect().bottom > top);
+  return row && { id: row.dataset.id ?? '', offset: row.getBoundingClientRect().bottom - top };
+}
+
+export function restoreAnchor(list: HTMLElement, { id, offset }: Anchor): void {
+  const row = rowOf(list, id);
+  if (!row) return;
+  const moved = row.getBoundingClientRect().bottom - list.getBoundingClientRect().top - offset;
+  // Setting it at all would cut short a smooth scroll.
+  if (Math.abs(moved) >= 0.5) list.scrollTop += moved;
+}
+
+export function lastVisibleId(list: HTMLElement): string | undefined {
+  const { bottom } = list.getBoundingClientRect();
+  return rows(list).findLast((row) => row.getBoundingClientRect().top < bottom - 8)?.dataset.id;
+}
+
+export function distanceFromEnd(list: HTMLElement): number {
+  return list.scrollHeight - list.clientHeight - list.scrollTop;
+}
+
+/** Up and Down walk the messages; Home and End go to the ends of what is loaded. */
+export function moveFocus(list: HTMLElement, key: string): boolean {
+  const all = rows(list);
+  const at = all.findIndex((row) => row.contains(document.activeElement));
+  const visible = (): HTMLElement | undefined => rowOf(list, lastVisibleId(list));
+  const targets: Record<string, (() => HTMLElement | undefined) | undefined> = {
+    ArrowUp: () => (at < 0 ? visible() : all[at - 1]),
+    ArrowDown: () => (at < 0 ? visible() : all[at + 1]),
+    Home: () => all[0],
+    End: () => all.at(-1),
+  };
+  const row = targets[key]?.();
+  row?.focus({ preventScroll: true });
+  row?.scrollIntoView({ block: 'nearest' });
+  return row !== undefined;
+}

@@ -1,0 +1,100 @@
+import type { ChatMessage } from '../src/model/chat';
+import type { Header, Page, ToPanel } from '../src/model/panel';
+import { changed, EMPTY, extended } from './timeline';
+
+export interface State {
+  locale: string;
+  header?: Header;
+  banner?: string;
+  error?: string;
+  /** The first page has come, and the account can be written to. */
+  started: boolean;
+  inView: boolean;
+  page: Page;
+  /** Counts the times that the page was replaced whole, and so must be scrolled afresh. */
+  generation: number;
+  /** The message above which the unread divider stands. */
+  firstUnread?: string;
+  /** Where a fresh page opens; the end, if absent. */
+  openAt?: string;
+  /** The view is at the very end, and moves with new messages. */
+  following: boolean;
+  /** Messages have come since the user last looked at the end. */
+  missed: boolean;
+  /** The newest arrival, for screen readers. */
+  arrival?: ChatMessage;
+}
+
+export type Action = ToPanel | { kind: 'scrolled'; following: boolean } | { kind: 'sending' };
+
+export const INITIAL: State = {
+  locale: 'en',
+  started: false,
+  inView: false,
+  page: EMPTY,
+  generation: 0,
+  following: true,
+  missed: false,
+};
+
+export function reduce(state: State, action: Action): State {
+  const fresh = { generation: state.generation + 1, missed: false };
+  switch (action.kind) {
+    case 'identity':
+      return { ...state, locale: action.locale };
+    case 'start': {
+      const { page, firstUnread } = action;
+      const missed = firstUnread !== undefined;
+      return { ...state, ...fresh, started: true, page, firstUnread, openAt: firstUnread, missed };
+    }
+    case 'unavailable':
+      return { ...state, ...fresh, started: false, page: EMPTY };
+    case 'newest':
+      return { ...state, ...fresh, page: action.page, openAt: undefined };
+    case 'older':
+    case 'newer':
+      return { ...state, page: extended(state.page, action) };
+    case 'changed':
+      return arrived(state, action.added, action.updated);
+    case 'header':
+      return { ...state, header: action.header };
+    case 'banner':
+      return { ...state, banner: action.text };
+    case 'view':
+      return {
+        ...state,
+        inView: action.inView,
+        missed: state.missed && !(action.inView && state.following),
+      };
+    case 'error':
+      return { ...state, error: action.text };
+    case 'scrolled': {
+      const missed = state.missed && !(action.following && state.inView);
+      const same = action.following === state.following && missed === state.missed;
+      return same ? state : { ...state, following: action.following, missed };
+    }
+    case 'sending':
+      return { ...state, error: undefined, firstUnread: undefined };
+    case 'focus':
+      return state;
+  }
+}
+
+function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): State {
+  const unread = added.filter((message) => message.unread);
+  const watching = state.inView && state.following;
+  const page = changed(
+    state.page,
+    [...added, ...updated],
+    watching || (state.following && !state.missed),
+  );
+  if (unread.length === 0) return { ...state, page };
+  const isFirstMissed = !watching && !state.missed;
+  return {
+    ...state,
+    page,
+    arrival: unread.at(-1),
+    missed: !watching,
+    firstUnread: isFirstMissed ? unread[0]?.id : state.firstUnread,
+  };
+}
