@@ -43,6 +43,9 @@ function compilePredicate(predicate: (event: unknown) => unknown): Matcher {
   if (/^class[\s{]/.test(Function.prototype.toString.call(predicate))) {
     throw new TypeError(`A class is not a guard. Use instanceOf(${predicate.name}).`);
   }
+  if (types.isAsyncFunction(predicate)) {
+    throw new TypeError('An async function is not a guard: its promise would always match.');
+  }
   return (event) => Boolean(predicate(event));
 }
 

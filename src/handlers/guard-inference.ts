@@ -1,13 +1,15 @@
 /** What the compiler can tell from a list of guards that is written out. */
-import type { Call, Finder, Pattern, ReadableKey } from './guards';
+import type { Call, Finder, Pattern } from './guards';
 
-type CheckedSingle<Event, G> = G extends string
-  ? ReadableKey<Event>
-  : G extends (event: never) => unknown
-    ? (event: Event) => unknown
-    : G extends Finder<never, unknown> | Call<string, readonly unknown[], unknown>
-      ? G
-      : { [Key in keyof G]: Key extends keyof Pattern<Event> ? G[Key] : never };
+type NoPattern =
+  | string
+  | ((event: never) => unknown)
+  | Finder<never, unknown>
+  | Call<string, readonly unknown[], unknown>;
+
+type CheckedSingle<Event, G> = G extends NoPattern
+  ? G
+  : { [Key in keyof G]: Key extends keyof Pattern<Event> ? G[Key] : never };
 
 type CheckedGuard<Event, G> = G extends readonly unknown[]
   ? { [Index in keyof G]: CheckedSingle<Event, G[Index]> }

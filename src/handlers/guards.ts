@@ -25,7 +25,13 @@ export type Expected<Value> = unknown extends Value
 // Every object literal inherits `toString` and its like, so as optional keys they would refuse all.
 type InheritedKey = keyof typeof Object.prototype;
 
-export type Pattern<Event> = {
+// With every key optional, a string or a function would pass for a pattern by `length` or `name`.
+interface OnlyAnObject {
+  readonly [Symbol.iterator]?: never;
+  readonly [Symbol.hasInstance]?: never;
+}
+
+export type Pattern<Event> = OnlyAnObject & {
   readonly [Key in Exclude<ReadableKey<Event>, InheritedKey>]?: Expected<Read<Event[Key]>>;
 };
 
