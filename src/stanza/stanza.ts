@@ -132,6 +132,9 @@ export abstract class Stanza {
 
   /** Sets the text in the default language. `undefined` removes it in every language. */
   protected writeText(name: string, text: string | undefined): void {
+    if (text !== undefined && typeof text !== 'string') {
+      throw new TypeError(`A ${name} is a string, or undefined to remove it.`);
+    }
     const translations = this.ownChildren(name);
     const current = translations.find(isInDefaultLanguage);
     if (text === undefined) this.replaceChildren(translations, undefined);

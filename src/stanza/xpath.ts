@@ -16,16 +16,32 @@ interface Resolver {
   getNamespace(prefix: string): string;
 }
 
+interface NodeSet {
+  nodes: DomNode[];
+  size: number;
+  /** The nodes in document order, built on demand. */
+  tree: unknown;
+  addArray(nodes: DomNode[]): void;
+  toArray(): DomNode[];
+}
+
 interface Engine {
   XPathParser: new () => { parse(text: string): { expression: Expression } };
   XPath: new (expression: Expression) => Expression;
   XPathContext: new (variables: undefined, namespaces: Resolver) => Context;
-  XNodeSet: new () => { toArray(): DomNode[] };
+  XNodeSet: { new (): NodeSet; prototype: NodeSet };
 }
 
 // An import would load the package's typings, and they declare the browser's globals everywhere.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
 const { XPathParser, XPath, XPathContext, XNodeSet } = require('xpath') as Engine;
+
+// The engine's own searches the set for each node it adds, so one wide stanza would stall the host.
+XNodeSet.prototype.addArray = function (this: NodeSet, nodes) {
+  this.nodes = [...new Set(this.nodes.concat(nodes))];
+  this.size = this.nodes.length;
+  this.tree = null;
+};
 
 /**
  * Matches when the XPath 1.0 expression finds nodes, starting from the event's element, and hands
