@@ -8,11 +8,20 @@ const LAYERS = [
   { name: 'editor', testTimeout: 120_000, hookTimeout: 180_000, fileParallelism: false },
 ];
 
+/** `npm test` names the parts that cannot run on this machine, and reports them as skipped. */
+const PARTS = {
+  server: 'test/server/**',
+  suite: 'test/editor/suite.test.ts',
+  journeys: 'test/editor/**/!(suite).test.ts',
+};
+const skipped = process.env.NATTER_TEST_SKIP?.split(',') ?? [];
+
 export default defineConfig({
   test: {
     projects: LAYERS.map((layer, groupOrder) => ({
       test: {
         include: [`test/${layer.name}/**/*.test.ts`],
+        exclude: skipped.flatMap((part) => PARTS[part] ?? []),
         maxWorkers: '100%',
         sequence: { groupOrder },
         ...layer,

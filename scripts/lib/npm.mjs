@@ -32,3 +32,9 @@ export async function installDependencies() {
   console.log('Installing the npm packages…');
   await npm(ROOT, ['ci', '--include=dev']);
 }
+
+/** Writes dist/ and natter.vsix. */
+export async function packageExtension() {
+  console.log('Building natter.vsix…');
+  await run(process.execPath, ['scripts/package.mjs'], { cwd: ROOT });
+}

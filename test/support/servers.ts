@@ -10,5 +10,5 @@ export { startEjabberd, startProsody };
 /** For `describe.each`. `npm test` reports ejabberd as skipped when it leaves it out. */
 export const SERVERS = [
   { name: 'Prosody', start: () => startProsody() },
-  ...(process.env.NATTER_TEST_NO_EJABBERD ? [] : [{ name: 'ejabberd', start: startEjabberd }]),
-];
+  { name: 'ejabberd', start: startEjabberd },
+].filter(({ name }) => !process.env.NATTER_TEST_SKIP?.split(',').includes(name));

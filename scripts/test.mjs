@@ -1,0 +1,45 @@
+// `npm test [-- vitest's arguments]`: sets everything up, then runs every layer of tests.
+import { installCodeServer, isCodeServerInstalled } from './lib/code-server.mjs';
+import { obtainExecutable } from './lib/desktop.mjs';
+import { NEEDS } from './lib/needs.mjs';
+import { installDependencies, packageExtension } from './lib/npm.mjs';
+import { ROOT } from './lib/paths.mjs';
+import { explainMissing, installSystemPackages } from './lib/system-packages.mjs';
+import { runVitest, summarise } from './lib/tally.mjs';
+
+/** @returns The parts that cannot run here. vitest.config.mjs knows them by their keys. */
+async function setUp() {
+  const server = [NEEDS.prosody, NEEDS.luaSqlite, NEEDS.slixmpp];
+  const browser = [NEEDS.chromium, ...(isCodeServerInstalled() ? [] : [NEEDS.compiler])];
+  const missing = await installSystemPackages([...server, NEEDS.ejabberd, ...browser]);
+  await installDependencies();
+  await packageExtension();
+
+  const hasDesktop = !server.some((need) => missing.includes(need)) && (await obtainExecutable());
+  const parts = [
+    { key: 'server', name: 'the protocol tests', needs: server },
+    { key: 'ejabberd', name: 'the protocol tests on ejabberd', needs: [NEEDS.ejabberd] },
+    { key: 'suite', name: 'the editor suite', needs: hasDesktop ? [] : [...server, ...browser] },
+    { key: 'journeys', name: 'the journeys', needs: [...server, ...browser] },
+  ];
+  const skipped = parts.flatMap(({ key, name, needs }) => {
+    const lacks = needs.filter((need) => missing.includes(need));
+    return lacks.length ? [{ key, reason: `${name}. ${explainMissing(lacks)}` }] : [];
+  });
+  if (!skipped.some(({ key }) => key === 'journeys')) await installCodeServer();
+  return skipped;
+}
+
+process.chdir(ROOT);
+let skipped = [];
+let tally = { passed: 0, failed: 1, skipped: [] };
+try {
+  skipped = await setUp();
+  process.env.NATTER_TEST_SKIP = skipped.map(({ key }) => key).join();
+  tally = await runVitest(process.argv.slice(2));
+} catch (error) {
+  console.error(error.message);
+}
+const reasons = skipped.map(({ reason }) => reason);
+const { text, ok } = summarise(tally, reasons, process.env.CI === 'true');
+process.stdout.write(`${text}\n`, () => process.exit(ok ? 0 : 1));
