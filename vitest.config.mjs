@@ -22,6 +22,7 @@ export default defineConfig({
       test: {
         include: [`test/${layer.name}/**/*.test.ts`],
         exclude: skipped.flatMap((part) => PARTS[part] ?? []),
+        setupFiles: ['test/support/worker-file.ts'],
         maxWorkers: '100%',
         sequence: { groupOrder },
         ...layer,

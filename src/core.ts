@@ -17,5 +17,6 @@ export { child } from './stanza/child';
 export { xml, type Element } from './stanza/element';
 export { Jid, JidError } from './stanza/jid';
 export { Message, PubSubEvent, RoomUserMessage } from './stanza/message';
+export { XmlError } from './stanza/parse-xml';
 export { StanzaError } from './stanza/stanza-error';
 export { xpath } from './stanza/xpath';

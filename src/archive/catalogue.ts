@@ -15,6 +15,9 @@ export interface Stretch {
 
 interface Segments {
   open: number;
+  /** The open segment's last key, once it holds a message. */
+  lastKey?: number;
+  openHashes: Set<number>;
   /** Of the closed ones, newest first. */
   filters: Map<number, IdFilter>;
 }
@@ -74,8 +77,8 @@ export class Catalogue {
     test: (row: MessageRow) => boolean,
   ): MessageRow | undefined {
     const hash = idHash(conversation, id);
-    const { open, filters } = this.#load();
-    const candidates = this.#holdsMessages(open) ? [open] : [];
+    const { open, openHashes, filters } = this.#load();
+    const candidates = openHashes.has(hash) ? [open] : [];
     for (const [segment, filter] of filters) if (filter.has(hash)) candidates.push(segment);
 
     for (const segment of candidates.slice(0, 4)) {
@@ -94,18 +97,16 @@ export class Catalogue {
 
   /** The key for a new message, in the open segment. */
   nextKey(): number {
-    const { open } = this.#load();
-    if (!this.#holdsMessages(open)) this.files.create(segmentFile(open));
-    const last = this.files.get(segmentFile(open)).number('SELECT max(key) FROM messages');
-    return (last ?? open * KEYS_PER_SEGMENT) + 1;
+    const segments = this.#load();
+    if (segments.lastKey === undefined) this.files.create(segmentFile(segments.open));
+    return (segments.lastKey = (segments.lastKey ?? segments.open * KEYS_PER_SEGMENT) + 1);
   }
 
   /** Makes a message in the open segment findable by this wire id. */
   addId(row: MessageRow, id: string): void {
-    this.files.write(fileOf(row.key), 'INSERT OR IGNORE INTO ids VALUES (?, ?)', [
-      idHash(row.conversation, id),
-      row.key,
-    ]);
+    const hash = idHash(row.conversation, id);
+    this.files.write(fileOf(row.key), 'INSERT OR IGNORE INTO ids VALUES (?, ?)', [hash, row.key]);
+    this.#load().openHashes.add(hash);
   }
 
   /** Widens a stretch, and adds to its unread count. */
@@ -131,10 +132,9 @@ export class Catalogue {
 
   /** Closes the open segment once it has reached this size. */
   closeIfFull(bytes: number): void {
-    const open = this.#openNumber();
-    if (this.#holdsMessages(open) && this.files.get(segmentFile(open)).size >= bytes) {
-      this.#close(open);
-    }
+    if (this.#segments?.lastKey === undefined) return;
+    const { open } = this.#segments;
+    if (this.files.get(segmentFile(open)).size >= bytes) this.#close(open);
   }
 
   /** Forgets all about a segment. Its number is never used again, so neither are its keys. */
@@ -168,10 +168,7 @@ export class Catalogue {
   }
 
   #close(segment: number): void {
-    const hashes = this.files
-      .get(segmentFile(segment))
-      .all<{ hash: number }>('SELECT DISTINCT hash FROM ids ORDER BY hash');
-    const hex = IdFilter.toHex(hashes.map(({ hash }) => hash));
+    const hex = IdFilter.toHex(this.#hashesIn(segment));
     this.files.write(ACCOUNT, 'UPDATE segments SET filter = unhex(?) WHERE number = ?', [
       hex,
       segment,
@@ -180,13 +177,17 @@ export class Catalogue {
     if (!this.#segments) return;
     const filter = new IdFilter(Buffer.from(hex, 'hex'));
     this.#segments = {
-      open: this.#openNumber(),
+      open: segment + 1,
+      openHashes: new Set(),
       filters: new Map([[segment, filter], ...this.#segments.filters]),
     };
   }
 
-  #openNumber(): number {
-    return this.files.get(ACCOUNT).number('SELECT max(number) FROM segments') ?? 1;
+  #hashesIn(segment: number): number[] {
+    return this.files
+      .get(segmentFile(segment))
+      .all<{ hash: number }>('SELECT DISTINCT hash FROM ids ORDER BY hash')
+      .map(({ hash }) => hash);
   }
 
   #holdsMessages(segment: number): boolean {
@@ -202,6 +203,11 @@ export class Catalogue {
       filter: Uint8Array;
     }>('SELECT number, filter FROM segments WHERE filter IS NOT NULL ORDER BY number DESC');
     const filters = new Map(closed.map(({ number, filter }) => [number, new IdFilter(filter)]));
-    return (this.#segments = { open: this.#openNumber(), filters });
+    const open = this.files.get(ACCOUNT).number('SELECT max(number) FROM segments') ?? 1;
+    const lastKey = this.#holdsMessages(open)
+      ? this.files.get(segmentFile(open)).number('SELECT max(key) FROM messages')
+      : undefined;
+    const openHashes = new Set(lastKey === undefined ? [] : this.#hashesIn(open));
+    return (this.#segments = { open, lastKey, openHashes, filters });
   }
 }

@@ -23,7 +23,7 @@ export class Database {
   constructor(
     sqlite: SqlJsStatic,
     readonly file: string,
-    bytes?: Buffer,
+    readonly bytes?: Buffer,
   ) {
     this.#db = new sqlite.Database(bytes);
   }

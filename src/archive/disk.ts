@@ -9,12 +9,13 @@ export type FileSystem = Pick<
   | 'copyFileSync'
   | 'existsSync'
   | 'fdatasyncSync'
+  | 'fstatSync'
   | 'fsyncSync'
   | 'ftruncateSync'
   | 'mkdirSync'
   | 'openSync'
   | 'readdirSync'
-  | 'readFileSync'
+  | 'readSync'
   | 'renameSync'
   | 'unlinkSync'
   | 'writeSync'
@@ -50,12 +51,30 @@ export class Disk {
     return this.fs.readdirSync(this.path(name));
   }
 
-  read(name: string): Buffer | undefined {
+  /** Uses `spare` memory if the file fits: the collector is slow to free buffers this large. */
+  read(name: string, spare?: ArrayBufferLike): Buffer | undefined {
+    let fd: number;
     try {
-      return this.fs.readFileSync(this.path(name));
+      fd = this.fs.openSync(this.path(name), 'r');
     } catch (error) {
       if (systemCode(error) === 'ENOENT') return undefined;
       throw error;
+    }
+    try {
+      const { size } = this.fs.fstatSync(fd);
+      // With room to spare, since segments differ a little in size.
+      const memory =
+        spare && spare.byteLength >= size
+          ? spare
+          : Buffer.allocUnsafeSlow(size + (size >> 3)).buffer;
+      const bytes = Buffer.from(memory, 0, size);
+      let done = 0;
+      for (let more = 1; more > 0 && done < size; done += more) {
+        more = this.fs.readSync(fd, bytes, done, size - done, done);
+      }
+      return bytes.subarray(0, done);
+    } finally {
+      this.fs.closeSync(fd);
     }
   }
 

@@ -80,6 +80,7 @@ export class Files {
   /** A file exists before any batch names it, so one that is missing later counts as damage. */
   create(file: string): void {
     if (this.options.disk.exists(file)) return;
+    this.#makeRoom();
     const db = new Database(this.options.sqlite, file);
     db.configure();
     db.batch = this.#lastBatch;
@@ -173,8 +174,7 @@ export class Files {
 
   #read(file: string): Database {
     const { disk, sqlite, migrations } = this.options;
-    this.#makeRoom();
-    const bytes = disk.read(file);
+    const bytes = disk.read(file, this.#makeRoom());
     if (!bytes) throw new DamagedFile(file);
     const db = new Database(sqlite, file, bytes);
     try {
@@ -196,13 +196,17 @@ export class Files {
     }
   }
 
-  #makeRoom(): void {
+  /** Closes what is over the budget, and gives the memory that this frees. */
+  #makeRoom(): ArrayBufferLike | undefined {
+    let freed: ArrayBufferLike | undefined;
     for (const db of this.#open.values()) {
-      if (this.#open.size <= this.options.openSegments) return;
+      if (this.#open.size <= this.options.openSegments) break;
       // An unsaved one waits for the checkpoint, so that reading never needs a writable disk.
       if (db.file === ACCOUNT || db.unsaved || this.#transaction?.touched.has(db)) continue;
       this.forget(db.file);
+      freed = db.bytes?.buffer;
     }
+    return freed;
   }
 
   /** Whether unsaved databases alone fill the memory budget. */

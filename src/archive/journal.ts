@@ -31,7 +31,7 @@ function checksum(json: string | Buffer): string {
 export function encodeBatch(batch: Batch): Buffer {
   const statements: [string, string][] = [];
   const writes = batch.writes.map(({ file, sql, values }): [number, ...Value[]] => {
-    const index = statements.findIndex((known) => known[0] === file && known[1] === sql);
+    const index = statements.findIndex((known) => known[1] === sql && known[0] === file);
     return [index < 0 ? statements.push([file, sql]) - 1 : index, ...values];
   });
   const json = JSON.stringify([batch.number, statements, writes] satisfies Encoded);

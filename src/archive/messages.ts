@@ -7,6 +7,10 @@ import { wordParts } from './words';
 
 const DAY = 24 * 60 * 60 * 1000;
 
+const COLUMNS = `key conversation at seq sender direction type sent_at status failure unread wire_id
+  origin_id stanza_id subject body parts extra`.split(/\s+/) as (keyof MessageRow)[];
+const INSERT = `INSERT INTO messages (${COLUMNS.join()}) VALUES (${COLUMNS.map(() => '?').join()})`;
+
 /** Stores a message, unless it is one that is already stored. */
 export function addMessage(edit: Edit, message: NewMessage): void {
   if (findCopy(edit.catalogue, message)) return;
@@ -35,11 +39,10 @@ export function addMessage(edit: Edit, message: NewMessage): void {
     extra: message.extra ?? null,
   };
 
-  const columns = Object.keys(row);
   files.write(
     fileOf(key),
-    `INSERT INTO messages (${columns.join()}) VALUES (${columns.map(() => '?').join()})`,
-    Object.values({ ...row }),
+    INSERT,
+    COLUMNS.map((column) => row[column]),
   );
   files.write(fileOf(key), 'INSERT INTO search (docid, subject, body, parts) VALUES (?, ?, ?, ?)', [
     key,

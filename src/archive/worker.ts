@@ -2,11 +2,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
-import initSqlJs, { type SqlJsStatic } from 'sql.js';
+import type { SqlJsStatic } from 'sql.js';
 import type { Change } from '../model/change';
 import { NatterError, toProblem } from '../model/problem';
 import type { Reply, Request, WorkerData } from './calls';
 import { Disk } from './disk';
+import { loadSqlite } from './sqlite';
 import { Store } from './store';
 
 /** The journal is safe as it is, so a quiet archive is in no hurry to rewrite megabytes. */
@@ -93,6 +94,6 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
 }
 
 const wasmBinary = new Uint8Array(readFileSync(join(__dirname, 'sql-wasm.wasm'))).buffer;
-void initSqlJs({ wasmBinary }).then((sqlite) => {
+void loadSqlite(wasmBinary).then((sqlite) => {
   port.on('message', (request: Request) => serve(sqlite, request));
 });

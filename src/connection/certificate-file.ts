@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { NatterError, systemCode } from '../model/problem';
 
-const PEM_BLOCK = /-----BEGIN ([A-Z0-9 ]+)-----([^-]*)-----END \1-----/g;
+const PEM_BLOCK = /-----BEGIN ?([A-Z0-9 ]+)-----([^-]*)-----END ?\1-----/g;
 const SEQUENCE = 0x30;
 const CONSTRUCTED = 0x20;
 
@@ -30,7 +30,7 @@ export async function readCertificateFile(path: string): Promise<string[]> {
     /CERTIFICATE$|^PKCS7$/.test(label),
   );
   const found = blocks.map(([, , base64 = '']) => certificatesIn(Buffer.from(base64, 'base64')));
-  const begun = text.match(/BEGIN [A-Z0-9 ]*(?:CERTIFICATE-|PKCS7)/g)?.length ?? 0;
+  const begun = text.match(/BEGIN[A-Z0-9 ]*(?:CERTIFICATE-|PKCS7)/g)?.length ?? 0;
   if (begun > blocks.length || found.some((certificates) => certificates.length === 0)) {
     throw refuse('holds a certificate that is damaged or cut short. Export it again');
   }

@@ -1,0 +1,70 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { compare, row } from './figures.mjs';
+
+const GENERATOR = '.cache/bench/generate.cjs';
+const LAYOUTS = { 'in 500 conversations': 500, 'in one conversation': 1 };
+
+const node = (...args) => JSON.parse(execFileSync(process.execPath, args.map(String)).toString());
+const probe = (name, dir) => () => node('test/bench/probe.mjs', name, dir);
+
+function generate(scratch, count, conversations) {
+  const dir = join(scratch, `${count}-${conversations}`);
+  const perSecond = Math.round(count / (node(GENERATOR, dir, count, conversations) / 1000));
+  const files = readdirSync(dir, { recursive: true });
+  const bytes = files.reduce((sum, file) => sum + statSync(join(dir, file)).size, 0);
+  console.log(`${count} in ${conversations}: ${perSecond} a second, ${Math.round(bytes / 1e6)} MB`);
+  return dir;
+}
+
+function peakMemory(dir, count) {
+  const { messages, megabytes } = probe('pageThrough', dir)();
+  if (messages !== count) throw new Error(`Paging gave ${messages} of ${count} messages.`);
+  return megabytes;
+}
+
+/** Storing changes the archive, so it is done on a copy. */
+function storeOnCopy(dir) {
+  cpSync(dir, `${dir}-copy`, { recursive: true });
+  execFileSync('sync');
+  return probe('store', `${dir}-copy`);
+}
+
+export async function* archiveFigures(scratch) {
+  buildSync({
+    entryPoints: ['test/bench/generate.ts'],
+    outfile: GENERATOR,
+    bundle: true,
+    platform: 'node',
+    packages: 'external',
+  });
+  for (const [layout, conversations] of Object.entries(LAYOUTS)) {
+    const [small, medium, large] = [1e4, 1e5, 1e6].map((n) => generate(scratch, n, conversations));
+    const named = (figure) => `${figure}, ${layout}`;
+
+    const starts = await compare(11, probe('coldStart', large), probe('coldStart', small));
+    yield row(named('Cold start, 1,000,000 to 10,000'), starts, 'ms', 1.5);
+
+    const stores = await compare(7, storeOnCopy(large), storeOnCopy(small));
+    yield row(named('Storing one message, 1,000,000 to 10,000'), stores, 'ms', 1.5);
+
+    const common = await compare(7, probe('searchCommon', large), probe('openConversation', large));
+    yield row(named('50 hits of a common word, to opening a conversation'), common, 'ms', 5);
+
+    const absent = await compare(5, probe('searchAbsent', large), probe('readFiles', large));
+    yield row(named('A word that occurs nowhere, to reading the files'), absent, 'ms', 3);
+
+    const peak = peakMemory(large, 1e6);
+    yield row(
+      named('Peak memory, 1,000,000 to 100,000'),
+      [[peak, peakMemory(medium, 1e5)]],
+      'MB',
+      1.5,
+    );
+    yield row(named('Peak memory, 1,000,000 to 250 MB'), [[peak, 250]], 'MB', 1);
+
+    for (const name of readdirSync(scratch)) rmSync(join(scratch, name), { recursive: true });
+  }
+}

@@ -1,0 +1,57 @@
+/** Usage: generate STORAGE_DIR COUNT CONVERSATIONS. Writes a seeded archive for me@localhost. */
+import { accountFolder } from '../../src/account/folder';
+import { Disk } from '../../src/archive/disk';
+import { loadSqlite } from '../../src/archive/sqlite';
+import { Store } from '../../src/archive/store';
+
+const [storageDir, count, conversations] = [process.argv[2], ...process.argv.slice(3).map(Number)];
+
+let seed = 1;
+const random = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+const below = (limit) => Math.floor(random() * limit);
+const zipf = (size) => Math.floor((size + 1) ** random()) - 1;
+const letters = (alphabet, length) =>
+  Array.from({ length }, () => alphabet[below(alphabet.length)]).join('');
+const uuid = () => [8, 4, 4, 4, 12].map((length) => letters('0123456789abcdef', length)).join('-');
+
+const words = Array.from({ length: 20_000 }, () => letters('etaoinshrdlucmfwyp', 2 + below(8)));
+words.splice(40, 4, 'größe', 'привет', '日本語', 'getUserById');
+
+function message(index) {
+  const conversation = `contact${index % conversations}@localhost`;
+  const incoming = random() < 0.6;
+  const text = Array.from({ length: 2 + below(23) }, () => words[zipf(words.length)]);
+  if (random() < 0.01) text.push('zebra');
+  const id = uuid();
+  const time = Date.UTC(2024, 0, 1) + index * 60_000;
+  return {
+    kind: 'message',
+    conversation,
+    from: incoming ? conversation : 'me@localhost',
+    direction: incoming ? 'in' : 'out',
+    type: 'chat',
+    ids: { id, originId: id, stanzaId: uuid() },
+    body: text.join(' '),
+    sentAt: time,
+    arrivedAt: time,
+    status: 'delivered',
+    unread: false,
+  };
+}
+
+void loadSqlite().then((sqlite) => {
+  const disk = new Disk(accountFolder(storageDir, 'me@localhost'));
+  const store = new Store({ sqlite, disk, onDamage: console.error });
+  let storing = 0;
+  for (let done = 0; done < count; done += 200) {
+    const batch = Array.from({ length: Math.min(200, count - done) }, (_, at) =>
+      message(done + at),
+    );
+    const start = performance.now();
+    store.commit([batch]);
+    if (store.checkpointDue || done + 200 >= count) store.checkpoint();
+    storing += performance.now() - start;
+  }
+  store.close();
+  console.log(JSON.stringify(storing));
+});

@@ -1,0 +1,89 @@
+// Usage: probe.mjs NAME STORAGE_DIR. Takes one measurement of the built library, in a fresh process.
+import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { median } from './figures.mjs';
+
+const [name, storageDir] = process.argv.slice(2);
+const CONTACT = 'contact0@localhost';
+
+function open() {
+  const { openAccount } = createRequire(import.meta.url)('../../dist/core.js');
+  return openAccount({ jid: 'me@localhost', password: 'unused', storageDir });
+}
+
+async function timed(work, expected) {
+  const start = performance.now();
+  const result = await work();
+  const time = performance.now() - start;
+  if (expected && !expected(result)) throw new Error(`The ${name} probe got a wrong result.`);
+  return time;
+}
+
+/** The archive is open and SQLite is warm, but no message has been read. */
+async function opened() {
+  const account = await open();
+  await account.conversations();
+  return account;
+}
+
+const PROBES = {
+  coldStart: () =>
+    timed(
+      async () => (await open()).history(CONTACT),
+      (page) => page.length >= 20,
+    ),
+
+  async store() {
+    const account = await open();
+    const times = [];
+    for (let n = 0; n < 200; n++) times.push(await timed(() => account.send(CONTACT, `Note ${n}`)));
+    return median(times);
+  },
+
+  async pageThrough() {
+    const account = await open();
+    let messages = 0;
+    for (const { address } of await account.conversations()) {
+      let page = await account.history(address);
+      for (; page.length > 0; page = await account.history(address, { before: page[0].id })) {
+        messages += page.length;
+      }
+    }
+    return { messages, megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6 };
+  },
+
+  async openConversation() {
+    const account = await opened();
+    return timed(
+      () => account.history(CONTACT),
+      (page) => page.length === 50,
+    );
+  },
+
+  async searchCommon() {
+    const account = await opened();
+    return timed(
+      () => account.search('zebra'),
+      (hits) => hits.length === 50,
+    );
+  },
+
+  async searchAbsent() {
+    const account = await opened();
+    return timed(
+      () => account.search('quokka'),
+      (hits) => hits.length === 0,
+    );
+  },
+
+  readFiles: () =>
+    timed(() => {
+      for (const file of readdirSync(storageDir, { recursive: true })) {
+        if (file.endsWith('.sqlite')) readFileSync(join(storageDir, file));
+      }
+    }),
+};
+
+console.log(JSON.stringify(await PROBES[name]()));
+process.exit();

@@ -1,0 +1,63 @@
+import { connect, Socket } from 'node:net';
+import { onTestFinished } from 'vitest';
+import { Connection } from '../../src/connection/connection';
+import { PASS } from '../../src/handlers/dispatcher';
+import { Jid } from '../../src/stanza/jid';
+import { DOMAIN, startScripted } from './scripted-server';
+
+export function recordingLog() {
+  const lines = [];
+  return { lines, info: (line) => lines.push(line), warn: (line) => lines.push(line) };
+}
+
+/**
+ * A network of loopback ports. `hosts` maps "host:port" to a port, or to the code of an error; any
+ * other name does not exist. `srv` maps a name to its records, or to the code of an error.
+ */
+export function loopbackNetwork(hosts = {}, srv = {}) {
+  const failure = (code) => Object.assign(new Error(code), { code });
+  const dialled = [];
+  return {
+    dialled,
+    async resolveSrv(name) {
+      const records = srv[name] ?? 'ENOTFOUND';
+      if (typeof records === 'string') throw failure(records);
+      return records.map((record) => ({ priority: 0, weight: 0, ...record }));
+    },
+    connect(host, port) {
+      dialled.push(`${host}:${port}`);
+      const target = host === '127.0.0.1' ? port : (hosts[`${host}:${port}`] ?? 'ENOTFOUND');
+      return typeof target === 'number'
+        ? connect(target, '127.0.0.1')
+        : new Socket().destroy(failure(target));
+    },
+  };
+}
+
+export function makeConnection({ jid = `ana@${DOMAIN}`, ...options } = {}) {
+  const log = recordingLog();
+  const states = [];
+  const received = [];
+  const connection = new Connection({
+    jid: Jid.parse(jid),
+    log,
+    network: loopbackNetwork(),
+    setUp: async () => undefined,
+    stored: async () => undefined,
+    onState: (state) => states.push(state),
+    backoff: () => 1,
+    ...options,
+  });
+  connection.stanzas.before([], (stanza) => (received.push(stanza), PASS));
+  onTestFinished(() => connection.disconnect());
+  const bodies = () => received.flatMap((stanza) => stanza.body ?? []);
+  return Object.assign(connection, { logged: log.lines, states, received, bodies });
+}
+
+/** A connection that is online with a scripted server. */
+export async function online(serverOptions = {}, options = {}) {
+  const server = await startScripted(serverOptions);
+  const connection = makeConnection(options);
+  await connection.connect(server.settings);
+  return { server, connection, client: server.client };
+}

@@ -1,0 +1,58 @@
+import { Disk } from '../../src/archive/disk';
+import { loadSqlite } from '../../src/archive/sqlite';
+import { Store } from '../../src/archive/store';
+
+export const sqlite = await loadSqlite();
+
+export const BEN = 'ben@example.org';
+
+/** With segments so small that a few dozen messages fill several. */
+export function openStore(folder, { fs = undefined, ...options } = {}) {
+  const notices = [];
+  const store = new Store({
+    sqlite,
+    disk: new Disk(folder, fs),
+    onDamage: (notice) => notices.push(notice),
+    segmentBytes: 44 * 1024,
+    openSegments: 2,
+    ...options,
+  });
+  return Object.assign(store, {
+    notices,
+    apply: (...changes) => store.commit([changes])[0],
+    all: (conversation = BEN) => store.history(conversation, { limit: 100_000 }),
+    bodies: (conversation = BEN) =>
+      store.history(conversation, { limit: 100_000 }).map(({ body }) => body),
+  });
+}
+
+let clock = Date.UTC(2026, 0, 1);
+
+export function incoming(body, more = {}) {
+  clock += 1000;
+  const conversation = more.conversation ?? BEN;
+  return {
+    kind: 'message',
+    conversation,
+    from: conversation,
+    direction: 'in',
+    type: 'chat',
+    ids: { id: `id-${clock}`, stanzaId: `stanza-${clock}` },
+    body,
+    sentAt: clock,
+    arrivedAt: clock,
+    status: 'delivered',
+    unread: true,
+    ...more,
+  };
+}
+
+export function outgoing(body, id, more = {}) {
+  const own = { from: 'ana@example.org', direction: 'out', status: 'pending', unread: false };
+  return incoming(body, { ...own, ids: { id, originId: id }, ...more });
+}
+
+/** Bodies long enough that about ten fill one of `openStore`'s segments. */
+export function longBodies(count, first = 0) {
+  return Array.from({ length: count }, (_, n) => `#${first + n} ${'lorem '.repeat(150)}`);
+}
