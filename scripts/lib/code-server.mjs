@@ -1,11 +1,12 @@
 /** code-server: VS Code's workbench in a browser, with a real Node extension host, from npm alone. */
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { npm } from './npm.mjs';
 import { CACHE } from './paths.mjs';
 import { isListening, LOOPBACK } from './ports.mjs';
 import { run, startProcess } from './processes.mjs';
 import { editorEnvironment, profileArguments } from './profile.mjs';
+import { makeScratch } from './scratch.mjs';
 
 const VERSION = process.env.NATTER_CODE_SERVER || '4.139.1';
 const PLATFORM = `${process.platform}-${process.arch}`;
@@ -44,11 +45,15 @@ export async function installCodeServer() {
 async function compileUnlessItLoads(cwd, addon) {
   const load = () => run(NODE, ['-e', `require('${addon}')`], { cwd });
   await load().catch(async () => {
+    // node-gyp cannot use headers whose path has a space, as a clone's may.
+    const { dir, remove } = makeScratch('headers');
+    symlinkSync(join(NODE_HOME, 'include'), join(dir, 'include'));
     await npm(cwd, ['rebuild', '--ignore-scripts=false', addon], {
-      npm_config_nodedir: NODE_HOME,
+      npm_config_nodedir: dir,
       npm_config_build_from_source: 'true',
       JOBS: 'max',
     });
+    await remove();
     await load();
   });
 }
@@ -114,7 +119,8 @@ function environment(profile) {
   return {
     ...Object.fromEntries(inherited),
     EXTENSIONS_GALLERY: '{}',
-    // What it would otherwise leave in the user's home folder.
+    // What it would otherwise leave in the home folder and the temporary one.
+    TMPDIR: profile,
     XDG_DATA_HOME: join(profile, 'share'),
     XDG_CACHE_HOME: join(profile, 'cache'),
     VSCODE_AGENT_FOLDER: join(profile, 'agent'),

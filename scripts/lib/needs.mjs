@@ -38,7 +38,7 @@ export const NEEDS = {
   slixmpp: {
     name: 'slixmpp',
     // The python3 on the PATH may be a private one that does not see the system's packages.
-    find: () => firstThatRuns(['/usr/bin/python3', 'python3'], '-c', 'import slixmpp'),
+    find: () => firstThatRuns(['/usr/bin/python3', 'python3'], '-c', 'import slixmpp.jid'),
     packages: { 'apt-get': 'python3-slixmpp', dnf: 'python3-slixmpp', pacman: 'python-slixmpp' },
   },
   chromium: {

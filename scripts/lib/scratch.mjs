@@ -4,12 +4,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { lastWill } from './last-will.mjs';
 
+// VS Code puts sockets in its profile, and a socket's path is limited to about 100 bytes.
+const BASE = process.platform !== 'win32' && tmpdir().length > 16 ? '/tmp' : tmpdir();
+
 /**
  * Makes a private temporary folder, which goes with this process at the latest.
  * @param {string} purpose
  */
 export function makeScratch(purpose) {
-  const dir = realpathSync(mkdtempSync(join(tmpdir(), `natter-${purpose}-`)));
+  const dir = realpathSync(mkdtempSync(join(BASE, `natter-${purpose}-`)));
   // The pause lets the processes that write here die first.
   const revoke = lastWill('sleep 1; rm -rf "$1"', dir);
   return {
