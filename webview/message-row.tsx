@@ -45,7 +45,7 @@ export function MessageRow({ message, sender, continues, times }: Props): VNode 
       </div>
       {status === 'pending' && (
         <span class="mark" role="img" aria-label="Pending" title="Waiting to be sent">
-          <Icon name="watch" />
+          <Icon name="clockface" />
         </span>
       )}
     </article>

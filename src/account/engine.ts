@@ -9,7 +9,7 @@ import type { ChatMessage, PageRequest } from '../model/chat';
 import type { LoginSettings } from '../model/connection';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
-import { accountAddress } from '../stanza/account-address';
+import { accountAddress } from '../stanza/typed-address';
 import { Jid } from '../stanza/jid';
 import { accountFolder } from './folder';
 import { Inbox } from './inbox';

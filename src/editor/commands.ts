@@ -2,12 +2,13 @@ import * as vscode from 'vscode';
 import type { AccountHandle } from '../model/account';
 import { NatterError, toProblem } from '../model/problem';
 import { Jid } from '../stanza/jid';
+import { contactAddress } from '../stanza/typed-address';
 import type { Directory } from '../view/directory';
-import { plain } from '../view/plain-text';
 import { describeStatus } from '../view/status';
 import type { CurrentAccount } from '../windows/current-account';
+import { ask } from './ask';
 import type { Panels } from './panels';
-import { pickAddress, readAddress, validateWith } from './prompts';
+import { pickAddress } from './pick-address';
 import { askToTrust, signIn } from './sign-in';
 import { showProblem } from './status-bar';
 
@@ -73,21 +74,16 @@ export function registerCommands({
 
     async addContact(who, name) {
       const handle = await account();
-      // From the view's title bar the argument is whichever row has the focus.
-      const given = textIn(who) ?? (isStranger(who) ? addressIn(who) : undefined);
-      const address =
-        textIn(who) ??
-        (await vscode.window.showInputBox({
-          title: 'Add Contact',
-          prompt: "The contact's address. They will be asked to share when they are online.",
-          placeHolder: 'ana@example.org',
-          value: given,
-          ignoreFocusOut: true,
-          validateInput: validateWith(readAddress),
-        }));
-      if (address === undefined) return;
-      await handle.addContact(address, textIn(name));
-      vscode.window.setStatusBarMessage(plain(`Asked ${address} to share their presence.`), 5000);
+      const add = (address: string): Promise<void> => handle.addContact(address, textIn(name));
+      if (typeof who === 'string') return add(who);
+      await ask({
+        title: 'Add Contact',
+        prompt: "The contact's address. They will be asked to share when they are online.",
+        placeholder: 'ana@example.org',
+        // From the view's title bar the argument is whichever row has the focus.
+        value: isStranger(who) ? addressIn(who) : undefined,
+        check: (text) => add(contactAddress(text).toString()),
+      });
     },
 
     acceptRequest: answer(true),

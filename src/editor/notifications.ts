@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
 import type { ChatMessage } from '../model/chat';
-import { toProblem } from '../model/problem';
 import type { Directory } from '../view/directory';
 import { Notifier, type Notification } from '../view/notifier';
-import { oneLine, plain } from '../view/plain-text';
+import { oneLine } from '../view/plain-text';
+import { ask } from './ask';
 import type { Panels } from './panels';
 
 export function notifyOfMessages(directory: Directory, panels: Panels): vscode.Disposable {
@@ -23,22 +23,16 @@ export function notifyOfMessages(directory: Directory, panels: Panels): vscode.D
   });
 }
 
-/** If sending fails, it asks again with the text still there. */
-async function reply(directory: Directory, message: ChatMessage): Promise<void> {
+async function reply(directory: Directory, { conversation, id, body }: ChatMessage): Promise<void> {
   const { account } = directory;
-  const { conversation } = message;
-  let prompt = oneLine(message.body);
-  let value: string | undefined;
-  while (account) {
-    const title = `Reply to ${oneLine(directory.nameOf(conversation), 60)}`;
-    value = await vscode.window.showInputBox({ title, prompt, value, ignoreFocusOut: true });
-    if (!value?.trim()) return;
-    try {
-      await account.send(conversation, value);
-      account.markRead(conversation, message.id).catch(() => undefined);
-      return;
-    } catch (error) {
-      prompt = plain(`Not sent. ${toProblem(error).message}`);
-    }
-  }
+  if (!account) return;
+  await ask({
+    title: `Reply to ${oneLine(directory.nameOf(conversation), 60)}`,
+    prompt: oneLine(body),
+    // If sending fails, the box stays open with the text still in it.
+    async check(text) {
+      await account.send(conversation, text);
+      account.markRead(conversation, id).catch(() => undefined);
+    },
+  });
 }

@@ -1,11 +1,11 @@
 import * as vscode from 'vscode';
 import { toProblem, type Problem } from '../model/problem';
-import { accountAddress } from '../stanza/account-address';
+import { accountAddress } from '../stanza/typed-address';
 import type { Directory } from '../view/directory';
 import { oneLine, plain } from '../view/plain-text';
 import { OPEN_SETTINGS } from '../view/status';
 import type { CurrentAccount, SignIn } from '../windows/current-account';
-import { validateWith } from './prompts';
+import { ask } from './ask';
 
 const TITLE = 'Sign In to Natter';
 
@@ -45,27 +45,20 @@ export async function signIn(
   }
 }
 
-function askForAddress(value: string | undefined): Thenable<string | undefined> {
-  return vscode.window.showInputBox({
+function askForAddress(value: string | undefined): Promise<string | undefined> {
+  const placeholder = 'ana@example.org';
+  return ask({
     title: TITLE,
     prompt: 'Your XMPP address',
-    placeHolder: 'ana@example.org',
+    placeholder,
     value,
-    ignoreFocusOut: true,
-    validateInput: validateWith(accountAddress),
+    check: accountAddress,
   });
 }
 
-function askForPassword(address: string, refusal?: string): Thenable<string | undefined> {
-  return vscode.window.showInputBox({
-    title: TITLE,
-    prompt: plain(`The password for ${address}`),
-    placeHolder: 'Password',
-    password: true,
-    ignoreFocusOut: true,
-    // The refusal shows until the user types again.
-    validateInput: (text) => (text === '' && refusal !== undefined ? plain(refusal) : undefined),
-  });
+function askForPassword(address: string, complaint?: string): Promise<string | undefined> {
+  const prompt = `The password for ${address}`;
+  return ask({ title: TITLE, prompt, placeholder: 'Password', password: true, complaint });
 }
 
 function attempt(current: CurrentAccount, details: SignIn): Thenable<Problem | undefined> {

@@ -8,6 +8,9 @@ import { personLook, treeSections, type Row } from '../view/tree-rows';
 /** A roster coming online is a burst of changes, drawn once. */
 const REDRAW_DELAY_MS = 40;
 
+/** A row can be coloured only as a decorated resource. */
+const UNREAD = vscode.Uri.from({ scheme: 'natter', path: '/unread' });
+
 /** Each has a shape of its own as well as a colour. */
 const ICONS: Record<Availability, [icon: string, colour: string]> = {
   online: ['circle-filled', 'charts.green'],
@@ -39,7 +42,7 @@ export function showTree(directory: Directory): vscode.Disposable {
     const { unread, standing } = directory;
     const notice = describeStatus(directory)?.notice;
     const tooltip = unread === 1 ? '1 unread message' : `${unread} unread messages`;
-    view.badge = { value: unread, tooltip };
+    view.badge = unread > 0 ? { value: unread, tooltip } : undefined;
     view.description = directory.address && plain(directory.address);
     // A message would hide the welcome view, which explains the other standings.
     view.message = standing.kind === 'open' && notice ? plain(notice) : undefined;
@@ -49,6 +52,12 @@ export function showTree(directory: Directory): vscode.Disposable {
   return vscode.Disposable.from(
     view,
     changed,
+    vscode.window.registerFileDecorationProvider({
+      provideFileDecoration: ({ scheme }) =>
+        scheme === UNREAD.scheme
+          ? { color: new vscode.ThemeColor('list.highlightForeground') }
+          : undefined,
+    }),
     directory.listen(() => (timer ??= setTimeout(redraw, REDRAW_DELAY_MS))),
     { dispose: () => clearTimeout(timer) },
   );
@@ -62,7 +71,8 @@ function toItem(directory: Directory, row: Row): vscode.TreeItem {
   const { label, description, tooltip, spoken, availability, unread } = personLook(directory, row);
   return {
     id: row.id,
-    label: { label, highlights: unread > 0 ? [[0, label.length]] : [] },
+    label,
+    resourceUri: unread > 0 ? UNREAD : undefined,
     description,
     tooltip,
     accessibilityInformation: { label: spoken },

@@ -123,7 +123,8 @@ export class PanelHost {
       return;
     }
     this.#post({ kind: 'header', header: describePerson(directory, this.#address) });
-    this.#post({ kind: 'banner', text: describeStatus(directory)?.notice });
+    const status = describeStatus(directory);
+    this.#post({ kind: 'banner', text: status?.banner ?? status?.notice });
 
     const account =
       directory.address === this.options.identity.account ? directory.account : undefined;

@@ -7,7 +7,7 @@ const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u200f]/;
  * into a link and `$(name)` into an icon.
  */
 export function plain(text: string): string {
-  return text.replace(/[\]$](?=\()/g, `$&${ZERO_WIDTH_SPACE}`).replace(DIRECTION_CONTROLS, '');
+  return text.replace(DIRECTION_CONTROLS, '').replace(/[\]$](?=\()/g, `$&${ZERO_WIDTH_SPACE}`);
 }
 
 /** Someone else's text as one short line that cannot reorder the words around it. */

@@ -13,6 +13,8 @@ export interface Status {
   word: string;
   /** A sentence for the tree and the panels; absent when all is well. */
   notice?: string;
+  /** A shorter one for the panels, where the cause matters less than what it means. */
+  banner?: string;
   /** Nothing will change until the user acts. */
   stuck: boolean;
   remedy?: Remedy;
@@ -60,6 +62,7 @@ export function describeStatus({ standing, connection, problem }: Directory): St
     icon: connection.status === 'connecting' ? 'sync~spin' : 'debug-disconnect',
     word: 'Reconnecting',
     notice: `${problem.message} Natter keeps trying.`,
+    banner: 'Reconnecting. What you write is sent once Natter is back online.',
     stuck: false,
     remedy,
   };

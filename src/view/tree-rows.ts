@@ -70,7 +70,7 @@ export function treeSections(directory: Directory): Section[] {
           label,
           members.map(({ address }) => address),
         ),
-        description: `${there}/${members.length}`,
+        description: directory.connection.status === 'online' ? `${there}/${members.length}` : '',
       };
     });
 

@@ -3,7 +3,7 @@ import type { LoginSettings } from '../model/connection';
 import type { Log } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
 import type { Standing } from '../model/standing';
-import { accountAddress } from '../stanza/account-address';
+import { accountAddress } from '../stanza/typed-address';
 import { Passwords, type Keychain } from './passwords';
 import { readSavedAccount, saveAccount, type SavedAccount } from './saved-account';
 import { settingsFor, type RawSettings } from './server-settings';

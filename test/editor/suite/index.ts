@@ -1,14 +1,71 @@
 /** Runs inside the extension host, on the real `vscode` API. suite.test.ts starts it. */
 import assert from 'node:assert/strict';
 import * as vscode from 'vscode';
+import { until } from '../../../scripts/lib/until.mjs';
 import { runCases } from '../../support/cases';
+
+const { NATTER_TEST_JID, NATTER_TEST_PASSWORD, NATTER_TEST_PEER: PEER } = process.env;
+const { executeCommand } = vscode.commands;
+
+const extension = () => vscode.extensions.getExtension('natter.natter');
+const isLoaded = (file) => Object.keys(require.cache).some((path) => path.endsWith(file));
+const tabs = () =>
+  vscode.window.tabGroups.all
+    .flatMap((group) => group.tabs)
+    .filter(({ input }) => input instanceof vscode.TabInputWebview)
+    .map(({ label }) => label);
+const tabsBecome = (...labels) =>
+  until(() => tabs().sort().join() === labels.sort().join(), `the tabs to be ${labels}`);
 
 export function run(): Promise<void> {
   return runCases({
-    async activates() {
-      const extension = vscode.extensions.getExtension('natter.natter');
-      assert.ok(extension, 'The editor did not find the extension.');
-      await extension.activate();
+    async 'activates without loading the engine'() {
+      await extension().activate();
+      assert.deepEqual([isLoaded('extension.js'), isLoaded('engine.js')], [true, false]);
+    },
+
+    async 'registers every command that it declares, under Natter'() {
+      const registered = await vscode.commands.getCommands();
+      for (const { command, category } of extension().packageJSON.contributes.commands) {
+        assert.ok(registered.includes(command), command);
+        assert.equal(category, 'Natter');
+      }
+    },
+
+    async 'lets no workspace say where a login goes'() {
+      const { properties } = extension().packageJSON.contributes.configuration;
+      assert.equal(properties['natter.servers'].scope, 'machine');
+      assert.equal(properties['natter.trustedCertificates'].scope, 'machine');
+    },
+
+    async 'is not signed in by a wrong password'() {
+      assert.equal(await executeCommand('natter.signIn', NATTER_TEST_JID, 'wrong'), false);
+    },
+
+    async 'signs in, and opens nothing by itself'() {
+      assert.equal(
+        await executeCommand('natter.signIn', NATTER_TEST_JID, NATTER_TEST_PASSWORD),
+        true,
+      );
+      assert.ok(isLoaded('engine.js'));
+      assert.deepEqual(tabs(), []);
+    },
+
+    async 'opens one panel per conversation, however the address is written'() {
+      await executeCommand('natter.startConversation', PEER);
+      await executeCommand('natter.startConversation', 'cat@localhost');
+      await executeCommand('natter.startConversation', `xmpp:${PEER.toUpperCase()}/desk`);
+      await tabsBecome(PEER, 'cat@localhost');
+    },
+
+    async "names a contact's tab when the server has added them"() {
+      await executeCommand('natter.addContact', PEER, 'Ben');
+      await tabsBecome('Ben', 'cat@localhost');
+    },
+
+    async 'closes its panels on signing out'() {
+      await executeCommand('natter.signOut');
+      await tabsBecome();
     },
   });
 }

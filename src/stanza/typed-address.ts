@@ -7,3 +7,9 @@ export function accountAddress(text: string): Jid {
   if (jid.local !== undefined) return jid;
   throw new NatterError('bad-input', 'An address has a name and a domain, like ana@example.org.');
 }
+
+/** A person's or a service's bare address. A single word is more likely half of one. */
+export function contactAddress(text: string): Jid {
+  const jid = Jid.fromInput(text).bare;
+  return jid.domain.includes('.') ? jid : accountAddress(text);
+}

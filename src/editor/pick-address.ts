@@ -1,37 +1,11 @@
 import * as vscode from 'vscode';
 import { toProblem } from '../model/problem';
-import { Jid } from '../stanza/jid';
+import { contactAddress } from '../stanza/typed-address';
 import type { Directory } from '../view/directory';
 import { compareContacts } from '../view/person';
 import { plain } from '../view/plain-text';
 import { personLook, recentConversations } from '../view/tree-rows';
 import { presenceIcon } from './tree';
-
-/** Shows why `read` refuses the text, once there is some. */
-export function validateWith(
-  read: (text: string) => unknown,
-): (text: string) => string | undefined {
-  return (text) => {
-    try {
-      read(text);
-      return undefined;
-    } catch (error) {
-      // Half an address is no mistake yet, so it gets a hint rather than a diagnosis.
-      const unfinished = /^[^@]*@?$/.test(text.trim()) && !/\s/.test(text.trim());
-      return unfinished
-        ? 'An address looks like ana@example.org.'
-        : plain(toProblem(error).message);
-    }
-  };
-}
-
-/** A person's or a service's bare address. A single word is more likely a name to search for. */
-export function readAddress(text: string): string {
-  const jid = Jid.fromInput(text).bare;
-  if (jid.isDomain && !jid.domain.includes('.'))
-    throw new Error('An address looks like ana@example.org.');
-  return jid.toString();
-}
 
 interface Choice extends vscode.QuickPickItem {
   address: string;
@@ -54,13 +28,18 @@ export function pickAddress(directory: Directory): Promise<string | undefined> {
   picker.placeholder = 'Pick a contact, or type an address like ana@example.org';
   picker.matchOnDescription = true;
   picker.items = known;
-  const typedAddress = (): string | undefined =>
-    validateWith(readAddress)(picker.value) === undefined ? readAddress(picker.value) : undefined;
+  const readTyped = (): { address?: string; complaint?: string } => {
+    try {
+      return { address: contactAddress(picker.value).toString() };
+    } catch (error) {
+      return { complaint: plain(toProblem(error).message) };
+    }
+  };
 
   picker.onDidChangeValue(() => {
-    const address = typedAddress();
+    const { address } = readTyped();
     if (address === undefined) {
-      if (picker.items !== known && picker.items.length !== known.length) picker.items = known;
+      if (picker.items.length !== known.length) picker.items = known;
       return;
     }
     // No label: the picker ranks by that, and a contact who matches should come first.
@@ -73,9 +52,9 @@ export function pickAddress(directory: Directory): Promise<string | undefined> {
 
   return new Promise((resolve) => {
     picker.onDidAccept(() => {
-      const address = picker.selectedItems[0]?.address ?? typedAddress();
+      const address = picker.selectedItems[0]?.address ?? readTyped().address;
       if (address === undefined) {
-        picker.title = validateWith(readAddress)(picker.value);
+        picker.title = readTyped().complaint;
         return;
       }
       resolve(address);

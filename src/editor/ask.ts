@@ -1,0 +1,47 @@
+import * as vscode from 'vscode';
+import { toProblem } from '../model/problem';
+import { plain } from '../view/plain-text';
+
+export interface Question {
+  title: string;
+  prompt: string;
+  placeholder?: string;
+  value?: string;
+  password?: boolean;
+  /** Shown as an error until the user types. */
+  complaint?: string;
+  /** Throws to refuse the answer. It runs on Enter, since half an answer is no mistake yet. */
+  check?: (text: string) => unknown;
+}
+
+/** Resolves with `undefined` if the user cancels. */
+export function ask(question: Question): Promise<string | undefined> {
+  const { title, prompt, placeholder, value = '', password = false, complaint, check } = question;
+  const box = vscode.window.createInputBox();
+  Object.assign(box, { title: plain(title), prompt: plain(prompt), placeholder, value, password });
+  box.ignoreFocusOut = true;
+  box.validationMessage = complaint && plain(complaint);
+
+  return new Promise((resolve) => {
+    let checking = false;
+    box.onDidChangeValue(() => (box.validationMessage = undefined));
+    box.onDidAccept(async () => {
+      if (checking) return;
+      checking = true;
+      const answer = box.value;
+      try {
+        await check?.(answer);
+        resolve(answer);
+        box.hide();
+      } catch (error) {
+        box.validationMessage = plain(toProblem(error).message);
+        checking = false;
+      }
+    });
+    box.onDidHide(() => {
+      resolve(undefined);
+      box.dispose();
+    });
+    box.show();
+  });
+}

@@ -1,0 +1,83 @@
+import { randomBytes } from 'node:crypto';
+import { expect, onTestFinished } from 'vitest';
+import { openEngine } from '../../src/account/engine';
+import { loopbackNetwork, recordingLog } from './connection';
+import { tempFolder } from './folders';
+import { startPeer } from './peer';
+import { DOMAIN, startScripted } from './scripted-server';
+
+export const PASSWORD = 'sécret 日本';
+
+export const eventually = (read) => expect.poll(read, { timeout: 20_000, interval: 20 });
+
+/** Tests share a server, so each has people of its own. */
+export const newName = (name) => `${name}-${randomBytes(3).toString('hex')}`;
+
+/** An account as the editor has it, which remembers its events and its log. */
+export async function openTestAccount(address, { storageDir = tempFolder(), ...options } = {}) {
+  const log = recordingLog();
+  const events = [];
+  const account = await openEngine({
+    address,
+    storageDir,
+    log,
+    onNotice: log.warn,
+    network: loopbackNetwork(),
+    backoff: () => 50,
+    ...options,
+  });
+  onTestFinished(() => account.close());
+  account.subscribe((event) => events.push(event));
+  const all = (other) => account.history(other, { limit: Infinity });
+  return Object.assign(account, {
+    jid: address,
+    storageDir,
+    events,
+    logged: log.lines,
+    all,
+    bodies: async (other) => (await all(other)).map(({ body }) => body),
+    statuses: async (other) => (await all(other)).map(({ status }) => status),
+    contact: async (other) =>
+      (await account.overview()).contacts.find((one) => one.address === other),
+  });
+}
+
+export function loginFor(server, url = server.urls.starttls) {
+  return { password: PASSWORD, server: url, trustedCertificates: [server.caFile] };
+}
+
+/** A new user of a real server, in Natter. */
+export async function natterOn(server, { connect = true, ...options } = {}) {
+  const name = newName('ana');
+  await server.register(name, PASSWORD);
+  const account = await openTestAccount(`${name}@${server.domain}`, options);
+  if (connect) await account.connect(loginFor(server));
+  return account;
+}
+
+/** A new user of a real server, in slixmpp. */
+export async function peerOn(server, options = {}) {
+  const peer = await startPeer(server, newName('ben'), 'secret', options);
+  onTestFinished(() => peer.close());
+  return peer;
+}
+
+/** An account that is online with a scripted server, whose account supports these features. */
+export async function scriptedAccount({
+  supports = ['urn:xmpp:sid:0'],
+  answer = undefined,
+  ...options
+} = {}) {
+  const features = supports.map((feature) => `<feature var="${feature}"/>`).join('');
+  const server = await startScripted({
+    ...options,
+    answer: async (iq, client) =>
+      (await answer?.(iq, client)) ??
+      (iq.includes('disco#info')
+        ? `<query xmlns="http://jabber.org/protocol/disco#info">${features}</query>`
+        : undefined),
+  });
+  const account = await openTestAccount(`ana@${DOMAIN}`);
+  await account.connect(server.settings);
+  return { server, account, client: server.client };
+}

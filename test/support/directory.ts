@@ -1,0 +1,29 @@
+import { SILENT } from '../../src/model/log';
+import { Directory } from '../../src/view/directory';
+import { eventually, scriptedAccount } from './account';
+
+/** A window's picture of an account on a scripted server, whose roster holds these items. */
+export async function onlineDirectory(items = '') {
+  const answer = (iq) =>
+    iq.includes('jabber:iq:roster')
+      ? `<query xmlns="jabber:iq:roster">${items}</query>`
+      : undefined;
+  const { account, client, server } = await scriptedAccount({ answer });
+  const directory = new Directory(SILENT);
+  directory.follow({ kind: 'open', address: account.jid, account });
+  await eventually(() => directory.connection.status).toBe('online');
+
+  /** Resolves when the directory has heard of them all. */
+  async function receive(from, ...bodies) {
+    let heard = 0;
+    await new Promise((resolve) => {
+      const listener = directory.listen(({ added = [] }) => {
+        if ((heard += added.length) === bodies.length) resolve(listener.dispose());
+      });
+      client.write(
+        bodies.map((body) => `<message from="${from}"><body>${body}</body></message>`).join(''),
+      );
+    });
+  }
+  return { directory, account, client, server, receive };
+}

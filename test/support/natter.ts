@@ -1,0 +1,79 @@
+/** Natter as a user meets it in real VS Code. */
+import { basename } from 'node:path';
+import { afterEach, beforeEach, expect } from 'vitest';
+import { answerPrompt, panelFrame, runCommand } from './journey';
+
+/** Waits until what `read` gives passes the matcher that follows. */
+export const soon = (read) => expect.poll(read, { timeout: 30_000, interval: 100 });
+
+/** For steps that build on each other: after one fails, the rest fail at once. It is photographed. */
+export function inSteps(currentPage) {
+  let failed;
+  beforeEach(() => {
+    if (failed) throw new Error(`Not tried, because "${failed}" failed.`);
+  });
+  afterEach(async ({ task }) => {
+    if (failed || task.result?.state !== 'fail') return;
+    failed = task.name;
+    await currentPage().screenshot({ path: `.cache/failures/${basename(task.file.name)}.png` });
+  });
+}
+
+export const statusBar = (page) => page.locator('[id="natter.natter.natter.status"]');
+export const activityIcon = (page) =>
+  page.locator('.activitybar').getByRole('tab', { name: /^Natter/ });
+export const treeRow = (page, name) => page.locator('.sidebar').getByRole('treeitem', { name });
+export const toast = (page, text) => page.locator('.notification-toast').filter({ hasText: text });
+export const editorTabs = (page) =>
+  page.locator('.tabs-container .tab .label-name').allInnerTexts();
+
+export function status(page, word) {
+  return statusBar(page)
+    .filter({ hasText: `Natter: ${word}` })
+    .waitFor({ timeout: 60_000 });
+}
+
+export async function showView(page) {
+  if ((await activityIcon(page).getAttribute('aria-selected')) !== 'true')
+    await activityIcon(page).click();
+}
+
+export async function enterCredentials(page, address, password) {
+  await answerPrompt(page, 'Your XMPP address', address);
+  await answerPrompt(page, 'The password for', password);
+}
+
+export async function signIn(page, address, password) {
+  await runCommand(page, 'Natter: Sign In');
+  await enterCredentials(page, address, password);
+  await status(page, 'Online');
+}
+
+/** The conversation that is in view. */
+export function chat(page, index = 0) {
+  const frame = panelFrame(page, index);
+  const log = frame.getByRole('log');
+  const composer = frame.getByRole('textbox', { name: 'Message', exact: true });
+  return {
+    frame,
+    log,
+    composer,
+    bodies: () => log.locator('.body').allInnerTexts(),
+    row: (text) => log.getByRole('article').filter({ hasText: text }),
+    async say(text) {
+      await composer.fill(text);
+      await composer.press('Enter');
+    },
+  };
+}
+
+export async function startConversation(page, address) {
+  await runCommand(page, 'Natter: Start Conversation');
+  await answerPrompt(page, 'Start Conversation', address);
+  const conversation = chat(page);
+  await conversation.frame
+    .getByRole('heading', { level: 1 })
+    .filter({ hasText: address })
+    .waitFor();
+  return conversation;
+}

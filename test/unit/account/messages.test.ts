@@ -1,0 +1,139 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { accountFolder } from '../../../src/account/folder';
+import { openAccount } from '../../../src/core';
+import { eventually, scriptedAccount } from '../../support/account';
+import { contentsOf, tempFolder } from '../../support/folders';
+
+const ANA = 'ana@example.test';
+const BEN = 'ben@example.test';
+const from = (sender, inner, attrs = '') => `<message from="${sender}" ${attrs}>${inner}</message>`;
+const stanzaId = (by, id) => `<stanza-id xmlns="urn:xmpp:sid:0" by="${by}" id="${id}"/>`;
+const LAST = from(`${BEN}/a`, '<body>last</body>');
+
+describe('an incoming message', () => {
+  it('is in the journal before anyone hears of it, and before the server is told', async () => {
+    const { account, client } = await scriptedAccount({ acks: true });
+    const onDisk = () => Object.values(contentsOf(account.storageDir)).join().includes('precious');
+    let whenHeard;
+    account.subscribe(({ added }) => added?.length && (whenHeard = onDisk()));
+    client.write(`${from(BEN, '<body>precious</body>')}<r xmlns="urn:xmpp:sm:3"/>`);
+    await client.wrote('<a ');
+    expect(whenHeard).toBe(true);
+  });
+
+  it('is not acknowledged when it cannot be stored, and the user is told', async () => {
+    const { account, client } = await scriptedAccount({ acks: true });
+    rmSync(join(accountFolder(account.storageDir, ANA), 'owner.1'));
+    client.write(`${LAST}<r xmlns="urn:xmpp:sm:3"/>`);
+    await eventually(async () => (await account.overview()).connection).toMatchObject({
+      status: 'offline',
+      problem: { code: 'storage' },
+    });
+    expect(client.text).not.toContain('<a ');
+  });
+
+  it.each([
+    ['by the account', ['urn:xmpp:sid:0'], ANA, ['first', 'last']],
+    ['by someone else', ['urn:xmpp:sid:0'], BEN, ['first', 'second', 'last']],
+    ['that the server does not vouch for', [], ANA, ['first', 'second', 'last']],
+  ])('with a repeated stanza id %s', async (_, supports, by, expected) => {
+    const { account, client } = await scriptedAccount({ supports });
+    for (const body of ['first', 'second'])
+      client.write(from(BEN, `<body>${body}</body>${stanzaId(by, 'x')}`));
+    client.write(LAST);
+    await eventually(() => account.bodies(BEN)).toEqual(expected);
+  });
+
+  it('is not stored when there is nothing to read, or it belongs to a room', async () => {
+    const { account, client } = await scriptedAccount();
+    client.write(
+      from(BEN, '<body/>') +
+        from(BEN, '<body>room</body>', 'type="groupchat"') +
+        from(BEN, '<body>echo</body>', 'type="error"') +
+        LAST,
+    );
+    await eventually(() => account.bodies(BEN)).toEqual(['last']);
+  });
+
+  it('keeps the children that no column holds', async () => {
+    const { account, client } = await scriptedAccount();
+    client.write(from(BEN, '<body>last</body><future xmlns="urn:example" a="b"/>'));
+    await eventually(() => account.bodies(BEN)).toEqual(['last']);
+    await account.close();
+    expect(Object.values(contentsOf(account.storageDir)).join()).toContain(
+      '<future xmlns="urn:example" a="b"/>',
+    );
+  });
+
+  it('from an address that RFC 7622 refuses is shown and can be answered', async () => {
+    const { account, client } = await scriptedAccount();
+    client.write(from('♚@example.test/a', '<body>check</body>'));
+    await eventually(() => account.bodies('♚@example.test')).toEqual(['check']);
+    await account.send('♚@example.test', 'mate');
+    await client.wrote('to="♚@example.test"');
+    await expect(account.send('♛@example.test', 'hello')).rejects.toThrow(/cannot contain/);
+  });
+});
+
+describe('an outgoing message', () => {
+  it('stays pending until confirmed, and goes again with the same id after a lost link', async () => {
+    const { account, client, server } = await scriptedAccount({ acks: true });
+    await account.send(`${BEN}/desk`, 'hello');
+    await client.wrote('hello');
+    const [stanza, id] = /<message [^>]*id="(.*?)".*?<\/message>/.exec(client.text);
+    expect(stanza).toContain(`to="${BEN}"`);
+    expect(stanza).toContain(`<origin-id xmlns="urn:xmpp:sid:0" id="${id}"/>`);
+
+    client.socket.destroy();
+    await eventually(() => server.clients[1]?.text).toContain(stanza);
+    expect(await account.statuses(BEN)).toEqual(['pending']);
+    const sent = server.client.text.split('<enable')[1].match(/<(iq|message|presence) /g).length;
+    server.client.write(`<a xmlns="urn:xmpp:sm:3" h="${sent}"/>`);
+    await eventually(() => account.statuses(BEN)).toEqual(['sent']);
+  });
+});
+
+describe('a roster push', () => {
+  const push = (sender, contact) =>
+    `<iq type="set" id="${contact}" ${sender ? `from="${sender}"` : ''}><query xmlns="jabber:iq:roster"><item jid="${contact}@example.test"/></query></iq>`;
+
+  it("is believed only from the account's bare address", async () => {
+    const { account, client } = await scriptedAccount();
+    const senders = [BEN, `${ANA}/other`, 'example.test', 'a@', ANA, undefined];
+    client.write(senders.map((sender, n) => push(sender, `c${n}`)).join(''));
+    await client.wrote('type="result" id="c5"');
+    expect((await account.overview()).contacts.map(({ address }) => address)).toEqual([
+      'c4@example.test',
+      'c5@example.test',
+    ]);
+  });
+});
+
+describe('the library', () => {
+  const options = () => ({ jid: ANA, password: 'x', storageDir: tempFolder() });
+
+  it.each([
+    [{ jid: 'example.test' }, /a name and a domain/],
+    [{ jid: 'a b@example.test' }, /cannot contain a space/],
+    [{ password: undefined }, /"password" must be a string/],
+    [{ storageDir: 7 }, /"storageDir" must be a string/],
+    [{ trustedCertificates: 'ca.pem' }, /must be a list/],
+  ])('refuses the options %j', async (bad, why) => {
+    await expect(openAccount({ ...options(), ...bad })).rejects.toThrow(why);
+  });
+
+  it('names what is wrong with a call, and stores nothing for it', async () => {
+    const account = await openAccount({ ...options(), server: 'ftp://example.test' });
+    await expect(account.send(BEN, ' \u0001\n')).rejects.toThrow('The message is empty.');
+    await expect(account.send(BEN)).rejects.toThrow('"body" must be a string');
+    await expect(account.send('ben@', 'hi')).rejects.toThrow('domain of the address is empty');
+    await expect(account.history(BEN, { limit: -1 })).rejects.toThrow(/A limit is a whole number/);
+    await expect(account.connect()).rejects.toThrow(/is not a server address/);
+    expect(await account.conversations()).toEqual([]);
+    await account.close();
+    await expect(account.send(BEN, 'hi')).rejects.toThrow('The account is closed.');
+    await expect(account.connect()).rejects.toThrow('The account is closed.');
+  });
+});

@@ -1,0 +1,101 @@
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { PanelHost } from '../../../src/view/panel-host';
+import { INITIAL, reduce } from '../../../webview/state';
+import { eventually } from '../../support/account';
+import { onlineDirectory } from '../../support/directory';
+
+const BEN = 'ben@example.test';
+const numbers = (from, to) => Array.from({ length: to - from }, (_, n) => String(from + n));
+
+/** The host, joined to the panel's own reducer. */
+async function openPanel({ directory, account }) {
+  const panel = {
+    state: INITIAL,
+    posted: [],
+    bodies: () => panel.state.page.messages.map(({ body }) => body),
+  };
+  const post = (message) => {
+    panel.posted.push(message);
+    panel.state = reduce(panel.state, structuredClone(message));
+  };
+  const host = new PanelHost({
+    identity: { account: account.jid, address: BEN },
+    locale: 'en',
+    directory,
+    post,
+  });
+  onTestFinished(() => host.dispose());
+  host.receive({ kind: 'ready' });
+  await eventually(() => panel.state.started).toBe(true);
+
+  async function load(kind) {
+    const { page } = panel.state;
+    host.receive({ kind, from: page.messages.at(kind === 'older' ? 0 : -1).id });
+    await eventually(() => panel.state.page !== page).toBe(true);
+  }
+  return Object.assign(panel, { host, load });
+}
+
+describe('a panel', () => {
+  it('opens at the first unread message, and counts as read only what was seen in view', async () => {
+    const context = await onlineDirectory();
+    await context.receive(BEN, ...numbers(0, 200));
+    await context.account.markRead(BEN, (await context.account.all(BEN))[99].id);
+    const panel = await openPanel(context);
+    expect(panel.bodies()).toEqual(numbers(50, 151));
+    expect(panel.state.firstUnread).toBe(panel.state.page.messages[50].id);
+
+    panel.host.receive({ kind: 'seen', id: panel.state.page.messages[70].id });
+    panel.host.inView = true;
+    panel.host.receive({ kind: 'seen', id: panel.state.page.messages[59].id });
+    await eventually(() => context.directory.unread).toBe(90);
+  });
+
+  it('slides over a long history with no gap, and holds a bounded part of it', async () => {
+    const context = await onlineDirectory();
+    await context.receive(BEN, ...numbers(0, 520));
+    await context.account.markRead(BEN);
+    const panel = await openPanel(context);
+    while (panel.state.page.hasOlder) await panel.load('older');
+    expect(panel.bodies()).toEqual(numbers(0, 300));
+
+    await context.receive(BEN, '520');
+    while (panel.state.page.hasNewer) await panel.load('newer');
+    expect(panel.bodies()).toEqual(numbers(221, 521));
+  });
+
+  it('gives back what could not be sent', async () => {
+    const panel = await openPanel(await onlineDirectory());
+    const text = 'x'.repeat(70_000);
+    panel.host.receive({ kind: 'send', text });
+    await eventually(() => panel.state.error).toMatch(/Not sent.*limit for one message is 64 KiB/);
+    expect(panel.posted.at(-1).unsent).toBe(text);
+  });
+
+  it('keeps its draft when it is closed, until that is sent', async () => {
+    const context = await onlineDirectory();
+    const first = await openPanel(context);
+    first.host.receive({ kind: 'draft', text: 'half a\nthought' });
+    first.host.dispose();
+    const second = await openPanel(context);
+    expect(second.posted.find(({ kind }) => kind === 'start').draft).toBe('half a\nthought');
+    second.host.receive({ kind: 'send', text: 'a whole one' });
+    await eventually(() => context.account.draft(BEN)).toBe('');
+  });
+
+  it('is not obeyed when it says something malformed', async () => {
+    const context = await onlineDirectory();
+    const panel = await openPanel(context);
+    for (const input of [
+      null,
+      'send',
+      { kind: 'send' },
+      { kind: 'send', text: 7 },
+      { kind: 'close' },
+    ])
+      panel.host.receive(input);
+    panel.host.receive({ kind: 'send', text: 'only this', to: 'eve@example.test' });
+    await eventually(panel.bodies).toEqual(['only this']);
+    expect(panel.state.error).toBeUndefined();
+  });
+});
