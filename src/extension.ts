@@ -3,9 +3,11 @@ import { registerCommands } from './editor/commands';
 import { channelLog } from './editor/log';
 import { notifyOfMessages } from './editor/notifications';
 import { Panels } from './editor/panels';
+import { followSettings, readPrivacy, readServerSettings } from './editor/settings';
 import { showStatus } from './editor/status-bar';
 import { showTree } from './editor/tree';
 import { Directory } from './view/directory';
+import { Icons } from './view/icons';
 import { plain } from './view/plain-text';
 import { CurrentAccount } from './windows/current-account';
 
@@ -15,17 +17,13 @@ export function activate(context: vscode.ExtensionContext): void {
   const channel = vscode.window.createOutputChannel('Natter', { log: true });
   const log = channelLog(channel);
   const directory = new Directory(log);
-  const panels = new Panels(context.extensionUri, directory);
+  const icons = new Icons(directory, vscode.Uri.joinPath(context.globalStorageUri, 'icons').fsPath);
+  const panels = new Panels(context.extensionUri, directory, icons);
   const current = new CurrentAccount({
     storageDir: context.globalStorageUri.fsPath,
     keychain: context.secrets,
-    settings: () => {
-      const settings = vscode.workspace.getConfiguration('natter');
-      return {
-        servers: settings.get('servers'),
-        trustedCertificates: settings.get('trustedCertificates'),
-      };
-    },
+    settings: readServerSettings,
+    privacy: readPrivacy,
     log,
     tell: (message) => void vscode.window.showWarningMessage(plain(message)),
     onChange: (standing) => directory.follow(standing),
@@ -33,16 +31,14 @@ export function activate(context: vscode.ExtensionContext): void {
 
   context.subscriptions.push(
     channel,
-    showTree(directory),
+    icons,
+    showTree(directory, icons),
     showStatus(directory),
     notifyOfMessages(directory, panels),
-    registerCommands({ current, directory, panels, log: channel }),
+    registerCommands({ current, directory, icons, panels, log: channel }),
     // Another window has signed in or out.
     context.secrets.onDidChange(() => void current.restore()),
-    vscode.workspace.onDidChangeConfiguration((change) => {
-      const matters = ['natter.servers', 'natter.trustedCertificates'];
-      if (matters.some((name) => change.affectsConfiguration(name))) void current.reconnect();
-    }),
+    followSettings(current, directory),
   );
   stop = () => {
     panels.dispose();

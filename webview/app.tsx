@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useReducer, useRef } from 'preact/hooks';
-import type { ToPanel } from '../src/model/panel';
+import { useLayoutEffect, useMemo, useReducer, useRef } from 'preact/hooks';
+import { faceStyles } from './avatar';
 import { Composer } from './composer';
 import { Button, Icon, type TextAreaHandle } from './controls';
 import { Header } from './header';
 import { listen, post, remember } from './host';
 import { MessageList } from './message-list';
-import { INITIAL, reduce } from './state';
+import { INITIAL, isOnlyAlerts, reduce } from './state';
 
 export function App(): VNode {
   const [state, dispatch] = useReducer(reduce, INITIAL);
@@ -14,15 +14,7 @@ export function App(): VNode {
   const box = useRef<TextAreaHandle>(null);
   const { header, banner, error, started, following, missed, arrival } = state;
 
-  /** The composer keeps its own text, so that typing redraws nothing else. */
-  function toComposer(message: ToPanel, composer: TextAreaHandle): void {
-    if (message.kind === 'focus') composer.focus();
-    if (message.kind === 'start') composer.value = message.draft;
-    if (message.kind === 'error' && message.unsent !== undefined) {
-      composer.value = [message.unsent, composer.value].filter((text) => text !== '').join('\n');
-      post({ kind: 'draft', text: composer.value });
-    }
-  }
+  const style = useMemo(() => faceStyles(state.faces), [state.faces]);
 
   useLayoutEffect(() => {
     // When the editor gives the panel the focus, that is for writing.
@@ -31,7 +23,6 @@ export function App(): VNode {
     });
     const stop = listen((message) => {
       if (message.kind === 'identity') remember(message.identity);
-      if (box.current) toComposer(message, box.current);
       dispatch(message);
     });
     post({ kind: 'ready' });
@@ -44,15 +35,9 @@ export function App(): VNode {
     box.current?.focus();
   }
 
-  function send(text: string): void {
-    post({ kind: 'send', text });
-    toEnd();
-    dispatch({ kind: 'sending' });
-  }
-
   return (
-    <main onKeyDown={(event) => event.key === 'Escape' && box.current?.focus()}>
-      {header && <Header person={header} enabled={started} />}
+    <main style={style} onKeyDown={(event) => event.key === 'Escape' && box.current?.focus()}>
+      {header && <Header person={header} state={state} />}
       <div role="status">
         {banner && (
           <p class="banner">
@@ -73,7 +58,10 @@ export function App(): VNode {
           {error}
         </p>
       )}
-      <Composer box={box} name={header?.name ?? ''} enabled={started} onSend={send} />
+      <div hidden={isOnlyAlerts(state)}>
+        <Composer box={box} state={state} dispatch={dispatch} onSent={toEnd} />
+      </div>
+      {isOnlyAlerts(state) && <p class="no-reply">These are alerts, and take no reply.</p>}
       <div class="for-readers" aria-live="polite">
         {arrival && (
           <p key={arrival.id}>{`${header?.name ?? ''}: ${arrival.body.slice(0, 500)}`}</p>

@@ -1,48 +1,149 @@
 import type { RefObject, VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { ChatState } from '../src/model/chat';
 import { Button, Icon, TextArea, type TextAreaHandle } from './controls';
-import { post } from './host';
+import { listen, post } from './host';
+import { threadName } from './message-row';
+import { lastOwnMessage, type Action, type State } from './state';
 
 interface Props {
   box: RefObject<TextAreaHandle | null>;
-  name: string;
-  enabled: boolean;
-  onSend: (text: string) => void;
+  state: State;
+  dispatch: (action: Action) => void;
+  onSent: () => void;
 }
 
 /** Safari ends a composition before its Enter arrives, and marks that key only with this code. */
 const COMPOSING_KEY = 229;
+/** A panel outlives an extension host that has crashed or restarted. */
+const HOST_DEADLINE_MS = 15_000;
 
-export function Composer({ box, name, enabled, onSend }: Props): VNode {
+const ACTIVITY: Record<ChatState, string> = {
+  active: '',
+  composing: 'is typing…',
+  paused: 'has stopped typing',
+  inactive: 'is looking elsewhere',
+  gone: 'has left the conversation',
+};
+
+/** It keeps its own text, so that typing redraws nothing else. */
+export function Composer({ box, state, dispatch, onSent }: Props): VNode {
+  const { aim, started, header } = state;
+  const untaken = useRef<number[]>([]).current;
+  const name = header?.name ?? '';
+  const activity = ACTIVITY[header?.chatState ?? 'active'];
+
+  function write(text: string): void {
+    if (box.current) box.current.value = text;
+  }
+
+  function giveBack(text: string): void {
+    const both = [text, box.current?.value ?? ''].filter((part) => part !== '').join('\n');
+    write(both);
+    post({ kind: 'draft', text: both });
+  }
+
+  useLayoutEffect(
+    () =>
+      listen((message) => {
+        if (message.kind === 'focus') box.current?.focus();
+        if (message.kind === 'start') write(message.draft);
+        if (message.kind === 'taken') clearTimeout(untaken.shift());
+        if (message.kind === 'error' && message.unsent !== undefined) giveBack(message.unsent);
+      }),
+    [],
+  );
+
+  useLayoutEffect(() => {
+    if (aim) box.current?.focus();
+  }, [aim]);
+
   function send(): void {
-    if (!enabled || !box.current || box.current.value.trim() === '') return;
     // Leading spaces may be the indentation of code.
-    const text = box.current.value.trimEnd();
-    box.current.value = '';
-    box.current.focus();
-    onSend(text);
+    const text = box.current?.value.trimEnd() ?? '';
+    if (!started || text === '') return;
+    write('');
+    post(
+      aim?.kind === 'edit'
+        ? { kind: 'correct', id: aim.message.id, text }
+        : { kind: 'send', text, inThreadOf: aim?.message.id },
+    );
+    const unanswered = (): void => {
+      giveBack(text);
+      dispatch({
+        kind: 'error',
+        text: 'Natter is not answering, so this may not have been sent. Copy it, and reload the window.',
+      });
+    };
+    untaken.push(window.setTimeout(unanswered, HOST_DEADLINE_MS));
+    onSent();
+    dispatch({ kind: 'sending' });
+  }
+
+  function cancel(): void {
+    if (aim?.kind === 'edit') write('');
+    dispatch({ kind: 'aim' });
+    box.current?.focus();
   }
 
   function onKeyDown(event: KeyboardEvent): void {
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- nothing else tells this apart
-    const composing = event.isComposing || event.keyCode === COMPOSING_KEY;
-    if (event.key !== 'Enter' || event.shiftKey || composing) return;
+    if (event.isComposing || event.keyCode === COMPOSING_KEY || event.shiftKey) return;
+    const isUp = event.key === 'ArrowUp' && !event.altKey && !event.ctrlKey && !event.metaKey;
+    const message = isUp && box.current?.value === '' ? lastOwnMessage(state) : undefined;
+    if (event.key === 'Enter') {
+      send();
+    } else if (event.key === 'Escape' && aim) {
+      cancel();
+    } else if (message) {
+      write(message.body);
+      dispatch({ kind: 'aim', aim: { kind: 'edit', message } });
+    } else {
+      return;
+    }
     event.preventDefault();
-    send();
   }
+
+  // An edit is no draft: after a reload it would be sent as a new message.
+  const onInput = (): void => {
+    if (aim?.kind !== 'edit') post({ kind: 'draft', text: box.current?.value ?? '' });
+  };
 
   return (
     <div class="composer">
-      <TextArea
-        handle={box}
-        label="Message"
-        placeholder={name ? `Message \u2068${name}\u2069` : ''}
-        readOnly={!enabled}
-        onInput={() => post({ kind: 'draft', text: box.current?.value ?? '' })}
-        onKeyDown={onKeyDown}
-      />
-      <Button appearance="icon" label="Send" disabled={!enabled} onClick={send}>
-        <Icon name="send" />
-      </Button>
+      {aim && (
+        <div class="aim" role="status">
+          <Icon name={aim.kind === 'edit' ? 'edit' : 'git-branch'} />
+          <span>
+            {aim.kind === 'edit'
+              ? 'Editing your message'
+              : `Replying in thread ${threadName(aim.message.thread ?? '')}`}
+          </span>
+          <Button appearance="icon" label="Cancel (Escape)" onClick={cancel}>
+            <Icon name="close" />
+          </Button>
+        </div>
+      )}
+      <div class="entry">
+        <TextArea
+          handle={box}
+          label="Message"
+          placeholder={name ? `Message \u2068${name}\u2069` : ''}
+          readOnly={!started}
+          onInput={onInput}
+          onKeyDown={onKeyDown}
+        />
+        <Button appearance="icon" label="Send" disabled={!started} onClick={send}>
+          <Icon name="send" />
+        </Button>
+      </div>
+      <p class="activity">
+        {activity && (
+          <>
+            <bdi>{name}</bdi> {activity}
+          </>
+        )}
+      </p>
     </div>
   );
 }

@@ -2,13 +2,24 @@
 import {
   provideVSCodeDesignSystem,
   vsCodeButton,
+  vsCodeCheckbox,
+  vsCodeDropdown,
+  vsCodeOption,
   vsCodeTextArea,
+  vsCodeTextField,
   type TextArea as ToolkitTextArea,
 } from '@vscode/webview-ui-toolkit';
 import { h, type ComponentChildren, type Ref, type VNode } from 'preact';
 import { useImperativeHandle, useRef } from 'preact/hooks';
 
-provideVSCodeDesignSystem().register(vsCodeButton(), vsCodeTextArea());
+provideVSCodeDesignSystem().register(
+  vsCodeButton(),
+  vsCodeCheckbox(),
+  vsCodeDropdown(),
+  vsCodeOption(),
+  vsCodeTextArea(),
+  vsCodeTextField(),
+);
 
 interface ButtonProps {
   appearance?: 'primary' | 'secondary' | 'icon';
@@ -83,4 +94,76 @@ export function TextArea({ handle, label, onInput, ...props }: TextAreaProps): C
 
 export function Icon({ name }: { name: string }): VNode {
   return <span class={`codicon codicon-${name}`} aria-hidden="true" />;
+}
+
+/** The toolkit's controls all say what they hold in the same way. */
+function valueOf(event: Event): { value: string; checked: boolean } {
+  return event.currentTarget as unknown as { value: string; checked: boolean };
+}
+
+interface TextBoxProps {
+  label: string;
+  kind: 'text' | 'password' | 'lines';
+  initial: string;
+  placeholder: string | undefined;
+  onChange: (text: string) => void;
+}
+
+export function TextBox({
+  label,
+  kind,
+  initial,
+  placeholder,
+  onChange,
+}: TextBoxProps): ComponentChildren {
+  const shared = {
+    initialValue: initial,
+    placeholder,
+    onInput: (event: Event) => onChange(valueOf(event).value),
+  };
+  return kind === 'lines'
+    ? h('vscode-text-area', { ...shared, rows: 3, resize: 'vertical' }, label)
+    : h('vscode-text-field', { ...shared, type: kind }, label);
+}
+
+interface CheckboxProps {
+  label: string;
+  checked: boolean;
+  onChange: (checked: boolean) => void;
+}
+
+export function Checkbox({ label, checked, onChange }: CheckboxProps): ComponentChildren {
+  const change = (event: Event): void => {
+    if (valueOf(event).checked !== checked) onChange(!checked);
+  };
+  return h('vscode-checkbox', { checked, onChange: change }, label);
+}
+
+interface DropdownProps {
+  label: string;
+  options: { value: string; label?: string }[];
+  value: string;
+  onChange: (value: string) => void;
+}
+
+export function Dropdown({ label, options, value, onChange }: DropdownProps): ComponentChildren {
+  const choices = options.map((option) =>
+    h(
+      'vscode-option',
+      { value: option.value, selected: option.value === value },
+      option.label ?? option.value,
+    ),
+  );
+  return (
+    <>
+      <span class="label" aria-hidden="true">
+        {label}
+      </span>
+      {h(
+        'vscode-dropdown',
+        { 'aria-label': label, onChange: (event: Event) => onChange(valueOf(event).value) },
+        choices,
+      )}
+    </>
+  );
 }

@@ -3,15 +3,18 @@ import type { Header as Person } from '../src/model/panel';
 import { Avatar } from './avatar';
 import { Button, Icon } from './controls';
 import { post } from './host';
+import type { State } from './state';
 
-export function Header({ person, enabled }: { person: Person; enabled: boolean }): VNode {
+export function Header({ person, state }: { person: Person; state: State }): VNode {
+  const { faces, started: enabled } = state;
   const { name, address, availability, detail, isContact } = person;
   return (
     <header class="header">
-      <Avatar name={name} />
+      <Avatar faces={faces} />
       <div class="who">
-        <h1>
-          <bdi>{name}</bdi> {name !== address && <bdi class="address">{address}</bdi>}
+        <h1 class={isContact ? '' : 'stranger'}>
+          <bdi>{name}</bdi>{' '}
+          {isContact && !name.includes(address) && <bdi class="address">{address}</bdi>}
         </h1>
         {enabled && detail && (
           <p class="detail" title={detail}>

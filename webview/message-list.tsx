@@ -16,7 +16,7 @@ interface Props {
 }
 
 export function MessageList({ list, state, dispatch }: Props): VNode {
-  const { page, firstUnread, started, locale } = state;
+  const { page, firstUnread, started, locale, faces, syncing } = state;
   const name = state.header?.name ?? '';
   const times = useMemo(() => timesIn(locale), [locale]);
   const onScroll = useScrolling(list, state, dispatch);
@@ -28,24 +28,35 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       !newDay &&
       !isFirstUnread &&
       previous.from === message.from &&
+      previous.thread === message.thread &&
+      ![previous.type, message.type].includes('headline') &&
       Math.abs(message.sentAt - previous.sentAt) < GROUP_MS;
     const sender = message.direction === 'out' ? 'You' : name;
     return (
       <Fragment key={message.id}>
         {newDay && <h2 class="divider">{times.day(message.sentAt)}</h2>}
         {isFirstUnread && <h2 class="divider unread">New messages</h2>}
-        <MessageRow message={message} sender={sender} continues={continues} times={times} />
+        <MessageRow
+          message={message}
+          sender={sender}
+          faces={faces}
+          continues={continues}
+          times={times}
+          dispatch={dispatch}
+        />
       </Fragment>
     );
   }
   const rows = useMemo(
     () => page.messages.map((message, index) => row(message, page.messages[index - 1])),
-    [page.messages, firstUnread, name, times, dayOf(Date.now())],
+    [page.messages, firstUnread, name, faces, times, dayOf(Date.now())],
   );
 
   const onKeyDown = (event: KeyboardEvent): void => {
     const plain = !event.ctrlKey && !event.metaKey && !event.altKey && !event.shiftKey;
-    if (plain && list.current && moveFocus(list.current, event.key)) event.preventDefault();
+    const inForm = (event.target as Element).closest('.form') !== null;
+    if (plain && !inForm && list.current && moveFocus(list.current, event.key))
+      event.preventDefault();
   };
 
   // A live log would read out each page of old history, so arrivals have a region of their own.
@@ -63,7 +74,13 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
     >
       {started && !page.hasOlder && (
         <p class="beginning">
-          This is the start of your conversation with <bdi>{name}</bdi>.
+          {syncing ? (
+            'Fetching earlier messages…'
+          ) : (
+            <>
+              This is the start of your conversation with <bdi>{name}</bdi>.
+            </>
+          )}
         </p>
       )}
       {rows}

@@ -1,32 +1,70 @@
 import type { VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
-import type { ChatMessage } from '../src/model/chat';
+import type { ChatMessage, MessageStatus } from '../src/model/chat';
 import { Avatar } from './avatar';
 import { Icon } from './controls';
-import { splitLinks } from './links';
+import { FormView } from './form-view';
+import { post } from './host';
+import { MessageText } from './message-text';
+import type { Action, State } from './state';
 import type { Times } from './times';
+import { Versions } from './versions';
 
 interface Props {
   message: ChatMessage;
   sender: string;
+  faces: State['faces'];
   /** It follows one from the same sender closely enough to go without a heading. */
   continues: boolean;
   times: Times;
+  dispatch: (action: Action) => void;
 }
 
-export function MessageRow({ message, sender, continues, times }: Props): VNode {
-  const { id, body, subject, sentAt, status, direction } = message;
-  const pieces = useMemo(() => splitLinks(body), [body]);
+const MARKS: Partial<Record<MessageStatus, [icon: string, name: string, meaning: string]>> = {
+  pending: ['clockface', 'Pending', 'Waiting to be sent'],
+  sent: ['check', 'Sent', 'Sent: your server has it'],
+  delivered: ['check-all', 'Delivered', 'Delivered to one of their devices'],
+};
+
+/** A thread's id means nothing to a person, but its start tells one thread from another. */
+export function threadName(thread: string): string {
+  return thread.length > 20 ? thread.slice(0, 8) : thread;
+}
+
+export function MessageRow({ message, sender, faces, continues, times, dispatch }: Props): VNode {
+  const { id, body, subject, sentAt, status, type, thread, parentThread, form } = message;
+  const own = message.direction === 'out';
+  const mark = own ? MARKS[status] : undefined;
   return (
-    <article class={`message ${status} ${continues ? 'continues' : ''}`} data-id={id} tabIndex={-1}>
-      {!continues && (
-        <Avatar name={direction === 'out' ? message.from : sender} own={direction === 'out'} />
-      )}
+    <article
+      class={`message ${status} ${type} ${continues ? 'continues' : ''}`}
+      data-id={id}
+      tabIndex={-1}
+    >
+      {!continues && <Avatar faces={faces} own={own} />}
       <div class="heading">
         <bdi class="sender">{sender}</bdi>{' '}
         <time dateTime={new Date(sentAt).toISOString()} title={times.full(sentAt)}>
           {times.clock(sentAt)}
         </time>
+        {type === 'headline' && (
+          <span class="tag">
+            <Icon name="megaphone" /> Alert
+          </span>
+        )}
+        {!continues && thread !== undefined && type !== 'headline' && (
+          <button
+            class="tag quiet"
+            title="Reply in this thread"
+            onClick={() => dispatch({ kind: 'aim', aim: { kind: 'thread', message } })}
+          >
+            <Icon name="git-branch" /> Thread <bdi>{threadName(thread)}</bdi>
+            {parentThread !== undefined && (
+              <>
+                , from <bdi>{threadName(parentThread)}</bdi>
+              </>
+            )}
+          </button>
+        )}
       </div>
       <div class="content">
         {subject !== undefined && (
@@ -34,18 +72,23 @@ export function MessageRow({ message, sender, continues, times }: Props): VNode 
             {subject}
           </p>
         )}
-        <p class="body" dir="auto">
-          {pieces.map(({ text, href }) => (href === undefined ? text : <a href={href}>{text}</a>))}
-        </p>
+        {body !== '' && <MessageText body={body} rich={message.rich} />}
+        {form && <FormView message={message} form={form} />}
+        {message.edited && <Versions message={message} times={times} />}
         {status === 'failed' && (
           <p class="failure">
-            <Icon name="error" /> Not delivered. <bdi>{message.failure}</bdi>
+            <Icon name="error" /> Not delivered. <bdi>{message.failure}</bdi>{' '}
+            {body !== '' && (
+              <button class="link" onClick={() => post({ kind: 'retry', id })}>
+                Retry
+              </button>
+            )}
           </p>
         )}
       </div>
-      {status === 'pending' && (
-        <span class="mark" role="img" aria-label="Pending" title="Waiting to be sent">
-          <Icon name="clockface" />
+      {mark && (
+        <span class="mark" role="img" aria-label={mark[1]} title={mark[2]}>
+          <Icon name={mark[0]} />
         </span>
       )}
     </article>

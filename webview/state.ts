@@ -1,11 +1,20 @@
 import type { ChatMessage } from '../src/model/chat';
-import type { Header, Page, ToPanel } from '../src/model/panel';
+import type { Face, Header, Page, ToPanel } from '../src/model/panel';
 import { changed, EMPTY, extended } from './timeline';
+
+/** What the composer's text is for, if not a plain new message. */
+export interface Aim {
+  kind: 'edit' | 'thread';
+  message: ChatMessage;
+}
 
 export interface State {
   locale: string;
   header?: Header;
+  faces?: { theirs: Face; own: Face };
   banner?: string;
+  syncing?: boolean;
+  aim?: Aim;
   error?: string;
   /** The first page has come, and the account can be written to. */
   started: boolean;
@@ -25,7 +34,11 @@ export interface State {
   arrival?: ChatMessage;
 }
 
-export type Action = ToPanel | { kind: 'scrolled'; following: boolean } | { kind: 'sending' };
+export type Action =
+  | ToPanel
+  | { kind: 'scrolled'; following: boolean }
+  | { kind: 'sending' }
+  | { kind: 'aim'; aim?: Aim };
 
 export const INITIAL: State = {
   locale: 'en',
@@ -59,7 +72,11 @@ export function reduce(state: State, action: Action): State {
     case 'header':
       return { ...state, header: action.header };
     case 'banner':
-      return { ...state, banner: action.text };
+      return { ...state, banner: action.text, syncing: action.syncing };
+    case 'faces':
+      return { ...state, faces: action };
+    case 'aim':
+      return { ...state, aim: action.aim };
     case 'view':
       return {
         ...state,
@@ -74,8 +91,12 @@ export function reduce(state: State, action: Action): State {
       return same ? state : { ...state, following: action.following, missed };
     }
     case 'sending':
-      return { ...state, error: undefined, firstUnread: undefined };
+      return { ...state, error: undefined, firstUnread: undefined, aim: undefined };
+    // These are for one part of the page, which listens for itself.
     case 'focus':
+    case 'taken':
+    case 'versions':
+    case 'form-error':
       return state;
   }
 }
@@ -97,4 +118,19 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
     missed: !watching,
     firstUnread: isFirstMissed ? unread[0]?.id : state.firstUnread,
   };
+}
+
+/** The one that Up edits. */
+export function lastOwnMessage({ page }: State): ChatMessage | undefined {
+  const last = page.messages.findLast(({ direction }) => direction === 'out');
+  return page.hasNewer || last?.body === '' ? undefined : last;
+}
+
+/** A headline is an alert, so a conversation of nothing else has nobody to answer. */
+export function isOnlyAlerts({ page, header }: State): boolean {
+  return (
+    !header?.isContact &&
+    page.messages.length > 0 &&
+    page.messages.every(({ type }) => type === 'headline')
+  );
 }

@@ -8,6 +8,9 @@ import type { Page } from '../src/model/panel';
  */
 export const EMPTY: Page = { messages: [], hasOlder: false, hasNewer: false };
 
+/** More messages than any screen shows. */
+const FULL = 50;
+
 type End = 'older' | 'newer';
 
 function trimmed(page: Page, from: End): Page {
@@ -44,10 +47,14 @@ export function extended(
 export function changed(page: Page, messages: ChatMessage[], following: boolean): Page {
   const first = page.messages[0]?.position ?? '';
   const last = page.messages.at(-1)?.position ?? '';
-  const isInside = ({ position }: ChatMessage): boolean =>
-    (position >= first || !page.hasOlder) && (position <= last || !page.hasNewer);
+  const held = new Set(page.messages.map(({ id }) => id));
+  // History that a sync adds above a full window waits until the user scrolls to it.
+  const isOlder = ({ id, position }: ChatMessage): boolean => position < first && !held.has(id);
+  const hasOlder = page.hasOlder || (held.size >= FULL && messages.some(isOlder));
+  const isInside = (message: ChatMessage): boolean =>
+    !(hasOlder && isOlder(message)) && (message.position <= last || !page.hasNewer);
   const touched = new Set(messages.map(({ id }) => id));
   const others = page.messages.filter(({ id }) => !touched.has(id));
   const all = merged(others, messages.filter(isInside));
-  return trimmed({ ...page, messages: all }, following ? 'older' : 'newer');
+  return trimmed({ ...page, hasOlder, messages: all }, following ? 'older' : 'newer');
 }

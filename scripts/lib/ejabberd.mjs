@@ -1,4 +1,5 @@
 /** A private ejabberd. Erlang is started directly: ejabberdctl adds epmd, on every interface. */
+import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findProgram } from './paths.mjs';
@@ -24,6 +25,12 @@ const REGISTRAR = `
 export function findEjabberd() {
   const launcher = findProgram('ejabberdctl', '/usr/sbin/ejabberdctl');
   return launcher && /^\s*ERL_LIBS=["']?(\/[^"'\s]+)/m.exec(readFileSync(launcher, 'utf8'))?.[1];
+}
+
+export function hasSqliteDriver() {
+  const check = 'halt(case code:which(sqlite3) of non_existing -> 1; _ -> 0 end).';
+  const env = { ...process.env, ERL_LIBS: findEjabberd() };
+  return spawnSync('erl', ['-noshell', '-eval', check], { env, stdio: 'ignore' }).status === 0;
 }
 
 export function startEjabberd() {
@@ -71,6 +78,9 @@ ca_file: ${path('certs/ca.crt')}
 acme: { auto: false }
 auth_password_format: scram
 s2s_access: none
+# In its default store, each message is slower to archive than the last.
+sql_type: sqlite
+sql_database: ${path('data/ejabberd.sqlite')}
 listen:
   - { port: ${ports.starttls}, ${c2s}, starttls_required: true }
   - { port: ${ports.directTls}, ${c2s}, tls: true }
@@ -89,7 +99,7 @@ modules:
     access: all
     put_url: "https://localhost:${ports.https}/upload"
     docroot: ${path('upload')}
-  mod_mam: { default: always, assume_mam_usage: true }
+  mod_mam: { db_type: sql, default: always, assume_mam_usage: true }
   mod_muc: { host: rooms.localhost, default_room_options: { mam: true } }
   mod_offline: {}
   mod_ping: {}

@@ -1,6 +1,6 @@
 /** What the scripts need from the system: how to see that it is there, and who packages it. */
 import { spawnSync } from 'node:child_process';
-import { findEjabberd } from './ejabberd.mjs';
+import { findEjabberd, hasSqliteDriver } from './ejabberd.mjs';
 import { findProgram } from './paths.mjs';
 
 /**
@@ -32,8 +32,8 @@ export const NEEDS = {
   },
   ejabberd: {
     name: 'ejabberd',
-    find: findEjabberd,
-    packages: { 'apt-get': 'ejabberd', pacman: 'ejabberd' },
+    find: () => findEjabberd() && hasSqliteDriver(),
+    packages: { 'apt-get': 'ejabberd erlang-p1-sqlite3', pacman: 'ejabberd' },
   },
   slixmpp: {
     name: 'slixmpp',

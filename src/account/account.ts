@@ -18,9 +18,13 @@ export interface AccountOptions extends LoginSettings {
 export interface Account {
   /** Resolves when online, or rejects with the cause. From then on it reconnects by itself. */
   connect(): Promise<void>;
+  /** Resolves when all that the server's archive holds is stored. It waits out being offline. */
+  synced(): Promise<void>;
   close(): Promise<void>;
   /** Resolves once the message is on disk. While offline it waits there. */
   send(to: string, body: string): Promise<ChatMessage>;
+  /** Replaces the text of a message that the user sent. Resolves once that is on disk. */
+  correct(id: string, body: string): Promise<void>;
   /** The newest page, or the one before or after a message; oldest first. */
   history(address: string, page?: PageRequest): Promise<ChatMessage[]>;
   /** Messages with a word that starts with each word of the text; newest first. */
@@ -33,8 +37,8 @@ export interface Account {
   /** Marks the conversation as read, up to the message with this id or else all of it. */
   markRead(address: string, upTo?: string): Promise<void>;
   /**
-   * Runs for each new message that arrives, once it is on disk, but not for those given to `send`.
-   * Every matching handler runs, until one returns `HALT`.
+   * Runs for each new message, once it is on disk: live, missed, or sent from another device. Old
+   * history and what is given to `send` are left out. Every matching handler runs, until one returns `HALT`.
    */
   onMessage(guards: Guard<ChatMessage>[], handler: Handler<ChatMessage>): Registration;
 }
@@ -59,10 +63,15 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
 
   return {
     connect: () => engine.connect(settings),
+    synced: () => engine.synced(),
     close: () => engine.close(),
     async send(to, body) {
       requireText({ to, body });
       return engine.send(to, body);
+    },
+    async correct(id, body) {
+      requireText({ id, body });
+      return engine.correct(id, body);
     },
     async history(address, page) {
       requireText({ address });

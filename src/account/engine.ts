@@ -1,30 +1,14 @@
 import { Archive } from '../archive/archive';
-import { Connection, type ConnectionOptions } from '../connection/connection';
-import { installFeatures, type Features } from '../features/install';
-import type { Stored } from '../features/feature';
-import { Dispatcher } from '../handlers/dispatcher';
-import type { AccountEvent, AccountHandle, Overview } from '../model/account';
-import type { Change, Outcome } from '../model/change';
-import type { ChatMessage, PageRequest } from '../model/chat';
-import type { LoginSettings } from '../model/connection';
-import { describeFault, type Log } from '../model/log';
-import { NatterError, toProblem } from '../model/problem';
-import { accountAddress } from '../stanza/typed-address';
+import type { AccountHandle } from '../model/account';
+import { NatterError } from '../model/problem';
 import { Jid } from '../stanza/jid';
+import { accountAddress } from '../stanza/typed-address';
 import { accountFolder } from './folder';
-import { Inbox } from './inbox';
-import { Lifecycle } from './lifecycle';
-import { People } from './people';
+import { joinParts, type Parts, type PartsOptions } from './parts';
 
-export interface EngineOptions extends Pick<
-  ConnectionOptions,
-  'network' | 'deadlineMs' | 'backoff'
-> {
+export interface EngineOptions extends PartsOptions {
   address: string;
   storageDir: string;
-  log: Log;
-  /** Told of damage and of trouble with the disk, from the moment the archive opens. */
-  onNotice: (message: string) => void;
 }
 
 const PAGE = 50;
@@ -35,176 +19,149 @@ export async function openEngine(options: EngineOptions): Promise<AccountHandle>
   const folder = accountFolder(options.storageDir, jid.toString());
   const archive = await Archive.open(folder, options.onNotice);
   try {
-    const [roster, outbox] = await Promise.all([archive.call('roster'), archive.call('outbox')]);
-    return new Engine(jid, archive, { roster, outbox }, options);
+    const parts = joinParts(jid, archive, await archive.call('stored'), options);
+    return { ...lifeOf(parts), ...messagesOf(parts), ...peopleOf(parts) };
   } catch (error) {
     await archive.close();
     throw error;
   }
 }
 
-/** Joins the connection, the features and the archive into what a user can do. */
-class Engine implements AccountHandle {
-  readonly #events = new Dispatcher<{ event: AccountEvent }>();
-  readonly #connection: Connection;
-  readonly #inbox: Inbox;
-  readonly #features: Features;
-  readonly #people: People;
-  readonly #log: Log;
-  #closing: Promise<void> | undefined;
+type Some<Names extends keyof AccountHandle> = Pick<AccountHandle, Names>;
+type Life = Some<
+  'connect' | 'disconnect' | 'close' | 'synced' | 'overview' | 'subscribe' | 'setPrivacy'
+>;
+type Messages = Some<
+  | 'send'
+  | 'correct'
+  | 'retry'
+  | 'answerForm'
+  | 'setChatState'
+  | 'versions'
+  | 'history'
+  | 'search'
+  | 'firstUnread'
+  | 'markRead'
+  | 'draft'
+  | 'saveDraft'
+>;
 
-  constructor(
-    jid: Jid,
-    private readonly archive: Archive,
-    stored: Stored,
-    options: EngineOptions,
-  ) {
-    const log = (this.#log = options.log);
-    const lifecycle = new Lifecycle();
-    // While nothing can be stored, it is better that the server keeps what arrives.
-    const onFailure = (error: unknown): void =>
-      void this.#connection.disconnect(NatterError.from(toProblem(error)));
+function lifeOf({ archive, connection, inbox, features, people, privacy, events }: Parts): Life {
+  const closed = new NatterError('closed', 'The account is closed.');
+  const syncWaiters = new Set<(error: Error) => void>();
+  let closing: Promise<void> | undefined;
 
-    this.#inbox = new Inbox(this.#commit, onFailure, log);
-    this.#people = new People(() => this.#features, this.#emit);
-    this.#connection = new Connection({
-      ...options,
-      jid,
-      setUp: () => this.#inbox.stored().then(() => lifecycle.setUp()),
-      stored: () => this.#inbox.stored(),
-      onState: (state) => {
-        if (state.status !== 'online') lifecycle.tearDown();
-        this.#emit({ kind: 'connection', state });
-      },
-    });
-    this.#features = installFeatures({
-      connection: this.#connection,
-      envelopes: this.#inbox.envelopes,
-      accept: (envelope) => this.#inbox.accept(envelope),
-      commit: this.#commit,
-      stored,
-      emit: this.#emit,
-      personChanged: this.#people.changed,
-      log,
-      onLogin: lifecycle.onLogin,
-      onReady: lifecycle.onReady,
-      onOffline: lifecycle.onOffline,
-    });
-  }
-
-  async connect(settings: LoginSettings, keepTrying?: boolean): Promise<void> {
-    if (this.#closing) throw new NatterError('closed', 'The account is closed.');
-    await this.#connection.connect(settings, keepTrying);
-  }
-
-  disconnect(): Promise<void> {
-    return this.#connection.disconnect();
-  }
-
-  close(): Promise<void> {
-    return (this.#closing ??= (async () => {
-      await this.#connection.disconnect();
-      await this.#inbox.stored().catch(() => undefined);
-      await this.archive.close();
-    })());
-  }
-
-  async overview(): Promise<Overview> {
-    const conversations = await this.archive.call('conversations');
-    return {
-      conversations,
-      connection: this.#connection.state,
-      contacts: this.#people.all(),
-      requests: this.#features.subscriptions.requests(),
-    };
-  }
-
-  subscribe(listener: (event: AccountEvent) => void): () => void {
-    return this.#events.on('event', (event) => listener(event)).dispose;
-  }
-
-  async send(to: string, body: string): Promise<ChatMessage> {
-    return this.#features.outbox.send(await this.#addressee(to), body);
-  }
-
-  async history(address: string, page: PageRequest = {}): Promise<ChatMessage[]> {
-    const { before, after, limit } = page;
-    return this.archive.call('history', key(address), { before, after, limit: count(limit) });
-  }
-
-  async search(text: string, limit?: number): Promise<ChatMessage[]> {
-    return this.archive.call('search', text, count(limit));
-  }
-
-  async firstUnread(address: string): Promise<ChatMessage | undefined> {
-    return this.archive.call('firstUnread', key(address));
-  }
-
-  async markRead(address: string, upTo?: string): Promise<void> {
-    await this.#commit([{ kind: 'read', conversation: key(address), upTo }]);
-  }
-
-  async draft(address: string): Promise<string> {
-    return this.archive.call('draft', key(address));
-  }
-
-  async saveDraft(address: string, text: string): Promise<void> {
-    await this.#commit([{ kind: 'draft', conversation: key(address), text }]);
-  }
-
-  async addContact(address: string, name?: string): Promise<void> {
-    const contact = await this.#addressee(address);
-    if (this.#connection.jid.equals(contact)) {
-      throw new NatterError('bad-input', `${contact} is your own address.`);
-    }
-    await this.#features.subscriptions.addContact(contact, name);
-  }
-
-  answerRequest(address: string, accept: boolean): Promise<void> {
-    return new Promise((resolve) =>
-      resolve(this.#features.subscriptions.answer(key(address), accept)),
-    );
-  }
-
-  /** A new address is checked strictly. One that a server delivered can always be answered. */
-  async #addressee(text: string): Promise<string> {
-    try {
-      return Jid.fromInput(text).bare.toString();
-    } catch (error) {
-      const isKnown =
-        this.#features.roster.items.has(text) ||
-        (await this.archive.call('history', text, { limit: 1 })).length > 0;
-      if (isKnown) return text;
-      throw error;
-    }
-  }
-
-  readonly #commit = async (changes: Change[]): Promise<Outcome> => {
-    const outcome = await this.archive.call('commit', changes);
-    const { added, updated, conversations } = outcome;
-    if (added.length + updated.length + conversations.length > 0) {
-      this.#emit({ kind: 'messages', ...outcome });
-    }
-    return outcome;
-  };
-
-  readonly #emit = (event: AccountEvent): void => {
-    this.#events.trigger('event', event, {
-      broadcast: true,
-      onError: (error) => this.#log.warn(describeFault('A listener', error)),
-    });
+  return {
+    async connect(settings, keepTrying) {
+      if (closing) throw closed;
+      await connection.connect(settings, keepTrying);
+    },
+    disconnect: () => connection.disconnect(),
+    close: () =>
+      (closing ??= (async () => {
+        for (const reject of syncWaiters) reject(closed);
+        await connection.disconnect();
+        await inbox.stored().catch(() => undefined);
+        await archive.call('sweepAvatars').catch(() => undefined);
+        await archive.close();
+      })()),
+    synced: () =>
+      new Promise((done, reject) => {
+        if (closing) throw closed;
+        syncWaiters.add(reject);
+        void features.sync
+          .synced()
+          .then(done, reject)
+          .finally(() => syncWaiters.delete(reject));
+      }),
+    overview: async () => ({
+      conversations: await archive.call('conversations'),
+      connection: connection.state,
+      contacts: people.all(),
+      requests: features.subscriptions.requests(),
+      profiles: [...features.profiles.all.values()],
+      ownStatus: features.presence.ownStatus(),
+      sync: features.sync.state(),
+    }),
+    subscribe: (listener) => events.on('event', (event) => listener(event)).dispose,
+    setPrivacy: (wanted) => Promise.resolve(void Object.assign(privacy, wanted)),
   };
 }
 
-/** The address by which the archive knows a conversation. */
-function key(address: string): string {
-  try {
-    return Jid.fromInput(address).bare.toString();
-  } catch (error) {
-    const lenient = Jid.fromWire(address);
-    if (!lenient) throw error;
-    return lenient.bare.toString();
-  }
+function messagesOf(parts: Parts): Messages {
+  const { archive, features, commit } = parts;
+  return {
+    async send(to, body, inThreadOf) {
+      const conversation = await resolve(parts, to);
+      const latest = features.chatStates.hasLeft(conversation) ? undefined : 'latest';
+      return features.outbox.send(conversation, body, inThreadOf ?? latest);
+    },
+    correct: (id, body) => features.corrections.correct(id, body),
+    retry: (id) => features.outbox.retry(id),
+    answerForm: (id, values) => features.forms.answer(id, values),
+    setChatState: async (address, state) =>
+      features.chatStates.set(await resolve(parts, address), state),
+    versions: (id) => archive.call('versions', id),
+    history: async (address, { before, after, limit } = {}) =>
+      archive.call('history', await resolve(parts, address), {
+        before,
+        after,
+        limit: count(limit),
+      }),
+    search: async (text, limit) => archive.call('search', text, count(limit)),
+    firstUnread: async (address) => archive.call('firstUnread', await resolve(parts, address)),
+    async markRead(address, upTo) {
+      await commit([{ kind: 'read', conversation: await resolve(parts, address), upTo }]);
+    },
+    draft: async (address) => archive.call('draft', await resolve(parts, address)),
+    async saveDraft(address, text) {
+      await commit([{ kind: 'draft', conversation: await resolve(parts, address), text }]);
+    },
+  };
+}
+
+function peopleOf(parts: Parts): Omit<AccountHandle, keyof Life | keyof Messages> {
+  const { archive, connection, features } = parts;
+  return {
+    async addContact(address, name) {
+      const contact = await resolve(parts, address);
+      if (connection.jid.equals(contact))
+        throw new NatterError('bad-input', `${contact} is your own address.`);
+      await features.subscriptions.addContact(contact, name);
+    },
+    async editContact(address, edit) {
+      const item = features.roster.items.get(await resolve(parts, address));
+      if (!item) throw new NatterError('bad-input', `${address} is not in your contacts.`);
+      const name = (edit.name ?? item.name)?.trim() || undefined;
+      const groups = new Set((edit.groups ?? item.groups).map((group) => group.trim()));
+      await features.roster.put({
+        address: item.address,
+        name,
+        groups: [...groups].filter(Boolean),
+      });
+    },
+    removeContact: async (address) => features.roster.remove(await resolve(parts, address)),
+    answerRequest: async (address, accept) =>
+      features.subscriptions.answer(await resolve(parts, address), accept),
+    lookUp: async (address) => features.events.lookUp(await resolve(parts, address)),
+    avatar: (hash) => archive.call('avatar', hash),
+    setStatus: (status) => features.presence.setStatus(status),
+    setNickname: (nickname) => features.nicknames.publish(nickname),
+    setAvatar: (picture) => features.avatars.publish(picture),
+  };
+}
+
+/**
+ * A new address is tidied and checked strictly. One that a server delivered is taken as it is:
+ * tidying could turn it into someone else's.
+ */
+async function resolve({ features, archive }: Parts, text: string): Promise<string> {
+  if (Jid.tryParse(text)?.bare.toString() === text && /^[\w.@-]+$/.test(text)) return text;
+  const isKnown =
+    features.roster.items.has(text) ||
+    features.subscriptions.requests().includes(text) ||
+    (await archive.call('history', text, { limit: 1 })).length > 0;
+  return isKnown ? text : Jid.fromInput(text).bare.toString();
 }
 
 function count(limit: number = PAGE): number {

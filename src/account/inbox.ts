@@ -1,57 +1,76 @@
 import type { Envelope } from '../features/envelope';
+import type { EnvelopeChannels } from '../features/feature';
 import { Dispatcher } from '../handlers/dispatcher';
-import type { Change } from '../model/change';
+import type { Change, Committed } from '../model/change';
 import { describeFault, type Log } from '../model/log';
 
 /** Small enough that turning them into changes does not hold up the event loop. */
 const BATCH = 200;
 
+/** What must reach the disk together. */
+interface Delivery {
+  envelopes: Envelope[];
+  alongside: Change[];
+}
+
 /** The one way in: an ordered queue from envelopes, through the features, to the disk. */
 export class Inbox {
-  readonly envelopes = new Dispatcher<{ message: Envelope }>();
-  #waiting: Envelope[] = [];
+  readonly envelopes = new Dispatcher<EnvelopeChannels>();
+  #waiting: Delivery[] = [];
   /** Dispatched, but not yet on disk. They stay here if the disk fails, and go first next time. */
-  #uncommitted: Envelope[] = [];
+  #uncommitted: Delivery[] = [];
   #tail: Promise<void> = Promise.resolve();
   #scheduled = false;
 
   constructor(
-    private readonly commit: (changes: Change[]) => Promise<unknown>,
+    private readonly commit: (changes: Change[]) => Promise<Committed>,
     private readonly onFailure: (error: unknown) => void,
     private readonly log: Log,
   ) {}
 
-  accept(envelope: Envelope): void {
-    this.#waiting.push(envelope);
+  readonly accept = (envelopes: Envelope[], alongside: Change[] = []): void => {
+    this.#waiting.push({ envelopes, alongside });
     if (this.#scheduled) return;
     this.#scheduled = true;
     this.stored().catch(this.onFailure);
-  }
+  };
 
   /** Resolves when all that was accepted so far is on disk. Only then may it be acknowledged. */
-  stored(): Promise<void> {
+  readonly stored = (): Promise<void> => {
     const flush = (): Promise<void> => this.#flush();
     return (this.#tail = this.#tail.then(flush, flush));
-  }
+  };
 
   async #flush(): Promise<void> {
     this.#scheduled = false;
     await this.#commit();
     for (let left = this.#waiting.length; left > 0; left -= BATCH) {
       this.#uncommitted = this.#waiting.splice(0, Math.min(left, BATCH));
-      for (const envelope of this.#uncommitted) {
-        this.envelopes.trigger('message', envelope, {
-          broadcast: true,
-          onError: (error) => this.log.warn(describeFault('Reading a message', error)),
-        });
+      for (const { envelopes } of this.#uncommitted) {
+        for (const envelope of envelopes) this.#broadcast('message', envelope);
       }
       await this.#commit();
     }
   }
 
   async #commit(): Promise<void> {
-    const changes = this.#uncommitted.flatMap((envelope) => envelope.changes);
-    if (changes.length > 0) await this.commit(changes);
+    const entries = this.#uncommitted.flatMap(({ envelopes, alongside }) => [
+      ...envelopes.flatMap((envelope) => envelope.changes.map((change) => ({ change, envelope }))),
+      ...alongside.map((change) => ({ change, envelope: undefined })),
+    ]);
+    const { news = [] } =
+      entries.length > 0 ? await this.commit(entries.map(({ change }) => change)) : {};
     this.#uncommitted = [];
+    for (const index of news) {
+      const envelope = entries[index]?.envelope;
+      if (envelope) this.#broadcast('news', envelope);
+    }
+  }
+
+  #broadcast(channel: 'message' | 'news', envelope: Envelope): void {
+    this.envelopes.trigger(channel, envelope, {
+      broadcast: true,
+      onError: (error) => this.log.warn(describeFault('Handling a message', error)),
+    });
   }
 }

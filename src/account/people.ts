@@ -21,9 +21,14 @@ export class People {
   };
 
   #one(address: string): Contact | undefined {
-    const { roster, presence } = this.features();
+    const { roster, presence, profiles } = this.features();
     const item = roster.items.get(address);
-    return item && { ...item, name: item.name ?? address, ...presence.of(address) };
+    if (!item) return undefined;
+    const devices = presence.devicesOf(address);
+    const { availability = 'offline', statusText } = devices[0] ?? {};
+    const name = item.name ?? profiles.all.get(address)?.nickname ?? address;
+    const contact = { ...item, name, named: item.name !== undefined, availability, devices };
+    return statusText === undefined ? contact : { ...contact, statusText };
   }
 
   #announce(): void {

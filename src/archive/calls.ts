@@ -1,16 +1,13 @@
-import type { Change, Outcome } from '../model/change';
+import type { Change, Committed } from '../model/change';
 import type { Problem } from '../model/problem';
 import type { Store } from './store';
 
-type Reads = Pick<
-  Store,
-  'history' | 'firstUnread' | 'search' | 'conversations' | 'outbox' | 'roster' | 'draft'
->;
+type Direct = Omit<Store, 'commit' | 'checkpoint' | 'checkpointDue' | 'close'>;
 
 /** What the main thread may ask of the worker. */
-export interface Calls extends Reads {
+export interface Calls extends Direct {
   open(): void;
-  commit(changes: Change[]): Outcome;
+  commit(changes: Change[]): Committed;
   close(): void;
 }
 

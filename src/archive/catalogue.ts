@@ -27,12 +27,15 @@ const CONVERSATIONS = 'SELECT address, unread, last_at AS lastAt FROM conversati
 /** Knows which segment holds what, so that no question opens more of them than it must. */
 export class Catalogue {
   #segments: Segments | undefined;
+  /** Hashes that this batch has added to closed segments, whose filters do not have them yet. */
+  readonly #unfiltered = new Map<number, Set<number>>();
 
   constructor(private readonly files: Files) {}
 
   /** Forgets what a failed batch may have taught it. */
   reset(): void {
     this.#segments = undefined;
+    this.#unfiltered.clear();
   }
 
   conversations(): Conversation[] {
@@ -68,31 +71,28 @@ export class Catalogue {
   }
 
   /**
-   * The most recently stored message that has this wire id and passes the test. It looks at a
-   * bounded number, so a sender who uses one id for everything cannot slow it down.
+   * The messages that may have this wire id, the most recently stored first. It gives a bounded
+   * number, so a sender who uses one id for everything cannot slow it down.
    */
-  find(
-    conversation: string,
-    id: string,
-    test: (row: MessageRow) => boolean,
-  ): MessageRow | undefined {
+  *candidates(conversation: string, id: string): Generator<MessageRow> {
     const hash = idHash(conversation, id);
     const { open, openHashes, filters } = this.#load();
     const candidates = openHashes.has(hash) ? [open] : [];
-    for (const [segment, filter] of filters) if (filter.has(hash)) candidates.push(segment);
+    for (const [segment, filter] of filters) {
+      if (filter.has(hash) || this.#unfiltered.get(segment)?.has(hash)) candidates.push(segment);
+    }
 
     for (const segment of candidates.slice(0, 4)) {
-      const found = this.files
-        .get(segmentFile(segment))
-        .all<MessageRow>(
-          `SELECT messages.* FROM ids JOIN messages USING (key)
+      yield* this.files.get(segmentFile(segment)).all<MessageRow>(
+        `SELECT messages.* FROM ids JOIN messages USING (key)
            WHERE hash = ? AND conversation = ? ORDER BY ids.key DESC LIMIT 50`,
-          [hash, conversation],
-        )
-        .find(test);
-      if (found) return found;
+        [hash, conversation],
+      );
     }
-    return undefined;
+  }
+
+  openNumber(): number {
+    return this.files.get(ACCOUNT).number('SELECT max(number) FROM segments') ?? 1;
   }
 
   /** The key for a new message, in the open segment. */
@@ -102,11 +102,15 @@ export class Catalogue {
     return (segments.lastKey = (segments.lastKey ?? segments.open * KEYS_PER_SEGMENT) + 1);
   }
 
-  /** Makes a message in the open segment findable by this wire id. */
+  /** Makes a message findable by this wire id. */
   addId(row: MessageRow, id: string): void {
     const hash = idHash(row.conversation, id);
+    const { open, openHashes } = this.#load();
     this.files.write(fileOf(row.key), 'INSERT OR IGNORE INTO ids VALUES (?, ?)', [hash, row.key]);
-    this.#load().openHashes.add(hash);
+    const segment = segmentOf(row.key);
+    if (segment === open) openHashes.add(hash);
+    else
+      this.#unfiltered.set(segment, (this.#unfiltered.get(segment) ?? new Set<number>()).add(hash));
   }
 
   /** Widens a stretch, and adds to its unread count. */
@@ -130,8 +134,12 @@ export class Catalogue {
     );
   }
 
-  /** Closes the open segment once it has reached this size. */
-  closeIfFull(bytes: number): void {
+  /** Ends a batch: brings the filters up to date, and closes the open segment at this size. */
+  finishBatch(bytes: number): void {
+    for (const segment of this.#unfiltered.keys()) {
+      this.#load().filters.set(segment, this.#writeFilter(segment));
+    }
+    this.#unfiltered.clear();
     if (this.#segments?.lastKey === undefined) return;
     const { open } = this.#segments;
     if (this.files.get(segmentFile(open)).size >= bytes) this.#close(open);
@@ -155,32 +163,37 @@ export class Catalogue {
   relearn(segment: number): void {
     this.drop(segment);
     const db = this.files.get(segmentFile(segment));
-    const pending = db.all<{ key: number }>("SELECT key FROM messages WHERE status = 'pending'");
+    const pending = db.all<{ key: number; wire_id: string }>(
+      `SELECT key, wire_id, 0 AS number FROM messages WHERE status = 'pending' AND NOT edited
+       UNION SELECT key, wire_id, number FROM versions WHERE status = 'pending' ORDER BY key, number`,
+    );
     const stretches = db.all<Stretch>(
       `SELECT conversation, ? AS segment, min(at) AS first_at, max(at) AS last_at,
        sum(unread) AS unread FROM messages GROUP BY conversation`,
       [segment],
     );
     for (const stretch of stretches) this.extend(stretch);
-    for (const { key } of pending)
-      this.files.write(ACCOUNT, 'REPLACE INTO outbox VALUES (?)', [key]);
+    for (const { key, wire_id } of pending) {
+      this.files.write(ACCOUNT, 'INSERT INTO outbox VALUES (?, ?)', [key, wire_id]);
+    }
     this.#close(segment);
   }
 
   #close(segment: number): void {
+    const filter = this.#writeFilter(segment);
+    this.files.write(ACCOUNT, 'INSERT OR IGNORE INTO segments (number) VALUES (?)', [segment + 1]);
+    if (!this.#segments) return;
+    const filters = new Map([[segment, filter], ...this.#segments.filters]);
+    this.#segments = { open: segment + 1, openHashes: new Set(), filters };
+  }
+
+  #writeFilter(segment: number): IdFilter {
     const hex = IdFilter.toHex(this.#hashesIn(segment));
     this.files.write(ACCOUNT, 'UPDATE segments SET filter = unhex(?) WHERE number = ?', [
       hex,
       segment,
     ]);
-    this.files.write(ACCOUNT, 'INSERT OR IGNORE INTO segments (number) VALUES (?)', [segment + 1]);
-    if (!this.#segments) return;
-    const filter = new IdFilter(Buffer.from(hex, 'hex'));
-    this.#segments = {
-      open: segment + 1,
-      openHashes: new Set(),
-      filters: new Map([[segment, filter], ...this.#segments.filters]),
-    };
+    return new IdFilter(Buffer.from(hex, 'hex'));
   }
 
   #hashesIn(segment: number): number[] {
@@ -203,7 +216,7 @@ export class Catalogue {
       filter: Uint8Array;
     }>('SELECT number, filter FROM segments WHERE filter IS NOT NULL ORDER BY number DESC');
     const filters = new Map(closed.map(({ number, filter }) => [number, new IdFilter(filter)]));
-    const open = this.files.get(ACCOUNT).number('SELECT max(number) FROM segments') ?? 1;
+    const open = this.openNumber();
     const lastKey = this.#holdsMessages(open)
       ? this.files.get(segmentFile(open)).number('SELECT max(key) FROM messages')
       : undefined;

@@ -1,5 +1,5 @@
-import type { RosterChange } from '../model/change';
-import type { RosterItem } from '../model/contact';
+import type { ProfileChange, RosterChange } from '../model/change';
+import type { Profile, RosterItem } from '../model/contact';
 import type { Edit } from './edit';
 import type { Files } from './files';
 import { ACCOUNT } from './schema';
@@ -38,5 +38,25 @@ export function readRoster(files: Files): RosterItem[] {
       groups: JSON.parse(groups) as string[],
       subscription,
       asked: asked === 1,
+    }));
+}
+
+export function writeProfile({ files }: Edit, { profile }: ProfileChange): void {
+  const { address, nickname = null, avatar = null } = profile;
+  if ((nickname ?? avatar) === null)
+    files.write(ACCOUNT, 'DELETE FROM profiles WHERE address = ?', [address]);
+  else files.write(ACCOUNT, 'REPLACE INTO profiles VALUES (?, ?, ?)', [address, nickname, avatar]);
+}
+
+export function readProfiles(files: Files): Profile[] {
+  return files
+    .get(ACCOUNT)
+    .all<{ address: string; nickname: string | null; avatar: string | null }>(
+      'SELECT * FROM profiles',
+    )
+    .map(({ address, nickname, avatar }) => ({
+      address,
+      ...(nickname !== null && { nickname }),
+      ...(avatar !== null && { avatar }),
     }));
 }

@@ -1,4 +1,4 @@
-import type { Outcome } from '../model/change';
+import type { Committed, OutboxItem } from '../model/change';
 import type { Catalogue } from './catalogue';
 import type { Files } from './files';
 import { toMessage, type MessageRow } from './rows';
@@ -8,6 +8,9 @@ export class Edit {
   readonly #added = new Map<number, MessageRow>();
   readonly #updated = new Map<number, MessageRow>();
   readonly #conversations = new Set<string>();
+  readonly queued: OutboxItem[] = [];
+  /** Wire ids that have just become known, and that a change may be waiting for. */
+  readonly newIds: [conversation: string, id: string][] = [];
 
   constructor(
     readonly files: Files,
@@ -15,8 +18,8 @@ export class Edit {
   ) {}
 
   added(row: MessageRow): void {
+    this.#updated.delete(row.key);
     this.#added.set(row.key, row);
-    this.changedConversation(row.conversation);
   }
 
   updated(row: MessageRow): void {
@@ -27,8 +30,17 @@ export class Edit {
     this.#conversations.add(address);
   }
 
-  outcome(): Outcome {
+  /** For a change that is made in SQL alone. */
+  amend(change: (row: MessageRow) => MessageRow): void {
+    for (const rows of [this.#added, this.#updated]) {
+      for (const [key, row] of rows) rows.set(key, change(row));
+    }
+  }
+
+  outcome(news: number[]): Committed {
     return {
+      news,
+      queued: this.queued,
       added: [...this.#added.values()].map(toMessage),
       updated: [...this.#updated.values()].map(toMessage),
       conversations: [...this.#conversations].flatMap(

@@ -18,7 +18,8 @@ export interface FilesOptions {
 /** What replaying the journal found amiss. */
 export interface Recovery {
   damagedFiles: Set<string>;
-  damagedJournal: boolean;
+  /** Where its copy is kept. */
+  damagedJournal?: string;
 }
 
 /** The databases and their journal: what is in memory, what is on disk, and the way between. */
@@ -39,7 +40,7 @@ export class Files {
   replay(): Recovery {
     const { disk, migrations } = this.options;
     const contents = readJournal(disk.read(JOURNAL) ?? Buffer.alloc(0));
-    const recovery: Recovery = { damagedFiles: new Set(), damagedJournal: contents.damaged };
+    const recovery: Recovery = { damagedFiles: new Set() };
     const unlessDamaged = (file: string, work: () => void): void => {
       if (recovery.damagedFiles.has(file)) return;
       try {
@@ -59,6 +60,7 @@ export class Files {
     }
 
     disk.makeFolder(SEGMENTS);
+    if (contents.damaged) recovery.damagedJournal = disk.setAside(JOURNAL, 'copy');
     this.#journal = new Journal(disk, contents.length);
     // The journal's statements are for the format they were written in, so it empties first.
     if ([...this.#open.values()].some((db) => db.version < migrations.length)) {

@@ -63,9 +63,10 @@ export function readJournal(bytes: Buffer): JournalContents {
   const contents: JournalContents = { batches: [], length: 0, damaged: false };
   for (let start = 0, end; (end = bytes.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
     const batch = decodeBatch(bytes.subarray(start, end));
+    // A crash can tear only the last line.
+    contents.damaged ||= start !== contents.length;
     if (!batch) continue;
     contents.batches.push(batch);
-    contents.damaged ||= start !== contents.length;
     contents.length = end + 1;
   }
   return contents;

@@ -1,85 +1,82 @@
-import type { NewMessage } from '../model/change';
-import type { Catalogue } from './catalogue';
+import type { FormAnswerChange, NewMessage } from '../model/change';
+import type { MessageDetails } from '../model/chat';
+import { findCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
-import { fileOf, segmentOf, type MessageRow } from './rows';
-import { ACCOUNT } from './schema';
-import { wordParts } from './words';
+import { readPage } from './history';
+import { enqueue } from './outbox';
+import { insertRow, updateRow } from './row-writes';
+import { readDetails, writeDetails, type MessageRow } from './rows';
+import { markRead } from './unread';
+import { newVersion, register } from './versions';
 
-const DAY = 24 * 60 * 60 * 1000;
+/** Stores a message, or merges it with the copy that is stored. True if it is news. */
+export function addMessage(edit: Edit, message: NewMessage): boolean {
+  const news = {
+    heard: Number(!message.old),
+    unread: Number(!message.old && message.direction === 'in'),
+  };
+  const copy = findCopy(edit, message);
+  let row: MessageRow;
+  if (copy) {
+    row = mergeCopy(edit, copy, message).row;
+    if (row.heard || message.old) return false;
+    // A first sync may fetch a message as history a moment before it is delivered.
+    row = updateRow(edit, row, news);
+  } else {
+    row = insert(edit, message, news);
+    if (message.old) return false;
+  }
 
-const COLUMNS = `key conversation at seq sender direction type sent_at status failure unread wire_id
-  origin_id stanza_id subject body parts extra`.split(/\s+/) as (keyof MessageRow)[];
-const INSERT = `INSERT INTO messages (${COLUMNS.join()}) VALUES (${COLUMNS.map(() => '?').join()})`;
+  edit.added(row);
+  // Whoever answers on another device has read what came before.
+  if (row.direction === 'out' && row.status !== 'pending') {
+    markRead(edit, { kind: 'read', conversation: row.conversation, upTo: String(row.key) });
+  }
+  return true;
+}
 
-/** Stores a message, unless it is one that is already stored. */
-export function addMessage(edit: Edit, message: NewMessage): void {
-  if (findCopy(edit.catalogue, message)) return;
-
-  const { catalogue, files } = edit;
-  const { conversation, ids } = message;
+function insert(
+  edit: Edit,
+  message: NewMessage,
+  news: Pick<MessageRow, 'heard' | 'unread'>,
+): MessageRow {
+  const { catalogue } = edit;
+  const { conversation } = message;
+  const details = { ...message.details, ...threadFor(edit, message) };
   const key = catalogue.nextKey();
-  const row: MessageRow = {
-    key,
+  const earliest = message.place ? 0 : (catalogue.conversation(conversation)?.lastAt ?? 0);
+  const row = insertRow(edit, {
+    ...newVersion({ ...message, details }, key, key, earliest),
+    ...news,
     conversation,
-    at: Math.max(message.arrivedAt, catalogue.conversation(conversation)?.lastAt ?? 0),
-    seq: key,
     sender: message.from,
     direction: message.direction,
     type: message.type,
-    sent_at: message.sentAt,
-    status: message.status,
-    failure: null,
-    unread: Number(message.unread),
-    wire_id: ids.id ?? null,
-    origin_id: ids.originId ?? null,
-    stanza_id: ids.stanzaId ?? null,
+    edited: 0,
     subject: message.subject ?? null,
-    body: message.body,
-    parts: wordParts(`${message.subject ?? ''} ${message.body}`),
     extra: message.extra ?? null,
-  };
-
-  files.write(
-    fileOf(key),
-    INSERT,
-    COLUMNS.map((column) => row[column]),
-  );
-  files.write(fileOf(key), 'INSERT INTO search (docid, subject, body, parts) VALUES (?, ?, ?, ?)', [
-    key,
-    row.subject,
-    row.body,
-    row.parts,
-  ]);
-  for (const id of new Set([ids.id, ids.originId, ids.stanzaId])) {
-    if (id !== undefined) catalogue.addId(row, id);
-  }
-  const { at, unread } = row;
-  catalogue.extend({ conversation, segment: segmentOf(key), first_at: at, last_at: at, unread });
-  if (row.status === 'pending') files.write(ACCOUNT, 'INSERT INTO outbox VALUES (?)', [key]);
-  edit.added(row);
+  });
+  register(edit, row, row);
+  if (row.status === 'pending') enqueue(edit, { row, version: { ...row, number: 0 } });
+  return row;
 }
 
-function findCopy(catalogue: Catalogue, message: NewMessage): MessageRow | undefined {
-  const { id, originId, stanzaId } = message.ids;
-  const by = (
-    wireId: string | undefined,
-    test: (row: MessageRow) => boolean,
-  ): MessageRow | undefined =>
-    wireId === undefined ? undefined : catalogue.find(message.conversation, wireId, test);
-
-  return (
-    by(stanzaId, (row) => row.stanza_id === stanzaId) ??
-    by(originId ?? id, (row) => isSentAgain(row, message))
-  );
+function threadFor(
+  { files, catalogue }: Edit,
+  { conversation, inThreadOf }: NewMessage,
+): MessageDetails {
+  if (inThreadOf === undefined) return {};
+  const row =
+    inThreadOf === 'latest'
+      ? readPage(files, catalogue, conversation, { limit: 1 })[0]
+      : catalogue.row(inThreadOf);
+  if (row?.conversation !== conversation || row.type === 'headline') return {};
+  const { thread, parentThread } = readDetails(row);
+  return { thread, parentThread };
 }
 
-/** A sender may use an id twice, so an id that it chose proves nothing by itself. */
-function isSentAgain(row: MessageRow, message: NewMessage): boolean {
-  const { id, originId, stanzaId } = message.ids;
-  if (row.direction !== message.direction || row.body !== message.body) return false;
-  if (originId !== undefined) return row.origin_id === originId;
-
-  // A plain id may be a counter that starts again, and "ok" is said more than once.
-  const serverCountedTwo = stanzaId !== undefined && row.stanza_id !== null;
-  return row.wire_id === id && !serverCountedTwo && Math.abs(row.sent_at - message.sentAt) < DAY;
+export function answerForm(edit: Edit, { id, answer }: FormAnswerChange): void {
+  const row = edit.catalogue.row(id);
+  if (row)
+    updateRow(edit, row, { details: writeDetails({ ...readDetails(row), formAnswer: answer }) });
 }

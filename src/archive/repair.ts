@@ -23,17 +23,23 @@ export class Repair {
       this.files.create(ACCOUNT);
       return;
     }
-    if (damagedJournal) {
+    if (damagedJournal !== undefined) {
       this.#startRebuilding();
-      const kept = this.disk.setAside(JOURNAL, 'copy');
       this.tell(
-        `Part of the newest history is damaged, and may be missing. It is kept as ${kept}.`,
+        `Part of the newest history is damaged, and may be missing. It is kept as ${damagedJournal}.`,
       );
     }
     // The catalogue must be there before a segment can be dropped from it.
     if (damagedFiles.delete(ACCOUNT)) this.#replaceAccount();
     for (const file of damagedFiles) this.mend(file);
     if (this.disk.exists(REBUILDING)) this.#rebuild();
+  }
+
+  /** A restored backup, or a folder copied while in use, may have segments that are ahead of it. */
+  catchUpCatalogue(): void {
+    if (Math.max(0, ...this.#segments()) <= this.catalogue.openNumber()) return;
+    this.#startRebuilding();
+    this.#rebuild();
   }
 
   mend(file: string): void {

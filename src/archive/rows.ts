@@ -1,4 +1,10 @@
-import type { ChatMessage, Direction, MessageKind, MessageStatus } from '../model/chat';
+import type {
+  ChatMessage,
+  Direction,
+  MessageDetails,
+  MessageKind,
+  MessageStatus,
+} from '../model/chat';
 import { segmentFile } from './schema';
 
 /** A message's key is its segment's number times this, plus a count. */
@@ -23,22 +29,45 @@ export function comparePlaces(a: Place, b: Place): number {
   return a.at - b.at || a.seq - b.seq || a.key - b.key;
 }
 
-export interface MessageRow extends Place {
+/** A `seq` from here up is provisional: the server's archive has not yet said where the row goes. */
+export const PROVISIONAL = 2 ** 40;
+
+/** What one stanza said: a message as it was first sent, or one correction of it. */
+export interface Version extends Place {
+  sent_at: number;
+  status: MessageStatus;
+  failure: string | null;
+  /** The `seq` of its last copy in the server's archive. A retry makes a second one. */
+  last_seq: number | null;
+  wire_id: string | null;
+  origin_id: string | null;
+  stanza_id: string | null;
+  body: string;
+  details: string | null;
+}
+
+/** Its body, status and formatting are those of its latest version; the rest is the original's. */
+export interface MessageRow extends Version {
   conversation: string;
   sender: string;
   direction: Direction;
   type: MessageKind;
-  sent_at: number;
-  status: MessageStatus;
-  failure: string | null;
   unread: number;
-  wire_id: string | null;
-  origin_id: string | null;
-  stanza_id: string | null;
+  /** It has arrived as news, not only as old history. */
+  heard: number;
+  edited: number;
   subject: string | null;
-  body: string;
   parts: string | null;
   extra: string | null;
+}
+
+export function readDetails({ details }: Pick<Version, 'details'>): MessageDetails {
+  return details === null ? {} : (JSON.parse(details) as MessageDetails);
+}
+
+export function writeDetails(details: MessageDetails = {}): string | null {
+  const json = JSON.stringify(details);
+  return json === '{}' ? null : json;
 }
 
 /** Text of fixed width that sorts as the number does, negative ones too. */
@@ -55,10 +84,11 @@ export function toMessage(row: MessageRow): ChatMessage {
     body: row.body,
     sentAt: row.sent_at,
     status: row.status,
-    edited: false,
+    edited: row.edited === 1,
     type: row.type,
     unread: row.unread === 1,
     position: sortable(row.at) + sortable(row.seq) + sortable(row.key),
+    ...readDetails(row),
     ...(row.subject !== null && { subject: row.subject }),
     ...(row.failure !== null && { failure: row.failure }),
   };

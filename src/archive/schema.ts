@@ -33,7 +33,14 @@ export const MIGRATIONS: readonly Migration[] = [
         address TEXT PRIMARY KEY, last_at INTEGER NOT NULL, unread INTEGER NOT NULL
       ) WITHOUT ROWID;
       CREATE TABLE drafts (conversation TEXT PRIMARY KEY, text TEXT NOT NULL);
-      CREATE TABLE outbox (key INTEGER PRIMARY KEY);
+      CREATE TABLE memory (name TEXT PRIMARY KEY, json TEXT NOT NULL);
+      CREATE TABLE outbox (key INTEGER, wire_id TEXT, UNIQUE (key, wire_id));
+      CREATE TABLE profiles (address TEXT PRIMARY KEY, nickname TEXT, avatar TEXT) WITHOUT ROWID;
+      CREATE TABLE waiting (
+        offset INTEGER PRIMARY KEY, conversation TEXT NOT NULL, target TEXT NOT NULL,
+        json TEXT NOT NULL
+      );
+      CREATE INDEX waiting_for ON waiting (conversation, target);
       CREATE TABLE segments (number INTEGER PRIMARY KEY, last_at INTEGER, filter BLOB);
       INSERT INTO segments (number) VALUES (1);
       CREATE TABLE stretches (
@@ -46,8 +53,15 @@ export const MIGRATIONS: readonly Migration[] = [
         key INTEGER PRIMARY KEY, conversation TEXT NOT NULL, at INTEGER NOT NULL,
         seq INTEGER NOT NULL, sender TEXT NOT NULL, direction TEXT NOT NULL, type TEXT NOT NULL,
         sent_at INTEGER NOT NULL, status TEXT NOT NULL, failure TEXT, unread INTEGER NOT NULL,
+        heard INTEGER NOT NULL, edited INTEGER NOT NULL, last_seq INTEGER,
         wire_id TEXT, origin_id TEXT, stanza_id TEXT,
-        subject TEXT, body TEXT NOT NULL, parts TEXT, extra TEXT
+        subject TEXT, body TEXT NOT NULL, parts TEXT, details TEXT, extra TEXT
+      );
+      CREATE TABLE versions (
+        key INTEGER, number INTEGER, at INTEGER NOT NULL, seq INTEGER NOT NULL,
+        sent_at INTEGER NOT NULL, status TEXT NOT NULL, failure TEXT, last_seq INTEGER,
+        wire_id TEXT, origin_id TEXT, stanza_id TEXT, body TEXT NOT NULL, details TEXT,
+        PRIMARY KEY (key, number)
       );
       CREATE INDEX messages_in_order ON messages (conversation, at, seq);
       CREATE TABLE ids (hash INTEGER, key INTEGER, PRIMARY KEY (hash, key)) WITHOUT ROWID;

@@ -1,21 +1,23 @@
 import type { SqlJsStatic } from 'sql.js';
-import type { Change, OutboxItem, Outcome } from '../model/change';
-import type { ChatMessage, Conversation, PageRequest } from '../model/chat';
-import type { RosterItem } from '../model/contact';
+import type { Change, Committed, Stored } from '../model/change';
+import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
+import { apply } from './apply';
+import { Avatars } from './avatars';
 import { Catalogue } from './catalogue';
-import { readRoster, writeRoster } from './contacts';
+import { readProfiles, readRoster } from './contacts';
 import { DamagedFile } from './database';
 import { storageError, type Disk } from './disk';
-import { readDraft, writeDraft } from './drafts';
+import { readDraft } from './drafts';
 import { Edit } from './edit';
 import { Files } from './files';
 import { readPage, search } from './history';
-import { addMessage } from './messages';
+import { readMemory } from './memory';
+import { readOutbox } from './outbox';
 import { Repair } from './repair';
 import { toMessage } from './rows';
-import { ACCOUNT, MIGRATIONS, type Migration } from './schema';
-import { readOutbox, setStatus } from './statuses';
-import { firstUnread, markRead } from './unread';
+import { MIGRATIONS, type Migration } from './schema';
+import { firstUnread } from './unread';
+import { versionsOf } from './versions';
 
 export interface StoreOptions {
   sqlite: SqlJsStatic;
@@ -31,23 +33,12 @@ export interface StoreOptions {
 
 const MiB = 1024 * 1024;
 
-type Writers = {
-  [Kind in Change['kind']]: (edit: Edit, change: Extract<Change, { kind: Kind }>) => void;
-};
-
-const WRITERS: Writers = {
-  message: addMessage,
-  status: setStatus,
-  read: markRead,
-  draft: writeDraft,
-  roster: writeRoster,
-};
-
 /** The archive's operations. They block, so `Archive` runs them in a worker thread. */
 export class Store {
   readonly #files: Files;
   readonly #catalogue: Catalogue;
   readonly #repair: Repair;
+  readonly #avatars: Avatars;
 
   constructor(private readonly options: StoreOptions) {
     const { sqlite, disk, onDamage } = options;
@@ -55,10 +46,11 @@ export class Store {
     this.#files = new Files({ sqlite, disk, migrations, openSegments, checkLock });
     this.#catalogue = new Catalogue(this.#files);
     this.#repair = new Repair(disk, this.#files, this.#catalogue, onDamage);
+    this.#avatars = new Avatars(disk);
     try {
       this.#repair.afterReplay(this.#files.replay());
-      // An old account file is migrated now, so that an older Natter refuses the whole folder.
-      this.#guarded(() => this.#files.get(ACCOUNT));
+      // This also migrates an old account file, so that an older Natter refuses the whole folder.
+      this.#guarded(() => this.#repair.catchUpCatalogue());
     } catch (error) {
       this.#files.close();
       throw storageError(error, disk.folder);
@@ -66,17 +58,15 @@ export class Store {
   }
 
   /** Applies several lists of changes with one write to disk, and gives each list's outcome. */
-  commit(lists: Change[][]): Outcome[] {
+  commit(lists: Change[][]): Committed[] {
     return this.#guarded(() =>
       this.#files.transact(() => {
         const outcomes = lists.map((changes) => {
           const edit = new Edit(this.#files, this.#catalogue);
-          for (const change of changes) {
-            (WRITERS[change.kind] as (edit: Edit, change: Change) => void)(edit, change);
-          }
-          return edit.outcome();
+          const news = changes.flatMap((change, index) => (apply(edit, change) ? index : []));
+          return edit.outcome(news);
         });
-        this.#catalogue.closeIfFull(this.options.segmentBytes ?? 4 * MiB);
+        this.#catalogue.finishBatch(this.options.segmentBytes ?? 4 * MiB);
         return outcomes;
       }),
     );
@@ -101,12 +91,42 @@ export class Store {
     return this.#guarded(() => this.#catalogue.conversations());
   }
 
-  outbox(): OutboxItem[] {
-    return this.#guarded(() => readOutbox(this.#files, this.#catalogue));
+  stored(): Stored {
+    return this.#guarded(() => ({
+      roster: readRoster(this.#files),
+      profiles: readProfiles(this.#files),
+      outbox: readOutbox(this.#files, this.#catalogue),
+      memory: readMemory(this.#files),
+    }));
   }
 
-  roster(): RosterItem[] {
-    return this.#guarded(() => readRoster(this.#files));
+  /** The message with this local id, and the id that it had on the wire. */
+  message(id: string): { message: ChatMessage; wireId: string | null } | undefined {
+    const row = this.#guarded(() => this.#catalogue.row(id));
+    return row && { message: toMessage(row), wireId: row.wire_id };
+  }
+
+  versions(id: string): MessageVersion[] {
+    return this.#guarded(() => {
+      const row = this.#catalogue.row(id);
+      const versions = row ? versionsOf(this.#files, row) : [];
+      return versions.map(({ body, sent_at }) => ({ body, sentAt: sent_at }));
+    });
+  }
+
+  avatar(hash: string): Uint8Array | undefined {
+    return this.#guarded(() => this.#avatars.read(hash));
+  }
+
+  saveAvatar(bytes: Uint8Array): void {
+    this.#guarded(() => this.#avatars.save(bytes));
+  }
+
+  /** Removes the pictures that no profile shows. */
+  sweepAvatars(): void {
+    this.#guarded(() =>
+      this.#avatars.keepOnly(readProfiles(this.#files).map(({ avatar }) => avatar)),
+    );
   }
 
   draft(conversation: string): string {

@@ -24,6 +24,11 @@ export function markRead(edit: Edit, { conversation, upTo }: ReadChange): void {
     files.write(file, `UPDATE messages SET unread = 0 WHERE ${UNREAD_UP_TO}`, values);
     catalogue.extend({ ...stretch, unread: -count });
     edit.changedConversation(conversation);
+    edit.amend((row) =>
+      row.conversation === conversation && comparePlaces(row, last) <= 0
+        ? { ...row, unread: 0 }
+        : row,
+    );
   }
 }
 

@@ -3,12 +3,15 @@ import type { ConnectionState, LoginSettings } from '../model/connection';
 import { LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem, type ProblemCode } from '../model/problem';
+import { xml } from '../stanza/element';
+import { Iq } from '../stanza/iq';
 import type { Jid } from '../stanza/jid';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
 import { backoffMs } from './backoff';
 import { SYSTEM_NETWORK, type Network } from './dialler';
 import { reach } from './reach';
+import { unlessRefused } from './refusal';
 import { Requests } from './requests';
 import { Session, toWire } from './session';
 
@@ -27,7 +30,13 @@ export interface ConnectionOptions {
 }
 
 /** Trying again may mend these. Any other problem needs the user. */
-const PASSING: ProblemCode[] = ['connection-lost', 'unreachable', 'timeout', 'unknown-domain'];
+const PASSING: ProblemCode[] = [
+  'connection-lost',
+  'policy',
+  'unreachable',
+  'timeout',
+  'unknown-domain',
+];
 
 /** A connection that dies sooner counts as a failed attempt, so that the pauses keep growing. */
 const STEADY_MS = 30_000;
@@ -116,7 +125,22 @@ export class Connection {
   /** Sends, and resolves when the server has confirmed it. Rejects if the link breaks first. */
   async deliver(stanza: Stanza): Promise<void> {
     const session = this.#online();
-    await session.whileOpen<undefined>((resolve) => session.send(stanza, () => resolve(undefined)));
+    if (session.hasAcks) {
+      await session.whileOpen<undefined>((resolve) =>
+        session.send(stanza, () => resolve(undefined)),
+      );
+      return;
+    }
+    session.send(stanza);
+    // A server handles stanzas in order, so any answer to this one confirms the one before.
+    await unlessRefused(
+      this.requests.ask(Iq.get(xml('ping', { xmlns: 'urn:xmpp:ping' }), this.jid.domain)),
+    );
+  }
+
+  /** Whether the server offered this stream feature at the present login. */
+  offers(name: string, namespace: string): boolean {
+    return this.#session?.features.getChild(name, namespace) !== undefined;
   }
 
   /** Throws if the stanza is over the limit that the server stated last. */

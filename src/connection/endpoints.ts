@@ -10,6 +10,8 @@ export interface Endpoint {
   port: number;
   /** For WebSocket. */
   path: string;
+  /** DNS named other places, so whatever answers here may be some other service. */
+  lastResort?: boolean;
 }
 
 const SCHEMES: Record<string, Pick<Endpoint, 'transport' | 'port'>> = {
@@ -50,9 +52,10 @@ export async function* findEndpoints(domain: string, dialler: Dialler): AsyncGen
   const inDns = isIP(domain) === 0 && domain !== 'localhost';
   const targets = inDns ? await lookUpTargets(domain, dialler) : [];
   yield* targets;
+  const lastResort = targets.length > 0;
 
   if (!targets.some(({ host, port }) => host === domain && port === 5222)) {
-    yield { transport: 'starttls', host: domain, port: 5222, path: '' };
+    yield { transport: 'starttls', host: domain, port: 5222, path: '', lastResort };
   }
   if (!inDns) return;
   for (const url of await fetchWebSocketUrls(domain, dialler)) {

@@ -19,6 +19,8 @@ export interface Login {
   stream: Stream;
   /** With the resource that the server gave. */
   jid: Jid;
+  /** What the server offered after authentication. */
+  features: Element;
   acksEnabled: boolean;
   maxStanzaBytes: number;
 }
@@ -47,6 +49,7 @@ export async function login(
   return {
     stream,
     jid: bound,
+    features,
     acksEnabled: await enableAcks(stream, features),
     maxStanzaBytes: Number(stated?.getText()) || LIMITS.outgoingStanzaBytes,
   };

@@ -50,7 +50,7 @@ export async function reach(
     } catch (error) {
       if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
       log.info(error.message);
-      failures.push(error);
+      if (!endpoint.lastResort) failures.push(error);
     }
   }
   const rank = ({ code }: NatterError): number => WORTH_GOING_ON.indexOf(code);

@@ -1,5 +1,5 @@
 import { formatBytes } from '../model/limits';
-import type { Log } from '../model/log';
+import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
@@ -34,6 +34,7 @@ export function toWire(stanza: Stanza, maxBytes: number): string {
 /** Stanzas in and out of one signed-in stream. There is no other way for one to cross. */
 export class Session {
   readonly jid: Jid;
+  readonly features: Login['features'];
   readonly maxStanzaBytes: number;
   readonly ended: Promise<NatterError>;
   readonly #stream: Stream;
@@ -45,6 +46,7 @@ export class Session {
     private readonly options: SessionOptions,
   ) {
     this.jid = login.jid;
+    this.features = login.features;
     this.maxStanzaBytes = login.maxStanzaBytes;
     this.#stream = login.stream;
     this.#acks = login.acksEnabled ? new Acks(login.stream, options.stored) : undefined;
@@ -58,10 +60,15 @@ export class Session {
     this.#stream.listen((item) => this.#receive(item));
   }
 
+  get hasAcks(): boolean {
+    return this.#acks !== undefined;
+  }
+
+  /** Throws if the stream has ended. `confirm` is called only on a stream that `hasAcks`. */
   send(stanza: Stanza, confirm?: () => void): void {
+    this.#stream.checkOpen();
     this.#stream.write(toWire(stanza, this.maxStanzaBytes));
     this.#acks?.countSent(confirm);
-    if (!this.#acks) confirm?.();
   }
 
   /** A promise that rejects if the stream ends first. */
@@ -118,12 +125,14 @@ export class Session {
     );
   }
 
-  /** A request with a huge id cannot be answered without the server ending the stream. */
+  /** The stream may have ended meanwhile, or the request's id may be too large to repeat. */
   reply(request: Iq, answer: Stanza): void {
     try {
       this.send(answer);
-    } catch {
-      this.options.log.warn(`An answer to ${JSON.stringify(request.from ?? '')} was too large.`);
+    } catch (error) {
+      this.options.log.info(
+        describeFault(`Answering ${JSON.stringify(request.from ?? '')}`, error),
+      );
     }
   }
 }

@@ -30,6 +30,11 @@ export function streamError(error: Element, domain: string): NatterError {
         'replaced',
         `${domain} gave this connection's place to another. Reconnect to take it back.`,
       );
+    case 'policy-violation':
+      return new NatterError(
+        'policy',
+        `${domain} ended the connection for breaking one of its limits.`,
+      );
     case 'system-shutdown':
       return new NatterError('connection-lost', `${domain} is shutting down.`);
     default:

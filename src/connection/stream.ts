@@ -65,6 +65,11 @@ export class Stream {
     return this.next((element) => element.is('features', STREAMS_NS));
   }
 
+  /** Throws the reason if the stream has ended, or is closing. */
+  checkOpen(): void {
+    if (this.#reason) throw this.#reason;
+  }
+
   /** Writes to a stream that has ended are lost; `ended` tells of that. */
   write(xml: Element | string): void {
     if (this.#reason) return;

@@ -1,41 +1,29 @@
-import * as vscode from 'vscode';
+import type * as vscode from 'vscode';
 import type { AccountHandle } from '../model/account';
-import { NatterError, toProblem } from '../model/problem';
+import { NatterError } from '../model/problem';
 import { Jid } from '../stanza/jid';
-import { contactAddress } from '../stanza/typed-address';
-import type { Directory } from '../view/directory';
 import { describeStatus } from '../view/status';
 import type { CurrentAccount } from '../windows/current-account';
-import { ask } from './ask';
+import { addressIn, register, textIn, type CommandContext } from './command';
+import { contactCommands } from './contact-commands';
 import type { Panels } from './panels';
 import { pickAddress } from './pick-address';
+import { profileCommands } from './profile-commands';
 import { askToTrust, signIn } from './sign-in';
-import { showProblem } from './status-bar';
 
-export interface CommandContext {
+export interface CommandOptions extends Omit<CommandContext, 'account'> {
   current: CurrentAccount;
-  directory: Directory;
   panels: Panels;
   log: vscode.LogOutputChannel;
-}
-
-/** A command's argument: text from a key binding or a program, or a row from the tree's menus. */
-function addressIn(argument: unknown): string | undefined {
-  const value =
-    typeof argument === 'object' ? (argument as { address?: unknown } | null)?.address : argument;
-  return textIn(value);
-}
-
-function textIn(argument: unknown): string | undefined {
-  return typeof argument === 'string' ? argument : undefined;
 }
 
 export function registerCommands({
   current,
   directory,
+  icons,
   panels,
   log,
-}: CommandContext): vscode.Disposable {
+}: CommandOptions): vscode.Disposable {
   async function account(): Promise<AccountHandle> {
     if (directory.standing.kind === 'starting') await current.restore();
     if (directory.account) return directory.account;
@@ -44,13 +32,11 @@ export function registerCommands({
       describeStatus(directory)?.notice ?? 'Sign in to Natter first.',
     );
   }
+  const context = { directory, icons, account };
 
-  const answer = (accept: boolean) => async (who: unknown) => {
-    const address = addressIn(who);
-    if (address !== undefined) await (await account()).answerRequest(address, accept);
-  };
-
-  const commands: Record<string, (...args: unknown[]) => unknown> = {
+  return register({
+    ...contactCommands(context),
+    ...profileCommands(context),
     signIn: (address, password) =>
       signIn(current, directory, { address: textIn(address), password: textIn(password) }),
     signOut: () => current.signOut(),
@@ -66,49 +52,14 @@ export function registerCommands({
 
     async startConversation(who) {
       await account();
-      const address = textIn(who) ?? (await pickAddress(directory));
+      const address = textIn(who) ?? (await pickAddress(context));
       if (address === undefined) return;
-      const isKnown = directory.conversations.has(address) || directory.contacts.has(address);
-      panels.open(isKnown ? address : Jid.fromInput(address).bare.toString());
+      panels.open(directory.knows(address) ? address : Jid.fromInput(address).bare.toString());
     },
-
-    async addContact(who, name) {
-      const handle = await account();
-      const add = (address: string): Promise<void> => handle.addContact(address, textIn(name));
-      if (typeof who === 'string') return add(who);
-      await ask({
-        title: 'Add Contact',
-        prompt: "The contact's address. They will be asked to share when they are online.",
-        placeholder: 'ana@example.org',
-        // From the view's title bar the argument is whichever row has the focus.
-        value: isStranger(who) ? addressIn(who) : undefined,
-        check: (text) => add(contactAddress(text).toString()),
-      });
-    },
-
-    acceptRequest: answer(true),
-    refuseRequest: answer(false),
 
     async markRead(who) {
       const address = addressIn(who);
       if (address !== undefined) await (await account()).markRead(address);
     },
-  };
-
-  return vscode.Disposable.from(
-    ...Object.entries(commands).map(([name, run]) =>
-      vscode.commands.registerCommand(`natter.${name}`, async (...args: unknown[]) => {
-        try {
-          return await run(...args);
-        } catch (error) {
-          void showProblem(toProblem(error).message);
-          return undefined;
-        }
-      }),
-    ),
-  );
-}
-
-function isStranger(argument: unknown): boolean {
-  return (argument as { kind?: unknown } | null | undefined)?.kind === 'stranger';
+  });
 }

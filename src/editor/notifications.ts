@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import type { ChatMessage } from '../model/chat';
 import type { Directory } from '../view/directory';
 import { Notifier, type Notification } from '../view/notifier';
+import { labelOf } from '../view/person';
 import { oneLine } from '../view/plain-text';
 import { ask } from './ask';
 import type { Panels } from './panels';
@@ -12,7 +13,8 @@ export function notifyOfMessages(directory: Directory, panels: Panels): vscode.D
       panels.showAside(message.conversation);
       if (vscode.window.state.focused) return;
     }
-    const choice = await vscode.window.showInformationMessage(text, 'Open', 'Reply');
+    const buttons = message.type === 'headline' ? ['Open'] : ['Open', 'Reply'];
+    const choice = await vscode.window.showInformationMessage(text, ...buttons);
     if (choice === 'Open') panels.open(message.conversation);
     if (choice === 'Reply') await reply(directory, message);
   }
@@ -27,11 +29,11 @@ async function reply(directory: Directory, { conversation, id, body }: ChatMessa
   const { account } = directory;
   if (!account) return;
   await ask({
-    title: `Reply to ${oneLine(directory.nameOf(conversation), 60)}`,
+    title: `Reply to ${labelOf(directory, conversation)}`,
     prompt: oneLine(body),
     // If sending fails, the box stays open with the text still in it.
     async check(text) {
-      await account.send(conversation, text);
+      await account.send(conversation, text, id);
       account.markRead(conversation, id).catch(() => undefined);
     },
   });

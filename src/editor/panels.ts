@@ -1,10 +1,12 @@
 import * as vscode from 'vscode';
 import type { PanelIdentity } from '../model/panel';
 import type { Directory } from '../view/directory';
+import type { Icons } from '../view/icons';
 import { PanelHost } from '../view/panel-host';
 import { panelHtml } from '../view/panel-html';
 import { readPanelIdentity } from '../view/panel-input';
-import { oneLine } from '../view/plain-text';
+import { labelOf } from '../view/person';
+import { iconUri } from './icon';
 
 const VIEW_TYPE = 'natter.conversation';
 
@@ -22,6 +24,7 @@ export class Panels implements vscode.Disposable {
   constructor(
     private readonly extensionUri: vscode.Uri,
     private readonly directory: Directory,
+    private readonly icons: Icons,
   ) {
     this.#subscriptions = vscode.Disposable.from(
       vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
@@ -69,6 +72,7 @@ export class Panels implements vscode.Disposable {
   ): Open | undefined {
     const account = this.directory.address;
     if (account === undefined) return undefined;
+    this.#closeUnrestored(address);
     const panel = vscode.window.createWebviewPanel(
       VIEW_TYPE,
       this.#title(address),
@@ -77,6 +81,21 @@ export class Panels implements vscode.Disposable {
       { retainContextWhenHidden: true },
     );
     return this.#attach(panel, { account, address });
+  }
+
+  /** After a reload, the editor hands over a background tab only once it is shown. */
+  #closeUnrestored(address: string): void {
+    const name = labelOf(this.directory, address);
+    const isNamed = (label: string): boolean => label.replace(/ \(\d+\)$/, '') === name;
+    if ([...this.#open.values()].some(({ panel }) => isNamed(panel.title))) return;
+    const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
+    const left = tabs.filter(
+      ({ input, label }) =>
+        input instanceof vscode.TabInputWebview &&
+        input.viewType.endsWith(VIEW_TYPE) &&
+        isNamed(label),
+    );
+    if (left.length > 0) void vscode.window.tabGroups.close(left, true);
   }
 
   #restore(panel: vscode.WebviewPanel, state: unknown): void {
@@ -90,8 +109,6 @@ export class Panels implements vscode.Disposable {
     const dist = vscode.Uri.joinPath(this.extensionUri, 'dist');
     const asset = (name: string): string =>
       webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString();
-    const icon = (theme: string): vscode.Uri =>
-      vscode.Uri.joinPath(this.extensionUri, 'media', `tab-${theme}.svg`);
     const { language } = vscode.env;
     const host = new PanelHost({
       identity,
@@ -102,7 +119,6 @@ export class Panels implements vscode.Disposable {
     const open = { identity, panel, host };
     this.#open.set(identity.address, open);
 
-    panel.iconPath = { light: icon('light'), dark: icon('dark') };
     panel.onDidChangeViewState(() => updateView(open));
     panel.onDidDispose(() => {
       this.#open.delete(identity.address);
@@ -124,13 +140,16 @@ export class Panels implements vscode.Disposable {
   #refresh({ identity, panel }: Open): void {
     const { standing, address } = this.directory;
     if (standing.kind === 'starting') return;
-    if (identity.account !== address) panel.dispose();
-    else panel.title = this.#title(identity.address);
+    if (identity.account !== address) return void panel.dispose();
+    panel.title = this.#title(identity.address);
+    const icon = iconUri(this.icons.of(identity.address));
+    if ((panel.iconPath as vscode.Uri | undefined)?.toString() !== icon.toString())
+      panel.iconPath = icon;
   }
 
   #title(address: string): string {
     const unread = this.directory.conversations.get(address)?.unread ?? 0;
-    const name = oneLine(this.directory.nameOf(address), 40);
+    const name = labelOf(this.directory, address);
     return unread > 0 && !this.isInView(address) ? `${name} (${unread})` : name;
   }
 }

@@ -1,27 +1,42 @@
 import * as vscode from 'vscode';
 import { toProblem } from '../model/problem';
 import { contactAddress } from '../stanza/typed-address';
-import type { Directory } from '../view/directory';
 import { compareContacts } from '../view/person';
 import { plain } from '../view/plain-text';
 import { personLook, recentConversations } from '../view/tree-rows';
-import { presenceIcon } from './tree';
+import type { CommandContext } from './command';
+import { iconUri } from './icon';
 
 interface Choice extends vscode.QuickPickItem {
   address: string;
 }
 
+function toChoice({ directory, icons }: CommandContext, address: string): Choice {
+  const { label, availability } = personLook(directory, { kind: 'contact', address });
+  const description = directory.nameOf(address).includes(address) ? undefined : plain(address);
+  return { address, label, description, iconPath: iconUri(icons.of(address, availability)) };
+}
+
+function sortedContacts({ directory }: CommandContext): string[] {
+  return [...directory.contacts.values()].sort(compareContacts).map(({ address }) => address);
+}
+
+export async function pickContact(
+  context: CommandContext,
+  title: string,
+): Promise<string | undefined> {
+  const choices = sortedContacts(context).map((address) => toChoice(context, address));
+  const placeHolder = choices.length > 0 ? 'Pick a contact' : 'You have no contacts yet';
+  return (
+    await vscode.window.showQuickPick(choices, { title, placeHolder, matchOnDescription: true })
+  )?.address;
+}
+
 /** Offers the recent conversations and the contacts, and takes any address that is typed. */
-export function pickAddress(directory: Directory): Promise<string | undefined> {
-  const addresses = new Set([
-    ...recentConversations(directory, Infinity).map(({ address }) => address),
-    ...[...directory.contacts.values()].sort(compareContacts).map(({ address }) => address),
-  ]);
-  const known = [...addresses].map((address): Choice => {
-    const { label, availability } = personLook(directory, { kind: 'contact', address });
-    const description = directory.nameOf(address) === address ? undefined : plain(address);
-    return { address, label, description, iconPath: presenceIcon(availability) };
-  });
+export function pickAddress(context: CommandContext): Promise<string | undefined> {
+  const recent = recentConversations(context.directory, Infinity).map(({ address }) => address);
+  const addresses = new Set([...recent, ...sortedContacts(context)]);
+  const known = [...addresses].map((address) => toChoice(context, address));
 
   const picker = vscode.window.createQuickPick<Choice>();
   picker.title = 'Start Conversation';

@@ -10,21 +10,24 @@ export function showStatus(directory: Directory): vscode.Disposable {
 
   let shown: string | undefined;
   const subscription = directory.listen((event) => {
-    if (event.kind !== 'standing' && event.kind !== 'connection') return;
+    if (!['standing', 'connection', 'sync', 'own-status'].includes(event.kind)) return;
     const status = describeStatus(directory);
     setContext('natter.standing', directory.standing.kind);
     setContext('natter.online', directory.connection.status === 'online');
     setContext('natter.problem', directory.problem?.code);
     if (!status) return item.hide();
 
-    const { icon, word, notice, stuck, remedy } = status;
+    const { icon, word, notice, history, stuck, remedy } = status;
     item.text = `$(${icon}) Natter: ${word}`;
-    item.tooltip = plain(notice ?? `${word} as ${directory.address ?? ''}`);
+    item.tooltip = plain(
+      notice ?? `${word} as ${directory.address ?? ''}\n${history ?? ''}`.trim(),
+    );
     item.accessibilityInformation = { label: `Natter: ${word}`, role: 'button' };
     item.backgroundColor = stuck
       ? new vscode.ThemeColor('statusBarItem.warningBackground')
       : undefined;
-    item.command = remedy ? { ...remedy, arguments: remedy.args } : 'natter.roster.focus';
+    const usual = directory.account ? 'natter.setStatus' : 'natter.roster.focus';
+    item.command = remedy ? { ...remedy, arguments: remedy.args } : usual;
     item.show();
 
     const news = stuck ? notice : undefined;

@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
-import type { Availability } from '../model/contact';
 import type { Directory } from '../view/directory';
+import type { Icons } from '../view/icons';
 import { plain } from '../view/plain-text';
 import { describeStatus } from '../view/status';
 import { personLook, treeSections, type Row } from '../view/tree-rows';
+import { iconUri } from './icon';
 
 /** A roster coming online is a burst of changes, drawn once. */
 const REDRAW_DELAY_MS = 40;
@@ -11,28 +12,14 @@ const REDRAW_DELAY_MS = 40;
 /** A row can be coloured only as a decorated resource. */
 const UNREAD = vscode.Uri.from({ scheme: 'natter', path: '/unread' });
 
-/** Each has a shape of its own as well as a colour. */
-const ICONS: Record<Availability, [icon: string, colour: string]> = {
-  online: ['circle-filled', 'charts.green'],
-  away: ['clockface', 'charts.yellow'],
-  dnd: ['circle-slash', 'charts.red'],
-  offline: ['circle', 'disabledForeground'],
-};
-
-export function presenceIcon(availability: Availability | undefined): vscode.ThemeIcon {
-  if (!availability) return new vscode.ThemeIcon('account');
-  const [icon, colour] = ICONS[availability];
-  return new vscode.ThemeIcon(icon, new vscode.ThemeColor(colour));
-}
-
-export function showTree(directory: Directory): vscode.Disposable {
+export function showTree(directory: Directory, icons: Icons): vscode.Disposable {
   const changed = new vscode.EventEmitter<undefined>();
   const view = vscode.window.createTreeView<Row>('natter.roster', {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
       getChildren: (row) =>
         !row ? treeSections(directory) : 'children' in row ? row.children : [],
-      getTreeItem: (row) => toItem(directory, row),
+      getTreeItem: (row) => toItem(directory, icons, row),
     },
   });
 
@@ -40,7 +27,10 @@ export function showTree(directory: Directory): vscode.Disposable {
   function redraw(): void {
     timer = undefined;
     const { unread, standing } = directory;
-    const notice = describeStatus(directory)?.notice;
+    const status = describeStatus(directory);
+    // Catching up is mostly over in a blink, and a line that came and went would shift the rows.
+    const notice =
+      status?.notice ?? (directory.sync.phase === 'history' ? status?.history : undefined);
     const tooltip = unread === 1 ? '1 unread message' : `${unread} unread messages`;
     view.badge = unread > 0 ? { value: unread, tooltip } : undefined;
     view.description = directory.address && plain(directory.address);
@@ -63,7 +53,7 @@ export function showTree(directory: Directory): vscode.Disposable {
   );
 }
 
-function toItem(directory: Directory, row: Row): vscode.TreeItem {
+function toItem(directory: Directory, icons: Icons, row: Row): vscode.TreeItem {
   if (row.kind === 'section') {
     const { id, label, description } = row;
     return { id, label, description, collapsibleState: vscode.TreeItemCollapsibleState.Expanded };
@@ -77,7 +67,9 @@ function toItem(directory: Directory, row: Row): vscode.TreeItem {
     tooltip,
     accessibilityInformation: { label: spoken },
     iconPath:
-      row.kind === 'request' ? new vscode.ThemeIcon('person-add') : presenceIcon(availability),
+      row.kind === 'request'
+        ? new vscode.ThemeIcon('person-add')
+        : iconUri(icons.of(row.address, availability)),
     contextValue: row.kind,
     command: { title: 'Open', command: 'natter.startConversation', arguments: [row.address] },
   };

@@ -1,9 +1,10 @@
 /** An error marks the message that it answers as failed (RFC 6120, section 8.3). */
+import { isFromTheOtherSide } from './envelope';
 import type { FeatureContext } from './feature';
 
 export function bounces({ envelopes }: FeatureContext): void {
-  envelopes.on('message', [({ message }) => message.isError], (envelope) => {
-    const { conversation, ids, message } = envelope;
+  envelopes.on('message', [({ message }) => message.isError, isFromTheOtherSide], (envelope) => {
+    const { conversation, ids, message, place } = envelope;
     if (ids.id === undefined) return;
     // For a message, this condition nearly always means that there is nobody to give it to.
     const failure =
@@ -16,6 +17,7 @@ export function bounces({ envelopes }: FeatureContext): void {
       target: ids.id,
       status: 'failed',
       failure,
+      place,
     });
   });
 }

@@ -1,10 +1,19 @@
-import type { Change, WireIds } from '../model/change';
-import type { Direction } from '../model/chat';
+import type { ArchivePlace, Change, OutboxItem, WireIds } from '../model/change';
+import type { Direction, MessageDetails } from '../model/chat';
 import type { Element } from '../stanza/element';
-import type { Message } from '../stanza/message';
+import type { Jid } from '../stanza/jid';
+import { Message } from '../stanza/message';
+import { isStanza } from '../stanza/stanza';
 
-/** A message that its source has checked and unwrapped. Nothing later cares where it came from. */
+export const FORWARD_NS = 'urn:xmpp:forward:0';
+
+/** A message that its source has checked and unwrapped. */
 export interface Envelope {
+  /**
+   * `carbon`: another device sent or received it just now. `missed`: it came while this device was
+   * away. `old`: it is from before this device's time.
+   */
+  source: 'live' | 'carbon' | 'missed' | 'old';
   /** The other side's bare address. */
   conversation: string;
   /** The sender's bare address. */
@@ -13,10 +22,68 @@ export interface Envelope {
   /** When it was sent, as far as anyone says. */
   time: number;
   arrivedAt: number;
+  place?: ArchivePlace;
   ids: WireIds;
   message: Message;
   /** The message's element, for guards that look into it. */
   element: Element;
+  /** What features have read out of it, to be stored with its text. */
+  details: MessageDetails;
   /** What the features have made of it. These reach the disk together. */
   changes: Change[];
+}
+
+export interface Leaving {
+  item: OutboxItem;
+  message: Message;
+}
+
+/** The order in which features see an envelope. */
+export const STAGES = {
+  details: { priority: 1 },
+  text: { priority: 0 },
+  /** For a feature that changes what the text means. */
+  meaning: { priority: -1 },
+} as const;
+
+/** `undefined` for a room's message, and for one that is not the account's or has no readable address. */
+export function toEnvelope(
+  message: Message,
+  own: Jid,
+  known: Pick<Envelope, 'source' | 'ids' | 'place'>,
+): Envelope | undefined {
+  const { from, to } = message;
+  if (message.isGroupchat || (message.attr('from') !== undefined && !from)) return undefined;
+  // The server leaves out its own address when it speaks, and the user's when it copies what they sent.
+  const isOwn = from
+    ? own.equals(from.bare)
+    : known.source !== 'live' && to && !own.equals(to.bare);
+  if (isOwn && message.attr('to') !== undefined && !to) return undefined;
+
+  const sender = isOwn ? own.toString() : (from?.bare.toString() ?? own.domain);
+  const arrivedAt = Date.now();
+  const latest = known.place?.at ?? arrivedAt;
+  return {
+    ...known,
+    conversation: isOwn ? (to?.bare ?? own).toString() : sender,
+    sender,
+    direction: isOwn ? 'out' : 'in',
+    time: Math.min(message.delay?.stamp.getTime() ?? latest, latest),
+    arrivedAt,
+    message,
+    element: message.element,
+    details: {},
+    changes: [],
+  };
+}
+
+/** The message inside a `<forwarded/>` (XEP-0297). */
+export function forwardedMessage(forwarded: Element | undefined): Message | undefined {
+  const inner = forwarded?.getChildElements().find((element) => isStanza(element, 'message'));
+  return inner && Message.from(inner);
+}
+
+/** In notes to oneself, the user is the other side too. */
+export function isFromTheOtherSide({ sender, conversation }: Envelope): boolean {
+  return sender === conversation;
 }

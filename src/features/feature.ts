@@ -1,34 +1,55 @@
 import type { Connection } from '../connection/connection';
 import type { Dispatcher } from '../handlers/dispatcher';
-import type { AccountEvent } from '../model/account';
-import type { Change, OutboxItem, Outcome } from '../model/change';
-import type { RosterItem } from '../model/contact';
+import type { AccountEvent, Privacy } from '../model/account';
+import type { Change, Committed, Stored } from '../model/change';
+import type { ChatMessage } from '../model/chat';
 import type { Log } from '../model/log';
-import type { Envelope } from './envelope';
+import type { Envelope, Leaving } from './envelope';
 
-/** What the archive held when the account was opened. */
-export interface Stored {
-  roster: RosterItem[];
-  outbox: OutboxItem[];
+export interface EnvelopeChannels {
+  /** Every message, whatever its source, in order. Each matching handler runs. */
+  message: Envelope;
+  /** The same envelope once it is on disk, if it was seen for the first time. */
+  news: Envelope;
+  /** A message from the outbox, for features to add to. */
+  leaving: Leaving;
 }
 
 /** What a feature is given. It registers its handlers and returns its operations. */
 export interface FeatureContext {
-  connection: Pick<Connection, 'jid' | 'stanzas' | 'requests' | 'send' | 'deliver' | 'checkSize'>;
-  /** Every message, whatever its source, in order. Each matching handler runs. */
-  envelopes: Dispatcher<{ message: Envelope }>;
-  /** The one way in for a source. */
-  accept: (envelope: Envelope) => void;
+  connection: Pick<
+    Connection,
+    'jid' | 'stanzas' | 'requests' | 'send' | 'deliver' | 'checkSize' | 'offers'
+  >;
+  envelopes: Dispatcher<EnvelopeChannels>;
+  /** The one way in for a source. `alongside` reaches the disk in the same batch. */
+  accept: (envelopes: Envelope[], alongside?: Change[]) => void;
+  /** Resolves when all that was accepted so far is on disk. */
+  allStored: () => Promise<void>;
   /** Stores changes that came in no envelope. Resolves once they are on disk. */
-  commit: (changes: Change[]) => Promise<Outcome>;
+  commit: (changes: Change[]) => Promise<Committed>;
   stored: Stored;
+  /** A stored message by its local id. Rejects if there is none. */
+  lookUp: (id: string) => Promise<{ message: ChatMessage; wireId: string | null }>;
+  pictures: {
+    has(hash: string): Promise<boolean>;
+    save(bytes: Uint8Array): Promise<void>;
+    /** Removes those that no stored profile shows. */
+    sweep(): Promise<void>;
+  };
+  /** Tells others, through service discovery, that Natter understands this. */
+  advertise: (...features: string[]) => void;
+  advertised: ReadonlySet<string>;
+  privacy: Readonly<Privacy>;
   emit: (event: AccountEvent) => void;
   /** Says that something about a person is different, so that they are shown anew. */
   personChanged: (address: string) => void;
+  /** Shows the user a warning. */
+  tell: (message: string) => void;
   log: Log;
   /** Runs after each login, side by side with the other features'. */
   onLogin: (step: () => Promise<void>) => void;
-  /** Runs when all of those have finished. */
+  /** Runs when all of those have finished, in the order of installation. */
   onReady: (step: () => void) => void;
   onOffline: (step: () => void) => void;
 }

@@ -1,11 +1,24 @@
+import { avatars, type Avatars } from './avatars';
 import { bounces } from './bounces';
+import { capabilities } from './capabilities';
+import { carbons } from './carbons';
+import { chatStates, type ChatStates } from './chat-states';
+import { corrections, type Corrections } from './corrections';
+import { discovery } from './discovery';
 import type { FeatureContext } from './feature';
+import { formatting } from './formatting';
+import { forms, type Forms } from './forms';
 import { live } from './live';
+import { nicknames, type Nicknames } from './nicknames';
 import { outbox, type Outbox } from './outbox';
+import { personalEvents, type PersonalEvents } from './personal-events';
+import { ping } from './ping';
 import { presence, type Presences } from './presence';
+import { profiles, type Profiles } from './profiles';
+import { receipts } from './receipts';
 import { roster, type Roster } from './roster';
-import { serverSupport } from './server-support';
 import { subscriptions, type Subscriptions } from './subscriptions';
+import { sync, type Sync } from './sync';
 import { text } from './text';
 
 export interface Features {
@@ -13,19 +26,47 @@ export interface Features {
   presence: Presences;
   subscriptions: Subscriptions;
   outbox: Outbox;
+  sync: Sync;
+  corrections: Corrections;
+  chatStates: ChatStates;
+  forms: Forms;
+  events: PersonalEvents;
+  profiles: Profiles;
+  nicknames: Nicknames;
+  avatars: Avatars;
 }
 
 /** Every feature, wired in one place. */
 export function installFeatures(context: FeatureContext): Features {
-  const server = serverSupport(context);
+  const server = discovery(context);
   const contacts = roster(context);
+  const abilities = capabilities(context, server, contacts);
+  const events = personalEvents(context, contacts);
+  const people = profiles(context);
+  // After a login the user appears, then what waited goes out, and then the archive is asked, so
+  // that its answer has those messages in their places.
+  const presences = presence(context, abilities);
+  const out = outbox(context);
+  const history = sync(context, server);
   live(context, server);
+  carbons(context, server);
   text(context);
+  formatting(context);
   bounces(context);
+  receipts(context, contacts);
+  ping(context);
   return {
     roster: contacts,
-    presence: presence(context),
+    presence: presences,
     subscriptions: subscriptions(context, contacts),
-    outbox: outbox(context),
+    outbox: out,
+    sync: history,
+    corrections: corrections(context, out),
+    chatStates: chatStates(context, contacts, abilities),
+    forms: forms(context),
+    events,
+    profiles: people,
+    nicknames: nicknames(context, events, people),
+    avatars: avatars(context, events, people),
   };
 }

@@ -1,16 +1,15 @@
-/** Who is there (RFC 6121, section 4). */
-import type { Availability } from '../model/contact';
+/** Who is there, and how the user appears (RFC 6121, section 4). */
+import type { Availability, Device, OwnStatus } from '../model/contact';
 import { Presence, type PresenceShow } from '../stanza/presence';
+import type { Capabilities } from './capabilities';
 import type { FeatureContext } from './feature';
 
-export interface Whereabouts {
-  availability: Availability;
-  statusText?: string;
-}
-
 export interface Presences {
-  /** That of the person's most available device. */
-  of(address: string): Whereabouts;
+  /** The most available first. */
+  devicesOf(address: string): Device[];
+  ownStatus(): OwnStatus;
+  /** It is kept, and holds for every later login too. */
+  setStatus(status: OwnStatus): Promise<void>;
 }
 
 const SHOWN_AS: Record<PresenceShow, Availability> = {
@@ -23,40 +22,67 @@ const SHOWN_AS: Record<PresenceShow, Availability> = {
 /** "Do not disturb" is set on purpose, so it wins over a device that is merely on. */
 const PRECEDENCE: Availability[] = ['dnd', 'online', 'away'];
 
-export function presence(context: FeatureContext): Presences {
+export function presence(context: FeatureContext, capabilities: Capabilities): Presences {
   const { connection, personChanged } = context;
   /** By bare address, then by resource. */
-  const people = new Map<string, Map<string, Whereabouts>>();
+  const people = new Map<string, Map<string, Device>>();
+  let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
+  let online = false;
 
   connection.stanzas.on('presence', [{ type: ['available', 'unavailable', 'error'] }], (stanza) => {
     const { from, show, status } = stanza;
     if (!from) return;
+    const { resource = '' } = from;
     const address = from.bare.toString();
-    const devices = people.get(address) ?? new Map<string, Whereabouts>();
+    const devices = people.get(address) ?? new Map<string, Device>();
     if (stanza.type === 'available') {
       const availability = show ? SHOWN_AS[show] : 'online';
-      devices.set(from.resource ?? '', { availability, ...(status && { statusText: status }) });
-    } else if (from.resource === undefined) {
+      devices.set(resource, { resource, availability, ...(status && { statusText: status }) });
+    } else if (from.isBare) {
       devices.clear();
     } else {
-      devices.delete(from.resource);
+      devices.delete(resource);
     }
     if (devices.size > 0) people.set(address, devices);
     else people.delete(address);
     personChanged(address);
   });
 
-  context.onReady(() => connection.send(Presence.create()));
+  function toStanza({ availability, text }: OwnStatus): Presence {
+    const show = availability === 'online' ? undefined : availability;
+    return Presence.create({ show, status: text }).append(capabilities.element());
+  }
+
+  context.onReady(() => {
+    online = true;
+    connection.send(toStanza(own));
+  });
   context.onOffline(() => {
+    online = false;
     for (const address of people.keys()) personChanged(address);
     people.clear();
   });
 
   return {
-    of(address) {
-      const rank = ({ availability }: Whereabouts): number => PRECEDENCE.indexOf(availability);
-      const devices = [...(people.get(address)?.values() ?? [])];
-      return devices.sort((a, b) => rank(a) - rank(b))[0] ?? { availability: 'offline' };
+    devicesOf(address) {
+      const rank = ({ availability }: Device): number => PRECEDENCE.indexOf(availability);
+      return [...(people.get(address)?.values() ?? [])]
+        .sort((a, b) => rank(a) - rank(b))
+        .map((device) => {
+          const client = capabilities.clientOf(address, device.resource);
+          return client === undefined ? device : { ...device, client };
+        });
+    },
+    ownStatus: () => own,
+    async setStatus({ availability, text }) {
+      const status = text?.trim()
+        ? { availability, text: text.trim().slice(0, 1000) }
+        : { availability };
+      const stanza = toStanza(status);
+      await context.commit([{ kind: 'memory', values: { ownStatus: status } }]);
+      own = status;
+      context.emit({ kind: 'own-status', status });
+      if (online) connection.send(stanza);
     },
   };
 }

@@ -7,20 +7,30 @@ import { Jid } from '../stanza/jid';
 import { isOneOf } from '../stanza/one-of';
 import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
-import { unlessRefused } from './refusal';
+import { unlessRefused } from '../connection/refusal';
 
 const NS = 'jabber:iq:roster';
+const VERSIONING_NS = 'urn:xmpp:features:rosterver';
 const SUBSCRIPTIONS = ['none', 'to', 'from', 'both'] as const;
 
 export interface Roster {
   items: ReadonlyMap<string, RosterItem>;
   /** Adds the item, or replaces its name and groups. */
   put(item: Pick<RosterItem, 'address' | 'name' | 'groups'>): Promise<void>;
+  remove(address: string): Promise<void>;
+  /** Whether this person may see the user's presence. */
+  mayWatch(address: string): boolean;
 }
 
 export function roster(context: FeatureContext): Roster {
   const { connection, commit, stored, personChanged, log } = context;
   const items = new Map(stored.roster.map((item) => [item.address, item]));
+
+  let version = stored.memory.rosterVersion;
+
+  async function set(item: Element): Promise<void> {
+    await connection.requests.ask(Iq.set(xml('query', { xmlns: NS }, item)));
+  }
 
   async function apply(query: Element, whole: boolean): Promise<void> {
     const change: RosterChange = { kind: 'roster', whole, items: [], removed: [] };
@@ -38,11 +48,16 @@ export function roster(context: FeatureContext): Roster {
       items.set(item.address, item);
       personChanged(item.address);
     }
-    await commit([change]);
+    version = query.attrs.ver;
+    await commit([change, { kind: 'memory', values: { rosterVersion: version } }]);
   }
 
   context.onLogin(async () => {
-    const reply = await unlessRefused(connection.requests.ask(Iq.get(xml('query', { xmlns: NS }))));
+    const ver = connection.offers('ver', VERSIONING_NS) ? (version ?? '') : undefined;
+    const reply = await unlessRefused(
+      connection.requests.ask(Iq.get(xml('query', { xmlns: NS, ver }))),
+    );
+    // An empty reply means that the stored roster stands, and that any changes follow as pushes.
     if (reply?.payload) await apply(reply.payload, true);
   });
 
@@ -57,14 +72,16 @@ export function roster(context: FeatureContext): Roster {
 
   return {
     items,
-    async put({ address, name, groups }) {
-      const item = xml(
-        'item',
-        { jid: address, name },
-        groups.map((group) => xml('group', {}, group)),
-      );
-      await connection.requests.ask(Iq.set(xml('query', { xmlns: NS }, item)));
-    },
+    put: ({ address, name, groups }) =>
+      set(
+        xml(
+          'item',
+          { jid: address, name },
+          groups.map((group) => xml('group', {}, group)),
+        ),
+      ),
+    remove: (address) => set(xml('item', { jid: address, subscription: 'remove' })),
+    mayWatch: (address) => ['from', 'both'].includes(items.get(address)?.subscription ?? ''),
   };
 }
 

@@ -1,39 +1,53 @@
 /** Messages with something to read (RFC 6121, section 5). */
 import { CLIENT_NS, clone, serialize } from '../stanza/element';
+import { FORM_NS } from '../stanza/form';
 import { CHAT_STATES_NS, type Message } from '../stanza/message';
+import { STAGES, type Envelope } from './envelope';
 import type { FeatureContext } from './feature';
+import { plainText } from './formatting';
+import { HINTS_NS } from './hints';
 import { SID_NS } from './message-ids';
 
+/** These are stored in another way, or say nothing about the message itself. */
+const NOT_KEPT = [SID_NS, FORM_NS, CHAT_STATES_NS, 'urn:xmpp:receipts', HINTS_NS];
+
 export function text({ envelopes }: FeatureContext): void {
-  envelopes.on('message', (envelope) => {
-    const { message, direction } = envelope;
-    const { type, subject, body = '' } = message;
-    if (type === 'error' || type === 'groupchat' || !(body || subject)) return;
-    envelope.changes.push({
-      kind: 'message',
-      conversation: envelope.conversation,
-      from: envelope.sender,
-      direction,
-      type,
-      ids: envelope.ids,
-      body,
-      subject: subject === '' ? undefined : subject,
-      extra: otherChildren(message),
-      sentAt: envelope.time,
-      arrivedAt: envelope.arrivedAt,
-      status: direction === 'in' ? 'delivered' : 'sent',
-      unread: direction === 'in',
-    });
+  envelopes.on('message', record, STAGES.text);
+}
+
+function record(envelope: Envelope): void {
+  const { message, direction, details } = envelope;
+  const { type, subject, thread, parentThread } = message;
+  const body = message.body || plainText(details.rich ?? []);
+  if (type === 'error' || type === 'groupchat' || !(body || subject || details.form)) return;
+  envelope.changes.push({
+    kind: 'message',
+    conversation: envelope.conversation,
+    from: envelope.sender,
+    direction,
+    type,
+    ids: envelope.ids,
+    body,
+    subject: subject || undefined,
+    details: thread ? { ...details, thread, parentThread } : details,
+    extra: otherChildren(message),
+    sentAt: envelope.time,
+    arrivedAt: envelope.arrivedAt,
+    place: envelope.place,
+    status: direction === 'in' ? 'delivered' : 'sent',
+    old: envelope.source === 'old',
   });
 }
 
 /** Kept so that a later version can read more out of old history. */
 function otherChildren({ element }: Message): string | undefined {
+  // A body in a second language has no column.
   const held = (name: string): boolean =>
-    ['body', 'subject'].includes(name) && element.getChildren(name, CLIENT_NS).length === 1;
+    ['body', 'subject', 'thread'].includes(name) &&
+    element.getChildren(name, CLIENT_NS).length === 1;
   const others = element
     .getChildElements()
-    .filter((child) => ![SID_NS, CHAT_STATES_NS].includes(child.getNS() ?? ''))
+    .filter((child) => !NOT_KEPT.includes(child.getNS() ?? ''))
     .filter((child) => !(child.getNS() === CLIENT_NS && held(child.name)));
   return others.map((child) => serialize(clone(child))).join('') || undefined;
 }

@@ -1,15 +1,29 @@
 import type { Outcome } from './change';
-import type { ChatMessage, Conversation, PageRequest } from './chat';
+import type { ChatMessage, ChatState, Conversation, MessageVersion, PageRequest } from './chat';
 import type { ConnectionState, LoginSettings } from './connection';
-import type { Contact } from './contact';
+import type { Contact, OwnStatus, Profile } from './contact';
+import type { SyncState } from './sync';
 
 export type AccountEvent =
   | { kind: 'connection'; state: ConnectionState }
+  | { kind: 'sync'; state: SyncState }
   /** Sent once the messages are on disk. */
   | ({ kind: 'messages' } & Outcome)
   | { kind: 'contacts'; changed: Contact[]; removed: string[] }
+  | { kind: 'profile'; profile: Profile }
+  | { kind: 'own-status'; status: OwnStatus }
+  | { kind: 'chat-state'; address: string; state: ChatState }
   /** All who are waiting to hear whether they may see the user's presence. */
   | { kind: 'requests'; addresses: string[] };
+
+/** What Natter tells other people by itself. */
+export interface Privacy {
+  sendReceipts: boolean;
+  sendTyping: boolean;
+}
+
+/** The values of a form's fields, by name. */
+export type FormValues = Record<string, string[]>;
 
 /** What there is to know at one moment. Events tell what changes after it. */
 export interface Overview {
@@ -17,6 +31,9 @@ export interface Overview {
   contacts: Contact[];
   conversations: Conversation[];
   requests: string[];
+  profiles: Profile[];
+  ownStatus: OwnStatus;
+  sync: SyncState;
 }
 
 /**
@@ -31,7 +48,19 @@ export interface AccountHandle {
   overview(): Promise<Overview>;
   subscribe(listener: (event: AccountEvent) => void): () => void;
 
-  send(to: string, body: string): Promise<ChatMessage>;
+  setPrivacy(privacy: Privacy): Promise<void>;
+  /** Resolves when all that the server's archive holds is stored. */
+  synced(): Promise<void>;
+
+  /** It goes in the thread of the message `inThreadOf`, or else of the latest one. */
+  send(to: string, body: string, inThreadOf?: string): Promise<ChatMessage>;
+  correct(id: string, body: string): Promise<void>;
+  retry(id: string): Promise<void>;
+  /** Submits the form in a message; without values, cancels it. */
+  answerForm(id: string, values?: FormValues): Promise<void>;
+  setChatState(address: string, state: ChatState): Promise<void>;
+  /** The original first. */
+  versions(id: string): Promise<MessageVersion[]>;
   history(address: string, page?: PageRequest): Promise<ChatMessage[]>;
   search(text: string, limit?: number): Promise<ChatMessage[]>;
   firstUnread(address: string): Promise<ChatMessage | undefined>;
@@ -40,5 +69,15 @@ export interface AccountHandle {
   saveDraft(address: string, text: string): Promise<void>;
 
   addContact(address: string, name?: string): Promise<void>;
+  /** An empty name removes the name. */
+  editContact(address: string, edit: { name?: string; groups?: string[] }): Promise<void>;
+  removeContact(address: string): Promise<void>;
+  /** Asks for the nickname and avatar of someone whose changes the server does not pass on. */
+  lookUp(address: string): Promise<void>;
+  avatar(hash: string): Promise<Uint8Array | undefined>;
+  setStatus(status: OwnStatus): Promise<void>;
+  setNickname(nickname: string): Promise<void>;
+  /** Takes a picture file's bytes; without any, withdraws the avatar. */
+  setAvatar(picture?: Uint8Array): Promise<void>;
   answerRequest(address: string, accept: boolean): Promise<void>;
 }

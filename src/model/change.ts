@@ -1,5 +1,13 @@
-import type { ChatMessage, Conversation, Direction, MessageKind, MessageStatus } from './chat';
-import type { RosterItem } from './contact';
+import type {
+  ChatMessage,
+  Conversation,
+  Direction,
+  MessageDetails,
+  MessageKind,
+  MessageStatus,
+} from './chat';
+import type { OwnStatus, Profile, RosterItem } from './contact';
+import type { SyncCursor } from './sync';
 
 /** Only `stanzaId` is unique: the other two are whatever the sender chose. */
 export interface WireIds {
@@ -8,34 +16,88 @@ export interface WireIds {
   stanzaId?: string;
 }
 
-export interface NewMessage {
-  kind: 'message';
+/** Where the server's archive has a stanza: its time, and its number in the archive's order. */
+export interface ArchivePlace {
+  at: number;
+  seq: number;
+}
+
+/** What a message and a correction have in common. */
+export interface Arrival {
   conversation: string;
-  from: string;
   direction: Direction;
-  type: MessageKind;
   ids: WireIds;
   body: string;
+  details?: MessageDetails;
+  /** The time to show. */
+  sentAt: number;
+  /** Orders it, after all that is there, until a copy with a `place` comes. */
+  arrivedAt: number;
+  place?: ArchivePlace;
+  /** `pending` also puts it in the outbox. */
+  status: MessageStatus;
+  /** It is from before this device's time, so it is neither unread nor news. */
+  old?: boolean;
+}
+
+export interface NewMessage extends Arrival {
+  kind: 'message';
+  from: string;
+  type: MessageKind;
   subject?: string;
   /** The stanza's children that no other field holds, as XML. */
   extra?: string;
-  /** The time to show. */
-  sentAt: number;
-  /** When it reached this device. It goes no earlier than the conversation's newest message. */
-  arrivedAt: number;
-  /** A `pending` message also enters the outbox. */
-  status: MessageStatus;
-  unread: boolean;
+  /** Puts it in the thread of the message with this local id, or of the `latest` one. */
+  inThreadOf?: string;
+}
+
+/** It applies only to a message that went in the same direction, and so had the same sender. */
+export interface Correction extends Arrival {
+  kind: 'correction';
+  /** The wire id of the message, or of an earlier correction of it. */
+  target: string;
 }
 
 /** A status only moves forward. */
 export interface StatusChange {
   kind: 'status';
   conversation: string;
-  /** The wire id of a message that the user sent. */
+  /** The wire id of a message or correction that the user sent. */
   target: string;
   status: MessageStatus;
   failure?: string;
+  place?: ArchivePlace;
+}
+
+/** Puts a failed message back in the outbox. */
+export interface RetryChange {
+  kind: 'retry';
+  id: string;
+}
+
+export interface FormAnswerChange {
+  kind: 'form-answer';
+  id: string;
+  answer: 'submit' | 'cancel';
+}
+
+export interface ProfileChange {
+  kind: 'profile';
+  profile: Profile;
+}
+
+/** Single values that features keep from one run to the next. */
+export interface Memory {
+  rosterVersion?: string;
+  syncCursor?: SyncCursor;
+  ownStatus?: OwnStatus;
+  /** What the user was last told about the server's archive. */
+  archiveNotice?: string;
+}
+
+export interface MemoryChange {
+  kind: 'memory';
+  values: Memory;
 }
 
 export interface ReadChange {
@@ -60,17 +122,49 @@ export interface RosterChange {
 }
 
 /** Applying a change twice has the effect of applying it once. */
-export type Change = NewMessage | StatusChange | ReadChange | DraftChange | RosterChange;
+export type Change =
+  | NewMessage
+  | Correction
+  | StatusChange
+  | RetryChange
+  | FormAnswerChange
+  | ReadChange
+  | DraftChange
+  | RosterChange
+  | ProfileChange
+  | MemoryChange;
 
 /** What a commit made different. */
 export interface Outcome {
+  /** Messages that are news. */
   added: ChatMessage[];
+  /** Messages that have changed or moved, and old history. */
   updated: ChatMessage[];
   conversations: Conversation[];
 }
 
-/** A message that the server has yet to confirm. */
+export interface Committed extends Outcome {
+  /** The indexes of the messages and corrections that were news. */
+  news: number[];
+  /** What entered the outbox. */
+  queued: OutboxItem[];
+}
+
+/** A message or a correction that the server has yet to confirm. */
 export interface OutboxItem {
   wireId: string;
-  message: ChatMessage;
+  conversation: string;
+  body: string;
+  thread?: string;
+  parentThread?: string;
+  /** For a correction, the wire id of the original. */
+  replaces?: string;
+}
+
+/** What the archive held when the account was opened. */
+export interface Stored {
+  roster: RosterItem[];
+  profiles: Profile[];
+  outbox: OutboxItem[];
+  memory: Memory;
 }

@@ -1,10 +1,32 @@
+import type { Form } from './form';
+import type { RichNode } from './rich-text';
+
 export type Direction = 'in' | 'out';
 
 export type MessageStatus = 'pending' | 'sent' | 'delivered' | 'read' | 'failed';
 
 export type MessageKind = 'chat' | 'normal' | 'headline';
 
-export interface ChatMessage {
+export type ChatState = 'active' | 'composing' | 'paused' | 'inactive' | 'gone';
+
+/** What only some messages have. */
+export interface MessageDetails {
+  thread?: string;
+  parentThread?: string;
+  /** The body with its formatting. */
+  rich?: RichNode[];
+  form?: Form;
+  /** What the user did with the form, on this device. */
+  formAnswer?: 'submit' | 'cancel';
+}
+
+/** The text of a message at one time. */
+export interface MessageVersion {
+  body: string;
+  sentAt: number;
+}
+
+export interface ChatMessage extends MessageDetails {
   /** Local, unique and stable. */
   id: string;
   /** The other side's bare address. */
@@ -12,6 +34,7 @@ export interface ChatMessage {
   /** The sender's bare address. */
   from: string;
   direction: Direction;
+  /** As last corrected. */
   body: string;
   /** Milliseconds since the epoch. */
   sentAt: number;

@@ -11,9 +11,35 @@ export interface RosterItem {
   asked: boolean;
 }
 
-export interface Contact extends RosterItem {
-  /** The name to show. */
-  name: string;
+export interface Device {
+  resource: string;
   availability: Availability;
   statusText?: string;
+  /** The name that its program gives itself. */
+  client?: string;
+}
+
+export interface Contact extends RosterItem {
+  /** The roster's name, else the published nickname, else the address. */
+  name: string;
+  /** Whether `name` is the roster's. */
+  named: boolean;
+  /** That of the first device. */
+  availability: Availability;
+  statusText?: string;
+  /** Those that are online, the most available first. */
+  devices: Device[];
+}
+
+/** What a person publishes about themselves. They need not be a contact. */
+export interface Profile {
+  address: string;
+  nickname?: string;
+  /** The SHA-1 of the picture, which is on disk. */
+  avatar?: string;
+}
+
+export interface OwnStatus {
+  availability: Exclude<Availability, 'offline'>;
+  text?: string;
 }

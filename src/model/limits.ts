@@ -9,6 +9,14 @@ export const LIMITS = {
   outgoingStanzaBytes: 64 * KiB,
   /** Fewer SCRAM rounds make a stolen exchange cheap to crack; more would stall the sign-in. */
   scramIterations: { least: 4096, most: 5_000_000 },
+  avatarBytes: 1 * MiB,
+  /** A picture that the user picks, before it is scaled down. */
+  pictureFileBytes: 30 * MiB,
+  nicknameLength: 40,
+  /** Past this many elements, formatted text is shown plain. */
+  richTextElements: 2000,
+  /** Corrections and receipts whose message has not come. The oldest go first. */
+  waitingBytes: 4 * MiB,
   /** The least time between two notifications for one conversation. */
   notificationGapMs: 10_000,
   /** How many messages a panel holds at once. */

@@ -1,4 +1,5 @@
-import type { ChatMessage } from './chat';
+import type { FormValues } from './account';
+import type { ChatMessage, ChatState, MessageVersion } from './chat';
 import type { Availability } from './contact';
 
 /** What the editor keeps of a panel across a reload. */
@@ -7,7 +8,16 @@ export interface PanelIdentity {
   address: string;
 }
 
+/** A picture if there is one, else the initial on the colour. */
+export interface Face {
+  initial: string;
+  colour: string;
+  /** A `data:` URL. */
+  picture?: string;
+}
+
 export interface Header {
+  /** For someone who is not a contact, this has their address in it too. */
   name: string;
   address: string;
   /** Absent when the user cannot see their presence. */
@@ -15,6 +25,7 @@ export interface Header {
   /** One line on how they are, or on how they stand to the user. */
   detail: string;
   isContact: boolean;
+  chatState?: ChatState;
 }
 
 /** A run of messages with none missing, oldest first. */
@@ -33,7 +44,13 @@ export type ToPanel =
   | { kind: 'newest'; page: Page }
   | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[] }
   | { kind: 'header'; header: Header }
-  | { kind: 'banner'; text?: string }
+  | { kind: 'faces'; theirs: Face; own: Face }
+  /** `syncing`: older history may still come. */
+  | { kind: 'banner'; text?: string; syncing: boolean }
+  | { kind: 'versions'; id: string; versions: MessageVersion[] }
+  | { kind: 'form-error'; id: string; text: string }
+  /** The host has a `send` or a `correct` in hand. */
+  | { kind: 'taken' }
   /** Whether the panel is showing, in a window that has the focus. */
   | { kind: 'view'; inView: boolean }
   | { kind: 'focus' }
@@ -42,8 +59,11 @@ export type ToPanel =
 
 export type FromPanel =
   | { kind: 'ready' }
-  | { kind: 'send' | 'draft'; text: string }
+  | { kind: 'send'; text: string; inThreadOf?: string }
+  | { kind: 'draft'; text: string }
+  | { kind: 'correct'; id: string; text: string }
+  | { kind: 'form'; id: string; values?: FormValues }
   | { kind: 'older' | 'newer'; from: string }
   | { kind: 'newest' }
-  | { kind: 'seen'; id: string }
+  | { kind: 'seen' | 'retry' | 'versions'; id: string }
   | { kind: 'addContact' };

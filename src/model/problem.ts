@@ -9,6 +9,7 @@ export type ProblemCode =
   | 'unsafe-server'
   | 'replaced'
   | 'connection-lost'
+  | 'policy'
   | 'offline'
   | 'timeout'
   | 'bad-setting'

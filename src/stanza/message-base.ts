@@ -1,5 +1,6 @@
 /** Messages, RFC 6121 §5, with XEP-0085 Chat State Notifications, version 2.1. */
 import { randomUUID } from 'node:crypto';
+import type { ChatState } from '../model/chat';
 import type { Form, FormDraft } from '../model/form';
 import { readDelay, type Delay } from './delay';
 import { CLIENT_NS, xml, type Element } from './element';
@@ -17,7 +18,7 @@ const TYPES = ['chat', 'error', 'groupchat', 'headline', 'normal'] as const;
 const CHAT_STATES = ['active', 'composing', 'paused', 'inactive', 'gone'] as const;
 
 export type MessageType = (typeof TYPES)[number];
-export type ChatState = (typeof CHAT_STATES)[number];
+export type { ChatState };
 
 export interface MessageOptions {
   to?: Jid | string;

@@ -39,6 +39,11 @@ export class PubSubEvent extends Message {
     return this.#change?.name === 'purge';
   }
 
+  /** Whether the node itself was removed. */
+  get isDeletion(): boolean {
+    return this.#change?.name === 'delete';
+  }
+
   /** An event holds one change: `<items/>`, `<purge/>`, `<delete/>` and so on. */
   get #change(): Element | undefined {
     return this.child('event', PUBSUB_EVENT_NS)

@@ -1,13 +1,15 @@
 import type { AccountEvent, AccountHandle } from '../model/account';
-import type { Conversation } from '../model/chat';
+import type { ChatState, Conversation } from '../model/chat';
 import type { ConnectionState } from '../model/connection';
-import type { Contact } from '../model/contact';
+import type { Contact, OwnStatus, Profile } from '../model/contact';
 import { describeFault, type Log } from '../model/log';
 import type { Problem } from '../model/problem';
 import type { Standing } from '../model/standing';
+import type { SyncState } from '../model/sync';
+import { isolated } from './plain-text';
 
 /** `standing` also says that everything else may be different. */
-export type DirectoryEvent = AccountEvent | { kind: 'standing' };
+export type DirectoryEvent = AccountEvent | { kind: 'standing' | 'redraw' };
 
 /** This window's picture of the account, kept up by its events, for whatever must draw it at once. */
 export class Directory {
@@ -15,7 +17,11 @@ export class Directory {
   connection: ConnectionState = { status: 'offline' };
   readonly contacts = new Map<string, Contact>();
   readonly conversations = new Map<string, Conversation>();
+  readonly profiles = new Map<string, Profile>();
+  readonly chatStates = new Map<string, ChatState>();
   requests: string[] = [];
+  ownStatus: OwnStatus = { availability: 'online' };
+  sync: SyncState = { phase: 'idle' };
   /** The sign-in prompts are up, and report their own failures. */
   signingIn = false;
 
@@ -44,8 +50,26 @@ export class Directory {
     return [...this.conversations.values()].reduce((total, { unread }) => total + unread, 0);
   }
 
+  /** Anyone can choose any nickname, so a stranger's never stands without their address. */
   nameOf(address: string): string {
-    return this.contacts.get(address)?.name ?? address;
+    const nickname = this.profiles.get(address)?.nickname;
+    const contact = this.contacts.get(address);
+    if (contact) return contact.named ? contact.name : (nickname ?? address);
+    return nickname === undefined ? address : `${isolated(nickname)} (${address})`;
+  }
+
+  /** Whether this is exactly an address that the server has delivered. */
+  knows(address: string): boolean {
+    return (
+      this.conversations.has(address) ||
+      this.contacts.has(address) ||
+      this.requests.includes(address)
+    );
+  }
+
+  /** For something that is drawn from the directory, but has only now become ready. */
+  redraw(): void {
+    this.#tell({ kind: 'redraw' });
   }
 
   listen(listener: (event: DirectoryEvent) => void): { dispose(): void } {
@@ -62,7 +86,10 @@ export class Directory {
       this.connection = { status: account ? 'connecting' : 'offline' };
       this.contacts.clear();
       this.conversations.clear();
+      this.profiles.clear();
+      this.chatStates.clear();
       this.requests = [];
+      this.sync = { phase: 'idle' };
       this.#unsubscribe = account?.subscribe((event) => {
         this.#apply(event);
         this.#tell(event);
@@ -79,6 +106,9 @@ export class Directory {
     if (!overview || account !== this.account) return;
     this.connection = overview.connection;
     this.requests = overview.requests;
+    this.ownStatus = overview.ownStatus;
+    this.sync = overview.sync;
+    for (const profile of overview.profiles) this.profiles.set(profile.address, profile);
     for (const contact of overview.contacts) this.contacts.set(contact.address, contact);
     for (const one of overview.conversations) this.conversations.set(one.address, one);
     this.#tell({ kind: 'standing' });
@@ -95,6 +125,19 @@ export class Directory {
       case 'contacts':
         for (const address of event.removed) this.contacts.delete(address);
         for (const contact of event.changed) this.contacts.set(contact.address, contact);
+        break;
+      case 'sync':
+        this.sync = event.state;
+        break;
+      case 'profile':
+        this.profiles.set(event.profile.address, event.profile);
+        break;
+      case 'own-status':
+        this.ownStatus = event.status;
+        break;
+      case 'chat-state':
+        if (event.state === 'active') this.chatStates.delete(event.address);
+        else this.chatStates.set(event.address, event.state);
         break;
       case 'requests':
         this.requests = event.addresses;

@@ -1,6 +1,7 @@
 import type { ChatMessage } from '../model/chat';
 import { LIMITS } from '../model/limits';
 import type { Directory } from './directory';
+import { labelOf } from './person';
 import { oneLine } from './plain-text';
 
 export interface Notification {
@@ -23,6 +24,7 @@ interface Pause {
 /** Decides which messages the user is told of. What comes soon after one is summed up in the next. */
 export class Notifier {
   readonly #pauses = new Map<string, Pause>();
+  readonly #untold = new Map<string, { message: ChatMessage; count: number }>();
   readonly #subscription: { dispose(): void };
 
   constructor(
@@ -30,12 +32,14 @@ export class Notifier {
     private readonly options: NotifierOptions,
   ) {
     this.#subscription = directory.listen((event) => {
-      if (event.kind !== 'messages') return;
-      const unread = event.added.filter((message) => message.unread);
-      for (const address of new Set(unread.map(({ conversation }) => conversation))) {
-        const messages = unread.filter(({ conversation }) => conversation === address);
-        this.#arrived(messages.at(-1) as ChatMessage, messages.length);
+      for (const message of event.kind === 'messages' ? event.added : []) {
+        const count = this.#untold.get(message.conversation)?.count ?? 0;
+        if (message.unread) this.#untold.set(message.conversation, { message, count: count + 1 });
       }
+      // A later page may show that these were answered on another device.
+      if (directory.sync.phase === 'catching-up') return;
+      for (const { message, count } of this.#untold.values()) this.#arrived(message, count);
+      this.#untold.clear();
     });
   }
 
@@ -63,9 +67,9 @@ export class Notifier {
     const pause: Pause = { timer, held: 0 };
     this.#pauses.set(address, pause);
 
-    const name = oneLine(this.directory.nameOf(address), 60);
+    const name = labelOf(this.directory, address);
     const several = unread > 1 ? ` (${unread} new messages)` : '';
-    const preview = oneLine(message.body || (message.subject ?? ''));
+    const preview = oneLine(message.body || message.subject || message.form?.title || 'A form');
     this.options.show({ message, text: `${name}${several}: ${preview}` });
   }
 }

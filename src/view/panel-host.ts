@@ -1,14 +1,15 @@
 import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
-import type { FromPanel, Page, PanelIdentity, ToPanel } from '../model/panel';
+import type { Face, FromPanel, PanelIdentity, ToPanel } from '../model/panel';
 import { toProblem } from '../model/problem';
 import type { Directory, DirectoryEvent } from './directory';
 import { DraftKeeper } from './draft-keeper';
 import { readPanelInput } from './panel-input';
-import { describePerson } from './person';
+import { pageAround, pageBeside } from './panel-pages';
+import { describePerson, faceOf } from './person';
+import { avatarUrl } from './pictures';
 import { describeStatus } from './status';
-
-const PAGE = 50;
+import { Typing } from './typing';
 
 export interface PanelHostOptions {
   identity: PanelIdentity;
@@ -21,6 +22,9 @@ export interface PanelHostOptions {
 export class PanelHost {
   readonly #address: string;
   readonly #draft: DraftKeeper;
+  readonly #typing: Typing;
+  /** What the panel was last told of each kind, so that a busy roster does not flood it. */
+  readonly #told = new Map<string, string>();
   readonly #subscription: { dispose(): void };
   /** The account whose messages the panel is showing. */
   #account: AccountHandle | undefined;
@@ -35,6 +39,9 @@ export class PanelHost {
     this.#draft = new DraftKeeper((text) => {
       this.#account?.saveDraft(this.#address, text).catch(this.#report);
     });
+    this.#typing = new Typing((state) => {
+      this.#account?.setChatState(this.#address, state).catch(() => undefined);
+    });
     this.#subscription = options.directory.listen((event) => this.#changed(event));
   }
 
@@ -43,6 +50,7 @@ export class PanelHost {
   }
 
   set inView(inView: boolean) {
+    if (inView !== this.#inView) this.#typing.viewed(inView);
     this.#inView = inView;
     this.#post({ kind: 'view', inView });
   }
@@ -60,6 +68,7 @@ export class PanelHost {
 
   dispose(): void {
     this.#draft.flush();
+    this.#typing.closed();
     this.#subscription.dispose();
     this.#ready = false;
   }
@@ -68,17 +77,40 @@ export class PanelHost {
     const address = this.#address;
     switch (message.kind) {
       case 'send':
-        void this.#send(account, message.text);
+        this.#draft.set('');
+        void this.#send(message.text, account.send(address, message.text, message.inThreadOf));
+        break;
+      case 'correct':
+        void this.#send(message.text, account.correct(message.id, message.text));
+        break;
+      case 'retry':
+        account.retry(message.id).catch(this.#report);
+        break;
+      case 'versions':
+        this.#inTurn(async () => ({
+          kind: 'versions',
+          id: message.id,
+          versions: await account.versions(message.id),
+        }));
+        break;
+      case 'form':
+        account.answerForm(message.id, message.values).catch((error: unknown) => {
+          this.#post({ kind: 'form-error', id: message.id, text: toProblem(error).message });
+        });
         break;
       case 'draft':
         this.#draft.set(message.text);
+        this.#typing.typed(message.text);
         break;
       case 'older':
       case 'newer':
-        this.#inTurn(async () => ({ ...message, ...(await this.#read(account, message)) }));
+        this.#inTurn(async () => ({
+          ...message,
+          ...(await pageBeside(account, address, message)),
+        }));
         break;
       case 'newest':
-        this.#inTurn(async () => ({ kind: 'newest', page: await this.#pageAround(account) }));
+        this.#inTurn(async () => ({ kind: 'newest', page: await pageAround(account, address) }));
         break;
       case 'seen':
         if (this.#inView) account.markRead(address, message.id).catch(this.#report);
@@ -89,12 +121,14 @@ export class PanelHost {
     }
   }
 
-  async #send(account: AccountHandle, text: string): Promise<void> {
-    this.#draft.set('');
+  async #send(text: string, storing: Promise<unknown>): Promise<void> {
+    this.#post({ kind: 'taken' });
+    this.#typing.sent();
     try {
-      await account.send(this.#address, text);
+      await storing;
       this.#draft.flush();
     } catch (error) {
+      this.#draft.set(text);
       this.#post({ kind: 'error', text: `Not sent. ${toProblem(error).message}`, unsent: text });
     }
   }
@@ -105,6 +139,7 @@ export class PanelHost {
     this.#draft.flush();
     this.#ready = true;
     this.#account = undefined;
+    this.#told.clear();
     this.#post({ kind: 'identity', identity, locale });
     this.#post({ kind: 'view', inView: this.#inView });
     this.#changed({ kind: 'standing' });
@@ -122,16 +157,52 @@ export class PanelHost {
         this.#inTurn(() => ({ kind: 'changed', added, updated }));
       return;
     }
-    this.#post({ kind: 'header', header: describePerson(directory, this.#address) });
-    const status = describeStatus(directory);
-    this.#post({ kind: 'banner', text: status?.banner ?? status?.notice });
-
     const account =
       directory.address === this.options.identity.account ? directory.account : undefined;
-    if (account === this.#account) return;
-    this.#draft.flush();
-    this.#account = account;
-    this.#inTurn(() => (account ? this.#start(account) : { kind: 'unavailable' }));
+    if (account !== this.#account) {
+      this.#draft.flush();
+      this.#account = account;
+      this.#inTurn(() => (account ? this.#start(account) : { kind: 'unavailable' }));
+    }
+    this.#describe();
+    const isNewLogin = event.kind === 'standing' || event.kind === 'connection';
+    if (isNewLogin && directory.connection.status === 'online') {
+      account?.lookUp(this.#address).catch(() => undefined);
+    }
+  }
+
+  /** Tells the panel who it is for, and how things stand. */
+  #describe(): void {
+    const { directory, identity } = this.options;
+    const status = describeStatus(directory);
+    const syncing = status?.syncing ?? false;
+    const header: ToPanel = { kind: 'header', header: describePerson(directory, this.#address) };
+    const banner: ToPanel = { kind: 'banner', text: status?.banner ?? status?.notice, syncing };
+    for (const message of [header, banner])
+      if (this.#isNew(message.kind, message)) this.#post(message);
+
+    const faces = [this.#address, identity.account].map((address) => ({
+      ...faceOf(directory, address),
+      hash: directory.profiles.get(address)?.avatar,
+    }));
+    if (!this.#isNew('faces', faces)) return;
+    this.#inTurn(async () => {
+      const account = this.#account;
+      const [theirs, own] = (await Promise.all(
+        faces.map(async ({ hash, ...face }) => ({
+          ...face,
+          picture: account && hash && (await avatarUrl(account, hash)),
+        })),
+      )) as [Face, Face];
+      return { kind: 'faces', theirs, own };
+    });
+  }
+
+  #isNew(kind: string, value: unknown): boolean {
+    const json = JSON.stringify(value);
+    if (this.#told.get(kind) === json) return false;
+    this.#told.set(kind, json);
+    return true;
   }
 
   async #start(account: AccountHandle): Promise<ToPanel> {
@@ -139,30 +210,8 @@ export class PanelHost {
       account.draft(this.#address),
       account.firstUnread(this.#address),
     ]);
-    const page = await this.#pageAround(account, firstUnread);
+    const page = await pageAround(account, this.#address, firstUnread);
     return { kind: 'start', page, draft, firstUnread: firstUnread?.id };
-  }
-
-  /** The messages on both sides of one, or else the newest. */
-  async #pageAround(account: AccountHandle, middle?: ChatMessage): Promise<Page> {
-    const [older, newer] = await Promise.all([
-      this.#read(account, { kind: 'older', from: middle?.id }),
-      middle && this.#read(account, { kind: 'newer', from: middle.id }),
-    ]);
-    return {
-      messages: [...older.messages, ...(middle ? [middle] : []), ...(newer?.messages ?? [])],
-      hasOlder: older.more,
-      hasNewer: newer?.more ?? false,
-    };
-  }
-
-  async #read(
-    account: AccountHandle,
-    { kind, from }: { kind: 'older' | 'newer'; from: string | undefined },
-  ): Promise<{ messages: ChatMessage[]; more: boolean }> {
-    const side = kind === 'older' ? { before: from } : { after: from };
-    const messages = await account.history(this.#address, { ...side, limit: PAGE });
-    return { messages, more: messages.length === PAGE };
   }
 
   #inTurn(make: () => ToPanel | Promise<ToPanel>): void {

@@ -16,6 +16,7 @@ export function panelHtml({ script, styles, source, language }: PanelAssets): st
     `script-src 'nonce-${nonce}'`,
     `style-src 'nonce-${nonce}'`,
     `font-src ${source}`,
+    'img-src data:',
     "base-uri 'none'",
     "form-action 'none'",
   ].join('; ');

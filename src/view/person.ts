@@ -1,8 +1,10 @@
 import type { Availability, Contact } from '../model/contact';
-import type { Header } from '../model/panel';
+import type { Face, Header } from '../model/panel';
+import { colourOf } from './colour';
 import type { Directory } from './directory';
+import { oneLine } from './plain-text';
 
-const WORDS: Record<Availability, string> = {
+export const AVAILABILITY_WORDS: Record<Availability, string> = {
   online: 'Online',
   away: 'Away',
   dnd: 'Do not disturb',
@@ -12,7 +14,13 @@ const WORDS: Record<Availability, string> = {
 /** How a person is presented, the same in the tree, the picker and the panel. */
 export function describePerson(directory: Directory, address: string): Header {
   const contact = directory.contacts.get(address);
-  const person = { address, name: directory.nameOf(address), isContact: contact !== undefined };
+  const chatState = directory.chatStates.get(address);
+  const person = {
+    address,
+    name: directory.nameOf(address),
+    isContact: contact !== undefined,
+    chatState,
+  };
   if (address === directory.address) return { ...person, isContact: true, detail: 'Notes to self' };
   if (!contact) return { ...person, detail: 'Not in your contacts' };
   // Offline, Natter knows nothing of anyone's presence.
@@ -21,8 +29,21 @@ export function describePerson(directory: Directory, address: string): Header {
     return { ...person, detail: contact.asked ? 'Request sent' : 'Does not share presence' };
   }
   const { availability, statusText } = contact;
-  const detail = statusText ? `${WORDS[availability]}: ${statusText}` : WORDS[availability];
+  const detail = statusText
+    ? `${AVAILABILITY_WORDS[availability]}: ${statusText}`
+    : AVAILABILITY_WORDS[availability];
   return { ...person, availability, detail };
+}
+
+/** The name for a label. A stranger's is never cut, since their address is at its end. */
+export function labelOf(directory: Directory, address: string): string {
+  return oneLine(directory.nameOf(address), directory.contacts.has(address) ? 60 : 2200);
+}
+
+/** Without the picture, which has to be read from disk. */
+export function faceOf(directory: Directory, address: string): Face {
+  const initial = /[\p{L}\p{N}]/u.exec(directory.nameOf(address))?.[0].toUpperCase() ?? '?';
+  return { initial, colour: colourOf(address) };
 }
 
 function sharesPresence({ subscription, availability }: Contact): boolean {

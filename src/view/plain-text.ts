@@ -18,6 +18,11 @@ export function oneLine(text: string, most = 120): string {
     .trim();
   const characters = Array.from(words);
   const cut = characters.length > most || text.length > most * 8;
-  const line = plain(cut ? `${characters.slice(0, most - 1).join('')}…` : words);
-  return RIGHT_TO_LEFT.test(line) ? `\u2068${line}\u2069` : line;
+  return isolated(plain(cut ? `${characters.slice(0, most - 1).join('')}…` : words));
+}
+
+/** Keeps text from reordering the words around it. */
+export function isolated(text: string): string {
+  const bare = text.replace(DIRECTION_CONTROLS, '');
+  return RIGHT_TO_LEFT.test(bare) ? `\u2068${bare}\u2069` : bare;
 }

@@ -1,5 +1,6 @@
 import type { Problem, ProblemCode } from '../model/problem';
 import type { Directory } from './directory';
+import { AVAILABILITY_WORDS } from './person';
 
 /** A next step: its button, and the command behind it. */
 export interface Remedy {
@@ -15,6 +16,9 @@ export interface Status {
   notice?: string;
   /** A shorter one for the panels, where the cause matters less than what it means. */
   banner?: string;
+  /** How the sync is going, or what it costs that there is none. */
+  history?: string;
+  syncing?: boolean;
   /** Nothing will change until the user acts. */
   stuck: boolean;
   remedy?: Remedy;
@@ -41,15 +45,14 @@ export function remedyFor({ code }: Problem): Remedy {
 }
 
 /** `undefined` while nobody is signed in. */
-export function describeStatus({ standing, connection, problem }: Directory): Status | undefined {
+export function describeStatus(directory: Directory): Status | undefined {
+  const { standing, connection, problem } = directory;
   if (standing.kind === 'starting' || standing.kind === 'signed-out') return undefined;
   if (standing.kind === 'elsewhere') {
     const notice = 'Natter is open elsewhere. This window takes over when the other one closes.';
     return { icon: 'multiple-windows', word: 'Open elsewhere', notice, stuck: false };
   }
-  if (connection.status === 'online') {
-    return { icon: 'comment-discussion', word: 'Online', stuck: false };
-  }
+  if (connection.status === 'online') return whileOnline(directory);
   if (!problem) return { icon: 'sync~spin', word: 'Connecting', stuck: false };
 
   const remedy = remedyFor(problem);
@@ -66,4 +69,26 @@ export function describeStatus({ standing, connection, problem }: Directory): St
     stuck: false,
     remedy,
   };
+}
+
+function whileOnline({ ownStatus, sync }: Directory): Status {
+  const status = {
+    icon: 'comment-discussion',
+    word: AVAILABILITY_WORDS[ownStatus.availability],
+    stuck: false,
+  };
+  const busy = { ...status, icon: 'sync~spin', syncing: true };
+  switch (sync.phase) {
+    case 'idle':
+      return status;
+    case 'unavailable':
+      return { ...status, history: sync.reason };
+    case 'catching-up':
+      return { ...busy, history: 'Fetching what you missed…' };
+    case 'history': {
+      const { fetched, total = 0 } = sync;
+      const of = total >= fetched ? ` of ${total.toLocaleString()}` : '';
+      return { ...busy, history: `Fetching older history: ${fetched.toLocaleString()}${of}` };
+    }
+  }
 }

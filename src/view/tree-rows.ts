@@ -1,7 +1,13 @@
 import type { Conversation } from '../model/chat';
-import type { Availability, Contact } from '../model/contact';
+import type { Availability, Contact, Device } from '../model/contact';
 import type { Directory } from './directory';
-import { compareContacts, compareNames, describePerson } from './person';
+import {
+  AVAILABILITY_WORDS,
+  compareContacts,
+  compareNames,
+  describePerson,
+  labelOf,
+} from './person';
 import { oneLine, plain } from './plain-text';
 
 export interface Section {
@@ -89,21 +95,31 @@ export function personLook(
   directory: Directory,
   { kind, address }: Omit<PersonRow, 'id'>,
 ): PersonLook {
-  const { name, availability, ...person } = describePerson(directory, address);
+  const { availability, chatState, ...person } = describePerson(directory, address);
   const contact = directory.contacts.get(address);
   const unread = kind === 'request' ? 0 : (directory.conversations.get(address)?.unread ?? 0);
   const count = unread > 0 ? `${unread} unread` : '';
   const detail = oneLine(kind === 'request' ? 'Wants to see when you are online' : person.detail);
-  // The icon already says whether they are there.
-  const aside = availability ? oneLine(contact?.statusText ?? '') : detail;
-  const label = oneLine(name, 60);
+  // Online and offline are the usual two, and the icon says which.
+  const usual = availability === 'online' || availability === 'offline';
+  const aside = oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
+  const label = labelOf(directory, address);
+  const typing = chatState === 'composing' ? 'typing…' : '';
+  const devices = (contact?.devices ?? []).map(describeDevice);
   const present = (parts: string[]): string[] => [...new Set(parts)].filter((part) => part !== '');
   return {
     label,
-    description: count || aside,
-    tooltip: present([label, plain(address), detail, count]).join('\n'),
+    description: count || typing || aside,
+    tooltip: present([label, plain(address), detail, count, ...devices]).join('\n'),
     spoken: present([label, count, detail]).join(', '),
     availability,
     unread,
   };
+}
+
+function describeDevice({ resource, client, availability, statusText }: Device): string {
+  const name = client === undefined ? resource : `${client} (${resource})`;
+  return oneLine(
+    [`• ${name}`, AVAILABILITY_WORDS[availability], statusText ?? []].flat().join(': '),
+  );
 }

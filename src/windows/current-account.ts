@@ -1,4 +1,4 @@
-import type { AccountHandle } from '../model/account';
+import type { AccountHandle, Privacy } from '../model/account';
 import type { LoginSettings } from '../model/connection';
 import type { Log } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
@@ -12,6 +12,7 @@ export interface CurrentAccountOptions {
   storageDir: string;
   keychain: Keychain;
   settings: () => RawSettings;
+  privacy: () => Privacy;
   log: Log;
   /** Shows the user a warning. */
   tell: (message: string) => void;
@@ -28,6 +29,8 @@ export class CurrentAccount {
   readonly #passwords: Passwords;
   readonly #disposed = new AbortController();
   #saved: SavedAccount | undefined;
+  /** Counts up to call off a reconnect that is still waiting. */
+  #reconnects = 0;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly options: CurrentAccountOptions) {
@@ -50,6 +53,7 @@ export class CurrentAccount {
         void this.reconnect();
       } catch (error) {
         const problem = toProblem(error);
+        this.options.log.warn(problem.message);
         if (problem.code !== 'open-elsewhere')
           return this.#stand({ kind: 'failed', address, problem });
         if (this.standing.kind !== 'elsewhere') this.#stand({ kind: 'elsewhere', address });
@@ -69,6 +73,7 @@ export class CurrentAccount {
       const saved = { address, pinnedCertificate };
       const settings = this.#loginSettings(saved, password);
 
+      if (same) this.#reconnects++;
       const account = same ? previous.account : await this.#open(address);
       const stop = AbortSignal.any([this.#disposed.signal, signal ?? this.#disposed.signal]);
       const callOff = (): void => void account.disconnect();
@@ -79,6 +84,7 @@ export class CurrentAccount {
         await account.connect(settings);
       } catch (error) {
         if (!same) await account.close();
+        else if (!this.#disposed.signal.aborted) void this.reconnect();
         throw error;
       } finally {
         stop.removeEventListener('abort', callOff);
@@ -122,9 +128,10 @@ export class CurrentAccount {
   async reconnect(): Promise<void> {
     if (this.standing.kind !== 'open') return this.restore();
     const { address, account } = this.standing;
+    const turn = ++this.#reconnects;
     const password = await this.#passwords.get(address);
-    const isCurrent = (): boolean =>
-      'account' in this.standing && this.standing.account === account;
+    const isCurrent = (): boolean => turn === this.#reconnects && !this.#disposed.signal.aborted;
+    // The keychain may have taken its time, and the user may have signed in or out meanwhile.
     if (!isCurrent() || !this.#saved) return;
 
     let settings: LoginSettings;
@@ -141,7 +148,7 @@ export class CurrentAccount {
     }
     this.#stand({ kind: 'open', address, account });
     await account.disconnect();
-    await account.connect(settings, true).catch(() => undefined);
+    if (isCurrent()) await account.connect(settings, true).catch(() => undefined);
   }
 
   async dispose(): Promise<void> {
@@ -158,7 +165,9 @@ export class CurrentAccount {
   async #open(address: string): Promise<AccountHandle> {
     const { storageDir, log, tell } = this.options;
     const { openEngine } = await import('../windows/engine');
-    return openEngine({ address, storageDir, log, onNotice: tell });
+    const account = await openEngine({ address, storageDir, log, onNotice: tell });
+    await account.setPrivacy(this.options.privacy());
+    return account;
   }
 
   async #takeOverLater(address: string): Promise<void> {
@@ -177,6 +186,7 @@ export class CurrentAccount {
   }
 
   async #leave(standing: { address: string; account?: AccountHandle }): Promise<void> {
+    this.#reconnects++;
     void this.#passwords.forget(standing.address);
     await standing.account?.close();
   }

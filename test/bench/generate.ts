@@ -35,7 +35,8 @@ function message(index) {
     sentAt: time,
     arrivedAt: time,
     status: 'delivered',
-    unread: false,
+    place: { at: time, seq: index },
+    old: true,
   };
 }
 

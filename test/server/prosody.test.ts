@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:https';
 import { createRequire } from 'node:module';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { eventually, natterOn, PASSWORD, peerOn } from '../support/account';
+import { eventually, loginFor, natterOn, PASSWORD, peerOn } from '../support/account';
 import { makeAuthority, makeCertificate, saveCertificate } from '../support/certificates';
 import { loopbackNetwork, makeConnection } from '../support/connection';
 import { tempFolder } from '../support/folders';
@@ -28,6 +28,20 @@ describe('Prosody', () => {
     await ben.nextMessage();
     await ben.send(ana.jid, 'pong');
     await eventually(() => ana.all(ben.jid)).toMatchObject([{ status: 'sent' }, { body: 'pong' }]);
+    await ana.synced();
+    expect(ana.logged).toContainEqual(
+      expect.stringMatching(/keeps no message archive.*no earlier history/),
+    );
+  });
+
+  it('with a size limit that it does not state fails one message, and sends the rest', async () => {
+    const server = await prosody({ config: 'c2s_stanza_size_limit = 10000' });
+    const [ana, ben] = await Promise.all([natterOn(server, { connect: false }), peerOn(server)]);
+    for (const body of ['first', 'x'.repeat(50_000), 'last']) await ana.send(ben.jid, body);
+    await ana.connect(loginFor(server), true);
+    await eventually(async () =>
+      (await ana.all(ben.jid)).map(({ body, status }) => `${body.length} ${status}`).sort(),
+    ).toEqual(['4 sent', '5 sent', '50000 failed']);
   });
 
   it.each(['SHA-1', 'SHA-256'])('that offers only SCRAM-%s checks the password', async (hash) => {
@@ -103,6 +117,7 @@ describe('the built library', () => {
     expect(await ask('!deploy api')).toBe('Deploying.');
 
     expect(heard).toEqual(['!deploy web', 'hello', 'hello again', '!deploy api']);
+    await bot.synced();
     expect(await bot.conversations()).toMatchObject([{ address: ben.jid, unread: 4 }]);
     expect((await bot.search('deploy', { limit: 2 })).map(({ body }) => body)).toEqual([
       'Deploying.',

@@ -55,9 +55,61 @@ export async function natterOn(server, { connect = true, ...options } = {}) {
   return account;
 }
 
+/** The same user on another device: in Natter, with an empty archive. */
+export async function newDevice(server, jid) {
+  const account = await openTestAccount(jid);
+  await account.connect(loginFor(server));
+  return account;
+}
+
+/** The same user on another device: in slixmpp. */
+export async function phoneOf(server, jid, options = {}) {
+  const phone = await startPeer(server, jid.split('@')[0], PASSWORD, {
+    resource: 'phone',
+    autoAuthorize: false,
+    ...options,
+  });
+  onTestFinished(() => phone.close());
+  return phone;
+}
+
+/** Resolves when the server has handled all that the peer has sent. */
+export const flush = (peer) =>
+  peer.iq('<iq type="get" to="localhost"><ping xmlns="urn:xmpp:ping"/></iq>');
+
+/** Makes the two contacts who see each other's presence. */
+export async function befriend(account, peer) {
+  await account.addContact(peer.jid);
+  await eventually(async () => (await account.overview()).requests).toContain(peer.jid);
+  await account.answerRequest(peer.jid, true);
+  await eventually(() => account.contact(peer.jid)).toMatchObject({
+    subscription: 'both',
+    availability: 'online',
+  });
+}
+
+/** What every device must agree on. */
+export async function sharedView(account, other) {
+  const names = [
+    'body',
+    'direction',
+    'from',
+    'sentAt',
+    'status',
+    'edited',
+    'type',
+    'subject',
+    'thread',
+    'rich',
+  ];
+  return (await account.all(other)).map((message) =>
+    Object.fromEntries(names.map((name) => [name, message[name]])),
+  );
+}
+
 /** A new user of a real server, in slixmpp. */
 export async function peerOn(server, options = {}) {
-  const peer = await startPeer(server, newName('ben'), 'secret', options);
+  const peer = await startPeer(server, newName('ben'), PASSWORD, options);
   onTestFinished(() => peer.close());
   return peer;
 }

@@ -13,12 +13,13 @@ export function openStore(folder, { fs = undefined, ...options } = {}) {
     sqlite,
     disk: new Disk(folder, fs),
     onDamage: (notice) => notices.push(notice),
-    segmentBytes: 44 * 1024,
+    segmentBytes: 56 * 1024,
     openSegments: 2,
     ...options,
   });
   return Object.assign(store, {
     notices,
+    outbox: () => store.stored().outbox,
     apply: (...changes) => store.commit([changes])[0],
     all: (conversation = BEN) => store.history(conversation, { limit: 100_000 }),
     bodies: (conversation = BEN) =>
@@ -42,13 +43,12 @@ export function incoming(body, more = {}) {
     sentAt: clock,
     arrivedAt: clock,
     status: 'delivered',
-    unread: true,
     ...more,
   };
 }
 
 export function outgoing(body, id, more = {}) {
-  const own = { from: 'ana@example.org', direction: 'out', status: 'pending', unread: false };
+  const own = { from: 'ana@example.org', direction: 'out', status: 'pending' };
   return incoming(body, { ...own, ids: { id, originId: id }, ...more });
 }
 

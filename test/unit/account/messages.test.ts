@@ -78,6 +78,27 @@ describe('an incoming message', () => {
 });
 
 describe('an outgoing message', () => {
+  it('goes to the sender, not to someone whose address looks the same', async () => {
+    const twin = 'ben\u1160@example.test';
+    const { account, client } = await scriptedAccount();
+    client.write(from(twin, '<body>twin</body>') + LAST);
+    await eventually(() => account.bodies(BEN)).toEqual(['last']);
+    await account.send(twin, 'answer');
+    await client.wrote(`to="${twin}"`);
+    expect(await account.bodies(twin)).toEqual(['twin', 'answer']);
+  });
+
+  it('stays pending on a server without acknowledgements until that has answered after it', async () => {
+    const answer = (iq, client) =>
+      iq.includes('urn:xmpp:ping') && server.clients.length === 1
+        ? (client.socket.destroy(), false)
+        : undefined;
+    const { account, server } = await scriptedAccount({ answer });
+    await account.send(BEN, 'hello');
+    await eventually(() => account.statuses(BEN)).toEqual(['sent']);
+    expect(server.clients[1].text).toContain('hello');
+  });
+
   it('stays pending until confirmed, and goes again with the same id after a lost link', async () => {
     const { account, client, server } = await scriptedAccount({ acks: true });
     await account.send(`${BEN}/desk`, 'hello');
@@ -89,7 +110,9 @@ describe('an outgoing message', () => {
     client.socket.destroy();
     await eventually(() => server.clients[1]?.text).toContain(stanza);
     expect(await account.statuses(BEN)).toEqual(['pending']);
-    const sent = server.client.text.split('<enable')[1].match(/<(iq|message|presence) /g).length;
+    const sent = server.client.text
+      .split('urn:xmpp:sm:3"/>')[1]
+      .match(/<(iq|message|presence) /g).length;
     server.client.write(`<a xmlns="urn:xmpp:sm:3" h="${sent}"/>`);
     await eventually(() => account.statuses(BEN)).toEqual(['sent']);
   });

@@ -74,7 +74,7 @@ describe('a damaged file', () => {
     const store = openStore(folder);
     const [added] = store.apply(incoming('after')).added;
     expect(messages.map(({ id }) => id)).not.toContain(added.id);
-    expect(store.outbox()).toEqual([]);
+    expect(store.bodies()).not.toContain('newest');
     expect(contentsOf(folder)['damaged/1-journal']).toContain('newest');
   });
 
@@ -86,6 +86,30 @@ describe('a damaged file', () => {
     expect(store.all()).toEqual(messages.filter(({ body }) => body !== 'middle'));
     expect(store.notices).toEqual([expect.stringMatching(/newest history is damaged/)]);
     expect(contentsOf(folder)['damaged/1-journal']).toContain('muddle');
+  });
+});
+
+describe('what no crash explains', () => {
+  it('such as several bad lines at the end of the journal, is kept and told', () => {
+    const { folder } = archive();
+    const journal = join(folder, 'journal');
+    writeFileSync(journal, readFileSync(journal, 'utf8').replace(/middle|newest/g, 'harmed'));
+    expect(openStore(folder).notices).toEqual([expect.stringMatching(/newest history is damaged/)]);
+    expect(contentsOf(folder)['damaged/1-journal']).toContain('harmed');
+  });
+
+  it('such as an account file from a backup, hides no message', () => {
+    const { folder } = archive();
+    const store = openStore(folder);
+    store.checkpoint();
+    const backup = readFileSync(join(folder, 'account.sqlite'));
+    for (const body of longBodies(20, 100)) store.apply(incoming(body));
+    store.checkpoint();
+    writeFileSync(join(folder, 'account.sqlite'), backup);
+
+    const restored = openStore(folder);
+    restored.apply(incoming('later'));
+    expect(restored.bodies()).toEqual([...store.bodies(), 'later']);
   });
 });
 

@@ -65,6 +65,15 @@ describe('finding the server', () => {
     expect(dialled).toEqual(['host.test:1', `${DOMAIN}:5222`, `${DOMAIN}:443`]);
   });
 
+  it('goes on trying a target that is down, whatever answers on the domain itself', async () => {
+    const { port } = await startScripted({ certificate: makeCertificate() });
+    const { error } = await find(
+      { 'host.test:1': 'ECONNREFUSED', [`${DOMAIN}:5222`]: port },
+      { [STARTTLS]: [{ name: 'host.test', port: 1 }] },
+    );
+    expect(error.code).toBe('unreachable');
+  });
+
   it('offers a refused password to no other server', async () => {
     const { port } = await startScripted({ refuse: 'not-authorized' });
     const { error, dialled } = await find(

@@ -33,8 +33,9 @@ async function computer(serverOptions = {}) {
         servers: { [DOMAIN]: server.settings.server },
         trustedCertificates: [caFile],
       }),
+      privacy: () => ({ sendReceipts: true, sendTyping: true }),
       log: SILENT,
-      tell: (message) => told.push(message),
+      tell: (message) => message.includes('no message archive') || told.push(message),
       onChange: (standing) => directory.follow(standing),
     });
     onTestFinished(() => current.dispose());
@@ -100,6 +101,33 @@ describe('signing in', () => {
     });
     expect(second.told).toEqual([expect.stringContaining('cannot read your password')]);
     expect(second.directory.account).toBeDefined();
+  });
+
+  it('goes back to connecting when signing in again fails', async () => {
+    const { openWindow, server } = await computer();
+    const window = await openWindow();
+    await window.signIn(ANA);
+    const controller = new AbortController();
+    server.options.script = () => {
+      server.options.script = undefined;
+      controller.abort();
+    };
+    await expect(window.signIn(ANA, controller.signal)).rejects.toMatchObject({ code: 'closed' });
+    await window.shows('Online');
+  });
+
+  it('is not undone by a keychain that answers late', async () => {
+    const { openWindow, keychain } = await computer();
+    const first = await openWindow();
+    await first.signIn(ANA);
+    await first.dispose();
+    let answer;
+    keychain.get = () => new Promise((resolve) => (answer = resolve));
+    const second = await openWindow();
+    await second.signIn(ANA);
+    answer(undefined);
+    await second.restore();
+    expect(second.directory.problem).toBeUndefined();
   });
 
   it('remembers a trusted certificate, and asks again when it changes', async () => {

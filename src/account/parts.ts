@@ -1,0 +1,106 @@
+import type { Archive } from '../archive/archive';
+import { Connection, type ConnectionOptions } from '../connection/connection';
+import { installFeatures, type Features } from '../features/install';
+import { Dispatcher } from '../handlers/dispatcher';
+import type { AccountEvent, Privacy } from '../model/account';
+import type { Change, Committed, Stored } from '../model/change';
+import { describeFault, type Log } from '../model/log';
+import { NatterError, toProblem } from '../model/problem';
+import type { Jid } from '../stanza/jid';
+import { Inbox } from './inbox';
+import { Lifecycle } from './lifecycle';
+import { People } from './people';
+
+export interface PartsOptions extends Pick<
+  ConnectionOptions,
+  'network' | 'deadlineMs' | 'backoff'
+> {
+  log: Log;
+  /** Told, in words for the user, of damage, of trouble with the disk and of what a server lacks. */
+  onNotice: (message: string) => void;
+}
+
+/** The running parts of one account, joined together. */
+export interface Parts {
+  archive: Archive;
+  connection: Connection;
+  inbox: Inbox;
+  features: Features;
+  people: People;
+  privacy: Privacy;
+  events: Dispatcher<{ event: AccountEvent }>;
+  commit: (changes: Change[]) => Promise<Committed>;
+}
+
+export function joinParts(
+  jid: Jid,
+  archive: Archive,
+  stored: Stored,
+  options: PartsOptions,
+): Parts {
+  const { log, onNotice } = options;
+  const events: Parts['events'] = new Dispatcher();
+  const lifecycle = new Lifecycle();
+  const advertised = new Set<string>();
+  const privacy = { sendReceipts: true, sendTyping: true };
+
+  function emit(event: AccountEvent): void {
+    const onError = (error: unknown): void => log.warn(describeFault('A listener', error));
+    events.trigger('event', event, { broadcast: true, onError });
+  }
+
+  async function commit(changes: Change[]): Promise<Committed> {
+    const committed = await archive.call('commit', changes);
+    const { added, updated, conversations } = committed;
+    if (added.length + updated.length + conversations.length > 0) {
+      emit({ kind: 'messages', added, updated, conversations });
+    }
+    return committed;
+  }
+
+  // While nothing can be stored, it is better that the server keeps what arrives.
+  const leave = (error: unknown): void =>
+    void connection.disconnect(NatterError.from(toProblem(error)));
+  const inbox = new Inbox(commit, leave, log);
+  const people = new People(() => features, emit);
+  const connection: Connection = new Connection({
+    ...options,
+    jid,
+    setUp: () => inbox.stored().then(() => lifecycle.setUp()),
+    stored: inbox.stored,
+    onState: (state) => {
+      if (state.status !== 'online') lifecycle.tearDown();
+      emit({ kind: 'connection', state });
+    },
+  });
+
+  const features: Features = installFeatures({
+    connection,
+    envelopes: inbox.envelopes,
+    accept: inbox.accept,
+    allStored: inbox.stored,
+    commit,
+    stored,
+    async lookUp(id) {
+      const found = await archive.call('message', id);
+      if (!found) throw new NatterError('bad-input', `There is no message ${id}.`);
+      return found;
+    },
+    pictures: {
+      has: async (hash) => (await archive.call('avatar', hash)) !== undefined,
+      save: (bytes) => archive.call('saveAvatar', bytes),
+      sweep: () => archive.call('sweepAvatars'),
+    },
+    advertise: (...names) => names.forEach((name) => advertised.add(name)),
+    advertised,
+    privacy,
+    emit,
+    personChanged: people.changed,
+    tell: onNotice,
+    log,
+    onLogin: lifecycle.onLogin,
+    onReady: lifecycle.onReady,
+    onOffline: lifecycle.onOffline,
+  });
+  return { archive, connection, inbox, features, people, privacy, events, commit };
+}

@@ -1,0 +1,40 @@
+import type { Change } from '../model/change';
+import { writeProfile, writeRoster } from './contacts';
+import { addCorrection } from './corrections';
+import { writeDraft } from './drafts';
+import type { Edit } from './edit';
+import { writeMemory } from './memory';
+import { addMessage, answerForm } from './messages';
+import { retry, setStatus } from './statuses';
+import { markRead } from './unread';
+import { takeWaiting } from './waiting';
+
+type Writers = {
+  [Kind in Change['kind']]: (edit: Edit, change: Extract<Change, { kind: Kind }>) => unknown;
+};
+
+const WRITERS: Writers = {
+  message: addMessage,
+  correction: addCorrection,
+  status: setStatus,
+  retry,
+  'form-answer': answerForm,
+  read: markRead,
+  draft: writeDraft,
+  roster: writeRoster,
+  profile: writeProfile,
+  memory: writeMemory,
+};
+
+function write(edit: Edit, change: Change): boolean {
+  return (WRITERS[change.kind] as (edit: Edit, change: Change) => unknown)(edit, change) === true;
+}
+
+/** Applies a change, then those that were waiting for it. True if it was news. */
+export function apply(edit: Edit, change: Change): boolean {
+  const isNews = write(edit, change);
+  for (let known; (known = edit.newIds.shift());) {
+    for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
+  }
+  return isNews;
+}

@@ -1,0 +1,42 @@
+import type { OutboxItem } from '../model/change';
+import type { Catalogue } from './catalogue';
+import type { Edit } from './edit';
+import type { Files } from './files';
+import { readDetails, type Version } from './rows';
+import { ACCOUNT } from './schema';
+import { versionsOf, type Found } from './versions';
+
+function toItem({ row, version }: Found): OutboxItem {
+  const { thread, parentThread } = readDetails(row);
+  return {
+    wireId: version.wire_id ?? '',
+    conversation: row.conversation,
+    body: version.body,
+    thread,
+    parentThread,
+    replaces: version.number > 0 ? (row.wire_id ?? '') : undefined,
+  };
+}
+
+export function enqueue(edit: Edit, found: Found): void {
+  const { key, wire_id } = found.version;
+  edit.files.write(ACCOUNT, 'REPLACE INTO outbox VALUES (?, ?)', [key, wire_id]);
+  edit.queued.push(toItem(found));
+}
+
+export function dequeue({ files }: Edit, { key, wire_id, status }: Version): void {
+  if (status !== 'pending') return;
+  files.write(ACCOUNT, 'DELETE FROM outbox WHERE key = ? AND wire_id = ?', [key, wire_id]);
+}
+
+/** In the order they were written. */
+export function readOutbox(files: Files, catalogue: Catalogue): OutboxItem[] {
+  return files
+    .get(ACCOUNT)
+    .all<Pick<Version, 'key' | 'wire_id'>>('SELECT * FROM outbox ORDER BY rowid')
+    .flatMap(({ key, wire_id }) => {
+      const row = catalogue.row(key);
+      const version = row && versionsOf(files, row).find((one) => one.wire_id === wire_id);
+      return version ? toItem({ row, version }) : [];
+    });
+}

@@ -1,0 +1,71 @@
+import type { Edit } from './edit';
+import type { Value } from './journal';
+import { fileOf, segmentOf, type MessageRow } from './rows';
+import { wordParts } from './words';
+
+/** An INSERT for these columns, and the way to take their values from a row. */
+export function insertion(verb: string, names: string): [string, (row: object) => Value[]] {
+  const columns = names.split(/\s+/);
+  return [
+    `${verb} (${columns.join()}) VALUES (${columns.map(() => '?').join()})`,
+    (row) => columns.map((column) => (row as Record<string, Value>)[column] as Value),
+  ];
+}
+
+const [INSERT, valuesOf] = insertion(
+  'INSERT INTO messages',
+  `key conversation at seq sender direction type sent_at status failure unread heard edited last_seq
+   wire_id origin_id stanza_id subject body parts details extra`,
+);
+
+export function insertRow(edit: Edit, fields: Omit<MessageRow, 'parts'>): MessageRow {
+  const row = { ...fields, parts: partsOf(fields) };
+  edit.files.write(fileOf(row.key), INSERT, valuesOf(row));
+  index(edit, row);
+  enter(edit, row, row.unread);
+  edit.updated(row);
+  return row;
+}
+
+/** Writes the columns that differ, and keeps the search index and the catalogue in step. */
+export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRow>): MessageRow {
+  const row = { ...old, ...fields };
+  const reworded = row.body !== old.body;
+  if (reworded) row.parts = partsOf(row);
+  const columns = (Object.keys(row) as (keyof MessageRow)[]).filter(
+    (name) => row[name] !== old[name],
+  );
+  if (columns.length === 0) return old;
+
+  const file = fileOf(row.key);
+  // The index finds the words to remove by reading the row, so that comes first.
+  if (reworded) edit.files.write(file, 'DELETE FROM search WHERE docid = ?', [row.key]);
+  edit.files.write(file, `UPDATE messages SET ${columns.join(' = ?, ')} = ? WHERE key = ?`, [
+    ...columns.map((name) => row[name]),
+    row.key,
+  ]);
+  if (reworded) index(edit, row);
+  if (row.at !== old.at || row.unread !== old.unread) enter(edit, row, row.unread - old.unread);
+  edit.updated(row);
+  return row;
+}
+
+function partsOf({ subject, body }: Pick<MessageRow, 'subject' | 'body'>): string | null {
+  return wordParts(`${subject ?? ''} ${body}`);
+}
+
+function index({ files }: Edit, { key, subject, body, parts }: MessageRow): void {
+  const sql = 'INSERT INTO search (docid, subject, body, parts) VALUES (?, ?, ?, ?)';
+  files.write(fileOf(key), sql, [key, subject, body, parts]);
+}
+
+function enter(edit: Edit, { conversation, key, at }: MessageRow, unread: number): void {
+  edit.catalogue.extend({
+    conversation,
+    segment: segmentOf(key),
+    first_at: at,
+    last_at: at,
+    unread,
+  });
+  edit.changedConversation(conversation);
+}

@@ -1,0 +1,76 @@
+import * as vscode from 'vscode';
+import type { OwnStatus } from '../model/contact';
+import { formatBytes, LIMITS } from '../model/limits';
+import { NatterError } from '../model/problem';
+import { AVAILABILITY_WORDS } from '../view/person';
+import { ask } from './ask';
+import { textIn, type CommandContext, type Commands } from './command';
+import { iconUri } from './icon';
+
+const AVAILABILITIES: OwnStatus['availability'][] = ['online', 'away', 'dnd'];
+
+/** How the user appears to others. */
+export function profileCommands({ directory, icons, account }: CommandContext): Commands {
+  async function askForStatus(): Promise<OwnStatus | undefined> {
+    const title = 'Set Status';
+    const choices = AVAILABILITIES.map((availability) => ({
+      availability,
+      label: AVAILABILITY_WORDS[availability],
+      description: availability === directory.ownStatus.availability ? 'current' : undefined,
+      iconPath: iconUri(icons.of(directory.address ?? '', availability)),
+    }));
+    const choice = await vscode.window.showQuickPick(choices, { title });
+    if (!choice) return undefined;
+    const prompt = 'A few words for your contacts, or none';
+    const text = await ask({ title, prompt, value: directory.ownStatus.text });
+    return text === undefined ? undefined : { availability: choice.availability, text };
+  }
+
+  return {
+    async setStatus(wanted, text) {
+      const handle = await account();
+      const availability = AVAILABILITIES.find((one) => one === wanted);
+      if (typeof wanted === 'string' && !availability) {
+        throw new NatterError('bad-input', `A status is one of ${AVAILABILITIES.join(', ')}.`);
+      }
+      const status = availability ? { availability, text: textIn(text) } : await askForStatus();
+      if (status) await handle.setStatus(status);
+    },
+
+    async setNickname(nickname) {
+      const handle = await account();
+      if (typeof nickname === 'string') return handle.setNickname(nickname);
+      await ask({
+        title: 'Set Nickname',
+        prompt: 'The name that others see. Anyone who has your address can read it.',
+        value: directory.profiles.get(directory.address ?? '')?.nickname,
+        check: (text) => handle.setNickname(text),
+      });
+    },
+
+    async setAvatar(given) {
+      const handle = await account();
+      const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
+      const [file] =
+        named instanceof vscode.Uri
+          ? [named]
+          : ((await vscode.window.showOpenDialog({
+              title: 'Set Avatar',
+              filters: { Pictures: ['png', 'jpg', 'jpeg', 'gif', 'webp'] },
+            })) ?? []);
+      if (!file) return;
+      if ((await vscode.workspace.fs.stat(file)).size > LIMITS.pictureFileBytes) {
+        throw new NatterError(
+          'too-large',
+          `A picture can be ${formatBytes(LIMITS.pictureFileBytes)} at most.`,
+        );
+      }
+      const options = { location: vscode.ProgressLocation.Window, title: 'Publishing your avatar' };
+      await vscode.window.withProgress(options, async () =>
+        handle.setAvatar(await vscode.workspace.fs.readFile(file)),
+      );
+    },
+
+    removeAvatar: async () => (await account()).setAvatar(),
+  };
+}

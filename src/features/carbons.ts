@@ -1,0 +1,34 @@
+/** XEP-0280 Message Carbons, version 1.0: the source for what other devices send and receive. */
+import { child } from '../stanza/child';
+import { xml } from '../stanza/element';
+import { Iq } from '../stanza/iq';
+import type { Discovery } from './discovery';
+import { FORWARD_NS, forwardedMessage, toEnvelope } from './envelope';
+import type { FeatureContext } from './feature';
+import { readIds, SID_NS } from './message-ids';
+import { unlessRefused } from '../connection/refusal';
+
+const NS = 'urn:xmpp:carbons:2';
+
+export function carbons(context: FeatureContext, server: Discovery): void {
+  const { connection, accept, log } = context;
+  context.advertise(NS);
+
+  context.onLogin(async () => {
+    await unlessRefused(connection.requests.ask(Iq.set(xml('enable', { xmlns: NS }))));
+  });
+
+  for (const name of ['sent', 'received']) {
+    connection.stanzas.on('message', [child(name, NS)], ({ from }, carbon) => {
+      const own = connection.jid;
+      if (!own.equals(from))
+        return log.warn(`Ignored a carbon from ${JSON.stringify(from ?? '')}.`);
+
+      const message = forwardedMessage(carbon.getChild('forwarded', FORWARD_NS));
+      if (!message) return;
+      const ids = readIds(message, server.accountHas(SID_NS) ? own : undefined);
+      const envelope = toEnvelope(message, own, { source: 'carbon', ids });
+      if (envelope) accept([envelope]);
+    });
+  }
+}

@@ -1,0 +1,56 @@
+/** XEP-0308 Last Message Correction, version 1.2. */
+import { NatterError } from '../model/problem';
+import { child } from '../stanza/child';
+import { xml } from '../stanza/element';
+import { STAGES } from './envelope';
+import type { FeatureContext } from './feature';
+import type { Outbox } from './outbox';
+
+const NS = 'urn:xmpp:message-correct:0';
+
+export interface Corrections {
+  /** Resolves once the correction is on disk. */
+  correct(id: string, text: string): Promise<void>;
+}
+
+export function corrections(
+  { envelopes, advertise, lookUp }: FeatureContext,
+  outbox: Outbox,
+): Corrections {
+  advertise(NS);
+
+  envelopes.on(
+    'message',
+    [child('replace', NS)],
+    (envelope, { attrs: { id: target } }) => {
+      if (!target) return;
+      envelope.changes = envelope.changes.map((change) =>
+        change.kind === 'message' ? { ...change, kind: 'correction', target } : change,
+      );
+    },
+    STAGES.meaning,
+  );
+
+  envelopes.on('leaving', ({ item, message }) => {
+    if (item.replaces !== undefined)
+      message.append(xml('replace', { xmlns: NS, id: item.replaces }));
+  });
+
+  return {
+    async correct(id, text) {
+      const { message, wireId: target } = await lookUp(id);
+      if (message.direction !== 'out' || target === null) {
+        throw new NatterError(
+          'bad-input',
+          'Only a message that you sent, with an id, can be edited.',
+        );
+      }
+      if (text === message.body) return;
+      await outbox.post({
+        ...outbox.compose(message.conversation, text, target),
+        kind: 'correction',
+        target,
+      });
+    },
+  };
+}

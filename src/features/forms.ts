@@ -1,0 +1,99 @@
+/** XEP-0004 Data Forms, version 2.13, in messages. */
+import { randomUUID } from 'node:crypto';
+import type { FormValues } from '../model/account';
+import type { Form, FormField } from '../model/form';
+import { NatterError, toProblem } from '../model/problem';
+import { FORM_NS } from '../stanza/form';
+import { Jid } from '../stanza/jid';
+import { Message } from '../stanza/message';
+import { STAGES, toEnvelope } from './envelope';
+import type { FeatureContext } from './feature';
+import { storeHint } from './hints';
+import { originId } from './message-ids';
+
+export interface Forms {
+  /** Submits the form in a stored message; without values, cancels it. */
+  answer(id: string, values?: FormValues): Promise<void>;
+}
+
+export function forms(context: FeatureContext): Forms {
+  const { connection } = context;
+  context.advertise(FORM_NS);
+
+  context.envelopes.on(
+    'message',
+    ({ message: { form }, details, direction }) => {
+      if (form) details.form = direction === 'out' ? withoutSecrets(form) : form;
+    },
+    STAGES.details,
+  );
+
+  return {
+    // It skips the outbox, which would put the values of private fields on disk.
+    async answer(id, values) {
+      const { form, formAnswer, conversation, thread, parentThread } = (await context.lookUp(id))
+        .message;
+      if (form?.type !== 'form' || formAnswer) {
+        throw new NatterError('bad-input', 'This message has no form that awaits an answer.');
+      }
+      const answer = values ? 'submit' : 'cancel';
+      const fields = values ? form.fields.flatMap((field) => fill(field, values)) : [];
+      const wireId = randomUUID();
+      const message = Message.create({
+        id: wireId,
+        to: Jid.fromWire(conversation),
+        thread,
+        parentThread,
+        chatState: undefined,
+        form: { type: answer, fields },
+      }).append(originId(wireId), storeHint());
+      await connection.deliver(message);
+
+      message.from = connection.jid;
+      const ids = { id: wireId, originId: wireId };
+      const envelope = toEnvelope(message, connection.jid, { source: 'live', ids });
+      context.accept(envelope ? [envelope] : [], [{ kind: 'form-answer', id, answer }]);
+      await context.allStored();
+    },
+  };
+}
+
+function withoutSecrets(form: Form): Form {
+  const fields = form.fields.map((field) =>
+    field.type === 'text-private' ? { ...field, values: [] } : field,
+  );
+  return { ...form, fields };
+}
+
+/** The field as it is submitted. Throws if the user's values will not do. */
+function fill(field: FormField, given: FormValues): Partial<FormField>[] {
+  const { name, type, label = name, required, options } = field;
+  if (name === undefined || type === 'fixed') return [];
+  if (type === 'hidden') return [{ name, type, values: field.values }];
+
+  const refuse = (why: string): NatterError =>
+    new NatterError('bad-input', `${label ?? ''}: ${why}`);
+  let values = Object.hasOwn(given, name) ? (given[name] ?? []) : field.values;
+  if (!type.endsWith('-multi')) values = values.slice(0, 1);
+  if (type !== 'text-multi' || values.join('') === '')
+    values = values.filter((value) => value !== '');
+  if (type.startsWith('jid-')) {
+    try {
+      values = [
+        ...new Set(
+          values.filter((value) => value.trim()).map((value) => Jid.fromInput(value).toString()),
+        ),
+      ];
+    } catch (error) {
+      throw refuse(toProblem(error).message);
+    }
+  }
+  if (
+    type.startsWith('list-') &&
+    values.some((value) => !options.some((one) => one.value === value))
+  ) {
+    throw refuse('Choose from the options.');
+  }
+  if (required && values.length === 0) throw refuse('This is required.');
+  return [{ name, type, label: field.label, values }];
+}

@@ -1,0 +1,139 @@
+/** The source for the server's archive: first what was missed, then older history, newest first. */
+import { toProblem } from '../model/problem';
+import type { SyncState } from '../model/sync';
+import { xml } from '../stanza/element';
+import { Iq } from '../stanza/iq';
+import { archiveQuery, MAM_NS } from './archive-query';
+import type { Discovery } from './discovery';
+import { toEnvelope } from './envelope';
+import type { FeatureContext } from './feature';
+import { readIds } from './message-ids';
+import { unlessRefused } from '../connection/refusal';
+import { stepBackwards, stepForwards, type Step } from './sync-pages';
+
+const RETRY_MS = 60_000;
+const LOSS =
+  'so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.';
+
+export interface Sync {
+  state(): SyncState;
+  /** Resolves when a whole pass that began after the call is stored. It waits out being offline. */
+  synced(): Promise<void>;
+}
+
+export function sync(context: FeatureContext, server: Discovery): Sync {
+  const { connection, log } = context;
+  const query = archiveQuery(context);
+  let { syncCursor: cursor, archiveNotice } = context.stored.memory;
+  let state: SyncState = { phase: 'idle' };
+  let waiters: { resolve(): void; reject(error: unknown): void }[] = [];
+  /** Stands for one login, so that a pass can tell when it has been left behind. */
+  let session: { running: boolean; retry?: NodeJS.Timeout } | undefined;
+
+  function show(next: SyncState): void {
+    context.emit({ kind: 'sync', state: (state = next) });
+  }
+
+  /** The next page is asked for while the last is being stored, and no further ahead. */
+  async function walk(next: () => Promise<Step>, source: 'missed' | 'old'): Promise<void> {
+    let storing = Promise.resolve();
+    for (let done = false; !done;) {
+      const step = await next();
+      const envelopes = step.placed.flatMap(({ message, id, at, seq }) => {
+        if (!message) return [];
+        const ids = { ...readIds(message, undefined), stanzaId: id };
+        return toEnvelope(message, connection.jid, { source, ids, place: { at, seq } }) ?? [];
+      });
+      const moved = JSON.stringify(step.cursor) !== JSON.stringify(cursor);
+      cursor = step.cursor;
+      if (moved) context.accept(envelopes, [{ kind: 'memory', values: { syncCursor: cursor } }]);
+      if (source === 'old' && !step.done) {
+        const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
+        show({ phase: 'history', fetched, total: step.total });
+      }
+      await storing;
+      storing = context.allStored();
+      storing.catch(() => undefined);
+      done = step.done;
+    }
+    await storing;
+  }
+
+  async function pass(): Promise<void> {
+    if (!server.accountHas(MAM_NS)) {
+      const reason = `${connection.jid.domain} keeps no message archive, ${LOSS}`;
+      show({ phase: 'unavailable', reason });
+      return tellOnce(reason);
+    }
+    show({ phase: 'catching-up' });
+    const isFirst = !cursor;
+    if (cursor) await walk(() => stepForwards(query, cursor ?? { complete: true }), 'missed');
+    if (!cursor?.complete) await walk(() => stepBackwards(query, cursor), 'old');
+    if (isFirst) await checkPreferences();
+    show({ phase: 'idle' });
+  }
+
+  /** XEP-0441. Some servers archive nothing until the user asks them to. */
+  async function checkPreferences(): Promise<void> {
+    const reply = await unlessRefused(
+      connection.requests.ask(Iq.get(xml('prefs', { xmlns: MAM_NS }))),
+    );
+    if (reply?.payload?.attrs.default !== 'never') return;
+    await tellOnce(`Archiving is turned off for your account on ${connection.jid.domain}, ${LOSS}`);
+  }
+
+  async function tellOnce(message: string): Promise<void> {
+    if (archiveNotice === message) return;
+    context.tell((archiveNotice = message));
+    await context.commit([{ kind: 'memory', values: { archiveNotice } }]);
+  }
+
+  async function run(): Promise<void> {
+    const mine = session;
+    if (!mine || mine.running) return;
+    clearTimeout(mine.retry);
+    mine.running = true;
+    const served = [...waiters];
+    try {
+      await pass();
+      for (const waiter of served) waiter.resolve();
+    } catch (error) {
+      const { code, message } = toProblem(error);
+      // The next login goes on from the cursor.
+      if (session !== mine || ['connection-lost', 'policy', 'offline', 'closed'].includes(code))
+        return;
+      log.warn(
+        `Fetching history failed: ${code === 'unexpected' ? (error as Error).name : message}`,
+      );
+      show({
+        phase: 'unavailable',
+        reason: `History could not be fetched. ${message} Natter will try again.`,
+      });
+      for (const waiter of served) waiter.reject(error);
+      mine.retry = setTimeout(() => void run(), RETRY_MS);
+    } finally {
+      mine.running = false;
+    }
+    waiters = waiters.filter((waiter) => !served.includes(waiter));
+    if (waiters.length > 0) await run();
+  }
+
+  context.onReady(() => {
+    session = { running: false };
+    void run();
+  });
+  context.onOffline(() => {
+    clearTimeout(session?.retry);
+    session = undefined;
+    show({ phase: 'idle' });
+  });
+
+  return {
+    state: () => state,
+    synced: () =>
+      new Promise((resolve, reject) => {
+        waiters.push({ resolve, reject });
+        void run();
+      }),
+  };
+}

@@ -1,0 +1,23 @@
+export type SyncState =
+  | { phase: 'idle' }
+  /** Fetching what was missed. */
+  | { phase: 'catching-up' }
+  /** Fetching older history. `total` is the server's estimate. */
+  | { phase: 'history'; fetched: number; total?: number }
+  /** The server keeps no archive, or cannot serve it now; `reason` says what that costs. */
+  | { phase: 'unavailable'; reason: string };
+
+/** How far the server's archive has been fetched, at one end. */
+export interface SyncMark {
+  id: string;
+  at: number;
+  seq: number;
+}
+
+/** All between the two marks is stored. An archive that was empty has neither. */
+export interface SyncCursor {
+  newest?: SyncMark;
+  oldest?: SyncMark;
+  /** There is nothing before `oldest`. */
+  complete: boolean;
+}

@@ -1,0 +1,58 @@
+/** Writes straight into a running server's archive, which is far quicker than sending. */
+import { execFileSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { NEEDS } from '../../scripts/lib/needs.mjs';
+
+const STORES = {
+  Prosody: {
+    file: 'prosody.sqlite',
+    insert: `INSERT INTO prosodyarchive (host, user, store, key, "when", "with", type, value)
+      VALUES ('localhost', :user, 'archive', :key, :micros / 1000000, :other, 'xml', :xml)`,
+    remove: 'DELETE FROM prosodyarchive WHERE user = :user AND value LIKE :pattern',
+  },
+  ejabberd: {
+    file: 'ejabberd.sqlite',
+    insert: `INSERT INTO archive (username, timestamp, peer, bare_peer, xml, kind, nick)
+      VALUES (:user, :micros, :other, :other, :xml, 'chat', '')`,
+    remove: 'DELETE FROM archive WHERE username = :user AND xml LIKE :pattern',
+  },
+};
+
+const SCRIPT = `import json, sqlite3, sys
+with sqlite3.connect(sys.argv[1], timeout=20) as db:
+    print(db.executemany(sys.argv[2], json.load(sys.stdin)).rowcount)`;
+
+let python;
+
+function run(server, statement, rows) {
+  const store = STORES[server.name];
+  const args = ['-c', SCRIPT, join(server.dir, 'data', store.file), store[statement]];
+  const changed = Number(
+    execFileSync((python ??= NEEDS.slixmpp.find()), args, { input: JSON.stringify(rows) }),
+  );
+  if (changed !== rows.length) throw new Error(`${changed} rows changed, not ${rows.length}.`);
+}
+
+/** Message n has the body "n". They take turns among `others`, seven in each second, until a minute ago. */
+export function fillArchive(server, jid, others, count) {
+  const start = Date.now() - 60_000 - Math.ceil(count / 7) * 1000;
+  const rows = Array.from({ length: count }, (_, n) => {
+    const other = others[n % others.length];
+    const [from, to] = n % 5 < 2 ? [jid, other] : [other, jid];
+    const xml = `<message xmlns='jabber:client' type='chat' id='${randomUUID()}' from='${from}/desk' to='${to}'><body>${n}</body></message>`;
+    return {
+      user: jid.split('@')[0],
+      key: randomUUID(),
+      micros: start * 1000 + Math.floor((n * 1e6) / 7),
+      other,
+      xml,
+    };
+  });
+  run(server, 'insert', rows);
+}
+
+/** Removes the user's archived message with this body. */
+export function expire(server, jid, body) {
+  run(server, 'remove', [{ user: jid.split('@')[0], pattern: `%<body>${body}</body>%` }]);
+}

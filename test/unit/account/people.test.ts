@@ -1,0 +1,137 @@
+import { describe, expect, it } from 'vitest';
+import { capsHash } from '../../../src/features/caps-hash';
+import { eventually, scriptedAccount } from '../../support/account';
+import { portrait, sha1 } from '../../support/pictures';
+
+const BEN = 'ben@example.test';
+const ROSTER = `<query xmlns="jabber:iq:roster" ver="v1"><item jid="${BEN}" subscription="both"/></query>`;
+const METADATA = 'urn:xmpp:avatar:metadata';
+
+const event = (from, node, payload) =>
+  `<message from="${from}"><event xmlns="http://jabber.org/protocol/pubsub#event"><items node="${node}"><item id="i">${payload}</item></items></event></message>`;
+const announce = (id, attrs = 'type="image/png" bytes="9"', from = BEN) =>
+  event(from, METADATA, `<metadata xmlns="${METADATA}"><info id="${id}" ${attrs}/></metadata>`);
+const nick = (from, text) =>
+  event(
+    from,
+    'http://jabber.org/protocol/nick',
+    `<nick xmlns="http://jabber.org/protocol/nick">${text}</nick>`,
+  );
+
+/** Ben is a contact, and his server gives these bytes for these ids. */
+async function withBen(pictures = {}, more = undefined) {
+  const fetched = [];
+  const answer = (iq) => {
+    if (iq.includes('jabber:iq:roster')) return ROSTER;
+    const id = /avatar:data"><item id="(.*?)"/.exec(iq)?.[1];
+    if (!id) return more?.(iq);
+    fetched.push(id);
+    const data = `<data xmlns="urn:xmpp:avatar:data">${pictures[id].toString('base64')}</data>`;
+    return `<pubsub xmlns="http://jabber.org/protocol/pubsub"><items><item>${data}</item></items></pubsub>`;
+  };
+  const context = await scriptedAccount({ answer });
+  const shown = () =>
+    context.account.events.flatMap(({ profile }) => (profile ? [profile.avatar] : []));
+  return { ...context, fetched, shown };
+}
+
+describe('an avatar', () => {
+  const [red, blue] = [portrait([200, 0, 0]), portrait([0, 0, 200])];
+  const both = { [sha1(red)]: red, [sha1(blue)]: blue };
+
+  it('is fetched once, however often and in whatever turn it is announced', async () => {
+    const { account, client, server, fetched, shown } = await withBen(both);
+    for (const picture of [red, blue, red, blue]) {
+      client.write(announce(sha1(picture)).repeat(3));
+      await eventually(() => shown().at(-1)).toBe(sha1(picture));
+    }
+    await account.disconnect();
+    await account.connect(server.settings);
+    server.client.write(announce(sha1(blue)) + announce(sha1(red)));
+    await eventually(() => shown().at(-1)).toBe(sha1(red));
+    expect(fetched).toEqual([sha1(red), sha1(blue)]);
+    expect(shown()).not.toContain(undefined);
+  });
+
+  it("does not flicker when a contact's devices each claim their own", async () => {
+    const { client, fetched, shown } = await withBen(both);
+    const claim = (device, picture) =>
+      `<presence from="${BEN}/${device}"><x xmlns="vcard-temp:x:update"><photo>${sha1(picture)}</photo></x></presence>` +
+      announce(sha1(picture), undefined, `${BEN}/${device}`);
+    client.write((claim('desk', blue) + claim('phone', red)).repeat(3) + announce(sha1(red)));
+    await eventually(shown).toEqual([sha1(red)]);
+    expect(fetched).toEqual([sha1(red)]);
+  });
+
+  const svg = Buffer.from('<svg xmlns="http://www.w3.org/2000/svg"/>');
+  const huge = Buffer.concat([red, Buffer.alloc(1 << 20)]);
+  it.each([
+    ['other bytes than its hash', sha1(blue), red, undefined, 1],
+    ['an SVG that claims to be a PNG', sha1(svg), svg, undefined, 1],
+    ['over 1 MiB, and says otherwise', sha1(huge), huge, undefined, 1],
+    ['over 1 MiB', sha1(huge), huge, `type="image/png" bytes="${huge.length}"`, 0],
+    ['an SVG', sha1(svg), svg, 'type="image/svg+xml"', 0],
+    ['on the web', sha1(blue), blue, 'type="image/png" url="https://example.test/a.png"', 0],
+    ['named by a path', '../../account.sqlite', blue, undefined, 0],
+  ])('is not shown when it is %s', async (_, id, bytes, attrs, fetches) => {
+    const { account, client, fetched, shown } = await withBen({ ...both, [id]: bytes });
+    client.write(announce(sha1(red)));
+    await eventually(shown).toEqual([sha1(red)]);
+    client.write(announce(id, attrs));
+    await eventually(shown).toEqual([sha1(red), undefined]);
+    expect(fetched).toHaveLength(1 + fetches);
+    expect(await account.avatar(id)).toBeUndefined();
+  });
+});
+
+describe('a nickname', () => {
+  it('is taken from a contact, on one short line, but not from a stranger unasked', async () => {
+    const { account, client } = await withBen();
+    client.write(nick('eve@example.test', 'Boss') + nick(BEN, `  Ben\n${'x'.repeat(500)}`));
+    await eventually(async () => (await account.overview()).profiles).toEqual([
+      { address: BEN, nickname: `Ben ${'x'.repeat(36)}` },
+    ]);
+  });
+});
+
+describe('the roster', () => {
+  it('is asked for by its version, and stands when the server has nothing to add', async () => {
+    const features = '<ver xmlns="urn:xmpp:features:rosterver"/>';
+    const { account, client, server } = await scriptedAccount({
+      features,
+      answer: (iq) => (iq.includes('ver=""') ? ROSTER : undefined),
+    });
+    client.write(
+      '<iq type="set" id="push"><query xmlns="jabber:iq:roster" ver="v2"><item jid="cat@example.test"/></query></iq>',
+    );
+    await client.wrote('id="push"');
+    await account.disconnect();
+    await account.connect(server.settings);
+    expect(server.client.text).toContain('<query xmlns="jabber:iq:roster" ver="v2"/>');
+    expect((await account.overview()).contacts).toHaveLength(2);
+  });
+});
+
+describe('capabilities', () => {
+  it('are believed only once their hash is verified, and then asked for no more', async () => {
+    const ver = capsHash({
+      identities: [{ category: 'client', type: 'pc', name: 'Honest' }],
+      features: [],
+      forms: [],
+    });
+    const asked = [];
+    const { account, client } = await withBen({}, (iq) => {
+      const device = /to="ben@example.test\/(\w+)"/.exec(iq)?.[1];
+      if (!device) return undefined;
+      asked.push(device);
+      return `<query xmlns="http://jabber.org/protocol/disco#info"><identity category="client" type="pc" name="${device === 'liar' ? 'Forged' : 'Honest'}"/></query>`;
+    });
+    const online = (device) =>
+      `<presence from="${BEN}/${device}"><c xmlns="http://jabber.org/protocol/caps" hash="sha-1" node="n" ver="${ver}"/></presence>`;
+    client.write(['liar', 'desk', 'phone'].map(online).join(''));
+    await eventually(async () =>
+      (await account.contact(BEN)).devices.map(({ client }) => client),
+    ).toEqual(Array(3).fill('Honest'));
+    expect(asked).toEqual(['liar', 'desk']);
+  });
+});
