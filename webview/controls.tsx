@@ -31,13 +31,19 @@ interface ButtonProps {
   children: ComponentChildren;
 }
 
-export function Button({ label, children, onClick, ...props }: ButtonProps): ComponentChildren {
+export function Button({
+  label,
+  children,
+  onClick,
+  disabled = false,
+  ...props
+}: ButtonProps): ComponentChildren {
   const click = (): void => {
-    if (!props.disabled) onClick();
+    if (!disabled) onClick();
   };
   return h(
     'vscode-button',
-    { ...props, 'aria-label': label, title: label, onClick: click },
+    { ...props, disabled, 'aria-label': label, title: label, onClick: click },
     children,
   );
 }
@@ -148,11 +154,7 @@ interface DropdownProps {
 
 export function Dropdown({ label, options, value, onChange }: DropdownProps): ComponentChildren {
   const choices = options.map((option) =>
-    h(
-      'vscode-option',
-      { value: option.value, selected: option.value === value },
-      option.label ?? option.value,
-    ),
+    h('vscode-option', { value: option.value }, option.label ?? option.value),
   );
   return (
     <>
@@ -161,7 +163,7 @@ export function Dropdown({ label, options, value, onChange }: DropdownProps): Co
       </span>
       {h(
         'vscode-dropdown',
-        { 'aria-label': label, onChange: (event: Event) => onChange(valueOf(event).value) },
+        { 'aria-label': label, value, onChange: (event: Event) => onChange(valueOf(event).value) },
         choices,
       )}
     </>

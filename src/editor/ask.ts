@@ -2,6 +2,9 @@ import * as vscode from 'vscode';
 import { toProblem } from '../model/problem';
 import { plain } from '../view/plain-text';
 
+/** When the palette closes, a panel takes the focus back a moment later, which would end a prompt. */
+export const STAY_OPEN = { ignoreFocusOut: true };
+
 export interface Question {
   title: string;
   prompt: string;
@@ -17,9 +20,8 @@ export interface Question {
 /** Resolves with `undefined` if the user cancels. */
 export function ask(question: Question): Promise<string | undefined> {
   const { title, prompt, placeholder, value = '', password = false, complaint, check } = question;
-  const box = vscode.window.createInputBox();
+  const box = Object.assign(vscode.window.createInputBox(), STAY_OPEN);
   Object.assign(box, { title: plain(title), prompt: plain(prompt), placeholder, value, password });
-  box.ignoreFocusOut = true;
   box.validationMessage = complaint && plain(complaint);
 
   return new Promise((resolve) => {

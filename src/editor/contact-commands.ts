@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { contactAddress } from '../stanza/typed-address';
 import { compareNames } from '../view/person';
 import { oneLine } from '../view/plain-text';
-import { ask } from './ask';
+import { ask, STAY_OPEN } from './ask';
 import { addressIn, textIn, type CommandContext, type Commands } from './command';
 import { pickContact } from './pick-address';
 
@@ -89,7 +89,7 @@ async function pickGroups(
   ];
   const picked =
     all.length > 0
-      ? await vscode.window.showQuickPick(choices, { title, canPickMany: true })
+      ? await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title, canPickMany: true })
       : choices;
   if (!picked) return undefined;
 

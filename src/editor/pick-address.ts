@@ -4,6 +4,7 @@ import { contactAddress } from '../stanza/typed-address';
 import { compareContacts } from '../view/person';
 import { plain } from '../view/plain-text';
 import { personLook, recentConversations } from '../view/tree-rows';
+import { STAY_OPEN } from './ask';
 import type { CommandContext } from './command';
 import { iconUri } from './icon';
 
@@ -28,7 +29,12 @@ export async function pickContact(
   const choices = sortedContacts(context).map((address) => toChoice(context, address));
   const placeHolder = choices.length > 0 ? 'Pick a contact' : 'You have no contacts yet';
   return (
-    await vscode.window.showQuickPick(choices, { title, placeHolder, matchOnDescription: true })
+    await vscode.window.showQuickPick(choices, {
+      ...STAY_OPEN,
+      title,
+      placeHolder,
+      matchOnDescription: true,
+    })
   )?.address;
 }
 
@@ -38,7 +44,7 @@ export function pickAddress(context: CommandContext): Promise<string | undefined
   const addresses = new Set([...recent, ...sortedContacts(context)]);
   const known = [...addresses].map((address) => toChoice(context, address));
 
-  const picker = vscode.window.createQuickPick<Choice>();
+  const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
   picker.title = 'Start Conversation';
   picker.placeholder = 'Pick a contact, or type an address like ana@example.org';
   picker.matchOnDescription = true;

@@ -3,7 +3,7 @@ import type { OwnStatus } from '../model/contact';
 import { formatBytes, LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { AVAILABILITY_WORDS } from '../view/person';
-import { ask } from './ask';
+import { ask, STAY_OPEN } from './ask';
 import { textIn, type CommandContext, type Commands } from './command';
 import { iconUri } from './icon';
 
@@ -19,7 +19,7 @@ export function profileCommands({ directory, icons, account }: CommandContext): 
       description: availability === directory.ownStatus.availability ? 'current' : undefined,
       iconPath: iconUri(icons.of(directory.address ?? '', availability)),
     }));
-    const choice = await vscode.window.showQuickPick(choices, { title });
+    const choice = await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title });
     if (!choice) return undefined;
     const prompt = 'A few words for your contacts, or none';
     const text = await ask({ title, prompt, value: directory.ownStatus.text });

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import type { Directory } from '../view/directory';
 import { plain } from '../view/plain-text';
 import { describeStatus, type Remedy } from '../view/status';
+import { setContext } from './context';
 
 /** Shows the connection's state, and says so once when it needs the user. */
 export function showStatus(directory: Directory): vscode.Disposable {
@@ -40,8 +41,4 @@ export function showStatus(directory: Directory): vscode.Disposable {
 export async function showProblem(message: string, remedy?: Remedy): Promise<void> {
   const chosen = await vscode.window.showErrorMessage(plain(message), ...(remedy ? [remedy] : []));
   if (chosen) await vscode.commands.executeCommand(chosen.command, ...(chosen.args ?? []));
-}
-
-function setContext(key: string, value: unknown): void {
-  void vscode.commands.executeCommand('setContext', key, value);
 }

@@ -4,10 +4,11 @@ import type { Icons } from '../view/icons';
 import { plain } from '../view/plain-text';
 import { describeStatus } from '../view/status';
 import { personLook, treeSections, type Row } from '../view/tree-rows';
+import { setContext } from './context';
 import { iconUri } from './icon';
 
-/** A roster coming online is a burst of changes, drawn once. */
-const REDRAW_DELAY_MS = 40;
+/** The editor draws a tree only after 200 ms without a change, so quicker ones would freeze it. */
+const REDRAW_GAP_MS = 300;
 
 /** A row can be coloured only as a decorated resource. */
 const UNREAD = vscode.Uri.from({ scheme: 'natter', path: '/unread' });
@@ -24,8 +25,12 @@ export function showTree(directory: Directory, icons: Icons): vscode.Disposable 
   });
 
   let timer: NodeJS.Timeout | undefined;
+  let drawnAt = -Infinity;
+  const pause = (): number => Math.max(0, drawnAt + REDRAW_GAP_MS - performance.now());
+
   function redraw(): void {
     timer = undefined;
+    drawnAt = performance.now();
     const { unread, standing } = directory;
     const status = describeStatus(directory);
     // Catching up is mostly over in a blink, and a line that came and went would shift the rows.
@@ -36,6 +41,9 @@ export function showTree(directory: Directory, icons: Icons): vscode.Disposable 
     view.description = directory.address && plain(directory.address);
     // A message would hide the welcome view, which explains the other standings.
     view.message = standing.kind === 'open' && notice ? plain(notice) : undefined;
+    const isEmpty =
+      directory.loaded && directory.contacts.size + directory.conversations.size === 0;
+    setContext('natter.empty', isEmpty);
     changed.fire(undefined);
   }
 
@@ -48,7 +56,7 @@ export function showTree(directory: Directory, icons: Icons): vscode.Disposable 
           ? { color: new vscode.ThemeColor('list.highlightForeground') }
           : undefined,
     }),
-    directory.listen(() => (timer ??= setTimeout(redraw, REDRAW_DELAY_MS))),
+    directory.listen(() => (timer ??= setTimeout(redraw, pause()))),
     { dispose: () => clearTimeout(timer) },
   );
 }

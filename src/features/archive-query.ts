@@ -37,6 +37,8 @@ export interface ArchiveRange {
   before?: string;
   start?: number;
   end?: number;
+  /** 0 asks only how many there are. */
+  max?: number;
 }
 
 export type ArchiveQuery = (range: ArchiveRange) => Promise<ArchivePage>;
@@ -57,7 +59,7 @@ export function archiveQuery({ connection, log }: FeatureContext): ArchiveQuery 
     });
   });
 
-  return async ({ after, before, start, end }) => {
+  return async ({ after, before, start, end, max = PAGE }) => {
     const queryid = randomUUID();
     const times = Object.entries({ start, end }).flatMap(([name, time]) =>
       time === undefined ? [] : { name, values: [new Date(time).toISOString()] },
@@ -72,7 +74,7 @@ export function archiveQuery({ connection, log }: FeatureContext): ArchiveQuery 
       xml(
         'set',
         { xmlns: RSM_NS },
-        xml('max', {}, String(PAGE)),
+        xml('max', {}, String(max)),
         after !== undefined && xml('after', {}, after),
         before !== undefined && xml('before', {}, before),
       ),

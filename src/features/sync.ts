@@ -37,6 +37,7 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
   /** The next page is asked for while the last is being stored, and no further ahead. */
   async function walk(next: () => Promise<Step>, source: 'missed' | 'old'): Promise<void> {
     let storing = Promise.resolve();
+    let total: number | undefined;
     for (let done = false; !done;) {
       const step = await next();
       const envelopes = step.placed.flatMap(({ message, id, at, seq }) => {
@@ -49,7 +50,9 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
       if (moved) context.accept(envelopes, [{ kind: 'memory', values: { syncCursor: cursor } }]);
       if (source === 'old' && !step.done) {
         const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
-        show({ phase: 'history', fetched, total: step.total });
+        // Some servers count only when they are asked for nothing else.
+        total ??= step.total ?? (await unlessRefused(query({ max: 0 })))?.total ?? 0;
+        show({ phase: 'history', fetched, total: total || undefined });
       }
       await storing;
       storing = context.allStored();

@@ -22,6 +22,8 @@ export class Directory {
   requests: string[] = [];
   ownStatus: OwnStatus = { availability: 'online' };
   sync: SyncState = { phase: 'idle' };
+  /** The account's contacts and conversations have been read. */
+  loaded = false;
   /** The sign-in prompts are up, and report their own failures. */
   signingIn = false;
 
@@ -84,6 +86,7 @@ export class Directory {
     if (account !== before) {
       this.#unsubscribe?.();
       this.connection = { status: account ? 'connecting' : 'offline' };
+      this.loaded = false;
       this.contacts.clear();
       this.conversations.clear();
       this.profiles.clear();
@@ -104,6 +107,7 @@ export class Directory {
       this.log.warn(describeFault('Reading the conversations', error));
     });
     if (!overview || account !== this.account) return;
+    this.loaded = true;
     this.connection = overview.connection;
     this.requests = overview.requests;
     this.ownStatus = overview.ownStatus;

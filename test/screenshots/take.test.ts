@@ -2,9 +2,11 @@
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it, onTestFinished } from 'vitest';
+import { EVERY_FIELD } from '../support/forms';
 import { runCommand } from '../support/journey';
 import { chat, showView, signIn, soon, toast, treeRow } from '../support/natter';
 import { startPeer } from '../support/peer';
+import { portrait, publishAvatar } from '../support/pictures';
 import { settingsFor, startProsody } from '../support/servers';
 import { startWorkbench } from '../support/workbench';
 
@@ -37,11 +39,36 @@ const CODE = `export async function retry<T>(
 }
 `;
 
+const PARTS = [
+  [
+    'a',
+    'normal',
+    '<subject>Release 4.2</subject><body>We ship on Tuesday.</body><thread parent="planning">release</thread>',
+  ],
+  [
+    'b',
+    'chat',
+    '<body>We ship on Thursday.</body><replace xmlns="urn:xmpp:message-correct:0" id="a"/>',
+  ],
+  [
+    'c',
+    'chat',
+    `<body>Notes</body><html xmlns="http://jabber.org/protocol/xhtml-im"><body xmlns="http://www.w3.org/1999/xhtml">
+    <p><b>Before</b> that:</p><ul><li>run <code>npm test</code></li><li><i>tag</i> it</li></ul></body></html>`,
+  ],
+  ['d', 'headline', '<subject>Build 4183</subject><body>All checks passed.</body>'],
+  ['e', 'chat', EVERY_FIELD],
+  ['f', 'chat', '<composing xmlns="http://jabber.org/protocol/chatstates"/>'],
+];
+
 async function stageTeam(server) {
   const me = await startPeer(server, 'ana', 'secret');
   const peers = {};
   for (const [user, name, group, presence] of TEAM) {
-    const peer = (peers[user] = await startPeer(server, user, 'secret'));
+    const plugins = ['xep_0084', 'xep_0184'];
+    const peer = (peers[user] = await startPeer(server, user, 'secret', { plugins }));
+    if (user === 'emi' || user === 'ben')
+      await publishAvatar(peer, portrait(user === 'ben' ? [38, 110, 170] : [170, 80, 120]));
     onTestFinished(() => peer.close());
     await me.iq(
       `<iq type="set"><query xmlns="jabber:iq:roster"><item jid="${peer.jid}" name="${name}"><group>${group}</group></item></query></iq>`,
@@ -99,18 +126,30 @@ it('takes the screenshots', async () => {
   await runCommand(page, 'Notifications: Clear All Notifications');
   await composer.focus();
 
-  for (const [name, theme] of Object.entries(THEMES)) {
-    await editor.setSettings({ 'workbench.colorTheme': theme });
-    await soon(() => chat(page).frame.locator('body').getAttribute('data-vscode-theme-id')).toBe(
-      theme,
-    );
-    await page.mouse.move(600, 600);
-    await shoot(name);
+  async function inEachTheme(prefix) {
+    for (const [name, theme] of Object.entries(THEMES).reverse()) {
+      await editor.setSettings({ 'workbench.colorTheme': theme });
+      await soon(() => chat(page).frame.locator('body').getAttribute('data-vscode-theme-id')).toBe(
+        theme,
+      );
+      await page.mouse.move(600, 600);
+      await shoot(prefix + name);
+    }
   }
+  await inEachTheme('');
   copyFileSync(`${OUT}/dark.png`, 'media/screenshots/conversation.png');
 
-  await editor.setSettings({ 'workbench.colorTheme': THEMES.dark });
-  await page.setViewportSize({ width: 950, height: 720 });
+  await page.setViewportSize({ width: 1280, height: 1300 });
+  for (const [id, type, inner] of PARTS)
+    await ben.sendRaw(`<message to="${ME}" id="${id}" type="${type}">${inner}</message>`);
+  await row('edited').getByRole('button', { name: 'edited' }).click();
+  await chat(page).frame.getByText('is typing').waitFor();
+  await composer.fill('');
+  await composer.press('ArrowUp');
+  await inEachTheme('parts-');
+  await composer.press('Escape');
+
+  await page.setViewportSize({ width: 950, height: 1000 });
   await server.stop();
   await say('Written while the server is away.');
   await row('Written while').waitFor();

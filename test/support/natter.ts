@@ -77,3 +77,17 @@ export async function startConversation(page, address) {
     .waitFor();
   return conversation;
 }
+
+/** The SVG that a tree row or a tab has as its icon. */
+export function iconOf(item) {
+  return item.evaluate(async (element) => {
+    const images = [...element.querySelectorAll('*')].flatMap((one) =>
+      [null, '::before'].map((part) => getComputedStyle(one, part).backgroundImage),
+    );
+    const url = /^url\("(.*)"\)$/.exec(images.find((image) => image.startsWith('url')) ?? '')?.[1];
+    if (!url) return '';
+    return url.startsWith('data:')
+      ? atob(decodeURIComponent(url.split(',')[1]))
+      : (await fetch(url)).text();
+  });
+}

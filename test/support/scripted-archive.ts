@@ -13,7 +13,7 @@ export function scriptedArchive(entries = [], pageSize = 3) {
     before: undefined,
     async answer(iq, client) {
       const queryid = /queryid="(.*?)"/.exec(iq)?.[1];
-      if (!queryid) return undefined;
+      if (!queryid || iq.includes('<max>0<')) return undefined;
       archive.queries.push(iq);
       await archive.before?.(client, queryid);
 

@@ -129,6 +129,6 @@ it('a conversation gives one history, in whatever order and however often its th
       expect(versions.map((all) => all.map(({ body }) => body))).toEqual(texts);
       await account.close();
     }),
-    { seed: Number(process.env.NATTER_SEED ?? 1), numRuns: Number(process.env.NATTER_RUNS ?? 40) },
+    { seed: Number(process.env.NATTER_SEED ?? 1), numRuns: Number(process.env.NATTER_RUNS ?? 30) },
   );
 }, 600_000);

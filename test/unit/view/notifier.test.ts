@@ -28,6 +28,18 @@ describe('notifications', () => {
     expect(shown.slice(2)).toEqual(['Ben (2 new messages): three']);
   });
 
+  it('wait until all that was missed is fetched, and leave out what was answered elsewhere', async () => {
+    const { receive, shown, directory, account } = await notifying();
+    directory.sync = { phase: 'catching-up' };
+    await receive(BEN, 'one');
+    await receive(BEN, 'two');
+    await receive('cat@example.test', 'answered');
+    await account.markRead('cat@example.test');
+    directory.sync = { phase: 'idle' };
+    directory.redraw();
+    expect(shown).toEqual(['Ben (2 new messages): two']);
+  });
+
   it("do not come for what is in view, what was read meanwhile, or the user's own", async () => {
     const { receive, shown, inView, account } = await notifying();
     await account.send(BEN, 'mine');
