@@ -6,6 +6,7 @@ import { Button, Icon, type TextAreaHandle } from './controls';
 import { Header } from './header';
 import { listen, post, remember } from './host';
 import { MessageList } from './message-list';
+import { moveFocus } from './scrolling';
 import { INITIAL, isOnlyAlerts, reduce } from './state';
 
 export function App(): VNode {
@@ -28,6 +29,9 @@ export function App(): VNode {
     post({ kind: 'ready' });
     return stop;
   }, []);
+
+  /** Straight to the latest message in view, past every link and button above it. */
+  const toHistory = (): boolean => list.current !== null && moveFocus(list.current, 'ArrowUp');
 
   function toEnd(): void {
     if (state.page.hasNewer) post({ kind: 'newest' });
@@ -59,7 +63,7 @@ export function App(): VNode {
         </p>
       )}
       <div hidden={isOnlyAlerts(state)}>
-        <Composer box={box} state={state} dispatch={dispatch} onSent={toEnd} />
+        <Composer box={box} state={state} dispatch={dispatch} onSent={toEnd} onLeave={toHistory} />
       </div>
       {isOnlyAlerts(state) && <p class="no-reply">These are alerts, and take no reply.</p>}
       <div class="for-readers" aria-live="polite">

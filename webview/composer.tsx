@@ -11,6 +11,8 @@ interface Props {
   state: State;
   dispatch: (action: Action) => void;
   onSent: () => void;
+  /** For Shift+Tab. False if there is nowhere special to go. */
+  onLeave: () => boolean;
 }
 
 /** Safari ends a composition before its Enter arrives, and marks that key only with this code. */
@@ -27,7 +29,7 @@ const ACTIVITY: Record<ChatState, string> = {
 };
 
 /** It keeps its own text, so that typing redraws nothing else. */
-export function Composer({ box, state, dispatch, onSent }: Props): VNode {
+export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNode {
   const { aim, started, header } = state;
   const untaken = useRef<number[]>([]).current;
   const name = header?.name ?? '';
@@ -87,6 +89,7 @@ export function Composer({ box, state, dispatch, onSent }: Props): VNode {
   }
 
   function onKeyDown(event: KeyboardEvent): void {
+    if (event.key === 'Tab' && event.shiftKey && onLeave()) event.preventDefault();
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- nothing else tells this apart
     if (event.isComposing || event.keyCode === COMPOSING_KEY || event.shiftKey) return;
     const isUp = event.key === 'ArrowUp' && !event.altKey && !event.ctrlKey && !event.metaKey;

@@ -9,7 +9,10 @@ import { listen, post } from './host';
 const OUTCOMES = { submit: 'Submitted', cancel: 'Cancelled' };
 
 export function FormView({ message, form }: { message: ChatMessage; form: Form }): VNode {
-  const { formAnswer, direction, id } = message;
+  const { direction, id } = message;
+  // Each update of the message is a new object, so the next answer folds the form again.
+  const [reopened, setReopened] = useState<ChatMessage>();
+  const formAnswer = reopened === message ? undefined : message.formAnswer;
   const title =
     form.title ??
     { form: 'Form', submit: 'Submitted form', cancel: 'Cancelled form', result: 'Result' }[
@@ -20,7 +23,14 @@ export function FormView({ message, form }: { message: ChatMessage; form: Form }
     <section class="form" role="group" aria-label={title} dir="auto">
       <p class="subject">{title}</p>
       {form.instructions && !formAnswer && <p class="fixed">{form.instructions}</p>}
-      {formAnswer && <p class="hint">{OUTCOMES[formAnswer]}</p>}
+      {formAnswer && (
+        <p class="hint">
+          {OUTCOMES[formAnswer]}.{' '}
+          <button class="link" onClick={() => setReopened(message)}>
+            Answer again
+          </button>
+        </p>
+      )}
       {asks && !formAnswer && <Questions id={id} fields={form.fields} />}
       {!asks && <Answers form={form} />}
     </section>

@@ -25,7 +25,7 @@ export function Header({ person, state }: { person: Person; state: State }): VNo
       </div>
       {enabled && !isContact && (
         <Button appearance="icon" label="Add Contact" onClick={() => post({ kind: 'addContact' })}>
-          <Icon name="person-add" />
+          <Icon name="add" />
         </Button>
       )}
     </header>

@@ -75,6 +75,15 @@ export function MessageRow({ message, sender, faces, continues, times, dispatch 
         {body !== '' && <MessageText body={body} rich={message.rich} />}
         {form && <FormView message={message} form={form} />}
         {message.edited && <Versions message={message} times={times} />}
+        {status === 'pending' && !message.edited && (
+          <button
+            class="quiet cancel"
+            title="Do not send this"
+            onClick={() => post({ kind: 'cancel', id })}
+          >
+            Cancel
+          </button>
+        )}
         {status === 'failed' && (
           <p class="failure">
             <Icon name="error" /> Not delivered. <bdi>{message.failure}</bdi>{' '}

@@ -67,8 +67,10 @@ export function reduce(state: State, action: Action): State {
     case 'older':
     case 'newer':
       return { ...state, page: extended(state.page, action) };
-    case 'changed':
-      return arrived(state, action.added, action.updated);
+    case 'changed': {
+      const messages = state.page.messages.filter(({ id }) => !action.removed.includes(id));
+      return arrived({ ...state, page: { ...state.page, messages } }, action.added, action.updated);
+    }
     case 'header':
       return { ...state, header: action.header };
     case 'banner':

@@ -8,12 +8,22 @@ import { run } from './processes.mjs';
  * @param {string[]} args
  * @param {Record<string, string>} [env]
  */
-export function npm(cwd, args, env) {
-  return run('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], {
-    cwd,
-    env: { ...process.env, ...env },
-    shell: process.platform === 'win32',
-  });
+export async function npm(cwd, args, env) {
+  const attempt = (minutes) =>
+    run('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], {
+      cwd,
+      env: { ...process.env, ...env },
+      shell: process.platform === 'win32',
+      timeout: minutes * 60_000,
+      killSignal: 'SIGKILL',
+    });
+  try {
+    return await attempt(3);
+  } catch {
+    // npm can hang for good. What it had downloaded is in its cache.
+    console.log(`npm ${args[0]} failed or is slow; trying once more, for up to 20 minutes…`);
+    return attempt(20);
+  }
 }
 
 /** Whether node_modules holds what the lock file names, by npm's record of its last install. */

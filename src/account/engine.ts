@@ -3,7 +3,7 @@ import type { AccountHandle } from '../model/account';
 import { NatterError } from '../model/problem';
 import { Jid } from '../stanza/jid';
 import { accountAddress } from '../stanza/typed-address';
-import { accountFolder } from './folder';
+import { accountFolder, resourceFor } from './folder';
 import { joinParts, type Parts, type PartsOptions } from './parts';
 
 export interface EngineOptions extends PartsOptions {
@@ -19,7 +19,12 @@ export async function openEngine(options: EngineOptions): Promise<AccountHandle>
   const folder = accountFolder(options.storageDir, jid.toString());
   const archive = await Archive.open(folder, options.onNotice);
   try {
-    const parts = joinParts(jid, archive, await archive.call('stored'), options);
+    const parts = joinParts(
+      jid.withResource(resourceFor(folder)),
+      archive,
+      await archive.call('stored'),
+      options,
+    );
     return { ...lifeOf(parts), ...messagesOf(parts), ...peopleOf(parts) };
   } catch (error) {
     await archive.close();
@@ -35,6 +40,7 @@ type Messages = Some<
   | 'send'
   | 'correct'
   | 'retry'
+  | 'cancel'
   | 'answerForm'
   | 'setChatState'
   | 'versions'
@@ -98,6 +104,7 @@ function messagesOf(parts: Parts): Messages {
     },
     correct: (id, body) => features.corrections.correct(id, body),
     retry: (id) => features.outbox.retry(id),
+    cancel: (id) => features.outbox.cancel(id),
     answerForm: (id, values) => features.forms.answer(id, values),
     setChatState: async (address, state) =>
       features.chatStates.set(await resolve(parts, address), state),

@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import { ownerGone } from '../archive/lock';
 
@@ -6,6 +8,13 @@ import { ownerGone } from '../archive/lock';
 export function accountFolder(storageDir: string, address: string): string {
   const name = createHash('sha256').update(address).digest('hex').slice(0, 24);
   return resolve(storageDir, 'accounts', name);
+}
+
+/** The same for every run on this archive and computer, and telling nothing of either. */
+export function resourceFor(folder: string): string {
+  const { birthtimeMs } = statSync(folder);
+  const hash = createHash('sha256').update(`${hostname()} ${folder} ${birthtimeMs}`);
+  return `natter.${hash.digest('base64url').slice(0, 8)}`;
 }
 
 /** Resolves when whoever has the account open now has let go of it, or when the signal aborts. */

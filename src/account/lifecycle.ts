@@ -1,23 +1,22 @@
 /** The steps that features take when the connection comes and goes. */
 export class Lifecycle {
   readonly #login: (() => Promise<void>)[] = [];
-  readonly #ready: (() => void)[] = [];
-  readonly #offline: (() => void)[] = [];
-  #loggedIn = false;
+  readonly #online: (() => void)[] = [];
+  readonly #logout: (() => void)[] = [];
 
   readonly onLogin = (step: () => Promise<void>): void => void this.#login.push(step);
-  readonly onReady = (step: () => void): void => void this.#ready.push(step);
-  readonly onOffline = (step: () => void): void => void this.#offline.push(step);
+  readonly onOnline = (step: () => void): void => void this.#online.push(step);
+  readonly onLogout = (step: () => void): void => void this.#logout.push(step);
 
-  async setUp(): Promise<void> {
-    this.#loggedIn = true;
+  async login(): Promise<void> {
     await Promise.all(this.#login.map((step) => step()));
-    for (const step of this.#ready) step();
   }
 
-  tearDown(): void {
-    if (!this.#loggedIn) return;
-    this.#loggedIn = false;
-    for (const step of this.#offline) step();
+  online(): void {
+    for (const step of this.#online) step();
+  }
+
+  logout(): void {
+    for (const step of this.#logout) step();
   }
 }

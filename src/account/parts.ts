@@ -51,9 +51,9 @@ export function joinParts(
 
   async function commit(changes: Change[]): Promise<Committed> {
     const committed = await archive.call('commit', changes);
-    const { added, updated, conversations } = committed;
-    if (added.length + updated.length + conversations.length > 0) {
-      emit({ kind: 'messages', added, updated, conversations });
+    const { added, updated, removed, conversations } = committed;
+    if (added.length + updated.length + removed.length + conversations.length > 0) {
+      emit({ kind: 'messages', added, updated, removed, conversations });
     }
     return committed;
   }
@@ -65,11 +65,12 @@ export function joinParts(
   const people = new People(() => features, emit);
   const connection: Connection = new Connection({
     ...options,
+    setUp: () => inbox.stored().then(() => lifecycle.login()),
+    tearDown: () => lifecycle.logout(),
     jid,
-    setUp: () => inbox.stored().then(() => lifecycle.setUp()),
     stored: inbox.stored,
     onState: (state) => {
-      if (state.status !== 'online') lifecycle.tearDown();
+      if (state.status === 'online' && connection.isUp) lifecycle.online();
       emit({ kind: 'connection', state });
     },
   });
@@ -81,6 +82,7 @@ export function joinParts(
     allStored: inbox.stored,
     commit,
     stored,
+    readOutbox: () => archive.call('outbox'),
     async lookUp(id) {
       const found = await archive.call('message', id);
       if (!found) throw new NatterError('bad-input', `There is no message ${id}.`);
@@ -99,8 +101,8 @@ export function joinParts(
     tell: onNotice,
     log,
     onLogin: lifecycle.onLogin,
-    onReady: lifecycle.onReady,
-    onOffline: lifecycle.onOffline,
+    onOnline: lifecycle.onOnline,
+    onLogout: lifecycle.onLogout,
   });
   return { archive, connection, inbox, features, people, privacy, events, commit };
 }

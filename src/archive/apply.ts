@@ -5,7 +5,7 @@ import { writeDraft } from './drafts';
 import type { Edit } from './edit';
 import { writeMemory } from './memory';
 import { addMessage, answerForm } from './messages';
-import { retry, setStatus } from './statuses';
+import { cancel, retry, setStatus } from './statuses';
 import { markRead } from './unread';
 import { takeWaiting } from './waiting';
 
@@ -18,6 +18,7 @@ const WRITERS: Writers = {
   correction: addCorrection,
   status: setStatus,
   retry,
+  cancel,
   'form-answer': answerForm,
   read: markRead,
   draft: writeDraft,

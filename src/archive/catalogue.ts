@@ -48,10 +48,14 @@ export class Catalogue {
       .all<Conversation>(`${CONVERSATIONS} WHERE address = ?`, [address])[0];
   }
 
-  stretches(conversation: string): Stretch[] {
+  /** With `since`, only those that reach that time. */
+  stretches(conversation: string, since: number = -Number.MAX_SAFE_INTEGER): Stretch[] {
     return this.files
       .get(ACCOUNT)
-      .all('SELECT * FROM stretches WHERE conversation = ?', [conversation]);
+      .all('SELECT * FROM stretches WHERE conversation = ? AND last_at >= ?', [
+        conversation,
+        since,
+      ]);
   }
 
   /** The segments that hold anything, the one with the newest message first. */
@@ -71,10 +75,10 @@ export class Catalogue {
   }
 
   /**
-   * The messages that may have this wire id, the most recently stored first. It gives a bounded
+   * The messages that may have this wire id. It gives a bounded
    * number, so a sender who uses one id for everything cannot slow it down.
    */
-  *candidates(conversation: string, id: string): Generator<MessageRow> {
+  candidates(conversation: string, id: string): MessageRow[] {
     const hash = idHash(conversation, id);
     const { open, openHashes, filters } = this.#load();
     const candidates = openHashes.has(hash) ? [open] : [];
@@ -82,13 +86,13 @@ export class Catalogue {
       if (filter.has(hash) || this.#unfiltered.get(segment)?.has(hash)) candidates.push(segment);
     }
 
-    for (const segment of candidates.slice(0, 4)) {
-      yield* this.files.get(segmentFile(segment)).all<MessageRow>(
+    return candidates.slice(0, 4).flatMap((segment) =>
+      this.files.get(segmentFile(segment)).all<MessageRow>(
         `SELECT messages.* FROM ids JOIN messages USING (key)
            WHERE hash = ? AND conversation = ? ORDER BY ids.key DESC LIMIT 50`,
         [hash, conversation],
-      );
-    }
+      ),
+    );
   }
 
   openNumber(): number {
@@ -123,7 +127,7 @@ export class Catalogue {
     );
     this.files.write(
       ACCOUNT,
-      `INSERT INTO conversations VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE
+      `INSERT INTO conversations VALUES (?1, ?2, ?3, NULL) ON CONFLICT DO UPDATE
        SET last_at = max(last_at, ?2), unread = unread + ?3`,
       [conversation, last_at, unread],
     );
@@ -218,7 +222,11 @@ export class Catalogue {
     const filters = new Map(closed.map(({ number, filter }) => [number, new IdFilter(filter)]));
     const open = this.openNumber();
     const lastKey = this.#holdsMessages(open)
-      ? this.files.get(segmentFile(open)).number('SELECT max(key) FROM messages')
+      ? this.files
+          .get(segmentFile(open))
+          .number(
+            'SELECT max(key) FROM (SELECT max(key) AS key FROM messages UNION SELECT max(key) FROM ids)',
+          )
       : undefined;
     const openHashes = new Set(lastKey === undefined ? [] : this.#hashesIn(open));
     return (this.#segments = { open, lastKey, openHashes, filters });

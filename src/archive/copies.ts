@@ -1,11 +1,11 @@
 /** One stanza may come live, as a carbon, from offline storage and from the server's archive. */
-import type { Arrival } from '../model/change';
+import type { ArchivePlace, Arrival } from '../model/change';
 import type { Edit } from './edit';
 import { dequeue } from './outbox';
-import type { MessageRow, Version } from './rows';
-import { findVersion, saveVersion, type Found } from './versions';
-
-const DAY = 24 * 60 * 60 * 1000;
+import { updateRow } from './row-writes';
+import { PROVISIONAL, type MessageRow, type Version } from './rows';
+import { segmentFile } from './schema';
+import { DAY_MS, findVersion, saveVersion, type Found } from './versions';
 
 export function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
   const { conversation, ids } = arrival;
@@ -22,11 +22,11 @@ function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boole
   const { id, originId, stanzaId } = arrival.ids;
   if (row.direction !== arrival.direction || lines(version.body) !== lines(arrival.body))
     return false;
-  if (originId !== undefined) return version.origin_id === originId;
+  if (originId !== undefined) return (version.origin_id ?? version.wire_id) === originId;
 
   // A plain id may be a counter that starts again, and "ok" is said more than once.
   const serverCountedTwo = stanzaId !== undefined && version.stanza_id !== null;
-  const soon = Math.abs(version.sent_at - arrival.sentAt) < DAY;
+  const soon = Math.abs(version.sent_at - arrival.sentAt) < DAY_MS;
   return version.wire_id === id && !serverCountedTwo && soon;
 }
 
@@ -45,7 +45,13 @@ export function mergeCopy(edit: Edit, found: Found, { ids, place, sentAt }: Arri
   }
   if (place) {
     // Of several copies in the archive, the first gives the place. The last may be a retry.
-    if (place.seq < version.seq) Object.assign(fields, place, { sent_at: sentAt });
+    const isRenumbered =
+      place.recounts && ids.stanzaId === version.stanza_id && place.seq !== version.seq;
+    if (place.seq < version.seq || isRenumbered) {
+      Object.assign(fields, { at: place.at, seq: place.seq, sent_at: sentAt });
+      if (version.number === 0) keepNeighboursInOrder(edit, row, place);
+      if (version.wire_id !== null) edit.newIds.push([row.conversation, version.wire_id]);
+    }
     fields.last_seq = Math.max(place.seq, version.last_seq ?? place.seq);
     const isRetry = version.status === 'failed' && place.seq > (version.last_seq ?? Infinity);
     if (version.status === 'pending' || isRetry) {
@@ -54,4 +60,26 @@ export function mergeCopy(edit: Edit, found: Found, { ids, place, sentAt }: Arri
     }
   }
   return Object.keys(fields).length > 0 ? saveVersion(edit, found, fields) : found;
+}
+
+/**
+ * A row that has no place in the archive keeps this computer's time, and one that takes the server's
+ * could jump past it. So a question that is never archived stays above its reply, and a message that
+ * still waits stays below the one written before it.
+ */
+function keepNeighboursInOrder(edit: Edit, moved: MessageRow, { at }: ArchivePlace): void {
+  const wasDelayed = moved.at - moved.sent_at > 60_000;
+  if (moved.seq < PROVISIONAL || (wasDelayed && at <= moved.at)) return;
+  const [from, to] = [Math.min(at, moved.at), Math.max(at, moved.at)];
+  const isEarlier = at <= moved.at;
+  const which = isEarlier ? `seq >= ${PROVISIONAL} AND seq < ?` : "status = 'pending' AND seq > ?";
+  for (const { segment } of edit.catalogue.stretches(moved.conversation, from)) {
+    const passed = edit.files
+      .get(segmentFile(segment))
+      .all<MessageRow>(
+        `SELECT * FROM messages WHERE conversation = ? AND at BETWEEN ? AND ? AND ${which}`,
+        [moved.conversation, from, to, moved.seq],
+      );
+    for (const row of passed) updateRow(edit, row, { at: isEarlier ? at - 1 : at });
+  }
 }

@@ -8,6 +8,7 @@ export class Edit {
   readonly #added = new Map<number, MessageRow>();
   readonly #updated = new Map<number, MessageRow>();
   readonly #conversations = new Set<string>();
+  readonly removed: MessageRow[] = [];
   readonly queued: OutboxItem[] = [];
   /** Wire ids that have just become known, and that a change may be waiting for. */
   readonly newIds: [conversation: string, id: string][] = [];
@@ -41,6 +42,8 @@ export class Edit {
     return {
       news,
       queued: this.queued,
+      cancelled: this.removed.flatMap(({ wire_id }) => wire_id ?? []),
+      removed: this.removed.map(toMessage),
       added: [...this.#added.values()].map(toMessage),
       updated: [...this.#updated.values()].map(toMessage),
       conversations: [...this.#conversations].flatMap(

@@ -6,7 +6,7 @@ import { readPage } from './history';
 import { enqueue } from './outbox';
 import { insertRow, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow } from './rows';
-import { markRead } from './unread';
+import { isAnswered, noteAnswer } from './unread';
 import { newVersion, register } from './versions';
 
 /** Stores a message, or merges it with the copy that is stored. True if it is news. */
@@ -16,23 +16,14 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
     unread: Number(!message.old && message.direction === 'in'),
   };
   const copy = findCopy(edit, message);
-  let row: MessageRow;
-  if (copy) {
-    row = mergeCopy(edit, copy, message).row;
-    if (row.heard || message.old) return false;
-    // A first sync may fetch a message as history a moment before it is delivered.
-    row = updateRow(edit, row, news);
-  } else {
-    row = insert(edit, message, news);
-    if (message.old) return false;
-  }
-
-  edit.added(row);
-  // Whoever answers on another device has read what came before.
-  if (row.direction === 'out' && row.status !== 'pending') {
-    markRead(edit, { kind: 'read', conversation: row.conversation, upTo: String(row.key) });
-  }
-  return true;
+  let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
+  // A first sync may fetch a message as history a moment before it is delivered.
+  const isNews = !message.old && !copy?.row.heard;
+  if (copy && isNews) row = updateRow(edit, row, news);
+  if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
+  if (isNews) edit.added(row);
+  if (message.fromOtherDevice && (isNews || message.place)) noteAnswer(edit, row);
+  return isNews;
 }
 
 function insert(
@@ -77,6 +68,9 @@ function threadFor(
 
 export function answerForm(edit: Edit, { id, answer }: FormAnswerChange): void {
   const row = edit.catalogue.row(id);
-  if (row)
-    updateRow(edit, row, { details: writeDetails({ ...readDetails(row), formAnswer: answer }) });
+  if (!row) return;
+  // Also when the answer is the same as the last, so that the panel hears of it.
+  edit.updated(
+    updateRow(edit, row, { details: writeDetails({ ...readDetails(row), formAnswer: answer }) }),
+  );
 }

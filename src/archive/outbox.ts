@@ -12,6 +12,7 @@ function toItem({ row, version }: Found): OutboxItem {
     wireId: version.wire_id ?? '',
     conversation: row.conversation,
     body: version.body,
+    writtenAt: version.sent_at,
     thread,
     parentThread,
     replaces: version.number > 0 ? (row.wire_id ?? '') : undefined,

@@ -50,6 +50,13 @@ export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRo
   return row;
 }
 
+/** Its rows in `ids` stay, and lead nowhere. They keep its key from being given out again. */
+export function deleteRow(edit: Edit, row: MessageRow): void {
+  edit.files.write(fileOf(row.key), 'DELETE FROM search WHERE docid = ?', [row.key]);
+  edit.files.write(fileOf(row.key), 'DELETE FROM messages WHERE key = ?', [row.key]);
+  edit.removed.push(row);
+}
+
 function partsOf({ subject, body }: Pick<MessageRow, 'subject' | 'body'>): string | null {
   return wordParts(`${subject ?? ''} ${body}`);
 }

@@ -30,7 +30,8 @@ export const MIGRATIONS: readonly Migration[] = [
         subscription TEXT NOT NULL, asked INTEGER NOT NULL
       ) WITHOUT ROWID;
       CREATE TABLE conversations (
-        address TEXT PRIMARY KEY, last_at INTEGER NOT NULL, unread INTEGER NOT NULL
+        address TEXT PRIMARY KEY, last_at INTEGER NOT NULL, unread INTEGER NOT NULL,
+        answered_seq INTEGER
       ) WITHOUT ROWID;
       CREATE TABLE drafts (conversation TEXT PRIMARY KEY, text TEXT NOT NULL);
       CREATE TABLE memory (name TEXT PRIMARY KEY, json TEXT NOT NULL);

@@ -1,7 +1,8 @@
-import type { RetryChange, StatusChange } from '../model/change';
+import type { CancelChange, RetryChange, StatusChange } from '../model/change';
 import type { MessageStatus } from '../model/chat';
 import type { Edit } from './edit';
 import { dequeue, enqueue } from './outbox';
+import { deleteRow } from './row-writes';
 import { findTarget, saveVersion, versionsOf } from './versions';
 import { wait } from './waiting';
 
@@ -25,9 +26,17 @@ export function retry(edit: Edit, { id }: RetryChange): void {
   let row = edit.catalogue.row(id);
   if (!row) return;
   for (const version of versionsOf(edit.files, row)) {
-    if (version.status !== 'failed') continue;
+    // The answer to a form has no text, and its values are not all kept.
+    if (version.status !== 'failed' || version.body === '') continue;
     const saved = saveVersion(edit, { row, version }, { status: 'pending', failure: null });
     enqueue(edit, saved);
     row = saved.row;
   }
+}
+
+export function cancel(edit: Edit, { id }: CancelChange): void {
+  const row = edit.catalogue.row(id);
+  if (row?.status !== 'pending' || row.edited) return;
+  dequeue(edit, row);
+  deleteRow(edit, row);
 }

@@ -1,5 +1,5 @@
 import type { SqlJsStatic } from 'sql.js';
-import type { Change, Committed, Stored } from '../model/change';
+import type { Change, Committed, OutboxItem, Stored } from '../model/change';
 import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
 import { apply } from './apply';
 import { Avatars } from './avatars';
@@ -98,6 +98,10 @@ export class Store {
       outbox: readOutbox(this.#files, this.#catalogue),
       memory: readMemory(this.#files),
     }));
+  }
+
+  outbox(): OutboxItem[] {
+    return this.#guarded(() => readOutbox(this.#files, this.#catalogue));
   }
 
   /** The message with this local id, and the id that it had on the wire. */

@@ -2,19 +2,42 @@ import type { ReadChange } from '../model/change';
 import type { Catalogue } from './catalogue';
 import type { Edit } from './edit';
 import type { Files } from './files';
-import { comparePlaces, type MessageRow } from './rows';
-import { segmentFile } from './schema';
+import { comparePlaces, PROVISIONAL, type MessageRow, type Place } from './rows';
+import { ACCOUNT, segmentFile } from './schema';
 
-const END = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
-const UNREAD_UP_TO = 'conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?)';
+const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
+const UNREAD_UP_TO = 'conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?) AND seq < ?';
 
 export function markRead(edit: Edit, { conversation, upTo }: ReadChange): void {
-  const { catalogue, files } = edit;
-  const last = upTo === undefined ? END : catalogue.row(upTo);
-  if (!last) return;
+  const last = upTo === undefined ? END : edit.catalogue.row(upTo);
+  if (last) readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER);
+}
 
-  const values = [conversation, last.at, last.seq, last.key];
-  for (const stretch of catalogue.stretches(conversation)) {
+/** Whoever answers on another device has read what came before. */
+export function noteAnswer(edit: Edit, answer: MessageRow): void {
+  const { conversation, seq } = answer;
+  if (seq >= PROVISIONAL) return readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER);
+  if (isAnswered(edit, answer)) return;
+  edit.files.write(ACCOUNT, 'UPDATE conversations SET answered_seq = ? WHERE address = ?', [
+    seq,
+    conversation,
+  ]);
+  // A provisional place goes by this computer's clock, which says nothing beside the server's.
+  readUpTo(edit, conversation, answer, PROVISIONAL);
+}
+
+/** Whether the server's archive has an answer from another device after it. */
+export function isAnswered({ files }: Edit, { conversation, seq }: MessageRow): boolean {
+  const sql = 'SELECT answered_seq FROM conversations WHERE address = ?';
+  return seq < (files.get(ACCOUNT).number(sql, [conversation]) ?? -Infinity);
+}
+
+function readUpTo(edit: Edit, conversation: string, last: Place, seqBelow: number): void {
+  const { catalogue, files } = edit;
+  const values = [conversation, last.at, last.seq, last.key, seqBelow];
+  for (const stretch of catalogue.conversation(conversation)?.unread
+    ? catalogue.stretches(conversation)
+    : []) {
     if (stretch.unread === 0 || stretch.first_at > last.at) continue;
     const file = segmentFile(stretch.segment);
     const count = files
@@ -25,7 +48,7 @@ export function markRead(edit: Edit, { conversation, upTo }: ReadChange): void {
     catalogue.extend({ ...stretch, unread: -count });
     edit.changedConversation(conversation);
     edit.amend((row) =>
-      row.conversation === conversation && comparePlaces(row, last) <= 0
+      row.conversation === conversation && row.seq < seqBelow && comparePlaces(row, last) <= 0
         ? { ...row, unread: 0 }
         : row,
     );

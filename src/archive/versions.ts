@@ -14,6 +14,9 @@ import {
   type Version,
 } from './rows';
 
+/** No clock is taken to be further off than this. */
+export const DAY_MS = 24 * 60 * 60 * 1000;
+
 /** The original is number 0, and corrections are numbered as they are stored. */
 export interface NumberedVersion extends Version {
   number: number;
@@ -38,17 +41,17 @@ export function versionsOf(files: Files, row: MessageRow): NumberedVersion[] {
     .sort((a, b) => Number(a.number > 0) - Number(b.number > 0) || comparePlaces(a, b));
 }
 
+/** Of several that pass the test, the latest in the conversation. */
 export function findVersion(
   { files, catalogue }: Edit,
   conversation: string,
   id: string | undefined,
   test: (version: NumberedVersion, row: MessageRow) => boolean,
 ): Found | undefined {
-  for (const row of id === undefined ? [] : catalogue.candidates(conversation, id)) {
-    const version = versionsOf(files, row).find((one) => test(one, row));
-    if (version) return { row, version };
-  }
-  return undefined;
+  return (id === undefined ? [] : catalogue.candidates(conversation, id))
+    .flatMap((row) => versionsOf(files, row).map((version) => ({ row, version })))
+    .filter(({ row, version }) => test(version, row))
+    .sort((a, b) => comparePlaces(b.version, a.version))[0];
 }
 
 /** What a correction, receipt or error refers to. Ids get reused, but nothing refers forwards. */
@@ -57,9 +60,9 @@ export function findTarget(
   { conversation, target, place }: { conversation: string; target: string; place?: ArchivePlace },
   direction: Direction,
 ): Found | undefined {
-  return findVersion(edit, conversation, target, (version, row) => {
-    const isLater = place && version.seq < PROVISIONAL && version.seq > place.seq;
-    return row.direction === direction && version.wire_id === target && !isLater;
+  return findVersion(edit, conversation, target, ({ wire_id, seq, sent_at }, row) => {
+    const isLater = place && (seq < PROVISIONAL ? seq > place.seq : sent_at > place.at + DAY_MS);
+    return row.direction === direction && wire_id === target && !isLater;
   });
 }
 

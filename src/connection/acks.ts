@@ -1,40 +1,78 @@
-/** XEP-0198 Stream Management, version 1.6: acknowledgements in both directions. */
+/** XEP-0198 Stream Management, version 1.6: acknowledgements in both directions, and resumption. */
 import { xml, type Element } from '../stanza/element';
 import type { Stream } from './stream';
 
 const NS = 'urn:xmpp:sm:3';
 
-/** Waits for the answer: Prosody miscounts, and ends the stream, if a stanza goes out before it. */
-export async function enableAcks(stream: Stream, features: Element): Promise<boolean> {
-  if (!features.getChild('sm', NS)) return false;
-  stream.write(xml('enable', { xmlns: NS }));
-  const answer = await stream.next((element) => element.getNS() === NS, true);
-  return answer.name === 'enabled';
+/** Without a message to confirm, the server is asked after this many, to keep the queue short. */
+const ASK_EVERY = 20;
+
+/** A stanza that the server has yet to count. */
+export interface Unconfirmed {
+  text: string;
+  /** Called when the server has taken responsibility for it. */
+  confirm?: () => void;
+  /** Once aborted, it is not sent again. */
+  signal?: AbortSignal;
+}
+
+export function offersAcks(features: Element): boolean {
+  return features.getChild('sm', NS) !== undefined;
 }
 
 /** It replaces the package's, which counts a stanza as handled the moment it is read. */
 export class Acks {
+  #id: string | undefined;
   #received = 0;
-  #sent = 0;
-  #unconfirmed: { count: number; confirm: () => void }[] = [];
+  #confirmed = 0;
+  #queue: Unconfirmed[] = [];
   #asking = false;
 
   /** `stored` resolves when all that was received so far is on disk, and rejects if it is not. */
   constructor(
-    private readonly stream: Stream,
+    private stream: Stream,
     private readonly stored: () => Promise<void>,
   ) {}
+
+  get canResume(): boolean {
+    return this.#id !== undefined;
+  }
+
+  get awaitsConfirmation(): boolean {
+    return this.#queue.some(({ confirm }) => confirm);
+  }
+
+  /** Waits for the answer: Prosody miscounts, and ends the stream, if a stanza goes out before it. */
+  async enable(): Promise<boolean> {
+    this.stream.write(xml('enable', { xmlns: NS, resume: 'true' }));
+    const { name, attrs } = await this.stream.next((element) => element.getNS() === NS, true);
+    if (['true', '1'].includes(attrs.resume ?? '')) this.#id = attrs.id;
+    return name === 'enabled';
+  }
+
+  /** Asks to go on over a new stream. Even a refusal may say how much had arrived. */
+  async resume(stream: Stream): Promise<boolean> {
+    await this.stored();
+    stream.write(xml('resume', { xmlns: NS, previd: this.#id, h: this.#count() }));
+    const { name, attrs } = await stream.next((element) => element.getNS() === NS);
+    this.#confirmUpTo(attrs.h);
+    if (name !== 'resumed') {
+      this.#id = undefined;
+      return false;
+    }
+    this.stream = stream;
+    const again = this.#queue.splice(0).filter(({ signal }) => !signal?.aborted);
+    for (const stanza of again) this.send(stanza);
+    return true;
+  }
 
   countReceived(): void {
     this.#received++;
   }
 
-  /** `confirm` is called when the server has taken responsibility for the stanza. */
-  countSent(confirm?: () => void): void {
-    this.#sent++;
-    if (!confirm) return;
-    this.#unconfirmed.push({ count: this.#sent, confirm });
-    this.#ask();
+  send(stanza: Unconfirmed): void {
+    this.stream.write(stanza.text);
+    if (this.#queue.push(stanza) % ASK_EVERY === 0 || stanza.confirm) this.ask();
   }
 
   /** Takes any element that is not a stanza. */
@@ -42,31 +80,40 @@ export class Acks {
     // The server counts from here on, though stanzas may have come before.
     if (element.is('enabled', NS)) this.#received = 0;
     if (element.is('r', NS)) void this.acknowledge();
-    if (!element.is('a', NS)) return;
-
-    const confirmed = Number(element.attrs.h);
-    const waiting = this.#unconfirmed.findIndex(({ count }) => !(count <= confirmed));
-    const done = this.#unconfirmed.splice(0, waiting < 0 ? Infinity : waiting);
-    for (const { confirm } of done) confirm();
+    if (element.is('a', NS)) this.#confirmUpTo(element.attrs.h);
   }
 
   async acknowledge(): Promise<void> {
-    const h = String(this.#received % 2 ** 32);
+    const { stream } = this;
+    const h = this.#count();
     try {
       await this.stored();
-      this.stream.write(xml('a', { xmlns: NS, h }));
+      stream.write(xml('a', { xmlns: NS, h }));
     } catch {
       // Left unacknowledged, the stanzas stay the server's to deliver again.
     }
   }
 
   /** One request serves all the stanzas of this turn. */
-  #ask(): void {
+  ask(): void {
     if (this.#asking) return;
     this.#asking = true;
     queueMicrotask(() => {
       this.#asking = false;
       this.stream.write(xml('r', { xmlns: NS }));
+      this.stream.pulse.expectAnswer();
     });
+  }
+
+  #count(): string {
+    return String(this.#received % 2 ** 32);
+  }
+
+  #confirmUpTo(h: string | undefined): void {
+    // The count wraps at 2^32. One that is absent or runs backwards confirms nothing.
+    const more = h === undefined ? 0 : (Number(h) - this.#confirmed) | 0;
+    const done = this.#queue.splice(0, Math.max(more, 0));
+    this.#confirmed += done.length;
+    for (const { confirm } of done) confirm?.();
   }
 }

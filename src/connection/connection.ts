@@ -1,10 +1,8 @@
-import { randomBytes } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import type { ConnectionState, LoginSettings } from '../model/connection';
 import { LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem, type ProblemCode } from '../model/problem';
-import { xml } from '../stanza/element';
-import { Iq } from '../stanza/iq';
 import type { Jid } from '../stanza/jid';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
@@ -13,18 +11,21 @@ import { SYSTEM_NETWORK, type Network } from './dialler';
 import { reach } from './reach';
 import { unlessRefused } from './refusal';
 import { Requests } from './requests';
-import { Session, toWire } from './session';
+import { offline, ping, Session, toWire } from './session';
 
 export interface ConnectionOptions {
+  /** With a resource that stays the same, so that the server drops what is left of the last login. */
   jid: Jid;
   log: Log;
-  /** Runs after each login. The connection counts as online once it has finished. */
+  /** Runs after each new login, but not after a resumed one. Only then does it count as online. */
   setUp: () => Promise<void>;
+  /** Runs when a login has ended for good. */
+  tearDown: () => void;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   onState: (state: ConnectionState) => void;
   network?: Network;
-  /** How long one step of signing in, or one request, may take. */
+  /** How long a step of signing in, a request or a sign of life may take. */
   deadlineMs?: number;
   backoff?: (failures: number) => number;
 }
@@ -47,9 +48,8 @@ export class Connection {
   readonly requests: Requests;
   state: ConnectionState = { status: 'offline' };
 
-  /** The same for every reconnect, so that the server drops what is left of the last one. */
-  readonly #fullJid: Jid;
   readonly #deadlineMs: number;
+  /** It outlives a broken link for as long as the server may resume it. */
   #session: Session | undefined;
   #attempt: { done: Promise<void>; controller: AbortController } | undefined;
   #retry: NodeJS.Timeout | undefined;
@@ -58,8 +58,7 @@ export class Connection {
   #maxStanzaBytes: number = LIMITS.outgoingStanzaBytes;
 
   constructor(private readonly options: ConnectionOptions) {
-    const { jid, log, deadlineMs = 20_000 } = options;
-    this.#fullJid = jid.withResource(`natter.${randomBytes(6).toString('base64url')}`);
+    const { log, deadlineMs = 20_000 } = options;
     this.#deadlineMs = deadlineMs;
     this.stanzas = new StanzaRouter((error) => log.warn(describeFault('A stanza handler', error)));
     this.requests = new Requests(this.stanzas, () => this.#online(), log, deadlineMs);
@@ -67,7 +66,11 @@ export class Connection {
 
   /** The account's bare address, as the server writes it. */
   get jid(): Jid {
-    return (this.#session?.jid ?? this.#fullJid).bare;
+    return (this.#session?.login.jid ?? this.options.jid).bare;
+  }
+
+  get resource(): string | undefined {
+    return (this.#session?.login.jid ?? this.options.jid).resource;
   }
 
   /**
@@ -77,7 +80,7 @@ export class Connection {
   connect(settings: LoginSettings, keepTrying = false): Promise<void> {
     this.#keepTrying ||= keepTrying;
     if (this.#attempt) return this.#attempt.done;
-    if (this.#session) return Promise.resolve();
+    if (this.state.status === 'online') return Promise.resolve();
 
     clearTimeout(this.#retry);
     const controller = new AbortController();
@@ -107,10 +110,9 @@ export class Connection {
     clearTimeout(this.#retry);
     attempt?.controller.abort(why);
     const session = this.#session;
-    await session?.close(why);
+    await session?.sayGoodbye(why);
     await attempt?.done.catch(() => undefined);
-    await session?.ended;
-    if (this.#session === session) this.#session = undefined;
+    if (this.#session === session) this.#end(why);
     if (this.#attempt ?? this.#session) return;
     this.#setState(
       reason ? { status: 'offline', problem: toProblem(reason) } : { status: 'offline' },
@@ -122,25 +124,33 @@ export class Connection {
     this.#online().send(stanza);
   }
 
-  /** Sends, and resolves when the server has confirmed it. Rejects if the link breaks first. */
-  async deliver(stanza: Stanza): Promise<void> {
+  /**
+   * Sends, and resolves when the server has confirmed it. Rejects if the login ends first. Once the
+   * signal aborts, it is not sent again over a resumed stream.
+   */
+  async deliver(stanza: Stanza, signal?: AbortSignal): Promise<void> {
     const session = this.#online();
-    if (session.hasAcks) {
-      await session.whileOpen<undefined>((resolve) =>
-        session.send(stanza, () => resolve(undefined)),
-      );
+    if (session.login.acks) {
+      await session.whileOpen<undefined>((resolve, reject) => {
+        signal?.addEventListener('abort', () => reject(signal.reason as Error));
+        session.send(stanza, { confirm: () => resolve(undefined), signal });
+      });
       return;
     }
     session.send(stanza);
-    // A server handles stanzas in order, so any answer to this one confirms the one before.
-    await unlessRefused(
-      this.requests.ask(Iq.get(xml('ping', { xmlns: 'urn:xmpp:ping' }), this.jid.domain)),
-    );
+    // A server handles stanzas in order, so any answer to this one confirms the one before. If none
+    // comes, the link is found dead before this deadline.
+    await unlessRefused(this.requests.ask(ping(this.jid.domain), 100 * this.#deadlineMs));
+  }
+
+  /** Whether a stanza can be sent now. */
+  get isUp(): boolean {
+    return this.#session?.isUp ?? false;
   }
 
   /** Whether the server offered this stream feature at the present login. */
   offers(name: string, namespace: string): boolean {
-    return this.#session?.features.getChild(name, namespace) !== undefined;
+    return this.#session?.login.features.getChild(name, namespace) !== undefined;
   }
 
   /** Throws if the stanza is over the limit that the server stated last. */
@@ -150,37 +160,54 @@ export class Connection {
 
   #online(): Session {
     if (this.#session) return this.#session;
-    throw new NatterError('offline', 'Natter is offline. Try again when it has connected.');
+    throw offline();
   }
 
   async #try(settings: LoginSettings, signal: AbortSignal): Promise<void> {
-    const { log, stored, setUp, network = SYSTEM_NETWORK } = this.options;
-    const deadlineMs = this.#deadlineMs;
-    const login = await reach(this.#fullJid, settings, { network, deadlineMs, log, signal });
-    const isClaimed = this.requests.isClaimed;
-    const session = new Session(login, { stanzas: this.stanzas, log, stored, isClaimed });
+    const { jid, log, stored, setUp, network = SYSTEM_NETWORK } = this.options;
+    const previous = this.#session;
+    const request = { jid, password: settings.password, stored, previous: previous?.login };
+    const login = await reach(request, settings, {
+      network,
+      deadlineMs: this.#deadlineMs,
+      log,
+      signal,
+    });
+    const isResumed = previous !== undefined && login.acks === previous.login.acks;
+    if (!isResumed) {
+      this.#end(previous?.login.stream.reason ?? offline());
+      // Lets whoever was waiting on the old login hear of its end before the new one begins.
+      await setImmediate();
+    }
+
+    const { isClaimed } = this.requests;
+    const session = isResumed
+      ? previous
+      : new Session(login, { stanzas: this.stanzas, log, isClaimed });
+    this.#session = session;
+    this.#maxStanzaBytes = login.maxStanzaBytes;
     try {
+      session.attach(login);
       signal.throwIfAborted();
-      this.#session = session;
-      this.#maxStanzaBytes = session.maxStanzaBytes;
-      session.start();
-      await setUp();
+      const lost = login.stream.ended.then((reason) => Promise.reject(reason));
+      await Promise.race([lost, isResumed ? Promise.resolve() : setUp()]);
       signal.throwIfAborted();
     } catch (error) {
-      this.#session = undefined;
-      session.destroy(NatterError.from(toProblem(error)));
-      throw error;
+      const reason = login.stream.reason ?? NatterError.from(toProblem(error));
+      this.#end(reason);
+      throw reason;
     }
+    log.info(`${isResumed ? 'Resumed' : 'Online'} as ${this.jid.toString()}.`);
   }
 
   #watch(settings: LoginSettings): void {
     const since = Date.now();
-    void this.#session?.ended.then((reason) => {
-      this.#session = undefined;
+    void this.#session?.login.stream.ended.then((reason) => {
       if (Date.now() - since >= STEADY_MS) this.#failures = 0;
+      if (reason.code !== 'connection-lost' || !this.#session?.login.acks?.canResume)
+        this.#end(reason);
       this.#failed(reason, settings);
     });
-    this.options.log.info(`Online as ${this.jid.toString()}.`);
     this.#setState({ status: 'online' });
   }
 
@@ -189,12 +216,21 @@ export class Connection {
     if (problem.code === 'closed') return;
     this.options.log.warn(problem.message);
     if (!this.#keepTrying || !PASSING.includes(problem.code)) {
+      this.#end(NatterError.from(problem));
       this.#setState({ status: 'offline', problem });
       return;
     }
     const pause = (this.options.backoff ?? backoffMs)(++this.#failures);
     this.#retry = setTimeout(() => void this.connect(settings).catch(() => undefined), pause);
     this.#setState({ status: 'waiting', problem });
+  }
+
+  #end(reason: NatterError): void {
+    const session = this.#session;
+    if (!session) return;
+    this.#session = undefined;
+    session.end(reason);
+    this.options.tearDown();
   }
 
   #setState(state: ConnectionState): void {

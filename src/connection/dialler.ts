@@ -2,7 +2,9 @@ import { Resolver } from 'node:dns/promises';
 import type { SrvRecord } from 'node:dns';
 import { isIP, Socket } from 'node:net';
 import * as tls from 'node:tls';
+import type { ProxySettings } from '../model/connection';
 import { NatterError, systemCode } from '../model/problem';
+import { tunnel, usesProxy } from './proxy';
 import { checkCertificate, type Trust } from './trust';
 
 /** The outside world. */
@@ -28,12 +30,20 @@ export class Dialler {
   constructor(
     readonly network: Network,
     private readonly trust: Trust,
+    private readonly proxy: ProxySettings | undefined,
     readonly signal: AbortSignal,
     /** How long one step may take. */
     readonly deadlineMs: number,
   ) {}
 
-  async tcp(host: string, port: number): Promise<Socket> {
+  tcp(host: string, port: number): Promise<Socket> {
+    const { proxy } = this;
+    return proxy && usesProxy(proxy, host, port)
+      ? tunnel(proxy, host, port, this)
+      : this.direct(host, port);
+  }
+
+  async direct(host: string, port: number): Promise<Socket> {
     const socket = this.network.connect(host, port);
     try {
       await this.until(socket, 'connect', () => socket.destroy());
@@ -72,7 +82,7 @@ export class Dialler {
       const finish = (): void => {
         clearTimeout(timer);
         this.signal.removeEventListener('abort', onAbort);
-        emitter.off('close', onClose);
+        emitter.off('close', onClose).off('error', fail);
         waiting = false;
       };
       const fail = (error: unknown): void => {
@@ -87,7 +97,8 @@ export class Dialler {
       const timer = setTimeout(failWith('ETIMEDOUT'), this.deadlineMs);
       let waiting = true;
 
-      // This listener stays: an error that nobody hears would end the process.
+      // An error that nobody hears would end the process.
+      if (!emitter.listeners('error').includes(ignore)) emitter.on('error', ignore);
       emitter.on('error', fail).once('close', onClose);
       emitter.once(event, (value: Value) => {
         finish();
@@ -97,6 +108,10 @@ export class Dialler {
       else this.signal.addEventListener('abort', onAbort);
     });
   }
+}
+
+function ignore(): void {
+  // Whoever uses the socket next learns of its end from `close`.
 }
 
 function cannotReach(host: string, port: number, error: unknown): NatterError {

@@ -58,7 +58,11 @@ export class TcpLink extends EventEmitter implements Link {
   }
 
   #listenTo(socket: Socket): Socket {
-    return socket.on('data', this.#onData).on('error', this.#onError).on('close', this.#onClose);
+    return socket
+      .on('data', this.#onData)
+      .on('error', this.#onError)
+      .on('close', this.#onClose)
+      .resume();
   }
 }
 

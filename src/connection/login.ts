@@ -3,7 +3,7 @@ import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { CLIENT_NS, xml, type Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';
-import { enableAcks } from './acks';
+import { Acks, offersAcks } from './acks';
 import type { Dialler } from './dialler';
 import { TcpLink } from './link';
 import { authenticate } from './sasl';
@@ -21,17 +21,26 @@ export interface Login {
   jid: Jid;
   /** What the server offered after authentication. */
   features: Element;
-  acksEnabled: boolean;
+  acks: Acks | undefined;
   maxStanzaBytes: number;
+}
+
+export interface LoginRequest {
+  jid: Jid;
+  password: string;
+  /** Resolves when all that was received so far is on disk, and rejects if it is not. */
+  stored: () => Promise<void>;
+  /** A login whose link broke. If the server still has its session, that goes on. */
+  previous: Login | undefined;
 }
 
 /** TLS, then authentication, then the rest. No server can talk it into another order. */
 export async function login(
   stream: Stream,
-  jid: Jid,
-  password: string,
+  request: LoginRequest,
   dialler: Dialler,
 ): Promise<Login> {
+  const { jid, password, previous } = request;
   let features = await stream.open();
   if (!stream.link.secure) {
     await startTls(stream, features, jid, dialler);
@@ -40,17 +49,22 @@ export async function login(
   await authenticate(stream, features, jid.bare, password);
   features = await stream.open();
 
+  if (previous?.acks?.canResume && offersAcks(features) && (await previous.acks.resume(stream))) {
+    return { ...previous, stream };
+  }
+
   const bound = await bind(stream, jid);
   const session = features.getChild('session', SESSION_NS);
   if (session && !session.getChild('optional', SESSION_NS)) {
     await set(stream, xml('session', { xmlns: SESSION_NS }));
   }
+  const acks = new Acks(stream, request.stored);
   const stated = features.getChild('limits', LIMITS_NS)?.getChild('max-bytes', LIMITS_NS);
   return {
     stream,
     jid: bound,
     features,
-    acksEnabled: await enableAcks(stream, features),
+    acks: offersAcks(features) && (await acks.enable()) ? acks : undefined,
     maxStanzaBytes: Number(stated?.getText()) || LIMITS.outgoingStanzaBytes,
   };
 }

@@ -1,11 +1,10 @@
 import type { LoginSettings } from '../model/connection';
 import type { Log } from '../model/log';
 import { NatterError, type ProblemCode } from '../model/problem';
-import type { Jid } from '../stanza/jid';
 import { Dialler, type Network } from './dialler';
 import { findEndpoints, parseEndpoint, tryParseEndpoint, type Endpoint } from './endpoints';
 import { openLink } from './link';
-import { login, type Login } from './login';
+import { login, type Login, type LoginRequest } from './login';
 import { Stream } from './stream';
 import { Redirect } from './stream-error';
 import { loadTrust } from './trust';
@@ -31,22 +30,28 @@ const MOST_REDIRECTS = 3;
 
 /** Finds the account's server and signs in, trying each place where it may be. */
 export async function reach(
-  jid: Jid,
+  request: LoginRequest,
   settings: LoginSettings,
   options: ReachOptions,
 ): Promise<Login> {
   const { network, signal, deadlineMs, log } = options;
-  const dialler = new Dialler(network, await loadTrust(settings), signal, deadlineMs);
+  const dialler = new Dialler(
+    network,
+    await loadTrust(settings),
+    settings.proxy,
+    signal,
+    deadlineMs,
+  );
   const endpoints =
     settings.server === undefined
-      ? findEndpoints(jid.asciiDomain, dialler)
+      ? findEndpoints(request.jid.asciiDomain, dialler)
       : [parseEndpoint(settings.server)];
 
   const failures: NatterError[] = [];
   for await (const endpoint of endpoints) {
     try {
       log.info(`Connecting to ${endpoint.host}, port ${endpoint.port} (${endpoint.transport}).`);
-      return await signIn(endpoint, jid, settings.password, dialler);
+      return await signIn(endpoint, request, dialler);
     } catch (error) {
       if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
       log.info(error.message);
@@ -59,11 +64,11 @@ export async function reach(
 
 async function signIn(
   endpoint: Endpoint,
-  jid: Jid,
-  password: string,
+  request: LoginRequest,
   dialler: Dialler,
   redirects = 0,
 ): Promise<Login> {
+  const { jid } = request;
   const { signal, deadlineMs } = dialler;
   const webSocket = endpoint.transport === 'websocket';
   const link = await openLink(endpoint, jid.asciiDomain, dialler);
@@ -72,7 +77,7 @@ async function signIn(
   signal.addEventListener('abort', callOff);
   try {
     signal.throwIfAborted();
-    return await login(stream, jid, password, dialler);
+    return await login(stream, request, dialler);
   } catch (error) {
     link.destroy();
     // A WebSocket's host vouches for itself, so only the other transports may be sent elsewhere.
@@ -80,7 +85,7 @@ async function signIn(
     const follow = error instanceof Redirect && !webSocket && redirects < MOST_REDIRECTS;
     const next = follow ? tryParseEndpoint(`${scheme}://${error.authority}`) : undefined;
     if (!next) throw error;
-    return await signIn(next, jid, password, dialler, redirects + 1);
+    return await signIn(next, request, dialler, redirects + 1);
   } finally {
     signal.removeEventListener('abort', callOff);
   }

@@ -35,12 +35,12 @@ export class Requests {
       return await session.whileOpen<Iq>((resolve, reject) => {
         const reply = this.stanzas.on(
           'iq',
-          [{ id, type: ['result', 'error'] }, ({ from }) => mayAnswer(from, to, session.jid)],
+          [{ id, type: ['result', 'error'] }, ({ from }) => mayAnswer(from, to, session.login.jid)],
           (iq) => (iq.error ? reject(iq.error) : resolve(iq)),
           { once: true },
         );
         const timer = setTimeout(() => {
-          const whom = to?.toString() ?? session.jid.domain;
+          const whom = to?.toString() ?? session.login.jid.domain;
           reject(new NatterError('timeout', `${whom} did not answer in time.`));
         }, deadlineMs);
         tidy = () => {

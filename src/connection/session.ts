@@ -1,21 +1,19 @@
 import { formatBytes } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
+import { xml } from '../stanza/element';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import { readStanza } from '../stanza/read-stanza';
 import type { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
-import { Acks } from './acks';
+import type { Unconfirmed } from './acks';
 import type { Login } from './login';
-import type { Stream } from './stream';
 import type { Incoming } from './stream-parser';
 
 export interface SessionOptions {
   stanzas: StanzaRouter;
   log: Log;
-  /** Resolves when all that was received so far is on disk, and rejects if it is not. */
-  stored: () => Promise<void>;
   /** Whether a handler has undertaken to answer this request. */
   isClaimed: (request: Iq) => boolean;
 }
@@ -31,47 +29,49 @@ export function toWire(stanza: Stanza, maxBytes: number): string {
   );
 }
 
-/** Stanzas in and out of one signed-in stream. There is no other way for one to cross. */
+export function offline(): NatterError {
+  return new NatterError('offline', 'Natter is offline. Try again when it has connected.');
+}
+
+export function ping(domain: string): Iq {
+  return Iq.get(xml('ping', { xmlns: 'urn:xmpp:ping' }), domain);
+}
+
+/** Stanzas in and out of one login, which may last over several streams. None crosses any other way. */
 export class Session {
-  readonly jid: Jid;
-  readonly features: Login['features'];
-  readonly maxStanzaBytes: number;
-  readonly ended: Promise<NatterError>;
-  readonly #stream: Stream;
-  readonly #acks: Acks | undefined;
   readonly #waiting = new Set<(reason: NatterError) => void>();
 
   constructor(
-    login: Login,
+    public login: Login,
     private readonly options: SessionOptions,
-  ) {
-    this.jid = login.jid;
-    this.features = login.features;
-    this.maxStanzaBytes = login.maxStanzaBytes;
-    this.#stream = login.stream;
-    this.#acks = login.acksEnabled ? new Acks(login.stream, options.stored) : undefined;
-    this.ended = login.stream.ended.then((reason) => {
-      for (const fail of this.#waiting) fail(reason);
-      return reason;
+  ) {}
+
+  get isUp(): boolean {
+    return this.login.stream.reason === undefined;
+  }
+
+  /** Starts to use a stream: its first, or one on which the server has resumed it. */
+  attach(login: Login): void {
+    const { stream, acks, jid } = (this.login = login);
+    stream.pulse.watch({
+      probe: () => (acks ? acks.ask() : stream.write(ping(jid.domain).element)),
+      isWaiting: () => acks?.awaitsConfirmation ?? this.#waiting.size > 0,
+      onDead: () =>
+        stream.destroy(new NatterError('connection-lost', `${jid.domain} stopped answering.`)),
     });
+    stream.listen((item) => this.#receive(item));
   }
 
-  start(): void {
-    this.#stream.listen((item) => this.#receive(item));
+  /** Throws while there is no stream. `confirm` is called only if the login has `acks`. */
+  send(stanza: Stanza, confirmation: Omit<Unconfirmed, 'text'> = {}): void {
+    const { stream, acks, maxStanzaBytes } = this.login;
+    if (!this.isUp) throw offline();
+    const text = toWire(stanza, maxStanzaBytes);
+    if (acks) acks.send({ text, ...confirmation });
+    else stream.write(text);
   }
 
-  get hasAcks(): boolean {
-    return this.#acks !== undefined;
-  }
-
-  /** Throws if the stream has ended. `confirm` is called only on a stream that `hasAcks`. */
-  send(stanza: Stanza, confirm?: () => void): void {
-    this.#stream.checkOpen();
-    this.#stream.write(toWire(stanza, this.maxStanzaBytes));
-    this.#acks?.countSent(confirm);
-  }
-
-  /** A promise that rejects if the stream ends first. */
+  /** A promise that rejects if the session ends first. */
   async whileOpen<Value>(
     begin: (resolve: (value: Value) => void, reject: (error: Error) => void) => void,
   ): Promise<Value> {
@@ -86,22 +86,24 @@ export class Session {
     }
   }
 
-  async close(reason: NatterError): Promise<void> {
-    await this.#acks?.acknowledge();
-    await this.#stream.close(reason);
+  async sayGoodbye(reason: NatterError): Promise<void> {
+    await this.login.acks?.acknowledge();
+    await this.login.stream.close(reason);
   }
 
-  destroy(reason: NatterError): void {
-    this.#stream.destroy(reason);
+  /** For good: it will not be resumed. */
+  end(reason: NatterError): void {
+    this.login.stream.destroy(reason);
+    for (const fail of this.#waiting) fail(reason);
   }
 
   #receive({ element, dropped }: Incoming): void {
     const stanza = element && readStanza(element);
     if (element && !stanza) {
-      this.#acks?.read(element);
+      this.login.acks?.read(element);
       return;
     }
-    this.#acks?.countReceived();
+    this.login.acks?.countReceived();
 
     const { from } = element?.attrs ?? {};
     // No `from` means the user's own server, so an unreadable one must not pass for none.

@@ -2,6 +2,7 @@ import { client, type Entity } from '@xmpp/client';
 import { NatterError, systemCode } from '../model/problem';
 import { serialize, type Element } from '../stanza/element';
 import type { Link } from './link';
+import { Pulse } from './pulse';
 import { streamError } from './stream-error';
 import { StreamParser, STREAMS_NS, type Incoming } from './stream-parser';
 
@@ -17,9 +18,11 @@ const MOST_UNREAD = 1000;
 export class Stream {
   /** Resolves with the reason once the stream has ended. */
   readonly ended: Promise<NatterError>;
+  readonly pulse: Pulse;
   readonly #entity: Entity;
   #announceEnd: (reason: NatterError) => void = () => undefined;
   #reason: NatterError | undefined;
+  #destroyed = false;
   #unread: Incoming[] = [];
   #wake: (() => void) | undefined;
   #listener: ((item: Incoming) => void) | undefined;
@@ -31,13 +34,17 @@ export class Stream {
     private readonly deadlineMs: number,
   ) {
     this.ended = new Promise((resolve) => (this.#announceEnd = resolve));
+    this.pulse = new Pulse(deadlineMs);
+    link.on('data', () => this.pulse.heard());
     const lost = (error?: unknown): void => {
       const code = systemCode(error);
       this.#lose(`The connection to ${domain} was lost${code ? ` (${code})` : ''}.`);
     };
     const reader = {
       incoming: (item: Incoming) => this.#receive(item),
-      broken: (why: string) => this.#lose(`What ${domain} sent cannot be read: ${why}.`),
+      // Not a lost connection, which would be resumed and so bring the same bytes again.
+      broken: (why: string) =>
+        this.destroy(new NatterError('unreachable', `What ${domain} sent cannot be read: ${why}.`)),
     };
 
     const service = webSocket ? 'wss://stream' : 'xmpp://stream';
@@ -65,9 +72,9 @@ export class Stream {
     return this.next((element) => element.is('features', STREAMS_NS));
   }
 
-  /** Throws the reason if the stream has ended, or is closing. */
-  checkOpen(): void {
-    if (this.#reason) throw this.#reason;
+  /** Why it has ended, or is closing. */
+  get reason(): NatterError | undefined {
+    return this.#reason;
   }
 
   /** Writes to a stream that has ended are lost; `ended` tells of that. */
@@ -120,6 +127,8 @@ export class Stream {
 
   destroy(reason: NatterError): void {
     this.#reason ??= reason;
+    this.#destroyed = true;
+    this.pulse.stop();
     this.link.destroy();
     this.#wake?.();
     this.#announceEnd(this.#reason);
@@ -130,6 +139,8 @@ export class Stream {
   }
 
   #receive(item: Incoming): void {
+    // Once a stream has been given up, its count of stanzas may be on its way to the next.
+    if (this.#destroyed) return;
     if (item.element?.is('error', STREAMS_NS)) this.destroy(streamError(item.element, this.domain));
     else if (this.#listener) this.#listener(item);
     else if (this.#unread.length >= MOST_UNREAD) this.#lose(`${this.domain} flooded the sign-in.`);

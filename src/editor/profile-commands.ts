@@ -44,7 +44,7 @@ export function profileCommands({ directory, icons, account }: CommandContext): 
         title: 'Set Nickname',
         prompt: 'The name that others see. Anyone who has your address can read it.',
         value: directory.profiles.get(directory.address ?? '')?.nickname,
-        check: (text) => handle.setNickname(text),
+        check: (text) => handle.setNickname(text).then(() => confirm('nickname')),
       });
     },
 
@@ -69,8 +69,13 @@ export function profileCommands({ directory, icons, account }: CommandContext): 
       await vscode.window.withProgress(options, async () =>
         handle.setAvatar(await vscode.workspace.fs.readFile(file)),
       );
+      confirm('avatar');
     },
 
     removeAvatar: async () => (await account()).setAvatar(),
   };
+}
+
+function confirm(what: string): void {
+  vscode.window.setStatusBarMessage(`$(check) Your ${what} is published.`, 5000);
 }

@@ -83,7 +83,7 @@ export function avatars(
     const lane = turn++ % AT_ONCE;
     await (lanes[lane] = (lanes[lane] ?? Promise.resolve()).then(follow, follow));
   });
-  context.onOffline(() => refused.clear());
+  context.onLogout(() => refused.clear());
 
   return {
     async publish(file) {

@@ -66,7 +66,7 @@ export function capabilities(
     asking.set(ver, queue);
     if (queue.push(from) === 1) void learn(ver, node, queue);
   });
-  context.onOffline(() => devices.clear());
+  context.onLogout(() => devices.clear());
 
   return {
     element: () =>

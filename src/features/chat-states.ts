@@ -35,7 +35,6 @@ export function chatStates(
 ): ChatStates {
   const { envelopes, connection, privacy } = context;
   const partners = new Map<string, Partner>();
-  let online = false;
   context.advertise(CHAT_STATES_NS);
 
   function partnerAt(address: string): Partner {
@@ -88,9 +87,7 @@ export function chatStates(
     else partnerAt(item.conversation).ours = 'active';
   });
 
-  context.onReady(() => (online = true));
-  context.onOffline(() => {
-    online = false;
+  context.onLogout(() => {
     for (const address of [...partners.keys()]) show(address, 'active');
     partners.clear();
   });
@@ -98,7 +95,7 @@ export function chatStates(
   return {
     hasLeft: (address) => partners.get(address)?.theirs === 'gone',
     set(address, chatState) {
-      if (!online || !privacy.sendTyping || !understands(address)) return;
+      if (!connection.isUp || !privacy.sendTyping || !understands(address)) return;
       const partner = partnerAt(address);
       const { ours, thread } = partner;
       // Merely looking at a conversation says nothing, and a stranger is told nothing unanswered.

@@ -45,6 +45,9 @@ export function corrections(
           'Only a message that you sent, with an id, can be edited.',
         );
       }
+      // The other side has nothing to correct.
+      if (message.status === 'failed')
+        return void (await outbox.send(message.conversation, text, id));
       if (text === message.body) return;
       await outbox.post({
         ...outbox.compose(message.conversation, text, target),

@@ -51,6 +51,7 @@ export function toEnvelope(
   message: Message,
   own: Jid,
   known: Pick<Envelope, 'source' | 'ids' | 'place'>,
+  stamp?: number,
 ): Envelope | undefined {
   const { from, to } = message;
   if (message.isGroupchat || (message.attr('from') !== undefined && !from)) return undefined;
@@ -62,7 +63,7 @@ export function toEnvelope(
 
   const sender = isOwn ? own.toString() : (from?.bare.toString() ?? own.domain);
   const arrivedAt = Date.now();
-  const latest = known.place?.at ?? arrivedAt;
+  const latest = stamp ?? arrivedAt;
   return {
     ...known,
     conversation: isOwn ? (to?.bare ?? own).toString() : sender,

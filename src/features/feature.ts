@@ -1,7 +1,7 @@
 import type { Connection } from '../connection/connection';
 import type { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
-import type { Change, Committed, Stored } from '../model/change';
+import type { Change, Committed, OutboxItem, Stored } from '../model/change';
 import type { ChatMessage } from '../model/chat';
 import type { Log } from '../model/log';
 import type { Envelope, Leaving } from './envelope';
@@ -19,7 +19,15 @@ export interface EnvelopeChannels {
 export interface FeatureContext {
   connection: Pick<
     Connection,
-    'jid' | 'stanzas' | 'requests' | 'send' | 'deliver' | 'checkSize' | 'offers'
+    | 'jid'
+    | 'resource'
+    | 'stanzas'
+    | 'requests'
+    | 'send'
+    | 'deliver'
+    | 'checkSize'
+    | 'offers'
+    | 'isUp'
   >;
   envelopes: Dispatcher<EnvelopeChannels>;
   /** The one way in for a source. `alongside` reaches the disk in the same batch. */
@@ -29,6 +37,8 @@ export interface FeatureContext {
   /** Stores changes that came in no envelope. Resolves once they are on disk. */
   commit: (changes: Change[]) => Promise<Committed>;
   stored: Stored;
+  /** What the outbox on disk holds now. */
+  readOutbox: () => Promise<OutboxItem[]>;
   /** A stored message by its local id. Rejects if there is none. */
   lookUp: (id: string) => Promise<{ message: ChatMessage; wireId: string | null }>;
   pictures: {
@@ -49,7 +59,8 @@ export interface FeatureContext {
   log: Log;
   /** Runs after each login, side by side with the other features'. */
   onLogin: (step: () => Promise<void>) => void;
-  /** Runs when all of those have finished, in the order of installation. */
-  onReady: (step: () => void) => void;
-  onOffline: (step: () => void) => void;
+  /** Runs when all of those have finished, and again whenever that login is resumed. */
+  onOnline: (step: () => void) => void;
+  /** Runs when a login has ended for good. A broken link alone does not end it. */
+  onLogout: (step: () => void) => void;
 }

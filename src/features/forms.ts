@@ -8,7 +8,7 @@ import { Jid } from '../stanza/jid';
 import { Message } from '../stanza/message';
 import { STAGES, toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
-import { storeHint } from './hints';
+import { secretHints, storeHint } from './hints';
 import { originId } from './message-ids';
 
 export interface Forms {
@@ -31,13 +31,13 @@ export function forms(context: FeatureContext): Forms {
   return {
     // It skips the outbox, which would put the values of private fields on disk.
     async answer(id, values) {
-      const { form, formAnswer, conversation, thread, parentThread } = (await context.lookUp(id))
-        .message;
-      if (form?.type !== 'form' || formAnswer) {
-        throw new NatterError('bad-input', 'This message has no form that awaits an answer.');
+      const { form, conversation, thread, parentThread } = (await context.lookUp(id)).message;
+      if (form?.type !== 'form') {
+        throw new NatterError('bad-input', 'This message has no form to answer.');
       }
       const answer = values ? 'submit' : 'cancel';
       const fields = values ? form.fields.flatMap((field) => fill(field, values)) : [];
+      const isSecret = fields.some(({ type, values }) => type === 'text-private' && values?.length);
       const wireId = randomUUID();
       const message = Message.create({
         id: wireId,
@@ -46,7 +46,7 @@ export function forms(context: FeatureContext): Forms {
         parentThread,
         chatState: undefined,
         form: { type: answer, fields },
-      }).append(originId(wireId), storeHint());
+      }).append(originId(wireId), ...(isSecret ? secretHints() : [storeHint()]));
       await connection.deliver(message);
 
       message.from = connection.jid;

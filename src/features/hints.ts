@@ -7,3 +7,9 @@ export const HINTS_NS = 'urn:xmpp:hints';
 export function storeHint(): Element {
   return xml('store', { xmlns: HINTS_NS });
 }
+
+/** Asks the servers neither to archive a message nor to copy it to other devices (XEP-0280). */
+export function secretHints(): Element[] {
+  const hints = ['no-permanent-store', 'no-copy'].map((name) => xml(name, { xmlns: HINTS_NS }));
+  return [...hints, xml('private', { xmlns: 'urn:xmpp:carbons:2' })];
+}

@@ -43,11 +43,10 @@ export function installFeatures(context: FeatureContext): Features {
   const abilities = capabilities(context, server, contacts);
   const events = personalEvents(context, contacts);
   const people = profiles(context);
-  // After a login the user appears, then what waited goes out, and then the archive is asked, so
-  // that its answer has those messages in their places.
+  // After a login the user appears, then the archive is asked, and then what waited goes out.
   const presences = presence(context, abilities);
-  const out = outbox(context);
   const history = sync(context, server);
+  const out = outbox(context, history);
   live(context, server);
   carbons(context, server);
   text(context);

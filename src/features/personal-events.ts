@@ -34,7 +34,7 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
   const watchers = new Map<string, Watcher>();
   /** Those who were asked since the last login. */
   const asked = new Set<string>();
-  context.onOffline(() => asked.clear());
+  context.onLogout(() => asked.clear());
 
   connection.stanzas.before([instanceOf(PubSubEvent)], async (event) => {
     const from = event.from ?? connection.jid;

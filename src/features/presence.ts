@@ -27,7 +27,8 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
   /** By bare address, then by resource. */
   const people = new Map<string, Map<string, Device>>();
   let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
-  let online = false;
+  /** The status that the server has from this login. */
+  let announced: OwnStatus | undefined;
 
   connection.stanzas.on('presence', [{ type: ['available', 'unavailable', 'error'] }], (stanza) => {
     const { from, show, status } = stanza;
@@ -53,12 +54,13 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
     return Presence.create({ show, status: text }).append(capabilities.element());
   }
 
-  context.onReady(() => {
-    online = true;
-    connection.send(toStanza(own));
-  });
-  context.onOffline(() => {
-    online = false;
+  function announce(): void {
+    if (announced !== own && connection.isUp) connection.send(toStanza((announced = own)));
+  }
+
+  context.onOnline(announce);
+  context.onLogout(() => {
+    announced = undefined;
     for (const address of people.keys()) personChanged(address);
     people.clear();
   });
@@ -78,11 +80,10 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
       const status = text?.trim()
         ? { availability, text: text.trim().slice(0, 1000) }
         : { availability };
-      const stanza = toStanza(status);
       await context.commit([{ kind: 'memory', values: { ownStatus: status } }]);
       own = status;
       context.emit({ kind: 'own-status', status });
-      if (online) connection.send(stanza);
+      if (announced) announce();
     },
   };
 }

@@ -21,6 +21,13 @@ export function receipts(context: FeatureContext, roster: Roster): void {
     envelope.changes.push({ kind: 'status', conversation, target, status: 'delivered', place });
   });
 
+  /** The link may break between a message's arrival and its reaching the disk. */
+  const owed: Message[] = [];
+  function pay(): void {
+    if (connection.isUp) for (const receipt of owed.splice(0)) connection.send(receipt);
+  }
+  context.onOnline(pay);
+
   // A receipt shows that the user is online, so it goes only to those who may know that.
   envelopes.on(
     'news',
@@ -28,12 +35,13 @@ export function receipts(context: FeatureContext, roster: Roster): void {
     ({ message, sender, ids }) => {
       if (!privacy.sendReceipts || !roster.mayWatch(sender) || ids.id === undefined) return;
       const type = message.isChat ? 'chat' : 'normal';
-      connection.send(
+      owed.push(
         Message.create({ to: message.from?.bare, type, chatState: undefined }).append(
           xml('received', { xmlns: NS, id: ids.id }),
           storeHint(),
         ),
       );
+      pay();
     },
   );
 }

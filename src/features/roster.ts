@@ -9,7 +9,7 @@ import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
 import { unlessRefused } from '../connection/refusal';
 
-const NS = 'jabber:iq:roster';
+export const ROSTER_NS = 'jabber:iq:roster';
 const VERSIONING_NS = 'urn:xmpp:features:rosterver';
 const SUBSCRIPTIONS = ['none', 'to', 'from', 'both'] as const;
 
@@ -29,12 +29,12 @@ export function roster(context: FeatureContext): Roster {
   let version = stored.memory.rosterVersion;
 
   async function set(item: Element): Promise<void> {
-    await connection.requests.ask(Iq.set(xml('query', { xmlns: NS }, item)));
+    await connection.requests.ask(Iq.set(xml('query', { xmlns: ROSTER_NS }, item)));
   }
 
   async function apply(query: Element, whole: boolean): Promise<void> {
     const change: RosterChange = { kind: 'roster', whole, items: [], removed: [] };
-    for (const element of query.getChildren('item', NS)) {
+    for (const element of query.getChildren('item', ROSTER_NS)) {
       const address = Jid.fromWire(element.attrs.jid)?.bare.toString();
       if (address === undefined) continue;
       if (element.attrs.subscription === 'remove') change.removed.push(address);
@@ -55,13 +55,13 @@ export function roster(context: FeatureContext): Roster {
   context.onLogin(async () => {
     const ver = connection.offers('ver', VERSIONING_NS) ? (version ?? '') : undefined;
     const reply = await unlessRefused(
-      connection.requests.ask(Iq.get(xml('query', { xmlns: NS, ver }))),
+      connection.requests.ask(Iq.get(xml('query', { xmlns: ROSTER_NS, ver }))),
     );
     // An empty reply means that the stored roster stands, and that any changes follow as pushes.
     if (reply?.payload) await apply(reply.payload, true);
   });
 
-  connection.requests.answer('set', 'query', NS, async ({ from }, query) => {
+  connection.requests.answer('set', 'query', ROSTER_NS, async ({ from }, query) => {
     if (from && !from.equals(connection.jid)) {
       log.warn(`Ignored a roster push from ${JSON.stringify(from)}.`);
       throw new StanzaError('service-unavailable', 'cancel');
@@ -88,7 +88,7 @@ export function roster(context: FeatureContext): Roster {
 function readItem(address: string, element: Element): RosterItem {
   const { subscription, ask } = element.attrs;
   const name = element.attrs.name?.trim();
-  const groups = element.getChildren('group', NS).map((group) => group.getText());
+  const groups = element.getChildren('group', ROSTER_NS).map((group) => group.getText());
   return {
     address,
     ...(name && { name }),

@@ -1,8 +1,9 @@
 /** Asking for presence, and being asked (RFC 6121, section 3). */
+import { child } from '../stanza/child';
 import { Jid } from '../stanza/jid';
 import { Presence, type PresenceType } from '../stanza/presence';
 import type { FeatureContext } from './feature';
-import type { Roster } from './roster';
+import { ROSTER_NS, type Roster } from './roster';
 
 export interface Subscriptions {
   /** The server repeats these at each login until they are answered, so they are not stored. */
@@ -32,7 +33,14 @@ export function subscriptions(context: FeatureContext, roster: Roster): Subscrip
     announce();
   });
 
-  context.onOffline(() => {
+  // It may have been accepted on another device.
+  connection.stanzas.after([child('query', ROSTER_NS)], () => {
+    const answered = [...asking].filter((address) => roster.mayWatch(address));
+    for (const address of answered) asking.delete(address);
+    if (answered.length > 0) announce();
+  });
+
+  context.onLogout(() => {
     asking.clear();
     announce();
   });

@@ -3,10 +3,15 @@ import type { SyncCursor, SyncMark } from '../model/sync';
 import { StanzaError } from '../stanza/stanza-error';
 import type { Archived, ArchivePage, ArchiveQuery } from './archive-query';
 
+const SETTLING_MS = 10_000;
+const MOST_UNSETTLED = 500;
+
 /** One page, and where the cursor stands once it is stored. */
 export interface Step {
   /** Oldest first, each with its place. */
-  placed: (Archived & SyncMark)[];
+  placed: (Archived & Required<SyncMark>)[];
+  /** Its numbers replace those that an earlier pass gave the same results. */
+  recounts?: boolean;
   cursor: SyncCursor;
   total: number | undefined;
   done: boolean;
@@ -32,23 +37,50 @@ function place(results: Archived[], mark: SyncMark | undefined, way: 1 | -1): St
   const placed = outwards.map((result) => {
     const stamp = result.stamp ?? at ?? Date.now();
     at = at === undefined || way * (stamp - at) > 0 ? stamp : at;
-    return { ...result, at, seq: (seq += way) };
+    return { ...result, stamp, at, seq: (seq += way) };
   });
   return way === 1 ? placed : placed.reverse();
 }
 
 function markAt(id: string | undefined, nearest: SyncMark | undefined): SyncMark | undefined {
-  return id === undefined ? undefined : { id, at: nearest?.at ?? 0, seq: nearest?.seq ?? 0 };
+  // Going on from a stamp in the future would skip all that comes before then.
+  const stamp = nearest?.stamp === undefined ? undefined : Math.min(nearest.stamp, Date.now());
+  return id === undefined ? undefined : { id, at: nearest?.at, stamp, seq: nearest?.seq ?? 0 };
 }
 
-export async function stepForwards(query: ArchiveQuery, cursor: SyncCursor): Promise<Step> {
-  const { newest } = cursor;
-  const page = await orByTime(query({ after: newest?.id }), () => query({ start: newest?.at }));
-  const placed = place(page.results, newest, 1);
-  const mark = markAt(page.last, placed.at(-1) ?? newest) ?? newest;
-  // A server that neither finishes nor moves on would be asked for ever.
-  const done = page.complete || mark?.id === newest?.id;
-  return { placed, cursor: { ...cursor, newest: mark }, total: page.total, done };
+/**
+ * Gives the pages after the cursor, one at each call. The cursor stays a little behind the newest
+ * result: ejabberd gives a message its place before it stores it, so one can turn up behind a page
+ * that was already fetched.
+ */
+export function stepsForwards(query: ArchiveQuery, start: SyncCursor): () => Promise<Step> {
+  let cursor = start;
+  let position = start.newest;
+  let recounts = true;
+  const unsettled: SyncMark[] = [];
+
+  return async () => {
+    const from = position;
+    let base = from;
+    const page = await orByTime(query({ after: from?.id }), () => {
+      // There is no telling what else has gone, so the numbers go on from the highest so far.
+      base = cursor.furthest ?? from;
+      recounts = false;
+      return query({ start: from?.stamp });
+    });
+    const placed = place(page.results, base, 1);
+    position = markAt(page.last, placed.at(-1) ?? base) ?? from;
+
+    unsettled.push(...placed.flatMap((result) => markAt(result.id, result) ?? []));
+    const settledBy = (position?.stamp ?? 0) - SETTLING_MS;
+    const settled = unsettled.findLastIndex(({ stamp = 0 }) => stamp <= settledBy) + 1;
+    const newest = unsettled.splice(0, Math.max(settled, unsettled.length - MOST_UNSETTLED)).at(-1);
+    cursor = { ...cursor, newest: newest ?? cursor.newest, furthest: position };
+
+    // A server that neither finishes nor moves on would be asked for ever.
+    const done = page.complete || position?.id === from?.id;
+    return { placed, recounts, cursor, total: page.total, done };
+  };
 }
 
 /** Without a cursor it fetches the newest page, and makes one. */
@@ -58,11 +90,16 @@ export async function stepBackwards(
 ): Promise<Step> {
   const oldest = cursor?.oldest;
   const page = await orByTime(query({ before: oldest?.id ?? '' }), () =>
-    query({ before: '', end: oldest?.at }),
+    query({ before: '', end: oldest?.stamp }),
   );
   const placed = place(page.results, oldest, -1);
   const mark = markAt(page.first, placed[0] ?? oldest) ?? oldest;
   const complete = page.complete || mark?.id === oldest?.id;
   const newest = cursor ? cursor.newest : markAt(page.last, placed.at(-1));
-  return { placed, cursor: { newest, oldest: mark, complete }, total: page.total, done: complete };
+  return {
+    placed,
+    cursor: { ...cursor, newest, oldest: mark, complete },
+    total: page.total,
+    done: complete,
+  };
 }

@@ -9,7 +9,7 @@ import { toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
 import { readIds } from './message-ids';
 import { unlessRefused } from '../connection/refusal';
-import { stepBackwards, stepForwards, type Step } from './sync-pages';
+import { stepBackwards, stepsForwards, type Step } from './sync-pages';
 
 const RETRY_MS = 60_000;
 const LOSS =
@@ -19,6 +19,23 @@ export interface Sync {
   state(): SyncState;
   /** Resolves when a whole pass that began after the call is stored. It waits out being offline. */
   synced(): Promise<void>;
+  /**
+   * Resolves when this login has stored what the archive holds from that time on, or has found that
+   * it cannot. It is forgotten if the login ends first.
+   */
+  knownSince(time: number): Promise<void>;
+}
+
+interface Login {
+  running: boolean;
+  /** A whole pass has finished, so a resumed stream needs none. */
+  done: boolean;
+  /** All that the archive holds from this time on has been accepted. */
+  knownFrom: number;
+  askers: { time: number; resolve(): void }[];
+  /** The account's archiving preferences have been read. */
+  checked?: boolean;
+  retry?: NodeJS.Timeout;
 }
 
 export function sync(context: FeatureContext, server: Discovery): Sync {
@@ -28,26 +45,52 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
   let state: SyncState = { phase: 'idle' };
   let waiters: { resolve(): void; reject(error: unknown): void }[] = [];
   /** Stands for one login, so that a pass can tell when it has been left behind. */
-  let session: { running: boolean; retry?: NodeJS.Timeout } | undefined;
+  let session: Login | undefined;
+
+  const isUp = (): boolean => connection.isUp;
 
   function show(next: SyncState): void {
     context.emit({ kind: 'sync', state: (state = next) });
   }
 
+  function nowKnown(login: Login, from: number): void {
+    login.knownFrom = Math.min(login.knownFrom, from);
+    const answered = login.askers.filter(({ time }) => time >= login.knownFrom);
+    login.askers = login.askers.filter((asker) => !answered.includes(asker));
+    for (const asker of answered)
+      context.allStored().then(
+        () => asker.resolve(),
+        () => undefined,
+      );
+  }
+
   /** The next page is asked for while the last is being stored, and no further ahead. */
-  async function walk(next: () => Promise<Step>, source: 'missed' | 'old'): Promise<void> {
+  async function walk(
+    login: Login,
+    next: () => Promise<Step>,
+    source: 'missed' | 'old',
+  ): Promise<void> {
     let storing = Promise.resolve();
     let total: number | undefined;
     for (let done = false; !done;) {
       const step = await next();
-      const envelopes = step.placed.flatMap(({ message, id, at, seq }) => {
+      const envelopes = step.placed.flatMap(({ message, id, stamp, at, seq }) => {
         if (!message) return [];
         const ids = { ...readIds(message, undefined), stanzaId: id };
-        return toEnvelope(message, connection.jid, { source, ids, place: { at, seq } }) ?? [];
+        return (
+          toEnvelope(
+            message,
+            connection.jid,
+            { source, ids, place: { at, seq, recounts: step.recounts } },
+            stamp,
+          ) ?? []
+        );
       });
       const moved = JSON.stringify(step.cursor) !== JSON.stringify(cursor);
       cursor = step.cursor;
-      if (moved) context.accept(envelopes, [{ kind: 'memory', values: { syncCursor: cursor } }]);
+      context.accept(envelopes, moved ? [{ kind: 'memory', values: { syncCursor: cursor } }] : []);
+      if (source === 'old' || step.done)
+        nowKnown(login, cursor.complete ? -Infinity : (cursor.oldest?.at ?? Infinity));
       if (source === 'old' && !step.done) {
         const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
         // Some servers count only when they are asked for nothing else.
@@ -62,18 +105,19 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
     await storing;
   }
 
-  async function pass(): Promise<void> {
+  async function pass(login: Login): Promise<void> {
     if (!server.accountHas(MAM_NS)) {
       const reason = `${connection.jid.domain} keeps no message archive, ${LOSS}`;
       show({ phase: 'unavailable', reason });
+      nowKnown(login, -Infinity);
       return tellOnce(reason);
     }
     show({ phase: 'catching-up' });
-    const isFirst = !cursor;
-    if (cursor) await walk(() => stepForwards(query, cursor ?? { complete: true }), 'missed');
-    if (!cursor?.complete) await walk(() => stepBackwards(query, cursor), 'old');
-    if (isFirst) await checkPreferences();
+    if (cursor) await walk(login, stepsForwards(query, cursor), 'missed');
+    if (!cursor?.complete) await walk(login, () => stepBackwards(query, cursor), 'old');
     show({ phase: 'idle' });
+    if (!login.checked) await checkPreferences();
+    login.checked = true;
   }
 
   /** XEP-0441. Some servers archive nothing until the user asks them to. */
@@ -93,18 +137,21 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
 
   async function run(): Promise<void> {
     const mine = session;
-    if (!mine || mine.running) return;
+    if (!mine || mine.running || !isUp()) return;
     clearTimeout(mine.retry);
     mine.running = true;
+    mine.done = false;
     const served = [...waiters];
     try {
-      await pass();
+      await pass(mine);
+      mine.done = true;
       for (const waiter of served) waiter.resolve();
     } catch (error) {
       const { code, message } = toProblem(error);
-      // The next login goes on from the cursor.
-      if (session !== mine || ['connection-lost', 'policy', 'offline', 'closed'].includes(code))
-        return;
+      // The next stream goes on from the cursor.
+      if (session !== mine || !isUp()) return;
+      // An archive that does not answer must not hold up the outbox for ever.
+      nowKnown(mine, -Infinity);
       log.warn(
         `Fetching history failed: ${code === 'unexpected' ? (error as Error).name : message}`,
       );
@@ -121,11 +168,11 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
     if (waiters.length > 0) await run();
   }
 
-  context.onReady(() => {
-    session = { running: false };
-    void run();
+  context.onOnline(() => {
+    session ??= { running: false, done: false, knownFrom: Infinity, askers: [] };
+    if (!session.done || waiters.length > 0) void run();
   });
-  context.onOffline(() => {
+  context.onLogout(() => {
     clearTimeout(session?.retry);
     session = undefined;
     show({ phase: 'idle' });
@@ -133,6 +180,11 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
 
   return {
     state: () => state,
+    knownSince: (time) =>
+      new Promise((resolve) => {
+        session?.askers.push({ time, resolve });
+        if (session) nowKnown(session, Infinity);
+      }),
     synced: () =>
       new Promise((resolve, reject) => {
         waiters.push({ resolve, reject });

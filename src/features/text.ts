@@ -11,11 +11,11 @@ import { SID_NS } from './message-ids';
 /** These are stored in another way, or say nothing about the message itself. */
 const NOT_KEPT = [SID_NS, FORM_NS, CHAT_STATES_NS, 'urn:xmpp:receipts', HINTS_NS];
 
-export function text({ envelopes }: FeatureContext): void {
-  envelopes.on('message', record, STAGES.text);
+export function text({ envelopes, connection }: FeatureContext): void {
+  envelopes.on('message', (envelope) => record(envelope, connection.resource), STAGES.text);
 }
 
-function record(envelope: Envelope): void {
+function record(envelope: Envelope, ownResource: string | undefined): void {
   const { message, direction, details } = envelope;
   const { type, subject, thread, parentThread } = message;
   const body = message.body || plainText(details.rich ?? []);
@@ -35,6 +35,7 @@ function record(envelope: Envelope): void {
     arrivedAt: envelope.arrivedAt,
     place: envelope.place,
     status: direction === 'in' ? 'delivered' : 'sent',
+    fromOtherDevice: direction === 'out' && message.from?.resource !== ownResource,
     old: envelope.source === 'old',
   });
 }

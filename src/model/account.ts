@@ -56,6 +56,8 @@ export interface AccountHandle {
   send(to: string, body: string, inThreadOf?: string): Promise<ChatMessage>;
   correct(id: string, body: string): Promise<void>;
   retry(id: string): Promise<void>;
+  /** Removes a message that is pending. If it had left after all, sync brings it back. */
+  cancel(id: string): Promise<void>;
   /** Submits the form in a message; without values, cancels it. */
   answerForm(id: string, values?: FormValues): Promise<void>;
   setChatState(address: string, state: ChatState): Promise<void>;

@@ -20,6 +20,8 @@ export interface WireIds {
 export interface ArchivePlace {
   at: number;
   seq: number;
+  /** It replaces the place that this same result was given before. */
+  recounts?: boolean;
 }
 
 /** What a message and a correction have in common. */
@@ -47,6 +49,8 @@ export interface NewMessage extends Arrival {
   subject?: string;
   /** The stanza's children that no other field holds, as XML. */
   extra?: string;
+  /** The user sent it from another device. */
+  fromOtherDevice?: boolean;
   /** Puts it in the thread of the message with this local id, or of the `latest` one. */
   inThreadOf?: string;
 }
@@ -72,6 +76,12 @@ export interface StatusChange {
 /** Puts a failed message back in the outbox. */
 export interface RetryChange {
   kind: 'retry';
+  id: string;
+}
+
+/** Removes a message that is pending and was never corrected. */
+export interface CancelChange {
+  kind: 'cancel';
   id: string;
 }
 
@@ -127,6 +137,7 @@ export type Change =
   | Correction
   | StatusChange
   | RetryChange
+  | CancelChange
   | FormAnswerChange
   | ReadChange
   | DraftChange
@@ -140,6 +151,8 @@ export interface Outcome {
   added: ChatMessage[];
   /** Messages that have changed or moved, and old history. */
   updated: ChatMessage[];
+  /** Messages that are no more. */
+  removed: ChatMessage[];
   conversations: Conversation[];
 }
 
@@ -148,6 +161,8 @@ export interface Committed extends Outcome {
   news: number[];
   /** What entered the outbox. */
   queued: OutboxItem[];
+  /** The wire ids of what was taken out of it unsent. */
+  cancelled: string[];
 }
 
 /** A message or a correction that the server has yet to confirm. */
@@ -155,6 +170,7 @@ export interface OutboxItem {
   wireId: string;
   conversation: string;
   body: string;
+  writtenAt: number;
   thread?: string;
   parentThread?: string;
   /** For a correction, the wire id of the original. */

@@ -7,6 +7,15 @@ export interface ConnectionState {
   problem?: Problem;
 }
 
+export interface ProxySettings {
+  /** http://, https:// or socks5://, with a name and password if it needs them. */
+  url: string;
+  /** Domains to reach directly. */
+  exceptions?: string[];
+  /** The value of an HTTP proxy's `Proxy-Authorization` header. */
+  authorization?: string;
+}
+
 export interface LoginSettings {
   password: string;
   /** An xmpp://, xmpps:// or wss:// address. By default the server is found through DNS. */
@@ -15,4 +24,5 @@ export interface LoginSettings {
   trustedCertificates?: string[];
   /** The SHA-256 fingerprint of one certificate to accept even though it does not verify. */
   pinnedCertificate?: string;
+  proxy?: ProxySettings;
 }

@@ -42,7 +42,7 @@ export type ToPanel =
   | { kind: 'unavailable' }
   | { kind: 'older' | 'newer'; from: string; messages: ChatMessage[]; more: boolean }
   | { kind: 'newest'; page: Page }
-  | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[] }
+  | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[]; removed: string[] }
   | { kind: 'header'; header: Header }
   | { kind: 'faces'; theirs: Face; own: Face }
   /** `syncing`: older history may still come. */
@@ -65,5 +65,5 @@ export type FromPanel =
   | { kind: 'form'; id: string; values?: FormValues }
   | { kind: 'older' | 'newer'; from: string }
   | { kind: 'newest' }
-  | { kind: 'seen' | 'retry' | 'versions'; id: string }
+  | { kind: 'seen' | 'retry' | 'cancel' | 'versions'; id: string }
   | { kind: 'addContact' };

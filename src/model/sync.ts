@@ -10,13 +10,18 @@ export type SyncState =
 /** How far the server's archive has been fetched, at one end. */
 export interface SyncMark {
   id: string;
-  at: number;
+  /** The time by which it is ordered. Absent while no result at this end could be read. */
+  at?: number;
+  /** The time to go on from if the server has expired it. */
+  stamp?: number;
   seq: number;
 }
 
 /** All between the two marks is stored. An archive that was empty has neither. */
 export interface SyncCursor {
   newest?: SyncMark;
+  /** The last result fetched, which may be beyond `newest`. */
+  furthest?: SyncMark;
   oldest?: SyncMark;
   /** There is nothing before `oldest`. */
   complete: boolean;

@@ -84,7 +84,8 @@ export class PanelHost {
         void this.#send(message.text, account.correct(message.id, message.text));
         break;
       case 'retry':
-        account.retry(message.id).catch(this.#report);
+      case 'cancel':
+        account[message.kind](message.id).catch(this.#report);
         break;
       case 'versions':
         this.#inTurn(async () => ({
@@ -153,8 +154,9 @@ export class PanelHost {
       const ours = ({ conversation }: ChatMessage): boolean => conversation === this.#address;
       const added = event.added.filter(ours);
       const updated = event.updated.filter(ours);
-      if (added.length + updated.length > 0)
-        this.#inTurn(() => ({ kind: 'changed', added, updated }));
+      const removed = event.removed.filter(ours).map(({ id }) => id);
+      if (added.length + updated.length + removed.length > 0)
+        this.#inTurn(() => ({ kind: 'changed', added, updated, removed }));
       return;
     }
     const account =

@@ -12,7 +12,7 @@ const Input: v.GenericSchema<FromPanel> = v.variant('kind', [
     values: v.optional(v.record(v.string(), v.array(v.string()))),
   }),
   v.object({ kind: v.picklist(['older', 'newer']), from: v.string() }),
-  v.object({ kind: v.picklist(['seen', 'retry', 'versions']), id: v.string() }),
+  v.object({ kind: v.picklist(['seen', 'retry', 'cancel', 'versions']), id: v.string() }),
 ]);
 
 const Identity = v.object({ account: v.string(), address: v.string() });

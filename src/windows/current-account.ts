@@ -6,7 +6,7 @@ import type { Standing } from '../model/standing';
 import { accountAddress } from '../stanza/typed-address';
 import { Passwords, type Keychain } from './passwords';
 import { readSavedAccount, saveAccount, type SavedAccount } from './saved-account';
-import { settingsFor, type RawSettings } from './server-settings';
+import { proxyFor, settingsFor, type RawSettings } from './server-settings';
 
 export interface CurrentAccountOptions {
   storageDir: string;
@@ -159,7 +159,8 @@ export class CurrentAccount {
   }
 
   #loginSettings({ address, pinnedCertificate }: SavedAccount, password: string): LoginSettings {
-    return { password, pinnedCertificate, ...settingsFor(address, this.options.settings()) };
+    const raw = this.options.settings();
+    return { password, pinnedCertificate, proxy: proxyFor(raw), ...settingsFor(address, raw) };
   }
 
   async #open(address: string): Promise<AccountHandle> {

@@ -1,11 +1,18 @@
-import type { LoginSettings } from '../model/connection';
+import type { LoginSettings, ProxySettings } from '../model/connection';
 import { NatterError } from '../model/problem';
 import { Jid } from '../stanza/jid';
 
-/** The two settings as the user wrote them, which may be anything. */
+/** The settings as the user wrote them, which may be anything. */
 export interface RawSettings {
   servers: unknown;
   trustedCertificates: unknown;
+  /** The editor's own `http` settings. */
+  http?: {
+    proxy?: unknown;
+    proxySupport?: unknown;
+    proxyAuthorization?: unknown;
+    noProxy?: unknown;
+  };
 }
 
 export function settingsFor(
@@ -34,4 +41,24 @@ export function settingsFor(
 
 function isListOfText(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((item) => typeof item === 'string');
+}
+
+/** As the editor decides it: by its settings, or else by the environment. */
+export function proxyFor(
+  { http = {} }: RawSettings,
+  env: NodeJS.ProcessEnv = process.env,
+): ProxySettings | undefined {
+  const text = (value: unknown): string => (typeof value === 'string' ? value.trim() : '');
+  const fromEnv = (name: string): string => text(env[name]) || text(env[name.toUpperCase()]);
+  const url = text(http.proxy) || fromEnv('https_proxy') || fromEnv('http_proxy');
+  if (!url || http.proxySupport === 'off') return undefined;
+  const listed =
+    isListOfText(http.noProxy) && http.noProxy.length > 0
+      ? http.noProxy
+      : fromEnv('no_proxy').split(',');
+  return {
+    url,
+    exceptions: listed.filter((name) => name !== ''),
+    authorization: text(http.proxyAuthorization),
+  };
 }

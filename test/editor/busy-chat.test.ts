@@ -17,6 +17,7 @@ import {
   treeRow,
 } from '../support/natter';
 import { startPeer } from '../support/peer';
+import { startProxy } from '../support/proxy';
 import { startProsody } from '../support/servers';
 import { startWorkbench } from '../support/workbench';
 
@@ -69,6 +70,22 @@ describe('from the installed .vsix', () => {
     await runCommand(page, 'Natter: Reconnect');
     await status(page, 'Online');
     await runCommand(page, 'Notifications: Clear All Notifications');
+  });
+
+  it("it connects through the editor's proxy", async () => {
+    const proxy = await startProxy({ 'chat.test:5222': server.port });
+    await editor.setSettings({
+      'natter.servers': { localhost: 'xmpp://chat.test' },
+      'http.proxy': `http://127.0.0.1:${proxy.port}`,
+    });
+    await soon(() => proxy.asked).toContain('chat.test:5222');
+    await status(page, 'Online');
+    await editor.setSettings({
+      'natter.servers': { localhost: server.urls.websocket },
+      'http.proxy': undefined,
+    });
+    await soon(proxy.open).toBe(0);
+    await status(page, 'Online');
   });
 
   it('Open shows the first unread message, and only what was seen counts as read', async () => {

@@ -102,7 +102,7 @@ describe('from the installed .vsix', () => {
     expect(await frame.locator('[aria-live="polite"]').textContent()).toContain(
       `${ben.jid}: <script>`,
     );
-    for (const key of ['Shift+Tab', 'Shift+Tab', 'End', 'ArrowUp']) await keyboard.press(key);
+    for (const key of ['Shift+Tab', 'ArrowUp']) await keyboard.press(key);
     expect(await frame.locator('article:focus').textContent()).toMatch(
       /^ben@localhost \d.*one\ntwo$/s,
     );
@@ -178,6 +178,10 @@ describe('from the installed .vsix', () => {
     await server.stop();
     await chat(editor.page).say('written offline');
     await chat(editor.page).row('written offline').getByRole('img', { name: 'Pending' }).waitFor();
+
+    await chat(editor.page).say('second thoughts');
+    await chat(editor.page).row('second thoughts').getByRole('button', { name: 'Cancel' }).click();
+    await chat(editor.page).row('second thoughts').waitFor({ state: 'detached' });
 
     await editor.kill();
     const { page } = editor;

@@ -93,6 +93,38 @@ describe('from the installed .vsix', () => {
     ).not.toContain(sha1(picture));
   });
 
+  it("a contact's tooltip lists their devices", async () => {
+    const tablet = await startPeer(server, 'ben', 'secret', { resource: 'tablet' });
+    await tablet.setPresence({ show: 'dnd', status: 'In a call' });
+    await contact(/Do not disturb: In a call/).hover();
+    await page
+      .locator('.monaco-hover')
+      .getByText(/• tablet: Do not disturb: In a call\s+• peer: Online/)
+      .waitFor();
+    await tablet.close();
+  });
+
+  it('right-to-left text runs from the right, and an override stays inside its message', async () => {
+    await tell('<body>שלום עולם!</body>');
+    await tell('<body>abc\u202edef</body>');
+    await tell('<body>plain again</body>');
+    const edges = (text) =>
+      chat(page)
+        .row(text)
+        .locator('.body')
+        .evaluate((body) => {
+          const range = new Range();
+          return [0, body.firstChild.length - 1].map((at) => {
+            range.setStart(body.firstChild, at);
+            range.setEnd(body.firstChild, at + 1);
+            return range.getBoundingClientRect().left;
+          });
+        });
+    const [plainFirst, plainLast] = await edges('plain again');
+    const [first, last] = await edges('שלום');
+    expect([plainFirst < plainLast, last < first]).toEqual([true, true]);
+  });
+
   it('typing is shown and told, and a message is marked as delivered', async () => {
     const { frame, composer, row } = chat(page);
     await tell(`<composing ${STATES}/>`);
@@ -115,7 +147,7 @@ describe('from the installed .vsix', () => {
     await page.keyboard.type('l');
     await page.keyboard.press('Enter');
     expect((await ben.nextMessage(({ body }) => body === 'hello')).xml).toContain('<replace');
-    await soon(async () => (await bodies()).slice(-2)).toEqual(['from my phone', 'hello']);
+    await soon(async () => (await bodies()).slice(-2)).toEqual(['plain again', 'hello']);
     await row('hello').getByRole('button', { name: 'edited' }).click();
     await row('hello').getByRole('list', { name: 'Earlier text' }).getByText('helo').waitFor();
   });
@@ -259,6 +291,17 @@ describe('from the installed .vsix', () => {
     await chat(page).row('Disk at 91%').getByText('Alert').waitFor();
     expect(await chat(page).composer.isVisible()).toBe(false);
     await pager.close();
+  });
+
+  it('a request is refused from the tree', async () => {
+    const eve = await startPeer(server, 'eve', 'secret');
+    await phone.close();
+    await eve.subscribe(ANA);
+    const request = treeRow(page, /^eve@localhost, Wants/);
+    await request.hover();
+    await request.getByRole('button', { name: 'Refuse Request' }).click();
+    await eve.nextStanza((xml) => xml.includes('type="unsubscribed"'));
+    await eve.close();
   });
 
   it('a failed message says why, and goes with Retry', async () => {

@@ -156,6 +156,19 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     }
   });
 
+  it('an edit of a failed message goes as a message of its own', async () => {
+    const ana = await natterOn(server);
+    const late = `late-${ana.jid}`;
+    const { id } = await ana.send(late, 'helo');
+    await eventually(() => ana.statuses(late)).toEqual(['failed']);
+    const ben = await phoneOf(server, late);
+    await ana.correct(id, 'hello');
+    expect(await ben.nextMessage()).toMatchObject({
+      body: 'hello',
+      xml: expect.not.stringContaining('<replace'),
+    });
+  });
+
   it('corrections go both ways, keep the earlier text, and come only from the sender', async () => {
     const [ana, ben] = await pair({ plugins: ['xep_0308'] });
     const mine = await ana.send(ben.jid, 'helo');
@@ -221,8 +234,9 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   }, 240_000);
 
   it('sync goes on with no gap and no repeat when the message at its cursor has expired', async () => {
-    const [ana, ben] = await pair();
+    const [ana, ben] = await Promise.all([natterOn(server, { connect: false }), peerOn(server)]);
     await sendNumbers(ben, ana.jid, 0, 3);
+    await ana.connect(loginFor(server));
     await ana.synced();
     await ana.disconnect();
     const phone = await phoneOf(server, ana.jid);

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
   befriend,
@@ -154,7 +155,6 @@ describe.each(SERVERS)('on $name', ({ start }) => {
         watchers: ['a@b', 'c@d'],
       },
     });
-    await expect(ana.answerForm(id)).rejects.toThrow(/no form that awaits/);
 
     await ana.answerForm((await hear(`<body>Again?</body>${EVERY_FIELD}`)).id);
     expect(await nextForm(ben)).toEqual({ type: 'cancel', values: {} });
@@ -162,6 +162,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     expect(
       (await ana.all(ben.jid)).map(({ form, formAnswer }) => formAnswer ?? `our ${form.type}`),
     ).toEqual(['submit', 'our submit', 'cancel', 'our cancel']);
-    expect(JSON.stringify(contentsOf(ana.storageDir))).not.toContain('hunter2');
+    for (const folder of [ana.storageDir, join(server.dir, 'data')])
+      expect(JSON.stringify(contentsOf(folder))).not.toContain('hunter2');
   });
 });

@@ -66,6 +66,15 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     expect(await ana.overview()).toMatchObject({ requests: [], contacts: [] });
   });
 
+  it('a request that another device accepts leaves the list', async () => {
+    const [ana, ben] = await pair();
+    const phone = await phoneOf(server, ana.jid);
+    await ben.subscribe(ana.jid);
+    await eventually(async () => (await ana.overview()).requests).toEqual([ben.jid]);
+    await phone.sendRaw(`<presence type="subscribed" to="${ben.jid}"/>`);
+    await eventually(async () => (await ana.overview()).requests).toEqual([]);
+  });
+
   it("the user's status is seen, and holds after a restart", async () => {
     const [first, ben] = await friends();
     const isBusy = (xml) =>

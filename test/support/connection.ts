@@ -39,10 +39,11 @@ export function makeConnection({ jid = `ana@${DOMAIN}`, ...options } = {}) {
   const states = [];
   const received = [];
   const connection = new Connection({
-    jid: Jid.parse(jid),
+    jid: Jid.parse(jid).withResource('test'),
     log,
     network: loopbackNetwork(),
     setUp: async () => undefined,
+    tearDown: () => undefined,
     stored: async () => undefined,
     onState: (state) => states.push(state),
     backoff: () => 1,

@@ -98,9 +98,15 @@ class Client {
     this.write(`<success ${SASL}>${base64(`v=${signature.toString('base64')}`)}</success>`);
   }
 
-  async bind({ features = '', acks = false }) {
+  /** `resume` gives the answer to a request to resume, and makes sessions resumable. */
+  async bind({ features = '', acks = false, resume = undefined }) {
     const sm = acks ? '<sm xmlns="urn:xmpp:sm:3"/>' : '';
     await this.open(`<bind xmlns="urn:ietf:params:xml:ns:xmpp-bind"/>${sm}${features}`);
+    if (resume && (await this.read(/<resume[^>]*>|(?=<iq )/))[0]) {
+      const answer = resume(this);
+      this.write(answer);
+      if (answer.startsWith('<resumed')) return;
+    }
     const [, id, resource] = await this.read(/<iq [^>]*id="(.*?)".*?<resource>(.*?)<.*?<\/iq>/);
     this.jid = `ana@${DOMAIN}/${resource}`;
     this.write(
@@ -109,7 +115,7 @@ class Client {
     if (!acks) return;
     await this.read(/<enable[^>]*>/);
     if (typeof acks === 'function') await acks(this);
-    this.write('<enabled xmlns="urn:xmpp:sm:3"/>');
+    this.write(`<enabled xmlns="urn:xmpp:sm:3" ${resume ? 'resume="true" id="session"' : ''}/>`);
   }
 
   /** From now on answers each request with what `answer` gives, or else with an empty result. */

@@ -111,7 +111,7 @@ describe('an outgoing message', () => {
     await eventually(() => server.clients[1]?.text).toContain(stanza);
     expect(await account.statuses(BEN)).toEqual(['pending']);
     const sent = server.client.text
-      .split('urn:xmpp:sm:3"/>')[1]
+      .split('resume="true"/>')[1]
       .match(/<(iq|message|presence) /g).length;
     server.client.write(`<a xmlns="urn:xmpp:sm:3" h="${sent}"/>`);
     await eventually(() => account.statuses(BEN)).toEqual(['sent']);

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Archive } from '../../../src/archive/archive';
-import { eventually, scriptedAccount } from '../../support/account';
+import { eventually, openTestAccount, scriptedAccount } from '../../support/account';
 import { archiveResult, MAM, scriptedArchive } from '../../support/scripted-archive';
 
 const ANA = 'ana@example.test';
@@ -23,7 +23,7 @@ async function syncing(initial, options = {}) {
   archive.before = options.before;
   const answer = async (iq, client) =>
     (await archive.answer(iq, client)) ?? options.answer?.(iq, client);
-  const context = await scriptedAccount({ supports: MAM, answer });
+  const context = await scriptedAccount({ supports: MAM, answer, acks: options.acks });
   const text = async () => (await context.account.bodies(BEN)).join('');
   return { ...context, archive, text };
 }
@@ -92,6 +92,28 @@ describe('sync', () => {
     },
   );
 
+  it('is neither misdated nor stopped by a stamp in the future', async () => {
+    const { account, archive, text } = await syncing(entries('a'));
+    await account.synced();
+    archive.entries.push(entry('b', Date.now() + 1e10), entry('c'));
+    await account.synced();
+    archive.entries = entries('de');
+    await account.synced();
+    expect(await text()).toBe('abcde');
+    expect((await account.all(BEN))[2].sentAt).toBe(entry('c').stamp);
+  });
+
+  it('finds a message that the server stored behind one that was already fetched', async () => {
+    const { account, archive, text } = await syncing([entry('a', 0)]);
+    await account.synced();
+    archive.entries.push(entry('b', MINUTE), entry('d', 2 * MINUTE));
+    await account.synced();
+    archive.entries.splice(2, 0, entry('c', 2 * MINUTE));
+    await account.synced();
+    expect(await text()).toBe('abcd');
+    expect(archive.queries.at(-1)).toContain('<after>s-b</after>');
+  });
+
   it('believes a result only from its own archive, for a query that is open', async () => {
     const before = (client, queryid) =>
       client.write(
@@ -159,6 +181,46 @@ describe('sync', () => {
     const waiting = expect(account.synced()).rejects.toMatchObject({ code: 'closed' });
     await account.close();
     await waiting;
+  });
+});
+
+describe('a message that may or may not have left', () => {
+  it('is looked for in the archive, and only what is not there goes again, in order', async () => {
+    const { account, archive, server, client } = await syncing(entries('a'), { acks: true });
+    await account.synced();
+    for (const body of ['1', '2']) await account.send(BEN, body);
+    await client.wrote('<body>2');
+    await account.close();
+    archive.entries.push({
+      id: 's1',
+      stamp: Date.now(),
+      xml: /<message [^>]*><body>1.*?<\/message>/.exec(client.text)[0],
+    });
+
+    const restarted = await openTestAccount(ANA, { storageDir: account.storageDir });
+    await restarted.send(BEN, '3');
+    await restarted.connect(server.settings);
+    await server.client.wrote('<body>3');
+    expect(server.client.text.match(/(?<=<body>)\d/g)).toEqual(['2', '3']);
+    expect(server.client.jid).toBe(client.jid);
+    expect(await restarted.statuses(BEN)).toEqual(['delivered', 'sent', 'pending', 'pending']);
+  });
+
+  it('can be cancelled while it waits, and not afterwards', async () => {
+    const { account, server } = await syncing([]);
+    await account.disconnect();
+    const kept = await account.send(BEN, 'kept');
+    const regret = await account.send(BEN, 'regret');
+    await account.cancel(regret.id);
+    await account.close();
+
+    const restarted = await openTestAccount(ANA, { storageDir: account.storageDir });
+    expect((await restarted.send(BEN, 'later')).id).not.toBe(regret.id);
+    await restarted.connect(server.settings);
+    await eventually(() => restarted.statuses(BEN)).toEqual(['sent', 'sent']);
+    expect(server.client.text).not.toContain('regret');
+    expect(await restarted.search('regret')).toEqual([]);
+    await expect(restarted.cancel(kept.id)).rejects.toThrow('already been sent');
   });
 });
 

@@ -101,7 +101,7 @@ describe('a message that comes again', () => {
     const { added } = store.apply(incoming('ok', { ids: second, ...more }));
     expect(store.all()).toHaveLength(stored);
     expect(added).toHaveLength(stored - 1);
-    expect(store.conversations()[0].unread).toBe(more.direction ? 0 : stored);
+    expect(store.conversations()[0].unread).toBe(more.direction ? 1 : stored);
   });
 
   it('is known after its segment was closed and the archive reopened', () => {

@@ -1,5 +1,6 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { backoffMs } from '../../../src/connection/backoff';
+import { Pulse } from '../../../src/connection/pulse';
 import { xml } from '../../../src/stanza/element';
 import { Iq } from '../../../src/stanza/iq';
 import { Message } from '../../../src/stanza/message';
@@ -68,6 +69,94 @@ describe('stream management', () => {
     await connection.disconnect();
     expect(client.text).toContain('</stream:stream>');
     expect(client.text).not.toContain('<a ');
+  });
+});
+
+describe('resuming', () => {
+  const numbered = (n) => Message.create({ to: 'ben@example.test', body: `n${n}` });
+  const sentBy = (client) => client.text.match(/(?<=<body>)n\d/g);
+
+  async function broken(answer) {
+    const calls = { setUp: 0, tearDown: 0 };
+    const options = {
+      setUp: async () => void calls.setUp++,
+      tearDown: () => void calls.tearDown++,
+    };
+    const { connection, client, server } = await online(
+      { acks: true, resume: () => answer },
+      options,
+    );
+    const cancelled = new AbortController();
+    const deliveries = Promise.allSettled([
+      connection.deliver(numbered(1)),
+      connection.deliver(numbered(2), cancelled.signal),
+      connection.deliver(numbered(3)),
+    ]).then((all) => all.map(({ status }) => status));
+    client.write('<message><body>in</body></message>');
+    await expect.poll(connection.bodies).toEqual(['in']);
+    cancelled.abort();
+    client.socket.destroy();
+    await expect
+      .poll(() => [server.clients.length, connection.state.status])
+      .toEqual([2, 'online']);
+    return { calls, deliveries, next: server.client };
+  }
+
+  it('sends again only what the server lacks, and skips the set-up', async () => {
+    const { calls, deliveries, next } = await broken(`<resumed ${SM} h="1"/>`);
+    expect(next.text).toContain(`<resume ${SM} previd="session" h="1"/>`);
+    await next.wrote('<r ');
+    expect(sentBy(next)).toEqual(['n3']);
+    next.write(`<a ${SM} h="2"/>`);
+    expect(await deliveries).toEqual(['fulfilled', 'rejected', 'fulfilled']);
+    expect(calls).toEqual({ setUp: 1, tearDown: 0 });
+  });
+
+  it("that is refused still takes the server's count, and starts afresh", async () => {
+    const { calls, deliveries, next } = await broken(`<failed ${SM} h="1"/>`);
+    expect(await deliveries).toEqual(['fulfilled', 'rejected', 'rejected']);
+    expect(sentBy(next)).toBeNull();
+    expect(calls).toEqual({ setUp: 2, tearDown: 1 });
+  });
+});
+
+describe('a link that dies without closing', () => {
+  function watched(isWaiting = false) {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const events = [];
+    const pulse = new Pulse(20_000);
+    pulse.watch({
+      probe: () => events.push('probe'),
+      isWaiting: () => isWaiting,
+      onDead: () => (events.push('dead'), pulse.stop()),
+    });
+    const after = (seconds) => (vi.advanceTimersByTime(seconds * 1000), events.splice(0));
+    return { pulse, after };
+  }
+
+  it('is probed after a minute of silence, and given up if that is not answered', () => {
+    const { pulse, after } = watched();
+    expect([after(55), after(5)]).toEqual([[], ['probe']]);
+    pulse.heard();
+    expect([after(60), after(15), after(5)]).toEqual([['probe'], [], ['dead']]);
+  });
+
+  it('is probed at once while a message awaits confirmation', () => {
+    expect(watched(true).after(25)).toEqual(['probe', 'dead']);
+  });
+
+  it('is probed at once after the machine wakes, and given its full time to answer', () => {
+    const { pulse, after } = watched();
+    pulse.expectAnswer();
+    vi.setSystemTime(Date.now() + 30_000);
+    expect([after(5), after(15), after(5)]).toEqual([['probe'], [], ['dead']]);
+  });
+
+  it.each([true, false])('is left for a new one (acknowledgements: %s)', async (acks) => {
+    const { connection } = await online({ acks }, { deadlineMs: 1000, backoff: () => 60_000 });
+    await expect(connection.deliver(hello())).rejects.toThrow('example.test stopped answering.');
+    expect(connection.state.status).toBe('waiting');
   });
 });
 

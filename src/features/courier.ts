@@ -1,0 +1,128 @@
+/** Gets what is in the outbox to the server: in order, and once. */
+import type { OutboxItem } from '../model/change';
+import { describeFault } from '../model/log';
+import { toProblem } from '../model/problem';
+import { serialize } from '../stanza/element';
+import type { Message } from '../stanza/message';
+import type { FeatureContext } from './feature';
+import type { Sync } from './sync';
+
+/** RFC 6120 makes every server take a stanza of 10,000 bytes. This leaves room for the markup. */
+const ALWAYS_ALLOWED = 9000;
+const TOO_LARGE =
+  'The server ended the connection, probably because this is too large. Send it in parts.';
+/** How far this computer's clock may be ahead of the server's. */
+const CLOCK_SLACK_MS = 24 * 60 * 60 * 1000;
+
+export interface Courier {
+  take(items: OutboxItem[]): void;
+  forget(wireIds: string[]): void;
+}
+
+interface Parcel {
+  item: OutboxItem;
+  /** `unknown`: it may have reached the server on a login that has ended, or before a restart. */
+  state: 'new' | 'on-its-way' | 'unknown';
+  controller: AbortController;
+}
+
+export function startCourier(
+  context: FeatureContext,
+  sync: Sync,
+  toStanza: (item: OutboxItem) => Message,
+): Courier {
+  const { connection, commit, log } = context;
+  /** By wire id, in the order they were written, until the server confirms them. */
+  const parcels = new Map<string, Parcel>();
+  /** Whether this login may send yet. It is an object, so that a wait can tell its login has gone. */
+  let login: { clear: boolean } | undefined;
+  let blamedFor: unknown;
+
+  function add(items: OutboxItem[], state: Parcel['state']): Parcel[] {
+    const added = items.map((item) => ({ item, state, controller: new AbortController() }));
+    for (const parcel of added) parcels.set(parcel.item.wireId, parcel);
+    return added;
+  }
+
+  function sendNew(among: Iterable<Parcel>): void {
+    for (const parcel of among) {
+      if (login?.clear && connection.isUp && parcel.state === 'new') void deliver(parcel);
+    }
+  }
+
+  async function deliver(parcel: Parcel): Promise<void> {
+    const { conversation, wireId: target } = parcel.item;
+    let failure: string | undefined;
+    parcel.state = 'on-its-way';
+    try {
+      await connection.deliver(toStanza(parcel.item), parcel.controller.signal);
+    } catch (error) {
+      const problem = toProblem(error);
+      parcel.state = 'unknown';
+      if (problem.code === 'too-large') failure = problem.message;
+      else if (problem.code === 'policy' && isToBlame(parcel, error)) failure = TOO_LARGE;
+      else return;
+    }
+    parcels.delete(target);
+    const status = failure === undefined ? 'sent' : 'failed';
+    await commit([{ kind: 'status', conversation, target, status, failure }]).catch(
+      (error: unknown) => log.warn(describeFault('Recording a sent message', error)),
+    );
+  }
+
+  /**
+   * A server with a size limit that it does not state ends the stream instead. The largest message
+   * that it had not confirmed takes the blame, or else the outbox would be stuck behind it.
+   */
+  function isToBlame(parcel: Parcel, ending: unknown): boolean {
+    const size = ({ item }: Parcel): number => Buffer.byteLength(serialize(item.body));
+    const isLargest = [...parcels.values()].every(
+      (other) => other.state === 'new' || size(other) <= size(parcel),
+    );
+    if (!isLargest || size(parcel) <= ALWAYS_ALLOWED || blamedFor === ending) return false;
+    blamedFor = ending;
+    return true;
+  }
+
+  /** Sync takes out of the outbox whatever it finds in the server's archive. The rest never arrived. */
+  async function settleDoubts(mine: { clear: boolean }): Promise<void> {
+    const doubtful = [...parcels.values()].filter(({ state }) => state !== 'new');
+    if (doubtful.length > 0) {
+      const earliest = doubtful.reduce(
+        (time, { item }) => Math.min(time, item.writtenAt),
+        Infinity,
+      );
+      await sync.knownSince(earliest - CLOCK_SLACK_MS);
+      const left = new Set((await context.readOutbox()).map(({ wireId }) => wireId));
+      if (login !== mine) return;
+      for (const parcel of doubtful) {
+        if (left.has(parcel.item.wireId)) parcel.state = 'new';
+        else parcels.delete(parcel.item.wireId);
+      }
+    }
+    mine.clear = true;
+    if (parcels.size === 0) return;
+    sendNew(parcels.values());
+    // What waited belongs after what was missed, and the archive will say so.
+    await sync.synced();
+  }
+
+  add(context.stored.outbox, 'unknown');
+  context.onOnline(() => {
+    if (login) return sendNew(parcels.values());
+    settleDoubts((login = { clear: false })).catch((error: unknown) =>
+      log.info(describeFault('Checking the outbox', error)),
+    );
+  });
+  context.onLogout(() => (login = undefined));
+
+  return {
+    take: (items) => sendNew(add(items, 'new')),
+    forget(wireIds) {
+      for (const wireId of wireIds) {
+        parcels.get(wireId)?.controller.abort();
+        parcels.delete(wireId);
+      }
+    },
+  };
+}

@@ -1,0 +1,160 @@
+/** Numbered messages both ways, while the link, the client and the server fail in a seeded order. */
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { expect, it, onTestFinished } from 'vitest';
+import { flush, loginFor, PASSWORD } from '../support/account';
+import { startBadLink } from '../support/bad-link';
+import { tempFolder } from '../support/folders';
+import { startPeer } from '../support/peer';
+import { archivedBodies } from '../support/server-archive';
+import { SERVERS } from '../support/servers';
+
+const ANA = 'ana@localhost';
+const BEN = 'ben@localhost';
+const SEED = Number(process.env.NATTER_SEED ?? 1);
+const IS_LONG = import.meta.env.MODE === 'long';
+/** The server is restarted once in each round of these. */
+const KINDS = ['cut', 'stall', 'black hole', 'lose ours', 'lose theirs', 'kill'];
+const [ROUNDS, REPEATS, EACH_WAY] = IS_LONG ? [8, 4, 25] : [1, 2, 12];
+
+async function startClient(options, tally) {
+  const child = fork('test/support/fault-client.mjs', [JSON.stringify(options)], { execArgv: [] });
+  const kill = () => child.kill('SIGKILL') && once(child, 'close');
+  onTestFinished(kill);
+  const waiting = new Map();
+  child
+    .on('error', () => undefined)
+    .on('message', ({ id, result, line, notice }) => {
+      if (notice) tally.notices.push(notice);
+      if (/^(Online|Resumed)/.test(line))
+        tally[line.startsWith('Online') ? 'logins' : 'resumptions']++;
+      waiting.get(id)?.(result);
+    });
+  await new Promise((resolve) => waiting.set(0, resolve));
+  const call = (name, ...args) =>
+    new Promise((resolve) => {
+      const id = waiting.size;
+      waiting.set(id, resolve);
+      child.send({ id, name, args });
+    });
+  return { call, kill };
+}
+
+it.each(SERVERS)(
+  'on $name no fault loses, repeats or reorders a message',
+  async ({ name, start }) => {
+    const server = await start();
+    onTestFinished(() => server.dispose());
+    await server.register('ana', PASSWORD);
+    const link = await startBadLink(server.port);
+    const options = { address: ANA, storageDir: tempFolder(), login: loginFor(server, link.url) };
+    const tally = { logins: 0, resumptions: 0, notices: [] };
+    let client = await startClient(options, tally);
+    const peers = [await startPeer(server, 'ben', PASSWORD)];
+    onTestFinished(() => peers.at(-1).close());
+
+    // ejabberd archives a message a moment after it has accepted it, and a shutdown in that moment
+    // loses it on the server, where no client can get it.
+    const serverHasSettled = () =>
+      expect
+        .poll(
+          () => {
+            const [hers, his] = [ANA, BEN].map((jid) => archivedBodies(server, jid));
+            return hers.includes(`b${theirs - 1}`) && hers.length === his.length;
+          },
+          { timeout: 60_000 },
+        )
+        .toBe(true);
+
+    const FAULTS = {
+      cut: () => link.cut(),
+      stall: (chance) => link.stall(chance * 25),
+      'black hole': () => link.blackHole(0, 1),
+      'lose ours': () => link.blackHole(1),
+      'lose theirs': () => link.blackHole(0),
+      async kill() {
+        await client.kill();
+        client = await startClient(options, tally);
+      },
+      async restart() {
+        await link.downDuring(async () => {
+          await serverHasSettled();
+          await server.stop();
+          await peers.at(-1).close();
+          await server.start();
+          peers.push(await startPeer(server, 'ben', PASSWORD));
+        });
+      },
+    };
+    const round = [...Array(REPEATS).fill(KINDS).flat(), 'restart'];
+    const plan = fc
+      .sample(fc.shuffledSubarray(round, { minLength: round.length }), {
+        seed: SEED,
+        numRuns: ROUNDS,
+      })
+      .flat();
+    const chances = fc.sample(fc.noBias(fc.nat(99)), { seed: SEED, numRuns: plan.length });
+
+    const confirmed = [];
+    let [ours, theirs] = [0, 0];
+    const send = (count) => {
+      for (const end = ours + count; ours < end; ours++) {
+        void client.call('send', BEN, `a${ours}`).then(({ body }) => confirmed.push(body));
+      }
+    };
+    for (const [index, fault] of plan.entries()) {
+      const burst = `for n in range(args[1], args[2]): xmpp.send_message(args[0], f'b{n}', mtype='chat')`;
+      await peers.at(-1).run(burst, [ANA, theirs, (theirs += EACH_WAY)]);
+      const before = chances[index] % EACH_WAY;
+      send(before);
+      // The pause is the point: it decides what is in flight when the fault comes.
+      await sleep(chances[index] / 2);
+      await FAULTS[fault](chances[index]);
+      send(EACH_WAY - before);
+      // Mostly the client may recover. Sometimes the next fault strikes while it does.
+      const stored = client.call('draft', BEN);
+      await (chances[index] % 4 === 0 ? stored : client.call('synced'));
+      await flush(peers.at(-1));
+    }
+
+    const history = () => client.call('history', BEN, { limit: 1e9 });
+    await expect
+      .poll(async () => (await history()).some(({ status }) => status === 'pending'), {
+        timeout: 60_000,
+        interval: 200,
+      })
+      .toBe(false);
+    await serverHasSettled();
+    await client.call('synced');
+    const stored = await history();
+    const bodies = stored.map(({ body }) => body);
+    const sent = bodies.filter((body) => body.startsWith('a'));
+
+    expect(bodies.filter((body) => body.startsWith('b'))).toEqual(
+      Array.from({ length: theirs }, (_, n) => `b${n}`),
+    );
+    expect(confirmed.filter((body) => !sent.includes(body))).toEqual([]);
+    expect(sent).toEqual([...new Set(sent)].sort((a, b) => a.slice(1) - b.slice(1)));
+    expect(stored.filter(({ status }) => status === 'failed')).toEqual([]);
+    expect(bodies).toEqual(archivedBodies(server, ANA));
+    expect(archivedBodies(server, BEN).filter((body) => body.startsWith('a'))).toEqual(sent);
+    const heard = peers.flatMap(({ messages }) =>
+      messages.filter(({ type }) => type === 'chat').map(({ body }) => body),
+    );
+    expect(heard).toEqual([...new Set(heard)]);
+    expect(tally.notices).toEqual([]);
+    expect(tally.resumptions).toBeGreaterThan(0);
+    if (IS_LONG)
+      console.log(name, {
+        seed: SEED,
+        faults: plan.length,
+        messages: bodies.length,
+        confirmed: confirmed.length,
+        heard: heard.length,
+        ...tally,
+      });
+  },
+  IS_LONG ? 3_600_000 : 240_000,
+);
