@@ -1,5 +1,6 @@
 // Writes dist/: the extension, its engine, the library, the archive's worker and the panel.
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -28,6 +29,15 @@ const announce = {
   },
 };
 
+/** Windows work together only if this is the same in each. */
+function describeBuild() {
+  const hash = createHash('sha256');
+  const sources = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.ts'));
+  for (const name of sources.sort()) hash.update(readFileSync(join('src', name)));
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  return { version, id: `${version} ${hash.digest('hex').slice(0, 16)}` };
+}
+
 const shared = {
   bundle: true,
   outdir: 'dist',
@@ -47,6 +57,7 @@ const builds = [
       core: 'src/core.ts',
       'archive-worker': 'src/archive/worker.ts',
     },
+    define: { NATTER_BUILD: JSON.stringify(describeBuild()) },
     platform: 'node',
     target: 'node20',
     // The editor's extension host loads CommonJS only through require.

@@ -7,7 +7,8 @@ import type { State } from './state';
 
 export function Header({ person, state }: { person: Person; state: State }): VNode {
   const { faces, started: enabled } = state;
-  const { name, address, availability, detail, isContact } = person;
+  const { name, address, availability, detail, isContact, account } = person;
+  const line = [detail, account && `You are ${account}`].filter(Boolean).join(' · ');
   return (
     <header class="header">
       <Avatar faces={faces} />
@@ -16,10 +17,11 @@ export function Header({ person, state }: { person: Person; state: State }): VNo
           <bdi>{name}</bdi>{' '}
           {isContact && !name.includes(address) && <bdi class="address">{address}</bdi>}
         </h1>
-        {enabled && detail && (
-          <p class="detail" title={detail}>
+        {enabled && line && (
+          <p class="detail" title={line}>
             {availability && <span class={`presence ${availability}`} />}
             <bdi>{detail}</bdi>
+            {line.slice(detail.length)}
           </p>
         )}
       </div>

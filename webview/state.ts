@@ -1,6 +1,6 @@
 import type { ChatMessage } from '../src/model/chat';
 import type { Face, Header, Page, ToPanel } from '../src/model/panel';
-import { changed, EMPTY, extended } from './timeline';
+import { changed, EMPTY, extended, refreshed } from './timeline';
 
 /** What the composer's text is for, if not a plain new message. */
 export interface Aim {
@@ -64,6 +64,8 @@ export function reduce(state: State, action: Action): State {
       return { ...state, ...fresh, started: false, page: EMPTY };
     case 'newest':
       return { ...state, ...fresh, page: action.page, openAt: undefined };
+    case 'refresh':
+      return { ...state, page: refreshed(state.page, action.page, state.following) };
     case 'older':
     case 'newer':
       return { ...state, page: extended(state.page, action) };

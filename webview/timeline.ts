@@ -58,3 +58,13 @@ export function changed(page: Page, messages: ChatMessage[], following: boolean)
   const all = merged(others, messages.filter(isInside));
   return trimmed({ ...page, hasOlder, messages: all }, following ? 'older' : 'newer');
 }
+
+/** Replaces the newest part of the window. If that does not reach it, scrolling fetches the rest. */
+export function refreshed(page: Page, newest: Page, following: boolean): Page {
+  const from = newest.hasOlder ? (newest.messages[0]?.position ?? '') : '';
+  const older = page.messages.filter(({ position }) => position < from);
+  if (older.length === 0) return newest;
+  if (older.length === page.messages.length) return { ...page, hasNewer: true };
+  const messages = merged(older, newest.messages);
+  return trimmed({ ...page, messages, hasNewer: false }, following ? 'older' : 'newer');
+}

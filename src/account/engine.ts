@@ -1,5 +1,5 @@
 import { Archive } from '../archive/archive';
-import type { AccountHandle } from '../model/account';
+import type { Engine } from '../model/account';
 import { NatterError } from '../model/problem';
 import { Jid } from '../stanza/jid';
 import { accountAddress } from '../stanza/typed-address';
@@ -14,7 +14,7 @@ export interface EngineOptions extends PartsOptions {
 const PAGE = 50;
 
 /** Opens the account's archive. It needs no network. */
-export async function openEngine(options: EngineOptions): Promise<AccountHandle> {
+export async function openEngine(options: EngineOptions): Promise<Engine> {
   const jid = accountAddress(options.address);
   const folder = accountFolder(options.storageDir, jid.toString());
   const archive = await Archive.open(folder, options.onNotice);
@@ -32,9 +32,16 @@ export async function openEngine(options: EngineOptions): Promise<AccountHandle>
   }
 }
 
-type Some<Names extends keyof AccountHandle> = Pick<AccountHandle, Names>;
+type Some<Names extends keyof Engine> = Pick<Engine, Names>;
 type Life = Some<
-  'connect' | 'disconnect' | 'close' | 'synced' | 'overview' | 'subscribe' | 'setPrivacy'
+  | 'connect'
+  | 'disconnect'
+  | 'close'
+  | 'synced'
+  | 'overview'
+  | 'subscribe'
+  | 'setPrivacy'
+  | 'setIdle'
 >;
 type Messages = Some<
   | 'send'
@@ -48,6 +55,7 @@ type Messages = Some<
   | 'search'
   | 'firstUnread'
   | 'markRead'
+  | 'clearHistory'
   | 'draft'
   | 'saveDraft'
 >;
@@ -91,18 +99,23 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
     }),
     subscribe: (listener) => events.on('event', (event) => listener(event)).dispose,
     setPrivacy: (wanted) => Promise.resolve(void Object.assign(privacy, wanted)),
+    setIdle(isIdle) {
+      features.clientState.setIdle(isIdle);
+      features.presence.setIdle(isIdle);
+      return Promise.resolve();
+    },
   };
 }
 
 function messagesOf(parts: Parts): Messages {
   const { archive, features, commit } = parts;
   return {
-    async send(to, body, inThreadOf) {
+    async send(to, body, inThreadOf, wireId) {
       const conversation = await resolve(parts, to);
       const latest = features.chatStates.hasLeft(conversation) ? undefined : 'latest';
-      return features.outbox.send(conversation, body, inThreadOf ?? latest);
+      return features.outbox.send(conversation, body, inThreadOf ?? latest, wireId);
     },
-    correct: (id, body) => features.corrections.correct(id, body),
+    correct: (id, body, wireId) => features.corrections.correct(id, body, wireId),
     retry: (id) => features.outbox.retry(id),
     cancel: (id) => features.outbox.cancel(id),
     answerForm: (id, values) => features.forms.answer(id, values),
@@ -120,6 +133,7 @@ function messagesOf(parts: Parts): Messages {
     async markRead(address, upTo) {
       await commit([{ kind: 'read', conversation: await resolve(parts, address), upTo }]);
     },
+    clearHistory: async (address) => clearHistory(parts, await resolve(parts, address)),
     draft: async (address) => archive.call('draft', await resolve(parts, address)),
     async saveDraft(address, text) {
       await commit([{ kind: 'draft', conversation: await resolve(parts, address), text }]);
@@ -127,7 +141,21 @@ function messagesOf(parts: Parts): Messages {
   };
 }
 
-function peopleOf(parts: Parts): Omit<AccountHandle, keyof Life | keyof Messages> {
+async function clearHistory(parts: Parts, address: string): Promise<void> {
+  const { archive, features, emit, tell } = parts;
+  try {
+    const damaged = await archive.call('clear', address, Date.now());
+    emit({ kind: 'cleared', address });
+    if (damaged) tell(`The damaged files in ${damaged} may still hold some of that conversation.`);
+  } catch (error) {
+    emit({ kind: 'reload' });
+    throw error;
+  } finally {
+    await features.outbox.review();
+  }
+}
+
+function peopleOf(parts: Parts): Omit<Engine, keyof Life | keyof Messages> {
   const { archive, connection, features } = parts;
   return {
     async addContact(address, name) {

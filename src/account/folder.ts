@@ -1,8 +1,13 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
+import { readdir, rm } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { resolve } from 'node:path';
-import { ownerGone } from '../archive/lock';
+import { storageError } from '../archive/disk';
+import { ownerGone, takeLock } from '../archive/lock';
+
+export { storageError } from '../archive/disk';
+export { callOwner, takeLock, type Lock, type Owner } from '../archive/lock';
 
 /** Named by a hash, which is safe on every file system whatever the address holds. */
 export function accountFolder(storageDir: string, address: string): string {
@@ -24,4 +29,21 @@ export function accountReleased(
   signal: AbortSignal,
 ): Promise<void> {
   return ownerGone(accountFolder(storageDir, address), signal);
+}
+
+/** Refuses while the account is open anywhere. */
+export async function deleteAccountFolder(storageDir: string, address: string): Promise<void> {
+  const folder = accountFolder(storageDir, address);
+  const lock = await takeLock(folder);
+  try {
+    // The lock's own file goes last, so that nobody opens what is half deleted.
+    for (const name of await readdir(folder)) {
+      if (resolve(folder, name) !== lock.file) await rm(resolve(folder, name), { recursive: true });
+    }
+    await rm(folder, { recursive: true });
+  } catch (error) {
+    throw storageError(error, folder);
+  } finally {
+    await lock.release();
+  }
 }

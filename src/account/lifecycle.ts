@@ -1,12 +1,14 @@
-/** The steps that features take when the connection comes and goes. */
+/** The steps that features take when the connection comes and goes, or the archive is upset. */
 export class Lifecycle {
   readonly #login: (() => Promise<void>)[] = [];
   readonly #online: (() => void)[] = [];
   readonly #logout: (() => void)[] = [];
+  readonly #upset: (() => Promise<unknown>)[] = [];
 
   readonly onLogin = (step: () => Promise<void>): void => void this.#login.push(step);
   readonly onOnline = (step: () => void): void => void this.#online.push(step);
   readonly onLogout = (step: () => void): void => void this.#logout.push(step);
+  readonly onUpset = (step: () => Promise<unknown>): void => void this.#upset.push(step);
 
   async login(): Promise<void> {
     await Promise.all(this.#login.map((step) => step()));
@@ -14,6 +16,10 @@ export class Lifecycle {
 
   online(): void {
     for (const step of this.#online) step();
+  }
+
+  async upset(): Promise<void> {
+    await Promise.all(this.#upset.map((step) => step()));
   }
 
   logout(): void {

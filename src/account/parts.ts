@@ -29,6 +29,8 @@ export interface Parts {
   people: People;
   privacy: Privacy;
   events: Dispatcher<{ event: AccountEvent }>;
+  emit: (event: AccountEvent) => void;
+  tell: (message: string) => void;
   commit: (changes: Change[]) => Promise<Committed>;
 }
 
@@ -58,18 +60,29 @@ export function joinParts(
     return committed;
   }
 
-  // While nothing can be stored, it is better that the server keeps what arrives.
-  const leave = (error: unknown): void =>
-    void connection.disconnect(NatterError.from(toProblem(error)));
+  let toldOf: string | undefined;
+  function leave(error: unknown): void {
+    const problem = toProblem(error);
+    if (problem.code === 'closed') return;
+    if (toldOf !== problem.message) onNotice((toldOf = problem.message));
+    connection.interrupt(NatterError.from(problem));
+  }
+
+  archive.onUpset = () => {
+    emit({ kind: 'reload' });
+    lifecycle.upset().catch((error: unknown) => log.info(describeFault('Recovering', error)));
+  };
+
   const inbox = new Inbox(commit, leave, log);
   const people = new People(() => features, emit);
   const connection: Connection = new Connection({
     ...options,
-    setUp: () => inbox.stored().then(() => lifecycle.login()),
+    setUp: () => lifecycle.login(),
     tearDown: () => lifecycle.logout(),
     jid,
     stored: inbox.stored,
     onState: (state) => {
+      if (state.status === 'online') toldOf = undefined;
       if (state.status === 'online' && connection.isUp) lifecycle.online();
       emit({ kind: 'connection', state });
     },
@@ -83,6 +96,7 @@ export function joinParts(
     commit,
     stored,
     readOutbox: () => archive.call('outbox'),
+    readMemory: () => archive.call('memory'),
     async lookUp(id) {
       const found = await archive.call('message', id);
       if (!found) throw new NatterError('bad-input', `There is no message ${id}.`);
@@ -103,6 +117,18 @@ export function joinParts(
     onLogin: lifecycle.onLogin,
     onOnline: lifecycle.onOnline,
     onLogout: lifecycle.onLogout,
+    onUpset: lifecycle.onUpset,
   });
-  return { archive, connection, inbox, features, people, privacy, events, commit };
+  return {
+    archive,
+    connection,
+    inbox,
+    features,
+    people,
+    privacy,
+    events,
+    emit,
+    tell: onNotice,
+    commit,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Change } from '../model/change';
+import { systemCode } from '../model/problem';
 import { writeProfile, writeRoster } from './contacts';
 import { addCorrection } from './corrections';
 import { writeDraft } from './drafts';
@@ -31,11 +32,28 @@ function write(edit: Edit, change: Change): boolean {
   return (WRITERS[change.kind] as (edit: Edit, change: Change) => unknown)(edit, change) === true;
 }
 
+/** Something that was received cannot be stored, and it is neither the disk's fault nor the memory's. */
+export class BadChange extends Error {
+  constructor(readonly change: Change) {
+    super('A change cannot be applied.');
+  }
+}
+
+function isItsOwnFault(change: Change, error: unknown): boolean {
+  const wasReceived = 'status' in change && change.status !== 'pending';
+  const isRefused = /^SQLITE_(CONSTRAINT|TOOBIG|MISMATCH)/.test(systemCode(error) ?? '');
+  return wasReceived && (isRefused || error instanceof TypeError || error instanceof SyntaxError);
+}
+
 /** Applies a change, then those that were waiting for it. True if it was news. */
 export function apply(edit: Edit, change: Change): boolean {
-  const isNews = write(edit, change);
-  for (let known; (known = edit.newIds.shift());) {
-    for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
+  try {
+    const isNews = write(edit, change);
+    for (let known; (known = edit.newIds.shift());) {
+      for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
+    }
+    return isNews;
+  } catch (error) {
+    throw isItsOwnFault(change, error) ? new BadChange(change) : error;
   }
-  return isNews;
 }

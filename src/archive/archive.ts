@@ -6,17 +6,25 @@ import { takeLock, type Lock } from './lock';
 import { WORKER_FILE } from './worker-file';
 
 interface Waiter {
+  request: Request;
+  /** A worker has died with this call unanswered. */
+  isRepeat?: boolean;
   resolve(result: unknown): void;
   reject(error: Error): void;
 }
 
-/** One account's history on disk, served by a worker thread. Calls are answered in order. */
+const OPEN: Request = { id: 0, name: 'open', args: [] };
+
+/**
+ * One account's history on disk, served by a worker thread. Calls are answered in order. A worker
+ * that dies is replaced, and what it left unanswered is asked once more.
+ */
 export class Archive {
-  readonly #worker: Worker;
+  /** Runs when the archive may differ from what its answers have said: after damage, or a death. */
+  onUpset: () => void = () => undefined;
+  #worker: Worker | undefined;
   readonly #waiters = new Map<number, Waiter>();
-  #lastId = 0;
-  /** Why no more calls can be answered. */
-  #ended: NatterError | undefined;
+  #lastId = OPEN.id;
   #closing: Promise<void> | undefined;
 
   /** `onNotice` is told of damage and of trouble with the disk, in words for the user. */
@@ -26,7 +34,7 @@ export class Archive {
     });
     const archive = new Archive(folder, lock, onNotice);
     try {
-      await archive.call('open');
+      await archive.call('memory');
     } catch (error) {
       await archive.#stop();
       throw error;
@@ -35,65 +43,92 @@ export class Archive {
   }
 
   private constructor(
-    folder: string,
+    private readonly folder: string,
     private readonly lock: Lock,
-    onNotice: (message: string) => void,
-  ) {
-    const workerData: WorkerData = { folder, lockFile: lock.file };
-    // The host's own flags, such as --inspect or a loader, are not for the worker.
-    this.#worker = new Worker(WORKER_FILE, { workerData, execArgv: [] });
-    this.#worker.on('message', (reply: Reply) => {
-      if ('notice' in reply) onNotice(reply.notice);
-      else this.#settle(reply);
-    });
-    const died = (cause: unknown): void =>
-      this.#end(
-        new NatterError(
-          'storage',
-          `Natter's archive stopped (${String(cause)}). What it had saved is safe; start Natter again.`,
-        ),
-      );
-    this.#worker.on('error', died).on('exit', (code) => died(`exit code ${code}`));
-  }
+    private readonly onNotice: (message: string) => void,
+  ) {}
 
   call<Name extends keyof Calls>(
     name: Name,
     ...args: Parameters<Calls[Name]>
   ): Promise<ReturnType<Calls[Name]>> {
     return new Promise((resolve, reject) => {
-      if (this.#ended) throw this.#ended;
-      const id = ++this.#lastId;
-      this.#worker.postMessage({ id, name, args } satisfies Request);
-      this.#waiters.set(id, { resolve, reject });
-      this.#worker.ref();
+      if (this.#closing) throw new NatterError('closed', 'The account is closed.');
+      this.#ask({ request: { id: ++this.#lastId, name, args }, resolve, reject });
     });
   }
 
   close(): Promise<void> {
-    if (this.#closing) return this.#closing;
     // All that was confirmed is in the journal, so an archive that cannot tidy up loses nothing.
-    const saved = this.call('close').catch(() => undefined);
-    this.#ended = new NatterError('closed', 'The account is closed.');
-    return (this.#closing = saved.then(() => this.#stop()));
+    return (this.#closing ??= this.call('close')
+      .catch(() => undefined)
+      .then(() => this.#stop()));
+  }
+
+  #ask(waiter: Waiter): void {
+    const worker = (this.#worker ??= this.#start());
+    worker.postMessage(waiter.request);
+    this.#waiters.set(waiter.request.id, waiter);
+    worker.ref();
+  }
+
+  #start(): Worker {
+    const workerData: WorkerData = { folder: this.folder, lockFile: this.lock.file };
+    // The host's own flags, such as --inspect or a loader, are not for the worker.
+    const worker = new Worker(WORKER_FILE, { workerData, execArgv: [] });
+    let cause: string | undefined;
+    worker.on('message', (reply: Reply) => worker === this.#worker && this.#read(reply));
+    worker.on('error', (error) => (cause = String(error)));
+    worker.on(
+      'exit',
+      (code) => worker === this.#worker && this.#died(cause ?? `exit code ${code}`),
+    );
+    worker.postMessage(OPEN);
+    return worker;
+  }
+
+  #read(reply: Reply): void {
+    if ('notice' in reply) {
+      this.onNotice(reply.notice);
+      if (reply.isDamage) this.onUpset();
+    } else if (reply.id !== OPEN.id) {
+      const waiter = this.#waiters.get(reply.id);
+      this.#waiters.delete(reply.id);
+      // An idle archive does not keep a program from ending.
+      if (this.#waiters.size === 0) this.#worker?.unref();
+      if ('problem' in reply) waiter?.reject(NatterError.from(reply.problem));
+      else waiter?.resolve(reply.result);
+    } else if ('problem' in reply) {
+      void this.#worker?.terminate();
+      for (const waiter of this.#abandon()) waiter.reject(NatterError.from(reply.problem));
+    }
+  }
+
+  #died(cause: string): void {
+    const stopped = `Natter's archive stopped (${cause}). What it had saved is safe.`;
+    const waiters = this.#abandon();
+    for (const waiter of waiters) {
+      if (waiter.isRepeat) waiter.reject(new NatterError('storage', stopped));
+      else this.#ask({ ...waiter, isRepeat: true });
+    }
+    // Those who hear of it ask again, which must not go on for ever.
+    if (waiters.some(({ isRepeat }) => isRepeat)) return;
+    this.onNotice(`${stopped} It has been started again.`);
+    this.onUpset();
+  }
+
+  /** Gives up the worker, and gives those who were waiting for it. The next call starts another. */
+  #abandon(): Waiter[] {
+    const waiters = [...this.#waiters.values()];
+    this.#waiters.clear();
+    this.#worker = undefined;
+    return waiters;
   }
 
   async #stop(): Promise<void> {
-    await this.#worker.terminate();
+    const worker = this.#worker;
+    this.#abandon();
+    await worker?.terminate();
     await this.lock.release();
-  }
-
-  #settle(reply: Exclude<Reply, { notice: string }>): void {
-    const waiter = this.#waiters.get(reply.id);
-    this.#waiters.delete(reply.id);
-    // An idle archive does not keep a program from ending.
-    if (this.#waiters.size === 0) this.#worker.unref();
-    if ('problem' in reply) waiter?.reject(NatterError.from(reply.problem));
-    else waiter?.resolve(reply.result);
-  }
-
-  #end(error: NatterError): void {
-    this.#ended ??= error;
-    for (const waiter of this.#waiters.values()) waiter.reject(error);
-    this.#waiters.clear();
   }
 }

@@ -24,4 +24,6 @@ export interface Request {
 }
 
 export type Reply =
-  { id: number; result: unknown } | { id: number; problem: Problem } | { notice: string };
+  | { id: number; result: unknown }
+  | { id: number; problem: Problem }
+  | { notice: string; isDamage?: boolean };

@@ -75,22 +75,26 @@ export class Catalogue {
   }
 
   /**
-   * The messages that may have this wire id. It gives a bounded
-   * number, so a sender who uses one id for everything cannot slow it down.
+   * The segments that may have this wire id. This and `candidates` give a bounded number, so a
+   * sender who uses one id for everything cannot slow them down.
    */
-  candidates(conversation: string, id: string): MessageRow[] {
+  segmentsWith(conversation: string, id: string): number[] {
     const hash = idHash(conversation, id);
     const { open, openHashes, filters } = this.#load();
-    const candidates = openHashes.has(hash) ? [open] : [];
+    const segments = openHashes.has(hash) ? [open] : [];
     for (const [segment, filter] of filters) {
-      if (filter.has(hash) || this.#unfiltered.get(segment)?.has(hash)) candidates.push(segment);
+      if (filter.has(hash) || this.#unfiltered.get(segment)?.has(hash)) segments.push(segment);
     }
+    return segments.slice(0, 4);
+  }
 
-    return candidates.slice(0, 4).flatMap((segment) =>
+  /** The messages that may have this wire id. */
+  candidates(conversation: string, id: string): MessageRow[] {
+    return this.segmentsWith(conversation, id).flatMap((segment) =>
       this.files.get(segmentFile(segment)).all<MessageRow>(
         `SELECT messages.* FROM ids JOIN messages USING (key)
            WHERE hash = ? AND conversation = ? ORDER BY ids.key DESC LIMIT 50`,
-        [hash, conversation],
+        [idHash(conversation, id), conversation],
       ),
     );
   }

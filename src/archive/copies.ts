@@ -47,7 +47,7 @@ export function mergeCopy(edit: Edit, found: Found, { ids, place, sentAt }: Arri
     // Of several copies in the archive, the first gives the place. The last may be a retry.
     const isRenumbered =
       place.recounts && ids.stanzaId === version.stanza_id && place.seq !== version.seq;
-    if (place.seq < version.seq || isRenumbered) {
+    if (version.last_seq === null || place.seq < version.seq || isRenumbered) {
       Object.assign(fields, { at: place.at, seq: place.seq, sent_at: sentAt });
       if (version.number === 0) keepNeighboursInOrder(edit, row, place);
       if (version.wire_id !== null) edit.newIds.push([row.conversation, version.wire_id]);
@@ -67,19 +67,23 @@ export function mergeCopy(edit: Edit, found: Found, { ids, place, sentAt }: Arri
  * could jump past it. So a question that is never archived stays above its reply, and a message that
  * still waits stays below the one written before it.
  */
-function keepNeighboursInOrder(edit: Edit, moved: MessageRow, { at }: ArchivePlace): void {
+function keepNeighboursInOrder(edit: Edit, moved: MessageRow, { at, seq }: ArchivePlace): void {
   const wasDelayed = moved.at - moved.sent_at > 60_000;
-  if (moved.seq < PROVISIONAL || (wasDelayed && at <= moved.at)) return;
+  if (moved.last_seq !== null || (wasDelayed && at <= moved.at)) return;
   const [from, to] = [Math.min(at, moved.at), Math.max(at, moved.at)];
   const isEarlier = at <= moved.at;
-  const which = isEarlier ? `seq >= ${PROVISIONAL} AND seq < ?` : "status = 'pending' AND seq > ?";
+  const which = isEarlier ? `seq >= ${PROVISIONAL} AND key < ?` : "status = 'pending' AND key > ?";
   for (const { segment } of edit.catalogue.stretches(moved.conversation, from)) {
     const passed = edit.files
       .get(segmentFile(segment))
       .all<MessageRow>(
         `SELECT * FROM messages WHERE conversation = ? AND at BETWEEN ? AND ? AND ${which}`,
-        [moved.conversation, from, to, moved.seq],
+        [moved.conversation, from, to, moved.key],
       );
-    for (const row of passed) updateRow(edit, row, { at: isEarlier ? at - 1 : at });
+    for (const row of passed) {
+      // Other messages may have the same second, so one that may never get a place borrows one.
+      const before = row.stanza_id === null ? { at, seq: seq - 1 } : { at: at - 1 };
+      updateRow(edit, row, isEarlier ? before : { at });
+    }
   }
 }

@@ -1,20 +1,21 @@
 import type { Correction } from '../model/change';
+import { isBeforeClearing, wasCleared } from './clearing';
 import { findCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
-import { enqueue } from './outbox';
+import { enqueue, repeated } from './outbox';
 import { findTarget, newVersion, register, saveVersion, versionsOf } from './versions';
 import { wait } from './waiting';
 
 /** True if it is news. */
 export function addCorrection(edit: Edit, correction: Correction): boolean {
   const copy = findCopy(edit, correction);
-  if (copy) {
-    mergeCopy(edit, copy, correction);
-    return false;
-  }
+  if (copy && correction.status === 'pending') return repeated(edit, copy);
+  if (copy) mergeCopy(edit, copy, correction);
+  if (copy || wasCleared(edit, correction)) return false;
+
   const target = findTarget(edit, correction, correction.direction);
   if (!target) {
-    wait(edit.files, correction);
+    if (!isBeforeClearing(edit, correction)) wait(edit.files, correction);
     return false;
   }
 

@@ -116,6 +116,10 @@ export class Disk {
     return this.path(target);
   }
 
+  asideFolder(): string | undefined {
+    return this.exists(ASIDE) ? this.path(ASIDE) : undefined;
+  }
+
   /** Makes a new name durable. Windows cannot open a folder, and journals names by itself. */
   syncFolderOf(name: string): void {
     if (process.platform === 'win32') return;

@@ -133,6 +133,22 @@ export class Files {
     this.#transaction.writes.push({ file, sql, values });
   }
 
+  /**
+   * Changes a file without the journal, and writes it anew with no trace of what it has ceased to
+   * hold. The file must have been saved since its last batch.
+   */
+  rewrite(file: string, work: (db: Database) => void): void {
+    const db = this.get(file);
+    try {
+      work(db);
+      db.exec('VACUUM');
+      this.#save(db);
+    } catch (error) {
+      this.forget(file);
+      throw error;
+    }
+  }
+
   /** Saves the changed databases, then empties the journal. */
   checkpoint(): void {
     for (const db of this.#open.values()) if (db.unsaved) this.#save(db);

@@ -1,5 +1,6 @@
 /**
- * One writer per folder. The owner listens on a local socket, and names it in a file `owner.<n>`.
+ * One writer per folder. The owner listens on a local socket, and names it in a file `owner.<n>`
+ * together with a secret, by which the two ends of a call know that both can read that file.
  * The system closes the socket when the process ends, however it ends, and keeps it open while the
  * process is only paused. A successor claims the next number by making a hard link, which only one
  * contender can do.
@@ -18,10 +19,20 @@ export interface Lock {
   release(): Promise<void>;
 }
 
+export interface Owner {
+  socket: Socket;
+  secret: string;
+}
+
+type OnCaller = (socket: Socket, secret: string) => void;
+
 const OWNER = /^owner\.(\d+)$/;
 const SOCKET = 'natter.sock';
 
-export async function takeLock(folder: string): Promise<Lock> {
+export async function takeLock(
+  folder: string,
+  onCaller: OnCaller = (socket) => socket.resume(),
+): Promise<Lock> {
   await mkdir(folder, { recursive: true, mode: FOLDER_MODE });
   for (;;) {
     const { number, address } = await lastOwner(folder);
@@ -30,13 +41,20 @@ export async function takeLock(folder: string): Promise<Lock> {
       if (owner !== 'busy') owner.destroy();
       throw new NatterError(
         'open-elsewhere',
-        `Natter is open elsewhere: another window or program is using ${folder}. Close that one first.`,
+        `Natter is open elsewhere: the editor or another program is using ${folder}. Close that one first.`,
       );
     }
     await removeSocket(address);
-    const lock = await claim(folder, number + 1);
+    const lock = await claim(folder, number + 1, onCaller);
     if (lock) return lock;
   }
+}
+
+/** A call to the folder's owner; `busy` if it takes no caller now; nothing if there is none. */
+export async function callOwner(folder: string): Promise<Owner | 'busy' | undefined> {
+  const { address, secret } = await lastOwner(folder);
+  const socket = await reach(address);
+  return typeof socket === 'object' ? { socket, secret } : socket;
 }
 
 /** Resolves when the folder's present owner has gone, or when the signal aborts. */
@@ -58,12 +76,17 @@ export async function ownerGone(folder: string, signal: AbortSignal): Promise<vo
   });
 }
 
-async function claim(folder: string, number: number): Promise<Lock | undefined> {
-  const { address, close } = await listen();
+async function claim(
+  folder: string,
+  number: number,
+  onCaller: OnCaller,
+): Promise<Lock | undefined> {
+  const secret = randomBytes(32).toString('hex');
+  const { address, close } = await listen((socket) => onCaller(socket, secret));
   const file = join(folder, `owner.${number}`);
   const draft = join(folder, `claim.${randomBytes(8).toString('hex')}`);
   try {
-    await writeFile(draft, address, { mode: FILE_MODE });
+    await writeFile(draft, `${address}\n${secret}`, { mode: FILE_MODE });
     await link(draft, file);
     const numbers = await ownerNumbers(folder);
     // A contender that was paused may have claimed a number that others have since passed.
@@ -89,13 +112,16 @@ async function ownerNumbers(folder: string): Promise<number[]> {
   return (await readdir(folder)).flatMap((name) => OWNER.exec(name)?.[1] ?? []).map(Number);
 }
 
-async function lastOwner(folder: string): Promise<{ number: number; address: string }> {
+async function lastOwner(
+  folder: string,
+): Promise<{ number: number; address: string; secret: string }> {
   const number = Math.max(0, ...(await ownerNumbers(folder)));
   const record = await readFile(join(folder, `owner.${number}`), 'utf8').catch((error: unknown) => {
     if (systemCode(error) === 'ENOENT') return '';
     throw error;
   });
-  return { number, address: record };
+  const [address = '', secret = ''] = record.split('\n');
+  return { number, address, secret };
 }
 
 /** A socket to the owner; `busy` if it is there but takes no caller now; nothing if it has gone. */
@@ -110,13 +136,15 @@ function reach(address: string): Promise<Socket | 'busy' | undefined> {
   });
 }
 
-async function listen(): Promise<{ address: string; close: () => Promise<void> }> {
+async function listen(
+  onCaller: (socket: Socket) => void,
+): Promise<{ address: string; close: () => Promise<void> }> {
   const address = await newAddress();
   const callers = new Set<Socket>();
   const server = createServer((socket) => {
     callers.add(socket.unref());
     socket.on('error', () => undefined).on('close', () => callers.delete(socket));
-    socket.resume();
+    onCaller(socket);
   });
   await new Promise<void>((resolve, reject) => server.on('error', reject).listen(address, resolve));
   server.unref();

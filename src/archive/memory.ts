@@ -3,7 +3,7 @@ import type { Edit } from './edit';
 import type { Files } from './files';
 import { ACCOUNT } from './schema';
 
-export function writeMemory({ files }: Edit, { values }: MemoryChange): void {
+export function writeMemory({ files }: Pick<Edit, 'files'>, { values }: MemoryChange): void {
   for (const [name, value] of Object.entries(values)) {
     if (value === undefined) files.write(ACCOUNT, 'DELETE FROM memory WHERE name = ?', [name]);
     else files.write(ACCOUNT, 'REPLACE INTO memory VALUES (?, ?)', [name, JSON.stringify(value)]);

@@ -1,9 +1,10 @@
 import type { FormAnswerChange, NewMessage } from '../model/change';
 import type { MessageDetails } from '../model/chat';
+import { wasCleared } from './clearing';
 import { findCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
 import { readPage } from './history';
-import { enqueue } from './outbox';
+import { enqueue, repeated } from './outbox';
 import { insertRow, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow } from './rows';
 import { isAnswered, noteAnswer } from './unread';
@@ -16,6 +17,8 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
     unread: Number(!message.old && message.direction === 'in'),
   };
   const copy = findCopy(edit, message);
+  if (!copy && wasCleared(edit, message)) return false;
+  if (copy && message.status === 'pending') return repeated(edit, copy);
   let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
   // A first sync may fetch a message as history a moment before it is delivered.
   const isNews = !message.old && !copy?.row.heard;

@@ -25,6 +25,13 @@ export function enqueue(edit: Edit, found: Found): void {
   edit.queued.push(toItem(found));
 }
 
+/** What the user wrote is committed a second time when the answer to the first was lost. */
+export function repeated(edit: Edit, found: Found): false {
+  edit.updated(found.row);
+  if (found.version.status === 'pending') edit.queued.push(toItem(found));
+  return false;
+}
+
 export function dequeue({ files }: Edit, { key, wire_id, status }: Version): void {
   if (status !== 'pending') return;
   files.write(ACCOUNT, 'DELETE FROM outbox WHERE key = ? AND wire_id = ?', [key, wire_id]);

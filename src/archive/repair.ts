@@ -1,12 +1,15 @@
+import type { Change } from '../model/change';
 import type { Catalogue } from './catalogue';
 import { DamagedFile } from './database';
 import type { Disk } from './disk';
 import type { Files, Recovery } from './files';
 import { JOURNAL } from './journal';
+import { writeMemory } from './memory';
 import { ACCOUNT, segmentNumber, SEGMENTS } from './schema';
 
 /** Exists while the catalogue is being rebuilt, so that a crash starts the rebuilding again. */
 const REBUILDING = 'rebuilding';
+const UNSTORED = 'message.json';
 
 /** Sets damaged files aside, and makes the rest whole again without them. */
 export class Repair {
@@ -26,7 +29,7 @@ export class Repair {
     if (damagedJournal !== undefined) {
       this.#startRebuilding();
       this.tell(
-        `Part of the newest history is damaged, and may be missing. It is kept as ${damagedJournal}.`,
+        `Part of the newest history is damaged, and is kept as ${damagedJournal}. Natter fetches it again, as far as the server has it.`,
       );
     }
     // The catalogue must be there before a segment can be dropped from it.
@@ -49,9 +52,24 @@ export class Repair {
       this.#rebuild();
       return;
     }
-    this.#setAside(file, 'The messages that it held are missing; the rest are whole.');
-    this.files.transact(() => this.catalogue.drop(segment));
+    this.#setAside(file, 'Natter fetches its messages again, as far as the server has them.');
+    this.files.transact(() => {
+      this.catalogue.drop(segment);
+      this.#askToRefetch();
+    });
     this.files.checkpoint();
+  }
+
+  /** One stanza that cannot be stored must neither hold up the rest nor be lost. */
+  keepAside(change: Change): void {
+    this.disk.replace(UNSTORED, Buffer.from(JSON.stringify(change)));
+    this.tell(
+      `A message could not be stored. It is kept as ${this.disk.setAside(UNSTORED, 'move')}.`,
+    );
+  }
+
+  #askToRefetch(): void {
+    writeMemory({ files: this.files }, { kind: 'memory', values: { refetch: true } });
   }
 
   #replaceAccount(): void {
@@ -75,6 +93,7 @@ export class Repair {
         this.mend(error.file);
       }
     }
+    this.files.transact(() => this.#askToRefetch());
     this.files.checkpoint();
     this.disk.remove(REBUILDING);
   }

@@ -33,6 +33,7 @@ export const MIGRATIONS: readonly Migration[] = [
         address TEXT PRIMARY KEY, last_at INTEGER NOT NULL, unread INTEGER NOT NULL,
         answered_seq INTEGER
       ) WITHOUT ROWID;
+      CREATE TABLE cleared (conversation TEXT PRIMARY KEY, at INTEGER NOT NULL) WITHOUT ROWID;
       CREATE TABLE drafts (conversation TEXT PRIMARY KEY, text TEXT NOT NULL);
       CREATE TABLE memory (name TEXT PRIMARY KEY, json TEXT NOT NULL);
       CREATE TABLE outbox (key INTEGER, wire_id TEXT, UNIQUE (key, wire_id));
@@ -66,6 +67,9 @@ export const MIGRATIONS: readonly Migration[] = [
       );
       CREATE INDEX messages_in_order ON messages (conversation, at, seq);
       CREATE TABLE ids (hash INTEGER, key INTEGER, PRIMARY KEY (hash, key)) WITHOUT ROWID;
+      CREATE TABLE gone (
+        conversation TEXT, id TEXT, until INTEGER, PRIMARY KEY (conversation, id)
+      ) WITHOUT ROWID;
       CREATE VIRTUAL TABLE search USING fts4 (
         content="messages", subject, body, parts,
         matchinfo=fts3, tokenize=unicode61 "remove_diacritics=2"

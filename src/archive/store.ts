@@ -1,9 +1,10 @@
 import type { SqlJsStatic } from 'sql.js';
-import type { Change, Committed, OutboxItem, Stored } from '../model/change';
+import type { Change, Committed, Memory, OutboxItem, Stored } from '../model/change';
 import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
-import { apply } from './apply';
+import { apply, BadChange } from './apply';
 import { Avatars } from './avatars';
 import { Catalogue } from './catalogue';
+import { clear } from './clearing';
 import { readProfiles, readRoster } from './contacts';
 import { DamagedFile } from './database';
 import { storageError, type Disk } from './disk';
@@ -59,17 +60,25 @@ export class Store {
 
   /** Applies several lists of changes with one write to disk, and gives each list's outcome. */
   commit(lists: Change[][]): Committed[] {
-    return this.#guarded(() =>
-      this.#files.transact(() => {
-        const outcomes = lists.map((changes) => {
-          const edit = new Edit(this.#files, this.#catalogue);
-          const news = changes.flatMap((change, index) => (apply(edit, change) ? index : []));
-          return edit.outcome(news);
-        });
-        this.#catalogue.finishBatch(this.options.segmentBytes ?? 4 * MiB);
-        return outcomes;
-      }),
-    );
+    const skipped = new Set<Change>();
+    return this.#guarded(() => {
+      for (;;) {
+        try {
+          return this.#files.transact(() => this.#applyAll(lists, skipped));
+        } catch (error) {
+          if (!(error instanceof BadChange)) throw error;
+          this.#catalogue.reset();
+          this.#repair.keepAside(error.change);
+          skipped.add(error.change);
+        }
+      }
+    });
+  }
+
+  /** Removes a conversation. Gives the folder of damaged files, if there is one: they may hold some of it. */
+  clear(conversation: string, now: number): string | undefined {
+    this.#guarded(() => clear(this.#files, this.#catalogue, conversation, now));
+    return this.options.disk.asideFolder();
   }
 
   history(conversation: string, page: PageRequest & { limit: number }): ChatMessage[] {
@@ -98,6 +107,10 @@ export class Store {
       outbox: readOutbox(this.#files, this.#catalogue),
       memory: readMemory(this.#files),
     }));
+  }
+
+  memory(): Memory {
+    return this.#guarded(() => readMemory(this.#files));
   }
 
   outbox(): OutboxItem[] {
@@ -150,6 +163,19 @@ export class Store {
   /** Without a checkpoint first, the next start replays the journal. */
   close(): void {
     this.#files.close();
+  }
+
+  #applyAll(lists: Change[][], skipped: Set<Change>): Committed[] {
+    const outcomes = lists.map((changes) => {
+      const edit = new Edit(this.#files, this.#catalogue);
+      return edit.outcome(
+        changes.flatMap((change, index) =>
+          !skipped.has(change) && apply(edit, change) ? index : [],
+        ),
+      );
+    });
+    this.#catalogue.finishBatch(this.options.segmentBytes ?? 4 * MiB);
+    return outcomes;
   }
 
   /** Does the work; if it meets a damaged file, sets that aside and does the work again. */

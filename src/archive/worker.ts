@@ -81,7 +81,7 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
   commitWaiting();
   answer(id, () => {
     if (name === 'open') {
-      const onDamage = (notice: string): void => post({ notice });
+      const onDamage = (notice: string): void => post({ notice, isDamage: true });
       store = new Store({ sqlite, disk: new Disk(folder), checkLock, onDamage });
     } else if (name === 'close') {
       checkpoint();

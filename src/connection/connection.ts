@@ -3,6 +3,7 @@ import type { ConnectionState, LoginSettings } from '../model/connection';
 import { LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem, type ProblemCode } from '../model/problem';
+import type { Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
@@ -37,7 +38,11 @@ const PASSING: ProblemCode[] = [
   'unreachable',
   'timeout',
   'unknown-domain',
+  'storage',
 ];
+
+/** After these the server still has the session, and keeps what arrives for it. */
+const RESUMABLE: ProblemCode[] = ['connection-lost', 'storage'];
 
 /** A connection that dies sooner counts as a failed attempt, so that the pauses keep growing. */
 const STEADY_MS = 30_000;
@@ -101,9 +106,14 @@ export class Connection {
     return done;
   }
 
-  /** Ends the connection and stops trying. A reason is shown as the state's problem. */
-  async disconnect(reason?: NatterError): Promise<void> {
-    const why = reason ?? new NatterError('closed', 'The connection was closed.');
+  /** Breaks the link, to try again after a pause. */
+  interrupt(reason: NatterError): void {
+    this.#session?.login.stream.destroy(reason);
+  }
+
+  /** Ends the connection and stops trying. */
+  async disconnect(): Promise<void> {
+    const why = new NatterError('closed', 'The connection was closed.');
     const attempt = this.#attempt;
     this.#keepTrying = false;
     this.#failures = 0;
@@ -114,9 +124,12 @@ export class Connection {
     await attempt?.done.catch(() => undefined);
     if (this.#session === session) this.#end(why);
     if (this.#attempt ?? this.#session) return;
-    this.#setState(
-      reason ? { status: 'offline', problem: toProblem(reason) } : { status: 'offline' },
-    );
+    this.#setState({ status: 'offline' });
+  }
+
+  /** Writes something that is no stanza. Throws while offline. */
+  signal(element: Element): void {
+    this.#online().login.stream.write(element);
   }
 
   /** Throws while offline, and for a stanza that the server would refuse for its size. */
@@ -165,6 +178,8 @@ export class Connection {
 
   async #try(settings: LoginSettings, signal: AbortSignal): Promise<void> {
     const { jid, log, stored, setUp, network = SYSTEM_NETWORK } = this.options;
+    // While nothing can be stored, it is better that the server keeps what arrives.
+    await stored();
     const previous = this.#session;
     const request = { jid, password: settings.password, stored, previous: previous?.login };
     const login = await reach(request, settings, {
@@ -183,7 +198,7 @@ export class Connection {
     const { isClaimed } = this.requests;
     const session = isResumed
       ? previous
-      : new Session(login, { stanzas: this.stanzas, log, isClaimed });
+      : new Session(login, { stanzas: this.stanzas, log, stored, isClaimed });
     this.#session = session;
     this.#maxStanzaBytes = login.maxStanzaBytes;
     try {
@@ -204,7 +219,7 @@ export class Connection {
     const since = Date.now();
     void this.#session?.login.stream.ended.then((reason) => {
       if (Date.now() - since >= STEADY_MS) this.#failures = 0;
-      if (reason.code !== 'connection-lost' || !this.#session?.login.acks?.canResume)
+      if (!RESUMABLE.includes(reason.code) || !this.#session?.login.acks?.canResume)
         this.#end(reason);
       this.#failed(reason, settings);
     });

@@ -8,6 +8,8 @@ import type { Endpoint } from './endpoints';
 export interface Link extends EventEmitter {
   secure: boolean;
   write(text: string, done: (error?: Error | null) => void): void;
+  pause(): void;
+  resume(): void;
   end(): void;
   destroy(): void;
 }
@@ -47,6 +49,14 @@ export class TcpLink extends EventEmitter implements Link {
 
   write(text: string, done: (error?: Error | null) => void): void {
     this.#socket.write(text, done);
+  }
+
+  pause(): void {
+    this.#socket.pause();
+  }
+
+  resume(): void {
+    this.#socket.resume();
   }
 
   end(): void {
@@ -96,6 +106,8 @@ async function openWebSocket(
   const link = Object.assign(new EventEmitter(), {
     secure: true,
     write: (text: string, done: (error?: Error) => void) => webSocket.send(text, done),
+    pause: () => webSocket.pause(),
+    resume: () => webSocket.resume(),
     end: () => webSocket.close(),
     destroy: () => webSocket.terminate(),
   });

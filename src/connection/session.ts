@@ -1,4 +1,4 @@
-import { formatBytes } from '../model/limits';
+import { formatBytes, LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import { xml } from '../stanza/element';
@@ -8,12 +8,15 @@ import { readStanza } from '../stanza/read-stanza';
 import type { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
 import type { Unconfirmed } from './acks';
+import type { Link } from './link';
 import type { Login } from './login';
 import type { Incoming } from './stream-parser';
 
 export interface SessionOptions {
   stanzas: StanzaRouter;
   log: Log;
+  /** Resolves when all that was received so far is on disk, and rejects if it is not. */
+  stored: () => Promise<void>;
   /** Whether a handler has undertaken to answer this request. */
   isClaimed: (request: Iq) => boolean;
 }
@@ -60,6 +63,19 @@ export class Session {
         stream.destroy(new NatterError('connection-lost', `${jid.domain} stopped answering.`)),
     });
     stream.listen((item) => this.#receive(item));
+    this.#pace(stream.link);
+  }
+
+  /** Reads no further ahead of the disk than the limit, so that a flood waits at the server. */
+  #pace(link: Link): void {
+    let ahead = 0;
+    const resume = (): void => link.resume();
+    link.on('data', (chunk: Buffer) => {
+      if ((ahead += chunk.length) < LIMITS.readAheadBytes) return;
+      ahead = 0;
+      link.pause();
+      this.options.stored().then(resume, resume);
+    });
   }
 
   /** Throws while there is no stream. `confirm` is called only if the login has `acks`. */

@@ -1,17 +1,14 @@
 import * as vscode from 'vscode';
-import type { AccountHandle } from '../model/account';
 import { toProblem } from '../model/problem';
-import type { Directory } from '../view/directory';
+import type { Directories } from '../view/directories';
 import type { Icons } from '../view/icons';
 import { showProblem } from './status-bar';
 
 export type Commands = Record<string, (...args: unknown[]) => unknown>;
 
 export interface CommandContext {
-  directory: Directory;
+  directories: Directories;
   icons: Icons;
-  /** Rejects, with what to do about it, if no account is open in this window. */
-  account: () => Promise<AccountHandle>;
 }
 
 export function textIn(argument: unknown): string | undefined {
@@ -23,6 +20,19 @@ export function addressIn(argument: unknown): string | undefined {
   return (
     textIn(argument) ?? textIn((argument as { address?: unknown } | null | undefined)?.address)
   );
+}
+
+/** Likewise, for one of the user's own addresses. */
+export function accountIn(argument: unknown): string | undefined {
+  return (
+    textIn(argument) ?? textIn((argument as { account?: unknown } | null | undefined)?.account)
+  );
+}
+
+/** A view's title bar passes whichever row has the focus, which says nothing of an account. */
+export function accountRowIn(argument: unknown): string | undefined {
+  const isAccountRow = (argument as { kind?: unknown } | null | undefined)?.kind === 'account';
+  return isAccountRow ? accountIn(argument) : undefined;
 }
 
 /** Whatever a command throws is shown to the user. */

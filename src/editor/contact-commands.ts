@@ -1,35 +1,41 @@
 import * as vscode from 'vscode';
 import { contactAddress } from '../stanza/typed-address';
+import { handleOf } from '../view/choose-account';
 import { compareNames } from '../view/person';
 import { oneLine } from '../view/plain-text';
 import { ask, STAY_OPEN } from './ask';
-import { addressIn, textIn, type CommandContext, type Commands } from './command';
-import { pickContact } from './pick-address';
+import {
+  accountIn,
+  accountRowIn,
+  addressIn,
+  textIn,
+  type CommandContext,
+  type Commands,
+} from './command';
+import { pickAccount } from './pick-account';
+import { pickPerson, type Person } from './pick-address';
 
 export function contactCommands(context: CommandContext): Commands {
-  const { directory, account } = context;
-
-  const answer = (accept: boolean) => async (who: unknown) => {
-    const address = addressIn(who);
-    if (address !== undefined) await (await account()).answerRequest(address, accept);
+  const answer = (accept: boolean) => async (who: unknown, via: unknown) => {
+    if (addressIn(who) === undefined) return;
+    const person = await pickPerson(context, 'Answer Request', { who, via });
+    if (person) await handleOf(person.directory).answerRequest(person.address, accept);
   };
-
-  async function whom(who: unknown, title: string): Promise<string | undefined> {
-    await account();
-    return addressIn(who) ?? pickContact(context, title);
-  }
 
   return {
     acceptRequest: answer(true),
     refuseRequest: answer(false),
 
-    async addContact(who, name) {
-      const handle = await account();
+    async addContact(who, name, via) {
+      // From the view's title bar the argument is whichever row has the focus.
+      const isStranger = (who as { kind?: unknown } | null | undefined)?.kind === 'stranger';
+      const value = isStranger ? addressIn(who) : undefined;
+      const account = textIn(via) ?? (isStranger ? accountIn(who) : accountRowIn(who));
+      const directory = await pickAccount(context, 'Add Contact', { account, person: textIn(who) });
+      if (!directory) return;
+      const handle = handleOf(directory);
       const add = (address: string): Promise<void> => handle.addContact(address, textIn(name));
       if (typeof who === 'string') return add(who);
-      // From the view's title bar the argument is whichever row has the focus.
-      const row = addressIn(who);
-      const value = row !== undefined && !directory.contacts.has(row) ? row : undefined;
       await ask({
         title: 'Add Contact',
         prompt: "The contact's address. They will be asked to share when they are online.",
@@ -39,11 +45,12 @@ export function contactCommands(context: CommandContext): Commands {
       });
     },
 
-    async renameContact(who, given) {
-      const address = await whom(who, 'Rename Contact');
-      if (address === undefined) return;
+    async renameContact(who, given, via) {
+      const person = await pickPerson(context, 'Rename Contact', { who, via });
+      if (!person) return;
+      const { directory, address } = person;
       const rename = async (name: string): Promise<void> =>
-        (await account()).editContact(address, { name });
+        handleOf(directory).editContact(address, { name });
       if (typeof given === 'string') return rename(given);
       const contact = directory.contacts.get(address);
       await ask({
@@ -54,30 +61,28 @@ export function contactCommands(context: CommandContext): Commands {
       });
     },
 
-    async groupContact(who, given) {
-      const address = await whom(who, 'Set Groups');
-      if (address === undefined) return;
-      const groups = Array.isArray(given) ? given.map(String) : await pickGroups(context, address);
-      if (groups) await (await account()).editContact(address, { groups });
+    async groupContact(who, given, via) {
+      const person = await pickPerson(context, 'Set Groups', { who, via });
+      if (!person) return;
+      const groups = Array.isArray(given) ? given.map(String) : await pickGroups(person);
+      if (groups) await handleOf(person.directory).editContact(person.address, { groups });
     },
 
-    async removeContact(who) {
-      const address = await whom(who, 'Remove Contact');
-      if (address === undefined) return;
+    async removeContact(who, via) {
+      const person = await pickPerson(context, 'Remove Contact', { who, via });
+      if (!person) return;
+      const { directory, address } = person;
       const detail = 'You stop seeing when each other is online. Your history with them stays.';
       const question = `Remove ${oneLine(directory.nameOf(address))} from your contacts?`;
       const isSure =
         typeof who === 'string' ||
         (await vscode.window.showWarningMessage(question, { modal: true, detail }, 'Remove'));
-      if (isSure) await (await account()).removeContact(address);
+      if (isSure) await handleOf(directory).removeContact(address);
     },
   };
 }
 
-async function pickGroups(
-  { directory }: CommandContext,
-  address: string,
-): Promise<string[] | undefined> {
+async function pickGroups({ directory, address }: Person): Promise<string[] | undefined> {
   const title = `Groups for ${oneLine(directory.nameOf(address), 60)}`;
   const own = directory.contacts.get(address)?.groups ?? [];
   const all = [...new Set([...directory.contacts.values()].flatMap(({ groups }) => groups))];

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { ChatMessage } from '../model/chat';
+import type { Directories } from '../view/directories';
 import type { Directory } from '../view/directory';
 import { Notifier, type Notification } from '../view/notifier';
 import { labelOf } from '../view/person';
@@ -7,22 +8,28 @@ import { oneLine } from '../view/plain-text';
 import { ask } from './ask';
 import type { Panels } from './panels';
 
-export function notifyOfMessages(directory: Directory, panels: Panels): vscode.Disposable {
-  async function show({ message, text }: Notification): Promise<void> {
+export function notifyOfMessages(directories: Directories, panels: Panels): vscode.Disposable {
+  async function show(directory: Directory, { message, text }: Notification): Promise<void> {
+    const identity = { account: directory.address, address: message.conversation };
     if (vscode.workspace.getConfiguration('natter').get('openOnMessage') === true) {
-      panels.showAside(message.conversation);
+      panels.showAside(identity);
       if (vscode.window.state.focused) return;
     }
     const buttons = message.type === 'headline' ? ['Open'] : ['Open', 'Reply'];
     const choice = await vscode.window.showInformationMessage(text, ...buttons);
-    if (choice === 'Open') panels.open(message.conversation);
+    if (choice === 'Open') panels.open(identity);
     if (choice === 'Reply') await reply(directory, message);
   }
 
-  return new Notifier(directory, {
-    isInView: (address) => panels.isInView(address),
-    show: (notification) => void show(notification),
-  });
+  // Every window keeps count, so that the summing up can follow the user to another.
+  return directories.forEach(
+    (directory) =>
+      new Notifier(directory, {
+        isInView: (address) => panels.isInView({ account: directory.address, address }),
+        show: (notification) =>
+          void (directories.state.isLastUsed && show(directory, notification)),
+      }),
+  );
 }
 
 async function reply(directory: Directory, { conversation, id, body }: ChatMessage): Promise<void> {

@@ -1,11 +1,12 @@
 import * as vscode from 'vscode';
 import type { PanelIdentity } from '../model/panel';
-import type { Directory } from '../view/directory';
+import type { Directories } from '../view/directories';
 import type { Icons } from '../view/icons';
 import { PanelHost } from '../view/panel-host';
 import { panelHtml } from '../view/panel-html';
 import { readPanelIdentity } from '../view/panel-input';
 import { labelOf } from '../view/person';
+import { plain } from '../view/plain-text';
 import { iconUri } from './icon';
 
 const VIEW_TYPE = 'natter.conversation';
@@ -16,6 +17,10 @@ interface Open {
   host: PanelHost;
 }
 
+function keyOf({ account, address }: PanelIdentity): string {
+  return JSON.stringify([account, address]);
+}
+
 /** One webview panel per conversation. */
 export class Panels implements vscode.Disposable {
   readonly #open = new Map<string, Open>();
@@ -23,40 +28,41 @@ export class Panels implements vscode.Disposable {
 
   constructor(
     private readonly extensionUri: vscode.Uri,
-    private readonly directory: Directory,
+    private readonly directories: Directories,
     private readonly icons: Icons,
+    private readonly onUse: () => void,
   ) {
     this.#subscriptions = vscode.Disposable.from(
       vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
         deserializeWebviewPanel: (panel, state) => Promise.resolve(this.#restore(panel, state)),
       }),
       vscode.window.onDidChangeWindowState(() => this.#open.forEach(updateView)),
-      directory.listen(() => this.#open.forEach((open) => this.#refresh(open))),
+      directories.listen(() => this.#open.forEach((open) => this.#refresh(open))),
     );
   }
 
-  isInView(address: string): boolean {
-    return this.#open.get(address)?.host.inView ?? false;
+  isInView(identity: PanelIdentity): boolean {
+    return this.#open.get(keyOf(identity))?.host.inView ?? false;
   }
 
   /** Opens the conversation where the user is, and puts the cursor in its composer. */
-  open(address: string): void {
-    const open = this.#open.get(address);
+  open(identity: PanelIdentity): void {
+    const open = this.#open.get(keyOf(identity));
     open?.panel.reveal();
-    (open ?? this.#create(address, vscode.ViewColumn.Active, false))?.host.focus();
+    (open ?? this.#create(identity, vscode.ViewColumn.Active, false)).host.focus();
   }
 
   /** Shows the conversation without covering, or taking the focus from, what the user is at. */
-  showAside(address: string): void {
+  showAside(identity: PanelIdentity): void {
     const active = vscode.window.tabGroups.activeTabGroup.viewColumn;
-    const open = this.#open.get(address);
+    const open = this.#open.get(keyOf(identity));
     if (open?.panel.visible) return;
     const column =
       [open, ...this.#open.values()]
         .map((other) => other?.panel.viewColumn)
         .find((other) => other !== undefined && other !== active) ?? vscode.ViewColumn.Beside;
     if (open) open.panel.reveal(column, true);
-    else this.#create(address, column, true);
+    else this.#create(identity, column, true);
   }
 
   /** Saves the drafts. The panels stay, for the editor to bring back. */
@@ -65,27 +71,21 @@ export class Panels implements vscode.Disposable {
     for (const { host } of this.#open.values()) host.dispose();
   }
 
-  #create(
-    address: string,
-    viewColumn: vscode.ViewColumn,
-    preserveFocus: boolean,
-  ): Open | undefined {
-    const account = this.directory.address;
-    if (account === undefined) return undefined;
-    this.#closeUnrestored(address);
+  #create(identity: PanelIdentity, viewColumn: vscode.ViewColumn, preserveFocus: boolean): Open {
+    this.#closeUnrestored(identity);
     const panel = vscode.window.createWebviewPanel(
       VIEW_TYPE,
-      this.#title(address),
+      this.#title(identity),
       { viewColumn, preserveFocus },
       // Switching tabs keeps the place in the history, and costs no reload.
       { retainContextWhenHidden: true },
     );
-    return this.#attach(panel, { account, address });
+    return this.#attach(panel, identity);
   }
 
   /** After a reload, the editor hands over a background tab only once it is shown. */
-  #closeUnrestored(address: string): void {
-    const name = labelOf(this.directory, address);
+  #closeUnrestored(identity: PanelIdentity): void {
+    const name = this.#name(identity);
     const isNamed = (label: string): boolean => label.replace(/ \(\d+\)$/, '') === name;
     if ([...this.#open.values()].some(({ panel }) => isNamed(panel.title))) return;
     const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
@@ -100,7 +100,7 @@ export class Panels implements vscode.Disposable {
 
   #restore(panel: vscode.WebviewPanel, state: unknown): void {
     const identity = readPanelIdentity(state);
-    if (identity && !this.#open.has(identity.address)) this.#attach(panel, identity);
+    if (identity && !this.#open.has(keyOf(identity))) this.#attach(panel, identity);
     else panel.dispose();
   }
 
@@ -113,15 +113,16 @@ export class Panels implements vscode.Disposable {
     const host = new PanelHost({
       identity,
       locale: language,
-      directory: this.directory,
+      directory: this.directories.of(identity.account),
+      onUse: this.onUse,
       post: (message) => void webview.postMessage(message),
     });
     const open = { identity, panel, host };
-    this.#open.set(identity.address, open);
+    this.#open.set(keyOf(identity), open);
 
     panel.onDidChangeViewState(() => updateView(open));
     panel.onDidDispose(() => {
-      this.#open.delete(identity.address);
+      this.#open.delete(keyOf(identity));
       host.dispose();
     });
     webview.onDidReceiveMessage((message) => host.receive(message));
@@ -138,19 +139,29 @@ export class Panels implements vscode.Disposable {
   }
 
   #refresh({ identity, panel }: Open): void {
-    const { standing, address } = this.directory;
-    if (standing.kind === 'starting') return;
-    if (identity.account !== address) return void panel.dispose();
-    panel.title = this.#title(identity.address);
-    const icon = iconUri(this.icons.of(identity.address));
+    const { isReady, accounts } = this.directories.state;
+    if (!isReady) return;
+    if (!accounts.some(({ address }) => address === identity.account)) return void panel.dispose();
+    panel.title = this.#title(identity);
+    const icon = iconUri(this.icons.of(this.directories.of(identity.account), identity.address));
     if ((panel.iconPath as vscode.Uri | undefined)?.toString() !== icon.toString())
       panel.iconPath = icon;
   }
 
-  #title(address: string): string {
-    const unread = this.directory.conversations.get(address)?.unread ?? 0;
-    const name = labelOf(this.directory, address);
-    return unread > 0 && !this.isInView(address) ? `${name} (${unread})` : name;
+  #title(identity: PanelIdentity): string {
+    const { conversations } = this.directories.of(identity.account);
+    const unread = conversations.get(identity.address)?.unread ?? 0;
+    const name = this.#name(identity);
+    return unread > 0 && !this.isInView(identity) ? `${name} (${unread})` : name;
+  }
+
+  /** With the account, if another one knows the same person. */
+  #name({ account, address }: PanelIdentity): string {
+    const name = labelOf(this.directories.of(account), address);
+    const isShared = this.directories.all.some(
+      (one) => one.address !== account && one.knows(address),
+    );
+    return isShared ? `${name} · ${plain(account)}` : name;
   }
 }
 

@@ -1,84 +1,133 @@
 import * as vscode from 'vscode';
 import { toProblem } from '../model/problem';
 import { contactAddress } from '../stanza/typed-address';
+import { candidates } from '../view/choose-account';
+import type { Directory } from '../view/directory';
 import { compareContacts } from '../view/person';
 import { plain } from '../view/plain-text';
 import { personLook, recentConversations } from '../view/tree-rows';
 import { STAY_OPEN } from './ask';
-import type { CommandContext } from './command';
+import { accountIn, addressIn, textIn, type CommandContext } from './command';
 import { iconUri } from './icon';
+import { pickAccount } from './pick-account';
 
-interface Choice extends vscode.QuickPickItem {
+/** Someone, as one of the user's accounts knows them. */
+export interface Person {
+  directory: Directory;
   address: string;
 }
 
-function toChoice({ directory, icons }: CommandContext, address: string): Choice {
+type Choice = vscode.QuickPickItem & Person;
+
+export const AMONG = {
+  contacts: {
+    list: (directory: Directory): string[] =>
+      [...directory.contacts.values()].sort(compareContacts).map(({ address }) => address),
+    prompt: 'Pick a contact',
+    none: 'You have no contacts yet',
+  },
+  conversations: {
+    list: (directory: Directory): string[] =>
+      recentConversations(directory, Infinity).map(({ address }) => address),
+    prompt: 'Pick a conversation',
+    none: 'You have no conversations',
+  },
+};
+
+function describe({ directory }: Person, shown: string): string {
+  return plain(directory.isOneOfSeveral ? `${shown} via ${directory.address}`.trim() : shown);
+}
+
+function toChoice({ icons }: CommandContext, person: Person): Choice {
+  const { directory, address } = person;
   const { label, availability } = personLook(directory, { kind: 'contact', address });
-  const description = directory.nameOf(address).includes(address) ? undefined : plain(address);
-  return { address, label, description, iconPath: iconUri(icons.of(address, availability)) };
+  const description = describe(person, directory.nameOf(address).includes(address) ? '' : address);
+  return {
+    ...person,
+    label,
+    description,
+    iconPath: iconUri(icons.of(directory, address, availability)),
+  };
 }
 
-function sortedContacts({ directory }: CommandContext): string[] {
-  return [...directory.contacts.values()].sort(compareContacts).map(({ address }) => address);
-}
-
-export async function pickContact(
+/** Whom a command is for: by its arguments or its row, and else by asking. */
+export async function pickPerson(
   context: CommandContext,
   title: string,
-): Promise<string | undefined> {
-  const choices = sortedContacts(context).map((address) => toChoice(context, address));
-  const placeHolder = choices.length > 0 ? 'Pick a contact' : 'You have no contacts yet';
-  return (
-    await vscode.window.showQuickPick(choices, {
-      ...STAY_OPEN,
-      title,
-      placeHolder,
-      matchOnDescription: true,
-    })
-  )?.address;
+  { who, via }: { who: unknown; via: unknown },
+  { list, prompt, none } = AMONG.contacts,
+): Promise<Person | undefined> {
+  const address = addressIn(who);
+  const account = textIn(via) ?? (typeof who === 'string' ? undefined : accountIn(who));
+  if (address !== undefined) {
+    const directory = await pickAccount(context, title, { account, person: address });
+    return directory && { directory, address };
+  }
+  const choices = (await candidates(context.directories, { account })).flatMap((directory) =>
+    list(directory).map((one) => toChoice(context, { directory, address: one })),
+  );
+  const placeHolder = choices.length > 0 ? prompt : none;
+  return vscode.window.showQuickPick(choices, {
+    ...STAY_OPEN,
+    title,
+    placeHolder,
+    matchOnDescription: true,
+  });
 }
 
 /** Offers the recent conversations and the contacts, and takes any address that is typed. */
-export function pickAddress(context: CommandContext): Promise<string | undefined> {
-  const recent = recentConversations(context.directory, Infinity).map(({ address }) => address);
-  const addresses = new Set([...recent, ...sortedContacts(context)]);
-  const known = [...addresses].map((address) => toChoice(context, address));
+export function pickAddress(
+  context: CommandContext,
+  accounts: Directory[],
+): Promise<Person | undefined> {
+  const known = accounts.flatMap((directory) => {
+    const addresses = new Set([
+      ...AMONG.conversations.list(directory),
+      ...AMONG.contacts.list(directory),
+    ]);
+    return [...addresses].map((address) => toChoice(context, { directory, address }));
+  });
 
   const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
   picker.title = 'Start Conversation';
   picker.placeholder = 'Pick a contact, or type an address like ana@example.org';
   picker.matchOnDescription = true;
   picker.items = known;
-  const readTyped = (): { address?: string; complaint?: string } => {
+  const readTyped = (): { typed: Person[]; complaint?: string } => {
     try {
-      return { address: contactAddress(picker.value).toString() };
+      const address = contactAddress(picker.value).toString();
+      return { typed: accounts.map((directory) => ({ directory, address })) };
     } catch (error) {
-      return { complaint: plain(toProblem(error).message) };
+      return { typed: [], complaint: plain(toProblem(error).message) };
     }
   };
 
   picker.onDidChangeValue(() => {
-    const { address } = readTyped();
-    if (address === undefined) {
-      if (picker.items.length !== known.length) picker.items = known;
-      return;
-    }
-    // No label: the picker ranks by that, and a contact who matches should come first.
-    const typed = { address, label: 'Write to', description: plain(address), alwaysShow: true };
-    const isListed = addresses.has(address) && address === picker.value;
-    picker.items = isListed
-      ? known
-      : [...known, { ...typed, iconPath: new vscode.ThemeIcon('add') }];
+    const isListed = ({ directory, address }: Person): boolean =>
+      address === picker.value &&
+      known.some((choice) => choice.directory === directory && choice.address === address);
+    // No name as its label: the picker ranks by that, and a contact who matches should come first.
+    const typed = readTyped()
+      .typed.filter((person) => !isListed(person))
+      .map((person) => ({
+        ...person,
+        label: 'Write to',
+        description: describe(person, person.address),
+        alwaysShow: true,
+        iconPath: new vscode.ThemeIcon('add'),
+      }));
+    if (typed.length > 0 || picker.items.length !== known.length)
+      picker.items = [...known, ...typed];
   });
 
   return new Promise((resolve) => {
     picker.onDidAccept(() => {
-      const address = picker.selectedItems[0]?.address ?? readTyped().address;
-      if (address === undefined) {
+      const person = picker.selectedItems[0] ?? readTyped().typed[0];
+      if (!person) {
         picker.title = readTyped().complaint;
         return;
       }
-      resolve(address);
+      resolve(person);
       picker.hide();
     });
     picker.onDidHide(() => {

@@ -2,22 +2,28 @@ import * as vscode from 'vscode';
 import type { OwnStatus } from '../model/contact';
 import { formatBytes, LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
+import { candidates, handleOf } from '../view/choose-account';
+import type { Directory } from '../view/directory';
 import { AVAILABILITY_WORDS } from '../view/person';
 import { ask, STAY_OPEN } from './ask';
-import { textIn, type CommandContext, type Commands } from './command';
+import { accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import { iconUri } from './icon';
+import { pickAccount } from './pick-account';
 
 const AVAILABILITIES: OwnStatus['availability'][] = ['online', 'away', 'dnd'];
 
 /** How the user appears to others. */
-export function profileCommands({ directory, icons, account }: CommandContext): Commands {
-  async function askForStatus(): Promise<OwnStatus | undefined> {
+export function profileCommands(context: CommandContext): Commands {
+  const accountFor = (title: string, row: unknown, via: unknown): Promise<Directory | undefined> =>
+    pickAccount(context, title, { account: textIn(via) ?? accountRowIn(row) });
+
+  async function askForStatus(directory: Directory): Promise<OwnStatus | undefined> {
     const title = 'Set Status';
     const choices = AVAILABILITIES.map((availability) => ({
       availability,
       label: AVAILABILITY_WORDS[availability],
       description: availability === directory.ownStatus.availability ? 'current' : undefined,
-      iconPath: iconUri(icons.of(directory.address ?? '', availability)),
+      iconPath: iconUri(context.icons.of(directory, directory.address, availability)),
     }));
     const choice = await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title });
     if (!choice) return undefined;
@@ -27,29 +33,39 @@ export function profileCommands({ directory, icons, account }: CommandContext): 
   }
 
   return {
-    async setStatus(wanted, text) {
-      const handle = await account();
+    async setStatus(wanted, text, via) {
+      const account = textIn(via) ?? accountRowIn(wanted);
+      const named = await candidates(context.directories, { account });
+      const open = named.filter((directory) => directory.account);
+      const first = open[0] ?? (named[0] as Directory);
+      handleOf(first);
       const availability = AVAILABILITIES.find((one) => one === wanted);
       if (typeof wanted === 'string' && !availability) {
         throw new NatterError('bad-input', `A status is one of ${AVAILABILITIES.join(', ')}.`);
       }
-      const status = availability ? { availability, text: textIn(text) } : await askForStatus();
-      if (status) await handle.setStatus(status);
+      const status = availability
+        ? { availability, text: textIn(text) }
+        : await askForStatus(first);
+      if (status) await Promise.all(open.map((directory) => handleOf(directory).setStatus(status)));
     },
 
-    async setNickname(nickname) {
-      const handle = await account();
+    async setNickname(nickname, via) {
+      const directory = await accountFor('Set Nickname', nickname, via);
+      if (!directory) return;
+      const handle = handleOf(directory);
       if (typeof nickname === 'string') return handle.setNickname(nickname);
       await ask({
         title: 'Set Nickname',
         prompt: 'The name that others see. Anyone who has your address can read it.',
-        value: directory.profiles.get(directory.address ?? '')?.nickname,
+        value: directory.profiles.get(directory.address)?.nickname,
         check: (text) => handle.setNickname(text).then(() => confirm('nickname')),
       });
     },
 
-    async setAvatar(given) {
-      const handle = await account();
+    async setAvatar(given, via) {
+      const directory = await accountFor('Set Avatar', given, via);
+      if (!directory) return;
+      const handle = handleOf(directory);
       const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
       const [file] =
         named instanceof vscode.Uri
@@ -72,7 +88,10 @@ export function profileCommands({ directory, icons, account }: CommandContext): 
       confirm('avatar');
     },
 
-    removeAvatar: async () => (await account()).setAvatar(),
+    async removeAvatar(which) {
+      const directory = await accountFor('Remove Avatar', which, which);
+      if (directory) await handleOf(directory).setAvatar();
+    },
   };
 }
 

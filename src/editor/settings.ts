@@ -1,8 +1,7 @@
 import * as vscode from 'vscode';
 import type { Privacy } from '../model/account';
-import type { Directory } from '../view/directory';
-import type { CurrentAccount } from '../windows/current-account';
 import type { RawSettings } from '../windows/server-settings';
+import type { ThisWindow } from '../windows/this-window';
 
 const PROXY = ['proxy', 'proxySupport', 'proxyAuthorization', 'noProxy'];
 
@@ -22,14 +21,17 @@ export function readPrivacy(): Privacy {
   return { sendReceipts: read('sendReceipts') === true, sendTyping: read('sendTyping') === true };
 }
 
-export function followSettings(current: CurrentAccount, directory: Directory): vscode.Disposable {
-  return vscode.workspace.onDidChangeConfiguration((change) => {
-    if (change.affectsConfiguration('natter')) void directory.account?.setPrivacy(readPrivacy());
-    const aboutServer = [
-      'natter.servers',
-      'natter.trustedCertificates',
-      ...PROXY.map((name) => `http.${name}`),
-    ];
-    if (aboutServer.some((name) => change.affectsConfiguration(name))) void current.reconnect();
-  });
+export function readIdleAfterMs(): number {
+  return Math.max(Number(read('awayAfterMinutes')) || 0, 0) * 60_000;
+}
+
+export function followSettings(thisWindow: ThisWindow): vscode.Disposable {
+  const aboutServers = [
+    'natter.servers',
+    'natter.trustedCertificates',
+    ...PROXY.map((name) => `http.${name}`),
+  ];
+  return vscode.workspace.onDidChangeConfiguration((change) =>
+    thisWindow.settingsChanged(aboutServers.some((name) => change.affectsConfiguration(name))),
+  );
 }

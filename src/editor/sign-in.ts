@@ -1,20 +1,21 @@
 import * as vscode from 'vscode';
 import { toProblem, type Problem } from '../model/problem';
 import { accountAddress } from '../stanza/typed-address';
-import type { Directory } from '../view/directory';
+import type { Directories } from '../view/directories';
 import { oneLine, plain } from '../view/plain-text';
 import { OPEN_SETTINGS } from '../view/status';
-import type { CurrentAccount, SignIn } from '../windows/current-account';
+import type { SignIn } from '../windows/accounts';
+import type { ThisWindow } from '../windows/this-window';
 import { ask } from './ask';
 
 const TITLE = 'Sign In to Natter';
 
 /** Asks for whatever is not given. Resolves with whether the user is now signed in. */
 export async function signIn(
-  current: CurrentAccount,
-  directory: Directory,
+  thisWindow: ThisWindow,
+  directories: Directories,
   given: Partial<SignIn>,
-  suggestion: string | undefined = directory.address,
+  suggestion?: string,
 ): Promise<boolean> {
   const typed = given.address ?? (await askForAddress(suggestion));
   if (typed === undefined) return false;
@@ -26,9 +27,9 @@ export async function signIn(
     password ??= await askForPassword(address, refusal);
     if (password === undefined) return false;
 
-    directory.signingIn = true;
-    const problem = await attempt(current, { address, password, pinnedCertificate });
-    directory.signingIn = false;
+    directories.signingIn = true;
+    const problem = await attempt(thisWindow, { address, password, pinnedCertificate });
+    directories.signingIn = false;
     if (!problem) return true;
     if (problem.code === 'closed') return false;
 
@@ -39,7 +40,7 @@ export async function signIn(
       password = undefined;
       refusal = problem.message;
     } else {
-      void offerRetry(problem, () => signIn(current, directory, {}, address));
+      void offerRetry(problem, () => signIn(thisWindow, directories, {}, address));
       return false;
     }
   }
@@ -61,14 +62,14 @@ function askForPassword(address: string, complaint?: string): Promise<string | u
   return ask({ title: TITLE, prompt, placeholder: 'Password', password: true, complaint });
 }
 
-function attempt(current: CurrentAccount, details: SignIn): Thenable<Problem | undefined> {
+function attempt(thisWindow: ThisWindow, details: SignIn): Thenable<Problem | undefined> {
   const title = plain(`Signing in as ${details.address}`);
   return vscode.window.withProgress(
     { location: vscode.ProgressLocation.Notification, title, cancellable: true },
     (_progress, token) => {
       const controller = new AbortController();
       token.onCancellationRequested(() => controller.abort());
-      return current.signIn(details, controller.signal).then(() => undefined, toProblem);
+      return thisWindow.signIn(details, controller.signal).then(() => undefined, toProblem);
     },
   );
 }

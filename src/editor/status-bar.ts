@@ -1,41 +1,69 @@
 import * as vscode from 'vscode';
+import type { Directories } from '../view/directories';
 import type { Directory } from '../view/directory';
 import { plain } from '../view/plain-text';
-import { describeStatus, type Remedy } from '../view/status';
+import { describeAll, describeStatus, type Remedy } from '../view/status';
 import { setContext } from './context';
 
-/** Shows the connection's state, and says so once when it needs the user. */
-export function showStatus(directory: Directory): vscode.Disposable {
+/** Shows the state of the connections, and says so once when one needs the user. */
+export function showStatus(directories: Directories): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('natter.status', vscode.StatusBarAlignment.Right);
   item.name = 'Natter';
 
-  let shown: string | undefined;
-  const subscription = directory.listen((event) => {
+  let shown = new Set<string | undefined>();
+  const subscription = directories.listen((event) => {
     if (!['standing', 'connection', 'sync', 'own-status'].includes(event.kind)) return;
-    const status = describeStatus(directory);
-    setContext('natter.standing', directory.standing.kind);
-    setContext('natter.online', directory.connection.status === 'online');
-    setContext('natter.problem', directory.problem?.code);
+    const { all, state } = directories;
+    setContexts(directories);
+    const status = describeAll(directories);
+    const stuck = (state.problem && status ? [status] : all.map(describeStatus)).filter(
+      (one) => one.stuck,
+    );
+    // Each window finds its own problem, but all of them hear of an account's.
+    const mayTell = state.problem
+      ? state.problem.code !== 'storage' || all.length > 0
+      : state.isLastUsed;
+    for (const { notice = '', remedy } of mayTell && !directories.signingIn ? stuck : []) {
+      if (!shown.has(notice)) void showProblem(notice, remedy);
+    }
+    shown = new Set(stuck.map(({ notice }) => notice));
     if (!status) return item.hide();
 
-    const { icon, word, notice, history, stuck, remedy } = status;
+    const { icon, word, remedy } = status;
     item.text = `$(${icon}) Natter: ${word}`;
-    item.tooltip = plain(
-      notice ?? `${word} as ${directory.address ?? ''}\n${history ?? ''}`.trim(),
-    );
+    item.tooltip = plain(state.problem?.message ?? all.map(tooltipFor).join('\n'));
     item.accessibilityInformation = { label: `Natter: ${word}`, role: 'button' };
-    item.backgroundColor = stuck
+    item.backgroundColor = status.stuck
       ? new vscode.ThemeColor('statusBarItem.warningBackground')
       : undefined;
-    const usual = directory.account ? 'natter.setStatus' : 'natter.roster.focus';
+    const usual = status.notice ? 'natter.roster.focus' : 'natter.setStatus';
     item.command = remedy ? { ...remedy, arguments: remedy.args } : usual;
     item.show();
-
-    const news = stuck ? notice : undefined;
-    if (news && news !== shown && !directory.signingIn) void showProblem(news, remedy);
-    shown = news;
   });
   return vscode.Disposable.from(item, subscription);
+}
+
+export function tooltipFor(directory: Directory): string {
+  const { word, notice, history } = describeStatus(directory);
+  const { address, isOneOfSeveral } = directory;
+  if (notice) return isOneOfSeveral ? `${address}: ${notice}` : notice;
+  return `${word} as ${address}\n${history ?? ''}`.trim();
+}
+
+function setContexts({ all, state }: Directories): void {
+  const isOpen = all.some(({ account }) => account);
+  const standing =
+    state.problem || all.length > 0 ? 'failed' : state.isReady ? 'signed-out' : 'starting';
+  setContext('natter.standing', isOpen ? 'open' : standing);
+  setContext(
+    'natter.online',
+    all.length > 0 && all.every((one) => one.connection.status === 'online'),
+  );
+  setContext(
+    'natter.untrusted',
+    all.some(({ problem }) => problem?.certificate),
+  );
+  setContext('natter.hasAccounts', all.length + state.signedOut.length > 0);
 }
 
 export async function showProblem(message: string, remedy?: Remedy): Promise<void> {

@@ -1,11 +1,13 @@
 import * as vscode from 'vscode';
+import type { Directories } from '../view/directories';
 import type { Directory } from '../view/directory';
 import type { Icons } from '../view/icons';
 import { plain } from '../view/plain-text';
-import { describeStatus } from '../view/status';
-import { personLook, treeSections, type Row } from '../view/tree-rows';
+import { describeAll, describeStatus } from '../view/status';
+import { personLook, rowsBelow, type Row } from '../view/tree-rows';
 import { setContext } from './context';
 import { iconUri } from './icon';
+import { tooltipFor } from './status-bar';
 
 /** The editor draws a tree only after 200 ms without a change, so quicker ones would freeze it. */
 const REDRAW_GAP_MS = 300;
@@ -13,14 +15,13 @@ const REDRAW_GAP_MS = 300;
 /** A row can be coloured only as a decorated resource. */
 const UNREAD = vscode.Uri.from({ scheme: 'natter', path: '/unread' });
 
-export function showTree(directory: Directory, icons: Icons): vscode.Disposable {
+export function showTree(directories: Directories, icons: Icons): vscode.Disposable {
   const changed = new vscode.EventEmitter<undefined>();
   const view = vscode.window.createTreeView<Row>('natter.roster', {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
-      getChildren: (row) =>
-        !row ? treeSections(directory) : 'children' in row ? row.children : [],
-      getTreeItem: (row) => toItem(directory, icons, row),
+      getChildren: (row) => rowsBelow(directories, row),
+      getTreeItem: (row) => toItem(directories, icons, row),
     },
   });
 
@@ -31,19 +32,17 @@ export function showTree(directory: Directory, icons: Icons): vscode.Disposable 
   function redraw(): void {
     timer = undefined;
     drawnAt = performance.now();
-    const { unread, standing } = directory;
-    const status = describeStatus(directory);
+    const { unread, all } = directories;
+    const status = describeAll(directories);
+    const only = all.length === 1 ? all[0] : undefined;
     // Catching up is mostly over in a blink, and a line that came and went would shift the rows.
-    const notice =
-      status?.notice ?? (directory.sync.phase === 'history' ? status?.history : undefined);
+    const isFetching = all.some(({ sync }) => sync.phase === 'history');
+    const notice = status?.notice ?? (isFetching ? status?.history : undefined);
     const tooltip = unread === 1 ? '1 unread message' : `${unread} unread messages`;
     view.badge = unread > 0 ? { value: unread, tooltip } : undefined;
-    view.description = directory.address && plain(directory.address);
-    // A message would hide the welcome view, which explains the other standings.
-    view.message = standing.kind === 'open' && notice ? plain(notice) : undefined;
-    const isEmpty =
-      directory.loaded && directory.contacts.size + directory.conversations.size === 0;
-    setContext('natter.empty', isEmpty);
+    view.description = only && plain(only.address);
+    view.message = notice && plain(notice);
+    setContext('natter.empty', only?.loaded && only.contacts.size + only.conversations.size === 0);
     changed.fire(undefined);
   }
 
@@ -56,16 +55,35 @@ export function showTree(directory: Directory, icons: Icons): vscode.Disposable 
           ? { color: new vscode.ThemeColor('list.highlightForeground') }
           : undefined,
     }),
-    directory.listen(() => (timer ??= setTimeout(redraw, pause()))),
+    directories.listen(() => (timer ??= setTimeout(redraw, pause()))),
     { dispose: () => clearTimeout(timer) },
   );
 }
 
-function toItem(directory: Directory, icons: Icons, row: Row): vscode.TreeItem {
+function accountItem(directory: Directory): vscode.TreeItem {
+  const { icon, word, notice, stuck } = describeStatus(directory);
+  const { address, unread } = directory;
+  const description = [word, ...(unread > 0 ? [`${unread} unread`] : [])].join(', ');
+  const colour = stuck ? new vscode.ThemeColor('list.warningForeground') : undefined;
+  return {
+    id: address,
+    label: plain(address),
+    description,
+    tooltip: plain(tooltipFor(directory)),
+    accessibilityInformation: { label: `Account ${address}, ${description}` },
+    iconPath: new vscode.ThemeIcon(notice ? icon : 'account', colour),
+    contextValue: 'account',
+    collapsibleState: vscode.TreeItemCollapsibleState.Expanded,
+  };
+}
+
+function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeItem {
+  if (row.kind === 'account') return accountItem(directories.of(row.account));
   if (row.kind === 'section') {
     const { id, label, description } = row;
     return { id, label, description, collapsibleState: vscode.TreeItemCollapsibleState.Expanded };
   }
+  const directory = directories.of(row.account);
   const { label, description, tooltip, spoken, availability, unread } = personLook(directory, row);
   return {
     id: row.id,
@@ -77,8 +95,12 @@ function toItem(directory: Directory, icons: Icons, row: Row): vscode.TreeItem {
     iconPath:
       row.kind === 'request'
         ? new vscode.ThemeIcon('person-add')
-        : iconUri(icons.of(row.address, availability)),
+        : iconUri(icons.of(directory, row.address, availability)),
     contextValue: row.kind,
-    command: { title: 'Open', command: 'natter.startConversation', arguments: [row.address] },
+    command: {
+      title: 'Open',
+      command: 'natter.startConversation',
+      arguments: [row.address, row.account],
+    },
   };
 }

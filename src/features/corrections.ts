@@ -10,7 +10,7 @@ const NS = 'urn:xmpp:message-correct:0';
 
 export interface Corrections {
   /** Resolves once the correction is on disk. */
-  correct(id: string, text: string): Promise<void>;
+  correct(id: string, text: string, wireId?: string): Promise<void>;
 }
 
 export function corrections(
@@ -37,7 +37,7 @@ export function corrections(
   });
 
   return {
-    async correct(id, text) {
+    async correct(id, text, wireId) {
       const { message, wireId: target } = await lookUp(id);
       if (message.direction !== 'out' || target === null) {
         throw new NatterError(
@@ -46,14 +46,12 @@ export function corrections(
         );
       }
       // The other side has nothing to correct.
-      if (message.status === 'failed')
-        return void (await outbox.send(message.conversation, text, id));
-      if (text === message.body) return;
-      await outbox.post({
-        ...outbox.compose(message.conversation, text, target),
-        kind: 'correction',
-        target,
-      });
+      if (message.status === 'failed') {
+        await outbox.send(message.conversation, text, id, wireId);
+      } else if (text !== message.body) {
+        const arrival = outbox.compose(message.conversation, text, target, wireId);
+        await outbox.post({ ...arrival, kind: 'correction', target });
+      }
     },
   };
 }

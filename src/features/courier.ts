@@ -17,12 +17,14 @@ const CLOCK_SLACK_MS = 24 * 60 * 60 * 1000;
 export interface Courier {
   take(items: OutboxItem[]): void;
   forget(wireIds: string[]): void;
+  /** Forgets what the outbox on disk no longer holds. */
+  review(): Promise<void>;
 }
 
 interface Parcel {
   item: OutboxItem;
   /** `unknown`: it may have reached the server on a login that has ended, or before a restart. */
-  state: 'new' | 'on-its-way' | 'unknown';
+  state: 'new' | 'on-its-way' | 'unknown' | 'confirmed';
   controller: AbortController;
 }
 
@@ -32,14 +34,16 @@ export function startCourier(
   toStanza: (item: OutboxItem) => Message,
 ): Courier {
   const { connection, commit, log } = context;
-  /** By wire id, in the order they were written, until the server confirms them. */
+  /** By wire id, in the order they were written, until the server has confirmed them and that is on disk. */
   const parcels = new Map<string, Parcel>();
   /** Whether this login may send yet. It is an object, so that a wait can tell its login has gone. */
   let login: { clear: boolean } | undefined;
   let blamedFor: unknown;
 
   function add(items: OutboxItem[], state: Parcel['state']): Parcel[] {
-    const added = items.map((item) => ({ item, state, controller: new AbortController() }));
+    const added = items
+      .filter(({ wireId }) => !parcels.has(wireId))
+      .map((item) => ({ item, state, controller: new AbortController() }));
     for (const parcel of added) parcels.set(parcel.item.wireId, parcel);
     return added;
   }
@@ -63,11 +67,12 @@ export function startCourier(
       else if (problem.code === 'policy' && isToBlame(parcel, error)) failure = TOO_LARGE;
       else return;
     }
-    parcels.delete(target);
+    parcel.state = 'confirmed';
     const status = failure === undefined ? 'sent' : 'failed';
     await commit([{ kind: 'status', conversation, target, status, failure }]).catch(
       (error: unknown) => log.warn(describeFault('Recording a sent message', error)),
     );
+    if (parcels.get(target) === parcel) parcels.delete(target);
   }
 
   /**
@@ -77,7 +82,7 @@ export function startCourier(
   function isToBlame(parcel: Parcel, ending: unknown): boolean {
     const size = ({ item }: Parcel): number => Buffer.byteLength(serialize(item.body));
     const isLargest = [...parcels.values()].every(
-      (other) => other.state === 'new' || size(other) <= size(parcel),
+      (other) => ['new', 'confirmed'].includes(other.state) || size(other) <= size(parcel),
     );
     if (!isLargest || size(parcel) <= ALWAYS_ALLOWED || blamedFor === ending) return false;
     blamedFor = ending;
@@ -86,7 +91,9 @@ export function startCourier(
 
   /** Sync takes out of the outbox whatever it finds in the server's archive. The rest never arrived. */
   async function settleDoubts(mine: { clear: boolean }): Promise<void> {
-    const doubtful = [...parcels.values()].filter(({ state }) => state !== 'new');
+    const doubtful = [...parcels.values()].filter(
+      ({ state }) => !['new', 'confirmed'].includes(state),
+    );
     if (doubtful.length > 0) {
       const earliest = doubtful.reduce(
         (time, { item }) => Math.min(time, item.writtenAt),
@@ -116,13 +123,20 @@ export function startCourier(
   });
   context.onLogout(() => (login = undefined));
 
+  function forget(wireIds: Iterable<string>): void {
+    for (const wireId of wireIds) {
+      parcels.get(wireId)?.controller.abort();
+      parcels.delete(wireId);
+    }
+  }
+
   return {
     take: (items) => sendNew(add(items, 'new')),
-    forget(wireIds) {
-      for (const wireId of wireIds) {
-        parcels.get(wireId)?.controller.abort();
-        parcels.delete(wireId);
-      }
+    forget,
+    async review() {
+      const gone = new Set(parcels.keys());
+      for (const { wireId } of await context.readOutbox()) gone.delete(wireId);
+      forget(gone);
     },
   };
 }

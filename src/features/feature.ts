@@ -1,7 +1,7 @@
 import type { Connection } from '../connection/connection';
 import type { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
-import type { Change, Committed, OutboxItem, Stored } from '../model/change';
+import type { Change, Committed, Memory, OutboxItem, Stored } from '../model/change';
 import type { ChatMessage } from '../model/chat';
 import type { Log } from '../model/log';
 import type { Envelope, Leaving } from './envelope';
@@ -24,6 +24,7 @@ export interface FeatureContext {
     | 'stanzas'
     | 'requests'
     | 'send'
+    | 'signal'
     | 'deliver'
     | 'checkSize'
     | 'offers'
@@ -39,6 +40,7 @@ export interface FeatureContext {
   stored: Stored;
   /** What the outbox on disk holds now. */
   readOutbox: () => Promise<OutboxItem[]>;
+  readMemory: () => Promise<Memory>;
   /** A stored message by its local id. Rejects if there is none. */
   lookUp: (id: string) => Promise<{ message: ChatMessage; wireId: string | null }>;
   pictures: {
@@ -63,4 +65,6 @@ export interface FeatureContext {
   onOnline: (step: () => void) => void;
   /** Runs when a login has ended for good. A broken link alone does not end it. */
   onLogout: (step: () => void) => void;
+  /** Runs when the archive may have lost something that it held. */
+  onUpset: (step: () => Promise<unknown>) => void;
 }

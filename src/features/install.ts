@@ -3,6 +3,7 @@ import { bounces } from './bounces';
 import { capabilities } from './capabilities';
 import { carbons } from './carbons';
 import { chatStates, type ChatStates } from './chat-states';
+import { clientState, type ClientState } from './client-state';
 import { corrections, type Corrections } from './corrections';
 import { discovery } from './discovery';
 import type { FeatureContext } from './feature';
@@ -29,6 +30,7 @@ export interface Features {
   sync: Sync;
   corrections: Corrections;
   chatStates: ChatStates;
+  clientState: ClientState;
   forms: Forms;
   events: PersonalEvents;
   profiles: Profiles;
@@ -62,6 +64,7 @@ export function installFeatures(context: FeatureContext): Features {
     sync: history,
     corrections: corrections(context, out),
     chatStates: chatStates(context, contacts, abilities),
+    clientState: clientState(context),
     forms: forms(context),
     events,
     profiles: people,

@@ -13,11 +13,18 @@ import type { Sync } from './sync';
 
 export interface Outbox {
   /** Resolves once the message is on disk. */
-  send(conversation: string, text: string, inThreadOf?: string): Promise<ChatMessage>;
+  send(
+    conversation: string,
+    text: string,
+    inThreadOf?: string,
+    wireId?: string,
+  ): Promise<ChatMessage>;
   retry(id: string): Promise<void>;
   cancel(id: string): Promise<void>;
+  /** Stops sending what is no longer in the outbox on disk. */
+  review(): Promise<void>;
   /** Cleans and checks what the user wrote. Throws if it cannot be sent. */
-  compose(conversation: string, text: string, replaces?: string): Arrival;
+  compose(conversation: string, text: string, replaces?: string, wireId?: string): Arrival;
   /** Commits a change, and sends what that puts in the outbox. */
   post(change: Change): Promise<Committed>;
 }
@@ -34,10 +41,14 @@ export function outbox(context: FeatureContext, sync: Sync): Outbox {
     return message;
   }
 
-  function compose(conversation: string, text: string, replaces?: string): Arrival {
+  function compose(
+    conversation: string,
+    text: string,
+    replaces?: string,
+    wireId: string = randomUUID(),
+  ): Arrival {
     const body = withoutForbiddenCharacters(text);
     if (body.trim() === '') throw new NatterError('bad-input', 'The message is empty.');
-    const wireId = randomUUID();
     const now = Date.now();
     connection.checkSize(toStanza({ wireId, conversation, body, replaces, writtenAt: now }));
     const ids = { id: wireId, originId: wireId };
@@ -61,11 +72,18 @@ export function outbox(context: FeatureContext, sync: Sync): Outbox {
   return {
     compose,
     post,
-    async send(conversation, text, inThreadOf) {
+    review: () => courier.review(),
+    async send(conversation, text, inThreadOf, wireId) {
       const from = connection.jid.toString();
-      const arrival = compose(conversation, text);
-      const { added } = await post({ ...arrival, kind: 'message', from, type: 'chat', inThreadOf });
-      return added[0] as ChatMessage;
+      const arrival = compose(conversation, text, undefined, wireId);
+      const { added, updated } = await post({
+        ...arrival,
+        kind: 'message',
+        from,
+        type: 'chat',
+        inThreadOf,
+      });
+      return (added[0] ?? updated[0]) as ChatMessage;
     },
     async cancel(id) {
       const { cancelled } = await commit([{ kind: 'cancel', id }]);
@@ -74,7 +92,10 @@ export function outbox(context: FeatureContext, sync: Sync): Outbox {
       courier.forget(cancelled);
     },
     async retry(id) {
-      await post({ kind: 'retry', id });
+      const { queued } = await commit([{ kind: 'retry', id }]);
+      // A bounce may come before the server has confirmed the first try.
+      courier.forget(queued.map(({ wireId }) => wireId));
+      courier.take(queued);
     },
   };
 }

@@ -10,6 +10,8 @@ export interface Presences {
   ownStatus(): OwnStatus;
   /** It is kept, and holds for every later login too. */
   setStatus(status: OwnStatus): Promise<void>;
+  /** While idle, a user who is online shows as away. */
+  setIdle(isIdle: boolean): void;
 }
 
 const SHOWN_AS: Record<PresenceShow, Availability> = {
@@ -27,8 +29,9 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
   /** By bare address, then by resource. */
   const people = new Map<string, Map<string, Device>>();
   let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
-  /** The status that the server has from this login. */
-  let announced: OwnStatus | undefined;
+  let isIdle = false;
+  /** The status that the server has from this login, as JSON. */
+  let announced: string | undefined;
 
   connection.stanzas.on('presence', [{ type: ['available', 'unavailable', 'error'] }], (stanza) => {
     const { from, show, status } = stanza;
@@ -55,7 +58,11 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
   }
 
   function announce(): void {
-    if (announced !== own && connection.isUp) connection.send(toStanza((announced = own)));
+    const shown: OwnStatus =
+      isIdle && own.availability === 'online' ? { ...own, availability: 'away' } : own;
+    if (announced === JSON.stringify(shown) || !connection.isUp) return;
+    connection.send(toStanza(shown));
+    announced = JSON.stringify(shown);
   }
 
   context.onOnline(announce);
@@ -76,6 +83,10 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
         });
     },
     ownStatus: () => own,
+    setIdle(now) {
+      isIdle = now;
+      if (announced) announce();
+    },
     async setStatus({ availability, text }) {
       const status = text?.trim()
         ? { availability, text: text.trim().slice(0, 1000) }

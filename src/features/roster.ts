@@ -61,6 +61,13 @@ export function roster(context: FeatureContext): Roster {
     if (reply?.payload) await apply(reply.payload, true);
   });
 
+  context.onUpset(() =>
+    commit([
+      { kind: 'roster', whole: true, items: [...items.values()], removed: [] },
+      { kind: 'memory', values: { rosterVersion: version } },
+    ]),
+  );
+
   connection.requests.answer('set', 'query', ROSTER_NS, async ({ from }, query) => {
     if (from && !from.equals(connection.jid)) {
       log.warn(`Ignored a roster push from ${JSON.stringify(from)}.`);

@@ -103,3 +103,9 @@ export async function stepBackwards(
     done: complete,
   };
 }
+
+/** A cursor that goes back over all of the history, and numbers it as before. */
+export function fromTheTop(cursor: SyncCursor): SyncCursor {
+  const seq = ((cursor.furthest ?? cursor.newest)?.seq ?? -1) + 1;
+  return { ...cursor, oldest: { id: '', seq }, complete: false };
+}

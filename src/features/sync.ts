@@ -9,7 +9,7 @@ import { toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
 import { readIds } from './message-ids';
 import { unlessRefused } from '../connection/refusal';
-import { stepBackwards, stepsForwards, type Step } from './sync-pages';
+import { fromTheTop, stepBackwards, stepsForwards, type Step } from './sync-pages';
 
 const RETRY_MS = 60_000;
 const LOSS =
@@ -114,6 +114,10 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
     }
     show({ phase: 'catching-up' });
     if (cursor) await walk(login, stepsForwards(query, cursor), 'missed');
+    if ((await context.readMemory()).refetch) {
+      cursor &&= fromTheTop(cursor);
+      context.accept([], [{ kind: 'memory', values: { syncCursor: cursor, refetch: undefined } }]);
+    }
     if (!cursor?.complete) await walk(login, () => stepBackwards(query, cursor), 'old');
     show({ phase: 'idle' });
     if (!login.checked) await checkPreferences();
@@ -178,6 +182,15 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
     show({ phase: 'idle' });
   });
 
+  function synced(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      waiters.push({ resolve, reject });
+      void run();
+    });
+  }
+
+  context.onUpset(synced);
+
   return {
     state: () => state,
     knownSince: (time) =>
@@ -185,10 +198,6 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
         session?.askers.push({ time, resolve });
         if (session) nowKnown(session, Infinity);
       }),
-    synced: () =>
-      new Promise((resolve, reject) => {
-        waiters.push({ resolve, reject });
-        void run();
-      }),
+    synced,
   };
 }

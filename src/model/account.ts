@@ -13,6 +13,10 @@ export type AccountEvent =
   | { kind: 'profile'; profile: Profile }
   | { kind: 'own-status'; status: OwnStatus }
   | { kind: 'chat-state'; address: string; state: ChatState }
+  /** The conversation is no more. */
+  | { kind: 'cleared'; address: string }
+  /** Events may have been missed, so all that is shown is to be read again. */
+  | { kind: 'reload' }
   /** All who are waiting to hear whether they may see the user's presence. */
   | { kind: 'requests'; addresses: string[] };
 
@@ -36,25 +40,33 @@ export interface Overview {
   sync: SyncState;
 }
 
+/** An account as its one owner has it. */
+export interface Engine extends AccountHandle {
+  /** With `keepTrying`, a failure that may pass still rejects, but is tried again afterwards. */
+  connect(settings: LoginSettings, keepTrying?: boolean): Promise<void>;
+  disconnect(): Promise<void>;
+  close(): Promise<void>;
+  setPrivacy(privacy: Privacy): Promise<void>;
+  /** While the user is idle, they show as away, and the server may hold back what can wait. */
+  setIdle(isIdle: boolean): Promise<void>;
+  /** Resolves when all that the server's archive holds is stored. */
+  synced(): Promise<void>;
+}
+
 /**
  * An account as the editor sees it. Every call is asynchronous and takes and gives plain data, so the
  * account need not live in the caller's process.
  */
 export interface AccountHandle {
-  /** With `keepTrying`, a failure that may pass still rejects, but is tried again afterwards. */
-  connect(settings: LoginSettings, keepTrying?: boolean): Promise<void>;
-  disconnect(): Promise<void>;
-  close(): Promise<void>;
   overview(): Promise<Overview>;
   subscribe(listener: (event: AccountEvent) => void): () => void;
 
-  setPrivacy(privacy: Privacy): Promise<void>;
-  /** Resolves when all that the server's archive holds is stored. */
-  synced(): Promise<void>;
-
-  /** It goes in the thread of the message `inThreadOf`, or else of the latest one. */
-  send(to: string, body: string, inThreadOf?: string): Promise<ChatMessage>;
-  correct(id: string, body: string): Promise<void>;
+  /**
+   * It goes in the thread of the message `inThreadOf`, or else of the latest one. Calls with the
+   * same `wireId` make one message.
+   */
+  send(to: string, body: string, inThreadOf?: string, wireId?: string): Promise<ChatMessage>;
+  correct(id: string, body: string, wireId?: string): Promise<void>;
   retry(id: string): Promise<void>;
   /** Removes a message that is pending. If it had left after all, sync brings it back. */
   cancel(id: string): Promise<void>;
@@ -67,6 +79,8 @@ export interface AccountHandle {
   search(text: string, limit?: number): Promise<ChatMessage[]>;
   firstUnread(address: string): Promise<ChatMessage | undefined>;
   markRead(address: string, upTo?: string): Promise<void>;
+  /** Removes the conversation from this device, with its draft and what is still to be sent. */
+  clearHistory(address: string): Promise<void>;
   draft(address: string): Promise<string>;
   saveDraft(address: string, text: string): Promise<void>;
 

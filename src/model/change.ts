@@ -100,6 +100,8 @@ export interface ProfileChange {
 export interface Memory {
   rosterVersion?: string;
   syncCursor?: SyncCursor;
+  /** Damage has cost messages, so sync is to fetch all of the history again. */
+  refetch?: boolean;
   ownStatus?: OwnStatus;
   /** What the user was last told about the server's archive. */
   archiveNotice?: string;

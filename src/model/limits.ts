@@ -5,6 +5,8 @@ const MiB = 1024 * KiB;
 export const LIMITS = {
   incomingStanzaBytes: 8 * MiB,
   incomingStanzaDepth: 100,
+  /** How much is read from the server before what came earlier must be on disk. */
+  readAheadBytes: 1 * MiB,
   /** For a server that states no limit of its own (XEP-0478). */
   outgoingStanzaBytes: 64 * KiB,
   /** Fewer SCRAM rounds make a stolen exchange cheap to crack; more would stall the sign-in. */

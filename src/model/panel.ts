@@ -26,6 +26,8 @@ export interface Header {
   detail: string;
   isContact: boolean;
   chatState?: ChatState;
+  /** The user's own address, if they have several. */
+  account?: string;
 }
 
 /** A run of messages with none missing, oldest first. */
@@ -42,6 +44,8 @@ export type ToPanel =
   | { kind: 'unavailable' }
   | { kind: 'older' | 'newer'; from: string; messages: ChatMessage[]; more: boolean }
   | { kind: 'newest'; page: Page }
+  /** The newest page, after changes may have been missed. The view stays where it is. */
+  | { kind: 'refresh'; page: Page }
   | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[]; removed: string[] }
   | { kind: 'header'; header: Header }
   | { kind: 'faces'; theirs: Face; own: Face }

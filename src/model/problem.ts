@@ -16,6 +16,8 @@ export type ProblemCode =
   | 'bad-input'
   | 'too-large'
   | 'open-elsewhere'
+  | 'other-version'
+  | 'not-answering'
   | 'newer-archive'
   | 'storage'
   | 'closed'

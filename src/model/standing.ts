@@ -1,11 +1,39 @@
 import type { AccountHandle } from './account';
 import type { Problem } from './problem';
 
-/** How this window stands towards the user's account. */
-export type Standing =
-  | { kind: 'starting' }
-  | { kind: 'signed-out' }
-  | { kind: 'elsewhere'; address: string }
-  | { kind: 'failed'; address: string; problem: Problem }
-  /** `obstacle` is why it has not even tried to connect. */
-  | { kind: 'open'; address: string; account: AccountHandle; obstacle?: Problem };
+/** How a window stands towards one account. */
+export interface Standing {
+  address: string;
+  /** Absent if its archive could not be opened. */
+  account?: AccountHandle;
+  /** Why that is, or why it has not even tried to connect. */
+  problem?: Problem;
+}
+
+/** What one window knows of the user's accounts. */
+export interface WindowState {
+  /** The list of accounts has been read. */
+  isReady: boolean;
+  accounts: Standing[];
+  /** Addresses that are signed out, but whose history is kept. */
+  signedOut: string[];
+  /** Why this window can use none of them just now. */
+  problem?: Problem;
+  /** Notifications appear here, and in no other window. */
+  isLastUsed: boolean;
+}
+
+export const STARTING: WindowState = {
+  isReady: false,
+  accounts: [],
+  signedOut: [],
+  isLastUsed: true,
+};
+
+/** When a window was used, in milliseconds since the epoch. */
+export interface Use {
+  /** When the user last came to it or wrote in it. */
+  cameAt: number;
+  /** When they were last active in it; `Infinity` while they are. */
+  leftAt: number;
+}

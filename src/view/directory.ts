@@ -11,9 +11,9 @@ import { isolated } from './plain-text';
 /** `standing` also says that everything else may be different. */
 export type DirectoryEvent = AccountEvent | { kind: 'standing' | 'redraw' };
 
-/** This window's picture of the account, kept up by its events, for whatever must draw it at once. */
+/** This window's picture of one account, kept up by its events, for whatever must draw it at once. */
 export class Directory {
-  standing: Standing = { kind: 'starting' };
+  standing: Standing;
   connection: ConnectionState = { status: 'offline' };
   readonly contacts = new Map<string, Contact>();
   readonly conversations = new Map<string, Conversation>();
@@ -24,28 +24,26 @@ export class Directory {
   sync: SyncState = { phase: 'idle' };
   /** The account's contacts and conversations have been read. */
   loaded = false;
-  /** The sign-in prompts are up, and report their own failures. */
-  signingIn = false;
+  /** Other accounts are signed in too, so it matters which this is. */
+  isOneOfSeveral = false;
 
   readonly #listeners = new Set<(event: DirectoryEvent) => void>();
   #unsubscribe: (() => void) | undefined;
 
-  constructor(private readonly log: Log) {}
-
-  get account(): AccountHandle | undefined {
-    return this.standing.kind === 'open' ? this.standing.account : undefined;
+  constructor(
+    readonly address: string,
+    private readonly log: Log,
+  ) {
+    this.standing = { address };
   }
 
-  /** The signed-in address, whether or not its archive is open here. */
-  get address(): string | undefined {
-    return 'address' in this.standing ? this.standing.address : undefined;
+  get account(): AccountHandle | undefined {
+    return this.standing.account;
   }
 
   /** Why the account is not online, if anything is wrong. */
   get problem(): Problem | undefined {
-    const { standing, connection } = this;
-    if (standing.kind === 'failed') return standing.problem;
-    return standing.kind === 'open' ? (standing.obstacle ?? connection.problem) : undefined;
+    return this.standing.problem ?? this.connection.problem;
   }
 
   get unread(): number {
@@ -87,12 +85,7 @@ export class Directory {
       this.#unsubscribe?.();
       this.connection = { status: account ? 'connecting' : 'offline' };
       this.loaded = false;
-      this.contacts.clear();
-      this.conversations.clear();
-      this.profiles.clear();
-      this.chatStates.clear();
-      this.requests = [];
-      this.sync = { phase: 'idle' };
+      this.#empty();
       this.#unsubscribe = account?.subscribe((event) => {
         this.#apply(event);
         this.#tell(event);
@@ -102,11 +95,21 @@ export class Directory {
     this.#tell({ kind: 'standing' });
   }
 
+  #empty(): void {
+    this.contacts.clear();
+    this.conversations.clear();
+    this.profiles.clear();
+    this.chatStates.clear();
+    this.requests = [];
+    this.sync = { phase: 'idle' };
+  }
+
   async #load(account: AccountHandle): Promise<void> {
     const overview = await account.overview().catch((error: unknown) => {
       this.log.warn(describeFault('Reading the conversations', error));
     });
     if (!overview || account !== this.account) return;
+    this.#empty();
     this.loaded = true;
     this.connection = overview.connection;
     this.requests = overview.requests;
@@ -125,6 +128,12 @@ export class Directory {
         break;
       case 'messages':
         for (const one of event.conversations) this.conversations.set(one.address, one);
+        break;
+      case 'cleared':
+        this.conversations.delete(event.address);
+        break;
+      case 'reload':
+        if (this.account) void this.#load(this.account);
         break;
       case 'contacts':
         for (const address of event.removed) this.contacts.delete(address);

@@ -1,7 +1,8 @@
-import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import type { Availability } from '../model/contact';
 import type { Face } from '../model/panel';
+import type { Directories } from './directories';
 import type { Directory } from './directory';
 import { faceOf } from './person';
 import { avatarUrl } from './pictures';
@@ -35,28 +36,34 @@ function draw({ initial, colour, picture }: Face, availability: Availability | u
  * `data:` URL would cross to the editor's window again with every redraw.
  */
 export class Icons {
-  /** By file name; `false` while it is being written, or if it could not be. */
+  /** By path; `false` while it is being written, or if it could not be. */
   readonly #files = new Map<string, boolean>();
   readonly #subscription: { dispose(): void };
 
   constructor(
-    private readonly directory: Directory,
-    private readonly folder: string,
+    directories: Directories,
+    private readonly folderOf: (account: string) => string,
   ) {
-    this.#subscription = directory.listen(({ kind }) => {
-      if (kind === 'profile') void this.#sweep().catch(() => undefined);
-    });
+    this.#subscription = directories.forEach((directory) =>
+      directory.listen(({ kind }) => {
+        if (!directory.account) this.#forget(directory);
+        else if (kind === 'profile' && directory.loaded)
+          this.#sweep(directory).catch(() => undefined);
+      }),
+    );
   }
 
   /** Gives the initial until the picture's file is ready, and then tells the directory. */
-  of(address: string, availability?: Availability): Icon {
-    const face = faceOf(this.directory, address);
-    const hash = this.directory.profiles.get(address)?.avatar;
+  of(directory: Directory, address: string, availability?: Availability): Icon {
+    const face = faceOf(directory, address);
+    const hash = directory.profiles.get(address)?.avatar;
     if (hash !== undefined) {
-      const name = `${hash}-${availability ?? 'plain'}.svg`;
-      if (this.#files.get(name)) return { path: join(this.folder, name) };
-      if (!this.#files.has(name))
-        this.#write(name, hash, face, availability).catch(() => undefined);
+      const path = join(this.folderOf(directory.address), `${hash}-${availability ?? 'plain'}.svg`);
+      if (this.#files.get(path)) return { path };
+      if (!this.#files.has(path)) {
+        const drawWith = (picture: string): string => draw({ ...face, picture }, availability);
+        this.#write(directory, path, hash, drawWith).catch(() => undefined);
+      }
     }
     return {
       url: `data:image/svg+xml;base64,${Buffer.from(draw(face, availability)).toString('base64')}`,
@@ -67,25 +74,40 @@ export class Icons {
     this.#subscription.dispose();
   }
 
-  async #write(name: string, hash: string, face: Face, availability?: Availability): Promise<void> {
-    const { account } = this.directory;
-    this.#files.set(name, false);
+  async #write(
+    directory: Directory,
+    path: string,
+    hash: string,
+    drawWith: (picture: string) => string,
+  ): Promise<void> {
+    const { account } = directory;
+    this.#files.set(path, false);
     const picture = account && (await avatarUrl(account, hash));
     if (!picture) return;
-    await mkdir(this.folder, { recursive: true, mode: 0o700 });
-    await writeFile(join(this.folder, name), draw({ ...face, picture }, availability), {
-      mode: 0o600,
-    });
-    this.#files.set(name, true);
-    this.directory.redraw();
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    // Another window may be showing the same file.
+    const temporary = `${path}.${process.pid}`;
+    await writeFile(temporary, drawWith(picture), { mode: 0o600 });
+    await rename(temporary, path);
+    this.#files.set(path, true);
+    directory.redraw();
   }
 
-  async #sweep(): Promise<void> {
-    const names = await readdir(this.folder);
-    const shown = new Set([...this.directory.profiles.values()].map(({ avatar }) => avatar));
-    for (const name of names.filter((one) => !shown.has(one.split('-')[0]))) {
-      this.#files.delete(name);
-      await rm(join(this.folder, name), { force: true });
+  async #sweep(directory: Directory): Promise<void> {
+    const folder = this.folderOf(directory.address);
+    const names = await readdir(folder);
+    const isShown = this.#forget(directory);
+    for (const name of names) if (!isShown(name)) await rm(join(folder, name), { force: true });
+  }
+
+  /** Forgets the files that the account no longer shows, and gives the test for that. */
+  #forget({ address, profiles }: Directory): (name: string) => boolean {
+    const folder = this.folderOf(address);
+    const shown = new Set([...profiles.values()].map(({ avatar }) => avatar));
+    const isShown = (name: string): boolean => shown.has(name.split('-')[0]);
+    for (const path of this.#files.keys()) {
+      if (dirname(path) === folder && !isShown(basename(path))) this.#files.delete(path);
     }
+    return isShown;
   }
 }

@@ -2,7 +2,7 @@ import type { ChatMessage } from '../model/chat';
 import { LIMITS } from '../model/limits';
 import type { Directory } from './directory';
 import { labelOf } from './person';
-import { oneLine } from './plain-text';
+import { oneLine, plain } from './plain-text';
 
 export interface Notification {
   /** The newest of the messages that it tells of. */
@@ -70,6 +70,7 @@ export class Notifier {
     const name = labelOf(this.directory, address);
     const several = unread > 1 ? ` (${unread} new messages)` : '';
     const preview = oneLine(message.body || message.subject || message.form?.title || 'A form');
-    this.options.show({ message, text: `${name}${several}: ${preview}` });
+    const to = this.directory.isOneOfSeveral ? ` to ${plain(this.directory.address)}` : '';
+    this.options.show({ message, text: `${name}${to}${several}: ${preview}` });
   }
 }

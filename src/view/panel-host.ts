@@ -16,6 +16,8 @@ export interface PanelHostOptions {
   locale: string;
   directory: Directory;
   post: (message: ToPanel) => void;
+  /** The user has written in the panel. */
+  onUse?: () => void;
 }
 
 /** The host's side of one panel: it answers what the panel asks, and tells it what changes. */
@@ -62,6 +64,7 @@ export class PanelHost {
 
   receive(input: unknown): void {
     const message = readPanelInput(input);
+    if (message?.kind === 'draft' || message?.kind === 'send') this.options.onUse?.();
     if (message?.kind === 'ready') this.#begin();
     else if (message && this.#account) this.#answer(message, this.#account);
   }
@@ -159,12 +162,18 @@ export class PanelHost {
         this.#inTurn(() => ({ kind: 'changed', added, updated, removed }));
       return;
     }
-    const account =
-      directory.address === this.options.identity.account ? directory.account : undefined;
+    const { account } = directory;
     if (account !== this.#account) {
       this.#draft.flush();
       this.#account = account;
       this.#inTurn(() => (account ? this.#start(account) : { kind: 'unavailable' }));
+    } else if (account && event.kind === 'cleared' && event.address === this.#address) {
+      this.#inTurn(() => this.#start(account));
+    } else if (account && event.kind === 'reload') {
+      this.#inTurn(async () => ({
+        kind: 'refresh',
+        page: await pageAround(account, this.#address),
+      }));
     }
     this.#describe();
     const isNewLogin = event.kind === 'standing' || event.kind === 'connection';
@@ -177,9 +186,9 @@ export class PanelHost {
   #describe(): void {
     const { directory, identity } = this.options;
     const status = describeStatus(directory);
-    const syncing = status?.syncing ?? false;
+    const syncing = status.syncing ?? false;
     const header: ToPanel = { kind: 'header', header: describePerson(directory, this.#address) };
-    const banner: ToPanel = { kind: 'banner', text: status?.banner ?? status?.notice, syncing };
+    const banner: ToPanel = { kind: 'banner', text: status.banner ?? status.notice, syncing };
     for (const message of [header, banner])
       if (this.#isNew(message.kind, message)) this.#post(message);
 

@@ -20,6 +20,7 @@ export function describePerson(directory: Directory, address: string): Header {
     name: directory.nameOf(address),
     isContact: contact !== undefined,
     chatState,
+    account: directory.isOneOfSeveral ? directory.address : undefined,
   };
   if (address === directory.address) return { ...person, isContact: true, detail: 'Notes to self' };
   if (!contact) return { ...person, detail: 'Not in your contacts' };

@@ -1,4 +1,5 @@
 import type { Problem, ProblemCode } from '../model/problem';
+import type { Directories } from './directories';
 import type { Directory } from './directory';
 import { AVAILABILITY_WORDS } from './person';
 
@@ -37,35 +38,65 @@ const REMEDIES: Partial<Record<ProblemCode, Remedy>> = {
   'no-password': SIGN_IN,
   'account-refused': SIGN_IN,
   'bad-setting': OPEN_SETTINGS,
+  'other-version': { title: 'Reload Window', command: 'workbench.action.reloadWindow' },
   'untrusted-certificate': { title: 'Review Certificate', command: 'natter.reviewCertificate' },
 };
 
-export function remedyFor({ code }: Problem): Remedy {
-  return REMEDIES[code] ?? TRY_AGAIN;
+/** These pass by themselves, when another window or program closes or wakes. */
+const WAITS: Partial<Record<ProblemCode, string>> = {
+  'open-elsewhere': 'Open elsewhere',
+  'not-answering': 'Waiting',
+};
+
+function remedyFor({ code }: Problem, account?: string): Remedy {
+  return { args: account === undefined ? [] : [account], ...(REMEDIES[code] ?? TRY_AGAIN) };
 }
 
-/** `undefined` while nobody is signed in. */
-export function describeStatus(directory: Directory): Status | undefined {
-  const { standing, connection, problem } = directory;
-  if (standing.kind === 'starting' || standing.kind === 'signed-out') return undefined;
-  if (standing.kind === 'elsewhere') {
-    const notice = 'Natter is open elsewhere. This window takes over when the other one closes.';
-    return { icon: 'multiple-windows', word: 'Open elsewhere', notice, stuck: false };
-  }
+function whileStopped(problem: Problem, account?: string): Status {
+  const notice = problem.message;
+  const word = WAITS[problem.code];
+  return word
+    ? { icon: 'multiple-windows', word, notice, stuck: false }
+    : {
+        icon: 'warning',
+        word: 'Offline',
+        notice,
+        stuck: true,
+        remedy: remedyFor(problem, account),
+      };
+}
+
+/** The account that most needs the user speaks for all. Nothing while nobody is signed in. */
+export function describeAll({ all, state }: Directories): Status | undefined {
+  if (state.problem) return whileStopped(state.problem);
+  const statuses = all.map(describeStatus);
+  const worst =
+    statuses.find(({ stuck }) => stuck) ??
+    statuses.find(({ notice }) => notice) ??
+    statuses.find(({ icon }) => icon === 'sync~spin') ??
+    statuses[0];
+  const alike = statuses.filter(({ word }) => word === worst?.word).length;
+  return worst?.notice && alike < all.length
+    ? { ...worst, word: `${alike} of ${all.length} ${worst.word.toLowerCase()}` }
+    : worst;
+}
+
+export function describeStatus(directory: Directory): Status {
+  const { standing, connection, problem, address } = directory;
+  if (standing.problem) return whileStopped(standing.problem, address);
   if (connection.status === 'online') return whileOnline(directory);
   if (!problem) return { icon: 'sync~spin', word: 'Connecting', stuck: false };
+  if (connection.status === 'offline') return whileStopped(problem, address);
 
-  const remedy = remedyFor(problem);
-  const retrying =
-    standing.kind === 'open' && !standing.obstacle && connection.status !== 'offline';
-  if (!retrying) {
-    return { icon: 'warning', word: 'Offline', notice: problem.message, stuck: true, remedy };
-  }
+  const remedy = remedyFor(problem, address);
   return {
     icon: connection.status === 'connecting' ? 'sync~spin' : 'debug-disconnect',
     word: 'Reconnecting',
     notice: `${problem.message} Natter keeps trying.`,
-    banner: 'Reconnecting. What you write is sent once Natter is back online.',
+    banner:
+      problem.code === 'storage'
+        ? undefined
+        : 'Reconnecting. What you write is sent once Natter is back online.',
     stuck: false,
     remedy,
   };

@@ -1,5 +1,6 @@
 import type { Conversation } from '../model/chat';
 import type { Availability, Contact, Device } from '../model/contact';
+import type { Directories } from './directories';
 import type { Directory } from './directory';
 import {
   AVAILABILITY_WORDS,
@@ -9,6 +10,12 @@ import {
   labelOf,
 } from './person';
 import { oneLine, plain } from './plain-text';
+
+export interface AccountRow {
+  kind: 'account';
+  id: string;
+  account: string;
+}
 
 export interface Section {
   kind: 'section';
@@ -21,10 +28,11 @@ export interface Section {
 export interface PersonRow {
   kind: 'contact' | 'stranger' | 'request';
   id: string;
+  account: string;
   address: string;
 }
 
-export type Row = Section | PersonRow;
+export type Row = AccountRow | Section | PersonRow;
 
 export interface PersonLook {
   label: string;
@@ -44,15 +52,27 @@ export function recentConversations(directory: Directory, most: number = RECENT)
     .filter(({ unread }, index) => index < most || unread > 0);
 }
 
+/** A single account needs no row of its own. */
+export function rowsBelow(directories: Directories, row: Row | undefined): Row[] {
+  if (row?.kind === 'account') return treeSections(directories.of(row.account));
+  if (row) return 'children' in row ? row.children : [];
+  const { all } = directories;
+  return all.length > 1
+    ? all.map(({ address }) => ({ kind: 'account', id: address, account: address }))
+    : all.flatMap(treeSections);
+}
+
 export function treeSections(directory: Directory): Section[] {
+  const account = directory.address;
   const section = (id: string, label: string, addresses: string[]): Section => ({
     kind: 'section',
-    id,
+    id: JSON.stringify([account, id]),
     label,
     children: addresses.map((address) => ({
       kind:
         id === 'requests' ? 'request' : directory.contacts.has(address) ? 'contact' : 'stranger',
-      id: JSON.stringify([id, address]),
+      id: JSON.stringify([account, id, address]),
+      account,
       address,
     })),
   });
@@ -93,7 +113,7 @@ export function treeSections(directory: Directory): Section[] {
 
 export function personLook(
   directory: Directory,
-  { kind, address }: Omit<PersonRow, 'id'>,
+  { kind, address }: Pick<PersonRow, 'kind' | 'address'>,
 ): PersonLook {
   const { availability, chatState, ...person } = describePerson(directory, address);
   const contact = directory.contacts.get(address);

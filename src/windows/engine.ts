@@ -1,3 +1,2 @@
 /** The entry of dist/engine.js: all that a window needs only once it has an account. */
 export { openEngine } from '../account/engine';
-export { accountReleased } from '../account/folder';

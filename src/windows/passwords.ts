@@ -7,7 +7,8 @@ export interface Keychain {
 
 /** Passwords in the keychain, and in memory for when that is locked or missing. */
 export class Passwords {
-  readonly #remembered = new Map<string, string>();
+  /** Every window has a copy, so that whichever takes over can go on. */
+  remembered = new Map<string, string>();
 
   constructor(
     private readonly keychain: Keychain,
@@ -16,7 +17,7 @@ export class Passwords {
 
   async get(address: string): Promise<string | undefined> {
     try {
-      return this.#remembered.get(address) ?? (await this.keychain.get(keyOf(address)));
+      return this.remembered.get(address) ?? (await this.keychain.get(keyOf(address)));
     } catch (error) {
       this.tell(`Natter cannot read your password from the keychain (${why(error)}).`);
       return undefined;
@@ -24,18 +25,18 @@ export class Passwords {
   }
 
   async keep(address: string, password: string): Promise<void> {
-    this.#remembered.set(address, password);
+    this.remembered.set(address, password);
     try {
       await this.keychain.store(keyOf(address), password);
     } catch (error) {
       this.tell(
-        `Natter cannot save your password in the keychain (${why(error)}). You stay signed in until this window closes.`,
+        `Natter cannot save your password in the keychain (${why(error)}). You stay signed in until the last window closes.`,
       );
     }
   }
 
   async forget(address: string): Promise<void> {
-    this.#remembered.delete(address);
+    this.remembered.delete(address);
     try {
       await this.keychain.delete(keyOf(address));
     } catch (error) {

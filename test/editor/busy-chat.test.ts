@@ -78,12 +78,14 @@ describe('from the installed .vsix', () => {
       'natter.servers': { localhost: 'xmpp://chat.test' },
       'http.proxy': `http://127.0.0.1:${proxy.port}`,
     });
+    await editor.reload();
     await soon(() => proxy.asked).toContain('chat.test:5222');
     await status(page, 'Online');
     await editor.setSettings({
       'natter.servers': { localhost: server.urls.websocket },
       'http.proxy': undefined,
     });
+    await editor.reload();
     await soon(proxy.open).toBe(0);
     await status(page, 'Online');
   });

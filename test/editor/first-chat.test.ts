@@ -163,14 +163,6 @@ describe('from the installed .vsix', () => {
     expect(await composer.inputValue()).toBe('half a thought');
   });
 
-  it('a second window says that Natter is open elsewhere', async () => {
-    const second = await editor.newWindow();
-    await status(second, 'Open elsewhere');
-    await showView(second);
-    await second.locator('.sidebar').getByText('Natter is open elsewhere').waitFor();
-    await editor.closeWindow(second);
-  });
-
   it('after a kill everything is there offline, and what waited goes out later', async () => {
     await ben.send(ANA, 'just before the kill');
     await soon(chat(editor.page).bodies).toContain('just before the kill');

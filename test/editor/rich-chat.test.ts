@@ -96,11 +96,13 @@ describe('from the installed .vsix', () => {
   it("a contact's tooltip lists their devices", async () => {
     const tablet = await startPeer(server, 'ben', 'secret', { resource: 'tablet' });
     await tablet.setPresence({ show: 'dnd', status: 'In a call' });
-    await contact(/Do not disturb: In a call/).hover();
-    await page
-      .locator('.monaco-hover')
-      .getByText(/• tablet: Do not disturb: In a call\s+• peer: Online/)
-      .waitFor();
+    // A redraw, as for the device's capabilities, takes the hover away.
+    await soon(async () => {
+      await page.mouse.move(600, 600);
+      await contact(/Do not disturb: In a call/).hover();
+      const hover = page.locator('.monaco-hover').filter({ hasText: 'tablet' });
+      return hover.innerText({ timeout: 3000 });
+    }).toMatch(/• tablet: Do not disturb: In a call\s+• peer: Online/);
     await tablet.close();
   });
 
@@ -224,7 +226,9 @@ describe('from the installed .vsix', () => {
 
   it('settings turn off receipts and typing', async () => {
     await editor.setSettings({ 'natter.sendReceipts': false, 'natter.sendTyping': false });
-    // This reaches the extension host by the same way as the settings, and so after them.
+    await editor.reload();
+    await status(page, 'Online');
+    await chat(page).row('').first().waitFor();
     await chat(page).say('settled');
     await ben.nextMessage(({ body }) => body === 'settled');
     const before = ben.stanzas.length;

@@ -17,11 +17,12 @@ export const newName = (name) => `${name}-${randomBytes(3).toString('hex')}`;
 export async function openTestAccount(address, { storageDir = tempFolder(), ...options } = {}) {
   const log = recordingLog();
   const events = [];
+  const notices = [];
   const account = await openEngine({
     address,
     storageDir,
     log,
-    onNotice: log.warn,
+    onNotice: (notice) => (notices.push(notice), log.warn(notice)),
     network: loopbackNetwork(),
     backoff: () => 50,
     ...options,
@@ -33,6 +34,7 @@ export async function openTestAccount(address, { storageDir = tempFolder(), ...o
     jid: address,
     storageDir,
     events,
+    notices,
     logged: log.lines,
     all,
     bodies: async (other) => (await all(other)).map(({ body }) => body),

@@ -9,8 +9,8 @@ export async function onlineDirectory(items = '') {
       ? `<query xmlns="jabber:iq:roster">${items}</query>`
       : undefined;
   const { account, client, server } = await scriptedAccount({ answer });
-  const directory = new Directory(SILENT);
-  directory.follow({ kind: 'open', address: account.jid, account });
+  const directory = new Directory(account.jid, SILENT);
+  directory.follow({ address: account.jid, account });
   await eventually(() => directory.connection.status).toBe('online');
 
   /** Resolves when the directory has heard of them all. */

@@ -40,7 +40,8 @@ export async function answerPrompt(
   const shown = page.getByText(prompt).or(page.getByPlaceholder(prompt)).filter({ visible: true });
   const input = widget.filter({ has: shown }).locator('.quick-input-box input');
   await input.fill(answer);
-  await input.press('Enter');
+  // Typing may have cleared the text by which it was found.
+  await widget.locator('.quick-input-box input').press('Enter');
 }
 
 /** The content of the webview that is in view. With several side by side, `index` picks one. */

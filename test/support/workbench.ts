@@ -89,6 +89,11 @@ export async function startWorkbench({
     workspaceDir: join(scratch.dir, 'project'),
     globalStorageDir: join(profile, 'User/globalStorage/natter.natter'),
     logsDir: join(profile, 'logs'),
+    /** The process ids of the extension hosts, in the order their windows were opened. */
+    extensionHostIds: () =>
+      [...server.output().matchAll(/<(\d+)> Launched Extension Host Process/g)].map(([, id]) =>
+        Number(id),
+      ),
     newWindow,
     closeWindow,
     dispose,

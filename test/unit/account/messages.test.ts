@@ -23,17 +23,6 @@ describe('an incoming message', () => {
     expect(whenHeard).toBe(true);
   });
 
-  it('is not acknowledged when it cannot be stored, and the user is told', async () => {
-    const { account, client } = await scriptedAccount({ acks: true });
-    rmSync(join(accountFolder(account.storageDir, ANA), 'owner.1'));
-    client.write(`${LAST}<r xmlns="urn:xmpp:sm:3"/>`);
-    await eventually(async () => (await account.overview()).connection).toMatchObject({
-      status: 'offline',
-      problem: { code: 'storage' },
-    });
-    expect(client.text).not.toContain('<a ');
-  });
-
   it.each([
     ['by the account', ['urn:xmpp:sid:0'], ANA, ['first', 'last']],
     ['by someone else', ['urn:xmpp:sid:0'], BEN, ['first', 'second', 'last']],

@@ -135,3 +135,17 @@ describe('capabilities', () => {
     expect(asked).toEqual(['liar', 'desk']);
   });
 });
+
+it('being idle is told again on each stream, and leaves "do not disturb" alone', async () => {
+  const { account, client, server } = await scriptedAccount({
+    features: '<csi xmlns="urn:xmpp:csi:0"/>',
+  });
+  await account.setStatus({ availability: 'dnd' });
+  await account.setIdle(true);
+  await client.wrote('<inactive xmlns="urn:xmpp:csi:0"/>');
+  client.socket.destroy();
+  await eventually(() => server.clients[1]?.text).toContain('<inactive ');
+  await account.setIdle(false);
+  await server.client.wrote('<active xmlns="urn:xmpp:csi:0"/>');
+  expect(server.clients.map(({ text }) => text).join()).not.toContain('away');
+});

@@ -7,7 +7,7 @@ import { accountFolder } from '../../../src/account/folder';
 import { Archive } from '../../../src/archive/archive';
 import { ownerGone, takeLock } from '../../../src/archive/lock';
 import { contentsOf, tempFolder } from '../../support/folders';
-import { BEN, incoming } from '../../support/store';
+import { BEN, incoming, outgoing } from '../../support/store';
 
 async function open(folder) {
   const archive = await Archive.open(folder, () => undefined);
@@ -41,9 +41,20 @@ describe('the worker', () => {
 
   it('stores the other commits of a batch when one is bad', async () => {
     const archive = await open(tempFolder());
-    const changes = [incoming('a'), incoming('bad', { from: null }), incoming('c')];
+    const changes = [incoming('a'), outgoing('bad', 'id', { from: null }), incoming('c')];
     const results = await Promise.allSettled(changes.map((one) => archive.call('commit', [one])));
     expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled']);
+  });
+
+  it('sets aside something received that it cannot store, and stores the rest', async () => {
+    const folder = tempFolder();
+    const archive = await open(folder);
+    const changes = [incoming('a'), incoming('bad', { from: null }), incoming('c')];
+    expect((await archive.call('commit', changes)).added).toMatchObject([
+      { body: 'a' },
+      { body: 'c' },
+    ]);
+    expect(JSON.parse(contentsOf(folder)[join('damaged', '1-message.json')]).body).toBe('bad');
   });
 
   it('says that it is closed', async () => {

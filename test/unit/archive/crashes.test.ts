@@ -106,7 +106,9 @@ describe('a commit', () => {
     const folder = tempFolder();
     const store = openStore(folder);
     store.apply(incoming('kept'));
-    expect(() => store.apply(incoming('lost'), incoming('bad', { from: null }))).toThrow();
+    expect(() =>
+      store.apply(incoming('lost'), incoming('bad', { from: null, status: 'pending' })),
+    ).toThrow();
     store.apply(incoming('next'));
     expect(store.bodies()).toEqual(['kept', 'next']);
     expect(openStore(folder).bodies()).toEqual(['kept', 'next']);

@@ -52,6 +52,17 @@ it('a reply stays below a question that is never archived, when this clock is fa
   expect(store.bodies()).toEqual(['question', 'reply']);
 });
 
+it('a message that is never archived stays between two that the server stamps alike', () => {
+  const store = openStore(tempFolder());
+  const [first, last] = [incoming('first'), incoming('last')];
+  const secret = outgoing('secret', 's', { status: 'sent' });
+  store.apply(live(first, NOW + 100), live(secret, NOW + 200), live(last, NOW + 300));
+  store.apply(archived(first, 1, NOW), archived(last, 2, NOW));
+  expect(store.bodies()).toEqual(['first', 'secret', 'last']);
+  store.apply(archived(secret, 3, NOW));
+  expect(store.bodies()).toEqual(['first', 'last', 'secret']);
+});
+
 describe('when a sender uses one id twice', () => {
   const numbered = (body, stanzaId) => incoming(body, { ids: { id: '1', stanzaId } });
   const correction = () => incoming('fixed', { kind: 'correction', target: '1' });

@@ -49,9 +49,10 @@ describe('stream management', () => {
 
   it('acknowledges only what is stored, counting dropped stanzas but none from before', async () => {
     let finish;
-    const onDisk = new Promise((resolve) => (finish = resolve));
+    let onDisk = Promise.resolve();
     const acks = (client) => client.write('<message><body>early</body></message>');
     const { connection, client } = await online({ acks }, { stored: () => onDisk });
+    onDisk = new Promise((resolve) => (finish = resolve));
     client.write(`<message/><message>&nbsp;</message><presence/><r ${SM}/>`);
     await roundTrip(connection, client);
     await roundTrip(connection, client);
@@ -61,9 +62,28 @@ describe('stream management', () => {
     expect(connection.bodies()).toEqual(['early']);
   });
 
+  it('reads no further ahead of the disk than the limit', async () => {
+    let onDisk = Promise.resolve();
+    let finish;
+    let asked;
+    const paused = new Promise((resolve) => (asked = resolve));
+    const stored = () => (finish && asked(), onDisk);
+    const { connection, client } = await online({}, { stored });
+    onDisk = new Promise((resolve) => (finish = resolve));
+    client.write(`<message><body>${'x'.repeat(100_000)}</body></message>`.repeat(100));
+    await paused;
+    for (let turn = 0; turn < 500; turn++) await new Promise(setImmediate);
+    expect(connection.bodies().length).toBeLessThan(13);
+    finish();
+    await expect.poll(() => connection.bodies().length, { timeout: 10_000 }).toBe(100);
+  });
+
   it('acknowledges nothing that could not be stored, not even on leaving', async () => {
-    const stored = () => Promise.reject(new Error('The disk is full.'));
+    let isFull = false;
+    const stored = () =>
+      isFull ? Promise.reject(new Error('The disk is full.')) : Promise.resolve();
     const { connection, client } = await online({ acks: true }, { stored });
+    isFull = true;
     client.write(`<message/><r ${SM}/>`);
     await roundTrip(connection, client);
     await connection.disconnect();

@@ -1,0 +1,87 @@
+/** Removing a conversation's text from disk, and keeping sync from bringing it back. */
+import type { Arrival } from '../model/change';
+import type { Catalogue } from './catalogue';
+import type { Database } from './database';
+import type { Edit } from './edit';
+import type { Files } from './files';
+import { ACCOUNT, segmentFile } from './schema';
+import { DAY_MS } from './versions';
+
+const OURS = 'SELECT key FROM messages WHERE conversation = ?1';
+
+/** Segment by segment, so that what a failure leaves undone is still in view, to be cleared again. */
+export function clear(files: Files, catalogue: Catalogue, conversation: string, now: number): void {
+  const write = (sql: string, ...more: number[]): void =>
+    files.write(ACCOUNT, sql, [conversation, ...more]);
+  const at = Math.max(now, catalogue.conversation(conversation)?.lastAt ?? 0);
+  files.transact(() => {
+    write('REPLACE INTO cleared VALUES (?, ?)', at);
+    write('DELETE FROM waiting WHERE conversation = ?');
+    write('DELETE FROM drafts WHERE conversation = ?');
+  });
+  files.checkpoint();
+  files.rewrite(ACCOUNT, () => undefined);
+
+  for (const stretch of catalogue.stretches(conversation)) {
+    const file = segmentFile(stretch.segment);
+    const waiting = files
+      .get(ACCOUNT)
+      .all<{ key: number }>('SELECT key FROM outbox')
+      .filter(({ key }) => catalogue.row(key)?.conversation === conversation);
+    files.rewrite(file, (db) => erase(db, conversation, at));
+    files.transact(() => {
+      for (const { key } of waiting.filter((one) => !catalogue.row(one.key))) {
+        files.write(ACCOUNT, 'DELETE FROM outbox WHERE key = ?', [key]);
+      }
+      write('UPDATE conversations SET unread = unread - ?2 WHERE address = ?1', stretch.unread);
+      write('DELETE FROM stretches WHERE conversation = ? AND segment = ?', stretch.segment);
+    });
+  }
+
+  files.transact(() => write('DELETE FROM conversations WHERE address = ?'));
+}
+
+/** Only the ids stay. One that the sender chose may be used again, so it counts for a while only. */
+function erase(db: Database, conversation: string, at: number): void {
+  for (const table of ['messages', 'versions']) {
+    const rows = `FROM ${table} WHERE key IN (${OURS})`;
+    db.run(`REPLACE INTO gone SELECT ?1, stanza_id, NULL ${rows} AND stanza_id NOT NULL`, [
+      conversation,
+    ]);
+    db.run(
+      `INSERT OR IGNORE INTO gone SELECT ?1, coalesce(origin_id, wire_id), ?2
+       ${rows} AND (stanza_id IS NULL OR last_seq > seq)`,
+      [conversation, at + DAY_MS],
+    );
+  }
+  db.run(`DELETE FROM versions WHERE key IN (${OURS})`, [conversation]);
+  db.run('DELETE FROM messages WHERE conversation = ?', [conversation]);
+  db.exec("INSERT INTO search (search) VALUES ('rebuild')");
+}
+
+/** Whether it was stored once and then cleared, or is history from before a clearing. */
+export function wasCleared(edit: Edit, arrival: Arrival): boolean {
+  const { conversation, ids, place, old } = arrival;
+  const isGone = (id: string | undefined): boolean =>
+    id !== undefined &&
+    edit.catalogue
+      .segmentsWith(conversation, id)
+      .some((segment) =>
+        edit.files
+          .get(segmentFile(segment))
+          .number(
+            'SELECT 1 FROM gone WHERE conversation = ? AND id = ? AND coalesce(until > ?, ?)',
+            [conversation, id, place?.at ?? Number.MAX_SAFE_INTEGER, Number(id === ids.stanzaId)],
+          ),
+      );
+  return (
+    isGone(ids.stanzaId) ||
+    isGone(ids.originId ?? ids.id) ||
+    (old === true && isBeforeClearing(edit, arrival))
+  );
+}
+
+export function isBeforeClearing({ files }: Edit, { conversation, place }: Arrival): boolean {
+  const sql = 'SELECT at FROM cleared WHERE conversation = ?';
+  return place !== undefined && place.at <= (files.get(ACCOUNT).number(sql, [conversation]) ?? NaN);
+}

@@ -1,0 +1,86 @@
+import * as vscode from 'vscode';
+import { NatterError } from '../model/problem';
+import { plain } from '../view/plain-text';
+import type { ThisWindow } from '../windows/this-window';
+import { STAY_OPEN } from './ask';
+import { accountIn, accountRowIn, textIn, type CommandContext, type Commands } from './command';
+import { pickAccount } from './pick-account';
+import { askToTrust, signIn } from './sign-in';
+
+const KEEP = 'Keep History';
+const DELETE = 'Delete History';
+
+export function accountCommands(context: CommandContext, thisWindow: ThisWindow): Commands {
+  const { directories } = context;
+  const named = (argument: unknown): string | undefined =>
+    textIn(argument) ?? accountRowIn(argument);
+
+  /** Those that are signed out count too, since their history is still here. */
+  async function pickToRemove(given: string | undefined): Promise<string | undefined> {
+    await directories.settled;
+    const { accounts, signedOut, problem } = directories.state;
+    const all = [...accounts.map(({ address }) => address), ...signedOut];
+    const possible = all.filter((address) => address === (given?.trim().toLowerCase() ?? address));
+    if (possible.length === 1) return possible[0];
+    if (possible.length === 0) {
+      const why = given
+        ? `${given} is not one of your accounts.`
+        : 'There is no account to remove.';
+      throw new NatterError('bad-input', problem?.message ?? why);
+    }
+    const choices = possible.map((address) => ({
+      address,
+      label: plain(address),
+      description: signedOut.includes(address) ? 'Signed out' : undefined,
+    }));
+    const options = { ...STAY_OPEN, title: 'Remove Account', placeHolder: 'Pick an account' };
+    return (await vscode.window.showQuickPick(choices, options))?.address;
+  }
+
+  return {
+    signIn(address, password) {
+      const stopped = directories.all.find(({ problem }) => problem)?.address;
+      const given = { address: named(address), password: textIn(password) };
+      return signIn(thisWindow, directories, given, stopped ?? directories.state.signedOut.at(-1));
+    },
+
+    addAccount: (address, password) =>
+      signIn(thisWindow, directories, { address: textIn(address), password: textIn(password) }),
+
+    async signOut(which) {
+      await directories.settled;
+      if (directories.all.length === 0) return;
+      const directory = await pickAccount(context, 'Sign Out', { account: named(which) });
+      if (directory) await thisWindow.signOut(directory.address);
+    },
+
+    async removeAccount(which, deleteHistory) {
+      const address = await pickToRemove(named(which));
+      if (address === undefined) return;
+      if (typeof deleteHistory === 'boolean') return thisWindow.signOut(address, deleteHistory);
+      const detail =
+        'Natter forgets its password. Its history on this computer can be kept, or deleted along with drafts and unsent messages. The account itself, and what its server keeps, stay as they are.';
+      const question = plain(`Remove ${address} from Natter?`);
+      const choice = await vscode.window.showWarningMessage(
+        question,
+        { modal: true, detail },
+        KEEP,
+        DELETE,
+      );
+      if (choice) await thisWindow.signOut(address, choice === DELETE);
+    },
+
+    reconnect: (which) => thisWindow.reconnect(named(which)),
+
+    async reviewCertificate(which) {
+      const account = accountIn(which);
+      const { address, problem } =
+        directories.all.find(
+          (one) => one.problem?.certificate && one.address === (account ?? one.address),
+        ) ?? {};
+      if (address && problem?.certificate && (await askToTrust(problem))) {
+        await thisWindow.trust(address, problem.certificate.fingerprint);
+      }
+    },
+  };
+}

@@ -1,0 +1,32 @@
+import type { AccountHandle } from '../model/account';
+import { NatterError } from '../model/problem';
+import type { Directories } from './directories';
+import type { Directory } from './directory';
+
+/**
+ * The accounts that a command may be meant for: the one that is named, else those that know the
+ * person, else all. Rejects if there is none.
+ */
+export async function candidates(
+  directories: Directories,
+  { account, person }: { account?: string; person?: string },
+): Promise<Directory[]> {
+  await directories.settled;
+  const { all, state } = directories;
+  if (all.length === 0) {
+    throw new NatterError('closed', state.problem?.message ?? 'Sign in to Natter first.');
+  }
+  if (account !== undefined) {
+    const named = all.filter(({ address }) => address === account.trim().toLowerCase());
+    if (named.length > 0) return named;
+    throw new NatterError('bad-input', `${account} is not one of your accounts.`);
+  }
+  const knowing = all.filter((directory) => person !== undefined && directory.knows(person));
+  return knowing.length > 0 ? knowing : all;
+}
+
+/** Throws, with the reason, if the account is not open. */
+export function handleOf({ account, problem }: Directory): AccountHandle {
+  if (account) return account;
+  throw new NatterError('closed', problem?.message ?? 'Sign in to Natter first.');
+}

@@ -1,0 +1,124 @@
+import { deleteAccountFolder } from '../account/folder';
+import { NatterError, toProblem } from '../model/problem';
+import { accountAddress } from '../stanza/typed-address';
+import { Keeper, type KeeperOptions } from './keeper';
+import { readSavedAccounts, saveAccounts, type SavedAccount } from './saved-accounts';
+import { Turns } from './turns';
+
+export interface SignIn {
+  address: string;
+  password: string;
+  pinnedCertificate?: string;
+}
+
+/** All of the user's accounts, as the one window that owns them has them. */
+export class Accounts {
+  /** Those that are signed in, in the order they were added. */
+  readonly keepers = new Map<string, Keeper>();
+  readonly signedOut = new Set<string>();
+  readonly #turns = new Turns();
+  readonly #closed = new AbortController();
+
+  constructor(private readonly options: KeeperOptions) {}
+
+  /** Resolves when each saved account is open, or has failed to open. */
+  restore(): Promise<void> {
+    return this.#turns.take(async () => {
+      const saved = await readSavedAccounts(this.options.storageDir, this.options.tell);
+      for (const { address, pinnedCertificate, signedOut } of saved) {
+        if (signedOut) this.signedOut.add(address);
+        else this.keepers.set(address, new Keeper(address, pinnedCertificate, this.options));
+      }
+      await Promise.all([...this.keepers.values()].map((keeper) => keeper.restore()));
+    });
+  }
+
+  keeper(address: string): Keeper {
+    const keeper = this.keepers.get(address);
+    if (keeper) return keeper;
+    throw new NatterError('closed', `${address} is not signed in.`);
+  }
+
+  /** Adds an account, or gives one a new password. Nothing is saved unless the server accepts it. */
+  signIn({ password, pinnedCertificate, ...given }: SignIn, signal: AbortSignal): Promise<void> {
+    return this.#turns.take(async () => {
+      const address = accountAddress(given.address).toString();
+      const known = this.keepers.get(address);
+      const keeper = known ?? new Keeper(address, undefined, this.options);
+      try {
+        await keeper.signIn(
+          password,
+          pinnedCertificate,
+          AbortSignal.any([signal, this.#closed.signal]),
+        );
+      } catch (error) {
+        if (known) void known.reconnect();
+        else await keeper.close();
+        throw error;
+      }
+      this.keepers.set(address, keeper);
+      this.signedOut.delete(address);
+      // A locked keychain may ask for its own password, and nothing else should wait for that.
+      void this.options.passwords.keep(address, password);
+      await this.#remember();
+      this.options.onChange();
+    });
+  }
+
+  /** Forgets the password and the trusted certificate. The history stays on disk. */
+  signOut(address: string): Promise<void> {
+    return this.#turns.take(async () => {
+      const keeper = this.keepers.get(address);
+      if (!keeper) return;
+      const others = this.#list().filter((other) => other.address !== address);
+      await saveAccounts(this.options.storageDir, [...others, { address, signedOut: true }]);
+      this.keepers.delete(address);
+      this.signedOut.add(address);
+      void this.options.passwords.forget(address);
+      this.options.onChange();
+      await keeper.close();
+    });
+  }
+
+  /** Signs out, and deletes the history. Until that is gone it stays listed, to be tried again. */
+  async erase(address: string): Promise<void> {
+    await this.signOut(address);
+    await this.#turns.take(async () => {
+      if (!this.signedOut.has(address)) return;
+      await deleteAccountFolder(this.options.storageDir, address);
+      this.signedOut.delete(address);
+      await this.#remember();
+      this.options.onChange();
+    });
+  }
+
+  async trust(address: string, fingerprint: string): Promise<void> {
+    const keeper = this.keeper(address);
+    keeper.pinnedCertificate = fingerprint;
+    await this.#turns.take(() => this.#remember());
+    await keeper.reconnect();
+  }
+
+  close(): Promise<void> {
+    this.#closed.abort();
+    return this.#turns.take(async () => {
+      await Promise.allSettled([...this.keepers.values()].map((keeper) => keeper.close()));
+    });
+  }
+
+  #list(): SavedAccount[] {
+    return [
+      ...[...this.keepers.values()].map(({ address, pinnedCertificate }) => ({
+        address,
+        pinnedCertificate,
+      })),
+      ...[...this.signedOut].map((address) => ({ address, signedOut: true })),
+    ];
+  }
+
+  async #remember(): Promise<void> {
+    await saveAccounts(this.options.storageDir, this.#list()).catch((error: unknown) => {
+      this.options.tell(`Your list of accounts is not saved. ${toProblem(error).message}`);
+    });
+  }
+}

@@ -1,0 +1,145 @@
+import { accountReleased } from '../account/folder';
+import type { AccountEvent, Engine, Privacy } from '../model/account';
+import type { LoginSettings } from '../model/connection';
+import type { Log } from '../model/log';
+import { NatterError, toProblem, type Problem } from '../model/problem';
+import type { Passwords } from './passwords';
+import { proxyFor, settingsFor, type RawSettings } from './server-settings';
+import { Turns } from './turns';
+
+export interface KeeperOptions {
+  storageDir: string;
+  passwords: Passwords;
+  settings: () => RawSettings;
+  privacy: () => Privacy;
+  isIdle: () => boolean;
+  log: Log;
+  /** Shows the user a warning. */
+  tell: (message: string) => void;
+  onChange: () => void;
+  onEvent: (address: string, event: AccountEvent) => void;
+}
+
+/** The owner's hold on one account: opening it, connecting it, and waiting behind another program. */
+export class Keeper {
+  engine: Engine | undefined;
+  /** Why it is not open, or has not even tried to connect. */
+  problem: Problem | undefined;
+  readonly #closed = new AbortController();
+  readonly #turns = new Turns();
+  /** Counts up to call off a reconnect that is still waiting. */
+  #reconnects = 0;
+  #isWaiting = false;
+
+  constructor(
+    readonly address: string,
+    public pinnedCertificate: string | undefined,
+    private readonly options: KeeperOptions,
+  ) {}
+
+  /** Opens the archive and starts to connect. */
+  restore(): Promise<void> {
+    return this.#turns.take(async () => {
+      if (this.engine || this.#closed.signal.aborted) return;
+      try {
+        await this.#open();
+        this.#stand(undefined);
+        void this.reconnect();
+      } catch (error) {
+        const problem = toProblem(error);
+        this.options.log.warn(problem.message);
+        this.#stand(problem);
+        if (problem.code === 'open-elsewhere') void this.#restoreWhenFree();
+      }
+    });
+  }
+
+  /** Resolves once the server has accepted the password. */
+  signIn(password: string, wantedPin: string | undefined, signal: AbortSignal): Promise<void> {
+    return this.#turns.take(async () => {
+      const pinnedCertificate = wantedPin ?? this.pinnedCertificate;
+      const settings = this.#loginSettings(password, pinnedCertificate);
+      this.#reconnects++;
+      const engine = this.engine ?? (await this.#open());
+      const stop = AbortSignal.any([this.#closed.signal, signal]);
+      const callOff = (): void => void engine.disconnect();
+      stop.addEventListener('abort', callOff);
+      try {
+        await engine.disconnect();
+        if (stop.aborted) throw new NatterError('closed', 'Signing in was cancelled.');
+        await engine.connect(settings);
+      } finally {
+        stop.removeEventListener('abort', callOff);
+      }
+      this.pinnedCertificate = pinnedCertificate;
+      this.#stand(undefined);
+    });
+  }
+
+  /** Tries now, with today's settings. What comes of it shows in the connection's state. */
+  async reconnect(): Promise<void> {
+    const { address, engine } = this;
+    if (!engine) return this.restore();
+    const turn = ++this.#reconnects;
+    const password = await this.options.passwords.get(address);
+    const isCurrent = (): boolean => turn === this.#reconnects && !this.#closed.signal.aborted;
+    // The keychain may have taken its time, and the user may have signed in or out meanwhile.
+    if (!isCurrent()) return;
+
+    let settings: LoginSettings;
+    try {
+      if (password === undefined) {
+        throw new NatterError(
+          'no-password',
+          `Natter has no password for ${address}. Sign in again.`,
+        );
+      }
+      settings = this.#loginSettings(password, this.pinnedCertificate);
+    } catch (error) {
+      return this.#stand(toProblem(error));
+    }
+    this.#stand(undefined);
+    await engine.disconnect();
+    if (isCurrent()) await engine.connect(settings, true).catch(() => undefined);
+  }
+
+  async applyPreferences(): Promise<void> {
+    await this.engine?.setPrivacy(this.options.privacy());
+    await this.engine?.setIdle(this.options.isIdle());
+  }
+
+  close(): Promise<void> {
+    this.#closed.abort();
+    return this.#turns.take(async () => this.engine?.close());
+  }
+
+  #loginSettings(password: string, pinnedCertificate: string | undefined): LoginSettings {
+    const raw = this.options.settings();
+    return { password, pinnedCertificate, proxy: proxyFor(raw), ...settingsFor(this.address, raw) };
+  }
+
+  async #open(): Promise<Engine> {
+    const { address } = this;
+    const { storageDir, log, tell, onEvent } = this.options;
+    const { openEngine } = await import('../windows/engine');
+    const engine = (this.engine = await openEngine({ address, storageDir, log, onNotice: tell }));
+    engine.subscribe((event) => onEvent(address, event));
+    await this.applyPreferences();
+    return engine;
+  }
+
+  async #restoreWhenFree(): Promise<void> {
+    if (this.#isWaiting) return;
+    this.#isWaiting = true;
+    await accountReleased(this.options.storageDir, this.address, this.#closed.signal).catch(
+      () => undefined,
+    );
+    this.#isWaiting = false;
+    await this.restore();
+  }
+
+  #stand(problem: Problem | undefined): void {
+    this.problem = problem;
+    this.options.onChange();
+  }
+}

@@ -1,0 +1,147 @@
+import { NatterError, toProblem } from '../model/problem';
+import { Accounts } from './accounts';
+import { Attention } from './attention';
+import type { KeeperOptions } from './keeper';
+import type { Call, FromOwner, Line, Listing, OwnerCalls, ToOwner } from './messages';
+
+export interface OwnerOptions extends Pick<
+  KeeperOptions,
+  'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log'
+> {
+  /** How long no window must be used before the user counts as away; 0 for never. */
+  idleAfterMs: () => number;
+}
+
+type Window = Line<FromOwner>;
+
+/** What the one window that holds the accounts does for every window, its own included. */
+export class Owner {
+  readonly #accounts: Accounts;
+  readonly #attention: Attention<Window>;
+  /** Each with the way to cancel its sign-in. */
+  readonly #windows = new Map<Window, AbortController>();
+  /** Notices from before any window had said when it was used. */
+  readonly #untold: string[] = [];
+  #isOpen = false;
+  #isClosed = false;
+  #opened: () => void = () => undefined;
+  readonly #opening = new Promise<void>((resolve) => (this.#opened = resolve));
+
+  constructor(private readonly options: OwnerOptions) {
+    this.#attention = new Attention({
+      idleAfterMs: options.idleAfterMs,
+      onLastUsed: (window, isLastUsed) => window.send({ kind: 'last-used', isLastUsed }),
+      onIdle: () => this.applyPreferences(),
+    });
+    this.#accounts = new Accounts({
+      ...options,
+      isIdle: () => this.#attention.isIdle,
+      tell: (message) => this.#tell(message),
+      onChange: () => this.#tellAll({ kind: 'listing', ...this.#listing() }),
+      onEvent: (address, event) => this.#tellAll({ kind: 'event', address, event }),
+    });
+  }
+
+  /** Until then windows hear nothing of the accounts, and so go on showing what they did. */
+  async open(): Promise<void> {
+    await this.#accounts.restore();
+    this.#isOpen = true;
+    this.#tellAll({ kind: 'listing', ...this.#listing() });
+    this.#opened();
+  }
+
+  /** Gives the window's end of the line. */
+  admit(window: Window): Line<ToOwner> {
+    if (!this.#isClosed) this.#windows.set(window, new AbortController());
+    if (this.#isOpen) window.send({ kind: 'listing', ...this.#listing() });
+    return {
+      send: (message) => this.#receive(window, message),
+      close: () => {
+        this.#windows.get(window)?.abort();
+        this.#windows.delete(window);
+        this.#attention.forget(window);
+      },
+    };
+  }
+
+  applyPreferences(): void {
+    this.#attention.review();
+    for (const keeper of this.#accounts.keepers.values()) void keeper.applyPreferences();
+  }
+
+  /** Calls that are left unanswered go to the next owner. */
+  close(): Promise<void> {
+    this.#isOpen = false;
+    this.#isClosed = true;
+    this.#windows.clear();
+    this.#attention.stop();
+    return this.#accounts.close();
+  }
+
+  #receive(window: Window, message: ToOwner): void {
+    if (!this.#windows.has(window)) return;
+    window.send({ kind: 'heard' });
+    if (message.kind === 'call') return void this.#answer(window, message);
+    this.#attention.report(window, message.use);
+    for (const notice of this.#untold.splice(0)) this.#tell(notice);
+  }
+
+  async #answer(window: Window, { id, name, args }: Call): Promise<void> {
+    let answer: FromOwner;
+    try {
+      await this.#opening;
+      const run = this.#callsOf(window)[name] as (...args: unknown[]) => unknown;
+      answer = { kind: 'result', id, result: await run(...args) };
+    } catch (error) {
+      answer = { kind: 'failure', id, problem: toProblem(error) };
+    }
+    if (this.#windows.has(window)) window.send(answer);
+  }
+
+  #callsOf(window: Window): OwnerCalls {
+    const accounts = this.#accounts;
+    return {
+      signIn: (details) =>
+        accounts.signIn(details, this.#windows.get(window)?.signal ?? AbortSignal.abort()),
+      cancelSignIn: () => {
+        this.#windows.get(window)?.abort();
+        if (this.#windows.has(window)) this.#windows.set(window, new AbortController());
+      },
+      signOut: (address) => accounts.signOut(address),
+      erase: (address) => accounts.erase(address),
+      trust: (address, fingerprint) => accounts.trust(address, fingerprint),
+      async reconnect(address) {
+        const keepers = address ? [accounts.keeper(address)] : [...accounts.keepers.values()];
+        await Promise.all(keepers.map((keeper) => keeper.reconnect()));
+      },
+      onAccount(address, method, args) {
+        const { engine, problem } = accounts.keeper(address);
+        if (engine) return (engine[method] as (...args: unknown[]) => Promise<unknown>)(...args);
+        throw NatterError.from(problem ?? { code: 'closed', message: 'The account is closed.' });
+      },
+    };
+  }
+
+  #listing(): Listing {
+    const { keepers, signedOut } = this.#accounts;
+    return {
+      accounts: [...keepers.values()].map(({ address, engine, problem }) => ({
+        address,
+        isOpen: engine !== undefined,
+        problem,
+      })),
+      signedOut: [...signedOut],
+      passwords: this.options.passwords.remembered,
+    };
+  }
+
+  #tell(message: string): void {
+    const window = this.#attention.lastUsed;
+    if (window) window.send({ kind: 'notice', message });
+    else this.#untold.push(message);
+  }
+
+  #tellAll(message: FromOwner): void {
+    if (this.#isOpen) for (const window of this.#windows.keys()) window.send(message);
+  }
+}

@@ -1,0 +1,134 @@
+/** A window's place among the others: it becomes the owner if there is none, or else its guest. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { callOwner, storageError, takeLock } from '../account/folder';
+import { NatterError, toProblem } from '../model/problem';
+import type { FromOwner, Line, ToOwner } from './messages';
+import { Owner, type OwnerOptions } from './owner';
+import { Wire, type Build } from './wire';
+
+export interface SeatOptions extends OwnerOptions {
+  build: Build;
+}
+
+/** What a seat tells the window that sits in it. */
+export interface Sitter {
+  /** There is an owner, which has yet to answer. */
+  calling(): void;
+  connected(line: Line<ToOwner>): void;
+  receive(message: FromOwner): void;
+  /** The line has gone. With a reason, no other is to be had for now. */
+  disconnected(reason?: NatterError): void;
+}
+
+const BUSY_PAUSE_MS = 200;
+
+export class Seat {
+  owner: Owner | undefined;
+  readonly #left = new AbortController();
+  #sitting: Promise<void> | undefined;
+
+  constructor(
+    private readonly options: SeatOptions,
+    private readonly sitter: Sitter,
+  ) {}
+
+  /** Does nothing if it has a place already, or is looking for one. */
+  take(): void {
+    this.#sitting ??= this.#sit().catch((error: unknown) => {
+      this.#sitting = undefined;
+      this.sitter.disconnected(storageError(error, this.options.storageDir));
+    });
+  }
+
+  async leave(): Promise<void> {
+    this.#left.abort();
+    await this.#sitting;
+  }
+
+  async #sit(): Promise<void> {
+    while (!this.#left.signal.aborted) {
+      if (!(await this.#own())) await this.#visit();
+    }
+  }
+
+  /** Resolves on leaving, or at once with `false` if another window is the owner. */
+  async #own(): Promise<boolean> {
+    const { storageDir, build } = this.options;
+    const owner = new Owner(this.options);
+    const lock = await takeLock(storageDir, (socket, secret) => {
+      void serve(owner, new Wire(socket), build, secret);
+    }).catch((error: unknown) => {
+      if (toProblem(error).code !== 'open-elsewhere') throw error;
+    });
+    if (!lock) return false;
+    try {
+      this.owner = owner;
+      // Later, as over a socket, so that neither end hears an answer while it is still asking.
+      const send = (message: FromOwner): void => queueMicrotask(() => this.sitter.receive(message));
+      this.sitter.connected(owner.admit({ send, close: () => undefined }));
+      await owner.open();
+      await new Promise<void>((resolve) => this.#onLeaving(resolve));
+      return true;
+    } finally {
+      this.owner = undefined;
+      await owner.close();
+      await lock.release();
+    }
+  }
+
+  /** Resolves on leaving, or when the owner has gone. */
+  async #visit(): Promise<void> {
+    const { storageDir, build } = this.options;
+    const call = await callOwner(storageDir);
+    if (!call) return;
+    this.sitter.calling();
+    if (call === 'busy') return sleep(BUSY_PAUSE_MS);
+
+    const wire = new Wire<FromOwner, ToOwner>(call.socket);
+    const stopWatching = this.#onLeaving(() => wire.close());
+    const theirs = await wire.greet('guest', build, call.secret);
+    if (!theirs) {
+      await sleep(BUSY_PAUSE_MS);
+    } else if (theirs.id === build.id) {
+      this.sitter.connected(wire);
+      await wire.listen((message) => this.sitter.receive(message));
+    } else {
+      this.sitter.disconnected(otherVersion(build, theirs));
+      await wire.listen();
+    }
+    stopWatching();
+    this.sitter.disconnected();
+  }
+
+  #onLeaving(step: () => void): () => void {
+    const { signal } = this.#left;
+    if (signal.aborted) step();
+    signal.addEventListener('abort', step);
+    return () => signal.removeEventListener('abort', step);
+  }
+}
+
+async function serve(
+  owner: Owner,
+  wire: Wire<ToOwner, FromOwner>,
+  build: Build,
+  secret: string,
+): Promise<void> {
+  const theirs = await wire.greet('owner', build, secret);
+  // A window of another build stays on the line, to learn when this one has gone.
+  if (theirs?.id !== build.id) return wire.listen();
+  const line = owner.admit(wire);
+  await wire.listen((message) => line.send(message));
+  line.close();
+}
+
+function otherVersion(ours: Build, theirs: Build): NatterError {
+  const which =
+    ours.version === theirs.version
+      ? `another build of Natter ${ours.version}`
+      : `Natter ${theirs.version}, and this one runs ${ours.version}`;
+  return new NatterError(
+    'other-version',
+    `Another window runs ${which}. Reload your windows, so that all run the same version.`,
+  );
+}

@@ -1,0 +1,65 @@
+import { randomUUID } from 'node:crypto';
+import type { AccountEvent, AccountHandle } from '../model/account';
+import type { AccountMethod } from './messages';
+
+/** Whether a call may be made again when it is unknown if the owner carried it out. */
+const MAY_REPEAT: Record<AccountMethod, boolean> = {
+  overview: true,
+  send: true,
+  correct: true,
+  retry: true,
+  cancel: false,
+  answerForm: false,
+  setChatState: true,
+  versions: true,
+  history: true,
+  search: true,
+  firstUnread: true,
+  markRead: true,
+  clearHistory: false,
+  draft: true,
+  saveDraft: true,
+  addContact: true,
+  editContact: true,
+  removeContact: false,
+  lookUp: true,
+  avatar: true,
+  setStatus: true,
+  setNickname: true,
+  setAvatar: true,
+  answerRequest: true,
+};
+
+export interface SharedAccount {
+  /** It stays the same, whichever window owns the account. */
+  handle: AccountHandle;
+  emit(event: AccountEvent): void;
+}
+
+export function shareAccount(
+  call: (method: AccountMethod, args: unknown[], mayRepeat: boolean) => Promise<unknown>,
+): SharedAccount {
+  const listeners = new Set<(event: AccountEvent) => void>();
+  const methods = Object.fromEntries(
+    Object.entries(MAY_REPEAT).map(([method, mayRepeat]) => [
+      method,
+      (...args: unknown[]) => call(method as AccountMethod, args, mayRepeat),
+    ]),
+  ) as Pick<AccountHandle, AccountMethod>;
+
+  return {
+    handle: {
+      ...methods,
+      send: (to, body, inThreadOf, wireId = randomUUID()) =>
+        methods.send(to, body, inThreadOf, wireId),
+      correct: (id, body, wireId = randomUUID()) => methods.correct(id, body, wireId),
+      subscribe(listener) {
+        listeners.add(listener);
+        return () => listeners.delete(listener);
+      },
+    },
+    emit(event) {
+      for (const listener of [...listeners]) listener(event);
+    },
+  };
+}

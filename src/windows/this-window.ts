@@ -1,0 +1,188 @@
+import { describeFault } from '../model/log';
+import { NatterError, toProblem, type Problem } from '../model/problem';
+import { STARTING, type Use, type WindowState } from '../model/standing';
+import type { SignIn } from './accounts';
+import { Caller } from './caller';
+import type { FromOwner, Listing, OwnerCalls } from './messages';
+import { Passwords, type Keychain } from './passwords';
+import { Seat, type SeatOptions } from './seat';
+import { shareAccount, type SharedAccount } from './shared-account';
+
+export interface ThisWindowOptions extends Omit<SeatOptions, 'passwords'> {
+  keychain: Keychain;
+  /** Shows the user a warning. */
+  tell: (message: string) => void;
+  onChange: (state: WindowState) => void;
+  /** How long the owner may be silent before the user is told. */
+  patienceMs?: number;
+}
+
+const SILENT: Problem = {
+  code: 'not-answering',
+  message:
+    "The window that holds Natter's connection is not answering. It may be busy, or paused in a debugger. If you close it, another takes over.",
+};
+
+/** The user's accounts as one window has them, whether it is their owner or a guest. */
+export class ThisWindow {
+  state: WindowState = STARTING;
+  readonly #passwords: Passwords;
+  readonly #caller: Caller;
+  readonly #seat: Seat;
+  readonly #shared = new Map<string, SharedAccount>();
+  #listing: Listing | undefined;
+  /** The listing is from an owner that has gone, and events may have gone with it. */
+  #isStale = false;
+  #problem: Problem | undefined;
+  #isLastUsed = true;
+  #use: Use = { cameAt: 0, leftAt: Date.now() };
+
+  constructor(private readonly options: ThisWindowOptions) {
+    const passwords = (this.#passwords = new Passwords(options.keychain, options.tell));
+    const caller = (this.#caller = new Caller(options.patienceMs ?? 5000, (isSilent) => {
+      if (isSilent || this.#problem === SILENT) this.#setProblem(isSilent ? SILENT : undefined);
+    }));
+    this.#seat = new Seat(
+      { ...options, passwords },
+      {
+        calling: () => caller.expectAnswer(),
+        connected: (line) => {
+          caller.connected(line);
+          caller.send({ kind: 'use', use: this.#use });
+          this.#setProblem(undefined);
+        },
+        receive: (message) => {
+          try {
+            this.#receive(message);
+          } catch (error) {
+            options.log.warn(describeFault('Showing a change', error));
+          }
+        },
+        disconnected: (reason) => {
+          this.#isStale = true;
+          caller.disconnected(reason);
+          if (reason) this.#setProblem(toProblem(reason));
+        },
+      },
+    );
+    this.#seat.take();
+  }
+
+  async signIn(details: SignIn, signal?: AbortSignal): Promise<void> {
+    const cancel = (): void => void this.#call('cancelSignIn').catch(() => undefined);
+    signal?.addEventListener('abort', cancel);
+    try {
+      await this.#call('signIn', details);
+    } finally {
+      signal?.removeEventListener('abort', cancel);
+    }
+  }
+
+  /** Forgets the password and the trusted certificate, and with `deleteHistory` all the rest. */
+  signOut(address: string, deleteHistory = false): Promise<void> {
+    return this.#call(deleteHistory ? 'erase' : 'signOut', address);
+  }
+
+  trust(address: string, fingerprint: string): Promise<void> {
+    return this.#call('trust', address, fingerprint);
+  }
+
+  /** Tries again whatever has failed, for one account or for all. */
+  async reconnect(address?: string): Promise<void> {
+    if (this.#problem) this.#seat.take();
+    else await this.#call('reconnect', address);
+  }
+
+  /** Every window hears of a new setting, so only the owner acts on it. */
+  settingsChanged(isAboutServers: boolean): void {
+    this.#seat.owner?.applyPreferences();
+    if (this.#seat.owner && isAboutServers) this.reconnect().catch(() => undefined);
+  }
+
+  /** The user has come to this window and is active in it, or has stopped being so. */
+  setInUse(isInUse: boolean): void {
+    if (isInUse === (this.#use.leftAt === Infinity)) return;
+    const now = Date.now();
+    this.#report(isInUse ? { cameAt: now, leftAt: Infinity } : { ...this.#use, leftAt: now });
+  }
+
+  /** The user has done something in a panel, where the editor does not see it. */
+  touch(): void {
+    const now = Date.now();
+    this.#report({ cameAt: now, leftAt: Math.max(now, this.#use.leftAt) });
+  }
+
+  async dispose(): Promise<void> {
+    await this.#seat.leave();
+    this.#caller.disconnected(new NatterError('closed', 'The window is closing.'));
+  }
+
+  async #call<Name extends keyof OwnerCalls>(
+    name: Name,
+    ...args: Parameters<OwnerCalls[Name]>
+  ): Promise<void> {
+    await this.#caller.call(name, args);
+  }
+
+  #report(use: Use): void {
+    this.#caller.send({ kind: 'use', use: (this.#use = use) });
+  }
+
+  #receive(message: FromOwner): void {
+    this.#caller.receive(message);
+    if (message.kind === 'event') this.#shared.get(message.address)?.emit(message.event);
+    if (message.kind === 'notice') this.options.tell(message.message);
+    if (message.kind === 'listing') this.#list(message);
+    if (message.kind === 'last-used') {
+      this.#isLastUsed = message.isLastUsed;
+      this.#publish();
+    }
+  }
+
+  #list(listing: Listing): void {
+    const open = listing.accounts.filter(({ isOpen }) => isOpen).map(({ address }) => address);
+    for (const [address, shared] of this.#shared) {
+      if (!open.includes(address)) this.#shared.delete(address);
+      else if (this.#isStale) shared.emit({ kind: 'reload' });
+    }
+    for (const address of open) {
+      if (!this.#shared.has(address)) this.#shared.set(address, this.#share(address));
+    }
+    this.#passwords.remembered = listing.passwords;
+    this.#listing = listing;
+    this.#isStale = false;
+    this.#publish();
+  }
+
+  #share(address: string): SharedAccount {
+    return shareAccount((method, args, mayRepeat) =>
+      // What the user wrote is safer in their composer than in a queue that is in no file.
+      this.#problem && (method === 'send' || method === 'correct')
+        ? Promise.reject(NatterError.from(this.#problem))
+        : this.#caller.call('onAccount', [address, method, args], mayRepeat),
+    );
+  }
+
+  #setProblem(problem: Problem | undefined): void {
+    if (problem === this.#problem) return;
+    if (problem) this.options.log.warn(problem.message);
+    this.#problem = problem;
+    this.#publish();
+  }
+
+  #publish(): void {
+    const { accounts = [], signedOut = [] } = this.#listing ?? {};
+    this.state = {
+      isReady: this.#listing !== undefined,
+      accounts: accounts.map(({ address, problem }) => ({
+        address,
+        account: this.#shared.get(address)?.handle,
+        problem: this.#problem ?? problem,
+      })),
+      signedOut,
+      problem: this.#problem,
+      isLastUsed: this.#isLastUsed,
+    };
+    this.options.onChange(this.state);
+  }
+}

@@ -1,0 +1,173 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { openAccount } from '../../../src/account/account';
+import { callOwner, takeLock } from '../../../src/archive/lock';
+import { Attention } from '../../../src/windows/attention';
+import { Wire } from '../../../src/windows/wire';
+import { eventually } from '../../support/account';
+import { contentsOf } from '../../support/folders';
+import { caFile, DOMAIN, startScripted } from '../../support/scripted-server';
+import { computerWith } from '../../support/windows';
+
+const ANA = { address: `ana@${DOMAIN}`, password: 'secret' };
+const BEN = `ben@${DOMAIN}`;
+
+async function signedIn(count) {
+  const server = await startScripted({ answer: () => undefined });
+  const servers = { [DOMAIN]: server.settings.server };
+  const computer = computerWith({ servers, trustedCertificates: [caFile] });
+  const windows = [];
+  while (windows.length < count) windows.push(await computer.openWindow());
+  await windows.at(-1).signIn(ANA);
+  for (const window of windows) await window.shows('Online');
+  return { ...computer, server, windows };
+}
+
+const bodiesIn = async (window) =>
+  (await window.first().account.history(BEN, { limit: Infinity })).map(({ body }) => body);
+
+describe('several windows', () => {
+  it('share one connection, and agree on what is unread', async () => {
+    const { server, windows } = await signedIn(3);
+    const unread = () => windows.map(({ directories }) => directories.unread);
+    server.client.write(`<message from="${BEN}"><body>hi</body></message>`.repeat(2));
+    await eventually(unread).toEqual([2, 2, 2]);
+    await windows[1].first().account.markRead(BEN);
+    await eventually(unread).toEqual([0, 0, 0]);
+    await expect(windows[2].first().account.send(BEN, ' ')).rejects.toMatchObject({
+      code: 'bad-input',
+    });
+    expect(server.clients).toHaveLength(1);
+
+    await windows[1].signOut(ANA.address);
+    await eventually(() => windows.flatMap(({ state }) => state.accounts)).toEqual([]);
+  });
+
+  it('go on without the keychain as owners close, and store what was being sent once', async () => {
+    const { windows, keychain } = await signedIn(4);
+    keychain.get = () => Promise.reject(new Error('It is locked'));
+    const last = windows.pop();
+    const { account } = last.first();
+    const sent = [];
+    const sending = [];
+    for (const window of windows) {
+      const more = () => sending.push(account.send(BEN, `${sent.push(`${sent.length}`) - 1}`));
+      for (let n = 0; n < 20; n++) more();
+      await sending.at(-15);
+      for (let n = 0; n < 5; n++) more();
+      await window.dispose();
+    }
+    expect((await Promise.all(sending)).map(({ body }) => body)).toEqual(sent);
+    expect(await bodiesIn(last)).toEqual(sent);
+    expect(last.first().account).toBe(account);
+    await last.reconnect();
+    await last.shows('Online');
+  });
+
+  it('have one that was used last', async () => {
+    const { windows } = await signedIn(3);
+    const marks = () => windows.map(({ state }) => state.isLastUsed);
+    await eventually(marks).toEqual([true, false, false]);
+    windows[2].setInUse(true);
+    await eventually(marks).toEqual([false, false, true]);
+    windows[2].setInUse(false);
+    const now = Date.now();
+    await eventually(Date.now).toBeGreaterThan(now);
+    windows[1].touch();
+    await eventually(marks).toEqual([false, true, false]);
+    await windows.splice(1, 1)[0].dispose();
+    await eventually(marks).toEqual([false, true]);
+  });
+
+  it('of different versions say so, until the owner closes', async () => {
+    const { windows, openWindow } = await signedIn(1);
+    const newer = await openWindow({ build: { version: '2.0.0', id: 'two' } });
+    expect(newer.status()).toMatchObject({
+      notice: expect.stringMatching(/runs Natter 1.0.0, and this one runs 2.0.0/),
+      remedy: { title: 'Reload Window' },
+    });
+    await expect(newer.signIn(ANA)).rejects.toMatchObject({ code: 'other-version' });
+    await windows[0].dispose();
+    await newer.shows('Online');
+  });
+
+  it('wait for an owner that does not answer, and write nothing', async () => {
+    const { windows, openWindow, storageDir } = await signedIn(1);
+    await windows[0].dispose();
+    const paused = await takeLock(storageDir, () => undefined);
+    const before = contentsOf(storageDir);
+    const guest = await openWindow({ patienceMs: 50 });
+    await guest.shows('Waiting');
+    expect(contentsOf(storageDir)).toEqual(before);
+    await paused.release();
+    await guest.shows('Online');
+  });
+
+  it('tell nothing to a caller who cannot read the storage folder', async () => {
+    const { storageDir } = await signedIn(1);
+    const { socket } = await callOwner(storageDir);
+    expect(
+      await new Wire(socket).greet('guest', { version: '1.0.0', id: 'one' }, 'a guess'),
+    ).toBeUndefined();
+    expect(socket.bytesRead).toBe(0);
+
+    const babbler = connect(contentsOf(storageDir)['owner.1'].split('\n')[0]).resume();
+    babbler.write('x'.repeat(2000));
+    await once(babbler, 'close');
+    expect(babbler.bytesRead).toBe(0);
+  });
+});
+
+describe('a program on the same folder', () => {
+  it('is refused, and in turn makes the windows wait', async () => {
+    const { windows, storageDir, openWindow } = await signedIn(1);
+    const open = () => openAccount({ jid: ANA.address, password: '', storageDir });
+    await expect(open()).rejects.toThrow(/open elsewhere: the editor or another program is using/);
+    await windows[0].dispose();
+
+    const program = await open();
+    const window = await openWindow();
+    await window.shows('Open elsewhere');
+    await expect(window.signOut(ANA.address, true)).rejects.toMatchObject({
+      code: 'open-elsewhere',
+    });
+    await program.send(BEN, 'still here');
+    await program.close();
+    await window.signIn(ANA);
+    expect(await bodiesIn(window)).toEqual(['still here']);
+  });
+
+  it('is followed by the windows when it closes', async () => {
+    const { windows, storageDir, openWindow } = await signedIn(1);
+    await windows[0].dispose();
+    const program = await openAccount({ jid: ANA.address, password: '', storageDir });
+    const window = await openWindow();
+    await program.close();
+    await window.shows('Online');
+  });
+});
+
+describe('the user is idle', () => {
+  it('once no window has been used for the set time, whichever have closed', () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    let minutes = 10;
+    const attention = new Attention({
+      idleAfterMs: () => minutes * 60_000,
+      onLastUsed: () => undefined,
+      onIdle: () => undefined,
+    });
+    const isIdleAfter = (wait) => vi.advanceTimersByTime(wait * 60_000) && attention.isIdle;
+    attention.report('a', { cameAt: 0, leftAt: Date.now() });
+    attention.report('b', { cameAt: Date.now(), leftAt: Infinity });
+    expect(isIdleAfter(60)).toBe(false);
+    attention.forget('b');
+    expect([isIdleAfter(9), isIdleAfter(1)]).toEqual([false, true]);
+    attention.report('a', { cameAt: Date.now(), leftAt: Date.now() });
+    expect([isIdleAfter(9), isIdleAfter(1)]).toEqual([false, true]);
+    minutes = 0;
+    attention.review();
+    expect(isIdleAfter(1000)).toBe(false);
+  });
+});
