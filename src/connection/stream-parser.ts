@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { CLIENT_NS, type Element } from '../stanza/element';
-import { parseXml, type Namespaces } from '../stanza/parse-xml';
+import { parseXml, XmlLimitError, type Namespaces } from '../stanza/parse-xml';
 import { BrokenStream, Framer } from './framer';
 
 export const STREAMS_NS = 'http://etherx.jabber.org/streams';
@@ -64,9 +64,10 @@ export class StreamParser extends EventEmitter {
     let element: Element;
     try {
       element = parseXml(text, this.#scope);
-    } catch {
+    } catch (error) {
       // The parser's own words may quote the stanza, and this goes into the log.
-      this.#dropped(OPENING_TAG.exec(text.slice(0, 4096))?.[0], 'it is not well-formed XML');
+      const reason = error instanceof XmlLimitError ? error.reason : 'not well-formed XML';
+      this.#dropped(OPENING_TAG.exec(text.slice(0, 4096))?.[0], `it is ${reason}`);
       return;
     }
     if (element.is('open', FRAMING_NS)) this.emit('start');

@@ -5,6 +5,8 @@ const MiB = 1024 * KiB;
 export const LIMITS = {
   incomingStanzaBytes: 8 * MiB,
   incomingStanzaDepth: 100,
+  /** Elements and attributes. Each takes a hundred times the memory that it takes to write. */
+  incomingStanzaParts: 250_000,
   /** How much is read from the server before what came earlier must be on disk. */
   readAheadBytes: 1 * MiB,
   /** For a server that states no limit of its own (XEP-0478). */

@@ -1,10 +1,17 @@
 import { SaxesParser, type SaxesTagNS } from 'saxes';
-import { LIMITS } from '../model/limits';
+import { formatBytes, LIMITS } from '../model/limits';
 import { CLIENT_NS, placeInNoNamespace, xml, type Element } from './element';
 
 /** XML that is not well formed, or that XMPP forbids. */
 export class XmlError extends Error {
   override readonly name = 'XmlError';
+}
+
+/** XML past a limit. Its reason quotes none of it. */
+export class XmlLimitError extends XmlError {
+  constructor(readonly reason: string) {
+    super(`The XML is ${reason}.`);
+  }
 }
 
 /** Prefix to namespace; the empty prefix is the default namespace. */
@@ -27,12 +34,28 @@ export function parseXml(text: string, scope: Namespaces = { '': CLIENT_NS }): E
     else children.push(more);
   };
 
+  let parts = 0;
+  let spelledOut = 0;
+  const countPart = (): void => {
+    if (++parts <= LIMITS.incomingStanzaParts) return;
+    throw new XmlLimitError(
+      `made of more than ${LIMITS.incomingStanzaParts} elements and attributes`,
+    );
+  };
+
+  parser.on('attribute', countPart);
   parser.on('opentag', (tag) => {
+    countPart();
     if (open.length === LIMITS.incomingStanzaDepth) {
-      throw new XmlError(`The XML is more than ${LIMITS.incomingStanzaDepth} levels deep.`);
+      throw new XmlLimitError(`more than ${LIMITS.incomingStanzaDepth} levels deep`);
     }
     const parent = open.at(-1);
     const element = toElement(tag, parent);
+    // A short prefix may stand for a long namespace, which each element then carries in full.
+    for (const name in element.attrs) spelledOut += element.attrs[name]?.length ?? 0;
+    if (spelledOut > LIMITS.incomingStanzaBytes) {
+      throw new XmlLimitError(`larger than ${formatBytes(LIMITS.incomingStanzaBytes)} in full`);
+    }
     parent?.append(element);
     root ??= element;
     open.push(element);

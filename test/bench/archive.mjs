@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { compare, row } from './figures.mjs';
 
-const GENERATOR = '.cache/bench/generate.cjs';
+export const GENERATOR = '.cache/bench/generate.cjs';
 const LAYOUTS = { 'in 500 conversations': 500, 'in one conversation': 1 };
 
 const node = (...args) => JSON.parse(execFileSync(process.execPath, args.map(String)).toString());
@@ -32,7 +32,7 @@ function storeOnCopy(dir) {
   return probe('store', `${dir}-copy`);
 }
 
-export async function* archiveFigures(scratch) {
+export function buildGenerator() {
   buildSync({
     entryPoints: ['test/bench/generate.ts'],
     outfile: GENERATOR,
@@ -40,6 +40,9 @@ export async function* archiveFigures(scratch) {
     platform: 'node',
     packages: 'external',
   });
+}
+
+export async function* archiveFigures(scratch) {
   for (const [layout, conversations] of Object.entries(LAYOUTS)) {
     const [small, medium, large] = [1e4, 1e5, 1e6].map((n) => generate(scratch, n, conversations));
     const named = (figure) => `${figure}, ${layout}`;

@@ -1,3 +1,5 @@
+import { appendFileSync } from 'node:fs';
+
 export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
@@ -24,6 +26,11 @@ export function row(figure, pairs, unit, target) {
     target,
     met: median(ratios) <= target ? 'yes' : 'NO',
   };
+}
+
+/** Gives a row to run.mjs, from a measurement that runs under vitest for its servers and editor. */
+export function handOver(figure) {
+  appendFileSync(process.env.NATTER_BENCH_ROWS, `${JSON.stringify(figure)}\n`);
 }
 
 export function printTable(rows) {
