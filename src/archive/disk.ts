@@ -1,4 +1,5 @@
 import * as nodeFs from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { NatterError, systemCode } from '../model/problem';
 
@@ -28,6 +29,8 @@ const ASIDE = 'damaged';
 
 /** One account's folder. Names are relative to it, and none comes from the network. */
 export class Disk {
+  readonly #readAhead = new Map<string, Buffer>();
+
   constructor(
     readonly folder: string,
     readonly fs: FileSystem = nodeFs,
@@ -51,8 +54,16 @@ export class Disk {
     return this.fs.readdirSync(this.path(name));
   }
 
+  /** Has the file ready for the next `read`, which meets any trouble for itself. */
+  async readAhead(name: string): Promise<void> {
+    const bytes = await readFile(this.path(name)).catch(() => undefined);
+    if (bytes) this.#readAhead.set(name, bytes);
+  }
+
   /** Uses `spare` memory if the file fits: the collector is slow to free buffers this large. */
   read(name: string, spare?: ArrayBufferLike): Buffer | undefined {
+    const ready = this.#readAhead.get(name);
+    if (this.#readAhead.delete(name)) return ready;
     let fd: number;
     try {
       fd = this.fs.openSync(this.path(name), 'r');

@@ -7,6 +7,7 @@ import type { Change } from '../model/change';
 import { NatterError, toProblem } from '../model/problem';
 import type { Reply, Request, WorkerData } from './calls';
 import { Disk } from './disk';
+import { ACCOUNT } from './schema';
 import { loadSqlite } from './sqlite';
 import { Store } from './store';
 
@@ -15,6 +16,7 @@ const CHECKPOINT_DELAY_MS = 5 * 60_000;
 
 const port = parentPort as MessagePort;
 const { folder, lockFile } = workerData as WorkerData;
+const disk = new Disk(folder);
 
 let store: Store;
 let commits: Request[] = [];
@@ -82,7 +84,7 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
   answer(id, () => {
     if (name === 'open') {
       const onDamage = (notice: string): void => post({ notice, isDamage: true });
-      store = new Store({ sqlite, disk: new Disk(folder), checkLock, onDamage });
+      store = new Store({ sqlite, disk, checkLock, onDamage });
     } else if (name === 'close') {
       checkpoint();
       store.close();
@@ -93,7 +95,9 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
   });
 }
 
+// It grows with the history, so it is read while SQLite starts.
+const accountRead = disk.readAhead(ACCOUNT);
 const wasmBinary = new Uint8Array(readFileSync(join(__dirname, 'sql-wasm.wasm'))).buffer;
-void loadSqlite(wasmBinary).then((sqlite) => {
+void Promise.all([loadSqlite(wasmBinary), accountRead]).then(([sqlite]) => {
   port.on('message', (request: Request) => serve(sqlite, request));
 });

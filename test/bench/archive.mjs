@@ -47,7 +47,7 @@ export async function* archiveFigures(scratch) {
     const [small, medium, large] = [1e4, 1e5, 1e6].map((n) => generate(scratch, n, conversations));
     const named = (figure) => `${figure}, ${layout}`;
 
-    const starts = await compare(11, probe('coldStart', large), probe('coldStart', small));
+    const starts = await compare(21, probe('coldStart', large), probe('coldStart', small));
     yield row(named('Cold start, 1,000,000 to 10,000'), starts, 'ms', 1.5);
 
     const stores = await compare(7, storeOnCopy(large), storeOnCopy(small));
