@@ -1,21 +1,28 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useMemo, useReducer, useRef } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useReducer, useRef, useState } from 'preact/hooks';
+import { splitOccupant } from '../src/model/room';
 import { faceStyles } from './avatar';
 import { Composer } from './composer';
 import { Button, Icon, type TextAreaHandle } from './controls';
 import { Header } from './header';
 import { listen, post, remember } from './host';
 import { MessageList } from './message-list';
+import { OccupantList } from './occupant-list';
 import { moveFocus } from './scrolling';
 import { INITIAL, isOnlyAlerts, reduce } from './state';
+
+/** In a panel this wide, the occupants are shown until the user says otherwise. */
+const WIDE_PX = 720;
 
 export function App(): VNode {
   const [state, dispatch] = useReducer(reduce, INITIAL);
   const list = useRef<HTMLDivElement>(null);
   const box = useRef<TextAreaHandle>(null);
-  const { header, banner, error, started, following, missed, arrival } = state;
+  const [wantsOccupants, setWantsOccupants] = useState(() => window.innerWidth >= WIDE_PX);
+  const showsOccupants = wantsOccupants && state.header?.room?.state === 'joined';
+  const { header, banner, bannerButton, error, started, following, missed, arrival } = state;
 
-  const style = useMemo(() => faceStyles(state.faces), [state.faces]);
+  const style = useMemo(() => faceStyles(state), [state.faces, state.occupantFaces]);
 
   useLayoutEffect(() => {
     // When the editor gives the panel the focus, that is for writing.
@@ -41,20 +48,37 @@ export function App(): VNode {
 
   return (
     <main style={style} onKeyDown={(event) => event.key === 'Escape' && box.current?.focus()}>
-      {header && <Header person={header} state={state} />}
+      {header && (
+        <Header
+          person={header}
+          state={state}
+          showsOccupants={showsOccupants}
+          onToggleOccupants={() => setWantsOccupants(!wantsOccupants)}
+        />
+      )}
       <div role="status">
         {banner && (
           <p class="banner">
             <Icon name="info" /> <span>{banner}</span>
+            {bannerButton && (
+              <Button appearance="secondary" onClick={() => post({ kind: 'next-step' })}>
+                {bannerButton}
+              </Button>
+            )}
           </p>
         )}
       </div>
-      <div class="history">
-        <MessageList list={list} state={state} dispatch={dispatch} />
-        {started && !following && (
-          <Button class="jump" appearance={missed ? 'primary' : 'secondary'} onClick={toEnd}>
-            {missed ? 'New messages' : 'Jump to latest'} <Icon name="arrow-down" />
-          </Button>
+      <div class="middle">
+        <div class="history">
+          <MessageList list={list} state={state} dispatch={dispatch} />
+          {started && !following && (
+            <Button class="jump" appearance={missed ? 'primary' : 'secondary'} onClick={toEnd}>
+              {missed ? 'New messages' : 'Jump to latest'} <Icon name="arrow-down" />
+            </Button>
+          )}
+        </div>
+        {showsOccupants && (
+          <OccupantList company={state.company} occupantFaces={state.occupantFaces} />
         )}
       </div>
       {error && (
@@ -68,7 +92,9 @@ export function App(): VNode {
       {isOnlyAlerts(state) && <p class="no-reply">These are alerts, and take no reply.</p>}
       <div class="for-readers" aria-live="polite">
         {arrival && (
-          <p key={arrival.id}>{`${header?.name ?? ''}: ${arrival.body.slice(0, 500)}`}</p>
+          <p
+            key={arrival.id}
+          >{`${splitOccupant(arrival.from)[1] ?? header?.name ?? ''}: ${arrival.body.slice(0, 500)}`}</p>
         )}
       </div>
     </main>

@@ -5,6 +5,7 @@ import { Button, Icon, TextArea, type TextAreaHandle } from './controls';
 import { listen, post } from './host';
 import { threadName } from './message-row';
 import { lastOwnMessage, type Action, type State } from './state';
+import { useCompletion } from './use-completion';
 
 interface Props {
   box: RefObject<TextAreaHandle | null>;
@@ -34,6 +35,13 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   const untaken = useRef<number[]>([]).current;
   const name = header?.name ?? '';
   const activity = ACTIVITY[header?.chatState ?? 'active'];
+
+  const completion = useCompletion(box, state, saveDraft);
+
+  // An edit is no draft: after a reload it would be sent as a new message.
+  function saveDraft(): void {
+    if (aim?.kind !== 'edit') post({ kind: 'draft', text: box.current?.value ?? '' });
+  }
 
   function write(text: string): void {
     if (box.current) box.current.value = text;
@@ -65,6 +73,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     const text = box.current?.value.trimEnd() ?? '';
     if (!started || text === '') return;
     write('');
+    completion.update();
     post(
       aim?.kind === 'edit'
         ? { kind: 'correct', id: aim.message.id, text }
@@ -92,6 +101,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     if (event.key === 'Tab' && event.shiftKey && onLeave()) event.preventDefault();
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- nothing else tells this apart
     if (event.isComposing || event.keyCode === COMPOSING_KEY || event.shiftKey) return;
+    if (completion.takeKey(event)) return event.preventDefault();
     const isUp = event.key === 'ArrowUp' && !event.altKey && !event.ctrlKey && !event.metaKey;
     const message = isUp && box.current?.value === '' ? lastOwnMessage(state) : undefined;
     if (event.key === 'Enter') {
@@ -107,9 +117,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     event.preventDefault();
   }
 
-  // An edit is no draft: after a reload it would be sent as a new message.
   const onInput = (): void => {
-    if (aim?.kind !== 'edit') post({ kind: 'draft', text: box.current?.value ?? '' });
+    saveDraft();
+    completion.update();
   };
 
   return (
@@ -128,6 +138,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         </div>
       )}
       <div class="entry">
+        {completion.list}
         <TextArea
           handle={box}
           label="Message"

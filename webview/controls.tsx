@@ -50,6 +50,9 @@ export function Button({
 
 export interface TextAreaHandle {
   value: string;
+  readonly caret: number;
+  /** Leaves the caret after the new text. */
+  replace(start: number, end: number, text: string): void;
   focus(): void;
 }
 
@@ -84,6 +87,15 @@ export function TextArea({ handle, label, onInput, ...props }: TextAreaProps): C
       // The toolkit copies its value to the control a frame later, too late for a quick typist.
       set value(text) {
         element().value = element().control.value = text;
+        fit();
+      },
+      get caret() {
+        return element().control.selectionStart;
+      },
+      replace(start, end, text) {
+        const { control } = element();
+        control.setRangeText(text, start, end, 'end');
+        element().value = control.value;
         fit();
       },
       focus: () => element().control.focus(),

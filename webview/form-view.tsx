@@ -1,6 +1,8 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import type { FormValues } from '../src/model/account';
 import type { ChatMessage } from '../src/model/chat';
+import type { StepAction } from '../src/model/command';
 import type { Form, FormField } from '../src/model/form';
 import { Button } from './controls';
 import { Field, labelOf, valueText } from './form-field';
@@ -31,35 +33,62 @@ export function FormView({ message, form }: { message: ChatMessage; form: Form }
           </button>
         </p>
       )}
-      {asks && !formAnswer && <Questions id={id} fields={form.fields} />}
+      {asks && !formAnswer && <Asking id={id} fields={form.fields} />}
       {!asks && <Answers form={form} />}
     </section>
   );
 }
 
-function Questions({ id, fields }: { id: string; fields: FormField[] }): VNode {
+export interface Progress {
+  busy?: boolean;
+  error?: string;
+}
+
+interface QuestionsProps {
+  fields: FormField[];
+  progress: Progress;
+  buttons: { action: StepAction; label: string; isMain?: boolean }[];
+  onAnswer: (action: StepAction, values: FormValues) => void;
+}
+
+function Asking({ id, fields }: { id: string; fields: FormField[] }): VNode {
+  const [progress, setProgress] = useState<Progress>({});
+  useEffect(
+    () =>
+      listen((message) => {
+        if (message.kind === 'form-error' && message.id === id)
+          setProgress({ error: message.text });
+      }),
+    [id],
+  );
+  return (
+    <Questions
+      fields={fields}
+      progress={progress}
+      buttons={[
+        { action: 'complete', label: 'Submit', isMain: true },
+        { action: 'cancel', label: 'Cancel' },
+      ]}
+      onAnswer={(action, values) => {
+        setProgress({ busy: true });
+        post({ kind: 'form', id, values: action === 'complete' ? values : undefined });
+      }}
+    />
+  );
+}
+
+export function Questions({ fields, progress, buttons, onAnswer }: QuestionsProps): VNode {
   const [values, setValues] = useState(() =>
     fields.map((field) =>
       field.type === 'boolean' && field.values.length === 0 ? ['0'] : field.values,
     ),
   );
-  const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
-
-  useEffect(
-    () =>
-      listen((message) => {
-        if (message.kind === 'form-error' && message.id === id) setState({ error: message.text });
-      }),
-    [id],
-  );
-
-  function answer(submit: boolean): void {
-    setState({ busy: true });
-    const named = fields.flatMap(({ name }, index) =>
-      name === undefined ? [] : [[name, values[index] ?? []] as const],
+  const named = (): FormValues =>
+    Object.fromEntries(
+      fields.flatMap(({ name }, index) =>
+        name === undefined ? [] : [[name, values[index] ?? []]],
+      ),
     );
-    post({ kind: 'form', id, values: submit ? Object.fromEntries(named) : undefined });
-  }
 
   return (
     <>
@@ -70,24 +99,27 @@ function Questions({ id, fields }: { id: string; fields: FormField[] }): VNode {
           onChange={(changed) => setValues((all) => all.with(index, changed))}
         />
       ))}
-      {state.error && (
+      {progress.error && (
         <p class="failure" role="alert">
-          {state.error}
+          {progress.error}
         </p>
       )}
       <div class="actions">
-        <Button disabled={state.busy} onClick={() => answer(true)}>
-          Submit
-        </Button>
-        <Button appearance="secondary" disabled={state.busy} onClick={() => answer(false)}>
-          Cancel
-        </Button>
+        {buttons.map(({ action, label, isMain }) => (
+          <Button
+            appearance={isMain ? 'primary' : 'secondary'}
+            disabled={progress.busy}
+            onClick={() => onAnswer(action, named())}
+          >
+            {label}
+          </Button>
+        ))}
       </div>
     </>
   );
 }
 
-function Answers({ form: { fields, reported, items = [] } }: { form: Form }): VNode {
+export function Answers({ form: { fields, reported, items = [] } }: { form: Form }): VNode {
   const columns = reported ?? items[0];
   const cell = (item: FormField[], { name }: FormField): string => {
     const field = item.find((one) => one.name === name);

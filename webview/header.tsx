@@ -5,22 +5,47 @@ import { Button, Icon } from './controls';
 import { post } from './host';
 import type { State } from './state';
 
-export function Header({ person, state }: { person: Person; state: State }): VNode {
+interface Props {
+  person: Person;
+  state: State;
+  showsOccupants: boolean;
+  onToggleOccupants: () => void;
+}
+
+export function Header({ person, state, showsOccupants, onToggleOccupants }: Props): VNode {
   const { faces, started: enabled } = state;
-  const { name, address, availability, detail, isContact, account } = person;
+  const { name, address, availability, detail, isContact, isOccupant, account, room } = person;
+  const { size } = state.company.occupants;
   const line = [detail, account && `You are ${account}`].filter(Boolean).join(' · ');
   return (
     <header class="header">
-      <Avatar faces={faces} />
+      <Avatar face={faces?.theirs} />
       <div class="who">
         <h1 class={isContact ? '' : 'stranger'}>
           <bdi>{name}</bdi>{' '}
-          {isContact && !name.includes(address) && <bdi class="address">{address}</bdi>}
+          {room?.isPrivate && (
+            <span class="lock" role="img" aria-label="Members only" title="Members only">
+              <Icon name="lock" />
+            </span>
+          )}
+          {isContact && !isOccupant && !name.includes(address) && (
+            <bdi class="address">{address}</bdi>
+          )}
         </h1>
         {enabled && line && (
           <p class="detail" title={line}>
             {availability && <span class={`presence ${availability}`} />}
-            <bdi>{detail}</bdi>
+            {room?.mayChangeSubject && detail ? (
+              <button
+                class="subject-line"
+                aria-label={`Change the subject: ${detail}`}
+                onClick={() => post({ kind: 'subject' })}
+              >
+                <bdi>{detail}</bdi>
+              </button>
+            ) : (
+              <bdi>{detail}</bdi>
+            )}
             {line.slice(detail.length)}
           </p>
         )}
@@ -28,6 +53,22 @@ export function Header({ person, state }: { person: Person; state: State }): VNo
       {enabled && !isContact && (
         <Button appearance="icon" label="Add Contact" onClick={() => post({ kind: 'addContact' })}>
           <Icon name="add" />
+        </Button>
+      )}
+      {room?.state === 'joined' && (
+        <button
+          class="count"
+          aria-expanded={showsOccupants}
+          aria-label={`Occupants: ${size}`}
+          title="Show who is here"
+          onClick={onToggleOccupants}
+        >
+          <Icon name="organization" /> {size.toLocaleString(state.locale)}
+        </button>
+      )}
+      {enabled && room && (
+        <Button appearance="icon" label="Room Actions" onClick={() => post({ kind: 'room-menu' })}>
+          <Icon name="ellipsis" />
         </Button>
       )}
     </header>

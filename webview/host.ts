@@ -1,13 +1,14 @@
+import type { FromFormPanel, ToFormPanel } from '../src/model/command';
 import type { FromPanel, PanelIdentity, ToPanel } from '../src/model/panel';
 
 declare function acquireVsCodeApi(): {
-  postMessage(message: FromPanel): void;
+  postMessage(message: FromPanel | FromFormPanel): void;
   setState(state: PanelIdentity): void;
 };
 
 const api = acquireVsCodeApi();
 
-export function post(message: FromPanel): void {
+export function post(message: FromPanel | FromFormPanel): void {
   api.postMessage(message);
 }
 
@@ -16,8 +17,11 @@ export function remember(identity: PanelIdentity): void {
   api.setState(identity);
 }
 
-export function listen(listener: (message: ToPanel) => void): () => void {
-  const receive = (event: MessageEvent<ToPanel>): void => listener(event.data);
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each page knows its own
+export function listen<Message extends ToPanel | ToFormPanel = ToPanel>(
+  listener: (message: Message) => void,
+): () => void {
+  const receive = (event: MessageEvent<Message>): void => listener(event.data);
   window.addEventListener('message', receive);
   return () => window.removeEventListener('message', receive);
 }

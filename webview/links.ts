@@ -11,8 +11,22 @@ const ANY_EXPLICIT = /https?:\/\/|mailto:|www\./i;
 /** These could make a link read as another. */
 const DIRECTION_CONTROLS = /[\u202a-\u202e\u2066-\u2069]/;
 
-/** The text, whole and in order, with its web and mail links marked. */
+const XMPP_LINK = /\b(xmpp:[\w%.+~-]{1,300}@[\w.-]{0,250}\w(?:\?[\w%=;.~-]{0,500}[\w=])?)/i;
+
+/** The text, whole and in order, with its web, mail and XMPP links marked. */
 export function splitLinks(text: string): Piece[] {
+  return splitWebLinks(text).flatMap((piece) =>
+    piece.href === undefined
+      ? piece.text
+          .split(XMPP_LINK)
+          .flatMap((part, index) =>
+            index % 2 === 1 ? { text: part, href: part } : part === '' ? [] : { text: part },
+          )
+      : piece,
+  );
+}
+
+function splitWebLinks(text: string): Piece[] {
   const pieces: Piece[] = [];
   let done = 0;
   const found = ANY_EXPLICIT.test(text) ? find(text, 'url', { defaultProtocol: 'https' }) : [];

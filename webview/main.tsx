@@ -1,4 +1,5 @@
 import { render } from 'preact';
 import { App } from './app';
+import { FormPage } from './form-page';
 
-render(<App />, document.body.appendChild(document.createElement('div')));
+render(document.body.dataset.page === 'form' ? <FormPage /> : <App />, document.body);

@@ -1,7 +1,9 @@
 import { Fragment, type RefObject, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { ChatMessage } from '../src/model/chat';
+import { splitOccupant } from '../src/model/room';
 import { MessageRow } from './message-row';
+import { RoomNotes } from './room-notes';
 import { moveFocus } from './scrolling';
 import type { Action, State } from './state';
 import { dayOf, timesIn } from './times';
@@ -16,30 +18,47 @@ interface Props {
 }
 
 export function MessageList({ list, state, dispatch }: Props): VNode {
-  const { page, firstUnread, started, locale, faces, syncing } = state;
+  const { page, firstUnread, started, locale, faces, occupantFaces, syncing } = state;
+  const { notes } = state.company;
+  const room = state.header?.room;
   const name = state.header?.name ?? '';
   const times = useMemo(() => timesIn(locale), [locale]);
   const onScroll = useScrolling(list, state, dispatch);
 
+  function notesBetween(
+    after: ChatMessage | undefined,
+    before: ChatMessage | undefined,
+  ): VNode | undefined {
+    if (after ? !before && page.hasNewer : page.hasOlder) return undefined;
+    const [from, to] = [after?.sentAt ?? 0, before?.sentAt ?? Infinity];
+    const between = notes.filter(({ at }) => at > from && at <= to);
+    return between.length > 0 ? <RoomNotes notes={between} /> : undefined;
+  }
+
   function row(message: ChatMessage, previous: ChatMessage | undefined): VNode {
     const newDay = !previous || dayOf(previous.sentAt) !== dayOf(message.sentAt);
     const isFirstUnread = message.id === firstUnread;
+    const happenings = notesBetween(previous, message);
     const continues =
+      !happenings &&
       !newDay &&
       !isFirstUnread &&
       previous.from === message.from &&
       previous.thread === message.thread &&
       ![previous.type, message.type].includes('headline') &&
       Math.abs(message.sentAt - previous.sentAt) < GROUP_MS;
-    const sender = message.direction === 'out' ? 'You' : name;
+    const own = message.direction === 'out';
+    const nick = message.type === 'groupchat' ? splitOccupant(message.from)[1] : undefined;
     return (
       <Fragment key={message.id}>
+        {happenings}
         {newDay && <h2 class="divider">{times.day(message.sentAt)}</h2>}
         {isFirstUnread && <h2 class="divider unread">New messages</h2>}
         <MessageRow
           message={message}
-          sender={sender}
-          faces={faces}
+          sender={own ? 'You' : (nick ?? name)}
+          nick={nick}
+          face={nick === undefined ? faces?.[own ? 'own' : 'theirs'] : occupantFaces.get(nick)}
           continues={continues}
           times={times}
           dispatch={dispatch}
@@ -49,7 +68,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
   }
   const rows = useMemo(
     () => page.messages.map((message, index) => row(message, page.messages[index - 1])),
-    [page.messages, firstUnread, name, faces, times, dayOf(Date.now())],
+    [page.messages, firstUnread, name, faces, occupantFaces, notes, times, dayOf(Date.now())],
   );
 
   const onKeyDown = (event: KeyboardEvent): void => {
@@ -75,7 +94,15 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       {started && !page.hasOlder && (
         <p class="beginning">
           {syncing ? (
-            'Fetching earlier messages…'
+            room ? (
+              'Earlier messages are fetched once you are in the room.'
+            ) : (
+              'Fetching earlier messages…'
+            )
+          ) : room ? (
+            <>
+              This is the start of <bdi>{name}</bdi>.
+            </>
           ) : (
             <>
               This is the start of your conversation with <bdi>{name}</bdi>.
@@ -84,6 +111,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
         </p>
       )}
       {rows}
+      {notesBetween(page.messages.at(-1), undefined)}
     </div>
   );
 }

@@ -1,18 +1,23 @@
 import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
 import type { ChatMessage, MessageStatus } from '../src/model/chat';
-import { Avatar } from './avatar';
+import type { Face } from '../src/model/panel';
+import { Avatar, OccupantAvatar } from './avatar';
 import { Icon } from './controls';
 import { FormView } from './form-view';
 import { post } from './host';
+import { InvitationCard } from './invitation';
 import { MessageText } from './message-text';
-import type { Action, State } from './state';
+import type { Action } from './state';
 import type { Times } from './times';
 import { Versions } from './versions';
 
 interface Props {
   message: ChatMessage;
   sender: string;
-  faces: State['faces'];
+  /** For someone else in a room. */
+  nick: string | undefined;
+  face: Face | undefined;
   /** It follows one from the same sender closely enough to go without a heading. */
   continues: boolean;
   times: Times;
@@ -25,24 +30,43 @@ const MARKS: Partial<Record<MessageStatus, [icon: string, name: string, meaning:
   delivered: ['check-all', 'Delivered', 'Delivered to one of their devices'],
 };
 
+const IN_THE_ROOM = ['check', 'Sent', 'Sent: the room has it'] as const;
+
 /** A thread's id means nothing to a person, but its start tells one thread from another. */
 export function threadName(thread: string): string {
   return thread.length > 20 ? thread.slice(0, 8) : thread;
 }
 
-export function MessageRow({ message, sender, faces, continues, times, dispatch }: Props): VNode {
-  const { id, body, subject, sentAt, status, type, thread, parentThread, form } = message;
+/** A row is drawn again only when something about it has changed. */
+export function MessageRow(props: Props): VNode {
+  return useMemo(() => drawRow(props), Object.values(props));
+}
+
+function drawRow({ message, sender, nick, face, continues, times, dispatch }: Props): VNode {
+  const { id, body, subject, sentAt, status, type, thread, parentThread, form, invitation } =
+    message;
   const own = message.direction === 'out';
-  const mark = own ? MARKS[status] : undefined;
+  const isInRoom = type === 'groupchat' && status === 'sent';
+  const mark = own ? (isInRoom ? IN_THE_ROOM : MARKS[status]) : undefined;
   return (
     <article
-      class={`message ${status} ${type} ${continues ? 'continues' : ''}`}
+      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${message.mentionsMe ? 'for-me' : ''}`}
       data-id={id}
       tabIndex={-1}
     >
-      {!continues && <Avatar faces={faces} own={own} />}
+      {!continues &&
+        (nick === undefined ? (
+          <Avatar face={face} own={own} />
+        ) : (
+          <OccupantAvatar nick={nick} face={face} />
+        ))}
       <div class="heading">
-        <bdi class="sender">{sender}</bdi>{' '}
+        <bdi
+          class="sender"
+          onClick={nick === undefined ? undefined : () => post({ kind: 'occupant', nick })}
+        >
+          {sender}
+        </bdi>{' '}
         <time dateTime={new Date(sentAt).toISOString()} title={times.full(sentAt)}>
           {times.clock(sentAt)}
         </time>
@@ -72,7 +96,8 @@ export function MessageRow({ message, sender, faces, continues, times, dispatch 
             {subject}
           </p>
         )}
-        {body !== '' && <MessageText body={body} rich={message.rich} />}
+        {body !== '' && <MessageText body={body} rich={message.rich} mentions={message.mentions} />}
+        {invitation && <InvitationCard message={message} invitation={invitation} />}
         {form && <FormView message={message} form={form} />}
         {message.edited && <Versions message={message} times={times} />}
         {status === 'pending' && !message.edited && (

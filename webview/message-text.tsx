@@ -2,12 +2,32 @@ import { h, type ComponentChildren, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { ChatMessage } from '../src/model/chat';
 import type { RichNode } from '../src/model/rich-text';
+import { post } from './host';
 import { splitLinks } from './links';
 
-function linked(text: string): ComponentChildren {
-  return splitLinks(text).map(({ text: piece, href }) =>
-    href === undefined ? piece : <a href={href}>{piece}</a>,
+/** The editor would hand an `xmpp:` link to another program. */
+function Link({ text, href }: { text: string; href: string }): VNode {
+  return /^xmpp:/i.test(href) ? (
+    <button class="link" onClick={() => post({ kind: 'link', uri: href })}>
+      {text}
+    </button>
+  ) : (
+    <a href={href}>{text}</a>
   );
+}
+
+/** A name inside a link is left as part of the link. */
+function linked(text: string, mentions: ChatMessage['mentions'] = []): ComponentChildren {
+  let end = 0;
+  return splitLinks(text).map(({ text: piece, href }) => {
+    let done = end;
+    end += piece.length;
+    if (href !== undefined) return <Link text={piece} href={href} />;
+    const marked = mentions
+      .filter(([from, to]) => from >= done && to <= end)
+      .map(([from, to]) => [text.slice(done, from), <mark>{text.slice(from, (done = to))}</mark>]);
+    return [marked, text.slice(done, end)];
+  });
 }
 
 function drawn(node: RichNode, inLink: boolean): ComponentChildren {
@@ -21,10 +41,14 @@ function drawn(node: RichNode, inLink: boolean): ComponentChildren {
   );
 }
 
-export function MessageText({ body, rich }: Pick<ChatMessage, 'body' | 'rich'>): VNode {
+export function MessageText({
+  body,
+  rich,
+  mentions,
+}: Pick<ChatMessage, 'body' | 'rich' | 'mentions'>): VNode {
   const content = useMemo(
-    () => rich?.map((node) => drawn(node, false)) ?? linked(body),
-    [body, rich],
+    () => rich?.map((node) => drawn(node, false)) ?? linked(body, mentions),
+    [body, rich, mentions],
   );
   return (
     <div class={rich ? 'body rich' : 'body'} dir="auto">

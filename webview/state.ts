@@ -1,3 +1,4 @@
+import { attended, NOBODY, type Company } from '../src/model/attendance';
 import type { ChatMessage } from '../src/model/chat';
 import type { Face, Header, Page, ToPanel } from '../src/model/panel';
 import { changed, EMPTY, extended, refreshed } from './timeline';
@@ -12,7 +13,11 @@ export interface State {
   locale: string;
   header?: Header;
   faces?: { theirs: Face; own: Face };
+  /** In a room: who is there, and the faces of those who have been in view. */
+  company: Company;
+  occupantFaces: ReadonlyMap<string, Face>;
   banner?: string;
+  bannerButton?: string;
   syncing?: boolean;
   aim?: Aim;
   error?: string;
@@ -42,6 +47,8 @@ export type Action =
 
 export const INITIAL: State = {
   locale: 'en',
+  company: NOBODY,
+  occupantFaces: new Map(),
   started: false,
   inView: false,
   page: EMPTY,
@@ -73,10 +80,27 @@ export function reduce(state: State, action: Action): State {
       const messages = state.page.messages.filter(({ id }) => !action.removed.includes(id));
       return arrived({ ...state, page: { ...state.page, messages } }, action.added, action.updated);
     }
-    case 'header':
-      return { ...state, header: action.header };
+    case 'header': {
+      // A room's past could not be had while the user was out of it.
+      const { room } = action.header;
+      const isBack = room?.state === 'joined' && room.hasOlder && state.page.messages.length > 0;
+      return {
+        ...state,
+        header: action.header,
+        page: isBack ? { ...state.page, hasOlder: true } : state.page,
+      };
+    }
+    case 'attendance':
+      return { ...state, company: attended(state.company, action) };
+    case 'occupant-faces':
+      return { ...state, occupantFaces: new Map([...state.occupantFaces, ...action.faces]) };
     case 'banner':
-      return { ...state, banner: action.text, syncing: action.syncing };
+      return {
+        ...state,
+        banner: action.text,
+        bannerButton: action.button,
+        syncing: action.syncing,
+      };
     case 'faces':
       return { ...state, faces: action };
     case 'aim':
@@ -118,7 +142,11 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
   return {
     ...state,
     page,
-    arrival: unread.at(-1),
+    // Reading out all that is said in a busy channel would drown everything else.
+    arrival:
+      unread.findLast(
+        (one) => one.mentionsMe ?? (state.header?.room?.notify ?? 'always') === 'always',
+      ) ?? state.arrival,
     missed: !watching,
     firstUnread: isFirstMissed ? unread[0]?.id : state.firstUnread,
   };
@@ -127,7 +155,7 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
 /** The one that Up edits. */
 export function lastOwnMessage({ page }: State): ChatMessage | undefined {
   const last = page.messages.findLast(({ direction }) => direction === 'out');
-  return page.hasNewer || last?.body === '' ? undefined : last;
+  return page.hasNewer || last?.body === '' || last?.invitation ? undefined : last;
 }
 
 /** A headline is an alert, so a conversation of nothing else has nobody to answer. */

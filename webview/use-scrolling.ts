@@ -81,7 +81,7 @@ export function useScrolling(
     }
     if (element.clientHeight > 0) memory.height = element.clientHeight;
     look();
-  }, [state.page, state.generation, state.firstUnread, state.inView]);
+  }, [state.page, state.generation, state.firstUnread, state.inView, state.company.notes]);
 
   useEffect(() => {
     const element = ref.current as HTMLElement;

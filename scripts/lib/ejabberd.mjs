@@ -89,11 +89,15 @@ listen:
     module: ejabberd_http
     tls: true
     request_handlers: { /xmpp-websocket: ejabberd_http_ws, /upload: mod_http_upload }
+acl: { admin: { user: admin@localhost } }
+access_rules: { configure: { allow: admin } }
 modules:
+  mod_adhoc: {}
   mod_blocking: {}
   mod_caps: {}
   mod_carboncopy: {}
   mod_client_state: {}
+  mod_configure: {}
   mod_disco: {}
   mod_http_upload:
     access: all

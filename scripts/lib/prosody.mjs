@@ -15,7 +15,7 @@ import { startServer } from './server.mjs';
  */
 
 const MODULES = `tls saslauth roster disco carbons pep private blocklist vcard4 vcard_legacy
-  bookmarks mam smacks csi_simple ping time version register websocket`.split(/\s+/);
+  bookmarks mam smacks csi_simple ping time version register websocket admin_adhoc`.split(/\s+/);
 
 /** @param {ProsodyOptions} [options] */
 export function startProsody(options = {}) {
@@ -66,6 +66,7 @@ modules_enabled = ${list([...MODULES, ...modules])}
 modules_disabled = ${list(['s2s', 's2s_auth_certs', ...without])}
 authentication = "internal_hashed"
 allow_registration = true
+admins = { "admin@localhost" }
 default_storage = "${storage}"
 -- prosodyctl writes accounts while the server runs, and must not lock the server's database.
 storage = { accounts = "internal" }
@@ -79,7 +80,6 @@ VirtualHost "localhost"
 Component "rooms.localhost" "muc"
   modules_enabled = { "muc_mam" }
   muc_log_expires_after = "never"
-  muc_room_locking = false
 
 Component "upload.localhost" "http_file_share"
   http_host = "localhost"

@@ -18,7 +18,7 @@ export interface AccountOptions extends LoginSettings {
 export interface Account {
   /** Resolves when online, or rejects with the cause. From then on it reconnects by itself. */
   connect(): Promise<void>;
-  /** Resolves when all that the server's archive holds is stored. It waits out being offline. */
+  /** Resolves when the account's history, and each room's newest, is stored. It waits out being offline. */
   synced(): Promise<void>;
   close(): Promise<void>;
   /** Resolves once the message is on disk. While offline it waits there. */
@@ -34,6 +34,9 @@ export interface Account {
   conversations(): Promise<Conversation[]>;
   /** Adds a contact and asks for their presence. */
   addContact(address: string, name?: string): Promise<void>;
+  /** Resolves once in the room, which is made if it does not exist. It is rejoined from then on. */
+  joinRoom(address: string, nick?: string, options?: { password?: string }): Promise<void>;
+  leaveRoom(address: string): Promise<void>;
   /** Marks the conversation as read, up to the message with this id or else all of it. */
   markRead(address: string, upTo?: string): Promise<void>;
   /**
@@ -86,6 +89,14 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     async addContact(address, name) {
       requireText({ address });
       return engine.addContact(address, name);
+    },
+    async joinRoom(address, nick, { password } = {}) {
+      requireText({ address, nick: nick ?? '', password: password ?? '' });
+      await engine.joinRoom(address, { nick, password });
+    },
+    async leaveRoom(address) {
+      requireText({ address });
+      await engine.leaveRoom(address);
     },
     async markRead(address, upTo) {
       requireText({ address });

@@ -1,10 +1,13 @@
 import { Archive } from '../archive/archive';
-import type { Engine } from '../model/account';
+import type { Engine, RoomHandle } from '../model/account';
 import { NatterError } from '../model/problem';
+import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { accountAddress } from '../stanza/typed-address';
 import { accountFolder, resourceFor } from './folder';
 import { joinParts, type Parts, type PartsOptions } from './parts';
+import { resolve } from './resolve';
+import { readHistory, roomsOf } from './room-calls';
 
 export interface EngineOptions extends PartsOptions {
   address: string;
@@ -25,7 +28,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       await archive.call('stored'),
       options,
     );
-    return { ...lifeOf(parts), ...messagesOf(parts), ...peopleOf(parts) };
+    return { ...lifeOf(parts), ...messagesOf(parts), ...peopleOf(parts), ...roomsOf(parts) };
   } catch (error) {
     await archive.close();
     throw error;
@@ -56,6 +59,7 @@ type Messages = Some<
   | 'firstUnread'
   | 'markRead'
   | 'clearHistory'
+  | 'setNotify'
   | 'draft'
   | 'saveDraft'
 >;
@@ -85,7 +89,8 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
         syncWaiters.add(reject);
         void features.sync
           .synced()
-          .then(done, reject)
+          .then(() => Promise.all(features.rooms.all().map((room) => room.synced())))
+          .then(() => done(), reject)
           .finally(() => syncWaiters.delete(reject));
       }),
     overview: async () => ({
@@ -94,6 +99,9 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
       contacts: people.all(),
       requests: features.subscriptions.requests(),
       profiles: [...features.profiles.all.values()],
+      rooms: features.rooms.describe(),
+      attendance: features.rooms.all().map(({ occupants }) => occupants.all()),
+      notify: features.notifyLevels.all(),
       ownStatus: features.presence.ownStatus(),
       sync: features.sync.state(),
     }),
@@ -123,7 +131,7 @@ function messagesOf(parts: Parts): Messages {
       features.chatStates.set(await resolve(parts, address), state),
     versions: (id) => archive.call('versions', id),
     history: async (address, { before, after, limit } = {}) =>
-      archive.call('history', await resolve(parts, address), {
+      readHistory(parts, await resolve(parts, address), {
         before,
         after,
         limit: count(limit),
@@ -134,6 +142,8 @@ function messagesOf(parts: Parts): Messages {
       await commit([{ kind: 'read', conversation: await resolve(parts, address), upTo }]);
     },
     clearHistory: async (address) => clearHistory(parts, await resolve(parts, address)),
+    setNotify: async (address, level) =>
+      features.notifyLevels.set(await resolve(parts, address), level),
     draft: async (address) => archive.call('draft', await resolve(parts, address)),
     async saveDraft(address, text) {
       await commit([{ kind: 'draft', conversation: await resolve(parts, address), text }]);
@@ -145,6 +155,8 @@ async function clearHistory(parts: Parts, address: string): Promise<void> {
   const { archive, features, emit, tell } = parts;
   try {
     const damaged = await archive.call('clear', address, Date.now());
+    features.rooms.get(address)?.history.forgoOlder();
+    features.rooms.get(address)?.save({});
     emit({ kind: 'cleared', address });
     if (damaged) tell(`The damaged files in ${damaged} may still hold some of that conversation.`);
   } catch (error) {
@@ -155,7 +167,7 @@ async function clearHistory(parts: Parts, address: string): Promise<void> {
   }
 }
 
-function peopleOf(parts: Parts): Omit<Engine, keyof Life | keyof Messages> {
+function peopleOf(parts: Parts): Omit<Engine, keyof Life | keyof Messages | keyof RoomHandle> {
   const { archive, connection, features } = parts;
   return {
     async addContact(address, name) {
@@ -178,25 +190,19 @@ function peopleOf(parts: Parts): Omit<Engine, keyof Life | keyof Messages> {
     removeContact: async (address) => features.roster.remove(await resolve(parts, address)),
     answerRequest: async (address, accept) =>
       features.subscriptions.answer(await resolve(parts, address), accept),
-    lookUp: async (address) => features.events.lookUp(await resolve(parts, address)),
+    async lookUp(text) {
+      const address = await resolve(parts, text);
+      if (splitOccupant(address)[1] !== undefined) await features.occupantAvatars.lookUp(address);
+      else if (!features.rooms.get(address)) await features.events.lookUp(address);
+    },
+    listCommands: async (address) =>
+      features.remoteCommands.list(address === undefined ? undefined : Jid.fromInput(address)),
+    runCommand: (command, answer) => features.remoteCommands.run(command, answer),
     avatar: (hash) => archive.call('avatar', hash),
     setStatus: (status) => features.presence.setStatus(status),
     setNickname: (nickname) => features.nicknames.publish(nickname),
     setAvatar: (picture) => features.avatars.publish(picture),
   };
-}
-
-/**
- * A new address is tidied and checked strictly. One that a server delivered is taken as it is:
- * tidying could turn it into someone else's.
- */
-async function resolve({ features, archive }: Parts, text: string): Promise<string> {
-  if (Jid.tryParse(text)?.bare.toString() === text && /^[\w.@-]+$/.test(text)) return text;
-  const isKnown =
-    features.roster.items.has(text) ||
-    features.subscriptions.requests().includes(text) ||
-    (await archive.call('history', text, { limit: 1 })).length > 0;
-  return isKnown ? text : Jid.fromInput(text).bare.toString();
 }
 
 function count(limit: number = PAGE): number {

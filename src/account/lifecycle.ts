@@ -3,11 +3,13 @@ export class Lifecycle {
   readonly #login: (() => Promise<void>)[] = [];
   readonly #online: (() => void)[] = [];
   readonly #logout: (() => void)[] = [];
+  readonly #tick: (() => void)[] = [];
   readonly #upset: (() => Promise<unknown>)[] = [];
 
   readonly onLogin = (step: () => Promise<void>): void => void this.#login.push(step);
   readonly onOnline = (step: () => void): void => void this.#online.push(step);
   readonly onLogout = (step: () => void): void => void this.#logout.push(step);
+  readonly onTick = (step: () => void): void => void this.#tick.push(step);
   readonly onUpset = (step: () => Promise<unknown>): void => void this.#upset.push(step);
 
   async login(): Promise<void> {
@@ -20,6 +22,10 @@ export class Lifecycle {
 
   async upset(): Promise<void> {
     await Promise.all(this.#upset.map((step) => step()));
+  }
+
+  tick(): void {
+    for (const step of this.#tick) step();
   }
 
   logout(): void {

@@ -1,5 +1,6 @@
 import type { Archive } from '../archive/archive';
 import { Connection, type ConnectionOptions } from '../connection/connection';
+import type { FeatureContext } from '../features/feature';
 import { installFeatures, type Features } from '../features/install';
 import { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
@@ -25,6 +26,7 @@ export interface Parts {
   archive: Archive;
   connection: Connection;
   inbox: Inbox;
+  context: FeatureContext;
   features: Features;
   people: People;
   privacy: Privacy;
@@ -79,6 +81,7 @@ export function joinParts(
     ...options,
     setUp: () => lifecycle.login(),
     tearDown: () => lifecycle.logout(),
+    onTick: () => connection.state.status === 'online' && lifecycle.tick(),
     jid,
     stored: inbox.stored,
     onState: (state) => {
@@ -88,7 +91,7 @@ export function joinParts(
     },
   });
 
-  const features: Features = installFeatures({
+  const context: FeatureContext = {
     connection,
     envelopes: inbox.envelopes,
     accept: inbox.accept,
@@ -117,12 +120,15 @@ export function joinParts(
     onLogin: lifecycle.onLogin,
     onOnline: lifecycle.onOnline,
     onLogout: lifecycle.onLogout,
+    onTick: lifecycle.onTick,
     onUpset: lifecycle.onUpset,
-  });
+  };
+  const features: Features = installFeatures(context);
   return {
     archive,
     connection,
     inbox,
+    context,
     features,
     people,
     privacy,

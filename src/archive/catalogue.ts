@@ -11,6 +11,8 @@ export interface Stretch {
   first_at: number;
   last_at: number;
   unread: number;
+  /** Among the unread. */
+  mentions: number;
 }
 
 interface Segments {
@@ -22,7 +24,7 @@ interface Segments {
   filters: Map<number, IdFilter>;
 }
 
-const CONVERSATIONS = 'SELECT address, unread, last_at AS lastAt FROM conversations';
+const CONVERSATIONS = 'SELECT address, unread, mentions, last_at AS lastAt FROM conversations';
 
 /** Knows which segment holds what, so that no question opens more of them than it must. */
 export class Catalogue {
@@ -121,19 +123,20 @@ export class Catalogue {
       this.#unfiltered.set(segment, (this.#unfiltered.get(segment) ?? new Set<number>()).add(hash));
   }
 
-  /** Widens a stretch, and adds to its unread count. */
-  extend({ conversation, segment, first_at, last_at, unread }: Stretch): void {
+  /** Widens a stretch, and adds to its counts. */
+  extend({ conversation, segment, first_at, last_at, unread, mentions }: Stretch): void {
     this.files.write(
       ACCOUNT,
-      `INSERT INTO stretches VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE
-       SET first_at = min(first_at, ?3), last_at = max(last_at, ?4), unread = unread + ?5`,
-      [conversation, segment, first_at, last_at, unread],
+      `INSERT INTO stretches VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO UPDATE
+       SET first_at = min(first_at, ?3), last_at = max(last_at, ?4),
+       unread = unread + ?5, mentions = mentions + ?6`,
+      [conversation, segment, first_at, last_at, unread, mentions],
     );
     this.files.write(
       ACCOUNT,
-      `INSERT INTO conversations VALUES (?1, ?2, ?3, NULL) ON CONFLICT DO UPDATE
-       SET last_at = max(last_at, ?2), unread = unread + ?3`,
-      [conversation, last_at, unread],
+      `INSERT INTO conversations VALUES (?1, ?2, ?3, ?4, NULL) ON CONFLICT DO UPDATE
+       SET last_at = max(last_at, ?2), unread = unread + ?3, mentions = mentions + ?4`,
+      [conversation, last_at, unread, mentions],
     );
     this.files.write(
       ACCOUNT,
@@ -157,7 +160,8 @@ export class Catalogue {
   drop(segment: number): void {
     const write = (sql: string): void => this.files.write(ACCOUNT, sql, [segment]);
     write(
-      `UPDATE conversations SET unread = conversations.unread - lost.unread FROM stretches AS lost
+      `UPDATE conversations SET unread = conversations.unread - lost.unread,
+       mentions = conversations.mentions - lost.mentions FROM stretches AS lost
        WHERE lost.segment = ? AND lost.conversation = address`,
     );
     write('DELETE FROM stretches WHERE segment = ?');
@@ -177,7 +181,7 @@ export class Catalogue {
     );
     const stretches = db.all<Stretch>(
       `SELECT conversation, ? AS segment, min(at) AS first_at, max(at) AS last_at,
-       sum(unread) AS unread FROM messages GROUP BY conversation`,
+       sum(unread) AS unread, sum(unread * mention) AS mentions FROM messages GROUP BY conversation`,
       [segment],
     );
     for (const stretch of stretches) this.extend(stretch);

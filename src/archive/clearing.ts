@@ -33,7 +33,7 @@ export function clear(files: Files, catalogue: Catalogue, conversation: string, 
       for (const { key } of waiting.filter((one) => !catalogue.row(one.key))) {
         files.write(ACCOUNT, 'DELETE FROM outbox WHERE key = ?', [key]);
       }
-      write('UPDATE conversations SET unread = unread - ?2 WHERE address = ?1', stretch.unread);
+      catalogue.extend({ ...stretch, unread: -stretch.unread, mentions: -stretch.mentions });
       write('DELETE FROM stretches WHERE conversation = ? AND segment = ?', stretch.segment);
     });
   }

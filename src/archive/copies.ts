@@ -2,6 +2,7 @@
 import type { ArchivePlace, Arrival } from '../model/change';
 import type { Edit } from './edit';
 import { dequeue } from './outbox';
+import { findInRoom } from './room-copies';
 import { updateRow } from './row-writes';
 import { PROVISIONAL, type MessageRow, type Version } from './rows';
 import { segmentFile } from './schema';
@@ -13,13 +14,16 @@ export function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
     findVersion(edit, conversation, ids.stanzaId, ({ stanza_id }) => stanza_id === ids.stanzaId) ??
     findVersion(edit, conversation, ids.originId ?? ids.id, (version, row) =>
       isSentAgain(version, row, arrival),
-    )
+    ) ??
+    findInRoom(edit, arrival)
   );
 }
 
 /** A sender may use an id twice, so an id that it chose proves nothing by itself. */
 function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boolean {
   const { id, originId, stanzaId } = arrival.ids;
+  if (arrival.inRoom && row.direction === 'in' && row.sender !== arrival.inRoom.occupant)
+    return false;
   if (row.direction !== arrival.direction || lines(version.body) !== lines(arrival.body))
     return false;
   if (originId !== undefined) return (version.origin_id ?? version.wire_id) === originId;
@@ -36,12 +40,18 @@ function lines(body: string): string {
 }
 
 /** Takes from a copy what the stored one lacks: the server's id, its place, proof that it was sent. */
-export function mergeCopy(edit: Edit, found: Found, { ids, place, sentAt }: Arrival): Found {
+export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
+  const { ids, place, sentAt, inRoom } = arrival;
   const { version, row } = found;
   const fields: Partial<Version> = {};
   if (ids.stanzaId !== undefined && version.stanza_id === null) {
     fields.stanza_id = ids.stanzaId;
     edit.catalogue.addId(row, ids.stanzaId);
+  }
+  // A room's reflection is the proof that it was sent, and has the words that everyone else got.
+  if (inRoom && version.status === 'pending') {
+    Object.assign(fields, { status: 'sent', body: arrival.body });
+    dequeue(edit, version);
   }
   if (place) {
     // Of several copies in the archive, the first gives the place. The last may be a retry.
@@ -54,7 +64,7 @@ export function mergeCopy(edit: Edit, found: Found, { ids, place, sentAt }: Arri
     }
     fields.last_seq = Math.max(place.seq, version.last_seq ?? place.seq);
     const isRetry = version.status === 'failed' && place.seq > (version.last_seq ?? Infinity);
-    if (version.status === 'pending' || isRetry) {
+    if ((version.status === 'pending' && !inRoom) || isRetry) {
       Object.assign(fields, { status: 'sent', failure: null });
       dequeue(edit, version);
     }

@@ -2,7 +2,9 @@ import type { Correction } from '../model/change';
 import { isBeforeClearing, wasCleared } from './clearing';
 import { findCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
+import { addMessage } from './messages';
 import { enqueue, repeated } from './outbox';
+import { updateRow } from './row-writes';
 import { findTarget, newVersion, register, saveVersion, versionsOf } from './versions';
 import { wait } from './waiting';
 
@@ -13,8 +15,24 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   if (copy) mergeCopy(edit, copy, correction);
   if (copy || wasCleared(edit, correction)) return false;
 
-  const target = findTarget(edit, correction, correction.direction);
+  const { direction, inRoom } = correction;
+  const mustProve = inRoom && direction === 'in';
+  const target = findTarget(
+    edit,
+    correction,
+    direction,
+    (row) => !mustProve || row.author === inRoom.author,
+  );
   if (!target) {
+    // What someone in a room may not correct, they have still said.
+    if (mustProve && (inRoom.author === undefined || isSomeoneElses(edit, correction))) {
+      return addMessage(edit, {
+        ...correction,
+        kind: 'message',
+        from: inRoom.occupant,
+        type: 'groupchat',
+      });
+    }
     if (!isBeforeClearing(edit, correction)) wait(edit.files, correction);
     return false;
   }
@@ -26,5 +44,10 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   const saved = saveVersion(edit, { row, version });
   register(edit, row, version);
   if (version.status === 'pending') enqueue(edit, saved);
+  if (inRoom?.mentionsMe) updateRow(edit, saved.row, { mention: 1 });
   return !correction.old;
+}
+
+function isSomeoneElses(edit: Edit, correction: Correction): boolean {
+  return (findTarget(edit, correction, 'in') ?? findTarget(edit, correction, 'out')) !== undefined;
 }

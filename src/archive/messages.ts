@@ -6,9 +6,9 @@ import type { Edit } from './edit';
 import { readPage } from './history';
 import { enqueue, repeated } from './outbox';
 import { insertRow, updateRow } from './row-writes';
-import { readDetails, writeDetails, type MessageRow } from './rows';
+import { readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { isAnswered, noteAnswer } from './unread';
-import { newVersion, register } from './versions';
+import { findVersion, newVersion, register } from './versions';
 
 /** Stores a message, or merges it with the copy that is stored. True if it is news. */
 export function addMessage(edit: Edit, message: NewMessage): boolean {
@@ -25,7 +25,9 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   if (copy && isNews) row = updateRow(edit, row, news);
   if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
   if (isNews) edit.added(row);
-  if (message.fromOtherDevice && (isNews || message.place)) noteAnswer(edit, row);
+  // A room does not say which device wrote, but what was written here is never news.
+  const isPlacedAnswer = message.place && !message.inRoom;
+  if (message.fromOtherDevice && (isNews || isPlacedAnswer)) noteAnswer(edit, row);
   return isNews;
 }
 
@@ -47,12 +49,21 @@ function insert(
     direction: message.direction,
     type: message.type,
     edited: 0,
+    mention: Number(isForTheUser(edit, message)),
+    author: message.inRoom?.author ?? null,
     subject: message.subject ?? null,
     extra: message.extra ?? null,
   });
   register(edit, row, row);
   if (row.status === 'pending') enqueue(edit, { row, version: { ...row, number: 0 } });
   return row;
+}
+
+function isForTheUser(edit: Edit, { conversation, direction, inRoom }: NewMessage): boolean {
+  if (!inRoom || direction === 'out') return false;
+  const isOwn = ({ stanza_id }: Version, row: MessageRow): boolean =>
+    stanza_id === inRoom.repliesTo && row.direction === 'out';
+  return inRoom.mentionsMe === true || !!findVersion(edit, conversation, inRoom.repliesTo, isOwn);
 }
 
 function threadFor(

@@ -13,6 +13,7 @@ function toItem({ row, version }: Found): OutboxItem {
     conversation: row.conversation,
     body: version.body,
     writtenAt: version.sent_at,
+    isForRoom: row.type === 'groupchat',
     thread,
     parentThread,
     replaces: version.number > 0 ? (row.wire_id ?? '') : undefined,

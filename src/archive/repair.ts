@@ -69,7 +69,7 @@ export class Repair {
   }
 
   #askToRefetch(): void {
-    writeMemory({ files: this.files }, { kind: 'memory', values: { refetch: true } });
+    writeMemory({ files: this.files }, { kind: 'memory', values: { damagedAt: Date.now() } });
   }
 
   #replaceAccount(): void {

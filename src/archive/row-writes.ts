@@ -15,14 +15,14 @@ export function insertion(verb: string, names: string): [string, (row: object) =
 const [INSERT, valuesOf] = insertion(
   'INSERT INTO messages',
   `key conversation at seq sender direction type sent_at status failure unread heard edited last_seq
-   wire_id origin_id stanza_id subject body parts details extra`,
+   mention author wire_id origin_id stanza_id subject body parts details extra`,
 );
 
 export function insertRow(edit: Edit, fields: Omit<MessageRow, 'parts'>): MessageRow {
   const row = { ...fields, parts: partsOf(fields) };
   edit.files.write(fileOf(row.key), INSERT, valuesOf(row));
   index(edit, row);
-  enter(edit, row, row.unread);
+  enter(edit, row);
   edit.updated(row);
   return row;
 }
@@ -45,7 +45,8 @@ export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRo
     row.key,
   ]);
   if (reworded) index(edit, row);
-  if (row.at !== old.at || row.unread !== old.unread) enter(edit, row, row.unread - old.unread);
+  if (row.at !== old.at || row.unread !== old.unread || row.mention !== old.mention)
+    enter(edit, row, old);
   edit.updated(row);
   return row;
 }
@@ -66,13 +67,15 @@ function index({ files }: Edit, { key, subject, body, parts }: MessageRow): void
   files.write(fileOf(key), sql, [key, subject, body, parts]);
 }
 
-function enter(edit: Edit, { conversation, key, at }: MessageRow, unread: number): void {
+function enter(edit: Edit, row: MessageRow, old = { unread: 0, mention: 0 }): void {
+  const { conversation, key, at } = row;
   edit.catalogue.extend({
     conversation,
     segment: segmentOf(key),
     first_at: at,
     last_at: at,
-    unread,
+    unread: row.unread - old.unread,
+    mentions: row.unread * row.mention - old.unread * old.mention,
   });
   edit.changedConversation(conversation);
 }

@@ -56,6 +56,9 @@ export interface MessageRow extends Version {
   /** It has arrived as news, not only as old history. */
   heard: number;
   edited: number;
+  mention: number;
+  /** In a room, who may correct it. */
+  author: string | null;
   subject: string | null;
   parts: string | null;
   extra: string | null;
@@ -89,6 +92,7 @@ export function toMessage(row: MessageRow): ChatMessage {
     unread: row.unread === 1,
     position: sortable(row.at) + sortable(row.seq) + sortable(row.key),
     ...readDetails(row),
+    ...(row.mention === 1 && { mentionsMe: true }),
     ...(row.subject !== null && { subject: row.subject }),
     ...(row.failure !== null && { failure: row.failure }),
   };

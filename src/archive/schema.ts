@@ -31,7 +31,7 @@ export const MIGRATIONS: readonly Migration[] = [
       ) WITHOUT ROWID;
       CREATE TABLE conversations (
         address TEXT PRIMARY KEY, last_at INTEGER NOT NULL, unread INTEGER NOT NULL,
-        answered_seq INTEGER
+        mentions INTEGER NOT NULL, answered_seq INTEGER
       ) WITHOUT ROWID;
       CREATE TABLE cleared (conversation TEXT PRIMARY KEY, at INTEGER NOT NULL) WITHOUT ROWID;
       CREATE TABLE drafts (conversation TEXT PRIMARY KEY, text TEXT NOT NULL);
@@ -47,7 +47,8 @@ export const MIGRATIONS: readonly Migration[] = [
       INSERT INTO segments (number) VALUES (1);
       CREATE TABLE stretches (
         conversation TEXT, segment INTEGER,
-        first_at INTEGER NOT NULL, last_at INTEGER NOT NULL, unread INTEGER NOT NULL,
+        first_at INTEGER NOT NULL, last_at INTEGER NOT NULL,
+        unread INTEGER NOT NULL, mentions INTEGER NOT NULL,
         PRIMARY KEY (conversation, segment)
       ) WITHOUT ROWID;`,
     segment: `${SAVED}
@@ -56,7 +57,7 @@ export const MIGRATIONS: readonly Migration[] = [
         seq INTEGER NOT NULL, sender TEXT NOT NULL, direction TEXT NOT NULL, type TEXT NOT NULL,
         sent_at INTEGER NOT NULL, status TEXT NOT NULL, failure TEXT, unread INTEGER NOT NULL,
         heard INTEGER NOT NULL, edited INTEGER NOT NULL, last_seq INTEGER,
-        wire_id TEXT, origin_id TEXT, stanza_id TEXT,
+        mention INTEGER NOT NULL, author TEXT, wire_id TEXT, origin_id TEXT, stanza_id TEXT,
         subject TEXT, body TEXT NOT NULL, parts TEXT, details TEXT, extra TEXT
       );
       CREATE TABLE versions (

@@ -40,12 +40,15 @@ function readUpTo(edit: Edit, conversation: string, last: Place, seqBelow: numbe
     : []) {
     if (stretch.unread === 0 || stretch.first_at > last.at) continue;
     const file = segmentFile(stretch.segment);
-    const count = files
+    const [{ count, mentions } = { count: 0, mentions: 0 }] = files
       .get(file)
-      .number(`SELECT count(*) FROM messages WHERE ${UNREAD_UP_TO}`, values);
-    if (!count) continue;
+      .all<{ count: number; mentions: number }>(
+        `SELECT count(*) AS count, sum(mention) AS mentions FROM messages WHERE ${UNREAD_UP_TO}`,
+        values,
+      );
+    if (count === 0) continue;
     files.write(file, `UPDATE messages SET unread = 0 WHERE ${UNREAD_UP_TO}`, values);
-    catalogue.extend({ ...stretch, unread: -count });
+    catalogue.extend({ ...stretch, unread: -count, mentions: -mentions });
     edit.changedConversation(conversation);
     edit.amend((row) =>
       row.conversation === conversation && row.seq < seqBelow && comparePlaces(row, last) <= 0

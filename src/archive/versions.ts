@@ -59,10 +59,11 @@ export function findTarget(
   edit: Edit,
   { conversation, target, place }: { conversation: string; target: string; place?: ArchivePlace },
   direction: Direction,
+  accepts: (row: MessageRow) => boolean = () => true,
 ): Found | undefined {
   return findVersion(edit, conversation, target, ({ wire_id, seq, sent_at }, row) => {
     const isLater = place && (seq < PROVISIONAL ? seq > place.seq : sent_at > place.at + DAY_MS);
-    return row.direction === direction && wire_id === target && !isLater;
+    return row.direction === direction && wire_id === target && !isLater && accepts(row);
   });
 }
 
@@ -107,7 +108,8 @@ export function saveVersion(
   const { body, status, failure, ...latest } = versionsOf(edit.files, { ...row, edited: 1 }).at(
     -1,
   ) as Version;
-  const details = writeDetails({ ...readDetails(row), rich: readDetails(latest).rich });
+  const { rich, mentions } = readDetails(latest);
+  const details = writeDetails({ ...readDetails(row), rich, mentions });
   const own = version.number === 0 ? fields : {};
   return {
     row: updateRow(edit, row, { ...own, edited: 1, body, status, failure, details }),

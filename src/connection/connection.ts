@@ -25,6 +25,8 @@ export interface ConnectionOptions {
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   onState: (state: ConnectionState) => void;
+  /** Runs several times in each deadline while there is a stream. */
+  onTick?: () => void;
   network?: Network;
   /** How long a step of signing in, a request or a sign of life may take. */
   deadlineMs?: number;
@@ -53,7 +55,7 @@ export class Connection {
   readonly requests: Requests;
   state: ConnectionState = { status: 'offline' };
 
-  readonly #deadlineMs: number;
+  readonly deadlineMs: number;
   /** It outlives a broken link for as long as the server may resume it. */
   #session: Session | undefined;
   #attempt: { done: Promise<void>; controller: AbortController } | undefined;
@@ -64,7 +66,7 @@ export class Connection {
 
   constructor(private readonly options: ConnectionOptions) {
     const { log, deadlineMs = 20_000 } = options;
-    this.#deadlineMs = deadlineMs;
+    this.deadlineMs = deadlineMs;
     this.stanzas = new StanzaRouter((error) => log.warn(describeFault('A stanza handler', error)));
     this.requests = new Requests(this.stanzas, () => this.#online(), log, deadlineMs);
   }
@@ -153,7 +155,7 @@ export class Connection {
     session.send(stanza);
     // A server handles stanzas in order, so any answer to this one confirms the one before. If none
     // comes, the link is found dead before this deadline.
-    await unlessRefused(this.requests.ask(ping(this.jid.domain), 100 * this.#deadlineMs));
+    await unlessRefused(this.requests.ask(ping(this.jid.domain), 100 * this.deadlineMs));
   }
 
   /** Whether a stanza can be sent now. */
@@ -177,14 +179,14 @@ export class Connection {
   }
 
   async #try(settings: LoginSettings, signal: AbortSignal): Promise<void> {
-    const { jid, log, stored, setUp, network = SYSTEM_NETWORK } = this.options;
+    const { jid, log, stored, setUp, onTick, network = SYSTEM_NETWORK } = this.options;
     // While nothing can be stored, it is better that the server keeps what arrives.
     await stored();
     const previous = this.#session;
     const request = { jid, password: settings.password, stored, previous: previous?.login };
     const login = await reach(request, settings, {
       network,
-      deadlineMs: this.#deadlineMs,
+      deadlineMs: this.deadlineMs,
       log,
       signal,
     });
@@ -198,7 +200,7 @@ export class Connection {
     const { isClaimed } = this.requests;
     const session = isResumed
       ? previous
-      : new Session(login, { stanzas: this.stanzas, log, stored, isClaimed });
+      : new Session(login, { stanzas: this.stanzas, log, stored, isClaimed, onTick });
     this.#session = session;
     this.#maxStanzaBytes = login.maxStanzaBytes;
     try {

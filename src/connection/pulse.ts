@@ -8,6 +8,8 @@ export interface PulseWatch {
   /** Whether something is waiting on the server, so that silence is suspect at once. */
   isWaiting: () => boolean;
   onDead: () => void;
+  /** For whatever else has to be looked at now and then. */
+  onTick?: () => void;
 }
 
 /** Notices a link that has died without closing. Its timer is all that runs while Natter is idle. */
@@ -27,7 +29,7 @@ export class Pulse {
     this.#owedSince ??= Date.now();
   }
 
-  watch({ probe, isWaiting, onDead }: PulseWatch): void {
+  watch({ probe, isWaiting, onDead, onTick }: PulseWatch): void {
     const interval = this.deadlineMs / TICKS_PER_DEADLINE;
     let tickedAt = Date.now();
     this.#timer = setInterval(() => {
@@ -36,6 +38,7 @@ export class Pulse {
       const hasSlept = Math.abs(now - tickedAt) > 2 * interval;
       tickedAt = now;
       if (hasSlept) this.#owedSince = undefined;
+      onTick?.();
 
       if (this.#owedSince !== undefined) {
         if (now - this.#owedSince >= this.deadlineMs) onDead();

@@ -15,6 +15,7 @@ import type { Incoming } from './stream-parser';
 export interface SessionOptions {
   stanzas: StanzaRouter;
   log: Log;
+  onTick?: () => void;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   /** Whether a handler has undertaken to answer this request. */
@@ -36,8 +37,8 @@ export function offline(): NatterError {
   return new NatterError('offline', 'Natter is offline. Try again when it has connected.');
 }
 
-export function ping(domain: string): Iq {
-  return Iq.get(xml('ping', { xmlns: 'urn:xmpp:ping' }), domain);
+export function ping(address: string): Iq {
+  return Iq.get(xml('ping', { xmlns: 'urn:xmpp:ping' }), Jid.fromWire(address));
 }
 
 /** Stanzas in and out of one login, which may last over several streams. None crosses any other way. */
@@ -59,6 +60,7 @@ export class Session {
     stream.pulse.watch({
       probe: () => (acks ? acks.ask() : stream.write(ping(jid.domain).element)),
       isWaiting: () => acks?.awaitsConfirmation ?? this.#waiting.size > 0,
+      onTick: this.options.onTick,
       onDead: () =>
         stream.destroy(new NatterError('connection-lost', `${jid.domain} stopped answering.`)),
     });

@@ -4,8 +4,11 @@ import { accountCommands } from './account-commands';
 import { register, type CommandContext } from './command';
 import { contactCommands } from './contact-commands';
 import { conversationCommands } from './conversation-commands';
+import { moderationCommands } from './moderation-commands';
 import type { Panels } from './panels';
 import { profileCommands } from './profile-commands';
+import { remoteCommands } from './remote-commands';
+import { roomCommands } from './room-commands';
 
 export interface CommandOptions extends CommandContext {
   thisWindow: ThisWindow;
@@ -24,6 +27,9 @@ export function registerCommands({
     ...conversationCommands(context, panels),
     ...contactCommands(context),
     ...profileCommands(context),
+    ...roomCommands(context, panels),
+    ...moderationCommands(context, panels),
+    ...remoteCommands(context, panels),
     showLog: () => log.show(),
   });
 }

@@ -1,10 +1,19 @@
 import * as vscode from 'vscode';
+import { NatterError } from '../model/problem';
+import { NOTIFY_LEVELS } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { candidates, handleOf } from '../view/choose-account';
 import { labelOf } from '../view/person';
+import { STAY_OPEN } from './ask';
 import { accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import type { Panels } from './panels';
 import { AMONG, pickAddress, pickPerson } from './pick-address';
+
+const LEVEL_WORDS = {
+  always: '$(bell) Always',
+  mentions: '$(mention) On Mentions and Replies',
+  never: '$(bell-slash) Never',
+};
 
 export function conversationCommands(context: CommandContext, panels: Panels): Commands {
   return {
@@ -26,6 +35,33 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
     async markRead(who, via) {
       const person = await pickPerson(context, 'Mark as Read', { who, via }, AMONG.conversations);
       if (person) await handleOf(person.directory).markRead(person.address);
+    },
+
+    async setNotifications(who, wanted, via) {
+      const title = 'Set Notifications';
+      const person = await pickPerson(
+        context,
+        title,
+        { who: who ?? panels.active, via },
+        AMONG.conversations,
+      );
+      if (!person) return;
+      const { directory, address } = person;
+      const levels = NOTIFY_LEVELS.filter(
+        (level) => level !== 'mentions' || directory.rooms.has(address),
+      );
+      const named = levels.find((level) => level === wanted);
+      if (typeof wanted === 'string' && !named) {
+        throw new NatterError('bad-input', `This conversation can notify: ${levels.join(', ')}.`);
+      }
+      const choices = levels.map((level) => ({
+        level,
+        label: LEVEL_WORDS[level],
+        description: level === directory.notifyLevel(address) ? 'current' : undefined,
+      }));
+      const options = { ...STAY_OPEN, title: `Notifications for ${labelOf(directory, address)}` };
+      const level = named ?? (await vscode.window.showQuickPick(choices, options))?.level;
+      if (level) await handleOf(directory).setNotify(address, level);
     },
 
     async clearHistory(who, via) {

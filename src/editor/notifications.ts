@@ -15,7 +15,8 @@ export function notifyOfMessages(directories: Directories, panels: Panels): vsco
       panels.showAside(identity);
       if (vscode.window.state.focused) return;
     }
-    const buttons = message.type === 'headline' ? ['Open'] : ['Open', 'Reply'];
+    const buttons =
+      message.type === 'headline' || message.invitation ? ['Open'] : ['Open', 'Reply'];
     const choice = await vscode.window.showInformationMessage(text, ...buttons);
     if (choice === 'Open') panels.open(identity);
     if (choice === 'Reply') await reply(directory, message);

@@ -2,12 +2,13 @@ import * as vscode from 'vscode';
 import type { PanelIdentity } from '../model/panel';
 import type { Directories } from '../view/directories';
 import type { Icons } from '../view/icons';
+import { FormHost, type FormTask } from '../view/form-host';
 import { PanelHost } from '../view/panel-host';
-import { panelHtml } from '../view/panel-html';
 import { readPanelIdentity } from '../view/panel-input';
 import { labelOf } from '../view/person';
-import { plain } from '../view/plain-text';
+import { oneLine, plain } from '../view/plain-text';
 import { iconUri } from './icon';
+import { loadPage } from './webview';
 
 const VIEW_TYPE = 'natter.conversation';
 
@@ -65,6 +66,30 @@ export class Panels implements vscode.Disposable {
     else this.#create(identity, column, true);
   }
 
+  /** Its panel lasts as long as the task, and does not come back after a reload. */
+  openForm(task: FormTask): void {
+    const panel = vscode.window.createWebviewPanel(
+      'natter.form',
+      oneLine(task.title, 60),
+      vscode.ViewColumn.Active,
+      {
+        retainContextWhenHidden: true,
+      },
+    );
+    const host = new FormHost(task, {
+      post: (message) => void panel.webview.postMessage(message),
+      close: () => void panel.dispose(),
+    });
+    panel.onDidDispose(() => host.dispose());
+    panel.webview.onDidReceiveMessage((message) => host.receive(message));
+    loadPage(panel.webview, this.extensionUri, 'form');
+  }
+
+  /** The conversation that the user is in, if they are in one. */
+  get active(): PanelIdentity | undefined {
+    return [...this.#open.values()].find(({ panel }) => panel.active)?.identity;
+  }
+
   /** Saves the drafts. The panels stay, for the editor to bring back. */
   dispose(): void {
     this.#subscriptions.dispose();
@@ -106,13 +131,10 @@ export class Panels implements vscode.Disposable {
 
   #attach(panel: vscode.WebviewPanel, identity: PanelIdentity): Open {
     const { webview } = panel;
-    const dist = vscode.Uri.joinPath(this.extensionUri, 'dist');
-    const asset = (name: string): string =>
-      webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString();
-    const { language } = vscode.env;
     const host = new PanelHost({
       identity,
-      locale: language,
+      locale: vscode.env.language,
+      run: (command, ...args) => void vscode.commands.executeCommand(`natter.${command}`, ...args),
       directory: this.directories.of(identity.account),
       onUse: this.onUse,
       post: (message) => void webview.postMessage(message),
@@ -126,13 +148,7 @@ export class Panels implements vscode.Disposable {
       host.dispose();
     });
     webview.onDidReceiveMessage((message) => host.receive(message));
-    webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [dist] };
-    webview.html = panelHtml({
-      script: asset('panel.js'),
-      styles: asset('panel.css'),
-      source: webview.cspSource,
-      language,
-    });
+    loadPage(webview, this.extensionUri, 'conversation');
     updateView(open);
     this.#refresh(open);
     return open;
@@ -149,8 +165,7 @@ export class Panels implements vscode.Disposable {
   }
 
   #title(identity: PanelIdentity): string {
-    const { conversations } = this.directories.of(identity.account);
-    const unread = conversations.get(identity.address)?.unread ?? 0;
+    const unread = this.directories.of(identity.account).noteworthy(identity.address);
     const name = this.#name(identity);
     return unread > 0 && !this.isInView(identity) ? `${name} (${unread})` : name;
   }

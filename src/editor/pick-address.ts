@@ -5,7 +5,7 @@ import { candidates } from '../view/choose-account';
 import type { Directory } from '../view/directory';
 import { compareContacts } from '../view/person';
 import { plain } from '../view/plain-text';
-import { personLook, recentConversations } from '../view/tree-rows';
+import { personLook, recentConversations, wantedRooms } from '../view/tree-rows';
 import { STAY_OPEN } from './ask';
 import { accountIn, addressIn, textIn, type CommandContext } from './command';
 import { iconUri } from './icon';
@@ -79,17 +79,22 @@ export async function pickPerson(
 export function pickAddress(
   context: CommandContext,
   accounts: Directory[],
+  { title, verb, onlyContacts } = {
+    title: 'Start Conversation',
+    verb: 'Write to',
+    onlyContacts: false,
+  },
 ): Promise<Person | undefined> {
   const known = accounts.flatMap((directory) => {
     const addresses = new Set([
-      ...AMONG.conversations.list(directory),
+      ...(onlyContacts ? [] : [...AMONG.conversations.list(directory), ...wantedRooms(directory)]),
       ...AMONG.contacts.list(directory),
     ]);
     return [...addresses].map((address) => toChoice(context, { directory, address }));
   });
 
   const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
-  picker.title = 'Start Conversation';
+  picker.title = title;
   picker.placeholder = 'Pick a contact, or type an address like ana@example.org';
   picker.matchOnDescription = true;
   picker.items = known;
@@ -111,7 +116,7 @@ export function pickAddress(
       .typed.filter((person) => !isListed(person))
       .map((person) => ({
         ...person,
-        label: 'Write to',
+        label: verb,
         description: describe(person, person.address),
         alwaysShow: true,
         iconPath: new vscode.ThemeIcon('add'),

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import type { Directories } from '../view/directories';
 import type { Directory } from '../view/directory';
 import { plain } from '../view/plain-text';
+import { commandsFor } from '../view/room-actions';
 import { describeAll, describeStatus, type Remedy } from '../view/status';
 import { setContext } from './context';
 
@@ -12,7 +13,7 @@ export function showStatus(directories: Directories): vscode.Disposable {
 
   let shown = new Set<string | undefined>();
   const subscription = directories.listen((event) => {
-    if (!['standing', 'connection', 'sync', 'own-status'].includes(event.kind)) return;
+    if (!['standing', 'connection', 'sync', 'own-status', 'room'].includes(event.kind)) return;
     const { all, state } = directories;
     setContexts(directories);
     const status = describeAll(directories);
@@ -62,6 +63,11 @@ function setContexts({ all, state }: Directories): void {
   setContext(
     'natter.untrusted',
     all.some(({ problem }) => problem?.certificate),
+  );
+  const offered = all.flatMap(({ rooms }) => [...rooms.values()].flatMap(commandsFor));
+  setContext(
+    'natter.roomCommands',
+    [...new Set(offered.map(({ command }) => command)), ''].join(','),
   );
   setContext('natter.hasAccounts', all.length + state.signedOut.length > 0);
 }

@@ -3,8 +3,9 @@ import type { Directories } from '../view/directories';
 import type { Directory } from '../view/directory';
 import type { Icons } from '../view/icons';
 import { plain } from '../view/plain-text';
+import { commandsFor } from '../view/room-actions';
 import { describeAll, describeStatus } from '../view/status';
-import { personLook, rowsBelow, type Row } from '../view/tree-rows';
+import { personLook, rowsBelow, wantedRooms, type Row } from '../view/tree-rows';
 import { setContext } from './context';
 import { iconUri } from './icon';
 import { tooltipFor } from './status-bar';
@@ -42,7 +43,10 @@ export function showTree(directories: Directories, icons: Icons): vscode.Disposa
     view.badge = unread > 0 ? { value: unread, tooltip } : undefined;
     view.description = only && plain(only.address);
     view.message = notice && plain(notice);
-    setContext('natter.empty', only?.loaded && only.contacts.size + only.conversations.size === 0);
+    setContext(
+      'natter.empty',
+      only?.loaded && only.contacts.size + only.conversations.size + wantedRooms(only).length === 0,
+    );
     changed.fire(undefined);
   }
 
@@ -84,6 +88,7 @@ function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeIt
     return { id, label, description, collapsibleState: vscode.TreeItemCollapsibleState.Expanded };
   }
   const directory = directories.of(row.account);
+  const room = row.kind === 'room' ? directory.rooms.get(row.address) : undefined;
   const { label, description, tooltip, spoken, availability, unread } = personLook(directory, row);
   return {
     id: row.id,
@@ -96,7 +101,9 @@ function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeIt
       row.kind === 'request'
         ? new vscode.ThemeIcon('person-add')
         : iconUri(icons.of(directory, row.address, availability)),
-    contextValue: row.kind,
+    contextValue: room
+      ? ['room', ...commandsFor(room).map(({ command }) => command), ''].join(',')
+      : row.kind,
     command: {
       title: 'Open',
       command: 'natter.startConversation',

@@ -5,14 +5,16 @@ import { readDelay } from '../stanza/delay';
 import { xml } from '../stanza/element';
 import { writeForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
+import type { Jid } from '../stanza/jid';
 import type { Message } from '../stanza/message';
 import { FORWARD_NS, forwardedMessage } from './envelope';
 import type { FeatureContext } from './feature';
 
 export const MAM_NS = 'urn:xmpp:mam:2';
-const RSM_NS = 'http://jabber.org/protocol/rsm';
+export const RSM_NS = 'http://jabber.org/protocol/rsm';
 
 const PAGE = 250;
+const ROOM_PAGE = 100;
 /** A large archive can be slow to answer. */
 const DEADLINE_MS = 60_000;
 
@@ -43,13 +45,18 @@ export interface ArchiveRange {
 
 export type ArchiveQuery = (range: ArchiveRange) => Promise<ArchivePage>;
 
-export function archiveQuery({ connection, log }: FeatureContext): ArchiveQuery {
-  const open = new Map<string | undefined, Archived[]>();
+/** Gives the way to ask a room's archive or, without one, the account's. */
+export type ArchiveQueries = (room?: Jid) => ArchiveQuery;
+
+export function archiveQueries({ connection, log }: FeatureContext): ArchiveQueries {
+  const open = new Map<string | undefined, { room: Jid | undefined; results: Archived[] }>();
 
   connection.stanzas.on('message', [child('result', MAM_NS)], ({ from }, result) => {
     const { queryid, id } = result.attrs;
-    const results = !from || from.equals(connection.jid) ? open.get(queryid) : undefined;
-    if (!results) return log.warn(`Ignored an archive result from ${JSON.stringify(from ?? '')}.`);
+    const { room, results } = open.get(queryid) ?? {};
+    if (!results || !(room ?? connection.jid).equals(from ?? connection.jid)) {
+      return log.warn(`Ignored an archive result from ${JSON.stringify(from ?? '')}.`);
+    }
     if (!id) return;
     const forwarded = result.getChild('forwarded', FORWARD_NS);
     results.push({
@@ -59,42 +66,46 @@ export function archiveQuery({ connection, log }: FeatureContext): ArchiveQuery 
     });
   });
 
-  return async ({ after, before, start, end, max = PAGE }) => {
-    const queryid = randomUUID();
-    const times = Object.entries({ start, end }).flatMap(([name, time]) =>
-      time === undefined ? [] : { name, values: [new Date(time).toISOString()] },
-    );
-    const query = xml(
-      'query',
-      { xmlns: MAM_NS, queryid },
-      writeForm({
-        type: 'submit',
-        fields: [{ name: 'FORM_TYPE', type: 'hidden', values: [MAM_NS] }, ...times],
-      }),
-      xml(
-        'set',
-        { xmlns: RSM_NS },
-        xml('max', {}, String(max)),
-        after !== undefined && xml('after', {}, after),
-        before !== undefined && xml('before', {}, before),
-      ),
-    );
+  return (room) =>
+    async ({ after, before, start, end, max = room ? ROOM_PAGE : PAGE }) => {
+      const queryid = randomUUID();
+      const times = Object.entries({ start, end }).flatMap(([name, time]) =>
+        time === undefined ? [] : { name, values: [new Date(time).toISOString()] },
+      );
+      const query = xml(
+        'query',
+        { xmlns: MAM_NS, queryid },
+        writeForm({
+          type: 'submit',
+          fields: [{ name: 'FORM_TYPE', type: 'hidden', values: [MAM_NS] }, ...times],
+        }),
+        xml(
+          'set',
+          { xmlns: RSM_NS },
+          xml('max', {}, String(max)),
+          after !== undefined && xml('after', {}, after),
+          before !== undefined && xml('before', {}, before),
+        ),
+      );
 
-    const results: Archived[] = [];
-    open.set(queryid, results);
-    try {
-      const fin = (await connection.requests.ask(Iq.set(query), DEADLINE_MS)).child('fin', MAM_NS);
-      const read = (name: string): string | undefined =>
-        fin?.getChild('set', RSM_NS)?.getChild(name, RSM_NS)?.getText() || undefined;
-      return {
-        results,
-        first: read('first') ?? results[0]?.id,
-        last: read('last') ?? results.at(-1)?.id,
-        total: Number(read('count')) || undefined,
-        complete: ['true', '1'].includes(fin?.attrs.complete ?? ''),
-      };
-    } finally {
-      open.delete(queryid);
-    }
-  };
+      const results: Archived[] = [];
+      open.set(queryid, { room, results });
+      try {
+        const fin = (await connection.requests.ask(Iq.set(query, room), DEADLINE_MS)).child(
+          'fin',
+          MAM_NS,
+        );
+        const read = (name: string): string | undefined =>
+          fin?.getChild('set', RSM_NS)?.getChild(name, RSM_NS)?.getText() || undefined;
+        return {
+          results,
+          first: read('first') ?? results[0]?.id,
+          last: read('last') ?? results.at(-1)?.id,
+          total: Number(read('count')) || undefined,
+          complete: ['true', '1'].includes(fin?.attrs.complete ?? ''),
+        };
+      } finally {
+        open.delete(queryid);
+      }
+    };
 }

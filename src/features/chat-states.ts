@@ -67,6 +67,7 @@ export function chatStates(
     [{ direction: 'in', source: ['live', 'carbon'] }],
     ({ message, conversation }) => {
       const { chatState, body, thread } = message;
+      if (message.isGroupchat) return;
       if (message.isDelayed || message.isError || message.isHeadline || !(chatState ?? body))
         return;
       const partner = partnerAt(conversation);
@@ -82,7 +83,7 @@ export function chatStates(
   });
 
   envelopes.on('leaving', ({ item, message }) => {
-    if (!privacy.sendTyping || understands(item.conversation) === false)
+    if (!privacy.sendTyping || item.isForRoom || understands(item.conversation) === false)
       message.chatState = undefined;
     else partnerAt(item.conversation).ours = 'active';
   });

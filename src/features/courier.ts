@@ -5,16 +5,24 @@ import { toProblem } from '../model/problem';
 import { serialize } from '../stanza/element';
 import type { Message } from '../stanza/message';
 import type { FeatureContext } from './feature';
-import type { Sync } from './sync';
 
 /** RFC 6120 makes every server take a stanza of 10,000 bytes. This leaves room for the markup. */
 const ALWAYS_ALLOWED = 9000;
 const TOO_LARGE =
   'The server ended the connection, probably because this is too large. Send it in parts.';
-/** How far this computer's clock may be ahead of the server's. */
-const CLOCK_SLACK_MS = 24 * 60 * 60 * 1000;
+
+export interface Route {
+  toStanza(item: OutboxItem): Message;
+  /** Resolves when whichever of these the other end has archived is out of the outbox on disk. */
+  findOut(doubtful: OutboxItem[]): Promise<void>;
+  /** Runs once what had waited has gone out. */
+  afterWaiting(): Promise<void>;
+}
 
 export interface Courier {
+  /** The way is open, for the first time since it closed or after a resumed link. */
+  open(): void;
+  close(): void;
   take(items: OutboxItem[]): void;
   forget(wireIds: string[]): void;
   /** Forgets what the outbox on disk no longer holds. */
@@ -28,11 +36,8 @@ interface Parcel {
   controller: AbortController;
 }
 
-export function startCourier(
-  context: FeatureContext,
-  sync: Sync,
-  toStanza: (item: OutboxItem) => Message,
-): Courier {
+/** `left` is what was in the outbox when the account was opened. */
+export function startCourier(context: FeatureContext, route: Route, left: OutboxItem[]): Courier {
   const { connection, commit, log } = context;
   /** By wire id, in the order they were written, until the server has confirmed them and that is on disk. */
   const parcels = new Map<string, Parcel>();
@@ -59,7 +64,9 @@ export function startCourier(
     let failure: string | undefined;
     parcel.state = 'on-its-way';
     try {
-      await connection.deliver(toStanza(parcel.item), parcel.controller.signal);
+      await connection.deliver(route.toStanza(parcel.item), parcel.controller.signal);
+      // That the server has it does not mean that the room took it. Its reflection will.
+      if (parcel.item.isForRoom) return;
     } catch (error) {
       const problem = toProblem(error);
       parcel.state = 'unknown';
@@ -95,15 +102,11 @@ export function startCourier(
       ({ state }) => !['new', 'confirmed'].includes(state),
     );
     if (doubtful.length > 0) {
-      const earliest = doubtful.reduce(
-        (time, { item }) => Math.min(time, item.writtenAt),
-        Infinity,
-      );
-      await sync.knownSince(earliest - CLOCK_SLACK_MS);
-      const left = new Set((await context.readOutbox()).map(({ wireId }) => wireId));
+      await route.findOut(doubtful.map(({ item }) => item));
+      const remaining = new Set((await context.readOutbox()).map(({ wireId }) => wireId));
       if (login !== mine) return;
       for (const parcel of doubtful) {
-        if (left.has(parcel.item.wireId)) parcel.state = 'new';
+        if (remaining.has(parcel.item.wireId)) parcel.state = 'new';
         else parcels.delete(parcel.item.wireId);
       }
     }
@@ -111,17 +114,10 @@ export function startCourier(
     if (parcels.size === 0) return;
     sendNew(parcels.values());
     // What waited belongs after what was missed, and the archive will say so.
-    await sync.synced();
+    await route.afterWaiting();
   }
 
-  add(context.stored.outbox, 'unknown');
-  context.onOnline(() => {
-    if (login) return sendNew(parcels.values());
-    settleDoubts((login = { clear: false })).catch((error: unknown) =>
-      log.info(describeFault('Checking the outbox', error)),
-    );
-  });
-  context.onLogout(() => (login = undefined));
+  add(left, 'unknown');
 
   function forget(wireIds: Iterable<string>): void {
     for (const wireId of wireIds) {
@@ -131,6 +127,13 @@ export function startCourier(
   }
 
   return {
+    open() {
+      if (login) return sendNew(parcels.values());
+      settleDoubts((login = { clear: false })).catch((error: unknown) =>
+        log.info(describeFault('Checking the outbox', error)),
+      );
+    },
+    close: () => (login = undefined),
     take: (items) => sendNew(add(items, 'new')),
     forget,
     async review() {

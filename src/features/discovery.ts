@@ -3,8 +3,9 @@ import type { Form } from '../model/form';
 import { xml, type Element } from '../stanza/element';
 import { FORM_NS, readForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
-import type { Jid } from '../stanza/jid';
+import { Jid } from '../stanza/jid';
 import { StanzaError } from '../stanza/stanza-error';
+import { RSM_NS } from './archive-query';
 import { CAPS_NODE, capsHash } from './caps-hash';
 import type { FeatureContext } from './feature';
 import { unlessRefused } from '../connection/refusal';
@@ -25,10 +26,22 @@ export interface Info {
   forms: Form[];
 }
 
+export interface Item {
+  address: string;
+  node?: string;
+  name?: string;
+}
+
+/** Of a list that is given in pages. */
+const MOST_ITEMS = 10_000;
+
 export interface Discovery {
   /** What Natter is and understands. */
   own(): Info;
   ask(jid: Jid, node?: string): Promise<Info>;
+  items(jid: Jid, node?: string): Promise<Item[]>;
+  /** For a step of a login that comes after this feature's: resolves when `accountHas` can tell. */
+  accountKnown(): Promise<void>;
   /** Whether the user's account on the server has this feature. */
   accountHas(feature: string): boolean;
 }
@@ -53,6 +66,24 @@ export function discovery({
     return readInfo(reply.child('query', NS) ?? xml('query'));
   }
 
+  async function items(jid: Jid, node?: string): Promise<Item[]> {
+    const found: Item[] = [];
+    for (let after: string | undefined; found.length < MOST_ITEMS;) {
+      const paging = after !== undefined && xml('set', { xmlns: RSM_NS }, xml('after', {}, after));
+      const request = Iq.get(xml('query', { xmlns: ITEMS_NS, node }, paging), jid);
+      const query = (await connection.requests.ask(request)).child('query', ITEMS_NS);
+      const page = query?.getChildren('item', ITEMS_NS) ?? [];
+      for (const { attrs } of page) {
+        const address = Jid.fromWire(attrs.jid)?.toString();
+        if (address !== undefined) found.push({ address, node: attrs.node, name: attrs.name });
+      }
+      const last = query?.getChild('set', RSM_NS)?.getChild('last', RSM_NS)?.getText();
+      if (!last || last === after || page.length === 0) break;
+      after = last;
+    }
+    return found;
+  }
+
   connection.requests.answer('get', 'query', NS, (_, { attrs: { node } }) => {
     const info = own();
     if (node && node !== `${CAPS_NODE}#${capsHash(info) ?? ''}`)
@@ -70,11 +101,19 @@ export function discovery({
     return xml('query', { xmlns: ITEMS_NS });
   });
 
-  onLogin(async () => {
+  async function learnAccount(): Promise<void> {
     accountFeatures = (await unlessRefused(ask(connection.jid)))?.features ?? [];
-  });
+  }
+  let learning = Promise.resolve();
+  onLogin(() => (learning = learnAccount()));
 
-  return { own, ask, accountHas: (feature) => accountFeatures.includes(feature) };
+  return {
+    own,
+    ask,
+    items,
+    accountKnown: () => learning,
+    accountHas: (feature) => accountFeatures.includes(feature),
+  };
 }
 
 export function readInfo(query: Element): Info {

@@ -1,4 +1,4 @@
-import type { ArchivePlace, Change, OutboxItem, WireIds } from '../model/change';
+import type { ArchivePlace, Change, InRoom, OutboxItem, WireIds } from '../model/change';
 import type { Direction, MessageDetails } from '../model/chat';
 import type { Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
@@ -14,9 +14,9 @@ export interface Envelope {
    * away. `old`: it is from before this device's time.
    */
   source: 'live' | 'carbon' | 'missed' | 'old';
-  /** The other side's bare address. */
+  /** The other side's bare address, a room's, or an occupant's. */
   conversation: string;
-  /** The sender's bare address. */
+  /** The sender's bare address, or an occupant's. */
   sender: string;
   direction: Direction;
   /** When it was sent, as far as anyone says. */
@@ -24,6 +24,8 @@ export interface Envelope {
   arrivedAt: number;
   place?: ArchivePlace;
   ids: WireIds;
+  /** It was said to everyone in a room. */
+  inRoom?: InRoom;
   message: Message;
   /** The message's element, for guards that look into it. */
   element: Element;
@@ -40,6 +42,8 @@ export interface Leaving {
 
 /** The order in which features see an envelope. */
 export const STAGES = {
+  /** For a feature that changes which conversation it belongs to. */
+  address: { priority: 2 },
   details: { priority: 1 },
   text: { priority: 0 },
   /** For a feature that changes what the text means. */
@@ -62,13 +66,19 @@ export function toEnvelope(
   if (isOwn && message.attr('to') !== undefined && !to) return undefined;
 
   const sender = isOwn ? own.toString() : (from?.bare.toString() ?? own.domain);
+  const conversation = isOwn ? (to?.bare ?? own).toString() : sender;
+  return wrap(message, { ...known, conversation, sender, direction: isOwn ? 'out' : 'in' }, stamp);
+}
+
+export function wrap(
+  message: Message,
+  known: Omit<Envelope, 'time' | 'arrivedAt' | 'message' | 'element' | 'details' | 'changes'>,
+  stamp?: number,
+): Envelope {
   const arrivedAt = Date.now();
   const latest = stamp ?? arrivedAt;
   return {
     ...known,
-    conversation: isOwn ? (to?.bare ?? own).toString() : sender,
-    sender,
-    direction: isOwn ? 'out' : 'in',
     time: Math.min(message.delay?.stamp.getTime() ?? latest, latest),
     arrivedAt,
     message,

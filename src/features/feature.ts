@@ -29,6 +29,7 @@ export interface FeatureContext {
     | 'checkSize'
     | 'offers'
     | 'isUp'
+    | 'deadlineMs'
   >;
   envelopes: Dispatcher<EnvelopeChannels>;
   /** The one way in for a source. `alongside` reaches the disk in the same batch. */
@@ -65,6 +66,8 @@ export interface FeatureContext {
   onOnline: (step: () => void) => void;
   /** Runs when a login has ended for good. A broken link alone does not end it. */
   onLogout: (step: () => void) => void;
+  /** Runs every few seconds while online, on the timer that watches the link. */
+  onTick: (step: () => void) => void;
   /** Runs when the archive may have lost something that it held. */
   onUpset: (step: () => Promise<unknown>) => void;
 }

@@ -31,17 +31,19 @@ export function forms(context: FeatureContext): Forms {
   return {
     // It skips the outbox, which would put the values of private fields on disk.
     async answer(id, values) {
-      const { form, conversation, thread, parentThread } = (await context.lookUp(id)).message;
+      const { form, from, type, thread, parentThread } = (await context.lookUp(id)).message;
       if (form?.type !== 'form') {
         throw new NatterError('bad-input', 'This message has no form to answer.');
       }
       const answer = values ? 'submit' : 'cancel';
-      const fields = values ? form.fields.flatMap((field) => fill(field, values)) : [];
+      const fields = values ? fillIn(form, values) : [];
       const isSecret = fields.some(({ type, values }) => type === 'text-private' && values?.length);
       const wireId = randomUUID();
       const message = Message.create({
         id: wireId,
-        to: Jid.fromWire(conversation),
+        to: Jid.fromWire(from),
+        // A room takes the answer to its own question only in the type that it asked with.
+        type: type === 'normal' ? type : 'chat',
         thread,
         parentThread,
         chatState: undefined,
@@ -65,7 +67,11 @@ function withoutSecrets(form: Form): Form {
   return { ...form, fields };
 }
 
-/** The field as it is submitted. Throws if the user's values will not do. */
+/** The fields as they are submitted. Throws if the user's values will not do. */
+export function fillIn(form: Form, values: FormValues): Partial<FormField>[] {
+  return form.fields.flatMap((field) => fill(field, values));
+}
+
 function fill(field: FormField, given: FormValues): Partial<FormField>[] {
   const { name, type, label = name, required, options } = field;
   if (name === undefined || type === 'fixed') return [];
@@ -90,7 +96,9 @@ function fill(field: FormField, given: FormValues): Partial<FormField>[] {
   }
   if (
     type.startsWith('list-') &&
-    values.some((value) => !options.some((one) => one.value === value))
+    values.some(
+      (value) => !field.values.includes(value) && !options.some((one) => one.value === value),
+    )
   ) {
     throw refuse('Choose from the options.');
   }

@@ -1,4 +1,6 @@
+import { archiveQueries } from './archive-query';
 import { avatars, type Avatars } from './avatars';
+import { bookmarks } from './bookmarks';
 import { bounces } from './bounces';
 import { capabilities } from './capabilities';
 import { carbons } from './carbons';
@@ -9,15 +11,25 @@ import { discovery } from './discovery';
 import type { FeatureContext } from './feature';
 import { formatting } from './formatting';
 import { forms, type Forms } from './forms';
+import { invitations, type Invitations } from './invitations';
 import { live } from './live';
+import { mentions } from './mentions';
 import { nicknames, type Nicknames } from './nicknames';
+import { notifyLevels, type NotifyLevels } from './notify-levels';
+import { occupantAvatars, type OccupantAvatars } from './occupant-avatars';
 import { outbox, type Outbox } from './outbox';
 import { personalEvents, type PersonalEvents } from './personal-events';
 import { ping } from './ping';
 import { presence, type Presences } from './presence';
+import { privateMessages } from './private-messages';
 import { profiles, type Profiles } from './profiles';
 import { receipts } from './receipts';
+import { remoteCommands, type RemoteCommands } from './remote-commands';
+import { roomMessages } from './room-messages';
+import { roomService, type RoomService } from './room-service';
+import { rooms, type Rooms } from './rooms';
 import { roster, type Roster } from './roster';
+import { selfPing } from './self-ping';
 import { subscriptions, type Subscriptions } from './subscriptions';
 import { sync, type Sync } from './sync';
 import { text } from './text';
@@ -36,6 +48,12 @@ export interface Features {
   profiles: Profiles;
   nicknames: Nicknames;
   avatars: Avatars;
+  rooms: Rooms;
+  roomService: RoomService;
+  invitations: Invitations;
+  occupantAvatars: OccupantAvatars;
+  notifyLevels: NotifyLevels;
+  remoteCommands: RemoteCommands;
 }
 
 /** Every feature, wired in one place. */
@@ -47,8 +65,18 @@ export function installFeatures(context: FeatureContext): Features {
   const people = profiles(context);
   // After a login the user appears, then the archive is asked, and then what waited goes out.
   const presences = presence(context, abilities);
-  const history = sync(context, server);
-  const out = outbox(context, history);
+  const queries = archiveQueries(context);
+  const history = sync(context, server, queries);
+  const joined = rooms(
+    { context, discovery: server, queries, presences },
+    bookmarks(context, server),
+    people,
+  );
+  const out = outbox(context, history, joined);
+  roomMessages(context, joined);
+  selfPing(context, joined, server);
+  privateMessages(context, joined, contacts);
+  mentions(context, joined);
   live(context, server);
   carbons(context, server);
   text(context);
@@ -70,5 +98,15 @@ export function installFeatures(context: FeatureContext): Features {
     profiles: people,
     nicknames: nicknames(context, events, people),
     avatars: avatars(context, events, people),
+    rooms: joined,
+    roomService: roomService(context, server, joined),
+    invitations: invitations(context),
+    occupantAvatars: occupantAvatars(context, joined, people),
+    notifyLevels: notifyLevels(context, joined),
+    remoteCommands: remoteCommands(context, server, {
+      roster: contacts,
+      presences,
+      capabilities: abilities,
+    }),
   };
 }

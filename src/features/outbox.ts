@@ -6,9 +6,10 @@ import { NatterError } from '../model/problem';
 import { withoutForbiddenCharacters } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import { Message } from '../stanza/message';
-import { startCourier } from './courier';
+import { startCouriers } from './couriers';
 import type { FeatureContext } from './feature';
 import { originId } from './message-ids';
+import type { Rooms } from './rooms';
 import type { Sync } from './sync';
 
 export interface Outbox {
@@ -29,14 +30,17 @@ export interface Outbox {
   post(change: Change): Promise<Committed>;
 }
 
-export function outbox(context: FeatureContext, sync: Sync): Outbox {
+export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbox {
   const { connection, envelopes, commit } = context;
-  const courier = startCourier(context, sync, toStanza);
+  const courier = startCouriers(context, sync, rooms, toStanza);
 
   function toStanza(item: OutboxItem): Message {
     const { wireId: id, body, thread, parentThread } = item;
     const to = Jid.fromWire(item.conversation);
-    const message = Message.create({ id, to, body, thread, parentThread }).append(originId(id));
+    const type = item.isForRoom ? 'groupchat' : 'chat';
+    const message = Message.create({ id, to, type, body, thread, parentThread }).append(
+      originId(id),
+    );
     envelopes.trigger('leaving', { item, message }, { broadcast: true });
     return message;
   }
@@ -50,7 +54,10 @@ export function outbox(context: FeatureContext, sync: Sync): Outbox {
     const body = withoutForbiddenCharacters(text);
     if (body.trim() === '') throw new NatterError('bad-input', 'The message is empty.');
     const now = Date.now();
-    connection.checkSize(toStanza({ wireId, conversation, body, replaces, writtenAt: now }));
+    const isForRoom = rooms.get(conversation) !== undefined;
+    connection.checkSize(
+      toStanza({ wireId, conversation, body, replaces, isForRoom, writtenAt: now }),
+    );
     const ids = { id: wireId, originId: wireId };
     return {
       conversation,
@@ -80,7 +87,7 @@ export function outbox(context: FeatureContext, sync: Sync): Outbox {
         ...arrival,
         kind: 'message',
         from,
-        type: 'chat',
+        type: rooms.get(conversation) ? 'groupchat' : 'chat',
         inThreadOf,
       });
       return (added[0] ?? updated[0]) as ChatMessage;

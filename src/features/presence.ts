@@ -12,9 +12,13 @@ export interface Presences {
   setStatus(status: OwnStatus): Promise<void>;
   /** While idle, a user who is online shows as away. */
   setIdle(isIdle: boolean): void;
+  /** How the user appears now, for sending to one address. */
+  current(): Presence;
+  /** Runs when that has changed. */
+  onChange(step: () => void): void;
 }
 
-const SHOWN_AS: Record<PresenceShow, Availability> = {
+export const SHOWN_AS: Record<PresenceShow, Availability> = {
   chat: 'online',
   away: 'away',
   xa: 'away',
@@ -30,7 +34,7 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
   const people = new Map<string, Map<string, Device>>();
   let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
   let isIdle = false;
-  /** The status that the server has from this login, as JSON. */
+  /** The status that the server has from this login, as XML. */
   let announced: string | undefined;
 
   connection.stanzas.on('presence', [{ type: ['available', 'unavailable', 'error'] }], (stanza) => {
@@ -52,17 +56,20 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
     personChanged(address);
   });
 
-  function toStanza({ availability, text }: OwnStatus): Presence {
-    const show = availability === 'online' ? undefined : availability;
-    return Presence.create({ show, status: text }).append(capabilities.element());
+  const followers: (() => void)[] = [];
+
+  function current(): Presence {
+    const usual = isIdle ? 'away' : undefined;
+    const show = own.availability === 'online' ? usual : own.availability;
+    return Presence.create({ show, status: own.text }).append(capabilities.element());
   }
 
   function announce(): void {
-    const shown: OwnStatus =
-      isIdle && own.availability === 'online' ? { ...own, availability: 'away' } : own;
-    if (announced === JSON.stringify(shown) || !connection.isUp) return;
-    connection.send(toStanza(shown));
-    announced = JSON.stringify(shown);
+    const stanza = current();
+    if (announced === stanza.toString() || !connection.isUp) return;
+    connection.send(stanza);
+    announced = stanza.toString();
+    for (const step of followers) step();
   }
 
   context.onOnline(announce);
@@ -83,6 +90,8 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
         });
     },
     ownStatus: () => own,
+    current,
+    onChange: (step) => void followers.push(step),
     setIdle(now) {
       isIdle = now;
       if (announced) announce();

@@ -12,12 +12,14 @@ export function receipts(context: FeatureContext, roster: Roster): void {
   const { envelopes, connection, privacy } = context;
   context.advertise(NS);
 
-  envelopes.on('leaving', ({ message }) => message.append(xml('request', { xmlns: NS })));
+  envelopes.on('leaving', ({ item, message }) => {
+    if (!item.isForRoom) message.append(xml('request', { xmlns: NS }));
+  });
 
   envelopes.on('message', [{ direction: 'in' }, child('received', NS)], (envelope, received) => {
     const { conversation, place, message } = envelope;
     const target = received.attrs.id;
-    if (!target || message.isError) return;
+    if (!target || message.isError || envelope.inRoom) return;
     envelope.changes.push({ kind: 'status', conversation, target, status: 'delivered', place });
   });
 

@@ -107,5 +107,6 @@ export async function stepBackwards(
 /** A cursor that goes back over all of the history, and numbers it as before. */
 export function fromTheTop(cursor: SyncCursor): SyncCursor {
   const seq = ((cursor.furthest ?? cursor.newest)?.seq ?? -1) + 1;
-  return { ...cursor, oldest: { id: '', seq }, complete: false };
+  const owedUntil = Math.min(cursor.owedUntil ?? Infinity, cursor.oldest?.at ?? Date.now());
+  return { ...cursor, oldest: { id: '', seq }, complete: false, owedUntil };
 }

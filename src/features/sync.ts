@@ -1,15 +1,14 @@
 /** The source for the server's archive: first what was missed, then older history, newest first. */
 import { toProblem } from '../model/problem';
-import type { SyncState } from '../model/sync';
+import type { SyncCursor, SyncState } from '../model/sync';
 import { xml } from '../stanza/element';
 import { Iq } from '../stanza/iq';
-import { archiveQuery, MAM_NS } from './archive-query';
+import { MAM_NS, type ArchiveQueries } from './archive-query';
 import type { Discovery } from './discovery';
 import { toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
-import { readIds } from './message-ids';
 import { unlessRefused } from '../connection/refusal';
-import { fromTheTop, stepBackwards, stepsForwards, type Step } from './sync-pages';
+import { Walker } from './walker';
 
 const RETRY_MS = 60_000;
 const LOSS =
@@ -38,10 +37,15 @@ interface Login {
   retry?: NodeJS.Timeout;
 }
 
-export function sync(context: FeatureContext, server: Discovery): Sync {
+export function sync(context: FeatureContext, server: Discovery, queries: ArchiveQueries): Sync {
   const { connection, log } = context;
-  const query = archiveQuery(context);
-  let { syncCursor: cursor, archiveNotice } = context.stored.memory;
+  const query = queries();
+  const walker = new Walker(context, {
+    name: 'syncCursor',
+    query,
+    wrap: (message, known, stamp) => toEnvelope(message, connection.jid, known, stamp),
+  });
+  let { archiveNotice } = context.stored.memory;
   let state: SyncState = { phase: 'idle' };
   let waiters: { resolve(): void; reject(error: unknown): void }[] = [];
   /** Stands for one login, so that a pass can tell when it has been left behind. */
@@ -64,45 +68,22 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
       );
   }
 
-  /** The next page is asked for while the last is being stored, and no further ahead. */
-  async function walk(
-    login: Login,
-    next: () => Promise<Step>,
-    source: 'missed' | 'old',
-  ): Promise<void> {
-    let storing = Promise.resolve();
+  async function fetchAll(login: Login): Promise<void> {
+    const noteKnown = ({ complete, oldest }: SyncCursor): void =>
+      nowKnown(login, complete ? -Infinity : (oldest?.at ?? Infinity));
+    await walker.catchUp();
+    if (walker.cursor) noteKnown(walker.cursor);
+
     let total: number | undefined;
-    for (let done = false; !done;) {
-      const step = await next();
-      const envelopes = step.placed.flatMap(({ message, id, stamp, at, seq }) => {
-        if (!message) return [];
-        const ids = { ...readIds(message, undefined), stanzaId: id };
-        return (
-          toEnvelope(
-            message,
-            connection.jid,
-            { source, ids, place: { at, seq, recounts: step.recounts } },
-            stamp,
-          ) ?? []
-        );
-      });
-      const moved = JSON.stringify(step.cursor) !== JSON.stringify(cursor);
-      cursor = step.cursor;
-      context.accept(envelopes, moved ? [{ kind: 'memory', values: { syncCursor: cursor } }] : []);
-      if (source === 'old' || step.done)
-        nowKnown(login, cursor.complete ? -Infinity : (cursor.oldest?.at ?? Infinity));
-      if (source === 'old' && !step.done) {
-        const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
-        // Some servers count only when they are asked for nothing else.
-        total ??= step.total ?? (await unlessRefused(query({ max: 0 })))?.total ?? 0;
-        show({ phase: 'history', fetched, total: total || undefined });
-      }
-      await storing;
-      storing = context.allStored();
-      storing.catch(() => undefined);
-      done = step.done;
-    }
-    await storing;
+    await walker.goBack(async ({ cursor, done, ...step }) => {
+      noteKnown(cursor);
+      if (done) return true;
+      const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
+      // Some servers count only when they are asked for nothing else.
+      total ??= step.total ?? (await unlessRefused(query({ max: 0 })))?.total ?? 0;
+      show({ phase: 'history', fetched, total: total || undefined });
+      return false;
+    });
   }
 
   async function pass(login: Login): Promise<void> {
@@ -113,12 +94,7 @@ export function sync(context: FeatureContext, server: Discovery): Sync {
       return tellOnce(reason);
     }
     show({ phase: 'catching-up' });
-    if (cursor) await walk(login, stepsForwards(query, cursor), 'missed');
-    if ((await context.readMemory()).refetch) {
-      cursor &&= fromTheTop(cursor);
-      context.accept([], [{ kind: 'memory', values: { syncCursor: cursor, refetch: undefined } }]);
-    }
-    if (!cursor?.complete) await walk(login, () => stepBackwards(query, cursor), 'old');
+    await fetchAll(login);
     show({ phase: 'idle' });
     if (!login.checked) await checkPreferences();
     login.checked = true;

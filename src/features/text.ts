@@ -9,7 +9,14 @@ import { HINTS_NS } from './hints';
 import { SID_NS } from './message-ids';
 
 /** These are stored in another way, or say nothing about the message itself. */
-const NOT_KEPT = [SID_NS, FORM_NS, CHAT_STATES_NS, 'urn:xmpp:receipts', HINTS_NS];
+const NOT_KEPT = [
+  SID_NS,
+  'urn:xmpp:occupant-id:0',
+  FORM_NS,
+  CHAT_STATES_NS,
+  'urn:xmpp:receipts',
+  HINTS_NS,
+];
 
 export function text({ envelopes, connection }: FeatureContext): void {
   envelopes.on('message', (envelope) => record(envelope, connection.resource), STAGES.text);
@@ -19,7 +26,9 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
   const { message, direction, details } = envelope;
   const { type, subject, thread, parentThread } = message;
   const body = message.body || plainText(details.rich ?? []);
-  if (type === 'error' || type === 'groupchat' || !(body || subject || details.form)) return;
+  // In a room a subject alone is the room's, and no message.
+  const hasContent = body || details.form || details.invitation || (subject && !envelope.inRoom);
+  if (type === 'error' || !hasContent) return;
   envelope.changes.push({
     kind: 'message',
     conversation: envelope.conversation,
@@ -35,8 +44,10 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
     arrivedAt: envelope.arrivedAt,
     place: envelope.place,
     status: direction === 'in' ? 'delivered' : 'sent',
-    fromOtherDevice: direction === 'out' && message.from?.resource !== ownResource,
+    fromOtherDevice:
+      direction === 'out' && (!!envelope.inRoom || message.from?.resource !== ownResource),
     old: envelope.source === 'old',
+    inRoom: envelope.inRoom,
   });
 }
 

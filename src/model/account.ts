@@ -1,7 +1,19 @@
 import type { Outcome } from './change';
 import type { ChatMessage, ChatState, Conversation, MessageVersion, PageRequest } from './chat';
+import type { RemoteCommand, Step, StepAnswer } from './command';
 import type { ConnectionState, LoginSettings } from './connection';
 import type { Contact, OwnStatus, Profile } from './contact';
+import type { Form } from './form';
+import type {
+  Affiliation,
+  Attendance,
+  Invitation,
+  JoinOptions,
+  ListedRoom,
+  Moderation,
+  NotifyLevel,
+  Room,
+} from './room';
 import type { SyncState } from './sync';
 
 export type AccountEvent =
@@ -13,6 +25,9 @@ export type AccountEvent =
   | { kind: 'profile'; profile: Profile }
   | { kind: 'own-status'; status: OwnStatus }
   | { kind: 'chat-state'; address: string; state: ChatState }
+  | { kind: 'room'; room: Room }
+  | ({ kind: 'attendance' } & Attendance)
+  | { kind: 'notify'; address: string; level: NotifyLevel }
   /** The conversation is no more. */
   | { kind: 'cleared'; address: string }
   /** Events may have been missed, so all that is shown is to be read again. */
@@ -36,6 +51,10 @@ export interface Overview {
   conversations: Conversation[];
   requests: string[];
   profiles: Profile[];
+  rooms: Room[];
+  attendance: Attendance[];
+  /** For conversations that are no rooms, where it is not `always`. */
+  notify: [address: string, level: NotifyLevel][];
   ownStatus: OwnStatus;
   sync: SyncState;
 }
@@ -57,7 +76,7 @@ export interface Engine extends AccountHandle {
  * An account as the editor sees it. Every call is asynchronous and takes and gives plain data, so the
  * account need not live in the caller's process.
  */
-export interface AccountHandle {
+export interface AccountHandle extends RoomHandle {
   overview(): Promise<Overview>;
   subscribe(listener: (event: AccountEvent) => void): () => void;
 
@@ -81,6 +100,7 @@ export interface AccountHandle {
   markRead(address: string, upTo?: string): Promise<void>;
   /** Removes the conversation from this device, with its draft and what is still to be sent. */
   clearHistory(address: string): Promise<void>;
+  setNotify(address: string, level: NotifyLevel): Promise<void>;
   draft(address: string): Promise<string>;
   saveDraft(address: string, text: string): Promise<void>;
 
@@ -96,4 +116,32 @@ export interface AccountHandle {
   /** Takes a picture file's bytes; without any, withdraws the avatar. */
   setAvatar(picture?: Uint8Array): Promise<void>;
   answerRequest(address: string, accept: boolean): Promise<void>;
+
+  /** Those of this address or, without one, of the user's server and of contacts that are online. */
+  listCommands(address?: string): Promise<RemoteCommand[]>;
+  /** Without an answer, starts it. */
+  runCommand(command: RemoteCommand, answer?: StepAnswer): Promise<Step>;
+}
+
+export interface RoomHandle {
+  /** Gives its address. In a room that is joined already, another nickname is taken up. */
+  joinRoom(address: string, options?: JoinOptions): Promise<string>;
+  /** Gives its address. */
+  createRoom(name: string, kind: 'private' | 'public'): Promise<string>;
+  leaveRoom(room: string): Promise<void>;
+  /** The public rooms on the user's server. */
+  listRooms(): Promise<ListedRoom[]>;
+  invite(room: string, address: string, reason?: string): Promise<void>;
+  /** The one in the message with this id. */
+  invitation(id: string): Promise<Invitation>;
+  /** Notes the answer to the invitation in a message, and passes on a refusal. Joining is up to the caller. */
+  answerInvitation(id: string, accept: boolean): Promise<void>;
+  setSubject(room: string, subject: string): Promise<void>;
+  requestVoice(room: string): Promise<void>;
+  moderate(room: string, moderation: Moderation): Promise<void>;
+  /** The addresses that have this affiliation. */
+  affiliated(room: string, affiliation: Affiliation): Promise<string[]>;
+  roomSettings(room: string): Promise<Form>;
+  configureRoom(room: string, form: Form, values: FormValues): Promise<void>;
+  destroyRoom(room: string, reason?: string): Promise<void>;
 }

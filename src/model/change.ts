@@ -7,6 +7,7 @@ import type {
   MessageStatus,
 } from './chat';
 import type { OwnStatus, Profile, RosterItem } from './contact';
+import type { NotifyLevel, SavedRoom } from './room';
 import type { SyncCursor } from './sync';
 
 /** Only `stanzaId` is unique: the other two are whatever the sender chose. */
@@ -22,6 +23,19 @@ export interface ArchivePlace {
   seq: number;
   /** It replaces the place that this same result was given before. */
   recounts?: boolean;
+}
+
+/** What sets apart something that a room has passed on. */
+export interface InRoom {
+  /** `room/nick`. */
+  occupant: string;
+  /** The same for all that one person says, and for nobody else; absent if there is no telling. */
+  author?: string;
+  /** It is from the history that a room sends on joining. */
+  isReplay?: boolean;
+  mentionsMe?: boolean;
+  /** The stanza id of the message that it replies to. */
+  repliesTo?: string;
 }
 
 /** What a message and a correction have in common. */
@@ -40,6 +54,7 @@ export interface Arrival {
   status: MessageStatus;
   /** It is from before this device's time, so it is neither unread nor news. */
   old?: boolean;
+  inRoom?: InRoom;
 }
 
 export interface NewMessage extends Arrival {
@@ -100,11 +115,15 @@ export interface ProfileChange {
 export interface Memory {
   rosterVersion?: string;
   syncCursor?: SyncCursor;
-  /** Damage has cost messages, so sync is to fetch all of the history again. */
-  refetch?: boolean;
+  /** When damage last cost messages. A cursor from before then goes over its history again. */
+  damagedAt?: number;
   ownStatus?: OwnStatus;
   /** What the user was last told about the server's archive. */
   archiveNotice?: string;
+  [room: `room ${string}`]: SavedRoom | undefined;
+  [cursor: `cursor ${string}`]: SyncCursor | undefined;
+  /** For a conversation that is no room. */
+  [level: `notify ${string}`]: NotifyLevel | undefined;
 }
 
 export interface MemoryChange {
@@ -173,6 +192,8 @@ export interface OutboxItem {
   conversation: string;
   body: string;
   writtenAt: number;
+  /** It is for everyone in a room. */
+  isForRoom?: boolean;
   thread?: string;
   parentThread?: string;
   /** For a correction, the wire id of the original. */
@@ -185,4 +206,10 @@ export interface Stored {
   profiles: Profile[];
   outbox: OutboxItem[];
   memory: Memory;
+}
+
+export function remember<Name extends keyof Memory>(name: Name, value: Memory[Name]): MemoryChange {
+  const values: Memory = {};
+  values[name] = value;
+  return { kind: 'memory', values };
 }

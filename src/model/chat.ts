@@ -1,11 +1,12 @@
 import type { Form } from './form';
 import type { RichNode } from './rich-text';
+import type { Invitation } from './room';
 
 export type Direction = 'in' | 'out';
 
 export type MessageStatus = 'pending' | 'sent' | 'delivered' | 'read' | 'failed';
 
-export type MessageKind = 'chat' | 'normal' | 'headline';
+export type MessageKind = 'chat' | 'normal' | 'headline' | 'groupchat';
 
 export type ChatState = 'active' | 'composing' | 'paused' | 'inactive' | 'gone';
 
@@ -16,7 +17,10 @@ export interface MessageDetails {
   /** The body with its formatting. */
   rich?: RichNode[];
   form?: Form;
-  /** What the user did with the form, on this device. */
+  invitation?: Invitation;
+  /** Where the body names the user: the start and the end of each place, in UTF-16 units. */
+  mentions?: [start: number, end: number][];
+  /** What the user did with the form or the invitation, on this device. */
   formAnswer?: 'submit' | 'cancel';
 }
 
@@ -29,9 +33,9 @@ export interface MessageVersion {
 export interface ChatMessage extends MessageDetails {
   /** Local, unique and stable. */
   id: string;
-  /** The other side's bare address. */
+  /** The bare address of the other side or the room; for a private message in a room, `room/nick`. */
   conversation: string;
-  /** The sender's bare address. */
+  /** The sender's bare address; for someone else in a room, `room/nick`. */
   from: string;
   direction: Direction;
   /** As last corrected. */
@@ -42,6 +46,8 @@ export interface ChatMessage extends MessageDetails {
   edited: boolean;
   type: MessageKind;
   unread: boolean;
+  /** In a room, it names the user or replies to them. */
+  mentionsMe?: boolean;
   /** Opaque text that sorts in the conversation's order, which `sentAt` need not. */
   position: string;
   subject?: string;
@@ -52,6 +58,8 @@ export interface ChatMessage extends MessageDetails {
 export interface Conversation {
   address: string;
   unread: number;
+  /** How many of those name the user or reply to them. */
+  mentions: number;
   /** When its newest message was sent, in milliseconds since the epoch. */
   lastAt: number;
 }

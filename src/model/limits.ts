@@ -23,6 +23,8 @@ export const LIMITS = {
   waitingBytes: 4 * MiB,
   /** The least time between two notifications for one conversation. */
   notificationGapMs: 10_000,
+  /** How many joins, leaves and the like are kept for a room. */
+  roomNotes: 200,
   /** How many messages a panel holds at once. */
   panelMessages: 300,
 } as const;

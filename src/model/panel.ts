@@ -1,6 +1,7 @@
 import type { FormValues } from './account';
 import type { ChatMessage, ChatState, MessageVersion } from './chat';
 import type { Availability } from './contact';
+import type { Attendance, Room } from './room';
 
 /** What the editor keeps of a panel across a reload. */
 export interface PanelIdentity {
@@ -24,7 +25,11 @@ export interface Header {
   availability?: Availability;
   /** One line on how they are, or on how they stand to the user. */
   detail: string;
+  /** Also for what cannot become one, such as a room. */
   isContact: boolean;
+  room?: Room;
+  /** It is a private conversation with someone in a room. */
+  isOccupant?: boolean;
   chatState?: ChatState;
   /** The user's own address, if they have several. */
   account?: string;
@@ -49,8 +54,10 @@ export type ToPanel =
   | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[]; removed: string[] }
   | { kind: 'header'; header: Header }
   | { kind: 'faces'; theirs: Face; own: Face }
-  /** `syncing`: older history may still come. */
-  | { kind: 'banner'; text?: string; syncing: boolean }
+  | { kind: 'occupant-faces'; faces: [nick: string, face: Face][] }
+  | ({ kind: 'attendance' } & Attendance)
+  /** `syncing`: older history may still come. `button` takes the next step. */
+  | { kind: 'banner'; text?: string; button?: string; syncing: boolean }
   | { kind: 'versions'; id: string; versions: MessageVersion[] }
   | { kind: 'form-error'; id: string; text: string }
   /** The host has a `send` or a `correct` in hand. */
@@ -70,4 +77,9 @@ export type FromPanel =
   | { kind: 'older' | 'newer'; from: string }
   | { kind: 'newest' }
   | { kind: 'seen' | 'retry' | 'cancel' | 'versions'; id: string }
-  | { kind: 'addContact' };
+  /** These occupants have come into view. */
+  | { kind: 'see'; nicks: string[] }
+  | { kind: 'occupant'; nick: string }
+  | { kind: 'invitation'; id: string; accept: boolean }
+  | { kind: 'link'; uri: string }
+  | { kind: 'addContact' | 'next-step' | 'subject' | 'room-menu' };

@@ -25,4 +25,8 @@ export interface SyncCursor {
   oldest?: SyncMark;
   /** There is nothing before `oldest`. */
   complete: boolean;
+  /** The damage that it last went back to the top for. */
+  damagedAt?: number;
+  /** How far back it had come before that. */
+  owedUntil?: number;
 }

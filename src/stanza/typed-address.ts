@@ -13,3 +13,17 @@ export function contactAddress(text: string): Jid {
   const jid = Jid.fromInput(text).bare;
   return jid.domain.includes('.') ? jid : accountAddress(text);
 }
+
+/** A room's address, or an `xmpp:` link to it, which may carry its password (XEP-0045, section 15.7). */
+export function readRoomLink(text: string): { room: Jid; password: string | undefined } {
+  const room = Jid.fromInput(text).bare;
+  if (room.local === undefined) {
+    throw new NatterError(
+      'bad-input',
+      "A room's address has a name and a domain, like team@rooms.example.org.",
+    );
+  }
+  const query = /^\s*<?xmpp:[^?]*\?([^#>\s]*)/i.exec(text)?.[1] ?? '';
+  const pairs = new URLSearchParams(query.replaceAll('+', '%2B').replaceAll(';', '&'));
+  return { room, password: pairs.get('password') ?? undefined };
+}

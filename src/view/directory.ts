@@ -1,9 +1,11 @@
 import type { AccountEvent, AccountHandle } from '../model/account';
+import { attended, NOBODY, type Company } from '../model/attendance';
 import type { ChatState, Conversation } from '../model/chat';
 import type { ConnectionState } from '../model/connection';
 import type { Contact, OwnStatus, Profile } from '../model/contact';
 import { describeFault, type Log } from '../model/log';
 import type { Problem } from '../model/problem';
+import { splitOccupant, type Attendance, type NotifyLevel, type Room } from '../model/room';
 import type { Standing } from '../model/standing';
 import type { SyncState } from '../model/sync';
 import { isolated } from './plain-text';
@@ -19,6 +21,8 @@ export class Directory {
   readonly conversations = new Map<string, Conversation>();
   readonly profiles = new Map<string, Profile>();
   readonly chatStates = new Map<string, ChatState>();
+  /** Also those that the user has left. */
+  readonly rooms = new Map<string, Room>();
   requests: string[] = [];
   ownStatus: OwnStatus = { availability: 'online' };
   sync: SyncState = { phase: 'idle' };
@@ -27,6 +31,8 @@ export class Directory {
   /** Other accounts are signed in too, so it matters which this is. */
   isOneOfSeveral = false;
 
+  readonly #companies = new Map<string, Company>();
+  readonly #notify = new Map<string, NotifyLevel>();
   readonly #listeners = new Set<(event: DirectoryEvent) => void>();
   #unsubscribe: (() => void) | undefined;
 
@@ -46,12 +52,34 @@ export class Directory {
     return this.standing.problem ?? this.connection.problem;
   }
 
+  /** Of what the user has asked to be told of. */
   get unread(): number {
-    return [...this.conversations.values()].reduce((total, { unread }) => total + unread, 0);
+    return [...this.conversations.keys()].reduce(
+      (total, address) => total + this.noteworthy(address),
+      0,
+    );
+  }
+
+  /** How many unread messages the user wants to be told of. */
+  noteworthy(address: string): number {
+    const { unread = 0, mentions = 0 } = this.conversations.get(address) ?? {};
+    return { always: unread, mentions, never: 0 }[this.notifyLevel(address)];
+  }
+
+  notifyLevel(address: string): NotifyLevel {
+    return this.rooms.get(address)?.notify ?? this.#notify.get(address) ?? 'always';
+  }
+
+  companyIn(room: string): Company {
+    return this.#companies.get(room) ?? NOBODY;
   }
 
   /** Anyone can choose any nickname, so a stranger's never stands without their address. */
   nameOf(address: string): string {
+    const [bare, nick] = splitOccupant(address);
+    const room = this.rooms.get(bare)?.name;
+    if (nick !== undefined) return `${isolated(nick)} (in ${isolated(room ?? bare)})`;
+    if (room !== undefined) return room;
     const nickname = this.profiles.get(address)?.nickname;
     const contact = this.contacts.get(address);
     if (contact) return contact.named ? contact.name : (nickname ?? address);
@@ -63,6 +91,7 @@ export class Directory {
     return (
       this.conversations.has(address) ||
       this.contacts.has(address) ||
+      this.rooms.has(splitOccupant(address)[0]) ||
       this.requests.includes(address)
     );
   }
@@ -100,6 +129,9 @@ export class Directory {
     this.conversations.clear();
     this.profiles.clear();
     this.chatStates.clear();
+    this.rooms.clear();
+    this.#companies.clear();
+    this.#notify.clear();
     this.requests = [];
     this.sync = { phase: 'idle' };
   }
@@ -117,8 +149,15 @@ export class Directory {
     this.sync = overview.sync;
     for (const profile of overview.profiles) this.profiles.set(profile.address, profile);
     for (const contact of overview.contacts) this.contacts.set(contact.address, contact);
+    for (const room of overview.rooms) this.rooms.set(room.address, room);
+    for (const attendance of overview.attendance) this.#attend(attendance);
+    for (const [address, level] of overview.notify) this.#notify.set(address, level);
     for (const one of overview.conversations) this.conversations.set(one.address, one);
     this.#tell({ kind: 'standing' });
+  }
+
+  #attend(attendance: Attendance): void {
+    this.#companies.set(attendance.room, attended(this.companyIn(attendance.room), attendance));
   }
 
   #apply(event: AccountEvent): void {
@@ -128,6 +167,15 @@ export class Directory {
         break;
       case 'messages':
         for (const one of event.conversations) this.conversations.set(one.address, one);
+        break;
+      case 'room':
+        this.rooms.set(event.room.address, event.room);
+        break;
+      case 'attendance':
+        this.#attend(event);
+        break;
+      case 'notify':
+        this.#notify.set(event.address, event.level);
         break;
       case 'cleared':
         this.conversations.delete(event.address);

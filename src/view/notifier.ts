@@ -1,5 +1,6 @@
 import type { ChatMessage } from '../model/chat';
 import { LIMITS } from '../model/limits';
+import { splitOccupant } from '../model/room';
 import type { Directory } from './directory';
 import { labelOf } from './person';
 import { oneLine, plain } from './plain-text';
@@ -21,6 +22,13 @@ interface Pause {
   newest?: ChatMessage;
 }
 
+function previewOf({ type, from, body, subject, form, invitation }: ChatMessage): string {
+  if (invitation) return oneLine(`An invitation to ${invitation.room}. ${body}`);
+  const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
+  const words = oneLine(body || subject || form?.title || 'A form');
+  return nick === undefined ? words : `${oneLine(nick, 40)}: ${words}`;
+}
+
 /** Decides which messages the user is told of. What comes soon after one is summed up in the next. */
 export class Notifier {
   readonly #pauses = new Map<string, Pause>();
@@ -34,7 +42,10 @@ export class Notifier {
     this.#subscription = directory.listen((event) => {
       for (const message of event.kind === 'messages' ? event.added : []) {
         const count = this.#untold.get(message.conversation)?.count ?? 0;
-        if (message.unread) this.#untold.set(message.conversation, { message, count: count + 1 });
+        const level = directory.notifyLevel(message.conversation);
+        const isWanted = level === 'always' || (level === 'mentions' && message.mentionsMe);
+        if (message.unread && isWanted)
+          this.#untold.set(message.conversation, { message, count: count + 1 });
       }
       // A later page may show that these were answered on another device.
       if (directory.sync.phase === 'catching-up') return;
@@ -51,7 +62,7 @@ export class Notifier {
   #arrived(message: ChatMessage, count: number): void {
     const address = message.conversation;
     // Some may have been read while they were held.
-    const unread = Math.min(count, this.directory.conversations.get(address)?.unread ?? 0);
+    const unread = Math.min(count, this.directory.noteworthy(address));
     if (unread === 0 || this.options.isInView(address)) return;
 
     const running = this.#pauses.get(address);
@@ -69,7 +80,7 @@ export class Notifier {
 
     const name = labelOf(this.directory, address);
     const several = unread > 1 ? ` (${unread} new messages)` : '';
-    const preview = oneLine(message.body || message.subject || message.form?.title || 'A form');
+    const preview = previewOf(message);
     const to = this.directory.isOneOfSeveral ? ` to ${plain(this.directory.address)}` : '';
     this.options.show({ message, text: `${name}${to}${several}: ${preview}` });
   }

@@ -2,12 +2,16 @@ import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
 import type { Face, FromPanel, PanelIdentity, ToPanel } from '../model/panel';
 import { toProblem } from '../model/problem';
+import { splitOccupant } from '../model/room';
+import { ChangeBatcher } from './change-batcher';
 import type { Directory, DirectoryEvent } from './directory';
 import { DraftKeeper } from './draft-keeper';
 import { readPanelInput } from './panel-input';
 import { pageAround, pageBeside } from './panel-pages';
+import { PanelRoom, type PanelRoomOptions, type RoomRequest } from './panel-room';
 import { describePerson, faceOf } from './person';
 import { avatarUrl } from './pictures';
+import { describeRoom } from './room-status';
 import { describeStatus } from './status';
 import { Typing } from './typing';
 
@@ -16,6 +20,7 @@ export interface PanelHostOptions {
   locale: string;
   directory: Directory;
   post: (message: ToPanel) => void;
+  run: PanelRoomOptions['run'];
   /** The user has written in the panel. */
   onUse?: () => void;
 }
@@ -25,6 +30,8 @@ export class PanelHost {
   readonly #address: string;
   readonly #draft: DraftKeeper;
   readonly #typing: Typing;
+  readonly #room: PanelRoom;
+  readonly #changes = new ChangeBatcher((changed) => this.#inTurn(() => changed));
   /** What the panel was last told of each kind, so that a busy roster does not flood it. */
   readonly #told = new Map<string, string>();
   readonly #subscription: { dispose(): void };
@@ -43,6 +50,11 @@ export class PanelHost {
     });
     this.#typing = new Typing((state) => {
       this.#account?.setChatState(this.#address, state).catch(() => undefined);
+    });
+    this.#room = new PanelRoom({
+      ...options,
+      address: this.#address,
+      post: (message) => this.#post(message),
     });
     this.#subscription = options.directory.listen((event) => this.#changed(event));
   }
@@ -72,6 +84,7 @@ export class PanelHost {
   dispose(): void {
     this.#draft.flush();
     this.#typing.closed();
+    this.#changes.drop();
     this.#subscription.dispose();
     this.#ready = false;
   }
@@ -122,6 +135,8 @@ export class PanelHost {
       case 'addContact':
         account.addContact(address).catch(this.#report);
         break;
+      default:
+        this.#room.answer(message as RoomRequest);
     }
   }
 
@@ -144,6 +159,7 @@ export class PanelHost {
     this.#ready = true;
     this.#account = undefined;
     this.#told.clear();
+    this.#room.begin();
     this.#post({ kind: 'identity', identity, locale });
     this.#post({ kind: 'view', inView: this.#inView });
     this.#changed({ kind: 'standing' });
@@ -159,7 +175,7 @@ export class PanelHost {
       const updated = event.updated.filter(ours);
       const removed = event.removed.filter(ours).map(({ id }) => id);
       if (added.length + updated.length + removed.length > 0)
-        this.#inTurn(() => ({ kind: 'changed', added, updated, removed }));
+        this.#changes.add({ kind: 'changed', added, updated, removed });
       return;
     }
     const { account } = directory;
@@ -168,6 +184,7 @@ export class PanelHost {
       this.#account = account;
       this.#inTurn(() => (account ? this.#start(account) : { kind: 'unavailable' }));
     } else if (account && event.kind === 'cleared' && event.address === this.#address) {
+      this.#changes.drop();
       this.#inTurn(() => this.#start(account));
     } else if (account && event.kind === 'reload') {
       this.#inTurn(async () => ({
@@ -176,6 +193,7 @@ export class PanelHost {
       }));
     }
     this.#describe();
+    this.#room.changed(event);
     const isNewLogin = event.kind === 'standing' || event.kind === 'connection';
     if (isNewLogin && directory.connection.status === 'online') {
       account?.lookUp(this.#address).catch(() => undefined);
@@ -188,7 +206,16 @@ export class PanelHost {
     const status = describeStatus(directory);
     const syncing = status.syncing ?? false;
     const header: ToPanel = { kind: 'header', header: describePerson(directory, this.#address) };
-    const banner: ToPanel = { kind: 'banner', text: status.banner ?? status.notice, syncing };
+    const room = directory.rooms.get(splitOccupant(this.#address)[0]);
+    const { text, button } = status.notice
+      ? { text: status.banner ?? status.notice, button: undefined }
+      : ((room && describeRoom(room)) ?? {});
+    const banner: ToPanel = {
+      kind: 'banner',
+      text,
+      button,
+      syncing: room ? room.hasOlder : syncing,
+    };
     for (const message of [header, banner])
       if (this.#isNew(message.kind, message)) this.#post(message);
 

@@ -6,10 +6,11 @@ export interface PanelAssets {
   /** The origin from which the editor serves the extension's files. */
   source: string;
   language: string;
+  page: 'conversation' | 'form';
 }
 
 /** The page holds no one's text: all of that comes by `postMessage`. */
-export function panelHtml({ script, styles, source, language }: PanelAssets): string {
+export function panelHtml({ script, styles, source, language, page }: PanelAssets): string {
   const nonce = randomBytes(18).toString('base64');
   const policy = [
     "default-src 'none'",
@@ -31,6 +32,6 @@ export function panelHtml({ script, styles, source, language }: PanelAssets): st
     <title>Natter</title>
     <link rel="stylesheet" nonce="${nonce}" href="${styles}">
   </head>
-  <body><script nonce="${nonce}" src="${script}"></script></body>
+  <body data-page="${page}"><script nonce="${nonce}" src="${script}"></script></body>
 </html>`;
 }

@@ -1,15 +1,29 @@
 import * as v from 'valibot';
+import { STEP_ACTIONS, type FromFormPanel } from '../model/command';
 import type { FromPanel, PanelIdentity } from '../model/panel';
 
+const Values = v.record(v.string(), v.array(v.string()));
+
+const FormInput: v.GenericSchema<FromFormPanel> = v.variant('kind', [
+  v.object({ kind: v.picklist(['ready', 'close']) }),
+  v.object({ kind: v.literal('answer'), action: v.picklist(STEP_ACTIONS), values: Values }),
+]);
+
 const Input: v.GenericSchema<FromPanel> = v.variant('kind', [
-  v.object({ kind: v.picklist(['ready', 'newest', 'addContact']) }),
+  v.object({
+    kind: v.picklist(['ready', 'newest', 'addContact', 'next-step', 'subject', 'room-menu']),
+  }),
+  v.object({ kind: v.literal('see'), nicks: v.array(v.string()) }),
+  v.object({ kind: v.literal('occupant'), nick: v.string() }),
+  v.object({ kind: v.literal('invitation'), id: v.string(), accept: v.boolean() }),
+  v.object({ kind: v.literal('link'), uri: v.string() }),
   v.object({ kind: v.literal('send'), text: v.string(), inThreadOf: v.optional(v.string()) }),
   v.object({ kind: v.literal('draft'), text: v.string() }),
   v.object({ kind: v.literal('correct'), id: v.string(), text: v.string() }),
   v.object({
     kind: v.literal('form'),
     id: v.string(),
-    values: v.optional(v.record(v.string(), v.array(v.string()))),
+    values: v.optional(Values),
   }),
   v.object({ kind: v.picklist(['older', 'newer']), from: v.string() }),
   v.object({ kind: v.picklist(['seen', 'retry', 'cancel', 'versions']), id: v.string() }),
@@ -25,5 +39,10 @@ export function readPanelInput(input: unknown): FromPanel | undefined {
 
 export function readPanelIdentity(state: unknown): PanelIdentity | undefined {
   const result = v.safeParse(Identity, state);
+  return result.success ? result.output : undefined;
+}
+
+export function readFormInput(input: unknown): FromFormPanel | undefined {
+  const result = v.safeParse(FormInput, input);
   return result.success ? result.output : undefined;
 }

@@ -1,5 +1,6 @@
 import type { Availability, Contact } from '../model/contact';
 import type { Face, Header } from '../model/panel';
+import { splitOccupant } from '../model/room';
 import { colourOf } from './colour';
 import type { Directory } from './directory';
 import { oneLine } from './plain-text';
@@ -22,6 +23,23 @@ export function describePerson(directory: Directory, address: string): Header {
     chatState,
     account: directory.isOneOfSeveral ? directory.address : undefined,
   };
+  const [bare, nick] = splitOccupant(address);
+  const room = directory.rooms.get(bare);
+  if (nick !== undefined) {
+    const occupant = directory.companyIn(bare).occupants.get(nick);
+    const absence = room?.state === 'joined' ? 'Not in the room now' : 'You are not in the room';
+    const detail = occupant
+      ? ['Private messages', occupant.address ?? []].flat().join(' with ')
+      : absence;
+    return {
+      ...person,
+      isContact: true,
+      isOccupant: true,
+      availability: occupant?.availability,
+      detail,
+    };
+  }
+  if (room) return { ...person, isContact: true, detail: room.subject ?? '', room };
   if (address === directory.address) return { ...person, isContact: true, detail: 'Notes to self' };
   if (!contact) return { ...person, detail: 'Not in your contacts' };
   // Offline, Natter knows nothing of anyone's presence.
@@ -38,13 +56,17 @@ export function describePerson(directory: Directory, address: string): Header {
 
 /** The name for a label. A stranger's is never cut, since their address is at its end. */
 export function labelOf(directory: Directory, address: string): string {
-  return oneLine(directory.nameOf(address), directory.contacts.has(address) ? 60 : 2200);
+  return oneLine(
+    directory.nameOf(address),
+    directory.contacts.has(address) || directory.rooms.has(address) ? 60 : 2200,
+  );
 }
 
 /** Without the picture, which has to be read from disk. */
 export function faceOf(directory: Directory, address: string): Face {
+  if (directory.rooms.has(address)) return { initial: '#', colour: colourOf(address) };
   const initial = /[\p{L}\p{N}]/u.exec(directory.nameOf(address))?.[0].toUpperCase() ?? '?';
-  return { initial, colour: colourOf(address) };
+  return { initial, colour: colourOf(splitOccupant(address)[1] ?? address) };
 }
 
 function sharesPresence({ subscription, availability }: Contact): boolean {

@@ -1,5 +1,6 @@
 import type { Conversation } from '../model/chat';
 import type { Availability, Contact, Device } from '../model/contact';
+import { splitOccupant } from '../model/room';
 import type { Directories } from './directories';
 import type { Directory } from './directory';
 import {
@@ -10,6 +11,7 @@ import {
   labelOf,
 } from './person';
 import { oneLine, plain } from './plain-text';
+import { describeRoom } from './room-status';
 
 export interface AccountRow {
   kind: 'account';
@@ -26,7 +28,7 @@ export interface Section {
 }
 
 export interface PersonRow {
-  kind: 'contact' | 'stranger' | 'request';
+  kind: 'contact' | 'stranger' | 'request' | 'room' | 'occupant';
   id: string;
   account: string;
   address: string;
@@ -40,16 +42,35 @@ export interface PersonLook {
   tooltip: string;
   spoken: string;
   availability: Availability | undefined;
+  /** Those that the user wants to be told of. */
   unread: number;
 }
 
 const RECENT = 10;
 
 /** The newest first. One that has unread messages is never left out. */
-export function recentConversations(directory: Directory, most: number = RECENT): Conversation[] {
+export function recentConversations(
+  directory: Directory,
+  most: number = RECENT,
+  isListed: (address: string) => boolean = () => true,
+): Conversation[] {
   return [...directory.conversations.values()]
+    .filter(({ address }) => isListed(address))
     .sort((a, b) => b.lastAt - a.lastAt)
     .filter(({ unread }, index) => index < most || unread > 0);
+}
+
+/** Those that the user means to be in, by name. */
+export function wantedRooms(directory: Directory): string[] {
+  return [...directory.rooms.values()]
+    .filter(({ isWanted }) => isWanted)
+    .sort((a, b) => compareNames(a.name, b.name))
+    .map(({ address }) => address);
+}
+
+function kindOf({ rooms, contacts }: Directory, address: string): PersonRow['kind'] {
+  if (splitOccupant(address)[1] !== undefined) return 'occupant';
+  return rooms.has(address) ? 'room' : contacts.has(address) ? 'contact' : 'stranger';
 }
 
 /** A single account needs no row of its own. */
@@ -69,8 +90,7 @@ export function treeSections(directory: Directory): Section[] {
     id: JSON.stringify([account, id]),
     label,
     children: addresses.map((address) => ({
-      kind:
-        id === 'requests' ? 'request' : directory.contacts.has(address) ? 'contact' : 'stranger',
+      kind: id === 'requests' ? 'request' : kindOf(directory, address),
       id: JSON.stringify([account, id, address]),
       account,
       address,
@@ -105,8 +125,13 @@ export function treeSections(directory: Directory): Section[] {
     section(
       'recent',
       'Recent',
-      recentConversations(directory).map(({ address }) => address),
+      recentConversations(
+        directory,
+        RECENT,
+        (address) => !directory.rooms.get(address)?.isWanted,
+      ).map(({ address }) => address),
     ),
+    section('rooms', 'Rooms', wantedRooms(directory)),
     ...groupSections,
   ].filter(({ children }) => children.length > 0);
 }
@@ -115,25 +140,38 @@ export function personLook(
   directory: Directory,
   { kind, address }: Pick<PersonRow, 'kind' | 'address'>,
 ): PersonLook {
-  const { availability, chatState, ...person } = describePerson(directory, address);
+  const { availability, chatState, room, ...person } = describePerson(directory, address);
   const contact = directory.contacts.get(address);
   const unread = kind === 'request' ? 0 : (directory.conversations.get(address)?.unread ?? 0);
-  const count = unread > 0 ? `${unread} unread` : '';
+  const mentions = directory.conversations.get(address)?.mentions ?? 0;
+  const count = [
+    ...(mentions > 0 ? [mentions === 1 ? '1 mention' : `${mentions} mentions`] : []),
+    ...(unread > 0 ? [`${unread} unread`] : []),
+  ].join(', ');
+  const trouble = room && directory.connection.status === 'online' ? describeRoom(room) : undefined;
+  const muted = directory.notifyLevel(address) === 'never' ? 'Muted' : '';
   const detail = oneLine(kind === 'request' ? 'Wants to see when you are online' : person.detail);
   // Online and offline are the usual two, and the icon says which.
   const usual = availability === 'online' || availability === 'offline';
-  const aside = oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
+  const aside = room ? '' : oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
   const label = labelOf(directory, address);
   const typing = chatState === 'composing' ? 'typing…' : '';
   const devices = (contact?.devices ?? []).map(describeDevice);
   const present = (parts: string[]): string[] => [...new Set(parts)].filter((part) => part !== '');
   return {
     label,
-    description: count || typing || aside,
-    tooltip: present([label, plain(address), detail, count, ...devices]).join('\n'),
-    spoken: present([label, count, detail]).join(', '),
+    description: trouble?.word || count || typing || muted || aside,
+    tooltip: present([
+      label,
+      plain(address),
+      detail,
+      plain(trouble?.text ?? ''),
+      count,
+      ...devices,
+    ]).join('\n'),
+    spoken: present([label, count, trouble?.word ?? '', muted, detail]).join(', '),
     availability,
-    unread,
+    unread: unread && directory.noteworthy(address),
   };
 }
 

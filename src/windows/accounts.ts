@@ -3,7 +3,7 @@ import { NatterError, toProblem } from '../model/problem';
 import { accountAddress } from '../stanza/typed-address';
 import { Keeper, type KeeperOptions } from './keeper';
 import { readSavedAccounts, saveAccounts, type SavedAccount } from './saved-accounts';
-import { Turns } from './turns';
+import { Turns } from '../model/turns';
 
 export interface SignIn {
   address: string;

@@ -5,7 +5,7 @@ import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import type { Passwords } from './passwords';
 import { proxyFor, settingsFor, type RawSettings } from './server-settings';
-import { Turns } from './turns';
+import { Turns } from '../model/turns';
 
 export interface KeeperOptions {
   storageDir: string;

@@ -28,6 +28,23 @@ const MAY_REPEAT: Record<AccountMethod, boolean> = {
   setNickname: true,
   setAvatar: true,
   answerRequest: true,
+  setNotify: true,
+  listCommands: true,
+  runCommand: false,
+  joinRoom: true,
+  createRoom: false,
+  leaveRoom: true,
+  listRooms: true,
+  invite: false,
+  invitation: true,
+  answerInvitation: true,
+  setSubject: true,
+  requestVoice: true,
+  moderate: false,
+  affiliated: true,
+  roomSettings: true,
+  configureRoom: true,
+  destroyRoom: false,
 };
 
 export interface SharedAccount {

@@ -40,7 +40,10 @@ async function comeOnline(size) {
   const last = `${people.at(-1)}@${DOMAIN}`;
   const allThere = new Promise((resolve) =>
     directories.listen(
-      () => guest.first()?.loaded && guest.first().contacts.get(last)?.availability === 'online' && resolve(),
+      () =>
+        guest.first()?.loaded &&
+        guest.first().contacts.get(last)?.availability === 'online' &&
+        resolve(),
     ),
   );
   await owner.signIn({ address: `ana@${DOMAIN}`, password: 'secret' });

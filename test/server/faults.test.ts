@@ -1,4 +1,4 @@
-/** Numbered messages both ways, while the link, the client and the server fail in a seeded order. */
+/** Numbered messages both ways, one to one and in a room, while the link, the client and the server fail in a seeded order. */
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,16 +8,17 @@ import { flush, loginFor, PASSWORD } from '../support/account';
 import { startBadLink } from '../support/bad-link';
 import { tempFolder } from '../support/folders';
 import { startPeer } from '../support/peer';
+import { enter, hostRoom } from '../support/rooms';
 import { archivedBodies } from '../support/server-archive';
 import { SERVERS } from '../support/servers';
 
 const ANA = 'ana@localhost';
 const BEN = 'ben@localhost';
 const SEED = Number(process.env.NATTER_SEED ?? 1);
-const IS_LONG = import.meta.env.MODE === 'long';
+const IS_LONG = process.env.npm_lifecycle_event === 'faults';
 /** The server is restarted once in each round of these. */
 const KINDS = ['cut', 'stall', 'black hole', 'lose ours', 'lose theirs', 'kill'];
-const [ROUNDS, REPEATS, EACH_WAY] = IS_LONG ? [8, 4, 25] : [1, 2, 12];
+const [ROUNDS, REPEATS, EACH_WAY, IN_ROOM] = IS_LONG ? [8, 4, 25, 8] : [1, 2, 12, 4];
 
 async function startClient(options, tally) {
   const child = fork('test/support/fault-client.mjs', [JSON.stringify(options)], { execArgv: [] });
@@ -54,6 +55,11 @@ it.each(SERVERS)(
     let client = await startClient(options, tally);
     const peers = [await startPeer(server, 'ben', PASSWORD)];
     onTestFinished(() => peers.at(-1).close());
+    const { room, host } = await hostRoom(peers[0]);
+    const seats = [host];
+    await client.call('synced');
+    await client.call('joinRoom', room, { nick: 'ana' });
+    await client.call('synced');
 
     // ejabberd archives a message a moment after it has accepted it, and a shutdown in that moment
     // loses it on the server, where no client can get it.
@@ -81,10 +87,12 @@ it.each(SERVERS)(
       async restart() {
         await link.downDuring(async () => {
           await serverHasSettled();
+          await seats.at(-1).flush();
           await server.stop();
           await peers.at(-1).close();
           await server.start();
           peers.push(await startPeer(server, 'ben', PASSWORD));
+          seats.push(await enter(peers.at(-1), room, 'ben'));
         });
       },
     };
@@ -102,11 +110,19 @@ it.each(SERVERS)(
     const send = (count) => {
       for (const end = ours + count; ours < end; ours++) {
         void client.call('send', BEN, `a${ours}`).then(({ body }) => confirmed.push(body));
+        if (ours % 3 > 0) continue;
+        void client.call('send', room, `c${ours}`).then(({ body }) => confirmed.push(body));
       }
     };
     for (const [index, fault] of plan.entries()) {
       const burst = `for n in range(args[1], args[2]): xmpp.send_message(args[0], f'b{n}', mtype='chat')`;
       await peers.at(-1).run(burst, [ANA, theirs, (theirs += EACH_WAY)]);
+      await peers
+        .at(-1)
+        .run(
+          `for n in range(args[1], args[2]): xmpp.send_message(args[0], f'd{n}', mtype='groupchat')`,
+          [room, index * IN_ROOM, (index + 1) * IN_ROOM],
+        );
       const before = chances[index] % EACH_WAY;
       send(before);
       // The pause is the point: it decides what is in flight when the fault comes.
@@ -119,14 +135,16 @@ it.each(SERVERS)(
       await flush(peers.at(-1));
     }
 
-    const history = () => client.call('history', BEN, { limit: 1e9 });
+    const history = (address = BEN) => client.call('history', address, { limit: 1e9 });
+    const everything = async () => [...(await history()), ...(await history(room))];
     await expect
-      .poll(async () => (await history()).some(({ status }) => status === 'pending'), {
+      .poll(async () => (await everything()).some(({ status }) => status === 'pending'), {
         timeout: 60_000,
         interval: 200,
       })
       .toBe(false);
     await serverHasSettled();
+    await seats.at(-1).flush();
     await client.call('synced');
     const stored = await history();
     const bodies = stored.map(({ body }) => body);
@@ -135,13 +153,20 @@ it.each(SERVERS)(
     expect(bodies.filter((body) => body.startsWith('b'))).toEqual(
       Array.from({ length: theirs }, (_, n) => `b${n}`),
     );
-    expect(confirmed.filter((body) => !sent.includes(body))).toEqual([]);
+    const inRoom = (await history(room)).map(({ body }) => body);
+    const said = inRoom.filter((body) => body.startsWith('c'));
+    expect(inRoom.filter((body) => body.startsWith('d'))).toEqual(
+      Array.from({ length: plan.length * IN_ROOM }, (_, n) => `d${n}`),
+    );
+    expect(said).toEqual([...new Set(said)].sort((a, b) => a.slice(1) - b.slice(1)));
+    expect(inRoom).toEqual(archivedBodies(server, room));
+    expect(confirmed.filter((body) => !sent.includes(body) && !said.includes(body))).toEqual([]);
     expect(sent).toEqual([...new Set(sent)].sort((a, b) => a.slice(1) - b.slice(1)));
-    expect(stored.filter(({ status }) => status === 'failed')).toEqual([]);
+    expect((await everything()).filter(({ status }) => status === 'failed')).toEqual([]);
     expect(bodies).toEqual(archivedBodies(server, ANA));
     expect(archivedBodies(server, BEN).filter((body) => body.startsWith('a'))).toEqual(sent);
     const heard = peers.flatMap(({ messages }) =>
-      messages.filter(({ type }) => type === 'chat').map(({ body }) => body),
+      messages.filter(({ type }) => type.endsWith('chat')).map(({ body }) => body),
     );
     expect(heard).toEqual([...new Set(heard)]);
     expect(tally.notices).toEqual([]);
@@ -151,6 +176,7 @@ it.each(SERVERS)(
         seed: SEED,
         faults: plan.length,
         messages: bodies.length,
+        inRoom: inRoom.length,
         confirmed: confirmed.length,
         heard: heard.length,
         ...tally,

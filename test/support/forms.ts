@@ -26,3 +26,24 @@ return {'type': form['type'], 'values': form.get_values()}`,
     stanza,
   );
 }
+
+/** For slixmpp with the plugins xep_0004, xep_0050 and xep_0115: a command of two pages. */
+export const DEPLOY_BOT = `
+  def ask(instructions, **field):
+    form = xmpp['xep_0004'].make_form('form', '', instructions)
+    form.add_field(**field)
+    return form
+  def begin(iq, session):
+    session.update(payload=ask('', var='service', ftype='text-single', label='Service', required=True), next=confirm, has_next=True)
+    return session
+  def confirm(form, session):
+    session['service'] = form['values']['service']
+    session.update(payload=ask(f"Deploy {session['service']}?", var='sure', ftype='boolean', label='I am sure'), next=finish, has_next=True, allow_complete=True)
+    return session
+  def finish(form, session):
+    session.update(payload=None, next=None, notes=[('info', f"Deployed {session['service']}")])
+    return session
+  xmpp['xep_0050'].add_command(node='deploy', name='Deploy', handler=begin)
+  await xmpp['xep_0115'].update_caps()
+  xmpp.send_presence()
+`;

@@ -9,14 +9,14 @@ const STORES = {
     file: 'prosody.sqlite',
     insert: `INSERT INTO prosodyarchive (host, user, store, key, "when", "with", type, value)
       VALUES ('localhost', :user, 'archive', :key, :micros / 1000000, :other, 'xml', :xml)`,
-    read: `SELECT value FROM prosodyarchive WHERE user = ? AND store = 'archive' ORDER BY sort_id`,
+    read: `SELECT value FROM prosodyarchive WHERE user = ?1 AND store IN ('archive', 'muc_log') AND ?2 NOT NULL ORDER BY sort_id`,
     remove: 'DELETE FROM prosodyarchive WHERE user = :user AND value LIKE :pattern',
   },
   ejabberd: {
     file: 'ejabberd.sqlite',
     insert: `INSERT INTO archive (username, timestamp, peer, bare_peer, xml, kind, nick)
       VALUES (:user, :micros, :other, :other, :xml, 'chat', '')`,
-    read: 'SELECT xml FROM archive WHERE username = ? ORDER BY timestamp',
+    read: 'SELECT xml FROM archive WHERE username IN (?1, ?2) ORDER BY timestamp',
     remove: 'DELETE FROM archive WHERE username = :user AND xml LIKE :pattern',
   },
 };
@@ -59,12 +59,19 @@ export function expire(server, jid, body) {
   run(server, 'remove', [{ user: jid.split('@')[0], pattern: `%<body>${body}</body>%` }]);
 }
 
-/** The bodies in the user's archive, in its order, without those of errors. */
+/** The bodies in a user's or a room's archive, in its order, without those of errors. */
 export function archivedBodies(server, jid) {
   const store = STORES[server.name];
   const script =
     'import json, sqlite3, sys; print(json.dumps(list(sqlite3.connect(sys.argv[1], timeout=20).execute(sys.argv[2], sys.argv[3:]))))';
-  const args = ['-c', script, join(server.dir, 'data', store.file), store.read, jid.split('@')[0]];
+  const args = [
+    '-c',
+    script,
+    join(server.dir, 'data', store.file),
+    store.read,
+    jid.split('@')[0],
+    jid,
+  ];
   const rows = JSON.parse(
     execFileSync((python ??= NEEDS.slixmpp.find()), args, { maxBuffer: Infinity }),
   );

@@ -23,6 +23,7 @@ async function openPanel({ directory, account }) {
     locale: 'en',
     directory,
     post,
+    run: () => undefined,
   });
   onTestFinished(() => host.dispose());
   host.receive({ kind: 'ready' });

@@ -1,0 +1,19 @@
+import { splitOccupant } from '../model/room';
+import { Jid } from '../stanza/jid';
+import type { Parts } from './parts';
+
+/**
+ * The conversation that an address means. A new one is tidied and checked strictly. One that a server
+ * delivered is taken as it is: tidying could turn it into someone else's.
+ */
+export async function resolve({ features, archive }: Parts, text: string): Promise<string> {
+  if (Jid.tryParse(text)?.bare.toString() === text && /^[\w.@-]+$/.test(text)) return text;
+  const isKnown =
+    (features.rooms.get(splitOccupant(text)[0]) && Jid.fromWire(text)?.toString() === text) ||
+    features.roster.items.has(text) ||
+    features.subscriptions.requests().includes(text) ||
+    (await archive.call('history', text, { limit: 1 })).length > 0;
+  if (isKnown) return text;
+  const jid = Jid.fromInput(text);
+  return (features.rooms.get(jid.bare.toString()) ? jid : jid.bare).toString();
+}

@@ -1,0 +1,53 @@
+import type { AccountHandle } from '../model/account';
+import { NatterError } from '../model/problem';
+import type { Room } from '../model/room';
+import { handleOf } from '../view/choose-account';
+import type { Directory } from '../view/directory';
+import { commandsFor } from '../view/room-actions';
+import { addressIn, type CommandContext } from './command';
+import type { Panels } from './panels';
+import { pickPerson } from './pick-address';
+
+export interface PickedRoom {
+  directory: Directory;
+  handle: AccountHandle;
+  room: Room;
+}
+
+/** `command` is the name of one in `commandsFor`; without it, any room will do. */
+export type PickRoom = (
+  title: string,
+  who: unknown,
+  via: unknown,
+  command?: string,
+) => Promise<PickedRoom | undefined>;
+
+/** A room is given, or is the one that the user is looking at, or else is asked for. */
+export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
+  return async (title, who, via, name) => {
+    const list = ({ rooms }: Directory): string[] =>
+      [...rooms.values()]
+        .filter((room) =>
+          name ? commandsFor(room).some(({ command }) => command === name) : room.isWanted,
+        )
+        .map(({ address }) => address);
+    const { active } = panels;
+    const isAtOne = active && list(context.directories.of(active.account)).includes(active.address);
+    const among = {
+      list,
+      prompt: 'Pick a room',
+      none: 'There is no room in which you may do this',
+    };
+    const person = await pickPerson(
+      context,
+      title,
+      { who: addressIn(who) === undefined && isAtOne ? active : who, via },
+      among,
+    );
+    if (!person) return undefined;
+    const { directory, address } = person;
+    const room = directory.rooms.get(address.trim().toLowerCase()) ?? directory.rooms.get(address);
+    if (!room) throw new NatterError('bad-input', `You are not in ${address}. Join it first.`);
+    return { directory, room, handle: handleOf(directory) };
+  };
+}

@@ -1,0 +1,74 @@
+import * as vscode from 'vscode';
+import type { AccountHandle } from '../model/account';
+import type { RemoteCommand } from '../model/command';
+import { NatterError } from '../model/problem';
+import { Jid } from '../stanza/jid';
+import { handleOf } from '../view/choose-account';
+import { oneLine, plain } from '../view/plain-text';
+import { ask, STAY_OPEN } from './ask';
+import { accountIn, addressIn, textIn, type CommandContext, type Commands } from './command';
+import type { Panels } from './panels';
+import { pickAccount } from './pick-account';
+
+type Choice = vscode.QuickPickItem & { command?: RemoteCommand };
+
+const TITLE = 'Run Server or Bot Command';
+
+export function remoteCommands(context: CommandContext, panels: Panels): Commands {
+  return {
+    async runCommand(who, node, via) {
+      const address = addressIn(who);
+      const account = textIn(via) ?? (typeof who === 'string' ? undefined : accountIn(who));
+      const directory = await pickAccount(context, TITLE, { account, person: address });
+      if (!directory) return;
+      const handle = handleOf(directory);
+      const command =
+        address !== undefined && typeof node === 'string'
+          ? { address, node, name: node }
+          : await pickCommand(handle, address);
+      if (!command) return;
+      const progress = {
+        location: vscode.ProgressLocation.Window,
+        title: oneLine(command.name, 60),
+      };
+      panels.openForm({
+        title: command.name,
+        detail: command.address,
+        first: await vscode.window.withProgress(progress, () => handle.runCommand(command)),
+        next: (answer) => handle.runCommand(command, answer),
+      });
+    },
+  };
+}
+
+async function pickCommand(
+  handle: AccountHandle,
+  address: string | undefined,
+): Promise<RemoteCommand | undefined> {
+  const toChoices = (commands: RemoteCommand[]): Choice[] => [
+    ...commands.map((command) => ({
+      command,
+      label: oneLine(command.name),
+      description: plain(command.address),
+    })),
+    { label: '$(search) Ask Another Address…', alwaysShow: true },
+  ];
+  const listing = handle.listCommands(address);
+  if (address !== undefined && (await listing).length === 0) {
+    throw new NatterError('bad-input', `${address} offers you no commands.`);
+  }
+  const choice = await vscode.window.showQuickPick<Choice>(listing.then(toChoices), {
+    ...STAY_OPEN,
+    title: TITLE,
+    matchOnDescription: true,
+  });
+  if (!choice || choice.command) return choice?.command;
+  const prompt = 'The address of a bot or a service';
+  const other = await ask({
+    title: TITLE,
+    prompt,
+    placeholder: 'bot@example.org',
+    check: (text) => Jid.fromInput(text),
+  });
+  return other === undefined ? undefined : pickCommand(handle, other);
+}

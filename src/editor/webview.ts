@@ -1,0 +1,20 @@
+import * as vscode from 'vscode';
+import { panelHtml, type PanelAssets } from '../view/panel-html';
+
+export function loadPage(
+  webview: vscode.Webview,
+  extensionUri: vscode.Uri,
+  page: PanelAssets['page'],
+): void {
+  const dist = vscode.Uri.joinPath(extensionUri, 'dist');
+  const asset = (name: string): string =>
+    webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString();
+  webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [dist] };
+  webview.html = panelHtml({
+    script: asset('panel.js'),
+    styles: asset('panel.css'),
+    source: webview.cspSource,
+    language: vscode.env.language,
+    page,
+  });
+}

@@ -1,0 +1,71 @@
+/** One courier for all that goes straight to people, and one for each room, which may have to wait. */
+import type { OutboxItem } from '../model/change';
+import { splitOccupant } from '../model/room';
+import type { Message } from '../stanza/message';
+import { startCourier, type Courier } from './courier';
+import type { FeatureContext } from './feature';
+import type { Rooms } from './rooms';
+import type { Sync } from './sync';
+
+/** How far this computer's clock may be ahead of the server's. */
+const CLOCK_SLACK_MS = 24 * 60 * 60 * 1000;
+
+export type Couriers = Pick<Courier, 'take' | 'forget' | 'review'>;
+
+/** The room that it goes through, if any. */
+function roomOf({ conversation, isForRoom }: OutboxItem): string | undefined {
+  const [room, nick] = splitOccupant(conversation);
+  return isForRoom || nick !== undefined ? room : undefined;
+}
+
+export function startCouriers(
+  context: FeatureContext,
+  sync: Sync,
+  rooms: Rooms,
+  toStanza: (item: OutboxItem) => Message,
+): Couriers {
+  const couriers = new Map<string | undefined, Courier>();
+
+  /** A room is open only once its own archive has been read. */
+  async function findOut(doubtful: OutboxItem[]): Promise<void> {
+    const earliest = doubtful.reduce(
+      (time, { isForRoom, writtenAt }) => (isForRoom ? time : Math.min(time, writtenAt)),
+      Infinity,
+    );
+    if (earliest < Infinity) await sync.knownSince(earliest - CLOCK_SLACK_MS);
+  }
+
+  function courierFor(room: string | undefined): Courier {
+    let courier = couriers.get(room);
+    if (!courier) {
+      const afterWaiting = async (): Promise<void> =>
+        room === undefined ? sync.synced() : rooms.get(room)?.synced();
+      const left = context.stored.outbox.filter((item) => roomOf(item) === room);
+      courier = startCourier(context, { toStanza, findOut, afterWaiting }, left);
+      couriers.set(room, courier);
+    }
+    return courier;
+  }
+
+  const direct = courierFor(undefined);
+  for (const item of context.stored.outbox) courierFor(roomOf(item));
+  context.onOnline(() => direct.open());
+  context.onLogout(() => direct.close());
+  rooms.events.on('open', (room) => courierFor(room).open());
+  rooms.events.on('close', (room) => courierFor(room).close());
+  context.envelopes.on('message', [{ direction: 'out' }], ({ inRoom, conversation, ids }) => {
+    if (inRoom) courierFor(conversation).forget([ids.originId ?? ids.id ?? '']);
+  });
+
+  return {
+    take(items) {
+      for (const item of items) courierFor(roomOf(item)).take([item]);
+    },
+    forget(wireIds) {
+      for (const courier of couriers.values()) courier.forget(wireIds);
+    },
+    async review() {
+      await Promise.all([...couriers.values()].map((courier) => courier.review()));
+    },
+  };
+}

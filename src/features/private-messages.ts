@@ -1,0 +1,28 @@
+/** A private message to or from an occupant has a conversation of its own (XEP-0045, section 7.5). */
+import { xml } from '../stanza/element';
+import { ROOM_USER_NS } from '../stanza/room-user-message';
+import { STAGES } from './envelope';
+import type { FeatureContext } from './feature';
+import type { Rooms } from './rooms';
+import type { Roster } from './roster';
+
+export function privateMessages({ envelopes }: FeatureContext, rooms: Rooms, roster: Roster): void {
+  envelopes.on(
+    'message',
+    (envelope) => {
+      const { message, direction, conversation, inRoom } = envelope;
+      const other = direction === 'in' ? message.from : message.to;
+      if (inRoom || other?.resource === undefined) return;
+      const isMarked = message.child('x', ROOM_USER_NS) && !roster.items.has(conversation);
+      if (!rooms.get(conversation) && !isMarked) return;
+      envelope.conversation = other.toString();
+      if (direction === 'in') envelope.sender = envelope.conversation;
+    },
+    STAGES.address,
+  );
+
+  // The mark tells the user's own server and other devices what it is.
+  envelopes.on('leaving', ({ message }) => {
+    if (message.to?.resource !== undefined) message.append(xml('x', { xmlns: ROOM_USER_NS }));
+  });
+}

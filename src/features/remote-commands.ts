@@ -1,0 +1,87 @@
+/** XEP-0050 Ad-Hoc Commands, version 1.3, as the one who asks. */
+import { STEP_ACTIONS, type RemoteCommand, type Step, type StepAnswer } from '../model/command';
+import { xml, type Element } from '../stanza/element';
+import { readForm, writeForm } from '../stanza/form';
+import { Iq } from '../stanza/iq';
+import { Jid } from '../stanza/jid';
+import { StanzaError } from '../stanza/stanza-error';
+import type { Capabilities } from './capabilities';
+import type { Discovery } from './discovery';
+import type { FeatureContext } from './feature';
+import { fillIn } from './forms';
+import type { Presences } from './presence';
+import type { Roster } from './roster';
+
+const NS = 'http://jabber.org/protocol/commands';
+/** A command may do real work before it answers. */
+const DEADLINE_MS = 120_000;
+
+export interface RemoteCommands {
+  list(jid: Jid | undefined): Promise<RemoteCommand[]>;
+  run(command: RemoteCommand, answer?: StepAnswer): Promise<Step>;
+}
+
+function readStep(command: Element | undefined): Step {
+  const offered = command?.getChild('actions', NS);
+  const named = STEP_ACTIONS.filter((action) => offered?.getChild(action, NS));
+  const goesOn = named.some((action) => action !== 'prev');
+  return {
+    session: command?.attrs.sessionid,
+    form: readForm(command),
+    notes: (command?.getChildren('note', NS) ?? []).map((note) => ({
+      isError: note.attrs.type === 'error',
+      text: note.getText(),
+    })),
+    actions:
+      command?.attrs.status === 'executing'
+        ? [...named, ...(goesOn ? [] : ['complete' as const]), 'cancel']
+        : [],
+  };
+}
+
+export function remoteCommands(
+  { connection }: FeatureContext,
+  discovery: Discovery,
+  people: { roster: Roster; presences: Presences; capabilities: Capabilities },
+): RemoteCommands {
+  /** A bot takes commands on the device that is online, not at its bare address. */
+  function devicesOf(address: string): string[] {
+    const devices = people.presences.devicesOf(address).filter(({ resource }) => resource);
+    return devices.length > 0 ? devices.map(({ resource }) => `${address}/${resource}`) : [address];
+  }
+
+  async function commandsOf(address: string): Promise<RemoteCommand[]> {
+    try {
+      const items = await discovery.items(Jid.fromWire(address) as Jid, NS);
+      return items.flatMap(({ node, name, ...item }) =>
+        node === undefined ? [] : { ...item, node, name: name ?? node },
+      );
+    } catch (error) {
+      if (error instanceof StanzaError || connection.isUp) return [];
+      throw error;
+    }
+  }
+
+  return {
+    async list(jid) {
+      const bots = [...people.roster.items.keys()].filter((address) =>
+        people.capabilities.announces(address, NS),
+      );
+      const addresses = jid ? [jid.toString()] : [connection.jid.domain, ...bots];
+      return (await Promise.all(addresses.flatMap(devicesOf).map(commandsOf))).flat();
+    },
+
+    async run({ address, node }, answer) {
+      const { step, action = 'execute', values = {} } = answer ?? {};
+      const submits = step?.form?.type === 'form' && action !== 'prev' && action !== 'cancel';
+      const form =
+        submits && step.form && writeForm({ type: 'submit', fields: fillIn(step.form, values) });
+      const command = xml('command', { xmlns: NS, node, sessionid: step?.session, action }, form);
+      const reply = await connection.requests.ask(
+        Iq.set(command, Jid.fromWire(address)),
+        DEADLINE_MS,
+      );
+      return readStep(reply.child('command', NS));
+    },
+  };
+}

@@ -1,0 +1,112 @@
+/** What a room says of itself (XEP-0045, section 6.4), and what its refusals mean. */
+import { findField } from '../model/form';
+import { NatterError } from '../model/problem';
+import { StanzaError } from '../stanza/stanza-error';
+import { MAM_NS } from './archive-query';
+import type { Info } from './discovery';
+import { SID_NS } from './message-ids';
+
+export const ROOM_NS = 'http://jabber.org/protocol/muc';
+export const OCCUPANT_ID_NS = 'urn:xmpp:occupant-id:0';
+
+export interface RoomInfo {
+  name?: string;
+  isPrivate: boolean;
+  isPersistent: boolean;
+  showsAddresses: boolean;
+  hasArchive: boolean;
+  hasStanzaIds: boolean;
+  hasOccupantIds: boolean;
+  /** Whether those who are no moderators may. A room that does not say is given the benefit. */
+  anyoneSetsSubject: boolean;
+  anyoneInvites: boolean;
+}
+
+export function isRoomService({ identities, features }: Info): boolean {
+  return features.includes(ROOM_NS) && identities.some(({ category }) => category === 'conference');
+}
+
+export function readRoomInfo({ identities, features, forms }: Info): RoomInfo {
+  const allows = (...names: string[]): boolean =>
+    !names.some((name) =>
+      forms.some((form) => ['0', 'false'].includes(findField(form, name)?.values[0] ?? '')),
+    );
+  return {
+    name: identities.find(({ name }) => name?.trim())?.name?.slice(0, 200),
+    isPrivate: features.includes('muc_membersonly'),
+    isPersistent: features.includes('muc_persistent'),
+    showsAddresses: features.includes('muc_nonanonymous'),
+    hasArchive: features.includes(MAM_NS),
+    hasStanzaIds: features.includes(SID_NS),
+    hasOccupantIds: features.includes(OCCUPANT_ID_NS),
+    anyoneSetsSubject: allows('muc#roomconfig_changesubject', 'muc#roominfo_changesubject'),
+    anyoneInvites: allows(
+      'muc#roomconfig_allowinvites',
+      '{http://prosody.im/protocol/muc}roomconfig_allowmemberinvites',
+    ),
+  };
+}
+
+/** Someone else's reason, to follow a sentence. */
+export function quoted(reason: string | undefined): string {
+  return reason?.trim() ? ` The reason given: “${reason.trim().slice(0, 300)}”` : '';
+}
+
+/** Why a room did not let the user in. The code `unreachable` means that it may do so later. */
+export function joinRefusal(
+  error: unknown,
+  room: string,
+  nick: string,
+  hadPassword: boolean,
+): unknown {
+  if (!(error instanceof StanzaError)) return error;
+  const refused = (message: string): NatterError => new NatterError('room-refused', message);
+  switch (error.condition) {
+    case 'conflict':
+      return new NatterError(
+        'nickname-taken',
+        `Someone else in ${room} is called “${nick}”. Choose another nickname.`,
+      );
+    case 'not-acceptable':
+    case 'jid-malformed':
+      return new NatterError(
+        'nickname-taken',
+        `${room} does not accept the nickname “${nick}”. Choose another.${quoted(error.text)}`,
+      );
+    case 'not-authorized':
+      return new NatterError(
+        'room-password',
+        hadPassword ? `That is not the password of ${room}.` : `${room} needs a password.`,
+      );
+    case 'registration-required':
+      return refused(`${room} is for members only. Ask one of its admins to invite you.`);
+    case 'forbidden':
+      return refused(`You are banned from ${room}. Only one of its admins can undo that.`);
+    case 'not-allowed':
+      return refused(`${room} does not exist, and its server does not let you create rooms.`);
+    case 'gone':
+      return refused(`${room} has been closed for good.${quoted(error.text)}`);
+    case 'item-not-found':
+      return new NatterError(
+        'unreachable',
+        `${room} is still being set up. Try again in a moment.`,
+      );
+    case 'service-unavailable':
+    case 'resource-constraint':
+      return new NatterError(
+        'unreachable',
+        `${room} is full, or takes nobody just now. Try again later.`,
+      );
+    case 'remote-server-not-found':
+    case 'remote-server-timeout':
+      return new NatterError(
+        'unreachable',
+        `The server of ${room} cannot be reached. Check the address, or try again later.`,
+      );
+    default:
+      return new NatterError(
+        error.type === 'wait' ? 'unreachable' : 'room-refused',
+        `${room} did not let you in. ${error.message}`,
+      );
+  }
+}

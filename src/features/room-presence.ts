@@ -1,0 +1,108 @@
+/** Reading an occupant's presence (XEP-0045, section 7). */
+import { NatterError } from '../model/problem';
+import { AFFILIATIONS, ROLES, type Occupant, type RoomNote } from '../model/room';
+import { Jid } from '../stanza/jid';
+import { isOneOf } from '../stanza/one-of';
+import type { Presence } from '../stanza/presence';
+import { ROOM_USER_NS } from '../stanza/room-user-message';
+import { SHOWN_AS } from './presence';
+import { OCCUPANT_ID_NS, quoted } from './room-info';
+
+const PHOTO_NS = 'vcard-temp:x:update';
+
+export const STATUS = {
+  own: 110,
+  created: 201,
+  banned: 301,
+  renamed: 303,
+  kicked: 307,
+  noLongerMember: 321,
+  nowMembersOnly: 322,
+  /** With `kicked`, it was the room's own doing, after an error. */
+  fault: 333,
+};
+
+export interface RoomPresence {
+  occupant: Occupant;
+  occupantId: string | undefined;
+  isThere: boolean;
+  codes: number[];
+  newNick: string | undefined;
+  actor: string | undefined;
+  reason: string | undefined;
+  destroyed: { successor: string | undefined } | undefined;
+}
+
+export function readRoomPresence(presence: Presence, nick: string): RoomPresence {
+  const x = presence.child('x', ROOM_USER_NS);
+  const item = x?.getChild('item', ROOM_USER_NS);
+  const destroy = x?.getChild('destroy', ROOM_USER_NS);
+  const { role, affiliation, jid, nick: newNick } = item?.attrs ?? {};
+  const codes = (x?.getChildren('status', ROOM_USER_NS) ?? []).map(({ attrs }) =>
+    Number(attrs.code),
+  );
+  const photo = presence.child('x', PHOTO_NS)?.getChild('photo', PHOTO_NS)?.getText().trim();
+  return {
+    occupant: {
+      nick,
+      role: isOneOf(ROLES, role) ? role : 'participant',
+      affiliation: isOneOf(AFFILIATIONS, affiliation) ? affiliation : 'none',
+      address: Jid.fromWire(jid)?.bare.toString(),
+      availability: presence.show ? SHOWN_AS[presence.show] : 'online',
+      statusText: presence.status?.slice(0, 200),
+      photo: /^([\da-f]{40})?$/i.test(photo ?? '-') ? photo?.toLowerCase() : undefined,
+    },
+    occupantId: presence.child('occupant-id', OCCUPANT_ID_NS)?.attrs.id,
+    isThere: presence.type === 'available',
+    codes,
+    newNick: codes.includes(STATUS.renamed) ? newNick : undefined,
+    actor: item?.getChild('actor', ROOM_USER_NS)?.attrs.nick,
+    reason: (destroy ?? item)?.getChild('reason', ROOM_USER_NS)?.getText(),
+    destroyed: destroy && { successor: Jid.fromWire(destroy.attrs.jid)?.bare.toString() },
+  };
+}
+
+function wasKicked({ codes }: RoomPresence): boolean {
+  return codes.includes(STATUS.kicked) && !codes.includes(STATUS.fault);
+}
+
+function byWhom({ actor }: RoomPresence): string {
+  return actor === undefined ? '' : ` by ${actor}`;
+}
+
+/** Why the user was put out. Nothing if it was an accident, so that they may simply come back. */
+export function whyPutOut(presence: RoomPresence, room: string): NatterError | undefined {
+  const { codes, destroyed, reason } = presence;
+  const say = (what: string): NatterError => new NatterError('room-refused', what + quoted(reason));
+  if (destroyed) {
+    const moved = destroyed.successor ? ` It has moved to ${destroyed.successor}.` : '';
+    return say(`${room} has been closed for good.${moved}`);
+  }
+  if (codes.includes(STATUS.banned)) {
+    return say(
+      `You were banned from ${room}${byWhom(presence)}. Only one of its admins can undo that.`,
+    );
+  }
+  if (codes.includes(STATUS.noLongerMember) || codes.includes(STATUS.nowMembersOnly)) {
+    return say(
+      `${room} is for members only, and you are not one now. Ask one of its admins to invite you.`,
+    );
+  }
+  return wasKicked(presence)
+    ? say(`You were removed from ${room}${byWhom(presence)}. You may join again.`)
+    : undefined;
+}
+
+export function departure(presence: RoomPresence): Omit<RoomNote, 'at'> {
+  const { occupant, codes, newNick, reason } = presence;
+  if (newNick !== undefined)
+    return { kind: 'other', text: `${occupant.nick} is now called ${newNick}.` };
+  const how = codes.includes(STATUS.banned)
+    ? 'banned'
+    : wasKicked(presence)
+      ? 'removed'
+      : undefined;
+  return how
+    ? { kind: 'other', text: `${occupant.nick} was ${how}${byWhom(presence)}.${quoted(reason)}` }
+    : { kind: 'left', text: `${occupant.nick} left.` };
+}

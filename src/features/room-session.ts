@@ -1,0 +1,312 @@
+import { backoffMs } from '../connection/backoff';
+import { offline } from '../connection/session';
+import { describeFault } from '../model/log';
+import { NatterError, toProblem, type Problem } from '../model/problem';
+import type { Occupant, Room, SavedRoom } from '../model/room';
+import { xml } from '../stanza/element';
+import { Jid } from '../stanza/jid';
+import { Presence } from '../stanza/presence';
+import { StanzaError } from '../stanza/stanza-error';
+import type { ArchiveQueries } from './archive-query';
+import type { Discovery } from './discovery';
+import type { FeatureContext } from './feature';
+import type { Presences } from './presence';
+import { toRoomEnvelope } from './room-envelope';
+import { RoomHistory } from './room-history';
+import { isRoomService, joinRefusal, readRoomInfo, ROOM_NS, type RoomInfo } from './room-info';
+import { Occupants } from './room-occupants';
+import { readRoomPresence, STATUS, whyPutOut, type RoomPresence } from './room-presence';
+
+export interface RoomServices {
+  context: FeatureContext;
+  discovery: Discovery;
+  queries: ArchiveQueries;
+  presences: Presences;
+  /** Something that `describe` gives, or that is saved, may be different. */
+  onChange(room: RoomSession): void;
+  /** Whether messages can go to it. */
+  onGate(room: RoomSession, isOpen: boolean): void;
+  onDestroyed(room: RoomSession): void;
+}
+
+export interface Entry {
+  nick: string;
+  password: string | undefined;
+  /** Sets up the room if entering it makes it. Without this, one that does not exist is refused. */
+  create?: (room: RoomSession) => Promise<void>;
+}
+
+interface Knock {
+  resolve(presence: RoomPresence): void;
+  reject(error: unknown): void;
+}
+
+/** What a room without an archive is asked to replay. */
+const REPLAY = 50;
+
+/** The user's being in one room: entering it, who is there, and being put out. */
+export class RoomSession {
+  readonly address: string;
+  readonly occupants: Occupants;
+  readonly history: RoomHistory;
+  state: Room['state'] = 'out';
+  problem: Problem | undefined;
+  info: RoomInfo | undefined;
+  password: string | undefined;
+  own: Occupant | undefined;
+  ownId: string | undefined;
+  /** It has yet to send its subject, which ends the history that it replays. */
+  replaying: 'old' | 'missed' | undefined;
+  /** Messages can go to it. */
+  isOpen = false;
+  /** When to try again, after a failure that may pass. */
+  retryAt: number | undefined;
+  #failures = 0;
+  #successor: string | undefined;
+  #knock: Knock | undefined;
+  /** Counts up whenever the user is out, so that a step can tell that it has been left behind. */
+  #stay = 0;
+  #entering: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly jid: Jid,
+    public saved: SavedRoom,
+    private readonly services: RoomServices,
+  ) {
+    const { context, queries } = services;
+    this.address = jid.toString();
+    this.occupants = new Occupants(this.address, (attendance) =>
+      context.emit({ kind: 'attendance', ...attendance }),
+    );
+    this.history = new RoomHistory(context, {
+      name: `cursor ${this.address}`,
+      query: queries(jid),
+      wrap: (...result) => toRoomEnvelope(this, context.connection.jid, ...result),
+    });
+  }
+
+  describe(): Room {
+    const { address, state, problem, saved, info } = this;
+    const { role = 'none', affiliation = 'none' } = this.own ?? {};
+    const isPrivate = saved.isPrivate ?? false;
+    const isAdmin = affiliation === 'owner' || affiliation === 'admin';
+    return {
+      address,
+      name: saved.givenName ?? saved.ownName ?? this.jid.local ?? address,
+      nick: saved.nick,
+      isWanted: saved.isWanted,
+      state,
+      problem,
+      successor: this.#successor,
+      subject: saved.subject,
+      isPrivate,
+      notify: saved.notify ?? (isPrivate ? 'always' : 'mentions'),
+      role,
+      affiliation,
+      mayChangeSubject:
+        role === 'moderator' || (role === 'participant' && !!info?.anyoneSetsSubject),
+      mayInvite: state === 'joined' && (!isPrivate || isAdmin || !!info?.anyoneInvites),
+      hasOlder: this.history.hasOlder,
+    };
+  }
+
+  /** An occupant's address. Servers allow nicknames that the strict rules do not. */
+  at(nick: string = this.saved.nick): Jid {
+    return Jid.fromWire(`${this.address}/${nick}`) ?? this.jid.withResource(nick);
+  }
+
+  save(fields: Partial<SavedRoom>): void {
+    this.saved = { ...this.saved, ...fields };
+    this.services.onChange(this);
+  }
+
+  /** Resolves once the user is in. Catching up, and then the outbox, follow by themselves. */
+  enter(entry: Entry): Promise<void> {
+    this.#putOut(this.problem);
+    const stay = this.#stay;
+    this.state = 'joining';
+    this.services.onChange(this);
+    const entered = this.#enter(entry, stay).catch((error: unknown) => {
+      const refusal = joinRefusal(error, this.address, entry.nick, entry.password !== undefined);
+      if (stay === this.#stay) this.#failed(toProblem(refusal));
+      throw refusal;
+    });
+    this.#entering = entered.then(() => this.#open(stay)).catch(() => undefined);
+    return entered;
+  }
+
+  async rename(nick: string): Promise<void> {
+    await this.#ask(this.#presenceAs(nick)).catch((error: unknown) => {
+      throw joinRefusal(error, this.address, nick, true);
+    });
+  }
+
+  /** Resolves when an entry that is under way has ended, and the room's newest messages are stored. */
+  async synced(): Promise<void> {
+    for (let seen; seen !== this.#entering;) await (seen = this.#entering);
+    if (this.state === 'joined' && this.info?.hasArchive) await this.history.catchUp();
+    this.services.onChange(this);
+  }
+
+  async refreshInfo(): Promise<void> {
+    const info = await this.services.discovery.ask(this.jid);
+    if (!isRoomService(info)) throw new NatterError('bad-input', `${this.address} is not a room.`);
+    const { name, isPrivate, isPersistent } = (this.info = readRoomInfo(info));
+    this.save({ ownName: name, isPrivate, isPersistent });
+  }
+
+  showStatus(): void {
+    if (this.state === 'joined')
+      this.services.context.connection.send(this.#presenceAs(this.saved.nick));
+  }
+
+  leave(): void {
+    const { connection } = this.services.context;
+    if (this.state !== 'out' && connection.isUp) {
+      connection.send(Presence.create({ to: this.at(), type: 'unavailable' }));
+    }
+    this.#putOut(undefined);
+  }
+
+  /** The room no longer has the user, through nobody's wish. */
+  dropped(): void {
+    this.#putOut(undefined);
+    this.retryAt = Date.now();
+  }
+
+  take(stanza: Presence): void {
+    const nick = stanza.from?.resource;
+    if (stanza.error) return this.#knock?.reject(stanza.error);
+    if (nick === undefined || this.state === 'out') return;
+    const presence = readRoomPresence(stanza, nick);
+    const isOwn =
+      presence.codes.includes(STATUS.own) ||
+      (nick === this.own?.nick && !this.#knock) ||
+      !!presence.destroyed;
+    // The end of an earlier stay may be told late.
+    if (isOwn && !presence.isThere && !this.own) return;
+    this.occupants.take(presence, this.own !== undefined);
+    if (!isOwn || presence.newNick !== undefined) return;
+
+    if (presence.isThere) {
+      this.own = presence.occupant;
+      this.ownId = presence.occupantId;
+      this.save({ nick });
+      this.#knock?.resolve(presence);
+      return;
+    }
+    const why = whyPutOut(presence, this.address);
+    this.#successor = presence.destroyed?.successor;
+    if (why) this.#putOut(toProblem(why));
+    else this.dropped();
+    if (presence.destroyed) this.services.onDestroyed(this);
+  }
+
+  async #enter({ nick, password, create }: Entry, stay: number): Promise<void> {
+    const exists = await this.#exists();
+    this.#check(stay);
+    if (!exists && !create) throw new NatterError('no-room', `There is no room ${this.address}.`);
+
+    const history = xml('history', { maxstanzas: String(this.info?.hasArchive ? 0 : REPLAY) });
+    const x = xml(
+      'x',
+      { xmlns: ROOM_NS },
+      password !== undefined && xml('password', {}, password),
+      history,
+    );
+    this.replaying = this.saved.wasEntered ? 'missed' : 'old';
+    const { codes } = await this.#ask(this.#presenceAs(nick).append(x));
+    if (!exists || codes.includes(STATUS.created)) {
+      try {
+        if (this.own?.affiliation === 'owner') await create?.(this);
+        await this.refreshInfo();
+      } catch (error) {
+        if (stay === this.#stay) this.leave();
+        throw error;
+      }
+    }
+    this.#check(stay);
+    this.state = 'joined';
+    this.password = password;
+    this.problem = this.#successor = undefined;
+    this.#failures = 0;
+    this.save({ isWanted: true, wasEntered: true });
+  }
+
+  async #exists(): Promise<boolean> {
+    this.info = undefined;
+    try {
+      await this.refreshInfo();
+    } catch (error) {
+      if (!(error instanceof StanzaError) || error.condition.startsWith('remote-server'))
+        throw error;
+      // Any other refusal comes again on entering, where it means more.
+      return error.condition !== 'item-not-found';
+    }
+    return true;
+  }
+
+  /** What was sent before may be in the room's history, and must not go again. */
+  async #open(stay: number): Promise<void> {
+    const { context } = this.services;
+    try {
+      // Without an archive, any answer shows that the replay before it has arrived.
+      await (this.info?.hasArchive ? this.history.catchUp() : this.refreshInfo());
+    } catch (error) {
+      context.log.warn(
+        describeFault(`Fetching the history of ${JSON.stringify(this.address)}`, error),
+      );
+      if (!(error instanceof StanzaError) && stay === this.#stay) return this.dropped();
+    }
+    await context.allStored();
+    this.#check(stay);
+    this.services.onGate(this, (this.isOpen = true));
+    this.services.onChange(this);
+  }
+
+  #check(stay: number): void {
+    if (stay !== this.#stay) throw offline();
+  }
+
+  #presenceAs(nick: string): Presence {
+    const presence = this.services.presences.current();
+    presence.to = this.at(nick);
+    return presence;
+  }
+
+  /** Resolves with the user's own presence, once the room has sent it. */
+  async #ask(presence: Presence): Promise<RoomPresence> {
+    const { connection } = this.services.context;
+    let [knock, timer]: [Knock?, NodeJS.Timeout?] = [];
+    try {
+      return await new Promise((resolve, reject) => {
+        const late = (): void =>
+          reject(new NatterError('timeout', `${this.address} did not answer in time.`));
+        this.#knock = knock = { resolve, reject };
+        timer = setTimeout(late, 3 * connection.deadlineMs);
+        connection.send(presence);
+      });
+    } finally {
+      clearTimeout(timer);
+      if (this.#knock === knock) this.#knock = undefined;
+    }
+  }
+
+  #failed(problem: Problem): void {
+    this.#putOut(problem);
+    if (['unreachable', 'timeout', 'offline', 'connection-lost'].includes(problem.code)) {
+      this.retryAt = Date.now() + backoffMs(++this.#failures);
+    }
+  }
+
+  #putOut(problem: Problem | undefined): void {
+    this.#stay++;
+    this.#knock?.reject(problem ? NatterError.from(problem) : offline());
+    this.state = 'out';
+    this.problem = problem;
+    this.own = this.retryAt = this.#knock = undefined;
+    this.occupants.clear();
+    this.services.onGate(this, (this.isOpen = false));
+    this.services.onChange(this);
+  }
+}

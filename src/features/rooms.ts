@@ -1,0 +1,215 @@
+/** XEP-0045 Multi-User Chat, version 1.35: which rooms the user is in, on every device. */
+import { Dispatcher } from '../handlers/dispatcher';
+import { remember } from '../model/change';
+import { describeFault } from '../model/log';
+import { NatterError } from '../model/problem';
+import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../model/room';
+import { Jid } from '../stanza/jid';
+import type { Bookmark, Bookmarks } from './bookmarks';
+import type { Profiles } from './profiles';
+import { ROOM_NS } from './room-info';
+import { RoomSession, type Entry, type RoomServices } from './room-session';
+import { acceptDefaults } from './room-settings';
+
+export interface Rooms {
+  /** `open` and `close` tell whether messages can go to the room with that address. */
+  events: Dispatcher<{ open: string; close: string }>;
+  /** Any room that the user is or was in. */
+  get(address: string): RoomSession | undefined;
+  /** Throws unless the user is in it. */
+  joined(address: string): RoomSession;
+  all(): RoomSession[];
+  describe(): Room[];
+  join(jid: Jid, options?: JoinOptions & Pick<Entry, 'create'>): Promise<void>;
+  /** Enters a room again that the user means to be in. */
+  rejoin(room: RoomSession): void;
+  leave(address: string): Promise<void>;
+  setNotify(room: RoomSession, level: NotifyLevel): Promise<void>;
+}
+
+export function rooms(
+  given: Pick<RoomServices, 'context' | 'discovery' | 'queries' | 'presences'>,
+  bookmarks: Bookmarks,
+  profiles: Profiles,
+): Rooms {
+  const { context, presences } = given;
+  const { connection, log } = context;
+  const sessions = new Map<string, RoomSession>();
+  /** What was last told and saved of each. A room that has never been entered or bookmarked has none. */
+  const kept = new Map<string, { told?: string; saved?: string }>();
+  const events: Rooms['events'] = new Dispatcher();
+  let isLoggedIn = false;
+  context.advertise(ROOM_NS);
+
+  const quietly = (what: string, work: Promise<unknown>): void =>
+    void work.catch((error: unknown) => log.warn(describeFault(what, error)));
+
+  const services: RoomServices = {
+    ...given,
+    onGate: ({ address }, isOpen) => void events.trigger(isOpen ? 'open' : 'close', address),
+    onDestroyed(room) {
+      room.save({ isWanted: false });
+      quietly('Removing a bookmark', bookmarks.remove(room.address));
+    },
+    onChange(room) {
+      const last = kept.get(room.address);
+      if (!last) return;
+      const [told, saved] = [JSON.stringify(room.describe()), JSON.stringify(room.saved)];
+      kept.set(room.address, { told, saved });
+      if (told !== last.told) context.emit({ kind: 'room', room: room.describe() });
+      if (saved !== last.saved) context.accept([], [remember(`room ${room.address}`, room.saved)]);
+    },
+  };
+
+  function sessionFor(jid: Jid, saved?: SavedRoom): RoomSession {
+    const address = jid.toString();
+    const own = connection.jid;
+    const nick = profiles.all.get(own.toString())?.nickname ?? own.local ?? 'me';
+    const room =
+      sessions.get(address) ??
+      new RoomSession(jid, saved ?? { address, nick, isWanted: false }, services);
+    sessions.set(address, room);
+    return room;
+  }
+
+  function keep(room: RoomSession): void {
+    if (!kept.has(room.address)) kept.set(room.address, {});
+    services.onChange(room);
+  }
+
+  function rejoin(room: RoomSession): void {
+    const { nick, isWanted, isPrivate, isPersistent } = room.saved;
+    if (!isWanted || room.state !== 'out' || !isLoggedIn) return;
+    // A room that was meant to last has been closed if it is gone, and must not come back open to all.
+    const create = isPrivate || isPersistent ? undefined : acceptDefaults(context);
+    quietly(
+      `Joining ${JSON.stringify(room.address)}`,
+      room.enter({ nick, password: room.password, create }),
+    );
+  }
+
+  function follow(jid: Jid, bookmark: Bookmark | undefined): void {
+    if (!bookmark && !sessions.has(jid.toString())) return;
+    const room = sessionFor(jid);
+    const { autojoin = false, name, nick, password, notify } = bookmark ?? {};
+    const isNews =
+      autojoin !== room.saved.isWanted || (password ?? room.password) !== room.password;
+    room.password = password ?? room.password;
+    room.save({
+      isWanted: autojoin,
+      wasBookmarked: bookmark !== undefined,
+      givenName: name,
+      notify,
+    });
+    if (nick !== undefined && room.state === 'out') room.save({ nick });
+    keep(room);
+    if (!autojoin && room.state === 'joined') room.leave();
+    else if (isNews) rejoin(room);
+  }
+
+  async function bookmark(room: RoomSession): Promise<void> {
+    const { saved, password, address } = room;
+    if (await bookmarks.change(address, { autojoin: saved.isWanted, nick: saved.nick, password })) {
+      room.save({ wasBookmarked: true });
+    }
+  }
+
+  for (const [name, saved] of Object.entries(context.stored.memory) as [string, SavedRoom][]) {
+    const jid = name.startsWith('room ') ? Jid.fromWire(saved.address) : undefined;
+    if (jid) kept.set(sessionFor(jid, saved).address, { saved: JSON.stringify(saved) });
+  }
+
+  bookmarks.watch((changes, isWhole) => {
+    for (const { address, jid, saved } of isWhole ? sessions.values() : []) {
+      if (saved.wasBookmarked && !changes.has(address)) follow(jid, undefined);
+    }
+    for (const [address, one] of changes) {
+      const jid = Jid.fromWire(address);
+      if (jid?.local !== undefined && jid.isBare) follow(jid, one);
+    }
+  });
+
+  connection.stanzas.on(
+    'presence',
+    [
+      { type: ['available', 'unavailable', 'error'] },
+      ({ from }) => sessions.has(from?.bare.toString() ?? ''),
+    ],
+    (presence) => sessions.get(presence.from?.bare.toString() ?? '')?.take(presence),
+    { priority: 1 },
+  );
+  presences.onChange(() => sessions.forEach((room) => room.showStatus()));
+
+  context.onOnline(() => {
+    const isResumed = isLoggedIn;
+    isLoggedIn = true;
+    for (const room of sessions.values()) {
+      if (room.isOpen) services.onGate(room, true);
+      if (isResumed && room.retryAt === undefined) continue;
+      rejoin(room);
+      if (room.saved.isWanted && !room.saved.wasBookmarked)
+        quietly('Saving a bookmark', bookmark(room));
+    }
+  });
+  context.onLogout(() => {
+    isLoggedIn = false;
+    for (const room of sessions.values()) if (room.state !== 'out') room.dropped();
+  });
+  context.onUpset(() => {
+    for (const room of sessions.values()) if (kept.has(room.address)) kept.set(room.address, {});
+    return Promise.all([...sessions.values()].map((room) => room.synced()));
+  });
+
+  return {
+    events,
+    rejoin,
+    get: (address) => sessions.get(address),
+    all: () => [...sessions.values()],
+    describe: () => [...kept.keys()].flatMap((address) => sessions.get(address)?.describe() ?? []),
+    joined(address) {
+      const room = sessions.get(address);
+      if (room?.state === 'joined') return room;
+      throw new NatterError('bad-input', `You are not in ${address}. Join it first.`);
+    },
+
+    async join(jid, { nick: wanted, password, mustExist, create } = {}) {
+      // Refuses a nickname that no address can hold, with the reason.
+      const given =
+        wanted === undefined ? undefined : Jid.of('room', 'example.org', wanted.trim()).resource;
+      const room = sessionFor(jid);
+      if (room.state === 'joining') await room.synced();
+      const nick = given ?? room.saved.nick;
+      try {
+        if (room.state !== 'joined') {
+          create ??= mustExist ? undefined : acceptDefaults(context);
+          await room.enter({ nick, password: password ?? room.password, create });
+        } else if (nick !== room.saved.nick) {
+          await room.rename(nick);
+        }
+      } catch (error) {
+        if (!kept.has(room.address)) sessions.delete(room.address);
+        throw error;
+      }
+      keep(room);
+      await context.allStored();
+      await bookmark(room).catch((error: unknown) =>
+        log.warn(describeFault('Saving a bookmark', error)),
+      );
+    },
+
+    async leave(address) {
+      const room = sessions.get(address);
+      if (!room) throw new NatterError('bad-input', `You are not in ${address}.`);
+      await bookmarks.change(address, { autojoin: false });
+      room.save({ isWanted: false });
+      room.leave();
+      await context.allStored();
+    },
+
+    async setNotify(room, notify) {
+      await bookmarks.change(room.address, { notify, autojoin: room.saved.isWanted });
+      room.save({ notify });
+      await context.allStored();
+    },
+  };
+}

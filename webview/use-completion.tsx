@@ -1,0 +1,85 @@
+import type { RefObject, VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { splitOccupant } from '../src/model/room';
+import { OccupantAvatar } from './avatar';
+import { completionAt, type Completion } from './completion';
+import type { TextAreaHandle } from './controls';
+import type { State } from './state';
+
+interface Completer {
+  list: VNode | undefined;
+  /** To be called whenever the text has changed. */
+  update: () => void;
+  /** True if it used the key. */
+  takeKey: (event: KeyboardEvent) => boolean;
+}
+
+/** Those who spoke last come first. */
+function othersIn({ company, page, header }: State): string[] {
+  const speakers = page.messages.flatMap(({ from }) => splitOccupant(from)[1] ?? []).reverse();
+  return [...new Set([...speakers, ...company.occupants.keys()])].filter(
+    (nick) => company.occupants.has(nick) && nick !== header?.room?.nick,
+  );
+}
+
+export function useCompletion(
+  box: RefObject<TextAreaHandle | null>,
+  state: State,
+  onChange: () => void,
+): Completer {
+  const [open, setOpen] = useState<Completion & { at: number }>();
+
+  function update(): void {
+    const { value = '', caret = 0 } = box.current ?? {};
+    const found = state.header?.room && completionAt(value, caret, () => othersIn(state));
+    setOpen(found && { ...found, at: 0 });
+  }
+
+  function choose({ start, end }: Completion, nick: string): void {
+    box.current?.replace(start, end, `@${nick} `);
+    setOpen(undefined);
+    onChange();
+  }
+
+  function takeKey({ key }: KeyboardEvent): boolean {
+    if (!open) return false;
+    const { at, nicks, end } = open;
+    if (box.current?.caret !== end || key === 'Escape') {
+      setOpen(undefined);
+      return key === 'Escape';
+    }
+    if (key === 'Enter' || key === 'Tab') choose(open, nicks[at] ?? '');
+    else if (key === 'ArrowDown') setOpen({ ...open, at: (at + 1) % nicks.length });
+    else if (key === 'ArrowUp') setOpen({ ...open, at: (at || nicks.length) - 1 });
+    else return false;
+    return true;
+  }
+
+  // The focus stays in the composer, whose shadow root no ARIA reference can leave.
+  const list = open && (
+    <div class="completions">
+      <div role="listbox" aria-label="Nicknames">
+        {open.nicks.map((nick, index) => (
+          <div
+            key={nick}
+            class="occupant"
+            role="option"
+            aria-selected={index === open.at}
+            onMouseDown={(event) => {
+              event.preventDefault();
+              choose(open, nick);
+            }}
+          >
+            <OccupantAvatar nick={nick} face={state.occupantFaces.get(nick)} />
+            <bdi>{nick}</bdi>
+          </div>
+        ))}
+      </div>
+      <p
+        class="for-readers"
+        role="alert"
+      >{`${open.nicks[open.at] ?? ''}, ${open.at + 1} of ${open.nicks.length}`}</p>
+    </div>
+  );
+  return { list, update, takeKey };
+}
