@@ -1,5 +1,6 @@
 /** One stanza may come live, as a carbon, from offline storage and from the server's archive. */
 import type { ArchivePlace, Arrival } from '../model/change';
+import { splitOccupant } from '../model/room';
 import type { Edit } from './edit';
 import { dequeue } from './outbox';
 import { findInRoom } from './room-copies';
@@ -30,8 +31,10 @@ function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boole
 
   // A plain id may be a counter that starts again, and "ok" is said more than once.
   const serverCountedTwo = stanzaId !== undefined && version.stanza_id !== null;
-  const soon = Math.abs(version.sent_at - arrival.sentAt) < DAY_MS;
-  return version.wire_id === id && !serverCountedTwo && soon;
+  const gap = Math.abs(version.sent_at - arrival.sentAt);
+  // But a room sends a private message to each of the user's devices, and the server counts each.
+  const isFromOccupant = splitOccupant(arrival.conversation)[1] !== undefined;
+  return version.wire_id === id && gap < DAY_MS && (!serverCountedTwo || isFromOccupant);
 }
 
 /** A server that writes XML out again may turn a carriage return into a line feed. */

@@ -28,9 +28,9 @@ export function isRoomService({ identities, features }: Info): boolean {
 
 export function readRoomInfo({ identities, features, forms }: Info): RoomInfo {
   const allows = (...names: string[]): boolean =>
-    !names.some((name) =>
-      forms.some((form) => ['0', 'false'].includes(findField(form, name)?.values[0] ?? '')),
-    );
+    forms
+      .flatMap((form) => names.flatMap((name) => findField(form, name) ?? []))
+      .every(({ values }) => ['1', 'true'].includes(values[0] ?? ''));
   return {
     name: identities.find(({ name }) => name?.trim())?.name?.slice(0, 200),
     isPrivate: features.includes('muc_membersonly'),

@@ -1,4 +1,5 @@
 import { backoffMs } from '../connection/backoff';
+import { unlessRefused } from '../connection/refusal';
 import { offline } from '../connection/session';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
@@ -150,7 +151,7 @@ export class RoomSession {
 
   async refreshInfo(): Promise<void> {
     const info = await this.services.discovery.ask(this.jid);
-    if (!isRoomService(info)) throw new NatterError('bad-input', `${this.address} is not a room.`);
+    if (!isRoomService(info)) throw this.#notARoom();
     const { name, isPrivate, isPersistent } = (this.info = readRoomInfo(info));
     this.save({ ownName: name, isPrivate, isPersistent });
   }
@@ -240,6 +241,11 @@ export class RoomSession {
     } catch (error) {
       if (!(error instanceof StanzaError) || error.condition.startsWith('remote-server'))
         throw error;
+      // Entering anything else would show the user's presence to a stranger, and get no answer.
+      const host = await unlessRefused(
+        this.services.discovery.ask(Jid.fromWire(this.jid.domain) as Jid),
+      );
+      if (host && !isRoomService(host)) throw this.#notARoom();
       // Any other refusal comes again on entering, where it means more.
       return error.condition !== 'item-not-found';
     }
@@ -262,6 +268,10 @@ export class RoomSession {
     this.#check(stay);
     this.services.onGate(this, (this.isOpen = true));
     this.services.onChange(this);
+  }
+
+  #notARoom(): NatterError {
+    return new NatterError('bad-input', `${this.address} is not a room.`);
   }
 
   #check(stay: number): void {

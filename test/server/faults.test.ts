@@ -68,11 +68,16 @@ it.each(SERVERS)(
         .poll(
           () => {
             const [hers, his] = [ANA, BEN].map((jid) => archivedBodies(server, jid));
-            return hers.includes(`b${theirs - 1}`) && hers.length === his.length;
+            const lacking = (one, other) => one.filter((body) => !other.includes(body));
+            return [
+              lacking([...his, `b${theirs - 1}`], hers),
+              lacking(hers, his),
+              hers.length - his.length,
+            ];
           },
           { timeout: 60_000 },
         )
-        .toBe(true);
+        .toEqual([[], [], 0]);
 
     const FAULTS = {
       cut: () => link.cut(),

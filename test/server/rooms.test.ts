@@ -97,7 +97,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
       expect(await features(team)).toContain(feature);
     for (const feature of ['muc_open', 'muc_semianonymous', 'muc_persistent', 'urn:xmpp:mam:2'])
       expect(await features(channel)).toContain(feature);
-    const listed = (await ana.listRooms()).map(({ address }) => address);
+    const listed = (await (await natterOn(server)).listRooms()).map(({ address }) => address);
     expect([listed.includes(channel), listed.includes(team)]).toEqual([true, false]);
     expect((await ana.overview()).rooms).toMatchObject([
       { name: title, notify: 'always', affiliation: 'owner' },
@@ -339,7 +339,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
       /^nickname-taken: Someone else .* Choose another/,
     );
     expect(await refusal(newRoom(), { mustExist: true })).toMatch(/^no-room/);
-    expect(await refusal(ben.jid)).not.toBe('joined');
+    expect(await refusal(ben.jid)).toMatch(/is not a room/);
     await host.configure({ membersonly: 1 });
     expect(await refusal(room)).toMatch(/members only. Ask one of its admins/);
     await host.configure({ membersonly: 0, passwordprotectedroom: 1, roomsecret: 'a+b' });
@@ -356,7 +356,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     const { room: small } = await hostRoom(ben, { maxusers: 5 });
     for (const nick of 'abcd') await enter(await peerOn(server), small, nick);
     expect(await refusal(small)).toMatch(/is full.* Try again later/);
-  }, 90_000);
+  });
 
   it('being put out says why', async () => {
     const { ana, room, host } = await together();
