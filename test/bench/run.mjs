@@ -27,6 +27,7 @@ function underVitest(part, scratch) {
 const PARTS = {
   archive: archiveFigures,
   panel: (scratch) => underVitest('panel', scratch),
+  room: (scratch) => underVitest('room', scratch),
   roster: (scratch) => underVitest('roster', scratch),
 };
 

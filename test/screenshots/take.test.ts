@@ -3,10 +3,11 @@ import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it, onTestFinished } from 'vitest';
 import { EVERY_FIELD } from '../support/forms';
-import { runCommand } from '../support/journey';
-import { chat, showView, signIn, soon, toast, treeRow } from '../support/natter';
+import { answerPrompt, panelFrame, runCommand } from '../support/journey';
+import { chat, enterCredentials, showView, signIn, soon, toast, treeRow } from '../support/natter';
 import { startPeer } from '../support/peer';
 import { portrait, publishAvatar } from '../support/pictures';
+import { enter } from '../support/rooms';
 import { settingsFor, startProsody } from '../support/servers';
 import { startWorkbench } from '../support/workbench';
 
@@ -85,7 +86,7 @@ it('takes the screenshots', async () => {
   mkdirSync(OUT, { recursive: true });
   const server = await startProsody();
   onTestFinished(() => server.dispose());
-  const { ben, emi } = await stageTeam(server);
+  const { ben, emi, chloe, dev } = await stageTeam(server);
   const settings = {
     ...settingsFor(server),
     'editor.minimap.enabled': false,
@@ -149,7 +150,50 @@ it('takes the screenshots', async () => {
   await inEachTheme('parts-');
   await composer.press('Escape');
 
-  await page.setViewportSize({ width: 950, height: 1000 });
+  await page.setViewportSize({ width: 1280, height: 720 });
+  await runCommand(page, 'View: Join All Editor Groups');
+  await runCommand(page, 'Natter: Create Room');
+  await answerPrompt(page, 'Create Room', 'Public');
+  await answerPrompt(page, "The room's name", 'Platform');
+  await chat(page).frame.getByRole('button', { name: 'Occupants: 1' }).waitFor();
+  await runCommand(page, 'Natter: Set Subject');
+  await answerPrompt(page, 'is about now', 'Release 4.2 ships on Thursday');
+  const seats = [];
+  for (const [nick, peer] of Object.entries({ Ben: ben, Chloé: chloe, Emi: emi, Dev: dev })) {
+    seats.push(
+      await enter(peer, 'platform@rooms.localhost', nick, peer === dev ? '<show>away</show>' : ''),
+    );
+  }
+  await seats[0].say('The retry fix is on staging.');
+  await seats[1].say('Looks good from here. @ana can you tag it?');
+  await row('can you tag it').waitFor();
+  await say('Tagging now.');
+  await row('Tagging').waitFor();
+  await seats[2].say('Icons are in too 🎉');
+  await row('Icons are in').waitFor();
+  await composer.pressSequentially('Thanks @');
+  await inEachTheme('room-');
+  await composer.fill('');
+
+  await server.register('home', 'secret');
+  await runCommand(page, 'Natter: Add Account');
+  await enterCredentials(page, 'home@localhost', 'secret');
+  await treeRow(page, 'Account home@localhost, Online').waitFor();
+  await runCommand(page, 'Natter: Configure Room');
+  await panelFrame(page).getByRole('button', { name: 'Submit' }).waitFor();
+  await shoot('accounts-and-form');
+  await panelFrame(page).getByRole('button', { name: 'Cancel' }).click();
+  await page.setViewportSize({ width: 580, height: 720 });
+  await chat(page)
+    .frame.getByRole('button', { name: /^Occupants/ })
+    .click();
+  await runCommand(page, 'Natter: Leave Room');
+  await chat(page).frame.getByText('You have left').waitFor();
+  await shoot('narrow-room');
+  await treeRow(page, /^Ben/).first().click();
+  await row('Every worker').waitFor();
+
+  await page.setViewportSize({ width: 650, height: 1000 });
   await server.stop();
   await say('Written while the server is away.');
   await row('Written while').waitFor();

@@ -120,6 +120,7 @@ export async function peerOn(server, options = {}) {
 export async function scriptedAccount({
   supports = ['urn:xmpp:sid:0'],
   answer = undefined,
+  deadlineMs = undefined,
   ...options
 } = {}) {
   const features = supports.map((feature) => `<feature var="${feature}"/>`).join('');
@@ -131,7 +132,7 @@ export async function scriptedAccount({
         ? `<query xmlns="http://jabber.org/protocol/disco#info">${features}</query>`
         : undefined),
   });
-  const account = await openTestAccount(`ana@${DOMAIN}`);
+  const account = await openTestAccount(`ana@${DOMAIN}`, { deadlineMs });
   await account.connect(server.settings);
   return { server, account, client: server.client };
 }

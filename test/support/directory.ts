@@ -3,11 +3,11 @@ import { Directory } from '../../src/view/directory';
 import { eventually, scriptedAccount } from './account';
 
 /** A window's picture of an account on a scripted server, whose roster holds these items. */
-export async function onlineDirectory(items = '') {
-  const answer = (iq) =>
+export async function onlineDirectory(items = '', more = () => undefined) {
+  const answer = (iq, client) =>
     iq.includes('jabber:iq:roster')
       ? `<query xmlns="jabber:iq:roster">${items}</query>`
-      : undefined;
+      : more(iq, client);
   const { account, client, server } = await scriptedAccount({ answer });
   const directory = new Directory(account.jid, SILENT);
   directory.follow({ address: account.jid, account });

@@ -12,10 +12,10 @@ async function succeeds(request) {
   return reply;
 }
 
-export async function enter(peer, room, nick, more = '') {
+export async function enter(peer, room, nick, more = '', password = '') {
   const before = peer.stanzas.length;
   await peer.sendRaw(
-    `<presence to="${room}/${nick}"><x xmlns="${MUC}"><history maxstanzas="0"/></x>${more}</presence>`,
+    `<presence to="${room}/${nick}"><x xmlns="${MUC}"><history maxstanzas="0"/><password>${password}</password></x>${more}</presence>`,
   );
   const isOwn = (xml) => xml.includes(`from="${room}/${nick}"`) && xml.includes('code="110"');
   await eventually(() => peer.stanzas.slice(before).some(isOwn)).toBe(true);

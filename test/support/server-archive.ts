@@ -25,6 +25,16 @@ const SCRIPT = `import json, sqlite3, sys
 with sqlite3.connect(sys.argv[1], timeout=20) as db:
     print(db.executemany(sys.argv[2], json.load(sys.stdin)).rowcount)`;
 
+// It takes no lock, which would make the server's own write fail. So it may meet one, and reads again.
+const READER = `import json, sqlite3, sys, time
+for attempt in range(200):
+    try:
+        db = sqlite3.connect(f'file:{sys.argv[1]}?immutable=1', uri=True)
+        print(json.dumps(list(db.execute(sys.argv[2], sys.argv[3:]))))
+        break
+    except sqlite3.DatabaseError:
+        time.sleep(0.05)`;
+
 let python;
 
 function run(server, statement, rows) {
@@ -62,11 +72,9 @@ export function expire(server, jid, body) {
 /** The bodies in a user's or a room's archive, in its order, without those of errors. */
 export function archivedBodies(server, jid) {
   const store = STORES[server.name];
-  const script =
-    'import json, sqlite3, sys; print(json.dumps(list(sqlite3.connect(sys.argv[1], timeout=20).execute(sys.argv[2], sys.argv[3:]))))';
   const args = [
     '-c',
-    script,
+    READER,
     join(server.dir, 'data', store.file),
     store.read,
     jid.split('@')[0],

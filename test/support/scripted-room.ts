@@ -1,0 +1,62 @@
+import { DOMAIN } from './scripted-server';
+
+export const ROOM = `team@rooms.${DOMAIN}`;
+const USER_NS = 'http://jabber.org/protocol/muc#user';
+
+export const occupant = (nick, { inner = '', type = '', more = '' } = {}) =>
+  `<presence from="${ROOM}/${nick}" ${type && `type="${type}"`}><x xmlns="${USER_NS}"><item role="participant" affiliation="none"/>${inner}</x>${more}</presence>`;
+
+export const said = (nick, inner, attrs = '') =>
+  `<message from="${ROOM}/${nick}" type="groupchat" ${attrs}>${inner}</message>`;
+
+/** A room without an archive, for a scripted server. `pingError` is the condition that a self-ping gets. */
+export function scriptedRoom({ others = 0, features = [] } = {}) {
+  const watched = new WeakSet();
+  const room = {
+    joins: 0,
+    pings: 0,
+    pingError: undefined,
+    /** Runs just before the occupants are sent. */
+    onJoin: () => undefined,
+    answer(iq, client) {
+      if (!watched.has(client)) watch(client);
+      if (iq.includes(`to="${ROOM}/`) && iq.includes('urn:xmpp:ping')) {
+        room.pings++;
+        if (!room.pingError) return '';
+        const error = `<error type="cancel"><${room.pingError} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error>`;
+        client.write(
+          `<iq type="error" from="${/ to="(.*?)"/.exec(iq)[1]}" id="${/ id="(.*?)"/.exec(iq)[1]}">${error}</iq>`,
+        );
+        return false;
+      }
+      if (!iq.includes(`to="${ROOM}"`) || !iq.includes('disco#info')) return undefined;
+      const list = ['http://jabber.org/protocol/muc', ...features].map(
+        (name) => `<feature var="${name}"/>`,
+      );
+      return `<query xmlns="http://jabber.org/protocol/disco#info"><identity category="conference" type="text" name="Team"/>${list.join('')}</query>`;
+    },
+  };
+
+  function watch(client) {
+    watched.add(client);
+    client.socket.on('data', (text) => {
+      const nick = new RegExp(`<presence [^>]*to="${ROOM}/(.*?)".*<history`).exec(text)?.[1];
+      if (!nick) return;
+      room.joins++;
+      room.onJoin();
+      const photo = (n) =>
+        `<x xmlns="vcard-temp:x:update"><photo>${String(n).padStart(40, '0')}</photo></x>`;
+      const caps = (n) =>
+        `<c xmlns="http://jabber.org/protocol/caps" hash="sha-1" node="n" ver="${n}"/>`;
+      const crowd = Array.from({ length: others }, (_, n) =>
+        occupant(`person ${n}`, { more: photo(n) + caps(n) }),
+      );
+      client.write(
+        crowd.join('') +
+          occupant(nick, { inner: '<status code="110"/>' }) +
+          said(nick, '<subject/>'),
+      );
+    });
+  }
+  return room;
+}

@@ -1,0 +1,170 @@
+import { describe, expect, it } from 'vitest';
+import { eventually, scriptedAccount } from '../../support/account';
+import { occupantsIn, roomIn } from '../../support/rooms';
+import { occupant, ROOM, said, scriptedRoom } from '../../support/scripted-room';
+
+async function inRoom({ deadlineMs = undefined, ...options } = {}) {
+  const room = scriptedRoom(options);
+  const context = await scriptedAccount({ answer: room.answer, deadlineMs });
+  await context.account.joinRoom(ROOM, { nick: 'ana' });
+  await context.account.synced();
+  const sent = () =>
+    [...context.client.text.matchAll(/<message [^>]*id="(.*?)".*?<body>(.*?)</g)].map(
+      ([, id, body]) => ({ id, body }),
+    );
+  return { ...context, room, sent };
+}
+
+const bounce = (id, condition) =>
+  `<message from="${ROOM}" type="error" id="${id}"><error type="modify"><${condition} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error></message>`;
+const origin = (id) => `<origin-id xmlns="urn:xmpp:sid:0" id="${id}"/>`;
+
+describe('a reflection', () => {
+  it.each([
+    ['without its id', () => said('ana', '<body>hello</body>'), 'hello'],
+    [
+      'with another id',
+      (id) => said('ana', `<body>hello</body>${origin(id)}`, 'id="theirs"'),
+      'hello',
+    ],
+    [
+      'with another body',
+      (id) => said('ana', '<body>see the pastebin</body>', `id="${id}"`),
+      'see the pastebin',
+    ],
+    [
+      'with another id and body',
+      (id) => said('ana', `<body>other</body>${origin(id)}`, 'id="x"'),
+      'other',
+    ],
+  ])('%s is shown once', async (_, reflect, body) => {
+    const { account, client, sent } = await inRoom();
+    await account.send(ROOM, 'hello');
+    await eventually(sent).toHaveLength(1);
+    expect(await account.statuses(ROOM)).toEqual(['pending']);
+    client.write(reflect(sent()[0].id));
+    await eventually(() => account.all(ROOM)).toMatchObject([{ body, status: 'sent' }]);
+  });
+
+  it('cannot be made by someone else', async () => {
+    const { account, client, sent } = await inRoom();
+    await account.send(ROOM, 'hello');
+    await eventually(sent).toHaveLength(1);
+    const [{ id }] = sent();
+    client.write(
+      said(
+        'eve',
+        `<body>hello</body>${origin(id)}<received xmlns="urn:xmpp:receipts" id="${id}"/>`,
+        `id="${id}"`,
+      ),
+    );
+    await eventually(() => account.statuses(ROOM)).toEqual(['pending', 'delivered']);
+  });
+});
+
+describe('a room that has dropped the user without a word', () => {
+  it('is found out by its silence, and joined again', async () => {
+    const { room } = await inRoom({ deadlineMs: 200 });
+    room.pingError = 'not-acceptable';
+    await eventually(() => room.joins).toBe(2);
+  });
+
+  it('gets the messages that it bounced, in order, once the user is back', async () => {
+    const { account, client, room, sent } = await inRoom();
+    room.pingError = 'not-acceptable';
+    for (const body of ['one', 'two']) await account.send(ROOM, body);
+    await eventually(sent).toHaveLength(2);
+    const first = sent();
+    client.write(first.map(({ id }) => bounce(id, 'not-acceptable')).join(''));
+    await eventually(sent).toEqual([...first, ...first]);
+    expect(await account.statuses(ROOM)).toEqual(['pending', 'pending']);
+  });
+
+  it.each(['service-unavailable', 'feature-not-implemented', 'item-not-found'])(
+    'is not suspected on %s',
+    async (condition) => {
+      const { account, client, room, sent } = await inRoom();
+      room.pingError = condition;
+      await account.send(ROOM, 'refused');
+      await eventually(sent).toHaveLength(1);
+      client.write(bounce(sent()[0].id, 'not-acceptable'));
+      await eventually(() => account.statuses(ROOM)).toEqual(['failed']);
+      expect(room.joins).toBe(1);
+    },
+  );
+
+  it('is asked again later when its server cannot be reached', async () => {
+    const { room } = await inRoom({ deadlineMs: 200 });
+    room.pingError = 'remote-server-timeout';
+    await eventually(() => room.pings).toBeGreaterThan(2);
+    expect(room.joins).toBe(1);
+  });
+});
+
+it('being put out by an error, unlike a kick, is undone at once', async () => {
+  const { account, client, room } = await inRoom({ deadlineMs: 400 });
+  const putOut = (...codes) =>
+    client.write(
+      occupant('ana', {
+        type: 'unavailable',
+        inner: [110, ...codes].map((code) => `<status code="${code}"/>`).join(''),
+      }),
+    );
+  putOut(307, 333);
+  await eventually(() => room.joins).toBe(2);
+  await account.synced();
+  putOut(307);
+  await eventually(() => roomIn(account, ROOM)).toMatchObject({
+    state: 'out',
+    problem: { code: 'room-refused' },
+  });
+});
+
+it('joining a room of 1,000 asks nothing of anyone in it', async () => {
+  const { account, client } = await inRoom({ others: 1000 });
+  expect(await occupantsIn(account, ROOM)).toHaveLength(1001);
+  expect(client.text).not.toContain('/person');
+  expect(account.events.filter(({ kind }) => kind === 'attendance').length).toBeLessThan(50);
+});
+
+it('ids that the room does not vouch for prove nothing', async () => {
+  const { account, client } = await inRoom({ others: 2 });
+  const claims = `<stanza-id xmlns="urn:xmpp:sid:0" by="${ROOM}" id="s"/><occupant-id xmlns="urn:xmpp:occupant-id:0" id="o"/>`;
+  client.write(said('person 0', `<body>first</body>${claims}`, 'id="m"'));
+  client.write(
+    said(
+      'person 1',
+      `<body>forged</body>${claims}<replace xmlns="urn:xmpp:message-correct:0" id="m"/>`,
+    ),
+  );
+  await eventually(() => account.bodies(ROOM)).toEqual(['first', 'forged']);
+});
+
+it('a subject that comes with a body or a thread changes nothing', async () => {
+  const { account, client } = await inRoom();
+  client.write(
+    said('ben', '<subject>Real</subject>') +
+      said('ben', '<subject>a</subject><thread>t</thread>') +
+      said('ben', '<subject>b</subject><body>words</body>'),
+  );
+  await eventually(() => account.bodies(ROOM)).toEqual(['words']);
+  expect(await roomIn(account, ROOM)).toMatchObject({ subject: 'Real' });
+});
+
+it("only the user's own account speaks for their bookmarks, and only a joined room for itself", async () => {
+  const { account, client } = await inRoom();
+  const storage =
+    '<storage xmlns="storage:bookmarks"><conference jid="trap@evil.test" autojoin="true"/></storage>';
+  client.write(
+    `<message from="eve@evil.test"><event xmlns="http://jabber.org/protocol/pubsub#event"><items node="storage:bookmarks"><item>${storage}</item></items></event></message>`,
+  );
+  client.write(
+    '<message from="trap@evil.test/x" type="groupchat"><body>spam</body></message>' +
+      said('ben', '<body>last</body>'),
+  );
+  await eventually(() => account.bodies(ROOM)).toEqual(['last']);
+  expect(await account.overview()).toMatchObject({
+    rooms: [{ address: ROOM, state: 'joined' }],
+    conversations: [{ address: ROOM }],
+  });
+});
