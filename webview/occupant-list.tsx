@@ -7,7 +7,7 @@ import { post } from './host';
 import type { State } from './state';
 
 /** Every row has this height, so that only those in view need to be in the page. */
-const ROW_PX = 30;
+const ROW_PX = 28;
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: 'base' });
 
 function byStanding(a: Occupant, b: Occupant): number {
@@ -64,7 +64,10 @@ export function OccupantList({
       onScroll={({ currentTarget }) => setTop(currentTarget.scrollTop)}
       onKeyDown={onKeyDown}
     >
-      <div role="none" style={{ height: all.length * ROW_PX, paddingTop: first * ROW_PX }}>
+      <div
+        role="none"
+        style={{ height: `${all.length * ROW_PX}px`, paddingTop: `${first * ROW_PX}px` }}
+      >
         {shown.map((occupant, offset) => {
           const { nick, availability, address, statusText } = occupant;
           return (
@@ -72,7 +75,7 @@ export function OccupantList({
               key={nick}
               id={`occupant-${first + offset}`}
               class={`occupant ${availability}`}
-              style={{ height: ROW_PX }}
+              style={{ height: `${ROW_PX}px` }}
               role="option"
               aria-selected={first + offset === at}
               aria-setsize={all.length}

@@ -1,23 +1,31 @@
 import type { VNode } from 'preact';
 import type { RoomNote } from '../src/model/room';
 
-/** What happened between two messages. Joins and leaves fold into one line. */
-export function RoomNotes({ notes }: { notes: RoomNote[] }): VNode {
-  const moves = notes.filter(({ kind }) => kind !== 'other');
+const line = ({ text }: RoomNote): VNode => <p dir="auto">{text}</p>;
+
+function folded(moves: RoomNote[]): VNode {
   const counts = (['joined', 'left'] as const).flatMap((word) => {
     const { length } = moves.filter(({ kind }) => kind === word);
     return length > 0 ? `${length} ${word}` : [];
   });
-  const line = ({ text }: RoomNote): VNode => <p dir="auto">{text}</p>;
   return (
-    <div class="notes">
-      {moves.length > 0 && (
-        <details>
-          <summary>{counts.join(', ')}</summary>
-          {moves.map(line)}
-        </details>
-      )}
-      {notes.filter(({ kind }) => kind === 'other').map(line)}
-    </div>
+    <details>
+      <summary>{counts.join(', ')}</summary>
+      {moves.map(line)}
+    </details>
+  );
+}
+
+/** What happened between two messages. Each run of joins and leaves folds into one line. */
+export function RoomNotes({ notes }: { notes: RoomNote[] }): VNode {
+  const runs: (RoomNote | RoomNote[])[] = [];
+  for (const note of notes) {
+    const last = runs.at(-1);
+    if (note.kind === 'other') runs.push(note);
+    else if (Array.isArray(last)) last.push(note);
+    else runs.push([note]);
+  }
+  return (
+    <div class="notes">{runs.map((run) => (Array.isArray(run) ? folded(run) : line(run)))}</div>
   );
 }

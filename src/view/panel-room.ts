@@ -100,9 +100,11 @@ export class PanelRoom {
     const { address, directory, post } = this.options;
     const { account, profiles } = directory;
     const read = async (nick: string): Promise<[string, Face]> => {
-      const hash = profiles.get(`${address}/${nick}`)?.avatar;
+      const isOwn = nick === directory.rooms.get(address)?.nick;
+      const person = isOwn ? directory.address : `${address}/${nick}`;
+      const hash = profiles.get(person)?.avatar;
       const picture = account && hash && (await avatarUrl(account, hash));
-      return [nick, { ...faceOf(directory, `${address}/${nick}`), picture }];
+      return [nick, { ...faceOf(directory, person), picture }];
     };
     post({ kind: 'occupant-faces', faces: await Promise.all(nicks.map(read)) });
   }

@@ -77,6 +77,11 @@ it('measures typing in a busy room, in real VS Code', async () => {
   await frame.getByRole('button', { name: 'Occupants: 1000' }).waitFor();
   await runCommand(page, 'Notifications: Clear All Notifications');
 
+  const occupants = frame.getByRole('listbox', { name: 'Occupants' });
+  await occupants.press('End');
+  await occupants.getByText('person 998').waitFor();
+  expect(await occupants.getByRole('option').count()).toBeLessThan(100);
+
   let count = 0;
   const say = () =>
     server.client.write(

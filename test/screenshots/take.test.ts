@@ -133,7 +133,7 @@ it('takes the screenshots', async () => {
       await soon(() => chat(page).frame.locator('body').getAttribute('data-vscode-theme-id')).toBe(
         theme,
       );
-      await page.mouse.move(600, 600);
+      await page.mouse.move(200, 600);
       await shoot(prefix + name);
     }
   }
