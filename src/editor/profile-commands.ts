@@ -37,7 +37,7 @@ export function profileCommands(context: CommandContext): Commands {
       const account = textIn(via) ?? accountRowIn(wanted);
       const named = await candidates(context.directories, { account });
       const open = named.filter((directory) => directory.account);
-      const first = open[0] ?? (named[0] as Directory);
+      const first = open[0] ?? named[0];
       handleOf(first);
       const availability = AVAILABILITIES.find((one) => one === wanted);
       if (typeof wanted === 'string' && !availability) {

@@ -10,19 +10,16 @@ import type { Directory } from './directory';
 export async function candidates(
   directories: Directories,
   { account, person }: { account?: string; person?: string },
-): Promise<Directory[]> {
+): Promise<[Directory, ...Directory[]]> {
   await directories.settled;
   const { all, state } = directories;
-  if (all.length === 0) {
-    throw new NatterError('closed', state.problem?.message ?? 'Sign in to Natter first.');
-  }
-  if (account !== undefined) {
-    const named = all.filter(({ address }) => address === account.trim().toLowerCase());
-    if (named.length > 0) return named;
-    throw new NatterError('bad-input', `${account} is not one of your accounts.`);
-  }
-  const knowing = all.filter((directory) => person !== undefined && directory.knows(person));
-  return knowing.length > 0 ? knowing : all;
+  const named = all.filter(({ address }) => address === (account?.trim().toLowerCase() ?? address));
+  const knowing = named.filter((directory) => person !== undefined && directory.knows(person));
+  const [first, ...others] = knowing.length > 0 ? knowing : named;
+  if (first) return [first, ...others];
+  if (all.length > 0)
+    throw new NatterError('bad-input', `${account ?? ''} is not one of your accounts.`);
+  throw new NatterError('closed', state.problem?.message ?? 'Sign in to Natter first.');
 }
 
 /** Throws, with the reason, if the account is not open. */

@@ -90,8 +90,8 @@ export class Owner {
     let answer: FromOwner;
     try {
       await this.#opening;
-      const run = this.#callsOf(window)[name] as (...args: unknown[]) => unknown;
-      answer = { kind: 'result', id, result: await run(...args) };
+      const calls = this.#callsOf(window) as Record<typeof name, (...args: unknown[]) => unknown>;
+      answer = { kind: 'result', id, result: await calls[name](...args) };
     } catch (error) {
       answer = { kind: 'failure', id, problem: toProblem(error) };
     }

@@ -1,7 +1,4 @@
-import { rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { accountFolder } from '../../../src/account/folder';
 import { openAccount } from '../../../src/core';
 import { eventually, scriptedAccount } from '../../support/account';
 import { contentsOf, tempFolder } from '../../support/folders';
