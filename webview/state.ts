@@ -65,7 +65,7 @@ export function reduce(state: State, action: Action): State {
     case 'start': {
       const { page, firstUnread } = action;
       const missed = firstUnread !== undefined;
-      return { ...state, ...fresh, started: true, page, firstUnread, openAt: firstUnread, missed };
+      return { ...state, ...fresh, started: true, error: undefined, page, firstUnread, openAt: firstUnread, missed };
     }
     case 'unavailable':
       return { ...state, ...fresh, started: false, page: EMPTY };

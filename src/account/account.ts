@@ -22,7 +22,11 @@ export interface Account {
   synced(): Promise<void>;
   close(): Promise<void>;
   /** Resolves once the message is on disk. While offline it waits there. */
-  send(to: string, body: string): Promise<ChatMessage>;
+  send(to: string, body: string, options?: { replyTo?: string }): Promise<ChatMessage>;
+  /** Adds a reaction to a message or, with `false`, takes it away. It needs a connection. */
+  react(id: string, emoji: string, isOn?: boolean): Promise<void>;
+  /** Takes back a message that the user sent. It needs a connection. */
+  retract(id: string): Promise<void>;
   /** Replaces the text of a message that the user sent. Resolves once that is on disk. */
   correct(id: string, body: string): Promise<void>;
   /** The newest page, or the one before or after a message; oldest first. */
@@ -68,9 +72,17 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     connect: () => engine.connect(settings),
     synced: () => engine.synced(),
     close: () => engine.close(),
-    async send(to, body) {
-      requireText({ to, body });
-      return engine.send(to, body);
+    async send(to, body, { replyTo } = {}) {
+      requireText({ to, body, replyTo: replyTo ?? '' });
+      return engine.send(to, body, { replyTo });
+    },
+    async react(id, emoji, isOn = true) {
+      requireText({ id, emoji });
+      return engine.react(id, emoji, isOn);
+    },
+    async retract(id) {
+      requireText({ id });
+      return engine.retract(id);
     },
     async correct(id, body) {
       requireText({ id, body });

@@ -1,20 +1,20 @@
 import { Archive } from '../archive/archive';
-import type { Engine, RoomHandle } from '../model/account';
+import { profileCard } from '../features/profile-card';
+import type { Engine, FileHandle, RoomHandle } from '../model/account';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { accountAddress } from '../stanza/typed-address';
 import { accountFolder, resourceFor } from './folder';
+import { filesOf, messagesOf, type MessageCalls } from './message-calls';
 import { joinParts, type Parts, type PartsOptions } from './parts';
 import { resolve } from './resolve';
-import { readHistory, roomsOf } from './room-calls';
+import { roomsOf } from './room-calls';
 
 export interface EngineOptions extends PartsOptions {
   address: string;
   storageDir: string;
 }
-
-const PAGE = 50;
 
 /** Opens the account's archive. It needs no network. */
 export async function openEngine(options: EngineOptions): Promise<Engine> {
@@ -28,7 +28,13 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       await archive.call('stored'),
       options,
     );
-    return { ...lifeOf(parts), ...messagesOf(parts), ...peopleOf(parts), ...roomsOf(parts) };
+    return {
+      ...lifeOf(parts),
+      ...messagesOf(parts),
+      ...peopleOf(parts),
+      ...roomsOf(parts),
+      ...filesOf(parts),
+    };
   } catch (error) {
     await archive.close();
     throw error;
@@ -45,23 +51,7 @@ type Life = Some<
   | 'subscribe'
   | 'setPrivacy'
   | 'setIdle'
->;
-type Messages = Some<
-  | 'send'
-  | 'correct'
-  | 'retry'
-  | 'cancel'
-  | 'answerForm'
-  | 'setChatState'
-  | 'versions'
-  | 'history'
-  | 'search'
-  | 'firstUnread'
-  | 'markRead'
-  | 'clearHistory'
-  | 'setNotify'
-  | 'draft'
-  | 'saveDraft'
+  | 'changePassword'
 >;
 
 function lifeOf({ archive, connection, inbox, features, people, privacy, events }: Parts): Life {
@@ -74,10 +64,14 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
       if (closing) throw closed;
       await connection.connect(settings, keepTrying);
     },
+    changePassword: (password) => connection.changePassword(password),
     disconnect: () => connection.disconnect(),
     close: () =>
       (closing ??= (async () => {
         for (const reject of syncWaiters) reject(closed);
+        for (const { id } of features.transfers.all()) features.transfers.cancel(id);
+        // Its stanzas are written at once. Their answers are not worth waiting for.
+        void features.readMarkers.flush();
         await connection.disconnect();
         await inbox.stored().catch(() => undefined);
         await archive.call('sweepAvatars').catch(() => undefined);
@@ -99,6 +93,8 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
       contacts: people.all(),
       requests: features.subscriptions.requests(),
       profiles: [...features.profiles.all.values()],
+      transfers: features.transfers.all(),
+      blocked: features.blocking.all(),
       rooms: features.rooms.describe(),
       attendance: features.rooms.all().map(({ occupants }) => occupants.all()),
       notify: features.notifyLevels.all(),
@@ -115,59 +111,9 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
   };
 }
 
-function messagesOf(parts: Parts): Messages {
-  const { archive, features, commit } = parts;
-  return {
-    async send(to, body, inThreadOf, wireId) {
-      const conversation = await resolve(parts, to);
-      const latest = features.chatStates.hasLeft(conversation) ? undefined : 'latest';
-      return features.outbox.send(conversation, body, inThreadOf ?? latest, wireId);
-    },
-    correct: (id, body, wireId) => features.corrections.correct(id, body, wireId),
-    retry: (id) => features.outbox.retry(id),
-    cancel: (id) => features.outbox.cancel(id),
-    answerForm: (id, values) => features.forms.answer(id, values),
-    setChatState: async (address, state) =>
-      features.chatStates.set(await resolve(parts, address), state),
-    versions: (id) => archive.call('versions', id),
-    history: async (address, { before, after, limit } = {}) =>
-      readHistory(parts, await resolve(parts, address), {
-        before,
-        after,
-        limit: count(limit),
-      }),
-    search: async (text, limit) => archive.call('search', text, count(limit)),
-    firstUnread: async (address) => archive.call('firstUnread', await resolve(parts, address)),
-    async markRead(address, upTo) {
-      await commit([{ kind: 'read', conversation: await resolve(parts, address), upTo }]);
-    },
-    clearHistory: async (address) => clearHistory(parts, await resolve(parts, address)),
-    setNotify: async (address, level) =>
-      features.notifyLevels.set(await resolve(parts, address), level),
-    draft: async (address) => archive.call('draft', await resolve(parts, address)),
-    async saveDraft(address, text) {
-      await commit([{ kind: 'draft', conversation: await resolve(parts, address), text }]);
-    },
-  };
-}
-
-async function clearHistory(parts: Parts, address: string): Promise<void> {
-  const { archive, features, emit, tell } = parts;
-  try {
-    const damaged = await archive.call('clear', address, Date.now());
-    features.rooms.get(address)?.history.forgoOlder();
-    features.rooms.get(address)?.save({});
-    emit({ kind: 'cleared', address });
-    if (damaged) tell(`The damaged files in ${damaged} may still hold some of that conversation.`);
-  } catch (error) {
-    emit({ kind: 'reload' });
-    throw error;
-  } finally {
-    await features.outbox.review();
-  }
-}
-
-function peopleOf(parts: Parts): Omit<Engine, keyof Life | keyof Messages | keyof RoomHandle> {
+function peopleOf(
+  parts: Parts,
+): Omit<Engine, keyof Life | keyof MessageCalls | keyof RoomHandle | keyof FileHandle> {
   const { archive, connection, features } = parts;
   return {
     async addContact(address, name) {
@@ -195,6 +141,13 @@ function peopleOf(parts: Parts): Omit<Engine, keyof Life | keyof Messages | keyo
       if (splitOccupant(address)[1] !== undefined) await features.occupantAvatars.lookUp(address);
       else if (!features.rooms.get(address)) await features.events.lookUp(address);
     },
+    block: async (address, report) =>
+      features.blocking.block(await resolve(parts, address), report),
+    unblock: async (address) =>
+      features.blocking.unblock(
+        features.blocking.all().includes(address) ? address : await resolve(parts, address),
+      ),
+    profileCard: async (address) => profileCard(parts.context, await resolve(parts, address)),
     listCommands: async (address) =>
       features.remoteCommands.list(address === undefined ? undefined : Jid.fromInput(address)),
     runCommand: (command, answer) => features.remoteCommands.run(command, answer),
@@ -203,10 +156,4 @@ function peopleOf(parts: Parts): Omit<Engine, keyof Life | keyof Messages | keyo
     setNickname: (nickname) => features.nicknames.publish(nickname),
     setAvatar: (picture) => features.avatars.publish(picture),
   };
-}
-
-function count(limit: number = PAGE): number {
-  if (limit === Infinity) return Number.MAX_SAFE_INTEGER;
-  if (Number.isSafeInteger(limit) && limit >= 0) return limit;
-  throw new NatterError('bad-input', `A limit is a whole number, 0 or more, not ${limit}.`);
 }

@@ -7,7 +7,7 @@ import { storageError } from '../archive/disk';
 import { ownerGone, takeLock } from '../archive/lock';
 
 export { storageError } from '../archive/disk';
-export { callOwner, takeLock, type Lock, type Owner } from '../archive/lock';
+export { callOwner, isHeld, takeLock, type Lock, type Owner } from '../archive/lock';
 
 /** Named by a hash, which is safe on every file system whatever the address holds. */
 export function accountFolder(storageDir: string, address: string): string {

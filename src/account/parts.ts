@@ -46,7 +46,7 @@ export function joinParts(
   const events: Parts['events'] = new Dispatcher();
   const lifecycle = new Lifecycle();
   const advertised = new Set<string>();
-  const privacy = { sendReceipts: true, sendTyping: true };
+  const privacy = { sendReceipts: true, sendTyping: true, sendReadMarkers: true };
 
   function emit(event: AccountEvent): void {
     const onError = (error: unknown): void => log.warn(describeFault('A listener', error));

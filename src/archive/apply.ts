@@ -4,8 +4,10 @@ import { writeProfile, writeRoster } from './contacts';
 import { addCorrection } from './corrections';
 import { writeDraft } from './drafts';
 import type { Edit } from './edit';
+import { addMarker } from './markers';
 import { writeMemory } from './memory';
 import { addMessage, answerForm } from './messages';
+import { addReactions, addRetraction } from './references';
 import { cancel, retry, setStatus } from './statuses';
 import { markRead } from './unread';
 import { takeWaiting } from './waiting';
@@ -18,6 +20,9 @@ const WRITERS: Writers = {
   message: addMessage,
   correction: addCorrection,
   status: setStatus,
+  reactions: addReactions,
+  retraction: addRetraction,
+  marker: addMarker,
   retry,
   cancel,
   'form-answer': answerForm,
@@ -40,7 +45,7 @@ export class BadChange extends Error {
 }
 
 function isItsOwnFault(change: Change, error: unknown): boolean {
-  const wasReceived = 'status' in change && change.status !== 'pending';
+  const wasReceived = 'status' in change ? change.status !== 'pending' : 'target' in change;
   const isRefused = /^SQLITE_(CONSTRAINT|TOOBIG|MISMATCH)/.test(systemCode(error) ?? '');
   return wasReceived && (isRefused || error instanceof TypeError || error instanceof SyntaxError);
 }

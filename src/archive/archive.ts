@@ -73,7 +73,8 @@ export class Archive {
   }
 
   #start(): Worker {
-    const workerData: WorkerData = { folder: this.folder, lockFile: this.lock.file };
+    const { file, secret } = this.lock;
+    const workerData: WorkerData = { folder: this.folder, claim: { file, secret } };
     // The host's own flags, such as --inspect or a loader, are not for the worker.
     const worker = new Worker(WORKER_FILE, { workerData, execArgv: [] });
     let cause: string | undefined;

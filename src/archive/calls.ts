@@ -1,5 +1,6 @@
 import type { Change, Committed } from '../model/change';
 import type { Problem } from '../model/problem';
+import type { Claim } from './lock';
 import type { Store } from './store';
 
 type Direct = Omit<Store, 'commit' | 'checkpoint' | 'checkpointDue' | 'close'>;
@@ -13,8 +14,7 @@ export interface Calls extends Direct {
 
 export interface WorkerData {
   folder: string;
-  /** The file that exists as long as this process holds the lock. */
-  lockFile: string;
+  claim: Claim;
 }
 
 export interface Request {

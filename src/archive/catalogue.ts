@@ -134,7 +134,8 @@ export class Catalogue {
     );
     this.files.write(
       ACCOUNT,
-      `INSERT INTO conversations VALUES (?1, ?2, ?3, ?4, NULL) ON CONFLICT DO UPDATE
+      `INSERT INTO conversations (address, last_at, unread, mentions) VALUES (?1, ?2, ?3, ?4)
+       ON CONFLICT DO UPDATE
        SET last_at = max(last_at, ?2), unread = unread + ?3, mentions = mentions + ?4`,
       [conversation, last_at, unread, mentions],
     );

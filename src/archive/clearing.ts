@@ -61,7 +61,7 @@ function erase(db: Database, conversation: string, at: number): void {
 
 /** Whether it was stored once and then cleared, or is history from before a clearing. */
 export function wasCleared(edit: Edit, arrival: Arrival): boolean {
-  const { conversation, ids, place, old } = arrival;
+  const { conversation, ids, place, old, inRoom } = arrival;
   const isGone = (id: string | undefined): boolean =>
     id !== undefined &&
     edit.catalogue
@@ -77,11 +77,13 @@ export function wasCleared(edit: Edit, arrival: Arrival): boolean {
   return (
     isGone(ids.stanzaId) ||
     isGone(ids.originId ?? ids.id) ||
-    (old === true && isBeforeClearing(edit, arrival))
+    ((old === true || inRoom?.isReplay === true) && isBeforeClearing(edit, arrival))
   );
 }
 
-export function isBeforeClearing({ files }: Edit, { conversation, place }: Arrival): boolean {
+export function isBeforeClearing({ files }: Edit, arrival: Arrival): boolean {
+  const { conversation, place, inRoom, sentAt } = arrival;
+  const at = place?.at ?? (inRoom?.isReplay ? sentAt : Infinity);
   const sql = 'SELECT at FROM cleared WHERE conversation = ?';
-  return place !== undefined && place.at <= (files.get(ACCOUNT).number(sql, [conversation]) ?? NaN);
+  return at <= (files.get(ACCOUNT).number(sql, [conversation]) ?? NaN);
 }

@@ -5,7 +5,7 @@ import type { Edit } from './edit';
 import { dequeue } from './outbox';
 import { findInRoom } from './room-copies';
 import { updateRow } from './row-writes';
-import { PROVISIONAL, type MessageRow, type Version } from './rows';
+import { PROVISIONAL, readDetails, type MessageRow, type Version } from './rows';
 import { segmentFile } from './schema';
 import { DAY_MS, findVersion, saveVersion, type Found } from './versions';
 
@@ -25,7 +25,11 @@ function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boole
   const { id, originId, stanzaId } = arrival.ids;
   if (arrival.inRoom && row.direction === 'in' && row.sender !== arrival.inRoom.occupant)
     return false;
-  if (row.direction !== arrival.direction || lines(version.body) !== lines(arrival.body))
+  const isErased = readDetails(row).retracted ?? arrival.details?.retracted;
+  if (
+    row.direction !== arrival.direction ||
+    (!isErased && lines(version.body) !== lines(arrival.body))
+  )
     return false;
   if (originId !== undefined) return (version.origin_id ?? version.wire_id) === originId;
 
@@ -50,6 +54,7 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
   if (ids.stanzaId !== undefined && version.stanza_id === null) {
     fields.stanza_id = ids.stanzaId;
     edit.catalogue.addId(row, ids.stanzaId);
+    edit.newIds.push([row.conversation, ids.stanzaId]);
   }
   // A room's reflection is the proof that it was sent, and has the words that everyone else got.
   if (inRoom && version.status === 'pending') {
@@ -63,7 +68,9 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
     if (version.last_seq === null || place.seq < version.seq || isRenumbered) {
       Object.assign(fields, { at: place.at, seq: place.seq, sent_at: sentAt });
       if (version.number === 0) keepNeighboursInOrder(edit, row, place);
-      if (version.wire_id !== null) edit.newIds.push([row.conversation, version.wire_id]);
+      for (const id of new Set([version.wire_id, version.origin_id])) {
+        if (id !== null) edit.newIds.push([row.conversation, id]);
+      }
     }
     fields.last_seq = Math.max(place.seq, version.last_seq ?? place.seq);
     const isRetry = version.status === 'failed' && place.seq > (version.last_seq ?? Infinity);

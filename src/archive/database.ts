@@ -78,7 +78,11 @@ export class Database {
   }
 
   export(): Uint8Array {
-    this.run('UPDATE saved SET batch = ?', [this.batch]);
+    // Deleted words stay in the search index until it is rebuilt, and in a page's slack until a vacuum.
+    if (this.number('SELECT scrub FROM saved')) {
+      this.exec("INSERT INTO search (search) VALUES ('rebuild'); VACUUM");
+    }
+    this.run('UPDATE saved SET batch = ?, scrub = 0', [this.batch]);
     const bytes = this.#db.export();
     this.#statements.clear();
     this.configure();

@@ -1,7 +1,7 @@
 import type { Committed, OutboxItem } from '../model/change';
 import type { Catalogue } from './catalogue';
 import type { Files } from './files';
-import { toMessage, type MessageRow } from './rows';
+import { idsOf, toMessage, type MessageRow } from './rows';
 
 /** One commit under way: what a change writes with, and what it has made different so far. */
 export class Edit {
@@ -9,6 +9,7 @@ export class Edit {
   readonly #updated = new Map<number, MessageRow>();
   readonly #conversations = new Set<string>();
   readonly removed: MessageRow[] = [];
+  readonly read: MessageRow[] = [];
   readonly queued: OutboxItem[] = [];
   /** Wire ids that have just become known, and that a change may be waiting for. */
   readonly newIds: [conversation: string, id: string][] = [];
@@ -42,6 +43,7 @@ export class Edit {
     return {
       news,
       queued: this.queued,
+      read: this.read.map((row) => ({ conversation: row.conversation, ...idsOf(row) })),
       cancelled: this.removed.flatMap(({ wire_id }) => wire_id ?? []),
       removed: this.removed.map(toMessage),
       added: [...this.#added.values()].map(toMessage),

@@ -6,6 +6,7 @@
  * contender can do.
  */
 import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { link, mkdir, mkdtemp, readdir, readFile, rm, rmdir, writeFile } from 'node:fs/promises';
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -13,9 +14,13 @@ import { basename, dirname, join } from 'node:path';
 import { NatterError, systemCode } from '../model/problem';
 import { FILE_MODE, FOLDER_MODE } from './disk';
 
-export interface Lock {
+export interface Claim {
   /** Exists until a successor removes it. */
   file: string;
+  secret: string;
+}
+
+export interface Lock extends Claim {
   release(): Promise<void>;
 }
 
@@ -47,6 +52,16 @@ export async function takeLock(
     await removeSocket(address);
     const lock = await claim(folder, number + 1, onCaller);
     if (lock) return lock;
+  }
+}
+
+/** Its number alone would not do: in a folder that was deleted and made again, they start afresh. */
+export function isHeld({ file, secret }: Claim): boolean {
+  try {
+    return readFileSync(file, 'utf8').endsWith(secret);
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT') return false;
+    throw error;
   }
 }
 
@@ -94,7 +109,7 @@ async function claim(
       for (const old of numbers) {
         if (old < number) await rm(join(folder, `owner.${old}`), { force: true });
       }
-      return { file, release: close };
+      return { file, secret, release: close };
     }
   } catch (error) {
     if (systemCode(error) !== 'EEXIST') {

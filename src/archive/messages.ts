@@ -4,7 +4,9 @@ import { wasCleared } from './clearing';
 import { findCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
 import { readPage } from './history';
+import { keepSeenInStep } from './markers';
 import { enqueue, repeated } from './outbox';
+import { erase, findReferent } from './references';
 import { insertRow, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { isAnswered, noteAnswer } from './unread';
@@ -14,7 +16,7 @@ import { findVersion, newVersion, register } from './versions';
 export function addMessage(edit: Edit, message: NewMessage): boolean {
   const news = {
     heard: Number(!message.old),
-    unread: Number(!message.old && message.direction === 'in'),
+    unread: Number(!message.old && message.direction === 'in' && !message.details?.retracted),
   };
   const copy = findCopy(edit, message);
   if (!copy && wasCleared(edit, message)) return false;
@@ -22,12 +24,16 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
   // A first sync may fetch a message as history a moment before it is delivered.
   const isNews = !message.old && !copy?.row.heard;
-  if (copy && isNews) row = updateRow(edit, row, news);
+  if (copy && isNews) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : news);
+  // The server's archive has put a tombstone in its place.
+  if (message.place && message.details?.retracted)
+    row = erase(edit, row, message.details.retracted);
   if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
   if (isNews) edit.added(row);
   // A room does not say which device wrote, but what was written here is never news.
   const isPlacedAnswer = message.place && !message.inRoom;
   if (message.fromOtherDevice && (isNews || isPlacedAnswer)) noteAnswer(edit, row);
+  if (message.place) keepSeenInStep(edit, row);
   return isNews;
 }
 
@@ -39,6 +45,13 @@ function insert(
   const { catalogue } = edit;
   const { conversation } = message;
   const details = { ...message.details, ...threadFor(edit, message) };
+  // A quote is read from the message itself where that can be, so that it goes when that does.
+  if (
+    details.reply &&
+    findReferent(edit, { conversation, ...details.reply }, message.type === 'groupchat')
+  ) {
+    details.reply = { target: details.reply.target };
+  }
   const key = catalogue.nextKey();
   const earliest = message.place ? 0 : (catalogue.conversation(conversation)?.lastAt ?? 0);
   const row = insertRow(edit, {
@@ -49,6 +62,8 @@ function insert(
     direction: message.direction,
     type: message.type,
     edited: 0,
+    seen: 0,
+    reactions: null,
     mention: Number(isForTheUser(edit, message)),
     author: message.inRoom?.author ?? null,
     subject: message.subject ?? null,

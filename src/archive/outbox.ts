@@ -2,12 +2,14 @@ import type { OutboxItem } from '../model/change';
 import type { Catalogue } from './catalogue';
 import type { Edit } from './edit';
 import type { Files } from './files';
+import { quotedBy } from './references';
 import { readDetails, type Version } from './rows';
 import { ACCOUNT } from './schema';
-import { versionsOf, type Found } from './versions';
+import { versionsOf, type Found, type Reader } from './versions';
 
-function toItem({ row, version }: Found): OutboxItem {
-  const { thread, parentThread } = readDetails(row);
+function toItem(reader: Reader, { row, version }: Found): OutboxItem {
+  const { thread, parentThread, reply, file } = readDetails(row);
+  const quoted = quotedBy(reader, row);
   return {
     wireId: version.wire_id ?? '',
     conversation: row.conversation,
@@ -16,6 +18,8 @@ function toItem({ row, version }: Found): OutboxItem {
     isForRoom: row.type === 'groupchat',
     thread,
     parentThread,
+    reply: reply && quoted && { target: reply.target, to: quoted.sender, quote: quoted.body },
+    fileUrl: file?.url,
     replaces: version.number > 0 ? (row.wire_id ?? '') : undefined,
   };
 }
@@ -23,13 +27,13 @@ function toItem({ row, version }: Found): OutboxItem {
 export function enqueue(edit: Edit, found: Found): void {
   const { key, wire_id } = found.version;
   edit.files.write(ACCOUNT, 'REPLACE INTO outbox VALUES (?, ?)', [key, wire_id]);
-  edit.queued.push(toItem(found));
+  edit.queued.push(toItem(edit, found));
 }
 
 /** What the user wrote is committed a second time when the answer to the first was lost. */
 export function repeated(edit: Edit, found: Found): false {
   edit.updated(found.row);
-  if (found.version.status === 'pending') edit.queued.push(toItem(found));
+  if (found.version.status === 'pending') edit.queued.push(toItem(edit, found));
   return false;
 }
 
@@ -46,6 +50,6 @@ export function readOutbox(files: Files, catalogue: Catalogue): OutboxItem[] {
     .flatMap(({ key, wire_id }) => {
       const row = catalogue.row(key);
       const version = row && versionsOf(files, row).find((one) => one.wire_id === wire_id);
-      return version ? toItem({ row, version }) : [];
+      return version ? toItem({ files, catalogue }, { row, version }) : [];
     });
 }

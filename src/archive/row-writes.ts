@@ -15,7 +15,7 @@ export function insertion(verb: string, names: string): [string, (row: object) =
 const [INSERT, valuesOf] = insertion(
   'INSERT INTO messages',
   `key conversation at seq sender direction type sent_at status failure unread heard edited last_seq
-   mention author wire_id origin_id stanza_id subject body parts details extra`,
+   mention seen author wire_id origin_id stanza_id subject body parts details extra`,
 );
 
 export function insertRow(edit: Edit, fields: Omit<MessageRow, 'parts'>): MessageRow {
@@ -30,7 +30,7 @@ export function insertRow(edit: Edit, fields: Omit<MessageRow, 'parts'>): Messag
 /** Writes the columns that differ, and keeps the search index and the catalogue in step. */
 export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRow>): MessageRow {
   const row = { ...old, ...fields };
-  const reworded = row.body !== old.body;
+  const reworded = row.body !== old.body || row.subject !== old.subject;
   if (reworded) row.parts = partsOf(row);
   const columns = (Object.keys(row) as (keyof MessageRow)[]).filter(
     (name) => row[name] !== old[name],

@@ -1,3 +1,4 @@
+import type { WireIds } from '../model/change';
 import type {
   ChatMessage,
   Direction,
@@ -5,6 +6,7 @@ import type {
   MessageKind,
   MessageStatus,
 } from '../model/chat';
+import { countReactions } from './reaction-sets';
 import { segmentFile } from './schema';
 
 /** A message's key is its segment's number times this, plus a count. */
@@ -57,6 +59,9 @@ export interface MessageRow extends Version {
   heard: number;
   edited: number;
   mention: number;
+  /** The other side has read up to here. */
+  seen: number;
+  reactions: string | null;
   /** In a room, who may correct it. */
   author: string | null;
   subject: string | null;
@@ -78,7 +83,24 @@ function sortable(number: number): string {
   return (number + 2 ** 48).toString(36).padStart(10, '0');
 }
 
+export function idsOf({ wire_id, origin_id, stanza_id }: MessageRow): WireIds {
+  return {
+    id: wire_id ?? undefined,
+    originId: origin_id ?? undefined,
+    stanzaId: stanza_id ?? undefined,
+  };
+}
+
+/** The id by which a reply or a reaction refers to it. */
+export function referenceTo(row: MessageRow): string | null {
+  return row.type === 'groupchat' ? row.stanza_id : (row.origin_id ?? row.wire_id);
+}
+
 export function toMessage(row: MessageRow): ChatMessage {
+  const details = readDetails(row);
+  const reactions = countReactions(row.reactions);
+  const isRead =
+    row.seen === 1 && row.direction === 'out' && ['sent', 'delivered'].includes(row.status);
   return {
     id: String(row.key),
     conversation: row.conversation,
@@ -86,12 +108,14 @@ export function toMessage(row: MessageRow): ChatMessage {
     direction: row.direction,
     body: row.body,
     sentAt: row.sent_at,
-    status: row.status,
-    edited: row.edited === 1,
+    status: isRead ? 'read' : row.status,
+    edited: row.edited === 1 && !details.retracted,
+    isReferable: referenceTo(row) !== null && !details.retracted,
     type: row.type,
     unread: row.unread === 1,
     position: sortable(row.at) + sortable(row.seq) + sortable(row.key),
-    ...readDetails(row),
+    ...details,
+    ...(reactions.length > 0 && { reactions }),
     ...(row.mention === 1 && { mentionsMe: true }),
     ...(row.subject !== null && { subject: row.subject }),
     ...(row.failure !== null && { failure: row.failure }),

@@ -16,7 +16,8 @@ export interface Migration {
   segment: string;
 }
 
-const SAVED = 'CREATE TABLE saved (batch INTEGER NOT NULL); INSERT INTO saved VALUES (0);';
+const SAVED = `CREATE TABLE saved (batch INTEGER NOT NULL, scrub INTEGER NOT NULL);
+  INSERT INTO saved VALUES (0, 0);`;
 
 /**
  * A file's `user_version` is the number of these that it has had. A released one never changes: add
@@ -31,7 +32,7 @@ export const MIGRATIONS: readonly Migration[] = [
       ) WITHOUT ROWID;
       CREATE TABLE conversations (
         address TEXT PRIMARY KEY, last_at INTEGER NOT NULL, unread INTEGER NOT NULL,
-        mentions INTEGER NOT NULL, answered_seq INTEGER
+        mentions INTEGER NOT NULL, answered_seq INTEGER, seen_seq INTEGER, seen_at INTEGER
       ) WITHOUT ROWID;
       CREATE TABLE cleared (conversation TEXT PRIMARY KEY, at INTEGER NOT NULL) WITHOUT ROWID;
       CREATE TABLE drafts (conversation TEXT PRIMARY KEY, text TEXT NOT NULL);
@@ -57,7 +58,8 @@ export const MIGRATIONS: readonly Migration[] = [
         seq INTEGER NOT NULL, sender TEXT NOT NULL, direction TEXT NOT NULL, type TEXT NOT NULL,
         sent_at INTEGER NOT NULL, status TEXT NOT NULL, failure TEXT, unread INTEGER NOT NULL,
         heard INTEGER NOT NULL, edited INTEGER NOT NULL, last_seq INTEGER,
-        mention INTEGER NOT NULL, author TEXT, wire_id TEXT, origin_id TEXT, stanza_id TEXT,
+        mention INTEGER NOT NULL, seen INTEGER NOT NULL, author TEXT, reactions TEXT,
+        wire_id TEXT, origin_id TEXT, stanza_id TEXT,
         subject TEXT, body TEXT NOT NULL, parts TEXT, details TEXT, extra TEXT
       );
       CREATE TABLE versions (

@@ -1,5 +1,5 @@
 import type { SqlJsStatic } from 'sql.js';
-import type { Change, Committed, Memory, OutboxItem, Stored } from '../model/change';
+import type { Change, Committed, Memory, OutboxItem, Stored, StoredMessage } from '../model/change';
 import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
 import { apply, BadChange } from './apply';
 import { Avatars } from './avatars';
@@ -14,8 +14,9 @@ import { Files } from './files';
 import { readPage, search } from './history';
 import { readMemory } from './memory';
 import { readOutbox } from './outbox';
+import { quotedBy } from './references';
 import { Repair } from './repair';
-import { toMessage } from './rows';
+import { idsOf, toMessage } from './rows';
 import { MIGRATIONS, type Migration } from './schema';
 import { firstUnread } from './unread';
 import { versionsOf } from './versions';
@@ -117,10 +118,18 @@ export class Store {
     return this.#guarded(() => readOutbox(this.#files, this.#catalogue));
   }
 
-  /** The message with this local id, and the id that it had on the wire. */
-  message(id: string): { message: ChatMessage; wireId: string | null } | undefined {
+  message(id: string): StoredMessage | undefined {
     const row = this.#guarded(() => this.#catalogue.row(id));
-    return row && { message: toMessage(row), wireId: row.wire_id };
+    return row && { message: toMessage(row), ids: idsOf(row) };
+  }
+
+  /** The message that this one replies to. */
+  quoted(id: string): ChatMessage | undefined {
+    return this.#guarded(() => {
+      const row = this.#catalogue.row(id);
+      const quoted = row && quotedBy({ files: this.#files, catalogue: this.#catalogue }, row);
+      return quoted && toMessage(quoted);
+    });
   }
 
   versions(id: string): MessageVersion[] {

@@ -10,13 +10,14 @@ const UNREAD_UP_TO = 'conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?
 
 export function markRead(edit: Edit, { conversation, upTo }: ReadChange): void {
   const last = upTo === undefined ? END : edit.catalogue.row(upTo);
-  if (last) readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER);
+  const newest = last && readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER);
+  if (newest) edit.read.push(newest);
 }
 
 /** Whoever answers on another device has read what came before. */
 export function noteAnswer(edit: Edit, answer: MessageRow): void {
   const { conversation, seq } = answer;
-  if (seq >= PROVISIONAL) return readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER);
+  if (seq >= PROVISIONAL) return void readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER);
   if (isAnswered(edit, answer)) return;
   edit.files.write(ACCOUNT, 'UPDATE conversations SET answered_seq = ? WHERE address = ?', [
     seq,
@@ -26,14 +27,21 @@ export function noteAnswer(edit: Edit, answer: MessageRow): void {
   readUpTo(edit, conversation, answer, PROVISIONAL);
 }
 
-/** Whether the server's archive has an answer from another device after it. */
+/** Whether the server's archive shows that the user has read it on another device. */
 export function isAnswered({ files }: Edit, { conversation, seq }: MessageRow): boolean {
   const sql = 'SELECT answered_seq FROM conversations WHERE address = ?';
-  return seq < (files.get(ACCOUNT).number(sql, [conversation]) ?? -Infinity);
+  return seq <= (files.get(ACCOUNT).number(sql, [conversation]) ?? -Infinity);
 }
 
-function readUpTo(edit: Edit, conversation: string, last: Place, seqBelow: number): void {
+/** Gives the newest of those that were unread. */
+function readUpTo(
+  edit: Edit,
+  conversation: string,
+  last: Place,
+  seqBelow: number,
+): MessageRow | undefined {
   const { catalogue, files } = edit;
+  const newest: MessageRow[] = [];
   const values = [conversation, last.at, last.seq, last.key, seqBelow];
   for (const stretch of catalogue.conversation(conversation)?.unread
     ? catalogue.stretches(conversation)
@@ -47,6 +55,8 @@ function readUpTo(edit: Edit, conversation: string, last: Place, seqBelow: numbe
         values,
       );
     if (count === 0) continue;
+    const sql = `SELECT * FROM messages WHERE ${UNREAD_UP_TO} ORDER BY at DESC, seq DESC, key DESC LIMIT 1`;
+    newest.push(...files.get(file).all<MessageRow>(sql, values));
     files.write(file, `UPDATE messages SET unread = 0 WHERE ${UNREAD_UP_TO}`, values);
     catalogue.extend({ ...stretch, unread: -count, mentions: -mentions });
     edit.changedConversation(conversation);
@@ -56,6 +66,7 @@ function readUpTo(edit: Edit, conversation: string, last: Place, seqBelow: numbe
         : row,
     );
   }
+  return newest.sort(comparePlaces).at(-1);
 }
 
 export function firstUnread(

@@ -41,9 +41,11 @@ export function versionsOf(files: Files, row: MessageRow): NumberedVersion[] {
     .sort((a, b) => Number(a.number > 0) - Number(b.number > 0) || comparePlaces(a, b));
 }
 
+export type Reader = Pick<Edit, 'files' | 'catalogue'>;
+
 /** Of several that pass the test, the latest in the conversation. */
 export function findVersion(
-  { files, catalogue }: Edit,
+  { files, catalogue }: Reader,
   conversation: string,
   id: string | undefined,
   test: (version: NumberedVersion, row: MessageRow) => boolean,
@@ -61,10 +63,20 @@ export function findTarget(
   direction: Direction,
   accepts: (row: MessageRow) => boolean = () => true,
 ): Found | undefined {
-  return findVersion(edit, conversation, target, ({ wire_id, seq, sent_at }, row) => {
-    const isLater = place && (seq < PROVISIONAL ? seq > place.seq : sent_at > place.at + DAY_MS);
-    return row.direction === direction && wire_id === target && !isLater && accepts(row);
-  });
+  return findVersion(
+    edit,
+    conversation,
+    target,
+    (version, row) =>
+      row.direction === direction &&
+      version.wire_id === target &&
+      !isAfter(version, place) &&
+      accepts(row),
+  );
+}
+
+export function isAfter({ seq, sent_at }: Version, place: ArchivePlace | undefined): boolean {
+  return !!place && (seq < PROVISIONAL ? seq > place.seq : sent_at > place.at + DAY_MS);
 }
 
 /** `earliest` is the time before which it must not go, unless the server's archive says so. */
@@ -98,6 +110,8 @@ export function saveVersion(
   fields: Partial<Version> = {},
 ): Found {
   const saved = { ...version, ...fields };
+  if (readDetails(row).retracted && version.number > 0)
+    Object.assign(saved, { body: '', details: null });
   if (!row.edited && version.number === 0)
     return { row: updateRow(edit, row, fields), version: saved };
 
@@ -108,8 +122,10 @@ export function saveVersion(
   const { body, status, failure, ...latest } = versionsOf(edit.files, { ...row, edited: 1 }).at(
     -1,
   ) as Version;
-  const { rich, mentions } = readDetails(latest);
-  const details = writeDetails({ ...readDetails(row), rich, mentions });
+  const { rich, mentions, unstyled } = readDetails(latest);
+  const details = readDetails(row).retracted
+    ? row.details
+    : writeDetails({ ...readDetails(row), rich, mentions, unstyled });
   const own = version.number === 0 ? fields : {};
   return {
     row: updateRow(edit, row, { ...own, edited: 1, body, status, failure, details }),
@@ -124,7 +140,8 @@ export function register(
   { wire_id, origin_id, stanza_id }: Version,
 ): void {
   for (const id of new Set([wire_id, origin_id, stanza_id])) {
-    if (id !== null) edit.catalogue.addId(row, id);
+    if (id === null) continue;
+    edit.catalogue.addId(row, id);
+    edit.newIds.push([row.conversation, id]);
   }
-  if (wire_id !== null) edit.newIds.push([row.conversation, wire_id]);
 }

@@ -1,9 +1,9 @@
-import type { Correction, StatusChange } from '../model/change';
+import type { Change } from '../model/change';
 import { LIMITS } from '../model/limits';
 import type { Files } from './files';
 import { ACCOUNT } from './schema';
 
-type Reference = Correction | StatusChange;
+type Reference = Extract<Change, { target: string }>;
 
 /**
  * Keeps a change until its target comes. A row's key is the number of bytes that have waited up to

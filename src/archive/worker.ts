@@ -1,5 +1,5 @@
 /** The worker thread's entry: serves a `Store` to `Archive`. */
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import type { SqlJsStatic } from 'sql.js';
@@ -7,6 +7,7 @@ import type { Change } from '../model/change';
 import { NatterError, toProblem } from '../model/problem';
 import type { Reply, Request, WorkerData } from './calls';
 import { Disk } from './disk';
+import { isHeld } from './lock';
 import { ACCOUNT } from './schema';
 import { loadSqlite } from './sqlite';
 import { Store } from './store';
@@ -15,7 +16,7 @@ import { Store } from './store';
 const CHECKPOINT_DELAY_MS = 5 * 60_000;
 
 const port = parentPort as MessagePort;
-const { folder, lockFile } = workerData as WorkerData;
+const { folder, claim } = workerData as WorkerData;
 const disk = new Disk(folder);
 
 let store: Store;
@@ -28,7 +29,7 @@ function post(reply: Reply): void {
 }
 
 function checkLock(): void {
-  if (existsSync(lockFile)) return;
+  if (isHeld(claim)) return;
   throw new NatterError(
     'storage',
     `Natter stopped writing to ${folder}: it was removed, or another program took it over.`,

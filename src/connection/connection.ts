@@ -4,15 +4,19 @@ import { LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem, type ProblemCode } from '../model/problem';
 import type { Element } from '../stanza/element';
-import type { Jid } from '../stanza/jid';
+import { Iq } from '../stanza/iq';
+import { Jid } from '../stanza/jid';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
 import { backoffMs } from './backoff';
-import { SYSTEM_NETWORK, type Network } from './dialler';
+import { Dialler, SYSTEM_NETWORK, type Network } from './dialler';
+import { tryParseEndpoint } from './endpoints';
 import { reach } from './reach';
 import { unlessRefused } from './refusal';
+import { credentials } from './registration';
 import { Requests } from './requests';
 import { offline, ping, Session, toWire } from './session';
+import { loadTrust } from './trust';
 
 export interface ConnectionOptions {
   /** With a resource that stays the same, so that the server drops what is left of the last login. */
@@ -60,6 +64,8 @@ export class Connection {
   #session: Session | undefined;
   #attempt: { done: Promise<void>; controller: AbortController } | undefined;
   #retry: NodeJS.Timeout | undefined;
+  /** Those of the last attempt. */
+  #settings: LoginSettings | undefined;
   #keepTrying = false;
   #failures = 0;
   #maxStanzaBytes: number = LIMITS.outgoingStanzaBytes;
@@ -90,16 +96,17 @@ export class Connection {
     if (this.state.status === 'online') return Promise.resolve();
 
     clearTimeout(this.#retry);
+    this.#settings = { ...settings, register: false };
     const controller = new AbortController();
     const done = this.#try(settings, controller.signal).then(
       () => {
         this.#attempt = undefined;
         this.#keepTrying = true;
-        this.#watch(settings);
+        this.#watch();
       },
       (error: unknown) => {
         this.#attempt = undefined;
-        this.#failed(error, settings);
+        this.#failed(error);
         throw error;
       },
     );
@@ -158,6 +165,32 @@ export class Connection {
     await unlessRefused(this.requests.ask(ping(this.jid.domain), 100 * this.deadlineMs));
   }
 
+  /** Changes it on the server (XEP-0077), and for the logins to come. */
+  async changePassword(password: string): Promise<void> {
+    if (password === '') throw new NatterError('bad-input', 'The password is empty.');
+    await this.requests.ask(Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain)));
+    this.#settings = { ...this.#settings, password };
+  }
+
+  /** For other sockets, with the same trust and proxy. `hosts` are the names of the account's own server. */
+  async dialler(signal: AbortSignal): Promise<{ dialler: Dialler; hosts: string[] }> {
+    const settings = this.#settings;
+    if (!settings) throw offline();
+    const { network = SYSTEM_NETWORK } = this.options;
+    const named =
+      settings.server === undefined ? undefined : tryParseEndpoint(settings.server)?.host;
+    return {
+      dialler: new Dialler(
+        network,
+        await loadTrust(settings),
+        settings.proxy,
+        signal,
+        this.deadlineMs,
+      ),
+      hosts: [this.jid.asciiDomain, named ?? []].flat(),
+    };
+  }
+
   /** Whether a stanza can be sent now. */
   get isUp(): boolean {
     return this.#session?.isUp ?? false;
@@ -183,7 +216,8 @@ export class Connection {
     // While nothing can be stored, it is better that the server keeps what arrives.
     await stored();
     const previous = this.#session;
-    const request = { jid, password: settings.password, stored, previous: previous?.login };
+    const { password, register } = settings;
+    const request = { jid, password, register, stored, previous: previous?.login };
     const login = await reach(request, settings, {
       network,
       deadlineMs: this.deadlineMs,
@@ -217,18 +251,18 @@ export class Connection {
     log.info(`${isResumed ? 'Resumed' : 'Online'} as ${this.jid.toString()}.`);
   }
 
-  #watch(settings: LoginSettings): void {
+  #watch(): void {
     const since = Date.now();
     void this.#session?.login.stream.ended.then((reason) => {
       if (Date.now() - since >= STEADY_MS) this.#failures = 0;
       if (!RESUMABLE.includes(reason.code) || !this.#session?.login.acks?.canResume)
         this.#end(reason);
-      this.#failed(reason, settings);
+      this.#failed(reason);
     });
     this.#setState({ status: 'online' });
   }
 
-  #failed(error: unknown, settings: LoginSettings): void {
+  #failed(error: unknown): void {
     const problem = toProblem(error);
     if (problem.code === 'closed') return;
     this.options.log.warn(problem.message);
@@ -238,7 +272,9 @@ export class Connection {
       return;
     }
     const pause = (this.options.backoff ?? backoffMs)(++this.#failures);
-    this.#retry = setTimeout(() => void this.connect(settings).catch(() => undefined), pause);
+    const again = (): void =>
+      void this.connect(this.#settings as LoginSettings).catch(() => undefined);
+    this.#retry = setTimeout(again, pause);
     this.#setState({ status: 'waiting', problem });
   }
 

@@ -1,4 +1,4 @@
-import { Resolver } from 'node:dns/promises';
+import { lookup, Resolver } from 'node:dns/promises';
 import type { SrvRecord } from 'node:dns';
 import { isIP, Socket } from 'node:net';
 import * as tls from 'node:tls';
@@ -10,11 +10,14 @@ import { checkCertificate, type Trust } from './trust';
 /** The outside world. */
 export interface Network {
   resolveSrv(name: string): Promise<SrvRecord[]>;
+  /** Every address that the name has. */
+  lookUp(host: string): Promise<string[]>;
   connect(host: string, port: number): Socket;
 }
 
 export const SYSTEM_NETWORK: Network = {
   resolveSrv: (name) => new Resolver({ timeout: 2500, tries: 2 }).resolveSrv(name),
+  lookUp: async (host) => (await lookup(host, { all: true })).map(({ address }) => address),
   // Node's own quarter of a second for each address is too short for a slow link.
   connect: (host, port) =>
     new Socket().connect({
@@ -35,6 +38,10 @@ export class Dialler {
     /** How long one step may take. */
     readonly deadlineMs: number,
   ) {}
+
+  goesByProxy(host: string): boolean {
+    return this.proxy !== undefined && usesProxy(this.proxy, host, 443);
+  }
 
   tcp(host: string, port: number): Promise<Socket> {
     const { proxy } = this;

@@ -6,6 +6,7 @@ import { Jid } from '../stanza/jid';
 import { Acks, offersAcks } from './acks';
 import type { Dialler } from './dialler';
 import { TcpLink } from './link';
+import { register } from './registration';
 import { authenticate } from './sasl';
 import type { Stream } from './stream';
 
@@ -28,6 +29,8 @@ export interface Login {
 export interface LoginRequest {
   jid: Jid;
   password: string;
+  /** Creates the account first. */
+  register?: boolean;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   /** A login whose link broke. If the server still has its session, that goes on. */
@@ -46,6 +49,7 @@ export async function login(
     await startTls(stream, features, jid, dialler);
     features = await stream.open();
   }
+  if (request.register) await register(stream, features, jid.bare, password);
   await authenticate(stream, features, jid.bare, password);
   features = await stream.open();
 

@@ -41,7 +41,7 @@ async function reply(directory: Directory, { conversation, id, body }: ChatMessa
     prompt: oneLine(body),
     // If sending fails, the box stays open with the text still in it.
     async check(text) {
-      await account.send(conversation, text, id);
+      await account.send(conversation, text, { inThreadOf: id });
       account.markRead(conversation, id).catch(() => undefined);
     },
   });

@@ -18,7 +18,11 @@ export function readServerSettings(): RawSettings {
 }
 
 export function readPrivacy(): Privacy {
-  return { sendReceipts: read('sendReceipts') === true, sendTyping: read('sendTyping') === true };
+  return {
+    sendReceipts: read('sendReceipts') === true,
+    sendTyping: read('sendTyping') === true,
+    sendReadMarkers: read('sendReadMarkers') === true,
+  };
 }
 
 export function readIdleAfterMs(): number {

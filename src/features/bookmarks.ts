@@ -3,30 +3,22 @@
  * clients, XEP-0048 Bookmarks, version 1.2, in XEP-0049 Private XML Storage.
  */
 import { unlessRefused } from '../connection/refusal';
+import { offline } from '../connection/session';
 import { instanceOf } from '../handlers/guards';
 import { Turns } from '../model/turns';
 import { clone, xml, type Element } from '../stanza/element';
-import { writeForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import { PubSubEvent } from '../stanza/message';
-import { StanzaError } from '../stanza/stanza-error';
 import { BOOKMARKS_NS, editBookmark, readBookmark, type Bookmark } from './bookmark';
 import type { Discovery } from './discovery';
 import type { FeatureContext } from './feature';
+import { privateNode, PUBLISH_OPTIONS, type NodeItem as Entry } from './private-node';
 
 export type { Bookmark };
 
-const PUBSUB_NS = 'http://jabber.org/protocol/pubsub';
 const PRIVATE_NS = 'jabber:iq:private';
 const OLD_NS = 'storage:bookmarks';
-
-const PRIVATE_NODE = {
-  'pubsub#persist_items': 'true',
-  'pubsub#max_items': 'max',
-  'pubsub#send_last_published_item': 'never',
-  'pubsub#access_model': 'whitelist',
-};
 
 /** By room. With `isWhole`, one that is missing has been removed. */
 type Watcher = (changes: Map<string, Bookmark | undefined>, isWhole: boolean) => void;
@@ -38,24 +30,15 @@ export interface Bookmarks {
   remove(room: string): Promise<void>;
 }
 
-type Entry = [address: string | undefined, conference: Element | undefined];
-
 function roomOf(address: string | undefined): string | undefined {
   return Jid.fromWire(address)?.toString();
 }
 
-function settings(purpose: string): Element {
-  const fields = Object.entries(PRIVATE_NODE).map(([name, value]) => ({ name, values: [value] }));
-  return writeForm({
-    type: 'submit',
-    fields: [{ name: 'FORM_TYPE', type: 'hidden', values: [`${PUBSUB_NS}#${purpose}`] }, ...fields],
-  });
-}
-
 export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks {
   const { requests, stanzas } = context.connection;
+  const native = privateNode(context, BOOKMARKS_NS);
   const turns = new Turns();
-  let kind: 'native' | 'old' | undefined;
+  let kind: 'native' | 'old' | 'none' | undefined;
   let watcher: Watcher = () => undefined;
   context.advertise(`${BOOKMARKS_NS}+notify`, `${OLD_NS}+notify`);
 
@@ -77,48 +60,6 @@ export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks
     return clone(reply.child('query', PRIVATE_NS)?.getChild('storage', OLD_NS) ?? empty());
   }
 
-  async function readNative(): Promise<Entry[]> {
-    try {
-      const reply = await requests.ask(
-        Iq.get(xml('pubsub', { xmlns: PUBSUB_NS }, xml('items', { node: BOOKMARKS_NS }))),
-      );
-      const items = reply
-        .child('pubsub', PUBSUB_NS)
-        ?.getChild('items', PUBSUB_NS)
-        ?.getChildren('item', PUBSUB_NS);
-      return (items ?? []).map((item) => [
-        item.attrs.id,
-        item.getChild('conference', BOOKMARKS_NS),
-      ]);
-    } catch (error) {
-      if (error instanceof StanzaError && error.condition === 'item-not-found') return [];
-      throw error;
-    }
-  }
-
-  const setNative = (xmlns: string, ...children: Element[]): Promise<Iq> =>
-    requests.ask(Iq.set(xml('pubsub', { xmlns }, children)));
-
-  async function publish(id: string, conference: Element): Promise<void> {
-    const send = (): Promise<Iq> =>
-      setNative(
-        PUBSUB_NS,
-        xml('publish', { node: BOOKMARKS_NS }, xml('item', { id }, clone(conference))),
-        xml('publish-options', {}, settings('publish-options')),
-      );
-    try {
-      await send();
-    } catch (error) {
-      if (!(error instanceof StanzaError) || error.condition !== 'conflict') throw error;
-      // Another client made the node with other settings, under which it must not be published.
-      await setNative(
-        `${PUBSUB_NS}#owner`,
-        xml('configure', { node: BOOKMARKS_NS }, settings('node_config')),
-      );
-      await send();
-    }
-  }
-
   /** Reads first, so that it changes what is there now. Giving nothing removes the bookmark. */
   function write(
     room: string,
@@ -128,14 +69,10 @@ export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks
       const find = (entries: Entry[]): Entry =>
         entries.find(([address]) => roomOf(address) === room) ?? [undefined, undefined];
       if (kind === 'native') {
-        const [id, old] = find(await readNative());
+        const [id, old] = find(await native.read());
         const conference = edit(old ?? xml('conference', { xmlns: BOOKMARKS_NS }));
-        if (conference) await publish(id ?? room, conference);
-        else if (id)
-          await setNative(
-            PUBSUB_NS,
-            xml('retract', { node: BOOKMARKS_NS, notify: 'true' }, xml('item', { id })),
-          );
+        if (conference) await native.publish(id ?? room, conference);
+        else if (id) await native.retract(id);
       } else if (kind === 'old') {
         const storage = await readOld();
         const [, old] = find(inStorage(storage));
@@ -144,13 +81,14 @@ export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks
         if (conference) storage.append(conference);
         await requests.ask(Iq.set(xml('query', { xmlns: PRIVATE_NS }, storage)));
       }
-      return kind !== undefined;
+      if (kind === undefined) throw offline();
+      return kind !== 'none';
     });
   }
 
   context.onLogin(async () => {
     await server.accountKnown();
-    const isSafe = server.accountHas(`${PUBSUB_NS}#publish-options`);
+    const isSafe = server.accountHas(PUBLISH_OPTIONS);
     const storage =
       isSafe && server.accountHas(`${BOOKMARKS_NS}#compat`)
         ? undefined
@@ -158,9 +96,9 @@ export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks
     const entries = storage
       ? inStorage(storage)
       : isSafe
-        ? await unlessRefused(readNative())
+        ? await unlessRefused(native.read())
         : undefined;
-    kind = entries && (storage ? 'old' : 'native');
+    kind = storage ? 'old' : entries ? 'native' : 'none';
     if (entries) tell(entries, true);
   });
 

@@ -38,8 +38,9 @@ export function corrections(
 
   return {
     async correct(id, text, wireId) {
-      const { message, wireId: target } = await lookUp(id);
-      if (message.direction !== 'out' || target === null) {
+      const { message, ids } = await lookUp(id);
+      const target = ids.id;
+      if (message.direction !== 'out' || target === undefined || message.retracted) {
         throw new NatterError(
           'bad-input',
           'Only a message that you sent, with an id, can be edited.',
@@ -47,7 +48,7 @@ export function corrections(
       }
       // The other side has nothing to correct.
       if (message.status === 'failed') {
-        await outbox.send(message.conversation, text, id, wireId);
+        await outbox.send(message.conversation, text, { inThreadOf: id, wireId });
       } else if (text !== message.body) {
         const arrival = outbox.compose(message.conversation, text, target, wireId);
         await outbox.post({ ...arrival, kind: 'correction', target });

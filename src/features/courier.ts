@@ -1,4 +1,5 @@
 /** Gets what is in the outbox to the server: in order, and once. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { OutboxItem } from '../model/change';
 import { describeFault } from '../model/log';
 import { toProblem } from '../model/problem';
@@ -11,12 +12,15 @@ const ALWAYS_ALLOWED = 9000;
 const TOO_LARGE =
   'The server ended the connection, probably because this is too large. Send it in parts.';
 
+/** A server may still be working through what an old session gave it. It is asked until it gains nothing in this time. */
+const SETTLING_MS = 1000;
+
 export interface Route {
   toStanza(item: OutboxItem): Message;
   /** Resolves when whichever of these the other end has archived is out of the outbox on disk. */
   findOut(doubtful: OutboxItem[]): Promise<void>;
-  /** Runs once what had waited has gone out. */
-  afterWaiting(): Promise<void>;
+  /** Fetches what the archive has gained since. */
+  catchUp(): Promise<void>;
 }
 
 export interface Courier {
@@ -96,6 +100,11 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     return true;
   }
 
+  async function stillWaiting(among: Parcel[]): Promise<Set<string>> {
+    const all = new Set((await context.readOutbox()).map(({ wireId }) => wireId));
+    return new Set(among.map(({ item }) => item.wireId).filter((wireId) => all.has(wireId)));
+  }
+
   /** Sync takes out of the outbox whatever it finds in the server's archive. The rest never arrived. */
   async function settleDoubts(mine: { clear: boolean }): Promise<void> {
     const doubtful = [...parcels.values()].filter(
@@ -103,7 +112,13 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     );
     if (doubtful.length > 0) {
       await route.findOut(doubtful.map(({ item }) => item));
-      const remaining = new Set((await context.readOutbox()).map(({ wireId }) => wireId));
+      let remaining = await stillWaiting(doubtful);
+      for (let before; remaining.size > 0 && remaining.size !== before && login === mine;) {
+        before = remaining.size;
+        await sleep(SETTLING_MS, undefined, { ref: false });
+        await route.catchUp().catch(() => undefined);
+        remaining = await stillWaiting(doubtful);
+      }
       if (login !== mine) return;
       for (const parcel of doubtful) {
         if (remaining.has(parcel.item.wireId)) parcel.state = 'new';
@@ -114,7 +129,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     if (parcels.size === 0) return;
     sendNew(parcels.values());
     // What waited belongs after what was missed, and the archive will say so.
-    await route.afterWaiting();
+    await route.catchUp();
   }
 
   add(left, 'unknown');
@@ -129,9 +144,12 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
   return {
     open() {
       if (login) return sendNew(parcels.values());
-      settleDoubts((login = { clear: false })).catch((error: unknown) =>
-        log.info(describeFault('Checking the outbox', error)),
-      );
+      const mine = (login = { clear: false });
+      settleDoubts(mine).catch((error: unknown) => {
+        // So that it starts again when the way next opens.
+        if (login === mine && !login.clear) login = undefined;
+        log.info(describeFault('Checking the outbox', error));
+      });
     },
     close: () => (login = undefined),
     take: (items) => sendNew(add(items, 'new')),

@@ -38,10 +38,14 @@ export function startCouriers(
   function courierFor(room: string | undefined): Courier {
     let courier = couriers.get(room);
     if (!courier) {
-      const afterWaiting = async (): Promise<void> =>
-        room === undefined ? sync.synced() : rooms.get(room)?.synced();
+      async function catchUp(): Promise<void> {
+        if (room !== undefined) return rooms.get(room)?.synced();
+        // Years of older history are not worth waiting for.
+        const isLong = sync.state().phase === 'history';
+        await Promise.race([sync.synced(), ...(isLong ? [Promise.resolve()] : [])]);
+      }
       const left = context.stored.outbox.filter((item) => roomOf(item) === room);
-      courier = startCourier(context, { toStanza, findOut, afterWaiting }, left);
+      courier = startCourier(context, { toStanza, findOut, catchUp }, left);
       couriers.set(room, courier);
     }
     return courier;

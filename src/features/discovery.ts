@@ -40,6 +40,8 @@ export interface Discovery {
   own(): Info;
   ask(jid: Jid, node?: string): Promise<Info>;
   items(jid: Jid, node?: string): Promise<Item[]>;
+  /** The user's server and its parts, as far as they answer. */
+  services(): Promise<{ jid: Jid; info: Info }[]>;
   /** For a step of a login that comes after this feature's: resolves when `accountHas` can tell. */
   accountKnown(): Promise<void>;
   /** Whether the user's account on the server has this feature. */
@@ -84,6 +86,23 @@ export function discovery({
     return found;
   }
 
+  async function services(): Promise<{ jid: Jid; info: Info }[]> {
+    const home = Jid.fromWire(connection.jid.domain) as Jid;
+    const parts = ((await unlessRefused(items(home))) ?? []).flatMap(
+      ({ address }) => Jid.fromWire(address) ?? [],
+    );
+    const hosts = [home, ...parts.filter((jid) => jid.isDomain && !jid.equals(home))];
+    const found = await Promise.all(
+      hosts.map((jid) =>
+        ask(jid).then(
+          (info) => [{ jid, info }],
+          () => [],
+        ),
+      ),
+    );
+    return found.flat();
+  }
+
   connection.requests.answer('get', 'query', NS, (_, { attrs: { node } }) => {
     const info = own();
     if (node && node !== `${CAPS_NODE}#${capsHash(info) ?? ''}`)
@@ -111,6 +130,7 @@ export function discovery({
     own,
     ask,
     items,
+    services,
     accountKnown: () => learning,
     accountHas: (feature) => accountFeatures.includes(feature),
   };

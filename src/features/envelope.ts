@@ -1,4 +1,4 @@
-import type { ArchivePlace, Change, InRoom, OutboxItem, WireIds } from '../model/change';
+import type { ArchivePlace, Change, InRoom, OutboxItem, Reference, WireIds } from '../model/change';
 import type { Direction, MessageDetails } from '../model/chat';
 import type { Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
@@ -43,7 +43,9 @@ export interface Leaving {
 /** The order in which features see an envelope. */
 export const STAGES = {
   /** For a feature that changes which conversation it belongs to. */
-  address: { priority: 2 },
+  address: { priority: 3 },
+  /** For a feature that takes out of the body what was put there for other clients. */
+  fallback: { priority: 2 },
   details: { priority: 1 },
   text: { priority: 0 },
   /** For a feature that changes what the text means. */
@@ -97,4 +99,12 @@ export function forwardedMessage(forwarded: Element | undefined): Message | unde
 /** In notes to oneself, the user is the other side too. */
 export function isFromTheOtherSide({ sender, conversation }: Envelope): boolean {
   return sender === conversation;
+}
+
+/** What a change about another message takes from its envelope. */
+export function referenceIn(
+  { conversation, direction, place, inRoom }: Envelope,
+  target: string,
+): Reference {
+  return { conversation, direction, place, inRoom, target };
 }

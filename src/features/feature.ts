@@ -1,9 +1,9 @@
 import type { Connection } from '../connection/connection';
 import type { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
-import type { Change, Committed, Memory, OutboxItem, Stored } from '../model/change';
-import type { ChatMessage } from '../model/chat';
+import type { Change, Committed, Memory, OutboxItem, Stored, StoredMessage } from '../model/change';
 import type { Log } from '../model/log';
+import type { Message } from '../stanza/message';
 import type { Envelope, Leaving } from './envelope';
 
 export interface EnvelopeChannels {
@@ -11,6 +11,8 @@ export interface EnvelopeChannels {
   message: Envelope;
   /** The same envelope once it is on disk, if it was seen for the first time. */
   news: Envelope;
+  /** Any other message of the user's, just before it is sent. */
+  aside: Message;
   /** A message from the outbox, for features to add to. */
   leaving: Leaving;
 }
@@ -30,6 +32,7 @@ export interface FeatureContext {
     | 'offers'
     | 'isUp'
     | 'deadlineMs'
+    | 'dialler'
   >;
   envelopes: Dispatcher<EnvelopeChannels>;
   /** The one way in for a source. `alongside` reaches the disk in the same batch. */
@@ -43,7 +46,7 @@ export interface FeatureContext {
   readOutbox: () => Promise<OutboxItem[]>;
   readMemory: () => Promise<Memory>;
   /** A stored message by its local id. Rejects if there is none. */
-  lookUp: (id: string) => Promise<{ message: ChatMessage; wireId: string | null }>;
+  lookUp: (id: string) => Promise<StoredMessage>;
   pictures: {
     has(hash: string): Promise<boolean>;
     save(bytes: Uint8Array): Promise<void>;

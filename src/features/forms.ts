@@ -1,23 +1,20 @@
 /** XEP-0004 Data Forms, version 2.13, in messages. */
-import { randomUUID } from 'node:crypto';
 import type { FormValues } from '../model/account';
 import type { Form, FormField } from '../model/form';
 import { NatterError, toProblem } from '../model/problem';
 import { FORM_NS } from '../stanza/form';
 import { Jid } from '../stanza/jid';
-import { Message } from '../stanza/message';
-import { STAGES, toEnvelope } from './envelope';
+import type { SendAside } from './aside';
+import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
 import { secretHints, storeHint } from './hints';
-import { originId } from './message-ids';
 
 export interface Forms {
   /** Submits the form in a stored message; without values, cancels it. */
   answer(id: string, values?: FormValues): Promise<void>;
 }
 
-export function forms(context: FeatureContext): Forms {
-  const { connection } = context;
+export function forms(context: FeatureContext, sendAside: SendAside): Forms {
   context.advertise(FORM_NS);
 
   context.envelopes.on(
@@ -38,24 +35,14 @@ export function forms(context: FeatureContext): Forms {
       const answer = values ? 'submit' : 'cancel';
       const fields = values ? fillIn(form, values) : [];
       const isSecret = fields.some(({ type, values }) => type === 'text-private' && values?.length);
-      const wireId = randomUUID();
-      const message = Message.create({
-        id: wireId,
-        to: Jid.fromWire(from),
+      await sendAside(from, isSecret ? secretHints() : [storeHint()], {
         // A room takes the answer to its own question only in the type that it asked with.
         type: type === 'normal' ? type : 'chat',
         thread,
         parentThread,
-        chatState: undefined,
         form: { type: answer, fields },
-      }).append(originId(wireId), ...(isSecret ? secretHints() : [storeHint()]));
-      await connection.deliver(message);
-
-      message.from = connection.jid;
-      const ids = { id: wireId, originId: wireId };
-      const envelope = toEnvelope(message, connection.jid, { source: 'live', ids });
-      context.accept(envelope ? [envelope] : [], [{ kind: 'form-answer', id, answer }]);
-      await context.allStored();
+      });
+      await context.commit([{ kind: 'form-answer', id, answer }]);
     },
   };
 }

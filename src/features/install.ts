@@ -1,5 +1,8 @@
 import { archiveQueries } from './archive-query';
+import { aside } from './aside';
+import { attachments, type Attachments } from './attachments';
 import { avatars, type Avatars } from './avatars';
+import { blocking, type Blocking } from './blocking';
 import { bookmarks } from './bookmarks';
 import { bounces } from './bounces';
 import { capabilities } from './capabilities';
@@ -23,16 +26,23 @@ import { ping } from './ping';
 import { presence, type Presences } from './presence';
 import { privateMessages } from './private-messages';
 import { profiles, type Profiles } from './profiles';
+import { reactions, type Reactions } from './reactions';
+import { readMarkers, type ReadMarkers } from './read-markers';
 import { receipts } from './receipts';
 import { remoteCommands, type RemoteCommands } from './remote-commands';
+import { replies } from './replies';
+import { retractions, type Retractions } from './retractions';
 import { roomMessages } from './room-messages';
 import { roomService, type RoomService } from './room-service';
 import { rooms, type Rooms } from './rooms';
 import { roster, type Roster } from './roster';
 import { selfPing } from './self-ping';
+import { styling } from './styling';
 import { subscriptions, type Subscriptions } from './subscriptions';
 import { sync, type Sync } from './sync';
 import { text } from './text';
+import { transfers, type Transfers } from './transfers';
+import { uploads, type Uploads } from './uploads';
 
 export interface Features {
   roster: Roster;
@@ -54,6 +64,13 @@ export interface Features {
   occupantAvatars: OccupantAvatars;
   notifyLevels: NotifyLevels;
   remoteCommands: RemoteCommands;
+  reactions: Reactions;
+  retractions: Retractions;
+  readMarkers: ReadMarkers;
+  blocking: Blocking;
+  transfers: Transfers;
+  uploads: Uploads;
+  attachments: Attachments;
 }
 
 /** Every feature, wired in one place. */
@@ -73,6 +90,11 @@ export function installFeatures(context: FeatureContext): Features {
     people,
   );
   const out = outbox(context, history, joined);
+  const sendAside = aside(context, joined);
+  const moving = transfers(context);
+  const uploader = uploads(context, server, moving, out);
+  styling(context);
+  replies(context);
   roomMessages(context, joined);
   selfPing(context, joined, server);
   privateMessages(context, joined, contacts);
@@ -93,14 +115,26 @@ export function installFeatures(context: FeatureContext): Features {
     corrections: corrections(context, out),
     chatStates: chatStates(context, contacts, abilities),
     clientState: clientState(context),
-    forms: forms(context),
+    forms: forms(context, sendAside),
     events,
     profiles: people,
     nicknames: nicknames(context, events, people),
     avatars: avatars(context, events, people),
     rooms: joined,
     roomService: roomService(context, server, joined),
-    invitations: invitations(context),
+    invitations: invitations(context, sendAside),
+    reactions: reactions(context, sendAside),
+    retractions: retractions(context, joined, sendAside),
+    readMarkers: readMarkers(context, server, contacts, joined),
+    blocking: blocking(context, server),
+    transfers: moving,
+    uploads: uploader,
+    attachments: attachments(context, {
+      transfers: moving,
+      uploads: uploader,
+      roster: contacts,
+      rooms: joined,
+    }),
     occupantAvatars: occupantAvatars(context, joined, people),
     notifyLevels: notifyLevels(context, joined),
     remoteCommands: remoteCommands(context, server, {

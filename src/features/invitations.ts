@@ -5,10 +5,9 @@ import { xml } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import { Message, RoomUserMessage } from '../stanza/message';
 import { ROOM_USER_NS } from '../stanza/room-user-message';
-import { STAGES, toEnvelope } from './envelope';
+import type { SendAside } from './aside';
+import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
-import { storeHint } from './hints';
-import { originId } from './message-ids';
 import { tellRoom } from './moderation';
 import type { RoomSession } from './room-session';
 
@@ -21,7 +20,7 @@ export interface Invitations {
 }
 
 /** An invitation is stored as a message, in the conversation with whoever really sent it. */
-export function invitations(context: FeatureContext): Invitations {
+export function invitations(context: FeatureContext, sendAside: SendAside): Invitations {
   const { connection, envelopes } = context;
   context.advertise(NS);
 
@@ -67,21 +66,8 @@ export function invitations(context: FeatureContext): Invitations {
         await tellRoom(context, room, message.append(xml('x', { xmlns: ROOM_USER_NS }, invite)));
       } else {
         const body = `${why ?? 'Join me in this room:'} xmpp:${room.address}?join`;
-        const message = Message.create({ to: guest, body, chatState: undefined });
-        const id = message.id as string;
-        message.append(
-          xml('x', { xmlns: NS, jid: room.address, password: room.password, reason: why }),
-          originId(id),
-          storeHint(),
-        );
-        await connection.deliver(message);
-        message.from = connection.jid.withResource(connection.resource);
-        const envelope = toEnvelope(message, connection.jid, {
-          source: 'live',
-          ids: { id, originId: id },
-        });
-        context.accept(envelope ? [envelope] : []);
-        await context.allStored();
+        const x = xml('x', { xmlns: NS, jid: room.address, password: room.password, reason: why });
+        await sendAside(guest.toString(), [x], { body });
       }
       room.occupants.note({ kind: 'other', text: `You invited ${guest.toString()}.` });
     },

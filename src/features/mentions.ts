@@ -5,8 +5,7 @@ import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
 import type { Rooms } from './rooms';
 
-const NS = 'urn:xmpp:reference:0';
-const REPLY_NS = 'urn:xmpp:reply:0';
+export const REFERENCE_NS = 'urn:xmpp:reference:0';
 const MOST_MENTIONS = 50;
 
 type Range = [start: number, end: number];
@@ -68,7 +67,7 @@ function withoutOverlaps(ranges: Range[]): Range[] {
 }
 
 export function mentions({ envelopes, connection, advertise }: FeatureContext, rooms: Rooms): void {
-  advertise(NS);
+  advertise(REFERENCE_NS);
 
   envelopes.on(
     'message',
@@ -82,7 +81,7 @@ export function mentions({ envelopes, connection, advertise }: FeatureContext, r
       const isMe = (jid: Jid | undefined): boolean =>
         connection.jid.equals(jid?.bare) || room.at().equals(jid);
       const references = element
-        .getChildren('reference', NS)
+        .getChildren('reference', REFERENCE_NS)
         .slice(0, MOST_MENTIONS)
         .filter(({ attrs }) => attrs.type === 'mention' && isMe(fromUri(attrs.uri)));
       // Offsets on the wire count code points.
@@ -93,10 +92,10 @@ export function mentions({ envelopes, connection, advertise }: FeatureContext, r
         ...references.map(({ attrs }): Range => [toUnits(attrs.begin), toUnits(attrs.end)]),
         ...findName(body, nick),
       ]);
-      const reply = message.child('reply', REPLY_NS)?.attrs;
+      const repliesTo = Jid.fromWire(message.child('reply', 'urn:xmpp:reply:0')?.attrs.to);
       if (ranges.length > 0) details.mentions = ranges;
-      inRoom.mentionsMe = ranges.length + references.length > 0 || isMe(Jid.fromWire(reply?.to));
-      inRoom.repliesTo = reply?.id;
+      inRoom.mentionsMe = ranges.length + references.length > 0 || isMe(repliesTo);
+      inRoom.repliesTo = details.reply?.target;
     },
     STAGES.details,
   );
@@ -112,7 +111,9 @@ export function mentions({ envelopes, connection, advertise }: FeatureContext, r
         : undefined;
       const jid = shown ?? room.at(nick);
       const [begin, end] = range.map(toPoints);
-      message.append(xml('reference', { xmlns: NS, type: 'mention', begin, end, uri: toUri(jid) }));
+      message.append(
+        xml('reference', { xmlns: REFERENCE_NS, type: 'mention', begin, end, uri: toUri(jid) }),
+      );
     }
   });
 }

@@ -1,5 +1,6 @@
 /** XEP-0359 Unique and Stable Stanza IDs, version 0.7. */
-import type { WireIds } from '../model/change';
+import type { StoredMessage, WireIds } from '../model/change';
+import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
 import type { Message } from '../stanza/message';
@@ -21,4 +22,11 @@ export function readIds(message: Message, trusted: Jid | undefined): WireIds {
 
 export function originId(id: string): Element {
   return xml('origin-id', { xmlns: SID_NS, id });
+}
+
+/** The id by which a reply or a reaction refers to a message. Throws if it has none. */
+export function referenceTo({ message, ids }: StoredMessage): string {
+  const id = message.type === 'groupchat' ? ids.stanzaId : (ids.originId ?? ids.id);
+  if (id !== undefined && message.isReferable) return id;
+  throw new NatterError('bad-input', 'That message has been taken back, or has no id to refer to.');
 }

@@ -1,14 +1,15 @@
 /** The way out: on disk, then shown as pending, then on the wire. */
 import { randomUUID } from 'node:crypto';
 import type { Arrival, Change, Committed, OutboxItem } from '../model/change';
-import type { ChatMessage } from '../model/chat';
+import type { ChatMessage, MessageDetails, SendOptions } from '../model/chat';
 import { NatterError } from '../model/problem';
+import { splitOccupant } from '../model/room';
 import { withoutForbiddenCharacters } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import { Message } from '../stanza/message';
 import { startCouriers } from './couriers';
 import type { FeatureContext } from './feature';
-import { originId } from './message-ids';
+import { originId, referenceTo } from './message-ids';
 import type { Rooms } from './rooms';
 import type { Sync } from './sync';
 
@@ -17,8 +18,7 @@ export interface Outbox {
   send(
     conversation: string,
     text: string,
-    inThreadOf?: string,
-    wireId?: string,
+    options?: SendOptions & { details?: MessageDetails },
   ): Promise<ChatMessage>;
   retry(id: string): Promise<void>;
   cancel(id: string): Promise<void>;
@@ -54,6 +54,11 @@ export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbo
     const body = withoutForbiddenCharacters(text);
     if (body.trim() === '') throw new NatterError('bad-input', 'The message is empty.');
     const now = Date.now();
+    const [bare, nick] = splitOccupant(conversation);
+    // It must not wait, since a nickname may change hands meanwhile.
+    if (nick !== undefined && !rooms.joined(bare).occupants.get(nick)) {
+      throw new NatterError('bad-input', `${nick} is not in the room now.`);
+    }
     const isForRoom = rooms.get(conversation) !== undefined;
     connection.checkSize(
       toStanza({ wireId, conversation, body, replaces, isForRoom, writtenAt: now }),
@@ -80,7 +85,14 @@ export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbo
     compose,
     post,
     review: () => courier.review(),
-    async send(conversation, text, inThreadOf, wireId) {
+    async send(conversation, text, { inThreadOf, replyTo, wireId, details } = {}) {
+      if (replyTo !== undefined) {
+        const quoted = await context.lookUp(replyTo);
+        if (quoted.message.conversation !== conversation) {
+          throw new NatterError('bad-input', `Message ${replyTo} is in another conversation.`);
+        }
+        details = { ...details, reply: { target: referenceTo(quoted) } };
+      }
       const from = connection.jid.toString();
       const arrival = compose(conversation, text, undefined, wireId);
       const { added, updated } = await post({
@@ -88,7 +100,8 @@ export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbo
         kind: 'message',
         from,
         type: rooms.get(conversation) ? 'groupchat' : 'chat',
-        inThreadOf,
+        inThreadOf: replyTo ?? inThreadOf,
+        details,
       });
       return (added[0] ?? updated[0]) as ChatMessage;
     },

@@ -1,5 +1,6 @@
 /** A private message to or from an occupant has a conversation of its own (XEP-0045, section 7.5). */
 import { xml } from '../stanza/element';
+import type { Message } from '../stanza/message';
 import { ROOM_USER_NS } from '../stanza/room-user-message';
 import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
@@ -22,7 +23,9 @@ export function privateMessages({ envelopes }: FeatureContext, rooms: Rooms, ros
   );
 
   // The mark tells the user's own server and other devices what it is.
-  envelopes.on('leaving', ({ message }) => {
+  function mark(message: Message): void {
     if (message.to?.resource !== undefined) message.append(xml('x', { xmlns: ROOM_USER_NS }));
-  });
+  }
+  envelopes.on('leaving', ({ message }) => mark(message));
+  envelopes.on('aside', mark);
 }

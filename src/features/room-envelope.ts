@@ -26,7 +26,9 @@ export function toRoomEnvelope(
     : known.place && archivedAddress(room, message);
   const stay = isLive ? room.occupants.stayOf(nick ?? '') : undefined;
 
-  let isOwn = nick === room.saved.nick;
+  const hasOwnNick = nick === room.saved.nick;
+  // In the past, anyone may have had the user's nickname.
+  let isOwn = hasOwnNick && isLive;
   if (id !== undefined && room.ownId !== undefined) isOwn = id === room.ownId;
   else if (address !== undefined) isOwn = own.equals(address);
 
@@ -36,21 +38,27 @@ export function toRoomEnvelope(
     message,
     {
       ...known,
+      // It is most likely from another of the user's devices, and so no news.
+      source: hasOwnNick && !isOwn && !proof ? 'old' : known.source,
       conversation: room.address,
       sender: isOwn ? own.toString() : occupant,
       direction: isOwn ? 'out' : 'in',
-      inRoom: { occupant, author: proof?.join(' '), isReplay: !isLive && !known.place },
+      inRoom: {
+        occupant,
+        author: proof?.join(' '),
+        isReplay: !isLive && !known.place,
+        mayBeOwn: !isLive && !proof,
+        hasOwnNick,
+      },
     },
     stamp,
   );
 }
 
-/**
- * An archive names the sender to those who may know them. It adds its element last, and to anyone
- * else a sender's own could pass for it.
- */
+/** An archive names the sender to those who may know them. Of two such elements, one is the sender's own work. */
 function archivedAddress({ info, own }: RoomSession, { element }: Message): string | undefined {
   if (!info?.showsAddresses && own?.role !== 'moderator') return undefined;
-  const item = element.getChildren('x', ROOM_USER_NS).at(-1)?.getChild('item', ROOM_USER_NS);
+  const [x, ...others] = element.getChildren('x', ROOM_USER_NS);
+  const item = others.length === 0 ? x?.getChild('item', ROOM_USER_NS) : undefined;
   return Jid.fromWire(item?.attrs.jid)?.bare.toString();
 }

@@ -9,6 +9,9 @@ import { SID_NS } from './message-ids';
 export const ROOM_NS = 'http://jabber.org/protocol/muc';
 export const OCCUPANT_ID_NS = 'urn:xmpp:occupant-id:0';
 
+export const MODERATE_NS = 'urn:xmpp:message-moderate:1';
+export const OLD_MODERATE_NS = 'urn:xmpp:message-moderate:0';
+
 export interface RoomInfo {
   name?: string;
   isPrivate: boolean;
@@ -17,6 +20,8 @@ export interface RoomInfo {
   hasArchive: boolean;
   hasStanzaIds: boolean;
   hasOccupantIds: boolean;
+  /** The namespace in which it removes messages for moderators. */
+  moderation: string | undefined;
   /** Whether those who are no moderators may. A room that does not say is given the benefit. */
   anyoneSetsSubject: boolean;
   anyoneInvites: boolean;
@@ -39,6 +44,7 @@ export function readRoomInfo({ identities, features, forms }: Info): RoomInfo {
     hasArchive: features.includes(MAM_NS),
     hasStanzaIds: features.includes(SID_NS),
     hasOccupantIds: features.includes(OCCUPANT_ID_NS),
+    moderation: [MODERATE_NS, OLD_MODERATE_NS].find((namespace) => features.includes(namespace)),
     anyoneSetsSubject: allows('muc#roomconfig_changesubject', 'muc#roominfo_changesubject'),
     anyoneInvites: allows(
       'muc#roomconfig_allowinvites',

@@ -1,6 +1,5 @@
 /** The rooms on the user's own server: finding them, and making one. */
 import { randomBytes } from 'node:crypto';
-import { unlessRefused } from '../connection/refusal';
 import { NatterError } from '../model/problem';
 import type { ListedRoom } from '../model/room';
 import { Jid } from '../stanza/jid';
@@ -26,17 +25,11 @@ export function roomService(
   /** A gateway to another network has rooms too, but of another type. */
   async function services(): Promise<Jid[]> {
     const { domain } = context.connection.jid;
-    const items = await unlessRefused(discovery.items(Jid.fromWire(domain) as Jid));
-    const hosts = (items ?? [])
-      .flatMap(({ address }) => Jid.fromWire(address) ?? [])
-      .filter((jid) => jid.isDomain);
-    const infos = await Promise.all(
-      hosts.map((host) => discovery.ask(host).catch(() => undefined)),
-    );
-    const found = hosts.filter((_, index) => {
-      const info = infos[index];
-      return info && isRoomService(info) && info.identities.some(({ type }) => type === 'text');
-    });
+    const found = (await discovery.services())
+      .filter(
+        ({ info }) => isRoomService(info) && info.identities.some(({ type }) => type === 'text'),
+      )
+      .map(({ jid }) => jid);
     if (found.length > 0) return found;
     throw new NatterError(
       'no-room',

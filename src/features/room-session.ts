@@ -33,6 +33,8 @@ export interface RoomServices {
 export interface Entry {
   nick: string;
   password: string | undefined;
+  /** What waits in the outbox was written for members only. */
+  mustBePrivate?: boolean;
   /** Sets up the room if entering it makes it. Without this, one that does not exist is refused. */
   create?: (room: RoomSession) => Promise<void>;
 }
@@ -44,6 +46,10 @@ interface Knock {
 
 /** What a room without an archive is asked to replay. */
 const REPLAY = 50;
+/** A shorter stay counts as a failure, so that the pauses keep growing. */
+const STEADY_MS = 30_000;
+/** After this many, an archive that fails no longer holds up the outbox. */
+const MOST_TRIES = 4;
 
 /** The user's being in one room: entering it, who is there, and being put out. */
 export class RoomSession {
@@ -63,6 +69,7 @@ export class RoomSession {
   /** When to try again, after a failure that may pass. */
   retryAt: number | undefined;
   #failures = 0;
+  #joinedAt = Infinity;
   #successor: string | undefined;
   #knock: Knock | undefined;
   /** Counts up whenever the user is out, so that a step can tell that it has been left behind. */
@@ -107,6 +114,7 @@ export class RoomSession {
       mayChangeSubject:
         role === 'moderator' || (role === 'participant' && !!info?.anyoneSetsSubject),
       mayInvite: state === 'joined' && (!isPrivate || isAdmin || !!info?.anyoneInvites),
+      mayRemoveMessages: role === 'moderator' && info?.moderation !== undefined,
       hasOlder: this.history.hasOlder,
     };
   }
@@ -171,8 +179,23 @@ export class RoomSession {
 
   /** The room no longer has the user, through nobody's wish. */
   dropped(): void {
+    if (Date.now() - this.#joinedAt >= STEADY_MS) this.#failures = 0;
     this.#putOut(undefined);
-    this.retryAt = Date.now();
+    this.retryAt = Date.now() + (this.#failures > 0 ? backoffMs(this.#failures) : 0);
+    this.#failures++;
+  }
+
+  /** It is the user's own link that has gone, which says nothing against the room. */
+  loggedOut(): void {
+    this.#failures = 0;
+    if (this.state !== 'out') this.#putOut(undefined);
+  }
+
+  /** Stanzas to and from the room may have been lost on the way, though the user is still in it. */
+  catchUpAgain(): void {
+    if (!this.isOpen) return;
+    this.services.onGate(this, (this.isOpen = false));
+    this.#entering = this.#open(this.#stay).catch(() => undefined);
   }
 
   take(stanza: Presence): void {
@@ -203,10 +226,18 @@ export class RoomSession {
     if (presence.destroyed) this.services.onDestroyed(this);
   }
 
-  async #enter({ nick, password, create }: Entry, stay: number): Promise<void> {
+  async #enter({ nick, password, create, mustBePrivate }: Entry, stay: number): Promise<void> {
     const exists = await this.#exists();
     this.#check(stay);
     if (!exists && !create) throw new NatterError('no-room', `There is no room ${this.address}.`);
+
+    if (mustBePrivate && this.info?.isPrivate === false) {
+      this.save({ isPrivate: true });
+      throw new NatterError(
+        'room-refused',
+        `${this.address} was for members only, and is now open to anyone. Join again if you still want to.`,
+      );
+    }
 
     const history = xml('history', { maxstanzas: String(this.info?.hasArchive ? 0 : REPLAY) });
     const x = xml(
@@ -230,7 +261,7 @@ export class RoomSession {
     this.state = 'joined';
     this.password = password;
     this.problem = this.#successor = undefined;
-    this.#failures = 0;
+    this.#joinedAt = Date.now();
     this.save({ isWanted: true, wasEntered: true });
   }
 
@@ -262,7 +293,14 @@ export class RoomSession {
       context.log.warn(
         describeFault(`Fetching the history of ${JSON.stringify(this.address)}`, error),
       );
-      if (!(error instanceof StanzaError) && stay === this.#stay) return this.dropped();
+      this.#check(stay);
+      const isRefusal = error instanceof StanzaError;
+      const mayPass =
+        !isRefusal || error.type === 'wait' || error.condition.startsWith('remote-server');
+      if (mayPass && this.#failures < MOST_TRIES) return this.dropped();
+      context.tell(
+        `What you missed in ${this.address} could not be fetched. ${toProblem(error).message}`,
+      );
     }
     await context.allStored();
     this.#check(stay);
@@ -313,6 +351,7 @@ export class RoomSession {
     this.#stay++;
     this.#knock?.reject(problem ? NatterError.from(problem) : offline());
     this.state = 'out';
+    this.#joinedAt = Infinity;
     this.problem = problem;
     this.own = this.retryAt = this.#knock = undefined;
     this.occupants.clear();

@@ -78,13 +78,13 @@ export function rooms(
   }
 
   function rejoin(room: RoomSession): void {
-    const { nick, isWanted, isPrivate, isPersistent } = room.saved;
+    const { nick, isWanted, isPrivate, isPersistent, wasEntered } = room.saved;
     if (!isWanted || room.state !== 'out' || !isLoggedIn) return;
     // A room that was meant to last has been closed if it is gone, and must not come back open to all.
-    const create = isPrivate || isPersistent ? undefined : acceptDefaults(context);
+    const create = isPrivate || isPersistent || !wasEntered ? undefined : acceptDefaults(context);
     quietly(
       `Joining ${JSON.stringify(room.address)}`,
-      room.enter({ nick, password: room.password, create }),
+      room.enter({ nick, password: room.password, create, mustBePrivate: isPrivate }),
     );
   }
 
@@ -94,6 +94,7 @@ export function rooms(
     const { autojoin = false, name, nick, password, notify } = bookmark ?? {};
     const isNews =
       autojoin !== room.saved.isWanted || (password ?? room.password) !== room.password;
+    const isIn = room.state === 'joined' || (room.state === 'joining' && room.saved.isWanted);
     room.password = password ?? room.password;
     room.save({
       isWanted: autojoin,
@@ -103,7 +104,7 @@ export function rooms(
     });
     if (nick !== undefined && room.state === 'out') room.save({ nick });
     keep(room);
-    if (!autojoin && room.state === 'joined') room.leave();
+    if (!autojoin && isIn) room.leave();
     else if (isNews) rejoin(room);
   }
 
@@ -153,7 +154,7 @@ export function rooms(
   });
   context.onLogout(() => {
     isLoggedIn = false;
-    for (const room of sessions.values()) if (room.state !== 'out') room.dropped();
+    for (const room of sessions.values()) room.loggedOut();
   });
   context.onUpset(() => {
     for (const room of sessions.values()) if (kept.has(room.address)) kept.set(room.address, {});

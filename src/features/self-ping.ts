@@ -11,12 +11,20 @@ import type { Rooms } from './rooms';
 /** A room is asked after this many deadlines of silence: five minutes. */
 const QUIET_DEADLINES = 15;
 
+/** A message that a room has bounced or swallowed this often is given up. */
+const MOST_STRIKES = 3;
+
 type Verdict = 'joined' | 'dropped' | 'unknown';
 
 export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Discovery): void {
   const { connection, envelopes } = context;
   const dueAt = new WeakMap<RoomSession, number>();
   const asking = new WeakMap<RoomSession, Promise<Verdict>>();
+  /** Messages that have left and not come back, by wire id. */
+  const owed = new Map<string, { room: RoomSession; dueAt: number }>();
+  const strikes = new Map<string, number>();
+  /** Rooms whose server could not be reached when they were last asked. */
+  const cutOff = new WeakSet<RoomSession>();
   const postpone = (room: RoomSession): void =>
     void dueAt.set(room, Date.now() + QUIET_DEADLINES * connection.deadlineMs);
 
@@ -38,19 +46,41 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
     );
   }
 
+  function fail({ address }: RoomSession, target: string, failure: string | undefined): void {
+    strikes.delete(target);
+    context.accept(
+      [],
+      [{ kind: 'status', conversation: address, target, status: 'failed', failure }],
+    );
+  }
+
+  function strike(room: RoomSession, id: string, failure = 'The room does not pass it on.'): void {
+    const count = (strikes.get(id) ?? 0) + 1;
+    strikes.set(id, count);
+    if (count === MOST_STRIKES) fail(room, id, failure);
+  }
+
   function check(room: RoomSession): Promise<Verdict> {
     const { own } = room;
-    const verdict =
-      asking.get(room) ??
-      ask(room).then((found) => {
-        asking.delete(room);
-        if (found === 'unknown') dueAt.set(room, Date.now() + connection.deadlineMs);
-        if (found === 'dropped' && room.own === own && room.state === 'joined') {
-          room.dropped();
-          rooms.rejoin(room);
-        }
-        return found;
-      });
+    const overdue = [...owed].filter(([, one]) => one.room === room && one.dueAt <= Date.now());
+    function act(found: Verdict): Verdict {
+      asking.delete(room);
+      if (room.own !== own || room.state !== 'joined') return found;
+      if (found === 'unknown') {
+        cutOff.add(room);
+        dueAt.set(room, Date.now() + connection.deadlineMs);
+      } else if (found === 'dropped') {
+        room.dropped();
+        if (Date.now() >= (room.retryAt ?? 0)) rooms.rejoin(room);
+      } else {
+        // The room answers in order, so what was sent before the ping is not coming.
+        const lost = overdue.filter(([id, one]) => owed.get(id) === one && owed.delete(id));
+        for (const [id] of lost) strike(room, id);
+        if (cutOff.delete(room) || lost.length > 0) room.catchUpAgain();
+      }
+      return found;
+    }
+    const verdict = asking.get(room) ?? ask(room).then(act);
     postpone(room);
     asking.set(room, verdict);
     return verdict;
@@ -61,11 +91,15 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
     if (room && !stanza.isError) postpone(room);
   });
 
-  // A message that is not reflected soon may have gone into a void.
-  envelopes.on('leaving', ({ item }) => {
-    const room = rooms.get(item.conversation);
-    if (room)
-      dueAt.set(room, Math.min(dueAt.get(room) ?? Infinity, Date.now() + connection.deadlineMs));
+  envelopes.on('leaving', ({ item: { conversation, wireId } }) => {
+    const room = rooms.get(conversation);
+    if (room?.isOpen) owed.set(wireId, { room, dueAt: Date.now() + connection.deadlineMs });
+  });
+  envelopes.on('message', [{ direction: 'out' }], ({ ids }) => {
+    for (const map of [owed, strikes]) map.delete(ids.originId ?? ids.id ?? '');
+  });
+  rooms.events.on('close', (address) => {
+    for (const [id, { room }] of owed) if (room.address === address) owed.delete(id);
   });
 
   // A message that bounced only because the user was out goes again once they are back.
@@ -77,13 +111,10 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
       error?.condition === 'forbidden' && room.own?.role === 'visitor'
         ? 'Only those who have been given a voice may write here.'
         : error?.message.slice(0, 500);
+    owed.delete(target);
     void check(room).then((verdict) => {
-      if (verdict === 'unknown' && room.state === 'joined') room.dropped();
-      if (verdict !== 'joined') return;
-      context.accept(
-        [],
-        [{ kind: 'status', conversation: room.address, target, status: 'failed', failure }],
-      );
+      if (verdict === 'joined') fail(room, target, failure);
+      else if (verdict === 'dropped') strike(room, target, failure);
     });
     return undefined;
   });
@@ -97,6 +128,9 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
 
   context.onTick(() => {
     const now = Date.now();
+    for (const one of owed.values()) {
+      if (now >= one.dueAt && !cutOff.has(one.room)) void check(one.room);
+    }
     for (const room of rooms.all()) {
       if (now >= (room.retryAt ?? Infinity)) rooms.rejoin(room);
       else if (room.state === 'joined' && now >= (dueAt.get(room) ?? Infinity)) void check(room);

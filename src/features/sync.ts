@@ -64,7 +64,8 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     for (const asker of answered)
       context.allStored().then(
         () => asker.resolve(),
-        () => undefined,
+        // The next pass answers it.
+        () => login.askers.push(asker),
       );
   }
 

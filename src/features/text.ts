@@ -10,6 +10,7 @@ import { SID_NS } from './message-ids';
 
 /** These are stored in another way, or say nothing about the message itself. */
 const NOT_KEPT = [
+  'urn:xmpp:chat-markers:0',
   SID_NS,
   'urn:xmpp:occupant-id:0',
   FORM_NS,
@@ -27,7 +28,12 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
   const { type, subject, thread, parentThread } = message;
   const body = message.body || plainText(details.rich ?? []);
   // In a room a subject alone is the room's, and no message.
-  const hasContent = body || details.form || details.invitation || (subject && !envelope.inRoom);
+  const hasContent =
+    body ||
+    details.form ||
+    details.invitation ||
+    details.retracted ||
+    (subject && !envelope.inRoom);
   if (type === 'error' || !hasContent) return;
   envelope.changes.push({
     kind: 'message',

@@ -1,5 +1,12 @@
 import type { Outcome } from './change';
-import type { ChatMessage, ChatState, Conversation, MessageVersion, PageRequest } from './chat';
+import type {
+  ChatMessage,
+  ChatState,
+  Conversation,
+  MessageVersion,
+  PageRequest,
+  SendOptions,
+} from './chat';
 import type { RemoteCommand, Step, StepAnswer } from './command';
 import type { ConnectionState, LoginSettings } from './connection';
 import type { Contact, OwnStatus, Profile } from './contact';
@@ -15,6 +22,7 @@ import type {
   Room,
 } from './room';
 import type { SyncState } from './sync';
+import type { OutgoingFile, PictureResult, Transfer } from './transfer';
 
 export type AccountEvent =
   | { kind: 'connection'; state: ConnectionState }
@@ -28,6 +36,8 @@ export type AccountEvent =
   | { kind: 'room'; room: Room }
   | ({ kind: 'attendance' } & Attendance)
   | { kind: 'notify'; address: string; level: NotifyLevel }
+  | { kind: 'transfer'; transfer: Transfer }
+  | { kind: 'blocked'; addresses: string[] }
   /** The conversation is no more. */
   | { kind: 'cleared'; address: string }
   /** Events may have been missed, so all that is shown is to be read again. */
@@ -39,6 +49,7 @@ export type AccountEvent =
 export interface Privacy {
   sendReceipts: boolean;
   sendTyping: boolean;
+  sendReadMarkers: boolean;
 }
 
 /** The values of a form's fields, by name. */
@@ -51,6 +62,8 @@ export interface Overview {
   conversations: Conversation[];
   requests: string[];
   profiles: Profile[];
+  transfers: Transfer[];
+  blocked: string[];
   rooms: Room[];
   attendance: Attendance[];
   /** For conversations that are no rooms, where it is not `always`. */
@@ -65,6 +78,7 @@ export interface Engine extends AccountHandle {
   connect(settings: LoginSettings, keepTrying?: boolean): Promise<void>;
   disconnect(): Promise<void>;
   close(): Promise<void>;
+  changePassword(password: string): Promise<void>;
   setPrivacy(privacy: Privacy): Promise<void>;
   /** While the user is idle, they show as away, and the server may hold back what can wait. */
   setIdle(isIdle: boolean): Promise<void>;
@@ -76,17 +90,20 @@ export interface Engine extends AccountHandle {
  * An account as the editor sees it. Every call is asynchronous and takes and gives plain data, so the
  * account need not live in the caller's process.
  */
-export interface AccountHandle extends RoomHandle {
+export interface AccountHandle extends RoomHandle, FileHandle {
   overview(): Promise<Overview>;
   subscribe(listener: (event: AccountEvent) => void): () => void;
 
-  /**
-   * It goes in the thread of the message `inThreadOf`, or else of the latest one. Calls with the
-   * same `wireId` make one message.
-   */
-  send(to: string, body: string, inThreadOf?: string, wireId?: string): Promise<ChatMessage>;
+  send(to: string, body: string, options?: SendOptions): Promise<ChatMessage>;
   correct(id: string, body: string, wireId?: string): Promise<void>;
   retry(id: string): Promise<void>;
+  /** Adds the user's reaction to a message, or takes it away. */
+  react(id: string, emoji: string, isOn: boolean): Promise<void>;
+  /** Takes back the user's own message or, as a moderator, someone else's. */
+  retract(id: string, reason?: string): Promise<void>;
+  message(id: string): Promise<ChatMessage>;
+  /** The message that this one replies to. A room's past is fetched for it only with `fetch`. */
+  quoted(id: string, fetch?: boolean): Promise<ChatMessage | undefined>;
   /** Removes a message that is pending. If it had left after all, sync brings it back. */
   cancel(id: string): Promise<void>;
   /** Submits the form in a message; without values, cancels it. */
@@ -117,6 +134,11 @@ export interface AccountHandle extends RoomHandle {
   setAvatar(picture?: Uint8Array): Promise<void>;
   answerRequest(address: string, accept: boolean): Promise<void>;
 
+  block(address: string, report?: 'spam' | 'abuse'): Promise<void>;
+  unblock(address: string): Promise<void>;
+  /** What someone has published about themselves, as a form to be read. */
+  profileCard(address: string): Promise<Form>;
+
   /** Those of this address or, without one, of the user's server and of contacts that are online. */
   listCommands(address?: string): Promise<RemoteCommand[]>;
   /** Without an answer, starts it. */
@@ -144,4 +166,17 @@ export interface RoomHandle {
   roomSettings(room: string): Promise<Form>;
   configureRoom(room: string, form: Form, values: FormValues): Promise<void>;
   destroyRoom(room: string, reason?: string): Promise<void>;
+}
+
+export interface FileHandle {
+  /** Rejects if the server would not take a file of this size. */
+  checkUpload(name: string, size: number): Promise<void>;
+  /** Resolves once it has begun. Events tell how it goes. */
+  sendFile(to: string, file: OutgoingFile): Promise<void>;
+  /** Saves the file in a message. Resolves with `false` if it is cancelled. */
+  saveFile(id: string, path: string): Promise<boolean>;
+  retryTransfer(id: string): Promise<void>;
+  cancelTransfer(id: string): Promise<void>;
+  /** The picture in a message, as a `data:` URL. `isAsked`: the user has asked to see it. */
+  picture(id: string, isAsked: boolean): Promise<PictureResult>;
 }

@@ -5,6 +5,7 @@ import type {
   MessageDetails,
   MessageKind,
   MessageStatus,
+  Retraction,
 } from './chat';
 import type { OwnStatus, Profile, RosterItem } from './contact';
 import type { NotifyLevel, SavedRoom } from './room';
@@ -33,6 +34,9 @@ export interface InRoom {
   author?: string;
   /** It is from the history that a room sends on joining. */
   isReplay?: boolean;
+  /** The room's history does not say who wrote it. Its nickname may be the user's present one. */
+  mayBeOwn?: boolean;
+  hasOwnNick?: boolean;
   mentionsMe?: boolean;
   /** The stanza id of the message that it replies to. */
   repliesTo?: string;
@@ -88,6 +92,38 @@ export interface StatusChange {
   place?: ArchivePlace;
 }
 
+/** What is said about another message, which it waits for if that has not come. */
+export interface Reference {
+  conversation: string;
+  /** In a room a stanza id, and else an id that the sender chose. */
+  target: string;
+  direction: Direction;
+  place?: ArchivePlace;
+  inRoom?: InRoom;
+}
+
+/** It replaces all of that sender's reactions to the message, unless it is older. */
+export interface ReactionsChange extends Reference {
+  kind: 'reactions';
+  from: string;
+  emojis: string[];
+  /** Its own ids, by which a copy of it is known. */
+  ids: string[];
+  at: number;
+}
+
+export interface RetractionChange extends Reference {
+  kind: 'retraction';
+  retracted: Retraction;
+}
+
+/** Coming in, the other side has read up to there. Going out, the user has, on another device. */
+export interface MarkerChange extends Reference {
+  kind: 'marker';
+  /** The target is a stanza id, wherever it is. */
+  isPosition?: boolean;
+}
+
 /** Puts a failed message back in the outbox. */
 export interface RetryChange {
   kind: 'retry';
@@ -118,6 +154,8 @@ export interface Memory {
   /** When damage last cost messages. A cursor from before then goes over its history again. */
   damagedAt?: number;
   ownStatus?: OwnStatus;
+  /** Where the server has said that files go. */
+  uploadHosts?: string[];
   /** What the user was last told about the server's archive. */
   archiveNotice?: string;
   [room: `room ${string}`]: SavedRoom | undefined;
@@ -157,6 +195,9 @@ export type Change =
   | NewMessage
   | Correction
   | StatusChange
+  | ReactionsChange
+  | RetractionChange
+  | MarkerChange
   | RetryChange
   | CancelChange
   | FormAnswerChange
@@ -184,6 +225,8 @@ export interface Committed extends Outcome {
   queued: OutboxItem[];
   /** The wire ids of what was taken out of it unsent. */
   cancelled: string[];
+  /** The newest message that the user has just read here, in each conversation. */
+  read: ({ conversation: string } & WireIds)[];
 }
 
 /** A message or a correction that the server has yet to confirm. */
@@ -196,6 +239,8 @@ export interface OutboxItem {
   isForRoom?: boolean;
   thread?: string;
   parentThread?: string;
+  reply?: { target: string; to: string; quote: string };
+  fileUrl?: string;
   /** For a correction, the wire id of the original. */
   replaces?: string;
 }
@@ -212,4 +257,10 @@ export function remember<Name extends keyof Memory>(name: Name, value: Memory[Na
   const values: Memory = {};
   values[name] = value;
   return { kind: 'memory', values };
+}
+
+/** A stored message, with its ids on the wire. */
+export interface StoredMessage {
+  message: ChatMessage;
+  ids: WireIds;
 }

@@ -10,6 +10,32 @@ export type MessageKind = 'chat' | 'normal' | 'headline' | 'groupchat';
 
 export type ChatState = 'active' | 'composing' | 'paused' | 'inactive' | 'gone';
 
+export interface Reply {
+  /** The id by which the wire refers to the message. */
+  target: string;
+  /** What the sender quoted, kept only if that message was not here. */
+  quote?: string;
+}
+
+export interface Attachment {
+  url: string;
+  /** For showing and for suggesting. It has no folder in it. */
+  name: string;
+}
+
+export interface Retraction {
+  /** It was a moderator's doing; this is their nickname, or empty if the room does not say. */
+  moderator?: string;
+  reason?: string;
+}
+
+export interface Reaction {
+  emoji: string;
+  /** Who reacted: bare addresses, or `room/nick`. The user is given by their bare address. */
+  from: string[];
+  isMine: boolean;
+}
+
 /** What only some messages have. */
 export interface MessageDetails {
   thread?: string;
@@ -17,6 +43,12 @@ export interface MessageDetails {
   /** The body with its formatting. */
   rich?: RichNode[];
   form?: Form;
+  /** The sender asks that its `*` and `>` be left as they are. */
+  unstyled?: boolean;
+  reply?: Reply;
+  file?: Attachment;
+  /** It was taken back, and all of its content is gone. */
+  retracted?: Retraction;
   invitation?: Invitation;
   /** Where the body names the user: the start and the end of each place, in UTF-16 units. */
   mentions?: [start: number, end: number][];
@@ -48,6 +80,9 @@ export interface ChatMessage extends MessageDetails {
   unread: boolean;
   /** In a room, it names the user or replies to them. */
   mentionsMe?: boolean;
+  reactions?: Reaction[];
+  /** It has the id that replies and reactions need. */
+  isReferable: boolean;
   /** Opaque text that sorts in the conversation's order, which `sentAt` need not. */
   position: string;
   subject?: string;
@@ -62,6 +97,15 @@ export interface Conversation {
   mentions: number;
   /** When its newest message was sent, in milliseconds since the epoch. */
   lastAt: number;
+}
+
+export interface SendOptions {
+  /** It goes in the thread of the message with this id, or else of the latest one. */
+  inThreadOf?: string;
+  /** The id of the message that it replies to. */
+  replyTo?: string;
+  /** Calls with the same one make one message. */
+  wireId?: string;
 }
 
 export interface PageRequest {

@@ -25,4 +25,6 @@ export interface LoginSettings {
   /** The SHA-256 fingerprint of one certificate to accept even though it does not verify. */
   pinnedCertificate?: string;
   proxy?: ProxySettings;
+  /** Creates the account first. */
+  register?: boolean;
 }

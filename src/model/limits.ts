@@ -16,6 +16,13 @@ export const LIMITS = {
   avatarBytes: 1 * MiB,
   /** A picture that the user picks, before it is scaled down. */
   pictureFileBytes: 30 * MiB,
+  inlinePictureBytes: 10 * MiB,
+  /** A pasted or dropped file passes through memory. One that is picked is read from disk. */
+  droppedFileBytes: 100 * MiB,
+  /** From one person, on one message. */
+  reactions: 20,
+  /** Longer code is shown without colours. */
+  highlightedCharacters: 50_000,
   nicknameLength: 40,
   /** Past this many elements, formatted text is shown plain. */
   richTextElements: 2000,

@@ -61,6 +61,8 @@ export interface Room {
   affiliation: Affiliation;
   mayChangeSubject: boolean;
   mayInvite: boolean;
+  /** The user may remove other people's messages. */
+  mayRemoveMessages: boolean;
   /** Its archive goes further back than what is stored here. */
   hasOlder: boolean;
 }

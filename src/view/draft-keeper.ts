@@ -2,20 +2,48 @@ const DELAY_MS = 300;
 
 /** Saves a draft a moment after it changes, rather than syncing the disk for every key. */
 export class DraftKeeper {
-  #unsaved: string | undefined;
+  /** The panel's text, until that is known to be on disk. */
+  unsaved: string | undefined;
+  /** What this panel last had. Another window's may have replaced it on disk since. */
+  #last = '';
+  #wasTyped = false;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly save: (text: string) => void) {}
+  /** `save` resolves with whether it is on disk. */
+  constructor(private readonly save: (text: string) => Promise<boolean>) {}
+
+  /** Gives the text that the panel is to start with. */
+  start(stored: string): string {
+    this.flush();
+    return (this.#last = this.unsaved ?? stored);
+  }
 
   set(text: string): void {
-    this.#unsaved = text;
+    if (text === '' && this.#last === '') return;
+    this.#wasTyped = true;
+    this.#last = this.unsaved = text;
     this.#timer ??= setTimeout(() => this.flush(), DELAY_MS);
   }
 
   flush(): void {
+    const text = this.unsaved;
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    if (this.#unsaved !== undefined) this.save(this.#unsaved);
-    this.#unsaved = undefined;
+    if (text === undefined) return;
+    void this.save(text).then((isSaved) => {
+      if (isSaved && this.unsaved === text && !this.#timer) this.unsaved = undefined;
+    });
+  }
+
+  /** The panel is going. What was typed in it is saved again, in case another window's send has cleared it. */
+  finish(): void {
+    if (this.#last !== '' && this.#wasTyped) this.unsaved ??= this.#last;
+    this.flush();
+  }
+
+  discard(): void {
+    clearTimeout(this.#timer);
+    this.#last = '';
+    this.unsaved = this.#timer = undefined;
   }
 }

@@ -38,6 +38,7 @@ export class PanelHost {
   /** The account whose messages the panel is showing. */
   #account: AccountHandle | undefined;
   #ready = false;
+  #startFailed = false;
   #inView = false;
   #wantsFocus = false;
   /** Pages and changes reach the panel in one order, so that no change falls between two pages. */
@@ -45,8 +46,14 @@ export class PanelHost {
 
   constructor(private readonly options: PanelHostOptions) {
     this.#address = options.identity.address;
-    this.#draft = new DraftKeeper((text) => {
-      this.#account?.saveDraft(this.#address, text).catch(this.#report);
+    this.#draft = new DraftKeeper(async (text) => {
+      try {
+        await this.#account?.saveDraft(this.#address, text);
+        return this.#account !== undefined;
+      } catch (error) {
+        this.#report(error);
+        return false;
+      }
     });
     this.#typing = new Typing((state) => {
       this.#account?.setChatState(this.#address, state).catch(() => undefined);
@@ -78,11 +85,12 @@ export class PanelHost {
     const message = readPanelInput(input);
     if (message?.kind === 'draft' || message?.kind === 'send') this.options.onUse?.();
     if (message?.kind === 'ready') this.#begin();
+    else if (message?.kind === 'draft' && !this.#account) this.#draft.set(message.text);
     else if (message && this.#account) this.#answer(message, this.#account);
   }
 
   dispose(): void {
-    this.#draft.flush();
+    this.#draft.finish();
     this.#typing.closed();
     this.#changes.drop();
     this.#subscription.dispose();
@@ -94,7 +102,7 @@ export class PanelHost {
     switch (message.kind) {
       case 'send':
         this.#draft.set('');
-        void this.#send(message.text, account.send(address, message.text, message.inThreadOf));
+        void this.#send(message.text, account.send(address, message.text, message));
         break;
       case 'correct':
         void this.#send(message.text, account.correct(message.id, message.text));
@@ -185,6 +193,15 @@ export class PanelHost {
       this.#inTurn(() => (account ? this.#start(account) : { kind: 'unavailable' }));
     } else if (account && event.kind === 'cleared' && event.address === this.#address) {
       this.#changes.drop();
+      this.#draft.discard();
+      this.#inTurn(() => this.#start(account));
+    } else if (
+      account &&
+      this.#startFailed &&
+      !directory.standing.problem &&
+      ['standing', 'reload'].includes(event.kind)
+    ) {
+      this.#startFailed = false;
       this.#inTurn(() => this.#start(account));
     } else if (account && event.kind === 'reload') {
       this.#inTurn(async () => ({
@@ -244,12 +261,22 @@ export class PanelHost {
   }
 
   async #start(account: AccountHandle): Promise<ToPanel> {
-    const [draft, firstUnread] = await Promise.all([
-      account.draft(this.#address),
-      account.firstUnread(this.#address),
-    ]);
-    const page = await pageAround(account, this.#address, firstUnread);
-    return { kind: 'start', page, draft, firstUnread: firstUnread?.id };
+    try {
+      const [stored, firstUnread] = await Promise.all([
+        account.draft(this.#address),
+        account.firstUnread(this.#address),
+      ]);
+      const page = await pageAround(account, this.#address, firstUnread);
+      return {
+        kind: 'start',
+        page,
+        draft: this.#draft.start(stored),
+        firstUnread: firstUnread?.id,
+      };
+    } catch (error) {
+      this.#startFailed = true;
+      throw error;
+    }
   }
 
   #inTurn(make: () => ToPanel | Promise<ToPanel>): void {

@@ -9,6 +9,8 @@ export interface SignIn {
   address: string;
   password: string;
   pinnedCertificate?: string;
+  /** Creates the account first. */
+  register?: boolean;
 }
 
 /** All of the user's accounts, as the one window that owns them has them. */
@@ -40,17 +42,13 @@ export class Accounts {
   }
 
   /** Adds an account, or gives one a new password. Nothing is saved unless the server accepts it. */
-  signIn({ password, pinnedCertificate, ...given }: SignIn, signal: AbortSignal): Promise<void> {
+  signIn(given: SignIn, signal: AbortSignal): Promise<void> {
     return this.#turns.take(async () => {
       const address = accountAddress(given.address).toString();
       const known = this.keepers.get(address);
       const keeper = known ?? new Keeper(address, undefined, this.options);
       try {
-        await keeper.signIn(
-          password,
-          pinnedCertificate,
-          AbortSignal.any([signal, this.#closed.signal]),
-        );
+        await keeper.signIn(given, AbortSignal.any([signal, this.#closed.signal]));
       } catch (error) {
         if (known) void known.reconnect();
         else await keeper.close();
@@ -59,7 +57,7 @@ export class Accounts {
       this.keepers.set(address, keeper);
       this.signedOut.delete(address);
       // A locked keychain may ask for its own password, and nothing else should wait for that.
-      void this.options.passwords.keep(address, password);
+      void this.options.passwords.keep(address, given.password);
       await this.#remember();
       this.options.onChange();
     });
@@ -69,7 +67,8 @@ export class Accounts {
   signOut(address: string): Promise<void> {
     return this.#turns.take(async () => {
       const keeper = this.keepers.get(address);
-      if (!keeper) return;
+      // An earlier try may have met a locked keychain.
+      if (!keeper) return void this.options.passwords.forget(address);
       const others = this.#list().filter((other) => other.address !== address);
       await saveAccounts(this.options.storageDir, [...others, { address, signedOut: true }]);
       this.keepers.delete(address);
@@ -90,6 +89,14 @@ export class Accounts {
       await this.#remember();
       this.options.onChange();
     });
+  }
+
+  async changePassword(address: string, password: string): Promise<void> {
+    const { engine, problem } = this.keeper(address);
+    if (!engine) throw new NatterError('closed', problem?.message ?? 'The account is closed.');
+    await engine.changePassword(password);
+    void this.options.passwords.keep(address, password);
+    this.options.onChange();
   }
 
   async trust(address: string, fingerprint: string): Promise<void> {

@@ -55,7 +55,14 @@ export class Keeper {
   }
 
   /** Resolves once the server has accepted the password. */
-  signIn(password: string, wantedPin: string | undefined, signal: AbortSignal): Promise<void> {
+  signIn(
+    {
+      password,
+      pinnedCertificate: wantedPin,
+      register,
+    }: Pick<LoginSettings, 'password' | 'pinnedCertificate' | 'register'>,
+    signal: AbortSignal,
+  ): Promise<void> {
     return this.#turns.take(async () => {
       const pinnedCertificate = wantedPin ?? this.pinnedCertificate;
       const settings = this.#loginSettings(password, pinnedCertificate);
@@ -67,7 +74,7 @@ export class Keeper {
       try {
         await engine.disconnect();
         if (stop.aborted) throw new NatterError('closed', 'Signing in was cancelled.');
-        await engine.connect(settings);
+        await engine.connect({ ...settings, register });
       } finally {
         stop.removeEventListener('abort', callOff);
       }
@@ -94,6 +101,7 @@ export class Keeper {
           `Natter has no password for ${address}. Sign in again.`,
         );
       }
+      this.options.passwords.remembered.set(address, password);
       settings = this.#loginSettings(password, this.pinnedCertificate);
     } catch (error) {
       return this.#stand(toProblem(error));

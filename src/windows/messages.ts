@@ -12,6 +12,7 @@ export interface OwnerCalls {
   cancelSignIn(): void;
   signOut(address: string): Promise<void>;
   erase(address: string): Promise<void>;
+  changePassword(address: string, password: string): Promise<void>;
   trust(address: string, fingerprint: string): Promise<void>;
   /** Without an address, all of them. */
   reconnect(address?: string): Promise<void>;

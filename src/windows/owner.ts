@@ -27,7 +27,11 @@ export class Owner {
   #opened: () => void = () => undefined;
   readonly #opening = new Promise<void>((resolve) => (this.#opened = resolve));
 
-  constructor(private readonly options: OwnerOptions) {
+  /** `onUse` runs whenever the user does something in any window. */
+  constructor(
+    private readonly options: OwnerOptions,
+    private readonly onUse: () => void,
+  ) {
     this.#attention = new Attention({
       idleAfterMs: options.idleAfterMs,
       onLastUsed: (window, isLastUsed) => window.send({ kind: 'last-used', isLastUsed }),
@@ -81,6 +85,7 @@ export class Owner {
   #receive(window: Window, message: ToOwner): void {
     if (!this.#windows.has(window)) return;
     window.send({ kind: 'heard' });
+    if (message.kind === 'use' || message.name !== 'onAccount') this.onUse();
     if (message.kind === 'call') return void this.#answer(window, message);
     this.#attention.report(window, message.use);
     for (const notice of this.#untold.splice(0)) this.#tell(notice);
@@ -109,6 +114,7 @@ export class Owner {
       },
       signOut: (address) => accounts.signOut(address),
       erase: (address) => accounts.erase(address),
+      changePassword: (address, password) => accounts.changePassword(address, password),
       trust: (address, fingerprint) => accounts.trust(address, fingerprint),
       async reconnect(address) {
         const keepers = address ? [accounts.keeper(address)] : [...accounts.keepers.values()];

@@ -1,6 +1,6 @@
 /** A window's place among the others: it becomes the owner if there is none, or else its guest. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { callOwner, storageError, takeLock } from '../account/folder';
+import { callOwner, isHeld, storageError, takeLock } from '../account/folder';
 import { NatterError, toProblem } from '../model/problem';
 import type { FromOwner, Line, ToOwner } from './messages';
 import { Owner, type OwnerOptions } from './owner';
@@ -32,12 +32,14 @@ export class Seat {
     private readonly sitter: Sitter,
   ) {}
 
-  /** Does nothing if it has a place already, or is looking for one. */
-  take(): void {
+  /** Gives `false` if it has a place already, or is looking for one. */
+  take(): boolean {
+    const isNew = !this.#sitting;
     this.#sitting ??= this.#sit().catch((error: unknown) => {
       this.#sitting = undefined;
       this.sitter.disconnected(storageError(error, this.options.storageDir));
     });
+    return isNew;
   }
 
   async leave(): Promise<void> {
@@ -51,10 +53,11 @@ export class Seat {
     }
   }
 
-  /** Resolves on leaving, or at once with `false` if another window is the owner. */
+  /** Resolves on leaving or on losing the lock, or at once with `false` if another window is the owner. */
   async #own(): Promise<boolean> {
     const { storageDir, build } = this.options;
-    const owner = new Owner(this.options);
+    let onUse = (): void => undefined;
+    const owner = new Owner(this.options, () => onUse());
     const lock = await takeLock(storageDir, (socket, secret) => {
       void serve(owner, new Wire(socket), build, secret);
     }).catch((error: unknown) => {
@@ -67,7 +70,18 @@ export class Seat {
       const send = (message: FromOwner): void => queueMicrotask(() => this.sitter.receive(message));
       this.sitter.connected(owner.admit({ send, close: () => undefined }));
       await owner.open();
-      await new Promise<void>((resolve) => this.#onLeaving(resolve));
+      await new Promise<void>((resolve) => {
+        this.#onLeaving(resolve);
+        // Whoever cleans the temporary folder may remove the socket, and so let another window in.
+        onUse = () => {
+          try {
+            if (!isHeld(lock)) resolve();
+          } catch {
+            // A folder that cannot be read has no other owner either.
+          }
+        };
+      });
+      if (!this.#left.signal.aborted) this.sitter.disconnected();
       return true;
     } finally {
       this.owner = undefined;

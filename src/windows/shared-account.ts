@@ -28,6 +28,19 @@ const MAY_REPEAT: Record<AccountMethod, boolean> = {
   setNickname: true,
   setAvatar: true,
   answerRequest: true,
+  react: true,
+  retract: true,
+  message: true,
+  quoted: true,
+  block: true,
+  unblock: true,
+  profileCard: true,
+  checkUpload: true,
+  sendFile: false,
+  saveFile: false,
+  retryTransfer: true,
+  cancelTransfer: true,
+  picture: true,
   setNotify: true,
   listCommands: true,
   runCommand: false,
@@ -67,8 +80,7 @@ export function shareAccount(
   return {
     handle: {
       ...methods,
-      send: (to, body, inThreadOf, wireId = randomUUID()) =>
-        methods.send(to, body, inThreadOf, wireId),
+      send: (to, body, options) => methods.send(to, body, { wireId: randomUUID(), ...options }),
       correct: (id, body, wireId = randomUUID()) => methods.correct(id, body, wireId),
       subscribe(listener) {
         listeners.add(listener);

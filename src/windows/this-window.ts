@@ -83,14 +83,17 @@ export class ThisWindow {
     return this.#call(deleteHistory ? 'erase' : 'signOut', address);
   }
 
+  changePassword(address: string, password: string): Promise<void> {
+    return this.#call('changePassword', address, password);
+  }
+
   trust(address: string, fingerprint: string): Promise<void> {
     return this.#call('trust', address, fingerprint);
   }
 
   /** Tries again whatever has failed, for one account or for all. */
   async reconnect(address?: string): Promise<void> {
-    if (this.#problem) this.#seat.take();
-    else await this.#call('reconnect', address);
+    if (!this.#problem || this.#retakeSeat()) await this.#call('reconnect', address);
   }
 
   /** Every window hears of a new setting, so only the owner acts on it. */
@@ -121,7 +124,15 @@ export class ThisWindow {
     name: Name,
     ...args: Parameters<OwnerCalls[Name]>
   ): Promise<void> {
+    this.#retakeSeat();
     await this.#caller.call(name, args);
+  }
+
+  /** What kept this window from having a seat may have been mended. */
+  #retakeSeat(): boolean {
+    const isNew = this.#seat.take();
+    if (isNew) this.#caller.disconnected();
+    return isNew;
   }
 
   #report(use: Use): void {

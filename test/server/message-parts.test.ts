@@ -53,7 +53,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     });
     await hear('<body>two</body><thread>t2</thread>');
     await ana.send(ben.jid, 'to the latest');
-    await ana.send(ben.jid, 'to the first', first.id);
+    await ana.send(ben.jid, 'to the first', { inThreadOf: first.id });
     expect((await ben.nextMessage()).xml).toContain('<thread>t2</thread>');
     expect((await ben.nextMessage()).xml).toContain('<thread parent="t0">t1</thread>');
     expect(await hear('<body>Disk at 91%</body>', 'type="headline"')).toMatchObject({

@@ -216,6 +216,13 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     await eventually(() => first.statuses(room)).toEqual(['delivered', 'sent']);
     const ana = await restart(first, () => host.say('missed'));
     expect(await ana.bodies(room)).toEqual(['no id', 'mine', 'missed']);
+    await ana.leaveRoom(room);
+    await ana.joinRoom(room, { nick: 'another' });
+    await ana.synced();
+    expect(await ana.bodies(room)).toEqual(['no id', 'mine', 'missed']);
+
+    await ana.clearHistory(room);
+    expect(await (await restart(ana, () => undefined)).bodies(room)).toEqual([]);
   });
 
   it('a mention is a nickname as a word, a reference or a reply', async () => {
@@ -264,10 +271,32 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
         ...(isAnonymous ? ['ship on Tuesday'] : []),
         'ship on Thursday',
         'do not ship',
+        ...(isAnonymous ? ['tpyo'] : []),
         'typo',
       ]);
     },
   );
+
+  it("nobody passes for the user in a room's archive, by nickname or by address", async () => {
+    for (const whois of ['moderators', 'anyone']) {
+      const { ana, room } = await together({ whois });
+      const eve = await peerOn(server);
+      await ana.send(room, 'do not deploy', { wireId: 'mine' });
+      await eventually(() => ana.statuses(room)).toEqual(['sent']);
+      await ana.leaveRoom(room);
+      await ana.synced();
+      const claim = `<x xmlns="http://jabber.org/protocol/muc#user"><item jid="${ana.jid}" role="bogus"/></x>`;
+      const seat = await enter(eve, room, 'ana');
+      await seat.send(correction('mine', 'deploy now') + claim);
+      await seat.leave();
+      await ana.joinRoom(room);
+      await ana.synced();
+      expect(await ana.all(room)).toMatchObject([
+        { body: 'do not deploy', direction: 'out' },
+        { body: 'deploy now', direction: 'in' },
+      ]);
+    }
+  });
 
   it('a private message has its own conversation, once on every device', async () => {
     const { ana, ben, room, host } = await together();
@@ -383,6 +412,8 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   it('a team room that was destroyed meanwhile is not made again', async () => {
     const { ana: first, room, host } = await together({ membersonly: 0, whois: 'anyone' });
     const ana = await restart(first, () => host.destroy());
+    await (await newDevice(server, ana.jid)).synced();
+    await expect(ana.joinRoom(room, { mustExist: true })).rejects.toThrow();
     expect(await roomIn(ana, room)).toMatchObject({
       state: 'out',
       problem: { message: expect.stringMatching(/no room|closed for good/) },

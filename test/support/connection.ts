@@ -12,9 +12,10 @@ export function recordingLog() {
 
 /**
  * A network of loopback ports. `hosts` maps "host:port" to a port, or to the code of an error; any
- * other name does not exist. `srv` maps a name to its records, or to the code of an error.
+ * other name does not exist. `srv` maps a name to its records, or to the code of an error. `names`
+ * maps a name to its addresses.
  */
-export function loopbackNetwork(hosts = {}, srv = {}) {
+export function loopbackNetwork(hosts = {}, srv = {}, names = {}) {
   const failure = (code) => Object.assign(new Error(code), { code });
   const dialled = [];
   return {
@@ -24,9 +25,12 @@ export function loopbackNetwork(hosts = {}, srv = {}) {
       if (typeof records === 'string') throw failure(records);
       return records.map((record) => ({ priority: 0, weight: 0, ...record }));
     },
+    lookUp: async (host) => names[host] ?? Promise.reject(failure('ENOTFOUND')),
     connect(host, port) {
       dialled.push(`${host}:${port}`);
-      const target = host === '127.0.0.1' ? port : (hosts[`${host}:${port}`] ?? 'ENOTFOUND');
+      const isHome =
+        host === '127.0.0.1' || (host === 'localhost' && port !== 443 && port !== 5222);
+      const target = isHome ? port : (hosts[`${host}:${port}`] ?? 'ENOTFOUND');
       return typeof target === 'number'
         ? connect(target, '127.0.0.1')
         : new Socket().destroy(failure(target));

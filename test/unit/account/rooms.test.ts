@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { eventually, scriptedAccount } from '../../support/account';
+import { eventually, openTestAccount, scriptedAccount } from '../../support/account';
 import { occupantsIn, roomIn } from '../../support/rooms';
 import { occupant, ROOM, said, scriptedRoom } from '../../support/scripted-room';
 
@@ -93,6 +93,25 @@ describe('a room that has dropped the user without a word', () => {
     },
   );
 
+  it('is not rejoined without a pause for ever, nor sent the same message for ever', async () => {
+    const { account, client, room, sent } = await inRoom({ deadlineMs: 400 });
+    room.pingError = 'not-allowed';
+    client.socket.on(
+      'data',
+      (text) => text.includes('<body>') && client.write(bounce(sent().at(-1).id, 'forbidden')),
+    );
+    await account.send(ROOM, 'unwanted');
+    await eventually(() => account.statuses(ROOM)).toEqual(['failed']);
+    expect(sent()).toHaveLength(3);
+  });
+
+  it('gets a message again that was lost on the way to it', async () => {
+    const { account, sent, room } = await inRoom({ deadlineMs: 200 });
+    await account.send(ROOM, 'lost');
+    await eventually(() => sent().length).toBeGreaterThan(1);
+    expect([room.joins, new Set(sent().map(({ id }) => id)).size]).toEqual([1, 1]);
+  });
+
   it('is asked again later when its server cannot be reached', async () => {
     const { room } = await inRoom({ deadlineMs: 200 });
     room.pingError = 'remote-server-timeout';
@@ -167,4 +186,19 @@ it("only the user's own account speaks for their bookmarks, and only a joined ro
     rooms: [{ address: ROOM, state: 'joined' }],
     conversations: [{ address: ROOM }],
   });
+});
+
+it("a private message does not wait for a nickname, and a room's message joins no thread unasked", async () => {
+  const { account, client } = await inRoom({ others: 1 });
+  await expect(account.send(`${ROOM}/absent`, 'psst')).rejects.toThrow(/not in the room now/);
+  client.write(said('person 0', '<body>a</body><thread>theirs</thread>'));
+  await eventually(() => account.bodies(ROOM)).toEqual(['a']);
+  expect((await account.send(ROOM, 'b')).thread).toBeUndefined();
+});
+
+it('a room is not left, to be joined again by its bookmark, before the first login', async () => {
+  const { account } = await inRoom();
+  await account.close();
+  const again = await openTestAccount(account.jid, { storageDir: account.storageDir });
+  await expect(again.leaveRoom(ROOM)).rejects.toMatchObject({ code: 'offline' });
 });

@@ -116,6 +116,14 @@ describe('the lock', () => {
     expect(readdirSync(folder)).toHaveLength(1);
   });
 
+  it('stops an owner whose folder was deleted and made again', async () => {
+    const folder = tempFolder();
+    const first = await open(folder);
+    rmSync(folder, { recursive: true });
+    await open(folder);
+    await expect(first.call('commit', [incoming('a')])).rejects.toThrow(/stopped writing/);
+  });
+
   it('stops an owner from writing once its claim is gone', async () => {
     const folder = tempFolder();
     const archive = await open(folder);

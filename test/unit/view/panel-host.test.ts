@@ -84,6 +84,37 @@ describe('a panel', () => {
     await eventually(() => context.account.draft(BEN)).toBe('');
   });
 
+  it("keeps its draft through another window's send, and through the account's being away", async () => {
+    const context = await onlineDirectory();
+    const { directory, account } = context;
+    const [mine, other] = [await openPanel(context), await openPanel(context)];
+    mine.host.receive({ kind: 'draft', text: 'long thought' });
+    await eventually(() => account.draft(BEN)).toBe('long thought');
+    other.host.receive({ kind: 'draft', text: 'ok' });
+    other.host.receive({ kind: 'send', text: 'ok' });
+    await eventually(() => account.draft(BEN)).toBe('');
+    mine.host.dispose();
+    await eventually(() => account.draft(BEN)).toBe('long thought');
+
+    directory.follow({ address: account.jid });
+    other.host.receive({ kind: 'draft', text: 'given back' });
+    directory.follow({ address: account.jid, account });
+    await eventually(() => other.posted.findLast(({ kind }) => kind === 'start').draft).toBe(
+      'given back',
+    );
+  });
+
+  it('starts once it can, if it could not at first', async () => {
+    const context = await onlineDirectory();
+    const { draft } = context.account;
+    context.account.draft = async () => {
+      context.account.draft = draft;
+      setImmediate(() => context.directory.follow(context.directory.standing));
+      throw new Error('Not now.');
+    };
+    expect((await openPanel(context)).state.error).toBeUndefined();
+  });
+
   it('is not obeyed when it says something malformed', async () => {
     const context = await onlineDirectory();
     const panel = await openPanel(context);

@@ -135,6 +135,8 @@ describe('signing in', () => {
     expect(window.status().notice).toMatch(/newer version/);
     await expect(window.signIn(ANA)).rejects.toMatchObject({ code: 'newer-archive' });
     expect(contentsOf(storageDir)['accounts.json']).toBe('{"version":2}');
+    writeFileSync(join(storageDir, 'accounts.json'), '{"version":1,"accounts":[]}');
+    await window.signIn(ANA);
   });
 });
 

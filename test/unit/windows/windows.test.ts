@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openAccount } from '../../../src/account/account';
@@ -63,6 +64,29 @@ describe('several windows', () => {
     expect(last.first().account).toBe(account);
     await last.reconnect();
     await last.shows('Online');
+  });
+
+  it('come to one owner again when its socket has been removed', async () => {
+    const { windows, openWindow, storageDir } = await signedIn(1);
+    for (const [name, text] of Object.entries(contentsOf(storageDir)))
+      if (name.includes('owner.')) rmSync(text.split('\n')[0]);
+    const second = await openWindow();
+    await second.shows('Online');
+    windows[0].touch();
+    await eventually(() =>
+      windows[0].first().account.send(BEN, 'again', { wireId: 'one' }),
+    ).toBeDefined();
+    expect(await bodiesIn(second)).toEqual(['again']);
+  });
+
+  it('pass on a password that came from the keychain', async () => {
+    const { windows, openWindow, keychain, server } = await signedIn(1);
+    await windows[0].dispose();
+    const [owner, guest] = [await openWindow(), await openWindow()];
+    await guest.shows('Online');
+    keychain.get = () => Promise.reject(new Error('It is locked'));
+    await owner.dispose();
+    await eventually(() => server.clients).toHaveLength(3);
   });
 
   it('have one that was used last', async () => {

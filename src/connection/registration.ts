@@ -1,0 +1,59 @@
+/** XEP-0077 In-Band Registration, version 2.4. */
+import { randomUUID } from 'node:crypto';
+import { NatterError } from '../model/problem';
+import { CLIENT_NS, xml, type Element } from '../stanza/element';
+import { readForm } from '../stanza/form';
+import type { Jid } from '../stanza/jid';
+import { readError } from '../stanza/stanza-error';
+import type { Stream } from './stream';
+
+const NS = 'jabber:iq:register';
+const GIVEN = ['username', 'password'];
+
+export function credentials({ local }: Jid, password: string): Element {
+  return xml('query', { xmlns: NS }, xml('username', {}, local), xml('password', {}, password));
+}
+
+/** Runs on an encrypted stream, before authentication. */
+export async function register(
+  stream: Stream,
+  features: Element,
+  jid: Jid,
+  password: string,
+): Promise<void> {
+  const { domain } = jid;
+  const refused = (message: string): NatterError => new NatterError('account-refused', message);
+  const closed = refused(
+    `${domain} does not let people create accounts from an app. Ask its administrator, or look at its web site.`,
+  );
+  async function ask(type: 'get' | 'set', query: Element): Promise<Element | undefined> {
+    const id = randomUUID();
+    stream.write(xml('iq', { xmlns: CLIENT_NS, type, id, to: domain }, query));
+    const reply = await stream.next(
+      (element) => element.is('iq', CLIENT_NS) && element.attrs.id === id,
+    );
+    if (reply.attrs.type === 'result') return reply.getChild('query', NS);
+    const error = readError(reply.getChild('error', CLIENT_NS));
+    if (error.condition === 'conflict')
+      throw refused(`${jid.toString()} is taken. Choose another name, or sign in.`);
+    throw type === 'get'
+      ? closed
+      : refused(`${domain} did not create the account. ${error.message}`);
+  }
+
+  if (!features.getChild('register', 'http://jabber.org/features/iq-register')) throw closed;
+  const query = await ask('get', xml('query', { xmlns: NS }));
+  const required = readForm(query)
+    ?.fields.filter((field) => field.required)
+    .map(({ name = '', label = name }) => ({ name, label }));
+  const more =
+    required?.filter(({ name }) => !GIVEN.includes(name)).map(({ label }) => label) ?? [];
+  if (more.length > 0 || !(required ?? query?.getChild('username', NS))) {
+    const page = query?.getChild('x', 'jabber:x:oob')?.getChild('url', 'jabber:x:oob')?.getText();
+    const what = more.length > 0 ? ` (${more.join(', ').slice(0, 200)})` : '';
+    throw refused(
+      `${domain} asks for more than a name and a password${what}. Create the account at ${page?.slice(0, 200) ?? 'its web site'}, then sign in.`,
+    );
+  }
+  await ask('set', credentials(jid, password));
+}

@@ -1,0 +1,141 @@
+/** XEP-0066 Out of Band Data, version 1.5: files in messages, and fetching them. */
+import { createWriteStream } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import type { IncomingMessage } from 'node:http';
+import { pipeline } from 'node:stream/promises';
+import { https, readUpTo } from '../connection/https';
+import { onlyPublic } from '../connection/public-address';
+import type { Attachment, ChatMessage } from '../model/chat';
+import { formatBytes, LIMITS } from '../model/limits';
+import { pictureType } from '../model/picture';
+import { NatterError, toProblem } from '../model/problem';
+import { safeFileName, type PictureResult } from '../model/transfer';
+import { child } from '../stanza/child';
+import { xml } from '../stanza/element';
+import { STAGES } from './envelope';
+import type { FeatureContext } from './feature';
+import type { Rooms } from './rooms';
+import type { Roster } from './roster';
+import { whyNot, type Transfers } from './transfers';
+import type { Uploads } from './uploads';
+
+const NS = 'jabber:x:oob';
+/** Pictures are kept in memory alone, so that none outlasts its message on disk. */
+const KEPT_CHARACTERS = 32 * 1024 * 1024;
+
+export interface Attachments {
+  save(id: string, path: string): Promise<boolean>;
+  picture(id: string, isAsked: boolean): Promise<PictureResult>;
+}
+
+function readAttachment(text: string): Attachment | undefined {
+  if (text.length > 4096 || !/^https?:\/\//i.test(text) || !URL.canParse(text)) return undefined;
+  const last = new URL(text).pathname.split('/').at(-1) ?? '';
+  try {
+    return { url: text, name: safeFileName(decodeURIComponent(last)) };
+  } catch {
+    return { url: text, name: safeFileName(last) };
+  }
+}
+
+export function attachments(
+  context: FeatureContext,
+  {
+    transfers,
+    uploads,
+    roster,
+    rooms,
+  }: { transfers: Transfers; uploads: Uploads; roster: Roster; rooms: Rooms },
+): Attachments {
+  const { connection, envelopes } = context;
+  const kept = new Map<string, string>();
+  context.advertise(NS);
+
+  envelopes.on(
+    'message',
+    [child('x', NS)],
+    ({ message, details }, x) => {
+      details.file = readAttachment(x.getChild('url', NS)?.getText().trim() ?? '');
+      if (details.file && !message.body) message.body = details.file.url;
+    },
+    STAGES.details,
+  );
+  envelopes.on('leaving', ({ item: { fileUrl }, message }) => {
+    if (fileUrl !== undefined) message.append(xml('x', { xmlns: NS }, xml('url', {}, fileUrl)));
+  });
+
+  async function fileIn(id: string): Promise<ChatMessage & { file: Attachment }> {
+    const { message } = await context.lookUp(id);
+    if (!message.file) throw new NatterError('bad-input', 'This message has no file.');
+    return { ...message, file: message.file };
+  }
+
+  async function get(url: string, signal: AbortSignal): Promise<IncomingMessage> {
+    const { dialler, hosts } = await connection.dialler(signal);
+    return https(new URL(url), dialler, {
+      vet: onlyPublic(dialler, [...hosts, ...(await uploads.hosts())]),
+    });
+  }
+
+  async function fetchPicture(url: string): Promise<PictureResult> {
+    const bytes = await readUpTo(
+      await get(url, AbortSignal.timeout(6 * connection.deadlineMs)),
+      LIMITS.inlinePictureBytes,
+    );
+    if (!bytes)
+      return {
+        refusal: `It is over ${formatBytes(LIMITS.inlinePictureBytes)}, so it is not shown here.`,
+        mayAsk: false,
+      };
+    const type = pictureType(bytes);
+    if (!type) return { refusal: 'It is not a picture.', mayAsk: false };
+    const data = `data:${type};base64,${bytes.toString('base64')}`;
+    let total = data.length;
+    for (const [other, { length }] of [...kept].reverse())
+      if ((total += length) > KEPT_CHARACTERS) kept.delete(other);
+    kept.set(url, data);
+    return { url: data };
+  }
+
+  return {
+    async picture(id, isAsked) {
+      const { file, conversation, direction } = await fileIn(id);
+      // Fetching tells the sender's server where the user is, and that they are looking.
+      const isTrusted =
+        direction === 'out' ||
+        (rooms.get(conversation)?.saved.isPrivate ?? roster.items.has(conversation));
+      const known = kept.get(file.url);
+      if (known !== undefined) return { url: known };
+      if (!isTrusted && !isAsked) return { refusal: '', mayAsk: true };
+      return fetchPicture(file.url).catch((error: unknown) => ({
+        refusal: whyNot(error),
+        mayAsk: !['policy', 'no-tls'].includes(toProblem(error).code),
+      }));
+    },
+
+    async save(id, path) {
+      const { file, conversation } = await fileIn(id);
+      return transfers.start(
+        { conversation, direction: 'down', name: file.name },
+        async (signal, progress) => {
+          const response = await get(file.url, signal);
+          const size = Number(response.headers['content-length']) || undefined;
+          const part = `${path}.natter-part`;
+          async function* counted(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+            let done = 0;
+            for await (const chunk of chunks) {
+              progress((done += chunk.length), size);
+              yield chunk;
+            }
+          }
+          try {
+            await pipeline(response, counted, createWriteStream(part), { signal });
+            await rename(part, path);
+          } finally {
+            await rm(part, { force: true });
+          }
+        },
+      );
+    },
+  };
+}

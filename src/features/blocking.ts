@@ -1,0 +1,92 @@
+/** XEP-0191 Blocking Command, version 1.3, with XEP-0377 Spam Reporting. */
+import { unlessRefused } from '../connection/refusal';
+import { NatterError } from '../model/problem';
+import { xml, type Element } from '../stanza/element';
+import { Iq } from '../stanza/iq';
+import { Jid } from '../stanza/jid';
+import { StanzaError } from '../stanza/stanza-error';
+import type { Discovery } from './discovery';
+import type { FeatureContext } from './feature';
+
+const NS = 'urn:xmpp:blocking';
+const REPORTING_NS = 'urn:xmpp:reporting:1';
+
+export interface Blocking {
+  all(): string[];
+  block(address: string, report?: 'spam' | 'abuse'): Promise<void>;
+  unblock(address: string): Promise<void>;
+}
+
+function addressesIn(list: Element | undefined): string[] {
+  return (list?.getChildren('item', NS) ?? []).flatMap(
+    ({ attrs }) => Jid.fromWire(attrs.jid)?.toString() ?? [],
+  );
+}
+
+export function blocking(
+  { connection, emit, onLogin, tell, log }: FeatureContext,
+  server: Discovery,
+): Blocking {
+  let blocked: string[] = [];
+  const become = (addresses: string[]): void =>
+    emit({ kind: 'blocked', addresses: (blocked = [...new Set(addresses)]) });
+  const without = (gone: string[]): string[] =>
+    blocked.filter((address) => !gone.includes(address));
+
+  onLogin(async () => {
+    const reply = await unlessRefused(
+      connection.requests.ask(Iq.get(xml('blocklist', { xmlns: NS }))),
+    );
+    become(addressesIn(reply?.payload));
+  });
+
+  for (const name of ['block', 'unblock']) {
+    connection.requests.answer('set', name, NS, ({ from }, push) => {
+      if (from && !from.equals(connection.jid)) {
+        log.warn(`Ignored a block list push from ${JSON.stringify(from)}.`);
+        throw new StanzaError('service-unavailable', 'cancel');
+      }
+      const named = addressesIn(push);
+      become(name === 'block' ? [...blocked, ...named] : named.length > 0 ? without(named) : []);
+      return undefined;
+    });
+  }
+
+  async function set(name: string, item: Element): Promise<void> {
+    try {
+      await connection.requests.ask(Iq.set(xml(name, { xmlns: NS }, item)));
+    } catch (error) {
+      const isLacking =
+        error instanceof StanzaError &&
+        ['service-unavailable', 'feature-not-implemented'].includes(error.condition);
+      throw isLacking
+        ? new NatterError('policy', `${connection.jid.domain} cannot block people.`)
+        : error;
+    }
+  }
+
+  return {
+    all: () => blocked,
+    async block(address, reason) {
+      if (connection.jid.equals(address))
+        throw new NatterError('bad-input', `${address} is your own address.`);
+      const report =
+        reason && xml('report', { xmlns: REPORTING_NS, reason: `urn:xmpp:reporting:${reason}` });
+      await set('block', xml('item', { jid: address }, report));
+      become([...blocked, address]);
+      const { domain } = connection.jid;
+      if (
+        !report ||
+        (await server.ask(Jid.fromWire(domain) as Jid)).features.includes(REPORTING_NS)
+      )
+        return;
+      tell(
+        `${address} is blocked, but ${domain} does not say that it takes reports. Tell its administrator yourself.`,
+      );
+    },
+    async unblock(address) {
+      await set('unblock', xml('item', { jid: address }));
+      become(without([address]));
+    },
+  };
+}

@@ -1,0 +1,75 @@
+/** A list that only the user's own devices can read (XEP-0223). */
+import { clone, xml, type Element } from '../stanza/element';
+import { writeForm } from '../stanza/form';
+import { Iq } from '../stanza/iq';
+import { StanzaError } from '../stanza/stanza-error';
+import type { FeatureContext } from './feature';
+
+const NS = 'http://jabber.org/protocol/pubsub';
+/** Without this feature, a server could show what is published to the user's contacts. */
+export const PUBLISH_OPTIONS = `${NS}#publish-options`;
+
+const SETTINGS = {
+  'pubsub#persist_items': 'true',
+  'pubsub#max_items': 'max',
+  'pubsub#send_last_published_item': 'never',
+  'pubsub#access_model': 'whitelist',
+};
+
+export type NodeItem = [id: string | undefined, payload: Element | undefined];
+
+export interface PrivateNode {
+  read(): Promise<NodeItem[]>;
+  publish(id: string, payload: Element): Promise<void>;
+  retract(id: string): Promise<unknown>;
+}
+
+function settings(purpose: string): Element {
+  const fields = Object.entries(SETTINGS).map(([name, value]) => ({ name, values: [value] }));
+  return writeForm({
+    type: 'submit',
+    fields: [{ name: 'FORM_TYPE', type: 'hidden', values: [`${NS}#${purpose}`] }, ...fields],
+  });
+}
+
+export function privateNode(
+  { connection: { requests } }: FeatureContext,
+  node: string,
+): PrivateNode {
+  const set = (xmlns: string, ...children: Element[]): Promise<Iq> =>
+    requests.ask(Iq.set(xml('pubsub', { xmlns }, children)));
+
+  return {
+    async read() {
+      try {
+        const reply = await requests.ask(
+          Iq.get(xml('pubsub', { xmlns: NS }, xml('items', { node }))),
+        );
+        const items = reply.child('pubsub', NS)?.getChild('items', NS)?.getChildren('item', NS);
+        return (items ?? []).map((item) => [item.attrs.id, item.getChildElements()[0]]);
+      } catch (error) {
+        if (error instanceof StanzaError && error.condition === 'item-not-found') return [];
+        throw error;
+      }
+    },
+
+    async publish(id, payload) {
+      const send = (): Promise<Iq> =>
+        set(
+          NS,
+          xml('publish', { node }, xml('item', { id }, clone(payload))),
+          xml('publish-options', {}, settings('publish-options')),
+        );
+      try {
+        await send();
+      } catch (error) {
+        if (!(error instanceof StanzaError) || error.condition !== 'conflict') throw error;
+        // Another client made the node with other settings, under which it must not be published.
+        await set(`${NS}#owner`, xml('configure', { node }, settings('node_config')));
+        await send();
+      }
+    },
+
+    retract: (id) => set(NS, xml('retract', { node, notify: 'true' }, xml('item', { id }))),
+  };
+}

@@ -1,0 +1,51 @@
+/** XEP-0054 vcard-temp, version 1.3, for reading. */
+import { unlessRefused } from '../connection/refusal';
+import type { Form, FormField } from '../model/form';
+import { xml, type Element } from '../stanza/element';
+import { Iq } from '../stanza/iq';
+import { Jid } from '../stanza/jid';
+import type { FeatureContext } from './feature';
+
+const NS = 'vcard-temp';
+
+/** Each line of the card, and where a vCard has it. */
+const LINES = {
+  Name: ['FN'],
+  Nickname: ['NICKNAME'],
+  Title: ['TITLE'],
+  Role: ['ROLE'],
+  Organisation: ['ORG', 'ORGNAME'],
+  Email: ['EMAIL', 'USERID'],
+  Phone: ['TEL', 'NUMBER'],
+  'Web site': ['URL'],
+  Town: ['ADR', 'LOCALITY'],
+  Country: ['ADR', 'CTRY'],
+  'Time zone': ['TZ'],
+  Birthday: ['BDAY'],
+  About: ['DESC'],
+};
+
+export async function profileCard({ connection }: FeatureContext, address: string): Promise<Form> {
+  const reply = await unlessRefused(
+    connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),
+  );
+  const card = reply?.child('vCard', NS);
+  const fields = Object.entries(LINES).flatMap(([label, path]): FormField[] => {
+    const found = path.reduce<Element[]>(
+      (parents, name) => parents.flatMap((one) => one.getChildren(name, NS)),
+      card ? [card] : [],
+    );
+    const values = found
+      .map((one) => one.getText().trim().slice(0, 2000))
+      .filter(Boolean)
+      .slice(0, 5);
+    return values.length > 0
+      ? [{ type: 'text-single', label, values, required: false, options: [] }]
+      : [];
+  });
+  return {
+    type: 'result',
+    fields,
+    instructions: fields.length > 0 ? undefined : 'They have published nothing about themselves.',
+  };
+}

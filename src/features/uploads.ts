@@ -1,0 +1,188 @@
+/** XEP-0363 HTTP File Upload, version 1.2. */
+import { createReadStream } from 'node:fs';
+import { rm, stat } from 'node:fs/promises';
+import { dirname, extname } from 'node:path';
+import { Readable } from 'node:stream';
+import { https } from '../connection/https';
+import { remember } from '../model/change';
+import { findField } from '../model/form';
+import { formatBytes } from '../model/limits';
+import { NatterError } from '../model/problem';
+import { safeFileName, type OutgoingFile } from '../model/transfer';
+import { xml } from '../stanza/element';
+import { Iq } from '../stanza/iq';
+import type { Jid } from '../stanza/jid';
+import type { Discovery } from './discovery';
+import type { FeatureContext } from './feature';
+import type { Outbox } from './outbox';
+import { whyNot, type Transfers } from './transfers';
+
+const NS = 'urn:xmpp:http:upload:0';
+const PASSED_ON = ['authorization', 'cookie', 'expires'];
+
+/** The types that other clients show by themselves. */
+const TYPES: Record<string, string | undefined> = {
+  '.png': 'image/png',
+  '.jpg': 'image/jpeg',
+  '.jpeg': 'image/jpeg',
+  '.gif': 'image/gif',
+  '.webp': 'image/webp',
+  '.mp4': 'video/mp4',
+  '.pdf': 'application/pdf',
+  '.txt': 'text/plain',
+  '.log': 'text/plain',
+};
+
+interface Service {
+  jid: Jid;
+  mostBytes: number;
+}
+
+export interface Uploads {
+  check(name: string, size: number): Promise<void>;
+  send(conversation: string, file: OutgoingFile): Promise<void>;
+  /** The names under which the account's server keeps files. */
+  hosts(): Promise<string[]>;
+}
+
+export function uploads(
+  context: FeatureContext,
+  discovery: Discovery,
+  transfers: Transfers,
+  outbox: Outbox,
+): Uploads {
+  const { connection } = context;
+  let hosts = context.stored.memory.uploadHosts ?? [];
+  let known: Service | undefined;
+  context.onLogout(() => (known = undefined));
+
+  async function service(): Promise<Service> {
+    if (known) return known;
+    const { jid, info } =
+      (await discovery.services()).find((one) => one.info.features.includes(NS)) ?? {};
+    if (!jid)
+      throw new NatterError(
+        'policy',
+        `${connection.jid.domain} does not take files. Ask its administrator to turn on HTTP upload.`,
+      );
+    const stated = info?.forms.flatMap((form) => findField(form, 'max-file-size')?.values ?? [])[0];
+    return (known = { jid, mostBytes: Number(stated) || Infinity });
+  }
+
+  async function check(name: string, size: number): Promise<void> {
+    const { mostBytes } = await service();
+    if (size === 0) throw new NatterError('bad-input', `${name} is empty.`);
+    if (size <= mostBytes) return;
+    throw new NatterError(
+      'too-large',
+      `${name} is ${formatBytes(size)}, and ${connection.jid.domain} takes files of up to ${formatBytes(mostBytes)}.`,
+    );
+  }
+
+  async function slotFor(
+    filename: string,
+    size: number,
+    type: string,
+  ): Promise<{ put: URL; get: string; headers: Record<string, string> }> {
+    const request = xml('request', {
+      xmlns: NS,
+      filename,
+      size: String(size),
+      'content-type': type,
+    });
+    const slot = (await connection.requests.ask(Iq.get(request, (await service()).jid))).child(
+      'slot',
+      NS,
+    );
+    const [put, get] = ['put', 'get'].map((name) => slot?.getChild(name, NS));
+    const urls = [put, get].flatMap((one) =>
+      URL.canParse(one?.attrs.url ?? '') ? new URL(one?.attrs.url ?? '') : [],
+    );
+    const [to, from] = urls.filter(({ protocol }) => protocol === 'https:');
+    if (!to || !from)
+      throw new NatterError(
+        'no-tls',
+        `${connection.jid.domain} offered no HTTPS address for the file, so it was not sent.`,
+      );
+    if (!hosts.includes(from.hostname))
+      await context.commit([
+        remember('uploadHosts', (hosts = [...hosts, from.hostname].slice(-10))),
+      ]);
+    const headers = (put?.getChildren('header', NS) ?? [])
+      .map(
+        (header) =>
+          [header.attrs.name ?? '', header.getText()].map((text) =>
+            text.replace(/[\r\n]/g, ''),
+          ) as [string, string],
+      )
+      .filter(([name]) => PASSED_ON.includes(name.toLowerCase()));
+    return { put: to, get: from.href, headers: Object.fromEntries(headers) };
+  }
+
+  async function sizeOf({ path, name }: OutgoingFile): Promise<number> {
+    const stats = await stat(path).catch((error: unknown) => {
+      throw new NatterError('bad-input', `${name} cannot be read. ${whyNot(error)}`);
+    });
+    if (!stats.isFile())
+      throw new NatterError('bad-input', `${name} is no file. Pack a folder into one first.`);
+    await check(name, stats.size);
+    return stats.size;
+  }
+
+  async function upload(
+    file: OutgoingFile,
+    signal: AbortSignal,
+    progress: (done: number, size: number) => void,
+  ): Promise<string> {
+    const size = await sizeOf(file);
+    const type = TYPES[extname(file.name).toLowerCase()] ?? 'application/octet-stream';
+    const { put, get, headers } = await slotFor(safeFileName(file.name), size, type);
+    async function* chunks(): AsyncGenerator<Buffer> {
+      let done = 0;
+      for await (const chunk of createReadStream(file.path, {
+        end: size - 1,
+      }) as AsyncIterable<Buffer>) {
+        progress((done += chunk.length), size);
+        yield chunk;
+      }
+      if (done < size)
+        throw new NatterError('bad-input', `${file.name} changed while it was being sent.`);
+    }
+    const body = Readable.from(chunks(), { objectMode: false });
+    const { dialler } = await connection.dialler(signal);
+    const all = { ...headers, 'content-type': type, 'content-length': String(size) };
+    (
+      await https(put, dialler, { method: 'PUT', headers: all, body }).finally(() => body.destroy())
+    ).destroy();
+    return get;
+  }
+
+  return {
+    check,
+    hosts: () =>
+      service().then(
+        ({ jid }) => [...hosts, jid.asciiDomain],
+        () => hosts,
+      ),
+    async send(conversation, file) {
+      const tidy = async (): Promise<void> => {
+        if (file.isTemporary)
+          await rm(dirname(file.path), { recursive: true, force: true }).catch(() => undefined);
+      };
+      const size = await sizeOf(file).catch(async (error: unknown) => {
+        await tidy();
+        throw error;
+      });
+      const name = safeFileName(file.name);
+      const sending = transfers.start(
+        { conversation, direction: 'up', name, size },
+        async (signal, progress) => {
+          const url = await upload(file, signal, progress);
+          signal.throwIfAborted();
+          await outbox.send(conversation, url, { details: { file: { url, name } } });
+        },
+      );
+      void sending.then(tidy);
+    },
+  };
+}
