@@ -70,6 +70,7 @@ const builds = [
     ...shared,
     entryPoints: [
       { in: 'webview/main.tsx', out: 'panel' },
+      { in: 'webview/highlighter.ts', out: 'highlighter' },
       { in: 'media/panel.css', out: 'panel' },
     ],
     target: 'chrome132',

@@ -9,7 +9,7 @@ import { runVitest, summarise } from './lib/tally.mjs';
 
 /** @returns The parts that cannot run here. vitest.config.mjs knows them by their keys. */
 async function setUp() {
-  const server = [NEEDS.prosody, NEEDS.luaSqlite, NEEDS.slixmpp];
+  const server = [NEEDS.prosody, NEEDS.prosodyModules, NEEDS.luaSqlite, NEEDS.slixmpp];
   const browser = [NEEDS.chromium, ...(isCodeServerInstalled() ? [] : [NEEDS.compiler])];
   const missing = await installSystemPackages([...server, NEEDS.ejabberd, ...browser]);
   await installDependencies();

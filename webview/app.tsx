@@ -7,7 +7,9 @@ import { Button, Icon, type TextAreaHandle } from './controls';
 import { Header } from './header';
 import { listen, post, remember } from './host';
 import { MessageList } from './message-list';
+import { gist } from './names';
 import { OccupantList } from './occupant-list';
+import { MessagePopup } from './popup';
 import { moveFocus } from './scrolling';
 import { INITIAL, isOnlyAlerts, reduce } from './state';
 
@@ -90,11 +92,18 @@ export function App(): VNode {
         <Composer box={box} state={state} dispatch={dispatch} onSent={toEnd} onLeave={toHistory} />
       </div>
       {isOnlyAlerts(state) && <p class="no-reply">These are alerts, and take no reply.</p>}
+      {state.popup && (
+        <MessagePopup
+          popup={state.popup}
+          mayRemoveOthers={header?.room?.mayRemoveMessages ?? false}
+          dispatch={dispatch}
+        />
+      )}
       <div class="for-readers" aria-live="polite">
         {arrival && (
           <p
             key={arrival.id}
-          >{`${splitOccupant(arrival.from)[1] ?? header?.name ?? ''}: ${arrival.body.slice(0, 500)}`}</p>
+          >{`${splitOccupant(arrival.from)[1] ?? header?.name ?? ''}: ${gist(arrival)}`}</p>
         )}
       </div>
     </main>

@@ -4,8 +4,11 @@ import type { ChatState } from '../src/model/chat';
 import { Button, Icon, TextArea, type TextAreaHandle } from './controls';
 import { listen, post } from './host';
 import { threadName } from './message-row';
-import { lastOwnMessage, type Action, type State } from './state';
+import { gist } from './names';
+import { lastOwnMessage, type Action, type Aim, type State } from './state';
+import { TransferRow } from './transfers';
 import { useCompletion } from './use-completion';
+import { useStagedFiles } from './use-staged-files';
 
 interface Props {
   box: RefObject<TextAreaHandle | null>;
@@ -29,6 +32,15 @@ const ACTIVITY: Record<ChatState, string> = {
   gone: 'has left the conversation',
 };
 
+const AIM_ICONS = { edit: 'edit', thread: 'git-branch', reply: 'reply' };
+
+function describeAim({ kind, message }: Aim): string {
+  if (kind === 'edit') return 'Editing your message';
+  return kind === 'reply'
+    ? `Replying to: ${gist(message)}`
+    : `Replying in thread ${threadName(message.thread ?? '')}`;
+}
+
 /** It keeps its own text, so that typing redraws nothing else. */
 export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNode {
   const { aim, started, header } = state;
@@ -37,6 +49,13 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   const activity = ACTIVITY[header?.chatState ?? 'active'];
 
   const completion = useCompletion(box, state, saveDraft);
+
+  const staged = useStagedFiles(
+    (text) => dispatch({ kind: 'error', text }),
+    () => box.current?.focus(),
+  );
+  /** What the composer held before an edit took its place. */
+  const shelved = useRef<string | undefined>(undefined);
 
   // An edit is no draft: after a reload it would be sent as a new message.
   function saveDraft(): void {
@@ -65,19 +84,32 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   );
 
   useLayoutEffect(() => {
+    if (aim?.kind === 'edit') {
+      shelved.current ??= box.current?.value ?? '';
+      write(aim.message.body);
+    } else if (shelved.current !== undefined) {
+      write(shelved.current);
+      shelved.current = undefined;
+    }
     if (aim) box.current?.focus();
   }, [aim]);
 
   function send(): void {
     // Leading spaces may be the indentation of code.
     const text = box.current?.value.trimEnd() ?? '';
-    if (!started || text === '') return;
+    if (!started) return;
+    if (staged.send()) onSent();
+    if (text === '') return;
     write('');
     completion.update();
     post(
       aim?.kind === 'edit'
         ? { kind: 'correct', id: aim.message.id, text }
-        : { kind: 'send', text, inThreadOf: aim?.message.id },
+        : {
+            kind: 'send',
+            text,
+            [aim?.kind === 'reply' ? 'replyTo' : 'inThreadOf']: aim?.message.id,
+          },
     );
     const unanswered = (): void => {
       giveBack(text);
@@ -92,7 +124,6 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   }
 
   function cancel(): void {
-    if (aim?.kind === 'edit') write('');
     dispatch({ kind: 'aim' });
     box.current?.focus();
   }
@@ -109,7 +140,6 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     } else if (event.key === 'Escape' && aim) {
       cancel();
     } else if (message) {
-      write(message.body);
       dispatch({ kind: 'aim', aim: { kind: 'edit', message } });
     } else {
       return;
@@ -124,14 +154,14 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
 
   return (
     <div class="composer">
+      {state.transfers.map((transfer) => (
+        <TransferRow key={transfer.id} transfer={transfer} />
+      ))}
+      {staged.rows}
       {aim && (
         <div class="aim" role="status">
-          <Icon name={aim.kind === 'edit' ? 'edit' : 'git-branch'} />
-          <span>
-            {aim.kind === 'edit'
-              ? 'Editing your message'
-              : `Replying in thread ${threadName(aim.message.thread ?? '')}`}
-          </span>
+          <Icon name={AIM_ICONS[aim.kind]} />
+          <span>{describeAim(aim)}</span>
           <Button appearance="icon" label="Cancel (Escape)" onClick={cancel}>
             <Icon name="close" />
           </Button>
@@ -147,6 +177,15 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
           onInput={onInput}
           onKeyDown={onKeyDown}
         />
+        <Button
+          appearance="icon"
+          class="attach"
+          label="Attach File"
+          disabled={!started}
+          onClick={() => post({ kind: 'attach' })}
+        >
+          <Icon name="attach" />
+        </Button>
         <Button appearance="icon" label="Send" disabled={!started} onClick={send}>
           <Icon name="send" />
         </Button>

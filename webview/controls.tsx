@@ -181,3 +181,20 @@ export function Dropdown({ label, options, value, onChange }: DropdownProps): Co
     </>
   );
 }
+
+/** Lighter than the toolkit's, for what a page may have hundreds of. */
+export function IconButton({
+  icon,
+  label,
+  onClick,
+}: {
+  icon: string;
+  label: string;
+  onClick: (event: MouseEvent) => void;
+}): VNode {
+  return (
+    <button class="icon-button" aria-label={label} title={label} onClick={onClick}>
+      <Icon name={icon} />
+    </button>
+  );
+}

@@ -37,6 +37,7 @@ export function FormPage(): VNode | null {
     <main class="form-page" key={shown.count}>
       <section class="form" dir="auto">
         <header>
+          {shown.picture && <img class="portrait" src={shown.picture} alt="" />}
           <h1>{shown.title}</h1>
           <p class="hint">{shown.detail}</p>
         </header>

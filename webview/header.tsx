@@ -66,6 +66,11 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
           <Icon name="organization" /> {size.toLocaleString(state.locale)}
         </button>
       )}
+      {enabled && !room && (
+        <Button appearance="icon" label="Show Profile" onClick={() => post({ kind: 'profile' })}>
+          <Icon name="account" />
+        </Button>
+      )}
       {enabled && room && (
         <Button appearance="icon" label="Room Actions" onClick={() => post({ kind: 'room-menu' })}>
           <Icon name="ellipsis" />

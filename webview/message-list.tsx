@@ -3,6 +3,7 @@ import { useMemo } from 'preact/hooks';
 import type { ChatMessage } from '../src/model/chat';
 import { splitOccupant } from '../src/model/room';
 import { MessageRow } from './message-row';
+import { namesIn } from './names';
 import { RoomNotes } from './room-notes';
 import { moveFocus } from './scrolling';
 import type { Action, State } from './state';
@@ -22,6 +23,8 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
   const { notes } = state.company;
   const room = state.header?.room;
   const name = state.header?.name ?? '';
+  const nameOf = useMemo(() => namesIn(state.account, name), [state.account, name]);
+  const mayRemoveOthers = room?.mayRemoveMessages ?? false;
   const times = useMemo(() => timesIn(locale), [locale]);
   const onScroll = useScrolling(list, state, dispatch);
 
@@ -41,6 +44,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
     const happenings = notesBetween(previous, message);
     const continues =
       !happenings &&
+      !message.reply &&
       !newDay &&
       !isFirstUnread &&
       previous.from === message.from &&
@@ -56,7 +60,9 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
         {isFirstUnread && <h2 class="divider unread">New messages</h2>}
         <MessageRow
           message={message}
-          sender={own ? 'You' : (nick ?? name)}
+          nameOf={nameOf}
+          isMarked={message.id === state.marked}
+          mayRemoveOthers={mayRemoveOthers}
           nick={nick}
           face={nick === undefined ? faces?.[own ? 'own' : 'theirs'] : occupantFaces.get(nick)}
           continues={continues}
@@ -68,7 +74,18 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
   }
   const rows = useMemo(
     () => page.messages.map((message, index) => row(message, page.messages[index - 1])),
-    [page.messages, firstUnread, name, faces, occupantFaces, notes, times, dayOf(Date.now())],
+    [
+      page.messages,
+      firstUnread,
+      nameOf,
+      state.marked,
+      mayRemoveOthers,
+      faces,
+      occupantFaces,
+      notes,
+      times,
+      dayOf(Date.now()),
+    ],
   );
 
   const onKeyDown = (event: KeyboardEvent): void => {

@@ -1,25 +1,26 @@
 import type { VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import type { ChatMessage, MessageStatus } from '../src/model/chat';
 import type { Face } from '../src/model/panel';
 import { Avatar, OccupantAvatar } from './avatar';
-import { Icon } from './controls';
-import { FormView } from './form-view';
+import { Icon, IconButton } from './controls';
 import { post } from './host';
-import { InvitationCard } from './invitation';
-import { MessageText } from './message-text';
-import type { Action } from './state';
+import { actionsFor } from './message-actions';
+import { MessageContent } from './message-content';
+import type { NameOf } from './names';
+import type { Action, Point } from './state';
 import type { Times } from './times';
-import { Versions } from './versions';
 
 interface Props {
   message: ChatMessage;
-  sender: string;
+  nameOf: NameOf;
   /** For someone else in a room. */
   nick: string | undefined;
   face: Face | undefined;
   /** It follows one from the same sender closely enough to go without a heading. */
   continues: boolean;
+  isMarked: boolean;
+  mayRemoveOthers: boolean;
   times: Times;
   dispatch: (action: Action) => void;
 }
@@ -27,6 +28,7 @@ interface Props {
 const MARKS: Partial<Record<MessageStatus, [icon: string, name: string, meaning: string]>> = {
   pending: ['clockface', 'Pending', 'Waiting to be sent'],
   sent: ['check', 'Sent', 'Sent: your server has it'],
+  read: ['eye', 'Read', 'Read'],
   delivered: ['check-all', 'Delivered', 'Delivered to one of their devices'],
 };
 
@@ -39,20 +41,67 @@ export function threadName(thread: string): string {
 
 /** A row is drawn again only when something about it has changed. */
 export function MessageRow(props: Props): VNode {
-  return useMemo(() => drawRow(props), Object.values(props));
+  const [isHovered, setHovered] = useState(false);
+  return useMemo(
+    () => drawRow(props, isHovered, setHovered),
+    [...(Object.values(props) as unknown[]), isHovered],
+  );
 }
 
-function drawRow({ message, sender, nick, face, continues, times, dispatch }: Props): VNode {
-  const { id, body, subject, sentAt, status, type, thread, parentThread, form, invitation } =
-    message;
+function below(target: EventTarget | null): Point {
+  const { left, bottom, top } = (target as Element).getBoundingClientRect();
+  return {
+    x: left + (target instanceof HTMLButtonElement ? 0 : 48),
+    y: Math.min(bottom, top + 48),
+  };
+}
+
+function drawRow(
+  props: Props,
+  isHovered: boolean,
+  setHovered: (isHovered: boolean) => void,
+): VNode {
+  const { message, nameOf, nick, face, continues, times, dispatch } = props;
+  const { id, sentAt, status, type, thread, parentThread } = message;
+  const sender = message.direction === 'out' ? 'You' : nameOf(message.from);
+  const actions = (): ReturnType<typeof actionsFor> =>
+    actionsFor(message, props.mayRemoveOthers, dispatch);
+  const openMenu = (at: Point): void =>
+    void (
+      actions().length > 0 && dispatch({ kind: 'popup', popup: { kind: 'menu', message, at } })
+    );
+
+  /** The editor's own menu stays for text that is selected, for links and for a form's fields. */
+  function onContextMenu(event: MouseEvent): void {
+    if (!document.getSelection()?.isCollapsed || (event.target as Element).closest('a, .field'))
+      return;
+    event.preventDefault();
+    openMenu({ x: event.clientX, y: event.clientY });
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const { key, target, currentTarget, ctrlKey, metaKey, altKey, shiftKey } = event;
+    if (target !== currentTarget || ctrlKey || metaKey || altKey) return;
+    const isMenuKey = key === 'Enter' || key === 'ContextMenu' || (key === 'F10' && shiftKey);
+    const run = isMenuKey ? openMenu : actions().find((action) => action.key === key)?.run;
+    if (!run) return;
+    event.preventDefault();
+    event.stopPropagation();
+    run(below(currentTarget));
+  }
+
   const own = message.direction === 'out';
   const isInRoom = type === 'groupchat' && status === 'sent';
   const mark = own ? (isInRoom ? IN_THE_ROOM : MARKS[status]) : undefined;
   return (
     <article
-      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${message.mentionsMe ? 'for-me' : ''}`}
+      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${message.mentionsMe ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''}`}
       data-id={id}
       tabIndex={-1}
+      onMouseEnter={() => setHovered(true)}
+      onMouseLeave={() => setHovered(false)}
+      onContextMenu={onContextMenu}
+      onKeyDown={onKeyDown}
     >
       {!continues &&
         (nick === undefined ? (
@@ -90,36 +139,31 @@ function drawRow({ message, sender, nick, face, continues, times, dispatch }: Pr
           </button>
         )}
       </div>
-      <div class="content">
-        {subject !== undefined && (
-          <p class="subject" dir="auto">
-            {subject}
-          </p>
-        )}
-        {body !== '' && <MessageText body={body} rich={message.rich} mentions={message.mentions} />}
-        {invitation && <InvitationCard message={message} invitation={invitation} />}
-        {form && <FormView message={message} form={form} />}
-        {message.edited && <Versions message={message} times={times} />}
-        {status === 'pending' && !message.edited && (
-          <button
-            class="quiet cancel"
-            title="Do not send this"
-            onClick={() => post({ kind: 'cancel', id })}
-          >
-            Cancel
-          </button>
-        )}
-        {status === 'failed' && (
-          <p class="failure">
-            <Icon name="error" /> Not delivered. <bdi>{message.failure}</bdi>{' '}
-            {body !== '' && (
-              <button class="link" onClick={() => post({ kind: 'retry', id })}>
-                Retry
-              </button>
-            )}
-          </p>
-        )}
-      </div>
+      <MessageContent
+        message={message}
+        nameOf={nameOf}
+        actor={own ? (message.from.split('@')[0] ?? '') : sender}
+        times={times}
+      />
+      {isHovered && actions().length > 0 && (
+        <div class="toolbar" role="toolbar" aria-label="Message actions">
+          {actions().map(
+            ({ title, icon, run }) =>
+              icon && (
+                <IconButton
+                  icon={icon}
+                  label={title}
+                  onClick={({ currentTarget }) => run(below(currentTarget))}
+                />
+              ),
+          )}
+          <IconButton
+            icon="ellipsis"
+            label="More Actions"
+            onClick={({ currentTarget }) => openMenu(below(currentTarget))}
+          />
+        </div>
+      )}
       {mark && (
         <span class="mark" role="img" aria-label={mark[1]} title={mark[2]}>
           <Icon name={mark[0]} />

@@ -1,16 +1,34 @@
 import { attended, NOBODY, type Company } from '../src/model/attendance';
 import type { ChatMessage } from '../src/model/chat';
 import type { Face, Header, Page, ToPanel } from '../src/model/panel';
+import type { Transfer } from '../src/model/transfer';
 import { changed, EMPTY, extended, refreshed } from './timeline';
 
 /** What the composer's text is for, if not a plain new message. */
 export interface Aim {
-  kind: 'edit' | 'thread';
+  kind: 'edit' | 'thread' | 'reply';
   message: ChatMessage;
+}
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface Popup {
+  kind: 'menu' | 'emoji';
+  message: ChatMessage;
+  at: Point;
 }
 
 export interface State {
   locale: string;
+  /** The user's own address. */
+  account?: string;
+  popup?: Popup;
+  transfers: Transfer[];
+  /** The message that was jumped to. */
+  marked?: string;
   header?: Header;
   faces?: { theirs: Face; own: Face };
   /** In a room: who is there, and the faces of those who have been in view. */
@@ -43,10 +61,12 @@ export type Action =
   | ToPanel
   | { kind: 'scrolled'; following: boolean }
   | { kind: 'sending' }
+  | { kind: 'popup'; popup?: Popup }
   | { kind: 'aim'; aim?: Aim };
 
 export const INITIAL: State = {
   locale: 'en',
+  transfers: [],
   company: NOBODY,
   occupantFaces: new Map(),
   started: false,
@@ -61,16 +81,31 @@ export function reduce(state: State, action: Action): State {
   const fresh = { generation: state.generation + 1, missed: false };
   switch (action.kind) {
     case 'identity':
-      return { ...state, locale: action.locale };
+      return { ...state, locale: action.locale, account: action.identity.account };
     case 'start': {
       const { page, firstUnread } = action;
       const missed = firstUnread !== undefined;
-      return { ...state, ...fresh, started: true, error: undefined, page, firstUnread, openAt: firstUnread, missed };
+      return {
+        ...state,
+        ...fresh,
+        started: true,
+        error: undefined,
+        page,
+        firstUnread,
+        openAt: firstUnread,
+        missed,
+      };
     }
     case 'unavailable':
       return { ...state, ...fresh, started: false, page: EMPTY };
     case 'newest':
       return { ...state, ...fresh, page: action.page, openAt: undefined };
+    case 'around':
+      return { ...state, ...fresh, page: action.page, openAt: action.id, marked: action.id };
+    case 'transfers':
+      return { ...state, transfers: action.transfers };
+    case 'popup':
+      return { ...state, popup: action.popup };
     case 'refresh':
       return { ...state, page: refreshed(state.page, action.page, state.following) };
     case 'older':
@@ -78,7 +113,15 @@ export function reduce(state: State, action: Action): State {
       return { ...state, page: extended(state.page, action) };
     case 'changed': {
       const messages = state.page.messages.filter(({ id }) => !action.removed.includes(id));
-      return arrived({ ...state, page: { ...state.page, messages } }, action.added, action.updated);
+      const isGone = action.updated.some(
+        ({ id, retracted }) => retracted && id === state.arrival?.id,
+      );
+      const arrival = isGone ? undefined : state.arrival;
+      return arrived(
+        { ...state, arrival, page: { ...state.page, messages } },
+        action.added,
+        action.updated,
+      );
     }
     case 'header': {
       // A room's past could not be had while the user was out of it.
@@ -124,6 +167,9 @@ export function reduce(state: State, action: Action): State {
     case 'focus':
     case 'taken':
     case 'versions':
+    case 'quoted':
+    case 'picture':
+    case 'file-refused':
     case 'form-error':
       return state;
   }
@@ -152,10 +198,14 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
   };
 }
 
+export function isEditable({ direction, body, invitation, file }: ChatMessage): boolean {
+  return direction === 'out' && body !== '' && !invitation && !file;
+}
+
 /** The one that Up edits. */
 export function lastOwnMessage({ page }: State): ChatMessage | undefined {
   const last = page.messages.findLast(({ direction }) => direction === 'out');
-  return page.hasNewer || last?.body === '' || last?.invitation ? undefined : last;
+  return last && !page.hasNewer && isEditable(last) ? last : undefined;
 }
 
 /** A headline is an alert, so a conversation of nothing else has nobody to answer. */

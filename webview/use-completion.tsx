@@ -2,7 +2,7 @@ import type { RefObject, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { splitOccupant } from '../src/model/room';
 import { OccupantAvatar } from './avatar';
-import { completionAt, type Completion } from './completion';
+import { completionAt, type Choice, type Completion } from './completion';
 import type { TextAreaHandle } from './controls';
 import type { State } from './state';
 
@@ -31,26 +31,30 @@ export function useCompletion(
 
   function update(): void {
     const { value = '', caret = 0 } = box.current ?? {};
-    const found = state.header?.room && completionAt(value, caret, () => othersIn(state));
-    setOpen(found && { ...found, at: 0 });
+    const found = completionAt(value, caret, () => othersIn(state));
+    const [first] = found?.choices ?? [];
+    // A name that is typed to its closing colon needs no choosing.
+    if (found && first?.emoji && first.label === value.slice(found.start, caret))
+      choose(found, first);
+    else setOpen(found && { ...found, at: 0 });
   }
 
-  function choose({ start, end }: Completion, nick: string): void {
-    box.current?.replace(start, end, `@${nick} `);
+  function choose({ start, end }: Completion, { text }: Choice): void {
+    box.current?.replace(start, end, text);
     setOpen(undefined);
     onChange();
   }
 
   function takeKey({ key }: KeyboardEvent): boolean {
     if (!open) return false;
-    const { at, nicks, end } = open;
+    const { at, choices, end } = open;
     if (box.current?.caret !== end || key === 'Escape') {
       setOpen(undefined);
       return key === 'Escape';
     }
-    if (key === 'Enter' || key === 'Tab') choose(open, nicks[at] ?? '');
-    else if (key === 'ArrowDown') setOpen({ ...open, at: (at + 1) % nicks.length });
-    else if (key === 'ArrowUp') setOpen({ ...open, at: (at || nicks.length) - 1 });
+    if (key === 'Enter' || key === 'Tab') choose(open, choices[at] as Choice);
+    else if (key === 'ArrowDown') setOpen({ ...open, at: (at + 1) % choices.length });
+    else if (key === 'ArrowUp') setOpen({ ...open, at: (at || choices.length) - 1 });
     else return false;
     return true;
   }
@@ -58,27 +62,31 @@ export function useCompletion(
   // The focus stays in the composer, whose shadow root no ARIA reference can leave.
   const list = open && (
     <div class="completions">
-      <div role="listbox" aria-label="Nicknames">
-        {open.nicks.map((nick, index) => (
+      <div role="listbox" aria-label={open.choices[0]?.emoji ? 'Emoji' : 'Nicknames'}>
+        {open.choices.map((choice, index) => (
           <div
-            key={nick}
+            key={choice.label}
             class="occupant"
             role="option"
             aria-selected={index === open.at}
             onMouseDown={(event) => {
               event.preventDefault();
-              choose(open, nick);
+              choose(open, choice);
             }}
           >
-            <OccupantAvatar nick={nick} face={state.occupantFaces.get(nick)} />
-            <bdi>{nick}</bdi>
+            {choice.nick === undefined ? (
+              <span aria-hidden="true">{choice.emoji}</span>
+            ) : (
+              <OccupantAvatar nick={choice.nick} face={state.occupantFaces.get(choice.nick)} />
+            )}
+            <bdi>{choice.label}</bdi>
           </div>
         ))}
       </div>
       <p
         class="for-readers"
         role="alert"
-      >{`${open.nicks[open.at] ?? ''}, ${open.at + 1} of ${open.nicks.length}`}</p>
+      >{`${open.choices[open.at]?.label ?? ''}, ${open.at + 1} of ${open.choices.length}`}</p>
     </div>
   );
   return { list, update, takeKey };

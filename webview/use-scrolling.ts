@@ -74,6 +74,8 @@ export function useScrolling(
     if (memory.generation !== generation) {
       memory.generation = generation;
       follow(element, openAt);
+      if (openAt !== undefined && openAt === state.marked)
+        rowOf(element, openAt)?.focus({ preventScroll: true });
     } else if (memory.atEnd) {
       follow(element, missed ? firstUnread : undefined);
     } else if (anchor) {

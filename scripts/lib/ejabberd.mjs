@@ -78,6 +78,7 @@ ca_file: ${path('certs/ca.crt')}
 acme: { auto: false }
 auth_password_format: scram
 s2s_access: none
+registration_timeout: infinity
 # In its default store, each message is slower to archive than the last.
 sql_type: sqlite
 sql_database: ${path('data/ejabberd.sqlite')}
@@ -101,6 +102,7 @@ modules:
   mod_disco: {}
   mod_http_upload:
     access: all
+    max_size: 10485760
     put_url: "https://localhost:${ports.https}/upload"
     docroot: ${path('upload')}
   mod_mam: { db_type: sql, default: always, assume_mam_usage: true }
@@ -110,6 +112,7 @@ modules:
   mod_privacy: {}
   mod_private: {}
   mod_pubsub: { plugins: [flat, pep] }
+  mod_register: {}
   mod_roster: { versioning: true }
   mod_stream_mgmt: {}
   mod_vcard: {}

@@ -1,5 +1,6 @@
 /** What the scripts need from the system: how to see that it is there, and who packages it. */
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { findEjabberd, hasSqliteDriver } from './ejabberd.mjs';
 import { findProgram } from './paths.mjs';
 
@@ -24,6 +25,16 @@ export const NEEDS = {
       pacman: 'prosody lua-sec',
       brew: 'prosody/prosody/prosody',
     },
+  },
+  prosodyModules: {
+    name: "Prosody's community modules",
+    find: () =>
+      ['/usr/lib', '/usr/lib64', '/usr/local/lib'].some((folder) =>
+        ['mod_muc_moderation', 'mod_muc_moderation.lua'].some((name) =>
+          existsSync(`${folder}/prosody/modules/${name}`),
+        ),
+      ),
+    packages: { 'apt-get': 'prosody-modules' },
   },
   luaSqlite: {
     name: "LuaDBI's SQLite driver",

@@ -9,6 +9,7 @@ import { startServer } from './server.mjs';
  * @typedef {object} ProsodyOptions
  * @property {string[]} [without] Modules to leave out. Without "tls", logins in the clear work.
  * @property {string[]} [modules] Modules to add.
+ * @property {string[]} [roomModules] Modules to add to its rooms.
  * @property {string} [config] More of the configuration's global section; it overrides the rest.
  * @property {number} [archivePageSize] The most messages that one archive query returns.
  * @property {'sql' | 'internal'} [storage] "sql" is data/prosody.sqlite, and needs LuaDBI.
@@ -40,6 +41,7 @@ function configuration({ dir, ports }, options) {
   const {
     without = [],
     modules = [],
+    roomModules = [],
     config = '',
     archivePageSize = 50,
     storage = 'sql',
@@ -78,7 +80,7 @@ ${config}
 VirtualHost "localhost"
 
 Component "rooms.localhost" "muc"
-  modules_enabled = { "muc_mam" }
+  modules_enabled = ${list(['muc_mam', ...roomModules])}
   muc_log_expires_after = "never"
 
 Component "upload.localhost" "http_file_share"

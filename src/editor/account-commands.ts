@@ -5,7 +5,7 @@ import type { ThisWindow } from '../windows/this-window';
 import { STAY_OPEN } from './ask';
 import { accountIn, accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import { pickAccount } from './pick-account';
-import { askToTrust, signIn } from './sign-in';
+import { askForNewPassword, askToTrust, signIn } from './sign-in';
 
 const KEEP = 'Keep History';
 const DELETE = 'Delete History';
@@ -46,6 +46,24 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
 
     addAccount: (address, password) =>
       signIn(thisWindow, directories, { address: textIn(address), password: textIn(password) }),
+
+    createAccount: (address, password) =>
+      signIn(thisWindow, directories, {
+        address: textIn(address),
+        password: textIn(password),
+        register: true,
+      }),
+
+    async changePassword(which) {
+      const title = 'Change Password';
+      const { address } = (await pickAccount(context, title, { account: named(which) })) ?? {};
+      const password = address && (await askForNewPassword(title, address));
+      if (!address || !password) return;
+      await thisWindow.changePassword(address, password);
+      void vscode.window.showInformationMessage(
+        'Your password is changed. Your other devices need the new one.',
+      );
+    },
 
     async signOut(which) {
       await directories.settled;

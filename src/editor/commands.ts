@@ -1,14 +1,17 @@
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import type { ThisWindow } from '../windows/this-window';
 import { accountCommands } from './account-commands';
 import { register, type CommandContext } from './command';
 import { contactCommands } from './contact-commands';
 import { conversationCommands } from './conversation-commands';
+import { fileCommands } from './file-commands';
 import { moderationCommands } from './moderation-commands';
 import type { Panels } from './panels';
+import { personCommands } from './person-commands';
 import { profileCommands } from './profile-commands';
 import { remoteCommands } from './remote-commands';
 import { roomCommands } from './room-commands';
+import { textCommands } from './text-commands';
 
 export interface CommandOptions extends CommandContext {
   thisWindow: ThisWindow;
@@ -22,7 +25,11 @@ export function registerCommands({
   log,
   ...context
 }: CommandOptions): vscode.Disposable {
-  return register({
+  const text = textCommands();
+  const commands = register({
+    ...text.commands,
+    ...fileCommands(context, panels),
+    ...personCommands(context, panels),
     ...accountCommands(context, thisWindow),
     ...conversationCommands(context, panels),
     ...contactCommands(context),
@@ -32,4 +39,5 @@ export function registerCommands({
     ...remoteCommands(context, panels),
     showLog: () => log.show(),
   });
+  return vscode.Disposable.from(commands, text.subscription);
 }

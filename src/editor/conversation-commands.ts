@@ -4,7 +4,8 @@ import { NOTIFY_LEVELS } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { candidates, handleOf } from '../view/choose-account';
 import { labelOf } from '../view/person';
-import { STAY_OPEN } from './ask';
+import { oneLine } from '../view/plain-text';
+import { ask, STAY_OPEN } from './ask';
 import { accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import type { Panels } from './panels';
 import { AMONG, pickAddress, pickPerson } from './pick-address';
@@ -62,6 +63,32 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       const options = { ...STAY_OPEN, title: `Notifications for ${labelOf(directory, address)}` };
       const level = named ?? (await vscode.window.showQuickPick(choices, options))?.level;
       if (level) await handleOf(directory).setNotify(address, level);
+    },
+
+    /** For a panel's menu. */
+    async retractMessage(who, id) {
+      const person = await pickPerson(context, 'Delete Message', { who, via: undefined });
+      if (!person || typeof id !== 'string') return;
+      const handle = handleOf(person.directory);
+      const { direction, body } = await handle.message(id);
+      if (direction === 'in') {
+        const prompt = 'A reason for the room to see, or none';
+        return void (await ask({
+          title: `Remove “${oneLine(body, 40)}”`,
+          prompt,
+          check: (reason) => handle.retract(id, reason),
+        }));
+      }
+      const detail = `${oneLine(body)}\n\nOther clients are asked to remove it. Some do not, and a server may keep its copy.`;
+      if (
+        await vscode.window.showWarningMessage(
+          'Delete this message for everyone?',
+          { modal: true, detail },
+          'Delete',
+        )
+      ) {
+        await handle.retract(id);
+      }
     },
 
     async clearHistory(who, via) {

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { toProblem, type Problem } from '../model/problem';
+import { NatterError, toProblem, type Problem } from '../model/problem';
 import { accountAddress } from '../stanza/typed-address';
 import type { Directories } from '../view/directories';
 import { oneLine, plain } from '../view/plain-text';
@@ -17,18 +17,21 @@ export async function signIn(
   given: Partial<SignIn>,
   suggestion?: string,
 ): Promise<boolean> {
-  const typed = given.address ?? (await askForAddress(suggestion));
+  const typed = given.address ?? (await askForAddress(suggestion, given.register));
   if (typed === undefined) return false;
   const address = accountAddress(typed).toString();
 
+  const { register } = given;
   let { password, pinnedCertificate } = given;
   let refusal: string | undefined;
   for (;;) {
-    password ??= await askForPassword(address, refusal);
+    password ??= await (register
+      ? askForNewPassword('Create Account', address)
+      : askForPassword(address, refusal));
     if (password === undefined) return false;
 
     directories.signingIn = true;
-    const problem = await attempt(thisWindow, { address, password, pinnedCertificate });
+    const problem = await attempt(thisWindow, { address, password, pinnedCertificate, register });
     directories.signingIn = false;
     if (!problem) return true;
     if (problem.code === 'closed') return false;
@@ -36,21 +39,23 @@ export async function signIn(
     if (problem.certificate) {
       if (!(await askToTrust(problem))) return false;
       pinnedCertificate = problem.certificate.fingerprint;
-    } else if (problem.code === 'wrong-password' && given.password === undefined) {
+    } else if (problem.code === 'wrong-password' && given.password === undefined && !register) {
       password = undefined;
       refusal = problem.message;
     } else {
-      void offerRetry(problem, () => signIn(thisWindow, directories, {}, address));
+      void offerRetry(problem, () => signIn(thisWindow, directories, { register }, address));
       return false;
     }
   }
 }
 
-function askForAddress(value: string | undefined): Promise<string | undefined> {
+function askForAddress(value: string | undefined, isNew = false): Promise<string | undefined> {
   const placeholder = 'ana@example.org';
   return ask({
-    title: TITLE,
-    prompt: 'Your XMPP address',
+    title: isNew ? 'Create Account' : TITLE,
+    prompt: isNew
+      ? 'The address that you would like, on a server that lets anyone register'
+      : 'Your XMPP address',
     placeholder,
     value,
     check: accountAddress,
@@ -62,8 +67,32 @@ function askForPassword(address: string, complaint?: string): Promise<string | u
   return ask({ title: TITLE, prompt, placeholder: 'Password', password: true, complaint });
 }
 
+/** Twice, since a slip would lock the user out. */
+export async function askForNewPassword(
+  title: string,
+  address: string,
+): Promise<string | undefined> {
+  const refuseUnless = (isFine: boolean, why: string): void => {
+    if (!isFine) throw new NatterError('bad-input', why);
+  };
+  const first = await ask({
+    title,
+    prompt: `A new password for ${address}`,
+    password: true,
+    check: (text) => refuseUnless(text !== '', 'The password is empty.'),
+  });
+  if (first === undefined) return undefined;
+  return ask({
+    title,
+    prompt: 'The same password again',
+    password: true,
+    check: (text) =>
+      refuseUnless(text === first, 'The two differ. Try again, or press Escape to start over.'),
+  });
+}
+
 function attempt(thisWindow: ThisWindow, details: SignIn): Thenable<Problem | undefined> {
-  const title = plain(`Signing in as ${details.address}`);
+  const title = plain(`${details.register ? 'Creating' : 'Signing in as'} ${details.address}`);
   return vscode.window.withProgress(
     { location: vscode.ProgressLocation.Notification, title, cancellable: true },
     (_progress, token) => {

@@ -27,7 +27,7 @@ export interface StepAnswer {
 }
 
 export type ToFormPanel =
-  | { kind: 'step'; title: string; detail: string; step: Step }
+  | { kind: 'step'; title: string; detail: string; picture?: string; step: Step }
   | { kind: 'step-error'; text: string };
 
 export type FromFormPanel =

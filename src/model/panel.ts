@@ -2,6 +2,7 @@ import type { FormValues } from './account';
 import type { ChatMessage, ChatState, MessageVersion } from './chat';
 import type { Availability } from './contact';
 import type { Attendance, Room } from './room';
+import type { PictureResult, Transfer } from './transfer';
 
 /** What the editor keeps of a panel across a reload. */
 export interface PanelIdentity {
@@ -59,6 +60,13 @@ export type ToPanel =
   /** `syncing`: older history may still come. `button` takes the next step. */
   | { kind: 'banner'; text?: string; button?: string; syncing: boolean }
   | { kind: 'versions'; id: string; versions: MessageVersion[] }
+  /** The message that the one with this id replies to. */
+  | { kind: 'quoted'; id: string; quoted?: ChatMessage }
+  /** A page around the message with this id, to go to. */
+  | { kind: 'around'; id: string; page: Page }
+  | { kind: 'picture'; id: string; result: PictureResult }
+  | { kind: 'transfers'; transfers: Transfer[] }
+  | { kind: 'file-refused'; name: string; text: string }
   | { kind: 'form-error'; id: string; text: string }
   /** The host has a `send` or a `correct` in hand. */
   | { kind: 'taken' }
@@ -68,9 +76,23 @@ export type ToPanel =
   /** `unsent` goes back into the composer. */
   | { kind: 'error'; text: string; unsent?: string };
 
+/** What is in a message, beyond its words. */
+export type ContentRequest =
+  | { kind: 'react'; id: string; emoji: string; isOn: boolean }
+  | {
+      kind: 'retract' | 'quoted' | 'jump' | 'save' | 'retry-transfer' | 'cancel-transfer';
+      id: string;
+    }
+  | { kind: 'picture'; id: string; isAsked: boolean }
+  | { kind: 'text'; action: 'copy' | 'insert' | 'open'; text: string; language?: string }
+  | { kind: 'check-file'; name: string; size: number }
+  | { kind: 'file'; name: string; bytes: Uint8Array }
+  | { kind: 'attach' | 'profile' };
+
 export type FromPanel =
+  | ContentRequest
   | { kind: 'ready' }
-  | { kind: 'send'; text: string; inThreadOf?: string }
+  | { kind: 'send'; text: string; inThreadOf?: string; replyTo?: string }
   | { kind: 'draft'; text: string }
   | { kind: 'correct'; id: string; text: string }
   | { kind: 'form'; id: string; values?: FormValues }

@@ -8,6 +8,7 @@ import type { Problem } from '../model/problem';
 import { splitOccupant, type Attendance, type NotifyLevel, type Room } from '../model/room';
 import type { Standing } from '../model/standing';
 import type { SyncState } from '../model/sync';
+import type { Transfer } from '../model/transfer';
 import { isolated } from './plain-text';
 
 /** `standing` also says that everything else may be different. */
@@ -23,6 +24,8 @@ export class Directory {
   readonly chatStates = new Map<string, ChatState>();
   /** Also those that the user has left. */
   readonly rooms = new Map<string, Room>();
+  readonly transfers = new Map<string, Transfer>();
+  blocked: string[] = [];
   requests: string[] = [];
   ownStatus: OwnStatus = { availability: 'online' };
   sync: SyncState = { phase: 'idle' };
@@ -130,6 +133,7 @@ export class Directory {
     this.profiles.clear();
     this.chatStates.clear();
     this.rooms.clear();
+    this.transfers.clear();
     this.#companies.clear();
     this.#notify.clear();
     this.requests = [];
@@ -149,6 +153,8 @@ export class Directory {
     this.sync = overview.sync;
     for (const profile of overview.profiles) this.profiles.set(profile.address, profile);
     for (const contact of overview.contacts) this.contacts.set(contact.address, contact);
+    this.blocked = overview.blocked;
+    for (const transfer of overview.transfers) this.transfers.set(transfer.id, transfer);
     for (const room of overview.rooms) this.rooms.set(room.address, room);
     for (const attendance of overview.attendance) this.#attend(attendance);
     for (const [address, level] of overview.notify) this.#notify.set(address, level);
@@ -167,6 +173,13 @@ export class Directory {
         break;
       case 'messages':
         for (const one of event.conversations) this.conversations.set(one.address, one);
+        break;
+      case 'transfer':
+        if (event.transfer.state === 'over') this.transfers.delete(event.transfer.id);
+        else this.transfers.set(event.transfer.id, event.transfer);
+        break;
+      case 'blocked':
+        this.blocked = event.addresses;
         break;
       case 'room':
         this.rooms.set(event.room.address, event.room);

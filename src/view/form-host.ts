@@ -7,6 +7,8 @@ export interface FormTask {
   title: string;
   /** Whom it is for. */
   detail: string;
+  /** A `data:` URL. */
+  picture?: string;
   first: Step;
   /** Giving nothing closes the panel. */
   next(answer: StepAnswer): Promise<Step | undefined>;
@@ -56,7 +58,8 @@ export class FormHost {
   }
 
   #show(): void {
-    const { title, detail } = this.task;
-    if (!this.#isClosed) this.panel.post({ kind: 'step', title, detail, step: this.#step });
+    const { title, detail, picture } = this.task;
+    if (!this.#isClosed)
+      this.panel.post({ kind: 'step', title, detail, picture, step: this.#step });
   }
 }

@@ -22,10 +22,15 @@ interface Pause {
   newest?: ChatMessage;
 }
 
-function previewOf({ type, from, body, subject, form, invitation }: ChatMessage): string {
+function previewOf({ type, from, body, subject, form, invitation, file }: ChatMessage): string {
   if (invitation) return oneLine(`An invitation to ${invitation.room}. ${body}`);
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
-  const words = oneLine(body || subject || form?.title || 'A form');
+  const words = oneLine(
+    (file?.url === body ? `Sent ${file.name}` : body) ||
+      subject ||
+      form?.title ||
+      (form ? 'A form' : 'A deleted message'),
+  );
   return nick === undefined ? words : `${oneLine(nick, 40)}: ${words}`;
 }
 
@@ -47,6 +52,7 @@ export class Notifier {
         if (message.unread && isWanted)
           this.#untold.set(message.conversation, { message, count: count + 1 });
       }
+      if (event.kind === 'messages') this.#revise(event.updated);
       // A later page may show that these were answered on another device.
       if (directory.sync.phase === 'catching-up') return;
       for (const { message, count } of this.#untold.values()) this.#arrived(message, count);
@@ -57,6 +63,16 @@ export class Notifier {
   dispose(): void {
     this.#subscription.dispose();
     for (const { timer } of this.#pauses.values()) clearTimeout(timer);
+  }
+
+  /** What is still to be told must not show words that have been corrected or taken back since. */
+  #revise(updated: ChatMessage[]): void {
+    for (const message of updated) {
+      const untold = this.#untold.get(message.conversation);
+      const pause = this.#pauses.get(message.conversation);
+      if (untold?.message.id === message.id) untold.message = message;
+      if (pause?.newest?.id === message.id) pause.newest = message;
+    }
   }
 
   #arrived(message: ChatMessage, count: number): void {

@@ -1,18 +1,17 @@
 import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
-import type { Face, FromPanel, PanelIdentity, ToPanel } from '../model/panel';
+import type { ContentRequest, Face, FromPanel, PanelIdentity, ToPanel } from '../model/panel';
 import { toProblem } from '../model/problem';
-import { splitOccupant } from '../model/room';
+import { bannerFor } from './banner';
 import { ChangeBatcher } from './change-batcher';
 import type { Directory, DirectoryEvent } from './directory';
 import { DraftKeeper } from './draft-keeper';
-import { readPanelInput } from './panel-input';
+import { answerContent } from './panel-content';
+import { isAboutContent, readPanelInput } from './panel-input';
 import { pageAround, pageBeside } from './panel-pages';
 import { PanelRoom, type PanelRoomOptions, type RoomRequest } from './panel-room';
 import { describePerson, faceOf } from './person';
 import { avatarUrl } from './pictures';
-import { describeRoom } from './room-status';
-import { describeStatus } from './status';
 import { Typing } from './typing';
 
 export interface PanelHostOptions {
@@ -47,9 +46,10 @@ export class PanelHost {
   constructor(private readonly options: PanelHostOptions) {
     this.#address = options.identity.address;
     this.#draft = new DraftKeeper(async (text) => {
+      const account = this.#account;
       try {
-        await this.#account?.saveDraft(this.#address, text);
-        return this.#account !== undefined;
+        await account?.saveDraft(this.#address, text);
+        return account !== undefined;
       } catch (error) {
         this.#report(error);
         return false;
@@ -86,7 +86,9 @@ export class PanelHost {
     if (message?.kind === 'draft' || message?.kind === 'send') this.options.onUse?.();
     if (message?.kind === 'ready') this.#begin();
     else if (message?.kind === 'draft' && !this.#account) this.#draft.set(message.text);
-    else if (message && this.#account) this.#answer(message, this.#account);
+    else if (!message || !this.#account) return;
+    else if (isAboutContent(message)) this.#answerContent(message, this.#account);
+    else this.#answer(message, this.#account);
   }
 
   dispose(): void {
@@ -97,7 +99,18 @@ export class PanelHost {
     this.#ready = false;
   }
 
-  #answer(message: Exclude<FromPanel, { kind: 'ready' }>, account: AccountHandle): void {
+  #answerContent(request: ContentRequest, account: AccountHandle): void {
+    const { identity: person, run } = this.options;
+    answerContent(request, { account, person, run, inTurn: (make) => this.#inTurn(make) }).then(
+      (answer) => answer && this.#post(answer),
+      this.#report,
+    );
+  }
+
+  #answer(
+    message: Exclude<FromPanel, ContentRequest | { kind: 'ready' }>,
+    account: AccountHandle,
+  ): void {
     const address = this.#address;
     switch (message.kind) {
       case 'send':
@@ -220,20 +233,15 @@ export class PanelHost {
   /** Tells the panel who it is for, and how things stand. */
   #describe(): void {
     const { directory, identity } = this.options;
-    const status = describeStatus(directory);
-    const syncing = status.syncing ?? false;
     const header: ToPanel = { kind: 'header', header: describePerson(directory, this.#address) };
-    const room = directory.rooms.get(splitOccupant(this.#address)[0]);
-    const { text, button } = status.notice
-      ? { text: status.banner ?? status.notice, button: undefined }
-      : ((room && describeRoom(room)) ?? {});
-    const banner: ToPanel = {
-      kind: 'banner',
-      text,
-      button,
-      syncing: room ? room.hasOlder : syncing,
-    };
-    for (const message of [header, banner])
+    const transfers = [...directory.transfers.values()].filter(
+      ({ conversation }) => conversation === this.#address,
+    );
+    for (const message of [
+      header,
+      bannerFor(directory, this.#address),
+      { kind: 'transfers', transfers } as const,
+    ])
       if (this.#isNew(message.kind, message)) this.#post(message);
 
     const faces = [this.#address, identity.account].map((address) => ({

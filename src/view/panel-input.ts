@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { STEP_ACTIONS, type FromFormPanel } from '../model/command';
-import type { FromPanel, PanelIdentity } from '../model/panel';
+import type { ContentRequest, FromPanel, PanelIdentity } from '../model/panel';
 
 const Values = v.record(v.string(), v.array(v.string()));
 
@@ -9,7 +9,26 @@ const FormInput: v.GenericSchema<FromFormPanel> = v.variant('kind', [
   v.object({ kind: v.literal('answer'), action: v.picklist(STEP_ACTIONS), values: Values }),
 ]);
 
+const Content = v.variant('kind', [
+  v.object({ kind: v.literal('react'), id: v.string(), emoji: v.string(), isOn: v.boolean() }),
+  v.object({
+    kind: v.picklist(['retract', 'quoted', 'jump', 'save', 'retry-transfer', 'cancel-transfer']),
+    id: v.string(),
+  }),
+  v.object({ kind: v.literal('picture'), id: v.string(), isAsked: v.boolean() }),
+  v.object({
+    kind: v.literal('text'),
+    action: v.picklist(['copy', 'insert', 'open']),
+    text: v.string(),
+    language: v.optional(v.string()),
+  }),
+  v.object({ kind: v.literal('check-file'), name: v.string(), size: v.number() }),
+  v.object({ kind: v.literal('file'), name: v.string(), bytes: v.instance(Uint8Array) }),
+  v.object({ kind: v.picklist(['attach', 'profile']) }),
+]);
+
 const Input: v.GenericSchema<FromPanel> = v.variant('kind', [
+  Content,
   v.object({
     kind: v.picklist(['ready', 'newest', 'addContact', 'next-step', 'subject', 'room-menu']),
   }),
@@ -17,7 +36,12 @@ const Input: v.GenericSchema<FromPanel> = v.variant('kind', [
   v.object({ kind: v.literal('occupant'), nick: v.string() }),
   v.object({ kind: v.literal('invitation'), id: v.string(), accept: v.boolean() }),
   v.object({ kind: v.literal('link'), uri: v.string() }),
-  v.object({ kind: v.literal('send'), text: v.string(), inThreadOf: v.optional(v.string()) }),
+  v.object({
+    kind: v.literal('send'),
+    text: v.string(),
+    inThreadOf: v.optional(v.string()),
+    replyTo: v.optional(v.string()),
+  }),
   v.object({ kind: v.literal('draft'), text: v.string() }),
   v.object({ kind: v.literal('correct'), id: v.string(), text: v.string() }),
   v.object({
@@ -45,4 +69,8 @@ export function readPanelIdentity(state: unknown): PanelIdentity | undefined {
 export function readFormInput(input: unknown): FromFormPanel | undefined {
   const result = v.safeParse(FormInput, input);
   return result.success ? result.output : undefined;
+}
+
+export function isAboutContent(message: FromPanel): message is ContentRequest {
+  return v.is(Content, message);
 }

@@ -62,6 +62,7 @@ export class PanelRoom {
       case 'room-menu':
         return run('showRoomActions', address, account);
       case 'next-step': {
+        if (directory.blocked.includes(address)) return run('unblock', address, account);
         const [bare] = splitOccupant(address);
         const room = directory.rooms.get(bare);
         if (room?.state === 'joined') run('requestVoice', bare, account);

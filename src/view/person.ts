@@ -41,6 +41,7 @@ export function describePerson(directory: Directory, address: string): Header {
   }
   if (room) return { ...person, isContact: true, detail: room.subject ?? '', room };
   if (address === directory.address) return { ...person, isContact: true, detail: 'Notes to self' };
+  if (directory.blocked.includes(address)) return { ...person, detail: 'Blocked' };
   if (!contact) return { ...person, detail: 'Not in your contacts' };
   // Offline, Natter knows nothing of anyone's presence.
   if (directory.connection.status !== 'online') return { ...person, detail: '' };

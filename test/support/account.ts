@@ -103,6 +103,8 @@ export async function sharedView(account, other) {
     'subject',
     'thread',
     'rich',
+    'reactions',
+    'retracted',
   ];
   return (await account.all(other)).map((message) =>
     Object.fromEntries(names.map((name) => [name, message[name]])),

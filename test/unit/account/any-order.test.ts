@@ -16,6 +16,10 @@ const event = fc.record({
     'forged correction',
     'receipt',
     'error',
+    'reaction',
+    'reaction',
+    'retraction',
+    'marker',
   ),
   own: fc.boolean(),
   target: fc.nat(),
@@ -47,6 +51,7 @@ function play(events) {
         own,
         sentAt: stamp,
         versions: [{ body, status: own ? 'sent' : 'delivered' }],
+        reactions: {},
       };
       history.push(message);
       references.push({ id, message, version: message.versions[0] });
@@ -58,6 +63,25 @@ function play(events) {
       references.push({ id, message, version });
     } else if (kind === 'forged correction') {
       say(!reference.message.own, replace);
+    } else if (kind === 'reaction') {
+      const emojis = { ok: ['👍'], no: [], maybe: ['🎉', '👍'] }[body];
+      say(
+        own,
+        `<reactions xmlns="urn:xmpp:reactions:0" id="${reference.id}">${emojis.map((one) => `<reaction>${one}</reaction>`).join('')}</reactions>`,
+      );
+      reference.message.reactions[own ? ANA : BEN] = emojis;
+    } else if (kind === 'retraction') {
+      say(
+        own,
+        `<retract xmlns="urn:xmpp:message-retract:1" id="${reference.id}"/><body>fallback</body>`,
+      );
+      if (own === reference.message.own) reference.message.retracted = true;
+    } else if (kind === 'marker') {
+      say(false, `<displayed xmlns="urn:xmpp:chat-markers:0" id="${reference.id}"/>`);
+      for (const one of reference.message.own
+        ? history.slice(0, history.indexOf(reference.message) + 1)
+        : [])
+        one.seen = one.own;
     } else if (kind === 'receipt') {
       say(false, `<received xmlns="urn:xmpp:receipts" id="${reference.id}"/>`);
       reference.version.status = 'delivered';
@@ -66,16 +90,30 @@ function play(events) {
       if (reference.version.status === 'sent') reference.version.status = 'failed';
     }
   });
-  const expected = history.map(({ own, sentAt, versions }) => ({
-    ...versions.at(-1),
-    direction: own ? 'out' : 'in',
-    sentAt,
-    edited: versions.length > 1,
-  }));
+  const expected = history.map(({ own, sentAt, versions, reactions, retracted, seen }) => {
+    const { body, status } = versions.at(-1);
+    const counted = ['🎉', '👍']
+      .map((emoji) => ({
+        emoji,
+        from: [ANA, BEN].filter((who) => reactions[who]?.includes(emoji)),
+      }))
+      .filter(({ from }) => from.length > 0 && !retracted);
+    return {
+      body: retracted ? '' : body,
+      status: seen && status !== 'failed' ? 'read' : status,
+      direction: own ? 'out' : 'in',
+      sentAt,
+      edited: versions.length > 1 && !retracted,
+      reactions: counted.length > 0 ? counted : undefined,
+      retracted: retracted && {},
+    };
+  });
   return {
     entries,
     expected,
-    texts: history.map(({ versions }) => versions.map(({ body }) => body)),
+    texts: history.map(({ versions, retracted }) =>
+      versions.map(({ body }) => (retracted ? '' : body)),
+    ),
   };
 }
 

@@ -202,3 +202,28 @@ it('a room is not left, to be joined again by its bookmark, before the first log
   const again = await openTestAccount(account.jid, { storageDir: account.storageDir });
   await expect(again.leaveRoom(ROOM)).rejects.toMatchObject({ code: 'offline' });
 });
+
+it('a moderation in the new namespace is asked for, and believed only from the room itself', async () => {
+  const { account, client, room } = await inRoom({
+    others: 2,
+    features: ['urn:xmpp:sid:0', 'urn:xmpp:message-moderate:1'],
+  });
+  const id = `<stanza-id xmlns="urn:xmpp:sid:0" by="${ROOM}" id="s"/>`;
+  const removal = `<retract xmlns="urn:xmpp:message-retract:1" id="s"><moderated xmlns="urn:xmpp:message-moderate:1" by="${ROOM}/mod"/><reason>Spam</reason></retract>`;
+  client.write(
+    said('person 0', `<body>potions</body>${id}`) +
+      said('person 1', removal) +
+      said('person 1', '<body>last</body>'),
+  );
+  await eventually(() => account.bodies(ROOM)).toEqual(['potions', 'last']);
+  await account.retract((await account.all(ROOM))[0].id, 'Spam');
+  expect(client.text).toContain(
+    '<moderate xmlns="urn:xmpp:message-moderate:1" id="s"><retract xmlns="urn:xmpp:message-retract:1"/><reason>Spam',
+  );
+  client.write(`<message from="${ROOM}" type="groupchat">${removal}</message>`);
+  await eventually(() => account.all(ROOM)).toMatchObject([
+    { retracted: { moderator: 'mod', reason: 'Spam' } },
+    { body: 'last' },
+  ]);
+  expect(room.joins).toBe(1);
+});

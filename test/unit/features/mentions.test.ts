@@ -19,10 +19,22 @@ it('of two nicknames after an @, the longer is meant, and an address is none', (
 
 it('completion starts after an @ that begins a word, and prefers the start of a name', () => {
   const nicks = () => ['Aleida', 'Léa', 'Ben'];
-  expect(completionAt('hi @le there', 6, nicks)).toEqual({
+  expect(completionAt('hi @le there', 6, nicks)).toMatchObject({
     start: 3,
     end: 6,
-    nicks: ['Léa', 'Aleida'],
+    choices: [{ nick: 'Léa' }, { nick: 'Aleida' }],
   });
   expect(completionAt('ana@le', 6, nicks)).toBeUndefined();
+});
+
+it.each([
+  ['ship it :tad', '🎉'],
+  [':+1:', '👍'],
+  ['a::b', undefined],
+  ['at 10:30', undefined],
+  ['nice :-D', undefined],
+  ['`map(&:smile', undefined],
+  ['```ruby\nputs :smile', undefined],
+])('the emoji for "%s" is %s', (text, emoji) => {
+  expect(completionAt(text, text.length, () => [])?.choices[0].text).toBe(emoji);
 });

@@ -1,0 +1,84 @@
+import { rm } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, posix } from 'node:path';
+import * as vscode from 'vscode';
+import type { AccountHandle } from '../model/account';
+import { NatterError } from '../model/problem';
+import { candidates, handleOf } from '../view/choose-account';
+import { outgoingCopy } from '../view/outgoing-copy';
+import { textIn, type CommandContext, type Commands } from './command';
+import type { Panels } from './panels';
+import { pickAddress, pickPerson } from './pick-address';
+
+const TITLE = 'Send File';
+
+async function send(handle: AccountHandle, to: string, uri: vscode.Uri): Promise<void> {
+  const name = posix.basename(uri.path);
+  if (uri.scheme === 'file') return handle.sendFile(to, { path: uri.fsPath, name });
+  const { type, size } = await vscode.workspace.fs.stat(uri);
+  if (type & vscode.FileType.Directory)
+    throw new NatterError('bad-input', `${name} is no file. Pack a folder into one first.`);
+  await handle.checkUpload(name, size);
+  await handle.sendFile(
+    to,
+    await outgoingCopy(name, (path) => vscode.workspace.fs.copy(uri, vscode.Uri.file(path))),
+  );
+}
+
+export function fileCommands(context: CommandContext, panels: Panels): Commands {
+  let savedIn = vscode.Uri.file(homedir());
+
+  return {
+    /** The Explorer gives the file that was clicked, and then all that are selected. */
+    async sendFile(given, to, via) {
+      const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
+      const selected = [Array.isArray(to) ? to : named]
+        .flat()
+        .filter((one) => one instanceof vscode.Uri);
+      const who = textIn(to) ?? (selected.length === 0 ? panels.active : undefined);
+      const person = who
+        ? await pickPerson(context, TITLE, { who, via })
+        : await pickAddress(context, await candidates(context.directories, {}), {
+            title: TITLE,
+            verb: 'Send to',
+            onlyContacts: false,
+          });
+      if (!person) return;
+      const { directory, address } = person;
+      const files =
+        selected.length > 0
+          ? selected
+          : await vscode.window.showOpenDialog({
+              title: TITLE,
+              openLabel: 'Send',
+              canSelectMany: true,
+            });
+      for (const file of files ?? []) await send(handleOf(directory), address, file);
+      if (files && typeof given !== 'string') panels.open({ account: directory.address, address });
+    },
+
+    /** For a panel's buttons. The sender's name for it is only a suggestion, in a folder of the user's. */
+    async saveFile(who, id) {
+      const person = await pickPerson(context, 'Save File', { who, via: undefined });
+      if (!person || typeof id !== 'string') return;
+      const handle = handleOf(person.directory);
+      const { name = 'file' } = (await handle.message(id)).file ?? {};
+      const target = await vscode.window.showSaveDialog({
+        title: 'Save File',
+        defaultUri: vscode.Uri.joinPath(savedIn, name),
+      });
+      if (!target) return;
+      savedIn = vscode.Uri.joinPath(target, '..');
+      const copy =
+        target.scheme === 'file' ? undefined : await outgoingCopy(name, () => Promise.resolve());
+      try {
+        if (!(await handle.saveFile(id, copy?.path ?? target.fsPath))) return;
+        if (copy)
+          await vscode.workspace.fs.copy(vscode.Uri.file(copy.path), target, { overwrite: true });
+        vscode.window.setStatusBarMessage('$(check) The file is saved.', 5000);
+      } finally {
+        if (copy) await rm(dirname(copy.path), { recursive: true, force: true });
+      }
+    },
+  };
+}

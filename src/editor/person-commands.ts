@@ -1,0 +1,79 @@
+/** Blocking people, and seeing who they are. */
+import * as vscode from 'vscode';
+import { NatterError } from '../model/problem';
+import { handleOf } from '../view/choose-account';
+import type { Directory } from '../view/directory';
+import { labelOf } from '../view/person';
+import { avatarUrl } from '../view/pictures';
+import type { CommandContext, Commands } from './command';
+import type { Panels } from './panels';
+import { AMONG, pickPerson } from './pick-address';
+
+const REPORTS = {
+  Block: undefined,
+  'Block and Report Spam': 'spam',
+  'Block and Report Abuse': 'abuse',
+} as const;
+
+const PEOPLE = {
+  list: (directory: Directory): string[] =>
+    [
+      ...new Set([
+        ...AMONG.conversations.list(directory),
+        ...directory.requests,
+        ...AMONG.contacts.list(directory),
+      ]),
+    ].filter((address) => !directory.rooms.has(address)),
+  prompt: 'Pick someone',
+  none: 'You have no contacts or conversations yet',
+};
+
+export function personCommands(context: CommandContext, panels: Panels): Commands {
+  return {
+    async block(who, given, via) {
+      const person = await pickPerson(context, 'Block', { who, via }, PEOPLE);
+      if (!person) return;
+      const { directory, address } = person;
+      if (typeof who === 'string') {
+        if (given !== undefined && given !== 'spam' && given !== 'abuse')
+          throw new NatterError('bad-input', 'A report is for spam or abuse.');
+        return handleOf(directory).block(address, given);
+      }
+      const detail =
+        "Your server stops all messages between you, and they see you as offline. A report goes to your server's administrator.";
+      const buttons = Object.keys(REPORTS) as (keyof typeof REPORTS)[];
+      const choice = await vscode.window.showWarningMessage(
+        `Block ${labelOf(directory, address)}?`,
+        { modal: true, detail },
+        ...buttons,
+      );
+      if (choice) await handleOf(directory).block(address, REPORTS[choice]);
+    },
+
+    async unblock(who, via) {
+      const among = {
+        list: ({ blocked }: Directory) => blocked,
+        prompt: 'Pick someone',
+        none: 'You have blocked nobody',
+      };
+      const person = await pickPerson(context, 'Unblock', { who, via }, among);
+      if (person) await handleOf(person.directory).unblock(person.address);
+    },
+
+    async showProfile(who, via) {
+      const person = await pickPerson(context, 'Show Profile', { who, via }, PEOPLE);
+      if (!person) return;
+      const { directory, address } = person;
+      const handle = handleOf(directory);
+      const form = await handle.profileCard(address);
+      const hash = directory.profiles.get(address)?.avatar;
+      panels.openForm({
+        title: directory.nameOf(address),
+        detail: address,
+        picture: hash && (await avatarUrl(handle, hash)),
+        first: { form, notes: [], actions: [] },
+        next: () => Promise.resolve(undefined),
+      });
+    },
+  };
+}

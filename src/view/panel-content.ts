@@ -1,0 +1,85 @@
+import { writeFile } from 'node:fs/promises';
+import type { AccountHandle } from '../model/account';
+import type { ContentRequest, ToPanel } from '../model/panel';
+import { NatterError, toProblem } from '../model/problem';
+import { outgoingCopy } from './outgoing-copy';
+import { pageAround } from './panel-pages';
+
+export interface ContentContext {
+  account: AccountHandle;
+  /** The conversation, as the editor's commands take it. */
+  person: { address: string; account: string };
+  run: (command: string, ...args: unknown[]) => void;
+  /** For a page, which must keep its place among the changes. */
+  inTurn: (make: () => Promise<ToPanel>) => void;
+}
+
+/** Does what a panel asks about reactions, quotes, code and files, and gives any answer. */
+export async function answerContent(
+  request: ContentRequest,
+  context: ContentContext,
+): Promise<ToPanel | undefined> {
+  const { account, person, run, inTurn } = context;
+  switch (request.kind) {
+    case 'quoted':
+      return { ...request, kind: 'quoted', quoted: await account.quoted(request.id) };
+    case 'picture':
+      return {
+        kind: 'picture',
+        id: request.id,
+        result: await account.picture(request.id, request.isAsked),
+      };
+    case 'check-file':
+      return account.checkUpload(request.name, request.size).then(
+        () => undefined,
+        (error: unknown) => ({
+          kind: 'file-refused',
+          name: request.name,
+          text: toProblem(error).message,
+        }),
+      );
+    case 'jump': {
+      const quoted = await account.quoted(request.id, true);
+      if (!quoted)
+        throw new NatterError(
+          'bad-input',
+          'The message that this replies to is not in your history.',
+        );
+      inTurn(async () => ({
+        kind: 'around',
+        id: quoted.id,
+        page: await pageAround(account, person.address, quoted),
+      }));
+      break;
+    }
+    case 'react':
+      await account.react(request.id, request.emoji, request.isOn);
+      break;
+    case 'file':
+      await account.sendFile(
+        person.address,
+        await outgoingCopy(request.name, (path) => writeFile(path, request.bytes)),
+      );
+      break;
+    case 'retry-transfer':
+      await account.retryTransfer(request.id);
+      break;
+    case 'cancel-transfer':
+      await account.cancelTransfer(request.id);
+      break;
+    case 'retract':
+    case 'save':
+      run(request.kind === 'save' ? 'saveFile' : 'retractMessage', person, request.id);
+      break;
+    case 'text':
+      run(`${request.action}Text`, request.text, request.language);
+      break;
+    case 'attach':
+      run('sendFile', undefined, person.address, person.account);
+      break;
+    case 'profile':
+      run('showProfile', person);
+      break;
+  }
+  return undefined;
+}

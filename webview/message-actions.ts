@@ -1,0 +1,76 @@
+import type { ChatMessage } from '../src/model/chat';
+import { parseStyling } from '../src/model/styling';
+import { allCode, CODE_ACTIONS } from './code';
+import { post } from './host';
+import { isEditable, type Action, type Point } from './state';
+
+export interface MessageAction {
+  title: string;
+  /** It also has a button of its own, on hover. */
+  icon?: string;
+  /** It runs on this key while the message has the focus. */
+  key?: string;
+  run: (at: Point) => void;
+}
+
+const MOST_BLOCKS = 3;
+
+/** All that can be done with a message: one list for the hover buttons, the menu and the keys. */
+export function actionsFor(
+  message: ChatMessage,
+  mayRemoveOthers: boolean,
+  dispatch: (action: Action) => void,
+): MessageAction[] {
+  const { id, body, status, isReferable, direction, type, file, reply, retracted, unstyled } =
+    message;
+  const own = direction === 'out';
+  const hasLeft = status !== 'pending' && status !== 'failed';
+  const takesAnswers = isReferable && type !== 'headline';
+  const ask = (kind: 'retract' | 'jump' | 'save' | 'retry' | 'cancel') => () =>
+    post({ kind, id } as Parameters<typeof post>[0]);
+  const blocks = unstyled ? [] : allCode(body, parseStyling(body)).slice(0, MOST_BLOCKS);
+  const actions: (MessageAction | false)[] = [
+    takesAnswers &&
+      hasLeft && {
+        title: 'Add Reaction',
+        icon: 'reactions',
+        key: '+',
+        run: (at) => dispatch({ kind: 'popup', popup: { kind: 'emoji', message, at } }),
+      },
+    takesAnswers && {
+      title: 'Reply',
+      icon: 'reply',
+      key: 'r',
+      run: () => dispatch({ kind: 'aim', aim: { kind: 'reply', message } }),
+    },
+    isEditable(message) && {
+      title: 'Edit',
+      key: 'e',
+      run: () => dispatch({ kind: 'aim', aim: { kind: 'edit', message } }),
+    },
+    body !== '' && {
+      title: 'Copy Text',
+      key: 'c',
+      run: () => post({ kind: 'text', action: 'copy', text: body }),
+    },
+    ...blocks.flatMap((code, index) =>
+      CODE_ACTIONS.map(({ action, title }) => ({
+        title: `Code${blocks.length > 1 ? ` ${index + 1}` : ''}: ${title}`,
+        run: () => post({ kind: 'text', action, ...code }),
+      })),
+    ),
+    !!file && { title: 'Save File…', run: ask('save') },
+    !!reply && { title: 'Go to Quoted Message', run: ask('jump') },
+    status === 'failed' && body !== '' && { title: 'Retry', run: ask('retry') },
+    status === 'pending' &&
+      !message.edited && { title: 'Cancel Sending', key: 'Delete', run: ask('cancel') },
+    own &&
+      hasLeft &&
+      isReferable && { title: 'Delete for Everyone…', key: 'Delete', run: ask('retract') },
+    !own &&
+      !retracted &&
+      mayRemoveOthers &&
+      isReferable && { title: 'Remove as Moderator…', key: 'Delete', run: ask('retract') },
+  ];
+  return actions.filter((action) => action !== false);
+}

@@ -1,0 +1,77 @@
+import type { VNode } from 'preact';
+import type { ChatMessage, Retraction } from '../src/model/chat';
+import { AttachmentView } from './attachment';
+import { Icon } from './controls';
+import { FormView } from './form-view';
+import { post } from './host';
+import { InvitationCard } from './invitation';
+import { MessageText } from './message-text';
+import type { NameOf } from './names';
+import { Quote } from './quote';
+import { Reactions } from './reactions';
+import type { Times } from './times';
+import { Versions } from './versions';
+
+interface Props {
+  message: ChatMessage;
+  nameOf: NameOf;
+  /** Who "/me" stands for. */
+  actor: string;
+  times: Times;
+}
+
+function Retracted({ moderator, reason }: Retraction): VNode {
+  return (
+    <p class="retracted">
+      {moderator === undefined ? (
+        'This message was deleted.'
+      ) : (
+        <>
+          Removed by <bdi>{moderator || 'a moderator'}</bdi>.
+        </>
+      )}{' '}
+      <bdi>{reason}</bdi>
+    </p>
+  );
+}
+
+export function MessageContent({ message, nameOf, actor, times }: Props): VNode {
+  const { id, body, subject, status, form, invitation, reply, file, reactions, retracted } =
+    message;
+  return (
+    <div class="content">
+      {retracted && <Retracted {...retracted} />}
+      {reply && <Quote id={id} reply={reply} nameOf={nameOf} />}
+      {subject !== undefined && (
+        <p class="subject" dir="auto">
+          {subject}
+        </p>
+      )}
+      {body !== '' && body.trim() !== file?.url && <MessageText message={message} actor={actor} />}
+      {file && <AttachmentView id={id} file={file} />}
+      {invitation && <InvitationCard message={message} invitation={invitation} />}
+      {form && <FormView message={message} form={form} />}
+      {message.edited && <Versions message={message} times={times} />}
+      {reactions && <Reactions id={id} reactions={reactions} nameOf={nameOf} />}
+      {status === 'pending' && !message.edited && (
+        <button
+          class="quiet cancel"
+          title="Do not send this"
+          onClick={() => post({ kind: 'cancel', id })}
+        >
+          Cancel
+        </button>
+      )}
+      {status === 'failed' && (
+        <p class="failure">
+          <Icon name="error" /> Not delivered. <bdi>{message.failure}</bdi>{' '}
+          {body !== '' && (
+            <button class="link" onClick={() => post({ kind: 'retry', id })}>
+              Retry
+            </button>
+          )}
+        </p>
+      )}
+    </div>
+  );
+}

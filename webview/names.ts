@@ -1,0 +1,17 @@
+import type { ChatMessage } from '../src/model/chat';
+import { splitOccupant } from '../src/model/room';
+
+export type NameOf = (address: string) => string;
+
+/** For the addresses that one conversation has in it. */
+export function namesIn(own: string | undefined, otherName: string): NameOf {
+  return (address) => (address === own ? 'You' : (splitOccupant(address)[1] ?? otherName));
+}
+
+/** A message in a few words. */
+export function gist({ body, subject, file, form, retracted }: ChatMessage): string {
+  if (retracted) return 'A deleted message';
+  return (
+    (file?.url === body ? file.name : body.slice(0, 200)) || subject || form?.title || 'A message'
+  );
+}

@@ -1,0 +1,29 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import type { ChatMessage, Reply } from '../src/model/chat';
+import { Icon } from './controls';
+import { listen, post } from './host';
+import { gist, type NameOf } from './names';
+
+/** One line on the message that is replied to. It is read when it is shown, so it follows corrections. */
+export function Quote({ id, reply, nameOf }: { id: string; reply: Reply; nameOf: NameOf }): VNode {
+  const [quoted, setQuoted] = useState<ChatMessage | null>();
+  useLayoutEffect(() => {
+    post({ kind: 'quoted', id });
+    return listen((message) => {
+      if (message.kind === 'quoted' && message.id === id) setQuoted(message.quoted ?? null);
+      if (message.kind === 'changed')
+        setQuoted((old) => message.updated.findLast((one) => one.id === old?.id) ?? old);
+    });
+  }, [id]);
+  return (
+    <button class="quote" title="Go to this message" onClick={() => post({ kind: 'jump', id })}>
+      <Icon name="reply" />
+      <span class="for-readers">In reply to</span>
+      {quoted && <bdi class="quoted-name">{nameOf(quoted.from)}</bdi>}
+      <bdi>
+        {quoted ? gist(quoted) : (reply.quote ?? (quoted === null ? 'An earlier message' : '…'))}
+      </bdi>
+    </button>
+  );
+}
