@@ -98,7 +98,10 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     // Leading spaces may be the indentation of code.
     const text = box.current?.value.trimEnd() ?? '';
     if (!started) return;
-    if (staged.send()) onSent();
+    if (staged.send()) {
+      onSent();
+      dispatch({ kind: 'error', text: '' });
+    }
     if (text === '') return;
     write('');
     completion.update();

@@ -12,6 +12,8 @@ export interface Unconfirmed {
   text: string;
   /** Called when the server has taken responsibility for it. */
   confirm?: () => void;
+  /** Called instead of sending it again, if a resumed stream has not counted it. */
+  onDoubt?: () => void;
   /** Once aborted, it is not sent again. */
   signal?: AbortSignal;
 }
@@ -62,7 +64,10 @@ export class Acks {
     }
     this.stream = stream;
     const again = this.#queue.splice(0).filter(({ signal }) => !signal?.aborted);
-    for (const stanza of again) this.send(stanza);
+    for (const stanza of again) {
+      if (stanza.onDoubt) stanza.onDoubt();
+      else this.send(stanza);
+    }
     return true;
   }
 

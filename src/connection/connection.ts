@@ -148,14 +148,21 @@ export class Connection {
 
   /**
    * Sends, and resolves when the server has confirmed it. Rejects if the login ends first. Once the
-   * signal aborts, it is not sent again over a resumed stream.
+   * signal aborts, it is not sent again over a resumed stream. With `atMostOnce` it never is, and
+   * this rejects instead: ejabberd may still handle stanzas that it did not count on resuming.
    */
-  async deliver(stanza: Stanza, signal?: AbortSignal): Promise<void> {
+  async deliver(stanza: Stanza, signal?: AbortSignal, atMostOnce = false): Promise<void> {
     const session = this.#online();
     if (session.login.acks) {
       await session.whileOpen<undefined>((resolve, reject) => {
         signal?.addEventListener('abort', () => reject(signal.reason as Error));
-        session.send(stanza, { confirm: () => resolve(undefined), signal });
+        const doubt = (): void =>
+          reject(new NatterError('connection-lost', 'It may not have arrived.'));
+        session.send(stanza, {
+          confirm: () => resolve(undefined),
+          onDoubt: atMostOnce ? doubt : undefined,
+          signal,
+        });
       });
       return;
     }

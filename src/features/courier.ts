@@ -68,12 +68,14 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     let failure: string | undefined;
     parcel.state = 'on-its-way';
     try {
-      await connection.deliver(route.toStanza(parcel.item), parcel.controller.signal);
+      await connection.deliver(route.toStanza(parcel.item), parcel.controller.signal, true);
       // That the server has it does not mean that the room took it. Its reflection will.
       if (parcel.item.isForRoom) return;
     } catch (error) {
       const problem = toProblem(error);
       parcel.state = 'unknown';
+      // Nothing may overtake it, so the way opens afresh.
+      if (problem.code === 'connection-lost') login = undefined;
       if (problem.code === 'too-large') failure = problem.message;
       else if (problem.code === 'policy' && isToBlame(parcel, error)) failure = TOO_LARGE;
       else return;
@@ -116,7 +118,9 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
       for (let before; remaining.size > 0 && remaining.size !== before && login === mine;) {
         before = remaining.size;
         await sleep(SETTLING_MS, undefined, { ref: false });
-        await route.catchUp().catch(() => undefined);
+        await route.catchUp().catch((error: unknown) => {
+          if (!connection.isUp) throw error;
+        });
         remaining = await stillWaiting(doubtful);
       }
       if (login !== mine) return;
@@ -143,7 +147,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
 
   return {
     open() {
-      if (login) return sendNew(parcels.values());
+      if (login?.clear) return sendNew(parcels.values());
       const mine = (login = { clear: false });
       settleDoubts(mine).catch((error: unknown) => {
         // So that it starts again when the way next opens.

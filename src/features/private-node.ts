@@ -1,4 +1,5 @@
 /** A list that only the user's own devices can read (XEP-0223). */
+import { unlessRefused } from '../connection/refusal';
 import { clone, xml, type Element } from '../stanza/element';
 import { writeForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
@@ -24,8 +25,8 @@ export interface PrivateNode {
   retract(id: string): Promise<unknown>;
 }
 
-function settings(purpose: string): Element {
-  const fields = Object.entries(SETTINGS).map(([name, value]) => ({ name, values: [value] }));
+function settings(purpose: string, values: Record<string, string> = SETTINGS): Element {
+  const fields = Object.entries(values).map(([name, value]) => ({ name, values: [value] }));
   return writeForm({
     type: 'submit',
     fields: [{ name: 'FORM_TYPE', type: 'hidden', values: [`${NS}#${purpose}`] }, ...fields],
@@ -38,6 +39,9 @@ export function privateNode(
 ): PrivateNode {
   const set = (xmlns: string, ...children: Element[]): Promise<Iq> =>
     requests.ask(Iq.set(xml('pubsub', { xmlns }, children)));
+
+  /** The node has been set up by hand. */
+  let isFussy = false;
 
   return {
     async read() {
@@ -54,20 +58,27 @@ export function privateNode(
     },
 
     async publish(id, payload) {
-      const send = (): Promise<Iq> =>
+      const send = (options?: Record<string, string>): Promise<Iq> =>
         set(
           NS,
           xml('publish', { node }, xml('item', { id }, clone(payload))),
-          xml('publish-options', {}, settings('publish-options')),
+          xml('publish-options', {}, settings('publish-options', options)),
         );
-      try {
-        await send();
-      } catch (error) {
-        if (!(error instanceof StanzaError) || error.condition !== 'conflict') throw error;
-        // Another client made the node with other settings, under which it must not be published.
+      if (!isFussy && (await unlessRefused(send()))) return;
+      // Another client made the node with other settings, or the server, like ejabberd 23.01, takes few as options.
+      if (
+        !isFussy &&
+        !(await unlessRefused(
+          set(NS, xml('create', { node }), xml('configure', {}, settings('node_config'))),
+        ))
+      ) {
         await set(`${NS}#owner`, xml('configure', { node }, settings('node_config')));
-        await send();
       }
+      await send({ 'pubsub#access_model': 'whitelist' }).catch((error: unknown) => {
+        isFussy = false;
+        throw error;
+      });
+      isFussy = true;
     },
 
     retract: (id) => set(NS, xml('retract', { node, notify: 'true' }, xml('item', { id }))),

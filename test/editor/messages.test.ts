@@ -52,7 +52,7 @@ describe('messages in the installed .vsix', () => {
       .click();
     await chat(page).composer.waitFor();
   };
-  const scripts = () => chat(page).frame.locator('script').count();
+  const scripts = () => chat(page).frame.locator('script[src$="highlighter.js"]').count();
 
   it('an account is created', async () => {
     await runCommand(page, 'Natter: Create Account');
@@ -83,11 +83,11 @@ describe('messages in the installed .vsix', () => {
       '`retry(n)`',
       '> a quotation',
     ]);
-    expect(await scripts()).toBe(1);
+    expect(await scripts()).toBe(0);
 
     await sendEach(ben, ANA, EVERY_MESSAGE.slice(1));
     await soon(() => log.locator('.hljs-keyword').allInnerTexts()).toEqual(['const', 'await']);
-    expect(await scripts()).toBe(2);
+    expect(await scripts()).toBe(1);
     const block = log.locator('pre');
     expect(await block.innerText()).toBe(SNIPPET);
     await log.getByText('ben@localhost looks at the logs').waitFor();
@@ -201,8 +201,13 @@ describe('messages in the installed .vsix', () => {
     await chat(page).row('report.bin').getByRole('button', { name: 'Save File' }).click();
     const target = join(editor.workspaceDir, 'saved.bin');
     await soon(() => page.locator('.quick-input-box input').inputValue()).toContain('report.bin');
-    await answerPrompt(page, 'Save File', target);
-    await soon(() => existsSync(target) && readFileSync(target, 'utf8')).toBe('report');
+    // The dialog ignores Enter while it is still listing the folder.
+    await page.locator('.quick-input-box input').fill(target);
+    await page.locator('.quick-input-list').getByText('notes.txt').waitFor();
+    await soon(async () => {
+      if (await page.locator('.quick-input-widget').isVisible()) await page.keyboard.press('Enter');
+      return existsSync(target) && readFileSync(target, 'utf8');
+    }).toBe('report');
   });
 
   it.each(THEMES)(

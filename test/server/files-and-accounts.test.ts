@@ -91,6 +91,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     expect(await phone.iq('<iq type="get"><blocklist xmlns="urn:xmpp:blocking"/></iq>')).toContain(
       eve.jid,
     );
+    expect(ana.notices).toEqual([expect.stringContaining('does not say that it takes reports')]);
     await eve.send(ana.jid, 'buy this');
     await flush(eve);
     await phone.iq(
@@ -138,19 +139,11 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 });
 
-it('a server that takes no registrations says so, and one that takes reports gets them', async () => {
-  const server = await startProsody({
-    config: 'allow_registration = false',
-    modules: ['spam_reporting'],
-  });
+it('a server that takes no registrations says so', async () => {
+  const server = await startProsody({ config: 'allow_registration = false' });
   onTestFinished(() => server.dispose());
   const account = await openTestAccount('new@localhost');
   await expect(account.connect({ ...loginFor(server), register: true })).rejects.toThrow(
     /does not let people create accounts/,
-  );
-  const ana = await natterOn(server);
-  await ana.block('eve@localhost', 'abuse');
-  await eventually(() => readFileSync(join(server.dir, 'prosody.log'), 'utf8')).toMatch(
-    /report of abuse from JID 'eve@localhost'|abuse.*eve@localhost/,
   );
 });

@@ -2,12 +2,33 @@ import { describe, expect, it } from 'vitest';
 import { openAccount } from '../../../src/core';
 import { eventually, scriptedAccount } from '../../support/account';
 import { contentsOf, tempFolder } from '../../support/folders';
+import { MAM, scriptedArchive } from '../../support/scripted-archive';
 
 const ANA = 'ana@example.test';
 const BEN = 'ben@example.test';
 const from = (sender, inner, attrs = '') => `<message from="${sender}" ${attrs}>${inner}</message>`;
 const stanzaId = (by, id) => `<stanza-id xmlns="urn:xmpp:sid:0" by="${by}" id="${id}"/>`;
 const LAST = from(`${BEN}/a`, '<body>last</body>');
+
+it('a message that a resumed stream has not counted is looked for in the archive before it goes again', async () => {
+  const archive = scriptedArchive([]);
+  const resume = () => '<resumed xmlns="urn:xmpp:sm:3" previd="session" h="0"/>';
+  const { account, client, server } = await scriptedAccount({
+    supports: MAM,
+    answer: archive.answer,
+    acks: true,
+    resume,
+  });
+  await account.synced();
+  await account.send(BEN, 'handled late', { wireId: 'late' });
+  await account.send(BEN, 'lost');
+  await client.wrote('>lost<');
+  const xml = `<message xmlns="jabber:client" from="${ANA}/a" to="${BEN}" type="chat" id="late"><body>handled late</body></message>`;
+  archive.entries.push({ id: 's', stamp: Date.now(), xml });
+  client.socket.destroy();
+  await eventually(() => server.clients[1]?.text).toContain('>lost<');
+  expect(server.client.text).not.toContain('handled late');
+});
 
 describe('an incoming message', () => {
   it('is in the journal before anyone hears of it, and before the server is told', async () => {

@@ -149,3 +149,16 @@ it('being idle is told again on each stream, and leaves "do not disturb" alone',
   await server.client.wrote('<active xmlns="urn:xmpp:csi:0"/>');
   expect(server.clients.map(({ text }) => text).join()).not.toContain('away');
 });
+
+it('a report goes with the block, and only the account changes the block list', async () => {
+  const { account, client } = await scriptedAccount({ supports: ['urn:xmpp:reporting:1'] });
+  await account.block('eve@example.test', 'abuse');
+  expect(client.text).toContain(
+    '<item jid="eve@example.test"><report xmlns="urn:xmpp:reporting:1" reason="urn:xmpp:reporting:abuse"/>',
+  );
+  client.write(
+    '<iq type="set" id="forged" from="eve@example.test/a"><unblock xmlns="urn:xmpp:blocking"/></iq>',
+  );
+  await client.wrote(/type="error"[^>]*id="forged"|id="forged"[^>]*type="error"/);
+  expect((await account.overview()).blocked).toEqual(['eve@example.test']);
+});
