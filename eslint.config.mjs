@@ -13,8 +13,10 @@ const LAYERS = {
   archive: [],
   account: ['archive', 'features', 'connection', 'stanza', 'handlers'],
   windows: ['account', 'stanza', 'handlers'],
-  view: [],
-  editor: ['windows', 'view', 'stanza', 'handlers'],
+  code: [],
+  view: ['code', 'handlers'],
+  api: ['view', 'handlers'],
+  editor: ['windows', 'api', 'view', 'code', 'stanza', 'handlers'],
 };
 
 const VSCODE = { regex: '^vscode$', message: 'Only src/editor and src/extension.ts use vscode.' };
@@ -59,7 +61,7 @@ export default defineConfig(
     },
   },
   forbid(['src/core.ts'], VSCODE, {
-    regex: '^\\./(editor|windows|view)/',
+    regex: '^\\./(editor|windows|view|code)/',
     message: 'The library runs without the editor.',
   }),
   ...Object.entries(LAYERS).map(layerRule),

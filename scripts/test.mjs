@@ -11,7 +11,7 @@ import { runVitest, summarise } from './lib/tally.mjs';
 async function setUp() {
   const server = [NEEDS.prosody, NEEDS.prosodyModules, NEEDS.luaSqlite, NEEDS.slixmpp];
   const browser = [NEEDS.chromium, ...(isCodeServerInstalled() ? [] : [NEEDS.compiler])];
-  const missing = await installSystemPackages([...server, NEEDS.ejabberd, ...browser]);
+  const missing = await installSystemPackages([...server, NEEDS.ejabberd, NEEDS.git, ...browser]);
   await installDependencies();
   await packageExtension();
 

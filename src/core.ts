@@ -1,5 +1,6 @@
 /** The library: what `require('natter')` gives. */
 export { openAccount, type Account, type AccountOptions } from './account/account';
+export type { AccountMessage, NatterApi } from './api/types';
 export {
   Dispatcher,
   HALT,

@@ -1,10 +1,14 @@
 import * as vscode from 'vscode';
-import { followUse } from './editor/attention';
+import type { NatterApi } from './api/types';
+import { confirmSecret } from './editor/ask';
+import { followDebugging, followUse } from './editor/attention';
 import { registerCommands } from './editor/commands';
 import { channelLog } from './editor/log';
 import { notifyOfMessages } from './editor/notifications';
 import { Panels } from './editor/panels';
+import { openToScripts } from './editor/scripting';
 import {
+  followRules,
   followSettings,
   readIdleAfterMs,
   readPrivacy,
@@ -15,12 +19,13 @@ import { showTree } from './editor/tree';
 import { Directories } from './view/directories';
 import { Icons } from './view/icons';
 import { plain } from './view/plain-text';
+import { guardSecrets } from './view/secret-guard';
 import { iconFolder, thisBuild } from './windows/installation';
 import { ThisWindow } from './windows/this-window';
 
 let stop: (() => Promise<void>) | undefined;
 
-export function activate(context: vscode.ExtensionContext): void {
+export function activate(context: vscode.ExtensionContext): NatterApi {
   const channel = vscode.window.createOutputChannel('Natter', { log: true });
   const log = channelLog(channel);
   const storageDir = context.globalStorageUri.fsPath;
@@ -30,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): void {
     storageDir,
     build: thisBuild(),
     keychain: context.secrets,
+    guard: (handle) => guardSecrets(handle, confirmSecret),
     settings: readServerSettings,
     privacy: readPrivacy,
     idleAfterMs: readIdleAfterMs,
@@ -37,22 +43,30 @@ export function activate(context: vscode.ExtensionContext): void {
     tell: (message) => void vscode.window.showWarningMessage(plain(message)),
     onChange: (state) => directories.follow(state),
   });
-  const panels = new Panels(context.extensionUri, directories, icons, () => thisWindow.touch());
+  const { rules, subscription: ruleChanges } = followRules(directories);
+  const panels = new Panels(context.extensionUri, directories, icons, rules, () =>
+    thisWindow.touch(),
+  );
+  const scripts = openToScripts({ directories, log, claim: (key) => thisWindow.claim(key) });
 
   context.subscriptions.push(
     channel,
     icons,
     showTree(directories, icons),
     showStatus(directories),
-    notifyOfMessages(directories, panels),
+    notifyOfMessages(directories, panels, rules),
     registerCommands({ thisWindow, directories, icons, panels, log: channel }),
     followSettings(thisWindow),
     followUse(thisWindow),
+    followDebugging(thisWindow),
+    ruleChanges,
+    scripts.subscription,
   );
   stop = () => {
     panels.dispose();
     return thisWindow.dispose();
   };
+  return scripts.api;
 }
 
 export function deactivate(): Promise<void> | undefined {

@@ -4,6 +4,7 @@ import { splitOccupant } from '../src/model/room';
 import { faceStyles } from './avatar';
 import { Composer } from './composer';
 import { Button, Icon, type TextAreaHandle } from './controls';
+import { FindBar } from './find-bar';
 import { Header } from './header';
 import { listen, post, remember } from './host';
 import { MessageList } from './message-list';
@@ -42,6 +43,21 @@ export function App(): VNode {
   /** Straight to the latest message in view, past every link and button above it. */
   const toHistory = (): boolean => list.current !== null && moveFocus(list.current, 'ArrowUp');
 
+  function closeFind(): void {
+    dispatch({ kind: 'close-find' });
+    box.current?.focus();
+  }
+
+  /** The draft stays, in case the server takes no file either. */
+  function sendAsFile(): void {
+    post({
+      kind: 'file',
+      name: 'message.txt',
+      bytes: new TextEncoder().encode(box.current?.value),
+    });
+    dispatch({ kind: 'error', text: '' });
+  }
+
   function toEnd(): void {
     if (state.page.hasNewer) post({ kind: 'newest' });
     else list.current?.scrollTo({ top: list.current.scrollHeight });
@@ -70,6 +86,7 @@ export function App(): VNode {
           </p>
         )}
       </div>
+      {state.isFinding && <FindBar list={list} page={state.page} onClose={closeFind} />}
       <div class="middle">
         <div class="history">
           <MessageList list={list} state={state} dispatch={dispatch} />
@@ -85,7 +102,12 @@ export function App(): VNode {
       </div>
       {error && (
         <p class="error" role="alert">
-          {error}
+          {error}{' '}
+          {state.isTooLarge && (
+            <button class="link" onClick={sendAsFile}>
+              Send as File
+            </button>
+          )}
         </p>
       )}
       <div hidden={isOnlyAlerts(state)}>

@@ -1,29 +1,36 @@
-import type { Block } from '../src/model/styling';
+import { looksLikePatch, type Code } from '../src/model/snippet';
+import { post } from './host';
 
-export interface Code {
-  text: string;
-  language: string;
+export interface CodeAction {
+  title: string;
+  /** Without one, its title is on its button. */
+  icon?: string;
+  run: () => void;
 }
 
-export const CODE_ACTIONS = [
-  { action: 'copy', title: 'Copy', icon: 'copy' },
-  { action: 'insert', title: 'Insert at Cursor', icon: 'insert' },
-  { action: 'open', title: 'Open in Editor', icon: 'go-to-file' },
-] as const;
-
-export function codeOf(body: string, { opening, lines }: Extract<Block, { kind: 'code' }>): Code {
-  return {
-    text: lines.map(({ from, end }) => body.slice(from, end).replace(/\r$/, '')).join('\n'),
-    language: /^```\s*([\w+#-]{0,30})/.exec(body.slice(opening.from, opening.end))?.[1] ?? '',
-  };
-}
-
-export function allCode(body: string, blocks: Block[]): Code[] {
-  return blocks.flatMap((block) =>
-    block.kind === 'code'
-      ? codeOf(body, block)
-      : block.kind === 'quote'
-        ? allCode(body, block.blocks)
-        : [],
-  );
+/** What can be done with a block of the message with this id. The first is the likeliest. */
+export function codeActions(id: string, { index, text, language, source }: Code): CodeAction[] {
+  const onText = (action: 'copy' | 'insert' | 'open' | 'patch') => () =>
+    post({ kind: 'text', action, text, language });
+  const onSnippet = (action: 'open' | 'compare' | 'suggest') => () =>
+    post({ kind: 'snippet', action, id, index });
+  const usual = [
+    { title: 'Copy', icon: 'copy', run: onText('copy') },
+    { title: 'Insert at Cursor', icon: 'insert', run: onText('insert') },
+    {
+      title: 'Open in Editor',
+      icon: 'go-to-file',
+      run: source ? onSnippet('open') : onText('open'),
+    },
+  ];
+  if (source) {
+    return [
+      { title: 'Compare', run: onSnippet('compare') },
+      { title: 'Suggest Change', run: onSnippet('suggest') },
+      ...usual,
+    ];
+  }
+  return looksLikePatch(text)
+    ? [{ title: 'Preview Patch', run: onText('patch') }, ...usual]
+    : usual;
 }

@@ -72,10 +72,21 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     post({ kind: 'draft', text: both });
   }
 
+  /** After the draft, with the caret on a line below it. An edit that is going on ends. */
+  function add(text: string): void {
+    const draft = (shelved.current ?? box.current?.value ?? '').trimEnd();
+    shelved.current = undefined;
+    const both = `${draft && `${draft}\n`}${text}\n`;
+    box.current?.replace(0, box.current.value.length, both);
+    post({ kind: 'draft', text: both });
+    box.current?.focus();
+  }
+
   useLayoutEffect(
     () =>
       listen((message) => {
         if (message.kind === 'focus') box.current?.focus();
+        if (message.kind === 'compose') add(message.text);
         if (message.kind === 'start') write(message.draft);
         if (message.kind === 'taken') clearTimeout(untaken.shift());
         if (message.kind === 'error' && message.unsent !== undefined) giveBack(message.unsent);

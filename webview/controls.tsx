@@ -97,6 +97,7 @@ export function TextArea({ handle, label, onInput, ...props }: TextAreaProps): C
         control.setRangeText(text, start, end, 'end');
         element().value = control.value;
         fit();
+        if (control.selectionEnd === control.value.length) control.scrollTop = control.scrollHeight;
       },
       focus: () => element().control.focus(),
     }),

@@ -1,6 +1,6 @@
 import type { ChatMessage } from '../src/model/chat';
-import { parseStyling } from '../src/model/styling';
-import { allCode, CODE_ACTIONS } from './code';
+import { codeIn } from '../src/model/snippet';
+import { codeActions } from './code';
 import { post } from './host';
 import { isEditable, type Action, type Point } from './state';
 
@@ -26,9 +26,8 @@ export function actionsFor(
   const own = direction === 'out';
   const hasLeft = status !== 'pending' && status !== 'failed';
   const takesAnswers = isReferable && type !== 'headline';
-  const ask = (kind: 'retract' | 'jump' | 'save' | 'retry' | 'cancel') => () =>
-    post({ kind, id } as Parameters<typeof post>[0]);
-  const blocks = unstyled ? [] : allCode(body, parseStyling(body)).slice(0, MOST_BLOCKS);
+  const ask = (kind: 'retract' | 'jump' | 'save' | 'retry' | 'cancel') => () => post({ kind, id });
+  const blocks = unstyled ? [] : codeIn(message).slice(0, MOST_BLOCKS);
   const actions: (MessageAction | false)[] = [
     takesAnswers &&
       hasLeft && {
@@ -54,9 +53,9 @@ export function actionsFor(
       run: () => post({ kind: 'text', action: 'copy', text: body }),
     },
     ...blocks.flatMap((code, index) =>
-      CODE_ACTIONS.map(({ action, title }) => ({
+      codeActions(id, code).map(({ title, run }) => ({
         title: `Code${blocks.length > 1 ? ` ${index + 1}` : ''}: ${title}`,
-        run: () => post({ kind: 'text', action, ...code }),
+        run,
       })),
     ),
     !!file && { title: 'Save File…', run: ask('save') },

@@ -62,6 +62,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
           message={message}
           nameOf={nameOf}
           isMarked={message.id === state.marked}
+          isHighlighted={message.mentionsMe ?? state.highlighted.has(message.id)}
           mayRemoveOthers={mayRemoveOthers}
           nick={nick}
           face={nick === undefined ? faces?.[own ? 'own' : 'theirs'] : occupantFaces.get(nick)}
@@ -79,6 +80,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       firstUnread,
       nameOf,
       state.marked,
+      state.highlighted,
       mayRemoveOthers,
       faces,
       occupantFaces,

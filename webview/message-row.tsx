@@ -20,6 +20,7 @@ interface Props {
   /** It follows one from the same sender closely enough to go without a heading. */
   continues: boolean;
   isMarked: boolean;
+  isHighlighted: boolean;
   mayRemoveOthers: boolean;
   times: Times;
   dispatch: (action: Action) => void;
@@ -66,10 +67,9 @@ function drawRow(
   const sender = message.direction === 'out' ? 'You' : nameOf(message.from);
   const actions = (): ReturnType<typeof actionsFor> =>
     actionsFor(message, props.mayRemoveOthers, dispatch);
-  const openMenu = (at: Point): void =>
-    void (
-      actions().length > 0 && dispatch({ kind: 'popup', popup: { kind: 'menu', message, at } })
-    );
+  function openMenu(at: Point): void {
+    if (actions().length > 0) dispatch({ kind: 'popup', popup: { kind: 'menu', message, at } });
+  }
 
   /** The editor's own menu stays for text that is selected, for links and for a form's fields. */
   function onContextMenu(event: MouseEvent): void {
@@ -95,7 +95,7 @@ function drawRow(
   const mark = own ? (isInRoom ? IN_THE_ROOM : MARKS[status]) : undefined;
   return (
     <article
-      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${message.mentionsMe ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''}`}
+      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${props.isHighlighted ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''}`}
       data-id={id}
       tabIndex={-1}
       onMouseEnter={() => setHovered(true)}

@@ -33,8 +33,9 @@ function Floating({ at, role, label, columns, onClose, children }: FloatingProps
     element.style.top = within(at.y, element.offsetHeight, window.innerHeight);
     const before = document.activeElement as HTMLElement | null;
     stops()[0]?.focus();
-    const onPress = ({ target }: Event): void =>
-      void (element.contains(target as Node) || onClose());
+    const onPress = ({ target }: Event): void => {
+      if (!element.contains(target as Node)) onClose();
+    };
     document.addEventListener('mousedown', onPress);
     return () => {
       document.removeEventListener('mousedown', onPress);

@@ -29,6 +29,8 @@ export interface State {
   transfers: Transfer[];
   /** The message that was jumped to. */
   marked?: string;
+  highlighted: ReadonlySet<string>;
+  isFinding?: boolean;
   header?: Header;
   faces?: { theirs: Face; own: Face };
   /** In a room: who is there, and the faces of those who have been in view. */
@@ -39,6 +41,8 @@ export interface State {
   syncing?: boolean;
   aim?: Aim;
   error?: string;
+  /** The error is that the composer's text is too large for a message. */
+  isTooLarge?: boolean;
   /** The first page has come, and the account can be written to. */
   started: boolean;
   inView: boolean;
@@ -60,13 +64,14 @@ export interface State {
 export type Action =
   | ToPanel
   | { kind: 'scrolled'; following: boolean }
-  | { kind: 'sending' }
+  | { kind: 'sending' | 'close-find' }
   | { kind: 'popup'; popup?: Popup }
   | { kind: 'aim'; aim?: Aim };
 
 export const INITIAL: State = {
   locale: 'en',
   transfers: [],
+  highlighted: new Set(),
   company: NOBODY,
   occupantFaces: new Map(),
   started: false,
@@ -102,6 +107,29 @@ export function reduce(state: State, action: Action): State {
       return { ...state, ...fresh, page: action.page, openAt: undefined };
     case 'around':
       return { ...state, ...fresh, page: action.page, openAt: action.id, marked: action.id };
+    case 'unread':
+      return {
+        ...state,
+        ...fresh,
+        page: action.page,
+        openAt: action.id,
+        firstUnread: action.id,
+        marked: undefined,
+        missed: true,
+      };
+    case 'highlights': {
+      const kept = [...state.highlighted].filter((id) => !action.off.includes(id));
+      return { ...state, highlighted: new Set([...kept, ...action.on]) };
+    }
+    case 'compose': {
+      const { replyTo: message } = action;
+      const kept = state.aim?.kind === 'edit' ? undefined : state.aim;
+      return { ...state, aim: message?.isReferable ? { kind: 'reply', message } : kept };
+    }
+    case 'open-find':
+      return { ...state, isFinding: true };
+    case 'close-find':
+      return { ...state, isFinding: false, marked: undefined };
     case 'transfers':
       return { ...state, transfers: action.transfers };
     case 'popup':
@@ -155,7 +183,7 @@ export function reduce(state: State, action: Action): State {
         missed: state.missed && !(action.inView && state.following),
       };
     case 'error':
-      return { ...state, error: action.text };
+      return { ...state, error: action.text, isTooLarge: action.isTooLarge };
     case 'scrolled': {
       const missed = state.missed && !(action.following && state.inView);
       const same = action.following === state.following && missed === state.missed;
@@ -166,6 +194,8 @@ export function reduce(state: State, action: Action): State {
     // These are for one part of the page, which listens for itself.
     case 'focus':
     case 'taken':
+    case 'located':
+    case 'found':
     case 'versions':
     case 'quoted':
     case 'picture':

@@ -74,7 +74,7 @@ export function useScrolling(
     if (memory.generation !== generation) {
       memory.generation = generation;
       follow(element, openAt);
-      if (openAt !== undefined && openAt === state.marked)
+      if (openAt !== undefined && openAt === state.marked && !state.isFinding)
         rowOf(element, openAt)?.focus({ preventScroll: true });
     } else if (memory.atEnd) {
       follow(element, missed ? firstUnread : undefined);

@@ -66,16 +66,16 @@ export async function installInCodeServer(profile, vsix) {
 
 /**
  * Serves the workbench on loopback; without a password, to everyone on this machine.
- * @param {{ profile: string, port: number, password?: string }} options
+ * @param {{ profile: string, port: number, password?: string, asksForTrust?: boolean }} options
  */
-export function startCodeServer({ profile, port, password }) {
+export function startCodeServer({ profile, port, password, asksForTrust = false }) {
   const args = [
     ...entry(profile),
     `--bind-addr=${LOOPBACK}:${port}`,
     `--auth=${password ? 'password' : 'none'}`,
     '--disable-telemetry',
     '--disable-update-check',
-    '--disable-workspace-trust',
+    ...(asksForTrust ? [] : ['--disable-workspace-trust']),
     '--disable-getting-started-override',
     '--disable-proxy',
   ];

@@ -68,6 +68,11 @@ export const NEEDS = {
       brew: 'google-chrome',
     },
   },
+  git: {
+    name: 'Git',
+    find: () => findProgram('git'),
+    packages: { 'apt-get': 'git', dnf: 'git', pacman: 'git', brew: 'git' },
+  },
   compiler: {
     name: 'a C++ compiler with make and Python',
     find: () => ['c++', 'make', 'python3'].every((program) => findProgram(program)),

@@ -31,7 +31,7 @@ export interface Account {
   correct(id: string, body: string): Promise<void>;
   /** The newest page, or the one before or after a message; oldest first. */
   history(address: string, page?: PageRequest): Promise<ChatMessage[]>;
-  /** Messages with a word that starts with each word of the text; newest first. */
+  /** Messages with a word that starts with each word of the text, which may have filters such as `from:`; newest first. */
   search(text: string, options?: { limit?: number }): Promise<ChatMessage[]>;
   contacts(): Promise<Contact[]>;
   /** The most recent first. */
@@ -94,7 +94,7 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     },
     async search(text, { limit } = {}) {
       requireText({ text });
-      return engine.search(text, limit);
+      return engine.search(text, { limit });
     },
     contacts: async () => (await engine.overview()).contacts,
     conversations: async () => (await engine.overview()).conversations,

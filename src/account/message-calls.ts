@@ -4,6 +4,7 @@ import { NatterError } from '../model/problem';
 import type { Parts } from './parts';
 import { resolve } from './resolve';
 import { readHistory } from './room-calls';
+import { searchIn } from './search';
 
 const PAGE = 50;
 
@@ -22,6 +23,8 @@ export type MessageCalls = Pick<
   | 'versions'
   | 'history'
   | 'search'
+  | 'discussing'
+  | 'skipUnread'
   | 'firstUnread'
   | 'markRead'
   | 'clearHistory'
@@ -32,6 +35,7 @@ export type MessageCalls = Pick<
 
 export function messagesOf(parts: Parts): MessageCalls {
   const { archive, features, commit } = parts;
+  const search = searchIn(parts);
   return {
     async send(to, body, { inThreadOf, replyTo, wireId } = {}) {
       const conversation = await resolve(parts, to);
@@ -55,13 +59,18 @@ export function messagesOf(parts: Parts): MessageCalls {
     setChatState: async (address, state) =>
       features.chatStates.set(await resolve(parts, address), state),
     versions: (id) => archive.call('versions', id),
-    history: async (address, { before, after, limit } = {}) =>
+    history: async (address, { before, after, oldest, limit } = {}) =>
       readHistory(parts, await resolve(parts, address), {
         before,
         after,
+        oldest,
         limit: count(limit),
       }),
-    search: async (text, limit) => archive.call('search', text, count(limit)),
+    search: async (text, options) => search(text, { ...options, limit: count(options?.limit) }),
+    discussing: (path) => archive.call('discussing', path),
+    async skipUnread(ids) {
+      await commit(ids.map((id) => ({ kind: 'skip', id })));
+    },
     firstUnread: async (address) => archive.call('firstUnread', await resolve(parts, address)),
     markRead: async (address, upTo) =>
       features.readMarkers.markRead(await resolve(parts, address), upTo),

@@ -60,7 +60,8 @@ export async function readHistory(
   conversation: string,
   page: PageRequest & { limit: number },
 ): Promise<ChatMessage[]> {
-  const room = page.after === undefined ? features.rooms.get(conversation) : undefined;
+  const room =
+    page.after === undefined && !page.oldest ? features.rooms.get(conversation) : undefined;
   for (let had = -1; ;) {
     const messages = await archive.call('history', conversation, page);
     const canGrow =

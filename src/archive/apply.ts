@@ -9,7 +9,7 @@ import { writeMemory } from './memory';
 import { addMessage, answerForm } from './messages';
 import { addReactions, addRetraction } from './references';
 import { cancel, retry, setStatus } from './statuses';
-import { markRead } from './unread';
+import { markRead, skipUnread } from './unread';
 import { takeWaiting } from './waiting';
 
 type Writers = {
@@ -27,6 +27,7 @@ const WRITERS: Writers = {
   cancel,
   'form-answer': answerForm,
   read: markRead,
+  skip: skipUnread,
   draft: writeDraft,
   roster: writeRoster,
   profile: writeProfile,

@@ -70,7 +70,7 @@ export class Catalogue {
   /** The message with this local id. */
   row(id: string | number): MessageRow | undefined {
     const key = Number(id);
-    if (!Number.isSafeInteger(key) || !this.#holdsMessages(segmentOf(key))) return undefined;
+    if (!Number.isSafeInteger(key) || !this.holdsMessages(segmentOf(key))) return undefined;
     return this.files
       .get(fileOf(key))
       .all<MessageRow>('SELECT * FROM messages WHERE key = ?', [key])[0];
@@ -80,14 +80,14 @@ export class Catalogue {
    * The segments that may have this wire id. This and `candidates` give a bounded number, so a
    * sender who uses one id for everything cannot slow them down.
    */
-  segmentsWith(conversation: string, id: string): number[] {
+  segmentsWith(conversation: string, id: string, most = 4): number[] {
     const hash = idHash(conversation, id);
     const { open, openHashes, filters } = this.#load();
     const segments = openHashes.has(hash) ? [open] : [];
     for (const [segment, filter] of filters) {
       if (filter.has(hash) || this.#unfiltered.get(segment)?.has(hash)) segments.push(segment);
     }
-    return segments.slice(0, 4);
+    return segments.slice(0, most);
   }
 
   /** The messages that may have this wire id. */
@@ -99,6 +99,11 @@ export class Catalogue {
         [idHash(conversation, id), conversation],
       ),
     );
+  }
+
+  holdsMessages(segment: number): boolean {
+    const account = this.files.get(ACCOUNT);
+    return account.number('SELECT last_at FROM segments WHERE number = ?', [segment]) !== undefined;
   }
 
   openNumber(): number {
@@ -113,7 +118,7 @@ export class Catalogue {
   }
 
   /** Makes a message findable by this wire id. */
-  addId(row: MessageRow, id: string): void {
+  addId(row: Pick<MessageRow, 'conversation' | 'key'>, id: string): void {
     const hash = idHash(row.conversation, id);
     const { open, openHashes } = this.#load();
     this.files.write(fileOf(row.key), 'INSERT OR IGNORE INTO ids VALUES (?, ?)', [hash, row.key]);
@@ -216,11 +221,6 @@ export class Catalogue {
       .map(({ hash }) => hash);
   }
 
-  #holdsMessages(segment: number): boolean {
-    const account = this.files.get(ACCOUNT);
-    return account.number('SELECT last_at FROM segments WHERE number = ?', [segment]) !== undefined;
-  }
-
   /** Reading history needs no filter, so they are loaded by the first write. */
   #load(): Segments {
     if (this.#segments) return this.#segments;
@@ -230,7 +230,7 @@ export class Catalogue {
     }>('SELECT number, filter FROM segments WHERE filter IS NOT NULL ORDER BY number DESC');
     const filters = new Map(closed.map(({ number, filter }) => [number, new IdFilter(filter)]));
     const open = this.openNumber();
-    const lastKey = this.#holdsMessages(open)
+    const lastKey = this.holdsMessages(open)
       ? this.files
           .get(segmentFile(open))
           .number(

@@ -4,9 +4,9 @@ import type { Catalogue } from './catalogue';
 import type { Files } from './files';
 import { comparePlaces, type MessageRow, type Place } from './rows';
 import { segmentFile } from './schema';
-import { toQuery } from './words';
 
 const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
+const START: Place = { at: Number.MIN_SAFE_INTEGER, seq: 0, key: 0 };
 const NEWEST_FIRST = 'ORDER BY at DESC, seq DESC, key DESC';
 
 /** A segment, and the time of its message that is nearest to where the reading starts. */
@@ -42,7 +42,7 @@ export function readPage(
   files: Files,
   catalogue: Catalogue,
   conversation: string,
-  { limit, before, after }: PageRequest & { limit: number },
+  { limit, before, after, oldest }: PageRequest & { limit: number },
 ): MessageRow[] {
   const id = after ?? before;
   const row = id === undefined ? undefined : catalogue.row(id);
@@ -52,7 +52,7 @@ export function readPage(
       `The conversation with ${conversation} has no message ${id}.`,
     );
   }
-  const from = row ?? END;
+  const from = row ?? (oldest ? START : END);
   const select = (rest: string) => (file: string) =>
     files
       .get(file)
@@ -65,7 +65,7 @@ export function readPage(
       ]);
 
   const stretches = catalogue.stretches(conversation);
-  if (after !== undefined) {
+  if (after !== undefined || from === START) {
     const later = stretches
       .filter(({ last_at }) => last_at >= from.at)
       .map(({ segment, first_at }) => ({ segment, nearest: first_at }));
@@ -75,25 +75,4 @@ export function readPage(
     .filter(({ first_at }) => first_at <= from.at)
     .map(({ segment, last_at }) => ({ segment, nearest: last_at }));
   return merge(earlier, -1, limit, select(`(at, seq, key) < (?, ?, ?) ${NEWEST_FIRST}`)).reverse();
-}
-
-/** Newest first. */
-export function search(
-  files: Files,
-  catalogue: Catalogue,
-  text: string,
-  limit: number,
-): MessageRow[] {
-  const query = toQuery(text);
-  if (query === undefined) return [];
-  const sources = catalogue
-    .segmentsByTime()
-    .map(({ number, last_at }) => ({ segment: number, nearest: last_at }));
-  return merge(sources, -1, limit, (file) =>
-    files.get(file).all(
-      `SELECT * FROM messages WHERE key IN (SELECT docid FROM search WHERE search MATCH ?)
-       ${NEWEST_FIRST} LIMIT ?`,
-      [query, limit],
-    ),
-  );
 }

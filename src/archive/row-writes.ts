@@ -1,3 +1,4 @@
+import { filePaths } from './discussed';
 import type { Edit } from './edit';
 import type { Value } from './journal';
 import { fileOf, segmentOf, type MessageRow } from './rows';
@@ -62,9 +63,11 @@ function partsOf({ subject, body }: Pick<MessageRow, 'subject' | 'body'>): strin
   return wordParts(`${subject ?? ''} ${body}`);
 }
 
-function index({ files }: Edit, { key, subject, body, parts }: MessageRow): void {
+function index(edit: Edit, row: MessageRow): void {
+  const { key, subject, body, parts } = row;
   const sql = 'INSERT INTO search (docid, subject, body, parts) VALUES (?, ?, ?, ?)';
-  files.write(fileOf(key), sql, [key, subject, body, parts]);
+  edit.files.write(fileOf(key), sql, [key, subject, body, parts]);
+  filePaths(edit, row);
 }
 
 function enter(edit: Edit, row: MessageRow, old = { unread: 0, mention: 0 }): void {

@@ -7,19 +7,21 @@ import { Catalogue } from './catalogue';
 import { clear } from './clearing';
 import { readProfiles, readRoster } from './contacts';
 import { DamagedFile } from './database';
+import { discussing } from './discussed';
 import { storageError, type Disk } from './disk';
 import { readDraft } from './drafts';
 import { Edit } from './edit';
 import { Files } from './files';
-import { readPage, search } from './history';
+import { readPage } from './history';
 import { readMemory } from './memory';
 import { readOutbox } from './outbox';
 import { quotedBy } from './references';
 import { Repair } from './repair';
 import { idsOf, toMessage } from './rows';
 import { MIGRATIONS, type Migration } from './schema';
+import { planSearch, searchSegment, type Hit, type Query } from './search';
 import { firstUnread } from './unread';
-import { versionsOf } from './versions';
+import { versionsOf, type Reader } from './versions';
 
 export interface StoreOptions {
   sqlite: SqlJsStatic;
@@ -93,8 +95,16 @@ export class Store {
     return row && toMessage(row);
   }
 
-  search(text: string, limit: number): ChatMessage[] {
-    return this.#guarded(() => search(this.#files, this.#catalogue, text, limit).map(toMessage));
+  planSearch(query: Query): [segment: number, newest: number][] {
+    return this.#guarded(() => planSearch(this.#reader, query));
+  }
+
+  searchSegment(segment: number, query: Query, limit: number): Hit[] {
+    return this.#guarded(() => searchSegment(this.#reader, segment, query, limit));
+  }
+
+  discussing(path: string): ChatMessage[] {
+    return this.#guarded(() => discussing(this.#reader, path).map(toMessage));
   }
 
   conversations(): Conversation[] {
@@ -127,7 +137,7 @@ export class Store {
   quoted(id: string): ChatMessage | undefined {
     return this.#guarded(() => {
       const row = this.#catalogue.row(id);
-      const quoted = row && quotedBy({ files: this.#files, catalogue: this.#catalogue }, row);
+      const quoted = row && quotedBy(this.#reader, row);
       return quoted && toMessage(quoted);
     });
   }
@@ -172,6 +182,10 @@ export class Store {
   /** Without a checkpoint first, the next start replays the journal. */
   close(): void {
     this.#files.close();
+  }
+
+  get #reader(): Reader {
+    return { files: this.#files, catalogue: this.#catalogue };
   }
 
   #applyAll(lists: Change[][], skipped: Set<Change>): Committed[] {

@@ -1,7 +1,8 @@
-import type { ReadChange } from '../model/change';
+import type { ReadChange, SkipChange } from '../model/change';
 import type { Catalogue } from './catalogue';
 import type { Edit } from './edit';
 import type { Files } from './files';
+import { updateRow } from './row-writes';
 import { comparePlaces, PROVISIONAL, type MessageRow, type Place } from './rows';
 import { ACCOUNT, segmentFile } from './schema';
 
@@ -12,6 +13,11 @@ export function markRead(edit: Edit, { conversation, upTo }: ReadChange): void {
   const last = upTo === undefined ? END : edit.catalogue.row(upTo);
   const newest = last && readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER);
   if (newest) edit.read.push(newest);
+}
+
+export function skipUnread(edit: Edit, { id }: SkipChange): void {
+  const row = edit.catalogue.row(id);
+  if (row) updateRow(edit, row, { unread: 0 });
 }
 
 /** Whoever answers on another device has read what came before. */

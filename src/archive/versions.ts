@@ -122,10 +122,10 @@ export function saveVersion(
   const { body, status, failure, ...latest } = versionsOf(edit.files, { ...row, edited: 1 }).at(
     -1,
   ) as Version;
-  const { rich, mentions, unstyled } = readDetails(latest);
+  const { rich, mentions, unstyled, sources } = readDetails(latest);
   const details = readDetails(row).retracted
     ? row.details
-    : writeDetails({ ...readDetails(row), rich, mentions, unstyled });
+    : writeDetails({ ...readDetails(row), rich, mentions, unstyled, sources });
   const own = version.number === 0 ? fields : {};
   return {
     row: updateRow(edit, row, { ...own, edited: 1, body, status, failure, details }),

@@ -47,3 +47,9 @@ export function ask(question: Question): Promise<string | undefined> {
     box.show();
   });
 }
+
+export async function confirmSecret(warning: string): Promise<boolean> {
+  const detail = 'It would stay in the archives of your server and of everyone who gets it.';
+  const options = { modal: true, detail };
+  return !!(await vscode.window.showWarningMessage(plain(warning), options, 'Send Anyway'));
+}

@@ -8,3 +8,19 @@ export function followUse(thisWindow: ThisWindow): vscode.Disposable {
   report(vscode.window.state);
   return vscode.window.onDidChangeWindowState(report);
 }
+
+export function followDebugging(thisWindow: ThisWindow): vscode.Disposable {
+  const sessions = new Set([vscode.debug.activeDebugSession?.id ?? []].flat());
+  function report(): void {
+    const isWanted = vscode.workspace.getConfiguration('natter').get('doNotDisturbWhileDebugging');
+    thisWindow.hush(isWanted === true && sessions.size > 0);
+  }
+  report();
+  return vscode.Disposable.from(
+    vscode.debug.onDidStartDebugSession(({ id }) => (sessions.add(id), report())),
+    vscode.debug.onDidTerminateDebugSession(({ id }) => (sessions.delete(id), report())),
+    vscode.workspace.onDidChangeConfiguration(
+      (change) => change.affectsConfiguration('natter') && report(),
+    ),
+  );
+}

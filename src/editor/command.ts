@@ -35,7 +35,7 @@ export function accountRowIn(argument: unknown): string | undefined {
   return isAccountRow ? accountIn(argument) : undefined;
 }
 
-/** Whatever a command throws is shown to the user. */
+/** Whatever a command throws is shown to the user, unless it is their own "no". */
 export function register(commands: Commands): vscode.Disposable {
   return vscode.Disposable.from(
     ...Object.entries(commands).map(([name, run]) =>
@@ -43,7 +43,8 @@ export function register(commands: Commands): vscode.Disposable {
         try {
           return await run(...args);
         } catch (error) {
-          void showProblem(toProblem(error).message);
+          const { code, message } = toProblem(error);
+          if (code !== 'declined') void showProblem(message);
           return undefined;
         }
       }),

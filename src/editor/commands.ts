@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import type { ThisWindow } from '../windows/this-window';
 import { accountCommands } from './account-commands';
+import { attentionCommands } from './attention-commands';
+import { talkAboutCode } from './code-talk';
 import { register, type CommandContext } from './command';
 import { contactCommands } from './contact-commands';
 import { conversationCommands } from './conversation-commands';
@@ -11,6 +13,7 @@ import { personCommands } from './person-commands';
 import { profileCommands } from './profile-commands';
 import { remoteCommands } from './remote-commands';
 import { roomCommands } from './room-commands';
+import { searchCommands } from './search-commands';
 import { textCommands } from './text-commands';
 
 export interface CommandOptions extends CommandContext {
@@ -37,7 +40,9 @@ export function registerCommands({
     ...roomCommands(context, panels),
     ...moderationCommands(context, panels),
     ...remoteCommands(context, panels),
+    ...searchCommands(context, panels),
+    ...attentionCommands(context, panels),
     showLog: () => log.show(),
   });
-  return vscode.Disposable.from(commands, text.subscription);
+  return vscode.Disposable.from(commands, text.subscription, talkAboutCode(context, panels));
 }

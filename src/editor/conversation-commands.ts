@@ -73,11 +73,12 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       const { direction, body } = await handle.message(id);
       if (direction === 'in') {
         const prompt = 'A reason for the room to see, or none';
-        return void (await ask({
+        await ask({
           title: `Remove “${oneLine(body, 40)}”`,
           prompt,
           check: (reason) => handle.retract(id, reason),
-        }));
+        });
+        return;
       }
       const detail = `${oneLine(body)}\n\nOther clients are asked to remove it. Some do not, and a server may keep its copy.`;
       if (

@@ -5,10 +5,15 @@ import type { Directory } from '../view/directory';
 import { Notifier, type Notification } from '../view/notifier';
 import { labelOf } from '../view/person';
 import { oneLine } from '../view/plain-text';
+import type { Rules } from '../view/rules';
 import { ask } from './ask';
 import type { Panels } from './panels';
 
-export function notifyOfMessages(directories: Directories, panels: Panels): vscode.Disposable {
+export function notifyOfMessages(
+  directories: Directories,
+  panels: Panels,
+  rules: Rules,
+): vscode.Disposable {
   async function show(directory: Directory, { message, text }: Notification): Promise<void> {
     const identity = { account: directory.address, address: message.conversation };
     if (vscode.workspace.getConfiguration('natter').get('openOnMessage') === true) {
@@ -26,11 +31,19 @@ export function notifyOfMessages(directories: Directories, panels: Panels): vsco
   return directories.forEach(
     (directory) =>
       new Notifier(directory, {
+        rules,
+        isHushed: () => directories.state.isHushed,
+        sumUp: (text) => void (directories.state.isLastUsed && sumUp(text)),
         isInView: (address) => panels.isInView({ account: directory.address, address }),
         show: (notification) =>
           void (directories.state.isLastUsed && show(directory, notification)),
       }),
   );
+}
+
+async function sumUp(text: string): Promise<void> {
+  if (await vscode.window.showInformationMessage(text, 'Next Unread'))
+    await vscode.commands.executeCommand('natter.nextUnread');
 }
 
 async function reply(directory: Directory, { conversation, id, body }: ChatMessage): Promise<void> {

@@ -3,14 +3,16 @@ import type { PanelIdentity } from '../model/panel';
 import type { Directories } from '../view/directories';
 import type { Icons } from '../view/icons';
 import { FormHost, type FormTask } from '../view/form-host';
+import type { PanelErrands } from '../view/panel-errands';
 import { PanelHost } from '../view/panel-host';
 import { readPanelIdentity } from '../view/panel-input';
 import { labelOf } from '../view/person';
 import { oneLine, plain } from '../view/plain-text';
+import type { Rules } from '../view/rules';
+import { CONVERSATION_VIEW, isConversationTab } from './columns';
 import { iconUri } from './icon';
 import { loadPage } from './webview';
-
-const VIEW_TYPE = 'natter.conversation';
+import { WORKSPACE } from './workspace';
 
 interface Open {
   identity: PanelIdentity;
@@ -31,10 +33,11 @@ export class Panels implements vscode.Disposable {
     private readonly extensionUri: vscode.Uri,
     private readonly directories: Directories,
     private readonly icons: Icons,
+    private readonly rules: Rules,
     private readonly onUse: () => void,
   ) {
     this.#subscriptions = vscode.Disposable.from(
-      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+      vscode.window.registerWebviewPanelSerializer(CONVERSATION_VIEW, {
         deserializeWebviewPanel: (panel, state) => Promise.resolve(this.#restore(panel, state)),
       }),
       vscode.window.onDidChangeWindowState(() => this.#open.forEach(updateView)),
@@ -47,21 +50,27 @@ export class Panels implements vscode.Disposable {
   }
 
   /** Opens the conversation where the user is, and puts the cursor in its composer. */
-  open(identity: PanelIdentity): void {
+  open(identity: PanelIdentity, column?: vscode.ViewColumn): PanelErrands {
     const open = this.#open.get(keyOf(identity));
-    open?.panel.reveal();
-    (open ?? this.#create(identity, vscode.ViewColumn.Active, false)).host.focus();
+    open?.panel.reveal(column);
+    const { host } = open ?? this.#create(identity, column ?? vscode.ViewColumn.Active, false);
+    host.focus();
+    return host.errands;
+  }
+
+  /** Likewise, but the code that the user is at stays in view. */
+  openBeside(identity: PanelIdentity): PanelErrands {
+    const open = this.#open.get(keyOf(identity));
+    const isClear = open?.panel.visible ?? false;
+    const isAtCode = vscode.window.activeTextEditor !== undefined;
+    return this.open(identity, isClear || !isAtCode ? undefined : this.#asideColumn(open));
   }
 
   /** Shows the conversation without covering, or taking the focus from, what the user is at. */
   showAside(identity: PanelIdentity): void {
-    const active = vscode.window.tabGroups.activeTabGroup.viewColumn;
     const open = this.#open.get(keyOf(identity));
     if (open?.panel.visible) return;
-    const column =
-      [open, ...this.#open.values()]
-        .map((other) => other?.panel.viewColumn)
-        .find((other) => other !== undefined && other !== active) ?? vscode.ViewColumn.Beside;
+    const column = this.#asideColumn(open);
     if (open) open.panel.reveal(column, true);
     else this.#create(identity, column, true);
   }
@@ -96,10 +105,19 @@ export class Panels implements vscode.Disposable {
     for (const { host } of this.#open.values()) host.dispose();
   }
 
+  #asideColumn(open: Open | undefined): vscode.ViewColumn {
+    const active = vscode.window.tabGroups.activeTabGroup.viewColumn;
+    return (
+      [open, ...this.#open.values()]
+        .map((other) => other?.panel.viewColumn)
+        .find((other) => other !== undefined && other !== active) ?? vscode.ViewColumn.Beside
+    );
+  }
+
   #create(identity: PanelIdentity, viewColumn: vscode.ViewColumn, preserveFocus: boolean): Open {
     this.#closeUnrestored(identity);
     const panel = vscode.window.createWebviewPanel(
-      VIEW_TYPE,
+      CONVERSATION_VIEW,
       this.#title(identity),
       { viewColumn, preserveFocus },
       // Switching tabs keeps the place in the history, and costs no reload.
@@ -114,12 +132,7 @@ export class Panels implements vscode.Disposable {
     const isNamed = (label: string): boolean => label.replace(/ \(\d+\)$/, '') === name;
     if ([...this.#open.values()].some(({ panel }) => isNamed(panel.title))) return;
     const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
-    const left = tabs.filter(
-      ({ input, label }) =>
-        input instanceof vscode.TabInputWebview &&
-        input.viewType.endsWith(VIEW_TYPE) &&
-        isNamed(label),
-    );
+    const left = tabs.filter((tab) => isConversationTab(tab) && isNamed(tab.label));
     if (left.length > 0) void vscode.window.tabGroups.close(left, true);
   }
 
@@ -136,6 +149,8 @@ export class Panels implements vscode.Disposable {
       locale: vscode.env.language,
       run: (command, ...args) => void vscode.commands.executeCommand(`natter.${command}`, ...args),
       directory: this.directories.of(identity.account),
+      workspace: WORKSPACE,
+      rules: this.rules,
       onUse: this.onUse,
       post: (message) => void webview.postMessage(message),
     });

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import type { PanelIdentity } from '../model/panel';
 import { toProblem } from '../model/problem';
 import { contactAddress } from '../stanza/typed-address';
 import { candidates } from '../view/choose-account';
@@ -38,7 +39,7 @@ function describe({ directory }: Person, shown: string): string {
   return plain(directory.isOneOfSeveral ? `${shown} via ${directory.address}`.trim() : shown);
 }
 
-function toChoice({ icons }: CommandContext, person: Person): Choice {
+export function toChoice({ icons }: CommandContext, person: Person): Choice {
   const { directory, address } = person;
   const { label, availability } = personLook(directory, { kind: 'contact', address });
   const description = describe(person, directory.nameOf(address).includes(address) ? '' : address);
@@ -73,6 +74,26 @@ export async function pickPerson(
     placeHolder,
     matchOnDescription: true,
   });
+}
+
+/** The conversation that something is to go into: by a command's arguments, and else by asking. */
+export async function pickRecipient(
+  context: CommandContext,
+  title: string,
+  who: unknown,
+  via: unknown,
+): Promise<PanelIdentity | undefined> {
+  const words = { title, verb: 'Send to', onlyContacts: false };
+  const person =
+    typeof who === 'string'
+      ? await pickPerson(context, title, { who, via })
+      : await pickAddress(context, await candidates(context.directories, {}), words);
+  if (!person) return undefined;
+  const { directory, address } = person;
+  return {
+    account: directory.address,
+    address: directory.knows(address) ? address : contactAddress(address).toString(),
+  };
 }
 
 /** Offers the recent conversations and the contacts, and takes any address that is typed. */

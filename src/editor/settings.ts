@@ -1,8 +1,16 @@
 import * as vscode from 'vscode';
 import type { Privacy } from '../model/account';
+import type { Directories } from '../view/directories';
+import { Rules } from '../view/rules';
 import type { RawSettings } from '../windows/server-settings';
 import type { ThisWindow } from '../windows/this-window';
+import { showProblem } from './status-bar';
 
+const EDIT_RULES = {
+  title: 'Edit Rules',
+  command: 'workbench.action.openSettingsJson',
+  args: [{ revealSetting: { key: 'natter.rules' } }],
+};
 const PROXY = ['proxy', 'proxySupport', 'proxyAuthorization', 'noProxy'];
 
 function read(name: string): unknown {
@@ -38,4 +46,21 @@ export function followSettings(thisWindow: ThisWindow): vscode.Disposable {
   return vscode.workspace.onDidChangeConfiguration((change) =>
     thisWindow.settingsChanged(aboutServers.some((name) => change.affectsConfiguration(name))),
   );
+}
+
+/** Every window reads them, and the one last used says what is wrong with them. */
+export function followRules(directories: Directories): {
+  rules: Rules;
+  subscription: vscode.Disposable;
+} {
+  const rules = new Rules((message) => {
+    void directories.settled.then(() => {
+      if (directories.state.isLastUsed) void showProblem(message, EDIT_RULES);
+    });
+  });
+  rules.load(read('rules'));
+  const subscription = vscode.workspace.onDidChangeConfiguration(
+    (change) => change.affectsConfiguration('natter.rules') && rules.load(read('rules')),
+  );
+  return { rules, subscription };
 }

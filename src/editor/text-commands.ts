@@ -1,7 +1,7 @@
 /** For a panel's buttons: what can be done with a message's text or code. */
 import * as vscode from 'vscode';
-import { editorLanguage } from '../model/languages';
 import { NatterError } from '../model/problem';
+import { knownLanguage } from './code-documents';
 import { textIn, type Commands } from './command';
 
 export function textCommands(): { commands: Commands; subscription: vscode.Disposable } {
@@ -36,10 +36,7 @@ export function textCommands(): { commands: Commands; subscription: vscode.Dispo
     },
 
     async openText(text, written) {
-      const wanted = editorLanguage(textIn(written) ?? '');
-      const language = (await vscode.languages.getLanguages()).includes(wanted)
-        ? wanted
-        : undefined;
+      const language = await knownLanguage(textIn(written) ?? '');
       await vscode.window.showTextDocument(
         await vscode.workspace.openTextDocument({ content: textIn(text), language }),
       );

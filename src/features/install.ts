@@ -9,6 +9,7 @@ import { capabilities } from './capabilities';
 import { carbons } from './carbons';
 import { chatStates, type ChatStates } from './chat-states';
 import { clientState, type ClientState } from './client-state';
+import { codeSources } from './code-sources';
 import { corrections, type Corrections } from './corrections';
 import { discovery } from './discovery';
 import type { FeatureContext } from './feature';
@@ -95,6 +96,7 @@ export function installFeatures(context: FeatureContext): Features {
   const uploader = uploads(context, server, moving, out);
   styling(context);
   replies(context);
+  codeSources(context);
   roomMessages(context, joined);
   selfPing(context, joined, server);
   privateMessages(context, joined, contacts);

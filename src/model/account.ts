@@ -21,6 +21,7 @@ import type {
   NotifyLevel,
   Room,
 } from './room';
+import type { SearchOptions } from './search';
 import type { SyncState } from './sync';
 import type { OutgoingFile, PictureResult, Transfer } from './transfer';
 
@@ -112,7 +113,12 @@ export interface AccountHandle extends RoomHandle, FileHandle {
   /** The original first. */
   versions(id: string): Promise<MessageVersion[]>;
   history(address: string, page?: PageRequest): Promise<ChatMessage[]>;
-  search(text: string, limit?: number): Promise<ChatMessage[]>;
+  /** Newest first. */
+  search(text: string, options?: SearchOptions): Promise<ChatMessage[]>;
+  /** The newest messages that share code from the file with this path in a repository. */
+  discussing(path: string): Promise<ChatMessage[]>;
+  /** These messages alone stop being unread. Nobody is told. */
+  skipUnread(ids: string[]): Promise<void>;
   firstUnread(address: string): Promise<ChatMessage | undefined>;
   markRead(address: string, upTo?: string): Promise<void>;
   /** Removes the conversation from this device, with its draft and what is still to be sent. */

@@ -176,6 +176,12 @@ export interface ReadChange {
   upTo?: string;
 }
 
+/** One message stops being unread, whatever is before it. */
+export interface SkipChange {
+  kind: 'skip';
+  id: string;
+}
+
 export interface DraftChange {
   kind: 'draft';
   conversation: string;
@@ -202,6 +208,7 @@ export type Change =
   | CancelChange
   | FormAnswerChange
   | ReadChange
+  | SkipChange
   | DraftChange
   | RosterChange
   | ProfileChange

@@ -36,6 +36,18 @@ export interface Reaction {
   isMine: boolean;
 }
 
+/** Where a block of code is from. */
+export interface CodeSource {
+  /** From the repository's root, with `/` between its parts. It is whatever the sender says. */
+  path: string;
+  /** These count from 1. */
+  firstLine: number;
+  lastLine: number;
+  /** Its name alone. */
+  repository?: string;
+  commit?: string;
+}
+
 /** What only some messages have. */
 export interface MessageDetails {
   thread?: string;
@@ -45,6 +57,8 @@ export interface MessageDetails {
   form?: Form;
   /** The sender asks that its `*` and `>` be left as they are. */
   unstyled?: boolean;
+  /** For each fenced block that the stanza describes, by its number from 0. */
+  sources?: Record<number, CodeSource>;
   reply?: Reply;
   file?: Attachment;
   /** It was taken back, and all of its content is gone. */
@@ -115,6 +129,8 @@ export interface PageRequest {
   before?: string;
   /** The id of a message; the page starts just after it. */
   after?: string;
+  /** The page starts with the oldest message that is stored. */
+  oldest?: boolean;
 }
 
 export function byPosition(a: ChatMessage, b: ChatMessage): number {

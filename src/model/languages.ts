@@ -26,3 +26,16 @@ export function editorLanguage(written: string): string {
   const name = written.toLowerCase();
   return (Object.hasOwn(EDITOR_NAMES, name) ? EDITOR_NAMES[name] : undefined) ?? name;
 }
+
+const FENCE_NAMES: Record<string, string | undefined> = {
+  javascriptreact: 'jsx',
+  typescriptreact: 'tsx',
+  shellscript: 'sh',
+  jsonc: 'json',
+  plaintext: '',
+};
+
+/** What other clients are likeliest to know one of the editor's languages by. */
+export function fenceLanguage(id: string): string {
+  return (Object.hasOwn(FENCE_NAMES, id) ? FENCE_NAMES[id] : undefined) ?? id;
+}

@@ -23,6 +23,17 @@ export const LIMITS = {
   reactions: 20,
   /** Longer code is shown without colours. */
   highlightedCharacters: 50_000,
+  /** Blocks of code in one message that may say where they are from. */
+  snippets: 20,
+  /** The newest messages about a file that get a mark in it. */
+  discussions: 20,
+  /** Places in files, such as a stack trace's, that become links in one text. */
+  locations: 100,
+  /** A larger file is not read to find code in it, or to patch it. */
+  sourceFileBytes: 10 * MiB,
+  foundInConversation: 1000,
+  /** For one of a rule's patterns on one message. */
+  patternMs: 100,
   nicknameLength: 40,
   /** Past this many elements, formatted text is shown plain. */
   richTextElements: 2000,

@@ -64,6 +64,16 @@ export type ToPanel =
   | { kind: 'quoted'; id: string; quoted?: ChatMessage }
   /** A page around the message with this id, to go to. */
   | { kind: 'around'; id: string; page: Page }
+  /** Likewise, for the first that is unread. */
+  | { kind: 'unread'; id: string; page: Page }
+  /** The ids of the messages that a rule highlights, and of some that none does. */
+  | { kind: 'highlights'; on: string[]; off: string[] }
+  | { kind: 'compose'; text: string; replyTo?: ChatMessage }
+  /** Those that were asked about and are files in the workspace. */
+  | { kind: 'located'; paths: string[] }
+  | { kind: 'open-find' }
+  /** Newest first. */
+  | { kind: 'found'; text: string; ids: string[] }
   | { kind: 'picture'; id: string; result: PictureResult }
   | { kind: 'transfers'; transfers: Transfer[] }
   | { kind: 'file-refused'; name: string; text: string }
@@ -74,17 +84,21 @@ export type ToPanel =
   | { kind: 'view'; inView: boolean }
   | { kind: 'focus' }
   /** `unsent` goes back into the composer. */
-  | { kind: 'error'; text: string; unsent?: string };
+  | { kind: 'error'; text: string; unsent?: string; isTooLarge?: boolean };
 
 /** What is in a message, beyond its words. */
 export type ContentRequest =
   | { kind: 'react'; id: string; emoji: string; isOn: boolean }
   | {
-      kind: 'retract' | 'quoted' | 'jump' | 'save' | 'retry-transfer' | 'cancel-transfer';
+      kind: 'retract' | 'quoted' | 'jump' | 'go' | 'save' | 'retry-transfer' | 'cancel-transfer';
       id: string;
     }
   | { kind: 'picture'; id: string; isAsked: boolean }
-  | { kind: 'text'; action: 'copy' | 'insert' | 'open'; text: string; language?: string }
+  | { kind: 'text'; action: 'copy' | 'insert' | 'open' | 'patch'; text: string; language?: string }
+  | { kind: 'snippet'; action: 'open' | 'compare' | 'suggest'; id: string; index: number }
+  | { kind: 'locate'; paths: string[] }
+  | { kind: 'location'; path: string; line: number; column: number }
+  | { kind: 'find'; text: string }
   | { kind: 'check-file'; name: string; size: number }
   | { kind: 'file'; name: string; bytes: Uint8Array }
   | { kind: 'attach' | 'profile' };

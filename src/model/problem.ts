@@ -15,6 +15,7 @@ export type ProblemCode =
   | 'bad-setting'
   | 'bad-input'
   | 'too-large'
+  | 'declined'
   | 'nickname-taken'
   | 'room-password'
   | 'room-refused'

@@ -21,6 +21,8 @@ export interface WindowState {
   problem?: Problem;
   /** Notifications appear here, and in no other window. */
   isLastUsed: boolean;
+  /** In some window the user is debugging, and has asked not to be disturbed then. */
+  isHushed: boolean;
 }
 
 export const STARTING: WindowState = {
@@ -28,6 +30,7 @@ export const STARTING: WindowState = {
   accounts: [],
   signedOut: [],
   isLastUsed: true,
+  isHushed: false,
 };
 
 /** When a window was used, in milliseconds since the epoch. */

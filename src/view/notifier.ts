@@ -4,6 +4,7 @@ import { splitOccupant } from '../model/room';
 import type { Directory } from './directory';
 import { labelOf } from './person';
 import { oneLine, plain } from './plain-text';
+import type { Rules } from './rules';
 
 export interface Notification {
   /** The newest of the messages that it tells of. */
@@ -14,6 +15,10 @@ export interface Notification {
 export interface NotifierOptions {
   isInView: (address: string) => boolean;
   show: (notification: Notification) => void;
+  /** For what was held while the user was not to be disturbed. */
+  sumUp: (text: string) => void;
+  isHushed: () => boolean;
+  rules: Rules;
 }
 
 interface Pause {
@@ -38,6 +43,10 @@ function previewOf({ type, from, body, subject, form, invitation, file }: ChatMe
 export class Notifier {
   readonly #pauses = new Map<string, Pause>();
   readonly #untold = new Map<string, { message: ChatMessage; count: number }>();
+  /** How many came in each conversation while the user was not to be disturbed. */
+  readonly #held = new Map<string, number>();
+  /** Conversations in which a rule has asked for more than their setting does. */
+  readonly #forced = new Set<string>();
   readonly #subscription: { dispose(): void };
 
   constructor(
@@ -45,14 +54,11 @@ export class Notifier {
     private readonly options: NotifierOptions,
   ) {
     this.#subscription = directory.listen((event) => {
-      for (const message of event.kind === 'messages' ? event.added : []) {
-        const count = this.#untold.get(message.conversation)?.count ?? 0;
-        const level = directory.notifyLevel(message.conversation);
-        const isWanted = level === 'always' || (level === 'mentions' && message.mentionsMe);
-        if (message.unread && isWanted)
-          this.#untold.set(message.conversation, { message, count: count + 1 });
+      if (event.kind === 'messages') {
+        this.#sift(event.added.filter(({ unread }) => unread));
+        this.#revise(event.updated);
       }
-      if (event.kind === 'messages') this.#revise(event.updated);
+      if (!this.#isQuiet()) this.#sumUp();
       // A later page may show that these were answered on another device.
       if (directory.sync.phase === 'catching-up') return;
       for (const { message, count } of this.#untold.values()) this.#arrived(message, count);
@@ -63,6 +69,49 @@ export class Notifier {
   dispose(): void {
     this.#subscription.dispose();
     for (const { timer } of this.#pauses.values()) clearTimeout(timer);
+  }
+
+  #sift(messages: ChatMessage[]): void {
+    const skipped: string[] = [];
+    for (const message of messages) {
+      const { id, conversation, mentionsMe } = message;
+      const level = this.directory.notifyLevel(conversation);
+      const isWanted = level === 'always' || (level === 'mentions' && mentionsMe);
+      const decision = this.options.rules.decide(message) ?? (isWanted ? 'notify' : 'mute');
+      if (decision === 'markRead') skipped.push(id);
+      if (decision !== 'notify') continue;
+      if (!isWanted) this.#forced.add(conversation);
+      const count = this.#untold.get(conversation)?.count ?? 0;
+      this.#untold.set(conversation, { message, count: count + 1 });
+    }
+    if (skipped.length > 0) this.directory.account?.skipUnread(skipped).catch(() => undefined);
+  }
+
+  #isQuiet(): boolean {
+    return this.directory.ownStatus.availability === 'dnd' || this.options.isHushed();
+  }
+
+  /** Some may have been read while they were held. */
+  #stillUnread(address: string, count: number): number {
+    const { directory } = this;
+    const unread = directory.conversations.get(address)?.unread ?? 0;
+    return Math.min(count, this.#forced.has(address) ? unread : directory.noteworthy(address));
+  }
+
+  #sumUp(): void {
+    const counts = [...this.#held]
+      .map(([address, count]) => ({ address, count: this.#stillUnread(address, count) }))
+      .filter(({ count }) => count > 0)
+      .sort((a, b) => b.count - a.count);
+    this.#held.clear();
+    if (counts.length === 0) return;
+    const total = counts.reduce((sum, { count }) => sum + count, 0);
+    const named = counts
+      .slice(0, 3)
+      .map(({ address, count }) => `${labelOf(this.directory, address)} (${count})`);
+    const rest = counts.length > 3 ? ` and ${counts.length - 3} more` : '';
+    const messages = total === 1 ? '1 message' : `${total} messages`;
+    this.options.sumUp(`${messages} came during Do Not Disturb: ${named.join(', ')}${rest}.`);
   }
 
   /** What is still to be told must not show words that have been corrected or taken back since. */
@@ -77,9 +126,10 @@ export class Notifier {
 
   #arrived(message: ChatMessage, count: number): void {
     const address = message.conversation;
-    // Some may have been read while they were held.
-    const unread = Math.min(count, this.directory.noteworthy(address));
+    const unread = this.#stillUnread(address, count);
     if (unread === 0 || this.options.isInView(address)) return;
+    if (this.#isQuiet())
+      return void this.#held.set(address, (this.#held.get(address) ?? 0) + count);
 
     const running = this.#pauses.get(address);
     if (running) {

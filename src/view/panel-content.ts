@@ -1,17 +1,20 @@
 import { writeFile } from 'node:fs/promises';
+import { findPaths } from '../code/find-location';
+import type { Workspace } from '../code/workspace';
 import type { AccountHandle } from '../model/account';
+import { LIMITS } from '../model/limits';
 import type { ContentRequest, ToPanel } from '../model/panel';
 import { NatterError, toProblem } from '../model/problem';
 import { outgoingCopy } from './outgoing-copy';
-import { pageAround } from './panel-pages';
+import type { PanelErrands } from './panel-errands';
 
 export interface ContentContext {
   account: AccountHandle;
   /** The conversation, as the editor's commands take it. */
   person: { address: string; account: string };
   run: (command: string, ...args: unknown[]) => void;
-  /** For a page, which must keep its place among the changes. */
-  inTurn: (make: () => Promise<ToPanel>) => void;
+  errands: PanelErrands;
+  workspace: Workspace;
 }
 
 /** Does what a panel asks about reactions, quotes, code and files, and gives any answer. */
@@ -19,7 +22,7 @@ export async function answerContent(
   request: ContentRequest,
   context: ContentContext,
 ): Promise<ToPanel | undefined> {
-  const { account, person, run, inTurn } = context;
+  const { account, person, run, errands, workspace } = context;
   switch (request.kind) {
     case 'quoted':
       return { ...request, kind: 'quoted', quoted: await account.quoted(request.id) };
@@ -45,11 +48,7 @@ export async function answerContent(
           'bad-input',
           'The message that this replies to is not in your history.',
         );
-      inTurn(async () => ({
-        kind: 'around',
-        id: quoted.id,
-        page: await pageAround(account, person.address, quoted),
-      }));
+      errands.goTo(quoted.id);
       break;
     }
     case 'react':
@@ -72,8 +71,37 @@ export async function answerContent(
       run(request.kind === 'save' ? 'saveFile' : 'retractMessage', person, request.id);
       break;
     case 'text':
-      run(`${request.action}Text`, request.text, request.language);
+      run(
+        request.action === 'patch' ? 'previewPatch' : `${request.action}Text`,
+        request.text,
+        request.language,
+      );
       break;
+    case 'snippet':
+      run(request.action === 'suggest' ? 'suggestChange' : `${request.action}Snippet`, {
+        ...person,
+        id: request.id,
+        index: request.index,
+      });
+      break;
+    case 'locate':
+      return { kind: 'located', paths: [...(await findPaths(workspace, request.paths)).keys()] };
+    case 'location':
+      run('openLocation', request.path, request.line, request.column);
+      break;
+    case 'go':
+      errands.goTo(request.id);
+      break;
+    case 'find': {
+      const { address: conversation } = person;
+      const options = {
+        conversation,
+        limit: LIMITS.foundInConversation,
+        searcher: `${process.pid} ${conversation}`,
+      };
+      const hits = await account.search(request.text, options);
+      return { kind: 'found', text: request.text, ids: hits.map(({ id }) => id) };
+    }
     case 'attach':
       run('sendFile', undefined, person.address, person.account);
       break;

@@ -1,3 +1,4 @@
+import type { Workspace } from '../code/workspace';
 import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
 import type { ContentRequest, Face, FromPanel, PanelIdentity, ToPanel } from '../model/panel';
@@ -7,11 +8,14 @@ import { ChangeBatcher } from './change-batcher';
 import type { Directory, DirectoryEvent } from './directory';
 import { DraftKeeper } from './draft-keeper';
 import { answerContent } from './panel-content';
+import { PanelErrands, type Errand } from './panel-errands';
+import { PanelHighlights } from './panel-highlights';
 import { isAboutContent, readPanelInput } from './panel-input';
 import { pageAround, pageBeside } from './panel-pages';
 import { PanelRoom, type PanelRoomOptions, type RoomRequest } from './panel-room';
 import { describePerson, faceOf } from './person';
 import { avatarUrl } from './pictures';
+import type { Rules } from './rules';
 import { Typing } from './typing';
 
 export interface PanelHostOptions {
@@ -20,12 +24,17 @@ export interface PanelHostOptions {
   directory: Directory;
   post: (message: ToPanel) => void;
   run: PanelRoomOptions['run'];
+  workspace: Workspace;
+  rules: Rules;
   /** The user has written in the panel. */
   onUse?: () => void;
 }
 
 /** The host's side of one panel: it answers what the panel asks, and tells it what changes. */
 export class PanelHost {
+  readonly errands: PanelErrands;
+  readonly #waitingErrands: Errand[] = [];
+  readonly #highlights: PanelHighlights;
   readonly #address: string;
   readonly #draft: DraftKeeper;
   readonly #typing: Typing;
@@ -45,6 +54,11 @@ export class PanelHost {
 
   constructor(private readonly options: PanelHostOptions) {
     this.#address = options.identity.address;
+    this.errands = new PanelErrands(this.#address, (errand) => {
+      this.#waitingErrands.push(errand);
+      this.#runErrands();
+    });
+    this.#highlights = new PanelHighlights(options.rules, options.post);
     this.#draft = new DraftKeeper(async (text) => {
       const account = this.#account;
       try {
@@ -96,12 +110,13 @@ export class PanelHost {
     this.#typing.closed();
     this.#changes.drop();
     this.#subscription.dispose();
+    this.#highlights.dispose();
     this.#ready = false;
   }
 
   #answerContent(request: ContentRequest, account: AccountHandle): void {
-    const { identity: person, run } = this.options;
-    answerContent(request, { account, person, run, inTurn: (make) => this.#inTurn(make) }).then(
+    const { identity: person, run, workspace } = this.options;
+    answerContent(request, { account, person, run, workspace, errands: this.errands }).then(
       (answer) => answer && this.#post(answer),
       this.#report,
     );
@@ -169,7 +184,9 @@ export class PanelHost {
       this.#draft.flush();
     } catch (error) {
       this.#draft.set(text);
-      this.#post({ kind: 'error', text: `Not sent. ${toProblem(error).message}`, unsent: text });
+      const { code, message } = toProblem(error);
+      const isTooLarge = code === 'too-large';
+      this.#post({ kind: 'error', text: `Not sent. ${message}`, unsent: text, isTooLarge });
     }
   }
 
@@ -222,12 +239,20 @@ export class PanelHost {
         page: await pageAround(account, this.#address),
       }));
     }
+    this.#runErrands();
     this.#describe();
     this.#room.changed(event);
     const isNewLogin = event.kind === 'standing' || event.kind === 'connection';
     if (isNewLogin && directory.connection.status === 'online') {
       account?.lookUp(this.#address).catch(() => undefined);
     }
+  }
+
+  /** They take their turn after the first page. */
+  #runErrands(): void {
+    const account = this.#account;
+    if (!account) return;
+    for (const errand of this.#waitingErrands.splice(0)) this.#inTurn(() => errand(account));
   }
 
   /** Tells the panel who it is for, and how things stand. */
@@ -296,6 +321,8 @@ export class PanelHost {
   };
 
   #post(message: ToPanel): void {
-    if (this.#ready) this.options.post(message);
+    if (!this.#ready) return;
+    this.#highlights.review(message);
+    this.options.post(message);
   }
 }

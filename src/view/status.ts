@@ -25,6 +25,9 @@ export interface Status {
   remedy?: Remedy;
 }
 
+const USUAL_ICON = 'comment-discussion';
+const QUIET = { icon: 'bell-slash', word: AVAILABILITY_WORDS.dnd };
+
 const SIGN_IN: Remedy = { title: 'Sign In', command: 'natter.signIn' };
 const TRY_AGAIN: Remedy = { title: 'Try Again', command: 'natter.reconnect' };
 export const OPEN_SETTINGS: Remedy = {
@@ -69,7 +72,11 @@ function whileStopped(problem: Problem, account?: string): Status {
 /** The account that most needs the user speaks for all. Nothing while nobody is signed in. */
 export function describeAll({ all, state }: Directories): Status | undefined {
   if (state.problem) return whileStopped(state.problem);
-  const statuses = all.map(describeStatus);
+  const statuses = all
+    .map(describeStatus)
+    .map((status) =>
+      state.isHushed && status.icon === USUAL_ICON ? { ...status, ...QUIET } : status,
+    );
   const worst =
     statuses.find(({ stuck }) => stuck) ??
     statuses.find(({ notice }) => notice) ??
@@ -104,7 +111,7 @@ export function describeStatus(directory: Directory): Status {
 
 function whileOnline({ ownStatus, sync }: Directory): Status {
   const status = {
-    icon: 'comment-discussion',
+    icon: ownStatus.availability === 'dnd' ? QUIET.icon : USUAL_ICON,
     word: AVAILABILITY_WORDS[ownStatus.availability],
     stuck: false,
   };

@@ -16,6 +16,8 @@ export interface OwnerCalls {
   trust(address: string, fingerprint: string): Promise<void>;
   /** Without an address, all of them. */
   reconnect(address?: string): Promise<void>;
+  /** True for the first window that asks with this key. */
+  claim(key: string): boolean;
   onAccount(address: string, method: AccountMethod, args: unknown[]): Promise<unknown>;
 }
 
@@ -26,7 +28,7 @@ export interface Call {
   args: unknown[];
 }
 
-export type ToOwner = Call | { kind: 'use'; use: Use };
+export type ToOwner = Call | { kind: 'use'; use: Use; hushes: boolean };
 
 export interface Listing {
   accounts: { address: string; isOpen: boolean; problem?: Problem }[];
@@ -42,6 +44,8 @@ export type FromOwner =
   | ({ kind: 'listing' } & Listing)
   | { kind: 'event'; address: string; event: AccountEvent }
   | { kind: 'last-used'; isLastUsed: boolean }
+  | { kind: 'hushed'; isHushed: boolean }
+  | { kind: 'claimed'; key: string }
   | { kind: 'notice'; message: string };
 
 /** One end of a line between a window and the owner. */

@@ -1,6 +1,7 @@
 import { NatterError, toProblem } from '../model/problem';
 import { Accounts } from './accounts';
 import { Attention } from './attention';
+import type { Claims } from './claims';
 import type { KeeperOptions } from './keeper';
 import type { Call, FromOwner, Line, Listing, OwnerCalls, ToOwner } from './messages';
 
@@ -10,6 +11,7 @@ export interface OwnerOptions extends Pick<
 > {
   /** How long no window must be used before the user counts as away; 0 for never. */
   idleAfterMs: () => number;
+  claims: Claims;
 }
 
 type Window = Line<FromOwner>;
@@ -22,6 +24,7 @@ export class Owner {
   readonly #windows = new Map<Window, AbortController>();
   /** Notices from before any window had said when it was used. */
   readonly #untold: string[] = [];
+  readonly #hushing = new Set<Window>();
   #isOpen = false;
   #isClosed = false;
   #opened: () => void = () => undefined;
@@ -64,6 +67,7 @@ export class Owner {
         this.#windows.get(window)?.abort();
         this.#windows.delete(window);
         this.#attention.forget(window);
+        this.#hush(window, false);
       },
     };
   }
@@ -88,7 +92,15 @@ export class Owner {
     if (message.kind === 'use' || message.name !== 'onAccount') this.onUse();
     if (message.kind === 'call') return void this.#answer(window, message);
     this.#attention.report(window, message.use);
+    this.#hush(window, message.hushes);
     for (const notice of this.#untold.splice(0)) this.#tell(notice);
+  }
+
+  #hush(window: Window, hushes: boolean): void {
+    if (hushes) this.#hushing.add(window);
+    else this.#hushing.delete(window);
+    const isHushed = this.#hushing.size > 0;
+    for (const each of this.#windows.keys()) each.send({ kind: 'hushed', isHushed });
   }
 
   async #answer(window: Window, { id, name, args }: Call): Promise<void> {
@@ -119,6 +131,12 @@ export class Owner {
       async reconnect(address) {
         const keepers = address ? [accounts.keeper(address)] : [...accounts.keepers.values()];
         await Promise.all(keepers.map((keeper) => keeper.reconnect()));
+      },
+      claim: (key) => {
+        if (!this.options.claims.grant(key)) return false;
+        for (const other of this.#windows.keys())
+          if (other !== window) other.send({ kind: 'claimed', key });
+        return true;
       },
       onAccount(address, method, args) {
         const { engine, problem } = accounts.keeper(address);

@@ -14,6 +14,8 @@ const MAY_REPEAT: Record<AccountMethod, boolean> = {
   versions: true,
   history: true,
   search: true,
+  discussing: true,
+  skipUnread: true,
   firstUnread: true,
   markRead: true,
   clearHistory: false,

@@ -1,15 +1,19 @@
+import type { AccountHandle } from '../model/account';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import { STARTING, type Use, type WindowState } from '../model/standing';
 import type { SignIn } from './accounts';
 import { Caller } from './caller';
+import { Claims } from './claims';
 import type { FromOwner, Listing, OwnerCalls } from './messages';
 import { Passwords, type Keychain } from './passwords';
 import { Seat, type SeatOptions } from './seat';
 import { shareAccount, type SharedAccount } from './shared-account';
 
-export interface ThisWindowOptions extends Omit<SeatOptions, 'passwords'> {
+export interface ThisWindowOptions extends Omit<SeatOptions, 'passwords' | 'claims'> {
   keychain: Keychain;
+  /** Stands between this window and each account. */
+  guard?: (handle: AccountHandle) => AccountHandle;
   /** Shows the user a warning. */
   tell: (message: string) => void;
   onChange: (state: WindowState) => void;
@@ -35,6 +39,9 @@ export class ThisWindow {
   #isStale = false;
   #problem: Problem | undefined;
   #isLastUsed = true;
+  #isHushed = false;
+  #hushes = false;
+  readonly #claims = new Claims();
   #use: Use = { cameAt: 0, leftAt: Date.now() };
 
   constructor(private readonly options: ThisWindowOptions) {
@@ -43,12 +50,12 @@ export class ThisWindow {
       if (isSilent || this.#problem === SILENT) this.#setProblem(isSilent ? SILENT : undefined);
     }));
     this.#seat = new Seat(
-      { ...options, passwords },
+      { ...options, passwords, claims: this.#claims },
       {
         calling: () => caller.expectAnswer(),
         connected: (line) => {
           caller.connected(line);
-          caller.send({ kind: 'use', use: this.#use });
+          this.#report(this.#use);
           this.#setProblem(undefined);
         },
         receive: (message) => {
@@ -115,6 +122,17 @@ export class ThisWindow {
     this.#report({ cameAt: now, leftAt: Math.max(now, this.#use.leftAt) });
   }
 
+  /** While any window asks for it, all hold their notifications. */
+  hush(hushes: boolean): void {
+    this.#hushes = hushes;
+    this.#report(this.#use);
+  }
+
+  /** Resolves with `true` in only one of the windows that ask with this key. */
+  claim(key: string): Promise<boolean> {
+    return this.#claims.claim(key, () => this.#caller.call('claim', [key]));
+  }
+
   async dispose(): Promise<void> {
     await this.#seat.leave();
     this.#caller.disconnected(new NatterError('closed', 'The window is closing.'));
@@ -136,7 +154,7 @@ export class ThisWindow {
   }
 
   #report(use: Use): void {
-    this.#caller.send({ kind: 'use', use: (this.#use = use) });
+    this.#caller.send({ kind: 'use', use: (this.#use = use), hushes: this.#hushes });
   }
 
   #receive(message: FromOwner): void {
@@ -144,6 +162,11 @@ export class ThisWindow {
     if (message.kind === 'event') this.#shared.get(message.address)?.emit(message.event);
     if (message.kind === 'notice') this.options.tell(message.message);
     if (message.kind === 'listing') this.#list(message);
+    if (message.kind === 'claimed') this.#claims.wentElsewhere(message.key);
+    if (message.kind === 'hushed' && message.isHushed !== this.#isHushed) {
+      this.#isHushed = message.isHushed;
+      this.#publish();
+    }
     if (message.kind === 'last-used') {
       this.#isLastUsed = message.isLastUsed;
       this.#publish();
@@ -166,12 +189,13 @@ export class ThisWindow {
   }
 
   #share(address: string): SharedAccount {
-    return shareAccount((method, args, mayRepeat) =>
+    const shared = shareAccount((method, args, mayRepeat) =>
       // What the user wrote is safer in their composer than in a queue that is in no file.
       this.#problem && (method === 'send' || method === 'correct')
         ? Promise.reject(NatterError.from(this.#problem))
         : this.#caller.call('onAccount', [address, method, args], mayRepeat),
     );
+    return { ...shared, handle: this.options.guard?.(shared.handle) ?? shared.handle };
   }
 
   #setProblem(problem: Problem | undefined): void {
@@ -193,6 +217,7 @@ export class ThisWindow {
       signedOut,
       problem: this.#problem,
       isLastUsed: this.#isLastUsed,
+      isHushed: this.#isHushed,
     };
     this.options.onChange(this.state);
   }

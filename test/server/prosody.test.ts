@@ -6,6 +6,8 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { eventually, loginFor, natterOn, PASSWORD, peerOn } from '../support/account';
 import { makeAuthority, makeCertificate, saveCertificate } from '../support/certificates';
 import { loopbackNetwork, makeConnection } from '../support/connection';
+import { startProcess } from '../../scripts/lib/processes.mjs';
+import { exampleIn } from '../support/examples';
 import { tempFolder } from '../support/folders';
 import { startProsody } from '../support/servers';
 
@@ -128,4 +130,27 @@ describe('the built library', () => {
     await bot.addContact(ben.jid, 'Ben');
     await eventually(() => bot.contacts()).toMatchObject([{ address: ben.jid, name: 'Ben' }]);
   });
+});
+
+it("the README's bot answers", async () => {
+  const server = await startProsody();
+  onTestFinished(() => server.dispose());
+  await server.register('bot', PASSWORD);
+  const local = {
+    jid: 'bot@localhost',
+    server: server.urls.starttls,
+    trustedCertificates: [server.caFile],
+    storageDir: tempFolder(),
+  };
+  const code = exampleIn('README.md', 'js').replace(
+    /storageDir: .*/,
+    `...${JSON.stringify(local)}`,
+  );
+  const bot = startProcess(process.execPath, ['-e', code], {
+    env: { ...process.env, BOT_PASSWORD: PASSWORD },
+  });
+  onTestFinished(() => bot.kill());
+  const ben = await peerOn(server);
+  await ben.send('bot@localhost', 'Ping');
+  expect((await ben.nextMessage()).body).toBe('pong');
 });

@@ -1,5 +1,7 @@
 import { SILENT } from '../../src/model/log';
 import { Directory } from '../../src/view/directory';
+import { Notifier } from '../../src/view/notifier';
+import { Rules } from '../../src/view/rules';
 import { eventually, scriptedAccount } from './account';
 
 /** A window's picture of an account on a scripted server, whose roster holds these items. */
@@ -26,4 +28,18 @@ export async function onlineDirectory(items = '', more = () => undefined) {
     });
   }
   return { directory, account, client, server, receive };
+}
+
+/** A notifier whose notifications, and summings up, go into `shown`. */
+export function notifierOn(directory, shown, { rules: setting = [], ...options } = {}) {
+  const rules = new Rules((complaint) => shown.push(complaint));
+  rules.load(setting);
+  return new Notifier(directory, {
+    rules,
+    isInView: () => false,
+    isHushed: () => false,
+    show: ({ text }) => shown.push(text),
+    sumUp: (text) => shown.push(text),
+    ...options,
+  });
 }

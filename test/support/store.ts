@@ -20,6 +20,12 @@ export function openStore(folder, { fs = undefined, ...options } = {}) {
   return Object.assign(store, {
     notices,
     outbox: () => store.stored().outbox,
+    search: (words, limit) =>
+      store
+        .planSearch({ words })
+        .flatMap(([segment]) => store.searchSegment(segment, { words }, limit))
+        .map(({ message }) => message)
+        .slice(0, limit),
     apply: (...changes) => store.commit([changes])[0],
     all: (conversation = BEN) => store.history(conversation, { limit: 100_000 }),
     bodies: (conversation = BEN) =>

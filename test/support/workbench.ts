@@ -19,10 +19,21 @@ import { runCommand } from './journey';
 type Settings = Record<string, unknown>;
 export type Workbench = Awaited<ReturnType<typeof startWorkbench>>;
 
+interface Options {
+  settings?: Settings;
+  vsix?: string;
+  /** The `.vsix` files of other extensions. */
+  others?: string[];
+  /** Fills the first window's folder before it opens. May give a `.code-workspace` to open instead. */
+  prepare?: (folder: string) => string | undefined;
+}
+
 export async function startWorkbench({
   settings = {},
   vsix = VSIX,
-}: { settings?: Settings; vsix?: string } = {}) {
+  others = [],
+  prepare,
+}: Options = {}) {
   if (!existsSync(vsix)) throw new Error(`${vsix} is missing. Run \`npm run package\`.`);
   await installCodeServer();
   const port = await reservePort();
@@ -33,9 +44,14 @@ export async function startWorkbench({
   let page: Page;
   let windows = 0;
   let revision = 0;
+  let workspaceFile: string | undefined;
 
   async function start(): Promise<void> {
-    server = await startCodeServer({ profile, port });
+    server = await startCodeServer({
+      profile,
+      port,
+      asksForTrust: settings['security.workspace.trust.enabled'] === true,
+    });
     browser = await startBrowser(join(scratch.dir, 'browser'));
     windows = 0;
     page = await newWindow();
@@ -46,7 +62,8 @@ export async function startWorkbench({
     const folder = join(scratch.dir, ++windows === 1 ? 'project' : `project-${windows}`);
     mkdirSync(folder, { recursive: true });
     const window = await browser.newPage();
-    await window.goto(`http://${LOOPBACK}:${port}/?folder=${encodeURIComponent(folder)}`);
+    const opened = windows === 1 && workspaceFile ? { workspace: workspaceFile } : { folder };
+    await window.goto(`http://${LOOPBACK}:${port}/?${new URLSearchParams(opened)}`);
     await restored(window);
     return window;
   }
@@ -73,7 +90,9 @@ export async function startWorkbench({
 
   try {
     writeSettings(profile, settings);
-    await installInCodeServer(profile, vsix);
+    for (const one of [vsix, ...others]) await installInCodeServer(profile, one);
+    mkdirSync(join(scratch.dir, 'project'));
+    workspaceFile = prepare?.(join(scratch.dir, 'project'));
     await start();
   } catch (error) {
     await dispose();

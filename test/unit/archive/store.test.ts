@@ -173,6 +173,8 @@ describe('search', () => {
     'Größe im Café',
     '明日は日本語の会議',
     'see src/parseHTTPResponse.ts --dry-run',
+    'Ещё καλημέρα, Łódź och smørrebrød',
+    'ﾃﾞｰﾀのＡＰＩ, cre\u0300me',
   ];
   it.each([
     ['user', [1, 0]],
@@ -183,6 +185,14 @@ describe('search', () => {
     ['日語', []],
     ['http response', [4]],
     ['--dry-run', [4]],
+    ['userById', [0]],
+    ['userId', [1]],
+    ['src/parse', [4]],
+    ['grosse', [2]],
+    ['еще ΚΑΛΗΜΕΡΑ lodz smorre', [5]],
+    ['ЕЩЁ Łódź', [5]],
+    ['データ api crème', [6]],
+    ['テータ', []],
     ['ser', []],
     ['"', []],
     ['user OR NOT (*', []],

@@ -1,19 +1,16 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Notifier } from '../../../src/view/notifier';
-import { onlineDirectory } from '../../support/directory';
+import { nextUnread } from '../../../src/view/switcher';
+import { notifierOn, onlineDirectory } from '../../support/directory';
 
 const BEN = 'ben@example.test';
 
-async function notifying() {
+async function notifying(options = {}) {
   const context = await onlineDirectory(`<item jid="${BEN}" name="Ben"/>`);
   const shown = [];
   const inView = new Set();
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   onTestFinished(() => void vi.useRealTimers());
-  new Notifier(context.directory, {
-    isInView: (address) => inView.has(address),
-    show: ({ text }) => shown.push(text),
-  });
+  notifierOn(context.directory, shown, { isInView: (address) => inView.has(address), ...options });
   return { ...context, shown, inView };
 }
 
@@ -51,5 +48,47 @@ describe('notifications', () => {
     await account.markRead(BEN);
     vi.advanceTimersByTime(60_000);
     expect(shown).toEqual(['Ben: told']);
+  });
+});
+
+describe('rules and Do Not Disturb', () => {
+  it('a rule mutes, notifies against the setting, or marks one message as read', async () => {
+    const rules = ['mute', 'notify', 'markRead'].map((then) => ({ when: [{ body: then }], then }));
+    const { receive, shown, account } = await notifying({ rules });
+    await account.setNotify('cat@example.test', 'never');
+    await receive(BEN, 'mute', 'markRead');
+    await receive('cat@example.test', 'other', 'notify');
+    expect(shown).toEqual(['cat@example.test: notify']);
+    expect((await account.all(BEN)).map(({ unread }) => unread)).toEqual([true, false]);
+  });
+
+  it('notifications are held, and summed up without what was read meanwhile', async () => {
+    let isHushed = false;
+    const { receive, shown, account, directory } = await notifying({ isHushed: () => isHushed });
+    await account.setStatus({ availability: 'dnd' });
+    await receive(BEN, 'one', 'two');
+    await receive('cat@example.test', 'three');
+    await receive('dan@example.test', 'read');
+    await account.markRead('dan@example.test');
+    isHushed = true;
+    await account.setStatus({ availability: 'online' });
+    await receive(BEN, 'four');
+    vi.advanceTimersByTime(60_000);
+    expect(shown).toEqual([]);
+    isHushed = false;
+    directory.redraw();
+    directory.redraw();
+    expect(shown).toEqual([
+      '4 messages came during Do Not Disturb: Ben (3), cat@example.test (1).',
+    ]);
+  });
+
+  it('Next Unread leaves the conversation that the user is in, and skips a muted one', async () => {
+    const { receive, account, directory } = await notifying();
+    for (const name of ['ben', 'cat', 'dan']) await receive(`${name}@example.test`, 'hello');
+    await account.setNotify('dan@example.test', 'never');
+    const from = (name) =>
+      nextUnread([directory], { account: account.jid, address: `${name}@example.test` });
+    expect([from('ben').address, from('cat').address]).toEqual(['cat@example.test', BEN]);
   });
 });

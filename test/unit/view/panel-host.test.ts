@@ -1,5 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { PanelHost } from '../../../src/view/panel-host';
+import { Rules } from '../../../src/view/rules';
 import { INITIAL, reduce } from '../../../webview/state';
 import { eventually } from '../../support/account';
 import { onlineDirectory } from '../../support/directory';
@@ -8,7 +9,7 @@ const BEN = 'ben@example.test';
 const numbers = (from, to) => Array.from({ length: to - from }, (_, n) => String(from + n));
 
 /** The host, joined to the panel's own reducer. */
-async function openPanel({ directory, account }) {
+async function openPanel({ directory, account }, rules = new Rules(() => undefined)) {
   const panel = {
     state: INITIAL,
     posted: [],
@@ -24,6 +25,7 @@ async function openPanel({ directory, account }) {
     directory,
     post,
     run: () => undefined,
+    rules,
   });
   onTestFinished(() => host.dispose());
   host.receive({ kind: 'ready' });

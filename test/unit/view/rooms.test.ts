@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { Notifier } from '../../../src/view/notifier';
 import { actionsOn, commandsFor } from '../../../src/view/room-actions';
 import { personLook, treeSections } from '../../../src/view/tree-rows';
 import { eventually } from '../../support/account';
-import { onlineDirectory } from '../../support/directory';
+import { notifierOn, onlineDirectory } from '../../support/directory';
 import { ROOM, said, scriptedRoom } from '../../support/scripted-room';
 
 describe('what is offered', () => {
@@ -44,10 +43,7 @@ describe('what is offered', () => {
 it('a public room counts everything, but notifies on mentions until the user says otherwise', async () => {
   const { directory, account, client } = await onlineDirectory('', scriptedRoom().answer);
   const shown = [];
-  const notifier = new Notifier(directory, {
-    isInView: () => false,
-    show: ({ text }) => shown.push(text),
-  });
+  const notifier = notifierOn(directory, shown);
   await account.joinRoom(ROOM, { nick: 'ana' });
   client.write(said('ben', '<body>chatter</body>') + said('$(bug)', '<body>ana?</body>'));
   const outline = () =>
@@ -65,7 +61,7 @@ it('a public room counts everything, but notifies on mentions until the user say
 it('a muted conversation neither notifies nor adds to the total, also after a reload', async () => {
   const { directory, account, receive } = await onlineDirectory();
   const shown = [];
-  new Notifier(directory, { isInView: () => false, show: ({ text }) => shown.push(text) });
+  notifierOn(directory, shown);
   await account.setNotify('ben@example.test', 'never');
   await receive('ben@example.test', 'hello');
   expect([shown, directory.unread]).toEqual([[], 0]);

@@ -1,0 +1,146 @@
+/** Works out what a patch would make of the workspace. It changes nothing. */
+import { NatterError } from '../model/problem';
+import { confine } from './confine';
+import { nearest, occurrences } from './locate';
+import type { FilePatch, Hunk } from './read-patch';
+import { rootsOf, withLineFeeds, type Place, type Workspace } from './workspace';
+
+export interface FileChange {
+  path: string;
+  /** Absent for a new file. */
+  from?: Place;
+  /** Absent for one that is deleted. */
+  to?: Place;
+  /** Both with line feeds, whatever the file has. */
+  before: string;
+  after: string;
+}
+
+export interface Fit {
+  root: Place;
+  changes: FileChange[];
+}
+
+/** `progress` is how far the patch got, so that the nearest miss is the one that is told of. */
+class Misfit extends NatterError {
+  constructor(
+    message: string,
+    readonly progress: number,
+  ) {
+    super('bad-input', `${message} Nothing was changed.`);
+  }
+}
+
+function side({ lines }: Hunk, without: '+' | '-'): string[] {
+  return lines.filter((line) => !line.startsWith(without)).map((line) => line.slice(1).trimEnd());
+}
+
+/** A hunk may have moved, but every line of it must be there. Space at a line's end does not count. */
+export function applyHunks(text: string, hunks: Hunk[], path: string): string {
+  const lines = text === '' ? [] : text.replace(/\n$/, '').split('\n');
+  const trimmed = lines.map((line) => line.trimEnd());
+  const pieces: string[][] = [];
+  let endsWithBreak = text === '' || text.endsWith('\n');
+  let [done, moved] = [0, 0];
+  for (const [index, hunk] of hunks.entries()) {
+    const [old, fresh] = [side(hunk, '+'), side(hunk, '-')];
+    const expected = hunk.start + moved;
+    const placesOf = (wanted: string[]): number[] =>
+      (wanted.length > 0 ? occurrences(wanted, trimmed) : [expected]).filter(
+        (at) => at >= done && at <= lines.length,
+      );
+    const at = nearest(placesOf(old), expected);
+    const already = fresh.length > 0 ? placesOf(fresh) : [];
+    const extra = fresh.length - old.length;
+    // Lines added at either end of a hunk leave the old ones together, so that it would fit twice.
+    const isApplied =
+      at === undefined
+        ? already.length > 0
+        : extra > 0 &&
+          !(hunk.lines[0]?.startsWith(' ') && hunk.lines.at(-1)?.startsWith(' ')) &&
+          already.some((one) => one <= at && at <= one + extra);
+    if (at === undefined || isApplied) {
+      const why = isApplied ? 'seems to be applied already' : 'does not fit';
+      throw new Misfit(`Hunk ${index + 1} of ${path} (${hunk.heading}) ${why}.`, 1);
+    }
+    pieces.push(lines.slice(done, at));
+    [done, moved] = [at, at - hunk.start];
+    pieces.push(
+      hunk.lines.flatMap((line) => {
+        if (line.startsWith('+')) return line.slice(1);
+        const kept = lines[done++] ?? '';
+        return line.startsWith('-') ? [] : kept;
+      }),
+    );
+    if (done === lines.length) endsWithBreak = hunk.endsWithBreak ?? endsWithBreak;
+  }
+  const result = [...pieces, lines.slice(done)].flat();
+  return result.join('\n') + (endsWithBreak && result.length > 0 ? '\n' : '');
+}
+
+async function fitFile(workspace: Workspace, root: Place, patch: FilePatch): Promise<FileChange> {
+  async function find(path: string | undefined, mustExist: boolean): Promise<Place | undefined> {
+    if (path === undefined) return undefined;
+    const found = await confine(workspace, root, path);
+    if ('refusal' in found)
+      throw new Misfit(`Natter will not touch ${path}: ${found.refusal}.`, 0.5);
+    if (found.exists === mustExist) return found.file;
+    throw mustExist
+      ? new Misfit(`${path} is not in this workspace.`, 0)
+      : new Misfit(`The patch creates ${path}, which is there already.`, 1);
+  }
+  const path = patch.to ?? patch.from ?? '';
+  const from = await find(patch.from, true);
+  const to = patch.to === patch.from ? from : await find(patch.to, false);
+  const before = from === undefined ? '' : withLineFeeds(await workspace.read(from));
+  const after = applyHunks(before, patch.hunks, path);
+  if (to === undefined && after !== '')
+    throw new Misfit(`The patch deletes ${path}, which has more in it here.`, 1);
+  return { path, from, to, before, after };
+}
+
+async function fitAt(
+  workspace: Workspace,
+  root: Place,
+  patches: FilePatch[],
+): Promise<Fit | Misfit> {
+  const changes: FileChange[] = [];
+  for (const patch of patches) {
+    try {
+      const change = await fitFile(workspace, root, patch);
+      const taken = changes.flatMap(({ from, to }) => [from, to]).map((one) => one?.toLowerCase());
+      if ([change.from, change.to].some((one) => one && taken.includes(one.toLowerCase())))
+        throw new Misfit(`The patch changes ${change.path} twice. Send each part by itself.`, 1);
+      changes.push(change);
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      return Object.assign(error, { progress: error.progress + 2 * changes.length });
+    }
+  }
+  return { root, changes };
+}
+
+/** `diff -ru old new` starts every path with a folder that is not the receiver's. */
+function withoutFirstFolder({ from, to, hunks }: FilePatch): FilePatch {
+  const cut = (path: string | undefined): string | undefined => path?.replace(/^\w[^/:]*\//, '');
+  return { from: cut(from), to: cut(to), hunks };
+}
+
+/** Each repository or folder that the whole patch fits. Rejects with the reason if there is none. */
+export async function fitPatch(workspace: Workspace, patches: FilePatch[]): Promise<Fit[]> {
+  const roots = await rootsOf(workspace);
+  const tryAll = (some: FilePatch[]): Promise<(Fit | Misfit)[]> =>
+    Promise.all(roots.map((root) => fitAt(workspace, root, some)));
+  const outcomes = await tryAll(patches);
+  if (outcomes.every((one) => one instanceof Misfit && one.progress === 0))
+    outcomes.push(...(await tryAll(patches.map(withoutFirstFolder))));
+  const fits = outcomes.filter((one): one is Fit => !(one instanceof Misfit));
+  if (fits.length > 0) return fits;
+  const [nearestMiss] = (outcomes as Misfit[]).sort((a, b) => b.progress - a.progress);
+  throw nearestMiss ?? new Misfit('Open the folder that this patch is for first.', 0);
+}
+
+/** Whether the files are still what they were when the patch was fitted. */
+export function isSameFit(one: Fit, other: Fit): boolean {
+  return JSON.stringify(one) === JSON.stringify(other);
+}

@@ -1,0 +1,114 @@
+/** Finding shared lines in a file that may have changed since. */
+import { diffArrays } from 'diff';
+
+/** Lines of a file, counted from 0, without `end`. */
+export interface Whereabouts {
+  start: number;
+  end: number;
+  /** `changed`: enough of it is there to be sure. `gone`: this is only where it used to be. */
+  state: 'same' | 'changed' | 'gone';
+}
+
+/** Every index at which the wanted lines stand in the others, in linear time (Knuth, Morris and Pratt). */
+export function occurrences(wanted: string[], lines: string[]): number[] {
+  const fallback = [0];
+  const step = (matched: number, line: string | undefined): number => {
+    while (matched > 0 && wanted[matched] !== line) matched = fallback[matched - 1] ?? 0;
+    return wanted[matched] === line ? matched + 1 : 0;
+  };
+  for (let at = 1; at < wanted.length; at++) fallback.push(step(fallback[at - 1] ?? 0, wanted[at]));
+  const found: number[] = [];
+  for (let at = 0, matched = 0; at < lines.length; at++) {
+    if ((matched = step(matched, lines[at])) === wanted.length) found.push(at + 1 - matched);
+  }
+  return found;
+}
+
+export function nearest(indexes: number[], to: number): number | undefined {
+  return indexes.reduce<number | undefined>(
+    (best, one) => (best === undefined || Math.abs(one - to) < Math.abs(best - to) ? one : best),
+    undefined,
+  );
+}
+
+const squeezed = (line: string): string => line.replace(/\s+/g, '');
+/** A lone bracket is everywhere, and says nothing of where the code is. */
+const isTelling = (line: string): boolean => /[\p{L}\p{N}]/u.test(line);
+/** Lines added or removed inside the code shift its parts by about this much. */
+const SLACK = 10;
+const COMMON = 50;
+
+/** Where the lines start if most of them are believed. A rare line counts for more. */
+function likeliestStart(wanted: string[], lines: string[], was: number): number | undefined {
+  const places = new Map(wanted.filter(isTelling).map((line) => [line, [] as number[]]));
+  lines.forEach((line, at) => places.get(line)?.push(at));
+  const votes = new Map<number, number>();
+  wanted.forEach((line, index) => {
+    const found = places.get(line) ?? [];
+    for (const at of found.length > COMMON ? [] : found)
+      votes.set(at - index, (votes.get(at - index) ?? 0) + 1 / found.length);
+  });
+  const score = (start: number): number => {
+    let sum = votes.get(start) ?? 0;
+    for (let by = -SLACK; by <= SLACK; by++) sum += votes.get(start + by) ?? 0;
+    return sum - Math.abs(start - was) * 1e-9;
+  };
+  const scores = [...votes.keys()].map((start) => [start, score(start)] as const);
+  return scores.sort((a, b) => b[1] - a[1])[0]?.[0];
+}
+
+function bySharedLines(wanted: string[], lines: string[], was: number): Whereabouts | undefined {
+  const guess = likeliestStart(wanted, lines, was);
+  if (guess === undefined) return undefined;
+  const from = Math.max(0, guess - 2 * SLACK);
+  const around = lines.slice(from, guess + wanted.length + 2 * SLACK);
+  const shared: [ours: number, theirs: number][] = [];
+  let [ours, theirs] = [0, from];
+  for (const { added, removed, count } of diffArrays(wanted, around, { maxEditLength: 1000 }) ??
+    []) {
+    for (let n = 0; n < count && !added && !removed; n++)
+      if (isTelling(wanted[ours + n] ?? '')) shared.push([ours + n, theirs + n]);
+    if (!added) ours += count;
+    if (!removed) theirs += count;
+  }
+  const [first, last] = [shared[0], shared.at(-1)];
+  if (!first || !last || 3 * shared.length < wanted.filter(isTelling).length) return undefined;
+  const end = Math.min(last[1] + wanted.length - last[0], lines.length);
+  return { start: Math.max(first[1] - first[0], 0), end, state: 'changed' };
+}
+
+/** For code whose every line has changed, such as a single one: the line most like its first. */
+function bySharedWords(wanted: string[], lines: string[], was: number): Whereabouts | undefined {
+  const wordsOf = (line: string): Set<string> =>
+    new Set(line.slice(0, 300).match(/[\p{L}\p{N}_]+/gu));
+  const index = wanted.findIndex(isTelling);
+  const words = wordsOf(wanted[index] ?? '');
+  const likeness = lines.map((line) => {
+    const others = wordsOf(line);
+    return (2 * [...others].filter((word) => words.has(word)).length) / (words.size + others.size);
+  });
+  const best = likeness.reduce((most, one) => (one > most ? one : most), 0.6);
+  const at = nearest(
+    likeness.flatMap((one, line) => (one === best && words.size > 2 ? line : [])),
+    was + index,
+  );
+  if (at === undefined) return undefined;
+  const start = Math.max(at - index, 0);
+  return { start, end: Math.min(start + wanted.length, lines.length), state: 'changed' };
+}
+
+/** `was` is the line, from 0, at which the code started when it was shared. */
+export function locate(code: string, text: string, was: number): Whereabouts {
+  const [wanted, lines] = [code, text].map((one) => one.split(/\r\n?|\n/)) as [string[], string[]];
+  const same = nearest(occurrences(wanted, lines), was);
+  if (same !== undefined) return { start: same, end: same + wanted.length, state: 'same' };
+  const start = Math.min(was, lines.length - 1);
+  return (
+    bySharedLines(wanted.map(squeezed), lines.map(squeezed), was) ??
+    (wanted.length <= 3 ? bySharedWords(wanted, lines, was) : undefined) ?? {
+      start,
+      end: Math.min(start + wanted.length, lines.length),
+      state: 'gone',
+    }
+  );
+}

@@ -1,0 +1,55 @@
+import type { CodeSource } from '../model/chat';
+
+/** What a remote's URL says, without its credentials. */
+export interface Remote {
+  /** The repository's own name. */
+  name: string;
+  /** Absent for one on a disk. */
+  host?: string;
+  /** Where its pages would be. */
+  web?: string;
+}
+
+const SCP_LIKE = /^(?:[^/]*@)?([^/:@\\]{2,}):(?!\/\/)(.*)$/;
+
+export function readRemote(written: string): Remote | undefined {
+  const text = written.trim().replace(SCP_LIKE, 'ssh://$1/$2');
+  const isWeb = /^https?:\/\//i.test(text);
+  const url = /^(https?|ssh|git)\b[+\w]*:\/\//i.test(text) && URL.canParse(text) && new URL(text);
+  // A password with a slash or a hash in it is not escaped in every URL that people write.
+  if (url ? (url.pathname + url.search + url.hash).includes('@') : /:\/\/.*@/.test(text))
+    return undefined;
+  const names = (url ? url.pathname : text).replace(/\.git[\\/]*$/, '').split(/[\\/]/);
+  const path = names.filter(Boolean);
+  const name = path.at(-1);
+  if (name === undefined) return undefined;
+  if (!url) return { name };
+  const host = url.hostname.toLowerCase().replace(/^(alt)?ssh\./, '');
+  return { name, host, web: `${isWeb ? url.origin : `https://${host}`}/${path.join('/')}` };
+}
+
+const FORGES = {
+  github: { hosts: /github|\.ghe\.com$/, at: 'blob', until: '-L' },
+  gitlab: { hosts: /gitlab/, at: '-/blob', until: '-' },
+  gitea: { hosts: /gitea|forgejo|^codeberg\.org$/, at: 'src/commit', until: '-L' },
+};
+
+/** `forges` says what runs on a host whose name does not. */
+export function permalinkTo(
+  { host, web }: Remote,
+  { path, firstLine, lastLine, commit }: CodeSource,
+  forges: Record<string, unknown>,
+): string | undefined {
+  if (host === undefined || commit === undefined) return undefined;
+  const all = Object.entries(FORGES);
+  const [, forge] =
+    all.find(([kind]) => forges[host] === kind) ??
+    all.find(([, { hosts }]) => hosts.test(host)) ??
+    [];
+  if (!forge || !web) return undefined;
+  const file = path.split('/').map(encodeURIComponent).join('/');
+  // Markdown and the like are rendered otherwise, and then have no lines to point at.
+  const plain = /\.(md|markdown|rst|adoc)$/i.test(path) ? '?plain=1' : '';
+  const lines = `#L${firstLine}${lastLine > firstLine ? forge.until + String(lastLine) : ''}`;
+  return `${web}/${forge.at}/${commit}/${file}${plain}${lines}`;
+}

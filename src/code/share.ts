@@ -1,0 +1,143 @@
+/** The text that goes into the composer for each kind of share. */
+import type { CodeSource } from '../model/chat';
+import { fenceLanguage } from '../model/languages';
+import { NatterError } from '../model/problem';
+import { fenced, originOf, placeOf, writeSnippet } from '../model/snippet';
+import { cleanOutput, withoutLocalPaths } from './clean';
+import type { Snippet } from './find-snippet';
+import { locate } from './locate';
+import { permalinkTo, readRemote, type Remote } from './remotes';
+import {
+  nameOf,
+  pathFrom,
+  rootAbove,
+  rootsOf,
+  withLineFeeds,
+  type GitState,
+  type Place,
+  type Workspace,
+} from './workspace';
+import { writePatch } from './write-patch';
+
+export interface Selected {
+  /** Absent for text that is in no file. */
+  file?: Place;
+  /** Whole lines. */
+  text: string;
+  /** From 1. */
+  firstLine: number;
+  language: string;
+}
+
+type Forges = Record<string, unknown>;
+
+async function originAt(
+  workspace: Workspace,
+  root: Place,
+): Promise<{ repository: string; commit?: string; remotes: Remote[] }> {
+  const git = await workspace.git(root);
+  const remotes = git?.remotes.flatMap((url) => readRemote(url) ?? []) ?? [];
+  return { repository: remotes[0]?.name ?? nameOf(root), commit: git?.commit, remotes };
+}
+
+export async function shareSelection(
+  workspace: Workspace,
+  { file, firstLine, ...selected }: Selected,
+  forges: Forges = {},
+): Promise<string> {
+  const text = withLineFeeds(selected.text);
+  const language = fenceLanguage(selected.language);
+  if (text.trim() === '') throw new NatterError('bad-input', 'Select some code first.');
+  if (file === undefined) return fenced(text, language);
+
+  const lines = { firstLine, lastLine: firstLine + text.split('\n').length - 1 };
+  const root =
+    (await rootAbove(workspace, file.slice(0, file.lastIndexOf('/')))) ??
+    workspace.folders().find((folder) => pathFrom(folder, file));
+  if (root === undefined) return writeSnippet({ path: nameOf(file), ...lines }, { text, language });
+
+  const { remotes, ...origin } = await originAt(workspace, root);
+  const source: CodeSource = { path: pathFrom(root, file) ?? '', ...lines, ...origin };
+  // A link shows the commit, where these lines may stand elsewhere, or not at all.
+  const committed = origin.commit && (await workspace.readCommitted(file, origin.commit));
+  const there = committed ? locate(text, committed, firstLine - 1) : undefined;
+  const linked = there?.state === 'same' && { firstLine: there.start + 1, lastLine: there.end };
+  const permalink = remotes
+    .map((remote) => linked && permalinkTo(remote, { ...source, ...linked }, forges))
+    .find(Boolean);
+  return writeSnippet(source, { text, language, permalink: permalink || undefined });
+}
+
+export interface Diagnostic {
+  severity: string;
+  message: string;
+  /** Such as `ts 2304`. */
+  origin: string;
+}
+
+export async function shareProblem(
+  workspace: Workspace,
+  { severity, message, origin }: Diagnostic,
+  selected: Selected,
+  forges?: Forges,
+): Promise<string> {
+  const words = withoutLocalPaths(cleanOutput(message), await rootsOf(workspace));
+  const heading = `${severity}${origin && ` (${origin})`}: ${words.replace(/^(?=```|>)/gm, ' ')}`;
+  if (selected.text.trim() === '') return heading;
+  return `${heading}\n${await shareSelection(workspace, selected, forges)}`;
+}
+
+export async function shareOutput(workspace: Workspace, output: string): Promise<string> {
+  const text = withoutLocalPaths(cleanOutput(output), await rootsOf(workspace));
+  if (text === '') throw new NatterError('bad-input', 'Select some text in a terminal first.');
+  return fenced(text);
+}
+
+export async function shareChanges(
+  workspace: Workspace,
+  root: Place,
+  changes: GitState['changes'],
+): Promise<string> {
+  const origin = await originAt(workspace, root);
+  const patches: string[] = [];
+  for (const { file, from = file } of changes) {
+    const path = pathFrom(root, file) ?? nameOf(file);
+    const unfit = (why: string): NatterError =>
+      new NatterError('bad-input', `${path} ${why}, so its changes cannot be shared as text.`);
+    const kind = await workspace.kindOf(file);
+    if (kind === 'link' || kind === 'folder') throw unfit(`is a ${kind}`);
+    const [before, after] = await Promise.all([
+      origin.commit && workspace.readCommitted(from, origin.commit),
+      kind && workspace.read(file),
+    ]);
+    const patch = writePatch({
+      from: before === undefined ? undefined : pathFrom(root, from),
+      to: after === undefined ? undefined : path,
+      before: before ?? '',
+      after: after ?? '',
+    });
+    // A message cannot carry these, and a patch without them would be another patch.
+    if (/(?![\t\n\u007f-\u009f])\p{Cc}/u.test(patch)) throw unfit('has control characters');
+    if (patch !== '') patches.push(patch);
+  }
+  if (patches.length === 0)
+    throw new NatterError(
+      'bad-input',
+      'The text of these files is the same as in the last commit.',
+    );
+  return `Changes${originOf(origin)}:\n${fenced(patches.join('\n'), 'diff')}`;
+}
+
+export function shareSuggestion({ text, source }: Snippet, edited: string): string {
+  const { path, firstLine } = source;
+  const after = edited === '' ? '' : `${edited}\n`;
+  const patch = writePatch({
+    from: path,
+    to: path,
+    before: `${text}\n`,
+    after,
+    above: firstLine - 1,
+  });
+  if (patch === '') throw new NatterError('bad-input', 'Change the code on the right first.');
+  return `Suggested change to \`${placeOf(source)}\`:\n${fenced(patch.replace(/^.*\n/, ''), 'diff')}`;
+}

@@ -1,0 +1,55 @@
+/** A file or folder, as `scheme://authority/path` with nothing escaped and no slash at its end. */
+export type Place = string;
+
+export interface GitState {
+  commit?: string;
+  /** URLs as they are configured, credentials and all; the one that is pushed to first. */
+  remotes: string[];
+  /** What differs from the commit. `from` is where a renamed file was. */
+  changes: { file: Place; from?: Place }[];
+}
+
+/** All that this layer knows of the editor's files. They may be on another machine. */
+export interface Workspace {
+  folders(): Place[];
+  /** The roots of the repositories that Git has open. */
+  repositories(): Promise<Place[]>;
+  /** Nothing without Git, as in an untrusted workspace. */
+  git(root: Place): Promise<GitState | undefined>;
+  kindOf(place: Place): Promise<'file' | 'folder' | 'link' | undefined>;
+  /** As the editor has it, unsaved changes included, without a byte-order mark. Rejects if it is no text. */
+  read(file: Place): Promise<string>;
+  /** Nothing if that commit lacks it. */
+  readCommitted(file: Place, commit: string): Promise<string | undefined>;
+  /** The files, anywhere in the workspace, that have one of these names. */
+  named(names: string[]): Promise<Place[]>;
+}
+
+export function nameOf(place: Place): string {
+  return place.slice(place.lastIndexOf('/') + 1);
+}
+
+/** The path from the folder down to the place, if it is inside. */
+export function pathFrom(folder: Place, place: Place): string | undefined {
+  return place.startsWith(`${folder}/`) ? place.slice(folder.length + 1) : undefined;
+}
+
+/** The nearest folder, from this one up, that is a repository's root. It needs no Git. */
+export async function rootAbove(workspace: Workspace, start: Place): Promise<Place | undefined> {
+  for (let at = start; /:\/\/.*\//.test(at); at = at.slice(0, at.lastIndexOf('/'))) {
+    if (await workspace.kindOf(`${at}/.git`)) return at;
+  }
+  return undefined;
+}
+
+/** Wherever a path that someone else wrote may start. */
+export async function rootsOf(workspace: Workspace): Promise<Place[]> {
+  const folders = workspace.folders();
+  const above = await Promise.all(folders.map((folder) => rootAbove(workspace, folder)));
+  const all = [...above, ...folders, ...(await workspace.repositories())];
+  return [...new Set(all.filter((root) => root !== undefined))];
+}
+
+export function withLineFeeds(text: string): string {
+  return text.replace(/\r\n?/g, '\n');
+}

@@ -1,0 +1,33 @@
+/** The ways in for other programs: the API, the command that sends, and links. */
+import * as vscode from 'vscode';
+import { createApi, type ApiOptions } from '../api/api';
+import type { NatterApi } from '../api/types';
+import { textIn } from './command';
+import { showProblem } from './status-bar';
+
+function followLink({ path, query }: vscode.Uri): void {
+  const [, action, address] = /^\/(chat|join)\/([^?]+)$/.exec(path) ?? [];
+  if (!address) {
+    return void showProblem('A link to Natter ends in /chat/ or /join/ and an address.');
+  }
+  const account = /(?:^|&)account=([^&]+)/.exec(query)?.[1];
+  const link = `xmpp:${encodeURI(address)}${action === 'join' ? '?join' : ''}`;
+  void vscode.commands.executeCommand('natter.openLink', link, account);
+}
+
+export function openToScripts(options: Omit<ApiOptions, 'isAllowed'>): {
+  api: NatterApi;
+  subscription: vscode.Disposable;
+} {
+  const isAllowed = (): boolean =>
+    vscode.workspace.getConfiguration('natter').get('allowExtensions') === true;
+  const api = createApi({ ...options, isAllowed });
+  const subscription = vscode.Disposable.from(
+    // Its caller is a program, which needs the error more than the user does.
+    vscode.commands.registerCommand('natter.send', (to: string, body: string, account: unknown) =>
+      api.send(to, body, { account: textIn(account) }),
+    ),
+    vscode.window.registerUriHandler({ handleUri: followLink }),
+  );
+  return { api, subscription };
+}

@@ -1,0 +1,51 @@
+/** Searching every account, and what a hit says in a list. */
+import type { ChatMessage } from '../model/chat';
+import { splitOccupant } from '../model/room';
+import { fold, readSearch } from '../model/search';
+import type { Directory } from './directory';
+import { labelOf } from './person';
+import { oneLine, plain } from './plain-text';
+
+export interface Hit {
+  directory: Directory;
+  message: ChatMessage;
+}
+
+/** Newest first. */
+export async function searchAll(
+  directories: Directory[],
+  text: string,
+  options: { limit: number; searcher: string },
+): Promise<Hit[]> {
+  const lists = await Promise.all(
+    directories.map(async (directory) =>
+      ((await directory.account?.search(text, options)) ?? []).map((message) => ({
+        directory,
+        message,
+      })),
+    ),
+  );
+  const hits = lists.flat();
+  if (lists.length > 1) hits.sort((a, b) => b.message.sentAt - a.message.sentAt);
+  return hits.slice(0, options.limit);
+}
+
+/** A line of the message that starts a little before the first word that was asked for. */
+export function excerptOf({ subject, body }: ChatMessage, query: string): string {
+  const text = [subject ?? [], body.slice(0, 50_000)].flat().join(': ').replace(/\s+/g, ' ');
+  const word = /[\p{L}\p{N}]+/u.exec(fold(readSearch(query).words))?.[0] ?? '';
+  const at = fold(text).indexOf(word);
+  if (at < 40) return oneLine(text);
+  const from = text.slice(at - 30).replace(/^\S{0,20} |^[\udc00-\udfff]/, '');
+  return oneLine(`…${from}`);
+}
+
+/** Who said it, where and when. */
+export function originOfHit({ directory, message }: Hit, locale: string): string {
+  const { from, conversation, direction, type, sentAt } = message;
+  const where = labelOf(directory, conversation);
+  const nick = type === 'groupchat' ? oneLine(splitOccupant(from)[1] ?? 'You', 40) : undefined;
+  const who = nick ? `${nick} in ${where}` : direction === 'out' ? `You to ${where}` : where;
+  const when = new Date(sentAt).toLocaleString(locale, { dateStyle: 'medium', timeStyle: 'short' });
+  return [who, when, directory.isOneOfSeveral ? plain(directory.address) : []].flat().join(' · ');
+}

@@ -1,0 +1,209 @@
+/** Search, rules, Do Not Disturb and a second extension, in order: each step goes on from the last. */
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createVSIX } from '@vscode/vsce';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { makeScratch } from '../../scripts/lib/scratch.mjs';
+import { flush } from '../support/account';
+import { exampleIn, toCommonJs } from '../support/examples';
+import { answerPrompt, runCommand } from '../support/journey';
+import { chat, editorTabs, inSteps, signIn, soon, status, toast } from '../support/natter';
+import { startPeer } from '../support/peer';
+import { hostRoom } from '../support/rooms';
+import { settingsFor, startProsody } from '../support/servers';
+import { startWorkbench } from '../support/workbench';
+
+const ANA = 'ana@localhost';
+const RULES = [
+  { when: [{ body: { pattern: '^quiet' } }], then: 'mute' },
+  { when: [{ bodi: 'x' }], then: 'mute' },
+  { when: [{ body: { pattern: 'urgent' } }], then: 'highlight' },
+];
+
+async function packCompanion(cwd) {
+  cpSync('test/editor/companion', cwd, { recursive: true });
+  writeFileSync(join(cwd, 'example.js'), toCommonJs(exampleIn('docs/scripting.md', 'ts')));
+  const packagePath = join(cwd, 'companion.vsix');
+  await createVSIX({
+    cwd,
+    packagePath,
+    dependencies: false,
+    allowMissingRepository: true,
+    skipLicense: true,
+  });
+  return packagePath;
+}
+
+describe('finding and scripting in the installed .vsix', () => {
+  const scratch = makeScratch('companion');
+  let server, editor, page, ben;
+
+  beforeAll(async () => {
+    server = await startProsody();
+    await server.register('ana', 'secret');
+    ben = await startPeer(server, 'ben', 'secret');
+    await ben.run(
+      `for n in range(400): xmpp.send_message(args, {20: 'call getUserById in the Café', 200: 'the user_id column'}.get(n, f'filler {n}'), mtype='chat')`,
+      ANA,
+    );
+    await flush(ben);
+    editor = await startWorkbench({
+      settings: {
+        ...settingsFor(server),
+        'files.simpleDialog.enable': true,
+        'natter.doNotDisturbWhileDebugging': true,
+        'natter.rules': RULES,
+      },
+      others: [await packCompanion(scratch.dir)],
+    });
+    page = editor.page;
+  });
+  afterAll(() =>
+    Promise.all([editor?.dispose(), ben?.close(), server?.dispose(), scratch.remove()]),
+  );
+  inSteps(() => page);
+
+  const picker = () => page.locator('.quick-input-widget');
+  const hits = () =>
+    picker().locator('.quick-input-list-row:first-child .label-name').allInnerTexts();
+  const marked = () => chat(page).log.locator('.marked .body');
+  const clear = async () => {
+    await runCommand(page, 'View: Close All Editors');
+    await runCommand(page, 'Notifications: Clear All Notifications');
+  };
+
+  it('a bad rule is named, and the command that sends is refused until it is allowed', async () => {
+    await toast(page, 'Rule 2 of natter.rules is not used: "bodi"').waitFor();
+    await signIn(page, ANA, 'secret');
+    await runCommand(page, 'Companion: Send');
+    await page
+      .getByText(/only while the setting natter.allowExtensions is on/)
+      .first()
+      .waitFor();
+    await page.keyboard.press('Escape');
+  });
+
+  it('a search answers as the user types, and opens a hit in its place', async () => {
+    await soon(async () => await page.locator('.statusbar .codicon-sync').count()).toBe(0);
+    await runCommand(page, 'Natter: Search Messages');
+    await page.keyboard.type('use');
+    await soon(hits).toEqual(['the user_id column', 'call getUserById in the Café']);
+    await page.keyboard.type('r from:ben cafe');
+    await soon(hits).toEqual(['call getUserById in the Café']);
+    await page.keyboard.press('Enter');
+    await soon(() => marked().allInnerTexts()).toEqual(['call getUserById in the Café']);
+    expect((await chat(page).bodies()).slice(19, 22)).toEqual([
+      'filler 19',
+      'call getUserById in the Café',
+      'filler 21',
+    ]);
+  });
+
+  it('Ctrl+F finds beyond what the panel holds', async () => {
+    const { frame, composer } = chat(page);
+    await composer.press('Control+f');
+    await frame.getByRole('textbox', { name: 'Find in conversation' }).fill('user');
+    await frame.getByText('1 of 2').waitFor();
+    await soon(() => marked().allInnerTexts()).toEqual(['the user_id column']);
+    await page.keyboard.press('Enter');
+    await soon(() => marked().allInnerTexts()).toEqual(['call getUserById in the Café']);
+    await page.keyboard.press('Escape');
+    await frame.getByRole('search').waitFor({ state: 'detached' });
+  });
+
+  it('a conversation is exported', async () => {
+    const file = join(editor.workspaceDir, 'ben.jsonl');
+    await runCommand(page, 'Natter: Export Conversation');
+    await answerPrompt(page, 'Export Conversation', 'JSON');
+    await soon(() => picker().locator('input[type=text]').inputValue()).toMatch(
+      /ben@localhost.jsonl$/,
+    );
+    await answerPrompt(page, 'Export Conversation', file);
+    await page.getByText('The conversation is exported').waitFor();
+    expect(readFileSync(file, 'utf8').trimEnd().split('\n')).toHaveLength(400);
+  });
+
+  it('Do Not Disturb, by hand or while debugging, holds notifications and sums them up', async () => {
+    await clear();
+    for (const [start, stop, bodies, sum] of [
+      [
+        'Natter: Do Not Disturb',
+        'Natter: Do Not Disturb',
+        ['one', 'quiet please', 'urgent'],
+        '2 messages',
+      ],
+      ['Companion: Debug', 'Debug: Stop', ['four'], '1 message'],
+    ]) {
+      await runCommand(page, start);
+      await status(page, 'Do not disturb');
+      const before = Number(
+        await page
+          .locator('.activitybar [aria-label^=Natter] .badge-content')
+          .first()
+          .textContent(),
+      );
+      for (const body of bodies) await ben.send(ANA, body);
+      await soon(() =>
+        page.locator('.activitybar [aria-label^=Natter] .badge-content').first().textContent(),
+      ).toBe(String(before + bodies.length));
+      expect(await toast(page, 'ben@localhost').count()).toBe(0);
+      await runCommand(page, stop);
+      await toast(page, `${sum} came during Do Not Disturb: ben@localhost`).waitFor();
+      await runCommand(page, 'Notifications: Clear All Notifications');
+    }
+  });
+
+  it('keys go to what is unread and to any conversation, and a rule highlights', async () => {
+    await page.keyboard.press('Shift+Alt+U');
+    await chat(page).log.getByText('New messages').waitFor();
+    await chat(page)
+      .frame.getByRole('button', { name: /New messages|Jump/ })
+      .click({ timeout: 3000 })
+      .catch(() => undefined);
+    await soon(() => chat(page).log.locator('.for-me .body').allInnerTexts()).toEqual(['urgent']);
+    await clear();
+    await page.keyboard.press('Shift+Alt+J');
+    await answerPrompt(page, 'Go to a conversation', 'ben');
+    await chat(page).composer.waitFor();
+  });
+
+  it('a link opens a conversation or offers a room, and sends nothing', async () => {
+    const { room } = await hostRoom(ben);
+    const scheme = (await page.getByText(/^Companion on /).innerText()).split(' ').at(-1).trim();
+    async function follow(path) {
+      await runCommand(page, 'Developer: Open URL');
+      await answerPrompt(page, 'URL to open', `${scheme}://natter.natter/${path}`);
+    }
+    await follow('chat/cat@localhost?body=hello');
+    await soon(() => editorTabs(page)).toContain('cat@localhost');
+    await chat(page).log.getByText('This is the start').waitFor();
+    expect([await chat(page).bodies(), await chat(page).composer.inputValue()]).toEqual([[], '']);
+    await follow(`join/${room}`);
+    await page.locator('.monaco-dialog-box').getByRole('button', { name: 'Join' }).click();
+    await chat(page).frame.getByRole('button', { name: 'Occupants: 2' }).waitFor();
+  });
+
+  it("once allowed, the manual's extension answers each message once, in five windows", async () => {
+    await clear();
+    await editor.setSettings({ 'natter.allowExtensions': true });
+    await editor.reload();
+    const windows = [page];
+    while (windows.length < 5) windows.push(await editor.newWindow());
+    for (const window of windows) {
+      await window.getByText(/^Companion on /).waitFor();
+      await status(window, 'Online');
+    }
+    const numbers = Array.from({ length: 10 }, (_, n) => n);
+    for (const n of numbers) await ben.send(ANA, `!ping ${n}`);
+    await soon(() => ben.messages.length).toBeGreaterThanOrEqual(10);
+    // By the time that each window has sent, any second answer of its own is before that.
+    for (const window of windows) {
+      await runCommand(window, 'Companion: Send');
+      await ben.nextMessage(({ body }) => body === 'From a command');
+    }
+    expect(ben.messages.map(({ body }) => body).sort()).toEqual([
+      ...windows.map(() => 'From a command'),
+      ...numbers.map((n) => `pong ${n}`),
+    ]);
+  }, 240_000);
+});

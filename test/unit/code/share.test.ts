@@ -1,0 +1,237 @@
+import { rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { cleanOutput, withoutLocalPaths } from '../../../src/code/clean';
+import { findSnippet } from '../../../src/code/find-snippet';
+import { locate } from '../../../src/code/locate';
+import { permalinkTo, readRemote } from '../../../src/code/remotes';
+import { shareChanges, shareProblem, shareSelection } from '../../../src/code/share';
+import { codeIn, fenced } from '../../../src/model/snippet';
+import { tempFolder } from '../../support/folders';
+import {
+  git,
+  makeRepository,
+  placeOf,
+  RETRY,
+  workspaceOn,
+  writeFiles,
+} from '../../support/workspace';
+
+const LINES = RETRY.split('\n');
+const CODE = LINES.slice(4, 10).join('\n');
+const PATH = 'src/wi eder/récupère.ts';
+const selection = (root, firstLine = 5, text = CODE) => ({
+  file: placeOf(join(root, PATH)),
+  text,
+  firstLine,
+  language: 'typescript',
+});
+
+describe('a shared selection', () => {
+  it("has its path, lines, commit and link, and nothing of this computer's", async () => {
+    const root = makeRepository(
+      tempFolder(),
+      { [PATH]: RETRY },
+      'https://ana:s3cret@github.com/acme/shop.git',
+    );
+    const commit = git(root, 'rev-parse', 'HEAD').trim();
+    // Two lines were added above it since the commit, and the workspace is a folder further down.
+    const workspace = { ...workspaceOn([root]), folders: () => [placeOf(join(root, 'src'))] };
+    const body = await shareSelection(workspace, selection(root, 7, CODE.replaceAll('\n', '\r\n')));
+    expect(body.split('\n')).toEqual([
+      `\`${PATH}:7-12\` in shop at ${commit.slice(0, 10)}`,
+      '```typescript',
+      ...CODE.split('\n'),
+      '```',
+      `https://github.com/acme/shop/blob/${commit}/src/wi%20eder/r%C3%A9cup%C3%A8re.ts#L5-L10`,
+    ]);
+    expect(codeIn({ body })).toMatchObject([
+      {
+        text: CODE,
+        source: { path: PATH, firstLine: 7, lastLine: 12, repository: 'shop' },
+        permalink: {},
+      },
+    ]);
+  });
+
+  it('has no link for code that is not committed, no commit without Git, and only a name from outside', async () => {
+    const root = makeRepository(
+      join(tempFolder(), 'shop'),
+      { [PATH]: RETRY },
+      'git@github.com:acme/shop',
+    );
+    const share = (workspace, ...rest) => shareSelection(workspace, selection(root, ...rest));
+    expect(await share(workspaceOn([root]), 5, 'fresh()')).toMatch(
+      /:5` in shop at \w+\n.*\nfresh\(\)\n```$/,
+    );
+    expect(await share(workspaceOn([root], { hasGit: false }))).toMatch(/^`src.*:5-10` in shop\n/);
+    rmSync(join(root, '.git'), { recursive: true });
+    expect(await share(workspaceOn([]))).toMatch(/^`récupère.ts:5-10`\n/);
+  });
+
+  it('keeps any text whole, fences included', () => {
+    const line = fc.oneof(fc.string(), fc.constantFrom('```', '```js', '\u200b```', '> ```', ''));
+    fc.assert(
+      fc.property(fc.array(line, { minLength: 1 }), (lines) => {
+        const text = lines.join('\n');
+        expect(codeIn({ body: `see\n${fenced(text)}\nthere` }).map((one) => one.text)).toEqual([
+          text,
+        ]);
+      }),
+      { seed: 1 },
+    );
+  });
+});
+
+it.each([
+  ['git@github.com:acme/shop.git', 'https://github.com/acme/shop/blob/c0ffee1/a.ts#L2-L3'],
+  [
+    'ssh://git@ssh.github.com:443/acme/shop',
+    'https://github.com/acme/shop/blob/c0ffee1/a.ts#L2-L3',
+  ],
+  [
+    'https://oauth2:tok@gitlab.com/a/b/shop.git/',
+    'https://gitlab.com/a/b/shop/-/blob/c0ffee1/a.ts#L2-3',
+  ],
+  [
+    'https://codeberg.org/a/shop?access_token=tok',
+    'https://codeberg.org/a/shop/src/commit/c0ffee1/a.ts#L2-L3',
+  ],
+  [
+    'http://git.example.org:3000/a/shop',
+    'http://git.example.org:3000/a/shop/src/commit/c0ffee1/a.ts#L2-L3',
+  ],
+  ['ana@box.example.org:/home/ana/shop.git', undefined],
+  ['/home/ana/github/shop', undefined],
+  ['C:\\repos\\shop', undefined],
+])('the remote %s', (url, link) => {
+  const remote = readRemote(url);
+  const source = { path: 'a.ts', firstLine: 2, lastLine: 3, commit: 'c0ffee1' };
+  expect([remote.name, permalinkTo(remote, source, { 'git.example.org': 'gitea' })]).toEqual([
+    'shop',
+    link,
+  ]);
+});
+
+it.each([
+  'https://ana:12/x@github.com/a/b',
+  'https://ana:p#x@github.com/a/b',
+  'https://github:1?x@h/a/b',
+])('a remote with an unescaped password, %s, is not used', (url) =>
+  expect(readRemote(url)).toBeUndefined(),
+);
+
+describe('finding shared code', () => {
+  const padding = '// note\n'.repeat(30);
+  it.each([
+    ['moved', padding + RETRY, 34, 40, 'same'],
+    ['with CRLF', RETRY.replaceAll('\n', '\r\n'), 4, 10, 'same'],
+    ['twice, the nearer', RETRY + padding + RETRY, 4, 10, 'same'],
+    ['indented otherwise', padding + RETRY.replace(/^ +/gm, '\t'), 34, 40, 'changed'],
+    [
+      'edited inside',
+      padding + RETRY.replace('await sleep(100', 'log(error);\nawait sleep(5'),
+      34,
+      40,
+      'changed',
+    ],
+    ['gone', padding, 4, 10, 'gone'],
+    ['gone, with the file shorter', '', 0, 1, 'gone'],
+  ])('%s', (_, text, start, end, state) =>
+    expect(locate(CODE, text, 4)).toEqual({ start, end, state }),
+  );
+
+  it('follows a single line that was edited', () => {
+    const text = padding + RETRY.replace('=== times', '>= times');
+    expect(locate(LINES[7], text, 7)).toEqual({ start: 37, end: 38, state: 'changed' });
+  });
+
+  it('prefers the folder that has the code, and takes no other repository for it', async () => {
+    const [other, fork] = [
+      { [PATH]: 'unrelated' },
+      { [PATH.normalize('NFD')]: `\ufeff\r\n${RETRY}` },
+    ].map((files) => writeFiles(tempFolder(), files));
+    const snippet = {
+      text: CODE,
+      source: { path: PATH, firstLine: 5, lastLine: 10, repository: 'shop' },
+    };
+    expect(await findSnippet(workspaceOn([other, fork]), snippet)).toMatchObject({
+      file: placeOf(join(fork, PATH.normalize('NFD'))),
+      start: 5,
+      state: 'same',
+    });
+    expect(await findSnippet(workspaceOn([other]), snippet)).toBeUndefined();
+    makeRepository(other, {}, 'git@example.org:ben/shop.git');
+    expect(await findSnippet(workspaceOn([other]), snippet)).toMatchObject({ state: 'gone' });
+  });
+});
+
+describe('shared changes', () => {
+  it('are a patch that Git applies too', async () => {
+    const before = {
+      [PATH]: RETRY,
+      'old.txt': 'old\n',
+      'moved.txt': 'a\nb\n',
+      'end.txt': 'no break',
+    };
+    const root = makeRepository(tempFolder(), before);
+    const clone = join(tempFolder(), 'clone');
+    git(root, 'clone', '-q', '.', clone);
+    for (const name of ['old.txt', 'moved.txt']) rmSync(join(root, name));
+    const after = {
+      [PATH]: RETRY.replace('100', '250'),
+      'new.md': '```\n',
+      empty: '',
+      'there.txt': 'a\nc\n',
+      'end.txt': 'break\n',
+    };
+    writeFiles(root, after);
+    const changes = [...Object.keys(after), 'old.txt'].map((name) => ({
+      file: placeOf(join(root, name)),
+      from: name === 'there.txt' ? placeOf(join(root, 'moved.txt')) : undefined,
+    }));
+    const body = await shareChanges(workspaceOn([root]), placeOf(root), changes);
+    git(writeFiles(clone, { '.git/p': `${codeIn({ body })[0].text}\n` }), 'apply', '.git/p');
+    const tree = (folder) => (git(folder, 'add', '-A'), git(folder, 'write-tree'));
+    expect(tree(clone)).toBe(tree(root));
+    expect(body).not.toContain(root);
+  });
+
+  it('never follow a link, nor drop a character', async () => {
+    const root = makeRepository(tempFolder(), { a: '' });
+    symlinkSync(join(writeFiles(tempFolder(), { secret: 'x' }), 'secret'), join(root, 'link'));
+    writeFiles(root, { a: '\f\n' });
+    const share = (name) =>
+      shareChanges(workspaceOn([root]), placeOf(root), [{ file: placeOf(join(root, name)) }]);
+    await expect(share('link')).rejects.toThrow('link is a link');
+    await expect(share('a')).rejects.toThrow('a has control characters');
+  });
+});
+
+it('a shared problem has its code, and paths in its message are relative', async () => {
+  const root = writeFiles(join(tempFolder(), 'shop'), { [PATH]: RETRY });
+  const problem = {
+    severity: 'Error',
+    origin: 'ts 2307',
+    message: `No module '${root}/src/sleep'.`,
+  };
+  expect(await shareProblem(workspaceOn([root]), problem, selection(root, 1, LINES[0]))).toBe(
+    `Error (ts 2307): No module 'src/sleep'.\n\`${PATH}:1\` in shop\n\`\`\`typescript\n${LINES[0]}\n\`\`\``,
+  );
+});
+
+it.each([
+  ['\n\x1b[31mFAIL\x1b[0m\u00a0a   \r\n10%\r99%\x07\n\n', 'FAIL a\n99%'],
+  ['at (/srv/my shop/a.ts:1) file:///srv/my%20shop/b.ts', 'at (a.ts:1) b.ts'],
+  ['ana@box:/srv/my shop$ ls /srv/my shopping', 'ana@box:.$ ls /srv/my shopping'],
+  ['C:\\Work\\shop\\src\\a.ts and C:\\Users\\ana\\x', 'src\\a.ts and ~\\x'],
+  [
+    '/home/ana/.nvm /Users/ana https://example.org/home/ana',
+    '~/.nvm ~ https://example.org/home/ana',
+  ],
+  ['origin https://ana:s3@cret@example.org/a.git', 'origin https://example.org/a.git'],
+])('the output %j', (output, clean) => {
+  const roots = ['vscode-remote://box/srv/my shop', 'file:///c:/work/shop'];
+  expect(withoutLocalPaths(cleanOutput(output), roots)).toBe(clean);
+});

@@ -1,0 +1,112 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, rmSync, mkdirSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { expect, it } from 'vitest';
+import { permalinkTo, readRemote } from '../../src/code/remotes';
+import { codeIn } from '../../src/model/snippet';
+import { Message } from '../../src/stanza/message';
+import { Rules } from '../../src/view/rules';
+import { settingsFor } from '../../src/windows/server-settings';
+import { scriptedAccount } from '../support/account';
+import { exampleIn, EXAMPLES, toCommonJs } from '../support/examples';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const withResults = EXAMPLES.filter(({ code }) => code.includes('// →'));
+const settingsIn = (page) => JSON.parse(exampleIn(page, 'json'));
+
+it('every example has a test', () => {
+  const others = EXAMPLES.filter(
+    (one) => !['', 'sh'].includes(one.language) && !withResults.includes(one),
+  );
+  expect(others.map(({ page, language }) => `${page} ${language}`)).toEqual([
+    'README.md js', // server/prosody.test.ts
+    'docs/code.md json',
+    'docs/code.md xml',
+    'docs/scripting.md json',
+    'docs/scripting.md ts', // editor/scripting.test.ts
+    'docs/using.md json',
+  ]);
+});
+
+it.each(withResults)('an example in $page gives what it says, on the built library', ({ code }) => {
+  const checked = code.replace(/^(.*); \/\/ → (.*)$/gm, 'expect($1).toEqual($2);');
+  expect.assertions(code.split('// →').length - 1);
+  new Function('require', 'expect', toCommonJs(checked))(createRequire(import.meta.url), expect);
+});
+
+it("the examples in TypeScript pass the compiler, against the library's declarations", () => {
+  // Inside the package, so that `natter` is found as it would be once installed.
+  const folder = 'dist/examples';
+  mkdirSync(folder, { recursive: true });
+  const files = EXAMPLES.filter(({ language }) => language === 'ts').map(({ code }, index) => {
+    writeFileSync(`${folder}/${index}.ts`, code);
+    return `${folder}/${index}.ts`;
+  });
+  const options =
+    '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node'.split(' ');
+  try {
+    execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...options, ...files]);
+  } catch (error) {
+    expect.fail(error.stdout.toString());
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}, 120_000);
+
+it('the settings in the examples do what they say', () => {
+  const rules = new Rules(expect.fail);
+  rules.load(settingsIn('docs/scripting.md')['natter.rules']);
+  const from = (sender, body, type = 'chat') => ({ direction: 'in', from: sender, body, type });
+  expect(['Passed', 'FAILED'].map((body) => rules.decide(from('ci@example.org', body)))).toEqual([
+    'markRead',
+    'notify',
+  ]);
+  expect(
+    ['cat', 'dan'].map((nick) => rules.highlights(from(`a@b/${nick}`, '', 'groupchat'))),
+  ).toEqual([true, false]);
+
+  const source = { path: 'a', firstLine: 1, lastLine: 1, commit: 'c' };
+  expect(
+    permalinkTo(
+      readRemote('git.example.org:a/b'),
+      source,
+      settingsIn('docs/code.md')['natter.forges'],
+    ),
+  ).toContain('/-/blob/');
+
+  const { 'natter.servers': servers, 'natter.trustedCertificates': trustedCertificates } =
+    settingsIn('docs/using.md');
+  expect(settingsFor('ana@example.org', { servers, trustedCertificates })).toEqual({
+    server: 'xmpps://chat.example.org:443',
+    trustedCertificates: [expect.stringMatching(/^[^~].*company-ca.crt$/)],
+  });
+});
+
+it('the example of shared code is what Natter sends', async () => {
+  const example = Message.parse(exampleIn('docs/code.md', 'xml'));
+  const { account, client } = await scriptedAccount();
+  expect(codeIn(await account.send('ben@example.test', example.body))).toHaveLength(1);
+  const [sent] = await client.read(/<message.*<\/message>/s);
+  const sourceIn = (message) => message.child('source', 'urn:natter:code:0').attrs;
+  expect(sourceIn(Message.parse(sent))).toEqual(sourceIn(example));
+});
+
+it('the manual names every command and setting, and only scripts that exist', () => {
+  const manual = [
+    ...new Set(EXAMPLES.map(({ page }) => page)),
+    'docs/messages.md',
+    'docs/rooms.md',
+    'docs/search.md',
+  ]
+    .map((page) => readFileSync(page, 'utf8'))
+    .join();
+  const { commands, configuration } = manifest.contributes;
+  const unnamed = [
+    ...commands.filter(
+      ({ command, title }) => !manual.includes(command) && !manual.includes(title),
+    ),
+    ...Object.keys(configuration.properties).filter((name) => !manual.includes(name)),
+    ...[...manual.matchAll(/npm run (\w+)/g)].filter(([, name]) => !manifest.scripts[name]),
+  ];
+  expect(unnamed).toEqual([]);
+});
