@@ -1,8 +1,9 @@
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { LIMITS } from '../src/model/limits';
 import { looksLikePatch, originOf, placeOf, type Code } from '../src/model/snippet';
 import { codeActions } from './code';
-import { IconButton } from './controls';
+import { Icon, IconButton } from './controls';
 import { useHighlighted } from './highlighting';
 import { post } from './host';
 import { withPlaces, type Paths } from './places';
@@ -20,14 +21,33 @@ interface Props {
   paths: Paths;
 }
 
+const LINE_KINDS: [RegExp, string][] = [
+  [/^(diff |index |--- |\+\+\+ |@@ )/, 'marker'],
+  [/^\+/, 'hljs-addition'],
+  [/^-/, 'hljs-deletion'],
+];
+
+/** The highlighter takes any `===` in a line for a heading. */
+function patchLines(text: string): ComponentChildren {
+  if (text.length > LIMITS.highlightedCharacters) return text;
+  return text.split(/(?<=\n)/).map((line) => {
+    const [, kind] = LINE_KINDS.find(([pattern]) => pattern.test(line)) ?? [];
+    return kind ? <span class={kind}>{line}</span> : line;
+  });
+}
+
 export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
   const [isUnfolded, setUnfolded] = useState(false);
   const { text, source, index } = code;
   const { length } = text.split('\n');
   const actions = codeActions(id, code);
   const worded = actions.filter(({ icon }) => !icon);
+  const origin = originOf({ ...source, commit: source?.commit?.slice(0, 7) }).replace(
+    /^ (in|at) /,
+    '',
+  );
   const isPatch = looksLikePatch(text);
-  const highlighted = useHighlighted(text, isPatch ? 'diff' : code.language);
+  const highlighted = useHighlighted(text, isPatch ? '' : code.language);
   // In a stack trace the links matter more than the colours, which would cut them up.
   const linked = source || isPatch ? text : withPlaces(text, paths);
 
@@ -50,7 +70,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
         )}
       </div>
       <pre tabIndex={0} role="group" aria-label={`${code.language} code`.trim()}>
-        <code>{linked === text ? highlighted : linked}</code>
+        <code>{isPatch ? patchLines(text) : linked === text ? highlighted : linked}</code>
       </pre>
       {(length > LONG || worded.length > 0) && (
         <div class="code-foot">
@@ -68,12 +88,13 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
               {title}
             </button>
           ))}
-          {permalink && (
-            <a href={permalink} title={permalink}>
-              {new URL(permalink).host}
+          {permalink ? (
+            <a class="origin" href={permalink} title={permalink}>
+              <bdi>{origin}</bdi> <Icon name="link-external" />
             </a>
+          ) : (
+            <bdi class="origin">{origin}</bdi>
           )}
-          {source && <bdi class="origin">{originOf(source).replace(/^ in /, '')}</bdi>}
         </div>
       )}
     </div>

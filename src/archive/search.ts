@@ -24,7 +24,8 @@ export interface Hit {
 }
 
 const AMONG = 'IN (SELECT value FROM json_each(?))';
-const HAS_CODE = "(substr(body, 1, 3) = '```' OR instr(body, char(10) || '```'))";
+const HAS_CODE =
+  "(substr(body, 1, 3) = '```' OR instr(body, char(10) || '```') OR instr(body, '> ```'))";
 
 /** The segments that may hold a hit, each with a time that none of its hits is after; newest first. */
 export function planSearch({ files, catalogue }: Reader, query: Query): [number, number][] {

@@ -1,4 +1,5 @@
 /** Making a program's output fit to send. */
+import { homedir } from 'node:os';
 import { stripVTControlCharacters } from 'node:util';
 import type { Place } from './workspace';
 
@@ -17,26 +18,37 @@ export function cleanOutput(output: string): string {
     .replace(/^\n+/, '');
 }
 
-const START = '(?<![\\w.~/\\\\-])(?:file://)?/?';
+/** A compiler's flag may stand right before a path. After an HTTP method it is a route. */
+const START =
+  '(?:(?<![\\w.~/\\\\-])|(?<=\\s-[A-Za-z]))(?<!(?:GET|POST|PUT|PATCH|DELETE|HEAD) )(?:file://)?/?';
 const END = '(?![\\p{L}\\p{N}_-]|\\.\\w)';
-const HOME = new RegExp(
-  `${START}(?:/home/[\\w.-]+|/Users/[\\w.-]+|/root|[a-z]:[\\\\/]Users[\\\\/][\\w.-]+)${END}`,
-  'giu',
-);
+const SLASH = '(?:/|\\\\{1,2})';
+const HOME = /^.*?\/(?:home|Users)\/[^/]+|^\/root(?=\/)/;
+const CREDENTIALS = /(?<=https?:\/\/)[^\s/]{1,500}@|(?<=:\/\/)[^\s/:@]{0,100}:[^\s/]{1,500}@/g;
 
-/** Paths in the workspace become relative, a home folder becomes `~`, and URLs lose their credentials. */
-export function withoutLocalPaths(text: string, roots: Place[]): string {
-  let result = text.replace(/\b(https?:\/\/)[^\s/]{1,500}@/g, '$1');
+function replacePath(
+  text: string,
+  path: string,
+  by: (slash: string | undefined) => string,
+): string {
+  const flags = /^[a-z]:/i.test(path) ? 'giu' : 'gu';
+  const spellings = [path, encodeURI(path)].map((one) =>
+    one.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replaceAll('/', SLASH),
+  );
+  const pattern = new RegExp(`${START}(?:${spellings.join('|')})(?:(${SLASH})|${END})`, flags);
+  return path.length > 1 ? text.replace(pattern, (_, slash?: string) => by(slash)) : text;
+}
+
+/** Paths in the workspace become relative, the home folder becomes `~`, and URLs lose their credentials. */
+export function withoutLocalPaths(text: string, roots: Place[], home: string = homedir()): string {
   // The shortest first, since a path from a repository's root is what a receiver can follow.
-  for (const root of [...roots].sort((a, b) => a.length - b.length)) {
-    const path = root.replace(/^[^/]*\/\/[^/]*/, '').replace(/^\/(?=[a-z]:)/i, '');
-    for (const spelling of path === '' ? [] : new Set([path, encodeURI(path)])) {
-      const pattern = spelling.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replaceAll('/', '[\\\\/]');
-      result = result.replace(
-        new RegExp(`${START}${pattern}(?:([\\\\/])|${END})`, 'giu'),
-        (_, slash) => (slash ? '' : '.'),
-      );
-    }
-  }
-  return result.replace(HOME, '~');
+  const paths = roots
+    .map((root) => root.replace(/^[^/]*\/\/[^/]*/, '').replace(/^\/(?=[a-z]:)/i, ''))
+    .sort((a, b) => a.length - b.length);
+  // A remote workspace has a home folder of its own.
+  const homes = [home.replaceAll('\\', '/'), ...paths.flatMap((path) => HOME.exec(path) ?? [])];
+  let result = text.replace(CREDENTIALS, '');
+  for (const path of paths) result = replacePath(result, path, (slash) => (slash ? '' : '.'));
+  for (const path of homes) result = replacePath(result, path, (slash = '') => `~${slash}`);
+  return result;
 }

@@ -3,14 +3,20 @@ import { existing } from './confine';
 import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
 
 /** What is below one of these is a library's file, whatever the workspace has by that name. */
-const LIBRARIES = /^(node_modules|site-packages|dist-packages|vendor|\.cargo|\.git)$/;
+const LIBRARIES = /^(node_modules|site-packages|dist-packages|vendor|\.git)$/;
+const SYSTEM =
+  /^\/(usr\/(local\/)?(lib|lib64|include|share|go)|rustc|nix|opt\/homebrew)\/|\/(lib\/python[\d.]*|pkg\/mod|gems|\.cargo|\.rustup|\.nvm)\//;
 
 /** An absolute path is the sender's own, so only its end can be the same here. */
 function readings(written: string): string[] {
-  const path = written.replace(/^file:\/\//, '').replaceAll('\\', '/');
+  // A bundler puts a prefix of its own in front, and a build starts from a folder of its own.
+  const path = written
+    .replaceAll('\\', '/')
+    .replace(/^file:\/\/|^webpack[\w-]*:.*?\/\.\/|^(\.\.\/)+/, '');
   const names = path.split('/').filter((name) => name !== '' && name !== '.');
   if (names.includes('..')) return [];
   if (!/^(\/|~\/|[a-z]:\/)/i.test(path)) return [names.join('/')];
+  if (SYSTEM.test(path)) return [];
   const library = names.findIndex((name) => LIBRARIES.test(name));
   return names
     .map((_, from) => names.slice(from).join('/'))

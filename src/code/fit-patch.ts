@@ -3,7 +3,7 @@ import { NatterError } from '../model/problem';
 import { confine } from './confine';
 import { nearest, occurrences } from './locate';
 import type { FilePatch, Hunk } from './read-patch';
-import { rootsOf, withLineFeeds, type Place, type Workspace } from './workspace';
+import { rootAbove, rootsOf, withLineFeeds, type Place, type Workspace } from './workspace';
 
 export interface FileChange {
   path: string;
@@ -35,6 +35,27 @@ function side({ lines }: Hunk, without: '+' | '-'): string[] {
   return lines.filter((line) => !line.startsWith(without)).map((line) => line.slice(1).trimEnd());
 }
 
+/** The line at which the hunk starts, not before `first`, or else what is in the way. */
+function placeFor(hunk: Hunk, lines: string[], first: number, expected: number): number | string {
+  const placesOf = (wanted: string[]): number[] =>
+    (wanted.length > 0 ? occurrences(wanted, lines) : [expected]).filter(
+      (at) => at >= first && at <= lines.length,
+    );
+  const [old, fresh] = [side(hunk, '+'), side(hunk, '-')];
+  const places = placesOf(old);
+  const already = fresh.length > 0 ? placesOf(fresh) : [];
+  const at = nearest(places, expected);
+  const applied = 'seems to be applied already to';
+  if (at === undefined) return already.length > 0 ? applied : 'does not fit';
+  if (at !== expected && already.includes(expected)) return applied;
+  if (at !== expected && places.length > 1) return 'has moved, and fits several places in';
+  // Lines added at either end of a hunk leave the old ones together, so that it would fit twice.
+  const extra = fresh.length - old.length;
+  const isEnclosed = hunk.lines[0]?.startsWith(' ') && hunk.lines.at(-1)?.startsWith(' ');
+  const isThere = extra > 0 && already.some((one) => one <= at && at <= one + extra);
+  return isThere && !isEnclosed ? applied : at;
+}
+
 /** A hunk may have moved, but every line of it must be there. Space at a line's end does not count. */
 export function applyHunks(text: string, hunks: Hunk[], path: string): string {
   const lines = text === '' ? [] : text.replace(/\n$/, '').split('\n');
@@ -43,26 +64,9 @@ export function applyHunks(text: string, hunks: Hunk[], path: string): string {
   let endsWithBreak = text === '' || text.endsWith('\n');
   let [done, moved] = [0, 0];
   for (const [index, hunk] of hunks.entries()) {
-    const [old, fresh] = [side(hunk, '+'), side(hunk, '-')];
-    const expected = hunk.start + moved;
-    const placesOf = (wanted: string[]): number[] =>
-      (wanted.length > 0 ? occurrences(wanted, trimmed) : [expected]).filter(
-        (at) => at >= done && at <= lines.length,
-      );
-    const at = nearest(placesOf(old), expected);
-    const already = fresh.length > 0 ? placesOf(fresh) : [];
-    const extra = fresh.length - old.length;
-    // Lines added at either end of a hunk leave the old ones together, so that it would fit twice.
-    const isApplied =
-      at === undefined
-        ? already.length > 0
-        : extra > 0 &&
-          !(hunk.lines[0]?.startsWith(' ') && hunk.lines.at(-1)?.startsWith(' ')) &&
-          already.some((one) => one <= at && at <= one + extra);
-    if (at === undefined || isApplied) {
-      const why = isApplied ? 'seems to be applied already' : 'does not fit';
-      throw new Misfit(`Hunk ${index + 1} of ${path} (${hunk.heading}) ${why}.`, 1);
-    }
+    const at = placeFor(hunk, trimmed, done, hunk.start + moved);
+    if (typeof at === 'string')
+      throw new Misfit(`Hunk ${index + 1} ${at} ${path} (${hunk.heading}).`, 1);
     pieces.push(lines.slice(done, at));
     [done, moved] = [at, at - hunk.start];
     pieces.push(
@@ -107,11 +111,7 @@ async function fitAt(
   const changes: FileChange[] = [];
   for (const patch of patches) {
     try {
-      const change = await fitFile(workspace, root, patch);
-      const taken = changes.flatMap(({ from, to }) => [from, to]).map((one) => one?.toLowerCase());
-      if ([change.from, change.to].some((one) => one && taken.includes(one.toLowerCase())))
-        throw new Misfit(`The patch changes ${change.path} twice. Send each part by itself.`, 1);
-      changes.push(change);
+      changes.push(await fitFile(workspace, root, patch));
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       return Object.assign(error, { progress: error.progress + 2 * changes.length });
@@ -120,20 +120,17 @@ async function fitAt(
   return { root, changes };
 }
 
-/** `diff -ru old new` starts every path with a folder that is not the receiver's. */
-function withoutFirstFolder({ from, to, hunks }: FilePatch): FilePatch {
-  const cut = (path: string | undefined): string | undefined => path?.replace(/^\w[^/:]*\//, '');
-  return { from: cut(from), to: cut(to), hunks };
-}
-
 /** Each repository or folder that the whole patch fits. Rejects with the reason if there is none. */
 export async function fitPatch(workspace: Workspace, patches: FilePatch[]): Promise<Fit[]> {
   const roots = await rootsOf(workspace);
-  const tryAll = (some: FilePatch[]): Promise<(Fit | Misfit)[]> =>
-    Promise.all(roots.map((root) => fitAt(workspace, root, some)));
-  const outcomes = await tryAll(patches);
-  if (outcomes.every((one) => one instanceof Misfit && one.progress === 0))
-    outcomes.push(...(await tryAll(patches.map(withoutFirstFolder))));
+  // New files fit anywhere, so they go only where a patch's paths usually start.
+  const isAllNew = patches.every(({ from }) => from === undefined);
+  const tops = await Promise.all(
+    roots.map(async (root) => (await rootAbove(workspace, root)) ?? root),
+  );
+  const outcomes = await Promise.all(
+    (isAllNew ? [...new Set(tops)] : roots).map((root) => fitAt(workspace, root, patches)),
+  );
   const fits = outcomes.filter((one): one is Fit => !(one instanceof Misfit));
   if (fits.length > 0) return fits;
   const [nearestMiss] = (outcomes as Misfit[]).sort((a, b) => b.progress - a.progress);

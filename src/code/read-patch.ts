@@ -21,7 +21,6 @@ export interface FilePatch {
 }
 
 const HEADING = /^@@ -(\d{1,9})(?:,(\d{1,9}))? \+\d{1,9}(?:,(\d{1,9}))? @@/;
-const GIT_HEADING = /^diff --git ("a\/.*"|a\/.*) ("b\/.*"|b\/.*)$/;
 const UNSUPPORTED: [RegExp, string][] = [
   [/^(GIT binary patch|Binary files .* differ)/, 'a binary file'],
   [/^(new file mode|deleted file mode|new mode|index \S+) 1[26]0000/, 'a link or a submodule'],
@@ -32,13 +31,9 @@ const ESCAPES: Record<string, string> = { t: '\t', n: '\n' };
 const bad = (message: string): NatterError => new NatterError('bad-input', message);
 
 /** Git quotes a name with anything unusual in it, and writes its bytes in octal. */
-function readName(written: string): string | undefined {
+function readName(written: string): string {
   const quoted = /^"(.*)"/.exec(written)?.[1];
-  if (quoted === undefined) {
-    const [name = '', time = ''] = written.split(/\t| {2,}(?=\d{4}-)/);
-    const isAbsent = name.trimEnd() === '/dev/null' || /^(1970-01-01|1969-12-31) /.test(time);
-    return isAbsent ? undefined : name.trimEnd();
-  }
+  if (quoted === undefined) return (written.split(/\t| {2}/)[0] ?? '').trimEnd();
   const bytes = Buffer.from(quoted)
     .toString('latin1')
     .replace(/\\([0-7]{3}|.)/g, (_, code: string) =>
@@ -47,12 +42,39 @@ function readName(written: string): string | undefined {
   return Buffer.from(bytes, 'latin1').toString();
 }
 
-function withoutPrefixes(from: string | undefined, to: string | undefined): FilePatch {
-  const hasThem = /^[aciow]\//.test(from ?? 'a/') && /^[biw]\//.test(to ?? 'b/');
-  const [before, after] = [from, to].map((name) =>
-    (hasThem ? name?.slice(2) : name)?.replace(/^\.\//, ''),
-  );
-  return { from: before, to: after, hunks: [] };
+const ABSENT = /^\/dev\/null|\s(1970-01-01 |1969-12-31 |\(nonexistent\))/;
+const afterFirstFolder = (name: string): string => name.replace(/^\w[^/:]*\//, '');
+
+/** The one path that an old and a new name stand for, as in `a/x b/x`, `old/x new/x` or `x.orig x`. */
+function commonPath(from: string, to: string): string {
+  if (from === '/dev/null') return to.replace(/^[biw]\//, '');
+  if (to === '/dev/null') return from.replace(/^[aciow]\//, '');
+  if (from !== to && afterFirstFolder(from) === afterFirstFolder(to)) return afterFirstFolder(to);
+  return (from.length < to.length ? from : to).replace(/^\.\//, '');
+}
+
+/** Its two names are the same but for a prefix, unless the lines below it tell of a renaming. */
+function readGitHeading(line: string): FilePatch {
+  const names = line.slice('diff --git '.length);
+  const middle = Math.floor(names.length / 2);
+  const path = commonPath(readName(names.slice(0, middle)), readName(names.slice(middle + 1)));
+  return { from: path, to: path, hunks: [] };
+}
+
+function readHeadingLine(line: string, patch: FilePatch): void {
+  const [, end, name = ''] = /^rename (from|to) (.*)/.exec(line) ?? [];
+  if (end) patch[end as 'from' | 'to'] = readName(name);
+  if (line.startsWith('new file mode')) patch.from = undefined;
+  if (line.startsWith('deleted file mode')) patch.to = undefined;
+}
+
+function readNames(old: string, fresh: string): FilePatch {
+  const path = commonPath(readName(old), readName(fresh));
+  return {
+    from: ABSENT.test(old) ? undefined : path,
+    to: ABSENT.test(fresh) ? undefined : path,
+    hunks: [],
+  };
 }
 
 const startsFile = (lines: string[], at: number): boolean =>
@@ -76,14 +98,17 @@ function readHunk(lines: string[], first: number, patch: FilePatch): number {
     // Git shows a byte-order mark as part of the first line, and the editor does not.
     hunk.lines.push(line.replace(/^(.)\ufeff/, '$1'));
   }
-  const next = lines[at] ?? '';
-  const hasMore = /^[+-]/.test(next) && !/^-- ?$/.test(next) && !startsFile(lines, at);
-  // Up to three lines of context may have been trimmed off its end, as blank ones are.
+  let after = at;
+  while (lines[after]?.startsWith(' ')) after++;
+  const next = lines[after] ?? '';
+  const hasMore = /^[+-]/.test(next) && !/^-- ?$/.test(next) && !startsFile(lines, after);
   if (heading === '' || hasMore || old !== fresh || old < 0 || old > 3) {
     throw bad(
       `Hunk ${patch.hunks.length + 1} of ${patch.to ?? patch.from ?? ''} does not have the lines that its heading counts. The patch may have been cut or edited.`,
     );
   }
+  // Blank lines may have been trimmed off its end. If they were others, it will not fit.
+  hunk.lines.push(...Array<string>(old).fill(' '));
   patch.hunks.push(hunk);
   return at;
 }
@@ -98,27 +123,30 @@ export function readPatch(text: string): FilePatch[] {
     const patch = patches.at(-1);
     const [, what] = UNSUPPORTED.find(([pattern]) => pattern.test(line)) ?? [];
     if (what) throw bad(`This patch has ${what} in it, which only Git can apply.`);
-    const git = line.length < 2500 ? GIT_HEADING.exec(line) : null;
     if (line.startsWith('@@') && patch) {
       headed = undefined;
       at = readHunk(lines, at, patch);
       continue;
     }
-    if (git) {
-      patches.push((headed = withoutPrefixes(readName(git[1] ?? ''), readName(git[2] ?? ''))));
+    if (line.startsWith('diff --git ')) {
+      patches.push((headed = readGitHeading(line)));
     } else if (startsFile(lines, at)) {
-      const named = withoutPrefixes(readName(line.slice(4)), readName(lines[++at]?.slice(4) ?? ''));
-      // Without Git's heading, two names are an old and a new copy of one file.
-      if (headed) Object.assign(headed, named);
-      else patches.push({ ...named, from: named.from && (named.to ?? named.from) });
-    } else if (headed && line.startsWith('new file mode')) {
-      headed.from = undefined;
-    } else if (headed && line.startsWith('deleted file mode')) {
-      headed.to = undefined;
+      const named = readNames(line.slice(4), lines[++at]?.slice(4) ?? '');
+      if (!headed) patches.push(named);
+      else if (headed.from === headed.to) Object.assign(headed, named);
+    } else if (headed) {
+      readHeadingLine(line, headed);
     }
     at++;
   }
   const changing = patches.filter(({ from, to, hunks }) => hunks.length > 0 || from !== to);
   if (changing.length === 0) throw bad('This patch changes no text.');
+  const paths = new Set<string>();
+  for (const { from, to } of changing) {
+    for (const path of new Set([from, to].flatMap((one) => one?.normalize().toLowerCase() ?? []))) {
+      if (paths.has(path)) throw bad(`This patch changes ${path} twice. Send each part by itself.`);
+      paths.add(path);
+    }
+  }
   return changing;
 }

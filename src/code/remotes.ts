@@ -24,7 +24,11 @@ export function readRemote(written: string): Remote | undefined {
   const name = path.at(-1);
   if (name === undefined) return undefined;
   if (!url) return { name };
-  const host = url.hostname.toLowerCase().replace(/^(alt)?ssh\./, '');
+  // People with two accounts call a host `github.com-work`, or anything, in their SSH settings.
+  const host = url.hostname
+    .toLowerCase()
+    .replace(/^(alt)?ssh\.|(?<=\.(com|org))[-_.](?![a-z]{2}$).*/g, (part) => (isWeb ? part : ''));
+  if (!isWeb && !host.includes('.')) return { name };
   return { name, host, web: `${isWeb ? url.origin : `https://${host}`}/${path.join('/')}` };
 }
 

@@ -70,7 +70,9 @@ const PLAIN_LETTERS: Record<string, string> = {
 
 /** Without case, accents or odd widths. It is part of the storage format. */
 export function fold(text: string): string {
+  // Normalising sorts each run of marks, in quadratic time.
   return text
+    .replace(/([\p{M}\uff9e\uff9f]{8})[\p{M}\uff9e\uff9f]+/gu, '$1')
     .normalize('NFKD')
     .toLowerCase()
     .replace(ACCENTS, '')

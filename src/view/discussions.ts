@@ -1,6 +1,7 @@
 import { locate } from '../code/locate';
 import { pathFrom, rootAbove, type Place, type Workspace } from '../code/workspace';
 import type { ChatMessage } from '../model/chat';
+import { LIMITS } from '../model/limits';
 import { codeIn } from '../model/snippet';
 import type { Directories } from './directories';
 import { originOfHit, type Hit } from './hits';
@@ -89,13 +90,14 @@ export class Discussions {
           // A stranger could guess at code, and so put a name of their choice into the user's editor.
           const { conversation, direction } = message;
           const isKnown = directory.contacts.has(conversation) || directory.rooms.has(conversation);
-          for (const { text, source } of isKnown || direction === 'out' ? codeIn(message) : []) {
+          const codes = isKnown || direction === 'out' ? codeIn(message) : [];
+          for (const { text, source } of codes.slice(0, LIMITS.snippets)) {
             if (source?.path.normalize() === path)
               shared.push({ directory, message, text, firstLine: source.firstLine });
           }
         }
       }
     }
-    return shared;
+    return shared.slice(0, LIMITS.discussions);
   }
 }

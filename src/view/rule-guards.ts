@@ -49,13 +49,11 @@ function timedPattern({
   const expression = new RegExp(pattern, flags);
   let debt = 0;
   return (text) => {
-    while (debt <= 2.5 * LIMITS.patternMs) {
-      const start = performance.now();
-      const matches = testInTime(expression, text);
-      const spent = matches === undefined ? Infinity : performance.now() - start;
-      debt = Math.max(debt + Math.min(spent, LIMITS.patternMs) - LIMITS.patternMs / 20, 0);
-      if (matches !== undefined) return matches;
-    }
+    const start = performance.now();
+    const matches = testInTime(expression, text);
+    const spent = matches === undefined ? Infinity : performance.now() - start;
+    debt = Math.max(debt + Math.min(spent, LIMITS.patternMs) - LIMITS.patternMs / 20, 0);
+    if (debt <= 2.5 * LIMITS.patternMs) return matches ?? false;
     throw new Error(`its pattern /${pattern}/ takes too long`);
   };
 }

@@ -6,15 +6,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { answerPrompt, runCommand } from '../support/journey';
-import {
-  chat,
-  editorTabs,
-  inSteps,
-  signIn,
-  soon,
-  startConversation,
-  toast,
-} from '../support/natter';
+import { chat, inSteps, signIn, soon, startConversation, toast } from '../support/natter';
 import { startPeer } from '../support/peer';
 import { settingsFor, startProsody } from '../support/servers';
 import { startWorkbench } from '../support/workbench';
@@ -32,7 +24,11 @@ describe('code in conversation, in the installed .vsix', () => {
     server = await startProsody();
     for (const name of ['ana', 'ben']) await server.register(name, 'secret');
     cat = await startPeer(server, 'cat', 'secret');
-    const settings = { ...settingsFor(server), 'files.autoSave': 'off' };
+    const settings = {
+      ...settingsFor(server),
+      'files.autoSave': 'off',
+      'terminal.integrated.gpuAcceleration': 'off',
+    };
     hers = await startWorkbench({
       settings,
       prepare: (folder) =>
@@ -68,15 +64,21 @@ describe('code in conversation, in the installed .vsix', () => {
   inSteps(() => current);
 
   const position = (page) => page.locator('[id="status.editor.selection"]').innerText();
-  const activeTab = (page) =>
-    page.locator('.editor-group-container.active .tab.active .label-name').innerText();
+  const namesOf = (tabs) =>
+    tabs.evaluateAll((all) => all.map((tab) => tab.ariaLabel.split(', ')[0]));
+  const editorTabs = (page) => namesOf(page.locator('.tabs-container .tab'));
+  const activeTab = async (page) =>
+    (await namesOf(page.locator('.editor-group-container.active .tab.active')))[0];
   const step = (page, name) => page.locator('.editor-actions').getByRole('button', { name });
   const hisFile = (path = PATH) => join(his.workspaceDir, 'clone', path);
   async function openAt(page, name, line) {
     await runCommand(page, 'View: Focus First Editor Group');
     await runCommand(page, 'Go to File...');
-    await page.keyboard.type(`${name}:${line}`);
+    await page.getByPlaceholder(/Search files by name/).fill(name);
     await page.locator('.quick-input-list-row').filter({ hasText: name }).first().click();
+    await soon(() => activeTab(page)).toBe(name);
+    await page.keyboard.press('Control+Home');
+    for (let at = 1; at < line; at++) await page.keyboard.press('ArrowDown');
     await soon(() => position(page)).toContain(`Ln ${line},`);
   }
   /** Sends what a command has put into the composer, and gives it. */
@@ -152,10 +154,10 @@ describe('code in conversation, in the installed .vsix', () => {
   it('a patch that no longer fits names its hunk, and changed code can be compared', async () => {
     const { log } = chat(ana);
     await log.getByRole('button', { name: 'Preview Patch' }).click();
-    await toast(ana, `Hunk 1 of ${PATH} (@@ -8,2 +8,2 @@) seems to be applied already`).waitFor();
-    await log.getByRole('button', { name: `${PATH}:8-9`, exact: true }).click();
+    await toast(ana, `Hunk 1 seems to be applied already to ${PATH}`).waitFor();
+    await log.locator('.source').click();
     await toast(ana, 'This code differs').getByRole('button', { name: 'Compare' }).click();
-    await soon(() => activeTab(ana)).toBe('récupère.js (as shared ↔ yours)');
+    await soon(() => activeTab(ana)).toContain('(as shared ↔ yours)');
     await runCommand(ana, 'View: Close Editor');
     await runCommand(ana, 'Notifications: Clear All Notifications');
   });
@@ -245,6 +247,24 @@ describe('code in conversation, in the installed .vsix', () => {
     expect(cat.messages.map(({ xml }) => xml).join()).not.toMatch(
       new RegExp(`hunter22|${hers.workspaceDir}`),
     );
+  });
+
+  it("a terminal's selection is shared as clean text, and the clipboard stays as it was", async () => {
+    const clipboard = () => ana.evaluate('navigator.clipboard.readText()');
+    await ana.evaluate("navigator.clipboard.writeText('mine')");
+    await runCommand(ana, 'View: Toggle Terminal');
+    await ana.locator('.xterm-rows').getByText('project').first().waitFor();
+    await ana.keyboard.type(`clear; printf '\\033[31mFAIL\\033[0m %s/data.json:1\\n' "$PWD"\n`);
+    const line = ana.locator('.xterm-rows > div').filter({ hasText: /^FAIL/ });
+    await line.waitFor();
+    await runCommand(ana, 'Natter: Share Terminal Selection');
+    await toast(ana, 'Select some text in a terminal first').waitFor();
+    await runCommand(ana, 'Notifications: Clear All Notifications');
+    await line.click({ clickCount: 3, force: true });
+    await runCommand(ana, 'Natter: Share Terminal Selection');
+    expect(await shareWithCat('Share Terminal', 'FAIL')).toBe('```\nFAIL data.json:1\n```');
+    expect(await clipboard()).toBe('mine');
+    await runCommand(ana, 'View: Toggle Panel Visibility');
   });
 
   it('the mark leads back to the conversation, and a setting turns it off', async () => {

@@ -86,7 +86,7 @@ describe('finding and scripting in the installed .vsix', () => {
   it('a search answers as the user types, and opens a hit in its place', async () => {
     await soon(async () => await page.locator('.statusbar .codicon-sync').count()).toBe(0);
     await runCommand(page, 'Natter: Search Messages');
-    await page.keyboard.type('use');
+    await page.getByPlaceholder(/^Words, and from/).pressSequentially('use');
     await soon(hits).toEqual(['the user_id column', 'call getUserById in the Café']);
     await page.keyboard.type('r from:ben cafe');
     await soon(hits).toEqual(['call getUserById in the Café']);

@@ -78,7 +78,7 @@ it('the settings in the examples do what they say', () => {
     settingsIn('docs/using.md');
   expect(settingsFor('ana@example.org', { servers, trustedCertificates })).toEqual({
     server: 'xmpps://chat.example.org:443',
-    trustedCertificates: [expect.stringMatching(/^[^~].*company-ca.crt$/)],
+    trustedCertificates: ['~/certs/company-ca.crt'],
   });
 });
 

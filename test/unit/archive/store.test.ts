@@ -175,6 +175,7 @@ describe('search', () => {
     'see src/parseHTTPResponse.ts --dry-run',
     'Ещё καλημέρα, Łódź och smørrebrød',
     'ﾃﾞｰﾀのＡＰＩ, cre\u0300me',
+    '🤔deploy parseURLs getOAuthToken base64encode',
   ];
   it.each([
     ['user', [1, 0]],
@@ -193,6 +194,8 @@ describe('search', () => {
     ['ЕЩЁ Łódź', [5]],
     ['データ api crème', [6]],
     ['テータ', []],
+    ['deploy urls oauth encode', [7]],
+    ['userbyid', [0]],
     ['ser', []],
     ['"', []],
     ['user OR NOT (*', []],

@@ -98,6 +98,21 @@ describe('a place in a message', () => {
     ['in C:\\w\\src\\a.ts:line 8', 'C:\\w\\src\\a.ts:line 8', 'src/a.ts', 8, 1],
     ['\tat com.acme.Cart.add(Cart.java:31)', 'Cart.java:31', 'java/acme/Cart.java', 31, 1],
     ['`Makefile:2-4`', 'Makefile:2-4', 'Makefile', 2, 1],
+    ...['请看src/a.ts:2', '“src/a.ts:2”', 'ERROR:src/a.ts:2'].map((text) => [
+      text,
+      'src/a.ts:2',
+      'src/a.ts',
+      2,
+      1,
+    ]),
+    ...['webpack:///./src/a.ts:2', '../src/a.ts(2)', 'src/a.ts on line 2'].map((text) => [
+      `${text}: x`,
+      text,
+      'src/a.ts',
+      2,
+      1,
+    ]),
+    ['/usr/lib/python3.11/src/a.ts:1 /go/pkg/mod/x/Makefile:1'],
     ['at /x/node_modules/lib/src/a.ts:1:1'],
     ['https://example.org/src/a.ts:1 at 12:30 in src/b.ts:1 or twin.c:1'],
   ])('%s', async (text, ...expected) => {

@@ -66,9 +66,14 @@ it.each([
   ['-c', 'diff.mnemonicPrefix', 'diff'],
   ['format-patch', '--stdout'],
 ])('what git %s %s writes is applied', async (...command) => {
-  const before = { 'sp ace/é.txt': `\ufeff${FILE.replaceAll('\n', '\r\n')}`, gone: 'x\n' };
+  const before = {
+    'sp ace/é.txt': `\ufeff${FILE.replaceAll('\n', '\r\n')}`,
+    gone: 'x\n',
+    moved: 'as it is\n',
+  };
   const root = makeRepository(tempFolder(), before);
-  rmSync(join(root, 'gone'));
+  for (const name of ['gone', 'moved']) rmSync(join(root, name));
+  writeFiles(root, { 'pkg/__init__.py': '', 'far away': before.moved });
   writeFiles(root, {
     'sp ace/é.txt': `\ufeff${CHANGED.replaceAll('\n', '\r\n')}`,
     'new/file': 'y',
@@ -79,16 +84,18 @@ it.each([
   expect(looksLikePatch(patch)).toBe(true);
   expect(await outcome(patch, before)).toEqual({
     gone: undefined,
+    'pkg/__init__.py': '',
+    'far away': before.moved,
     'new/file': 'y',
     'sp ace/é.txt': CHANGED,
   });
 });
 
-it.each([[['-ruN', 'old', 'new']], [['-u', 'new/a.txt.orig', 'new/a.txt']]])(
+it.each([[['-ruN', 'old', 'new']], [['-u', 'a.txt.orig', 'a.txt']]])(
   'what diff %j writes is applied',
   async (args) => {
     const cwd = writeFiles(tempFolder(), { 'old/a.txt': FILE, 'new/a.txt': CHANGED });
-    if (args[0] === '-u') writeFiles(cwd, { 'new/a.txt.orig': FILE });
+    if (args[0] === '-u') writeFiles(cwd, { 'a.txt.orig': FILE, 'a.txt': CHANGED });
     expect(
       await outcome(spawnSync('diff', args, { cwd }).stdout.toString(), { 'a.txt': FILE }),
     ).toEqual({ 'a.txt': CHANGED });
@@ -108,9 +115,9 @@ it.each([
   [
     PATCH,
     FILE.replace('line 29', 'other'),
-    'Hunk 2 of a.txt (@@ -28,6 +28,7 @@) does not fit. Nothing was changed.',
+    'Hunk 2 does not fit a.txt (@@ -28,6 +28,7 @@). Nothing was changed.',
   ],
-  [PATCH, CHANGED, 'Hunk 1 of a.txt (@@ -1,6 +1,6 @@) seems to be applied already'],
+  [PATCH, CHANGED, 'Hunk 1 seems to be applied already to a.txt'],
   [
     writePatch({ from: 'a.txt', to: 'a.txt', before: FILE, after: `${FILE}end\n` }),
     `${FILE}end\n`,
@@ -127,6 +134,15 @@ it.each([
     FILE,
     'Hunk 2 of a.txt does not have',
   ],
+  ['--- a.txt\n+++ a.txt\n@@ -1,3 +1,3 @@\n-line 1\n+one\n line 2', FILE, 'Hunk 1 does not fit'],
+  [
+    '--- a.txt\n+++ a.txt\n@@ -1 +1 @@\n-line 1\n+one\n line 2\n-line 3',
+    FILE,
+    'does not have the lines',
+  ],
+  ['--- a.txt\n+++ a.txt\n@@ -2 +2 @@\n-x\n+y', 'x\n\nx\n', 'fits several places'],
+  ['--- a.txt\n+++ a.txt\n@@ -1 +1 @@\n-x\n+y', 'y\n\nx\n', 'applied already'],
+  [PATCH.replaceAll('/a.txt', '/docs/a.txt'), FILE, 'docs/a.txt is not in this workspace'],
   [`${PATCH}\n${PATCH}`, FILE, 'changes a.txt twice'],
   [PATCH.replaceAll('a.txt', 'b.txt'), FILE, 'b.txt is not in this workspace'],
   [
@@ -160,4 +176,21 @@ it('in several folders, a patch goes to those that it fits', async () => {
   expect(fits.map(({ root }) => root)).toEqual(
     folders.slice(1).map((folder) => `file://${folder}`),
   );
+});
+
+it('a new file goes where its path says, or nowhere', async () => {
+  const cwd = writeFiles(tempFolder(), {
+    'old/a': '',
+    'new/a': '',
+    'new/add.c': 'x\n',
+    '.git/HEAD': '',
+  });
+  const patch = spawnSync('diff', ['-ruN', 'old', 'new'], { cwd }).stdout.toString();
+  expect(await outcome(patch, {})).toEqual({ 'add.c': 'x\n' });
+  await expect(fitPatch(workspaceOn([join(cwd, 'old')]), readPatch(patch))).rejects.toThrow(
+    'outside the workspace',
+  );
+  expect(await outcome('--- m.c\n+++ m.c.new\n@@ -1 +1 @@\n-x\n+y', { 'm.c': 'x' })).toEqual({
+    'm.c': 'y',
+  });
 });

@@ -104,6 +104,8 @@ it.each([
   ],
   ['ana@box.example.org:/home/ana/shop.git', undefined],
   ['/home/ana/github/shop', undefined],
+  ['git@github-personal:acme/shop', undefined],
+  ['git@github.com-work:acme/shop', 'https://github.com/acme/shop/blob/c0ffee1/a.ts#L2-L3'],
   ['C:\\repos\\shop', undefined],
 ])('the remote %s', (url, link) => {
   const remote = readRemote(url);
@@ -225,13 +227,19 @@ it.each([
   ['\n\x1b[31mFAIL\x1b[0m\u00a0a   \r\n10%\r99%\x07\n\n', 'FAIL a\n99%'],
   ['at (/srv/my shop/a.ts:1) file:///srv/my%20shop/b.ts', 'at (a.ts:1) b.ts'],
   ['ana@box:/srv/my shop$ ls /srv/my shopping', 'ana@box:.$ ls /srv/my shopping'],
-  ['C:\\Work\\shop\\src\\a.ts and C:\\Users\\ana\\x', 'src\\a.ts and ~\\x'],
+  ['C:\\Work\\shop\\src\\a.ts and C:\\Users\\Ana S\\x', 'src\\a.ts and ~\\x'],
+  ["'C:\\\\Users\\\\Ana S\\\\x' /var/home/josé/.nvm", "'~\\\\x' ~/.nvm"],
+  ['gcc -I/var/home/josé/app/include -L/var/home/josé/lib', 'gcc -Iinclude -L~/lib'],
+  ['GET /srv/my shop/x /users/42 /home/feed', 'GET /srv/my shop/x /users/42 /home/feed'],
   [
-    '/home/ana/.nvm /Users/ana https://example.org/home/ana',
-    '~/.nvm ~ https://example.org/home/ana',
+    'https://ana:s3@cret@example.org/a redis://:pw@db ssh://git@box',
+    'https://example.org/a redis://db ssh://git@box',
   ],
-  ['origin https://ana:s3@cret@example.org/a.git', 'origin https://example.org/a.git'],
 ])('the output %j', (output, clean) => {
-  const roots = ['vscode-remote://box/srv/my shop', 'file:///c:/work/shop'];
-  expect(withoutLocalPaths(cleanOutput(output), roots)).toBe(clean);
+  const roots = [
+    'vscode-remote://box/srv/my shop',
+    'vscode-remote://box/var/home/josé/app',
+    'file:///c:/work/shop',
+  ];
+  expect(withoutLocalPaths(cleanOutput(output), roots, 'C:\\Users\\Ana S')).toBe(clean);
 });

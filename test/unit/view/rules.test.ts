@@ -85,8 +85,12 @@ it('a pattern that would run for years is stopped, named once and left out', () 
     { when: [], then: 'notify' },
   );
   const decide = (body) => rules.decide({ ...DIRECT, body });
-  expect([decide('aa'), decide(`${'a'.repeat(80)}!`), decide('aa')]).toEqual([
+  const slow = `${'a'.repeat(80)}!`;
+  expect([slow, 'aa', slow, slow, slow, 'aa'].map(decide)).toEqual([
+    'notify',
     'mute',
+    'notify',
+    'notify',
     'notify',
     'notify',
   ]);

@@ -27,6 +27,7 @@ async function fiveWindows() {
     windows.push(Object.assign(window, { api: createApi(options) }));
   }
   await windows[0].signIn({ address: `ana@${DOMAIN}`, password: 'secret' });
+  for (const window of windows) await window.shows('Online');
   let count = 0;
   /** Resolves when the open windows have heard of them, and the owner has answered their claims. */
   async function receive(open, ...bodies) {
