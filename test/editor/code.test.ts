@@ -181,7 +181,6 @@ describe('code in conversation, in the installed .vsix', () => {
     expect(readFileSync(hisFile('docs/new.txt'), 'utf8')).toBe('New\n');
 
     await ben.keyboard.press('Control+z');
-    await ben.locator('.monaco-dialog-box').getByRole('button', { name: /^Undo/ }).first().click();
     await soon(() => existsSync(hisFile('docs/new.txt'))).toBe(false);
     await runCommand(ben, 'File: Save All Files');
     await soon(() => readFileSync(hisFile(), 'utf8')).toBe(asBens(RETRY));
@@ -253,7 +252,7 @@ describe('code in conversation, in the installed .vsix', () => {
     const clipboard = () => ana.evaluate('navigator.clipboard.readText()');
     await ana.evaluate("navigator.clipboard.writeText('mine')");
     await runCommand(ana, 'View: Toggle Terminal');
-    await ana.locator('.xterm-rows').getByText('project').first().waitFor();
+    await ana.locator('.xterm-rows').getByText('project').first().click({ force: true });
     await ana.keyboard.type(`clear; printf '\\033[31mFAIL\\033[0m %s/data.json:1\\n' "$PWD"\n`);
     const line = ana.locator('.xterm-rows > div').filter({ hasText: /^FAIL/ });
     await line.waitFor();

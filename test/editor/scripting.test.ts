@@ -15,7 +15,7 @@ import { startWorkbench } from '../support/workbench';
 
 const ANA = 'ana@localhost';
 const RULES = [
-  { when: [{ body: { pattern: '^quiet' } }], then: 'mute' },
+  { when: [{ body: { pattern: '^(quiet|filler)|user', flags: 'i' } }], then: 'mute' },
   { when: [{ bodi: 'x' }], then: 'mute' },
   { when: [{ body: { pattern: 'urgent' } }], then: 'highlight' },
 ];
@@ -173,6 +173,7 @@ describe('finding and scripting in the installed .vsix', () => {
     async function follow(path) {
       await runCommand(page, 'Developer: Open URL');
       await answerPrompt(page, 'URL to open', `${scheme}://natter.natter/${path}`);
+      await page.locator('.monaco-dialog-box').getByRole('button', { name: 'Open' }).click();
     }
     await follow('chat/cat@localhost?body=hello');
     await soon(() => editorTabs(page)).toContain('cat@localhost');
