@@ -14,7 +14,14 @@ export function useScrolling(
   state: State,
   dispatch: (action: Action) => void,
 ): () => void {
-  const memory = useRef({ generation: 0, asked: '', seen: '', atEnd: true, height: 0 }).current;
+  const memory = useRef({
+    generation: 0,
+    asked: '',
+    seen: '',
+    atEnd: true,
+    height: 0,
+    top: 0,
+  }).current;
   const latest = useRef(state);
   latest.current = state;
 
@@ -26,7 +33,11 @@ export function useScrolling(
   function noteEnd(element: HTMLElement): void {
     // When the box itself has changed size, that is no sign that the user left the end.
     if (element.clientHeight !== memory.height) return;
-    memory.atEnd = distanceFromEnd(element) <= END_SLACK && !element.hasAttribute('data-has-newer');
+    // Nor is a row that has grown by itself, as when its quote or its picture comes.
+    const hasStayed = memory.atEnd && element.scrollTop >= memory.top;
+    const isThere = hasStayed || distanceFromEnd(element) <= END_SLACK;
+    memory.atEnd = isThere && !element.hasAttribute('data-has-newer');
+    memory.top = element.scrollTop;
   }
 
   function look(): void {
@@ -64,7 +75,9 @@ export function useScrolling(
     const above = row
       ? element.getBoundingClientRect().top + 64 - row.getBoundingClientRect().top
       : 0;
+    memory.top = element.scrollTop;
     if (above > 0) element.scrollTop -= above;
+    if (above > END_SLACK) memory.atEnd = false;
   }
 
   useLayoutEffect(() => {
