@@ -12,6 +12,7 @@ export {
 export { call, finder, instanceOf, type Guard } from './handlers/guards';
 export type { ChatMessage, Conversation } from './model/chat';
 export type { Contact } from './model/contact';
+export type { DeviceReport } from './model/encryption';
 export { fieldValue, findField, type Form, type FormField } from './model/form';
 export { NatterError } from './model/problem';
 export { child } from './stanza/child';

@@ -76,10 +76,13 @@ export function App(): VNode {
       )}
       <div role="status">
         {banner && (
-          <p class="banner">
-            <Icon name="info" /> <span>{banner}</span>
+          <p class={`banner ${state.isWarning ? 'warning' : ''}`}>
+            <Icon name={state.isWarning ? 'warning' : 'info'} /> <span>{banner}</span>
             {bannerButton && (
-              <Button appearance="secondary" onClick={() => post({ kind: 'next-step' })}>
+              <Button
+                appearance="secondary"
+                onClick={() => post({ kind: state.isWarning ? 'devices' : 'next-step' })}
+              >
                 {bannerButton}
               </Button>
             )}

@@ -33,7 +33,7 @@ export function AttachmentView({ id, file }: { id: string; file: Attachment }): 
     post({ kind: 'picture', id, isAsked: true });
   }
 
-  const { host } = new URL(file.url);
+  const { host, protocol } = new URL(file.url);
   return (
     <div ref={ref} class="attachment">
       {isPicture && (
@@ -60,9 +60,16 @@ export function AttachmentView({ id, file }: { id: string; file: Attachment }): 
       )}
       <div class="file">
         <Icon name={isPicture ? 'file-media' : 'file'} />
-        <a href={file.url} title={file.url}>
-          <bdi>{file.name}</bdi>
-        </a>
+        {protocol === 'aesgcm:' ? (
+          // Its link holds its key, so no browser gets it.
+          <button class="link" onClick={() => post({ kind: 'save', id })}>
+            <bdi>{file.name}</bdi>
+          </button>
+        ) : (
+          <a href={file.url} title={file.url}>
+            <bdi>{file.name}</bdi>
+          </a>
+        )}
         <IconButton
           icon="desktop-download"
           label="Save File"

@@ -46,6 +46,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   const { aim, started, header } = state;
   const untaken = useRef<number[]>([]).current;
   const name = header?.name ?? '';
+  const isEncrypted = header?.isEncrypted ?? false;
   const activity = ACTIVITY[header?.chatState ?? 'active'];
 
   const completion = useCompletion(box, state, saveDraft);
@@ -186,11 +187,24 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         <TextArea
           handle={box}
           label="Message"
-          placeholder={name ? `Message \u2068${name}\u2069` : ''}
+          placeholder={
+            name ? `${isEncrypted ? 'Encrypted message to' : 'Message'} \u2068${name}\u2069` : ''
+          }
           readOnly={!started}
           onInput={onInput}
           onKeyDown={onKeyDown}
         />
+        <Button
+          appearance="icon"
+          class={`mode ${isEncrypted ? 'on' : ''}`}
+          label={
+            isEncrypted ? 'Encrypted. Turn Encryption Off' : 'Not encrypted. Turn Encryption On'
+          }
+          disabled={!started}
+          onClick={() => post({ kind: 'encrypt', isOn: !isEncrypted })}
+        >
+          <Icon name={isEncrypted ? 'lock' : 'unlock'} />
+        </Button>
         <Button
           appearance="icon"
           class="attach"

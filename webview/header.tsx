@@ -66,6 +66,15 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
           <Icon name="organization" /> {size.toLocaleString(state.locale)}
         </button>
       )}
+      {enabled && person.isEncrypted && (
+        <Button
+          appearance="icon"
+          label="Show Encryption Devices"
+          onClick={() => post({ kind: 'devices' })}
+        >
+          <Icon name="shield" />
+        </Button>
+      )}
       {enabled && !room && (
         <Button appearance="icon" label="Show Profile" onClick={() => post({ kind: 'profile' })}>
           <Icon name="account" />

@@ -1,14 +1,15 @@
 import type { FromFormPanel, ToFormPanel } from '../src/model/command';
+import type { FromDevicesPanel, ToDevicesPanel } from '../src/model/encryption';
 import type { FromPanel, PanelIdentity, ToPanel } from '../src/model/panel';
 
 declare function acquireVsCodeApi(): {
-  postMessage(message: FromPanel | FromFormPanel): void;
+  postMessage(message: FromPanel | FromFormPanel | FromDevicesPanel): void;
   setState(state: PanelIdentity): void;
 };
 
 const api = acquireVsCodeApi();
 
-export function post(message: FromPanel | FromFormPanel): void {
+export function post(message: FromPanel | FromFormPanel | FromDevicesPanel): void {
   api.postMessage(message);
 }
 
@@ -18,7 +19,7 @@ export function remember(identity: PanelIdentity): void {
 }
 
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each page knows its own
-export function listen<Message extends ToPanel | ToFormPanel = ToPanel>(
+export function listen<Message extends ToPanel | ToFormPanel | ToDevicesPanel = ToPanel>(
   listener: (message: Message) => void,
 ): () => void {
   const receive = (event: MessageEvent<Message>): void => listener(event.data);

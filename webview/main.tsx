@@ -1,5 +1,9 @@
 import { render } from 'preact';
 import { App } from './app';
+import { DevicesPage } from './devices-page';
 import { FormPage } from './form-page';
 
-render(document.body.dataset.page === 'form' ? <FormPage /> : <App />, document.body);
+const PAGES = { conversation: App, form: FormPage, devices: DevicesPage };
+const Page = PAGES[document.body.dataset.page as keyof typeof PAGES];
+
+render(<Page />, document.body);

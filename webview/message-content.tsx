@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { ChatMessage, Retraction } from '../src/model/chat';
+import { describeUnreadable } from '../src/model/encryption';
 import { AttachmentView } from './attachment';
 import { Icon } from './controls';
 import { FormView } from './form-view';
@@ -41,6 +42,16 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
   return (
     <div class="content">
       {retracted && <Retracted {...retracted} />}
+      {message.unreadable && (
+        <p class="retracted">
+          {describeUnreadable(message.unreadable)}{' '}
+          {message.unreadable.why === 'failed' && (
+            <button class="link" onClick={() => post({ kind: 'reset-encryption' })}>
+              Reset Encryption
+            </button>
+          )}
+        </p>
+      )}
       {reply && <Quote id={id} reply={reply} nameOf={nameOf} />}
       {subject !== undefined && (
         <p class="subject" dir="auto">

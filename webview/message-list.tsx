@@ -1,7 +1,9 @@
 import { Fragment, type RefObject, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { ChatMessage } from '../src/model/chat';
+import { describeUnreadable } from '../src/model/encryption';
 import { splitOccupant } from '../src/model/room';
+import { Icon } from './controls';
 import { MessageRow } from './message-row';
 import { namesIn } from './names';
 import { RoomNotes } from './room-notes';
@@ -25,6 +27,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
   const name = state.header?.name ?? '';
   const nameOf = useMemo(() => namesIn(state.account, name), [state.account, name]);
   const mayRemoveOthers = room?.mayRemoveMessages ?? false;
+  const isEncrypted = state.header?.isEncrypted ?? false;
   const times = useMemo(() => timesIn(locale), [locale]);
   const onScroll = useScrolling(list, state, dispatch);
 
@@ -39,7 +42,17 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
   }
 
   function row(message: ChatMessage, previous: ChatMessage | undefined): VNode {
-    const newDay = !previous || dayOf(previous.sentAt) !== dayOf(message.sentAt);
+    if (message.unreadable?.why === 'earlier') {
+      return (
+        <p key={message.id} class="beginning">
+          <Icon name="lock" /> {describeUnreadable(message.unreadable)}
+        </p>
+      );
+    }
+    const newDay =
+      !previous ||
+      previous.unreadable?.why === 'earlier' ||
+      dayOf(previous.sentAt) !== dayOf(message.sentAt);
     const isFirstUnread = message.id === firstUnread;
     const happenings = notesBetween(previous, message);
     const continues =
@@ -49,6 +62,8 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       !isFirstUnread &&
       previous.from === message.from &&
       previous.thread === message.thread &&
+      previous.encryption === message.encryption &&
+      (!isEncrypted || !(previous.unreadable ?? previous.retracted)) &&
       ![previous.type, message.type].includes('headline') &&
       Math.abs(message.sentAt - previous.sentAt) < GROUP_MS;
     const own = message.direction === 'out';
@@ -62,6 +77,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
           message={message}
           nameOf={nameOf}
           isMarked={message.id === state.marked}
+          isEncrypted={isEncrypted}
           isHighlighted={message.mentionsMe ?? state.highlighted.has(message.id)}
           mayRemoveOthers={mayRemoveOthers}
           nick={nick}
@@ -81,6 +97,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       nameOf,
       state.marked,
       state.highlighted,
+      isEncrypted,
       mayRemoveOthers,
       faces,
       occupantFaces,

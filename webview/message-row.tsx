@@ -21,6 +21,8 @@ interface Props {
   continues: boolean;
   isMarked: boolean;
   isHighlighted: boolean;
+  /** Its conversation is, so it is marked if it is not. */
+  isEncrypted: boolean;
   mayRemoveOthers: boolean;
   times: Times;
   dispatch: (action: Action) => void;
@@ -46,6 +48,30 @@ export function MessageRow(props: Props): VNode {
   return useMemo(
     () => drawRow(props, isHovered, setHovered),
     [...(Object.values(props) as unknown[]), isHovered],
+  );
+}
+
+function EncryptionTag({
+  message,
+  isExpected,
+}: {
+  message: ChatMessage;
+  isExpected: boolean;
+}): VNode | null {
+  const { encryption, unreadable, retracted } = message;
+  if (encryption === 'omemo') {
+    return (
+      <span class="tag" role="img" aria-label="Encrypted" title="Encrypted end to end">
+        <Icon name="lock" />
+      </span>
+    );
+  }
+  if (!encryption && (!isExpected || unreadable || retracted)) return null;
+  return (
+    <span class="tag caution">
+      <Icon name={encryption ? 'warning' : 'unlock'} />{' '}
+      {encryption ? 'From an untrusted device' : 'Not encrypted'}
+    </span>
   );
 }
 
@@ -119,6 +145,7 @@ function drawRow(
         <time dateTime={new Date(sentAt).toISOString()} title={times.full(sentAt)}>
           {times.clock(sentAt)}
         </time>
+        {!continues && <EncryptionTag message={message} isExpected={props.isEncrypted} />}
         {type === 'headline' && (
           <span class="tag">
             <Icon name="megaphone" /> Alert

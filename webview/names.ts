@@ -9,7 +9,8 @@ export function namesIn(own: string | undefined, otherName: string): NameOf {
 }
 
 /** A message in a few words. */
-export function gist({ body, subject, file, form, retracted }: ChatMessage): string {
+export function gist({ body, subject, file, form, retracted, unreadable }: ChatMessage): string {
+  if (unreadable) return 'An encrypted message';
   if (retracted) return 'A deleted message';
   return (
     (file?.url === body ? file.name : body.slice(0, 200)) || subject || form?.title || 'A message'

@@ -38,6 +38,8 @@ export interface State {
   occupantFaces: ReadonlyMap<string, Face>;
   banner?: string;
   bannerButton?: string;
+  /** The banner is about encryption. */
+  isWarning?: boolean;
   syncing?: boolean;
   aim?: Aim;
   error?: string;
@@ -170,6 +172,7 @@ export function reduce(state: State, action: Action): State {
         ...state,
         banner: action.text,
         bannerButton: action.button,
+        isWarning: action.isWarning,
         syncing: action.syncing,
       };
     case 'faces':

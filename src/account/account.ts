@@ -3,9 +3,11 @@ import type { Guard } from '../handlers/guards';
 import type { ChatMessage, Conversation, PageRequest } from '../model/chat';
 import type { LoginSettings } from '../model/connection';
 import type { Contact } from '../model/contact';
+import type { Decision, DeviceReport, EncryptionMode } from '../model/encryption';
 import { SILENT, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import { openEngine } from './engine';
+import { checkKey } from './key-file';
 
 export interface AccountOptions extends LoginSettings {
   jid: string;
@@ -13,6 +15,8 @@ export interface AccountOptions extends LoginSettings {
   storageDir: string;
   /** Told what the connection does. Nothing is logged without one. */
   log?: Log;
+  /** 32 bytes, under which the encryption keys are stored. Without it, one is kept in a file beside them. */
+  encryptionKey?: Uint8Array;
 }
 
 export interface Account {
@@ -41,6 +45,11 @@ export interface Account {
   /** Resolves once in the room, which is made if it does not exist. It is rejoined from then on. */
   joinRoom(address: string, nick?: string, options?: { password?: string }): Promise<void>;
   leaveRoom(address: string): Promise<void>;
+  /** While it is `omemo`, a message that cannot be encrypted waits. It turns on when the other side encrypts. */
+  setEncryption(address: string, mode: EncryptionMode): Promise<void>;
+  /** This device's fingerprint, and those of everyone in the conversation. */
+  devices(address?: string): Promise<DeviceReport>;
+  decideTrust(address: string, fingerprint: string, decision: Decision): Promise<void>;
   /** Marks the conversation as read, up to the message with this id or else all of it. */
   markRead(address: string, upTo?: string): Promise<void>;
   /**
@@ -52,7 +61,8 @@ export interface Account {
 
 /** Opens the account's archive. It needs no network until `connect`. */
 export async function openAccount(options: AccountOptions): Promise<Account> {
-  const { jid, storageDir, log = SILENT, ...settings } = options;
+  const { jid, storageDir, log = SILENT, encryptionKey, ...settings } = options;
+  checkKey(encryptionKey);
   requireText({ jid, storageDir, password: settings.password });
   if (!Array.isArray(settings.trustedCertificates ?? [])) {
     throw new NatterError('bad-input', 'trustedCertificates must be a list of paths.');
@@ -69,7 +79,8 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
   });
 
   return {
-    connect: () => engine.connect(settings),
+    // Not before, since that may write a file, and reading history needs no disk that can be written.
+    connect: () => engine.unlock(encryptionKey).then(() => engine.connect(settings)),
     synced: () => engine.synced(),
     close: () => engine.close(),
     async send(to, body, { replyTo } = {}) {
@@ -109,6 +120,20 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     async leaveRoom(address) {
       requireText({ address });
       await engine.leaveRoom(address);
+    },
+    async setEncryption(address, mode) {
+      requireText({ address });
+      return engine.setEncryption(address, mode);
+    },
+    async devices(address) {
+      requireText({ address: address ?? '' });
+      await engine.unlock(encryptionKey);
+      return engine.devices(address);
+    },
+    async decideTrust(address, fingerprint, decision) {
+      requireText({ address, fingerprint });
+      await engine.unlock(encryptionKey);
+      return engine.decideTrust(address, fingerprint, decision);
     },
     async markRead(address, upTo) {
       requireText({ address });

@@ -5,6 +5,7 @@ import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { accountAddress } from '../stanza/typed-address';
+import { encryptionOf, type EncryptionCalls } from './encryption-calls';
 import { accountFolder, resourceFor } from './folder';
 import { filesOf, messagesOf, type MessageCalls } from './message-calls';
 import { joinParts, type Parts, type PartsOptions } from './parts';
@@ -34,6 +35,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       ...peopleOf(parts),
       ...roomsOf(parts),
       ...filesOf(parts),
+      ...encryptionOf(parts, folder),
     };
   } catch (error) {
     await archive.close();
@@ -94,6 +96,7 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
       requests: features.subscriptions.requests(),
       profiles: [...features.profiles.all.values()],
       transfers: features.transfers.all(),
+      encryption: features.encryption.state(),
       blocked: features.blocking.all(),
       rooms: features.rooms.describe(),
       attendance: features.rooms.all().map(({ occupants }) => occupants.all()),
@@ -113,7 +116,10 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
 
 function peopleOf(
   parts: Parts,
-): Omit<Engine, keyof Life | keyof MessageCalls | keyof RoomHandle | keyof FileHandle> {
+): Omit<
+  Engine,
+  keyof Life | keyof MessageCalls | keyof RoomHandle | keyof FileHandle | keyof EncryptionCalls
+> {
   const { archive, connection, features } = parts;
   return {
     async addContact(address, name) {

@@ -21,6 +21,7 @@ export class Inbox {
   #uncommitted: Delivery[] = [];
   #tail: Promise<void> = Promise.resolve();
   #scheduled = false;
+  readonly #riders: (() => Change[])[] = [];
 
   constructor(
     private readonly commit: (changes: Change[]) => Promise<Committed>,
@@ -34,6 +35,8 @@ export class Inbox {
     this.#scheduled = true;
     this.stored().catch(this.onFailure);
   };
+
+  readonly withEachBatch = (take: () => Change[]): void => void this.#riders.push(take);
 
   /** Resolves when all that was accepted so far is on disk. Only then may it be acknowledged. */
   readonly stored = (): Promise<void> => {
@@ -54,6 +57,8 @@ export class Inbox {
   }
 
   async #commit(): Promise<void> {
+    const riding = this.#riders.flatMap((take) => take());
+    if (riding.length > 0) this.#uncommitted.push({ envelopes: [], alongside: riding });
     const entries = this.#uncommitted.flatMap(({ envelopes, alongside }) => [
       ...envelopes.flatMap((envelope) => envelope.changes.map((change) => ({ change, envelope }))),
       ...alongside.map((change) => ({ change, envelope: undefined })),

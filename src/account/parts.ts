@@ -96,6 +96,7 @@ export function joinParts(
     envelopes: inbox.envelopes,
     accept: inbox.accept,
     allStored: inbox.stored,
+    withEachBatch: inbox.withEachBatch,
     commit,
     stored,
     readOutbox: () => archive.call('outbox'),

@@ -8,6 +8,7 @@ import { addMarker } from './markers';
 import { writeMemory } from './memory';
 import { addMessage, answerForm } from './messages';
 import { addReactions, addRetraction } from './references';
+import { writeSecrets } from './secrets';
 import { cancel, retry, setStatus } from './statuses';
 import { markRead, skipUnread } from './unread';
 import { takeWaiting } from './waiting';
@@ -32,6 +33,7 @@ const WRITERS: Writers = {
   roster: writeRoster,
   profile: writeProfile,
   memory: writeMemory,
+  secrets: writeSecrets,
 };
 
 function write(edit: Edit, change: Change): boolean {

@@ -4,7 +4,7 @@ import { splitOccupant } from '../model/room';
 import type { Edit } from './edit';
 import { dequeue } from './outbox';
 import { findInRoom } from './room-copies';
-import { updateRow } from './row-writes';
+import { deleteRow, updateRow } from './row-writes';
 import { PROVISIONAL, readDetails, type MessageRow, type Version } from './rows';
 import { segmentFile } from './schema';
 import { DAY_MS, findVersion, saveVersion, type Found } from './versions';
@@ -20,12 +20,22 @@ export function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
   );
 }
 
+/** What could not be decrypted makes way for a copy that could. */
+export function findReadableCopy(edit: Edit, arrival: Arrival): Found | undefined {
+  const copy = findCopy(edit, arrival);
+  if (!copy || !arrival.details?.encryption || !readDetails(copy.row).unreadable) return copy;
+  deleteRow(edit, updateRow(edit, copy.row, { unread: 0 }));
+  return undefined;
+}
+
 /** A sender may use an id twice, so an id that it chose proves nothing by itself. */
 function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boolean {
   const { id, originId, stanzaId } = arrival.ids;
   if (arrival.inRoom && row.direction === 'in' && row.sender !== arrival.inRoom.occupant)
     return false;
-  const isErased = readDetails(row).retracted ?? arrival.details?.retracted;
+  const isErased = [readDetails(row), arrival.details].some(
+    (one) => one?.retracted ?? one?.unreadable,
+  );
   if (
     row.direction !== arrival.direction ||
     (!isErased && lines(version.body) !== lines(arrival.body))
@@ -58,7 +68,10 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
   }
   // A room's reflection is the proof that it was sent, and has the words that everyone else got.
   if (inRoom && version.status === 'pending') {
-    Object.assign(fields, { status: 'sent', body: arrival.body });
+    Object.assign(fields, {
+      status: 'sent',
+      body: readDetails(version).encryption ? version.body : arrival.body,
+    });
     dequeue(edit, version);
   }
   if (place) {

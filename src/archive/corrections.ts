@@ -1,16 +1,17 @@
 import type { Correction } from '../model/change';
 import { isBeforeClearing, wasCleared } from './clearing';
-import { findCopy, mergeCopy } from './copies';
+import { findReadableCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
 import { addMessage } from './messages';
 import { enqueue, repeated } from './outbox';
 import { updateRow } from './row-writes';
+import { readDetails } from './rows';
 import { findTarget, newVersion, register, saveVersion, versionsOf } from './versions';
 import { wait } from './waiting';
 
 /** True if it is news. */
 export function addCorrection(edit: Edit, correction: Correction): boolean {
-  const copy = findCopy(edit, correction);
+  const copy = findReadableCopy(edit, correction);
   if (copy && correction.status === 'pending') return repeated(edit, copy);
   if (copy) mergeCopy(edit, copy, correction);
   if (copy || wasCleared(edit, correction)) return false;
@@ -38,6 +39,15 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   }
 
   const { row } = target;
+  // Nobody on the way may put words into an encrypted message, nor a device that is trusted less.
+  const { encryption, unreadable } = readDetails(row);
+  if (
+    unreadable ??
+    (encryption && ![encryption, 'omemo'].includes(correction.details?.encryption ?? ''))
+  ) {
+    const from = direction === 'in' ? (inRoom?.occupant ?? row.sender) : row.sender;
+    return addMessage(edit, { ...correction, kind: 'message', from, type: row.type });
+  }
   const versions = versionsOf(edit.files, row);
   const number = versions.length;
   const version = { ...newVersion(correction, row.key, number, versions.at(-1)?.at ?? 0), number };

@@ -28,6 +28,12 @@ export class Edit {
     (this.#added.has(row.key) ? this.#added : this.#updated).set(row.key, row);
   }
 
+  remove(row: MessageRow): void {
+    this.#added.delete(row.key);
+    this.#updated.delete(row.key);
+    this.removed.push(row);
+  }
+
   changedConversation(address: string): void {
     this.#conversations.add(address);
   }

@@ -1,7 +1,7 @@
 import type { FormAnswerChange, NewMessage } from '../model/change';
 import type { MessageDetails } from '../model/chat';
 import { wasCleared } from './clearing';
-import { findCopy, mergeCopy } from './copies';
+import { findCopy, findReadableCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
 import { readPage } from './history';
 import { keepSeenInStep } from './markers';
@@ -18,8 +18,10 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
     heard: Number(!message.old),
     unread: Number(!message.old && message.direction === 'in' && !message.details?.retracted),
   };
-  const copy = findCopy(edit, message);
+  const copy = findReadableCopy(edit, message);
+  if (!copy && message.isOnlyCopy) return false;
   if (!copy && wasCleared(edit, message)) return false;
+  if (!copy && message.details?.unreadable?.why === 'earlier') return noteEarlier(edit, message);
   if (copy && message.status === 'pending') return repeated(edit, copy);
   let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
   // A first sync may fetch a message as history a moment before it is delivered.
@@ -35,6 +37,13 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   if (message.fromOtherDevice && (isNews || isPlacedAnswer)) noteAnswer(edit, row);
   if (message.place) keepSeenInStep(edit, row);
   return isNews;
+}
+
+/** One note stands for all of a conversation that was encrypted before this device's time. */
+function noteEarlier(edit: Edit, message: NewMessage): false {
+  const note = { ...message, ids: { stanzaId: 'natter:earlier' }, inRoom: undefined };
+  if (!findCopy(edit, note)) insert(edit, note, { heard: 1, unread: 0 });
+  return false;
 }
 
 function insert(

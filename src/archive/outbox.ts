@@ -10,7 +10,11 @@ import { versionsOf, type Found, type Reader } from './versions';
 function toItem(reader: Reader, { row, version }: Found): OutboxItem {
   const { thread, parentThread, reply, file } = readDetails(row);
   const quoted = quotedBy(reader, row);
+  const isEncrypted = readDetails(version).encryption !== undefined;
+  // What came encrypted is not quoted in clear.
+  const quote = quoted && (isEncrypted || !readDetails(quoted).encryption) ? quoted.body : '';
   return {
+    ...(isEncrypted && { isEncrypted }),
     wireId: version.wire_id ?? '',
     conversation: row.conversation,
     body: version.body,
@@ -18,7 +22,7 @@ function toItem(reader: Reader, { row, version }: Found): OutboxItem {
     isForRoom: row.type === 'groupchat',
     thread,
     parentThread,
-    reply: reply && quoted && { target: reply.target, to: quoted.sender, quote: quoted.body },
+    reply: reply && quoted && { target: reply.target, to: quoted.sender, quote },
     fileUrl: file?.url,
     replaces: version.number > 0 ? (row.wire_id ?? '') : undefined,
   };

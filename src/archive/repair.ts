@@ -74,7 +74,10 @@ export class Repair {
 
   #replaceAccount(): void {
     this.#startRebuilding();
-    this.#setAside(ACCOUNT, 'No message is lost, but drafts are.');
+    this.#setAside(
+      ACCOUNT,
+      "No message is lost, but drafts are, and so are this device's encryption keys.",
+    );
     // The journal's statements for the old file must never be replayed on the new one.
     this.files.checkpoint();
     this.files.create(ACCOUNT);

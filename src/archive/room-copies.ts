@@ -24,13 +24,19 @@ export function findInRoom(edit: Edit, arrival: Arrival): Found | undefined {
   );
 }
 
-function findUnderOldNick(edit: Edit, { conversation, ids, body }: Arrival): Found | undefined {
+function findUnderOldNick(
+  edit: Edit,
+  { conversation, ids, body, details }: Arrival,
+): Found | undefined {
   const id = ids.originId ?? ids.id;
   return findVersion(
     edit,
     conversation,
     id,
-    (version, row) => row.direction === 'out' && version.origin_id === id && version.body === body,
+    (version, row) =>
+      row.direction === 'out' &&
+      version.origin_id === id &&
+      (version.body === body || !!details?.unreadable),
   );
 }
 

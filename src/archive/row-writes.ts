@@ -56,7 +56,7 @@ export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRo
 export function deleteRow(edit: Edit, row: MessageRow): void {
   edit.files.write(fileOf(row.key), 'DELETE FROM search WHERE docid = ?', [row.key]);
   edit.files.write(fileOf(row.key), 'DELETE FROM messages WHERE key = ?', [row.key]);
-  edit.removed.push(row);
+  edit.remove(row);
 }
 
 function partsOf({ subject, body }: Pick<MessageRow, 'subject' | 'body'>): string | null {

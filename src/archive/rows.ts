@@ -110,7 +110,7 @@ export function toMessage(row: MessageRow): ChatMessage {
     sentAt: row.sent_at,
     status: isRead ? 'read' : row.status,
     edited: row.edited === 1 && !details.retracted,
-    isReferable: referenceTo(row) !== null && !details.retracted,
+    isReferable: referenceTo(row) !== null && !details.retracted && !details.unreadable,
     type: row.type,
     unread: row.unread === 1,
     position: sortable(row.at) + sortable(row.seq) + sortable(row.key),

@@ -20,6 +20,7 @@ import { Repair } from './repair';
 import { idsOf, toMessage } from './rows';
 import { MIGRATIONS, type Migration } from './schema';
 import { planSearch, searchSegment, type Hit, type Query } from './search';
+import { readSecrets } from './secrets';
 import { firstUnread } from './unread';
 import { versionsOf, type Reader } from './versions';
 
@@ -122,6 +123,10 @@ export class Store {
 
   memory(): Memory {
     return this.#guarded(() => readMemory(this.#files));
+  }
+
+  secrets(): string[] {
+    return this.#guarded(() => readSecrets(this.#files));
   }
 
   outbox(): OutboxItem[] {

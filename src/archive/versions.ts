@@ -122,10 +122,10 @@ export function saveVersion(
   const { body, status, failure, ...latest } = versionsOf(edit.files, { ...row, edited: 1 }).at(
     -1,
   ) as Version;
-  const { rich, mentions, unstyled, sources } = readDetails(latest);
+  const { rich, mentions, unstyled, sources, encryption } = readDetails(latest);
   const details = readDetails(row).retracted
     ? row.details
-    : writeDetails({ ...readDetails(row), rich, mentions, unstyled, sources });
+    : writeDetails({ ...readDetails(row), rich, mentions, unstyled, sources, encryption });
   const own = version.number === 0 ? fields : {};
   return {
     row: updateRow(edit, row, { ...own, edited: 1, body, status, failure, details }),

@@ -6,6 +6,7 @@ import { talkAboutCode } from './code-talk';
 import { register, type CommandContext } from './command';
 import { contactCommands } from './contact-commands';
 import { conversationCommands } from './conversation-commands';
+import { encryptionCommands } from './encryption-commands';
 import { fileCommands } from './file-commands';
 import { moderationCommands } from './moderation-commands';
 import type { Panels } from './panels';
@@ -42,6 +43,7 @@ export function registerCommands({
     ...remoteCommands(context, panels),
     ...searchCommands(context, panels),
     ...attentionCommands(context, panels),
+    ...encryptionCommands(context, panels),
     showLog: () => log.show(),
   });
   return vscode.Disposable.from(commands, text.subscription, talkAboutCode(context, panels));

@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import type { PanelIdentity } from '../model/panel';
 import type { Directories } from '../view/directories';
+import { DevicesHost } from '../view/devices-host';
+import type { Directory } from '../view/directory';
 import type { Icons } from '../view/icons';
 import { FormHost, type FormTask } from '../view/form-host';
 import type { PanelErrands } from '../view/panel-errands';
@@ -92,6 +94,23 @@ export class Panels implements vscode.Disposable {
     panel.onDidDispose(() => host.dispose());
     panel.webview.onDidReceiveMessage((message) => host.receive(message));
     loadPage(panel.webview, this.extensionUri, 'form');
+  }
+
+  openDevices(directory: Directory, address: string | undefined): void {
+    const title = `Devices: ${address === undefined ? plain(directory.address) : labelOf(directory, address)}`;
+    const panel = vscode.window.createWebviewPanel(
+      'natter.devices',
+      title,
+      vscode.ViewColumn.Active,
+    );
+    const host = new DevicesHost(
+      directory,
+      address,
+      (message) => void panel.webview.postMessage(message),
+    );
+    panel.onDidDispose(() => host.dispose());
+    panel.webview.onDidReceiveMessage((message) => host.receive(message));
+    loadPage(panel.webview, this.extensionUri, 'devices');
   }
 
   /** The conversation that the user is in, if they are in one. */

@@ -1,6 +1,7 @@
 import { Jid } from '../stanza/jid';
 import { Message, type MessageOptions } from '../stanza/message';
 import type { Element } from '../stanza/element';
+import type { Encryption } from './encryption';
 import { toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
 import { originId } from './message-ids';
@@ -17,7 +18,7 @@ export type SendAside = (
   options?: MessageOptions,
 ) => Promise<void>;
 
-export function aside(context: FeatureContext, rooms: Rooms): SendAside {
+export function aside(context: FeatureContext, rooms: Rooms, encryption: Encryption): SendAside {
   const { connection, envelopes } = context;
   return async (conversation, children, options = {}) => {
     const isForRoom = rooms.get(conversation) !== undefined && options.type === undefined;
@@ -30,15 +31,19 @@ export function aside(context: FeatureContext, rooms: Rooms): SendAside {
     });
     const id = message.id as string;
     envelopes.trigger('aside', message.append(...children, originId(id)), { broadcast: true });
+    // What is for a room itself, such as the answer to its form, is for no device.
+    const isSecret = encryption.isOn(conversation) && (isForRoom || !rooms.get(conversation));
+    const leaving = isSecret ? await encryption.sealAside(conversation, message) : message;
     if (isForRoom) {
-      await tellRoom(context, rooms.joined(conversation), message);
+      await tellRoom(context, rooms.joined(conversation), leaving);
     } else {
-      await connection.deliver(message);
+      await connection.deliver(leaving);
       message.from = connection.jid.withResource(connection.resource);
       const envelope = toEnvelope(message, connection.jid, {
         source: 'live',
         ids: { id, originId: id },
       });
+      if (envelope && isSecret) envelope.details.encryption = 'omemo';
       context.accept(envelope ? [envelope] : []);
     }
     await context.allStored();

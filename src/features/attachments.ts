@@ -2,6 +2,8 @@
 import { createWriteStream } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { https, readUpTo } from '../connection/https';
 import { onlyPublic } from '../connection/public-address';
@@ -10,6 +12,7 @@ import { formatBytes, LIMITS } from '../model/limits';
 import { pictureType } from '../model/picture';
 import { NatterError, toProblem } from '../model/problem';
 import { safeFileName, type PictureResult } from '../model/transfer';
+import { readFileLink } from '../omemo/files';
 import { child } from '../stanza/child';
 import { xml } from '../stanza/element';
 import { STAGES } from './envelope';
@@ -38,6 +41,10 @@ function readAttachment(text: string): Attachment | undefined {
   }
 }
 
+function decrypted(url: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  return readFileLink(url)?.decrypt(chunks) ?? chunks;
+}
+
 export function attachments(
   context: FeatureContext,
   {
@@ -60,8 +67,20 @@ export function attachments(
     },
     STAGES.details,
   );
+  envelopes.on(
+    'message',
+    [({ message }) => message.body?.startsWith('aesgcm:')],
+    ({ message, details }) => {
+      // A thumbnail may follow it.
+      const link = message.body?.replace(/\ndata:image\/[^\s]*$/, '').trim() ?? '';
+      const file = readAttachment(readFileLink(link)?.url ?? '');
+      if (file) details.file = { ...file, url: (message.body = link) };
+    },
+    STAGES.details,
+  );
   envelopes.on('leaving', ({ item: { fileUrl }, message }) => {
-    if (fileUrl !== undefined) message.append(xml('x', { xmlns: NS }, xml('url', {}, fileUrl)));
+    if (fileUrl?.startsWith('https:'))
+      message.append(xml('x', { xmlns: NS }, xml('url', {}, fileUrl)));
   });
 
   async function fileIn(id: string): Promise<ChatMessage & { file: Attachment }> {
@@ -72,21 +91,22 @@ export function attachments(
 
   async function get(url: string, signal: AbortSignal): Promise<IncomingMessage> {
     const { dialler, hosts } = await connection.dialler(signal);
-    return https(new URL(url), dialler, {
+    return https(new URL(readFileLink(url)?.url ?? url), dialler, {
       vet: onlyPublic(dialler, [...hosts, ...(await uploads.hosts())]),
     });
   }
 
   async function fetchPicture(url: string): Promise<PictureResult> {
-    const bytes = await readUpTo(
+    const fetched = await readUpTo(
       await get(url, AbortSignal.timeout(6 * connection.deadlineMs)),
       LIMITS.inlinePictureBytes,
     );
-    if (!bytes)
+    if (!fetched)
       return {
         refusal: `It is over ${formatBytes(LIMITS.inlinePictureBytes)}, so it is not shown here.`,
         mayAsk: false,
       };
+    const bytes = await buffer(decrypted(url, Readable.from([fetched])));
     const type = pictureType(bytes);
     if (!type) return { refusal: 'It is not a picture.', mayAsk: false };
     const data = `data:${type};base64,${bytes.toString('base64')}`;
@@ -129,9 +149,12 @@ export function attachments(
             }
           }
           try {
-            await pipeline(response, counted, createWriteStream(part), { signal });
+            await pipeline(decrypted(file.url, counted(response)), createWriteStream(part), {
+              signal,
+            });
             await rename(part, path);
           } finally {
+            response.destroy();
             await rm(part, { force: true });
           }
         },

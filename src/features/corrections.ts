@@ -46,12 +46,19 @@ export function corrections(
           'Only a message that you sent, with an id, can be edited.',
         );
       }
+      // Whatever the conversation is set to by now.
+      const details = message.encryption && { encryption: 'omemo' as const };
       // The other side has nothing to correct.
       if (message.status === 'failed') {
-        await outbox.send(message.conversation, text, { inThreadOf: id, wireId });
+        await outbox.send(message.conversation, text, { inThreadOf: id, wireId, details });
       } else if (text !== message.body) {
         const arrival = outbox.compose(message.conversation, text, target, wireId);
-        await outbox.post({ ...arrival, kind: 'correction', target });
+        await outbox.post({
+          ...arrival,
+          kind: 'correction',
+          target,
+          details: details ?? arrival.details,
+        });
       }
     },
   };

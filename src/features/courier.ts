@@ -6,6 +6,7 @@ import { toProblem } from '../model/problem';
 import { serialize } from '../stanza/element';
 import type { Message } from '../stanza/message';
 import type { FeatureContext } from './feature';
+import { Sealing, type SealingParts } from './sealing';
 
 /** RFC 6120 makes every server take a stanza of 10,000 bytes. This leaves room for the markup. */
 const ALWAYS_ALLOWED = 9000;
@@ -17,6 +18,7 @@ const SETTLING_MS = 1000;
 
 export interface Route {
   toStanza(item: OutboxItem): Message;
+  encryption: SealingParts['encryption'];
   /** Resolves when whichever of these the other end has archived is out of the outbox on disk. */
   findOut(doubtful: OutboxItem[]): Promise<void>;
   /** Fetches what the archive has gained since. */
@@ -49,6 +51,19 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
   let login: { clear: boolean } | undefined;
   let blamedFor: unknown;
 
+  const isOpen = (): boolean => login?.clear === true && connection.isUp;
+  const sealing = new Sealing({
+    encryption: route.encryption,
+    toStanza: (item) => route.toStanza(item),
+    isOpen,
+    unsent: () =>
+      [...parcels.values()].filter(({ state }) => state === 'new').map(({ item }) => item),
+    send({ wireId }, sealed) {
+      const parcel = parcels.get(wireId);
+      if (parcel?.state === 'new') void deliver(parcel, sealed);
+    },
+  });
+
   function add(items: OutboxItem[], state: Parcel['state']): Parcel[] {
     const added = items
       .filter(({ wireId }) => !parcels.has(wireId))
@@ -59,16 +74,20 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
 
   function sendNew(among: Iterable<Parcel>): void {
     for (const parcel of among) {
-      if (login?.clear && connection.isUp && parcel.state === 'new') void deliver(parcel);
+      if (isOpen() && parcel.state === 'new' && !sealing.takes(parcel.item)) void deliver(parcel);
     }
   }
 
-  async function deliver(parcel: Parcel): Promise<void> {
+  async function deliver(parcel: Parcel, sealed?: Message): Promise<void> {
     const { conversation, wireId: target } = parcel.item;
     let failure: string | undefined;
     parcel.state = 'on-its-way';
     try {
-      await connection.deliver(route.toStanza(parcel.item), parcel.controller.signal, true);
+      await connection.deliver(
+        sealed ?? route.toStanza(parcel.item),
+        parcel.controller.signal,
+        true,
+      );
       // That the server has it does not mean that the room took it. Its reflection will.
       if (parcel.item.isForRoom) return;
     } catch (error) {
@@ -143,6 +162,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
       parcels.get(wireId)?.controller.abort();
       parcels.delete(wireId);
     }
+    sealing.review();
   }
 
   return {

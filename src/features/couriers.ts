@@ -3,6 +3,7 @@ import type { OutboxItem } from '../model/change';
 import { splitOccupant } from '../model/room';
 import type { Message } from '../stanza/message';
 import { startCourier, type Courier } from './courier';
+import type { Encryption } from './encryption';
 import type { FeatureContext } from './feature';
 import type { Rooms } from './rooms';
 import type { Sync } from './sync';
@@ -20,8 +21,7 @@ function roomOf({ conversation, isForRoom }: OutboxItem): string | undefined {
 
 export function startCouriers(
   context: FeatureContext,
-  sync: Sync,
-  rooms: Rooms,
+  { sync, rooms, encryption }: { sync: Sync; rooms: Rooms; encryption: Encryption },
   toStanza: (item: OutboxItem) => Message,
 ): Couriers {
   const couriers = new Map<string | undefined, Courier>();
@@ -45,7 +45,7 @@ export function startCouriers(
         await Promise.race([sync.synced(), ...(isLong ? [Promise.resolve()] : [])]);
       }
       const left = context.stored.outbox.filter((item) => roomOf(item) === room);
-      courier = startCourier(context, { toStanza, findOut, catchUp }, left);
+      courier = startCourier(context, { toStanza, findOut, catchUp, encryption }, left);
       couriers.set(room, courier);
     }
     return courier;

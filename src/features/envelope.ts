@@ -18,6 +18,10 @@ export interface Envelope {
   conversation: string;
   /** The sender's bare address, or an occupant's. */
   sender: string;
+  /** An occupant's own address, if the room has told it. */
+  senderAddress?: string;
+  /** It was encrypted and has been read before, so it can only add to the copy that is stored. */
+  isOnlyCopy?: boolean;
   direction: Direction;
   /** When it was sent, as far as anyone says. */
   time: number;
@@ -43,7 +47,8 @@ export interface Leaving {
 /** The order in which features see an envelope. */
 export const STAGES = {
   /** For a feature that changes which conversation it belongs to. */
-  address: { priority: 3 },
+  address: { priority: 4 },
+  decrypt: { priority: 3 },
   /** For a feature that takes out of the body what was put there for other clients. */
   fallback: { priority: 2 },
   details: { priority: 1 },

@@ -39,6 +39,8 @@ export interface FeatureContext {
   accept: (envelopes: Envelope[], alongside?: Change[]) => void;
   /** Resolves when all that was accepted so far is on disk. */
   allStored: () => Promise<void>;
+  /** What this gives reaches the disk together with every envelope that the features have seen so far. */
+  withEachBatch: (take: () => Change[]) => void;
   /** Stores changes that came in no envelope. Resolves once they are on disk. */
   commit: (changes: Change[]) => Promise<Committed>;
   stored: Stored;

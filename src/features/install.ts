@@ -12,6 +12,7 @@ import { clientState, type ClientState } from './client-state';
 import { codeSources } from './code-sources';
 import { corrections, type Corrections } from './corrections';
 import { discovery } from './discovery';
+import { encryption, type Encryption } from './encryption';
 import type { FeatureContext } from './feature';
 import { formatting } from './formatting';
 import { forms, type Forms } from './forms';
@@ -50,6 +51,7 @@ export interface Features {
   presence: Presences;
   subscriptions: Subscriptions;
   outbox: Outbox;
+  encryption: Encryption;
   sync: Sync;
   corrections: Corrections;
   chatStates: ChatStates;
@@ -90,10 +92,17 @@ export function installFeatures(context: FeatureContext): Features {
     bookmarks(context, server),
     people,
   );
-  const out = outbox(context, history, joined);
-  const sendAside = aside(context, joined);
+  const secrecy = encryption(context, {
+    server,
+    events,
+    roster: contacts,
+    rooms: joined,
+    sync: history,
+  });
+  const out = outbox(context, history, joined, secrecy);
+  const sendAside = aside(context, joined, secrecy);
   const moving = transfers(context);
-  const uploader = uploads(context, server, moving, out);
+  const uploader = uploads(context, server, moving, out, secrecy);
   styling(context);
   replies(context);
   codeSources(context);
@@ -113,6 +122,7 @@ export function installFeatures(context: FeatureContext): Features {
     presence: presences,
     subscriptions: subscriptions(context, contacts),
     outbox: out,
+    encryption: secrecy,
     sync: history,
     corrections: corrections(context, out),
     chatStates: chatStates(context, contacts, abilities),

@@ -8,10 +8,13 @@ import { withoutForbiddenCharacters } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import { Message } from '../stanza/message';
 import { startCouriers } from './couriers';
+import type { Encryption } from './encryption';
 import type { FeatureContext } from './feature';
 import { originId, referenceTo } from './message-ids';
 import type { Rooms } from './rooms';
 import type { Sync } from './sync';
+
+const KEYS_BYTES = 2048;
 
 export interface Outbox {
   /** Resolves once the message is on disk. */
@@ -30,9 +33,14 @@ export interface Outbox {
   post(change: Change): Promise<Committed>;
 }
 
-export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbox {
+export function outbox(
+  context: FeatureContext,
+  sync: Sync,
+  rooms: Rooms,
+  encryption: Encryption,
+): Outbox {
   const { connection, envelopes, commit } = context;
-  const courier = startCouriers(context, sync, rooms, toStanza);
+  const courier = startCouriers(context, { sync, rooms, encryption }, toStanza);
 
   function toStanza(item: OutboxItem): Message {
     const { wireId: id, body, thread, parentThread } = item;
@@ -60,8 +68,11 @@ export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbo
       throw new NatterError('bad-input', `${nick} is not in the room now.`);
     }
     const isForRoom = rooms.get(conversation) !== undefined;
+    const isEncrypted = encryption.isOn(conversation);
+    // Encrypted, it grows by a third and by its keys.
+    const padding = isEncrypted ? ' '.repeat(Buffer.byteLength(body) / 3 + KEYS_BYTES) : '';
     connection.checkSize(
-      toStanza({ wireId, conversation, body, replaces, isForRoom, writtenAt: now }),
+      toStanza({ wireId, conversation, body: body + padding, replaces, isForRoom, writtenAt: now }),
     );
     const ids = { id: wireId, originId: wireId };
     return {
@@ -72,6 +83,7 @@ export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbo
       sentAt: now,
       arrivedAt: now,
       status: 'pending',
+      details: isEncrypted ? { encryption: 'omemo' } : undefined,
     };
   }
 
@@ -101,7 +113,7 @@ export function outbox(context: FeatureContext, sync: Sync, rooms: Rooms): Outbo
         from,
         type: rooms.get(conversation) ? 'groupchat' : 'chat',
         inThreadOf: replyTo ?? inThreadOf,
-        details,
+        details: { ...arrival.details, ...details },
       });
       return (added[0] ?? updated[0]) as ChatMessage;
     },

@@ -25,8 +25,10 @@ export interface PersonalEvents {
   lookUp(address: string): Promise<void>;
   /** The latest item, or the one with this id. */
   fetch(address: string, node: string, id?: string): Promise<Element | undefined>;
-  /** Anyone may read it. */
-  publish(node: string, id: string, payload: Element): Promise<void>;
+  /** Anyone may read it. With `isOneOfMany`, the node's other items stay. */
+  publish(node: string, id: string, payload: Element, isOneOfMany?: boolean): Promise<void>;
+  /** Removes the item or, without one, the node. */
+  withdraw(node: string, id?: string): Promise<unknown>;
 }
 
 export function personalEvents(context: FeatureContext, roster: Roster): PersonalEvents {
@@ -93,31 +95,43 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
       await Promise.all([...watchers].map(read));
     },
 
-    async publish(node, id, payload) {
+    withdraw: (node, id) =>
+      id === undefined
+        ? set(OWNER_NS, xml('delete', { node }))
+        : set(NS, xml('retract', { node }, xml('item', { id }))),
+
+    async publish(node, id, payload, isOneOfMany = false) {
+      const settings = (purpose: string): Element => openAccess(purpose, isOneOfMany);
       const publish = (withOptions: boolean): Promise<Iq> =>
         set(
           NS,
           xml('publish', { node }, xml('item', { id }, payload)),
-          withOptions && xml('publish-options', {}, openAccess('publish-options')),
+          withOptions && xml('publish-options', {}, settings('publish-options')),
         );
       try {
         await publish(true);
       } catch (error) {
         if (!(error instanceof StanzaError)) throw error;
         // Another client made the node with other settings, or the server takes no options.
-        await unlessRefused(set(OWNER_NS, xml('configure', { node }, openAccess('node_config'))));
+        if (
+          !(await unlessRefused(set(OWNER_NS, xml('configure', { node }, settings('node_config')))))
+        )
+          await unlessRefused(
+            set(NS, xml('create', { node }), xml('configure', {}, settings('node_config'))),
+          );
         await publish(false);
       }
     },
   };
 }
 
-function openAccess(purpose: string): Element {
+function openAccess(purpose: string, keepsAll: boolean): Element {
   return writeForm({
     type: 'submit',
     fields: [
       { name: 'FORM_TYPE', type: 'hidden', values: [`${NS}#${purpose}`] },
       { name: 'pubsub#access_model', values: ['open'] },
+      ...(keepsAll ? [{ name: 'pubsub#max_items', values: ['max'] }] : []),
     ],
   });
 }

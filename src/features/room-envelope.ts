@@ -42,6 +42,7 @@ export function toRoomEnvelope(
       source: hasOwnNick && !isOwn && !proof ? 'old' : known.source,
       conversation: room.address,
       sender: isOwn ? own.toString() : occupant,
+      senderAddress: address,
       direction: isOwn ? 'out' : 'in',
       inRoom: {
         occupant,

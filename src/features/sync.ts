@@ -16,6 +16,8 @@ const LOSS =
 
 export interface Sync {
   state(): SyncState;
+  /** This login has fetched all that was missed, or has found that it cannot. */
+  hasCaughtUp(): boolean;
   /** Resolves when a whole pass that began after the call is stored. It waits out being offline. */
   synced(): Promise<void>;
   /**
@@ -170,6 +172,9 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
 
   return {
     state: () => state,
+    hasCaughtUp: () =>
+      !!session &&
+      (session.done || (session.knownFrom < Infinity && state.phase !== 'catching-up')),
     knownSince: (time) =>
       new Promise((resolve) => {
         session?.askers.push({ time, resolve });

@@ -33,6 +33,7 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
     details.form ||
     details.invitation ||
     details.retracted ||
+    details.unreadable ||
     (subject && !envelope.inRoom);
   if (type === 'error' || !hasContent) return;
   envelope.changes.push({
@@ -52,6 +53,7 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
     status: direction === 'in' ? 'delivered' : 'sent',
     fromOtherDevice:
       direction === 'out' && (!!envelope.inRoom || message.from?.resource !== ownResource),
+    isOnlyCopy: envelope.isOnlyCopy,
     old: envelope.source === 'old',
     inRoom: envelope.inRoom,
   });

@@ -1,4 +1,5 @@
 /** XEP-0363 HTTP File Upload, version 1.2. */
+import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { rm, stat } from 'node:fs/promises';
 import { dirname, extname } from 'node:path';
@@ -9,10 +10,13 @@ import { findField } from '../model/form';
 import { formatBytes } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { safeFileName, type OutgoingFile } from '../model/transfer';
+import { encryptingFile } from '../omemo/files';
+import { TAG_BYTES } from '../omemo/primitives';
 import { xml } from '../stanza/element';
 import { Iq } from '../stanza/iq';
 import type { Jid } from '../stanza/jid';
 import type { Discovery } from './discovery';
+import type { Encryption } from './encryption';
 import type { FeatureContext } from './feature';
 import type { Outbox } from './outbox';
 import { whyNot, type Transfers } from './transfers';
@@ -50,6 +54,7 @@ export function uploads(
   discovery: Discovery,
   transfers: Transfers,
   outbox: Outbox,
+  encryption: Encryption,
 ): Uploads {
   const { connection } = context;
   let hosts = context.stored.memory.uploadHosts ?? [];
@@ -131,12 +136,21 @@ export function uploads(
 
   async function upload(
     file: OutgoingFile,
+    isEncrypted: boolean,
     signal: AbortSignal,
     progress: (done: number, size: number) => void,
   ): Promise<string> {
     const size = await sizeOf(file);
-    const type = TYPES[extname(file.name).toLowerCase()] ?? 'application/octet-stream';
-    const { put, get, headers } = await slotFor(safeFileName(file.name), size, type);
+    const extension = extname(safeFileName(file.name)).toLowerCase();
+    const secret = isEncrypted ? encryptingFile() : undefined;
+    const type = (secret ? undefined : TYPES[extension]) ?? 'application/octet-stream';
+    const length = size + (secret ? TAG_BYTES : 0);
+    await check(file.name, length);
+    // The server sees the name. Other clients need its extension to show a picture.
+    const name = secret
+      ? randomUUID().slice(0, 8) + extension.slice(0, 10)
+      : safeFileName(file.name);
+    const { put, get, headers } = await slotFor(name, length, type);
     async function* chunks(): AsyncGenerator<Buffer> {
       let done = 0;
       for await (const chunk of createReadStream(file.path, {
@@ -148,13 +162,13 @@ export function uploads(
       if (done < size)
         throw new NatterError('bad-input', `${file.name} changed while it was being sent.`);
     }
-    const body = Readable.from(chunks(), { objectMode: false });
+    const body = Readable.from(secret?.encrypt(chunks()) ?? chunks(), { objectMode: false });
     const { dialler } = await connection.dialler(signal);
-    const all = { ...headers, 'content-type': type, 'content-length': String(size) };
+    const all = { ...headers, 'content-type': type, 'content-length': String(length) };
     (
       await https(put, dialler, { method: 'PUT', headers: all, body }).finally(() => body.destroy())
     ).destroy();
-    return get;
+    return secret?.linkTo(get) ?? get;
   }
 
   return {
@@ -174,12 +188,16 @@ export function uploads(
         throw error;
       });
       const name = safeFileName(file.name);
+      let isEncrypted = encryption.isOn(conversation);
       const sending = transfers.start(
         { conversation, direction: 'up', name, size },
         async (signal, progress) => {
-          const url = await upload(file, signal, progress);
+          isEncrypted ||= encryption.isOn(conversation);
+          const url = await upload(file, isEncrypted, signal, progress);
           signal.throwIfAborted();
-          await outbox.send(conversation, url, { details: { file: { url, name } } });
+          await outbox.send(conversation, url, {
+            details: { file: { url, name }, ...(isEncrypted && { encryption: 'omemo' }) },
+          });
         },
       );
       void sending.then(tidy);

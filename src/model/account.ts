@@ -10,6 +10,7 @@ import type {
 import type { RemoteCommand, Step, StepAnswer } from './command';
 import type { ConnectionState, LoginSettings } from './connection';
 import type { Contact, OwnStatus, Profile } from './contact';
+import type { EncryptionHandle, EncryptionState } from './encryption';
 import type { Form } from './form';
 import type {
   Affiliation,
@@ -38,6 +39,7 @@ export type AccountEvent =
   | ({ kind: 'attendance' } & Attendance)
   | { kind: 'notify'; address: string; level: NotifyLevel }
   | { kind: 'transfer'; transfer: Transfer }
+  | { kind: 'encryption'; state: EncryptionState }
   | { kind: 'blocked'; addresses: string[] }
   /** The conversation is no more. */
   | { kind: 'cleared'; address: string }
@@ -65,6 +67,7 @@ export interface Overview {
   profiles: Profile[];
   transfers: Transfer[];
   blocked: string[];
+  encryption: EncryptionState;
   rooms: Room[];
   attendance: Attendance[];
   /** For conversations that are no rooms, where it is not `always`. */
@@ -77,6 +80,8 @@ export interface Overview {
 export interface Engine extends AccountHandle {
   /** With `keepTrying`, a failure that may pass still rejects, but is tried again afterwards. */
   connect(settings: LoginSettings, keepTrying?: boolean): Promise<void>;
+  /** Opens the encryption keys, before connecting. Without a key, it uses one in a file beside them. */
+  unlock(key?: Uint8Array): Promise<void>;
   disconnect(): Promise<void>;
   close(): Promise<void>;
   changePassword(password: string): Promise<void>;
@@ -91,7 +96,7 @@ export interface Engine extends AccountHandle {
  * An account as the editor sees it. Every call is asynchronous and takes and gives plain data, so the
  * account need not live in the caller's process.
  */
-export interface AccountHandle extends RoomHandle, FileHandle {
+export interface AccountHandle extends RoomHandle, FileHandle, EncryptionHandle {
   overview(): Promise<Overview>;
   subscribe(listener: (event: AccountEvent) => void): () => void;
 

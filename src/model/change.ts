@@ -8,6 +8,7 @@ import type {
   Retraction,
 } from './chat';
 import type { OwnStatus, Profile, RosterItem } from './contact';
+import type { EncryptionMode } from './encryption';
 import type { NotifyLevel, SavedRoom } from './room';
 import type { SyncCursor } from './sync';
 
@@ -70,6 +71,8 @@ export interface NewMessage extends Arrival {
   extra?: string;
   /** The user sent it from another device. */
   fromOtherDevice?: boolean;
+  /** It adds to a copy that is stored, and is nothing without one. */
+  isOnlyCopy?: boolean;
   /** Puts it in the thread of the message with this local id, or of the `latest` one. */
   inThreadOf?: string;
 }
@@ -158,6 +161,9 @@ export interface Memory {
   uploadHosts?: string[];
   /** What the user was last told about the server's archive. */
   archiveNotice?: string;
+  /** This device's id for encryption, by which it knows when its keys are lost. */
+  ownDeviceId?: number;
+  [mode: `encryption ${string}`]: { mode: EncryptionMode; at: number } | undefined;
   [room: `room ${string}`]: SavedRoom | undefined;
   [cursor: `cursor ${string}`]: SyncCursor | undefined;
   /** For a conversation that is no room. */
@@ -167,6 +173,12 @@ export interface Memory {
 export interface MemoryChange {
   kind: 'memory';
   values: Memory;
+}
+
+/** The archive cannot read these, nor tell from their names what they are. */
+export interface SecretsChange {
+  kind: 'secrets';
+  sealed: [name: string, value: string][];
 }
 
 export interface ReadChange {
@@ -212,6 +224,7 @@ export type Change =
   | DraftChange
   | RosterChange
   | ProfileChange
+  | SecretsChange
   | MemoryChange;
 
 /** What a commit made different. */
@@ -248,6 +261,8 @@ export interface OutboxItem {
   parentThread?: string;
   reply?: { target: string; to: string; quote: string };
   fileUrl?: string;
+  /** It leaves encrypted or not at all. */
+  isEncrypted?: boolean;
   /** For a correction, the wire id of the original. */
   replaces?: string;
 }

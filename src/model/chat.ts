@@ -1,3 +1,4 @@
+import type { Unreadable } from './encryption';
 import type { Form } from './form';
 import type { RichNode } from './rich-text';
 import type { Invitation } from './room';
@@ -50,6 +51,10 @@ export interface CodeSource {
 
 /** What only some messages have. */
 export interface MessageDetails {
+  /** It is encrypted end to end; `omemo-untrusted` if by a device that was not trusted when it came. */
+  encryption?: 'omemo' | 'omemo-untrusted';
+  /** It is encrypted, and its body is empty because it could not be read. */
+  unreadable?: Unreadable;
   thread?: string;
   parentThread?: string;
   /** The body with its formatting. */

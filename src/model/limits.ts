@@ -34,6 +34,10 @@ export const LIMITS = {
   foundInConversation: 1000,
   /** For one of a rule's patterns on one message. */
   patternMs: 100,
+  /** Keys that a ratchet keeps for messages that have not come. */
+  skippedKeys: 1000,
+  /** Of one person, that a message is encrypted for. */
+  devices: 50,
   nicknameLength: 40,
   /** Past this many elements, formatted text is shown plain. */
   richTextElements: 2000,

@@ -32,6 +32,7 @@ export interface Header {
   /** It is a private conversation with someone in a room. */
   isOccupant?: boolean;
   chatState?: ChatState;
+  isEncrypted: boolean;
   /** The user's own address, if they have several. */
   account?: string;
 }
@@ -58,7 +59,7 @@ export type ToPanel =
   | { kind: 'occupant-faces'; faces: [nick: string, face: Face][] }
   | ({ kind: 'attendance' } & Attendance)
   /** `syncing`: older history may still come. `button` takes the next step. */
-  | { kind: 'banner'; text?: string; button?: string; syncing: boolean }
+  | { kind: 'banner'; text?: string; button?: string; syncing: boolean; isWarning?: boolean }
   | { kind: 'versions'; id: string; versions: MessageVersion[] }
   /** The message that the one with this id replies to. */
   | { kind: 'quoted'; id: string; quoted?: ChatMessage }
@@ -101,7 +102,8 @@ export type ContentRequest =
   | { kind: 'find'; text: string }
   | { kind: 'check-file'; name: string; size: number }
   | { kind: 'file'; name: string; bytes: Uint8Array }
-  | { kind: 'attach' | 'profile' };
+  | { kind: 'encrypt'; isOn: boolean }
+  | { kind: 'attach' | 'profile' | 'devices' | 'reset-encryption' };
 
 export type FromPanel =
   | ContentRequest

@@ -3,6 +3,7 @@ import { attended, NOBODY, type Company } from '../model/attendance';
 import type { ChatState, Conversation } from '../model/chat';
 import type { ConnectionState } from '../model/connection';
 import type { Contact, OwnStatus, Profile } from '../model/contact';
+import { NOTHING_ENCRYPTED, type EncryptionState } from '../model/encryption';
 import { describeFault, type Log } from '../model/log';
 import type { Problem } from '../model/problem';
 import { splitOccupant, type Attendance, type NotifyLevel, type Room } from '../model/room';
@@ -26,6 +27,7 @@ export class Directory {
   readonly rooms = new Map<string, Room>();
   readonly transfers = new Map<string, Transfer>();
   blocked: string[] = [];
+  encryption: EncryptionState = NOTHING_ENCRYPTED;
   requests: string[] = [];
   ownStatus: OwnStatus = { availability: 'online' };
   sync: SyncState = { phase: 'idle' };
@@ -154,6 +156,7 @@ export class Directory {
     for (const profile of overview.profiles) this.profiles.set(profile.address, profile);
     for (const contact of overview.contacts) this.contacts.set(contact.address, contact);
     this.blocked = overview.blocked;
+    this.encryption = overview.encryption;
     for (const transfer of overview.transfers) this.transfers.set(transfer.id, transfer);
     for (const room of overview.rooms) this.rooms.set(room.address, room);
     for (const attendance of overview.attendance) this.#attend(attendance);
@@ -177,6 +180,9 @@ export class Directory {
       case 'transfer':
         if (event.transfer.state === 'over') this.transfers.delete(event.transfer.id);
         else this.transfers.set(event.transfer.id, event.transfer);
+        break;
+      case 'encryption':
+        this.encryption = event.state;
         break;
       case 'blocked':
         this.blocked = event.addresses;

@@ -47,6 +47,7 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
     `${day} ${two(date.getHours())}:${two(date.getMinutes())}`,
     edited && 'edited',
     retracted && 'deleted',
+    message.unreadable && 'could not be decrypted',
     ['pending', 'failed'].includes(status) && 'not sent',
     ...reactions.map((one) => `${escaped(one.emoji)} ${one.from.length}`),
   ];
@@ -59,10 +60,10 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
 
 function toJson(message: ChatMessage): string {
   const { id, conversation, from, direction, type, status, edited, subject, body } = message;
-  const { thread, reactions, file, retracted, form, sources } = message;
+  const { thread, reactions, file, retracted, form, sources, encryption, unreadable } = message;
   const sentAt = new Date(message.sentAt).toISOString();
   const basics = { id, conversation, from, direction, type, sentAt, status, edited, subject, body };
-  return `${JSON.stringify({ ...basics, thread, reactions, file, retracted, form, sources })}\n`;
+  return `${JSON.stringify({ ...basics, thread, reactions, file, retracted, form, sources, encryption, unreadable })}\n`;
 }
 
 /** All that this computer has of it, oldest first. */

@@ -1,4 +1,5 @@
 import type { ChatMessage } from '../model/chat';
+import { describeUnreadable } from '../model/encryption';
 import { LIMITS } from '../model/limits';
 import { splitOccupant } from '../model/room';
 import type { Directory } from './directory';
@@ -27,7 +28,17 @@ interface Pause {
   newest?: ChatMessage;
 }
 
-function previewOf({ type, from, body, subject, form, invitation, file }: ChatMessage): string {
+function previewOf({
+  type,
+  from,
+  body,
+  subject,
+  form,
+  invitation,
+  file,
+  unreadable,
+}: ChatMessage): string {
+  if (unreadable) return oneLine(describeUnreadable(unreadable));
   if (invitation) return oneLine(`An invitation to ${invitation.room}. ${body}`);
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
   const words = oneLine(

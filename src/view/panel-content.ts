@@ -105,6 +105,13 @@ export async function answerContent(
     case 'attach':
       run('sendFile', undefined, person.address, person.account);
       break;
+    case 'encrypt':
+      await account.setEncryption(person.address, request.isOn ? 'omemo' : 'none');
+      break;
+    case 'devices':
+    case 'reset-encryption':
+      run(request.kind === 'devices' ? 'showDevices' : 'resetEncryption', person);
+      break;
     case 'profile':
       run('showProfile', person);
       break;

@@ -6,7 +6,7 @@ export interface PanelAssets {
   /** The origin from which the editor serves the extension's files. */
   source: string;
   language: string;
-  page: 'conversation' | 'form';
+  page: 'conversation' | 'form' | 'devices';
 }
 
 /** The page holds no one's text: all of that comes by `postMessage`. */

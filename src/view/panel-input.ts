@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { STEP_ACTIONS, type FromFormPanel } from '../model/command';
+import { DECISIONS, type FromDevicesPanel } from '../model/encryption';
 import type { ContentRequest, FromPanel, PanelIdentity } from '../model/panel';
 
 const Values = v.record(v.string(), v.array(v.string()));
@@ -7,6 +8,17 @@ const Values = v.record(v.string(), v.array(v.string()));
 const FormInput: v.GenericSchema<FromFormPanel> = v.variant('kind', [
   v.object({ kind: v.picklist(['ready', 'close']) }),
   v.object({ kind: v.literal('answer'), action: v.picklist(STEP_ACTIONS), values: Values }),
+]);
+
+const DevicesInput: v.GenericSchema<FromDevicesPanel> = v.variant('kind', [
+  v.object({ kind: v.picklist(['ready', 'reset']) }),
+  v.object({
+    kind: v.literal('decide'),
+    address: v.string(),
+    fingerprint: v.string(),
+    decision: v.picklist(DECISIONS),
+  }),
+  v.object({ kind: v.literal('remove'), id: v.number() }),
 ]);
 
 const Content = v.variant('kind', [
@@ -41,7 +53,8 @@ const Content = v.variant('kind', [
   v.object({ kind: v.literal('find'), text: v.string() }),
   v.object({ kind: v.literal('check-file'), name: v.string(), size: v.number() }),
   v.object({ kind: v.literal('file'), name: v.string(), bytes: v.instance(Uint8Array) }),
-  v.object({ kind: v.picklist(['attach', 'profile']) }),
+  v.object({ kind: v.literal('encrypt'), isOn: v.boolean() }),
+  v.object({ kind: v.picklist(['attach', 'profile', 'devices', 'reset-encryption']) }),
 ]);
 
 const Input: v.GenericSchema<FromPanel> = v.variant('kind', [
@@ -85,6 +98,11 @@ export function readPanelIdentity(state: unknown): PanelIdentity | undefined {
 
 export function readFormInput(input: unknown): FromFormPanel | undefined {
   const result = v.safeParse(FormInput, input);
+  return result.success ? result.output : undefined;
+}
+
+export function readDevicesInput(input: unknown): FromDevicesPanel | undefined {
+  const result = v.safeParse(DevicesInput, input);
   return result.success ? result.output : undefined;
 }
 

@@ -21,6 +21,7 @@ export function describePerson(directory: Directory, address: string): Header {
     name: directory.nameOf(address),
     isContact: contact !== undefined,
     chatState,
+    isEncrypted: directory.encryption.on.includes(address),
     account: directory.isOneOfSeveral ? directory.address : undefined,
   };
   const [bare, nick] = splitOccupant(address);

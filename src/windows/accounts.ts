@@ -85,6 +85,7 @@ export class Accounts {
     await this.#turns.take(async () => {
       if (!this.signedOut.has(address)) return;
       await deleteAccountFolder(this.options.storageDir, address);
+      void this.options.passwords.forgetEncryptionKey(address);
       this.signedOut.delete(address);
       await this.#remember();
       this.options.onChange();

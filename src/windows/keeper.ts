@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { accountReleased } from '../account/folder';
 import type { AccountEvent, Engine, Privacy } from '../model/account';
 import type { LoginSettings } from '../model/connection';
@@ -30,6 +31,7 @@ export class Keeper {
   /** Counts up to call off a reconnect that is still waiting. */
   #reconnects = 0;
   #isWaiting = false;
+  #key: ReturnType<Passwords['encryptionKey']> | undefined;
 
   constructor(
     readonly address: string,
@@ -73,12 +75,14 @@ export class Keeper {
       stop.addEventListener('abort', callOff);
       try {
         await engine.disconnect();
+        await Promise.race([this.#unlock(engine), once(stop, 'abort')]);
         if (stop.aborted) throw new NatterError('closed', 'Signing in was cancelled.');
         await engine.connect({ ...settings, register });
       } finally {
         stop.removeEventListener('abort', callOff);
       }
       this.pinnedCertificate = pinnedCertificate;
+      void (await this.#key)?.save();
       this.#stand(undefined);
     });
   }
@@ -89,9 +93,12 @@ export class Keeper {
     if (!engine) return this.restore();
     const turn = ++this.#reconnects;
     const password = await this.options.passwords.get(address);
+    const locked = password === undefined ? undefined : await this.#unlock(engine).catch(toProblem);
     const isCurrent = (): boolean => turn === this.#reconnects && !this.#closed.signal.aborted;
     // The keychain may have taken its time, and the user may have signed in or out meanwhile.
     if (!isCurrent()) return;
+    if (locked) return this.#stand(locked);
+    void this.#key?.then((key) => key.save());
 
     let settings: LoginSettings;
     try {
@@ -119,6 +126,12 @@ export class Keeper {
   close(): Promise<void> {
     this.#closed.abort();
     return this.#turns.take(async () => this.engine?.close());
+  }
+
+  /** What arrives before this would be stored as unreadable. */
+  #unlock(engine: Engine): Promise<void> {
+    this.#key ??= this.options.passwords.encryptionKey(this.address);
+    return this.#key.then(({ key }) => engine.unlock(key));
   }
 
   #loginSettings(password: string, pinnedCertificate: string | undefined): LoginSettings {

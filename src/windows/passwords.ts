@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+
 /** The part of the editor's `SecretStorage` that Natter uses. */
 export interface Keychain {
   get(key: string): PromiseLike<string | undefined>;
@@ -35,6 +37,37 @@ export class Passwords {
     }
   }
 
+  /**
+   * What the account's encryption keys are stored under, and a way to save it if it is new. One that
+   * cannot be read is never overwritten: another stands in for it until the last window closes.
+   */
+  async encryptionKey(address: string): Promise<{ key: Uint8Array; save(): Promise<void> }> {
+    const name = encryptionKeyOf(address);
+    const stored =
+      this.remembered.get(name) ??
+      (await Promise.resolve(this.keychain.get(name)).catch(() => null));
+    const key = stored ?? randomBytes(32).toString('base64');
+    if (stored !== undefined) this.remembered.set(name, key);
+    let isSaved = stored !== undefined;
+    return {
+      key: Buffer.from(key, 'base64'),
+      save: async () => {
+        this.remembered.set(name, key);
+        try {
+          if (!isSaved) await this.keychain.store(name, key);
+          isSaved = true;
+        } catch {
+          // Saving the password tells of it.
+        }
+      },
+    };
+  }
+
+  async forgetEncryptionKey(address: string): Promise<void> {
+    this.remembered.delete(encryptionKeyOf(address));
+    await Promise.resolve(this.keychain.delete(encryptionKeyOf(address))).catch(() => undefined);
+  }
+
   async forget(address: string): Promise<void> {
     this.remembered.delete(address);
     try {
@@ -47,6 +80,10 @@ export class Passwords {
 
 function keyOf(address: string): string {
   return `password:${address}`;
+}
+
+function encryptionKeyOf(address: string): string {
+  return `encryption key:${address}`;
 }
 
 function why(error: unknown): string {

@@ -28,6 +28,7 @@ export async function openTestAccount(address, { storageDir = tempFolder(), ...o
     ...options,
   });
   onTestFinished(() => account.close());
+  await account.unlock(options.encryptionKey);
   account.subscribe((event) => events.push(event));
   const all = (other) => account.history(other, { limit: Infinity });
   return Object.assign(account, {

@@ -14,6 +14,7 @@ const account = await openEngine({
   deadlineMs: 1500,
   backoff: () => 50,
 });
+await account.unlock();
 account.connect(login, true).catch(() => undefined);
 
 process.on('disconnect', () => process.exit());

@@ -1,0 +1,33 @@
+import type { Engine } from '../model/account';
+import { DECISIONS, type EncryptionHandle } from '../model/encryption';
+import { NatterError } from '../model/problem';
+import { keyFromFile } from './key-file';
+import type { Parts } from './parts';
+import { resolve } from './resolve';
+
+export type EncryptionCalls = EncryptionHandle & Pick<Engine, 'unlock'>;
+
+function oneOf<Value extends string>(values: readonly Value[], given: Value): Value {
+  if (values.includes(given)) return given;
+  throw new NatterError('bad-input', `${JSON.stringify(given)} is none of ${values.join(', ')}.`);
+}
+
+export function encryptionOf(parts: Parts, folder: string): EncryptionCalls {
+  const { encryption } = parts.features;
+  return {
+    unlock: async (key) =>
+      encryption.unlock(key ?? keyFromFile(folder), await parts.archive.call('secrets')),
+    setEncryption: async (address, mode) =>
+      encryption.setEncryption(await resolve(parts, address), oneOf(['omemo', 'none'], mode)),
+    devices: async (address) =>
+      encryption.devices(address === undefined ? undefined : await resolve(parts, address)),
+    decideTrust: async (address, fingerprint, decision) =>
+      encryption.decideTrust(
+        await resolve(parts, address),
+        fingerprint.replace(/\s/g, '').toLowerCase(),
+        oneOf(DECISIONS, decision),
+      ),
+    removeDevice: (id) => encryption.removeDevice(id),
+    resetEncryption: async (address) => encryption.resetEncryption(await resolve(parts, address)),
+  };
+}

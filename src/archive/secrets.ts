@@ -1,0 +1,13 @@
+import type { SecretsChange } from '../model/change';
+import type { Edit } from './edit';
+import type { Files } from './files';
+import { ACCOUNT } from './schema';
+
+export function writeSecrets({ files }: Edit, { sealed }: SecretsChange): void {
+  for (const row of sealed) files.write(ACCOUNT, 'REPLACE INTO secrets VALUES (?, ?)', row);
+}
+
+export function readSecrets(files: Files): string[] {
+  const rows = files.get(ACCOUNT).all<{ sealed: string }>('SELECT sealed FROM secrets');
+  return rows.map(({ sealed }) => sealed);
+}

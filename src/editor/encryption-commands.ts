@@ -1,0 +1,53 @@
+import * as vscode from 'vscode';
+import type { EncryptionMode } from '../model/encryption';
+import { handleOf } from '../view/choose-account';
+import { labelOf } from '../view/person';
+import { STAY_OPEN } from './ask';
+import { accountRowIn, addressIn, textIn, type CommandContext, type Commands } from './command';
+import type { Panels } from './panels';
+import { pickAccount } from './pick-account';
+import { AMONG, pickPerson } from './pick-address';
+
+const MODES = [
+  { mode: 'omemo', label: '$(lock) Encrypted', description: 'End to end, with OMEMO' },
+  { mode: 'none', label: '$(unlock) Not Encrypted', description: 'The servers can read it' },
+] as const;
+
+export function encryptionCommands(context: CommandContext, panels: Panels): Commands {
+  const pick = (title: string, who: unknown, via: unknown): ReturnType<typeof pickPerson> =>
+    pickPerson(context, title, { who: who ?? panels.active, via }, AMONG.conversations);
+
+  return {
+    async setEncryption(who, given, via) {
+      const person = await pick('Set Encryption', who, via);
+      if (!person) return;
+      const { directory, address } = person;
+      const options = { ...STAY_OPEN, title: `Encryption for ${labelOf(directory, address)}` };
+      const mode = textIn(given) ?? (await vscode.window.showQuickPick(MODES, options))?.mode;
+      if (mode !== undefined)
+        await handleOf(directory).setEncryption(address, mode as EncryptionMode);
+    },
+
+    /** Outside a conversation, it shows the user's own. */
+    async showDevices(who, via) {
+      const title = 'Show Encryption Devices';
+      const account = textIn(via) ?? accountRowIn(who);
+      if (addressIn(who ?? panels.active) === undefined) {
+        const directory = await pickAccount(context, title, { account });
+        if (directory) panels.openDevices(directory, undefined);
+        return;
+      }
+      const person = await pick(title, who, via);
+      if (person) panels.openDevices(person.directory, person.address);
+    },
+
+    async resetEncryption(who, via) {
+      const person = await pick('Reset Encryption', who, via);
+      if (!person) return;
+      await handleOf(person.directory).resetEncryption(person.address);
+      void vscode.window.showInformationMessage(
+        'New sessions have begun. Ask them to send again what could not be read.',
+      );
+    },
+  };
+}

@@ -1,0 +1,117 @@
+/** Which devices people have, and their keys, as their servers tell. None of it is stored. */
+import { instanceOf } from '../handlers/guards';
+import { LIMITS } from '../model/limits';
+import { VERSIONS, type Version } from '../omemo/versions';
+import { isSound, type Bundle } from '../omemo/x3dh';
+import type { Element } from '../stanza/element';
+import { PubSubEvent } from '../stanza/message';
+import { StanzaError } from '../stanza/stanza-error';
+import type { FeatureContext } from './feature';
+import {
+  bundleNode,
+  listNode,
+  readBundle,
+  readList,
+  type DeviceList,
+  type Peer,
+} from './omemo-xml';
+import type { PersonalEvents } from './personal-events';
+import type { Roster } from './roster';
+
+/** For how long an answer holds, where nobody tells of a change. */
+const FRESH_MS = 60_000;
+
+export interface DeviceLists {
+  /** Asks the server. */
+  read(address: string, version: Version): Promise<DeviceList>;
+  /** For each device, the versions that it speaks, the better first. */
+  devicesOf(address: string): Promise<Peer[][]>;
+  /** Nothing if it has none, or none that is sound. */
+  bundleOf(peer: Peer): Promise<Bundle | undefined>;
+  /** Forgets what is known of them, unless it has this device already. */
+  doubt(address: string, unlessItHas?: Peer): void;
+}
+
+export function deviceLists(
+  context: FeatureContext,
+  { events, roster }: { events: PersonalEvents; roster: Roster },
+  onChange: (address: string) => void,
+): DeviceLists {
+  const { connection } = context;
+  const known = new Map<string, { peers: Peer[][]; until: number }>();
+  const lacking = new Map<string, number>();
+  /** Counts up with each change, so that an answer that it has overtaken is not kept. */
+  let changes = 0;
+  context.advertise(...VERSIONS.map((version) => `${listNode(version)}+notify`));
+  context.onLogout(() => [known, lacking].forEach((map) => map.clear()));
+
+  function doubt(address: string, peer?: Peer): void {
+    const has = ({ id, version }: Peer): boolean => id === peer?.id && version === peer.version;
+    if (known.get(address)?.peers.flat().some(has)) return;
+    changes++;
+    known.delete(address);
+    lacking.clear();
+  }
+
+  connection.stanzas.before(
+    [instanceOf(PubSubEvent)],
+    ({ from = connection.jid, node, isError }) => {
+      if (isError || !from.isBare || !VERSIONS.some((version) => listNode(version) === node))
+        return;
+      doubt(from.toString());
+      onChange(from.toString());
+    },
+  );
+
+  /** Nothing if there is none for this user to see. A failure that may pass still rejects. */
+  async function fetch(address: string, node: string, item?: string): Promise<Element | undefined> {
+    try {
+      return await events.fetch(address, node, item);
+    } catch (error) {
+      const isFinal =
+        error instanceof StanzaError &&
+        error.type !== 'wait' &&
+        !/^(remote|internal)-server/.test(error.condition);
+      if (isFinal) return undefined;
+      throw error;
+    }
+  }
+
+  const read = async (address: string, version: Version): Promise<DeviceList> =>
+    readList(version, await fetch(address, listNode(version)));
+
+  return {
+    read,
+    doubt,
+    async devicesOf(address) {
+      const cached = known.get(address);
+      if (cached && cached.until > Date.now()) return cached.peers;
+      const before = changes;
+      const lists = await Promise.all(VERSIONS.map((version) => read(address, version)));
+      const ids = [...new Set(lists.flatMap((list) => [...list.keys()]))].slice(-LIMITS.devices);
+      const peers = ids.map((id) =>
+        VERSIONS.filter((_, at) => lists[at]?.has(id)).map((version) => ({ address, id, version })),
+      );
+      const isTold =
+        connection.jid.equals(address) ||
+        ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
+      const until = Date.now() + (ids.length === 0 ? 0 : FRESH_MS * (isTold ? 60 : 1));
+      if (changes === before) known.set(address, { peers, until });
+      return peers;
+    },
+
+    async bundleOf({ address, id, version }) {
+      const name = `${address} ${version.name} ${id}`;
+      if ((lacking.get(name) ?? 0) > Date.now()) return undefined;
+      const element = await fetch(address, ...bundleNode(version, id));
+      try {
+        const bundle = element && readBundle(version, element);
+        if (bundle && isSound(version, bundle)) return bundle;
+      } catch {
+        // A malformed one is as good as none.
+      }
+      lacking.set(name, Date.now() + FRESH_MS);
+      return undefined;
+    },
+  };
+}

@@ -1,0 +1,129 @@
+/** This device's keys: making them, keeping them fresh, and keeping them published. */
+import { unlessRefused } from '../connection/refusal';
+import { remember } from '../model/change';
+import { describeFault } from '../model/log';
+import { NatterError, toProblem } from '../model/problem';
+import { Turns } from '../model/turns';
+import { bundleOf, newKeys, renewed, withoutUsed, type OwnKeys } from '../omemo/own-keys';
+import { VERSIONS } from '../omemo/versions';
+import type { DeviceLists } from './device-lists';
+import type { FeatureContext } from './feature';
+import { bundleNode, listNode, writeBundle, writeList } from './omemo-xml';
+import type { PersonalEvents } from './personal-events';
+import type { Vault } from './vault';
+
+export interface OwnDevice {
+  /** Resolves once they are published in this login. */
+  keys(): Promise<OwnKeys>;
+  /** Puts this device back on the lists, if another has dropped it. */
+  checkLists(): void;
+  /** Replaces used prekeys and an old signed one. Only once nothing is left to catch up are the used ones deleted. */
+  renew(hasCaughtUp: boolean): void;
+  remove(id: number): Promise<void>;
+}
+
+export function ownDevice(
+  context: FeatureContext,
+  { vault, lists, events }: { vault: Vault; lists: DeviceLists; events: PersonalEvents },
+): OwnDevice {
+  const { connection, log } = context;
+  const address = connection.jid.toString();
+  const turns = new Turns();
+  let { ownDeviceId } = context.stored.memory;
+  let publishing: Promise<void> | undefined;
+  /** The `lastId` of the keys that the server has. */
+  let published: number | undefined;
+  let isTooLarge = false;
+  context.onLogout(() => (publishing = published = undefined));
+
+  const failed = (error: unknown): void =>
+    log.info(describeFault('Publishing encryption keys', error));
+
+  async function editLists(own: number | undefined, without?: number): Promise<void> {
+    for (const version of VERSIONS) {
+      const list = await lists.read(address, version);
+      const isLacking = own !== undefined && !list.has(own);
+      if (isLacking) list.set(own, { id: String(own) });
+      if (list.delete(without ?? 0) || isLacking)
+        await events.publish(listNode(version), 'current', writeList(version, list));
+      if (without !== undefined)
+        await unlessRefused(events.withdraw(...bundleNode(version, without)));
+    }
+    lists.doubt(address);
+  }
+
+  async function publishBundles(): Promise<void> {
+    const keys = vault.get('own');
+    if (!keys || keys.lastId === published) return;
+    await context.allStored();
+    for (const version of VERSIONS) {
+      const [node, item] = bundleNode(version, keys.device);
+      const bundle = writeBundle(version, bundleOf(version, keys));
+      await events
+        .publish(node, item ?? 'current', bundle, item !== undefined)
+        .catch((error: unknown) => {
+          // A server with a limit that it does not state would end every login for this.
+          isTooLarge = toProblem(error).code === 'policy';
+          throw error;
+        });
+    }
+    published = keys.lastId;
+  }
+
+  async function publish(): Promise<void> {
+    if (!vault.isOpen) throw new NatterError('closed', 'The encryption keys are still locked.');
+    if (isTooLarge)
+      throw new NatterError(
+        'policy',
+        `${connection.jid.domain} does not take encryption keys: they are too large for it.`,
+      );
+    let keys = vault.get('own');
+    if (!keys) {
+      const taken = (await lists.devicesOf(address)).flat().map(({ id }) => id);
+      vault.set('own', (keys = newKeys(Date.now(), taken)));
+      if (ownDeviceId !== undefined) {
+        context.tell(
+          `The key that protects the encryption keys of ${address} is lost, so Natter is now a new device. Your history is intact. People who had verified you must do so again.`,
+        );
+      }
+    }
+    await publishBundles();
+    const former = ownDeviceId === keys.device ? undefined : ownDeviceId;
+    await editLists(keys.device, former);
+    if (ownDeviceId !== keys.device)
+      await context.commit([remember('ownDeviceId', (ownDeviceId = keys.device))]);
+  }
+
+  return {
+    async keys() {
+      const mine = (publishing ??= turns.take(publish));
+      try {
+        await mine;
+      } catch (error) {
+        if (publishing === mine) publishing = undefined;
+        throw error;
+      }
+      return vault.get('own') as OwnKeys;
+    },
+
+    checkLists() {
+      if (publishing) turns.take(() => editLists(vault.get('own')?.device)).catch(failed);
+    },
+
+    renew(hasCaughtUp) {
+      const keys = vault.get('own');
+      if (!keys) return;
+      const next = hasCaughtUp ? renewed(withoutUsed(keys), Date.now()) : keys;
+      vault.set('own', next);
+      if (next !== keys) context.allStored().catch(failed);
+      if (published !== undefined && next.lastId !== published)
+        turns.take(publishBundles).catch(failed);
+    },
+
+    async remove(id) {
+      const { device } = await this.keys();
+      if (id === device) throw new NatterError('bad-input', 'That is this device.');
+      await turns.take(() => editLists(device, id));
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import type { OutboxItem } from '../model/change';
+import { toProblem } from '../model/problem';
+import type { Message } from '../stanza/message';
+import type { Encryption } from './encryption';
+
+export interface SealingParts {
+  encryption: Pick<Encryption, 'seal' | 'hold' | 'onChance'>;
+  toStanza(item: OutboxItem): Message;
+  isOpen(): boolean;
+  /** In the order they were written. */
+  unsent(): OutboxItem[];
+  send(item: OutboxItem, sealed?: Message): void;
+}
+
+/**
+ * Encrypts a courier's messages, each conversation's in order. One that cannot be encrypted waits, with
+ * the encrypted ones behind it, and holds up no other conversation.
+ */
+export class Sealing {
+  readonly #working = new Set<string>();
+  readonly #held = new Set<string>();
+  #chances = 0;
+
+  constructor(private readonly parts: SealingParts) {
+    parts.encryption.onChance(() => {
+      this.#chances++;
+      for (const conversation of this.#held) void this.#work(conversation);
+    });
+  }
+
+  /** False for a message that can go at once. */
+  takes({ conversation, isEncrypted }: OutboxItem): boolean {
+    if (isEncrypted) void this.#work(conversation);
+    return isEncrypted ?? this.#working.has(conversation);
+  }
+
+  /** What was waiting may have been cancelled. */
+  review(): void {
+    for (const conversation of this.#held) {
+      if (!this.#next(conversation, true)) this.#hold(conversation, undefined);
+    }
+  }
+
+  #next(conversation: string, isEncrypted?: boolean): OutboxItem | undefined {
+    return this.parts
+      .unsent()
+      .find(
+        (item) =>
+          item.conversation === conversation &&
+          !!item.isEncrypted === (isEncrypted ?? !!item.isEncrypted),
+      );
+  }
+
+  #hold(conversation: string, reason: string | undefined): void {
+    if (reason === undefined) this.#held.delete(conversation);
+    else this.#held.add(conversation);
+    this.parts.encryption.hold(conversation, reason);
+  }
+
+  async #work(conversation: string): Promise<void> {
+    const { parts } = this;
+    if (this.#working.has(conversation)) return;
+    this.#working.add(conversation);
+    let isStuck = false;
+    for (
+      let item;
+      parts.isOpen() && (item = this.#next(conversation, isStuck ? false : undefined));
+    ) {
+      const chances = this.#chances;
+      try {
+        const sealed = item.isEncrypted
+          ? await parts.encryption.seal(conversation, parts.toStanza(item))
+          : undefined;
+        if (sealed) this.#hold(conversation, undefined);
+        if (parts.isOpen()) parts.send(item, sealed);
+      } catch (error) {
+        isStuck = chances === this.#chances;
+        if (parts.isOpen()) this.#hold(conversation, toProblem(error).message);
+      }
+    }
+    this.#working.delete(conversation);
+    this.review();
+  }
+}
