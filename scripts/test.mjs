@@ -11,7 +11,13 @@ import { runVitest, summarise } from './lib/tally.mjs';
 async function setUp() {
   const server = [NEEDS.prosody, NEEDS.prosodyModules, NEEDS.luaSqlite, NEEDS.slixmpp];
   const browser = [NEEDS.chromium, ...(isCodeServerInstalled() ? [] : [NEEDS.compiler])];
-  const missing = await installSystemPackages([...server, NEEDS.ejabberd, NEEDS.git, ...browser]);
+  const missing = await installSystemPackages([
+    ...server,
+    NEEDS.ejabberd,
+    NEEDS.git,
+    NEEDS.omemo,
+    ...browser,
+  ]);
   await installDependencies();
   await packageExtension();
 
@@ -19,6 +25,11 @@ async function setUp() {
   const parts = [
     { key: 'server', name: 'the protocol tests', needs: server },
     { key: 'ejabberd', name: 'the protocol tests on ejabberd', needs: [NEEDS.ejabberd] },
+    {
+      key: 'encryption',
+      name: 'the tests of encryption against other clients',
+      needs: [NEEDS.omemo],
+    },
     { key: 'suite', name: 'the editor suite', needs: hasDesktop ? [] : [...server, ...browser] },
     { key: 'journeys', name: 'the journeys', needs: [...server, ...browser] },
   ];

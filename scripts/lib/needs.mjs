@@ -52,6 +52,16 @@ export const NEEDS = {
     find: () => firstThatRuns(['/usr/bin/python3', 'python3'], '-c', 'import slixmpp.jid'),
     packages: { 'apt-get': 'python3-slixmpp', dnf: 'python3-slixmpp', pacman: 'python-slixmpp' },
   },
+  omemo: {
+    name: 'python-omemo, and Profanity with tmux',
+    find: () =>
+      ['profanity', 'tmux', 'openssl'].every((program) => findProgram(program)) &&
+      firstThatRuns(['/usr/bin/python3', 'python3'], '-c', 'import oldmemo.etree, twomemo.etree'),
+    packages: {
+      'apt-get':
+        'profanity tmux openssl python3-omemo python3-oldmemo python3-twomemo python3-xmlschema',
+    },
+  },
   chromium: {
     name: 'Chromium',
     find: () =>

@@ -37,7 +37,7 @@ export const MIGRATIONS: readonly Migration[] = [
       CREATE TABLE cleared (conversation TEXT PRIMARY KEY, at INTEGER NOT NULL) WITHOUT ROWID;
       CREATE TABLE drafts (conversation TEXT PRIMARY KEY, text TEXT NOT NULL);
       CREATE TABLE memory (name TEXT PRIMARY KEY, json TEXT NOT NULL);
-      CREATE TABLE secrets (name TEXT PRIMARY KEY, sealed TEXT NOT NULL);
+      CREATE TABLE vault (name TEXT PRIMARY KEY, sealed TEXT NOT NULL);
       CREATE TABLE outbox (key INTEGER, wire_id TEXT, UNIQUE (key, wire_id));
       CREATE TABLE profiles (address TEXT PRIMARY KEY, nickname TEXT, avatar TEXT) WITHOUT ROWID;
       CREATE TABLE waiting (

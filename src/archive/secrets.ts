@@ -4,10 +4,10 @@ import type { Files } from './files';
 import { ACCOUNT } from './schema';
 
 export function writeSecrets({ files }: Edit, { sealed }: SecretsChange): void {
-  for (const row of sealed) files.write(ACCOUNT, 'REPLACE INTO secrets VALUES (?, ?)', row);
+  for (const row of sealed) files.write(ACCOUNT, 'REPLACE INTO vault VALUES (?, ?)', row);
 }
 
 export function readSecrets(files: Files): string[] {
-  const rows = files.get(ACCOUNT).all<{ sealed: string }>('SELECT sealed FROM secrets');
+  const rows = files.get(ACCOUNT).all<{ sealed: string }>('SELECT sealed FROM vault');
   return rows.map(({ sealed }) => sealed);
 }

@@ -151,6 +151,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     mine.clear = true;
     if (parcels.size === 0) return;
     sendNew(parcels.values());
+    await sealing.done();
     // What waited belongs after what was missed, and the archive will say so.
     await route.catchUp();
   }

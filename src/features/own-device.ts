@@ -39,22 +39,28 @@ export function ownDevice(
   const failed = (error: unknown): void =>
     log.info(describeFault('Publishing encryption keys', error));
 
-  async function editLists(own: number | undefined, without?: number): Promise<void> {
+  async function editLists(
+    own: number | undefined,
+    without?: number,
+    mayHaveLostBundles = false,
+  ): Promise<void> {
     for (const version of VERSIONS) {
+      // Before the list, on which a device that is still running will publish it again.
+      if (without !== undefined)
+        await unlessRefused(events.withdraw(...bundleNode(version, without)));
       const list = await lists.read(address, version);
       const isLacking = own !== undefined && !list.has(own);
       if (isLacking) list.set(own, { id: String(own) });
+      if (isLacking && mayHaveLostBundles) await publishBundles(true);
       if (list.delete(without ?? 0) || isLacking)
         await events.publish(listNode(version), 'current', writeList(version, list));
-      if (without !== undefined)
-        await unlessRefused(events.withdraw(...bundleNode(version, without)));
     }
     lists.doubt(address);
   }
 
-  async function publishBundles(): Promise<void> {
+  async function publishBundles(isAnew = false): Promise<void> {
     const keys = vault.get('own');
-    if (!keys || keys.lastId === published) return;
+    if (!keys || (keys.lastId === published && !isAnew)) return;
     await context.allStored();
     for (const version of VERSIONS) {
       const [node, item] = bundleNode(version, keys.device);
@@ -107,7 +113,8 @@ export function ownDevice(
     },
 
     checkLists() {
-      if (publishing) turns.take(() => editLists(vault.get('own')?.device)).catch(failed);
+      if (publishing)
+        turns.take(() => editLists(vault.get('own')?.device, undefined, true)).catch(failed);
     },
 
     renew(hasCaughtUp) {
@@ -117,7 +124,7 @@ export function ownDevice(
       vault.set('own', next);
       if (next !== keys) context.allStored().catch(failed);
       if (published !== undefined && next.lastId !== published)
-        turns.take(publishBundles).catch(failed);
+        turns.take(() => publishBundles()).catch(failed);
     },
 
     async remove(id) {

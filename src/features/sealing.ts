@@ -17,21 +17,26 @@ export interface SealingParts {
  * the encrypted ones behind it, and holds up no other conversation.
  */
 export class Sealing {
-  readonly #working = new Set<string>();
+  readonly #working = new Map<string, Promise<void>>();
   readonly #held = new Set<string>();
   #chances = 0;
 
   constructor(private readonly parts: SealingParts) {
     parts.encryption.onChance(() => {
       this.#chances++;
-      for (const conversation of this.#held) void this.#work(conversation);
+      for (const conversation of this.#held) this.#start(conversation);
     });
   }
 
   /** False for a message that can go at once. */
   takes({ conversation, isEncrypted }: OutboxItem): boolean {
-    if (isEncrypted) void this.#work(conversation);
+    if (isEncrypted) this.#start(conversation);
     return isEncrypted ?? this.#working.has(conversation);
+  }
+
+  /** Resolves when all that it has taken is on its way, or held. */
+  async done(): Promise<void> {
+    await Promise.all(this.#working.values());
   }
 
   /** What was waiting may have been cancelled. */
@@ -57,10 +62,16 @@ export class Sealing {
     this.parts.encryption.hold(conversation, reason);
   }
 
+  #start(conversation: string): void {
+    if (this.#working.has(conversation)) return;
+    this.#working.set(
+      conversation,
+      Promise.resolve().then(() => this.#work(conversation)),
+    );
+  }
+
   async #work(conversation: string): Promise<void> {
     const { parts } = this;
-    if (this.#working.has(conversation)) return;
-    this.#working.add(conversation);
     let isStuck = false;
     for (
       let item;

@@ -153,6 +153,7 @@ export const LEGACY: Version = {
     return { secret, iv, payload: content && data.subarray(0, -TAG_BYTES) };
   },
   open({ secret, payload, iv = Buffer.alloc(0) }) {
+    // Clients differ in what they put into an empty message, so any is taken.
     if (!payload) return undefined;
     // The tag must come through the ratchet. Beside the payload, any recipient could forge it.
     const tag = exactly(32, secret).subarray(16);

@@ -259,7 +259,8 @@ describe('code in conversation, in the installed .vsix', () => {
     await runCommand(ana, 'Natter: Share Terminal Selection');
     await toast(ana, 'Select some text in a terminal first').waitFor();
     await runCommand(ana, 'Notifications: Clear All Notifications');
-    await line.click({ clickCount: 3, force: true });
+    await ana.locator('.quick-input-widget').waitFor({ state: 'hidden' });
+    await line.click({ clickCount: 3, force: true, position: { x: 10, y: 5 } });
     await runCommand(ana, 'Natter: Share Terminal Selection');
     expect(await shareWithCat('Share Terminal', 'FAIL')).toBe('```\nFAIL data.json:1\n```');
     expect(await clipboard()).toBe('mine');

@@ -16,6 +16,8 @@ async function computer(serverOptions = {}) {
   return { server, ...computerWith({ servers, trustedCertificates: [caFile] }) };
 }
 
+const KEY = `encryption key:${ANA.address}`;
+
 describe('signing in', () => {
   it('keeps the password in the keychain alone, and connects by itself from then on', async () => {
     const { openWindow, secrets, storageDir } = await computer();
@@ -23,7 +25,10 @@ describe('signing in', () => {
     expect(first.state.accounts).toEqual([]);
     await first.signIn({ ...ANA, address: ` Ana@${DOMAIN}/home ` });
     await first.dispose();
-    expect([...secrets.values()]).toEqual(['secret']);
+    expect(Object.fromEntries(secrets)).toEqual({
+      [`password:${ANA.address}`]: 'secret',
+      [KEY]: expect.stringMatching(/^.{44}$/),
+    });
     expect(JSON.stringify(contentsOf(storageDir))).not.toContain('secret');
     await (await openWindow()).shows('Online');
   });
@@ -45,7 +50,7 @@ describe('signing in', () => {
     await window.signIn(ANA);
     await window.first().account.send(`ben@${DOMAIN}`, 'kept');
     await window.signOut(ANA.address);
-    expect(secrets.size).toBe(0);
+    expect([...secrets.keys()]).toEqual([KEY]);
     expect((await openWindow()).state.accounts).toEqual([]);
     await window.signIn(ANA);
     expect(await window.first().account.history(`ben@${DOMAIN}`)).toMatchObject([{ body: 'kept' }]);
