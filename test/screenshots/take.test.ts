@@ -5,6 +5,7 @@ import { it, onTestFinished } from 'vitest';
 import { EVERY_FIELD } from '../support/forms';
 import { answerPrompt, panelFrame, runCommand } from '../support/journey';
 import { chat, enterCredentials, showView, signIn, soon, toast, treeRow } from '../support/natter';
+import { OMEMO_PLUGINS, withOmemo } from '../support/omemo';
 import { startPeer } from '../support/peer';
 import { portrait, publishAvatar } from '../support/pictures';
 import { enter } from '../support/rooms';
@@ -66,7 +67,7 @@ async function stageTeam(server) {
   const me = await startPeer(server, 'ana', 'secret');
   const peers = {};
   for (const [user, name, group, presence] of TEAM) {
-    const plugins = ['xep_0084', 'xep_0184'];
+    const plugins = ['xep_0084', 'xep_0184', ...OMEMO_PLUGINS];
     const peer = (peers[user] = await startPeer(server, user, 'secret', { plugins }));
     if (user === 'emi' || user === 'ben')
       await publishAvatar(peer, portrait(user === 'ben' ? [38, 110, 170] : [170, 80, 120]));
@@ -116,10 +117,11 @@ it('takes the screenshots', async () => {
   await composer.waitFor();
   await hear('The deploy job failed again last night.');
   await hear('Every worker retried at the same moment: https://ci.example.org/runs/4182');
-  await say('That is retry.ts. It backs off, but with no jitter.');
-  await say('How about:\n  await sleep(2 ** n * 100 * (0.5 + Math.random()));');
-  await row('How about').waitFor();
-  await hear('That would do it 👍 Send it over and I will review it.');
+  await say(
+    `It backs off, but with no jitter:\n\`retry.ts:9-10\` in shop at 4f2a9c1\n\`\`\`ts\n${CODE.split('\n').slice(8, 10).join('\n')}\n\`\`\``,
+  );
+  await page.locator('.codelens-decoration').getByText('Discussed with Ben').waitFor();
+  await hear('Good catch 👍 Send a fix and I will review it.');
   await composer.fill('On its way');
   await emi.send(ME, 'The new icons are ready when you have a minute.');
   await toast(page, 'new icons').waitFor();
@@ -139,6 +141,16 @@ it('takes the screenshots', async () => {
   }
   await inEachTheme('');
   copyFileSync(`${OUT}/dark.png`, 'media/screenshots/conversation.png');
+
+  await composer.press('Control+f');
+  await chat(page).frame.getByRole('textbox', { name: /^Find/ }).fill('retr');
+  await chat(page).frame.getByText('1 of 2').waitFor();
+  await runCommand(page, 'Natter: Search Messages');
+  await page.getByPlaceholder(/^Words/).fill('re');
+  await page.locator('.quick-input-list').getByText('Every worker').waitFor();
+  await shoot('search');
+  await page.keyboard.press('Escape');
+  await chat(page).frame.getByRole('button', { name: 'Close (Escape)' }).click();
 
   await page.setViewportSize({ width: 1280, height: 1300 });
   for (const [id, type, inner] of PARTS)
@@ -174,6 +186,38 @@ it('takes the screenshots', async () => {
   await composer.pressSequentially('Thanks @');
   await inEachTheme('room-');
   await composer.fill('');
+
+  await withOmemo(emi, 'v2');
+  await emi.whisper(ME, 'The staging password is in the vault.');
+  await treeRow(page, /^Emi/).first().click();
+  await row('in the vault').waitFor();
+  await say('Thanks, got it.');
+  await row('got it')
+    .getByRole('img', { name: /Sent|Delivered/ })
+    .waitFor();
+  await emi.sendRaw((await emi.seal(ME, 'lost')).replace(/(?<=payload>)..../, 'AAAA'));
+  const tablet = await withOmemo(
+    await startPeer(server, 'emi', 'secret', { resource: 'tablet', plugins: OMEMO_PLUGINS }),
+    'legacy',
+  );
+  onTestFinished(() => tablet.close());
+  await chat(page).frame.getByRole('button', { name: 'Show Encryption Devices' }).click();
+  await panelFrame(page).getByRole('button', { name: 'Fingerprints Match' }).nth(1).click();
+  await panelFrame(page).getByText('Verified', { exact: true }).waitFor();
+  await inEachTheme('devices-');
+  await page.setViewportSize({ width: 650, height: 900 });
+  await shoot('narrow-devices');
+  await page.setViewportSize({ width: 1280, height: 720 });
+  await runCommand(page, 'View: Close Editor');
+  const laptop = await withOmemo(
+    await startPeer(server, 'emi', 'secret', { resource: 'laptop', plugins: OMEMO_PLUGINS }),
+    'legacy',
+  );
+  onTestFinished(() => laptop.close());
+  await laptop.whisper(ME, 'This is my new laptop.');
+  await chat(page).frame.getByRole('button', { name: 'Review Devices' }).waitFor();
+  await inEachTheme('encrypted-');
+  await runCommand(page, 'View: Close Editor');
 
   await server.register('home', 'secret');
   await runCommand(page, 'Natter: Add Account');

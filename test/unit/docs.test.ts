@@ -97,6 +97,7 @@ it('the manual names every command and setting, and only scripts that exist', ()
     'docs/messages.md',
     'docs/rooms.md',
     'docs/search.md',
+    'docs/encryption.md',
   ]
     .map((page) => readFileSync(page, 'utf8'))
     .join();
