@@ -9,7 +9,7 @@ import { writeMemory } from './memory';
 import { addMessage, answerForm } from './messages';
 import { addReactions, addRetraction } from './references';
 import { writeSecrets } from './secrets';
-import { cancel, retry, setStatus } from './statuses';
+import { cancel, markSealed, retry, setStatus } from './statuses';
 import { markRead, skipUnread } from './unread';
 import { takeWaiting } from './waiting';
 
@@ -24,6 +24,7 @@ const WRITERS: Writers = {
   reactions: addReactions,
   retraction: addRetraction,
   marker: addMarker,
+  sealed: markSealed,
   retry,
   cancel,
   'form-answer': answerForm,

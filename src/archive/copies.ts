@@ -70,7 +70,7 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
   if (inRoom && version.status === 'pending') {
     Object.assign(fields, {
       status: 'sent',
-      body: readDetails(version).encryption ? version.body : arrival.body,
+      body: arrival.details?.unreadable ? version.body : arrival.body,
     });
     dequeue(edit, version);
   }

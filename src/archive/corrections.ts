@@ -5,7 +5,7 @@ import type { Edit } from './edit';
 import { addMessage } from './messages';
 import { enqueue, repeated } from './outbox';
 import { updateRow } from './row-writes';
-import { readDetails } from './rows';
+import { readDetails, type MessageRow } from './rows';
 import { findTarget, newVersion, register, saveVersion, versionsOf } from './versions';
 import { wait } from './waiting';
 
@@ -18,12 +18,15 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
 
   const { direction, inRoom } = correction;
   const mustProve = inRoom && direction === 'in';
-  const target = findTarget(
-    edit,
-    correction,
-    direction,
-    (row) => !mustProve || row.author === inRoom.author,
-  );
+  const isAuthor = (row: MessageRow): boolean => !mustProve || row.author === inRoom.author;
+  // Nothing that came in clear may change an encrypted message, nor come to stand under its lock.
+  const isAsSafe = (row: MessageRow): boolean => {
+    const { encryption, unreadable } = readDetails(row);
+    return !unreadable && encryption === correction.details?.encryption;
+  };
+  const target =
+    findTarget(edit, correction, direction, (row) => isAuthor(row) && isAsSafe(row)) ??
+    findTarget(edit, correction, direction, isAuthor);
   if (!target) {
     // What someone in a room may not correct, they have still said.
     if (mustProve && (inRoom.author === undefined || isSomeoneElses(edit, correction))) {
@@ -39,12 +42,7 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   }
 
   const { row } = target;
-  // Nobody on the way may put words into an encrypted message, nor a device that is trusted less.
-  const { encryption, unreadable } = readDetails(row);
-  if (
-    unreadable ??
-    (encryption && ![encryption, 'omemo'].includes(correction.details?.encryption ?? ''))
-  ) {
+  if (!isAsSafe(row)) {
     const from = direction === 'in' ? (inRoom?.occupant ?? row.sender) : row.sender;
     return addMessage(edit, { ...correction, kind: 'message', from, type: row.type });
   }

@@ -28,8 +28,13 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   const isNews = !message.old && !copy?.row.heard;
   if (copy && isNews) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : news);
   // The server's archive has put a tombstone in its place.
-  if (message.place && message.details?.retracted)
-    row = erase(edit, row, message.details.retracted);
+  const { retracted } = message.details ?? {};
+  if (
+    message.place &&
+    retracted &&
+    (retracted.moderator !== undefined || !readDetails(row).encryption)
+  )
+    row = erase(edit, row, retracted);
   if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
   if (isNews) edit.added(row);
   // A room does not say which device wrote, but what was written here is never news.

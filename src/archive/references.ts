@@ -46,8 +46,12 @@ export function addRetraction(edit: Edit, change: RetractionChange): void {
   // A nickname may change hands unseen, which is too little to delete for.
   const isAuthor = ({ author }: MessageRow): boolean =>
     !inRoom || direction === 'out' || (author === inRoom.author && !author.startsWith('stay '));
+  const isAsSafe = (row: MessageRow): boolean =>
+    change.encryption === 'omemo' ||
+    [undefined, change.encryption].includes(readDetails(row).encryption);
   const mayRetract = (row: MessageRow): boolean =>
-    retracted.moderator !== undefined || (row.direction === direction && isAuthor(row));
+    retracted.moderator !== undefined ||
+    (row.direction === direction && isAuthor(row) && isAsSafe(row));
   const row = findReferent(edit, change, inRoom !== undefined, mayRetract);
   if (row) erase(edit, row, retracted);
   else wait(edit.files, change);

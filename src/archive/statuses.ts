@@ -1,8 +1,9 @@
-import type { CancelChange, RetryChange, StatusChange } from '../model/change';
+import type { CancelChange, RetryChange, SealedChange, StatusChange } from '../model/change';
 import type { MessageStatus } from '../model/chat';
 import type { Edit } from './edit';
 import { dequeue, enqueue } from './outbox';
 import { deleteRow } from './row-writes';
+import { readDetails, writeDetails } from './rows';
 import { findTarget, saveVersion, versionsOf } from './versions';
 import { wait } from './waiting';
 
@@ -19,6 +20,14 @@ export function setStatus(edit: Edit, change: StatusChange): void {
   if (wasRetried || PROGRESS.indexOf(status) <= PROGRESS.indexOf(version.status)) return;
   saveVersion(edit, found, { status, failure });
   dequeue(edit, version);
+}
+
+export function markSealed(edit: Edit, { conversation, wireId: target }: SealedChange): void {
+  const found = findTarget(edit, { conversation, target }, 'out');
+  const details = found && readDetails(found.version);
+  // Its file went up in clear.
+  if (!found || details?.file) return;
+  saveVersion(edit, found, { details: writeDetails({ ...details, encryption: 'omemo' }) });
 }
 
 /** It goes again with the same ids, so that every device sees one message. */

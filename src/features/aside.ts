@@ -15,7 +15,8 @@ import type { Rooms } from './rooms';
 export type SendAside = (
   conversation: string,
   children: Element[],
-  options?: MessageOptions,
+  /** With `isSecret` it is encrypted whatever the conversation is set to. */
+  options?: MessageOptions & { isSecret?: boolean },
 ) => Promise<void>;
 
 export function aside(context: FeatureContext, rooms: Rooms, encryption: Encryption): SendAside {
@@ -32,7 +33,9 @@ export function aside(context: FeatureContext, rooms: Rooms, encryption: Encrypt
     const id = message.id as string;
     envelopes.trigger('aside', message.append(...children, originId(id)), { broadcast: true });
     // What is for a room itself, such as the answer to its form, is for no device.
-    const isSecret = encryption.isOn(conversation) && (isForRoom || !rooms.get(conversation));
+    const isSecret =
+      (options.isSecret === true || encryption.isOn(conversation)) &&
+      (isForRoom || !rooms.get(conversation));
     const leaving = isSecret ? await encryption.sealAside(conversation, message) : message;
     if (isForRoom) {
       await tellRoom(context, rooms.joined(conversation), leaving);

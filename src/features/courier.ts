@@ -40,6 +40,8 @@ interface Parcel {
   /** `unknown`: it may have reached the server on a login that has ended, or before a restart. */
   state: 'new' | 'on-its-way' | 'unknown' | 'confirmed';
   controller: AbortController;
+  /** Its size as it was last sent, if that was encrypted. */
+  sealedBytes?: number;
 }
 
 /** `left` is what was in the outbox when the account was opened. */
@@ -56,6 +58,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     encryption: route.encryption,
     toStanza: (item) => route.toStanza(item),
     isOpen,
+    markSealed: ({ conversation, wireId }) => commit([{ kind: 'sealed', conversation, wireId }]),
     unsent: () =>
       [...parcels.values()].filter(({ state }) => state === 'new').map(({ item }) => item),
     send({ wireId }, sealed) {
@@ -82,6 +85,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     const { conversation, wireId: target } = parcel.item;
     let failure: string | undefined;
     parcel.state = 'on-its-way';
+    parcel.sealedBytes = sealed && Buffer.byteLength(sealed.toString());
     try {
       await connection.deliver(
         sealed ?? route.toStanza(parcel.item),
@@ -112,7 +116,8 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
    * that it had not confirmed takes the blame, or else the outbox would be stuck behind it.
    */
   function isToBlame(parcel: Parcel, ending: unknown): boolean {
-    const size = ({ item }: Parcel): number => Buffer.byteLength(serialize(item.body));
+    const size = ({ item, sealedBytes }: Parcel): number =>
+      sealedBytes ?? Buffer.byteLength(serialize(item.body));
     const isLargest = [...parcels.values()].every(
       (other) => ['new', 'confirmed'].includes(other.state) || size(other) <= size(parcel),
     );

@@ -5,7 +5,7 @@ import type { Unreadable } from '../model/encryption';
 import { splitOccupant } from '../model/room';
 import { withUsed, type OwnKeys } from '../omemo/own-keys';
 import { Repeat } from '../omemo/ratchet';
-import { open, type Opened } from '../omemo/sessions';
+import { open, type Opened, type Session, type Wrapped } from '../omemo/sessions';
 import { V2, VERSIONS } from '../omemo/versions';
 import type { Message } from '../stanza/message';
 import { isUsable, type DeviceTrust } from './device-trust';
@@ -35,7 +35,7 @@ export interface DecryptingParts {
   sentAside: Map<string, Message>;
   /** An encrypted message has come for the first time, readable or not. */
   onEncrypted(envelope: Envelope): void;
-  onHeard(peer: Peer, wantsAnswer: boolean): void;
+  onHeard(peer: Peer, wantsAnswer: boolean, isInRoom: boolean): void;
 }
 
 function otherScheme({ element, body = '' }: Message): string | undefined {
@@ -70,12 +70,34 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     );
   }
 
-  function openAny(keys: OwnKeys, peer: Peer, { keys: wrapped, payload, iv }: Encrypted): Opened {
-    const sessions = vault.get(sessionsName(peer)) ?? [];
+  /** Nothing proves the id that a device gives, so its exchange may have come under another before. */
+  function misfiled(peer: Peer, { data, isExchange }: Wrapped): [Peer, Session] | undefined {
+    const { version, address } = peer;
+    const baseKey = isExchange && version.readExchange(data)[0].baseKey;
+    for (const name of isExchange ? Object.keys(trust.keyring(address).devices) : []) {
+      const other = { ...peer, id: Number(name.split(' ')[1]) };
+      const session = vault
+        .get(sessionsName(other))
+        ?.find((one) => one.exchange.baseKey === baseKey);
+      if (session && other.id !== peer.id) return [other, session];
+    }
+    return undefined;
+  }
+
+  function openAny(
+    keys: OwnKeys,
+    peer: Peer,
+    { keys: wrapped, payload, iv }: Encrypted,
+  ): Opened & { moved?: [Peer, Session] } {
     let failure: unknown;
     for (const key of wrapped) {
       try {
-        return open(peer.version, keys, sessions, { ...key, payload, iv }, Date.now());
+        const moved = misfiled(peer, key);
+        const sessions = [...(vault.get(sessionsName(peer)) ?? []), ...(moved ? [moved[1]] : [])];
+        return {
+          ...open(peer.version, keys, sessions, { ...key, payload, iv }, Date.now()),
+          moved,
+        };
       } catch (error) {
         if (!(failure instanceof Repeat)) failure = error;
       }
@@ -93,11 +115,12 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     const peer = { address, id, version };
     const digest = createHash('sha256')
       .update(first?.data ?? '')
+      .update(encrypted.payload ?? '')
       .digest('base64')
       .slice(0, 12);
     const spent = vault.get('spent') ?? [];
     if (spent.includes(digest)) throw new Repeat();
-    const { sessions, fingerprint, content, usedPreKey, wantsAnswer } = openAny(
+    const { sessions, fingerprint, content, usedPreKey, wantsAnswer, moved } = openAny(
       keys,
       peer,
       encrypted,
@@ -112,27 +135,38 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
         ? fromEnvelope(message, content, { from: address, to })
         : fromBody(message, content));
 
+    if (usedPreKey !== undefined && !trust.hasRoomFor(address))
+      throw new Error('Too many devices.');
     vault.set(sessionsName(peer), sessions);
+    if (moved) {
+      const name = sessionsName(moved[0]);
+      vault.set(name, vault.get(name)?.filter((one) => one !== moved[1]) ?? []);
+    }
     if (usedPreKey !== undefined) vault.set('own', withUsed(keys, usedPreKey));
     const isTrusted = isUsable(trust.meet(peer, fingerprint, envelope.time));
-    parts.onHeard(peer, wantsAnswer);
-    if (!inside) return;
-    // A message is known again by its stored copy. A reaction or a retraction has none.
+    parts.onHeard(peer, wantsAnswer, inRoom !== undefined);
+    // A message is known again by its stored copy. An empty one, a reaction or a retraction has none.
     if (
-      !inside.body ||
+      !inside?.body ||
       inside.element
         .getChildElements()
         .some(({ name }) => ['retract', 'reactions', 'apply-to'].includes(name))
     )
       vault.set('spent', [...spent, digest].slice(-MOST_SPENT));
+    if (!inside) return;
     become(envelope, inside);
     envelope.details.encryption = isTrusted ? 'omemo' : 'omemo-untrusted';
     parts.onEncrypted(envelope);
   }
 
   function take(envelope: Envelope, all: Encrypted[], keys: OwnKeys | undefined): void {
-    const address = senderOf(envelope);
     const encrypted = all.find((one) => one.keys.length > 0);
+    // Someone who wrote privately in a room may have left it since.
+    const address =
+      senderOf(envelope) ??
+      (encrypted && !envelope.inRoom
+        ? trust.ownerOf({ ...encrypted, id: encrypted.sender })
+        : undefined);
     if (all[0]?.sender === keys?.device && (address ?? own.toString()) === own.toString()) {
       const sent = parts.sentAside.get(envelope.ids.originId ?? '');
       if (!sent) return giveUp(envelope);
@@ -141,8 +175,10 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     }
     let why: Unreadable['why'] = 'failed';
     if (!keys || !encrypted) {
+      const hadOtherKeys = ![undefined, keys?.device].includes(context.stored.memory.ownDeviceId);
       const isEarlier =
-        envelope.source === 'old' || envelope.time < (keys?.madeAt ?? envelope.arrivedAt);
+        envelope.source === 'old' ||
+        (!hadOtherKeys && envelope.time < (keys?.madeAt ?? envelope.arrivedAt));
       why = isEarlier ? 'earlier' : 'not-for-this-device';
     } else if (address !== undefined) {
       try {

@@ -1,5 +1,8 @@
+import { remember, type Change } from '../model/change';
 import type { Decision, EncryptionState, Trust } from '../model/encryption';
+import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
+import type { FeatureContext } from './feature';
 import type { Peer } from './omemo-xml';
 import type { Keyring, Vault } from './vault';
 
@@ -10,11 +13,32 @@ export const isUsable = (trust: Trust | undefined): boolean =>
 
 /** Blind trust before verification. Trust belongs to a key, whatever id its device goes by. */
 export class DeviceTrust {
+  /** Those on whose devices the user has ever decided. It is outside the vault, so as to outlast its key. */
+  #decidedOn: string[];
+
   constructor(
+    private readonly context: FeatureContext,
     private readonly vault: Vault,
     private readonly onChange: () => void,
-    private readonly tell: (message: string) => void,
-  ) {}
+  ) {
+    this.#decidedOn = context.stored.memory.decidedOn ?? [];
+  }
+
+  /** Whether there is room to keep one more of this person's keys. */
+  hasRoomFor(address: string): boolean {
+    const { trust, devices } = this.keyring(address);
+    return Object.keys(trust).length + Object.keys(devices).length < 10 * LIMITS.devices;
+  }
+
+  /** Whose device this is, if it is known. */
+  ownerOf({ version, id }: Omit<Peer, 'address'>): string | undefined {
+    return this.vault.keyrings().find(([, { devices }]) => devices[`${version.name} ${id}`])?.[0];
+  }
+
+  /** For when the disk may have lost it. */
+  changes(): Change[] {
+    return [remember('decidedOn', this.#decidedOn)];
+  }
 
   keyring(address: string): Keyring {
     return this.vault.get(`keyring ${address}`) ?? { trust: {}, devices: {} };
@@ -34,7 +58,8 @@ export class DeviceTrust {
 
     // Else a new key could come in unnoticed by way of the other version.
     const hadAnother = !known && !!(keyring.devices[`v2 ${id}`] ?? keyring.devices[`legacy ${id}`]);
-    const hasVerified = Object.values(keyring.trust).includes('verified');
+    const hasVerified = this.#decidedOn.includes(address);
+    const wasInDoubt = Object.values(keyring.trust).includes('undecided');
     const trust = known ?? (hadAnother || hasVerified ? 'undecided' : 'blind');
     const hasChanged = hadAnother || (before?.fingerprint === fingerprint && before.hasChanged);
     this.vault.set(`keyring ${address}`, {
@@ -42,8 +67,8 @@ export class DeviceTrust {
       trust: { ...keyring.trust, [fingerprint]: trust },
       devices: { ...keyring.devices, [name]: { fingerprint, hasChanged, heardAt } },
     });
-    if (hadAnother)
-      this.tell(
+    if (hadAnother && !wasInDoubt)
+      this.context.tell(
         `The encryption key of one of the devices of ${address} has changed. Compare its fingerprint with them before you trust it.`,
       );
     if (before?.fingerprint !== fingerprint) this.onChange();
@@ -58,6 +83,8 @@ export class DeviceTrust {
       ...keyring,
       trust: { ...keyring.trust, [fingerprint]: decision },
     });
+    if (decision !== 'trusted') this.#decidedOn = [...new Set([...this.#decidedOn, address])];
+    this.context.accept([], this.changes());
     this.onChange();
   }
 

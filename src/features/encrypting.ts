@@ -2,7 +2,7 @@
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import type { OwnKeys } from '../omemo/own-keys';
-import { begin, wrap } from '../omemo/sessions';
+import { begin, wrap, type Session } from '../omemo/sessions';
 import { fingerprintOf, LEGACY, V2, VERSIONS, type Version } from '../omemo/versions';
 import type { Bundle } from '../omemo/x3dh';
 import { xml, type Element } from '../stanza/element';
@@ -146,14 +146,17 @@ export class Encrypting {
     this.context.connection.send(message.append(encrypted, storeHint()));
   }
 
-  #current(peer: Peer): string | undefined {
-    const [session] = this.parts.vault.get(sessionsName(peer)) ?? [];
-    const since = Math.max(this.damagedAt, this.parts.trust.keyring(peer.address).resetAt ?? 0);
-    return session && session.begunAt >= since ? session.fingerprint : undefined;
+  /** A key that the user distrusts must not stand in the way of the device's own. */
+  #current(peer: Peer): Session | undefined {
+    const { trust, resetAt = 0 } = this.parts.trust.keyring(peer.address);
+    const session = this.parts.vault
+      .get(sessionsName(peer))
+      ?.find(({ fingerprint }) => trust[fingerprint] !== 'distrusted');
+    return session && session.begunAt >= Math.max(this.damagedAt, resetAt) ? session : undefined;
   }
 
   async #reachOne(peer: Peer): Promise<Reached | undefined> {
-    const current = this.#current(peer);
+    const current = this.#current(peer)?.fingerprint;
     const bundle = current ? undefined : await this.parts.lists.bundleOf(peer);
     const fingerprint = bundle ? fingerprintOf(peer.version, bundle.identity) : current;
     if (fingerprint === undefined) return undefined;
@@ -191,7 +194,10 @@ export class Encrypting {
       .map((peer) => {
         let sessions = vault.get(sessionsName(peer)) ?? [];
         // Messages may have come in since it was reached, even under another key.
-        if (this.#current(peer) !== peer.fingerprint) {
+        const current = this.#current(peer);
+        if (current?.fingerprint === peer.fingerprint) {
+          sessions = [current, ...sessions.filter((one) => one !== current)];
+        } else {
           if (!peer.bundle)
             throw new NatterError('policy', `A key of ${peer.address} has just changed.`);
           sessions = begin(version, keys, peer.bundle, sessions, Date.now());

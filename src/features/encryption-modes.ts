@@ -23,8 +23,11 @@ export class EncryptionModes {
     }
   }
 
+  /** Private messages in an encrypted room are encrypted too. */
   isOn(conversation: string): boolean {
-    return this.#modes.get(conversation)?.mode === 'omemo';
+    return [conversation, splitOccupant(conversation)[0]].some(
+      (one) => this.#modes.get(one)?.mode === 'omemo',
+    );
   }
 
   all(): string[] {
@@ -36,6 +39,12 @@ export class EncryptionModes {
       throw new NatterError(
         'policy',
         'Encryption needs a room that is for members only and shows their addresses.',
+      );
+    const [room, nick] = splitOccupant(conversation);
+    if (mode === 'none' && nick !== undefined && this.isOn(room))
+      throw new NatterError(
+        'policy',
+        'Private messages are encrypted for as long as their room is.',
       );
     await this.context.commit([this.#change(conversation, mode)]);
   }

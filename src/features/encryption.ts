@@ -66,7 +66,7 @@ export function encryption(
 
   const vault = new Vault();
   const modes: EncryptionModes = new EncryptionModes(context, rooms, announce);
-  const trust: DeviceTrust = new DeviceTrust(vault, announce, context.tell);
+  const trust: DeviceTrust = new DeviceTrust(context, vault, announce);
   const lists = deviceLists(context, uses, (address) => {
     if (address === own) device.checkLists();
     tryAgain();
@@ -78,9 +78,11 @@ export function encryption(
     ...parts,
     sentAside,
     onEncrypted: (envelope) => modes.follow(envelope),
-    onHeard(peer, wantsAnswer) {
+    onHeard(peer, wantsAnswer, isInRoom) {
       lists.doubt(peer.address, peer);
-      if (wantsAnswer) owed.set(sessionsName(peer), peer);
+      // An answer shows that the user is online. A stranger gets theirs when the user writes.
+      const mayKnow = isInRoom || peer.address === own || uses.roster.mayWatch(peer.address);
+      if (wantsAnswer && mayKnow) owed.set(sessionsName(peer), peer);
       if (wantsAnswer || holds.size > 0) context.allStored().then(tidy).then(tryAgain, failed);
     },
   });
@@ -108,7 +110,7 @@ export function encryption(
   context.onUpset(async () => {
     encrypting.damagedAt = Date.now();
     vault.saveAll();
-    context.accept([], modes.changes());
+    context.accept([], [...modes.changes(), ...trust.changes()]);
     await context.allStored();
   });
 
@@ -120,7 +122,7 @@ export function encryption(
     seal,
     isOn: (conversation) => modes.isOn(conversation),
     onChance: (step) => void chances.on('chance', step),
-    setEncryption: (address, mode) => modes.set(address, mode),
+    setEncryption: (address, mode) => modes.set(address, mode).then(tryAgain),
 
     unlock(key, sealed) {
       if (vault.isOpen) return;

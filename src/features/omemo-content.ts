@@ -1,4 +1,4 @@
-/** Which of a message's parts go inside the encryption, and which are believed from outside it. With XEP-0420, version 0.4. */
+/** Which of a message's parts go inside the encryption, and which are believed from outside it. With XEP-0420, version 0.5. */
 import { randomBytes, randomInt } from 'node:crypto';
 import { CLIENT_NS, clone, serialize, xml, type Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';

@@ -89,7 +89,7 @@ export function ownDevice(
       vault.set('own', (keys = newKeys(Date.now(), taken)));
       if (ownDeviceId !== undefined) {
         context.tell(
-          `The key that protects the encryption keys of ${address} is lost, so Natter is now a new device. Your history is intact. People who had verified you must do so again.`,
+          `The key that protects the encryption keys of ${address} is lost, so Natter is now a new device. Your history is intact. Fingerprints must be compared again, both ways.`,
         );
       }
     }
@@ -120,7 +120,7 @@ export function ownDevice(
     renew(hasCaughtUp) {
       const keys = vault.get('own');
       if (!keys) return;
-      const next = hasCaughtUp ? renewed(withoutUsed(keys), Date.now()) : keys;
+      const next = renewed(hasCaughtUp ? withoutUsed(keys) : keys, Date.now());
       vault.set('own', next);
       if (next !== keys) context.allStored().catch(failed);
       if (published !== undefined && next.lastId !== published)

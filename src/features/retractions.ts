@@ -73,7 +73,12 @@ export function retractions(
       const retracted = readRetraction(holder);
       const isBelieved = retracted.moderator === undefined || (inRoom && message.from?.isBare);
       if (isBelieved)
-        envelope.changes.push({ ...referenceIn(envelope, target), kind: 'retraction', retracted });
+        envelope.changes.push({
+          ...referenceIn(envelope, target),
+          kind: 'retraction',
+          retracted,
+          encryption: details.encryption,
+        });
       return HALT;
     },
     STAGES.fallback,
@@ -127,7 +132,10 @@ export function retractions(
           xml('fallback', { xmlns: FALLBACK_NS, for: NS }),
           storeHint(),
         ],
-        { body: '/me took back an earlier message, which your client cannot remove.' },
+        {
+          body: '/me took back an earlier message, which your client cannot remove.',
+          isSecret: stored.message.encryption !== undefined,
+        },
       );
     },
   };

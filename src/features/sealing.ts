@@ -4,7 +4,9 @@ import type { Message } from '../stanza/message';
 import type { Encryption } from './encryption';
 
 export interface SealingParts {
-  encryption: Pick<Encryption, 'seal' | 'hold' | 'onChance'>;
+  encryption: Pick<Encryption, 'isOn' | 'seal' | 'hold' | 'onChance'>;
+  /** Records that what was written in clear has left encrypted. */
+  markSealed(item: OutboxItem): Promise<unknown>;
   toStanza(item: OutboxItem): Message;
   isOpen(): boolean;
   /** In the order they were written. */
@@ -29,9 +31,9 @@ export class Sealing {
   }
 
   /** False for a message that can go at once. */
-  takes({ conversation, isEncrypted }: OutboxItem): boolean {
-    if (isEncrypted) this.#start(conversation);
-    return isEncrypted ?? this.#working.has(conversation);
+  takes(item: OutboxItem): boolean {
+    if (this.#isSecret(item)) this.#start(item.conversation);
+    return this.#working.has(item.conversation);
   }
 
   /** Resolves when all that it has taken is on its way, or held. */
@@ -46,13 +48,18 @@ export class Sealing {
     }
   }
 
-  #next(conversation: string, isEncrypted?: boolean): OutboxItem | undefined {
+  /** The lock may have been turned on since it was written. */
+  #isSecret({ isEncrypted, conversation }: OutboxItem): boolean {
+    return isEncrypted ?? this.parts.encryption.isOn(conversation);
+  }
+
+  #next(conversation: string, isSecret?: boolean): OutboxItem | undefined {
     return this.parts
       .unsent()
       .find(
         (item) =>
           item.conversation === conversation &&
-          !!item.isEncrypted === (isEncrypted ?? !!item.isEncrypted),
+          (isSecret === undefined || this.#isSecret(item) === isSecret),
       );
   }
 
@@ -79,9 +86,10 @@ export class Sealing {
     ) {
       const chances = this.#chances;
       try {
-        const sealed = item.isEncrypted
+        const sealed = this.#isSecret(item)
           ? await parts.encryption.seal(conversation, parts.toStanza(item))
           : undefined;
+        if (sealed && !item.isEncrypted) await parts.markSealed(item);
         if (sealed) this.#hold(conversation, undefined);
         if (parts.isOpen()) parts.send(item, sealed);
       } catch (error) {

@@ -193,7 +193,10 @@ export function uploads(
         { conversation, direction: 'up', name, size },
         async (signal, progress) => {
           isEncrypted ||= encryption.isOn(conversation);
-          const url = await upload(file, isEncrypted, signal, progress);
+          let url = await upload(file, isEncrypted, signal, progress);
+          // The lock has been turned on meanwhile.
+          if (!isEncrypted && (isEncrypted = encryption.isOn(conversation)))
+            url = await upload(file, true, signal, progress);
           signal.throwIfAborted();
           await outbox.send(conversation, url, {
             details: { file: { url, name }, ...(isEncrypted && { encryption: 'omemo' }) },

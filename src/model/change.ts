@@ -118,6 +118,7 @@ export interface ReactionsChange extends Reference {
 export interface RetractionChange extends Reference {
   kind: 'retraction';
   retracted: Retraction;
+  encryption?: MessageDetails['encryption'];
 }
 
 /** Coming in, the other side has read up to there. Going out, the user has, on another device. */
@@ -125,6 +126,13 @@ export interface MarkerChange extends Reference {
   kind: 'marker';
   /** The target is a stanza id, wherever it is. */
   isPosition?: boolean;
+}
+
+/** A message that was written in clear is leaving encrypted. */
+export interface SealedChange {
+  kind: 'sealed';
+  conversation: string;
+  wireId: string;
 }
 
 /** Puts a failed message back in the outbox. */
@@ -163,6 +171,8 @@ export interface Memory {
   archiveNotice?: string;
   /** This device's id for encryption, by which it knows when its keys are lost. */
   ownDeviceId?: number;
+  /** People whose new devices are not trusted blindly. */
+  decidedOn?: string[];
   [mode: `encryption ${string}`]: { mode: EncryptionMode; at: number } | undefined;
   [room: `room ${string}`]: SavedRoom | undefined;
   [cursor: `cursor ${string}`]: SyncCursor | undefined;
@@ -216,6 +226,7 @@ export type Change =
   | ReactionsChange
   | RetractionChange
   | MarkerChange
+  | SealedChange
   | RetryChange
   | CancelChange
   | FormAnswerChange

@@ -116,13 +116,20 @@ function keyFor(
   return advance(chain);
 }
 
-/** Throws unless the message is authentic and new. */
-export function decrypt(version: Version, before: Ratchet, message: Buffer): [Ratchet, Buffer] {
+/** Throws unless the message is authentic and new. With `keepsKey`, another copy of it can be read too. */
+export function decrypt(
+  version: Version,
+  before: Ratchet,
+  message: Buffer,
+  keepsKey = false,
+): [Ratchet, Buffer] {
   const [data, mac] = version.split(message);
   const step = version.readStep(data);
   const receiving = before.receiving.map((chain) => ({ ...chain }));
   const ratchet = { ...before, receiving, skipped: [...before.skipped] };
-  const cbc = cbcFrom(keyFor(version, ratchet, step), version.info.message);
+  const key = keyFor(version, ratchet, step);
+  if (keepsKey) ratchet.skipped.push([step.ratchetKey, step.number, toBytes(key)]);
+  const cbc = cbcFrom(key, version.info.message);
   checkMac(macOf(version, cbc.macKey, ratchet.covered.receiving, data), mac);
   return [ratchet, cbc.decrypt(step.ciphertext)];
 }

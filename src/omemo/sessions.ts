@@ -34,6 +34,8 @@ export interface Opened {
 }
 
 const KEPT = 4;
+/** A session that has gone unanswered for longer may be one that the other side could not read. */
+const CROSSING_MS = 60_000;
 const HEARTBEAT = 53;
 
 export function begin(
@@ -94,7 +96,12 @@ export function open(
 
   for (const session of fresh ? [fresh] : known) {
     try {
-      const [ratchet, secret] = decrypt(version, session.ratchet, message);
+      const [ratchet, secret] = decrypt(
+        version,
+        session.ratchet,
+        message,
+        !sealed.payload && !version.provesEmpty,
+      );
       const content = version.open({ ...sealed, secret });
       const used = { ...session, ratchet, isUnanswered: undefined };
       const [first, ...others] = sessions.filter((one) => one !== session);
@@ -105,6 +112,7 @@ export function open(
         content &&
         first === sessions[0] &&
         first?.isUnanswered &&
+        now - first.begunAt < CROSSING_MS &&
         first.fingerprint === used.fingerprint;
       const ordered = hasCrossed
         ? [first, used, ...others]

@@ -50,6 +50,8 @@ export interface Version {
   macBytes: number;
   /** Whether a tag covers the sender's identity first, rather than that of who started the session. */
   putsSenderFirst: boolean;
+  /** Whether an empty message can be told from one whose payload was cut off on the way. */
+  provesEmpty: boolean;
   writeKey(key: Bytes): Buffer;
   readKey(data: Buffer): Bytes;
   /** From an Ed25519 key to the form in which this version sends it, and from that to X25519. */
@@ -92,6 +94,7 @@ export const LEGACY: Version = {
   info: { exchange: 'WhisperText', root: 'WhisperRatchet', message: 'WhisperMessageKeys' },
   macBytes: 8,
   putsSenderFirst: true,
+  provesEmpty: false,
   writeKey: (key) => prefixed(CURVE, toBuffer(key)),
   readKey: (data) => agreementKey(after(CURVE, data)),
   identityOf: toAgreementKey,
@@ -169,6 +172,7 @@ export const V2: Version = {
   info: { exchange: 'OMEMO X3DH', root: 'OMEMO Root Chain', message: 'OMEMO Message Key Material' },
   macBytes: 16,
   putsSenderFirst: false,
+  provesEmpty: true,
   writeKey: toBuffer,
   readKey: agreementKey,
   identityOf: (signingKey) => signingKey,

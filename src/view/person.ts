@@ -21,7 +21,9 @@ export function describePerson(directory: Directory, address: string): Header {
     name: directory.nameOf(address),
     isContact: contact !== undefined,
     chatState,
-    isEncrypted: directory.encryption.on.includes(address),
+    isEncrypted: directory.encryption.on.some((one) =>
+      [address, splitOccupant(address)[0]].includes(one),
+    ),
     account: directory.isOneOfSeveral ? directory.address : undefined,
   };
   const [bare, nick] = splitOccupant(address);

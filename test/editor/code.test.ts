@@ -269,6 +269,7 @@ describe('code in conversation, in the installed .vsix', () => {
 
   it('the mark leads back to the conversation, and a setting turns it off', async () => {
     await openAt(ana, 'récupère.js', 1);
+    await soon(() => ana.locator('.codelens-decoration').allInnerTexts()).toHaveLength(2);
     await ana.locator('.codelens-decoration').getByText(`Discussed with ${BEN}`).click();
     await chat(ana)
       .log.locator('.marked')

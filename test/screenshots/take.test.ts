@@ -191,6 +191,7 @@ it('takes the screenshots', async () => {
   await emi.whisper(ME, 'The staging password is in the vault.');
   await treeRow(page, /^Emi/).first().click();
   await row('in the vault').waitFor();
+  await runCommand(page, 'Notifications: Clear All Notifications');
   await say('Thanks, got it.');
   await row('got it')
     .getByRole('img', { name: /Sent|Delivered/ })

@@ -213,6 +213,19 @@ describe('on Prosody', () => {
     ]);
     expect((await lastOf(ana, ben.jid)).encryption).toBeUndefined();
 
+    // Neither can a plain message delete an encrypted one, nor an encrypted one lend it the lock.
+    await ben.sendRaw(
+      `<message to="${ana.jid}" type="chat"><retract xmlns="urn:xmpp:message-retract:1" id="first"/></message>`,
+    );
+    await ben.whisper(ana.jid, 'real', { beside: replace.replace('first', 'x') });
+    await eventually(() => ana.bodies(ben.jid)).toEqual([
+      'corrected',
+      SNIPPET,
+      'Do not deploy',
+      'forged',
+      'real',
+    ]);
+
     await ana.setEncryption(ben.jid, 'none');
     await ana.send(ben.jid, 'in clear', { replyTo: first.id });
     expect((await ben.nextMessage()).body).toBe('in clear');
@@ -297,6 +310,36 @@ describe('on Prosody', () => {
       holds: [[ben.jid, expect.any(String)]],
     });
     expect(ana.notices).toEqual([expect.stringContaining('has changed')]);
+
+    await ana.decideTrust(ben.jid, other.fingerprint, 'distrusted');
+    await eventually(ben.heard).toEqual(['waits']);
+    expect(await other.heard()).toEqual([]);
+  });
+
+  it('a first message whose device id was changed does not spoil those that follow, nor come twice', async () => {
+    const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
+    const [first, second] = [await ben.seal(ana.jid, 'one'), await ben.seal(ana.jid, 'two')];
+    await ben.sendRaw(first.replace(/sid="\d+"/, 'sid="7"'));
+    await eventually(() => ana.bodies(ben.jid)).toEqual(['one']);
+    await ben.sendRaw(first.replace(/ id="/, ' id="again') + second);
+    await eventually(() => ana.bodies(ben.jid)).toEqual(['one', 'two']);
+  });
+
+  it('what waits, or is being uploaded, when the lock is turned on leaves encrypted', async () => {
+    const [ana, ben] = await Promise.all([publishedNatter(server), python('legacy')]);
+    await ana.disconnect();
+    await ana.send(ben.jid, 'waited');
+    await ana.setEncryption(ben.jid, 'omemo');
+    await ana.connect(loginFor(server));
+    await eventually(ben.heard).toEqual(['waited']);
+    expect((await lastOf(ana, ben.jid)).encryption).toBe('omemo');
+
+    const path = join(tempFolder(), 'in');
+    writeFileSync(path, randomBytes(100_000));
+    await ana.setEncryption(ben.jid, 'none');
+    await ana.sendFile(ben.jid, { path, name: 'a.bin' });
+    await ana.setEncryption(ben.jid, 'omemo');
+    await eventually(ben.heard).toEqual(['waited', expect.stringMatching(/^aesgcm:/)]);
   });
 
   it('a reset mends a ratchet that a lost disk has broken', async () => {
@@ -327,6 +370,7 @@ describe('on Prosody', () => {
     await ben.whisper(ana.jid, 'before');
     await eventually(() => ana.bodies(ben.jid)).toEqual(['before']);
     const before = (await ana.devices()).own;
+    await ana.decideTrust(ben.jid, ben.fingerprint, 'distrusted');
     await ana.close();
     const keyFile = join(accountFolder(ana.storageDir, ana.jid), 'encryption.key');
     expect(existsSync(keyFile)).toBe(false);
@@ -345,6 +389,7 @@ describe('on Prosody', () => {
     expect(again.notices).toEqual([expect.stringContaining('now a new device')]);
     await ben.whisper(ana.jid, 'after');
     await eventually(() => again.bodies(ben.jid)).toEqual(['before', 'after']);
+    expect((await lastOf(again, ben.jid)).encryption).toBe('omemo-untrusted');
   });
 
   it('a used prekey leaves the bundle, which keeps a hundred', async () => {

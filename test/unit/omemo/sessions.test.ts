@@ -77,9 +77,10 @@ describe.each(VERSIONS)('$name', (version) => {
         }
       }
       expect(() => ben.read({ ...message, isExchange: !message.isExchange })).toThrow();
-      if (version.name === 'v2')
-        expect(() => ben.read({ ...message, payload: undefined })).toThrow();
       expect(ben.sessions).toEqual(before);
+      const cut = () => ben.read({ ...message, payload: undefined });
+      if (version.provesEmpty) expect(cut).toThrow();
+      else expect(cut()).toBeUndefined();
       expect(ben.read(message)).toBe('the text');
     },
   );
