@@ -48,7 +48,7 @@ export function addRetraction(edit: Edit, change: RetractionChange): void {
     !inRoom || direction === 'out' || (author === inRoom.author && !author.startsWith('stay '));
   const isAsSafe = (row: MessageRow): boolean =>
     change.encryption === 'omemo' ||
-    [undefined, change.encryption].includes(readDetails(row).encryption);
+    (readDetails(row).encryption ?? change.encryption) === change.encryption;
   const mayRetract = (row: MessageRow): boolean =>
     retracted.moderator !== undefined ||
     (row.direction === direction && isAuthor(row) && isAsSafe(row));

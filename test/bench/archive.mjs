@@ -59,6 +59,20 @@ export async function* archiveFigures(scratch) {
     const absent = await compare(5, probe('searchAbsent', large), probe('readFiles', large));
     yield row(named('A word that occurs nowhere, to reading the files'), absent, 'ms', 3);
 
+    const waits = Array.from({ length: 5 }, probe('storeDuringSearch', `${large}-copy`));
+    yield row(
+      named('The longest wait to store during that search, to the search'),
+      waits,
+      'ms',
+      0.25,
+    );
+    yield row(
+      named('Peak memory while searching, to 250 MB'),
+      [[probe('searchMemory', large)(), 250]],
+      'MB',
+      1,
+    );
+
     const peak = peakMemory(large, 1e6);
     yield row(
       named('Peak memory, 1,000,000 to 100,000'),

@@ -77,6 +77,23 @@ const PROBES = {
     );
   },
 
+  /** The longest that a message waits to be stored while all of the archive is searched, and that search. */
+  async storeDuringSearch() {
+    const account = await opened();
+    await account.send(CONTACT, 'Before');
+    let searching;
+    void timed(() => account.search('quokka')).then((time) => (searching = time));
+    const waits = [];
+    while (!searching) waits.push(await timed(() => account.send(CONTACT, 'During')));
+    return [Math.max(...waits), searching];
+  },
+
+  async searchMemory() {
+    const account = await opened();
+    for (const text of ['quokka', 'zebra', 'has:code', 'from:me e']) await account.search(text);
+    return (process.resourceUsage().maxRSS * 1024) / 1e6;
+  },
+
   readFiles: () =>
     timed(() => {
       for (const file of readdirSync(storageDir, { recursive: true })) {

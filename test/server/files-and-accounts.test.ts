@@ -129,7 +129,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     );
 
     await guest.changePassword(address, 'second');
-    expect([...secrets.values()]).toEqual(['second']);
+    expect(secrets.get(`password:${address}`)).toBe('second');
     await expect(other.connect({ ...loginFor(server), password: 'first' })).rejects.toMatchObject({
       code: 'wrong-password',
     });

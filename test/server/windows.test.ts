@@ -45,7 +45,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
 
     await guest.signOut(work.address, true);
     await guest.signOut(home.address, false);
-    expect(secrets.size).toBe(0);
+    expect([...secrets.keys()]).toEqual([`encryption key:${home.address}`]);
     expect(existsSync(accountFolder(storageDir, work.address))).toBe(false);
     expect(JSON.stringify(contentsOf(storageDir))).not.toContain(work.address);
     expect(JSON.stringify(contentsOf(storageDir))).toContain('about home');

@@ -97,7 +97,8 @@ describe('signing in', () => {
     await first.signIn(ANA);
     await first.dispose();
     let answer;
-    keychain.get = () => new Promise((resolve) => (answer = resolve));
+    const { get } = keychain;
+    keychain.get = (key) => (key === KEY ? get(key) : new Promise((resolve) => (answer = resolve)));
     const second = await openWindow();
     await second.signIn(ANA);
     answer(undefined);
