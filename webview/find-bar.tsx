@@ -57,7 +57,9 @@ export function FindBar({ list, page, onClose }: Props): VNode {
       CSS.highlights.delete('found');
     };
   }, []);
-  useEffect(() => void (list.current && paint(list.current, text)), [text, page]);
+  useEffect(() => {
+    if (list.current) paint(list.current, text);
+  }, [text, page]);
 
   function onKeyDown(event: KeyboardEvent): void {
     if (event.isComposing) return;

@@ -226,7 +226,10 @@ export const V2: Version = {
     return { secret: Buffer.concat([key, hmac(cbc.macKey, payload).subarray(0, 16)]), payload };
   },
   open({ secret, payload }) {
-    if (!payload) return void checkMac(Buffer.alloc(32), secret);
+    if (!payload) {
+      checkMac(Buffer.alloc(32), secret);
+      return undefined;
+    }
     const cbc = cbcFrom(secret.subarray(0, 32), PAYLOAD);
     checkMac(hmac(cbc.macKey, payload).subarray(0, 16), secret.subarray(32));
     return cbc.decrypt(payload);

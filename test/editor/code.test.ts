@@ -1,10 +1,12 @@
 /**
  * Two users, each in their own editor on their own clone, in order: each step goes on from the last.
- * Ben's is untrusted, has a second folder, and has the file further down, with CRLF and a byte-order mark.
+ * Ben's is untrusted, is on no local path, has a second folder beside it, and has the file further down, with CRLF and a byte-order mark.
  */
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { makeScratch } from '../../scripts/lib/scratch.mjs';
+import { packCompanion } from '../support/companion';
 import { answerPrompt, runCommand } from '../support/journey';
 import { chat, inSteps, signIn, soon, startConversation, toast } from '../support/natter';
 import { startPeer } from '../support/peer';
@@ -18,6 +20,7 @@ const asBens = (text) => `\ufeff${'// A note.\n'.repeat(7)}${text}`.replaceAll('
 const SUGGESTED = RETRY.replace('attempt);\n    }', 'attempt); // jitter\n    }');
 
 describe('code in conversation, in the installed .vsix', () => {
+  const scratch = makeScratch('companion');
   let server, hers, his, ana, ben, cat, current;
 
   beforeAll(async () => {
@@ -45,9 +48,13 @@ describe('code in conversation, in the installed .vsix', () => {
         'security.workspace.trust.startupPrompt': 'never',
         'security.workspace.trust.banner': 'never',
       },
+      others: [await packCompanion(scratch.dir)],
       prepare(folder) {
         git(folder, 'clone', '-q', hers.workspaceDir, 'clone');
-        const folders = [{ path: 'other' }, { path: 'clone' }];
+        const folders = [
+          { path: 'other' },
+          { uri: `far://box/${Buffer.from(folder).toString('hex')}/clone` },
+        ];
         writeFiles(folder, {
           [`clone/${PATH}`]: asBens(RETRY),
           [`other/${PATH}`]: 'unrelated\n',
@@ -60,7 +67,15 @@ describe('code in conversation, in the installed .vsix', () => {
     await signIn((current = ana), ANA, 'secret');
     await signIn((current = ben), BEN, 'secret');
   });
-  afterAll(() => Promise.all([hers?.dispose(), his?.dispose(), cat?.close(), server?.dispose()]));
+  afterAll(() =>
+    Promise.all([
+      hers?.dispose(),
+      his?.dispose(),
+      cat?.close(),
+      server?.dispose(),
+      scratch.remove(),
+    ]),
+  );
   inSteps(() => current);
 
   const position = (page) => page.locator('[id="status.editor.selection"]').innerText();
@@ -210,6 +225,14 @@ describe('code in conversation, in the installed .vsix', () => {
     await runCommand(ben, 'Notifications: Clear All Notifications');
     await log.getByRole('button', { name: 'Preview Patch' }).click();
     await toast(ben, "will not touch .git/hooks/pre-commit: it is among Git's own files").waitFor();
+    symlinkSync(hers.workspaceDir, join(his.workspaceDir, 'other/door'));
+    await cat.send(
+      BEN,
+      '```\n--- door/data.json\n+++ door/data.json\n@@ -1 +1 @@\n-{ "a": }\n+{}\n```',
+    );
+    await runCommand(ben, 'Notifications: Clear All Notifications');
+    await chat(ben).row('door').getByRole('button', { name: 'Preview Patch' }).click();
+    await toast(ben, 'it leads through a symbolic link').waitFor();
   });
 
   it('slixmpp gets plain text for a selection, a suggestion, changes and a problem', async () => {
@@ -292,5 +315,12 @@ describe('code in conversation, in the installed .vsix', () => {
     await composer.press('Enter');
     await dialog.getByRole('button', { name: 'Send Anyway' }).click();
     await soon(bodies).toContain(token);
+  });
+
+  it('what is too large for a message is offered as a file', async () => {
+    const { say, frame, log } = chat(ana);
+    await say('word '.repeat(14_000));
+    await frame.getByRole('button', { name: 'Send as File' }).click();
+    await log.getByText('message.txt').waitFor();
   });
 });

@@ -1,11 +1,10 @@
 /** Search, rules, Do Not Disturb and a second extension, in order: each step goes on from the last. */
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createVSIX } from '@vscode/vsce';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { flush } from '../support/account';
-import { exampleIn, toCommonJs } from '../support/examples';
+import { packCompanion } from '../support/companion';
 import { answerPrompt, runCommand } from '../support/journey';
 import { chat, editorTabs, inSteps, signIn, soon, status, toast } from '../support/natter';
 import { startPeer } from '../support/peer';
@@ -19,20 +18,6 @@ const RULES = [
   { when: [{ bodi: 'x' }], then: 'mute' },
   { when: [{ body: { pattern: 'urgent' } }], then: 'highlight' },
 ];
-
-async function packCompanion(cwd) {
-  cpSync('test/editor/companion', cwd, { recursive: true });
-  writeFileSync(join(cwd, 'example.js'), toCommonJs(exampleIn('docs/scripting.md', 'ts')));
-  const packagePath = join(cwd, 'companion.vsix');
-  await createVSIX({
-    cwd,
-    packagePath,
-    dependencies: false,
-    allowMissingRepository: true,
-    skipLicense: true,
-  });
-  return packagePath;
-}
 
 describe('finding and scripting in the installed .vsix', () => {
   const scratch = makeScratch('companion');

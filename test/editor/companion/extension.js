@@ -13,7 +13,22 @@ function idleAdapter() {
   });
 }
 
+/** Files that, as on another machine, can be reached only through the editor. */
+function farFiles() {
+  const { fs } = vscode.workspace;
+  const near = ({ path }) =>
+    vscode.Uri.file(Buffer.from(path.split('/')[1], 'hex') + path.replace(/^\/\w+/, ''));
+  const passed = ['stat', 'readDirectory', 'createDirectory', 'readFile', 'writeFile', 'delete'];
+  return {
+    ...Object.fromEntries(passed.map((name) => [name, (uri, more) => fs[name](near(uri), more)])),
+    rename: (from, to, options) => fs.rename(near(from), near(to), options),
+    watch: () => new vscode.Disposable(() => undefined),
+    onDidChangeFile: new vscode.EventEmitter().event,
+  };
+}
+
 exports.activate = async (context) => {
+  vscode.workspace.registerFileSystemProvider('far', farFiles(), { isCaseSensitive: true });
   await example.activate(context);
   vscode.debug.registerDebugAdapterDescriptorFactory('idle', {
     createDebugAdapterDescriptor: idleAdapter,
