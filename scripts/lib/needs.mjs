@@ -78,6 +78,14 @@ export const NEEDS = {
       brew: 'google-chrome',
     },
   },
+  desktopClients: {
+    name: 'Gajim and Dino, with a virtual display',
+    find: () =>
+      ['gajim', 'dino-im', 'Xvfb', 'dbus-daemon', 'sqlite3', 'time', 'ip'].every((program) =>
+        findProgram(program),
+      ),
+    packages: { 'apt-get': 'gajim dino-im xvfb dbus-x11 sqlite3 time iproute2' },
+  },
   git: {
     name: 'Git',
     find: () => findProgram('git'),

@@ -12,6 +12,7 @@ import { startServer } from './server.mjs';
  * @property {string[]} [roomModules] Modules to add to its rooms.
  * @property {string} [config] More of the configuration's global section; it overrides the rest.
  * @property {number} [archivePageSize] The most messages that one archive query returns.
+ * @property {number} [port] For STARTTLS. By default it takes a free one.
  * @property {'sql' | 'internal'} [storage] "sql" is data/prosody.sqlite, and needs LuaDBI.
  */
 
@@ -30,7 +31,7 @@ export function startProsody(options = {}) {
     },
     register: (user, password, _, site) =>
       run('prosodyctl', ['--config', file(site), 'register', user, 'localhost', password]),
-  });
+  }, options.port);
 }
 
 /**

@@ -25,11 +25,12 @@ const NAMES = ['localhost', 'rooms.localhost', 'upload.localhost', LOOPBACK];
 /**
  * Starts a server for the domain "localhost", on loopback only.
  * @param {Driver} driver
+ * @param {number} [port] For STARTTLS. By default it takes a free one.
  */
-export async function startServer(driver) {
+export async function startServer(driver, port) {
   const { dir, remove } = makeScratch(driver.name.toLowerCase());
   const ports = {
-    starttls: await reservePort(),
+    starttls: port ?? (await reservePort()),
     directTls: await reservePort(),
     https: await reservePort(),
   };

@@ -3,25 +3,14 @@ import { accountFolder } from '../../src/account/folder';
 import { Disk } from '../../src/archive/disk';
 import { loadSqlite } from '../../src/archive/sqlite';
 import { Store } from '../../src/archive/store';
+import { random, sentence, uuid } from './corpus';
 
 const [storageDir, count, conversations] = [process.argv[2], ...process.argv.slice(3).map(Number)];
-
-let seed = 1;
-const random = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-const below = (limit) => Math.floor(random() * limit);
-const zipf = (size) => Math.floor((size + 1) ** random()) - 1;
-const letters = (alphabet, length) =>
-  Array.from({ length }, () => alphabet[below(alphabet.length)]).join('');
-const uuid = () => [8, 4, 4, 4, 12].map((length) => letters('0123456789abcdef', length)).join('-');
-
-const words = Array.from({ length: 20_000 }, () => letters('etaoinshrdlucmfwyp', 2 + below(8)));
-words.splice(40, 4, 'größe', 'привет', '日本語', 'getUserById');
 
 function message(index) {
   const conversation = `contact${index % conversations}@localhost`;
   const incoming = random() < 0.6;
-  const text = Array.from({ length: 2 + below(23) }, () => words[zipf(words.length)]);
-  if (random() < 0.01) text.push('zebra');
+  const body = sentence();
   const id = uuid();
   const time = Date.UTC(2024, 0, 1) + index * 60_000;
   return {
@@ -31,7 +20,7 @@ function message(index) {
     direction: incoming ? 'in' : 'out',
     type: 'chat',
     ids: { id, originId: id, stanzaId: uuid() },
-    body: text.join(' '),
+    body,
     sentAt: time,
     arrivedAt: time,
     status: 'delivered',

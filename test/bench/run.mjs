@@ -26,6 +26,8 @@ function underVitest(part, scratch) {
 
 const PARTS = {
   archive: archiveFigures,
+  sync: (scratch) => underVitest('sync', scratch),
+  latency: (scratch) => underVitest('latency', scratch),
   panel: (scratch) => underVitest('panel', scratch),
   room: (scratch) => underVitest('room', scratch),
   roster: (scratch) => underVitest('roster', scratch),

@@ -293,7 +293,8 @@ describe('code in conversation, in the installed .vsix', () => {
   it('the mark leads back to the conversation, and a setting turns it off', async () => {
     await openAt(ana, 'récupère.js', 1);
     await soon(() => ana.locator('.codelens-decoration').allInnerTexts()).toHaveLength(2);
-    await ana.locator('.codelens-decoration').getByText(`Discussed with ${BEN}`).click();
+    // The editor first shows the marks that it remembers, as text that leads nowhere.
+    await ana.locator('.codelens-decoration a').getByText(`Discussed with ${BEN}`).click();
     await chat(ana)
       .log.locator('.marked')
       .filter({ hasText: `${PATH}:8-9` })

@@ -46,13 +46,19 @@ function run(server, statement, rows) {
   if (changed !== rows.length) throw new Error(`${changed} rows changed, not ${rows.length}.`);
 }
 
-/** Message n has the body "n". They take turns among `others`, seven in each second, until a minute ago. */
-export function fillArchive(server, jid, others, count) {
+const numbered = (n) => `<body>${n}</body>`;
+
+/**
+ * Message n has the body "n", unless `contentOf` gives its children. They take turns among `others`,
+ * seven in each second, until a minute ago.
+ */
+export function fillArchive(server, jid, others, count, contentOf = numbered) {
   const start = Date.now() - 60_000 - Math.ceil(count / 7) * 1000;
   const rows = Array.from({ length: count }, (_, n) => {
     const other = others[n % others.length];
     const [from, to] = n % 5 < 2 ? [jid, other] : [other, jid];
-    const xml = `<message xmlns='jabber:client' type='chat' id='${randomUUID()}' from='${from}/desk' to='${to}'><body>${n}</body></message>`;
+    const id = randomUUID();
+    const xml = `<message xmlns='jabber:client' type='chat' id='${id}' from='${from}/desk' to='${to}'>${contentOf(n, id)}</message>`;
     return {
       user: jid.split('@')[0],
       key: randomUUID(),

@@ -1,0 +1,131 @@
+// Usage: online-probe.mjs NAME OPTIONS_AS_JSON. Takes one measurement against a server, in a fresh process.
+import { once } from 'node:events';
+import { fdatasyncSync, openSync, writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { median } from './figures.mjs';
+
+const name = process.argv[2];
+const { count, other, ...options } = JSON.parse(process.argv[3]);
+
+const natter = () => createRequire(import.meta.url)('../../dist/core.js');
+const bare = async () => ({ ...(await import('@xmpp/client')), ...(await import('./bare-client.mjs')) });
+
+function stopwatch() {
+  const start = performance.now();
+  return () => performance.now() - start;
+}
+
+function check(isRight) {
+  if (!isRight) throw new Error(`The ${name} probe got a wrong result.`);
+}
+
+/** Resolves once the newest message can be read. */
+async function newestIsReadable(account) {
+  for (;;) {
+    const [newest] = await account.history(other, { limit: 1 });
+    if (newest?.body.startsWith(`n${count - 1} `)) return;
+    await sleep(2);
+  }
+}
+
+/** The median time from `send` until a bare client, the same for both, has the message. */
+async function deliveries(send) {
+  const { bareClient, comeOnline, xml } = await bare();
+  const receiver = bareClient({ ...options, jid: other });
+  await comeOnline(receiver);
+  await receiver.send(xml('presence'));
+  const times = [];
+  for (let n = 0; n < 300; n++) {
+    // A person's messages do not follow each other so closely that they share any work.
+    await sleep(10);
+    const arrived = (async () => {
+      while ((await once(receiver, 'stanza'))[0].getChildText('body') !== `Note ${n}`);
+    })();
+    const elapsed = stopwatch();
+    void send(`Note ${n}`);
+    await arrived;
+    times.push(elapsed());
+  }
+  return median(times);
+}
+
+const PROBES = {
+  async sync() {
+    const { openAccount } = natter();
+    const elapsed = stopwatch();
+    const account = await openAccount(options);
+    await account.connect();
+    await account.synced();
+    const ms = elapsed();
+    const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+    const sinceStart = performance.now();
+
+    check((await account.search('n0')).length === 1);
+    let stored = 0;
+    for (const { address } of await account.conversations()) {
+      let page = await account.history(address, { limit: 1000 });
+      for (; page.length > 0; page = await account.history(address, { limit: 1000, before: page[0].id })) {
+        stored += page.length;
+      }
+    }
+    check(stored === count);
+    await account.close();
+    return { ms, sinceStart, cpuMs: (userCPUTime + systemCPUTime) / 1000, peakKiB: maxRSS };
+  },
+
+  async bareSync() {
+    const { bareClient, comeOnline, readArchive } = await bare();
+    const elapsed = stopwatch();
+    const xmpp = bareClient(options);
+    await comeOnline(xmpp);
+    check((await readArchive(xmpp)) === count);
+    return elapsed();
+  },
+
+  async newest() {
+    const account = await natter().openAccount(options);
+    const elapsed = stopwatch();
+    await account.connect();
+    await newestIsReadable(account);
+    return elapsed();
+  },
+
+  async signIn() {
+    const account = await natter().openAccount(options);
+    const elapsed = stopwatch();
+    await account.connect();
+    return elapsed();
+  },
+
+  async bareSignIn() {
+    const xmpp = (await bare()).bareClient(options);
+    const elapsed = stopwatch();
+    await xmpp.start();
+    return elapsed();
+  },
+
+  async send() {
+    const account = await natter().openAccount(options);
+    await account.connect();
+    await account.synced();
+    return deliveries((body) => account.send(other, body));
+  },
+
+  async bareSend() {
+    const { bareClient, comeOnline, xml } = await bare();
+    const xmpp = bareClient(options);
+    await comeOnline(xmpp);
+    const file = openSync(join(options.storageDir, 'sent'), 'a');
+    return deliveries((body) => {
+      const message = xml('message', { to: other, type: 'chat' }, xml('body', {}, body));
+      writeSync(file, message.toString());
+      fdatasyncSync(file);
+      return xmpp.send(message);
+    });
+  },
+};
+
+console.log(JSON.stringify(await PROBES[name]()));
+process.exit();
