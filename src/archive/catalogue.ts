@@ -25,6 +25,8 @@ interface Segments {
 }
 
 const CONVERSATIONS = 'SELECT address, unread, mentions, last_at AS lastAt FROM conversations';
+const CONVERSATION = { table: 'conversations', sql: `${CONVERSATIONS} WHERE address = ?` };
+const SEGMENT = { table: 'segments', sql: 'SELECT last_at FROM segments WHERE number = ?' };
 
 /** Knows which segment holds what, so that no question opens more of them than it must. */
 export class Catalogue {
@@ -45,9 +47,7 @@ export class Catalogue {
   }
 
   conversation(address: string): Conversation | undefined {
-    return this.files
-      .get(ACCOUNT)
-      .all<Conversation>(`${CONVERSATIONS} WHERE address = ?`, [address])[0];
+    return this.files.get(ACCOUNT).recall<Conversation>(CONVERSATION, address);
   }
 
   /** With `since`, only those that reach that time. */
@@ -102,8 +102,7 @@ export class Catalogue {
   }
 
   holdsMessages(segment: number): boolean {
-    const account = this.files.get(ACCOUNT);
-    return account.number('SELECT last_at FROM segments WHERE number = ?', [segment]) !== undefined;
+    return this.#lastAt(segment) !== undefined;
   }
 
   openNumber(): number {
@@ -137,18 +136,23 @@ export class Catalogue {
        unread = unread + ?5, mentions = mentions + ?6`,
       [conversation, segment, first_at, last_at, unread, mentions],
     );
-    this.files.write(
-      ACCOUNT,
-      `INSERT INTO conversations (address, last_at, unread, mentions) VALUES (?1, ?2, ?3, ?4)
+    // Old history, which is most of what is stored, leaves the other two as they are.
+    const isNewest = last_at > (this.conversation(conversation)?.lastAt ?? -Infinity);
+    if (isNewest || unread !== 0 || mentions !== 0) {
+      this.files.write(
+        ACCOUNT,
+        `INSERT INTO conversations (address, last_at, unread, mentions) VALUES (?1, ?2, ?3, ?4)
        ON CONFLICT DO UPDATE
        SET last_at = max(last_at, ?2), unread = unread + ?3, mentions = mentions + ?4`,
-      [conversation, last_at, unread, mentions],
-    );
-    this.files.write(
-      ACCOUNT,
-      'UPDATE segments SET last_at = ?2 WHERE number = ?1 AND (last_at IS NULL OR last_at < ?2)',
-      [segment, last_at],
-    );
+        [conversation, last_at, unread, mentions],
+      );
+    }
+    if (last_at > (this.#lastAt(segment) ?? -Infinity)) {
+      this.files.write(ACCOUNT, 'UPDATE segments SET last_at = ? WHERE number = ?', [
+        last_at,
+        segment,
+      ]);
+    }
   }
 
   /** Ends a batch: brings the filters up to date, and closes the open segment at this size. */
@@ -195,6 +199,11 @@ export class Catalogue {
       this.files.write(ACCOUNT, 'INSERT INTO outbox VALUES (?, ?)', [key, wire_id]);
     }
     this.#close(segment);
+  }
+
+  #lastAt(segment: number): number | undefined {
+    const known = this.files.get(ACCOUNT).recall<{ last_at: number | null }>(SEGMENT, segment);
+    return known?.last_at ?? undefined;
   }
 
   #close(segment: number): void {

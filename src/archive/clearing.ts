@@ -7,6 +7,7 @@ import type { Files } from './files';
 import { ACCOUNT, segmentFile } from './schema';
 import { DAY_MS } from './versions';
 
+const CLEARED = { table: 'cleared', sql: 'SELECT at FROM cleared WHERE conversation = ?' };
 const OURS = 'SELECT key FROM messages WHERE conversation = ?1';
 
 /** Segment by segment, so that what a failure leaves undone is still in view, to be cleared again. */
@@ -84,6 +85,5 @@ export function wasCleared(edit: Edit, arrival: Arrival): boolean {
 export function isBeforeClearing({ files }: Edit, arrival: Arrival): boolean {
   const { conversation, place, inRoom, sentAt } = arrival;
   const at = place?.at ?? (inRoom?.isReplay ? sentAt : Infinity);
-  const sql = 'SELECT at FROM cleared WHERE conversation = ?';
-  return at <= (files.get(ACCOUNT).number(sql, [conversation]) ?? NaN);
+  return at <= (files.get(ACCOUNT).recall<{ at: number }>(CLEARED, conversation)?.at ?? NaN);
 }

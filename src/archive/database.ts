@@ -8,12 +8,20 @@ export class DamagedFile extends Error {
   }
 }
 
+/** A statement that reads one row of one table, by one value. */
+export interface Question {
+  table: string;
+  sql: string;
+}
+
 const DAMAGE = /malformed|not a database|unsupported file format|no such table/;
 
 /** One SQLite file, held in memory. */
 export class Database {
   readonly #db: SqlDatabase;
   readonly #statements = new Map<string, Statement>();
+  /** By the question, then by its value. */
+  readonly #recalled = new Map<Question, Map<Value, unknown>>();
   /** The last batch that it holds. */
   batch = 0;
   /** It holds batches that its file does not. */
@@ -45,10 +53,14 @@ export class Database {
   }
 
   exec(sql: string): void {
+    this.#recalled.clear();
     this.#watchForDamage(() => this.#db.run(sql));
   }
 
   run(sql: string, values: Value[]): void {
+    for (const question of this.#recalled.keys()) {
+      if (sql.includes(question.table)) this.#recalled.delete(question);
+    }
     this.#watchForDamage(() => this.#prepare(sql).run(values));
   }
 
@@ -69,6 +81,15 @@ export class Database {
       statement.reset();
       return rows;
     });
+  }
+
+  /** For what is asked for every message. The answer is kept until a statement may have changed it. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- as in `all`
+  recall<Row>(question: Question, value: Value): Readonly<Row> | undefined {
+    let answers = this.#recalled.get(question);
+    if (!answers) this.#recalled.set(question, (answers = new Map<Value, unknown>()));
+    if (!answers.has(value)) answers.set(value, this.all(question.sql, [value])[0]);
+    return answers.get(value) as Row | undefined;
   }
 
   /** The first column of the first row. */

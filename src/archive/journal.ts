@@ -24,7 +24,7 @@ type Encoded = [number: number, statements: [string, string][], writes: [number,
 const CHECKSUM_LENGTH = 16;
 const NEWLINE = 0x0a;
 
-function checksum(json: string | Buffer): string {
+function checksum(json: Buffer): string {
   return createHash('sha256').update(json).digest('hex').slice(0, CHECKSUM_LENGTH);
 }
 
@@ -35,7 +35,9 @@ export function encodeBatch(batch: Batch): Buffer {
     return [index < 0 ? statements.push([file, sql]) - 1 : index, ...values];
   });
   const json = JSON.stringify([batch.number, statements, writes] satisfies Encoded);
-  return Buffer.from(`${checksum(json)} ${json}\n`);
+  const line = Buffer.from(`${' '.repeat(CHECKSUM_LENGTH)} ${json}\n`);
+  line.write(checksum(line.subarray(CHECKSUM_LENGTH + 1, -1)));
+  return line;
 }
 
 function decodeBatch(line: Buffer): Batch | undefined {

@@ -13,6 +13,11 @@ interface Seen {
   seen_at: number | null;
 }
 
+const SEEN = {
+  table: 'conversations',
+  sql: 'SELECT seen_seq, seen_at FROM conversations WHERE address = ?',
+};
+
 export function addMarker(edit: Edit, change: MarkerChange): void {
   const { direction, inRoom, isPosition } = change;
   // One to one, a marker is for what the other side wrote.
@@ -34,8 +39,7 @@ export function keepSeenInStep(edit: Edit, row: MessageRow): void {
   const { conversation, at, seq, key } = row;
   const isPlaced = row.last_seq !== null;
   if (!row.seen && !(isPlaced && row.direction === 'out')) return;
-  const sql = 'SELECT seen_seq, seen_at FROM conversations WHERE address = ?';
-  const [{ seen_seq, seen_at }] = files.get(ACCOUNT).all<Seen>(sql, [conversation]) as [Seen];
+  const { seen_seq, seen_at } = files.get(ACCOUNT).recall<Seen>(SEEN, conversation) as Seen;
   const isCovered = isPlaced && seq <= (seen_seq ?? -Infinity);
   if (isCovered && !row.seen) updateRow(edit, row, { seen: 1 });
   if (isCovered || !row.seen) return;

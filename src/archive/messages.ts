@@ -7,7 +7,7 @@ import { readPage } from './history';
 import { keepSeenInStep } from './markers';
 import { enqueue, repeated } from './outbox';
 import { erase, findReferent } from './references';
-import { insertRow, updateRow } from './row-writes';
+import { insertRow, partsOf, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { isAnswered, noteAnswer } from './unread';
 import { findVersion, newVersion, register } from './versions';
@@ -68,21 +68,28 @@ function insert(
   }
   const key = catalogue.nextKey();
   const earliest = message.place ? 0 : (catalogue.conversation(conversation)?.lastAt ?? 0);
-  const row = insertRow(edit, {
-    ...newVersion({ ...message, details }, key, key, earliest),
-    ...news,
-    conversation,
-    sender: message.from,
-    direction: message.direction,
-    type: message.type,
-    edited: 0,
-    seen: 0,
-    reactions: null,
-    mention: Number(isForTheUser(edit, message)),
-    author: message.inRoom?.author ?? null,
-    subject: message.subject ?? null,
-    extra: message.extra ?? null,
-  });
+  const version = newVersion(message, key, key, earliest);
+  // Spreading it into a new object takes V8 as long as SQLite takes to insert the row.
+  const row = insertRow(
+    edit,
+    Object.assign(version, {
+      details: writeDetails(details),
+      heard: news.heard,
+      unread: news.unread,
+      conversation,
+      sender: message.from,
+      direction: message.direction,
+      type: message.type,
+      edited: 0,
+      seen: 0,
+      reactions: null,
+      mention: Number(isForTheUser(edit, message)),
+      author: message.inRoom?.author ?? null,
+      subject: message.subject ?? null,
+      parts: partsOf(message),
+      extra: message.extra ?? null,
+    }),
+  );
   register(edit, row, row);
   if (row.status === 'pending') enqueue(edit, { row, version: { ...row, number: 0 } });
   return row;

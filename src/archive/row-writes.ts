@@ -19,8 +19,7 @@ const [INSERT, valuesOf] = insertion(
    mention seen author wire_id origin_id stanza_id subject body parts details extra`,
 );
 
-export function insertRow(edit: Edit, fields: Omit<MessageRow, 'parts'>): MessageRow {
-  const row = { ...fields, parts: partsOf(fields) };
+export function insertRow(edit: Edit, row: MessageRow): MessageRow {
   edit.files.write(fileOf(row.key), INSERT, valuesOf(row));
   index(edit, row);
   enter(edit, row);
@@ -59,7 +58,13 @@ export function deleteRow(edit: Edit, row: MessageRow): void {
   edit.remove(row);
 }
 
-function partsOf({ subject, body }: Pick<MessageRow, 'subject' | 'body'>): string | null {
+export function partsOf({
+  subject,
+  body,
+}: {
+  subject?: string | null;
+  body: string;
+}): string | null {
   return wordParts(`${subject ?? ''} ${body}`);
 }
 

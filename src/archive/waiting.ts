@@ -25,8 +25,11 @@ export function wait(files: Files, change: Reference): void {
   ]);
 }
 
+const ANY = { table: 'waiting', sql: 'SELECT 1 FROM waiting WHERE conversation = ? LIMIT 1' };
+
 /** In the order they came. */
 export function takeWaiting(files: Files, conversation: string, target: string): Reference[] {
+  if (!files.get(ACCOUNT).recall(ANY, conversation)) return [];
   const where = 'FROM waiting WHERE conversation = ? AND target = ?';
   const rows = files
     .get(ACCOUNT)

@@ -74,7 +74,9 @@ export function toEnvelope(
 
   const sender = isOwn ? own.toString() : (from?.bare.toString() ?? own.domain);
   const conversation = isOwn ? (to?.bare ?? own).toString() : sender;
-  return wrap(message, { ...known, conversation, sender, direction: isOwn ? 'out' : 'in' }, stamp);
+  const { source, ids, place } = known;
+  const direction = isOwn ? 'out' : 'in';
+  return wrap(message, { source, ids, place, conversation, sender, direction }, stamp);
 }
 
 export function wrap(
@@ -84,8 +86,7 @@ export function wrap(
 ): Envelope {
   const arrivedAt = Date.now();
   const latest = stamp ?? arrivedAt;
-  return {
-    ...known,
+  const own = {
     time: Math.min(message.delay?.stamp.getTime() ?? latest, latest),
     arrivedAt,
     message,
@@ -93,6 +94,7 @@ export function wrap(
     details: {},
     changes: [],
   };
+  return Object.assign(own, known);
 }
 
 /** The message inside a `<forwarded/>` (XEP-0297). */

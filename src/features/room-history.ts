@@ -25,7 +25,9 @@ export class RoomHistory {
       await walker.catchUp();
       const { owedUntil } = walker.cursor;
       if (owedUntil === undefined) return;
-      await walker.goBack(({ cursor }) => (cursor.oldest?.at ?? Infinity) < owedUntil);
+      await walker.goBack({
+        isEnough: ({ cursor }) => (cursor.oldest?.at ?? Infinity) < owedUntil,
+      });
       walker.move({ ...walker.cursor, owedUntil: undefined });
     });
   }
@@ -42,9 +44,11 @@ export class RoomHistory {
 
   #goBack(): Promise<void> {
     let [messages, pages] = [0, 0];
-    return this.#walker.goBack(({ placed }) => {
-      messages += placed.filter(({ message }) => message?.body).length;
-      return messages >= ENOUGH.messages || ++pages >= ENOUGH.pages;
+    return this.#walker.goBack({
+      isEnough({ placed }) {
+        messages += placed.filter(({ message }) => message?.body).length;
+        return messages >= ENOUGH.messages || ++pages >= ENOUGH.pages;
+      },
     });
   }
 }

@@ -37,7 +37,7 @@ function place(results: Archived[], mark: SyncMark | undefined, way: 1 | -1): St
   const placed = outwards.map((result) => {
     const stamp = result.stamp ?? at ?? Date.now();
     at = at === undefined || way * (stamp - at) > 0 ? stamp : at;
-    return { ...result, stamp, at, seq: (seq += way) };
+    return { id: result.id, message: result.message, stamp, at, seq: (seq += way) };
   });
   return way === 1 ? placed : placed.reverse();
 }

@@ -78,14 +78,15 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     if (walker.cursor) noteKnown(walker.cursor);
 
     let total: number | undefined;
-    await walker.goBack(async ({ cursor, done, ...step }) => {
-      noteKnown(cursor);
-      if (done) return true;
-      const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
-      // Some servers count only when they are asked for nothing else.
-      total ??= step.total ?? (await unlessRefused(query({ max: 0 })))?.total ?? 0;
-      show({ phase: 'history', fetched, total: total || undefined });
-      return false;
+    await walker.goBack({
+      async afterPage({ cursor, done, ...step }) {
+        noteKnown(cursor);
+        if (done) return;
+        const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
+        // Some servers count only when they are asked for nothing else.
+        total ??= step.total ?? (await unlessRefused(query({ max: 0 })))?.total ?? 0;
+        show({ phase: 'history', fetched, total: total || undefined });
+      },
     });
   }
 

@@ -18,8 +18,12 @@ export interface WalkerOptions {
   ): Envelope | undefined;
 }
 
-/** Runs once a page has been accepted. Giving `true` ends the walk. */
-type AfterPage = (step: Step) => boolean | Promise<boolean>;
+interface WalkOptions {
+  /** Whether the walk ends with this page, though the archive has more. */
+  isEnough?: (step: Step) => boolean;
+  /** Runs once a page has been accepted. */
+  afterPage?: (step: Step) => Promise<void>;
+}
 
 /** Brings one archive's pages in, each in one batch with the cursor that follows it. */
 export class Walker {
@@ -35,20 +39,21 @@ export class Walker {
   /** Fetches all that is newer than the cursor. After damage, it then points at the top again. */
   async catchUp(): Promise<void> {
     if (!this.cursor) return;
-    await this.#walk(stepsForwards(this.options.query, this.cursor), 'missed', () => false);
+    await this.#walk(stepsForwards(this.options.query, this.cursor), 'missed');
     const { damagedAt } = await this.context.readMemory();
     if (damagedAt !== this.cursor.damagedAt) this.move({ ...fromTheTop(this.cursor), damagedAt });
   }
 
   /** Fetches older pages, the newest first. */
-  async goBack(afterPage: AfterPage): Promise<void> {
-    if (this.cursor?.complete) return;
-    const { damagedAt } = this.cursor ?? (await this.context.readMemory());
+  async goBack(options: WalkOptions): Promise<void> {
+    let { cursor } = this;
+    if (cursor?.complete) return;
+    const { damagedAt } = cursor ?? (await this.context.readMemory());
     const next = async (): Promise<Step> => {
-      const step = await stepBackwards(this.options.query, this.cursor);
-      return { ...step, cursor: { ...step.cursor, damagedAt } };
+      const step = await stepBackwards(this.options.query, cursor);
+      return { ...step, cursor: (cursor = { ...step.cursor, damagedAt }) };
     };
-    await this.#walk(next, 'old', afterPage);
+    await this.#walk(next, 'old', options);
   }
 
   move(cursor: SyncCursor, envelopes: Envelope[] = []): void {
@@ -57,23 +62,26 @@ export class Walker {
     this.context.accept(envelopes, hasMoved ? [remember(this.options.name, cursor)] : []);
   }
 
-  /** The next page is asked for while the last is being stored, and no further ahead. */
+  /** The server, this thread and the disk each work on a page of their own, and none gets further ahead. */
   async #walk(
     next: () => Promise<Step>,
     source: 'missed' | 'old',
-    afterPage: AfterPage,
+    { isEnough, afterPage }: WalkOptions = {},
   ): Promise<void> {
     let storing = Promise.resolve();
-    for (let done = false; !done;) {
-      const step = await next();
+    let coming: Promise<Step> | undefined = next();
+    while (coming) {
+      const step: Step = await coming;
+      coming = step.done || isEnough?.(step) ? undefined : next();
+      coming?.catch(() => undefined);
       const envelopes = step.placed.flatMap(({ message, id, stamp, at, seq }) => {
         if (!message) return [];
-        const ids = { ...readIds(message, undefined), stanzaId: id };
+        const ids = Object.assign(readIds(message, undefined), { stanzaId: id });
         const place = { at, seq, recounts: step.recounts };
         return this.options.wrap(message, { source, ids, place }, stamp) ?? [];
       });
       this.move(step.cursor, envelopes);
-      done = (await afterPage(step)) || step.done;
+      await afterPage?.(step);
       await storing;
       storing = this.context.allStored();
       storing.catch(() => undefined);

@@ -16,7 +16,10 @@ export function compileGuards(guards: unknown): Matcher {
 }
 
 function all(matchers: Matcher[]): Matcher {
-  return (event, match) => matchers.every((matches) => matches(event, match));
+  return (event, match) => {
+    for (const matches of matchers) if (!matches(event, match)) return false;
+    return true;
+  };
 }
 
 function compileGuard(guard: unknown): Matcher {

@@ -124,8 +124,11 @@ export class Dispatcher<Channels extends object = Record<string, unknown>> {
     { broadcast = false, onError = broadcast ? warn : undefined }: TriggerOptions = {},
   ): Outcome {
     let outcome: Outcome = 'unmatched';
-    for (const entry of [...this.#chain(channel), ...this.#chain(EVERY_CHANNEL)]) {
-      const match: Match = { found: undefined };
+    const own = this.#chain(channel);
+    const global = this.#chains.get(EVERY_CHANNEL);
+    const match: Match = { found: undefined };
+    for (const entry of global ? [...own, ...global] : own) {
+      match.found = undefined;
       let result: unknown;
       let ran = false;
       try {

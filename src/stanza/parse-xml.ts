@@ -1,6 +1,6 @@
-import { SaxesParser, type SaxesTagNS } from 'saxes';
+import { SaxesParser, type SaxesAttributeNS, type SaxesTagNS } from 'saxes';
 import { formatBytes, LIMITS } from '../model/limits';
-import { CLIENT_NS, placeInNoNamespace, xml, type Element } from './element';
+import { CLIENT_NS, emptyElement, placeInNoNamespace, type Element } from './element';
 
 /** XML that is not well formed, or that XMPP forbids. */
 export class XmlError extends Error {
@@ -66,21 +66,25 @@ export function parseXml(text: string, scope: Namespaces = { '': CLIENT_NS }): E
   parser.on('doctype', () => {
     throw new XmlError('XMPP does not allow a document type declaration.');
   });
-  parser.on('error', (error) => {
-    throw new XmlError(`The XML is not well formed: ${error.message}`);
-  });
-  parser.write(text).close();
+  // An `error` handler would be its seventh, at which V8 turns the parser into a slow dictionary.
+  try {
+    parser.write(text).close();
+  } catch (error) {
+    if (error instanceof XmlError) throw error;
+    throw new XmlError(`The XML is not well formed: ${(error as Error).message}`);
+  }
 
   if (!root) throw new XmlError('The XML holds no element.');
   return root;
 }
 
 function toElement(tag: SaxesTagNS, parent: Element | undefined): Element {
-  const element = xml(tag.local);
+  const element = emptyElement(tag.local);
   if (tag.uri !== parent?.getNS()) element.attrs.xmlns = tag.uri;
   if (tag.uri === '') placeInNoNamespace(element);
 
-  for (const { name, prefix, uri, value } of Object.values(tag.attributes)) {
+  for (const name in tag.attributes) {
+    const { prefix, uri, value } = tag.attributes[name] as SaxesAttributeNS;
     if (name === 'xmlns' || prefix === 'xmlns') continue;
     if (prefix !== '' && prefix !== 'xml') element.attrs[`xmlns:${prefix}`] = uri;
     element.attrs[name] = value;

@@ -2,7 +2,10 @@
 declare module '@xmpp/client' {
   import type { EventEmitter } from 'node:events';
 
-  export const xml: (name: string, attrs?: object, ...children: unknown[]) => unknown;
+  export const xml: {
+    (name: string, attrs?: object, ...children: unknown[]): unknown;
+    Element: new (name: string) => unknown;
+  };
 
   export interface Entity extends EventEmitter {
     timeout: number;

@@ -10,6 +10,8 @@ export function bareClient({ server, jid, password }) {
   const xmpp = client({ service: server, domain, username, password });
   xmpp.timeout = 30_000;
   xmpp.on('error', () => undefined);
+  // Left as it comes, it stalls for 40 ms on each page, which would flatter Natter.
+  xmpp.on('connect', () => xmpp.socket.setNoDelay(true));
   return xmpp;
 }
 
@@ -23,7 +25,7 @@ export async function comeOnline(xmpp) {
 export async function readArchive(xmpp) {
   let count = 0;
   xmpp.on('stanza', (stanza) => (count += Number(!!stanza.getChild('result', MAM))));
-  for (let before = '', complete = false; !complete; ) {
+  for (let before = '', complete = false; !complete;) {
     const page = xml('set', { xmlns: RSM }, xml('max', {}, '250'), xml('before', {}, before));
     const query = xml('iq', { type: 'set' }, xml('query', { xmlns: MAM }, page));
     const fin = (await xmpp.iqCaller.request(query)).getChild('fin', MAM);

@@ -10,7 +10,10 @@ const name = process.argv[2];
 const { count, other, ...options } = JSON.parse(process.argv[3]);
 
 const natter = () => createRequire(import.meta.url)('../../dist/core.js');
-const bare = async () => ({ ...(await import('@xmpp/client')), ...(await import('./bare-client.mjs')) });
+const bare = async () => ({
+  ...(await import('@xmpp/client')),
+  ...(await import('./bare-client.mjs')),
+});
 
 function stopwatch() {
   const start = performance.now();
@@ -66,7 +69,11 @@ const PROBES = {
     let stored = 0;
     for (const { address } of await account.conversations()) {
       let page = await account.history(address, { limit: 1000 });
-      for (; page.length > 0; page = await account.history(address, { limit: 1000, before: page[0].id })) {
+      for (
+        ;
+        page.length > 0;
+        page = await account.history(address, { limit: 1000, before: page[0].id })
+      ) {
         stored += page.length;
       }
     }
