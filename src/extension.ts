@@ -16,6 +16,7 @@ import {
 } from './editor/settings';
 import { showStatus } from './editor/status-bar';
 import { showTree } from './editor/tree';
+import { setTranslation } from './model/l10n';
 import { Directories } from './view/directories';
 import { Icons } from './view/icons';
 import { plain } from './view/plain-text';
@@ -26,6 +27,7 @@ import { ThisWindow } from './windows/this-window';
 let stop: (() => Promise<void>) | undefined;
 
 export function activate(context: vscode.ExtensionContext): NatterApi {
+  setTranslation({ language: vscode.env.language, bundle: vscode.l10n.bundle });
   const channel = vscode.window.createOutputChannel('Natter', { log: true });
   const log = channelLog(channel);
   const storageDir = context.globalStorageUri.fsPath;

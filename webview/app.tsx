@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useReducer, useRef, useState } from 'preact/hooks';
+import { t } from '../src/model/l10n';
 import { splitOccupant } from '../src/model/room';
 import { faceStyles } from './avatar';
 import { Composer } from './composer';
@@ -95,7 +96,7 @@ export function App(): VNode {
           <MessageList list={list} state={state} dispatch={dispatch} />
           {started && !following && (
             <Button class="jump" appearance={missed ? 'primary' : 'secondary'} onClick={toEnd}>
-              {missed ? 'New messages' : 'Jump to latest'} <Icon name="arrow-down" />
+              {missed ? t('New messages') : t('Jump to latest')} <Icon name="arrow-down" />
             </Button>
           )}
         </div>
@@ -108,7 +109,7 @@ export function App(): VNode {
           {error}{' '}
           {state.isTooLarge && (
             <button class="link" onClick={sendAsFile}>
-              Send as File
+              {t('Send as File')}
             </button>
           )}
         </p>
@@ -116,7 +117,7 @@ export function App(): VNode {
       <div hidden={isOnlyAlerts(state)}>
         <Composer box={box} state={state} dispatch={dispatch} onSent={toEnd} onLeave={toHistory} />
       </div>
-      {isOnlyAlerts(state) && <p class="no-reply">These are alerts, and take no reply.</p>}
+      {isOnlyAlerts(state) && <p class="no-reply">{t('These are alerts, and take no reply.')}</p>}
       {state.popup && (
         <MessagePopup
           popup={state.popup}

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Attachment } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import { looksLikePicture, type PictureResult } from '../src/model/transfer';
 import { Icon, IconButton } from './controls';
 import { listen, post } from './host';
@@ -43,7 +44,7 @@ export function AttachmentView({ id, file }: { id: string; file: Attachment }): 
             <img
               src={result.url}
               alt={file.name}
-              onError={() => setResult({ refusal: 'The picture is damaged.', mayAsk: false })}
+              onError={() => setResult({ refusal: t('The picture is damaged.'), mayAsk: false })}
             />
           )}
           {result && 'refusal' in result && (
@@ -51,7 +52,7 @@ export function AttachmentView({ id, file }: { id: string; file: Attachment }): 
               {result.refusal}{' '}
               {result.mayAsk && (
                 <button class="link" onClick={ask}>
-                  {result.refusal ? 'Try again' : `Show picture from ${host}`}
+                  {result.refusal ? t('Try again') : t('Show picture from {0}', host)}
                 </button>
               )}
             </p>
@@ -72,7 +73,7 @@ export function AttachmentView({ id, file }: { id: string; file: Attachment }): 
         )}
         <IconButton
           icon="desktop-download"
-          label="Save File"
+          label={t('Save File')}
           onClick={() => post({ kind: 'save', id })}
         />
       </div>

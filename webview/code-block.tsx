@@ -1,7 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { CodeSource } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import { LIMITS } from '../src/model/limits';
-import { looksLikePatch, originOf, placeOf, type Code } from '../src/model/snippet';
+import { looksLikePatch, placeOf, type Code } from '../src/model/snippet';
 import { codeActions } from './code';
 import { Icon, IconButton } from './controls';
 import { useHighlighted } from './highlighting';
@@ -36,16 +38,31 @@ function patchLines(text: string): ComponentChildren {
   });
 }
 
+function shortOrigin({ repository, commit }: CodeSource): string | undefined {
+  const [name, short] = [repository?.replace(/\s+/g, '-'), commit?.slice(0, 7)];
+  return name && short ? t('{0} at {1}', name, short) : name || short;
+}
+
+function describeOpening(source: CodeSource): string {
+  const [place, name, commit] = [
+    placeOf(source),
+    source.repository?.replace(/\s+/g, '-'),
+    source.commit?.slice(0, 10),
+  ];
+  if (name)
+    return commit
+      ? t('Open {0} in {1} at {2}', place, name, commit)
+      : t('Open {0} in {1}', place, name);
+  return commit ? t('Open {0} at {1}', place, commit) : t('Open {0}', place);
+}
+
 export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
   const [isUnfolded, setUnfolded] = useState(false);
   const { text, source, index } = code;
   const { length } = text.split('\n');
   const actions = codeActions(id, code);
   const worded = actions.filter(({ icon }) => !icon);
-  const origin = originOf({ ...source, commit: source?.commit?.slice(0, 7) }).replace(
-    /^ (in|at) /,
-    '',
-  );
+  const origin = source && shortOrigin(source);
   const isPatch = looksLikePatch(text);
   const highlighted = useHighlighted(text, isPatch ? '' : code.language);
   // In a stack trace the links matter more than the colours, which would cut them up.
@@ -57,7 +74,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
         {source ? (
           <button
             class="link source"
-            title={`Open ${placeOf(source)}${originOf(source)}`}
+            title={describeOpening(source)}
             onClick={() => post({ kind: 'snippet', action: 'open', id, index })}
           >
             <bdi>{placeOf(source)}</bdi>
@@ -69,7 +86,11 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
           ({ title, icon, run }) => icon && <IconButton icon={icon} label={title} onClick={run} />,
         )}
       </div>
-      <pre tabIndex={0} role="group" aria-label={`${code.language} code`.trim()}>
+      <pre
+        tabIndex={0}
+        role="group"
+        aria-label={code.language ? t('{0} code', code.language) : t('code')}
+      >
         <code>{isPatch ? patchLines(text) : linked === text ? highlighted : linked}</code>
       </pre>
       {(length > LONG || worded.length > 0) && (
@@ -80,7 +101,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
               aria-expanded={isUnfolded}
               onClick={() => setUnfolded(!isUnfolded)}
             >
-              {isUnfolded ? 'Show less' : `Show all ${length} lines`}
+              {isUnfolded ? t('Show less') : t('Show all {0} lines', length)}
             </button>
           )}
           {worded.map(({ title, run }) => (

@@ -1,3 +1,4 @@
+import { t } from '../src/model/l10n';
 import { looksLikePatch, type Code } from '../src/model/snippet';
 import { post } from './host';
 
@@ -15,22 +16,22 @@ export function codeActions(id: string, { index, text, language, source }: Code)
   const onSnippet = (action: 'open' | 'compare' | 'suggest') => () =>
     post({ kind: 'snippet', action, id, index });
   const usual = [
-    { title: 'Copy', icon: 'copy', run: onText('copy') },
-    { title: 'Insert at Cursor', icon: 'insert', run: onText('insert') },
+    { title: t('Copy'), icon: 'copy', run: onText('copy') },
+    { title: t('Insert at Cursor'), icon: 'insert', run: onText('insert') },
     {
-      title: 'Open in Editor',
+      title: t('Open in Editor'),
       icon: 'go-to-file',
       run: source ? onSnippet('open') : onText('open'),
     },
   ];
   if (source) {
     return [
-      { title: 'Compare', run: onSnippet('compare') },
-      { title: 'Suggest Change', run: onSnippet('suggest') },
+      { title: t('Compare'), run: onSnippet('compare') },
+      { title: t('Suggest Change'), run: onSnippet('suggest') },
       ...usual,
     ];
   }
   return looksLikePatch(text)
-    ? [{ title: 'Preview Patch', run: onText('patch') }, ...usual]
+    ? [{ title: t('Preview Patch'), run: onText('patch') }, ...usual]
     : usual;
 }

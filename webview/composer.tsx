@@ -1,10 +1,12 @@
 import type { RefObject, VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { ChatState } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import { Button, Icon, TextArea, type TextAreaHandle } from './controls';
 import { listen, post } from './host';
 import { threadName } from './message-row';
 import { gist } from './names';
+import { withNames } from './sentence';
 import { lastOwnMessage, type Action, type Aim, type State } from './state';
 import { TransferRow } from './transfers';
 import { useCompletion } from './use-completion';
@@ -24,21 +26,21 @@ const COMPOSING_KEY = 229;
 /** A panel outlives an extension host that has crashed or restarted. */
 const HOST_DEADLINE_MS = 15_000;
 
-const ACTIVITY: Record<ChatState, string> = {
+const activities = (): Record<ChatState, string> => ({
   active: '',
-  composing: 'is typing…',
-  paused: 'has stopped typing',
-  inactive: 'is looking elsewhere',
-  gone: 'has left the conversation',
-};
+  composing: t('{0} is typing…'),
+  paused: t('{0} has stopped typing'),
+  inactive: t('{0} is looking elsewhere'),
+  gone: t('{0} has left the conversation'),
+});
 
 const AIM_ICONS = { edit: 'edit', thread: 'git-branch', reply: 'reply' };
 
 function describeAim({ kind, message }: Aim): string {
-  if (kind === 'edit') return 'Editing your message';
+  if (kind === 'edit') return t('Editing your message');
   return kind === 'reply'
-    ? `Replying to: ${gist(message)}`
-    : `Replying in thread ${threadName(message.thread ?? '')}`;
+    ? t('Replying to: {0}', gist(message))
+    : t('Replying in thread {0}', threadName(message.thread ?? ''));
 }
 
 /** It keeps its own text, so that typing redraws nothing else. */
@@ -46,8 +48,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   const { aim, started, header } = state;
   const untaken = useRef<number[]>([]).current;
   const name = header?.name ?? '';
+  const isolated = `\u2068${name}\u2069`;
   const isEncrypted = header?.isEncrypted ?? false;
-  const activity = ACTIVITY[header?.chatState ?? 'active'];
+  const activity = activities()[header?.chatState ?? 'active'];
 
   const completion = useCompletion(box, state, saveDraft);
 
@@ -130,7 +133,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
       giveBack(text);
       dispatch({
         kind: 'error',
-        text: 'Natter is not answering, so this may not have been sent. Copy it, and reload the window.',
+        text: t(
+          'Natter is not answering, so this may not have been sent. Copy it, and reload the window.',
+        ),
       });
     };
     untaken.push(window.setTimeout(unanswered, HOST_DEADLINE_MS));
@@ -177,7 +182,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         <div class="aim" role="status">
           <Icon name={AIM_ICONS[aim.kind]} />
           <span>{describeAim(aim)}</span>
-          <Button appearance="icon" label="Cancel (Escape)" onClick={cancel}>
+          <Button appearance="icon" label={t('Cancel (Escape)')} onClick={cancel}>
             <Icon name="close" />
           </Button>
         </div>
@@ -186,9 +191,10 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         {completion.list}
         <TextArea
           handle={box}
-          label="Message"
+          label={t('Message')}
           placeholder={
-            name ? `${isEncrypted ? 'Encrypted message to' : 'Message'} \u2068${name}\u2069` : ''
+            name &&
+            (isEncrypted ? t('Encrypted message to {0}', isolated) : t('Message {0}', isolated))
           }
           readOnly={!started}
           onInput={onInput}
@@ -198,7 +204,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
           appearance="icon"
           class={`mode ${isEncrypted ? 'on' : ''}`}
           label={
-            isEncrypted ? 'Encrypted. Turn Encryption Off' : 'Not encrypted. Turn Encryption On'
+            isEncrypted
+              ? t('Encrypted. Turn Encryption Off')
+              : t('Not encrypted. Turn Encryption On')
           }
           disabled={!started}
           onClick={() => post({ kind: 'encrypt', isOn: !isEncrypted })}
@@ -208,23 +216,17 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         <Button
           appearance="icon"
           class="attach"
-          label="Attach File"
+          label={t('Attach File')}
           disabled={!started}
           onClick={() => post({ kind: 'attach' })}
         >
           <Icon name="attach" />
         </Button>
-        <Button appearance="icon" label="Send" disabled={!started} onClick={send}>
+        <Button appearance="icon" label={t('Send')} disabled={!started} onClick={send}>
           <Icon name="send" />
         </Button>
       </div>
-      <p class="activity">
-        {activity && (
-          <>
-            <bdi>{name}</bdi> {activity}
-          </>
-        )}
-      </p>
+      <p class="activity">{activity && withNames(activity, name)}</p>
     </div>
   );
 }

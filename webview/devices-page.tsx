@@ -1,24 +1,25 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Decision, KnownDevice, ToDevicesPanel, Trust } from '../src/model/encryption';
+import { language, t } from '../src/model/l10n';
 import { Button, Icon } from './controls';
 import { listen, post } from './host';
 
 type Shown = Extract<ToDevicesPanel, { kind: 'devices' }>;
 type Note = Extract<ToDevicesPanel, { kind: 'devices-note' }>;
 
-const STANDINGS: Record<Trust, [icon: string, words: string, offered: Decision[]]> = {
-  blind: ['lock', 'Trusted, not verified', ['verified', 'distrusted']],
-  trusted: ['lock', 'Trusted, not verified', ['verified', 'distrusted']],
-  verified: ['verified-filled', 'Verified', ['distrusted']],
-  undecided: ['warning', 'New device', ['verified', 'trusted', 'distrusted']],
-  distrusted: ['circle-slash', 'Not trusted', ['verified', 'trusted']],
-};
-const BUTTONS: Record<Decision, string> = {
-  verified: 'Fingerprints Match',
-  trusted: 'Trust Unverified',
-  distrusted: 'Distrust',
-};
+const standings = (): Record<Trust, [icon: string, words: string, offered: Decision[]]> => ({
+  blind: ['lock', t('Trusted, not verified'), ['verified', 'distrusted']],
+  trusted: ['lock', t('Trusted, not verified'), ['verified', 'distrusted']],
+  verified: ['verified-filled', t('Verified'), ['distrusted']],
+  undecided: ['warning', t('New device'), ['verified', 'trusted', 'distrusted']],
+  distrusted: ['circle-slash', t('Not trusted'), ['verified', 'trusted']],
+});
+const buttons = (): Record<Decision, string> => ({
+  verified: t('Fingerprints Match'),
+  trusted: t('Trust Unverified'),
+  distrusted: t('Distrust'),
+});
 
 function Fingerprint({ of }: { of: string }): VNode {
   return <code class="fingerprint">{of.replace(/.{8}(?!$)/g, '$& ')}</code>;
@@ -33,7 +34,7 @@ function QrCode({ rows }: { rows: boolean[][] }): VNode {
     <svg
       class="qr-code"
       role="img"
-      aria-label="QR code of your fingerprint"
+      aria-label={t('QR code of your fingerprint')}
       viewBox={`0 0 ${rows.length} ${rows.length}`}
     >
       <path d={squares.join('')} />
@@ -51,18 +52,20 @@ function Device({
   isOwn: boolean;
 }): VNode {
   const { id, fingerprint, trust, hasChanged, isListed, heardAt } = device;
-  const [icon, words, offered] = trust ? STANDINGS[trust] : ['question', 'No keys published', []];
+  const [icon, words, offered] = trust
+    ? standings()[trust]
+    : ['question', t('No keys published'), []];
   const facts = [
-    `Device ${id}`,
-    !isListed && 'no longer listed',
+    t('Device {0}', id),
+    !isListed && t('no longer listed'),
     heardAt !== undefined &&
-      `last wrote ${new Date(heardAt).toLocaleDateString(document.documentElement.lang, { timeZone: 'UTC' })}`,
+      t('last wrote {0}', new Date(heardAt).toLocaleDateString(language(), { timeZone: 'UTC' })),
   ];
   return (
     <li class={`device ${trust ?? ''}`}>
       <p>
         <Icon name={icon} />{' '}
-        <strong>{hasChanged && trust === 'undecided' ? 'Its key has changed' : words}</strong>{' '}
+        <strong>{hasChanged && trust === 'undecided' ? t('Its key has changed') : words}</strong>{' '}
         <span class="hint">{facts.filter(Boolean).join(', ')}</span>
       </p>
       {fingerprint && <Fingerprint of={fingerprint} />}
@@ -74,12 +77,12 @@ function Device({
               post({ kind: 'decide', address, fingerprint: fingerprint ?? '', decision })
             }
           >
-            {BUTTONS[decision]}
+            {buttons()[decision]}
           </Button>
         ))}
         {isOwn && isListed && (
           <Button appearance="secondary" onClick={() => post({ kind: 'remove', id })}>
-            Remove
+            {t('Remove')}
           </Button>
         )}
       </div>
@@ -103,28 +106,29 @@ export function DevicesPage(): VNode {
   const { report, names = [] } = shown ?? {};
   return (
     <main class="devices-page">
-      <h1>Encryption devices</h1>
+      <h1>{t('Encryption devices')}</h1>
       <p class="hint">
-        Compare each fingerprint with what its device shows, in person or on a call. Once you have
-        verified one of someone's devices, any new one needs your decision.
+        {t(
+          "Compare each fingerprint with what its device shows, in person or on a call. Once you have verified one of someone's devices, any new one needs your decision.",
+        )}
       </p>
       {note && (
         <p class={note.isError ? 'error' : 'banner'} role={note.isError ? 'alert' : 'status'}>
           {note.text}
         </p>
       )}
-      {!shown && !note && <p role="status">Asking for the devices…</p>}
+      {!shown && !note && <p role="status">{t('Asking for the devices…')}</p>}
       {report?.people.map(({ address, devices, problem }, index) => {
         const isOwn = address === report.own.address;
         const name = names[index]?.[1] ?? address;
         return (
           <section key={address}>
             <h2>
-              {isOwn ? 'Your other devices' : <bdi>{name}</bdi>}{' '}
+              {isOwn ? t('Your other devices') : <bdi>{name}</bdi>}{' '}
               {!isOwn && !name.includes(address) && <bdi class="address">{address}</bdi>}
             </h2>
-            {problem && <p class="hint">This may be out of date. {problem}</p>}
-            {devices.length === 0 && <p class="hint">None that takes encrypted messages.</p>}
+            {problem && <p class="hint">{t('This may be out of date. {0}', problem)}</p>}
+            {devices.length === 0 && <p class="hint">{t('None that takes encrypted messages.')}</p>}
             <ul>
               {devices.map((device) => (
                 <Device
@@ -138,17 +142,17 @@ export function DevicesPage(): VNode {
       })}
       {shown && (
         <section class="this-device">
-          <h2>This device</h2>
+          <h2>{t('This device')}</h2>
           <Fingerprint of={shown.report.own.fingerprint} />
-          <p class="hint">Others can scan this with Conversations to verify you.</p>
+          <p class="hint">{t('Others can scan this with Conversations to verify you.')}</p>
           <QrCode rows={shown.qrCode} />
         </section>
       )}
       {shown?.canReset && (
         <section>
-          <h2>If messages cannot be read</h2>
+          <h2>{t('If messages cannot be read')}</h2>
           <Button appearance="secondary" onClick={() => post({ kind: 'reset' })}>
-            Reset Encryption
+            {t('Reset Encryption')}
           </Button>
         </section>
       )}

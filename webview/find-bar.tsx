@@ -1,5 +1,6 @@
 import type { RefObject, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { t } from '../src/model/l10n';
 import { LIMITS } from '../src/model/limits';
 import type { Page } from '../src/model/panel';
 import { readSearch } from '../src/model/search';
@@ -72,16 +73,20 @@ export function FindBar({ list, page, onClose }: Props): VNode {
     <div class="find" role="search" onKeyDown={onKeyDown}>
       <input
         ref={input}
-        aria-label="Find in conversation"
-        placeholder="Find"
+        aria-label={t('Find in conversation')}
+        placeholder={t('Find')}
         onInput={({ currentTarget }) => post({ kind: 'find', text: currentTarget.value })}
       />
       <span role="status">
-        {text.trim() && (ids.length ? `${at + 1} of ${total}` : 'No results')}
+        {text.trim() && (ids.length ? t('{0} of {1}', at + 1, total) : t('No results'))}
       </span>
-      <IconButton icon="arrow-up" label="Older Match (Enter)" onClick={() => step(1)} />
-      <IconButton icon="arrow-down" label="Newer Match (Shift+Enter)" onClick={() => step(-1)} />
-      <IconButton icon="close" label="Close (Escape)" onClick={onClose} />
+      <IconButton icon="arrow-up" label={t('Older Match (Enter)')} onClick={() => step(1)} />
+      <IconButton
+        icon="arrow-down"
+        label={t('Newer Match (Shift+Enter)')}
+        onClick={() => step(-1)}
+      />
+      <IconButton icon="close" label={t('Close (Escape)')} onClick={onClose} />
     </div>
   );
 }

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { fieldValue, type FormField } from '../src/model/form';
+import { formatList, t } from '../src/model/l10n';
 import { Checkbox, Dropdown, TextBox } from './controls';
 
 interface Props {
@@ -15,10 +16,11 @@ export function labelOf({ label, name }: FormField): string {
 /** A field's values as a person would read them. */
 export function valueText(field: FormField): string {
   if (field.type === 'text-private') return '••••••';
-  if (field.type === 'boolean') return fieldValue(field) ? 'Yes' : 'No';
+  if (field.type === 'boolean') return fieldValue(field) ? t('Yes') : t('No');
   const named = (value: string): string =>
     field.options.find((one) => one.value === value)?.label ?? value;
-  return field.values.map(named).join(field.type === 'text-multi' ? '\n' : ', ');
+  const values = field.values.map(named);
+  return field.type === 'text-multi' ? values.join('\n') : formatList(values);
 }
 
 function Control({ field, values, onChange }: Props): ComponentChildren {
@@ -38,7 +40,7 @@ function Control({ field, values, onChange }: Props): ComponentChildren {
     case 'list-single': {
       // Without an empty choice, the first would be shown as chosen when it is not.
       const hasDefault = options.some(({ value }) => value === field.values[0]);
-      const choices = hasDefault ? options : [{ value: '', label: 'Choose…' }, ...options];
+      const choices = hasDefault ? options : [{ value: '', label: t('Choose…') }, ...options];
       return (
         <Dropdown
           label={label}
@@ -71,7 +73,7 @@ function Control({ field, values, onChange }: Props): ComponentChildren {
         type === 'text-private' ? 'password' : type.endsWith('-multi') ? 'lines' : 'text';
       const placeholder = {
         'jid-single': 'ana@example.org',
-        'jid-multi': 'One address on each line',
+        'jid-multi': t('One address on each line'),
       }[type as string];
       const initial = field.values.join('\n');
       return (

@@ -1,18 +1,19 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { StepAction, ToFormPanel } from '../src/model/command';
+import { t } from '../src/model/l10n';
 import { Button, Icon } from './controls';
 import { Answers, Questions, type Progress } from './form-view';
 import { listen, post } from './host';
 
 type Shown = Extract<ToFormPanel, { kind: 'step' }> & { count: number };
 
-const BUTTONS: Record<StepAction, string> = {
-  prev: 'Back',
-  next: 'Next',
-  complete: 'Submit',
-  cancel: 'Cancel',
-};
+const labels = (): Record<StepAction, string> => ({
+  prev: t('Back'),
+  next: t('Next'),
+  complete: t('Submit'),
+  cancel: t('Cancel'),
+});
 
 /** A command's pages, or a room's settings. */
 export function FormPage(): VNode | null {
@@ -57,7 +58,7 @@ export function FormPage(): VNode | null {
             progress={progress}
             buttons={actions.map((action) => ({
               action,
-              label: BUTTONS[action],
+              label: labels()[action],
               isMain: action === main,
             }))}
             onAnswer={(action, values) => {
@@ -67,9 +68,9 @@ export function FormPage(): VNode | null {
           />
         ) : (
           <>
-            {!form && notes.length === 0 && <p role="status">Done.</p>}
+            {!form && notes.length === 0 && <p role="status">{t('Done.')}</p>}
             <div class="actions">
-              <Button onClick={() => post({ kind: 'close' })}>Close</Button>
+              <Button onClick={() => post({ kind: 'close' })}>{t('Close')}</Button>
             </div>
           </>
         )}

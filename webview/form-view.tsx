@@ -4,11 +4,10 @@ import type { FormValues } from '../src/model/account';
 import type { ChatMessage } from '../src/model/chat';
 import type { StepAction } from '../src/model/command';
 import type { Form, FormField } from '../src/model/form';
+import { t } from '../src/model/l10n';
 import { Button } from './controls';
 import { Field, labelOf, valueText } from './form-field';
 import { listen, post } from './host';
-
-const OUTCOMES = { submit: 'Submitted', cancel: 'Cancelled' };
 
 export function FormView({ message, form }: { message: ChatMessage; form: Form }): VNode {
   const { direction, id } = message;
@@ -17,9 +16,12 @@ export function FormView({ message, form }: { message: ChatMessage; form: Form }
   const formAnswer = reopened === message ? undefined : message.formAnswer;
   const title =
     form.title ??
-    { form: 'Form', submit: 'Submitted form', cancel: 'Cancelled form', result: 'Result' }[
-      form.type
-    ];
+    {
+      form: t('Form'),
+      submit: t('Submitted form'),
+      cancel: t('Cancelled form'),
+      result: t('Result'),
+    }[form.type];
   const asks = form.type === 'form' && direction === 'in' && message.type !== 'headline';
   return (
     <section class="form" role="group" aria-label={title} dir="auto">
@@ -27,9 +29,9 @@ export function FormView({ message, form }: { message: ChatMessage; form: Form }
       {form.instructions && !formAnswer && <p class="fixed">{form.instructions}</p>}
       {formAnswer && (
         <p class="hint">
-          {OUTCOMES[formAnswer]}.{' '}
+          {formAnswer === 'submit' ? t('Submitted.') : t('Cancelled.')}{' '}
           <button class="link" onClick={() => setReopened(message)}>
-            Answer again
+            {t('Answer again')}
           </button>
         </p>
       )}
@@ -66,8 +68,8 @@ function Asking({ id, fields }: { id: string; fields: FormField[] }): VNode {
       fields={fields}
       progress={progress}
       buttons={[
-        { action: 'complete', label: 'Submit', isMain: true },
-        { action: 'cancel', label: 'Cancel' },
+        { action: 'complete', label: t('Submit'), isMain: true },
+        { action: 'cancel', label: t('Cancel') },
       ]}
       onAnswer={(action, values) => {
         setProgress({ busy: true });

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { t } from '../src/model/l10n';
 import type { Header as Person } from '../src/model/panel';
 import { Avatar } from './avatar';
 import { Button, Icon } from './controls';
@@ -16,7 +17,7 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
   const { faces, started: enabled } = state;
   const { name, address, availability, detail, isContact, isOccupant, account, room } = person;
   const { size } = state.company.occupants;
-  const line = [detail, account && `You are ${account}`].filter(Boolean).join(' · ');
+  const line = [detail, account && t('You are {0}', account)].filter(Boolean).join(' · ');
   return (
     <header class="header">
       <Avatar face={faces?.theirs} />
@@ -24,7 +25,7 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
         <h1 class={isContact ? '' : 'stranger'}>
           <bdi>{name}</bdi>{' '}
           {room?.isPrivate && (
-            <span class="lock" role="img" aria-label="Members only" title="Members only">
+            <span class="lock" role="img" aria-label={t('Members only')} title={t('Members only')}>
               <Icon name="lock" />
             </span>
           )}
@@ -38,7 +39,7 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
             {room?.mayChangeSubject && detail ? (
               <button
                 class="subject-line"
-                aria-label={`Change the subject: ${detail}`}
+                aria-label={t('Change the subject: {0}', detail)}
                 onClick={() => post({ kind: 'subject' })}
               >
                 <bdi>{detail}</bdi>
@@ -51,7 +52,11 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
         )}
       </div>
       {enabled && !isContact && (
-        <Button appearance="icon" label="Add Contact" onClick={() => post({ kind: 'addContact' })}>
+        <Button
+          appearance="icon"
+          label={t('Add Contact')}
+          onClick={() => post({ kind: 'addContact' })}
+        >
           <Icon name="add" />
         </Button>
       )}
@@ -59,8 +64,8 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
         <button
           class="count"
           aria-expanded={showsOccupants}
-          aria-label={`Occupants: ${size}`}
-          title="Show who is here"
+          aria-label={t('Occupants: {0}', size)}
+          title={t('Show who is here')}
           onClick={onToggleOccupants}
         >
           <Icon name="organization" /> {size.toLocaleString(state.locale)}
@@ -69,19 +74,27 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
       {enabled && person.isEncrypted && (
         <Button
           appearance="icon"
-          label="Show Encryption Devices"
+          label={t('Show Encryption Devices')}
           onClick={() => post({ kind: 'devices' })}
         >
           <Icon name="shield" />
         </Button>
       )}
       {enabled && !room && (
-        <Button appearance="icon" label="Show Profile" onClick={() => post({ kind: 'profile' })}>
+        <Button
+          appearance="icon"
+          label={t('Show Profile')}
+          onClick={() => post({ kind: 'profile' })}
+        >
           <Icon name="account" />
         </Button>
       )}
       {enabled && room && (
-        <Button appearance="icon" label="Room Actions" onClick={() => post({ kind: 'room-menu' })}>
+        <Button
+          appearance="icon"
+          label={t('Room Actions')}
+          onClick={() => post({ kind: 'room-menu' })}
+        >
           <Icon name="ellipsis" />
         </Button>
       )}

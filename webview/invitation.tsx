@@ -1,8 +1,10 @@
 import type { VNode } from 'preact';
 import type { ChatMessage } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import type { Invitation } from '../src/model/room';
 import { Button, Icon } from './controls';
 import { post } from './host';
+import { withNames } from './sentence';
 
 export function InvitationCard({
   message,
@@ -15,22 +17,26 @@ export function InvitationCard({
   const { room, inviter } = invitation;
   const answer = (accept: boolean) => () => post({ kind: 'invitation', id, accept });
   return (
-    <section class="form" role="group" aria-label="Invitation">
+    <section class="form" role="group" aria-label={t('Invitation')}>
       <p class="subject">
-        <Icon name="mail" /> Invitation to <bdi>{room}</bdi>
+        <Icon name="mail" /> {withNames(t('Invitation to {0}'), room)}
       </p>
       {inviter !== undefined && (
         <p class="hint">
-          The room says that it is from{' '}
-          <bdi>{inviter.split('/')[0] === room ? inviter : inviter.split('/')[0]}</bdi>.
+          {withNames(
+            t('The room says that it is from {0}.'),
+            inviter.split('/')[0] === room ? inviter : (inviter.split('/')[0] ?? ''),
+          )}
         </p>
       )}
-      {formAnswer && <p class="hint">{formAnswer === 'submit' ? 'Accepted.' : 'Declined.'}</p>}
+      {formAnswer && (
+        <p class="hint">{formAnswer === 'submit' ? t('Accepted.') : t('Declined.')}</p>
+      )}
       {direction === 'in' && !formAnswer && (
         <div class="actions">
-          <Button onClick={answer(true)}>Join</Button>
+          <Button onClick={answer(true)}>{t('Join')}</Button>
           <Button appearance="secondary" onClick={answer(false)}>
-            Decline
+            {t('Decline')}
           </Button>
         </div>
       )}

@@ -1,4 +1,5 @@
 import type { ChatMessage } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import { codeIn } from '../src/model/snippet';
 import { codeActions } from './code';
 import { post } from './host';
@@ -31,45 +32,45 @@ export function actionsFor(
   const actions: (MessageAction | false)[] = [
     takesAnswers &&
       hasLeft && {
-        title: 'Add Reaction',
+        title: t('Add Reaction'),
         icon: 'reactions',
         key: '+',
         run: (at) => dispatch({ kind: 'popup', popup: { kind: 'emoji', message, at } }),
       },
     takesAnswers && {
-      title: 'Reply',
+      title: t('Reply'),
       icon: 'reply',
       key: 'r',
       run: () => dispatch({ kind: 'aim', aim: { kind: 'reply', message } }),
     },
     isEditable(message) && {
-      title: 'Edit',
+      title: t('Edit'),
       key: 'e',
       run: () => dispatch({ kind: 'aim', aim: { kind: 'edit', message } }),
     },
     body !== '' && {
-      title: 'Copy Text',
+      title: t('Copy Text'),
       key: 'c',
       run: () => post({ kind: 'text', action: 'copy', text: body }),
     },
     ...blocks.flatMap((code, index) =>
       codeActions(id, code).map(({ title, run }) => ({
-        title: `Code${blocks.length > 1 ? ` ${index + 1}` : ''}: ${title}`,
+        title: blocks.length > 1 ? t('Code {0}: {1}', index + 1, title) : t('Code: {0}', title),
         run,
       })),
     ),
-    !!file && { title: 'Save File…', run: ask('save') },
-    !!reply && { title: 'Go to Quoted Message', run: ask('jump') },
-    status === 'failed' && body !== '' && { title: 'Retry', run: ask('retry') },
+    !!file && { title: t('Save File…'), run: ask('save') },
+    !!reply && { title: t('Go to Quoted Message'), run: ask('jump') },
+    status === 'failed' && body !== '' && { title: t('Retry'), run: ask('retry') },
     status === 'pending' &&
-      !message.edited && { title: 'Cancel Sending', key: 'Delete', run: ask('cancel') },
+      !message.edited && { title: t('Cancel Sending'), key: 'Delete', run: ask('cancel') },
     own &&
       hasLeft &&
-      isReferable && { title: 'Delete for Everyone…', key: 'Delete', run: ask('retract') },
+      isReferable && { title: t('Delete for Everyone…'), key: 'Delete', run: ask('retract') },
     !own &&
       !retracted &&
       mayRemoveOthers &&
-      isReferable && { title: 'Remove as Moderator…', key: 'Delete', run: ask('retract') },
+      isReferable && { title: t('Remove as Moderator…'), key: 'Delete', run: ask('retract') },
   ];
   return actions.filter((action) => action !== false);
 }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { ChatMessage, Retraction } from '../src/model/chat';
 import { describeUnreadable } from '../src/model/encryption';
+import { t } from '../src/model/l10n';
 import { AttachmentView } from './attachment';
 import { Icon } from './controls';
 import { FormView } from './form-view';
@@ -10,6 +11,7 @@ import { MessageText } from './message-text';
 import type { NameOf } from './names';
 import { Quote } from './quote';
 import { Reactions } from './reactions';
+import { withNames } from './sentence';
 import type { Times } from './times';
 import { Versions } from './versions';
 
@@ -24,13 +26,11 @@ interface Props {
 function Retracted({ moderator, reason }: Retraction): VNode {
   return (
     <p class="retracted">
-      {moderator === undefined ? (
-        'This message was deleted.'
-      ) : (
-        <>
-          Removed by <bdi>{moderator || 'a moderator'}</bdi>.
-        </>
-      )}{' '}
+      {moderator === undefined
+        ? t('This message was deleted.')
+        : moderator
+          ? withNames(t('Removed by {0}.'), moderator)
+          : t('Removed by a moderator.')}{' '}
       <bdi>{reason}</bdi>
     </p>
   );
@@ -47,7 +47,7 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
           {describeUnreadable(message.unreadable)}{' '}
           {message.unreadable.why === 'failed' && (
             <button class="link" onClick={() => post({ kind: 'reset-encryption' })}>
-              Reset Encryption
+              {t('Reset Encryption')}
             </button>
           )}
         </p>
@@ -67,18 +67,18 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
       {status === 'pending' && !message.edited && (
         <button
           class="quiet cancel"
-          title="Do not send this"
+          title={t('Do not send this')}
           onClick={() => post({ kind: 'cancel', id })}
         >
-          Cancel
+          {t('Cancel')}
         </button>
       )}
       {status === 'failed' && (
         <p class="failure">
-          <Icon name="error" /> Not delivered. <bdi>{message.failure}</bdi>{' '}
+          <Icon name="error" /> {t('Not delivered.')} <bdi>{message.failure}</bdi>{' '}
           {body !== '' && (
             <button class="link" onClick={() => post({ kind: 'retry', id })}>
-              Retry
+              {t('Retry')}
             </button>
           )}
         </p>

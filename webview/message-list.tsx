@@ -2,12 +2,14 @@ import { Fragment, type RefObject, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { ChatMessage } from '../src/model/chat';
 import { describeUnreadable } from '../src/model/encryption';
+import { t } from '../src/model/l10n';
 import { splitOccupant } from '../src/model/room';
 import { Icon } from './controls';
 import { MessageRow } from './message-row';
 import { namesIn } from './names';
 import { RoomNotes } from './room-notes';
 import { moveFocus } from './scrolling';
+import { withNames } from './sentence';
 import type { Action, State } from './state';
 import { dayOf, timesIn } from './times';
 import { useScrolling } from './use-scrolling';
@@ -72,7 +74,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       <Fragment key={message.id}>
         {happenings}
         {newDay && <h2 class="divider">{times.day(message.sentAt)}</h2>}
-        {isFirstUnread && <h2 class="divider unread">New messages</h2>}
+        {isFirstUnread && <h2 class="divider unread">{t('New messages')}</h2>}
         <MessageRow
           message={message}
           nameOf={nameOf}
@@ -121,7 +123,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       class="log"
       role="log"
       aria-live="off"
-      aria-label="Conversation"
+      aria-label={t('Conversation')}
       tabIndex={0}
       data-has-newer={page.hasNewer ? '' : undefined}
       onScroll={onScroll}
@@ -129,21 +131,13 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
     >
       {started && !page.hasOlder && (
         <p class="beginning">
-          {syncing ? (
-            room ? (
-              'Earlier messages are fetched once you are in the room.'
-            ) : (
-              'Fetching earlier messages…'
-            )
-          ) : room ? (
-            <>
-              This is the start of <bdi>{name}</bdi>.
-            </>
-          ) : (
-            <>
-              This is the start of your conversation with <bdi>{name}</bdi>.
-            </>
-          )}
+          {syncing
+            ? room
+              ? t('Earlier messages are fetched once you are in the room.')
+              : t('Fetching earlier messages…')
+            : room
+              ? withNames(t('This is the start of {0}.'), name)
+              : withNames(t('This is the start of your conversation with {0}.'), name)}
         </p>
       )}
       {rows}

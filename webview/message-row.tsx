@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { ChatMessage, MessageStatus } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import type { Face } from '../src/model/panel';
 import { Avatar, OccupantAvatar } from './avatar';
 import { Icon, IconButton } from './controls';
@@ -8,6 +9,7 @@ import { post } from './host';
 import { actionsFor } from './message-actions';
 import { MessageContent } from './message-content';
 import type { NameOf } from './names';
+import { withNames } from './sentence';
 import type { Action, Point } from './state';
 import type { Times } from './times';
 
@@ -28,14 +30,16 @@ interface Props {
   dispatch: (action: Action) => void;
 }
 
-const MARKS: Partial<Record<MessageStatus, [icon: string, name: string, meaning: string]>> = {
-  pending: ['clockface', 'Pending', 'Waiting to be sent'],
-  sent: ['check', 'Sent', 'Sent: your server has it'],
-  read: ['eye', 'Read', 'Read'],
-  delivered: ['check-all', 'Delivered', 'Delivered to one of their devices'],
-};
+type Mark = [icon: string, name: string, meaning: string];
 
-const IN_THE_ROOM = ['check', 'Sent', 'Sent: the room has it'] as const;
+const marks = (): Partial<Record<MessageStatus, Mark>> => ({
+  pending: ['clockface', t('Pending'), t('Waiting to be sent')],
+  sent: ['check', t('Sent'), t('Sent: your server has it')],
+  read: ['eye', t('Read'), t('Read')],
+  delivered: ['check-all', t('Delivered'), t('Delivered to one of their devices')],
+});
+
+const inTheRoom = (): Mark => ['check', t('Sent'), t('Sent: the room has it')];
 
 /** A thread's id means nothing to a person, but its start tells one thread from another. */
 export function threadName(thread: string): string {
@@ -61,7 +65,7 @@ function EncryptionTag({
   const { encryption, unreadable, retracted } = message;
   if (encryption === 'omemo') {
     return (
-      <span class="tag" role="img" aria-label="Encrypted" title="Encrypted end to end">
+      <span class="tag" role="img" aria-label={t('Encrypted')} title={t('Encrypted end to end')}>
         <Icon name="lock" />
       </span>
     );
@@ -70,7 +74,7 @@ function EncryptionTag({
   return (
     <span class="tag caution">
       <Icon name={encryption ? 'warning' : 'unlock'} />{' '}
-      {encryption ? 'From an untrusted device' : 'Not encrypted'}
+      {encryption ? t('From an untrusted device') : t('Not encrypted')}
     </span>
   );
 }
@@ -90,7 +94,7 @@ function drawRow(
 ): VNode {
   const { message, nameOf, nick, face, continues, times, dispatch } = props;
   const { id, sentAt, status, type, thread, parentThread } = message;
-  const sender = message.direction === 'out' ? 'You' : nameOf(message.from);
+  const sender = message.direction === 'out' ? t('You') : nameOf(message.from);
   const actions = (): ReturnType<typeof actionsFor> =>
     actionsFor(message, props.mayRemoveOthers, dispatch);
   function openMenu(at: Point): void {
@@ -118,7 +122,7 @@ function drawRow(
 
   const own = message.direction === 'out';
   const isInRoom = type === 'groupchat' && status === 'sent';
-  const mark = own ? (isInRoom ? IN_THE_ROOM : MARKS[status]) : undefined;
+  const mark = own ? (isInRoom ? inTheRoom() : marks()[status]) : undefined;
   return (
     <article
       class={`message ${status} ${type} ${continues ? 'continues' : ''} ${props.isHighlighted ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''}`}
@@ -148,21 +152,19 @@ function drawRow(
         {!continues && <EncryptionTag message={message} isExpected={props.isEncrypted} />}
         {type === 'headline' && (
           <span class="tag">
-            <Icon name="megaphone" /> Alert
+            <Icon name="megaphone" /> {t('Alert')}
           </span>
         )}
         {!continues && thread !== undefined && type !== 'headline' && (
           <button
             class="tag quiet"
-            title="Reply in this thread"
+            title={t('Reply in this thread')}
             onClick={() => dispatch({ kind: 'aim', aim: { kind: 'thread', message } })}
           >
-            <Icon name="git-branch" /> Thread <bdi>{threadName(thread)}</bdi>
-            {parentThread !== undefined && (
-              <>
-                , from <bdi>{threadName(parentThread)}</bdi>
-              </>
-            )}
+            <Icon name="git-branch" />{' '}
+            {parentThread === undefined
+              ? withNames(t('Thread {0}'), threadName(thread))
+              : withNames(t('Thread {0}, from {1}'), threadName(thread), threadName(parentThread))}
           </button>
         )}
       </div>
@@ -173,7 +175,7 @@ function drawRow(
         times={times}
       />
       {isHovered && actions().length > 0 && (
-        <div class="toolbar" role="toolbar" aria-label="Message actions">
+        <div class="toolbar" role="toolbar" aria-label={t('Message actions')}>
           {actions().map(
             ({ title, icon, run }) =>
               icon && (
@@ -186,7 +188,7 @@ function drawRow(
           )}
           <IconButton
             icon="ellipsis"
-            label="More Actions"
+            label={t('More Actions')}
             onClick={({ currentTarget }) => openMenu(below(currentTarget))}
           />
         </div>

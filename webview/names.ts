@@ -1,18 +1,22 @@
 import type { ChatMessage } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import { splitOccupant } from '../src/model/room';
 
 export type NameOf = (address: string) => string;
 
 /** For the addresses that one conversation has in it. */
 export function namesIn(own: string | undefined, otherName: string): NameOf {
-  return (address) => (address === own ? 'You' : (splitOccupant(address)[1] ?? otherName));
+  return (address) => (address === own ? t('You') : (splitOccupant(address)[1] ?? otherName));
 }
 
 /** A message in a few words. */
 export function gist({ body, subject, file, form, retracted, unreadable }: ChatMessage): string {
-  if (unreadable) return 'An encrypted message';
-  if (retracted) return 'A deleted message';
+  if (unreadable) return t('An encrypted message');
+  if (retracted) return t('A deleted message');
   return (
-    (file?.url === body ? file.name : body.slice(0, 200)) || subject || form?.title || 'A message'
+    (file?.url === body ? file.name : body.slice(0, 200)) ||
+    subject ||
+    form?.title ||
+    t('A message')
   );
 }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { rankOf, titleOf } from '../src/model/attendance';
+import { compareNames, t } from '../src/model/l10n';
 import { ROLES, type Occupant } from '../src/model/room';
 import { OccupantAvatar } from './avatar';
 import { post } from './host';
@@ -8,12 +9,11 @@ import type { State } from './state';
 
 /** Every row has this height, so that only those in view need to be in the page. */
 const ROW_PX = 28;
-const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: 'base' });
 
 function byStanding(a: Occupant, b: Occupant): number {
   const rank = ({ role, affiliation }: Occupant): number =>
     ROLES.indexOf(role) * 10 + (role === 'moderator' ? rankOf(affiliation) : 0);
-  return rank(b) - rank(a) || collator.compare(a.nick, b.nick);
+  return rank(b) - rank(a) || compareNames(a.nick, b.nick);
 }
 
 export function OccupantList({
@@ -58,7 +58,7 @@ export function OccupantList({
       ref={list}
       class="occupants"
       role="listbox"
-      aria-label="Occupants"
+      aria-label={t('Occupants')}
       aria-activedescendant={`occupant-${at}`}
       tabIndex={0}
       onScroll={({ currentTarget }) => setTop(currentTarget.scrollTop)}
@@ -92,7 +92,7 @@ export function OccupantList({
                 <span
                   class={`presence ${availability}`}
                   role="img"
-                  aria-label={availability === 'dnd' ? 'Do not disturb' : 'Away'}
+                  aria-label={availability === 'dnd' ? t('Do not disturb') : t('Away')}
                 />
               )}
               <span class="tag">{titleOf(occupant)}</span>

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { t } from '../src/model/l10n';
 import { findEmoji } from './emoji';
 import { post } from './host';
 import { actionsFor } from './message-actions';
@@ -76,8 +77,8 @@ function EmojiPicker({ onPick }: { onPick: (emoji: string) => void }): VNode {
     <>
       <input
         type="text"
-        aria-label="Search emoji"
-        placeholder="Search"
+        aria-label={t('Search emoji')}
+        placeholder={t('Search')}
         onInput={({ currentTarget }) => setTyped(currentTarget.value)}
         onKeyDown={onKeyDown}
       />
@@ -114,7 +115,7 @@ export function MessagePopup({
         key={kind}
         at={at}
         role="dialog"
-        label="Add Reaction"
+        label={t('Add Reaction')}
         columns={EMOJI_COLUMNS}
         onClose={onClose}
       >
@@ -123,7 +124,7 @@ export function MessagePopup({
     );
   }
   return (
-    <Floating key={kind} at={at} role="menu" label="Message" columns={1} onClose={onClose}>
+    <Floating key={kind} at={at} role="menu" label={t('Message')} columns={1} onClose={onClose}>
       {actionsFor(message, mayRemoveOthers, dispatch).map(({ title, key, run }) => (
         <button
           role="menuitem"

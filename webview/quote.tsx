@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { ChatMessage, Reply } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import { Icon } from './controls';
 import { listen, post } from './host';
 import { gist, type NameOf } from './names';
@@ -17,12 +18,16 @@ export function Quote({ id, reply, nameOf }: { id: string; reply: Reply; nameOf:
     });
   }, [id]);
   return (
-    <button class="quote" title="Go to this message" onClick={() => post({ kind: 'jump', id })}>
+    <button
+      class="quote"
+      title={t('Go to this message')}
+      onClick={() => post({ kind: 'jump', id })}
+    >
       <Icon name="reply" />
-      <span class="for-readers">In reply to</span>
+      <span class="for-readers">{t('In reply to')}</span>
       {quoted && <bdi class="quoted-name">{nameOf(quoted.from)}</bdi>}
       <bdi>
-        {quoted ? gist(quoted) : (reply.quote ?? (quoted === null ? 'An earlier message' : '…'))}
+        {quoted ? gist(quoted) : (reply.quote ?? (quoted === null ? t('An earlier message') : '…'))}
       </bdi>
     </button>
   );

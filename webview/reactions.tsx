@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Reaction } from '../src/model/chat';
+import { formatList, t } from '../src/model/l10n';
 import { post } from './host';
 import type { NameOf } from './names';
 
@@ -15,10 +16,11 @@ export function Reactions({
   nameOf: NameOf;
 }): VNode {
   return (
-    <div class="reactions" role="group" aria-label="Reactions">
+    <div class="reactions" role="group" aria-label={t('Reactions')}>
       {reactions.map(({ emoji, from, isMine }) => {
-        const more = from.length > MOST_NAMES ? [`${from.length - MOST_NAMES} more`] : [];
-        const who = [...from.slice(0, MOST_NAMES).map(nameOf), ...more].join(', ');
+        const rest = from.length - MOST_NAMES;
+        const more = rest > 0 ? [rest === 1 ? t('1 more') : t('{0} more', rest)] : [];
+        const who = formatList([...from.slice(0, MOST_NAMES).map(nameOf), ...more]);
         return (
           <button
             key={emoji}

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { t } from '../src/model/l10n';
 import type { RoomNote } from '../src/model/room';
 
 const line = ({ text }: RoomNote): VNode => <p dir="auto">{text}</p>;
@@ -6,7 +7,9 @@ const line = ({ text }: RoomNote): VNode => <p dir="auto">{text}</p>;
 function folded(moves: RoomNote[]): VNode {
   const counts = (['joined', 'left'] as const).flatMap((word) => {
     const { length } = moves.filter(({ kind }) => kind === word);
-    return length > 0 ? `${length} ${word}` : [];
+    if (length === 0) return [];
+    if (word === 'joined') return length === 1 ? t('1 joined') : t('{0} joined', length);
+    return length === 1 ? t('1 left') : t('{0} left', length);
   });
   return (
     <details>

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { t } from '../src/model/l10n';
 import { formatBytes } from '../src/model/limits';
 import type { Transfer } from '../src/model/transfer';
 import { Icon, IconButton } from './controls';
@@ -15,13 +16,13 @@ export function TransferRow({ transfer }: { transfer: Transfer }): VNode {
         <span class="failure" role="alert">
           {failure}{' '}
           <button class="link" onClick={() => post({ kind: 'retry-transfer', id })}>
-            Retry
+            {t('Retry')}
           </button>
         </span>
       ) : (
         <>
           <progress
-            aria-label={direction === 'up' ? 'Sending' : 'Saving'}
+            aria-label={direction === 'up' ? t('Sending') : t('Saving')}
             max={size}
             value={size === undefined ? undefined : done}
           />
@@ -30,7 +31,7 @@ export function TransferRow({ transfer }: { transfer: Transfer }): VNode {
       )}
       <IconButton
         icon="close"
-        label={hasFailed ? 'Dismiss' : 'Cancel'}
+        label={hasFailed ? t('Dismiss') : t('Cancel')}
         onClick={() => post({ kind: 'cancel-transfer', id })}
       />
     </div>

@@ -1,5 +1,6 @@
 import type { RefObject, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { t } from '../src/model/l10n';
 import { splitOccupant } from '../src/model/room';
 import { OccupantAvatar } from './avatar';
 import { completionAt, type Choice, type Completion } from './completion';
@@ -62,7 +63,7 @@ export function useCompletion(
   // The focus stays in the composer, whose shadow root no ARIA reference can leave.
   const list = open && (
     <div class="completions">
-      <div role="listbox" aria-label={open.choices[0]?.emoji ? 'Emoji' : 'Nicknames'}>
+      <div role="listbox" aria-label={open.choices[0]?.emoji ? t('Emoji') : t('Nicknames')}>
         {open.choices.map((choice, index) => (
           <div
             key={choice.label}
@@ -83,10 +84,9 @@ export function useCompletion(
           </div>
         ))}
       </div>
-      <p
-        class="for-readers"
-        role="alert"
-      >{`${open.choices[open.at]?.label ?? ''}, ${open.at + 1} of ${open.choices.length}`}</p>
+      <p class="for-readers" role="alert">
+        {t('{0}, {1} of {2}', open.choices[open.at]?.label ?? '', open.at + 1, open.choices.length)}
+      </p>
     </div>
   );
   return { list, update, takeKey };

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { t } from '../src/model/l10n';
 import { formatBytes, LIMITS } from '../src/model/limits';
 import { Icon, IconButton } from './controls';
 import { listen, post } from './host';
@@ -25,7 +26,11 @@ export function useStagedFiles(complain: (text: string) => void, onStaged: () =>
         const { name, size } = file;
         if (size > LIMITS.droppedFileBytes) {
           complain(
-            `${name} is over ${formatBytes(LIMITS.droppedFileBytes)}. Use Attach File for it.`,
+            t(
+              '{0} is over {1}. Use Attach File for it.',
+              name,
+              formatBytes(LIMITS.droppedFileBytes),
+            ),
           );
         } else {
           setFiles((old) => [...old, file]);
@@ -52,7 +57,7 @@ export function useStagedFiles(complain: (text: string) => void, onStaged: () =>
       try {
         post({ kind: 'file', name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) });
       } catch {
-        complain(`${file.name} cannot be read.`);
+        complain(t('{0} cannot be read.', file.name));
       }
     }
   }
@@ -67,10 +72,10 @@ export function useStagedFiles(complain: (text: string) => void, onStaged: () =>
       <div class="transfer" role="group" aria-label={file.name}>
         <Icon name="attach" />
         <bdi>{file.name}</bdi>
-        <span class="hint">{formatBytes(file.size)}. Enter sends it.</span>
+        <span class="hint">{t('{0}. Enter sends it.', formatBytes(file.size))}</span>
         <IconButton
           icon="close"
-          label="Remove"
+          label={t('Remove')}
           onClick={() => setFiles(files.filter((other) => other !== file))}
         />
       </div>

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ChatMessage, MessageVersion } from '../src/model/chat';
+import { t } from '../src/model/l10n';
 import { listen, post } from './host';
 import type { Times } from './times';
 
@@ -29,13 +30,13 @@ export function Versions({
       <button
         class="quiet"
         aria-expanded={open}
-        title="Show the earlier text"
+        title={t('Show the earlier text')}
         onClick={() => setOpen(!open)}
       >
-        edited
+        {t('edited')}
       </button>
       {open && (
-        <ol class="versions" aria-label="Earlier text">
+        <ol class="versions" aria-label={t('Earlier text')}>
           {versions.map((version) => (
             <li>
               <time title={times.full(version.sentAt)}>{times.clock(version.sentAt)}</time>{' '}

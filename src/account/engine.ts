@@ -1,6 +1,7 @@
 import { Archive } from '../archive/archive';
 import { profileCard } from '../features/profile-card';
 import type { Engine, FileHandle, RoomHandle } from '../model/account';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
@@ -57,7 +58,7 @@ type Life = Some<
 >;
 
 function lifeOf({ archive, connection, inbox, features, people, privacy, events }: Parts): Life {
-  const closed = new NatterError('closed', 'The account is closed.');
+  const closed = new NatterError('closed', t('The account is closed.'));
   const syncWaiters = new Set<(error: Error) => void>();
   let closing: Promise<void> | undefined;
 
@@ -125,12 +126,12 @@ function peopleOf(
     async addContact(address, name) {
       const contact = await resolve(parts, address);
       if (connection.jid.equals(contact))
-        throw new NatterError('bad-input', `${contact} is your own address.`);
+        throw new NatterError('bad-input', t('{0} is your own address.', contact));
       await features.subscriptions.addContact(contact, name);
     },
     async editContact(address, edit) {
       const item = features.roster.items.get(await resolve(parts, address));
-      if (!item) throw new NatterError('bad-input', `${address} is not in your contacts.`);
+      if (!item) throw new NatterError('bad-input', t('{0} is not in your contacts.', address));
       const name = (edit.name ?? item.name)?.trim() || undefined;
       const groups = new Set((edit.groups ?? item.groups).map((group) => group.trim()));
       await features.roster.put({

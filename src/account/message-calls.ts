@@ -1,5 +1,6 @@
 import type { AccountHandle, FileHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Parts } from './parts';
 import { resolve } from './resolve';
@@ -91,7 +92,8 @@ async function clearHistory(parts: Parts, address: string): Promise<void> {
     features.rooms.get(address)?.history.forgoOlder();
     features.rooms.get(address)?.save({});
     emit({ kind: 'cleared', address });
-    if (damaged) tell(`The damaged files in ${damaged} may still hold some of that conversation.`);
+    if (damaged)
+      tell(t('The damaged files in {0} may still hold some of that conversation.', damaged));
   } catch (error) {
     emit({ kind: 'reload' });
     throw error;

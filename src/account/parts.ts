@@ -5,6 +5,7 @@ import { installFeatures, type Features } from '../features/install';
 import { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
 import type { Change, Committed, Stored } from '../model/change';
+import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
 import type { Jid } from '../stanza/jid';
@@ -103,7 +104,7 @@ export function joinParts(
     readMemory: () => archive.call('memory'),
     async lookUp(id) {
       const found = await archive.call('message', id);
-      if (!found) throw new NatterError('bad-input', `There is no message ${id}.`);
+      if (!found) throw new NatterError('bad-input', t('There is no message {0}.', id));
       return found;
     },
     pictures: {

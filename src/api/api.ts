@@ -1,4 +1,5 @@
 import { Dispatcher } from '../handlers/dispatcher';
+import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import { candidates, handleOf } from '../view/choose-account';
@@ -33,7 +34,9 @@ export function createApi({ directories, isAllowed, claim, log }: ApiOptions): N
     if (isAllowed()) return;
     throw new NatterError(
       'policy',
-      'Natter does this for other extensions only while the setting natter.allowExtensions is on.',
+      t(
+        'Natter does this for other extensions only while the setting natter.allowExtensions is on.',
+      ),
     );
   }
 
@@ -52,7 +55,7 @@ export function createApi({ directories, isAllowed, claim, log }: ApiOptions): N
         throw new NatterError('bad-input', 'Sending takes an address and a text.');
       const [directory, other] = await candidates(directories, { account, person: to });
       if (other)
-        throw new NatterError('bad-input', `Several accounts could write to ${to}. Name one.`);
+        throw new NatterError('bad-input', t('Several accounts could write to {0}. Name one.', to));
       return { ...(await handleOf(directory).send(to, body)), account: directory.address };
     },
 

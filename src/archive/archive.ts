@@ -1,4 +1,5 @@
 import { Worker } from 'node:worker_threads';
+import { t, translation } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Calls, Reply, Request, WorkerData } from './calls';
 import { storageError } from './disk';
@@ -53,7 +54,7 @@ export class Archive {
     ...args: Parameters<Calls[Name]>
   ): Promise<ReturnType<Calls[Name]>> {
     return new Promise((resolve, reject) => {
-      if (this.#closing) throw new NatterError('closed', 'The account is closed.');
+      if (this.#closing) throw new NatterError('closed', t('The account is closed.'));
       this.#ask({ request: { id: ++this.#lastId, name, args }, resolve, reject });
     });
   }
@@ -74,7 +75,11 @@ export class Archive {
 
   #start(): Worker {
     const { file, secret } = this.lock;
-    const workerData: WorkerData = { folder: this.folder, claim: { file, secret } };
+    const workerData: WorkerData = {
+      folder: this.folder,
+      claim: { file, secret },
+      translation: translation(),
+    };
     // The host's own flags, such as --inspect or a loader, are not for the worker.
     const worker = new Worker(WORKER_FILE, { workerData, execArgv: [] });
     let cause: string | undefined;
@@ -82,7 +87,7 @@ export class Archive {
     worker.on('error', (error) => (cause = String(error)));
     worker.on(
       'exit',
-      (code) => worker === this.#worker && this.#died(cause ?? `exit code ${code}`),
+      (code) => worker === this.#worker && this.#died(cause ?? t('exit code {0}', code)),
     );
     worker.postMessage(OPEN);
     return worker;
@@ -106,7 +111,7 @@ export class Archive {
   }
 
   #died(cause: string): void {
-    const stopped = `Natter's archive stopped (${cause}). What it had saved is safe.`;
+    const stopped = t("Natter's archive stopped ({0}). What it had saved is safe.", cause);
     const waiters = this.#abandon();
     for (const waiter of waiters) {
       if (waiter.isRepeat) waiter.reject(new NatterError('storage', stopped));
@@ -114,7 +119,7 @@ export class Archive {
     }
     // Those who hear of it ask again, which must not go on for ever.
     if (waiters.some(({ isRepeat }) => isRepeat)) return;
-    this.onNotice(`${stopped} It has been started again.`);
+    this.onNotice(`${stopped} ${t('It has been started again.')}`);
     this.onUpset();
   }
 

@@ -1,4 +1,5 @@
 import type { Change, Committed } from '../model/change';
+import type { Translation } from '../model/l10n';
 import type { Problem } from '../model/problem';
 import type { Claim } from './lock';
 import type { Store } from './store';
@@ -15,6 +16,7 @@ export interface Calls extends Direct {
 export interface WorkerData {
   folder: string;
   claim: Claim;
+  translation: Translation;
 }
 
 export interface Request {

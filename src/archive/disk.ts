@@ -1,6 +1,7 @@
 import * as nodeFs from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 
 /** Every file operation that the archive uses, so that a test can fail each in turn. */
@@ -143,18 +144,40 @@ export class Disk {
   }
 }
 
-const REASONS: Record<string, string> = {
-  ENOSPC: 'the disk is full. Free some space',
-  EDQUOT: 'the disk quota is used up. Free some space',
-  EROFS: 'the folder is read-only. Make it writable',
-  EACCES: 'permission was denied. Check who owns the folder',
-  EPERM: 'permission was denied. Check who owns the folder',
-  ENOTDIR: 'a file stands where a folder should be. Move it',
-};
+function whyUnusable(error: unknown, folder: string): string {
+  switch (systemCode(error)) {
+    case 'ENOSPC':
+      return t(
+        'Natter cannot use its history in {0}: the disk is full. Free some space, then try again.',
+        folder,
+      );
+    case 'EDQUOT':
+      return t(
+        'Natter cannot use its history in {0}: the disk quota is used up. Free some space, then try again.',
+        folder,
+      );
+    case 'EROFS':
+      return t(
+        'Natter cannot use its history in {0}: the folder is read-only. Make it writable, then try again.',
+        folder,
+      );
+    case 'EACCES':
+    case 'EPERM':
+      return t(
+        'Natter cannot use its history in {0}: permission was denied. Check who owns the folder, then try again.',
+        folder,
+      );
+    case 'ENOTDIR':
+      return t(
+        'Natter cannot use its history in {0}: a file stands where a folder should be. Move it, then try again.',
+        folder,
+      );
+    default:
+      return t('Natter cannot use its history in {0}: {1}', folder, String(error));
+  }
+}
 
 export function storageError(error: unknown, folder: string): NatterError {
   if (error instanceof NatterError) return error;
-  const reason = REASONS[systemCode(error) ?? ''];
-  const why = reason ? `${reason}, then try again.` : String(error);
-  return new NatterError('storage', `Natter cannot use its history in ${folder}: ${why}`);
+  return new NatterError('storage', whyUnusable(error, folder));
 }

@@ -1,4 +1,5 @@
 import type { SqlJsStatic } from 'sql.js';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { DamagedFile, Database } from './database';
 import type { Disk } from './disk';
@@ -106,7 +107,7 @@ export class Files {
       // The search index writes at a savepoint. After that, COMMIT has nothing left that can fail.
       for (const db of transaction.touched) db.exec('SAVEPOINT flushed');
       this.options.checkLock();
-      if (!this.#journal) throw new NatterError('closed', 'The archive is closed.');
+      if (!this.#journal) throw new NatterError('closed', t('The archive is closed.'));
       this.#journal.append({ number: ++this.#lastBatch, writes: transaction.writes });
       for (const db of transaction.touched) this.#commit(db, this.#lastBatch);
       return result;
@@ -200,7 +201,10 @@ export class Files {
       if (db.version > migrations.length) {
         throw new NatterError(
           'newer-archive',
-          `${disk.path(file)} was written by a newer version of Natter, and is left as it is. Update Natter to open it.`,
+          t(
+            '{0} was written by a newer version of Natter, and is left as it is. Update Natter to open it.',
+            disk.path(file),
+          ),
         );
       }
       const batch = db.number('SELECT batch FROM saved');

@@ -1,4 +1,5 @@
 import type { PageRequest } from '../model/chat';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Catalogue } from './catalogue';
 import type { Files } from './files';
@@ -49,7 +50,7 @@ export function readPage(
   if (id !== undefined && row?.conversation !== conversation) {
     throw new NatterError(
       'bad-input',
-      `The conversation with ${conversation} has no message ${id}.`,
+      t('The conversation with {0} has no message {1}.', conversation, id),
     );
   }
   const from = row ?? (oldest ? START : END);

@@ -11,6 +11,7 @@ import { link, mkdir, mkdtemp, readdir, readFile, rm, rmdir, writeFile } from 'n
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 import { FILE_MODE, FOLDER_MODE } from './disk';
 
@@ -46,7 +47,10 @@ export async function takeLock(
       if (owner !== 'busy') owner.destroy();
       throw new NatterError(
         'open-elsewhere',
-        `Natter is open elsewhere: the editor or another program is using ${folder}. Close that one first.`,
+        t(
+          'Natter is open elsewhere: the editor or another program is using {0}. Close that one first.',
+          folder,
+        ),
       );
     }
     await removeSocket(address);

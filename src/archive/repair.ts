@@ -1,4 +1,5 @@
 import type { Change } from '../model/change';
+import { t } from '../model/l10n';
 import type { Catalogue } from './catalogue';
 import { DamagedFile } from './database';
 import type { Disk } from './disk';
@@ -29,7 +30,10 @@ export class Repair {
     if (damagedJournal !== undefined) {
       this.#startRebuilding();
       this.tell(
-        `Part of the newest history is damaged, and is kept as ${damagedJournal}. Natter fetches it again, as far as the server has it.`,
+        t(
+          'Part of the newest history is damaged, and is kept as {0}. Natter fetches it again, as far as the server has it.',
+          damagedJournal,
+        ),
       );
     }
     // The catalogue must be there before a segment can be dropped from it.
@@ -52,7 +56,7 @@ export class Repair {
       this.#rebuild();
       return;
     }
-    this.#setAside(file, 'Natter fetches its messages again, as far as the server has them.');
+    this.#setAside(file, t('Natter fetches its messages again, as far as the server has them.'));
     this.files.transact(() => {
       this.catalogue.drop(segment);
       this.#askToRefetch();
@@ -64,7 +68,7 @@ export class Repair {
   keepAside(change: Change): void {
     this.disk.replace(UNSTORED, Buffer.from(JSON.stringify(change)));
     this.tell(
-      `A message could not be stored. It is kept as ${this.disk.setAside(UNSTORED, 'move')}.`,
+      t('A message could not be stored. It is kept as {0}.', this.disk.setAside(UNSTORED, 'move')),
     );
   }
 
@@ -76,7 +80,7 @@ export class Repair {
     this.#startRebuilding();
     this.#setAside(
       ACCOUNT,
-      "No message is lost, but drafts are, and so are this device's encryption keys.",
+      t("No message is lost, but drafts are, and so are this device's encryption keys."),
     );
     // The journal's statements for the old file must never be replayed on the new one.
     this.files.checkpoint();
@@ -107,9 +111,13 @@ export class Repair {
     // The journal may hold the only readable copy of the file's newest rows.
     if (this.files.journalLength > 0) this.disk.setAside(JOURNAL, 'copy');
     const what = this.disk.exists(file)
-      ? `is damaged, and is kept as ${this.disk.setAside(file, 'move')}`
-      : 'is missing';
-    this.tell(`The history file ${file} ${what}. ${consequence}`);
+      ? t(
+          'The history file {0} is damaged, and is kept as {1}.',
+          file,
+          this.disk.setAside(file, 'move'),
+        )
+      : t('The history file {0} is missing.', file);
+    this.tell(`${what} ${consequence}`);
   }
 
   #segments(): number[] {

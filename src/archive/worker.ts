@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import type { SqlJsStatic } from 'sql.js';
 import type { Change } from '../model/change';
+import { setTranslation, t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import type { Reply, Request, WorkerData } from './calls';
 import { Disk } from './disk';
@@ -16,7 +17,8 @@ import { Store } from './store';
 const CHECKPOINT_DELAY_MS = 5 * 60_000;
 
 const port = parentPort as MessagePort;
-const { folder, claim } = workerData as WorkerData;
+const { folder, claim, translation } = workerData as WorkerData;
+setTranslation(translation);
 const disk = new Disk(folder);
 
 let store: Store;
@@ -32,7 +34,7 @@ function checkLock(): void {
   if (isHeld(claim)) return;
   throw new NatterError(
     'storage',
-    `Natter stopped writing to ${folder}: it was removed, or another program took it over.`,
+    t('Natter stopped writing to {0}: it was removed, or another program took it over.', folder),
   );
 }
 

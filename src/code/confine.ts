@@ -1,4 +1,5 @@
 /** The one way from a path that someone else wrote to a file. It never leads out of the workspace. */
+import { t } from '../model/l10n';
 import { pathFrom, type Place, type Workspace } from './workspace';
 
 export type Confined = { file: Place; exists: boolean } | { refusal: string };
@@ -10,11 +11,11 @@ const UNSAFE = /[\p{Cc}\p{Cf}\\:]|^[. ]*$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i
 /** Why no workspace could hold this path, if that is so. */
 export function refusalOf(path: string): string | undefined {
   const names = path.split('/');
-  if (/^([\\/]|~\/|[a-z]:)/i.test(path)) return 'it is an absolute path';
-  if (names.includes('..')) return 'it leads out of its folder';
-  if (names.some((name) => GIT.test(name))) return "it is among Git's own files";
+  if (/^([\\/]|~\/|[a-z]:)/i.test(path)) return t('it is an absolute path');
+  if (names.includes('..')) return t('it leads out of its folder');
+  if (names.some((name) => GIT.test(name))) return t("it is among Git's own files");
   if (names.length > 100 || names.some((name) => UNSAFE.test(name)))
-    return 'it is not a plain file name';
+    return t('it is not a plain file name');
   return undefined;
 }
 
@@ -27,15 +28,15 @@ export async function confine(workspace: Workspace, root: Place, path: string): 
     .folders()
     .filter((one) => pathFrom(one, wanted) !== undefined)
     .sort((a, b) => b.length - a.length)[0];
-  if (folder === undefined) return { refusal: 'it is outside the workspace' };
+  if (folder === undefined) return { refusal: t('it is outside the workspace') };
 
   const names = (pathFrom(folder, wanted) ?? '').split('/');
   let file = folder;
   for (const [index, name] of names.entries()) {
     const [found, kind] = await lookUp(workspace, file, name);
     if (!kind) return { file: [file, ...names.slice(index)].join('/'), exists: false };
-    if (kind === 'link') return { refusal: 'it leads through a symbolic link' };
-    if ((kind === 'file') !== (index === names.length - 1)) return { refusal: 'it is no file' };
+    if (kind === 'link') return { refusal: t('it leads through a symbolic link') };
+    if ((kind === 'file') !== (index === names.length - 1)) return { refusal: t('it is no file') };
     file = found;
   }
   return { file, exists: true };

@@ -1,4 +1,5 @@
 /** Works out what a patch would make of the workspace. It changes nothing. */
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { confine } from './confine';
 import { nearest, occurrences } from './locate';
@@ -27,7 +28,7 @@ class Misfit extends NatterError {
     message: string,
     readonly progress: number,
   ) {
-    super('bad-input', `${message} Nothing was changed.`);
+    super('bad-input', `${message} ${t('Nothing was changed.')}`);
   }
 }
 
@@ -35,8 +36,28 @@ function side({ lines }: Hunk, without: '+' | '-'): string[] {
   return lines.filter((line) => !line.startsWith(without)).map((line) => line.slice(1).trimEnd());
 }
 
+type Obstacle = 'applied' | 'unfit' | 'ambiguous';
+
+function describeObstacle(
+  obstacle: Obstacle,
+  number: number,
+  path: string,
+  heading: string,
+): string {
+  return {
+    applied: t('Hunk {0} seems to be applied already to {1} ({2}).', number, path, heading),
+    unfit: t('Hunk {0} does not fit {1} ({2}).', number, path, heading),
+    ambiguous: t(
+      'Hunk {0} has moved, and fits several places in {1} ({2}).',
+      number,
+      path,
+      heading,
+    ),
+  }[obstacle];
+}
+
 /** The line at which the hunk starts, not before `first`, or else what is in the way. */
-function placeFor(hunk: Hunk, lines: string[], first: number, expected: number): number | string {
+function placeFor(hunk: Hunk, lines: string[], first: number, expected: number): number | Obstacle {
   const placesOf = (wanted: string[]): number[] =>
     (wanted.length > 0 ? occurrences(wanted, lines) : [expected]).filter(
       (at) => at >= first && at <= lines.length,
@@ -45,15 +66,14 @@ function placeFor(hunk: Hunk, lines: string[], first: number, expected: number):
   const places = placesOf(old);
   const already = fresh.length > 0 ? placesOf(fresh) : [];
   const at = nearest(places, expected);
-  const applied = 'seems to be applied already to';
-  if (at === undefined) return already.length > 0 ? applied : 'does not fit';
-  if (at !== expected && already.includes(expected)) return applied;
-  if (at !== expected && places.length > 1) return 'has moved, and fits several places in';
+  if (at === undefined) return already.length > 0 ? 'applied' : 'unfit';
+  if (at !== expected && already.includes(expected)) return 'applied';
+  if (at !== expected && places.length > 1) return 'ambiguous';
   // Lines added at either end of a hunk leave the old ones together, so that it would fit twice.
   const extra = fresh.length - old.length;
   const isEnclosed = hunk.lines[0]?.startsWith(' ') && hunk.lines.at(-1)?.startsWith(' ');
   const isThere = extra > 0 && already.some((one) => one <= at && at <= one + extra);
-  return isThere && !isEnclosed ? applied : at;
+  return isThere && !isEnclosed ? 'applied' : at;
 }
 
 /** A hunk may have moved, but every line of it must be there. Space at a line's end does not count. */
@@ -66,7 +86,7 @@ export function applyHunks(text: string, hunks: Hunk[], path: string): string {
   for (const [index, hunk] of hunks.entries()) {
     const at = placeFor(hunk, trimmed, done, hunk.start + moved);
     if (typeof at === 'string')
-      throw new Misfit(`Hunk ${index + 1} ${at} ${path} (${hunk.heading}).`, 1);
+      throw new Misfit(describeObstacle(at, index + 1, path, hunk.heading), 1);
     pieces.push(lines.slice(done, at));
     [done, moved] = [at, at - hunk.start];
     pieces.push(
@@ -87,11 +107,11 @@ async function fitFile(workspace: Workspace, root: Place, patch: FilePatch): Pro
     if (path === undefined) return undefined;
     const found = await confine(workspace, root, path);
     if ('refusal' in found)
-      throw new Misfit(`Natter will not touch ${path}: ${found.refusal}.`, 0.5);
+      throw new Misfit(t('Natter will not touch {0}: {1}.', path, found.refusal), 0.5);
     if (found.exists === mustExist) return found.file;
     throw mustExist
-      ? new Misfit(`${path} is not in this workspace.`, 0)
-      : new Misfit(`The patch creates ${path}, which is there already.`, 1);
+      ? new Misfit(t('{0} is not in this workspace.', path), 0)
+      : new Misfit(t('The patch creates {0}, which is there already.', path), 1);
   }
   const path = patch.to ?? patch.from ?? '';
   const from = await find(patch.from, true);
@@ -99,7 +119,7 @@ async function fitFile(workspace: Workspace, root: Place, patch: FilePatch): Pro
   const before = from === undefined ? '' : withLineFeeds(await workspace.read(from));
   const after = applyHunks(before, patch.hunks, path);
   if (to === undefined && after !== '')
-    throw new Misfit(`The patch deletes ${path}, which has more in it here.`, 1);
+    throw new Misfit(t('The patch deletes {0}, which has more in it here.', path), 1);
   return { path, from, to, before, after };
 }
 
@@ -134,7 +154,7 @@ export async function fitPatch(workspace: Workspace, patches: FilePatch[]): Prom
   const fits = outcomes.filter((one): one is Fit => !(one instanceof Misfit));
   if (fits.length > 0) return fits;
   const [nearestMiss] = (outcomes as Misfit[]).sort((a, b) => b.progress - a.progress);
-  throw nearestMiss ?? new Misfit('Open the folder that this patch is for first.', 0);
+  throw nearestMiss ?? new Misfit(t('Open the folder that this patch is for first.'), 0);
 }
 
 /** Whether the files are still what they were when the patch was fitted. */

@@ -1,4 +1,5 @@
 /** Reads a unified diff as it comes through a chat, where blank lines lose their leading space. */
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 
 export interface Hunk {
@@ -21,10 +22,19 @@ export interface FilePatch {
 }
 
 const HEADING = /^@@ -(\d{1,9})(?:,(\d{1,9}))? \+\d{1,9}(?:,(\d{1,9}))? @@/;
-const UNSUPPORTED: [RegExp, string][] = [
-  [/^(GIT binary patch|Binary files .* differ)/, 'a binary file'],
-  [/^(new file mode|deleted file mode|new mode|index \S+) 1[26]0000/, 'a link or a submodule'],
-  [/^(copy from |diff --cc |@@@ )/, 'a copy or a merge'],
+const UNSUPPORTED: [RegExp, () => string][] = [
+  [
+    /^(GIT binary patch|Binary files .* differ)/,
+    () => t('This patch has a binary file in it, which only Git can apply.'),
+  ],
+  [
+    /^(new file mode|deleted file mode|new mode|index \S+) 1[26]0000/,
+    () => t('This patch has a link or a submodule in it, which only Git can apply.'),
+  ],
+  [
+    /^(copy from |diff --cc |@@@ )/,
+    () => t('This patch has a copy or a merge in it, which only Git can apply.'),
+  ],
 ];
 const ESCAPES: Record<string, string> = { t: '\t', n: '\n' };
 
@@ -104,7 +114,11 @@ function readHunk(lines: string[], first: number, patch: FilePatch): number {
   const hasMore = /^[+-]/.test(next) && !/^-- ?$/.test(next) && !startsFile(lines, after);
   if (heading === '' || hasMore || old !== fresh || old < 0 || old > 3) {
     throw bad(
-      `Hunk ${patch.hunks.length + 1} of ${patch.to ?? patch.from ?? ''} does not have the lines that its heading counts. The patch may have been cut or edited.`,
+      t(
+        'Hunk {0} of {1} does not have the lines that its heading counts. The patch may have been cut or edited.',
+        patch.hunks.length + 1,
+        patch.to ?? patch.from ?? '',
+      ),
     );
   }
   // Blank lines may have been trimmed off its end. If they were others, it will not fit.
@@ -121,8 +135,8 @@ export function readPatch(text: string): FilePatch[] {
   for (let at = 0; at < lines.length;) {
     const line = lines[at] ?? '';
     const patch = patches.at(-1);
-    const [, what] = UNSUPPORTED.find(([pattern]) => pattern.test(line)) ?? [];
-    if (what) throw bad(`This patch has ${what} in it, which only Git can apply.`);
+    const [, why] = UNSUPPORTED.find(([pattern]) => pattern.test(line)) ?? [];
+    if (why) throw bad(why());
     if (line.startsWith('@@') && patch) {
       headed = undefined;
       at = readHunk(lines, at, patch);
@@ -140,11 +154,12 @@ export function readPatch(text: string): FilePatch[] {
     at++;
   }
   const changing = patches.filter(({ from, to, hunks }) => hunks.length > 0 || from !== to);
-  if (changing.length === 0) throw bad('This patch changes no text.');
+  if (changing.length === 0) throw bad(t('This patch changes no text.'));
   const paths = new Set<string>();
   for (const { from, to } of changing) {
     for (const path of new Set([from, to].flatMap((one) => one?.normalize().toLowerCase() ?? []))) {
-      if (paths.has(path)) throw bad(`This patch changes ${path} twice. Send each part by itself.`);
+      if (paths.has(path))
+        throw bad(t('This patch changes {0} twice. Send each part by itself.', path));
       paths.add(path);
     }
   }

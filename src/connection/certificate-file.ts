@@ -1,25 +1,32 @@
 import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
+import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 
 const PEM_BLOCK = /-----BEGIN ?([A-Z0-9 ]+)-----([^-]*)-----END ?\1-----/g;
 const SEQUENCE = 0x30;
 const CONSTRUCTED = 0x20;
 
-const UNREADABLE: Record<string, string> = {
-  ENOENT: 'does not exist',
-  EISDIR: 'is a folder',
-  EACCES: 'may not be read by this user',
-};
+function whyUnreadable(path: string, error: unknown): string {
+  switch (systemCode(error)) {
+    case 'ENOENT':
+      return t('The trusted certificate file {0} does not exist.', path);
+    case 'EISDIR':
+      return t('The trusted certificate file {0} is a folder.', path);
+    case 'EACCES':
+      return t('The trusted certificate file {0} may not be read by this user.', path);
+    default:
+      return t('The trusted certificate file {0} cannot be read ({1}).', path, String(error));
+  }
+}
 
 /** The certificates in a file, as PEM, however it was saved: see docs/security.md. */
 export async function readCertificateFile(path: string): Promise<string[]> {
-  const refuse = (why: string): NatterError =>
-    new NatterError('bad-setting', `The trusted certificate file ${path} ${why}.`);
+  const refuse = (why: string): NatterError => new NatterError('bad-setting', why);
 
   const bytes = await readFile(path.replace(/^~(?=[\\/])/, homedir)).catch((error: unknown) => {
-    throw refuse(UNREADABLE[systemCode(error) ?? ''] ?? `cannot be read (${String(error)})`);
+    throw refuse(whyUnreadable(path, error));
   });
   const inBinary = certificatesIn(bytes);
   if (inBinary.length > 0) return inBinary;
@@ -32,13 +39,27 @@ export async function readCertificateFile(path: string): Promise<string[]> {
   const found = blocks.map(([, , base64 = '']) => certificatesIn(Buffer.from(base64, 'base64')));
   const begun = text.match(/BEGIN[A-Z0-9 ]*(?:CERTIFICATE-|PKCS7)/g)?.length ?? 0;
   if (begun > blocks.length || found.some((certificates) => certificates.length === 0)) {
-    throw refuse('holds a certificate that is damaged or cut short. Export it again');
+    throw refuse(
+      t(
+        'The trusted certificate file {0} holds a certificate that is damaged or cut short. Export it again.',
+        path,
+      ),
+    );
   }
 
   const all = found.length > 0 ? found.flat() : certificatesIn(Buffer.from(text, 'base64'));
   if (all.length > 0) return all;
-  const what = text.includes('PRIVATE KEY') ? 'a private key but no certificate' : 'no certificate';
-  throw refuse(`holds ${what}. Natter reads PEM, DER and PKCS #7`);
+  throw refuse(
+    text.includes('PRIVATE KEY')
+      ? t(
+          'The trusted certificate file {0} holds a private key but no certificate. Natter reads PEM, DER and PKCS #7.',
+          path,
+        )
+      : t(
+          'The trusted certificate file {0} holds no certificate. Natter reads PEM, DER and PKCS #7.',
+          path,
+        ),
+  );
 }
 
 /** Walks DER for certificates: alone, one after another, or inside a PKCS #7 bundle. */

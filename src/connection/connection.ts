@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { ConnectionState, LoginSettings } from '../model/connection';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem, type ProblemCode } from '../model/problem';
@@ -122,7 +123,7 @@ export class Connection {
 
   /** Ends the connection and stops trying. */
   async disconnect(): Promise<void> {
-    const why = new NatterError('closed', 'The connection was closed.');
+    const why = new NatterError('closed', t('The connection was closed.'));
     const attempt = this.#attempt;
     this.#keepTrying = false;
     this.#failures = 0;
@@ -157,7 +158,7 @@ export class Connection {
       await session.whileOpen<undefined>((resolve, reject) => {
         signal?.addEventListener('abort', () => reject(signal.reason as Error));
         const doubt = (): void =>
-          reject(new NatterError('connection-lost', 'It may not have arrived.'));
+          reject(new NatterError('connection-lost', t('It may not have arrived.')));
         session.send(stanza, {
           confirm: () => resolve(undefined),
           onDoubt: atMostOnce ? doubt : undefined,
@@ -174,7 +175,7 @@ export class Connection {
 
   /** Changes it on the server (XEP-0077), and for the logins to come. */
   async changePassword(password: string): Promise<void> {
-    if (password === '') throw new NatterError('bad-input', 'The password is empty.');
+    if (password === '') throw new NatterError('bad-input', t('The password is empty.'));
     await this.requests.ask(Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain)));
     this.#settings = { ...this.#settings, password };
   }

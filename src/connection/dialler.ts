@@ -3,6 +3,7 @@ import type { SrvRecord } from 'node:dns';
 import { isIP, Socket } from 'node:net';
 import * as tls from 'node:tls';
 import type { ProxySettings } from '../model/connection';
+import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 import { tunnel, usesProxy } from './proxy';
 import { checkCertificate, type Trust } from './trust';
@@ -124,24 +125,27 @@ function ignore(): void {
 function cannotReach(host: string, port: number, error: unknown): NatterError {
   if (error instanceof NatterError) return error;
   const code = systemCode(error) ?? String(error);
-  const where = `${host}, port ${port}`;
   if (code === 'ENOTFOUND') {
     return new NatterError(
       'unknown-domain',
-      `The domain ${host} was not found. Check its spelling, and that you are online.`,
+      t('The domain {0} was not found. Check its spelling, and that you are online.', host),
     );
   }
   if (code === 'ETIMEDOUT') {
     return new NatterError(
       'timeout',
-      `${where}, does not answer. Check your network and firewall.`,
+      t('{0}, port {1}, does not answer. Check your network and firewall.', host, port),
     );
   }
   return new NatterError(
     'unreachable',
     code === 'ECONNREFUSED'
-      ? `Nothing is listening at ${where}. Check that the server is running, or say where it is in the natter.servers setting.`
-      : `${where}, cannot be reached (${code}). Check that you are online.`,
+      ? t(
+          'Nothing is listening at {0}, port {1}. Check that the server is running, or say where it is in the natter.servers setting.',
+          host,
+          port,
+        )
+      : t('{0}, port {1}, cannot be reached ({2}). Check that you are online.', host, port, code),
   );
 }
 
@@ -150,11 +154,15 @@ function handshakeFailed(name: string, error: unknown): NatterError {
   if (!/SSL|TLS|EPROTO/.test(code)) {
     return new NatterError(
       'connection-lost',
-      `The TLS handshake with ${name} broke off (${code}).`,
+      t('The TLS handshake with {0} broke off ({1}).', name, code),
     );
   }
   return new NatterError(
     'no-tls',
-    `${name} does not speak TLS 1.2 or later on this port (${code}). A port for STARTTLS needs an xmpp:// address, not xmpps://.`,
+    t(
+      '{0} does not speak TLS 1.2 or later on this port ({1}). A port for STARTTLS needs an xmpp:// address, not xmpps://.',
+      name,
+      code,
+    ),
   );
 }

@@ -1,5 +1,6 @@
 import type { SrvRecord } from 'node:dns';
 import { isIP } from 'node:net';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Dialler } from './dialler';
 import { fetchWebSocketUrls } from './host-meta';
@@ -43,7 +44,10 @@ export function parseEndpoint(server: string): Endpoint {
   if (endpoint) return endpoint;
   throw new NatterError(
     'bad-setting',
-    `"${server}" is not a server address that Natter can use. Write xmpp://host:5222, xmpps://host:5223 or wss://host/path; all three use TLS.`,
+    t(
+      '"{0}" is not a server address that Natter can use. Write xmpp://host:5222, xmpps://host:5223 or wss://host/path; all three use TLS.',
+      server,
+    ),
   );
 }
 

@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import { formatBytes, LIMITS } from '../model/limits';
 
 export interface FrameHandlers {
@@ -96,7 +97,7 @@ export class Framer {
       return undefined;
     }
     if (this.#state === 'bang') {
-      if (code !== DASH && code !== LEFT) throw new BrokenStream('it holds a DTD');
+      if (code !== DASH && code !== LEFT) throw new BrokenStream(t('it holds a DTD'));
       this.#skipUntil(code === DASH ? DASH : RIGHT, 2);
       return undefined;
     }
@@ -134,7 +135,7 @@ export class Framer {
     if (this.#isEndTag) {
       const known = this.#depth > 0 && this.#depth === this.#names.length;
       if (known && this.#names.at(-1) !== this.#name)
-        throw new BrokenStream('its tags do not match');
+        throw new BrokenStream(t('its tags do not match'));
       this.#leave();
       return 'end';
     }

@@ -1,5 +1,6 @@
 import { ClientRequest, type IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Dialler } from './dialler';
 
@@ -25,7 +26,7 @@ export async function https(
 ): Promise<IncomingMessage> {
   const { method = 'GET', headers, body, vet } = request;
   if (url.protocol !== 'https:')
-    throw new NatterError('no-tls', `${url.host} is not reached over HTTPS.`);
+    throw new NatterError('no-tls', t('{0} is not reached over HTTPS.', url.host));
   const host = url.hostname.replace(/^\[(.*)\]$/, '$1');
   const plain = await dialler.tcp((await vet?.(host)) ?? host, Number(url.port || 443));
   const socket = await dialler.tls(plain, [host], 'http/1.1');
@@ -38,7 +39,7 @@ export async function https(
     signal: dialler.signal,
   });
   socket.setTimeout(3 * dialler.deadlineMs, () =>
-    socket.destroy(new NatterError('timeout', `${url.host} stopped answering.`)),
+    socket.destroy(new NatterError('timeout', t('{0} stopped answering.', url.host))),
   );
 
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
@@ -64,8 +65,8 @@ export async function https(
   throw new NatterError(
     'unreachable',
     gone
-      ? `${url.host} no longer has the file.`
-      : `${url.host} refused, with HTTP status ${statusCode}.`,
+      ? t('{0} no longer has the file.', url.host)
+      : t('{0} refused, with HTTP status {1}.', url.host, statusCode),
   );
 }
 

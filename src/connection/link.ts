@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { isIP, type Socket } from 'node:net';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Dialler } from './dialler';
 import type { Endpoint } from './endpoints';
@@ -99,7 +100,12 @@ async function openWebSocket(
     if (error instanceof NatterError) throw error;
     throw new NatterError(
       'unreachable',
-      `wss://${authority}${path} does not offer XMPP (${(error as Error).message}). Check its path.`,
+      t(
+        'wss://{0}{1} does not offer XMPP ({2}). Check its path.',
+        authority,
+        path,
+        (error as Error).message,
+      ),
     );
   }
 

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { CLIENT_NS, xml, type Element } from '../stanza/element';
@@ -86,7 +87,10 @@ async function startTls(
   }
   throw new NatterError(
     'no-tls',
-    `${jid.domain} offers no encryption (TLS), so Natter did not send your password. Ask its administrator to turn TLS on.`,
+    t(
+      '{0} offers no encryption (TLS), so Natter did not send your password. Ask its administrator to turn TLS on.',
+      jid.domain,
+    ),
   );
 }
 
@@ -99,7 +103,10 @@ async function bind(stream: Stream, jid: Jid): Promise<Jid> {
   if (reply.attrs.type === 'result' && bound) return bound;
   throw new NatterError(
     'unreachable',
-    `${jid.domain} took the password but refused a session. Too many devices may be signed in.`,
+    t(
+      '{0} took the password but refused a session. Too many devices may be signed in.',
+      jid.domain,
+    ),
   );
 }
 

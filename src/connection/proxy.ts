@@ -2,6 +2,7 @@
 import { isIP, type Socket } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { ProxySettings } from '../model/connection';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Dialler } from './dialler';
 
@@ -39,7 +40,7 @@ export async function tunnel(
   if (!usualPort)
     throw new NatterError(
       'bad-setting',
-      'The proxy must be an http://, https:// or socks5:// address.',
+      t('The proxy must be an http://, https:// or socks5:// address.'),
     );
 
   const proxyHost = url.hostname.replace(/^\[|\]$/g, '');
@@ -49,7 +50,7 @@ export async function tunnel(
       if (dialler.signal.aborted) throw error;
       throw new NatterError(
         'unreachable',
-        `The proxy ${url.host} cannot be reached. Check the proxy settings.`,
+        t('The proxy {0} cannot be reached. Check the proxy settings.', url.host),
       );
     });
   const socket = url.protocol === 'https:' ? await dialler.tls(plain, [proxyHost]) : plain;
@@ -62,7 +63,10 @@ export async function tunnel(
   } catch (error) {
     socket.destroy();
     if (error instanceof NatterError) throw error;
-    throw new NatterError('unreachable', `The proxy ${url.host} broke off, or does not answer.`);
+    throw new NatterError(
+      'unreachable',
+      t('The proxy {0} broke off, or does not answer.', url.host),
+    );
   }
 }
 
@@ -91,21 +95,30 @@ function credentials({ username, password }: URL): [Buffer, Buffer] {
 function needsLogin({ host }: URL): NatterError {
   return new NatterError(
     'bad-setting',
-    `The proxy ${host} wants a name and password. Put them in its address, as in http://name:password@${host}.`,
+    t(
+      'The proxy {0} wants a name and password. Put them in its address, as in http://name:password@{0}.',
+      host,
+    ),
   );
 }
 
 function refused({ url, host, port }: Talk, why: string): NatterError {
   return new NatterError(
     'unreachable',
-    `The proxy ${url.host} would not connect to ${host}, port ${port} (${why}). If it allows only port 443, name a server on that port in natter.servers.`,
+    t(
+      'The proxy {0} would not connect to {1}, port {2} ({3}). If it allows only port 443, name a server on that port in natter.servers.',
+      url.host,
+      host,
+      port,
+      why,
+    ),
   );
 }
 
 async function httpConnect(talk: Talk, given: string | undefined): Promise<void> {
   const { socket, url, host, port } = talk;
   // The host may come from DNS or from a redirect, and must not add lines to the request.
-  if (!/^[\w.:-]+$/.test(host)) throw refused(talk, 'not a host name');
+  if (!/^[\w.:-]+$/.test(host)) throw refused(talk, t('not a host name'));
   const target = `${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
   const [name, password] = credentials(url);
   const basic = `Basic ${Buffer.concat([name, Buffer.from(':'), password]).toString('base64')}`;
@@ -119,7 +132,7 @@ async function httpConnect(talk: Talk, given: string | undefined): Promise<void>
   const status = /^HTTP\/1\.[01] (\d{3})/.exec(head)?.[1];
   if (status === '407') throw needsLogin(url);
   if (!status?.startsWith('2'))
-    throw refused(talk, status ? `status ${status}` : 'it does not speak HTTP');
+    throw refused(talk, status ? t('status {0}', status) : t('it does not speak HTTP'));
 }
 
 async function socks(talk: Talk): Promise<void> {
@@ -130,7 +143,7 @@ async function socks(talk: Talk): Promise<void> {
 
   socket.write(Buffer.from(name.length > 0 ? [5, 2, NONE, PASSWORD] : [5, 1, NONE]));
   const [version, method] = await read(2);
-  if (version !== 5) throw refused(talk, 'it does not speak SOCKS5');
+  if (version !== 5) throw refused(talk, t('it does not speak SOCKS5'));
   if (method === PASSWORD) socket.write(Buffer.from([1, ...counted(name), ...counted(password)]));
   if (method === PASSWORD ? (await read(2))[1] !== 0 : method !== NONE) throw needsLogin(url);
 
@@ -138,7 +151,7 @@ async function socks(talk: Talk): Promise<void> {
     Buffer.from([5, CONNECT, 0, BY_NAME, ...counted(Buffer.from(host)), port >> 8, port & 0xff]),
   );
   const [, reply, , kind] = await read(4);
-  if (reply !== 0) throw refused(talk, `SOCKS reply ${reply ?? ''}`);
+  if (reply !== 0) throw refused(talk, t('SOCKS reply {0}', reply ?? ''));
   const addressBytes = kind === BY_NAME ? (await read(1)).readUInt8() : kind === 1 ? 4 : 16;
   await read(addressBytes + 2);
 }

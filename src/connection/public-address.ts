@@ -1,4 +1,5 @@
 import { BlockList, isIP } from 'node:net';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Dialler } from './dialler';
 
@@ -28,14 +29,14 @@ export function onlyPublic(
     if (addresses.some(isPrivateAddress) || (!isIP(host) && !/\.\w/.test(host))) {
       throw new NatterError(
         'policy',
-        `${host} is a private address, so Natter does not fetch from it.`,
+        t('{0} is a private address, so Natter does not fetch from it.', host),
       );
     }
     // Behind a proxy this computer may have no DNS of its own.
     if (dialler.goesByProxy(host)) return host;
     const address = addresses.find((one) => isIP(one) === 4) ?? addresses[0];
     if (address === undefined)
-      throw new NatterError('unknown-domain', `The domain ${host} was not found.`);
+      throw new NatterError('unknown-domain', t('The domain {0} was not found.', host));
     return address;
   };
 }

@@ -1,5 +1,6 @@
 /** XEP-0077 In-Band Registration, version 2.4. */
 import { randomUUID } from 'node:crypto';
+import { formatList, t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { CLIENT_NS, xml, type Element } from '../stanza/element';
 import { readForm } from '../stanza/form';
@@ -24,7 +25,10 @@ export async function register(
   const { domain } = jid;
   const refused = (message: string): NatterError => new NatterError('account-refused', message);
   const closed = refused(
-    `${domain} does not let people create accounts from an app. Ask its administrator, or look at its web site.`,
+    t(
+      '{0} does not let people create accounts from an app. Ask its administrator, or look at its web site.',
+      domain,
+    ),
   );
   async function ask(type: 'get' | 'set', query: Element): Promise<Element | undefined> {
     const id = randomUUID();
@@ -35,10 +39,10 @@ export async function register(
     if (reply.attrs.type === 'result') return reply.getChild('query', NS);
     const error = readError(reply.getChild('error', CLIENT_NS));
     if (error.condition === 'conflict')
-      throw refused(`${jid.toString()} is taken. Choose another name, or sign in.`);
+      throw refused(t('{0} is taken. Choose another name, or sign in.', jid.toString()));
     throw type === 'get'
       ? closed
-      : refused(`${domain} did not create the account. ${error.message}`);
+      : refused(t('{0} did not create the account. {1}', domain, error.message));
   }
 
   if (!features.getChild('register', 'http://jabber.org/features/iq-register')) throw closed;
@@ -50,10 +54,16 @@ export async function register(
     required?.filter(({ name }) => !GIVEN.includes(name)).map(({ label }) => label) ?? [];
   if (more.length > 0 || !(required ?? query?.getChild('username', NS))) {
     const page = query?.getChild('x', 'jabber:x:oob')?.getChild('url', 'jabber:x:oob')?.getText();
-    const what = more.length > 0 ? ` (${more.join(', ').slice(0, 200)})` : '';
-    throw refused(
-      `${domain} asks for more than a name and a password${what}. Create the account at ${page?.slice(0, 200) ?? 'its web site'}, then sign in.`,
-    );
+    const what = formatList(more).slice(0, 200);
+    const lack =
+      more.length > 0
+        ? t('{0} asks for more than a name and a password ({1}).', domain, what)
+        : t('{0} asks for more than a name and a password.', domain);
+    const advice =
+      page === undefined
+        ? t('Create the account at its web site, then sign in.')
+        : t('Create the account at {0}, then sign in.', page.slice(0, 200));
+    throw refused(`${lack} ${advice}`);
   }
   await ask('set', credentials(jid, password));
 }

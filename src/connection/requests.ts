@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import { child } from '../stanza/child';
@@ -41,7 +42,7 @@ export class Requests {
         );
         const timer = setTimeout(() => {
           const whom = to?.toString() ?? session.login.jid.domain;
-          reject(new NatterError('timeout', `${whom} did not answer in time.`));
+          reject(new NatterError('timeout', t('{0} did not answer in time.', whom)));
         }, deadlineMs);
         tidy = () => {
           reply.dispose();

@@ -1,4 +1,5 @@
 /** SASL (RFC 6120, section 6). */
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
@@ -15,7 +16,7 @@ const MECHANISMS: [string, (user: string, password: string) => Mechanism][] = [
     'PLAIN',
     (user, password) => ({
       first: `\0${user}\0${password}`,
-      respond: () => Promise.reject(new UnsafeAnswer('it goes on asking')),
+      respond: () => Promise.reject(new UnsafeAnswer(t('it goes on asking'))),
       finish: () => undefined,
     }),
   ],
@@ -32,7 +33,10 @@ export async function authenticate(
   if (!choice) {
     throw new NatterError(
       'unsafe-server',
-      `${jid.domain} offers no way to sign in with a password that Natter knows. Ask its administrator to turn on SCRAM.`,
+      t(
+        '{0} offers no way to sign in with a password that Natter knows. Ask its administrator to turn on SCRAM.',
+        jid.domain,
+      ),
     );
   }
 
@@ -55,13 +59,17 @@ export async function authenticate(
     if (!(error instanceof UnsafeAnswer)) throw error;
     throw new NatterError(
       'unsafe-server',
-      `Natter stopped signing in to ${jid.domain}, because ${error.message}. Tell its administrator.`,
+      t(
+        'Natter stopped signing in to {0}, because {1}. Tell its administrator.',
+        jid.domain,
+        error.message,
+      ),
     );
   }
 }
 
 /** SASLprep (RFC 4013). Its tables predate emoji, which servers accept. */
-async function prepare(text: string, what: string): Promise<string> {
+async function prepare(text: string, what: 'address' | 'password'): Promise<string> {
   if (/^[ -~]*$/.test(text)) return text;
   const { saslprep } = await import('@mongodb-js/saslprep');
   try {
@@ -69,7 +77,13 @@ async function prepare(text: string, what: string): Promise<string> {
   } catch {
     throw new NatterError(
       'wrong-password',
-      `The ${what} holds a control character, or mixes writing directions in a way that XMPP does not allow. Type it again.`,
+      what === 'address'
+        ? t(
+            'The address holds a control character, or mixes writing directions in a way that XMPP does not allow. Type it again.',
+          )
+        : t(
+            'The password holds a control character, or mixes writing directions in a way that XMPP does not allow. Type it again.',
+          ),
     );
   }
 }
@@ -82,19 +96,28 @@ function refusal(failure: Element, jid: Jid): NatterError {
     case 'not-authorized':
       return new NatterError(
         'wrong-password',
-        `${domain} refused the password for ${account}. Check the address and the password.`,
+        t('{0} refused the password for {1}. Check the address and the password.', domain, account),
       );
     case 'temporary-auth-failure':
-      return new NatterError('unreachable', `${domain} cannot check passwords just now.`);
+      return new NatterError('unreachable', t('{0} cannot check passwords just now.', domain));
     case 'credentials-expired':
       return new NatterError(
         'account-refused',
-        `The password for ${account} has expired. Ask the administrator of ${domain} for a new one.`,
+        t(
+          'The password for {0} has expired. Ask the administrator of {1} for a new one.',
+          account,
+          domain,
+        ),
       );
     default:
       return new NatterError(
         'account-refused',
-        `${domain} does not let ${account} sign in (${condition?.slice(0, 40) ?? 'no reason given'}). Ask its administrator.`,
+        t(
+          '{0} does not let {1} sign in ({2}). Ask its administrator.',
+          domain,
+          account,
+          condition?.slice(0, 40) ?? t('no reason given'),
+        ),
       );
   }
 }

@@ -1,6 +1,7 @@
 /** SCRAM (RFC 5802, RFC 7677), without channel binding. */
 import { createHash, createHmac, pbkdf2, randomBytes, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 
 /** One side of a SASL exchange. It throws `UnsafeAnswer` if the server is not to be believed. */
@@ -37,11 +38,12 @@ export function scram(
     const iterations = Number(given.get('i'));
     const { least, most } = LIMITS.scramIterations;
     if (!fullNonce.startsWith(nonce) || fullNonce === nonce) {
-      throw new UnsafeAnswer('its nonce is wrong');
+      throw new UnsafeAnswer(t('its nonce is wrong'));
     }
-    if (given.has('m') || salt.length === 0) throw new UnsafeAnswer('its challenge is malformed');
+    if (given.has('m') || salt.length === 0)
+      throw new UnsafeAnswer(t('its challenge is malformed'));
     if (!Number.isInteger(iterations) || iterations < least || iterations > most) {
-      throw new UnsafeAnswer(`its iteration count is not between ${least} and ${most}`);
+      throw new UnsafeAnswer(t('its iteration count is not between {0} and {1}', least, most));
     }
 
     const size = hash === 'sha1' ? 20 : 32;
@@ -59,14 +61,14 @@ export function scram(
     const given = Buffer.from(fields(serverFinal).get('v') ?? '', 'base64');
     verified =
       given.length === expectedSignature?.length && timingSafeEqual(given, expectedSignature);
-    if (!verified) throw new UnsafeAnswer('it did not prove that it knows the password');
+    if (!verified) throw new UnsafeAnswer(t('it did not prove that it knows the password'));
   }
 
   return {
     first: NO_BINDING + clientFirst,
     async respond(challenge) {
       if (!expectedSignature) return prove(challenge);
-      if (verified) throw new UnsafeAnswer('it goes on asking');
+      if (verified) throw new UnsafeAnswer(t('it goes on asking'));
       // Some servers send their signature as one more challenge, and an empty success.
       verify(challenge);
       return '';

@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import { formatBytes, LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
@@ -29,12 +30,16 @@ export function toWire(stanza: Stanza, maxBytes: number): string {
   if (bytes <= maxBytes) return text;
   throw new NatterError(
     'too-large',
-    `This comes to ${formatBytes(bytes)}, and the limit for one message is ${formatBytes(maxBytes)}. Send it in parts.`,
+    t(
+      'This comes to {0}, and the limit for one message is {1}. Send it in parts.',
+      formatBytes(bytes),
+      formatBytes(maxBytes),
+    ),
   );
 }
 
 export function offline(): NatterError {
-  return new NatterError('offline', 'Natter is offline. Try again when it has connected.');
+  return new NatterError('offline', t('Natter is offline. Try again when it has connected.'));
 }
 
 export function ping(address: string): Iq {
@@ -62,7 +67,7 @@ export class Session {
       isWaiting: () => acks?.awaitsConfirmation ?? this.#waiting.size > 0,
       onTick: this.options.onTick,
       onDead: () =>
-        stream.destroy(new NatterError('connection-lost', `${jid.domain} stopped answering.`)),
+        stream.destroy(new NatterError('connection-lost', t('{0} stopped answering.', jid.domain))),
     });
     stream.listen((item) => this.#receive(item));
     this.#pace(stream.link);

@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Element } from '../stanza/element';
 
@@ -9,7 +10,7 @@ export class Redirect extends NatterError {
     domain: string,
     readonly authority: string,
   ) {
-    super('connection-lost', `${domain} redirects to a server that cannot be used.`);
+    super('connection-lost', t('{0} redirects to a server that cannot be used.', domain));
   }
 }
 
@@ -23,24 +24,28 @@ export function streamError(error: Element, domain: string): NatterError {
     case 'host-gone':
       return new NatterError(
         'unknown-domain',
-        `The server does not host ${domain}. Check the part of your address after the @.`,
+        t('The server does not host {0}. Check the part of your address after the @.', domain),
       );
     case 'conflict':
       return new NatterError(
         'replaced',
-        `${domain} gave this connection's place to another. Reconnect to take it back.`,
+        t("{0} gave this connection's place to another. Reconnect to take it back.", domain),
       );
     case 'policy-violation':
       return new NatterError(
         'policy',
-        `${domain} ended the connection for breaking one of its limits.`,
+        t('{0} ended the connection for breaking one of its limits.', domain),
       );
     case 'system-shutdown':
-      return new NatterError('connection-lost', `${domain} is shutting down.`);
+      return new NatterError('connection-lost', t('{0} is shutting down.', domain));
     default:
       return new NatterError(
         'connection-lost',
-        `${domain} ended the connection (${child?.name.slice(0, 40) ?? 'no reason given'}).`,
+        t(
+          '{0} ended the connection ({1}).',
+          domain,
+          child?.name.slice(0, 40) ?? t('no reason given'),
+        ),
       );
   }
 }

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { t } from '../model/l10n';
 import { CLIENT_NS, type Element } from '../stanza/element';
 import { parseXml, XmlLimitError, type Namespaces } from '../stanza/parse-xml';
 import { BrokenStream, Framer } from './framer';
@@ -46,13 +47,13 @@ export class StreamParser extends EventEmitter {
       this.#framer.write(chunk);
     } catch (error) {
       this.#broken = true;
-      this.reader.broken(error instanceof BrokenStream ? error.message : 'Natter failed on it');
+      this.reader.broken(error instanceof BrokenStream ? error.message : t('Natter failed on it'));
     }
   }
 
   #header(tag: string): void {
     if (!this.#parseTag(tag)?.is('stream', STREAMS_NS)) {
-      throw new BrokenStream('it is not an XMPP stream');
+      throw new BrokenStream(t('it is not an XMPP stream'));
     }
     for (const [, prefix = '', double, single] of tag.matchAll(DECLARATION)) {
       if (prefix !== 'xml') this.#scope = { ...this.#scope, [prefix]: double ?? single ?? '' };

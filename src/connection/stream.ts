@@ -1,4 +1,5 @@
 import { client, type Entity } from '@xmpp/client';
+import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 import { serialize, type Element } from '../stanza/element';
 import type { Link } from './link';
@@ -38,13 +39,19 @@ export class Stream {
     link.on('data', () => this.pulse.heard());
     const lost = (error?: unknown): void => {
       const code = systemCode(error);
-      this.#lose(`The connection to ${domain} was lost${code ? ` (${code})` : ''}.`);
+      this.#lose(
+        code
+          ? t('The connection to {0} was lost ({1}).', domain, code)
+          : t('The connection to {0} was lost.', domain),
+      );
     };
     const reader = {
       incoming: (item: Incoming) => this.#receive(item),
       // Not a lost connection, which would be resumed and so bring the same bytes again.
       broken: (why: string) =>
-        this.destroy(new NatterError('unreachable', `What ${domain} sent cannot be read: ${why}.`)),
+        this.destroy(
+          new NatterError('unreachable', t('What {0} sent cannot be read: {1}.', domain, why)),
+        ),
     };
 
     const service = webSocket ? 'wss://stream' : 'xmpp://stream';
@@ -89,7 +96,9 @@ export class Stream {
    */
   async next(wanted: (element: Element) => boolean, keep = false): Promise<Element> {
     const timer = setTimeout(() => {
-      this.destroy(new NatterError('timeout', `${this.domain} stopped answering during sign-in.`));
+      this.destroy(
+        new NatterError('timeout', t('{0} stopped answering during sign-in.', this.domain)),
+      );
     }, this.deadlineMs);
     try {
       for (;;) {
@@ -143,7 +152,8 @@ export class Stream {
     if (this.#destroyed) return;
     if (item.element?.is('error', STREAMS_NS)) this.destroy(streamError(item.element, this.domain));
     else if (this.#listener) this.#listener(item);
-    else if (this.#unread.length >= MOST_UNREAD) this.#lose(`${this.domain} flooded the sign-in.`);
+    else if (this.#unread.length >= MOST_UNREAD)
+      this.#lose(t('{0} flooded the sign-in.', this.domain));
     else this.#unread.push(item);
     this.#wake?.();
   }

@@ -7,8 +7,8 @@ import { accountIn, accountRowIn, textIn, type CommandContext, type Commands } f
 import { pickAccount } from './pick-account';
 import { askForNewPassword, askToTrust, signIn } from './sign-in';
 
-const KEEP = 'Keep History';
-const DELETE = 'Delete History';
+const KEEP = vscode.l10n.t('Keep History');
+const DELETE = vscode.l10n.t('Delete History');
 
 export function accountCommands(context: CommandContext, thisWindow: ThisWindow): Commands {
   const { directories } = context;
@@ -24,16 +24,20 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     if (possible.length === 1) return possible[0];
     if (possible.length === 0) {
       const why = given
-        ? `${given} is not one of your accounts.`
-        : 'There is no account to remove.';
+        ? vscode.l10n.t('{0} is not one of your accounts.', given)
+        : vscode.l10n.t('There is no account to remove.');
       throw new NatterError('bad-input', problem?.message ?? why);
     }
     const choices = possible.map((address) => ({
       address,
       label: plain(address),
-      description: signedOut.includes(address) ? 'Signed out' : undefined,
+      description: signedOut.includes(address) ? vscode.l10n.t('Signed out') : undefined,
     }));
-    const options = { ...STAY_OPEN, title: 'Remove Account', placeHolder: 'Pick an account' };
+    const options = {
+      ...STAY_OPEN,
+      title: vscode.l10n.t('Remove Account'),
+      placeHolder: vscode.l10n.t('Pick an account'),
+    };
     return (await vscode.window.showQuickPick(choices, options))?.address;
   }
 
@@ -55,20 +59,22 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       }),
 
     async changePassword(which) {
-      const title = 'Change Password';
+      const title = vscode.l10n.t('Change Password');
       const { address } = (await pickAccount(context, title, { account: named(which) })) ?? {};
       const password = address && (await askForNewPassword(title, address));
       if (!address || !password) return;
       await thisWindow.changePassword(address, password);
       void vscode.window.showInformationMessage(
-        'Your password is changed. Your other devices need the new one.',
+        vscode.l10n.t('Your password is changed. Your other devices need the new one.'),
       );
     },
 
     async signOut(which) {
       await directories.settled;
       if (directories.all.length === 0) return;
-      const directory = await pickAccount(context, 'Sign Out', { account: named(which) });
+      const directory = await pickAccount(context, vscode.l10n.t('Sign Out'), {
+        account: named(which),
+      });
       if (directory) await thisWindow.signOut(directory.address);
     },
 
@@ -76,9 +82,10 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       const address = await pickToRemove(named(which));
       if (address === undefined) return;
       if (typeof deleteHistory === 'boolean') return thisWindow.signOut(address, deleteHistory);
-      const detail =
-        'Natter forgets its password. Its history on this computer can be kept, or deleted along with drafts and unsent messages. The account itself, and what its server keeps, stay as they are.';
-      const question = plain(`Remove ${address} from Natter?`);
+      const detail = vscode.l10n.t(
+        'Natter forgets its password. Its history on this computer can be kept, or deleted along with drafts and unsent messages. The account itself, and what its server keeps, stay as they are.',
+      );
+      const question = plain(vscode.l10n.t('Remove {0} from Natter?', address));
       const choice = await vscode.window.showWarningMessage(
         question,
         { modal: true, detail },

@@ -49,7 +49,13 @@ export function ask(question: Question): Promise<string | undefined> {
 }
 
 export async function confirmSecret(warning: string): Promise<boolean> {
-  const detail = 'It would stay in the archives of your server and of everyone who gets it.';
+  const detail = vscode.l10n.t(
+    'It would stay in the archives of your server and of everyone who gets it.',
+  );
   const options = { modal: true, detail };
-  return !!(await vscode.window.showWarningMessage(plain(warning), options, 'Send Anyway'));
+  return !!(await vscode.window.showWarningMessage(
+    plain(warning),
+    options,
+    vscode.l10n.t('Send Anyway'),
+  ));
 }

@@ -1,6 +1,7 @@
 /** Getting to what is unread, and being left alone. */
 import * as vscode from 'vscode';
 import { candidates, handleOf } from '../view/choose-account';
+import { describeUnread } from '../view/person';
 import { byUrgency, nextUnread } from '../view/switcher';
 import { STAY_OPEN } from './ask';
 import type { CommandContext, Commands } from './command';
@@ -27,13 +28,18 @@ export function attentionCommands(context: CommandContext, panels: Panels): Comm
       const next = nextUnread(await accounts(), panels.active);
       if (next)
         panels.open({ account: next.directory.address, address: next.address }).goToUnread();
-      else vscode.window.setStatusBarMessage('$(check) Nothing is unread.', 3000);
+      else
+        vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('Nothing is unread.')}`, 3000);
     },
 
     async switchConversation() {
       const choices = byUrgency(await accounts()).map(({ unread, mentions, ...person }) => {
         const choice = toChoice(context, person);
-        const counts = [unread > 0 && `${unread} unread`, mentions > 0 && `${mentions} for you`];
+        const counts = [
+          unread > 0 && describeUnread(unread),
+          mentions > 0 &&
+            (mentions === 1 ? vscode.l10n.t('1 for you') : vscode.l10n.t('{0} for you', mentions)),
+        ];
         return {
           ...choice,
           description: [...counts, choice.description].filter(Boolean).join(' · '),
@@ -41,7 +47,7 @@ export function attentionCommands(context: CommandContext, panels: Panels): Comm
       });
       const choice = await vscode.window.showQuickPick(choices, {
         ...STAY_OPEN,
-        placeHolder: 'Go to a conversation',
+        placeHolder: vscode.l10n.t('Go to a conversation'),
         matchOnDescription: true,
       });
       if (choice) panels.open({ account: choice.directory.address, address: choice.address });

@@ -38,7 +38,10 @@ export class CodeDocuments implements vscode.Disposable {
     const [directory] = await candidates(this.directories, { account });
     const code = codeIn(await handleOf(directory).message(id))[index];
     if (code) return code;
-    throw new NatterError('bad-input', 'That code has been taken out of its message.');
+    throw new NatterError(
+      'bad-input',
+      vscode.l10n.t('That code has been taken out of its message.'),
+    );
   }
 
   /** It says where its text is, so it comes back after a reload. */
@@ -70,7 +73,7 @@ export class CodeDocuments implements vscode.Disposable {
   async #provide(uri: vscode.Uri): Promise<string> {
     const block = this.blockAt(uri);
     if (block) return (await this.read(block)).text;
-    return this.#texts.get(uri.query) ?? 'Open this again from its conversation.';
+    return this.#texts.get(uri.query) ?? vscode.l10n.t('Open this again from its conversation.');
   }
 
   /** Keeps the newest, which may not have been opened yet. */

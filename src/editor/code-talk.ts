@@ -9,8 +9,11 @@ import { isAtCursor, shareCommands } from './share-commands';
 import { activeSuggestion, snippetCommands } from './snippet-commands';
 
 const STEPS = {
-  patch: { text: '$(check) Apply Patch', command: 'natter.applyPatch' },
-  suggestion: { text: '$(send) Send Suggestion', command: 'natter.sendSuggestion' },
+  patch: { text: `$(check) ${vscode.l10n.t('Apply Patch')}`, command: 'natter.applyPatch' },
+  suggestion: {
+    text: `$(send) ${vscode.l10n.t('Send Suggestion')}`,
+    command: 'natter.sendSuggestion',
+  },
 };
 
 /** Everything about code in a conversation, wired in one place. */
@@ -18,7 +21,7 @@ export function talkAboutCode(context: CommandContext, panels: Panels): vscode.D
   const documents = new CodeDocuments(context.directories);
   const preview = new PatchPreview(documents);
   const item = vscode.window.createStatusBarItem('natter.step', vscode.StatusBarAlignment.Left);
-  item.name = 'Natter: Next Step';
+  item.name = vscode.l10n.t('Natter: Next Step');
   item.backgroundColor = new vscode.ThemeColor('statusBarItem.warningBackground');
 
   /** The editor's title bar has room only for an icon, so the status bar has the words. */

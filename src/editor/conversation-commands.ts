@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { formatList } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { NOTIFY_LEVELS } from '../model/room';
 import { Jid } from '../stanza/jid';
@@ -11,9 +12,9 @@ import type { Panels } from './panels';
 import { AMONG, pickAddress, pickPerson } from './pick-address';
 
 const LEVEL_WORDS = {
-  always: '$(bell) Always',
-  mentions: '$(mention) On Mentions and Replies',
-  never: '$(bell-slash) Never',
+  always: `$(bell) ${vscode.l10n.t('Always')}`,
+  mentions: `$(mention) ${vscode.l10n.t('On Mentions and Replies')}`,
+  never: `$(bell-slash) ${vscode.l10n.t('Never')}`,
 };
 
 export function conversationCommands(context: CommandContext, panels: Panels): Commands {
@@ -22,7 +23,7 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       const account = textIn(via) ?? accountRowIn(who);
       const person =
         typeof who === 'string'
-          ? await pickPerson(context, 'Start Conversation', { who, via })
+          ? await pickPerson(context, vscode.l10n.t('Start Conversation'), { who, via })
           : await pickAddress(context, await candidates(context.directories, { account }));
       if (!person) return;
       const { directory, address } = person;
@@ -34,12 +35,17 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
     },
 
     async markRead(who, via) {
-      const person = await pickPerson(context, 'Mark as Read', { who, via }, AMONG.conversations);
+      const person = await pickPerson(
+        context,
+        vscode.l10n.t('Mark as Read'),
+        { who, via },
+        AMONG.conversations,
+      );
       if (person) await handleOf(person.directory).markRead(person.address);
     },
 
     async setNotifications(who, wanted, via) {
-      const title = 'Set Notifications';
+      const title = vscode.l10n.t('Set Notifications');
       const person = await pickPerson(
         context,
         title,
@@ -53,39 +59,49 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       );
       const named = levels.find((level) => level === wanted);
       if (typeof wanted === 'string' && !named) {
-        throw new NatterError('bad-input', `This conversation can notify: ${levels.join(', ')}.`);
+        throw new NatterError(
+          'bad-input',
+          vscode.l10n.t('This conversation can notify: {0}.', formatList(levels)),
+        );
       }
       const choices = levels.map((level) => ({
         level,
         label: LEVEL_WORDS[level],
-        description: level === directory.notifyLevel(address) ? 'current' : undefined,
+        description:
+          level === directory.notifyLevel(address) ? vscode.l10n.t('current') : undefined,
       }));
-      const options = { ...STAY_OPEN, title: `Notifications for ${labelOf(directory, address)}` };
+      const options = {
+        ...STAY_OPEN,
+        title: vscode.l10n.t('Notifications for {0}', labelOf(directory, address)),
+      };
       const level = named ?? (await vscode.window.showQuickPick(choices, options))?.level;
       if (level) await handleOf(directory).setNotify(address, level);
     },
 
     /** For a panel's menu. */
     async retractMessage(who, id) {
-      const person = await pickPerson(context, 'Delete Message', { who, via: undefined });
+      const person = await pickPerson(context, vscode.l10n.t('Delete Message'), {
+        who,
+        via: undefined,
+      });
       if (!person || typeof id !== 'string') return;
       const handle = handleOf(person.directory);
       const { direction, body } = await handle.message(id);
       if (direction === 'in') {
-        const prompt = 'A reason for the room to see, or none';
+        const prompt = vscode.l10n.t('A reason for the room to see, or none');
         await ask({
-          title: `Remove “${oneLine(body, 40)}”`,
+          title: vscode.l10n.t('Remove “{0}”', oneLine(body, 40)),
           prompt,
           check: (reason) => handle.retract(id, reason),
         });
         return;
       }
-      const detail = `${oneLine(body)}\n\nOther clients are asked to remove it. Some do not, and a server may keep its copy.`;
+      const detail = `${oneLine(body)}\n\n${vscode.l10n.t('Other clients are asked to remove it. Some do not, and a server may keep its copy.')}`;
       if (
         await vscode.window.showWarningMessage(
-          'Delete this message for everyone?',
+          vscode.l10n.t('Delete this message for everyone?'),
           { modal: true, detail },
-          'Delete',
+          vscode.l10n.t('Delete'),
         )
       ) {
         await handle.retract(id);
@@ -93,25 +109,31 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
     },
 
     async clearHistory(who, via) {
-      const person = await pickPerson(context, 'Clear History', { who, via }, AMONG.conversations);
+      const person = await pickPerson(
+        context,
+        vscode.l10n.t('Clear History'),
+        { who, via },
+        AMONG.conversations,
+      );
       if (!person) return;
       const { directory, address } = person;
       const name = labelOf(directory, address);
-      const detail =
-        'Its messages, its draft and anything unsent are deleted from this computer for good. They stay on the server and on your other devices.';
-      const question = `Clear your history with ${name}?`;
+      const detail = vscode.l10n.t(
+        'Its messages, its draft and anything unsent are deleted from this computer for good. They stay on the server and on your other devices.',
+      );
+      const question = vscode.l10n.t('Clear your history with {0}?', name);
       const isSure =
         typeof who === 'string' ||
         (await vscode.window.showWarningMessage(
           question,
           { modal: true, detail },
-          'Clear History',
+          vscode.l10n.t('Clear History'),
         ));
       if (!isSure) return;
       await vscode.window.withProgress(
         {
           location: vscode.ProgressLocation.Notification,
-          title: `Clearing your history with ${name}`,
+          title: vscode.l10n.t('Clearing your history with {0}', name),
         },
         () => handleOf(directory).clearHistory(address),
       );

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { language } from '../model/l10n';
 import { Discussions } from '../view/discussions';
 import type { Directories } from '../view/directories';
 import { toPlace, WORKSPACE } from './workspace';
@@ -23,7 +24,7 @@ export function markDiscussedCode(directories: Directories): vscode.Disposable {
         const marks = await discussions.marksIn(
           toPlace(document.uri),
           () => document.getText(),
-          vscode.env.language,
+          language(),
         );
         return marks.map(
           ({ line, title, tooltip, target }) =>

@@ -9,8 +9,16 @@ import { pickAccount } from './pick-account';
 import { AMONG, pickPerson } from './pick-address';
 
 const MODES = [
-  { mode: 'omemo', label: '$(lock) Encrypted', description: 'End to end, with OMEMO' },
-  { mode: 'none', label: '$(unlock) Not Encrypted', description: 'The servers can read it' },
+  {
+    mode: 'omemo',
+    label: `$(lock) ${vscode.l10n.t('Encrypted')}`,
+    description: vscode.l10n.t('End to end, with OMEMO'),
+  },
+  {
+    mode: 'none',
+    label: `$(unlock) ${vscode.l10n.t('Not Encrypted')}`,
+    description: vscode.l10n.t('The servers can read it'),
+  },
 ] as const;
 
 export function encryptionCommands(context: CommandContext, panels: Panels): Commands {
@@ -19,10 +27,13 @@ export function encryptionCommands(context: CommandContext, panels: Panels): Com
 
   return {
     async setEncryption(who, given, via) {
-      const person = await pick('Set Encryption', who, via);
+      const person = await pick(vscode.l10n.t('Set Encryption'), who, via);
       if (!person) return;
       const { directory, address } = person;
-      const options = { ...STAY_OPEN, title: `Encryption for ${labelOf(directory, address)}` };
+      const options = {
+        ...STAY_OPEN,
+        title: vscode.l10n.t('Encryption for {0}', labelOf(directory, address)),
+      };
       const mode = textIn(given) ?? (await vscode.window.showQuickPick(MODES, options))?.mode;
       if (mode !== undefined)
         await handleOf(directory).setEncryption(address, mode as EncryptionMode);
@@ -30,7 +41,7 @@ export function encryptionCommands(context: CommandContext, panels: Panels): Com
 
     /** Outside a conversation, it shows the user's own. */
     async showDevices(who, via) {
-      const title = 'Show Encryption Devices';
+      const title = vscode.l10n.t('Show Encryption Devices');
       const account = textIn(via) ?? accountRowIn(who);
       if (addressIn(who ?? panels.active) === undefined) {
         const directory = await pickAccount(context, title, { account });
@@ -42,11 +53,11 @@ export function encryptionCommands(context: CommandContext, panels: Panels): Com
     },
 
     async resetEncryption(who, via) {
-      const person = await pick('Reset Encryption', who, via);
+      const person = await pick(vscode.l10n.t('Reset Encryption'), who, via);
       if (!person) return;
       await handleOf(person.directory).resetEncryption(person.address);
       void vscode.window.showInformationMessage(
-        'New sessions have begun. Ask them to send again what could not be read.',
+        vscode.l10n.t('New sessions have begun. Ask them to send again what could not be read.'),
       );
     },
   };

@@ -10,14 +10,17 @@ import { textIn, type CommandContext, type Commands } from './command';
 import type { Panels } from './panels';
 import { pickAddress, pickPerson } from './pick-address';
 
-const TITLE = 'Send File';
+const TITLE = vscode.l10n.t('Send File');
 
 async function send(handle: AccountHandle, to: string, uri: vscode.Uri): Promise<void> {
   const name = posix.basename(uri.path);
   if (uri.scheme === 'file') return handle.sendFile(to, { path: uri.fsPath, name });
   const { type, size } = await vscode.workspace.fs.stat(uri);
   if (type & vscode.FileType.Directory)
-    throw new NatterError('bad-input', `${name} is no file. Pack a folder into one first.`);
+    throw new NatterError(
+      'bad-input',
+      vscode.l10n.t('{0} is no file. Pack a folder into one first.', name),
+    );
   await handle.checkUpload(name, size);
   await handle.sendFile(
     to,
@@ -40,7 +43,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
         ? await pickPerson(context, TITLE, { who, via })
         : await pickAddress(context, await candidates(context.directories, {}), {
             title: TITLE,
-            verb: 'Send to',
+            verb: vscode.l10n.t('Send to'),
             onlyContacts: false,
           });
       if (!person) return;
@@ -50,7 +53,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
           ? selected
           : await vscode.window.showOpenDialog({
               title: TITLE,
-              openLabel: 'Send',
+              openLabel: vscode.l10n.t('Send'),
               canSelectMany: true,
             });
       for (const file of files ?? []) await send(handleOf(directory), address, file);
@@ -59,12 +62,12 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
 
     /** For a panel's buttons. The sender's name for it is only a suggestion, in a folder of the user's. */
     async saveFile(who, id) {
-      const person = await pickPerson(context, 'Save File', { who, via: undefined });
+      const person = await pickPerson(context, vscode.l10n.t('Save File'), { who, via: undefined });
       if (!person || typeof id !== 'string') return;
       const handle = handleOf(person.directory);
       const { name = 'file' } = (await handle.message(id)).file ?? {};
       const target = await vscode.window.showSaveDialog({
-        title: 'Save File',
+        title: vscode.l10n.t('Save File'),
         defaultUri: vscode.Uri.joinPath(savedIn, name),
       });
       if (!target) return;
@@ -75,7 +78,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
         if (!(await handle.saveFile(id, copy?.path ?? target.fsPath))) return;
         if (copy)
           await vscode.workspace.fs.copy(vscode.Uri.file(copy.path), target, { overwrite: true });
-        vscode.window.setStatusBarMessage('$(check) The file is saved.', 5000);
+        vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('The file is saved.')}`, 5000);
       } finally {
         if (copy) await rm(dirname(copy.path), { recursive: true, force: true });
       }

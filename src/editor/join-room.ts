@@ -1,14 +1,14 @@
 import * as vscode from 'vscode';
+import { compareNames } from '../model/l10n';
 import { toProblem } from '../model/problem';
 import type { JoinOptions, ListedRoom } from '../model/room';
 import { readRoomLink } from '../stanza/typed-address';
 import { handleOf } from '../view/choose-account';
 import type { Directory } from '../view/directory';
-import { compareNames } from '../view/person';
 import { oneLine, plain } from '../view/plain-text';
 import { ask, STAY_OPEN } from './ask';
 
-const TITLE = 'Join Room';
+const TITLE = vscode.l10n.t('Join Room');
 
 interface Choice extends vscode.QuickPickItem {
   target: string;
@@ -18,7 +18,9 @@ interface Choice extends vscode.QuickPickItem {
 export function pickRoomToJoin(directory: Directory): Promise<string | undefined> {
   const listing = handleOf(directory).listRooms();
   const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
-  const placeholder = "Search your server's rooms, or type an address or an xmpp: link";
+  const placeholder = vscode.l10n.t(
+    "Search your server's rooms, or type an address or an xmpp: link",
+  );
   Object.assign(picker, { title: TITLE, placeholder, matchOnDescription: true, busy: true });
   let listed: ListedRoom[] = [...directory.rooms.values()].filter(({ isWanted }) => !isWanted);
 
@@ -28,7 +30,9 @@ export function pickRoomToJoin(directory: Directory): Promise<string | undefined
         target: address,
         label: oneLine(name, 80),
         description:
-          plain(address) + (directory.rooms.get(address)?.state === 'joined' ? ', joined' : ''),
+          directory.rooms.get(address)?.state === 'joined'
+            ? vscode.l10n.t('{0}, joined', plain(address))
+            : plain(address),
       }),
     );
     const typed: Choice[] = [];
@@ -38,7 +42,7 @@ export function pickRoomToJoin(directory: Directory): Promise<string | undefined
       if (!isListed)
         typed.push({
           target: picker.value,
-          label: 'Join',
+          label: vscode.l10n.t('Join'),
           description: plain(address),
           alwaysShow: true,
         });
@@ -83,7 +87,10 @@ export async function joinRoom(
 ): Promise<string | undefined> {
   for (const options = { ...given, mustExist: true }; ;) {
     try {
-      const progress = { location: vscode.ProgressLocation.Window, title: 'Joining the room' };
+      const progress = {
+        location: vscode.ProgressLocation.Window,
+        title: vscode.l10n.t('Joining the room'),
+      };
       return await vscode.window.withProgress(progress, () =>
         handleOf(directory).joinRoom(target, options),
       );
@@ -92,7 +99,7 @@ export async function joinRoom(
       if (code === 'nickname-taken') {
         options.nick = await ask({
           title: TITLE,
-          prompt: 'Your nickname in the room',
+          prompt: vscode.l10n.t('Your nickname in the room'),
           value: options.nick,
           complaint: message,
         });
@@ -101,18 +108,20 @@ export async function joinRoom(
         const complaint = options.password === undefined ? undefined : message;
         options.password = await ask({
           title: TITLE,
-          prompt: complaint ? "The room's password" : message,
+          prompt: complaint ? vscode.l10n.t("The room's password") : message,
           password: true,
           complaint,
         });
         if (options.password === undefined) return undefined;
       } else if (code === 'no-room' && options.mustExist) {
-        const detail = "Check the address, or create it with its server's usual settings.";
+        const detail = vscode.l10n.t(
+          "Check the address, or create it with its server's usual settings.",
+        );
         if (
           !(await vscode.window.showWarningMessage(
             plain(message),
             { modal: true, detail },
-            'Create It',
+            vscode.l10n.t('Create It'),
           ))
         )
           return undefined;

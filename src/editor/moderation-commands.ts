@@ -1,10 +1,10 @@
 /** What a room's moderators, admins and owners do. */
 import * as vscode from 'vscode';
 import { titleOf } from '../model/attendance';
+import { compareNames } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Affiliation, Occupant } from '../model/room';
 import { contactAddress } from '../stanza/typed-address';
-import { compareNames } from '../view/person';
 import { oneLine, plain } from '../view/plain-text';
 import { actionsOn } from '../view/room-actions';
 import { ask, STAY_OPEN } from './ask';
@@ -14,10 +14,20 @@ import { roomPicker, type PickedRoom } from './pick-room';
 
 const STANDINGS: { affiliation: Affiliation; word: string; label: string; needsOwner?: boolean }[] =
   [
-    { affiliation: 'owner', word: 'Owner', label: 'Make Owner', needsOwner: true },
-    { affiliation: 'admin', word: 'Admin', label: 'Make Admin', needsOwner: true },
-    { affiliation: 'member', word: 'Member', label: 'Make Member' },
-    { affiliation: 'outcast', word: 'Banned', label: 'Ban' },
+    {
+      affiliation: 'owner',
+      word: vscode.l10n.t('Owner'),
+      label: vscode.l10n.t('Make Owner'),
+      needsOwner: true,
+    },
+    {
+      affiliation: 'admin',
+      word: vscode.l10n.t('Admin'),
+      label: vscode.l10n.t('Make Admin'),
+      needsOwner: true,
+    },
+    { affiliation: 'member', word: vscode.l10n.t('Member'), label: vscode.l10n.t('Make Member') },
+    { affiliation: 'outcast', word: vscode.l10n.t('Banned'), label: vscode.l10n.t('Ban') },
   ];
 
 export function moderationCommands(context: CommandContext, panels: Panels): Commands {
@@ -25,7 +35,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
 
   return {
     async manageOccupant(which, nick, via) {
-      const picked = await pickRoom('Show Occupants', which, via);
+      const picked = await pickRoom(vscode.l10n.t('Show Occupants'), which, via);
       const occupant = picked && (await pickOccupant(picked, textIn(nick)));
       if (!occupant) return;
       const { directory, handle, room } = picked;
@@ -34,10 +44,18 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
         address: string,
       ): vscode.QuickPickItem & { address: string } => ({ label, address });
       const choices = [
-        write('$(comment) Message Privately', `${room.address}/${occupant.nick}`),
+        write(
+          `$(comment) ${vscode.l10n.t('Message Privately')}`,
+          `${room.address}/${occupant.nick}`,
+        ),
         ...(occupant.address === undefined
           ? []
-          : [write(`$(mail) Write to ${plain(occupant.address)}`, occupant.address)]),
+          : [
+              write(
+                `$(mail) ${vscode.l10n.t('Write to {0}', plain(occupant.address))}`,
+                occupant.address,
+              ),
+            ]),
         ...actionsOn(room, occupant).map((action) => ({
           ...action,
           label: `$(${action.icon}) ${action.title}`,
@@ -52,14 +70,17 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
         handle.moderate(room.address, { ...choice.moderation, reason });
       if (!choice.isHarsh) return act();
       await ask({
-        title: `${choice.title} ${name}`,
-        prompt: 'A reason for the room to see, or none',
+        title:
+          'role' in choice.moderation
+            ? vscode.l10n.t('Kick {0}', name)
+            : vscode.l10n.t('Ban {0}', name),
+        prompt: vscode.l10n.t('A reason for the room to see, or none'),
         check: act,
       });
     },
 
     async manageMembers(which, via) {
-      const title = 'Manage Members and Bans';
+      const title = vscode.l10n.t('Manage Members and Bans');
       const picked = await pickRoom(title, which, via, 'manageMembers');
       if (!picked) return;
       const { handle, room } = picked;
@@ -74,7 +95,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
         ),
       );
       const other = {
-        label: '$(add) Someone Else…',
+        label: `$(add) ${vscode.l10n.t('Someone Else…')}`,
         alwaysShow: true,
         address: undefined,
         affiliation: 'none',
@@ -89,14 +110,17 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
         person.address ??
         (await ask({
           title,
-          prompt: 'Their address',
+          prompt: vscode.l10n.t('Their address'),
           placeholder: 'ana@example.org',
           check: contactAddress,
         }));
       if (address === undefined) return;
       const undo = {
         affiliation: 'none' as const,
-        label: person.affiliation === 'outcast' ? 'Lift Ban' : 'End Membership',
+        label:
+          person.affiliation === 'outcast'
+            ? vscode.l10n.t('Lift Ban')
+            : vscode.l10n.t('End Membership'),
       };
       const changes = [undo, ...standings].filter(
         ({ affiliation }) => affiliation !== person.affiliation,
@@ -109,12 +133,12 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
     },
 
     async configureRoom(which, via) {
-      const picked = await pickRoom('Configure Room', which, via, 'configureRoom');
+      const picked = await pickRoom(vscode.l10n.t('Configure Room'), which, via, 'configureRoom');
       if (!picked) return;
       const { handle, room } = picked;
       const form = await handle.roomSettings(room.address);
       panels.openForm({
-        title: `Configure ${room.name}`,
+        title: vscode.l10n.t('Configure {0}', room.name),
         detail: room.address,
         first: { form: { ...form, title: undefined }, notes: [], actions: ['complete', 'cancel'] },
         async next({ action, values }) {
@@ -125,13 +149,20 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
     },
 
     async destroyRoom(which, via) {
-      const picked = await pickRoom('Destroy Room', which, via, 'destroyRoom');
+      const picked = await pickRoom(vscode.l10n.t('Destroy Room'), which, via, 'destroyRoom');
       if (!picked) return;
       const { handle, room } = picked;
-      const detail =
-        'Everyone is put out, and the server may delete its history. This cannot be undone.';
-      const question = `Destroy ${oneLine(room.name, 60)}?`;
-      if (await vscode.window.showWarningMessage(question, { modal: true, detail }, 'Destroy'))
+      const detail = vscode.l10n.t(
+        'Everyone is put out, and the server may delete its history. This cannot be undone.',
+      );
+      const question = vscode.l10n.t('Destroy {0}?', oneLine(room.name, 60));
+      if (
+        await vscode.window.showWarningMessage(
+          question,
+          { modal: true, detail },
+          vscode.l10n.t('Destroy'),
+        )
+      )
         await handle.destroyRoom(room.address);
     },
   };
@@ -144,7 +175,7 @@ async function pickOccupant(
   const { occupants } = directory.companyIn(room.address);
   if (nick !== undefined) {
     if (occupants.has(nick)) return occupants.get(nick);
-    throw new NatterError('bad-input', `${nick} is not in the room now.`);
+    throw new NatterError('bad-input', vscode.l10n.t('{0} is not in the room now.', nick));
   }
   const choices = [...occupants.values()]
     .sort((a, b) => compareNames(a.nick, b.nick))
@@ -153,6 +184,10 @@ async function pickOccupant(
       label: oneLine(occupant.nick, 60),
       description: plain([titleOf(occupant), occupant.address].filter(Boolean).join(', ')),
     }));
-  const options = { ...STAY_OPEN, title: `In ${oneLine(room.name, 60)}`, matchOnDescription: true };
+  const options = {
+    ...STAY_OPEN,
+    title: vscode.l10n.t('In {0}', oneLine(room.name, 60)),
+    matchOnDescription: true,
+  };
   return (await vscode.window.showQuickPick(choices, options))?.occupant;
 }

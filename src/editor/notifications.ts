@@ -20,11 +20,11 @@ export function notifyOfMessages(
       panels.showAside(identity);
       if (vscode.window.state.focused) return;
     }
-    const buttons =
-      message.type === 'headline' || message.invitation ? ['Open'] : ['Open', 'Reply'];
+    const [open, answer] = [vscode.l10n.t('Open'), vscode.l10n.t('Reply')];
+    const buttons = message.type === 'headline' || message.invitation ? [open] : [open, answer];
     const choice = await vscode.window.showInformationMessage(text, ...buttons);
-    if (choice === 'Open') panels.open(identity);
-    if (choice === 'Reply') await reply(directory, message);
+    if (choice === open) panels.open(identity);
+    if (choice === answer) await reply(directory, message);
   }
 
   // Every window keeps count, so that the summing up can follow the user to another.
@@ -42,7 +42,7 @@ export function notifyOfMessages(
 }
 
 async function sumUp(text: string): Promise<void> {
-  if (await vscode.window.showInformationMessage(text, 'Next Unread'))
+  if (await vscode.window.showInformationMessage(text, vscode.l10n.t('Next Unread')))
     await vscode.commands.executeCommand('natter.nextUnread');
 }
 
@@ -50,7 +50,7 @@ async function reply(directory: Directory, { conversation, id, body }: ChatMessa
   const { account } = directory;
   if (!account) return;
   await ask({
-    title: `Reply to ${labelOf(directory, conversation)}`,
+    title: vscode.l10n.t('Reply to {0}', labelOf(directory, conversation)),
     prompt: oneLine(body),
     // If sending fails, the box stays open with the text still in it.
     async check(text) {

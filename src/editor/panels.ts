@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { language } from '../model/l10n';
 import type { PanelIdentity } from '../model/panel';
 import type { Directories } from '../view/directories';
 import { DevicesHost } from '../view/devices-host';
@@ -97,7 +98,10 @@ export class Panels implements vscode.Disposable {
   }
 
   openDevices(directory: Directory, address: string | undefined): void {
-    const title = `Devices: ${address === undefined ? plain(directory.address) : labelOf(directory, address)}`;
+    const title = vscode.l10n.t(
+      'Devices: {0}',
+      address === undefined ? plain(directory.address) : labelOf(directory, address),
+    );
     const panel = vscode.window.createWebviewPanel(
       'natter.devices',
       title,
@@ -165,7 +169,7 @@ export class Panels implements vscode.Disposable {
     const { webview } = panel;
     const host = new PanelHost({
       identity,
-      locale: vscode.env.language,
+      locale: language(),
       run: (command, ...args) => void vscode.commands.executeCommand(`natter.${command}`, ...args),
       directory: this.directories.of(identity.account),
       workspace: WORKSPACE,

@@ -10,7 +10,7 @@ import type { CodeDocuments } from './code-documents';
 import { codeColumn, focusCodeColumn } from './columns';
 import { toUri, WORKSPACE } from './workspace';
 
-const TITLE = 'Patch Preview';
+const TITLE = vscode.l10n.t('Patch Preview');
 
 function toEdit(changes: FileChange[]): vscode.WorkspaceEdit {
   const edit = new vscode.WorkspaceEdit();
@@ -53,7 +53,7 @@ export class PatchPreview {
     const options = {
       ...STAY_OPEN,
       title: TITLE,
-      placeHolder: 'It fits several folders. Pick one',
+      placeHolder: vscode.l10n.t('It fits several folders. Pick one'),
     };
     const chosen =
       fits.length > 1 ? await vscode.window.showQuickPick(choices, options) : choices[0];
@@ -62,20 +62,26 @@ export class PatchPreview {
 
   async apply(): Promise<void> {
     if (!this.#shown || !this.isInView)
-      throw new NatterError('bad-input', 'Preview a patch from a conversation first.');
+      throw new NatterError(
+        'bad-input',
+        vscode.l10n.t('Preview a patch from a conversation first.'),
+      );
     const { patches, fit } = this.#shown;
     const fits = await fitPatch(WORKSPACE, patches);
     if (!fits.some((now) => isSameFit(now, fit))) {
       await this.#open(patches, fits.find(({ root }) => root === fit.root) ?? (fits[0] as Fit));
       throw new NatterError(
         'bad-input',
-        'A file has changed meanwhile. Look at the preview again.',
+        vscode.l10n.t('A file has changed meanwhile. Look at the preview again.'),
       );
     }
     this.#shown = undefined;
     const { viewColumn } = vscode.window.tabGroups.activeTabGroup;
     if (!(await vscode.workspace.applyEdit(toEdit(fit.changes))))
-      throw new NatterError('bad-input', 'The editor refused the patch. A file may be read-only.');
+      throw new NatterError(
+        'bad-input',
+        vscode.l10n.t('The editor refused the patch. A file may be read-only.'),
+      );
     // Undo goes to the editor that has the focus.
     const first = fit.changes.find(({ to }) => to !== undefined);
     if (first?.to !== undefined) {

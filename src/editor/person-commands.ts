@@ -9,11 +9,11 @@ import type { CommandContext, Commands } from './command';
 import type { Panels } from './panels';
 import { AMONG, pickPerson } from './pick-address';
 
-const REPORTS = {
-  Block: undefined,
-  'Block and Report Spam': 'spam',
-  'Block and Report Abuse': 'abuse',
-} as const;
+const REPORTS = new Map<string, 'spam' | 'abuse' | undefined>([
+  [vscode.l10n.t('Block'), undefined],
+  [vscode.l10n.t('Block and Report Spam'), 'spam'],
+  [vscode.l10n.t('Block and Report Abuse'), 'abuse'],
+]);
 
 const PEOPLE = {
   list: (directory: Directory): string[] =>
@@ -24,44 +24,44 @@ const PEOPLE = {
         ...AMONG.contacts.list(directory),
       ]),
     ].filter((address) => !directory.rooms.has(address)),
-  prompt: 'Pick someone',
-  none: 'You have no contacts or conversations yet',
+  prompt: vscode.l10n.t('Pick someone'),
+  none: vscode.l10n.t('You have no contacts or conversations yet'),
 };
 
 export function personCommands(context: CommandContext, panels: Panels): Commands {
   return {
     async block(who, given, via) {
-      const person = await pickPerson(context, 'Block', { who, via }, PEOPLE);
+      const person = await pickPerson(context, vscode.l10n.t('Block'), { who, via }, PEOPLE);
       if (!person) return;
       const { directory, address } = person;
       if (typeof who === 'string') {
         if (given !== undefined && given !== 'spam' && given !== 'abuse')
-          throw new NatterError('bad-input', 'A report is for spam or abuse.');
+          throw new NatterError('bad-input', vscode.l10n.t('A report is for spam or abuse.'));
         return handleOf(directory).block(address, given);
       }
-      const detail =
-        "Your server stops all messages between you, and they see you as offline. A report goes to your server's administrator.";
-      const buttons = Object.keys(REPORTS) as (keyof typeof REPORTS)[];
-      const choice = await vscode.window.showWarningMessage(
-        `Block ${labelOf(directory, address)}?`,
-        { modal: true, detail },
-        ...buttons,
+      const detail = vscode.l10n.t(
+        "Your server stops all messages between you, and they see you as offline. A report goes to your server's administrator.",
       );
-      if (choice) await handleOf(directory).block(address, REPORTS[choice]);
+      const choice = await vscode.window.showWarningMessage(
+        vscode.l10n.t('Block {0}?', labelOf(directory, address)),
+        { modal: true, detail },
+        ...REPORTS.keys(),
+      );
+      if (choice) await handleOf(directory).block(address, REPORTS.get(choice));
     },
 
     async unblock(who, via) {
       const among = {
         list: ({ blocked }: Directory) => blocked,
-        prompt: 'Pick someone',
-        none: 'You have blocked nobody',
+        prompt: vscode.l10n.t('Pick someone'),
+        none: vscode.l10n.t('You have blocked nobody'),
       };
-      const person = await pickPerson(context, 'Unblock', { who, via }, among);
+      const person = await pickPerson(context, vscode.l10n.t('Unblock'), { who, via }, among);
       if (person) await handleOf(person.directory).unblock(person.address);
     },
 
     async showProfile(who, via) {
-      const person = await pickPerson(context, 'Show Profile', { who, via }, PEOPLE);
+      const person = await pickPerson(context, vscode.l10n.t('Show Profile'), { who, via }, PEOPLE);
       if (!person) return;
       const { directory, address } = person;
       const handle = handleOf(directory);

@@ -19,6 +19,6 @@ export async function pickAccount(
     label: plain(directory.address),
     description: describeStatus(directory).word,
   }));
-  const options = { ...STAY_OPEN, title, placeHolder: 'Pick an account' };
+  const options = { ...STAY_OPEN, title, placeHolder: vscode.l10n.t('Pick an account') };
   return (await vscode.window.showQuickPick(choices, options))?.directory;
 }

@@ -24,19 +24,23 @@ export const AMONG = {
   contacts: {
     list: (directory: Directory): string[] =>
       [...directory.contacts.values()].sort(compareContacts).map(({ address }) => address),
-    prompt: 'Pick a contact',
-    none: 'You have no contacts yet',
+    prompt: vscode.l10n.t('Pick a contact'),
+    none: vscode.l10n.t('You have no contacts yet'),
   },
   conversations: {
     list: (directory: Directory): string[] =>
       recentConversations(directory, Infinity).map(({ address }) => address),
-    prompt: 'Pick a conversation',
-    none: 'You have no conversations',
+    prompt: vscode.l10n.t('Pick a conversation'),
+    none: vscode.l10n.t('You have no conversations'),
   },
 };
 
 function describe({ directory }: Person, shown: string): string {
-  return plain(directory.isOneOfSeveral ? `${shown} via ${directory.address}`.trim() : shown);
+  return plain(
+    directory.isOneOfSeveral
+      ? vscode.l10n.t('{0} via {1}', shown, directory.address).trim()
+      : shown,
+  );
 }
 
 export function toChoice({ icons }: CommandContext, person: Person): Choice {
@@ -83,7 +87,7 @@ export async function pickRecipient(
   who: unknown,
   via: unknown,
 ): Promise<PanelIdentity | undefined> {
-  const words = { title, verb: 'Send to', onlyContacts: false };
+  const words = { title, verb: vscode.l10n.t('Send to'), onlyContacts: false };
   const person =
     typeof who === 'string'
       ? await pickPerson(context, title, { who, via })
@@ -101,8 +105,8 @@ export function pickAddress(
   context: CommandContext,
   accounts: Directory[],
   { title, verb, onlyContacts } = {
-    title: 'Start Conversation',
-    verb: 'Write to',
+    title: vscode.l10n.t('Start Conversation'),
+    verb: vscode.l10n.t('Write to'),
     onlyContacts: false,
   },
 ): Promise<Person | undefined> {
@@ -116,7 +120,7 @@ export function pickAddress(
 
   const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
   picker.title = title;
-  picker.placeholder = 'Pick a contact, or type an address like ana@example.org';
+  picker.placeholder = vscode.l10n.t('Pick a contact, or type an address like ana@example.org');
   picker.matchOnDescription = true;
   picker.items = known;
   const readTyped = (): { typed: Person[]; complaint?: string } => {

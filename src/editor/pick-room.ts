@@ -1,3 +1,4 @@
+import * as vscode from 'vscode';
 import type { AccountHandle } from '../model/account';
 import { NatterError } from '../model/problem';
 import type { Room } from '../model/room';
@@ -35,8 +36,8 @@ export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
     const isAtOne = active && list(context.directories.of(active.account)).includes(active.address);
     const among = {
       list,
-      prompt: 'Pick a room',
-      none: 'There is no room in which you may do this',
+      prompt: vscode.l10n.t('Pick a room'),
+      none: vscode.l10n.t('There is no room in which you may do this'),
     };
     const person = await pickPerson(
       context,
@@ -47,7 +48,11 @@ export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
     if (!person) return undefined;
     const { directory, address } = person;
     const room = directory.rooms.get(address.trim().toLowerCase()) ?? directory.rooms.get(address);
-    if (!room) throw new NatterError('bad-input', `You are not in ${address}. Join it first.`);
+    if (!room)
+      throw new NatterError(
+        'bad-input',
+        vscode.l10n.t('You are not in {0}. Join it first.', address),
+      );
     return { directory, room, handle: handleOf(directory) };
   };
 }

@@ -1,10 +1,11 @@
 import * as vscode from 'vscode';
 import type { OwnStatus } from '../model/contact';
+import { formatList } from '../model/l10n';
 import { formatBytes, LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { candidates, handleOf } from '../view/choose-account';
 import type { Directory } from '../view/directory';
-import { AVAILABILITY_WORDS } from '../view/person';
+import { availabilityWord } from '../view/person';
 import { ask, STAY_OPEN } from './ask';
 import { accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import { iconUri } from './icon';
@@ -18,16 +19,17 @@ export function profileCommands(context: CommandContext): Commands {
     pickAccount(context, title, { account: textIn(via) ?? accountRowIn(row) });
 
   async function askForStatus(directory: Directory): Promise<OwnStatus | undefined> {
-    const title = 'Set Status';
+    const title = vscode.l10n.t('Set Status');
     const choices = AVAILABILITIES.map((availability) => ({
       availability,
-      label: AVAILABILITY_WORDS[availability],
-      description: availability === directory.ownStatus.availability ? 'current' : undefined,
+      label: availabilityWord(availability),
+      description:
+        availability === directory.ownStatus.availability ? vscode.l10n.t('current') : undefined,
       iconPath: iconUri(context.icons.of(directory, directory.address, availability)),
     }));
     const choice = await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title });
     if (!choice) return undefined;
-    const prompt = 'A few words for your contacts, or none';
+    const prompt = vscode.l10n.t('A few words for your contacts, or none');
     const text = await ask({ title, prompt, value: directory.ownStatus.text });
     return text === undefined ? undefined : { availability: choice.availability, text };
   }
@@ -41,7 +43,10 @@ export function profileCommands(context: CommandContext): Commands {
       handleOf(first);
       const availability = AVAILABILITIES.find((one) => one === wanted);
       if (typeof wanted === 'string' && !availability) {
-        throw new NatterError('bad-input', `A status is one of ${AVAILABILITIES.join(', ')}.`);
+        throw new NatterError(
+          'bad-input',
+          vscode.l10n.t('A status is one of {0}.', formatList(AVAILABILITIES)),
+        );
       }
       const status = availability
         ? { availability, text: textIn(text) }
@@ -50,20 +55,23 @@ export function profileCommands(context: CommandContext): Commands {
     },
 
     async setNickname(nickname, via) {
-      const directory = await accountFor('Set Nickname', nickname, via);
+      const directory = await accountFor(vscode.l10n.t('Set Nickname'), nickname, via);
       if (!directory) return;
       const handle = handleOf(directory);
       if (typeof nickname === 'string') return handle.setNickname(nickname);
       await ask({
-        title: 'Set Nickname',
-        prompt: 'The name that others see. Anyone who has your address can read it.',
+        title: vscode.l10n.t('Set Nickname'),
+        prompt: vscode.l10n.t('The name that others see. Anyone who has your address can read it.'),
         value: directory.profiles.get(directory.address)?.nickname,
-        check: (text) => handle.setNickname(text).then(() => confirm('nickname')),
+        check: (text) =>
+          handle
+            .setNickname(text)
+            .then(() => confirm(vscode.l10n.t('Your nickname is published.'))),
       });
     },
 
     async setAvatar(given, via) {
-      const directory = await accountFor('Set Avatar', given, via);
+      const directory = await accountFor(vscode.l10n.t('Set Avatar'), given, via);
       if (!directory) return;
       const handle = handleOf(directory);
       const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
@@ -71,30 +79,33 @@ export function profileCommands(context: CommandContext): Commands {
         named instanceof vscode.Uri
           ? [named]
           : ((await vscode.window.showOpenDialog({
-              title: 'Set Avatar',
-              filters: { Pictures: ['png', 'jpg', 'jpeg', 'gif', 'webp'] },
+              title: vscode.l10n.t('Set Avatar'),
+              filters: { [vscode.l10n.t('Pictures')]: ['png', 'jpg', 'jpeg', 'gif', 'webp'] },
             })) ?? []);
       if (!file) return;
       if ((await vscode.workspace.fs.stat(file)).size > LIMITS.pictureFileBytes) {
         throw new NatterError(
           'too-large',
-          `A picture can be ${formatBytes(LIMITS.pictureFileBytes)} at most.`,
+          vscode.l10n.t('A picture can be {0} at most.', formatBytes(LIMITS.pictureFileBytes)),
         );
       }
-      const options = { location: vscode.ProgressLocation.Window, title: 'Publishing your avatar' };
+      const options = {
+        location: vscode.ProgressLocation.Window,
+        title: vscode.l10n.t('Publishing your avatar'),
+      };
       await vscode.window.withProgress(options, async () =>
         handle.setAvatar(await vscode.workspace.fs.readFile(file)),
       );
-      confirm('avatar');
+      confirm(vscode.l10n.t('Your avatar is published.'));
     },
 
     async removeAvatar(which) {
-      const directory = await accountFor('Remove Avatar', which, which);
+      const directory = await accountFor(vscode.l10n.t('Remove Avatar'), which, which);
       if (directory) await handleOf(directory).setAvatar();
     },
   };
 }
 
-function confirm(what: string): void {
-  vscode.window.setStatusBarMessage(`$(check) Your ${what} is published.`, 5000);
+function confirm(sentence: string): void {
+  vscode.window.setStatusBarMessage(`$(check) ${sentence}`, 5000);
 }

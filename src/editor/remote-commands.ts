@@ -12,7 +12,7 @@ import { pickAccount } from './pick-account';
 
 type Choice = vscode.QuickPickItem & { command?: RemoteCommand };
 
-const TITLE = 'Run Server or Bot Command';
+const TITLE = vscode.l10n.t('Run Server or Bot Command');
 
 export function remoteCommands(context: CommandContext, panels: Panels): Commands {
   return {
@@ -51,11 +51,11 @@ async function pickCommand(
       label: oneLine(command.name),
       description: plain(command.address),
     })),
-    { label: '$(search) Ask Another Address…', alwaysShow: true },
+    { label: `$(search) ${vscode.l10n.t('Ask Another Address…')}`, alwaysShow: true },
   ];
   const listing = handle.listCommands(address);
   if (address !== undefined && (await listing).length === 0) {
-    throw new NatterError('bad-input', `${address} offers you no commands.`);
+    throw new NatterError('bad-input', vscode.l10n.t('{0} offers you no commands.', address));
   }
   const choice = await vscode.window.showQuickPick<Choice>(listing.then(toChoices), {
     ...STAY_OPEN,
@@ -63,7 +63,7 @@ async function pickCommand(
     matchOnDescription: true,
   });
   if (!choice || choice.command) return choice?.command;
-  const prompt = 'The address of a bot or a service';
+  const prompt = vscode.l10n.t('The address of a bot or a service');
   const other = await ask({
     title: TITLE,
     prompt,

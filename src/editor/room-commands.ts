@@ -24,13 +24,17 @@ import { roomPicker } from './pick-room';
 const KINDS = [
   {
     value: 'private',
-    label: '$(lock) Private Team Room',
-    detail: "For those who are invited. They see each other's addresses, and its history is kept.",
+    label: `$(lock) ${vscode.l10n.t('Private Team Room')}`,
+    detail: vscode.l10n.t(
+      "For those who are invited. They see each other's addresses, and its history is kept.",
+    ),
   },
   {
     value: 'public',
-    label: '$(globe) Public Channel',
-    detail: "Listed on your server and open to anyone. Only moderators see people's addresses.",
+    label: `$(globe) ${vscode.l10n.t('Public Channel')}`,
+    detail: vscode.l10n.t(
+      "Listed on your server and open to anyone. Only moderators see people's addresses.",
+    ),
   },
 ] as const;
 
@@ -46,7 +50,10 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
       const isRoomRow = (which as { kind?: unknown } | null | undefined)?.kind === 'room';
       const given = isRoomRow ? addressIn(which) : textIn(which);
       const account = textIn(via) ?? (isRoomRow ? accountIn(which) : accountRowIn(which));
-      const directory = await pickAccount(context, 'Join Room', { account, person: given });
+      const directory = await pickAccount(context, vscode.l10n.t('Join Room'), {
+        account,
+        person: given,
+      });
       if (!directory) return undefined;
       // From the view's title bar the argument is whichever row has the focus.
       const isIn = isRoomRow && directory.rooms.get(given ?? '')?.state === 'joined';
@@ -55,7 +62,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
     },
 
     async createRoom(given, wanted, via) {
-      const title = 'Create Room';
+      const title = vscode.l10n.t('Create Room');
       const directory = await pickAccount(context, title, {
         account: textIn(via) ?? accountRowIn(given),
       });
@@ -64,7 +71,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
         ({ value }) => value === (wanted ?? (typeof given === 'string' && 'private')),
       );
       if (typeof wanted === 'string' && !named)
-        throw new NatterError('bad-input', 'A room is private or public.');
+        throw new NatterError('bad-input', vscode.l10n.t('A room is private or public.'));
       const kind = named ?? (await vscode.window.showQuickPick(KINDS, { ...STAY_OPEN, title }));
       if (!kind) return undefined;
       let address: string | undefined;
@@ -75,25 +82,25 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
       else
         await ask({
           title,
-          prompt: "The room's name",
-          placeholder: 'Platform team',
+          prompt: vscode.l10n.t("The room's name"),
+          placeholder: vscode.l10n.t('Platform team'),
           check: create,
         });
       return open(directory, address);
     },
 
     async leaveRoom(which, via) {
-      const picked = await pickRoom('Leave Room', which, via, 'leaveRoom');
+      const picked = await pickRoom(vscode.l10n.t('Leave Room'), which, via, 'leaveRoom');
       await picked?.handle.leaveRoom(picked.room.address);
     },
 
     async invite(which, whom, via) {
-      const picked = await pickRoom('Invite to Room', which, via, 'invite');
+      const picked = await pickRoom(vscode.l10n.t('Invite to Room'), which, via, 'invite');
       if (!picked) return;
       const { directory, handle, room } = picked;
       const words = {
-        title: `Invite to ${oneLine(room.name, 60)}`,
-        verb: 'Invite',
+        title: vscode.l10n.t('Invite to {0}', oneLine(room.name, 60)),
+        verb: vscode.l10n.t('Invite'),
         onlyContacts: true,
       };
       const guest = textIn(whom) ?? (await pickAddress(context, [directory], words))?.address;
@@ -102,7 +109,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
 
     /** For a panel's buttons. */
     async answerInvitation(conversation, id, accept) {
-      const directory = await pickAccount(context, 'Invitation', {
+      const directory = await pickAccount(context, vscode.l10n.t('Invitation'), {
         account: accountIn(conversation),
       });
       if (!directory || typeof id !== 'string') return;
@@ -116,35 +123,37 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
 
     /** For an `xmpp:` link in a message. Joining shows the user to the room, so it is confirmed. */
     async openLink(link, via) {
-      const directory = await pickAccount(context, 'Open Link', { account: textIn(via) });
+      const directory = await pickAccount(context, vscode.l10n.t('Open Link'), {
+        account: textIn(via),
+      });
       if (!directory || typeof link !== 'string') return;
       const address = contactAddress(link).toString();
       if (!/\?join\b/i.test(link) || directory.rooms.get(address)?.state === 'joined')
         return void open(directory, address);
       const isSure = await vscode.window.showInformationMessage(
-        `Join ${oneLine(address, 300)}?`,
+        vscode.l10n.t('Join {0}?', oneLine(address, 300)),
         { modal: true },
-        'Join',
+        vscode.l10n.t('Join'),
       );
       if (isSure) open(directory, await joinRoom(directory, link));
     },
 
     async setSubject(which, given, via) {
-      const picked = await pickRoom('Set Subject', which, via, 'setSubject');
+      const picked = await pickRoom(vscode.l10n.t('Set Subject'), which, via, 'setSubject');
       if (!picked) return;
       const { handle, room } = picked;
       const set = (subject: string): Promise<void> => handle.setSubject(room.address, subject);
       if (typeof given === 'string') return set(given);
       await ask({
-        title: 'Set Subject',
-        prompt: `What ${oneLine(room.name, 60)} is about now`,
+        title: vscode.l10n.t('Set Subject'),
+        prompt: vscode.l10n.t('What {0} is about now', oneLine(room.name, 60)),
         value: room.subject,
         check: set,
       });
     },
 
     async changeRoomNickname(which, given, via) {
-      const title = 'Change Nickname in Room';
+      const title = vscode.l10n.t('Change Nickname in Room');
       const picked = await pickRoom(title, which, via, 'changeRoomNickname');
       if (!picked) return;
       const { handle, room } = picked;
@@ -154,23 +163,23 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
       else
         await ask({
           title,
-          prompt: `Your nickname in ${oneLine(room.name, 60)}`,
+          prompt: vscode.l10n.t('Your nickname in {0}', oneLine(room.name, 60)),
           value: room.nick,
           check: change,
         });
     },
 
     async requestVoice(which, via) {
-      const picked = await pickRoom('Ask for a Voice', which, via, 'requestVoice');
+      const picked = await pickRoom(vscode.l10n.t('Ask for a Voice'), which, via, 'requestVoice');
       if (!picked) return;
       await picked.handle.requestVoice(picked.room.address);
       void vscode.window.showInformationMessage(
-        'The moderators who are there have been asked to give you a voice.',
+        vscode.l10n.t('The moderators who are there have been asked to give you a voice.'),
       );
     },
 
     async showRoomActions(which, via) {
-      const picked = await pickRoom('Room Actions', which, via);
+      const picked = await pickRoom(vscode.l10n.t('Room Actions'), which, via);
       if (!picked) return;
       const { directory, room } = picked;
       const choices = commandsFor(room).map((one) => ({

@@ -8,7 +8,9 @@ import { showProblem } from './status-bar';
 function followLink({ path, query }: vscode.Uri): void {
   const [, action, address] = /^\/(chat|join)\/([^?]+)$/.exec(path) ?? [];
   if (!address) {
-    return void showProblem('A link to Natter ends in /chat/ or /join/ and an address.');
+    return void showProblem(
+      vscode.l10n.t('A link to Natter ends in /chat/ or /join/ and an address.'),
+    );
   }
   const account = /(?:^|&)account=([^&]+)/.exec(query)?.[1];
   const link = `xmpp:${encodeURI(address)}${action === 'join' ? '?join' : ''}`;

@@ -5,6 +5,7 @@ import { homedir } from 'node:os';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import * as vscode from 'vscode';
+import { language } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { safeFileName } from '../model/transfer';
 import { candidates, handleOf } from '../view/choose-account';
@@ -19,10 +20,10 @@ import type { Panels } from './panels';
 import { AMONG, pickPerson } from './pick-address';
 
 const PAGE = 50;
-const TITLE = 'Search Messages';
+const TITLE = vscode.l10n.t('Search Messages');
 const FORMATS = [
-  { label: 'Markdown', description: 'For reading', extension: 'md' },
-  { label: 'JSON Lines', description: 'For programs', extension: 'jsonl' },
+  { label: 'Markdown', description: vscode.l10n.t('For reading'), extension: 'md' },
+  { label: 'JSON Lines', description: vscode.l10n.t('For programs'), extension: 'jsonl' },
 ];
 
 type Choice = vscode.QuickPickItem & { hit?: Hit; isMore?: boolean };
@@ -31,7 +32,10 @@ function pickHit(directories: Directory[], last: { text: string }): Promise<Hit 
   const searcher = randomUUID();
   const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN, {
     title: TITLE,
-    placeholder: 'Words, and from:ben in:team before:2026-01-31 after:yesterday has:code',
+    placeholder: vscode.l10n.t(
+      'Words, and {0}',
+      'from:ben in:team before:2026-01-31 after:yesterday has:code',
+    ),
     value: last.text,
     // Otherwise the list is sorted again, by how its labels match the text.
     sortByLabel: false,
@@ -47,10 +51,14 @@ function pickHit(directories: Directory[], last: { text: string }): Promise<Hit 
         ...hits.map((hit) => ({
           hit,
           label: excerptOf(hit.message, text),
-          detail: originOfHit(hit, vscode.env.language),
+          detail: originOfHit(hit, language()),
         })),
-        ...(hits.length === limit ? [{ label: '$(ellipsis) Show Older', isMore: true }] : []),
-        ...(hits.length === 0 && text.trim() ? [{ label: 'No messages found' }] : []),
+        ...(hits.length === limit
+          ? [{ label: `$(ellipsis) ${vscode.l10n.t('Show Older')}`, isMore: true }]
+          : []),
+        ...(hits.length === 0 && text.trim()
+          ? [{ label: vscode.l10n.t('No messages found') }]
+          : []),
       ],
       (error: unknown) => [{ label: `$(error) ${plain(toProblem(error).message)}` }],
     );
@@ -113,7 +121,7 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
       panels.openBeside({ account: String(account), address: String(address) }).goTo(String(id)),
 
     async exportConversation(who, given, via) {
-      const title = 'Export Conversation';
+      const title = vscode.l10n.t('Export Conversation');
       const which = { who: who ?? panels.active, via };
       const person = await pickPerson(context, title, which, AMONG.conversations);
       if (!person) return;
@@ -131,14 +139,19 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
         const { path } = await outgoingCopy(title, (file) =>
           pipeline(pages, createWriteStream(file, { mode: 0o600 }), { signal: stop.signal }),
         ).catch((error: unknown) => {
-          throw stop.signal.aborted ? new NatterError('declined', 'Nothing was exported.') : error;
+          throw stop.signal.aborted
+            ? new NatterError('declined', vscode.l10n.t('Nothing was exported.'))
+            : error;
         });
         try {
           await vscode.workspace.fs.copy(vscode.Uri.file(path), target, { overwrite: true });
         } finally {
           await rm(dirname(path), { recursive: true, force: true });
         }
-        vscode.window.setStatusBarMessage('$(check) The conversation is exported.', 5000);
+        vscode.window.setStatusBarMessage(
+          `$(check) ${vscode.l10n.t('The conversation is exported.')}`,
+          5000,
+        );
       });
     },
   };

@@ -7,7 +7,7 @@ import type { ThisWindow } from '../windows/this-window';
 import { showProblem } from './status-bar';
 
 const EDIT_RULES = {
-  title: 'Edit Rules',
+  title: vscode.l10n.t('Edit Rules'),
   command: 'workbench.action.openSettingsJson',
   args: [{ revealSetting: { key: 'natter.rules' } }],
 };

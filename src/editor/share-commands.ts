@@ -56,12 +56,13 @@ async function pickProblem(): Promise<[vscode.Uri, vscode.Diagnostic] | undefine
       description: plain(`${vscode.workspace.asRelativePath(uri)}:${problem.range.start.line + 1}`),
     })),
   );
-  if (all.length === 0) throw new NatterError('bad-input', 'The editor reports no problems.');
+  if (all.length === 0)
+    throw new NatterError('bad-input', vscode.l10n.t('The editor reports no problems.'));
   const near = all.filter(({ isHere, problem }) => isHere && editor && isAtCursor(problem, editor));
   const choices = (near.length > 0 ? near : all).sort(
     (a, b) => Number(b.isHere) - Number(a.isHere) || a.problem.severity - b.problem.severity,
   );
-  const options = { ...STAY_OPEN, title: 'Share Problem', matchOnDescription: true };
+  const options = { ...STAY_OPEN, title: vscode.l10n.t('Share Problem'), matchOnDescription: true };
   const choice = near.length === 1 ? near[0] : await vscode.window.showQuickPick(choices, options);
   return choice && [choice.uri, choice.problem];
 }
@@ -88,8 +89,8 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
     throw new NatterError(
       'bad-input',
       vscode.workspace.isTrusted
-        ? 'No Git repository is open, so there are no changes to share.'
-        : 'Git is off in an untrusted workspace, so its changes cannot be shared.',
+        ? vscode.l10n.t('No Git repository is open, so there are no changes to share.')
+        : vscode.l10n.t('Git is off in an untrusted workspace, so its changes cannot be shared.'),
     );
   }
   // Git's own view waits for the window to have the focus, and then some more.
@@ -104,11 +105,14 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
   );
   const changed = repositories.filter(({ changes }) => changes.length > 0);
   if (changed.length === 0)
-    throw new NatterError('bad-input', 'Nothing has changed since the last commit.');
-  const options = { ...STAY_OPEN, title: 'Share Changes' };
+    throw new NatterError('bad-input', vscode.l10n.t('Nothing has changed since the last commit.'));
+  const options = { ...STAY_OPEN, title: vscode.l10n.t('Share Changes') };
   const chosen =
     changed.length > 1
-      ? await vscode.window.showQuickPick(changed, { ...options, placeHolder: 'Pick a repository' })
+      ? await vscode.window.showQuickPick(changed, {
+          ...options,
+          placeHolder: vscode.l10n.t('Pick a repository'),
+        })
       : changed[0];
   if (!chosen || given.length > 0) return chosen && [chosen.root, chosen.changes];
   const files = await vscode.window.showQuickPick(
@@ -117,7 +121,7 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
       label: plain(pathFrom(chosen.root, change.file) ?? ''),
       picked: true,
     })),
-    { ...options, placeHolder: 'Pick the files', canPickMany: true },
+    { ...options, placeHolder: vscode.l10n.t('Pick the files'), canPickMany: true },
   );
   return files?.length ? [chosen.root, files] : undefined;
 }
@@ -132,13 +136,13 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
   return {
     async shareSelection(...args) {
       const editor = vscode.window.activeTextEditor;
-      if (!editor) throw new NatterError('bad-input', 'Select some code first.');
+      if (!editor) throw new NatterError('bad-input', vscode.l10n.t('Select some code first.'));
       const text = await shareSelection(
         WORKSPACE,
         selected(editor.document, editor.selection),
         forges(),
       );
-      await compose('Share Selection', text, args);
+      await compose(vscode.l10n.t('Share Selection'), text, args);
     },
 
     async shareProblem(...args) {
@@ -152,12 +156,12 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
         selected(await vscode.workspace.openTextDocument(uri), range),
         forges(),
       );
-      await compose('Share Problem', text, args);
+      await compose(vscode.l10n.t('Share Problem'), text, args);
     },
 
     async shareTerminalSelection(...args) {
       const text = await shareOutput(WORKSPACE, await terminalSelection());
-      await compose('Share Terminal Selection', text, args);
+      await compose(vscode.l10n.t('Share Terminal Selection'), text, args);
     },
 
     /** Source Control passes each row that is selected. */
@@ -166,7 +170,12 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
         .map((row) => (row as { resourceUri?: unknown } | null | undefined)?.resourceUri)
         .filter((uri) => uri instanceof vscode.Uri);
       const picked = await pickChanges(given.map(toPlace));
-      if (picked) await compose('Share Changes', await shareChanges(WORKSPACE, ...picked), args);
+      if (picked)
+        await compose(
+          vscode.l10n.t('Share Changes'),
+          await shareChanges(WORKSPACE, ...picked),
+          args,
+        );
     },
   };
 }

@@ -1,14 +1,15 @@
 import * as vscode from 'vscode';
-import { NatterError, toProblem, type Problem } from '../model/problem';
+import { language } from '../model/l10n';
+import { NatterError, toProblem, type Problem, trustAdvice } from '../model/problem';
 import { accountAddress } from '../stanza/typed-address';
 import type { Directories } from '../view/directories';
 import { oneLine, plain } from '../view/plain-text';
-import { OPEN_SETTINGS } from '../view/status';
+import { openSettings } from '../view/status';
 import type { SignIn } from '../windows/accounts';
 import type { ThisWindow } from '../windows/this-window';
 import { ask } from './ask';
 
-const TITLE = 'Sign In to Natter';
+const TITLE = vscode.l10n.t('Sign In to Natter');
 
 /** Asks for whatever is not given. Resolves with whether the user is now signed in. */
 export async function signIn(
@@ -26,7 +27,7 @@ export async function signIn(
   let refusal: string | undefined;
   for (;;) {
     password ??= await (register
-      ? askForNewPassword('Create Account', address)
+      ? askForNewPassword(vscode.l10n.t('Create Account'), address)
       : askForPassword(address, refusal));
     if (password === undefined) return false;
 
@@ -52,10 +53,10 @@ export async function signIn(
 function askForAddress(value: string | undefined, isNew = false): Promise<string | undefined> {
   const placeholder = 'ana@example.org';
   return ask({
-    title: isNew ? 'Create Account' : TITLE,
+    title: isNew ? vscode.l10n.t('Create Account') : TITLE,
     prompt: isNew
-      ? 'The address that you would like, on a server that lets anyone register'
-      : 'Your XMPP address',
+      ? vscode.l10n.t('The address that you would like, on a server that lets anyone register')
+      : vscode.l10n.t('Your XMPP address'),
     placeholder,
     value,
     check: accountAddress,
@@ -63,8 +64,14 @@ function askForAddress(value: string | undefined, isNew = false): Promise<string
 }
 
 function askForPassword(address: string, complaint?: string): Promise<string | undefined> {
-  const prompt = `The password for ${address}`;
-  return ask({ title: TITLE, prompt, placeholder: 'Password', password: true, complaint });
+  const prompt = vscode.l10n.t('The password for {0}', address);
+  return ask({
+    title: TITLE,
+    prompt,
+    placeholder: vscode.l10n.t('Password'),
+    password: true,
+    complaint,
+  });
 }
 
 /** Twice, since a slip would lock the user out. */
@@ -77,22 +84,29 @@ export async function askForNewPassword(
   };
   const first = await ask({
     title,
-    prompt: `A new password for ${address}`,
+    prompt: vscode.l10n.t('A new password for {0}', address),
     password: true,
-    check: (text) => refuseUnless(text !== '', 'The password is empty.'),
+    check: (text) => refuseUnless(text !== '', vscode.l10n.t('The password is empty.')),
   });
   if (first === undefined) return undefined;
   return ask({
     title,
-    prompt: 'The same password again',
+    prompt: vscode.l10n.t('The same password again'),
     password: true,
     check: (text) =>
-      refuseUnless(text === first, 'The two differ. Try again, or press Escape to start over.'),
+      refuseUnless(
+        text === first,
+        vscode.l10n.t('The two differ. Try again, or press Escape to start over.'),
+      ),
   });
 }
 
 function attempt(thisWindow: ThisWindow, details: SignIn): Thenable<Problem | undefined> {
-  const title = plain(`${details.register ? 'Creating' : 'Signing in as'} ${details.address}`);
+  const title = plain(
+    details.register
+      ? vscode.l10n.t('Creating {0}', details.address)
+      : vscode.l10n.t('Signing in as {0}', details.address),
+  );
   return vscode.window.withProgress(
     { location: vscode.ProgressLocation.Notification, title, cancellable: true },
     (_progress, token) => {
@@ -105,29 +119,31 @@ function attempt(thisWindow: ThisWindow, details: SignIn): Thenable<Problem | un
 
 async function offerRetry(problem: Problem, retry: () => Promise<unknown>): Promise<void> {
   const aboutServer = ['unreachable', 'timeout', 'unknown-domain', 'no-tls', 'bad-setting'];
-  const more = aboutServer.includes(problem.code) ? [OPEN_SETTINGS.title] : [];
-  const choice = await vscode.window.showErrorMessage(plain(problem.message), 'Try Again', ...more);
-  if (choice === 'Try Again') await retry();
-  else if (choice)
-    await vscode.commands.executeCommand(OPEN_SETTINGS.command, ...(OPEN_SETTINGS.args ?? []));
+  const [again, settings] = [vscode.l10n.t('Try Again'), openSettings()];
+  const more = aboutServer.includes(problem.code) ? [settings.title] : [];
+  const choice = await vscode.window.showErrorMessage(plain(problem.message), again, ...more);
+  if (choice === again) await retry();
+  else if (choice) await vscode.commands.executeCommand(settings.command, ...(settings.args ?? []));
 }
 
 export async function askToTrust({ message, certificate }: Problem): Promise<boolean> {
   if (!certificate) return false;
-  const [summary = message, ...advice] = message.split(/(?<=\.) (?=Trust)/);
-  const expires = new Date(certificate.expires).toLocaleString(vscode.env.language, {
+  // The window that found the problem may speak another language.
+  const advice = message.endsWith(trustAdvice()) ? [trustAdvice()] : [];
+  const summary = message.replace(trustAdvice(), '').trimEnd();
+  const expires = new Date(certificate.expires).toLocaleString(language(), {
     dateStyle: 'long',
     timeStyle: 'short',
   });
   const detail = [
-    `Subject: ${oneLine(certificate.subject)}`,
-    `Issuer: ${oneLine(certificate.issuer)}`,
-    `Expires: ${expires}`,
-    `SHA-256 fingerprint: ${certificate.fingerprint}`,
+    vscode.l10n.t('Subject: {0}', oneLine(certificate.subject)),
+    vscode.l10n.t('Issuer: {0}', oneLine(certificate.issuer)),
+    vscode.l10n.t('Expires: {0}', expires),
+    vscode.l10n.t('SHA-256 fingerprint: {0}', certificate.fingerprint),
     '',
     ...advice,
   ].join('\n');
-  const trust = 'Trust for This Account';
+  const trust = vscode.l10n.t('Trust for This Account');
   return (
     (await vscode.window.showWarningMessage(plain(summary), { modal: true, detail }, trust)) ===
     trust

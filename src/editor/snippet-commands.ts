@@ -34,7 +34,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
   async function read(block: BlockAddress): Promise<Snippet & { language: string }> {
     const { text, source, language } = await documents.read(block);
     if (source) return { text, source, language };
-    throw new NatterError('bad-input', 'That code does not say where it is from.');
+    throw new NatterError('bad-input', vscode.l10n.t('That code does not say where it is from.'));
   }
 
   async function openShared(block: BlockAddress): Promise<vscode.TextDocument> {
@@ -50,7 +50,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
       'vscode.diff',
       documents.ofText(found.asShared, name),
       toUri(found.file),
-      `${name} (as shared ↔ yours)`,
+      vscode.l10n.t('{0} (as shared ↔ yours)', name),
       { viewColumn: codeColumn(), selection: rangeOf(found) },
     );
   }
@@ -58,13 +58,34 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
   async function offerComparing(found: Found): Promise<void> {
     const text =
       found.state === 'gone'
-        ? 'The shared code is no longer in this file.'
-        : 'This code differs from what was shared.';
-    if (await vscode.window.showInformationMessage(text, 'Compare')) await compare(found);
+        ? vscode.l10n.t('The shared code is no longer in this file.')
+        : vscode.l10n.t('This code differs from what was shared.');
+    if (await vscode.window.showInformationMessage(text, vscode.l10n.t('Compare')))
+      await compare(found);
   }
 
-  const absent = ({ source }: Snippet): string =>
-    `${oneLine(source.path)}${source.repository ? ` of ${oneLine(source.repository, 60)}` : ''} is not in this workspace`;
+  function absent({ source: { path, repository } }: Snippet): string {
+    return repository
+      ? vscode.l10n.t(
+          '{0} of {1} is not in this workspace.',
+          oneLine(path),
+          oneLine(repository, 60),
+        )
+      : vscode.l10n.t('{0} is not in this workspace.', oneLine(path));
+  }
+
+  function shownAlone({ source: { path, repository } }: Snippet): string {
+    return repository
+      ? vscode.l10n.t(
+          '{0} of {1} is not in this workspace, so this is the shared part alone.',
+          oneLine(path),
+          oneLine(repository, 60),
+        )
+      : vscode.l10n.t(
+          '{0} is not in this workspace, so this is the shared part alone.',
+          oneLine(path),
+        );
+  }
 
   return {
     async openSnippet(block) {
@@ -79,20 +100,18 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
         await vscode.window.showTextDocument(await openShared(block as BlockAddress), {
           viewColumn,
         });
-        void vscode.window.showInformationMessage(
-          `${absent(snippet)}, so this is the shared part alone.`,
-        );
+        void vscode.window.showInformationMessage(shownAlone(snippet));
       }
     },
 
     async compareSnippet(block) {
       const snippet = await read(block as BlockAddress);
       const found = await findSnippet(WORKSPACE, snippet);
-      if (!found) throw new NatterError('bad-input', `${absent(snippet)}.`);
+      if (!found) throw new NatterError('bad-input', absent(snippet));
       if (found.state !== 'same') return compare(found);
       const here = placeOf({ ...snippet.source, firstLine: found.start + 1, lastLine: found.end });
       void vscode.window.showInformationMessage(
-        `Your copy has the same code, at ${oneLine(here)}.`,
+        vscode.l10n.t('Your copy has the same code, at {0}.', oneLine(here)),
       );
     },
 
@@ -102,7 +121,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
         content: shared.getText(),
         language: shared.languageId,
       });
-      const title = `Suggest Change: ${safeFileName(shared.uri.path)}`;
+      const title = vscode.l10n.t('Suggest Change: {0}', safeFileName(shared.uri.path));
       await executeCommand('vscode.diff', shared.uri, edited.uri, title, {
         viewColumn: codeColumn(),
         preview: false,
@@ -112,7 +131,10 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
     async sendSuggestion() {
       const { block, edited } = activeSuggestion(documents) ?? {};
       if (!block || !edited)
-        throw new NatterError('bad-input', 'Choose Suggest Change on some shared code first.');
+        throw new NatterError(
+          'bad-input',
+          vscode.l10n.t('Choose Suggest Change on some shared code first.'),
+        );
       const after = withLineFeeds((await vscode.workspace.openTextDocument(edited)).getText());
       const text = shareSuggestion(await read(block), after);
       await executeCommand('workbench.action.revertAndCloseActiveEditor');
@@ -122,7 +144,10 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
     async openLocation(path, line, column) {
       const file = (await findPaths(WORKSPACE, [String(path)])).get(String(path));
       if (file === undefined)
-        throw new NatterError('bad-input', `${oneLine(String(path))} is not in this workspace.`);
+        throw new NatterError(
+          'bad-input',
+          vscode.l10n.t('{0} is not in this workspace.', oneLine(String(path))),
+        );
       const at = new vscode.Position(
         Math.max(Number(line) - 1, 0),
         Math.max(Number(column) - 1, 0),

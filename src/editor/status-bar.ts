@@ -48,7 +48,7 @@ export function tooltipFor(directory: Directory): string {
   const { word, notice, history } = describeStatus(directory);
   const { address, isOneOfSeveral } = directory;
   if (notice) return isOneOfSeveral ? `${address}: ${notice}` : notice;
-  return `${word} as ${address}\n${history ?? ''}`.trim();
+  return `${vscode.l10n.t('{0} as {1}', word, address)}\n${history ?? ''}`.trim();
 }
 
 function setContexts({ all, state }: Directories): void {

@@ -14,14 +14,14 @@ export function textCommands(): { commands: Commands; subscription: vscode.Dispo
   const commands: Commands = {
     async copyText(text) {
       await vscode.env.clipboard.writeText(textIn(text) ?? '');
-      vscode.window.setStatusBarMessage('$(check) Copied.', 3000);
+      vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('Copied.')}`, 3000);
     },
 
     async insertText(text) {
       if (!last || last.document.isClosed) {
         throw new NatterError(
           'bad-input',
-          'Put the cursor in a file first, where the code is to go.',
+          vscode.l10n.t('Put the cursor in a file first, where the code is to go.'),
         );
       }
       const { document, viewColumn, selection } = last;
@@ -31,7 +31,7 @@ export function textCommands(): { commands: Commands; subscription: vscode.Dispo
         preview: false,
       });
       if (!(await editor.edit((edit) => edit.replace(selection, textIn(text) ?? '')))) {
-        throw new NatterError('bad-input', 'That file cannot be changed.');
+        throw new NatterError('bad-input', vscode.l10n.t('That file cannot be changed.'));
       }
     },
 

@@ -4,6 +4,7 @@ import type { Directory } from '../view/directory';
 import type { Icons } from '../view/icons';
 import { plain } from '../view/plain-text';
 import { commandsFor } from '../view/room-actions';
+import { describeUnread } from '../view/person';
 import { describeAll, describeStatus } from '../view/status';
 import { personLook, rowsBelow, wantedRooms, type Row } from '../view/tree-rows';
 import { setContext } from './context';
@@ -39,7 +40,10 @@ export function showTree(directories: Directories, icons: Icons): vscode.Disposa
     // Catching up is mostly over in a blink, and a line that came and went would shift the rows.
     const isFetching = all.some(({ sync }) => sync.phase === 'history');
     const notice = status?.notice ?? (isFetching ? status?.history : undefined);
-    const tooltip = unread === 1 ? '1 unread message' : `${unread} unread messages`;
+    const tooltip =
+      unread === 1
+        ? vscode.l10n.t('1 unread message')
+        : vscode.l10n.t('{0} unread messages', unread);
     view.badge = unread > 0 ? { value: unread, tooltip } : undefined;
     view.description = only && plain(only.address);
     view.message = notice && plain(notice);
@@ -67,14 +71,14 @@ export function showTree(directories: Directories, icons: Icons): vscode.Disposa
 function accountItem(directory: Directory): vscode.TreeItem {
   const { icon, word, notice, stuck } = describeStatus(directory);
   const { address, unread } = directory;
-  const description = [word, ...(unread > 0 ? [`${unread} unread`] : [])].join(', ');
+  const description = [word, ...(unread > 0 ? [describeUnread(unread)] : [])].join(', ');
   const colour = stuck ? new vscode.ThemeColor('list.warningForeground') : undefined;
   return {
     id: address,
     label: plain(address),
     description,
     tooltip: plain(tooltipFor(directory)),
-    accessibilityInformation: { label: `Account ${address}, ${description}` },
+    accessibilityInformation: { label: vscode.l10n.t('Account {0}, {1}', address, description) },
     iconPath: new vscode.ThemeIcon(notice ? icon : 'account', colour),
     contextValue: 'account',
     collapsibleState: vscode.TreeItemCollapsibleState.Expanded,
@@ -105,7 +109,7 @@ function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeIt
       ? ['room', ...commandsFor(room).map(({ command }) => command), ''].join(',')
       : row.kind,
     command: {
-      title: 'Open',
+      title: vscode.l10n.t('Open'),
       command: 'natter.startConversation',
       arguments: [row.address, row.account],
     },

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { translation } from '../model/l10n';
 import { panelHtml, type PanelAssets } from '../view/panel-html';
 
 export function loadPage(
@@ -14,7 +15,7 @@ export function loadPage(
     script: asset('panel.js'),
     styles: asset('panel.css'),
     source: webview.cspSource,
-    language: vscode.env.language,
+    translation: translation(),
     page,
   });
 }

@@ -53,12 +53,15 @@ async function askGit<Answer>(question: string, ...args: unknown[]): Promise<Ans
 async function readText(uri: vscode.Uri, as: vscode.Uri): Promise<string> {
   const name = nameOf(as.path);
   if ((await vscode.workspace.fs.stat(uri)).size > LIMITS.sourceFileBytes)
-    throw new NatterError('too-large', `${name} is over ${formatBytes(LIMITS.sourceFileBytes)}.`);
+    throw new NatterError(
+      'too-large',
+      vscode.l10n.t('{0} is over {1}.', name, formatBytes(LIMITS.sourceFileBytes)),
+    );
   const bytes = await vscode.workspace.fs.readFile(uri);
   try {
     return await vscode.workspace.decode(bytes, { uri: as });
   } catch {
-    throw new NatterError('bad-input', `${name} is not a text file.`);
+    throw new NatterError('bad-input', vscode.l10n.t('{0} is not a text file.', name));
   }
 }
 

@@ -8,6 +8,7 @@ import { pipeline } from 'node:stream/promises';
 import { https, readUpTo } from '../connection/https';
 import { onlyPublic } from '../connection/public-address';
 import type { Attachment, ChatMessage } from '../model/chat';
+import { t } from '../model/l10n';
 import { formatBytes, LIMITS } from '../model/limits';
 import { pictureType } from '../model/picture';
 import { NatterError, toProblem } from '../model/problem';
@@ -85,7 +86,7 @@ export function attachments(
 
   async function fileIn(id: string): Promise<ChatMessage & { file: Attachment }> {
     const { message } = await context.lookUp(id);
-    if (!message.file) throw new NatterError('bad-input', 'This message has no file.');
+    if (!message.file) throw new NatterError('bad-input', t('This message has no file.'));
     return { ...message, file: message.file };
   }
 
@@ -103,12 +104,15 @@ export function attachments(
     );
     if (!fetched)
       return {
-        refusal: `It is over ${formatBytes(LIMITS.inlinePictureBytes)}, so it is not shown here.`,
+        refusal: t(
+          'It is over {0}, so it is not shown here.',
+          formatBytes(LIMITS.inlinePictureBytes),
+        ),
         mayAsk: false,
       };
     const bytes = await buffer(decrypted(url, Readable.from([fetched])));
     const type = pictureType(bytes);
-    if (!type) return { refusal: 'It is not a picture.', mayAsk: false };
+    if (!type) return { refusal: t('It is not a picture.'), mayAsk: false };
     const data = `data:${type};base64,${bytes.toString('base64')}`;
     let total = data.length;
     for (const [other, { length }] of [...kept].reverse())

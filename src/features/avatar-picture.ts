@@ -1,6 +1,7 @@
 /** Makes a picture file small enough for any server to take in one stanza. */
 import { decode as decodeJpeg } from 'jpeg-js';
 import { PNG } from 'pngjs';
+import { t } from '../model/l10n';
 import { formatBytes } from '../model/limits';
 import { pictureType, type PictureType } from '../model/picture';
 import { NatterError } from '../model/problem';
@@ -20,11 +21,11 @@ interface Pixels {
 export function toAvatar(file: Buffer): { bytes: Buffer; type: PictureType } {
   const refuse = (why: string): NatterError => new NatterError('bad-input', why);
   const type = pictureType(file);
-  if (!type) throw refuse('That file is not a PNG, JPEG, GIF or WebP picture.');
+  if (!type) throw refuse(t('That file is not a PNG, JPEG, GIF or WebP picture.'));
   const isAsIs = type === 'image/gif' || type === 'image/webp';
   if (isAsIs && file.length > SMALL_BYTES) {
     throw refuse(
-      `A GIF or WebP can be ${formatBytes(SMALL_BYTES)} at most. Save it as PNG or JPEG.`,
+      t('A GIF or WebP can be {0} at most. Save it as PNG or JPEG.', formatBytes(SMALL_BYTES)),
     );
   }
   if (isAsIs) return { bytes: file, type };
@@ -40,7 +41,7 @@ export function toAvatar(file: Buffer): { bytes: Buffer; type: PictureType } {
             maxMemoryUsageInMB: 1024,
           });
   } catch {
-    throw refuse(`That picture is damaged, or has more than ${MOST_MEGAPIXELS} megapixels.`);
+    throw refuse(t('That picture is damaged, or has more than {0} megapixels.', MOST_MEGAPIXELS));
   }
   // A JPEG is always drawn anew, which also drops where it was taken.
   if (type === 'image/png' && file.length <= SMALL_BYTES) return { bytes: file, type };

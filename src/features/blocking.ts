@@ -1,5 +1,6 @@
 /** XEP-0191 Blocking Command, version 1.3, with XEP-0377 Spam Reporting. */
 import { unlessRefused } from '../connection/refusal';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import { Iq } from '../stanza/iq';
@@ -60,7 +61,7 @@ export function blocking(
         error instanceof StanzaError &&
         ['service-unavailable', 'feature-not-implemented'].includes(error.condition);
       throw isLacking
-        ? new NatterError('policy', `${connection.jid.domain} cannot block people.`)
+        ? new NatterError('policy', t('{0} cannot block people.', connection.jid.domain))
         : error;
     }
   }
@@ -69,7 +70,7 @@ export function blocking(
     all: () => blocked,
     async block(address, reason) {
       if (connection.jid.equals(address))
-        throw new NatterError('bad-input', `${address} is your own address.`);
+        throw new NatterError('bad-input', t('{0} is your own address.', address));
       const report =
         reason && xml('report', { xmlns: REPORTING_NS, reason: `urn:xmpp:reporting:${reason}` });
       await set('block', xml('item', { jid: address }, report));
@@ -81,7 +82,11 @@ export function blocking(
       )
         return;
       tell(
-        `${address} is blocked, but ${domain} does not say that it takes reports. Tell its administrator yourself.`,
+        t(
+          '{0} is blocked, but {1} does not say that it takes reports. Tell its administrator yourself.',
+          address,
+          domain,
+        ),
       );
     },
     async unblock(address) {

@@ -1,4 +1,5 @@
 /** An error marks the message that it answers as failed (RFC 6120, section 8.3). */
+import { t } from '../model/l10n';
 import { isFromTheOtherSide } from './envelope';
 import type { FeatureContext } from './feature';
 
@@ -9,7 +10,7 @@ export function bounces({ envelopes }: FeatureContext): void {
     // For a message, this condition nearly always means that there is nobody to give it to.
     const failure =
       message.error?.condition === 'service-unavailable'
-        ? `${conversation} does not exist, or takes no messages from you.`
+        ? t('{0} does not exist, or takes no messages from you.', conversation)
         : message.error?.message.slice(0, 500);
     envelope.changes.push({
       kind: 'status',

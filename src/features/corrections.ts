@@ -1,4 +1,5 @@
 /** XEP-0308 Last Message Correction, version 1.2. */
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { child } from '../stanza/child';
 import { xml } from '../stanza/element';
@@ -43,7 +44,7 @@ export function corrections(
       if (message.direction !== 'out' || target === undefined || message.retracted) {
         throw new NatterError(
           'bad-input',
-          'Only a message that you sent, with an id, can be edited.',
+          t('Only a message that you sent, with an id, can be edited.'),
         );
       }
       // Whatever the conversation is set to by now.

@@ -1,6 +1,7 @@
 /** Gets what is in the outbox to the server: in order, and once. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { OutboxItem } from '../model/change';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { toProblem } from '../model/problem';
 import { serialize } from '../stanza/element';
@@ -10,8 +11,6 @@ import { Sealing, type SealingParts } from './sealing';
 
 /** RFC 6120 makes every server take a stanza of 10,000 bytes. This leaves room for the markup. */
 const ALWAYS_ALLOWED = 9000;
-const TOO_LARGE =
-  'The server ended the connection, probably because this is too large. Send it in parts.';
 
 /** A server may still be working through what an old session gave it. It is asked until it gains nothing in this time. */
 const SETTLING_MS = 1000;
@@ -100,7 +99,10 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
       // Nothing may overtake it, so the way opens afresh.
       if (problem.code === 'connection-lost') login = undefined;
       if (problem.code === 'too-large') failure = problem.message;
-      else if (problem.code === 'policy' && isToBlame(parcel, error)) failure = TOO_LARGE;
+      else if (problem.code === 'policy' && isToBlame(parcel, error))
+        failure = t(
+          'The server ended the connection, probably because this is too large. Send it in parts.',
+        );
       else return;
     }
     parcel.state = 'confirmed';

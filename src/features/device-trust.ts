@@ -1,5 +1,6 @@
 import { remember, type Change } from '../model/change';
 import type { Decision, EncryptionState, Trust } from '../model/encryption';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import type { FeatureContext } from './feature';
@@ -69,7 +70,10 @@ export class DeviceTrust {
     });
     if (hadAnother && !wasInDoubt)
       this.context.tell(
-        `The encryption key of one of the devices of ${address} has changed. Compare its fingerprint with them before you trust it.`,
+        t(
+          'The encryption key of one of the devices of {0} has changed. Compare its fingerprint with them before you trust it.',
+          address,
+        ),
       );
     if (before?.fingerprint !== fingerprint) this.onChange();
     return trust;
@@ -78,7 +82,10 @@ export class DeviceTrust {
   decide(address: string, fingerprint: string, decision: Decision): void {
     const keyring = this.keyring(address);
     if (!Object.hasOwn(keyring.trust, fingerprint))
-      throw new NatterError('bad-input', `No device of ${address} is known by that fingerprint.`);
+      throw new NatterError(
+        'bad-input',
+        t('No device of {0} is known by that fingerprint.', address),
+      );
     this.vault.set(`keyring ${address}`, {
       ...keyring,
       trust: { ...keyring.trust, [fingerprint]: decision },

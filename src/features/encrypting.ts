@@ -1,4 +1,5 @@
 /** Encrypting a message as it leaves, for every device of everyone who is to read it. */
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import type { OwnKeys } from '../omemo/own-keys';
@@ -56,11 +57,15 @@ export class Encrypting {
     if (!room.info?.isPrivate || !room.info.showsAddresses)
       throw new NatterError(
         'policy',
-        `Encryption needs a room that is for members only and shows their addresses, and ${bare} is not.`,
+        t(
+          'Encryption needs a room that is for members only and shows their addresses, and {0} is not.',
+          bare,
+        ),
       );
     if (nick !== undefined) {
       const address = room.occupants.get(nick)?.address;
-      if (address === undefined) throw new NatterError('policy', `${nick} is not in the room now.`);
+      if (address === undefined)
+        throw new NatterError('policy', t('{0} is not in the room now.', nick));
       return [address];
     }
     const lists = await Promise.all(
@@ -106,7 +111,7 @@ export class Encrypting {
     if (hasLegacy && !suitsLegacy(message))
       throw new NatterError(
         'policy',
-        'A device in this conversation can encrypt only text, so this was not sent.',
+        t('A device in this conversation can encrypt only text, so this was not sent.'),
       );
     const shell = shellOf(message, hasLegacy);
     // The older version has no place for a reaction but in clear, where every device then reads it.
@@ -171,13 +176,18 @@ export class Encrypting {
     const refuse = (why: string): NatterError => new NatterError('policy', why);
     if (devices.some(({ fingerprint }) => trust[fingerprint] === 'undecided'))
       throw refuse(
-        `${isOwn ? 'You have' : `${address} has`} a device that you have yet to trust or distrust.`,
+        isOwn
+          ? t('You have a device that you have yet to trust or distrust.')
+          : t('{0} has a device that you have yet to trust or distrust.', address),
       );
     if (usable.length > 0 || isOwn) return usable;
     throw refuse(
       devices.length > 0
-        ? `You trust none of the devices of ${address}.`
-        : `${address} has no device that takes encrypted messages, or shows them only to contacts.`,
+        ? t('You trust none of the devices of {0}.', address)
+        : t(
+            '{0} has no device that takes encrypted messages, or shows them only to contacts.',
+            address,
+          ),
     );
   }
 
@@ -199,7 +209,7 @@ export class Encrypting {
           sessions = [current, ...sessions.filter((one) => one !== current)];
         } else {
           if (!peer.bundle)
-            throw new NatterError('policy', `A key of ${peer.address} has just changed.`);
+            throw new NatterError('policy', t('A key of {0} has just changed.', peer.address));
           sessions = begin(version, keys, peer.bundle, sessions, Date.now());
         }
         const [next, key] = wrap(version, sessions, sealed.secret);

@@ -1,5 +1,6 @@
 import { remember, type Change } from '../model/change';
 import type { EncryptionMode } from '../model/encryption';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import type { Envelope } from './envelope';
@@ -38,13 +39,13 @@ export class EncryptionModes {
     if (mode === 'omemo' && !this.#mayEncrypt(conversation))
       throw new NatterError(
         'policy',
-        'Encryption needs a room that is for members only and shows their addresses.',
+        t('Encryption needs a room that is for members only and shows their addresses.'),
       );
     const [room, nick] = splitOccupant(conversation);
     if (mode === 'none' && nick !== undefined && this.isOn(room))
       throw new NatterError(
         'policy',
-        'Private messages are encrypted for as long as their room is.',
+        t('Private messages are encrypted for as long as their room is.'),
       );
     await this.context.commit([this.#change(conversation, mode)]);
   }

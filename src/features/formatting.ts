@@ -1,4 +1,5 @@
 /** XEP-0071 XHTML-IM, version 1.5: read through an allow-list, and never sent. */
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import type { RichElement, RichNode } from '../model/rich-text';
 import type { Element, XmlNode } from '../stanza/element';
@@ -60,7 +61,8 @@ export function toRichText(body: Element): RichNode[] | undefined {
     const href = safeUrl(
       name === 'img' ? node.attrs.src : name === 'a' ? node.attrs.href : undefined,
     );
-    const content = name === 'img' ? [node.attrs.alt || 'Image'] : node.children.flatMap(convert);
+    const content =
+      name === 'img' ? [node.attrs.alt || t('Image')] : node.children.flatMap(convert);
     if (name === 'br') return [{ tag: 'br', children: [] }, ...content];
 
     const style = node.attrs.style?.slice(0, 500) ?? '';

@@ -1,6 +1,7 @@
 /** XEP-0004 Data Forms, version 2.13, in messages. */
 import type { FormValues } from '../model/account';
 import type { Form, FormField } from '../model/form';
+import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { FORM_NS } from '../stanza/form';
 import { Jid } from '../stanza/jid';
@@ -30,7 +31,7 @@ export function forms(context: FeatureContext, sendAside: SendAside): Forms {
     async answer(id, values) {
       const { form, from, type, thread, parentThread } = (await context.lookUp(id)).message;
       if (form?.type !== 'form') {
-        throw new NatterError('bad-input', 'This message has no form to answer.');
+        throw new NatterError('bad-input', t('This message has no form to answer.'));
       }
       const answer = values ? 'submit' : 'cancel';
       const fields = values ? fillIn(form, values) : [];
@@ -87,8 +88,8 @@ function fill(field: FormField, given: FormValues): Partial<FormField>[] {
       (value) => !field.values.includes(value) && !options.some((one) => one.value === value),
     )
   ) {
-    throw refuse('Choose from the options.');
+    throw refuse(t('Choose from the options.'));
   }
-  if (required && values.length === 0) throw refuse('This is required.');
+  if (required && values.length === 0) throw refuse(t('This is required.'));
   return [{ name, type, label: field.label, values }];
 }

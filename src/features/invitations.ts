@@ -1,4 +1,5 @@
 /** Invitations that a room passes on (XEP-0045), and XEP-0249 Direct MUC Invitations, version 1.2. */
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Invitation } from '../model/room';
 import { xml } from '../stanza/element';
@@ -52,7 +53,7 @@ export function invitations(context: FeatureContext, sendAside: SendAside): Invi
   async function read(id: string): Promise<Invitation> {
     const { invitation } = (await context.lookUp(id)).message;
     if (invitation) return invitation;
-    throw new NatterError('bad-input', 'This message is no invitation.');
+    throw new NatterError('bad-input', t('This message is no invitation.'));
   }
 
   return {
@@ -69,7 +70,7 @@ export function invitations(context: FeatureContext, sendAside: SendAside): Invi
         const x = xml('x', { xmlns: NS, jid: room.address, password: room.password, reason: why });
         await sendAside(guest.toString(), [x], { body });
       }
-      room.occupants.note({ kind: 'other', text: `You invited ${guest.toString()}.` });
+      room.occupants.note({ kind: 'other', text: t('You invited {0}.', guest.toString()) });
     },
 
     async answer(id, accept) {

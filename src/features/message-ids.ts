@@ -1,5 +1,6 @@
 /** XEP-0359 Unique and Stable Stanza IDs, version 0.7. */
 import type { StoredMessage, WireIds } from '../model/change';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
@@ -28,5 +29,8 @@ export function originId(id: string): Element {
 export function referenceTo({ message, ids }: StoredMessage): string {
   const id = message.type === 'groupchat' ? ids.stanzaId : (ids.originId ?? ids.id);
   if (id !== undefined && message.isReferable) return id;
-  throw new NatterError('bad-input', 'That message has been taken back, or has no id to refer to.');
+  throw new NatterError(
+    'bad-input',
+    t('That message has been taken back, or has no id to refer to.'),
+  );
 }

@@ -1,5 +1,6 @@
 /** What a room's moderators and admins do (XEP-0045, sections 8 and 9), and asking them for a voice. */
 import { ping } from '../connection/session';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Affiliation, Moderation } from '../model/room';
 import { xml } from '../stanza/element';
@@ -35,7 +36,8 @@ export async function tellRoom(
   } finally {
     listening.dispose();
   }
-  if (refusal) throw new NatterError('room-refused', `${room.address} refused. ${refusal.message}`);
+  if (refusal)
+    throw new NatterError('room-refused', t('{0} refused. {1}', room.address, refusal.message));
 }
 
 export function setSubject(
@@ -79,10 +81,13 @@ export async function moderate(
   } catch (error) {
     if (!(error instanceof StanzaError)) throw error;
     const why = {
-      conflict: 'A room must keep an owner. Make someone else one first.',
-      'not-allowed': 'That cannot be done to someone of their standing.',
+      conflict: t('A room must keep an owner. Make someone else one first.'),
+      'not-allowed': t('That cannot be done to someone of their standing.'),
     }[error.condition as string];
-    throw new NatterError('room-refused', `${room.address} refused. ${why ?? error.message}`);
+    throw new NatterError(
+      'room-refused',
+      t('{0} refused. {1}', room.address, why ?? error.message),
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 /** XEP-0172 User Nickname, version 1.1. */
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { xml } from '../stanza/element';
@@ -44,7 +45,7 @@ export function nicknames(
       if (characters.length > LIMITS.nicknameLength) {
         throw new NatterError(
           'bad-input',
-          `A nickname can be ${LIMITS.nicknameLength} characters long.`,
+          t('A nickname can be {0} characters long.', LIMITS.nicknameLength),
         );
       }
       await events.publish(NS, 'current', xml('nick', { xmlns: NS }, characters.join('')));

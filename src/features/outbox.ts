@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Arrival, Change, Committed, OutboxItem } from '../model/change';
 import type { ChatMessage, MessageDetails, SendOptions } from '../model/chat';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { withoutForbiddenCharacters } from '../stanza/element';
@@ -60,12 +61,12 @@ export function outbox(
     wireId: string = randomUUID(),
   ): Arrival {
     const body = withoutForbiddenCharacters(text);
-    if (body.trim() === '') throw new NatterError('bad-input', 'The message is empty.');
+    if (body.trim() === '') throw new NatterError('bad-input', t('The message is empty.'));
     const now = Date.now();
     const [bare, nick] = splitOccupant(conversation);
     // It must not wait, since a nickname may change hands meanwhile.
     if (nick !== undefined && !rooms.joined(bare).occupants.get(nick)) {
-      throw new NatterError('bad-input', `${nick} is not in the room now.`);
+      throw new NatterError('bad-input', t('{0} is not in the room now.', nick));
     }
     const isForRoom = rooms.get(conversation) !== undefined;
     const isEncrypted = encryption.isOn(conversation);
@@ -101,7 +102,7 @@ export function outbox(
       if (replyTo !== undefined) {
         const quoted = await context.lookUp(replyTo);
         if (quoted.message.conversation !== conversation) {
-          throw new NatterError('bad-input', `Message ${replyTo} is in another conversation.`);
+          throw new NatterError('bad-input', t('Message {0} is in another conversation.', replyTo));
         }
         details = { ...details, reply: { target: referenceTo(quoted) } };
       }
@@ -120,7 +121,7 @@ export function outbox(
     async cancel(id) {
       const { cancelled } = await commit([{ kind: 'cancel', id }]);
       if (cancelled.length === 0)
-        throw new NatterError('bad-input', 'That message has already been sent.');
+        throw new NatterError('bad-input', t('That message has already been sent.'));
       courier.forget(cancelled);
     },
     async retry(id) {

@@ -1,6 +1,7 @@
 /** This device's keys: making them, keeping them fresh, and keeping them published. */
 import { unlessRefused } from '../connection/refusal';
 import { remember } from '../model/change';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
 import { Turns } from '../model/turns';
@@ -77,11 +78,11 @@ export function ownDevice(
   }
 
   async function publish(): Promise<void> {
-    if (!vault.isOpen) throw new NatterError('closed', 'The encryption keys are still locked.');
+    if (!vault.isOpen) throw new NatterError('closed', t('The encryption keys are still locked.'));
     if (isTooLarge)
       throw new NatterError(
         'policy',
-        `${connection.jid.domain} does not take encryption keys: they are too large for it.`,
+        t('{0} does not take encryption keys: they are too large for it.', connection.jid.domain),
       );
     let keys = vault.get('own');
     if (!keys) {
@@ -89,7 +90,10 @@ export function ownDevice(
       vault.set('own', (keys = newKeys(Date.now(), taken)));
       if (ownDeviceId !== undefined) {
         context.tell(
-          `The key that protects the encryption keys of ${address} is lost, so Natter is now a new device. Your history is intact. Fingerprints must be compared again, both ways.`,
+          t(
+            'The key that protects the encryption keys of {0} is lost, so Natter is now a new device. Your history is intact. Fingerprints must be compared again, both ways.',
+            address,
+          ),
         );
       }
     }
@@ -129,7 +133,7 @@ export function ownDevice(
 
     async remove(id) {
       const { device } = await this.keys();
-      if (id === device) throw new NatterError('bad-input', 'That is this device.');
+      if (id === device) throw new NatterError('bad-input', t('That is this device.'));
       await turns.take(() => editLists(device, id));
     },
   };

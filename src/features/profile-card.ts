@@ -1,6 +1,7 @@
 /** XEP-0054 vcard-temp, version 1.3, for reading. */
 import { unlessRefused } from '../connection/refusal';
 import type { Form, FormField } from '../model/form';
+import { t } from '../model/l10n';
 import { xml, type Element } from '../stanza/element';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
@@ -9,28 +10,28 @@ import type { FeatureContext } from './feature';
 const NS = 'vcard-temp';
 
 /** Each line of the card, and where a vCard has it. */
-const LINES = {
-  Name: ['FN'],
-  Nickname: ['NICKNAME'],
-  Title: ['TITLE'],
-  Role: ['ROLE'],
-  Organisation: ['ORG', 'ORGNAME'],
-  Email: ['EMAIL', 'USERID'],
-  Phone: ['TEL', 'NUMBER'],
-  'Web site': ['URL'],
-  Town: ['ADR', 'LOCALITY'],
-  Country: ['ADR', 'CTRY'],
-  'Time zone': ['TZ'],
-  Birthday: ['BDAY'],
-  About: ['DESC'],
-};
+const lines = (): [label: string, path: string[]][] => [
+  [t('Name'), ['FN']],
+  [t('Nickname'), ['NICKNAME']],
+  [t('Title'), ['TITLE']],
+  [t('Role'), ['ROLE']],
+  [t('Organisation'), ['ORG', 'ORGNAME']],
+  [t('Email'), ['EMAIL', 'USERID']],
+  [t('Phone'), ['TEL', 'NUMBER']],
+  [t('Web site'), ['URL']],
+  [t('Town'), ['ADR', 'LOCALITY']],
+  [t('Country'), ['ADR', 'CTRY']],
+  [t('Time zone'), ['TZ']],
+  [t('Birthday'), ['BDAY']],
+  [t('About'), ['DESC']],
+];
 
 export async function profileCard({ connection }: FeatureContext, address: string): Promise<Form> {
   const reply = await unlessRefused(
     connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),
   );
   const card = reply?.child('vCard', NS);
-  const fields = Object.entries(LINES).flatMap(([label, path]): FormField[] => {
+  const fields = lines().flatMap(([label, path]): FormField[] => {
     const found = path.reduce<Element[]>(
       (parents, name) => parents.flatMap((one) => one.getChildren(name, NS)),
       card ? [card] : [],
@@ -46,6 +47,7 @@ export async function profileCard({ connection }: FeatureContext, address: strin
   return {
     type: 'result',
     fields,
-    instructions: fields.length > 0 ? undefined : 'They have published nothing about themselves.',
+    instructions:
+      fields.length > 0 ? undefined : t('They have published nothing about themselves.'),
   };
 }

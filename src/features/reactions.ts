@@ -1,5 +1,6 @@
 /** XEP-0444 Message Reactions, version 0.2. */
 import { HALT } from '../handlers/dispatcher';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { Turns } from '../model/turns';
@@ -65,7 +66,7 @@ export function reactions(context: FeatureContext, sendAside: SendAside): Reacti
       turns.take(async () => {
         const stored = await context.lookUp(id);
         const emoji = toEmoji(text);
-        if (emoji === undefined) throw new NatterError('bad-input', 'A reaction is one emoji.');
+        if (emoji === undefined) throw new NatterError('bad-input', t('A reaction is one emoji.'));
         const mine = new Set(
           stored.message.reactions?.filter(({ isMine }) => isMine).map((one) => one.emoji),
         );
@@ -73,7 +74,7 @@ export function reactions(context: FeatureContext, sendAside: SendAside): Reacti
         if (!mine.delete(emoji) && mine.add(emoji).size > LIMITS.reactions) {
           throw new NatterError(
             'bad-input',
-            `You can put ${LIMITS.reactions} reactions on one message.`,
+            t('You can put {0} reactions on one message.', LIMITS.reactions),
           );
         }
         const element = xml(

@@ -4,6 +4,7 @@
  */
 import { HALT } from '../handlers/dispatcher';
 import type { Retraction } from '../model/chat';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { xml, type Element } from '../stanza/element';
@@ -94,7 +95,7 @@ export function retractions(
     if (!namespace)
       throw new NatterError(
         'room-refused',
-        `${conversation} does not let moderators remove messages.`,
+        t('{0} does not let moderators remove messages.', conversation),
       );
     const why = reason?.trim() ? xml('reason', {}, reason.trim()) : undefined;
     const request =
@@ -117,12 +118,12 @@ export function retractions(
       if (status === 'pending')
         throw new NatterError(
           'bad-input',
-          'That message has not been sent yet. Cancel it instead.',
+          t('That message has not been sent yet. Cancel it instead.'),
         );
       if (direction === 'in' && type === 'groupchat')
         return moderate(conversation, referenceTo(stored), reason);
       if (direction === 'in')
-        throw new NatterError('bad-input', 'Only your own messages can be taken back.');
+        throw new NatterError('bad-input', t('Only your own messages can be taken back.'));
       const target =
         type === 'groupchat' ? referenceTo(stored) : (stored.ids.id ?? referenceTo(stored));
       await sendAside(

@@ -1,5 +1,6 @@
 /** What a room says of itself (XEP-0045, section 6.4), and what its refusals mean. */
 import { findField } from '../model/form';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { StanzaError } from '../stanza/stanza-error';
 import { MAM_NS } from './archive-query';
@@ -55,7 +56,7 @@ export function readRoomInfo({ identities, features, forms }: Info): RoomInfo {
 
 /** Someone else's reason, to follow a sentence. */
 export function quoted(reason: string | undefined): string {
-  return reason?.trim() ? ` The reason given: “${reason.trim().slice(0, 300)}”` : '';
+  return reason?.trim() ? ` ${t('The reason given: “{0}”', reason.trim().slice(0, 300))}` : '';
 }
 
 /** Why a room did not let the user in. The code `unreachable` means that it may do so later. */
@@ -71,48 +72,51 @@ export function joinRefusal(
     case 'conflict':
       return new NatterError(
         'nickname-taken',
-        `Someone else in ${room} is called “${nick}”. Choose another nickname.`,
+        t('Someone else in {0} is called “{1}”. Choose another nickname.', room, nick),
       );
     case 'not-acceptable':
     case 'jid-malformed':
       return new NatterError(
         'nickname-taken',
-        `${room} does not accept the nickname “${nick}”. Choose another.${quoted(error.text)}`,
+        t('{0} does not accept the nickname “{1}”. Choose another.', room, nick) +
+          quoted(error.text),
       );
     case 'not-authorized':
       return new NatterError(
         'room-password',
-        hadPassword ? `That is not the password of ${room}.` : `${room} needs a password.`,
+        hadPassword
+          ? t('That is not the password of {0}.', room)
+          : t('{0} needs a password.', room),
       );
     case 'registration-required':
-      return refused(`${room} is for members only. Ask one of its admins to invite you.`);
+      return refused(t('{0} is for members only. Ask one of its admins to invite you.', room));
     case 'forbidden':
-      return refused(`You are banned from ${room}. Only one of its admins can undo that.`);
+      return refused(t('You are banned from {0}. Only one of its admins can undo that.', room));
     case 'not-allowed':
-      return refused(`${room} does not exist, and its server does not let you create rooms.`);
+      return refused(t('{0} does not exist, and its server does not let you create rooms.', room));
     case 'gone':
-      return refused(`${room} has been closed for good.${quoted(error.text)}`);
+      return refused(t('{0} has been closed for good.', room) + quoted(error.text));
     case 'item-not-found':
       return new NatterError(
         'unreachable',
-        `${room} is still being set up. Try again in a moment.`,
+        t('{0} is still being set up. Try again in a moment.', room),
       );
     case 'service-unavailable':
     case 'resource-constraint':
       return new NatterError(
         'unreachable',
-        `${room} is full, or takes nobody just now. Try again later.`,
+        t('{0} is full, or takes nobody just now. Try again later.', room),
       );
     case 'remote-server-not-found':
     case 'remote-server-timeout':
       return new NatterError(
         'unreachable',
-        `The server of ${room} cannot be reached. Check the address, or try again later.`,
+        t('The server of {0} cannot be reached. Check the address, or try again later.', room),
       );
     default:
       return new NatterError(
         error.type === 'wait' ? 'unreachable' : 'room-refused',
-        `${room} did not let you in. ${error.message}`,
+        t('{0} did not let you in. {1}', room, error.message),
       );
   }
 }

@@ -1,5 +1,6 @@
 /** The source for what is said in a room, and for what a room says. */
 import { PASS } from '../handlers/dispatcher';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import type { Message } from '../stanza/message';
 import { RoomUserMessage } from '../stanza/message';
@@ -13,14 +14,23 @@ import type { Rooms } from './rooms';
 /** Each of these says that the room's settings have changed. */
 const RECONFIGURED = [104, 170, 171, 172, 173];
 
+function describeSubject(nick: string | undefined, subject: string): string {
+  if (nick === undefined)
+    return subject
+      ? t('The room set the subject to “{0}”', subject)
+      : t('The room removed the subject.');
+  return subject
+    ? t('{0} set the subject to “{1}”', nick, subject)
+    : t('{0} removed the subject.', nick);
+}
+
 export function roomMessages({ connection, accept, log }: FeatureContext, rooms: Rooms): void {
   function takeSubject(room: RoomSession, { subject = '', from }: Message): void {
-    const who = from?.resource ?? 'The room';
     if (!room.replaying && subject !== (room.saved.subject ?? '')) {
-      const text = subject
-        ? `${who} set the subject to “${subject.slice(0, 300)}”`
-        : `${who} removed the subject.`;
-      room.occupants.note({ kind: 'other', text });
+      room.occupants.note({
+        kind: 'other',
+        text: describeSubject(from?.resource, subject.slice(0, 300)),
+      });
     }
     room.replaying = undefined;
     room.save({ subject: subject.slice(0, 2000) || undefined });
@@ -47,8 +57,10 @@ export function roomMessages({ connection, accept, log }: FeatureContext, rooms:
           .catch((error: unknown) => log.info(describeFault('Asking a room', error)));
       }
       if (decline) {
-        const text = `${decline.from?.bare.toString() ?? 'Someone'} declined your invitation.${quoted(decline.reason)}`;
-        room.occupants.note({ kind: 'other', text });
+        const text = decline.from
+          ? t('{0} declined your invitation.', decline.from.bare.toString())
+          : t('Someone declined your invitation.');
+        room.occupants.note({ kind: 'other', text: text + quoted(decline.reason) });
         return undefined;
       }
     }

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import type { Attendance, Occupant, RoomNote } from '../model/room';
 import { departure, type RoomPresence } from './room-presence';
@@ -42,7 +43,8 @@ export class Occupants {
     this.#renamed.delete(nick);
     if (isThere) {
       this.#present.set(nick, { occupant, stay: known ?? randomUUID() });
-      if (isNews && known === undefined) this.note({ kind: 'joined', text: `${nick} joined.` });
+      if (isNews && known === undefined)
+        this.note({ kind: 'joined', text: t('{0} joined.', nick) });
     } else if (known !== undefined) {
       this.#present.delete(nick);
       if (newNick !== undefined) this.#renamed.set(newNick, known);

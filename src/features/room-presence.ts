@@ -1,4 +1,5 @@
 /** Reading an occupant's presence (XEP-0045, section 7). */
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { AFFILIATIONS, ROLES, type Occupant, type RoomNote } from '../model/room';
 import { Jid } from '../stanza/jid';
@@ -66,43 +67,56 @@ function wasKicked({ codes }: RoomPresence): boolean {
   return codes.includes(STATUS.kicked) && !codes.includes(STATUS.fault);
 }
 
-function byWhom({ actor }: RoomPresence): string {
-  return actor === undefined ? '' : ` by ${actor}`;
-}
-
 /** Why the user was put out. Nothing if it was an accident, so that they may simply come back. */
 export function whyPutOut(presence: RoomPresence, room: string): NatterError | undefined {
-  const { codes, destroyed, reason } = presence;
+  const { codes, destroyed, reason, actor } = presence;
   const say = (what: string): NatterError => new NatterError('room-refused', what + quoted(reason));
   if (destroyed) {
-    const moved = destroyed.successor ? ` It has moved to ${destroyed.successor}.` : '';
-    return say(`${room} has been closed for good.${moved}`);
+    return say(
+      destroyed.successor
+        ? t('{0} has been closed for good. It has moved to {1}.', room, destroyed.successor)
+        : t('{0} has been closed for good.', room),
+    );
   }
   if (codes.includes(STATUS.banned)) {
     return say(
-      `You were banned from ${room}${byWhom(presence)}. Only one of its admins can undo that.`,
+      actor === undefined
+        ? t('You were banned from {0}. Only one of its admins can undo that.', room)
+        : t('You were banned from {0} by {1}. Only one of its admins can undo that.', room, actor),
     );
   }
   if (codes.includes(STATUS.noLongerMember) || codes.includes(STATUS.nowMembersOnly)) {
     return say(
-      `${room} is for members only, and you are not one now. Ask one of its admins to invite you.`,
+      t(
+        '{0} is for members only, and you are not one now. Ask one of its admins to invite you.',
+        room,
+      ),
     );
   }
-  return wasKicked(presence)
-    ? say(`You were removed from ${room}${byWhom(presence)}. You may join again.`)
-    : undefined;
+  if (!wasKicked(presence)) return undefined;
+  return say(
+    actor === undefined
+      ? t('You were removed from {0}. You may join again.', room)
+      : t('You were removed from {0} by {1}. You may join again.', room, actor),
+  );
 }
 
 export function departure(presence: RoomPresence): Omit<RoomNote, 'at'> {
-  const { occupant, codes, newNick, reason } = presence;
+  const { occupant, codes, newNick, reason, actor } = presence;
+  const { nick } = occupant;
+  const putOut = (what: string): Omit<RoomNote, 'at'> => ({
+    kind: 'other',
+    text: what + quoted(reason),
+  });
   if (newNick !== undefined)
-    return { kind: 'other', text: `${occupant.nick} is now called ${newNick}.` };
-  const how = codes.includes(STATUS.banned)
-    ? 'banned'
-    : wasKicked(presence)
-      ? 'removed'
-      : undefined;
-  return how
-    ? { kind: 'other', text: `${occupant.nick} was ${how}${byWhom(presence)}.${quoted(reason)}` }
-    : { kind: 'left', text: `${occupant.nick} left.` };
+    return { kind: 'other', text: t('{0} is now called {1}.', nick, newNick) };
+  if (codes.includes(STATUS.banned))
+    return putOut(
+      actor === undefined ? t('{0} was banned.', nick) : t('{0} was banned by {1}.', nick, actor),
+    );
+  if (wasKicked(presence))
+    return putOut(
+      actor === undefined ? t('{0} was removed.', nick) : t('{0} was removed by {1}.', nick, actor),
+    );
+  return { kind: 'left', text: t('{0} left.', nick) };
 }

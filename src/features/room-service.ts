@@ -1,5 +1,6 @@
 /** The rooms on the user's own server: finding them, and making one. */
 import { randomBytes } from 'node:crypto';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { ListedRoom } from '../model/room';
 import { Jid } from '../stanza/jid';
@@ -33,7 +34,7 @@ export function roomService(
     if (found.length > 0) return found;
     throw new NatterError(
       'no-room',
-      `${domain} has no rooms of its own. You can still join one elsewhere by its address.`,
+      t('{0} has no rooms of its own. You can still join one elsewhere by its address.', domain),
     );
   }
 
@@ -61,12 +62,16 @@ export function roomService(
       if (!(error instanceof StanzaError)) throw error;
       throw new NatterError(
         'room-refused',
-        `${room.jid.domain} did not let you set up such a room. ${error.message}`,
+        t('{0} did not let you set up such a room. {1}', room.jid.domain, error.message),
       );
     }
     if (!room.info.hasArchive)
       context.tell(
-        `${room.jid.domain} keeps no history for “${name}”, so people miss what is said while they are away.`,
+        t(
+          '{0} keeps no history for “{1}”, so people miss what is said while they are away.',
+          room.jid.domain,
+          name,
+        ),
       );
   }
 
@@ -78,7 +83,7 @@ export function roomService(
 
     async create(typed, isPrivate) {
       const name = typed.replace(/\s+/g, ' ').trim();
-      if (name === '') throw new NatterError('bad-input', 'A room needs a name.');
+      if (name === '') throw new NatterError('bad-input', t('A room needs a name.'));
       const [{ domain }] = (await services()) as [Jid];
       const words = name
         .normalize('NFKD')

@@ -1,6 +1,7 @@
 import { backoffMs } from '../connection/backoff';
 import { unlessRefused } from '../connection/refusal';
 import { offline } from '../connection/session';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import type { Occupant, Room, SavedRoom } from '../model/room';
@@ -229,13 +230,17 @@ export class RoomSession {
   async #enter({ nick, password, create, mustBePrivate }: Entry, stay: number): Promise<void> {
     const exists = await this.#exists();
     this.#check(stay);
-    if (!exists && !create) throw new NatterError('no-room', `There is no room ${this.address}.`);
+    if (!exists && !create)
+      throw new NatterError('no-room', t('There is no room {0}.', this.address));
 
     if (mustBePrivate && this.info?.isPrivate === false) {
       this.save({ isPrivate: true });
       throw new NatterError(
         'room-refused',
-        `${this.address} was for members only, and is now open to anyone. Join again if you still want to.`,
+        t(
+          '{0} was for members only, and is now open to anyone. Join again if you still want to.',
+          this.address,
+        ),
       );
     }
 
@@ -299,7 +304,11 @@ export class RoomSession {
         !isRefusal || error.type === 'wait' || error.condition.startsWith('remote-server');
       if (mayPass && this.#failures < MOST_TRIES) return this.dropped();
       context.tell(
-        `What you missed in ${this.address} could not be fetched. ${toProblem(error).message}`,
+        t(
+          'What you missed in {0} could not be fetched. {1}',
+          this.address,
+          toProblem(error).message,
+        ),
       );
     }
     await context.allStored();
@@ -309,7 +318,7 @@ export class RoomSession {
   }
 
   #notARoom(): NatterError {
-    return new NatterError('bad-input', `${this.address} is not a room.`);
+    return new NatterError('bad-input', t('{0} is not a room.', this.address));
   }
 
   #check(stay: number): void {
@@ -329,7 +338,7 @@ export class RoomSession {
     try {
       return await new Promise((resolve, reject) => {
         const late = (): void =>
-          reject(new NatterError('timeout', `${this.address} did not answer in time.`));
+          reject(new NatterError('timeout', t('{0} did not answer in time.', this.address)));
         this.#knock = knock = { resolve, reject };
         timer = setTimeout(late, 3 * connection.deadlineMs);
         connection.send(presence);

@@ -1,6 +1,7 @@
 /** What a room's owner does (XEP-0045, section 10). */
 import type { FormValues } from '../model/account';
 import type { Form, FormField } from '../model/form';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import { readForm, writeForm } from '../stanza/form';
@@ -19,7 +20,7 @@ export async function readSettings({ connection }: FeatureContext, room: Jid): P
   const reply = await connection.requests.ask(Iq.get(xml('query', { xmlns: NS }), room));
   const form = readForm(reply.child('query', NS));
   if (form) return form;
-  throw new NatterError('room-refused', `${room.toString()} has no settings.`);
+  throw new NatterError('room-refused', t('{0} has no settings.', room.toString()));
 }
 
 export function writeSettings(

@@ -1,6 +1,7 @@
 /** XEP-0045 Multi-User Chat, version 1.35: which rooms the user is in, on every device. */
 import { Dispatcher } from '../handlers/dispatcher';
 import { remember } from '../model/change';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError } from '../model/problem';
 import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../model/room';
@@ -170,7 +171,7 @@ export function rooms(
     joined(address) {
       const room = sessions.get(address);
       if (room?.state === 'joined') return room;
-      throw new NatterError('bad-input', `You are not in ${address}. Join it first.`);
+      throw new NatterError('bad-input', t('You are not in {0}. Join it first.', address));
     },
 
     async join(jid, { nick: wanted, password, mustExist, create } = {}) {
@@ -200,7 +201,7 @@ export function rooms(
 
     async leave(address) {
       const room = sessions.get(address);
-      if (!room) throw new NatterError('bad-input', `You are not in ${address}.`);
+      if (!room) throw new NatterError('bad-input', t('You are not in {0}.', address));
       await bookmarks.change(address, { autojoin: false });
       room.save({ isWanted: false });
       room.leave();

@@ -1,6 +1,7 @@
 /** XEP-0410 MUC Self-Ping, version 1.1: noticing that a room has dropped the user, and going back. */
 import { ping } from '../connection/session';
 import { HALT, PASS } from '../handlers/dispatcher';
+import { t } from '../model/l10n';
 import { StanzaError } from '../stanza/stanza-error';
 import type { Discovery } from './discovery';
 import { STAGES } from './envelope';
@@ -54,7 +55,11 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
     );
   }
 
-  function strike(room: RoomSession, id: string, failure = 'The room does not pass it on.'): void {
+  function strike(
+    room: RoomSession,
+    id: string,
+    failure = t('The room does not pass it on.'),
+  ): void {
     const count = (strikes.get(id) ?? 0) + 1;
     strikes.set(id, count);
     if (count === MOST_STRIKES) fail(room, id, failure);
@@ -109,7 +114,7 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
     if (room.state !== 'joined' || target === undefined) return undefined;
     const failure =
       error?.condition === 'forbidden' && room.own?.role === 'visitor'
-        ? 'Only those who have been given a voice may write here.'
+        ? t('Only those who have been given a voice may write here.')
         : error?.message.slice(0, 500);
     owed.delete(target);
     void check(room).then((verdict) => {

@@ -1,4 +1,5 @@
 /** The source for the server's archive: first what was missed, then older history, newest first. */
+import { t } from '../model/l10n';
 import { toProblem } from '../model/problem';
 import type { SyncCursor, SyncState } from '../model/sync';
 import { xml } from '../stanza/element';
@@ -11,8 +12,6 @@ import { unlessRefused } from '../connection/refusal';
 import { Walker } from './walker';
 
 const RETRY_MS = 60_000;
-const LOSS =
-  'so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.';
 
 export interface Sync {
   state(): SyncState;
@@ -92,10 +91,13 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
 
   async function pass(login: Login): Promise<void> {
     if (!server.accountHas(MAM_NS)) {
-      const reason = `${connection.jid.domain} keeps no message archive, ${LOSS}`;
+      const reason = t(
+        '{0} keeps no message archive, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
+        connection.jid.domain,
+      );
       show({ phase: 'unavailable', reason });
       nowKnown(login, -Infinity);
-      return tellOnce(reason);
+      return tellOnce('no-archive', reason);
     }
     show({ phase: 'catching-up' });
     await fetchAll(login);
@@ -110,12 +112,19 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
       connection.requests.ask(Iq.get(xml('prefs', { xmlns: MAM_NS }))),
     );
     if (reply?.payload?.attrs.default !== 'never') return;
-    await tellOnce(`Archiving is turned off for your account on ${connection.jid.domain}, ${LOSS}`);
+    await tellOnce(
+      'turned-off',
+      t(
+        'Archiving is turned off for your account on {0}, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
+        connection.jid.domain,
+      ),
+    );
   }
 
-  async function tellOnce(message: string): Promise<void> {
-    if (archiveNotice === message) return;
-    context.tell((archiveNotice = message));
+  async function tellOnce(notice: 'no-archive' | 'turned-off', message: string): Promise<void> {
+    if (archiveNotice === notice) return;
+    archiveNotice = notice;
+    context.tell(message);
     await context.commit([{ kind: 'memory', values: { archiveNotice } }]);
   }
 
@@ -141,7 +150,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
       );
       show({
         phase: 'unavailable',
-        reason: `History could not be fetched. ${message} Natter will try again.`,
+        reason: t('History could not be fetched. {0} Natter will try again.', message),
       });
       for (const waiter of served) waiter.reject(error);
       mine.retry = setTimeout(() => void run(), RETRY_MS);

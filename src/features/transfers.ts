@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { t } from '../model/l10n';
 import { systemCode, toProblem } from '../model/problem';
 import type { Transfer } from '../model/transfer';
 import type { FeatureContext } from './feature';
@@ -29,16 +30,16 @@ interface Job {
   finish(hasSucceeded: boolean): void;
 }
 
-const REASONS: Record<string, string> = {
-  ENOENT: 'The file or its folder is not there.',
-  ENOSPC: 'The disk is full.',
-  EACCES: 'Permission was denied.',
-  ECONNRESET: 'The connection was lost.',
-  EPIPE: 'The connection was lost.',
-};
+const reasons = (): Record<string, string> => ({
+  ENOENT: t('The file or its folder is not there.'),
+  ENOSPC: t('The disk is full.'),
+  EACCES: t('Permission was denied.'),
+  ECONNRESET: t('The connection was lost.'),
+  EPIPE: t('The connection was lost.'),
+});
 
 export function whyNot(error: unknown): string {
-  return REASONS[systemCode(error) ?? ''] ?? toProblem(error).message;
+  return reasons()[systemCode(error) ?? ''] ?? toProblem(error).message;
 }
 
 /** The uploads and downloads that are running, or have failed and may be tried again. */

@@ -7,6 +7,7 @@ import { Readable } from 'node:stream';
 import { https } from '../connection/https';
 import { remember } from '../model/change';
 import { findField } from '../model/form';
+import { t } from '../model/l10n';
 import { formatBytes } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { safeFileName, type OutgoingFile } from '../model/transfer';
@@ -68,7 +69,10 @@ export function uploads(
     if (!jid)
       throw new NatterError(
         'policy',
-        `${connection.jid.domain} does not take files. Ask its administrator to turn on HTTP upload.`,
+        t(
+          '{0} does not take files. Ask its administrator to turn on HTTP upload.',
+          connection.jid.domain,
+        ),
       );
     const stated = info?.forms.flatMap((form) => findField(form, 'max-file-size')?.values ?? [])[0];
     return (known = { jid, mostBytes: Number(stated) || Infinity });
@@ -76,11 +80,17 @@ export function uploads(
 
   async function check(name: string, size: number): Promise<void> {
     const { mostBytes } = await service();
-    if (size === 0) throw new NatterError('bad-input', `${name} is empty.`);
+    if (size === 0) throw new NatterError('bad-input', t('{0} is empty.', name));
     if (size <= mostBytes) return;
     throw new NatterError(
       'too-large',
-      `${name} is ${formatBytes(size)}, and ${connection.jid.domain} takes files of up to ${formatBytes(mostBytes)}.`,
+      t(
+        '{0} is {1}, and {2} takes files of up to {3}.',
+        name,
+        formatBytes(size),
+        connection.jid.domain,
+        formatBytes(mostBytes),
+      ),
     );
   }
 
@@ -107,7 +117,7 @@ export function uploads(
     if (!to || !from)
       throw new NatterError(
         'no-tls',
-        `${connection.jid.domain} offered no HTTPS address for the file, so it was not sent.`,
+        t('{0} offered no HTTPS address for the file, so it was not sent.', connection.jid.domain),
       );
     if (!hosts.includes(from.hostname))
       await context.commit([
@@ -126,10 +136,10 @@ export function uploads(
 
   async function sizeOf({ path, name }: OutgoingFile): Promise<number> {
     const stats = await stat(path).catch((error: unknown) => {
-      throw new NatterError('bad-input', `${name} cannot be read. ${whyNot(error)}`);
+      throw new NatterError('bad-input', t('{0} cannot be read. {1}', name, whyNot(error)));
     });
     if (!stats.isFile())
-      throw new NatterError('bad-input', `${name} is no file. Pack a folder into one first.`);
+      throw new NatterError('bad-input', t('{0} is no file. Pack a folder into one first.', name));
     await check(name, stats.size);
     return stats.size;
   }
@@ -160,7 +170,7 @@ export function uploads(
         yield chunk;
       }
       if (done < size)
-        throw new NatterError('bad-input', `${file.name} changed while it was being sent.`);
+        throw new NatterError('bad-input', t('{0} changed while it was being sent.', file.name));
     }
     const body = Readable.from(secret?.encrypt(chunks()) ?? chunks(), { objectMode: false });
     const { dialler } = await connection.dialler(signal);

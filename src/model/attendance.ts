@@ -1,3 +1,4 @@
+import { t } from './l10n';
 import { LIMITS } from './limits';
 import {
   AFFILIATIONS,
@@ -36,7 +37,7 @@ export function rankOf(affiliation: Affiliation): number {
 
 /** A word for someone's standing, unless it is the usual one. */
 export function titleOf({ role, affiliation }: Pick<Occupant, 'role' | 'affiliation'>): string {
-  if (affiliation === 'owner') return 'Owner';
-  if (affiliation === 'admin') return 'Admin';
-  return { moderator: 'Moderator', visitor: 'No voice', participant: '', none: '' }[role];
+  if (affiliation === 'owner') return t('Owner');
+  if (affiliation === 'admin') return t('Admin');
+  return { moderator: t('Moderator'), visitor: t('No voice'), participant: '', none: '' }[role];
 }

@@ -167,7 +167,7 @@ export interface Memory {
   ownStatus?: OwnStatus;
   /** Where the server has said that files go. */
   uploadHosts?: string[];
-  /** What the user was last told about the server's archive. */
+  /** What the user was last told about the server's archive: a code, since words are translated. */
   archiveNotice?: string;
   /** This device's id for encryption, by which it knows when its keys are lost. */
   ownDeviceId?: number;

@@ -1,3 +1,5 @@
+import { t } from './l10n';
+
 export type EncryptionMode = 'omemo' | 'none';
 
 /**
@@ -15,12 +17,15 @@ export interface Unreadable {
   scheme?: string;
 }
 
-export function describeUnreadable({ why, scheme = 'a scheme' }: Unreadable): string {
+export function describeUnreadable({ why, scheme }: Unreadable): string {
   return {
-    earlier: 'Encrypted messages from before this device was set up cannot be read here.',
-    'not-for-this-device': 'This message was not encrypted for this device.',
-    failed: 'This message could not be decrypted.',
-    'other-scheme': `This message is encrypted with ${scheme}, which Natter cannot read.`,
+    earlier: t('Encrypted messages from before this device was set up cannot be read here.'),
+    'not-for-this-device': t('This message was not encrypted for this device.'),
+    failed: t('This message could not be decrypted.'),
+    'other-scheme':
+      scheme === undefined
+        ? t('This message is encrypted with a scheme, which Natter cannot read.')
+        : t('This message is encrypted with {0}, which Natter cannot read.', scheme),
   }[why];
 }
 

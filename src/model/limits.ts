@@ -1,3 +1,5 @@
+import { language, t } from './l10n';
+
 const KiB = 1024;
 const MiB = 1024 * KiB;
 
@@ -52,6 +54,8 @@ export const LIMITS = {
 } as const;
 
 export function formatBytes(bytes: number): string {
-  if (bytes >= MiB) return `${Math.ceil((bytes / MiB) * 10) / 10} MiB`;
-  return bytes >= KiB ? `${Math.ceil(bytes / KiB)} KiB` : `${bytes} bytes`;
+  const roundedUp = (number: number, steps = 1): string =>
+    (Math.ceil(number * steps) / steps).toLocaleString(language(), { useGrouping: false });
+  if (bytes >= MiB) return t('{0} MiB', roundedUp(bytes / MiB, 10));
+  return bytes >= KiB ? t('{0} KiB', roundedUp(bytes / KiB)) : t('{0} bytes', roundedUp(bytes));
 }

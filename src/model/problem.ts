@@ -1,3 +1,5 @@
+import { t } from './l10n';
+
 export type ProblemCode =
   | 'wrong-password'
   | 'no-password'
@@ -35,6 +37,11 @@ export interface CertificateDetails {
   expires: string;
   /** SHA-256, as colon-separated hex. */
   fingerprint: string;
+}
+
+/** The last sentence of a problem that has a certificate. */
+export function trustAdvice(): string {
+  return t("Trust it only if its fingerprint is the one that the server's administrator gives.");
 }
 
 /** An error as plain data, so that it can cross to another thread or window. */

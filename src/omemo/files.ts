@@ -1,5 +1,6 @@
 /** XEP-0454 OMEMO Media Sharing, version 0.1: AES-256-GCM, with the key in the link's fragment. */
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { TAG_BYTES } from './primitives';
 
@@ -49,7 +50,7 @@ export function readFileLink(
       } catch {
         throw new NatterError(
           'bad-input',
-          'The file is not what was sent: it is damaged, or has been changed.',
+          t('The file is not what was sent: it is damaged, or has been changed.'),
         );
       }
     },

@@ -1,4 +1,5 @@
 /** Stanza errors, RFC 6120 §8.3. */
+import { t } from '../model/l10n';
 import { xml, type Element } from './element';
 import { inDefaultLanguage } from './language';
 import { isOneOf, requireOneOf } from './one-of';
@@ -8,28 +9,28 @@ const NS = 'urn:ietf:params:xml:ns:xmpp-stanzas';
 const TYPES = ['auth', 'cancel', 'continue', 'modify', 'wait'] as const;
 
 const MEANINGS = {
-  'bad-request': 'The request was not understood.',
-  conflict: 'That name is already in use.',
-  'feature-not-implemented': 'The other side does not support this.',
-  forbidden: 'You do not have permission to do this.',
-  gone: 'This address is no longer in use.',
-  'internal-server-error': 'The server ran into a problem of its own.',
-  'item-not-found': 'The address or item does not exist.',
-  'jid-malformed': 'The address is not valid.',
-  'not-acceptable': 'The other side did not accept this.',
-  'not-allowed': 'Nobody is allowed to do this.',
-  'not-authorized': 'This needs a password or a sign-in that was not given.',
-  'policy-violation': 'This breaks a rule of the server.',
-  'recipient-unavailable': 'The recipient cannot be reached at the moment.',
-  redirect: 'This address has moved for the time being.',
-  'registration-required': 'Only registered members can do this.',
-  'remote-server-not-found': 'The server of the recipient could not be found.',
-  'remote-server-timeout': 'The server of the recipient did not answer in time.',
-  'resource-constraint': 'The other side is too busy at the moment.',
-  'service-unavailable': 'The address does not exist, or does not take this.',
-  'subscription-required': 'The recipient has to accept you as a contact first.',
-  'undefined-condition': 'The other side reported an error.',
-  'unexpected-request': 'The other side did not expect this now.',
+  'bad-request': () => t('The request was not understood.'),
+  conflict: () => t('That name is already in use.'),
+  'feature-not-implemented': () => t('The other side does not support this.'),
+  forbidden: () => t('You do not have permission to do this.'),
+  gone: () => t('This address is no longer in use.'),
+  'internal-server-error': () => t('The server ran into a problem of its own.'),
+  'item-not-found': () => t('The address or item does not exist.'),
+  'jid-malformed': () => t('The address is not valid.'),
+  'not-acceptable': () => t('The other side did not accept this.'),
+  'not-allowed': () => t('Nobody is allowed to do this.'),
+  'not-authorized': () => t('This needs a password or a sign-in that was not given.'),
+  'policy-violation': () => t('This breaks a rule of the server.'),
+  'recipient-unavailable': () => t('The recipient cannot be reached at the moment.'),
+  redirect: () => t('This address has moved for the time being.'),
+  'registration-required': () => t('Only registered members can do this.'),
+  'remote-server-not-found': () => t('The server of the recipient could not be found.'),
+  'remote-server-timeout': () => t('The server of the recipient did not answer in time.'),
+  'resource-constraint': () => t('The other side is too busy at the moment.'),
+  'service-unavailable': () => t('The address does not exist, or does not take this.'),
+  'subscription-required': () => t('The recipient has to accept you as a contact first.'),
+  'undefined-condition': () => t('The other side reported an error.'),
+  'unexpected-request': () => t('The other side did not expect this now.'),
 };
 
 export type ErrorType = (typeof TYPES)[number];
@@ -51,7 +52,7 @@ export class StanzaError extends Error {
   ) {
     requireOneOf(CONDITIONS, condition, 'an error condition');
     requireOneOf(TYPES, type, 'an error type');
-    super(text ? `${MEANINGS[condition]} (${text})` : MEANINGS[condition]);
+    super(text ? `${MEANINGS[condition]()} (${text})` : MEANINGS[condition]());
   }
 }
 

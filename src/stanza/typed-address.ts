@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { Jid } from './jid';
 
@@ -5,7 +6,10 @@ import { Jid } from './jid';
 export function accountAddress(text: string): Jid {
   const jid = Jid.fromInput(text).bare;
   if (jid.local !== undefined) return jid;
-  throw new NatterError('bad-input', 'An address has a name and a domain, like ana@example.org.');
+  throw new NatterError(
+    'bad-input',
+    t('An address has a name and a domain, like ana@example.org.'),
+  );
 }
 
 /** A person's or a service's bare address. A single word is more likely half of one. */
@@ -20,7 +24,7 @@ export function readRoomLink(text: string): { room: Jid; password: string | unde
   if (room.local === undefined) {
     throw new NatterError(
       'bad-input',
-      "A room's address has a name and a domain, like team@rooms.example.org.",
+      t("A room's address has a name and a domain, like team@rooms.example.org."),
     );
   }
   const query = /^\s*<?xmpp:[^?]*\?([^#>\s]*)/i.exec(text)?.[1] ?? '';

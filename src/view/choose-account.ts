@@ -1,4 +1,5 @@
 import type { AccountHandle } from '../model/account';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Directories } from './directories';
 import type { Directory } from './directory';
@@ -18,12 +19,12 @@ export async function candidates(
   const [first, ...others] = knowing.length > 0 ? knowing : named;
   if (first) return [first, ...others];
   if (all.length > 0)
-    throw new NatterError('bad-input', `${account ?? ''} is not one of your accounts.`);
-  throw new NatterError('closed', state.problem?.message ?? 'Sign in to Natter first.');
+    throw new NatterError('bad-input', t('{0} is not one of your accounts.', account ?? ''));
+  throw new NatterError('closed', state.problem?.message ?? t('Sign in to Natter first.'));
 }
 
 /** Throws, with the reason, if the account is not open. */
 export function handleOf({ account, problem }: Directory): AccountHandle {
   if (account) return account;
-  throw new NatterError('closed', problem?.message ?? 'Sign in to Natter first.');
+  throw new NatterError('closed', problem?.message ?? t('Sign in to Natter first.'));
 }

@@ -1,5 +1,6 @@
 import { encode } from 'uqr';
 import type { DeviceReport, FromDevicesPanel, ToDevicesPanel } from '../model/encryption';
+import { t } from '../model/l10n';
 import { toProblem } from '../model/problem';
 import { handleOf } from './choose-account';
 import type { Directory } from './directory';
@@ -65,7 +66,7 @@ export class DevicesHost {
       canReset: address !== undefined,
     });
     if (request.kind === 'reset') {
-      const text = 'New sessions have begun. Ask them to send again what could not be read.';
+      const text = t('New sessions have begun. Ask them to send again what could not be read.');
       this.post({ kind: 'devices-note', text, isError: false });
     }
   }

@@ -4,6 +4,7 @@ import type { ChatState, Conversation } from '../model/chat';
 import type { ConnectionState } from '../model/connection';
 import type { Contact, OwnStatus, Profile } from '../model/contact';
 import { NOTHING_ENCRYPTED, type EncryptionState } from '../model/encryption';
+import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import type { Problem } from '../model/problem';
 import { splitOccupant, type Attendance, type NotifyLevel, type Room } from '../model/room';
@@ -83,7 +84,7 @@ export class Directory {
   nameOf(address: string): string {
     const [bare, nick] = splitOccupant(address);
     const room = this.rooms.get(bare)?.name;
-    if (nick !== undefined) return `${isolated(nick)} (in ${isolated(room ?? bare)})`;
+    if (nick !== undefined) return t('{0} (in {1})', isolated(nick), isolated(room ?? bare));
     if (room !== undefined) return room;
     const nickname = this.profiles.get(address)?.nickname;
     const contact = this.contacts.get(address);

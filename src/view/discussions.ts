@@ -1,6 +1,7 @@
 import { locate } from '../code/locate';
 import { pathFrom, rootAbove, type Place, type Workspace } from '../code/workspace';
 import type { ChatMessage } from '../model/chat';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { codeIn } from '../model/snippet';
 import type { Directories } from './directories';
@@ -63,7 +64,9 @@ export class Discussions {
       if (state === 'gone' || marks.has(key)) continue;
       marks.set(key, {
         line: start,
-        title: `Discussed ${directory.rooms.has(address) ? 'in' : 'with'} ${labelOf(directory, address)}`,
+        title: directory.rooms.has(address)
+          ? t('Discussed in {0}', labelOf(directory, address))
+          : t('Discussed with {0}', labelOf(directory, address)),
         tooltip: originOfHit(one, locale),
         target: { account: directory.address, address, id },
       });

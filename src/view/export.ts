@@ -1,6 +1,7 @@
 /** A conversation as a file, written a page at a time. */
 import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
+import { t } from '../model/l10n';
 import { splitOccupant } from '../model/room';
 import { codeIn } from '../model/snippet';
 import { parseStyling, type Block } from '../model/styling';
@@ -45,10 +46,10 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
   const day = `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
   const notes = [
     `${day} ${two(date.getHours())}:${two(date.getMinutes())}`,
-    edited && 'edited',
-    retracted && 'deleted',
-    message.unreadable && 'could not be decrypted',
-    ['pending', 'failed'].includes(status) && 'not sent',
+    edited && t('edited'),
+    retracted && t('deleted'),
+    message.unreadable && t('could not be decrypted'),
+    ['pending', 'failed'].includes(status) && t('not sent'),
     ...reactions.map((one) => `${escaped(one.emoji)} ${one.from.length}`),
   ];
   const link = message.file && !body.includes(message.file.url) ? message.file.url : undefined;

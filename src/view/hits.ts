@@ -1,5 +1,6 @@
 /** Searching every account, and what a hit says in a list. */
 import type { ChatMessage } from '../model/chat';
+import { t } from '../model/l10n';
 import { splitOccupant } from '../model/room';
 import { fold, readSearch } from '../model/search';
 import type { Directory } from './directory';
@@ -44,8 +45,12 @@ export function excerptOf({ subject, body }: ChatMessage, query: string): string
 export function originOfHit({ directory, message }: Hit, locale: string): string {
   const { from, conversation, direction, type, sentAt } = message;
   const where = labelOf(directory, conversation);
-  const nick = type === 'groupchat' ? oneLine(splitOccupant(from)[1] ?? 'You', 40) : undefined;
-  const who = nick ? `${nick} in ${where}` : direction === 'out' ? `You to ${where}` : where;
+  const nick = type === 'groupchat' ? oneLine(splitOccupant(from)[1] ?? t('You'), 40) : undefined;
+  const who = nick
+    ? t('{0} in {1}', nick, where)
+    : direction === 'out'
+      ? t('You to {0}', where)
+      : where;
   const when = new Date(sentAt).toLocaleString(locale, { dateStyle: 'medium', timeStyle: 'short' });
   return [who, when, directory.isOneOfSeveral ? plain(directory.address) : []].flat().join(' · ');
 }

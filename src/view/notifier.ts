@@ -1,5 +1,6 @@
 import type { ChatMessage } from '../model/chat';
 import { describeUnreadable } from '../model/encryption';
+import { formatList, t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { splitOccupant } from '../model/room';
 import type { Directory } from './directory';
@@ -39,15 +40,39 @@ function previewOf({
   unreadable,
 }: ChatMessage): string {
   if (unreadable) return oneLine(describeUnreadable(unreadable));
-  if (invitation) return oneLine(`An invitation to ${invitation.room}. ${body}`);
+  if (invitation) return oneLine(t('An invitation to {0}. {1}', invitation.room, body));
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
   const words = oneLine(
-    (file?.url === body ? `Sent ${file.name}` : body) ||
+    (file?.url === body ? t('Sent {0}', file.name) : body) ||
       subject ||
       form?.title ||
-      (form ? 'A form' : 'A deleted message'),
+      (form ? t('A form') : t('A deleted message')),
   );
   return nick === undefined ? words : `${oneLine(nick, 40)}: ${words}`;
+}
+
+function describeHeld(total: number, list: string, rest: number): string {
+  if (total === 1) return t('1 message came during Do Not Disturb: {0}.', list);
+  if (rest === 0) return t('{0} messages came during Do Not Disturb: {1}.', total, list);
+  return rest === 1
+    ? t('{0} messages came during Do Not Disturb: {1} and 1 more.', total, list)
+    : t('{0} messages came during Do Not Disturb: {1} and {2} more.', total, list, rest);
+}
+
+/** `to` is the account, where there are several. */
+function describeNews(
+  name: string,
+  to: string | undefined,
+  count: number,
+  preview: string,
+): string {
+  if (to === undefined)
+    return count > 1
+      ? t('{0} ({1} new messages): {2}', name, count, preview)
+      : `${name}: ${preview}`;
+  return count > 1
+    ? t('{0} to {1} ({2} new messages): {3}', name, to, count, preview)
+    : t('{0} to {1}: {2}', name, to, preview);
 }
 
 /** Decides which messages the user is told of. What comes soon after one is summed up in the next. */
@@ -120,9 +145,8 @@ export class Notifier {
     const named = counts
       .slice(0, 3)
       .map(({ address, count }) => `${labelOf(this.directory, address)} (${count})`);
-    const rest = counts.length > 3 ? ` and ${counts.length - 3} more` : '';
-    const messages = total === 1 ? '1 message' : `${total} messages`;
-    this.options.sumUp(`${messages} came during Do Not Disturb: ${named.join(', ')}${rest}.`);
+    const [list, rest] = [formatList(named), counts.length - named.length];
+    this.options.sumUp(describeHeld(total, list, rest));
   }
 
   /** What is still to be told must not show words that have been corrected or taken back since. */
@@ -156,9 +180,7 @@ export class Notifier {
     this.#pauses.set(address, pause);
 
     const name = labelOf(this.directory, address);
-    const several = unread > 1 ? ` (${unread} new messages)` : '';
-    const preview = previewOf(message);
-    const to = this.directory.isOneOfSeveral ? ` to ${plain(this.directory.address)}` : '';
-    this.options.show({ message, text: `${name}${to}${several}: ${preview}` });
+    const to = this.directory.isOneOfSeveral ? plain(this.directory.address) : undefined;
+    this.options.show({ message, text: describeNews(name, to, unread, previewOf(message)) });
   }
 }

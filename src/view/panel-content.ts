@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { findPaths } from '../code/find-location';
 import type { Workspace } from '../code/workspace';
 import type { AccountHandle } from '../model/account';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import type { ContentRequest, ToPanel } from '../model/panel';
 import { NatterError, toProblem } from '../model/problem';
@@ -46,7 +47,7 @@ export async function answerContent(
       if (!quoted)
         throw new NatterError(
           'bad-input',
-          'The message that this replies to is not in your history.',
+          t('The message that this replies to is not in your history.'),
         );
       errands.goTo(quoted.id);
       break;

@@ -1,6 +1,7 @@
 import type { Workspace } from '../code/workspace';
 import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
+import { t } from '../model/l10n';
 import type { ContentRequest, Face, FromPanel, PanelIdentity, ToPanel } from '../model/panel';
 import { toProblem } from '../model/problem';
 import { bannerFor } from './banner';
@@ -186,7 +187,7 @@ export class PanelHost {
       this.#draft.set(text);
       const { code, message } = toProblem(error);
       const isTooLarge = code === 'too-large';
-      this.#post({ kind: 'error', text: `Not sent. ${message}`, unsent: text, isTooLarge });
+      this.#post({ kind: 'error', text: t('Not sent. {0}', message), unsent: text, isTooLarge });
     }
   }
 

@@ -1,16 +1,17 @@
 import { randomBytes } from 'node:crypto';
+import type { Translation } from '../model/l10n';
 
 export interface PanelAssets {
   script: string;
   styles: string;
   /** The origin from which the editor serves the extension's files. */
   source: string;
-  language: string;
+  translation: Translation;
   page: 'conversation' | 'form' | 'devices';
 }
 
 /** The page holds no one's text: all of that comes by `postMessage`. */
-export function panelHtml({ script, styles, source, language, page }: PanelAssets): string {
+export function panelHtml({ script, styles, source, translation, page }: PanelAssets): string {
   const nonce = randomBytes(18).toString('base64');
   const policy = [
     "default-src 'none'",
@@ -21,9 +22,11 @@ export function panelHtml({ script, styles, source, language, page }: PanelAsset
     "base-uri 'none'",
     "form-action 'none'",
   ].join('; ');
+  // Without a `<`, nothing in it can end its element.
+  const words = JSON.stringify(translation).replaceAll('<', '\\u003c');
   // The toolkit reads the nonce for its own styles from the csp-nonce element.
   return `<!doctype html>
-<html lang="${language}">
+<html lang="${translation.language}">
   <head>
     <meta charset="utf-8">
     <meta http-equiv="Content-Security-Policy" content="${policy}">
@@ -31,6 +34,7 @@ export function panelHtml({ script, styles, source, language, page }: PanelAsset
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <title>Natter</title>
     <link rel="stylesheet" nonce="${nonce}" href="${styles}">
+    <script type="application/json" id="translation">${words}</script>
   </head>
   <body data-page="${page}"><script nonce="${nonce}" src="${script}"></script></body>
 </html>`;

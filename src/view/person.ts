@@ -1,16 +1,20 @@
 import type { Availability, Contact } from '../model/contact';
+import { compareNames, t } from '../model/l10n';
 import type { Face, Header } from '../model/panel';
 import { splitOccupant } from '../model/room';
 import { colourOf } from './colour';
 import type { Directory } from './directory';
 import { oneLine } from './plain-text';
 
-export const AVAILABILITY_WORDS: Record<Availability, string> = {
-  online: 'Online',
-  away: 'Away',
-  dnd: 'Do not disturb',
-  offline: 'Offline',
-};
+export function availabilityWord(availability: Availability): string {
+  return { online: t('Online'), away: t('Away'), dnd: t('Do not disturb'), offline: t('Offline') }[
+    availability
+  ];
+}
+
+export function describeUnread(count: number): string {
+  return count === 1 ? t('1 unread') : t('{0} unread', count);
+}
 
 /** How a person is presented, the same in the tree, the picker and the panel. */
 export function describePerson(directory: Directory, address: string): Header {
@@ -30,10 +34,13 @@ export function describePerson(directory: Directory, address: string): Header {
   const room = directory.rooms.get(bare);
   if (nick !== undefined) {
     const occupant = directory.companyIn(bare).occupants.get(nick);
-    const absence = room?.state === 'joined' ? 'Not in the room now' : 'You are not in the room';
-    const detail = occupant
-      ? ['Private messages', occupant.address ?? []].flat().join(' with ')
-      : absence;
+    const absence =
+      room?.state === 'joined' ? t('Not in the room now') : t('You are not in the room');
+    const presence =
+      occupant?.address === undefined
+        ? t('Private messages')
+        : t('Private messages with {0}', occupant.address);
+    const detail = occupant ? presence : absence;
     return {
       ...person,
       isContact: true,
@@ -43,18 +50,19 @@ export function describePerson(directory: Directory, address: string): Header {
     };
   }
   if (room) return { ...person, isContact: true, detail: room.subject ?? '', room };
-  if (address === directory.address) return { ...person, isContact: true, detail: 'Notes to self' };
-  if (directory.blocked.includes(address)) return { ...person, detail: 'Blocked' };
-  if (!contact) return { ...person, detail: 'Not in your contacts' };
+  if (address === directory.address)
+    return { ...person, isContact: true, detail: t('Notes to self') };
+  if (directory.blocked.includes(address)) return { ...person, detail: t('Blocked') };
+  if (!contact) return { ...person, detail: t('Not in your contacts') };
   // Offline, Natter knows nothing of anyone's presence.
   if (directory.connection.status !== 'online') return { ...person, detail: '' };
   if (!sharesPresence(contact)) {
-    return { ...person, detail: contact.asked ? 'Request sent' : 'Does not share presence' };
+    return { ...person, detail: contact.asked ? t('Request sent') : t('Does not share presence') };
   }
   const { availability, statusText } = contact;
   const detail = statusText
-    ? `${AVAILABILITY_WORDS[availability]}: ${statusText}`
-    : AVAILABILITY_WORDS[availability];
+    ? `${availabilityWord(availability)}: ${statusText}`
+    : availabilityWord(availability);
   return { ...person, availability, detail };
 }
 
@@ -76,10 +84,6 @@ export function faceOf(directory: Directory, address: string): Face {
 function sharesPresence({ subscription, availability }: Contact): boolean {
   return subscription === 'to' || subscription === 'both' || availability !== 'offline';
 }
-
-const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: 'base' });
-
-export const compareNames: (a: string, b: string) => number = (a, b) => collator.compare(a, b);
 
 /** Those who are there first, then by name. */
 export function compareContacts(a: Contact, b: Contact): number {

@@ -1,5 +1,6 @@
 /** What the user may do in a room (XEP-0045, section 5), so that nothing else is offered. */
 import { rankOf } from '../model/attendance';
+import { t } from '../model/l10n';
 import type { Affiliation, Moderation, Occupant, Role, Room } from '../model/room';
 
 export interface OccupantAction {
@@ -39,26 +40,26 @@ export function actionsOn(room: Room, occupant: Occupant): OccupantAction[] {
       : [];
   const isMember = affiliation === 'member';
   return [
-    ...byRole(role === 'visitor', 'Give Voice', 'unmute', 'participant'),
-    ...byRole(role === 'participant', 'Take Voice Away', 'mute', 'visitor'),
-    ...byRole(isAdmin(room) && role !== 'moderator', 'Make Moderator', 'shield', 'moderator'),
+    ...byRole(role === 'visitor', t('Give Voice'), 'unmute', 'participant'),
+    ...byRole(role === 'participant', t('Take Voice Away'), 'mute', 'visitor'),
+    ...byRole(isAdmin(room) && role !== 'moderator', t('Make Moderator'), 'shield', 'moderator'),
     ...byRole(
       isAdmin(room) && role === 'moderator',
-      'Remove as Moderator',
+      t('Remove as Moderator'),
       'shield',
       'participant',
     ),
     ...byStanding(
       true,
-      isAdmin(occupant) ? 'Make Ordinary Member' : 'Make Member',
+      isAdmin(occupant) ? t('Make Ordinary Member') : t('Make Member'),
       'person-add',
       'member',
     ),
-    ...byStanding(isMember, 'End Membership', 'remove', 'none'),
-    ...byStanding(isOwner, 'Make Admin', 'key', 'admin'),
-    ...byStanding(isOwner, 'Make Owner', 'star-full', 'owner'),
-    ...byRole(role !== 'moderator' || isAdmin(room), 'Kick', 'sign-out', 'none'),
-    ...byStanding(true, 'Ban', 'circle-slash', 'outcast'),
+    ...byStanding(isMember, t('End Membership'), 'remove', 'none'),
+    ...byStanding(isOwner, t('Make Admin'), 'key', 'admin'),
+    ...byStanding(isOwner, t('Make Owner'), 'star-full', 'owner'),
+    ...byRole(role !== 'moderator' || isAdmin(room), t('Kick'), 'sign-out', 'none'),
+    ...byStanding(true, t('Ban'), 'circle-slash', 'outcast'),
   ];
 }
 
@@ -66,16 +67,16 @@ export function actionsOn(room: Room, occupant: Occupant): OccupantAction[] {
 export function commandsFor(room: Room): { command: string; title: string; icon: string }[] {
   const isIn = room.state === 'joined';
   const offers: [boolean, string, string, string][] = [
-    [!isIn, 'joinRoom', 'Join Room', 'sign-in'],
-    [room.mayInvite, 'invite', 'Invite to Room', 'person-add'],
-    [room.mayChangeSubject, 'setSubject', 'Set Subject', 'edit'],
-    [room.role === 'visitor', 'requestVoice', 'Ask for a Voice', 'unmute'],
-    [isIn, 'changeRoomNickname', 'Change Nickname in Room', 'account'],
-    [true, 'setNotifications', 'Set Notifications', 'bell'],
-    [isAdmin(room), 'manageMembers', 'Manage Members and Bans', 'organization'],
-    [room.affiliation === 'owner', 'configureRoom', 'Configure Room', 'gear'],
-    [room.isWanted, 'leaveRoom', 'Leave Room', 'sign-out'],
-    [room.affiliation === 'owner', 'destroyRoom', 'Destroy Room', 'trash'],
+    [!isIn, 'joinRoom', t('Join Room'), 'sign-in'],
+    [room.mayInvite, 'invite', t('Invite to Room'), 'person-add'],
+    [room.mayChangeSubject, 'setSubject', t('Set Subject'), 'edit'],
+    [room.role === 'visitor', 'requestVoice', t('Ask for a Voice'), 'unmute'],
+    [isIn, 'changeRoomNickname', t('Change Nickname in Room'), 'account'],
+    [true, 'setNotifications', t('Set Notifications'), 'bell'],
+    [isAdmin(room), 'manageMembers', t('Manage Members and Bans'), 'organization'],
+    [room.affiliation === 'owner', 'configureRoom', t('Configure Room'), 'gear'],
+    [room.isWanted, 'leaveRoom', t('Leave Room'), 'sign-out'],
+    [room.affiliation === 'owner', 'destroyRoom', t('Destroy Room'), 'trash'],
   ];
   return offers
     .filter(([applies]) => applies)

@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import type { ProblemCode } from '../model/problem';
 import type { Room } from '../model/room';
 
@@ -9,10 +10,10 @@ export interface RoomStatus {
   button?: string;
 }
 
-const NEXT_STEPS: Partial<Record<ProblemCode, string>> = {
-  'nickname-taken': 'Choose Nickname',
-  'room-password': 'Enter Password',
-};
+const nextSteps = (): Partial<Record<ProblemCode, string>> => ({
+  'nickname-taken': t('Choose Nickname'),
+  'room-password': t('Enter Password'),
+});
 
 /** Nothing while the user is in the room and may speak. */
 export function describeRoom({
@@ -23,22 +24,22 @@ export function describeRoom({
   successor,
 }: Room): RoomStatus | undefined {
   if (state === 'joined') {
-    const text = 'You may read here, but need a voice to write.';
-    return role === 'visitor' ? { word: '', text, button: 'Ask for a Voice' } : undefined;
+    const text = t('You may read here, but need a voice to write.');
+    return role === 'visitor' ? { word: '', text, button: t('Ask for a Voice') } : undefined;
   }
   if (problem) {
-    const usual = isWanted ? (NEXT_STEPS[problem.code] ?? 'Try Again') : undefined;
+    const usual = isWanted ? (nextSteps()[problem.code] ?? t('Try Again')) : undefined;
     return {
-      word: 'Not joined',
+      word: t('Not joined'),
       text: problem.message,
-      button: successor ? 'Join the New Room' : usual,
+      button: successor ? t('Join the New Room') : usual,
     };
   }
   return isWanted || state === 'joining'
-    ? { word: 'Joining…', text: 'Joining… What you write is sent once you are in.' }
+    ? { word: t('Joining…'), text: t('Joining… What you write is sent once you are in.') }
     : {
-        word: 'Left',
-        text: 'You have left this room. What you write waits until you join again.',
-        button: 'Join',
+        word: t('Left'),
+        text: t('You have left this room. What you write waits until you join again.'),
+        button: t('Join'),
       };
 }

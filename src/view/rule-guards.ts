@@ -1,5 +1,6 @@
 /** Turns the `when` of a rule, which is JSON, into the dispatcher's guards. */
 import { createContext, Script } from 'node:vm';
+import { formatList, t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 
 /** What a rule can ask of a message. */
@@ -15,7 +16,7 @@ export interface Facts {
 export type Test = (facts: Facts) => boolean;
 
 const KEYS = ['sender', 'nick', 'conversation', 'type', 'mention', 'body'];
-const TYPES: unknown[] = ['chat', 'groupchat', 'normal', 'headline'];
+const TYPES: string[] = ['chat', 'groupchat', 'normal', 'headline'];
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -43,9 +44,9 @@ function timedPattern({
   ...others
 }: Record<string, unknown>): (text: string) => boolean {
   if (typeof pattern !== 'string' || Object.keys(others).length > 0)
-    throw new Error('a pattern is written as { "pattern": "…", "flags": "i" }');
+    throw new Error(t('a pattern is written as {0}', '{ "pattern": "…", "flags": "i" }'));
   if (typeof flags !== 'string' || /[^imsu]/.test(flags))
-    throw new Error("a pattern's flags are among i, m, s and u");
+    throw new Error(t("a pattern's flags are among i, m, s and u"));
   const expression = new RegExp(pattern, flags);
   let debt = 0;
   return (text) => {
@@ -54,7 +55,7 @@ function timedPattern({
     const spent = matches === undefined ? Infinity : performance.now() - start;
     debt = Math.max(debt + Math.min(spent, LIMITS.patternMs) - LIMITS.patternMs / 20, 0);
     if (debt <= 2.5 * LIMITS.patternMs) return matches ?? false;
-    throw new Error(`its pattern /${pattern}/ takes too long`);
+    throw new Error(t('its pattern /{0}/ takes too long', pattern));
   };
 }
 
@@ -64,14 +65,14 @@ function valueTest(key: keyof Facts, expected: unknown): Test {
     return (facts) => tests.some((test) => test(facts));
   }
   if (key === 'mention') {
-    if (typeof expected !== 'boolean') throw new Error('"mention" is true or false');
+    if (typeof expected !== 'boolean') throw new Error(t('"mention" is true or false'));
   } else if (isObject(expected)) {
     const matches = timedPattern(expected);
     return (facts) => matches(facts[key]);
   } else if (typeof expected !== 'string') {
-    throw new Error(`"${key}" is a text, a pattern or a list of these`);
+    throw new Error(t('"{0}" is a text, a pattern or a list of these', key));
   } else if (key === 'type' && !TYPES.includes(expected)) {
-    throw new Error(`"type" is one of ${TYPES.join(', ')}`);
+    throw new Error(t('"type" is one of {0}', formatList(TYPES)));
   } else if (key === 'sender' || key === 'conversation') {
     const address = expected.replace(/^[^/]*/, (bare) => bare.toLowerCase());
     return (facts) => facts[key] === address;
@@ -85,9 +86,9 @@ function toGuard(written: unknown): Test {
     return (facts) => tests.some((test) => test(facts));
   }
   if (written === 'mention') return ({ mention }) => mention;
-  if (!isObject(written)) throw new Error(`${JSON.stringify(written)} is not a guard`);
+  if (!isObject(written)) throw new Error(t('{0} is not a guard', JSON.stringify(written)));
   const tests = Object.entries(written).map(([key, expected]) => {
-    if (!KEYS.includes(key)) throw new Error(`"${key}" is none of ${KEYS.join(', ')}`);
+    if (!KEYS.includes(key)) throw new Error(t('"{0}" is none of {1}', key, formatList(KEYS)));
     return valueTest(key as keyof Facts, expected);
   });
   return (facts) => tests.every((test) => test(facts));
@@ -95,6 +96,6 @@ function toGuard(written: unknown): Test {
 
 /** Throws, with the reason, if one cannot be understood. */
 export function toGuards(when: unknown): Test[] {
-  if (when === undefined) throw new Error('it has no "when"');
+  if (when === undefined) throw new Error(t('it has no "when"'));
   return (Array.isArray(when) ? when : [when]).map(toGuard);
 }

@@ -1,5 +1,6 @@
 import { Dispatcher } from '../handlers/dispatcher';
 import type { ChatMessage } from '../model/chat';
+import { formatList, t } from '../model/l10n';
 import { toProblem } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { isObject, toGuards, type Facts, type Test } from './rule-guards';
@@ -22,7 +23,7 @@ export class Rules {
   load(setting: unknown): void {
     this.#handlers = new Dispatcher();
     if (Array.isArray(setting)) setting.forEach((rule, index) => this.#add(rule, index + 1));
-    else this.complain('natter.rules must be a list of rules.');
+    else this.complain(t('natter.rules must be a list of rules.'));
     for (const listener of this.#listeners) listener();
   }
 
@@ -50,15 +51,20 @@ export class Rules {
 
   #add(rule: unknown, number: number): void {
     const leaveOut = (error: unknown): void =>
-      this.complain(`Rule ${number} of natter.rules is not used: ${toProblem(error).message}.`);
+      this.complain(
+        t('Rule {0} of natter.rules is not used: {1}.', number, toProblem(error).message),
+      );
     try {
-      if (!isObject(rule)) throw new Error('a rule is an object with "when" and "then"');
+      if (!isObject(rule)) throw new Error(t('a rule is an object with "when" and "then"'));
       const { when, then, priority = 0, ...others } = rule;
       const action = ACTIONS.find((one) => one === then);
       const [unknown] = Object.keys(others);
-      if (unknown !== undefined) throw new Error(`"${unknown}" is none of when, then, priority`);
-      if (!action) throw new Error(`"then" is one of ${ACTIONS.join(', ')}`);
-      if (typeof priority !== 'number') throw new Error('"priority" is a number');
+      if (unknown !== undefined)
+        throw new Error(
+          t('"{0}" is none of {1}', unknown, formatList(['when', 'then', 'priority'])),
+        );
+      if (!action) throw new Error(t('"then" is one of {0}', formatList(ACTIONS)));
+      if (typeof priority !== 'number') throw new Error(t('"priority" is a number'));
 
       const untilItFails =
         (test: Test): Test =>

@@ -2,6 +2,7 @@ import { open, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { secretIn } from '../code/secrets';
 import type { AccountHandle } from '../model/account';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 
 const READ_BYTES = 256 * 1024;
@@ -26,22 +27,25 @@ export function guardSecrets(
 ): AccountHandle {
   // Without a secret there is no wait, so that messages keep their order.
   async function checked<Result>(
-    subject: string,
+    fileName: string | undefined,
     text: string,
     send: () => Promise<Result>,
   ): Promise<Result> {
     const what = secretIn(text);
-    const warning = `${subject} has what looks like ${what ?? ''} in it.`;
-    if (what && !(await confirm(warning))) throw new NatterError('declined', warning);
+    if (what) {
+      const warning =
+        fileName === undefined
+          ? t('This message has what looks like {0} in it.', what)
+          : t('{0} has what looks like {1} in it.', fileName, what);
+      if (!(await confirm(warning))) throw new NatterError('declined', warning);
+    }
     return send();
   }
 
   return {
     ...handle,
-    send: (to, body, options) =>
-      checked('This message', body, () => handle.send(to, body, options)),
-    correct: (id, body, wireId) =>
-      checked('This message', body, () => handle.correct(id, body, wireId)),
+    send: (to, body, options) => checked(undefined, body, () => handle.send(to, body, options)),
+    correct: (id, body, wireId) => checked(undefined, body, () => handle.correct(id, body, wireId)),
     async sendFile(to, file) {
       try {
         await checked(file.name, await startOf(file.path), () => handle.sendFile(to, file));

@@ -1,7 +1,8 @@
+import { language, t } from '../model/l10n';
 import type { Problem, ProblemCode } from '../model/problem';
 import type { Directories } from './directories';
 import type { Directory } from './directory';
-import { AVAILABILITY_WORDS } from './person';
+import { availabilityWord } from './person';
 
 /** A next step: its button, and the command behind it. */
 export interface Remedy {
@@ -26,47 +27,56 @@ export interface Status {
 }
 
 const USUAL_ICON = 'comment-discussion';
-const QUIET = { icon: 'bell-slash', word: AVAILABILITY_WORDS.dnd };
+const QUIET_ICON = 'bell-slash';
 
-const SIGN_IN: Remedy = { title: 'Sign In', command: 'natter.signIn' };
-const TRY_AGAIN: Remedy = { title: 'Try Again', command: 'natter.reconnect' };
-export const OPEN_SETTINGS: Remedy = {
-  title: 'Open Settings',
+const signIn = (): Remedy => ({ title: t('Sign In'), command: 'natter.signIn' });
+const tryAgain = (): Remedy => ({ title: t('Try Again'), command: 'natter.reconnect' });
+export const openSettings = (): Remedy => ({
+  title: t('Open Settings'),
   command: 'workbench.action.openSettings',
   args: ['@ext:natter.natter'],
-};
+});
 
-const REMEDIES: Partial<Record<ProblemCode, Remedy>> = {
-  'wrong-password': SIGN_IN,
-  'no-password': SIGN_IN,
-  'account-refused': SIGN_IN,
-  'bad-setting': OPEN_SETTINGS,
-  'other-version': { title: 'Reload Window', command: 'workbench.action.reloadWindow' },
-  'untrusted-certificate': { title: 'Review Certificate', command: 'natter.reviewCertificate' },
-};
+const remedies = (): Partial<Record<ProblemCode, Remedy>> => ({
+  'wrong-password': signIn(),
+  'no-password': signIn(),
+  'account-refused': signIn(),
+  'bad-setting': openSettings(),
+  'other-version': { title: t('Reload Window'), command: 'workbench.action.reloadWindow' },
+  'untrusted-certificate': { title: t('Review Certificate'), command: 'natter.reviewCertificate' },
+});
 
 /** These pass by themselves, when another window or program closes or wakes. */
-const WAITS: Partial<Record<ProblemCode, string>> = {
-  'open-elsewhere': 'Open elsewhere',
-  'not-answering': 'Waiting',
-};
+const waits = (): Partial<Record<ProblemCode, string>> => ({
+  'open-elsewhere': t('Open elsewhere'),
+  'not-answering': t('Waiting'),
+});
 
 function remedyFor({ code }: Problem, account?: string): Remedy {
-  return { args: account === undefined ? [] : [account], ...(REMEDIES[code] ?? TRY_AGAIN) };
+  return { args: account === undefined ? [] : [account], ...(remedies()[code] ?? tryAgain()) };
 }
 
 function whileStopped(problem: Problem, account?: string): Status {
   const notice = problem.message;
-  const word = WAITS[problem.code];
+  const word = waits()[problem.code];
   return word
     ? { icon: 'multiple-windows', word, notice, stuck: false }
     : {
         icon: 'warning',
-        word: 'Offline',
+        word: t('Offline'),
         notice,
         stuck: true,
         remedy: remedyFor(problem, account),
       };
+}
+
+/** For a word that only some of the accounts have. */
+function someOf(some: number, all: number, word: string): string {
+  if (word === t('Reconnecting')) return t('{0} of {1} reconnecting', some, all);
+  if (word === t('Open elsewhere')) return t('{0} of {1} open elsewhere', some, all);
+  return word === t('Waiting')
+    ? t('{0} of {1} waiting', some, all)
+    : t('{0} of {1} offline', some, all);
 }
 
 /** The account that most needs the user speaks for all. Nothing while nobody is signed in. */
@@ -75,7 +85,9 @@ export function describeAll({ all, state }: Directories): Status | undefined {
   const statuses = all
     .map(describeStatus)
     .map((status) =>
-      state.isHushed && status.icon === USUAL_ICON ? { ...status, ...QUIET } : status,
+      state.isHushed && status.icon === USUAL_ICON
+        ? { ...status, icon: QUIET_ICON, word: availabilityWord('dnd') }
+        : status,
     );
   const worst =
     statuses.find(({ stuck }) => stuck) ??
@@ -84,7 +96,7 @@ export function describeAll({ all, state }: Directories): Status | undefined {
     statuses[0];
   const alike = statuses.filter(({ word }) => word === worst?.word).length;
   return worst?.notice && alike < all.length
-    ? { ...worst, word: `${alike} of ${all.length} ${worst.word.toLowerCase()}` }
+    ? { ...worst, word: someOf(alike, all.length, worst.word) }
     : worst;
 }
 
@@ -92,18 +104,18 @@ export function describeStatus(directory: Directory): Status {
   const { standing, connection, problem, address } = directory;
   if (standing.problem) return whileStopped(standing.problem, address);
   if (connection.status === 'online') return whileOnline(directory);
-  if (!problem) return { icon: 'sync~spin', word: 'Connecting', stuck: false };
+  if (!problem) return { icon: 'sync~spin', word: t('Connecting'), stuck: false };
   if (connection.status === 'offline') return whileStopped(problem, address);
 
   const remedy = remedyFor(problem, address);
   return {
     icon: connection.status === 'connecting' ? 'sync~spin' : 'debug-disconnect',
-    word: 'Reconnecting',
-    notice: `${problem.message} Natter keeps trying.`,
+    word: t('Reconnecting'),
+    notice: t('{0} Natter keeps trying.', problem.message),
     banner:
       problem.code === 'storage'
         ? undefined
-        : 'Reconnecting. What you write is sent once Natter is back online.',
+        : t('Reconnecting. What you write is sent once Natter is back online.'),
     stuck: false,
     remedy,
   };
@@ -111,8 +123,8 @@ export function describeStatus(directory: Directory): Status {
 
 function whileOnline({ ownStatus, sync }: Directory): Status {
   const status = {
-    icon: ownStatus.availability === 'dnd' ? QUIET.icon : USUAL_ICON,
-    word: AVAILABILITY_WORDS[ownStatus.availability],
+    icon: ownStatus.availability === 'dnd' ? QUIET_ICON : USUAL_ICON,
+    word: availabilityWord(ownStatus.availability),
     stuck: false,
   };
   const busy = { ...status, icon: 'sync~spin', syncing: true };
@@ -122,11 +134,15 @@ function whileOnline({ ownStatus, sync }: Directory): Status {
     case 'unavailable':
       return { ...status, history: sync.reason };
     case 'catching-up':
-      return { ...busy, history: 'Fetching what you missed…' };
+      return { ...busy, history: t('Fetching what you missed…') };
     case 'history': {
       const { fetched, total = 0 } = sync;
-      const of = total >= fetched ? ` of ${total.toLocaleString()}` : '';
-      return { ...busy, history: `Fetching older history: ${fetched.toLocaleString()}${of}` };
+      const [done, all] = [fetched.toLocaleString(language()), total.toLocaleString(language())];
+      const history =
+        total >= fetched
+          ? t('Fetching older history: {0} of {1}', done, all)
+          : t('Fetching older history: {0}', done);
+      return { ...busy, history };
     }
   }
 }

@@ -1,12 +1,13 @@
 import type { Conversation } from '../model/chat';
 import type { Availability, Contact, Device } from '../model/contact';
+import { compareNames, t } from '../model/l10n';
 import { splitOccupant } from '../model/room';
 import type { Directories } from './directories';
 import type { Directory } from './directory';
 import {
-  AVAILABILITY_WORDS,
+  availabilityWord,
+  describeUnread,
   compareContacts,
-  compareNames,
   describePerson,
   labelOf,
 } from './person';
@@ -108,7 +109,7 @@ export function treeSections(directory: Directory): Section[] {
   const groupSections = [...groups]
     .sort(([a], [b]) => Number(a === '') - Number(b === '') || compareNames(a, b))
     .map(([group, members]): Section => {
-      const label = oneLine(group) || (groups.size > 1 ? 'Other Contacts' : 'Contacts');
+      const label = oneLine(group) || (groups.size > 1 ? t('Other Contacts') : t('Contacts'));
       const there = members.filter(({ availability }) => availability !== 'offline').length;
       return {
         ...section(
@@ -121,17 +122,17 @@ export function treeSections(directory: Directory): Section[] {
     });
 
   return [
-    section('requests', 'Requests', directory.requests),
+    section('requests', t('Requests'), directory.requests),
     section(
       'recent',
-      'Recent',
+      t('Recent'),
       recentConversations(
         directory,
         RECENT,
         (address) => !directory.rooms.get(address)?.isWanted,
       ).map(({ address }) => address),
     ),
-    section('rooms', 'Rooms', wantedRooms(directory)),
+    section('rooms', t('Rooms'), wantedRooms(directory)),
     ...groupSections,
   ].filter(({ children }) => children.length > 0);
 }
@@ -145,17 +146,19 @@ export function personLook(
   const unread = kind === 'request' ? 0 : (directory.conversations.get(address)?.unread ?? 0);
   const mentions = directory.conversations.get(address)?.mentions ?? 0;
   const count = [
-    ...(mentions > 0 ? [mentions === 1 ? '1 mention' : `${mentions} mentions`] : []),
-    ...(unread > 0 ? [`${unread} unread`] : []),
+    ...(mentions > 0 ? [mentions === 1 ? t('1 mention') : t('{0} mentions', mentions)] : []),
+    ...(unread > 0 ? [describeUnread(unread)] : []),
   ].join(', ');
   const trouble = room && directory.connection.status === 'online' ? describeRoom(room) : undefined;
-  const muted = directory.notifyLevel(address) === 'never' ? 'Muted' : '';
-  const detail = oneLine(kind === 'request' ? 'Wants to see when you are online' : person.detail);
+  const muted = directory.notifyLevel(address) === 'never' ? t('Muted') : '';
+  const detail = oneLine(
+    kind === 'request' ? t('Wants to see when you are online') : person.detail,
+  );
   // Online and offline are the usual two, and the icon says which.
   const usual = availability === 'online' || availability === 'offline';
   const aside = room ? '' : oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
   const label = labelOf(directory, address);
-  const typing = chatState === 'composing' ? 'typing…' : '';
+  const typing = chatState === 'composing' ? t('typing…') : '';
   const devices = (contact?.devices ?? []).map(describeDevice);
   const present = (parts: string[]): string[] => [...new Set(parts)].filter((part) => part !== '');
   return {
@@ -177,7 +180,5 @@ export function personLook(
 
 function describeDevice({ resource, client, availability, statusText }: Device): string {
   const name = client === undefined ? resource : `${client} (${resource})`;
-  return oneLine(
-    [`• ${name}`, AVAILABILITY_WORDS[availability], statusText ?? []].flat().join(': '),
-  );
+  return oneLine([`• ${name}`, availabilityWord(availability), statusText ?? []].flat().join(': '));
 }

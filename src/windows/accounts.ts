@@ -1,4 +1,5 @@
 import { deleteAccountFolder } from '../account/folder';
+import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { accountAddress } from '../stanza/typed-address';
 import { Keeper, type KeeperOptions } from './keeper';
@@ -38,7 +39,7 @@ export class Accounts {
   keeper(address: string): Keeper {
     const keeper = this.keepers.get(address);
     if (keeper) return keeper;
-    throw new NatterError('closed', `${address} is not signed in.`);
+    throw new NatterError('closed', t('{0} is not signed in.', address));
   }
 
   /** Adds an account, or gives one a new password. Nothing is saved unless the server accepts it. */
@@ -94,7 +95,7 @@ export class Accounts {
 
   async changePassword(address: string, password: string): Promise<void> {
     const { engine, problem } = this.keeper(address);
-    if (!engine) throw new NatterError('closed', problem?.message ?? 'The account is closed.');
+    if (!engine) throw new NatterError('closed', problem?.message ?? t('The account is closed.'));
     await engine.changePassword(password);
     void this.options.passwords.keep(address, password);
     this.options.onChange();
@@ -126,7 +127,7 @@ export class Accounts {
 
   async #remember(): Promise<void> {
     await saveAccounts(this.options.storageDir, this.#list()).catch((error: unknown) => {
-      this.options.tell(`Your list of accounts is not saved. ${toProblem(error).message}`);
+      this.options.tell(t('Your list of accounts is not saved. {0}', toProblem(error).message));
     });
   }
 }

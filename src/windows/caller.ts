@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import type { Call, FromOwner, Line, ToOwner } from './messages';
 
@@ -60,7 +61,9 @@ export class Caller {
   disconnected(refusal?: NatterError): void {
     const unknown = new NatterError(
       'closed',
-      "The window that held Natter's connection closed at that moment. Check whether this took effect.",
+      t(
+        "The window that held Natter's connection closed at that moment. Check whether this took effect.",
+      ),
     );
     for (const [id, pending] of this.#pending) {
       if (!refusal && (pending.mayRepeat || !this.#line)) continue;

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { accountReleased } from '../account/folder';
 import type { AccountEvent, Engine, Privacy } from '../model/account';
 import type { LoginSettings } from '../model/connection';
+import { t, translation } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import type { Passwords } from './passwords';
@@ -76,7 +77,7 @@ export class Keeper {
       try {
         await engine.disconnect();
         await Promise.race([this.#unlock(engine), once(stop, 'abort')]);
-        if (stop.aborted) throw new NatterError('closed', 'Signing in was cancelled.');
+        if (stop.aborted) throw new NatterError('closed', t('Signing in was cancelled.'));
         await engine.connect({ ...settings, register });
       } finally {
         stop.removeEventListener('abort', callOff);
@@ -105,7 +106,7 @@ export class Keeper {
       if (password === undefined) {
         throw new NatterError(
           'no-password',
-          `Natter has no password for ${address}. Sign in again.`,
+          t('Natter has no password for {0}. Sign in again.', address),
         );
       }
       this.options.passwords.remembered.set(address, password);
@@ -142,7 +143,8 @@ export class Keeper {
   async #open(): Promise<Engine> {
     const { address } = this;
     const { storageDir, log, tell, onEvent } = this.options;
-    const { openEngine } = await import('../windows/engine');
+    const { openEngine, setTranslation } = await import('../windows/engine');
+    setTranslation(translation());
     const engine = (this.engine = await openEngine({ address, storageDir, log, onNotice: tell }));
     engine.subscribe((event) => onEvent(address, event));
     await this.applyPreferences();

@@ -1,3 +1,4 @@
+import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { Accounts } from './accounts';
 import { Attention } from './attention';
@@ -141,7 +142,7 @@ export class Owner {
       onAccount(address, method, args) {
         const { engine, problem } = accounts.keeper(address);
         if (engine) return (engine[method] as (...args: unknown[]) => Promise<unknown>)(...args);
-        throw NatterError.from(problem ?? { code: 'closed', message: 'The account is closed.' });
+        throw NatterError.from(problem ?? { code: 'closed', message: t('The account is closed.') });
       },
     };
   }

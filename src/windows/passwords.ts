@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { t } from '../model/l10n';
 
 /** The part of the editor's `SecretStorage` that Natter uses. */
 export interface Keychain {
@@ -21,7 +22,7 @@ export class Passwords {
     try {
       return this.remembered.get(address) ?? (await this.keychain.get(keyOf(address)));
     } catch (error) {
-      this.tell(`Natter cannot read your password from the keychain (${why(error)}).`);
+      this.tell(t('Natter cannot read your password from the keychain ({0}).', why(error)));
       return undefined;
     }
   }
@@ -32,7 +33,10 @@ export class Passwords {
       await this.keychain.store(keyOf(address), password);
     } catch (error) {
       this.tell(
-        `Natter cannot save your password in the keychain (${why(error)}). You stay signed in until the last window closes.`,
+        t(
+          'Natter cannot save your password in the keychain ({0}). You stay signed in until the last window closes.',
+          why(error),
+        ),
       );
     }
   }
@@ -73,7 +77,7 @@ export class Passwords {
     try {
       await this.keychain.delete(keyOf(address));
     } catch (error) {
-      this.tell(`Natter cannot remove your password from the keychain (${why(error)}).`);
+      this.tell(t('Natter cannot remove your password from the keychain ({0}).', why(error)));
     }
   }
 }

@@ -2,6 +2,7 @@ import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { storageError } from '../account/folder';
+import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 
 const FILE = 'accounts.json';
@@ -34,13 +35,19 @@ export async function readSavedAccounts(
     if (v.is(Newer, json)) {
       throw new NatterError(
         'newer-archive',
-        `${path} was written by a newer version of Natter, and is left as it is. Update Natter.`,
+        t(
+          '{0} was written by a newer version of Natter, and is left as it is. Update Natter.',
+          path,
+        ),
       );
     }
     const aside = `${path}.damaged-${Date.now()}`;
     await rename(path, aside);
     tell(
-      `The list of accounts is damaged, and is kept as ${aside}. Sign in again; your history is whole.`,
+      t(
+        'The list of accounts is damaged, and is kept as {0}. Sign in again; your history is whole.',
+        aside,
+      ),
     );
     return [];
   } catch (error) {

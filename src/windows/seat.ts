@@ -1,6 +1,7 @@
 /** A window's place among the others: it becomes the owner if there is none, or else its guest. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { callOwner, isHeld, storageError, takeLock } from '../account/folder';
+import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import type { FromOwner, Line, ToOwner } from './messages';
 import { Owner, type OwnerOptions } from './owner';
@@ -137,12 +138,17 @@ async function serve(
 }
 
 function otherVersion(ours: Build, theirs: Build): NatterError {
-  const which =
-    ours.version === theirs.version
-      ? `another build of Natter ${ours.version}`
-      : `Natter ${theirs.version}, and this one runs ${ours.version}`;
   return new NatterError(
     'other-version',
-    `Another window runs ${which}. Reload your windows, so that all run the same version.`,
+    ours.version === theirs.version
+      ? t(
+          'Another window runs another build of Natter {0}. Reload your windows, so that all run the same version.',
+          ours.version,
+        )
+      : t(
+          'Another window runs Natter {0}, and this one runs {1}. Reload your windows, so that all run the same version.',
+          theirs.version,
+          ours.version,
+        ),
   );
 }

@@ -1,4 +1,5 @@
 import type { LoginSettings, ProxySettings } from '../model/connection';
+import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { Jid } from '../stanza/jid';
 
@@ -20,7 +21,7 @@ export function settingsFor(
   { servers = {}, trustedCertificates = [] }: RawSettings,
 ): Pick<LoginSettings, 'server' | 'trustedCertificates'> {
   if (!isListOfText(trustedCertificates)) {
-    throw new NatterError('bad-setting', 'natter.trustedCertificates must be a list of paths.');
+    throw new NatterError('bad-setting', t('natter.trustedCertificates must be a list of paths.'));
   }
   const isMap = typeof servers === 'object' && servers !== null && !Array.isArray(servers);
   const domain = Jid.fromWire(address)?.domain;
@@ -31,7 +32,10 @@ export function settingsFor(
   if (!isMap || !(server === undefined || typeof server === 'string')) {
     throw new NatterError(
       'bad-setting',
-      'natter.servers must map a domain to an address, like { "example.org": "xmpps://chat.example.org" }.',
+      t(
+        'natter.servers must map a domain to an address, like {0}.',
+        '{ "example.org": "xmpps://chat.example.org" }',
+      ),
     );
   }
   // "Copy as path" on Windows puts quotes around it.

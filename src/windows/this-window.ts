@@ -1,4 +1,5 @@
 import type { AccountHandle } from '../model/account';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import { STARTING, type Use, type WindowState } from '../model/standing';
@@ -21,11 +22,12 @@ export interface ThisWindowOptions extends Omit<SeatOptions, 'passwords' | 'clai
   patienceMs?: number;
 }
 
-const SILENT: Problem = {
+const silence = (): Problem => ({
   code: 'not-answering',
-  message:
+  message: t(
     "The window that holds Natter's connection is not answering. It may be busy, or paused in a debugger. If you close it, another takes over.",
-};
+  ),
+});
 
 /** The user's accounts as one window has them, whether it is their owner or a guest. */
 export class ThisWindow {
@@ -47,7 +49,8 @@ export class ThisWindow {
   constructor(private readonly options: ThisWindowOptions) {
     const passwords = (this.#passwords = new Passwords(options.keychain, options.tell));
     const caller = (this.#caller = new Caller(options.patienceMs ?? 5000, (isSilent) => {
-      if (isSilent || this.#problem === SILENT) this.#setProblem(isSilent ? SILENT : undefined);
+      if (isSilent || this.#problem?.code === 'not-answering')
+        this.#setProblem(isSilent ? silence() : undefined);
     }));
     this.#seat = new Seat(
       { ...options, passwords, claims: this.#claims },
@@ -135,7 +138,7 @@ export class ThisWindow {
 
   async dispose(): Promise<void> {
     await this.#seat.leave();
-    this.#caller.disconnected(new NatterError('closed', 'The window is closing.'));
+    this.#caller.disconnected(new NatterError('closed', t('The window is closing.')));
   }
 
   async #call<Name extends keyof OwnerCalls>(

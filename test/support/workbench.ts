@@ -1,5 +1,5 @@
 /** Real VS Code for journeys: the packaged extension in a throwaway code-server, in Chromium. */
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BrowserContext, Page } from 'playwright-core';
 import {
@@ -24,6 +24,8 @@ interface Options {
   vsix?: string;
   /** The `.vsix` files of other extensions. */
   others?: string[];
+  /** The display language. One of `others` must be a language pack for it. */
+  language?: string;
   /** Fills the first window's folder before it opens. May give a `.code-workspace` to open instead. */
   prepare?: (folder: string) => string | undefined;
 }
@@ -32,6 +34,7 @@ export async function startWorkbench({
   settings = {},
   vsix = VSIX,
   others = [],
+  language,
   prepare,
 }: Options = {}) {
   if (!existsSync(vsix)) throw new Error(`${vsix} is missing. Run \`npm run package\`.`);
@@ -90,6 +93,8 @@ export async function startWorkbench({
 
   try {
     writeSettings(profile, settings);
+    if (language)
+      writeFileSync(join(profile, 'User/argv.json'), JSON.stringify({ locale: language }));
     for (const one of [vsix, ...others]) await installInCodeServer(profile, one);
     mkdirSync(join(scratch.dir, 'project'));
     workspaceFile = prepare?.(join(scratch.dir, 'project'));

@@ -1,0 +1,56 @@
+/** Natter in a language that it has no translation into, and an editor that can be set to it. */
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { createVSIX } from '@vscode/vsce';
+import { extractMessages } from '../../scripts/lib/messages.mjs';
+
+/** It has markup in it, which must stay text. */
+export const pseudo = (message) => `«${message}</script>»`;
+
+async function pack(cwd, files) {
+  for (const [name, json] of Object.entries(files)) {
+    mkdirSync(dirname(join(cwd, name)), { recursive: true });
+    writeFileSync(join(cwd, name), JSON.stringify(json));
+  }
+  const packagePath = `${cwd}.vsix`;
+  await createVSIX({
+    cwd,
+    packagePath,
+    dependencies: false,
+    allowMissingRepository: true,
+    skipLicense: true,
+  });
+  return packagePath;
+}
+
+/** Packs a copy of what was built, with every message pseudo-translated. Gives the `.vsix`. */
+export function packTranslated(folder, language) {
+  const cwd = join(folder, 'natter');
+  for (const name of readdirSync('.').filter((one) =>
+    /^(dist|media|package\.nls\.json)$/.test(one),
+  ))
+    cpSync(name, join(cwd, name), { recursive: true });
+  const messages = Object.keys(extractMessages());
+  return pack(cwd, {
+    'package.json': { l10n: './l10n', ...JSON.parse(readFileSync('package.json', 'utf8')) },
+    [`l10n/bundle.l10n.${language}.json`]: Object.fromEntries(
+      messages.map((message) => [message, pseudo(message)]),
+    ),
+  });
+}
+
+/** It translates nothing, so the editor's own words stay those that the journeys know. */
+export function packLanguagePack(folder, language) {
+  const translations = [{ id: 'vscode', path: './main.i18n.json' }];
+  return pack(join(folder, 'pack'), {
+    'package.json': {
+      name: 'language-pack',
+      publisher: 'natter',
+      version: '1.0.0',
+      engines: { vscode: '^1.100.0' },
+      categories: ['Language Packs'],
+      contributes: { localizations: [{ languageId: language, translations }] },
+    },
+    'main.i18n.json': { version: '1.0.0', contents: {} },
+  });
+}

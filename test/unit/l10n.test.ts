@@ -1,0 +1,134 @@
+import { afterEach, describe, expect, it } from 'vitest';
+import { extractMessages, parse, sourceFiles } from '../../scripts/lib/messages.mjs';
+import { compareNames, formatList, language, setTranslation, t } from '../../src/model/l10n';
+import { formatBytes } from '../../src/model/limits';
+import { Jid } from '../../src/stanza/jid';
+import { panelHtml } from '../../src/view/panel-html';
+import { timesIn } from '../../webview/times';
+import { tooEarlyIn, untranslatedIn } from '../support/prose';
+
+/** By file, the starts of texts that stay in English. */
+const ENGLISH = {
+  // For programmers, and for logs.
+  'src/account/account.ts': ['trustedCertificates must', '"…" must be a string'],
+  'src/account/encryption-calls.ts': ['… is none of'],
+  'src/account/key-file.ts': ['encryptionKey must'],
+  'src/account/message-calls.ts': ['A limit is'],
+  'src/api/api.ts': ['Sending takes', 'onMessage takes', 'There is a handler'],
+  'src/archive/apply.ts': ['A change cannot'],
+  'src/model/log.ts': ['… failed'],
+  // For other people, whose language is not known.
+  'src/code/share.ts': ['Suggested change'],
+  'src/editor/share-commands.ts': ['Error', 'Warning', 'Information', 'Hint'],
+  'src/features/encrypting.ts': ['This message is encrypted'],
+  'src/features/invitations.ts': ['Join me'],
+  'src/features/retractions.ts': ['/me took back'],
+  // Names, and what programs read.
+  'src/connection/proxy.ts': ['Basic'],
+  'src/connection/scram.ts': ['Client Key', 'Server Key'],
+  'src/editor/columns.ts': 'First Second Third Fourth Fifth Sixth Seventh Eighth'.split(' '),
+  'src/editor/search-commands.ts': ['Markdown', 'JSON Lines'],
+  'src/editor/status-bar.ts': ['Natter'],
+  'src/features/decrypting.ts': ['Legacy OpenPGP'],
+  'src/features/subscriptions.ts': ['subscribe', 'unsubscribed'],
+  'src/features/vault.ts': ['Natter vault'],
+  'webview/use-staged-files.tsx': ['Files'],
+};
+
+describe('the source', () => {
+  const files = sourceFiles();
+
+  it('has no text for the user outside t()', () => {
+    const found = files.flatMap((file) =>
+      untranslatedIn(file).filter(
+        (one) => !ENGLISH[file.fileName]?.some((start) => one.includes(`: ${start}`)),
+      ),
+    );
+    expect(found).toEqual([]);
+  });
+
+  it('calls t() only in functions', () => expect(files.flatMap(tooEarlyIn)).toEqual([]));
+
+  it('has only messages whose placeholders count from 0', () => {
+    const messages = Object.keys(extractMessages(files));
+    expect(messages).toContain('{0} did not answer in time.');
+    const isOdd = (message) =>
+      [...new Set(message.match(/\{.*?\}/g))].sort().some((one, at) => one !== `{${at}}`);
+    expect(messages.filter(isOdd)).toEqual([]);
+  });
+});
+
+describe('the checks', () => {
+  const read = (code) => parse('webview/a.tsx', code);
+
+  it.each([
+    ['<p>edited</p>', 1],
+    ["<p>{isOn ? 'on' : 'off'}</p>", 2],
+    ['<p aria-label="close" class="quiet link" />', 1],
+    ['<p title={`by ${name}`} />', 1],
+    ["new NatterError('bad-input', `${name} is gone`)", 1],
+    ["vscode.window.showErrorMessage(plain('no'), t('Retry'))", 1],
+    ["pick({ placeHolder: given ?? 'anyone' })", 1],
+    ["refuse('That is too long.')", 1],
+    ['refuse(`${name} is too long.`)', 1],
+    ["pick('Rename')", 1],
+    ["t('Sent to {0}.', name ?? 'Nobody at all')", 1],
+    ["<p title={t('Close it')}>{t('edited')}</p>", 0],
+    ["log.warn('That is too long.')", 0],
+    ["new TypeError('That is no function.')", 0],
+  ])('in %s find %i', (code, count) => expect(untranslatedIn(read(code))).toHaveLength(count));
+
+  it('find a t() that runs as its module loads', () => {
+    expect(tooEarlyIn(read("const a = t('A');\nconst b = () => t('B');"))).toEqual([
+      'webview/a.tsx:1',
+    ]);
+  });
+
+  it.each(['t(words)', 'vscode.l10n.t(`Hello ${name}`)', "t('a' + b)", 't()'])(
+    'refuse to extract from %s',
+    (code) => expect(() => extractMessages([read(code)])).toThrow('webview/a.tsx:1'),
+  );
+});
+
+describe('in another language', () => {
+  afterEach(() => setTranslation({ language: 'en' }));
+
+  it('words, numbers, lists and order follow it', () => {
+    const samples = () => [
+      formatBytes(1.5 * 2 ** 20),
+      formatBytes(1000),
+      formatList(['a', 'b', 'c']),
+      ['z', 'ä'].sort(compareNames).join(''),
+    ];
+    expect(samples()).toEqual(['1.5 MiB', '1000 bytes', 'a, b, c', 'äz']);
+    const bundle = { '{0} bytes': '{0} byte', 'The domain of the address is empty.': 'Tom.' };
+    setTranslation({ language: 'sv', bundle });
+    expect(samples()).toEqual(['1,5 MiB', '1000 byte', 'a, b, c', 'zä']);
+    expect(() => Jid.fromInput('ana@')).toThrow('Tom.');
+    setTranslation({ language: 'ja' });
+    expect(formatList(['a', 'b'])).toBe('a、b');
+  });
+
+  it('an argument is never read as a message', () => {
+    setTranslation({ language: 'de', bundle: { '{0} in {1}': '{1}: {0}', Online: 'Da' } });
+    expect(t('{0} in {1}', '{1} $&', 'Online')).toBe('Online: {1} $&');
+  });
+
+  it.each(['qps-ploc', 'pseudo', 'zh-cn', 'en_US', '', '"><b>'])('"%s" does not throw', (tag) => {
+    setTranslation({ language: tag });
+    expect(language()).toMatch(/^[a-z-]+$/i);
+    expect([formatBytes(2048), formatList(['a']), compareNames('a', 'a')]).toEqual([
+      '2 KiB',
+      'a',
+      0,
+    ]);
+    expect(timesIn(language()).full(0)).toMatch(/19(69|70)/);
+  });
+
+  it("a translation cannot leave its element in a panel's page", () => {
+    const translation = { language: 'de', bundle: { Send: '</script><!--<img src=x>' } };
+    const html = panelHtml({ script: '', styles: '', source: '', page: 'form', translation });
+    const [, json] = /id="translation">([^<]*)<\/script>\s*<\/head>/.exec(html);
+    expect(JSON.parse(json)).toEqual(translation);
+  });
+});
