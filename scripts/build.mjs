@@ -101,6 +101,21 @@ function notices(results) {
   return `Natter includes these packages.\n\n${sections.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`;
 }
 
+/** Leaves only the declarations that the library's entry leads to. The rest are not public. */
+function pruneDeclarations() {
+  const reached = new Set([join('dist/types/core.d.ts')]);
+  for (const file of reached) {
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import[ (])['"](\.[^'"]*)/g))
+      reached.add(join(dirname(file), `${path}.d.ts`));
+  }
+  const kept = [...reached].map((file) => [file, readFileSync(file)]);
+  rmSync('dist/types', { recursive: true });
+  for (const [file, text] of kept) {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text);
+  }
+}
+
 mkdirSync('dist', { recursive: true });
 rmSync('dist/types', { recursive: true, force: true });
 copyFileSync('node_modules/sql.js/dist/sql-wasm.wasm', 'dist/sql-wasm.wasm');
@@ -113,4 +128,5 @@ if (watch) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {
     stdio: 'inherit',
   });
+  pruneDeclarations();
 }

@@ -40,7 +40,8 @@ export function dependenciesAreCurrent(root = ROOT) {
 export async function installDependencies() {
   if (dependenciesAreCurrent()) return;
   console.log('Installing the npm packages…');
-  await npm(ROOT, ['ci', '--include=dev']);
+  // No package needs its install script, and `prepare` would build what the caller builds next.
+  await npm(ROOT, ['ci', '--include=dev', '--ignore-scripts']);
 }
 
 /** Writes dist/ and natter.vsix. */

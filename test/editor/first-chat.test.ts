@@ -50,8 +50,10 @@ describe('from the installed .vsix', () => {
   it('a welcome view with one button signs in, after saying that a password is wrong', async () => {
     const { page } = editor;
     await showView(page);
-    const buttons = page.locator('.sidebar .welcome-view-content').getByRole('button');
+    const welcome = page.locator('.sidebar .welcome-view-content');
+    const buttons = welcome.locator('.monaco-button');
     await soon(() => buttons.allInnerTexts()).toEqual(['Sign In']);
+    expect(await welcome.locator('p a').allInnerTexts()).toEqual(['Create Account', 'Get Started']);
     await buttons.click();
     await enterCredentials(page, ANA, 'wrong');
     await answerPrompt(page, `localhost refused the password for ${ANA}`, PASSWORD);

@@ -4,12 +4,14 @@ import { join } from 'node:path';
 import { it, onTestFinished } from 'vitest';
 import { EVERY_FIELD } from '../support/forms';
 import { answerPrompt, panelFrame, runCommand } from '../support/journey';
+import { MANIFEST } from '../support/manifest';
 import { chat, enterCredentials, showView, signIn, soon, toast, treeRow } from '../support/natter';
 import { OMEMO_PLUGINS, withOmemo } from '../support/omemo';
 import { startPeer } from '../support/peer';
 import { portrait, publishAvatar } from '../support/pictures';
 import { enter } from '../support/rooms';
 import { settingsFor, startProsody } from '../support/servers';
+import { openWalkthrough } from '../support/walkthrough';
 import { startWorkbench } from '../support/workbench';
 
 const OUT = '.cache/screenshots';
@@ -82,6 +84,27 @@ async function stageTeam(server) {
   await me.close();
   return peers;
 }
+
+it('photographs the walkthrough', async () => {
+  mkdirSync(OUT, { recursive: true });
+  const editor = await startWorkbench();
+  onTestFinished(() => editor.dispose());
+  const { page } = editor;
+  await page.setViewportSize({ width: 1440, height: 800 });
+  const steps = await openWalkthrough(page);
+
+  for (const [name, theme] of Object.entries(THEMES)) {
+    await editor.setSettings({ 'workbench.colorTheme': theme });
+    for (const { id } of MANIFEST.contributes.walkthroughs[0].steps) {
+      await steps.select(id);
+      await soon(() => panelFrame(page).locator('body').getAttribute('data-vscode-theme-id')).toBe(
+        theme,
+      );
+      await page.mouse.move(200, 600);
+      await page.screenshot({ path: `${OUT}/tour-${id}-${name}.png`, animations: 'disabled' });
+    }
+  }
+});
 
 it('takes the screenshots', async () => {
   mkdirSync(OUT, { recursive: true });

@@ -9,8 +9,8 @@ import { Rules } from '../../src/view/rules';
 import { settingsFor } from '../../src/windows/server-settings';
 import { scriptedAccount } from '../support/account';
 import { exampleIn, EXAMPLES, toCommonJs } from '../support/examples';
+import { MANIFEST } from '../support/manifest';
 
-const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const withResults = EXAMPLES.filter(({ code }) => code.includes('// →'));
 const settingsIn = (page) => JSON.parse(exampleIn(page, 'json'));
 
@@ -19,7 +19,7 @@ it('every example has a test', () => {
     (one) => !['', 'sh'].includes(one.language) && !withResults.includes(one),
   );
   expect(others.map(({ page, language }) => `${page} ${language}`)).toEqual([
-    'README.md js', // server/prosody.test.ts
+    'README.md js', // server/prosody.test.ts, server/package.test.ts
     'docs/code.md json',
     'docs/code.md xml',
     'docs/scripting.md json',
@@ -101,13 +101,13 @@ it('the manual names every command and setting, and only scripts that exist', ()
   ]
     .map((page) => readFileSync(page, 'utf8'))
     .join();
-  const { commands, configuration } = manifest.contributes;
+  const { commands, configuration } = MANIFEST.contributes;
   const unnamed = [
     ...commands.filter(
       ({ command, title }) => !manual.includes(command) && !manual.includes(title),
     ),
     ...Object.keys(configuration.properties).filter((name) => !manual.includes(name)),
-    ...[...manual.matchAll(/npm run (\w+)/g)].filter(([, name]) => !manifest.scripts[name]),
+    ...[...manual.matchAll(/npm run (\w+)/g)].filter(([, name]) => !MANIFEST.scripts[name]),
   ];
   expect(unnamed).toEqual([]);
 });
