@@ -105,7 +105,9 @@ function notices(results) {
 function pruneDeclarations() {
   const reached = new Set([join('dist/types/core.d.ts')]);
   for (const file of reached) {
-    for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import[ (])['"](\.[^'"]*)/g))
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(
+      /(?:from |import[ (])['"](\.[^'"]*)/g,
+    ))
       reached.add(join(dirname(file), `${path}.d.ts`));
   }
   const kept = [...reached].map((file) => [file, readFileSync(file)]);

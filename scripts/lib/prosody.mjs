@@ -22,16 +22,19 @@ const MODULES = `tls saslauth roster disco carbons pep private blocklist vcard4 
 /** @param {ProsodyOptions} [options] */
 export function startProsody(options = {}) {
   const file = ({ dir }) => join(dir, 'prosody.cfg.lua');
-  return startServer({
-    name: 'Prosody',
-    ready: "Activated service 'c2s'",
-    launch(site) {
-      writeFileSync(file(site), configuration(site, options));
-      return startProcess('prosody', ['-F', '--config', file(site)]);
+  return startServer(
+    {
+      name: 'Prosody',
+      ready: "Activated service 'c2s'",
+      launch(site) {
+        writeFileSync(file(site), configuration(site, options));
+        return startProcess('prosody', ['-F', '--config', file(site)]);
+      },
+      register: (user, password, _, site) =>
+        run('prosodyctl', ['--config', file(site), 'register', user, 'localhost', password]),
     },
-    register: (user, password, _, site) =>
-      run('prosodyctl', ['--config', file(site), 'register', user, 'localhost', password]),
-  }, options.port);
+    options.port,
+  );
 }
 
 /**

@@ -51,7 +51,10 @@ export async function readEverything(account) {
     history,
     versions: await byKey(ids(edited), account.versions),
     drafts: await byKey(addresses, account.draft),
-    firstUnread: await byKey(addresses, async (one) => (await account.firstUnread(one))?.id ?? null),
+    firstUnread: await byKey(
+      addresses,
+      async (one) => (await account.firstUnread(one))?.id ?? null,
+    ),
     searches: await byKey(SEARCHES, async (text) => ids(await account.search(text))),
     discussing: ids(await account.discussing('src/retry.ts')),
     avatars: await byKey(

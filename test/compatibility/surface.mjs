@@ -130,7 +130,9 @@ export function typeFacts(folder = DECLARATIONS) {
           describeMember(`${name}::`, member);
       }
       if (!ts.isClassDeclaration(node)) continue;
-      const base = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword);
+      const base = node.heritageClauses?.find(
+        ({ token }) => token === ts.SyntaxKind.ExtendsKeyword,
+      );
       if (base) facts.push(`${name} extends ${print(base.types[0])}`);
     }
   }

@@ -2,7 +2,14 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readSavedAccounts } from '../../src/windows/saved-accounts';
-import { ANA, BEN, openCopyOf, readEverything, recordOf, versions } from '../compatibility/archives';
+import {
+  ANA,
+  BEN,
+  openCopyOf,
+  readEverything,
+  recordOf,
+  versions,
+} from '../compatibility/archives';
 import {
   DECLARATIONS,
   exportFacts,

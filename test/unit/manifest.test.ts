@@ -49,7 +49,9 @@ describe('commands', () => {
   });
 
   it("every menu item and key is limited to Natter's own view, panel or state", () => {
-    expect([...items, ...keybindings].filter(({ when = '' }) => !/natter\./.test(when))).toEqual([]);
+    expect([...items, ...keybindings].filter(({ when = '' }) => !/natter\./.test(when))).toEqual(
+      [],
+    );
     const inViews = items.filter(({ menu }) => menu.startsWith('view/'));
     expect(inViews.filter(({ when }) => !/^view == natter\.roster( &&|$)/.test(when))).toEqual([]);
   });
@@ -90,7 +92,9 @@ describe('settings', () => {
   });
 
   it('every choice is described', () => {
-    const bare = schemas.filter(({ value }) => value.enum?.length !== value.enumDescriptions?.length);
+    const bare = schemas.filter(
+      ({ value }) => value.enum?.length !== value.enumDescriptions?.length,
+    );
     expect(names(bare)).toEqual([]);
   });
 });
