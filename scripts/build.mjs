@@ -101,6 +101,13 @@ function notices(results) {
   return `Natter includes these packages.\n\n${sections.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`;
 }
 
+/** Without an account the editor loads only extension.js, which must have none of these in it. */
+function checkActivation([{ metafile }]) {
+  const inputs = Object.keys(metafile.outputs['dist/extension.js'].inputs);
+  const heavy = inputs.find((input) => /node_modules\/(@xmpp|sql\.js|saxes|ws)\//.test(input));
+  if (heavy) throw new Error(`extension.js has ${heavy} in it. Import that from the engine.`);
+}
+
 /** Leaves only the declarations that the library's entry leads to. The rest are not public. */
 function pruneDeclarations() {
   const reached = new Set([join('dist/types/core.d.ts')]);
@@ -131,4 +138,5 @@ if (watch) {
     stdio: 'inherit',
   });
   pruneDeclarations();
+  checkActivation(results);
 }

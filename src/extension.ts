@@ -53,6 +53,7 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
 
   context.subscriptions.push(
     channel,
+    log,
     icons,
     showTree(directories, icons),
     showStatus(directories),

@@ -51,7 +51,7 @@ export async function reach(
   for await (const endpoint of endpoints) {
     try {
       log.info(`Connecting to ${endpoint.host}, port ${endpoint.port} (${endpoint.transport}).`);
-      return await signIn(endpoint, request, dialler);
+      return await signIn(endpoint, request, dialler, log);
     } catch (error) {
       if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
       log.info(error.message);
@@ -66,13 +66,14 @@ async function signIn(
   endpoint: Endpoint,
   request: LoginRequest,
   dialler: Dialler,
+  log: Log,
   redirects = 0,
 ): Promise<Login> {
   const { jid } = request;
   const { signal, deadlineMs } = dialler;
   const webSocket = endpoint.transport === 'websocket';
   const link = await openLink(endpoint, jid.asciiDomain, dialler);
-  const stream = new Stream(link, webSocket, jid.domain, deadlineMs);
+  const stream = new Stream(link, webSocket, jid.domain, deadlineMs, log);
   const callOff = (): void => stream.destroy(signal.reason as NatterError);
   signal.addEventListener('abort', callOff);
   try {
@@ -85,7 +86,7 @@ async function signIn(
     const follow = error instanceof Redirect && !webSocket && redirects < MOST_REDIRECTS;
     const next = follow ? tryParseEndpoint(`${scheme}://${error.authority}`) : undefined;
     if (!next) throw error;
-    return await signIn(next, request, dialler, redirects + 1);
+    return await signIn(next, request, dialler, log, redirects + 1);
   } finally {
     signal.removeEventListener('abort', callOff);
   }

@@ -1,11 +1,13 @@
 import { client, type Entity } from '@xmpp/client';
 import { t } from '../model/l10n';
+import type { Log } from '../model/log';
 import { NatterError, systemCode } from '../model/problem';
 import { serialize, type Element } from '../stanza/element';
 import type { Link } from './link';
 import { Pulse } from './pulse';
 import { streamError } from './stream-error';
 import { StreamParser, STREAMS_NS, type Incoming } from './stream-parser';
+import { traceOf } from './trace';
 
 const GOODBYE_MS = 2000;
 /** Until there is a listener. No honest server has this much to say during a login. */
@@ -33,6 +35,7 @@ export class Stream {
     webSocket: boolean,
     readonly domain: string,
     private readonly deadlineMs: number,
+    private readonly log: Log,
   ) {
     this.ended = new Promise((resolve) => (this.#announceEnd = resolve));
     this.pulse = new Pulse(deadlineMs);
@@ -87,6 +90,7 @@ export class Stream {
   /** Writes to a stream that has ended are lost; `ended` tells of that. */
   write(xml: Element | string): void {
     if (this.#reason) return;
+    this.log.stanza?.(`To ${this.domain}: ${traceOf(xml)}`);
     this.#entity.write(typeof xml === 'string' ? xml : serialize(xml)).catch(() => undefined);
   }
 
@@ -150,6 +154,7 @@ export class Stream {
   #receive(item: Incoming): void {
     // Once a stream has been given up, its count of stanzas may be on its way to the next.
     if (this.#destroyed) return;
+    if (item.element) this.log.stanza?.(`From ${this.domain}: ${traceOf(item.element)}`);
     if (item.element?.is('error', STREAMS_NS)) this.destroy(streamError(item.element, this.domain));
     else if (this.#listener) this.#listener(item);
     else if (this.#unread.length >= MOST_UNREAD)

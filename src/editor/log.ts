@@ -1,14 +1,26 @@
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import type { Log } from '../model/log';
 
-/** The editor closes the channel while the account is still closing, and then it throws. */
-export function channelLog(channel: vscode.LogOutputChannel): Log {
-  const writer = (level: keyof Log) => (line: string) => {
+const TRACE = 'natter.traceStanzas';
+
+export function channelLog(channel: vscode.LogOutputChannel): Log & vscode.Disposable {
+  const writer = (level: 'info' | 'warn') => (line: string) => {
     try {
       channel[level](line);
     } catch {
-      // There is nowhere left to say it.
+      // The editor closes the channel while the account is still closing.
     }
   };
-  return { info: writer('info'), warn: writer('warn') };
+  const tracer = (): Log['stanza'] =>
+    vscode.workspace.getConfiguration().get(TRACE) === true ? writer('info') : undefined;
+  const changes = vscode.workspace.onDidChangeConfiguration((change) => {
+    if (change.affectsConfiguration(TRACE)) log.stanza = tracer();
+  });
+  const log = {
+    info: writer('info'),
+    warn: writer('warn'),
+    stanza: tracer(),
+    dispose: (): void => void changes.dispose(),
+  };
+  return log;
 }

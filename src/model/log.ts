@@ -1,7 +1,9 @@
-/** Lines never hold a password, a key or the text of a message. */
+/** Lines never hold a password or a key. Only those for `stanza` hold the text of a message. */
 export interface Log {
   info(line: string): void;
   warn(line: string): void;
+  /** While there is one, it is told the XML that is sent and received. */
+  stanza?: ((line: string) => void) | undefined;
 }
 
 export const SILENT: Log = { info: () => undefined, warn: () => undefined };

@@ -192,13 +192,22 @@ describe('from the installed .vsix', () => {
     expect((await ben.nextMessage()).body).toBe('written offline');
   });
 
-  it('the log holds no password and no message, and Sign Out forgets the account', async () => {
-    const logs = Object.entries(contentsOf(editor.logsDir)).filter(([name]) =>
-      name.endsWith('Natter.log'),
-    );
-    expect(logs.join()).toContain(`Online as ${ANA}`);
-    expect(logs.join()).not.toMatch(/ssword-1|second line|written offline/);
+  it('the log holds no password and no message, and XML only when asked', async () => {
+    const logged = () =>
+      Object.entries(contentsOf(editor.logsDir))
+        .filter(([name]) => name.endsWith('Natter.log'))
+        .join();
+    expect(logged()).toContain(`Online as ${ANA}`);
+    expect(logged()).not.toMatch(/ssword-1|second line|written offline|<auth/);
 
+    await editor.setSettings({ 'natter.traceStanzas': true });
+    await editor.reload();
+    await soon(logged).toMatch(/To localhost: <auth .*>\[hidden\]<\/auth>/);
+    expect(logged()).not.toContain('ssword-1');
+    await status(editor.page, 'Online');
+  });
+
+  it('Sign Out forgets the account', async () => {
     await runCommand(editor.page, 'Natter: Sign Out');
     await soon(() => editorTabs(editor.page)).toEqual([]);
     await editor.reload();

@@ -1,0 +1,56 @@
+/** What goes over a stream, as lines for a log, without anything that would let a reader in. */
+import { clone, serialize, type Element } from '../stanza/element';
+import { parseXml } from '../stanza/parse-xml';
+
+const HIDDEN = '[hidden]';
+const MOST_CHARACTERS = 10_000;
+
+const SECRET_NAME = /password|secret|token/i;
+/** The key in an encrypted file's address, and the password in a room's link. */
+const SECRET_IN_TEXT = /(aesgcm:[^\s#]*#|[?;&]password=)[^\s;&]+/gi;
+/** Natter fills these forms in by itself. Any other that is submitted no longer says what is private. */
+const OWN_FORMS = ['urn:xmpp:mam:2', 'http://jabber.org/protocol/pubsub'];
+
+function isPrivateField({ attrs, parent: form }: Element): boolean {
+  if (attrs.var === 'FORM_TYPE') return false;
+  if (attrs.type === 'text-private' || SECRET_NAME.test(attrs.var ?? '')) return true;
+  return form?.attrs.type === 'submit' && !OWN_FORMS.includes(form.parent?.getNS() ?? '');
+}
+
+function hasSecretText(element: Element): boolean {
+  const { name, parent } = element;
+  if (element.getNS() === 'urn:ietf:params:xml:ns:xmpp-sasl')
+    return ['auth', 'challenge', 'response', 'success'].includes(name);
+  if (name === 'value' && parent?.name === 'field') return isPrivateField(parent);
+  return SECRET_NAME.test(name) || (name === 'header' && parent?.name === 'put');
+}
+
+function isSecretAttribute(element: Element, name: string): boolean {
+  if (element.getNS() === 'urn:xmpp:sm:3') return name === 'id' || name === 'previd';
+  return SECRET_NAME.test(name) || (name === 'url' && element.name === 'put');
+}
+
+function hideSecrets(element: Element): void {
+  const tidy = (text = ''): string => text.replace(SECRET_IN_TEXT, `$1${HIDDEN}`);
+  for (const [name, value] of Object.entries(element.attrs))
+    element.attrs[name] = isSecretAttribute(element, name) ? HIDDEN : tidy(value);
+  if (element.children.length > 0 && hasSecretText(element)) element.children = [HIDDEN];
+  element.children = element.children.map((node) => (typeof node === 'string' ? tidy(node) : node));
+  element.getChildElements().forEach(hideSecrets);
+}
+
+/** One line, so that nobody's text can pass for another entry of the log. */
+export function traceOf(xml: Element | string): string {
+  let copy: Element;
+  try {
+    copy = typeof xml === 'string' ? parseXml(xml) : clone(xml);
+  } catch {
+    return '(too intricate to show)';
+  }
+  hideSecrets(copy);
+  const line = serialize(copy).replace(
+    /[\n\u0085\u2028\u2029]/g,
+    (end) => `&#${end.charCodeAt(0)};`,
+  );
+  return line.length > MOST_CHARACTERS ? `${line.slice(0, MOST_CHARACTERS)}…` : line;
+}

@@ -1,0 +1,45 @@
+import { expect, it } from 'vitest';
+import { traceOf } from '../../../src/connection/trace';
+import { serialize } from '../../../src/stanza/element';
+import { parseXml } from '../../../src/stanza/parse-xml';
+
+const SASL = 'xmlns="urn:ietf:params:xml:ns:xmpp-sasl"';
+const form = (type, field, parent = 'command xmlns="http://jabber.org/protocol/commands"') =>
+  `<iq><${parent}><x xmlns="jabber:x:data" type="${type}"><field ${field}><value>hunter2</value></field></x></${parent.split(' ')[0]}></iq>`;
+
+it.each([
+  `<auth ${SASL} mechanism="PLAIN">hunter2</auth>`,
+  `<challenge ${SASL}>hunter2</challenge>`,
+  `<response ${SASL}>hunter2</response>`,
+  `<success ${SASL}>hunter2</success>`,
+  '<enabled xmlns="urn:xmpp:sm:3" id="hunter2"/>',
+  '<resume xmlns="urn:xmpp:sm:3" previd="hunter2" h="1"/>',
+  '<iq><query xmlns="jabber:iq:register"><password>hunter2</password></query></iq>',
+  '<message><x xmlns="jabber:x:conference" password="hunter2"/></message>',
+  '<message><body>Join xmpp:r@example.org?join;password=hunter2 now</body></message>',
+  '<message><body>aesgcm://example.org/a.png#hunter2</body></message>',
+  '<iq><slot xmlns="urn:xmpp:http:upload:0"><put url="https://a/?v=hunter2"><header name="Cookie">hunter2</header></put></slot></iq>',
+  form('form', 'var="pin" type="text-private"'),
+  form('result', 'var="password"'),
+  form('submit', 'var="pin"'),
+])('hides the secret in %s, and leaves the stanza itself alone', (text) => {
+  const element = parseXml(text);
+  for (const line of [traceOf(text), traceOf(element)]) {
+    expect(line).toContain('[hidden]');
+    expect(line).not.toContain('hunter2');
+  }
+  expect(serialize(element)).toContain('hunter2');
+});
+
+it.each([
+  '<message id="hunter2"/>',
+  `<failure ${SASL}><text>hunter2</text></failure>`,
+  form('form', 'var="name"'),
+  form('submit', 'var="FORM_TYPE"'),
+  form('submit', 'var="start"', 'query xmlns="urn:xmpp:mam:2"'),
+])('shows the rest, as in %s', (text) => expect(traceOf(text)).toContain('hunter2'));
+
+it('keeps a stanza to one line of bounded length', () => {
+  expect(traceOf('<body>a\nb&#13;c\u2028d</body>')).toContain('>a&#10;b&#13;c&#8232;d<');
+  expect(traceOf(`<body>${'a'.repeat(50_000)}</body>`)).toHaveLength(10_001);
+});
