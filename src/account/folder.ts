@@ -6,8 +6,8 @@ import { resolve } from 'node:path';
 import { storageError } from '../archive/disk';
 import { ownerGone, takeLock } from '../archive/lock';
 
-export { storageError } from '../archive/disk';
-export { callOwner, isHeld, takeLock, type Lock, type Owner } from '../archive/lock';
+export { Disk, storageError } from '../archive/disk';
+export { callOwner, isHeld, takeLock } from '../archive/lock';
 
 /** Named by a hash, which is safe on every file system whatever the address holds. */
 export function accountFolder(storageDir: string, address: string): string {

@@ -28,6 +28,9 @@ export const FILE_MODE = 0o600;
 
 const ASIDE = 'damaged';
 
+/** Windows will not rename over a file that anyone has open, as a virus scanner has for a moment. */
+const IN_USE = { codes: ['EPERM', 'EACCES', 'EBUSY'], pausesMs: [10, 30, 100, 300, 600] };
+
 /** One account's folder. Names are relative to it, and none comes from the network. */
 export class Disk {
   readonly #readAhead = new Map<string, Buffer>();
@@ -35,6 +38,7 @@ export class Disk {
   constructor(
     readonly folder: string,
     readonly fs: FileSystem = nodeFs,
+    private readonly isWindows = process.platform === 'win32',
   ) {}
 
   path(name: string): string {
@@ -100,7 +104,7 @@ export class Disk {
     } finally {
       this.fs.closeSync(fd);
     }
-    this.fs.renameSync(temporary, this.path(name));
+    this.#rename(temporary, this.path(name));
     this.syncFolderOf(name);
   }
 
@@ -122,7 +126,7 @@ export class Disk {
     do target = join(ASIDE, `${attempt++}-${basename(name)}`);
     while (this.exists(target));
 
-    if (how === 'move') this.fs.renameSync(this.path(name), this.path(target));
+    if (how === 'move') this.#rename(this.path(name), this.path(target));
     else this.fs.copyFileSync(this.path(name), this.path(target));
     this.syncFolderOf(target);
     return this.path(target);
@@ -134,13 +138,25 @@ export class Disk {
 
   /** Makes a new name durable. Windows cannot open a folder, and journals names by itself. */
   syncFolderOf(name: string): void {
-    if (process.platform === 'win32') return;
+    if (this.isWindows) return;
     const fd = this.fs.openSync(dirname(this.path(name)), 'r');
     try {
       this.fs.fsyncSync(fd);
     } finally {
       this.fs.closeSync(fd);
     }
+  }
+
+  #rename(from: string, to: string): void {
+    for (const pauseMs of this.isWindows ? IN_USE.pausesMs : []) {
+      try {
+        return this.fs.renameSync(from, to);
+      } catch (error) {
+        if (!IN_USE.codes.includes(systemCode(error) ?? '')) throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseMs);
+      }
+    }
+    this.fs.renameSync(from, to);
   }
 }
 

@@ -92,7 +92,7 @@ export function idsOf({ wire_id, origin_id, stanza_id }: MessageRow): WireIds {
 }
 
 /** The id by which a reply or a reaction refers to it. */
-export function referenceTo(row: MessageRow): string | null {
+function referenceTo(row: MessageRow): string | null {
   return row.type === 'groupchat' ? row.stanza_id : (row.origin_id ?? row.wire_id);
 }
 

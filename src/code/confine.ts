@@ -9,7 +9,7 @@ const GIT = /^(\.git|git~\d+)[. ]*$/i;
 const UNSAFE = /[\p{Cc}\p{Cf}\\:]|^[. ]*$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/iu;
 
 /** Why no workspace could hold this path, if that is so. */
-export function refusalOf(path: string): string | undefined {
+function refusalOf(path: string): string | undefined {
   const names = path.split('/');
   if (/^([\\/]|~\/|[a-z]:)/i.test(path)) return t('it is an absolute path');
   if (names.includes('..')) return t('it leads out of its folder');

@@ -7,7 +7,7 @@ import { xml } from '../stanza/element';
 import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
 
-export const CODE_NS = 'urn:natter:code:0';
+const CODE_NS = 'urn:natter:code:0';
 
 export function codeSources({ envelopes, advertise }: FeatureContext): void {
   advertise(CODE_NS);

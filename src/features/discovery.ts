@@ -136,7 +136,7 @@ export function discovery({
   };
 }
 
-export function readInfo(query: Element): Info {
+function readInfo(query: Element): Info {
   return {
     identities: query.getChildren('identity', NS).map(({ attrs }) => ({
       category: attrs.category ?? '',

@@ -21,7 +21,7 @@ export interface Reactions {
 }
 
 /** Clients differ in whether they mark an emoji as one, so the mark is there exactly where it is needed. */
-export function toEmoji(text: string): string | undefined {
+function toEmoji(text: string): string | undefined {
   const trimmed = text.trim();
   const isOne = trimmed.length <= 32 && [...graphemes.segment(trimmed)].length === 1;
   if (

@@ -62,7 +62,7 @@ export class Walker {
     this.context.accept(envelopes, hasMoved ? [remember(this.options.name, cursor)] : []);
   }
 
-  /** The server, this thread and the disk each work on a page of their own, and none gets further ahead. */
+  /** The server works on one page while the one before is stored, and gets no further ahead. */
   async #walk(
     next: () => Promise<Step>,
     source: 'missed' | 'old',
@@ -72,6 +72,7 @@ export class Walker {
     let coming: Promise<Step> | undefined = next();
     while (coming) {
       const step: Step = await coming;
+      await storing;
       coming = step.done || isEnough?.(step) ? undefined : next();
       coming?.catch(() => undefined);
       const envelopes = step.placed.flatMap(({ message, id, stamp, at, seq }) => {
@@ -82,7 +83,6 @@ export class Walker {
       });
       this.move(step.cursor, envelopes);
       await afterPage?.(step);
-      await storing;
       storing = this.context.allStored();
       storing.catch(() => undefined);
     }

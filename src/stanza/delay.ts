@@ -3,7 +3,7 @@ import { readDateTime } from './date-time';
 import type { Element } from './element';
 import { Jid } from './jid';
 
-export const DELAY_NS = 'urn:xmpp:delay';
+const DELAY_NS = 'urn:xmpp:delay';
 
 export interface Delay {
   /** Who held the stanza back. Anyone can write this, so it proves nothing. */

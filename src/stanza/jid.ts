@@ -3,7 +3,7 @@ import { JidError } from './jid-error';
 import { tidy } from './jid-input';
 import { mapParts, prepare, prepareLeniently, split, type JidParts } from './jid-parts';
 
-export { JidError, type JidErrorReason, type JidPart } from './jid-error';
+export { JidError } from './jid-error';
 
 type Absent = undefined | null;
 

@@ -3,7 +3,7 @@ import type { Element } from './element';
 import { Jid } from './jid';
 import { Message } from './message-base';
 
-export const PUBSUB_EVENT_NS = 'http://jabber.org/protocol/pubsub#event';
+const PUBSUB_EVENT_NS = 'http://jabber.org/protocol/pubsub#event';
 
 export interface PubSubItem {
   id: string | undefined;

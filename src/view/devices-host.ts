@@ -7,7 +7,7 @@ import type { Directory } from './directory';
 import { readDevicesInput } from './panel-input';
 
 /** What Conversations and others scan. It vouches for this device, and for the user's verified ones. */
-export function verificationLink({ own, people }: DeviceReport): string {
+function verificationLink({ own, people }: DeviceReport): string {
   const others = people
     .at(-1)
     ?.devices.filter(({ trust, isListed }) => trust === 'verified' && isListed);

@@ -1,4 +1,4 @@
-import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { access, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Availability } from '../model/contact';
 import type { Face } from '../model/panel';
@@ -88,7 +88,8 @@ export class Icons {
     // Another window may be showing the same file.
     const temporary = `${path}.${process.pid}`;
     await writeFile(temporary, drawWith(picture), { mode: 0o600 });
-    await rename(temporary, path);
+    // Windows refuses while that one is open, but it has the same picture.
+    await rename(temporary, path).catch(() => rm(temporary).then(() => access(path)));
     this.#files.set(path, true);
     directory.redraw();
   }

@@ -11,7 +11,7 @@ export interface OccupantAction {
   isHarsh?: boolean;
 }
 
-export function isAdmin({ affiliation }: Pick<Room, 'affiliation'>): boolean {
+function isAdmin({ affiliation }: Pick<Room, 'affiliation'>): boolean {
   return rankOf(affiliation) >= rankOf('admin');
 }
 

@@ -1,7 +1,7 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { storageError } from '../account/folder';
+import { Disk, storageError } from '../account/folder';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 
@@ -57,12 +57,10 @@ export async function readSavedAccounts(
 }
 
 export async function saveAccounts(storageDir: string, accounts: SavedAccount[]): Promise<void> {
-  const path = join(storageDir, FILE);
   const text = JSON.stringify({ version: VERSION, accounts }, undefined, 2);
   try {
     await mkdir(storageDir, { recursive: true, mode: 0o700 });
-    await writeFile(`${path}.new`, text, { mode: 0o600, flush: true });
-    await rename(`${path}.new`, path);
+    new Disk(storageDir).replace(FILE, Buffer.from(text));
   } catch (error) {
     throw storageError(error, storageDir);
   }

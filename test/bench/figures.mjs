@@ -13,7 +13,7 @@ export async function compare(runs, measure, beside) {
   return pairs;
 }
 
-/** One row of the table, from pairs of a measurement and what it is held against. */
+/** One row of the table, from pairs of a measurement and what it is held against. It may have no target. */
 export function row(figure, pairs, unit, target) {
   const ratios = pairs.map(([value, beside]) => value / beside);
   const side = (index) => `${round(median(pairs.map((pair) => pair[index])))} ${unit}`;
@@ -23,8 +23,8 @@ export function row(figure, pairs, unit, target) {
     beside: side(1),
     ratio: round(median(ratios)),
     spread: `${round(Math.min(...ratios))} to ${round(Math.max(...ratios))}`,
-    target,
-    met: median(ratios) <= target ? 'yes' : 'NO',
+    target: target ?? '',
+    met: target === undefined ? '' : median(ratios) <= target ? 'yes' : 'NO',
   };
 }
 

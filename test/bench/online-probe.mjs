@@ -1,6 +1,6 @@
 // Usage: online-probe.mjs NAME OPTIONS_AS_JSON. Takes one measurement against a server, in a fresh process.
 import { once } from 'node:events';
-import { fdatasyncSync, openSync, writeSync } from 'node:fs';
+import { fdatasyncSync, openSync, readdirSync, statSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -22,6 +22,11 @@ function stopwatch() {
 
 function check(isRight) {
   if (!isRight) throw new Error(`The ${name} probe got a wrong result.`);
+}
+
+function bytesIn(dir) {
+  const files = readdirSync(dir, { recursive: true }).map((file) => statSync(join(dir, file)));
+  return files.reduce((sum, file) => sum + (file.isFile() ? file.size : 0), 0);
 }
 
 /** Resolves once the newest message can be read. */
@@ -55,6 +60,8 @@ async function deliveries(send) {
 }
 
 const PROBES = {
+  soak: async () => (await import('./soak.mjs')).soak(options, other, count),
+
   async sync() {
     const { openAccount } = natter();
     const elapsed = stopwatch();
@@ -79,7 +86,8 @@ const PROBES = {
     }
     check(stored === count);
     await account.close();
-    return { ms, sinceStart, cpuMs: (userCPUTime + systemCPUTime) / 1000, peakKiB: maxRSS };
+    const cpuMs = (userCPUTime + systemCPUTime) / 1000;
+    return { ms, sinceStart, cpuMs, peakKiB: maxRSS, bytes: bytesIn(options.storageDir) };
   },
 
   async bareSync() {

@@ -2,20 +2,19 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
+import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
 import { archiveFigures, buildGenerator } from './archive.mjs';
 import { printTable } from './figures.mjs';
 
-function underVitest(part, scratch) {
+const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', '-'];
+
+function underVitest(part, scratch, prefix = []) {
   const file = join(scratch, 'rows');
-  const args = [
-    'node_modules/vitest/vitest.mjs',
-    'run',
-    '-c',
-    'test/bench/vitest.config.mjs',
-    `${part}.measure`,
-  ];
-  execFileSync(process.execPath, args, {
+  const vitest = ['node_modules/vitest/vitest.mjs', 'run', '-c', 'test/bench/vitest.config.mjs'];
+  const [command, ...args] = [...prefix, process.execPath, ...vitest, `${part}.measure`];
+  execFileSync(command, args, {
     stdio: 'inherit',
     env: { ...process.env, NATTER_BENCH_ROWS: file },
   });
@@ -24,13 +23,23 @@ function underVitest(part, scratch) {
   return lines.map((line) => JSON.parse(line));
 }
 
+async function* besideDesktopClients(scratch) {
+  if (process.getuid?.() !== 0) return skipped.push('desktop. It needs root.');
+  const missing = await installSystemPackages([NEEDS.desktopClients]);
+  if (missing.length > 0) return skipped.push(`desktop. ${explainMissing(missing)}`);
+  yield* underVitest('desktop', scratch, OWN_NETWORK);
+}
+
+const skipped = [];
 const PARTS = {
   archive: archiveFigures,
-  sync: (scratch) => underVitest('sync', scratch),
-  latency: (scratch) => underVitest('latency', scratch),
-  panel: (scratch) => underVitest('panel', scratch),
-  room: (scratch) => underVitest('room', scratch),
-  roster: (scratch) => underVitest('roster', scratch),
+  desktop: besideDesktopClients,
+  ...Object.fromEntries(
+    ['sync', 'latency', 'host', 'soak', 'panel', 'room', 'roster'].map((part) => [
+      part,
+      (scratch) => underVitest(part, scratch),
+    ]),
+  ),
 };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
@@ -52,5 +61,6 @@ try {
 } finally {
   await scratch.remove();
 }
-printTable(rows);
-if (rows.some(({ met }) => met !== 'yes')) process.exitCode = 1;
+if (rows.length > 0) printTable(rows);
+for (const reason of skipped) console.log(`Skipped: ${reason}`);
+if (rows.some(({ met }) => met === 'NO')) process.exitCode = 1;

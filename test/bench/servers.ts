@@ -1,6 +1,4 @@
 import { execFile } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { onTestFinished } from 'vitest';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
@@ -28,30 +26,24 @@ export async function userWith(server, name, count) {
   return { jid, count, other: CONTACTS[(count - 1) % CONTACTS.length] };
 }
 
-/** Runs a script on an empty storage folder. Gives what it prints, and the size of what it left there. */
-export async function runProbe(script, server, user) {
+/** One of online-probe.mjs's measurements, on an empty storage folder. */
+export const probe = (name, server, user) => async () => {
   const { dir, remove } = makeScratch('probe');
   const options = {
-    ...user,
     password: PASSWORD,
     server: server.urls.starttls,
     trustedCertificates: [server.caFile],
     storageDir: dir,
+    ...user,
   };
   try {
     const { stdout } = await promisify(execFile)(
       process.execPath,
-      [...script, JSON.stringify(options)],
+      ['--expose-gc', 'test/bench/online-probe.mjs', name, JSON.stringify(options)],
       { env: { ...process.env, NODE_EXTRA_CA_CERTS: server.caFile } },
     );
-    const files = readdirSync(dir, { recursive: true }).map((file) => statSync(join(dir, file)));
-    const bytes = files.reduce((sum, file) => sum + (file.isFile() ? file.size : 0), 0);
-    return [JSON.parse(stdout), bytes];
+    return JSON.parse(stdout);
   } finally {
     await remove();
   }
-}
-
-/** One of online-probe.mjs's measurements. */
-export const probe = (name, server, user) => async () =>
-  (await runProbe(['test/bench/online-probe.mjs', name], server, user))[0];
+};

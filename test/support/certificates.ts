@@ -14,7 +14,7 @@ import { join } from 'node:path';
 import type { Certificate } from '../../scripts/lib/certificates.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 
-export type { Authority, Certificate } from '../../scripts/lib/certificates.mjs';
+export type { Certificate } from '../../scripts/lib/certificates.mjs';
 export { makeAuthority, makeCertificate } from '../../scripts/lib/certificates.mjs';
 
 let dir: string | undefined;

@@ -1,26 +1,18 @@
 /** Natter in a language that it has no translation into, and an editor that can be set to it. */
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { createVSIX } from '@vscode/vsce';
 import { extractMessages } from '../../scripts/lib/messages.mjs';
+import { packFolder } from './companion';
 
 /** It has markup in it, which must stay text. */
 export const pseudo = (message) => `«${message}</script>»`;
 
-async function pack(cwd, files) {
+function pack(cwd, files) {
   for (const [name, json] of Object.entries(files)) {
     mkdirSync(dirname(join(cwd, name)), { recursive: true });
     writeFileSync(join(cwd, name), JSON.stringify(json));
   }
-  const packagePath = `${cwd}.vsix`;
-  await createVSIX({
-    cwd,
-    packagePath,
-    dependencies: false,
-    allowMissingRepository: true,
-    skipLicense: true,
-  });
-  return packagePath;
+  return packFolder(cwd);
 }
 
 /** Packs a copy of what was built, with every message pseudo-translated. Gives the `.vsix`. */

@@ -22,8 +22,6 @@ export interface PeerMessage {
   xml: string;
 }
 
-export type Peer = Awaited<ReturnType<typeof startPeer>>;
-
 const SCRIPT = fileURLToPath(new URL('peer.py', import.meta.url));
 const TIMEOUT = 20_000;
 let python: string | undefined;

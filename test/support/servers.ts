@@ -2,10 +2,9 @@
 import { startEjabberd } from '../../scripts/lib/ejabberd.mjs';
 import { startProsody } from '../../scripts/lib/prosody.mjs';
 
-export type { ProsodyOptions } from '../../scripts/lib/prosody.mjs';
 export type { Server } from '../../scripts/lib/server.mjs';
 export { settingsFor } from '../../scripts/lib/profile.mjs';
-export { startEjabberd, startProsody };
+export { startProsody };
 
 /** For `describe.each`. `npm test` reports ejabberd as skipped when it leaves it out. */
 export const SERVERS = [

@@ -17,7 +17,6 @@ import { startBrowser } from './browser';
 import { runCommand } from './journey';
 
 type Settings = Record<string, unknown>;
-export type Workbench = Awaited<ReturnType<typeof startWorkbench>>;
 
 interface Options {
   settings?: Settings;

@@ -1,17 +1,24 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { joinParts } from '../../src/account/parts';
+import { Archive } from '../../src/archive/archive';
 import { permalinkTo, readRemote } from '../../src/code/remotes';
 import { codeIn } from '../../src/model/snippet';
+import { SILENT } from '../../src/model/log';
+import { Jid } from '../../src/stanza/jid';
 import { Message } from '../../src/stanza/message';
 import { Rules } from '../../src/view/rules';
 import { settingsFor } from '../../src/windows/server-settings';
-import { scriptedAccount } from '../support/account';
+import { eventually, scriptedAccount } from '../support/account';
 import { exampleIn, EXAMPLES, toCommonJs } from '../support/examples';
+import { tempFolder } from '../support/folders';
 import { MANIFEST } from '../support/manifest';
+import { DOMAIN, startScripted } from '../support/scripted-server';
 
 const withResults = EXAMPLES.filter(({ code }) => code.includes('// →'));
+const FEATURE = exampleIn('docs/architecture.md', 'ts');
 const settingsIn = (page) => JSON.parse(exampleIn(page, 'json'));
 
 it('every example has a test', () => {
@@ -20,6 +27,7 @@ it('every example has a test', () => {
   );
   expect(others.map(({ page, language }) => `${page} ${language}`)).toEqual([
     'README.md js', // server/prosody.test.ts, server/package.test.ts
+    'docs/architecture.md ts',
     'docs/code.md json',
     'docs/code.md xml',
     'docs/scripting.md json',
@@ -38,10 +46,12 @@ it("the examples in TypeScript pass the compiler, against the library's declarat
   // Inside the package, so that `natter` is found as it would be once installed.
   const folder = 'dist/examples';
   mkdirSync(folder, { recursive: true });
-  const files = EXAMPLES.filter(({ language }) => language === 'ts').map(({ code }, index) => {
-    writeFileSync(`${folder}/${index}.ts`, code);
-    return `${folder}/${index}.ts`;
-  });
+  const files = EXAMPLES.filter(({ language, code }) => language === 'ts' && code !== FEATURE).map(
+    ({ code }, index) => {
+      writeFileSync(`${folder}/${index}.ts`, code);
+      return `${folder}/${index}.ts`;
+    },
+  );
   const options =
     '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node'.split(' ');
   try {
@@ -89,6 +99,43 @@ it('the example of shared code is what Natter sends', async () => {
   const [sent] = await client.read(/<message.*<\/message>/s);
   const sourceIn = (message) => message.child('source', 'urn:natter:code:0').attrs;
   expect(sourceIn(Message.parse(sent))).toEqual(sourceIn(example));
+});
+
+it('the example of a feature works, with one line of wiring', async () => {
+  const sources = import.meta.glob(['../../src/model/l10n.ts', '../../src/stanza/child.ts'], {
+    eager: true,
+  });
+  const module = { exports: {} };
+  new Function('require', 'module', toCommonJs(FEATURE))(
+    (path) => sources[`../../src/${path.slice(3)}.ts`],
+    module,
+  );
+
+  const [server, archive] = [
+    await startScripted({
+      answer: (iq) =>
+        iq.includes('disco#info')
+          ? '<query xmlns="http://jabber.org/protocol/disco#info"/>'
+          : undefined,
+    }),
+    await Archive.open(tempFolder(), expect.fail),
+  ];
+  const told = [];
+  const options = { log: SILENT, onNotice: (notice) => told.push(notice) };
+  const { context, connection } = joinParts(
+    Jid.parse(`ana@${DOMAIN}/desk`),
+    archive,
+    await archive.call('stored'),
+    options,
+  );
+  onTestFinished(() => connection.disconnect().then(() => archive.close()));
+  module.exports.attention(context);
+
+  await connection.connect(server.settings);
+  server.client.write(
+    `<message from="ben@${DOMAIN}/a" type="chat"><body>Look</body><attention xmlns="urn:xmpp:attention:0"/></message>`,
+  );
+  await eventually(() => told).toContain(`ben@${DOMAIN} asks for your attention.`);
 });
 
 it('the manual names every command and setting, and only scripts that exist', () => {

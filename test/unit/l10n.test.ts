@@ -17,6 +17,7 @@ const ENGLISH = {
   'src/api/api.ts': ['Sending takes', 'onMessage takes', 'There is a handler'],
   'src/archive/apply.ts': ['A change cannot'],
   'src/model/log.ts': ['… failed'],
+  'src/stanza/parse-xml.ts': ['The XML is'],
   // For other people, whose language is not known.
   'src/code/share.ts': ['Suggested change'],
   'src/editor/share-commands.ts': ['Error', 'Warning', 'Information', 'Hint'],
