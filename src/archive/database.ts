@@ -84,7 +84,6 @@ export class Database {
   }
 
   /** For what is asked for every message. The answer is kept until a statement may have changed it. */
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- as in `all`
   recall<Row>(question: Question, value: Value): Readonly<Row> | undefined {
     let answers = this.#recalled.get(question);
     if (!answers) this.#recalled.set(question, (answers = new Map<Value, unknown>()));

@@ -5,9 +5,10 @@ import { parseXml } from '../stanza/parse-xml';
 const HIDDEN = '[hidden]';
 const MOST_CHARACTERS = 10_000;
 
+const ROOM_USER_NS = 'http://jabber.org/protocol/muc#user';
 const SECRET_NAME = /password|secret|token/i;
 /** The key in an encrypted file's address, and the password in a room's link. */
-const SECRET_IN_TEXT = /(aesgcm:[^\s#]*#|[?;&]password=)[^\s;&]+/gi;
+const SECRET_IN_TEXT = /(#(?=[\da-f]{88})|[?;&]password=)[^\s;&]+/gi;
 /** Natter fills these forms in by itself. Any other that is submitted no longer says what is private. */
 const OWN_FORMS = ['urn:xmpp:mam:2', 'http://jabber.org/protocol/pubsub'];
 
@@ -21,13 +22,16 @@ function hasSecretText(element: Element): boolean {
   const { name, parent } = element;
   if (element.getNS() === 'urn:ietf:params:xml:ns:xmpp-sasl')
     return ['auth', 'challenge', 'response', 'success'].includes(name);
+  // ejabberd spells out a room's password in the text of an invitation.
+  if (name === 'body')
+    return !!parent?.getChild('x', ROOM_USER_NS)?.getChild('password', ROOM_USER_NS);
   if (name === 'value' && parent?.name === 'field') return isPrivateField(parent);
   return SECRET_NAME.test(name) || (name === 'header' && parent?.name === 'put');
 }
 
 function isSecretAttribute(element: Element, name: string): boolean {
   if (element.getNS() === 'urn:xmpp:sm:3') return name === 'id' || name === 'previd';
-  return SECRET_NAME.test(name) || (name === 'url' && element.name === 'put');
+  return SECRET_NAME.test(name) || (name === 'url' && element.parent?.name === 'slot');
 }
 
 function hideSecrets(element: Element): void {

@@ -23,7 +23,7 @@ const MODES = [
 
 export function encryptionCommands(context: CommandContext, panels: Panels): Commands {
   const pick = (title: string, who: unknown, via: unknown): ReturnType<typeof pickPerson> =>
-    pickPerson(context, title, { who: who ?? panels.active, via }, AMONG.conversations);
+    pickPerson(context, title, { who: who ?? panels.active, via }, AMONG.everyone);
 
   return {
     async setEncryption(who, given, via) {

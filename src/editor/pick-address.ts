@@ -33,6 +33,17 @@ export const AMONG = {
     prompt: vscode.l10n.t('Pick a conversation'),
     none: vscode.l10n.t('You have no conversations'),
   },
+  everyone: {
+    list: (directory: Directory): string[] => [
+      ...new Set([
+        ...AMONG.conversations.list(directory),
+        ...wantedRooms(directory),
+        ...AMONG.contacts.list(directory),
+      ]),
+    ],
+    prompt: vscode.l10n.t('Pick a person or a room'),
+    none: vscode.l10n.t('You have no contacts or conversations yet'),
+  },
 };
 
 function describe({ directory }: Person, shown: string): string {

@@ -1,4 +1,5 @@
 /** XEP-0163 Personal Eventing, version 1.2: small things that a person publishes on their account. */
+import { unlessRefused } from '../connection/refusal';
 import { instanceOf } from '../handlers/guards';
 import { describeFault } from '../model/log';
 import { xml, type Element } from '../stanza/element';
@@ -8,7 +9,7 @@ import { Jid } from '../stanza/jid';
 import { PubSubEvent } from '../stanza/message';
 import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
-import { unlessRefused } from '../connection/refusal';
+import { pubsubSet } from './pubsub-set';
 import type { Roster } from './roster';
 
 const NS = 'http://jabber.org/protocol/pubsub';
@@ -65,8 +66,7 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
       ?.getChildElements()[0];
   }
 
-  const set = (namespace: string, ...children: (Element | false)[]): Promise<Iq> =>
-    connection.requests.ask(Iq.set(xml('pubsub', { xmlns: namespace }, children)));
+  const set = pubsubSet.bind(undefined, context);
 
   return {
     fetch,

@@ -5,6 +5,7 @@ import { writeForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
 import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
+import { pubsubSet } from './pubsub-set';
 
 const NS = 'http://jabber.org/protocol/pubsub';
 /** Without this feature, a server could show what is published to the user's contacts. */
@@ -33,12 +34,9 @@ function settings(purpose: string, values: Record<string, string> = SETTINGS): E
   });
 }
 
-export function privateNode(
-  { connection: { requests } }: FeatureContext,
-  node: string,
-): PrivateNode {
-  const set = (xmlns: string, ...children: Element[]): Promise<Iq> =>
-    requests.ask(Iq.set(xml('pubsub', { xmlns }, children)));
+export function privateNode(context: FeatureContext, node: string): PrivateNode {
+  const { requests } = context.connection;
+  const set = pubsubSet.bind(undefined, context);
 
   /** The node has been set up by hand. */
   let isFussy = false;

@@ -24,7 +24,7 @@ export function describeUnreadable({ why, scheme }: Unreadable): string {
     failed: t('This message could not be decrypted.'),
     'other-scheme':
       scheme === undefined
-        ? t('This message is encrypted with a scheme, which Natter cannot read.')
+        ? t('This message is encrypted with a scheme that Natter cannot read.')
         : t('This message is encrypted with {0}, which Natter cannot read.', scheme),
   }[why];
 }

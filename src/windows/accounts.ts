@@ -52,7 +52,7 @@ export class Accounts {
         await keeper.signIn(given, AbortSignal.any([signal, this.#closed.signal]));
       } catch (error) {
         if (known) void known.reconnect();
-        else await keeper.close();
+        else await keeper.abandon();
         throw error;
       }
       this.keepers.set(address, keeper);

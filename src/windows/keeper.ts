@@ -83,7 +83,6 @@ export class Keeper {
         stop.removeEventListener('abort', callOff);
       }
       this.pinnedCertificate = pinnedCertificate;
-      void (await this.#key)?.save();
       this.#stand(undefined);
     });
   }
@@ -99,7 +98,6 @@ export class Keeper {
     // The keychain may have taken its time, and the user may have signed in or out meanwhile.
     if (!isCurrent()) return;
     if (locked) return this.#stand(locked);
-    void this.#key?.then((key) => key.save());
 
     let settings: LoginSettings;
     try {
@@ -127,6 +125,14 @@ export class Keeper {
   close(): Promise<void> {
     this.#closed.abort();
     return this.#turns.take(async () => this.engine?.close());
+  }
+
+  /** Closes it after a first sign-in that failed, and leaves nothing of that in the keychain. */
+  abandon(): Promise<void> {
+    void this.#key?.then(({ isNew }) =>
+      isNew ? this.options.passwords.forgetEncryptionKey(this.address) : undefined,
+    );
+    return this.close();
   }
 
   /** What arrives before this would be stored as unreadable. */

@@ -42,29 +42,23 @@ export class Passwords {
   }
 
   /**
-   * What the account's encryption keys are stored under, and a way to save it if it is new. One that
-   * cannot be read is never overwritten: another stands in for it until the last window closes.
+   * What the account's encryption keys are stored under. One that cannot be read is never overwritten:
+   * another stands in for it until the last window closes.
+   *
+   * A new one is saved at once, a whole login before the password. In a browser, the editor may lose
+   * one of two secrets that are stored together.
    */
-  async encryptionKey(address: string): Promise<{ key: Uint8Array; save(): Promise<void> }> {
+  async encryptionKey(address: string): Promise<{ key: Uint8Array; isNew: boolean }> {
     const name = encryptionKeyOf(address);
     const stored =
       this.remembered.get(name) ??
       (await Promise.resolve(this.keychain.get(name)).catch(() => null));
     const key = stored ?? randomBytes(32).toString('base64');
-    if (stored !== undefined) this.remembered.set(name, key);
-    let isSaved = stored !== undefined;
-    return {
-      key: Buffer.from(key, 'base64'),
-      save: async () => {
-        this.remembered.set(name, key);
-        try {
-          if (!isSaved) await this.keychain.store(name, key);
-          isSaved = true;
-        } catch {
-          // Saving the password tells of it.
-        }
-      },
-    };
+    const isNew = stored === undefined;
+    this.remembered.set(name, key);
+    // If this fails, saving the password tells of it.
+    if (isNew) Promise.resolve(this.keychain.store(name, key)).catch(() => undefined);
+    return { key: Buffer.from(key, 'base64'), isNew };
   }
 
   async forgetEncryptionKey(address: string): Promise<void> {

@@ -250,6 +250,10 @@ describe('from the installed .vsix', () => {
     await answerPrompt(page, 'A few words', 'Deep work');
     await ben.nextStanza((xml) => xml.includes('<show>dnd</show><status>Deep work</status>'));
     await status(page, 'Do not disturb');
+    await runCommand(page, 'Natter: Set Status');
+    await answerPrompt(page, 'Set Status', 'Online');
+    await answerPrompt(page, 'A few words', '');
+    await status(page, 'Online');
 
     await runCommand(page, 'Natter: Set Nickname');
     await answerPrompt(page, 'Set Nickname', 'Ana');

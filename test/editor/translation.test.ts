@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { answerPrompt, runCommand } from '../support/journey';
-import { packLanguagePack, packTranslated, pseudo } from '../support/languages';
+import { packTranslated, pseudo } from '../support/languages';
 import { chat, inSteps, soon, status } from '../support/natter';
 import { startPeer } from '../support/peer';
 import { settingsFor, startProsody } from '../support/servers';
@@ -24,7 +24,6 @@ describe('in another display language', () => {
     editor = await startWorkbench({
       settings: settingsFor(server),
       vsix: await packTranslated(scratch.dir, 'de'),
-      others: [await packLanguagePack(scratch.dir, 'de')],
       language: 'de',
     });
   });

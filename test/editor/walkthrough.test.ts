@@ -64,16 +64,20 @@ describe('the walkthrough', () => {
     await soon(steps.done).toEqual(['account', 'people', 'search', 'encryption']);
   });
 
-  it('a file opens beside it, and sharing from the file ticks the last step', async () => {
+  it('a file opens, and sharing from the file ticks the last step', async () => {
     const { page } = editor;
+    expect(await steps.done()).not.toContain('code');
     await steps.choose('code', 'Open a File');
     await page.getByPlaceholder(/^Search files by name/).fill('notes');
     await page.locator('.quick-input-list').getByText('notes.txt').click();
     await page.locator('.view-line').getByText('one line').click();
-    expect(await steps.done()).not.toContain('code');
     await page.keyboard.press('Shift+Alt+S');
     await page.locator('.quick-input-widget').getByText('Share Selection').waitFor();
     await page.keyboard.press('Escape');
+    await page
+      .locator('.tabs-container .tab')
+      .getByText(/^(Welcome|Walkthrough)/)
+      .click();
     await soon(steps.done).toEqual(['account', 'people', 'code', 'search', 'encryption']);
   });
 });

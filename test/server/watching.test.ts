@@ -43,6 +43,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     await ana.leaveRoom(room);
     await ana.joinRoom(room, { password: 'room-hunter2' });
     await ana.invite(room, ben.jid);
+    await ana.invite(room, ana.jid);
     const path = join(tempFolder(), 'a.txt');
     writeFileSync(path, 'text');
     await ana.sendFile(ben.jid, { path, name: 'a.txt' });

@@ -36,7 +36,10 @@ export async function answerPrompt(
   prompt: string | RegExp,
   answer: string,
 ): Promise<void> {
-  const widget = page.locator('.quick-input-widget');
+  // The palette may still be there, with a command of the same name.
+  const widget = page
+    .locator('.quick-input-widget')
+    .filter({ hasNot: page.getByPlaceholder('Type the name of a command') });
   const shown = page.getByText(prompt).or(page.getByPlaceholder(prompt)).filter({ visible: true });
   const input = widget.filter({ has: shown }).locator('.quick-input-box input');
   await input.fill(answer);

@@ -1,4 +1,4 @@
-/** Natter in a language that it has no translation into, and an editor that can be set to it. */
+/** Natter in a language that it has no translation into. */
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { extractMessages } from '../../scripts/lib/messages.mjs';
@@ -24,25 +24,9 @@ export function packTranslated(folder, language) {
     cpSync(name, join(cwd, name), { recursive: true });
   const messages = Object.keys(extractMessages());
   return pack(cwd, {
-    'package.json': { l10n: './l10n', ...JSON.parse(readFileSync('package.json', 'utf8')) },
+    'package.json': JSON.parse(readFileSync('package.json', 'utf8')),
     [`l10n/bundle.l10n.${language}.json`]: Object.fromEntries(
       messages.map((message) => [message, pseudo(message)]),
     ),
-  });
-}
-
-/** It translates nothing, so the editor's own words stay those that the journeys know. */
-export function packLanguagePack(folder, language) {
-  const translations = [{ id: 'vscode', path: './main.i18n.json' }];
-  return pack(join(folder, 'pack'), {
-    'package.json': {
-      name: 'language-pack',
-      publisher: 'natter',
-      version: '1.0.0',
-      engines: { vscode: '^1.100.0' },
-      categories: ['Language Packs'],
-      contributes: { localizations: [{ languageId: language, translations }] },
-    },
-    'main.i18n.json': { version: '1.0.0', contents: {} },
   });
 }

@@ -23,7 +23,7 @@ interface Options {
   vsix?: string;
   /** The `.vsix` files of other extensions. */
   others?: string[];
-  /** The display language. One of `others` must be a language pack for it. */
+  /** The display language. The editor's own words stay English. */
   language?: string;
   /** Fills the first window's folder before it opens. May give a `.code-workspace` to open instead. */
   prepare?: (folder: string) => string | undefined;
@@ -92,9 +92,8 @@ export async function startWorkbench({
 
   try {
     writeSettings(profile, settings);
-    if (language)
-      writeFileSync(join(profile, 'User/argv.json'), JSON.stringify({ locale: language }));
     for (const one of [vsix, ...others]) await installInCodeServer(profile, one);
+    if (language) setLanguage(profile, language);
     mkdirSync(join(scratch.dir, 'project'));
     workspaceFile = prepare?.(join(scratch.dir, 'project'));
     await start();
@@ -158,6 +157,22 @@ export async function startWorkbench({
       }
     },
   };
+}
+
+/** The editor takes a language only with a pack for it, so it gets an empty one. */
+function setLanguage(profile: string, locale: string): void {
+  const write = (name: string, json: unknown) =>
+    writeFileSync(join(profile, name), JSON.stringify(json));
+  const translations = { vscode: join(profile, 'pack.json') };
+  write('pack.json', { contents: {} });
+  write('languagepacks.json', {
+    [locale]: {
+      hash: 'empty',
+      extensions: [{ extensionIdentifier: { id: 'none.none' } }],
+      translations,
+    },
+  });
+  write('User/argv.json', { locale });
 }
 
 async function reloadWindow(window: Page): Promise<void> {

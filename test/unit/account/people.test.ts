@@ -162,3 +162,37 @@ it('a report goes with the block, and only the account changes the block list', 
   await client.wrote(/type="error"[^>]*id="forged"|id="forged"[^>]*type="error"/);
   expect((await account.overview()).blocked).toEqual(['eve@example.test']);
 });
+
+describe('a server that fails while it makes a node', () => {
+  async function publishing(failures) {
+    const published = [];
+    let isOpen = false;
+    const answer = (iq, client) => {
+      const refuse = (type, condition) => {
+        const error = `<error type="${type}"><${condition} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error>`;
+        client.write(`<iq type="error" id="${/ id="(.*?)"/.exec(iq)[1]}">${error}</iq>`);
+        return false;
+      };
+      if (!iq.includes('protocol/nick')) return undefined;
+      if (iq.includes('publish-options')) return refuse('wait', 'resource-constraint');
+      if (iq.includes('#owner')) return refuse('cancel', 'item-not-found');
+      if (iq.includes('<create') && failures-- > 0) return refuse('wait', 'internal-server-error');
+      if (iq.includes('<create')) isOpen = true;
+      else published.push(isOpen ? 'for all' : 'for contacts alone');
+      return '';
+    };
+    return { ...(await scriptedAccount({ answer })), published };
+  }
+
+  it('is asked again, so that the node is open to all', async () => {
+    const { account, published } = await publishing(2);
+    await account.setNickname('Ana');
+    expect(published).toEqual(['for all']);
+  });
+
+  it('is given up on, and nothing is published to fewer people instead', async () => {
+    const { account, published } = await publishing(Infinity);
+    await expect(account.setNickname('Ana')).rejects.toMatchObject({ code: 'unreachable' });
+    expect(published).toEqual([]);
+  });
+});

@@ -33,6 +33,17 @@ describe('signing in', () => {
     await (await openWindow()).shows('Online');
   });
 
+  it('saves the encryption key before the login, and the password after it', async () => {
+    const { openWindow, keychain, server } = await computer();
+    const logins = [];
+    keychain.store = async (name) => void logins.push([name, server.clients.length]);
+    await (await openWindow()).signIn(ANA);
+    expect(logins).toEqual([
+      [KEY, 0],
+      [`password:${ANA.address}`, 1],
+    ]);
+  });
+
   it('saves nothing when the server refuses, or when it is cancelled', async () => {
     const { openWindow, secrets, server } = await computer({ refuse: 'not-authorized' });
     const window = await openWindow();
