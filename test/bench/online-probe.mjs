@@ -1,4 +1,5 @@
 // Usage: online-probe.mjs NAME OPTIONS_AS_JSON. Takes one measurement against a server, in a fresh process.
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fdatasyncSync, openSync, readdirSync, statSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -38,24 +39,21 @@ async function newestIsReadable(account) {
   }
 }
 
-/** The median time from `send` until a bare client, the same for both, has the message. */
+/** The median time from `send` until a bare client in another process, the same for both, has the message. */
 async function deliveries(send) {
-  const { bareClient, comeOnline, xml } = await bare();
-  const receiver = bareClient({ ...options, jid: other });
-  await comeOnline(receiver);
-  await receiver.send(xml('presence'));
+  const receiver = fork('test/bench/receiver.mjs', [JSON.stringify({ ...options, jid: other })]);
+  await once(receiver, 'message');
   const times = [];
   for (let n = 0; n < 300; n++) {
     // A person's messages do not follow each other so closely that they share any work.
     await sleep(10);
-    const arrived = (async () => {
-      while ((await once(receiver, 'stanza'))[0].getChildText('body') !== `Note ${n}`);
-    })();
-    const elapsed = stopwatch();
-    void send(`Note ${n}`);
-    await arrived;
-    times.push(elapsed());
+    const start = process.hrtime.bigint();
+    const [[{ body, at }]] = await Promise.all([once(receiver, 'message'), send(`Note ${n}`)]);
+    check(body === `Note ${n}`);
+    times.push(Number(BigInt(at) - start) / 1e6);
   }
+  receiver.disconnect();
+  await once(receiver, 'exit');
   return median(times);
 }
 
@@ -125,7 +123,7 @@ const PROBES = {
     const account = await natter().openAccount(options);
     await account.connect();
     await account.synced();
-    return deliveries((body) => account.send(other, body));
+    return deliveries((body) => account.send(other, body)).finally(() => account.close());
   },
 
   async bareSend() {
@@ -138,7 +136,7 @@ const PROBES = {
       writeSync(file, message.toString());
       fdatasyncSync(file);
       return xmpp.send(message);
-    });
+    }).finally(() => xmpp.stop());
   },
 };
 

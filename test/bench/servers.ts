@@ -40,7 +40,7 @@ export const probe = (name, server, user) => async () => {
     const { stdout } = await promisify(execFile)(
       process.execPath,
       ['--expose-gc', 'test/bench/online-probe.mjs', name, JSON.stringify(options)],
-      { env: { ...process.env, NODE_EXTRA_CA_CERTS: server.caFile } },
+      { env: { ...process.env, NODE_EXTRA_CA_CERTS: server.caFile }, timeout: 600_000 },
     );
     return JSON.parse(stdout);
   } finally {

@@ -67,9 +67,8 @@ describe('the walkthrough', () => {
   it('a file opens, and sharing from the file ticks the last step', async () => {
     const { page } = editor;
     expect(await steps.done()).not.toContain('code');
-    await steps.choose('code', 'Open a File');
-    await page.getByPlaceholder(/^Search files by name/).fill('notes');
-    await page.locator('.quick-input-list').getByText('notes.txt').click();
+    await steps.choose('code', 'Show Your Files');
+    await treeRow(page, 'notes.txt').click();
     await page.locator('.view-line').getByText('one line').click();
     await page.keyboard.press('Shift+Alt+S');
     await page.locator('.quick-input-widget').getByText('Share Selection').waitFor();
