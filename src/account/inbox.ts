@@ -1,10 +1,11 @@
 import type { Envelope } from '../features/envelope';
 import type { EnvelopeChannels } from '../features/feature';
+import { inSlices } from '../features/slices';
 import { Dispatcher } from '../handlers/dispatcher';
 import type { Change, Committed } from '../model/change';
 import { describeFault, type Log } from '../model/log';
 
-/** Small enough that turning them into changes does not hold up the event loop. */
+/** Small enough that handing them to the archive does not hold up the event loop. */
 const BATCH = 200;
 
 /** What must reach the disk together. */
@@ -49,9 +50,8 @@ export class Inbox {
     await this.#commit();
     for (let left = this.#waiting.length; left > 0; left -= BATCH) {
       this.#uncommitted = this.#waiting.splice(0, Math.min(left, BATCH));
-      for (const { envelopes } of this.#uncommitted) {
-        for (const envelope of envelopes) this.#broadcast('message', envelope);
-      }
+      const envelopes = this.#uncommitted.flatMap(({ envelopes }) => envelopes);
+      await inSlices(envelopes, (envelope) => this.#broadcast('message', envelope));
       await this.#commit();
     }
   }

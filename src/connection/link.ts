@@ -27,9 +27,18 @@ export async function openLink(
   return new TcpLink(await dialler.tls(plain, [domain], 'xmpp-client'), true);
 }
 
+const BURST_BYTES = 4096;
+
 export class TcpLink extends EventEmitter implements Link {
   #socket: Socket;
-  readonly #onData = (chunk: Buffer): boolean => this.emit('data', chunk);
+  #isPaused = false;
+  /** One chunk for each turn of the event loop. A socket would hand over a whole burst in one. */
+  readonly #onData = (chunk: Buffer): void => {
+    this.emit('data', chunk);
+    if (!this.secure || chunk.length < BURST_BYTES) return;
+    this.#socket.pause();
+    setImmediate(() => this.#isPaused || this.#socket.resume());
+  };
   readonly #onError = (error: Error): boolean => this.emit('error', error);
   readonly #onClose = (): boolean => this.emit('close');
 
@@ -53,10 +62,12 @@ export class TcpLink extends EventEmitter implements Link {
   }
 
   pause(): void {
+    this.#isPaused = true;
     this.#socket.pause();
   }
 
   resume(): void {
+    this.#isPaused = false;
     this.#socket.resume();
   }
 

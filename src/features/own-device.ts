@@ -5,12 +5,14 @@ import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
 import { Turns } from '../model/turns';
-import { bundleOf, newKeys, renewed, withoutUsed, type OwnKeys } from '../omemo/own-keys';
+import { bundleOf, newKeys, PRE_KEYS, renewed, withoutUsed, type OwnKeys } from '../omemo/own-keys';
+import { newPair, type KeyPair } from '../omemo/primitives';
 import { VERSIONS } from '../omemo/versions';
 import type { DeviceLists } from './device-lists';
 import type { FeatureContext } from './feature';
 import { bundleNode, listNode, writeBundle, writeList } from './omemo-xml';
 import type { PersonalEvents } from './personal-events';
+import { inSlices } from './slices';
 import type { Vault } from './vault';
 
 export interface OwnDevice {
@@ -87,7 +89,9 @@ export function ownDevice(
     let keys = vault.get('own');
     if (!keys) {
       const taken = (await lists.devicesOf(address)).flat().map(({ id }) => id);
-      vault.set('own', (keys = newKeys(Date.now(), taken)));
+      const pairs: KeyPair[] = [];
+      await inSlices(Array(PRE_KEYS), () => pairs.push(newPair()));
+      vault.set('own', (keys = newKeys(Date.now(), taken, pairs)));
       if (ownDeviceId !== undefined) {
         context.tell(
           t(

@@ -5,6 +5,7 @@ import type { ArchiveQuery } from './archive-query';
 import type { Envelope } from './envelope';
 import type { FeatureContext } from './feature';
 import { readIds } from './message-ids';
+import { inSlices } from './slices';
 import { fromTheTop, stepBackwards, stepsForwards, type Step } from './sync-pages';
 
 export interface WalkerOptions {
@@ -75,11 +76,13 @@ export class Walker {
       await storing;
       coming = step.done || isEnough?.(step) ? undefined : next();
       coming?.catch(() => undefined);
-      const envelopes = step.placed.flatMap(({ message, id, stamp, at, seq }) => {
-        if (!message) return [];
+      const envelopes: Envelope[] = [];
+      await inSlices(step.placed, ({ message, id, stamp, at, seq }) => {
+        if (!message) return;
         const ids = Object.assign(readIds(message, undefined), { stanzaId: id });
         const place = { at, seq, recounts: step.recounts };
-        return this.options.wrap(message, { source, ids, place }, stamp) ?? [];
+        const envelope = this.options.wrap(message, { source, ids, place }, stamp);
+        if (envelope) envelopes.push(envelope);
       });
       this.move(step.cursor, envelopes);
       await afterPage?.(step);

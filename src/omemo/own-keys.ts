@@ -15,23 +15,24 @@ export interface OwnKeys {
   lastId: number;
 }
 
-const PRE_KEYS = 100;
+export const PRE_KEYS = 100;
 const ROTATION_MS = 30 * 24 * 60 * 60 * 1000;
 
-export function newKeys(now: number, taken: number[] = []): OwnKeys {
+/** It uses up the `ready` pairs before it makes any. */
+export function newKeys(now: number, taken: number[] = [], ready: KeyPair[] = []): OwnKeys {
   const device = randomInt(1, 2 ** 31);
-  if (taken.includes(device)) return newKeys(now, taken);
+  if (taken.includes(device)) return newKeys(now, taken, ready);
   const empty = { signedPreKeys: [], preKeys: [], lastId: 0 };
-  return renewed({ device, madeAt: now, identity: newSigningPair(), ...empty }, now);
+  return renewed({ device, madeAt: now, identity: newSigningPair(), ...empty }, now, ready);
 }
 
 /** With 100 unused prekeys and a fresh signed one. It gives the same object if nothing is due. */
-export function renewed(keys: OwnKeys, now: number): OwnKeys {
+export function renewed(keys: OwnKeys, now: number, ready: KeyPair[] = []): OwnKeys {
   const lacking = PRE_KEYS - keys.preKeys.filter(({ isUsed }) => !isUsed).length;
   const isDue = now - (keys.signedPreKeys[0]?.madeAt ?? -Infinity) >= ROTATION_MS;
   if (lacking === 0 && !isDue) return keys;
   let { lastId } = keys;
-  const fresh = (): KeyPair & { id: number } => ({ ...newPair(), id: ++lastId });
+  const fresh = (): KeyPair & { id: number } => ({ ...(ready.pop() ?? newPair()), id: ++lastId });
   // The one before stays for another period, for messages that are on their way.
   const signedPreKeys = [
     ...(isDue ? [{ ...fresh(), madeAt: now }] : []),
