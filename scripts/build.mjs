@@ -20,6 +20,16 @@ const separateEngine = {
   },
 };
 
+/** A panel's page preloads the font, and so must know its whole address. */
+const fontWithoutQuery = {
+  name: 'font-without-query',
+  setup(build) {
+    build.onResolve({ filter: /\.ttf\?/ }, ({ path, resolveDir }) => ({
+      path: join(resolveDir, path.split('?')[0]),
+    }));
+  },
+};
+
 let running = 0;
 const announce = {
   name: 'announce',
@@ -77,7 +87,7 @@ const builds = [
     minifyIdentifiers: !watch,
     loader: { '.ttf': 'file' },
     assetNames: '[name]',
-    plugins: watch ? [announce] : [],
+    plugins: [fontWithoutQuery, ...(watch ? [announce] : [])],
   },
 ];
 

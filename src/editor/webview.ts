@@ -14,6 +14,7 @@ export function loadPage(
   webview.html = panelHtml({
     script: asset('panel.js'),
     styles: asset('panel.css'),
+    font: asset('codicon.ttf'),
     source: webview.cspSource,
     translation: translation(),
     page,

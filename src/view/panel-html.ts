@@ -4,6 +4,7 @@ import type { Translation } from '../model/l10n';
 export interface PanelAssets {
   script: string;
   styles: string;
+  font: string;
   /** The origin from which the editor serves the extension's files. */
   source: string;
   translation: Translation;
@@ -11,7 +12,14 @@ export interface PanelAssets {
 }
 
 /** The page holds no one's text: all of that comes by `postMessage`. */
-export function panelHtml({ script, styles, source, translation, page }: PanelAssets): string {
+export function panelHtml({
+  script,
+  styles,
+  font,
+  source,
+  translation,
+  page,
+}: PanelAssets): string {
   const nonce = randomBytes(18).toString('base64');
   const policy = [
     "default-src 'none'",
@@ -33,6 +41,7 @@ export function panelHtml({ script, styles, source, translation, page }: PanelAs
     <meta property="csp-nonce" content="${nonce}">
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <title>Natter</title>
+    <link rel="preload" as="font" crossorigin href="${font}">
     <link rel="stylesheet" nonce="${nonce}" href="${styles}">
     <script type="application/json" id="translation">${words}</script>
   </head>

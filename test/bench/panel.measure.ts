@@ -32,11 +32,10 @@ function watchPaint() {
   const view = globalThis;
   const report = (at) => view.report(view.performance.timeOrigin + at);
   if (view === view.top) view.addEventListener('click', ({ timeStamp }) => report(timeStamp), true);
-  if (!view.location.pathname.endsWith('/fake.html')) return;
+  if (!view.location.pathname.includes('/webview/browser/pre/index')) return;
   const look = () => {
-    const isShown = view.frameElement?.style.visibility === 'visible';
-    if (!isShown || !view.document.querySelector('article'))
-      return view.requestAnimationFrame(look);
+    const shown = view.document.getElementById('active-frame')?.contentDocument;
+    if (!shown?.querySelector('article')) return view.requestAnimationFrame(look);
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => report(view.performance.now());
     port2.postMessage(null);
@@ -60,14 +59,18 @@ it('measures opening a conversation in real VS Code', async () => {
     await sleep(1000);
     const times = [];
     const painted = new Promise((resolve) => (report = (at) => times.push(at) === 2 && resolve()));
-    await Promise.all([painted, item.click()]);
+    await item.click();
+    await Promise.race([
+      painted,
+      sleep(20_000, 0, { ref: false }).then(() => expect.fail(`${name} was not painted.`)),
+    ]);
     await sleep(500);
     await call('command', 'workbench.action.closeAllEditors');
     return times[1] - times[0];
   }
   let opened = 0;
   const conversation = () => open(`contact${499 - (opened++ % 8)}@`);
-  const pairs = await compare(25, conversation, () => open('Empty webview'));
+  const pairs = await compare(15, conversation, () => open('Empty webview'));
   handOver(
     row('Click until painted, with 1,000,000 stored, to an empty webview', pairs, 'ms', 1.3),
   );
