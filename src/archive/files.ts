@@ -27,6 +27,7 @@ export interface Recovery {
 export class Files {
   /** Least recently used first. */
   readonly #open = new Map<string, Database>();
+  readonly #usedSinceCheckpoint = new Set<string>();
   #journal: Journal | undefined;
   #lastBatch = 0;
   #transaction: { writes: Write[]; touched: Set<Database> } | undefined;
@@ -150,9 +151,12 @@ export class Files {
     }
   }
 
-  /** Saves the changed databases, then empties the journal. */
+  /** Saves the changed databases, lets go of segments that are out of use, and empties the journal. */
   checkpoint(): void {
     for (const db of this.#open.values()) if (db.unsaved) this.#save(db);
+    for (const file of [...this.#open.keys()])
+      if (file !== ACCOUNT && !this.#usedSinceCheckpoint.has(file)) this.forget(file);
+    this.#usedSinceCheckpoint.clear();
     if (this.journalLength === 0) return;
     this.options.checkLock();
     this.#journal?.clear();
@@ -188,6 +192,7 @@ export class Files {
     const db = this.#open.get(file) ?? this.#read(file);
     this.#open.delete(file);
     this.#open.set(file, db);
+    this.#usedSinceCheckpoint.add(file);
     return db;
   }
 

@@ -51,16 +51,18 @@ buildGenerator();
 
 const scratch = makeScratch('bench');
 const rows = [];
-try {
-  for (const part of wanted) {
+for (const part of wanted) {
+  try {
     for await (const row of PARTS[part](scratch.dir)) {
       console.log(`${row.figure}: ${row.ratio}`);
       rows.push(row);
     }
+  } catch (error) {
+    skipped.push(`${part}. ${error.message}`);
+    process.exitCode = 1;
   }
-} finally {
-  await scratch.remove();
 }
+await scratch.remove();
 if (rows.length > 0) printTable(rows);
-for (const reason of skipped) console.log(`Skipped: ${reason}`);
+for (const reason of skipped) console.log(`Not measured: ${reason}`);
 if (rows.some(({ met }) => met === 'NO')) process.exitCode = 1;
