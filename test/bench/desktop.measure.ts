@@ -16,8 +16,11 @@ it.each(['Gajim', 'Dino'])('measures a first sync beside %s', async (client) => 
   const server = await benchServer({ port: 5222 });
   const user = await userWith(server, 'ana', COUNT);
   const args = [client.toLowerCase(), server.caFile, 'ana', PASSWORD, String(COUNT)];
-  const other = async () =>
-    JSON.parse(await run('bash', ['test/bench/desktop-client.sh', ...args]));
+  const other = async () => {
+    // Whatever the client's tools warn of comes before the figures.
+    const output = await run('bash', ['test/bench/desktop-client.sh', ...args]);
+    return JSON.parse(output.slice(output.lastIndexOf('{"sinceStart"')).split('\n')[0]);
+  };
   const runs = await compare(3, probe('sync', server, user), other);
   for (const { what, read, unit, target } of FIGURES) {
     const pairs = runs.map((pair) => pair.map(read));

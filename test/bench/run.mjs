@@ -1,6 +1,6 @@
 // `npm run bench [-- PART…]`: prints one table of ratios, and fails if a target is missed.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
@@ -11,7 +11,7 @@ import { printTable } from './figures.mjs';
 const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', '-'];
 
 function underVitest(part, scratch, prefix = []) {
-  const file = join(scratch, 'rows');
+  const file = join(scratch, `${part}.rows`);
   const vitest = ['node_modules/vitest/vitest.mjs', 'run', '-c', 'test/bench/vitest.config.mjs'];
   const [command, ...args] = [...prefix, process.execPath, ...vitest, `${part}.measure`];
   execFileSync(command, args, {
@@ -19,7 +19,6 @@ function underVitest(part, scratch, prefix = []) {
     env: { ...process.env, NATTER_BENCH_ROWS: file },
   });
   const lines = readFileSync(file, 'utf8').trim().split('\n');
-  rmSync(file);
   return lines.map((line) => JSON.parse(line));
 }
 
