@@ -16,6 +16,8 @@ xmpp.on('stanza', (stanza) => {
     void xmpp.send(xml('message', { to: stanza.attrs.from, type: 'chat', id: randomUUID() }, body));
   }
 });
+xmpp.on('error', console.error);
+xmpp.on('disconnect', () => console.error(`Disconnected after ${sent} messages.`));
 await comeOnline(xmpp);
 await xmpp.send(xml('presence'));
 console.log('ready');

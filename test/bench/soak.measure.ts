@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { it, onTestFinished } from 'vitest';
+import { it, onTestFailed, onTestFinished } from 'vitest';
 import { startProcess } from '../../scripts/lib/processes.mjs';
 import { tempFolder } from '../support/folders';
 import { sentence } from './corpus';
@@ -32,6 +32,7 @@ it('measures memory over a long life', { timeout: 1_800_000 }, async () => {
     },
   );
   onTestFinished(() => ben.kill());
+  onTestFailed(() => console.error(`The sender said:\n${ben.output()}`));
   await ben.until(() => ben.output().includes('ready'), 'the sender');
 
   const pairs = [];

@@ -17,10 +17,15 @@ async function megabytes() {
 export async function soak({ jid, storageDir, ...login }, other, burst) {
   const seen = { messages: 0, Online: 0, Resumed: 0 };
   let socket;
+  let recent = [];
+  function record(line) {
+    seen[line.split(' ')[0]]++;
+    recent = [...recent.slice(-19), line];
+  }
   const account = await openEngine({
     address: jid,
     storageDir,
-    log: { info: (line) => seen[line.split(' ')[0]]++, warn: () => undefined },
+    log: { info: record, warn: record },
     onNotice: () => undefined,
     network: { connect: (host, port) => (socket = connect(port, host)) },
     backoff: () => 0,
@@ -31,7 +36,11 @@ export async function soak({ jid, storageDir, ...login }, other, burst) {
   await account.unlock();
   await account.connect(login);
 
-  const reach = (count) => until(() => seen.messages >= count, `${count} messages`);
+  const reach = (count) =>
+    until(
+      () => seen.messages >= count,
+      () => `${count} messages, with ${seen.messages} stored.\n${recent.join('\n')}`,
+    );
   let early;
   for (let round = 0; round < ROUNDS; round++) {
     await account.send(other, 'more');
