@@ -1,5 +1,6 @@
 import type { Database as SqlDatabase, SqlJsStatic, Statement } from 'sql.js';
 import type { Value } from './journal';
+import type { PagedFile } from './paged-file';
 
 /** A file that SQLite cannot read, or that should exist and does not. */
 export class DamagedFile extends Error {
@@ -31,9 +32,9 @@ export class Database {
   constructor(
     sqlite: SqlJsStatic,
     readonly file: string,
-    readonly bytes?: Buffer,
+    readonly bytes?: Buffer | PagedFile,
   ) {
-    this.#db = new sqlite.Database(bytes);
+    this.#db = new sqlite.Database(bytes as Buffer | undefined);
   }
 
   /** Settings last until the database is closed, which exporting does too. */

@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
+import { withPages, type PagedFile } from './paged-file';
 
 /** Every file operation that the archive uses, so that a test can fail each in turn. */
 export type FileSystem = Pick<
@@ -69,6 +70,25 @@ export class Disk {
   read(name: string, spare?: ArrayBufferLike): Buffer | undefined {
     const ready = this.#readAhead.get(name);
     if (this.#readAhead.delete(name)) return ready;
+    return this.#reading(name, (fd, size) => {
+      // With room to spare, since segments differ a little in size.
+      const memory =
+        spare && spare.byteLength >= size
+          ? spare
+          : Buffer.allocUnsafeSlow(size + (size >> 3)).buffer;
+      const bytes = Buffer.from(memory, 0, size);
+      return bytes.subarray(0, this.#readAt(fd, bytes, 0));
+    });
+  }
+
+  /** `undefined` if there is no such file. It can be read only while `work` runs. */
+  readPages<Result>(name: string, work: (file: PagedFile) => Result): Result | undefined {
+    return this.#reading(name, (fd, size) =>
+      withPages(size, (bytes, position) => this.#readAt(fd, bytes, position), work),
+    );
+  }
+
+  #reading<Result>(name: string, work: (fd: number, size: number) => Result): Result | undefined {
     let fd: number;
     try {
       fd = this.fs.openSync(this.path(name), 'r');
@@ -77,21 +97,19 @@ export class Disk {
       throw error;
     }
     try {
-      const { size } = this.fs.fstatSync(fd);
-      // With room to spare, since segments differ a little in size.
-      const memory =
-        spare && spare.byteLength >= size
-          ? spare
-          : Buffer.allocUnsafeSlow(size + (size >> 3)).buffer;
-      const bytes = Buffer.from(memory, 0, size);
-      let done = 0;
-      for (let more = 1; more > 0 && done < size; done += more) {
-        more = this.fs.readSync(fd, bytes, done, size - done, done);
-      }
-      return bytes.subarray(0, done);
+      return work(fd, this.fs.fstatSync(fd).size);
     } finally {
       this.fs.closeSync(fd);
     }
+  }
+
+  /** Gives the number of bytes that there were. */
+  #readAt(fd: number, bytes: Uint8Array, position: number): number {
+    let done = 0;
+    for (let more = 1; more > 0 && done < bytes.length; done += more) {
+      more = this.fs.readSync(fd, bytes, done, bytes.length - done, position + done);
+    }
+    return done;
   }
 
   /** After a crash the file is either all old or all new. */

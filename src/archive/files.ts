@@ -4,6 +4,7 @@ import { NatterError } from '../model/problem';
 import { DamagedFile, Database } from './database';
 import type { Disk } from './disk';
 import { JOURNAL, Journal, readJournal, type Batch, type Value, type Write } from './journal';
+import type { PagedFile } from './paged-file';
 import { ACCOUNT, SEGMENTS, type Migration } from './schema';
 
 export interface FilesOptions {
@@ -79,6 +80,20 @@ export class Files {
     const db = this.#load(file);
     if (!wasOpen) this.#migrate(db);
     return db;
+  }
+
+  /** For a look at many files: one that is not in memory stays out, and is read only as far as needed. */
+  glance<Row>(file: string, read: (db: Database) => Row[]): Row[] {
+    const fromDisk = (pages: PagedFile): Row[] | undefined => {
+      const db = this.#check(file, pages);
+      try {
+        return db.version === this.options.migrations.length ? read(db) : undefined;
+      } finally {
+        db.close();
+      }
+    };
+    const rows = this.#open.has(file) ? undefined : this.options.disk.readPages(file, fromDisk);
+    return rows ?? read(this.get(file));
   }
 
   /** A file exists before any batch names it, so one that is missing later counts as damage. */
@@ -197,9 +212,14 @@ export class Files {
   }
 
   #read(file: string): Database {
-    const { disk, sqlite, migrations } = this.options;
-    const bytes = disk.read(file, this.#makeRoom());
+    const bytes = this.options.disk.read(file, this.#makeRoom());
     if (!bytes) throw new DamagedFile(file);
+    return this.#check(file, bytes);
+  }
+
+  /** Opens a database, unless it is too new or not whole. */
+  #check(file: string, bytes: Buffer | PagedFile): Database {
+    const { disk, sqlite, migrations } = this.options;
     const db = new Database(sqlite, file, bytes);
     try {
       db.configure();
@@ -231,7 +251,7 @@ export class Files {
       // An unsaved one waits for the checkpoint, so that reading never needs a writable disk.
       if (db.file === ACCOUNT || db.unsaved || this.#transaction?.touched.has(db)) continue;
       this.forget(db.file);
-      freed = db.bytes?.buffer;
+      if (db.bytes instanceof Buffer) freed = db.bytes.buffer;
     }
     return freed;
   }

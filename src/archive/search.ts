@@ -2,6 +2,7 @@
 import type { ChatMessage } from '../model/chat';
 import { splitOccupant } from '../model/room';
 import { isNamed } from '../model/search';
+import type { Database } from './database';
 import type { Value } from './journal';
 import { toMessage, type MessageRow } from './rows';
 import { ACCOUNT, segmentFile } from './schema';
@@ -53,7 +54,10 @@ export function searchSegment(
 ): Hit[] {
   // It may have been set aside since the search began.
   if (!catalogue.holdsMessages(segment)) return [];
-  const db = files.get(segmentFile(segment));
+  return files.glance(segmentFile(segment), (db) => hitsIn(db, query, limit));
+}
+
+function hitsIn(db: Database, query: Query, limit: number): Hit[] {
   const conditions = ["(body != '' OR subject NOT NULL)", ...(query.hasCode ? [HAS_CODE] : [])];
   const values: Value[] = [];
   function narrow(condition: string, value: Value | string[] | undefined): void {
