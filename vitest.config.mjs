@@ -2,7 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 /** The layers run one after the other, the quickest first. */
 const LAYERS = [
-  { name: 'unit', testTimeout: 30_000 },
+  // A timeout only ends a hang. Some unit tests sync thousands of files, on whatever disk there is.
+  { name: 'unit', testTimeout: 90_000 },
   { name: 'server', testTimeout: 60_000, hookTimeout: 60_000 },
   // A browser, a workbench and an extension host keep two cores busy.
   { name: 'editor', testTimeout: 120_000, hookTimeout: 180_000, fileParallelism: false },
