@@ -1,4 +1,6 @@
 /** XEP-0198 Stream Management, version 1.6: acknowledgements in both directions, and resumption. */
+import { t } from '../model/l10n';
+import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import type { Stream } from './stream';
 
@@ -29,6 +31,7 @@ export class Acks {
   #confirmed = 0;
   #queue: Unconfirmed[] = [];
   #asking = false;
+  #unheard: NodeJS.Timeout | undefined;
 
   /** `stored` resolves when all that was received so far is on disk, and rejects if it is not. */
   constructor(
@@ -68,7 +71,21 @@ export class Acks {
       if (stanza.onDoubt) stanza.onDoubt();
       else this.send(stanza);
     }
+    this.#checkHeard();
     return true;
+  }
+
+  /**
+   * After a link broke inside a stanza, Prosody 0.12 resumes, but reads all that follows as part of
+   * that stanza. It goes on sending, so the link looks alive, and only a new login mends it.
+   */
+  #checkHeard(): void {
+    const { stream } = this;
+    clearTimeout(this.#unheard);
+    this.#unheard = setTimeout(() => {
+      stream.destroy(new NatterError('timeout', t('{0} stopped answering.', stream.domain)));
+    }, stream.deadlineMs).unref();
+    this.ask();
   }
 
   countReceived(): void {
@@ -85,7 +102,9 @@ export class Acks {
     // The server counts from here on, though stanzas may have come before.
     if (element.is('enabled', NS)) this.#received = 0;
     if (element.is('r', NS)) void this.acknowledge();
-    if (element.is('a', NS)) this.#confirmUpTo(element.attrs.h);
+    if (!element.is('a', NS)) return;
+    clearTimeout(this.#unheard);
+    this.#confirmUpTo(element.attrs.h);
   }
 
   async acknowledge(): Promise<void> {

@@ -34,7 +34,7 @@ export class Stream {
     readonly link: Link,
     webSocket: boolean,
     readonly domain: string,
-    private readonly deadlineMs: number,
+    readonly deadlineMs: number,
     private readonly log: Log,
   ) {
     this.ended = new Promise((resolve) => (this.#announceEnd = resolve));

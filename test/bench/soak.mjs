@@ -40,14 +40,17 @@ export async function soak({ jid, storageDir, ...login }, other, burst) {
     until(
       () => seen.messages >= count,
       () => `${count} messages, with ${seen.messages} stored.\n${recent.join('\n')}`,
+      // A stream that Prosody resumes but no longer reads takes a deadline to give up.
+      90_000,
     );
   let early;
   for (let round = 0; round < ROUNDS; round++) {
     await account.send(other, 'more');
     if (round % 2 === 0) {
       await reach(round * burst + 1);
+      const streams = seen.Online + seen.Resumed;
       socket.destroy();
-      await until(() => seen.Online + seen.Resumed === round + 2, 'a resumed stream');
+      await until(() => seen.Online + seen.Resumed > streams, 'a resumed stream');
       await reach((round + 1) * burst);
     } else {
       await reach((round + 1) * burst);

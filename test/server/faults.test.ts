@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
-import { flush, loginFor, PASSWORD } from '../support/account';
+import { eventually, flush, loginFor, natterOn, PASSWORD, peerOn } from '../support/account';
 import { startBadLink } from '../support/bad-link';
 import { tempFolder } from '../support/folders';
 import { startPeer } from '../support/peer';
@@ -189,3 +189,28 @@ it.each(SERVERS)(
   },
   IS_LONG ? 3_600_000 : 240_000,
 );
+
+it.each(SERVERS)('on $name a message gets through after a cut inside it', async ({ start }) => {
+  const server = await start();
+  onTestFinished(() => server.dispose());
+  const link = await startBadLink(server.port);
+  const ana = await natterOn(server, { connect: false, deadlineMs: 4000 });
+  const ben = await peerOn(server);
+  await ana.connect(loginFor(server, link.url));
+  await ana.synced();
+  // So that the link never falls silent.
+  const chatter = setInterval(() => {
+    ben.run(`xmpp.send_message(args[0], 'hello?', mtype='chat')`, [ana.jid]).catch(() => undefined);
+  }, 200);
+  onTestFinished(() => clearInterval(chatter));
+
+  // The server can read only whole TLS records, which hold up to 16 KiB.
+  const bodies = ['long '.repeat(8000).trim(), 'and after it'];
+  link.cutAfter(30_000);
+  for (const body of bodies) await ana.send(ben.jid, body);
+
+  const heard = () => ben.messages.flatMap(({ body }) => body || []);
+  await eventually(() => heard().length).toBe(2);
+  expect(heard()).toEqual(bodies);
+  expect(ana.logged.join('\n')).toContain('Resumed');
+});

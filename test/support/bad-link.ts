@@ -9,14 +9,20 @@ export async function startBadLink(port) {
   const server = createServer((near) => {
     if (closed) return near.destroy();
     const far = connect(port, '127.0.0.1');
-    const link = { ends: [near, far], deaf: new Set() };
+    const link = { ends: [near, far], deaf: new Set(), allowance: Infinity };
     links.add(link);
     for (const [from, to] of [
       [near, far],
       [far, near],
     ]) {
       from.setNoDelay(true).on('error', () => undefined);
-      from.on('data', (data) => link.deaf.has(to) || to.write(data));
+      from.on('data', (data) => {
+        if (link.deaf.has(to)) return;
+        if (to === near || (link.allowance -= data.length) > 0) return to.write(data);
+        link.deaf.add(far);
+        far.end(data.subarray(0, data.length + link.allowance));
+        near.destroy();
+      });
       from.on('close', () => {
         if (!link.deaf.has(to)) to.end();
         if (near.destroyed && far.destroyed) links.delete(link);
@@ -31,6 +37,8 @@ export async function startBadLink(port) {
   return {
     url: `xmpp://127.0.0.1:${server.address().port}`,
     cut,
+    /** Cuts once so many more bytes have gone to the server. */
+    cutAfter: (bytes) => links.forEach((link) => (link.allowance = bytes)),
     /** No connection gets through while the work is done. */
     async downDuring(work) {
       closed = true;
