@@ -14,7 +14,7 @@ export function gist({ body, subject, file, form, retracted, unreadable }: ChatM
   if (unreadable) return t('An encrypted message');
   if (retracted) return t('A deleted message');
   return (
-    (file?.url === body ? file.name : body.slice(0, 200)) ||
+    (file?.url === body ? file.name : body.replace(/^\/me /, '').slice(0, 200)) ||
     subject ||
     form?.title ||
     t('A message')
