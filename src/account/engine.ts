@@ -62,6 +62,15 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
   const syncWaiters = new Set<(error: Error) => void>();
   let closing: Promise<void> | undefined;
 
+  /** It waits out being offline, even if that begins on the way. */
+  async function syncAll(): Promise<void> {
+    await features.sync.synced();
+    await Promise.all(features.rooms.all().map((room) => room.synced())).catch((error: unknown) => {
+      if (connection.isUp) throw error;
+      return syncAll();
+    });
+  }
+
   return {
     async connect(settings, keepTrying) {
       if (closing) throw closed;
@@ -84,9 +93,7 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
       new Promise((done, reject) => {
         if (closing) throw closed;
         syncWaiters.add(reject);
-        void features.sync
-          .synced()
-          .then(() => Promise.all(features.rooms.all().map((room) => room.synced())))
+        void syncAll()
           .then(() => done(), reject)
           .finally(() => syncWaiters.delete(reject));
       }),

@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
 import { eventually, flush, loginFor, natterOn, PASSWORD, peerOn } from '../support/account';
 import { startBadLink } from '../support/bad-link';
+import { recordingLog } from '../support/connection';
 import { tempFolder } from '../support/folders';
 import { startPeer } from '../support/peer';
 import { enter, hostRoom } from '../support/rooms';
@@ -214,3 +215,32 @@ it.each(SERVERS)('on $name a message gets through after a cut inside it', async 
   expect(heard()).toEqual(bodies);
   expect(ana.logged.join('\n')).toContain('Resumed');
 });
+
+it.each(SERVERS)(
+  "on $name synced() outlasts a login that ends in a room's turn",
+  async ({ start }) => {
+    const server = await start();
+    onTestFinished(() => server.dispose());
+    const link = await startBadLink(server.port);
+    const login = loginFor(server, link.url);
+    let onStanza;
+    const log = { ...recordingLog(), stanza: (line) => onStanza?.(line) };
+    const ana = await natterOn(server, { connect: false, log });
+    await ana.connect(login);
+    const room = await ana.createRoom('team', 'private');
+    await ana.synced();
+
+    const asksRoom = new Promise((resolve) => {
+      onStanza = (line) => {
+        if (!line.startsWith('To') || !line.includes(room) || !line.includes(':mam:')) return;
+        onStanza = undefined;
+        resolve(link.blackHole(0));
+      };
+    });
+    const outcome = ana.synced().then(() => 'synced', String);
+    await asksRoom;
+    await ana.disconnect();
+    await ana.connect(login);
+    expect(await outcome).toBe('synced');
+  },
+);
