@@ -3,7 +3,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFailed, onTestFinished } from 'vitest';
 import { eventually, flush, loginFor, natterOn, PASSWORD, peerOn } from '../support/account';
 import { startBadLink } from '../support/bad-link';
 import { recordingLog } from '../support/connection';
@@ -21,7 +21,7 @@ const IS_LONG = process.env.npm_lifecycle_event === 'faults';
 const KINDS = ['cut', 'stall', 'black hole', 'lose ours', 'lose theirs', 'kill'];
 const [ROUNDS, REPEATS, EACH_WAY, IN_ROOM] = IS_LONG ? [8, 4, 25, 8] : [1, 2, 12, 4];
 
-async function startClient(options, tally) {
+async function startClient(options, tally, log) {
   const child = fork('test/support/fault-client.mjs', [JSON.stringify(options)], { execArgv: [] });
   const kill = () => child.kill('SIGKILL') && once(child, 'close');
   onTestFinished(kill);
@@ -29,6 +29,7 @@ async function startClient(options, tally) {
   child
     .on('error', () => undefined)
     .on('message', ({ id, result, line, notice }) => {
+      if (line) log.push(`${new Date().toISOString()} ${line}`);
       if (notice) tally.notices.push(notice);
       if (/^(Online|Resumed)/.test(line))
         tally[line.startsWith('Online') ? 'logins' : 'resumptions']++;
@@ -53,7 +54,9 @@ it.each(SERVERS)(
     const link = await startBadLink(server.port);
     const options = { address: ANA, storageDir: tempFolder(), login: loginFor(server, link.url) };
     const tally = { logins: 0, resumptions: 0, notices: [] };
-    let client = await startClient(options, tally);
+    const log = [];
+    onTestFailed(() => console.error(log.slice(-60).join('\n')));
+    let client = await startClient(options, tally, log);
     const peers = [await startPeer(server, 'ben', PASSWORD)];
     onTestFinished(() => peers.at(-1).close());
     const { room, host } = await hostRoom(peers[0]);
@@ -88,7 +91,7 @@ it.each(SERVERS)(
       'lose theirs': () => link.blackHole(0),
       async kill() {
         await client.kill();
-        client = await startClient(options, tally);
+        client = await startClient(options, tally, log);
       },
       async restart() {
         await link.downDuring(async () => {
@@ -143,12 +146,9 @@ it.each(SERVERS)(
 
     const history = (address = BEN) => client.call('history', address, { limit: 1e9 });
     const everything = async () => [...(await history()), ...(await history(room))];
-    await expect
-      .poll(async () => (await everything()).some(({ status }) => status === 'pending'), {
-        timeout: 60_000,
-        interval: 200,
-      })
-      .toBe(false);
+    const pending = async () =>
+      (await everything()).flatMap(({ status, body }) => (status === 'pending' ? body : []));
+    await expect.poll(pending, { timeout: 60_000, interval: 200 }).toEqual([]);
     await serverHasSettled();
     await seats.at(-1).flush();
     await client.call('synced');
