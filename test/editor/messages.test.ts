@@ -149,7 +149,7 @@ describe('messages in the installed .vsix', () => {
     await page.keyboard.press('Enter');
     await menuItem('Add Reaction').waitFor();
     for (const key of ['ArrowDown', 'Enter']) await page.keyboard.press(key);
-    await chat(page).frame.getByText('Replying to: /me looks').waitFor();
+    await chat(page).frame.getByText('Replying to: looks at the logs').waitFor();
     await page.keyboard.type('Find anything?');
     await page.keyboard.press('Enter');
     await ben.nextMessage(({ body }) => body === '> /me looks at the logs\nFind anything?');
