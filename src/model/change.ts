@@ -171,6 +171,10 @@ export interface Memory {
   archiveNotice?: string;
   /** This device's id for encryption, by which it knows when its keys are lost. */
   ownDeviceId?: number;
+  /** When damage may have taken a conversation's mode. One that has none is then not known to be plain. */
+  modesLostAt?: number;
+  /** The server has proved that it knows SCRAM, so PLAIN needs the user's consent. */
+  hasUsedScram?: boolean;
   /** People whose new devices are not trusted blindly. */
   decidedOn?: string[];
   [mode: `encryption ${string}`]: { mode: EncryptionMode; at: number } | undefined;
