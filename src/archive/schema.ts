@@ -79,4 +79,12 @@ export const MIGRATIONS: readonly Migration[] = [
         matchinfo=fts3, tokenize=unicode61 "remove_diacritics=2"
       );`,
   },
+  {
+    account: `
+      ALTER TABLE waiting ADD COLUMN sender TEXT NOT NULL DEFAULT '';
+      ALTER TABLE waiting ADD COLUMN bytes INTEGER NOT NULL DEFAULT 0;
+      UPDATE waiting SET bytes = length(CAST(json AS BLOB));
+      CREATE INDEX waiting_from ON waiting (sender, bytes);`,
+    segment: '',
+  },
 ];

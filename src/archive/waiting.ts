@@ -14,12 +14,11 @@ export function wait(files: Files, change: Reference): void {
   const last = files.get(ACCOUNT).number('SELECT max(offset) FROM waiting') ?? 0;
   const size = Buffer.byteLength(json);
   if (size > LIMITS.waitingBytes / 16) return;
-  files.write(ACCOUNT, 'INSERT INTO waiting VALUES (?, ?, ?, ?)', [
-    last + size,
-    change.conversation,
-    change.target,
-    json,
-  ]);
+  files.write(
+    ACCOUNT,
+    'INSERT INTO waiting (offset, conversation, target, json) VALUES (?, ?, ?, ?)',
+    [last + size, change.conversation, change.target, json],
+  );
   files.write(ACCOUNT, 'DELETE FROM waiting WHERE offset <= ?', [
     last + size - LIMITS.waitingBytes,
   ]);
