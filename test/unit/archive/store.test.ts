@@ -236,7 +236,7 @@ describe('the files', () => {
       if (!name.endsWith('.sqlite')) continue;
       const db = new sqlite.Database(readFileSync(join(folder, name)));
       expect(db.exec('PRAGMA integrity_check')[0].values).toEqual([['ok']]);
-      expect(db.exec('PRAGMA user_version')[0].values).toEqual([[1]]);
+      expect(db.exec('PRAGMA user_version')[0].values).toEqual([[2]]);
     }
     expect(statSync(join(folder, 'journal')).size).toBe(0);
   });
