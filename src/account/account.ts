@@ -50,6 +50,8 @@ export interface Account {
   /** This device's fingerprint, and those of everyone in the conversation. */
   devices(address?: string): Promise<DeviceReport>;
   decideTrust(address: string, fingerprint: string, decision: Decision): Promise<void>;
+  /** Lets an encrypted room's messages leave without these members, for as long as they have no device. */
+  sendWithout(room: string, addresses: string[]): Promise<void>;
   /** Marks the conversation as read, up to the message with this id or else all of it. */
   markRead(address: string, upTo?: string): Promise<void>;
   /**
@@ -134,6 +136,12 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
       requireText({ address, fingerprint });
       await engine.unlock(encryptionKey);
       return engine.decideTrust(address, fingerprint, decision);
+    },
+    async sendWithout(room, addresses) {
+      if (!Array.isArray(addresses))
+        throw new NatterError('bad-input', '"addresses" must be a list.');
+      for (const address of addresses) requireText({ room, address });
+      return engine.sendWithout(room, addresses);
     },
     async markRead(address, upTo) {
       requireText({ address });

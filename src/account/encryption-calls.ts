@@ -1,11 +1,14 @@
+import { opensAny } from '../features/vault';
 import type { Engine } from '../model/account';
 import { DECISIONS, type EncryptionHandle } from '../model/encryption';
 import { NatterError } from '../model/problem';
+import { resourceFor } from './folder';
 import { keyFromFile } from './key-file';
 import type { Parts } from './parts';
 import { resolve } from './resolve';
 
-export type EncryptionCalls = EncryptionHandle & Pick<Engine, 'unlock'>;
+export type EncryptionCalls = EncryptionHandle &
+  Pick<Engine, 'unlock' | 'needsOtherKey' | 'withdrawDevice'>;
 
 function oneOf<Value extends string>(values: readonly Value[], given: Value): Value {
   if (values.includes(given)) return given;
@@ -16,7 +19,22 @@ export function encryptionOf(parts: Parts, folder: string): EncryptionCalls {
   const { encryption } = parts.features;
   return {
     unlock: async (key) =>
-      encryption.unlock(key ?? keyFromFile(folder), await parts.archive.call('secrets')),
+      encryption.unlock(
+        key ?? keyFromFile(folder),
+        await parts.archive.call('secrets'),
+        resourceFor(folder),
+      ),
+    async needsOtherKey(key) {
+      const rows = await parts.archive.call('secrets');
+      const { ownDeviceId } = await parts.archive.call('memory');
+      return ownDeviceId !== undefined && rows.length > 0 && !(key && opensAny(key, rows));
+    },
+    withdrawDevice: () => encryption.withdrawDevice(),
+    sendWithout: async (room, addresses) =>
+      encryption.sendWithout(
+        await resolve(parts, room),
+        await Promise.all(addresses.map((address) => resolve(parts, address))),
+      ),
     setEncryption: async (address, mode) =>
       encryption.setEncryption(await resolve(parts, address), oneOf(['omemo', 'none'], mode)),
     devices: async (address) =>

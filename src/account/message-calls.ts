@@ -118,7 +118,7 @@ async function findQuoted(
     ? features.rooms.get((await context.lookUp(id)).message.conversation)
     : undefined;
   for (;;) {
-    const quoted = await archive.call('quoted', id);
+    const quoted = await archive.call('quoted', id, !fetch);
     if (quoted || !room?.isOpen || !room.history.hasOlder) return quoted;
     await room.history.fetchOlder();
     room.save({});

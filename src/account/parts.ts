@@ -102,6 +102,7 @@ export function joinParts(
     stored,
     readOutbox: () => archive.call('outbox'),
     readMemory: () => archive.call('memory'),
+    readKept: (device) => archive.call('keptFor', device),
     async lookUp(id) {
       const found = await archive.call('message', id);
       if (!found) throw new NatterError('bad-input', t('There is no message {0}.', id));

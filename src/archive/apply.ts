@@ -6,8 +6,9 @@ import { writeDraft } from './drafts';
 import type { Edit } from './edit';
 import { addMarker } from './markers';
 import { writeMemory } from './memory';
-import { addMessage, answerForm } from './messages';
-import { addReactions, addRetraction } from './references';
+import { addMessage, answerForm, dropUnreadable } from './messages';
+import { addReactions } from './reactions';
+import { addRetraction } from './retractions';
 import { writeSecrets } from './secrets';
 import { cancel, markSealed, retry, setStatus } from './statuses';
 import { markRead, skipUnread } from './unread';
@@ -25,6 +26,7 @@ const WRITERS: Writers = {
   retraction: addRetraction,
   marker: addMarker,
   sealed: markSealed,
+  decrypted: dropUnreadable,
   retry,
   cancel,
   'form-answer': answerForm,

@@ -101,6 +101,19 @@ export class Catalogue {
     );
   }
 
+  /** Every message that may have been filed under this name. */
+  filedUnder(conversation: string, name: string): MessageRow[] {
+    return this.segmentsWith(conversation, name, Infinity)
+      .flatMap((segment) =>
+        this.files
+          .get(segmentFile(segment))
+          .all<MessageRow>('SELECT messages.* FROM ids JOIN messages USING (key) WHERE hash = ?', [
+            idHash(conversation, name),
+          ]),
+      )
+      .filter((row) => conversation === '' || row.conversation === conversation);
+  }
+
   holdsMessages(segment: number): boolean {
     return this.#lastAt(segment) !== undefined;
   }

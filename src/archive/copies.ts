@@ -3,6 +3,7 @@ import type { ArchivePlace, Arrival } from '../model/change';
 import { splitOccupant } from '../model/room';
 import type { Edit } from './edit';
 import { dequeue } from './outbox';
+import { may, sourceOf } from './permission';
 import { findInRoom } from './room-copies';
 import { deleteRow, updateRow } from './row-writes';
 import { PROVISIONAL, readDetails, type MessageRow, type Version } from './rows';
@@ -11,13 +12,22 @@ import { DAY_MS, findVersion, saveVersion, type Found } from './versions';
 
 export function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
   const { conversation, ids } = arrival;
-  return (
-    findVersion(edit, conversation, ids.stanzaId, ({ stanza_id }) => stanza_id === ids.stanzaId) ??
-    findVersion(edit, conversation, ids.originId ?? ids.id, (version, row) =>
-      isSentAgain(version, row, arrival),
+  const mayBe = (row: MessageRow): boolean => may(sourceOf(arrival), 'repeat', row);
+  const copy =
+    findVersion(
+      edit,
+      conversation,
+      ids.stanzaId,
+      ({ stanza_id }, row) => stanza_id === ids.stanzaId && mayBe(row),
     ) ??
-    findInRoom(edit, arrival)
-  );
+    findVersion(
+      edit,
+      conversation,
+      ids.originId ?? ids.id,
+      (version, row) => isSentAgain(version, row, arrival) && mayBe(row),
+    ) ??
+    findInRoom(edit, arrival);
+  return copy && mayBe(copy.row) ? copy : undefined;
 }
 
 /** What could not be decrypted makes way for a copy that could. */
@@ -68,10 +78,10 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
   }
   // A room's reflection is the proof that it was sent, and has the words that everyone else got.
   if (inRoom && version.status === 'pending') {
-    Object.assign(fields, {
-      status: 'sent',
-      body: arrival.details?.unreadable ? version.body : arrival.body,
-    });
+    const hasWords = !arrival.details?.unreadable && !arrival.details?.retracted;
+    const isReworded =
+      hasWords && !readDetails(version).encryption && may(sourceOf(arrival), 'reword', row);
+    Object.assign(fields, { status: 'sent', body: isReworded ? arrival.body : version.body });
     dequeue(edit, version);
   }
   if (place) {
@@ -79,7 +89,8 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
     const isRenumbered =
       place.recounts && ids.stanzaId === version.stanza_id && place.seq !== version.seq;
     if (version.last_seq === null || place.seq < version.seq || isRenumbered) {
-      Object.assign(fields, { at: place.at, seq: place.seq, sent_at: sentAt });
+      fields.sent_at = sentAt;
+      if (!readDetails(version).isInOrder) Object.assign(fields, { at: place.at, seq: place.seq });
       if (version.number === 0) keepNeighboursInOrder(edit, row, place);
       for (const id of new Set([version.wire_id, version.origin_id])) {
         if (id !== null) edit.newIds.push([row.conversation, id]);

@@ -4,9 +4,19 @@ import { findReadableCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
 import { addMessage } from './messages';
 import { enqueue, repeated } from './outbox';
+import { isAuthor, may, sourceOf } from './permission';
+import { replyToStore } from './quotes';
 import { updateRow } from './row-writes';
-import { readDetails, type MessageRow } from './rows';
-import { findTarget, newVersion, register, saveVersion, versionsOf } from './versions';
+import { PROVISIONAL, readDetails, writeDetails, type MessageRow } from './rows';
+import {
+  findTarget,
+  latestVersion,
+  newVersion,
+  nextNumber,
+  register,
+  saveVersion,
+  type NumberedVersion,
+} from './versions';
 import { wait } from './waiting';
 
 /** True if it is news. */
@@ -17,43 +27,73 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   if (copy || wasCleared(edit, correction)) return false;
 
   const { direction, inRoom } = correction;
-  const mustProve = inRoom && direction === 'in';
-  const isAuthor = (row: MessageRow): boolean => !mustProve || row.author === inRoom.author;
-  // Nothing that came in clear may change an encrypted message, nor come to stand under its lock.
-  const isAsSafe = (row: MessageRow): boolean => {
-    const { encryption, unreadable } = readDetails(row);
-    return !unreadable && encryption === correction.details?.encryption;
-  };
-  const target =
-    findTarget(edit, correction, direction, (row) => isAuthor(row) && isAsSafe(row)) ??
-    findTarget(edit, correction, direction, isAuthor);
-  if (!target) {
-    // What someone in a room may not correct, they have still said.
-    if (mustProve && (inRoom.author === undefined || isSomeoneElses(edit, correction))) {
-      return addMessage(edit, {
-        ...correction,
-        kind: 'message',
-        from: inRoom.occupant,
-        type: 'groupchat',
-      });
-    }
-    if (!isBeforeClearing(edit, correction)) wait(edit.files, correction);
-    return false;
+  const source = sourceOf(correction);
+  const find = (accepts: (row: MessageRow) => boolean): MessageRow | undefined =>
+    findTarget(edit, correction, direction, accepts)?.row;
+  const row = find((one) => may(source, 'correct', one));
+  if (row) {
+    const version = versionFrom(edit, row, correction);
+    const saved = saveVersion(edit, { row, version });
+    register(edit, row, version);
+    if (version.status === 'pending') enqueue(edit, saved);
+    if (inRoom?.mentionsMe) updateRow(edit, saved.row, { mention: 1 });
+    return !correction.old;
   }
 
-  const { row } = target;
-  if (!isAsSafe(row)) {
-    const from = direction === 'in' ? (inRoom?.occupant ?? row.sender) : row.sender;
-    return addMessage(edit, { ...correction, kind: 'message', from, type: row.type });
+  // What someone may not correct, they have still said.
+  const occupant = direction === 'in' ? inRoom?.occupant : undefined;
+  const own = find((one) => occupant === undefined || isAuthor(source, one, true));
+  if (own) {
+    const from = occupant ?? own.sender;
+    return addMessage(edit, { ...correction, kind: 'message', from, type: own.type });
   }
-  const versions = versionsOf(edit.files, row);
-  const number = versions.length;
-  const version = { ...newVersion(correction, row.key, number, versions.at(-1)?.at ?? 0), number };
-  const saved = saveVersion(edit, { row, version });
-  register(edit, row, version);
-  if (version.status === 'pending') enqueue(edit, saved);
-  if (inRoom?.mentionsMe) updateRow(edit, saved.row, { mention: 1 });
-  return !correction.old;
+  if (occupant !== undefined && (inRoom?.author === undefined || isSomeoneElses(edit, correction)))
+    return addMessage(edit, { ...correction, kind: 'message', from: occupant, type: 'groupchat' });
+  if (!isBeforeClearing(edit, correction)) wait(edit.files, withoutQuote(correction));
+  return false;
+}
+
+/** Nothing would erase a quote that waits. One that may be no quote at all is needed later. */
+function withoutQuote(correction: Correction): Correction {
+  const { details } = correction;
+  if (!details?.reply || details.hasClearReferences) return correction;
+  return { ...correction, details: { ...details, reply: { target: details.reply.target } } };
+}
+
+/** An edit does not change what a message replies to, so its version holds no quote. */
+function versionFrom(edit: Edit, row: MessageRow, correction: Correction): NumberedVersion {
+  const number = nextNumber(edit.files, row);
+  const latest = latestVersion(edit.files, row);
+  const { details, status, arrivedAt } = correction;
+  const isWrittenHere = status === 'pending' && details?.encryption !== undefined;
+  const writtenAt = isWrittenHere ? Math.max(arrivedAt, latest.at + 1) : correction.writtenAt;
+  const version = { ...newVersion(correction, row.key, number, latest.at), number };
+  if (writtenAt !== undefined) Object.assign(version, { at: writtenAt, seq: PROVISIONAL + number });
+  const lost = wordsTakenForQuote(edit, row, correction);
+  if (lost !== undefined) version.body = `${lost.replace(/^/gm, '> ')}\n${version.body}`;
+  version.details = writeDetails({
+    ...details,
+    reply: undefined,
+    mentions: lost === undefined ? details?.mentions : undefined,
+    isInOrder: writtenAt !== undefined || undefined,
+  });
+  return version;
+}
+
+/** Where a server can make an edit pass for a reply, only a quote that is shown already is left out. */
+function wordsTakenForQuote(
+  edit: Edit,
+  row: MessageRow,
+  correction: Correction,
+): string | undefined {
+  const { reply, hasClearReferences } = correction.details ?? {};
+  if (!hasClearReferences || reply?.quote === undefined) return undefined;
+  const shown = readDetails(row).reply;
+  if (shown?.target !== reply.target) return reply.quote;
+  if (shown.quote !== undefined) return shown.quote === reply.quote ? undefined : reply.quote;
+  const quoted = shown.key === undefined ? undefined : edit.catalogue.row(shown.key);
+  if (quoted && readDetails(quoted).retracted) return undefined;
+  return replyToStore(edit, correction, row.type === 'groupchat')?.quote;
 }
 
 function isSomeoneElses(edit: Edit, correction: Correction): boolean {

@@ -1,11 +1,11 @@
 /** How far each side has read. */
 import type { MarkerChange } from '../model/change';
 import type { Edit } from './edit';
-import { findReferent } from './references';
 import { updateRow } from './row-writes';
 import type { MessageRow } from './rows';
 import { ACCOUNT, segmentFile } from './schema';
 import { noteAnswer } from './unread';
+import { findReferent } from './versions';
 import { wait } from './waiting';
 
 interface Seen {

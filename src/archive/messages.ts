@@ -1,16 +1,22 @@
-import type { FormAnswerChange, NewMessage } from '../model/change';
+import type { DecryptedChange, FormAnswerChange, NewMessage } from '../model/change';
 import type { MessageDetails } from '../model/chat';
 import { wasCleared } from './clearing';
-import { findCopy, findReadableCopy, mergeCopy } from './copies';
+import { findReadableCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
 import { readPage } from './history';
+import { keepForDevices } from './kept-stanzas';
 import { keepSeenInStep } from './markers';
 import { enqueue, repeated } from './outbox';
-import { erase, findReferent } from './references';
-import { insertRow, partsOf, updateRow } from './row-writes';
+import { may, sourceOf } from './permission';
+import { eraseQuotes, quoteId, replyToStore } from './quotes';
+import { retract } from './retractions';
+import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { isAnswered, noteAnswer } from './unread';
-import { findVersion, newVersion, register } from './versions';
+import { findVersion, newVersion, register, type Found } from './versions';
+
+/** The stanza id of the note that stands for what was encrypted before this device's time. */
+export const EARLIER = 'natter:earlier';
 
 /** Stores a message, or merges it with the copy that is stored. True if it is news. */
 export function addMessage(edit: Edit, message: NewMessage): boolean {
@@ -27,14 +33,7 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   // A first sync may fetch a message as history a moment before it is delivered.
   const isNews = !message.old && !copy?.row.heard;
   if (copy && isNews) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : news);
-  // The server's archive has put a tombstone in its place.
-  const { retracted } = message.details ?? {};
-  if (
-    message.place &&
-    retracted &&
-    (retracted.moderator !== undefined || !readDetails(row).encryption)
-  )
-    row = erase(edit, row, retracted);
+  row = followTombstone(edit, row, message, copy);
   if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
   if (isNews) edit.added(row);
   // A room does not say which device wrote, but what was written here is never news.
@@ -44,11 +43,43 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   return isNews;
 }
 
-/** One note stands for all of a conversation that was encrypted before this device's time. */
+/** The server's archive may have put a tombstone in a message's place. */
+function followTombstone(
+  edit: Edit,
+  row: MessageRow,
+  message: NewMessage,
+  copy?: Found,
+): MessageRow {
+  const { retracted } = message.details ?? {};
+  if (!message.place || !retracted) return row;
+  // Any other id is the sender's to choose, so a match by it is not the archive's word.
+  const isInItsPlace = copy?.version.stanza_id === message.ids.stanzaId;
+  const source = {
+    ...sourceOf(message),
+    ...(isInItsPlace && { direction: row.direction, inRoom: undefined }),
+    isModeration: isInItsPlace && !!message.inRoom && retracted.moderator !== undefined,
+  };
+  if (copy) return retract(edit, row, retracted, source);
+  eraseQuotes(edit, row, source);
+  return row;
+}
+
+/** One note stands for all of a conversation that was encrypted before this device's time, at its end. */
 function noteEarlier(edit: Edit, message: NewMessage): false {
-  const note = { ...message, ids: { stanzaId: 'natter:earlier' }, inRoom: undefined };
-  if (!findCopy(edit, note)) insert(edit, note, { heard: 1, unread: 0 });
+  const { conversation, place, sentAt } = message;
+  const note = findVersion(edit, conversation, EARLIER, ({ stanza_id }) => stanza_id === EARLIER);
+  if (!note) {
+    const anonymous = { ...message, ids: { stanzaId: EARLIER }, inRoom: undefined };
+    insert(edit, anonymous, { heard: 1, unread: 0 });
+  } else if (place && place.at > note.row.at) {
+    updateRow(edit, note.row, { at: place.at, seq: place.seq, sent_at: sentAt });
+  }
   return false;
+}
+
+export function dropUnreadable(edit: Edit, { id }: DecryptedChange): void {
+  const row = edit.catalogue.row(id);
+  if (row && readDetails(row).unreadable) deleteRow(edit, updateRow(edit, row, { unread: 0 }));
 }
 
 function insert(
@@ -57,15 +88,10 @@ function insert(
   news: Pick<MessageRow, 'heard' | 'unread'>,
 ): MessageRow {
   const { catalogue } = edit;
-  const { conversation } = message;
-  const details = { ...message.details, ...threadFor(edit, message) };
-  // A quote is read from the message itself where that can be, so that it goes when that does.
-  if (
-    details.reply &&
-    findReferent(edit, { conversation, ...details.reply }, message.type === 'groupchat')
-  ) {
-    details.reply = { target: details.reply.target };
-  }
+  const { conversation, type, replyTo } = message;
+  const picked = replyTo === undefined ? undefined : Number(replyTo);
+  const reply = replyToStore(edit, message, type === 'groupchat', picked);
+  const details = { ...message.details, ...threadFor(edit, message), reply };
   const key = catalogue.nextKey();
   const earliest = message.place ? 0 : (catalogue.conversation(conversation)?.lastAt ?? 0);
   const version = newVersion(message, key, key, earliest);
@@ -79,7 +105,7 @@ function insert(
       conversation,
       sender: message.from,
       direction: message.direction,
-      type: message.type,
+      type,
       edited: 0,
       seen: 0,
       reactions: null,
@@ -91,6 +117,8 @@ function insert(
     }),
   );
   register(edit, row, row);
+  if (reply?.quote !== undefined) catalogue.addId(row, quoteId(reply.target));
+  if (message.keptFor) keepForDevices(edit, row, message.keptFor);
   if (row.status === 'pending') enqueue(edit, { row, version: { ...row, number: 0 } });
   return row;
 }
@@ -102,18 +130,19 @@ function isForTheUser(edit: Edit, { conversation, direction, inRoom }: NewMessag
   return inRoom.mentionsMe === true || !!findVersion(edit, conversation, inRoom.repliesTo, isOwn);
 }
 
-function threadFor(
-  { files, catalogue }: Edit,
-  { conversation, inThreadOf }: NewMessage,
-): MessageDetails {
+function threadFor({ files, catalogue }: Edit, message: NewMessage): MessageDetails {
+  const { conversation, inThreadOf } = message;
   if (inThreadOf === undefined) return {};
   const row =
     inThreadOf === 'latest'
       ? readPage(files, catalogue, conversation, { limit: 1 })[0]
       : catalogue.row(inThreadOf);
   if (row?.conversation !== conversation || row.type === 'headline') return {};
-  const { thread, parentThread } = readDetails(row);
-  return { thread, parentThread };
+  if (inThreadOf === 'latest' && !may(sourceOf(message), 'borrow', row)) return {};
+  const { thread, parentThread, hasClearReferences } = readDetails(row);
+  const isNamedInClear =
+    !!message.details?.encryption && thread !== undefined && hasClearReferences;
+  return { thread, parentThread, ...(isNamedInClear && { hasClearReferences }) };
 }
 
 export function answerForm(edit: Edit, { id, answer }: FormAnswerChange): void {

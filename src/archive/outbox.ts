@@ -2,10 +2,10 @@ import type { OutboxItem } from '../model/change';
 import type { Catalogue } from './catalogue';
 import type { Edit } from './edit';
 import type { Files } from './files';
-import { quotedBy } from './references';
+import { quotedBy } from './quotes';
 import { readDetails, type Version } from './rows';
 import { ACCOUNT } from './schema';
-import { versionsOf, type Found, type Reader } from './versions';
+import { versionsWith, type Found, type Reader } from './versions';
 
 function toItem(reader: Reader, { row, version }: Found): OutboxItem {
   const { thread, parentThread, reply, file } = readDetails(row);
@@ -24,6 +24,7 @@ function toItem(reader: Reader, { row, version }: Found): OutboxItem {
     parentThread,
     reply: reply && quoted && { target: reply.target, to: quoted.sender, quote },
     fileUrl: file?.url,
+    editedAt: version.number > 0 ? version.at : undefined,
     replaces: version.number > 0 ? (row.wire_id ?? '') : undefined,
   };
 }
@@ -53,7 +54,8 @@ export function readOutbox(files: Files, catalogue: Catalogue): OutboxItem[] {
     .all<Pick<Version, 'key' | 'wire_id'>>('SELECT * FROM outbox ORDER BY rowid')
     .flatMap(({ key, wire_id }) => {
       const row = catalogue.row(key);
-      const version = row && versionsOf(files, row).find((one) => one.wire_id === wire_id);
+      const version =
+        row && versionsWith(files, row, wire_id ?? '').find((one) => one.wire_id === wire_id);
       return version ? toItem({ files, catalogue }, { row, version }) : [];
     });
 }

@@ -17,8 +17,16 @@ interface Reactor {
   live?: Said & { ids: string[] };
   /** The ids of the latest few, so that a repeat of an old one changes nothing. */
   known: string[];
+  /** The latest that came encrypted. Such a reactor has no other set, so nothing in clear replaces it. */
+  encrypted?: Said & {
+    /** The `who` of the same person's sets in clear. Those from before this one no longer count. */
+    supersedes: string;
+    /** It is the user's own, and had to leave in clear. */
+    wasClear?: boolean;
+  };
 }
 
+const ENCRYPTED = 'encrypted ';
 const MOST_KNOWN = 24;
 const MOST_REACTORS = 500;
 
@@ -31,12 +39,19 @@ export function withReactions(column: string | null, change: ReactionsChange): s
   const reactors = read(column);
   // A stay is not known to the archive, so there the nickname has to do.
   const author = inRoom?.author?.startsWith('stay ') ? undefined : inRoom?.author;
-  const who = direction === 'out' ? '' : (author ?? from);
+  const plainWho = direction === 'out' ? '' : (author ?? from);
+  const { encryption, encryptedBy, hasClearReferences } = change;
+  const isProven = encryption === 'omemo' && !(encryptedBy && hasClearReferences);
+  const owner = direction === 'out' ? '' : (encryptedBy?.address ?? from);
+  const who = isProven ? `${ENCRYPTED}${owner}` : plainWho;
   const reactor = reactors.find((one) => one.who === who) ?? { who, from, known: [] };
   if (!reactors.includes(reactor) && reactors.push(reactor) > MOST_REACTORS) return column;
 
   const { live, placed, known } = reactor;
-  if (!place) {
+  if (isProven) {
+    if (at < (reactor.encrypted?.at ?? -Infinity)) return column;
+    reactor.encrypted = { emojis, at, supersedes: plainWho, wasClear: hasClearReferences };
+  } else if (!place) {
     if (ids[0] !== undefined && known.includes(ids[0])) return column;
     reactor.live = { emojis, at, ids };
   } else {
@@ -49,17 +64,43 @@ export function withReactions(column: string | null, change: ReactionsChange): s
   return JSON.stringify(reactors.sort((a, b) => (a.who < b.who ? -1 : 1)));
 }
 
+/** For a message from another archive, whose places mean nothing here. Stored sets win. */
+export function withRestoredReactions(
+  column: string | null,
+  restored: string | null,
+): string | null {
+  const reactors = read(column);
+  const added = read(restored)
+    .filter(({ who }) => !reactors.some((one) => one.who === who))
+    .map((one) => ({ ...one, placed: one.placed && { ...one.placed, seq: -Number.MAX_VALUE } }));
+  if (added.length === 0) return column;
+  return JSON.stringify([...reactors, ...added].sort((a, b) => (a.who < b.who ? -1 : 1)));
+}
+
 export function countReactions(column: string | null): Reaction[] {
-  const byEmoji = new Map<string, Reaction>();
-  for (const { who, from, live, placed } of read(column)) {
-    for (const emoji of (live ?? placed)?.emojis ?? []) {
-      const reaction = byEmoji.get(emoji) ?? { emoji, from: [], isMine: false };
-      byEmoji.set(emoji, {
-        emoji,
-        from: [...reaction.from, from],
-        isMine: reaction.isMine || who === '',
-      });
+  const reactors = read(column);
+  const supersededAt = new Map(
+    reactors.flatMap(({ encrypted }) => (encrypted ? [[encrypted.supersedes, encrypted.at]] : [])),
+  );
+  /** For each emoji, who gave it and whether they did so encrypted. */
+  const givers = new Map<string, Map<string, boolean>>();
+  const mine = new Set<string>();
+  for (const { who, from, live, placed, encrypted } of reactors) {
+    const said = encrypted ?? live ?? placed;
+    if (!said || (!encrypted && said.at <= (supersededAt.get(who) ?? -Infinity))) continue;
+    for (const emoji of said.emojis) {
+      const people = givers.get(emoji) ?? new Map<string, boolean>();
+      const isEncrypted = (!!encrypted && !encrypted.wasClear) || people.get(from) === true;
+      givers.set(emoji, people.set(from, isEncrypted));
+      if (who === '' || who === ENCRYPTED) mine.add(emoji);
     }
   }
-  return [...byEmoji.values()].sort((a, b) => (a.emoji < b.emoji ? -1 : 1));
+  return [...givers]
+    .map(([emoji, people]) => ({
+      emoji,
+      from: [...people.keys()],
+      isMine: mine.has(emoji),
+      ...([...people.values()].every(Boolean) && { isEncrypted: true }),
+    }))
+    .sort((a, b) => (a.emoji < b.emoji ? -1 : 1));
 }

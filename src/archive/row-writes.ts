@@ -2,6 +2,7 @@ import { filePaths } from './discussed';
 import type { Edit } from './edit';
 import type { Value } from './journal';
 import { fileOf, segmentOf, type MessageRow } from './rows';
+import { ACCOUNT } from './schema';
 import { wordParts } from './words';
 
 /** An INSERT for these columns, and the way to take their values from a row. */
@@ -56,6 +57,15 @@ export function deleteRow(edit: Edit, row: MessageRow): void {
   edit.files.write(fileOf(row.key), 'DELETE FROM search WHERE docid = ?', [row.key]);
   edit.files.write(fileOf(row.key), 'DELETE FROM messages WHERE key = ?', [row.key]);
   edit.remove(row);
+}
+
+/**
+ * Has the files that held the row's text written anew at the next checkpoint. The account's file may
+ * have had it too, as a draft or as an edit that waited.
+ */
+export function scrub({ files }: Edit, { key, direction, edited }: MessageRow): void {
+  const held = [fileOf(key), ...(direction === 'out' || edited ? [ACCOUNT] : [])];
+  for (const file of held) files.write(file, 'UPDATE saved SET scrub = 1');
 }
 
 export function partsOf({

@@ -5,6 +5,7 @@ import type {
   MessageDetails,
   MessageKind,
   MessageStatus,
+  Reply,
 } from '../model/chat';
 import { countReactions } from './reaction-sets';
 import { segmentFile } from './schema';
@@ -69,11 +70,22 @@ export interface MessageRow extends Version {
   extra: string | null;
 }
 
-export function readDetails({ details }: Pick<Version, 'details'>): MessageDetails {
-  return details === null ? {} : (JSON.parse(details) as MessageDetails);
+export interface StoredReply extends Reply {
+  /** The quoted message's key, once it is settled which one is meant. */
+  key?: number;
 }
 
-export function writeDetails(details: MessageDetails = {}): string | null {
+export interface StoredDetails extends MessageDetails {
+  reply?: StoredReply;
+  /** For a correction: its time was encrypted with it, so no copy moves it among the others. */
+  isInOrder?: boolean;
+}
+
+export function readDetails({ details }: Pick<Version, 'details'>): StoredDetails {
+  return details === null ? {} : (JSON.parse(details) as StoredDetails);
+}
+
+export function writeDetails(details: StoredDetails = {}): string | null {
   const json = JSON.stringify(details);
   return json === '{}' ? null : json;
 }
@@ -96,8 +108,15 @@ function referenceTo(row: MessageRow): string | null {
   return row.type === 'groupchat' ? row.stanza_id : (row.origin_id ?? row.wire_id);
 }
 
-export function toMessage(row: MessageRow): ChatMessage {
+/** Without what is only for the archive's own use. A hidden message's note is not under the lock. */
+function detailsToShow(row: MessageRow): MessageDetails {
   const details = readDetails(row);
+  delete details.reply?.key;
+  return details.retracted?.isKept ? { retracted: details.retracted } : details;
+}
+
+export function toMessage(row: MessageRow): ChatMessage {
+  const details = detailsToShow(row);
   const reactions = countReactions(row.reactions);
   const isRead =
     row.seen === 1 && row.direction === 'out' && ['sent', 'delivered'].includes(row.status);

@@ -3,7 +3,8 @@ import type { Edit } from './edit';
 import type { Files } from './files';
 import { ACCOUNT } from './schema';
 
-export function writeSecrets({ files }: Edit, { sealed }: SecretsChange): void {
+export function writeSecrets({ files }: Edit, { sealed, removed = [] }: SecretsChange): void {
+  for (const name of removed) files.write(ACCOUNT, 'DELETE FROM vault WHERE name = ?', [name]);
   for (const row of sealed) files.write(ACCOUNT, 'REPLACE INTO vault VALUES (?, ?)', row);
 }
 

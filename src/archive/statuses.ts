@@ -2,7 +2,7 @@ import type { CancelChange, RetryChange, SealedChange, StatusChange } from '../m
 import type { MessageStatus } from '../model/chat';
 import type { Edit } from './edit';
 import { dequeue, enqueue } from './outbox';
-import { deleteRow } from './row-writes';
+import { deleteRow, scrub } from './row-writes';
 import { readDetails, writeDetails } from './rows';
 import { findTarget, saveVersion, versionsOf } from './versions';
 import { wait } from './waiting';
@@ -27,13 +27,16 @@ export function markSealed(edit: Edit, { conversation, wireId: target }: SealedC
   const details = found && readDetails(found.version);
   // Its file went up in clear.
   if (!found || details?.file) return;
-  saveVersion(edit, found, { details: writeDetails({ ...details, encryption: 'omemo' }) });
+  const isInOrder = found.version.number > 0 || undefined;
+  saveVersion(edit, found, {
+    details: writeDetails({ ...details, encryption: 'omemo', isInOrder }),
+  });
 }
 
 /** It goes again with the same ids, so that every device sees one message. */
 export function retry(edit: Edit, { id }: RetryChange): void {
   let row = edit.catalogue.row(id);
-  if (!row) return;
+  if (!row || readDetails(row).retracted) return;
   for (const version of versionsOf(edit.files, row)) {
     // The answer to a form has no text, and its values are not all kept.
     if (version.status !== 'failed' || version.body === '') continue;
@@ -48,4 +51,5 @@ export function cancel(edit: Edit, { id }: CancelChange): void {
   if (row?.status !== 'pending' || row.edited) return;
   dequeue(edit, row);
   deleteRow(edit, row);
+  scrub(edit, row);
 }

@@ -1,5 +1,13 @@
 import type { SqlJsStatic } from 'sql.js';
-import type { Change, Committed, Memory, OutboxItem, Stored, StoredMessage } from '../model/change';
+import type {
+  Change,
+  Committed,
+  KeptStanza,
+  Memory,
+  OutboxItem,
+  Stored,
+  StoredMessage,
+} from '../model/change';
 import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
 import { apply, BadChange } from './apply';
 import { Avatars } from './avatars';
@@ -13,9 +21,10 @@ import { readDraft } from './drafts';
 import { Edit } from './edit';
 import { Files } from './files';
 import { readPage } from './history';
+import { keptFor } from './kept-stanzas';
 import { readMemory } from './memory';
 import { readOutbox } from './outbox';
-import { quotedBy } from './references';
+import { quotedBy } from './quotes';
 import { Repair } from './repair';
 import { idsOf, toMessage } from './rows';
 import { MIGRATIONS, type Migration } from './schema';
@@ -138,11 +147,15 @@ export class Store {
     return row && { message: toMessage(row), ids: idsOf(row) };
   }
 
-  /** The message that this one replies to. */
-  quoted(id: string): ChatMessage | undefined {
+  keptFor(device: number): KeptStanza[] {
+    return this.#guarded(() => keptFor(this.#reader, device));
+  }
+
+  /** The message that this one replies to. With `toShow`, only one that may stand for its quote. */
+  quoted(id: string, toShow = true): ChatMessage | undefined {
     return this.#guarded(() => {
       const row = this.#catalogue.row(id);
-      const quoted = row && quotedBy(this.#reader, row);
+      const quoted = row && quotedBy(this.#reader, row, toShow);
       return quoted && toMessage(quoted);
     });
   }

@@ -1,8 +1,9 @@
 /** A message that was never corrected is its own only version, and has no row in `versions`. */
-import type { ArchivePlace, Arrival } from '../model/change';
+import type { ArchivePlace, Arrival, Reference } from '../model/change';
 import type { Direction } from '../model/chat';
 import type { Edit } from './edit';
 import type { Files } from './files';
+import { strengthOf } from './permission';
 import { insertion, updateRow } from './row-writes';
 import {
   comparePlaces,
@@ -32,6 +33,15 @@ const [REPLACE, valuesOf] = insertion(
   'key number at seq sent_at status failure last_seq wire_id origin_id stanza_id body details',
 );
 
+const ID_COLUMNS = ['wire_id', 'origin_id', 'stanza_id'];
+const WITH_ID = ID_COLUMNS.map(
+  (column) =>
+    `SELECT * FROM (SELECT * FROM versions WHERE key = ?1 AND ${column} = ?2 ORDER BY number DESC LIMIT 50)`,
+).join(' UNION ');
+
+/** A file gets the indexes that keep editing linear only once one of its messages has this many versions. */
+const MANY_VERSIONS = 32;
+
 /** The original, then the corrections in the order they were sent. */
 export function versionsOf(files: Files, row: MessageRow): NumberedVersion[] {
   if (!row.edited) return [{ ...row, number: 0 }];
@@ -41,19 +51,83 @@ export function versionsOf(files: Files, row: MessageRow): NumberedVersion[] {
     .sort((a, b) => Number(a.number > 0) - Number(b.number > 0) || comparePlaces(a, b));
 }
 
+/** Those that have this among their ids. A sender who uses one id for everything gets a bounded number. */
+export function versionsWith(files: Files, row: MessageRow, id: string): NumberedVersion[] {
+  if (!row.edited) return [{ ...row, number: 0 }];
+  return files.get(fileOf(row.key)).all<NumberedVersion>(WITH_ID, [row.key, id]);
+}
+
+/** The correction that was sent last, or else the original. */
+export function latestVersion(files: Files, row: MessageRow): NumberedVersion {
+  const latest = '+number > 0 ORDER BY at DESC, seq DESC, number DESC';
+  return firstVersion(files, row, latest) ?? originalOf(files, row);
+}
+
+function originalOf(files: Files, row: MessageRow): NumberedVersion {
+  return firstVersion(files, row, 'number = 0') ?? { ...row, number: 0 };
+}
+
+function firstVersion(files: Files, row: MessageRow, which: string): NumberedVersion | undefined {
+  const sql = `SELECT * FROM versions WHERE key = ? AND ${which} LIMIT 1`;
+  return row.edited
+    ? files.get(fileOf(row.key)).all<NumberedVersion>(sql, [row.key])[0]
+    : undefined;
+}
+
+export function nextNumber(files: Files, row: MessageRow): number {
+  const sql = 'SELECT max(number) FROM versions WHERE key = ?';
+  return 1 + (row.edited ? (files.get(fileOf(row.key)).number(sql, [row.key]) ?? 0) : 0);
+}
+
 export type Reader = Pick<Edit, 'files' | 'catalogue'>;
+type Test = (version: NumberedVersion, row: MessageRow) => boolean;
+
+/** Those with this id that pass the test, the latest in the conversation first. */
+function findVersions(
+  { files, catalogue }: Reader,
+  conversation: string,
+  id: string,
+  test: Test,
+): Found[] {
+  return catalogue
+    .candidates(conversation, id)
+    .flatMap((row) => versionsWith(files, row, id).map((version) => ({ row, version })))
+    .filter(({ row, version }) => test(version, row))
+    .sort((a, b) => comparePlaces(b.version, a.version));
+}
 
 /** Of several that pass the test, the latest in the conversation. */
 export function findVersion(
-  { files, catalogue }: Reader,
+  reader: Reader,
   conversation: string,
   id: string | undefined,
-  test: (version: NumberedVersion, row: MessageRow) => boolean,
+  test: Test,
 ): Found | undefined {
-  return (id === undefined ? [] : catalogue.candidates(conversation, id))
-    .flatMap((row) => versionsOf(files, row).map((version) => ({ row, version })))
-    .filter(({ row, version }) => test(version, row))
-    .sort((a, b) => comparePlaces(b.version, a.version))[0];
+  return id === undefined ? undefined : findVersions(reader, conversation, id, test)[0];
+}
+
+type Naming = Omit<Reference, 'direction'>;
+
+/** The messages that a reply, reaction or retraction may mean. A correction's id means its original. */
+export function findReferents(reader: Reader, naming: Naming, byStanzaId: boolean): MessageRow[] {
+  const { conversation, target, targetOriginId, place } = naming;
+  const isNamed: Test = (version) =>
+    byStanzaId
+      ? version.stanza_id === target && (targetOriginId ?? version.origin_id) === version.origin_id
+      : [version.origin_id, version.wire_id].includes(target) && !isAfter(version, place);
+  return findVersions(reader, conversation, target, isNamed).map(({ row }) => row);
+}
+
+/** A message in clear with the same id does not draw away what is meant for an encrypted one. */
+export function findReferent(
+  reader: Reader,
+  naming: Naming,
+  byStanzaId: boolean,
+  accepts: (row: MessageRow) => boolean = () => true,
+): MessageRow | undefined {
+  const rows = findReferents(reader, naming, byStanzaId).filter(accepts);
+  const strength = (row: MessageRow): number => strengthOf(readDetails(row));
+  return (naming.encryption ? rows.sort((a, b) => strength(b) - strength(a)) : rows)[0];
 }
 
 /** What a correction, receipt or error refers to. Ids get reused, but nothing refers forwards. */
@@ -75,7 +149,7 @@ export function findTarget(
   );
 }
 
-export function isAfter({ seq, sent_at }: Version, place: ArchivePlace | undefined): boolean {
+function isAfter({ seq, sent_at }: Version, place: ArchivePlace | undefined): boolean {
   return !!place && (seq < PROVISIONAL ? seq > place.seq : sent_at > place.at + DAY_MS);
 }
 
@@ -103,6 +177,25 @@ export function newVersion(
   };
 }
 
+function writeVersion({ files }: Edit, version: NumberedVersion): void {
+  const file = fileOf(version.key);
+  files.write(file, REPLACE, valuesOf(version));
+  if (version.number === 0 || version.number % MANY_VERSIONS !== 0) return;
+  [...ID_COLUMNS, 'at, seq'].forEach((columns, n) =>
+    files.write(
+      file,
+      `CREATE INDEX IF NOT EXISTS versions_${n} ON versions (key, ${columns}, number)`,
+    ),
+  );
+}
+
+/** Copies the original into `versions`, before the message ceases to show it. */
+export function keepOriginal(edit: Edit, row: MessageRow): void {
+  if (row.edited) return;
+  const details = writeDetails({ ...readDetails(row), reply: undefined });
+  writeVersion(edit, { ...row, number: 0, details });
+}
+
 /** Changes one version, or adds it, and makes the message show the right one. */
 export function saveVersion(
   edit: Edit,
@@ -110,25 +203,31 @@ export function saveVersion(
   fields: Partial<Version> = {},
 ): Found {
   const saved = { ...version, ...fields };
-  if (readDetails(row).retracted && version.number > 0)
+  const stored = readDetails(row);
+  if (stored.retracted && !stored.retracted.isKept && version.number > 0)
     Object.assign(saved, { body: '', details: null });
   if (!row.edited && version.number === 0)
     return { row: updateRow(edit, row, fields), version: saved };
 
-  const write = (one: NumberedVersion): void =>
-    edit.files.write(fileOf(row.key), REPLACE, valuesOf(one));
-  if (!row.edited) write({ ...row, number: 0 });
-  write(saved);
-  const { body, status, failure, ...latest } = versionsOf(edit.files, { ...row, edited: 1 }).at(
-    -1,
-  ) as Version;
-  const { rich, mentions, unstyled, sources, encryption } = readDetails(latest);
-  const details = readDetails(row).retracted
-    ? row.details
-    : writeDetails({ ...readDetails(row), rich, mentions, unstyled, sources, encryption });
+  keepOriginal(edit, row);
+  writeVersion(edit, saved);
+  const edited = { ...row, edited: 1 };
+  const { body, status, failure, ...latest } = latestVersion(edit.files, edited);
+  const { rich, mentions, unstyled, sources, encryption, hasClearReferences } = readDetails(latest);
+  const details = writeDetails({
+    ...stored,
+    rich,
+    mentions,
+    unstyled,
+    sources,
+    // The lock stands for all that is shown, which is part original and part correction.
+    encryption: encryption && readDetails(originalOf(edit.files, edited)).encryption,
+    hasClearReferences: stored.hasClearReferences ?? hasClearReferences,
+  });
+  const shown = stored.retracted ? { body: '', details: row.details } : { body, details };
   const own = version.number === 0 ? fields : {};
   return {
-    row: updateRow(edit, row, { ...own, edited: 1, body, status, failure, details }),
+    row: updateRow(edit, row, { ...own, ...shown, edited: 1, status, failure }),
     version: saved,
   };
 }

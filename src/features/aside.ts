@@ -1,6 +1,7 @@
+import type { StoredMessage } from '../model/change';
+import type { Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import { Message, type MessageOptions } from '../stanza/message';
-import type { Element } from '../stanza/element';
 import type { Encryption } from './encryption';
 import { toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
@@ -15,8 +16,12 @@ import type { Rooms } from './rooms';
 export type SendAside = (
   conversation: string,
   children: Element[],
-  /** With `isSecret` it is encrypted whatever the conversation is set to. */
-  options?: MessageOptions & { isSecret?: boolean },
+  options?: MessageOptions & {
+    /** It is encrypted whatever the conversation is set to. */
+    isSecret?: boolean;
+    /** The message that it refers to. */
+    about?: StoredMessage;
+  },
 ) => Promise<void>;
 
 export function aside(context: FeatureContext, rooms: Rooms, encryption: Encryption): SendAside {
@@ -34,19 +39,18 @@ export function aside(context: FeatureContext, rooms: Rooms, encryption: Encrypt
     envelopes.trigger('aside', message.append(...children, originId(id)), { broadcast: true });
     // What is for a room itself, such as the answer to its form, is for no device.
     const isSecret =
-      (options.isSecret === true || encryption.isOn(conversation)) &&
+      (options.isSecret === true || !encryption.isOff(conversation)) &&
       (isForRoom || !rooms.get(conversation));
-    const leaving = isSecret ? await encryption.sealAside(conversation, message) : message;
+    const targetOriginId = isForRoom ? options.about?.ids.originId : undefined;
+    const inside = { writtenAt: Date.now(), targetOriginId };
+    const leaving = isSecret ? await encryption.sealAside(conversation, message, inside) : message;
     if (isForRoom) {
       await tellRoom(context, rooms.joined(conversation), leaving);
     } else {
       await connection.deliver(leaving);
-      message.from = connection.jid.withResource(connection.resource);
-      const envelope = toEnvelope(message, connection.jid, {
-        source: 'live',
-        ids: { id, originId: id },
-      });
-      if (envelope && isSecret) envelope.details.encryption = 'omemo';
+      leaving.from = connection.jid.withResource(connection.resource);
+      const known = { source: 'live', ids: { id, originId: id } } as const;
+      const envelope = toEnvelope(leaving, connection.jid, known);
       context.accept(envelope ? [envelope] : []);
     }
     await context.allStored();

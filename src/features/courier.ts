@@ -85,6 +85,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     let failure: string | undefined;
     parcel.state = 'on-its-way';
     parcel.sealedBytes = sealed && Buffer.byteLength(sealed.toString());
+    context.envelopes.trigger('left', parcel.item, { broadcast: true });
     try {
       await connection.deliver(
         sealed ?? route.toStanza(parcel.item),

@@ -1,20 +1,24 @@
 /** The stage on the way in after which an encrypted message is like any other. With XEP-0380, version 0.4. */
-import { createHash } from 'node:crypto';
 import { HALT } from '../handlers/dispatcher';
+import type { Protection } from '../model/chat';
 import type { Unreadable } from '../model/encryption';
-import { splitOccupant } from '../model/room';
-import { withUsed, type OwnKeys } from '../omemo/own-keys';
+import type { OwnKeys } from '../omemo/own-keys';
 import { Repeat } from '../omemo/ratchet';
-import { open, type Opened, type Session, type Wrapped } from '../omemo/sessions';
 import { V2, VERSIONS } from '../omemo/versions';
 import type { Message } from '../stanza/message';
-import { isUsable, type DeviceTrust } from './device-trust';
+import { emptied, fromBody, fromEnvelope, fromSent, type Believed } from './decrypted-message';
+import { writersOf, type Writer } from './encrypted-senders';
 import { STAGES, type Envelope } from './envelope';
 import type { FeatureContext } from './feature';
-import { asReflected, EME_NS, emptied, fromBody, fromEnvelope } from './omemo-content';
+import { writeKept } from './kept-envelopes';
+import { EME_NS, type Inside } from './omemo-content';
 import { readEncrypted, type Encrypted, type Peer } from './omemo-xml';
+import type { OwnDevice } from './own-device';
 import type { Rooms } from './rooms';
-import type { Vault } from './vault';
+import { receivedDigest, sentDigest, type SeenCiphertexts } from './seen-ciphertexts';
+import { decryptFrom, type OpeningParts } from './session-opening';
+import { OverShare } from './stranger-keys';
+import { sessionsName } from './vault';
 
 const SCHEMES = new Map([
   ['urn:xmpp:otr:0', 'OTR'],
@@ -22,20 +26,28 @@ const SCHEMES = new Map([
   ['urn:xmpp:openpgp:0', 'OpenPGP for XMPP'],
   ['urn:xmpp:omemo:1', 'OMEMO 1'],
 ]);
-const MOST_SPENT = 1000;
 
-export const sessionsName = ({ address, version, id }: Peer): `sessions ${string}` =>
-  `sessions ${address} ${version.name} ${id}`;
+/** What this device has sent by way of no outbox, as it was before it was encrypted. */
+export interface SentAside {
+  conversation: string;
+  message: Message;
+  inside: Inside;
+  /** The older version had no way to encrypt it. */
+  wasClear: boolean;
+}
 
-export interface DecryptingParts {
-  vault: Vault;
-  trust: DeviceTrust;
+export interface DecryptingParts extends OpeningParts {
   rooms: Rooms;
-  /** What this device has just sent to a room by way of no outbox, by its id. */
-  sentAside: Map<string, Message>;
+  device: OwnDevice;
+  seen: SeenCiphertexts;
+  /** By id, until it has come back. */
+  sentAside: Map<string, SentAside>;
   /** An encrypted message has come for the first time, readable or not. */
-  onEncrypted(envelope: Envelope): void;
-  onHeard(peer: Peer, wantsAnswer: boolean, isInRoom: boolean): void;
+  onEncrypted(envelope: Envelope, isFromStranger: boolean): void;
+  onHeard(peer: Peer, wantsAnswer: boolean, isMember: boolean): void;
+  onUnreadable(peer: Peer, isMember: boolean): void;
+  /** This device has encrypted something that it does not remember. */
+  onForgotten(): void;
 }
 
 function otherScheme({ element, body = '' }: Message): string | undefined {
@@ -47,160 +59,143 @@ function otherScheme({ element, body = '' }: Message): string | undefined {
   return stated || (body.startsWith('?OTR:') ? 'OTR' : inside[0]);
 }
 
+/** From here on, nothing leads back to the outer stanza. */
+function become(envelope: Envelope, believed: Believed, details: Envelope['details']): void {
+  Object.assign(envelope, believed, { element: believed.message.element, details });
+}
+
+/** With no reason, it has been read before, and serves only to tell where its stored copy belongs. */
+function giveUp(envelope: Envelope, why?: Unreadable): void {
+  become(
+    envelope,
+    { message: emptied(envelope.message) },
+    { unreadable: why ?? { why: 'failed' } },
+  );
+  envelope.isOnlyCopy = !why || envelope.keptAs !== undefined;
+}
+
 export function decrypting(context: FeatureContext, parts: DecryptingParts): void {
-  const { vault, trust, rooms } = parts;
-  const own = context.connection.jid;
+  const { vault, trust, rooms, seen, strangers } = parts;
+  const { jid } = context.connection;
+  const own = jid.toString();
 
-  function become(envelope: Envelope, message: Message): void {
-    Object.assign(envelope, { message, element: message.element });
+  /** The digests do not go back for ever, and what is older than they are has most likely been read. */
+  const isTooOldToTell = ({ place, inRoom, time }: Envelope): boolean =>
+    (place !== undefined || inRoom?.isReplay === true) && !seen.covers(time);
+
+  function takeSent(envelope: Envelope): boolean {
+    const id = envelope.ids.originId ?? envelope.ids.id ?? '';
+    const sent = envelope.direction === 'out' ? parts.sentAside.get(id) : undefined;
+    if (sent?.conversation !== envelope.conversation) return false;
+    parts.sentAside.delete(id);
+    const details: Protection = { encryption: 'omemo' };
+    if (sent.wasClear) details.hasClearReferences = true;
+    become(envelope, { ...fromSent(envelope.message, sent.message), inside: sent.inside }, details);
+    return true;
   }
 
-  /** With no reason, it has been read before, and serves only to tell where its stored copy belongs. */
-  function giveUp(envelope: Envelope, unreadable?: Unreadable): void {
-    become(envelope, emptied(envelope.message));
-    envelope.details.unreadable = unreadable ?? { why: 'failed' };
-    envelope.isOnlyCopy = !unreadable;
-  }
-
-  function senderOf({ direction, sender, senderAddress }: Envelope): string | undefined {
-    if (direction === 'out') return own.toString();
-    const [bare, nick] = splitOccupant(sender);
-    return (
-      senderAddress ?? (nick === undefined ? bare : rooms.get(bare)?.occupants.get(nick)?.address)
-    );
-  }
-
-  /** Nothing proves the id that a device gives, so its exchange may have come under another before. */
-  function misfiled(peer: Peer, { data, isExchange }: Wrapped): [Peer, Session] | undefined {
-    const { version, address } = peer;
-    const baseKey = isExchange && version.readExchange(data)[0].baseKey;
-    for (const name of isExchange ? Object.keys(trust.keyring(address).devices) : []) {
-      const other = { ...peer, id: Number(name.split(' ')[1]) };
-      const session = vault
-        .get(sessionsName(other))
-        ?.find((one) => one.exchange.baseKey === baseKey);
-      if (session && other.id !== peer.id) return [other, session];
-    }
-    return undefined;
-  }
-
-  function openAny(
-    keys: OwnKeys,
-    peer: Peer,
-    { keys: wrapped, payload, iv }: Encrypted,
-  ): Opened & { moved?: [Peer, Session] } {
-    let failure: unknown;
-    for (const key of wrapped) {
-      try {
-        const moved = misfiled(peer, key);
-        const sessions = [...(vault.get(sessionsName(peer)) ?? []), ...(moved ? [moved[1]] : [])];
-        return {
-          ...open(peer.version, keys, sessions, { ...key, payload, iv }, Date.now()),
-          moved,
-        };
-      } catch (error) {
-        if (!(failure instanceof Repeat)) failure = error;
-      }
-    }
-    throw failure;
+  /** A device cannot decrypt what it wrote itself. */
+  function takeOwn(envelope: Envelope, all: Encrypted[]): void {
+    const digests = all.filter(({ payload }) => payload).map(sentDigest);
+    if (digests.every((one) => seen.has(one)) || isTooOldToTell(envelope)) return giveUp(envelope);
+    for (const digest of digests) seen.add(digest);
+    parts.onForgotten();
+    giveUp(envelope, { why: 'failed' });
   }
 
   /** Nothing is kept until all of it has proved sound. */
-  function read(envelope: Envelope, keys: OwnKeys, encrypted: Encrypted, address: string): void {
-    const {
-      version,
-      sender: id,
-      keys: [first],
-    } = encrypted;
-    const peer = { address, id, version };
-    const digest = createHash('sha256')
-      .update(first?.data ?? '')
-      .update(encrypted.payload ?? '')
-      .digest('base64')
-      .slice(0, 12);
-    const spent = vault.get('spent') ?? [];
-    if (spent.includes(digest)) throw new Repeat();
-    const { sessions, fingerprint, content, usedPreKey, wantsAnswer, moved } = openAny(
-      keys,
-      peer,
-      encrypted,
-    );
-
-    const { message, conversation, inRoom, direction } = envelope;
-    const [other, nick] = splitOccupant(conversation);
-    const to = inRoom || direction === 'out' ? [other] : [own.toString(), ...(nick ? [other] : [])];
-    const inside =
+  function read(envelope: Envelope, keys: OwnKeys, encrypted: Encrypted, writer: Writer): void {
+    const decrypted = decryptFrom(parts, keys, encrypted, writer);
+    const { peer, content, wantsAnswer } = decrypted;
+    const isV2 = encrypted.version === V2;
+    const believed =
       content &&
-      (version === V2
-        ? fromEnvelope(message, content, { from: address, to })
-        : fromBody(message, content));
+      (isV2 ? fromEnvelope(envelope, content, peer.address, jid) : fromBody(envelope, content));
+    const protection = decrypted.keep(envelope.time);
+    seen.add(receivedDigest(encrypted));
+    parts.onHeard(peer, wantsAnswer, writer.isMember);
+    if (!believed) return;
 
-    if (usedPreKey !== undefined && !trust.hasRoomFor(address))
-      throw new Error('Too many devices.');
-    vault.set(sessionsName(peer), sessions);
-    if (moved) {
-      const name = sessionsName(moved[0]);
-      vault.set(name, vault.get(name)?.filter((one) => one !== moved[1]) ?? []);
+    if (!isV2) protection.hasClearReferences = true;
+    if (!trust.mayGoBy(believed.sender ?? envelope.sender, protection)) {
+      protection.encryption = 'omemo-untrusted';
     }
-    if (usedPreKey !== undefined) vault.set('own', withUsed(keys, usedPreKey));
-    const isTrusted = isUsable(trust.meet(peer, fingerprint, envelope.time));
-    parts.onHeard(peer, wantsAnswer, inRoom !== undefined);
-    // A message is known again by its stored copy. An empty one, a reaction or a retraction has none.
-    if (
-      !inside?.body ||
-      inside.element
-        .getChildElements()
-        .some(({ name }) => ['retract', 'reactions', 'apply-to'].includes(name))
-    )
-      vault.set('spent', [...spent, digest].slice(-MOST_SPENT));
-    if (!inside) return;
-    become(envelope, inside);
-    envelope.details.encryption = isTrusted ? 'omemo' : 'omemo-untrusted';
-    parts.onEncrypted(envelope);
+    become(envelope, believed, protection);
+    if (envelope.keptAs !== undefined)
+      envelope.changes.push({ kind: 'decrypted', id: envelope.keptAs });
+    parts.onEncrypted(envelope, !writer.isMember && strangers.isStranger(peer.address));
+  }
+
+  /** False if it could not be read. */
+  function tryWriters(
+    envelope: Envelope,
+    keys: OwnKeys,
+    encrypted: Encrypted,
+    writers: Writer[],
+  ): boolean {
+    for (const writer of writers) {
+      const { address, isMember } = writer;
+      const peer = { address, id: encrypted.sender, version: encrypted.version };
+      // It holds no more than a key exchange, which their next message repeats.
+      const isStranger = !isMember && strangers.isStranger(address);
+      if (!encrypted.payload && isStranger && !vault.get(sessionsName(peer))) continue;
+      try {
+        read(envelope, keys, encrypted, writer);
+        return true;
+      } catch (error) {
+        if (error instanceof Repeat && isTooOldToTell(envelope)) return (giveUp(envelope), true);
+        if (writer.isVouchedFor && envelope.source !== 'old') parts.onUnreadable(peer, isMember);
+        const why =
+          error instanceof OverShare
+            ? 'was past the limit for strangers'
+            : 'could not be decrypted';
+        if (envelope.source === 'live')
+          context.log.info(`A message from ${JSON.stringify(address)} ${why}.`);
+      }
+    }
+    return false;
   }
 
   function take(envelope: Envelope, all: Encrypted[], keys: OwnKeys | undefined): void {
     const encrypted = all.find((one) => one.keys.length > 0);
-    // Someone who wrote privately in a room may have left it since.
-    const address =
-      senderOf(envelope) ??
-      (encrypted && !envelope.inRoom
-        ? trust.ownerOf({ ...encrypted, id: encrypted.sender })
-        : undefined);
-    if (all[0]?.sender === keys?.device && (address ?? own.toString()) === own.toString()) {
-      const sent = parts.sentAside.get(envelope.ids.originId ?? '');
-      if (!sent) return giveUp(envelope);
-      envelope.details.encryption = 'omemo';
-      return become(envelope, asReflected(sent, envelope.message));
-    }
+    const first = (encrypted ?? all[0]) as Encrypted;
+    const writers = writersOf(envelope, first, { own, rooms, trust });
+    const isOwn = envelope.direction === 'out' || writers[0]?.address === own;
+    if (first.sender === keys?.device && isOwn) return takeOwn(envelope, all);
+    if (first.sender === keys?.device && !writers[0]?.isVouchedFor) return giveUp(envelope);
+
     let why: Unreadable['why'] = 'failed';
-    if (!keys || !encrypted) {
+    if (keys && encrypted) {
+      if (seen.has(receivedDigest(encrypted))) return giveUp(envelope);
+      if (tryWriters(envelope, keys, encrypted, writers)) return;
+    } else {
+      const away = parts.device.formerIds();
+      const devices = away.filter((id) =>
+        VERSIONS.some(
+          (version) => readEncrypted(version, envelope.element, { jid, id })?.keys.length,
+        ),
+      );
+      if (devices.length > 0) envelope.keep = { devices, kept: writeKept(envelope) };
       const hadOtherKeys = ![undefined, keys?.device].includes(context.stored.memory.ownDeviceId);
       const isEarlier =
         envelope.source === 'old' ||
         (!hadOtherKeys && envelope.time < (keys?.madeAt ?? envelope.arrivedAt));
-      why = isEarlier ? 'earlier' : 'not-for-this-device';
-    } else if (address !== undefined) {
-      try {
-        return read(envelope, keys, encrypted, address);
-      } catch (error) {
-        if (error instanceof Repeat) return giveUp(envelope);
-        if (envelope.source === 'live')
-          context.log.info(`A message from ${JSON.stringify(address)} could not be decrypted.`);
-      }
+      why = isEarlier && !envelope.keep ? 'earlier' : 'not-for-this-device';
     }
     giveUp(envelope, { why });
-    if (all.some(({ payload }) => payload)) parts.onEncrypted(envelope);
+    if (!all.some(({ payload }) => payload)) return;
+    const isKnown = writers.some((one) => one.isMember || !strangers.isStranger(one.address));
+    parts.onEncrypted(envelope, !isKnown && !rooms.get(envelope.conversation));
   }
 
   context.envelopes.on(
     'message',
     (envelope) => {
       const { message, element } = envelope;
-      if (message.isError) return undefined;
+      if (message.isError || takeSent(envelope)) return undefined;
       const keys = vault.get('own');
       const all = VERSIONS.flatMap(
-        (version) => readEncrypted(version, element, { jid: own, id: keys?.device }) ?? [],
+        (version) => readEncrypted(version, element, { jid, id: keys?.device }) ?? [],
       );
       if (all.length === 0) {
         const scheme = otherScheme(message);
@@ -208,8 +203,9 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
         return undefined;
       }
       take(envelope, all, keys);
-      // An empty one only moves a ratchet on.
-      return all.some(({ payload }) => payload) ? undefined : HALT;
+      // An empty one only moves a ratchet on. If it has not become another message, it goes no further.
+      const hasContent = all.some(({ payload }) => payload) && envelope.message !== message;
+      return hasContent ? undefined : HALT;
     },
     STAGES.decrypt,
   );

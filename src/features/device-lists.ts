@@ -18,14 +18,18 @@ import {
 import type { PersonalEvents } from './personal-events';
 import type { Roster } from './roster';
 
-/** For how long an answer holds, where nobody tells of a change. */
-const FRESH_MS = 60_000;
+/** For how long an answer holds where the server tells of changes, and that a bundle is lacking. */
+const TOLD_MS = 60 * 60_000;
+const LACKING_MS = 60_000;
 
 export interface DeviceLists {
   /** Asks the server. */
   read(address: string, version: Version): Promise<DeviceList>;
-  /** For each device, the versions that it speaks, the better first. */
-  devicesOf(address: string): Promise<Peer[][]>;
+  /**
+   * For each device, the versions that it speaks, the better first. Where nobody tells of a change, the
+   * answer is one that was asked for after `since`.
+   */
+  devicesOf(address: string, since?: number): Promise<Peer[][]>;
   /** Nothing if it has none, or none that is sound. */
   bundleOf(peer: Peer): Promise<Bundle | undefined>;
   /** Forgets what is known of them, unless it has this device already. */
@@ -38,8 +42,9 @@ export function deviceLists(
   onChange: (address: string) => void,
 ): DeviceLists {
   const { connection } = context;
-  const known = new Map<string, { peers: Peer[][]; until: number }>();
-  const lacking = new Map<string, number>();
+  const known = new Map<string, { peers: Peer[][]; askedAt: number; isTold: boolean }>();
+  /** By address, then by version and id: until when a device counts as having no bundle. */
+  const lacking = new Map<string, Map<string, number>>();
   /** Counts up with each change, so that an answer that it has overtaken is not kept. */
   let changes = 0;
   context.advertise(...VERSIONS.map((version) => `${listNode(version)}+notify`));
@@ -50,7 +55,7 @@ export function deviceLists(
     if (known.get(address)?.peers.flat().some(has)) return;
     changes++;
     known.delete(address);
-    lacking.clear();
+    lacking.delete(address);
   }
 
   connection.stanzas.before(
@@ -58,8 +63,11 @@ export function deviceLists(
     ({ from = connection.jid, node, isError }) => {
       if (isError || !from.isBare || !VERSIONS.some((version) => listNode(version) === node))
         return;
-      doubt(from.toString());
-      onChange(from.toString());
+      const address = from.toString();
+      // Anyone can send this, and each would have every waiting message tried again.
+      if (!known.has(address) && !roster.items.has(address) && !connection.jid.equals(from)) return;
+      doubt(address);
+      onChange(address);
     },
   );
 
@@ -83,9 +91,11 @@ export function deviceLists(
   return {
     read,
     doubt,
-    async devicesOf(address) {
+    async devicesOf(address, since = Date.now()) {
       const cached = known.get(address);
-      if (cached && cached.until > Date.now()) return cached.peers;
+      const askedAt = Date.now();
+      const earliest = cached?.isTold ? askedAt - TOLD_MS : since;
+      if (cached && cached.askedAt > earliest && cached.askedAt <= askedAt) return cached.peers;
       const before = changes;
       const lists = await Promise.all(VERSIONS.map((version) => read(address, version)));
       const ids = [...new Set(lists.flatMap((list) => [...list.keys()]))].slice(-LIMITS.devices);
@@ -95,14 +105,14 @@ export function deviceLists(
       const isTold =
         connection.jid.equals(address) ||
         ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
-      const until = Date.now() + (ids.length === 0 ? 0 : FRESH_MS * (isTold ? 60 : 1));
-      if (changes === before) known.set(address, { peers, until });
+      if (changes === before && ids.length > 0) known.set(address, { peers, askedAt, isTold });
+      if (peers.flat().length !== cached?.peers.flat().length) lacking.delete(address);
       return peers;
     },
 
     async bundleOf({ address, id, version }) {
-      const name = `${address} ${version.name} ${id}`;
-      if ((lacking.get(name) ?? 0) > Date.now()) return undefined;
+      const name = `${version.name} ${id}`;
+      if ((lacking.get(address)?.get(name) ?? 0) > Date.now()) return undefined;
       const element = await fetch(address, ...bundleNode(version, id));
       try {
         const bundle = element && readBundle(version, element);
@@ -110,7 +120,8 @@ export function deviceLists(
       } catch {
         // A malformed one is as good as none.
       }
-      lacking.set(name, Date.now() + FRESH_MS);
+      const theirs = lacking.get(address) ?? new Map<string, number>();
+      lacking.set(address, theirs.set(name, Date.now() + LACKING_MS));
       return undefined;
     },
   };

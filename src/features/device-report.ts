@@ -2,19 +2,19 @@ import type { DeviceReport, KnownDevice } from '../model/encryption';
 import { toProblem } from '../model/problem';
 import type { OwnKeys } from '../omemo/own-keys';
 import { fingerprintOf, V2 } from '../omemo/versions';
-import type { Encrypting, EncryptingParts } from './encrypting';
+import type { Recipients, RecipientsParts } from './recipients';
 
 /** The devices that these people list now, and those that they have written from. The user is the last. */
 export async function reportDevices(
-  { trust, lists }: EncryptingParts,
-  encrypting: Encrypting,
+  { trust, lists }: RecipientsParts,
+  recipients: Recipients,
   keys: OwnKeys,
   people: string[],
 ): Promise<DeviceReport> {
   async function describe(address: string): Promise<DeviceReport['people'][number]> {
     let problem: string | undefined;
     lists.doubt(address);
-    const listed = await encrypting.reach(address, keys).catch((error: unknown) => {
+    const listed = await recipients.reach(address, keys).catch((error: unknown) => {
       problem = toProblem(error).message;
       return [];
     });

@@ -1,13 +1,16 @@
 import { remember, type Change } from '../model/change';
+import type { Protection } from '../model/chat';
 import type { Decision, EncryptionState, Trust } from '../model/encryption';
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
+import { splitOccupant } from '../model/room';
 import type { FeatureContext } from './feature';
 import type { Peer } from './omemo-xml';
 import type { Keyring, Vault } from './vault';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
+const MOST_NICKS = 1000;
 
 export const isUsable = (trust: Trust | undefined): boolean =>
   trust === 'blind' || trust === 'verified' || trust === 'trusted';
@@ -31,9 +34,25 @@ export class DeviceTrust {
     return Object.keys(trust).length + Object.keys(devices).length < 10 * LIMITS.devices;
   }
 
-  /** Whose device this is, if it is known. */
-  ownerOf({ version, id }: Omit<Peer, 'address'>): string | undefined {
-    return this.vault.keyrings().find(([, { devices }]) => devices[`${version.name} ${id}`])?.[0];
+  /** Those who have had a device with this id, strangers aside. */
+  knownToHave({ version, id }: Omit<Peer, 'address'>): string[] {
+    return this.vault
+      .all('keyring')
+      .filter(([, { devices, isStranger }]) => !isStranger && devices[`${version.name} ${id}`])
+      .map(([address]) => address);
+  }
+
+  /** Nicknames are the room's word, so one that a verified person has written under stays theirs. */
+  mayGoBy(sender: string, { encryptedBy }: Protection): boolean {
+    const [room, nick] = splitOccupant(sender);
+    if (nick === undefined || !encryptedBy) return true;
+    const taken = this.vault.get(`nicks ${room}`) ?? [];
+    const [, owner] = taken.find(([one]) => one === nick) ?? [];
+    if (owner === undefined && encryptedBy.isVerified) {
+      const nicks: typeof taken = [...taken, [nick, encryptedBy.address]];
+      this.vault.set(`nicks ${room}`, nicks.slice(-MOST_NICKS));
+    }
+    return (owner ?? encryptedBy.address) === encryptedBy.address;
   }
 
   /** For when the disk may have lost it. */
@@ -46,7 +65,11 @@ export class DeviceTrust {
   }
 
   /** Takes note that the device has this key, and says how far that is trusted. */
-  meet({ address, id, version }: Peer, fingerprint: string, heard?: number): Trust {
+  meet(
+    { address, id, version }: Peer,
+    fingerprint: string,
+    { heardAt: heard, isStranger = false }: { heardAt?: number; isStranger?: boolean } = {},
+  ): Trust {
     const keyring = this.keyring(address);
     const name = `${version.name} ${id}` as const;
     const before = keyring.devices[name];
@@ -55,7 +78,8 @@ export class DeviceTrust {
       heard === undefined
         ? before?.heardAt
         : Math.max(heard - (heard % DAY_MS), before?.heardAt ?? 0);
-    if (known && before?.fingerprint === fingerprint && heardAt === before.heardAt) return known;
+    const isSame = before?.fingerprint === fingerprint && heardAt === before.heardAt;
+    if (known && isSame && isStranger === (keyring.isStranger ?? false)) return known;
 
     // Else a new key could come in unnoticed by way of the other version.
     const hadAnother = !known && !!(keyring.devices[`v2 ${id}`] ?? keyring.devices[`legacy ${id}`]);
@@ -67,8 +91,9 @@ export class DeviceTrust {
       ...keyring,
       trust: { ...keyring.trust, [fingerprint]: trust },
       devices: { ...keyring.devices, [name]: { fingerprint, hasChanged, heardAt } },
+      isStranger: isStranger || undefined,
     });
-    if (hadAnother && !wasInDoubt)
+    if (hadAnother && !wasInDoubt && !isStranger)
       this.context.tell(
         t(
           'The encryption key of one of the devices of {0} has changed. Compare its fingerprint with them before you trust it.',
@@ -89,6 +114,7 @@ export class DeviceTrust {
     this.vault.set(`keyring ${address}`, {
       ...keyring,
       trust: { ...keyring.trust, [fingerprint]: decision },
+      isStranger: undefined,
     });
     if (decision !== 'trusted') this.#decidedOn = [...new Set([...this.#decidedOn, address])];
     this.context.accept([], this.changes());
@@ -96,7 +122,7 @@ export class DeviceTrust {
   }
 
   doubts(): EncryptionState['doubts'] {
-    return this.vault.keyrings().flatMap(([address, { trust, devices }]) => {
+    return this.vault.all('keyring').flatMap(([address, { trust, devices }]) => {
       const open = Object.values(devices).filter(
         (one) => one && trust[one.fingerprint] === 'undecided',
       );

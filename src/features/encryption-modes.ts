@@ -1,6 +1,7 @@
 import { remember, type Change } from '../model/change';
-import type { EncryptionMode } from '../model/encryption';
+import type { EncryptionMode, SavedMode } from '../model/encryption';
 import { t } from '../model/l10n';
+import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import type { Envelope } from './envelope';
@@ -11,17 +12,19 @@ const PREFIX = 'encryption ';
 
 /** Which conversations are encrypted. Only the user turns that off. */
 export class EncryptionModes {
-  readonly #modes = new Map<string, { mode: EncryptionMode; at: number }>();
+  readonly #modes = new Map<string, SavedMode>();
+  readonly #lostAt: number | undefined;
 
   constructor(
     private readonly context: FeatureContext,
     private readonly rooms: Rooms,
+    private readonly isContact: (address: string) => boolean,
     private readonly onChange: () => void,
   ) {
     for (const [name, value] of Object.entries(context.stored.memory)) {
-      if (name.startsWith(PREFIX))
-        this.#modes.set(name.slice(PREFIX.length), value as { mode: EncryptionMode; at: number });
+      if (name.startsWith(PREFIX)) this.#modes.set(name.slice(PREFIX.length), value as SavedMode);
     }
+    this.#lostAt = context.stored.memory.modesLostAt;
   }
 
   /** Private messages in an encrypted room are encrypted too. */
@@ -29,6 +32,15 @@ export class EncryptionModes {
     return [conversation, splitOccupant(conversation)[0]].some(
       (one) => this.#modes.get(one)?.mode === 'omemo',
     );
+  }
+
+  /** Damage has taken modes, and this conversation's may have been among them. */
+  isUnknown(conversation: string): boolean {
+    if (this.#lostAt === undefined || this.isOn(conversation)) return false;
+    const isSet = [conversation, splitOccupant(conversation)[0]].some((one) =>
+      this.#modes.has(one),
+    );
+    return !isSet && this.#mayEncrypt(conversation);
   }
 
   all(): string[] {
@@ -51,15 +63,42 @@ export class EncryptionModes {
   }
 
   /** What was sent before the user turned it off does not turn it on again. */
-  follow({ conversation, time, changes }: Envelope): void {
-    const { mode, at = -Infinity } = this.#modes.get(conversation) ?? {};
-    if (mode !== 'omemo' && time > at && this.#mayEncrypt(conversation))
-      changes.push(this.#change(conversation, 'omemo'));
+  follow({ conversation, time, changes }: Envelope, isFromStranger: boolean): void {
+    const saved = this.#modes.get(conversation);
+    if (saved?.isStrangers && !isFromStranger) changes.push(...this.keep(conversation));
+    if (saved?.mode === 'omemo' || time <= (saved?.at ?? -Infinity)) return;
+    if (!this.#mayEncrypt(conversation)) return;
+    const isStrangers = isFromStranger && !saved;
+    if (isStrangers) changes.push(...this.#makeRoom());
+    changes.push(this.#change(conversation, 'omemo', isStrangers));
+  }
+
+  /** The conversation is no longer only a stranger's, so its mode never makes room for another's. */
+  keep(conversation: string): Change[] {
+    const { mode, at, isStrangers } = this.#modes.get(conversation) ?? {};
+    if (!isStrangers || !mode || at === undefined) return [];
+    this.#modes.set(conversation, { mode, at });
+    return [remember(`${PREFIX}${conversation}`, { mode, at })];
   }
 
   /** For when the disk may have lost them. */
   changes(): Change[] {
-    return [...this.#modes].map(([address, value]) => remember(`${PREFIX}${address}`, value));
+    const modes = [...this.#modes].map(([address, value]) =>
+      remember(`${PREFIX}${address}`, value),
+    );
+    return [...modes, remember('modesLostAt', this.#lostAt)];
+  }
+
+  #makeRoom(): Change[] {
+    const theirs = [...this.#modes]
+      .filter(([address, { isStrangers }]) => isStrangers && !this.isContact(address))
+      .sort(([, a], [, b]) => a.at - b.at);
+    return theirs
+      .slice(0, Math.max(theirs.length + 1 - LIMITS.strangers.modes, 0))
+      .map(([address]) => {
+        this.#modes.delete(address);
+        return remember(`${PREFIX}${address}`, undefined);
+      });
   }
 
   #mayEncrypt(conversation: string): boolean {
@@ -70,8 +109,8 @@ export class EncryptionModes {
     );
   }
 
-  #change(conversation: string, mode: EncryptionMode): Change {
-    const value = { mode, at: Date.now() };
+  #change(conversation: string, mode: EncryptionMode, isStrangers = false): Change {
+    const value = { mode, at: Date.now(), ...(isStrangers && { isStrangers }) };
     this.#modes.set(conversation, value);
     this.onChange();
     return remember(`${PREFIX}${conversation}`, value);

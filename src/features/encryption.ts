@@ -1,10 +1,12 @@
 /** End-to-end encryption: its parts joined together, and what is done in the background. */
 import { Dispatcher } from '../handlers/dispatcher';
 import type { EncryptionHandle, EncryptionState } from '../model/encryption';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
+import { toProblem } from '../model/problem';
 import { VERSIONS } from '../omemo/versions';
 import type { Message } from '../stanza/message';
-import { decrypting, sessionsName } from './decrypting';
+import { decrypting, type SentAside } from './decrypting';
 import { deviceLists } from './device-lists';
 import { reportDevices } from './device-report';
 import { DeviceTrust } from './device-trust';
@@ -12,28 +14,39 @@ import type { Discovery } from './discovery';
 import { Encrypting } from './encrypting';
 import { EncryptionModes } from './encryption-modes';
 import type { FeatureContext } from './feature';
-import { EME_NS } from './omemo-content';
-import { namespaceOf, type Peer } from './omemo-xml';
+import { readKept } from './kept-envelopes';
+import { EME_NS, type Inside } from './omemo-content';
+import { namespaceOf } from './omemo-xml';
 import { ownDevice } from './own-device';
 import type { PersonalEvents } from './personal-events';
 import { PUBLISH_OPTIONS } from './private-node';
+import { Hold, Recipients } from './recipients';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
+import { SeenCiphertexts } from './seen-ciphertexts';
+import { SessionMending } from './session-mending';
+import { StrangerKeys } from './stranger-keys';
 import type { Sync } from './sync';
 import { Vault } from './vault';
 
 export interface Encryption extends EncryptionHandle {
-  /** It must be called before connecting. */
-  unlock(key: Uint8Array, sealed: string[]): void;
+  /** It must be called before connecting. `home` stands for the folder that the keys are in. */
+  unlock(key: Uint8Array, sealed: string[], home: string): Promise<void>;
   isOn(conversation: string): boolean;
-  seal(conversation: string, message: Message): Promise<Message>;
-  /** Likewise for what is in no outbox, so that a room's copy of it can be read. */
-  sealAside(conversation: string, message: Message): Promise<Message>;
-  /** Says why a conversation's messages wait, or without a reason that they no longer do. */
-  hold(conversation: string, reason?: string): void;
+  /** Its messages may leave in clear. After damage, a conversation may be neither on nor off. */
+  isOff(conversation: string): boolean;
+  /** Throws if it is neither. */
+  requireMode(conversation: string): void;
+  seal(conversation: string, message: Message, inside: Inside): Promise<Message>;
+  /** Likewise for what is in no outbox, so that it can be read when it comes back. */
+  sealAside(conversation: string, message: Message, inside: Inside): Promise<Message>;
+  /** Says why a conversation's messages wait, or without a cause that they no longer do. */
+  hold(conversation: string, cause?: unknown): void;
   /** Runs when what could not be encrypted may be worth another try. */
   onChance(step: () => void): void;
   state(): EncryptionState;
+  /** Takes this device off the account's lists, for good. False if that could not be done. */
+  withdrawDevice(): Promise<boolean>;
 }
 
 const RETRY_MS = 60_000;
@@ -44,17 +57,16 @@ export function encryption(
   uses: { server: Discovery; events: PersonalEvents; roster: Roster; rooms: Rooms; sync: Sync },
 ): Encryption {
   const { connection, log } = context;
-  const { server, events, rooms, sync } = uses;
+  const { server, events, roster, rooms, sync } = uses;
   const own = connection.jid.toString();
   const chances = new Dispatcher<{ chance: undefined }>();
-  const holds = new Map<string, string>();
-  const sentAside = new Map<string, Message>();
-  const owed = new Map<string, Peer>();
+  const holds = new Map<string, EncryptionState['holds'][number]>();
+  const sentAside = new Map<string, SentAside>();
   let triedAt = 0;
 
   const state = (): EncryptionState => ({
     on: modes.all(),
-    holds: [...holds],
+    holds: [...holds.values()],
     doubts: trust.doubts(),
   });
   const announce = (): void => context.emit({ kind: 'encryption', state: state() });
@@ -63,27 +75,40 @@ export function encryption(
     triedAt = Date.now();
     chances.trigger('chance', undefined, { broadcast: true });
   }
+  const isFamiliar = (address: string): boolean => address === own || roster.items.has(address);
+  /** An empty message shows that the user is online. A stranger gets theirs when the user writes. */
+  const mayKnow = (address: string, isMember: boolean): boolean =>
+    isMember || address === own || roster.mayWatch(address);
 
   const vault = new Vault();
-  const modes: EncryptionModes = new EncryptionModes(context, rooms, announce);
+  const seen = new SeenCiphertexts(vault);
+  const strangers = new StrangerKeys(vault, isFamiliar);
+  const modes: EncryptionModes = new EncryptionModes(context, rooms, isFamiliar, announce);
   const trust: DeviceTrust = new DeviceTrust(context, vault, announce);
   const lists = deviceLists(context, uses, (address) => {
     if (address === own) device.checkLists();
     tryAgain();
   });
   const device = ownDevice(context, { vault, lists, events });
-  const parts = { vault, trust, lists, device, rooms };
-  const encrypting = new Encrypting(context, parts);
+  const parts = { vault, trust, lists, device, rooms, seen, strangers };
+  const recipients = new Recipients(context, parts);
+  const encrypting = new Encrypting(context, { ...parts, recipients });
+  const mending = new SessionMending(context, { ...parts, recipients, encrypting });
   decrypting(context, {
     ...parts,
     sentAside,
-    onEncrypted: (envelope) => modes.follow(envelope),
-    onHeard(peer, wantsAnswer, isInRoom) {
+    onEncrypted: (envelope, isFromStranger) => modes.follow(envelope, isFromStranger),
+    onForgotten: () => mending.noteForgotten(),
+    onHeard(peer, wantsAnswer, isMember) {
       lists.doubt(peer.address, peer);
-      // An answer shows that the user is online. A stranger gets theirs when the user writes.
-      const mayKnow = isInRoom || peer.address === own || uses.roster.mayWatch(peer.address);
-      if (wantsAnswer && mayKnow) owed.set(sessionsName(peer), peer);
+      if (wantsAnswer && mayKnow(peer.address, isMember)) mending.answer(peer);
+      if (!isMember && strangers.isStranger(peer.address)) return;
       if (wantsAnswer || holds.size > 0) context.allStored().then(tidy).then(tryAgain, failed);
+    },
+    onUnreadable(peer, isMember) {
+      if (!isMember && !isFamiliar(peer.address)) return;
+      mending.offerSession(peer);
+      context.allStored().then(tidy, failed);
     },
   });
 
@@ -94,8 +119,8 @@ export function encryption(
     const hasCaughtUp = sync.hasCaughtUp() && !isJoining;
     device.renew(hasCaughtUp);
     if (!hasCaughtUp) return;
-    for (const peer of owed.values()) encrypting.nudge(peer).catch(failed);
-    owed.clear();
+    mending.finishReset();
+    mending.sendOwed();
   }
 
   context.advertise(EME_NS, ...VERSIONS.map(namespaceOf));
@@ -108,39 +133,70 @@ export function encryption(
     if (holds.size > 0 && Date.now() - triedAt > RETRY_MS) tryAgain();
   });
   context.onUpset(async () => {
-    encrypting.damagedAt = Date.now();
+    recipients.damagedAt = Date.now();
     vault.saveAll();
     context.accept([], [...modes.changes(), ...trust.changes()]);
     await context.allStored();
   });
 
-  const seal = (conversation: string, message: Message): Promise<Message> =>
-    encrypting.seal(conversation, message);
+  function requireMode(conversation: string): void {
+    if (!modes.isUnknown(conversation)) return;
+    throw new Hold(
+      t('A damaged file has lost whether this conversation is encrypted. Choose that again.'),
+      { kind: 'choose-mode' },
+    );
+  }
+
+  async function seal(conversation: string, message: Message, inside: Inside): Promise<Message> {
+    requireMode(conversation);
+    context.accept([], modes.keep(conversation));
+    // What was missed may show that these keys are from a backup, and have been used since.
+    await sync.caughtUp();
+    mending.finishReset();
+    return encrypting.seal(conversation, message, inside);
+  }
 
   return {
     state,
     seal,
+    requireMode,
     isOn: (conversation) => modes.isOn(conversation),
+    isOff: (conversation) => !modes.isOn(conversation) && !modes.isUnknown(conversation),
     onChance: (step) => void chances.on('chance', step),
     setEncryption: (address, mode) => modes.set(address, mode).then(tryAgain),
+    sendWithout: (room, addresses) => recipients.sendWithout(room, addresses).then(tryAgain),
+    withdrawDevice: () => device.withdraw(),
 
-    unlock(key, sealed) {
+    async unlock(key, sealed, home) {
       if (vault.isOpen) return;
       vault.open(key, sealed);
+      seen.load();
+      strangers.load();
+      mending.arriveAt(home);
       announce();
+      const id = vault.get('own')?.device;
+      const kept = id === undefined ? [] : await context.readKept(id);
+      if (kept.length === 0) return;
+      context.accept(kept.flatMap(readKept));
+      await context.allStored();
     },
 
-    sealAside(conversation, message) {
+    async sealAside(conversation, message, inside) {
+      const sealed = await seal(conversation, message, inside);
       const [oldest = ''] = sentAside.keys();
       if (sentAside.size >= MOST_ASIDE) sentAside.delete(oldest);
-      if (message.isGroupchat) sentAside.set(message.id ?? '', message);
-      return seal(conversation, message);
+      const wasClear = !sealed.child('encryption', EME_NS);
+      sentAside.set(message.id ?? '', { conversation, message, inside, wasClear });
+      return sealed;
     },
 
-    hold(conversation, reason) {
-      if (holds.get(conversation) === reason) return;
-      if (reason === undefined) holds.delete(conversation);
-      else holds.set(conversation, reason);
+    hold(conversation, cause) {
+      const before = JSON.stringify(holds.get(conversation));
+      if (cause === undefined) holds.delete(conversation);
+      else if (cause instanceof Hold)
+        holds.set(conversation, [conversation, cause.message, cause.remedy]);
+      else holds.set(conversation, [conversation, toProblem(cause).message]);
+      if (JSON.stringify(holds.get(conversation)) === before) return;
       triedAt = Date.now();
       announce();
     },
@@ -149,8 +205,8 @@ export function encryption(
       const keys = connection.isUp
         ? await device.keys()
         : (vault.get('own') ?? (await device.keys()));
-      const others = conversation === undefined ? [] : await encrypting.othersIn(conversation);
-      const report = await reportDevices(parts, encrypting, keys, [...others, own]);
+      const others = conversation === undefined ? [] : await recipients.othersIn(conversation);
+      const report = await reportDevices(parts, recipients, keys, [...others, own]);
       await context.allStored();
       tryAgain();
       return report;
@@ -169,11 +225,13 @@ export function encryption(
 
     async resetEncryption(conversation) {
       const keys = await device.keys();
-      for (const address of [...(await encrypting.othersIn(conversation)), own]) {
+      vault.delete(`nicks ${conversation}`);
+      for (const address of [...(await recipients.othersIn(conversation)), own]) {
         vault.set(`keyring ${address}`, { ...trust.keyring(address), resetAt: Date.now() });
         lists.doubt(address);
         const devices = (await lists.devicesOf(address)).flat();
-        const known = devices.filter((peer) => address !== own || peer.id !== keys.device);
+        const here = address === own ? [keys.device, ...device.formerIds()] : [];
+        const known = devices.filter(({ id }) => !here.includes(id));
         await Promise.all(known.map((peer) => encrypting.nudge(peer)));
       }
       await context.allStored();

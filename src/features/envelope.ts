@@ -22,6 +22,12 @@ export interface Envelope {
   senderAddress?: string;
   /** It was encrypted and has been read before, so it can only add to the copy that is stored. */
   isOnlyCopy?: boolean;
+  /** It cannot be decrypted until the keys of one of these devices are back. `kept` brings it in again. */
+  keep?: { devices: number[]; kept: string };
+  /** It was kept so, and this is the id of the note that stands for it. */
+  keptAs?: string;
+  /** What its sender has encrypted with it about the stanza itself. */
+  inside?: { writtenAt?: number; targetOriginId?: string };
   direction: Direction;
   /** When it was sent, as far as anyone says. */
   time: number;
@@ -110,8 +116,11 @@ export function isFromTheOtherSide({ sender, conversation }: Envelope): boolean 
 
 /** What a change about another message takes from its envelope. */
 export function referenceIn(
-  { conversation, direction, place, inRoom }: Envelope,
+  { conversation, direction, place, inRoom, details, inside }: Envelope,
   target: string,
 ): Reference {
-  return { conversation, direction, place, inRoom, target };
+  const { encryption, encryptedBy, hasClearReferences } = details;
+  const protection = { encryption, encryptedBy, hasClearReferences };
+  const { targetOriginId } = inside ?? {};
+  return { conversation, direction, place, inRoom, target, targetOriginId, ...protection };
 }

@@ -1,7 +1,15 @@
 import type { Connection } from '../connection/connection';
 import type { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
-import type { Change, Committed, Memory, OutboxItem, Stored, StoredMessage } from '../model/change';
+import type {
+  Change,
+  Committed,
+  KeptStanza,
+  Memory,
+  OutboxItem,
+  Stored,
+  StoredMessage,
+} from '../model/change';
 import type { Log } from '../model/log';
 import type { Message } from '../stanza/message';
 import type { Envelope, Leaving } from './envelope';
@@ -15,6 +23,8 @@ export interface EnvelopeChannels {
   aside: Message;
   /** A message from the outbox, for features to add to. */
   leaving: Leaving;
+  /** A message from the outbox, as it is handed to the connection. */
+  left: OutboxItem;
 }
 
 /** What a feature is given. It registers its handlers and returns its operations. */
@@ -47,6 +57,8 @@ export interface FeatureContext {
   /** What the outbox on disk holds now. */
   readOutbox: () => Promise<OutboxItem[]>;
   readMemory: () => Promise<Memory>;
+  /** What was kept for one of this account's own devices while its keys were away. */
+  readKept: (device: number) => Promise<KeptStanza[]>;
   /** A stored message by its local id. Rejects if there is none. */
   lookUp: (id: string) => Promise<StoredMessage>;
   pictures: {

@@ -84,7 +84,7 @@ export function installFeatures(context: FeatureContext): Features {
   const events = personalEvents(context, contacts);
   const people = profiles(context);
   // After a login the user appears, then the archive is asked, and then what waited goes out.
-  const presences = presence(context, abilities);
+  const presences = presence(context, abilities, contacts);
   const queries = archiveQueries(context);
   const history = sync(context, server, queries);
   const joined = rooms(

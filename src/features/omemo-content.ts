@@ -1,17 +1,21 @@
-/** Which of a message's parts go inside the encryption, and which are believed from outside it. With XEP-0420, version 0.5. */
+/** Which of a message's parts go inside the encryption as it leaves. With XEP-0420, version 0.5. */
 import { randomBytes, randomInt } from 'node:crypto';
 import { CLIENT_NS, clone, serialize, xml, type Element } from '../stanza/element';
-import { Jid } from '../stanza/jid';
+import type { Jid } from '../stanza/jid';
 import { CHAT_STATES_NS, Message } from '../stanza/message';
-import { parseXml } from '../stanza/parse-xml';
 import { ROOM_USER_NS } from '../stanza/room-user-message';
+import type { Envelope } from './envelope';
 import { HINTS_NS } from './hints';
 import { SID_NS } from './message-ids';
 import { FALLBACK_NS, REPLY_NS } from './replies';
 import { OCCUPANT_ID_NS } from './room-info';
 
-const NS = 'urn:xmpp:sce:1';
+export const SCE_NS = 'urn:xmpp:sce:1';
 export const EME_NS = 'urn:xmpp:eme:0';
+/** Natter's own element, which repeats inside the encryption what a server could change outside it. */
+export const STANZA_NS = 'urn:natter:stanza:0';
+
+export type Inside = NonNullable<Envelope['inside']>;
 
 /** For servers. These are never believed from inside. */
 const ROUTING = [
@@ -28,7 +32,7 @@ const SIGNALS: [name: string | undefined, namespace: string][] = [
   ['request', 'urn:xmpp:receipts'],
   ['markable', 'urn:xmpp:chat-markers:0'],
 ];
-const REACTIONS_NS = 'urn:xmpp:reactions:0';
+export const REACTIONS_NS = 'urn:xmpp:reactions:0';
 /** The older version encrypts the body alone, so what it refers to must stand beside it. */
 const REFERENCES = [
   REPLY_NS,
@@ -41,7 +45,7 @@ const REFERENCES = [
 
 const isIn = (namespaces: string[], child: Element): boolean =>
   namespaces.includes(child.getNS() ?? '');
-const isRouting = (child: Element): boolean => isIn(ROUTING, child);
+export const isRouting = (child: Element): boolean => isIn(ROUTING, child);
 const isSignal = (child: Element): boolean =>
   SIGNALS.some(([name = child.name, namespace]) => child.is(name, namespace));
 const isReference = (child: Element): boolean =>
@@ -67,60 +71,26 @@ export function suitsLegacy(message: Message): boolean {
   return !!message.body || message.child('reactions', REACTIONS_NS) !== undefined;
 }
 
-/** For what could not be read, so that nothing beside it is taken for its content. */
-export function emptied(message: Message): Message {
-  return rebuilt(message, keeping(message, isRouting));
-}
-
-export function writeEnvelope(message: Message, from: Jid): Buffer {
-  const content = xml('content', {}, keeping(message, (child) => !isRouting(child)).map(clone));
+export function writeEnvelope(message: Message, from: Jid, inside: Inside): Buffer {
+  const { id, type, to } = message;
+  const stanza = xml('stanza', {
+    xmlns: STANZA_NS,
+    id,
+    type,
+    to: to?.toString(),
+    at: inside.writtenAt?.toString(),
+    about: inside.targetOriginId,
+  });
+  // It is part of the content, since some clients refuse an affix that they do not know.
+  const content = xml('content', {}, keeping(message, (one) => !isRouting(one)).map(clone), stanza);
   const length = Math.max(200 - Buffer.byteLength(message.body ?? ''), 0) + randomInt(1, 201);
   const envelope = xml(
     'envelope',
-    { xmlns: NS },
+    { xmlns: SCE_NS },
     content,
     xml('rpad', {}, randomBytes(length).toString('base64').slice(0, length)),
     xml('from', { jid: from.toString() }),
-    xml('to', { jid: message.to?.bare.toString() }),
+    xml('to', { jid: to?.bare.toString() }),
   );
   return Buffer.from(serialize(envelope));
-}
-
-/** Throws if it was written by, or for, someone else than the stanza says. */
-export function fromEnvelope(
-  message: Message,
-  plain: Buffer,
-  expected: { from: string; to: string[] },
-): Message {
-  const envelope = parseXml(plain.toString());
-  const [from, to] = ['from', 'to'].map((name) => envelope.getChild(name, NS));
-  const names = (affix: Element, addresses: string[]): boolean =>
-    addresses.includes(Jid.fromWire(affix.attrs.jid)?.bare.toString() ?? '');
-  const isAddressed = to ? names(to, expected.to) : !message.isGroupchat;
-  if (!envelope.is('envelope', NS) || (from && !names(from, [expected.from])) || !isAddressed)
-    throw new Error('It was written by, or for, someone else.');
-  const inside = envelope.getChild('content', NS)?.getChildElements() ?? [];
-  return rebuilt(message, [
-    ...inside.filter((child) => !isRouting(child)),
-    ...keeping(message, isRouting, isSignal),
-  ]);
-}
-
-/** A fallback in clear could cut any words out of the body, so a reply's quote is found in the text. */
-export function fromBody(message: Message, plain: Buffer): Message {
-  const result = rebuilt(message, keeping(message, isRouting, isSignal, isReference));
-  const body = (result.body = plain.toString());
-  const lines = body.split('\n');
-  const quoted = lines.slice(0, lines.findIndex((line) => !line.startsWith('>')) + 1).slice(0, -1);
-  if (quoted.length === 0 || !result.child('reply', REPLY_NS)) return result;
-  const range = xml('body', { start: '0', end: String(Array.from(quoted.join('\n')).length + 1) });
-  return result.append(xml('fallback', { xmlns: FALLBACK_NS, for: REPLY_NS }, range));
-}
-
-/** The user's own message, as it comes back from a room with what the room has added. */
-export function asReflected(sent: Message, reflection: Message): Message {
-  return rebuilt(reflection, [
-    ...keeping(sent, (child) => !isRouting(child)),
-    ...keeping(reflection, isRouting),
-  ]);
 }

@@ -114,6 +114,7 @@ export function outbox(
         from,
         type: rooms.get(conversation) ? 'groupchat' : 'chat',
         inThreadOf: replyTo ?? inThreadOf,
+        replyTo,
         details: { ...arrival.details, ...details },
       });
       return (added[0] ?? updated[0]) as ChatMessage;

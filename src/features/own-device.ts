@@ -23,7 +23,14 @@ export interface OwnDevice {
   /** Replaces used prekeys and an old signed one. Only once nothing is left to catch up are the used ones deleted. */
   renew(hasCaughtUp: boolean): void;
   remove(id: number): Promise<void>;
+  /** The ids that this device has had under keys that are away. */
+  formerIds(): number[];
+  /** Takes this device off the lists, and keeps it off. False if the server could not be told. */
+  withdraw(): Promise<boolean>;
 }
+
+/** For so long a device whose key is away stays published, so that it misses nothing if the key comes back. */
+const AWAY_MS = 30 * 24 * 60 * 60 * 1000;
 
 export function ownDevice(
   context: FeatureContext,
@@ -32,7 +39,8 @@ export function ownDevice(
   const { connection, log } = context;
   const address = connection.jid.toString();
   const turns = new Turns();
-  let { ownDeviceId } = context.stored.memory;
+  let { ownDeviceId, formerDevices = [] } = context.stored.memory;
+  let isWithdrawn = false;
   let publishing: Promise<void> | undefined;
   /** The `lastId` of the keys that the server has. */
   let published: number | undefined;
@@ -44,18 +52,17 @@ export function ownDevice(
 
   async function editLists(
     own: number | undefined,
-    without?: number,
+    without: number[] = [],
     mayHaveLostBundles = false,
   ): Promise<void> {
     for (const version of VERSIONS) {
       // Before the list, on which a device that is still running will publish it again.
-      if (without !== undefined)
-        await unlessRefused(events.withdraw(...bundleNode(version, without)));
+      for (const id of without) await unlessRefused(events.withdraw(...bundleNode(version, id)));
       const list = await lists.read(address, version);
       const isLacking = own !== undefined && !list.has(own);
       if (isLacking) list.set(own, { id: String(own) });
       if (isLacking && mayHaveLostBundles) await publishBundles(true);
-      if (list.delete(without ?? 0) || isLacking)
+      if (without.filter((id) => list.delete(id)).length > 0 || isLacking)
         await events.publish(listNode(version), 'current', writeList(version, list));
     }
     lists.doubt(address);
@@ -63,7 +70,7 @@ export function ownDevice(
 
   async function publishBundles(isAnew = false): Promise<void> {
     const keys = vault.get('own');
-    if (!keys || (keys.lastId === published && !isAnew)) return;
+    if (!keys || isWithdrawn || (keys.lastId === published && !isAnew)) return;
     await context.allStored();
     for (const version of VERSIONS) {
       const [node, item] = bundleNode(version, keys.device);
@@ -81,6 +88,7 @@ export function ownDevice(
 
   async function publish(): Promise<void> {
     if (!vault.isOpen) throw new NatterError('closed', t('The encryption keys are still locked.'));
+    if (isWithdrawn) throw new NatterError('closed', t('The account is closed.'));
     if (isTooLarge)
       throw new NatterError(
         'policy',
@@ -95,20 +103,59 @@ export function ownDevice(
       if (ownDeviceId !== undefined) {
         context.tell(
           t(
-            'The key that protects the encryption keys of {0} is lost, so Natter is now a new device. Your history is intact. Fingerprints must be compared again, both ways.',
+            'The encryption keys of {0}, or the key that protects them, cannot be found, so Natter is now a new device. Your history is intact. Unless they come back, fingerprints must be compared again, both ways.',
             address,
           ),
         );
       }
     }
     await publishBundles();
-    const former = ownDeviceId === keys.device ? undefined : ownDeviceId;
-    await editLists(keys.device, former);
-    if (ownDeviceId !== keys.device)
-      await context.commit([remember('ownDeviceId', (ownDeviceId = keys.device))]);
+    const { device } = keys;
+    const kept = stillAway(device);
+    const dropped = formerIds().filter((id) => !kept.some((one) => one.id === id));
+    await editLists(device, dropped);
+    if (ownDeviceId === device && dropped.length === 0) return;
+    [ownDeviceId, formerDevices] = [device, kept];
+    await context.commit([remember('ownDeviceId', device), remember('formerDevices', kept)]);
+  }
+
+  /** A device that has come back needs none of those that stood in for it. */
+  function stillAway(device: number): typeof formerDevices {
+    const back = formerDevices.findIndex(({ id }) => id === device);
+    const now = Date.now();
+    const isAway = ownDeviceId !== undefined && ownDeviceId !== device && vault.hasOtherRows;
+    const all =
+      back >= 0
+        ? formerDevices.slice(0, back)
+        : [...formerDevices, ...(isAway ? [{ id: ownDeviceId as number, since: now }] : [])];
+    // With a new key at every start there would be no end of them, so only the first and the last stay.
+    return all
+      .filter(({ since }) => now - since < AWAY_MS)
+      .filter((_, at, { length }) => at === 0 || at === length - 1);
+  }
+
+  function formerIds(): number[] {
+    const ids = [...formerDevices.map(({ id }) => id), ownDeviceId ?? []].flat();
+    return [...new Set(ids)].filter((id) => id !== vault.get('own')?.device);
   }
 
   return {
+    formerIds,
+
+    async withdraw() {
+      isWithdrawn = true;
+      try {
+        await turns.take(async () => {
+          const ids = [vault.get('own')?.device ?? [], formerIds()].flat();
+          if (ids.length > 0) await editLists(undefined, ids);
+        });
+        return true;
+      } catch (error) {
+        failed(error);
+        return false;
+      }
+    },
+
     async keys() {
       const mine = (publishing ??= turns.take(publish));
       try {
@@ -121,8 +168,8 @@ export function ownDevice(
     },
 
     checkLists() {
-      if (publishing)
-        turns.take(() => editLists(vault.get('own')?.device, undefined, true)).catch(failed);
+      if (publishing && !isWithdrawn)
+        turns.take(() => editLists(vault.get('own')?.device, [], true)).catch(failed);
     },
 
     renew(hasCaughtUp) {
@@ -138,7 +185,7 @@ export function ownDevice(
     async remove(id) {
       const { device } = await this.keys();
       if (id === device) throw new NatterError('bad-input', t('That is this device.'));
-      await turns.take(() => editLists(device, id));
+      await turns.take(() => editLists(device, [id]));
     },
   };
 }

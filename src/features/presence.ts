@@ -1,8 +1,11 @@
 /** Who is there, and how the user appears (RFC 6121, section 4). */
 import type { Availability, Device, OwnStatus } from '../model/contact';
+import { LIMITS } from '../model/limits';
+import type { Jid } from '../stanza/jid';
 import { Presence, type PresenceShow } from '../stanza/presence';
 import type { Capabilities } from './capabilities';
 import type { FeatureContext } from './feature';
+import type { Roster } from './roster';
 
 export interface Presences {
   /** The most available first. */
@@ -28,10 +31,18 @@ export const SHOWN_AS: Record<PresenceShow, Availability> = {
 /** "Do not disturb" is set on purpose, so it wins over a device that is merely on. */
 const PRECEDENCE: Availability[] = ['dnd', 'online', 'away'];
 
-export function presence(context: FeatureContext, capabilities: Capabilities): Presences {
+export function presence(
+  context: FeatureContext,
+  capabilities: Capabilities,
+  roster: Roster,
+): Presences {
   const { connection, personChanged } = context;
   /** By bare address, then by resource. */
   const people = new Map<string, Map<string, Device>>();
+  /** Anyone can say that they are online. These are such devices, the oldest first. */
+  const strangers = new Map<string, Jid>();
+  const isStranger = (address: string): boolean =>
+    !roster.items.has(address) && !connection.jid.equals(address);
   let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
   let isIdle = false;
   /** The status that the server has from this login, as XML. */
@@ -54,7 +65,20 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
     if (devices.size > 0) people.set(address, devices);
     else people.delete(address);
     personChanged(address);
+    if (stanza.type === 'available' && isStranger(address)) noteStranger(from);
   });
+
+  function noteStranger(device: Jid): void {
+    strangers.set(device.toString(), device);
+    const [oldest] = strangers.values();
+    if (!oldest || strangers.size <= LIMITS.strangers.onlineDevices) return;
+    strangers.delete(oldest.toString());
+    const address = oldest.bare.toString();
+    if (!isStranger(address)) return;
+    people.get(address)?.delete(oldest.resource ?? '');
+    if (people.get(address)?.size === 0) people.delete(address);
+    personChanged(address);
+  }
 
   const followers: (() => void)[] = [];
 
@@ -77,6 +101,7 @@ export function presence(context: FeatureContext, capabilities: Capabilities): P
     announced = undefined;
     for (const address of people.keys()) personChanged(address);
     people.clear();
+    strangers.clear();
   });
 
   return {

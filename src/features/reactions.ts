@@ -42,7 +42,7 @@ export function reactions(context: FeatureContext, sendAside: SendAside): Reacti
     'message',
     [child('reactions', NS)],
     (envelope, element) => {
-      const { message, sender, ids, time } = envelope;
+      const { message, sender, ids, time, inside } = envelope;
       const target = element.attrs.id;
       if (!target || message.isError) return undefined;
       const all = element.getChildren('reaction', NS).slice(0, LIMITS.reactions);
@@ -52,7 +52,7 @@ export function reactions(context: FeatureContext, sendAside: SendAside): Reacti
         from: sender,
         emojis: [...new Set(all.flatMap((reaction) => toEmoji(reaction.getText()) ?? []))],
         ids: [ids.stanzaId, ids.originId ?? ids.id].flatMap((id) => id ?? []),
-        at: time,
+        at: inside?.writtenAt ?? time,
       });
       // A body only says the same for other clients.
       return HALT;
@@ -82,7 +82,11 @@ export function reactions(context: FeatureContext, sendAside: SendAside): Reacti
           { xmlns: NS, id: referenceTo(stored) },
           [...mine].map((one) => xml('reaction', {}, one)),
         );
-        await sendAside(stored.message.conversation, [element, storeHint()]);
+        await sendAside(stored.message.conversation, [element, storeHint()], {
+          // Nothing in clear takes back what was encrypted.
+          isSecret: stored.message.reactions?.some((one) => one.isMine && one.isEncrypted),
+          about: stored,
+        });
       }),
   };
 }

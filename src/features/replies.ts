@@ -12,6 +12,9 @@ export const FALLBACK_NS = 'urn:xmpp:fallback:0';
 /** How much of a message is quoted for clients that know no replies. */
 const QUOTED = { lines: 3, characters: 300 };
 
+/** How much of a received quote is kept. */
+export const LONGEST_QUOTE = 1000;
+
 /** Mentions count from the start of the body, so those from this offset on move with what precedes them. */
 function moveMentions({ element }: Message, from: number, by: number): void {
   for (const reference of element.getChildren('reference', REFERENCE_NS)) {
@@ -39,7 +42,7 @@ function cutFallback(message: Message): string | undefined {
   if (characters.join('').trim() === '') return undefined;
   message.body = characters.join('');
   moveMentions(message, end, start - end);
-  return quote.replace(/^> ?/gm, '').trim().slice(0, 1000);
+  return quote.replace(/^> ?/gm, '').trim().slice(0, LONGEST_QUOTE);
 }
 
 function asQuote(text: string): string {

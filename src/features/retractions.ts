@@ -68,18 +68,14 @@ export function retractions(
     (envelope) => {
       const { message, inRoom, place, details } = envelope;
       const tombstone = place && !message.body ? findTombstone(envelope) : undefined;
-      if (tombstone) details.retracted = readRetraction(tombstone);
+      // Only a room has moderators.
+      if (tombstone) details.retracted = inRoom ? readRetraction(tombstone) : {};
       const { target, holder } = findRequest(envelope) ?? {};
       if (!target || !holder || message.isError) return undefined;
       const retracted = readRetraction(holder);
       const isBelieved = retracted.moderator === undefined || (inRoom && message.from?.isBare);
       if (isBelieved)
-        envelope.changes.push({
-          ...referenceIn(envelope, target),
-          kind: 'retraction',
-          retracted,
-          encryption: details.encryption,
-        });
+        envelope.changes.push({ ...referenceIn(envelope, target), kind: 'retraction', retracted });
       return HALT;
     },
     STAGES.fallback,
@@ -136,6 +132,7 @@ export function retractions(
         {
           body: '/me took back an earlier message, which your client cannot remove.',
           isSecret: stored.message.encryption !== undefined,
+          about: stored,
         },
       );
     },

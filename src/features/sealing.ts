@@ -1,10 +1,9 @@
 import type { OutboxItem } from '../model/change';
-import { toProblem } from '../model/problem';
 import type { Message } from '../stanza/message';
 import type { Encryption } from './encryption';
 
 export interface SealingParts {
-  encryption: Pick<Encryption, 'isOn' | 'seal' | 'hold' | 'onChance'>;
+  encryption: Pick<Encryption, 'isOff' | 'seal' | 'hold' | 'onChance'>;
   /** Records that what was written in clear has left encrypted. */
   markSealed(item: OutboxItem): Promise<unknown>;
   toStanza(item: OutboxItem): Message;
@@ -48,9 +47,9 @@ export class Sealing {
     }
   }
 
-  /** The lock may have been turned on since it was written. */
+  /** The lock may have been turned on since it was written. Where the mode is not known, it waits too. */
   #isSecret({ isEncrypted, conversation }: OutboxItem): boolean {
-    return isEncrypted ?? this.parts.encryption.isOn(conversation);
+    return isEncrypted ?? !this.parts.encryption.isOff(conversation);
   }
 
   #next(conversation: string, isSecret?: boolean): OutboxItem | undefined {
@@ -63,10 +62,10 @@ export class Sealing {
       );
   }
 
-  #hold(conversation: string, reason: string | undefined): void {
-    if (reason === undefined) this.#held.delete(conversation);
+  #hold(conversation: string, cause: unknown): void {
+    if (cause === undefined) this.#held.delete(conversation);
     else this.#held.add(conversation);
-    this.parts.encryption.hold(conversation, reason);
+    this.parts.encryption.hold(conversation, cause);
   }
 
   #start(conversation: string): void {
@@ -87,14 +86,16 @@ export class Sealing {
       const chances = this.#chances;
       try {
         const sealed = this.#isSecret(item)
-          ? await parts.encryption.seal(conversation, parts.toStanza(item))
+          ? await parts.encryption.seal(conversation, parts.toStanza(item), {
+              writtenAt: item.editedAt ?? item.writtenAt,
+            })
           : undefined;
         if (sealed && !item.isEncrypted) await parts.markSealed(item);
         if (sealed) this.#hold(conversation, undefined);
         if (parts.isOpen()) parts.send(item, sealed);
       } catch (error) {
         isStuck = chances === this.#chances;
-        if (parts.isOpen()) this.#hold(conversation, toProblem(error).message);
+        if (parts.isOpen()) this.#hold(conversation, error);
       }
     }
     this.#working.delete(conversation);

@@ -96,7 +96,7 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
     if (room && !stanza.isError) postpone(room);
   });
 
-  envelopes.on('leaving', ({ item: { conversation, wireId } }) => {
+  envelopes.on('left', ({ conversation, wireId }) => {
     const room = rooms.get(conversation);
     if (room?.isOpen) owed.set(wireId, { room, dueAt: Date.now() + connection.deadlineMs });
   });

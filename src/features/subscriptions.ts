@@ -1,4 +1,5 @@
 /** Asking for presence, and being asked (RFC 6121, section 3). */
+import { LIMITS } from '../model/limits';
 import { child } from '../stanza/child';
 import { Jid } from '../stanza/jid';
 import { Presence, type PresenceType } from '../stanza/presence';
@@ -28,6 +29,8 @@ export function subscriptions(context: FeatureContext, roster: Roster): Subscrip
 
   connection.stanzas.on('presence', [{ type: ['subscribe', 'unsubscribe'] }], ({ from, type }) => {
     if (!from) return;
+    // The server asks again at the next login, by when there may be room.
+    if (type === 'subscribe' && asking.size >= LIMITS.strangers.requests) return;
     if (type === 'subscribe') asking.add(from.bare.toString());
     else asking.delete(from.bare.toString());
     announce();

@@ -1,4 +1,5 @@
 /** The source for the server's archive: first what was missed, then older history, newest first. */
+import { offline } from '../connection/session';
 import { t } from '../model/l10n';
 import { toProblem } from '../model/problem';
 import type { SyncCursor, SyncState } from '../model/sync';
@@ -17,6 +18,8 @@ export interface Sync {
   state(): SyncState;
   /** This login has fetched all that was missed, or has found that it cannot. */
   hasCaughtUp(): boolean;
+  /** Resolves when that is so, and all of it is stored. Rejects if the login ends first. */
+  caughtUp(): Promise<void>;
   /** Resolves when a whole pass that began after the call is stored. It waits out being offline. */
   synced(): Promise<void>;
   /**
@@ -32,7 +35,7 @@ interface Login {
   done: boolean;
   /** All that the archive holds from this time on has been accepted. */
   knownFrom: number;
-  askers: { time: number; resolve(): void }[];
+  askers: { time: number; resolve(): void; reject?(error: Error): void }[];
   /** The account's archiving preferences have been read. */
   checked?: boolean;
   retry?: NodeJS.Timeout;
@@ -66,13 +69,14 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
       context.allStored().then(
         () => asker.resolve(),
         // The next pass answers it.
-        () => login.askers.push(asker),
+        (error: unknown) =>
+          asker.reject ? asker.reject(error as Error) : login.askers.push(asker),
       );
   }
 
   async function fetchAll(login: Login): Promise<void> {
     const noteKnown = ({ complete, oldest }: SyncCursor): void =>
-      nowKnown(login, complete ? -Infinity : (oldest?.at ?? Infinity));
+      nowKnown(login, complete ? -Infinity : (oldest?.at ?? Number.MAX_SAFE_INTEGER));
     await walker.catchUp();
     if (walker.cursor) noteKnown(walker.cursor);
 
@@ -167,6 +171,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
   });
   context.onLogout(() => {
     clearTimeout(session?.retry);
+    for (const asker of session?.askers ?? []) asker.reject?.(offline());
     session = undefined;
     show({ phase: 'idle' });
   });
@@ -185,6 +190,12 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     hasCaughtUp: () =>
       !!session &&
       (session.done || (session.knownFrom < Infinity && state.phase !== 'catching-up')),
+    caughtUp: () =>
+      new Promise((resolve, reject) => {
+        if (!session) throw offline();
+        session.askers.push({ time: Number.MAX_SAFE_INTEGER, resolve, reject });
+        nowKnown(session, Infinity);
+      }),
     knownSince: (time) =>
       new Promise((resolve) => {
         session?.askers.push({ time, resolve });

@@ -144,6 +144,11 @@ export function uploads(
     return stats.size;
   }
 
+  async function checked(conversation: string, file: OutgoingFile): Promise<number> {
+    encryption.requireMode(conversation);
+    return sizeOf(file);
+  }
+
   async function upload(
     file: OutgoingFile,
     isEncrypted: boolean,
@@ -193,7 +198,7 @@ export function uploads(
         if (file.isTemporary)
           await rm(dirname(file.path), { recursive: true, force: true }).catch(() => undefined);
       };
-      const size = await sizeOf(file).catch(async (error: unknown) => {
+      const size = await checked(conversation, file).catch(async (error: unknown) => {
         await tidy();
         throw error;
       });

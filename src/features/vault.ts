@@ -5,6 +5,7 @@ import type { OwnKeys } from '../omemo/own-keys';
 import { gcmDecrypt, gcmEncrypt, hkdf, hmac } from '../omemo/primitives';
 import type { Sessions } from '../omemo/sessions';
 import type { VersionName } from '../omemo/versions';
+import type { Peer } from './omemo-xml';
 
 /** What is known of one person's devices. */
 export interface Keyring {
@@ -17,17 +18,54 @@ export interface Keyring {
   >;
   /** Sessions from before then are no longer sent with. */
   resetAt?: number;
+  /** They are no contact, and the user has not written to them. */
+  isStranger?: boolean;
 }
 
 interface Records {
   own: OwnKeys;
-  /** Digests of what was decrypted and made no message of its own, such as a reaction. */
+  /** Where the keys were last used, and when they were found to be from a backup. */
+  home: { name: string; isResetDue?: boolean; resetAt?: number };
+  /** Format 1's digests of what was decrypted and made no message of its own, such as a reaction. */
   spent: string[];
+  /** Digests of what was decrypted or encrypted, from this time on. */
+  [digests: `digests ${number}`]: { since: number; digests: string[] };
+  /** In a room, the verified person who has written under each nickname. */
+  [nicks: `nicks ${string}`]: [nick: string, address: string][];
   [keyring: `keyring ${string}`]: Keyring;
   [sessions: `sessions ${string}`]: Sessions;
 }
 
 const IV_BYTES = 12;
+
+interface Keys {
+  sealing: Buffer;
+  naming: Buffer;
+}
+
+function keysFrom(key: Uint8Array): Keys {
+  const material = hkdf(Buffer.from(key), 'Natter vault', 64);
+  return { sealing: material.subarray(0, 32), naming: material.subarray(32) };
+}
+
+function readRow({ sealing }: Keys, row: string): [name: string, value: unknown] | undefined {
+  const data = Buffer.from(row, 'base64');
+  try {
+    const plain = gcmDecrypt(sealing, data.subarray(0, IV_BYTES), data.subarray(IV_BYTES));
+    return JSON.parse(plain.toString()) as [string, unknown];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether this key opens any of the rows. */
+export function opensAny(key: Uint8Array, rows: string[]): boolean {
+  const keys = keysFrom(key);
+  return rows.some((row) => readRow(keys, row));
+}
+
+export const sessionsName = ({ address, version, id }: Peer): `sessions ${string}` =>
+  `sessions ${address} ${version.name} ${id}`;
 
 /**
  * Keys, sessions and trust: in memory, and sealed on disk. What has changed goes into the inbox's next
@@ -36,7 +74,9 @@ const IV_BYTES = 12;
 export class Vault {
   readonly #records = new Map<string, unknown>();
   readonly #changed = new Set<string>();
-  #keys: { sealing: Buffer; naming: Buffer } | undefined;
+  #keys: Keys | undefined;
+  /** Some rows are sealed under another key, which may come back. */
+  hasOtherRows = false;
 
   get isOpen(): boolean {
     return this.#keys !== undefined;
@@ -44,17 +84,11 @@ export class Vault {
 
   /** What another key has sealed stays as it is, in case that key comes back. */
   open(key: Uint8Array, rows: string[]): void {
-    const material = hkdf(Buffer.from(key), 'Natter vault', 64);
-    const sealing = material.subarray(0, 32);
-    this.#keys = { sealing, naming: material.subarray(32) };
+    this.#keys = keysFrom(key);
     for (const row of rows) {
-      const data = Buffer.from(row, 'base64');
-      try {
-        const plain = gcmDecrypt(sealing, data.subarray(0, IV_BYTES), data.subarray(IV_BYTES));
-        this.#records.set(...(JSON.parse(plain.toString()) as [string, unknown]));
-      } catch {
-        continue;
-      }
+      const record = readRow(this.#keys, row);
+      if (record) this.#records.set(...record);
+      else this.hasOtherRows = true;
     }
   }
 
@@ -68,9 +102,19 @@ export class Vault {
     this.#changed.add(name);
   }
 
-  keyrings(): [address: string, keyring: Keyring][] {
+  delete(name: keyof Records): void {
+    if (this.#records.delete(name)) this.#changed.add(name);
+  }
+
+  /** The records of one kind, each with the rest of its name. */
+  all<Kind extends 'keyring' | 'digests'>(
+    kind: Kind,
+  ): [
+    rest: string,
+    value: Records[Kind extends 'keyring' ? `keyring ${string}` : `digests ${number}`],
+  ][] {
     return [...this.#records].flatMap(([name, value]) =>
-      name.startsWith('keyring ') ? [[name.slice('keyring '.length), value as Keyring]] : [],
+      name.startsWith(`${kind} `) ? [[name.slice(kind.length + 1), value as never]] : [],
     );
   }
 
@@ -82,15 +126,19 @@ export class Vault {
   takeChanges(): Change[] {
     if (!this.#keys || this.#changed.size === 0) return [];
     const { sealing, naming } = this.#keys;
-    const sealed = [...this.#changed].map((name): [string, string] => {
-      const iv = randomBytes(IV_BYTES);
-      const plain = Buffer.from(JSON.stringify([name, this.#records.get(name)]));
-      return [
-        hmac(naming, Buffer.from(name)).toString('hex', 0, 16),
-        Buffer.concat([iv, gcmEncrypt(sealing, iv, plain)]).toString('base64'),
-      ];
-    });
+    const sealed: [string, string][] = [];
+    const removed: string[] = [];
+    for (const name of this.#changed) {
+      const row = hmac(naming, Buffer.from(name)).toString('hex', 0, 16);
+      if (this.#records.has(name)) {
+        const iv = randomBytes(IV_BYTES);
+        const plain = Buffer.from(JSON.stringify([name, this.#records.get(name)]));
+        sealed.push([row, Buffer.concat([iv, gcmEncrypt(sealing, iv, plain)]).toString('base64')]);
+      } else {
+        removed.push(row);
+      }
+    }
     this.#changed.clear();
-    return [{ kind: 'secrets', sealed }];
+    return [{ kind: 'secrets', sealed, removed }];
   }
 }

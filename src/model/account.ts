@@ -82,6 +82,10 @@ export interface Engine extends AccountHandle {
   connect(settings: LoginSettings, keepTrying?: boolean): Promise<void>;
   /** Opens the encryption keys, before connecting. Without a key, it uses one in a file beside them. */
   unlock(key?: Uint8Array): Promise<void>;
+  /** Whether there are encryption keys that this key does not open, so that it would make a new device. */
+  needsOtherKey(key: Uint8Array | undefined): Promise<boolean>;
+  /** Takes this device off the account's lists, before its keys are deleted. False if the server was not told. */
+  withdrawDevice(): Promise<boolean>;
   disconnect(): Promise<void>;
   close(): Promise<void>;
   changePassword(password: string): Promise<void>;
@@ -108,7 +112,10 @@ export interface AccountHandle extends RoomHandle, FileHandle, EncryptionHandle 
   /** Takes back the user's own message or, as a moderator, someone else's. */
   retract(id: string, reason?: string): Promise<void>;
   message(id: string): Promise<ChatMessage>;
-  /** The message that this one replies to. A room's past is fetched for it only with `fetch`. */
+  /**
+   * The message that this one replies to, if it may be shown as its quote. With `fetch` it is for going
+   * there: a room's past is fetched for it, and any message with that id will do.
+   */
   quoted(id: string, fetch?: boolean): Promise<ChatMessage | undefined>;
   /** Removes a message that is pending. If it had left after all, sync brings it back. */
   cancel(id: string): Promise<void>;

@@ -5,10 +5,11 @@ import type {
   MessageDetails,
   MessageKind,
   MessageStatus,
+  Protection,
   Retraction,
 } from './chat';
 import type { OwnStatus, Profile, RosterItem } from './contact';
-import type { EncryptionMode } from './encryption';
+import type { SavedMode } from './encryption';
 import type { NotifyLevel, SavedRoom } from './room';
 import type { SyncCursor } from './sync';
 
@@ -60,6 +61,8 @@ export interface Arrival {
   /** It is from before this device's time, so it is neither unread nor news. */
   old?: boolean;
   inRoom?: InRoom;
+  /** The sender's time, from inside the encryption. It orders the edits of one message. */
+  writtenAt?: number;
 }
 
 export interface NewMessage extends Arrival {
@@ -75,6 +78,10 @@ export interface NewMessage extends Arrival {
   isOnlyCopy?: boolean;
   /** Puts it in the thread of the message with this local id, or of the `latest` one. */
   inThreadOf?: string;
+  /** The local id of the message that the user replies to. */
+  replyTo?: string;
+  /** It is unreadable for want of this device's keys, and `extra` holds it until they are back. */
+  keptFor?: number[];
 }
 
 /** It applies only to a message that went in the same direction, and so had the same sender. */
@@ -96,10 +103,12 @@ export interface StatusChange {
 }
 
 /** What is said about another message, which it waits for if that has not come. */
-export interface Reference {
+export interface Reference extends Protection {
   conversation: string;
   /** In a room a stanza id, and else an id that the sender chose. */
   target: string;
+  /** From inside the encryption: the target's origin id, since a room hands out stanza ids as it likes. */
+  targetOriginId?: string;
   direction: Direction;
   place?: ArchivePlace;
   inRoom?: InRoom;
@@ -118,7 +127,6 @@ export interface ReactionsChange extends Reference {
 export interface RetractionChange extends Reference {
   kind: 'retraction';
   retracted: Retraction;
-  encryption?: MessageDetails['encryption'];
 }
 
 /** Coming in, the other side has read up to there. Going out, the user has, on another device. */
@@ -133,6 +141,12 @@ export interface SealedChange {
   kind: 'sealed';
   conversation: string;
   wireId: string;
+}
+
+/** Removes the note that stood for a message which has now been decrypted. */
+export interface DecryptedChange {
+  kind: 'decrypted';
+  id: string;
 }
 
 /** Puts a failed message back in the outbox. */
@@ -177,7 +191,11 @@ export interface Memory {
   hasUsedScram?: boolean;
   /** People whose new devices are not trusted blindly. */
   decidedOn?: string[];
-  [mode: `encryption ${string}`]: { mode: EncryptionMode; at: number } | undefined;
+  /** Ids that this device had under a key that is away, the oldest first. */
+  formerDevices?: { id: number; since: number }[];
+  [mode: `encryption ${string}`]: SavedMode | undefined;
+  /** Members whom the user has agreed to leave out, for as long as they have no device. */
+  [room: `without ${string}`]: string[] | undefined;
   [room: `room ${string}`]: SavedRoom | undefined;
   [cursor: `cursor ${string}`]: SyncCursor | undefined;
   /** For a conversation that is no room. */
@@ -193,6 +211,8 @@ export interface MemoryChange {
 export interface SecretsChange {
   kind: 'secrets';
   sealed: [name: string, value: string][];
+  /** The names of rows to delete. */
+  removed?: string[];
 }
 
 export interface ReadChange {
@@ -231,6 +251,7 @@ export type Change =
   | RetractionChange
   | MarkerChange
   | SealedChange
+  | DecryptedChange
   | RetryChange
   | CancelChange
   | FormAnswerChange
@@ -280,6 +301,8 @@ export interface OutboxItem {
   isEncrypted?: boolean;
   /** For a correction, the wire id of the original. */
   replaces?: string;
+  /** For a correction, a time after that of every earlier one. */
+  editedAt?: number;
 }
 
 /** What the archive held when the account was opened. */
@@ -294,6 +317,12 @@ export function remember<Name extends keyof Memory>(name: Name, value: Memory[Na
   const values: Memory = {};
   values[name] = value;
   return { kind: 'memory', values };
+}
+
+/** What was kept of a message that could not be decrypted yet, and the id of the note that stands for it. */
+export interface KeptStanza {
+  id: string;
+  kept: string;
 }
 
 /** A stored message, with its ids on the wire. */

@@ -14,7 +14,7 @@ export type ChatState = 'active' | 'composing' | 'paused' | 'inactive' | 'gone';
 export interface Reply {
   /** The id by which the wire refers to the message. */
   target: string;
-  /** What the sender quoted, kept only if that message was not here. */
+  /** What the sender quoted, kept only if no stored message could stand for it. */
   quote?: string;
 }
 
@@ -28,6 +28,8 @@ export interface Retraction {
   /** It was a moderator's doing; this is their nickname, or empty if the room does not say. */
   moderator?: string;
   reason?: string;
+  /** The message was encrypted and the request to remove it was not, so its text is hidden and kept. */
+  isKept?: boolean;
 }
 
 export interface Reaction {
@@ -35,6 +37,8 @@ export interface Reaction {
   /** Who reacted: bare addresses, or `room/nick`. The user is given by their bare address. */
   from: string[];
   isMine: boolean;
+  /** Every one of them sent it encrypted. */
+  isEncrypted?: boolean;
 }
 
 /** Where a block of code is from. */
@@ -49,10 +53,18 @@ export interface CodeSource {
   commit?: string;
 }
 
-/** What only some messages have. */
-export interface MessageDetails {
+/** How a message or a change came. With none of these, it came in clear. */
+export interface Protection {
   /** It is encrypted end to end; `omemo-untrusted` if by a device that was not trusted when it came. */
   encryption?: 'omemo' | 'omemo-untrusted';
+  /** The device that encrypted it, unless it was this one. `address` is never an occupant's. */
+  encryptedBy?: { address: string; fingerprint: string; isVerified?: boolean };
+  /** Only its text was encrypted, and not its thread nor which message it edits or answers. */
+  hasClearReferences?: boolean;
+}
+
+/** What only some messages have. */
+export interface MessageDetails extends Protection {
   /** It is encrypted, and its body is empty because it could not be read. */
   unreadable?: Unreadable;
   thread?: string;
@@ -66,7 +78,7 @@ export interface MessageDetails {
   sources?: Record<number, CodeSource>;
   reply?: Reply;
   file?: Attachment;
-  /** It was taken back, and all of its content is gone. */
+  /** It was taken back, and has no content any more. */
   retracted?: Retraction;
   invitation?: Invitation;
   /** Where the body names the user: the start and the end of each place, in UTF-16 units. */

@@ -2,6 +2,16 @@ import { t } from './l10n';
 
 export type EncryptionMode = 'omemo' | 'none';
 
+export interface SavedMode {
+  mode: EncryptionMode;
+  at: number;
+  /** A stranger's message turned it on, and the user has not answered. */
+  isStrangers?: boolean;
+}
+
+/** What the user can do about messages that wait: choose the mode, or leave these members out. */
+export type HoldRemedy = { kind: 'choose-mode' } | { kind: 'send-without'; addresses: string[] };
+
 /**
  * `blind`: trusted unasked, since the user has verified none of that person's devices. `undecided`:
  * nothing is sent until the user decides.
@@ -33,7 +43,7 @@ export interface EncryptionState {
   /** The conversations that are encrypted. */
   on: string[];
   /** Why a conversation's messages are waiting. */
-  holds: [conversation: string, reason: string][];
+  holds: [conversation: string, reason: string, remedy?: HoldRemedy][];
   /** People with a device that awaits the user's decision. */
   doubts: [address: string, kind: 'new' | 'changed'][];
 }
@@ -66,6 +76,8 @@ export interface EncryptionHandle {
   decideTrust(address: string, fingerprint: string, decision: Decision): Promise<void>;
   /** Takes one of the user's other devices off their lists. */
   removeDevice(id: number): Promise<void>;
+  /** Lets a room's messages leave without these members, for as long as they have no device. */
+  sendWithout(room: string, addresses: string[]): Promise<void>;
   /** Begins afresh with every device in the conversation. */
   resetEncryption(address: string): Promise<void>;
 }

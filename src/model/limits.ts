@@ -43,8 +43,21 @@ export const LIMITS = {
   nicknameLength: 40,
   /** Past this many elements, formatted text is shown plain. */
   richTextElements: 2000,
-  /** Corrections and receipts whose message has not come. The oldest go first. */
+  /** Corrections and receipts whose message has not come. Whoever has the most loses the oldest. */
   waitingBytes: 4 * MiB,
+  /** What people who are no contacts can cost unseen: all of them together, and any one. */
+  strangers: {
+    waitingBytes: 1 * MiB,
+    keyBytes: { all: 1 * MiB, each: 64 * KiB },
+    /** For one of their sessions. */
+    skippedKeys: 20,
+    /** Key agreements in a minute. Stepping over 1,000 messages counts as one. */
+    agreements: { all: 200, each: 20 },
+    /** Conversations that they have made encrypted, and that the user has not written in. */
+    modes: 1000,
+    requests: 1000,
+    onlineDevices: 1000,
+  },
   /** The least time between two notifications for one conversation. */
   notificationGapMs: 10_000,
   /** How many joins, leaves and the like are kept for a room. */

@@ -17,6 +17,11 @@ export interface OwnKeys {
 
 export const PRE_KEYS = 100;
 const ROTATION_MS = 30 * 24 * 60 * 60 * 1000;
+/**
+ * Some clients begin a session long before they first write. An old signed prekey opens nothing without
+ * one of the one-time prekeys, which are deleted as they are used, so it is safe to keep ten years of them.
+ */
+const SIGNED_PRE_KEYS = 120;
 
 /** It uses up the `ready` pairs before it makes any. */
 export function newKeys(now: number, taken: number[] = [], ready: KeyPair[] = []): OwnKeys {
@@ -33,11 +38,10 @@ export function renewed(keys: OwnKeys, now: number, ready: KeyPair[] = []): OwnK
   if (lacking === 0 && !isDue) return keys;
   let { lastId } = keys;
   const fresh = (): KeyPair & { id: number } => ({ ...(ready.pop() ?? newPair()), id: ++lastId });
-  // The one before stays for another period, for messages that are on their way.
   const signedPreKeys = [
     ...(isDue ? [{ ...fresh(), madeAt: now }] : []),
     ...keys.signedPreKeys,
-  ].slice(0, 2);
+  ].slice(0, SIGNED_PRE_KEYS);
   const preKeys = [...keys.preKeys, ...Array.from({ length: lacking }, fresh)];
   return { ...keys, signedPreKeys, preKeys, lastId };
 }

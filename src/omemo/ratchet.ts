@@ -34,8 +34,11 @@ export interface Ratchet {
   skipped: [ratchetKey: Bytes, number: number, key: Bytes][];
 }
 
-/** The message's key has been used, so it has been read before. */
+/** The message's key has been used: it has been read before, or its sender has gone back in time. */
 export class Repeat extends Error {}
+
+/** Told of costly work before it is done, in key agreements. It may throw to refuse. */
+export type Meter = (agreements: number) => void;
 
 const OPEN_CHAINS = 5;
 
@@ -83,8 +86,14 @@ export function encrypt(version: Version, ratchet: Ratchet, plain: Buffer): [Rat
   return [{ ...ratchet, sending }, version.join(step, mac)];
 }
 
-function skipTo(ratchet: Ratchet, chain: Ratchet['receiving'][number], number: number): void {
+function skipTo(
+  ratchet: Ratchet,
+  chain: Ratchet['receiving'][number],
+  number: number,
+  meter?: Meter,
+): void {
   if (number - chain.next > LIMITS.skippedKeys) throw new Error('Too many messages are missing.');
+  if (number > chain.next) meter?.((number - chain.next) / LIMITS.skippedKeys);
   while (chain.next < number)
     ratchet.skipped.push([chain.ratchetKey, chain.next, toBytes(advance(chain))]);
   ratchet.skipped.splice(0, Math.max(ratchet.skipped.length - LIMITS.skippedKeys, 0));
@@ -94,6 +103,7 @@ function keyFor(
   version: Version,
   ratchet: Ratchet,
   { ratchetKey, number, previous }: Step,
+  meter?: Meter,
 ): Buffer {
   const at = ratchet.skipped.findIndex((one) => one[0] === ratchetKey && one[1] === number);
   const [skipped] = at < 0 ? [] : ratchet.skipped.splice(at, 1);
@@ -103,8 +113,10 @@ function keyFor(
   if (chain && number < chain.next) throw new Repeat();
   if (!chain) {
     const [last] = ratchet.receiving;
+    // A session's first chain is counted with its exchange.
+    if (last) meter?.(1);
     // A longer gap is given up, rather than all that follows it.
-    if (last) skipTo(ratchet, last, Math.min(previous, last.next + LIMITS.skippedKeys));
+    if (last) skipTo(ratchet, last, Math.min(previous, last.next + LIMITS.skippedKeys), meter);
     const [rootKey, receiving] = turn(version, ratchet.rootKey, ratchet.own, ratchetKey);
     chain = { ...receiving, ratchetKey };
     ratchet.receiving = [chain, ...ratchet.receiving].slice(0, OPEN_CHAINS);
@@ -112,7 +124,7 @@ function keyFor(
     ratchet.own = newPair();
     [ratchet.rootKey, ratchet.sending] = turn(version, rootKey, ratchet.own, ratchetKey);
   }
-  skipTo(ratchet, chain, number);
+  skipTo(ratchet, chain, number, meter);
   return advance(chain);
 }
 
@@ -122,12 +134,13 @@ export function decrypt(
   before: Ratchet,
   message: Buffer,
   keepsKey = false,
+  meter?: Meter,
 ): [Ratchet, Buffer] {
   const [data, mac] = version.split(message);
   const step = version.readStep(data);
   const receiving = before.receiving.map((chain) => ({ ...chain }));
   const ratchet = { ...before, receiving, skipped: [...before.skipped] };
-  const key = keyFor(version, ratchet, step);
+  const key = keyFor(version, ratchet, step, meter);
   if (keepsKey) ratchet.skipped.push([step.ratchetKey, step.number, toBytes(key)]);
   const cbc = cbcFrom(key, version.info.message);
   checkMac(macOf(version, cbc.macKey, ratchet.covered.receiving, data), mac);

@@ -1,6 +1,6 @@
 /** The sessions with one device. There are several after a reset, or when both sides began at once. */
 import type { OwnKeys } from './own-keys';
-import { decrypt, encrypt, Repeat, type Ratchet } from './ratchet';
+import { decrypt, encrypt, Repeat, type Meter, type Ratchet } from './ratchet';
 import { fingerprintOf, type Exchange, type Sealed, type Version } from './versions';
 import { accept, initiate, type Bundle } from './x3dh';
 
@@ -86,12 +86,15 @@ export function open(
   sessions: Sessions,
   { data, isExchange, ...sealed }: Wrapped & Omit<Sealed, 'secret'>,
   now: number,
+  meter?: Meter,
 ): Opened {
   const [exchange, message] = isExchange ? version.readExchange(data) : [undefined, data];
   const known = exchange
     ? sessions.filter((one) => one.exchange.baseKey === exchange.baseKey)
     : sessions;
-  const fresh = exchange && known.length === 0 ? accepted(version, own, exchange, now) : undefined;
+  const isFresh = exchange !== undefined && known.length === 0;
+  if (isFresh) meter?.(1);
+  const fresh = isFresh ? accepted(version, own, exchange, now) : undefined;
   let failure: unknown = new Error('There is no session.');
 
   for (const session of fresh ? [fresh] : known) {
@@ -101,6 +104,7 @@ export function open(
         session.ratchet,
         message,
         !sealed.payload && !version.provesEmpty,
+        meter,
       );
       const content = version.open({ ...sealed, secret });
       const used = { ...session, ratchet, isUnanswered: undefined };

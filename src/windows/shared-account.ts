@@ -19,6 +19,7 @@ const MAY_REPEAT: Record<AccountMethod, boolean> = {
   decideTrust: true,
   removeDevice: true,
   resetEncryption: true,
+  sendWithout: true,
   discussing: true,
   skipUnread: true,
   firstUnread: true,

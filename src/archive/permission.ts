@@ -1,0 +1,90 @@
+/** The one place that decides what a change may do to a stored message. Every writer asks here. */
+import type { Correction, InRoom, RetractionChange } from '../model/change';
+import type { Direction, Protection } from '../model/chat';
+import { readDetails, type MessageRow } from './rows';
+
+/** Who a change is from, and how it came. */
+export interface Source extends Protection {
+  direction: Direction;
+  inRoom?: InRoom;
+  /** It is the room's own word that a moderator has removed the message. */
+  isModeration?: boolean;
+}
+
+export type Act =
+  /** Is taken for the same message, come again. */
+  | 'repeat'
+  /** Puts the words that a room passed on in the place of the user's. */
+  | 'reword'
+  | 'correct'
+  /** Takes the text out of view, and keeps it. */
+  | 'hide'
+  | 'erase'
+  /** Shows the stored message's words as its own quote, or goes on in its thread. */
+  | 'borrow'
+  /** Erases the stored message's quote of a message that is being erased. */
+  | 'unquote';
+
+export function sourceOf(
+  change: Omit<Source, keyof Protection> & { details?: Protection },
+): Source {
+  const {
+    direction,
+    inRoom,
+    details: { encryption, encryptedBy, hasClearReferences } = {},
+  } = change;
+  return { direction, inRoom, encryption, encryptedBy, hasClearReferences };
+}
+
+export function strengthOf({ encryption }: Protection): number {
+  return encryption === 'omemo' ? 2 : Number(encryption !== undefined);
+}
+
+export function may(source: Source, act: Act, row: MessageRow): boolean {
+  const stored = readDetails(row);
+  const [ours, theirs] = [strengthOf(stored), strengthOf(source)];
+  const isProven = theirs >= ours && (ours === 0 || !source.hasClearReferences);
+  // A nickname may change hands unseen, which is too little to delete for.
+  const mayRetract = (): boolean =>
+    source.isModeration === true || (theirs >= ours && isAuthor(source, row, false));
+  switch (act) {
+    case 'repeat':
+      return theirs === 0 || ours > 0 || (stored.retracted ?? stored.unreadable) !== undefined;
+    case 'reword':
+      return ours === 0 && theirs === 0;
+    case 'correct':
+      // An edit leaves the rest of the message as it is, which must not come to stand under its lock.
+      return !stored.unreadable && theirs === ours && isAuthor(source, row, true);
+    case 'hide':
+      return mayRetract();
+    case 'erase':
+      return mayRetract() && isProven;
+    case 'borrow':
+      return ours >= theirs;
+    case 'unquote':
+      return isProven;
+  }
+}
+
+/** For an edit that waits for its message, and a retraction of that message from the same sender. */
+export function mayEraseWaiting(retraction: RetractionChange, edit: Correction): boolean {
+  const { inRoom, direction, encryption, encryptedBy, hasClearReferences } = retraction;
+  const isKnown = !inRoom || direction === 'out' || /^(id|address) /.test(inRoom.author ?? '');
+  if (!edit.details?.encryption) return isKnown;
+  const isSameKey = encryptedBy?.address === edit.details.encryptedBy?.address;
+  return isKnown && isSameKey && encryption === 'omemo' && !hasClearReferences;
+}
+
+/** A key proves more than a room's word, so it decides where both have one. */
+export function isAuthor(source: Source, row: MessageRow, isStayEnough: boolean): boolean {
+  const { direction, inRoom, encryption, encryptedBy } = source;
+  if (row.direction !== direction) return false;
+  const writer = readDetails(row).encryptedBy;
+  if (writer && encryptedBy) {
+    return encryption === 'omemo'
+      ? writer.address === encryptedBy.address
+      : writer.fingerprint === encryptedBy.fingerprint;
+  }
+  if (!inRoom || direction === 'out') return true;
+  return row.author === inRoom.author && (isStayEnough || !row.author.startsWith('stay '));
+}

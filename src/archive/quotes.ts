@@ -1,0 +1,114 @@
+/** What a reply quotes. It is read from the quoted message where that can be, so that it goes when that does. */
+import type { Arrival } from '../model/change';
+import type { Edit } from './edit';
+import { may, sourceOf, strengthOf, type Source } from './permission';
+import { scrub, updateRow } from './row-writes';
+import { fileOf, readDetails, writeDetails, type MessageRow, type StoredReply } from './rows';
+import { findReferents, versionsOf, type Reader } from './versions';
+
+/** What is known of a reply, stored or not. */
+interface Replying {
+  conversation: string;
+  isInRoom: boolean;
+  source: Source;
+  reply: StoredReply;
+  key?: number;
+}
+
+/** A reply that holds a quote is filed under this, so that deleting the original finds it. */
+export const quoteId = (target: string): string => `quotes ${target}`;
+
+const squeezed = (text: string): string => text.replace(/\s+/g, ' ').trim();
+
+/** Whether the quote is what the message said at some time: all of it, or its start and an ellipsis. */
+function hasSaid({ files }: Reader, row: MessageRow, quote: string): boolean {
+  const whole = squeezed(quote);
+  const start = /^(.+?) ?(…|\.\.\.)$/.exec(whole)?.[1];
+  return versionsOf(files, row)
+    .map(({ body }) => squeezed(body))
+    .some((body) => body === whole || (start !== undefined && body.startsWith(start)));
+}
+
+/** The message that the reply names. No later message with the same id takes an encrypted one's place. */
+function findNamed(reader: Reader, replying: Replying): MessageRow | undefined {
+  const { conversation, isInRoom, source, reply, key } = replying;
+  const pinned = reply.key === undefined ? undefined : reader.catalogue.row(reply.key);
+  if (pinned?.conversation === conversation) return pinned;
+  const rows = findReferents(reader, { conversation, target: reply.target }, isInRoom).filter(
+    (row) => row.key !== key,
+  );
+  const strength = (row: MessageRow): number => strengthOf(readDetails(row));
+  return source.encryption ? rows.sort((a, b) => strength(b) - strength(a))[0] : rows[0];
+}
+
+/** Ids travel in clear, so under the lock a message stands for a quote only if it has the same words. */
+function standsForQuote(reader: Reader, row: MessageRow, { source, reply }: Replying): boolean {
+  if (reply.quote === undefined || !source.encryption) return true;
+  const { retracted } = readDetails(row);
+  if (retracted && !retracted.isKept) return !source.hasClearReferences;
+  return may(source, 'borrow', row) && hasSaid(reader, row, reply.quote);
+}
+
+function replyIn(row: MessageRow): Replying | undefined {
+  const details = readDetails(row);
+  const { conversation, direction, key, type } = row;
+  const source = sourceOf({ direction, details });
+  const { reply } = details;
+  return reply && { conversation, isInRoom: type === 'groupchat', source, reply, key };
+}
+
+/** The message that this one replies to. With `toShow`, nothing if the reply's own quote must be shown instead. */
+export function quotedBy(reader: Reader, row: MessageRow, toShow = false): MessageRow | undefined {
+  const replying = replyIn(row);
+  const named = replying && findNamed(reader, replying);
+  return named && (!toShow || standsForQuote(reader, named, replying)) ? named : undefined;
+}
+
+/** The reply as it is to be stored. `key` is the quoted message's, where the user has picked it. */
+export function replyToStore(
+  reader: Reader,
+  arrival: Arrival,
+  isInRoom: boolean,
+  key?: number,
+): StoredReply | undefined {
+  const { conversation, details } = arrival;
+  if (!details?.reply) return undefined;
+  const { target } = details.reply;
+  if (key !== undefined) return { target, key };
+  const replying = { conversation, isInRoom, source: sourceOf(arrival), reply: details.reply };
+  const named = findNamed(reader, replying);
+  if (!named || !standsForQuote(reader, named, replying)) return details.reply;
+  return details.encryption ? { target, key: named.key } : { target };
+}
+
+/** Takes the words of a message that is about to be erased out of the replies that quote it. */
+export function eraseQuotes(edit: Edit, original: MessageRow, source: Source): void {
+  const { conversation, key } = original;
+  const versions = versionsOf(edit.files, original);
+  const ids = new Set(
+    versions.flatMap(({ wire_id, origin_id, stanza_id }) =>
+      original.type === 'groupchat' ? (stanza_id ?? []) : [wire_id ?? [], origin_id ?? []].flat(),
+    ),
+  );
+  const replies = [
+    ...[...ids].flatMap((id) => edit.catalogue.filedUnder(conversation, quoteId(id))),
+    // Format 1 filed none. Its file is about to be rewritten anyway.
+    ...edit.files
+      .get(fileOf(key))
+      .all<MessageRow>(
+        `SELECT * FROM messages WHERE conversation = ? AND at >= ? AND instr(details, '"quote"')`,
+        [conversation, original.at],
+      ),
+  ];
+  const starts = versions.map(({ body }) => squeezed(body).slice(0, 20)).filter(Boolean);
+  for (const row of new Map(replies.map((one) => [one.key, one])).values()) {
+    const details = readDetails(row);
+    const { target = '', quote } = details.reply ?? {};
+    if (quote === undefined || !ids.has(target) || !may(source, 'unquote', row)) continue;
+    // The server may have made a reply of a message that only begins with a quotation.
+    if (details.hasClearReferences && !starts.some((one) => squeezed(quote).includes(one)))
+      continue;
+    updateRow(edit, row, { details: writeDetails({ ...details, reply: { target, key } }) });
+    scrub(edit, row);
+  }
+}
