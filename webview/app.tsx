@@ -24,7 +24,7 @@ export function App(): VNode {
   const box = useRef<TextAreaHandle>(null);
   const [wantsOccupants, setWantsOccupants] = useState(() => window.innerWidth >= WIDE_PX);
   const showsOccupants = wantsOccupants && state.header?.room?.state === 'joined';
-  const { header, banner, bannerButton, error, started, following, missed, arrival } = state;
+  const { header, banner, error, started, following, missed, arrival } = state;
 
   const style = useMemo(() => faceStyles(state), [state.faces, state.occupantFaces]);
 
@@ -76,15 +76,15 @@ export function App(): VNode {
         />
       )}
       <div role="status">
-        {banner && (
-          <p class={`banner ${state.isWarning ? 'warning' : ''}`}>
-            <Icon name={state.isWarning ? 'warning' : 'info'} /> <span>{banner}</span>
-            {bannerButton && (
+        {banner?.text && (
+          <p class={`banner ${banner.isWarning ? 'warning' : ''}`}>
+            <Icon name={banner.isWarning ? 'warning' : 'info'} /> <span>{banner.text}</span>
+            {banner.button && (
               <Button
                 appearance="secondary"
-                onClick={() => post({ kind: state.isWarning ? 'devices' : 'next-step' })}
+                onClick={() => post(banner.request ?? { kind: 'next-step' })}
               >
-                {bannerButton}
+                {banner.button}
               </Button>
             )}
           </p>

@@ -7,6 +7,7 @@ import { Icon } from './controls';
 import { FormView } from './form-view';
 import { post } from './host';
 import { InvitationCard } from './invitation';
+import { InClear } from './locks';
 import { MessageText } from './message-text';
 import type { NameOf } from './names';
 import { Quote } from './quote';
@@ -23,7 +24,7 @@ interface Props {
   times: Times;
 }
 
-function Retracted({ moderator, reason }: Retraction): VNode {
+function Retracted({ moderator, reason, isKept }: Retraction): VNode {
   return (
     <p class="retracted">
       {moderator === undefined
@@ -32,6 +33,7 @@ function Retracted({ moderator, reason }: Retraction): VNode {
           ? withNames(t('Removed by {0}.'), moderator)
           : t('Removed by a moderator.')}{' '}
       <bdi>{reason}</bdi>
+      {isKept && <InClear what={t('The request to remove it was not encrypted')} />}
     </p>
   );
 }
@@ -52,7 +54,7 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
           )}
         </p>
       )}
-      {reply && <Quote id={id} reply={reply} nameOf={nameOf} />}
+      {reply && <Quote message={message} reply={reply} nameOf={nameOf} />}
       {subject !== undefined && (
         <p class="subject" dir="auto">
           {subject}
@@ -62,8 +64,8 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
       {file && <AttachmentView id={id} file={file} />}
       {invitation && <InvitationCard message={message} invitation={invitation} />}
       {form && <FormView message={message} form={form} />}
-      {message.edited && <Versions message={message} times={times} />}
-      {reactions && <Reactions id={id} reactions={reactions} nameOf={nameOf} />}
+      {(retracted?.isKept ?? message.edited) && <Versions message={message} times={times} />}
+      {reactions && <Reactions message={message} reactions={reactions} nameOf={nameOf} />}
       {status === 'pending' && !message.edited && (
         <button
           class="quiet cancel"

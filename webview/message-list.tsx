@@ -5,6 +5,7 @@ import { describeUnreadable } from '../src/model/encryption';
 import { t } from '../src/model/l10n';
 import { splitOccupant } from '../src/model/room';
 import { Icon } from './controls';
+import { haveSameLock } from './locks';
 import { MessageRow } from './message-row';
 import { namesIn } from './names';
 import { RoomNotes } from './room-notes';
@@ -64,7 +65,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       !isFirstUnread &&
       previous.from === message.from &&
       previous.thread === message.thread &&
-      previous.encryption === message.encryption &&
+      haveSameLock(previous, message) &&
       (!isEncrypted || !(previous.unreadable ?? previous.retracted)) &&
       ![previous.type, message.type].includes('headline') &&
       Math.abs(message.sentAt - previous.sentAt) < GROUP_MS;

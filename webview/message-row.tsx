@@ -6,6 +6,7 @@ import type { Face } from '../src/model/panel';
 import { Avatar, OccupantAvatar } from './avatar';
 import { Icon, IconButton } from './controls';
 import { post } from './host';
+import { EncryptionTag, InClear } from './locks';
 import { actionsFor } from './message-actions';
 import { MessageContent } from './message-content';
 import type { NameOf } from './names';
@@ -52,30 +53,6 @@ export function MessageRow(props: Props): VNode {
   return useMemo(
     () => drawRow(props, isHovered, setHovered),
     [...(Object.values(props) as unknown[]), isHovered],
-  );
-}
-
-function EncryptionTag({
-  message,
-  isExpected,
-}: {
-  message: ChatMessage;
-  isExpected: boolean;
-}): VNode | null {
-  const { encryption, unreadable, retracted } = message;
-  if (encryption === 'omemo') {
-    return (
-      <span class="tag" role="img" aria-label={t('Encrypted')} title={t('Encrypted end to end')}>
-        <Icon name="lock" />
-      </span>
-    );
-  }
-  if (!encryption && (!isExpected || unreadable || retracted)) return null;
-  return (
-    <span class="tag caution">
-      <Icon name={encryption ? 'warning' : 'unlock'} />{' '}
-      {encryption ? t('From an untrusted device') : t('Not encrypted')}
-    </span>
   );
 }
 
@@ -165,6 +142,7 @@ function drawRow(
             {parentThread === undefined
               ? withNames(t('Thread {0}'), threadName(thread))
               : withNames(t('Thread {0}, from {1}'), threadName(thread), threadName(parentThread))}
+            {message.hasClearReferences && <InClear what={t('The thread was not encrypted')} />}
           </button>
         )}
       </div>

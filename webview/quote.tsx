@@ -4,10 +4,21 @@ import type { ChatMessage, Reply } from '../src/model/chat';
 import { t } from '../src/model/l10n';
 import { Icon } from './controls';
 import { listen, post } from './host';
+import { InClear } from './locks';
 import { gist, type NameOf } from './names';
 
+interface Props {
+  message: ChatMessage;
+  reply: Reply;
+  nameOf: NameOf;
+}
+
 /** One line on the message that is replied to. It is read when it is shown, so it follows corrections. */
-export function Quote({ id, reply, nameOf }: { id: string; reply: Reply; nameOf: NameOf }): VNode {
+export function Quote({
+  message: { id, encryption, hasClearReferences },
+  reply,
+  nameOf,
+}: Props): VNode {
   const [quoted, setQuoted] = useState<ChatMessage | null>();
   useLayoutEffect(() => {
     post({ kind: 'quoted', id });
@@ -17,9 +28,10 @@ export function Quote({ id, reply, nameOf }: { id: string; reply: Reply; nameOf:
         setQuoted((old) => message.updated.findLast((one) => one.id === old?.id) ?? old);
     });
   }, [id]);
+  const isQuotedPlain = encryption && quoted && !quoted.encryption && !quoted.retracted;
   return (
     <button
-      class="quote"
+      class={`quote ${quoted === null && encryption ? 'whole' : ''}`}
       title={t('Go to this message')}
       onClick={() => post({ kind: 'jump', id })}
     >
@@ -29,6 +41,11 @@ export function Quote({ id, reply, nameOf }: { id: string; reply: Reply; nameOf:
       <bdi>
         {quoted ? gist(quoted) : (reply.quote ?? (quoted === null ? t('An earlier message') : '…'))}
       </bdi>
+      {hasClearReferences ? (
+        <InClear what={t('Which message this replies to was not encrypted')} />
+      ) : (
+        isQuotedPlain && <InClear what={t('The quoted message was not encrypted')} />
+      )}
     </button>
   );
 }

@@ -1,6 +1,6 @@
 import { attended, NOBODY, type Company } from '../src/model/attendance';
 import type { ChatMessage } from '../src/model/chat';
-import type { Face, Header, Page, ToPanel } from '../src/model/panel';
+import type { Banner, Face, Header, Page, ToPanel } from '../src/model/panel';
 import type { Transfer } from '../src/model/transfer';
 import { changed, EMPTY, extended, refreshed } from './timeline';
 
@@ -36,10 +36,7 @@ export interface State {
   /** In a room: who is there, and the faces of those who have been in view. */
   company: Company;
   occupantFaces: ReadonlyMap<string, Face>;
-  banner?: string;
-  bannerButton?: string;
-  /** The banner is about encryption. */
-  isWarning?: boolean;
+  banner?: Banner;
   syncing?: boolean;
   aim?: Aim;
   error?: string;
@@ -168,13 +165,7 @@ export function reduce(state: State, action: Action): State {
     case 'occupant-faces':
       return { ...state, occupantFaces: new Map([...state.occupantFaces, ...action.faces]) };
     case 'banner':
-      return {
-        ...state,
-        banner: action.text,
-        bannerButton: action.button,
-        isWarning: action.isWarning,
-        syncing: action.syncing,
-      };
+      return { ...state, banner: action, syncing: action.syncing };
     case 'faces':
       return { ...state, faces: action };
     case 'aim':

@@ -3,11 +3,12 @@ import { useEffect, useState } from 'preact/hooks';
 import type { ChatMessage, MessageVersion } from '../src/model/chat';
 import { t } from '../src/model/l10n';
 import { listen, post } from './host';
+import { InClear } from './locks';
 import type { Times } from './times';
 
-/** The word "edited", which unfolds into what the message said before. */
+/** The word "edited", which unfolds into what the message said before. Likewise for text that is hidden. */
 export function Versions({
-  message: { id, body },
+  message: { id, body, retracted, hasClearReferences },
   times,
 }: {
   message: ChatMessage;
@@ -21,9 +22,9 @@ export function Versions({
     post({ kind: 'versions', id });
     return listen((message) => {
       if (message.kind === 'versions' && message.id === id)
-        setVersions(message.versions.slice(0, -1));
+        setVersions(retracted ? message.versions : message.versions.slice(0, -1));
     });
-  }, [open, id, body]);
+  }, [open, id, body, retracted]);
 
   return (
     <>
@@ -33,7 +34,10 @@ export function Versions({
         title={t('Show the earlier text')}
         onClick={() => setOpen(!open)}
       >
-        {t('edited')}
+        {retracted ? t('hidden text') : t('edited')}
+        {hasClearReferences && !retracted && (
+          <InClear what={t('Which message was edited was not encrypted')} />
+        )}
       </button>
       {open && (
         <ol class="versions" aria-label={t('Earlier text')}>

@@ -101,7 +101,9 @@ export class Database {
   export(): Uint8Array {
     // Deleted words stay in the search index until it is rebuilt, and in a page's slack until a vacuum.
     if (this.number('SELECT scrub FROM saved')) {
-      this.exec("INSERT INTO search (search) VALUES ('rebuild'); VACUUM");
+      if (this.number("SELECT count(*) FROM sqlite_schema WHERE name = 'search'"))
+        this.exec("INSERT INTO search (search) VALUES ('rebuild')");
+      this.exec('VACUUM');
     }
     this.run('UPDATE saved SET batch = ?, scrub = 0', [this.batch]);
     const bytes = this.#db.export();

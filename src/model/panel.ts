@@ -44,6 +44,14 @@ export interface Page {
   hasNewer: boolean;
 }
 
+export interface Banner {
+  text?: string;
+  /** It asks for `request`, or else takes the next step. */
+  button?: string;
+  request?: ContentRequest;
+  isWarning?: boolean;
+}
+
 export type ToPanel =
   | { kind: 'identity'; identity: PanelIdentity; locale: string }
   /** The first page. Until it comes, or after `unavailable`, nothing can be written. */
@@ -58,8 +66,8 @@ export type ToPanel =
   | { kind: 'faces'; theirs: Face; own: Face }
   | { kind: 'occupant-faces'; faces: [nick: string, face: Face][] }
   | ({ kind: 'attendance' } & Attendance)
-  /** `syncing`: older history may still come. `button` takes the next step. */
-  | { kind: 'banner'; text?: string; button?: string; syncing: boolean; isWarning?: boolean }
+  /** `syncing`: older history may still come. */
+  | ({ kind: 'banner'; syncing: boolean } & Banner)
   | { kind: 'versions'; id: string; versions: MessageVersion[] }
   /** The message that the one with this id replies to. */
   | { kind: 'quoted'; id: string; quoted?: ChatMessage }
@@ -103,7 +111,8 @@ export type ContentRequest =
   | { kind: 'check-file'; name: string; size: number }
   | { kind: 'file'; name: string; bytes: Uint8Array }
   | { kind: 'encrypt'; isOn: boolean }
-  | { kind: 'attach' | 'profile' | 'devices' | 'reset-encryption' };
+  | { kind: 'send-without'; addresses: string[] }
+  | { kind: 'attach' | 'profile' | 'devices' | 'choose-encryption' | 'reset-encryption' };
 
 export type FromPanel =
   | ContentRequest

@@ -1,5 +1,6 @@
+import type { HoldRemedy } from '../model/encryption';
 import { t } from '../model/l10n';
-import type { ToPanel } from '../model/panel';
+import type { Banner, ToPanel } from '../model/panel';
 import { splitOccupant } from '../model/room';
 import type { Directory } from './directory';
 import { describeRoom } from './room-status';
@@ -10,10 +11,17 @@ const blocked = (): { text: string; button: string } => ({
   button: t('Unblock'),
 });
 
+function buttonFor(remedy?: HoldRemedy): Banner {
+  if (!remedy) return { button: t('Review Devices'), request: { kind: 'devices' } };
+  return remedy.kind === 'choose-mode'
+    ? { button: t('Set Encryption'), request: { kind: 'choose-encryption' } }
+    : { button: t('Send Without Them'), request: remedy };
+}
+
 /** Why its messages wait, or else a device in it that the user has yet to decide on. */
-function encryptionWarning(directory: Directory, address: string): string | undefined {
+function encryptionWarning(directory: Directory, address: string): Banner | undefined {
   const { on, holds, doubts } = directory.encryption;
-  const [, reason] = holds.find(([conversation]) => conversation === address) ?? [];
+  const [, reason, remedy] = holds.find(([conversation]) => conversation === address) ?? [];
   const people =
     doubts.length > 0 && on.includes(address)
       ? [
@@ -25,18 +33,26 @@ function encryptionWarning(directory: Directory, address: string): string | unde
   const [person = '', kind] = doubts.find(([one]) => people.includes(one)) ?? [];
   const isOwn = person === directory.address;
   if (kind === 'changed') {
-    return isOwn
+    const text = isOwn
       ? t('The key of one of your devices has changed. Nothing is sent to it until you decide.')
       : t(
           'The key of one of the devices of {0} has changed. Nothing is sent to it until you decide.',
           person,
         );
+    return { text, ...buttonFor() };
   }
-  if (reason !== undefined) return t('Your messages are waiting to be encrypted. {0}', reason);
+  if (reason !== undefined) {
+    const text =
+      remedy?.kind === 'choose-mode'
+        ? t('Your messages are waiting. {0}', reason)
+        : t('Your messages are waiting to be encrypted. {0}', reason);
+    return { text, ...buttonFor(remedy) };
+  }
   if (!kind) return undefined;
-  return isOwn
+  const text = isOwn
     ? t('One of your devices is new, and not yet trusted.')
     : t('One of the devices of {0} is new, and not yet trusted.', person);
+  return { text, ...buttonFor() };
 }
 
 /** What stands in the way of a conversation, if anything does. */
@@ -48,7 +64,6 @@ export function bannerFor(directory: Directory, address: string): ToPanel {
   const { text, button } =
     (directory.blocked.includes(address) ? blocked() : room && describeRoom(room)) ?? {};
   const warning = text === undefined ? encryptionWarning(directory, address) : undefined;
-  if (warning)
-    return { kind: 'banner', text: warning, button: t('Review Devices'), syncing, isWarning: true };
+  if (warning) return { kind: 'banner', ...warning, syncing, isWarning: true };
   return { kind: 'banner', text, button, syncing };
 }

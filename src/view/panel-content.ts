@@ -109,6 +109,12 @@ export async function answerContent(
     case 'encrypt':
       await account.setEncryption(person.address, request.isOn ? 'omemo' : 'none');
       break;
+    case 'send-without':
+      await account.sendWithout(person.address, request.addresses);
+      break;
+    case 'choose-encryption':
+      run('setEncryption', person);
+      break;
     case 'devices':
     case 'reset-encryption':
       run(request.kind === 'devices' ? 'showDevices' : 'resetEncryption', person);

@@ -54,7 +54,10 @@ const Content = v.variant('kind', [
   v.object({ kind: v.literal('check-file'), name: v.string(), size: v.number() }),
   v.object({ kind: v.literal('file'), name: v.string(), bytes: v.instance(Uint8Array) }),
   v.object({ kind: v.literal('encrypt'), isOn: v.boolean() }),
-  v.object({ kind: v.picklist(['attach', 'profile', 'devices', 'reset-encryption']) }),
+  v.object({ kind: v.literal('send-without'), addresses: v.array(v.string()) }),
+  v.object({
+    kind: v.picklist(['attach', 'profile', 'devices', 'choose-encryption', 'reset-encryption']),
+  }),
 ]);
 
 const Input: v.GenericSchema<FromPanel> = v.variant('kind', [
