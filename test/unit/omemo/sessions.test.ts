@@ -113,7 +113,7 @@ describe.each(VERSIONS)('$name', (version) => {
     expect(() => begin(version, KEYS[1], bundle, [], 0)).toThrow('signature');
   });
 
-  it('a used prekey is withdrawn, then deleted, and a signed one lasts two periods', () => {
+  it('a used prekey is withdrawn, then deleted, and a signed one outlasts 119 later ones', () => {
     const [ana, ben] = pair(version);
     const message = ana.write('hello');
     const readWith = (keys) => () => open(version, keys, [], message, 0).content.toString();
@@ -133,6 +133,9 @@ describe.each(VERSIONS)('$name', (version) => {
       bundleOf(version, ben.keys).signedPreKey,
     );
     expect(readWith(rotated)()).toBe('hello');
-    expect(readWith(renewed(rotated, 60 * DAY))).toThrow('no longer here');
+    let later = rotated;
+    for (let period = 2; period < 120; period++) later = renewed(later, period * 30 * DAY);
+    expect(readWith(later)()).toBe('hello');
+    expect(readWith(renewed(later, 120 * 30 * DAY))).toThrow('no longer here');
   });
 });
