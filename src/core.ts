@@ -1,5 +1,6 @@
 /** The library: what `require('natter')` gives. */
 export { openAccount, type Account, type AccountOptions } from './account/account';
+export { restoreBackup, type RestoreOptions } from './account/restore-backup';
 export type { AccountMessage, NatterApi } from './api/types';
 export {
   Dispatcher,
@@ -10,6 +11,7 @@ export {
   type Registration,
 } from './handlers/dispatcher';
 export { call, finder, instanceOf, type Guard } from './handlers/guards';
+export type { BackupSummary, BackupWatch, RestoreSummary } from './model/backup';
 export type { ChatMessage, Conversation } from './model/chat';
 export type { Contact } from './model/contact';
 export type { DeviceReport } from './model/encryption';

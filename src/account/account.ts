@@ -1,5 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import { Dispatcher, type Handler, type Registration } from '../handlers/dispatcher';
 import type { Guard } from '../handlers/guards';
+import type { BackupSummary, BackupWatch } from '../model/backup';
 import type { ChatMessage, Conversation, PageRequest } from '../model/chat';
 import type { LoginSettings } from '../model/connection';
 import type { Contact } from '../model/contact';
@@ -8,6 +10,7 @@ import { SILENT, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import { openEngine } from './engine';
 import { checkKey } from './key-file';
+import { requireText } from './require-text';
 
 export interface AccountOptions extends LoginSettings {
   jid: string;
@@ -52,6 +55,8 @@ export interface Account {
   decideTrust(address: string, fingerprint: string, decision: Decision): Promise<void>;
   /** Lets an encrypted room's messages leave without these members, for as long as they have no device. */
   sendWithout(room: string, addresses: string[]): Promise<void>;
+  /** Writes history, trust, modes and drafts to one encrypted file. It holds neither the password nor a key. */
+  backup(file: string, passphrase: string, watch?: BackupWatch): Promise<BackupSummary>;
   /** Marks the conversation as read, up to the message with this id or else all of it. */
   markRead(address: string, upTo?: string): Promise<void>;
   /**
@@ -139,9 +144,25 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     },
     async sendWithout(room, addresses) {
       if (!Array.isArray(addresses))
-        throw new NatterError('bad-input', '"addresses" must be a list.');
+        throw new NatterError('bad-input', 'addresses must be a list of addresses.');
       for (const address of addresses) requireText({ room, address });
       return engine.sendWithout(room, addresses);
+    },
+    async backup(file, passphrase, { signal, onProgress } = {}) {
+      requireText({ file, passphrase });
+      await engine.unlock(encryptionKey);
+      const job = randomUUID();
+      const cancel = (): void => void engine.cancelBackup(job);
+      const unsubscribe = engine.subscribe((event) => {
+        if (event.kind === 'backup' && event.job === job) onProgress?.(event.done);
+      });
+      const running = engine.backUp(job, file, passphrase);
+      if (signal?.aborted) cancel();
+      signal?.addEventListener('abort', cancel);
+      return running.finally(() => {
+        unsubscribe();
+        signal?.removeEventListener('abort', cancel);
+      });
     },
     async markRead(address, upTo) {
       requireText({ address });
@@ -149,13 +170,4 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     },
     onMessage: (guards, handler) => handlers.on('message', guards, handler),
   };
-}
-
-/** For callers in JavaScript, whom no compiler warns. */
-function requireText(values: Record<string, unknown>): void {
-  for (const [name, value] of Object.entries(values)) {
-    if (typeof value !== 'string') {
-      throw new NatterError('bad-input', `"${name}" must be a string, not ${typeof value}.`);
-    }
-  }
 }

@@ -1,11 +1,13 @@
 import { Archive } from '../archive/archive';
 import { profileCard } from '../features/profile-card';
 import type { Engine, FileHandle, RoomHandle } from '../model/account';
+import type { BackupHandle } from '../model/backup';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { accountAddress } from '../stanza/typed-address';
+import { backupOf } from './backup-calls';
 import { encryptionOf, type EncryptionCalls } from './encryption-calls';
 import { accountFolder, resourceFor } from './folder';
 import { filesOf, messagesOf, type MessageCalls } from './message-calls';
@@ -20,24 +22,25 @@ export interface EngineOptions extends PartsOptions {
 
 /** Opens the account's archive. It needs no network. */
 export async function openEngine(options: EngineOptions): Promise<Engine> {
+  const { parts, folder } = await openParts(options);
+  return {
+    ...lifeOf(parts),
+    ...messagesOf(parts),
+    ...peopleOf(parts),
+    ...roomsOf(parts),
+    ...filesOf(parts),
+    ...encryptionOf(parts, folder),
+    ...backupOf(parts),
+  };
+}
+
+export async function openParts(options: EngineOptions): Promise<{ parts: Parts; folder: string }> {
   const jid = accountAddress(options.address);
   const folder = accountFolder(options.storageDir, jid.toString());
   const archive = await Archive.open(folder, options.onNotice);
   try {
-    const parts = joinParts(
-      jid.withResource(resourceFor(folder)),
-      archive,
-      await archive.call('stored'),
-      options,
-    );
-    return {
-      ...lifeOf(parts),
-      ...messagesOf(parts),
-      ...peopleOf(parts),
-      ...roomsOf(parts),
-      ...filesOf(parts),
-      ...encryptionOf(parts, folder),
-    };
+    const here = jid.withResource(resourceFor(folder));
+    return { parts: joinParts(here, archive, await archive.call('stored'), options), folder };
   } catch (error) {
     await archive.close();
     throw error;
@@ -126,7 +129,12 @@ function peopleOf(
   parts: Parts,
 ): Omit<
   Engine,
-  keyof Life | keyof MessageCalls | keyof RoomHandle | keyof FileHandle | keyof EncryptionCalls
+  | keyof Life
+  | keyof MessageCalls
+  | keyof RoomHandle
+  | keyof FileHandle
+  | keyof EncryptionCalls
+  | keyof BackupHandle
 > {
   const { archive, connection, features } = parts;
   return {

@@ -3,11 +3,13 @@ import { systemCode } from '../model/problem';
 import { writeProfile, writeRoster } from './contacts';
 import { addCorrection } from './corrections';
 import { writeDraft } from './drafts';
+import { restoreSpan } from './earlier';
 import type { Edit } from './edit';
 import { addMarker } from './markers';
 import { writeMemory } from './memory';
 import { addMessage, answerForm, dropUnreadable } from './messages';
 import { addReactions } from './reactions';
+import { restoreMessage } from './restoring';
 import { addRetraction } from './retractions';
 import { writeSecrets } from './secrets';
 import { cancel, markSealed, retry, setStatus } from './statuses';
@@ -27,6 +29,8 @@ const WRITERS: Writers = {
   marker: addMarker,
   sealed: markSealed,
   decrypted: dropUnreadable,
+  restored: restoreMessage,
+  'restored-span': restoreSpan,
   retry,
   cancel,
   'form-answer': answerForm,

@@ -84,6 +84,8 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
     Object.assign(fields, { status: 'sent', body: isReworded ? arrival.body : version.body });
     dequeue(edit, version);
   }
+  if (version.status === 'failed' && (place ?? inRoom) && readDetails(version).wasPending)
+    Object.assign(fields, { status: 'sent', failure: null });
   if (place) {
     // Of several copies in the archive, the first gives the place. The last may be a retry.
     const isRenumbered =

@@ -16,3 +16,10 @@ export function readDraft(files: Files, conversation: string): string {
     .all<{ text: string }>('SELECT text FROM drafts WHERE conversation = ?', [conversation]);
   return draft?.text ?? '';
 }
+
+export function readDrafts(files: Files): [conversation: string, text: string][] {
+  return files
+    .get(ACCOUNT)
+    .all<{ conversation: string; text: string }>('SELECT conversation, text FROM drafts')
+    .map(({ conversation, text }) => [conversation, text]);
+}

@@ -2,6 +2,7 @@ import type { DecryptedChange, FormAnswerChange, NewMessage } from '../model/cha
 import type { MessageDetails } from '../model/chat';
 import { wasCleared } from './clearing';
 import { findReadableCopy, mergeCopy } from './copies';
+import { noteEarlier } from './earlier';
 import type { Edit } from './edit';
 import { readPage } from './history';
 import { keepForDevices } from './kept-stanzas';
@@ -15,9 +16,6 @@ import { readDetails, writeDetails, type MessageRow, type Version } from './rows
 import { isAnswered, noteAnswer } from './unread';
 import { findVersion, newVersion, register, type Found } from './versions';
 
-/** The stanza id of the note that stands for what was encrypted before this device's time. */
-export const EARLIER = 'natter:earlier';
-
 /** Stores a message, or merges it with the copy that is stored. True if it is news. */
 export function addMessage(edit: Edit, message: NewMessage): boolean {
   const news = {
@@ -27,7 +25,10 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   const copy = findReadableCopy(edit, message);
   if (!copy && message.isOnlyCopy) return false;
   if (!copy && wasCleared(edit, message)) return false;
-  if (!copy && message.details?.unreadable?.why === 'earlier') return noteEarlier(edit, message);
+  if (!copy && message.details?.unreadable?.why === 'earlier') {
+    noteEarlier(edit, message, (note) => insert(edit, note, { heard: 1, unread: 0 }));
+    return false;
+  }
   if (copy && message.status === 'pending') return repeated(edit, copy);
   let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
   // A first sync may fetch a message as history a moment before it is delivered.
@@ -62,19 +63,6 @@ function followTombstone(
   if (copy) return retract(edit, row, retracted, source);
   eraseQuotes(edit, row, source);
   return row;
-}
-
-/** One note stands for all of a conversation that was encrypted before this device's time, at its end. */
-function noteEarlier(edit: Edit, message: NewMessage): false {
-  const { conversation, place, sentAt } = message;
-  const note = findVersion(edit, conversation, EARLIER, ({ stanza_id }) => stanza_id === EARLIER);
-  if (!note) {
-    const anonymous = { ...message, ids: { stanzaId: EARLIER }, inRoom: undefined };
-    insert(edit, anonymous, { heard: 1, unread: 0 });
-  } else if (place && place.at > note.row.at) {
-    updateRow(edit, note.row, { at: place.at, seq: place.seq, sent_at: sentAt });
-  }
-  return false;
 }
 
 export function dropUnreadable(edit: Edit, { id }: DecryptedChange): void {

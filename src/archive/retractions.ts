@@ -41,7 +41,12 @@ function erase(edit: Edit, row: MessageRow, retracted: Retraction): MessageRow {
     row.key,
   ]);
   scrub(edit, row);
-  return updateRow(edit, row, { ...NO_CONTENT, details: writeDetails({ retracted }) });
+  const before = readDetails(row);
+  const wasEncrypted = before.encryption ? true : before.wasEncrypted;
+  return updateRow(edit, row, {
+    ...NO_CONTENT,
+    details: writeDetails({ retracted, wasEncrypted }),
+  });
 }
 
 /** The text stays among its versions, and under the same protection. */

@@ -79,6 +79,10 @@ export interface StoredDetails extends MessageDetails {
   reply?: StoredReply;
   /** For a correction: its time was encrypted with it, so no copy moves it among the others. */
   isInOrder?: boolean;
+  /** It is from a backup in which it was pending, so a copy of it proves that it was sent. */
+  wasPending?: boolean;
+  /** It was encrypted until it was erased, which took a request that was encrypted too. */
+  wasEncrypted?: boolean;
 }
 
 export function readDetails({ details }: Pick<Version, 'details'>): StoredDetails {
@@ -95,7 +99,11 @@ function sortable(number: number): string {
   return (number + 2 ** 48).toString(36).padStart(10, '0');
 }
 
-export function idsOf({ wire_id, origin_id, stanza_id }: MessageRow): WireIds {
+export function idsOf({
+  wire_id,
+  origin_id,
+  stanza_id,
+}: Pick<Version, 'wire_id' | 'origin_id' | 'stanza_id'>): WireIds {
   return {
     id: wire_id ?? undefined,
     originId: origin_id ?? undefined,
@@ -112,6 +120,8 @@ function referenceTo(row: MessageRow): string | null {
 function detailsToShow(row: MessageRow): MessageDetails {
   const details = readDetails(row);
   delete details.reply?.key;
+  delete details.wasPending;
+  delete details.wasEncrypted;
   return details.retracted?.isKept ? { retracted: details.retracted } : details;
 }
 

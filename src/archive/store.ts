@@ -11,13 +11,14 @@ import type {
 import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
 import { apply, BadChange } from './apply';
 import { Avatars } from './avatars';
+import { backupPage, type BackupPage } from './backing-up';
 import { Catalogue } from './catalogue';
 import { clear } from './clearing';
 import { readProfiles, readRoster } from './contacts';
 import { DamagedFile } from './database';
 import { discussing } from './discussed';
 import { storageError, type Disk } from './disk';
-import { readDraft } from './drafts';
+import { readDraft, readDrafts } from './drafts';
 import { Edit } from './edit';
 import { Files } from './files';
 import { readPage } from './history';
@@ -185,6 +186,14 @@ export class Store {
 
   draft(conversation: string): string {
     return this.#guarded(() => readDraft(this.#files, conversation));
+  }
+
+  drafts(): [conversation: string, text: string][] {
+    return this.#guarded(() => readDrafts(this.#files));
+  }
+
+  backupPage(after: number): BackupPage | undefined {
+    return this.#guarded(() => backupPage(this.#reader, after));
   }
 
   /** The journal has grown long enough to slow the next start, or holds too much in memory. */

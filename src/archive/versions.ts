@@ -177,7 +177,7 @@ export function newVersion(
   };
 }
 
-function writeVersion({ files }: Edit, version: NumberedVersion): void {
+export function writeVersion({ files }: Edit, version: NumberedVersion): void {
   const file = fileOf(version.key);
   files.write(file, REPLACE, valuesOf(version));
   if (version.number === 0 || version.number % MANY_VERSIONS !== 0) return;

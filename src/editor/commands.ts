@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import type { ThisWindow } from '../windows/this-window';
 import { accountCommands } from './account-commands';
 import { attentionCommands } from './attention-commands';
+import { backupCommands } from './backup-commands';
 import { talkAboutCode } from './code-talk';
 import { register, type CommandContext } from './command';
 import { contactCommands } from './contact-commands';
@@ -44,6 +45,7 @@ export function registerCommands({
     ...searchCommands(context, panels),
     ...attentionCommands(context, panels),
     ...encryptionCommands(context, panels),
+    ...backupCommands(context),
     showLog: () => log.show(),
   });
   return vscode.Disposable.from(commands, text.subscription, talkAboutCode(context, panels));

@@ -1,3 +1,4 @@
+import type { BackedUpTrust } from '../model/backup';
 import { remember, type Change } from '../model/change';
 import type { Protection } from '../model/chat';
 import type { Decision, EncryptionState, Trust } from '../model/encryption';
@@ -5,6 +6,7 @@ import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
+import { peopleToBackUp, withRestored } from './backed-up-trust';
 import type { FeatureContext } from './feature';
 import type { Peer } from './omemo-xml';
 import type { Keyring, Vault } from './vault';
@@ -19,6 +21,8 @@ export const isUsable = (trust: Trust | undefined): boolean =>
 export class DeviceTrust {
   /** Those on whose devices the user has ever decided. It is outside the vault, so as to outlast its key. */
   #decidedOn: string[];
+  /** It waits for the vault to open. */
+  #restored: BackedUpTrust[];
 
   constructor(
     private readonly context: FeatureContext,
@@ -26,6 +30,7 @@ export class DeviceTrust {
     private readonly onChange: () => void,
   ) {
     this.#decidedOn = context.stored.memory.decidedOn ?? [];
+    this.#restored = context.stored.memory.restoredTrust ?? [];
   }
 
   /** Whether there is room to keep one more of this person's keys. */
@@ -118,6 +123,28 @@ export class DeviceTrust {
     });
     if (decision !== 'trusted') this.#decidedOn = [...new Set([...this.#decidedOn, address])];
     this.context.accept([], this.changes());
+    this.onChange();
+  }
+
+  backUp(): BackedUpTrust {
+    const people = peopleToBackUp(this.vault, this.context.connection.jid.toString());
+    return { people, decidedOn: this.#decidedOn };
+  }
+
+  /** Without an argument, merges what was restored while the vault was closed. */
+  restore(backedUp?: BackedUpTrust): void {
+    if (backedUp) this.#restored.push(backedUp);
+    if (this.#restored.length === 0) return;
+    for (const { people, decidedOn } of this.vault.isOpen ? this.#restored.splice(0) : []) {
+      this.#decidedOn = [...new Set([...this.#decidedOn, ...decidedOn])];
+      for (const person of people) {
+        const { address } = person;
+        const merged = withRestored(this.keyring(address), person, decidedOn.includes(address));
+        this.vault.set(`keyring ${address}`, merged);
+      }
+    }
+    const waiting = this.#restored.length > 0 ? [...this.#restored] : undefined;
+    this.context.accept([], [...this.changes(), remember('restoredTrust', waiting)]);
     this.onChange();
   }
 

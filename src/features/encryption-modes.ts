@@ -1,3 +1,4 @@
+import type { BackedUpState } from '../model/backup';
 import { remember, type Change } from '../model/change';
 import type { EncryptionMode, SavedMode } from '../model/encryption';
 import { t } from '../model/l10n';
@@ -10,10 +11,12 @@ import type { Rooms } from './rooms';
 
 const PREFIX = 'encryption ';
 
+export type BackedUpModes = Pick<BackedUpState, 'modes' | 'modesLostAt'>;
+
 /** Which conversations are encrypted. Only the user turns that off. */
 export class EncryptionModes {
   readonly #modes = new Map<string, SavedMode>();
-  readonly #lostAt: number | undefined;
+  #lostAt: number | undefined;
 
   constructor(
     private readonly context: FeatureContext,
@@ -87,6 +90,24 @@ export class EncryptionModes {
       remember(`${PREFIX}${address}`, value),
     );
     return [...modes, remember('modesLostAt', this.#lostAt)];
+  }
+
+  backUp(): BackedUpModes {
+    return { modes: [...this.#modes], modesLostAt: this.#lostAt };
+  }
+
+  /** A backup turns no encryption off, and none on that the user has turned off since. */
+  restore({ modes, modesLostAt }: BackedUpModes): void {
+    for (const [conversation, saved] of modes) {
+      const here = this.#modes.get(conversation);
+      const isStricter =
+        saved.mode === 'omemo' &&
+        (here?.isStrangers ?? (here?.mode === 'none' && here.at < saved.at));
+      if (!here || isStricter) this.#modes.set(conversation, saved);
+    }
+    this.#lostAt ??= modesLostAt;
+    this.context.accept([], this.changes());
+    this.onChange();
   }
 
   #makeRoom(): Change[] {

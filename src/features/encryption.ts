@@ -1,9 +1,10 @@
 /** End-to-end encryption: its parts joined together, and what is done in the background. */
 import { Dispatcher } from '../handlers/dispatcher';
+import type { BackedUpTrust } from '../model/backup';
 import type { EncryptionHandle, EncryptionState } from '../model/encryption';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
-import { toProblem } from '../model/problem';
+import { NatterError, toProblem } from '../model/problem';
 import { VERSIONS } from '../omemo/versions';
 import type { Message } from '../stanza/message';
 import { decrypting, type SentAside } from './decrypting';
@@ -12,7 +13,7 @@ import { reportDevices } from './device-report';
 import { DeviceTrust } from './device-trust';
 import type { Discovery } from './discovery';
 import { Encrypting } from './encrypting';
-import { EncryptionModes } from './encryption-modes';
+import { EncryptionModes, type BackedUpModes } from './encryption-modes';
 import type { FeatureContext } from './feature';
 import { readKept } from './kept-envelopes';
 import { EME_NS, type Inside } from './omemo-content';
@@ -47,6 +48,9 @@ export interface Encryption extends EncryptionHandle {
   state(): EncryptionState;
   /** Takes this device off the account's lists, for good. False if that could not be done. */
   withdrawDevice(): Promise<boolean>;
+  /** Throws while the keys are locked. */
+  backUp(): BackedUpModes & { trust: BackedUpTrust };
+  restore(state: BackedUpModes & { trust: BackedUpTrust }): void;
 }
 
 const RETRY_MS = 60_000;
@@ -167,10 +171,22 @@ export function encryption(
     sendWithout: (room, addresses) => recipients.sendWithout(room, addresses).then(tryAgain),
     withdrawDevice: () => device.withdraw(),
 
+    backUp() {
+      if (!vault.isOpen)
+        throw new NatterError('closed', t('The encryption keys are still locked.'));
+      return { ...modes.backUp(), trust: trust.backUp() };
+    },
+
+    restore(state) {
+      modes.restore(state);
+      trust.restore(state.trust);
+    },
+
     async unlock(key, sealed, home) {
       if (vault.isOpen) return;
       vault.open(key, sealed);
       seen.load();
+      trust.restore();
       strangers.load();
       mending.arriveAt(home);
       announce();

@@ -25,6 +25,8 @@ export interface Rooms {
   /** Enters a room again that the user means to be in. */
   rejoin(room: RoomSession): void;
   leave(address: string): Promise<void>;
+  /** Knows a room from a backup as a room. Whether the user is in it is for the bookmarks to say. */
+  adopt(saved: SavedRoom): void;
   setNotify(room: RoomSession, level: NotifyLevel): Promise<void>;
 }
 
@@ -206,6 +208,12 @@ export function rooms(
       room.save({ isWanted: false });
       room.leave();
       await context.allStored();
+    },
+
+    adopt(saved) {
+      const jid = Jid.fromWire(saved.address);
+      if (!jid || sessions.has(saved.address)) return;
+      keep(sessionFor(jid, { ...saved, isWanted: false, wasBookmarked: undefined }));
     },
 
     async setNotify(room, notify) {

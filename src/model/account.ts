@@ -1,3 +1,4 @@
+import type { BackupHandle } from './backup';
 import type { Outcome } from './change';
 import type {
   ChatMessage,
@@ -40,6 +41,7 @@ export type AccountEvent =
   | { kind: 'notify'; address: string; level: NotifyLevel }
   | { kind: 'transfer'; transfer: Transfer }
   | { kind: 'encryption'; state: EncryptionState }
+  | { kind: 'backup'; job: string; done: number }
   | { kind: 'blocked'; addresses: string[] }
   /** The conversation is no more. */
   | { kind: 'cleared'; address: string }
@@ -100,7 +102,7 @@ export interface Engine extends AccountHandle {
  * An account as the editor sees it. Every call is asynchronous and takes and gives plain data, so the
  * account need not live in the caller's process.
  */
-export interface AccountHandle extends RoomHandle, FileHandle, EncryptionHandle {
+export interface AccountHandle extends RoomHandle, FileHandle, EncryptionHandle, BackupHandle {
   overview(): Promise<Overview>;
   subscribe(listener: (event: AccountEvent) => void): () => void;
 

@@ -1,3 +1,4 @@
+import type { BackedUpMessage, BackedUpTrust, Span } from './backup';
 import type {
   ChatMessage,
   Conversation,
@@ -191,6 +192,10 @@ export interface Memory {
   hasUsedScram?: boolean;
   /** People whose new devices are not trusted blindly. */
   decidedOn?: string[];
+  /** From a backup that was restored while the encryption keys were locked. */
+  restoredTrust?: BackedUpTrust[];
+  /** What a backup has given of a conversation, so that none of it is missed as unreadable. */
+  [conversation: `restored ${string}`]: Span | undefined;
   /** Ids that this device had under a key that is away, the oldest first. */
   formerDevices?: { id: number; since: number }[];
   [mode: `encryption ${string}`]: SavedMode | undefined;
@@ -242,6 +247,18 @@ export interface RosterChange {
   removed: string[];
 }
 
+/** It is news if it was not stored yet. */
+export interface RestoredMessage {
+  kind: 'restored';
+  message: BackedUpMessage;
+}
+
+export interface RestoredSpan {
+  kind: 'restored-span';
+  conversation: string;
+  span: Span;
+}
+
 /** Applying a change twice has the effect of applying it once. */
 export type Change =
   | NewMessage
@@ -252,6 +269,8 @@ export type Change =
   | MarkerChange
   | SealedChange
   | DecryptedChange
+  | RestoredMessage
+  | RestoredSpan
   | RetryChange
   | CancelChange
   | FormAnswerChange

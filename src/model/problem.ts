@@ -26,6 +26,9 @@ export type ProblemCode =
   | 'other-version'
   | 'not-answering'
   | 'newer-archive'
+  | 'wrong-passphrase'
+  | 'bad-backup'
+  | 'other-account'
   | 'storage'
   | 'closed'
   | 'unexpected';
