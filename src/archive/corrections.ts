@@ -1,4 +1,4 @@
-import type { Correction } from '../model/change';
+import type { ArchivePlace, Correction } from '../model/change';
 import { isBeforeClearing, wasCleared } from './clearing';
 import { findReadableCopy, mergeCopy } from './copies';
 import type { Edit } from './edit';
@@ -9,6 +9,7 @@ import { replyToStore } from './quotes';
 import { updateRow } from './row-writes';
 import { PROVISIONAL, readDetails, writeDetails, type MessageRow } from './rows';
 import {
+  DAY_MS,
   findTarget,
   latestVersion,
   newVersion,
@@ -69,15 +70,26 @@ function versionFrom(edit: Edit, row: MessageRow, correction: Correction): Numbe
   const writtenAt = isWrittenHere ? Math.max(arrivedAt, latest.at + 1) : correction.writtenAt;
   const version = { ...newVersion(correction, row.key, number, latest.at), number };
   if (writtenAt !== undefined) Object.assign(version, { at: writtenAt, seq: PROVISIONAL + number });
+  else if (details?.encryption && correction.place)
+    version.at = besideLatest(correction.place, latest);
   const lost = wordsTakenForQuote(edit, row, correction);
   if (lost !== undefined) version.body = `${lost.replace(/^/gm, '> ')}\n${version.body}`;
   version.details = writeDetails({
     ...details,
     reply: undefined,
     mentions: lost === undefined ? details?.mentions : undefined,
-    isInOrder: writtenAt !== undefined || undefined,
+    isInOrder: details?.encryption ? true : undefined,
   });
   return version;
+}
+
+/** No copy moves an encrypted edit, so it must land on the right side of the one that is shown, whatever the clocks. */
+function besideLatest({ at, seq }: ArchivePlace, latest: NumberedVersion): number {
+  if (latest.number === 0) return at;
+  // The archive has not come as far as an edit that came live.
+  const isAhead = latest.seq >= PROVISIONAL && at < latest.at + DAY_MS;
+  const isEarlier = latest.last_seq === null ? isAhead : seq < latest.last_seq;
+  return isEarlier ? Math.min(at, latest.at - 1) : Math.max(at, latest.at + 1);
 }
 
 /** Where a server can make an edit pass for a reply, only a quote that is shown already is left out. */

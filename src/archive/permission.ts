@@ -83,7 +83,7 @@ export function isAuthor(source: Source, row: MessageRow, isStayEnough: boolean)
   if (writer && encryptedBy) {
     return encryption === 'omemo'
       ? writer.address === encryptedBy.address
-      : writer.fingerprint === encryptedBy.fingerprint;
+      : writer.keyDigest === encryptedBy.keyDigest;
   }
   if (!inRoom || direction === 'out') return true;
   return row.author === inRoom.author && (isStayEnough || !row.author.startsWith('stay '));

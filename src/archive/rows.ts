@@ -77,7 +77,7 @@ export interface StoredReply extends Reply {
 
 export interface StoredDetails extends MessageDetails {
   reply?: StoredReply;
-  /** For a correction: its time was encrypted with it, so no copy moves it among the others. */
+  /** For a correction that was encrypted: no copy moves it among the others. */
   isInOrder?: boolean;
   /** It is from a backup in which it was pending, so a copy of it proves that it was sent. */
   wasPending?: boolean;

@@ -1,4 +1,5 @@
 /** Decrypting one stanza with one person's sessions, and keeping what that changes. */
+import { createHash } from 'node:crypto';
 import type { Protection } from '../model/chat';
 import { withUsed, type OwnKeys } from '../omemo/own-keys';
 import { Repeat, type Meter } from '../omemo/ratchet';
@@ -50,9 +51,10 @@ export function decryptFrom(
     if (usedPreKey !== undefined) vault.set('own', withUsed(keys, usedPreKey));
     const level = trust.meet(peer, fingerprint, { heardAt, isStranger });
     if (isStranger) strangers.count(address);
+    const keyDigest = createHash('sha256').update(fingerprint).digest('base64url').slice(0, 20);
     return {
       encryption: isUsable(level) ? 'omemo' : 'omemo-untrusted',
-      encryptedBy: { address, fingerprint, ...(level === 'verified' && { isVerified: true }) },
+      encryptedBy: { address, keyDigest, ...(level === 'verified' && { isVerified: true }) },
     };
   }
   return { peer, content: opened.content, wantsAnswer: opened.wantsAnswer, keep };

@@ -57,8 +57,11 @@ export interface CodeSource {
 export interface Protection {
   /** It is encrypted end to end; `omemo-untrusted` if by a device that was not trusted when it came. */
   encryption?: 'omemo' | 'omemo-untrusted';
-  /** The device that encrypted it, unless it was this one. `address` is never an occupant's. */
-  encryptedBy?: { address: string; fingerprint: string; isVerified?: boolean };
+  /**
+   * The device that encrypted it, unless it was this one. `address` is never an occupant's. `keyDigest`
+   * tells one key from another, while fingerprints stay sealed.
+   */
+  encryptedBy?: { address: string; keyDigest: string; isVerified?: boolean };
   /** Only its text was encrypted, and not its thread nor which message it edits or answers. */
   hasClearReferences?: boolean;
 }
