@@ -26,6 +26,12 @@ export interface CheckedBackup {
   file: BackupFile;
 }
 
+/** One page's messages. */
+interface Restored {
+  found: BackedUpMessage[];
+  added: BackedUpMessage[];
+}
+
 /** The share of a restore that checking takes. */
 const CHECKING = 0.05;
 
@@ -136,6 +142,7 @@ export async function restore(
   const summary = { address: backup.address, messages: 0, added: 0 };
   try {
     await restoreState(parts, backup.state);
+    let before: Restored = { found: [], added: [] };
     for await (const record of backup.file.records()) {
       stopIfCancelled(
         watch,
@@ -145,6 +152,13 @@ export async function restore(
       const changes = messages.map((message): Change => ({ kind: 'restored', message }));
       // Panels hear of it once, at the end.
       const { news } = await parts.archive.call('commit', changes);
+      const isNew = new Set(news);
+      const now = {
+        found: messages.filter((_, index) => !isNew.has(index)),
+        added: messages.filter((_, index) => isNew.has(index)),
+      };
+      await parts.archive.call('commit', orderOfTies(before, now));
+      before = now;
       summary.messages += messages.length;
       summary.added += news.length;
       watch.onProgress?.(CHECKING + record.done * (1 - CHECKING));
@@ -153,6 +167,15 @@ export async function restore(
   } finally {
     parts.emit({ kind: 'reload' });
   }
+}
+
+/** Some servers give times to the second, and then only the backup knows which message came first. */
+function orderOfTies(...pages: Restored[]): Change[] {
+  const timeOf = ({ conversation, at }: BackedUpMessage): string => `${at} ${conversation}`;
+  const times = new Set(pages.flatMap(({ added }) => added.map(timeOf)));
+  return pages
+    .flatMap(({ found }) => found.filter((message) => times.has(timeOf(message))))
+    .map((message) => ({ kind: 'restored-order', message }));
 }
 
 async function restoreState(

@@ -9,7 +9,7 @@ import { addMarker } from './markers';
 import { writeMemory } from './memory';
 import { addMessage, answerForm, dropUnreadable } from './messages';
 import { addReactions } from './reactions';
-import { restoreMessage } from './restoring';
+import { restoreMessage, restoreOrder } from './restoring';
 import { addRetraction } from './retractions';
 import { writeSecrets } from './secrets';
 import { cancel, markSealed, retry, setStatus } from './statuses';
@@ -30,6 +30,7 @@ const WRITERS: Writers = {
   sealed: markSealed,
   decrypted: dropUnreadable,
   restored: restoreMessage,
+  'restored-order': restoreOrder,
   'restored-span': restoreSpan,
   retry,
   cancel,

@@ -17,5 +17,8 @@ export function keptFor({ catalogue }: Reader, device: number): KeptStanza[] {
     .filedUnder(NOWHERE, idFor(device))
     .filter((row) => readDetails(row).unreadable)
     .sort(comparePlaces)
-    .flatMap(({ key, extra }) => (extra === null ? [] : { id: String(key), kept: extra }));
+    .flatMap(({ key, extra, at, seq, last_seq }) => {
+      const place = last_seq === null ? undefined : { at, seq };
+      return extra === null ? [] : { id: String(key), kept: extra, place };
+    });
 }

@@ -1,6 +1,6 @@
 /** Merging a backup's messages into what is stored. What has been erased on either side stays erased. */
 import type { BackedUpMessage, BackedUpVersion } from '../model/backup';
-import type { Arrival, RestoredMessage } from '../model/change';
+import type { Arrival, RestoredMessage, RestoredOrder } from '../model/change';
 import { t } from '../model/l10n';
 import { findReadableCopy } from './copies';
 import { EARLIER, findNote } from './earlier';
@@ -42,6 +42,13 @@ export function restoreMessage(edit: Edit, { message }: RestoredMessage): boolea
     retract(edit, row, retracted, removalOf(stored));
   }
   return true;
+}
+
+export function restoreOrder(edit: Edit, { message }: RestoredOrder): void {
+  const row = findStored(edit, message);
+  if (row?.at !== message.at || isRestored(row.seq)) return;
+  if (near(edit, row.conversation, row.at, 0).some(({ seq }) => isRestored(seq)))
+    updateRow(edit, row, { seq: restoredSeq(message.seq), last_seq: null });
 }
 
 function arrivalOf(message: BackedUpMessage, version: BackedUpVersion): Arrival {

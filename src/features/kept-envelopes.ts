@@ -19,13 +19,13 @@ export function writeKept(envelope: Envelope): string {
   return JSON.stringify({ ...about, place, ids, inRoom, xml } satisfies Kept);
 }
 
-export function readKept({ id, kept }: KeptStanza): Envelope[] {
+export function readKept({ id, kept, place }: KeptStanza): Envelope[] {
   try {
     const { xml, ...about } = JSON.parse(kept) as Kept;
     const message = Message.parse(xml);
     const source = about.source === 'old' ? 'old' : 'missed';
     const fresh = { message, element: message.element, details: {}, changes: [] };
-    return [{ ...about, ...fresh, source, keptAs: id }];
+    return [{ ...about, ...fresh, source, place: place ?? about.place, keptAs: id }];
   } catch {
     // Its note stays, and says that it cannot be read.
     return [];

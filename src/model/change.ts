@@ -253,6 +253,12 @@ export interface RestoredMessage {
   message: BackedUpMessage;
 }
 
+/** Gives a message that was stored already the backup's order among restored ones with the same time. */
+export interface RestoredOrder {
+  kind: 'restored-order';
+  message: BackedUpMessage;
+}
+
 export interface RestoredSpan {
   kind: 'restored-span';
   conversation: string;
@@ -270,6 +276,7 @@ export type Change =
   | SealedChange
   | DecryptedChange
   | RestoredMessage
+  | RestoredOrder
   | RestoredSpan
   | RetryChange
   | CancelChange
@@ -342,6 +349,8 @@ export function remember<Name extends keyof Memory>(name: Name, value: Memory[Na
 export interface KeptStanza {
   id: string;
   kept: string;
+  /** Where the server's archive has put it since. */
+  place?: ArchivePlace;
 }
 
 /** A stored message, with its ids on the wire. */

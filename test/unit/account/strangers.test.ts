@@ -1,0 +1,36 @@
+/** What strangers can make Natter keep without a word that the user would see. */
+import { expect, it } from 'vitest';
+import { LIMITS } from '../../../src/model/limits';
+import { eventually, scriptedAccount } from '../../support/account';
+import { DOMAIN } from '../../support/scripted-server';
+
+const { requests, modes } = LIMITS.strangers;
+const eve = (n) => `eve${n}@example.org`;
+const many = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join('');
+
+async function afterAll(stanzas) {
+  const { account, client } = await scriptedAccount();
+  client.write(`${stanzas}<message type="chat" from="ben@${DOMAIN}"><body>last</body></message>`);
+  await eventually(() => account.bodies(`ben@${DOMAIN}`)).toEqual(['last']);
+  return account;
+}
+
+it('only so many requests wait', async () => {
+  const account = await afterAll(
+    many(requests + 50, (n) => `<presence type="subscribe" from="${eve(n)}"/>`),
+  );
+  expect((await account.overview()).requests).toHaveLength(requests);
+});
+
+it('only so many conversations are encrypted because a stranger said so, and what the user chose stays', async () => {
+  const { account, client } = await scriptedAccount();
+  await account.setEncryption(eve(0), 'omemo');
+  const encrypted =
+    '<encrypted xmlns="urn:xmpp:omemo:2"><header sid="1"/><payload>AAAA</payload></encrypted>';
+  client.write(
+    many(modes + 50, (n) => `<message type="chat" from="${eve(n)}">${encrypted}</message>`),
+  );
+  const on = async () => (await account.overview()).encryption.on;
+  await eventually(on).toContain(eve(modes + 49));
+  expect([(await on()).length, (await on()).includes(eve(0))]).toEqual([modes + 1, true]);
+});

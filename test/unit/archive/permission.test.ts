@@ -1,0 +1,119 @@
+/** What a change may do to a stored message, by how each of them came. */
+import { expect, it } from 'vitest';
+import { tempFolder } from '../../support/folders';
+import { BEN, incoming, openStore } from '../../support/store';
+
+const ROOM = 'team@rooms.example.org';
+const encryptedBy = { address: BEN, keyDigest: 'his' };
+const HOW = {
+  plain: {},
+  encrypted: { encryption: 'omemo', encryptedBy },
+  'encrypted with its reference in clear': {
+    encryption: 'omemo',
+    encryptedBy,
+    hasClearReferences: true,
+  },
+  'from an untrusted device': {
+    encryption: 'omemo-untrusted',
+    encryptedBy: { address: BEN, keyDigest: 'new' },
+  },
+  'encrypted by someone else': {
+    encryption: 'omemo',
+    encryptedBy: { address: 'eve@example.org', keyDigest: 'hers' },
+  },
+};
+const inRoom = {
+  conversation: ROOM,
+  from: `${ROOM}/ben`,
+  type: 'groupchat',
+  inRoom: { occupant: `${ROOM}/ben`, author: 'id ben' },
+};
+
+function storeWithLocked() {
+  const store = openStore(tempFolder());
+  store.apply(
+    incoming('locked', { ...inRoom, ids: { id: 'm', stanzaId: 's' }, details: HOW.encrypted }),
+  );
+  const texts = () => store.versions(store.all(ROOM)[0].id).map(({ body }) => body);
+  return { store, first: () => store.all(ROOM)[0], texts };
+}
+const edit = (body, details, more) => ({
+  ...incoming(body, { ...inRoom, details, ...more }),
+  kind: 'correction',
+  target: 'm',
+});
+
+it.each([
+  ['plain', 'locked'],
+  ['from an untrusted device', 'locked'],
+  ['encrypted by someone else', 'locked'],
+  ['encrypted', 'edited'],
+])('after an edit that is %s, an encrypted message reads "%s"', (how, body) => {
+  const { store, first } = storeWithLocked();
+  store.apply(edit('edited', HOW[how]));
+  expect(first()).toMatchObject({ body, encryption: 'omemo' });
+});
+
+it.each([
+  ['plain', {}, 'locked', ['locked']],
+  ['from an untrusted device', {}, 'locked', ['locked']],
+  ['encrypted by someone else', {}, 'locked', ['locked']],
+  ['plain', { moderator: 'cat' }, '', ['locked']],
+  ['encrypted with its reference in clear', {}, '', ['locked']],
+  ['encrypted', {}, '', ['']],
+])(
+  'a deletion that is %s, with %j, leaves %j in view and %j stored',
+  (how, retracted, body, stored) => {
+    const { store, first, texts } = storeWithLocked();
+    store.apply({
+      kind: 'retraction',
+      ...inRoom,
+      direction: 'in',
+      target: 's',
+      retracted,
+      ...HOW[how],
+    });
+    expect([first().body, texts()]).toEqual([body, stored]);
+  },
+);
+
+it('no copy puts an earlier encrypted edit back in view', () => {
+  const { store, first } = storeWithLocked();
+  const [older, newer] = ['older', 'newer'].map((body) => edit(body, HOW.encrypted));
+  store.apply(older, newer, { ...older, place: { at: Date.UTC(2030, 0), seq: 9 } });
+  expect(first().body).toBe('newer');
+});
+
+it.each([-3_600_000, 3_600_000])(
+  'encrypted edits keep their order when the clocks differ by %i ms',
+  (skew) => {
+    const { store, first } = storeWithLocked();
+    const [missed, live, later] = ['missed', 'live', 'later'].map((body) =>
+      edit(body, HOW.encrypted),
+    );
+    const placed = (one, seq) => ({ ...one, place: { at: one.sentAt + skew, seq } });
+    store.apply(live, placed(missed, 1), placed(live, 2));
+    expect(first().body).toBe('live');
+    store.apply(placed(later, 3));
+    expect(first().body).toBe('later');
+  },
+);
+
+it('a plain set of reactions does not replace an encrypted one, and is told from it', () => {
+  const { store, first } = storeWithLocked();
+  const react = (emojis, at, how) => ({
+    kind: 'reactions',
+    ...inRoom,
+    direction: 'in',
+    target: 's',
+    emojis,
+    at,
+    ids: [`${at}`],
+    ...how,
+  });
+  store.apply(react(['🎉'], 1, HOW.encrypted), react(['💣'], 2));
+  expect(first().reactions.map(({ emoji, isEncrypted }) => [emoji, isEncrypted])).toEqual([
+    ['🎉', true],
+    ['💣', undefined],
+  ]);
+});
