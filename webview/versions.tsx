@@ -47,6 +47,13 @@ export function Versions({
               <bdi>{version.body}</bdi>
             </li>
           ))}
+          {retracted && (
+            <li>
+              <button class="link" onClick={() => post({ kind: 'eraseHidden', id })}>
+                {t('Erase From This Device')}
+              </button>
+            </li>
+          )}
         </ol>
       )}
     </>

@@ -165,7 +165,7 @@ export async function restore(
     }
     return summary;
   } finally {
-    parts.emit({ kind: 'reload' });
+    parts.emit({ kind: 'reload', isAnywhere: true });
   }
 }
 

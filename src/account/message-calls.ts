@@ -19,6 +19,7 @@ export type MessageCalls = Pick<
   | 'correct'
   | 'retry'
   | 'cancel'
+  | 'eraseHidden'
   | 'answerForm'
   | 'setChatState'
   | 'versions'
@@ -56,6 +57,7 @@ export function messagesOf(parts: Parts): MessageCalls {
     quoted: (id, fetch = false) => findQuoted(parts, id, fetch),
     retry: (id) => features.outbox.retry(id),
     cancel: (id) => features.outbox.cancel(id),
+    eraseHidden: async (id) => void (await parts.commit([{ kind: 'erase-hidden', id }])),
     answerForm: (id, values) => features.forms.answer(id, values),
     setChatState: async (address, state) =>
       features.chatStates.set(await resolve(parts, address), state),

@@ -10,7 +10,7 @@ import { writeMemory } from './memory';
 import { addMessage, answerForm, dropUnreadable } from './messages';
 import { addReactions } from './reactions';
 import { restoreMessage, restoreOrder } from './restoring';
-import { addRetraction } from './retractions';
+import { addRetraction, eraseHidden } from './retractions';
 import { writeSecrets } from './secrets';
 import { cancel, markSealed, retry, setStatus } from './statuses';
 import { markRead, skipUnread } from './unread';
@@ -26,6 +26,7 @@ const WRITERS: Writers = {
   status: setStatus,
   reactions: addReactions,
   retraction: addRetraction,
+  'erase-hidden': eraseHidden,
   marker: addMarker,
   sealed: markSealed,
   decrypted: dropUnreadable,

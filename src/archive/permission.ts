@@ -25,6 +25,9 @@ export type Act =
   /** Erases the stored message's quote of a message that is being erased. */
   | 'unquote';
 
+/** The user, at this device. */
+export const THE_USER: Source = { direction: 'out', encryption: 'omemo', isModeration: true };
+
 export function sourceOf(
   change: Omit<Source, keyof Protection> & { details?: Protection },
 ): Source {

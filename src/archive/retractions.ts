@@ -1,8 +1,8 @@
 /** Taking a message back: by its sender, by a moderator, or by a tombstone in the server's archive. */
-import type { RetractionChange } from '../model/change';
+import type { EraseHiddenChange, RetractionChange } from '../model/change';
 import type { Retraction } from '../model/chat';
 import type { Edit } from './edit';
-import { may, type Source } from './permission';
+import { may, THE_USER, type Source } from './permission';
 import { eraseQuotes } from './quotes';
 import { scrub, updateRow } from './row-writes';
 import { fileOf, readDetails, writeDetails, type MessageRow } from './rows';
@@ -17,6 +17,12 @@ export function addRetraction(edit: Edit, change: RetractionChange): void {
   const row = findReferent(edit, change, inRoom !== undefined, (one) => may(source, 'hide', one));
   if (row) retract(edit, row, retracted, source);
   else wait(edit.files, change);
+}
+
+export function eraseHidden(edit: Edit, { id }: EraseHiddenChange): void {
+  const row = edit.catalogue.row(id);
+  const retracted = row && readDetails(row).retracted;
+  if (retracted?.isKept) retract(edit, row as MessageRow, retracted, THE_USER);
 }
 
 /** Does as much as the source may. The ids and the place stay, so that a copy does not bring it back. */

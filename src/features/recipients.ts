@@ -1,7 +1,7 @@
 /** Which devices a conversation's messages are encrypted for, or else why they must wait. */
 import { remember } from '../model/change';
 import type { HoldRemedy } from '../model/encryption';
-import { formatList, t } from '../model/l10n';
+import { formatNames, t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import type { OwnKeys } from '../omemo/own-keys';
@@ -202,7 +202,7 @@ function naming(
   several: (names: string) => string,
 ): string[] {
   if (addresses.length === 0) return [];
-  return [(addresses.length === 1 ? one : several)(formatList(addresses))];
+  return [(addresses.length === 1 ? one : several)(formatNames([...addresses].sort()))];
 }
 
 function describeUndecided(addresses: string[], own: string): string {

@@ -45,8 +45,8 @@ export type AccountEvent =
   | { kind: 'blocked'; addresses: string[] }
   /** The conversation is no more. */
   | { kind: 'cleared'; address: string }
-  /** Events may have been missed, so all that is shown is to be read again. */
-  | { kind: 'reload' }
+  /** Events may have been missed, so all that is shown is to be read again. `isAnywhere`: old history too. */
+  | { kind: 'reload'; isAnywhere?: boolean }
   /** All who are waiting to hear whether they may see the user's presence. */
   | { kind: 'requests'; addresses: string[] };
 
@@ -113,6 +113,8 @@ export interface AccountHandle extends RoomHandle, FileHandle, EncryptionHandle,
   react(id: string, emoji: string, isOn: boolean): Promise<void>;
   /** Takes back the user's own message or, as a moderator, someone else's. */
   retract(id: string, reason?: string): Promise<void>;
+  /** Erases, on this device, the text of a deleted message that is only hidden. */
+  eraseHidden(id: string): Promise<void>;
   message(id: string): Promise<ChatMessage>;
   /**
    * The message that this one replies to, if it may be shown as its quote. With `fetch` it is for going

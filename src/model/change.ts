@@ -150,6 +150,12 @@ export interface DecryptedChange {
   id: string;
 }
 
+/** The user's own word that a message's hidden text is to go. */
+export interface EraseHiddenChange {
+  kind: 'erase-hidden';
+  id: string;
+}
+
 /** Puts a failed message back in the outbox. */
 export interface RetryChange {
   kind: 'retry';
@@ -275,6 +281,7 @@ export type Change =
   | MarkerChange
   | SealedChange
   | DecryptedChange
+  | EraseHiddenChange
   | RestoredMessage
   | RestoredOrder
   | RestoredSpan

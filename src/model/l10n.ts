@@ -51,3 +51,8 @@ export function formatList(items: readonly string[]): string {
   lists ??= new Intl.ListFormat(language(), { style: 'narrow' });
   return lists.format(items);
 }
+
+/** In English, "a, b, and c", for the subject of a sentence. */
+export function formatNames(names: readonly string[]): string {
+  return new Intl.ListFormat(language()).format(names);
+}

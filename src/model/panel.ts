@@ -123,7 +123,7 @@ export type FromPanel =
   | { kind: 'form'; id: string; values?: FormValues }
   | { kind: 'older' | 'newer'; from: string }
   | { kind: 'newest' }
-  | { kind: 'seen' | 'retry' | 'cancel' | 'versions'; id: string }
+  | { kind: 'seen' | 'retry' | 'cancel' | 'eraseHidden' | 'versions'; id: string }
   /** These occupants have come into view. */
   | { kind: 'see'; nicks: string[] }
   | { kind: 'occupant'; nick: string }

@@ -138,6 +138,7 @@ export class PanelHost {
         break;
       case 'retry':
       case 'cancel':
+      case 'eraseHidden':
         account[message.kind](message.id).catch(this.#report);
         break;
       case 'versions':
@@ -236,7 +237,7 @@ export class PanelHost {
       this.#inTurn(() => this.#start(account));
     } else if (account && event.kind === 'reload') {
       this.#inTurn(async () => ({
-        kind: 'refresh',
+        kind: event.isAnywhere ? 'newest' : 'refresh',
         page: await pageAround(account, this.#address),
       }));
     }

@@ -83,7 +83,10 @@ const Input: v.GenericSchema<FromPanel> = v.variant('kind', [
     values: v.optional(Values),
   }),
   v.object({ kind: v.picklist(['older', 'newer']), from: v.string() }),
-  v.object({ kind: v.picklist(['seen', 'retry', 'cancel', 'versions']), id: v.string() }),
+  v.object({
+    kind: v.picklist(['seen', 'retry', 'cancel', 'eraseHidden', 'versions']),
+    id: v.string(),
+  }),
 ]);
 
 const Identity = v.object({ account: v.string(), address: v.string() });

@@ -41,6 +41,7 @@ const MAY_REPEAT: Record<AccountMethod, boolean> = {
   answerRequest: true,
   react: true,
   retract: true,
+  eraseHidden: true,
   message: true,
   quoted: true,
   block: true,

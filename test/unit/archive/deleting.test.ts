@@ -71,3 +71,16 @@ it('a cancelled message, and the draft that it was', () => {
   store.checkpoint();
   expect(JSON.stringify(contentsOf(folder))).not.toContain(SECRET);
 });
+
+it('hidden text, once the user erases it', () => {
+  const folder = tempFolder();
+  const store = openStore(folder);
+  const details = { encryption: 'omemo', hasClearReferences: true };
+  store.apply({ ...original(), details }, { ...retraction(), ...details });
+  store.checkpoint();
+  expect(JSON.stringify(contentsOf(folder))).toContain(SECRET);
+  store.apply({ kind: 'erase-hidden', id: store.all()[0].id });
+  store.checkpoint();
+  expect(store.all()[0].retracted).toEqual({});
+  expect(JSON.stringify(contentsOf(folder))).not.toContain(SECRET);
+});
