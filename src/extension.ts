@@ -22,6 +22,7 @@ import { Icons } from './view/icons';
 import { plain } from './view/plain-text';
 import { guardSecrets } from './view/secret-guard';
 import { iconFolder, thisBuild } from './windows/installation';
+import type { WindowSettings } from './windows/route';
 import { ThisWindow } from './windows/this-window';
 
 let stop: (() => Promise<void>) | undefined;
@@ -33,12 +34,14 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
   const storageDir = context.globalStorageUri.fsPath;
   const directories = new Directories(log);
   const icons = new Icons(directories, (account) => iconFolder(storageDir, account));
+  const runsRemotely = context.extension.extensionKind === vscode.ExtensionKind.Workspace;
+  const settings = (): WindowSettings => readServerSettings(runsRemotely);
   const thisWindow = new ThisWindow({
     storageDir,
     build: thisBuild(),
     keychain: context.secrets,
     guard: (handle) => guardSecrets(handle, confirmSecret),
-    settings: readServerSettings,
+    settings,
     privacy: readPrivacy,
     idleAfterMs: readIdleAfterMs,
     log,
@@ -59,7 +62,7 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     showStatus(directories),
     notifyOfMessages(directories, panels, rules),
     registerCommands({ thisWindow, directories, icons, panels, log: channel }),
-    followSettings(thisWindow),
+    followSettings(thisWindow, settings),
     followUse(thisWindow),
     followDebugging(thisWindow),
     ruleChanges,

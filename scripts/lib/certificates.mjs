@@ -2,7 +2,15 @@
  * Throwaway X.509 certificates (RFC 5280). Node signs but does not write them, and the `openssl`
  * command differs between platforms in how it dates one in the past.
  */
-import { createHash, generateKeyPairSync, randomBytes, sign, X509Certificate } from 'node:crypto';
+import {
+  createHash,
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPairSync,
+  randomBytes,
+  sign,
+  X509Certificate,
+} from 'node:crypto';
 import { isIPv4 } from 'node:net';
 
 /**
@@ -21,12 +29,23 @@ const DAY = 24 * 60 * 60 * 1000;
  * @returns {Authority}
  */
 export function makeAuthority({ name = `Test CA ${randomBytes(4).toString('hex')}`, issuer } = {}) {
-  const { cert, key, keyId } = issue(name, issuer, false, [
-    extension(OID.basicConstraints, sequence(TRUE), TRUE),
-    extension(OID.keyUsage, der(0x03, [1, 0b110]), TRUE),
-  ]);
+  const { cert, key, keyId } = issue(name, issuer, false, mayIssue());
   return { cert, key, keyId, name, chain: issuer ? cert : '' };
 }
+
+/**
+ * The authority's earlier certificate, with the same name and key.
+ * @type {(authority: Authority, issuer: Authority) => Certificate}
+ */
+export function expiredCopyOf({ name, key }, issuer) {
+  const pair = { privateKey: createPrivateKey(key), publicKey: createPublicKey(key) };
+  return issue(name, issuer, true, mayIssue(), pair);
+}
+
+const mayIssue = () => [
+  extension(OID.basicConstraints, sequence(TRUE), TRUE),
+  extension(OID.keyUsage, der(0x03, [1, 0b110]), TRUE),
+];
 
 /**
  * Makes a server's certificate, self-signed unless it has an `issuer`.
@@ -44,8 +63,13 @@ export function makeCertificate({ names = ['localhost'], issuer, expired = false
   return { cert, key };
 }
 
-function issue(name, issuer, expired, extensions) {
-  const pair = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+function issue(
+  name,
+  issuer,
+  expired,
+  extensions,
+  pair = generateKeyPairSync('ec', { namedCurve: 'P-256' }),
+) {
   const key = pair.privateKey.export({ type: 'pkcs8', format: 'pem' });
   const publicKey = pair.publicKey.export({ type: 'spki', format: 'der' });
   const keyId = createHash('sha1').update(publicKey).digest();

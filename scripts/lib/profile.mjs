@@ -23,19 +23,35 @@ export function profileArguments(profile) {
   return [`--user-data-dir=${profile}`, `--extensions-dir=${join(profile, 'extensions')}`];
 }
 
+/** Natter would take these in Machine/ for somebody else's. */
+const ABOUT_LOGIN = /^(natter\.(servers|trustedCertificates)$|http\.)/;
+
 /**
- * Merges settings into the profile; `undefined` removes one. code-server reads settings of machine
- * scope only from Machine/ and those of application scope only from User/, so both get them all.
+ * Merges the user's settings into the profile; `undefined` removes one. code-server watches only the
+ * file in Machine/, and reads settings of application scope only from User/, so most go into both.
  * @param {string} profile
  * @param {Record<string, unknown>} settings
  */
 export function writeSettings(profile, settings) {
-  for (const folder of ['User', 'Machine']) {
-    const file = join(profile, folder, 'settings.json');
-    const present = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : QUIET;
-    mkdirSync(join(profile, folder), { recursive: true });
-    writeFileSync(file, JSON.stringify({ ...present, ...settings }, null, 2));
-  }
+  const shared = Object.entries(settings).filter(([name]) => !ABOUT_LOGIN.test(name));
+  merge(join(profile, 'User'), settings);
+  writeRemoteSettings(profile, Object.fromEntries(shared));
+}
+
+/**
+ * Merges into the settings of code-server's remote side.
+ * @param {string} profile
+ * @param {Record<string, unknown>} settings
+ */
+export function writeRemoteSettings(profile, settings) {
+  merge(join(profile, 'Machine'), settings);
+}
+
+function merge(folder, settings) {
+  const file = join(folder, 'settings.json');
+  const present = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : QUIET;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(file, JSON.stringify({ ...present, ...settings }, null, 2));
 }
 
 /**

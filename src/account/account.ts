@@ -4,8 +4,9 @@ import type { ChatMessage, Conversation, PageRequest } from '../model/chat';
 import type { LoginSettings } from '../model/connection';
 import type { Contact } from '../model/contact';
 import type { Decision, DeviceReport, EncryptionMode } from '../model/encryption';
+import { t } from '../model/l10n';
 import { SILENT, type Log } from '../model/log';
-import { NatterError } from '../model/problem';
+import { NatterError, toProblem } from '../model/problem';
 import { openEngine } from './engine';
 import { checkKey } from './key-file';
 
@@ -80,7 +81,11 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
 
   return {
     // Not before, since that may write a file, and reading history needs no disk that can be written.
-    connect: () => engine.unlock(encryptionKey).then(() => engine.connect(settings)),
+    connect: () =>
+      engine
+        .unlock(encryptionKey)
+        .then(() => engine.connect(settings))
+        .catch(withAdvice),
     synced: () => engine.synced(),
     close: () => engine.close(),
     async send(to, body, { replyTo } = {}) {
@@ -141,6 +146,16 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     },
     onMessage: (guards, handler) => handlers.on('message', guards, handler),
   };
+}
+
+/** The editor asks the user instead. */
+function withAdvice(error: unknown): never {
+  const { code, message } = toProblem(error);
+  if (code !== 'plain-password') throw error;
+  throw new NatterError(
+    code,
+    t('{0} If its administrator confirms the change, pass allowPlain: true.', message),
+  );
 }
 
 /** For callers in JavaScript, whom no compiler warns. */

@@ -47,6 +47,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
 type Some<Names extends keyof Engine> = Pick<Engine, Names>;
 type Life = Some<
   | 'connect'
+  | 'allowPlain'
   | 'disconnect'
   | 'close'
   | 'synced'
@@ -57,7 +58,8 @@ type Life = Some<
   | 'changePassword'
 >;
 
-function lifeOf({ archive, connection, inbox, features, people, privacy, events }: Parts): Life {
+function lifeOf(parts: Parts): Life {
+  const { archive, connection, scram, inbox, features, people, privacy, events } = parts;
   const closed = new NatterError('closed', t('The account is closed.'));
   const syncWaiters = new Set<(error: Error) => void>();
   let closing: Promise<void> | undefined;
@@ -77,6 +79,7 @@ function lifeOf({ archive, connection, inbox, features, people, privacy, events 
       await connection.connect(settings, keepTrying);
     },
     changePassword: (password) => connection.changePassword(password),
+    allowPlain: () => scram.set(false),
     disconnect: () => connection.disconnect(),
     close: () =>
       (closing ??= (async () => {

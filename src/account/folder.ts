@@ -5,6 +5,7 @@ import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import { storageError } from '../archive/disk';
 import { ownerGone, takeLock } from '../archive/lock';
+import { whenFree } from '../model/file-in-use';
 
 export { Disk, storageError } from '../archive/disk';
 export { callOwner, isHeld, takeLock } from '../archive/lock';
@@ -34,13 +35,14 @@ export function accountReleased(
 /** Refuses while the account is open anywhere. */
 export async function deleteAccountFolder(storageDir: string, address: string): Promise<void> {
   const folder = accountFolder(storageDir, address);
+  const remove = (path: string): Promise<void> => whenFree(() => rm(path, { recursive: true }));
   const lock = await takeLock(folder);
   try {
     // The lock's own file goes last, so that nobody opens what is half deleted.
     for (const name of await readdir(folder)) {
-      if (resolve(folder, name) !== lock.file) await rm(resolve(folder, name), { recursive: true });
+      if (resolve(folder, name) !== lock.file) await remove(resolve(folder, name));
     }
-    await rm(folder, { recursive: true });
+    await remove(folder);
   } catch (error) {
     throw storageError(error, folder);
   } finally {

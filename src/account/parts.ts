@@ -1,5 +1,6 @@
 import type { Archive } from '../archive/archive';
 import { Connection, type ConnectionOptions } from '../connection/connection';
+import type { ScramMemory } from '../connection/sasl';
 import type { FeatureContext } from '../features/feature';
 import { installFeatures, type Features } from '../features/install';
 import { Dispatcher } from '../handlers/dispatcher';
@@ -12,6 +13,7 @@ import type { Jid } from '../stanza/jid';
 import { Inbox } from './inbox';
 import { Lifecycle } from './lifecycle';
 import { People } from './people';
+import { scramMemory } from './scram-memory';
 
 export interface PartsOptions extends Pick<
   ConnectionOptions,
@@ -26,6 +28,7 @@ export interface PartsOptions extends Pick<
 export interface Parts {
   archive: Archive;
   connection: Connection;
+  scram: ScramMemory;
   inbox: Inbox;
   context: FeatureContext;
   features: Features;
@@ -78,8 +81,11 @@ export function joinParts(
 
   const inbox = new Inbox(commit, leave, log);
   const people = new People(() => features, emit);
+  const scram = scramMemory(stored.memory.hasUsedScram === true, commit);
+  lifecycle.onUpset(() => scram.restore());
   const connection: Connection = new Connection({
     ...options,
+    scram,
     setUp: () => lifecycle.login(),
     tearDown: () => lifecycle.logout(),
     onTick: () => connection.state.status === 'online' && lifecycle.tick(),
@@ -129,6 +135,7 @@ export function joinParts(
   return {
     archive,
     connection,
+    scram,
     inbox,
     context,
     features,

@@ -2,15 +2,16 @@
  * One writer per folder. The owner listens on a local socket, and names it in a file `owner.<n>`
  * together with a secret, by which the two ends of a call know that both can read that file.
  * The system closes the socket when the process ends, however it ends, and keeps it open while the
- * process is only paused. A successor claims the next number by making a hard link, which only one
- * contender can do.
+ * process is only paused. A successor claims the next number by creating its file, which only one
+ * contender can do. The file also says which folder it was written for, since a copy has it too.
  */
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { link, mkdir, mkdtemp, readdir, readFile, rm, rmdir, writeFile } from 'node:fs/promises';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdir, mkdtemp, readdir, readFile, realpath, rm, rmdir, stat } from 'node:fs/promises';
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve as absolute } from 'node:path';
+import { whenFree } from '../model/file-in-use';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 import { FILE_MODE, FOLDER_MODE } from './disk';
@@ -41,10 +42,8 @@ export async function takeLock(
 ): Promise<Lock> {
   await mkdir(folder, { recursive: true, mode: FOLDER_MODE });
   for (;;) {
-    const { number, address } = await lastOwner(folder);
-    const owner = await reach(address);
-    if (owner) {
-      if (owner !== 'busy') owner.destroy();
+    const numbers = await ownerNumbers(folder);
+    if (await isOwned(folder, numbers)) {
       throw new NatterError(
         'open-elsewhere',
         t(
@@ -53,8 +52,7 @@ export async function takeLock(
         ),
       );
     }
-    await removeSocket(address);
-    const lock = await claim(folder, number + 1, onCaller);
+    const lock = await claim(folder, Math.max(0, ...numbers) + 1, onCaller);
     if (lock) return lock;
   }
 }
@@ -62,7 +60,7 @@ export async function takeLock(
 /** Its number alone would not do: in a folder that was deleted and made again, they start afresh. */
 export function isHeld({ file, secret }: Claim): boolean {
   try {
-    return readFileSync(file, 'utf8').endsWith(secret);
+    return readFileSync(file, 'utf8').split('\n')[1] === secret;
   } catch (error) {
     if (systemCode(error) === 'ENOENT') return false;
     throw error;
@@ -71,22 +69,20 @@ export function isHeld({ file, secret }: Claim): boolean {
 
 /** A call to the folder's owner; `busy` if it takes no caller now; nothing if there is none. */
 export async function callOwner(folder: string): Promise<Owner | 'busy' | undefined> {
-  const { address, secret } = await lastOwner(folder);
-  const socket = await reach(address);
-  return typeof socket === 'object' ? { socket, secret } : socket;
+  return callAny(folder, await ownerNumbers(folder));
 }
 
 /** Resolves when the folder's present owner has gone, or when the signal aborts. */
 export async function ownerGone(folder: string, signal: AbortSignal): Promise<void> {
-  const owner = await reach((await lastOwner(folder)).address);
+  const owner = await callOwner(folder);
   if (!owner) return;
   await new Promise<void>((resolve) => {
     if (owner === 'busy') {
       setTimeout(resolve, 1000).unref();
       return;
     }
-    const stop = (): void => void owner.destroy();
-    owner.resume().once('close', () => {
+    const stop = (): void => void owner.socket.destroy();
+    owner.socket.resume().once('close', () => {
       signal.removeEventListener('abort', stop);
       resolve();
     });
@@ -101,18 +97,17 @@ async function claim(
   onCaller: OnCaller,
 ): Promise<Lock | undefined> {
   const secret = randomBytes(32).toString('hex');
+  const identity = await identityOf(folder);
   const { address, close } = await listen((socket) => onCaller(socket, secret));
-  const file = join(folder, `owner.${number}`);
-  const draft = join(folder, `claim.${randomBytes(8).toString('hex')}`);
+  const file = ownerFile(folder, number);
   try {
-    await writeFile(draft, `${address}\n${secret}`, { mode: FILE_MODE });
-    await link(draft, file);
-    const numbers = await ownerNumbers(folder);
-    // A contender that was paused may have claimed a number that others have since passed.
-    if (Math.max(...numbers) === number) {
-      for (const old of numbers) {
-        if (old < number) await rm(join(folder, `owner.${old}`), { force: true });
-      }
+    const record = [address, secret, identity, absolute(folder)].join('\n');
+    writeFileSync(file, record, { mode: FILE_MODE, flag: 'wx' });
+    // A contender that was paused may have claimed a number that others have since passed. And a
+    // file that had been created but not yet written looked like that of an owner that had gone.
+    const others = (await ownerNumbers(folder)).filter((other) => other !== number);
+    if (others.every((other) => other < number) && !(await isOwned(folder, others))) {
+      for (const old of others) await removeOwner(folder, old);
       return { file, secret, release: close };
     }
   } catch (error) {
@@ -120,27 +115,67 @@ async function claim(
       await close();
       throw error;
     }
-  } finally {
-    await rm(draft, { force: true });
   }
+  // The next owner removes the file.
   await close();
   return undefined;
+}
+
+function ownerFile(folder: string, number: number): string {
+  return join(folder, `owner.${number}`);
 }
 
 async function ownerNumbers(folder: string): Promise<number[]> {
   return (await readdir(folder)).flatMap((name) => OWNER.exec(name)?.[1] ?? []).map(Number);
 }
 
-async function lastOwner(
+/** Nothing if the file has gone, or came with a copy of another folder. */
+async function readOwner(
   folder: string,
-): Promise<{ number: number; address: string; secret: string }> {
-  const number = Math.max(0, ...(await ownerNumbers(folder)));
-  const record = await readFile(join(folder, `owner.${number}`), 'utf8').catch((error: unknown) => {
-    if (systemCode(error) === 'ENOENT') return '';
-    throw error;
-  });
-  const [address = '', secret = ''] = record.split('\n');
-  return { number, address, secret };
+  number: number,
+): Promise<{ address: string; secret: string } | undefined> {
+  const record = await whenFree(() => readFile(ownerFile(folder, number), 'utf8')).catch(
+    (error: unknown) => {
+      if (systemCode(error) !== 'ENOENT') throw error;
+    },
+  );
+  if (record === undefined) return undefined;
+  const [address = '', secret = '', identity, ...path] = record.split('\n');
+  // Version 0.1 wrote no identity. FAT may number a folder anew, so its path counts too.
+  const ours = await identityOf(folder);
+  const isOurs =
+    identity === undefined ||
+    identity === ours ||
+    (await identityOf(path.join('\n')).catch(() => undefined)) === ours;
+  return isOurs ? { address, secret } : undefined;
+}
+
+/** The same by whichever path or link the folder is reached. Some file systems number nothing. */
+async function identityOf(folder: string): Promise<string> {
+  const { dev, ino, birthtimeNs } = await stat(folder, { bigint: true });
+  return ino === 0n ? encodeURI(await realpath(folder)) : [dev, ino, birthtimeNs].join(' ');
+}
+
+/** Not only the last, which may be that of a contender that gave way. */
+async function callAny(folder: string, numbers: number[]): Promise<Owner | 'busy' | undefined> {
+  for (const number of [...numbers].sort((a, b) => a - b)) {
+    const { address = '', secret = '' } = (await readOwner(folder, number)) ?? {};
+    const socket = await reach(address);
+    if (socket) return socket === 'busy' ? socket : { socket, secret };
+  }
+  return undefined;
+}
+
+async function isOwned(folder: string, numbers: number[]): Promise<boolean> {
+  const owner = await callAny(folder, numbers);
+  if (typeof owner === 'object') owner.socket.destroy();
+  return owner !== undefined;
+}
+
+/** Removes what an owner that has gone left behind. A copied file's socket is the original's. */
+async function removeOwner(folder: string, number: number): Promise<void> {
+  await removeSocket((await readOwner(folder, number))?.address ?? '');
+  await whenFree(() => rm(ownerFile(folder, number), { force: true }));
 }
 
 /** A socket to the owner; `busy` if it is there but takes no caller now; nothing if it has gone. */
@@ -149,7 +184,9 @@ function reach(address: string): Promise<Socket | 'busy' | undefined> {
   return new Promise((resolve) => {
     const socket = connect({ path: address }, () => resolve(socket));
     socket.on('error', (error) => {
-      const gone = ['ENOENT', 'ECONNREFUSED', 'ENOTSOCK'].includes(systemCode(error) ?? '');
+      const gone = ['ENOENT', 'ENOTDIR', 'ECONNREFUSED', 'ENOTSOCK'].includes(
+        systemCode(error) ?? '',
+      );
       resolve(gone ? undefined : 'busy');
     });
   });

@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
+import { whenFree } from '../model/file-in-use';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 
@@ -16,6 +17,11 @@ function whyUnreadable(path: string, error: unknown): string {
       return t('The trusted certificate file {0} is a folder.', path);
     case 'EACCES':
       return t('The trusted certificate file {0} may not be read by this user.', path);
+    case 'EBUSY':
+      return t(
+        'The trusted certificate file {0} is open in another program. Close it there.',
+        path,
+      );
     default:
       return t('The trusted certificate file {0} cannot be read ({1}).', path, String(error));
   }
@@ -25,9 +31,11 @@ function whyUnreadable(path: string, error: unknown): string {
 export async function readCertificateFile(path: string): Promise<string[]> {
   const refuse = (why: string): NatterError => new NatterError('bad-setting', why);
 
-  const bytes = await readFile(path.replace(/^~(?=[\\/])/, homedir)).catch((error: unknown) => {
-    throw refuse(whyUnreadable(path, error));
-  });
+  const bytes = await whenFree(() => readFile(path.replace(/^~(?=[\\/])/, homedir))).catch(
+    (error: unknown) => {
+      throw refuse(whyUnreadable(path, error));
+    },
+  );
   const inBinary = certificatesIn(bytes);
   if (inBinary.length > 0) return inBinary;
 

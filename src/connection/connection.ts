@@ -10,14 +10,14 @@ import { Jid } from '../stanza/jid';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
 import { backoffMs } from './backoff';
-import { Dialler, SYSTEM_NETWORK, type Network } from './dialler';
+import { makeDialler, SYSTEM_NETWORK, type Dialler, type Network } from './dialler';
 import { tryParseEndpoint } from './endpoints';
 import { reach } from './reach';
 import { unlessRefused } from './refusal';
 import { credentials } from './registration';
 import { Requests } from './requests';
+import type { ScramMemory } from './sasl';
 import { offline, ping, Session, toWire } from './session';
-import { loadTrust } from './trust';
 
 export interface ConnectionOptions {
   /** With a resource that stays the same, so that the server drops what is left of the last login. */
@@ -30,6 +30,8 @@ export interface ConnectionOptions {
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   onState: (state: ConnectionState) => void;
+  /** Without one, nothing stands between a server that has used SCRAM and PLAIN. */
+  scram?: ScramMemory;
   /** Runs several times in each deadline while there is a stream. */
   onTick?: () => void;
   network?: Network;
@@ -188,13 +190,7 @@ export class Connection {
     const named =
       settings.server === undefined ? undefined : tryParseEndpoint(settings.server)?.host;
     return {
-      dialler: new Dialler(
-        network,
-        await loadTrust(settings),
-        settings.proxy,
-        signal,
-        this.deadlineMs,
-      ),
+      dialler: await makeDialler(network, settings, signal, this.deadlineMs),
       hosts: [this.jid.asciiDomain, named ?? []].flat(),
     };
   }
@@ -220,12 +216,20 @@ export class Connection {
   }
 
   async #try(settings: LoginSettings, signal: AbortSignal): Promise<void> {
-    const { jid, log, stored, setUp, onTick, network = SYSTEM_NETWORK } = this.options;
+    const { jid, log, stored, setUp, onTick, scram, network = SYSTEM_NETWORK } = this.options;
     // While nothing can be stored, it is better that the server keeps what arrives.
     await stored();
     const previous = this.#session;
-    const { password, register } = settings;
-    const request = { jid, password, register, stored, previous: previous?.login };
+    const { password, register, allowPlain } = settings;
+    const request = {
+      jid,
+      password,
+      register,
+      allowPlain,
+      scram,
+      stored,
+      previous: previous?.login,
+    };
     const login = await reach(request, settings, {
       network,
       deadlineMs: this.deadlineMs,

@@ -1,23 +1,31 @@
+import type { X509Certificate } from 'node:crypto';
 import { lookup, Resolver } from 'node:dns/promises';
 import type { SrvRecord } from 'node:dns';
 import { isIP, Socket } from 'node:net';
 import * as tls from 'node:tls';
-import type { ProxySettings } from '../model/connection';
+import type { LoginSettings, ProxySettings } from '../model/connection';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
+import { nslookup } from './nslookup';
 import { tunnel, usesProxy } from './proxy';
-import { checkCertificate, type Trust } from './trust';
+import { systemCertificates } from './system-certificates';
+import { chainOf, loadTrust, type SystemStore, type Trust } from './trust';
 
 /** The outside world. */
 export interface Network {
   resolveSrv(name: string): Promise<SrvRecord[]>;
+  /** Another way, for when that one fails. */
+  resolveSrvBySystem?(name: string): Promise<SrvRecord[]>;
   /** Every address that the name has. */
   lookUp(host: string): Promise<string[]>;
   connect(host: string, port: number): Socket;
+  /** In place of the system's store of certificates. */
+  systemStore?: SystemStore;
 }
 
 export const SYSTEM_NETWORK: Network = {
   resolveSrv: (name) => new Resolver({ timeout: 2500, tries: 2 }).resolveSrv(name),
+  resolveSrvBySystem: nslookup,
   lookUp: async (host) => (await lookup(host, { all: true })).map(({ address }) => address),
   // Node's own quarter of a second for each address is too short for a slow link.
   connect: (host, port) =>
@@ -28,6 +36,27 @@ export const SYSTEM_NETWORK: Network = {
       autoSelectFamilyAttemptTimeout: 2500,
     }),
 };
+
+/** A chain that did not verify with the authorities that were tried. */
+class Unverified extends NatterError {
+  constructor(
+    { code, message, certificate }: NatterError,
+    readonly server: string,
+    readonly chain: X509Certificate[],
+  ) {
+    super(code, message, certificate);
+  }
+}
+
+export async function makeDialler(
+  network: Network,
+  settings: LoginSettings,
+  signal: AbortSignal,
+  deadlineMs: number,
+): Promise<Dialler> {
+  const trust = await loadTrust(settings, network.systemStore ?? systemCertificates);
+  return new Dialler(network, trust, settings.proxy, signal, deadlineMs);
+}
 
 /** Opens every socket of one attempt to connect, and ends them all if the attempt is called off. */
 export class Dialler {
@@ -61,26 +90,64 @@ export class Dialler {
     return socket.setNoDelay(true);
   }
 
-  /** The certificate must be for one of the names. The first goes out as SNI. */
+  /**
+   * Runs `open`, and again if a certificate that it met may verify with the other set of authorities.
+   * OpenSSL checks a chain only in a handshake, so that takes a new socket.
+   */
+  async withEitherTrust<Result>(open: () => Promise<Result>): Promise<Result> {
+    try {
+      return await open();
+    } catch (error) {
+      if (!(error instanceof Unverified)) throw error;
+      const { server, chain, code, message, certificate } = error;
+      if (await this.#unlessAborted(this.trust.switchFor(server, chain)))
+        return this.withEitherTrust(open);
+      const isKnownToEnvironment = await this.#unlessAborted(
+        this.trust.isKnownToEnvironment(chain),
+      );
+      const details =
+        certificate && isKnownToEnvironment
+          ? { ...certificate, isKnownToEnvironment }
+          : certificate;
+      throw new NatterError(code, message, details);
+    }
+  }
+
+  /** For the system's store, which may take a minute to read and cannot be stopped. */
+  #unlessAborted<Result>(work: Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const onAbort = (): void => reject(this.signal.reason as Error);
+      if (this.signal.aborted) onAbort();
+      this.signal.addEventListener('abort', onAbort);
+      void work
+        .then(resolve, reject)
+        .finally(() => this.signal.removeEventListener('abort', onAbort));
+    });
+  }
+
+  /** The certificate must be for one of the names. The first goes out as SNI. Call it in `withEitherTrust`. */
   async tls(plain: Socket, names: [string, ...string[]], alpn?: string): Promise<tls.TLSSocket> {
     const [name] = names;
     const socket = tls.connect({
       socket: plain,
-      secureContext: this.trust.context,
+      secureContext: this.trust.contextFor(name),
       ...(isIP(name) === 0 && { servername: name }),
       ...(alpn !== undefined && { ALPNProtocols: [alpn] }),
       // Checked below, before a byte is sent, so that a refusal can show the certificate.
       rejectUnauthorized: false,
       checkServerIdentity: () => undefined,
     });
+    let unverified: X509Certificate[] | undefined;
     try {
       await this.until(socket, 'secureConnect', () => socket.destroy());
-      checkCertificate(socket, names, this.trust);
+      if (!socket.authorized) unverified = chainOf(socket);
+      this.trust.check(socket, names);
       return socket;
     } catch (error) {
       socket.destroy();
       plain.destroy();
-      throw error instanceof NatterError ? error : handshakeFailed(name, error);
+      if (!(error instanceof NatterError)) throw handshakeFailed(name, error);
+      throw unverified ? new Unverified(error, name, unverified) : error;
     }
   }
 

@@ -1,9 +1,10 @@
-import type { SrvRecord } from 'node:dns';
 import { isIP } from 'node:net';
 import { t } from '../model/l10n';
+import type { Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import type { Dialler } from './dialler';
 import { fetchWebSocketUrls } from './host-meta';
+import { lookUpTargets } from './srv';
 
 export interface Endpoint {
   transport: 'starttls' | 'tls' | 'websocket';
@@ -13,6 +14,8 @@ export interface Endpoint {
   path: string;
   /** DNS named other places, so whatever answers here may be some other service. */
   lastResort?: boolean;
+  /** Why DNS named no other place, if that is because it gave no answer. */
+  dnsFailure?: string;
 }
 
 const SCHEMES: Record<string, Pick<Endpoint, 'transport' | 'port'>> = {
@@ -52,44 +55,29 @@ export function parseEndpoint(server: string): Endpoint {
 }
 
 /** Where to try, in order: SRV targets (RFC 6120, XEP-0368), the domain itself, WebSocket. */
-export async function* findEndpoints(domain: string, dialler: Dialler): AsyncGenerator<Endpoint> {
+export async function* findEndpoints(
+  domain: string,
+  dialler: Dialler,
+  log: Log,
+): AsyncGenerator<Endpoint> {
   const inDns = isIP(domain) === 0 && domain !== 'localhost';
-  const targets = inDns ? await lookUpTargets(domain, dialler) : [];
-  yield* targets;
+  const { targets = [], failure } = inDns ? await lookUpTargets(domain, dialler.network, log) : {};
+  yield* targets.map((target) => ({ ...target, path: '' }));
   const lastResort = targets.length > 0;
 
   if (!targets.some(({ host, port }) => host === domain && port === 5222)) {
-    yield { transport: 'starttls', host: domain, port: 5222, path: '', lastResort };
+    yield {
+      transport: 'starttls',
+      host: domain,
+      port: 5222,
+      path: '',
+      lastResort,
+      dnsFailure: failure,
+    };
   }
   if (!inDns) return;
   for (const url of await fetchWebSocketUrls(domain, dialler)) {
     const endpoint = tryParseEndpoint(url);
     if (endpoint?.transport === 'websocket') yield endpoint;
   }
-}
-
-async function lookUpTargets(domain: string, { network }: Dialler): Promise<Endpoint[]> {
-  const lookUp = async (
-    service: string,
-    transport: Endpoint['transport'],
-  ): Promise<(SrvRecord & { transport: Endpoint['transport']; draw: number })[]> => {
-    const records = await network.resolveSrv(`_${service}._tcp.${domain}`).catch(() => []);
-    // Sorting by this draw picks records in proportion to their weights, as RFC 2782 asks.
-    const draw = (weight: number): number => -Math.log(1 - Math.random()) / (weight + 0.01);
-    return records.map((record) => ({ ...record, transport, draw: draw(record.weight) }));
-  };
-  const found = await Promise.all([
-    lookUp('xmpps-client', 'tls'),
-    lookUp('xmpp-client', 'starttls'),
-  ]);
-  return found
-    .flat()
-    .sort((a, b) => a.priority - b.priority || a.draw - b.draw)
-    .map(({ name, port, transport }) => ({
-      transport,
-      host: name.replace(/\.$/, ''),
-      port,
-      path: '',
-    }))
-    .filter(({ host }) => host !== ''); // The target "." means that the service is not offered.
 }

@@ -28,8 +28,10 @@ export async function https(
   if (url.protocol !== 'https:')
     throw new NatterError('no-tls', t('{0} is not reached over HTTPS.', url.host));
   const host = url.hostname.replace(/^\[(.*)\]$/, '$1');
-  const plain = await dialler.tcp((await vet?.(host)) ?? host, Number(url.port || 443));
-  const socket = await dialler.tls(plain, [host], 'http/1.1');
+  const address = (await vet?.(host)) ?? host;
+  const socket = await dialler.withEitherTrust(async () =>
+    dialler.tls(await dialler.tcp(address, Number(url.port || 443)), [host], 'http/1.1'),
+  );
   // Not https.request, which the editor replaces with one that would open a socket of its own.
   const outgoing = new ClientRequest({
     method,

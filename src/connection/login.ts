@@ -8,7 +8,7 @@ import { Acks, offersAcks } from './acks';
 import type { Dialler } from './dialler';
 import { TcpLink } from './link';
 import { register } from './registration';
-import { authenticate } from './sasl';
+import { authenticate, chooseMechanism, type ScramMemory } from './sasl';
 import type { Stream } from './stream';
 
 const TLS_NS = 'urn:ietf:params:xml:ns:xmpp-tls';
@@ -32,6 +32,8 @@ export interface LoginRequest {
   password: string;
   /** Creates the account first. */
   register?: boolean;
+  allowPlain?: boolean;
+  scram?: ScramMemory;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   /** A login whose link broke. If the server still has its session, that goes on. */
@@ -44,14 +46,17 @@ export async function login(
   request: LoginRequest,
   dialler: Dialler,
 ): Promise<Login> {
-  const { jid, password, previous } = request;
+  const { jid, password, previous, scram } = request;
   let features = await stream.open();
   if (!stream.link.secure) {
     await startTls(stream, features, jid, dialler);
     features = await stream.open();
   }
+  // Before registering, since that sends the password too.
+  const mechanism = chooseMechanism(features, jid, request.allowPlain === true || !scram?.get());
   if (request.register) await register(stream, features, jid.bare, password);
-  await authenticate(stream, features, jid.bare, password);
+  await authenticate(stream, mechanism, jid.bare, password);
+  if (mechanism.name !== 'PLAIN') await scram?.set(true);
   features = await stream.open();
 
   if (previous?.acks?.canResume && offersAcks(features) && (await previous.acks.resume(stream))) {

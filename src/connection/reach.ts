@@ -1,13 +1,13 @@
 import type { LoginSettings } from '../model/connection';
+import { t } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, type ProblemCode } from '../model/problem';
-import { Dialler, type Network } from './dialler';
+import { makeDialler, type Dialler, type Network } from './dialler';
 import { findEndpoints, parseEndpoint, tryParseEndpoint, type Endpoint } from './endpoints';
 import { openLink } from './link';
 import { login, type Login, type LoginRequest } from './login';
 import { Stream } from './stream';
 import { Redirect } from './stream-error';
-import { loadTrust } from './trust';
 
 export interface ReachOptions {
   network: Network;
@@ -35,31 +35,47 @@ export async function reach(
   options: ReachOptions,
 ): Promise<Login> {
   const { network, signal, deadlineMs, log } = options;
-  const dialler = new Dialler(
-    network,
-    await loadTrust(settings),
-    settings.proxy,
-    signal,
-    deadlineMs,
-  );
+  const dialler = await makeDialler(network, settings, signal, deadlineMs);
   const endpoints =
     settings.server === undefined
-      ? findEndpoints(request.jid.asciiDomain, dialler)
+      ? findEndpoints(request.jid.asciiDomain, dialler, log)
       : [parseEndpoint(settings.server)];
 
   const failures: NatterError[] = [];
   for await (const endpoint of endpoints) {
     try {
       log.info(`Connecting to ${endpoint.host}, port ${endpoint.port} (${endpoint.transport}).`);
-      return await signIn(endpoint, request, dialler, log);
+      return await dialler.withEitherTrust(() => signIn(endpoint, request, dialler, log));
     } catch (error) {
       if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
       log.info(error.message);
-      if (!endpoint.lastResort) failures.push(error);
+      if (!endpoint.lastResort) failures.push(explain(error, endpoint, dialler));
     }
   }
   const rank = ({ code }: NatterError): number => WORTH_GOING_ON.indexOf(code);
   throw failures.reduce((best, failure) => (rank(failure) < rank(best) ? failure : best));
+}
+
+/** Without an answer from DNS the domain itself is only a guess, and its silence is not the cause. */
+function explain(
+  error: NatterError,
+  { host, dnsFailure }: Endpoint,
+  dialler: Dialler,
+): NatterError {
+  if (dnsFailure === undefined) return error;
+  const cause = t(
+    'Looking up the server of {0} in DNS failed ({1}), so Natter tried the domain itself.',
+    host,
+    dnsFailure,
+  );
+  const isSilent = ['unreachable', 'timeout', 'unknown-domain'].includes(error.code);
+  if (!isSilent || dialler.goesByProxy(host)) {
+    return new NatterError(error.code, `${cause} ${error.message}`, error.certificate);
+  }
+  const advice = t(
+    'No server answers there. Check that you are online, or say where the server is in the natter.servers setting.',
+  );
+  return new NatterError('unreachable', `${cause} ${advice}`);
 }
 
 async function signIn(

@@ -8,28 +8,36 @@ import type { Stream } from './stream';
 
 const NS = 'urn:ietf:params:xml:ns:xmpp-sasl';
 
+/** Whether the account's server has signed it in with SCRAM. */
+export interface ScramMemory {
+  get(): boolean;
+  set(hasUsedScram: boolean): Promise<void>;
+}
+
+export interface Choice {
+  name: 'SCRAM-SHA-256' | 'SCRAM-SHA-1' | 'PLAIN';
+  start: (user: string, password: string) => Mechanism;
+}
+
 /** Best first. */
-const MECHANISMS: [string, (user: string, password: string) => Mechanism][] = [
-  ['SCRAM-SHA-256', (user, password) => scram('sha256', user, password)],
-  ['SCRAM-SHA-1', (user, password) => scram('sha1', user, password)],
-  [
-    'PLAIN',
-    (user, password) => ({
+const MECHANISMS: Choice[] = [
+  { name: 'SCRAM-SHA-256', start: (user, password) => scram('sha256', user, password) },
+  { name: 'SCRAM-SHA-1', start: (user, password) => scram('sha1', user, password) },
+  {
+    name: 'PLAIN',
+    start: (user, password) => ({
       first: `\0${user}\0${password}`,
       respond: () => Promise.reject(new UnsafeAnswer(t('it goes on asking'))),
       finish: () => undefined,
     }),
-  ],
+  },
 ];
 
-export async function authenticate(
-  stream: Stream,
-  features: Element,
-  jid: Jid,
-  password: string,
-): Promise<void> {
+export function chooseMechanism(features: Element, jid: Jid, mayBePlain: boolean): Choice {
   const offered = features.getChild('mechanisms', NS)?.getChildren('mechanism', NS) ?? [];
-  const choice = MECHANISMS.find(([name]) => offered.some((one) => one.getText().trim() === name));
+  const choice = MECHANISMS.find(({ name }) =>
+    offered.some((one) => one.getText().trim() === name),
+  );
   if (!choice) {
     throw new NatterError(
       'unsafe-server',
@@ -39,8 +47,25 @@ export async function authenticate(
       ),
     );
   }
+  if (choice.name === 'PLAIN' && !mayBePlain) {
+    throw new NatterError(
+      'plain-password',
+      t(
+        '{0} now asks for the password of {1} itself (PLAIN), where a proof of it (SCRAM) used to be enough. An impostor would do that, so Natter did not send it.',
+        jid.domain,
+        jid.bare.toString(),
+      ),
+    );
+  }
+  return choice;
+}
 
-  const [name, start] = choice;
+export async function authenticate(
+  stream: Stream,
+  { name, start }: Choice,
+  jid: Jid,
+  password: string,
+): Promise<void> {
   const mechanism = start(
     await prepare(jid.local ?? '', 'address'),
     await prepare(password, 'password'),

@@ -1,114 +1,140 @@
+/**
+ * Which certificates an account accepts. There are two sets of authorities, because OpenSSL has one
+ * switch for chains that stop short of a root. That is right for a CA file that the user names, and
+ * wrong for the system's store, which on Windows holds intermediates that nobody has vouched for.
+ */
+import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import * as tls from 'node:tls';
 import type { LoginSettings } from '../model/connection';
-import { t } from '../model/l10n';
-import { NatterError, trustAdvice } from '../model/problem';
 import { readCertificateFile } from './certificate-file';
+import { certificateProblem } from './certificate-problem';
 
-/** Which certificates an account accepts. */
-export interface Trust {
-  context: tls.SecureContext;
-  pinned: string | undefined;
+const PEM = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g;
+const LONGEST_CHAIN = 10;
+
+/** Gives PEM texts, each with any number of certificates. */
+export type SystemStore = (ignoresEnvironment: boolean) => Promise<string[]>;
+
+interface Authorities {
+  /** The user's CA files, as PEM. */
+  added: string[];
+  own: tls.SecureContext;
+  /** Once a server has needed it. */
+  system?: { context: tls.SecureContext; certificates: X509Certificate[] };
+  /** The servers that did, so that they get one handshake from then on. */
+  needSystem: Set<string>;
 }
-
-/** Where Linux distributions keep their roots, for a Node that cannot ask the system. */
-const SYSTEM_BUNDLES = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt'];
 
 /** Reading a few hundred roots takes as long as the rest of a sign-in, so the result is kept. */
-let cached: { added: string; context: tls.SecureContext } | undefined;
+let cached: { key: string; store: SystemStore; authorities: Authorities } | undefined;
 
-export async function loadTrust(settings: LoginSettings): Promise<Trust> {
-  const files = await Promise.all((settings.trustedCertificates ?? []).map(readCertificateFile));
-  const added = files.flat();
-  if (cached?.added !== added.join()) {
-    // Passing `ca` replaces Node's roots, so they are passed too.
-    const ca = [...(await systemRoots()), ...added];
-    const context = tls.createSecureContext({
-      ca,
-      minVersion: 'TLSv1.2',
-      allowPartialTrustChain: true,
-    });
-    cached = { added: added.join(), context };
+export async function loadTrust(settings: LoginSettings, store: SystemStore): Promise<Trust> {
+  const { trustedCertificates = [], pinnedCertificate, ignoreEnvironment = false } = settings;
+  const files = await Promise.all(trustedCertificates.map(readCertificateFile));
+  const texts = [...files.flat(), ignoreEnvironment ? '' : await extraFile()];
+  const key = JSON.stringify([texts, ignoreEnvironment]);
+  if (cached?.key !== key || cached.store !== store) {
+    const added = validIn(texts).map(String);
+    const own = contextOf(added, true);
+    cached = { key, store, authorities: { added, own, needSystem: new Set() } };
   }
-  return { context: cached.context, pinned: settings.pinnedCertificate };
+  return new Trust(cached.authorities, pinnedCertificate, store, ignoreEnvironment);
 }
 
-async function systemRoots(): Promise<string[]> {
-  const { getCACertificates } = tls as { getCACertificates?: (kind: string) => string[] };
-  if (getCACertificates) {
-    return [...new Set([...getCACertificates('default'), ...getCACertificates('system')])];
-  }
-  const paths = [...SYSTEM_BUNDLES, process.env.NODE_EXTRA_CA_CERTS ?? ''];
-  const bundles = await Promise.all(paths.map((path) => readFile(path, 'utf8').catch(() => '')));
-  return [...tls.rootCertificates, ...bundles.filter((bundle) => bundle !== '')];
+/** Node reads this file too, and goes on without it if it cannot. */
+function extraFile(): Promise<string> {
+  return readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8').catch(() => '');
 }
 
-/** What is wrong with a certificate: when it is first met, and when it replaces a trusted one. */
-function faultOf(socket: tls.TLSSocket, name: string): [first: string, changed: string] {
-  if (socket.authorized) {
-    return [
-      t('The certificate of {0} is for another name.', name),
-      t(
-        'The certificate of {0} has changed since you trusted it, and the new one is for another name.',
-        name,
-      ),
-    ];
+/** For one attempt to connect. */
+export class Trust {
+  /** The servers for which the other set has been tried. */
+  readonly #switched = new Set<string>();
+
+  constructor(
+    private readonly authorities: Authorities,
+    private readonly pinned: string | undefined,
+    private readonly store: SystemStore,
+    private readonly ignoresEnvironment: boolean,
+  ) {}
+
+  contextFor(name: string): tls.SecureContext {
+    const { own, system, needSystem } = this.authorities;
+    return system && needSystem.has(name) ? system.context : own;
   }
-  switch (String(socket.authorizationError)) {
-    case 'CERT_HAS_EXPIRED':
-      return [
-        t('The certificate of {0} has expired.', name),
-        t(
-          'The certificate of {0} has changed since you trusted it, and the new one has expired.',
-          name,
-        ),
-      ];
-    case 'CERT_NOT_YET_VALID':
-      return [
-        t("The certificate of {0} is not valid yet, or this computer's clock is wrong.", name),
-        t(
-          "The certificate of {0} has changed since you trusted it, and the new one is not valid yet, or this computer's clock is wrong.",
-          name,
-        ),
-      ];
-    case 'DEPTH_ZERO_SELF_SIGNED_CERT':
-      return [
-        t('The certificate of {0} is self-signed.', name),
-        t(
-          'The certificate of {0} has changed since you trusted it, and the new one is self-signed.',
-          name,
-        ),
-      ];
-    default:
-      return [
-        t('The certificate of {0} comes from an authority that is not trusted.', name),
-        t(
-          'The certificate of {0} has changed since you trusted it, and the new one comes from an authority that is not trusted.',
-          name,
-        ),
-      ];
+
+  /** Throws unless the certificate verifies for one of the names, or is the pinned one. */
+  check(socket: tls.TLSSocket, names: [string, ...string[]]): void {
+    const peer = socket.getPeerCertificate();
+    const named = names.some((name) => tls.checkServerIdentity(name, peer) === undefined);
+    if (socket.authorized && named) return;
+    if (this.pinned !== undefined && peer.fingerprint256 === this.pinned) return;
+    throw certificateProblem(socket, names[0], this.pinned !== undefined);
+  }
+
+  /** After a chain did not verify. Resolves with `true` if another handshake may end otherwise. */
+  async switchFor(name: string, chain: X509Certificate[]): Promise<boolean> {
+    const { authorities } = this;
+    if (this.#switched.has(name)) return false;
+    this.#switched.add(name);
+    if (authorities.needSystem.delete(name)) return true;
+
+    if (!authorities.system) {
+      const certificates = validIn(await this.store(this.ignoresEnvironment));
+      if (certificates.length === 0) return false;
+      const context = contextOf([...authorities.added, ...certificates.map(String)], false);
+      authorities.system = { context, certificates };
+    }
+    const isKnown = knows(authorities.system.certificates, chain);
+    if (isKnown) authorities.needSystem.add(name);
+    return isKnown;
+  }
+
+  /** Whether the CA files that were left out have anything to do with this chain. */
+  async isKnownToEnvironment(chain: X509Certificate[]): Promise<boolean> {
+    return (
+      this.ignoresEnvironment &&
+      knows(validIn([await extraFile(), ...(await this.store(false))]), chain)
+    );
   }
 }
 
-/** Throws unless the certificate verifies for one of the names, or is the pinned one. */
-export function checkCertificate(socket: tls.TLSSocket, names: string[], trust: Trust): void {
-  const peer = socket.getPeerCertificate();
-  const named = names.some((name) => tls.checkServerIdentity(name, peer) === undefined);
-  if (socket.authorized && named) return;
+/** Only a hint, by names. The handshake decides. */
+function knows(authorities: X509Certificate[], chain: X509Certificate[]): boolean {
+  return authorities.some((known) =>
+    chain.some((shown) => shown.checkIssued(known) || shown.raw.equals(known.raw)),
+  );
+}
 
-  const certificate = socket.getPeerX509Certificate();
-  if (!certificate)
-    throw new NatterError('no-tls', t('{0} showed no certificate.', names[0] ?? ''));
-  if (certificate.fingerprint256 === trust.pinned) return;
+/** The certificates that a server showed, its own first. */
+export function chainOf(socket: tls.TLSSocket): X509Certificate[] {
+  const chain: X509Certificate[] = [];
+  let link = socket.getPeerCertificate(true) as Partial<tls.DetailedPeerCertificate> | undefined;
+  // A root is its own issuer.
+  while (link?.raw && chain.length < LONGEST_CHAIN) {
+    chain.push(new X509Certificate(link.raw));
+    link = link.issuerCertificate === link ? undefined : link.issuerCertificate;
+  }
+  return chain;
+}
 
-  const [first, changed] = faultOf(socket, names[0] ?? '');
-  const message = trust.pinned === undefined ? first : changed;
-  // Node gives no name at all for an empty one.
-  const oneLine = (name: string | undefined): string => name?.replaceAll('\n', ', ') ?? '';
-  throw new NatterError('untrusted-certificate', `${message} ${trustAdvice()}`, {
-    subject: oneLine(certificate.subject) || oneLine(certificate.subjectAltName),
-    issuer: oneLine(certificate.issuer),
-    expires: new Date(certificate.validTo).toISOString(),
-    fingerprint: certificate.fingerprint256,
+function contextOf(added: string[], allowPartialTrustChain: boolean): tls.SecureContext {
+  // Passing `ca` replaces Node's roots, so they are passed too.
+  const ca = [...new Set([...tls.rootCertificates, ...added])];
+  return tls.createSecureContext({ ca, minVersion: 'TLSv1.2', allowPartialTrustChain });
+}
+
+/** OpenSSL prefers a trusted copy of an authority to the server's, even a copy that has expired. */
+function validIn(texts: string[]): X509Certificate[] {
+  const now = Date.now();
+  return [...new Set(texts.join('\n').match(PEM))].flatMap((pem) => {
+    try {
+      const certificate = new X509Certificate(pem);
+      const { validFrom, validTo } = certificate;
+      return Date.parse(validFrom) > now || Date.parse(validTo) < now ? [] : [certificate];
+    } catch {
+      return [];
+    }
   });
 }

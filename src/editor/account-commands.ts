@@ -5,7 +5,8 @@ import type { ThisWindow } from '../windows/this-window';
 import { STAY_OPEN } from './ask';
 import { accountIn, accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import { pickAccount } from './pick-account';
-import { askForNewPassword, askToTrust, signIn } from './sign-in';
+import { askForAddress, askForNewPassword, askToTrust, signIn } from './sign-in';
+import { askAboutRemote, askToAllowPlain } from './sign-in-consent';
 
 const KEEP = vscode.l10n.t('Keep History');
 const DELETE = vscode.l10n.t('Delete History');
@@ -96,6 +97,30 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     },
 
     reconnect: (which) => thisWindow.reconnect(named(which)),
+
+    async reviewRemoteSettings(which) {
+      await directories.settled;
+      const title = vscode.l10n.t('Review Remote Settings');
+      // After a first sign-in that failed on a value that was ignored, there is no account to pick.
+      const address =
+        named(which) ??
+        (directories.all.length > 0
+          ? (await pickAccount(context, title, {}))?.address
+          : await askForAddress(directories.state.signedOut.at(-1)));
+      if (address) await askAboutRemote(thisWindow, address);
+    },
+
+    async reviewPlainPassword(which) {
+      const account = accountIn(which);
+      const { address, problem } =
+        directories.all.find(
+          (one) =>
+            one.problem?.code === 'plain-password' && one.address === (account ?? one.address),
+        ) ?? {};
+      if (address && problem && (await askToAllowPlain(address, problem))) {
+        await thisWindow.allowPlain(address);
+      }
+    },
 
     async reviewCertificate(which) {
       const account = accountIn(which);

@@ -1,4 +1,4 @@
-import { rm } from 'node:fs/promises';
+import { rmdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, posix } from 'node:path';
 import * as vscode from 'vscode';
@@ -7,6 +7,7 @@ import { NatterError } from '../model/problem';
 import { candidates, handleOf } from '../view/choose-account';
 import { outgoingCopy } from '../view/outgoing-copy';
 import { textIn, type CommandContext, type Commands } from './command';
+import { copyOut } from './copy-out';
 import type { Panels } from './panels';
 import { pickAddress, pickPerson } from './pick-address';
 
@@ -74,14 +75,16 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
       savedIn = vscode.Uri.joinPath(target, '..');
       const copy =
         target.scheme === 'file' ? undefined : await outgoingCopy(name, () => Promise.resolve());
+      let isSaved = false;
       try {
-        if (!(await handle.saveFile(id, copy?.path ?? target.fsPath))) return;
-        if (copy)
-          await vscode.workspace.fs.copy(vscode.Uri.file(copy.path), target, { overwrite: true });
-        vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('The file is saved.')}`, 5000);
+        isSaved = await handle.saveFile(id, copy?.path ?? target.fsPath);
       } finally {
-        if (copy) await rm(dirname(copy.path), { recursive: true, force: true });
+        // Only if it is empty, since a finished download is never deleted.
+        if (copy && !isSaved) await rmdir(dirname(copy.path)).catch(() => undefined);
       }
+      if (!isSaved) return;
+      if (copy) await copyOut(copy.path, target);
+      vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('The file is saved.')}`, 5000);
     },
   };
 }

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
-import { rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -16,6 +15,7 @@ import { outgoingCopy } from '../view/outgoing-copy';
 import { plain } from '../view/plain-text';
 import { STAY_OPEN } from './ask';
 import { textIn, type CommandContext, type Commands } from './command';
+import { copyOut } from './copy-out';
 import type { Panels } from './panels';
 import { AMONG, pickPerson } from './pick-address';
 
@@ -143,11 +143,7 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
             ? new NatterError('declined', vscode.l10n.t('Nothing was exported.'))
             : error;
         });
-        try {
-          await vscode.workspace.fs.copy(vscode.Uri.file(path), target, { overwrite: true });
-        } finally {
-          await rm(dirname(path), { recursive: true, force: true });
-        }
+        await copyOut(path, target);
         vscode.window.setStatusBarMessage(
           `$(check) ${vscode.l10n.t('The conversation is exported.')}`,
           5000,

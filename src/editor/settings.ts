@@ -2,7 +2,9 @@ import * as vscode from 'vscode';
 import type { Privacy } from '../model/account';
 import type { Directories } from '../view/directories';
 import { Rules } from '../view/rules';
+import type { WindowSettings } from '../windows/route';
 import type { RawSettings } from '../windows/server-settings';
+import { sourcesOf } from '../windows/setting-sources';
 import type { ThisWindow } from '../windows/this-window';
 import { showProblem } from './status-bar';
 
@@ -17,12 +19,19 @@ function read(name: string): unknown {
   return vscode.workspace.getConfiguration('natter').get(name);
 }
 
-export function readServerSettings(): RawSettings {
-  // A workspace may set these for its own tools, but must not choose where a login goes.
-  const own = (name: string): unknown =>
-    vscode.workspace.getConfiguration('http').inspect(name)?.globalValue;
-  const http = Object.fromEntries(PROXY.map((name) => [name, own(name)]));
-  return { servers: read('servers'), trustedCertificates: read('trustedCertificates'), http };
+export function readServerSettings(runsRemotely: boolean): WindowSettings {
+  const settings = vscode.workspace.getConfiguration();
+  const isRemoteWindow = vscode.env.remoteName !== undefined;
+  function from(source: 'own' | 'remote'): RawSettings {
+    const value = (name: string): unknown =>
+      sourcesOf(settings.inspect(name), isRemoteWindow)[source];
+    return {
+      servers: value('natter.servers'),
+      trustedCertificates: value('natter.trustedCertificates'),
+      http: Object.fromEntries(PROXY.map((name) => [name, value(`http.${name}`)])),
+    };
+  }
+  return { ...from('own'), remote: from('remote'), runsRemotely };
 }
 
 export function readPrivacy(): Privacy {
@@ -37,15 +46,17 @@ export function readIdleAfterMs(): number {
   return Math.max(Number(read('awayAfterMinutes')) || 0, 0) * 60_000;
 }
 
-export function followSettings(thisWindow: ThisWindow): vscode.Disposable {
-  const aboutServers = [
-    'natter.servers',
-    'natter.trustedCertificates',
-    ...PROXY.map((name) => `http.${name}`),
-  ];
-  return vscode.workspace.onDidChangeConfiguration((change) =>
-    thisWindow.settingsChanged(aboutServers.some((name) => change.affectsConfiguration(name))),
-  );
+export function followSettings(
+  thisWindow: ThisWindow,
+  readNow: () => WindowSettings,
+): vscode.Disposable {
+  // Compared, because the editor also tells of a workspace's values, which must not break the connection.
+  let last = JSON.stringify(readNow());
+  return vscode.workspace.onDidChangeConfiguration(() => {
+    const before = last;
+    last = JSON.stringify(readNow());
+    thisWindow.settingsChanged(last !== before);
+  });
 }
 
 /** Every window reads them, and the one last used says what is wrong with them. */

@@ -8,6 +8,7 @@ import { openSettings } from '../view/status';
 import type { SignIn } from '../windows/accounts';
 import type { ThisWindow } from '../windows/this-window';
 import { ask } from './ask';
+import { askAboutRemote, askToAllowPlain } from './sign-in-consent';
 
 const TITLE = vscode.l10n.t('Sign In to Natter');
 
@@ -24,6 +25,7 @@ export async function signIn(
 
   const { register } = given;
   let { password, pinnedCertificate } = given;
+  let allowPlain = false;
   let refusal: string | undefined;
   for (;;) {
     password ??= await (register
@@ -32,14 +34,26 @@ export async function signIn(
     if (password === undefined) return false;
 
     directories.signingIn = true;
-    const problem = await attempt(thisWindow, { address, password, pinnedCertificate, register });
+    const problem = await attempt(thisWindow, {
+      address,
+      password,
+      pinnedCertificate,
+      register,
+      allowPlain,
+    });
     directories.signingIn = false;
+    // The answer was for the server that was met then.
+    allowPlain = false;
     if (!problem) return true;
     if (problem.code === 'closed') return false;
 
     if (problem.certificate) {
       if (!(await askToTrust(problem))) return false;
       pinnedCertificate = problem.certificate.fingerprint;
+    } else if (problem.code === 'remote-settings') {
+      if (!(await askAboutRemote(thisWindow, address))) return false;
+    } else if (problem.code === 'plain-password') {
+      if (!(allowPlain = await askToAllowPlain(address, problem))) return false;
     } else if (problem.code === 'wrong-password' && given.password === undefined && !register) {
       password = undefined;
       refusal = problem.message;
@@ -50,7 +64,10 @@ export async function signIn(
   }
 }
 
-function askForAddress(value: string | undefined, isNew = false): Promise<string | undefined> {
+export function askForAddress(
+  value: string | undefined,
+  isNew = false,
+): Promise<string | undefined> {
   const placeholder = 'ana@example.org';
   return ask({
     title: isNew ? vscode.l10n.t('Create Account') : TITLE,

@@ -1,10 +1,7 @@
 /** XEP-0066 Out of Band Data, version 1.5: files in messages, and fetching them. */
-import { createWriteStream } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
 import { https, readUpTo } from '../connection/https';
 import { onlyPublic } from '../connection/public-address';
 import type { Attachment, ChatMessage } from '../model/chat';
@@ -16,11 +13,12 @@ import { safeFileName, type PictureResult } from '../model/transfer';
 import { readFileLink } from '../omemo/files';
 import { child } from '../stanza/child';
 import { xml } from '../stanza/element';
+import { DownloadFile } from './download-file';
 import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
-import { whyNot, type Transfers } from './transfers';
+import { whyNot, type Transfers, type Work } from './transfers';
 import type { Uploads } from './uploads';
 
 const NS = 'jabber:x:oob';
@@ -121,6 +119,27 @@ export function attachments(
     return { url: data };
   }
 
+  async function download(
+    url: string,
+    target: DownloadFile,
+    ...[signal, progress]: Parameters<Work>
+  ): Promise<void> {
+    const response = await get(url, signal);
+    const size = Number(response.headers['content-length']) || undefined;
+    async function* counted(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+      let done = 0;
+      for await (const chunk of chunks) {
+        progress((done += chunk.length), size);
+        yield chunk;
+      }
+    }
+    try {
+      await target.write(decrypted(url, counted(response)), signal);
+    } finally {
+      response.destroy();
+    }
+  }
+
   return {
     async picture(id, isAsked) {
       const { file, conversation, direction } = await fileIn(id);
@@ -139,28 +158,12 @@ export function attachments(
 
     async save(id, path) {
       const { file, conversation } = await fileIn(id);
+      const target = new DownloadFile(path);
       return transfers.start(
         { conversation, direction: 'down', name: file.name },
         async (signal, progress) => {
-          const response = await get(file.url, signal);
-          const size = Number(response.headers['content-length']) || undefined;
-          const part = `${path}.natter-part`;
-          async function* counted(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-            let done = 0;
-            for await (const chunk of chunks) {
-              progress((done += chunk.length), size);
-              yield chunk;
-            }
-          }
-          try {
-            await pipeline(decrypted(file.url, counted(response)), createWriteStream(part), {
-              signal,
-            });
-            await rename(part, path);
-          } finally {
-            response.destroy();
-            await rm(part, { force: true });
-          }
+          if (!target.isWhole) await download(file.url, target, signal, progress);
+          await target.name();
         },
       );
     },

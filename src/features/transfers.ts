@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { whyInUse } from '../model/file-in-use';
 import { t } from '../model/l10n';
 import { systemCode, toProblem } from '../model/problem';
 import type { Transfer } from '../model/transfer';
@@ -32,6 +33,7 @@ interface Job {
 
 const reasons = (): Record<string, string> => ({
   ENOENT: t('The file or its folder is not there.'),
+  EISDIR: t('A folder has that name.'),
   ENOSPC: t('The disk is full.'),
   EACCES: t('Permission was denied.'),
   ECONNRESET: t('The connection was lost.'),
@@ -39,7 +41,7 @@ const reasons = (): Record<string, string> => ({
 });
 
 export function whyNot(error: unknown): string {
-  return reasons()[systemCode(error) ?? ''] ?? toProblem(error).message;
+  return whyInUse(error) ?? reasons()[systemCode(error) ?? ''] ?? toProblem(error).message;
 }
 
 /** The uploads and downloads that are running, or have failed and may be tried again. */

@@ -82,6 +82,8 @@ export interface Engine extends AccountHandle {
   connect(settings: LoginSettings, keepTrying?: boolean): Promise<void>;
   /** Opens the encryption keys, before connecting. Without a key, it uses one in a file beside them. */
   unlock(key?: Uint8Array): Promise<void>;
+  /** Lets the server have the password itself (PLAIN), until it next uses SCRAM. */
+  allowPlain(): Promise<void>;
   disconnect(): Promise<void>;
   close(): Promise<void>;
   changePassword(password: string): Promise<void>;

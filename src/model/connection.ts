@@ -25,6 +25,10 @@ export interface LoginSettings {
   /** The SHA-256 fingerprint of one certificate to accept even though it does not verify. */
   pinnedCertificate?: string;
   proxy?: ProxySettings;
+  /** Leaves out the CA files that NODE_EXTRA_CA_CERTS, SSL_CERT_FILE and SSL_CERT_DIR name. */
+  ignoreEnvironment?: boolean;
+  /** Sends the password itself (PLAIN) even to a server that has used SCRAM before. */
+  allowPlain?: boolean;
   /** Creates the account first. */
   register?: boolean;
 }

@@ -9,6 +9,8 @@ export type ProblemCode =
   | 'no-tls'
   | 'untrusted-certificate'
   | 'unsafe-server'
+  | 'plain-password'
+  | 'remote-settings'
   | 'replaced'
   | 'connection-lost'
   | 'policy'
@@ -37,6 +39,8 @@ export interface CertificateDetails {
   expires: string;
   /** SHA-256, as colon-separated hex. */
   fingerprint: string;
+  /** Its authority is in a CA file that `ignoreEnvironment` left out. */
+  isKnownToEnvironment?: boolean;
 }
 
 /** The last sentence of a problem that has a certificate. */

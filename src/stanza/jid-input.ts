@@ -1,4 +1,5 @@
 /** Finds the address in what a user typed or pasted. */
+import { unescape } from 'node:querystring';
 import { JidError, type JidPart } from './jid-error';
 import { mapParts, split, type JidParts } from './jid-parts';
 import { fitsContext } from './precis';
@@ -6,10 +7,30 @@ import { fitsContext } from './precis';
 // RFC 5122: an authority names the account to act as, and the address follows it.
 const URI = /^xmpp:(?:\/\/(?:[^/?#]*\/(?=[^?#]))?)?([^?#]*)/i;
 
-export function tidy(input: string): JidParts {
-  let text = withoutInvisibleCharacters(input).trim();
-  if (text.startsWith('<') && text.endsWith('>')) text = text.slice(1, -1).trim();
+/** `Ana Lee <ana@example.org>`, as mail programs copy it. The name may be missing. */
+const NAMED = /^(?:([^<>]+)<([^<>]*)|<(.*))>$/s;
+/** An address whose resource goes on with anything, angle brackets too. */
+const WITH_RESOURCE = /^[^\s"/]+\//;
+/** Invitation pages have it in the fragment, as xmpp.link does, or after /i/ or /j/, as Conversations does. */
+const INVITATION =
+  /^(?:https?:\/\/[^#]*#|(?:https?:\/\/)?(?:xmpp\.link\/?#|conversations\.im\/[ij]\/))(?:xmpp:)?(.+)/i;
 
+/** The address alone, or as an `xmpp:` URI if it came in a link of any kind. */
+export function unwrap(input: string): string {
+  const whole = withoutInvisibleCharacters(input).trim();
+  const [, name = '', afterName, inner = afterName] = NAMED.exec(whole) ?? [];
+  const text = inner === undefined || WITH_RESOURCE.test(name) ? whole : inner.trim();
+
+  const invited = INVITATION.exec(text)?.[1];
+  if (invited === undefined || !/@|%40/.test(invited)) return text.replace(/^mailto:/i, 'xmpp:');
+  // Some pages escape the whole URI once more, with its query.
+  const [, address, query] =
+    (invited.includes('?') ? undefined : /^(.*?)%3F(.*)/i.exec(invited)) ?? [];
+  return `xmpp:${query === undefined ? invited : `${address ?? ''}?${unescape(query)}`}`;
+}
+
+export function tidy(input: string): JidParts {
+  const text = unwrap(input);
   const path = URI.exec(text)?.[1];
   if (path === undefined) return split(text);
 

@@ -1,6 +1,7 @@
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { Jid } from './jid';
+import { unwrap } from './jid-input';
 
 /** The bare address of an account, from what a user typed. Throws an error that says what is wrong. */
 export function accountAddress(text: string): Jid {
@@ -18,7 +19,7 @@ export function contactAddress(text: string): Jid {
   return jid.domain.includes('.') ? jid : accountAddress(text);
 }
 
-/** A room's address, or an `xmpp:` link to it, which may carry its password (XEP-0045, section 15.7). */
+/** A room's address, or a link to it, which may carry its password (XEP-0045, section 15.7). */
 export function readRoomLink(text: string): { room: Jid; password: string | undefined } {
   const room = Jid.fromInput(text).bare;
   if (room.local === undefined) {
@@ -27,7 +28,7 @@ export function readRoomLink(text: string): { room: Jid; password: string | unde
       t("A room's address has a name and a domain, like team@rooms.example.org."),
     );
   }
-  const query = /^\s*<?xmpp:[^?]*\?([^#>\s]*)/i.exec(text)?.[1] ?? '';
+  const query = /^xmpp:[^?]*\?([^#\s]*)/i.exec(unwrap(text))?.[1] ?? '';
   const pairs = new URLSearchParams(query.replaceAll('+', '%2B').replaceAll(';', '&'));
   return { room, password: pairs.get('password') ?? undefined };
 }

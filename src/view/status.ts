@@ -43,6 +43,8 @@ const remedies = (): Partial<Record<ProblemCode, Remedy>> => ({
   'account-refused': signIn(),
   'bad-setting': openSettings(),
   'other-version': { title: t('Reload Window'), command: 'workbench.action.reloadWindow' },
+  'remote-settings': { title: t('Review Remote Settings'), command: 'natter.reviewRemoteSettings' },
+  'plain-password': { title: t('Review Password Request'), command: 'natter.reviewPlainPassword' },
   'untrusted-certificate': { title: t('Review Certificate'), command: 'natter.reviewCertificate' },
 });
 

@@ -1,8 +1,11 @@
 import { deleteAccountFolder } from '../account/folder';
 import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
+import type { RemoteValue } from '../model/remote-value';
 import { accountAddress } from '../stanza/typed-address';
 import { Keeper, type KeeperOptions } from './keeper';
+import { readAnswers, saveAnswer } from './remote-answers';
+import { routeFor } from './route';
 import { readSavedAccounts, saveAccounts, type SavedAccount } from './saved-accounts';
 import { Turns } from '../model/turns';
 
@@ -12,6 +15,8 @@ export interface SignIn {
   pinnedCertificate?: string;
   /** Creates the account first. */
   register?: boolean;
+  /** The user has agreed that the server gets the password itself. */
+  allowPlain?: boolean;
 }
 
 /** All of the user's accounts, as the one window that owns them has them. */
@@ -106,6 +111,23 @@ export class Accounts {
     keeper.pinnedCertificate = fingerprint;
     await this.#turns.take(() => this.#remember());
     await keeper.reconnect();
+  }
+
+  async allowPlain(address: string): Promise<void> {
+    const keeper = this.keeper(address);
+    await keeper.engine?.allowPlain();
+    await keeper.reconnect();
+  }
+
+  /** Also for an address that is not signed in yet. */
+  remoteValues(address: string): RemoteValue[] {
+    const { settings, storageDir } = this.options;
+    return routeFor(accountAddress(address).toString(), settings(), readAnswers(storageDir)).values;
+  }
+
+  answerRemote(ids: string[], isAgreed: boolean): void {
+    saveAnswer(this.options.storageDir, ids, isAgreed);
+    for (const keeper of this.keepers.values()) void keeper.answered(ids);
   }
 
   close(): Promise<void> {

@@ -1,23 +1,26 @@
 import { once } from 'node:events';
 import { accountReleased } from '../account/folder';
 import type { AccountEvent, Engine, Privacy } from '../model/account';
-import type { LoginSettings } from '../model/connection';
+import type { ConnectionState, LoginSettings } from '../model/connection';
 import { t, translation } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import type { Passwords } from './passwords';
-import { proxyFor, settingsFor, type RawSettings } from './server-settings';
+import { readAnswers } from './remote-answers';
+import { questionAfter, routeFor, type Route, type WindowSettings } from './route';
 import { Turns } from '../model/turns';
 
 export interface KeeperOptions {
   storageDir: string;
   passwords: Passwords;
-  settings: () => RawSettings;
+  settings: () => WindowSettings;
   privacy: () => Privacy;
   isIdle: () => boolean;
   log: Log;
   /** Shows the user a warning. */
   tell: (message: string) => void;
+  /** The same, for what every attempt of every account would say again. */
+  tellOnce: (message: string) => void;
   onChange: () => void;
   onEvent: (address: string, event: AccountEvent) => void;
 }
@@ -32,6 +35,8 @@ export class Keeper {
   /** Counts up to call off a reconnect that is still waiting. */
   #reconnects = 0;
   #isWaiting = false;
+  /** That of the last attempt. */
+  #route: Route | undefined;
   #key: ReturnType<Passwords['encryptionKey']> | undefined;
 
   constructor(
@@ -63,7 +68,8 @@ export class Keeper {
       password,
       pinnedCertificate: wantedPin,
       register,
-    }: Pick<LoginSettings, 'password' | 'pinnedCertificate' | 'register'>,
+      allowPlain,
+    }: Pick<LoginSettings, 'password' | 'pinnedCertificate' | 'register' | 'allowPlain'>,
     signal: AbortSignal,
   ): Promise<void> {
     return this.#turns.take(async () => {
@@ -78,7 +84,11 @@ export class Keeper {
         await engine.disconnect();
         await Promise.race([this.#unlock(engine), once(stop, 'abort')]);
         if (stop.aborted) throw new NatterError('closed', t('Signing in was cancelled.'));
-        await engine.connect({ ...settings, register });
+        if (allowPlain) await engine.allowPlain();
+        await engine.connect({ ...settings, register }).catch((error: unknown) => {
+          const question = this.#questionAfter(toProblem(error));
+          throw question ? NatterError.from(question) : error;
+        });
       } finally {
         stop.removeEventListener('abort', callOff);
       }
@@ -110,11 +120,21 @@ export class Keeper {
       this.options.passwords.remembered.set(address, password);
       settings = this.#loginSettings(password, this.pinnedCertificate);
     } catch (error) {
-      return this.#stand(toProblem(error));
+      const problem = toProblem(error);
+      this.#stand(problem);
+      // It shows as offline until the user answers, so it must be.
+      if (problem.code === 'remote-settings') await engine.disconnect();
+      return;
     }
-    this.#stand(undefined);
     await engine.disconnect();
-    if (isCurrent()) await engine.connect(settings, true).catch(() => undefined);
+    if (!isCurrent()) return;
+    this.#stand(undefined);
+    await engine.connect(settings, true).catch(() => undefined);
+  }
+
+  /** Tries again if the user's answer about these values may have changed the way to the server. */
+  async answered(ids: string[]): Promise<void> {
+    if (this.#route?.values.some(({ id }) => ids.includes(id))) await this.reconnect();
   }
 
   async applyPreferences(): Promise<void> {
@@ -142,8 +162,22 @@ export class Keeper {
   }
 
   #loginSettings(password: string, pinnedCertificate: string | undefined): LoginSettings {
-    const raw = this.options.settings();
-    return { password, pinnedCertificate, proxy: proxyFor(raw), ...settingsFor(this.address, raw) };
+    const { settings, storageDir, tellOnce } = this.options;
+    const route = (this.#route = routeFor(this.address, settings(), readAnswers(storageDir)));
+    route.warnings.forEach(tellOnce);
+    if (route.question) throw NatterError.from(route.question);
+    return { password, pinnedCertificate, ...route.settings };
+  }
+
+  #questionAfter(failure: Problem): Problem | undefined {
+    return this.#route && questionAfter(this.address, this.#route, failure);
+  }
+
+  /** The connection goes on trying by the user's own settings, and may yet make the question needless. */
+  #follow({ problem }: ConnectionState): void {
+    if (this.#route?.question ?? (this.problem && this.problem.code !== 'remote-settings')) return;
+    const question = problem && this.#questionAfter(problem);
+    if (question?.message !== this.problem?.message) this.#stand(question);
   }
 
   async #open(): Promise<Engine> {
@@ -152,7 +186,10 @@ export class Keeper {
     const { openEngine, setTranslation } = await import('../windows/engine');
     setTranslation(translation());
     const engine = (this.engine = await openEngine({ address, storageDir, log, onNotice: tell }));
-    engine.subscribe((event) => onEvent(address, event));
+    engine.subscribe((event) => {
+      if (event.kind === 'connection') this.#follow(event.state);
+      onEvent(address, event);
+    });
     await this.applyPreferences();
     return engine;
   }

@@ -1,6 +1,7 @@
 /** What windows say to each other. Both ends are the same build, so none of it is a format. */
 import type { AccountEvent, AccountHandle } from '../model/account';
 import type { Problem } from '../model/problem';
+import type { RemoteValue } from '../model/remote-value';
 import type { Use } from '../model/standing';
 import type { SignIn } from './accounts';
 
@@ -14,6 +15,9 @@ export interface OwnerCalls {
   erase(address: string): Promise<void>;
   changePassword(address: string, password: string): Promise<void>;
   trust(address: string, fingerprint: string): Promise<void>;
+  allowPlain(address: string): Promise<void>;
+  remoteValues(address: string): RemoteValue[];
+  answerRemote(ids: string[], isAgreed: boolean): void;
   /** Without an address, all of them. */
   reconnect(address?: string): Promise<void>;
   /** True for the first window that asks with this key. */

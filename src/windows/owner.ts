@@ -25,6 +25,7 @@ export class Owner {
   readonly #windows = new Map<Window, AbortController>();
   /** Notices from before any window had said when it was used. */
   readonly #untold: string[] = [];
+  readonly #toldOnce = new Set<string>();
   readonly #hushing = new Set<Window>();
   #isOpen = false;
   #isClosed = false;
@@ -45,6 +46,10 @@ export class Owner {
       ...options,
       isIdle: () => this.#attention.isIdle,
       tell: (message) => this.#tell(message),
+      tellOnce: (message) => {
+        if (!this.#toldOnce.has(message)) this.#tell(message);
+        this.#toldOnce.add(message);
+      },
       onChange: () => this.#tellAll({ kind: 'listing', ...this.#listing() }),
       onEvent: (address, event) => this.#tellAll({ kind: 'event', address, event }),
     });
@@ -129,6 +134,9 @@ export class Owner {
       erase: (address) => accounts.erase(address),
       changePassword: (address, password) => accounts.changePassword(address, password),
       trust: (address, fingerprint) => accounts.trust(address, fingerprint),
+      allowPlain: (address) => accounts.allowPlain(address),
+      remoteValues: (address) => accounts.remoteValues(address),
+      answerRemote: (ids, isAgreed) => accounts.answerRemote(ids, isAgreed),
       async reconnect(address) {
         const keepers = address ? [accounts.keeper(address)] : [...accounts.keepers.values()];
         await Promise.all(keepers.map((keeper) => keeper.reconnect()));

@@ -1,5 +1,5 @@
 import type { LoginSettings, ProxySettings } from '../model/connection';
-import { t } from '../model/l10n';
+import { formatList, t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { Jid } from '../stanza/jid';
 
@@ -23,13 +23,8 @@ export function settingsFor(
   if (!isListOfText(trustedCertificates)) {
     throw new NatterError('bad-setting', t('natter.trustedCertificates must be a list of paths.'));
   }
-  const isMap = typeof servers === 'object' && servers !== null && !Array.isArray(servers);
-  const domain = Jid.fromWire(address)?.domain;
-  const [, server] =
-    Object.entries(isMap ? (servers as Record<string, unknown>) : {}).find(([key]) =>
-      Jid.tryParse(key.trim())?.equals(domain),
-    ) ?? [];
-  if (!isMap || !(server === undefined || typeof server === 'string')) {
+  const server = isMap(servers) ? entryFor(Jid.fromWire(address), servers) : undefined;
+  if (!isMap(servers) || !(server === undefined || typeof server === 'string')) {
     throw new NatterError(
       'bad-setting',
       t(
@@ -41,6 +36,43 @@ export function settingsFor(
   // "Copy as path" on Windows puts quotes around it.
   const paths = trustedCertificates.map((path) => path.trim().replace(/^"(.*)"$/, '$1'));
   return { server: server?.trim(), trustedCertificates: paths };
+}
+
+/** An account's own key goes before its domain's, and the plain domain before other ways to write it. */
+function entryFor(account: Jid | undefined, servers: Record<string, unknown>): unknown {
+  const keys = Object.keys(servers);
+  const key =
+    keys.find((one) => readKey(one)?.equals(account)) ??
+    keys.find((one) => Jid.tryParse(one.trim())?.equals(account?.domain)) ??
+    keys.find((one) => readKey(one)?.equals(account?.domain));
+  return key === undefined ? undefined : servers[key];
+}
+
+/** A domain or an account's address, with any scheme, port or path around it. */
+function readKey(key: string): Jid | undefined {
+  const text = key.trim().replace(/^[a-z]+:\/\/([^/?#]*).*/i, '$1');
+  try {
+    return Jid.fromInput(text.replace(/^@|(:\d{1,5})?\/?$/g, '')).bare;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A warning that names the keys that can stand for no account, if there are any. */
+export function unreadableKeys(servers: unknown): string[] {
+  const keys = Object.keys(isMap(servers) ? servers : {}).filter((key) => !readKey(key));
+  if (keys.length === 0) return [];
+  const named = keys.slice(0, 5).map((key) => JSON.stringify(key.slice(0, 80)));
+  return [
+    t(
+      'In natter.servers, Natter cannot use {0}. A key is a domain, like example.org, or your address.',
+      formatList(named),
+    ),
+  ];
+}
+
+function isMap(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function isListOfText(value: unknown): value is string[] {

@@ -2,6 +2,7 @@ import type { AccountHandle } from '../model/account';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
+import type { RemoteValue } from '../model/remote-value';
 import { STARTING, type Use, type WindowState } from '../model/standing';
 import type { SignIn } from './accounts';
 import { Caller } from './caller';
@@ -99,6 +100,21 @@ export class ThisWindow {
 
   trust(address: string, fingerprint: string): Promise<void> {
     return this.#call('trust', address, fingerprint);
+  }
+
+  /** Lets the account's server have the password itself, where it used to take a proof. */
+  allowPlain(address: string): Promise<void> {
+    return this.#call('allowPlain', address);
+  }
+
+  /** What the remote side of the owner's window would change about this account's login. */
+  remoteValues(address: string): Promise<RemoteValue[]> {
+    return this.#caller.call('remoteValues', [address]) as Promise<RemoteValue[]>;
+  }
+
+  /** By their ids, so that a value that changes while the user reads it gets no answer. */
+  answerRemote(ids: string[], isAgreed: boolean): Promise<void> {
+    return this.#call('answerRemote', ids, isAgreed);
   }
 
   /** Tries again whatever has failed, for one account or for all. */

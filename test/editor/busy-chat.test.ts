@@ -51,6 +51,7 @@ describe('from the installed .vsix', () => {
 
   it('an untrusted certificate is shown and can be trusted, over WebSocket too', async () => {
     await editor.setSettings({ 'natter.servers': { localhost: server.urls.websocket } });
+    await editor.reload();
     await runCommand(page, 'Natter: Sign In');
     await enterCredentials(page, ANA, 'secret');
     const dialog = page.locator('.monaco-dialog-box');
@@ -64,6 +65,7 @@ describe('from the installed .vsix', () => {
   it('a CA file that is missing is named, and one in DER works', async () => {
     const file = join(editor.workspaceDir, 'company ca.cer');
     await editor.setSettings({ 'natter.trustedCertificates': [file] });
+    await editor.reload();
     await toast(page, 'company ca.cer does not exist').waitFor();
     await status(page, 'Offline');
     writeFileSync(file, new X509Certificate(readFileSync(server.caFile)).raw);

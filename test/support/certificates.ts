@@ -15,7 +15,7 @@ import type { Certificate } from '../../scripts/lib/certificates.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 
 export type { Certificate } from '../../scripts/lib/certificates.mjs';
-export { makeAuthority, makeCertificate } from '../../scripts/lib/certificates.mjs';
+export { expiredCopyOf, makeAuthority, makeCertificate } from '../../scripts/lib/certificates.mjs';
 
 let dir: string | undefined;
 

@@ -10,7 +10,7 @@ import {
 import { VSIX } from '../../scripts/lib/paths.mjs';
 import { LOOPBACK, reservePort } from '../../scripts/lib/ports.mjs';
 import type { Process } from '../../scripts/lib/processes.mjs';
-import { writeSettings } from '../../scripts/lib/profile.mjs';
+import { writeRemoteSettings, writeSettings } from '../../scripts/lib/profile.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { until } from '../../scripts/lib/until.mjs';
 import { startBrowser } from './browser';
@@ -20,6 +20,8 @@ type Settings = Record<string, unknown>;
 
 interface Options {
   settings?: Settings;
+  /** As a remote host or a dev container would have them. */
+  remoteSettings?: Settings;
   vsix?: string;
   /** The `.vsix` files of other extensions. */
   others?: string[];
@@ -31,6 +33,7 @@ interface Options {
 
 export async function startWorkbench({
   settings = {},
+  remoteSettings = {},
   vsix = VSIX,
   others = [],
   language,
@@ -84,6 +87,20 @@ export async function startWorkbench({
     await server.until(() => extensionHosts() <= openWindows().length, 'an extension host to end');
   }
 
+  /** Resolves when every window has read them, as a marker shows: the colour of a debugger's icon. */
+  async function change(write: typeof writeSettings, changes: Settings): Promise<void> {
+    const colour = `#${String(++revision).padStart(6, '0')}`;
+    const marker = {
+      'workbench.colorCustomizations': { 'debugIcon.stepBackForeground': colour },
+    };
+    write(profile, { ...changes, ...marker });
+    const isShown = `getComputedStyle(document.querySelector('.monaco-workbench'))
+      .getPropertyValue('--vscode-debugIcon-stepBackForeground') === '${colour}'`;
+    for (const window of openWindows()) {
+      await until(() => window.evaluate(isShown), 'the new settings to be read');
+    }
+  }
+
   async function dispose(): Promise<void> {
     await server?.kill();
     await browser?.close();
@@ -92,6 +109,7 @@ export async function startWorkbench({
 
   try {
     writeSettings(profile, settings);
+    writeRemoteSettings(profile, remoteSettings);
     for (const one of [vsix, ...others]) await installInCodeServer(profile, one);
     if (language) setLanguage(profile, language);
     mkdirSync(join(scratch.dir, 'project'));
@@ -141,21 +159,11 @@ export async function startWorkbench({
     },
 
     /**
-     * Resolves when every window has read them, as a marker shows: the colour of a debugger's icon.
-     * A setting of application scope needs a `reload()`, since code-server does not watch its file.
+     * A setting of application scope, or one about the login, needs a `reload()`, since code-server
+     * does not watch the user's own file.
      */
-    async setSettings(changes: Settings): Promise<void> {
-      const colour = `#${String(++revision).padStart(6, '0')}`;
-      const marker = {
-        'workbench.colorCustomizations': { 'debugIcon.stepBackForeground': colour },
-      };
-      writeSettings(profile, { ...changes, ...marker });
-      const isShown = `getComputedStyle(document.querySelector('.monaco-workbench'))
-        .getPropertyValue('--vscode-debugIcon-stepBackForeground') === '${colour}'`;
-      for (const window of openWindows()) {
-        await until(() => window.evaluate(isShown), 'the new settings to be read');
-      }
-    },
+    setSettings: (changes: Settings) => change(writeSettings, changes),
+    setRemoteSettings: (changes: Settings) => change(writeRemoteSettings, changes),
   };
 }
 

@@ -22,10 +22,19 @@ import { tempFolder } from '../support/folders';
 
 const lost = (before, now) => before.filter((fact) => !now.includes(fact));
 
+/**
+ * Window scope takes a value in every place where machine scope does. These two need it, because a
+ * remote window hides the user's own value of a machine setting.
+ */
+const widened = (fact) =>
+  fact.replace(/^(setting natter\.(?:servers|trustedCertificates): \w+), machine /, '$1, window ');
+
 describe('the public surface', () => {
   it('has lost nothing that is recorded', () => {
     expect(recorded()).toContain('export openAccount: function');
-    expect(lost(recorded(), [...exportFacts(), ...manifestFacts(), ...typeFacts()])).toEqual([]);
+    expect(
+      lost(recorded().map(widened), [...exportFacts(), ...manifestFacts(), ...typeFacts()]),
+    ).toEqual([]);
   });
 
   function lostBy(file, old, changed) {

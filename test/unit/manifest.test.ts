@@ -91,6 +91,18 @@ describe('settings', () => {
     expect(names(bare)).toEqual([]);
   });
 
+  it('the editor keeps a workspace from setting any but those that change the display or that Natter sorts by source', () => {
+    const open = Object.entries(configuration.properties).filter(
+      ([, { scope }]) => scope !== 'application',
+    );
+    expect(open.map(([name, { ignoreSync = false }]) => [name, ignoreSync])).toEqual([
+      ['natter.servers', true],
+      ['natter.trustedCertificates', true],
+      ['natter.openOnMessage', false],
+      ['natter.markDiscussedCode', false],
+    ]);
+  });
+
   it('every choice is described', () => {
     const bare = schemas.filter(
       ({ value }) => value.enum?.length !== value.enumDescriptions?.length,

@@ -1,16 +1,22 @@
 import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { isPrivateAddress } from '../../../src/connection/public-address';
 import { safeFileName } from '../../../src/model/transfer';
 import { eventually, openTestAccount } from '../../support/account';
-import { makeCertificate } from '../../support/certificates';
+import { makeAuthority, makeCertificate } from '../../support/certificates';
 import { loopbackNetwork } from '../../support/connection';
-import { tempFolder } from '../../support/folders';
+import { contentsOf, tempFolder } from '../../support/folders';
 import { portrait } from '../../support/pictures';
 import { authority, DOMAIN, startScripted } from '../../support/scripted-server';
+
+vi.mock('node:fs/promises', async (real) => {
+  const all = await real<{ rename: typeof rename }>();
+  return { ...all, rename: vi.fn(all.rename) };
+});
 
 const BEN = `ben@${DOMAIN}`;
 /** From the range for documentation. The test's network maps it to loopback. */
@@ -20,11 +26,9 @@ const PUBLIC = '203.0.113.7';
 async function withWeb(
   handle,
   slot = `<put url="https://${DOMAIN}/up"/><get url="https://${DOMAIN}/down"/>`,
+  issuer = authority,
 ) {
-  const web = createServer(
-    makeCertificate({ names: ['files.test', DOMAIN], issuer: authority }),
-    handle,
-  );
+  const web = createServer(makeCertificate({ names: ['files.test', DOMAIN], issuer }), handle);
   await once(web.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void (web.closeAllConnections(), web.close()));
   const { port } = web.address();
@@ -89,6 +93,19 @@ describe('a picture', () => {
     }
     expect(new Set(network.dialled.filter((place) => place.endsWith(':443')))).toEqual(
       new Set([`${PUBLIC}:443`, `${DOMAIN}:443`]),
+    );
+  });
+
+  it("is fetched from a host whose authority is in the system's store", async () => {
+    const root = makeAuthority();
+    const { account, link, network } = await withWeb(
+      (_, response) => response.end(portrait([0, 0, 0])),
+      undefined,
+      root,
+    );
+    network.systemStore = async () => [root.cert];
+    expect(await account.picture(await link('https://files.test/a.png'), true)).toHaveProperty(
+      'url',
     );
   });
 
@@ -173,6 +190,59 @@ it('a download that breaks off or is cancelled leaves no file', async () => {
   await eventually(() => tries).toBe(2);
   await account.cancelTransfer(id);
   expect([await saving, readdirSync(folder)]).toEqual([false, []]);
+});
+
+describe('a finished download that another program has open', () => {
+  const inUse = (code) => Object.assign(new Error(code), { code });
+
+  async function download() {
+    const requests = [];
+    const web = await withWeb(({ url }, response) => (requests.push(url), response.end('whole')));
+    const folder = tempFolder();
+    const id = await web.link('https://files.test/a.zip');
+    onTestFinished(() => void vi.mocked(rename).mockReset());
+    return {
+      ...web,
+      requests,
+      folder,
+      save: () => web.account.saveFile(id, join(folder, 'a.zip')),
+    };
+  }
+
+  it('is saved as soon as that lets go', async () => {
+    const { save, folder } = await download();
+    for (const code of ['EPERM', 'EACCES', 'EBUSY'])
+      vi.mocked(rename).mockRejectedValueOnce(inUse(code));
+    expect([await save(), contentsOf(folder)]).toEqual([true, { 'a.zip': 'whole' }]);
+  });
+
+  it('is kept with the true cause, and Retry saves it without fetching it again', async () => {
+    const { account, save, folder, transfers, requests } = await download();
+    vi.mocked(rename).mockRejectedValue(inUse('EPERM'));
+    const saving = save();
+    await eventually(transfers).toMatchObject([{ state: 'failed' }]);
+    const [{ id, failure }] = await transfers();
+    expect(failure).toContain('Another program has the file open');
+    expect(failure).toContain(join(folder, readdirSync(folder)[0]));
+    vi.mocked(rename).mockReset();
+    await account.retryTransfer(id);
+    expect([await saving, contentsOf(folder), requests]).toEqual([
+      true,
+      { 'a.zip': 'whole' },
+      ['/a.zip'],
+    ]);
+  });
+
+  it('outlasts Cancel, and a second download to the same place', async () => {
+    const { account, save, folder, transfers } = await download();
+    vi.mocked(rename).mockRejectedValue(inUse('EBUSY'));
+    const saving = save();
+    await eventually(transfers).toMatchObject([{ state: 'failed' }]);
+    await account.cancelTransfer((await transfers())[0].id);
+    vi.mocked(rename).mockReset();
+    expect([await saving, await save()]).toEqual([false, true]);
+    expect(Object.values(contentsOf(folder))).toEqual(['whole', 'whole']);
+  });
 });
 
 it.each([

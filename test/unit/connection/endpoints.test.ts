@@ -7,8 +7,8 @@ import { authority, caFile, DOMAIN, startScripted } from '../../support/scripted
 const STARTTLS = `_xmpp-client._tcp.${DOMAIN}`;
 const DIRECT = `_xmpps-client._tcp.${DOMAIN}`;
 
-async function find(hosts, srv) {
-  const network = loopbackNetwork(hosts, srv);
+async function find(hosts, srv, more = {}) {
+  const network = { ...loopbackNetwork(hosts, srv), ...more };
   const error = await makeConnection({ network })
     .connect({ password: 'secret', trustedCertificates: [caFile] })
     .catch((error) => error);
@@ -96,6 +96,52 @@ describe('finding the server', () => {
     expect(error).toMatchObject({ code, message: expect.stringMatching(words) });
   });
 });
+
+describe.each(['ECONNREFUSED', 'ETIMEOUT', 'ESERVFAIL'])(
+  'when the resolver fails with %s',
+  (code) => {
+    const broken = { [STARTTLS]: code, [DIRECT]: code };
+    const refusing = { [`${DOMAIN}:5222`]: 'ECONNREFUSED' };
+
+    it('the system is asked instead, and the log says so', async () => {
+      const { port } = await startScripted();
+      const network = {
+        ...loopbackNetwork({ 'host.test:1': port }, broken),
+        resolveSrvBySystem: async (name) =>
+          name === STARTTLS ? [{ name: 'host.test.', port: 1, priority: 0, weight: 0 }] : [],
+      };
+      const connection = makeConnection({ network });
+      await connection.connect({ password: 'secret', trustedCertificates: [caFile] });
+      expect(network.dialled).toEqual(['host.test:1']);
+      expect(connection.logged).toContain(
+        `Looking up ${STARTTLS} failed (${code}); nslookup answered instead.`,
+      );
+    });
+
+    it('and the system too, that is named as the cause', async () => {
+      const { error } = await find(refusing, broken, {
+        resolveSrvBySystem: () => Promise.reject(new Error()),
+      });
+      expect(error.code).toBe('unreachable');
+      expect(error.message).toContain(`Looking up the server of ${DOMAIN} in DNS failed (${code})`);
+      expect(error.message).not.toContain('Nothing is listening');
+    });
+
+    it('and the system finds no record, the domain itself is what failed', async () => {
+      const { error } = await find(refusing, broken, { resolveSrvBySystem: async () => [] });
+      expect(error.message).toMatch(/^Nothing is listening/);
+    });
+
+    it('a certificate on the domain itself is shown with that doubt', async () => {
+      const { port } = await startScripted({ certificate: makeCertificate({ names: [DOMAIN] }) });
+      const { error } = await find({ [`${DOMAIN}:5222`]: port }, broken);
+      expect(error).toMatchObject({
+        message: expect.stringMatching(/in DNS failed.*is self-signed/),
+        certificate: { subject: `CN=${DOMAIN}` },
+      });
+    });
+  },
+);
 
 describe('a server address', () => {
   it.each([

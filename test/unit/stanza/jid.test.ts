@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Jid, JidError } from '../../../src/stanza/jid';
+import { readRoomLink } from '../../../src/stanza/typed-address';
 
 function refusal(read: () => unknown): string {
   try {
@@ -198,6 +199,19 @@ describe('Jid.fromInput', () => {
     ['xmpp:ana%40example.org', 'ana@example.org'],
     ['xmpp://me@example.org/ana@example.org?message', 'ana@example.org'],
     ['xmpp://ana@example.org', 'ana@example.org'],
+    ['Ana Lee <ana@example.org>', 'ana@example.org'],
+    ['"Lee, Ana (Ops/EU)" <mailto:Ana@example.org>', 'ana@example.org'],
+    ['ana@example.org<ana@example.org>', 'ana@example.org'],
+    [
+      'team@rooms.example.org/Ana <ana@example.org>',
+      'team@rooms.example.org/Ana <ana@example.org>',
+    ],
+    ['MAILTO:%C3%A9va@example.org?subject=a@b', 'éva@example.org'],
+    ['https://xmpp.link/#ana@example.org', 'ana@example.org'],
+    ['https://xmpp.link/#team%40rooms.example.org%3Fjoin', 'team@rooms.example.org'],
+    ['xmpp.link/#xmpp:ana@example.org?roster;name=Ana', 'ana@example.org'],
+    ['<https://invite.example.net/#team@rooms.example.org?join>', 'team@rooms.example.org'],
+    ['https://conversations.im/i/ana@example.org?omemo-sid-1=ab', 'ana@example.org'],
     ['100%25?@example.org/a b', '100%25?@example.org/a b'],
   ])('tidies %j', (input, address) => {
     expect(String(Jid.fromInput(input))).toBe(address);
@@ -208,13 +222,24 @@ describe('Jid.fromInput', () => {
     ['xmpp:', 'domain empty'],
     ['ana smith@example.org', 'local forbidden-character'],
     ['<ana@example.org', 'local forbidden-character'],
-    ['mailto:ana@example.org', 'local forbidden-character'],
+    ['mailto:ana@example.org,ben@example.org', 'domain forbidden-character'],
+    ['Ana <ana@example.org>, Ben <ben@example.org>', 'local forbidden-character'],
+    ['https://example.org/#top', 'domain forbidden-character'],
     ['xmpp:evil.example%2F@example.org', 'local forbidden-character'],
     ['xmpp:example.org%2Fdesk', 'domain forbidden-character'],
     ['xmpp:%E9@example.org', 'local malformed'],
   ])('refuses %j: %s', (input, why) => {
     expect(refusal(() => Jid.fromInput(input))).toBe(why);
   });
+});
+
+test.each([
+  '<xmpp:team@rooms.example.org?join;password=a+b%3B>',
+  'https://xmpp.link/#team@rooms.example.org?join;password=a+b%3B',
+  'https://xmpp.link/#team%40rooms.example.org%3Fjoin%3Bpassword%3Da%2Bb%253B',
+])('the link %s gives a room and its password', (link) => {
+  const { room, password } = readRoomLink(link);
+  expect([String(room), password]).toEqual(['team@rooms.example.org', 'a+b;']);
 });
 
 describe('Jid.fromWire', () => {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { settingsFor } from '../../../src/windows/server-settings';
+import { settingsFor, unreadableKeys } from '../../../src/windows/server-settings';
 import { eventually } from '../../support/account';
 import { makeCertificate } from '../../support/certificates';
 import { contentsOf } from '../../support/folders';
@@ -169,6 +169,40 @@ describe('the settings', () => {
     });
     expect(settingsFor('ana@constructor', raw).server).toBeUndefined();
   });
+
+  it.each([
+    'ana@example.org',
+    'Ana@Example.org/desk',
+    'xmpp:ana@example.org',
+    '@example.org',
+    'example.org:5222',
+    'example.org/',
+    'https://example.org',
+    'xmpps://example.org:5223/',
+    'wss://example.org/ws',
+  ])('understand the key %s', (key) => {
+    const servers = { [key]: 'xmpp://a' };
+    expect(settingsFor('ana@example.org', { servers }).server).toBe('xmpp://a');
+    expect(settingsFor('ana@example.net', { servers }).server).toBeUndefined();
+    expect(unreadableKeys(servers)).toEqual([]);
+  });
+
+  it("prefer an account's key to its domain's, and the plain domain to other forms", () => {
+    const servers = {
+      'example.org:5222': 'port',
+      'example.org': 'plain',
+      'ana@example.org': 'hers',
+    };
+    const serverOf = (name) => settingsFor(`${name}@example.org`, { servers }).server;
+    expect(['ana', 'ben'].map(serverOf)).toEqual(['hers', 'plain']);
+  });
+
+  it.each(['', '*', 'my server', 'example.org,example.net', 'https://'])(
+    'name the key "%s"',
+    (key) => {
+      expect(unreadableKeys({ [key]: 'xmpp://a' })).toEqual([expect.stringContaining(`"${key}"`)]);
+    },
+  );
 
   it.each([
     [{ servers: 'xmpp://a' }, /natter.servers must/],
