@@ -1,4 +1,4 @@
-import type { AccountHandle, FileHandle } from '../model/account';
+import type { Engine, FileHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
@@ -10,7 +10,7 @@ import { searchIn } from './search';
 const PAGE = 50;
 
 export type MessageCalls = Pick<
-  AccountHandle,
+  Engine,
   | 'react'
   | 'retract'
   | 'message'
@@ -29,6 +29,7 @@ export type MessageCalls = Pick<
   | 'firstUnread'
   | 'markRead'
   | 'clearHistory'
+  | 'clearUnsent'
   | 'setNotify'
   | 'draft'
   | 'saveDraft'
@@ -76,6 +77,10 @@ export function messagesOf(parts: Parts): MessageCalls {
     markRead: async (address, upTo) =>
       features.readMarkers.markRead(await resolve(parts, address), upTo),
     clearHistory: async (address) => clearHistory(parts, await resolve(parts, address)),
+    async clearUnsent() {
+      const waiting = (await archive.call('outbox')).map(({ conversation }) => conversation);
+      for (const address of new Set(waiting)) await clearHistory(parts, address);
+    },
     setNotify: async (address, level) =>
       features.notifyLevels.set(await resolve(parts, address), level),
     draft: async (address) => archive.call('draft', await resolve(parts, address)),

@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
-import { NatterError } from '../model/problem';
+import { NatterError, type Problem, type ProblemCode } from '../model/problem';
 import { plain } from '../view/plain-text';
 import type { ThisWindow } from '../windows/this-window';
 import { STAY_OPEN } from './ask';
 import { accountIn, accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import { pickAccount } from './pick-account';
 import { askForAddress, askForNewPassword, askToTrust, signIn } from './sign-in';
-import { askAboutRemote, askToAllowPlain } from './sign-in-consent';
+import { askAboutMissingKey, askAboutRemote, askToAllowPlain } from './sign-in-consent';
 
 const KEEP = vscode.l10n.t('Keep History');
 const DELETE = vscode.l10n.t('Delete History');
@@ -40,6 +40,22 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       placeHolder: vscode.l10n.t('Pick an account'),
     };
     return (await vscode.window.showQuickPick(choices, options))?.address;
+  }
+
+  const stoppedBy = (
+    code: ProblemCode,
+    account: string | undefined,
+  ): { address?: string; problem?: Problem } =>
+    directories.all.find(
+      ({ address, problem }) => problem?.code === code && address === (account ?? address),
+    ) ?? {};
+
+  /** Deleting the history waits for the server to withdraw the device. */
+  function remove(address: string, deleteHistory: boolean): Thenable<void> {
+    const title = plain(vscode.l10n.t('Removing {0}', address));
+    return vscode.window.withProgress({ location: vscode.ProgressLocation.Window, title }, () =>
+      thisWindow.signOut(address, deleteHistory),
+    );
   }
 
   return {
@@ -82,9 +98,9 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     async removeAccount(which, deleteHistory) {
       const address = await pickToRemove(named(which));
       if (address === undefined) return;
-      if (typeof deleteHistory === 'boolean') return thisWindow.signOut(address, deleteHistory);
+      if (typeof deleteHistory === 'boolean') return remove(address, deleteHistory);
       const detail = vscode.l10n.t(
-        'Natter forgets its password. Its history on this computer can be kept, or deleted along with drafts and unsent messages. The account itself, and what its server keeps, stay as they are.',
+        'Natter forgets its password. Its history on this computer can be kept, or deleted along with drafts, unsent messages and this device for encryption. The account itself, and the history that its server keeps, stay as they are.',
       );
       const question = plain(vscode.l10n.t('Remove {0} from Natter?', address));
       const choice = await vscode.window.showWarningMessage(
@@ -93,7 +109,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
         KEEP,
         DELETE,
       );
-      if (choice) await thisWindow.signOut(address, choice === DELETE);
+      if (choice) await remove(address, choice === DELETE);
     },
 
     reconnect: (which) => thisWindow.reconnect(named(which)),
@@ -111,14 +127,20 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     },
 
     async reviewPlainPassword(which) {
-      const account = accountIn(which);
-      const { address, problem } =
-        directories.all.find(
-          (one) =>
-            one.problem?.code === 'plain-password' && one.address === (account ?? one.address),
-        ) ?? {};
+      const { address, problem } = stoppedBy('plain-password', accountIn(which));
       if (address && problem && (await askToAllowPlain(address, problem))) {
         await thisWindow.allowPlain(address);
+      }
+    },
+
+    async reviewMissingKey(which) {
+      let { address, problem } = stoppedBy('no-key', accountIn(which));
+      while (address && problem) {
+        const choice = await askAboutMissingKey(address, problem);
+        if (!choice) return;
+        if (choice === 'again') await thisWindow.reconnect(address);
+        else await thisWindow.allowNewDevice(address);
+        ({ address, problem } = stoppedBy('no-key', address));
       }
     },
 

@@ -1,4 +1,4 @@
-/** Questions that come before the password goes somewhere new. */
+/** What only the user may decide on the way to a login. */
 import * as vscode from 'vscode';
 import type { Problem } from '../model/problem';
 import { plain } from '../view/plain-text';
@@ -41,4 +41,29 @@ export async function askToAllowPlain(address: string, { message }: Problem): Pr
     ...choices,
   );
   return choice?.title === send;
+}
+
+export async function askAboutMissingKey(
+  address: string,
+  { message }: Problem,
+): Promise<'again' | 'new-device' | undefined> {
+  const detail = [
+    plain(message),
+    vscode.l10n.t(
+      'Unlock the keychain or allow access, then try again. You may have to restart the editor before it asks the keychain again.',
+    ),
+    vscode.l10n.t(
+      'If the key is lost, go on as a new device. Your history stays, but what was encrypted for the old device and has not arrived cannot be read, and fingerprints must be compared again.',
+    ),
+  ].join('\n\n');
+  const question = plain(vscode.l10n.t('Go on without the encryption keys of {0}?', address));
+  const [again, anew] = [vscode.l10n.t('Try Again'), vscode.l10n.t('Go On as a New Device')];
+  const choice = await vscode.window.showWarningMessage(
+    question,
+    { modal: true, detail },
+    again,
+    anew,
+  );
+  if (choice === undefined) return undefined;
+  return choice === anew ? 'new-device' : 'again';
 }

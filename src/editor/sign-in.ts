@@ -8,7 +8,7 @@ import { openSettings } from '../view/status';
 import type { SignIn } from '../windows/accounts';
 import type { ThisWindow } from '../windows/this-window';
 import { ask } from './ask';
-import { askAboutRemote, askToAllowPlain } from './sign-in-consent';
+import { askAboutMissingKey, askAboutRemote, askToAllowPlain } from './sign-in-consent';
 
 const TITLE = vscode.l10n.t('Sign In to Natter');
 
@@ -26,6 +26,7 @@ export async function signIn(
   const { register } = given;
   let { password, pinnedCertificate } = given;
   let allowPlain = false;
+  let allowNewDevice = false;
   let refusal: string | undefined;
   for (;;) {
     password ??= await (register
@@ -40,6 +41,7 @@ export async function signIn(
       pinnedCertificate,
       register,
       allowPlain,
+      allowNewDevice,
     });
     directories.signingIn = false;
     // The answer was for the server that was met then.
@@ -54,6 +56,10 @@ export async function signIn(
       if (!(await askAboutRemote(thisWindow, address))) return false;
     } else if (problem.code === 'plain-password') {
       if (!(allowPlain = await askToAllowPlain(address, problem))) return false;
+    } else if (problem.code === 'no-key') {
+      const choice = await askAboutMissingKey(address, problem);
+      if (!choice) return false;
+      allowNewDevice = choice === 'new-device';
     } else if (problem.code === 'wrong-password' && given.password === undefined && !register) {
       password = undefined;
       refusal = problem.message;

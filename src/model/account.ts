@@ -88,6 +88,8 @@ export interface Engine extends AccountHandle {
   needsOtherKey(key: Uint8Array | undefined): Promise<boolean>;
   /** Takes this device off the account's lists, before its keys are deleted. False if the server was not told. */
   withdrawDevice(): Promise<boolean>;
+  /** Clears the history of each conversation that has something waiting to be sent. */
+  clearUnsent(): Promise<void>;
   disconnect(): Promise<void>;
   close(): Promise<void>;
   changePassword(password: string): Promise<void>;

@@ -3,6 +3,7 @@ import { t } from './l10n';
 export type ProblemCode =
   | 'wrong-password'
   | 'no-password'
+  | 'no-key'
   | 'account-refused'
   | 'unknown-domain'
   | 'unreachable'

@@ -40,6 +40,7 @@ export const openSettings = (): Remedy => ({
 const remedies = (): Partial<Record<ProblemCode, Remedy>> => ({
   'wrong-password': signIn(),
   'no-password': signIn(),
+  'no-key': { title: t('Review Missing Key'), command: 'natter.reviewMissingKey' },
   'account-refused': signIn(),
   'bad-setting': openSettings(),
   'other-version': { title: t('Reload Window'), command: 'workbench.action.reloadWindow' },

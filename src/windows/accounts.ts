@@ -17,6 +17,8 @@ export interface SignIn {
   register?: boolean;
   /** The user has agreed that the server gets the password itself. */
   allowPlain?: boolean;
+  /** The user has agreed to go on as a new device, without the key that the keychain had. */
+  allowNewDevice?: boolean;
 }
 
 /** All of the user's accounts, as the one window that owns them has them. */
@@ -53,6 +55,7 @@ export class Accounts {
       const address = accountAddress(given.address).toString();
       const known = this.keepers.get(address);
       const keeper = known ?? new Keeper(address, undefined, this.options);
+      if (given.allowNewDevice) keeper.allowNewDevice();
       try {
         await keeper.signIn(given, AbortSignal.any([signal, this.#closed.signal]));
       } catch (error) {
@@ -85,8 +88,14 @@ export class Accounts {
     });
   }
 
-  /** Signs out, and deletes the history. Until that is gone it stays listed, to be tried again. */
+  /**
+   * Withdraws the device, signs out, and deletes the history. Until that is gone it stays listed, to
+   * be tried again.
+   */
   async erase(address: string): Promise<void> {
+    const isWithdrawn = await this.#turns.take(() => this.#withdrawDevice(address));
+    // The window that takes over is asked again.
+    if (this.#closed.signal.aborted) throw new NatterError('closed', t('The window is closing.'));
     await this.signOut(address);
     await this.#turns.take(async () => {
       if (!this.signedOut.has(address)) return;
@@ -95,6 +104,13 @@ export class Accounts {
       this.signedOut.delete(address);
       await this.#remember();
       this.options.onChange();
+      if (isWithdrawn) return;
+      this.options.tell(
+        t(
+          '{0} is removed, but Natter could not tell its server that this encryption device is gone. Others may go on encrypting for it until you remove it from the devices of that account, in Natter or another client.',
+          address,
+        ),
+      );
     });
   }
 
@@ -119,6 +135,12 @@ export class Accounts {
     await keeper.reconnect();
   }
 
+  allowNewDevice(address: string): Promise<void> {
+    const keeper = this.keeper(address);
+    keeper.allowNewDevice();
+    return keeper.reconnect();
+  }
+
   /** Also for an address that is not signed in yet. */
   remoteValues(address: string): RemoteValue[] {
     const { settings, storageDir } = this.options;
@@ -135,6 +157,15 @@ export class Accounts {
     return this.#turns.take(async () => {
       await Promise.allSettled([...this.keepers.values()].map((keeper) => keeper.close()));
     });
+  }
+
+  async #withdrawDevice(address: string): Promise<boolean> {
+    const known = this.keepers.get(address);
+    if (known) return known.withdrawDevice(this.#closed.signal);
+    if (!this.signedOut.has(address)) return true;
+    // It has no password, but its folder says whether there is a device to tell the user of.
+    const keeper = new Keeper(address, undefined, this.options);
+    return keeper.withdrawDevice(this.#closed.signal).finally(() => keeper.close());
   }
 
   #list(): SavedAccount[] {

@@ -5,6 +5,7 @@ import type { ConnectionState, LoginSettings } from '../model/connection';
 import { t, translation } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
+import { AccountKey } from './account-key';
 import type { Passwords } from './passwords';
 import { readAnswers } from './remote-answers';
 import { questionAfter, routeFor, type Route, type WindowSettings } from './route';
@@ -23,7 +24,11 @@ export interface KeeperOptions {
   tellOnce: (message: string) => void;
   onChange: () => void;
   onEvent: (address: string, event: AccountEvent) => void;
+  /** How long removing an account waits for its server. */
+  withdrawalMs?: number;
 }
+
+const WITHDRAWAL_MS = 15_000;
 
 /** The owner's hold on one account: opening it, connecting it, and waiting behind another program. */
 export class Keeper {
@@ -35,15 +40,18 @@ export class Keeper {
   /** Counts up to call off a reconnect that is still waiting. */
   #reconnects = 0;
   #isWaiting = false;
+  #isOnline = false;
   /** That of the last attempt. */
   #route: Route | undefined;
-  #key: ReturnType<Passwords['encryptionKey']> | undefined;
+  readonly #key: AccountKey;
 
   constructor(
     readonly address: string,
     public pinnedCertificate: string | undefined,
     private readonly options: KeeperOptions,
-  ) {}
+  ) {
+    this.#key = new AccountKey(address, options.passwords);
+  }
 
   /** Opens the archive and starts to connect. */
   restore(): Promise<void> {
@@ -82,7 +90,8 @@ export class Keeper {
       stop.addEventListener('abort', callOff);
       try {
         await engine.disconnect();
-        await Promise.race([this.#unlock(engine), once(stop, 'abort')]);
+        // What arrives before the keys are open would be stored as unreadable.
+        await Promise.race([this.#key.unlock(engine), once(stop, 'abort')]);
         if (stop.aborted) throw new NatterError('closed', t('Signing in was cancelled.'));
         if (allowPlain) await engine.allowPlain();
         await engine.connect({ ...settings, register }).catch((error: unknown) => {
@@ -103,7 +112,9 @@ export class Keeper {
     if (!engine) return this.restore();
     const turn = ++this.#reconnects;
     const password = await this.options.passwords.get(address);
-    const locked = password === undefined ? undefined : await this.#unlock(engine).catch(toProblem);
+    // A keychain that gives neither is the cause to name, since signing in again would not mend it.
+    const unlocking = password === undefined ? this.#key.check(engine) : this.#key.unlock(engine);
+    const locked = await unlocking.catch(toProblem);
     const isCurrent = (): boolean => turn === this.#reconnects && !this.#closed.signal.aborted;
     // The keychain may have taken its time, and the user may have signed in or out meanwhile.
     if (!isCurrent()) return;
@@ -132,6 +143,26 @@ export class Keeper {
     await engine.connect(settings, true).catch(() => undefined);
   }
 
+  /** From the next attempt on, a key that is missing makes a new device. */
+  allowNewDevice(): void {
+    this.#key.mayBeNew = true;
+  }
+
+  /** Before the history is deleted. False if the server may still list this device. */
+  async withdrawDevice(signal: AbortSignal): Promise<boolean> {
+    const { withdrawalMs = WITHDRAWAL_MS, log } = this.options;
+    const outOfTime = AbortSignal.timeout(withdrawalMs);
+    const gaveUp = [signal, outOfTime].map(async (one) => {
+      if (!one.aborted) await once(one, 'abort');
+      return false;
+    });
+    const withdrawn = this.#withdraw().catch((error: unknown) => {
+      log.warn(`Withdrawing the device of ${this.address} failed: ${toProblem(error).message}`);
+      return false;
+    });
+    return Promise.race([withdrawn, ...gaveUp]);
+  }
+
   /** Tries again if the user's answer about these values may have changed the way to the server. */
   async answered(ids: string[]): Promise<void> {
     if (this.#route?.values.some(({ id }) => ids.includes(id))) await this.reconnect();
@@ -149,16 +180,25 @@ export class Keeper {
 
   /** Closes it after a first sign-in that failed, and leaves nothing of that in the keychain. */
   abandon(): Promise<void> {
-    void this.#key?.then(({ isNew }) =>
-      isNew ? this.options.passwords.forgetEncryptionKey(this.address) : undefined,
-    );
+    this.#key.abandon();
     return this.close();
   }
 
-  /** What arrives before this would be stored as unreadable. */
-  #unlock(engine: Engine): Promise<void> {
-    this.#key ??= this.options.passwords.encryptionKey(this.address);
-    return this.#key.then(({ key }) => engine.unlock(key));
+  /** It needs no key, and opens none, so that no device is made only to be withdrawn. */
+  async #withdraw(): Promise<boolean> {
+    this.#reconnects++;
+    const engine = await this.#turns.take(async () => this.engine ?? this.#open());
+    if (this.#isOnline) return engine.withdrawDevice();
+    await engine.disconnect();
+    // Offline, this succeeds only if no device was ever published.
+    if (await engine.withdrawDevice()) return true;
+    const password = await this.options.passwords.get(this.address);
+    if (password === undefined) return false;
+    const settings = this.#loginSettings(password, this.pinnedCertificate);
+    // The user was told that these are deleted, so this login must not send them.
+    await engine.clearUnsent();
+    await engine.connect(settings);
+    return engine.withdrawDevice();
   }
 
   #loginSettings(password: string, pinnedCertificate: string | undefined): LoginSettings {
@@ -174,7 +214,8 @@ export class Keeper {
   }
 
   /** The connection goes on trying by the user's own settings, and may yet make the question needless. */
-  #follow({ problem }: ConnectionState): void {
+  #follow({ status, problem }: ConnectionState): void {
+    this.#isOnline = status === 'online';
     if (this.#route?.question ?? (this.problem && this.problem.code !== 'remote-settings')) return;
     const question = problem && this.#questionAfter(problem);
     if (question?.message !== this.problem?.message) this.#stand(question);

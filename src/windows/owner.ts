@@ -8,7 +8,7 @@ import type { Call, FromOwner, Line, Listing, OwnerCalls, ToOwner } from './mess
 
 export interface OwnerOptions extends Pick<
   KeeperOptions,
-  'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log'
+  'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log' | 'withdrawalMs'
 > {
   /** How long no window must be used before the user counts as away; 0 for never. */
   idleAfterMs: () => number;
@@ -135,6 +135,7 @@ export class Owner {
       changePassword: (address, password) => accounts.changePassword(address, password),
       trust: (address, fingerprint) => accounts.trust(address, fingerprint),
       allowPlain: (address) => accounts.allowPlain(address),
+      allowNewDevice: (address) => accounts.allowNewDevice(address),
       remoteValues: (address) => accounts.remoteValues(address),
       answerRemote: (ids, isAgreed) => accounts.answerRemote(ids, isAgreed),
       async reconnect(address) {

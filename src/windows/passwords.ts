@@ -8,6 +8,12 @@ export interface Keychain {
   delete(key: string): PromiseLike<void>;
 }
 
+export interface FoundKey {
+  key: Buffer | undefined;
+  /** The keychain failed, and so may have one all the same. */
+  isUnreadable?: boolean;
+}
+
 /** Passwords in the keychain, and in memory for when that is locked or missing. */
 export class Passwords {
   /** Every window has a copy, so that whichever takes over can go on. */
@@ -41,24 +47,34 @@ export class Passwords {
     }
   }
 
+  /** What the account's encryption keys are stored under. */
+  async findEncryptionKey(address: string): Promise<FoundKey> {
+    const name = encryptionKeyOf(address);
+    try {
+      const text = this.remembered.get(name) ?? (await this.keychain.get(name));
+      return { key: text === undefined ? undefined : Buffer.from(text, 'base64') };
+    } catch {
+      return { key: undefined, isUnreadable: true };
+    }
+  }
+
   /**
-   * What the account's encryption keys are stored under. One that cannot be read is never overwritten:
-   * another stands in for it until the last window closes.
+   * Settles on the key that was found, or else on a new one. One that cannot be read is never
+   * overwritten: another stands in for it until the last window closes.
    *
    * A new one is saved at once, a whole login before the password. In a browser, the editor may lose
    * one of two secrets that are stored together.
    */
-  async encryptionKey(address: string): Promise<{ key: Uint8Array; isNew: boolean }> {
+  keepEncryptionKey(address: string, found: FoundKey): { key: Uint8Array; isNew: boolean } {
     const name = encryptionKeyOf(address);
-    const stored =
-      this.remembered.get(name) ??
-      (await Promise.resolve(this.keychain.get(name)).catch(() => null));
-    const key = stored ?? randomBytes(32).toString('base64');
-    const isNew = stored === undefined;
-    this.remembered.set(name, key);
+    // Another attempt may have settled on one while this one waited for the keychain.
+    const known = this.remembered.get(name) ?? found.key?.toString('base64');
+    const text = known ?? randomBytes(32).toString('base64');
+    const isNew = known === undefined && !found.isUnreadable;
+    this.remembered.set(name, text);
     // If this fails, saving the password tells of it.
-    if (isNew) Promise.resolve(this.keychain.store(name, key)).catch(() => undefined);
-    return { key: Buffer.from(key, 'base64'), isNew };
+    if (isNew) Promise.resolve(this.keychain.store(name, text)).catch(() => undefined);
+    return { key: Buffer.from(text, 'base64'), isNew };
   }
 
   async forgetEncryptionKey(address: string): Promise<void> {

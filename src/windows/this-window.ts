@@ -107,6 +107,11 @@ export class ThisWindow {
     return this.#call('allowPlain', address);
   }
 
+  /** Goes on without the key that the keychain had for the account. */
+  allowNewDevice(address: string): Promise<void> {
+    return this.#call('allowNewDevice', address);
+  }
+
   /** What the remote side of the owner's window would change about this account's login. */
   remoteValues(address: string): Promise<RemoteValue[]> {
     return this.#caller.call('remoteValues', [address]) as Promise<RemoteValue[]>;

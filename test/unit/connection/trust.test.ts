@@ -4,6 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readStore } from '../../../src/connection/system-certificates';
+import { eventually } from '../../support/account';
 import {
   expiredCopyOf,
   makeAuthority,
@@ -104,7 +105,7 @@ describe("the system's store", () => {
     systemStore.mockReturnValue(new Promise(() => undefined));
     const connection = makeConnection({ network });
     const connecting = connection.connect(settings).catch((error) => error);
-    await expect.poll(() => systemStore).toHaveBeenCalled();
+    await eventually(() => systemStore).toHaveBeenCalled();
     await connection.disconnect();
     expect(await connecting).toMatchObject({ code: 'closed' });
   });
