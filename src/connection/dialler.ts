@@ -131,6 +131,8 @@ export class Dialler {
     const socket = tls.connect({
       socket: plain,
       secureContext: this.trust.contextFor(name),
+      // Node ignores it beside a context. Without it the editor may add the system's store to that.
+      ca: [],
       ...(isIP(name) === 0 && { servername: name }),
       ...(alpn !== undefined && { ALPNProtocols: [alpn] }),
       // Checked below, before a byte is sent, so that a refusal can show the certificate.

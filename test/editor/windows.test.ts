@@ -127,6 +127,16 @@ describe('three windows', () => {
     expect((await ben.nextMessage(({ body }) => body === 'hello from home')).from).toContain(HOME);
   });
 
+  it('set the status of both at once', async () => {
+    for (const word of ['Away', 'Online']) {
+      await runCommand(second, 'Natter: Set Status');
+      await answerPrompt(second, 'Set Status', word);
+      await answerPrompt(second, 'A few words', '');
+      for (const address of [ANA, HOME])
+        await treeRow(second, `Account ${address}, ${word}`).waitFor();
+    }
+  });
+
   it('clear a history, and remove an account with its own, from the disk', async () => {
     const onDisk = (word) =>
       Object.values(contentsOf(editor.globalStorageDir)).join().includes(word);

@@ -32,10 +32,14 @@ export function run(): Promise<void> {
       }
     },
 
-    async 'lets no workspace say where a login goes'() {
-      const { properties } = extension().packageJSON.contributes.configuration;
-      assert.equal(properties['natter.servers'].scope, 'machine');
-      assert.equal(properties['natter.trustedCertificates'].scope, 'machine');
+    async "tells the user's own settings from a remote side's"() {
+      const { globalLocalValue, globalRemoteValue } = vscode.workspace
+        .getConfiguration()
+        .inspect('natter.servers');
+      assert.deepEqual(
+        [Object.keys(globalLocalValue), globalRemoteValue],
+        [['localhost'], undefined],
+      );
     },
 
     async 'is not signed in by a wrong password'() {

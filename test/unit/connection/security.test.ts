@@ -1,12 +1,20 @@
 import { X509Certificate } from 'node:crypto';
-import { describe, expect, it } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:tls';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { scram } from '../../../src/connection/scram';
 import { xml } from '../../../src/stanza/element';
 import { Iq } from '../../../src/stanza/iq';
 import { Message } from '../../../src/stanza/message';
 import { makeAuthority, makeCertificate, saveCertificate } from '../../support/certificates';
 import { loopbackNetwork, makeConnection, online } from '../../support/connection';
-import { authority, DOMAIN, goodCertificate, startScripted } from '../../support/scripted-server';
+import {
+  authority,
+  caFile,
+  DOMAIN,
+  goodCertificate,
+  startScripted,
+} from '../../support/scripted-server';
 
 const PLAIN =
   '<mechanisms xmlns="urn:ietf:params:xml:ns:xmpp-sasl"><mechanism>PLAIN</mechanism></mechanisms>';
@@ -153,6 +161,22 @@ describe('the certificate', () => {
       expect(target.clients).toHaveLength(1);
     },
   );
+
+  it.each([
+    ['wss', /does not offer XMPP/],
+    ['xmpps', /is for another name/],
+  ])("may be for the URL's host only over WebSocket: %s", async (scheme, outcome) => {
+    const certificate = makeCertificate({ names: ['host.test'], issuer: authority });
+    const web = createServer(certificate, (socket) => {
+      socket.on('error', () => undefined).end('HTTP/1.1 404 Not Found\r\n\r\n');
+    });
+    await once(web.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void web.close());
+    const network = loopbackNetwork({ 'host.test:443': web.address().port });
+    const server = `${scheme}://host.test:443`;
+    const settings = { password: 'secret', server, trustedCertificates: [caFile] };
+    await expect(makeConnection({ network }).connect(settings)).rejects.toThrow(outcome);
+  });
 
   it('is explained when the port does not speak TLS', async () => {
     const server = await startScripted({

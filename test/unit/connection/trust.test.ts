@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import * as tls from 'node:tls';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readStore } from '../../../src/connection/system-certificates';
 import { eventually } from '../../support/account';
@@ -14,6 +15,11 @@ import {
 import { loopbackNetwork, makeConnection } from '../../support/connection';
 import { tempFolder } from '../../support/folders';
 import { DOMAIN, startScripted } from '../../support/scripted-server';
+
+vi.mock('node:tls', async (real) => {
+  const all = await real<typeof tls>();
+  return { ...all, connect: vi.fn(all.connect) };
+});
 
 const root = makeAuthority();
 const intermediate = makeAuthority({ issuer: root });
@@ -73,6 +79,17 @@ describe.each([false, true])('with direct TLS %s', (directTls) => {
 });
 
 describe("the system's store", () => {
+  it('does not get in by the editor, which adds it to any connection that names no CA', async () => {
+    const { connect } = await computer({ system: [intermediate] });
+    const real = vi.mocked(tls.connect).getMockImplementation();
+    onTestFinished(() => void vi.mocked(tls.connect).mockReset());
+    vi.mocked(tls.connect).mockImplementation((options) => {
+      if (!options.ca) options.secureContext.context.addCACert(intermediate.cert);
+      return real(options);
+    });
+    expect(await connect()).toMatchObject({ code: 'untrusted-certificate' });
+  });
+
   it('is not read for a certificate that verifies without it, or is pinned', async () => {
     const named = await computer({ files: [root] });
     const pinned = await computer({});

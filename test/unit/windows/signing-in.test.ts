@@ -135,6 +135,19 @@ describe('signing in', () => {
     await second.shows('Online');
   });
 
+  it('trusts a certificate for one account, until that signs out', async () => {
+    const { openWindow } = await computer({ certificate: makeCertificate({ names: [DOMAIN] }) });
+    const window = await openWindow();
+    const { certificate } = await window.signIn(ANA).catch((error) => error);
+    await window.signIn({ ...ANA, pinnedCertificate: certificate.fingerprint });
+    const refused = { code: 'untrusted-certificate' };
+    await expect(window.signIn({ ...ANA, address: `ben@${DOMAIN}` })).rejects.toMatchObject(
+      refused,
+    );
+    await window.signOut(ANA.address);
+    await expect(window.signIn(ANA)).rejects.toMatchObject(refused);
+  });
+
   it('is asked for again when the list of accounts is damaged', async () => {
     const { openWindow, storageDir } = await computer();
     writeFileSync(join(storageDir, 'accounts.json'), '{"ver');
