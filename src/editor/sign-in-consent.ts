@@ -33,14 +33,15 @@ export async function askToAllowPlain(address: string, { message }: Problem): Pr
   );
   const question = plain(vscode.l10n.t('Send the password of {0} itself?', address));
   const detail = `${plain(message)}\n\n${advice}`;
+  // Enter presses the first, and the user may just have pressed it after their password.
   const [keep, send] = [vscode.l10n.t('Do Not Send'), vscode.l10n.t('Send Password')];
-  const choices = [{ title: keep, isCloseAffordance: true }, { title: send }];
   const choice = await vscode.window.showWarningMessage(
     question,
     { modal: true, detail },
-    ...choices,
+    keep,
+    send,
   );
-  return choice?.title === send;
+  return choice === send;
 }
 
 export async function askAboutMissingKey(

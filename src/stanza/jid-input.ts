@@ -7,22 +7,34 @@ import { fitsContext } from './precis';
 // RFC 5122: an authority names the account to act as, and the address follows it.
 const URI = /^xmpp:(?:\/\/(?:[^/?#]*\/(?=[^?#]))?)?([^?#]*)/i;
 
-/** `Ana Lee <ana@example.org>`, as mail programs copy it. The name may be missing. */
-const NAMED = /^(?:([^<>]+)<([^<>]*)|<(.*))>$/s;
-/** An address whose resource goes on with anything, angle brackets too. */
-const WITH_RESOURCE = /^[^\s"/]+\//;
+/** What mail programs, chats and documents put around an address, from the outside in. */
+const WRAPPINGS = [
+  /^([^?]+)[,;]$/s, // One of a list
+  /^["'`“‘„«](.*)["'`”’“»]$/s,
+  /^<(.*)>$/s,
+  /^[^<>]+<([^<>]*)>$/, // Ana Lee <ana@example.org>
+  /^\[[^\]]*\]\((\S+)\)$/, // A link in Markdown
+  /^[^[\]]*\[(mailto:\S+)\]$/i, // As Outlook quotes a sender
+  /^([^\s@]+@\S+)\s+\([^@]*\)$/, // ana@example.org (Ana Lee)
+  /^[^()@]*\(([^\s@]+@[^\s()]+)\)$/, // Ana Lee (ana@example.org)
+];
+/** An address with a resource, which may end in anything. */
+const WITH_RESOURCE = /^[^\s"/<]*[^\s"/<:]\//;
+/** Other schemes whose path is an address. */
+const LIKE_XMPP = /^(?:mailto|jabber|im):\s*(?=.*(?:@|%40))/i;
 /** Invitation pages have it in the fragment, as xmpp.link does, or after /i/ or /j/, as Conversations does. */
 const INVITATION =
   /^(?:https?:\/\/[^#]*#|(?:https?:\/\/)?(?:xmpp\.link\/?#|conversations\.im\/[ij]\/))(?:xmpp:)?(.+)/i;
 
 /** The address alone, or as an `xmpp:` URI if it came in a link of any kind. */
 export function unwrap(input: string): string {
-  const whole = withoutInvisibleCharacters(input).trim();
-  const [, name = '', afterName, inner = afterName] = NAMED.exec(whole) ?? [];
-  const text = inner === undefined || WITH_RESOURCE.test(name) ? whole : inner.trim();
+  const text = WRAPPINGS.reduce(
+    (rest, wrapping) => (WITH_RESOURCE.test(rest) ? rest : rest.replace(wrapping, '$1').trim()),
+    withoutInvisibleCharacters(input).trim(),
+  );
 
   const invited = INVITATION.exec(text)?.[1];
-  if (invited === undefined || !/@|%40/.test(invited)) return text.replace(/^mailto:/i, 'xmpp:');
+  if (invited === undefined || !/@|%40/.test(invited)) return text.replace(LIKE_XMPP, 'xmpp:');
   // Some pages escape the whole URI once more, with its query.
   const [, address, query] =
     (invited.includes('?') ? undefined : /^(.*?)%3F(.*)/i.exec(invited)) ?? [];

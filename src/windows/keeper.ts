@@ -8,7 +8,7 @@ import { NatterError, toProblem, type Problem } from '../model/problem';
 import { AccountKey } from './account-key';
 import type { Passwords } from './passwords';
 import { readAnswers } from './remote-answers';
-import { questionAfter, routeFor, type Route, type WindowSettings } from './route';
+import { questionAfter, routeFor, withHint, type Route, type WindowSettings } from './route';
 import { Turns } from '../model/turns';
 
 export interface KeeperOptions {
@@ -95,8 +95,8 @@ export class Keeper {
         if (stop.aborted) throw new NatterError('closed', t('Signing in was cancelled.'));
         if (allowPlain) await engine.allowPlain();
         await engine.connect({ ...settings, register }).catch((error: unknown) => {
-          const question = this.#questionAfter(toProblem(error));
-          throw question ? NatterError.from(question) : error;
+          const failure = this.#route ? withHint(this.#route, toProblem(error)) : toProblem(error);
+          throw NatterError.from(this.#questionAfter(failure) ?? failure);
         });
       } finally {
         stop.removeEventListener('abort', callOff);

@@ -6,7 +6,13 @@ import { toProblem, type Problem, type ProblemCode } from '../model/problem';
 import type { RemoteValue } from '../model/remote-value';
 import { Jid } from '../stanza/jid';
 import type { Answers } from './remote-answers';
-import { proxyFor, settingsFor, unreadableKeys, type RawSettings } from './server-settings';
+import {
+  otherKeys,
+  proxyFor,
+  settingsFor,
+  unreadableKeys,
+  type RawSettings,
+} from './server-settings';
 
 /** What one window's editor has been told. */
 export interface WindowSettings extends RawSettings {
@@ -24,6 +30,8 @@ export interface Route {
   question: Problem | undefined;
   /** Settings that are of no use as they are written. */
   warnings: string[];
+  /** What to add if no server is found. */
+  hint: string | undefined;
 }
 
 const CA_VARIABLES = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', 'SSL_CERT_DIR'];
@@ -91,7 +99,16 @@ export function routeFor(
   const isOpen = ({ kind, isAgreed }: RemoteValue): boolean =>
     isAgreed === undefined && (kind === 'server' || (kind === 'proxy' && !own.proxy));
   const mustAsk = own.server === undefined && values.some(isOpen);
-  return { settings, values, warnings, question: mustAsk ? questionFor(address) : undefined };
+  const question = mustAsk ? questionFor(address) : undefined;
+  const hint = settings.server === undefined ? otherKeys(address, raw.servers) : undefined;
+  return { settings, values, warnings, question, hint };
+}
+
+/** The failure with the route's hint, if that may be why. A certificate's message is a question. */
+export function withHint({ hint }: Route, failure: Problem): Problem {
+  if (hint === undefined || failure.certificate || !ON_THE_WAY.includes(failure.code))
+    return failure;
+  return { ...failure, message: `${failure.message} ${hint}` };
 }
 
 /** The user's own settings have failed. If the remote side's might not, that is the time to ask. */

@@ -60,15 +60,30 @@ function readKey(key: string): Jid | undefined {
 
 /** A warning that names the keys that can stand for no account, if there are any. */
 export function unreadableKeys(servers: unknown): string[] {
-  const keys = Object.keys(isMap(servers) ? servers : {}).filter((key) => !readKey(key));
+  const keys = keysOf(servers).filter((key) => !readKey(key));
   if (keys.length === 0) return [];
-  const named = keys.slice(0, 5).map((key) => JSON.stringify(key.slice(0, 80)));
   return [
     t(
       'In natter.servers, Natter cannot use {0}. A key is a domain, like example.org, or your address.',
-      formatList(named),
+      listKeys(keys),
     ),
   ];
+}
+
+/** For an account that has no entry. A key such as its server's host may have been meant for it. */
+export function otherKeys(address: string, servers: unknown): string | undefined {
+  const keys = keysOf(servers);
+  if (keys.length === 0) return undefined;
+  const { domain } = Jid.parse(address);
+  return t('natter.servers has no entry for {0}, only for {1}.', domain, listKeys(keys));
+}
+
+function keysOf(servers: unknown): string[] {
+  return Object.keys(isMap(servers) ? servers : {});
+}
+
+function listKeys(keys: string[]): string {
+  return formatList(keys.slice(0, 5).map((key) => JSON.stringify(key.slice(0, 80))));
 }
 
 function isMap(value: unknown): value is Record<string, unknown> {

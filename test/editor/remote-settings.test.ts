@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { startDecoy } from '../support/decoy';
 import { runCommand } from '../support/journey';
-import { enterCredentials, signIn, soon, status, toast } from '../support/natter';
+import { enterCredentials, signIn, soon, status, statusBar, toast } from '../support/natter';
 import { startProxy } from '../support/proxy';
 import { caFile, DOMAIN, startScripted } from '../support/scripted-server';
 import { startWorkbench } from '../support/workbench';
@@ -47,6 +47,8 @@ it("the user's own server, CA and proxy are used, and the remote side's and the 
   server.options.mechanisms = ['PLAIN'];
   await runCommand(page, 'Natter: Reconnect');
   await toast(page, 'now asks for the password').getByRole('button', { name: 'Review' }).click();
+  await dialog.locator(':focus').filter({ hasText: 'Do Not Send' }).click();
+  await statusBar(page).click();
   await dialog.waitFor();
   expect(server.client.text).not.toContain('<auth');
   await dialog.getByRole('button', { name: 'Send Password' }).click();

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { routeFor, withHint } from '../../../src/windows/route';
 import { settingsFor, unreadableKeys } from '../../../src/windows/server-settings';
 import { eventually } from '../../support/account';
 import { makeCertificate } from '../../support/certificates';
@@ -216,6 +217,22 @@ describe('the settings', () => {
       expect(unreadableKeys({ [key]: 'xmpp://a' })).toEqual([expect.stringContaining(`"${key}"`)]);
     },
   );
+
+  it("name another domain's key when the account has none and its server is not found", () => {
+    const after = (code, key) => {
+      const route = routeFor('ana@example.org', { servers: { [key]: 'xmpp://a' } }, {}, {});
+      return withHint(route, { code, message: 'No.' }).message;
+    };
+    expect([
+      after('unreachable', 'chat.example.org'),
+      after('unreachable', 'example.org'),
+      after('wrong-password', 'chat.example.org'),
+    ]).toEqual([
+      'No. natter.servers has no entry for example.org, only for "chat.example.org".',
+      'No.',
+      'No.',
+    ]);
+  });
 
   it.each([
     [{ servers: 'xmpp://a' }, /natter.servers must/],
