@@ -108,17 +108,11 @@ describe('from the installed .vsix', () => {
     expect(await frame.locator('article:focus').textContent()).toMatch(
       /^ben@localhost \d.*one\ntwo$/s,
     );
-    for (const [key, end] of [
-      ['Home', 'first'],
-      ['End', 'last'],
-    ]) {
-      await keyboard.press(key);
-      await chat(editor.page)
-        .log.getByRole('article')
-        [end]()
-        .and(frame.locator(':focus'))
-        .waitFor();
-    }
+    const rows = chat(editor.page).log.getByRole('article');
+    await keyboard.press('Home');
+    await rows.first().and(frame.locator(':focus')).waitFor();
+    await keyboard.press('End');
+    await rows.last().and(frame.locator(':focus')).waitFor();
     await keyboard.press('Escape');
     await frame.locator('textarea:focus').waitFor();
   });
