@@ -84,10 +84,14 @@ export interface Engine extends AccountHandle {
   connect(settings: LoginSettings, keepTrying?: boolean): Promise<void>;
   /** Opens the encryption keys, before connecting. Without a key, it uses one in a file beside them. */
   unlock(key?: Uint8Array): Promise<void>;
+  /** Lets the server have the password itself (PLAIN), until it next uses SCRAM. */
+  allowPlain(): Promise<void>;
   /** Whether there are encryption keys that this key does not open, so that it would make a new device. */
   needsOtherKey(key: Uint8Array | undefined): Promise<boolean>;
   /** Takes this device off the account's lists, before its keys are deleted. False if the server was not told. */
   withdrawDevice(): Promise<boolean>;
+  /** Clears the history of each conversation that has something waiting to be sent. */
+  clearUnsent(): Promise<void>;
   disconnect(): Promise<void>;
   close(): Promise<void>;
   changePassword(password: string): Promise<void>;

@@ -3,12 +3,15 @@ import { t } from './l10n';
 export type ProblemCode =
   | 'wrong-password'
   | 'no-password'
+  | 'no-key'
   | 'account-refused'
   | 'unknown-domain'
   | 'unreachable'
   | 'no-tls'
   | 'untrusted-certificate'
   | 'unsafe-server'
+  | 'plain-password'
+  | 'remote-settings'
   | 'replaced'
   | 'connection-lost'
   | 'policy'
@@ -40,6 +43,8 @@ export interface CertificateDetails {
   expires: string;
   /** SHA-256, as colon-separated hex. */
   fingerprint: string;
+  /** Its authority is in a CA file that `ignoreEnvironment` left out. */
+  isKnownToEnvironment?: boolean;
 }
 
 /** The last sentence of a problem that has a certificate. */

@@ -40,9 +40,12 @@ export const openSettings = (): Remedy => ({
 const remedies = (): Partial<Record<ProblemCode, Remedy>> => ({
   'wrong-password': signIn(),
   'no-password': signIn(),
+  'no-key': { title: t('Review Missing Key'), command: 'natter.reviewMissingKey' },
   'account-refused': signIn(),
   'bad-setting': openSettings(),
   'other-version': { title: t('Reload Window'), command: 'workbench.action.reloadWindow' },
+  'remote-settings': { title: t('Review Remote Settings'), command: 'natter.reviewRemoteSettings' },
+  'plain-password': { title: t('Review Password Request'), command: 'natter.reviewPlainPassword' },
   'untrusted-certificate': { title: t('Review Certificate'), command: 'natter.reviewCertificate' },
 });
 

@@ -8,7 +8,7 @@ import type { Call, FromOwner, Line, Listing, OwnerCalls, ToOwner } from './mess
 
 export interface OwnerOptions extends Pick<
   KeeperOptions,
-  'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log'
+  'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log' | 'withdrawalMs'
 > {
   /** How long no window must be used before the user counts as away; 0 for never. */
   idleAfterMs: () => number;
@@ -25,6 +25,7 @@ export class Owner {
   readonly #windows = new Map<Window, AbortController>();
   /** Notices from before any window had said when it was used. */
   readonly #untold: string[] = [];
+  readonly #toldOnce = new Set<string>();
   readonly #hushing = new Set<Window>();
   #isOpen = false;
   #isClosed = false;
@@ -45,6 +46,10 @@ export class Owner {
       ...options,
       isIdle: () => this.#attention.isIdle,
       tell: (message) => this.#tell(message),
+      tellOnce: (message) => {
+        if (!this.#toldOnce.has(message)) this.#tell(message);
+        this.#toldOnce.add(message);
+      },
       onChange: () => this.#tellAll({ kind: 'listing', ...this.#listing() }),
       onEvent: (address, event) => this.#tellAll({ kind: 'event', address, event }),
     });
@@ -129,6 +134,10 @@ export class Owner {
       erase: (address) => accounts.erase(address),
       changePassword: (address, password) => accounts.changePassword(address, password),
       trust: (address, fingerprint) => accounts.trust(address, fingerprint),
+      allowPlain: (address) => accounts.allowPlain(address),
+      allowNewDevice: (address) => accounts.allowNewDevice(address),
+      remoteValues: (address) => accounts.remoteValues(address),
+      answerRemote: (ids, isAgreed) => accounts.answerRemote(ids, isAgreed),
       async reconnect(address) {
         const keepers = address ? [accounts.keeper(address)] : [...accounts.keepers.values()];
         await Promise.all(keepers.map((keeper) => keeper.reconnect()));

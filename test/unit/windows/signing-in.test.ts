@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { settingsFor } from '../../../src/windows/server-settings';
+import { routeFor, withHint } from '../../../src/windows/route';
+import { settingsFor, unreadableKeys } from '../../../src/windows/server-settings';
 import { eventually } from '../../support/account';
 import { makeCertificate } from '../../support/certificates';
 import { contentsOf } from '../../support/folders';
@@ -135,6 +136,19 @@ describe('signing in', () => {
     await second.shows('Online');
   });
 
+  it('trusts a certificate for one account, until that signs out', async () => {
+    const { openWindow } = await computer({ certificate: makeCertificate({ names: [DOMAIN] }) });
+    const window = await openWindow();
+    const { certificate } = await window.signIn(ANA).catch((error) => error);
+    await window.signIn({ ...ANA, pinnedCertificate: certificate.fingerprint });
+    const refused = { code: 'untrusted-certificate' };
+    await expect(window.signIn({ ...ANA, address: `ben@${DOMAIN}` })).rejects.toMatchObject(
+      refused,
+    );
+    await window.signOut(ANA.address);
+    await expect(window.signIn(ANA)).rejects.toMatchObject(refused);
+  });
+
   it('is asked for again when the list of accounts is damaged', async () => {
     const { openWindow, storageDir } = await computer();
     writeFileSync(join(storageDir, 'accounts.json'), '{"ver');
@@ -168,6 +182,56 @@ describe('the settings', () => {
       trustedCertificates: ['C:\\My CA.pem'],
     });
     expect(settingsFor('ana@constructor', raw).server).toBeUndefined();
+  });
+
+  it.each([
+    'ana@example.org',
+    'Ana@Example.org/desk',
+    'xmpp:ana@example.org',
+    '@example.org',
+    'example.org:5222',
+    'example.org/',
+    'https://example.org',
+    'xmpps://example.org:5223/',
+    'wss://example.org/ws',
+  ])('understand the key %s', (key) => {
+    const servers = { [key]: 'xmpp://a' };
+    expect(settingsFor('ana@example.org', { servers }).server).toBe('xmpp://a');
+    expect(settingsFor('ana@example.net', { servers }).server).toBeUndefined();
+    expect(unreadableKeys(servers)).toEqual([]);
+  });
+
+  it("prefer an account's key to its domain's, and the plain domain to other forms", () => {
+    const servers = {
+      'example.org:5222': 'port',
+      'example.org': 'plain',
+      'ana@example.org': 'hers',
+    };
+    const serverOf = (name) => settingsFor(`${name}@example.org`, { servers }).server;
+    expect(['ana', 'ben'].map(serverOf)).toEqual(['hers', 'plain']);
+  });
+
+  it.each(['', '*', 'my server', 'example.org,example.net', 'https://'])(
+    'name the key "%s"',
+    (key) => {
+      expect(unreadableKeys({ [key]: 'xmpp://a' })).toEqual([expect.stringContaining(`"${key}"`)]);
+    },
+  );
+
+  it("name another domain's key when the account has none and its server is not found", () => {
+    const after = (code, key) => {
+      const route = routeFor('ana@example.org', { servers: { [key]: 'xmpp://a' } }, {}, {});
+      return withHint(route, { code, message: 'No.' }).message;
+    };
+    expect([
+      after('unreachable', 'chat.example.org'),
+      after('unreachable', 'example.org'),
+      after('wrong-password', 'chat.example.org'),
+    ]).toEqual([
+      'No. natter.servers has no entry for example.org, only for "chat.example.org".',
+      'No.',
+      'No.',
+    ]);
   });
 
   it.each([
