@@ -21,7 +21,7 @@ const OPEN: Request = { id: 0, name: 'open', args: [] };
  * that dies is replaced, and what it left unanswered is asked once more.
  */
 export class Archive {
-  /** Runs when the archive may differ from what its answers have said: after damage, or a death. */
+  /** Runs when the archive may differ from what its answers have said: after a loss, or a death. */
   onUpset: () => void = () => undefined;
   #worker: Worker | undefined;
   readonly #waiters = new Map<number, Waiter>();
@@ -96,7 +96,7 @@ export class Archive {
   #read(reply: Reply): void {
     if ('notice' in reply) {
       this.onNotice(reply.notice);
-      if (reply.isDamage) this.onUpset();
+      if (reply.isLoss) this.onUpset();
     } else if (reply.id !== OPEN.id) {
       const waiter = this.#waiters.get(reply.id);
       this.#waiters.delete(reply.id);

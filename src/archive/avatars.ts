@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto';
+import { t } from '../model/l10n';
+import type { OnDamage } from './damage-notices';
 import type { Disk } from './disk';
 
 const FOLDER = 'avatars';
@@ -9,12 +11,23 @@ function sha1(bytes: Uint8Array): string {
 
 /** Pictures, each in a file named by its SHA-1. */
 export class Avatars {
-  constructor(private readonly disk: Disk) {}
+  constructor(
+    private readonly disk: Disk,
+    private readonly onDamage: OnDamage,
+  ) {}
 
   /** One that has been damaged counts as absent, and so is fetched again. */
   read(hash: string): Uint8Array | undefined {
-    const bytes = /^[\da-f]{40}$/.test(hash) ? this.disk.read(`${FOLDER}/${hash}`) : undefined;
-    return bytes && sha1(bytes) === hash ? new Uint8Array(bytes) : undefined;
+    const name = `${FOLDER}/${hash}`;
+    const bytes = /^[\da-f]{40}$/.test(hash) ? this.disk.read(name) : undefined;
+    if (!bytes) return undefined;
+    if (sha1(bytes) === hash) return new Uint8Array(bytes);
+    this.disk.remove(name);
+    this.onDamage(
+      t('The picture {0} was damaged. Natter fetches it again at the next sign-in.', name),
+      false,
+    );
+    return undefined;
   }
 
   save(bytes: Uint8Array): void {

@@ -4,7 +4,7 @@ import type { Problem } from '../model/problem';
 import type { Claim } from './lock';
 import type { Store } from './store';
 
-type Direct = Omit<Store, 'commit' | 'checkpoint' | 'checkpointDue' | 'close'>;
+type Direct = Omit<Store, 'commit' | 'checkpoint' | 'checkpointDue' | 'upkeep' | 'close'>;
 
 /** What the main thread may ask of the worker. */
 export interface Calls extends Direct {
@@ -28,4 +28,4 @@ export interface Request {
 export type Reply =
   | { id: number; result: unknown }
   | { id: number; problem: Problem }
-  | { notice: string; isDamage?: boolean };
+  | { notice: string; isLoss?: boolean };

@@ -189,16 +189,47 @@ export class Catalogue {
       `SELECT key, wire_id, 0 AS number FROM messages WHERE status = 'pending' AND NOT edited
        UNION SELECT key, wire_id, number FROM versions WHERE status = 'pending' ORDER BY key, number`,
     );
-    const stretches = db.all<Stretch>(
+    for (const stretch of this.#stretchesIn(segment)) this.extend(stretch);
+    for (const { key, wire_id } of pending) {
+      this.files.write(ACCOUNT, 'REPLACE INTO outbox VALUES (?, ?)', [key, wire_id]);
+    }
+    this.#close(segment);
+  }
+
+  /** Whether it has the segment right. A stretch may be wider than its messages, or have none left. */
+  agreesWith(segment: number): boolean {
+    const account = this.files.get(ACCOUNT);
+    const listed = account.all<Stretch>('SELECT * FROM stretches WHERE segment = ?', [segment]);
+    const unmatched = new Map(listed.map((stretch) => [stretch.conversation, stretch]));
+    const [known] = account.all<{ filter: string }>(
+      'SELECT lower(hex(filter)) AS filter FROM segments WHERE number = ?',
+      [segment],
+    );
+    const isListed = (real: Stretch): boolean => {
+      const stretch = unmatched.get(real.conversation);
+      unmatched.delete(real.conversation);
+      const ends = [stretch?.last_at, this.#lastAt(segment)];
+      return (
+        stretch?.unread === real.unread &&
+        stretch.mentions === real.mentions &&
+        stretch.first_at <= real.first_at &&
+        ends.every((end) => end !== undefined && end >= real.last_at) &&
+        this.conversation(real.conversation) !== undefined
+      );
+    };
+    return (
+      this.#stretchesIn(segment).every(isListed) &&
+      [...unmatched.values()].every(({ unread }) => unread === 0) &&
+      (segment === this.openNumber() || known?.filter === IdFilter.toHex(this.#hashesIn(segment)))
+    );
+  }
+
+  #stretchesIn(segment: number): Stretch[] {
+    return this.files.get(segmentFile(segment)).all<Stretch>(
       `SELECT conversation, ? AS segment, min(at) AS first_at, max(at) AS last_at,
        sum(unread) AS unread, sum(unread * mention) AS mentions FROM messages GROUP BY conversation`,
       [segment],
     );
-    for (const stretch of stretches) this.extend(stretch);
-    for (const { key, wire_id } of pending) {
-      this.files.write(ACCOUNT, 'INSERT INTO outbox VALUES (?, ?)', [key, wire_id]);
-    }
-    this.#close(segment);
   }
 
   #lastAt(segment: number): number | undefined {

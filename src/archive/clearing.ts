@@ -1,14 +1,14 @@
 /** Removing a conversation's text from disk, and keeping sync from bringing it back. */
 import type { Arrival } from '../model/change';
 import type { Catalogue } from './catalogue';
-import type { Database } from './database';
 import type { Edit } from './edit';
 import type { Files } from './files';
+import type { Value } from './journal';
 import { ACCOUNT, segmentFile } from './schema';
 import { DAY_MS } from './versions';
 
 const CLEARED = { table: 'cleared', sql: 'SELECT at FROM cleared WHERE conversation = ?' };
-const OURS = 'SELECT key FROM messages WHERE conversation = ?1';
+const OURS = 'SELECT key FROM messages WHERE conversation = ?1 AND at < ?2';
 
 /** Segment by segment, so that what a failure leaves undone is still in view, to be cleared again. */
 export function clear(files: Files, catalogue: Catalogue, conversation: string, now: number): void {
@@ -19,9 +19,9 @@ export function clear(files: Files, catalogue: Catalogue, conversation: string, 
     write('REPLACE INTO cleared VALUES (?, ?)', at);
     write('DELETE FROM waiting WHERE conversation = ?');
     write('DELETE FROM drafts WHERE conversation = ?');
+    files.write(ACCOUNT, 'UPDATE saved SET scrub = 1');
   });
   files.checkpoint();
-  files.rewrite(ACCOUNT, () => undefined);
 
   for (const stretch of catalogue.stretches(conversation)) {
     const file = segmentFile(stretch.segment);
@@ -29,35 +29,40 @@ export function clear(files: Files, catalogue: Catalogue, conversation: string, 
       .get(ACCOUNT)
       .all<{ key: number }>('SELECT key FROM outbox')
       .filter(({ key }) => catalogue.row(key)?.conversation === conversation);
-    files.rewrite(file, (db) => erase(db, conversation, at));
     files.transact(() => {
+      erase((sql, values) => files.write(file, sql, values), conversation, at);
       for (const { key } of waiting.filter((one) => !catalogue.row(one.key))) {
         files.write(ACCOUNT, 'DELETE FROM outbox WHERE key = ?', [key]);
       }
       catalogue.extend({ ...stretch, unread: -stretch.unread, mentions: -stretch.mentions });
       write('DELETE FROM stretches WHERE conversation = ? AND segment = ?', stretch.segment);
     });
+    files.checkpoint();
   }
 
   files.transact(() => write('DELETE FROM conversations WHERE address = ?'));
 }
 
 /** Only the ids stay. One that the sender chose may be used again, so it counts for a while only. */
-function erase(db: Database, conversation: string, at: number): void {
+export function erase(
+  run: (sql: string, values: Value[]) => void,
+  conversation: string,
+  at: number,
+  before: number = Number.MAX_SAFE_INTEGER,
+): void {
+  const ours = [conversation, before];
   for (const table of ['messages', 'versions']) {
     const rows = `FROM ${table} WHERE key IN (${OURS})`;
-    db.run(`REPLACE INTO gone SELECT ?1, stanza_id, NULL ${rows} AND stanza_id NOT NULL`, [
-      conversation,
-    ]);
-    db.run(
-      `INSERT OR IGNORE INTO gone SELECT ?1, coalesce(origin_id, wire_id), ?2
+    run(`REPLACE INTO gone SELECT ?1, stanza_id, NULL ${rows} AND stanza_id NOT NULL`, ours);
+    run(
+      `INSERT OR IGNORE INTO gone SELECT ?1, coalesce(origin_id, wire_id), ?3
        ${rows} AND (stanza_id IS NULL OR last_seq > seq)`,
-      [conversation, at + DAY_MS],
+      [...ours, at + DAY_MS],
     );
   }
-  db.run(`DELETE FROM versions WHERE key IN (${OURS})`, [conversation]);
-  db.run('DELETE FROM messages WHERE conversation = ?', [conversation]);
-  db.exec("INSERT INTO search (search) VALUES ('rebuild')");
+  run(`DELETE FROM versions WHERE key IN (${OURS})`, ours);
+  run(`DELETE FROM messages WHERE key IN (${OURS})`, ours);
+  run('UPDATE saved SET scrub = 1', []);
 }
 
 /** Whether it was stored once and then cleared, or is history from before a clearing. */

@@ -1,11 +1,19 @@
 import type { Database as SqlDatabase, SqlJsStatic, Statement } from 'sql.js';
 import type { Value } from './journal';
 import type { PagedFile } from './paged-file';
+import { ACCOUNT } from './schema';
 
 /** A file that SQLite cannot read, or that should exist and does not. */
 export class DamagedFile extends Error {
   constructor(readonly file: string) {
     super(`${file} is damaged`);
+  }
+}
+
+/** A segment that must be brought to today's format before it can be used in this way. */
+export class OldFile extends Error {
+  constructor(readonly file: string) {
+    super(`${file} has an earlier format`);
   }
 }
 
@@ -23,6 +31,8 @@ export class Database {
   readonly #statements = new Map<string, Statement>();
   /** By the question, then by its value. */
   readonly #recalled = new Map<Question, Map<Value, unknown>>();
+  /** Its format. */
+  version = 0;
   /** The last batch that it holds. */
   batch = 0;
   /** It holds batches that its file does not. */
@@ -45,12 +55,12 @@ export class Database {
     );
   }
 
-  get version(): number {
-    return this.number('PRAGMA user_version') ?? 0;
-  }
-
   get size(): number {
     return (this.number('PRAGMA page_count') ?? 0) * (this.number('PRAGMA page_size') ?? 0);
+  }
+
+  get needsScrub(): boolean {
+    return this.number('SELECT scrub FROM saved') === 1;
   }
 
   exec(sql: string): void {
@@ -98,10 +108,25 @@ export class Database {
     return Object.values(row ?? {})[0] ?? undefined;
   }
 
+  commit(batch: number): void {
+    this.exec('COMMIT');
+    this.batch = batch;
+    this.unsaved = true;
+  }
+
+  rollBack(): void {
+    try {
+      this.exec('ROLLBACK');
+    } catch {
+      // After some errors SQLite has rolled back by itself.
+    }
+  }
+
   export(): Uint8Array {
     // Deleted words stay in the search index until it is rebuilt, and in a page's slack until a vacuum.
-    if (this.number('SELECT scrub FROM saved')) {
-      this.exec("INSERT INTO search (search) VALUES ('rebuild'); VACUUM");
+    if (this.needsScrub) {
+      if (this.file !== ACCOUNT) this.exec("INSERT INTO search (search) VALUES ('rebuild')");
+      this.exec('VACUUM');
     }
     this.run('UPDATE saved SET batch = ?, scrub = 0', [this.batch]);
     const bytes = this.#db.export();

@@ -1,7 +1,7 @@
 /** Finding the messages that share code from a file. Its path is filed as an id of no conversation. */
 import { LIMITS } from '../model/limits';
 import { codeIn } from '../model/snippet';
-import type { Edit } from './edit';
+import type { Catalogue } from './catalogue';
 import { idHash } from './id-filter';
 import { comparePlaces, readDetails, type MessageRow } from './rows';
 import { segmentFile } from './schema';
@@ -16,7 +16,10 @@ function pathsIn(row: MessageRow): string[] {
     .flatMap(({ source }) => source?.path.normalize() ?? []);
 }
 
-export function filePaths({ catalogue }: Edit, row: MessageRow): void {
+export function filePaths(
+  { catalogue }: { catalogue: Pick<Catalogue, 'addId'> },
+  row: MessageRow,
+): void {
   for (const path of new Set(pathsIn(row)))
     catalogue.addId({ conversation: NOWHERE, key: row.key }, path);
 }

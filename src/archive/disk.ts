@@ -3,7 +3,6 @@ import { readFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
-import { withPages, type PagedFile } from './paged-file';
 
 /** Every file operation that the archive uses, so that a test can fail each in turn. */
 export type FileSystem = Pick<
@@ -27,9 +26,18 @@ export type FileSystem = Pick<
 export const FOLDER_MODE = 0o700;
 export const FILE_MODE = 0o600;
 
+/** Ends the name of a file that `replace` has not finished. */
+export const TEMPORARY = '.new';
+
 const ASIDE = 'damaged';
 
-/** Windows will not rename over a file that anyone has open, as a virus scanner has for a moment. */
+export interface OpenFile {
+  size: number;
+  /** Gives less at the file's end. */
+  read: (position: number, length: number) => Buffer;
+}
+
+/** Windows may not open, rename or remove a file that anyone has open, as a virus scanner has for a moment. */
 const IN_USE = { codes: ['EPERM', 'EACCES', 'EBUSY'], pausesMs: [10, 30, 100, 300, 600] };
 
 /** One account's folder. Names are relative to it, and none comes from the network. */
@@ -82,16 +90,26 @@ export class Disk {
   }
 
   /** `undefined` if there is no such file. It can be read only while `work` runs. */
-  readPages<Result>(name: string, work: (file: PagedFile) => Result): Result | undefined {
+  readParts<Result>(name: string, work: (file: OpenFile) => Result): Result | undefined {
     return this.#reading(name, (fd, size) =>
-      withPages(size, (bytes, position) => this.#readAt(fd, bytes, position), work),
+      work({
+        size,
+        read: (position, length) => {
+          const bytes = Buffer.allocUnsafe(length);
+          return bytes.subarray(0, this.#readAt(fd, bytes, position));
+        },
+      }),
     );
+  }
+
+  open(name: string, flags: string | number): number {
+    return this.#whenFree(name, () => this.fs.openSync(this.path(name), flags, FILE_MODE));
   }
 
   #reading<Result>(name: string, work: (fd: number, size: number) => Result): Result | undefined {
     let fd: number;
     try {
-      fd = this.fs.openSync(this.path(name), 'r');
+      fd = this.open(name, 'r');
     } catch (error) {
       if (systemCode(error) === 'ENOENT') return undefined;
       throw error;
@@ -113,21 +131,25 @@ export class Disk {
   }
 
   /** After a crash the file is either all old or all new. */
-  replace(name: string, bytes: Uint8Array): void {
-    const temporary = this.path(`${name}.new`);
-    const fd = this.fs.openSync(temporary, 'w', FILE_MODE);
+  replace(name: string, ...parts: Uint8Array[]): void {
+    const temporary = `${name}${TEMPORARY}`;
+    const fd = this.open(temporary, 'w');
     try {
-      this.writeAt(fd, bytes, 0);
+      let position = 0;
+      for (const part of parts) {
+        this.writeAt(fd, part, position);
+        position += part.length;
+      }
       this.fs.fsyncSync(fd);
     } finally {
       this.fs.closeSync(fd);
     }
-    this.#rename(temporary, this.path(name));
+    this.#whenFree(name, () => this.fs.renameSync(this.path(temporary), this.path(name)));
     this.syncFolderOf(name);
   }
 
   remove(name: string): void {
-    this.fs.unlinkSync(this.path(name));
+    this.#whenFree(name, () => this.fs.unlinkSync(this.path(name)));
   }
 
   writeAt(fd: number, bytes: Uint8Array, position: number): void {
@@ -139,15 +161,19 @@ export class Disk {
   /** Keeps a damaged file under a name that nothing else has, and returns that path. */
   setAside(name: string, how: 'move' | 'copy'): string {
     this.makeFolder(ASIDE);
-    let target: string;
+    const kept = (attempt: number): string => join(ASIDE, `${attempt}-${basename(name)}`);
     let attempt = 1;
-    do target = join(ASIDE, `${attempt++}-${basename(name)}`);
-    while (this.exists(target));
+    while (this.exists(kept(attempt))) attempt++;
+    // A repair that fails is tried again, and must not fill the disk with copies.
+    const last = how === 'copy' && this.read(kept(attempt - 1));
+    if (last && this.read(name)?.equals(last)) return this.path(kept(attempt - 1));
 
-    if (how === 'move') this.#rename(this.path(name), this.path(target));
-    else this.fs.copyFileSync(this.path(name), this.path(target));
-    this.syncFolderOf(target);
-    return this.path(target);
+    const [from, to] = [this.path(name), this.path(kept(attempt))];
+    this.#whenFree(name, () =>
+      how === 'move' ? this.fs.renameSync(from, to) : this.fs.copyFileSync(from, to),
+    );
+    this.syncFolderOf(kept(attempt));
+    return to;
   }
 
   asideFolder(): string | undefined {
@@ -165,16 +191,32 @@ export class Disk {
     }
   }
 
-  #rename(from: string, to: string): void {
-    for (const pauseMs of this.isWindows ? IN_USE.pausesMs : []) {
+  #whenFree<Result>(name: string, work: () => Result): Result {
+    for (let attempt = 0; ; attempt++) {
       try {
-        return this.fs.renameSync(from, to);
+        return work();
       } catch (error) {
-        if (!IN_USE.codes.includes(systemCode(error) ?? '')) throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseMs);
+        const code = systemCode(error) ?? '';
+        if (!this.isWindows || !IN_USE.codes.includes(code)) throw error;
+        const pauseMs = IN_USE.pausesMs[attempt];
+        if (pauseMs !== undefined)
+          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseMs);
+        else if (code !== 'EBUSY' && !this.#mayWriteBeside(name)) throw error;
+        else throw Object.assign(new Error(code), { code: 'EBUSY', path: this.path(name) });
       }
     }
-    this.fs.renameSync(from, to);
+  }
+
+  /** Windows has the same codes for a file that is held open as for a folder that is not the user's. */
+  #mayWriteBeside(name: string): boolean {
+    const probe = this.path(`${name}.probe`);
+    try {
+      this.fs.closeSync(this.fs.openSync(probe, 'w', FILE_MODE));
+      this.fs.unlinkSync(probe);
+      return true;
+    } catch {
+      return false;
+    }
   }
 }
 
@@ -200,6 +242,12 @@ function whyUnusable(error: unknown, folder: string): string {
       return t(
         'Natter cannot use its history in {0}: permission was denied. Check who owns the folder, then try again.',
         folder,
+      );
+    case 'EBUSY':
+      return t(
+        'Natter cannot use its history in {0}: another program, such as a virus scanner or a backup, has {1} open. Let it finish, then try again.',
+        folder,
+        basename((error as { path?: string }).path ?? folder),
       );
     case 'ENOTDIR':
       return t(

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
-import { FILE_MODE, type Disk } from './disk';
+import type { Disk } from './disk';
 
 export const JOURNAL = 'journal';
+export const JOURNAL_COPY = 'journal-copy';
 
 export type Value = string | number | null;
 
@@ -16,13 +17,21 @@ export interface Write {
 export interface Batch {
   number: number;
   writes: Write[];
+  /** The batch that each file held before this one, by which a gap shows. Format 1 lacks it. */
+  after?: Record<string, number>;
 }
 
 /** A batch on disk. Each distinct pair of file and statement is spelled out once. */
-type Encoded = [number: number, statements: [string, string][], writes: [number, ...Value[]][]];
+type Encoded = [
+  number: number,
+  statements: [string, string][],
+  writes: [number, ...Value[]][],
+  after?: Batch['after'],
+];
 
 const CHECKSUM_LENGTH = 16;
-const NEWLINE = 0x0a;
+/** Its quote would be escaped inside a value, so no message can pass for the start of a batch. */
+const START = /[\da-f]{16} \[\d+,\[(?:\["|\],\[\],\{")/g;
 
 function checksum(json: Buffer): string {
   return createHash('sha256').update(json).digest('hex').slice(0, CHECKSUM_LENGTH);
@@ -34,7 +43,8 @@ export function encodeBatch(batch: Batch): Buffer {
     const index = statements.findIndex((known) => known[1] === sql && known[0] === file);
     return [index < 0 ? statements.push([file, sql]) - 1 : index, ...values];
   });
-  const json = JSON.stringify([batch.number, statements, writes] satisfies Encoded);
+  const encoded: Encoded = [batch.number, statements, writes];
+  const json = JSON.stringify(batch.after ? [...encoded, batch.after] : encoded);
   const line = Buffer.from(`${' '.repeat(CHECKSUM_LENGTH)} ${json}\n`);
   line.write(checksum(line.subarray(CHECKSUM_LENGTH + 1, -1)));
   return line;
@@ -43,75 +53,140 @@ export function encodeBatch(batch: Batch): Buffer {
 function decodeBatch(line: Buffer): Batch | undefined {
   const json = line.subarray(CHECKSUM_LENGTH + 1);
   if (line.toString('latin1', 0, CHECKSUM_LENGTH) !== checksum(json)) return undefined;
-  const [number, statements, writes] = JSON.parse(json.toString()) as Encoded;
+  const [number, statements, writes, after] = JSON.parse(json.toString()) as Encoded;
   return {
     number,
     writes: writes.map(([index, ...values]) => {
       const [file, sql] = statements[index] as [string, string];
       return { file, sql, values };
     }),
+    ...(after && { after }),
   };
 }
 
 export interface JournalContents {
   batches: Batch[];
-  /** Where the last whole batch ends. What follows was torn by a crash, and never confirmed. */
+  /** What follows this was torn by a crash, and never confirmed. */
   length: number;
-  /** A batch before the last is unreadable, which no crash explains. */
+  /** Something before that is unreadable, which no crash explains. */
   damaged: boolean;
 }
 
 export function readJournal(bytes: Buffer): JournalContents {
+  const text = bytes.toString('latin1');
   const contents: JournalContents = { batches: [], length: 0, damaged: false };
-  for (let start = 0, end; (end = bytes.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
+  const take = (start: number, end: number): boolean => {
     const batch = decodeBatch(bytes.subarray(start, end));
-    // A crash can tear only the last line.
-    contents.damaged ||= start !== contents.length;
-    if (!batch) continue;
-    contents.batches.push(batch);
-    contents.length = end + 1;
+    if (batch) contents.batches.push(batch);
+    return batch !== undefined;
+  };
+  for (let start = 0; start < text.length;) {
+    const newline = text.indexOf('\n', start);
+    const end = newline < 0 ? text.length : newline + 1;
+    if (newline < 0 || !take(start, newline)) {
+      // Damage to a newline joins lines that are whole.
+      const starts = [...text.slice(start, end).matchAll(START)].map(({ index }) => start + index);
+      const found = starts.filter((from, index) => take(from, (starts[index + 1] ?? end) - 1));
+      if (newline < 0 && found.length === 0) break;
+      contents.damaged = true;
+    }
+    contents.length = start = end;
   }
   return contents;
 }
 
-/** The journal, open for appending. */
-export class Journal {
+/** One file of batches, open for appending. */
+class JournalFile {
   readonly #fd: number;
 
   constructor(
     private readonly disk: Disk,
+    name: string,
     public length: number,
   ) {
-    this.#fd = disk.fs.openSync(
-      disk.path(JOURNAL),
-      constants.O_RDWR | constants.O_CREAT,
-      FILE_MODE,
-    );
-    disk.fs.ftruncateSync(this.#fd, length);
-    if (length === 0) disk.syncFolderOf(JOURNAL);
+    this.#fd = disk.open(name, constants.O_RDWR | constants.O_CREAT);
+    this.cutTo(length);
+    if (length === 0) disk.syncFolderOf(name);
   }
 
-  /** Returns once the batch is on disk. */
-  append(batch: Batch): void {
-    const line = encodeBatch(batch);
+  append(line: Buffer, how: 'synced' | 'unsynced'): void {
     try {
       this.disk.writeAt(this.#fd, line, this.length);
-      this.disk.fs.fdatasyncSync(this.#fd);
+      if (how === 'synced') this.sync();
     } catch (error) {
       // A batch that was reported as failed must not come back at the next start.
-      this.disk.fs.ftruncateSync(this.#fd, this.length);
+      this.cutTo(this.length);
       throw error;
     }
     this.length += line.length;
   }
 
-  clear(): void {
-    this.disk.fs.ftruncateSync(this.#fd, 0);
-    this.length = 0;
+  cutTo(length: number): void {
+    this.disk.fs.ftruncateSync(this.#fd, length);
+    this.length = length;
+  }
+
+  sync(): void {
     this.disk.fs.fdatasyncSync(this.#fd);
   }
 
   close(): void {
     this.disk.fs.closeSync(this.#fd);
+  }
+}
+
+/**
+ * The journal and its copy. A batch goes to the copy once it is safe in the journal, so the copy needs
+ * no sync, and whatever it has that the journal lacks was confirmed.
+ */
+export class Journal {
+  readonly #file: JournalFile;
+  #copy: JournalFile | undefined;
+
+  constructor(
+    private readonly disk: Disk,
+    length: number,
+    private readonly copyLength: number,
+  ) {
+    this.#file = new JournalFile(disk, JOURNAL, length);
+  }
+
+  get length(): number {
+    return this.#file.length;
+  }
+
+  /** Returns once the batch is on disk. */
+  append(batch: Batch): void {
+    const line = encodeBatch(batch);
+    this.#file.append(line, 'synced');
+    this.appendToCopy(line);
+  }
+
+  appendToCopy(line: Buffer): void {
+    try {
+      this.#openCopy().append(line, 'unsynced');
+    } catch {
+      // The batch is safe, and must not be reported as failed.
+    }
+  }
+
+  /** `mark` is a batch without writes, which stays in the copy to say how far the files had come. */
+  clear(mark: Batch | undefined): void {
+    if (mark) {
+      this.#openCopy().cutTo(0);
+      this.#openCopy().append(encodeBatch(mark), 'synced');
+    }
+    this.#file.cutTo(0);
+    this.#file.sync();
+  }
+
+  close(): void {
+    this.#file.close();
+    this.#copy?.close();
+  }
+
+  /** Not before it is needed: a folder that is still of format 1 must not get one. */
+  #openCopy(): JournalFile {
+    return (this.#copy ??= new JournalFile(this.disk, JOURNAL_COPY, this.copyLength));
   }
 }

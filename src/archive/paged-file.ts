@@ -1,3 +1,8 @@
+import { crc32 } from 'node:zlib';
+import { decodeStamp, layoutOf, matchesSum, PAGE, STAMP_BYTES, type Stamp } from './checksums';
+import { DamagedFile } from './database';
+import type { OpenFile } from './disk';
+
 /** What sql.js asks of the bytes of a database that it only reads. It keeps what `slice` gives. */
 export interface PagedFile {
   length: number;
@@ -5,25 +10,34 @@ export interface PagedFile {
   subarray(start: number, end: number): Uint8Array;
 }
 
-/** Gives `work` a file whose pages are read only when SQLite asks for them. */
+export function readStamp({ size, read }: OpenFile): Stamp | undefined {
+  return size < STAMP_BYTES ? undefined : decodeStamp(read(size - STAMP_BYTES, STAMP_BYTES));
+}
+
+/** Gives `work` a file whose pages are read, and checked if it has a stamp, only when SQLite asks for them. */
 export function withPages<Result>(
-  length: number,
-  readAt: (bytes: Uint8Array, position: number) => void,
+  name: string,
+  { size, read }: OpenFile,
+  stamp: Stamp | undefined,
   work: (file: PagedFile) => Result,
 ): Result {
+  const sums = stamp && read(layoutOf(stamp.pages).sums, stamp.pages * 4);
+  if (sums && crc32(sums) !== stamp.digest) throw new DamagedFile(name);
   const failures: unknown[] = [];
   const file: PagedFile = {
-    length,
+    length: stamp ? stamp.pages * PAGE : size,
     slice: () => file,
     subarray(start, end) {
-      const page = new Uint8Array(end - start);
+      const index = Math.floor(start / PAGE);
       try {
-        readAt(page, start);
+        const page = read(index * PAGE, PAGE);
+        if (sums && !matchesSum(page, sums, index)) throw new DamagedFile(name);
+        return page.subarray(start - index * PAGE, end - index * PAGE);
       } catch (error) {
         // An error thrown through SQLite would leave it in the middle of its work.
         failures.push(error);
+        return new Uint8Array(end - start);
       }
-      return page;
     },
   };
   let result: Result;

@@ -1,4 +1,5 @@
 export const ACCOUNT = 'account.sqlite';
+export const ACCOUNT_COPY = 'account-copy.sqlite';
 export const SEGMENTS = 'segments';
 
 export function segmentFile(number: number): string {
@@ -9,6 +10,10 @@ export function segmentNumber(file: string): number | undefined {
   const digits = /(?:^|\/)(\d+)\.sqlite$/.exec(file)?.[1];
   return digits === undefined ? undefined : Number(digits);
 }
+
+/** From this format version on, a file has checksums and Natter's `application_id`. */
+export const CHECKED_VERSION = 2;
+export const APPLICATION_ID = 0x4e617472;
 
 /** What takes each kind of file from one format version to the next. */
 export interface Migration {
@@ -81,6 +86,7 @@ export const MIGRATIONS: readonly Migration[] = [
   },
   {
     account: `
+      CREATE TABLE files (name TEXT PRIMARY KEY, batch INTEGER) WITHOUT ROWID;
       ALTER TABLE waiting ADD COLUMN sender TEXT NOT NULL DEFAULT '';
       ALTER TABLE waiting ADD COLUMN bytes INTEGER NOT NULL DEFAULT 0;
       UPDATE waiting SET bytes = length(CAST(json AS BLOB));

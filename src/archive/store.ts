@@ -6,7 +6,8 @@ import { Avatars } from './avatars';
 import { Catalogue } from './catalogue';
 import { clear } from './clearing';
 import { readProfiles, readRoster } from './contacts';
-import { DamagedFile } from './database';
+import { DatabaseFiles } from './database-files';
+import type { OnDamage } from './damage-notices';
 import { discussing } from './discussed';
 import { storageError, type Disk } from './disk';
 import { readDraft } from './drafts';
@@ -27,8 +28,7 @@ import { versionsOf, type Reader } from './versions';
 export interface StoreOptions {
   sqlite: SqlJsStatic;
   disk: Disk;
-  /** Told of damage, in words for the user. */
-  onDamage: (message: string) => void;
+  onDamage: OnDamage;
   checkLock?: () => void;
   migrations?: readonly Migration[];
   segmentBytes?: number;
@@ -48,17 +48,16 @@ export class Store {
   constructor(private readonly options: StoreOptions) {
     const { sqlite, disk, onDamage } = options;
     const { migrations = MIGRATIONS, openSegments = 6, checkLock = () => undefined } = options;
-    this.#files = new Files({ sqlite, disk, migrations, openSegments, checkLock });
-    this.#catalogue = new Catalogue(this.#files);
-    this.#repair = new Repair(disk, this.#files, this.#catalogue, onDamage);
-    this.#avatars = new Avatars(disk);
+    const databases = new DatabaseFiles(sqlite, disk, migrations, checkLock);
+    const files = (this.#files = new Files({ databases, openSegments, checkLock }));
+    const catalogue = (this.#catalogue = new Catalogue(files));
+    this.#repair = new Repair({ disk, databases, files, catalogue, checkLock, onDamage });
+    this.#avatars = new Avatars(disk, onDamage);
     try {
-      this.#repair.afterReplay(this.#files.replay());
-      // This also migrates an old account file, so that an older Natter refuses the whole folder.
-      this.#guarded(() => this.#repair.catchUpCatalogue());
+      this.#guarded(() => undefined);
     } catch (error) {
-      this.#files.close();
-      throw storageError(error, disk.folder);
+      files.close();
+      throw error;
     }
   }
 
@@ -70,7 +69,8 @@ export class Store {
         try {
           return this.#files.transact(() => this.#applyAll(lists, skipped));
         } catch (error) {
-          if (!(error instanceof BadChange)) throw error;
+          // A file without checksums may be to blame, and is inspected first.
+          if (!(error instanceof BadChange) || this.#files.unchecked.size > 0) throw error;
           this.#catalogue.reset();
           this.#repair.keepAside(error.change);
           skipped.add(error.change);
@@ -184,8 +184,16 @@ export class Store {
     this.#guarded(() => this.#files.checkpoint());
   }
 
+  /** One short step of the work that nobody waits for. False once there is none left. */
+  upkeep(): boolean {
+    const hasWork = this.#repair.planUpkeep();
+    this.#guarded(() => undefined);
+    return hasWork;
+  }
+
   /** Without a checkpoint first, the next start replays the journal. */
   close(): void {
+    this.#repair.stop();
     this.#files.close();
   }
 
@@ -206,20 +214,17 @@ export class Store {
     return outcomes;
   }
 
-  /** Does the work; if it meets a damaged file, sets that aside and does the work again. */
+  /** Does the work; if a file is damaged or too old for it, sees to that and does the work again. */
   #guarded<Result>(work: () => Result): Result {
-    const damaged: string[] = [];
+    const tried = new Set<string>();
     for (;;) {
       try {
-        const file = damaged.at(-1);
-        if (file !== undefined) this.#repair.mend(file);
+        this.#files.unchecked.clear();
+        this.#repair.settle();
         return work();
       } catch (error) {
         this.#catalogue.reset();
-        if (!(error instanceof DamagedFile) || damaged.includes(error.file)) {
-          throw storageError(error, this.options.disk.folder);
-        }
-        damaged.push(error.file);
+        if (!this.#repair.takeOn(error, tried)) throw storageError(error, this.options.disk.folder);
       }
     }
   }

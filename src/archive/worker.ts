@@ -15,6 +15,8 @@ import { Store } from './store';
 
 /** The journal is safe as it is, so a quiet archive is in no hurry to rewrite megabytes. */
 const CHECKPOINT_DELAY_MS = 5 * 60_000;
+/** Upkeep lets the start go first, and leaves most of the time to calls. */
+const UPKEEP = { firstMs: 2000, pauseMs: 250 };
 
 const port = parentPort as MessagePort;
 const { folder, claim, translation } = workerData as WorkerData;
@@ -24,6 +26,7 @@ const disk = new Disk(folder);
 let store: Store;
 let commits: Request[] = [];
 let checkpointTimer: NodeJS.Timeout | undefined;
+let upkeepTimer: NodeJS.Timeout | undefined;
 let checkpointFailed = false;
 
 function post(reply: Reply): void {
@@ -76,6 +79,15 @@ function checkpoint(): void {
   }
 }
 
+function upkeep(): void {
+  try {
+    if (store.upkeep()) upkeepTimer = setTimeout(upkeep, UPKEEP.pauseMs);
+  } catch (error) {
+    // The next start takes it up again.
+    post({ notice: toProblem(error).message });
+  }
+}
+
 function serve(sqlite: SqlJsStatic, request: Request): void {
   const { id, name, args } = request;
   if (name === 'commit') {
@@ -86,9 +98,13 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
   commitWaiting();
   answer(id, () => {
     if (name === 'open') {
-      const onDamage = (notice: string): void => post({ notice, isDamage: true });
+      const onDamage = (notice: string, isLoss: boolean): void => post({ notice, isLoss });
       store = new Store({ sqlite, disk, checkLock, onDamage });
+      // A crash may have left deleted text in the journal.
+      checkpointTimer = setTimeout(checkpoint, CHECKPOINT_DELAY_MS);
+      upkeepTimer = setTimeout(upkeep, UPKEEP.firstMs);
     } else if (name === 'close') {
+      clearTimeout(upkeepTimer);
       checkpoint();
       store.close();
     } else {

@@ -1,0 +1,119 @@
+/**
+ * What follows the last page of a database file, where SQLite does not look: a stamp, a CRC-32 of each
+ * page, the parity pages, and the stamp again. Every later format must end in the same stamp.
+ */
+import { crc32 } from 'node:zlib';
+
+export const PAGE = 4096;
+/** Page n counts towards parity page n modulo this, so that as many neighbours can be lost together. */
+export const GROUPS = 8;
+export const STAMP_BYTES = 44;
+
+const MAGIC = 'NatterCk';
+const CHANGE_COUNTER_AT = 24;
+
+/** Which file it is, and from when. */
+export interface Label {
+  version: number;
+  /** 0 for the account's file. */
+  segment: number;
+  batch: number;
+}
+
+export interface Stamp extends Label {
+  pages: number;
+  /** SQLite's own count of changes, which tells a write by another program from damage. */
+  counter: number;
+  /** The CRC-32 of the pages' checksums. */
+  digest: number;
+  parityDigest: number;
+}
+
+const NUMBERS = ['version', 'segment', 'pages', 'counter', 'digest', 'parityDigest'] as const;
+
+function encodeStamp(stamp: Stamp): Buffer {
+  const bytes = Buffer.alloc(STAMP_BYTES);
+  bytes.write(MAGIC);
+  NUMBERS.forEach((name, index) => bytes.writeUInt32BE(stamp[name], 8 + index * 4));
+  bytes.writeDoubleBE(stamp.batch, 32);
+  bytes.writeUInt32BE(crc32(bytes.subarray(0, 40)), 40);
+  return bytes;
+}
+
+export function decodeStamp(bytes: Buffer): Stamp | undefined {
+  if (bytes.length !== STAMP_BYTES || bytes.toString('latin1', 0, 8) !== MAGIC) return undefined;
+  if (bytes.readUInt32BE(40) !== crc32(bytes.subarray(0, 40))) return undefined;
+  const numbers = NUMBERS.map((name, index) => [name, bytes.readUInt32BE(8 + index * 4)]);
+  return { ...Object.fromEntries(numbers), batch: bytes.readDoubleBE(32) } as Stamp;
+}
+
+/** Where each part starts, in a file with so many pages. */
+export function layoutOf(pages: number): Record<'stamp' | 'sums' | 'parity' | 'end', number> {
+  const stamp = pages * PAGE;
+  const sums = stamp + STAMP_BYTES;
+  const parity = sums + pages * 4;
+  return { stamp, sums, parity, end: parity + GROUPS * PAGE + STAMP_BYTES };
+}
+
+export function pageAt(bytes: Uint8Array, index: number): Uint8Array {
+  return bytes.subarray(index * PAGE, (index + 1) * PAGE);
+}
+
+export function sumsOf(pages: Uint8Array): Buffer {
+  const sums = Buffer.alloc((pages.length / PAGE) * 4);
+  for (let at = 0; at < sums.length; at += 4) sums.writeUInt32BE(crc32(pageAt(pages, at / 4)), at);
+  return sums;
+}
+
+export function matchesSum(page: Uint8Array, sums: Buffer, index: number): boolean {
+  return crc32(page) === sums.readUInt32BE(index * 4);
+}
+
+/** `pages` must start at a multiple of four in its memory. */
+export function parityOf(pages: Uint8Array): Buffer {
+  const words = new Int32Array(pages.buffer, pages.byteOffset, pages.length / 4);
+  const parity = new Int32Array((GROUPS * PAGE) / 4);
+  const mask = parity.length - 1;
+  for (let at = 0; at < words.length; at++) (parity[at & mask] as number) ^= words[at] as number;
+  return Buffer.from(parity.buffer);
+}
+
+export function trailerFor(pages: Uint8Array, label: Label): Buffer {
+  const sums = sumsOf(pages);
+  const parity = parityOf(pages);
+  const stamp = encodeStamp({
+    ...label,
+    pages: pages.length / PAGE,
+    counter: new DataView(pages.buffer, pages.byteOffset).getUint32(CHANGE_COUNTER_AT),
+    digest: crc32(sums),
+    parityDigest: crc32(parity),
+  });
+  return Buffer.concat([stamp, sums, parity, stamp]);
+}
+
+/** The file's stamp, if every byte is as it was written. */
+export function verify(file: Buffer): Stamp | undefined {
+  const last = file.subarray(-STAMP_BYTES);
+  const stamp = decodeStamp(last);
+  if (!stamp) return undefined;
+  const at = layoutOf(stamp.pages);
+  const sums = file.subarray(at.sums, at.parity);
+  const isWhole =
+    file.length === at.end &&
+    last.equals(file.subarray(at.stamp, at.sums)) &&
+    crc32(file.subarray(at.parity, -STAMP_BYTES)) === stamp.parityDigest &&
+    crc32(sums) === stamp.digest &&
+    sums.equals(sumsOf(file.subarray(0, at.stamp)));
+  return isWhole ? stamp : undefined;
+}
+
+/** Either stamp of a file that may be damaged. */
+export function findStamp(file: Buffer): Stamp | undefined {
+  const last = decodeStamp(file.subarray(-STAMP_BYTES));
+  if (last) return last;
+  for (let pages = Math.floor(file.length / PAGE); pages > 0; pages--) {
+    const first = decodeStamp(file.subarray(pages * PAGE, pages * PAGE + STAMP_BYTES));
+    if (first?.pages === pages) return first;
+  }
+  return undefined;
+}
