@@ -3,7 +3,7 @@ import type { Engine } from '../model/account';
 import { DECISIONS, type EncryptionHandle } from '../model/encryption';
 import { NatterError } from '../model/problem';
 import { resourceFor } from './folder';
-import { keyFromFile } from './key-file';
+import { keyFromFile, removeKeyCopy } from './key-file';
 import type { Parts } from './parts';
 import { resolve } from './resolve';
 
@@ -18,12 +18,12 @@ function oneOf<Value extends string>(values: readonly Value[], given: Value): Va
 export function encryptionOf(parts: Parts, folder: string): EncryptionCalls {
   const { encryption } = parts.features;
   return {
-    unlock: async (key) =>
-      encryption.unlock(
-        key ?? keyFromFile(folder),
-        await parts.archive.call('secrets'),
-        resourceFor(folder),
-      ),
+    async unlock(given) {
+      const rows = await parts.archive.call('secrets');
+      if (given) removeKeyCopy(folder, given);
+      const key = given ?? keyFromFile(folder, (one) => opensAny(one, rows), parts.tell);
+      return encryption.unlock(key, rows, resourceFor(folder));
+    },
     async needsOtherKey(key) {
       const rows = await parts.archive.call('secrets');
       const { ownDeviceId } = await parts.archive.call('memory');

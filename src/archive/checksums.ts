@@ -2,7 +2,7 @@
  * What follows the last page of a database file, where SQLite does not look: a stamp, a CRC-32 of each
  * page, the parity pages, and the stamp again. Every later format must end in the same stamp.
  */
-import { crc32 } from 'node:zlib';
+import { crc32 } from './crc';
 
 export const PAGE = 4096;
 /** Page n counts towards parity page n modulo this, so that as many neighbours can be lost together. */

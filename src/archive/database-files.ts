@@ -66,7 +66,7 @@ export class DatabaseFiles {
 
   /** Whether a segment has today's tables, even if it has an earlier format. */
   isReadable({ version }: Database): boolean {
-    return this.migrations.slice(version).every(({ segment }) => segment === '');
+    return this.migrations.slice(version).every(({ canWait }) => canWait);
   }
 
   /** Reads all of a file, unless it is too new or fails its checksums. */

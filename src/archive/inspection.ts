@@ -24,7 +24,9 @@ const STORED_AS: Record<string, string> = {
   INTEGER: "'integer', 'real'",
   BLOB: "'blob'",
 };
-const SCHEMA = 'SELECT type, name, tbl_name, sql FROM sqlite_master ORDER BY name';
+/** Without the indexes that only a file with a much-edited message has. */
+const SCHEMA = `SELECT type, name, tbl_name, sql FROM sqlite_master
+  WHERE name NOT GLOB 'versions_[0-9]' ORDER BY name`;
 /** The parts of SQLite's header that are the same in all of Natter's files. */
 const FIXED_HEADER = [
   [0, 24],

@@ -73,7 +73,8 @@ class Opening {
     const account = this.#account;
     const { batches, length, copyLength, harm } = this.#journals;
     for (const batch of batches) this.#replay(batch);
-    const isOld = account.version < databases.version;
+    // A kill can leave the account's file migrated, and the journal still in the old format.
+    const isOld = [...this.#loaded.values()].some(({ db }) => db.version < databases.version);
     const wasUnchecked = account.version < CHECKED_VERSION;
     databases.migrate(account);
     const amiss = this.#compareSegments();

@@ -1,5 +1,4 @@
 /** Puts damaged pages right from their checksums and their parity, and says which bytes stay in doubt. */
-import { crc32 } from 'node:zlib';
 import {
   findStamp,
   GROUPS,
@@ -11,6 +10,7 @@ import {
   sumsOf,
   type Stamp,
 } from './checksums';
+import { crc32 } from './crc';
 
 export interface Pages {
   bytes: Buffer;

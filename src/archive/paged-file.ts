@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import { decodeStamp, layoutOf, matchesSum, PAGE, STAMP_BYTES, type Stamp } from './checksums';
+import { crc32 } from './crc';
 import { DamagedFile } from './database';
 import type { OpenFile } from './disk';
 

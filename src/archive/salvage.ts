@@ -7,7 +7,7 @@ import type { Value } from './journal';
 import type { Pages } from './page-repair';
 import { PageRows, type RawRow, type Tree } from './page-rows';
 import type { MessageRow } from './rows';
-import { ACCOUNT } from './schema';
+import { ACCOUNT, FORGET_QUOTES } from './schema';
 
 /** The catalogue is made from the segments again. */
 const NOT_SALVAGED = ['saved', 'stretches', 'outbox'];
@@ -101,6 +101,7 @@ export function reindex(db: Database): void {
      DELETE FROM versions WHERE key NOT IN (SELECT key FROM messages WHERE edited);
      INSERT OR IGNORE INTO versions (number, ${VERSION_COLUMNS})
        SELECT 0, ${VERSION_COLUMNS} FROM messages WHERE edited;
+     ${FORGET_QUOTES}
      UPDATE saved SET scrub = 1`,
   );
   const addId = (

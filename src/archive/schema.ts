@@ -19,7 +19,15 @@ export const APPLICATION_ID = 0x4e617472;
 export interface Migration {
   account: string;
   segment: string;
+  /** A segment can be read without this step, which can then wait for a write or for a quiet moment. */
+  canWait?: boolean;
 }
+
+/** Only a message's own row says what it quotes, so that a deletion has one place to look. */
+export const FORGET_QUOTES = `
+  UPDATE versions SET details = nullif(json_remove(details, '$.reply'), '{}')
+    WHERE CASE WHEN json_valid(details) THEN details -> '$.reply' NOT NULL END;
+  UPDATE saved SET scrub = 1 WHERE changes() > 0;`;
 
 const SAVED = `CREATE TABLE saved (batch INTEGER NOT NULL, scrub INTEGER NOT NULL);
   INSERT INTO saved VALUES (0, 0);`;
@@ -91,6 +99,7 @@ export const MIGRATIONS: readonly Migration[] = [
       ALTER TABLE waiting ADD COLUMN bytes INTEGER NOT NULL DEFAULT 0;
       UPDATE waiting SET bytes = length(CAST(json AS BLOB));
       CREATE INDEX waiting_from ON waiting (sender, bytes);`,
-    segment: '',
+    segment: FORGET_QUOTES,
+    canWait: true,
   },
 ];

@@ -20,11 +20,13 @@ export const versions = () => readdirSync(ARCHIVES);
 export const recordOf = (version) =>
   JSON.parse(readFileSync(join(ARCHIVES, version, 'expected.json'), 'utf8'));
 
-export function openCopyOf(version) {
+export function copyOf(version) {
   const storageDir = tempFolder();
   cpSync(join(ARCHIVES, version, 'storage'), storageDir, { recursive: true });
-  return openTestAccount(ANA, { storageDir });
+  return storageDir;
 }
+
+export const openCopyOf = (version) => openTestAccount(ANA, { storageDir: copyOf(version) });
 
 async function byKey(keys, read) {
   return Object.fromEntries(await Promise.all(keys.map(async (key) => [key, await read(key)])));
@@ -59,7 +61,7 @@ export async function readEverything(account) {
     discussing: ids(await account.discussing('src/retry.ts')),
     avatars: await byKey(
       profiles.flatMap(({ avatar }) => avatar ?? []),
-      async (hash) => Buffer.from(await account.avatar(hash)).toString('base64'),
+      async (hash) => Buffer.from((await account.avatar(hash)) ?? []).toString('base64'),
     ),
     devices: await account.devices(CAT),
   };

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { Disk } from '../../src/archive/disk';
 import { loadSqlite } from '../../src/archive/sqlite';
 import { Store } from '../../src/archive/store';
@@ -31,6 +32,24 @@ export function openStore(folder, { fs = undefined, ...options } = {}) {
     bodies: (conversation = BEN) =>
       store.history(conversation, { limit: 100_000 }).map(({ body }) => body),
   });
+}
+
+/** Does at once what the worker does when it has time. */
+export function finishUpkeep(store) {
+  while (store.upkeep());
+  return store;
+}
+
+/** The rows of each table but the search index, as plain SQLite reads them. */
+export function rowsIn(path, without = []) {
+  const db = new sqlite.Database(readFileSync(path));
+  const values = (sql) => db.exec(sql)[0]?.values ?? [];
+  const tables = values("SELECT name FROM sqlite_master WHERE type = 'table'")
+    .flat()
+    .filter((name) => !name.startsWith('search') && !without.includes(name));
+  const rows = tables.map((name) => [name, values(`SELECT * FROM ${name} ORDER BY 1, 2`)]);
+  db.close();
+  return Object.fromEntries(rows);
 }
 
 let clock = Date.UTC(2026, 0, 1);
