@@ -1,4 +1,12 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import {
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -19,3 +27,22 @@ export function contentsOf(folder) {
     files.map((name) => [name, readFileSync(join(folder, name), 'latin1')]),
   );
 }
+
+export function copyFolder(original) {
+  const folder = tempFolder();
+  cpSync(original, folder, { recursive: true });
+  return folder;
+}
+
+/** `where` is an offset, or a text that the file has. */
+export function flipBit(path, where, bit = 0) {
+  const bytes = readFileSync(path);
+  const at = typeof where === 'string' ? bytes.indexOf(where) : where;
+  if (at < 0 || at >= bytes.length) throw new Error(`${path} has no ${where}.`);
+  bytes[at] ^= 1 << bit;
+  writeFileSync(path, bytes);
+}
+
+/** The files below the folder that have this text. */
+export const filesWith = (folder, text) =>
+  Object.entries(contentsOf(folder)).flatMap(([name, bytes]) => (bytes.includes(text) ? name : []));

@@ -3,37 +3,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { encodeBatch, readJournal } from '../../../src/archive/journal';
+import { failingDisk, OPERATIONS } from '../../support/failing-disk';
 import { tempFolder } from '../../support/folders';
 import { BEN, incoming, longBodies, openStore, outgoing } from '../../support/store';
-
-const OPERATIONS = [
-  'openSync',
-  'writeSync',
-  'fsyncSync',
-  'fdatasyncSync',
-  'ftruncateSync',
-  'renameSync',
-  'mkdirSync',
-  'readSync',
-];
-
-/** A disk whose nth operation fails, a write half way through. With `forGood`, so do all after it. */
-function failingDisk(nth, forGood) {
-  const fs = { ...realFs, count: 0 };
-  for (const name of OPERATIONS) {
-    fs[name] = (...args) => {
-      if (++fs.count === nth && name === 'writeSync') {
-        realFs.writeSync(args[0], args[1], args[2], args[3] >> 1, args[4]);
-      }
-      if (fs.count === nth || (forGood && fs.count > nth)) {
-        throw Object.assign(new Error('no space'), { code: 'ENOSPC' });
-      }
-      // Nothing here survives a power cut anyway, and syncing would take most of the time.
-      return name.includes('sync') ? undefined : realFs[name](...args);
-    };
-  }
-  return fs;
-}
 
 const BATCHES = [0, 1, 2, 3, 4].map((n) => longBodies(6, n * 6).map((body) => incoming(body)));
 
@@ -89,7 +61,7 @@ describe.each([
 });
 
 describe('a commit', () => {
-  it('is one append and one sync, however many share it', () => {
+  it('is one append, one sync and one append to the copy, however many share it', () => {
     const calls = [];
     const spy =
       (name) =>
@@ -99,7 +71,7 @@ describe('a commit', () => {
     store.apply(incoming('first'));
     calls.length = 0;
     store.commit([[incoming('a')], [outgoing('b', 'b')], [incoming('c')]]);
-    expect(calls).toEqual(['writeSync', 'fdatasyncSync']);
+    expect(calls).toEqual(['writeSync', 'fdatasyncSync', 'writeSync']);
   });
 
   it('that cannot be applied leaves no trace', () => {
@@ -121,6 +93,8 @@ describe('the journal', () => {
     const store = openStore(source);
     store.apply(incoming('whole'));
     const whole = realFs.statSync(join(source, 'journal')).size;
+    // A batch goes to the copy only once it is safe in the journal.
+    const copy = realFs.readFileSync(join(source, 'journal-copy'));
     store.apply(incoming('torn'), { kind: 'draft', conversation: BEN, text: 'torn too' });
     const full = realFs.statSync(join(source, 'journal')).size;
 
@@ -128,6 +102,7 @@ describe('the journal', () => {
       const folder = tempFolder();
       realFs.cpSync(source, folder, { recursive: true });
       realFs.truncateSync(join(folder, 'journal'), length);
+      realFs.writeFileSync(join(folder, 'journal-copy'), copy);
       openStore(folder).apply(incoming('after'));
       const reopened = openStore(folder);
       expect(reopened.bodies()).toEqual(['whole', 'after']);
