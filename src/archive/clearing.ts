@@ -37,9 +37,10 @@ export function clear(files: Files, catalogue: Catalogue, conversation: string, 
       catalogue.extend({ ...stretch, unread: -stretch.unread, mentions: -stretch.mentions });
       write('DELETE FROM stretches WHERE conversation = ? AND segment = ?', stretch.segment);
     });
-    files.checkpoint();
+    if (files.crowded) files.checkpoint();
   }
 
+  files.checkpoint();
   files.transact(() => write('DELETE FROM conversations WHERE address = ?'));
 }
 
