@@ -89,6 +89,9 @@ class Opening {
       account.unsaved = true;
       files.checkpoint();
     }
+    // A kill can leave the copy behind, with keys that have been used since.
+    if (databases.stampOf(ACCOUNT_COPY)?.digest !== databases.stampOf(ACCOUNT)?.digest)
+      account.unsaved = true;
     if (disk.exists(REBUILDING)) disk.remove(REBUILDING);
     const old = [...this.stamps].filter(([, stamp]) => (stamp?.version ?? 1) < databases.version);
     return { amiss, old: old.map(([file]) => file) };

@@ -76,6 +76,7 @@ function checkpoint(): void {
     // Nothing is lost, since the journal stays. The timer tries again.
     if (!checkpointFailed) post({ notice: toProblem(error).message });
     checkpointFailed = true;
+    checkpointTimer = setTimeout(checkpoint, CHECKPOINT_DELAY_MS);
   }
 }
 
@@ -106,6 +107,7 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
     } else if (name === 'close') {
       clearTimeout(upkeepTimer);
       checkpoint();
+      clearTimeout(checkpointTimer);
       store.close();
     } else {
       return (store[name] as (...args: unknown[]) => unknown).apply(store, args);

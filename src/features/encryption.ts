@@ -28,7 +28,7 @@ import { SeenCiphertexts } from './seen-ciphertexts';
 import { SessionMending } from './session-mending';
 import { StrangerKeys } from './stranger-keys';
 import type { Sync } from './sync';
-import { Vault } from './vault';
+import { opensAny, Vault } from './vault';
 
 export interface Encryption extends EncryptionHandle {
   /** It must be called before connecting. `home` stands for the folder that the keys are in. */
@@ -185,6 +185,13 @@ export function encryption(
     async unlock(key, sealed, home) {
       if (vault.isOpen) return;
       vault.open(key, sealed);
+      // Format 1 has no `home`, and no checksums by which the archive would have told of this.
+      if (vault.hasOtherRows && !vault.get('home') && opensAny(key, sealed))
+        context.tell(
+          t(
+            'Some encryption keys or choices about trust are damaged, or protected by a key that is not here. Check which devices you trust.',
+          ),
+        );
       seen.load();
       trust.restore();
       strangers.load();

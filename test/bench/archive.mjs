@@ -4,10 +4,12 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { compare, row } from './figures.mjs';
 
-export const GENERATOR = '.cache/bench/generate.cjs';
+export const PROGRAMS = '.cache/bench';
+export const GENERATOR = `${PROGRAMS}/generate.cjs`;
 const LAYOUTS = { 'in 500 conversations': 500, 'in one conversation': 1 };
 
-const node = (...args) => JSON.parse(execFileSync(process.execPath, args.map(String)).toString());
+export const node = (...args) =>
+  JSON.parse(execFileSync(process.execPath, args.map(String)).toString());
 const probe = (name, dir) => () => node('test/bench/probe.mjs', name, dir);
 
 function generate(scratch, count, conversations) {
@@ -32,14 +34,20 @@ function storeOnCopy(dir) {
   return probe('store', `${dir}-copy`);
 }
 
-export function buildGenerator() {
+export function buildPrograms() {
   buildSync({
-    entryPoints: ['test/bench/generate.ts'],
-    outfile: GENERATOR,
+    entryPoints: ['generate', 'migrate', 'edits'].map((name) => `test/bench/${name}.ts`),
+    outdir: PROGRAMS,
+    outExtension: { '.js': '.cjs' },
     bundle: true,
     platform: 'node',
     packages: 'external',
   });
+}
+
+export function* editFigures(scratch) {
+  const pairs = node(join(PROGRAMS, 'edits.cjs'), scratch);
+  yield row('Storing edits of one message, 2,000 to 200: CPU', pairs, 'ms', 12);
 }
 
 export async function* archiveFigures(scratch) {

@@ -2,15 +2,15 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fdatasyncSync, openSync, readdirSync, statSync, writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { median } from './figures.mjs';
+import { loadLibrary } from './timed-checksums.mjs';
 
 const name = process.argv[2];
-const { count, other, ...options } = JSON.parse(process.argv[3]);
+const { count, other, timedBuild, ...options } = JSON.parse(process.argv[3]);
 
-const natter = () => createRequire(import.meta.url)('../../dist/core.js');
+const natter = () => loadLibrary(timedBuild);
 const bare = async () => ({
   ...(await import('@xmpp/client')),
   ...(await import('./bare-client.mjs')),
@@ -61,14 +61,15 @@ const PROBES = {
   soak: async () => (await import('./soak.mjs')).soak(options, other, count),
 
   async sync() {
-    const { openAccount } = natter();
+    const library = natter();
     const elapsed = stopwatch();
-    const account = await openAccount(options);
+    const account = await library.openAccount(options);
     await account.connect();
     await account.synced();
     const ms = elapsed();
     const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
     const sinceStart = performance.now();
+    const checksumMs = library.checksumMs();
 
     check((await account.search('n0')).length === 1);
     let stored = 0;
@@ -85,7 +86,8 @@ const PROBES = {
     check(stored === count);
     await account.close();
     const cpuMs = (userCPUTime + systemCPUTime) / 1000;
-    return { ms, sinceStart, cpuMs, peakKiB: maxRSS, bytes: bytesIn(options.storageDir) };
+    const bytes = bytesIn(options.storageDir);
+    return { ms, sinceStart, cpuMs, checksumMs, peakKiB: maxRSS, bytes };
   },
 
   async bareSync() {

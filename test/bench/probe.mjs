@@ -1,15 +1,17 @@
-// Usage: probe.mjs NAME STORAGE_DIR. Takes one measurement of the built library, in a fresh process.
+// Usage: probe.mjs NAME STORAGE_DIR [TIMED_BUILD]. Takes one measurement of the built library, in a fresh process.
 import { readdirSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { median } from './figures.mjs';
+import { loadLibrary } from './timed-checksums.mjs';
 
-const [name, storageDir] = process.argv.slice(2);
+const [name, storageDir, timedBuild] = process.argv.slice(2);
 const CONTACT = 'contact0@localhost';
 
+let library;
+
 function open() {
-  const { openAccount } = createRequire(import.meta.url)('../../dist/core.js');
-  return openAccount({ jid: 'me@localhost', password: 'unused', storageDir });
+  library = loadLibrary(timedBuild);
+  return library.openAccount({ jid: 'me@localhost', password: 'unused', storageDir });
 }
 
 async function timed(work, expected) {
@@ -33,6 +35,12 @@ const PROBES = {
       async () => (await open()).history(CONTACT),
       (page) => page.length >= 20,
     ),
+
+  async checksumsInColdStart() {
+    const time = await PROBES.coldStart();
+    if (library.checksumMs() === 0) throw new Error('No checksum was timed.');
+    return [library.checksumMs(), time];
+  },
 
   async store() {
     const account = await open();

@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
-import { archiveFigures, buildGenerator } from './archive.mjs';
+import { archiveFigures, buildPrograms, editFigures } from './archive.mjs';
 import { printTable } from './figures.mjs';
+import { formatFigures } from './format.mjs';
 
 const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', '-'];
 
@@ -32,9 +33,11 @@ async function* besideDesktopClients(scratch) {
 const skipped = [];
 const PARTS = {
   archive: archiveFigures,
+  format: formatFigures,
+  edits: editFigures,
   desktop: besideDesktopClients,
   ...Object.fromEntries(
-    ['sync', 'latency', 'host', 'soak', 'panel', 'room', 'roster'].map((part) => [
+    ['sync', 'checksums', 'latency', 'host', 'soak', 'panel', 'room', 'roster'].map((part) => [
       part,
       (scratch) => underVitest(part, scratch),
     ]),
@@ -46,7 +49,7 @@ const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));
 if (unknown) throw new Error(`"${unknown}" is none of ${Object.keys(PARTS).join(', ')}.`);
 
 await import('../../scripts/package.mjs');
-buildGenerator();
+buildPrograms();
 
 const scratch = makeScratch('bench');
 const rows = [];

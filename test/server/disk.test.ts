@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { accountFolder } from '../../src/account/folder';
@@ -11,9 +11,11 @@ import {
   peerOn,
   sharedView,
 } from '../support/account';
-import { contentsOf } from '../support/folders';
+import { contentsOf, copyFolder } from '../support/folders';
 import { archivedBodies } from '../support/server-archive';
 import { SERVERS } from '../support/servers';
+
+const BOTH = ['account.sqlite', 'account-copy.sqlite'];
 
 describe.each(SERVERS)('on $name', ({ start }) => {
   let server;
@@ -42,16 +44,18 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     return again;
   }
 
-  it.each(['segments/1.sqlite', 'account.sqlite'])(
+  it.each([[['segments/1.sqlite']], [['account.sqlite']], [BOTH]])(
     'what a damaged %s held is fetched again',
-    async (file) => {
+    async (files) => {
       const { ana, ben } = await conversation();
       await ana.synced();
       const before = await sharedView(ana, ben.jid);
-      const again = await reopen(ana, (folder) => writeFileSync(join(folder, file), 'damage'));
+      const again = await reopen(ana, (folder) =>
+        files.forEach((file) => writeFileSync(join(folder, file), 'damage')),
+      );
       await again.all(ben.jid);
       await eventually(() => sharedView(again, ben.jid)).toEqual(before);
-      expect(again.logged).toContainEqual(expect.stringContaining(`${file} is damaged`));
+      expect(again.logged).toContainEqual(expect.stringContaining(`${files[0]} is damaged`));
 
       await ben.send(ana.jid, 'afterwards');
       await eventually(async () => (await again.all(ben.jid)).at(-1)).toMatchObject({
@@ -62,6 +66,40 @@ describe.each(SERVERS)('on $name', ({ start }) => {
       expect(await again.all(ben.jid)).toHaveLength(17);
     },
   );
+
+  it.each([[['segments/1.sqlite']], [BOTH]])(
+    'a backup with an older %s hides nothing',
+    async (files) => {
+      const { ana, ben } = await conversation();
+      let older;
+      const later = await reopen(ana, (folder) => (older = copyFolder(folder)));
+      const cat = await peerOn(server);
+      await cat.send(ana.jid, 'from cat');
+      await eventually(() => later.bodies(cat.jid)).toEqual(['from cat']);
+      await later.synced();
+
+      const mixed = await reopen(later, (folder) =>
+        files.forEach((file) => copyFileSync(join(older, file), join(folder, file))),
+      );
+      await eventually(() => mixed.bodies(cat.jid)).toEqual(['from cat']);
+      expect(await mixed.all(ben.jid)).toHaveLength(16);
+      expect(mixed.notices).toContainEqual(expect.stringContaining('does not fit the others'));
+    },
+  );
+
+  it('once the modes are lost, a message waits until the user has chosen one', async () => {
+    const { ana, ben } = await conversation();
+    const again = await reopen(ana, (folder) =>
+      BOTH.forEach((file) => writeFileSync(join(folder, file), '')),
+    );
+    await again.send(ben.jid, 'perhaps a secret');
+    await eventually(async () => JSON.stringify((await again.overview()).encryption)).toContain(
+      'choose-mode',
+    );
+    expect((await again.statuses(ben.jid)).at(-1)).toBe('pending');
+    await again.setEncryption(ben.jid, 'none');
+    expect(await ben.nextMessage()).toMatchObject({ body: 'perhaps a secret' });
+  });
 
   it('a cleared history stays away, through a sync and through fetching everything again', async () => {
     const { ana, ben } = await conversation();
@@ -74,7 +112,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     await eventually(() => again.bodies(ben.jid)).toEqual(['missed']);
 
     const rebuilt = await reopen(again, (folder) =>
-      writeFileSync(join(folder, 'account.sqlite'), ''),
+      BOTH.forEach((file) => writeFileSync(join(folder, file), '')),
     );
     await rebuilt.synced();
     expect(await rebuilt.bodies(ben.jid)).toEqual(['missed']);

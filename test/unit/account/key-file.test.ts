@@ -5,6 +5,7 @@ import { accountFolder } from '../../../src/account/folder';
 import { ANA, CAT, copyOf, recordOf } from '../../compatibility/archives';
 import { openTestAccount } from '../../support/account';
 import { filesWith, flipBit } from '../../support/folders';
+import { rowsIn } from '../../support/store';
 
 const { own } = recordOf('0.1.0').account.devices;
 
@@ -48,4 +49,14 @@ it('a key that the program has taken out of the folder leaves no copy there', as
   rmSync(path('encryption.key'));
   expect(await run(storageDir, { encryptionKey })).toEqual([]);
   expect(filesWith(storageDir, encryptionKey.toString('latin1'))).toEqual([]);
+});
+
+it('a damaged row of a vault in format 1, which has no checksums, is told of once', async () => {
+  const { storageDir, path } = folder();
+  const journal = readFileSync(path('journal'), 'utf8');
+  const rows = rowsIn(path('account.sqlite')).vault.filter(([name]) => !journal.includes(name));
+  const [shortest] = rows.map(([, sealed]) => sealed).sort((a, b) => a.length - b.length);
+  flipBit(path('account.sqlite'), shortest.slice(20, 40));
+  expect(await run(storageDir)).toEqual([expect.stringContaining('Check which devices you trust')]);
+  expect(await run(storageDir)).toEqual([]);
 });

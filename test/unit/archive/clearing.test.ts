@@ -66,7 +66,7 @@ describe('clearing a conversation', () => {
 
   it('never hides text that is still on disk, whichever file operation fails', () => {
     const original = tempFolder();
-    filled(original).store.close();
+    filled(original, { segmentBytes: 72 * 1024 }).store.close();
     for (let failAt = 0, hasFailed = true; hasFailed; failAt++) {
       const folder = tempFolder();
       fs.cpSync(original, folder, { recursive: true });

@@ -322,6 +322,23 @@ describe('by the next checkpoint, no copy and no parity holds', () => {
     expect(filesWith(folder, 'kept')).toEqual(expect.arrayContaining(BOTH));
   });
 
+  it('a used key, wherever the checkpoint before was killed', () => {
+    const original = tempFolder();
+    const first = open(original);
+    first.apply(secret('a', 'xyzzy'));
+    first.checkpoint();
+    first.apply(secret('a', 'next'));
+    const checkpoint = (folder, fs) => open(folder, { fs }).checkpoint();
+    killAtEachOperation(
+      () => copyFolder(original),
+      checkpoint,
+      (folder, when) => {
+        checkpoint(folder, quickDisk());
+        expect(filesWith(folder, 'xyzzy'), when).toEqual([]);
+      },
+    );
+  });
+
   it('a cancelled message, which was once a draft', () => {
     const folder = tempFolder();
     const store = open(folder);

@@ -241,6 +241,19 @@ describe('the files', () => {
     expect(statSync(join(folder, 'journal')).size).toBe(0);
   });
 
+  it('are due for a checkpoint once the journal has 4 MiB, or more than six have changed', () => {
+    const long = openStore(tempFolder(), { segmentBytes: 1e9 });
+    const draft = (mib) => ({ kind: 'draft', conversation: BEN, text: 'x'.repeat(mib * 2 ** 20) });
+    long.apply(draft(3.75));
+    expect(long.checkpointDue).toBe(false);
+    long.apply(draft(0.25));
+    expect(long.checkpointDue).toBe(true);
+
+    const wide = openStore(tempFolder(), { segmentBytes: 1, openSegments: undefined });
+    const due = longBodies(6).map((body) => (wide.apply(incoming(body)), wide.checkpointDue));
+    expect(due).toEqual([false, false, false, false, false, true]);
+  });
+
   it('are rewritten at a checkpoint only if they changed', () => {
     const folder = tempFolder();
     const store = openStore(folder);
