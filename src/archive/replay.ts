@@ -1,7 +1,14 @@
 /** Reading the journal together with its copy, and running its batches again. */
 import type { Database } from './database';
 import type { Disk } from './disk';
-import { encodeBatch, JOURNAL, JOURNAL_COPY, readJournal, type Batch } from './journal';
+import {
+  encodeBatch,
+  JOURNAL,
+  JOURNAL_COPY,
+  readJournal,
+  type Batch,
+  type JournalContents,
+} from './journal';
 
 export interface Journals {
   /** From both files, in order. */
@@ -30,7 +37,11 @@ export function readJournals(disk: Disk, saved: number): Journals {
 
   const size = (some: Batch[]): number =>
     some.reduce((sum, batch) => sum + encodeBatch(batch).length, 0);
+  const last = ({ batches }: JournalContents): number => batches.at(-1)?.number ?? 0;
+  // Even a part of a batch is in the copy only if it was confirmed.
+  const lacksEnd = found.copyLength < (copyBytes?.length ?? 0) && last(journal) <= last(copy);
   const isWhole =
+    !lacksEnd &&
     (bytes !== undefined || copy.batches.length > 0) &&
     size([...journal.batches, ...restored]) >= journal.length &&
     size(batches) >= copy.length;
