@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { findStamp, GROUPS, PAGE } from '../../../src/archive/checksums';
+import { findStamp, GROUPS, PAGE, STAMP_BYTES } from '../../../src/archive/checksums';
 import { crcThroughGzip } from '../../../src/archive/crc';
 import { segmentOf } from '../../../src/archive/rows';
 import { killAtEachOperation, quickDisk } from '../../support/failing-disk';
@@ -48,12 +48,12 @@ function overwrite(path, from, length) {
   writeFileSync(path, readFileSync(path).fill('x', from, from + length));
 }
 
-/** Parity mends one page of a group, so this harms the text's page and another of its group. */
+/** Parity mends one page of a group, so this harms both the text and its group's parity. */
 function ruin(path, text) {
   const bytes = readFileSync(path);
   const at = bytes.indexOf(text);
   const page = Math.floor(at / PAGE);
-  const parity = bytes.length - 44 - (GROUPS - (page % GROUPS)) * PAGE;
+  const parity = bytes.length - STAMP_BYTES - (GROUPS - (page % GROUPS)) * PAGE;
   expect(page).toBeLessThan(findStamp(bytes).pages);
   overwrite(path, at, 3);
   overwrite(path, parity + PAGE / 8, 1);
