@@ -1,10 +1,20 @@
 import type { SqlJsStatic } from 'sql.js';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
-import { findStamp, PAGE, trailerFor, verify, type Stamp } from './checksums';
+import {
+  decodeStamp,
+  findStamp,
+  layoutOf,
+  PAGE,
+  STAMP_BYTES,
+  trailerFor,
+  verify,
+  type Stamp,
+} from './checksums';
 import { DamagedFile, Database } from './database';
 import type { Disk } from './disk';
 import { passesInspection } from './inspection';
+import { LazyCheck } from './lazy-check';
 import { readStamp, withPages, type PagedFile } from './paged-file';
 import {
   ACCOUNT,
@@ -70,12 +80,20 @@ export class DatabaseFiles {
   }
 
   /** Reads all of a file, unless it is too new or fails its checksums. */
-  read(file: string, spare?: ArrayBufferLike): Database {
-    const bytes = this.disk.read(file, spare);
+  read(file: string, bytes = this.disk.read(file)): Database {
     if (!bytes) throw new DamagedFile(file);
     const stamp = verify(bytes);
     this.refuseIfNewer(file, bytes, stamp ?? findStamp(bytes));
     return this.open(file, stamp ? bytes.subarray(0, stamp.pages * PAGE) : bytes, stamp);
+  }
+
+  /** The same, but each page is checked only when it is used, or by `checkRest`. */
+  readLazily(file: string, spare?: ArrayBufferLike): Database {
+    const bytes = this.disk.read(file, spare);
+    const stamp = bytes && decodeStamp(bytes.subarray(-STAMP_BYTES));
+    if (!stamp || bytes.length !== layoutOf(stamp.pages).end) return this.read(file, bytes);
+    const check = new LazyCheck(bytes, stamp);
+    return this.open(file, check.pages, stamp, check);
   }
 
   /** `undefined` if there is no such file. Only the pages that `work` needs are read. */
@@ -94,10 +112,15 @@ export class DatabaseFiles {
   }
 
   /** Opens pages that the stamp vouches for. Without a stamp they must be of format 1. */
-  open(file: string, pages: Buffer | PagedFile, stamp: Stamp | undefined): Database {
+  open(
+    file: string,
+    pages: Buffer | PagedFile,
+    stamp: Stamp | undefined,
+    check?: LazyCheck,
+  ): Database {
     if (stamp) this.#refuseVersion(file, stamp.version);
     if (stamp && !belongsIn(file, stamp)) throw new DamagedFile(file);
-    const db = new Database(this.sqlite, file, pages);
+    const db = new Database(this.sqlite, file, pages, check);
     try {
       db.configure();
       db.version = stamp?.version ?? 1;

@@ -1,5 +1,6 @@
 import type { Database as SqlDatabase, SqlJsStatic, Statement } from 'sql.js';
 import type { Value } from './journal';
+import type { LazyCheck } from './lazy-check';
 import type { PagedFile } from './paged-file';
 import { ACCOUNT } from './schema';
 
@@ -43,6 +44,7 @@ export class Database {
     sqlite: SqlJsStatic,
     readonly file: string,
     readonly bytes?: Buffer | PagedFile,
+    private readonly lazyCheck?: LazyCheck,
   ) {
     this.#db = new sqlite.Database(bytes as Buffer | undefined);
   }
@@ -61,6 +63,11 @@ export class Database {
 
   get needsScrub(): boolean {
     return this.number('SELECT scrub FROM saved') === 1;
+  }
+
+  /** Checks the pages that have not been read yet. */
+  checkRest(): void {
+    this.#watchForDamage(() => this.lazyCheck?.finish());
   }
 
   exec(sql: string): void {
@@ -147,10 +154,12 @@ export class Database {
 
   #watchForDamage<Result>(work: () => Result): Result {
     try {
-      return work();
+      const result = work();
+      if (!this.lazyCheck?.hasFailed) return result;
     } catch (error) {
       const damaged = DAMAGE.test(String(error)) && !String(error).includes('MATCH');
-      throw damaged ? new DamagedFile(this.file) : error;
+      if (!damaged && !this.lazyCheck?.hasFailed) throw error;
     }
+    throw new DamagedFile(this.file);
   }
 }

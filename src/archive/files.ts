@@ -131,11 +131,17 @@ export class Files {
     const db = this.get(file);
     if (!this.#transaction.touched.has(db)) {
       if (db.version < this.options.databases.version) throw new OldFile(file);
+      db.checkRest();
       db.exec('BEGIN');
       this.#transaction.touched.add(db);
     }
     db.run(sql, values);
     this.#transaction.writes.push({ file, sql, values });
+  }
+
+  /** Checks what has not been read of the segments in memory. */
+  checkRest(): void {
+    for (const db of this.#open.values()) db.checkRest();
   }
 
   /** Saves the changed databases, lets go of segments that are out of use, and empties the journal. */
@@ -170,7 +176,7 @@ export class Files {
 
   #read(file: string): Database {
     if (file === ACCOUNT) throw new NatterError('closed', t('The archive is closed.'));
-    const db = this.options.databases.read(file, this.#makeRoom());
+    const db = this.options.databases.readLazily(file, this.#makeRoom());
     try {
       return this.#current(db);
     } catch (error) {
@@ -198,6 +204,7 @@ export class Files {
       if (this.#open.size <= this.options.openSegments) break;
       // An unsaved one waits for the checkpoint, so that reading never needs a writable disk.
       if (db.file === ACCOUNT || db.unsaved || this.#transaction?.touched.has(db)) continue;
+      db.checkRest();
       this.forget(db.file);
       if (db.bytes instanceof Buffer) freed = db.bytes.buffer;
     }

@@ -203,13 +203,16 @@ export class Store {
   }
 
   checkpoint(): void {
-    this.#guarded(() => this.#files.checkpoint());
+    this.#guarded(() => {
+      this.#files.checkRest();
+      this.#files.checkpoint();
+    });
   }
 
   /** One short step of the work that nobody waits for. False once there is none left. */
   upkeep(): boolean {
     const hasWork = this.#repair.planUpkeep();
-    this.#guarded(() => undefined);
+    this.#guarded(() => this.#files.checkRest());
     return hasWork;
   }
 

@@ -174,6 +174,23 @@ describe('a segment', () => {
     expect([store.bodies(), store.notices]).toEqual([['edit 40'], [repaired('1.sqlite')]]);
   });
 
+  it.each([
+    ['a write', (store) => store.apply({ kind: 'read', conversation: BEN })],
+    ['a checkpoint', (store) => store.checkpoint()],
+  ])('that is damaged where nothing has read it is repaired before %s', (_, goOn) => {
+    const folder = tempFolder();
+    const first = open(folder);
+    first.apply(incoming('Xyzzy'));
+    first.checkpoint();
+    // Only the search index has it in small letters.
+    flipBit(join(folder, 'segments/1.sqlite'), 'xyzzy');
+    const store = open(folder);
+    expect([store.bodies(), store.notices]).toEqual([['Xyzzy'], []]);
+    goOn(store);
+    expect(store.notices).toEqual([repaired('1.sqlite')]);
+    expect(store.search('xyzzy', 1)).toHaveLength(1);
+  });
+
   it('is found to be damaged by a search, which reads only some of its pages', () => {
     const { folder, before } = archive();
     const path = join(folder, 'segments/2.sqlite');
