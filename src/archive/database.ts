@@ -1,11 +1,20 @@
 import type { Database as SqlDatabase, SqlJsStatic, Statement } from 'sql.js';
 import type { Value } from './journal';
+import type { LazyCheck } from './lazy-check';
 import type { PagedFile } from './paged-file';
+import { ACCOUNT } from './schema';
 
 /** A file that SQLite cannot read, or that should exist and does not. */
 export class DamagedFile extends Error {
   constructor(readonly file: string) {
     super(`${file} is damaged`);
+  }
+}
+
+/** A segment that must be brought to today's format before it can be used in this way. */
+export class OldFile extends Error {
+  constructor(readonly file: string) {
+    super(`${file} has an earlier format`);
   }
 }
 
@@ -23,6 +32,8 @@ export class Database {
   readonly #statements = new Map<string, Statement>();
   /** By the question, then by its value. */
   readonly #recalled = new Map<Question, Map<Value, unknown>>();
+  /** Its format. */
+  version = 0;
   /** The last batch that it holds. */
   batch = 0;
   /** It holds batches that its file does not. */
@@ -33,6 +44,7 @@ export class Database {
     sqlite: SqlJsStatic,
     readonly file: string,
     readonly bytes?: Buffer | PagedFile,
+    private readonly lazyCheck?: LazyCheck,
   ) {
     this.#db = new sqlite.Database(bytes as Buffer | undefined);
   }
@@ -45,12 +57,17 @@ export class Database {
     );
   }
 
-  get version(): number {
-    return this.number('PRAGMA user_version') ?? 0;
-  }
-
   get size(): number {
     return (this.number('PRAGMA page_count') ?? 0) * (this.number('PRAGMA page_size') ?? 0);
+  }
+
+  get needsScrub(): boolean {
+    return this.number('SELECT scrub FROM saved') === 1;
+  }
+
+  /** Checks the pages that have not been read yet. */
+  checkRest(): void {
+    this.#watchForDamage(() => this.lazyCheck?.finish());
   }
 
   exec(sql: string): void {
@@ -98,11 +115,24 @@ export class Database {
     return Object.values(row ?? {})[0] ?? undefined;
   }
 
+  commit(batch: number): void {
+    this.exec('COMMIT');
+    this.batch = batch;
+    this.unsaved = true;
+  }
+
+  rollBack(): void {
+    try {
+      this.exec('ROLLBACK');
+    } catch {
+      // After some errors SQLite has rolled back by itself.
+    }
+  }
+
   export(): Uint8Array {
     // Deleted words stay in the search index until it is rebuilt, and in a page's slack until a vacuum.
-    if (this.number('SELECT scrub FROM saved')) {
-      if (this.number("SELECT count(*) FROM sqlite_schema WHERE name = 'search'"))
-        this.exec("INSERT INTO search (search) VALUES ('rebuild')");
+    if (this.needsScrub) {
+      if (this.file !== ACCOUNT) this.exec("INSERT INTO search (search) VALUES ('rebuild')");
       this.exec('VACUUM');
     }
     this.run('UPDATE saved SET batch = ?, scrub = 0', [this.batch]);
@@ -124,10 +154,12 @@ export class Database {
 
   #watchForDamage<Result>(work: () => Result): Result {
     try {
-      return work();
+      const result = work();
+      if (!this.lazyCheck?.hasFailed) return result;
     } catch (error) {
       const damaged = DAMAGE.test(String(error)) && !String(error).includes('MATCH');
-      throw damaged ? new DamagedFile(this.file) : error;
+      if (!damaged && !this.lazyCheck?.hasFailed) throw error;
     }
+    throw new DamagedFile(this.file);
   }
 }

@@ -1,4 +1,5 @@
 export const ACCOUNT = 'account.sqlite';
+export const ACCOUNT_COPY = 'account-copy.sqlite';
 export const SEGMENTS = 'segments';
 
 export function segmentFile(number: number): string {
@@ -10,11 +11,23 @@ export function segmentNumber(file: string): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
+/** From this format version on, a file has checksums and Natter's `application_id`. */
+export const CHECKED_VERSION = 2;
+export const APPLICATION_ID = 0x4e617472;
+
 /** What takes each kind of file from one format version to the next. */
 export interface Migration {
   account: string;
   segment: string;
+  /** A segment can be read without this step, which can then wait for a write or for a quiet moment. */
+  canWait?: boolean;
 }
+
+/** Only a message's own row says what it quotes, so that a deletion has one place to look. */
+export const FORGET_QUOTES = `
+  UPDATE versions SET details = nullif(json_remove(details, '$.reply'), '{}')
+    WHERE CASE WHEN json_valid(details) THEN details -> '$.reply' NOT NULL END;
+  UPDATE saved SET scrub = 1 WHERE changes() > 0;`;
 
 const SAVED = `CREATE TABLE saved (batch INTEGER NOT NULL, scrub INTEGER NOT NULL);
   INSERT INTO saved VALUES (0, 0);`;
@@ -81,10 +94,12 @@ export const MIGRATIONS: readonly Migration[] = [
   },
   {
     account: `
+      CREATE TABLE files (name TEXT PRIMARY KEY, batch INTEGER) WITHOUT ROWID;
       ALTER TABLE waiting ADD COLUMN sender TEXT NOT NULL DEFAULT '';
       ALTER TABLE waiting ADD COLUMN bytes INTEGER NOT NULL DEFAULT 0;
       UPDATE waiting SET bytes = length(CAST(json AS BLOB));
       CREATE INDEX waiting_from ON waiting (sender, bytes);`,
-    segment: '',
+    segment: FORGET_QUOTES,
+    canWait: true,
   },
 ];
