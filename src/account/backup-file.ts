@@ -10,6 +10,7 @@ import {
 import { open, rename, rm, type FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
+import { whenFree } from '../model/file-in-use';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 
@@ -75,7 +76,7 @@ export async function writeBackupFile(
     await write(Buffer.alloc(0), true);
     await handle.sync();
     await handle.close();
-    await rename(partial, file);
+    await whenFree(() => rename(partial, file));
   } catch (error) {
     await handle.close().catch(() => undefined);
     await rm(partial, { force: true }).catch(() => undefined);

@@ -12,6 +12,7 @@ import { outgoingCopy } from '../view/outgoing-copy';
 import { plain } from '../view/plain-text';
 import { ask } from './ask';
 import { accountRowIn, textIn, type CommandContext, type Commands } from './command';
+import { copyOut } from './copy-out';
 import { pickAccount } from './pick-account';
 
 const EXTENSION = 'natter-backup';
@@ -75,13 +76,12 @@ async function writeTo<Result>(
 ): Promise<Result> {
   if (target.scheme === 'file') return write(target.fsPath);
   const { path } = await outgoingCopy(EXTENSION, () => Promise.resolve());
-  try {
-    const result = await write(path);
-    await vscode.workspace.fs.copy(vscode.Uri.file(path), target, { overwrite: true });
-    return result;
-  } finally {
+  const result = await write(path).then(undefined, async (error: unknown) => {
     await rm(dirname(path), { recursive: true, force: true });
-  }
+    throw error;
+  });
+  await copyOut(path, target);
+  return result;
 }
 
 async function readFrom(source: vscode.Uri, read: (path: string) => Promise<void>): Promise<void> {

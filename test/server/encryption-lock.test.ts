@@ -19,7 +19,7 @@ import {
 } from '../support/account';
 import { tempFolder } from '../support/folders';
 import { forgerFor } from '../support/forger';
-import { elementsIn, startMiddleman } from '../support/middleman';
+import { elementsIn, hideNewerOmemo, startMiddleman } from '../support/middleman';
 import { databaseOf, OMEMO_PLUGINS, publishedNatter, withOmemo } from '../support/omemo';
 import { SERVERS, startProsody } from '../support/servers';
 import { openStore } from '../support/store';
@@ -225,6 +225,37 @@ describe('on Prosody', () => {
     await eventually(() => ana.all(room)).toMatchObject([
       { body: 'pay to account 123', encryption: 'omemo', status: 'sent' },
     ]);
+  });
+
+  it('a server that hides the newer version does not take a device back to the older', async () => {
+    const { ana, ben, line } = await pairOn(server);
+    line.rewrite = hideNewerOmemo;
+    await ana.disconnect();
+    await ana.connect(line.login);
+    await say(ana, ben, 'still?');
+    const { encryption, hasClearReferences } = await lastOf(ben, ana.jid);
+    expect([encryption, hasClearReferences]).toEqual(['omemo', undefined]);
+  });
+
+  it("another member's message under a verified person's nickname is untrusted, until a reset", async () => {
+    const { ana, ben } = await pairOn(server);
+    const eve = await publishedNatter(server);
+    const [{ fingerprint }] = (await ana.devices(ben.jid)).people[0].devices;
+    await ana.decideTrust(ben.jid, fingerprint, 'verified');
+    const room = await ana.createRoom(newName('team'), 'private');
+    async function writeAsBen(member, body) {
+      await ana.moderate(room, { address: member.jid, affiliation: 'member' });
+      await member.joinRoom(room, { nick: 'ben' });
+      await member.setEncryption(room, 'omemo');
+      await member.send(room, body);
+      await eventually(() => ana.bodies(room)).toContain(body);
+      await member.leaveRoom(room);
+      return (await lastOf(ana, room)).encryption;
+    }
+    expect(await writeAsBen(ben, 'it is me')).toBe('omemo');
+    expect(await writeAsBen(eve, 'it is still me')).toBe('omemo-untrusted');
+    await ana.resetEncryption(room);
+    expect(await writeAsBen(eve, 'I am Eve')).toBe('omemo');
   });
 
   it("a stranger's key exchanges under a contact's device id, marked as a room's, touch nothing of the contact", async () => {

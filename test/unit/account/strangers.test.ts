@@ -4,7 +4,7 @@ import { LIMITS } from '../../../src/model/limits';
 import { eventually, scriptedAccount } from '../../support/account';
 import { DOMAIN } from '../../support/scripted-server';
 
-const { requests, modes } = LIMITS.strangers;
+const { requests, modes, onlineDevices } = LIMITS.strangers;
 const eve = (n) => `eve${n}@example.org`;
 const many = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join('');
 
@@ -33,4 +33,16 @@ it('only so many conversations are encrypted because a stranger said so, and wha
   const on = async () => (await account.overview()).encryption.on;
   await eventually(on).toContain(eve(modes + 49));
   expect([(await on()).length, (await on()).includes(eve(0))]).toEqual([modes + 1, true]);
+});
+
+it('only so many of their devices are known to be online, the newest', async () => {
+  const { account, client } = await scriptedAccount();
+  client.write(many(onlineDevices + 50, (n) => `<presence from="${eve(0)}/${n}"/>`));
+  // Devices show only for a contact.
+  client.write(
+    `<iq type="set" id="push"><query xmlns="jabber:iq:roster"><item jid="${eve(0)}"/></query></iq>`,
+  );
+  const devices = async () => (await account.overview()).contacts[0]?.devices ?? [];
+  await eventually(devices).toHaveLength(onlineDevices);
+  expect(Math.min(...(await devices()).map(({ resource }) => Number(resource)))).toBe(50);
 });

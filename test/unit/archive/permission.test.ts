@@ -117,3 +117,21 @@ it('a plain set of reactions does not replace an encrypted one, and is told from
     ['💣', undefined],
   ]);
 });
+
+it.each([
+  ['the same words', 'locked', 'encrypted', 'locked'],
+  ['their start', 'loc…', 'encrypted', 'locked'],
+  ['other words', 'unlocked', 'encrypted', undefined],
+  ['the same words, in clear', 'locked', 'plain', undefined],
+])('a message stands for an encrypted quote only if it is as sure: %s', (_, quote, how, shown) => {
+  const store = openStore(tempFolder());
+  store.apply(incoming('locked', { ids: { id: 'm' }, details: HOW[how] }));
+  const details = {
+    ...HOW['encrypted with its reference in clear'],
+    reply: { target: 'm', quote },
+  };
+  store.apply(incoming('yes', { details }));
+  const reply = store.all()[1];
+  expect(store.quoted(reply.id)?.body).toBe(shown);
+  if (!shown) expect(reply.reply.quote).toBe(quote);
+});
