@@ -47,6 +47,10 @@ export class DeviceTrust {
       .map(([address]) => address);
   }
 
+  isVerifiedAsAnyones(fingerprint: string): boolean {
+    return this.#decidedOn.some((one) => this.keyring(one).trust[fingerprint] === 'verified');
+  }
+
   /** Nicknames are the room's word, so one that a verified person has written under stays theirs. */
   mayGoBy(sender: string, { encryptedBy }: Protection): boolean {
     const [room, nick] = splitOccupant(sender);

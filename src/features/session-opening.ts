@@ -35,8 +35,10 @@ export function decryptFrom(
   const meter = isStranger || !isVouchedFor ? strangers.meterFor(address) : undefined;
   const { moved, ...opened } = openAny(parts, keys, peer, encrypted, meter);
   const { fingerprint, usedPreKey } = opened;
-  if (!isVouchedFor && !trust.keyring(address).trust[fingerprint])
-    throw new Error('Nobody vouches for this key.');
+  const isNewKey = !trust.keyring(address).trust[fingerprint];
+  if (isNewKey && !isVouchedFor) throw new Error('Nobody vouches for this key.');
+  // The older version names no sender inside, so a server can pass a first message off as anyone's.
+  if (isNewKey && trust.isVerifiedAsAnyones(fingerprint)) throw new Error("It is another's key.");
   if (usedPreKey !== undefined && !trust.hasRoomFor(address)) throw new Error('Too many devices.');
 
   function keep(heardAt: number): Protection {
