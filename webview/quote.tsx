@@ -13,12 +13,19 @@ interface Props {
   nameOf: NameOf;
 }
 
+/** What the reply's lock does not cover. */
+function gapInLock(replying: ChatMessage, quoted?: ChatMessage | null): string | undefined {
+  if (replying.hasClearReferences) return t('Which message this replies to was not encrypted');
+  if (!replying.encryption || !quoted || quoted.retracted) return undefined;
+  if (!quoted.encryption) return t('The quoted message was not encrypted');
+  return quoted.encryption === 'omemo'
+    ? undefined
+    : t('The quoted message is from an untrusted device');
+}
+
 /** One line on the message that is replied to. It is read when it is shown, so it follows corrections. */
-export function Quote({
-  message: { id, encryption, hasClearReferences },
-  reply,
-  nameOf,
-}: Props): VNode {
+export function Quote({ message: replying, reply, nameOf }: Props): VNode {
+  const { id, encryption } = replying;
   const [quoted, setQuoted] = useState<ChatMessage | null>();
   useLayoutEffect(() => {
     post({ kind: 'quoted', id });
@@ -28,7 +35,7 @@ export function Quote({
         setQuoted((old) => message.updated.findLast((one) => one.id === old?.id) ?? old);
     });
   }, [id]);
-  const isQuotedPlain = encryption && quoted && !quoted.encryption && !quoted.retracted;
+  const gap = gapInLock(replying, quoted);
   return (
     <button
       class={`quote ${quoted === null && encryption ? 'whole' : ''}`}
@@ -41,11 +48,7 @@ export function Quote({
       <bdi>
         {quoted ? gist(quoted) : (reply.quote ?? (quoted === null ? t('An earlier message') : '…'))}
       </bdi>
-      {hasClearReferences ? (
-        <InClear what={t('Which message this replies to was not encrypted')} />
-      ) : (
-        isQuotedPlain && <InClear what={t('The quoted message was not encrypted')} />
-      )}
+      {gap && <InClear what={gap} />}
     </button>
   );
 }

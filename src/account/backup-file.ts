@@ -7,7 +7,7 @@ import {
   scrypt,
   timingSafeEqual,
 } from 'node:crypto';
-import { open, rename, rm, type FileHandle } from 'node:fs/promises';
+import { open, realpath, rename, rm, type FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import { whenFree } from '../model/file-in-use';
@@ -53,10 +53,11 @@ function seal(key: Buffer, count: number, plain: Buffer): Buffer {
 
 /** Writes beside the file and then takes its place, so that a failure leaves whatever was there. */
 export async function writeBackupFile(
-  file: string,
+  path: string,
   passphrase: string,
   records: AsyncIterable<unknown>,
 ): Promise<void> {
+  const file = await realpath(path).catch(() => path);
   const partial = `${file}.${randomBytes(4).toString('hex')}.partial`;
   const handle = await open(partial, 'wx', 0o600);
   try {

@@ -81,7 +81,7 @@ export function joinParts(
 
   const inbox = new Inbox(commit, leave, log);
   const people = new People(() => features, emit);
-  const scram = scramMemory(stored.memory.hasUsedScram === true, commit);
+  const scram = scramMemory(stored.memory, commit);
   lifecycle.onUpset(() => scram.restore());
   const connection: Connection = new Connection({
     ...options,

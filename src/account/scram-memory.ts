@@ -1,5 +1,5 @@
 import type { ScramMemory } from '../connection/sasl';
-import { remember, type Change } from '../model/change';
+import { remember, type Change, type Memory } from '../model/change';
 
 export interface StoredScramMemory extends ScramMemory {
   /** Writes it again, after damage may have taken it. */
@@ -8,17 +8,19 @@ export interface StoredScramMemory extends ScramMemory {
 
 /** Whether the server has used SCRAM, kept in the archive so that a restart does not forget it. */
 export function scramMemory(
-  hasUsedScram: boolean,
+  memory: Memory,
   commit: (changes: Change[]) => Promise<unknown>,
 ): StoredScramMemory {
+  let { hasUsedScram } = memory;
   const save = (value: boolean): Promise<unknown> => commit([remember('hasUsedScram', value)]);
   return {
-    get: () => hasUsedScram,
+    // Damage that has taken modes may have taken this too.
+    get: () => hasUsedScram ?? memory.modesLostAt !== undefined,
     async set(value) {
       if (value === hasUsedScram) return;
       await save(value);
       hasUsedScram = value;
     },
-    restore: () => (hasUsedScram ? save(true) : Promise.resolve()),
+    restore: () => (hasUsedScram === undefined ? Promise.resolve() : save(hasUsedScram)),
   };
 }

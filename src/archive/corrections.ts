@@ -7,7 +7,7 @@ import { enqueue, repeated } from './outbox';
 import { isAuthor, may, sourceOf } from './permission';
 import { replyToStore } from './quotes';
 import { updateRow } from './row-writes';
-import { PROVISIONAL, readDetails, writeDetails, type MessageRow } from './rows';
+import { isErased, PROVISIONAL, readDetails, writeDetails, type MessageRow } from './rows';
 import {
   DAY_MS,
   findTarget,
@@ -19,6 +19,9 @@ import {
   type NumberedVersion,
 } from './versions';
 import { wait } from './waiting';
+
+/** The ids of so many edits of an erased message are kept, since other changes may name it by them. */
+const MOST_ERASED = 8;
 
 /** True if it is news. */
 export function addCorrection(edit: Edit, correction: Correction): boolean {
@@ -32,6 +35,7 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   const find = (accepts: (row: MessageRow) => boolean): MessageRow | undefined =>
     findTarget(edit, correction, direction, accepts)?.row;
   const row = find((one) => may(source, 'correct', one));
+  if (row && isErased(readDetails(row)) && nextNumber(edit.files, row) > MOST_ERASED) return false;
   if (row) {
     const version = versionFrom(edit, row, correction);
     const saved = saveVersion(edit, { row, version });
@@ -41,9 +45,10 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
     return !correction.old;
   }
 
-  // What someone may not correct, they have still said.
+  // What someone may not correct, they have still said, unless they have deleted it since.
   const occupant = direction === 'in' ? inRoom?.occupant : undefined;
   const own = find((one) => occupant === undefined || isAuthor(source, one, true));
+  if (own && correction.body === '') return false;
   if (own) {
     const from = occupant ?? own.sender;
     return addMessage(edit, { ...correction, kind: 'message', from, type: own.type });

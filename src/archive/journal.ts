@@ -146,7 +146,8 @@ export class Journal {
   constructor(
     private readonly disk: Disk,
     length: number,
-    private readonly copyLength: number,
+    /** Of what is sound in the copy. Without it, all is. */
+    private copyLength: number | undefined,
   ) {
     this.#file = new JournalFile(disk, JOURNAL, length);
   }
@@ -173,8 +174,10 @@ export class Journal {
   /** `mark` is a batch without writes, which stays in the copy to say how far the files had come. */
   clear(mark: Batch | undefined): void {
     if (mark) {
-      this.#openCopy().cutTo(0);
-      this.#openCopy().append(encodeBatch(mark), 'synced');
+      this.#copy?.close();
+      this.#copy = this.copyLength = undefined;
+      // In one step, so that no crash leaves a copy without any batch.
+      this.disk.replace(JOURNAL_COPY, encodeBatch(mark));
     }
     this.#file.cutTo(0);
     this.#file.sync();
@@ -187,6 +190,7 @@ export class Journal {
 
   /** Not before it is needed: a folder that is still of format 1 must not get one. */
   #openCopy(): JournalFile {
+    this.copyLength ??= this.disk.readParts(JOURNAL_COPY, ({ size }) => size) ?? 0;
     return (this.#copy ??= new JournalFile(this.disk, JOURNAL_COPY, this.copyLength));
   }
 }

@@ -10,7 +10,7 @@ import { keepSeenInStep } from './markers';
 import { enqueue, repeated } from './outbox';
 import { may, sourceOf } from './permission';
 import { eraseQuotes, quoteId, replyToStore } from './quotes';
-import { retract } from './retractions';
+import { displace, retract } from './retractions';
 import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { isAnswered, noteAnswer } from './unread';
@@ -22,7 +22,8 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
     heard: Number(!message.old),
     unread: Number(!message.old && message.direction === 'in' && !message.details?.retracted),
   };
-  const copy = findReadableCopy(edit, message);
+  const found = findReadableCopy(edit, message);
+  const copy = found && may(sourceOf(message), 'displace', found.row) ? undefined : found;
   if (!copy && message.isOnlyCopy) return false;
   if (!copy && wasCleared(edit, message)) return false;
   if (!copy && message.details?.unreadable?.why === 'earlier') {
@@ -31,6 +32,7 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   }
   if (copy && message.status === 'pending') return repeated(edit, copy);
   let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
+  if (found && !copy) row = displace(edit, found.row, row);
   // A first sync may fetch a message as history a moment before it is delivered.
   const isNews = !message.old && !copy?.row.heard;
   if (copy && isNews) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : news);

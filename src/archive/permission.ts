@@ -1,7 +1,7 @@
 /** The one place that decides what a change may do to a stored message. Every writer asks here. */
 import type { Correction, InRoom, RetractionChange } from '../model/change';
 import type { Direction, Protection } from '../model/chat';
-import { readDetails, type MessageRow } from './rows';
+import { isErased, readDetails, type MessageRow } from './rows';
 
 /** Who a change is from, and how it came. */
 export interface Source extends Protection {
@@ -14,6 +14,8 @@ export interface Source extends Protection {
 export type Act =
   /** Is taken for the same message, come again. */
   | 'repeat'
+  /** Takes the place of a message that was erased before anything of it came encrypted. */
+  | 'displace'
   /** Puts the words that a room passed on in the place of the user's. */
   | 'reword'
   | 'correct'
@@ -43,21 +45,35 @@ export function strengthOf({ encryption }: Protection): number {
   return encryption === 'omemo' ? 2 : Number(encryption !== undefined);
 }
 
+/** Blind trust may have let in a server's own device, which must not write under another's tick. */
+function keepsTick(
+  { encryptedBy: actor }: Protection,
+  { encryptedBy: writer }: Protection,
+): boolean {
+  return (
+    !writer?.isVerified || !actor || !!actor.isVerified || actor.keyDigest === writer.keyDigest
+  );
+}
+
 export function may(source: Source, act: Act, row: MessageRow): boolean {
   const stored = readDetails(row);
   const [ours, theirs] = [strengthOf(stored), strengthOf(source)];
-  const isProven = theirs >= ours && (ours === 0 || !source.hasClearReferences);
+  const isProven =
+    theirs >= ours && (ours === 0 || !source.hasClearReferences) && keepsTick(source, stored);
   // A nickname may change hands unseen, which is too little to delete for.
   const mayRetract = (): boolean =>
     source.isModeration === true || (theirs >= ours && isAuthor(source, row, false));
   switch (act) {
     case 'repeat':
       return theirs === 0 || ours > 0 || (stored.retracted ?? stored.unreadable) !== undefined;
+    case 'displace':
+      return theirs > 0 && isErased(stored) && !stored.wasEncrypted;
     case 'reword':
       return ours === 0 && theirs === 0;
     case 'correct':
+      if (stored.unreadable || !isAuthor(source, row, true)) return false;
       // An edit leaves the rest of the message as it is, which must not come to stand under its lock.
-      return !stored.unreadable && theirs === ours && isAuthor(source, row, true);
+      return isErased(stored) || (theirs === ours && keepsTick(source, stored));
     case 'hide':
       return mayRetract();
     case 'erase':
@@ -75,7 +91,8 @@ export function mayEraseWaiting(retraction: RetractionChange, edit: Correction):
   const isKnown = !inRoom || direction === 'out' || /^(id|address) /.test(inRoom.author ?? '');
   if (!edit.details?.encryption) return isKnown;
   const isSameKey = encryptedBy?.address === edit.details.encryptedBy?.address;
-  return isKnown && isSameKey && encryption === 'omemo' && !hasClearReferences;
+  const isProven = encryption === 'omemo' && !hasClearReferences;
+  return isKnown && isSameKey && isProven && keepsTick(retraction, edit.details);
 }
 
 /** A key proves more than a room's word, so it decides where both have one. */

@@ -3,7 +3,14 @@ import type { Arrival } from '../model/change';
 import type { Edit } from './edit';
 import { may, sourceOf, strengthOf, type Source } from './permission';
 import { scrub, updateRow } from './row-writes';
-import { fileOf, readDetails, writeDetails, type MessageRow, type StoredReply } from './rows';
+import {
+  fileOf,
+  isErased,
+  readDetails,
+  writeDetails,
+  type MessageRow,
+  type StoredReply,
+} from './rows';
 import { findReferents, versionsOf, type Reader } from './versions';
 
 /** What is known of a reply, stored or not. */
@@ -44,8 +51,8 @@ function findNamed(reader: Reader, replying: Replying): MessageRow | undefined {
 /** Ids travel in clear, so under the lock a message stands for a quote only if it has the same words. */
 function standsForQuote(reader: Reader, row: MessageRow, { source, reply }: Replying): boolean {
   if (reply.quote === undefined || !source.encryption) return true;
-  const { retracted } = readDetails(row);
-  if (retracted && !retracted.isKept) return !source.hasClearReferences;
+  const stored = readDetails(row);
+  if (isErased(stored)) return stored.wasEncrypted === true && !source.hasClearReferences;
   return may(source, 'borrow', row) && hasSaid(reader, row, reply.quote);
 }
 

@@ -33,6 +33,7 @@ export function readJournals(disk: Disk, saved: number): Journals {
   const batches = [...journal.batches, ...more].sort((a, b) => a.number - b.number);
   const found = { batches, length: journal.length, copyLength: copy.length + repeated };
   const restored = more.filter(({ number, writes }) => number > saved && writes.length > 0);
+  if (copyBytes && batches.length === 0) return { ...found, harm: 'lost' };
   if (bytes && !journal.damaged && restored.length === 0) return found;
 
   const size = (some: Batch[]): number =>

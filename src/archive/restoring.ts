@@ -5,12 +5,12 @@ import { t } from '../model/l10n';
 import { findReadableCopy } from './copies';
 import { EARLIER, findNote } from './earlier';
 import type { Edit } from './edit';
-import { may, sourceOf, type Source } from './permission';
+import { may, sourceOf } from './permission';
 import { eraseQuotes, quoteId, replyToStore } from './quotes';
 import { withRestoredReactions } from './reaction-sets';
-import { retract } from './retractions';
-import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
-import { idsOf, readDetails, writeDetails, type MessageRow, type Version } from './rows';
+import { displace, removalOf, retract } from './retractions';
+import { insertRow, partsOf, updateRow } from './row-writes';
+import { idsOf, isErased, readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { segmentFile } from './schema';
 import { nextNumber, register, saveVersion, writeVersion } from './versions';
 
@@ -29,18 +29,13 @@ export function restoreMessage(edit: Edit, { message }: RestoredMessage): boolea
     return false;
   }
   const stored = findStored(edit, message);
-  const { retracted, wasEncrypted } = readDetails(stored ?? { details: null });
-  const isTombstone = retracted && !retracted.isKept && !wasEncrypted;
-  if (stored && !(isTombstone && readDetails(message).encryption)) {
+  const source = sourceOf({ direction: message.direction, details: readDetails(message) });
+  if (stored && !may(source, 'displace', stored)) {
     merge(edit, stored, message);
     return false;
   }
   const row = insert(edit, message);
-  if (stored && retracted) {
-    // It came in clear, and does what it could have done had the message been here first.
-    deleteRow(edit, stored);
-    retract(edit, row, retracted, removalOf(stored));
-  }
+  if (stored) displace(edit, stored, row);
   return true;
 }
 
@@ -136,17 +131,8 @@ function insert(edit: Edit, message: BackedUpMessage): MessageRow {
     writeVersion(edit, version);
     register(edit, row, version);
   });
-  if (details.retracted && !details.retracted.isKept) eraseQuotes(edit, row, removalOf(message));
+  if (isErased(details)) eraseQuotes(edit, row, removalOf(message));
   return row;
-}
-
-/** What the request to remove it has proved, in the folder that the backup is from. */
-function removalOf(message: BackedUpMessage): Source {
-  const { retracted, wasEncrypted } = readDetails(message);
-  const { direction, type } = message;
-  const isModeration =
-    !!retracted?.isKept || (type === 'groupchat' && retracted?.moderator !== undefined);
-  return { direction, isModeration, encryption: wasEncrypted ? 'omemo' : undefined };
 }
 
 function merge(edit: Edit, stored: MessageRow, message: BackedUpMessage): void {

@@ -4,8 +4,15 @@ import type { Retraction } from '../model/chat';
 import type { Edit } from './edit';
 import { may, THE_USER, type Source } from './permission';
 import { eraseQuotes } from './quotes';
-import { scrub, updateRow } from './row-writes';
-import { fileOf, readDetails, writeDetails, type MessageRow } from './rows';
+import { deleteRow, scrub, updateRow } from './row-writes';
+import {
+  fileOf,
+  isErased,
+  readDetails,
+  writeDetails,
+  type MessageRow,
+  type StoredDetails,
+} from './rows';
 import { findReferent, keepOriginal } from './versions';
 import { wait } from './waiting';
 
@@ -32,27 +39,42 @@ export function retract(
   retracted: Retraction,
   source: Source,
 ): MessageRow {
-  const before = readDetails(row).retracted;
+  const stored = readDetails(row);
+  const before = stored.retracted;
   const isNews = !before || (before.moderator === undefined && retracted.moderator !== undefined);
-  if (may(source, 'erase', row)) {
-    if (!isNews && !before.isKept) return row;
-    eraseQuotes(edit, row, source);
-    return erase(edit, row, isNews ? retracted : { ...before, isKept: undefined });
-  }
-  return isNews && may(source, 'hide', row) ? hide(edit, row, retracted) : row;
+  if (!may(source, 'erase', row))
+    return isNews && may(source, 'hide', row) ? hide(edit, row, retracted) : row;
+  const isProof = source.encryption === 'omemo' && !source.hasClearReferences;
+  const wasEncrypted = isProof || stored.encryption ? true : stored.wasEncrypted;
+  if (!isNews && isErased(stored) && wasEncrypted === stored.wasEncrypted) return row;
+  eraseQuotes(edit, row, source);
+  return erase(edit, row, {
+    retracted: isNews ? retracted : { ...before, isKept: undefined },
+    wasEncrypted,
+  });
 }
 
-function erase(edit: Edit, row: MessageRow, retracted: Retraction): MessageRow {
+/** What the request to remove it has proved. */
+export function removalOf(row: Pick<MessageRow, 'details' | 'direction' | 'type'>): Source {
+  const { retracted, wasEncrypted } = readDetails(row);
+  const { direction, type } = row;
+  const isModeration =
+    !!retracted?.isKept || (type === 'groupchat' && retracted?.moderator !== undefined);
+  return { direction, isModeration, encryption: wasEncrypted ? 'omemo' : undefined };
+}
+
+/** A removal that came in clear does what it could have done had the encrypted message come first. */
+export function displace(edit: Edit, erased: MessageRow, row: MessageRow): MessageRow {
+  deleteRow(edit, erased);
+  return retract(edit, row, readDetails(erased).retracted ?? {}, removalOf(erased));
+}
+
+function erase(edit: Edit, row: MessageRow, details: StoredDetails): MessageRow {
   edit.files.write(fileOf(row.key), "UPDATE versions SET body = '', details = NULL WHERE key = ?", [
     row.key,
   ]);
   scrub(edit, row);
-  const before = readDetails(row);
-  const wasEncrypted = before.encryption ? true : before.wasEncrypted;
-  return updateRow(edit, row, {
-    ...NO_CONTENT,
-    details: writeDetails({ retracted, wasEncrypted }),
-  });
+  return updateRow(edit, row, { ...NO_CONTENT, details: writeDetails(details) });
 }
 
 /** The text stays among its versions, and under the same protection. */

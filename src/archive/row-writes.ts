@@ -56,6 +56,8 @@ export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRo
 export function deleteRow(edit: Edit, row: MessageRow): void {
   edit.files.write(fileOf(row.key), 'DELETE FROM search WHERE docid = ?', [row.key]);
   edit.files.write(fileOf(row.key), 'DELETE FROM messages WHERE key = ?', [row.key]);
+  if (row.edited)
+    edit.files.write(fileOf(row.key), 'DELETE FROM versions WHERE key = ?', [row.key]);
   edit.remove(row);
 }
 

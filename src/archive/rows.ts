@@ -81,12 +81,17 @@ export interface StoredDetails extends MessageDetails {
   isInOrder?: boolean;
   /** It is from a backup in which it was pending, so a copy of it proves that it was sent. */
   wasPending?: boolean;
-  /** It was encrypted until it was erased, which took a request that was encrypted too. */
+  /** The request that erased it was encrypted. */
   wasEncrypted?: boolean;
 }
 
 export function readDetails({ details }: Pick<Version, 'details'>): StoredDetails {
   return details === null ? {} : (JSON.parse(details) as StoredDetails);
+}
+
+/** Its text is gone, and not only hidden. */
+export function isErased({ retracted }: StoredDetails): boolean {
+  return retracted !== undefined && !retracted.isKept;
 }
 
 export function writeDetails(details: StoredDetails = {}): string | null {

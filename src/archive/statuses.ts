@@ -4,15 +4,26 @@ import type { Edit } from './edit';
 import { dequeue, enqueue } from './outbox';
 import { deleteRow, scrub } from './row-writes';
 import { readDetails, writeDetails } from './rows';
-import { findTarget, saveVersion, versionsOf } from './versions';
+import { findTarget, findVersion, saveVersion, versionsOf, type Found } from './versions';
 import { wait } from './waiting';
 
 /** The server confirms a message that it then bounces; a receipt proves that it arrived after all. */
 const PROGRESS: MessageStatus[] = ['pending', 'sent', 'failed', 'delivered', 'read'];
 
+/** A server can add a message with the same id, but not one that waits to be sent. */
+function findPending(edit: Edit, conversation: string, wireId: string): Found | undefined {
+  return findVersion(
+    edit,
+    conversation,
+    wireId,
+    ({ wire_id, status }) => wire_id === wireId && status === 'pending',
+  );
+}
+
 export function setStatus(edit: Edit, change: StatusChange): void {
   const { status, failure = null, place } = change;
-  const found = findTarget(edit, change, 'out');
+  const pending = place ? undefined : findPending(edit, change.conversation, change.target);
+  const found = pending ?? findTarget(edit, change, 'out');
   if (!found) return wait(edit.files, change);
 
   const { version } = found;
@@ -22,8 +33,8 @@ export function setStatus(edit: Edit, change: StatusChange): void {
   dequeue(edit, version);
 }
 
-export function markSealed(edit: Edit, { conversation, wireId: target }: SealedChange): void {
-  const found = findTarget(edit, { conversation, target }, 'out');
+export function markSealed(edit: Edit, { conversation, wireId }: SealedChange): void {
+  const found = findPending(edit, conversation, wireId);
   const details = found && readDetails(found.version);
   // Its file went up in clear.
   if (!found || details?.file) return;

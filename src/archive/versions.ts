@@ -8,6 +8,7 @@ import { insertion, updateRow } from './row-writes';
 import {
   comparePlaces,
   fileOf,
+  isErased,
   PROVISIONAL,
   readDetails,
   writeDetails,
@@ -204,8 +205,7 @@ export function saveVersion(
 ): Found {
   const saved = { ...version, ...fields };
   const stored = readDetails(row);
-  if (stored.retracted && !stored.retracted.isKept && version.number > 0)
-    Object.assign(saved, { body: '', details: null });
+  if (isErased(stored) && version.number > 0) Object.assign(saved, { body: '', details: null });
   if (!row.edited && version.number === 0)
     return { row: updateRow(edit, row, fields), version: saved };
 

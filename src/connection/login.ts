@@ -56,7 +56,7 @@ export async function login(
   const mechanism = chooseMechanism(features, jid, request.allowPlain === true || !scram?.get());
   if (request.register) await register(stream, features, jid.bare, password);
   await authenticate(stream, mechanism, jid.bare, password);
-  if (mechanism.name !== 'PLAIN') await scram?.set(true);
+  await scram?.set(mechanism.name !== 'PLAIN' || scram.get());
   features = await stream.open();
 
   if (previous?.acks?.canResume && offersAcks(features) && (await previous.acks.resume(stream))) {

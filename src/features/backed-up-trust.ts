@@ -27,8 +27,15 @@ export function peopleToBackUp(vault: Vault, own: string): Person[] {
 const isDecision = (trust: Trust | undefined): boolean =>
   trust === 'verified' || trust === 'trusted' || trust === 'distrusted';
 
-/** What the user has decided here stands. A key that was trusted blindly, for want of the backup, is weighed again. */
-export function withRestored(keyring: Keyring, restored: Person, wasDecidedOn: boolean): Keyring {
+/**
+ * What the user has decided here stands. A key that only one side knows, and trusts blindly, is weighed
+ * again if on the other the user has `decided` on that person's devices.
+ */
+export function withRestored(
+  keyring: Keyring,
+  restored: Person,
+  decided: Record<'here' | 'there', boolean>,
+): Keyring {
   const devices: Keyring['devices'] = {};
   const changed = new Set<string>();
   for (const name of new Set(Object.keys({ ...restored.devices, ...keyring.devices }))) {
@@ -43,9 +50,12 @@ export function withRestored(keyring: Keyring, restored: Person, wasDecidedOn: b
     };
   }
   const trust = { ...restored.trust };
+  for (const [fingerprint, there] of Object.entries(trust)) {
+    if (there === 'blind' && decided.here) trust[fingerprint] = 'undecided';
+  }
   for (const [fingerprint, here] of Object.entries(keyring.trust)) {
     const there = restored.trust[fingerprint];
-    const isInDoubt = wasDecidedOn || changed.has(fingerprint);
+    const isInDoubt = decided.there || changed.has(fingerprint);
     if (isDecision(here) || there === 'blind') trust[fingerprint] = here;
     else trust[fingerprint] = there ?? (isInDoubt ? 'undecided' : here);
   }

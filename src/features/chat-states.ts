@@ -65,14 +65,15 @@ export function chatStates(
   envelopes.on(
     'message',
     [{ direction: 'in', source: ['live', 'carbon'] }],
-    ({ message, conversation }) => {
+    ({ message, conversation, details }) => {
       const { chatState, body, thread } = message;
       if (message.isGroupchat) return;
       if (message.isDelayed || message.isError || message.isHeadline || !(chatState ?? body))
         return;
       const partner = partnerAt(conversation);
       partner.usesStates = chatState !== undefined;
-      if (body) partner.thread = thread;
+      // States go in clear.
+      if (body) partner.thread = details?.encryption ? undefined : thread;
       show(conversation, chatState ?? 'active');
     },
   );

@@ -2,6 +2,7 @@
  * The one place that decides what is believed of an encrypted stanza. The message that the features see
  * is built anew from what was decrypted. Of the outer stanza it has only what is copied here, field by field.
  */
+import { LIMITS } from '../model/limits';
 import { splitOccupant } from '../model/room';
 import { CLIENT_NS, clone, xml, type Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';
@@ -78,7 +79,12 @@ function readStanza(
 ): Omit<Believed, 'message'> {
   const { id, type, at, about } = attrs;
   const to = Jid.fromWire(attrs.to);
-  if (!id || !to || (type === 'groupchat') !== (outer.inRoom !== undefined))
+  if (
+    !id ||
+    id.length > LIMITS.idLength ||
+    !to ||
+    (type === 'groupchat') !== (outer.inRoom !== undefined)
+  )
     throw new Error('It was written for another conversation.');
   const writtenAt = /^\d{1,14}$/.test(at ?? '') ? Number(at) : undefined;
   const believed = {

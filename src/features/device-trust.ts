@@ -140,12 +140,15 @@ export class DeviceTrust {
     if (backedUp) this.#restored.push(backedUp);
     if (this.#restored.length === 0) return;
     for (const { people, decidedOn } of this.vault.isOpen ? this.#restored.splice(0) : []) {
-      this.#decidedOn = [...new Set([...this.#decidedOn, ...decidedOn])];
       for (const person of people) {
         const { address } = person;
-        const merged = withRestored(this.keyring(address), person, decidedOn.includes(address));
-        this.vault.set(`keyring ${address}`, merged);
+        const decided = {
+          here: this.#decidedOn.includes(address),
+          there: decidedOn.includes(address),
+        };
+        this.vault.set(`keyring ${address}`, withRestored(this.keyring(address), person, decided));
       }
+      this.#decidedOn = [...new Set([...this.#decidedOn, ...decidedOn])];
     }
     const waiting = this.#restored.length > 0 ? [...this.#restored] : undefined;
     this.context.accept([], [...this.changes(), remember('restoredTrust', waiting)]);

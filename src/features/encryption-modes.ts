@@ -103,7 +103,9 @@ export class EncryptionModes {
       const isStricter =
         saved.mode === 'omemo' &&
         (here?.isStrangers ?? (here?.mode === 'none' && here.at < saved.at));
-      if (!here || isStricter) this.#modes.set(conversation, saved);
+      // The mode that damage has taken may be a later one.
+      const fillsGap = !here && (saved.mode === 'omemo' || this.#lostAt === undefined);
+      if (fillsGap || isStricter) this.#modes.set(conversation, saved);
     }
     this.#lostAt ??= modesLostAt;
     this.context.accept([], this.changes());

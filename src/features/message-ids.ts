@@ -1,6 +1,7 @@
 /** XEP-0359 Unique and Stable Stanza IDs, version 0.7. */
 import type { StoredMessage, WireIds } from '../model/change';
 import { t } from '../model/l10n';
+import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
@@ -13,7 +14,8 @@ export function readIds(message: Message, trusted: Jid | undefined): WireIds {
   const assigned = message.element
     .getChildren('stanza-id', SID_NS)
     .find(({ attrs }) => trusted?.equals(attrs.by));
-  const given = (id: string | undefined): string | undefined => (id === '' ? undefined : id);
+  const given = (id: string | undefined): string | undefined =>
+    id && id.length <= LIMITS.idLength ? id : undefined;
   return {
     id: given(message.id),
     originId: given(message.child('origin-id', SID_NS)?.attrs.id),

@@ -109,10 +109,10 @@ export class Recipients {
     );
     return Promise.all(
       devices.map(async (versions): Promise<[number, Reached?]> => {
-        const { id = 0, version } = versions[0] ?? {};
-        // A server could hide the newer version's list, to have more left in clear.
-        const hasHadNewer = version !== V2 && trust.keyring(address).devices[`v2 ${id}`];
-        for (const peer of [...(hasHadNewer ? [{ address, id, version: V2 }] : []), ...versions]) {
+        const { id = 0 } = versions[0] ?? {};
+        // A server could hide the newer version's list or bundle, to have more left in clear.
+        const hasHadNewer = trust.keyring(address).devices[`v2 ${id}`] !== undefined;
+        for (const peer of hasHadNewer ? [{ address, id, version: V2 }] : versions) {
           const reached = await this.reachOne(peer);
           if (reached) return [id, reached];
         }

@@ -41,6 +41,8 @@ export const LIMITS = {
   /** Of one person, that a message is encrypted for. */
   devices: 50,
   nicknameLength: 40,
+  /** A longer id of a stanza counts as none. Ids are stored, and never shown. */
+  idLength: 1024,
   /** Past this many elements, formatted text is shown plain. */
   richTextElements: 2000,
   /** Corrections and receipts whose message has not come. Whoever has the most loses the oldest. */

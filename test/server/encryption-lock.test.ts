@@ -237,6 +237,38 @@ describe('on Prosody', () => {
     expect([encryption, hasClearReferences]).toEqual(['omemo', undefined]);
   });
 
+  it('nor does one that hides its bundle: the message waits', async () => {
+    const { ana, ben, line } = await pairOn(server);
+    line.rewrite = (stanza) => {
+      const items = elementsIn(stanza).find(
+        ({ attrs }) => attrs.node === 'urn:xmpp:omemo:2:bundles',
+      );
+      if (items && stanza.attrs.from === ben.jid) items.children = [];
+      return [stanza];
+    };
+    await ana.disconnect();
+    await ana.connect(line.login);
+    await ana.resetEncryption(ben.jid);
+    await ana.send(ben.jid, 'still?');
+    await eventually(() => holdsOf(ana)).toHaveLength(1);
+    expect(await ben.bodies(ana.jid)).not.toContain('still?');
+  });
+
+  it('typing does not give away the thread of an encrypted message', async () => {
+    const { ana, ben, line, own } = await pairOn(server);
+    const forger = await forgerFor(await phoneOf(server, ben.jid), own, V2);
+    const content =
+      '<body xmlns="jabber:client">psst</body><thread xmlns="jabber:client">layoffs</thread><active xmlns="http://jabber.org/protocol/chatstates"/>';
+    const sealed = forger
+      .begin()
+      .seal(`<envelope xmlns="urn:xmpp:sce:1"><content>${content}</content></envelope>`);
+    line.inject(`<message type="chat" from="${ben.jid}/x" id="m">${sealed}</message>`);
+    await eventually(() => lastOf(ana, ben.jid)).toMatchObject({ thread: 'layoffs' });
+    await ana.setChatState(ben.jid, 'composing');
+    await eventually(() => line.sent.join()).toContain('<composing');
+    expect(line.sent.join()).not.toContain('layoffs');
+  });
+
   it("another member's message under a verified person's nickname is untrusted, until a reset", async () => {
     const { ana, ben } = await pairOn(server);
     const eve = await publishedNatter(server);

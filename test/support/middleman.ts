@@ -52,9 +52,10 @@ export async function startMiddleman(server, rewrite = (stanza) => [stanza]) {
         socket.write(self.rewrite(parseXml(piece)).map(serialize).join(''));
       });
       // The client counts what it was given, which the server would take for a fault.
-      const fromClient = splitter((piece) =>
-        upstream.write(piece.startsWith('<a ') ? `<a xmlns="urn:xmpp:sm:3" h="${count}"/>` : piece),
-      );
+      const fromClient = splitter((piece) => {
+        self.sent.push(piece);
+        upstream.write(piece.startsWith('<a ') ? `<a xmlns="urn:xmpp:sm:3" h="${count}"/>` : piece);
+      });
       for (const [from, to, take] of [
         [socket, upstream, fromClient],
         [upstream, socket, fromServer],
@@ -75,6 +76,7 @@ export async function startMiddleman(server, rewrite = (stanza) => [stanza]) {
   });
   const self = {
     rewrite,
+    sent: [],
     login: loginFor(server, `xmpps://127.0.0.1:${listener.address().port}`),
     inject: (text) => client.write(text),
   };

@@ -1,5 +1,13 @@
 import { createCipheriv, createHash, scryptSync } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
@@ -204,4 +212,30 @@ it('a restore turns no encryption off, and replaces no draft', async () => {
   const { encryption, notify } = await again.overview();
   expect([encryption.on.sort(), notify]).toEqual([[a, b], [[d, 'never']]]);
   expect([await again.draft(a), await again.draft(b)]).toEqual(['old', 'new']);
+});
+
+it('where damage has taken the modes, an old "off" from a backup does not stand in for one', async () => {
+  const [old, file] = [await openTestAccount(ANA), join(tempFolder(), 'backup')];
+  await old.setEncryption('ben@example.org', 'none');
+  await old.backUp('job', file, passphrase);
+  await old.setEncryption('ben@example.org', 'omemo');
+  await old.close();
+  const folder = accountFolder(old.storageDir, ANA);
+  for (const name of ['account.sqlite', 'account-copy.sqlite']) rmSync(join(folder, name));
+  const again = await openTestAccount(ANA, { storageDir: old.storageDir });
+  await again.restoreBackup('job', file, passphrase);
+  await again.close();
+  const memory = openStore(folder).memory();
+  expect([memory.modesLostAt, memory['encryption ben@example.org']]).toEqual([
+    expect.any(Number),
+    undefined,
+  ]);
+});
+
+it('a backup to a link goes where the link leads', async () => {
+  const [real, link] = ['real', 'link'].map((name) => join(tempFolder(), name));
+  writeFileSync(real, 'old');
+  symlinkSync(real, link);
+  await (await openTestAccount(ANA)).backUp('job', link, passphrase);
+  expect(readFileSync(real, 'latin1')).toMatch(/^NATTERBK/);
 });

@@ -1,5 +1,8 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { openAccount } from '../../../src/account/account';
+import { accountFolder } from '../../../src/account/folder';
 import { eventually, openTestAccount } from '../../support/account';
 import { tempFolder } from '../../support/folders';
 import { caFile, DOMAIN, goodCertificate, startScripted } from '../../support/scripted-server';
@@ -52,6 +55,22 @@ describe('a server that has used SCRAM and then offers only PLAIN', () => {
     await run({ allowPlain: true });
     await expect(run()).rejects.toMatchObject({ code: 'plain-password' });
     expect(used(server)).toEqual(['SCRAM-SHA-1', undefined, 'PLAIN', undefined]);
+  });
+
+  it('does not get it after damage has taken the note of that', async () => {
+    const server = await start();
+    const account = await openTestAccount(ANA);
+    await account.connect(server.settings);
+    await account.close();
+    const { storageDir } = account;
+    for (const name of ['account.sqlite', 'account-copy.sqlite'])
+      rmSync(join(accountFolder(storageDir, ANA), name));
+    server.options.mechanisms = ['PLAIN'];
+    const again = await openTestAccount(ANA, { storageDir });
+    await expect(again.connect(server.settings)).rejects.toMatchObject({ code: 'plain-password' });
+    await again.allowPlain();
+    await again.connect(server.settings);
+    expect(used(server)).toEqual(['SCRAM-SHA-1', undefined, 'PLAIN']);
   });
 
   it('is asked about once in the editor, and again only after it has gone back to SCRAM', async () => {

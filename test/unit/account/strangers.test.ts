@@ -2,6 +2,7 @@
 import { expect, it } from 'vitest';
 import { LIMITS } from '../../../src/model/limits';
 import { eventually, scriptedAccount } from '../../support/account';
+import { filesWith } from '../../support/folders';
 import { DOMAIN } from '../../support/scripted-server';
 
 const { requests, modes, onlineDevices } = LIMITS.strangers;
@@ -45,4 +46,20 @@ it('only so many of their devices are known to be online, the newest', async () 
   const devices = async () => (await account.overview()).contacts[0]?.devices ?? [];
   await eventually(devices).toHaveLength(onlineDevices);
   expect(Math.min(...(await devices()).map(({ resource }) => Number(resource)))).toBe(50);
+});
+
+it('ids take only so much space, however long they are', async () => {
+  const from = `type="chat" from="${eve(0)}"`;
+  const id = (n) => `${n}${'x'.repeat(100_000)}`;
+  const account = await afterAll(
+    `<message ${from} id="m"><body>hi</body></message>` +
+      many(
+        24,
+        (n) =>
+          `<message ${from} id="${id(n)}"><reactions xmlns="urn:xmpp:reactions:0" id="m"><reaction>👍</reaction></reactions></message>`,
+      ),
+  );
+  expect(await account.all(eve(0))).toMatchObject([{ reactions: [{ emoji: '👍' }] }]);
+  await account.close();
+  expect(filesWith(account.storageDir, 'x'.repeat(LIMITS.idLength))).toEqual([]);
 });

@@ -272,6 +272,18 @@ describe('the journal', () => {
     expect(open(folder).notices).toEqual([]);
   });
 
+  it.each([
+    ['zeroed', /./gs, '\0'],
+    ['emptied', /.*/s, ''],
+  ])('tells of the loss when both are %s', (_, from, to) => {
+    const { folder } = archive();
+    for (const file of ['journal', 'journal-copy']) change(folder, file, from, to);
+    const store = open(folder);
+    expect(store.notices).toEqual([expect.stringMatching(/newest history is damaged/)]);
+    expect(store.memory().modesLostAt).toEqual(expect.any(Number));
+    expect(open(folder).notices).toEqual([]);
+  });
+
   it.each(['middle', 'newest'])('loses only the batch that both have lost: %s', (lost) => {
     const { folder, messages } = archive();
     for (const file of ['journal', 'journal-copy']) change(folder, file, lost, 'harmed');

@@ -84,3 +84,41 @@ it('hidden text, once the user erases it', () => {
   expect(store.all()[0].retracted).toEqual({});
   expect(JSON.stringify(contentsOf(folder))).not.toContain(SECRET);
 });
+
+const orders = (list) =>
+  list.length === 0
+    ? [[]]
+    : list.flatMap((one) =>
+        orders(list.filter((other) => other !== one)).map((rest) => [one, ...rest]),
+      );
+
+it.each([
+  ['plain', {}],
+  ['encrypted', { encryption: 'omemo', encryptedBy: { address: BEN, keyDigest: 'his' } }],
+])(
+  'a %s message, its edit and its quote, in whatever order they and the deletion come',
+  (_, how) => {
+    const changes = {
+      message: () => ({ ...original(), details: how }),
+      edit: () => edit('m', `${SECRET}!`, { details: how }),
+      reply: () => ({ ...reply(), details: { ...how, ...quoting().details } }),
+      deletion: () => ({ ...retraction(), ...how }),
+    };
+    for (const order of orders(Object.keys(changes))) {
+      const folder = tempFolder();
+      const store = openStore(folder);
+      for (const name of order) store.apply(changes[name]());
+      store.checkpoint();
+      const shown = store.all().map(({ body, retracted }) => (retracted ? 'deleted' : body));
+      expect(shown.sort(), order.join()).toEqual(['deleted', 'ok']);
+      expect(Object.values(contentsOf(folder)).join(), order.join()).not.toContain(SECRET);
+      store.close();
+    }
+  },
+);
+
+it('the edits of an erased message leave only so many ids', () => {
+  const store = openStore(tempFolder());
+  store.apply(original(), retraction(), ...longBodies(50).map((body) => edit('m', body)));
+  expect(store.versions(store.all()[0].id).map(({ body }) => body)).toEqual(Array(9).fill(''));
+});

@@ -1,7 +1,7 @@
 /** What a change may do to a stored message, by how each of them came. */
 import { expect, it } from 'vitest';
 import { tempFolder } from '../../support/folders';
-import { BEN, incoming, openStore } from '../../support/store';
+import { BEN, incoming, openStore, outgoing } from '../../support/store';
 
 const ROOM = 'team@rooms.example.org';
 const encryptedBy = { address: BEN, keyDigest: 'his' };
@@ -134,4 +134,63 @@ it.each([
   const reply = store.all()[1];
   expect(store.quoted(reply.id)?.body).toBe(shown);
   if (!shown) expect(reply.reply.quote).toBe(quote);
+});
+
+const deletion = (more) => ({
+  kind: 'retraction',
+  conversation: BEN,
+  direction: 'in',
+  target: 'm',
+  retracted: {},
+  ...more,
+});
+
+it.each([
+  ['a device that is trusted blindly', { keyDigest: 'other' }, ['locked', 'edited'], ['locked']],
+  ['another verified device', { keyDigest: 'other', isVerified: true }, ['edited'], ['', '']],
+  ['the same device, no longer verified', {}, ['edited'], ['', '']],
+])("under a verified device's tick, an edit and a deletion from %s", (_, key, shown, stored) => {
+  const by = (more) => ({ encryption: 'omemo', encryptedBy: { ...encryptedBy, ...more } });
+  const store = openStore(tempFolder());
+  store.apply(incoming('locked', { ids: { id: 'm' }, details: by({ isVerified: true }) }));
+  store.apply({ ...incoming('edited', { details: by(key) }), kind: 'correction', target: 'm' });
+  expect(store.bodies()).toEqual(shown);
+  store.apply(deletion(by(key)));
+  expect(store.versions(store.all()[0].id).map(({ body }) => body)).toEqual(stored);
+});
+
+it.each([
+  ['plain', { body: 'locked', encryption: 'omemo' }],
+  ['encrypted', { body: '', retracted: {} }],
+])('after a plain message with its id and a deletion that is %s, it is %j', (how, result) => {
+  const store = openStore(tempFolder());
+  store.apply(incoming('forged', { ids: { id: 'm' } }), deletion(HOW[how]));
+  store.apply(incoming('locked', { ids: { id: 'm' }, details: HOW.encrypted }));
+  expect(store.all()).toMatchObject([result]);
+});
+
+it.each(['before', 'after'])('a plain deletion %s an encrypted reply leaves its quote', (when) => {
+  const store = openStore(tempFolder());
+  const details = { ...HOW.encrypted, reply: { target: 'm', quote: 'Cancel it?' } };
+  const forged = [incoming('forged', { ids: { id: 'm' } }), deletion()];
+  const reply = incoming('yes', { details });
+  store.apply(...(when === 'before' ? [...forged, reply] : [reply, ...forged]));
+  const {
+    id,
+    reply: { quote },
+  } = store.all().find(({ body }) => body === 'yes');
+  expect([quote, store.quoted(id)]).toEqual(['Cancel it?', undefined]);
+});
+
+it("the lock goes to the message that was sealed, and not to a server's with its id", () => {
+  const store = openStore(tempFolder());
+  store.apply(outgoing('mine', 'w'), outgoing('forged', 'w', { status: 'sent' }));
+  store.apply(
+    { kind: 'sealed', conversation: BEN, wireId: 'w' },
+    { kind: 'status', conversation: BEN, target: 'w', status: 'sent' },
+  );
+  expect(store.all().map(({ body, encryption, status }) => [body, encryption, status])).toEqual([
+    ['mine', 'omemo', 'sent'],
+    ['forged', undefined, 'sent'],
+  ]);
 });

@@ -13,18 +13,24 @@ it.each([
   ['blind', undefined, 'blind'],
 ])('a key that is %s here and %s in the backup is %s', (here, there, result) => {
   const keyring = { trust: here ? { key: here } : {}, devices: {} };
-  expect(withRestored(keyring, restored(there ? { key: there } : {}), false).trust.key).toBe(
-    result,
-  );
+  expect(withRestored(keyring, restored(there ? { key: there } : {}), {}).trust.key).toBe(result);
 });
 
 it('a key that was trusted blindly before the restore awaits a decision, if its owner was verified or its device had another', () => {
   const keyring = { trust: { new: 'blind' }, devices: { 'v2 1': { fingerprint: 'new' } } };
-  expect(withRestored(keyring, restored({ old: 'verified' }), true).trust.new).toBe('undecided');
-  expect(withRestored(keyring, restored({ old: 'blind' }, { 'v2 1': 'old' }), false)).toMatchObject(
-    {
-      trust: { new: 'undecided' },
-      devices: { 'v2 1': { fingerprint: 'new', hasChanged: true } },
-    },
+  expect(withRestored(keyring, restored({ old: 'verified' }), { there: true }).trust.new).toBe(
+    'undecided',
   );
+  expect(withRestored(keyring, restored({ old: 'blind' }, { 'v2 1': 'old' }), {})).toMatchObject({
+    trust: { new: 'undecided' },
+    devices: { 'v2 1': { fingerprint: 'new', hasChanged: true } },
+  });
+});
+
+it('a key that only the backup trusts blindly awaits a decision, if its owner is verified here', () => {
+  const keyring = { trust: { new: 'verified', both: 'blind' }, devices: {} };
+  const { trust } = withRestored(keyring, restored({ old: 'blind', both: 'blind' }), {
+    here: true,
+  });
+  expect(trust).toEqual({ new: 'verified', both: 'blind', old: 'undecided' });
 });
