@@ -117,6 +117,20 @@ describe('messages in the installed .vsix', () => {
     await button('Show less').click();
   });
 
+  it('a block folds past 20 lines, and has colours up to 50,000 characters', async () => {
+    const { row } = chat(page);
+    const block = (name, code) => ben.send(ANA, `${name}\n\`\`\`js\n${code}\n\`\`\``);
+    const lines = (count) => Array(count).fill('line').join('\n');
+    await block('Twenty', lines(20));
+    await block('One more', lines(21));
+    await block('Too long', 'let a; //'.padEnd(50_001, 'x'));
+    await block('Just fits', 'let a; //'.padEnd(50_000, 'x'));
+    await row('Just fits').locator('.hljs-keyword').waitFor();
+    expect(await row('Too long').locator('pre, .hljs-keyword').count()).toBe(1);
+    await row('One more').getByRole('button', { name: 'Show all 21 lines' }).waitFor();
+    expect(await row('Twenty').locator('.folded, pre').count()).toBe(1);
+  });
+
   it('a reaction is added by hover, and taken away; the composer completes emoji', async () => {
     const { row, frame, composer } = chat(page);
     await row('The culprit').hover();
@@ -155,6 +169,45 @@ describe('messages in the installed .vsix', () => {
     await ben.nextMessage(({ body }) => body === '> /me looks at the logs\nFind anything?');
   });
 
+  it('a message that has the focus takes its keys', async () => {
+    const { frame, row, composer } = chat(page);
+    const press = (key) => row('Find anything?').press(key);
+    await press('c');
+    await soon(() => page.evaluate('navigator.clipboard.readText()')).toBe('Find anything?');
+    await press('e');
+    await soon(() => composer.inputValue()).toBe('Find anything?');
+    await composer.press('Escape');
+    await press('r');
+    await frame.getByText('Replying to: Find anything?').waitFor();
+    await composer.press('Escape');
+    await press('Shift+F10');
+    await menuItem('Copy Text').waitFor();
+    await page.keyboard.press('Escape');
+    await press('+');
+    await page.keyboard.type('rocket');
+    await page.keyboard.press('Enter');
+    await ben.nextStanza((xml) => xml.includes('<reaction>🚀'));
+  });
+
+  it('Up and Down choose a completion, Tab accepts it, and Escape closes the list', async () => {
+    const { frame, composer } = chat(page);
+    const chosen = () => frame.getByRole('option', { selected: true }).locator('bdi').innerText();
+    await composer.pressSequentially(':hear');
+    await frame.getByRole('option').nth(1).waitFor();
+    const [first, second] = await frame.getByRole('option').locator('bdi').allInnerTexts();
+    await composer.press('ArrowDown');
+    await soon(chosen).toBe(second);
+    await composer.press('ArrowUp');
+    await soon(chosen).toBe(first);
+    await composer.press('Escape');
+    await frame.getByRole('listbox', { name: 'Emoji' }).waitFor({ state: 'detached' });
+    await composer.pressSequentially(' :rocke');
+    await soon(chosen).toBe(':rocket:');
+    await composer.press('Tab');
+    await soon(() => composer.inputValue()).toBe(':hear 🚀');
+    await composer.fill('');
+  });
+
   it('files are pasted, dropped, sent from the Explorer, shown and saved', async () => {
     const { frame, composer, log } = chat(page);
     const picture = portrait([200, 100, 50]);
@@ -182,6 +235,8 @@ describe('messages in the installed .vsix', () => {
         server,
         (await ben.nextMessage(({ body }) => body.startsWith('https:'))).body,
       );
+    await give('drop', 'vast.iso', [], 100 * 2 ** 20 + 1);
+    await frame.getByRole('alert').filter({ hasText: 'vast.iso is over 100 MiB' }).waitFor();
     await give('drop', 'huge.iso', [], 11 * 2 ** 20);
     await frame.getByRole('alert').filter({ hasText: 'takes files of up to 10 MiB' }).waitFor();
     await give('paste', 'image.png', picture);
