@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { transformSync } from 'esbuild';
 
-const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+export const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
 
 export const EXAMPLES = PAGES.flatMap((page) =>
   [...readFileSync(page, 'utf8').matchAll(/^(`{3,})(\w*)\n(.*?)\n\1$/gms)].map(

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { joinParts } from '../../src/account/parts';
 import { Archive } from '../../src/archive/archive';
@@ -12,13 +13,14 @@ import { Message } from '../../src/stanza/message';
 import { Rules } from '../../src/view/rules';
 import { settingsFor } from '../../src/windows/server-settings';
 import { eventually, scriptedAccount } from '../support/account';
-import { exampleIn, EXAMPLES, toCommonJs } from '../support/examples';
+import { exampleIn, EXAMPLES, PAGES, toCommonJs } from '../support/examples';
 import { tempFolder } from '../support/folders';
 import { MANIFEST } from '../support/manifest';
 import { DOMAIN, startScripted } from '../support/scripted-server';
 
 const withResults = EXAMPLES.filter(({ code }) => code.includes('// →'));
 const FEATURE = exampleIn('docs/architecture.md', 'ts');
+const proseOf = (page) => readFileSync(page, 'utf8').replace(/^(`{3,})\w*\n.*?\n\1$/gms, '');
 const settingsIn = (page) => JSON.parse(exampleIn(page, 'json'));
 
 it('every example has a test', () => {
@@ -139,15 +141,7 @@ it('the example of a feature works, with one line of wiring', async () => {
 });
 
 it('the manual names every command and setting, and only scripts that exist', () => {
-  const manual = [
-    ...new Set(EXAMPLES.map(({ page }) => page)),
-    'docs/messages.md',
-    'docs/rooms.md',
-    'docs/search.md',
-    'docs/encryption.md',
-  ]
-    .map((page) => readFileSync(page, 'utf8'))
-    .join();
+  const manual = PAGES.map((page) => readFileSync(page, 'utf8')).join();
   const { commands, configuration } = MANIFEST.contributes;
   const unnamed = [
     ...commands.filter(
@@ -158,3 +152,50 @@ it('the manual names every command and setting, and only scripts that exist', ()
   ];
   expect(unnamed).toEqual([]);
 });
+
+it('every relative link leads to a file, and to a heading if it names one', () => {
+  const anchorsIn = (page) =>
+    proseOf(page)
+      .match(/(?<=^#+ ).*/gm)
+      .map((heading) =>
+        heading
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+  const links = PAGES.flatMap((page) =>
+    [...proseOf(page).matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]*))?\)/g)].map(([, path, anchor]) => ({
+      page,
+      target: path ? join(dirname(page), path) : page,
+      anchor,
+    })),
+  );
+  const leadsSomewhere = ({ target, anchor }) =>
+    existsSync(target) && (!anchor || anchorsIn(target).includes(anchor));
+  expect(links.filter((link) => !leadsSomewhere(link))).toEqual([]);
+  const fromReadme = links.filter(({ page }) => page === 'README.md').map(({ target }) => target);
+  expect(fromReadme).toEqual(expect.arrayContaining(PAGES.slice(1).map((page) => join(page))));
+});
+
+it.each([
+  ['docs/protocol.md', 'src src/features test test/server'],
+  ['docs/architecture.md', '. src src/connection src/features dist', 'src/features/attention.ts'],
+  ['docs/development.md', '. dist test/support test/unit test/compatibility'],
+  ['docs/library.md', '.'],
+])('the source files that %s names exist', (page, folders, example = undefined) => {
+  const names = proseOf(page).match(/(?<=`)[\w./-]+\.(tsx?|m?js|sh|txt)(?=`)/g);
+  const exists = (name) => folders.split(' ').some((folder) => existsSync(join(folder, name)));
+  expect(names.filter((name) => name !== example && !exists(name))).toEqual([]);
+});
+
+it.each(['docs/messages.md', 'docs/rooms.md', 'docs/search.md'])(
+  'the commands in %s have the titles that the editor shows',
+  (page) => {
+    const rows = proseOf(page).match(/^\| [^|]+\| `natter\.\w+`/gm);
+    const commands = rows.map((row) => {
+      const [, title, command] = row.split(/ *\| `?|`/);
+      return expect.objectContaining({ title, command });
+    });
+    expect(MANIFEST.contributes.commands).toEqual(expect.arrayContaining(commands));
+  },
+);
