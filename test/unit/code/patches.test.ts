@@ -157,8 +157,17 @@ it.each([
     'a link',
   ],
   [`${PATCH}\ndiff --git a/p b/p\nBinary files a/p and b/p differ`, FILE, 'a binary file'],
+  ['diff --git a/s b/s\nindex 1a2b3c4..5d6e7f8 160000', FILE, 'a submodule'],
+  ['diff --git a/a.txt b/b.txt\ncopy from a.txt\ncopy to b.txt', FILE, 'a copy'],
+  ['diff --cc a.txt', FILE, 'a merge'],
 ])('a patch that cannot be applied says why (%#)', async (patch, file, reason) => {
   await expect(outcome(patch, { 'a.txt': file })).rejects.toThrow(reason);
+});
+
+it('a hunk that has not moved fits though its lines are elsewhere too, and a mode is ignored', async () => {
+  const patch =
+    'diff --git a/f b/f\nold mode 100644\nnew mode 100755\n--- a/f\n+++ b/f\n@@ -3 +3 @@\n-x\n+y';
+  expect(await outcome(patch, { f: 'x\n\nx\n' })).toEqual({ f: 'x\n\ny\n' });
 });
 
 it("a suggestion is a patch with the file's own line numbers", async () => {

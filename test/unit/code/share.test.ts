@@ -6,7 +6,7 @@ import { cleanOutput, withoutLocalPaths } from '../../../src/code/clean';
 import { findSnippet } from '../../../src/code/find-snippet';
 import { locate } from '../../../src/code/locate';
 import { permalinkTo, readRemote } from '../../../src/code/remotes';
-import { shareChanges, shareProblem, shareSelection } from '../../../src/code/share';
+import { shareChanges, shareOutput, shareProblem, shareSelection } from '../../../src/code/share';
 import { codeIn, fenced } from '../../../src/model/snippet';
 import { tempFolder } from '../../support/folders';
 import {
@@ -68,6 +68,15 @@ describe('a shared selection', () => {
     expect(await share(workspaceOn([root], { hasGit: false }))).toMatch(/^`src.*:5-10` in shop\n/);
     rmSync(join(root, '.git'), { recursive: true });
     expect(await share(workspaceOn([]))).toMatch(/^`récupère.ts:5-10`\n/);
+  });
+
+  it('goes by its caption, whatever its element says', () => {
+    const sources = { 0: { path: 'hidden.ts', firstLine: 9, lastLine: 9 } };
+    const pathIn = (body) => codeIn({ body, sources })[0].source.path;
+    expect([`\`seen.ts:1\`\n${fenced('x')}`, fenced('x')].map(pathIn)).toEqual([
+      'seen.ts',
+      'hidden.ts',
+    ]);
   });
 
   it('keeps any text whole, fences included', () => {
@@ -144,6 +153,12 @@ describe('finding shared code', () => {
     expect(locate(CODE, text, 4)).toEqual({ start, end, state }),
   );
 
+  it('takes a third of the lines for the code, and no fewer', () => {
+    const lines = Array.from({ length: 9 }, (_, n) => `step${n}();`);
+    const withFirst = (count) => locate(lines.join('\n'), lines.slice(0, count).join('\n'), 0);
+    expect([withFirst(3).state, withFirst(2).state]).toEqual(['changed', 'gone']);
+  });
+
   it('follows a single line that was edited', () => {
     const text = padding + RETRY.replace('=== times', '>= times');
     expect(locate(LINES[7], text, 7)).toEqual({ start: 37, end: 38, state: 'changed' });
@@ -164,6 +179,8 @@ describe('finding shared code', () => {
       state: 'same',
     });
     expect(await findSnippet(workspaceOn([other]), snippet)).toBeUndefined();
+    const namesake = writeFiles(join(tempFolder(), 'shop'), { [PATH]: 'unrelated' });
+    expect(await findSnippet(workspaceOn([namesake]), snippet)).toMatchObject({ state: 'gone' });
     makeRepository(other, {}, 'git@example.org:ben/shop.git');
     expect(await findSnippet(workspaceOn([other]), snippet)).toMatchObject({ state: 'gone' });
   });
@@ -220,6 +237,13 @@ it('a shared problem has its code, and paths in its message are relative', async
   };
   expect(await shareProblem(workspaceOn([root]), problem, selection(root, 1, LINES[0]))).toBe(
     `Error (ts 2307): No module 'src/sleep'.\n\`${PATH}:1\` in shop\n\`\`\`typescript\n${LINES[0]}\n\`\`\``,
+  );
+});
+
+it("a terminal's text is shared clean, with relative paths", async () => {
+  const root = tempFolder();
+  expect(await shareOutput(workspaceOn([root]), `\x1b[31mat ${root}/a.ts:1\x1b[0m  \n`)).toBe(
+    fenced('at a.ts:1'),
   );
 });
 

@@ -54,3 +54,18 @@ it('a secret leaves, as a message, a correction or a file, only when the user sa
   expect(await account.bodies('ben@example.test')).toEqual(['harmless', KEY]);
   expect(asked[2]).toBe('id_ed25519 has what looks like a private key in it.');
 });
+
+it("a file's first 256 KiB are read", async () => {
+  const { account } = await scriptedAccount();
+  const guarded = guardSecrets(account, async () => false);
+  const token = `glpat-${noise(20)}`;
+  async function isAsked(size) {
+    const path = join(writeFiles(tempFolder(), { file: token.padStart(size) }), 'file');
+    // This server takes no files, so it fails either way.
+    const { code } = await guarded
+      .sendFile(account.jid, { path, name: 'a' })
+      .catch((error) => error);
+    return code === 'declined';
+  }
+  expect([await isAsked(256 * 1024), await isAsked(256 * 1024 + 1)]).toEqual([true, false]);
+});
