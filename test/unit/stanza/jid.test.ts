@@ -82,6 +82,7 @@ describe('Jid.parse', () => {
     ['x/a\u200Bb', 'resource forbidden-character'],
     ['x/\uD800', 'resource forbidden-character'],
     ['x/\uE000', 'resource forbidden-character'],
+    ['x/\u{50000}', 'resource forbidden-character'],
     ['x/\u1100', 'resource forbidden-character'],
     ['x/\u0661\u06F1', 'resource forbidden-character'],
   ])('refuses %j: %s', (text, why) => {
@@ -270,12 +271,19 @@ describe('Jid.fromWire', () => {
     expect(Jid.isValid(jid)).toBe(false);
   });
 
-  test.each([undefined, '', '@x', 'a@', 'a@x/', 'a@b@c', 'a b@x', `x/${'r'.repeat(1024)}`])(
-    'finds no address in case %#',
-    (text) => {
-      expect(Jid.fromWire(text)).toBeUndefined();
-    },
-  );
+  test.each([
+    undefined,
+    '',
+    '@x',
+    'a@',
+    'a@x/',
+    'a@b@c',
+    'a b@x',
+    'a\0b@x',
+    `x/${'r'.repeat(1024)}`,
+  ])('finds no address in case %#', (text) => {
+    expect(Jid.fromWire(text)).toBeUndefined();
+  });
 });
 
 describe('any text', () => {

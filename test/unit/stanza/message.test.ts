@@ -251,6 +251,15 @@ test('a form replaces the old one', () => {
   expect(inner(message)).toBe('<x xmlns="jabber:x:data" type="cancel"/>');
 });
 
+test('neither a change to the form that was read nor a setter that throws changes the message', () => {
+  const message = Message.create({ to: 'a@x', from: 'b@x', body: 'b', form: { type: 'form' } });
+  const before = String(message);
+  message.form.title = 'Changed';
+  for (const bad of [{ to: '@' }, { from: '@' }, { body: 42 }, { form: { type: 'odd' } }])
+    expect(() => Object.assign(message, bad)).toThrow();
+  expect([String(message), message.form.title]).toEqual([before, undefined]);
+});
+
 test('a message is delayed when it has a stamp', () => {
   const late = parse('<delay xmlns="urn:xmpp:delay" stamp="2024-01-02T03:04:05Z"/>');
   expect(late.delay?.stamp).toEqual(new Date('2024-01-02T03:04:05Z'));
@@ -293,6 +302,12 @@ describe('a registered child', () => {
     expect(parse('<x xmlns="n"/><event/>').constructor).toBe(Message);
   });
 
+  test('that comes first decides', () => {
+    const both = [inner(room('')), inner(event(''))];
+    expect(parse(`<body/>${both.join('')}`)).toBeInstanceOf(RoomUserMessage);
+    expect(parse(both.toReversed().join(''))).toBeInstanceOf(PubSubEvent);
+  });
+
   test('can be added', () => {
     class Poll extends Message {}
     Message.register('x', 'urn:example:poll', Poll);
@@ -331,8 +346,8 @@ describe('a registered child', () => {
       },
     ],
     ['<items node="n"><retract id="1"/><retract/></items>', { items: [], retractions: ['1'] }],
-    ['<purge node="n"/>', { node: 'n', purge: true }],
-    ['<delete node="n"/>', { node: 'n', purge: false }],
+    ['<purge node="n"/>', { node: 'n', purge: true, isDeletion: false }],
+    ['<delete node="n"/>', { node: 'n', purge: false, isDeletion: true }],
   ])('of pubsub reads %j', (children, members) => {
     expect(event(children)).toMatchObject(members);
   });
