@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
-import { excerptOf } from '../../../src/view/hits';
+import { readSearch } from '../../../src/model/search';
+import { excerptOf, searchAll } from '../../../src/view/hits';
 import { eventually, openTestAccount } from '../../support/account';
 import { tempFolder } from '../../support/folders';
 import { BEN, incoming, longBodies, openStore, outgoing } from '../../support/store';
@@ -74,6 +75,26 @@ describe('search', () => {
         MESSAGES.findIndex((one) => one.body === body),
       );
     expect(found).toEqual(expected);
+  });
+
+  it("takes today and yesterday from this computer's midnight", () => {
+    expect(readSearch('after:yesterday before:Today', new Date(2026, 2, 1, 9))).toMatchObject({
+      after: new Date(2026, 1, 28).getTime(),
+      before: new Date(2026, 2, 1).getTime(),
+    });
+  });
+
+  it('goes through every account, newest first', async () => {
+    const accounts = [
+      await accountWith(incoming('plan one', on(1)), incoming('plan three', on(3))),
+      await accountWith(incoming('plan two', on(2))),
+    ];
+    const hits = await searchAll(
+      accounts.map((account) => ({ account })),
+      'plan',
+      { limit: 50, searcher: 'box' },
+    );
+    expect(hits.map(({ message }) => message.body)).toEqual(['plan three', 'plan two', 'plan one']);
   });
 
   it('takes any text', async () => {

@@ -176,6 +176,7 @@ describe('search', () => {
     'Ещё καλημέρα, Łódź och smørrebrød',
     'ﾃﾞｰﾀのＡＰＩ, cre\u0300me',
     '🤔deploy parseURLs getOAuthToken base64encode',
+    'ประชุมภาษาไทยวันนี้',
   ];
   it.each([
     ['user', [1, 0]],
@@ -184,6 +185,11 @@ describe('search', () => {
     ['größ caf', [2]],
     ['日本語', [3]],
     ['日語', []],
+    ['ภาษา', [8]],
+    ['column -user', [1]],
+    ['"column user"', [1]],
+    [`${'column '.repeat(31)}absent`, []],
+    [`${'column '.repeat(32)}absent`, [1]],
     ['http response', [4]],
     ['--dry-run', [4]],
     ['userById', [0]],

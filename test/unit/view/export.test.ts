@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { exportConversation } from '../../../src/view/export';
+import { eventually } from '../../support/account';
 import { onlineDirectory } from '../../support/directory';
 
 const BEN = 'ben@example.test';
@@ -24,6 +25,34 @@ it('JSON Lines has every message once, oldest first, across pages', async () => 
     direction: 'in',
     sentAt: expect.stringMatching(/Z$/),
   });
+});
+
+it('JSON Lines has the fields that the manual names', async () => {
+  const context = await onlineDirectory();
+  const parts = [
+    '<subject>s</subject><thread>t</thread><body>b</body>',
+    '<x xmlns="jabber:x:oob"><url>https://example.test/a</url></x>',
+    '<x xmlns="jabber:x:data" type="form"><field var="a"/></x>',
+    '<source xmlns="urn:natter:code:0" block="0" path="a" start="1"/>',
+  ];
+  context.client.write(
+    [
+      parts.join(''),
+      '<body>wrong</body>',
+      '<retract xmlns="urn:xmpp:message-retract:1" id="1"/>',
+      '<reactions xmlns="urn:xmpp:reactions:0" id="0"><reaction>👍</reaction></reactions>',
+    ]
+      .map((inner, id) => `<message from="${BEN}" type="chat" id="${id}">${inner}</message>`)
+      .join(''),
+  );
+  await eventually(() => context.account.all(BEN)).toMatchObject([{ reactions: [{}] }, {}]);
+  const lines = (await exported(context, 'jsonl')).trimEnd().split('\n');
+  const always = 'id conversation from direction type sentAt status edited body';
+  expect(lines.map((line) => new Set(Object.keys(JSON.parse(line))))).toEqual(
+    ['subject thread reactions file form sources', 'retracted'].map(
+      (more) => new Set(`${always} ${more}`.split(' ')),
+    ),
+  );
 });
 
 it("in Markdown, other people's text stays text, and code stays code", async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { nextUnread } from '../../../src/view/switcher';
+import { eventually } from '../../support/account';
 import { notifierOn, onlineDirectory } from '../../support/directory';
 
 const BEN = 'ben@example.test';
@@ -60,6 +61,24 @@ describe('rules and Do Not Disturb', () => {
     await receive('cat@example.test', 'other', 'notify');
     expect(shown).toEqual(['cat@example.test: notify']);
     expect((await account.all(BEN)).map(({ unread }) => unread)).toEqual([true, false]);
+  });
+
+  it('the sender is not told of a message that a rule marks as read', async () => {
+    const { directory, account, client } = await onlineDirectory(
+      `<item jid="${BEN}" subscription="both"/>`,
+    );
+    const notifier = notifierOn(directory, [], {
+      rules: [{ when: [{ body: 'noise' }], then: 'markRead' }],
+    });
+    onTestFinished(() => notifier.dispose());
+    const unread = async () => (await account.all(BEN)).map((one) => one.unread);
+    client.write(`<message from="${BEN}" id="noise"><body>noise</body></message>`);
+    await eventually(unread).toEqual([false]);
+    client.write(`<message from="${BEN}" id="news"><body>news</body></message>`);
+    await eventually(unread).toEqual([false, true]);
+    await account.markRead(BEN);
+    await client.wrote(/<displayed [^>]*id="news"/);
+    expect(client.text).not.toContain('id="noise"');
   });
 
   it('notifications are held, and summed up without what was read meanwhile', async () => {

@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { FormHost } from '../../../src/view/form-host';
 import { PanelHost } from '../../../src/view/panel-host';
 import { Rules } from '../../../src/view/rules';
 import { INITIAL, reduce } from '../../../webview/state';
@@ -67,6 +68,18 @@ describe('a panel', () => {
     expect(panel.bodies()).toEqual(numbers(221, 521));
   });
 
+  it('finds in its own conversation, newest first, 1,000 at most', async () => {
+    const context = await onlineDirectory();
+    await context.receive(BEN, ...numbers(0, 1001).map((n) => `word ${n}`));
+    await context.receive('cat@example.test', 'word');
+    const panel = await openPanel(context);
+    panel.host.receive({ kind: 'find', text: 'word' });
+    const ids = (await context.account.all(BEN)).map(({ id }) => id);
+    await eventually(() => panel.posted.find(({ kind }) => kind === 'found')?.ids).toEqual(
+      ids.slice(1).reverse(),
+    );
+  });
+
   it('gives back what could not be sent', async () => {
     const panel = await openPanel(await onlineDirectory());
     const text = 'x'.repeat(70_000);
@@ -132,4 +145,19 @@ describe('a panel', () => {
     await eventually(panel.bodies).toEqual(['only this']);
     expect(panel.state.error).toBeUndefined();
   });
+});
+
+it("closing the panel of a bot's command cancels the command", async () => {
+  const { account, client } = await onlineDirectory('', (iq) =>
+    iq.includes('<command')
+      ? '<command xmlns="http://jabber.org/protocol/commands" sessionid="s" status="executing"/>'
+      : undefined,
+  );
+  const command = { address: `${BEN}/bot`, node: 'deploy', name: 'Deploy' };
+  const task = {
+    first: await account.runCommand(command),
+    next: (answer) => account.runCommand(command, answer),
+  };
+  new FormHost(task, { post: () => undefined, close: () => undefined }).dispose();
+  await client.wrote('sessionid="s" action="cancel"');
 });

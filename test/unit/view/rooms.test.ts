@@ -17,6 +17,11 @@ describe('what is offered', () => {
       'Take Voice Away, Make Moderator, End Membership, Kick, Ban',
     ],
     ['moderator admin', 'moderator admin', ''],
+    [
+      'moderator owner',
+      'moderator none',
+      'Remove as Moderator, Make Member, Make Admin, Make Owner, Kick, Ban',
+    ],
     ['moderator owner', 'moderator admin', 'Make Ordinary Member, Make Owner, Ban'],
   ])('to a %s about a %s is "%s"', (mine, theirs, titles) => {
     const actions = actionsOn(
@@ -24,6 +29,17 @@ describe('what is offered', () => {
       { nick: 'x', address: 'x@y', ...standing(theirs) },
     );
     expect(actions.map(({ title }) => title).join(', ')).toBe(titles);
+  });
+
+  it.each([
+    ['moderator member', []],
+    ['moderator admin', ['manageMembers']],
+    ['moderator owner', ['manageMembers', 'configureRoom', 'destroyRoom']],
+  ])('to a %s for running the room is %j', (mine, expected) => {
+    const offered = (who) =>
+      commandsFor({ state: 'joined', ...standing(who) }).map(({ command }) => command);
+    const usual = offered('participant member');
+    expect(offered(mine).filter((command) => !usual.includes(command))).toEqual(expected);
   });
 
   it('to an ordinary occupant has nothing of running the room', () => {

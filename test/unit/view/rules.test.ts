@@ -79,11 +79,12 @@ it.each([
   expect([DIRECT, IN_ROOM].map((one) => rules.decide(one))).toEqual(['markRead', 'notify']);
 });
 
-it('a pattern that would run for years is stopped, named once and left out', () => {
-  const rules = load(
+it('a pattern that would run for years is stopped, named once and left out until the setting changes', () => {
+  const setting = [
     { when: [{ body: { pattern: '^(a+)+$' } }], then: 'mute' },
     { when: [], then: 'notify' },
-  );
+  ];
+  const rules = load(...setting);
   const decide = (body) => rules.decide({ ...DIRECT, body });
   const slow = `${'a'.repeat(80)}!`;
   expect([slow, 'aa', slow, slow, slow, 'aa'].map(decide)).toEqual([
@@ -97,4 +98,6 @@ it('a pattern that would run for years is stopped, named once and left out', () 
   expect(rules.complaints).toEqual([
     'Rule 1 of natter.rules is not used: its pattern /^(a+)+$/ takes too long.',
   ]);
+  rules.load(setting);
+  expect(decide('aa')).toBe('mute');
 });

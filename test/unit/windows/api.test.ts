@@ -89,6 +89,18 @@ it('nothing is sent or heard until the user allows it, and bad calls say what is
   });
 });
 
+it('an account must be named if several could send', async () => {
+  const { windows } = await fiveWindows();
+  const { api } = windows[0];
+  const [ana, cat] = [`ana@${DOMAIN}`, `cat@${DOMAIN}`];
+  await windows[0].signIn({ address: cat, password: 'secret' });
+  await eventually(() => api.accounts()).toEqual([ana, cat]);
+  await expect(api.send(BEN, 'hi')).rejects.toThrow('Several accounts could write');
+  expect(await api.send(BEN, 'hi', { account: cat })).toMatchObject({ account: cat });
+  expect(await api.send(BEN, 'again')).toMatchObject({ account: cat });
+  expect(api.version).toBe(1);
+});
+
 it('a window that was paused does not win a claim that the owner has forgotten', async () => {
   const claims = new Claims();
   expect(await claims.claim('key', async () => (claims.wentElsewhere('key'), true))).toBe(false);

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { connect } from 'node:net';
+import { dirname } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openAccount } from '../../../src/account/account';
 import { callOwner, takeLock } from '../../../src/archive/lock';
@@ -116,6 +117,12 @@ describe('several windows', () => {
     await newer.shows('Online');
   });
 
+  it('of one version but different source do not go on together', async () => {
+    const { openWindow } = await signedIn(1);
+    const other = await openWindow({ build: { version: '1.0.0', id: 'two' } });
+    await expect(other.signIn(ANA)).rejects.toMatchObject({ code: 'other-version' });
+  });
+
   it('wait for an owner that does not answer, and write nothing', async () => {
     const { windows, openWindow, storageDir } = await signedIn(1);
     await windows[0].dispose();
@@ -136,7 +143,9 @@ describe('several windows', () => {
     ).toBeUndefined();
     expect(socket.bytesRead).toBe(0);
 
-    const babbler = connect(contentsOf(storageDir)['owner.1'].split('\n')[0]).resume();
+    const [path] = contentsOf(storageDir)['owner.1'].split('\n');
+    if (process.platform !== 'win32') expect(statSync(dirname(path)).mode & 0o777).toBe(0o700);
+    const babbler = connect(path).resume();
     babbler.write('x'.repeat(2000));
     await once(babbler, 'close');
     expect(babbler.bytesRead).toBe(0);
