@@ -9,6 +9,7 @@ import { loopbackNetwork, makeConnection } from '../support/connection';
 import { startProcess } from '../../scripts/lib/processes.mjs';
 import { exampleIn } from '../support/examples';
 import { tempFolder } from '../support/folders';
+import { hostRoom } from '../support/rooms';
 import { startProsody } from '../support/servers';
 
 async function prosody(options = {}) {
@@ -129,6 +130,47 @@ describe('the built library', () => {
     expect(await bot.conversations()).toMatchObject([{ unread: 0 }]);
     await bot.addContact(ben.jid, 'Ben');
     await eventually(() => bot.contacts()).toMatchObject([{ address: ben.jid, name: 'Ben' }]);
+  });
+
+  async function onlineAs(server, name) {
+    await server.register(name, PASSWORD);
+    const jid = `${name}@localhost`;
+    const account = await openAccount({ jid, storageDir: tempFolder(), ...loginFor(server) });
+    onTestFinished(() => account.close());
+    await account.connect();
+    return Object.assign(account, { jid });
+  }
+
+  it('joins a room with its password, makes one that is not there, and leaves', async () => {
+    const server = await prosody();
+    const [bot, ben] = await Promise.all([onlineAs(server, 'bot'), peerOn(server)]);
+    const { room } = await hostRoom(ben, { roomsecret: 'sesame' });
+    await expect(bot.joinRoom(room)).rejects.toMatchObject({ code: 'room-password' });
+    await bot.joinRoom(room, 'Helper', { password: 'sesame' });
+    await bot.send(room, 'here');
+    expect((await ben.nextMessage(({ body }) => body === 'here')).from).toBe(`${room}/Helper`);
+    await bot.leaveRoom(room);
+    await ben.nextStanza((xml) => xml.includes(`${room}/Helper`) && xml.includes('"unavailable"'));
+
+    await bot.joinRoom('new@rooms.localhost');
+    await bot.send('new@rooms.localhost', 'first');
+    await eventually(() => bot.history('new@rooms.localhost')).toMatchObject([{ status: 'sent' }]);
+  });
+
+  it('encrypts, lists devices and decides on trust', async () => {
+    const server = await prosody();
+    const [ana, bot] = [await onlineAs(server, 'ana'), await onlineAs(server, 'bot')];
+    await ana.setEncryption(bot.jid, 'omemo');
+    const { fingerprint } = (await ana.devices()).own;
+    await eventually(async () => JSON.stringify(await bot.devices(ana.jid))).toContain(fingerprint);
+    await bot.decideTrust(ana.jid, fingerprint, 'verified');
+    await eventually(async () => JSON.stringify(await ana.devices(bot.jid))).toContain(
+      (await bot.devices()).own.fingerprint,
+    );
+    await ana.send(bot.jid, 'secret');
+    await eventually(() => bot.history(ana.jid)).toMatchObject([
+      { body: 'secret', encryption: 'omemo', encryptedBy: { address: ana.jid, isVerified: true } },
+    ]);
   });
 });
 

@@ -9,8 +9,9 @@ import { safeFileName } from '../../../src/model/transfer';
 import { eventually, openTestAccount } from '../../support/account';
 import { makeAuthority, makeCertificate } from '../../support/certificates';
 import { loopbackNetwork } from '../../support/connection';
-import { contentsOf, tempFolder } from '../../support/folders';
+import { contentsOf, filesWith, tempFolder } from '../../support/folders';
 import { portrait } from '../../support/pictures';
+import { ROOM, said, scriptedRoom } from '../../support/scripted-room';
 import { authority, DOMAIN, startScripted } from '../../support/scripted-server';
 
 vi.mock('node:fs/promises', async (real) => {
@@ -37,8 +38,11 @@ async function withWeb(
     {},
     { 'files.test': [PUBLIC], 'inner.test': [PUBLIC, '10.0.0.1'] },
   );
+  const roomFeatures = [];
+  const room = scriptedRoom({ features: roomFeatures });
   const server = await startScripted({
-    answer(iq) {
+    answer(iq, client) {
+      if (iq.includes(ROOM)) return room.answer(iq, client);
       if (iq.includes('<request')) return `<slot xmlns="urn:xmpp:http:upload:0">${slot}</slot>`;
       if (!iq.includes('disco#info') || !iq.includes(`to="${DOMAIN}"`)) return undefined;
       return '<query xmlns="http://jabber.org/protocol/disco#info"><feature var="urn:xmpp:http:upload:0"/></query>';
@@ -55,7 +59,7 @@ async function withWeb(
     return (await account.all(BEN)).at(-1).id;
   }
   const transfers = async () => (await account.overview()).transfers;
-  return { account, link, network, transfers, client: server.client };
+  return { account, link, network, transfers, roomFeatures, client: server.client };
 }
 
 function source(size) {
@@ -107,6 +111,37 @@ describe('a picture', () => {
     expect(await account.picture(await link('https://files.test/a.png'), true)).toHaveProperty(
       'url',
     );
+  });
+
+  it.each([
+    ['private', 'by itself', ['muc_membersonly']],
+    ['public', 'on request', []],
+  ])('in a %s room is fetched %s', async (kind, _, features) => {
+    const { account, client, network, roomFeatures } = await withWeb((_, response) =>
+      response.end(portrait([0, 0, 0])),
+    );
+    roomFeatures.push(...features);
+    await account.joinRoom(ROOM);
+    client.write(said('ben', '<x xmlns="jabber:x:oob"><url>https://files.test/a.png</url></x>'));
+    await eventually(() => account.all(ROOM)).toHaveLength(1);
+    const [{ id }] = await account.all(ROOM);
+    await account.picture(id, false);
+    expect(network.dialled.includes(`${PUBLIC}:443`)).toBe(kind === 'private');
+    expect(await account.picture(id, true)).toHaveProperty('url');
+  });
+
+  it('is kept in memory, and not on disk', async () => {
+    const picture = portrait([1, 2, 3]);
+    let requests = 0;
+    const { account, link } = await withWeb((_, response) => (requests++, response.end(picture)));
+    const id = await link('https://files.test/a.png');
+    for (const isAsked of [true, false])
+      expect((await account.picture(id, isAsked)).url).toContain(picture.toString('base64'));
+    await account.close();
+    const stored = ['latin1', 'base64'].flatMap((form) =>
+      filesWith(account.storageDir, picture.toString(form)),
+    );
+    expect([requests, stored]).toEqual([1, []]);
   });
 
   it('that is too large, or no picture, is left as a link', async () => {
@@ -189,6 +224,18 @@ it('a download that breaks off or is cancelled leaves no file', async () => {
   await account.retryTransfer(id);
   await eventually(() => tries).toBe(2);
   await account.cancelTransfer(id);
+  expect([await saving, readdirSync(folder)]).toEqual([false, []]);
+});
+
+it('a transfer ends when the account closes', async () => {
+  let hasBegun = false;
+  const { account, link } = await withWeb((_, response) =>
+    response.writeHead(200, { 'content-length': 1000 }).write('part', () => (hasBegun = true)),
+  );
+  const folder = tempFolder();
+  const saving = account.saveFile(await link('https://files.test/a.zip'), join(folder, 'a.zip'));
+  await eventually(() => hasBegun).toBe(true);
+  await account.close();
   expect([await saving, readdirSync(folder)]).toEqual([false, []]);
 });
 

@@ -1,8 +1,9 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openAccount } from '../../../src/core';
-import { eventually, scriptedAccount } from '../../support/account';
+import { eventually, openTestAccount, scriptedAccount } from '../../support/account';
 import { contentsOf, tempFolder } from '../../support/folders';
 import { MAM, scriptedArchive } from '../../support/scripted-archive';
+import { startScripted } from '../../support/scripted-server';
 
 const ANA = 'ana@example.test';
 const BEN = 'ben@example.test';
@@ -141,6 +142,27 @@ describe('a roster push', () => {
   });
 });
 
+it('a server that wants more than a name and a password for a new account gets neither', async () => {
+  const form =
+    '<x xmlns="jabber:x:data" type="form"><field var="ocr" label="CAPTCHA"><required/></field></x>';
+  const page = '<x xmlns="jabber:x:oob"><url>https://example.test/join</url></x>';
+  const server = await startScripted({
+    directTls: true,
+    async script(client) {
+      await client.open(
+        '<mechanisms xmlns="urn:ietf:params:xml:ns:xmpp-sasl"><mechanism>PLAIN</mechanism></mechanisms>' +
+          '<register xmlns="http://jabber.org/features/iq-register"/>',
+      );
+      await client.serve(() => `<query xmlns="jabber:iq:register">${form}${page}</query>`);
+    },
+  });
+  const account = await openTestAccount(ANA);
+  await expect(account.connect({ ...server.settings, register: true })).rejects.toThrow(
+    '(CAPTCHA). Create the account at https://example.test/join',
+  );
+  expect(server.client.text).not.toMatch(/<username|<password|<auth/);
+});
+
 describe('the library', () => {
   const options = () => ({ jid: ANA, password: 'x', storageDir: tempFolder() });
 
@@ -152,6 +174,112 @@ describe('the library', () => {
     [{ trustedCertificates: 'ca.pem' }, /must be a list/],
   ])('refuses the options %j', async (bad, why) => {
     await expect(openAccount({ ...options(), ...bad })).rejects.toThrow(why);
+  });
+
+  /** Online, with this many old messages in the server's archive. */
+  async function connected(count = 0, supports = MAM) {
+    const archive = scriptedArchive(
+      Array.from({ length: count }, (_, n) => ({
+        id: `s${n}`,
+        stamp: n,
+        xml: from(BEN, `<body>${n}</body>`, `xmlns="jabber:client" to="${ANA}" id="m${n}"`),
+      })),
+      100,
+    );
+    const features = supports.map((name) => `<feature var="${name}"/>`).join('');
+    const server = await startScripted({
+      answer: (iq, client) =>
+        iq.includes('disco#info')
+          ? `<query xmlns="http://jabber.org/protocol/disco#info">${features}</query>`
+          : archive.answer(iq, client),
+    });
+    const given = { ...options(), ...server.settings };
+    const account = await openAccount(given);
+    onTestFinished(() => account.close());
+    const heard = [];
+    account.onMessage([], ({ body }) => heard.push(body));
+    await account.connect();
+    await account.synced();
+    return { account, heard, given, client: server.client };
+  }
+
+  function warnings() {
+    const spy = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+    onTestFinished(() => spy.mockRestore());
+    return () => spy.mock.calls.map(([warning]) => String(warning));
+  }
+
+  it('gives history in pages, of 50 by default, and conversations with the most recent first', async () => {
+    const { account } = await connected(60);
+    const bodies = async (page) => (await account.history(BEN, page)).map(({ body }) => body);
+    const [{ id }] = await account.history(BEN);
+    expect(await bodies()).toEqual(Array.from({ length: 50 }, (_, n) => String(n + 10)));
+    expect(await bodies({ limit: 2, before: id })).toEqual(['8', '9']);
+    expect(await bodies({ limit: 2, after: id })).toEqual(['11', '12']);
+    expect(await bodies({ limit: 2, oldest: true })).toEqual(['0', '1']);
+    await account.send('cat@example.test', 'newer');
+    expect(await account.conversations()).toMatchObject([
+      { address: 'cat@example.test' },
+      { address: BEN },
+    ]);
+  });
+
+  it('runs handlers for what is new or sent elsewhere, past one that throws, and not for old history', async () => {
+    const warned = warnings();
+    const { account, heard, client } = await connected(3);
+    const after = [];
+    account.onMessage([{ body: 'last' }], () => {
+      throw new Error('Broken.');
+    });
+    account.onMessage([], ({ direction }) => after.push(direction));
+    await account.send(BEN, 'from here');
+    const copy = from(
+      `${ANA}/phone`,
+      '<body>phone</body>',
+      `xmlns="jabber:client" type="chat" to="${BEN}"`,
+    );
+    client.write(
+      from(
+        ANA,
+        `<sent xmlns="urn:xmpp:carbons:2"><forwarded xmlns="urn:xmpp:forward:0">${copy}</forwarded></sent>`,
+      ) + LAST,
+    );
+    await eventually(() => heard).toEqual(['phone', 'last']);
+    expect([after, warned()]).toEqual([['out', 'in'], ['Error: Broken.']]);
+  });
+
+  it('gives a notice as a process warning', async () => {
+    const warned = warnings();
+    await connected(0, []);
+    expect(warned()).toContainEqual(expect.stringContaining('keeps no message archive'));
+  });
+
+  it('replies, corrects, reacts and retracts, and the last two need a connection', async () => {
+    const { account, given, client } = await connected(1);
+    const [theirs] = await account.history(BEN);
+    const mine = await account.send(BEN, 'tpyo', { replyTo: theirs.id });
+    const regret = await account.send(BEN, 'regret');
+    await account.correct(mine.id, 'typo');
+    await eventually(() => account.history(BEN)).toMatchObject([
+      {},
+      { status: 'sent' },
+      { status: 'sent' },
+    ]);
+    for (const emoji of ['👍', '🎉']) await account.react(theirs.id, emoji);
+    await account.react(theirs.id, '👍', false);
+    await account.retract(regret.id);
+    await client.wrote('<retract ');
+    await account.close();
+
+    const offline = await openAccount(given);
+    onTestFinished(() => offline.close());
+    await expect(offline.react(theirs.id, '👀')).rejects.toMatchObject({ code: 'offline' });
+    await expect(offline.retract(mine.id)).rejects.toMatchObject({ code: 'offline' });
+    expect(await offline.history(BEN)).toMatchObject([
+      { reactions: [{ emoji: '🎉' }] },
+      { body: 'typo', edited: true, reply: { target: 'm0' } },
+      { body: '', retracted: {} },
+    ]);
   });
 
   it('names what is wrong with a call, and stores nothing for it', async () => {

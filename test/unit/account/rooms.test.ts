@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { eventually, openTestAccount, scriptedAccount } from '../../support/account';
 import { occupantsIn, roomIn } from '../../support/rooms';
 import { occupant, ROOM, said, scriptedRoom } from '../../support/scripted-room';
@@ -67,6 +67,28 @@ describe('a room that has dropped the user without a word', () => {
     const { room } = await inRoom({ deadlineMs: 200 });
     room.pingError = 'not-acceptable';
     await eventually(() => room.joins).toBe(2);
+  });
+
+  it('is asked after five minutes of silence', async () => {
+    vi.useFakeTimers({ toFake: ['Date', 'setInterval', 'clearInterval'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const { client } = await inRoom();
+    /** The server stays in touch meanwhile, so that only the room is silent. */
+    async function isAskedAfter(seconds) {
+      for (let passed = 0; passed < seconds; passed += 5) {
+        vi.advanceTimersByTime(5000);
+        const id = `id="${Date.now()}"`;
+        const answered = new Promise((resolve) => {
+          const look = () =>
+            client.text.includes(id) ? resolve() : client.socket.once('data', look);
+          look();
+        });
+        client.write(`<iq type="get" ${id}><ping xmlns="urn:xmpp:ping"/></iq>`);
+        await answered;
+      }
+      return new RegExp(`<iq [^>]*to="${ROOM}/ana"`).test(client.text);
+    }
+    expect([await isAskedAfter(295), await isAskedAfter(5)]).toEqual([false, true]);
   });
 
   it('gets the messages that it bounced, in order, once the user is back', async () => {
@@ -226,4 +248,77 @@ it('a moderation in the new namespace is asked for, and believed only from the r
     { body: 'last' },
   ]);
   expect(room.joins).toBe(1);
+});
+
+it('a room without an archive is asked to replay 50 messages', async () => {
+  const { client } = await inRoom();
+  expect(client.text).toContain('<history maxstanzas="50"/>');
+});
+
+it('a room that was private is not rejoined by itself once it is open to all', async () => {
+  const features = ['muc_membersonly'];
+  const room = scriptedRoom({ features });
+  const bookmarks = `<query xmlns="jabber:iq:private"><storage xmlns="storage:bookmarks"><conference jid="${ROOM}" autojoin="true"/></storage></query>`;
+  const { account, server } = await scriptedAccount({
+    answer: (iq, client) =>
+      iq.includes('jabber:iq:private') ? bookmarks : room.answer(iq, client),
+  });
+  await eventually(() => roomIn(account, ROOM)).toMatchObject({ state: 'joined' });
+  await account.disconnect();
+  features.pop();
+  await account.connect(server.settings);
+  await eventually(() => roomIn(account, ROOM)).toMatchObject({
+    state: 'out',
+    problem: { message: expect.stringContaining('now open to anyone') },
+  });
+  expect(room.joins).toBe(1);
+  await account.joinRoom(ROOM);
+  expect(room.joins).toBe(2);
+});
+
+it('a room keeps its newest 200 notes', async () => {
+  const { account, client } = await inRoom();
+  const nicks = Array.from({ length: 201 }, (_, n) => `person ${n}`);
+  client.write(nicks.map((nick) => occupant(nick)).join(''));
+  await eventually(async () =>
+    (await account.overview()).attendance[0].notes.map(({ text }) => text),
+  ).toEqual(nicks.slice(1).map((nick) => `${nick} joined.`));
+});
+
+it.each([
+  ['converts them', ['urn:xmpp:bookmarks:1#compat'], 'publish node="urn:xmpp:bookmarks:1"'],
+  ['does not convert them', [], 'storage xmlns="storage:bookmarks"'],
+])('a bookmark has the password, in the form for a server that %s', async (_, more, holder) => {
+  const { account, client } = await scriptedAccount({
+    supports: ['http://jabber.org/protocol/pubsub#publish-options', ...more],
+    answer: scriptedRoom().answer,
+  });
+  await account.joinRoom(ROOM, { password: 'sesame' });
+  const written = client.text.match(/<iq .*?<\/iq>/g).filter((iq) => iq.includes('<conference'));
+  expect(written).toEqual([expect.stringMatching(`<${holder}>.*>sesame</password>`)]);
+});
+
+it('a room that gives messages no ids takes no reaction, deletion or reply', async () => {
+  const { account, client } = await inRoom();
+  const { id } = await account.send(ROOM, 'hello', { wireId: 'mine' });
+  client.write(said('ana', '<body>hello</body>', 'id="mine"'));
+  await eventually(() => account.all(ROOM)).toMatchObject([{ status: 'sent', isReferable: false }]);
+  for (const act of [
+    () => account.react(id, '👍', true),
+    () => account.retract(id),
+    () => account.send(ROOM, 'yes', { replyTo: id }),
+  ])
+    await expect(act()).rejects.toThrow('no id to refer to');
+});
+
+it('a public room and a stranger are not told what was read, and an occupant in private is', async () => {
+  const { account, client } = await inRoom({ others: 1 });
+  const senders = [ROOM, 'eve@example.test', `${ROOM}/person 0`];
+  client.write(said('person 0', '<body>a</body>', 'id="public"'));
+  client.write(`<message from="${senders[1]}" type="chat" id="strange"><body>a</body></message>`);
+  client.write(`<message from="${senders[2]}" type="chat" id="private"><body>a</body></message>`);
+  await eventually(() => account.bodies(senders[2])).toEqual(['a']);
+  for (const address of senders) await account.markRead(address);
+  await client.wrote(/<displayed [^>]*id="private"/);
+  expect(client.text.match(/<displayed /g)).toHaveLength(1);
 });

@@ -114,6 +114,15 @@ describe('sync', () => {
     expect(archive.queries.at(-1)).toContain('<after>s-b</after>');
   });
 
+  it('keeps its cursor ten seconds behind the newest result', async () => {
+    const { account, archive } = await syncing([entry('a', 0)]);
+    await account.synced();
+    archive.entries.push(entry('b', 50_000), entry('c', 50_001), entry('d', MINUTE));
+    await account.synced();
+    await account.synced();
+    expect(archive.queries.at(-1)).toContain('<after>s-b</after>');
+  });
+
   it('believes a result only from its own archive, for a query that is open', async () => {
     const before = (client, queryid) =>
       client.write(
