@@ -86,6 +86,13 @@ describe('an incoming message', () => {
 });
 
 describe('an outgoing message', () => {
+  it('has a source element for its first 20 blocks', async () => {
+    const { account, client } = await scriptedAccount();
+    await account.send(BEN, '`a.ts:1`\n```\nx\n```\n'.repeat(21));
+    const [sent] = await client.read(/<message.*<\/message>/s);
+    expect(sent.match(/<source /g)).toHaveLength(20);
+  });
+
   it('goes to the sender, not to someone whose address looks the same', async () => {
     const twin = 'ben\u1160@example.test';
     const { account, client } = await scriptedAccount();
