@@ -88,7 +88,6 @@ describe('the lock and backups in the installed .vsix', () => {
     expect(await log.innerText()).not.toContain('Ship it tonight');
     await button('hidden text').click();
     await log.getByText('Ship it tonight').waitFor();
-    //SHOT marks
     await button('Erase From This Device').click();
     await button('hidden text').waitFor({ state: 'detached' });
     expect(await log.innerText()).not.toContain('Ship it tonight');
@@ -118,7 +117,6 @@ describe('the lock and backups in the installed .vsix', () => {
     await button('Turn Encryption Off').waitFor();
     await say('For the team');
     await frame.getByText('cat@localhost and dev@localhost have no devices').waitFor();
-    //SHOT banner
     await button('Send Without Them').click();
     await row('For the team').getByRole('img', { name: 'Sent' }).waitFor();
     await runCommand(page, 'View: Close Editor');
@@ -129,12 +127,10 @@ describe('the lock and backups in the installed .vsix', () => {
     await soon(() => picker().locator('input[type=text]').inputValue()).toMatch(/\.natter-backup$/);
     await chooseFile();
     await answerPrompt(page, 'Choose a passphrase', 'short');
-    //ONE short
     await answerPrompt(page, 'at least 8', PASSPHRASE);
     await answerPrompt(page, 'Type the passphrase again', 'correct house');
     await answerPrompt(page, 'That is another passphrase', PASSPHRASE);
     await toast(page, 'Messages: 5').waitFor();
-    //ONE backed
     expect(existsSync(file)).toBe(true);
   });
 
@@ -156,6 +152,5 @@ describe('the lock and backups in the installed .vsix', () => {
     await toast(page, 'Messages added: 5').waitFor();
     await soon(bodies).toEqual(['Is the release ready?', 'Almost', 'Now it is']);
     expect(await log.innerText()).not.toContain('cannot be read here');
-    //ONE restored
   });
 });
