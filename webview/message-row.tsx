@@ -72,6 +72,7 @@ function drawRow(
   const { message, nameOf, nick, face, continues, times, dispatch } = props;
   const { id, sentAt, status, type, thread, parentThread } = message;
   const sender = message.direction === 'out' ? t('You') : nameOf(message.from);
+  const showsThread = !continues && thread !== undefined && type !== 'headline';
   const actions = (): ReturnType<typeof actionsFor> =>
     actionsFor(message, props.mayRemoveOthers, dispatch);
   function openMenu(at: Point): void {
@@ -132,7 +133,7 @@ function drawRow(
             <Icon name="megaphone" /> {t('Alert')}
           </span>
         )}
-        {!continues && thread !== undefined && type !== 'headline' && (
+        {showsThread && (
           <button
             class="tag quiet"
             title={t('Reply in this thread')}
@@ -142,8 +143,10 @@ function drawRow(
             {parentThread === undefined
               ? withNames(t('Thread {0}'), threadName(thread))
               : withNames(t('Thread {0}, from {1}'), threadName(thread), threadName(parentThread))}
-            {message.hasClearReferences && <InClear what={t('The thread was not encrypted')} />}
           </button>
+        )}
+        {showsThread && message.hasClearReferences && (
+          <InClear what={t('The thread was not encrypted')} />
         )}
       </div>
       <MessageContent

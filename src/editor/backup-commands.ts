@@ -143,10 +143,10 @@ export function backupCommands(context: CommandContext): Commands {
         watching(account, title, (job) => account.backUp(job, path, passphrase)),
       );
       const text = vscode.l10n.t(
-        '{0} is backed up to {1}. Messages: {2}.',
+        '{0} is backed up. Messages: {1}. The file is {2}.',
         directory.address,
-        target.fsPath,
         count(messages),
+        target.fsPath,
       );
       void vscode.window.showInformationMessage(plain(text));
     },

@@ -50,6 +50,20 @@ export function* editFigures(scratch) {
   yield row('Storing edits of one message, 2,000 to 200: CPU', pairs, 'ms', 12);
 }
 
+export function* backupFigures(scratch) {
+  const counts = [1e6, 1e5];
+  const dirs = counts.map((count) => generate(scratch, count, 500));
+  for (const [name, title] of Object.entries({ backUp: 'Backing up', restore: 'Restoring' })) {
+    const costs = dirs.map((dir) => probe(name, dir)());
+    if (costs.some(({ added }, index) => added !== counts[index]))
+      throw new Error(`${title} left messages out.`);
+    const pair = (what) => [costs.map((cost) => cost[what])];
+    yield row(`${title} 1,000,000 to 100,000: time`, pair('seconds'), 's', 12);
+    yield row(`${title} 1,000,000 to 100,000: peak memory`, pair('megabytes'), 'MB', 1.5);
+  }
+  for (const name of readdirSync(scratch)) rmSync(join(scratch, name), { recursive: true });
+}
+
 export async function* archiveFigures(scratch) {
   for (const [layout, conversations] of Object.entries(LAYOUTS)) {
     const [small, medium, large] = [1e4, 1e5, 1e6].map((n) => generate(scratch, n, conversations));

@@ -6,6 +6,7 @@ import { loadLibrary } from './timed-checksums.mjs';
 
 const [name, storageDir, timedBuild] = process.argv.slice(2);
 const CONTACT = 'contact0@localhost';
+const PASSPHRASE = 'correct horse';
 
 let library;
 
@@ -27,6 +28,13 @@ async function opened() {
   const account = await open();
   await account.conversations();
   return account;
+}
+
+async function costOf(work) {
+  const start = performance.now();
+  const { messages, added = messages } = await work();
+  const seconds = (performance.now() - start) / 1000;
+  return { added, seconds, megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6 };
 }
 
 const PROBES = {
@@ -101,6 +109,20 @@ const PROBES = {
     for (const text of ['quokka', 'zebra', 'has:code', 'from:me e']) await account.search(text);
     return (process.resourceUsage().maxRSS * 1024) / 1e6;
   },
+
+  async backUp() {
+    const account = await opened();
+    return costOf(() => account.backup(`${storageDir}.backup`, PASSPHRASE));
+  },
+
+  restore: () =>
+    costOf(() =>
+      loadLibrary().restoreBackup({
+        file: `${storageDir}.backup`,
+        passphrase: PASSPHRASE,
+        storageDir: `${storageDir}-restored`,
+      }),
+    ),
 
   readFiles: () =>
     timed(() => {

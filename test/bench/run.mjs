@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
-import { archiveFigures, buildPrograms, editFigures } from './archive.mjs';
+import { archiveFigures, backupFigures, buildPrograms, editFigures } from './archive.mjs';
 import { printTable } from './figures.mjs';
 import { formatFigures } from './format.mjs';
 
@@ -35,6 +35,7 @@ const PARTS = {
   archive: archiveFigures,
   format: formatFigures,
   edits: editFigures,
+  backup: backupFigures,
   desktop: besideDesktopClients,
   ...Object.fromEntries(
     ['sync', 'checksums', 'latency', 'host', 'soak', 'panel', 'room', 'roster'].map((part) => [
