@@ -58,7 +58,9 @@ export function messagesOf(parts: Parts): MessageCalls {
     quoted: (id, fetch = false) => findQuoted(parts, id, fetch),
     retry: (id) => features.outbox.retry(id),
     cancel: (id) => features.outbox.cancel(id),
-    eraseHidden: async (id) => void (await parts.commit([{ kind: 'erase-hidden', id }])),
+    async eraseHidden(id) {
+      await parts.commit([{ kind: 'erase-hidden', id }]);
+    },
     answerForm: (id, values) => features.forms.answer(id, values),
     setChatState: async (address, state) =>
       features.chatStates.set(await resolve(parts, address), state),

@@ -10,7 +10,7 @@ import { PROVISIONAL, readDetails, type MessageRow, type Version } from './rows'
 import { segmentFile } from './schema';
 import { DAY_MS, findVersion, saveVersion, type Found } from './versions';
 
-export function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
+function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
   const { conversation, ids } = arrival;
   const mayBe = (row: MessageRow): boolean => may(sourceOf(arrival), 'repeat', row);
   const copy =

@@ -40,7 +40,7 @@ export function withRestored(
   const changed = new Set<string>();
   for (const name of new Set(Object.keys({ ...restored.devices, ...keyring.devices }))) {
     const here = keyring.devices[name as keyof Keyring['devices']];
-    const fingerprint = here?.fingerprint ?? (restored.devices[name] as string);
+    const fingerprint = here?.fingerprint ?? restored.devices[name] ?? '';
     const hasChanged = name in restored.devices && !restored.trust[fingerprint];
     if (hasChanged) changed.add(fingerprint);
     devices[name as keyof Keyring['devices']] = {

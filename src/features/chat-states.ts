@@ -73,7 +73,7 @@ export function chatStates(
       const partner = partnerAt(conversation);
       partner.usesStates = chatState !== undefined;
       // States go in clear.
-      if (body) partner.thread = details?.encryption ? undefined : thread;
+      if (body) partner.thread = details.encryption ? undefined : thread;
       show(conversation, chatState ?? 'active');
     },
   );

@@ -223,6 +223,8 @@ export class Directory {
       case 'requests':
         this.requests = event.addresses;
         break;
+      case 'backup':
+        break;
     }
   }
 
