@@ -36,10 +36,13 @@ export async function runVitest(args) {
  * The closing lines of a run, and whether it passed.
  * @param {Tally} tally
  * @param {string[]} skippedParts Each with its reason.
- * @param {boolean} strict Counts what was skipped as failed, except for the public vectors.
+ * @param {boolean} strict Counts what was skipped as failed, except what needs more than the checkout.
  */
 export function summarise({ passed, failed, skipped }, skippedParts, strict) {
-  const required = [...skippedParts, ...skipped.filter((name) => !name.includes('public vectors'))];
+  const required = [
+    ...skippedParts,
+    ...skipped.filter((name) => !/public vectors|from Git's history/.test(name)),
+  ];
   const failures = failed + (strict ? required.length : 0);
   const notes = strict
     ? required.map((what) => `Skipped, which fails under CI=true: ${what}`)

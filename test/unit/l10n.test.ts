@@ -10,7 +10,8 @@ import { tooEarlyIn, untranslatedIn } from '../support/prose';
 /** By file, the starts of texts that stay in English. */
 const ENGLISH = {
   // For programmers, and for logs.
-  'src/account/account.ts': ['trustedCertificates must', '"…" must be a string'],
+  'src/account/account.ts': ['trustedCertificates must', 'addresses must'],
+  'src/account/require-text.ts': ['"…" must be a string'],
   'src/account/encryption-calls.ts': ['… is none of'],
   'src/account/key-file.ts': ['encryptionKey must'],
   'src/account/message-calls.ts': ['A limit is'],
