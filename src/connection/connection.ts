@@ -56,6 +56,11 @@ const RESUMABLE: ProblemCode[] = ['connection-lost', 'storage'];
 /** A connection that dies sooner counts as a failed attempt, so that the pauses keep growing. */
 const STEADY_MS = 30_000;
 
+/** A busy server may yet finish an attempt that has ended like this, and give it the place of a later one. */
+const UNFINISHED: ProblemCode[] = ['connection-lost', 'timeout'];
+/** So that two real copies soon stop taking turns. */
+const MOST_UNFINISHED = 3;
+
 /** One safe stream to the account's server, made again whenever it breaks. */
 export class Connection {
   readonly stanzas: StanzaRouter;
@@ -71,6 +76,8 @@ export class Connection {
   #settings: LoginSettings | undefined;
   #keepTrying = false;
   #failures = 0;
+  /** Attempts that may yet cause a conflict. Each excuses one. */
+  #unfinished = 0;
   #maxStanzaBytes: number = LIMITS.outgoingStanzaBytes;
 
   constructor(private readonly options: ConnectionOptions) {
@@ -109,6 +116,8 @@ export class Connection {
       },
       (error: unknown) => {
         this.#attempt = undefined;
+        if (UNFINISHED.includes(toProblem(error).code))
+          this.#unfinished = Math.min(this.#unfinished + 1, MOST_UNFINISHED);
         this.#failed(error);
         throw error;
       },
@@ -266,7 +275,7 @@ export class Connection {
   #watch(): void {
     const since = Date.now();
     void this.#session?.login.stream.ended.then((reason) => {
-      if (Date.now() - since >= STEADY_MS) this.#failures = 0;
+      if (Date.now() - since >= STEADY_MS) this.#failures = this.#unfinished = 0;
       if (!RESUMABLE.includes(reason.code) || !this.#session?.login.acks?.canResume)
         this.#end(reason);
       this.#failed(reason);
@@ -278,7 +287,9 @@ export class Connection {
     const problem = toProblem(error);
     if (problem.code === 'closed') return;
     this.options.log.warn(problem.message);
-    if (!this.#keepTrying || !PASSING.includes(problem.code)) {
+    const isByItself = problem.code === 'replaced' && this.#unfinished > 0;
+    if (isByItself) this.#unfinished--;
+    if (!this.#keepTrying || !(isByItself || PASSING.includes(problem.code))) {
       this.#end(NatterError.from(problem));
       this.#setState({ status: 'offline', problem });
       return;

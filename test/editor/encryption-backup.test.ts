@@ -36,13 +36,17 @@ describe('the lock and backups in the installed .vsix', () => {
   const button = (name) => panelFrame(page).getByRole('button', { name });
   const picker = () => page.locator('.quick-input-widget');
 
-  /** The editor's dialog takes no answer while it is changing folder. */
+  /** The editor's dialog takes no answer while it is changing folder, and may then rewrite the path. */
   async function chooseFile() {
     const ok = picker().getByRole('button', { name: 'OK', exact: true });
+    const input = picker().locator('input[type=text]');
     await ok.waitFor();
-    await picker().locator('input[type=text]').fill(file);
+    const answer = async (within = { timeout: 1000 }) => {
+      if ((await input.inputValue(within)) !== file) await input.fill(file, within);
+      else await ok.click(within);
+    };
     await soon(async () => {
-      await ok.click({ timeout: 1000 }).catch(() => undefined);
+      await answer().catch(() => undefined);
       return picker().locator('input[type=password]').isVisible();
     }).toBe(true);
   }

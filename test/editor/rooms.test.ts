@@ -186,7 +186,7 @@ describe('rooms in the installed .vsix', () => {
       `<message to="${ANA}"><x xmlns="jabber:x:conference" jid="${design.room}"/></message>`,
     );
     await treeRow(page, `${ben.jid}, 2 unread`).click();
-    await chat(page).frame.getByRole('button', { name: 'Join', exact: true }).click();
+    await chat(page).log.getByRole('button', { name: 'Join', exact: true }).click();
     await showing('Design');
     await treeRow(page, /^ben@localhost/).click();
     await chat(page).log.getByText('Accepted.').waitFor();

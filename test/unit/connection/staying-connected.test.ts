@@ -222,6 +222,19 @@ describe('reconnecting', () => {
       .toMatchObject({ status: 'offline', problem: { code } });
   });
 
+  it('goes on after one conflict for each attempt that it left unfinished', async () => {
+    const server = await startScripted({ script: (client) => client.socket.destroy() });
+    const connection = makeConnection();
+    await expect(connection.connect(server.settings, true)).rejects.toThrow(/was lost/);
+    server.options.script = undefined;
+    const state = () => [server.clients.length, connection.state.status];
+    await expect.poll(state).toEqual([2, 'online']);
+    server.client.write(streamError('conflict'));
+    await expect.poll(state).toEqual([3, 'online']);
+    server.client.write(streamError('conflict'));
+    await expect.poll(state).toEqual([3, 'offline']);
+  });
+
   it('does not start after a first attempt fails, unless asked to', async () => {
     const server = await startScripted({ script: (client) => client.socket.destroy() });
     const connection = makeConnection();
