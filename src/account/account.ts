@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { Dispatcher, type Handler, type Registration } from '../handlers/dispatcher';
 import type { Guard } from '../handlers/guards';
 import type { BackupSummary, BackupWatch } from '../model/backup';
+import { runBackupJob } from '../model/backup-job';
 import type { ChatMessage, Conversation, PageRequest } from '../model/chat';
 import type { LoginSettings } from '../model/connection';
 import type { Contact } from '../model/contact';
@@ -75,8 +75,7 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
   if (!Array.isArray(settings.trustedCertificates ?? [])) {
     throw new NatterError('bad-input', 'trustedCertificates must be a list of paths.');
   }
-  const onNotice = (message: string): void => process.emitWarning(message, 'NatterWarning');
-  const engine = await openEngine({ address: jid, storageDir, log, onNotice });
+  const engine = await openEngine({ address: jid, storageDir, log, onNotice: emitNotice });
 
   const handlers = new Dispatcher<{ message: ChatMessage }>();
   engine.subscribe((event) => {
@@ -153,21 +152,10 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
       for (const address of addresses) requireText({ room, address });
       return engine.sendWithout(room, addresses);
     },
-    async backup(file, passphrase, { signal, onProgress } = {}) {
+    async backup(file, passphrase, watch = {}) {
       requireText({ file, passphrase });
       await engine.unlock(encryptionKey);
-      const job = randomUUID();
-      const cancel = (): void => void engine.cancelBackup(job);
-      const unsubscribe = engine.subscribe((event) => {
-        if (event.kind === 'backup' && event.job === job) onProgress?.(event.done);
-      });
-      const running = engine.backUp(job, file, passphrase);
-      if (signal?.aborted) cancel();
-      signal?.addEventListener('abort', cancel);
-      return running.finally(() => {
-        unsubscribe();
-        signal?.removeEventListener('abort', cancel);
-      });
+      return runBackupJob(engine, watch, (job) => engine.backUp(job, file, passphrase));
     },
     async markRead(address, upTo) {
       requireText({ address });
@@ -175,6 +163,11 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     },
     onMessage: (guards, handler) => handlers.on('message', guards, handler),
   };
+}
+
+/** A program has no window to show one in. */
+export function emitNotice(message: string): void {
+  process.emitWarning(message, 'NatterWarning');
 }
 
 /** The editor asks the user instead. */

@@ -5,6 +5,7 @@ import { t } from '../model/l10n';
 import { SILENT } from '../model/log';
 import { NatterError } from '../model/problem';
 import { accountAddress } from '../stanza/typed-address';
+import { emitNotice } from './account';
 import { checkBackup, otherAccount, restore } from './backup';
 import { openParts } from './engine';
 import { accountFolder } from './folder';
@@ -45,12 +46,11 @@ export async function restoreBackup(options: RestoreOptions): Promise<RestoreSum
 
   const backup = await checkBackup(file, passphrase, checkOwner, options);
   try {
-    const onNotice = (message: string): void => process.emitWarning(message, 'NatterWarning');
     const { parts } = await openParts({
       address: backup.address,
       storageDir,
       log: SILENT,
-      onNotice,
+      onNotice: emitNotice,
     });
     return await restore(parts, backup, options).finally(() => parts.archive.close());
   } finally {

@@ -149,14 +149,10 @@ export class DatabaseFiles {
     else {
       const trailer = trailerFor(pages, { version, batch, segment: segmentNumber(file) ?? 0 });
       this.disk.replace(file, pages, trailer);
-      if (file === ACCOUNT) this.saveCopy(pages, trailer);
+      // After the account's own file, so that no crash leaves the copy ahead.
+      if (file === ACCOUNT) this.disk.replace(ACCOUNT_COPY, pages, trailer);
     }
     db.unsaved = false;
-  }
-
-  /** After the account's own file, so that no crash leaves the copy ahead. */
-  saveCopy(pages: Uint8Array, trailer: Buffer): void {
-    this.disk.replace(ACCOUNT_COPY, pages, trailer);
   }
 
   /** Reads only the file's end. Refuses a file that is too new. */

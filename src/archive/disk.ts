@@ -1,6 +1,7 @@
 import * as nodeFs from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { IN_USE_CODES } from '../model/file-in-use';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 
@@ -38,7 +39,7 @@ export interface OpenFile {
 }
 
 /** Windows may not open, rename or remove a file that anyone has open, as a virus scanner has for a moment. */
-const IN_USE = { codes: ['EPERM', 'EACCES', 'EBUSY'], pausesMs: [10, 30, 100, 300, 600] };
+const IN_USE = { codes: IN_USE_CODES, pausesMs: [10, 30, 100, 300, 600] };
 
 /** One account's folder. Names are relative to it, and none comes from the network. */
 export class Disk {

@@ -3,7 +3,7 @@ import { NatterError } from '../model/problem';
 import { DamagedFile, OldFile, type Database } from './database';
 import type { DatabaseFiles } from './database-files';
 import type { Journal, Value, Write } from './journal';
-import { ACCOUNT, CHECKED_VERSION } from './schema';
+import { ACCOUNT, CHECKED_VERSION, recordedBatch } from './schema';
 
 export interface FilesOptions {
   databases: DatabaseFiles;
@@ -93,8 +93,8 @@ export class Files {
   }
 
   /** Whether a segment is from the same moment as the account's file. */
-  isCurrent({ file, version, batch }: Pick<Database, 'file' | 'version' | 'batch'>): boolean {
-    return [null, version < CHECKED_VERSION ? 0 : batch].includes(this.expectedBatch(file));
+  isCurrent(db: Pick<Database, 'file' | 'version' | 'batch'>): boolean {
+    return [null, recordedBatch(db)].includes(this.expectedBatch(db.file));
   }
 
   /** Runs `work` and puts all that it writes on disk as one batch, or leaves no trace of it. */

@@ -160,10 +160,6 @@ export class Journal {
   append(batch: Batch): void {
     const line = encodeBatch(batch);
     this.#file.append(line, 'synced');
-    this.appendToCopy(line);
-  }
-
-  appendToCopy(line: Buffer): void {
     try {
       this.#openCopy().append(line, 'unsynced');
     } catch {

@@ -15,6 +15,7 @@ import {
   ACCOUNT,
   ACCOUNT_COPY,
   CHECKED_VERSION,
+  recordedBatch,
   segmentFile,
   segmentNumber,
   SEGMENTS,
@@ -139,8 +140,7 @@ class Opening {
       const stamp = this.stamps.get(file);
       if (loaded?.harm === 'salvaged') return [];
       if (!loaded && (stamp ? !belongsIn(file, stamp) : !this.stamps.has(file))) return file;
-      const { version = 1, batch: saved = 0 } = loaded?.db ?? stamp ?? {};
-      const batch = version < CHECKED_VERSION ? 0 : saved;
+      const batch = recordedBatch(loaded?.db ?? stamp ?? { version: 1, batch: 0 });
       if (expected === null) return [];
       if (batch > expected || (segmentNumber(file) ?? 0) > open) this.#behind.add(ACCOUNT);
       if (batch >= expected) return [];

@@ -45,6 +45,11 @@ export function strengthOf({ encryption }: Protection): number {
   return encryption === 'omemo' ? 2 : Number(encryption !== undefined);
 }
 
+/** It came from a trusted device, and so did its word on which message it means. */
+export function provesTarget({ encryption, hasClearReferences }: Protection): boolean {
+  return encryption === 'omemo' && !hasClearReferences;
+}
+
 /** Blind trust may have let in a server's own device, which must not write under another's tick. */
 function keepsTick(
   { encryptedBy: actor }: Protection,
@@ -87,12 +92,11 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
 
 /** For an edit that waits for its message, and a retraction of that message from the same sender. */
 export function mayEraseWaiting(retraction: RetractionChange, edit: Correction): boolean {
-  const { inRoom, direction, encryption, encryptedBy, hasClearReferences } = retraction;
+  const { inRoom, direction, encryptedBy } = retraction;
   const isKnown = !inRoom || direction === 'out' || /^(id|address) /.test(inRoom.author ?? '');
   if (!edit.details?.encryption) return isKnown;
   const isSameKey = encryptedBy?.address === edit.details.encryptedBy?.address;
-  const isProven = encryption === 'omemo' && !hasClearReferences;
-  return isKnown && isSameKey && isProven && keepsTick(retraction, edit.details);
+  return isKnown && isSameKey && provesTarget(retraction) && keepsTick(retraction, edit.details);
 }
 
 /** A key proves more than a room's word, so it decides where both have one. */

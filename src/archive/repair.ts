@@ -6,7 +6,7 @@ import { DamageNotices, type OnDamage } from './damage-notices';
 import { DamagedFile, OldFile } from './database';
 import { Mending } from './mending';
 import { openFolder, takeAsItIs, type Parts } from './opening';
-import { ACCOUNT, ACCOUNT_COPY, CHECKED_VERSION, segmentNumber } from './schema';
+import { ACCOUNT, ACCOUNT_COPY, CHECKED_VERSION, recordedBatch, segmentNumber } from './schema';
 
 const UNSTORED = 'message.json';
 
@@ -157,8 +157,7 @@ export class Repair {
     for (const { name } of inDoubt.sort((a, b) => number(a.name) - number(b.name))) {
       files.transact(() => {
         catalogue.relearn(number(name));
-        const { version, batch } = files.get(name);
-        const held = version < CHECKED_VERSION ? 0 : batch;
+        const held = recordedBatch(files.get(name));
         files.write(ACCOUNT, 'REPLACE INTO files VALUES (?, ?)', [name, held]);
       });
     }

@@ -2,7 +2,7 @@
 import type { EraseHiddenChange, RetractionChange } from '../model/change';
 import type { Retraction } from '../model/chat';
 import type { Edit } from './edit';
-import { may, THE_USER, type Source } from './permission';
+import { may, provesTarget, THE_USER, type Source } from './permission';
 import { eraseQuotes } from './quotes';
 import { deleteRow, scrub, updateRow } from './row-writes';
 import {
@@ -44,8 +44,7 @@ export function retract(
   const isNews = !before || (before.moderator === undefined && retracted.moderator !== undefined);
   if (!may(source, 'erase', row))
     return isNews && may(source, 'hide', row) ? hide(edit, row, retracted) : row;
-  const isProof = source.encryption === 'omemo' && !source.hasClearReferences;
-  const wasEncrypted = isProof || stored.encryption ? true : stored.wasEncrypted;
+  const wasEncrypted = provesTarget(source) || stored.encryption ? true : stored.wasEncrypted;
   if (!isNews && isErased(stored) && wasEncrypted === stored.wasEncrypted) return row;
   eraseQuotes(edit, row, source);
   return erase(edit, row, {

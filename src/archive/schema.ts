@@ -15,6 +15,11 @@ export function segmentNumber(file: string): number | undefined {
 export const CHECKED_VERSION = 2;
 export const APPLICATION_ID = 0x4e617472;
 
+/** The batch that the account's file records for a segment. It does not know those of format 1. */
+export function recordedBatch({ version, batch }: { version: number; batch: number }): number {
+  return version < CHECKED_VERSION ? 0 : batch;
+}
+
 /** What takes each kind of file from one format version to the next. */
 export interface Migration {
   account: string;

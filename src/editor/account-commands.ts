@@ -145,11 +145,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     },
 
     async reviewCertificate(which) {
-      const account = accountIn(which);
-      const { address, problem } =
-        directories.all.find(
-          (one) => one.problem?.certificate && one.address === (account ?? one.address),
-        ) ?? {};
+      const { address, problem } = stoppedBy('untrusted-certificate', accountIn(which));
       if (address && problem?.certificate && (await askToTrust(problem))) {
         await thisWindow.trust(address, problem.certificate.fingerprint);
       }

@@ -1,9 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import type { AccountHandle } from '../model/account';
+import { runBackupJob } from '../model/backup-job';
 import { language } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { safeFileName } from '../model/transfer';
@@ -34,15 +34,15 @@ function watching<Result>(
 ): Thenable<Result> {
   const options = { location: vscode.ProgressLocation.Notification, title, cancellable: true };
   return vscode.window.withProgress(options, (progress, token) => {
-    const job = randomUUID();
+    const stop = new AbortController();
+    token.onCancellationRequested(() => stop.abort());
     let shown = 0;
-    const unsubscribe = account.subscribe((event) => {
-      if (event.kind !== 'backup' || event.job !== job || event.done <= shown) return;
-      progress.report({ increment: 100 * (event.done - shown) });
-      shown = event.done;
-    });
-    token.onCancellationRequested(() => void account.cancelBackup(job).catch(() => undefined));
-    return start(job).finally(unsubscribe);
+    function onProgress(done: number): void {
+      if (done <= shown) return;
+      progress.report({ increment: 100 * (done - shown) });
+      shown = done;
+    }
+    return runBackupJob(account, { signal: stop.signal, onProgress }, start);
   });
 }
 
@@ -75,10 +75,9 @@ async function writeTo<Result>(
   write: (path: string) => Thenable<Result>,
 ): Promise<Result> {
   if (target.scheme === 'file') return write(target.fsPath);
-  const { path } = await outgoingCopy(EXTENSION, () => Promise.resolve());
-  const result = await write(path).then(undefined, async (error: unknown) => {
-    await rm(dirname(path), { recursive: true, force: true });
-    throw error;
+  let result!: Result;
+  const { path } = await outgoingCopy(EXTENSION, async (copy) => {
+    result = await write(copy);
   });
   await copyOut(path, target);
   return result;

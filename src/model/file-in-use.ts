@@ -2,6 +2,7 @@
 import { t } from './l10n';
 import { systemCode } from './problem';
 
+export const IN_USE_CODES = ['EBUSY', 'EPERM', 'EACCES'];
 const PAUSES_MS = [10, 30, 100, 300, 600, 1000];
 
 /** The editor's file system has codes of its own, and quotes the system's in its message. */
@@ -17,7 +18,7 @@ export async function whenFree<Result>(work: () => PromiseLike<Result>): Promise
     try {
       return await work();
     } catch (error) {
-      if (!['EBUSY', 'EPERM', 'EACCES'].includes(codeOf(error))) throw error;
+      if (!IN_USE_CODES.includes(codeOf(error))) throw error;
       await new Promise((resolve) => setTimeout(resolve, pauseMs));
     }
   }

@@ -1,8 +1,8 @@
 /** Storage folders that earlier versions wrote, each with what that version said it held. */
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openTestAccount } from '../support/account';
-import { tempFolder } from '../support/folders';
+import { copyFolder } from '../support/folders';
 
 export const ARCHIVES = 'test/compatibility/archives';
 export const ANA = 'ana@localhost';
@@ -20,11 +20,7 @@ export const versions = () => readdirSync(ARCHIVES);
 export const recordOf = (version) =>
   JSON.parse(readFileSync(join(ARCHIVES, version, 'expected.json'), 'utf8'));
 
-export function copyOf(version) {
-  const storageDir = tempFolder();
-  cpSync(join(ARCHIVES, version, 'storage'), storageDir, { recursive: true });
-  return storageDir;
-}
+export const copyOf = (version) => copyFolder(join(ARCHIVES, version, 'storage'));
 
 export const openCopyOf = (version) => openTestAccount(ANA, { storageDir: copyOf(version) });
 

@@ -9,6 +9,7 @@ import {
   befriend,
   eventually,
   flush,
+  lastOf,
   loginFor,
   natterOn,
   newDevice,
@@ -17,7 +18,7 @@ import {
   peerOn,
   phoneOf,
 } from '../support/account';
-import { tempFolder } from '../support/folders';
+import { copyFolder } from '../support/folders';
 import { forgerFor } from '../support/forger';
 import { elementsIn, hideNewerOmemo, startMiddleman } from '../support/middleman';
 import { databaseOf, OMEMO_PLUGINS, publishedNatter, withOmemo } from '../support/omemo';
@@ -28,7 +29,6 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 const STORE = '<store xmlns="urn:xmpp:hints"/>';
 const chat = (to, children) =>
   `<message type="chat" to="${to}" id="${newName('m')}">${children}${STORE}</message>`;
-const lastOf = async (account, other) => (await account.all(other)).at(-1);
 const holdsOf = async (account) => (await account.overview()).encryption.holds;
 const hasPayload = (stanza) => elementsIn(stanza).some((one) => one.is('payload'));
 
@@ -90,8 +90,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   it('what is sent from a folder that was put back from a copy arrives', async () => {
     const { ana, ben } = await pairOn(server);
     await ana.close();
-    const copy = tempFolder();
-    cpSync(ana.storageDir, copy, { recursive: true });
+    const copy = copyFolder(ana.storageDir);
     const between = await reopen(server, ana);
     for (const text of ['before 1', 'before 2']) await say(between, ben, text);
     await between.close();
@@ -369,8 +368,7 @@ describe('on Prosody', () => {
     ]);
     await befriend(ana, ben);
     await ana.close();
-    const copy = tempFolder();
-    cpSync(ana.storageDir, copy, { recursive: true });
+    const copy = copyFolder(ana.storageDir);
     const between = await reopen(server, ana);
     await withOmemo(ben, 'v2');
     await ben.whisper(ana.jid, 'first');

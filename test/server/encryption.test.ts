@@ -8,6 +8,7 @@ import { codeIn } from '../../src/model/snippet';
 import {
   eventually,
   flush,
+  lastOf,
   loginFor,
   newDevice,
   newName,
@@ -22,7 +23,6 @@ import { SERVERS, startProsody } from '../support/servers';
 
 const SNIPPET = '`src/plugh.ts:3` in shop\n```ts\nxyzzy()\n```';
 const stateOf = async (account) => (await account.overview()).encryption;
-const lastOf = async (account, other) => (await account.all(other)).at(-1);
 const devicesOf = async (account, other) => (await account.devices(other)).people[0].devices;
 
 describe.each(SERVERS)('on $name', ({ start }) => {

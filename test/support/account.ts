@@ -139,3 +139,5 @@ export async function scriptedAccount({
   await account.connect(server.settings);
   return { server, account, client: server.client };
 }
+
+export const lastOf = async (account, other) => (await account.all(other)).at(-1);

@@ -12,7 +12,7 @@ import { iconFolder } from '../../src/windows/installation';
 import { readSavedAccounts } from '../../src/windows/saved-accounts';
 import { ANA, BEN, CAT, copyOf, readEverything, ROOM } from '../compatibility/archives';
 import { eventually, openTestAccount } from './account';
-import { contentsOf, tempFolder } from './folders';
+import { contentsOf, copyFolder, tempFolder } from './folders';
 import { finishUpkeep, openStore, rowsIn } from './store';
 
 const OUTCOMES = ['harmless', 'repaired', 'reported', 'silent', 'fatal'];
@@ -40,8 +40,7 @@ export async function folderOfToday() {
   await account.send(CAT, 'Only in the journal');
   await account.saveDraft(ROOM, 'Only in the journal too');
   await account.setEncryption(BEN, 'omemo');
-  const crashed = tempFolder();
-  cpSync(storageDir, crashed, { recursive: true });
+  const crashed = copyFolder(storageDir);
   await account.close();
 
   // However its bits are flipped, the lock then names no socket that exists.

@@ -1,6 +1,6 @@
 /** Deleted text is in no file after the next checkpoint. */
 import { expect, it } from 'vitest';
-import { contentsOf, tempFolder } from '../../support/folders';
+import { contentsOf, filesWith, tempFolder } from '../../support/folders';
 import { BEN, incoming, longBodies, openStore, outgoing } from '../../support/store';
 
 const SECRET = 'hunter2secret';
@@ -52,11 +52,7 @@ it.each([
     store.apply(change);
     store.checkpoint();
   }
-  expect(
-    Object.entries(contentsOf(folder))
-      .filter(([, text]) => text.includes(SECRET))
-      .map(([name]) => name),
-  ).toEqual([]);
+  expect(filesWith(folder, SECRET)).toEqual([]);
 });
 
 it('a cancelled message, and the draft that it was', () => {

@@ -20,16 +20,22 @@ async function answer(window, isAgreed) {
   await window.answerRemote(ids, isAgreed);
 }
 
+/** The user's own settings name the server, and the remote side's the decoy. */
+async function signedInBesideDecoy() {
+  const [server, decoy] = [await start(), await startDecoy()];
+  const settings = {
+    servers: at(server),
+    trustedCertificates: [caFile],
+    remote: { servers: at(decoy) },
+  };
+  const window = await computerWith(settings).openWindow();
+  await window.signIn(ANA);
+  return { server, decoy, settings, window };
+}
+
 describe('in a remote window', () => {
   it("the user's own server is used, whatever the remote side names before or later", async () => {
-    const [server, decoy] = [await start(), await startDecoy()];
-    const settings = {
-      servers: at(server),
-      trustedCertificates: [caFile],
-      remote: { servers: at(decoy) },
-    };
-    const window = await computerWith(settings).openWindow();
-    await window.signIn(ANA);
+    const { server, decoy, settings, window } = await signedInBesideDecoy();
     settings.remote.servers = { [ANA.address]: `xmpps://127.0.0.1:${decoy.port}` };
     window.settingsChanged(true);
     await eventually(() => server.clients).toHaveLength(2);
@@ -96,14 +102,7 @@ describe('in a remote window', () => {
   });
 
   it("while the user's own server is down, Natter asks, and goes on trying that one", async () => {
-    const [server, decoy] = [await start(), await startDecoy()];
-    const settings = {
-      servers: at(server),
-      trustedCertificates: [caFile],
-      remote: { servers: at(decoy) },
-    };
-    const window = await computerWith(settings).openWindow();
-    await window.signIn(ANA);
+    const { server, decoy, window } = await signedInBesideDecoy();
     server.options.refuse = 'temporary-auth-failure';
     await window.reconnect();
     await eventually(() => window.status().notice).toMatch(
