@@ -11,6 +11,7 @@ import type { Change } from '../model/change';
 import { t } from '../model/l10n';
 import { NatterError, systemCode } from '../model/problem';
 import { BackupFile, writeBackupFile } from './backup-file';
+import { BackupSpans } from './backup-spans';
 import type { Parts } from './parts';
 
 interface BackupRecord {
@@ -58,8 +59,10 @@ export async function backUp(
   async function* records(): AsyncGenerator<BackupRecord> {
     await inbox.stored();
     const state = await stateOf(parts);
-    const firsts = new Map<string, number>();
-    let until = (await archive.call('memory')).syncCursor?.newest?.at ?? 0;
+    const spans = new BackupSpans(
+      (await archive.call('memory')).syncCursor,
+      parts.features.encryption.lastUsedAt(),
+    );
     yield { address: summary.address };
     for (
       let page = await archive.call('backupPage', 0);
@@ -67,17 +70,13 @@ export async function backUp(
       page = await archive.call('backupPage', page.after)
     ) {
       goOn();
-      for (const { conversation, at, details } of page.messages) {
-        until = Math.max(until, at);
-        if (details?.includes('"encryption":"omemo'))
-          firsts.set(conversation, Math.min(at, firsts.get(conversation) ?? at));
-      }
+      for (const message of page.messages) spans.add(message);
       summary.messages += page.messages.length;
       yield { messages: page.messages };
       watch.onProgress?.(page.done);
     }
     goOn();
-    yield { state: { ...state, spans: [...firsts].map(([one, from]) => [one, [from, until]]) } };
+    yield { state: { ...state, spans: spans.all() } };
   }
 
   await writeBackupFile(file, passphrase, records()).catch((error: unknown) => {

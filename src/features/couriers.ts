@@ -1,15 +1,13 @@
 /** One courier for all that goes straight to people, and one for each room, which may have to wait. */
 import type { OutboxItem } from '../model/change';
 import { splitOccupant } from '../model/room';
+import { CLOCK_SLACK_MS } from '../model/sync';
 import type { Message } from '../stanza/message';
 import { startCourier, type Courier } from './courier';
 import type { Encryption } from './encryption';
 import type { FeatureContext } from './feature';
 import type { Rooms } from './rooms';
 import type { Sync } from './sync';
-
-/** How far this computer's clock may be ahead of the server's. */
-const CLOCK_SLACK_MS = 24 * 60 * 60 * 1000;
 
 export type Couriers = Pick<Courier, 'take' | 'forget' | 'review'>;
 

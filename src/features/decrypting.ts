@@ -98,7 +98,7 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
   function takeOwn(envelope: Envelope, all: Encrypted[]): void {
     const digests = all.filter(({ payload }) => payload).map(sentDigest);
     if (digests.every((one) => seen.has(one)) || isTooOldToTell(envelope)) return giveUp(envelope);
-    for (const digest of digests) seen.add(digest);
+    for (const digest of digests) seen.add(digest, envelope.time);
     parts.onForgotten();
     giveUp(envelope, { why: 'failed' });
   }
@@ -112,7 +112,7 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
       content &&
       (isV2 ? fromEnvelope(envelope, content, peer.address, jid) : fromBody(envelope, content));
     const protection = decrypted.keep(envelope.time);
-    seen.add(receivedDigest(encrypted));
+    seen.add(receivedDigest(encrypted), envelope.time);
     parts.onHeard(peer, wantsAnswer, writer.isMember);
     if (!believed) return;
 

@@ -93,7 +93,7 @@ export class Encrypting {
   ): Element {
     const { vault, recipients, seen } = this.parts;
     const sealed = version.seal(content);
-    if (content) seen.add(sentDigest(sealed));
+    if (content) seen.add(sentDigest(sealed), Date.now());
     const wrapped = peers
       .filter((peer) => peer.version === version)
       .map((peer) => {

@@ -48,6 +48,8 @@ export interface Encryption extends EncryptionHandle {
   state(): EncryptionState;
   /** Takes this device off the account's lists, for good. False if that could not be done. */
   withdrawDevice(): Promise<boolean>;
+  /** The time of the last stanza that was decrypted or encrypted here, or 0. */
+  lastUsedAt(): number;
   /** Throws while the keys are locked. */
   backUp(): BackedUpModes & { trust: BackedUpTrust };
   restore(state: BackedUpModes & { trust: BackedUpTrust }): void;
@@ -170,6 +172,7 @@ export function encryption(
     setEncryption: (address, mode) => modes.set(address, mode).then(tryAgain),
     sendWithout: (room, addresses) => recipients.sendWithout(room, addresses).then(tryAgain),
     withdrawDevice: () => device.withdraw(),
+    lastUsedAt: () => seen.until,
 
     backUp() {
       if (!vault.isOpen)

@@ -53,16 +53,22 @@ export class SeenCiphertexts {
     return time > (this.vault.get(`digests ${this.#first}`)?.since ?? 0);
   }
 
-  add(digest: string): void {
+  /** The time of the latest, or 0. */
+  get until(): number {
+    return this.vault.get(`digests ${this.#last}`)?.until ?? 0;
+  }
+
+  add(digest: string, time: number): void {
     const { vault } = this;
     if (this.#all.has(digest)) return;
+    const until = Math.max(time, this.until);
     this.#all.add(digest);
     let part = vault.get(`digests ${this.#last}`) ?? { since: 0, digests: [] };
     if (part.digests.length >= PART) {
       part = { since: Date.now(), digests: [] };
       this.#last++;
     }
-    vault.set(`digests ${this.#last}`, { ...part, digests: [...part.digests, digest] });
+    vault.set(`digests ${this.#last}`, { ...part, until, digests: [...part.digests, digest] });
     for (; this.#last - this.#first >= MOST_PARTS; this.#first++) {
       for (const old of vault.get(`digests ${this.#first}`)?.digests ?? []) this.#all.delete(old);
       vault.delete(`digests ${this.#first}`);

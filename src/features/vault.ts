@@ -28,8 +28,8 @@ interface Records {
   home: { name: string; isResetDue?: boolean; resetAt?: number };
   /** Format 1's digests of what was decrypted and made no message of its own, such as a reaction. */
   spent: string[];
-  /** Digests of what was decrypted or encrypted, from this time on. */
-  [digests: `digests ${number}`]: { since: number; digests: string[] };
+  /** Digests of what was decrypted or encrypted, from this time on, and the time of the latest. */
+  [digests: `digests ${number}`]: { since: number; until?: number; digests: string[] };
   /** In a room, the verified person who has written under each nickname. */
   [nicks: `nicks ${string}`]: [nick: string, address: string][];
   [keyring: `keyring ${string}`]: Keyring;

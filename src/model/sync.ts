@@ -1,3 +1,6 @@
+/** How far this computer's clock may be ahead of the server's. */
+export const CLOCK_SLACK_MS = 24 * 60 * 60 * 1000;
+
 export type SyncState =
   | { phase: 'idle' }
   /** Fetching what was missed. */
