@@ -324,4 +324,15 @@ describe('code in conversation, in the installed .vsix', () => {
     await frame.getByRole('button', { name: 'Send as File' }).click();
     await log.getByText('message.txt').waitFor();
   });
+
+  it('a backup goes to a folder that is on no local path, and is restored from there', async () => {
+    await runCommand((current = ben), 'Companion: Back Up');
+    await answerPrompt(ben, 'Choose a passphrase', 'correct horse');
+    await answerPrompt(ben, 'Type the passphrase again', 'correct horse');
+    await toast(ben, 'is backed up').waitFor();
+    expect(readFileSync(join(his.workspaceDir, 'clone/backup'), 'latin1')).toMatch(/^NATTERBK/);
+    await runCommand(ben, 'Companion: Restore');
+    await answerPrompt(ben, "The backup's passphrase", 'correct horse');
+    await toast(ben, /Messages added: 0\. Already here: [1-9]/).waitFor();
+  });
 });

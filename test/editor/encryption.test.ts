@@ -76,7 +76,7 @@ return device.device_id, ''.join(xmpp.omemo.format_identity_key(device.identity_
     await row('xyzzy three').waitFor();
 
     phone = await device('phone', 'v2');
-    await phone.whisper(ANA, 'xyzzy four');
+    await phone.whisper(ANA, 'xyzzy four', { id: 'four' });
     await row('xyzzy four').getByText('From an untrusted device').waitFor();
     await say('xyzzy five');
     await frame.getByText('Your messages are waiting to be encrypted').waitFor();
@@ -84,5 +84,17 @@ return device.device_id, ''.join(xmpp.omemo.format_identity_key(device.identity_
     await card(phone).getByRole('button', { name: 'Trust Unverified' }).click();
     await soon(phone.heard).toEqual(['xyzzy five']);
     await soon(ben.heard).toEqual(['xyzzy one', 'xyzzy five']);
+  });
+
+  it("a reply's lock does not cover a quote of what came from an untrusted device", async () => {
+    await runCommand(editor.page, 'View: Close Editor');
+    const content =
+      '<body xmlns="jabber:client">xyzzy six</body><reply xmlns="urn:xmpp:reply:0" id="four"/>';
+    await phone.whisper(ANA, '', {
+      envelope: `<envelope xmlns="urn:xmpp:sce:1"><content>${content}</content><from jid="${phone.jid}"/></envelope>`,
+    });
+    const reply = (await startConversation(editor.page, ben.jid)).row('xyzzy six');
+    await reply.getByRole('img', { name: 'Encrypted', exact: true }).waitFor();
+    await reply.getByTitle('The quoted message is from an untrusted device').waitFor();
   });
 });

@@ -39,6 +39,13 @@ exports.activate = async (context) => {
   vscode.commands.registerCommand('companion.send', () =>
     vscode.commands.executeCommand('natter.send', 'ben@localhost', 'From a command'),
   );
+  const farBackup = () =>
+    vscode.Uri.joinPath(vscode.workspace.workspaceFolders.at(-1).uri, 'backup');
+  for (const name of ['backUpAccount', 'restoreBackup']) {
+    vscode.commands.registerCommand(`companion.${name}`, () =>
+      vscode.commands.executeCommand(`natter.${name}`, farBackup()),
+    );
+  }
   Object.assign(vscode.window.createStatusBarItem(), {
     text: `Companion on ${vscode.env.uriScheme}`,
   }).show();
