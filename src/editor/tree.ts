@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { Directories } from '../view/directories';
 import type { Directory } from '../view/directory';
+import { DrawnTree } from '../view/drawn-tree';
 import type { Icons } from '../view/icons';
 import { plain } from '../view/plain-text';
 import { commandsFor } from '../view/room-actions';
@@ -18,12 +19,16 @@ const REDRAW_GAP_MS = 300;
 const UNREAD = vscode.Uri.from({ scheme: 'natter', path: '/unread' });
 
 export function showTree(directories: Directories, icons: Icons): vscode.Disposable {
-  const changed = new vscode.EventEmitter<undefined>();
+  const changed = new vscode.EventEmitter<Row | undefined>();
+  const drawn = new DrawnTree(
+    (row) => rowsBelow(directories, row),
+    (row) => toItem(directories, icons, row),
+  );
   const view = vscode.window.createTreeView<Row>('natter.roster', {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
-      getChildren: (row) => rowsBelow(directories, row),
-      getTreeItem: (row) => toItem(directories, icons, row),
+      getChildren: (row) => drawn.getChildren(row),
+      getTreeItem: (row) => drawn.getTreeItem(row),
     },
   });
 
@@ -51,7 +56,8 @@ export function showTree(directories: Directories, icons: Icons): vscode.Disposa
       'natter.empty',
       only?.loaded && only.contacts.size + only.conversations.size + wantedRooms(only).length === 0,
     );
-    changed.fire(undefined);
+    // Out of view nothing is clicked, so nothing need be compared.
+    for (const part of view.visible ? drawn.takeStale() : [drawn.forget()]) changed.fire(part);
   }
 
   return vscode.Disposable.from(

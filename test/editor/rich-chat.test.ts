@@ -1,7 +1,7 @@
 /** Signing in to an account with a past, and all that a message can hold. Each step goes on from the last. */
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { colourOf } from '../../src/view/colour';
 import { EVERY_FIELD, nextForm } from '../support/forms';
 import { answerPrompt, runCommand } from '../support/journey';
@@ -310,6 +310,24 @@ describe('from the installed .vsix', () => {
     await request.getByRole('button', { name: 'Refuse Request' }).click();
     await eve.nextStanza((xml) => xml.includes('type="unsubscribed"'));
     await eve.close();
+  });
+
+  it('a click in the tree is not lost while another part of it keeps changing', async () => {
+    const eve = await startPeer(server, 'eve2', 'secret');
+    const typing = setInterval(
+      () => void tell(`<${count % 4 < 2 ? 'composing' : 'active'} ${STATES}/>`),
+      150,
+    );
+    onTestFinished(() => (clearInterval(typing), eve.close()));
+    const request = treeRow(page, /^eve2@localhost, Wants/);
+    for (let turn = 0; turn < 20; turn++) {
+      await eve.subscribe(ANA);
+      await request.hover();
+      // So that the clicks fall at every moment between two redraws.
+      await page.waitForTimeout(turn * 15);
+      await request.getByRole('button', { name: 'Refuse Request' }).click();
+      await request.waitFor({ state: 'detached' });
+    }
   });
 
   it('a failed message says why, and goes with Retry', async () => {
