@@ -1,5 +1,6 @@
 import type { ScramMemory } from '../connection/sasl';
-import { remember, type Change, type Memory } from '../model/change';
+import type { Change } from '../model/change';
+import { remember, type Memory } from '../model/memory';
 
 export interface StoredScramMemory extends ScramMemory {
   /** Writes it again, after damage may have taken it. */

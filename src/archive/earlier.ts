@@ -1,6 +1,7 @@
 /** One note stands for all of a conversation that was encrypted before this device's time, at its end. */
 import type { Span } from '../model/backup';
-import { remember, type NewMessage, type RestoredSpan } from '../model/change';
+import type { NewMessage, RestoredSpan } from '../model/change';
+import { remember } from '../model/memory';
 import type { Edit } from './edit';
 import { writeMemory } from './memory';
 import { deleteRow, updateRow } from './row-writes';

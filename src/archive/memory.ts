@@ -1,4 +1,4 @@
-import type { Memory, MemoryChange } from '../model/change';
+import type { Memory, MemoryChange } from '../model/memory';
 import type { Edit } from './edit';
 import type { Files } from './files';
 import { ACCOUNT } from './schema';

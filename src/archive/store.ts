@@ -3,12 +3,12 @@ import type {
   Change,
   Committed,
   KeptStanza,
-  Memory,
   OutboxItem,
   Stored,
   StoredMessage,
 } from '../model/change';
 import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
+import type { Memory } from '../model/memory';
 import { apply, BadChange } from './apply';
 import { Avatars } from './avatars';
 import { backupPage, type BackupPage } from './backing-up';

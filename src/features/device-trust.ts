@@ -1,9 +1,10 @@
 import type { BackedUpTrust } from '../model/backup';
-import { remember, type Change } from '../model/change';
+import type { Change } from '../model/change';
 import type { Protection } from '../model/chat';
 import type { Decision, EncryptionState, Trust } from '../model/encryption';
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
+import { remember } from '../model/memory';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { peopleToBackUp, withRestored } from './backed-up-trust';

@@ -1,8 +1,9 @@
 import type { BackedUpState } from '../model/backup';
-import { remember, type Change } from '../model/change';
+import type { Change } from '../model/change';
 import type { EncryptionMode, SavedMode } from '../model/encryption';
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
+import { remember } from '../model/memory';
 import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import type { Envelope } from './envelope';

@@ -5,12 +5,12 @@ import type {
   Change,
   Committed,
   KeptStanza,
-  Memory,
   OutboxItem,
   Stored,
   StoredMessage,
 } from '../model/change';
 import type { Log } from '../model/log';
+import type { Memory } from '../model/memory';
 import type { Message } from '../stanza/message';
 import type { Envelope, Leaving } from './envelope';
 

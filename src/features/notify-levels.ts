@@ -1,4 +1,4 @@
-import { remember } from '../model/change';
+import { remember } from '../model/memory';
 import type { NotifyLevel } from '../model/room';
 import type { FeatureContext } from './feature';
 import type { Rooms } from './rooms';

@@ -1,8 +1,8 @@
 /** This device's keys: making them, keeping them fresh, and keeping them published. */
 import { unlessRefused } from '../connection/refusal';
-import { remember } from '../model/change';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
+import { remember } from '../model/memory';
 import { NatterError, toProblem } from '../model/problem';
 import { Turns } from '../model/turns';
 import { bundleOf, newKeys, PRE_KEYS, renewed, withoutUsed, type OwnKeys } from '../omemo/own-keys';

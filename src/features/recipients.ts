@@ -1,7 +1,7 @@
 /** Which devices a conversation's messages are encrypted for, or else why they must wait. */
-import { remember } from '../model/change';
 import type { HoldRemedy } from '../model/encryption';
 import { formatNames, t } from '../model/l10n';
+import { remember } from '../model/memory';
 import { NatterError, toProblem } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import type { OwnKeys } from '../omemo/own-keys';

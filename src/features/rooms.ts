@@ -1,8 +1,8 @@
 /** XEP-0045 Multi-User Chat, version 1.35: which rooms the user is in, on every device. */
 import { Dispatcher } from '../handlers/dispatcher';
-import { remember } from '../model/change';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
+import { remember } from '../model/memory';
 import { NatterError } from '../model/problem';
 import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../model/room';
 import { Jid } from '../stanza/jid';

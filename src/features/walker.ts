@@ -1,4 +1,4 @@
-import { remember } from '../model/change';
+import { remember } from '../model/memory';
 import type { SyncCursor } from '../model/sync';
 import type { Message } from '../stanza/message';
 import type { ArchiveQuery } from './archive-query';

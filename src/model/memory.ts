@@ -1,0 +1,50 @@
+import type { BackedUpTrust, Span } from './backup';
+import type { OwnStatus } from './contact';
+import type { SavedMode } from './encryption';
+import type { NotifyLevel, SavedRoom } from './room';
+import type { SyncCursor } from './sync';
+
+/** Single values that features keep from one run to the next. */
+export interface Memory {
+  rosterVersion?: string;
+  syncCursor?: SyncCursor;
+  /** When damage last cost messages. A cursor from before then goes over its history again. */
+  damagedAt?: number;
+  ownStatus?: OwnStatus;
+  /** Where the server has said that files go. */
+  uploadHosts?: string[];
+  /** What the user was last told about the server's archive: a code, since words are translated. */
+  archiveNotice?: string;
+  /** This device's id for encryption, by which it knows when its keys are lost. */
+  ownDeviceId?: number;
+  /** When damage may have taken a conversation's mode. One that has none is then not known to be plain. */
+  modesLostAt?: number;
+  /** The server has proved that it knows SCRAM, so PLAIN needs the user's consent. */
+  hasUsedScram?: boolean;
+  /** People whose new devices are not trusted blindly. */
+  decidedOn?: string[];
+  /** From a backup that was restored while the encryption keys were locked. */
+  restoredTrust?: BackedUpTrust[];
+  /** What a backup has given of a conversation, so that none of it is missed as unreadable. */
+  [conversation: `restored ${string}`]: Span | undefined;
+  /** Ids that this device had under a key that is away, the oldest first. */
+  formerDevices?: { id: number; since: number }[];
+  [mode: `encryption ${string}`]: SavedMode | undefined;
+  /** Members whom the user has agreed to leave out, for as long as they have no device. */
+  [room: `without ${string}`]: string[] | undefined;
+  [room: `room ${string}`]: SavedRoom | undefined;
+  [cursor: `cursor ${string}`]: SyncCursor | undefined;
+  /** For a conversation that is no room. */
+  [level: `notify ${string}`]: NotifyLevel | undefined;
+}
+
+export interface MemoryChange {
+  kind: 'memory';
+  values: Memory;
+}
+
+export function remember<Name extends keyof Memory>(name: Name, value: Memory[Name]): MemoryChange {
+  const values: Memory = {};
+  values[name] = value;
+  return { kind: 'memory', values };
+}
