@@ -60,6 +60,19 @@ describe.each(SERVERS)('the harness on $name', ({ start }) => {
     await expect(dan.run('1 / 0')).rejects.toThrow('ZeroDivisionError');
   });
 
+  it('lets peers publish to new nodes at the same moment', async () => {
+    const options = { plugins: ['xep_0060'] };
+    const peers = await Promise.all(['fay', 'gus'].map((user) => join(server, user, options)));
+    const publish = `
+      item = lambda: ElementTree.Element('{urn:example}item')
+      replies = await asyncio.gather(*(
+        xmpp['xep_0060'].publish(xmpp.boundjid.bare, f'urn:example:{node}', payload=item())
+        for node in range(20)))
+      return [reply['type'] for reply in replies]`;
+    const replies = await Promise.all(peers.map((peer) => peer.run(publish)));
+    expect(replies.flat()).toEqual(Array(40).fill('result'));
+  });
+
   it('serves WebSocket', async () => {
     const socket = new WebSocket(server.urls.websocket, 'xmpp', {
       ca: readFileSync(server.caFile),

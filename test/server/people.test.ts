@@ -161,6 +161,23 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     expect(await profileOf(ana, ben.jid)).toBeUndefined();
   });
 
+  it('people who sign in and publish at the same moment can all be looked up', async () => {
+    const [stranger, ...team] = await Promise.all(
+      Array.from({ length: 5 }, () => natterOn(server, { connect: false })),
+    );
+    const picture = portrait([60, 160, 60]);
+    await Promise.all([stranger, ...team].map((one) => one.connect(loginFor(server))));
+    await Promise.all(team.flatMap((one) => [one.setNickname(one.jid), one.setAvatar(picture)]));
+
+    for (const { jid } of team) {
+      await stranger.lookUp(jid);
+      expect(await profileOf(stranger, jid)).toMatchObject({
+        nickname: jid,
+        avatar: sha1(picture),
+      });
+    }
+  });
+
   it('its own nickname and avatar are published for anyone, also over nodes that another client made', async () => {
     const [ana, ben] = await pair(PEP);
     await publishNickname(await phoneOf(server, ana.jid, PEP), 'Old');

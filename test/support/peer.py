@@ -5,6 +5,7 @@ Out: {id, result} or {id, error}, and unasked {stanza} and {message}.
 """
 import asyncio
 import json
+import random
 import sys
 import textwrap
 import traceback
@@ -13,6 +14,9 @@ from xml.etree import ElementTree
 
 import slixmpp
 from slixmpp.exceptions import IqError
+
+PUBLISH = "{http://jabber.org/protocol/pubsub}pubsub/{http://jabber.org/protocol/pubsub}publish"
+PUBLISH_TRIES = 10
 
 
 def emit(**line):
@@ -28,6 +32,30 @@ def on_stanza(stanza):
 def on_message(message):
     fields = {name: message[name] for name in ("from", "id", "type", "body")}
     emit(message={**fields, "xml": str(message)})
+
+
+def retry_publishing():
+    """ejabberd answers a first publish with item-not-found if anyone else makes a node at that moment."""
+    send_once = slixmpp.Iq.send
+
+    async def until_taken(iq, reply, args, options):
+        for tries in range(1, PUBLISH_TRIES):
+            try:
+                return await reply
+            except IqError as error:
+                if error.condition != "item-not-found":
+                    raise
+            await asyncio.sleep(random.random() * 0.1 * tries)
+            reply = send_once(iq, *args, **options)
+        return await reply
+
+    def send(iq, *args, **options):
+        reply = send_once(iq, *args, **options)
+        if iq.xml.find(PUBLISH) is None:
+            return reply
+        return asyncio.ensure_future(until_taken(iq, reply, args, options))
+
+    slixmpp.Iq.send = send
 
 
 async def log_in(jid, password, port, ca_file, auto_authorize, plugins):
@@ -87,4 +115,5 @@ async def main():
         tasks.append(asyncio.create_task(answer(json.loads(line))))
 
 
+retry_publishing()
 asyncio.run(main())
