@@ -1,5 +1,6 @@
 import type { RefObject } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import type { ChatMessage } from '../src/model/chat';
 import { post } from './host';
 import { distanceFromEnd, findAnchor, lastVisibleId, restoreAnchor, rowOf } from './scrolling';
 import type { Action, State } from './state';
@@ -17,7 +18,8 @@ export function useScrolling(
   const memory = useRef({
     generation: 0,
     asked: '',
-    seen: '',
+    /** Those reported as seen. Their order is no guide: the server's times replace this computer's. */
+    seen: new WeakSet<ChatMessage>(),
     atEnd: true,
     height: 0,
     top: 0,
@@ -60,11 +62,12 @@ export function useScrolling(
 
     const id = lastVisibleId(element);
     const upTo = page.messages.findIndex((message) => message.id === id);
-    const seen = page.messages.slice(0, upTo + 1).findLast((message) => message.unread);
-    if (!inView) memory.seen = '';
-    else if (seen && seen.position > memory.seen) {
-      memory.seen = seen.position;
-      post({ kind: 'seen', id: seen.id });
+    const unread = page.messages.slice(0, upTo + 1).filter((message) => message.unread);
+    const last = unread.at(-1);
+    if (!inView) memory.seen = new WeakSet();
+    else if (last && unread.some((message) => !memory.seen.has(message))) {
+      for (const message of unread) memory.seen.add(message);
+      post({ kind: 'seen', id: last.id });
     }
   }
 

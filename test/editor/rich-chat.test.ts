@@ -66,6 +66,23 @@ describe('from the installed .vsix', () => {
     await chat(page).row('from my phone').getByRole('img', { name: 'Sent' }).waitFor();
   });
 
+  it("a missed message that is fetched into view is read, though the server's time is behind this computer's", async () => {
+    // Prosody keeps whole seconds, so it dates the second one before the first was seen here.
+    await ben.sendRaw(`
+      <message to="${ANA}" type="chat" id="live"><body>live</body><markable xmlns="urn:xmpp:chat-markers:0"/></message>
+      <message to="${phone.fullJid}" type="chat" id="missed"><body>missed</body><markable xmlns="urn:xmpp:chat-markers:0"/><private xmlns="urn:xmpp:carbons:2"/></message>`);
+    const displayed = (id) =>
+      ben.nextStanza((xml) => /<displayed [^>]*id="(\w+)"/.exec(xml)?.[1] === id);
+    const latest = async () => (await chat(page).bodies()).slice(-2);
+    await displayed('live');
+    expect(await latest()).toEqual(['from my phone', 'live']);
+
+    await runCommand(page, 'Natter: Reconnect');
+    await soon(latest).toEqual(['live', 'missed']);
+    await displayed('missed');
+    await soon(() => activityIcon(page).getAttribute('aria-label')).not.toContain('unread');
+  });
+
   it('a nickname and an avatar show in tree, tab and panel, until they are withdrawn', async () => {
     const face = () =>
       chat(page)
