@@ -25,6 +25,8 @@ export default defineConfig({
         include: [`test/${layer.name}/**/*.test.ts`],
         exclude: skipped.flatMap((part) => PARTS[part] ?? []),
         setupFiles: ['test/support/worker-file.ts'],
+        // The default, one second, would time the machine.
+        expect: { poll: { timeout: 10_000 } },
         maxWorkers: '100%',
         sequence: { groupOrder },
         ...layer,

@@ -49,6 +49,16 @@ describe('three windows', () => {
       ),
     );
 
+  it('are windows to the browser too, which would hardly draw a tab behind another', async () => {
+    const ids = new Set();
+    for (const page of [first, second, third]) {
+      const session = await page.context().newCDPSession(page);
+      ids.add((await session.send('Browser.getWindowForTarget')).windowId);
+      await session.detach();
+    }
+    expect(ids.size).toBe(3);
+  });
+
   it('are all signed in by one of them, over one connection', async () => {
     await signIn(second, ANA, 'secret');
     for (const page of [first, third]) await status(page, 'Online');

@@ -1,4 +1,4 @@
-import { type BrowserContext, chromium } from 'playwright-core';
+import { type BrowserContext, chromium, type Page } from 'playwright-core';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 
 /** Starts a headless Chromium that keeps its storage in `dir` and can reach only loopback. */
@@ -22,4 +22,15 @@ export async function startBrowser(dir: string): Promise<BrowserContext> {
   });
   context.setDefaultTimeout(30_000);
   return context;
+}
+
+/** Opens a window of its own. `newPage` opens a tab, and a tab behind another is drawn once a second. */
+export async function openWindow(context: BrowserContext): Promise<Page> {
+  const session = await context.browser()!.newBrowserCDPSession();
+  const [page] = await Promise.all([
+    context.waitForEvent('page'),
+    session.send('Target.createTarget', { url: 'about:blank', newWindow: true }),
+  ]);
+  await session.detach();
+  return page;
 }

@@ -1,33 +1,36 @@
 /** What a user does in any VS Code window. */
 import { errors, type FrameLocator, type Page } from 'playwright-core';
-import { until } from '../../scripts/lib/until.mjs';
 
 /** Runs a command by its whole title in the palette, such as "Natter: Sign In". */
 export async function runCommand(page: Page, title: string): Promise<void> {
   const palette = page.locator('.quick-input-widget');
   const row = palette.locator('.label-name').getByText(title, { exact: true }).first();
-  const brief = { timeout: 2000 };
 
   // An open palette does not show commands that appear later, and it closes when a panel takes
   // the focus. Only the last step has an effect, so the others can be tried again.
-  const find = async () => {
+  await withRetries(async (within) => {
     if (await palette.isVisible()) await page.keyboard.press('Escape');
     // Keys pressed in a webview do not reach the workbench until it has loaded.
     await page.evaluate(
       `document.activeElement.matches('iframe') && document.activeElement.blur()`,
     );
     await page.keyboard.press('F1');
-    await palette.locator('.quick-input-box input').fill(`>${title}`, brief);
-    await row.click({ trial: true, ...brief });
-    return true;
-  };
-  await until(() => find().catch(unlessTimedOut), `the command "${title}"`);
+    await palette.locator('.quick-input-box input').fill(`>${title}`, within);
+    await row.click({ trial: true, ...within });
+  });
   await row.click();
 }
 
-function unlessTimedOut(error: unknown): false {
-  if (error instanceof errors.TimeoutError) return false;
-  throw error;
+/** Starts again when a step times out, with more and more time, so that a slow machine gets through. */
+async function withRetries(steps: (within: { timeout: number }) => Promise<void>): Promise<void> {
+  for (const seconds of [2, 2, 2, 4, 4, 8, 8]) {
+    try {
+      return await steps({ timeout: seconds * 1000 });
+    } catch (error) {
+      if (!(error instanceof errors.TimeoutError)) throw error;
+    }
+  }
+  await steps({ timeout: 16_000 });
 }
 
 /** Types into the input box or pick that shows `prompt`, as its title, prompt or placeholder. */

@@ -13,7 +13,7 @@ import type { Process } from '../../scripts/lib/processes.mjs';
 import { writeRemoteSettings, writeSettings } from '../../scripts/lib/profile.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { until } from '../../scripts/lib/until.mjs';
-import { startBrowser } from './browser';
+import { openWindow, startBrowser } from './browser';
 import { runCommand } from './journey';
 
 type Settings = Record<string, unknown>;
@@ -66,7 +66,7 @@ export async function startWorkbench({
   async function newWindow(): Promise<Page> {
     const folder = join(scratch.dir, ++windows === 1 ? 'project' : `project-${windows}`);
     mkdirSync(folder, { recursive: true });
-    const window = await browser.newPage();
+    const window = await openWindow(browser);
     const opened = windows === 1 && workspaceFile ? { workspace: workspaceFile } : { folder };
     await window.goto(`http://${LOOPBACK}:${port}/?${new URLSearchParams(opened)}`);
     await restored(window);
