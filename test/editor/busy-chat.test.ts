@@ -94,7 +94,10 @@ describe('from the installed .vsix', () => {
 
   it('Open shows the first unread message, and only what was seen counts as read', async () => {
     await showView(page);
-    await ben.run(`for n in range(400): xmpp.send_message('${ANA}', f'line {n}', mtype='chat')`);
+    await ben.sendAll(
+      ANA,
+      Array.from({ length: 400 }, (_, n) => `line ${n}`),
+    );
     await treeRow(page, /400 unread/).waitFor();
     await toast(page, 'ben@localhost').first().getByRole('button', { name: 'Open' }).click();
     const { log } = chat(page);

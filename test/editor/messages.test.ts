@@ -294,7 +294,10 @@ describe('messages in the installed .vsix', () => {
 
   it('a quote jumps to its message, however far back', async () => {
     await page.setViewportSize({ width: 1280, height: 720 });
-    await ben.run(`for n in range(350): xmpp.send_message('${ANA}', f'filler {n}', mtype='chat')`);
+    await ben.sendAll(
+      ANA,
+      Array.from({ length: 350 }, (_, n) => `filler ${n}`),
+    );
     await sendEach(ben, ANA, [
       ['late', '<body>About that</body><reply xmlns="urn:xmpp:reply:0" id="styled"/>'],
     ]);

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
-import { flush } from '../support/account';
+import { numbers } from '../support/account';
 import { packCompanion } from '../support/companion';
 import { answerPrompt, runCommand } from '../support/journey';
 import { chat, editorTabs, inSteps, signIn, soon, status, toast } from '../support/natter';
@@ -27,11 +27,11 @@ describe('finding and scripting in the installed .vsix', () => {
     server = await startProsody();
     await server.register('ana', 'secret');
     ben = await startPeer(server, 'ben', 'secret');
-    await ben.run(
-      `for n in range(400): xmpp.send_message(args, {20: 'call getUserById in the Café', 200: 'the user_id column'}.get(n, f'filler {n}'), mtype='chat')`,
+    const sought = { 20: 'call getUserById in the Café', 200: 'the user_id column' };
+    await ben.sendAll(
       ANA,
+      Array.from({ length: 400 }, (_, n) => sought[n] ?? `filler ${n}`),
     );
-    await flush(ben);
     editor = await startWorkbench({
       settings: {
         ...settingsFor(server),
@@ -179,8 +179,7 @@ describe('finding and scripting in the installed .vsix', () => {
       await window.getByText(/^Companion on /).waitFor();
       await status(window, 'Online');
     }
-    const numbers = Array.from({ length: 10 }, (_, n) => n);
-    for (const n of numbers) await ben.send(ANA, `!ping ${n}`);
+    for (const n of numbers(0, 10)) await ben.send(ANA, `!ping ${n}`);
     await soon(() => ben.messages.length).toBeGreaterThanOrEqual(10);
     // By the time that each window has sent, any second answer of its own is before that.
     for (const window of windows) {
@@ -189,7 +188,7 @@ describe('finding and scripting in the installed .vsix', () => {
     }
     expect(ben.messages.map(({ body }) => body).sort()).toEqual([
       ...windows.map(() => 'From a command'),
-      ...numbers.map((n) => `pong ${n}`),
+      ...numbers(0, 10).map((n) => `pong ${n}`),
     ]);
   }, 240_000);
 });

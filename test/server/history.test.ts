@@ -6,6 +6,7 @@ import {
   loginFor,
   natterOn,
   newDevice,
+  numbers,
   openTestAccount,
   peerOn,
   phoneOf,
@@ -14,14 +15,6 @@ import {
 import { expire, fillArchive } from '../support/server-archive';
 import { SERVERS } from '../support/servers';
 
-const numbers = (from, to) => Array.from({ length: to - from }, (_, n) => String(from + n));
-const sendNumbers = async (peer, to, from, end) => {
-  await peer.run(
-    `for n in range(args[1], args[2]): xmpp.send_message(args[0], str(n), mtype='chat')`,
-    [to, from, end],
-  );
-  await flush(peer);
-};
 const correct = (peer, to, id, body) =>
   peer.run(
     `m = xmpp.make_message(args[0], args[2], mtype='chat')\nm['replace']['id'] = args[1]\nm.send()`,
@@ -77,13 +70,13 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     const phone = await phoneOf(server, ana.jid);
     await ana.synced();
     await ana.disconnect();
-    await sendNumbers(ben, ana.jid, 0, 300);
+    await ben.sendAll(ana.jid, numbers(0, 300));
     await phone.close();
     // With no device online, these also wait as offline messages.
-    await sendNumbers(ben, ana.jid, 300, 310);
+    await ben.sendAll(ana.jid, numbers(300, 310));
 
     await ana.connect(loginFor(server));
-    await sendNumbers(ben, ana.jid, 310, 320);
+    await ben.sendAll(ana.jid, numbers(310, 320));
     await ana.synced();
     expect(await ana.bodies(ben.jid)).toEqual(numbers(0, 320));
     expect(await unread(ana)).toEqual([320]);
@@ -235,12 +228,12 @@ describe.each(SERVERS)('on $name', ({ start }) => {
 
   it('sync goes on with no gap and no repeat when the message at its cursor has expired', async () => {
     const [ana, ben] = await Promise.all([natterOn(server, { connect: false }), peerOn(server)]);
-    await sendNumbers(ben, ana.jid, 0, 3);
+    await ben.sendAll(ana.jid, numbers(0, 3));
     await ana.connect(loginFor(server));
     await ana.synced();
     await ana.disconnect();
     const phone = await phoneOf(server, ana.jid);
-    await sendNumbers(ben, ana.jid, 3, 6);
+    await ben.sendAll(ana.jid, numbers(3, 6));
     await phone.close();
     expire(server, ana.jid, '2');
     await ana.connect(loginFor(server));

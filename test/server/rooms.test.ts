@@ -5,6 +5,7 @@ import {
   natterOn,
   newDevice,
   newName,
+  numbers,
   openTestAccount,
   peerOn,
   phoneOf,
@@ -13,7 +14,6 @@ import { portrait, sha1 } from '../support/pictures';
 import { enter, hostRoom, newRoom, NO_ARCHIVE, occupantsIn, roomIn } from '../support/rooms';
 import { SERVERS } from '../support/servers';
 
-const numbers = (from, to) => Array.from({ length: to - from }, (_, n) => String(from + n));
 const correction = (id, body) =>
   `<body>${body}</body><replace xmlns="urn:xmpp:message-correct:0" id="${id}"/>`;
 

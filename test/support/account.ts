@@ -10,6 +10,9 @@ export const PASSWORD = 'sécret 日本';
 
 export const eventually = (read) => expect.poll(read, { timeout: 20_000, interval: 20 });
 
+/** "0", "1" and so on, without the last. */
+export const numbers = (from, to) => Array.from({ length: to - from }, (_, n) => String(from + n));
+
 /** Tests share a server, so each has people of its own. */
 export const newName = (name) => `${name}-${randomBytes(3).toString('hex')}`;
 

@@ -99,6 +99,12 @@ async def send_iq(xml):
         return str(error.iq)
 
 
+async def send_and_wait(to, bodies, kind):
+    for body in bodies:
+        xmpp.send_message(to, body, mtype=kind)
+    await xmpp["xep_0199"].send_ping(xmpp.boundjid.domain, timeout=20)
+
+
 async def answer(request):
     try:
         body = textwrap.indent(textwrap.dedent(request["code"]), "    ")

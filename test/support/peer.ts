@@ -24,6 +24,7 @@ export interface PeerMessage {
 
 const SCRIPT = fileURLToPath(new URL('peer.py', import.meta.url));
 const TIMEOUT = 20_000;
+const BATCH = 50;
 let python: string | undefined;
 
 /** Registers the account and resolves when it is online, with its presence sent. */
@@ -99,6 +100,12 @@ export async function startPeer(
     nextStanza: taker(stanzas, 'a stanza'),
     run,
     send: (to: string, body: string) => run('xmpp.send_message(*args, mtype="chat")', [to, body]),
+    /** Waits for the server after each batch, so that no one deadline has to cover all its writes. */
+    async sendAll(to: string, bodies: string[], type = 'chat'): Promise<void> {
+      for (let start = 0; start < bodies.length; start += BATCH) {
+        await run('await send_and_wait(*args)', [to, bodies.slice(start, start + BATCH), type]);
+      }
+    },
     sendRaw: (xml: string) => run('xmpp.send(args)', xml),
     subscribe: (to: string) => run('xmpp.send_presence(pto=args, ptype="subscribe")', to),
     setPresence: ({ show, status }: { show?: string; status?: string }) =>

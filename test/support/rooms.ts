@@ -1,6 +1,6 @@
 /** slixmpp in a room, speaking the protocol by hand. */
 import { expect } from 'vitest';
-import { eventually, newName } from './account';
+import { eventually, newName, numbers } from './account';
 
 const MUC = 'http://jabber.org/protocol/muc';
 
@@ -39,10 +39,7 @@ export async function enter(peer, room, nick, more = '', password = '') {
     flush,
     say: (body, id = newName('id')) => send(`<body>${body}</body>`, `id="${id}"`),
     async sayNumbers(from, to) {
-      await peer.run(
-        `for n in range(args[1], args[2]): xmpp.send_message(args[0], str(n), mtype='groupchat')`,
-        [room, from, to],
-      );
+      await peer.sendAll(room, numbers(from, to), 'groupchat');
       await flush();
     },
     leave: () => peer.sendRaw(`<presence to="${room}/${nick}" type="unavailable"/>`).then(flush),

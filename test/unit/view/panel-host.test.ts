@@ -3,11 +3,10 @@ import { FormHost } from '../../../src/view/form-host';
 import { PanelHost } from '../../../src/view/panel-host';
 import { Rules } from '../../../src/view/rules';
 import { INITIAL, reduce } from '../../../webview/state';
-import { eventually } from '../../support/account';
+import { eventually, numbers } from '../../support/account';
 import { onlineDirectory } from '../../support/directory';
 
 const BEN = 'ben@example.test';
-const numbers = (from, to) => Array.from({ length: to - from }, (_, n) => String(from + n));
 
 /** The host, joined to the panel's own reducer. */
 async function openPanel({ directory, account }, rules = new Rules(() => undefined)) {
