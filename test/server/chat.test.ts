@@ -4,6 +4,7 @@ import {
   loginFor,
   natterOn,
   newName,
+  numbers,
   openTestAccount,
   PASSWORD,
   peerOn,
@@ -112,14 +113,14 @@ describe.each(SERVERS)('on $name', ({ start }) => {
 
   it('a message sent the moment it is online is confirmed, every time', async () => {
     const [ana, ben] = await Promise.all([natterOn(server, { connect: false }), peerOn(server)]);
-    const numbers = Array.from({ length: 20 }, (_, n) => String(n));
-    for (const number of numbers) {
+    const sent = numbers(0, 20);
+    for (const number of sent) {
       await ana.connect(loginFor(server));
       await ana.send(ben.jid, number);
       await eventually(() => ana.statuses(ben.jid)).not.toContain('pending');
       await ana.disconnect();
     }
-    await eventually(() => ben.messages.map(({ body }) => body)).toEqual(numbers);
+    await eventually(() => ben.messages.map(({ body }) => body)).toEqual(sent);
     expect(ana.events.filter(({ state }) => state?.problem)).toEqual([]);
   });
 

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openAccount } from '../../../src/core';
-import { eventually, openTestAccount, scriptedAccount } from '../../support/account';
+import { eventually, numbers, openTestAccount, scriptedAccount } from '../../support/account';
 import { contentsOf, tempFolder } from '../../support/folders';
 import { MAM, scriptedArchive } from '../../support/scripted-archive';
 import { startScripted } from '../../support/scripted-server';
@@ -220,7 +220,7 @@ describe('the library', () => {
     const { account } = await connected(60);
     const bodies = async (page) => (await account.history(BEN, page)).map(({ body }) => body);
     const [{ id }] = await account.history(BEN);
-    expect(await bodies()).toEqual(Array.from({ length: 50 }, (_, n) => String(n + 10)));
+    expect(await bodies()).toEqual(numbers(10, 60));
     expect(await bodies({ limit: 2, before: id })).toEqual(['8', '9']);
     expect(await bodies({ limit: 2, after: id })).toEqual(['11', '12']);
     expect(await bodies({ limit: 2, oldest: true })).toEqual(['0', '1']);
