@@ -2,6 +2,7 @@
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
+import { readingMs } from './backlog';
 import type { Stream } from './stream';
 
 const NS = 'urn:xmpp:sm:3';
@@ -9,9 +10,18 @@ const NS = 'urn:xmpp:sm:3';
 /** Without a message to confirm, the server is asked after this many, to keep the queue short. */
 const ASK_EVERY = 20;
 
+/**
+ * With this much on the way, further stanzas wait here. In the socket they would hold up Natter's own
+ * acknowledgements, and ejabberd ends a stream that owes it one for a minute.
+ */
+const WINDOW_BYTES = 16 * 1024;
+
 /** A stanza that the server has yet to count. */
 export interface Unconfirmed {
   text: string;
+  bytes: number;
+  /** Called when the server has read it. Unlike `confirm`, nothing waits for that. */
+  onRead?: () => void;
   /** Called when the server has taken responsibility for it. */
   confirm?: () => void;
   /** Called instead of sending it again, if a resumed stream has not counted it. */
@@ -30,6 +40,9 @@ export class Acks {
   #received = 0;
   #confirmed = 0;
   #queue: Unconfirmed[] = [];
+  /** Those that wait for room in the window. */
+  #held: Unconfirmed[] = [];
+  #bytesOnTheWay = 0;
   #asking = false;
   #unheard: NodeJS.Timeout | undefined;
 
@@ -44,7 +57,12 @@ export class Acks {
   }
 
   get awaitsConfirmation(): boolean {
-    return this.#queue.some(({ confirm }) => confirm);
+    return this.#held.length > 0 || this.#queue.some(({ confirm }) => confirm);
+  }
+
+  /** How long the server may need before it can answer what is written now. */
+  get aheadMs(): number {
+    return readingMs(this.#bytesOnTheWay);
   }
 
   /** Waits for the answer: Prosody miscounts, and ends the stream, if a stanza goes out before it. */
@@ -66,8 +84,9 @@ export class Acks {
       return false;
     }
     this.stream = stream;
-    const again = this.#queue.splice(0).filter(({ signal }) => !signal?.aborted);
-    for (const stanza of again) {
+    const again = [...this.#queue.splice(0), ...this.#held.splice(0)];
+    this.#bytesOnTheWay = 0;
+    for (const stanza of again.filter(({ signal }) => !signal?.aborted)) {
       if (stanza.onDoubt) stanza.onDoubt();
       else this.send(stanza);
     }
@@ -84,7 +103,7 @@ export class Acks {
     clearTimeout(this.#unheard);
     this.#unheard = setTimeout(() => {
       stream.destroy(new NatterError('timeout', t('{0} stopped answering.', stream.domain)));
-    }, stream.deadlineMs).unref();
+    }, stream.deadlineMs + this.aheadMs).unref();
     this.ask();
   }
 
@@ -93,8 +112,18 @@ export class Acks {
   }
 
   send(stanza: Unconfirmed): void {
-    this.stream.write(stanza.text);
-    if (this.#queue.push(stanza) % ASK_EVERY === 0 || stanza.confirm) this.ask();
+    this.#held.push(stanza);
+    this.writeHeld(WINDOW_BYTES);
+  }
+
+  /** Writes what waits, until so many bytes are on the way. */
+  writeHeld(window: number): void {
+    for (let stanza; this.#bytesOnTheWay < window && (stanza = this.#held.shift());) {
+      if (stanza.signal?.aborted) continue;
+      this.stream.write(stanza.text);
+      const isFull = (this.#bytesOnTheWay += stanza.bytes) >= WINDOW_BYTES;
+      if (this.#queue.push(stanza) % ASK_EVERY === 0 || stanza.confirm || isFull) this.ask();
+    }
   }
 
   /** Takes any element that is not a stanza. */
@@ -105,6 +134,7 @@ export class Acks {
     if (!element.is('a', NS)) return;
     clearTimeout(this.#unheard);
     this.#confirmUpTo(element.attrs.h);
+    this.writeHeld(WINDOW_BYTES);
   }
 
   async acknowledge(): Promise<void> {
@@ -138,6 +168,10 @@ export class Acks {
     const more = h === undefined ? 0 : (Number(h) - this.#confirmed) | 0;
     const done = this.#queue.splice(0, Math.max(more, 0));
     this.#confirmed += done.length;
-    for (const { confirm } of done) confirm?.();
+    for (const { bytes, onRead, confirm } of done) {
+      this.#bytesOnTheWay -= bytes;
+      onRead?.();
+      confirm?.();
+    }
   }
 }

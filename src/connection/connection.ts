@@ -184,6 +184,11 @@ export class Connection {
     await unlessRefused(this.requests.ask(ping(this.jid.domain), 100 * this.deadlineMs));
   }
 
+  /** A deadline that begins once the server has read all that was sent so far. Gives a way to call it off. */
+  deadline(ms: number, onLate: () => void): () => void {
+    return this.#online().backlog.deadline(ms, onLate);
+  }
+
   /** Changes it on the server (XEP-0077), and for the logins to come. */
   async changePassword(password: string): Promise<void> {
     if (password === '') throw new NatterError('bad-input', t('The password is empty.'));

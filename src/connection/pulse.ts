@@ -7,6 +7,8 @@ export interface PulseWatch {
   probe: () => void;
   /** Whether something is waiting on the server, so that silence is suspect at once. */
   isWaiting: () => boolean;
+  /** How long the server may need to read what it has been sent, before it can answer. */
+  aheadMs?: () => number;
   onDead: () => void;
   /** For whatever else has to be looked at now and then. */
   onTick?: () => void;
@@ -15,21 +17,23 @@ export interface PulseWatch {
 /** Notices a link that has died without closing. Its timer is all that runs while Natter is idle. */
 export class Pulse {
   #heardAt = Date.now();
-  #owedSince: number | undefined;
+  #answerDueAt: number | undefined;
+  #aheadMs: PulseWatch['aheadMs'];
   #timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly deadlineMs: number) {}
 
   heard(): void {
     this.#heardAt = Date.now();
-    this.#owedSince = undefined;
+    this.#answerDueAt = undefined;
   }
 
   expectAnswer(): void {
-    this.#owedSince ??= Date.now();
+    this.#answerDueAt ??= Date.now() + (this.#aheadMs?.() ?? 0) + this.deadlineMs;
   }
 
-  watch({ probe, isWaiting, onDead, onTick }: PulseWatch): void {
+  watch({ probe, isWaiting, aheadMs, onDead, onTick }: PulseWatch): void {
+    this.#aheadMs = aheadMs;
     const interval = this.deadlineMs / TICKS_PER_DEADLINE;
     let tickedAt = Date.now();
     this.#timer = setInterval(() => {
@@ -37,11 +41,11 @@ export class Pulse {
       const now = Date.now();
       const hasSlept = Math.abs(now - tickedAt) > 2 * interval;
       tickedAt = now;
-      if (hasSlept) this.#owedSince = undefined;
+      if (hasSlept) this.#answerDueAt = undefined;
       onTick?.();
 
-      if (this.#owedSince !== undefined) {
-        if (now - this.#owedSince >= this.deadlineMs) onDead();
+      if (this.#answerDueAt !== undefined) {
+        if (now >= this.#answerDueAt) onDead();
       } else if (
         hasSlept ||
         isWaiting() ||

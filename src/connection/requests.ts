@@ -27,28 +27,34 @@ export class Requests {
 
   readonly isClaimed = (request: Iq): boolean => this.#claimed.has(request);
 
-  /** Resolves with the result. Rejects with a `StanzaError`, or a `NatterError` if none came. */
+  /** Resolves with the result. Rejects with a `StanzaError`, or a `NatterError` if none came in time after the server had read it. */
   async ask(request: Iq, deadlineMs: number = this.deadlineMs): Promise<Iq> {
     const session = this.session();
     const { id, to } = request;
     let tidy = (): void => undefined;
     try {
       return await session.whileOpen<Iq>((resolve, reject) => {
+        session.send(request);
+        const { backlog } = session;
+        const position = backlog.end;
         const reply = this.stanzas.on(
           'iq',
           [{ id, type: ['result', 'error'] }, ({ from }) => mayAnswer(from, to, session.login.jid)],
-          (iq) => (iq.error ? reject(iq.error) : resolve(iq)),
+          (iq) => {
+            backlog.reached(position);
+            if (iq.error) reject(iq.error);
+            else resolve(iq);
+          },
           { once: true },
         );
-        const timer = setTimeout(() => {
+        const callOff = backlog.deadline(deadlineMs, () => {
           const whom = to?.toString() ?? session.login.jid.domain;
           reject(new NatterError('timeout', t('{0} did not answer in time.', whom)));
-        }, deadlineMs);
+        });
         tidy = () => {
           reply.dispose();
-          clearTimeout(timer);
+          callOff();
         };
-        session.send(request);
       });
     } finally {
       tidy();

@@ -9,6 +9,7 @@ import { readStanza } from '../stanza/read-stanza';
 import type { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
 import type { Unconfirmed } from './acks';
+import { Backlog } from './backlog';
 import type { Link } from './link';
 import type { Login } from './login';
 import type { Incoming } from './stream-parser';
@@ -48,6 +49,7 @@ export function ping(address: string): Iq {
 
 /** Stanzas in and out of one login, which may last over several streams. None crosses any other way. */
 export class Session {
+  readonly backlog = new Backlog();
   readonly #waiting = new Set<(reason: NatterError) => void>();
 
   constructor(
@@ -62,9 +64,12 @@ export class Session {
   /** Starts to use a stream: its first, or one on which the server has resumed it. */
   attach(login: Login): void {
     const { stream, acks, jid } = (this.login = login);
+    const { backlog } = this;
+    backlog.restart();
     stream.pulse.watch({
       probe: () => (acks ? acks.ask() : stream.write(ping(jid.domain).element)),
       isWaiting: () => acks?.awaitsConfirmation ?? this.#waiting.size > 0,
+      aheadMs: () => acks?.aheadMs ?? backlog.msUntil(backlog.end),
       onTick: this.options.onTick,
       onDead: () =>
         stream.destroy(new NatterError('connection-lost', t('{0} stopped answering.', jid.domain))),
@@ -86,11 +91,17 @@ export class Session {
   }
 
   /** Throws while there is no stream. `confirm` is called only if the login has `acks`. */
-  send(stanza: Stanza, confirmation: Omit<Unconfirmed, 'text'> = {}): void {
+  send(
+    stanza: Stanza,
+    confirmation: Pick<Unconfirmed, 'confirm' | 'onDoubt' | 'signal'> = {},
+  ): void {
     const { stream, acks, maxStanzaBytes } = this.login;
     if (!this.isUp) throw offline();
     const text = toWire(stanza, maxStanzaBytes);
-    if (acks) acks.send({ text, ...confirmation });
+    const bytes = Buffer.byteLength(text);
+    const position = this.backlog.add(bytes);
+    const onRead = (): void => this.backlog.reached(position);
+    if (acks) acks.send({ text, bytes, onRead, ...confirmation });
     else stream.write(text);
   }
 
@@ -111,6 +122,7 @@ export class Session {
 
   async sayGoodbye(reason: NatterError): Promise<void> {
     await this.login.acks?.acknowledge();
+    this.login.acks?.writeHeld(Infinity);
     await this.login.stream.close(reason);
   }
 

@@ -42,6 +42,7 @@ export interface FeatureContext {
     | 'offers'
     | 'isUp'
     | 'deadlineMs'
+    | 'deadline'
     | 'dialler'
   >;
   envelopes: Dispatcher<EnvelopeChannels>;

@@ -334,17 +334,17 @@ export class RoomSession {
   /** Resolves with the user's own presence, once the room has sent it. */
   async #ask(presence: Presence): Promise<RoomPresence> {
     const { connection } = this.services.context;
-    let [knock, timer]: [Knock?, NodeJS.Timeout?] = [];
+    let [knock, callOff]: [Knock?, (() => void)?] = [];
     try {
       return await new Promise((resolve, reject) => {
         const late = (): void =>
           reject(new NatterError('timeout', t('{0} did not answer in time.', this.address)));
         this.#knock = knock = { resolve, reject };
-        timer = setTimeout(late, 3 * connection.deadlineMs);
         connection.send(presence);
+        callOff = connection.deadline(3 * connection.deadlineMs, late);
       });
     } finally {
-      clearTimeout(timer);
+      callOff?.();
       if (this.#knock === knock) this.#knock = undefined;
     }
   }
