@@ -22,6 +22,20 @@ export interface Attachment {
   url: string;
   /** For showing and for suggesting. It has no folder in it. */
   name: string;
+  /** What the sender wrote about this file. */
+  caption?: string;
+  /** In bytes. Like `mediaType`, it is whatever the sender says. */
+  size?: number;
+  mediaType?: string;
+  /** The sender asks that it not be fetched until the user wants it. */
+  isOnRequest?: boolean;
+}
+
+/** A file may be announced before it has a link, or be offered only in ways that Natter cannot fetch. */
+export interface SharedFile extends Omit<Attachment, 'url'> {
+  url?: string;
+  /** The sender's id for it within the message, by which its link can follow. */
+  id?: string;
 }
 
 export interface Retraction {
@@ -80,7 +94,10 @@ export interface MessageDetails extends Protection {
   /** For each fenced block that the stanza describes, by its number from 0. */
   sources?: Record<number, CodeSource>;
   reply?: Reply;
+  /** The first file that has a link. */
   file?: Attachment;
+  /** All of its files, where `file` is not the whole list. */
+  files?: SharedFile[];
   /** It was taken back, and has no content any more. */
   retracted?: Retraction;
   invitation?: Invitation;
