@@ -34,11 +34,11 @@ describe('a deadline', () => {
 
   it('waits for a server that is slower still, as long as that makes progress', () => {
     const { backlog, isLateAfter } = behind(60_000);
-    for (let read = 5000; read <= 55_000; read += 5000) {
+    for (let read = 5000; read <= 45_000; read += 5000) {
       expect(isLateAfter(10)).toBe(false);
       backlog.reached(read);
     }
-    expect([isLateAfter(24), isLateAfter(1)]).toEqual([false, true]);
+    expect([isLateAfter(34), isLateAfter(1)]).toEqual([false, true]);
   });
 
   it('allows nothing for what was sent long before', () => {
