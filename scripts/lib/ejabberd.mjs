@@ -1,30 +1,17 @@
-/** A private ejabberd. Erlang is started directly: ejabberdctl adds epmd, on every interface. */
+/** A private ejabberd. */
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { ejabberdNode, ERLANG_READY, librariesOf, registerInEjabberd } from './erlang.mjs';
 import { findProgram } from './paths.mjs';
 import { LOOPBACK } from './ports.mjs';
 import { startProcess } from './processes.mjs';
 import { startServer } from './server.mjs';
 
-/** Without epmd nothing can call into the node, so it takes registrations on its standard input. */
-const REGISTRAR = `
-  io:format("Taking registrations~n"),
-  spawn(fun Next() ->
-    {ok, {Id, User, Password}} = io:read(''),
-    Result = case catch ejabberd_auth:try_register(User, <<"localhost">>, Password) of
-      {error, exists} -> ejabberd_auth:set_password(User, <<"localhost">>, Password);
-      Other -> Other
-    end,
-    mnesia:sync_log(),
-    io:format("Registration ~w: ~w~n", [Id, Result]),
-    Next()
-  end).`;
-
 /** The folder of ejabberd's Erlang applications, as its own launcher names it. */
 export function findEjabberd() {
   const launcher = findProgram('ejabberdctl', '/usr/sbin/ejabberdctl');
-  return launcher && /^\s*ERL_LIBS=["']?(\/[^"'\s]+)/m.exec(readFileSync(launcher, 'utf8'))?.[1];
+  return launcher && librariesOf(readFileSync(launcher, 'utf8'));
 }
 
 export function hasSqliteDriver() {
@@ -34,35 +21,17 @@ export function hasSqliteDriver() {
 }
 
 export function startEjabberd() {
-  let registrations = 0;
   return startServer({
     name: 'ejabberd',
-    ready: 'Taking registrations',
-
+    ready: ERLANG_READY,
+    websocketPath: '/xmpp-websocket',
     launch(site) {
-      const path = (name) => join(site.dir, name);
-      mkdirSync(path('upload'), { recursive: true });
-      writeFileSync(path('ejabberd.yml'), configuration(site));
-      const env = {
-        ...process.env,
-        EJABBERD_CONFIG_PATH: path('ejabberd.yml'),
-        EJABBERD_LOG_PATH: path('ejabberd.log'),
-        ERL_CRASH_DUMP: path('crash.dump'),
-        ERL_LIBS: findEjabberd(),
-      };
-      const data = ['-mnesia', 'dir', JSON.stringify(path('data'))];
-      const args = ['-noshell', ...data, '-s', 'ejabberd', '-eval', REGISTRAR];
-      return startProcess('erl', args, { env, cwd: site.dir });
+      mkdirSync(join(site.dir, 'upload'), { recursive: true });
+      writeFileSync(join(site.dir, 'ejabberd.yml'), configuration(site));
+      const { args, env } = ejabberdNode(site.dir, findEjabberd());
+      return startProcess('erl', args, { env: { ...process.env, ...env }, cwd: site.dir });
     },
-
-    async register(user, password, child) {
-      const id = ++registrations;
-      const binary = (text) => `<<${Buffer.from(text).join(',')}>>`;
-      child.stdin.write(`{${id}, ${binary(user)}, ${binary(password)}}.\n`);
-      const answer = new RegExp(`Registration ${id}: (.*)\n`);
-      const [, result] = await child.until(() => answer.exec(child.output()), `${user}'s account`);
-      if (result !== 'ok') throw new Error(`ejabberd did not register ${user}: ${result}`);
-    },
+    register: registerInEjabberd,
   });
 }
 

@@ -26,14 +26,15 @@ export function startProsody(options = {}) {
     {
       name: 'Prosody',
       ready: "Activated service 'c2s'",
+      websocketPath: '/xmpp-websocket',
       launch(site) {
         writeFileSync(file(site), configuration(site, options));
         return startProcess('prosody', ['-F', '--config', file(site)]);
       },
-      register: (user, password, _, site) =>
-        run('prosodyctl', ['--config', file(site), 'register', user, 'localhost', password]),
+      register: ({ user, domain, password }, _, site) =>
+        run('prosodyctl', ['--config', file(site), 'register', user, domain, password]),
     },
-    options.port,
+    { port: options.port },
   );
 }
 

@@ -10,9 +10,10 @@ const BASE = process.platform !== 'win32' && tmpdir().length > 16 ? '/tmp' : tmp
 /**
  * Makes a private temporary folder, which goes with this process at the latest.
  * @param {string} purpose
+ * @param {string} [parent]
  */
-export function makeScratch(purpose) {
-  const dir = realpathSync(mkdtempSync(join(BASE, `natter-${purpose}-`)));
+export function makeScratch(purpose, parent = BASE) {
+  const dir = realpathSync(mkdtempSync(join(parent, `natter-${purpose}-`)));
   // The pause lets the processes that write here die first.
   const revoke = lastWill('sleep 1; rm -rf "$1"', dir);
   return {

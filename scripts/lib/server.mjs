@@ -1,5 +1,5 @@
 /** What a private Prosody and a private ejabberd have in common: folder, ports and life cycle. */
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeAuthority, makeCertificate } from './certificates.mjs';
 import { isListening, LOOPBACK, reservePort } from './ports.mjs';
@@ -17,18 +17,30 @@ import { makeScratch } from './scratch.mjs';
  * @property {string} name
  * @property {(site: Site) => Process} launch
  * @property {string} ready What it prints when it has started.
- * @property {(user: string, password: string, process: Process, site: Site) => Promise<unknown>} register
+ * @property {string} [websocketPath] Unless it has no WebSocket.
+ * @property {(account: Account, process: Process, site: Site) => Promise<unknown>} register
+ *
+ * @typedef {{ user: string, domain: string, password: string }} Account
+ *
+ * @typedef {object} Placement
+ * @property {number} [port] For STARTTLS. By default it takes a free one.
+ * @property {string} [parent] Where its folder goes.
+ * @property {string} [domain]
+ * @property {string} [rooms] The address of its room service.
+ * @property {(ports: Site['ports']) => number[]} [otherPorts] What else a start waits for.
+ * @property {string[]} [names] For its certificate, besides those of loopback.
  */
-
-const NAMES = ['localhost', 'rooms.localhost', 'upload.localhost', LOOPBACK];
 
 /**
- * Starts a server for the domain "localhost", on loopback only.
+ * Starts a server, on loopback only.
  * @param {Driver} driver
- * @param {number} [port] For STARTTLS. By default it takes a free one.
+ * @param {Placement} [placement]
  */
-export async function startServer(driver, port) {
-  const { dir, remove } = makeScratch(driver.name.toLowerCase());
+export async function startServer(driver, placement = {}) {
+  const { port, parent, domain = 'localhost', rooms = 'rooms.localhost' } = placement;
+  const { names = [domain, rooms, 'upload.localhost'], otherPorts = () => [] } = placement;
+  const program = driver.name.toLowerCase();
+  const { dir, remove } = makeScratch(program, parent);
   const ports = {
     starttls: port ?? (await reservePort()),
     directTls: await reservePort(),
@@ -40,7 +52,8 @@ export async function startServer(driver, port) {
 
   const server = {
     name: driver.name,
-    domain: 'localhost',
+    domain,
+    rooms,
     dir,
     authority: makeAuthority(),
     caFile: join(dir, 'certs/ca.crt'),
@@ -48,15 +61,20 @@ export async function startServer(driver, port) {
     urls: {
       starttls: `xmpp://${LOOPBACK}:${ports.starttls}`,
       directTls: `xmpps://${LOOPBACK}:${ports.directTls}`,
-      websocket: `wss://${LOOPBACK}:${ports.https}/xmpp-websocket`,
+      ...(driver.websocketPath && {
+        websocket: `wss://${LOOPBACK}:${ports.https}${driver.websocketPath}`,
+      }),
     },
+
+    /** All that it has logged, over every start. */
+    log: () => readFileSync(join(dir, `${program}.log`), 'utf8'),
 
     /**
      * Makes an account, or gives it a new password.
-     * @type {(user: string, password: string) => Promise<void>}
+     * @type {(user: string, password: string, host?: string) => Promise<void>}
      */
-    async register(user, password) {
-      await driver.register(user, password, child, site);
+    async register(user, password, host = domain) {
+      await driver.register({ user, domain: host, password }, child, site);
     },
 
     /**
@@ -73,7 +91,9 @@ export async function startServer(driver, port) {
       if (await isListening(ports.starttls)) return;
       child = driver.launch(site);
       await child.until(() => child.output().includes(driver.ready), `${driver.name} to start`);
-      await child.until(() => isListening(ports.starttls), `${driver.name} to listen`);
+      for (const port of [ports.starttls, ...otherPorts(ports)]) {
+        await child.until(() => isListening(port), `${driver.name} to listen on ${port}`);
+      }
     },
 
     stop: () => child.stop(),
@@ -88,7 +108,8 @@ export async function startServer(driver, port) {
   try {
     for (const folder of ['certs', 'data']) mkdirSync(join(dir, folder));
     writeFileSync(server.caFile, server.authority.cert);
-    server.setCertificate(makeCertificate({ names: NAMES, issuer: server.authority }));
+    const all = [...new Set([...names, 'localhost', LOOPBACK])];
+    server.setCertificate(makeCertificate({ names: all, issuer: server.authority }));
     await server.start();
     return server;
   } catch (error) {

@@ -81,7 +81,7 @@ export async function phoneOf(server, jid, options = {}) {
 
 /** Resolves when the server has handled all that the peer has sent. */
 export const flush = (peer) =>
-  peer.iq('<iq type="get" to="localhost"><ping xmlns="urn:xmpp:ping"/></iq>');
+  peer.iq(`<iq type="get" to="${peer.jid.split('@')[1]}"><ping xmlns="urn:xmpp:ping"/></iq>`);
 
 /** Makes the two contacts who see each other's presence. */
 export async function befriend(account, peer) {

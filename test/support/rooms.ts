@@ -4,7 +4,7 @@ import { eventually, newName, numbers } from './account';
 
 const MUC = 'http://jabber.org/protocol/muc';
 
-export const newRoom = () => `${newName('room')}@rooms.localhost`;
+export const newRoom = (service = 'rooms.localhost') => `${newName('room')}@${service}`;
 
 async function succeeds(request) {
   const reply = await request;

@@ -1,0 +1,11 @@
+/** Debian 13's servers with the settings that they ship with. `npm run interop` installs them. */
+import { startEjabberd24 } from '../../scripts/lib/stock-ejabberd.mjs';
+import { startProsody13 } from '../../scripts/lib/stock-prosody.mjs';
+
+export { startEjabberd24, startProsody13 };
+
+/** For `describe.each`. */
+export const STOCK_SERVERS = [
+  { name: 'Prosody 13', start: startProsody13 },
+  { name: 'ejabberd 24.12', start: startEjabberd24 },
+];
