@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { dirname, posix } from 'node:path';
 import * as vscode from 'vscode';
 import type { AccountHandle } from '../model/account';
+import { filesIn } from '../model/files';
 import { NatterError } from '../model/problem';
 import { candidates, handleOf } from '../view/choose-account';
 import { outgoingCopy } from '../view/outgoing-copy';
@@ -62,11 +63,12 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
     },
 
     /** For a panel's buttons. The sender's name for it is only a suggestion, in a folder of the user's. */
-    async saveFile(who, id) {
+    async saveFile(who, id, which) {
       const person = await pickPerson(context, vscode.l10n.t('Save File'), { who, via: undefined });
       if (!person || typeof id !== 'string') return;
       const handle = handleOf(person.directory);
-      const { name = 'file' } = (await handle.message(id)).file ?? {};
+      const index = typeof which === 'number' ? which : undefined;
+      const { name = 'file' } = filesIn(await handle.message(id))[index ?? 0] ?? {};
       const target = await vscode.window.showSaveDialog({
         title: vscode.l10n.t('Save File'),
         defaultUri: vscode.Uri.joinPath(savedIn, name),
@@ -77,7 +79,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
         target.scheme === 'file' ? undefined : await outgoingCopy(name, () => Promise.resolve());
       let isSaved = false;
       try {
-        isSaved = await handle.saveFile(id, copy?.path ?? target.fsPath);
+        isSaved = await handle.saveFile(id, copy?.path ?? target.fsPath, index);
       } finally {
         // Only if it is empty, since a finished download is never deleted.
         if (copy && !isSaved) await rmdir(dirname(copy.path)).catch(() => undefined);

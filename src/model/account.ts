@@ -199,10 +199,10 @@ export interface FileHandle {
   checkUpload(name: string, size: number): Promise<void>;
   /** Resolves once it has begun. Events tell how it goes. */
   sendFile(to: string, file: OutgoingFile): Promise<void>;
-  /** Saves the file in a message. Resolves with `false` if it is cancelled. */
-  saveFile(id: string, path: string): Promise<boolean>;
+  /** Saves a message's first file, or the one at `index`. Resolves with `false` if it is cancelled. */
+  saveFile(id: string, path: string, index?: number): Promise<boolean>;
   retryTransfer(id: string): Promise<void>;
   cancelTransfer(id: string): Promise<void>;
   /** The picture in a message, as a `data:` URL. `isAsked`: the user has asked to see it. */
-  picture(id: string, isAsked: boolean): Promise<PictureResult>;
+  picture(id: string, isAsked: boolean, index?: number): Promise<PictureResult>;
 }
