@@ -1,4 +1,5 @@
 import type { ChatMessage } from '../src/model/chat';
+import { filesIn } from '../src/model/files';
 import { t } from '../src/model/l10n';
 import { codeIn } from '../src/model/snippet';
 import { codeActions } from './code';
@@ -14,7 +15,9 @@ export interface MessageAction {
   run: (at: Point) => void;
 }
 
+/** Each block and each file also has buttons of its own. */
 const MOST_BLOCKS = 3;
+const MOST_FILES = 5;
 
 /** All that can be done with a message: one list for the hover buttons, the menu and the keys. */
 export function actionsFor(
@@ -22,13 +25,13 @@ export function actionsFor(
   mayRemoveOthers: boolean,
   dispatch: (action: Action) => void,
 ): MessageAction[] {
-  const { id, body, status, isReferable, direction, type, file, reply, retracted, unstyled } =
-    message;
+  const { id, body, status, isReferable, direction, type, reply, retracted, unstyled } = message;
   const own = direction === 'out';
   const hasLeft = status !== 'pending' && status !== 'failed';
   const takesAnswers = isReferable && type !== 'headline';
-  const ask = (kind: 'retract' | 'jump' | 'save' | 'retry' | 'cancel') => () => post({ kind, id });
+  const ask = (kind: 'retract' | 'jump' | 'retry' | 'cancel') => () => post({ kind, id });
   const blocks = unstyled ? [] : codeIn(message).slice(0, MOST_BLOCKS);
+  const files = filesIn(message);
   const actions: (MessageAction | false)[] = [
     takesAnswers &&
       hasLeft && {
@@ -59,7 +62,13 @@ export function actionsFor(
         run,
       })),
     ),
-    !!file && { title: t('Save File…'), run: ask('save') },
+    ...files.slice(0, MOST_FILES).map(
+      ({ name, url }, index) =>
+        url !== undefined && {
+          title: files.length > 1 ? t('Save {0}…', name) : t('Save File…'),
+          run: () => post({ kind: 'save', id, index }),
+        },
+    ),
     !!reply && { title: t('Go to Quoted Message'), run: ask('jump') },
     status === 'failed' && body !== '' && { title: t('Retry'), run: ask('retry') },
     status === 'pending' &&

@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
 import type { ChatMessage, Retraction } from '../src/model/chat';
 import { describeUnreadable } from '../src/model/encryption';
+import { wordsBesideFiles } from '../src/model/files';
 import { t } from '../src/model/l10n';
-import { AttachmentView } from './attachment';
+import { Attachments } from './attachment';
 import { Icon } from './controls';
 import { FormView } from './form-view';
 import { post } from './host';
@@ -39,8 +40,7 @@ function Retracted({ moderator, reason, isKept }: Retraction): VNode {
 }
 
 export function MessageContent({ message, nameOf, actor, times }: Props): VNode {
-  const { id, body, subject, status, form, invitation, reply, file, reactions, retracted } =
-    message;
+  const { id, body, subject, status, form, invitation, reply, reactions, retracted } = message;
   return (
     <div class="content">
       {retracted && <Retracted {...retracted} />}
@@ -60,8 +60,8 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
           {subject}
         </p>
       )}
-      {body !== '' && body.trim() !== file?.url && <MessageText message={message} actor={actor} />}
-      {file && <AttachmentView id={id} file={file} />}
+      {wordsBesideFiles(message) !== '' && <MessageText message={message} actor={actor} />}
+      <Attachments message={message} />
       {invitation && <InvitationCard message={message} invitation={invitation} />}
       {form && <FormView message={message} form={form} />}
       {(retracted?.isKept ?? message.edited) && <Versions message={message} times={times} />}

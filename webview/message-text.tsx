@@ -113,3 +113,13 @@ export function MessageText({ message, actor }: { message: Text; actor: string }
     </div>
   );
 }
+
+/** Words beside a file or a call. They have links, and no styling. */
+export function Caption({ text }: { text: string }): VNode {
+  const paths = useKnownPaths(text);
+  return (
+    <div class="body caption" dir="auto">
+      {linked(text, paths)}
+    </div>
+  );
+}

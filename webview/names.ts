@@ -1,4 +1,5 @@
 import type { ChatMessage } from '../src/model/chat';
+import { summarizeFiles, wordsBesideFiles } from '../src/model/files';
 import { t } from '../src/model/l10n';
 import { splitOccupant } from '../src/model/room';
 
@@ -10,11 +11,12 @@ export function namesIn(own: string | undefined, otherName: string): NameOf {
 }
 
 /** A message in a few words. */
-export function gist({ body, subject, file, form, retracted, unreadable }: ChatMessage): string {
+export function gist(message: ChatMessage): string {
+  const { subject, form, retracted, unreadable } = message;
   if (unreadable) return t('An encrypted message');
   if (retracted) return t('A deleted message');
   return (
-    (file?.url === body ? file.name : body.replace(/^\/me /, '').slice(0, 200)) ||
+    (wordsBesideFiles(message).replace(/^\/me /, '') || summarizeFiles(message)).slice(0, 200) ||
     subject ||
     form?.title ||
     t('A message')

@@ -222,8 +222,8 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
   };
 }
 
-export function isEditable({ direction, body, invitation, file }: ChatMessage): boolean {
-  return direction === 'out' && body !== '' && !invitation && !file;
+export function isEditable({ direction, body, invitation, file, files }: ChatMessage): boolean {
+  return direction === 'out' && body !== '' && !invitation && !file && !files;
 }
 
 /** The one that Up edits. */

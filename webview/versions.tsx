@@ -1,19 +1,15 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ChatMessage, MessageVersion } from '../src/model/chat';
+import { summarizeFiles, wordsBesideFiles } from '../src/model/files';
 import { t } from '../src/model/l10n';
 import { listen, post } from './host';
 import { InClear } from './locks';
 import type { Times } from './times';
 
 /** The word "edited", which unfolds into what the message said before. Likewise for text that is hidden. */
-export function Versions({
-  message: { id, body, retracted, hasClearReferences },
-  times,
-}: {
-  message: ChatMessage;
-  times: Times;
-}): VNode {
+export function Versions({ message, times }: { message: ChatMessage; times: Times }): VNode {
+  const { id, body, retracted, hasClearReferences } = message;
   const [open, setOpen] = useState(false);
   const [versions, setVersions] = useState<MessageVersion[]>([]);
 
@@ -24,7 +20,7 @@ export function Versions({
       if (message.kind === 'versions' && message.id === id)
         setVersions(retracted ? message.versions : message.versions.slice(0, -1));
     });
-  }, [open, id, body, retracted]);
+  }, [open, id, body, summarizeFiles(message), retracted]);
 
   return (
     <>
@@ -44,7 +40,9 @@ export function Versions({
           {versions.map((version) => (
             <li>
               <time title={times.full(version.sentAt)}>{times.clock(version.sentAt)}</time>{' '}
-              <bdi>{version.body}</bdi>
+              <bdi>
+                {[wordsBesideFiles(version), summarizeFiles(version)].filter(Boolean).join('\n')}
+              </bdi>
             </li>
           ))}
           {retracted && (

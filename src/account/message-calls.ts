@@ -139,9 +139,9 @@ export function filesOf(parts: Parts): FileHandle {
   return {
     checkUpload: (name, size) => uploads.check(name, size),
     sendFile: async (to, file) => uploads.send(await resolve(parts, to), file),
-    saveFile: (id, path) => attachments.save(id, path),
+    saveFile: (id, path, index) => attachments.save(id, path, index),
     retryTransfer: (id) => Promise.resolve(transfers.retry(id)),
     cancelTransfer: (id) => Promise.resolve(transfers.cancel(id)),
-    picture: (id, isAsked) => attachments.picture(id, isAsked),
+    picture: (id, isAsked, index) => attachments.picture(id, isAsked, index),
   };
 }

@@ -5,6 +5,7 @@ import { addCorrection } from './corrections';
 import { writeDraft } from './drafts';
 import { restoreSpan } from './earlier';
 import type { Edit } from './edit';
+import { addFileLinks, joinFileLinks } from './file-links';
 import { addMarker } from './markers';
 import { writeMemory } from './memory';
 import { addMessage, answerForm, dropUnreadable } from './messages';
@@ -28,6 +29,8 @@ const WRITERS: Writers = {
   retraction: addRetraction,
   'erase-hidden': eraseHidden,
   marker: addMarker,
+  'file-links': addFileLinks,
+  'join-file-links': joinFileLinks,
   sealed: markSealed,
   decrypted: dropUnreadable,
   restored: restoreMessage,
@@ -57,7 +60,8 @@ export class BadChange extends Error {
 }
 
 function isItsOwnFault(change: Change, error: unknown): boolean {
-  const wasReceived = 'status' in change ? change.status !== 'pending' : 'target' in change;
+  const wasReceived =
+    'status' in change ? change.status !== 'pending' : 'target' in change || 'reference' in change;
   const isRefused = /^SQLITE_(CONSTRAINT|TOOBIG|MISMATCH)/.test(systemCode(error) ?? '');
   return wasReceived && (isRefused || error instanceof TypeError || error instanceof SyntaxError);
 }

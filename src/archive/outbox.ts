@@ -8,7 +8,7 @@ import { ACCOUNT } from './schema';
 import { versionsWith, type Found, type Reader } from './versions';
 
 function toItem(reader: Reader, { row, version }: Found): OutboxItem {
-  const { thread, parentThread, reply, file } = readDetails(row);
+  const { thread, parentThread, reply } = readDetails(row);
   const quoted = quotedBy(reader, row);
   const isEncrypted = readDetails(version).encryption !== undefined;
   // What came encrypted is not quoted in clear.
@@ -23,7 +23,7 @@ function toItem(reader: Reader, { row, version }: Found): OutboxItem {
     thread,
     parentThread,
     reply: reply && quoted && { target: reply.target, to: quoted.sender, quote },
-    fileUrl: file?.url,
+    fileUrl: readDetails(version).file?.url,
     editedAt: version.number > 0 ? version.at : undefined,
     replaces: version.number > 0 ? (row.wire_id ?? '') : undefined,
   };

@@ -1,7 +1,8 @@
+import { wordsOfFiles, type FileDetails } from '../model/files';
 import { filePaths } from './discussed';
 import type { Edit } from './edit';
 import type { Value } from './journal';
-import { fileOf, segmentOf, type MessageRow } from './rows';
+import { fileOf, readDetails, segmentOf, type MessageRow } from './rows';
 import { ACCOUNT } from './schema';
 import { wordParts } from './words';
 
@@ -31,7 +32,10 @@ export function insertRow(edit: Edit, row: MessageRow): MessageRow {
 /** Writes the columns that differ, and keeps the search index and the catalogue in step. */
 export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRow>): MessageRow {
   const row = { ...old, ...fields };
-  const reworded = row.body !== old.body || row.subject !== old.subject;
+  const reworded =
+    row.body !== old.body ||
+    row.subject !== old.subject ||
+    (row.details !== old.details && fileWords(row) !== fileWords(old));
   if (reworded) row.parts = partsOf(row);
   const columns = (Object.keys(row) as (keyof MessageRow)[]).filter(
     (name) => row[name] !== old[name],
@@ -70,14 +74,23 @@ export function scrub({ files }: Edit, { key, direction, edited }: MessageRow): 
   for (const file of held) files.write(file, 'UPDATE saved SET scrub = 1');
 }
 
-export function partsOf({
-  subject,
-  body,
-}: {
+/** A stored message has its details as JSON. */
+interface Worded {
   subject?: string | null;
   body: string;
-}): string | null {
-  return wordParts(`${subject ?? ''} ${body}`);
+  details?: string | null | FileDetails;
+}
+
+function fileWords({ details }: Worded): string {
+  if (typeof details !== 'string') return wordsOfFiles(details ?? {});
+  return details.includes('"file') ? wordsOfFiles(readDetails({ details })) : '';
+}
+
+/** What the index needs beside the subject and the body. */
+export function partsOf(message: Worded): string | null {
+  const files = fileWords(message);
+  const parts = wordParts(`${message.subject ?? ''} ${message.body} ${files}`);
+  return files ? `${files} ${parts ?? ''}` : parts;
 }
 
 function index(edit: Edit, row: MessageRow): void {

@@ -5,8 +5,10 @@ import type {
   MessageDetails,
   MessageKind,
   MessageStatus,
+  MessageVersion,
   Reply,
 } from '../model/chat';
+import { filesIn } from '../model/files';
 import { countReactions } from './reaction-sets';
 import { segmentFile } from './schema';
 
@@ -128,6 +130,11 @@ function detailsToShow(row: MessageRow): MessageDetails {
   delete details.wasPending;
   delete details.wasEncrypted;
   return details.retracted?.isKept ? { retracted: details.retracted } : details;
+}
+
+export function toVersion(version: Version): MessageVersion {
+  const files = filesIn(readDetails(version));
+  return { body: version.body, sentAt: version.sent_at, ...(files.length > 0 && { files }) };
 }
 
 export function toMessage(row: MessageRow): ChatMessage {

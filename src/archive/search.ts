@@ -58,7 +58,10 @@ export function searchSegment(
 }
 
 function hitsIn(db: Database, query: Query, limit: number): Hit[] {
-  const conditions = ["(body != '' OR subject NOT NULL)", ...(query.hasCode ? [HAS_CODE] : [])];
+  const conditions = [
+    "(body != '' OR subject NOT NULL OR parts NOT NULL)",
+    ...(query.hasCode ? [HAS_CODE] : []),
+  ];
   const values: Value[] = [];
   function narrow(condition: string, value: Value | string[] | undefined): void {
     if (value === undefined) return;

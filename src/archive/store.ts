@@ -28,7 +28,7 @@ import { readMemory } from './memory';
 import { readOutbox } from './outbox';
 import { quotedBy } from './quotes';
 import { Repair } from './repair';
-import { idsOf, toMessage } from './rows';
+import { idsOf, toMessage, toVersion } from './rows';
 import { MIGRATIONS, type Migration } from './schema';
 import { planSearch, searchSegment, type Hit, type Query } from './search';
 import { readSecrets } from './secrets';
@@ -165,7 +165,7 @@ export class Store {
     return this.#guarded(() => {
       const row = this.#catalogue.row(id);
       const versions = row ? versionsOf(this.#files, row) : [];
-      return versions.map(({ body, sent_at }) => ({ body, sentAt: sent_at }));
+      return versions.map(toVersion);
     });
   }
 

@@ -1,6 +1,7 @@
 /** A message that was never corrected is its own only version, and has no row in `versions`. */
 import type { ArchivePlace, Arrival, Reference } from '../model/change';
 import type { Direction } from '../model/chat';
+import { keepingLinks } from '../model/files';
 import type { Edit } from './edit';
 import type { Files } from './files';
 import { strengthOf } from './permission';
@@ -220,6 +221,7 @@ export function saveVersion(
     mentions,
     unstyled,
     sources,
+    ...keepingLinks(readDetails(latest), stored),
     // The lock stands for all that is shown, which is part original and part correction.
     encryption: encryption && readDetails(originalOf(edit.files, edited)).encryption,
     hasClearReferences: stored.hasClearReferences ?? hasClearReferences,

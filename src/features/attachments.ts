@@ -1,43 +1,32 @@
-/** XEP-0066 Out of Band Data, version 1.5: files in messages, and fetching them. */
+/** Fetching the files in messages, and naming a file that is sent (XEP-0066, version 1.5). */
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { https, readUpTo } from '../connection/https';
 import { onlyPublic } from '../connection/public-address';
 import type { Attachment, ChatMessage } from '../model/chat';
+import { filesIn, hasLink } from '../model/files';
 import { t } from '../model/l10n';
 import { formatBytes, LIMITS } from '../model/limits';
 import { pictureType } from '../model/picture';
 import { NatterError, toProblem } from '../model/problem';
-import { safeFileName, type PictureResult } from '../model/transfer';
+import type { PictureResult } from '../model/transfer';
 import { readFileLink } from '../omemo/files';
-import { child } from '../stanza/child';
 import { xml } from '../stanza/element';
 import { DownloadFile } from './download-file';
-import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
+import { OOB_NS } from './shared-files';
 import { whyNot, type Transfers, type Work } from './transfers';
 import type { Uploads } from './uploads';
 
-const NS = 'jabber:x:oob';
 /** Pictures are kept in memory alone, so that none outlasts its message on disk. */
 const KEPT_CHARACTERS = 32 * 1024 * 1024;
 
 export interface Attachments {
-  save(id: string, path: string): Promise<boolean>;
-  picture(id: string, isAsked: boolean): Promise<PictureResult>;
-}
-
-function readAttachment(text: string): Attachment | undefined {
-  if (text.length > 4096 || !/^https?:\/\//i.test(text) || !URL.canParse(text)) return undefined;
-  const last = new URL(text).pathname.split('/').at(-1) ?? '';
-  try {
-    return { url: text, name: safeFileName(decodeURIComponent(last)) };
-  } catch {
-    return { url: text, name: safeFileName(last) };
-  }
+  save(id: string, path: string, index?: number): Promise<boolean>;
+  picture(id: string, isAsked: boolean, index?: number): Promise<PictureResult>;
 }
 
 function decrypted(url: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
@@ -55,37 +44,19 @@ export function attachments(
 ): Attachments {
   const { connection, envelopes } = context;
   const kept = new Map<string, string>();
-  context.advertise(NS);
 
-  envelopes.on(
-    'message',
-    [child('x', NS)],
-    ({ message, details }, x) => {
-      details.file = readAttachment(x.getChild('url', NS)?.getText().trim() ?? '');
-      if (details.file && !message.body) message.body = details.file.url;
-    },
-    STAGES.details,
-  );
-  envelopes.on(
-    'message',
-    [({ message }) => message.body?.startsWith('aesgcm:')],
-    ({ message, details }) => {
-      // A thumbnail may follow it.
-      const link = message.body?.replace(/\ndata:image\/[^\s]*$/, '').trim() ?? '';
-      const file = readAttachment(readFileLink(link)?.url ?? '');
-      if (file) details.file = { ...file, url: (message.body = link) };
-    },
-    STAGES.details,
-  );
   envelopes.on('leaving', ({ item: { fileUrl }, message }) => {
     if (fileUrl?.startsWith('https:'))
-      message.append(xml('x', { xmlns: NS }, xml('url', {}, fileUrl)));
+      message.append(xml('x', { xmlns: OOB_NS }, xml('url', {}, fileUrl)));
   });
 
-  async function fileIn(id: string): Promise<ChatMessage & { file: Attachment }> {
+  async function fileIn(id: string, index?: number): Promise<ChatMessage & { file: Attachment }> {
     const { message } = await context.lookUp(id);
-    if (!message.file) throw new NatterError('bad-input', t('This message has no file.'));
-    return { ...message, file: message.file };
+    const file = index === undefined ? message.file : filesIn(message)[index];
+    if (!file) throw new NatterError('bad-input', t('This message has no file.'));
+    if (!hasLink(file))
+      throw new NatterError('bad-input', t('No link to {0} has come yet.', file.name));
+    return { ...message, file };
   }
 
   async function get(url: string, signal: AbortSignal): Promise<IncomingMessage> {
@@ -141,23 +112,23 @@ export function attachments(
   }
 
   return {
-    async picture(id, isAsked) {
-      const { file, conversation, direction } = await fileIn(id);
+    async picture(id, isAsked, index) {
+      const { file, conversation, direction } = await fileIn(id, index);
       // Fetching tells the sender's server where the user is, and that they are looking.
       const isTrusted =
         direction === 'out' ||
         (rooms.get(conversation)?.saved.isPrivate ?? roster.items.has(conversation));
       const known = kept.get(file.url);
       if (known !== undefined) return { url: known };
-      if (!isTrusted && !isAsked) return { refusal: '', mayAsk: true };
+      if ((!isTrusted || file.isOnRequest) && !isAsked) return { refusal: '', mayAsk: true };
       return fetchPicture(file.url).catch((error: unknown) => ({
         refusal: whyNot(error),
         mayAsk: !['policy', 'no-tls'].includes(toProblem(error).code),
       }));
     },
 
-    async save(id, path) {
-      const { file, conversation } = await fileIn(id);
+    async save(id, path, index) {
+      const { file, conversation } = await fileIn(id, index);
       const target = new DownloadFile(path);
       return transfers.start(
         { conversation, direction: 'down', name: file.name },

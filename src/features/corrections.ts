@@ -4,6 +4,7 @@ import { NatterError } from '../model/problem';
 import { child } from '../stanza/child';
 import { xml } from '../stanza/element';
 import { STAGES } from './envelope';
+import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
 import type { FeatureContext } from './feature';
 import type { Outbox } from './outbox';
 
@@ -17,8 +18,18 @@ export interface Corrections {
 export function corrections(
   { envelopes, advertise, lookUp }: FeatureContext,
   outbox: Outbox,
+  fallbacks: Fallbacks,
 ): Corrections {
   advertise(NS);
+
+  envelopes.on(
+    'message',
+    [child('replace', NS)],
+    (envelope, { attrs }) => {
+      if (attrs.id) fallbacks.understood(envelope, { namespaces: [NS] });
+    },
+    BEFORE_CUTTING,
+  );
 
   envelopes.on(
     'message',

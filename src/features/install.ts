@@ -13,6 +13,7 @@ import { codeSources } from './code-sources';
 import { corrections, type Corrections } from './corrections';
 import { discovery } from './discovery';
 import { encryption, type Encryption } from './encryption';
+import { fallbacks } from './fallbacks';
 import type { FeatureContext } from './feature';
 import { formatting } from './formatting';
 import { forms, type Forms } from './forms';
@@ -39,6 +40,7 @@ import { roomService, type RoomService } from './room-service';
 import { rooms, type Rooms } from './rooms';
 import { roster, type Roster } from './roster';
 import { selfPing } from './self-ping';
+import { sharedFiles } from './shared-files';
 import { styling } from './styling';
 import { subscriptions, type Subscriptions } from './subscriptions';
 import { sync, type Sync } from './sync';
@@ -104,7 +106,9 @@ export function installFeatures(context: FeatureContext): Features {
   const moving = transfers(context);
   const uploader = uploads(context, server, moving, out, secrecy);
   styling(context);
-  replies(context);
+  const standIns = fallbacks(context);
+  replies(context, standIns);
+  sharedFiles(context, standIns);
   codeSources(context);
   roomMessages(context, joined);
   selfPing(context, joined, server);
@@ -124,7 +128,7 @@ export function installFeatures(context: FeatureContext): Features {
     outbox: out,
     encryption: secrecy,
     sync: history,
-    corrections: corrections(context, out),
+    corrections: corrections(context, out, standIns),
     chatStates: chatStates(context, contacts, abilities),
     clientState: clientState(context),
     forms: forms(context, sendAside),

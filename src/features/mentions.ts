@@ -1,49 +1,31 @@
 /** XEP-0372 References, version 0.5, for mentions, and the user's nickname as a whole word. */
-import { xml } from '../stanza/element';
+import { xml, type Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';
+import type { Message } from '../stanza/message';
 import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
+import { findAddressed, findName, MOST_MENTIONS, type Range } from './name-search';
 import type { Rooms } from './rooms';
 
 export const REFERENCE_NS = 'urn:xmpp:reference:0';
-const MOST_MENTIONS = 50;
 
-type Range = [start: number, end: number];
-
-/** These are written without spaces, so a letter beside a name does not make it part of a word. */
-const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}';
-const IN_WORD = `(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}_]`;
-const ENDS_IN_WORD = new RegExp(`${IN_WORD}$`, 'u');
-const STARTS_IN_WORD = new RegExp(`^${IN_WORD}`, 'u');
-
-function standsAlone(text: string, [start, end]: Range): boolean {
-  return (
-    !ENDS_IN_WORD.test(text.slice(Math.max(0, start - 2), start)) &&
-    !STARTS_IN_WORD.test(text.slice(end, end + 2))
-  );
-}
-
-/** Where the text has the name as a whole word, in any case, with an `@` before it if there is one. */
-export function findName(text: string, name: string): Range[] {
-  const pattern = new RegExp(`@?${name.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')}`, 'giu');
-  const ranges: Range[] = [];
-  for (const { index, 0: found } of text.matchAll(pattern)) {
-    const range: Range = [index, index + found.length];
-    if (standsAlone(text, range) && ranges.push(range) === MOST_MENTIONS) break;
+/** Mentions count from the start of the body, so they move when it changes. One whose words are gone goes too. */
+export function moveMentions({ element }: Message, move: (offset: number) => number): void {
+  for (const reference of mentionsIn(element)) {
+    const { attrs } = reference;
+    const [begin, end] = [Number(attrs.begin), Number(attrs.end)];
+    if (!(begin >= 0 && begin < end)) continue;
+    const [from, to] = [move(begin), move(end)];
+    if (from === to) element.remove(reference);
+    else Object.assign(attrs, { begin: String(from), end: String(to) });
   }
-  return ranges;
 }
 
-/** Each `@nick` in the text. Of two nicknames that fit, the longer is meant. */
-export function findAddressed(text: string, nicks: string[]): { nick: string; range: Range }[] {
-  const longestFirst = text.includes('@') ? nicks.toSorted((a, b) => b.length - a.length) : [];
-  return [...text.matchAll(/@/g)].slice(0, MOST_MENTIONS).flatMap(({ index }) => {
-    const rangeOf = (nick: string): Range => [index, index + 1 + nick.length];
-    const nick = longestFirst.find(
-      (one) => text.startsWith(one, index + 1) && standsAlone(text, rangeOf(one)),
-    );
-    return nick === undefined ? [] : { nick, range: rangeOf(nick) };
-  });
+function mentionsIn(element: Element): Element[] {
+  return element
+    .getChildren('reference', REFERENCE_NS)
+    .filter(({ attrs }) => attrs.type === 'mention')
+    .slice(0, MOST_MENTIONS);
 }
 
 function toUri({ local = '', domain, resource }: Jid): string {
@@ -80,17 +62,14 @@ export function mentions({ envelopes, connection, advertise }: FeatureContext, r
       const { nick } = room.saved;
       const isMe = (jid: Jid | undefined): boolean =>
         connection.jid.equals(jid?.bare) || room.at().equals(jid);
-      const references = element
-        .getChildren('reference', REFERENCE_NS)
-        .slice(0, MOST_MENTIONS)
-        .filter(({ attrs }) => attrs.type === 'mention' && isMe(fromUri(attrs.uri)));
+      const references = mentionsIn(element).filter(({ attrs }) => isMe(fromUri(attrs.uri)));
       // Offsets on the wire count code points.
       const characters = references.length > 0 ? Array.from(body) : [];
       const toUnits = (offset: string | undefined): number =>
         characters.slice(0, Math.max(0, Number(offset) || 0)).join('').length;
       const ranges = withoutOverlaps([
         ...references.map(({ attrs }): Range => [toUnits(attrs.begin), toUnits(attrs.end)]),
-        ...findName(body, nick),
+        ...findName(body, nick, () => room.occupants.nicks()),
       ]);
       const repliesTo = Jid.fromWire(message.child('reply', 'urn:xmpp:reply:0')?.attrs.to);
       if (ranges.length > 0) details.mentions = ranges;

@@ -30,6 +30,7 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
   // In a room a subject alone is the room's, and no message.
   const hasContent =
     body ||
+    details.files ||
     details.form ||
     details.invitation ||
     details.retracted ||

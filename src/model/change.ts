@@ -135,6 +135,19 @@ export interface MarkerChange extends Reference {
   isPosition?: boolean;
 }
 
+/** A message with the links of files that an earlier one has announced. */
+export interface FileLinks {
+  kind: 'file-links';
+  reference: Reference;
+  message: NewMessage;
+}
+
+/** Moves the links of the stored message with this key into their announcement. */
+export interface JoinFileLinks extends Reference {
+  kind: 'join-file-links';
+  key: number;
+}
+
 /** A message that was written in clear is leaving encrypted. */
 export interface SealedChange {
   kind: 'sealed';
@@ -238,6 +251,8 @@ export type Change =
   | ReactionsChange
   | RetractionChange
   | MarkerChange
+  | FileLinks
+  | JoinFileLinks
   | SealedChange
   | DecryptedChange
   | EraseHiddenChange

@@ -111,6 +111,7 @@ export interface MessageDetails extends Protection {
 export interface MessageVersion {
   body: string;
   sentAt: number;
+  files?: SharedFile[];
 }
 
 export interface ChatMessage extends MessageDetails {

@@ -21,6 +21,9 @@ export const LIMITS = {
   inlinePictureBytes: 10 * MiB,
   /** A pasted or dropped file passes through memory. One that is picked is read from disk. */
   droppedFileBytes: 100 * MiB,
+  /** In one message. */
+  files: 100,
+  captionLength: 10_000,
   /** From one person, on one message. */
   reactions: 20,
   /** Longer code is shown without colours. */

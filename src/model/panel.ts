@@ -83,7 +83,7 @@ export type ToPanel =
   | { kind: 'open-find' }
   /** Newest first. */
   | { kind: 'found'; text: string; ids: string[] }
-  | { kind: 'picture'; id: string; result: PictureResult }
+  | { kind: 'picture'; id: string; url: string; result: PictureResult }
   | { kind: 'transfers'; transfers: Transfer[] }
   | { kind: 'file-refused'; name: string; text: string }
   | { kind: 'form-error'; id: string; text: string }
@@ -99,10 +99,12 @@ export type ToPanel =
 export type ContentRequest =
   | { kind: 'react'; id: string; emoji: string; isOn: boolean }
   | {
-      kind: 'retract' | 'quoted' | 'jump' | 'go' | 'save' | 'retry-transfer' | 'cancel-transfer';
+      kind: 'retract' | 'quoted' | 'jump' | 'go' | 'retry-transfer' | 'cancel-transfer';
       id: string;
     }
-  | { kind: 'picture'; id: string; isAsked: boolean }
+  /** `index` counts among the message's files. The answer repeats `url`, since an edit may replace the file. */
+  | { kind: 'picture'; id: string; index: number; url: string; isAsked: boolean }
+  | { kind: 'save'; id: string; index: number }
   | { kind: 'text'; action: 'copy' | 'insert' | 'open' | 'patch'; text: string; language?: string }
   | { kind: 'snippet'; action: 'open' | 'compare' | 'suggest'; id: string; index: number }
   | { kind: 'locate'; paths: string[] }

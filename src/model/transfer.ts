@@ -24,8 +24,8 @@ export type PictureResult =
   /** `mayAsk`: it is shown if the user asks for it. */
   | { refusal: string; mayAsk: boolean };
 
-export function looksLikePicture(name: string): boolean {
-  return /\.(png|jpe?g|gif|webp)$/i.test(name);
+export function looksLikePicture(name: string, mediaType = ''): boolean {
+  return /\.(png|jpe?g|gif|webp)$/i.test(name) || /^image\/(png|jpeg|gif|webp)$/i.test(mediaType);
 }
 
 /** Someone else's name for a file, as one that names no folder, device or hidden file on any system. */

@@ -1,9 +1,10 @@
-/** XEP-0203 Delayed Delivery, version 2.0. */
+/** XEP-0203 Delayed Delivery, version 2.0, and XEP-0091, version 1.4, which old servers still write. */
 import { readDateTime } from './date-time';
 import type { Element } from './element';
 import { Jid } from './jid';
 
 const DELAY_NS = 'urn:xmpp:delay';
+const LEGACY_NS = 'jabber:x:delay';
 
 export interface Delay {
   /** Who held the stanza back. Anyone can write this, so it proves nothing. */
@@ -14,8 +15,17 @@ export interface Delay {
 
 /** Reads a `<delay/>`, or the first one inside the element. Without a valid stamp it is none. */
 export function readDelay(element: Element | undefined): Delay | undefined {
-  const delay = element?.is('delay', DELAY_NS) ? element : element?.getChild('delay', DELAY_NS);
-  const stamp = readDateTime(delay?.attrs.stamp);
+  const find = (name: string, namespace: string): Element | undefined =>
+    element?.is(name, namespace) ? element : element?.getChild(name, namespace);
+  const delay = find('delay', DELAY_NS);
+  const legacy = find('x', LEGACY_NS);
+  // The older stamp is in UTC, with no zone and no hyphens.
+  const hyphenated = legacy?.attrs.stamp?.replace(/^(\d{4})(\d\d)(\d\d)T/, '$1-$2-$3T');
+  return toDelay(delay, delay?.attrs.stamp) ?? toDelay(legacy, hyphenated);
+}
+
+function toDelay(delay: Element | undefined, written: string | undefined): Delay | undefined {
+  const stamp = readDateTime(written);
   if (!delay || !stamp) return undefined;
   return {
     from: Jid.fromWire(delay.attrs.from),

@@ -1,6 +1,7 @@
 /** A conversation as a file, written a page at a time. */
 import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
+import { filesIn } from '../model/files';
 import { t } from '../model/l10n';
 import { splitOccupant } from '../model/room';
 import { codeIn } from '../model/snippet';
@@ -52,8 +53,13 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
     ['pending', 'failed'].includes(status) && t('not sent'),
     ...reactions.map((one) => `${escaped(one.emoji)} ${one.from.length}`),
   ];
-  const link = message.file && !body.includes(message.file.url) ? message.file.url : undefined;
-  const lines = [subject, body, link].flatMap((text) => (text ? bodyLines(text) : []));
+  const files = filesIn(message).flatMap(({ name, url, caption }) => [
+    // A link mostly ends in the file's name.
+    url?.includes(encodeURIComponent(name)) ? undefined : name,
+    url && body.includes(url) ? undefined : url,
+    caption === body ? undefined : caption,
+  ]);
+  const lines = [subject, body, ...files].flatMap((text) => (text ? bodyLines(text) : []));
   const name = escaped(splitOccupant(from)[1] ?? directory.nameOf(from)).trimEnd();
   const quoted = lines.map((line) => `> ${line}\n`).join('');
   return `**${name}** (${notes.filter(Boolean).join(', ')})\n\n${quoted && `${quoted}\n`}`;
@@ -61,10 +67,11 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
 
 function toJson(message: ChatMessage): string {
   const { id, conversation, from, direction, type, status, edited, subject, body } = message;
-  const { thread, reactions, file, retracted, form, sources, encryption, unreadable } = message;
+  const { thread, reactions, file, files, retracted, form, sources, encryption, unreadable } =
+    message;
   const sentAt = new Date(message.sentAt).toISOString();
   const basics = { id, conversation, from, direction, type, sentAt, status, edited, subject, body };
-  return `${JSON.stringify({ ...basics, thread, reactions, file, retracted, form, sources, encryption, unreadable })}\n`;
+  return `${JSON.stringify({ ...basics, thread, reactions, file, files, retracted, form, sources, encryption, unreadable })}\n`;
 }
 
 /** All that this computer has of it, oldest first. */

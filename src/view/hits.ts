@@ -1,5 +1,6 @@
 /** Searching every account, and what a hit says in a list. */
 import type { ChatMessage } from '../model/chat';
+import { summarizeFiles, wordsBesideFiles } from '../model/files';
 import { t } from '../model/l10n';
 import { splitOccupant } from '../model/room';
 import { fold, readSearch } from '../model/search';
@@ -32,8 +33,11 @@ export async function searchAll(
 }
 
 /** A line of the message that starts a little before the first word that was asked for. */
-export function excerptOf({ subject, body }: ChatMessage, query: string): string {
-  const text = [subject ?? [], body.slice(0, 50_000)].flat().join(': ').replace(/\s+/g, ' ');
+export function excerptOf(message: ChatMessage, query: string): string {
+  const text = [message.subject, wordsBesideFiles(message), summarizeFiles(message)]
+    .flatMap((part) => (part ? part.slice(0, 50_000) : []))
+    .join(': ')
+    .replace(/\s+/g, ' ');
   const word = /[\p{L}\p{N}]+/u.exec(fold(readSearch(query).words))?.[0] ?? '';
   const at = fold(text).indexOf(word);
   if (at < 40) return oneLine(text);

@@ -1,5 +1,6 @@
 import type { ChatMessage } from '../model/chat';
 import { describeUnreadable } from '../model/encryption';
+import { summarizeFiles, wordsBesideFiles } from '../model/files';
 import { formatList, t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { splitOccupant } from '../model/room';
@@ -29,21 +30,14 @@ interface Pause {
   newest?: ChatMessage;
 }
 
-function previewOf({
-  type,
-  from,
-  body,
-  subject,
-  form,
-  invitation,
-  file,
-  unreadable,
-}: ChatMessage): string {
+function previewOf(message: ChatMessage): string {
+  const { type, from, body, subject, form, invitation, unreadable } = message;
   if (unreadable) return oneLine(describeUnreadable(unreadable));
   if (invitation) return oneLine(t('An invitation to {0}. {1}', invitation.room, body));
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
+  const files = summarizeFiles(message);
   const words = oneLine(
-    (file?.url === body ? t('Sent {0}', file.name) : body) ||
+    [wordsBesideFiles(message), files && t('Sent {0}', files)].filter(Boolean).join(' · ') ||
       subject ||
       form?.title ||
       (form ? t('A form') : t('A deleted message')),

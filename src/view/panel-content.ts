@@ -31,7 +31,8 @@ export async function answerContent(
       return {
         kind: 'picture',
         id: request.id,
-        result: await account.picture(request.id, request.isAsked),
+        url: request.url,
+        result: await account.picture(request.id, request.isAsked, request.index),
       };
     case 'check-file':
       return account.checkUpload(request.name, request.size).then(
@@ -68,8 +69,10 @@ export async function answerContent(
       await account.cancelTransfer(request.id);
       break;
     case 'retract':
+      run('retractMessage', person, request.id);
+      break;
     case 'save':
-      run(request.kind === 'save' ? 'saveFile' : 'retractMessage', person, request.id);
+      run('saveFile', person, request.id, request.index);
       break;
     case 'text':
       run(

@@ -24,18 +24,17 @@ const DevicesInput: v.GenericSchema<FromDevicesPanel> = v.variant('kind', [
 const Content = v.variant('kind', [
   v.object({ kind: v.literal('react'), id: v.string(), emoji: v.string(), isOn: v.boolean() }),
   v.object({
-    kind: v.picklist([
-      'retract',
-      'quoted',
-      'jump',
-      'go',
-      'save',
-      'retry-transfer',
-      'cancel-transfer',
-    ]),
+    kind: v.picklist(['retract', 'quoted', 'jump', 'go', 'retry-transfer', 'cancel-transfer']),
     id: v.string(),
   }),
-  v.object({ kind: v.literal('picture'), id: v.string(), isAsked: v.boolean() }),
+  v.object({
+    kind: v.literal('picture'),
+    id: v.string(),
+    index: v.number(),
+    url: v.string(),
+    isAsked: v.boolean(),
+  }),
+  v.object({ kind: v.literal('save'), id: v.string(), index: v.number() }),
   v.object({
     kind: v.literal('text'),
     action: v.picklist(['copy', 'insert', 'open', 'patch']),

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { findAddressed, findName } from '../../../src/features/mentions';
+import { findAddressed, findName } from '../../../src/features/name-search';
 import { completionAt } from '../../../webview/completion';
 
 it.each([
