@@ -26,6 +26,7 @@ export function actionsFor(
   dispatch: (action: Action) => void,
 ): MessageAction[] {
   const { id, body, status, isReferable, direction, type, reply, retracted, unstyled } = message;
+  if (message.call) return [];
   const own = direction === 'out';
   const hasLeft = status !== 'pending' && status !== 'failed';
   const takesAnswers = isReferable && type !== 'headline';

@@ -4,6 +4,7 @@ import { describeUnreadable } from '../src/model/encryption';
 import { wordsBesideFiles } from '../src/model/files';
 import { t } from '../src/model/l10n';
 import { Attachments } from './attachment';
+import { CallCard } from './call';
 import { Icon } from './controls';
 import { FormView } from './form-view';
 import { post } from './host';
@@ -60,7 +61,11 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
           {subject}
         </p>
       )}
-      {wordsBesideFiles(message) !== '' && <MessageText message={message} actor={actor} />}
+      {message.call ? (
+        <CallCard message={message} call={message.call} caller={actor} />
+      ) : (
+        wordsBesideFiles(message) !== '' && <MessageText message={message} actor={actor} />
+      )}
       <Attachments message={message} />
       {invitation && <InvitationCard message={message} invitation={invitation} />}
       {form && <FormView message={message} form={form} />}

@@ -100,7 +100,7 @@ function drawRow(
 
   const own = message.direction === 'out';
   const isInRoom = type === 'groupchat' && status === 'sent';
-  const mark = own ? (isInRoom ? inTheRoom() : marks()[status]) : undefined;
+  const mark = own && !message.call ? (isInRoom ? inTheRoom() : marks()[status]) : undefined;
   return (
     <article
       class={`message ${status} ${type} ${continues ? 'continues' : ''} ${props.isHighlighted ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''}`}

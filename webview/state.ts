@@ -222,8 +222,15 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
   };
 }
 
-export function isEditable({ direction, body, invitation, file, files }: ChatMessage): boolean {
-  return direction === 'out' && body !== '' && !invitation && !file && !files;
+export function isEditable({
+  direction,
+  body,
+  invitation,
+  file,
+  files,
+  call,
+}: ChatMessage): boolean {
+  return direction === 'out' && body !== '' && !invitation && !file && !files && !call;
 }
 
 /** The one that Up edits. */

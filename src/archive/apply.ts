@@ -1,5 +1,6 @@
 import type { Change } from '../model/change';
 import { systemCode } from '../model/problem';
+import { addCall, addCallSignal } from './call-log';
 import { writeProfile, writeRoster } from './contacts';
 import { addCorrection } from './corrections';
 import { writeDraft } from './drafts';
@@ -29,6 +30,8 @@ const WRITERS: Writers = {
   retraction: addRetraction,
   'erase-hidden': eraseHidden,
   marker: addMarker,
+  call: addCall,
+  'call-signal': addCallSignal,
   'file-links': addFileLinks,
   'join-file-links': joinFileLinks,
   sealed: markSealed,

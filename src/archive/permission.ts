@@ -76,7 +76,7 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
     case 'reword':
       return ours === 0 && theirs === 0;
     case 'correct':
-      if (stored.unreadable || !isAuthor(source, row, true)) return false;
+      if (stored.unreadable || stored.call || !isAuthor(source, row, true)) return false;
       // An edit leaves the rest of the message as it is, which must not come to stand under its lock.
       return isErased(stored) || (theirs === ours && keepsTick(source, stored));
     case 'hide':

@@ -1,3 +1,4 @@
+import { describeCall, toCall, type StoredCall } from '../model/call';
 import type { WireIds } from '../model/change';
 import type {
   ChatMessage,
@@ -79,6 +80,7 @@ export interface StoredReply extends Reply {
 
 export interface StoredDetails extends MessageDetails {
   reply?: StoredReply;
+  call?: StoredCall;
   /** For a correction that was encrypted: no copy moves it among the others. */
   isInOrder?: boolean;
   /** It is from a backup in which it was pending, so a copy of it proves that it was sent. */
@@ -124,7 +126,7 @@ function referenceTo(row: MessageRow): string | null {
 }
 
 /** Without what is only for the archive's own use. A hidden message's note is not under the lock. */
-function detailsToShow(row: MessageRow): MessageDetails {
+function detailsToShow(row: MessageRow): StoredDetails {
   const details = readDetails(row);
   delete details.reply?.key;
   delete details.wasPending;
@@ -138,7 +140,8 @@ export function toVersion(version: Version): MessageVersion {
 }
 
 export function toMessage(row: MessageRow): ChatMessage {
-  const details = detailsToShow(row);
+  const { call: proposed, ...details } = detailsToShow(row);
+  const call = proposed && toCall(proposed, row.sent_at);
   const reactions = countReactions(row.reactions);
   const isRead =
     row.seen === 1 && row.direction === 'out' && ['sent', 'delivered'].includes(row.status);
@@ -156,6 +159,7 @@ export function toMessage(row: MessageRow): ChatMessage {
     unread: row.unread === 1,
     position: sortable(row.at) + sortable(row.seq) + sortable(row.key),
     ...details,
+    ...(call && { call, body: describeCall(call, row.direction), isReferable: false }),
     ...(reactions.length > 0 && { reactions }),
     ...(row.mention === 1 && { mentionsMe: true }),
     ...(row.subject !== null && { subject: row.subject }),

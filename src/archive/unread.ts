@@ -61,8 +61,11 @@ function readUpTo(
         values,
       );
     if (count === 0) continue;
-    const sql = `SELECT * FROM messages WHERE ${UNREAD_UP_TO} ORDER BY at DESC, seq DESC, key DESC LIMIT 1`;
-    newest.push(...files.get(file).all<MessageRow>(sql, values));
+    for (const which of ['1', 'wire_id NOT NULL']) {
+      const sql = `SELECT * FROM messages WHERE ${UNREAD_UP_TO} AND ${which}
+        ORDER BY at DESC, seq DESC, key DESC LIMIT 1`;
+      newest.push(...files.get(file).all<MessageRow>(sql, values));
+    }
     files.write(file, `UPDATE messages SET unread = 0 WHERE ${UNREAD_UP_TO}`, values);
     catalogue.extend({ ...stretch, unread: -count, mentions: -mentions });
     edit.changedConversation(conversation);
@@ -72,7 +75,11 @@ function readUpTo(
         : row,
     );
   }
-  return newest.sort(comparePlaces).at(-1);
+  const row = newest.sort(comparePlaces).at(-1);
+  // A call has no id that a marker could name, so the sender is told of the message before it.
+  return (
+    row && { ...row, wire_id: newest.findLast((one) => one.wire_id !== null)?.wire_id ?? null }
+  );
 }
 
 export function firstUnread(

@@ -5,6 +5,7 @@ import { avatars, type Avatars } from './avatars';
 import { blocking, type Blocking } from './blocking';
 import { bookmarks } from './bookmarks';
 import { bounces } from './bounces';
+import { calls } from './calls';
 import { capabilities } from './capabilities';
 import { carbons } from './carbons';
 import { chatStates, type ChatStates } from './chat-states';
@@ -109,6 +110,7 @@ export function installFeatures(context: FeatureContext): Features {
   const standIns = fallbacks(context);
   replies(context, standIns);
   sharedFiles(context, standIns);
+  calls(context, standIns);
   codeSources(context);
   roomMessages(context, joined);
   selfPing(context, joined, server);

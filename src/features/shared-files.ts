@@ -53,7 +53,12 @@ function nameIn(link: string): string {
 }
 
 function textOf(parent: Element | undefined, name: string): string | undefined {
-  return parent?.getChild(name, parent.getNS())?.getText().trim() || undefined;
+  return (
+    parent
+      ?.getChild(name, parent.getNS() ?? '')
+      ?.getText()
+      .trim() || undefined
+  );
 }
 
 function readMetadata(file: Element | undefined): Omit<Described, 'links'> {

@@ -1,4 +1,5 @@
 import type { BackedUpMessage, Span } from './backup';
+import type { CallSignal, StoredCall } from './call';
 import type {
   ChatMessage,
   Conversation,
@@ -135,6 +136,19 @@ export interface MarkerChange extends Reference {
   isPosition?: boolean;
 }
 
+export interface CallProposal extends Omit<NewMessage, 'kind' | 'details'> {
+  kind: 'call';
+  ids: WireIds & { originId: string };
+  call: StoredCall;
+}
+
+/** Its target is the call's origin id. */
+export interface CallSignalChange extends Reference {
+  kind: 'call-signal';
+  signal: CallSignal;
+  at: number;
+}
+
 /** A message with the links of files that an earlier one has announced. */
 export interface FileLinks {
   kind: 'file-links';
@@ -251,6 +265,8 @@ export type Change =
   | ReactionsChange
   | RetractionChange
   | MarkerChange
+  | CallProposal
+  | CallSignalChange
   | FileLinks
   | JoinFileLinks
   | SealedChange

@@ -1,3 +1,4 @@
+import type { Call } from './call';
 import type { Unreadable } from './encryption';
 import type { Form } from './form';
 import type { RichNode } from './rich-text';
@@ -138,6 +139,8 @@ export interface ChatMessage extends MessageDetails {
   /** Opaque text that sorts in the conversation's order, which `sentAt` need not. */
   position: string;
   subject?: string;
+  /** It stands for a call, and its body says in words what became of that. */
+  call?: Call;
   /** Why the status is `failed`. */
   failure?: string;
 }

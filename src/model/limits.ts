@@ -63,6 +63,8 @@ export const LIMITS = {
     requests: 1000,
     onlineDevices: 1000,
   },
+  /** A call that nobody has answered or given up by then counts as missed. */
+  ringingMs: 90_000,
   /** The least time between two notifications for one conversation. */
   notificationGapMs: 10_000,
   /** How many joins, leaves and the like are kept for a room. */

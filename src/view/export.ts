@@ -59,7 +59,9 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
     url && body.includes(url) ? undefined : url,
     caption === body ? undefined : caption,
   ]);
-  const lines = [subject, body, ...files].flatMap((text) => (text ? bodyLines(text) : []));
+  const lines = [subject, body, message.call?.note, ...files].flatMap((text) =>
+    text ? bodyLines(text) : [],
+  );
   const name = escaped(splitOccupant(from)[1] ?? directory.nameOf(from)).trimEnd();
   const quoted = lines.map((line) => `> ${line}\n`).join('');
   return `**${name}** (${notes.filter(Boolean).join(', ')})\n\n${quoted && `${quoted}\n`}`;
@@ -71,7 +73,7 @@ function toJson(message: ChatMessage): string {
     message;
   const sentAt = new Date(message.sentAt).toISOString();
   const basics = { id, conversation, from, direction, type, sentAt, status, edited, subject, body };
-  return `${JSON.stringify({ ...basics, thread, reactions, file, files, retracted, form, sources, encryption, unreadable })}\n`;
+  return `${JSON.stringify({ ...basics, call: message.call, thread, reactions, file, files, retracted, form, sources, encryption, unreadable })}\n`;
 }
 
 /** All that this computer has of it, oldest first. */

@@ -1,3 +1,4 @@
+import { callNow, describeCall } from '../model/call';
 import type { ChatMessage } from '../model/chat';
 import { describeUnreadable } from '../model/encryption';
 import { summarizeFiles, wordsBesideFiles } from '../model/files';
@@ -28,10 +29,17 @@ interface Pause {
   timer: NodeJS.Timeout;
   held: number;
   newest?: ChatMessage;
+  /** A call cannot wait for the pause to end. One is let through, so that calls cannot flood either. */
+  hasRung: boolean;
+}
+
+function isRinging({ call, sentAt }: ChatMessage): boolean {
+  return call !== undefined && callNow(call, sentAt).state === 'ringing';
 }
 
 function previewOf(message: ChatMessage): string {
-  const { type, from, body, subject, form, invitation, unreadable } = message;
+  const { type, from, body, subject, form, invitation, unreadable, call } = message;
+  if (call) return describeCall(callNow(call, message.sentAt), message.direction);
   if (unreadable) return oneLine(describeUnreadable(unreadable));
   if (invitation) return oneLine(t('An invitation to {0}. {1}', invitation.room, body));
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
@@ -67,6 +75,12 @@ function describeNews(
   return count > 1
     ? t('{0} to {1} ({2} new messages): {3}', name, to, count, preview)
     : t('{0} to {1}: {2}', name, to, preview);
+}
+
+function describeRinging(name: string, to: string | undefined): string {
+  return to === undefined
+    ? t('{0} is calling. Natter cannot take calls: answer on another device.', name)
+    : t('{0} is calling {1}. Natter cannot take calls: answer on another device.', name, to);
 }
 
 /** Decides which messages the user is told of. What comes soon after one is summed up in the next. */
@@ -161,6 +175,10 @@ export class Notifier {
       return void this.#held.set(address, (this.#held.get(address) ?? 0) + count);
 
     const running = this.#pauses.get(address);
+    if (running && !running.hasRung && isRinging(message)) {
+      running.hasRung = true;
+      return this.#show(message, unread);
+    }
     if (running) {
       running.held += count;
       running.newest = message;
@@ -170,11 +188,17 @@ export class Notifier {
       this.#pauses.delete(address);
       if (pause.newest) this.#arrived(pause.newest, pause.held);
     }, LIMITS.notificationGapMs);
-    const pause: Pause = { timer, held: 0 };
+    const pause: Pause = { timer, held: 0, hasRung: isRinging(message) };
     this.#pauses.set(address, pause);
+    this.#show(message, unread);
+  }
 
-    const name = labelOf(this.directory, address);
+  #show(message: ChatMessage, unread: number): void {
+    const name = labelOf(this.directory, message.conversation);
     const to = this.directory.isOneOfSeveral ? plain(this.directory.address) : undefined;
-    this.options.show({ message, text: describeNews(name, to, unread, previewOf(message)) });
+    const text = isRinging(message)
+      ? describeRinging(name, to)
+      : describeNews(name, to, unread, previewOf(message));
+    this.options.show({ message, text });
   }
 }
