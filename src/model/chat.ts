@@ -101,6 +101,10 @@ export interface MessageDetails extends Protection {
   files?: SharedFile[];
   /** It was taken back, and has no content any more. */
   retracted?: Retraction;
+  /** Someone under its sender's nickname asked to delete it, and the room cannot prove that it was the sender. */
+  hasUnprovenRetraction?: boolean;
+  /** The other side refused the user's latest reaction to it, or their retraction of it. */
+  refusal?: { of: 'reactions' | 'retraction'; reason: string };
   invitation?: Invitation;
   /** Where the body names the user: the start and the end of each place, in UTF-16 units. */
   mentions?: [start: number, end: number][];
