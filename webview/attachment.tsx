@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Attachment, ChatMessage, SharedFile } from '../src/model/chat';
-import { filesIn, hasLink } from '../src/model/files';
+import { captionToShow, filesIn, hasLink, wordsBesideFiles } from '../src/model/files';
 import { t } from '../src/model/l10n';
 import { formatBytes } from '../src/model/limits';
 import { looksLikePicture, type PictureResult } from '../src/model/transfer';
@@ -12,33 +12,47 @@ import { Caption } from './message-text';
 interface Props<File> {
   /** The message's. */
   id: string;
-  index: number;
   file: File;
 }
 
 export function Attachments({ message }: { message: ChatMessage }): VNode | null {
   const files = filesIn(message);
   if (files.length === 0) return null;
+  const words = wordsBesideFiles(message);
   return (
     <div class="attachments">
       {files.map((file, index) => (
-        <div key={`${index} ${file.url}`} class="attachment" role="group" aria-label={file.name}>
-          {hasLink(file) && looksLikePicture(file.name, file.mediaType) && (
-            <Picture id={message.id} index={index} file={file} />
-          )}
-          <FileBar id={message.id} index={index} file={file} />
-          {file.caption !== undefined && file.caption !== message.body.trim() && (
-            <Caption text={file.caption} />
-          )}
-          {!hasLink(file) && <p class="hint">{t('No link to this file has come yet.')}</p>}
-        </div>
+        <Card
+          key={`${index} ${file.url}`}
+          id={message.id}
+          file={file}
+          caption={captionToShow(file, words)}
+        />
       ))}
     </div>
   );
 }
 
+function Card({ id, file, caption }: Props<SharedFile> & { caption: string | undefined }): VNode {
+  const { name, url, mediaType, isUnsupported } = file;
+  return (
+    <div class="attachment" role="group" aria-label={name}>
+      {hasLink(file) && looksLikePicture(name, mediaType) && <Picture id={id} file={file} />}
+      <FileBar id={id} file={file} />
+      {caption !== undefined && <Caption text={caption} />}
+      {url === undefined && (
+        <p class="hint">
+          {isUnsupported
+            ? t('It is offered only in a way that Natter cannot fetch.')
+            : t('No link to this file has come yet.')}
+        </p>
+      )}
+    </div>
+  );
+}
+
 /** A picture has its box before it comes, so that nothing moves when it does. */
-function Picture({ id, index, file: { url, name } }: Props<Attachment>): VNode {
+function Picture({ id, file: { url, name } }: Props<Attachment>): VNode {
   const ref = useRef<HTMLDivElement>(null);
   const [result, setResult] = useState<PictureResult>();
 
@@ -46,7 +60,7 @@ function Picture({ id, index, file: { url, name } }: Props<Attachment>): VNode {
     const observer = new IntersectionObserver((entries) => {
       if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
       observer.disconnect();
-      post({ kind: 'picture', id, index, url, isAsked: false });
+      post({ kind: 'picture', id, url, isAsked: false });
     });
     observer.observe(ref.current as HTMLElement);
     const stop = listen((message) => {
@@ -57,11 +71,11 @@ function Picture({ id, index, file: { url, name } }: Props<Attachment>): VNode {
       observer.disconnect();
       stop();
     };
-  }, [id, index, url]);
+  }, [id, url]);
 
   function ask(): void {
     setResult(undefined);
-    post({ kind: 'picture', id, index, url, isAsked: true });
+    post({ kind: 'picture', id, url, isAsked: true });
   }
 
   return (
@@ -88,8 +102,9 @@ function Picture({ id, index, file: { url, name } }: Props<Attachment>): VNode {
   );
 }
 
-function FileBar({ id, index, file: { url, name, size, mediaType } }: Props<SharedFile>): VNode {
-  const save = (): void => post({ kind: 'save', id, index });
+function FileBar({ id, file }: Props<SharedFile>): VNode {
+  const { url, name, size, mediaType } = file;
+  const save = (): void => post({ kind: 'save', id, url: url as string });
   const label = <bdi>{name}</bdi>;
   return (
     <div class="file">

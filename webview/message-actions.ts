@@ -64,10 +64,10 @@ export function actionsFor(
       })),
     ),
     ...files.slice(0, MOST_FILES).map(
-      ({ name, url }, index) =>
+      ({ name, url }) =>
         url !== undefined && {
           title: files.length > 1 ? t('Save {0}…', name) : t('Save File…'),
-          run: () => post({ kind: 'save', id, index }),
+          run: () => post({ kind: 'save', id, url }),
         },
     ),
     !!reply && { title: t('Go to Quoted Message'), run: ask('jump') },

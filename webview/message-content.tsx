@@ -5,7 +5,6 @@ import { wordsBesideFiles } from '../src/model/files';
 import { t } from '../src/model/l10n';
 import { Attachments } from './attachment';
 import { CallCard } from './call';
-import { Icon } from './controls';
 import { FormView } from './form-view';
 import { post } from './host';
 import { InvitationCard } from './invitation';
@@ -14,6 +13,7 @@ import { MessageText } from './message-text';
 import type { NameOf } from './names';
 import { Quote } from './quote';
 import { Reactions } from './reactions';
+import { Remarks } from './remarks';
 import { withNames } from './sentence';
 import type { Times } from './times';
 import { Versions } from './versions';
@@ -41,7 +41,8 @@ function Retracted({ moderator, reason, isKept }: Retraction): VNode {
 }
 
 export function MessageContent({ message, nameOf, actor, times }: Props): VNode {
-  const { id, body, subject, status, form, invitation, reply, reactions, retracted } = message;
+  const { id, subject, status, form, invitation, reply, reactions, retracted } = message;
+  const words = wordsBesideFiles(message);
   return (
     <div class="content">
       {retracted && <Retracted {...retracted} />}
@@ -64,13 +65,14 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
       {message.call ? (
         <CallCard message={message} call={message.call} caller={actor} />
       ) : (
-        wordsBesideFiles(message) !== '' && <MessageText message={message} actor={actor} />
+        words !== '' && <MessageText message={{ ...message, body: words }} actor={actor} />
       )}
       <Attachments message={message} />
       {invitation && <InvitationCard message={message} invitation={invitation} />}
       {form && <FormView message={message} form={form} />}
       {(retracted?.isKept ?? message.edited) && <Versions message={message} times={times} />}
       {reactions && <Reactions message={message} reactions={reactions} nameOf={nameOf} />}
+      <Remarks message={message} />
       {status === 'pending' && !message.edited && (
         <button
           class="quiet cancel"
@@ -79,16 +81,6 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
         >
           {t('Cancel')}
         </button>
-      )}
-      {status === 'failed' && (
-        <p class="failure">
-          <Icon name="error" /> {t('Not delivered.')} <bdi>{message.failure}</bdi>{' '}
-          {body !== '' && (
-            <button class="link" onClick={() => post({ kind: 'retry', id })}>
-              {t('Retry')}
-            </button>
-          )}
-        </p>
       )}
     </div>
   );

@@ -139,9 +139,9 @@ export function filesOf(parts: Parts): FileHandle {
   return {
     checkUpload: (name, size) => uploads.check(name, size),
     sendFile: async (to, file) => uploads.send(await resolve(parts, to), file),
-    saveFile: (id, path, index) => attachments.save(id, path, index),
+    saveFile: (id, path, which) => attachments.save(id, path, which),
     retryTransfer: (id) => Promise.resolve(transfers.retry(id)),
     cancelTransfer: (id) => Promise.resolve(transfers.cancel(id)),
-    picture: (id, isAsked, index) => attachments.picture(id, isAsked, index),
+    picture: (id, isAsked, which) => attachments.picture(id, isAsked, which),
   };
 }

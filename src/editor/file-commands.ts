@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { dirname, posix } from 'node:path';
 import * as vscode from 'vscode';
 import type { AccountHandle } from '../model/account';
-import { filesIn } from '../model/files';
+import { pickFile } from '../model/files';
 import { NatterError } from '../model/problem';
 import { candidates, handleOf } from '../view/choose-account';
 import { outgoingCopy } from '../view/outgoing-copy';
@@ -63,12 +63,11 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
     },
 
     /** For a panel's buttons. The sender's name for it is only a suggestion, in a folder of the user's. */
-    async saveFile(who, id, which) {
+    async saveFile(who, id, link) {
       const person = await pickPerson(context, vscode.l10n.t('Save File'), { who, via: undefined });
       if (!person || typeof id !== 'string') return;
       const handle = handleOf(person.directory);
-      const index = typeof which === 'number' ? which : undefined;
-      const { name = 'file' } = filesIn(await handle.message(id))[index ?? 0] ?? {};
+      const { name, url } = pickFile(await handle.message(id), textIn(link));
       const target = await vscode.window.showSaveDialog({
         title: vscode.l10n.t('Save File'),
         defaultUri: vscode.Uri.joinPath(savedIn, name),
@@ -79,7 +78,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
         target.scheme === 'file' ? undefined : await outgoingCopy(name, () => Promise.resolve());
       let isSaved = false;
       try {
-        isSaved = await handle.saveFile(id, copy?.path ?? target.fsPath, index);
+        isSaved = await handle.saveFile(id, copy?.path ?? target.fsPath, url);
       } finally {
         // Only if it is empty, since a finished download is never deleted.
         if (copy && !isSaved) await rmdir(dirname(copy.path)).catch(() => undefined);

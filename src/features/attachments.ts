@@ -5,11 +5,11 @@ import { buffer } from 'node:stream/consumers';
 import { https, readUpTo } from '../connection/https';
 import { onlyPublic } from '../connection/public-address';
 import type { Attachment, ChatMessage } from '../model/chat';
-import { filesIn, hasLink } from '../model/files';
+import { pickFile, type WhichFile } from '../model/files';
 import { t } from '../model/l10n';
 import { formatBytes, LIMITS } from '../model/limits';
 import { pictureType } from '../model/picture';
-import { NatterError, toProblem } from '../model/problem';
+import { toProblem } from '../model/problem';
 import type { PictureResult } from '../model/transfer';
 import { readFileLink } from '../omemo/files';
 import { xml } from '../stanza/element';
@@ -25,8 +25,8 @@ import type { Uploads } from './uploads';
 const KEPT_CHARACTERS = 32 * 1024 * 1024;
 
 export interface Attachments {
-  save(id: string, path: string, index?: number): Promise<boolean>;
-  picture(id: string, isAsked: boolean, index?: number): Promise<PictureResult>;
+  save(id: string, path: string, which?: WhichFile): Promise<boolean>;
+  picture(id: string, isAsked: boolean, which?: WhichFile): Promise<PictureResult>;
 }
 
 function decrypted(url: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
@@ -50,13 +50,12 @@ export function attachments(
       message.append(xml('x', { xmlns: OOB_NS }, xml('url', {}, fileUrl)));
   });
 
-  async function fileIn(id: string, index?: number): Promise<ChatMessage & { file: Attachment }> {
+  async function fileIn(
+    id: string,
+    which?: WhichFile,
+  ): Promise<ChatMessage & { file: Attachment }> {
     const { message } = await context.lookUp(id);
-    const file = index === undefined ? message.file : filesIn(message)[index];
-    if (!file) throw new NatterError('bad-input', t('This message has no file.'));
-    if (!hasLink(file))
-      throw new NatterError('bad-input', t('No link to {0} has come yet.', file.name));
-    return { ...message, file };
+    return { ...message, file: pickFile(message, which) };
   }
 
   async function get(url: string, signal: AbortSignal): Promise<IncomingMessage> {
@@ -112,8 +111,8 @@ export function attachments(
   }
 
   return {
-    async picture(id, isAsked, index) {
-      const { file, conversation, direction } = await fileIn(id, index);
+    async picture(id, isAsked, which) {
+      const { file, conversation, direction } = await fileIn(id, which);
       // Fetching tells the sender's server where the user is, and that they are looking.
       const isTrusted =
         direction === 'out' ||
@@ -127,8 +126,8 @@ export function attachments(
       }));
     },
 
-    async save(id, path, index) {
-      const { file, conversation } = await fileIn(id, index);
+    async save(id, path, which) {
+      const { file, conversation } = await fileIn(id, which);
       const target = new DownloadFile(path);
       return transfers.start(
         { conversation, direction: 'down', name: file.name },

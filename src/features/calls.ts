@@ -11,6 +11,7 @@ import type { FeatureContext } from './feature';
 
 /** Versions 0.4 and 0.5 had the second. */
 const NAMESPACES = ['urn:xmpp:jingle-message:0', 'urn:xmpp:jingle-message:1'];
+const JINGLE_NS = 'urn:xmpp:jingle:1';
 const RTP_NS = 'urn:xmpp:jingle:apps:rtp:1';
 
 const SIGNALS = new Map<string, CallSignal>([
@@ -24,7 +25,7 @@ const SIGNALS = new Map<string, CallSignal>([
 interface Said {
   id: string;
   /** Absent for the proposal itself. */
-  signal?: CallSignal;
+  signals?: CallSignal[];
   isVideo?: boolean;
 }
 
@@ -36,6 +37,16 @@ function readProposal(id: string, propose: Element): Said | undefined {
   return { id, isVideo: media.some(({ attrs }) => attrs.media === 'video') || undefined };
 }
 
+function meaningOf(signal: CallSignal, said: Element): CallSignal[] {
+  const has = (parent: Element | undefined, names: string[]): boolean =>
+    parent?.getChildElements().some(({ name }) => names.includes(name)) ?? false;
+  // This call made way for another: two people called at once, or the caller changed devices.
+  if (has(said, ['tie-break', 'migrated'])) return ['finish'];
+  // Unless it was answered, the caller has given up.
+  const isGivenUp = has(said.getChild('reason', JINGLE_NS), ['expired', 'timeout', 'cancel']);
+  return signal === 'finish' && isGivenUp ? ['finish', 'retract'] : [signal];
+}
+
 function read({ element, message, inRoom }: Envelope): Said | undefined {
   const said = element.getChildElements().find((one) => NAMESPACES.includes(one.getNS() ?? ''));
   const session = said?.attrs.id;
@@ -44,9 +55,7 @@ function read({ element, message, inRoom }: Envelope): Said | undefined {
   const id = callId(session);
   if (said.name === 'propose') return readProposal(id, said);
   const signal = SIGNALS.get(said.name);
-  // Two people called each other at once, and this call made way for the other.
-  const isTieBreak = said.getChildElements().some(({ name }) => name === 'tie-break');
-  return signal && { id, signal: isTieBreak ? 'finish' : signal };
+  return signal && { id, signals: meaningOf(signal, said) };
 }
 
 export function calls({ envelopes, connection }: FeatureContext, fallbacks: Fallbacks): void {
@@ -69,19 +78,20 @@ export function calls({ envelopes, connection }: FeatureContext, fallbacks: Fall
   envelopes.on(
     'message',
     (envelope) => {
-      const { id, signal, isVideo } = heard.get(envelope) ?? {};
+      const { id, signals, isVideo } = heard.get(envelope) ?? {};
       if (id === undefined) return;
       const { conversation, direction, message, ids, time } = envelope;
-      if (signal) {
+      if (signals) {
         const isToSelf = direction === 'out' && connection.jid.equals(conversation);
-        envelope.changes.push({
-          kind: 'call-signal',
-          conversation: isToSelf ? ANY_CALLER : conversation,
-          target: id,
-          direction,
-          signal,
-          at: time,
-        });
+        for (const signal of signals)
+          envelope.changes.push({
+            kind: 'call-signal',
+            conversation: isToSelf ? ANY_CALLER : conversation,
+            target: id,
+            direction,
+            signal,
+            at: time,
+          });
         return;
       }
       // It gets no lock, since signals in clear decide what it says. Nothing can refer to it by its own id.

@@ -1,4 +1,5 @@
 /** XEP-0372 References, version 0.5, for mentions, and the user's nickname as a whole word. */
+import { filesIn } from '../model/files';
 import { xml, type Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import type { Message } from '../stanza/message';
@@ -67,13 +68,15 @@ export function mentions({ envelopes, connection, advertise }: FeatureContext, r
       const characters = references.length > 0 ? Array.from(body) : [];
       const toUnits = (offset: string | undefined): number =>
         characters.slice(0, Math.max(0, Number(offset) || 0)).join('').length;
+      const find = (text: string): Range[] => findName(text, nick, () => room.occupants.nicks());
       const ranges = withoutOverlaps([
         ...references.map(({ attrs }): Range => [toUnits(attrs.begin), toUnits(attrs.end)]),
-        ...findName(body, nick, () => room.occupants.nicks()),
+        ...find(body),
       ]);
       const repliesTo = Jid.fromWire(message.child('reply', 'urn:xmpp:reply:0')?.attrs.to);
       if (ranges.length > 0) details.mentions = ranges;
-      inRoom.mentionsMe = ranges.length + references.length > 0 || isMe(repliesTo);
+      const isInCaption = filesIn(details).some(({ caption = '' }) => find(caption).length > 0);
+      inRoom.mentionsMe = ranges.length + references.length > 0 || isInCaption || isMe(repliesTo);
       inRoom.repliesTo = details.reply?.target;
     },
     STAGES.details,

@@ -5,9 +5,10 @@ import type { Jid } from '../stanza/jid';
 import { CHAT_STATES_NS, Message } from '../stanza/message';
 import { ROOM_USER_NS } from '../stanza/room-user-message';
 import type { Envelope } from './envelope';
+import { FALLBACK_NS } from './fallbacks';
 import { HINTS_NS } from './hints';
 import { SID_NS } from './message-ids';
-import { FALLBACK_NS, REPLY_NS } from './replies';
+import { REPLY_NS } from './replies';
 import { OCCUPANT_ID_NS } from './room-info';
 
 export const SCE_NS = 'urn:xmpp:sce:1';
@@ -25,6 +26,7 @@ const ROUTING = [
   ROOM_USER_NS,
   'urn:xmpp:carbons:2',
   'urn:xmpp:delay',
+  'jabber:x:delay',
 ];
 /** These say nothing of the content, and go in clear by themselves too. */
 const SIGNALS: [name: string | undefined, namespace: string][] = [

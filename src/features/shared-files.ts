@@ -1,7 +1,8 @@
 /**
  * Reading the files in a message: XEP-0066 Out of Band Data, version 1.5; XEP-0447 Stateless File
- * Sharing, version 0.3, with XEP-0367 Message Attaching, version 0.3; XEP-0385 Stateless Inline Media
- * Sharing, version 0.2; and XEP-0454's links. A sender may describe one file in all of these ways.
+ * Sharing, version 0.3, with XEP-0367 Message Attaching, version 0.3, and XEP-0448's encrypted sources,
+ * version 0.2; XEP-0385 Stateless Inline Media Sharing, version 0.2; and XEP-0454's links. A sender may
+ * describe one file in all of these ways.
  */
 import type { SharedFile } from '../model/chat';
 import { hasLink, toFileDetails } from '../model/files';
@@ -19,6 +20,8 @@ export const OOB_NS = 'jabber:x:oob';
 const SFS_NS = 'urn:xmpp:sfs:0';
 const METADATA_NS = 'urn:xmpp:file:metadata:0';
 const URL_DATA_NS = 'http://jabber.org/protocol/url-data';
+const ENCRYPTED_NS = 'urn:xmpp:esfs:0';
+const GCM = 'urn:xmpp:ciphers:aes-256-gcm-nopadding:0';
 const SIMS_NS = 'urn:xmpp:sims:1';
 const ATTACH_NS = 'urn:xmpp:message-attaching:1';
 
@@ -29,6 +32,8 @@ const MOST_LINKS = 10;
 interface Described extends Partial<Omit<SharedFile, 'url'>> {
   /** The best first. */
   links: string[];
+  /** It counts only if no way of describing the file has a link. */
+  isUnsupported?: boolean;
 }
 
 /** Only HTTPS is fetched, so plain HTTP comes last. Links of any other kind are left out. */
@@ -71,10 +76,24 @@ function readMetadata(file: Element | undefined): Omit<Described, 'links'> {
   };
 }
 
-function readSources(sources: Element | undefined): string[] {
-  return usable(
-    sources?.getChildren('url-data', URL_DATA_NS).map(({ attrs }) => attrs.target) ?? [],
+function targetsIn(sources: Element | undefined): string[] {
+  return sources?.getChildren('url-data', URL_DATA_NS).map(({ attrs }) => attrs.target ?? '') ?? [];
+}
+
+/** With this cipher the file is the same as behind one of XEP-0454's links, so it is given such a link. */
+function readEncrypted(encrypted: Element): string[] {
+  const [iv = '', key = ''] = ['iv', 'key'].map((name) =>
+    Buffer.from(textOf(encrypted, name) ?? '', 'base64').toString('hex'),
   );
+  if (encrypted.attrs.cipher !== GCM || key.length !== 64 || iv.length > 32) return [];
+  return targetsIn(encrypted.getChild('sources', SFS_NS))
+    .filter((url) => url.startsWith('https:'))
+    .map((url) => `${url.replace('https:', 'aesgcm:').replace(/#.*/s, '')}#${iv}${key}`);
+}
+
+function readSources(sources: Element | undefined): string[] {
+  const encrypted = sources?.getChildren('encrypted', ENCRYPTED_NS).flatMap(readEncrypted) ?? [];
+  return usable([...encrypted, ...targetsIn(sources)]);
 }
 
 function readStateless(stanza: Element): Described[] {
@@ -83,6 +102,7 @@ function readStateless(stanza: Element): Described[] {
     id: sharing.attrs.id?.slice(0, LIMITS.idLength),
     isOnRequest: sharing.attrs.disposition === 'attachment' || undefined,
     links: readSources(sharing.getChild('sources', SFS_NS)),
+    isUnsupported: !!sharing.getChild('sources', SFS_NS)?.getChildElements().length,
   }));
   const attached = stanza.getChildren('sources', SFS_NS).map((sources) => ({
     id: sources.attrs.id?.slice(0, LIMITS.idLength),
@@ -99,7 +119,8 @@ function readInlineMedia(stanza: Element): Described[] {
       const sources = sharing.getChild('sources', SIMS_NS)?.getChildren('reference', REFERENCE_NS);
       // Its namespace is that of whichever version of XEP-0234 the sender knows.
       const file = sharing.getChildElements().find(({ name }) => name === 'file');
-      return { ...readMetadata(file), links: usable(sources?.map(({ attrs }) => attrs.uri) ?? []) };
+      const links = usable(sources?.map(({ attrs }) => attrs.uri) ?? []);
+      return { ...readMetadata(file), links, isUnsupported: true };
     });
 }
 
@@ -110,11 +131,24 @@ function readOutOfBand(stanza: Element): Described[] {
     .filter(({ links }) => links.length > 0);
 }
 
+/** A link that Natter does not fetch, such as an `ftp:` one, is shown as words if it is all there is or has a caption. */
+function wordsOfOtherLinks(stanza: Element, body = ''): string[] {
+  return stanza
+    .getChildren('x', OOB_NS)
+    .slice(0, LIMITS.files)
+    .flatMap((x) => {
+      const [link = '', caption] = [textOf(x, 'url'), textOf(x, 'desc')];
+      if (usable([link]).length > 0 || (body !== '' && caption === undefined)) return [];
+      const isLink = link.length <= LONGEST_LINK && URL.canParse(link);
+      return [caption ?? '', isLink ? link : ''].filter((words) => !body.includes(words));
+    });
+}
+
 /** An encrypted file is a body of nothing but its link, which a thumbnail may follow. */
 function encryptedLinks(body = ''): string[] {
   if (!body.startsWith('aesgcm:')) return [];
-  const lines = body.trim().split(/\s*\n/, 2 * LIMITS.files + 1);
-  const links = lines.filter((line) => !/^data:image\/\S*$/.test(line));
+  const lines = body.split('\n').map((line) => line.trim());
+  const links = lines.filter((line) => !/^(data:image\/\S*)?$/.test(line));
   const isFile = (link: string): boolean => !!readFileLink(link) && usable([link]).length > 0;
   return links.length <= LIMITS.files && links.every(isFile) ? links : [];
 }
@@ -140,11 +174,12 @@ function merge(files: Described[], others: Described[]): Described[] {
   return files.slice(0, LIMITS.files);
 }
 
-function toFile({ links: [url], name, caption, ...rest }: Described): SharedFile {
+function toFile({ links: [url], name, caption, isUnsupported, ...rest }: Described): SharedFile {
   return {
     url,
     name: safeFileName(name ?? (url === undefined ? '' : nameIn(url))),
     caption: caption?.slice(0, LIMITS.captionLength).replace(/[\ud800-\udbff]$/, ''),
+    isUnsupported: (url === undefined && isUnsupported) || undefined,
     ...rest,
   };
 }
@@ -179,19 +214,20 @@ export function sharedFiles({ envelopes, advertise }: FeatureContext, fallbacks:
         described.get(envelope) ?? [],
         encrypted.map((link) => ({ links: [link] })),
       ).map(toFile);
-      if (files.length === 0) return;
-      Object.assign(details, toFileDetails(files));
+      const others = wordsOfOtherLinks(envelope.element, message.body);
+      if (files.length > 0) Object.assign(details, toFileDetails(files));
       // A program that reads only the body still learns of them.
       const links = files.filter(hasLink).map(({ url }) => url);
       if (encrypted.length > 0) message.body = encrypted.join('\n');
       else if (!message.body && links.length > 0) message.body = links.join('\n');
+      if (others.length > 0) message.body = [message.body || [], others].flat().join('\n');
     },
     STAGES.details,
   );
 
   envelopes.on(
     'message',
-    [child('attach-to', ATTACH_NS), child('sources', SFS_NS)],
+    [child('sources', SFS_NS), child('attach-to', ATTACH_NS)],
     (envelope, { attrs: { id: target } }) => {
       if (!target || !envelope.details.file) return;
       const reference = referenceIn(envelope, target);

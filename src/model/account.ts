@@ -12,6 +12,7 @@ import type { RemoteCommand, Step, StepAnswer } from './command';
 import type { ConnectionState, LoginSettings } from './connection';
 import type { Contact, OwnStatus, Profile } from './contact';
 import type { EncryptionHandle, EncryptionState } from './encryption';
+import type { WhichFile } from './files';
 import type { Form } from './form';
 import type {
   Affiliation,
@@ -199,10 +200,10 @@ export interface FileHandle {
   checkUpload(name: string, size: number): Promise<void>;
   /** Resolves once it has begun. Events tell how it goes. */
   sendFile(to: string, file: OutgoingFile): Promise<void>;
-  /** Saves a message's first file, or the one at `index`. Resolves with `false` if it is cancelled. */
-  saveFile(id: string, path: string, index?: number): Promise<boolean>;
+  /** Saves a message's first file, or the one that is named. Resolves with `false` if it is cancelled. */
+  saveFile(id: string, path: string, which?: WhichFile): Promise<boolean>;
   retryTransfer(id: string): Promise<void>;
   cancelTransfer(id: string): Promise<void>;
   /** The picture in a message, as a `data:` URL. `isAsked`: the user has asked to see it. */
-  picture(id: string, isAsked: boolean, index?: number): Promise<PictureResult>;
+  picture(id: string, isAsked: boolean, which?: WhichFile): Promise<PictureResult>;
 }

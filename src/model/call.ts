@@ -33,7 +33,7 @@ export const callId = (sessionId: string): string => `natter:call ${sessionId}`;
 
 /** How long a call that was proposed at this time may still ring. */
 export function ringsFor(sentAt: number): number {
-  return sentAt + LIMITS.ringingMs - Date.now();
+  return LIMITS.ringingMs - Math.max(0, Date.now() - sentAt);
 }
 
 export function toCall({ signals = {}, ...call }: StoredCall, sentAt: number): Call {

@@ -37,6 +37,8 @@ export interface SharedFile extends Omit<Attachment, 'url'> {
   url?: string;
   /** The sender's id for it within the message, by which its link can follow. */
   id?: string;
+  /** It has no link because of the way that it is offered, so none is awaited. */
+  isUnsupported?: boolean;
 }
 
 export interface Retraction {

@@ -1,6 +1,7 @@
 /** The files in a message. */
 import type { Attachment, MessageDetails, SharedFile } from './chat';
-import { formatList } from './l10n';
+import { formatList, t } from './l10n';
+import { NatterError } from './problem';
 
 export type FileDetails = Pick<MessageDetails, 'file' | 'files'>;
 
@@ -8,8 +9,30 @@ export function filesIn({ file, files }: FileDetails): SharedFile[] {
   return files ?? (file ? [file] : []);
 }
 
+/** One of a message's files: its place among them, or its link, which no edit can give to another file. */
+export type WhichFile = number | string;
+
 export function hasLink(file: SharedFile): file is SharedFile & Attachment {
   return file.url !== undefined;
+}
+
+/** Throws if it cannot be fetched. */
+export function pickFile(message: FileDetails, which: WhichFile | undefined): Attachment {
+  const files = filesIn(message);
+  const refuse = (why: string): NatterError => new NatterError('bad-input', why);
+  if (typeof which === 'string') {
+    const linked = files.filter(hasLink).find(({ url }) => url === which);
+    if (linked) return linked;
+    throw refuse(t('The sender has replaced or deleted this file.'));
+  }
+  const file = files[which ?? Math.max(0, files.findIndex(hasLink))];
+  if (!file) throw refuse(t('This message has no file.'));
+  if (hasLink(file)) return file;
+  throw refuse(
+    file.isUnsupported
+      ? t('{0} is offered only in a way that Natter cannot fetch.', file.name)
+      : t('No link to {0} has come yet.', file.name),
+  );
 }
 
 export function toFileDetails(files: SharedFile[]): FileDetails {
@@ -24,13 +47,16 @@ export function keepingLinks(edited: FileDetails, shown: FileDetails): FileDetai
   return toFileDetails(filesIn(edited).map((file) => ({ ...file, url: file.url ?? linkOf(file) })));
 }
 
-/** The body, unless it is only the links of the files, which are shown by themselves. */
+/** The body without the links of its files at its end, since those are shown by themselves. */
 export function wordsBesideFiles(message: FileDetails & { body: string }): string {
   const { body } = message;
-  const links = filesIn(message).map(({ url }) => url);
-  const isLink = (line: string): boolean => line.split(/\s+/).every((one) => links.includes(one));
-  const lines = links.length > 0 ? body.trim().split(/\s*\n\s*/) : [body];
-  return lines.every((line) => links.includes(line) || isLink(line)) ? '' : body;
+  const links = new Set(filesIn(message).map(({ url }) => url));
+  if (links.size === 0) return body;
+  const holdsWords = (line: string): boolean =>
+    !links.has(line.trim()) && line.split(/\s+/).some((one) => one !== '' && !links.has(one));
+  const lines = body.split('\n');
+  while (lines.length > 0 && !holdsWords(lines.at(-1) ?? '')) lines.pop();
+  return lines.join('\n');
 }
 
 /** The names and captions, for searching. */
@@ -40,10 +66,17 @@ export function wordsOfFiles(details: FileDetails): string {
     .join(' ');
 }
 
+/** Some clients repeat the message's words or the file's name as its caption. */
+export function captionToShow({ caption, name }: SharedFile, words: string): string | undefined {
+  return caption === name || caption === words.trim() ? undefined : caption;
+}
+
 /** The files in a few words: their names, then their captions. */
-export function summarizeFiles(details: FileDetails): string {
-  const files = filesIn(details);
+export function summarizeFiles(message: FileDetails & { body: string }): string {
+  const [files, words] = [filesIn(message), wordsBesideFiles(message)];
   const names = formatList(files.map(({ name }) => name));
-  const captions = [...new Set(files.flatMap(({ caption }) => caption ?? []))].join(' · ');
+  const captions = [...new Set(files.flatMap((file) => captionToShow(file, words) ?? []))].join(
+    ' · ',
+  );
   return captions ? `${names}: ${captions}` : names;
 }

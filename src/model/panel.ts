@@ -102,9 +102,8 @@ export type ContentRequest =
       kind: 'retract' | 'quoted' | 'jump' | 'go' | 'retry-transfer' | 'cancel-transfer';
       id: string;
     }
-  /** `index` counts among the message's files. The answer repeats `url`, since an edit may replace the file. */
-  | { kind: 'picture'; id: string; index: number; url: string; isAsked: boolean }
-  | { kind: 'save'; id: string; index: number }
+  | { kind: 'picture'; id: string; url: string; isAsked: boolean }
+  | { kind: 'save'; id: string; url: string }
   | { kind: 'text'; action: 'copy' | 'insert' | 'open' | 'patch'; text: string; language?: string }
   | { kind: 'snippet'; action: 'open' | 'compare' | 'suggest'; id: string; index: number }
   | { kind: 'locate'; paths: string[] }

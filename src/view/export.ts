@@ -1,7 +1,7 @@
 /** A conversation as a file, written a page at a time. */
 import type { AccountHandle } from '../model/account';
 import type { ChatMessage } from '../model/chat';
-import { filesIn } from '../model/files';
+import { captionToShow, filesIn, wordsBesideFiles } from '../model/files';
 import { t } from '../model/l10n';
 import { splitOccupant } from '../model/room';
 import { codeIn } from '../model/snippet';
@@ -42,7 +42,7 @@ const two = (number: number): string => String(number).padStart(2, '0');
 
 /** What was said is quoted, so that none of it can pass for the line that says who said it. */
 function toMarkdown(message: ChatMessage, directory: Directory): string {
-  const { from, body, subject, sentAt, edited, retracted, reactions = [], status } = message;
+  const { from, subject, sentAt, edited, retracted, reactions = [], status } = message;
   const date = new Date(sentAt);
   const day = `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
   const notes = [
@@ -53,13 +53,14 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
     ['pending', 'failed'].includes(status) && t('not sent'),
     ...reactions.map((one) => `${escaped(one.emoji)} ${one.from.length}`),
   ];
-  const files = filesIn(message).flatMap(({ name, url, caption }) => [
+  const words = wordsBesideFiles(message);
+  const files = filesIn(message).flatMap((file) => [
     // A link mostly ends in the file's name.
-    url?.includes(encodeURIComponent(name)) ? undefined : name,
-    url && body.includes(url) ? undefined : url,
-    caption === body ? undefined : caption,
+    file.url?.includes(encodeURIComponent(file.name)) ? undefined : file.name,
+    file.url && words.includes(file.url) ? undefined : file.url,
+    captionToShow(file, words),
   ]);
-  const lines = [subject, body, message.call?.note, ...files].flatMap((text) =>
+  const lines = [subject, words, message.call?.note, ...files].flatMap((text) =>
     text ? bodyLines(text) : [],
   );
   const name = escaped(splitOccupant(from)[1] ?? directory.nameOf(from)).trimEnd();

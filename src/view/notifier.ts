@@ -1,4 +1,4 @@
-import { callNow, describeCall } from '../model/call';
+import { callNow, describeCall, ringsFor } from '../model/call';
 import type { ChatMessage } from '../model/chat';
 import { describeUnreadable } from '../model/encryption';
 import { summarizeFiles, wordsBesideFiles } from '../model/files';
@@ -91,6 +91,8 @@ export class Notifier {
   readonly #held = new Map<string, number>();
   /** Conversations in which a rule has asked for more than their setting does. */
   readonly #forced = new Set<string>();
+  /** In each conversation, the call that the user was last told is ringing. */
+  readonly #ringing = new Map<string, { id: string; timer: NodeJS.Timeout }>();
   readonly #subscription: { dispose(): void };
 
   constructor(
@@ -112,7 +114,8 @@ export class Notifier {
 
   dispose(): void {
     this.#subscription.dispose();
-    for (const { timer } of this.#pauses.values()) clearTimeout(timer);
+    for (const { timer } of [...this.#pauses.values(), ...this.#ringing.values()])
+      clearTimeout(timer);
   }
 
   #sift(messages: ChatMessage[]): void {
@@ -164,7 +167,24 @@ export class Notifier {
       const pause = this.#pauses.get(message.conversation);
       if (untold?.message.id === message.id) untold.message = message;
       if (pause?.newest?.id === message.id) pause.newest = message;
+      const hasRung = this.#ringing.get(message.conversation)?.id === message.id;
+      if (hasRung && (!isRinging(message) || !message.unread)) this.#stoppedRinging(message);
     }
+  }
+
+  /** "Is calling" must not stay the last word on a call that was missed. */
+  #follow(message: ChatMessage): void {
+    const { id, conversation, call, sentAt } = message;
+    const unanswered: ChatMessage = { ...message, call: { ...call, state: 'missed' } };
+    clearTimeout(this.#ringing.get(conversation)?.timer);
+    const timer = setTimeout(() => this.#stoppedRinging(unanswered), ringsFor(sentAt));
+    this.#ringing.set(conversation, { id, timer });
+  }
+
+  #stoppedRinging(message: ChatMessage): void {
+    clearTimeout(this.#ringing.get(message.conversation)?.timer);
+    this.#ringing.delete(message.conversation);
+    if (message.call?.state === 'missed' && message.unread) this.#arrived(message, 1);
   }
 
   #arrived(message: ChatMessage, count: number): void {
@@ -199,6 +219,7 @@ export class Notifier {
     const text = isRinging(message)
       ? describeRinging(name, to)
       : describeNews(name, to, unread, previewOf(message));
+    if (isRinging(message)) this.#follow(message);
     this.options.show({ message, text });
   }
 }

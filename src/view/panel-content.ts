@@ -32,7 +32,7 @@ export async function answerContent(
         kind: 'picture',
         id: request.id,
         url: request.url,
-        result: await account.picture(request.id, request.isAsked, request.index),
+        result: await account.picture(request.id, request.isAsked, request.url),
       };
     case 'check-file':
       return account.checkUpload(request.name, request.size).then(
@@ -72,7 +72,7 @@ export async function answerContent(
       run('retractMessage', person, request.id);
       break;
     case 'save':
-      run('saveFile', person, request.id, request.index);
+      run('saveFile', person, request.id, request.url);
       break;
     case 'text':
       run(

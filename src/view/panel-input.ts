@@ -27,14 +27,8 @@ const Content = v.variant('kind', [
     kind: v.picklist(['retract', 'quoted', 'jump', 'go', 'retry-transfer', 'cancel-transfer']),
     id: v.string(),
   }),
-  v.object({
-    kind: v.literal('picture'),
-    id: v.string(),
-    index: v.number(),
-    url: v.string(),
-    isAsked: v.boolean(),
-  }),
-  v.object({ kind: v.literal('save'), id: v.string(), index: v.number() }),
+  v.object({ kind: v.literal('picture'), id: v.string(), url: v.string(), isAsked: v.boolean() }),
+  v.object({ kind: v.literal('save'), id: v.string(), url: v.string() }),
   v.object({
     kind: v.literal('text'),
     action: v.picklist(['copy', 'insert', 'open', 'patch']),
