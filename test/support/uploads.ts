@@ -12,7 +12,8 @@ export const peerFetches = (peer, server, url) =>
     url,
   ]);
 
-export async function peerUploads(peer, server, to, name, bytes) {
+/** Gives the file's link. */
+export async function peerPuts(peer, server, name, bytes) {
   const type = name.endsWith('.png') ? 'image/png' : 'application/octet-stream';
   const slot = await peer.iq(
     `<iq type="get" to="upload.localhost"><request xmlns="urn:xmpp:http:upload:0" filename="${name}" size="${bytes.length}" content-type="${type}"/></iq>`,
@@ -27,6 +28,11 @@ export async function peerUploads(peer, server, to, name, bytes) {
     `${OPENER}\n  opener.open(urllib.request.Request(args[1], base64.b64decode(args[2]), args[3], method='PUT'))`,
     [server.caFile, put, bytes.toString('base64'), { ...headers, 'Content-Type': type }],
   );
+  return get;
+}
+
+export async function peerUploads(peer, server, to, name, bytes) {
+  const get = await peerPuts(peer, server, name, bytes);
   await peer.sendRaw(
     `<message to="${to}" type="chat"><body>${get}</body><x xmlns="jabber:x:oob"><url>${get}</url></x></message>`,
   );

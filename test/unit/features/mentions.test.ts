@@ -12,6 +12,42 @@ it.each([
   expect(findName(text, name).map((range) => text.slice(...range))).toEqual(found);
 });
 
+it.each([
+  'CI passed: https://forge.example/ana/tools/pull/7',
+  'https://ana.example.org',
+  'https://example.org/?user=ana&x=1',
+  'https://example.org/#ana',
+  'https://social.example/@ana',
+  '(see www.example.org/~ana)',
+  'example.org/ana',
+  'git@forge.example:ana/tools.git',
+  'xmpp:ana@example.org',
+  'write to ana@example.org',
+  '/home/ana/notes',
+  'C:\\Users\\ana',
+  'ana.txt',
+])('a name inside a link, an address or a path is no mention: %s', (text) => {
+  expect(findName(text, 'ana')).toEqual([]);
+});
+
+it.each([
+  'ana: https://forge.example/ana/tools',
+  'https://example.org ana',
+  '<https://example.org>ana',
+  'https://example.org。ana',
+  'Thanks, ana.',
+  'ana...look',
+  'Ask ana.Then go',
+  'ana/ben: look',
+  '@ben/@ana',
+])('a name beside one is a mention: %s', (text) => {
+  expect(findName(text, 'ana', () => ['Ana', 'Ben'])).toHaveLength(1);
+});
+
+it('a link that the user sends mentions nobody', () => {
+  expect(findAddressed('https://social.example/@Ben', ['Ben'])).toEqual([]);
+});
+
 it('of two nicknames after an @, the longer is meant, and an address is none', () => {
   const found = findAddressed('@Ben B and @Ben, not me@Ben or @Benny', ['Ben', 'Ben B']);
   expect(found.map(({ nick }) => nick)).toEqual(['Ben B', 'Ben']);

@@ -38,3 +38,13 @@ test('a delay is read from itself or from its parent', () => {
   expect(readDelay(xml('forwarded', {}, delay))).toEqual(expected);
   expect(readDelay(xml('delay', { xmlns: 'n', stamp }))).toBeUndefined();
 });
+
+test('the older stamp is in UTC, and counts only without a newer one', () => {
+  const old = (stamp) => xml('x', { xmlns: 'jabber:x:delay', stamp });
+  const read = (...delays) => readDelay(xml('message', {}, delays))?.stamp.toISOString();
+  const newer = xml('delay', { xmlns, stamp: '2024-01-01T00:00:00Z' });
+  expect(read(old('20210304T05:06:07'))).toBe('2021-03-04T05:06:07.000Z');
+  expect(read(old('2021-03-04T05:06:07Z'))).toBe('2021-03-04T05:06:07.000Z');
+  expect(read(old('20210304T05:06:07'), newer)).toBe('2024-01-01T00:00:00.000Z');
+  expect(read(old('20211304T05:06:07'))).toBeUndefined();
+});
