@@ -63,17 +63,22 @@ export class Inbox {
       ...envelopes.flatMap((envelope) => envelope.changes.map((change) => ({ change, envelope }))),
       ...alongside.map((change) => ({ change, envelope: undefined })),
     ]);
-    const { news = [] } =
-      entries.length > 0 ? await this.commit(entries.map(({ change }) => change)) : {};
+    const changes = entries.map(({ change }) => change);
+    const committed = changes.length > 0 ? await this.commit(changes) : undefined;
     this.#uncommitted = [];
-    for (const index of news) {
+    if (!committed) return;
+    this.#broadcast('stored', committed);
+    for (const index of committed.news) {
       const envelope = entries[index]?.envelope;
       if (envelope) this.#broadcast('news', envelope);
     }
   }
 
-  #broadcast(channel: 'message' | 'news', envelope: Envelope): void {
-    this.envelopes.trigger(channel, envelope, {
+  #broadcast<Name extends keyof EnvelopeChannels>(
+    channel: Name,
+    value: EnvelopeChannels[Name],
+  ): void {
+    this.envelopes.trigger(channel, value, {
       broadcast: true,
       onError: (error) => this.log.warn(describeFault('Handling a message', error)),
     });

@@ -1,3 +1,4 @@
+import { privateChatWith } from '../features/irc';
 import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
 import type { Parts } from './parts';
@@ -8,11 +9,15 @@ import type { Parts } from './parts';
  */
 export async function resolve({ features, archive }: Parts, text: string): Promise<string> {
   if (Jid.tryParse(text)?.bare.toString() === text && /^[\w.@-]+$/.test(text)) return text;
+  const hasHistory = async (): Promise<boolean> =>
+    (await archive.call('history', text, { limit: 1 })).length > 0;
+  const person = privateChatWith(features.rooms, text);
+  if (person !== text && !(await hasHistory())) return person;
   const isKnown =
     (features.rooms.get(splitOccupant(text)[0]) && Jid.fromWire(text)?.toString() === text) ||
     features.roster.items.has(text) ||
     features.subscriptions.requests().includes(text) ||
-    (await archive.call('history', text, { limit: 1 })).length > 0;
+    (await hasHistory());
   if (isKnown) return text;
   const jid = Jid.fromInput(text);
   return (features.rooms.get(jid.bare.toString()) ? jid : jid.bare).toString();

@@ -7,6 +7,7 @@ import { writeDraft } from './drafts';
 import { restoreSpan } from './earlier';
 import type { Edit } from './edit';
 import { addFileLinks, joinFileLinks } from './file-links';
+import { replaceStandIn, showLostEdits } from './lost-edits';
 import { addMarker } from './markers';
 import { writeMemory } from './memory';
 import { addMessage, answerForm, dropUnreadable } from './messages';
@@ -25,6 +26,8 @@ type Writers = {
 const WRITERS: Writers = {
   message: addMessage,
   correction: addCorrection,
+  'lost-edits': (edit, change) => showLostEdits(edit, change, (one) => writeAll(edit, one)),
+  'stand-in': replaceStandIn,
   status: setStatus,
   reactions: addReactions,
   retraction: addRetraction,
@@ -64,19 +67,25 @@ export class BadChange extends Error {
 
 function isItsOwnFault(change: Change, error: unknown): boolean {
   const wasReceived =
-    'status' in change ? change.status !== 'pending' : 'target' in change || 'reference' in change;
+    'status' in change
+      ? change.status !== 'pending'
+      : 'target' in change || 'reference' in change || change.kind === 'lost-edits';
   const isRefused = /^SQLITE_(CONSTRAINT|TOOBIG|MISMATCH)/.test(systemCode(error) ?? '');
   return wasReceived && (isRefused || error instanceof TypeError || error instanceof SyntaxError);
+}
+
+function writeAll(edit: Edit, change: Change): boolean {
+  const isNews = write(edit, change);
+  for (let known; (known = edit.newIds.shift());) {
+    for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
+  }
+  return isNews;
 }
 
 /** Applies a change, then those that were waiting for it. True if it was news. */
 export function apply(edit: Edit, change: Change): boolean {
   try {
-    const isNews = write(edit, change);
-    for (let known; (known = edit.newIds.shift());) {
-      for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
-    }
-    return isNews;
+    return writeAll(edit, change);
   } catch (error) {
     throw isItsOwnFault(change, error) ? new BadChange(change) : error;
   }

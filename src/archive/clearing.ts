@@ -61,6 +61,12 @@ export function erase(
       [...ours, at + DAY_MS],
     );
   }
+  run(
+    `REPLACE INTO gone SELECT ?1, other.value, NULL
+     FROM messages, json_each(messages.details, '$.otherIds') AS other
+     WHERE messages.key IN (${OURS}) AND instr(details, '"otherIds"')`,
+    ours,
+  );
   run(`DELETE FROM versions WHERE key IN (${OURS})`, ours);
   run(`DELETE FROM messages WHERE key IN (${OURS})`, ours);
   run('UPDATE saved SET scrub = 1', []);

@@ -1,34 +1,17 @@
 /** One stanza may come live, as a carbon, from offline storage and from the server's archive. */
 import type { ArchivePlace, Arrival } from '../model/change';
-import { splitOccupant } from '../model/room';
+import { awaitsEcho, findCopy, replayId } from './echoes';
 import type { Edit } from './edit';
 import { dequeue } from './outbox';
 import { may, sourceOf } from './permission';
-import { findInRoom } from './room-copies';
+import { AWAITS_ECHO, nextPieceEnd } from './pieces';
 import { deleteRow, updateRow } from './row-writes';
-import { PROVISIONAL, readDetails, type MessageRow, type Version } from './rows';
+import { PROVISIONAL, readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { segmentFile } from './schema';
-import { DAY_MS, findVersion, saveVersion, type Found } from './versions';
+import { fileUnder, saveVersion, type Found } from './versions';
 
-function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
-  const { conversation, ids } = arrival;
-  const mayBe = (row: MessageRow): boolean => may(sourceOf(arrival), 'repeat', row);
-  const copy =
-    findVersion(
-      edit,
-      conversation,
-      ids.stanzaId,
-      ({ stanza_id }, row) => stanza_id === ids.stanzaId && mayBe(row),
-    ) ??
-    findVersion(
-      edit,
-      conversation,
-      ids.originId ?? ids.id,
-      (version, row) => isSentAgain(version, row, arrival) && mayBe(row),
-    ) ??
-    findInRoom(edit, arrival);
-  return copy && mayBe(copy.row) ? copy : undefined;
-}
+/** For one message. A gateway makes a piece of each line. */
+const MOST_OTHER_IDS = 2000;
 
 /** What could not be decrypted makes way for a copy that could. */
 export function findReadableCopy(edit: Edit, arrival: Arrival): Found | undefined {
@@ -38,53 +21,17 @@ export function findReadableCopy(edit: Edit, arrival: Arrival): Found | undefine
   return undefined;
 }
 
-/** A sender may use an id twice, so an id that it chose proves nothing by itself. */
-function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boolean {
-  const { id, originId, stanzaId } = arrival.ids;
-  if (arrival.inRoom && row.direction === 'in' && row.sender !== arrival.inRoom.occupant)
-    return false;
-  const isErased = [readDetails(row), arrival.details].some(
-    (one) => one?.retracted ?? one?.unreadable,
-  );
-  if (
-    row.direction !== arrival.direction ||
-    (!isErased && lines(version.body) !== lines(arrival.body))
-  )
-    return false;
-  if (originId !== undefined) return (version.origin_id ?? version.wire_id) === originId;
-
-  // A plain id may be a counter that starts again, and "ok" is said more than once.
-  const serverCountedTwo = stanzaId !== undefined && version.stanza_id !== null;
-  const gap = Math.abs(version.sent_at - arrival.sentAt);
-  // But a room sends a private message to each of the user's devices, and the server counts each.
-  const isFromOccupant = splitOccupant(arrival.conversation)[1] !== undefined;
-  return version.wire_id === id && gap < DAY_MS && (!serverCountedTwo || isFromOccupant);
-}
-
-/** A server that writes XML out again may turn a carriage return into a line feed. */
-function lines(body: string): string {
-  return body.replace(/\r\n?/g, '\n');
-}
-
 /** Takes from a copy what the stored one lacks: the server's id, its place, proof that it was sent. */
-export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
+export function mergeCopy(edit: Edit, copy: Found, arrival: Arrival): Found {
   const { ids, place, sentAt, inRoom } = arrival;
+  const found = inRoom ? mergeEcho(edit, copy, arrival) : copy;
   const { version, row } = found;
   const fields: Partial<Version> = {};
   if (ids.stanzaId !== undefined && version.stanza_id === null) {
     fields.stanza_id = ids.stanzaId;
-    edit.catalogue.addId(row, ids.stanzaId);
-    edit.newIds.push([row.conversation, ids.stanzaId]);
+    fileUnder(edit, row, [ids.stanzaId]);
   }
-  // A room's reflection is the proof that it was sent, and has the words that everyone else got.
-  if (inRoom && version.status === 'pending') {
-    const hasWords = !arrival.details?.unreadable && !arrival.details?.retracted;
-    const isReworded =
-      hasWords && !readDetails(version).encryption && may(sourceOf(arrival), 'reword', row);
-    Object.assign(fields, { status: 'sent', body: isReworded ? arrival.body : version.body });
-    dequeue(edit, version);
-  }
-  if (version.status === 'failed' && (place ?? inRoom) && readDetails(version).wasPending)
+  if (place && !inRoom && version.status === 'failed' && awaitsEcho(version))
     Object.assign(fields, { status: 'sent', failure: null });
   if (place) {
     // Of several copies in the archive, the first gives the place. The last may be a retry.
@@ -100,12 +47,51 @@ export function mergeCopy(edit: Edit, found: Found, arrival: Arrival): Found {
     }
     fields.last_seq = Math.max(place.seq, version.last_seq ?? place.seq);
     const isRetry = version.status === 'failed' && place.seq > (version.last_seq ?? Infinity);
-    if ((version.status === 'pending' && !inRoom) || isRetry) {
+    if (!inRoom && (version.status === 'pending' || isRetry)) {
       Object.assign(fields, { status: 'sent', failure: null });
-      dequeue(edit, version);
+      dequeue(edit, found);
     }
   }
   return Object.keys(fields).length > 0 ? saveVersion(edit, found, fields) : found;
+}
+
+/** A room's echo is the proof that it was sent, and has the words that everyone else got, or some of them. */
+function mergeEcho(edit: Edit, copy: Found, arrival: Arrival): Found {
+  const { ids, inRoom, details, sentAt } = arrival;
+  const { stanza_id, wire_id, body } = copy.version;
+  const id = ids.stanzaId ?? (inRoom && replayId(inRoom));
+  const { otherIds = [] } = readDetails(copy.row);
+  // After a retry, the echo of the first try proves nothing.
+  if (id !== undefined && (id === stanza_id || otherIds.includes(id))) return copy;
+
+  const isFirst = awaitsEcho(copy.version);
+  const end = nextPieceEnd(copy, arrival, isFirst);
+  let found = copy;
+  if (isFirst) {
+    const own = readDetails(copy.version);
+    const hasWords = !details?.unreadable && !details?.retracted && end === undefined;
+    const isReworded = hasWords && !own.encryption && may(sourceOf(arrival), 'reword', copy.row);
+    dequeue(edit, copy);
+    found = saveVersion(edit, copy, {
+      status: 'sent',
+      failure: null,
+      body: isReworded ? arrival.body : body,
+      details: writeDetails({ ...own, wasPending: undefined }),
+    });
+  }
+
+  const stored = readDetails(found.row);
+  if (end !== undefined && (!isFirst || end < body.trimEnd().length)) {
+    stored.echoed = { wireId: wire_id, end, at: sentAt };
+    edit.catalogue.addId(found.row, AWAITS_ECHO);
+  }
+  const hasColumn = stanza_id === null && ids.stanzaId !== undefined;
+  if (id !== undefined && !hasColumn && otherIds.length < MOST_OTHER_IDS) {
+    stored.otherIds = [...otherIds, id];
+    fileUnder(edit, found.row, [id]);
+  }
+  const row = updateRow(edit, found.row, { details: writeDetails(stored) });
+  return { row, version: row.edited ? found.version : { ...row, number: 0 } };
 }
 
 /**

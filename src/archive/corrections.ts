@@ -6,11 +6,11 @@ import { addMessage } from './messages';
 import { enqueue, repeated } from './outbox';
 import { isAuthor, may, sourceOf } from './permission';
 import { replyToStore } from './quotes';
+import { findMeant } from './referents';
 import { updateRow } from './row-writes';
 import { isErased, PROVISIONAL, readDetails, writeDetails, type MessageRow } from './rows';
 import {
   DAY_MS,
-  findTarget,
   latestVersion,
   newVersion,
   nextNumber,
@@ -32,8 +32,8 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
 
   const { direction, inRoom } = correction;
   const source = sourceOf(correction);
-  const find = (accepts: (row: MessageRow) => boolean): MessageRow | undefined =>
-    findTarget(edit, correction, direction, accepts)?.row;
+  const find = (accepts?: (row: MessageRow) => boolean): MessageRow | undefined =>
+    findMeant(edit, 'edit', { ...correction, ...source }, accepts)?.row;
   const row = find((one) => may(source, 'correct', one));
   if (row && isErased(readDetails(row)) && nextNumber(edit.files, row) > MOST_ERASED) return false;
   if (row) {
@@ -47,15 +47,19 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
 
   // What someone may not correct, they have still said, unless they have deleted it since.
   const occupant = direction === 'in' ? inRoom?.occupant : undefined;
-  const own = find((one) => occupant === undefined || isAuthor(source, one, true));
+  const own = find((one) =>
+    occupant === undefined ? one.direction === direction : isAuthor(source, one, true),
+  );
   if (own && correction.body === '') return false;
   if (own) {
     const from = occupant ?? own.sender;
     return addMessage(edit, { ...correction, kind: 'message', from, type: own.type });
   }
-  if (occupant !== undefined && (inRoom?.author === undefined || isSomeoneElses(edit, correction)))
+  if (occupant !== undefined && (inRoom?.author === undefined || find()))
     return addMessage(edit, { ...correction, kind: 'message', from: occupant, type: 'groupchat' });
-  if (!isBeforeClearing(edit, correction)) wait(edit.files, withoutQuote(correction));
+  if (isBeforeClearing(edit, correction)) return false;
+  wait(edit.files, withoutQuote(correction));
+  if (!correction.place) edit.lostEdits.push({ room: inRoom && correction.conversation });
   return false;
 }
 
@@ -110,9 +114,5 @@ function wordsTakenForQuote(
   if (shown.quote !== undefined) return shown.quote === reply.quote ? undefined : reply.quote;
   const quoted = shown.key === undefined ? undefined : edit.catalogue.row(shown.key);
   if (quoted && readDetails(quoted).retracted) return undefined;
-  return replyToStore(edit, correction, row.type === 'groupchat')?.quote;
-}
-
-function isSomeoneElses(edit: Edit, correction: Correction): boolean {
-  return (findTarget(edit, correction, 'in') ?? findTarget(edit, correction, 'out')) !== undefined;
+  return replyToStore(edit, correction)?.quote;
 }

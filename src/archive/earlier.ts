@@ -4,10 +4,10 @@ import type { NewMessage, RestoredSpan } from '../model/change';
 import { remember } from '../model/memory';
 import type { Edit } from './edit';
 import { writeMemory } from './memory';
+import { findVersion } from './referents';
 import { deleteRow, updateRow } from './row-writes';
 import type { MessageRow } from './rows';
 import { ACCOUNT } from './schema';
-import { findVersion } from './versions';
 
 /** The note's stanza id. */
 export const EARLIER = 'natter:earlier';

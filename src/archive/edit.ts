@@ -11,6 +11,8 @@ export class Edit {
   readonly removed: MessageRow[] = [];
   readonly read: MessageRow[] = [];
   readonly queued: OutboxItem[] = [];
+  readonly settled: Committed['settled'] = [];
+  readonly lostEdits: Committed['lostEdits'] = [];
   /** Wire ids that have just become known, and that a change may be waiting for. */
   readonly newIds: [conversation: string, id: string][] = [];
 
@@ -49,6 +51,8 @@ export class Edit {
     return {
       news,
       queued: this.queued,
+      settled: this.settled,
+      lostEdits: this.lostEdits,
       read: this.read.map((row) => ({ conversation: row.conversation, ...idsOf(row) })),
       cancelled: this.removed.flatMap(({ wire_id }) => wire_id ?? []),
       removed: this.removed.map(toMessage),

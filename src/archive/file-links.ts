@@ -6,9 +6,10 @@ import { findReadableCopy } from './copies';
 import type { Edit } from './edit';
 import { addMessage } from './messages';
 import { may } from './permission';
+import { findMeant } from './referents';
 import { deleteRow, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow } from './rows';
-import { findReferent, versionsOf } from './versions';
+import { versionsOf } from './versions';
 import { wait } from './waiting';
 
 /**
@@ -43,12 +44,8 @@ function join(edit: Edit, reference: Reference, links: SharedFile[]): boolean {
     const files = versionsOf(edit.files, row).flatMap((version) => filesIn(readDetails(version)));
     return links.every(({ id }) => files.some((file) => file.id === id));
   };
-  const row = findReferent(
-    edit,
-    reference,
-    reference.inRoom !== undefined,
-    (one) => may(reference, 'correct', one) && announces(one),
-  );
+  const isOwn = (one: MessageRow): boolean => may(reference, 'correct', one) && announces(one);
+  const row = findMeant(edit, 'comment', reference, isOwn)?.row;
   if (!row) return false;
   const details = readDetails(row);
   const files = filesIn(details).map((file) => ({

@@ -1,11 +1,11 @@
 /** How far each side has read. */
 import type { MarkerChange } from '../model/change';
 import type { Edit } from './edit';
+import { findMeant } from './referents';
 import { updateRow } from './row-writes';
 import type { MessageRow } from './rows';
 import { ACCOUNT, segmentFile } from './schema';
 import { noteAnswer } from './unread';
-import { findReferent } from './versions';
 import { wait } from './waiting';
 
 interface Seen {
@@ -23,8 +23,7 @@ export function addMarker(edit: Edit, change: MarkerChange): void {
   // One to one, a marker is for what the other side wrote.
   const accepts = (row: MessageRow): boolean =>
     !!inRoom || !!isPosition || row.direction !== direction;
-  const byStanzaId = isPosition || inRoom ? findReferent(edit, change, true, accepts) : undefined;
-  const row = byStanzaId ?? (isPosition ? undefined : findReferent(edit, change, false, accepts));
+  const row = findMeant(edit, isPosition ? 'position' : 'marker', change, accepts)?.row;
   if (!row) wait(edit.files, change);
   else if (direction === 'out') noteAnswer(edit, row);
   else keepSeenInStep(edit, updateRow(edit, row, { seen: 1 }));

@@ -3,6 +3,7 @@ import type { MessageDetails } from '../model/chat';
 import { wasCleared } from './clearing';
 import { findReadableCopy, mergeCopy } from './copies';
 import { noteEarlier } from './earlier';
+import { replayId } from './echoes';
 import type { Edit } from './edit';
 import { readPage } from './history';
 import { keepForDevices } from './kept-stanzas';
@@ -10,11 +11,12 @@ import { keepSeenInStep } from './markers';
 import { enqueue, repeated } from './outbox';
 import { may, sourceOf } from './permission';
 import { eraseQuotes, quoteId, replyToStore } from './quotes';
+import { findMeant } from './referents';
 import { displace, retract } from './retractions';
 import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
-import { readDetails, writeDetails, type MessageRow, type Version } from './rows';
+import { readDetails, writeDetails, type MessageRow } from './rows';
 import { isAnswered, noteAnswer } from './unread';
-import { findVersion, newVersion, register, type Found } from './versions';
+import { fileUnder, newVersion, register, type Found } from './versions';
 
 /** Stores a message, or merges it with the copy that is stored. True if it is news. */
 export function addMessage(edit: Edit, message: NewMessage): boolean {
@@ -80,8 +82,10 @@ function insert(
   const { catalogue } = edit;
   const { conversation, type, replyTo } = message;
   const picked = replyTo === undefined ? undefined : Number(replyTo);
-  const reply = replyToStore(edit, message, type === 'groupchat', picked);
-  const details = { ...message.details, ...threadFor(edit, message), reply };
+  const reply = replyToStore(edit, message, picked);
+  const replayed = message.inRoom && replayId(message.inRoom);
+  const otherIds = replayed === undefined ? undefined : [replayed];
+  const details = { ...message.details, ...threadFor(edit, message), reply, otherIds };
   const key = catalogue.nextKey();
   const earliest = message.place ? 0 : (catalogue.conversation(conversation)?.lastAt ?? 0);
   const version = newVersion(message, key, key, earliest);
@@ -107,6 +111,7 @@ function insert(
     }),
   );
   register(edit, row, row);
+  if (otherIds) fileUnder(edit, row, otherIds);
   if (reply?.quote !== undefined) catalogue.addId(row, quoteId(reply.target));
   if (message.keptFor) keepForDevices(edit, row, message.keptFor);
   if (row.status === 'pending') enqueue(edit, { row, version: { ...row, number: 0 } });
@@ -115,9 +120,10 @@ function insert(
 
 function isForTheUser(edit: Edit, { conversation, direction, inRoom }: NewMessage): boolean {
   if (!inRoom || direction === 'out') return false;
-  const isOwn = ({ stanza_id }: Version, row: MessageRow): boolean =>
-    stanza_id === inRoom.repliesTo && row.direction === 'out';
-  return inRoom.mentionsMe === true || !!findVersion(edit, conversation, inRoom.repliesTo, isOwn);
+  const { mentionsMe = false, repliesTo: target, repliesToSender: targetSender } = inRoom;
+  if (mentionsMe || target === undefined) return mentionsMe;
+  const naming = { conversation, direction, inRoom, target, targetSender };
+  return findMeant(edit, 'comment', naming)?.row.direction === 'out';
 }
 
 function threadFor({ files, catalogue }: Edit, message: NewMessage): MessageDetails {

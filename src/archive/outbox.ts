@@ -42,9 +42,11 @@ export function repeated(edit: Edit, found: Found): false {
   return false;
 }
 
-export function dequeue({ files }: Edit, { key, wire_id, status }: Version): void {
+export function dequeue({ files, settled }: Edit, { row, version }: Found): void {
+  const { key, wire_id, status } = version;
   if (status !== 'pending') return;
   files.write(ACCOUNT, 'DELETE FROM outbox WHERE key = ? AND wire_id = ?', [key, wire_id]);
+  settled.push({ conversation: row.conversation, wireId: wire_id ?? '' });
 }
 
 /** In the order they were written. */

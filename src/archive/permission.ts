@@ -22,6 +22,8 @@ export type Act =
   /** Takes the text out of view, and keeps it. */
   | 'hide'
   | 'erase'
+  /** Asks under the sender's nickname to delete it, where nothing shows whether it is the sender. */
+  | 'doubt'
   /** Shows the stored message's words as its own quote, or goes on in its thread. */
   | 'borrow'
   /** Erases the stored message's quote of a message that is being erased. */
@@ -83,6 +85,14 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
       return mayRetract();
     case 'erase':
       return mayRetract() && isProven;
+    case 'doubt':
+      return (
+        theirs >= ours &&
+        !stored.retracted &&
+        row.sender === source.inRoom?.occupant &&
+        !(stored.encryptedBy && source.encryptedBy) &&
+        !(isLasting(row.author) && isLasting(source.inRoom.author))
+      );
     case 'borrow':
       return ours >= theirs;
     case 'unquote':
@@ -90,10 +100,15 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
   }
 }
 
+/** It names a person, and not only one stay in a room. */
+function isLasting(author: string | null | undefined): boolean {
+  return /^(id|address) /.test(author ?? '');
+}
+
 /** For an edit that waits for its message, and a retraction of that message from the same sender. */
 export function mayEraseWaiting(retraction: RetractionChange, edit: Correction): boolean {
   const { inRoom, direction, encryptedBy } = retraction;
-  const isKnown = !inRoom || direction === 'out' || /^(id|address) /.test(inRoom.author ?? '');
+  const isKnown = !inRoom || direction === 'out' || isLasting(inRoom.author);
   if (!edit.details?.encryption) return isKnown;
   const isSameKey = encryptedBy?.address === edit.details.encryptedBy?.address;
   return isKnown && isSameKey && provesTarget(retraction) && keepsTick(retraction, edit.details);

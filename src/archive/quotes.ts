@@ -1,22 +1,23 @@
 /** What a reply quotes. It is read from the quoted message where that can be, so that it goes when that does. */
 import type { Arrival } from '../model/change';
 import type { Edit } from './edit';
-import { may, sourceOf, strengthOf, type Source } from './permission';
+import { may, sourceOf, type Source } from './permission';
+import { findMeant, mayMean, type Naming } from './referents';
 import { scrub, updateRow } from './row-writes';
 import {
   fileOf,
+  furtherIds,
   isErased,
   readDetails,
   writeDetails,
   type MessageRow,
   type StoredReply,
 } from './rows';
-import { findReferents, versionsOf, type Reader } from './versions';
+import { versionsOf, type Reader } from './versions';
 
 /** What is known of a reply, stored or not. */
 interface Replying {
   conversation: string;
-  isInRoom: boolean;
   source: Source;
   reply: StoredReply;
   key?: number;
@@ -38,14 +39,14 @@ function hasSaid({ files }: Reader, row: MessageRow, quote: string): boolean {
 
 /** The message that the reply names. No later message with the same id takes an encrypted one's place. */
 function findNamed(reader: Reader, replying: Replying): MessageRow | undefined {
-  const { conversation, isInRoom, source, reply, key } = replying;
+  const { conversation, reply, key } = replying;
   const pinned = reply.key === undefined ? undefined : reader.catalogue.row(reply.key);
   if (pinned?.conversation === conversation) return pinned;
-  const rows = findReferents(reader, { conversation, target: reply.target }, isInRoom).filter(
-    (row) => row.key !== key,
-  );
-  const strength = (row: MessageRow): number => strengthOf(readDetails(row));
-  return source.encryption ? rows.sort((a, b) => strength(b) - strength(a))[0] : rows[0];
+  return findMeant(reader, 'comment', namingOf(replying), (row) => row.key !== key)?.row;
+}
+
+function namingOf({ conversation, source, reply }: Replying): Naming {
+  return { ...source, conversation, target: reply.target, targetSender: reply.sender };
 }
 
 /** Ids travel in clear, so under the lock a message stands for a quote only if it has the same words. */
@@ -58,10 +59,12 @@ function standsForQuote(reader: Reader, row: MessageRow, { source, reply }: Repl
 
 function replyIn(row: MessageRow): Replying | undefined {
   const details = readDetails(row);
-  const { conversation, direction, key, type } = row;
-  const source = sourceOf({ direction, details });
+  const { conversation, direction, key, type, sender, author } = row;
+  const inRoom =
+    type === 'groupchat' ? { occupant: sender, author: author ?? undefined } : undefined;
+  const source = sourceOf({ direction, details, inRoom });
   const { reply } = details;
-  return reply && { conversation, isInRoom: type === 'groupchat', source, reply, key };
+  return reply && { conversation, source, reply, key };
 }
 
 /** The message that this one replies to. With `toShow`, nothing if the reply's own quote must be shown instead. */
@@ -75,30 +78,33 @@ export function quotedBy(reader: Reader, row: MessageRow, toShow = false): Messa
 export function replyToStore(
   reader: Reader,
   arrival: Arrival,
-  isInRoom: boolean,
   key?: number,
 ): StoredReply | undefined {
-  const { conversation, details } = arrival;
+  const { conversation, details, inRoom } = arrival;
   if (!details?.reply) return undefined;
   const { target } = details.reply;
   if (key !== undefined) return { target, key };
-  const replying = { conversation, isInRoom, source: sourceOf(arrival), reply: details.reply };
+  const reply = { sender: inRoom?.repliesToSender, ...details.reply };
+  const replying = { conversation, source: sourceOf(arrival), reply };
   const named = findNamed(reader, replying);
-  if (!named || !standsForQuote(reader, named, replying)) return details.reply;
-  return details.encryption ? { target, key: named.key } : { target };
+  if (!named || !standsForQuote(reader, named, replying)) return reply;
+  const sender = named.stanza_id === target ? undefined : reply.sender;
+  return { target, sender, ...(details.encryption && { key: named.key }) };
 }
 
 /** Takes the words of a message that is about to be erased out of the replies that quote it. */
 export function eraseQuotes(edit: Edit, original: MessageRow, source: Source): void {
   const { conversation, key } = original;
   const versions = versionsOf(edit.files, original);
-  const ids = new Set(
-    versions.flatMap(({ wire_id, origin_id, stanza_id }) =>
-      original.type === 'groupchat' ? (stanza_id ?? []) : [wire_id ?? [], origin_id ?? []].flat(),
-    ),
-  );
+  const ids = new Set([
+    ...versions.flatMap(({ wire_id, origin_id, stanza_id }) => [wire_id, origin_id, stanza_id]),
+    ...furtherIds(original),
+  ]);
+  const namesIt = (replying: Replying | undefined): boolean =>
+    !!replying &&
+    versions.some((version) => mayMean('comment', namingOf(replying), { row: original, version }));
   const replies = [
-    ...[...ids].flatMap((id) => edit.catalogue.filedUnder(conversation, quoteId(id))),
+    ...[...ids].flatMap((id) => (id ? edit.catalogue.filedUnder(conversation, quoteId(id)) : [])),
     // Format 1 filed none. Its file is about to be rewritten anyway.
     ...edit.files
       .get(fileOf(key))
@@ -111,7 +117,7 @@ export function eraseQuotes(edit: Edit, original: MessageRow, source: Source): v
   for (const row of new Map(replies.map((one) => [one.key, one])).values()) {
     const details = readDetails(row);
     const { target = '', quote } = details.reply ?? {};
-    if (quote === undefined || !ids.has(target) || !may(source, 'unquote', row)) continue;
+    if (quote === undefined || !namesIt(replyIn(row)) || !may(source, 'unquote', row)) continue;
     // The server may have made a reply of a message that only begins with a quotation.
     if (details.hasClearReferences && !starts.some((one) => squeezed(quote).includes(one)))
       continue;

@@ -34,6 +34,14 @@ function read(column: string | null): Reactor[] {
   return column === null ? [] : (JSON.parse(column) as Reactor[]);
 }
 
+function write(reactors: Reactor[]): string {
+  return JSON.stringify(reactors.sort((a, b) => (a.who < b.who ? -1 : 1)));
+}
+
+function isOwn({ who }: Pick<Reactor, 'who'>): boolean {
+  return who === '' || who === ENCRYPTED;
+}
+
 export function withReactions(column: string | null, change: ReactionsChange): string | null {
   const { direction, inRoom, from, emojis, ids, place, at } = change;
   const reactors = read(column);
@@ -61,7 +69,13 @@ export function withReactions(column: string | null, change: ReactionsChange): s
       reactor.live = undefined;
   }
   reactor.known = [...new Set([...known, ...ids.slice(0, 1)])].slice(-MOST_KNOWN);
-  return JSON.stringify(reactors.sort((a, b) => (a.who < b.who ? -1 : 1)));
+  return write(reactors);
+}
+
+/** With the user's own sets as they were in another column. */
+export function withOwnReactionsOf(column: string | null, other: string | null): string | null {
+  const reactors = [...read(column).filter((one) => !isOwn(one)), ...read(other).filter(isOwn)];
+  return reactors.length > 0 ? write(reactors) : null;
 }
 
 /** For a message from another archive, whose places mean nothing here. Stored sets win. */
@@ -74,7 +88,7 @@ export function withRestoredReactions(
     .filter(({ who }) => !reactors.some((one) => one.who === who))
     .map((one) => ({ ...one, placed: one.placed && { ...one.placed, seq: -Number.MAX_VALUE } }));
   if (added.length === 0) return column;
-  return JSON.stringify([...reactors, ...added].sort((a, b) => (a.who < b.who ? -1 : 1)));
+  return write([...reactors, ...added]);
 }
 
 export function countReactions(column: string | null): Reaction[] {
@@ -92,7 +106,7 @@ export function countReactions(column: string | null): Reaction[] {
       const people = givers.get(emoji) ?? new Map<string, boolean>();
       const isEncrypted = (!!encrypted && !encrypted.wasClear) || people.get(from) === true;
       givers.set(emoji, people.set(from, isEncrypted));
-      if (who === '' || who === ENCRYPTED) mine.add(emoji);
+      if (isOwn({ who })) mine.add(emoji);
     }
   }
   return [...givers]

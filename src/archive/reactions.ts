@@ -1,15 +1,16 @@
 import type { ReactionsChange } from '../model/change';
 import type { Edit } from './edit';
 import { withReactions } from './reaction-sets';
+import { findMeant } from './referents';
 import { updateRow } from './row-writes';
 import { readDetails } from './rows';
-import { findReferent } from './versions';
+import { noteRequest } from './undo';
 import { wait } from './waiting';
 
 /** Anyone in the conversation may react. What comes in clear is kept apart, and shown as such. */
 export function addReactions(edit: Edit, change: ReactionsChange): void {
-  const row = findReferent(edit, change, change.inRoom !== undefined);
-  if (!row) wait(edit.files, change);
-  else if (!readDetails(row).retracted)
-    updateRow(edit, row, { reactions: withReactions(row.reactions, change) });
+  const meant = findMeant(edit, 'comment', change)?.row;
+  if (!meant) return wait(edit.files, change);
+  const row = readDetails(meant).retracted ? undefined : noteRequest(edit, meant, change);
+  if (row) updateRow(edit, row, { reactions: withReactions(row.reactions, change) });
 }

@@ -10,9 +10,17 @@ import { eraseQuotes, quoteId, replyToStore } from './quotes';
 import { withRestoredReactions } from './reaction-sets';
 import { displace, removalOf, retract } from './retractions';
 import { insertRow, partsOf, updateRow } from './row-writes';
-import { idsOf, isErased, readDetails, writeDetails, type MessageRow, type Version } from './rows';
+import {
+  furtherIds,
+  idsOf,
+  isErased,
+  readDetails,
+  writeDetails,
+  type MessageRow,
+  type Version,
+} from './rows';
 import { segmentFile } from './schema';
-import { nextNumber, register, saveVersion, writeVersion } from './versions';
+import { fileUnder, nextNumber, register, saveVersion, writeVersion } from './versions';
 
 /** Each folder numbers the server's archive in its own way, so restored numbers move below any of its own. */
 const SHIFT = 2 ** 45;
@@ -113,7 +121,7 @@ function insert(edit: Edit, message: BackedUpMessage): MessageRow {
   const { versions = [] } = message;
   const shown = toVersion(message, edit.catalogue.nextKey());
   const details = readDetails(shown);
-  const reply = replyToStore(edit, arrivalOf(message, message), type === 'groupchat');
+  const reply = replyToStore(edit, arrivalOf(message, message));
   let row = insertRow(
     edit,
     Object.assign(
@@ -125,6 +133,7 @@ function insert(edit: Edit, message: BackedUpMessage): MessageRow {
   );
   row = updateRow(edit, row, { reactions: withRestoredReactions(null, message.reactions) });
   register(edit, row, row);
+  fileUnder(edit, row, furtherIds(row));
   if (reply?.quote !== undefined) edit.catalogue.addId(row, quoteId(reply.target));
   versions.forEach((one, number) => {
     const version = { ...toVersion(one, row.key), number };

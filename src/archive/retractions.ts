@@ -2,18 +2,21 @@
 import type { EraseHiddenChange, RetractionChange } from '../model/change';
 import type { Retraction } from '../model/chat';
 import type { Edit } from './edit';
-import { may, provesTarget, THE_USER, type Source } from './permission';
+import { may, provesTarget, THE_USER, type Act, type Source } from './permission';
 import { eraseQuotes } from './quotes';
+import { findMeant } from './referents';
 import { deleteRow, scrub, updateRow } from './row-writes';
 import {
   fileOf,
+  idDetails,
   isErased,
   readDetails,
   writeDetails,
   type MessageRow,
   type StoredDetails,
 } from './rows';
-import { findReferent, keepOriginal } from './versions';
+import { noteRequest } from './undo';
+import { keepOriginal } from './versions';
 import { wait } from './waiting';
 
 const NO_CONTENT = { body: '', subject: null, extra: null, reactions: null, unread: 0, mention: 0 };
@@ -21,9 +24,18 @@ const NO_CONTENT = { body: '', subject: null, extra: null, reactions: null, unre
 export function addRetraction(edit: Edit, change: RetractionChange): void {
   const { inRoom, retracted } = change;
   const source = { ...change, isModeration: !!inRoom && retracted.moderator !== undefined };
-  const row = findReferent(edit, change, inRoom !== undefined, (one) => may(source, 'hide', one));
+  const use = source.isModeration ? 'moderation' : 'retraction';
+  const find = (act: Act): MessageRow | undefined =>
+    findMeant(edit, use, change, (one) => may(source, act, one))?.row;
+  const meant = find('hide');
+  const row = meant && noteRequest(edit, meant, change);
   if (row) retract(edit, row, retracted, source);
-  else wait(edit.files, change);
+  if (meant) return;
+
+  wait(edit.files, change);
+  const doubted = find('doubt');
+  const details = doubted && writeDetails({ ...readDetails(doubted), hasUnprovenRetraction: true });
+  if (doubted) updateRow(edit, doubted, { details });
 }
 
 export function eraseHidden(edit: Edit, { id }: EraseHiddenChange): void {
@@ -48,6 +60,7 @@ export function retract(
   if (!isNews && isErased(stored) && wasEncrypted === stored.wasEncrypted) return row;
   eraseQuotes(edit, row, source);
   return erase(edit, row, {
+    ...idDetails(stored),
     retracted: isNews ? retracted : { ...before, isKept: undefined },
     wasEncrypted,
   });
@@ -78,8 +91,10 @@ function erase(edit: Edit, row: MessageRow, details: StoredDetails): MessageRow 
 
 /** The text stays among its versions, and under the same protection. */
 function hide(edit: Edit, row: MessageRow, retracted: Retraction): MessageRow {
-  const { encryption, encryptedBy, hasClearReferences } = readDetails(row);
+  const stored = readDetails(row);
+  const { encryption, encryptedBy, hasClearReferences } = stored;
   const details = writeDetails({
+    ...idDetails(stored),
     encryption,
     encryptedBy,
     hasClearReferences,

@@ -76,6 +76,8 @@ export interface MessageRow extends Version {
 export interface StoredReply extends Reply {
   /** The quoted message's key, once it is settled which one is meant. */
   key?: number;
+  /** In a room, whose message it says that it quotes, unless a stanza id has settled that. */
+  sender?: string;
 }
 
 export interface StoredDetails extends MessageDetails {
@@ -83,10 +85,35 @@ export interface StoredDetails extends MessageDetails {
   call?: StoredCall;
   /** For a correction that was encrypted: no copy moves it among the others. */
   isInOrder?: boolean;
-  /** It is from a backup in which it was pending, so a copy of it proves that it was sent. */
+  /** It has failed for want of word from a room, or was pending in a backup. A copy proves that it was sent. */
   wasPending?: boolean;
   /** The request that erased it was encrypted. */
   wasEncrypted?: boolean;
+  /** Ids that no version has a column for: those of a room's further pieces of it, and of a replay. */
+  otherIds?: string[];
+  /** A room is passing on the version with this wire id in pieces, and had come so far in its body at this time. */
+  echoed?: { wireId: string | null; end: number; at: number };
+  /** It is a correction, shown because the message with this id never came. */
+  standsFor?: string;
+  /** The user's latest reactions to it and retractions of it, which may yet bounce. */
+  requests?: OwnRequest[];
+}
+
+export interface OwnRequest {
+  id: string;
+  kind: 'reactions' | 'retraction';
+  isRefused?: boolean;
+}
+
+/** The details that hold ids. They stay when the text goes. */
+export function idDetails({ otherIds, standsFor, requests }: StoredDetails): StoredDetails {
+  return { otherIds, standsFor, requests };
+}
+
+/** The ids that a message has besides those of its versions. */
+export function furtherIds(row: Pick<Version, 'details'>): string[] {
+  const { otherIds = [], standsFor = [], requests = [] } = readDetails(row);
+  return [otherIds, standsFor, requests.map(({ id }) => id)].flat();
 }
 
 export function readDetails({ details }: Pick<Version, 'details'>): StoredDetails {
@@ -129,9 +156,17 @@ function referenceTo(row: MessageRow): string | null {
 function detailsToShow(row: MessageRow): StoredDetails {
   const details = readDetails(row);
   delete details.reply?.key;
+  delete details.reply?.sender;
   delete details.wasPending;
   delete details.wasEncrypted;
-  return details.retracted?.isKept ? { retracted: details.retracted } : details;
+  delete details.otherIds;
+  delete details.echoed;
+  delete details.standsFor;
+  delete details.requests;
+  const { refusal } = details;
+  return details.retracted?.isKept
+    ? { retracted: details.retracted, ...(refusal && { refusal }) }
+    : details;
 }
 
 export function toVersion(version: Version): MessageVersion {

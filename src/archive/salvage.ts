@@ -6,7 +6,7 @@ import { flawsOf, tablesOf, type Column } from './inspection';
 import type { Value } from './journal';
 import type { Pages } from './page-repair';
 import { PageRows, type RawRow, type Tree } from './page-rows';
-import type { MessageRow } from './rows';
+import { furtherIds, type MessageRow } from './rows';
 import { ACCOUNT, FORGET_QUOTES } from './schema';
 
 /** The catalogue is made from the segments again. */
@@ -116,6 +116,8 @@ export function reindex(db: Database): void {
     `${sources.join(' UNION ')} UNION SELECT conversation, 0, id FROM gone`,
   );
   for (const row of ids) if (row.id !== null) addId(row, row.id);
+  for (const row of db.all<MessageRow>('SELECT * FROM messages WHERE details NOT NULL'))
+    for (const id of furtherIds(row)) addId(row, id);
   for (const row of db.all<MessageRow>("SELECT * FROM messages WHERE instr(body, '```')"))
     filePaths({ catalogue: { addId } }, row);
   db.exec('COMMIT');

@@ -2,9 +2,12 @@ import type { CancelChange, RetryChange, SealedChange, StatusChange } from '../m
 import type { MessageStatus } from '../model/chat';
 import type { Edit } from './edit';
 import { dequeue, enqueue } from './outbox';
+import { AWAITS_ECHO } from './pieces';
+import { findMeant, findVersion } from './referents';
 import { deleteRow, scrub } from './row-writes';
 import { readDetails, writeDetails } from './rows';
-import { findTarget, findVersion, saveVersion, versionsOf, type Found } from './versions';
+import { refuseRequest } from './undo';
+import { saveVersion, versionsOf, type Found } from './versions';
 import { wait } from './waiting';
 
 /** The server confirms a message that it then bounces; a receipt proves that it arrived after all. */
@@ -23,14 +26,20 @@ function findPending(edit: Edit, conversation: string, wireId: string): Found | 
 export function setStatus(edit: Edit, change: StatusChange): void {
   const { status, failure = null, place } = change;
   const pending = place ? undefined : findPending(edit, change.conversation, change.target);
-  const found = pending ?? findTarget(edit, change, 'out');
+  const naming = { ...change, direction: 'in' } as const;
+  const found = pending ?? findMeant(edit, 'status', naming, (row) => row.direction === 'out');
+  if (!found && status === 'failed' && refuseRequest(edit, change)) return;
   if (!found) return wait(edit.files, change);
 
-  const { version } = found;
+  const { row, version } = found;
   const wasRetried = status === 'failed' && place && place.seq < (version.last_seq ?? -Infinity);
   if (wasRetried || PROGRESS.indexOf(status) <= PROGRESS.indexOf(version.status)) return;
-  saveVersion(edit, found, { status, failure });
-  dequeue(edit, version);
+  // The room may pass it on yet, or may have done so unseen.
+  const isOpen = status === 'failed' && version.status === 'pending' && row.type === 'groupchat';
+  const details = isOpen ? writeDetails({ ...readDetails(version), wasPending: true }) : undefined;
+  saveVersion(edit, found, { status, failure, ...(details && { details }) });
+  if (isOpen) edit.catalogue.addId(row, AWAITS_ECHO);
+  dequeue(edit, found);
 }
 
 export function markSealed(edit: Edit, { conversation, wireId }: SealedChange): void {
@@ -60,7 +69,7 @@ export function retry(edit: Edit, { id }: RetryChange): void {
 export function cancel(edit: Edit, { id }: CancelChange): void {
   const row = edit.catalogue.row(id);
   if (row?.status !== 'pending' || row.edited) return;
-  dequeue(edit, row);
+  dequeue(edit, { row, version: { ...row, number: 0 } });
   deleteRow(edit, row);
   scrub(edit, row);
 }

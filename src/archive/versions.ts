@@ -1,10 +1,8 @@
 /** A message that was never corrected is its own only version, and has no row in `versions`. */
-import type { ArchivePlace, Arrival, Reference } from '../model/change';
-import type { Direction } from '../model/chat';
+import type { Arrival } from '../model/change';
 import { keepingLinks } from '../model/files';
 import type { Edit } from './edit';
 import type { Files } from './files';
-import { strengthOf } from './permission';
 import { insertion, updateRow } from './row-writes';
 import {
   comparePlaces,
@@ -65,7 +63,7 @@ export function latestVersion(files: Files, row: MessageRow): NumberedVersion {
   return firstVersion(files, row, latest) ?? originalOf(files, row);
 }
 
-function originalOf(files: Files, row: MessageRow): NumberedVersion {
+export function originalOf(files: Files, row: MessageRow): NumberedVersion {
   return firstVersion(files, row, 'number = 0') ?? { ...row, number: 0 };
 }
 
@@ -82,78 +80,6 @@ export function nextNumber(files: Files, row: MessageRow): number {
 }
 
 export type Reader = Pick<Edit, 'files' | 'catalogue'>;
-type Test = (version: NumberedVersion, row: MessageRow) => boolean;
-
-/** Those with this id that pass the test, the latest in the conversation first. */
-function findVersions(
-  { files, catalogue }: Reader,
-  conversation: string,
-  id: string,
-  test: Test,
-): Found[] {
-  return catalogue
-    .candidates(conversation, id)
-    .flatMap((row) => versionsWith(files, row, id).map((version) => ({ row, version })))
-    .filter(({ row, version }) => test(version, row))
-    .sort((a, b) => comparePlaces(b.version, a.version));
-}
-
-/** Of several that pass the test, the latest in the conversation. */
-export function findVersion(
-  reader: Reader,
-  conversation: string,
-  id: string | undefined,
-  test: Test,
-): Found | undefined {
-  return id === undefined ? undefined : findVersions(reader, conversation, id, test)[0];
-}
-
-type Naming = Omit<Reference, 'direction'>;
-
-/** The messages that a reply, reaction or retraction may mean. A correction's id means its original. */
-export function findReferents(reader: Reader, naming: Naming, byStanzaId: boolean): MessageRow[] {
-  const { conversation, target, targetOriginId, place } = naming;
-  const isNamed: Test = (version) =>
-    byStanzaId
-      ? version.stanza_id === target && (targetOriginId ?? version.origin_id) === version.origin_id
-      : [version.origin_id, version.wire_id].includes(target) && !isAfter(version, place);
-  return findVersions(reader, conversation, target, isNamed).map(({ row }) => row);
-}
-
-/** A message in clear with the same id does not draw away what is meant for an encrypted one. */
-export function findReferent(
-  reader: Reader,
-  naming: Naming,
-  byStanzaId: boolean,
-  accepts: (row: MessageRow) => boolean = () => true,
-): MessageRow | undefined {
-  const rows = findReferents(reader, naming, byStanzaId).filter(accepts);
-  const strength = (row: MessageRow): number => strengthOf(readDetails(row));
-  return (naming.encryption ? rows.sort((a, b) => strength(b) - strength(a)) : rows)[0];
-}
-
-/** What a correction, receipt or error refers to. Ids get reused, but nothing refers forwards. */
-export function findTarget(
-  edit: Edit,
-  { conversation, target, place }: { conversation: string; target: string; place?: ArchivePlace },
-  direction: Direction,
-  accepts: (row: MessageRow) => boolean = () => true,
-): Found | undefined {
-  return findVersion(
-    edit,
-    conversation,
-    target,
-    (version, row) =>
-      row.direction === direction &&
-      version.wire_id === target &&
-      !isAfter(version, place) &&
-      accepts(row),
-  );
-}
-
-function isAfter({ seq, sent_at }: Version, place: ArchivePlace | undefined): boolean {
-  return !!place && (seq < PROVISIONAL ? seq > place.seq : sent_at > place.at + DAY_MS);
-}
 
 /** `earliest` is the time before which it must not go, unless the server's archive says so. */
 export function newVersion(
@@ -235,12 +161,13 @@ export function saveVersion(
 }
 
 /** Makes a new version findable, and lets what was waiting for it apply. */
-export function register(
-  edit: Edit,
-  row: MessageRow,
-  { wire_id, origin_id, stanza_id }: Version,
-): void {
-  for (const id of new Set([wire_id, origin_id, stanza_id])) {
+export function register(edit: Edit, row: MessageRow, version: Version): void {
+  fileUnder(edit, row, [version.wire_id, version.origin_id, version.stanza_id]);
+}
+
+/** The same for any ids of a message. */
+export function fileUnder(edit: Edit, row: MessageRow, ids: (string | null)[]): void {
+  for (const id of new Set(ids)) {
     if (id === null) continue;
     edit.catalogue.addId(row, id);
     edit.newIds.push([row.conversation, id]);

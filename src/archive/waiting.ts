@@ -6,6 +6,7 @@ import { mayEraseWaiting } from './permission';
 import { ACCOUNT } from './schema';
 
 type Reference = Extract<Change, { target: string }>;
+type Waiting<Kind> = [offset: number, change: Extract<Reference, { kind: Kind }>];
 
 /** A row's `sender` is its group, a line break and the person. A room is a group, and so are all strangers. */
 const STRANGERS = 'strangers';
@@ -63,6 +64,26 @@ export function takeWaiting(files: Files, conversation: string, target: string):
   return rows.map(({ json }) => JSON.parse(json) as Reference);
 }
 
+/** Each with its row's key. */
+export function allWaiting<Kind extends Reference['kind']>(
+  files: Files,
+  kind: Kind,
+  conversation?: string,
+): Waiting<Kind>[] {
+  return conversation === undefined
+    ? waitingOf(files, kind, [], 'FROM waiting WHERE 1')
+    : waitingOf(files, kind, [conversation], 'FROM waiting WHERE conversation = ?');
+}
+
+/** False if it has been taken already. */
+export function stopWaiting(files: Files, offset: number, change: Reference): boolean {
+  const where = 'FROM waiting WHERE offset = ? AND json = ?';
+  const values = [offset, JSON.stringify(change)];
+  if (!files.get(ACCOUNT).number(`SELECT 1 ${where}`, values)) return false;
+  files.write(ACCOUNT, 'DELETE FROM waiting WHERE offset = ?', [offset]);
+  return true;
+}
+
 function isOneTooMany(files: Files, same: string[]): boolean {
   const sql = `SELECT count(*) ${SAME} AND NOT ${isOfKind('correction')}`;
   return (files.get(ACCOUNT).number(sql, same) ?? 0) >= MOST_FOR_A_MESSAGE;
@@ -72,11 +93,12 @@ function waitingOf<Kind extends Reference['kind']>(
   files: Files,
   kind: Kind,
   same: string[],
-): [offset: number, change: Extract<Reference, { kind: Kind }>][] {
+  rows: string = SAME,
+): Waiting<Kind>[] {
   return files
     .get(ACCOUNT)
     .all<{ offset: number; json: string }>(
-      `SELECT offset, json ${SAME} AND ${isOfKind(kind)}`,
+      `SELECT offset, json ${rows} AND ${isOfKind(kind)}`,
       same,
     )
     .map(({ offset, json }) => [offset, JSON.parse(json) as Extract<Reference, { kind: Kind }>]);

@@ -7,6 +7,7 @@ import { toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
 import { originId } from './message-ids';
 import { tellRoom } from './moderation';
+import { ownRequests } from './own-requests';
 import type { Rooms } from './rooms';
 
 /**
@@ -19,13 +20,14 @@ export type SendAside = (
   options?: MessageOptions & {
     /** It is encrypted whatever the conversation is set to. */
     isSecret?: boolean;
-    /** The message that it refers to. */
+    /** The message that its first child refers to. */
     about?: StoredMessage;
   },
 ) => Promise<void>;
 
 export function aside(context: FeatureContext, rooms: Rooms, encryption: Encryption): SendAside {
   const { connection, envelopes } = context;
+  const requests = ownRequests(context);
   return async (conversation, children, options = {}) => {
     const isForRoom = rooms.get(conversation) !== undefined && options.type === undefined;
     const to = Jid.fromWire(conversation);
@@ -44,8 +46,10 @@ export function aside(context: FeatureContext, rooms: Rooms, encryption: Encrypt
     const targetOriginId = isForRoom ? options.about?.ids.originId : undefined;
     const inside = { writtenAt: Date.now(), targetOriginId };
     const leaving = isSecret ? await encryption.sealAside(conversation, message, inside) : message;
+    if (options.about && children[0]) requests.note(id, conversation, children[0]);
     if (isForRoom) {
       await tellRoom(context, rooms.joined(conversation), leaving);
+      requests.expectEcho(id);
     } else {
       await connection.deliver(leaving);
       leaving.from = connection.jid.withResource(connection.resource);

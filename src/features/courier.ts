@@ -8,6 +8,7 @@ import { serialize } from '../stanza/element';
 import type { Message } from '../stanza/message';
 import type { FeatureContext } from './feature';
 import { Sealing, type SealingParts } from './sealing';
+import type { Unsent } from './unsent';
 
 /** RFC 6120 makes every server take a stanza of 10,000 bytes. This leaves room for the markup. */
 const ALWAYS_ALLOWED = 9000;
@@ -22,6 +23,9 @@ export interface Route {
   findOut(doubtful: OutboxItem[]): Promise<void>;
   /** Fetches what the archive has gained since. */
   catchUp(): Promise<void>;
+  /** Of those that were not found, the ones that can go again without being said twice. */
+  surelyLost(items: OutboxItem[]): Promise<OutboxItem[]>;
+  unsent?: Unsent;
 }
 
 export interface Courier {
@@ -51,8 +55,9 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
   /** Whether this login may send yet. It is an object, so that a wait can tell its login has gone. */
   let login: { clear: boolean } | undefined;
   let blamedFor: unknown;
+  let isReleasing = false;
 
-  const isOpen = (): boolean => login?.clear === true && connection.isUp;
+  const isOpen = (): boolean => login?.clear === true && connection.isUp && !isReleasing;
   const sealing = new Sealing({
     encryption: route.encryption,
     toStanza: (item) => route.toStanza(item),
@@ -75,13 +80,25 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
   }
 
   function sendNew(among: Iterable<Parcel>): void {
+    const waiting: OutboxItem[] = [];
     for (const parcel of among) {
-      if (isOpen() && parcel.state === 'new' && !sealing.takes(parcel.item)) void deliver(parcel);
+      if (parcel.state !== 'new') continue;
+      if (!isOpen()) waiting.push(parcel.item);
+      else if (!sealing.takes(parcel.item)) void deliver(parcel);
     }
+    route.unsent?.add(waiting);
+  }
+
+  /** Nothing leaves while the disk says that it never has. */
+  async function sendAll(): Promise<void> {
+    if (isReleasing) return;
+    isReleasing = true;
+    while (route.unsent?.isEmpty === false) await route.unsent.clear();
+    isReleasing = false;
+    sendNew(parcels.values());
   }
 
   async function deliver(parcel: Parcel, sealed?: Message): Promise<void> {
-    const { conversation, wireId: target } = parcel.item;
     let failure: string | undefined;
     parcel.state = 'on-its-way';
     parcel.sealedBytes = sealed && Buffer.byteLength(sealed.toString());
@@ -106,6 +123,11 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
         );
       else return;
     }
+    await settle(parcel, failure);
+  }
+
+  async function settle(parcel: Parcel, failure: string | undefined): Promise<void> {
+    const { conversation, wireId: target } = parcel.item;
     parcel.state = 'confirmed';
     const status = failure === undefined ? 'sent' : 'failed';
     await commit([{ kind: 'status', conversation, target, status, failure }]).catch(
@@ -134,7 +156,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     return new Set(among.map(({ item }) => item.wireId).filter((wireId) => all.has(wireId)));
   }
 
-  /** Sync takes out of the outbox whatever it finds in the server's archive. The rest never arrived. */
+  /** Sync takes out of the outbox whatever it finds in the server's archive. The rest goes again, or fails. */
   async function settleDoubts(mine: { clear: boolean }): Promise<void> {
     const doubtful = [...parcels.values()].filter(
       ({ state }) => !['new', 'confirmed'].includes(state),
@@ -150,21 +172,29 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
         });
         remaining = await stillWaiting(doubtful);
       }
+      const missing = doubtful
+        .map(({ item }) => item)
+        .filter(({ wireId }) => remaining.has(wireId));
+      const lost = new Set(await route.surelyLost(missing));
       if (login !== mine) return;
+      const unsure = t('The room has not confirmed it, and cannot say whether it arrived.');
       for (const parcel of doubtful) {
-        if (remaining.has(parcel.item.wireId)) parcel.state = 'new';
-        else parcels.delete(parcel.item.wireId);
+        if (lost.has(parcel.item)) parcel.state = 'new';
+        else if (!remaining.has(parcel.item.wireId)) parcels.delete(parcel.item.wireId);
+        // Its echo may have come in the meantime.
+        else if (parcels.get(parcel.item.wireId) === parcel) void settle(parcel, unsure);
       }
     }
     mine.clear = true;
-    if (parcels.size === 0) return;
-    sendNew(parcels.values());
+    const hasWaited = parcels.size > 0;
+    await sendAll();
+    if (!hasWaited) return;
     await sealing.done();
     // What waited belongs after what was missed, and the archive will say so.
     await route.catchUp();
   }
 
-  add(left, 'unknown');
+  for (const item of left) add([item], route.unsent?.has(item) ? 'new' : 'unknown');
 
   function forget(wireIds: Iterable<string>): void {
     for (const wireId of wireIds) {
@@ -176,7 +206,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
 
   return {
     open() {
-      if (login?.clear) return sendNew(parcels.values());
+      if (login?.clear) return void sendAll();
       const mine = (login = { clear: false });
       settleDoubts(mine).catch((error: unknown) => {
         // So that it starts again when the way next opens.

@@ -3,13 +3,22 @@ import type { OutboxItem } from '../model/change';
 import { splitOccupant } from '../model/room';
 import { CLOCK_SLACK_MS } from '../model/sync';
 import type { Message } from '../stanza/message';
-import { startCourier, type Courier } from './courier';
+import { startCourier, type Courier, type Route } from './courier';
 import type { Encryption } from './encryption';
 import type { FeatureContext } from './feature';
+import type { RoomDeliveries } from './room-deliveries';
 import type { Rooms } from './rooms';
 import type { Sync } from './sync';
+import { Unsent } from './unsent';
 
 export type Couriers = Pick<Courier, 'take' | 'forget' | 'review'>;
+
+export interface CourierParts {
+  sync: Sync;
+  rooms: Rooms;
+  encryption: Encryption;
+  deliveries: RoomDeliveries;
+}
 
 /** The room that it goes through, if any. */
 function roomOf({ conversation, isForRoom }: OutboxItem): string | undefined {
@@ -19,10 +28,11 @@ function roomOf({ conversation, isForRoom }: OutboxItem): string | undefined {
 
 export function startCouriers(
   context: FeatureContext,
-  { sync, rooms, encryption }: { sync: Sync; rooms: Rooms; encryption: Encryption },
+  { sync, rooms, encryption, deliveries }: CourierParts,
   toStanza: (item: OutboxItem) => Message,
 ): Couriers {
   const couriers = new Map<string | undefined, Courier>();
+  const surelyLost: Route['surelyLost'] = (items) => deliveries.surelyLost(items);
 
   /** A room is open only once its own archive has been read. */
   async function findOut(doubtful: OutboxItem[]): Promise<void> {
@@ -43,7 +53,9 @@ export function startCouriers(
         await Promise.race([sync.synced(), ...(isLong ? [Promise.resolve()] : [])]);
       }
       const left = context.stored.outbox.filter((item) => roomOf(item) === room);
-      courier = startCourier(context, { toStanza, findOut, catchUp, encryption }, left);
+      const unsent = room === undefined ? undefined : new Unsent(context, room);
+      const route = { toStanza, findOut, catchUp, surelyLost, unsent, encryption };
+      courier = startCourier(context, route, left);
       couriers.set(room, courier);
     }
     return courier;
@@ -55,8 +67,8 @@ export function startCouriers(
   context.onLogout(() => direct.close());
   rooms.events.on('open', (room) => courierFor(room).open());
   rooms.events.on('close', (room) => courierFor(room).close());
-  context.envelopes.on('message', [{ direction: 'out' }], ({ inRoom, conversation, ids }) => {
-    if (inRoom) courierFor(conversation).forget([ids.originId ?? ids.id ?? '']);
+  context.envelopes.on('stored', ({ settled }) => {
+    for (const { conversation, wireId } of settled) couriers.get(conversation)?.forget([wireId]);
   });
 
   return {

@@ -116,11 +116,12 @@ export function isFromTheOtherSide({ sender, conversation }: Envelope): boolean 
 
 /** What a change about another message takes from its envelope. */
 export function referenceIn(
-  { conversation, direction, place, inRoom, details, inside }: Envelope,
+  { conversation, direction, place, inRoom, details, inside, ids }: Envelope,
   target: string,
 ): Reference {
   const { encryption, encryptedBy, hasClearReferences } = details;
   const protection = { encryption, encryptedBy, hasClearReferences };
   const { targetOriginId } = inside ?? {};
-  return { conversation, direction, place, inRoom, target, targetOriginId, ...protection };
+  const wireId = direction === 'out' ? ids.id : undefined;
+  return { conversation, direction, place, inRoom, target, targetOriginId, wireId, ...protection };
 }

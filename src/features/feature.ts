@@ -19,6 +19,8 @@ export interface EnvelopeChannels {
   message: Envelope;
   /** The same envelope once it is on disk, if it was seen for the first time. */
   news: Envelope;
+  /** What a batch of them has made different, once it is on disk. */
+  stored: Committed;
   /** Any other message of the user's, just before it is sent. */
   aside: Message;
   /** A message from the outbox, for features to add to. */

@@ -19,7 +19,9 @@ import type { FeatureContext } from './feature';
 import { formatting } from './formatting';
 import { forms, type Forms } from './forms';
 import { invitations, type Invitations } from './invitations';
+import { irc } from './irc';
 import { live } from './live';
+import { lostEdits } from './lost-edits';
 import { mentions } from './mentions';
 import { nicknames, type Nicknames } from './nicknames';
 import { notifyLevels, type NotifyLevels } from './notify-levels';
@@ -36,6 +38,7 @@ import { receipts } from './receipts';
 import { remoteCommands, type RemoteCommands } from './remote-commands';
 import { replies } from './replies';
 import { retractions, type Retractions } from './retractions';
+import { RoomDeliveries } from './room-deliveries';
 import { roomMessages } from './room-messages';
 import { roomService, type RoomService } from './room-service';
 import { rooms, type Rooms } from './rooms';
@@ -102,7 +105,8 @@ export function installFeatures(context: FeatureContext): Features {
     rooms: joined,
     sync: history,
   });
-  const out = outbox(context, history, joined, secrecy);
+  const deliveries = new RoomDeliveries(context, joined, server);
+  const out = outbox(context, { sync: history, rooms: joined, encryption: secrecy, deliveries });
   const sendAside = aside(context, joined, secrecy);
   const moving = transfers(context);
   const uploader = uploads(context, server, moving, out, secrecy);
@@ -113,14 +117,16 @@ export function installFeatures(context: FeatureContext): Features {
   calls(context, standIns);
   codeSources(context);
   roomMessages(context, joined);
-  selfPing(context, joined, server);
+  selfPing(context, joined, server, deliveries);
+  lostEdits(context, (room) => (room === undefined ? history : joined.get(room))?.synced());
+  irc(context, joined);
   privateMessages(context, joined, contacts);
   mentions(context, joined);
   live(context, server);
   carbons(context, server);
   text(context);
   formatting(context);
-  bounces(context);
+  bounces(context, joined);
   receipts(context, contacts);
   ping(context);
   return {

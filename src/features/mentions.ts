@@ -78,6 +78,7 @@ export function mentions({ envelopes, connection, advertise }: FeatureContext, r
       const isInCaption = filesIn(details).some(({ caption = '' }) => find(caption).length > 0);
       inRoom.mentionsMe = ranges.length + references.length > 0 || isInCaption || isMe(repliesTo);
       inRoom.repliesTo = details.reply?.target;
+      inRoom.repliesToSender = (isMe(repliesTo) ? connection.jid : repliesTo)?.toString();
     },
     STAGES.details,
   );

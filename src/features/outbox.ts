@@ -8,12 +8,10 @@ import { splitOccupant } from '../model/room';
 import { withoutForbiddenCharacters } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import { Message } from '../stanza/message';
-import { startCouriers } from './couriers';
-import type { Encryption } from './encryption';
+import { startCouriers, type CourierParts } from './couriers';
 import type { FeatureContext } from './feature';
+import { privateChatWith } from './irc';
 import { originId, referenceTo } from './message-ids';
-import type { Rooms } from './rooms';
-import type { Sync } from './sync';
 
 const KEYS_BYTES = 2048;
 
@@ -34,14 +32,10 @@ export interface Outbox {
   post(change: Change): Promise<Committed>;
 }
 
-export function outbox(
-  context: FeatureContext,
-  sync: Sync,
-  rooms: Rooms,
-  encryption: Encryption,
-): Outbox {
+export function outbox(context: FeatureContext, parts: CourierParts): Outbox {
+  const { rooms, encryption } = parts;
   const { connection, envelopes, commit } = context;
-  const courier = startCouriers(context, { sync, rooms, encryption }, toStanza);
+  const courier = startCouriers(context, parts, toStanza);
 
   function toStanza(item: OutboxItem): Message {
     const { wireId: id, body, thread, parentThread } = item;
@@ -98,10 +92,11 @@ export function outbox(
     compose,
     post,
     review: () => courier.review(),
-    async send(conversation, text, { inThreadOf, replyTo, wireId, details } = {}) {
+    async send(address, text, { inThreadOf, replyTo, wireId, details } = {}) {
+      const conversation = privateChatWith(rooms, address);
       if (replyTo !== undefined) {
         const quoted = await context.lookUp(replyTo);
-        if (quoted.message.conversation !== conversation) {
+        if (quoted.message.conversation !== address) {
           throw new NatterError('bad-input', t('Message {0} is in another conversation.', replyTo));
         }
         details = { ...details, reply: { target: referenceTo(quoted) } };

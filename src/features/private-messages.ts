@@ -4,6 +4,7 @@ import type { Message } from '../stanza/message';
 import { ROOM_USER_NS } from '../stanza/room-user-message';
 import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
+import { privateChatWith } from './irc';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
 
@@ -16,7 +17,7 @@ export function privateMessages({ envelopes }: FeatureContext, rooms: Rooms, ros
       if (inRoom || other?.resource === undefined) return;
       const isMarked = message.child('x', ROOM_USER_NS) && !roster.items.has(conversation);
       if (!rooms.get(conversation) && !isMarked) return;
-      envelope.conversation = other.toString();
+      envelope.conversation = privateChatWith(rooms, other.toString());
       if (direction === 'in') envelope.sender = envelope.conversation;
     },
     STAGES.address,

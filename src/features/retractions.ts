@@ -135,6 +135,15 @@ export function retractions(
           about: stored,
         },
       );
+      const info = rooms.get(conversation)?.info;
+      if (info && !info.hasOccupantIds && !info.showsAddresses && !stored.message.encryption) {
+        context.tell(
+          t(
+            '{0} cannot prove to others that the deletion is yours, so they may still see the message.',
+            conversation,
+          ),
+        );
+      }
     },
   };
 }

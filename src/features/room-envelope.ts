@@ -1,4 +1,5 @@
 /** Who said what in a room (XEP-0045 and XEP-0421, version 1.0). */
+import type { InRoom } from '../model/change';
 import { Jid } from '../stanza/jid';
 import type { Message } from '../stanza/message';
 import { ROOM_USER_NS } from '../stanza/room-user-message';
@@ -13,6 +14,7 @@ export function toRoomEnvelope(
   message: Message,
   known: Pick<Envelope, 'source' | 'ids' | 'place'>,
   stamp?: number,
+  replay?: InRoom['replay'],
 ): Envelope | undefined {
   const { from } = message;
   if (!message.isGroupchat || !from?.bare.equals(room.jid)) return undefined;
@@ -30,7 +32,8 @@ export function toRoomEnvelope(
   // In the past, anyone may have had the user's nickname.
   let isOwn = hasOwnNick && isLive;
   if (id !== undefined && room.ownId !== undefined) isOwn = id === room.ownId;
-  else if (address !== undefined) isOwn = own.equals(address);
+  // A gateway shows the user under the address that they have on the other network.
+  else if (address !== undefined) isOwn = own.equals(address) || address === room.own?.address;
 
   const [proof] = Object.entries({ id, address, stay }).filter(([, value]) => value !== undefined);
   const occupant = from.toString();
@@ -48,6 +51,7 @@ export function toRoomEnvelope(
         occupant,
         author: proof?.join(' '),
         isReplay: !isLive && !known.place,
+        replay,
         mayBeOwn: !isLive && !proof,
         hasOwnNick,
       },

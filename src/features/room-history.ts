@@ -1,5 +1,6 @@
 import { Turns } from '../model/turns';
 import type { FeatureContext } from './feature';
+import { showLostEdits } from './lost-edits';
 import { Walker, type WalkerOptions } from './walker';
 
 /** A first look at a room goes back until it has so many messages, or has asked for so many pages. */
@@ -10,7 +11,11 @@ export class RoomHistory {
   readonly #walker: Walker;
   readonly #turns = new Turns();
 
-  constructor(context: FeatureContext, options: WalkerOptions) {
+  constructor(
+    private readonly context: FeatureContext,
+    private readonly room: string,
+    options: WalkerOptions,
+  ) {
     this.#walker = new Walker(context, options);
   }
 
@@ -19,7 +24,7 @@ export class RoomHistory {
   }
 
   catchUp(): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#fetch(async () => {
       const walker = this.#walker;
       if (!walker.cursor) return this.#goBack();
       await walker.catchUp();
@@ -33,13 +38,26 @@ export class RoomHistory {
   }
 
   fetchOlder(): Promise<void> {
-    return this.#turns.take(() => this.#goBack());
+    return this.#fetch(() => this.#goBack());
+  }
+
+  /** For a room without an archive, of which there is nothing more to be had. */
+  endsHere(): Promise<void> {
+    return this.#fetch(() => Promise.resolve());
   }
 
   /** For a history that has been cleared. */
   forgoOlder(): void {
     const { cursor } = this.#walker;
     if (cursor) this.#walker.move({ ...cursor, complete: true });
+  }
+
+  #fetch(work: () => Promise<void>): Promise<void> {
+    return this.#turns.take(async () => {
+      const startedAt = Date.now();
+      await work();
+      await showLostEdits(this.context, { room: this.room, startedAt, isComplete: !this.hasOlder });
+    });
   }
 
   #goBack(): Promise<void> {

@@ -15,6 +15,9 @@ export const OLD_MODERATE_NS = 'urn:xmpp:message-moderate:0';
 
 export interface RoomInfo {
   name?: string;
+  /** It stands for a channel on another network, and says so. */
+  isGateway: boolean;
+  isIrc: boolean;
   isPrivate: boolean;
   isPersistent: boolean;
   showsAddresses: boolean;
@@ -39,6 +42,8 @@ export function readRoomInfo({ identities, features, forms }: Info): RoomInfo {
       .every(({ values }) => ['1', 'true'].includes(values[0] ?? ''));
   return {
     name: identities.find(({ name }) => name?.trim())?.name?.slice(0, 200),
+    isGateway: identities.some(({ category, type }) => category === 'gateway' || type !== 'text'),
+    isIrc: identities.some(({ type }) => type === 'irc'),
     isPrivate: features.includes('muc_membersonly'),
     isPersistent: features.includes('muc_persistent'),
     showsAddresses: features.includes('muc_nonanonymous'),

@@ -1,5 +1,6 @@
 /** The source for what is said in a room, and for what a room says. */
 import { PASS } from '../handlers/dispatcher';
+import type { InRoom } from '../model/change';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import type { Message } from '../stanza/message';
@@ -14,6 +15,8 @@ import type { Rooms } from './rooms';
 /** Each of these says that the room's settings have changed. */
 const RECONFIGURED = [104, 170, 171, 172, 173];
 
+const MOST_REPLAYED = 1000;
+
 function describeSubject(nick: string | undefined, subject: string): string {
   if (nick === undefined)
     return subject
@@ -22,6 +25,19 @@ function describeSubject(nick: string | undefined, subject: string): string {
   return subject
     ? t('{0} set the subject to “{1}”', nick, subject)
     : t('{0} removed the subject.', nick);
+}
+
+/** Someone may say the same twice within the second that a replay's times are given in. */
+function countReplayed(
+  { replayed }: RoomSession,
+  { delay, from, body }: Message,
+): InRoom['replay'] {
+  const stamp = delay?.stamp.getTime() ?? Date.now();
+  const same = JSON.stringify([stamp, from?.resource, body]);
+  const repeats = replayed.counts.get(same) ?? 0;
+  if (replayed.counts.size < MOST_REPLAYED) replayed.counts.set(same, repeats + 1);
+  replayed.since = Math.min(replayed.since, stamp);
+  return { stamp, repeats };
 }
 
 export function roomMessages({ connection, accept, log }: FeatureContext, rooms: Rooms): void {
@@ -33,6 +49,7 @@ export function roomMessages({ connection, accept, log }: FeatureContext, rooms:
       });
     }
     room.replaying = undefined;
+    room.replayed.counts.clear();
     room.save({ subject: subject.slice(0, 2000) || undefined });
   }
 
@@ -40,7 +57,10 @@ export function roomMessages({ connection, accept, log }: FeatureContext, rooms:
     if (!message.isDelayed && message.body) room.replaying = undefined;
     const ids = readIds(message, room.info?.hasStanzaIds ? room.jid : undefined);
     const source = (message.isDelayed && room.replaying) || 'live';
-    const envelope = toRoomEnvelope(room, connection.jid, message, { source, ids });
+    const counted = source === 'live' ? undefined : countReplayed(room, message);
+    const replay = (ids.stanzaId ?? ids.originId) === undefined ? counted : undefined;
+    const known = { source, ids } as const;
+    const envelope = toRoomEnvelope(room, connection.jid, message, known, undefined, replay);
     if (envelope) accept([envelope]);
   }
 

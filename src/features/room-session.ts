@@ -8,7 +8,7 @@ import type { Occupant, Room, SavedRoom } from '../model/room';
 import { xml } from '../stanza/element';
 import { Jid } from '../stanza/jid';
 import { Presence } from '../stanza/presence';
-import { StanzaError } from '../stanza/stanza-error';
+import { mayPass, StanzaError } from '../stanza/stanza-error';
 import type { ArchiveQueries } from './archive-query';
 import type { Discovery } from './discovery';
 import type { FeatureContext } from './feature';
@@ -65,10 +65,15 @@ export class RoomSession {
   ownId: string | undefined;
   /** It has yet to send its subject, which ends the history that it replays. */
   replaying: 'old' | 'missed' | undefined;
+  /** Of this stay's replay: the time of its oldest message, and how often it has had each. */
+  replayed = { since: Infinity, counts: new Map<string, number>() };
+  /** Its archive was read to the end before it last opened. */
+  isCaughtUp = false;
   /** Messages can go to it. */
   isOpen = false;
   /** When to try again, after a failure that may pass. */
   retryAt: number | undefined;
+  #isPaused = false;
   #failures = 0;
   #joinedAt = Infinity;
   #successor: string | undefined;
@@ -87,11 +92,15 @@ export class RoomSession {
     this.occupants = new Occupants(this.address, (attendance) =>
       context.emit({ kind: 'attendance', ...attendance }),
     );
-    this.history = new RoomHistory(context, {
+    this.history = new RoomHistory(context, this.address, {
       name: `cursor ${this.address}`,
       query: queries(jid),
       wrap: (...result) => toRoomEnvelope(this, context.connection.jid, ...result),
     });
+  }
+
+  get stay(): number {
+    return this.#stay;
   }
 
   describe(): Room {
@@ -154,15 +163,16 @@ export class RoomSession {
   /** Resolves when an entry that is under way has ended, and the room's newest messages are stored. */
   async synced(): Promise<void> {
     for (let seen; seen !== this.#entering;) await (seen = this.#entering);
-    if (this.state === 'joined' && this.info?.hasArchive) await this.history.catchUp();
+    if (this.state === 'joined')
+      await (this.info?.hasArchive ? this.history.catchUp() : this.history.endsHere());
     this.services.onChange(this);
   }
 
   async refreshInfo(): Promise<void> {
     const info = await this.services.discovery.ask(this.jid);
     if (!isRoomService(info)) throw this.#notARoom();
-    const { name, isPrivate, isPersistent } = (this.info = readRoomInfo(info));
-    this.save({ ownName: name, isPrivate, isPersistent });
+    const { name, isPrivate, isPersistent, isIrc } = (this.info = readRoomInfo(info));
+    this.save({ ownName: name, isPrivate, isPersistent, isIrc: isIrc || undefined });
   }
 
   showStatus(): void {
@@ -192,10 +202,18 @@ export class RoomSession {
     if (this.state !== 'out') this.#putOut(undefined);
   }
 
+  /** Messages wait until `catchUpAgain`. */
+  pause(): void {
+    if (!this.isOpen) return;
+    this.#isPaused = true;
+    this.services.onGate(this, (this.isOpen = false));
+  }
+
   /** Stanzas to and from the room may have been lost on the way, though the user is still in it. */
   catchUpAgain(): void {
-    if (!this.isOpen) return;
-    this.services.onGate(this, (this.isOpen = false));
+    this.pause();
+    if (!this.#isPaused) return;
+    this.#isPaused = false;
     this.#entering = this.#open(this.#stay).catch(() => undefined);
   }
 
@@ -291,18 +309,19 @@ export class RoomSession {
   /** What was sent before may be in the room's history, and must not go again. */
   async #open(stay: number): Promise<void> {
     const { context } = this.services;
+    this.isCaughtUp = false;
     try {
       // Without an archive, any answer shows that the replay before it has arrived.
       await (this.info?.hasArchive ? this.history.catchUp() : this.refreshInfo());
+      if (!this.info?.hasArchive) await this.history.endsHere();
+      this.isCaughtUp = true;
     } catch (error) {
       context.log.warn(
         describeFault(`Fetching the history of ${JSON.stringify(this.address)}`, error),
       );
       this.#check(stay);
-      const isRefusal = error instanceof StanzaError;
-      const mayPass =
-        !isRefusal || error.type === 'wait' || error.condition.startsWith('remote-server');
-      if (mayPass && this.#failures < MOST_TRIES) return this.dropped();
+      const isPassing = !(error instanceof StanzaError) || mayPass(error);
+      if (isPassing && this.#failures < MOST_TRIES) return this.dropped();
       context.tell(
         t(
           'What you missed in {0} could not be fetched. {1}',
@@ -334,7 +353,8 @@ export class RoomSession {
   /** Resolves with the user's own presence, once the room has sent it. */
   async #ask(presence: Presence): Promise<RoomPresence> {
     const { connection } = this.services.context;
-    let [knock, callOff]: [Knock?, (() => void)?] = [];
+    let knock: Knock | undefined;
+    let callOff: (() => void) | undefined;
     try {
       return await new Promise((resolve, reject) => {
         const late = (): void =>
@@ -361,6 +381,8 @@ export class RoomSession {
     this.#knock?.reject(problem ? NatterError.from(problem) : offline());
     this.state = 'out';
     this.#joinedAt = Infinity;
+    this.#isPaused = false;
+    this.replayed = { since: Infinity, counts: new Map() };
     this.problem = problem;
     this.own = this.retryAt = this.#knock = undefined;
     this.occupants.clear();

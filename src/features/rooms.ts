@@ -49,7 +49,8 @@ export function rooms(
 
   const services: RoomServices = {
     ...given,
-    onGate: ({ address }, isOpen) => void events.trigger(isOpen ? 'open' : 'close', address),
+    onGate: ({ address }, isOpen) =>
+      void events.trigger(isOpen ? 'open' : 'close', address, { broadcast: true }),
     onDestroyed(room) {
       room.save({ isWanted: false });
       quietly('Removing a bookmark', bookmarks.remove(room.address));

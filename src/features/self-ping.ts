@@ -1,125 +1,123 @@
-/** XEP-0410 MUC Self-Ping, version 1.1: noticing that a room has dropped the user, and going back. */
+/** XEP-0410 MUC Self-Ping, version 1.1: noticing that a room has dropped the user or is out of reach, and going back. */
 import { ping } from '../connection/session';
 import { HALT, PASS } from '../handlers/dispatcher';
 import { t } from '../model/l10n';
-import { StanzaError } from '../stanza/stanza-error';
+import { isOutage, mayPass, StanzaError } from '../stanza/stanza-error';
 import type { Discovery } from './discovery';
 import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
+import type { RoomDeliveries } from './room-deliveries';
+import { quoted } from './room-info';
 import type { RoomSession } from './room-session';
 import type { Rooms } from './rooms';
 
 /** A room is asked after this many deadlines of silence: five minutes. */
 const QUIET_DEADLINES = 15;
 
-/** A message that a room has bounced or swallowed this often is given up. */
-const MOST_STRIKES = 3;
+type Verdict = 'joined' | 'dropped' | 'unreachable' | 'silent';
 
-type Verdict = 'joined' | 'dropped' | 'unknown';
-
-export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Discovery): void {
+export function selfPing(
+  context: FeatureContext,
+  rooms: Rooms,
+  discovery: Discovery,
+  deliveries: RoomDeliveries,
+): void {
   const { connection, envelopes } = context;
   const dueAt = new WeakMap<RoomSession, number>();
+  const heardAt = new WeakMap<RoomSession, number>();
   const asking = new WeakMap<RoomSession, Promise<Verdict>>();
-  /** Messages that have left and not come back, by wire id. */
-  const owed = new Map<string, { room: RoomSession; dueAt: number }>();
-  const strikes = new Map<string, number>();
-  /** Rooms whose server could not be reached when they were last asked. */
-  const cutOff = new WeakSet<RoomSession>();
+  /** Since when stanzas to and from a room may have been lost. */
+  const cutOff = new WeakMap<RoomSession, number>();
   const postpone = (room: RoomSession): void =>
     void dueAt.set(room, Date.now() + QUIET_DEADLINES * connection.deadlineMs);
 
   async function ask(room: RoomSession): Promise<Verdict> {
+    const askedAt = Date.now();
     const error = await connection.requests.ask(ping(room.at().toString())).then(
       () => undefined,
       (failure: unknown) => failure,
     );
     if (!error) return 'joined';
-    if (!(error instanceof StanzaError) || error.condition.startsWith('remote-server'))
-      return 'unknown';
+    if (!(error instanceof StanzaError)) {
+      // Some gateways answer no ping.
+      return connection.isUp && (heardAt.get(room) ?? 0) > askedAt ? 'joined' : 'silent';
+    }
+    if (mayPass(error)) return 'unreachable';
     if (['service-unavailable', 'feature-not-implemented'].includes(error.condition))
       return 'joined';
     if (error.condition !== 'item-not-found') return 'dropped';
     // The nickname has just changed, or else the room itself is gone.
     return discovery.ask(room.jid).then(
       () => 'joined',
-      (failure: unknown) => (failure instanceof StanzaError ? 'dropped' : 'unknown'),
+      (failure: unknown) => (failure instanceof StanzaError ? 'dropped' : 'silent'),
     );
   }
 
-  function fail({ address }: RoomSession, target: string, failure: string | undefined): void {
-    strikes.delete(target);
-    context.accept(
-      [],
-      [{ kind: 'status', conversation: address, target, status: 'failed', failure }],
-    );
-  }
-
-  function strike(
-    room: RoomSession,
-    id: string,
-    failure = t('The room does not pass it on.'),
-  ): void {
-    const count = (strikes.get(id) ?? 0) + 1;
-    strikes.set(id, count);
-    if (count === MOST_STRIKES) fail(room, id, failure);
+  /** With `isSure`, later messages wait, so that they do not overtake those that must go again. */
+  function noteCutOff(room: RoomSession, isSure: boolean): void {
+    const now = Date.now();
+    const since = cutOff.get(room) ?? now;
+    cutOff.set(room, since);
+    dueAt.set(room, now + Math.min(now - since, connection.deadlineMs));
+    if (isSure) room.pause();
   }
 
   function check(room: RoomSession): Promise<Verdict> {
-    const { own } = room;
-    const overdue = [...owed].filter(([, one]) => one.room === room && one.dueAt <= Date.now());
-    function act(found: Verdict): Verdict {
+    const { stay } = room;
+    const countSwallowed = deliveries.noteLate(room);
+    async function act(found: Verdict): Promise<Verdict> {
+      // The room answers in order, so an echo that is not stored by then is not coming.
+      await context.allStored().catch(() => undefined);
       asking.delete(room);
-      if (room.own !== own || room.state !== 'joined') return found;
-      if (found === 'unknown') {
-        cutOff.add(room);
-        dueAt.set(room, Date.now() + connection.deadlineMs);
-      } else if (found === 'dropped') {
+      if (room.stay !== stay || room.state !== 'joined') return found;
+      if (found === 'unreachable' || found === 'silent') {
+        noteCutOff(room, found === 'unreachable');
+        return found;
+      }
+      postpone(room);
+      const wasCutOff = cutOff.delete(room);
+      if (found === 'dropped') {
         room.dropped();
         if (Date.now() >= (room.retryAt ?? 0)) rooms.rejoin(room);
-      } else {
-        // The room answers in order, so what was sent before the ping is not coming.
-        const lost = overdue.filter(([id, one]) => owed.get(id) === one && owed.delete(id));
-        for (const [id] of lost) strike(room, id);
-        if (cutOff.delete(room) || lost.length > 0) room.catchUpAgain();
+      } else if (countSwallowed() || wasCutOff) {
+        room.catchUpAgain();
       }
       return found;
     }
     const verdict = asking.get(room) ?? ask(room).then(act);
-    postpone(room);
     asking.set(room, verdict);
     return verdict;
   }
 
   connection.stanzas.before([], (stanza) => {
     const room = rooms.get(stanza.from?.bare.toString() ?? '');
-    if (room && !stanza.isError) postpone(room);
+    if (!room || stanza.isError) return;
+    heardAt.set(room, Date.now());
+    // Entering afresh fetches whatever was lost.
+    if (room.state !== 'joined') cutOff.delete(room);
+    if (cutOff.has(room)) void check(room);
+    else postpone(room);
   });
 
-  envelopes.on('left', ({ conversation, wireId }) => {
-    const room = rooms.get(conversation);
-    if (room?.isOpen) owed.set(wireId, { room, dueAt: Date.now() + connection.deadlineMs });
-  });
-  envelopes.on('message', [{ direction: 'out' }], ({ ids }) => {
-    for (const map of [owed, strikes]) map.delete(ids.originId ?? ids.id ?? '');
-  });
-  rooms.events.on('close', (address) => {
-    for (const [id, { room }] of owed) if (room.address === address) owed.delete(id);
-  });
-
-  // A message that bounced only because the user was out goes again once they are back.
+  // A message that bounced only because the user was out, or the room out of reach, goes again.
   connection.stanzas.on('message', [{ isError: true }], ({ from, id: target, error }) => {
     const room = rooms.get(from?.toString() ?? '');
     if (!room) return PASS;
-    if (room.state !== 'joined' || target === undefined) return undefined;
+    if (target === undefined || !error) return undefined;
+    const wasOwed = deliveries.bounced(room, target);
     const failure =
-      error?.condition === 'forbidden' && room.own?.role === 'visitor'
-        ? t('Only those who have been given a voice may write here.')
-        : error?.message.slice(0, 500);
-    owed.delete(target);
+      error.condition === 'forbidden' && room.own?.role === 'visitor'
+        ? t('Only those who have been given a voice may write here.') + quoted(error.text)
+        : error.message.slice(0, 500);
+    // A gateway may pass a message back first, and learn then that its network will not have it.
+    if (!wasOwed && !isOutage(error)) deliveries.fail(room, target, failure);
+    if (room.state !== 'joined') return undefined;
+    if (isOutage(error)) noteCutOff(room, true);
     void check(room).then((verdict) => {
-      if (verdict === 'joined') fail(room, target, failure);
-      else if (verdict === 'dropped') strike(room, target, failure);
+      if (!wasOwed) return;
+      if (verdict === 'joined' && !isOutage(error)) deliveries.fail(room, target, failure);
+      else if (verdict === 'joined' || verdict === 'dropped')
+        deliveries.strike(room, target, failure);
     });
     return undefined;
   });
@@ -133,9 +131,7 @@ export function selfPing(context: FeatureContext, rooms: Rooms, discovery: Disco
 
   context.onTick(() => {
     const now = Date.now();
-    for (const one of owed.values()) {
-      if (now >= one.dueAt && !cutOff.has(one.room)) void check(one.room);
-    }
+    for (const room of deliveries.lateRooms()) if (!cutOff.has(room)) void check(room);
     for (const room of rooms.all()) {
       if (now >= (room.retryAt ?? Infinity)) rooms.rejoin(room);
       else if (room.state === 'joined' && now >= (dueAt.get(room) ?? Infinity)) void check(room);

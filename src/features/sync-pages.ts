@@ -1,6 +1,6 @@
 /** Walking the server's archive a page at a time, in either direction. */
 import type { SyncCursor, SyncMark } from '../model/sync';
-import { StanzaError } from '../stanza/stanza-error';
+import { mayPass, StanzaError } from '../stanza/stanza-error';
 import type { Archived, ArchivePage, ArchiveQuery } from './archive-query';
 
 const SETTLING_MS = 10_000;
@@ -17,15 +17,29 @@ export interface Step {
   done: boolean;
 }
 
-/** The server may have expired the message that a mark names. Its time will do then. */
-async function orByTime(
-  byId: Promise<ArchivePage>,
-  byTime: () => Promise<ArchivePage>,
-): Promise<ArchivePage> {
+/**
+ * The page beyond a mark, or nothing if the server no longer knows the mark's id. When it has expired
+ * that message it should say `item-not-found`. Prosody 13 gives an empty page instead, and a server
+ * that has changed its kind of ids gives some other error.
+ */
+async function pageBeyond(
+  query: ArchiveQuery,
+  mark: SyncMark | undefined,
+  way: 1 | -1,
+): Promise<ArchivePage | undefined> {
+  const range = way === 1 ? { after: mark?.id } : { before: mark?.id ?? '' };
+  if (!mark?.id) return query(range);
   try {
-    return await byId;
+    const page = await query(range);
+    if (page.last !== undefined) return page;
+    const end = await query(way === 1 ? { before: '', max: 1 } : { max: 1 });
+    const distance = way * ((end.results[0]?.stamp ?? NaN) - (mark.stamp ?? NaN));
+    if (end.last === undefined || end.last === mark.id || distance < 0) return page;
+    // That message may have come between the two answers.
+    const again = await query(range);
+    return again.last === undefined ? undefined : again;
   } catch (error) {
-    if (error instanceof StanzaError && error.condition === 'item-not-found') return byTime();
+    if (error instanceof StanzaError && !mayPass(error)) return undefined;
     throw error;
   }
 }
@@ -62,12 +76,13 @@ export function stepsForwards(query: ArchiveQuery, start: SyncCursor): () => Pro
   return async () => {
     const from = position;
     let base = from;
-    const page = await orByTime(query({ after: from?.id }), () => {
+    let page = await pageBeyond(query, from, 1);
+    if (!page) {
       // There is no telling what else has gone, so the numbers go on from the highest so far.
       base = cursor.furthest ?? from;
       recounts = false;
-      return query({ start: from?.stamp });
-    });
+      page = await query({ start: from?.stamp });
+    }
     const placed = place(page.results, base, 1);
     position = markAt(page.last, placed.at(-1) ?? base) ?? from;
 
@@ -89,9 +104,8 @@ export async function stepBackwards(
   cursor: SyncCursor | undefined,
 ): Promise<Step> {
   const oldest = cursor?.oldest;
-  const page = await orByTime(query({ before: oldest?.id ?? '' }), () =>
-    query({ before: '', end: oldest?.stamp }),
-  );
+  const page =
+    (await pageBeyond(query, oldest, -1)) ?? (await query({ before: '', end: oldest?.stamp }));
   const placed = place(page.results, oldest, -1);
   const mark = markAt(page.first, placed[0] ?? oldest) ?? oldest;
   const complete = page.complete || mark?.id === oldest?.id;

@@ -1,4 +1,5 @@
 /** The source for the server's archive: first what was missed, then older history, newest first. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { offline } from '../connection/session';
 import { t } from '../model/l10n';
 import { toProblem } from '../model/problem';
@@ -10,9 +11,11 @@ import type { Discovery } from './discovery';
 import { toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
 import { unlessRefused } from '../connection/refusal';
+import { showLostEdits } from './lost-edits';
 import { Walker } from './walker';
 
 const RETRY_MS = 60_000;
+const SECOND_TRY_MS = 1000;
 
 export interface Sync {
   state(): SyncState;
@@ -28,6 +31,8 @@ export interface Sync {
    */
   knownSince(time: number): Promise<void>;
 }
+
+type Notice = 'no-archive' | 'turned-off' | 'contacts-only';
 
 interface Login {
   running: boolean;
@@ -94,7 +99,9 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
   }
 
   async function pass(login: Login): Promise<void> {
+    const startedAt = Date.now();
     if (!server.accountHas(MAM_NS)) {
+      await showLostEdits(context, { startedAt, isComplete: true });
       const reason = t(
         '{0} keeps no message archive, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
         connection.jid.domain,
@@ -104,28 +111,45 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
       return tellOnce('no-archive', reason);
     }
     show({ phase: 'catching-up' });
-    await fetchAll(login);
+    // After a failure the outbox sends again what it is unsure of, so one error is not enough.
+    await fetchAll(login).catch(async (error: unknown) => {
+      if (isUp()) await sleep(SECOND_TRY_MS);
+      if (session !== login || !isUp()) throw error;
+      await fetchAll(login);
+    });
+    await showLostEdits(context, { startedAt, isComplete: true });
     show({ phase: 'idle' });
     if (!login.checked) await checkPreferences();
     login.checked = true;
   }
 
-  /** XEP-0441. Some servers archive nothing until the user asks them to. */
+  /** XEP-0441. Some servers archive nothing, or not everything, until the user asks them to. */
   async function checkPreferences(): Promise<void> {
     const reply = await unlessRefused(
       connection.requests.ask(Iq.get(xml('prefs', { xmlns: MAM_NS }))),
     );
-    if (reply?.payload?.attrs.default !== 'never') return;
-    await tellOnce(
-      'turned-off',
-      t(
-        'Archiving is turned off for your account on {0}, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
-        connection.jid.domain,
-      ),
-    );
+    const policy = reply?.payload?.attrs.default;
+    const { domain } = connection.jid;
+    if (policy === 'never') {
+      await tellOnce(
+        'turned-off',
+        t(
+          'Archiving is turned off for your account on {0}, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
+          domain,
+        ),
+      );
+    } else if (policy === 'roster') {
+      await tellOnce(
+        'contacts-only',
+        t(
+          '{0} archives only your conversations with contacts. With anyone else, Natter shows only what reaches this device. Add them as a contact to have the conversation kept.',
+          domain,
+        ),
+      );
+    }
   }
 
-  async function tellOnce(notice: 'no-archive' | 'turned-off', message: string): Promise<void> {
+  async function tellOnce(notice: Notice, message: string): Promise<void> {
     if (archiveNotice === notice) return;
     archiveNotice = notice;
     context.tell(message);

@@ -36,12 +36,16 @@ export interface InRoom {
   author?: string;
   /** It is from the history that a room sends on joining. */
   isReplay?: boolean;
+  /** For such a message with no id to trust: its time, and how often this replay has had the same already. */
+  replay?: { stamp: number; repeats: number };
   /** The room's history does not say who wrote it. Its nickname may be the user's present one. */
   mayBeOwn?: boolean;
   hasOwnNick?: boolean;
   mentionsMe?: boolean;
-  /** The stanza id of the message that it replies to. */
+  /** The id of the message that it replies to. */
   repliesTo?: string;
+  /** Whose message it says that that is: an occupant's address, or the user's own. */
+  repliesToSender?: string;
 }
 
 /** What a message and a correction have in common. */
@@ -87,15 +91,40 @@ export interface NewMessage extends Arrival {
 /** It applies only to a message that went in the same direction, and so had the same sender. */
 export interface Correction extends Arrival {
   kind: 'correction';
-  /** The wire id of the message, or of an earlier correction of it. */
+  /** An id of the message, or of an earlier correction of it. */
   target: string;
+  /** What it is shown with if there is no such message. The user's own have neither. */
+  from?: string;
+  type?: MessageKind;
+}
+
+/** History has been searched, so the corrections that still wait are shown as messages. */
+export interface LostEditsChange {
+  kind: 'lost-edits';
+  /** Without one, it is for all conversations that are no rooms. */
+  room?: string;
+  /** When the search began. It says nothing of a correction that came live after that. */
+  startedAt: number;
+  /** There is no older history, in which the originals of old corrections might be. */
+  isComplete: boolean;
+}
+
+/** Waits for the original of a correction that is shown in its place. */
+export interface StandInChange {
+  kind: 'stand-in';
+  conversation: string;
+  direction: Direction;
+  inRoom?: InRoom;
+  target: string;
+  /** The local id of the message that stands in. */
+  id: string;
 }
 
 /** A status only moves forward. */
 export interface StatusChange {
   kind: 'status';
   conversation: string;
-  /** The wire id of a message or correction that the user sent. */
+  /** The wire id of a message, correction, reaction or retraction that the user sent. */
   target: string;
   status: MessageStatus;
   failure?: string;
@@ -105,8 +134,10 @@ export interface StatusChange {
 /** What is said about another message, which it waits for if that has not come. */
 export interface Reference extends Protection {
   conversation: string;
-  /** In a room a stanza id, and else an id that the sender chose. */
+  /** In a room as a rule a stanza id, and else an id that the sender chose. */
   target: string;
+  /** If it is the user's: its own wire id, by which a bounce names it. */
+  wireId?: string;
   /** From inside the encryption: the target's origin id, since a room hands out stanza ids as it likes. */
   targetOriginId?: string;
   direction: Direction;
@@ -261,6 +292,8 @@ export interface RestoredSpan {
 export type Change =
   | NewMessage
   | Correction
+  | LostEditsChange
+  | StandInChange
   | StatusChange
   | ReactionsChange
   | RetractionChange
@@ -304,6 +337,10 @@ export interface Committed extends Outcome {
   queued: OutboxItem[];
   /** The wire ids of what was taken out of it unsent. */
   cancelled: string[];
+  /** What has left it because it has been sent, or has failed. */
+  settled: { conversation: string; wireId: string }[];
+  /** For each correction that came live and whose original is not stored: its room, if it has one. */
+  lostEdits: { room?: string }[];
   /** The newest message that the user has just read here, in each conversation. */
   read: ({ conversation: string } & WireIds)[];
 }

@@ -33,6 +33,8 @@ export interface Memory {
   /** Members whom the user has agreed to leave out, for as long as they have no device. */
   [room: `without ${string}`]: string[] | undefined;
   [room: `room ${string}`]: SavedRoom | undefined;
+  /** The wire ids of what was written for a room while it was out of reach, and has never left. */
+  [room: `unsent ${string}`]: string[] | undefined;
   [cursor: `cursor ${string}`]: SyncCursor | undefined;
   /** For a conversation that is no room. */
   [level: `notify ${string}`]: NotifyLevel | undefined;

@@ -38,6 +38,7 @@ export interface SavedRoom {
   subject?: string;
   isPrivate?: boolean;
   isPersistent?: boolean;
+  isIrc?: boolean;
   /** The user has been in it on this device. */
   wasEntered?: boolean;
   notify?: NotifyLevel;

@@ -56,6 +56,16 @@ export class StanzaError extends Error {
   }
 }
 
+/** The other side's server could not be reached. */
+export function isOutage({ condition }: StanzaError): boolean {
+  return condition.startsWith('remote-server');
+}
+
+/** Asking again later may succeed. */
+export function mayPass(error: StanzaError): boolean {
+  return error.type === 'wait' || isOutage(error);
+}
+
 /** Reads an `<error/>`. What is absent or unknown becomes `undefined-condition` and `cancel`. */
 export function readError(error: Element | undefined): StanzaError {
   const children = error?.getChildElements() ?? [];

@@ -1,6 +1,7 @@
 import { DOMAIN } from './scripted-server';
 
 export const ROOM = `team@rooms.${DOMAIN}`;
+const MAM_NS = 'urn:xmpp:mam:2';
 const USER_NS = 'http://jabber.org/protocol/muc#user';
 
 export const occupant = (nick, { inner = '', type = '', more = '' } = {}) =>
@@ -9,8 +10,8 @@ export const occupant = (nick, { inner = '', type = '', more = '' } = {}) =>
 export const said = (nick, inner, attrs = '') =>
   `<message from="${ROOM}/${nick}" type="groupchat" ${attrs}>${inner}</message>`;
 
-/** A room without an archive, for a scripted server. `pingError` is the condition that a self-ping gets. */
-export function scriptedRoom({ others = 0, features = [] } = {}) {
+/** A room for a scripted server. Its archive, if any, is empty. `pingError` is the condition that a self-ping gets. */
+export function scriptedRoom({ others = 0, features = [], hasArchive = false } = {}) {
   const watched = new WeakSet();
   const room = {
     joins: 0,
@@ -29,10 +30,14 @@ export function scriptedRoom({ others = 0, features = [] } = {}) {
         );
         return false;
       }
-      if (!iq.includes(`to="${ROOM}"`) || !iq.includes('disco#info')) return undefined;
-      const list = ['http://jabber.org/protocol/muc', ...features].map(
-        (name) => `<feature var="${name}"/>`,
-      );
+      if (!iq.includes(`to="${ROOM}"`)) return undefined;
+      if (iq.includes(MAM_NS)) return `<fin xmlns="${MAM_NS}" complete="true"/>`;
+      if (!iq.includes('disco#info')) return undefined;
+      const list = [
+        'http://jabber.org/protocol/muc',
+        ...(hasArchive ? [MAM_NS] : []),
+        ...features,
+      ].map((name) => `<feature var="${name}"/>`);
       return `<query xmlns="http://jabber.org/protocol/disco#info"><identity category="conference" type="text" name="Team"/>${list.join('')}</query>`;
     },
   };

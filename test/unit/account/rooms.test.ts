@@ -127,8 +127,19 @@ describe('a room that has dropped the user without a word', () => {
     expect(sent()).toHaveLength(3);
   });
 
-  it('gets a message again that was lost on the way to it', async () => {
-    const { account, sent, room } = await inRoom({ deadlineMs: 200 });
+  it('is not sent a message again unasked, if it has no archive to say whether it arrived', async () => {
+    const { account, client, sent } = await inRoom({ deadlineMs: 400 });
+    await account.send(ROOM, 'lost');
+    await eventually(() => account.all(ROOM)).toMatchObject([
+      { status: 'failed', failure: expect.stringContaining('cannot say whether it arrived') },
+    ]);
+    expect(sent()).toHaveLength(1);
+    client.write(said('ana', '<body>lost</body>'));
+    await eventually(() => account.statuses(ROOM)).toEqual(['sent']);
+  });
+
+  it('gets a message again that was lost on the way to it, as its archive shows', async () => {
+    const { account, sent, room } = await inRoom({ deadlineMs: 400, hasArchive: true });
     await account.send(ROOM, 'lost');
     await eventually(() => sent().length).toBeGreaterThan(1);
     expect([room.joins, new Set(sent().map(({ id }) => id)).size]).toEqual([1, 1]);
