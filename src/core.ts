@@ -13,6 +13,7 @@ export {
 export { call, finder, instanceOf, type Guard } from './handlers/guards';
 export type { BackupSummary, BackupWatch, RestoreSummary } from './model/backup';
 export type { ChatMessage, Conversation } from './model/chat';
+export type { TokenStore } from './model/connection';
 export type { Contact } from './model/contact';
 export type { DeviceReport } from './model/encryption';
 export { fieldValue, findField, type Form, type FormField } from './model/form';

@@ -3,7 +3,7 @@ import type { Guard } from '../handlers/guards';
 import type { BackupSummary, BackupWatch } from '../model/backup';
 import { runBackupJob } from '../model/backup-job';
 import type { ChatMessage, Conversation, PageRequest } from '../model/chat';
-import type { LoginSettings } from '../model/connection';
+import type { LoginSettings, TokenStore } from '../model/connection';
 import type { Contact } from '../model/contact';
 import type { Decision, DeviceReport, EncryptionMode } from '../model/encryption';
 import { t } from '../model/l10n';
@@ -21,6 +21,8 @@ export interface AccountOptions extends LoginSettings {
   log?: Log;
   /** 32 bytes, under which the encryption keys are stored. Without it, one is kept in a file beside them. */
   encryptionKey?: Uint8Array;
+  /** Keeps the sign-in token from one run to the next. Without it, the token is in memory only. */
+  tokenStore?: TokenStore;
 }
 
 export interface Account {
@@ -69,13 +71,25 @@ export interface Account {
 
 /** Opens the account's archive. It needs no network until `connect`. */
 export async function openAccount(options: AccountOptions): Promise<Account> {
-  const { jid, storageDir, log = SILENT, encryptionKey, ...settings } = options;
+  const { jid, storageDir, log = SILENT, encryptionKey, tokenStore, ...settings } = options;
   checkKey(encryptionKey);
   requireText({ jid, storageDir, password: settings.password });
   if (!Array.isArray(settings.trustedCertificates ?? [])) {
     throw new NatterError('bad-input', 'trustedCertificates must be a list of paths.');
   }
-  const engine = await openEngine({ address: jid, storageDir, log, onNotice: emitNotice });
+  if (
+    tokenStore &&
+    [typeof tokenStore.get, typeof tokenStore.set].some((is) => is !== 'function')
+  ) {
+    throw new NatterError('bad-input', 'tokenStore must have the methods get and set.');
+  }
+  const engine = await openEngine({
+    address: jid,
+    storageDir,
+    log,
+    tokenStore,
+    onNotice: emitNotice,
+  });
 
   const handlers = new Dispatcher<{ message: ChatMessage }>();
   engine.subscribe((event) => {
@@ -173,6 +187,12 @@ export function emitNotice(message: string): void {
 /** The editor asks the user instead. */
 function withAdvice(error: unknown): never {
   const { code, message } = toProblem(error);
+  if (code === 'binding-lost') {
+    throw new NatterError(
+      code,
+      t('{0} If its administrator confirms the change, pass allowUnbound: true.', message),
+    );
+  }
   if (code !== 'plain-password') throw error;
   throw new NatterError(
     code,

@@ -7,6 +7,7 @@ import { NatterError } from '../model/problem';
 import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { accountAddress } from '../stanza/typed-address';
+import { agentIdFor } from './agent-id';
 import { backupOf } from './backup-calls';
 import { encryptionOf, type EncryptionCalls } from './encryption-calls';
 import { accountFolder, resourceFor } from './folder';
@@ -39,7 +40,7 @@ export async function openParts(options: EngineOptions): Promise<{ parts: Parts;
   const folder = accountFolder(options.storageDir, jid.toString());
   const archive = await Archive.open(folder, options.onNotice);
   try {
-    const here = jid.withResource(resourceFor(folder));
+    const here = { jid: jid.withResource(resourceFor(folder)), agentId: agentIdFor(folder) };
     return { parts: joinParts(here, archive, await archive.call('stored'), options), folder };
   } catch (error) {
     await archive.close();
@@ -51,6 +52,8 @@ type Some<Names extends keyof Engine> = Pick<Engine, Names>;
 type Life = Some<
   | 'connect'
   | 'allowPlain'
+  | 'allowUnbound'
+  | 'dropToken'
   | 'disconnect'
   | 'close'
   | 'synced'
@@ -62,7 +65,7 @@ type Life = Some<
 >;
 
 function lifeOf(parts: Parts): Life {
-  const { archive, connection, scram, inbox, features, people, privacy, events } = parts;
+  const { archive, connection, serverMemory, inbox, features, people, privacy, events } = parts;
   const closed = new NatterError('closed', t('The account is closed.'));
   const syncWaiters = new Set<(error: Error) => void>();
   let closing: Promise<void> | undefined;
@@ -82,7 +85,9 @@ function lifeOf(parts: Parts): Life {
       await connection.connect(settings, keepTrying);
     },
     changePassword: (password) => connection.changePassword(password),
-    allowPlain: () => scram.set(false),
+    allowPlain: () => serverMemory.learn({ hasUsedScram: false, binding: undefined }),
+    allowUnbound: () => serverMemory.learn({ binding: undefined }),
+    dropToken: () => connection.dropToken(),
     disconnect: () => connection.disconnect(),
     close: () =>
       (closing ??= (async () => {

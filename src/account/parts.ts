@@ -1,6 +1,6 @@
 import type { Archive } from '../archive/archive';
 import { Connection, type ConnectionOptions } from '../connection/connection';
-import type { ScramMemory } from '../connection/sasl';
+import type { ServerMemory } from '../connection/server-memory';
 import type { FeatureContext } from '../features/feature';
 import { installFeatures, type Features } from '../features/install';
 import { Dispatcher } from '../handlers/dispatcher';
@@ -9,15 +9,14 @@ import type { Change, Committed, Stored } from '../model/change';
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
-import type { Jid } from '../stanza/jid';
 import { Inbox } from './inbox';
 import { Lifecycle } from './lifecycle';
 import { People } from './people';
-import { scramMemory } from './scram-memory';
+import { storedServerMemory } from './server-memory';
 
 export interface PartsOptions extends Pick<
   ConnectionOptions,
-  'network' | 'deadlineMs' | 'backoff'
+  'network' | 'deadlineMs' | 'backoff' | 'tokenStore'
 > {
   log: Log;
   /** Told, in words for the user, of damage, of trouble with the disk and of what a server lacks. */
@@ -28,7 +27,7 @@ export interface PartsOptions extends Pick<
 export interface Parts {
   archive: Archive;
   connection: Connection;
-  scram: ScramMemory;
+  serverMemory: ServerMemory;
   inbox: Inbox;
   context: FeatureContext;
   features: Features;
@@ -41,7 +40,7 @@ export interface Parts {
 }
 
 export function joinParts(
-  jid: Jid,
+  { jid, agentId }: Pick<ConnectionOptions, 'jid' | 'agentId'>,
   archive: Archive,
   stored: Stored,
   options: PartsOptions,
@@ -81,11 +80,11 @@ export function joinParts(
 
   const inbox = new Inbox(commit, leave, log);
   const people = new People(() => features, emit);
-  const scram = scramMemory(stored.memory, commit);
-  lifecycle.onUpset(() => scram.restore());
+  const serverMemory = storedServerMemory(stored.memory, commit, lifecycle);
   const connection: Connection = new Connection({
     ...options,
-    scram,
+    agentId,
+    memory: serverMemory,
     setUp: () => lifecycle.login(),
     tearDown: () => lifecycle.logout(),
     onTick: () => connection.state.status === 'online' && lifecycle.tick(),
@@ -136,7 +135,7 @@ export function joinParts(
   return {
     archive,
     connection,
-    scram,
+    serverMemory,
     inbox,
     context,
     features,

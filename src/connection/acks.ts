@@ -6,6 +6,7 @@ import { readingMs } from './backlog';
 import type { Stream } from './stream';
 
 const NS = 'urn:xmpp:sm:3';
+export { NS as ACKS_NS };
 
 /** Without a message to confirm, the server is asked after this many, to keep the queue short. */
 const ASK_EVERY = 20;
@@ -32,6 +33,10 @@ export interface Unconfirmed {
 
 export function offersAcks(features: Element): boolean {
   return features.getChild('sm', NS) !== undefined;
+}
+
+export function enableRequest(): Element {
+  return xml('enable', { xmlns: NS, resume: 'true' });
 }
 
 /** It replaces the package's, which counts a stanza as handled the moment it is read. */
@@ -67,17 +72,29 @@ export class Acks {
 
   /** Waits for the answer: Prosody miscounts, and ends the stream, if a stanza goes out before it. */
   async enable(): Promise<boolean> {
-    this.stream.write(xml('enable', { xmlns: NS, resume: 'true' }));
-    const { name, attrs } = await this.stream.next((element) => element.getNS() === NS, true);
+    this.stream.write(enableRequest());
+    return this.takeEnabled(await this.stream.next((element) => element.getNS() === NS, true));
+  }
+
+  /** Takes the answer to `enableRequest`. */
+  takeEnabled({ name, attrs }: Element): boolean {
     if (['true', '1'].includes(attrs.resume ?? '')) this.#id = attrs.id;
     return name === 'enabled';
   }
 
-  /** Asks to go on over a new stream. Even a refusal may say how much had arrived. */
+  /** Asks to go on over a new stream. */
   async resume(stream: Stream): Promise<boolean> {
+    stream.write(await this.resumeRequest());
+    return this.takeResumption(stream, await stream.next((element) => element.getNS() === NS));
+  }
+
+  async resumeRequest(): Promise<Element> {
     await this.stored();
-    stream.write(xml('resume', { xmlns: NS, previd: this.#id, h: this.#count() }));
-    const { name, attrs } = await stream.next((element) => element.getNS() === NS);
+    return xml('resume', { xmlns: NS, previd: this.#id, h: this.#count() });
+  }
+
+  /** Takes the answer to `resumeRequest`. Even a refusal may say how much had arrived. */
+  takeResumption(stream: Stream, { name, attrs }: Element): boolean {
     this.#confirmUpTo(attrs.h);
     if (name !== 'resumed') {
       this.#id = undefined;

@@ -9,17 +9,18 @@ import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
+import { Authenticator, type AuthenticatorOptions } from './authenticator';
 import { backoffMs } from './backoff';
 import { makeDialler, SYSTEM_NETWORK, type Dialler, type Network } from './dialler';
 import { tryParseEndpoint } from './endpoints';
-import { reach } from './reach';
+import { invalidate } from './login';
+import { reach, StopgapFailure, withServer } from './reach';
 import { unlessRefused } from './refusal';
 import { credentials } from './registration';
 import { Requests } from './requests';
-import type { ScramMemory } from './sasl';
 import { offline, ping, Session, toWire } from './session';
 
-export interface ConnectionOptions {
+export interface ConnectionOptions extends AuthenticatorOptions {
   /** With a resource that stays the same, so that the server drops what is left of the last login. */
   jid: Jid;
   log: Log;
@@ -30,8 +31,6 @@ export interface ConnectionOptions {
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   onState: (state: ConnectionState) => void;
-  /** Without one, nothing stands between a server that has used SCRAM and PLAIN. */
-  scram?: ScramMemory;
   /** Runs several times in each deadline while there is a stream. */
   onTick?: () => void;
   network?: Network;
@@ -61,6 +60,9 @@ const UNFINISHED: ProblemCode[] = ['connection-lost', 'timeout'];
 /** So that two real copies soon stop taking turns. */
 const MOST_UNFINISHED = 3;
 
+/** Signing out waits no longer for the server to forget a token. */
+const INVALIDATION_MS = 5000;
+
 /** One safe stream to the account's server, made again whenever it breaks. */
 export class Connection {
   readonly stanzas: StanzaRouter;
@@ -68,6 +70,7 @@ export class Connection {
   state: ConnectionState = { status: 'offline' };
 
   readonly deadlineMs: number;
+  readonly #authenticator: Authenticator;
   /** It outlives a broken link for as long as the server may resume it. */
   #session: Session | undefined;
   #attempt: { done: Promise<void>; controller: AbortController } | undefined;
@@ -83,6 +86,7 @@ export class Connection {
   constructor(private readonly options: ConnectionOptions) {
     const { log, deadlineMs = 20_000 } = options;
     this.deadlineMs = deadlineMs;
+    this.#authenticator = new Authenticator(options);
     this.stanzas = new StanzaRouter((error) => log.warn(describeFault('A stanza handler', error)));
     this.requests = new Requests(this.stanzas, () => this.#online(), log, deadlineMs);
   }
@@ -106,7 +110,7 @@ export class Connection {
     if (this.state.status === 'online') return Promise.resolve();
 
     clearTimeout(this.#retry);
-    this.#settings = { ...settings, register: false };
+    this.#settings = { ...settings, register: false, checkPassword: false };
     const controller = new AbortController();
     const done = this.#try(settings, controller.signal).then(
       () => {
@@ -192,8 +196,29 @@ export class Connection {
   /** Changes it on the server (XEP-0077), and for the logins to come. */
   async changePassword(password: string): Promise<void> {
     if (password === '') throw new NatterError('bad-input', t('The password is empty.'));
+    // ejabberd would go on taking the token that the old password got.
+    if (this.isUp) await this.dropToken();
     await this.requests.ask(Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain)));
     this.#settings = { ...this.#settings, password };
+  }
+
+  /** Forgets the sign-in token and, if the server can be reached, has that forget it too. It never rejects. */
+  async dropToken(): Promise<void> {
+    const authenticator = this.#authenticator;
+    const tokens = authenticator.tokens.drop();
+    if (tokens.length === 0 || !this.#settings) return;
+    const { jid, log, network = SYSTEM_NETWORK } = this.options;
+    const controller = new AbortController();
+    const late = new NatterError('closed', t('{0} did not answer in time.', jid.domain));
+    const timer = setTimeout(() => controller.abort(late), INVALIDATION_MS);
+    const options = { network, deadlineMs: this.deadlineMs, log, signal: controller.signal };
+    await withServer(jid, this.#settings, options, async (dial) => {
+      for (const token of tokens)
+        await dial((stream, dialler) => invalidate(stream, { jid, authenticator }, token, dialler));
+    }).catch((error: unknown) =>
+      log.warn(`The server may still take the sign-in token: ${toProblem(error).message}`),
+    );
+    clearTimeout(timer);
   }
 
   /** For other sockets, with the same trust and proxy. `hosts` are the names of the account's own server. */
@@ -230,20 +255,12 @@ export class Connection {
   }
 
   async #try(settings: LoginSettings, signal: AbortSignal): Promise<void> {
-    const { jid, log, stored, setUp, onTick, scram, network = SYSTEM_NETWORK } = this.options;
+    const { jid, log, stored, setUp, onTick, network = SYSTEM_NETWORK } = this.options;
     // While nothing can be stored, it is better that the server keeps what arrives.
     await stored();
     const previous = this.#session;
-    const { password, register, allowPlain } = settings;
-    const request = {
-      jid,
-      password,
-      register,
-      allowPlain,
-      scram,
-      stored,
-      previous: previous?.login,
-    };
+    const authenticator = this.#authenticator;
+    const request = { ...settings, jid, authenticator, stored, previous: previous?.login };
     const login = await reach(request, settings, {
       network,
       deadlineMs: this.deadlineMs,
@@ -294,7 +311,8 @@ export class Connection {
     this.options.log.warn(problem.message);
     const isByItself = problem.code === 'replaced' && this.#unfinished > 0;
     if (isByItself) this.#unfinished--;
-    if (!this.#keepTrying || !(isByItself || PASSING.includes(problem.code))) {
+    const mayPass = isByItself || error instanceof StopgapFailure || PASSING.includes(problem.code);
+    if (!this.#keepTrying || !mayPass) {
       this.#end(NatterError.from(problem));
       this.#setState({ status: 'offline', problem });
       return;

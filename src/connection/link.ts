@@ -2,12 +2,14 @@ import { EventEmitter } from 'node:events';
 import { isIP, type Socket } from 'node:net';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
+import { channelOf, type Channel } from './channel-binding';
 import type { Dialler } from './dialler';
 import type { Endpoint } from './endpoints';
 
 /** A socket in the shape that `@xmpp/client` drives. It emits `data`, `error` and `close`. */
 export interface Link extends EventEmitter {
-  secure: boolean;
+  /** Present once it is encrypted. */
+  channel: Channel | undefined;
   write(text: string, done: (error?: Error | null) => void): void;
   pause(): void;
   resume(): void;
@@ -22,9 +24,10 @@ export async function openLink(
   dialler: Dialler,
 ): Promise<Link> {
   const plain = await dialler.tcp(endpoint.host, endpoint.port);
-  if (endpoint.transport === 'starttls') return new TcpLink(plain, false);
+  if (endpoint.transport === 'starttls') return new TcpLink(plain, undefined);
   if (endpoint.transport === 'websocket') return openWebSocket(plain, endpoint, domain, dialler);
-  return new TcpLink(await dialler.tls(plain, [domain], 'xmpp-client'), true);
+  const socket = await dialler.tls(plain, [domain], 'xmpp-client');
+  return new TcpLink(socket, channelOf(socket));
 }
 
 const BURST_BYTES = 4096;
@@ -35,7 +38,7 @@ export class TcpLink extends EventEmitter implements Link {
   /** One chunk for each turn of the event loop. A socket would hand over a whole burst in one. */
   readonly #onData = (chunk: Buffer): void => {
     this.emit('data', chunk);
-    if (!this.secure || chunk.length < BURST_BYTES) return;
+    if (!this.channel || chunk.length < BURST_BYTES) return;
     this.#socket.pause();
     setImmediate(() => this.#isPaused || this.#socket.resume());
   };
@@ -44,17 +47,18 @@ export class TcpLink extends EventEmitter implements Link {
 
   constructor(
     socket: Socket,
-    public secure: boolean,
+    public channel: Channel | undefined,
   ) {
     super();
     this.#socket = this.#listenTo(socket);
   }
 
-  async startTls(domain: string, dialler: Dialler): Promise<void> {
+  async startTls(domain: string, dialler: Dialler): Promise<Channel> {
     const plain = this.#socket;
     plain.off('data', this.#onData).off('error', this.#onError).off('close', this.#onClose);
-    this.#socket = this.#listenTo(await dialler.tls(plain, [domain]));
-    this.secure = true;
+    const socket = await dialler.tls(plain, [domain]);
+    this.#socket = this.#listenTo(socket);
+    return (this.channel = channelOf(socket));
   }
 
   write(text: string, done: (error?: Error | null) => void): void {
@@ -96,6 +100,7 @@ async function openWebSocket(
 ): Promise<Link> {
   // The host came from the user or from the domain's own HTTPS, so its name will do too (RFC 7395).
   const socket = await dialler.tls(plain, isIP(host) ? [domain, host] : [host, domain], 'http/1.1');
+  const channel = { ...channelOf(socket), isWebSocket: true };
   const authority = `${isIP(host) === 6 ? `[${host}]` : host}${port === 443 ? '' : `:${port}`}`;
   const { WebSocket } = await import('ws');
   // The editor gives every HTTP request a socket of its own, with its own idea of whom to trust,
@@ -121,7 +126,7 @@ async function openWebSocket(
   }
 
   const link = Object.assign(new EventEmitter(), {
-    secure: true,
+    channel,
     write: (text: string, done: (error?: Error) => void) => webSocket.send(text, done),
     pause: () => webSocket.pause(),
     resume: () => webSocket.resume(),

@@ -1,19 +1,26 @@
-import { randomUUID } from 'node:crypto';
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
-import { CLIENT_NS, xml, type Element } from '../stanza/element';
-import { Jid } from '../stanza/jid';
-import { Acks, offersAcks } from './acks';
+import { xml, type Element } from '../stanza/element';
+import type { Jid } from '../stanza/jid';
+import { Acks, ACKS_NS, enableRequest, offersAcks } from './acks';
+import type { Attempt, Authenticator, Inline } from './authenticator';
+import {
+  bind,
+  BIND2_NS,
+  bindRequest,
+  boundIn,
+  keepsOfflineMessages,
+  resourceAsByBind2,
+} from './bind';
+import type { Channel } from './channel-binding';
 import type { Dialler } from './dialler';
 import { TcpLink } from './link';
-import { register } from './registration';
-import { authenticate, chooseMechanism, type ScramMemory } from './sasl';
+import { SASL2_NS } from './sasl';
 import type { Stream } from './stream';
+import type { TokenSecret } from './tokens';
 
 const TLS_NS = 'urn:ietf:params:xml:ns:xmpp-tls';
-const BIND_NS = 'urn:ietf:params:xml:ns:xmpp-bind';
-const SESSION_NS = 'urn:ietf:params:xml:ns:xmpp-session';
 const LIMITS_NS = 'urn:xmpp:stream-limits:0';
 
 /** A stream that is encrypted, authenticated and ready for stanzas. */
@@ -27,13 +34,11 @@ export interface Login {
   maxStanzaBytes: number;
 }
 
-export interface LoginRequest {
+export interface LoginRequest extends Attempt {
   jid: Jid;
-  password: string;
-  /** Creates the account first. */
-  register?: boolean;
-  allowPlain?: boolean;
-  scram?: ScramMemory;
+  authenticator: Authenticator;
+  /** No token will do in the password's place. */
+  checkPassword?: boolean;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   /** A login whose link broke. If the server still has its session, that goes on. */
@@ -46,49 +51,87 @@ export async function login(
   request: LoginRequest,
   dialler: Dialler,
 ): Promise<Login> {
-  const { jid, password, previous, scram } = request;
-  let features = await stream.open();
-  if (!stream.link.secure) {
-    await startTls(stream, features, jid, dialler);
-    features = await stream.open();
-  }
-  // Before registering, since that sends the password too.
-  const mechanism = chooseMechanism(features, jid, request.allowPlain === true || !scram?.get());
-  if (request.register) await register(stream, features, jid.bare, password);
-  await authenticate(stream, mechanism, jid.bare, password);
-  await scram?.set(mechanism.name !== 'PLAIN' || scram.get());
-  features = await stream.open();
+  const { jid, password, previous, authenticator } = request;
+  const held = await authenticator.tokens.for(password);
+  const token = request.checkPassword || request.register ? undefined : held;
+  const channel = await encrypt(stream, jid, dialler);
+  const success = await authenticator.signIn(stream, channel, request, token, (inline) =>
+    inlineRequests(request, inline),
+  );
 
-  if (previous?.acks?.canResume && offersAcks(features) && (await previous.acks.resume(stream))) {
+  const answer = answerAboutAcks(success);
+  if (answer && previous?.acks?.canResume && previous.acks.takeResumption(stream, answer))
     return { ...previous, stream };
+
+  const isSasl2 = success.getNS() === SASL2_NS;
+  const features = await (isSasl2 ? stream.features() : stream.open());
+  const keepsOffline = isSasl2 && keepsOfflineMessages(features);
+  await authenticator.memory.learn({ keepsOfflineMessages: keepsOffline || undefined });
+
+  let bound = boundIn(success, jid);
+  if (!bound) {
+    if (previous?.acks?.canResume && offersAcks(features) && (await previous.acks.resume(stream)))
+      return { ...previous, stream };
+    const asked = keepsOffline
+      ? jid.withResource(resourceAsByBind2(jid, authenticator.agentId))
+      : jid;
+    bound = await bind(stream, features, asked);
   }
 
-  const bound = await bind(stream, jid);
-  const session = features.getChild('session', SESSION_NS);
-  if (session && !session.getChild('optional', SESSION_NS)) {
-    await set(stream, xml('session', { xmlns: SESSION_NS }));
-  }
   const acks = new Acks(stream, request.stored);
+  const enabled = answerAboutAcks(success.getChild('bound', BIND2_NS));
+  const hasAcks = enabled
+    ? acks.takeEnabled(enabled)
+    : offersAcks(features) && (await acks.enable());
   const stated = features.getChild('limits', LIMITS_NS)?.getChild('max-bytes', LIMITS_NS);
   return {
     stream,
     jid: bound,
     features,
-    acks: offersAcks(features) && (await acks.enable()) ? acks : undefined,
+    acks: hasAcks ? acks : undefined,
     maxStanzaBytes: Number(stated?.getText()) || LIMITS.outgoingStanzaBytes,
   };
 }
 
-async function startTls(
+/** Has the server forget a token, on a stream that is good for nothing else. */
+export async function invalidate(
   stream: Stream,
-  features: Element,
-  jid: Jid,
+  { jid, authenticator }: Pick<LoginRequest, 'jid' | 'authenticator'>,
+  token: TokenSecret,
   dialler: Dialler,
 ): Promise<void> {
-  if (features.getChild('starttls', TLS_NS) && stream.link instanceof TcpLink) {
+  await authenticator.invalidate(stream, await encrypt(stream, jid, dialler), token);
+  await stream.close(new NatterError('closed', t('The connection was closed.')));
+}
+
+/** A server binds only if it does not resume, so both are asked for at once. */
+async function inlineRequests(
+  { jid, previous, authenticator }: LoginRequest,
+  inline: Inline,
+): Promise<Element[]> {
+  const acks = previous?.acks?.canResume ? previous.acks : undefined;
+  // Binding now would end the session that can be resumed a moment later.
+  if (acks && !inline.resume) return [];
+  const mayBind = inline.isOnlyWay || authenticator.memory.known.keepsOfflineMessages === true;
+  return [
+    ...(acks ? [await acks.resumeRequest()] : []),
+    ...(inline.bind && mayBind
+      ? [bindRequest(jid, inline.acks ? enableRequest() : undefined)]
+      : []),
+  ];
+}
+
+function answerAboutAcks(parent: Element | undefined): Element | undefined {
+  return parent?.getChildElements().find((child) => child.getNS() === ACKS_NS);
+}
+
+async function encrypt(stream: Stream, jid: Jid, dialler: Dialler): Promise<Channel> {
+  const { link } = stream;
+  if (link.channel) return link.channel;
+  if ((await stream.open()).getChild('starttls', TLS_NS) && link instanceof TcpLink) {
     stream.write(xml('starttls', { xmlns: TLS_NS }));
     const answer = await stream.next((element) => element.getNS() === TLS_NS);
-    if (answer.name === 'proceed') return stream.link.startTls(jid.asciiDomain, dialler);
+    if (answer.name === 'proceed') return link.startTls(jid.asciiDomain, dialler);
   }
   throw new NatterError(
     'no-tls',
@@ -97,26 +140,4 @@ async function startTls(
       jid.domain,
     ),
   );
-}
-
-async function bind(stream: Stream, jid: Jid): Promise<Jid> {
-  const reply = await set(
-    stream,
-    xml('bind', { xmlns: BIND_NS }, xml('resource', {}, jid.resource)),
-  );
-  const bound = Jid.fromWire(reply.getChild('bind', BIND_NS)?.getChild('jid', BIND_NS)?.getText());
-  if (reply.attrs.type === 'result' && bound) return bound;
-  throw new NatterError(
-    'unreachable',
-    t(
-      '{0} took the password but refused a session. Too many devices may be signed in.',
-      jid.domain,
-    ),
-  );
-}
-
-function set(stream: Stream, payload: Element): Promise<Element> {
-  const id = randomUUID();
-  stream.write(xml('iq', { xmlns: CLIENT_NS, type: 'set', id }, payload));
-  return stream.next((element) => element.is('iq', CLIENT_NS) && element.attrs.id === id);
 }

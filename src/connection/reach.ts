@@ -2,10 +2,12 @@ import type { LoginSettings } from '../model/connection';
 import { t } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, type ProblemCode } from '../model/problem';
+import type { Jid } from '../stanza/jid';
 import { makeDialler, type Dialler, type Network } from './dialler';
 import { findEndpoints, parseEndpoint, tryParseEndpoint, type Endpoint } from './endpoints';
 import { openLink } from './link';
 import { login, type Login, type LoginRequest } from './login';
+import { StartOver } from './sasl';
 import { Stream } from './stream';
 import { Redirect } from './stream-error';
 
@@ -18,6 +20,7 @@ export interface ReachOptions {
 
 /** Failures that another endpoint may not share, the most telling first. */
 const WORTH_GOING_ON: ProblemCode[] = [
+  'binding-lost',
   'untrusted-certificate',
   'no-tls',
   'connection-lost',
@@ -28,28 +31,68 @@ const WORTH_GOING_ON: ProblemCode[] = [
 
 const MOST_REDIRECTS = 3;
 
-/** Finds the account's server and signs in, trying each place where it may be. */
-export async function reach(
+/** It needs the user only if the server's usual ports stay shut, so they are worth trying again. */
+export class StopgapFailure extends NatterError {}
+
+/** What is done on a new stream, before TLS if the transport starts without. */
+type Use<Result> = (stream: Stream, dialler: Dialler) => Promise<Result>;
+
+/** Opens a new stream to one endpoint, each time that it is called. */
+type Dial = <Result>(use: Use<Result>) => Promise<Result>;
+
+/** Finds the account's server and signs in. */
+export function reach(
   request: LoginRequest,
   settings: LoginSettings,
   options: ReachOptions,
 ): Promise<Login> {
+  // Few WebSockets have channel binding. When the user has moved to one, its lack is no sign of attack.
+  const hasMoved =
+    tryParseEndpoint(settings.server ?? '')?.transport === 'websocket' &&
+    request.authenticator.memory.known.binding?.isWebSocket !== true;
+  const wanted = hasMoved ? { ...request, allowUnbound: true } : request;
+  return withServer(request.jid, settings, options, (dial) => signIn(dial, wanted, options.log));
+}
+
+/** Goes on to the next way each time that one is refused. */
+async function signIn(dial: Dial, request: LoginRequest, log: Log): Promise<Login> {
+  try {
+    return await dial((stream, dialler) => login(stream, request, dialler));
+  } catch (error) {
+    if (!(error instanceof StartOver)) throw error;
+    log.info(error.message);
+    const { refused } = error;
+    return signIn(dial, { ...request, refused, register: false, checkPassword: true }, log);
+  }
+}
+
+/** Tries each place where the account's server may be. */
+export async function withServer<Result>(
+  jid: Jid,
+  settings: LoginSettings,
+  options: ReachOptions,
+  visit: (dial: Dial) => Promise<Result>,
+): Promise<Result> {
   const { network, signal, deadlineMs, log } = options;
   const dialler = await makeDialler(network, settings, signal, deadlineMs);
   const endpoints =
     settings.server === undefined
-      ? findEndpoints(request.jid.asciiDomain, dialler, log)
+      ? findEndpoints(jid.asciiDomain, dialler, log)
       : [parseEndpoint(settings.server)];
 
   const failures: NatterError[] = [];
   for await (const endpoint of endpoints) {
     try {
       log.info(`Connecting to ${endpoint.host}, port ${endpoint.port} (${endpoint.transport}).`);
-      return await dialler.withEitherTrust(() => signIn(endpoint, request, dialler, log));
+      return await visit((use) =>
+        dialler.withEitherTrust(() => useEndpoint(endpoint, jid, use, dialler, log)),
+      );
     } catch (error) {
       if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
       log.info(error.message);
-      if (!endpoint.lastResort) failures.push(explain(error, endpoint, dialler));
+      if (error.code === 'binding-lost' && endpoint.transport === 'websocket')
+        failures.push(new StopgapFailure(error.code, error.message));
+      else if (!endpoint.lastResort) failures.push(explain(error, endpoint, dialler));
     }
   }
   const rank = ({ code }: NatterError): number => WORTH_GOING_ON.indexOf(code);
@@ -78,14 +121,14 @@ function explain(
   return new NatterError('unreachable', `${cause} ${advice}`);
 }
 
-async function signIn(
+async function useEndpoint<Result>(
   endpoint: Endpoint,
-  request: LoginRequest,
+  jid: Jid,
+  use: Use<Result>,
   dialler: Dialler,
   log: Log,
   redirects = 0,
-): Promise<Login> {
-  const { jid } = request;
+): Promise<Result> {
   const { signal, deadlineMs } = dialler;
   const webSocket = endpoint.transport === 'websocket';
   const link = await openLink(endpoint, jid.asciiDomain, dialler);
@@ -94,7 +137,7 @@ async function signIn(
   signal.addEventListener('abort', callOff);
   try {
     signal.throwIfAborted();
-    return await login(stream, request, dialler);
+    return await use(stream, dialler);
   } catch (error) {
     link.destroy();
     // A WebSocket's host vouches for itself, so only the other transports may be sent elsewhere.
@@ -102,7 +145,7 @@ async function signIn(
     const follow = error instanceof Redirect && !webSocket && redirects < MOST_REDIRECTS;
     const next = follow ? tryParseEndpoint(`${scheme}://${error.authority}`) : undefined;
     if (!next) throw error;
-    return await signIn(next, request, dialler, log, redirects + 1);
+    return await useEndpoint(next, jid, use, dialler, log, redirects + 1);
   } finally {
     signal.removeEventListener('abort', callOff);
   }

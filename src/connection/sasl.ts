@@ -1,84 +1,101 @@
-/** SASL (RFC 6120, section 6). */
+/** The SASL exchange, as RFC 6120 (section 6) and XEP-0388 (SASL2, version 1.0) each frame it. */
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import type { Jid } from '../stanza/jid';
-import { scram, UnsafeAnswer, type Mechanism } from './scram';
 import type { Stream } from './stream';
 
-const NS = 'urn:ietf:params:xml:ns:xmpp-sasl';
+export const SASL_NS = 'urn:ietf:params:xml:ns:xmpp-sasl';
+export const SASL2_NS = 'urn:xmpp:sasl:2';
 
-/** Whether the account's server has signed it in with SCRAM. */
-export interface ScramMemory {
-  get(): boolean;
-  set(hasUsedScram: boolean): Promise<void>;
+/** One side of a SASL exchange. It throws `UnsafeAnswer` if the server is not to be believed. */
+export interface Mechanism {
+  first: string | Buffer;
+  respond(challenge: string): Promise<string>;
+  /** Checks the data that came with the server's word of success. */
+  finish(data: string | Buffer): void;
 }
 
-export interface Choice {
-  name: 'SCRAM-SHA-256' | 'SCRAM-SHA-1' | 'PLAIN';
-  start: (user: string, password: string) => Mechanism;
-}
+export class UnsafeAnswer extends Error {}
 
-/** Best first. */
-const MECHANISMS: Choice[] = [
-  { name: 'SCRAM-SHA-256', start: (user, password) => scram('sha256', user, password) },
-  { name: 'SCRAM-SHA-1', start: (user, password) => scram('sha1', user, password) },
-  {
-    name: 'PLAIN',
-    start: (user, password) => ({
-      first: `\0${user}\0${password}`,
-      respond: () => Promise.reject(new UnsafeAnswer(t('it goes on asking'))),
-      finish: () => undefined,
-    }),
-  },
-];
+/** The server's `<failure/>`. */
+export class Refusal extends NatterError {
+  readonly condition: string | undefined;
+  readonly text: string;
 
-export function chooseMechanism(features: Element, jid: Jid, mayBePlain: boolean): Choice {
-  const offered = features.getChild('mechanisms', NS)?.getChildren('mechanism', NS) ?? [];
-  const choice = MECHANISMS.find(({ name }) =>
-    offered.some((one) => one.getText().trim() === name),
-  );
-  if (!choice) {
-    throw new NatterError(
-      'unsafe-server',
-      t(
-        '{0} offers no way to sign in with a password that Natter knows. Ask its administrator to turn on SCRAM.',
-        jid.domain,
-      ),
-    );
+  constructor(
+    failure: Element,
+    jid: Jid,
+    /** The server had been answered, so it had a proof to look at. */
+    readonly isAfterResponse: boolean,
+  ) {
+    const children = failure.getChildElements();
+    const condition = children.find(({ name }) => name !== 'text')?.name;
+    const { code, message } = explain(condition, jid.bare);
+    super(code, message);
+    this.condition = condition;
+    this.text = children.find(({ name }) => name === 'text')?.getText() ?? '';
   }
-  if (choice.name === 'PLAIN' && !mayBePlain) {
-    throw new NatterError(
-      'plain-password',
-      t(
-        '{0} now asks for the password of {1} itself (PLAIN), where a proof of it (SCRAM) used to be enough. An impostor would do that, so Natter did not send it.',
-        jid.domain,
-        jid.bare.toString(),
-      ),
-    );
-  }
-  return choice;
 }
 
-export async function authenticate(
+/**
+ * The sign-in is to start over on a new connection. On the same stream Prosody has forgotten its
+ * channel bindings after a failure.
+ */
+export class StartOver extends Error {
+  constructor(
+    reason: string,
+    /** The ways to bind that the server has refused so far. */
+    readonly refused?: string[],
+  ) {
+    super(reason);
+  }
+}
+
+/** For a mechanism that is done after its first message. */
+export function refuseChallenge(): Promise<string> {
+  return Promise.reject(new UnsafeAnswer(t('it goes on asking')));
+}
+
+const encode = (data: string | Buffer): string => Buffer.from(data).toString('base64');
+
+/** With `inline` it is SASL2, and those requests ride along. */
+export function begin(
   stream: Stream,
-  { name, start }: Choice,
-  jid: Jid,
-  password: string,
-): Promise<void> {
-  const mechanism = start(
-    await prepare(jid.local ?? '', 'address'),
-    await prepare(password, 'password'),
+  name: string,
+  { first }: Mechanism,
+  inline: Element[] | undefined,
+): void {
+  stream.write(
+    inline
+      ? xml(
+          'authenticate',
+          { xmlns: SASL2_NS, mechanism: name },
+          xml('initial-response', {}, encode(first)),
+          inline,
+        )
+      : xml('auth', { xmlns: SASL_NS, mechanism: name }, encode(first)),
   );
-  const encode = (text: string): string => Buffer.from(text).toString('base64');
-  stream.write(xml('auth', { xmlns: NS, mechanism: name }, encode(mechanism.first)));
+}
+
+/** Gives the server's `<success/>`, once the mechanism has checked it. */
+export async function conclude(stream: Stream, mechanism: Mechanism, jid: Jid): Promise<Element> {
   try {
-    for (;;) {
-      const answer = await stream.next((element) => element.getNS() === NS);
-      const data = Buffer.from(answer.getText(), 'base64').toString();
-      if (answer.name === 'success') return mechanism.finish(data);
-      if (answer.name !== 'challenge') throw refusal(answer, jid);
-      stream.write(xml('response', { xmlns: NS }, encode(await mechanism.respond(data))));
+    for (let hasResponded = false; ; hasResponded = true) {
+      // SASL2 does not start the stream afresh, and nothing from before it may count afterwards.
+      const answer = await stream.skipTo((one) => [SASL_NS, SASL2_NS].includes(one.getNS() ?? ''));
+      const xmlns = answer.getNS();
+      const holder = answer.is('success', SASL2_NS)
+        ? answer.getChild('additional-data', SASL2_NS)
+        : answer;
+      const data = Buffer.from(holder?.getText() ?? '', 'base64');
+      if (answer.name === 'success') {
+        mechanism.finish(data);
+        return answer;
+      }
+      if (answer.name === 'continue') throw furtherStep(jid);
+      if (answer.name !== 'challenge') throw new Refusal(answer, jid, hasResponded);
+      stream.write(xml('response', { xmlns }, encode(await mechanism.respond(data.toString()))));
     }
   } catch (error) {
     if (!(error instanceof UnsafeAnswer)) throw error;
@@ -93,8 +110,18 @@ export async function authenticate(
   }
 }
 
+function furtherStep({ domain }: Jid): NatterError {
+  return new NatterError(
+    'account-refused',
+    t(
+      '{0} asks for a further step after the password, such as a second factor, which Natter cannot take. Ask its administrator.',
+      domain,
+    ),
+  );
+}
+
 /** SASLprep (RFC 4013). Its tables predate emoji, which servers accept. */
-async function prepare(text: string, what: 'address' | 'password'): Promise<string> {
+export async function prepare(text: string, what: 'address' | 'password'): Promise<string> {
   if (/^[ -~]*$/.test(text)) return text;
   const { saslprep } = await import('@mongodb-js/saslprep');
   try {
@@ -113,8 +140,7 @@ async function prepare(text: string, what: 'address' | 'password'): Promise<stri
   }
 }
 
-function refusal(failure: Element, jid: Jid): NatterError {
-  const condition = failure.getChildElements().find(({ name }) => name !== 'text')?.name;
+function explain(condition: string | undefined, jid: Jid): NatterError {
   const { domain } = jid;
   const account = jid.toString();
   switch (condition) {

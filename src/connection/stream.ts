@@ -3,6 +3,7 @@ import { t } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, systemCode } from '../model/problem';
 import { serialize, type Element } from '../stanza/element';
+import type { Jid } from '../stanza/jid';
 import type { Link } from './link';
 import { Pulse } from './pulse';
 import { streamError } from './stream-error';
@@ -25,6 +26,7 @@ export class Stream {
   readonly #entity: Entity;
   #announceEnd: (reason: NatterError) => void = () => undefined;
   #reason: NatterError | undefined;
+  #from: Jid | undefined;
   #destroyed = false;
   #unread: Incoming[] = [];
   #wake: (() => void) | undefined;
@@ -69,16 +71,32 @@ export class Stream {
     };
     // The package would decode each chunk alone, and so corrupt a character that two chunks share.
     entity._onData = (chunk) => entity.parser?.write(chunk);
+    // The package has no option for the header's `from`.
+    const headed = entity as Entity & { headerElement: () => Element };
+    const bareHeader = headed.headerElement.bind(entity);
+    headed.headerElement = () => {
+      const header = bareHeader();
+      header.attrs.from = this.#from?.toString();
+      return header;
+    };
     entity._attachSocket(link);
     entity.on('error', lost).on('close', () => lost());
     link.on('error', lost).on('close', () => lost());
   }
 
-  /** Starts the stream, or starts it afresh, and gives the server's features. */
-  async open(): Promise<Element> {
+  /**
+   * Starts the stream, or starts it afresh, and gives the server's features. The header is written
+   * at once, and names `from` only under TLS.
+   */
+  open(from?: Jid): Promise<Element> {
+    this.#from = this.link.channel && from;
     // Nothing from before TLS or before authentication may count afterwards.
     this.#unread = [];
     this.#entity.restart().catch(() => undefined);
+    return this.features();
+  }
+
+  features(): Promise<Element> {
     return this.next((element) => element.is('features', STREAMS_NS));
   }
 
@@ -120,6 +138,13 @@ export class Stream {
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  /** Like `next`, but whatever came before it is dropped. */
+  async skipTo(wanted: (element: Element) => boolean): Promise<Element> {
+    const found = await this.next(wanted, true);
+    this.#unread.splice(0, this.#unread.findIndex(({ element }) => element === found) + 1);
+    return found;
   }
 
   /** Hands over what is waiting, then all that follows. */

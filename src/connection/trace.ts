@@ -22,6 +22,8 @@ function hasSecretText(element: Element): boolean {
   const { name, parent } = element;
   if (element.getNS() === 'urn:ietf:params:xml:ns:xmpp-sasl')
     return ['auth', 'challenge', 'response', 'success'].includes(name);
+  if (element.getNS() === 'urn:xmpp:sasl:2')
+    return ['initial-response', 'challenge', 'response', 'additional-data'].includes(name);
   // ejabberd spells out a room's password in the text of an invitation.
   if (name === 'body')
     return !!parent?.getChild('x', ROOM_USER_NS)?.getChild('password', ROOM_USER_NS);
@@ -31,6 +33,7 @@ function hasSecretText(element: Element): boolean {
 
 function isSecretAttribute(element: Element, name: string): boolean {
   if (element.getNS() === 'urn:xmpp:sm:3') return name === 'id' || name === 'previd';
+  if (element.is('user-agent', 'urn:xmpp:sasl:2')) return name === 'id';
   return SECRET_NAME.test(name) || (name === 'url' && element.parent?.name === 'slot');
 }
 

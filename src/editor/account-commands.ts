@@ -6,7 +6,12 @@ import { STAY_OPEN } from './ask';
 import { accountIn, accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import { pickAccount } from './pick-account';
 import { askForAddress, askForNewPassword, askToTrust, signIn } from './sign-in';
-import { askAboutMissingKey, askAboutRemote, askToAllowPlain } from './sign-in-consent';
+import {
+  askAboutBinding,
+  askAboutMissingKey,
+  askAboutRemote,
+  askToAllowPlain,
+} from './sign-in-consent';
 
 const KEEP = vscode.l10n.t('Keep History');
 const DELETE = vscode.l10n.t('Delete History');
@@ -131,6 +136,14 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       if (address && problem && (await askToAllowPlain(address, problem))) {
         await thisWindow.allowPlain(address);
       }
+    },
+
+    async reviewChannelBinding(which) {
+      const { address, problem } = stoppedBy('binding-lost', accountIn(which));
+      if (!address || !problem) return;
+      const choice = await askAboutBinding(address, problem);
+      if (choice === 'again') await thisWindow.reconnect(address);
+      if (choice === 'unbound') await thisWindow.allowUnbound(address);
     },
 
     async reviewMissingKey(which) {

@@ -44,6 +44,27 @@ export async function askToAllowPlain(address: string, { message }: Problem): Pr
   return choice === send;
 }
 
+export async function askAboutBinding(
+  address: string,
+  { message }: Problem,
+): Promise<'again' | 'unbound' | undefined> {
+  const advice = vscode.l10n.t(
+    "Go on only if the server's administrator confirms that a proxy now ends TLS, or you know that your network inspects it. Whoever is in between can read and send as you, except for what is encrypted end to end.",
+  );
+  const question = plain(vscode.l10n.t('Sign in as {0} without that proof?', address));
+  const detail = `${plain(message)}\n\n${advice}`;
+  // Enter presses the first.
+  const [again, go] = [vscode.l10n.t('Try Again'), vscode.l10n.t('Sign In Anyway')];
+  const choice = await vscode.window.showWarningMessage(
+    question,
+    { modal: true, detail },
+    again,
+    go,
+  );
+  if (!choice) return undefined;
+  return choice === go ? 'unbound' : 'again';
+}
+
 export async function askAboutMissingKey(
   address: string,
   { message }: Problem,

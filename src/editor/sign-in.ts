@@ -8,7 +8,12 @@ import { openSettings } from '../view/status';
 import type { SignIn } from '../windows/accounts';
 import type { ThisWindow } from '../windows/this-window';
 import { ask } from './ask';
-import { askAboutMissingKey, askAboutRemote, askToAllowPlain } from './sign-in-consent';
+import {
+  askAboutBinding,
+  askAboutMissingKey,
+  askAboutRemote,
+  askToAllowPlain,
+} from './sign-in-consent';
 
 const TITLE = vscode.l10n.t('Sign In to Natter');
 
@@ -26,6 +31,7 @@ export async function signIn(
   const { register } = given;
   let { password, pinnedCertificate } = given;
   let allowPlain = false;
+  let allowUnbound = false;
   let allowNewDevice = false;
   let refusal: string | undefined;
   for (;;) {
@@ -41,11 +47,12 @@ export async function signIn(
       pinnedCertificate,
       register,
       allowPlain,
+      allowUnbound,
       allowNewDevice,
     });
     directories.signingIn = false;
     // The answer was for the server that was met then.
-    allowPlain = false;
+    allowPlain = allowUnbound = false;
     if (!problem) return true;
     if (problem.code === 'closed') return false;
 
@@ -56,6 +63,10 @@ export async function signIn(
       if (!(await askAboutRemote(thisWindow, address))) return false;
     } else if (problem.code === 'plain-password') {
       if (!(allowPlain = await askToAllowPlain(address, problem))) return false;
+    } else if (problem.code === 'binding-lost') {
+      const choice = await askAboutBinding(address, problem);
+      if (!choice) return false;
+      allowUnbound = choice === 'unbound';
     } else if (problem.code === 'no-key') {
       const choice = await askAboutMissingKey(address, problem);
       if (!choice) return false;

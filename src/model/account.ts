@@ -87,6 +87,10 @@ export interface Engine extends AccountHandle {
   unlock(key?: Uint8Array): Promise<void>;
   /** Lets the server have the password itself (PLAIN), until it next uses SCRAM. */
   allowPlain(): Promise<void>;
+  /** Lets the next sign-in have a weaker channel binding than the last, or none. */
+  allowUnbound(): Promise<void>;
+  /** Forgets the sign-in token and, if the server can be reached, has that forget it too. */
+  dropToken(): Promise<void>;
   /** Whether there are encryption keys that this key does not open, so that it would make a new device. */
   needsOtherKey(key: Uint8Array | undefined): Promise<boolean>;
   /** Takes this device off the account's lists, before its keys are deleted. False if the server was not told. */

@@ -16,6 +16,28 @@ export interface ProxySettings {
   authorization?: string;
 }
 
+export const BINDING_TYPES = ['tls-exporter', 'tls-unique', 'tls-server-end-point'] as const;
+
+/** A way to tie a sign-in to the TLS connection. */
+export type BindingType = (typeof BINDING_TYPES)[number];
+
+/** What earlier sign-ins have shown of the account's server. */
+export interface KnownServer {
+  /** The server has proved that it knows SCRAM, so PLAIN needs the user's consent. */
+  hasUsedScram?: boolean;
+  /** How the last sign-in was bound, and under which certificate. A weaker way needs the user's consent. */
+  binding?: { type: BindingType | 'none'; certificate?: string; isWebSocket?: boolean };
+  /** It delivers the messages that it has kept for the user after Bind 2 too. */
+  keepsOfflineMessages?: boolean;
+}
+
+/** A place for one account's sign-in token, which must be kept as secret as the password. */
+export interface TokenStore {
+  get(): string | undefined | PromiseLike<string | undefined>;
+  /** `undefined` removes it. */
+  set(token: string | undefined): void | PromiseLike<void>;
+}
+
 export interface LoginSettings {
   password: string;
   /** An xmpp://, xmpps:// or wss:// address. By default the server is found through DNS. */
@@ -29,6 +51,10 @@ export interface LoginSettings {
   ignoreEnvironment?: boolean;
   /** Sends the password itself (PLAIN) even to a server that has used SCRAM before. */
   allowPlain?: boolean;
+  /** Signs in with a weaker channel binding, or none, even to a server that has had a stronger one. */
+  allowUnbound?: boolean;
+  /** Has the server check the password, even if there is a token to sign in with. */
+  checkPassword?: boolean;
   /** Creates the account first. */
   register?: boolean;
 }

@@ -1,11 +1,12 @@
 import type { BackedUpTrust, Span } from './backup';
+import type { KnownServer } from './connection';
 import type { OwnStatus } from './contact';
 import type { SavedMode } from './encryption';
 import type { NotifyLevel, SavedRoom } from './room';
 import type { SyncCursor } from './sync';
 
 /** Single values that features keep from one run to the next. */
-export interface Memory {
+export interface Memory extends KnownServer {
   rosterVersion?: string;
   syncCursor?: SyncCursor;
   /** When damage last cost messages. A cursor from before then goes over its history again. */
@@ -19,8 +20,6 @@ export interface Memory {
   ownDeviceId?: number;
   /** When damage may have taken a conversation's mode. One that has none is then not known to be plain. */
   modesLostAt?: number;
-  /** The server has proved that it knows SCRAM, so PLAIN needs the user's consent. */
-  hasUsedScram?: boolean;
   /** People whose new devices are not trusted blindly. */
   decidedOn?: string[];
   /** From a backup that was restored while the encryption keys were locked. */

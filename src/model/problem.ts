@@ -11,6 +11,7 @@ export type ProblemCode =
   | 'untrusted-certificate'
   | 'unsafe-server'
   | 'plain-password'
+  | 'binding-lost'
   | 'remote-settings'
   | 'replaced'
   | 'connection-lost'

@@ -46,6 +46,7 @@ const remedies = (): Partial<Record<ProblemCode, Remedy>> => ({
   'other-version': { title: t('Reload Window'), command: 'workbench.action.reloadWindow' },
   'remote-settings': { title: t('Review Remote Settings'), command: 'natter.reviewRemoteSettings' },
   'plain-password': { title: t('Review Password Request'), command: 'natter.reviewPlainPassword' },
+  'binding-lost': { title: t('Review Connection'), command: 'natter.reviewChannelBinding' },
   'untrusted-certificate': { title: t('Review Certificate'), command: 'natter.reviewCertificate' },
 });
 

@@ -17,6 +17,8 @@ export interface SignIn {
   register?: boolean;
   /** The user has agreed that the server gets the password itself. */
   allowPlain?: boolean;
+  /** The user has agreed to a weaker channel binding than the server used to have. */
+  allowUnbound?: boolean;
   /** The user has agreed to go on as a new device, without the key that the keychain had. */
   allowNewDevice?: boolean;
 }
@@ -39,6 +41,7 @@ export class Accounts {
         if (signedOut) this.signedOut.add(address);
         else this.keepers.set(address, new Keeper(address, pinnedCertificate, this.options));
       }
+      for (const { token } of this.keepers.values()) token.signedIn();
       await Promise.all([...this.keepers.values()].map((keeper) => keeper.restore()));
     });
   }
@@ -67,12 +70,13 @@ export class Accounts {
       this.signedOut.delete(address);
       // A locked keychain may ask for its own password, and nothing else should wait for that.
       void this.options.passwords.keep(address, given.password);
+      keeper.token.signedIn();
       await this.#remember();
       this.options.onChange();
     });
   }
 
-  /** Forgets the password and the trusted certificate. The history stays on disk. */
+  /** Forgets the password, the token and the trusted certificate. The history stays on disk. */
   signOut(address: string): Promise<void> {
     return this.#turns.take(async () => {
       const keeper = this.keepers.get(address);
@@ -82,9 +86,10 @@ export class Accounts {
       await saveAccounts(this.options.storageDir, [...others, { address, signedOut: true }]);
       this.keepers.delete(address);
       this.signedOut.add(address);
+      keeper.token.signedOut();
       void this.options.passwords.forget(address);
       this.options.onChange();
-      await keeper.close();
+      await keeper.signOut();
     });
   }
 
@@ -132,6 +137,12 @@ export class Accounts {
   async allowPlain(address: string): Promise<void> {
     const keeper = this.keeper(address);
     await keeper.engine?.allowPlain();
+    await keeper.reconnect();
+  }
+
+  async allowUnbound(address: string): Promise<void> {
+    const keeper = this.keeper(address);
+    await keeper.engine?.allowUnbound();
     await keeper.reconnect();
   }
 

@@ -6,6 +6,7 @@ import { t, translation } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import { AccountKey } from './account-key';
+import { AccountToken } from './account-token';
 import type { Passwords } from './passwords';
 import { readAnswers } from './remote-answers';
 import { questionAfter, routeFor, withHint, type Route, type WindowSettings } from './route';
@@ -35,6 +36,7 @@ export class Keeper {
   engine: Engine | undefined;
   /** Why it is not open, or has not even tried to connect. */
   problem: Problem | undefined;
+  readonly token: AccountToken;
   readonly #closed = new AbortController();
   readonly #turns = new Turns();
   /** Counts up to call off a reconnect that is still waiting. */
@@ -51,6 +53,7 @@ export class Keeper {
     private readonly options: KeeperOptions,
   ) {
     this.#key = new AccountKey(address, options.passwords);
+    this.token = new AccountToken(address, options.passwords, options.onChange);
   }
 
   /** Opens the archive and starts to connect. */
@@ -77,7 +80,11 @@ export class Keeper {
       pinnedCertificate: wantedPin,
       register,
       allowPlain,
-    }: Pick<LoginSettings, 'password' | 'pinnedCertificate' | 'register' | 'allowPlain'>,
+      allowUnbound,
+    }: Pick<
+      LoginSettings,
+      'password' | 'pinnedCertificate' | 'register' | 'allowPlain' | 'allowUnbound'
+    >,
     signal: AbortSignal,
   ): Promise<void> {
     return this.#turns.take(async () => {
@@ -94,10 +101,15 @@ export class Keeper {
         await Promise.race([this.#key.unlock(engine), once(stop, 'abort')]);
         if (stop.aborted) throw new NatterError('closed', t('Signing in was cancelled.'));
         if (allowPlain) await engine.allowPlain();
-        await engine.connect({ ...settings, register }).catch((error: unknown) => {
-          const failure = this.#route ? withHint(this.#route, toProblem(error)) : toProblem(error);
-          throw NatterError.from(this.#questionAfter(failure) ?? failure);
-        });
+        if (allowUnbound) await engine.allowUnbound();
+        await engine
+          .connect({ ...settings, register, checkPassword: true })
+          .catch((error: unknown) => {
+            const failure = this.#route
+              ? withHint(this.#route, toProblem(error))
+              : toProblem(error);
+            throw NatterError.from(this.#questionAfter(failure) ?? failure);
+          });
       } finally {
         stop.removeEventListener('abort', callOff);
       }
@@ -178,6 +190,11 @@ export class Keeper {
     return this.#turns.take(async () => this.engine?.close());
   }
 
+  /** Closes it, and has the server forget its token if it can be reached. */
+  async signOut(): Promise<void> {
+    await Promise.all([this.engine?.dropToken(), this.close()]);
+  }
+
   /** Closes it after a first sign-in that failed, and leaves nothing of that in the keychain. */
   abandon(): Promise<void> {
     this.#key.abandon();
@@ -226,7 +243,13 @@ export class Keeper {
     const { storageDir, log, tell, onEvent } = this.options;
     const { openEngine, setTranslation } = await import('../windows/engine');
     setTranslation(translation());
-    const engine = (this.engine = await openEngine({ address, storageDir, log, onNotice: tell }));
+    const engine = (this.engine = await openEngine({
+      address,
+      storageDir,
+      log,
+      onNotice: tell,
+      tokenStore: this.token,
+    }));
     engine.subscribe((event) => {
       if (event.kind === 'connection') this.#follow(event.state);
       onEvent(address, event);

@@ -16,6 +16,7 @@ export interface OwnerCalls {
   changePassword(address: string, password: string): Promise<void>;
   trust(address: string, fingerprint: string): Promise<void>;
   allowPlain(address: string): Promise<void>;
+  allowUnbound(address: string): Promise<void>;
   allowNewDevice(address: string): Promise<void>;
   remoteValues(address: string): RemoteValue[];
   answerRemote(ids: string[], isAgreed: boolean): void;

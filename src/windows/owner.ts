@@ -135,6 +135,7 @@ export class Owner {
       changePassword: (address, password) => accounts.changePassword(address, password),
       trust: (address, fingerprint) => accounts.trust(address, fingerprint),
       allowPlain: (address) => accounts.allowPlain(address),
+      allowUnbound: (address) => accounts.allowUnbound(address),
       allowNewDevice: (address) => accounts.allowNewDevice(address),
       remoteValues: (address) => accounts.remoteValues(address),
       answerRemote: (ids, isAgreed) => accounts.answerRemote(ids, isAgreed),

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { t } from '../model/l10n';
+import { Turns } from '../model/turns';
 
 /** The part of the editor's `SecretStorage` that Natter uses. */
 export interface Keychain {
@@ -14,10 +15,12 @@ export interface FoundKey {
   isUnreadable?: boolean;
 }
 
-/** Passwords in the keychain, and in memory for when that is locked or missing. */
+/** Passwords and sign-in tokens in the keychain, and in memory for when that is locked or missing. */
 export class Passwords {
   /** Every window has a copy, so that whichever takes over can go on. */
   remembered = new Map<string, string>();
+  /** In a browser the editor may lose one of two secrets that are stored together, so a token waits its turn. */
+  readonly #tokenTurns = new Turns();
 
   constructor(
     private readonly keychain: Keychain,
@@ -36,7 +39,7 @@ export class Passwords {
   async keep(address: string, password: string): Promise<void> {
     this.remembered.set(address, password);
     try {
-      await this.keychain.store(keyOf(address), password);
+      await this.#aheadOfTokens(this.keychain.store(keyOf(address), password));
     } catch (error) {
       this.tell(
         t(
@@ -45,6 +48,24 @@ export class Passwords {
         ),
       );
     }
+  }
+
+  async getToken(address: string): Promise<string | undefined> {
+    const name = tokenKeyOf(address);
+    const stored = this.remembered.get(name) ?? (await this.keychain.get(name));
+    if (!this.remembered.has(name)) this.remembered.set(name, stored ?? '');
+    return this.remembered.get(name) || undefined;
+  }
+
+  /** Without a token, removes the one that there is. A failure costs only a sign-in with the password. */
+  keepToken(address: string, token: string | undefined): void {
+    const name = tokenKeyOf(address);
+    // An empty one says that there is none, so that nobody need wait for a locked keychain to say so.
+    if (this.remembered.get(name) === (token ?? '')) return;
+    this.remembered.set(name, token ?? '');
+    this.#tokenTurns
+      .take(async () => (token ? this.keychain.store(name, token) : this.keychain.delete(name)))
+      .catch(() => undefined);
   }
 
   /** What the account's encryption keys are stored under. */
@@ -82,18 +103,34 @@ export class Passwords {
     await Promise.resolve(this.keychain.delete(encryptionKeyOf(address))).catch(() => undefined);
   }
 
+  /** The password and the token. */
   async forget(address: string): Promise<void> {
+    const token = tokenKeyOf(address);
     this.remembered.delete(address);
+    this.remembered.delete(token);
     try {
-      await this.keychain.delete(keyOf(address));
+      await Promise.all([
+        this.#aheadOfTokens(this.keychain.delete(keyOf(address))),
+        this.#tokenTurns.take(async () => this.keychain.delete(token)),
+      ]);
     } catch (error) {
       this.tell(t('Natter cannot remove your password from the keychain ({0}).', why(error)));
     }
+  }
+
+  #aheadOfTokens(write: PromiseLike<void>): PromiseLike<void> {
+    const settled = Promise.allSettled([write]);
+    void this.#tokenTurns.take(() => settled);
+    return write;
   }
 }
 
 function keyOf(address: string): string {
   return `password:${address}`;
+}
+
+function tokenKeyOf(address: string): string {
+  return `token:${address}`;
 }
 
 function encryptionKeyOf(address: string): string {

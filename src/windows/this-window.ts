@@ -107,6 +107,11 @@ export class ThisWindow {
     return this.#call('allowPlain', address);
   }
 
+  /** Lets the account sign in with a weaker channel binding than its server used to have. */
+  allowUnbound(address: string): Promise<void> {
+    return this.#call('allowUnbound', address);
+  }
+
   /** Goes on without the key that the keychain had for the account. */
   allowNewDevice(address: string): Promise<void> {
     return this.#call('allowNewDevice', address);

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { connect, Socket } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { Connection } from '../../src/connection/connection';
@@ -44,6 +45,7 @@ export function makeConnection({ jid = `ana@${DOMAIN}`, ...options } = {}) {
   const received = [];
   const connection = new Connection({
     jid: Jid.parse(jid).withResource('test'),
+    agentId: randomUUID(),
     log,
     network: loopbackNetwork(),
     setUp: async () => undefined,

@@ -10,13 +10,15 @@ import { tooEarlyIn, untranslatedIn } from '../support/prose';
 /** By file, the starts of texts that stay in English. */
 const ENGLISH = {
   // For programmers, and for logs.
-  'src/account/account.ts': ['trustedCertificates must', 'addresses must'],
+  'src/account/account.ts': ['trustedCertificates must', 'addresses must', 'tokenStore must'],
   'src/account/require-text.ts': ['"…" must be a string'],
   'src/account/encryption-calls.ts': ['… is none of'],
   'src/account/key-file.ts': ['encryptionKey must'],
   'src/account/message-calls.ts': ['A limit is'],
   'src/api/api.ts': ['Sending takes', 'onMessage takes', 'There is a handler'],
   'src/archive/apply.ts': ['A change cannot'],
+  'src/connection/authenticator.ts': ['The sign-in token', 'The server no longer'],
+  'src/connection/password.ts': ['The server refused'],
   'src/model/log.ts': ['… failed'],
   'src/stanza/parse-xml.ts': ['The XML is'],
   // For other people, whose language is not known.

@@ -1,0 +1,72 @@
+/** Getting a resource: by RFC 6120 (section 7), or along with authentication by XEP-0386 (Bind 2, version 1.1). */
+import { createHash, randomUUID } from 'node:crypto';
+import { t } from '../model/l10n';
+import { NatterError } from '../model/problem';
+import { CLIENT_NS, xml, type Element } from '../stanza/element';
+import { Jid } from '../stanza/jid';
+import { SASL2_NS } from './sasl';
+import type { Stream } from './stream';
+
+export const BIND2_NS = 'urn:xmpp:bind:0';
+const BIND_NS = 'urn:ietf:params:xml:ns:xmpp-bind';
+const SESSION_NS = 'urn:ietf:params:xml:ns:xmpp-session';
+const CAPS_NS = 'http://jabber.org/protocol/caps';
+
+/**
+ * Bind 2 tells a server to discard the messages that it has kept for the user, as the archive has
+ * them. It does not have them all, and ejabberd discards them all the same. Prosody delivers them.
+ * A server names its software only after authentication.
+ */
+export function keepsOfflineMessages(features: Element): boolean {
+  return /^https?:\/\/prosody\.im\/?$/.test(features.getChild('c', CAPS_NS)?.attrs.node ?? '');
+}
+
+/**
+ * The resource that Prosody's Bind 2 will give. A first login asks for the same, so that the next
+ * one replaces whatever is left of it.
+ */
+export function resourceAsByBind2({ resource = '' }: Jid, agentId: string): string {
+  return `${resource}~${createHash('sha1').update(agentId).digest().toString('base64', 0, 9)}`;
+}
+
+/** The server starts the resource with the tag. */
+export function bindRequest({ resource }: Jid, inline: Element | undefined): Element {
+  return xml('bind', { xmlns: BIND2_NS }, xml('tag', {}, resource), inline);
+}
+
+/** The full address, if the server has bound one along with authentication. */
+export function boundIn(success: Element, asked: Jid): Jid | undefined {
+  if (!success.getChild('bound', BIND2_NS)) return undefined;
+  const jid = Jid.fromWire(
+    success.getChild('authorization-identifier', SASL2_NS)?.getText().trim(),
+  );
+  if (jid?.resource === undefined) throw refused(asked);
+  return jid;
+}
+
+export async function bind(stream: Stream, features: Element, jid: Jid): Promise<Jid> {
+  const reply = await set(
+    stream,
+    xml('bind', { xmlns: BIND_NS }, xml('resource', {}, jid.resource)),
+  );
+  const bound = Jid.fromWire(reply.getChild('bind', BIND_NS)?.getChild('jid', BIND_NS)?.getText());
+  if (reply.attrs.type !== 'result' || !bound) throw refused(jid);
+  const session = features.getChild('session', SESSION_NS);
+  if (session && !session.getChild('optional', SESSION_NS)) {
+    await set(stream, xml('session', { xmlns: SESSION_NS }));
+  }
+  return bound;
+}
+
+function refused({ domain }: Jid): NatterError {
+  return new NatterError(
+    'unreachable',
+    t('{0} took the password but refused a session. Too many devices may be signed in.', domain),
+  );
+}
+
+function set(stream: Stream, payload: Element): Promise<Element> {
+  const id = randomUUID();
+  stream.write(xml('iq', { xmlns: CLIENT_NS, type: 'set', id }, payload));
+  return stream.next((element) => element.is('iq', CLIENT_NS) && element.attrs.id === id);
+}
