@@ -8,6 +8,13 @@ const TREE = join(CACHE, 'debian13');
 
 const isMade = () => existsSync(join(TREE, 'ready'));
 
+/** Why this machine, or this user, cannot make the tree or run its programs. */
+export function whyNoTree() {
+  if (process.platform !== 'linux') return "Debian 13's servers run on Linux only.";
+  if (process.getuid() !== 0) return "Debian 13's servers run through chroot, which needs root.";
+  if (!isMade() && !findProgram('apt-get')) return "Debian 13's servers are installed with apt.";
+}
+
 /** Makes the tree, unless it is there. Needs root and debootstrap. */
 export async function makeTree() {
   if (isMade()) return;

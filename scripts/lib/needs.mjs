@@ -86,6 +86,11 @@ export const NEEDS = {
       ),
     packages: { 'apt-get': 'gajim dino-im xvfb dbus-x11 sqlite3 time iproute2' },
   },
+  debootstrap: {
+    name: 'debootstrap',
+    find: () => findProgram('debootstrap', '/usr/sbin/debootstrap'),
+    packages: { 'apt-get': 'debootstrap' },
+  },
   git: {
     name: 'Git',
     find: () => findProgram('git'),

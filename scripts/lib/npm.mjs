@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './paths.mjs';
 import { run } from './processes.mjs';
@@ -42,6 +42,18 @@ export async function installDependencies() {
   console.log('Installing the npm packages…');
   // No package needs its install script, and `prepare` would build what the caller builds next.
   await npm(ROOT, ['ci', '--include=dev', '--ignore-scripts']);
+}
+
+/** Writes dist/, but leaves a current one alone: another run may be reading it. */
+export async function buildUnlessCurrent() {
+  const changedAt = (path) => statSync(join(ROOT, path), { throwIfNoEntry: false })?.ctimeMs ?? 0;
+  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).map((name) => `src/${name}`);
+  const inputs = ['src', ...sources, 'scripts/build.mjs', 'package-lock.json'];
+  // A build removes this file first, and writes it last.
+  const builtAt = changedAt('dist/types/core.d.ts');
+  if (inputs.every((path) => changedAt(path) < builtAt)) return;
+  console.log('Building dist/…');
+  await run(process.execPath, ['scripts/build.mjs'], { cwd: ROOT });
 }
 
 /** Writes dist/ and natter.vsix. */
