@@ -91,6 +91,21 @@ export const NEEDS = {
     find: () => findProgram('debootstrap', '/usr/sbin/debootstrap'),
     packages: { 'apt-get': 'debootstrap' },
   },
+  dnsmasq: {
+    name: 'dnsmasq',
+    find: () => findProgram('dnsmasq', '/usr/sbin/dnsmasq'),
+    packages: { 'apt-get': 'dnsmasq-base' },
+  },
+  wine: {
+    name: 'Wine',
+    find: () => findProgram('/usr/lib/wine/wine64'),
+    packages: { 'apt-get': 'wine64' },
+  },
+  micromamba: {
+    name: 'micromamba',
+    find: () => findProgram('micromamba'),
+    packages: {},
+  },
   git: {
     name: 'Git',
     find: () => findProgram('git'),

@@ -10,9 +10,10 @@ export const LOOPBACK = '127.0.0.1';
  * Finds a port that stays this process's to use, even while its server is down. The port lies below
  * the range that systems give to outgoing connections, and the UDP port of the same number is held
  * as a lock against other test files and other runs.
+ * @param {{ forUdp?: boolean }} [options] With `forUdp` the caller's server is to be that lock.
  * @returns {Promise<number>}
  */
-export async function reservePort() {
+export async function reservePort({ forUdp = false } = {}) {
   for (let attempt = 1; ; attempt++) {
     const port = randomInt(20_000, 32_000);
     const lock = createSocket('udp4').unref();
@@ -21,6 +22,7 @@ export async function reservePort() {
       const probe = createServer();
       await once(probe.listen(port, LOOPBACK), 'listening');
       await once(probe.close(), 'close');
+      if (forUdp) await once(lock.close(), 'close');
       return port;
     } catch (error) {
       lock.close();

@@ -27,8 +27,10 @@ import { makeScratch } from './scratch.mjs';
  * @property {string} [parent] Where its folder goes.
  * @property {string} [domain]
  * @property {string} [rooms] The address of its room service.
+ * @property {string} [uploads] The address of its upload service.
  * @property {(ports: Site['ports']) => number[]} [otherPorts] What else a start waits for.
  * @property {string[]} [names] For its certificate, besides those of loopback.
+ * @property {import('./certificates.mjs').Authority} [authority] By default it has one of its own.
  */
 
 /**
@@ -54,8 +56,9 @@ export async function startServer(driver, placement = {}) {
     name: driver.name,
     domain,
     rooms,
+    uploads: placement.uploads ?? 'upload.localhost',
     dir,
-    authority: makeAuthority(),
+    authority: placement.authority ?? makeAuthority(),
     caFile: join(dir, 'certs/ca.crt'),
     port: ports.starttls,
     urls: {

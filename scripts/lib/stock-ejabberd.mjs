@@ -36,6 +36,10 @@ export async function startEjabberd24(options = {}) {
         writeFileSync(join(site.dir, 'ejabberd.yml'), text);
         const libraries = librariesOf(readInTree('/usr/sbin/ejabberdctl'));
         const { args, env } = ejabberdNode(inside(site.dir), libraries);
+        if (options.federation) {
+          writeFileSync(join(site.dir, 'inetrc'), resolverSettings(options.federation));
+          env.ERL_INETRC = inside(join(site.dir, 'inetrc'));
+        }
         return (node = startProcess(...inTree('erl', args, env)));
       },
       register: registerInEjabberd,
@@ -51,6 +55,11 @@ export async function startEjabberd24(options = {}) {
   });
 }
 
+/** @param {import('./stock.mjs').Federation} federation */
+const resolverSettings = ({ nameServerPort }) => `{resolv_conf, ""}.
+{nameserver, {${LOOPBACK.replaceAll('.', ',')}}, ${nameServerPort}}.
+`;
+
 /** A rule whose keys are numbers stays a Map: an object would make them strings, and sort them. */
 function debianSettings() {
   const isPlain = (value) =>
@@ -64,11 +73,12 @@ function debianSettings() {
  * @param {Ejabberd24Options} options
  */
 function configuration({ dir, ports }, options) {
-  const { archivePolicy = 'always', component } = options;
+  const { archivePolicy = 'always', component, federation } = options;
   const path = (name) => inside(join(dir, name));
   const config = debianSettings();
+  const listeners = config.listen;
   const moved = (usual, port) => ({
-    ...config.listen.find((listener) => listener.port === usual),
+    ...listeners.find((listener) => listener.port === usual),
     ip: LOOPBACK,
     port,
   });
@@ -80,9 +90,14 @@ function configuration({ dir, ports }, options) {
     certfiles: [path('certs/localhost.crt'), path('certs/localhost.key')],
     ca_file: path('certs/ca.crt'),
     acme: { auto: false },
-    s2s_access: 'none',
     listen: [moved(5222, ports.starttls), moved(5223, ports.directTls), https],
   });
+  if (federation) {
+    config.listen.push(moved(5269, federation.port));
+    config.outgoing_s2s_families = ['ipv4'];
+  } else {
+    config.s2s_access = 'none';
+  }
   if (component) {
     const hosts = { [component.name]: { password: component.secret } };
     config.listen.push({ ip: LOOPBACK, port: component.port, module: 'ejabberd_service', hosts });

@@ -21,6 +21,14 @@ const isFile = (module) => module.endsWith('.lua');
 const nameOf = (module) => (isFile(module) ? basename(module, '.lua').slice(4) : module);
 const list = (modules) => modules.map((module) => `"${nameOf(module)}";`).join(' ');
 
+const ALONE = `modules_disabled = { "s2s", "s2s_auth_certs" }
+s2s_ports = {}`;
+
+/** @param {import('./stock.mjs').Federation} federation */
+const federating = ({ port, nameServerPort }) => `s2s_ports = { ${port} }
+use_ipv6 = false
+unbound = { resolvconf = false, forward = "${LOOPBACK}@${nameServerPort}" }`;
+
 /** @param {Prosody13Options} [options] */
 export function startProsody13(options = {}) {
   const { modules = [], roomModules = [] } = options;
@@ -66,7 +74,7 @@ function debianSettings(modules) {
  */
 function configuration({ dir, ports }, options) {
   const { modules = [], roomModules = [], config = '', sections = '' } = options;
-  const { archivePolicy, component } = options;
+  const { archivePolicy, component, federation } = options;
   const path = (name) => JSON.stringify(inside(join(dir, name)));
   const domains = domainsOf(options);
   const policy = { always: 'true', roster: '"roster"', never: 'false' }[archivePolicy];
@@ -80,7 +88,7 @@ pidfile = ${path('prosody.pid')}
 data_path = ${path('data')}
 plugin_paths = { ${path('modules')} }
 certificates = ${path('certs')}
-ssl = { certificate = ${path('certs/localhost.crt')}, key = ${path('certs/localhost.key')} }
+ssl = { certificate = ${path('certs/localhost.crt')}, key = ${path('certs/localhost.key')}, cafile = ${path('certs/ca.crt')} }
 log = { info = ${path('prosody.log')}, { levels = { min = "info" }, to = "console" } }
 interfaces = { "${LOOPBACK}" }
 component_interfaces = { "${LOOPBACK}" }
@@ -90,8 +98,7 @@ https_ports = { ${ports.https} }
 http_ports = {}
 http_default_host = "${domains[0]}"
 component_ports = { ${component?.port ?? ''} }
-modules_disabled = { "s2s", "s2s_auth_certs" }
-s2s_ports = {}
+${federation ? federating(federation) : ALONE}
 ${policy ? `default_archive_policy = ${policy}` : ''}
 ${config}
 ${domains.map(host).join('\n')}

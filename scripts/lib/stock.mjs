@@ -8,6 +8,12 @@ import { startServer } from './server.mjs';
  * @property {string} [secondDomain] Another host of the same server, which becomes `server.second`.
  * @property {'always' | 'roster' | 'never'} [archivePolicy] Whose messages the archive keeps.
  * @property {{ name: string, secret: string, port: number }} [component] An external one (XEP-0114).
+ * @property {Federation} [federation] Without it, it talks to no other server.
+ *
+ * @typedef {object} Federation
+ * @property {number} port Where other servers reach it.
+ * @property {number} nameServerPort On loopback. It asks no other.
+ * @property {import('./certificates.mjs').Authority} authority The one that they all trust.
  */
 
 export const roomsOf = (domain) => `conference.${domain}`;
@@ -26,9 +32,11 @@ export async function startStock(driver, options) {
     parent: treeScratch(),
     domain: domains[0],
     rooms: roomsOf(domains[0]),
+    uploads: `${driver.name === 'Prosody' ? 'share' : 'upload'}.${domains[0]}`,
+    authority: options.federation?.authority,
     names: domains.flatMap((domain) => [domain, `*.${domain}`]),
     otherPorts: ({ directTls, https }) =>
-      [directTls, https, options.component?.port].filter(Boolean),
+      [directTls, https, options.component?.port, options.federation?.port].filter(Boolean),
   });
   const [, second] = domains;
   return Object.assign(server, {

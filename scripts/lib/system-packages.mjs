@@ -27,6 +27,7 @@ export async function installSystemPackages(needs) {
   if (missing.length === 0 || findInstaller() !== 'apt-get') return missing;
 
   const list = packages(missing, 'apt-get');
+  if (list.length === 0) return missing;
   const isRoot = process.getuid() === 0;
   const question = `Missing: ${names(missing)}.\nInstall ${list.join(', ')} with sudo apt-get?`;
   if (!isRoot && !(findProgram('sudo') && (await confirm(question)))) return missing;

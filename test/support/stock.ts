@@ -2,6 +2,7 @@
 import { startEjabberd24 } from '../../scripts/lib/stock-ejabberd.mjs';
 import { startProsody13 } from '../../scripts/lib/stock-prosody.mjs';
 
+export { startFederation } from '../../scripts/lib/federation.mjs';
 export { startEjabberd24, startProsody13 };
 
 /** For `describe.each`. */

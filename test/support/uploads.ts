@@ -16,7 +16,7 @@ export const peerFetches = (peer, server, url) =>
 export async function peerPuts(peer, server, name, bytes) {
   const type = name.endsWith('.png') ? 'image/png' : 'application/octet-stream';
   const slot = await peer.iq(
-    `<iq type="get" to="upload.localhost"><request xmlns="urn:xmpp:http:upload:0" filename="${name}" size="${bytes.length}" content-type="${type}"/></iq>`,
+    `<iq type="get" to="${server.uploads}"><request xmlns="urn:xmpp:http:upload:0" filename="${name}" size="${bytes.length}" content-type="${type}"/></iq>`,
   );
   const [put, get] = ['put', 'get'].map(
     (tag) => new RegExp(`<${tag} [^>]*url="(.*?)"`).exec(slot)[1],
