@@ -1,12 +1,13 @@
-/** A private Prosody, 0.12 or newer. */
+/** A private Prosody, 0.12 or newer, with the limits of Debian's configuration file. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LOOPBACK } from './ports.mjs';
 import { run, startProcess } from './processes.mjs';
-import { startServer } from './server.mjs';
+import { keepsLimits, startServer } from './server.mjs';
 
 /**
  * @typedef {object} ProsodyOptions
+ * @property {string} [unlimited] The reason why it has no rate limit, and keeps its archives for ever.
  * @property {string[]} [without] Modules to leave out. Without "tls", logins in the clear work.
  * @property {string[]} [modules] Modules to add.
  * @property {string[]} [roomModules] Modules to add to its rooms.
@@ -53,6 +54,8 @@ function configuration({ dir, ports }, options) {
   } = options;
   const path = (name) => JSON.stringify(join(dir, name));
   const list = (names) => `{ ${names.map((name) => JSON.stringify(name)).join(', ')} }`;
+  const isLimited = keepsLimits(options);
+  const expiry = isLimited ? '1w' : 'never';
   const plain = without.includes('tls');
   return `
 run_as_root = true
@@ -69,7 +72,7 @@ ssl = { certificate = ${path('certs/localhost.crt')}, key = ${path('certs/localh
 c2s_require_encryption = ${!plain}
 allow_unencrypted_plain_auth = ${plain}
 network_settings = { nagle = false }
-modules_enabled = ${list([...MODULES, ...modules])}
+modules_enabled = ${list([...MODULES, ...(isLimited ? ['limits'] : []), ...modules])}
 modules_disabled = ${list(['s2s', 's2s_auth_certs', ...without])}
 authentication = "internal_hashed"
 allow_registration = true
@@ -78,7 +81,8 @@ default_storage = "${storage}"
 -- prosodyctl writes accounts while the server runs, and must not lock the server's database.
 storage = { accounts = "internal" }
 sql = { driver = "SQLite3", database = "prosody.sqlite" }
-archive_expires_after = "never"
+limits = { c2s = { rate = "10kb/s" } }
+archive_expires_after = "${expiry}"
 max_archive_query_results = ${archivePageSize}
 ${config}
 
@@ -86,7 +90,7 @@ VirtualHost "localhost"
 
 Component "rooms.localhost" "muc"
   modules_enabled = ${list(['muc_mam', ...roomModules])}
-  muc_log_expires_after = "never"
+  muc_log_expires_after = "${expiry}"
 
 Component "upload.localhost" "http_file_share"
   http_host = "localhost"

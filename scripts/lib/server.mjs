@@ -34,6 +34,16 @@ import { makeScratch } from './scratch.mjs';
  */
 
 /**
+ * Whether a server keeps the limits that Debian ships it with.
+ * @param {{ unlimited?: string }} options
+ */
+export function keepsLimits({ unlimited }) {
+  if (unlimited === undefined) return true;
+  if (typeof unlimited === 'string' && unlimited.trim()) return false;
+  throw new Error('`unlimited` takes the reason why this server may not have its limits.');
+}
+
+/**
  * Starts a server, on loopback only.
  * @param {Driver} driver
  * @param {Placement} [placement]

@@ -11,7 +11,8 @@ const CONTACTS = Array.from({ length: 997 }, () => `contact${zipf(50)}@localhost
 
 /** A Prosody that lasts as long as the measurement. */
 export async function benchServer(options) {
-  const server = await startProsody(options);
+  const unlimited = 'At 10 kB/s every client would have the same figure, that of the rate limit.';
+  const server = await startProsody({ unlimited, ...options });
   onTestFinished(() => server.dispose());
   return server;
 }

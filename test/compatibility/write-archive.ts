@@ -23,7 +23,7 @@ it('writes the archive of this version', async () => {
   const target = join(ARCHIVES, MANIFEST.version);
   expect(existsSync(target), `${target} exists, and is never written again`).toBe(false);
 
-  const server = await startProsody();
+  const server = await startProsody({ unlimited: 'It takes megabytes to fill a segment.' });
   onTestFinished(() => server.dispose());
   async function peer(name, plugins) {
     const one = await startPeer(server, name, PASSWORD, { plugins });

@@ -1,6 +1,6 @@
 /** A short fault run, and single faults that a run once found. `npm run faults` is the long run. */
 import { expect, it, onTestFinished } from 'vitest';
-import { eventually, loginFor, natterOn, peerOn } from '../support/account';
+import { loginFor, natterOn, peerOn } from '../support/account';
 import { startBadLink } from '../support/bad-link';
 import { recordingLog } from '../support/connection';
 import { runFaults } from '../support/fault-run';
@@ -44,7 +44,8 @@ it.each(SERVERS)('on $name a message gets through after a cut inside it', async 
   for (const body of bodies) await ana.send(ben.jid, body);
 
   const heard = () => ben.messages.flatMap(({ body }) => body || []);
-  await eventually(() => heard().length).toBe(2);
+  // ejabberd takes 3 kB a second, and the long one goes twice.
+  await expect.poll(() => heard().length, { timeout: 45_000 }).toBe(2);
   expect(heard()).toEqual(bodies);
   expect(ana.logged.join('\n')).toContain('Resumed');
 });

@@ -122,12 +122,14 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     });
     const [owner, guest] = [await openWindow(), await openWindow()];
     const address = `${newName('new')}@localhost`;
-    await guest.signIn({ address, password: 'first', register: true });
-    const other = await openTestAccount(address);
-    await expect(other.connect({ ...loginFor(server), register: true })).rejects.toThrow(
+    // This comes first: after one new account, ejabberd refuses any other for ten minutes.
+    const taken = await natterOn(server, { connect: false });
+    await expect(taken.connect({ ...loginFor(server), register: true })).rejects.toThrow(
       /is taken/,
     );
+    await guest.signIn({ address, password: 'first', register: true });
 
+    const other = await openTestAccount(address);
     await guest.changePassword(address, 'second');
     expect(secrets.get(`password:${address}`)).toBe('second');
     await expect(other.connect({ ...loginFor(server), password: 'first' })).rejects.toMatchObject({

@@ -73,6 +73,19 @@ describe.each(SERVERS)('the harness on $name', ({ start }) => {
     expect(replies.flat()).toEqual(Array(40).fill('result'));
   });
 
+  it('slows a client that sends much, as Debian has it', async () => {
+    const eve = await join(server, 'eve');
+    const ping = `<iq type='get' to='localhost' id='${'x'.repeat(2000)}'><ping xmlns='urn:xmpp:ping'/></iq>`;
+    const started = performance.now();
+    for (let n = 0; n < 20; n++) await eve.iq(ping);
+    // 20 kB are free, and the rest takes at least 2 seconds. A busy machine can only add to that.
+    expect(performance.now() - started).toBeGreaterThan(1500);
+  });
+
+  it('wants a reason to lift its limits', async () => {
+    await expect(async () => start({ unlimited: true })).rejects.toThrow('takes the reason');
+  });
+
   it('serves WebSocket', async () => {
     const socket = new WebSocket(server.urls.websocket, 'xmpp', {
       ca: readFileSync(server.caFile),

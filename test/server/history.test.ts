@@ -25,7 +25,8 @@ const unread = async (account) => (await account.overview()).conversations.map((
 
 describe.each(SERVERS)('on $name', ({ start }) => {
   let server;
-  beforeAll(async () => void (server = await start()));
+  // Else Prosody would remember a count from before `fillArchive` wrote behind its back.
+  beforeAll(async () => void (server = await start({ config: 'mam_include_total = false' })));
   afterAll(() => server.dispose());
 
   const pair = (options = {}) => Promise.all([natterOn(server), peerOn(server, options)]);

@@ -1,4 +1,7 @@
-/** Real XMPP servers for the domain "localhost", each on its own ports and in its own folder. */
+/**
+ * Real XMPP servers for the domain "localhost", each on its own ports and in its own folder.
+ * They keep Debian's limits, unless `unlimited` gives a reason.
+ */
 import { startEjabberd } from '../../scripts/lib/ejabberd.mjs';
 import { startProsody } from '../../scripts/lib/prosody.mjs';
 
@@ -8,6 +11,6 @@ export { startProsody };
 
 /** For `describe.each`. `npm test` reports ejabberd as skipped when it leaves it out. */
 export const SERVERS = [
-  { name: 'Prosody', start: () => startProsody() },
+  { name: 'Prosody', start: startProsody },
   { name: 'ejabberd', start: startEjabberd },
 ].filter(({ name }) => !process.env.NATTER_TEST_SKIP?.split(',').includes(name));
