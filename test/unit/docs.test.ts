@@ -180,7 +180,7 @@ it('every relative link leads to a file, and to a heading if it names one', () =
 it.each([
   ['docs/protocol.md', 'src src/features test test/server'],
   ['docs/architecture.md', '. src src/connection src/features dist', 'src/features/attention.ts'],
-  ['docs/development.md', '. dist test/support test/unit test/compatibility'],
+  ['docs/development.md', '. dist test/support test/unit test/compatibility test/interop'],
   ['docs/library.md', '.'],
 ])('the source files that %s names exist', (page, folders, example = undefined) => {
   const names = proseOf(page).match(/(?<=`)[\w./-]+\.(tsx?|m?js|sh|txt)(?=`)/g);
