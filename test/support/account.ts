@@ -144,3 +144,13 @@ export async function scriptedAccount({
 }
 
 export const lastOf = async (account, other) => (await account.all(other)).at(-1);
+
+/** The same device once Natter has been closed, and `meanwhile` has happened. */
+export async function restarted(server, account, meanwhile = undefined) {
+  await account.close();
+  await meanwhile?.();
+  const again = await openTestAccount(account.jid, { storageDir: account.storageDir });
+  await again.connect(loginFor(server));
+  await again.synced();
+  return again;
+}

@@ -1,0 +1,17 @@
+/** Pieces of stanzas, as other clients write them. */
+const STANZAS = 'urn:ietf:params:xml:ns:xmpp-stanzas';
+
+export const stanzaError = (condition, text = '', type = 'cancel') =>
+  `<error type="${type}"><${condition} xmlns="${STANZAS}"/>${text && `<text xmlns="${STANZAS}">${text}</text>`}</error>`;
+
+export const originId = (id) => `<origin-id xmlns="urn:xmpp:sid:0" id="${id}"/>`;
+
+export const replaces = (id) => `<replace xmlns="urn:xmpp:message-correct:0" id="${id}"/>`;
+
+export const retracts = (id) => `<retract xmlns="urn:xmpp:message-retract:1" id="${id}"/>`;
+
+export const reacts = (id, emoji) =>
+  `<reactions xmlns="urn:xmpp:reactions:0" id="${id}"><reaction>${emoji}</reaction></reactions>`;
+
+export const delayedTo = (time) =>
+  `<delay xmlns="urn:xmpp:delay" stamp="${new Date(time).toISOString().replace(/\.\d+/, '')}"/>`;
