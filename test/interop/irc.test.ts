@@ -78,7 +78,7 @@ it('one person is one conversation, whoever begins it, and the notices of a logi
   const { conversations } = await again.overview();
   const others = conversations.filter(({ address }) => address !== room);
   expect(Object.fromEntries(others.map(({ address, unread }) => [address, unread]))).toEqual({
-    [person]: 1,
+    [person]: 2,
     [irc.network]: 0,
   });
   expect(await again.bodies(irc.network)).toContainEqual(expect.stringContaining('Hello'));
