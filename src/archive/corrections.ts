@@ -27,6 +27,11 @@ const MOST_ERASED = 8;
 export function addCorrection(edit: Edit, correction: Correction): boolean {
   const copy = findReadableCopy(edit, correction);
   if (copy && correction.status === 'pending') return repeated(edit, copy);
+  // What is shown as a message is unread as one is.
+  if (copy?.version.number === 0 && readDetails(copy.row).standsFor === correction.target) {
+    const { sender: from, type } = copy.row;
+    return addMessage(edit, { ...correction, kind: 'message', from, type });
+  }
   if (copy) mergeCopy(edit, copy, correction);
   if (copy || wasCleared(edit, correction)) return false;
 

@@ -36,6 +36,14 @@ describe('an edit whose message is not stored', () => {
     expect(store.all()).toMatchObject([{ body: 'at four', unread: false }]);
   });
 
+  it.each(['before', 'after'])('is unread if it also comes live, %s it is shown', (when) => {
+    const store = openStore(tempFolder());
+    const live = edit('at four', 'lost');
+    const rest = when === 'before' ? [live, searched()] : [searched(), live];
+    store.apply({ ...live, old: true, place: { at: 5, seq: 5 } }, ...rest);
+    expect(store.all()).toMatchObject([{ body: 'at four', unread: true }]);
+  });
+
   it('becomes an edit again when the message comes after all, also across a restart', () => {
     const folder = tempFolder();
     const original = incoming('at three', { ids: { id: 'lost' } });
