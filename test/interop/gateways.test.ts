@@ -58,7 +58,10 @@ describe.each(STOCK_SERVERS)('behind $name', ({ start }) => {
       ['thanks', { of: 'reactions', reason: expect.stringContaining('No such emoji here') }],
     ];
     const shown = async () =>
-      (await ana.all(person)).map((one) => [one.body, one.retracted ?? one.reactions?.[0] ?? one.refusal]);
+      (await ana.all(person)).map((one) => [
+        one.body,
+        one.retracted ?? one.reactions?.[0] ?? one.refusal,
+      ]);
     await eventually(shown).toEqual(undone);
     expect(ana.notices.join()).toMatch(/not deleted.*Too old.*reaction.*No such emoji/);
     ana = await restarted(server, ana);

@@ -21,7 +21,7 @@ describe.each([
   it('and a paste, a queue and a request behind them all get through on one connection', async () => {
     const ben = await peerOn(server);
     const sends = [
-      [`paste ${'x'.repeat(bytes * 0.8)}`, `more ${'x'.repeat(bytes * 0.2)}`, 'and this'],
+      [`paste ${'x'.repeat(bytes * 0.6)}`, `more ${'x'.repeat(bytes * 0.4)}`, 'and this'],
       numbers(0, 50).map((n) => `${n} ${'x'.repeat(bytes / 50)}`),
     ];
     await Promise.all(
@@ -42,35 +42,49 @@ describe.each([
   });
 });
 
+/** Only slows ejabberd: over one message, and in the older of two connections that take up a session. */
+const BUSY = `
+  ejabberd_hooks:add(user_send_packet, <<"localhost">>, fun({Packet, _} = Acc) ->
+    case string:find(io_lib:format("~9999p", [Packet]), "sluggish") of
+      nomatch -> ok;
+      _ -> persistent_term:put(is_busy, true), timer:sleep(7000)
+    end,
+    Acc
+  end, 9),
+  ejabberd_hooks:add(c2s_copy_session, <<"localhost">>, fun(New, _) ->
+    persistent_term:put({resuming, self()}, true),
+    timer:sleep(500),
+    Oldest = lists:min([Pid || {{resuming, Pid}, _} <- persistent_term:get()]),
+    case Oldest == self() of true -> timer:sleep(1000); false -> ok end,
+    New
+  end, 9).`;
+
 it('a busy ejabberd lets a dead link win the session: Natter comes back and sends what waits', async () => {
   const server = await startEjabberd24();
   onTestFinished(() => server.dispose());
-  // It is only slowed: over one message, and in the process of a link that has died.
-  await server.evaluate(`
-    ejabberd_hooks:add(user_send_packet, <<"localhost">>, fun({Packet, _} = Acc) ->
-      case string:find(io_lib:format("~9999p", [Packet]), "sluggish") of nomatch -> ok; _ -> timer:sleep(7000) end, Acc end, 9),
-    ejabberd_hooks:add(c2s_copy_session, <<"localhost">>, fun(New, _) ->
-      timer:sleep(20), {messages, Waiting} = process_info(self(), messages),
-      case lists:keymember(tcp_closed, 1, Waiting) of true -> timer:sleep(300); false -> ok end, New end, 9).`.replace(/\n/g, ' '));
+  await server.evaluate(BUSY.replaceAll('\n', ' '));
   const link = await startBadLink(Number(new URL(server.urls.starttls).port));
   const wire = [];
   const ben = await peerOn(server);
-  const ana = await natterOn(server, { connect: false, log: { info() {}, warn() {}, stanza: (line) => wire.push(line) } });
+  const ana = await natterOn(server, {
+    connect: false,
+    log: { info() {}, warn() {}, stanza: (line) => wire.push(line) },
+  });
   await ana.connect(loginFor(server, link.url));
   await ana.devices();
   await ana.synced();
 
   await ana.send(ben.jid, 'sluggish');
-  await eventually(() => wire.join()).toMatch(/<message /);
-  await setTimeout(300);
+  await eventually(() => server.evaluate('persistent_term:get(is_busy, false).')).toBe('true');
   link.cut();
   await eventually(() => wire.join()).toContain('<resume ');
-  await setTimeout(200);
+  await setTimeout(500);
   link.cut();
+  await eventually(() => wire.join()).toContain('<conflict');
   await ana.send(ben.jid, 'afterwards');
 
   await slowly(() => ben.messages.map(({ body }) => body)).toEqual(['sluggish', 'afterwards']);
   await slowly(() => ana.statuses(ben.jid)).not.toContain('pending');
-  console.log(wire.filter((l) => /conflict|resume/.test(l)));
+  console.log(wire.filter((l) => /conflict|resume/.test(l)).map((l) => l.slice(0, 400)));
   expect((await ana.overview()).connection.status).toBe('online');
 });

@@ -70,7 +70,9 @@ it.each(STOCK_SERVERS)(
     const server = await start({ archivePolicy: 'roster' });
     onTestFinished(() => server.dispose());
     const ana = await natterOn(server);
-    await eventually(() => ana.notices).toEqual([expect.stringContaining('only your conversations with contacts')]);
+    await eventually(() => ana.notices).toEqual([
+      expect.stringContaining('only your conversations with contacts'),
+    ]);
     expect((await restarted(server, ana)).notices).toEqual([]);
   },
 );

@@ -36,7 +36,14 @@ export async function startGateway({ name, secret, port }) {
     }
     const refuse = (...error) => answer(stanzaError(...error), 'error');
     const body = element.getChildText('body') ?? undefined;
-    handlers.get(to.split('/')[0])?.({ ...element.attrs, name: element.name, xml, body, answer, refuse });
+    handlers.get(to.split('/')[0])?.({
+      ...element.attrs,
+      name: element.name,
+      xml,
+      body,
+      answer,
+      refuse,
+    });
     if (element.name === 'iq' && ['get', 'set'].includes(type) && !isAnswered)
       refuse('service-unavailable');
   }
@@ -44,7 +51,7 @@ export async function startGateway({ name, secret, port }) {
   socket.on('error', () => undefined);
   socket.on('data', (text) => {
     unread += text;
-    for (let match; (match = STANZA.exec(unread)); ) {
+    for (let match; (match = STANZA.exec(unread));) {
       unread = unread.slice(match.index + match[0].length);
       take(match[0]);
     }
@@ -53,7 +60,9 @@ export async function startGateway({ name, secret, port }) {
     `<stream:stream xmlns="jabber:component:accept" xmlns:stream="http://etherx.jabber.org/streams" to="${name}">`,
   );
   const streamId = await until(() => / id=['"](.+?)['"]/.exec(unread)?.[1], 'a stream');
-  write(`<handshake>${createHash('sha1').update(`${streamId}${secret}`).digest('hex')}</handshake>`);
+  write(
+    `<handshake>${createHash('sha1').update(`${streamId}${secret}`).digest('hex')}</handshake>`,
+  );
   await until(() => unread.includes('<handshake'), 'the handshake');
 
   /** Someone on the other network. */
@@ -72,7 +81,9 @@ export async function startGateway({ name, secret, port }) {
       posted: [],
       say(nick, body, more = '', id = undefined) {
         const attrs = `from="${self.address}/${nick}" to="${self.user}" ${id ? `id="${id}"` : ''}`;
-        write(`<message type="groupchat" ${attrs}><body>${serialize(body)}</body>${more}</message>`);
+        write(
+          `<message type="groupchat" ${attrs}><body>${serialize(body)}</body>${more}</message>`,
+        );
       },
     };
     handlers.set(self.address, (stanza) => {
@@ -89,7 +100,9 @@ export async function startGateway({ name, secret, port }) {
         here(`${self.address}/bo`);
         here(stanza.to, '<status code="110"/>');
         replay?.(self);
-        write(`<message type="groupchat" from="${self.address}" to="${self.user}"><subject/></message>`);
+        write(
+          `<message type="groupchat" from="${self.address}" to="${self.user}"><subject/></message>`,
+        );
       } else if (stanza.name === 'message' && stanza.body !== undefined) {
         self.posted.push(stanza.body);
         reflect?.(stanza, self);

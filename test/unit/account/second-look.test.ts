@@ -17,7 +17,9 @@ const entries = (letters) =>
 const refusing =
   (...error) =>
   (iq, client) => {
-    client.write(`<iq type="error" id="${/ id="(.*?)"/.exec(iq)[1]}">${stanzaError(...error)}</iq>`);
+    client.write(
+      `<iq type="error" id="${/ id="(.*?)"/.exec(iq)[1]}">${stanzaError(...error)}</iq>`,
+    );
     return false;
   };
 
