@@ -65,11 +65,10 @@ export function joinParts(
     return committed;
   }
 
-  let toldOf: string | undefined;
   function leave(error: unknown): void {
     const problem = toProblem(error);
     if (problem.code === 'closed') return;
-    if (toldOf !== problem.message) onNotice((toldOf = problem.message));
+    archive.tellOnce(problem.message);
     connection.interrupt(NatterError.from(problem));
   }
 
@@ -91,7 +90,7 @@ export function joinParts(
     jid,
     stored: inbox.stored,
     onState: (state) => {
-      if (state.status === 'online') toldOf = undefined;
+      if (state.status === 'online') archive.recovered();
       if (state.status === 'online' && connection.isUp) lifecycle.online();
       emit({ kind: 'connection', state });
     },

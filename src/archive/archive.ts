@@ -27,6 +27,7 @@ export class Archive {
   readonly #waiters = new Map<number, Waiter>();
   #lastId = OPEN.id;
   #closing: Promise<void> | undefined;
+  #trouble: string | undefined;
 
   /** `onNotice` is told of damage and of trouble with the disk, in words for the user. */
   static async open(folder: string, onNotice: (message: string) => void): Promise<Archive> {
@@ -93,9 +94,20 @@ export class Archive {
     return worker;
   }
 
+  /** One trouble with the disk may stop a commit, a checkpoint and upkeep, each again and again. */
+  tellOnce(trouble: string): void {
+    if (this.#trouble !== trouble) this.onNotice((this.#trouble = trouble));
+  }
+
+  /** The same trouble is news again. */
+  recovered(): void {
+    this.#trouble = undefined;
+  }
+
   #read(reply: Reply): void {
     if ('notice' in reply) {
-      this.onNotice(reply.notice);
+      if (reply.isLoss === undefined) this.tellOnce(reply.notice);
+      else this.onNotice(reply.notice);
       if (reply.isLoss) this.onUpset();
     } else if (reply.id !== OPEN.id) {
       const waiter = this.#waiters.get(reply.id);
