@@ -9,8 +9,9 @@ import { Jid } from '../stanza/jid';
 import { Message } from '../stanza/message';
 import { parseXml } from '../stanza/parse-xml';
 import type { Envelope } from './envelope';
+import { FALLBACK_NS } from './fallbacks';
 import { isRouting, REACTIONS_NS, SCE_NS, STANZA_NS } from './omemo-content';
-import { FALLBACK_NS, LONGEST_QUOTE, REPLY_NS } from './replies';
+import { LONGEST_QUOTE, REPLY_NS } from './replies';
 
 /** The fields that take the place of an envelope's own. */
 export type Believed = Pick<Envelope, 'message'> &

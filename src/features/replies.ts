@@ -7,7 +7,6 @@ import type { FeatureContext } from './feature';
 import { moveMentions } from './mentions';
 
 export const REPLY_NS = 'urn:xmpp:reply:0';
-export { FALLBACK_NS };
 
 /** How much of a message is quoted for clients that know no replies. */
 const QUOTED = { lines: 3, characters: 300 };

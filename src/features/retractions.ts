@@ -11,10 +11,10 @@ import { xml, type Element } from '../stanza/element';
 import { Iq } from '../stanza/iq';
 import type { SendAside } from './aside';
 import { referenceIn, STAGES, type Envelope } from './envelope';
+import { FALLBACK_NS } from './fallbacks';
 import type { FeatureContext } from './feature';
 import { storeHint } from './hints';
 import { referenceTo } from './message-ids';
-import { FALLBACK_NS } from './replies';
 import { MODERATE_NS, OLD_MODERATE_NS } from './room-info';
 import type { Rooms } from './rooms';
 

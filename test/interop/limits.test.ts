@@ -85,6 +85,5 @@ it('a busy ejabberd lets a dead link win the session: Natter comes back and send
 
   await slowly(() => ben.messages.map(({ body }) => body)).toEqual(['sluggish', 'afterwards']);
   await slowly(() => ana.statuses(ben.jid)).not.toContain('pending');
-  console.log(wire.filter((l) => /conflict|resume/.test(l)).map((l) => l.slice(0, 400)));
   expect((await ana.overview()).connection.status).toBe('online');
 });
