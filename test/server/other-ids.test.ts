@@ -1,5 +1,5 @@
 /** Other clients name a message by any of its ids, or name one that never came. */
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, it } from 'vitest';
 import { eventually, natterOn, newDevice, newName, peerOn, sharedView } from '../support/account';
 import { enter, hostRoom } from '../support/rooms';
 import { SERVERS } from '../support/servers';
