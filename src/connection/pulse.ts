@@ -23,6 +23,11 @@ export class Pulse {
 
   constructor(private readonly deadlineMs: number) {}
 
+  /** Whether the server owes a sign of life. */
+  get isInDoubt(): boolean {
+    return this.#answerDueAt !== undefined;
+  }
+
   heard(): void {
     this.#heardAt = Date.now();
     this.#answerDueAt = undefined;

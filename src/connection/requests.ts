@@ -47,10 +47,16 @@ export class Requests {
           },
           { once: true },
         );
-        const callOff = backlog.deadline(deadlineMs, () => {
+        const onLate = (): void => {
+          // If it is the link that has died, the answer comes once that has been resumed.
+          if (session.isInDoubt) {
+            callOff = backlog.deadline(this.deadlineMs, onLate);
+            return;
+          }
           const whom = to?.toString() ?? session.login.jid.domain;
           reject(new NatterError('timeout', t('{0} did not answer in time.', whom)));
-        });
+        };
+        let callOff = backlog.deadline(deadlineMs, onLate);
         tidy = () => {
           reply.dispose();
           callOff();

@@ -61,6 +61,11 @@ export class Session {
     return this.login.stream.reason === undefined;
   }
 
+  /** Whether the stream may have died, and that is being found out. */
+  get isInDoubt(): boolean {
+    return this.isUp && this.login.stream.pulse.isInDoubt;
+  }
+
   /** Starts to use a stream: its first, or one on which the server has resumed it. */
   attach(login: Login): void {
     const { stream, acks, jid } = (this.login = login);
@@ -68,7 +73,7 @@ export class Session {
     backlog.restart();
     stream.pulse.watch({
       probe: () => (acks ? acks.ask() : stream.write(ping(jid.domain).element)),
-      isWaiting: () => acks?.awaitsConfirmation ?? this.#waiting.size > 0,
+      isWaiting: () => this.#waiting.size > 0 || acks?.awaitsConfirmation === true,
       aheadMs: () => acks?.aheadMs ?? backlog.msUntil(backlog.end),
       onTick: this.options.onTick,
       onDead: () =>

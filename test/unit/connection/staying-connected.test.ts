@@ -178,6 +178,26 @@ describe('a link that dies without closing', () => {
     await expect(connection.deliver(hello())).rejects.toThrow('example.test stopped answering.');
     expect(connection.state.status).toBe('waiting');
   });
+
+  const question = () => Iq.get(xml('query', { xmlns: 'urn:example' }), 'rooms.example.test');
+
+  it('is noticed while a request is open, which then has its answer on the next', async () => {
+    const request = question();
+    const answer = `<iq type="result" id="${request.id}" from="rooms.example.test"/>`;
+    const resume = () => `<resumed ${SM} h="1"/>${answer}<a ${SM} h="1"/>`;
+    const { connection, server } = await online({ acks: true, resume }, { deadlineMs: 4000 });
+    expect((await connection.requests.ask(request)).id).toBe(request.id);
+    expect(server.clients).toHaveLength(2);
+  });
+
+  it('is told from someone who does not answer over a link that lives', async () => {
+    const { connection, client, server } = await online({ acks: true }, { deadlineMs: 1000 });
+    client.socket.on('data', (text) => text.includes('<r ') && client.write(`<a ${SM} h="1"/>`));
+    await expect(connection.requests.ask(question())).rejects.toThrow(
+      'rooms.example.test did not answer in time.',
+    );
+    expect(server.clients).toHaveLength(1);
+  });
 });
 
 describe('reconnecting', () => {
