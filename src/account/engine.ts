@@ -146,6 +146,7 @@ function peopleOf(
 > {
   const { archive, connection, features } = parts;
   return {
+    conversationWith: (address) => resolve(parts, address),
     async addContact(address, name) {
       const contact = await resolve(parts, address);
       if (connection.jid.equals(contact))
@@ -179,7 +180,9 @@ function peopleOf(
       ),
     profileCard: async (address) => profileCard(parts.context, await resolve(parts, address)),
     listCommands: async (address) =>
-      features.remoteCommands.list(address === undefined ? undefined : Jid.fromInput(address)),
+      features.remoteCommands.list(
+        address === undefined ? undefined : features.spell(Jid.fromInput(address)),
+      ),
     runCommand: (command, answer) => features.remoteCommands.run(command, answer),
     avatar: (hash) => archive.call('avatar', hash),
     setStatus: (status) => features.presence.setStatus(status),

@@ -25,7 +25,9 @@ export class People {
     const item = roster.items.get(address);
     if (!item) return undefined;
     const devices = presence.devicesOf(address);
-    const { availability = 'offline', statusText } = devices[0] ?? {};
+    const { availability = 'offline', statusText } = devices[0] ?? {
+      statusText: presence.troubleOf(address),
+    };
     const name = item.name ?? profiles.all.get(address)?.nickname ?? address;
     const contact = { ...item, name, named: item.name !== undefined, availability, devices };
     return statusText === undefined ? contact : { ...contact, statusText };

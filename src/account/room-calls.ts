@@ -4,7 +4,6 @@ import type { RoomSession } from '../features/room-session';
 import { destroy, readSettings, writeSettings } from '../features/room-settings';
 import type { RoomHandle } from '../model/account';
 import type { ChatMessage, PageRequest } from '../model/chat';
-import { describeFault } from '../model/log';
 import { splitOccupant } from '../model/room';
 import { Jid } from '../stanza/jid';
 import { readRoomLink } from '../stanza/typed-address';
@@ -25,8 +24,9 @@ export function roomsOf(parts: Parts): RoomHandle {
       const { room, password } = known
         ? { room: known.jid, password: undefined }
         : readRoomLink(address);
-      await rooms.join(room, { ...options, password: options.password ?? password });
-      return room.toString();
+      const jid = features.spell(room);
+      await rooms.join(jid, { ...options, password: options.password ?? password });
+      return jid.toString();
     },
     createRoom: (name, kind) => roomService.create(name, kind === 'private'),
     leaveRoom: async (room) => rooms.leave(await resolve(parts, room)),
@@ -70,7 +70,7 @@ export async function readHistory(
     had = messages.length;
     await room.history
       .fetchOlder()
-      .catch((error: unknown) => context.log.warn(describeFault("Fetching a room's past", error)));
+      .catch((error: unknown) => features.rooms.pastFailed(room, error));
     room.save({});
   }
 }

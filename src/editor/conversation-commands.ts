@@ -9,7 +9,7 @@ import { oneLine } from '../view/plain-text';
 import { ask, STAY_OPEN } from './ask';
 import { accountRowIn, textIn, type CommandContext, type Commands } from './command';
 import type { Panels } from './panels';
-import { AMONG, pickAddress, pickPerson } from './pick-address';
+import { AMONG, panelOf, pickAddress, pickPerson } from './pick-address';
 
 const LEVEL_WORDS = {
   always: `$(bell) ${vscode.l10n.t('Always')}`,
@@ -28,10 +28,8 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       if (!person) return;
       const { directory, address } = person;
       handleOf(directory);
-      panels.open({
-        account: directory.address,
-        address: directory.knows(address) ? address : Jid.fromInput(address).bare.toString(),
-      });
+      const tidied = directory.knows(address) ? address : Jid.fromInput(address).bare.toString();
+      panels.open(await panelOf(directory, tidied));
     },
 
     async markRead(who, via) {

@@ -10,7 +10,7 @@ import { outgoingCopy } from '../view/outgoing-copy';
 import { textIn, type CommandContext, type Commands } from './command';
 import { copyOut } from './copy-out';
 import type { Panels } from './panels';
-import { pickAddress, pickPerson } from './pick-address';
+import { panelOf, pickAddress, pickPerson } from './pick-address';
 
 const TITLE = vscode.l10n.t('Send File');
 
@@ -59,7 +59,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
               canSelectMany: true,
             });
       for (const file of files ?? []) await send(handleOf(directory), address, file);
-      if (files && typeof given !== 'string') panels.open({ account: directory.address, address });
+      if (files && typeof given !== 'string') panels.open(await panelOf(directory, address));
     },
 
     /** For a panel's buttons. The sender's name for it is only a suggestion, in a folder of the user's. */

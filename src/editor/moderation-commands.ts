@@ -10,6 +10,7 @@ import { actionsOn } from '../view/room-actions';
 import { ask, STAY_OPEN } from './ask';
 import { textIn, type CommandContext, type Commands } from './command';
 import type { Panels } from './panels';
+import { panelOf } from './pick-address';
 import { roomPicker, type PickedRoom } from './pick-room';
 
 const STANDINGS: { affiliation: Affiliation; word: string; label: string; needsOwner?: boolean }[] =
@@ -64,8 +65,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
       const name = oneLine(occupant.nick, 60);
       const choice = await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title: name });
       if (!choice) return;
-      if ('address' in choice)
-        return panels.open({ account: directory.address, address: choice.address });
+      if ('address' in choice) return panels.open(await panelOf(directory, choice.address));
       const act = (reason?: string): Promise<void> =>
         handle.moderate(room.address, { ...choice.moderation, reason });
       if (!choice.isHarsh) return act();

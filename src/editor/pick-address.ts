@@ -105,9 +105,19 @@ export async function pickRecipient(
       : await pickAddress(context, await candidates(context.directories, {}), words);
   if (!person) return undefined;
   const { directory, address } = person;
+  return panelOf(
+    directory,
+    directory.knows(address) ? address : contactAddress(address).toString(),
+  );
+}
+
+/** An address has several spellings, and one panel. */
+export async function panelOf(directory: Directory, address: string): Promise<PanelIdentity> {
+  const { account, conversations } = directory;
+  const isSettled = !account || conversations.has(address);
   return {
     account: directory.address,
-    address: directory.knows(address) ? address : contactAddress(address).toString(),
+    address: isSettled ? address : await account.conversationWith(address),
   };
 }
 

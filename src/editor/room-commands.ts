@@ -18,7 +18,7 @@ import {
 import { joinRoom, pickRoomToJoin } from './join-room';
 import type { Panels } from './panels';
 import { pickAccount } from './pick-account';
-import { pickAddress } from './pick-address';
+import { panelOf, pickAddress } from './pick-address';
 import { roomPicker } from './pick-room';
 
 const KINDS = [
@@ -127,7 +127,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
         account: textIn(via),
       });
       if (!directory || typeof link !== 'string') return;
-      const address = contactAddress(link).toString();
+      const { address } = await panelOf(directory, contactAddress(link).toString());
       if (!/\?join\b/i.test(link) || directory.rooms.get(address)?.state === 'joined')
         return void open(directory, address);
       const isSure = await vscode.window.showInformationMessage(

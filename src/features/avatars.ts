@@ -1,13 +1,18 @@
-/** XEP-0084 User Avatar, version 1.1. */
+/** XEP-0084 User Avatar, version 1.1, and the vCard's picture for a contact who publishes none. */
 import { createHash } from 'node:crypto';
+import { unlessRefused } from '../connection/refusal';
+import { instanceOf } from '../handlers/guards';
 import { LIMITS } from '../model/limits';
 import { pictureType, PICTURE_TYPES } from '../model/picture';
 import { xml, type Element } from '../stanza/element';
 import { isOneOf } from '../stanza/one-of';
+import { Presence } from '../stanza/presence';
+import { ROOM_USER_NS } from '../stanza/room-user-message';
 import type { FeatureContext } from './feature';
 import type { PersonalEvents } from './personal-events';
 import type { Profiles } from './profiles';
-import { unlessRefused } from '../connection/refusal';
+import type { Roster } from './roster';
+import { announcedPhoto, fetchPhoto } from './vcard-photo';
 
 const DATA_NS = 'urn:xmpp:avatar:data';
 const METADATA_NS = 'urn:xmpp:avatar:metadata';
@@ -28,28 +33,41 @@ export function avatars(
   context: FeatureContext,
   events: PersonalEvents,
   profiles: Profiles,
+  roster: Roster,
 ): Avatars {
   const { connection, pictures, log } = context;
   /** The hash that each person announced last, while it is being fetched. */
   const wanted = new Map<string, string>();
   /** For each person, the last hash that they could not make good. It is not asked for again. */
   const refused = new Map<string, string>();
+  /** Those whose avatar node names a picture. Their vCard is not looked at. */
+  const publishing = new Set<string>();
+  /** The hash in each contact's latest presence. */
+  const inVcard = new Map<string, string>();
+  /** The same for each of their devices that is online. */
+  const claims = new Map<string, string>();
   const lanes: Promise<unknown>[] = [];
   let turn = 0;
+
+  async function fetchData(address: string, id: string): Promise<Buffer> {
+    const data = await unlessRefused(events.fetch(address, DATA_NS, id));
+    return Buffer.from(data?.getText() ?? '', 'base64');
+  }
 
   /** True if the picture is on disk afterwards. */
   async function obtain(address: string, id: string): Promise<boolean> {
     const hash = id.toLowerCase();
+    const isPublished = publishing.has(address);
     if (await pictures.has(hash)) return true;
-    if (refused.get(address) === hash) return false;
-    const data = await unlessRefused(events.fetch(address, DATA_NS, id));
-    const bytes = Buffer.from(data?.getText() ?? '', 'base64');
+    if (refused.get(address) === `${isPublished} ${hash}`) return false;
+    const bytes = await (isPublished ? fetchData(address, id) : fetchPhoto(context, address));
     if (bytes.length > LIMITS.avatarBytes || sha1(bytes) !== hash || !pictureType(bytes)) {
       log.warn(
         `The avatar of ${JSON.stringify(address)} is missing, too large or not what it claims.`,
       );
-      refused.set(address, hash);
-      return false;
+      refused.set(address, `${isPublished} ${hash}`);
+      // Their avatar node may have named the same picture meanwhile.
+      return !isPublished && publishing.has(address) && obtain(address, id);
     }
     await pictures.save(bytes);
     return true;
@@ -65,16 +83,16 @@ export function avatars(
     await pictures.sweep();
   }
 
-  events.watch(METADATA_NS, async (address, metadata) => {
-    const id = metadata && chooseImage(metadata);
-    if (id === undefined) return withdraw(address);
+  async function show(address: string, id: string | undefined): Promise<void> {
+    if (!id) return withdraw(address);
     if (wanted.get(address) === id) return;
     wanted.set(address, id);
 
     const follow = async (): Promise<void> => {
       try {
         const found = wanted.get(address) === id && (await obtain(address, id));
-        if (wanted.get(address) !== id) return;
+        // A device may go on naming a picture that the vCard no longer has.
+        if (wanted.get(address) !== id || !(found || publishing.has(address))) return;
         await profiles.update(address, { avatar: found ? id.toLowerCase() : undefined });
       } finally {
         if (wanted.get(address) === id) wanted.delete(address);
@@ -82,8 +100,49 @@ export function avatars(
     };
     const lane = turn++ % AT_ONCE;
     await (lanes[lane] = (lanes[lane] ?? Promise.resolve()).then(follow, follow));
+  }
+
+  function followNode(address: string, metadata: Element | undefined): Promise<void> {
+    const id = metadata && chooseImage(metadata);
+    if (id !== undefined) publishing.add(address);
+    // A presence from before they withdrew their picture may still name it.
+    else if (publishing.delete(address) || metadata?.getChildElements().length === 0)
+      inVcard.delete(address);
+    return show(address, id ?? inVcard.get(address));
+  }
+  events.watch(METADATA_NS, followNode);
+
+  /** A picture from an earlier run may be their avatar node's, which has not been heard from yet. */
+  async function checkNode(address: string): Promise<void> {
+    const metadata = await events.fetch(address, METADATA_NS).catch((error: unknown) => {
+      if (!connection.isUp) throw error;
+    });
+    if (metadata && chooseImage(metadata)) await followNode(address, metadata);
+  }
+
+  connection.stanzas.before([instanceOf(Presence)], async (presence) => {
+    const { from, type } = presence;
+    const [device, address] = [from?.toString() ?? '', from?.bare.toString() ?? ''];
+    if (type === 'unavailable') claims.delete(device);
+    const hash = type === 'available' ? announcedPhoto(presence) : undefined;
+    // A stranger gets no storage unasked, and a room's presences are its occupants'.
+    const isWanted = roster.items.has(address) || connection.jid.equals(address);
+    if (hash === undefined || !isWanted || presence.child('x', ROOM_USER_NS)) return;
+    // Devices may disagree, and each repeats itself with every change of status.
+    if (claims.get(device) === hash) return;
+    claims.set(device, hash);
+    const isFirst = !inVcard.has(address);
+    inVcard.set(address, hash);
+    const shown = profiles.all.get(address)?.avatar;
+    if (isFirst && shown && shown !== hash && !publishing.has(address)) await checkNode(address);
+    if (!publishing.has(address) && inVcard.get(address) === hash) await show(address, hash);
   });
-  context.onLogout(() => refused.clear());
+
+  context.onLogout(() => {
+    refused.clear();
+    inVcard.clear();
+    claims.clear();
+  });
 
   return {
     async publish(file) {

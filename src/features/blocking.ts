@@ -8,6 +8,7 @@ import { Jid } from '../stanza/jid';
 import { StanzaError } from '../stanza/stanza-error';
 import type { Discovery } from './discovery';
 import type { FeatureContext } from './feature';
+import { askAtLogin, unlessLacking } from './refusals';
 
 const NS = 'urn:xmpp:blocking';
 const REPORTING_NS = 'urn:xmpp:reporting:1';
@@ -24,22 +25,24 @@ function addressesIn(list: Element | undefined): string[] {
   );
 }
 
-export function blocking(
-  { connection, emit, onLogin, tell, log }: FeatureContext,
-  server: Discovery,
-): Blocking {
+export function blocking(context: FeatureContext, server: Discovery): Blocking {
+  const { connection, emit, tell, log } = context;
   let blocked: string[] = [];
   const become = (addresses: string[]): void =>
     emit({ kind: 'blocked', addresses: (blocked = [...new Set(addresses)]) });
   const without = (gone: string[]): string[] =>
     blocked.filter((address) => !gone.includes(address));
 
-  onLogin(async () => {
-    const reply = await unlessRefused(
-      connection.requests.ask(Iq.get(xml('blocklist', { xmlns: NS }))),
-    );
-    become(addressesIn(reply?.payload));
-  });
+  async function fetch(): Promise<void> {
+    const request = Iq.get(xml('blocklist', { xmlns: NS }));
+    become(addressesIn((await unlessLacking(connection.requests.ask(request)))?.payload));
+  }
+  askAtLogin(context, fetch, (domain) =>
+    t(
+      '{0} did not say whom you have blocked. They stay blocked, but may not show as such.',
+      domain,
+    ),
+  );
 
   for (const name of ['block', 'unblock']) {
     connection.requests.answer('set', name, NS, ({ from }, push) => {
@@ -76,11 +79,9 @@ export function blocking(
       await set('block', xml('item', { jid: address }, report));
       become([...blocked, address]);
       const { domain } = connection.jid;
-      if (
-        !report ||
-        (await server.ask(Jid.fromWire(domain) as Jid)).features.includes(REPORTING_NS)
-      )
-        return;
+      if (!report) return;
+      const info = await unlessRefused(server.ask(Jid.fromWire(domain) as Jid));
+      if (info?.features.includes(REPORTING_NS)) return;
       tell(
         t(
           '{0} is blocked, but {1} does not say that it takes reports. Tell its administrator yourself.',

@@ -2,9 +2,9 @@
  * XEP-0402 PEP Native Bookmarks, version 1.2. Where the server does not convert those for older
  * clients, XEP-0048 Bookmarks, version 1.2, in XEP-0049 Private XML Storage.
  */
-import { unlessRefused } from '../connection/refusal';
 import { offline } from '../connection/session';
 import { instanceOf } from '../handlers/guards';
+import { t } from '../model/l10n';
 import { Turns } from '../model/turns';
 import { clone, xml, type Element } from '../stanza/element';
 import { Iq } from '../stanza/iq';
@@ -14,6 +14,8 @@ import { BOOKMARKS_NS, editBookmark, readBookmark, type Bookmark } from './bookm
 import type { Discovery } from './discovery';
 import type { FeatureContext } from './feature';
 import { privateNode, PUBLISH_OPTIONS, type NodeItem as Entry } from './private-node';
+import { askAtLogin, unlessLacking } from './refusals';
+import type { Spelling } from './spelling';
 
 export type { Bookmark };
 
@@ -30,17 +32,19 @@ export interface Bookmarks {
   remove(room: string): Promise<void>;
 }
 
-function roomOf(address: string | undefined): string | undefined {
-  return Jid.fromWire(address)?.toString();
-}
-
-export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks {
+export function bookmarks(context: FeatureContext, server: Discovery, spell: Spelling): Bookmarks {
   const { requests, stanzas } = context.connection;
   const native = privateNode(context, BOOKMARKS_NS);
   const turns = new Turns();
-  let kind: 'native' | 'old' | 'none' | undefined;
+  /** `unread`: the server has them, and has not given them. */
+  let kind: 'native' | 'old' | 'none' | 'unread' | undefined;
   let watcher: Watcher = () => undefined;
   context.advertise(`${BOOKMARKS_NS}+notify`, `${OLD_NS}+notify`);
+
+  function roomOf(address: string | undefined): string | undefined {
+    const jid = Jid.fromWire(address);
+    return jid && spell(jid).toString();
+  }
 
   function tell(entries: Entry[], isWhole: boolean): void {
     const changes = new Map<string, Bookmark | undefined>();
@@ -68,6 +72,7 @@ export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks
     return turns.take(async () => {
       const find = (entries: Entry[]): Entry =>
         entries.find(([address]) => roomOf(address) === room) ?? [undefined, undefined];
+      if (kind === 'unread') await choose();
       if (kind === 'native') {
         const [id, old] = find(await native.read());
         const conference = edit(old ?? xml('conference', { xmlns: BOOKMARKS_NS }));
@@ -86,21 +91,34 @@ export function bookmarks(context: FeatureContext, server: Discovery): Bookmarks
     });
   }
 
-  context.onLogin(async () => {
+  /** Finds where the bookmarks are, and reads them. A list that is refused is not an empty one. */
+  async function choose(): Promise<Entry[] | undefined> {
     await server.accountKnown();
+    kind ??= 'unread';
     const isSafe = server.accountHas(PUBLISH_OPTIONS);
     const storage =
       isSafe && server.accountHas(`${BOOKMARKS_NS}#compat`)
         ? undefined
-        : await unlessRefused(readOld());
+        : await unlessLacking(readOld());
     const entries = storage
       ? inStorage(storage)
       : isSafe
-        ? await unlessRefused(native.read())
+        ? await unlessLacking(native.read())
         : undefined;
     kind = storage ? 'old' : entries ? 'native' : 'none';
+    return entries;
+  }
+
+  async function fetch(): Promise<void> {
+    const entries = await choose();
     if (entries) tell(entries, true);
-  });
+  }
+  askAtLogin(context, fetch, (domain) =>
+    t(
+      '{0} did not give your bookmarks, so rooms that you joined on other devices may be missing.',
+      domain,
+    ),
+  );
 
   stanzas.before(
     [instanceOf(PubSubEvent)],

@@ -1,4 +1,5 @@
 /** XEP-0280 Message Carbons, version 1.0: the source for what other devices send and receive. */
+import { t } from '../model/l10n';
 import { child } from '../stanza/child';
 import { xml } from '../stanza/element';
 import { Iq } from '../stanza/iq';
@@ -6,7 +7,7 @@ import type { Discovery } from './discovery';
 import { FORWARD_NS, forwardedMessage, toEnvelope } from './envelope';
 import type { FeatureContext } from './feature';
 import { readIds, SID_NS } from './message-ids';
-import { unlessRefused } from '../connection/refusal';
+import { askAtLogin } from './refusals';
 
 const NS = 'urn:xmpp:carbons:2';
 
@@ -14,9 +15,15 @@ export function carbons(context: FeatureContext, server: Discovery): void {
   const { connection, accept, log } = context;
   context.advertise(NS);
 
-  context.onLogin(async () => {
-    await unlessRefused(connection.requests.ask(Iq.set(xml('enable', { xmlns: NS }))));
-  });
+  askAtLogin(
+    context,
+    () => connection.requests.ask(Iq.set(xml('enable', { xmlns: NS }))),
+    (domain) =>
+      t(
+        '{0} does not copy messages between your devices, so some show here only at the next sign-in.',
+        domain,
+      ),
+  );
 
   for (const name of ['sent', 'received']) {
     connection.stanzas.on('message', [child(name, NS)], ({ from }, carbon) => {

@@ -6,6 +6,7 @@ import { LIMITS } from '../model/limits';
 import { splitOccupant } from '../model/room';
 import { CLIENT_NS, clone, xml, type Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';
+import { foldAddress } from '../stanza/jid-folding';
 import { Message } from '../stanza/message';
 import { parseXml } from '../stanza/parse-xml';
 import type { Envelope } from './envelope';
@@ -54,8 +55,11 @@ export function fromSent(outer: Message, sent: Message): Believed {
 export function fromEnvelope(outer: Envelope, plain: Buffer, writer: string, own: Jid): Believed {
   const envelope = parseXml(plain.toString());
   const [from, to] = ['from', 'to'].map((name) => envelope.getChild(name, SCE_NS));
+  // The writer may have another spelling of the same address.
   const names = (affix: Element, addresses: string[]): boolean =>
-    addresses.includes(Jid.fromWire(affix.attrs.jid)?.bare.toString() ?? '');
+    addresses
+      .map(foldAddress)
+      .includes(foldAddress(Jid.fromWire(affix.attrs.jid)?.bare.toString() ?? ''));
   const [other, nick] = splitOccupant(outer.conversation);
   const isToOther = outer.inRoom !== undefined || outer.direction === 'out';
   const readers = isToOther ? [other] : [own.toString(), ...(nick === undefined ? [] : [other])];

@@ -1,14 +1,18 @@
 /** XEP-0030 Service Discovery, version 2.5. */
+import { unlessRefused } from '../connection/refusal';
 import type { Form } from '../model/form';
+import { t } from '../model/l10n';
+import { NatterError, toProblem } from '../model/problem';
 import { xml, type Element } from '../stanza/element';
 import { FORM_NS, readForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import { StanzaError } from '../stanza/stanza-error';
-import { RSM_NS } from './archive-query';
+import { MAM_NS, RSM_NS } from './archive-query';
 import { CAPS_NODE, capsHash } from './caps-hash';
 import type { FeatureContext } from './feature';
-import { unlessRefused } from '../connection/refusal';
+import { SID_NS } from './message-ids';
+import { askAtLogin, isLacking, unlessLacking } from './refusals';
 
 const NS = 'http://jabber.org/protocol/disco#info';
 const ITEMS_NS = 'http://jabber.org/protocol/disco#items';
@@ -40,20 +44,28 @@ export interface Discovery {
   own(): Info;
   ask(jid: Jid, node?: string): Promise<Info>;
   items(jid: Jid, node?: string): Promise<Item[]>;
-  /** The user's server and its parts, as far as they answer. */
-  services(): Promise<{ jid: Jid; info: Info }[]>;
+  /**
+   * The user's server and its parts, as far as they answer. With `isWanted`, only those parts; if there
+   * is none and one has failed, which might have been it, this rejects with that failure.
+   */
+  services(isWanted?: (info: Info) => boolean): Promise<{ jid: Jid; info: Info }[]>;
   /** For a step of a login that comes after this feature's: resolves when `accountHas` can tell. */
   accountKnown(): Promise<void>;
   /** Whether the user's account on the server has this feature. */
   accountHas(feature: string): boolean;
 }
 
-export function discovery({
-  connection,
-  advertise,
-  advertised,
-  onLogin,
-}: FeatureContext): Discovery {
+export async function askInfo(
+  connection: FeatureContext['connection'],
+  jid: Jid | undefined,
+  node?: string,
+): Promise<Info> {
+  const reply = await connection.requests.ask(Iq.get(xml('query', { xmlns: NS, node }), jid));
+  return readInfo(reply.child('query', NS) ?? xml('query'));
+}
+
+export function discovery(context: FeatureContext): Discovery {
+  const { connection, advertise, advertised } = context;
   let accountFeatures: string[] = [];
   advertise(NS, ITEMS_NS);
 
@@ -63,10 +75,7 @@ export function discovery({
     forms: [],
   });
 
-  async function ask(jid: Jid, node?: string): Promise<Info> {
-    const reply = await connection.requests.ask(Iq.get(xml('query', { xmlns: NS, node }), jid));
-    return readInfo(reply.child('query', NS) ?? xml('query'));
-  }
+  const ask: Discovery['ask'] = (jid, node) => askInfo(connection, jid, node);
 
   async function items(jid: Jid, node?: string): Promise<Item[]> {
     const found: Item[] = [];
@@ -86,21 +95,31 @@ export function discovery({
     return found;
   }
 
-  async function services(): Promise<{ jid: Jid; info: Info }[]> {
+  async function services(isWanted?: (info: Info) => boolean): Promise<{ jid: Jid; info: Info }[]> {
     const home = Jid.fromWire(connection.jid.domain) as Jid;
-    const parts = ((await unlessRefused(items(home))) ?? []).flatMap(
+    const parts = ((await unlessLacking(items(home))) ?? []).flatMap(
       ({ address }) => Jid.fromWire(address) ?? [],
     );
     const hosts = [home, ...parts.filter((jid) => jid.isDomain && !jid.equals(home))];
-    const found = await Promise.all(
+    let failure: Error | undefined;
+    const answers = await Promise.all(
       hosts.map((jid) =>
         ask(jid).then(
-          (info) => [{ jid, info }],
-          () => [],
+          (info) => ((isWanted?.(info) ?? true) ? [{ jid, info }] : []),
+          (error: unknown) => {
+            if (!isLacking(error))
+              failure ??= new NatterError(
+                'unreachable',
+                t('{0} does not say what it offers. {1}', jid.toString(), toProblem(error).message),
+              );
+            return [];
+          },
         ),
       ),
     );
-    return found.flat();
+    const found = answers.flat();
+    if (isWanted && failure && found.length === 0) throw failure;
+    return found;
   }
 
   connection.requests.answer('get', 'query', NS, (_, { attrs: { node } }) => {
@@ -120,18 +139,45 @@ export function discovery({
     return xml('query', { xmlns: ITEMS_NS });
   });
 
+  /** Only a server that says so has no archive. Where it fails, the first query will tell why. */
+  async function archiveFeatures(): Promise<string[]> {
+    try {
+      await connection.requests.ask(Iq.get(xml('query', { xmlns: MAM_NS })));
+      // XEP-0313 obliges an archive to vouch for its ids.
+      return [MAM_NS, SID_NS];
+    } catch (error) {
+      if (!(error instanceof StanzaError)) throw error;
+      return isLacking(error) ? [] : [MAM_NS];
+    }
+  }
+
   async function learnAccount(): Promise<void> {
-    accountFeatures = (await unlessRefused(ask(connection.jid)))?.features ?? [];
+    try {
+      accountFeatures = (await ask(connection.jid)).features;
+    } catch (error) {
+      // What an earlier login learnt stands.
+      if (error instanceof StanzaError && !accountFeatures.includes(MAM_NS))
+        accountFeatures = [...new Set([...accountFeatures, ...(await archiveFeatures())])];
+      throw error;
+    }
   }
   let learning = Promise.resolve();
-  onLogin(() => (learning = learnAccount()));
+  askAtLogin(
+    context,
+    () => (learning = learnAccount()),
+    (domain) =>
+      t(
+        '{0} does not say what your account can do, so bookmarks and encryption may not work.',
+        domain,
+      ),
+  );
 
   return {
     own,
     ask,
     items,
     services,
-    accountKnown: () => learning,
+    accountKnown: () => unlessRefused(learning),
     accountHas: (feature) => accountFeatures.includes(feature),
   };
 }

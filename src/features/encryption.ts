@@ -22,6 +22,7 @@ import { ownDevice } from './own-device';
 import type { PersonalEvents } from './personal-events';
 import { PUBLISH_OPTIONS } from './private-node';
 import { Hold, Recipients } from './recipients';
+import { firstRefusalTeller } from './refusals';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
 import { SeenCiphertexts } from './seen-ciphertexts';
@@ -77,6 +78,12 @@ export function encryption(
   });
   const announce = (): void => context.emit({ kind: 'encryption', state: state() });
   const failed = (error: unknown): void => log.info(describeFault('Encryption', error));
+  const tellUnpublished = firstRefusalTeller(context, (domain) =>
+    t(
+      '{0} did not take your encryption keys, so others may not be able to encrypt for you.',
+      domain,
+    ),
+  );
   function tryAgain(): void {
     triedAt = Date.now();
     chances.trigger('chance', undefined, { broadcast: true });
@@ -132,7 +139,11 @@ export function encryption(
   context.advertise(EME_NS, ...VERSIONS.map(namespaceOf));
   context.withEachBatch(() => vault.takeChanges());
   context.onOnline(() => {
-    if (vault.isOpen && server.accountHas(PUBLISH_OPTIONS)) device.keys().catch(failed);
+    if (vault.isOpen && server.accountHas(PUBLISH_OPTIONS))
+      device.keys().catch((error: unknown) => {
+        failed(error);
+        tellUnpublished(error);
+      });
   });
   context.onTick(() => {
     tidy();

@@ -45,6 +45,7 @@ import { rooms, type Rooms } from './rooms';
 import { roster, type Roster } from './roster';
 import { selfPing } from './self-ping';
 import { sharedFiles } from './shared-files';
+import { spelling, type Spelling } from './spelling';
 import { styling } from './styling';
 import { subscriptions, type Subscriptions } from './subscriptions';
 import { sync, type Sync } from './sync';
@@ -53,6 +54,7 @@ import { transfers, type Transfers } from './transfers';
 import { uploads, type Uploads } from './uploads';
 
 export interface Features {
+  spell: Spelling;
   roster: Roster;
   presence: Presences;
   subscriptions: Subscriptions;
@@ -84,6 +86,7 @@ export interface Features {
 
 /** Every feature, wired in one place. */
 export function installFeatures(context: FeatureContext): Features {
+  const spell = spelling(context);
   const server = discovery(context);
   const contacts = roster(context);
   const abilities = capabilities(context, server, contacts);
@@ -95,7 +98,7 @@ export function installFeatures(context: FeatureContext): Features {
   const history = sync(context, server, queries);
   const joined = rooms(
     { context, discovery: server, queries, presences },
-    bookmarks(context, server),
+    bookmarks(context, server, spell),
     people,
   );
   const secrecy = encryption(context, {
@@ -130,6 +133,7 @@ export function installFeatures(context: FeatureContext): Features {
   receipts(context, contacts);
   ping(context);
   return {
+    spell,
     roster: contacts,
     presence: presences,
     subscriptions: subscriptions(context, contacts),
@@ -143,7 +147,7 @@ export function installFeatures(context: FeatureContext): Features {
     events,
     profiles: people,
     nicknames: nicknames(context, events, people),
-    avatars: avatars(context, events, people),
+    avatars: avatars(context, events, people, contacts),
     rooms: joined,
     roomService: roomService(context, server, joined),
     invitations: invitations(context, sendAside),

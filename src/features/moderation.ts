@@ -9,7 +9,7 @@ import { Jid } from '../stanza/jid';
 import { Message } from '../stanza/message';
 import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
-import { ROOM_NS } from './room-info';
+import { quoted, ROOM_NS } from './room-info';
 import type { RoomSession } from './room-session';
 
 const NS = `${ROOM_NS}#admin`;
@@ -86,7 +86,7 @@ export async function moderate(
     }[error.condition as string];
     throw new NatterError(
       'room-refused',
-      t('{0} refused. {1}', room.address, why ?? error.message),
+      t('{0} refused. {1}', room.address, why ? why + quoted(error.text) : error.message),
     );
   }
 }

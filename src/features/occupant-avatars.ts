@@ -1,18 +1,14 @@
-/** XEP-0153 vCard-Based Avatars, version 1.1, from XEP-0054 vcard-temp, version 1.3. */
+/** The pictures of a room's occupants, which only their vCards give. */
 import { createHash } from 'node:crypto';
-import { unlessRefused } from '../connection/refusal';
 import { LIMITS } from '../model/limits';
 import { pictureType } from '../model/picture';
 import { splitOccupant } from '../model/room';
 import { Turns } from '../model/turns';
-import { xml } from '../stanza/element';
-import { Iq } from '../stanza/iq';
-import { Jid } from '../stanza/jid';
 import type { FeatureContext } from './feature';
 import type { Profiles } from './profiles';
 import type { Rooms } from './rooms';
+import { fetchPhoto } from './vcard-photo';
 
-const NS = 'vcard-temp';
 const MOST_REFUSED = 5000;
 
 export interface OccupantAvatars {
@@ -25,7 +21,7 @@ export function occupantAvatars(
   rooms: Rooms,
   profiles: Profiles,
 ): OccupantAvatars {
-  const { connection, pictures } = context;
+  const { pictures } = context;
   /** Each occupant and hash that could not be made good. It is not asked for again. */
   const refused = new Set<string>();
   const turns = new Turns();
@@ -36,11 +32,7 @@ export function occupantAvatars(
     if (refused.has(`${hash} ${address}`)) return false;
     if (refused.size >= MOST_REFUSED) refused.clear();
     refused.add(`${hash} ${address}`);
-    const reply = await unlessRefused(
-      connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),
-    );
-    const data = reply?.child('vCard', NS)?.getChild('PHOTO', NS)?.getChild('BINVAL', NS);
-    const bytes = Buffer.from(data?.getText() ?? '', 'base64');
+    const bytes = await fetchPhoto(context, address);
     const isRight = createHash('sha1').update(bytes).digest('hex') === hash;
     if (!isRight || bytes.length > LIMITS.avatarBytes || !pictureType(bytes)) return false;
     await pictures.save(bytes);

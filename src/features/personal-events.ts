@@ -1,15 +1,18 @@
 /** XEP-0163 Personal Eventing, version 1.2: small things that a person publishes on their account. */
 import { unlessRefused } from '../connection/refusal';
 import { instanceOf } from '../handlers/guards';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
-import { xml, type Element } from '../stanza/element';
+import { clone, xml, type Element } from '../stanza/element';
 import { writeForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import { PubSubEvent } from '../stanza/message';
 import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
-import { pubsubSet } from './pubsub-set';
+import { ItemLimit, MAX_ITEMS } from './item-limit';
+import { pubsubSet, setUpNode } from './pubsub-set';
+import { isLacking, refusalTeller } from './refusals';
 import type { Roster } from './roster';
 
 const NS = 'http://jabber.org/protocol/pubsub';
@@ -67,6 +70,8 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
   }
 
   const set = pubsubSet.bind(undefined, context);
+  const limit = new ItemLimit(context);
+  const tell = refusalTeller(context);
 
   return {
     fetch,
@@ -101,37 +106,44 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
         : set(NS, xml('retract', { node }, xml('item', { id }))),
 
     async publish(node, id, payload, isOneOfMany = false) {
-      const settings = (purpose: string): Element => openAccess(purpose, isOneOfMany);
-      const publish = (withOptions: boolean): Promise<Iq> =>
+      const publish = (options?: Element): Promise<Iq> =>
         set(
           NS,
-          xml('publish', { node }, xml('item', { id }, payload)),
-          withOptions && xml('publish-options', {}, settings('publish-options')),
+          xml('publish', { node }, xml('item', { id }, clone(payload))),
+          !!options && xml('publish-options', {}, options),
         );
-      try {
-        await publish(true);
-      } catch (error) {
-        if (!(error instanceof StanzaError)) throw error;
-        // Another client made the node with other settings, or the server takes no options.
-        if (
-          !(await unlessRefused(set(OWNER_NS, xml('configure', { node }, settings('node_config')))))
-        )
-          await unlessRefused(
-            set(NS, xml('create', { node }), xml('configure', {}, settings('node_config'))),
-          );
-        await publish(false);
-      }
+      const openly = (items?: string): Promise<Iq> => publish(openAccess('publish-options', items));
+      if (await unlessRefused(isOneOfMany ? limit.use(openly) : openly())) return;
+
+      // Another client made the node with other settings, or the server takes no options.
+      const setUp = (items?: string): Promise<void> =>
+        setUpNode(context, node, openAccess('node_config', items));
+      const refusal = await (isOneOfMany ? limit.setUp(node, setUp) : setUp()).catch(
+        (error: unknown) => {
+          if (error instanceof StanzaError) return error;
+          throw error;
+        },
+      );
+      await publish();
+      if (!refusal || isLacking(refusal)) return;
+      tell(
+        t(
+          '{0} does not let you publish for everyone, so people who are not your contacts may not get your nickname, avatar or encryption keys.',
+          connection.jid.domain,
+        ),
+        refusal,
+      );
     },
   };
 }
 
-function openAccess(purpose: string, keepsAll: boolean): Element {
+function openAccess(purpose: string, items: string | undefined): Element {
   return writeForm({
     type: 'submit',
     fields: [
       { name: 'FORM_TYPE', type: 'hidden', values: [`${NS}#${purpose}`] },
       { name: 'pubsub#access_model', values: ['open'] },
-      ...(keepsAll ? [{ name: 'pubsub#max_items', values: ['max'] }] : []),
+      ...(items === undefined ? [] : [{ name: MAX_ITEMS, values: [items] }]),
     ],
   });
 }

@@ -1,15 +1,20 @@
 /** Who is there, and how the user appears (RFC 6121, section 4). */
+import { instanceOf } from '../handlers/guards';
 import type { Availability, Device, OwnStatus } from '../model/contact';
+import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import type { Jid } from '../stanza/jid';
 import { Presence, type PresenceShow } from '../stanza/presence';
 import type { Capabilities } from './capabilities';
 import type { FeatureContext } from './feature';
+import { reasonOf, refusalTeller } from './refusals';
 import type { Roster } from './roster';
 
 export interface Presences {
   /** The most available first. */
   devicesOf(address: string): Device[];
+  /** Why their server or gateway does not tell whether they are there. */
+  troubleOf(address: string): string | undefined;
   ownStatus(): OwnStatus;
   /** It is kept, and holds for every later login too. */
   setStatus(status: OwnStatus): Promise<void>;
@@ -41,6 +46,7 @@ export function presence(
   const people = new Map<string, Map<string, Device>>();
   /** Anyone can say that they are online. These are such devices, the oldest first. */
   const strangers = new Map<string, Jid>();
+  const troubles = new Map<string, string>();
   const isStranger = (address: string): boolean =>
     !roster.items.has(address) && !connection.jid.equals(address);
   let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
@@ -64,8 +70,17 @@ export function presence(
     }
     if (devices.size > 0) people.set(address, devices);
     else people.delete(address);
+    if (stanza.error && roster.items.has(address)) troubles.set(address, reasonOf(stanza.error));
+    else troubles.delete(address);
     personChanged(address);
     if (stanza.type === 'available' && isStranger(address)) noteStranger(from);
+  });
+
+  const tell = refusalTeller(context);
+  connection.stanzas.before([instanceOf(Presence), { isError: true }], ({ from, error }) => {
+    const { jid } = connection;
+    if (error && (!from || from.bare.equals(jid) || from.equals(jid.domain)))
+      tell(t('{0} refused your status, so others may not see it.', jid.domain), error);
   });
 
   function noteStranger(device: Jid): void {
@@ -99,7 +114,8 @@ export function presence(
   context.onOnline(announce);
   context.onLogout(() => {
     announced = undefined;
-    for (const address of people.keys()) personChanged(address);
+    for (const address of [...people.keys(), ...troubles.keys()]) personChanged(address);
+    troubles.clear();
     people.clear();
     strangers.clear();
   });
@@ -114,6 +130,7 @@ export function presence(
           return client === undefined ? device : { ...device, client };
         });
     },
+    troubleOf: (address) => troubles.get(address),
     ownStatus: () => own,
     current,
     onChange: (step) => void followers.push(step),

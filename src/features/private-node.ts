@@ -5,7 +5,8 @@ import { writeForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
 import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
-import { pubsubSet } from './pubsub-set';
+import { ItemLimit, MAX_ITEMS } from './item-limit';
+import { pubsubSet, setUpNode } from './pubsub-set';
 
 const NS = 'http://jabber.org/protocol/pubsub';
 /** Without this feature, a server could show what is published to the user's contacts. */
@@ -13,7 +14,6 @@ export const PUBLISH_OPTIONS = `${NS}#publish-options`;
 
 const SETTINGS = {
   'pubsub#persist_items': 'true',
-  'pubsub#max_items': 'max',
   'pubsub#send_last_published_item': 'never',
   'pubsub#access_model': 'whitelist',
 };
@@ -26,7 +26,7 @@ export interface PrivateNode {
   retract(id: string): Promise<unknown>;
 }
 
-function settings(purpose: string, values: Record<string, string> = SETTINGS): Element {
+function settings(purpose: string, values: Record<string, string>): Element {
   const fields = Object.entries(values).map(([name, value]) => ({ name, values: [value] }));
   return writeForm({
     type: 'submit',
@@ -37,12 +37,16 @@ function settings(purpose: string, values: Record<string, string> = SETTINGS): E
 export function privateNode(context: FeatureContext, node: string): PrivateNode {
   const { requests } = context.connection;
   const set = pubsubSet.bind(undefined, context);
+  const limit = new ItemLimit(context);
+  const all = (items: string): Record<string, string> => ({ ...SETTINGS, [MAX_ITEMS]: items });
 
   /** The node has been set up by hand. */
   let isFussy = false;
 
   return {
     async read() {
+      // Ahead of need, so that what is published as the account closes is written in time.
+      limit.learn().catch(() => undefined);
       try {
         const reply = await requests.ask(
           Iq.get(xml('pubsub', { xmlns: NS }, xml('items', { node }))),
@@ -56,22 +60,18 @@ export function privateNode(context: FeatureContext, node: string): PrivateNode 
     },
 
     async publish(id, payload) {
-      const send = (options?: Record<string, string>): Promise<Iq> =>
+      const send = (options: Record<string, string>): Promise<Iq> =>
         set(
           NS,
           xml('publish', { node }, xml('item', { id }, clone(payload))),
           xml('publish-options', {}, settings('publish-options', options)),
         );
-      if (!isFussy && (await unlessRefused(send()))) return;
+      if (!isFussy && (await unlessRefused(limit.use((items) => send(all(items)))))) return;
       // Another client made the node with other settings, or the server, like ejabberd 23.01, takes few as options.
-      if (
-        !isFussy &&
-        !(await unlessRefused(
-          set(NS, xml('create', { node }), xml('configure', {}, settings('node_config'))),
-        ))
-      ) {
-        await set(`${NS}#owner`, xml('configure', { node }, settings('node_config')));
-      }
+      if (!isFussy)
+        await limit.setUp(node, (items) =>
+          setUpNode(context, node, settings('node_config', all(items))),
+        );
       await send({ 'pubsub#access_model': 'whitelist' }).catch((error: unknown) => {
         isFussy = false;
         throw error;

@@ -1,11 +1,11 @@
 /** XEP-0054 vcard-temp, version 1.3, for reading. */
-import { unlessRefused } from '../connection/refusal';
 import type { Form, FormField } from '../model/form';
 import { t } from '../model/l10n';
 import { xml, type Element } from '../stanza/element';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import type { FeatureContext } from './feature';
+import { unlessLacking } from './refusals';
 
 const NS = 'vcard-temp';
 
@@ -27,7 +27,7 @@ const lines = (): [label: string, path: string[]][] => [
 ];
 
 export async function profileCard({ connection }: FeatureContext, address: string): Promise<Form> {
-  const reply = await unlessRefused(
+  const reply = await unlessLacking(
     connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),
   );
   const card = reply?.child('vCard', NS);

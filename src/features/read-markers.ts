@@ -1,6 +1,7 @@
 /** XEP-0333 Displayed Markers, version 1.0, and XEP-0490 Message Displayed Synchronization, version 1.0. */
 import { instanceOf } from '../handlers/guards';
 import type { Committed } from '../model/change';
+import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { splitOccupant } from '../model/room';
 import { child } from '../stanza/child';
@@ -13,6 +14,7 @@ import type { FeatureContext } from './feature';
 import { storeHint } from './hints';
 import { SID_NS } from './message-ids';
 import { privateNode, PUBLISH_OPTIONS, type NodeItem } from './private-node';
+import { firstRefusalTeller } from './refusals';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
 
@@ -41,6 +43,10 @@ export function readMarkers(
   let pause: NodeJS.Timeout | undefined;
   let isKnown = false;
   context.advertise(NS, `${POSITIONS}+notify`);
+
+  const tellRefusal = firstRefusalTeller(context, (domain) =>
+    t('{0} does not keep how far you have read, so your devices may not agree on it.', domain),
+  );
 
   /** A crowd's markers would drown a public room, and a stranger has no claim to know. */
   const isConfided = (conversation: string): boolean => {
@@ -119,8 +125,10 @@ export function readMarkers(
     pause = setTimeout(() => void flush(), GAP_MS).unref();
     const all = [...untold.values()];
     untold.clear();
-    const failed = (error: unknown): void =>
+    const failed = (error: unknown): void => {
       log.info(describeFault('Telling what was read', error));
+      tellRefusal(error);
+    };
     await Promise.all(all.map((read) => tell(read).catch(failed)));
   }
 
@@ -128,9 +136,10 @@ export function readMarkers(
     void flush();
     if (isKnown || !server.accountHas(PUBLISH_OPTIONS)) return;
     isKnown = true;
-    positions
-      .read()
-      .then(follow, (error: unknown) => log.info(describeFault('Asking what was read', error)));
+    positions.read().then(follow, (error: unknown) => {
+      log.info(describeFault('Asking what was read', error));
+      tellRefusal(error);
+    });
   });
   context.onLogout(() => (isKnown = false));
 

@@ -4,12 +4,12 @@ import { xml, type Element } from '../stanza/element';
 import { readForm, writeForm } from '../stanza/form';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
-import { StanzaError } from '../stanza/stanza-error';
 import type { Capabilities } from './capabilities';
 import type { Discovery } from './discovery';
 import type { FeatureContext } from './feature';
 import { fillIn } from './forms';
 import type { Presences } from './presence';
+import { isLacking } from './refusals';
 import type { Roster } from './roster';
 
 const NS = 'http://jabber.org/protocol/commands';
@@ -50,14 +50,14 @@ export function remoteCommands(
     return devices.length > 0 ? devices.map(({ resource }) => `${address}/${resource}`) : [address];
   }
 
-  async function commandsOf(address: string): Promise<RemoteCommand[]> {
+  async function commandsOf(address: string, wasNamed: boolean): Promise<RemoteCommand[]> {
     try {
       const items = await discovery.items(Jid.fromWire(address) as Jid, NS);
       return items.flatMap(({ node, name, ...item }) =>
         node === undefined ? [] : { ...item, node, name: name ?? node },
       );
     } catch (error) {
-      if (error instanceof StanzaError || connection.isUp) return [];
+      if (isLacking(error) || (!wasNamed && connection.isUp)) return [];
       throw error;
     }
   }
@@ -68,7 +68,9 @@ export function remoteCommands(
         people.capabilities.announces(address, NS),
       );
       const addresses = jid ? [jid.toString()] : [connection.jid.domain, ...bots];
-      return (await Promise.all(addresses.flatMap(devicesOf).map(commandsOf))).flat();
+      const devices = addresses.flatMap(devicesOf);
+      const wasNamed = jid !== undefined && devices.length === 1;
+      return (await Promise.all(devices.map((one) => commandsOf(one, wasNamed)))).flat();
     },
 
     async run({ address, node }, answer) {

@@ -1,8 +1,6 @@
-/** What a room says of itself (XEP-0045, section 6.4), and what its refusals mean. */
+/** What a room says of itself (XEP-0045, section 6.4). */
 import { findField } from '../model/form';
 import { t } from '../model/l10n';
-import { NatterError } from '../model/problem';
-import { StanzaError } from '../stanza/stanza-error';
 import { MAM_NS } from './archive-query';
 import type { Info } from './discovery';
 import { SID_NS } from './message-ids';
@@ -62,66 +60,4 @@ export function readRoomInfo({ identities, features, forms }: Info): RoomInfo {
 /** Someone else's reason, to follow a sentence. */
 export function quoted(reason: string | undefined): string {
   return reason?.trim() ? ` ${t('The reason given: “{0}”', reason.trim().slice(0, 300))}` : '';
-}
-
-/** Why a room did not let the user in. The code `unreachable` means that it may do so later. */
-export function joinRefusal(
-  error: unknown,
-  room: string,
-  nick: string,
-  hadPassword: boolean,
-): unknown {
-  if (!(error instanceof StanzaError)) return error;
-  const refused = (message: string): NatterError => new NatterError('room-refused', message);
-  switch (error.condition) {
-    case 'conflict':
-      return new NatterError(
-        'nickname-taken',
-        t('Someone else in {0} is called “{1}”. Choose another nickname.', room, nick),
-      );
-    case 'not-acceptable':
-    case 'jid-malformed':
-      return new NatterError(
-        'nickname-taken',
-        t('{0} does not accept the nickname “{1}”. Choose another.', room, nick) +
-          quoted(error.text),
-      );
-    case 'not-authorized':
-      return new NatterError(
-        'room-password',
-        hadPassword
-          ? t('That is not the password of {0}.', room)
-          : t('{0} needs a password.', room),
-      );
-    case 'registration-required':
-      return refused(t('{0} is for members only. Ask one of its admins to invite you.', room));
-    case 'forbidden':
-      return refused(t('You are banned from {0}. Only one of its admins can undo that.', room));
-    case 'not-allowed':
-      return refused(t('{0} does not exist, and its server does not let you create rooms.', room));
-    case 'gone':
-      return refused(t('{0} has been closed for good.', room) + quoted(error.text));
-    case 'item-not-found':
-      return new NatterError(
-        'unreachable',
-        t('{0} is still being set up. Try again in a moment.', room),
-      );
-    case 'service-unavailable':
-    case 'resource-constraint':
-      return new NatterError(
-        'unreachable',
-        t('{0} is full, or takes nobody just now. Try again later.', room),
-      );
-    case 'remote-server-not-found':
-    case 'remote-server-timeout':
-      return new NatterError(
-        'unreachable',
-        t('The server of {0} cannot be reached. Check the address, or try again later.', room),
-      );
-    default:
-      return new NatterError(
-        error.type === 'wait' ? 'unreachable' : 'room-refused',
-        t('{0} did not let you in. {1}', room, error.message),
-      );
-  }
 }

@@ -8,12 +8,13 @@ import type { Presence } from '../stanza/presence';
 import { ROOM_USER_NS } from '../stanza/room-user-message';
 import { SHOWN_AS } from './presence';
 import { OCCUPANT_ID_NS, quoted } from './room-info';
-
-const PHOTO_NS = 'vcard-temp:x:update';
+import { announcedPhoto } from './vcard-photo';
 
 export const STATUS = {
   own: 110,
   created: 201,
+  /** The room has given the user another nickname than was asked for. */
+  assigned: 210,
   banned: 301,
   renamed: 303,
   kicked: 307,
@@ -26,6 +27,8 @@ export const STATUS = {
 export interface RoomPresence {
   occupant: Occupant;
   occupantId: string | undefined;
+  /** Their own full address, if the room shows it. */
+  device: Jid | undefined;
   isThere: boolean;
   codes: number[];
   newNick: string | undefined;
@@ -42,18 +45,19 @@ export function readRoomPresence(presence: Presence, nick: string): RoomPresence
   const codes = (x?.getChildren('status', ROOM_USER_NS) ?? []).map(({ attrs }) =>
     Number(attrs.code),
   );
-  const photo = presence.child('x', PHOTO_NS)?.getChild('photo', PHOTO_NS)?.getText().trim();
+  const device = Jid.fromWire(jid);
   return {
     occupant: {
       nick,
       role: isOneOf(ROLES, role) ? role : 'participant',
       affiliation: isOneOf(AFFILIATIONS, affiliation) ? affiliation : 'none',
-      address: Jid.fromWire(jid)?.bare.toString(),
+      address: device?.bare.toString(),
       availability: presence.show ? SHOWN_AS[presence.show] : 'online',
       statusText: presence.status?.slice(0, 200),
-      photo: /^([\da-f]{40})?$/i.test(photo ?? '-') ? photo?.toLowerCase() : undefined,
+      photo: announcedPhoto(presence),
     },
     occupantId: presence.child('occupant-id', OCCUPANT_ID_NS)?.attrs.id,
+    device,
     isThere: presence.type === 'available',
     codes,
     newNick: codes.includes(STATUS.renamed) ? newNick : undefined,

@@ -26,12 +26,10 @@ export function roomService(
   /** A gateway to another network has rooms too, but of another type. */
   async function services(): Promise<Jid[]> {
     const { domain } = context.connection.jid;
-    const found = (await discovery.services())
-      .filter(
-        ({ info }) => isRoomService(info) && info.identities.some(({ type }) => type === 'text'),
-      )
-      .map(({ jid }) => jid);
-    if (found.length > 0) return found;
+    const found = await discovery.services(
+      (info) => isRoomService(info) && info.identities.some(({ type }) => type === 'text'),
+    );
+    if (found.length > 0) return found.map(({ jid }) => jid);
     throw new NatterError(
       'no-room',
       t('{0} has no rooms of its own. You can still join one elsewhere by its address.', domain),

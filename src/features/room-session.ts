@@ -1,5 +1,4 @@
 import { backoffMs } from '../connection/backoff';
-import { unlessRefused } from '../connection/refusal';
 import { offline } from '../connection/session';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
@@ -13,11 +12,14 @@ import type { ArchiveQueries } from './archive-query';
 import type { Discovery } from './discovery';
 import type { FeatureContext } from './feature';
 import type { Presences } from './presence';
+import { orRefusal } from './refusals';
 import { toRoomEnvelope } from './room-envelope';
 import { RoomHistory } from './room-history';
-import { isRoomService, joinRefusal, readRoomInfo, ROOM_NS, type RoomInfo } from './room-info';
+import { isRoomService, readRoomInfo, ROOM_NS, type RoomInfo } from './room-info';
+import { Knock } from './room-knock';
 import { Occupants } from './room-occupants';
 import { readRoomPresence, STATUS, whyPutOut, type RoomPresence } from './room-presence';
+import { joinRefusal, renameRefusal, type Finding } from './room-refusal';
 
 export interface RoomServices {
   context: FeatureContext;
@@ -29,6 +31,8 @@ export interface RoomServices {
   /** Whether messages can go to it. */
   onGate(room: RoomSession, isOpen: boolean): void;
   onDestroyed(room: RoomSession): void;
+  /** It has begun to answer an entry that had timed out. */
+  onLateAnswer(room: RoomSession, entered: Promise<void>): void;
 }
 
 export interface Entry {
@@ -38,11 +42,6 @@ export interface Entry {
   mustBePrivate?: boolean;
   /** Sets up the room if entering it makes it. Without this, one that does not exist is refused. */
   create?: (room: RoomSession) => Promise<void>;
-}
-
-interface Knock {
-  resolve(presence: RoomPresence): void;
-  reject(error: unknown): void;
 }
 
 /** What a room without an archive is asked to replay. */
@@ -78,6 +77,10 @@ export class RoomSession {
   #joinedAt = Infinity;
   #successor: string | undefined;
   #knock: Knock | undefined;
+  #found: Finding | undefined;
+  #unanswered: Entry | undefined;
+  /** The nickname under which the room has said that the user will appear next. */
+  #nextNick: string | undefined;
   /** Counts up whenever the user is out, so that a step can tell that it has been left behind. */
   #stay = 0;
   #entering: Promise<unknown> = Promise.resolve();
@@ -141,23 +144,25 @@ export class RoomSession {
 
   /** Resolves once the user is in. Catching up, and then the outbox, follow by themselves. */
   enter(entry: Entry): Promise<void> {
-    this.#putOut(this.problem);
-    const stay = this.#stay;
-    this.state = 'joining';
-    this.services.onChange(this);
-    const entered = this.#enter(entry, stay).catch((error: unknown) => {
-      const refusal = joinRefusal(error, this.address, entry.nick, entry.password !== undefined);
-      if (stay === this.#stay) this.#failed(toProblem(refusal));
-      throw refusal;
-    });
-    this.#entering = entered.then(() => this.#open(stay)).catch(() => undefined);
-    return entered;
+    return this.#begin(entry, (stay) => this.#enter(entry, stay));
   }
 
   async rename(nick: string): Promise<void> {
-    await this.#ask(this.#presenceAs(nick)).catch((error: unknown) => {
-      throw joinRefusal(error, this.address, nick, true);
+    await this.#ask(nick, this.#presenceAs(nick)).catch((error: unknown) => {
+      throw renameRefusal(error, this.jid, nick);
     });
+  }
+
+  /** The room has set the user a CAPTCHA, and will answer once that is solved. */
+  challenged(): void {
+    if (!this.#knock || !this.#found) return;
+    this.#found.hasCaptcha = true;
+    this.#knock.challenged();
+  }
+
+  /** An entry has timed out, and the room may still answer it. */
+  get isAwaited(): boolean {
+    return this.#unanswered !== undefined;
   }
 
   /** Resolves when an entry that is under way has ended, and the room's newest messages are stored. */
@@ -182,7 +187,7 @@ export class RoomSession {
 
   leave(): void {
     const { connection } = this.services.context;
-    if (this.state !== 'out' && connection.isUp) {
+    if ((this.state !== 'out' || this.isAwaited) && connection.isUp) {
       connection.send(Presence.create({ to: this.at(), type: 'unavailable' }));
     }
     this.#putOut(undefined);
@@ -199,6 +204,7 @@ export class RoomSession {
   /** It is the user's own link that has gone, which says nothing against the room. */
   loggedOut(): void {
     this.#failures = 0;
+    this.#unanswered = undefined;
     if (this.state !== 'out') this.#putOut(undefined);
   }
 
@@ -219,16 +225,19 @@ export class RoomSession {
 
   take(stanza: Presence): void {
     const nick = stanza.from?.resource;
-    if (stanza.error) return this.#knock?.reject(stanza.error);
+    const late = this.#unanswered;
+    if (late && (stanza.error ?? (nick !== undefined && stanza.type === 'available'))) {
+      const entered = this.#begin(late, (stay) => this.#getIn(late, stay));
+      this.services.onLateAnswer(this, entered);
+    }
+    if (stanza.error) return this.#refused(stanza.error);
     if (nick === undefined || this.state === 'out') return;
     const presence = readRoomPresence(stanza, nick);
-    const isOwn =
-      presence.codes.includes(STATUS.own) ||
-      (nick === this.own?.nick && !this.#knock) ||
-      !!presence.destroyed;
+    const isOwn = this.#isOwn(presence);
     // The end of an earlier stay may be told late.
     if (isOwn && !presence.isThere && !this.own) return;
     this.occupants.take(presence, this.own !== undefined);
+    if (isOwn) this.#nextNick = presence.newNick;
     if (!isOwn || presence.newNick !== undefined) return;
 
     if (presence.isThere) {
@@ -245,10 +254,60 @@ export class RoomSession {
     if (presence.destroyed) this.services.onDestroyed(this);
   }
 
-  async #enter({ nick, password, create, mustBePrivate }: Entry, stay: number): Promise<void> {
-    const exists = await this.#exists();
+  /** Some rooms, and most gateways, leave out the status that says so. */
+  #isOwn({ occupant, device, codes, isThere, destroyed }: RoomPresence): boolean {
+    const { nick, address } = occupant;
+    if (codes.includes(STATUS.own) || destroyed || nick === this.#nextNick) return true;
+    if (nick === this.own?.nick) return !this.#knock || !isThere;
+    // A nickname that the user asks to change to may be someone else's.
+    if (!this.#knock || (this.own && this.occupants.get(nick))) return false;
+    const { jid, resource } = this.services.context.connection;
+    if (codes.includes(STATUS.created) || codes.includes(STATUS.assigned)) return true;
+    if (!this.own && device?.equals(`${jid.toString()}/${resource ?? ''}`)) return true;
+    // A gateway shows the user under an address of its own making.
+    const isOther =
+      address !== undefined && !jid.equals(address) && device?.domain !== this.jid.domain;
+    return this.#knock.isFor(nick) && !isOther;
+  }
+
+  #refused(error: StanzaError): void {
+    if (this.#knock) return this.#knock.reject(error);
+    if (this.state !== 'joined') return;
+    const text = t('The room did not take your status. {0}', error.message.slice(0, 300));
+    this.occupants.note({ kind: 'other', text });
+  }
+
+  #begin(entry: Entry, getIn: (stay: number) => Promise<void>): Promise<void> {
+    this.#putOut(this.problem);
+    const stay = this.#stay;
+    this.state = 'joining';
+    this.services.onChange(this);
+    const entered = getIn(stay).catch((error: unknown) => {
+      const refusal = joinRefusal(error, {
+        room: this.jid,
+        home: this.services.context.connection.jid.domain,
+        nick: entry.nick,
+        hadPassword: entry.password !== undefined,
+        found: this.#found,
+      });
+      if (stay !== this.#stay) throw refusal;
+      const problem = toProblem(refusal);
+      const isUnanswered = problem.code === 'timeout' && this.#found && !this.own;
+      this.#failed(problem);
+      if (isUnanswered) this.#unanswered = entry;
+      throw refusal;
+    });
+    this.#entering = entered.then(() => this.#open(stay)).catch(() => undefined);
+    return entered;
+  }
+
+  async #enter(entry: Entry, stay: number): Promise<void> {
+    const { nick, password, create, mustBePrivate } = entry;
+    this.#found = undefined;
+    const found = await this.#find();
     this.#check(stay);
-    if (!exists && !create)
+    this.#found = found;
+    if (!found.exists && !create)
       throw new NatterError('no-room', t('There is no room {0}.', this.address));
 
     if (mustBePrivate && this.info?.isPrivate === false) {
@@ -269,9 +328,13 @@ export class RoomSession {
       password !== undefined && xml('password', {}, password),
       history,
     );
+    await this.#getIn(entry, stay, this.#presenceAs(nick).append(x));
+  }
+
+  async #getIn({ nick, password, create }: Entry, stay: number, knock?: Presence): Promise<void> {
     this.replaying = this.saved.wasEntered ? 'missed' : 'old';
-    const { codes } = await this.#ask(this.#presenceAs(nick).append(x));
-    if (!exists || codes.includes(STATUS.created)) {
+    const { codes } = await this.#ask(nick, knock);
+    if (!this.#found?.exists || codes.includes(STATUS.created)) {
       try {
         if (this.own?.affiliation === 'owner') await create?.(this);
         await this.refreshInfo();
@@ -288,22 +351,24 @@ export class RoomSession {
     this.save({ isWanted: true, wasEntered: true });
   }
 
-  async #exists(): Promise<boolean> {
+  async #find(): Promise<Finding> {
     this.info = undefined;
     try {
       await this.refreshInfo();
+      return { exists: true };
     } catch (error) {
       if (!(error instanceof StanzaError) || error.condition.startsWith('remote-server'))
         throw error;
-      // Entering anything else would show the user's presence to a stranger, and get no answer.
-      const host = await unlessRefused(
+      // Any other refusal comes again on entering, where it means more.
+      const exists = error.condition !== 'item-not-found';
+      const host = await orRefusal(
         this.services.discovery.ask(Jid.fromWire(this.jid.domain) as Jid),
       );
-      if (host && !isRoomService(host)) throw this.#notARoom();
-      // Any other refusal comes again on entering, where it means more.
-      return error.condition !== 'item-not-found';
+      if (host instanceof StanzaError) return { exists, refusal: error, serviceRefusal: host };
+      // Entering anything else would show the user's presence to a stranger, and get no answer.
+      if (!isRoomService(host)) throw this.#notARoom();
+      return { exists, refusal: error };
     }
-    return true;
   }
 
   /** What was sent before may be in the room's history, and must not go again. */
@@ -351,20 +416,12 @@ export class RoomSession {
   }
 
   /** Resolves with the user's own presence, once the room has sent it. */
-  async #ask(presence: Presence): Promise<RoomPresence> {
-    const { connection } = this.services.context;
-    let knock: Knock | undefined;
-    let callOff: (() => void) | undefined;
+  async #ask(nick: string, presence?: Presence): Promise<RoomPresence> {
+    const knock = new Knock(this.services.context.connection, this.address, nick, presence);
+    this.#knock = knock;
     try {
-      return await new Promise((resolve, reject) => {
-        const late = (): void =>
-          reject(new NatterError('timeout', t('{0} did not answer in time.', this.address)));
-        this.#knock = knock = { resolve, reject };
-        connection.send(presence);
-        callOff = connection.deadline(3 * connection.deadlineMs, late);
-      });
+      return await knock.answer;
     } finally {
-      callOff?.();
       if (this.#knock === knock) this.#knock = undefined;
     }
   }
@@ -384,7 +441,7 @@ export class RoomSession {
     this.#isPaused = false;
     this.replayed = { since: Infinity, counts: new Map() };
     this.problem = problem;
-    this.own = this.retryAt = this.#knock = undefined;
+    this.own = this.retryAt = this.#knock = this.#unanswered = this.#nextNick = undefined;
     this.occupants.clear();
     this.services.onGate(this, (this.isOpen = false));
     this.services.onChange(this);

@@ -3,14 +3,21 @@ import { Dispatcher } from '../handlers/dispatcher';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { remember } from '../model/memory';
-import { NatterError } from '../model/problem';
+import { NatterError, toProblem } from '../model/problem';
 import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../model/room';
+import { child } from '../stanza/child';
 import { Jid } from '../stanza/jid';
+import { StanzaError } from '../stanza/stanza-error';
+import { roomNickname } from '../stanza/typed-address';
 import type { Bookmark, Bookmarks } from './bookmarks';
 import type { Profiles } from './profiles';
+import { refusalTeller } from './refusals';
 import { ROOM_NS } from './room-info';
 import { RoomSession, type Entry, type RoomServices } from './room-session';
 import { acceptDefaults } from './room-settings';
+
+/** XEP-0158 CAPTCHA Forms. */
+const CAPTCHA_NS = 'urn:xmpp:captcha';
 
 export interface Rooms {
   /** `open` and `close` tell whether messages can go to the room with that address. */
@@ -28,6 +35,8 @@ export interface Rooms {
   /** Knows a room from a backup as a room. Whether the user is in it is for the bookmarks to say. */
   adopt(saved: SavedRoom): void;
   setNotify(room: RoomSession, level: NotifyLevel): Promise<void>;
+  /** Its earlier messages could not be fetched. A refusal is told once. */
+  pastFailed(room: RoomSession, error: unknown): void;
 }
 
 export function rooms(
@@ -47,13 +56,36 @@ export function rooms(
   const quietly = (what: string, work: Promise<unknown>): void =>
     void work.catch((error: unknown) => log.warn(describeFault(what, error)));
 
+  const tell = refusalTeller(context);
+  /** A bookmark that is not written costs nothing on this device, so only a refusal is told. */
+  const inBackground = (writing: Promise<unknown>, consequence: string): Promise<unknown> =>
+    writing.catch((error: unknown) => {
+      if (error instanceof StanzaError) tell(consequence, error);
+      else log.warn(describeFault('Writing a bookmark', error));
+    });
+
   const services: RoomServices = {
     ...given,
     onGate: ({ address }, isOpen) =>
       void events.trigger(isOpen ? 'open' : 'close', address, { broadcast: true }),
     onDestroyed(room) {
       room.save({ isWanted: false });
-      quietly('Removing a bookmark', bookmarks.remove(room.address));
+      void inBackground(
+        bookmarks.remove(room.address),
+        t('The bookmark of {0}, which has been closed, could not be removed.', room.address),
+      );
+    },
+    onLateAnswer(room, entered) {
+      const refused = (error: unknown): void => {
+        const { code, message } = toProblem(error);
+        // A room that is listed shows its own problem.
+        if (!kept.has(room.address) && code !== 'offline') context.tell(message);
+        forgetUnlessKept(room);
+      };
+      quietly(
+        'Joining late',
+        entered.then(() => settleIn(room), refused),
+      );
     },
     onChange(room) {
       const last = kept.get(room.address);
@@ -112,11 +144,25 @@ export function rooms(
     else if (isNews) rejoin(room);
   }
 
-  async function bookmark(room: RoomSession): Promise<void> {
+  function bookmark(room: RoomSession): Promise<unknown> {
     const { saved, password, address } = room;
-    if (await bookmarks.change(address, { autojoin: saved.isWanted, nick: saved.nick, password })) {
-      room.save({ wasBookmarked: true });
-    }
+    const fields = { autojoin: saved.isWanted, nick: saved.nick, password };
+    return inBackground(
+      bookmarks
+        .change(address, fields)
+        .then((isKept) => isKept && room.save({ wasBookmarked: true })),
+      t('{0} could not be bookmarked, so your other devices will not join it.', address),
+    );
+  }
+
+  async function settleIn(room: RoomSession): Promise<void> {
+    keep(room);
+    await context.allStored();
+    await bookmark(room);
+  }
+
+  function forgetUnlessKept(room: RoomSession): void {
+    if (!kept.has(room.address) && !room.isAwaited) sessions.delete(room.address);
   }
 
   for (const [name, saved] of Object.entries(context.stored.memory) as [string, SavedRoom][]) {
@@ -143,6 +189,9 @@ export function rooms(
     (presence) => sessions.get(presence.from?.bare.toString() ?? '')?.take(presence),
     { priority: 1 },
   );
+  connection.stanzas.before([child('captcha', CAPTCHA_NS)], ({ from }) =>
+    sessions.get(from?.bare.toString() ?? '')?.challenged(),
+  );
   presences.onChange(() => sessions.forEach((room) => room.showStatus()));
 
   context.onOnline(() => {
@@ -152,13 +201,15 @@ export function rooms(
       if (room.isOpen) services.onGate(room, true);
       if (isResumed && room.retryAt === undefined) continue;
       rejoin(room);
-      if (room.saved.isWanted && !room.saved.wasBookmarked)
-        quietly('Saving a bookmark', bookmark(room));
+      if (room.saved.isWanted && !room.saved.wasBookmarked) void bookmark(room);
     }
   });
   context.onLogout(() => {
     isLoggedIn = false;
-    for (const room of sessions.values()) room.loggedOut();
+    for (const room of sessions.values()) {
+      room.loggedOut();
+      forgetUnlessKept(room);
+    }
   });
   context.onUpset(() => {
     for (const room of sessions.values()) if (kept.has(room.address)) kept.set(room.address, {});
@@ -178,9 +229,7 @@ export function rooms(
     },
 
     async join(jid, { nick: wanted, password, mustExist, create } = {}) {
-      // Refuses a nickname that no address can hold, with the reason.
-      const given =
-        wanted === undefined ? undefined : Jid.of('room', 'example.org', wanted.trim()).resource;
+      const given = wanted === undefined ? undefined : roomNickname(wanted);
       const room = sessionFor(jid);
       if (room.state === 'joining') await room.synced();
       const nick = given ?? room.saved.nick;
@@ -192,14 +241,10 @@ export function rooms(
           await room.rename(nick);
         }
       } catch (error) {
-        if (!kept.has(room.address)) sessions.delete(room.address);
+        forgetUnlessKept(room);
         throw error;
       }
-      keep(room);
-      await context.allStored();
-      await bookmark(room).catch((error: unknown) =>
-        log.warn(describeFault('Saving a bookmark', error)),
-      );
+      await settleIn(room);
     },
 
     async leave(address) {
@@ -209,6 +254,12 @@ export function rooms(
       room.save({ isWanted: false });
       room.leave();
       await context.allStored();
+    },
+
+    pastFailed({ address }, error) {
+      log.warn(describeFault("Fetching a room's past", error));
+      if (error instanceof StanzaError)
+        tell(t('{0} did not give its earlier messages.', address), error);
     },
 
     adopt(saved) {

@@ -1,13 +1,14 @@
 /** The contact list (RFC 6121, section 2). */
 import type { RosterChange } from '../model/change';
 import type { RosterItem } from '../model/contact';
+import { t } from '../model/l10n';
 import { xml, type Element } from '../stanza/element';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import { isOneOf } from '../stanza/one-of';
 import { StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
-import { unlessRefused } from '../connection/refusal';
+import { askAtLogin } from './refusals';
 
 export const ROSTER_NS = 'jabber:iq:roster';
 const VERSIONING_NS = 'urn:xmpp:features:rosterver';
@@ -18,6 +19,7 @@ export interface Roster {
   /** Adds the item, or replaces its name and groups. */
   put(item: Pick<RosterItem, 'address' | 'name' | 'groups'>): Promise<void>;
   remove(address: string): Promise<void>;
+  onRemoved(step: (address: string) => void): void;
   /** Whether this person may see the user's presence. */
   mayWatch(address: string): boolean;
 }
@@ -26,6 +28,7 @@ export function roster(context: FeatureContext): Roster {
   const { connection, commit, stored, personChanged, log } = context;
   const items = new Map(stored.roster.map((item) => [item.address, item]));
 
+  const removals: ((address: string) => void)[] = [];
   let version = stored.memory.rosterVersion;
 
   async function set(item: Element): Promise<void> {
@@ -40,7 +43,8 @@ export function roster(context: FeatureContext): Roster {
       if (element.attrs.subscription === 'remove') change.removed.push(address);
       else change.items.push(readItem(address, element));
     }
-    for (const address of whole ? [...items.keys()] : change.removed) {
+    const replaced = whole ? [...items.keys()] : change.removed;
+    for (const address of replaced) {
       items.delete(address);
       personChanged(address);
     }
@@ -48,18 +52,21 @@ export function roster(context: FeatureContext): Roster {
       items.set(item.address, item);
       personChanged(item.address);
     }
+    for (const address of replaced)
+      if (!items.has(address)) removals.forEach((step) => step(address));
     version = query.attrs.ver;
     await commit([change, { kind: 'memory', values: { rosterVersion: version } }]);
   }
 
-  context.onLogin(async () => {
+  async function fetch(): Promise<void> {
     const ver = connection.offers('ver', VERSIONING_NS) ? (version ?? '') : undefined;
-    const reply = await unlessRefused(
-      connection.requests.ask(Iq.get(xml('query', { xmlns: ROSTER_NS, ver }))),
-    );
+    const reply = await connection.requests.ask(Iq.get(xml('query', { xmlns: ROSTER_NS, ver })));
     // An empty reply means that the stored roster stands, and that any changes follow as pushes.
-    if (reply?.payload) await apply(reply.payload, true);
-  });
+    if (reply.payload) await apply(reply.payload, true);
+  }
+  askAtLogin(context, fetch, (domain) =>
+    t('{0} did not give your contacts, so the list may be out of date.', domain),
+  );
 
   context.onUpset(() =>
     commit([
@@ -88,6 +95,7 @@ export function roster(context: FeatureContext): Roster {
         ),
       ),
     remove: (address) => set(xml('item', { jid: address, subscription: 'remove' })),
+    onRemoved: (step) => void removals.push(step),
     mayWatch: (address) => ['from', 'both'].includes(items.get(address)?.subscription ?? ''),
   };
 }

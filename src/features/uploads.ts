@@ -65,7 +65,7 @@ export function uploads(
   async function service(): Promise<Service> {
     if (known) return known;
     const { jid, info } =
-      (await discovery.services()).find((one) => one.info.features.includes(NS)) ?? {};
+      (await discovery.services(({ features }) => features.includes(NS)))[0] ?? {};
     if (!jid)
       throw new NatterError(
         'policy',

@@ -152,6 +152,8 @@ export interface AccountHandle extends RoomHandle, FileHandle, EncryptionHandle,
   draft(address: string): Promise<string>;
   saveDraft(address: string, text: string): Promise<void>;
 
+  /** The address under which Natter keeps the conversation that this one means. */
+  conversationWith(address: string): Promise<string>;
   addContact(address: string, name?: string): Promise<void>;
   /** An empty name removes the name. */
   editContact(address: string, edit: { name?: string; groups?: string[] }): Promise<void>;

@@ -11,6 +11,18 @@ export interface RosterItem {
   asked: boolean;
 }
 
+/** A contact request, or an answer to one, that is to be sent again. */
+export interface OwedSubscription {
+  address: string;
+  type: 'subscribe' | 'subscribed' | 'unsubscribed';
+  /** How often it has been refused, other than by a limit. */
+  tries: number;
+  /** The roster has shown it as sent. */
+  wasShown: boolean;
+  /** Without this, it may well have arrived. */
+  wasRefused?: boolean;
+}
+
 export interface Device {
   resource: string;
   availability: Availability;
@@ -26,6 +38,7 @@ export interface Contact extends RosterItem {
   named: boolean;
   /** That of the first device. */
   availability: Availability;
+  /** While they are offline, the error that came in place of their presence. */
   statusText?: string;
   /** Those that are online, the most available first. */
   devices: Device[];

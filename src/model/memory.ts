@@ -1,6 +1,6 @@
 import type { BackedUpTrust, Span } from './backup';
 import type { KnownServer } from './connection';
-import type { OwnStatus } from './contact';
+import type { OwedSubscription, OwnStatus } from './contact';
 import type { SavedMode } from './encryption';
 import type { NotifyLevel, SavedRoom } from './room';
 import type { SyncCursor } from './sync';
@@ -8,6 +8,9 @@ import type { SyncCursor } from './sync';
 /** Single values that features keep from one run to the next. */
 export interface Memory extends KnownServer {
   rosterVersion?: string;
+  owedSubscriptions?: OwedSubscription[];
+  /** Whether the server folds addresses by RFC 6122, and how it writes the user's own. */
+  spelling?: { isFolded: boolean; own: string };
   syncCursor?: SyncCursor;
   /** When damage last cost messages. A cursor from before then goes over its history again. */
   damagedAt?: number;

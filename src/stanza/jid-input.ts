@@ -54,7 +54,7 @@ export function tidy(input: string): JidParts {
 }
 
 /** Persian and Indic spelling needs its joiners; anywhere else they are debris too. */
-function withoutInvisibleCharacters(text: string): string {
+export function withoutInvisibleCharacters(text: string): string {
   return text.replace(/\p{Default_Ignorable_Code_Point}/gu, (character, index: number) =>
     fitsContext(text, index) ? character : '',
   );

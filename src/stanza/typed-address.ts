@@ -1,7 +1,7 @@
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { Jid } from './jid';
-import { unwrap } from './jid-input';
+import { unwrap, withoutInvisibleCharacters } from './jid-input';
 
 /** The bare address of an account, from what a user typed. Throws an error that says what is wrong. */
 export function accountAddress(text: string): Jid {
@@ -17,6 +17,11 @@ export function accountAddress(text: string): Jid {
 export function contactAddress(text: string): Jid {
   const jid = Jid.fromInput(text).bare;
   return jid.domain.includes('.') ? jid : accountAddress(text);
+}
+
+/** A nickname as an address can hold it: `❤️` loses its variation selector. Throws if there is none. */
+export function roomNickname(text: string): string {
+  return Jid.of('room', 'example.org', withoutInvisibleCharacters(text).trim()).resource as string;
 }
 
 /** A room's address, or a link to it, which may carry its password (XEP-0045, section 15.7). */

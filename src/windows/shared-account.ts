@@ -30,6 +30,7 @@ const MAY_REPEAT: Record<AccountMethod, boolean> = {
   clearHistory: false,
   draft: true,
   saveDraft: true,
+  conversationWith: true,
   addContact: true,
   editContact: true,
   removeContact: false,

@@ -19,6 +19,8 @@ export function scriptedRoom({ others = 0, features = [], hasArchive = false } =
     pingError: undefined,
     /** Runs just before the occupants are sent. */
     onJoin: () => undefined,
+    /** Leaves the answer to an entry to the test. */
+    isSilent: false,
     answer(iq, client) {
       if (!watched.has(client)) watch(client);
       if (iq.includes(`to="${ROOM}/`) && iq.includes('urn:xmpp:ping')) {
@@ -49,6 +51,7 @@ export function scriptedRoom({ others = 0, features = [], hasArchive = false } =
       if (!nick) return;
       room.joins++;
       room.onJoin();
+      if (room.isSilent) return;
       const photo = (n) =>
         `<x xmlns="vcard-temp:x:update"><photo>${String(n).padStart(40, '0')}</photo></x>`;
       const caps = (n) =>

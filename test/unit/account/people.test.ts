@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { capsHash } from '../../../src/features/caps-hash';
-import { eventually, scriptedAccount } from '../../support/account';
+import { eventually, openTestAccount, scriptedAccount } from '../../support/account';
 import { portrait, sha1 } from '../../support/pictures';
 
 const BEN = 'ben@example.test';
@@ -81,6 +81,64 @@ describe('an avatar', () => {
     await eventually(shown).toEqual([sha1(red), undefined]);
     expect(fetched).toHaveLength(1 + fetches);
     expect(await account.avatar(id)).toBeUndefined();
+  });
+});
+
+describe("a vCard's picture", () => {
+  const [red, blue] = [portrait([200, 0, 0]), portrait([0, 0, 200])];
+  const claim = (hash, from = `${BEN}/desk`) =>
+    `<presence from="${from}"><x xmlns="vcard-temp:x:update"><photo>${hash}</photo></x></presence>`;
+
+  /** Ben's vCard has the blue one. With `node.has`, his avatar node has the red one. */
+  async function withCard() {
+    const [asked, node] = [[], { has: false }];
+    const context = await withBen({ [sha1(red)]: red }, (iq) => {
+      if (node.has && iq.includes(`node="${METADATA}"`))
+        return `<pubsub xmlns="http://jabber.org/protocol/pubsub"><items><item><metadata xmlns="${METADATA}"><info id="${sha1(red)}" type="image/png"/></metadata></item></items></pubsub>`;
+      if (!iq.includes('vcard-temp')) return undefined;
+      asked.push(/ to="(.*?)"/.exec(iq)[1]);
+      return `<vCard xmlns="vcard-temp"><PHOTO><BINVAL>${blue.toString('base64').replace(/.{76}/g, '$&\n')}</BINVAL></PHOTO></vCard>`;
+    });
+    return { ...context, asked, node };
+  }
+
+  it("is a contact's avatar until they have none, and a stranger's is not fetched", async () => {
+    const { account, client, shown, asked } = await withCard();
+    client.write(claim(sha1(blue), 'eve@example.test/x') + claim(sha1(blue).toUpperCase()));
+    await eventually(shown).toEqual([sha1(blue)]);
+    expect(Buffer.from(await account.avatar(sha1(blue)))).toEqual(blue);
+    expect(asked).toEqual([BEN]);
+    client.write(claim(''));
+    await eventually(shown).toEqual([sha1(blue), undefined]);
+  });
+
+  it('stays when another device names one that the vCard does not have', async () => {
+    const { account, client, shown } = await withCard();
+    client.write(claim(sha1(blue)));
+    await eventually(shown).toEqual([sha1(blue)]);
+    client.write(claim(sha1(red), `${BEN}/phone`));
+    await eventually(() => account.logged.join()).toContain('not what it claims');
+    client.write(nick(BEN, 'Ben'));
+    await eventually(shown).toEqual([sha1(blue), sha1(blue)]);
+  });
+
+  it('gives way to a published avatar, also one from an earlier run', async () => {
+    const { account, client, server, shown, node } = await withCard();
+    client.write(claim(sha1(blue)));
+    await eventually(shown).toEqual([sha1(blue)]);
+    client.write(announce(sha1(red)) + claim(''));
+    await eventually(shown).toEqual([sha1(blue), sha1(red)]);
+    await account.close();
+
+    node.has = true;
+    const again = await openTestAccount(account.jid, { storageDir: account.storageDir });
+    await again.connect(server.settings);
+    server.client.write(claim(''));
+    await server.client.wrote(`node="${METADATA}"`);
+    server.client.write(nick(BEN, 'Ben'));
+    await eventually(async () => (await again.overview()).profiles).toEqual([
+      { address: BEN, nickname: 'Ben', avatar: sha1(red) },
+    ]);
   });
 });
 
