@@ -105,7 +105,7 @@ function Picture({ id, file: { url, name } }: Props<Attachment>): VNode {
 function FileBar({ id, file }: Props<SharedFile>): VNode {
   const { url, name, size, mediaType } = file;
   const save = (): void => post({ kind: 'save', id, url: url as string });
-  const label = <bdi>{name}</bdi>;
+  const label = <bdi title={name}>{name}</bdi>;
   return (
     <div class="file">
       <Icon name={looksLikePicture(name, mediaType) ? 'file-media' : 'file'} />
@@ -118,10 +118,10 @@ function FileBar({ id, file }: Props<SharedFile>): VNode {
         </button>
       ) : (
         <a href={url} title={url}>
-          {label}
+          <bdi>{name}</bdi>
         </a>
       )}
-      <span class="hint">{size !== undefined && formatBytes(size)}</span>
+      {size !== undefined && <span class="hint">{formatBytes(size)}</span>}
       {url !== undefined && (
         <IconButton icon="desktop-download" label={t('Save File')} onClick={save} />
       )}

@@ -33,7 +33,7 @@ export function EncryptionTag({
   message: ChatMessage;
   isExpected: boolean;
 }): VNode | null {
-  const { encryption, encryptedBy, unreadable, retracted } = message;
+  const { encryption, encryptedBy, unreadable, retracted, call } = message;
   if (encryption === 'omemo') {
     const label = encryptedBy?.isVerified ? t('Encrypted and verified') : t('Encrypted');
     return (
@@ -43,7 +43,9 @@ export function EncryptionTag({
       </span>
     );
   }
-  if (!encryption && (!isExpected || unreadable || retracted)) return null;
+  // The tag would seem to be about the call itself, of which Natter knows nothing.
+  const isBareCall = call !== undefined && call.note === undefined;
+  if (!encryption && (!isExpected || unreadable || retracted || isBareCall)) return null;
   return (
     <span class="tag caution" title={encryptedBy?.address}>
       <Icon name={encryption ? 'warning' : 'unlock'} />{' '}

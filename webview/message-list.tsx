@@ -63,6 +63,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       !message.reply &&
       !newDay &&
       !isFirstUnread &&
+      !(previous.call ?? message.call) &&
       previous.from === message.from &&
       previous.thread === message.thread &&
       haveSameLock(previous, message) &&

@@ -5,7 +5,7 @@
  * describe one file in all of these ways.
  */
 import type { SharedFile } from '../model/chat';
-import { hasLink, toFileDetails } from '../model/files';
+import { toFileDetails } from '../model/files';
 import { LIMITS } from '../model/limits';
 import { safeFileName } from '../model/transfer';
 import { readFileLink } from '../omemo/files';
@@ -216,10 +216,7 @@ export function sharedFiles({ envelopes, advertise }: FeatureContext, fallbacks:
       ).map(toFile);
       const others = wordsOfOtherLinks(envelope.element, message.body);
       if (files.length > 0) Object.assign(details, toFileDetails(files));
-      // A program that reads only the body still learns of them.
-      const links = files.filter(hasLink).map(({ url }) => url);
       if (encrypted.length > 0) message.body = encrypted.join('\n');
-      else if (!message.body && links.length > 0) message.body = links.join('\n');
       if (others.length > 0) message.body = [message.body || [], others].flat().join('\n');
     },
     STAGES.details,

@@ -1,4 +1,5 @@
 /** Messages with something to read (RFC 6121, section 5). */
+import { filesIn } from '../model/files';
 import { CLIENT_NS, clone, serialize } from '../stanza/element';
 import { FORM_NS } from '../stanza/form';
 import { CHAT_STATES_NS, type Message } from '../stanza/message';
@@ -26,7 +27,9 @@ export function text({ envelopes, connection }: FeatureContext): void {
 function record(envelope: Envelope, ownResource: string | undefined): void {
   const { message, direction, details } = envelope;
   const { type, subject, thread, parentThread } = message;
-  const body = message.body || plainText(details.rich ?? []);
+  // A program that reads only the body still learns of the files.
+  const links = filesIn(details).flatMap(({ url }) => url ?? []);
+  const body = message.body || plainText(details.rich ?? []) || links.join('\n');
   // In a room a subject alone is the room's, and no message.
   const hasContent =
     body ||

@@ -18,6 +18,7 @@ import {
 } from '../support/account';
 import { contentsOf, tempFolder } from '../support/folders';
 import { OMEMO_PLUGINS, publishedNatter, withOmemo } from '../support/omemo';
+import { outOfBand, propose, stateless } from '../support/parts';
 import { portrait } from '../support/pictures';
 import { SERVERS, startProsody } from '../support/servers';
 
@@ -229,6 +230,20 @@ describe('on Prosody', () => {
     await ana.setEncryption(ben.jid, 'none');
     await ana.send(ben.jid, 'in clear', { replyTo: first.id });
     expect((await ben.nextMessage()).body).toBe('in clear');
+  });
+
+  it('files inside the encryption are shown, and a file or a call beside it is ignored', async () => {
+    const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
+    const content = stateless('a.png', { about: '<desc>Load</desc>' }) + stateless('b.pdf');
+    await ben.whisper(ana.jid, '', {
+      envelope: `<envelope xmlns="urn:xmpp:sce:1"><content>${content}</content></envelope>`,
+      beside:
+        stateless('forged.exe') + outOfBand('ftp://localhost/forged', 'forged') + propose('c'),
+    });
+    await eventually(() => ana.all(ben.jid)).toMatchObject([
+      { encryption: 'omemo', files: [{ name: 'a.png', caption: 'Load' }, { name: 'b.pdf' }] },
+    ]);
+    expect(JSON.stringify(await ana.all(ben.jid))).not.toMatch(/forged|"call"/);
   });
 
   it('in the newer version, an envelope for someone else is refused, and what is outside it ignored', async () => {

@@ -69,6 +69,10 @@ it('every file and caption is shown, however it is described', async () => {
       ['', described, b].map((one) => one && { ...one, id: one.name }),
     ],
     'XEP-0385 with no body': [inlineMedia('a.png', about), ['', described]],
+    'formatted words with no body': [
+      `<html xmlns="http://jabber.org/protocol/xhtml-im"><body xmlns="http://www.w3.org/1999/xhtml">Look</body></html>${outOfBand(A)}`,
+      ['Look', a],
+    ],
     'one file in three ways': [
       body(`A file: ${A}`) +
         fallback(SFS) +
