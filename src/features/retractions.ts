@@ -139,7 +139,7 @@ export function retractions(
       if (info && !info.hasOccupantIds && !info.showsAddresses && !stored.message.encryption) {
         context.tell(
           t(
-            '{0} cannot prove to others that the deletion is yours, so they may still see the message.',
+            'Others may still see the message: {0} cannot prove that the deletion is yours.',
             conversation,
           ),
         );
