@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
@@ -186,6 +186,17 @@ it.each([
   const names = proseOf(page).match(/(?<=`)[\w./-]+\.(tsx?|m?js|sh|txt)(?=`)/g);
   const exists = (name) => folders.split(' ').some((folder) => existsSync(join(folder, name)));
   expect(names.filter((name) => name !== example && !exists(name))).toEqual([]);
+});
+
+it('the list of standards has every XEP that the source names', () => {
+  const source = readdirSync('src', { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => readFileSync(join('src', name), 'utf8'));
+  const listed = proseOf('docs/protocol.md')
+    .match(/^\| XEP-[\d, ]+/gm)
+    .join();
+  const named = new Set(source.join().match(/(?<=XEP-)\d{4}/g));
+  expect([...named].filter((number) => !listed.includes(number))).toEqual([]);
 });
 
 it.each(['docs/messages.md', 'docs/rooms.md', 'docs/search.md'])(
