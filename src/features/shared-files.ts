@@ -117,7 +117,7 @@ function readInlineMedia(stanza: Element): Described[] {
     .flatMap((reference) => reference.getChildren('media-sharing', SIMS_NS))
     .map((sharing) => {
       const sources = sharing.getChild('sources', SIMS_NS)?.getChildren('reference', REFERENCE_NS);
-      // Its namespace is that of whichever version of XEP-0234 the sender knows.
+      // Its namespace is that of whichever version of Jingle File Transfer the sender knows.
       const file = sharing.getChildElements().find(({ name }) => name === 'file');
       const links = usable(sources?.map(({ attrs }) => attrs.uri) ?? []);
       return { ...readMetadata(file), links, isUnsupported: true };
