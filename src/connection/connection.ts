@@ -16,7 +16,7 @@ import { tryParseEndpoint } from './endpoints';
 import { invalidate } from './login';
 import { reach, StopgapFailure, withServer } from './reach';
 import { unlessRefused } from './refusal';
-import { credentials } from './registration';
+import { credentials, explainUnchanged } from './registration';
 import { Requests } from './requests';
 import { offline, ping, Session, toWire } from './session';
 
@@ -198,7 +198,10 @@ export class Connection {
     if (password === '') throw new NatterError('bad-input', t('The password is empty.'));
     // ejabberd would go on taking the token that the old password got.
     if (this.isUp) await this.dropToken();
-    await this.requests.ask(Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain)));
+    const request = Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain));
+    await this.requests.ask(request).catch((error: unknown) => {
+      throw explainUnchanged(error, this.jid);
+    });
     this.#settings = { ...this.#settings, password };
   }
 

@@ -5,7 +5,7 @@ import { NatterError } from '../model/problem';
 import { CLIENT_NS, xml, type Element } from '../stanza/element';
 import { readForm } from '../stanza/form';
 import type { Jid } from '../stanza/jid';
-import { readError } from '../stanza/stanza-error';
+import { readError, StanzaError } from '../stanza/stanza-error';
 import type { Stream } from './stream';
 
 const NS = 'jabber:iq:register';
@@ -13,6 +13,18 @@ const GIVEN = ['username', 'password'];
 
 export function credentials({ local }: Jid, password: string): Element {
   return xml('query', { xmlns: NS }, xml('username', {}, local), xml('password', {}, password));
+}
+
+/** Why a password was not changed. ejabberd, as Debian ships it, has no module for that. */
+export function explainUnchanged(error: unknown, { domain }: Jid): unknown {
+  if (!(error instanceof StanzaError) || error.condition !== 'service-unavailable') return error;
+  return new NatterError(
+    'account-refused',
+    t(
+      '{0} does not let people change their password from an app. Ask its administrator, or look at its web site.',
+      domain,
+    ),
+  );
 }
 
 /** Runs on an encrypted stream, before authentication. */
