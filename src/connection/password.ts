@@ -147,14 +147,15 @@ export function lessonOf(
     binding: isNoted ? noteOf(type, channel) : undefined,
   };
   if (!hasFallenShort || known.binding?.type === type) return { learnt, notice: undefined };
+  // The editor shows only a notification's first line until it is opened.
   const notice =
     type === 'none'
       ? t(
-          'Natter cannot tie its sign-in at {0} to the TLS connection (channel binding). Usually that means that a proxy in front of the server ends TLS. The connection is still encrypted and its certificate checked, but Natter would not notice an interceptor who has a certificate that you trust.',
+          'Natter cannot rule out that someone is between you and {0}. Usually that is just a proxy that ends TLS for the server, so that the sign-in cannot be tied to the connection (channel binding). The connection is still encrypted and its certificate checked, but Natter would not notice an interceptor who has a certificate that you trust.',
           jid.domain,
         )
       : t(
-          "Natter can tie its sign-in at {0} only to the server's certificate, not to the TLS connection (channel binding). Usually that means that a proxy in front of the server ends TLS. The connection is still encrypted, but Natter would not notice an interceptor who has that certificate's key.",
+          "Natter cannot rule out that someone is between you and {0}. Usually that is just a proxy that ends TLS for the server, so that the sign-in can be tied only to the server's certificate (channel binding). The connection is still encrypted, but Natter would not notice an interceptor who has that certificate's key.",
           jid.domain,
         );
   return { learnt, notice };

@@ -51,7 +51,7 @@ export async function askAboutBinding(
   const advice = vscode.l10n.t(
     "Go on only if the server's administrator confirms that a proxy now ends TLS, or you know that your network inspects it. Whoever is in between can read and send as you, except for what is encrypted end to end.",
   );
-  const question = plain(vscode.l10n.t('Sign in as {0} without that proof?', address));
+  const question = plain(vscode.l10n.t('Sign in as {0} without channel binding?', address));
   const detail = `${plain(message)}\n\n${advice}`;
   // Enter presses the first.
   const [again, go] = [vscode.l10n.t('Try Again'), vscode.l10n.t('Sign In Anyway')];

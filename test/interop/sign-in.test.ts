@@ -265,7 +265,7 @@ describe.each([
       await ana.send(ben.jid, 'through');
       expect(await ben.nextMessage()).toMatchObject({ body: 'through' });
       expect(ana.attempts().slice(-2)).toEqual([UNBOUND, UNBOUND_TOKEN]);
-      expect(ana.notices).toEqual([expect.stringMatching(/cannot tie.*would not notice/)]);
+      expect(ana.notices).toEqual([expect.stringMatching(/cannot be tied.*would not notice/)]);
       await ana.close();
 
       const again = await user.open({ tokenStore: undefined });
@@ -285,7 +285,7 @@ describe.each([
       expect(ana.attempts()).toEqual(
         isProsody ? [PLUS, UNBOUND, UNBOUND_TOKEN] : [PLUS, PLUS, 'HT-SHA-256-ENDP'],
       );
-      const words = isProsody ? 'cannot tie' : "only to the server's certificate";
+      const words = isProsody ? 'cannot be tied' : "only to the server's certificate";
       expect(ana.notices).toEqual([expect.stringContaining(words)]);
     });
 
@@ -368,4 +368,14 @@ describe('Prosody 13', () => {
     expect(ana.attempts()).toEqual([PLUS, 'HT-SHA-256-UNIQ', 'HT-SHA-256-UNIQ']);
     expect(new Set(user.tokens.all.map(secretIn)).size).toBe(3);
   });
+});
+
+it('ejabberd 24.12 as Debian ships it has SASL2, but no tokens and no change of password', async () => {
+  const user = await userOf(await during(startEjabberd24()));
+  const ana = await user.open();
+  await ana.signIn();
+  await expect(ana.changePassword('new')).rejects.toThrow(/does not let people change/);
+  await ana.disconnect();
+  await ana.signIn();
+  expect([ana.attempts(), user.tokens.text]).toEqual([[PLUS, PLUS], undefined]);
 });
