@@ -38,10 +38,9 @@ const PARTS = {
   backup: backupFigures,
   desktop: besideDesktopClients,
   ...Object.fromEntries(
-    ['sync', 'checksums', 'latency', 'host', 'soak', 'panel', 'room', 'roster'].map((part) => [
-      part,
-      (scratch) => underVitest(part, scratch),
-    ]),
+    ['sync', 'checksums', 'latency', 'reconnect', 'host', 'soak', 'panel', 'room', 'roster'].map(
+      (part) => [part, (scratch) => underVitest(part, scratch)],
+    ),
   ),
 };
 
