@@ -125,7 +125,7 @@ it('the example of a feature works, with one line of wiring', async () => {
   const told = [];
   const options = { log: SILENT, onNotice: (notice) => told.push(notice) };
   const { context, connection } = joinParts(
-    Jid.parse(`ana@${DOMAIN}/desk`),
+    { jid: Jid.parse(`ana@${DOMAIN}/desk`), agentId: crypto.randomUUID() },
     archive,
     await archive.call('stored'),
     options,
