@@ -47,6 +47,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     const path = join(tempFolder(), 'a.txt');
     writeFileSync(path, 'text');
     await ana.sendFile(ben.jid, { path, name: 'a.txt' });
+    await ben.nextMessage(({ body }) => body.endsWith('a.txt'));
     await ana.send(ben.jid, 'out loud');
     await ben.send(ana.jid, 'heard you');
     await eventually(() => ana.bodies(ben.jid)).toContain('heard you');
