@@ -22,7 +22,7 @@ export function foldResource(text: string): string {
 }
 
 /** The mapping of nodeprep and nameprep: `Fußball` is `fussball`, and a final `ς` is `σ`. */
-export function foldName(text: string): string {
+function foldName(text: string): string {
   // One at a time, or a sigma that ends the word would become final again.
   const foldCase = (character: string): string => character.toUpperCase().toLowerCase();
   return foldResource(text)
