@@ -4,6 +4,7 @@ import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { CLIENT_NS, xml, type Element } from '../stanza/element';
 import { Jid } from '../stanza/jid';
+import { foldAddress } from '../stanza/jid-folding';
 import { SASL2_NS } from './sasl';
 import type { Stream } from './stream';
 
@@ -56,6 +57,13 @@ export async function bind(stream: Stream, features: Element, jid: Jid): Promise
     await set(stream, xml('session', { xmlns: SESSION_NS }));
   }
   return bound;
+}
+
+/** Prosody binds `weiß@` as `weiss@`, but what is stored for the account has the user's spelling. */
+export function spelledAs(asked: Jid, bound: Jid): Jid {
+  const own = asked.bare.toString();
+  if (foldAddress(own) !== foldAddress(bound.bare.toString())) return bound;
+  return Jid.fromWire(`${own}/${bound.resource ?? ''}`) ?? bound;
 }
 
 function refused({ domain }: Jid): NatterError {

@@ -91,7 +91,7 @@ export class Connection {
     this.requests = new Requests(this.stanzas, () => this.#online(), log, deadlineMs);
   }
 
-  /** The account's bare address, as the server writes it. */
+  /** The account's bare address: the server's, unless that is only another spelling. */
   get jid(): Jid {
     return (this.#session?.login.jid ?? this.options.jid).bare;
   }

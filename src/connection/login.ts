@@ -12,6 +12,7 @@ import {
   boundIn,
   keepsOfflineMessages,
   resourceAsByBind2,
+  spelledAs,
 } from './bind';
 import type { Channel } from './channel-binding';
 import type { Dialler } from './dialler';
@@ -86,7 +87,7 @@ export async function login(
   const stated = features.getChild('limits', LIMITS_NS)?.getChild('max-bytes', LIMITS_NS);
   return {
     stream,
-    jid: bound,
+    jid: spelledAs(jid, bound),
     features,
     acks: hasAcks ? acks : undefined,
     maxStanzaBytes: Number(stated?.getText()) || LIMITS.outgoingStanzaBytes,
