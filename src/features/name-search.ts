@@ -48,7 +48,11 @@ function piecesOf(text: string, nicks: () => string[]): (range: Range) => boolea
 
 /** Where the text has the name, in any case, with an `@` before it if there is one. */
 export function findName(text: string, name: string, nicks = (): string[] => []): Range[] {
-  const pattern = new RegExp(`@?${name.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')}`, 'giu');
+  // Servers take the variation selector off an emoji in a nickname, and keyboards type it.
+  const letters = Array.from(name.replaceAll('\uFE0F', '') || name, (letter) =>
+    letter.replace(/[\\^$.*+?()[\]{}|/]/, '\\$&'),
+  );
+  const pattern = new RegExp(`@?${letters.map((one) => `${one}\uFE0F?`).join('')}`, 'giu');
   const ranges: Range[] = [];
   let isPiece: ((range: Range) => boolean) | undefined;
   for (const { index, 0: found } of text.matchAll(pattern)) {

@@ -8,6 +8,7 @@ it.each([
   ['a.b (c)', 'axb (c) or a.b (c)!', ['a.b (c)']],
   ['田中', '田中さん、こんにちは', ['田中']],
   ['😺', 'hi 😺', ['😺']],
+  ['ana ❤', 'hi ana ❤\uFE0F!', ['ana ❤\uFE0F']],
 ])('the name %s in "%s"', (name, text, found) => {
   expect(findName(text, name).map((range) => text.slice(...range))).toEqual(found);
 });
