@@ -1,5 +1,5 @@
 /** Getting a resource: by RFC 6120 (section 7), or along with authentication by XEP-0386 (Bind 2, version 1.1). */
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 import { CLIENT_NS, xml, type Element } from '../stanza/element';
@@ -22,12 +22,9 @@ export function keepsOfflineMessages(features: Element): boolean {
   return /^https?:\/\/prosody\.im\/?$/.test(features.getChild('c', CAPS_NS)?.attrs.node ?? '');
 }
 
-/**
- * The resource that Prosody's Bind 2 will give. A first login asks for the same, so that the next
- * one replaces whatever is left of it.
- */
-export function resourceAsByBind2({ resource = '' }: Jid, agentId: string): string {
-  return `${resource}~${createHash('sha1').update(agentId).digest().toString('base64', 0, 9)}`;
+/** Until a server has named itself: Prosody's stream ids are UUIDs, and ejabberd's are numbers. */
+export function mayKeepOfflineMessages({ id = '' }: Stream): boolean {
+  return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(id);
 }
 
 /** The server starts the resource with the tag. */

@@ -11,7 +11,7 @@ import {
   bindRequest,
   boundIn,
   keepsOfflineMessages,
-  resourceAsByBind2,
+  mayKeepOfflineMessages,
   spelledAs,
 } from './bind';
 import type { Channel } from './channel-binding';
@@ -57,7 +57,7 @@ export async function login(
   const token = request.checkPassword || request.register ? undefined : held;
   const channel = await encrypt(stream, jid, dialler);
   const success = await authenticator.signIn(stream, channel, request, token, (inline) =>
-    inlineRequests(request, inline),
+    inlineRequests(stream, request, inline),
   );
 
   const answer = answerAboutAcks(success);
@@ -66,17 +66,14 @@ export async function login(
 
   const isSasl2 = success.getNS() === SASL2_NS;
   const features = await (isSasl2 ? stream.features() : stream.open());
-  const keepsOffline = isSasl2 && keepsOfflineMessages(features);
-  await authenticator.memory.learn({ keepsOfflineMessages: keepsOffline || undefined });
+  if (isSasl2)
+    await authenticator.memory.learn({ keepsOfflineMessages: keepsOfflineMessages(features) });
 
   let bound = boundIn(success, jid);
   if (!bound) {
     if (previous?.acks?.canResume && offersAcks(features) && (await previous.acks.resume(stream)))
       return { ...previous, stream };
-    const asked = keepsOffline
-      ? jid.withResource(resourceAsByBind2(jid, authenticator.agentId))
-      : jid;
-    bound = await bind(stream, features, asked);
+    bound = await bind(stream, features, jid);
   }
 
   const acks = new Acks(stream, request.stored);
@@ -107,13 +104,16 @@ export async function invalidate(
 
 /** A server binds only if it does not resume, so both are asked for at once. */
 async function inlineRequests(
+  stream: Stream,
   { jid, previous, authenticator }: LoginRequest,
   inline: Inline,
 ): Promise<Element[]> {
   const acks = previous?.acks?.canResume ? previous.acks : undefined;
   // Binding now would end the session that can be resumed a moment later.
   if (acks && !inline.resume) return [];
-  const mayBind = inline.isOnlyWay || authenticator.memory.known.keepsOfflineMessages === true;
+  const { known } = authenticator.memory;
+  const mayBind =
+    inline.isOnlyWay || (known.keepsOfflineMessages ?? mayKeepOfflineMessages(stream));
   return [
     ...(acks ? [await acks.resumeRequest()] : []),
     ...(inline.bind && mayBind

@@ -12,6 +12,8 @@ export type Incoming =
   { element: Element; dropped?: undefined } | { element: Element | undefined; dropped: string };
 
 export interface StreamReader {
+  /** With the id in the server's header. */
+  opened?(id: string | undefined): void;
   incoming(item: Incoming): void;
   broken(reason: string): void;
 }
@@ -52,12 +54,18 @@ export class StreamParser extends EventEmitter {
   }
 
   #header(tag: string): void {
-    if (!this.#parseTag(tag)?.is('stream', STREAMS_NS)) {
+    const header = this.#parseTag(tag);
+    if (!header?.is('stream', STREAMS_NS)) {
       throw new BrokenStream(t('it is not an XMPP stream'));
     }
     for (const [, prefix = '', double, single] of tag.matchAll(DECLARATION)) {
       if (prefix !== 'xml') this.#scope = { ...this.#scope, [prefix]: double ?? single ?? '' };
     }
+    this.#start(header);
+  }
+
+  #start({ attrs }: Element): void {
+    this.reader.opened?.(attrs.id);
     this.emit('start');
   }
 
@@ -71,7 +79,7 @@ export class StreamParser extends EventEmitter {
       this.#dropped(OPENING_TAG.exec(text.slice(0, 4096))?.[0], `it is ${reason}`);
       return;
     }
-    if (element.is('open', FRAMING_NS)) this.emit('start');
+    if (element.is('open', FRAMING_NS)) this.#start(element);
     else if (element.is('close', FRAMING_NS)) this.emit('end');
     else this.reader.incoming({ element });
   }

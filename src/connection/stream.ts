@@ -23,6 +23,8 @@ export class Stream {
   /** Resolves with the reason once the stream has ended. */
   readonly ended: Promise<NatterError>;
   readonly pulse: Pulse;
+  /** From the server's latest header. */
+  id: string | undefined;
   readonly #entity: Entity;
   #announceEnd: (reason: NatterError) => void = () => undefined;
   #reason: NatterError | undefined;
@@ -51,6 +53,7 @@ export class Stream {
       );
     };
     const reader = {
+      opened: (id: string | undefined) => void (this.id = id),
       incoming: (item: Incoming) => this.#receive(item),
       // Not a lost connection, which would be resumed and so bring the same bytes again.
       broken: (why: string) =>

@@ -83,27 +83,24 @@ describe.each(STOCK_SERVERS)('on $name', ({ name, start }) => {
     expect((await ana.overview()).conversations).toMatchObject([{ address: ben.jid }]);
   });
 
-  it.runIf(isEjabberd)(
-    'someone who signs in with a sharp s is the same person to others',
-    async () => {
-      const name = newName('weiß');
-      const [typed, kept] = [name, name.replace('ß', 'ss')].map((one) => `${one}@${server.domain}`);
-      await server.register(name.replace('ß', 'ss'), PASSWORD);
-      const [ana, weiss] = await Promise.all([natterOn(server), openTestAccount(typed)]);
-      await weiss.connect(loginFor(server));
-      await ana.send(kept, 'hello');
-      await eventually(() => weiss.bodies(ana.jid)).toEqual(['hello']);
-      await weiss.send(ana.jid, 'hi');
-      await eventually(() => ana.bodies(kept)).toEqual(['hello', 'hi']);
-      await Promise.all([ana.devices(), weiss.devices()]);
-      await ana.setEncryption(kept, 'omemo');
-      await ana.send(kept, 'secret');
-      await eventually(() => weiss.bodies(ana.jid)).toEqual(['hello', 'hi', 'secret']);
-      await weiss.send(ana.jid, 'kept');
-      await eventually(() => ana.bodies(kept)).toEqual(['hello', 'hi', 'secret', 'kept']);
-      expect((await ana.overview()).conversations).toHaveLength(1);
-    },
-  );
+  it('someone who signs in with a sharp s is the same person to others', async () => {
+    const name = newName('weiß');
+    const [typed, kept] = [name, name.replace('ß', 'ss')].map((one) => `${one}@${server.domain}`);
+    await server.register(name.replace('ß', 'ss'), PASSWORD);
+    const [ana, weiss] = await Promise.all([natterOn(server), openTestAccount(typed)]);
+    await weiss.connect(loginFor(server));
+    await ana.send(kept, 'hello');
+    await eventually(() => weiss.bodies(ana.jid)).toEqual(['hello']);
+    await weiss.send(ana.jid, 'hi');
+    await eventually(() => ana.bodies(kept)).toEqual(['hello', 'hi']);
+    await Promise.all([ana.devices(), weiss.devices()]);
+    await ana.setEncryption(kept, 'omemo');
+    await ana.send(kept, 'secret');
+    await eventually(() => weiss.bodies(ana.jid)).toEqual(['hello', 'hi', 'secret']);
+    await weiss.send(ana.jid, 'kept');
+    await eventually(() => ana.bodies(kept)).toEqual(['hello', 'hi', 'secret', 'kept']);
+    expect((await ana.overview()).conversations).toHaveLength(1);
+  });
 
   it('a contact request to a server that is not federated with is refused, and not shown as sent', async () => {
     const ana = await natterOn(server);

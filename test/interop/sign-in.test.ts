@@ -55,6 +55,7 @@ describe.each([
       const link = await startLink(server.urls[transport]);
       const ana = await user.open();
       await ana.signIn(link.url);
+      expect(ana.lastSuccess().includes('<bound')).toBe(isProsody);
       await ana.after(link.cut);
       expect(ana.lastSuccess()).toContain('<resumed');
       await ana.close();
