@@ -46,7 +46,10 @@ export function mergeCopy(edit: Edit, copy: Found, arrival: Arrival): Found {
       }
     }
     fields.last_seq = Math.max(place.seq, version.last_seq ?? place.seq);
-    const isRetry = version.status === 'failed' && place.seq > (version.last_seq ?? Infinity);
+    const isRetry =
+      version.status === 'failed' &&
+      place.seq > (version.last_seq ?? Infinity) &&
+      ids.stanzaId !== version.stanza_id;
     if (!inRoom && (version.status === 'pending' || isRetry)) {
       Object.assign(fields, { status: 'sent', failure: null });
       dequeue(edit, found);
@@ -69,8 +72,12 @@ function mergeEcho(edit: Edit, copy: Found, arrival: Arrival): Found {
   let found = copy;
   if (isFirst) {
     const own = readDetails(copy.version);
-    const hasWords = !details?.unreadable && !details?.retracted && end === undefined;
-    const isReworded = hasWords && !own.encryption && may(sourceOf(arrival), 'reword', copy.row);
+    const hasWords = !details?.unreadable && !details?.retracted && arrival.body.trim() !== '';
+    const isReworded =
+      hasWords &&
+      end === undefined &&
+      !own.encryption &&
+      may(sourceOf(arrival), 'reword', copy.row);
     dequeue(edit, copy);
     found = saveVersion(edit, copy, {
       status: 'sent',

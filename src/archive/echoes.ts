@@ -6,6 +6,7 @@ import type { Arrival, InRoom } from '../model/change';
 import { splitOccupant } from '../model/room';
 import type { Edit } from './edit';
 import { readPage } from './history';
+import { readMemory } from './memory';
 import { readOutbox } from './outbox';
 import { may, sourceOf } from './permission';
 import { AWAITS_ECHO, isPieceOf, nextPieceEnd } from './pieces';
@@ -17,7 +18,7 @@ import { DAY_MS, originalOf, versionsOf, type Found } from './versions';
 const REPLAY_MESSAGES = 100;
 /** How far this computer's clock may be from the room's, for a message to be known by its words. */
 const SLACK_MS = 15 * 60_000;
-/** The same, where the order of the messages speaks against it. */
+/** The same, where the order of the messages, or their ids, speak against it. */
 const SAME_MOMENT_MS = 5000;
 
 type InRoomArrival = Arrival & { inRoom: InRoom };
@@ -119,8 +120,11 @@ function findOwnByWords(edit: Edit, arrival: Arrival): Found | undefined {
     .reverse()
     .flatMap((row) => versionsOf(files, row).map((version) => ({ row, version })))
     .filter(({ row, version }) => awaitsEcho(version) || readDetails(row).echoed);
-  const waiting = readOutbox(files, catalogue)
-    .filter((item) => item.conversation === conversation)
+  const queued = readOutbox(files, catalogue).filter((item) => item.conversation === conversation);
+  // What has never left has no echo.
+  const unsent = new Set(queued.length > 0 ? readMemory(files)[`unsent ${conversation}`] : []);
+  const waiting = queued
+    .filter(({ wireId }) => !unsent.has(wireId))
     .flatMap(
       ({ wireId }) =>
         findVersion(edit, conversation, wireId, (one) => one.status === 'pending') ?? [],
@@ -170,14 +174,12 @@ function findReplayed(edit: Edit, arrival: InRoomArrival, mayBeOwn: boolean): Fo
   const rows = readPage(edit.files, edit.catalogue, conversation, { limit: REPLAY_MESSAGES });
   const lastReplayed = rows.findLastIndex((row) => replayStamps(row).some((one) => one <= stamp));
   for (const [index, row] of rows.entries()) {
-    const isFromThem =
-      row.direction === 'out'
-        ? mayBeOwn
-        : row.sender === inRoom.occupant && row.wire_id === (ids.id ?? null);
+    const isFromThem = row.direction === 'out' ? mayBeOwn : row.sender === inRoom.occupant;
+    const hasOtherId = row.direction === 'in' && ids.id !== undefined && ids.id !== row.wire_id;
     const isFree = replayStamps(row).length === 0 || isInPieces(row) || row.edited === 1;
     if (!isFromThem || !isFree || hasNoWords(row, arrival)) continue;
     const found = withWords(edit, row, arrival);
-    const slack = index < lastReplayed ? SAME_MOMENT_MS : SLACK_MS;
+    const slack = index < lastReplayed || hasOtherId ? SAME_MOMENT_MS : SLACK_MS;
     if (!found || awaitsEcho(found.version)) continue;
     if (Math.abs(found.version.sent_at - sentAt) < slack) return found;
   }

@@ -67,7 +67,7 @@ const CLAIMS = {
   /** A receipt or a bounce. */
   status: { chat: [chosen], room: [chosen] },
   /** A bounce of a reaction or a retraction, which means the message that that was about. */
-  refusal: { chat: [ownRequest], room: [] },
+  refusal: { chat: [ownRequest], room: [ownRequest] },
 } satisfies Record<string, Record<'chat' | 'room', Claim[]>>;
 
 export type Use = keyof typeof CLAIMS;

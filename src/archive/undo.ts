@@ -23,10 +23,9 @@ const befores = new WeakMap<Files, Map<string, Before>>();
 export function noteRequest(
   edit: Edit,
   row: MessageRow,
-  { kind, wireId: id, direction, inRoom }: ReactionsChange | RetractionChange,
+  { kind, wireId: id, direction }: ReactionsChange | RetractionChange,
 ): MessageRow | undefined {
-  // A room's refusal comes in the place of its echo, so there is nothing to undo.
-  if (direction === 'in' || inRoom || id === undefined) return row;
+  if (direction === 'in' || id === undefined) return row;
   const details = readDetails(row);
   const known = details.requests?.find((one) => one.id === id);
   if (known) return known.isRefused ? undefined : row;

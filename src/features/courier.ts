@@ -102,13 +102,12 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     let failure: string | undefined;
     parcel.state = 'on-its-way';
     parcel.sealedBytes = sealed && Buffer.byteLength(sealed.toString());
-    context.envelopes.trigger('left', parcel.item, { broadcast: true });
     try {
-      await connection.deliver(
-        sealed ?? route.toStanza(parcel.item),
-        parcel.controller.signal,
-        true,
-      );
+      const stanza = sealed ?? route.toStanza(parcel.item);
+      const confirmed = connection.deliver(stanza, parcel.controller.signal, true);
+      // After its bytes are queued, so that a deadline for its answer allows for them.
+      context.envelopes.trigger('left', parcel.item, { broadcast: true });
+      await confirmed;
       // That the server has it does not mean that the room took it. Its reflection will.
       if (parcel.item.isForRoom) return;
     } catch (error) {

@@ -12,6 +12,20 @@ import type { Rooms } from './rooms';
 /** What the server says so soon after the user has written may be its answer. */
 const ANSWER_MS = 60_000;
 const MOST_RECENT = 50;
+/** About how much of a line for a channel fits into one of IRC's. */
+const LINE_BYTES = 400;
+
+interface Sent extends Pick<OutboxItem, 'conversation' | 'wireId'> {
+  leftAt: number;
+  /** IRC refuses each by itself. These are the ones that it has not refused. */
+  lines: number;
+}
+
+function countLines({ body, isForRoom }: OutboxItem): number {
+  const pieces = (line: string): number =>
+    isForRoom ? Math.ceil(Buffer.byteLength(line) / LINE_BYTES) : Number(line !== '');
+  return body.split('\n').reduce((sum, line) => sum + pieces(line), 0);
+}
 
 /** A channel's or a person's name on IRC, and the address of their server. */
 function onIrc(address: string): { name: string; server: string } {
@@ -33,25 +47,30 @@ export function privateChatWith(rooms: Rooms, address: string): string {
 }
 
 export function irc({ envelopes }: FeatureContext, rooms: Rooms): void {
-  let recent: (OutboxItem & { leftAt: number })[] = [];
-  const justSent = (): OutboxItem[] =>
-    recent.filter(({ leftAt }) => Date.now() - leftAt < ANSWER_MS);
+  let recent: Sent[] = [];
+  const justSent = (): Sent[] => recent.filter(({ leftAt }) => Date.now() - leftAt < ANSWER_MS);
   const isServer = (address: string): boolean =>
     rooms.all().some((room) => room.saved.isIrc && onIrc(room.address).server === address);
 
   envelopes.on('left', (item) => {
-    recent = [...recent.slice(1 - MOST_RECENT), { ...item, body: '', leftAt: Date.now() }];
+    const { conversation, wireId } = item;
+    const sent = { conversation, wireId, leftAt: Date.now(), lines: countLines(item) };
+    recent = [...recent.slice(1 - MOST_RECENT), sent];
   });
+
+  const sentTo = (server: string, name: string | undefined): Sent[] =>
+    justSent().filter(({ conversation }) => {
+      const to = onIrc(conversation);
+      return to.server === server && to.name === name?.toLowerCase();
+    });
 
   /** The gateway has only the server's own words for it, such as `irc.example.org: bo: No such nick`. */
   function noteRefusal({ conversation: server, message, changes }: Envelope): void {
     const [, name, failure] = /^\S+: (\S+): (.+)$/.exec(message.body ?? '') ?? [];
-    const refused = justSent().find(({ conversation }) => {
-      const to = onIrc(conversation);
-      return to.server === server && to.name === name?.toLowerCase();
-    });
+    // It answers at once, so what went before and got no answer was taken.
+    const refused = sentTo(server, name).findLast(({ lines }) => lines > 0);
     if (!refused) return;
-    recent = recent.filter((one) => one !== refused);
+    refused.lines--;
     const { conversation, wireId: target } = refused;
     changes.push({ kind: 'status', conversation, target, status: 'failed', failure });
   }
@@ -63,9 +82,11 @@ export function irc({ envelopes }: FeatureContext, rooms: Rooms): void {
       const isLive = envelope.source === 'live';
       if (isLive) noteRefusal(envelope);
       // It greets each login with a dozen notices, which are kept but are no news.
-      const wasAsked = justSent().some(
-        ({ conversation }) => conversation === envelope.conversation,
-      );
+      const { conversation: server, message } = envelope;
+      const wasAsked =
+        justSent().some(({ conversation }) => conversation === server) ||
+        // Not every refusal has the form that marks a message.
+        sentTo(server, /^\S+: ([^\s:]+) /.exec(message.body ?? '')?.[1]).length > 0;
       if (!isLive || !wasAsked) envelope.source = 'old';
     },
     STAGES.address,

@@ -12,7 +12,8 @@ interface OwnRequest {
   conversation: string;
   /** `<reactions/>` or `<retract/>`. */
   element: Element;
-  isAnswered?: boolean;
+  isEchoed?: boolean;
+  hasFailed?: boolean;
   callOff?: () => void;
 }
 
@@ -27,15 +28,11 @@ export function ownRequests(context: FeatureContext): OwnRequests {
   const { connection, envelopes } = context;
   const recent = new Map<string, OwnRequest>();
 
-  function answer(request: OwnRequest): void {
-    request.isAnswered = true;
-    request.callOff?.();
-  }
-
   function fail(request: OwnRequest, reason: string): void {
-    const { conversation, element, isAnswered } = request;
-    answer(request);
-    if (isAnswered) return;
+    const { conversation, element, hasFailed } = request;
+    request.callOff?.();
+    request.hasFailed = true;
+    if (hasFailed) return;
     context.tell(
       element.name === 'retract'
         ? t('Your message was not deleted for {0}. {1}', conversation, reason)
@@ -49,7 +46,9 @@ export function ownRequests(context: FeatureContext): OwnRequests {
     ({ id = '', from, error }) => {
       const request = recent.get(id);
       const to = Jid.fromWire(request?.conversation);
-      const isFromThere = to && (to.equals(from) || (to.isBare && to.equals(from?.bare)));
+      // A gateway may pass it back and then refuse it. By then every occupant knows its id.
+      const isFromThere =
+        to && (to.equals(from) || (to.isBare && !request?.isEchoed && to.equals(from?.bare)));
       if (request && isFromThere) fail(request, error?.message.slice(0, 500) ?? '');
       return PASS;
     },
@@ -64,7 +63,9 @@ export function ownRequests(context: FeatureContext): OwnRequests {
       for (const request of recent.values()) {
         const { name, attrs } = request.element;
         const isIt = details.unreadable ?? message.child(name, attrs.xmlns ?? '');
-        if (request.conversation === conversation && isIt) answer(request);
+        if (request.conversation !== conversation || !isIt) continue;
+        request.isEchoed = true;
+        request.callOff?.();
       }
     },
     // Before the features that take such a message for their own.
@@ -82,7 +83,7 @@ export function ownRequests(context: FeatureContext): OwnRequests {
     },
     expectEcho(id) {
       const request = recent.get(id);
-      if (!request || request.isAnswered || !connection.isUp) return;
+      if (!request || request.isEchoed || request.hasFailed || !connection.isUp) return;
       request.callOff = connection.deadline(connection.deadlineMs, () => {
         if (connection.isUp) fail(request, t('The room does not pass it on.'));
       });

@@ -14,10 +14,17 @@ const MOST_STRIKES = 3;
 interface Delivery {
   room: RoomSession;
   stay: number;
-  /** When its echo is late. Never, once that has been dealt with. */
-  dueAt: number;
+  /** Its echo is late, and that has not been dealt with. */
+  isLate: boolean;
+  callOff?: () => void;
   isBounced: boolean;
   strikes: number;
+}
+
+function stopWaiting(one: Delivery | undefined): void {
+  if (!one) return;
+  one.callOff?.();
+  one.isLate = false;
 }
 
 export class RoomDeliveries {
@@ -33,15 +40,23 @@ export class RoomDeliveries {
     envelopes.on('left', ({ conversation, wireId }) => {
       const room = rooms.get(conversation);
       if (!room) return;
-      const strikes = this.#all.get(wireId)?.strikes ?? 0;
-      const dueAt = Date.now() + connection.deadlineMs;
-      this.#all.set(wireId, { room, stay: room.stay, dueAt, isBounced: false, strikes });
+      const before = this.#all.get(wireId);
+      stopWaiting(before);
+      const strikes = before?.strikes ?? 0;
+      const one: Delivery = { room, stay: room.stay, isLate: false, isBounced: false, strikes };
+      this.#all.set(wireId, one);
+      if (connection.isUp)
+        one.callOff = connection.deadline(connection.deadlineMs, () => (one.isLate = true));
+      else one.isLate = true;
     });
     envelopes.on('stored', ({ settled }) => {
-      for (const { wireId } of settled) this.#all.delete(wireId);
+      for (const { wireId } of settled) {
+        stopWaiting(this.#all.get(wireId));
+        this.#all.delete(wireId);
+      }
     });
     rooms.events.on('close', (address) => {
-      for (const one of this.#all.values()) if (one.room.address === address) one.dueAt = Infinity;
+      for (const one of this.#all.values()) if (one.room.address === address) stopWaiting(one);
     });
   }
 
@@ -57,9 +72,9 @@ export class RoomDeliveries {
   noteLate(room: RoomSession): () => boolean {
     const late = this.#late().filter(([, one]) => one.room === room);
     return () => {
-      const lost = late.filter(([id, one]) => this.#all.get(id) === one && one.dueAt < Infinity);
+      const lost = late.filter(([id, one]) => this.#all.get(id) === one && one.isLate);
       for (const [id, one] of lost) {
-        one.dueAt = Infinity;
+        stopWaiting(one);
         this.strike(room, id, t('The room does not pass it on.'));
       }
       return lost.length > 0;
@@ -70,7 +85,8 @@ export class RoomDeliveries {
   bounced(room: RoomSession, id: string): boolean {
     const one = this.#all.get(id);
     if (one?.room !== room) return false;
-    Object.assign(one, { isBounced: true, dueAt: Infinity });
+    one.isBounced = true;
+    stopWaiting(one);
     return true;
   }
 
@@ -114,7 +130,6 @@ export class RoomDeliveries {
   }
 
   #late(): [string, Delivery][] {
-    const now = Date.now();
-    return [...this.#all].filter(([, { dueAt }]) => dueAt <= now);
+    return [...this.#all].filter(([, { isLate }]) => isLate);
   }
 }

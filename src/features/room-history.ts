@@ -1,4 +1,5 @@
 import { Turns } from '../model/turns';
+import { mayPass, StanzaError } from '../stanza/stanza-error';
 import type { FeatureContext } from './feature';
 import { showLostEdits } from './lost-edits';
 import { Walker, type WalkerOptions } from './walker';
@@ -55,8 +56,14 @@ export class RoomHistory {
   #fetch(work: () => Promise<void>): Promise<void> {
     return this.#turns.take(async () => {
       const startedAt = Date.now();
-      await work();
-      await showLostEdits(this.context, { room: this.room, startedAt, isComplete: !this.hasOlder });
+      const show = (isComplete: boolean): Promise<void> =>
+        showLostEdits(this.context, { room: this.room, startedAt, isComplete });
+      await work().catch(async (error: unknown) => {
+        // An archive that refuses has no original to give.
+        if (error instanceof StanzaError && !mayPass(error)) await show(false);
+        throw error;
+      });
+      await show(!this.hasOlder);
     });
   }
 

@@ -39,17 +39,26 @@ export function selfPing(
     );
     if (!error) return 'joined';
     if (!(error instanceof StanzaError)) {
-      // Some gateways answer no ping.
-      return connection.isUp && (heardAt.get(room) ?? 0) > askedAt ? 'joined' : 'silent';
+      if (!connection.isUp) return 'silent';
+      // Either it was lost, and more with it, or this is a gateway that answers no ping.
+      if (!cutOff.has(room)) cutOff.set(room, askedAt);
+      return (heardAt.get(room) ?? 0) > askedAt ? 'joined' : askIfThere(room);
     }
     if (mayPass(error)) return 'unreachable';
     if (['service-unavailable', 'feature-not-implemented'].includes(error.condition))
       return 'joined';
     if (error.condition !== 'item-not-found') return 'dropped';
     // The nickname has just changed, or else the room itself is gone.
+    return askIfThere(room);
+  }
+
+  function askIfThere(room: RoomSession): Promise<Verdict> {
     return discovery.ask(room.jid).then(
       () => 'joined',
-      (failure: unknown) => (failure instanceof StanzaError ? 'dropped' : 'silent'),
+      (failure: unknown) => {
+        if (!(failure instanceof StanzaError)) return 'silent';
+        return mayPass(failure) ? 'unreachable' : 'dropped';
+      },
     );
   }
 
@@ -100,10 +109,9 @@ export function selfPing(
   });
 
   // A message that bounced only because the user was out, or the room out of reach, goes again.
-  connection.stanzas.on('message', [{ isError: true }], ({ from, id: target, error }) => {
-    const room = rooms.get(from?.toString() ?? '');
-    if (!room) return PASS;
-    if (target === undefined || !error) return undefined;
+  function takeBounce(room: RoomSession, target: string | undefined, error: StanzaError): void {
+    if (room.state === 'joined' && isOutage(error)) noteCutOff(room, true);
+    if (target === undefined) return;
     const wasOwed = deliveries.bounced(room, target);
     const failure =
       error.condition === 'forbidden' && room.own?.role === 'visitor'
@@ -111,17 +119,26 @@ export function selfPing(
         : error.message.slice(0, 500);
     // A gateway may pass a message back first, and learn then that its network will not have it.
     if (!wasOwed && !isOutage(error)) deliveries.fail(room, target, failure);
-    if (room.state !== 'joined') return undefined;
-    if (isOutage(error)) noteCutOff(room, true);
+    if (room.state !== 'joined') return;
     void check(room).then((verdict) => {
       if (!wasOwed) return;
       if (verdict === 'joined' && !isOutage(error)) deliveries.fail(room, target, failure);
       else if (verdict === 'joined' || verdict === 'dropped')
         deliveries.strike(room, target, failure);
     });
-    return undefined;
-  });
-  // So a copy of that bounce, in the account's archive, says nothing of how it ended.
+  }
+  connection.stanzas.on(
+    'message',
+    [{ isError: true }],
+    ({ from, id, error }) => {
+      const room = rooms.get(from?.toString() ?? '');
+      if (room && error) takeBounce(room, id, error);
+      return PASS;
+    },
+    // Before `tellRoom`, which keeps the refusal of a reaction or a retraction to itself.
+    { priority: 2 },
+  );
+  // So neither that bounce nor its copy in the account's archive says how it ended.
   envelopes.on(
     'message',
     ({ message }) =>

@@ -6,6 +6,7 @@ import { toProblem } from '../model/problem';
 import type { SyncCursor, SyncState } from '../model/sync';
 import { xml } from '../stanza/element';
 import { Iq } from '../stanza/iq';
+import { mayPass, StanzaError } from '../stanza/stanza-error';
 import { MAM_NS, type ArchiveQueries } from './archive-query';
 import type { Discovery } from './discovery';
 import { toEnvelope } from './envelope';
@@ -115,7 +116,12 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     await fetchAll(login).catch(async (error: unknown) => {
       if (isUp()) await sleep(SECOND_TRY_MS);
       if (session !== login || !isUp()) throw error;
-      await fetchAll(login);
+      await fetchAll(login).catch(async (again: unknown) => {
+        // An archive that refuses has no original to give.
+        if (again instanceof StanzaError && !mayPass(again))
+          await showLostEdits(context, { startedAt, isComplete: false });
+        throw again;
+      });
     });
     await showLostEdits(context, { startedAt, isComplete: true });
     show({ phase: 'idle' });
