@@ -6,13 +6,14 @@ import { Message } from '../stanza/message';
 import type { StanzaError } from '../stanza/stanza-error';
 import { isFromTheOtherSide } from './envelope';
 import type { FeatureContext } from './feature';
+import { reasonOf } from './refusals';
 import { quoted } from './room-info';
 import type { Rooms } from './rooms';
 
 const MOST_RECENT = 1000;
 
 function describeBounce(error: StanzaError | undefined, conversation: string): string | undefined {
-  if (error?.condition !== 'service-unavailable') return error?.message.slice(0, 500);
+  if (error?.condition !== 'service-unavailable') return error && reasonOf(error);
   // For a message, this condition nearly always means that there is nobody to give it to.
   return error.text?.trim()
     ? t('{0} did not take it.', conversation) + quoted(error.text)
@@ -54,7 +55,7 @@ export function bounces({ envelopes, connection, tell }: FeatureContext, rooms: 
     );
     if (!last) return;
     last.leftAt = undefined;
-    const reason = error?.message.slice(0, 500) ?? '';
+    const reason = error ? reasonOf(error) : '';
     tell(t('Something that you sent to {0} was refused. {1}', last.to.toString(), reason));
   });
 

@@ -1,6 +1,5 @@
 /** The source for what is said in a room, and for what a room says. */
 import { PASS } from '../handlers/dispatcher';
-import type { InRoom } from '../model/change';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import type { Message } from '../stanza/message';
@@ -15,8 +14,6 @@ import type { Rooms } from './rooms';
 /** Each of these says that the room's settings have changed. */
 const RECONFIGURED = [104, 170, 171, 172, 173];
 
-const MOST_REPLAYED = 1000;
-
 function describeSubject(nick: string | undefined, subject: string): string {
   if (nick === undefined)
     return subject
@@ -27,19 +24,6 @@ function describeSubject(nick: string | undefined, subject: string): string {
     : t('{0} removed the subject.', nick);
 }
 
-/** Someone may say the same twice within the second that a replay's times are given in. */
-function countReplayed(
-  { replayed }: RoomSession,
-  { delay, from, body }: Message,
-): InRoom['replay'] {
-  const stamp = delay?.stamp.getTime() ?? Date.now();
-  const same = JSON.stringify([stamp, from?.resource, body]);
-  const repeats = replayed.counts.get(same) ?? 0;
-  if (replayed.counts.size < MOST_REPLAYED) replayed.counts.set(same, repeats + 1);
-  replayed.since = Math.min(replayed.since, stamp);
-  return { stamp, repeats };
-}
-
 export function roomMessages({ connection, accept, log }: FeatureContext, rooms: Rooms): void {
   function takeSubject(room: RoomSession, { subject = '', from }: Message): void {
     if (!room.replaying && subject !== (room.saved.subject ?? '')) {
@@ -48,16 +32,22 @@ export function roomMessages({ connection, accept, log }: FeatureContext, rooms:
         text: describeSubject(from?.resource, subject.slice(0, 300)),
       });
     }
+    if (room.replaying && !room.info?.hasArchive && room.replayed.since === Infinity)
+      room.replayed.mayFollow = true;
     room.replaying = undefined;
-    room.replayed.counts.clear();
     room.save({ subject: subject.slice(0, 2000) || undefined });
   }
 
   function takeWords(room: RoomSession, message: Message): void {
-    if (!message.isDelayed && message.body) room.replaying = undefined;
+    const { replayed } = room;
+    if (!message.isDelayed && message.body) {
+      room.replaying = undefined;
+      replayed.mayFollow = false;
+    }
+    const replaying = room.replaying ?? (replayed.mayFollow ? 'missed' : undefined);
     const ids = readIds(message, room.info?.hasStanzaIds ? room.jid : undefined);
-    const source = (message.isDelayed && room.replaying) || 'live';
-    const counted = source === 'live' ? undefined : countReplayed(room, message);
+    const source = (message.isDelayed && replaying) || 'live';
+    const counted = source === 'live' ? undefined : replayed.count(message);
     const replay = (ids.stanzaId ?? ids.originId) === undefined ? counted : undefined;
     const known = { source, ids } as const;
     const envelope = toRoomEnvelope(room, connection.jid, message, known, undefined, replay);

@@ -20,6 +20,7 @@ import { Knock } from './room-knock';
 import { Occupants } from './room-occupants';
 import { readRoomPresence, STATUS, whyPutOut, type RoomPresence } from './room-presence';
 import { joinRefusal, renameRefusal, type Finding } from './room-refusal';
+import { Replayed } from './room-replay';
 
 export interface RoomServices {
   context: FeatureContext;
@@ -64,8 +65,7 @@ export class RoomSession {
   ownId: string | undefined;
   /** It has yet to send its subject, which ends the history that it replays. */
   replaying: 'old' | 'missed' | undefined;
-  /** Of this stay's replay: the time of its oldest message, and how often it has had each. */
-  replayed = { since: Infinity, counts: new Map<string, number>() };
+  replayed = new Replayed();
   /** Its archive was read to the end before it last opened. */
   isCaughtUp = false;
   /** Messages can go to it. */
@@ -386,7 +386,11 @@ export class RoomSession {
       );
       this.#check(stay);
       const isPassing = !(error instanceof StanzaError) || mayPass(error);
-      if (isPassing && this.#failures < MOST_TRIES) return this.dropped();
+      if (isPassing && this.#failures < MOST_TRIES) {
+        // However long it took to fail, this was no steady stay.
+        this.#joinedAt = Infinity;
+        return this.dropped();
+      }
       context.tell(
         t(
           'What you missed in {0} could not be fetched. {1}',
@@ -439,7 +443,7 @@ export class RoomSession {
     this.state = 'out';
     this.#joinedAt = Infinity;
     this.#isPaused = false;
-    this.replayed = { since: Infinity, counts: new Map() };
+    this.replayed = new Replayed();
     this.problem = problem;
     this.own = this.retryAt = this.#knock = this.#unanswered = this.#nextNick = undefined;
     this.occupants.clear();

@@ -6,6 +6,7 @@ import { isOutage, mayPass, StanzaError } from '../stanza/stanza-error';
 import type { Discovery } from './discovery';
 import { STAGES } from './envelope';
 import type { FeatureContext } from './feature';
+import { reasonOf } from './refusals';
 import type { RoomDeliveries } from './room-deliveries';
 import { quoted } from './room-info';
 import type { RoomSession } from './room-session';
@@ -110,19 +111,25 @@ export function selfPing(
 
   // A message that bounced only because the user was out, or the room out of reach, goes again.
   function takeBounce(room: RoomSession, target: string | undefined, error: StanzaError): void {
-    if (room.state === 'joined' && isOutage(error)) noteCutOff(room, true);
+    if (room.state === 'joined' && isOutage(error)) {
+      const text = t('The room cannot be reached, so what you write waits. {0}', reasonOf(error));
+      if (room.isOpen) room.occupants.note({ kind: 'other', text });
+      noteCutOff(room, true);
+    }
     if (target === undefined) return;
     const wasOwed = deliveries.bounced(room, target);
     const failure =
       error.condition === 'forbidden' && room.own?.role === 'visitor'
         ? t('Only those who have been given a voice may write here.') + quoted(error.text)
-        : error.message.slice(0, 500);
+        : reasonOf(error);
     // A gateway may pass a message back first, and learn then that its network will not have it.
     if (!wasOwed && !isOutage(error)) deliveries.fail(room, target, failure);
     if (room.state !== 'joined') return;
+    // A gateway that is there, and yet reports an outage, may have passed the message on.
+    const mayGoAgain = isOutage(error) && !!room.info?.hasArchive && !room.info.isGateway;
     void check(room).then((verdict) => {
       if (!wasOwed) return;
-      if (verdict === 'joined' && !isOutage(error)) deliveries.fail(room, target, failure);
+      if (verdict === 'joined' && !mayGoAgain) deliveries.fail(room, target, failure);
       else if (verdict === 'joined' || verdict === 'dropped')
         deliveries.strike(room, target, failure);
     });

@@ -217,3 +217,38 @@ describe("an IRC server's notice", () => {
     expect((await account.all(SERVER)).map(({ unread }) => !!unread)).toEqual([false, true]);
   });
 });
+
+it('history that follows the subject is not doubled at the next join', async () => {
+  const { account, client, shown } = await inRoom();
+  const history = said('person 0', `<body>yes</body>${delayedTo(Date.now() - 60_000)}`);
+  for (let joins = 0; joins < 2; joins++) {
+    client.write(history + history);
+    expect((await shown()).map(({ body }) => body)).toEqual(['yes', 'yes']);
+    await account.leaveRoom(ROOM);
+    await account.joinRoom(ROOM, { nick: 'ana' });
+  }
+});
+
+describe('a bounce for an outage', () => {
+  const TIMEOUT = stanzaError('remote-server-timeout', 'No route', 'wait');
+
+  it('from a room that is out of reach is noted with its reason, and the message goes again', async () => {
+    const { account, client, room, post } = await inRoom({ deadlineMs: 1000 });
+    room.pingError = 'remote-server-timeout';
+    client.write(bounce((await post('hello')).wireId, TIMEOUT));
+    await eventually(() => room.pings).toBeGreaterThan(0);
+    await eventually(() => JSON.stringify(account.events)).toMatch(/cannot be reached.*No route/);
+    room.pingError = undefined;
+    await eventually(() => client.text.match(/<body>hello/g)).toHaveLength(2);
+  });
+
+  it('from a room that is there fails the message, which the far network may have', async () => {
+    const { account, client, post } = await inRoom();
+    client.write(bounce((await post('hello')).wireId, TIMEOUT));
+    await eventually(() => account.all(ROOM)).toMatchObject([
+      { status: 'failed', failure: expect.stringContaining('No route') },
+    ]);
+    await post('next');
+    expect(client.text.match(/<body>hello/g)).toHaveLength(1);
+  });
+});

@@ -36,13 +36,17 @@ describe('an edit whose message is not stored', () => {
     expect(store.all()).toMatchObject([{ body: 'at four', unread: false }]);
   });
 
-  it.each(['before', 'after'])('is unread if it also comes live, %s it is shown', (when) => {
-    const store = openStore(tempFolder());
-    const live = edit('at four', 'lost');
-    const rest = when === 'before' ? [live, searched()] : [searched(), live];
-    store.apply({ ...live, old: true, place: { at: 5, seq: 5 } }, ...rest);
-    expect(store.all()).toMatchObject([{ body: 'at four', unread: true }]);
-  });
+  it.each(['OLS', 'OSL', 'LOS', 'LSO', 'OLE', 'LOE', 'OEL'])(
+    'is unread if it comes live (L) and as old history (O), with a search that began after (S) or before (E): %s',
+    (order) => {
+      const store = openStore(tempFolder());
+      const L = edit('at four', 'lost');
+      const O = { ...L, old: true, place: { at: L.sentAt, seq: 5 } };
+      const steps = { L, O, S: searched(), E: searched({ startedAt: 0 }) };
+      for (const step of order) store.apply(steps[step]);
+      expect(store.all()).toMatchObject([{ body: 'at four', unread: true }]);
+    },
+  );
 
   it('becomes an edit again when the message comes after all, also across a restart', () => {
     const folder = tempFolder();
