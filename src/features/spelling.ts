@@ -2,15 +2,15 @@
  * One spelling for each address. Most servers still follow RFC 6122, to which `fußball@` is
  * `fussball@`; by RFC 7622 they are two people. Every stanza passes the user's server, so it decides.
  */
-import { ping } from '../connection/session';
 import { HALT } from '../handlers/dispatcher';
 import { remember } from '../model/memory';
-import type { Element } from '../stanza/element';
+import { xml, type Element } from '../stanza/element';
 import { Iq } from '../stanza/iq';
 import { Jid } from '../stanza/jid';
 import { foldAddress } from '../stanza/jid-folding';
 import type { FeatureContext } from './feature';
 
+const PROBE_NS = 'urn:natter:spelling:0';
 const ADDRESS_ATTRIBUTES = ['from', 'to', 'jid', 'by'];
 /** From a character of ASCII to its full-width form. */
 const TO_FULL_WIDTH = 0xfee0;
@@ -49,7 +49,7 @@ export function spelling(context: FeatureContext): Spelling {
     context.accept([], [remember('spelling', (known = { isFolded, own }))]);
   }
 
-  // A ping to this very device, with a full-width letter in its name. Both sets of rules allow that
+  // A request to this very device, with a full-width letter in its name. Both sets of rules allow that
   // address, and only the older one leads it back here. It is the first request of a login, so its
   // outcome is known before the server delivers anything.
   context.onLogin(() => {
@@ -57,7 +57,8 @@ export function spelling(context: FeatureContext): Spelling {
     const wide = (letter: string): string =>
       String.fromCharCode(letter.charCodeAt(0) + TO_FULL_WIDTH);
     const resource = connection.resource?.replace(/[!-~]/, wide) ?? '';
-    const request = ping(`${connection.jid.toString()}/${resource}`);
+    const to = Jid.fromWire(`${connection.jid.toString()}/${resource}`);
+    const request = Iq.get(xml('query', { xmlns: PROBE_NS }), to);
     probe = request.id;
     connection.send(request);
     return Promise.resolve();

@@ -214,7 +214,7 @@ describe('the number of items that a node keeps', () => {
 it('a server that follows RFC 7622 keeps two spellings as two people', async () => {
   const { account, client } = await scriptedAccount({
     answer: (iq, to) =>
-      iq.includes('urn:xmpp:ping') ? refuse(iq, to, 'service-unavailable') : undefined,
+      iq.includes('urn:natter:spelling:0') ? refuse(iq, to, 'service-unavailable') : undefined,
   });
   client.write(
     '<message from="große@example.test"><body>one</body></message><message from="grosse@example.test"><body>other</body></message>',
