@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { createWriteStream } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { pipeline } from 'node:stream/promises';
 import * as vscode from 'vscode';
 import { language } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
@@ -136,7 +135,7 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
         const pages = exportConversation(directory, handleOf(directory), address, format);
         // Written aside first, so that a failure leaves whatever was there.
         const { path } = await outgoingCopy(title, (file) =>
-          pipeline(pages, createWriteStream(file, { mode: 0o600 }), { signal: stop.signal }),
+          writeFile(file, pages, { mode: 0o600, signal: stop.signal }),
         ).catch((error: unknown) => {
           throw stop.signal.aborted
             ? new NatterError('declined', vscode.l10n.t('Nothing was exported.'))

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { createWriteStream, existsSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
+import { existsSync } from 'node:fs';
+import { rename, rm, writeFile } from 'node:fs/promises';
 import { whenFree } from '../model/file-in-use';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
@@ -25,7 +24,8 @@ export class DownloadFile {
   async write(chunks: AsyncIterable<Buffer>, signal: AbortSignal): Promise<void> {
     this.#isWritten = false;
     try {
-      await pipeline(chunks, createWriteStream(this.#part), { signal });
+      // Not a write stream: that may fail first, and make its file after it was deleted.
+      await writeFile(this.#part, chunks, { signal });
       this.#isWritten = true;
     } catch (error) {
       // A failure to tidy up must not hide why the download failed.
