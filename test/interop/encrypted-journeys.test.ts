@@ -63,7 +63,7 @@ inEveryPlace((place) => {
 
     const room = await ana.createRoom(newName('team'), 'private');
     await ana.moderate(room, { address: pro.jid, affiliation: 'member' });
-    await pro.type(`/join ${room}`, /muc_nonanonymous/);
+    await pro.join(room);
     await pro.type('/omemo start', HAS_SESSION);
     await talk(room, 'in the room');
   });

@@ -18,7 +18,8 @@ import { hostRoom, newRoom } from '../support/rooms';
 import { startEjabberd24, startProsody13 } from '../support/stock';
 
 const SCRIPT = onWindows(join(ROOT, 'test/interop/windows-library.cjs'));
-const PATIENCE_MS = 90_000;
+/** A poll tries once more after its time, and two such waits must end before the test does. */
+const PATIENCE_MS = 60_000;
 
 async function startLibrary() {
   const listener = createServer();
@@ -26,7 +27,7 @@ async function startLibrary() {
   onTestFinished(() => void listener.close());
   const answers = new Map();
   let socket;
-  listener.on('connection', (one) => {
+  listener.once('connection', (one) => {
     socket = one;
     createInterface(one)
       .on('error', () => undefined)

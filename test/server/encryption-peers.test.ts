@@ -217,7 +217,7 @@ describe('Profanity', () => {
     const [ana, pro] = await friends();
     const room = await ana.createRoom(newName('team'), 'private');
     await ana.moderate(room, { address: pro.jid, affiliation: 'member' });
-    await pro.type(`/join ${room}`, /muc_nonanonymous/);
+    await pro.join(room);
     await pro.type('/omemo start', HAS_SESSION);
     if (first === 'Natter') await ana.setEncryption(room, 'omemo');
     const [one, two] = first === 'Natter' ? [ana, pro] : [pro, ana];

@@ -78,6 +78,8 @@ export async function startProfanity(server) {
     type,
     logged,
     screen,
+    /** It refuses OMEMO in a room until it has the answer to its own question about the room. */
+    join: (room) => type(`/join ${room}`, /Received disco#info response for room/),
     say: (text) => type(text, /SENT: <message.*<payload>/),
     /** The encrypted messages that it has sent and read. */
     secrets() {
