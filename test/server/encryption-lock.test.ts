@@ -22,6 +22,7 @@ import { copyFolder } from '../support/folders';
 import { forgerFor } from '../support/forger';
 import { elementsIn, hideNewerOmemo, startMiddleman } from '../support/middleman';
 import { databaseOf, OMEMO_PLUGINS, publishedNatter, withOmemo } from '../support/omemo';
+import { occupantsIn } from '../support/rooms';
 import { SERVERS, startProsody } from '../support/servers';
 import { openStore } from '../support/store';
 
@@ -281,6 +282,7 @@ describe('on Prosody', () => {
       await member.send(room, body);
       await eventually(() => ana.bodies(room)).toContain(body);
       await member.leaveRoom(room);
+      await eventually(() => occupantsIn(ana, room)).toHaveLength(1);
       return (await lastOf(ana, room)).encryption;
     }
     expect(await writeAsBen(ben, 'it is me')).toBe('omemo');
