@@ -279,11 +279,12 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
 
   it("nobody passes for the user in a room's archive, by nickname or by address", async () => {
     for (const whois of ['moderators', 'anyone']) {
-      const { ana, room } = await together({ whois });
+      const { ana, ben, room } = await together({ whois });
       const eve = await peerOn(server);
       await ana.send(room, 'do not deploy', { wireId: 'mine' });
       await eventually(() => ana.statuses(room)).toEqual(['sent']);
       await ana.leaveRoom(room);
+      await ben.nextStanza((xml) => xml.includes(`${room}/ana`) && xml.includes('"unavailable"'));
       await ana.synced();
       const claim = `<x xmlns="http://jabber.org/protocol/muc#user"><item jid="${ana.jid}" role="bogus"/></x>`;
       const seat = await enter(eve, room, 'ana');
