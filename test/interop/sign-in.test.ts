@@ -112,7 +112,7 @@ describe.each([
     let ben = await phoneOf(server, benJid);
     const ana = await user.open();
     await ana.signIn(link.url);
-    await ana.synced();
+    await Promise.all([ana.devices(), ana.synced()]);
     const exchange = async (from, to) => {
       for (const body of numbers(from, to)) await ana.send(ben.jid, `a${body}`);
       await ben.sendAll(
@@ -125,6 +125,8 @@ describe.each([
     const all = (letter, count) => numbers(0, count).map((body) => letter + body);
 
     await exchange(0, 3);
+    // Natter's keys, until the server has confirmed them, would hold up what is written next.
+    await eventually(() => ana.statuses(ben.jid)).not.toContain('pending');
     // These arrive, but Natter does not hear so. The next do not arrive.
     link.loses.down = true;
     await exchange(3, 6);
