@@ -275,7 +275,9 @@ describe('code in conversation, in the installed .vsix', () => {
     const clipboard = () => ana.evaluate('navigator.clipboard.readText()');
     await ana.evaluate("navigator.clipboard.writeText('mine')");
     await runCommand(ana, 'View: Toggle Terminal');
-    await ana.locator('.xterm-rows').getByText('project').first().click({ force: true });
+    await ana.locator('.xterm-rows').getByText('project').first().waitFor();
+    // Not on the prompt, whose element is replaced each time that it is drawn.
+    await ana.locator('.xterm-screen').filter({ hasText: 'project' }).click({ force: true });
     await ana.keyboard.type(`clear; printf '\\033[31mFAIL\\033[0m %s/data.json:1\\n' "$PWD"\n`);
     const line = ana.locator('.xterm-rows > div').filter({ hasText: /^FAIL/ });
     await line.waitFor();
