@@ -9,7 +9,7 @@ import { loopbackNetwork, makeConnection } from '../support/connection';
 import { startProcess } from '../../scripts/lib/processes.mjs';
 import { exampleIn } from '../support/examples';
 import { tempFolder } from '../support/folders';
-import { hostRoom } from '../support/rooms';
+import { hostRoom, seesLeave } from '../support/rooms';
 import { startProsody } from '../support/servers';
 
 async function prosody(options = {}) {
@@ -150,7 +150,7 @@ describe('the built library', () => {
     await bot.send(room, 'here');
     expect((await ben.nextMessage(({ body }) => body === 'here')).from).toBe(`${room}/Helper`);
     await bot.leaveRoom(room);
-    await ben.nextStanza((xml) => xml.includes(`${room}/Helper`) && xml.includes('"unavailable"'));
+    await seesLeave(ben, room, 'Helper');
 
     await bot.joinRoom('new@rooms.localhost');
     await bot.send('new@rooms.localhost', 'first');

@@ -11,7 +11,15 @@ import {
   phoneOf,
 } from '../support/account';
 import { portrait, sha1 } from '../support/pictures';
-import { enter, hostRoom, newRoom, NO_ARCHIVE, occupantsIn, roomIn } from '../support/rooms';
+import {
+  enter,
+  hostRoom,
+  newRoom,
+  NO_ARCHIVE,
+  occupantsIn,
+  roomIn,
+  seesLeave,
+} from '../support/rooms';
 import { SERVERS } from '../support/servers';
 
 const correction = (id, body) =>
@@ -284,7 +292,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
       await ana.send(room, 'do not deploy', { wireId: 'mine' });
       await eventually(() => ana.statuses(room)).toEqual(['sent']);
       await ana.leaveRoom(room);
-      await ben.nextStanza((xml) => xml.includes(`${room}/ana`) && xml.includes('"unavailable"'));
+      await seesLeave(ben, room, 'ana');
       await ana.synced();
       const claim = `<x xmlns="http://jabber.org/protocol/muc#user"><item jid="${ana.jid}" role="bogus"/></x>`;
       const seat = await enter(eve, room, 'ana');

@@ -72,6 +72,10 @@ export async function hostRoom(peer, settings = {}, room = newRoom()) {
   return { room, host };
 }
 
+/** Waits until the room tells the peer that someone has left. */
+export const seesLeave = (peer, room, nick) =>
+  peer.nextStanza((xml) => xml.includes(`${room}/${nick}`) && xml.includes('"unavailable"'));
+
 export const NO_ARCHIVE = { enablearchiving: 0, mam: 0 };
 
 export const roomIn = async (account, address) =>
