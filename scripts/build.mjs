@@ -80,7 +80,7 @@ const builds = [
     ...shared,
     entryPoints: [
       { in: 'webview/main.tsx', out: 'panel' },
-      { in: 'webview/highlighter.ts', out: 'highlighter' },
+      { in: 'webview/code/highlighter.ts', out: 'highlighter' },
       { in: 'media/panel.css', out: 'panel' },
     ],
     target: 'chrome132',

@@ -1,11 +1,11 @@
 import * as vscode from 'vscode';
 import type { NatterApi } from './api/types';
+import { followDebugging, followUse } from './editor/activity';
 import { confirmSecret } from './editor/ask';
-import { followDebugging, followUse } from './editor/attention';
 import { registerCommands } from './editor/commands';
 import { channelLog } from './editor/log';
-import { notifyOfMessages } from './editor/notifications';
-import { Panels } from './editor/panels';
+import { notifyOfMessages } from './editor/notifications/notifications';
+import { Panels } from './editor/panel/panels';
 import { openToScripts } from './editor/scripting';
 import {
   followRules,
@@ -14,15 +14,15 @@ import {
   readPrivacy,
   readServerSettings,
 } from './editor/settings';
-import { showStatus } from './editor/status-bar';
-import { showTree } from './editor/tree';
+import { showStatus } from './editor/sign-in/status-bar';
+import { showTree } from './editor/tree/tree';
 import { setTranslation } from './model/l10n';
+import { guardSecrets } from './view/code/secret-guard';
 import { Directories } from './view/directories';
-import { Icons } from './view/icons';
+import { Icons } from './view/people/icons';
 import { plain } from './view/plain-text';
-import { guardSecrets } from './view/secret-guard';
 import { iconFolder, thisBuild } from './windows/installation';
-import type { WindowSettings } from './windows/route';
+import type { WindowSettings } from './windows/sign-in/route';
 import { ThisWindow } from './windows/this-window';
 
 let stop: (() => Promise<void>) | undefined;

@@ -1,18 +1,18 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useReducer, useRef, useState } from 'preact/hooks';
 import { t } from '../src/model/l10n';
-import { splitOccupant } from '../src/model/room';
-import { faceStyles } from './avatar';
-import { Composer } from './composer';
+import { splitOccupant } from '../src/model/rooms/room';
 import { Button, Icon, type TextAreaHandle } from './controls';
-import { FindBar } from './find-bar';
 import { Header } from './header';
+import { MessageList } from './history/message-list';
+import { moveFocus } from './history/scrolling';
 import { listen, post, remember } from './host';
-import { MessageList } from './message-list';
-import { gist } from './names';
-import { OccupantList } from './occupant-list';
+import { gist } from './messages/names';
+import { faceStyles } from './people/avatar';
 import { MessagePopup } from './popup';
-import { moveFocus } from './scrolling';
+import { OccupantList } from './rooms/occupant-list';
+import { FindBar } from './search/find-bar';
+import { Composer } from './sending/composer';
 import { INITIAL, isOnlyAlerts, reduce } from './state';
 
 /** In a panel this wide, the occupants are shown until the user says otherwise. */

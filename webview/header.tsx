@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { t } from '../src/model/l10n';
-import type { Header as Person } from '../src/model/panel';
-import { Avatar } from './avatar';
+import type { Header as Person } from '../src/model/panel/panel';
 import { Button, Icon } from './controls';
 import { post } from './host';
+import { Avatar } from './people/avatar';
 import type { State } from './state';
 
 interface Props {

@@ -1,6 +1,6 @@
-import type { FromFormPanel, ToFormPanel } from '../src/model/command';
-import type { FromDevicesPanel, ToDevicesPanel } from '../src/model/encryption';
-import type { FromPanel, PanelIdentity, ToPanel } from '../src/model/panel';
+import type { FromDevicesPanel, ToDevicesPanel } from '../src/model/encryption/encryption';
+import type { FromFormPanel, ToFormPanel } from '../src/model/forms/command';
+import type { FromPanel, PanelIdentity, ToPanel } from '../src/model/panel/panel';
 
 declare function acquireVsCodeApi(): {
   postMessage(message: FromPanel | FromFormPanel | FromDevicesPanel): void;

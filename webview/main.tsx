@@ -1,8 +1,8 @@
 import { render } from 'preact';
 import { setTranslation, type Translation } from '../src/model/l10n';
 import { App } from './app';
-import { DevicesPage } from './devices-page';
-import { FormPage } from './form-page';
+import { DevicesPage } from './encryption/devices-page';
+import { FormPage } from './forms/form-page';
 
 const PAGES = { conversation: App, form: FormPage, devices: DevicesPage };
 const Page = PAGES[document.body.dataset.page as keyof typeof PAGES];

@@ -1,9 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { t } from '../src/model/l10n';
-import { findEmoji } from './emoji';
 import { post } from './host';
-import { actionsFor } from './message-actions';
+import { actionsFor } from './messages/actions';
+import { findEmoji } from './sending/emoji';
 import type { Action, Point, Popup } from './state';
 
 const MARGIN_PX = 4;

@@ -1,8 +1,8 @@
-import { attended, NOBODY, type Company } from '../src/model/attendance';
-import type { ChatMessage } from '../src/model/chat';
-import type { Banner, Face, Header, Page, ToPanel } from '../src/model/panel';
-import type { Transfer } from '../src/model/transfer';
-import { changed, EMPTY, extended, refreshed } from './timeline';
+import type { Transfer } from '../src/model/files/transfer';
+import type { ChatMessage } from '../src/model/messages/chat';
+import type { Banner, Face, Header, Page, ToPanel } from '../src/model/panel/panel';
+import { attended, NOBODY, type Company } from '../src/model/rooms/occupants';
+import { changed, EMPTY, extended, refreshed } from './history/timeline';
 
 /** What the composer's text is for, if not a plain new message. */
 export interface Aim {

@@ -1,20 +1,20 @@
 import { Archive } from '../archive/archive';
-import { profileCard } from '../features/profile-card';
+import { profileCard } from '../features/people/profile-card';
 import type { Engine, FileHandle, RoomHandle } from '../model/account';
-import type { BackupHandle } from '../model/backup';
+import type { BackupHandle } from '../model/backup/backup';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
-import { splitOccupant } from '../model/room';
-import { Jid } from '../stanza/jid';
-import { accountAddress } from '../stanza/typed-address';
-import { agentIdFor } from './agent-id';
-import { backupOf } from './backup-calls';
-import { encryptionOf, type EncryptionCalls } from './encryption-calls';
+import { splitOccupant } from '../model/rooms/room';
+import { Jid } from '../stanza/addresses/jid';
+import { accountAddress } from '../stanza/addresses/typed-address';
+import { backupOf } from './backup/operations';
+import { encryptionOf, type EncryptionCalls } from './encryption/operations';
 import { accountFolder, resourceFor } from './folder';
-import { filesOf, messagesOf, type MessageCalls } from './message-calls';
+import { filesOf, messagesOf, type MessageCalls } from './messages/operations';
 import { joinParts, type Parts, type PartsOptions } from './parts';
 import { resolve } from './resolve';
-import { roomsOf } from './room-calls';
+import { roomsOf } from './rooms/operations';
+import { agentIdFor } from './sign-in/agent-id';
 
 export interface EngineOptions extends PartsOptions {
   address: string;

@@ -3,12 +3,12 @@ import { statSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { resolve } from 'node:path';
-import { storageError } from '../archive/disk';
-import { ownerGone, takeLock } from '../archive/lock';
-import { whenFree } from '../model/file-in-use';
+import { storageError } from '../archive/storage/disk';
+import { ownerGone, takeLock } from '../archive/storage/lock';
+import { whenFree } from '../model/storage/file-in-use';
 
-export { Disk, storageError } from '../archive/disk';
-export { callOwner, isHeld, takeLock } from '../archive/lock';
+export { Disk, storageError } from '../archive/storage/disk';
+export { callOwner, isHeld, takeLock } from '../archive/storage/lock';
 
 /** Named by a hash, which is safe on every file system whatever the address holds. */
 export function accountFolder(storageDir: string, address: string): string {

@@ -1,9 +1,9 @@
 import type { Envelope } from '../features/envelope';
 import type { EnvelopeChannels } from '../features/feature';
-import { inSlices } from '../features/slices';
+import { inSlices } from '../features/yielding';
 import { Dispatcher } from '../handlers/dispatcher';
-import type { Change, Committed } from '../model/change';
 import { describeFault, type Log } from '../model/log';
+import type { Change, Committed } from '../model/storage/change';
 
 /** Small enough that handing them to the archive does not hold up the event loop. */
 const BATCH = 200;

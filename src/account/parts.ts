@@ -1,18 +1,18 @@
 import type { Archive } from '../archive/archive';
 import { Connection, type ConnectionOptions } from '../connection/connection';
-import type { ServerMemory } from '../connection/server-memory';
+import type { ServerMemory } from '../connection/sign-in/server-memory';
 import type { FeatureContext } from '../features/feature';
 import { installFeatures, type Features } from '../features/install';
 import { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
-import type { Change, Committed, Stored } from '../model/change';
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem } from '../model/problem';
+import type { Change, Committed, Stored } from '../model/storage/change';
 import { Inbox } from './inbox';
 import { Lifecycle } from './lifecycle';
-import { People } from './people';
-import { storedServerMemory } from './server-memory';
+import { People } from './people/people';
+import { storedServerMemory } from './sign-in/server-memory';
 
 export interface PartsOptions extends Pick<
   ConnectionOptions,

@@ -1,6 +1,6 @@
-import { privateChatWith } from '../features/irc';
-import { splitOccupant } from '../model/room';
-import { Jid } from '../stanza/jid';
+import { privateChatWith } from '../features/rooms/irc';
+import { splitOccupant } from '../model/rooms/room';
+import { Jid } from '../stanza/addresses/jid';
 import type { Parts } from './parts';
 
 /**

@@ -2,8 +2,8 @@ import { Dispatcher } from '../handlers/dispatcher';
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
-import { candidates, handleOf } from '../view/choose-account';
 import type { Directories } from '../view/directories';
+import { candidates, handleOf } from '../view/sign-in/choose-account';
 import type { AccountMessage, NatterApi } from './types';
 
 export interface ApiOptions {

@@ -1,6 +1,6 @@
 import type { Registration } from '../handlers/dispatcher';
 import type { Guard } from '../handlers/guards';
-import type { ChatMessage } from '../model/chat';
+import type { ChatMessage } from '../model/messages/chat';
 
 export interface AccountMessage extends ChatMessage {
   /** The address of the user's account that has it. */

@@ -1,9 +1,9 @@
 import { Worker } from 'node:worker_threads';
 import { t, translation } from '../model/l10n';
 import { NatterError } from '../model/problem';
-import type { Calls, Reply, Request, WorkerData } from './calls';
-import { storageError } from './disk';
-import { takeLock, type Lock } from './lock';
+import { storageError } from './storage/disk';
+import { takeLock, type Lock } from './storage/lock';
+import type { Calls, Reply, Request, WorkerData } from './worker-calls';
 import { WORKER_FILE } from './worker-file';
 
 interface Waiter {

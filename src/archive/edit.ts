@@ -1,7 +1,7 @@
-import type { Committed, OutboxItem } from '../model/change';
-import type { Catalogue } from './catalogue';
-import type { Files } from './files';
-import { idsOf, toMessage, type MessageRow } from './rows';
+import type { Committed, OutboxItem } from '../model/storage/change';
+import { idsOf, toMessage, type MessageRow } from './messages/rows';
+import type { Catalogue } from './storage/catalogue';
+import type { Files } from './storage/files';
 
 /** One commit under way: what a change writes with, and what it has made different so far. */
 export class Edit {

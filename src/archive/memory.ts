@@ -1,7 +1,7 @@
-import type { Memory, MemoryChange } from '../model/memory';
+import type { Memory, MemoryChange } from '../model/storage/memory';
 import type { Edit } from './edit';
-import type { Files } from './files';
-import { ACCOUNT } from './schema';
+import type { Files } from './storage/files';
+import { ACCOUNT } from './storage/schema';
 
 export function writeMemory({ files }: Pick<Edit, 'files'>, { values }: MemoryChange): void {
   for (const [name, value] of Object.entries(values)) {

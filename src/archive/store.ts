@@ -1,39 +1,44 @@
 import type { SqlJsStatic } from 'sql.js';
 import type {
+  ChatMessage,
+  Conversation,
+  MessageVersion,
+  PageRequest,
+} from '../model/messages/chat';
+import type {
   Change,
   Committed,
   KeptStanza,
   OutboxItem,
   Stored,
   StoredMessage,
-} from '../model/change';
-import type { ChatMessage, Conversation, MessageVersion, PageRequest } from '../model/chat';
-import type { Memory } from '../model/memory';
+} from '../model/storage/change';
+import type { Memory } from '../model/storage/memory';
 import { apply, BadChange } from './apply';
-import { Avatars } from './avatars';
-import { backupPage, type BackupPage } from './backing-up';
-import { Catalogue } from './catalogue';
-import { clear } from './clearing';
-import { readProfiles, readRoster } from './contacts';
-import { DatabaseFiles } from './database-files';
-import type { OnDamage } from './damage-notices';
-import { discussing } from './discussed';
-import { storageError, type Disk } from './disk';
-import { readDraft, readDrafts } from './drafts';
+import { backupPage, type BackupPage } from './backup/backing-up';
+import { discussing } from './code/discussed';
 import { Edit } from './edit';
-import { Files } from './files';
-import { readPage } from './history';
-import { keptFor } from './kept-stanzas';
+import { keptFor } from './encryption/kept-stanzas';
+import { readSecrets } from './encryption/secrets';
+import { clear } from './history/clearing';
+import { readPage } from './history/history';
+import { firstUnread } from './history/unread';
 import { readMemory } from './memory';
-import { readOutbox } from './outbox';
-import { quotedBy } from './quotes';
-import { Repair } from './repair';
-import { idsOf, toMessage, toVersion } from './rows';
-import { MIGRATIONS, type Migration } from './schema';
-import { planSearch, searchSegment, type Hit, type Query } from './search';
-import { readSecrets } from './secrets';
-import { firstUnread } from './unread';
-import { versionsOf, type Reader } from './versions';
+import { quotedBy } from './messages/quotes';
+import { idsOf, toMessage, toVersion } from './messages/rows';
+import { versionsOf, type Reader } from './messages/versions';
+import { Avatars } from './people/avatars';
+import { readProfiles, readRoster } from './people/contacts';
+import type { OnDamage } from './repair/damage-notices';
+import { Repair } from './repair/repair';
+import { planSearch, searchSegment, type Hit, type Query } from './search/search';
+import { readDraft, readDrafts } from './sending/drafts';
+import { readOutbox } from './sending/outbox';
+import { Catalogue } from './storage/catalogue';
+import { DatabaseFiles } from './storage/database-files';
+import { storageError, type Disk } from './storage/disk';
+import { Files } from './storage/files';
+import { MIGRATIONS, type Migration } from './storage/schema';
 
 export interface StoreOptions {
   sqlite: SqlJsStatic;

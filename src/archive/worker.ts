@@ -3,15 +3,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import type { SqlJsStatic } from 'sql.js';
-import type { Change } from '../model/change';
 import { setTranslation, t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
-import type { Reply, Request, WorkerData } from './calls';
-import { Disk } from './disk';
-import { isHeld } from './lock';
-import { ACCOUNT } from './schema';
-import { loadSqlite } from './sqlite';
+import type { Change } from '../model/storage/change';
+import { Disk } from './storage/disk';
+import { isHeld } from './storage/lock';
+import { ACCOUNT } from './storage/schema';
+import { loadSqlite } from './storage/sqlite';
 import { Store } from './store';
+import type { Reply, Request, WorkerData } from './worker-calls';
 
 /** The journal is safe as it is, so a quiet archive is in no hurry to rewrite megabytes. */
 const CHECKPOINT_DELAY_MS = 5 * 60_000;

@@ -1,4 +1,4 @@
-import type { CodeSource } from '../model/chat';
+import type { CodeSource } from '../model/messages/chat';
 import { existing } from './confine';
 import { locate, type Whereabouts } from './locate';
 import { readRemote } from './remotes';

@@ -1,4 +1,4 @@
-import type { CodeSource } from '../model/chat';
+import type { CodeSource } from '../model/messages/chat';
 
 /** What a remote's URL says, without its credentials. */
 export interface Remote {

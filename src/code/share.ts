@@ -1,9 +1,9 @@
 /** The text that goes into the composer for each kind of share. */
-import type { CodeSource } from '../model/chat';
+import { fenceLanguage } from '../model/code/languages';
+import { fenced, originOf, placeOf, writeSnippet } from '../model/code/snippet';
 import { t } from '../model/l10n';
-import { fenceLanguage } from '../model/languages';
+import type { CodeSource } from '../model/messages/chat';
 import { NatterError } from '../model/problem';
-import { fenced, originOf, placeOf, writeSnippet } from '../model/snippet';
 import { cleanOutput, withoutLocalPaths } from './clean';
 import type { Snippet } from './find-snippet';
 import { locate } from './locate';

@@ -1,7 +1,7 @@
 /** XEP-0198 Stream Management, version 1.6: acknowledgements in both directions, and resumption. */
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
-import { xml, type Element } from '../stanza/element';
+import { xml, type Element } from '../stanza/xml/element';
 import { readingMs } from './backlog';
 import type { Stream } from './stream';
 

@@ -1,24 +1,24 @@
 import { setImmediate } from 'node:timers/promises';
-import type { ConnectionState, LoginSettings } from '../model/connection';
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError, toProblem, type ProblemCode } from '../model/problem';
-import type { Element } from '../stanza/element';
+import type { ConnectionState, LoginSettings } from '../model/sign-in/connection';
+import { Jid } from '../stanza/addresses/jid';
 import { Iq } from '../stanza/iq';
-import { Jid } from '../stanza/jid';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
-import { Authenticator, type AuthenticatorOptions } from './authenticator';
+import type { Element } from '../stanza/xml/element';
 import { backoffMs } from './backoff';
-import { makeDialler, SYSTEM_NETWORK, type Dialler, type Network } from './dialler';
-import { tryParseEndpoint } from './endpoints';
-import { invalidate } from './login';
-import { reach, StopgapFailure, withServer } from './reach';
+import { makeDialler, SYSTEM_NETWORK, type Dialler, type Network } from './network/dialler';
+import { tryParseEndpoint } from './network/endpoints';
 import { unlessRefused } from './refusal';
-import { credentials, explainUnchanged } from './registration';
 import { Requests } from './requests';
 import { offline, ping, Session, toWire } from './session';
+import { reach, StopgapFailure, withServer } from './sign-in/attempt';
+import { Authenticator, type AuthenticatorOptions } from './sign-in/authenticator';
+import { invalidate } from './sign-in/login';
+import { credentials, explainUnchanged } from './sign-in/registration';
 
 export interface ConnectionOptions extends AuthenticatorOptions {
   /** With a resource that stays the same, so that the server drops what is left of the last login. */

@@ -1,12 +1,12 @@
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
-import { child } from '../stanza/child';
-import type { Element } from '../stanza/element';
+import type { Jid } from '../stanza/addresses/jid';
 import type { Iq } from '../stanza/iq';
-import type { Jid } from '../stanza/jid';
 import type { StanzaRouter } from '../stanza/router';
 import { StanzaError } from '../stanza/stanza-error';
+import { child } from '../stanza/xml/child';
+import type { Element } from '../stanza/xml/element';
 import type { Session } from './session';
 
 /** Gives the payload of the result, if it has one, or throws a `StanzaError`. */

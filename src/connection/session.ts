@@ -2,16 +2,16 @@ import { t } from '../model/l10n';
 import { formatBytes, LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
-import { xml } from '../stanza/element';
+import { Jid } from '../stanza/addresses/jid';
 import { Iq } from '../stanza/iq';
-import { Jid } from '../stanza/jid';
 import { readStanza } from '../stanza/read-stanza';
 import type { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
+import { xml } from '../stanza/xml/element';
 import type { Unconfirmed } from './acks';
 import { Backlog } from './backlog';
-import type { Link } from './link';
-import type { Login } from './login';
+import type { Link } from './network/link';
+import type { Login } from './sign-in/login';
 import type { Incoming } from './stream-parser';
 
 export interface SessionOptions {

@@ -1,6 +1,6 @@
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
-import type { Element } from '../stanza/element';
+import type { Element } from '../stanza/xml/element';
 
 const NS = 'urn:ietf:params:xml:ns:xmpp-streams';
 

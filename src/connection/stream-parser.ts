@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { t } from '../model/l10n';
-import { CLIENT_NS, type Element } from '../stanza/element';
-import { parseXml, XmlLimitError, type Namespaces } from '../stanza/parse-xml';
+import { CLIENT_NS, type Element } from '../stanza/xml/element';
+import { parseXml, XmlLimitError, type Namespaces } from '../stanza/xml/parse-xml';
 import { BrokenStream, Framer } from './framer';
 
 export const STREAMS_NS = 'http://etherx.jabber.org/streams';

@@ -1,6 +1,6 @@
 /** What goes over a stream, as lines for a log, without anything that would let a reader in. */
-import { clone, serialize, type Element } from '../stanza/element';
-import { parseXml } from '../stanza/parse-xml';
+import { clone, serialize, type Element } from '../stanza/xml/element';
+import { parseXml } from '../stanza/xml/parse-xml';
 
 const HIDDEN = '[hidden]';
 const MOST_CHARACTERS = 10_000;

@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
 import { toProblem } from '../model/problem';
 import type { Directories } from '../view/directories';
-import type { Icons } from '../view/icons';
-import { showProblem } from './status-bar';
+import type { Icons } from '../view/people/icons';
+import { showProblem } from './sign-in/status-bar';
 
 export type Commands = Record<string, (...args: unknown[]) => unknown>;
 

@@ -1,22 +1,22 @@
 import * as vscode from 'vscode';
 import type { ThisWindow } from '../windows/this-window';
-import { accountCommands } from './account-commands';
-import { attentionCommands } from './attention-commands';
-import { backupCommands } from './backup-commands';
-import { talkAboutCode } from './code-talk';
+import { backupCommands } from './backup/commands';
+import { talkAboutCode } from './code/install';
 import { register, type CommandContext } from './command';
-import { contactCommands } from './contact-commands';
-import { conversationCommands } from './conversation-commands';
-import { encryptionCommands } from './encryption-commands';
-import { fileCommands } from './file-commands';
-import { moderationCommands } from './moderation-commands';
-import type { Panels } from './panels';
-import { personCommands } from './person-commands';
-import { profileCommands } from './profile-commands';
-import { remoteCommands } from './remote-commands';
-import { roomCommands } from './room-commands';
-import { searchCommands } from './search-commands';
-import { textCommands } from './text-commands';
+import { encryptionCommands } from './encryption/commands';
+import { fileCommands } from './files/commands';
+import { remoteCommands } from './forms/remote-commands';
+import { conversationCommands } from './messages/conversation-commands';
+import { textCommands } from './messages/text-commands';
+import { attentionCommands } from './notifications/commands';
+import type { Panels } from './panel/panels';
+import { contactCommands } from './people/contact-commands';
+import { personCommands } from './people/person-commands';
+import { profileCommands } from './people/profile-commands';
+import { roomCommands } from './rooms/commands';
+import { moderationCommands } from './rooms/moderation-commands';
+import { searchCommands } from './search/commands';
+import { accountCommands } from './sign-in/commands';
 
 export interface CommandOptions extends CommandContext {
   thisWindow: ThisWindow;

@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { createApi, type ApiOptions } from '../api/api';
 import type { NatterApi } from '../api/types';
 import { textIn } from './command';
-import { showProblem } from './status-bar';
+import { showProblem } from './sign-in/status-bar';
 
 function followLink({ path, query }: vscode.Uri): void {
   const [, action, address] = /^\/(chat|join)\/([^?]+)$/.exec(path) ?? [];

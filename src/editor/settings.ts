@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
 import type { Privacy } from '../model/account';
 import type { Directories } from '../view/directories';
-import { Rules } from '../view/rules';
-import type { WindowSettings } from '../windows/route';
-import type { RawSettings } from '../windows/server-settings';
-import { sourcesOf } from '../windows/setting-sources';
+import { Rules } from '../view/notifications/rules';
+import type { WindowSettings } from '../windows/sign-in/route';
+import type { RawSettings } from '../windows/sign-in/server-settings';
+import { sourcesOf } from '../windows/sign-in/setting-sources';
 import type { ThisWindow } from '../windows/this-window';
-import { showProblem } from './status-bar';
+import { showProblem } from './sign-in/status-bar';
 
 const EDIT_RULES = {
   title: vscode.l10n.t('Edit Rules'),

@@ -1,9 +1,16 @@
-import type { ArchivePlace, Change, InRoom, OutboxItem, Reference, WireIds } from '../model/change';
-import type { Direction, MessageDetails } from '../model/chat';
-import type { Element } from '../stanza/element';
-import type { Jid } from '../stanza/jid';
+import type { Direction, MessageDetails } from '../model/messages/chat';
+import type {
+  ArchivePlace,
+  Change,
+  InRoom,
+  OutboxItem,
+  Reference,
+  WireIds,
+} from '../model/storage/change';
+import type { Jid } from '../stanza/addresses/jid';
 import { Message } from '../stanza/message';
 import { isStanza } from '../stanza/stanza';
+import type { Element } from '../stanza/xml/element';
 
 export const FORWARD_NS = 'urn:xmpp:forward:0';
 

@@ -1,6 +1,7 @@
 import type { Connection } from '../connection/connection';
 import type { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
+import type { Log } from '../model/log';
 import type {
   Change,
   Committed,
@@ -8,9 +9,8 @@ import type {
   OutboxItem,
   Stored,
   StoredMessage,
-} from '../model/change';
-import type { Log } from '../model/log';
-import type { Memory } from '../model/memory';
+} from '../model/storage/change';
+import type { Memory } from '../model/storage/memory';
 import type { Message } from '../stanza/message';
 import type { Envelope, Leaving } from './envelope';
 

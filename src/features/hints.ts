@@ -1,5 +1,5 @@
 /** XEP-0334 Message Processing Hints, version 1.0. */
-import { xml, type Element } from '../stanza/element';
+import { xml, type Element } from '../stanza/xml/element';
 
 export const HINTS_NS = 'urn:xmpp:hints';
 

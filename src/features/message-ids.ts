@@ -1,11 +1,11 @@
 /** XEP-0359 Unique and Stable Stanza IDs, version 0.7. */
-import type { StoredMessage, WireIds } from '../model/change';
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { NatterError } from '../model/problem';
-import { xml, type Element } from '../stanza/element';
-import type { Jid } from '../stanza/jid';
+import type { StoredMessage, WireIds } from '../model/storage/change';
+import type { Jid } from '../stanza/addresses/jid';
 import type { Message } from '../stanza/message';
+import { xml, type Element } from '../stanza/xml/element';
 
 export const SID_NS = 'urn:xmpp:sid:0';
 

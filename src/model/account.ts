@@ -1,5 +1,10 @@
-import type { BackupHandle } from './backup';
-import type { Outcome } from './change';
+import type { BackupHandle } from './backup/backup';
+import type { EncryptionHandle, EncryptionState } from './encryption/encryption';
+import type { WhichFile } from './files/files';
+import type { OutgoingFile, PictureResult, Transfer } from './files/transfer';
+import type { RemoteCommand, Step, StepAnswer } from './forms/command';
+import type { Form } from './forms/form';
+import type { SyncState } from './history/sync';
 import type {
   ChatMessage,
   ChatState,
@@ -7,13 +12,8 @@ import type {
   MessageVersion,
   PageRequest,
   SendOptions,
-} from './chat';
-import type { RemoteCommand, Step, StepAnswer } from './command';
-import type { ConnectionState, LoginSettings } from './connection';
-import type { Contact, OwnStatus, Profile } from './contact';
-import type { EncryptionHandle, EncryptionState } from './encryption';
-import type { WhichFile } from './files';
-import type { Form } from './form';
+} from './messages/chat';
+import type { Contact, OwnStatus, Profile } from './people/contact';
 import type {
   Affiliation,
   Attendance,
@@ -23,10 +23,10 @@ import type {
   Moderation,
   NotifyLevel,
   Room,
-} from './room';
-import type { SearchOptions } from './search';
-import type { SyncState } from './sync';
-import type { OutgoingFile, PictureResult, Transfer } from './transfer';
+} from './rooms/room';
+import type { SearchOptions } from './search/search';
+import type { ConnectionState, LoginSettings } from './sign-in/connection';
+import type { Outcome } from './storage/change';
 
 export type AccountEvent =
   | { kind: 'connection'; state: ConnectionState }

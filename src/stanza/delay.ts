@@ -1,7 +1,7 @@
 /** XEP-0203 Delayed Delivery, version 2.0, and XEP-0091, version 1.4, which old servers still write. */
+import { Jid } from './addresses/jid';
 import { readDateTime } from './date-time';
-import type { Element } from './element';
-import { Jid } from './jid';
+import type { Element } from './xml/element';
 
 const DELAY_NS = 'urn:xmpp:delay';
 const LEGACY_NS = 'jabber:x:delay';

@@ -7,9 +7,9 @@ import {
   type Form,
   type FormDraft,
   type FormField,
-} from '../model/form';
-import { xml, type Element } from './element';
+} from '../model/forms/form';
 import { isOneOf, requireOneOf } from './one-of';
+import { xml, type Element } from './xml/element';
 
 export const FORM_NS = 'jabber:x:data';
 

@@ -1,10 +1,10 @@
 /** Requests and their replies, RFC 6120 §8.2.3. */
 import { randomUUID } from 'node:crypto';
-import { CLIENT_NS, xml, type Element } from './element';
-import type { Jid } from './jid';
+import type { Jid } from './addresses/jid';
 import { isOneOf } from './one-of';
 import { Stanza } from './stanza';
 import type { ErrorCondition, ErrorType } from './stanza-error';
+import { CLIENT_NS, xml, type Element } from './xml/element';
 
 const TYPES = ['get', 'set', 'result', 'error'] as const;
 

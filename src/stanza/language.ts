@@ -1,5 +1,5 @@
 /** Choosing among translations of one text, RFC 6120 §8.1.5. */
-import type { Element } from './element';
+import type { Element } from './xml/element';
 
 /** Whether the element is in the language of the element around it. */
 export function isInDefaultLanguage(element: Element): boolean {

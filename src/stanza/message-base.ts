@@ -1,16 +1,16 @@
 /** Messages, RFC 6121 §5, with XEP-0085 Chat State Notifications, version 2.1. */
 import { randomUUID } from 'node:crypto';
-import type { ChatState } from '../model/chat';
-import type { Form, FormDraft } from '../model/form';
+import type { Form, FormDraft } from '../model/forms/form';
+import type { ChatState } from '../model/messages/chat';
+import type { Jid } from './addresses/jid';
 import { readDelay, type Delay } from './delay';
-import { CLIENT_NS, xml, type Element } from './element';
 import { FORM_NS, readForm, writeForm } from './form';
-import type { Jid } from './jid';
 import { isOneOf, requireOneOf } from './one-of';
-import { parseXml } from './parse-xml';
 import { Stanza } from './stanza';
 import type { ErrorCondition, ErrorType } from './stanza-error';
 import { readXhtml, writeXhtml, xhtmlWrappers } from './xhtml';
+import { CLIENT_NS, xml, type Element } from './xml/element';
+import { parseXml } from './xml/parse-xml';
 
 export const CHAT_STATES_NS = 'http://jabber.org/protocol/chatstates';
 

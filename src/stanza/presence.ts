@@ -1,9 +1,9 @@
 /** Presence, RFC 6121 §4.7. */
-import { CLIENT_NS, xml, type Element } from './element';
-import type { Jid } from './jid';
+import type { Jid } from './addresses/jid';
 import { isOneOf, requireOneOf } from './one-of';
 import { Stanza } from './stanza';
 import type { ErrorCondition, ErrorType } from './stanza-error';
+import { CLIENT_NS, xml, type Element } from './xml/element';
 
 const TYPES = [
   'available',

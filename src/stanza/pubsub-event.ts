@@ -1,7 +1,7 @@
 /** Notifications of XEP-0060 Publish-Subscribe, version 1.30. */
-import type { Element } from './element';
-import { Jid } from './jid';
+import { Jid } from './addresses/jid';
 import { Message } from './message-base';
+import type { Element } from './xml/element';
 
 const PUBSUB_EVENT_NS = 'http://jabber.org/protocol/pubsub#event';
 

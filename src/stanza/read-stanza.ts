@@ -1,8 +1,8 @@
-import type { Element } from './element';
 import { Iq } from './iq';
 import { Message } from './message';
 import { Presence } from './presence';
 import { isStanza } from './stanza';
+import type { Element } from './xml/element';
 
 /** The typed view of an element from the stream, or `undefined` if it is no stanza. */
 export function readStanza(element: Element): Message | Presence | Iq | undefined {

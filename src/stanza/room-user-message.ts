@@ -1,7 +1,7 @@
 /** What a room adds to a message: XEP-0045 Multi-User Chat, version 1.35. */
-import type { Element } from './element';
-import { Jid } from './jid';
+import { Jid } from './addresses/jid';
 import { Message } from './message-base';
+import type { Element } from './xml/element';
 
 export const ROOM_USER_NS = 'http://jabber.org/protocol/muc#user';
 

@@ -1,8 +1,8 @@
 /** Stanza errors, RFC 6120 §8.3. */
 import { t } from '../model/l10n';
-import { xml, type Element } from './element';
 import { inDefaultLanguage } from './language';
 import { isOneOf, requireOneOf } from './one-of';
+import { xml, type Element } from './xml/element';
 
 const NS = 'urn:ietf:params:xml:ns:xmpp-stanzas';
 

@@ -1,7 +1,5 @@
-import { CLIENT_NS, serialize, xml, type Element } from './element';
-import { Jid } from './jid';
+import { Jid } from './addresses/jid';
 import { inDefaultLanguage, isInDefaultLanguage } from './language';
-import { XmlError } from './parse-xml';
 import {
   readError,
   StanzaError,
@@ -9,6 +7,8 @@ import {
   type ErrorCondition,
   type ErrorType,
 } from './stanza-error';
+import { CLIENT_NS, serialize, xml, type Element } from './xml/element';
+import { XmlError } from './xml/parse-xml';
 
 type StanzaName = 'message' | 'presence' | 'iq';
 

@@ -1,7 +1,7 @@
 /** XEP-0071 XHTML-IM, version 1.5. */
-import { serialize, xml, type Element } from './element';
 import { inDefaultLanguage } from './language';
-import { parseXml } from './parse-xml';
+import { serialize, xml, type Element } from './xml/element';
+import { parseXml } from './xml/parse-xml';
 
 export const XHTML_IM_NS = 'http://jabber.org/protocol/xhtml-im';
 export const XHTML_NS = 'http://www.w3.org/1999/xhtml';

@@ -1,16 +1,16 @@
 import type { AccountEvent, AccountHandle } from '../model/account';
-import { attended, NOBODY, type Company } from '../model/attendance';
-import type { ChatState, Conversation } from '../model/chat';
-import type { ConnectionState } from '../model/connection';
-import type { Contact, OwnStatus, Profile } from '../model/contact';
-import { NOTHING_ENCRYPTED, type EncryptionState } from '../model/encryption';
+import { NOTHING_ENCRYPTED, type EncryptionState } from '../model/encryption/encryption';
+import type { Transfer } from '../model/files/transfer';
+import type { SyncState } from '../model/history/sync';
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
+import type { ChatState, Conversation } from '../model/messages/chat';
+import type { Contact, OwnStatus, Profile } from '../model/people/contact';
 import type { Problem } from '../model/problem';
-import { splitOccupant, type Attendance, type NotifyLevel, type Room } from '../model/room';
-import type { Standing } from '../model/standing';
-import type { SyncState } from '../model/sync';
-import type { Transfer } from '../model/transfer';
+import { attended, NOBODY, type Company } from '../model/rooms/occupants';
+import { splitOccupant, type Attendance, type NotifyLevel, type Room } from '../model/rooms/room';
+import type { ConnectionState } from '../model/sign-in/connection';
+import type { Standing } from '../model/window-state';
 import { isolated } from './plain-text';
 
 /** `standing` also says that everything else may be different. */

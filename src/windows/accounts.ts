@@ -1,13 +1,13 @@
 import { deleteAccountFolder } from '../account/folder';
 import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
-import type { RemoteValue } from '../model/remote-value';
-import { accountAddress } from '../stanza/typed-address';
-import { Keeper, type KeeperOptions } from './keeper';
-import { readAnswers, saveAnswer } from './remote-answers';
-import { routeFor } from './route';
-import { readSavedAccounts, saveAccounts, type SavedAccount } from './saved-accounts';
+import type { RemoteValue } from '../model/sign-in/remote-value';
 import { Turns } from '../model/turns';
+import { accountAddress } from '../stanza/addresses/typed-address';
+import { Keeper, type KeeperOptions } from './owned-account';
+import { readAnswers, saveAnswer } from './sign-in/remote-answers';
+import { routeFor } from './sign-in/route';
+import { readSavedAccounts, saveAccounts, type SavedAccount } from './sign-in/saved-accounts';
 
 export interface SignIn {
   address: string;

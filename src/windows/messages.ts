@@ -1,8 +1,8 @@
 /** What windows say to each other. Both ends are the same build, so none of it is a format. */
 import type { AccountEvent, AccountHandle } from '../model/account';
 import type { Problem } from '../model/problem';
-import type { RemoteValue } from '../model/remote-value';
-import type { Use } from '../model/standing';
+import type { RemoteValue } from '../model/sign-in/remote-value';
+import type { Use } from '../model/window-state';
 import type { SignIn } from './accounts';
 
 export type AccountMethod = Exclude<keyof AccountHandle, 'subscribe'>;

@@ -1,10 +1,10 @@
 import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { Accounts } from './accounts';
-import { Attention } from './attention';
+import { Attention } from './activity';
 import type { Claims } from './claims';
-import type { KeeperOptions } from './keeper';
 import type { Call, FromOwner, Line, Listing, OwnerCalls, ToOwner } from './messages';
+import type { KeeperOptions } from './owned-account';
 
 export interface OwnerOptions extends Pick<
   KeeperOptions,

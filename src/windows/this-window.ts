@@ -2,15 +2,15 @@ import type { AccountHandle } from '../model/account';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
-import type { RemoteValue } from '../model/remote-value';
-import { STARTING, type Use, type WindowState } from '../model/standing';
+import type { RemoteValue } from '../model/sign-in/remote-value';
+import { STARTING, type Use, type WindowState } from '../model/window-state';
 import type { SignIn } from './accounts';
 import { Caller } from './caller';
 import { Claims } from './claims';
+import { Seat, type SeatOptions } from './election';
 import type { FromOwner, Listing, OwnerCalls } from './messages';
-import { Passwords, type Keychain } from './passwords';
-import { Seat, type SeatOptions } from './seat';
 import { shareAccount, type SharedAccount } from './shared-account';
+import { Passwords, type Keychain } from './sign-in/passwords';
 
 export interface ThisWindowOptions extends Omit<SeatOptions, 'passwords' | 'claims'> {
   keychain: Keychain;

@@ -1,8 +1,8 @@
 /** Usage: edits FOLDER. Prints pairs of the CPU time that 2,000 and 200 edits of one message take to store. */
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
-import { Disk } from '../../src/archive/disk';
-import { loadSqlite } from '../../src/archive/sqlite';
+import { Disk } from '../../src/archive/storage/disk';
+import { loadSqlite } from '../../src/archive/storage/sqlite';
 import { Store } from '../../src/archive/store';
 
 const BEN = 'ben@localhost';

@@ -1,7 +1,7 @@
 /** Usage: generate STORAGE_DIR COUNT CONVERSATIONS. Writes a seeded archive for me@localhost. */
 import { accountFolder } from '../../src/account/folder';
-import { Disk } from '../../src/archive/disk';
-import { loadSqlite } from '../../src/archive/sqlite';
+import { Disk } from '../../src/archive/storage/disk';
+import { loadSqlite } from '../../src/archive/storage/sqlite';
 import { Store } from '../../src/archive/store';
 import { random, sentence, uuid } from './corpus';
 

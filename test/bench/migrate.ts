@@ -1,7 +1,7 @@
 /** Usage: migrate STORAGE_DIR. Does all of the worker's upkeep at once, and prints each step's time. */
 import { accountFolder } from '../../src/account/folder';
-import { Disk } from '../../src/archive/disk';
-import { loadSqlite } from '../../src/archive/sqlite';
+import { Disk } from '../../src/archive/storage/disk';
+import { loadSqlite } from '../../src/archive/storage/sqlite';
 import { Store } from '../../src/archive/store';
 
 function onDamage(notice) {

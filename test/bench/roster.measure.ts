@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { personLook, rowsBelow } from '../../src/view/tree-rows';
+import { personLook, rowsBelow } from '../../src/view/tree/rows';
 import { caFile, DOMAIN, startScripted } from '../support/scripted-server';
 import { computerWith } from '../support/windows';
 import { compare, handOver, row } from './figures.mjs';

@@ -3,7 +3,7 @@ import { cpSync, existsSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../src/account/folder';
-import { saveAccounts } from '../../src/windows/saved-accounts';
+import { saveAccounts } from '../../src/windows/sign-in/saved-accounts';
 import { befriend, eventually, loginFor, openTestAccount, PASSWORD } from '../support/account';
 import { MANIFEST } from '../support/manifest';
 import { OMEMO_PLUGINS, withOmemo } from '../support/omemo';

@@ -2,7 +2,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { colourOf } from '../../src/view/colour';
+import { colourOf } from '../../src/view/people/colour';
 import { EVERY_FIELD, nextForm } from '../support/forms';
 import { answerPrompt, runCommand } from '../support/journey';
 import {

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { codeIn, writeSnippet } from '../../src/model/snippet';
+import { codeIn, writeSnippet } from '../../src/model/code/snippet';
 import { eventually, natterOn, newDevice, peerOn } from '../support/account';
 import { SERVERS } from '../support/servers';
 

@@ -1,10 +1,10 @@
 /** What servers and strangers cannot do to an encrypted conversation, and what lost keys must not cost. */
 import { cpSync, rmSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { remember } from '../../src/model/memory';
 import { accountFolder } from '../../src/account/folder';
+import { remember } from '../../src/model/storage/memory';
 import { LEGACY, V2 } from '../../src/omemo/versions';
-import { parseXml } from '../../src/stanza/parse-xml';
+import { parseXml } from '../../src/stanza/xml/parse-xml';
 import {
   befriend,
   eventually,

@@ -4,7 +4,7 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { accountFolder } from '../../src/account/folder';
-import { codeIn } from '../../src/model/snippet';
+import { codeIn } from '../../src/model/code/snippet';
 import {
   eventually,
   flush,

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { filesIn } from '../../src/model/files';
+import { filesIn } from '../../src/model/files/files';
 import {
   befriend,
   eventually,

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { accountFolder } from '../../src/account/folder';
-import { rowsBelow } from '../../src/view/tree-rows';
+import { rowsBelow } from '../../src/view/tree/rows';
 import { eventually, newName, PASSWORD, peerOn } from '../support/account';
 import { contentsOf } from '../support/folders';
 import { SERVERS } from '../support/servers';

@@ -3,7 +3,7 @@ import { connect, Socket } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { Connection } from '../../src/connection/connection';
 import { PASS } from '../../src/handlers/dispatcher';
-import { Jid } from '../../src/stanza/jid';
+import { Jid } from '../../src/stanza/addresses/jid';
 import { DOMAIN, startScripted } from './scripted-server';
 
 export function recordingLog() {

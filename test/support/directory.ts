@@ -1,7 +1,7 @@
 import { SILENT } from '../../src/model/log';
 import { Directory } from '../../src/view/directory';
-import { Notifier } from '../../src/view/notifier';
-import { Rules } from '../../src/view/rules';
+import { Notifier } from '../../src/view/notifications/notifier';
+import { Rules } from '../../src/view/notifications/rules';
 import { eventually, scriptedAccount } from './account';
 
 /** A window's picture of an account on a scripted server, whose roster holds these items. */

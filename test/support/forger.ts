@@ -1,9 +1,9 @@
 /** An OMEMO device that does as a test says, honest or not. It uses Natter's own ratchet. */
-import { bundleNode, readBundle, writeEncrypted } from '../../src/features/omemo-xml';
+import { bundleNode, readBundle, writeEncrypted } from '../../src/features/encryption/omemo-xml';
 import { newKeys } from '../../src/omemo/own-keys';
 import { begin, wrap } from '../../src/omemo/sessions';
-import { serialize } from '../../src/stanza/element';
-import { parseXml } from '../../src/stanza/parse-xml';
+import { serialize } from '../../src/stanza/xml/element';
+import { parseXml } from '../../src/stanza/xml/parse-xml';
 import { elementsIn } from './middleman';
 
 let keys;

@@ -3,8 +3,8 @@ import { createHash } from 'node:crypto';
 import { connect } from 'node:net';
 import { LOOPBACK, reservePort } from '../../scripts/lib/ports.mjs';
 import { until } from '../../scripts/lib/until.mjs';
-import { serialize } from '../../src/stanza/element';
-import { parseXml } from '../../src/stanza/parse-xml';
+import { serialize } from '../../src/stanza/xml/element';
+import { parseXml } from '../../src/stanza/xml/parse-xml';
 import { newName } from './account';
 import { stanzaError } from './wire';
 

@@ -4,8 +4,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import tls from 'node:tls';
 import { onTestFinished } from 'vitest';
-import { serialize } from '../../src/stanza/element';
-import { parseXml } from '../../src/stanza/parse-xml';
+import { serialize } from '../../src/stanza/xml/element';
+import { parseXml } from '../../src/stanza/xml/parse-xml';
 import { loginFor } from './account';
 
 const STANZA = /^<(message|iq|presence)[\s>]/;

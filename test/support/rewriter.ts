@@ -1,6 +1,6 @@
 /** What a server without keys can do to messages: it adds, drops, swaps, repeats and rewords all but the ciphertext. */
-import { clone } from '../../src/stanza/element';
-import { parseXml } from '../../src/stanza/parse-xml';
+import { clone } from '../../src/stanza/xml/element';
+import { parseXml } from '../../src/stanza/xml/parse-xml';
 import { elementsIn } from './middleman';
 
 /** In every word that the server makes up. */

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { Disk } from '../../src/archive/disk';
-import { loadSqlite } from '../../src/archive/sqlite';
+import { Disk } from '../../src/archive/storage/disk';
+import { loadSqlite } from '../../src/archive/storage/sqlite';
 import { Store } from '../../src/archive/store';
 
 export const sqlite = await loadSqlite();

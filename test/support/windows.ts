@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { SILENT } from '../../src/model/log';
 import { Directories } from '../../src/view/directories';
-import { describeAll } from '../../src/view/status';
+import { describeAll } from '../../src/view/sign-in/status';
 import { ThisWindow } from '../../src/windows/this-window';
 import { eventually } from './account';
 import { tempFolder } from './folders';

@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { readSavedAccounts } from '../../src/windows/saved-accounts';
+import { readSavedAccounts } from '../../src/windows/sign-in/saved-accounts';
 import {
   ANA,
   BEN,
@@ -49,23 +49,43 @@ describe('the public surface', () => {
 
   it.each([
     ['a type that is not exported', 'core', ', NatterApi', ''],
-    ['a renamed method', 'account/account', 'leaveRoom(', 'quitRoom('],
-    ['a parameter that must be given', 'account/account', 'retract(', 'retract(why: string, '],
-    ['an option that must be given', 'account/account', 'jid: string;', 'jid: string; a: 1;'],
-    ['an optional field that is gone', 'model/chat', 'failure?: string;', ''],
-    ['a result that may be absent', 'stanza/jid', 'get bare(): Jid', 'get bare(): Jid | undefined'],
-    ['a choice that is gone', 'model/chat', " | 'delivered'", ''],
+    ['a renamed method', 'account/library/account', 'leaveRoom(', 'quitRoom('],
+    [
+      'a parameter that must be given',
+      'account/library/account',
+      'retract(',
+      'retract(why: string, ',
+    ],
+    [
+      'an option that must be given',
+      'account/library/account',
+      'jid: string;',
+      'jid: string; a: 1;',
+    ],
+    ['an optional field that is gone', 'model/messages/chat', 'failure?: string;', ''],
+    [
+      'a result that may be absent',
+      'stanza/addresses/jid',
+      'get bare(): Jid',
+      'get bare(): Jid | undefined',
+    ],
+    ['a choice that is gone', 'model/messages/chat', " | 'delivered'", ''],
   ])('counts %s as a break', (_, file, old, changed) => {
     expect(lostBy(file, old, changed)).not.toEqual([]);
   });
 
   it.each([
-    ['a new method', 'account/account', 'close()', 'wave(): void; close()'],
-    ['an optional parameter', 'account/account', 'close()', 'close(why?: string)'],
-    ['an optional option', 'account/account', 'replyTo?: string;', 'replyTo?: string; a?: 1;'],
-    ['a new field', 'model/chat', 'failure?: string;', 'failure?: string; a: 1;'],
-    ['a new choice', 'model/chat', "'delivered'", "'delivered' | 'lost'"],
-    ['a renamed parameter', 'account/account', 'retract(id', 'retract(message'],
+    ['a new method', 'account/library/account', 'close()', 'wave(): void; close()'],
+    ['an optional parameter', 'account/library/account', 'close()', 'close(why?: string)'],
+    [
+      'an optional option',
+      'account/library/account',
+      'replyTo?: string;',
+      'replyTo?: string; a?: 1;',
+    ],
+    ['a new field', 'model/messages/chat', 'failure?: string;', 'failure?: string; a: 1;'],
+    ['a new choice', 'model/messages/chat', "'delivered'", "'delivered' | 'lost'"],
+    ['a renamed parameter', 'account/library/account', 'retract(id', 'retract(message'],
   ])('lets %s pass', (_, file, old, changed) => {
     expect(lostBy(file, old, changed)).toEqual([]);
   });

@@ -6,12 +6,12 @@ import { expect, it, onTestFinished } from 'vitest';
 import { joinParts } from '../../src/account/parts';
 import { Archive } from '../../src/archive/archive';
 import { permalinkTo, readRemote } from '../../src/code/remotes';
-import { codeIn } from '../../src/model/snippet';
+import { codeIn } from '../../src/model/code/snippet';
 import { SILENT } from '../../src/model/log';
-import { Jid } from '../../src/stanza/jid';
+import { Jid } from '../../src/stanza/addresses/jid';
 import { Message } from '../../src/stanza/message';
-import { Rules } from '../../src/view/rules';
-import { settingsFor } from '../../src/windows/server-settings';
+import { Rules } from '../../src/view/notifications/rules';
+import { settingsFor } from '../../src/windows/sign-in/server-settings';
 import { eventually, scriptedAccount } from '../support/account';
 import { exampleIn, EXAMPLES, PAGES, toCommonJs } from '../support/examples';
 import { tempFolder } from '../support/folders';
@@ -104,7 +104,7 @@ it('the example of shared code is what Natter sends', async () => {
 });
 
 it('the example of a feature works, with one line of wiring', async () => {
-  const sources = import.meta.glob(['../../src/model/l10n.ts', '../../src/stanza/child.ts'], {
+  const sources = import.meta.glob(['../../src/model/l10n.ts', '../../src/stanza/xml/child.ts'], {
     eager: true,
   });
   const module = { exports: {} };

@@ -2,41 +2,45 @@ import { afterEach, describe, expect, it } from 'vitest';
 import { extractMessages, parse, sourceFiles } from '../../scripts/lib/messages.mjs';
 import { compareNames, formatList, language, setTranslation, t } from '../../src/model/l10n';
 import { formatBytes } from '../../src/model/limits';
-import { Jid } from '../../src/stanza/jid';
-import { panelHtml } from '../../src/view/panel-html';
-import { timesIn } from '../../webview/times';
+import { Jid } from '../../src/stanza/addresses/jid';
+import { panelHtml } from '../../src/view/panel/html';
+import { timesIn } from '../../webview/messages/times';
 import { tooEarlyIn, untranslatedIn } from '../support/prose';
 
 /** By file, the starts of texts that stay in English. */
 const ENGLISH = {
   // For programmers, and for logs.
-  'src/account/account.ts': ['trustedCertificates must', 'addresses must', 'tokenStore must'],
-  'src/account/require-text.ts': ['"…" must be a string'],
-  'src/account/encryption-calls.ts': ['… is none of'],
-  'src/account/key-file.ts': ['encryptionKey must'],
-  'src/account/message-calls.ts': ['A limit is'],
+  'src/account/library/account.ts': [
+    'trustedCertificates must',
+    'addresses must',
+    'tokenStore must',
+  ],
+  'src/account/library/require-text.ts': ['"…" must be a string'],
+  'src/account/encryption/operations.ts': ['… is none of'],
+  'src/account/encryption/key-file.ts': ['encryptionKey must'],
+  'src/account/messages/operations.ts': ['A limit is'],
   'src/api/api.ts': ['Sending takes', 'onMessage takes', 'There is a handler'],
   'src/archive/apply.ts': ['A change cannot'],
-  'src/connection/authenticator.ts': ['The sign-in token', 'The server no longer'],
-  'src/connection/password.ts': ['The server refused'],
+  'src/connection/sign-in/authenticator.ts': ['The sign-in token', 'The server no longer'],
+  'src/connection/sign-in/password.ts': ['The server refused'],
   'src/model/log.ts': ['… failed'],
-  'src/stanza/parse-xml.ts': ['The XML is'],
+  'src/stanza/xml/parse-xml.ts': ['The XML is'],
   // For other people, whose language is not known.
   'src/code/share.ts': ['Suggested change'],
-  'src/editor/share-commands.ts': ['Error', 'Warning', 'Information', 'Hint'],
-  'src/features/encrypting.ts': ['This message is encrypted'],
-  'src/features/invitations.ts': ['Join me'],
-  'src/features/retractions.ts': ['/me took back'],
+  'src/editor/code/share-commands.ts': ['Error', 'Warning', 'Information', 'Hint'],
+  'src/features/encryption/encrypting.ts': ['This message is encrypted'],
+  'src/features/messages/invitations.ts': ['Join me'],
+  'src/features/messages/retractions.ts': ['/me took back'],
   // Names, and what programs read.
-  'src/connection/proxy.ts': ['Basic'],
-  'src/connection/scram.ts': ['Client Key', 'Server Key'],
-  'src/editor/columns.ts': 'First Second Third Fourth Fifth Sixth Seventh Eighth'.split(' '),
-  'src/editor/search-commands.ts': ['Markdown', 'JSON Lines'],
-  'src/editor/status-bar.ts': ['Natter'],
-  'src/features/decrypting.ts': ['Legacy OpenPGP'],
-  'src/features/subscriptions.ts': ['subscribe', 'unsubscribed'],
-  'src/features/vault.ts': ['Natter vault'],
-  'webview/use-staged-files.tsx': ['Files'],
+  'src/connection/network/proxy.ts': ['Basic'],
+  'src/connection/sign-in/scram.ts': ['Client Key', 'Server Key'],
+  'src/editor/panel/columns.ts': 'First Second Third Fourth Fifth Sixth Seventh Eighth'.split(' '),
+  'src/editor/search/commands.ts': ['Markdown', 'JSON Lines'],
+  'src/editor/sign-in/status-bar.ts': ['Natter'],
+  'src/features/encryption/decrypting.ts': ['Legacy OpenPGP'],
+  'src/features/people/subscriptions.ts': ['subscribe', 'unsubscribed'],
+  'src/features/encryption/vault.ts': ['Natter vault'],
+  'webview/files/use-staged-files.tsx': ['Files'],
 };
 
 describe('the source', () => {

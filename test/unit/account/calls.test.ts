@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { ringsFor } from '../../../src/model/call';
+import { ringsFor } from '../../../src/model/messages/call';
 import { scriptedAccount } from '../../support/account';
 import { notifierOn, onlineDirectory } from '../../support/directory';
 import { body, deliver, propose, replace, signal } from '../../support/parts';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { capsHash } from '../../../src/features/caps-hash';
+import { capsHash } from '../../../src/features/server/caps-hash';
 import { eventually, openTestAccount, scriptedAccount } from '../../support/account';
 import { portrait, sha1 } from '../../support/pictures';
 

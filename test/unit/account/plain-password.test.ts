@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { openAccount } from '../../../src/account/account';
 import { accountFolder } from '../../../src/account/folder';
+import { openAccount } from '../../../src/account/library/account';
 import { eventually, openTestAccount } from '../../support/account';
 import { tempFolder } from '../../support/folders';
 import { caFile, DOMAIN, goodCertificate, startScripted } from '../../support/scripted-server';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
-import { readSearch } from '../../../src/model/search';
-import { excerptOf, searchAll } from '../../../src/view/hits';
+import { readSearch } from '../../../src/model/search/search';
+import { excerptOf, searchAll } from '../../../src/view/search/hits';
 import { eventually, openTestAccount } from '../../support/account';
 import { tempFolder } from '../../support/folders';
 import { BEN, incoming, longBodies, openStore, outgoing } from '../../support/store';

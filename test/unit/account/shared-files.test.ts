@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { filesIn, wordsBesideFiles } from '../../../src/model/files';
+import { filesIn, wordsBesideFiles } from '../../../src/model/files/files';
 import { LIMITS } from '../../../src/model/limits';
-import { exportConversation } from '../../../src/view/export';
-import { excerptOf } from '../../../src/view/hits';
+import { exportConversation } from '../../../src/view/history/export';
+import { excerptOf } from '../../../src/view/search/hits';
 import { numbers, scriptedAccount } from '../../support/account';
 import { notifierOn, onlineDirectory } from '../../support/directory';
 import {

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
 import { Archive } from '../../../src/archive/archive';
-import { ownerGone, takeLock } from '../../../src/archive/lock';
+import { ownerGone, takeLock } from '../../../src/archive/storage/lock';
 import { contentsOf, tempFolder } from '../../support/folders';
 import { BEN, incoming, outgoing } from '../../support/store';
 

@@ -2,7 +2,7 @@ import * as realFs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { encodeBatch, readJournal } from '../../../src/archive/journal';
+import { encodeBatch, readJournal } from '../../../src/archive/storage/journal';
 import { failingDisk, OPERATIONS } from '../../support/failing-disk';
 import { tempFolder } from '../../support/folders';
 import { BEN, incoming, longBodies, openStore, outgoing } from '../../support/store';

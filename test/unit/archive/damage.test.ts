@@ -1,9 +1,9 @@
 import { readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { findStamp, GROUPS, PAGE, STAMP_BYTES } from '../../../src/archive/checksums';
-import { crcThroughGzip } from '../../../src/archive/crc';
-import { segmentOf } from '../../../src/archive/rows';
+import { segmentOf } from '../../../src/archive/messages/rows';
+import { findStamp, GROUPS, PAGE, STAMP_BYTES } from '../../../src/archive/storage/checksums';
+import { crcThroughGzip } from '../../../src/archive/storage/crc';
 import { killAtEachOperation, quickDisk } from '../../support/failing-disk';
 import { contentsOf, copyFolder, filesWith, flipBit, tempFolder } from '../../support/folders';
 import { BEN, finishUpkeep, incoming, longBodies, openStore, outgoing } from '../../support/store';

@@ -17,7 +17,7 @@ vi.mock('../../../src/archive/worker-file', () => ({
     return off.worker ?? join(process.cwd(), 'dist/archive-worker.js');
   },
 }));
-vi.mock('../../../src/archive/crc', async (original) => {
+vi.mock('../../../src/archive/storage/crc', async (original) => {
   const { crc32 } = await original();
   return { crc32: (bytes) => (off.worker ? 0 : crc32(bytes)) };
 });

@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSy
 import * as fs from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { callOwner, isHeld, takeLock } from '../../../src/archive/lock';
+import { callOwner, isHeld, takeLock } from '../../../src/archive/storage/lock';
 import { openTestAccount } from '../../support/account';
 import { tempFolder } from '../../support/folders';
 import { computerWith } from '../../support/windows';

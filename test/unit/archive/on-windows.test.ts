@@ -1,7 +1,7 @@
 /** The disk's way with Windows, against a file system that refuses what Windows does. */
 import * as fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { Disk, storageError } from '../../../src/archive/disk';
+import { Disk, storageError } from '../../../src/archive/storage/disk';
 import { tempFolder } from '../../support/folders';
 import { incoming, openStore } from '../../support/store';
 

@@ -1,7 +1,7 @@
 import * as nodeFs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { MIGRATIONS } from '../../../src/archive/schema';
+import { MIGRATIONS } from '../../../src/archive/storage/schema';
 import { contentsOf, tempFolder } from '../../support/folders';
 import { incoming, longBodies, openStore } from '../../support/store';
 

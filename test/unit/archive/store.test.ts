@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { byPosition } from '../../../src/model/chat';
+import { byPosition } from '../../../src/model/messages/chat';
 import { tempFolder } from '../../support/folders';
 import { BEN, incoming, longBodies, openStore, outgoing, sqlite } from '../../support/store';
 

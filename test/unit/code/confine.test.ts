@@ -5,7 +5,7 @@ import { findPaths } from '../../../src/code/find-location';
 import { findSnippet } from '../../../src/code/find-snippet';
 import { fitPatch } from '../../../src/code/fit-patch';
 import { readPatch } from '../../../src/code/read-patch';
-import { findLocations } from '../../../src/model/locations';
+import { findLocations } from '../../../src/model/code/locations';
 import { tempFolder } from '../../support/folders';
 import { placeOf, workspaceOn, writeFiles } from '../../support/workspace';
 

@@ -7,7 +7,7 @@ import { applyHunks, fitPatch } from '../../../src/code/fit-patch';
 import { readPatch } from '../../../src/code/read-patch';
 import { shareSuggestion } from '../../../src/code/share';
 import { editsBetween, writePatch } from '../../../src/code/write-patch';
-import { codeIn, looksLikePatch } from '../../../src/model/snippet';
+import { codeIn, looksLikePatch } from '../../../src/model/code/snippet';
 import { tempFolder } from '../../support/folders';
 import { git, makeRepository, RETRY, workspaceOn, writeFiles } from '../../support/workspace';
 

@@ -7,7 +7,7 @@ import { findSnippet } from '../../../src/code/find-snippet';
 import { locate } from '../../../src/code/locate';
 import { permalinkTo, readRemote } from '../../../src/code/remotes';
 import { shareChanges, shareOutput, shareProblem, shareSelection } from '../../../src/code/share';
-import { codeIn, fenced } from '../../../src/model/snippet';
+import { codeIn, fenced } from '../../../src/model/code/snippet';
 import { tempFolder } from '../../support/folders';
 import {
   git,

@@ -1,8 +1,8 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Backlog } from '../../../src/connection/backlog';
-import { xml } from '../../../src/stanza/element';
 import { Iq } from '../../../src/stanza/iq';
 import { Message } from '../../../src/stanza/message';
+import { xml } from '../../../src/stanza/xml/element';
 import { online } from '../../support/connection';
 
 const SM = 'xmlns="urn:xmpp:sm:3"';

@@ -3,7 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { readCertificateFile } from '../../../src/connection/certificate-file';
+import { readCertificateFile } from '../../../src/connection/certificates/certificate-file';
 import { makeAuthority, saveCertificate } from '../../support/certificates';
 import { tempFolder } from '../../support/folders';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parseEndpoint } from '../../../src/connection/endpoints';
+import { parseEndpoint } from '../../../src/connection/network/endpoints';
 import { makeCertificate } from '../../support/certificates';
 import { loopbackNetwork, makeConnection } from '../../support/connection';
 import { authority, caFile, DOMAIN, startScripted } from '../../support/scripted-server';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { nslookup } from '../../../src/connection/nslookup';
+import { nslookup } from '../../../src/connection/network/nslookup';
 import { tempFolder } from '../../support/folders';
 
 const NAME = '_xmpp-client._tcp.example.test';

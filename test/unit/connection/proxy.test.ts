@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { usesProxy } from '../../../src/connection/proxy';
-import { proxyFor } from '../../../src/windows/server-settings';
+import { usesProxy } from '../../../src/connection/network/proxy';
+import { proxyFor } from '../../../src/windows/sign-in/server-settings';
 import { makeConnection } from '../../support/connection';
 import { startProxy } from '../../support/proxy';
 import { startScripted } from '../../support/scripted-server';

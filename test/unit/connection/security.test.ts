@@ -2,10 +2,10 @@ import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:tls';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { scram } from '../../../src/connection/scram';
-import { xml } from '../../../src/stanza/element';
+import { scram } from '../../../src/connection/sign-in/scram';
 import { Iq } from '../../../src/stanza/iq';
 import { Message } from '../../../src/stanza/message';
+import { xml } from '../../../src/stanza/xml/element';
 import { makeAuthority, makeCertificate, saveCertificate } from '../../support/certificates';
 import { loopbackNetwork, makeConnection, online } from '../../support/connection';
 import {

@@ -1,9 +1,9 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { backoffMs } from '../../../src/connection/backoff';
-import { Pulse } from '../../../src/connection/pulse';
-import { xml } from '../../../src/stanza/element';
+import { Pulse } from '../../../src/connection/keepalive';
 import { Iq } from '../../../src/stanza/iq';
 import { Message } from '../../../src/stanza/message';
+import { xml } from '../../../src/stanza/xml/element';
 import { makeConnection, online } from '../../support/connection';
 import { startScripted } from '../../support/scripted-server';
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { traceOf } from '../../../src/connection/trace';
-import { serialize } from '../../../src/stanza/element';
-import { parseXml } from '../../../src/stanza/parse-xml';
+import { serialize } from '../../../src/stanza/xml/element';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 const SASL = 'xmlns="urn:ietf:params:xml:ns:xmpp-sasl"';
 const form = (type, field, parent = 'command xmlns="http://jabber.org/protocol/commands"') =>

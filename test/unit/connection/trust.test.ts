@@ -4,7 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as tls from 'node:tls';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { readStore } from '../../../src/connection/system-certificates';
+import { readStore } from '../../../src/connection/certificates/system-certificates';
 import { eventually } from '../../support/account';
 import {
   expiredCopyOf,

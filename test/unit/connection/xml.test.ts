@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { StreamParser } from '../../../src/connection/stream-parser';
 import { LIMITS } from '../../../src/model/limits';
-import { serialize } from '../../../src/stanza/element';
 import { Message } from '../../../src/stanza/message';
+import { serialize } from '../../../src/stanza/xml/element';
 import { online } from '../../support/connection';
 
 const HEADER =

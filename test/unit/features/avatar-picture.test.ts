@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { encode } from 'jpeg-js';
 import { PNG } from 'pngjs';
 import { describe, expect, it } from 'vitest';
-import { toAvatar } from '../../../src/features/avatar-picture';
+import { toAvatar } from '../../../src/features/people/avatar-picture';
 import { pixels, portrait, toPng } from '../../support/pictures';
 
 /** Red at the top left, and blue elsewhere, as the sensor saw it. */

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { withRestored } from '../../../src/features/backed-up-trust';
+import { withRestored } from '../../../src/features/encryption/backed-up-trust';
 
 const restored = (trust, devices = {}) => ({ address: 'ben@example.org', trust, devices });
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { editBookmark, readBookmark } from '../../../src/features/bookmark';
-import { serialize } from '../../../src/stanza/element';
-import { parseXml } from '../../../src/stanza/parse-xml';
+import { editBookmark, readBookmark } from '../../../src/features/rooms/bookmark';
+import { serialize } from '../../../src/stanza/xml/element';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 const bookmark = (settings) =>
   parseXml(

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { capsHash } from '../../../src/features/caps-hash';
+import { capsHash } from '../../../src/features/server/caps-hash';
 import { readVectors } from '../../support/vectors';
 
 const toForm = ([type, fields], hidden = 'hidden') => ({

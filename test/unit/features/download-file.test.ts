@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { DownloadFile } from '../../../src/features/download-file';
+import { DownloadFile } from '../../../src/features/files/download-file';
 import { tempFolder } from '../../support/folders';
 
 it.each([

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { toRichText } from '../../../src/features/formatting';
-import { RICH_TAGS } from '../../../src/model/rich-text';
-import { xml } from '../../../src/stanza/element';
-import { parseXml } from '../../../src/stanza/parse-xml';
+import { toRichText } from '../../../src/features/messages/formatting';
+import { RICH_TAGS } from '../../../src/model/messages/rich-text';
+import { xml } from '../../../src/stanza/xml/element';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 const XHTML = 'http://www.w3.org/1999/xhtml';
 const show = (node) =>

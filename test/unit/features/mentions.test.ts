@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { findAddressed, findName } from '../../../src/features/name-search';
-import { completionAt } from '../../../webview/completion';
+import { findAddressed, findName } from '../../../src/features/notifications/name-search';
+import { completionAt } from '../../../webview/sending/completion';
 
 it.each([
   ['ana', 'Ana, banana and @ANA', ['Ana', '@ANA']],

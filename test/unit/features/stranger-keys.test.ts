@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { OverShare, StrangerKeys } from '../../../src/features/stranger-keys';
-import { sessionsName, Vault } from '../../../src/features/vault';
+import { OverShare, StrangerKeys } from '../../../src/features/encryption/stranger-keys';
+import { sessionsName, Vault } from '../../../src/features/encryption/vault';
 import { LIMITS } from '../../../src/model/limits';
 import { V2 } from '../../../src/omemo/versions';
 

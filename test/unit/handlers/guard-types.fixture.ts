@@ -1,14 +1,14 @@
 /** Never run: guard-types.test.ts hands this file to the type checker. */
 import { Dispatcher, type Handler, type Registration } from '../../../src/handlers/dispatcher';
 import { call, finder, instanceOf, type Guard } from '../../../src/handlers/guards';
-import { child } from '../../../src/stanza/child';
-import type { Element, XmlNode } from '../../../src/stanza/element';
+import { Jid } from '../../../src/stanza/addresses/jid';
 import { Iq } from '../../../src/stanza/iq';
-import { Jid } from '../../../src/stanza/jid';
 import { Message, PubSubEvent, RoomUserMessage } from '../../../src/stanza/message';
 import { StanzaRouter } from '../../../src/stanza/router';
 import { Stanza } from '../../../src/stanza/stanza';
-import { xpath } from '../../../src/stanza/xpath';
+import { child } from '../../../src/stanza/xml/child';
+import type { Element, XmlNode } from '../../../src/stanza/xml/element';
+import { xpath } from '../../../src/stanza/xml/xpath';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? 1 : 2;
 declare function is<Wanted>(): <Actual>(

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { whenFree, whyInUse } from '../../../src/model/file-in-use';
+import { whenFree, whyInUse } from '../../../src/model/storage/file-in-use';
 
 const failure = (code, message = code) => Object.assign(new Error(message), { code });
 

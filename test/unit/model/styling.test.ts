@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseStyling } from '../../../src/model/styling';
+import { parseStyling } from '../../../src/model/messages/styling';
 
 function outline(text) {
   const span = ({ start, end, style, children }) =>

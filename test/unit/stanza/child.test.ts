@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Dispatcher } from '../../../src/handlers/dispatcher';
-import { child, type HasElement } from '../../../src/stanza/child';
-import { parseXml } from '../../../src/stanza/parse-xml';
+import { child, type HasElement } from '../../../src/stanza/xml/child';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 const element = parseXml('<message><a xmlns="n" id="1"><b/></a><a xmlns="m" id="2"/></message>');
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { Jid } from '../../../src/stanza/addresses/jid';
 import { readDelay } from '../../../src/stanza/delay';
-import { xml } from '../../../src/stanza/element';
-import { Jid } from '../../../src/stanza/jid';
+import { xml } from '../../../src/stanza/xml/element';
 
 const xmlns = 'urn:xmpp:delay';
 

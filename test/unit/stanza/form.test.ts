@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { fieldValue, findField, type Form } from '../../../src/model/form';
-import { serialize, xml } from '../../../src/stanza/element';
+import { fieldValue, findField, type Form } from '../../../src/model/forms/form';
 import { readForm, writeForm } from '../../../src/stanza/form';
-import { parseXml } from '../../../src/stanza/parse-xml';
+import { serialize, xml } from '../../../src/stanza/xml/element';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 const x = (type: string, children: string) =>
   `<x xmlns="jabber:x:data" type="${type}">${children}</x>`;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { xml } from '../../../src/stanza/element';
 import { Iq } from '../../../src/stanza/iq';
-import { parseXml } from '../../../src/stanza/parse-xml';
+import { xml } from '../../../src/stanza/xml/element';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 const query = () => xml('query', { xmlns: 'n' });
 

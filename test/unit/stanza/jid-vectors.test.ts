@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Jid, JidError } from '../../../src/stanza/jid';
+import { Jid, JidError } from '../../../src/stanza/addresses/jid';
 import { readVectors } from '../../support/vectors';
 
 const jids = readVectors<{

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Jid, JidError } from '../../../src/stanza/jid';
-import { readRoomLink } from '../../../src/stanza/typed-address';
+import { Jid, JidError } from '../../../src/stanza/addresses/jid';
+import { readRoomLink } from '../../../src/stanza/addresses/typed-address';
 
 function refusal(read: () => unknown): string {
   try {

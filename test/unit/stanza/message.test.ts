@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { xml } from '../../../src/stanza/element';
-import { Jid, JidError } from '../../../src/stanza/jid';
+import { Jid, JidError } from '../../../src/stanza/addresses/jid';
 import { Message, PubSubEvent, RoomUserMessage } from '../../../src/stanza/message';
-import { XmlError } from '../../../src/stanza/parse-xml';
+import { xml } from '../../../src/stanza/xml/element';
+import { XmlError } from '../../../src/stanza/xml/parse-xml';
 
 const UUID = /^[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/;
 const TYPES = ['chat', 'error', 'groupchat', 'headline', 'normal'] as const;

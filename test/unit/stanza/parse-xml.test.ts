@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from '../../../src/model/limits';
-import { CLIENT_NS, clone, serialize, xml, type Element } from '../../../src/stanza/element';
-import { parseXml, XmlError } from '../../../src/stanza/parse-xml';
+import { CLIENT_NS, clone, serialize, xml, type Element } from '../../../src/stanza/xml/element';
+import { parseXml, XmlError } from '../../../src/stanza/xml/parse-xml';
 
 const nested = (depth: number) => '<a>'.repeat(depth) + '</a>'.repeat(depth);
 

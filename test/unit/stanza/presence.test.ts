@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { parseXml } from '../../../src/stanza/parse-xml';
 import { Presence } from '../../../src/stanza/presence';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 test.each([
   [{}, '<presence xmlns="jabber:client"/>'],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { parseXml } from '../../../src/stanza/parse-xml';
 import { readStanza } from '../../../src/stanza/read-stanza';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 // No stanza class is imported here, so this also shows that the subclasses register themselves.
 test.each([

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { Message } from '../../../src/stanza/message';
-import { parseXml } from '../../../src/stanza/parse-xml';
 import { readStanza } from '../../../src/stanza/read-stanza';
 import { StanzaError } from '../../../src/stanza/stanza-error';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
 
 const NS = 'xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"';
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { Dispatcher } from '../../../src/handlers/dispatcher';
-import type { HasElement } from '../../../src/stanza/child';
-import { serialize, type XmlNode } from '../../../src/stanza/element';
-import { parseXml } from '../../../src/stanza/parse-xml';
-import { xpath } from '../../../src/stanza/xpath';
+import type { HasElement } from '../../../src/stanza/xml/child';
+import { serialize, type XmlNode } from '../../../src/stanza/xml/element';
+import { parseXml } from '../../../src/stanza/xml/parse-xml';
+import { xpath } from '../../../src/stanza/xml/xpath';
 
 const NAMESPACES = { j: 'jabber:client', c: 'urn:carbons', f: 'urn:forward', p: 'urn:p' };
 

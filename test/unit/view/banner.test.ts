@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { bannerFor } from '../../../src/view/banner';
+import { bannerFor } from '../../../src/view/panel/banner';
 import { onlineDirectory } from '../../support/directory';
 
 const BEN = 'ben@example.test';

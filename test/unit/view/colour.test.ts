@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { colourOf, hueOf } from '../../../src/view/colour';
+import { colourOf, hueOf } from '../../../src/view/people/colour';
 import { readVectors } from '../../support/vectors';
 
 it('a hue is the first two bytes of SHA-1, little-endian', () => {

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { writeSnippet } from '../../../src/model/code/snippet';
 import { SILENT } from '../../../src/model/log';
-import { writeSnippet } from '../../../src/model/snippet';
+import { Discussions } from '../../../src/view/code/discussions';
 import { Directories } from '../../../src/view/directories';
-import { Discussions } from '../../../src/view/discussions';
 import { eventually } from '../../support/account';
 import { onlineDirectory } from '../../support/directory';
 import { tempFolder } from '../../support/folders';

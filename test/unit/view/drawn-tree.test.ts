@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { DrawnTree } from '../../../src/view/drawn-tree';
+import { DrawnTree } from '../../../src/view/tree/drawn-tree';
 
 /** A tree of two sections, drawn as the editor would. */
 function drawnTree() {

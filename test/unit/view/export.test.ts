@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { exportConversation } from '../../../src/view/export';
+import { exportConversation } from '../../../src/view/history/export';
 import { eventually } from '../../support/account';
 import { onlineDirectory } from '../../support/directory';
 

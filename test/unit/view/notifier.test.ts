@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { nextUnread } from '../../../src/view/switcher';
+import { nextUnread } from '../../../src/view/notifications/switcher';
 import { eventually } from '../../support/account';
 import { notifierOn, onlineDirectory } from '../../support/directory';
 

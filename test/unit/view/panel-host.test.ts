@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { FormHost } from '../../../src/view/form-host';
-import { PanelHost } from '../../../src/view/panel-host';
-import { Rules } from '../../../src/view/rules';
+import { FormHost } from '../../../src/view/forms/form-host';
+import { Rules } from '../../../src/view/notifications/rules';
+import { PanelHost } from '../../../src/view/panel/host';
 import { INITIAL, reduce } from '../../../webview/state';
 import { eventually, numbers } from '../../support/account';
 import { onlineDirectory } from '../../support/directory';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { actionsOn, commandsFor } from '../../../src/view/room-actions';
-import { personLook, treeSections } from '../../../src/view/tree-rows';
+import { actionsOn, commandsFor } from '../../../src/view/rooms/actions';
+import { personLook, treeSections } from '../../../src/view/tree/rows';
 import { eventually } from '../../support/account';
 import { notifierOn, onlineDirectory } from '../../support/directory';
 import { ROOM, said, scriptedRoom } from '../../support/scripted-room';

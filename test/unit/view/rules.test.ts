@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Rules } from '../../../src/view/rules';
+import { Rules } from '../../../src/view/notifications/rules';
 
 const ROOM = 'team@rooms.example.org';
 const DIRECT = {

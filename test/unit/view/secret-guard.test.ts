@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { secretIn } from '../../../src/code/secrets';
-import { guardSecrets } from '../../../src/view/secret-guard';
+import { guardSecrets } from '../../../src/view/code/secret-guard';
 import { scriptedAccount } from '../../support/account';
 import { tempFolder } from '../../support/folders';
 import { RETRY, writeFiles } from '../../support/workspace';

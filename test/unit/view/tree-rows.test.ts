@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { oneLine } from '../../../src/view/plain-text';
-import { personLook, treeSections } from '../../../src/view/tree-rows';
+import { personLook, treeSections } from '../../../src/view/tree/rows';
 import { eventually } from '../../support/account';
 import { onlineDirectory } from '../../support/directory';
 

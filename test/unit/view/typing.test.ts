@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { Typing } from '../../../src/view/typing';
+import { Typing } from '../../../src/view/sending/typing';
 import { onlineDirectory } from '../../support/directory';
 
 let told, typing;

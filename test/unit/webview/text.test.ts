@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { splitLinks } from '../../../webview/links';
-import { timesIn } from '../../../webview/times';
+import { splitLinks } from '../../../webview/messages/links';
+import { timesIn } from '../../../webview/messages/times';
 
 describe('links', () => {
   it.each([

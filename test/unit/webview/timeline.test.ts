@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { changed, refreshed } from '../../../webview/timeline';
+import { changed, refreshed } from '../../../webview/history/timeline';
 
 const messages = (from, to) =>
   Array.from({ length: to - from }, (_, n) => ({

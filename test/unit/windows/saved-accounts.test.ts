@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { readSavedAccounts, saveAccounts } from '../../../src/windows/saved-accounts';
+import { readSavedAccounts, saveAccounts } from '../../../src/windows/sign-in/saved-accounts';
 import { contentsOf, flipBit, tempFolder } from '../../support/folders';
 
 const ACCOUNTS = [

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { routeFor, withHint } from '../../../src/windows/route';
-import { settingsFor, unreadableKeys } from '../../../src/windows/server-settings';
+import { routeFor, withHint } from '../../../src/windows/sign-in/route';
+import { settingsFor, unreadableKeys } from '../../../src/windows/sign-in/server-settings';
 import { eventually } from '../../support/account';
 import { makeCertificate } from '../../support/certificates';
 import { contentsOf } from '../../support/folders';

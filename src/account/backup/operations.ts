@@ -1,0 +1,35 @@
+import type { BackupHandle, BackupWatch } from '../../model/backup/backup';
+import type { Parts } from '../parts';
+import { backUp, checkBackup, otherAccount, restore } from './backup';
+
+export function backupOf(parts: Parts): BackupHandle {
+  const jobs = new Map<string, AbortController>();
+  const own = parts.connection.jid.toString();
+
+  async function run<Result>(
+    job: string,
+    work: (watch: BackupWatch) => Promise<Result>,
+  ): Promise<Result> {
+    const stop = new AbortController();
+    jobs.set(job, stop);
+    try {
+      const onProgress = (done: number): void => parts.emit({ kind: 'backup', job, done });
+      return await work({ signal: stop.signal, onProgress });
+    } finally {
+      jobs.delete(job);
+    }
+  }
+
+  return {
+    backUp: (job, file, passphrase) => run(job, (watch) => backUp(parts, file, passphrase, watch)),
+    restoreBackup: (job, file, passphrase) =>
+      run(job, async (watch) => {
+        function checkOwner(address: string): void {
+          if (address !== own) throw otherAccount(file, address, own);
+        }
+        const backup = await checkBackup(file, passphrase, checkOwner, watch);
+        return restore(parts, backup, watch).finally(() => backup.file.close());
+      }),
+    cancelBackup: (job) => Promise.resolve(jobs.get(job)?.abort()),
+  };
+}

@@ -1,0 +1,43 @@
+/** Finding the messages that share code from a file. Its path is filed as an id of no conversation. */
+import { codeIn } from '../../model/code/snippet';
+import { LIMITS } from '../../model/limits';
+import { comparePlaces, readDetails, type MessageRow } from '../messages/rows';
+import type { Reader } from '../messages/versions';
+import type { Catalogue } from '../storage/catalogue';
+import { idHash } from '../storage/id-filter';
+import { segmentFile } from '../storage/schema';
+
+const NOWHERE = '';
+
+function pathsIn(row: MessageRow): string[] {
+  if (!row.body.includes('```')) return [];
+  return codeIn({ ...readDetails(row), body: row.body })
+    .slice(0, LIMITS.snippets)
+    .flatMap(({ source }) => source?.path.normalize() ?? []);
+}
+
+export function filePaths(
+  { catalogue }: { catalogue: Pick<Catalogue, 'addId'> },
+  row: MessageRow,
+): void {
+  for (const path of new Set(pathsIn(row)))
+    catalogue.addId({ conversation: NOWHERE, key: row.key }, path);
+}
+
+/** Newest first. */
+export function discussing({ files, catalogue }: Reader, written: string): MessageRow[] {
+  const path = written.normalize();
+  return catalogue
+    .segmentsWith(NOWHERE, path, LIMITS.discussions)
+    .flatMap((segment) =>
+      files
+        .get(segmentFile(segment))
+        .all<MessageRow>(
+          'SELECT messages.* FROM ids JOIN messages USING (key) WHERE hash = ? ORDER BY at DESC LIMIT ?',
+          [idHash(NOWHERE, path), LIMITS.discussions],
+        ),
+    )
+    .filter((row) => pathsIn(row).includes(path))
+    .sort((a, b) => comparePlaces(b, a))
+    .slice(0, LIMITS.discussions);
+}

@@ -1,0 +1,14 @@
+import type { SecretsChange } from '../../model/storage/change';
+import type { Edit } from '../edit';
+import type { Files } from '../storage/files';
+import { ACCOUNT } from '../storage/schema';
+
+export function writeSecrets({ files }: Edit, { sealed, removed = [] }: SecretsChange): void {
+  for (const name of removed) files.write(ACCOUNT, 'DELETE FROM vault WHERE name = ?', [name]);
+  for (const row of sealed) files.write(ACCOUNT, 'REPLACE INTO vault VALUES (?, ?)', row);
+}
+
+export function readSecrets(files: Files): string[] {
+  const rows = files.get(ACCOUNT).all<{ sealed: string }>('SELECT sealed FROM vault');
+  return rows.map(({ sealed }) => sealed);
+}

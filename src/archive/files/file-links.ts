@@ -1,0 +1,57 @@
+/** A file may be announced while it is still being uploaded. Its link then follows in another message. */
+import { filesIn, toFileDetails, wordsBesideFiles } from '../../model/files/files';
+import type { SharedFile } from '../../model/messages/chat';
+import type { FileLinks, JoinFileLinks, Reference } from '../../model/storage/change';
+import type { Edit } from '../edit';
+import { findReadableCopy } from '../messages/copies';
+import { findMeant } from '../messages/find-by-id';
+import { addMessage } from '../messages/messages';
+import { may } from '../messages/permission';
+import { deleteRow, updateRow } from '../messages/row-writes';
+import { readDetails, writeDetails, type MessageRow } from '../messages/rows';
+import { versionsOf } from '../messages/versions';
+import { wait } from '../messages/waiting';
+
+/**
+ * Links are a message of their own until the announcement comes, which it may never: servers archive
+ * none that has no body. So are links from anyone who may not edit the announcement. True if it is news.
+ */
+export function addFileLinks(edit: Edit, { reference, message }: FileLinks): boolean {
+  const links = filesIn(message.details ?? {});
+  const hasWords = wordsBesideFiles({ ...message.details, body: message.body }) !== '';
+  if (hasWords) return addMessage(edit, message);
+  if (!findReadableCopy(edit, message) && join(edit, reference, links)) return false;
+
+  const isNews = addMessage(edit, message);
+  const key = findReadableCopy(edit, message)?.row.key;
+  if (key !== undefined) joinFileLinks(edit, { ...reference, kind: 'join-file-links', key });
+  return isNews;
+}
+
+/** What waits holds only a key, so that no link outlasts the deletion of its message. */
+export function joinFileLinks(edit: Edit, change: JoinFileLinks): void {
+  const row = edit.catalogue.row(change.key);
+  const links = row && !row.edited ? filesIn(readDetails(row)) : [];
+  if (!row || links.length === 0) return;
+  if (join(edit, change, links)) deleteRow(edit, updateRow(edit, row, { unread: 0 }));
+  else wait(edit.files, change);
+}
+
+/** False if no stored message announces all of these files. */
+function join(edit: Edit, reference: Reference, links: SharedFile[]): boolean {
+  const announces = (row: MessageRow): boolean => {
+    if (readDetails(row).retracted) return true;
+    const files = versionsOf(edit.files, row).flatMap((version) => filesIn(readDetails(version)));
+    return links.every(({ id }) => files.some((file) => file.id === id));
+  };
+  const isOwn = (one: MessageRow): boolean => may(reference, 'correct', one) && announces(one);
+  const row = findMeant(edit, 'comment', reference, isOwn)?.row;
+  if (!row) return false;
+  const details = readDetails(row);
+  const files = filesIn(details).map((file) => ({
+    ...file,
+    url: file.url ?? links.find(({ id }) => id === file.id)?.url,
+  }));
+  updateRow(edit, row, { details: writeDetails({ ...details, ...toFileDetails(files) }) });
+  return true;
+}

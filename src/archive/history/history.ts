@@ -1,0 +1,79 @@
+import { t } from '../../model/l10n';
+import type { PageRequest } from '../../model/messages/chat';
+import { NatterError } from '../../model/problem';
+import { comparePlaces, type MessageRow, type Place } from '../messages/rows';
+import type { Catalogue } from '../storage/catalogue';
+import type { Files } from '../storage/files';
+import { segmentFile } from '../storage/schema';
+
+const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
+const START: Place = { at: Number.MIN_SAFE_INTEGER, seq: 0, key: 0 };
+const NEWEST_FIRST = 'ORDER BY at DESC, seq DESC, key DESC';
+
+/** A segment, and the time of its message that is nearest to where the reading starts. */
+interface Source {
+  segment: number;
+  nearest: number;
+}
+
+/**
+ * The first `limit` rows of several segments, reading forwards (1) or backwards (-1) in time. Their
+ * times may overlap, so it goes on until no other segment can improve the page.
+ */
+function merge(
+  sources: Source[],
+  way: 1 | -1,
+  limit: number,
+  read: (file: string) => MessageRow[],
+): MessageRow[] {
+  let rows: MessageRow[] = [];
+  for (const { segment, nearest } of sources.sort((a, b) => way * (a.nearest - b.nearest))) {
+    const farthest = rows[limit - 1];
+    if (farthest && way * (nearest - farthest.at) > 0) break;
+    rows = rows
+      .concat(read(segmentFile(segment)))
+      .sort((a, b) => way * comparePlaces(a, b))
+      .slice(0, limit);
+  }
+  return rows;
+}
+
+/** Oldest first. */
+export function readPage(
+  files: Files,
+  catalogue: Catalogue,
+  conversation: string,
+  { limit, before, after, oldest }: PageRequest & { limit: number },
+): MessageRow[] {
+  const id = after ?? before;
+  const row = id === undefined ? undefined : catalogue.row(id);
+  if (id !== undefined && row?.conversation !== conversation) {
+    throw new NatterError(
+      'bad-input',
+      t('The conversation with {0} has no message {1}.', conversation, id),
+    );
+  }
+  const from = row ?? (oldest ? START : END);
+  const select = (rest: string) => (file: string) =>
+    files
+      .get(file)
+      .all<MessageRow>(`SELECT * FROM messages WHERE conversation = ? AND ${rest} LIMIT ?`, [
+        conversation,
+        from.at,
+        from.seq,
+        from.key,
+        limit,
+      ]);
+
+  const stretches = catalogue.stretches(conversation);
+  if (after !== undefined || from === START) {
+    const later = stretches
+      .filter(({ last_at }) => last_at >= from.at)
+      .map(({ segment, first_at }) => ({ segment, nearest: first_at }));
+    return merge(later, 1, limit, select('(at, seq, key) > (?, ?, ?) ORDER BY at, seq, key'));
+  }
+  const earlier = stretches
+    .filter(({ first_at }) => first_at <= from.at)
+    .map(({ segment, last_at }) => ({ segment, nearest: last_at }));
+  return merge(earlier, -1, limit, select(`(at, seq, key) < (?, ?, ?) ${NEWEST_FIRST}`)).reverse();
+}

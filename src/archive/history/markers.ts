@@ -1,0 +1,66 @@
+/** How far each side has read. */
+import type { MarkerChange } from '../../model/storage/change';
+import type { Edit } from '../edit';
+import { findMeant } from '../messages/find-by-id';
+import { updateRow } from '../messages/row-writes';
+import type { MessageRow } from '../messages/rows';
+import { wait } from '../messages/waiting';
+import { ACCOUNT, segmentFile } from '../storage/schema';
+import { noteAnswer } from './unread';
+
+interface Seen {
+  seen_seq: number | null;
+  seen_at: number | null;
+}
+
+const SEEN = {
+  table: 'conversations',
+  sql: 'SELECT seen_seq, seen_at FROM conversations WHERE address = ?',
+};
+
+export function addMarker(edit: Edit, change: MarkerChange): void {
+  const { direction, inRoom, isPosition } = change;
+  // One to one, a marker is for what the other side wrote.
+  const accepts = (row: MessageRow): boolean =>
+    !!inRoom || !!isPosition || row.direction !== direction;
+  const row = findMeant(edit, isPosition ? 'position' : 'marker', change, accepts)?.row;
+  if (!row) wait(edit.files, change);
+  else if (direction === 'out') noteAnswer(edit, row);
+  else keepSeenInStep(edit, updateRow(edit, row, { seen: 1 }));
+}
+
+/**
+ * All that is before a message that they have seen, they have seen too. That waits until the
+ * server's archive has placed it, unless it was written here, where its order is known.
+ */
+export function keepSeenInStep(edit: Edit, row: MessageRow): void {
+  const { files, catalogue } = edit;
+  const { conversation, at, seq, key } = row;
+  const isPlaced = row.last_seq !== null;
+  if (!row.seen && !(isPlaced && row.direction === 'out')) return;
+  const { seen_seq, seen_at } = files.get(ACCOUNT).recall<Seen>(SEEN, conversation) as Seen;
+  const isCovered = isPlaced && seq <= (seen_seq ?? -Infinity);
+  if (isCovered && !row.seen) updateRow(edit, row, { seen: 1 });
+  if (isCovered || !row.seen) return;
+
+  if (isPlaced) {
+    files.write(ACCOUNT, 'UPDATE conversations SET seen_seq = ?, seen_at = ? WHERE address = ?', [
+      seq,
+      at,
+      conversation,
+    ]);
+  }
+  const isOwn = !isPlaced && row.stanza_id === null;
+  const which =
+    isOwn || (!isPlaced && row.type === 'groupchat') ? '1' : isPlaced ? 'last_seq NOT NULL' : '0';
+  const from = seen_at ?? -Number.MAX_SAFE_INTEGER;
+  for (const { segment, first_at } of catalogue.stretches(conversation, from)) {
+    if (first_at > at) continue;
+    const earlier = files.get(segmentFile(segment)).all<MessageRow>(
+      `SELECT * FROM messages WHERE conversation = ? AND at >= ? AND (at, seq, key) < (?, ?, ?)
+       AND direction = 'out' AND status != 'pending' AND NOT seen AND ${which}`,
+      [conversation, from, at, seq, key],
+    );
+    for (const one of earlier) updateRow(edit, one, { seen: 1 });
+  }
+}

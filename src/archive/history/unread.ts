@@ -1,0 +1,102 @@
+import type { ReadChange, SkipChange } from '../../model/storage/change';
+import type { Edit } from '../edit';
+import { updateRow } from '../messages/row-writes';
+import { comparePlaces, PROVISIONAL, type MessageRow, type Place } from '../messages/rows';
+import type { Catalogue } from '../storage/catalogue';
+import type { Files } from '../storage/files';
+import { ACCOUNT, segmentFile } from '../storage/schema';
+
+const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
+const UNREAD_UP_TO = 'conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?) AND seq < ?';
+
+export function markRead(edit: Edit, { conversation, upTo }: ReadChange): void {
+  const last = upTo === undefined ? END : edit.catalogue.row(upTo);
+  const newest = last && readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER);
+  if (newest) edit.read.push(newest);
+}
+
+export function skipUnread(edit: Edit, { id }: SkipChange): void {
+  const row = edit.catalogue.row(id);
+  if (row) updateRow(edit, row, { unread: 0 });
+}
+
+/** Whoever answers on another device has read what came before. */
+export function noteAnswer(edit: Edit, answer: MessageRow): void {
+  const { conversation, seq } = answer;
+  if (seq >= PROVISIONAL) return void readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER);
+  if (isAnswered(edit, answer)) return;
+  edit.files.write(ACCOUNT, 'UPDATE conversations SET answered_seq = ? WHERE address = ?', [
+    seq,
+    conversation,
+  ]);
+  // A provisional place goes by this computer's clock, which says nothing beside the server's.
+  readUpTo(edit, conversation, answer, PROVISIONAL);
+}
+
+/** Whether the server's archive shows that the user has read it on another device. */
+export function isAnswered({ files }: Edit, { conversation, seq }: MessageRow): boolean {
+  const sql = 'SELECT answered_seq FROM conversations WHERE address = ?';
+  return seq <= (files.get(ACCOUNT).number(sql, [conversation]) ?? -Infinity);
+}
+
+/** Gives the newest of those that were unread. */
+function readUpTo(
+  edit: Edit,
+  conversation: string,
+  last: Place,
+  seqBelow: number,
+): MessageRow | undefined {
+  const { catalogue, files } = edit;
+  const newest: MessageRow[] = [];
+  const values = [conversation, last.at, last.seq, last.key, seqBelow];
+  for (const stretch of catalogue.conversation(conversation)?.unread
+    ? catalogue.stretches(conversation)
+    : []) {
+    if (stretch.unread === 0 || stretch.first_at > last.at) continue;
+    const file = segmentFile(stretch.segment);
+    const [{ count, mentions } = { count: 0, mentions: 0 }] = files
+      .get(file)
+      .all<{ count: number; mentions: number }>(
+        `SELECT count(*) AS count, sum(mention) AS mentions FROM messages WHERE ${UNREAD_UP_TO}`,
+        values,
+      );
+    if (count === 0) continue;
+    for (const which of ['1', 'wire_id NOT NULL']) {
+      const sql = `SELECT * FROM messages WHERE ${UNREAD_UP_TO} AND ${which}
+        ORDER BY at DESC, seq DESC, key DESC LIMIT 1`;
+      newest.push(...files.get(file).all<MessageRow>(sql, values));
+    }
+    files.write(file, `UPDATE messages SET unread = 0 WHERE ${UNREAD_UP_TO}`, values);
+    catalogue.extend({ ...stretch, unread: -count, mentions: -mentions });
+    edit.changedConversation(conversation);
+    edit.amend((row) =>
+      row.conversation === conversation && row.seq < seqBelow && comparePlaces(row, last) <= 0
+        ? { ...row, unread: 0 }
+        : row,
+    );
+  }
+  const row = newest.sort(comparePlaces).at(-1);
+  // A call has no id that a marker could name, so the sender is told of the message before it.
+  return (
+    row && { ...row, wire_id: newest.findLast((one) => one.wire_id !== null)?.wire_id ?? null }
+  );
+}
+
+export function firstUnread(
+  files: Files,
+  catalogue: Catalogue,
+  conversation: string,
+): MessageRow | undefined {
+  return catalogue
+    .stretches(conversation)
+    .filter((stretch) => stretch.unread > 0)
+    .flatMap(({ segment }) =>
+      files
+        .get(segmentFile(segment))
+        .all<MessageRow>(
+          'SELECT * FROM messages WHERE conversation = ? AND unread ORDER BY at, seq, key LIMIT 1',
+          [conversation],
+        ),
+    )
+    .sort(comparePlaces)[0];
+}

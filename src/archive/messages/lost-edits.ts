@@ -1,0 +1,104 @@
+/** An edit of a message that never came is shown as a message, which stands in for the original. */
+import type {
+  Change,
+  Correction,
+  LostEditsChange,
+  StandInChange,
+} from '../../model/storage/change';
+import type { Edit } from '../edit';
+import { findReadableCopy } from './copies';
+import { findMeant } from './find-by-id';
+import { may, sourceOf } from './permission';
+import { withRestoredReactions } from './reaction-sets';
+import { removalOf, retract } from './retractions';
+import { deleteRow, scrub, updateRow } from './row-writes';
+import { idDetails, readDetails, writeDetails, type MessageRow } from './rows';
+import {
+  fileUnder,
+  nextNumber,
+  register,
+  saveVersion,
+  versionsOf,
+  type NumberedVersion,
+} from './versions';
+import { allWaiting, stopWaiting, wait } from './waiting';
+
+/** `write` applies a change, and those that were waiting for it. */
+export function showLostEdits(
+  edit: Edit,
+  { room, startedAt, isComplete }: LostEditsChange,
+  write: (change: Change) => void,
+): void {
+  const retractions = room === undefined ? [] : allWaiting(edit.files, 'retraction', room);
+  // A room deletes by an id that an edit does not have, and may then drop the original from its archive.
+  const mayBeDeleted = ({ place, inRoom }: Correction): boolean =>
+    retractions.some(
+      ([, one]) =>
+        (one.place?.seq ?? Infinity) > (place?.seq ?? Infinity) &&
+        (one.retracted.moderator !== undefined || one.inRoom?.occupant === inRoom?.occupant),
+    );
+  const isLost = (one: Correction): boolean =>
+    (room !== undefined || !one.inRoom) &&
+    (one.place ? isComplete || !one.old : one.arrivedAt <= startedAt) &&
+    one.body !== '' &&
+    !mayBeDeleted(one);
+  const lost = allWaiting(edit.files, 'correction', room)
+    .filter(([, one]) => isLost(one))
+    .sort(([, a], [, b]) => timeOf(a) - timeOf(b) || (a.place?.seq ?? 0) - (b.place?.seq ?? 0));
+
+  for (const [offset, correction] of lost) {
+    const { conversation, direction, inRoom, target, from, type } = correction;
+    if (from === undefined || type === undefined) continue;
+    // An earlier edit of the same message may have just taken it along.
+    if (!stopWaiting(edit.files, offset, correction)) continue;
+    // Whoever names the other side's message has lost none.
+    if (!inRoom && findMeant(edit, 'edit', correction, (row) => row.direction !== direction))
+      continue;
+    const details = { ...correction.details, standsFor: target };
+    write({ ...correction, kind: 'message', from, type, details });
+    const row = findReadableCopy(edit, correction)?.row;
+    if (!row) continue;
+    fileUnder(edit, row, [target]);
+    write({ kind: 'stand-in', conversation, direction, inRoom, target, id: String(row.key) });
+  }
+}
+
+function timeOf({ writtenAt, place, sentAt }: Correction): number {
+  return writtenAt ?? place?.at ?? sentAt;
+}
+
+/** Once the original has come after all, what stood in for it becomes its edit. */
+export function replaceStandIn(edit: Edit, change: StandInChange): void {
+  const standIn = edit.catalogue.row(change.id);
+  if (!standIn) return;
+  const details = readDetails(standIn);
+  const source = sourceOf({ ...change, details });
+  const mayTake = (row: MessageRow): boolean =>
+    row.key !== standIn.key &&
+    readDetails(row).standsFor !== change.target &&
+    may(source, 'correct', row);
+  const { conversation, target } = change;
+  let row = findMeant(edit, 'edit', { ...source, conversation, target }, mayTake)?.row;
+  if (!row) return wait(edit.files, change);
+
+  const versions = versionsOf(edit.files, standIn);
+  deleteRow(edit, updateRow(edit, standIn, { unread: 0 }));
+  if (readDetails(row).retracted) scrub(edit, standIn);
+  for (const one of versions) {
+    const own = { ...readDetails(one), ...idDetails({}), reply: undefined };
+    const number = nextNumber(edit.files, row);
+    const version: NumberedVersion = { ...one, key: row.key, number, details: writeDetails(own) };
+    row = saveVersion(edit, { row, version }).row;
+    register(edit, row, version);
+  }
+  if (details.retracted) {
+    retract(edit, row, details.retracted, { ...removalOf(standIn), inRoom: change.inRoom });
+  } else if (!readDetails(row).retracted) {
+    updateRow(edit, row, {
+      reactions: withRestoredReactions(row.reactions, standIn.reactions),
+      unread: standIn.heard ? standIn.unread : row.unread,
+      mention: Math.max(row.mention, standIn.mention),
+      seen: Math.max(row.seen, standIn.seen),
+    });
+  }
+}

@@ -1,0 +1,151 @@
+import type { MessageDetails } from '../../model/messages/chat';
+import type { DecryptedChange, FormAnswerChange, NewMessage } from '../../model/storage/change';
+import type { Edit } from '../edit';
+import { noteEarlier } from '../encryption/earlier-messages';
+import { keepForDevices } from '../encryption/kept-stanzas';
+import { wasCleared } from '../history/clearing';
+import { readPage } from '../history/history';
+import { keepSeenInStep } from '../history/markers';
+import { isAnswered, noteAnswer } from '../history/unread';
+import { enqueue, repeated } from '../sending/outbox';
+import { findReadableCopy, mergeCopy } from './copies';
+import { replayId } from './echoes';
+import { findMeant } from './find-by-id';
+import { may, sourceOf } from './permission';
+import { eraseQuotes, quoteId, replyToStore } from './quotes';
+import { displace, retract } from './retractions';
+import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
+import { readDetails, writeDetails, type MessageRow } from './rows';
+import { fileUnder, newVersion, register, type Found } from './versions';
+
+/** Stores a message, or merges it with the copy that is stored. True if it is news. */
+export function addMessage(edit: Edit, message: NewMessage): boolean {
+  const news = {
+    heard: Number(!message.old),
+    unread: Number(!message.old && message.direction === 'in' && !message.details?.retracted),
+  };
+  const found = findReadableCopy(edit, message);
+  const copy = found && may(sourceOf(message), 'displace', found.row) ? undefined : found;
+  if (!copy && message.isOnlyCopy) return false;
+  if (!copy && wasCleared(edit, message)) return false;
+  if (!copy && message.details?.unreadable?.why === 'earlier') {
+    noteEarlier(edit, message, (note) => insert(edit, note, { heard: 1, unread: 0 }));
+    return false;
+  }
+  if (copy && message.status === 'pending') return repeated(edit, copy);
+  let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
+  if (found && !copy) row = displace(edit, found.row, row);
+  // A first sync may fetch a message as history a moment before it is delivered.
+  const isNews = !message.old && !copy?.row.heard;
+  if (copy && isNews) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : news);
+  row = followTombstone(edit, row, message, copy);
+  if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
+  if (isNews) edit.added(row);
+  // A room does not say which device wrote, but what was written here is never news.
+  const isPlacedAnswer = message.place && !message.inRoom;
+  if (message.fromOtherDevice && (isNews || isPlacedAnswer)) noteAnswer(edit, row);
+  if (message.place) keepSeenInStep(edit, row);
+  return isNews;
+}
+
+/** The server's archive may have put a tombstone in a message's place. */
+function followTombstone(
+  edit: Edit,
+  row: MessageRow,
+  message: NewMessage,
+  copy?: Found,
+): MessageRow {
+  const { retracted } = message.details ?? {};
+  if (!message.place || !retracted) return row;
+  // Any other id is the sender's to choose, so a match by it is not the archive's word.
+  const isInItsPlace = copy?.version.stanza_id === message.ids.stanzaId;
+  const source = {
+    ...sourceOf(message),
+    ...(isInItsPlace && { direction: row.direction, inRoom: undefined }),
+    isModeration: isInItsPlace && !!message.inRoom && retracted.moderator !== undefined,
+  };
+  if (copy) return retract(edit, row, retracted, source);
+  eraseQuotes(edit, row, source);
+  return row;
+}
+
+export function dropUnreadable(edit: Edit, { id }: DecryptedChange): void {
+  const row = edit.catalogue.row(id);
+  if (row && readDetails(row).unreadable) deleteRow(edit, updateRow(edit, row, { unread: 0 }));
+}
+
+function insert(
+  edit: Edit,
+  message: NewMessage,
+  news: Pick<MessageRow, 'heard' | 'unread'>,
+): MessageRow {
+  const { catalogue } = edit;
+  const { conversation, type, replyTo } = message;
+  const picked = replyTo === undefined ? undefined : Number(replyTo);
+  const reply = replyToStore(edit, message, picked);
+  const replayed = message.inRoom && replayId(message.inRoom);
+  const otherIds = replayed === undefined ? undefined : [replayed];
+  const details = { ...message.details, ...threadFor(edit, message), reply, otherIds };
+  const key = catalogue.nextKey();
+  const earliest = message.place ? 0 : (catalogue.conversation(conversation)?.lastAt ?? 0);
+  const version = newVersion(message, key, key, earliest);
+  // Spreading it into a new object takes V8 as long as SQLite takes to insert the row.
+  const row = insertRow(
+    edit,
+    Object.assign(version, {
+      details: writeDetails(details),
+      heard: news.heard,
+      unread: news.unread,
+      conversation,
+      sender: message.from,
+      direction: message.direction,
+      type,
+      edited: 0,
+      seen: 0,
+      reactions: null,
+      mention: Number(isForTheUser(edit, message)),
+      author: message.inRoom?.author ?? null,
+      subject: message.subject ?? null,
+      parts: partsOf(message),
+      extra: message.extra ?? null,
+    }),
+  );
+  register(edit, row, row);
+  if (otherIds) fileUnder(edit, row, otherIds);
+  if (reply?.quote !== undefined) catalogue.addId(row, quoteId(reply.target));
+  if (message.keptFor) keepForDevices(edit, row, message.keptFor);
+  if (row.status === 'pending') enqueue(edit, { row, version: { ...row, number: 0 } });
+  return row;
+}
+
+function isForTheUser(edit: Edit, { conversation, direction, inRoom }: NewMessage): boolean {
+  if (!inRoom || direction === 'out') return false;
+  const { mentionsMe = false, repliesTo: target, repliesToSender: targetSender } = inRoom;
+  if (mentionsMe || target === undefined) return mentionsMe;
+  const naming = { conversation, direction, inRoom, target, targetSender };
+  return findMeant(edit, 'comment', naming)?.row.direction === 'out';
+}
+
+function threadFor({ files, catalogue }: Edit, message: NewMessage): MessageDetails {
+  const { conversation, inThreadOf } = message;
+  if (inThreadOf === undefined) return {};
+  const row =
+    inThreadOf === 'latest'
+      ? readPage(files, catalogue, conversation, { limit: 1 })[0]
+      : catalogue.row(inThreadOf);
+  if (row?.conversation !== conversation || row.type === 'headline') return {};
+  if (inThreadOf === 'latest' && !may(sourceOf(message), 'borrow', row)) return {};
+  const { thread, parentThread, hasClearReferences } = readDetails(row);
+  const isNamedInClear =
+    !!message.details?.encryption && thread !== undefined && hasClearReferences;
+  return { thread, parentThread, ...(isNamedInClear && { hasClearReferences }) };
+}
+
+export function answerForm(edit: Edit, { id, answer }: FormAnswerChange): void {
+  const row = edit.catalogue.row(id);
+  if (!row) return;
+  // Also when the answer is the same as the last, so that the panel hears of it.
+  edit.updated(
+    updateRow(edit, row, { details: writeDetails({ ...readDetails(row), formAnswer: answer }) }),
+  );
+}

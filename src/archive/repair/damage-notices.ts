@@ -1,0 +1,77 @@
+import { t } from '../../model/l10n';
+import type { Disk } from '../storage/disk';
+import { ACCOUNT } from '../storage/schema';
+import type { Mended, ModesLost } from './recovery';
+
+/** Told in words for the user. Without `isLoss`, the archive holds exactly what it did. */
+export type OnDamage = (message: string, isLoss: boolean) => void;
+
+/** Keeps a copy of what was damaged, and tells the user. */
+export class DamageNotices {
+  readonly #told = new Set<string>();
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly onDamage: OnDamage,
+  ) {}
+
+  /** Until then nothing is told twice, however often a repair has to be tried. */
+  repairEnded(): void {
+    this.#told.clear();
+  }
+
+  database({ db, harm, modesLost }: Mended): void {
+    if (harm === 'repaired') return this.repaired(db.file);
+    if (harm === undefined) return;
+    const outcome =
+      db.file === ACCOUNT
+        ? t(
+            'Natter has saved what could be read of it. No message is lost, but drafts and encryption keys may be.',
+          )
+        : t(
+            'Natter has saved what could be read of it, and fetches the other messages again, as far as the server has them.',
+          );
+    this.#tell([this.#what(db.file), outcome, ...advice(modesLost)], true);
+  }
+
+  repaired(file: string): void {
+    this.#tell([this.#what(file), t('Natter has repaired it, and nothing is lost.')], false);
+  }
+
+  lostBatches(journal: string): void {
+    const outcome = t(
+      'Part of the newest history is damaged. Natter fetches it again, as far as the server has it.',
+    );
+    this.#tell([this.#what(journal), outcome, ...advice('any')], true);
+  }
+
+  /** `file` is the one that is behind. */
+  outOfStep(file: string, modesLost?: ModesLost): void {
+    const what = t(
+      'The history file {0} does not fit the others, as when a folder is copied while in use. Natter shows all that they hold, and fetches the rest again, as far as the server has it.',
+      file,
+    );
+    this.#tell([what, ...advice(modesLost)], true);
+  }
+
+  #what(file: string): string {
+    if (!this.disk.exists(file)) return t('The history file {0} is missing.', file);
+    const kept = this.disk.setAside(file, 'copy');
+    return t('The history file {0} is damaged or out of date, and is kept as {1}.', file, kept);
+  }
+
+  #tell(sentences: string[], isLoss: boolean): void {
+    const message = sentences.join(' ');
+    if (!this.#told.has(message)) this.onDamage(message, isLoss);
+    this.#told.add(message);
+  }
+}
+
+function advice(modesLost: ModesLost | undefined): string[] {
+  if (!modesLost) return [];
+  return [
+    t(
+      'Drafts, unsent messages and choices about encryption may be lost: check which conversations are encrypted, and which devices you trust.',
+    ),
+  ];
+}

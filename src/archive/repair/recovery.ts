@@ -1,0 +1,93 @@
+/** Gets the most out of one database file that may be damaged. It writes nothing. */
+import { DamagedFile, type Database } from '../storage/database';
+import { belongsIn, type DatabaseFiles } from '../storage/database-files';
+import type { Disk } from '../storage/disk';
+import { ACCOUNT, ACCOUNT_COPY, CHECKED_VERSION } from '../storage/schema';
+import { repairPages, type Pages } from './page-repair';
+import { salvage } from './salvage';
+
+/** `some`: the modes that are left are true. `any`: those may be out of date too. */
+export type ModesLost = 'some' | 'any';
+
+export interface Mended {
+  db: Database;
+  /** `repaired`: it is exactly as it was written. `salvaged`: it may lack rows. */
+  harm?: 'repaired' | 'salvaged';
+  modesLost?: ModesLost;
+}
+
+interface Source {
+  pages: Pages;
+  batch: number;
+}
+
+export class Mending {
+  constructor(
+    private readonly disk: Disk,
+    private readonly databases: DatabaseFiles,
+  ) {}
+
+  /** `isSuspect`: SQLite has complained of it, so its checksums are not proof enough. */
+  load(file: string, isSuspect = false): Mended {
+    const db = this.#unlessDamaged(() => this.databases.read(file), isSuspect);
+    const copy = file === ACCOUNT ? this.databases.stampOf(ACCOUNT_COPY) : undefined;
+    if (db && db.batch >= (copy?.batch ?? 0)) return { db };
+    db?.close();
+
+    const sources = this.#sources(file);
+    const newest = sources[0]?.batch;
+    for (const { pages, batch } of sources) {
+      const open = (): Database => this.databases.open(file, pages.bytes, pages.stamp);
+      const exact =
+        pages.state === 'exact' && batch === newest && this.#unlessDamaged(open, isSuspect);
+      if (!exact) continue;
+      exact.unsaved = true;
+      return { db: exact, harm: 'repaired' };
+    }
+    return this.#salvage(file, sources);
+  }
+
+  #unlessDamaged(open: () => Database, isSuspect: boolean): Database | undefined {
+    try {
+      const db = open();
+      const isVouchedFor = db.version >= CHECKED_VERSION && !isSuspect;
+      if (isVouchedFor || this.databases.passesInspection(db)) return db;
+      db.close();
+    } catch (error) {
+      if (!(error instanceof DamagedFile)) throw error;
+    }
+    return undefined;
+  }
+
+  /** The file and its copy, the newer first. One that has lost its stamps goes last. */
+  #sources(file: string): Source[] {
+    const sources = (file === ACCOUNT ? [ACCOUNT, ACCOUNT_COPY] : [file]).flatMap((name) => {
+      const bytes = this.disk.read(name);
+      if (!bytes) return [];
+      const pages = repairPages(bytes);
+      this.databases.refuseIfNewer(name, bytes, pages.stamp);
+      const { stamp } = pages;
+      if (stamp && !belongsIn(file, stamp)) return [];
+      return { pages, batch: stamp?.batch ?? -1 };
+    });
+    return sources.sort((a, b) => b.batch - a.batch);
+  }
+
+  #salvage(file: string, sources: Source[]): Mended {
+    const [first, ...others] = sources;
+    // The tables of format 2 only add columns to those of format 1, so they take the rows of both.
+    const db = this.databases.create(file, first?.pages.stamp?.version ?? CHECKED_VERSION);
+    const { batch, whole } = first ? salvage(db, first.pages) : { whole: new Set<string>() };
+    let isStale = batch === undefined;
+    for (const other of others) {
+      if (other.batch !== batch && whole.has('memory') && whole.has('vault')) continue;
+      const more = salvage(db, other.pages);
+      if (more.batch === batch) for (const table of more.whole) whole.add(table);
+      else isStale = true;
+    }
+    db.batch = batch ?? 0;
+    db.unsaved = true;
+    const modesLost = isStale ? 'any' : whole.has('memory') ? undefined : 'some';
+    return { db, harm: 'salvaged', ...(file === ACCOUNT && { modesLost }) };
+  }
+}

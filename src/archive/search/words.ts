@@ -1,0 +1,50 @@
+// SQLite's unicode61 tokenizer folds case and Latin accents, and splits at punctuation and underscores.
+// It does not split camelCase, nor scripts that are written without spaces.
+import { fold } from '../../model/search/search';
+
+const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\u30fc';
+const WORD = /[\p{L}\p{N}\p{M}]+/gu;
+const EACH_UNSPACED = new RegExp(`[${UNSPACED}]`, 'gu');
+const HUMP =
+  /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})|(?<=\p{N})(?=[a-z]{0,3}[g-z])/gu;
+const MAY_HAVE_PARTS = /[^\t-~]|[A-Za-z0-9][A-Z]|\d[a-z]{0,3}[g-z]/;
+/** So much of an identifier is kept from each of its humps on. */
+const TAIL = 40;
+
+function spaced(text: string): string {
+  return fold(text).replace(EACH_UNSPACED, ' $& ').replace(/\s+/g, ' ').trim();
+}
+
+/** The words inside words, for the index; `null` when the tokenizer finds them all by itself. */
+export function wordParts(text: string): string | null {
+  if (!MAY_HAVE_PARTS.test(text)) return null;
+  const parts = new Set<string>();
+  for (const { 0: word, index } of text.matchAll(WORD)) {
+    // The tokenizer takes any emoji that is newer than itself for a letter.
+    const followsSymbol = text.charCodeAt(index - 1) > 0x7f;
+    if (!followsSymbol && !MAY_HAVE_PARTS.test(word)) continue;
+    const whole = spaced(word);
+    if (followsSymbol || whole !== word.toLowerCase()) parts.add(whole);
+    // Base64 and the like are all humps, and nobody looks for their middles.
+    for (const { index: at } of word.length > 2 * TAIL ? [] : word.matchAll(HUMP))
+      parts.add(spaced(word.slice(at, at + TAIL)));
+  }
+  return [...parts].join(' ') || null;
+}
+
+const MOST_WORDS = 32;
+
+/**
+ * An FTS4 query for messages that have a word starting with each word of the text. Only letters and
+ * digits get through, in quotes, so no text is a syntax error.
+ */
+export function toQuery(text: string): string | undefined {
+  const terms = (text.match(WORD) ?? []).slice(0, MOST_WORDS).flatMap((word) => {
+    // Split at its humps, `userId` finds `user_id` too.
+    const forms = [...new Set([word, word.replace(HUMP, ' ')])].flatMap(
+      (form) => spaced(form).match(WORD)?.join(' ') ?? [],
+    );
+    return forms.length > 0 ? `(${forms.map((form) => `"${form}*"`).join(' OR ')})` : [];
+  });
+  return terms.join(' ') || undefined;
+}

@@ -1,0 +1,213 @@
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
+import { DamagedFile, OldFile, type Database } from './database';
+import type { DatabaseFiles } from './database-files';
+import type { Journal, Value, Write } from './journal';
+import { ACCOUNT, CHECKED_VERSION, recordedBatch } from './schema';
+
+export interface FilesOptions {
+  databases: DatabaseFiles;
+  /** How many segments stay in memory. */
+  openSegments: number;
+  /** Throws if this process may no longer write. */
+  checkLock: () => void;
+}
+
+/** The databases and their journal: what is in memory, what is on disk, and the way between. */
+export class Files {
+  /** Segments without checksums that have been read since this was last emptied. */
+  readonly unchecked = new Set<string>();
+  /** Least recently used first. */
+  readonly #open = new Map<string, Database>();
+  readonly #usedSinceCheckpoint = new Set<string>();
+  #journal: Journal | undefined;
+  #transaction: { writes: Write[]; touched: Set<Database> } | undefined;
+
+  constructor(private readonly options: FilesOptions) {}
+
+  get journalLength(): number {
+    return this.#journal?.length ?? 0;
+  }
+
+  /** Whether unsaved databases alone fill the memory budget. */
+  get crowded(): boolean {
+    return [...this.#open.values()].filter((db) => db.unsaved).length > this.options.openSegments;
+  }
+
+  /** Takes up work with databases that hold all of this journal. */
+  start(journal: Journal): void {
+    this.#journal = journal;
+  }
+
+  /** Holds a database in memory, in place of its file. */
+  adopt(db: Database): Database {
+    if (this.#open.get(db.file) !== db) this.forget(db.file);
+    this.#open.set(db.file, db);
+    return db;
+  }
+
+  inMemory(file: string): Database | undefined {
+    return this.#open.get(file);
+  }
+
+  /** A database with today's tables. Do not hold on to it: opening another may close it. */
+  get(file: string): Database {
+    const db = this.#open.get(file) ?? this.#read(file);
+    this.#open.delete(file);
+    this.#open.set(file, db);
+    this.#usedSinceCheckpoint.add(file);
+    return file === ACCOUNT ? db : this.#readable(db);
+  }
+
+  /** For a look at many files: one that is not in memory stays out, and is read only as far as needed. */
+  glance<Row>(file: string, read: (db: Database) => Row[]): Row[] {
+    const fromDisk = (db: Database): Row[] => read(this.#readable(this.#current(db)));
+    const rows = this.#open.has(file) ? undefined : this.options.databases.glance(file, fromDisk);
+    return rows ?? read(this.get(file));
+  }
+
+  /** A file exists before any batch names it, so one that is missing later counts as damage. */
+  create(file: string): void {
+    const { databases } = this.options;
+    if (this.#open.has(file) || databases.segments().includes(file)) return;
+    this.#makeRoom();
+    try {
+      databases.save(this.adopt(databases.create(file)));
+    } catch (error) {
+      this.forget(file);
+      throw error;
+    }
+  }
+
+  /** Drops a database from memory without saving it. */
+  forget(file: string): void {
+    this.#open.get(file)?.close();
+    this.#open.delete(file);
+  }
+
+  /** The batch that a segment should hold; `null` while the catalogue has to learn it again. */
+  expectedBatch(file: string): number | null {
+    const sql = 'SELECT batch FROM files WHERE name = ?';
+    const [row] = this.get(ACCOUNT).all<{ batch: number | null }>(sql, [file]);
+    return row ? row.batch : 0;
+  }
+
+  /** Whether a segment is from the same moment as the account's file. */
+  isCurrent(db: Pick<Database, 'file' | 'version' | 'batch'>): boolean {
+    return [null, recordedBatch(db)].includes(this.expectedBatch(db.file));
+  }
+
+  /** Runs `work` and puts all that it writes on disk as one batch, or leaves no trace of it. */
+  transact<Result>(work: () => Result): Result {
+    const transaction = { writes: [], touched: new Set<Database>() };
+    this.#transaction = transaction;
+    try {
+      const result = work();
+      if (transaction.writes.length === 0) return result;
+      const number = this.get(ACCOUNT).batch + 1;
+      for (const db of transaction.touched) if (db.file !== ACCOUNT) this.#record(db, number);
+      // The search index writes at a savepoint. After that, COMMIT has nothing left that can fail.
+      for (const db of transaction.touched) db.exec('SAVEPOINT flushed');
+      this.options.checkLock();
+      if (!this.#journal) throw new NatterError('closed', t('The archive is closed.'));
+      const after = Object.fromEntries([...transaction.touched].map((db) => [db.file, db.batch]));
+      this.#journal.append({ number, writes: transaction.writes, after });
+      for (const db of transaction.touched) db.commit(number);
+      return result;
+    } catch (error) {
+      for (const db of transaction.touched) db.rollBack();
+      throw error;
+    } finally {
+      this.#transaction = undefined;
+    }
+  }
+
+  /**
+   * Runs a statement and journals it. It may read only its own file and its values, never a clock or
+   * a random number, so that replaying it has the same effect.
+   */
+  write(file: string, sql: string, values: Value[] = []): void {
+    if (!this.#transaction) throw new Error('A write needs a transaction.');
+    const db = this.get(file);
+    if (!this.#transaction.touched.has(db)) {
+      if (db.version < this.options.databases.version) throw new OldFile(file);
+      db.checkRest();
+      db.exec('BEGIN');
+      this.#transaction.touched.add(db);
+    }
+    db.run(sql, values);
+    this.#transaction.writes.push({ file, sql, values });
+  }
+
+  /** Checks what has not been read of the segments in memory. */
+  checkRest(): void {
+    for (const db of this.#open.values()) db.checkRest();
+  }
+
+  /** Saves the changed databases, lets go of segments that are out of use, and empties the journal. */
+  checkpoint(): void {
+    const { databases, checkLock } = this.options;
+    const account = this.get(ACCOUNT);
+    const hasWork = account.unsaved || this.journalLength > 0;
+    // First, since it says which segments are in doubt, and saving those removes the signs of it.
+    if (account.unsaved) databases.save(account);
+    for (const db of this.#open.values()) if (db.unsaved) databases.save(db);
+    for (const file of [...this.#open.keys()])
+      if (!this.#usedSinceCheckpoint.has(file)) this.forget(file);
+    this.#usedSinceCheckpoint.clear();
+    if (!hasWork) return;
+    checkLock();
+    const mark = { number: account.batch, writes: [], after: { [ACCOUNT]: account.batch } };
+    this.#journal?.clear(account.version < CHECKED_VERSION ? undefined : mark);
+  }
+
+  close(): void {
+    for (const file of [...this.#open.keys()]) this.forget(file);
+    this.#journal?.close();
+    this.#journal = undefined;
+  }
+
+  /** So the account's file has a part in every batch. */
+  #record(segment: Database, batch: number): void {
+    this.write(ACCOUNT, 'REPLACE INTO files VALUES (?, ?)', [segment.file, batch]);
+    // Deleted text may once have been a draft, or a change that waited.
+    if (segment.needsScrub) this.write(ACCOUNT, 'UPDATE saved SET scrub = 1');
+  }
+
+  #read(file: string): Database {
+    if (file === ACCOUNT) throw new NatterError('closed', t('The archive is closed.'));
+    const db = this.options.databases.readLazily(file, this.#makeRoom());
+    try {
+      return this.#current(db);
+    } catch (error) {
+      db.close();
+      throw error;
+    }
+  }
+
+  #current(db: Database): Database {
+    if (this.isCurrent(db)) return db;
+    throw new DamagedFile(db.file);
+  }
+
+  #readable(db: Database): Database {
+    if (db.version === this.options.databases.version) return db;
+    if (!this.options.databases.isReadable(db)) throw new OldFile(db.file);
+    if (db.version < CHECKED_VERSION) this.unchecked.add(db.file);
+    return db;
+  }
+
+  /** Closes what is over the budget, and gives the memory that this frees. */
+  #makeRoom(): ArrayBufferLike | undefined {
+    let freed: ArrayBufferLike | undefined;
+    for (const db of this.#open.values()) {
+      if (this.#open.size <= this.options.openSegments) break;
+      // An unsaved one waits for the checkpoint, so that reading never needs a writable disk.
+      if (db.file === ACCOUNT || db.unsaved || this.#transaction?.touched.has(db)) continue;
+      db.checkRest();
+      this.forget(db.file);
+      if (db.bytes instanceof Buffer) freed = db.bytes.buffer;
+    }
+    return freed;
+  }
+}

@@ -1,0 +1,85 @@
+import { randomUUID } from 'node:crypto';
+import * as vscode from 'vscode';
+import { editorLanguage } from '../../model/code/languages';
+import { codeIn, type Code } from '../../model/code/snippet';
+import { safeFileName } from '../../model/files/transfer';
+import { NatterError } from '../../model/problem';
+import type { Directories } from '../../view/directories';
+import { candidates, handleOf } from '../../view/sign-in/choose-account';
+
+const SCHEME = 'natter-code';
+
+/** One fenced block of one message. */
+export interface BlockAddress {
+  account: string;
+  address: string;
+  id: string;
+  index: number;
+}
+
+export async function knownLanguage(written: string): Promise<string | undefined> {
+  const wanted = editorLanguage(written);
+  return (await vscode.languages.getLanguages()).includes(wanted) ? wanted : undefined;
+}
+
+/** Read-only documents for shared code and previews. None is written to disk. */
+export class CodeDocuments implements vscode.Disposable {
+  readonly #texts = new Map<string, string>();
+  readonly #subscriptions = vscode.Disposable.from(
+    vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
+      provideTextDocumentContent: (uri) => this.#provide(uri),
+    }),
+    vscode.window.tabGroups.onDidChangeTabs(({ closed }) => closed.length > 0 && this.#sweep()),
+  );
+
+  constructor(private readonly directories: Directories) {}
+
+  async read({ account, id, index }: BlockAddress): Promise<Code> {
+    const [directory] = await candidates(this.directories, { account });
+    const code = codeIn(await handleOf(directory).message(id))[index];
+    if (code) return code;
+    throw new NatterError(
+      'bad-input',
+      vscode.l10n.t('That code has been taken out of its message.'),
+    );
+  }
+
+  /** It says where its text is, so it comes back after a reload. */
+  ofBlock(block: BlockAddress, path: string): vscode.Uri {
+    return vscode.Uri.from({
+      scheme: SCHEME,
+      path: `/${safeFileName(path)}`,
+      query: JSON.stringify(block),
+    });
+  }
+
+  blockAt({ scheme, query }: vscode.Uri): BlockAddress | undefined {
+    return scheme === SCHEME && query.startsWith('{')
+      ? (JSON.parse(query) as BlockAddress)
+      : undefined;
+  }
+
+  /** The path must have been confined to the workspace. */
+  ofText(text: string, path: string): vscode.Uri {
+    const query = randomUUID();
+    this.#texts.set(query, text);
+    return vscode.Uri.from({ scheme: SCHEME, path: `/${path}`, query });
+  }
+
+  dispose(): void {
+    this.#subscriptions.dispose();
+  }
+
+  async #provide(uri: vscode.Uri): Promise<string> {
+    const block = this.blockAt(uri);
+    if (block) return (await this.read(block)).text;
+    return this.#texts.get(uri.query) ?? vscode.l10n.t('Open this again from its conversation.');
+  }
+
+  /** Keeps the newest, which may not have been opened yet. */
+  #sweep(): void {
+    const open = new Set(vscode.workspace.textDocuments.map(({ uri }) => uri.query));
+    for (const query of [...this.#texts.keys()].slice(0, -200))
+      if (!open.has(query)) this.#texts.delete(query);
+  }
+}

@@ -1,0 +1,61 @@
+import * as vscode from 'vscode';
+import { register, textIn, type CommandContext } from '../command';
+import { setContext } from '../context';
+import type { Panels } from '../panel/panels';
+import { markDiscussedCode } from './discussed-marks';
+import { CodeDocuments } from './documents';
+import { PatchPreview } from './patch-preview';
+import { isAtCursor, shareCommands } from './share-commands';
+import { activeSuggestion, snippetCommands } from './snippet-commands';
+
+const STEPS = {
+  patch: { text: `$(check) ${vscode.l10n.t('Apply Patch')}`, command: 'natter.applyPatch' },
+  suggestion: {
+    text: `$(send) ${vscode.l10n.t('Send Suggestion')}`,
+    command: 'natter.sendSuggestion',
+  },
+};
+
+/** Everything about code in a conversation, wired in one place. */
+export function talkAboutCode(context: CommandContext, panels: Panels): vscode.Disposable {
+  const documents = new CodeDocuments(context.directories);
+  const preview = new PatchPreview(documents);
+  const item = vscode.window.createStatusBarItem('natter.step', vscode.StatusBarAlignment.Left);
+  item.name = vscode.l10n.t('Natter: Next Step');
+  item.backgroundColor = new vscode.ThemeColor('statusBarItem.warningBackground');
+
+  /** The editor's title bar has room only for an icon, so the status bar has the words. */
+  function offerStep(): void {
+    const step = preview.isInView ? 'patch' : activeSuggestion(documents) && 'suggestion';
+    setContext('natter.step', step);
+    if (step) Object.assign(item, STEPS[step]).show();
+    else item.hide();
+  }
+  offerStep();
+
+  function noteProblem(): void {
+    const editor = vscode.window.activeTextEditor;
+    setContext(
+      'natter.atProblem',
+      !!editor &&
+        vscode.languages.getDiagnostics(editor.document.uri).some((one) => isAtCursor(one, editor)),
+    );
+  }
+
+  return vscode.Disposable.from(
+    documents,
+    item,
+    markDiscussedCode(context.directories),
+    vscode.window.tabGroups.onDidChangeTabs(offerStep),
+    vscode.window.tabGroups.onDidChangeTabGroups(offerStep),
+    vscode.window.onDidChangeTextEditorSelection(noteProblem),
+    vscode.window.onDidChangeActiveTextEditor(noteProblem),
+    vscode.languages.onDidChangeDiagnostics(noteProblem),
+    register({
+      ...shareCommands(context, panels),
+      ...snippetCommands(documents, panels),
+      previewPatch: (text) => preview.show(textIn(text) ?? ''),
+      applyPatch: () => preview.apply(),
+    }),
+  );
+}

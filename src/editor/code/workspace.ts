@@ -1,0 +1,124 @@
+/** The editor's files and its Git, for `src/code`. Only URIs and commands reach another machine. */
+import * as vscode from 'vscode';
+import { nameOf, type GitState, type Place, type Workspace } from '../../code/workspace';
+import { formatBytes, LIMITS } from '../../model/limits';
+import { NatterError } from '../../model/problem';
+
+interface GitChange {
+  uri: string;
+  originalUri: string;
+}
+
+/** What `git.api.getRepositoryState` gives. */
+interface RepositoryState {
+  HEAD?: { commit?: string; upstream?: { remote: string } };
+  remotes: { name: string; fetchUrl?: string; pushUrl?: string }[];
+  indexChanges: GitChange[];
+  workingTreeChanges: GitChange[];
+}
+
+export function toPlace({ scheme, authority, path }: vscode.Uri): Place {
+  const spelled = path.replace(/^\/[A-Z]:/, (drive) => drive.toLowerCase()).replace(/\/$/, '');
+  return `${scheme}://${authority}${spelled}`;
+}
+
+export function toUri(place: Place): vscode.Uri {
+  const [, scheme = '', authority, path] = /^([^:]+):\/\/([^/]*)(.*)$/s.exec(place) ?? [];
+  return vscode.Uri.from({ scheme, authority, path: path || '/' });
+}
+
+/** Git runs where the files are, so to it a remote workspace's are local. */
+function remoteFolder(): vscode.Uri | undefined {
+  return vscode.workspace.workspaceFolders?.find(({ uri }) => uri.scheme === 'vscode-remote')?.uri;
+}
+
+function forGit(place: Place): vscode.Uri {
+  const uri = toUri(place);
+  return uri.scheme === 'vscode-remote' ? uri.with({ scheme: 'file', authority: '' }) : uri;
+}
+
+function fromGit(text: string): Place {
+  const uri = vscode.Uri.parse(text);
+  return toPlace(remoteFolder()?.with({ path: uri.path }) ?? uri);
+}
+
+async function askGit<Answer>(question: string, ...args: unknown[]): Promise<Answer | undefined> {
+  try {
+    return await vscode.commands.executeCommand<Answer>(`git.api.${question}`, ...args);
+  } catch {
+    return undefined;
+  }
+}
+
+async function readText(uri: vscode.Uri, as: vscode.Uri): Promise<string> {
+  const name = nameOf(as.path);
+  if ((await vscode.workspace.fs.stat(uri)).size > LIMITS.sourceFileBytes)
+    throw new NatterError(
+      'too-large',
+      vscode.l10n.t('{0} is over {1}.', name, formatBytes(LIMITS.sourceFileBytes)),
+    );
+  const bytes = await vscode.workspace.fs.readFile(uri);
+  try {
+    return await vscode.workspace.decode(bytes, { uri: as });
+  } catch {
+    throw new NatterError('bad-input', vscode.l10n.t('{0} is not a text file.', name));
+  }
+}
+
+async function git(root: Place): Promise<GitState | undefined> {
+  // Git would answer for the repository around this one, if that is the one it has open.
+  if (!(await WORKSPACE.repositories()).includes(root)) return undefined;
+  const state = await askGit<RepositoryState>('getRepositoryState', forGit(root).toString());
+  if (!state) return undefined;
+  const rank = ({ name }: { name: string }): number =>
+    [state.HEAD?.upstream?.remote, 'origin', name].indexOf(name);
+  const changes = [...state.workingTreeChanges, ...state.indexChanges].map(
+    ({ uri, originalUri }) => [uri, { file: fromGit(uri), from: fromGit(originalUri) }] as const,
+  );
+  return {
+    commit: state.HEAD?.commit,
+    remotes: state.remotes
+      .toSorted((a, b) => rank(a) - rank(b))
+      .flatMap(({ fetchUrl, pushUrl }) => fetchUrl ?? pushUrl ?? []),
+    changes: [...new Map(changes).values()],
+  };
+}
+
+export const WORKSPACE: Workspace = {
+  git,
+  folders: () => vscode.workspace.workspaceFolders?.map(({ uri }) => toPlace(uri)) ?? [],
+  repositories: async () => ((await askGit<string[]>('getRepositories')) ?? []).map(fromGit),
+
+  async kindOf(place) {
+    const stat = await vscode.workspace.fs.stat(toUri(place)).then(undefined, () => undefined);
+    if (!stat) return undefined;
+    if (stat.type & vscode.FileType.SymbolicLink) return 'link';
+    return stat.type & vscode.FileType.File ? 'file' : 'folder';
+  },
+
+  async read(file) {
+    const open = vscode.workspace.textDocuments.find(({ uri }) => toPlace(uri) === file);
+    return open?.isDirty ? open.getText() : readText(toUri(file), toUri(file));
+  },
+
+  async readCommitted(file, ref) {
+    const uri = forGit(file);
+    const path = remoteFolder() ? uri.path.replace(/^\/(?=[a-z]:)/, '') : uri.fsPath;
+    try {
+      return await readText(
+        uri.with({ scheme: 'git', query: JSON.stringify({ path, ref }) }),
+        toUri(file),
+      );
+    } catch (error) {
+      if (error instanceof NatterError) throw error;
+      return undefined;
+    }
+  },
+
+  async named(names) {
+    const pattern = `**/{${names.join()}}`;
+    return (await vscode.workspace.findFiles(pattern, '**/{node_modules,.git}/**', 1000)).map(
+      toPlace,
+    );
+  },
+};

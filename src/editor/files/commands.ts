@@ -1,0 +1,91 @@
+import { rmdir } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, posix } from 'node:path';
+import * as vscode from 'vscode';
+import type { AccountHandle } from '../../model/account';
+import { pickFile } from '../../model/files/files';
+import { NatterError } from '../../model/problem';
+import { outgoingCopy } from '../../view/files/outgoing-copy';
+import { candidates, handleOf } from '../../view/sign-in/choose-account';
+import { textIn, type CommandContext, type Commands } from '../command';
+import type { Panels } from '../panel/panels';
+import { panelOf, pickAddress, pickPerson } from '../people/pick-address';
+import { copyOut } from './copy-out';
+
+const TITLE = vscode.l10n.t('Send File');
+
+async function send(handle: AccountHandle, to: string, uri: vscode.Uri): Promise<void> {
+  const name = posix.basename(uri.path);
+  if (uri.scheme === 'file') return handle.sendFile(to, { path: uri.fsPath, name });
+  const { type, size } = await vscode.workspace.fs.stat(uri);
+  if (type & vscode.FileType.Directory)
+    throw new NatterError(
+      'bad-input',
+      vscode.l10n.t('{0} is no file. Pack a folder into one first.', name),
+    );
+  await handle.checkUpload(name, size);
+  await handle.sendFile(
+    to,
+    await outgoingCopy(name, (path) => vscode.workspace.fs.copy(uri, vscode.Uri.file(path))),
+  );
+}
+
+export function fileCommands(context: CommandContext, panels: Panels): Commands {
+  let savedIn = vscode.Uri.file(homedir());
+
+  return {
+    /** The Explorer gives the file that was clicked, and then all that are selected. */
+    async sendFile(given, to, via) {
+      const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
+      const selected = [Array.isArray(to) ? to : named]
+        .flat()
+        .filter((one) => one instanceof vscode.Uri);
+      const who = textIn(to) ?? (selected.length === 0 ? panels.active : undefined);
+      const person = who
+        ? await pickPerson(context, TITLE, { who, via })
+        : await pickAddress(context, await candidates(context.directories, {}), {
+            title: TITLE,
+            verb: vscode.l10n.t('Send to'),
+            onlyContacts: false,
+          });
+      if (!person) return;
+      const { directory, address } = person;
+      const files =
+        selected.length > 0
+          ? selected
+          : await vscode.window.showOpenDialog({
+              title: TITLE,
+              openLabel: vscode.l10n.t('Send'),
+              canSelectMany: true,
+            });
+      for (const file of files ?? []) await send(handleOf(directory), address, file);
+      if (files && typeof given !== 'string') panels.open(await panelOf(directory, address));
+    },
+
+    /** For a panel's buttons. The sender's name for it is only a suggestion, in a folder of the user's. */
+    async saveFile(who, id, link) {
+      const person = await pickPerson(context, vscode.l10n.t('Save File'), { who, via: undefined });
+      if (!person || typeof id !== 'string') return;
+      const handle = handleOf(person.directory);
+      const { name, url } = pickFile(await handle.message(id), textIn(link));
+      const target = await vscode.window.showSaveDialog({
+        title: vscode.l10n.t('Save File'),
+        defaultUri: vscode.Uri.joinPath(savedIn, name),
+      });
+      if (!target) return;
+      savedIn = vscode.Uri.joinPath(target, '..');
+      const copy =
+        target.scheme === 'file' ? undefined : await outgoingCopy(name, () => Promise.resolve());
+      let isSaved = false;
+      try {
+        isSaved = await handle.saveFile(id, copy?.path ?? target.fsPath, url);
+      } finally {
+        // Only if it is empty, since a finished download is never deleted.
+        if (copy && !isSaved) await rmdir(dirname(copy.path)).catch(() => undefined);
+      }
+      if (!isSaved) return;
+      if (copy) await copyOut(copy.path, target);
+      vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('The file is saved.')}`, 5000);
+    },
+  };
+}

@@ -1,0 +1,61 @@
+import * as vscode from 'vscode';
+import type { ChatMessage } from '../../model/messages/chat';
+import type { Directories } from '../../view/directories';
+import type { Directory } from '../../view/directory';
+import { Notifier, type Notification } from '../../view/notifications/notifier';
+import type { Rules } from '../../view/notifications/rules';
+import { labelOf } from '../../view/people/person';
+import { oneLine } from '../../view/plain-text';
+import { ask } from '../ask';
+import type { Panels } from '../panel/panels';
+
+export function notifyOfMessages(
+  directories: Directories,
+  panels: Panels,
+  rules: Rules,
+): vscode.Disposable {
+  async function show(directory: Directory, { message, text }: Notification): Promise<void> {
+    const identity = { account: directory.address, address: message.conversation };
+    if (vscode.workspace.getConfiguration('natter').get('openOnMessage') === true) {
+      panels.showAside(identity);
+      if (vscode.window.state.focused) return;
+    }
+    const [open, answer] = [vscode.l10n.t('Open'), vscode.l10n.t('Reply')];
+    const buttons = message.type === 'headline' || message.invitation ? [open] : [open, answer];
+    const choice = await vscode.window.showInformationMessage(text, ...buttons);
+    if (choice === open) panels.open(identity);
+    if (choice === answer) await reply(directory, message);
+  }
+
+  // Every window keeps count, so that the summing up can follow the user to another.
+  return directories.forEach(
+    (directory) =>
+      new Notifier(directory, {
+        rules,
+        isHushed: () => directories.state.isHushed,
+        sumUp: (text) => void (directories.state.isLastUsed && sumUp(text)),
+        isInView: (address) => panels.isInView({ account: directory.address, address }),
+        show: (notification) =>
+          void (directories.state.isLastUsed && show(directory, notification)),
+      }),
+  );
+}
+
+async function sumUp(text: string): Promise<void> {
+  if (await vscode.window.showInformationMessage(text, vscode.l10n.t('Next Unread')))
+    await vscode.commands.executeCommand('natter.nextUnread');
+}
+
+async function reply(directory: Directory, { conversation, id, body }: ChatMessage): Promise<void> {
+  const { account } = directory;
+  if (!account) return;
+  await ask({
+    title: vscode.l10n.t('Reply to {0}', labelOf(directory, conversation)),
+    prompt: oneLine(body),
+    // If sending fails, the box stays open with the text still in it.
+    async check(text) {
+      await account.send(conversation, text, { inThreadOf: id });
+      account.markRead(conversation, id).catch(() => undefined);
+    },
+  });
+}

@@ -1,0 +1,190 @@
+import * as vscode from 'vscode';
+import type { PanelIdentity } from '../../model/panel/panel';
+import { toProblem } from '../../model/problem';
+import { contactAddress } from '../../stanza/addresses/typed-address';
+import type { Directory } from '../../view/directory';
+import { compareContacts } from '../../view/people/person';
+import { plain } from '../../view/plain-text';
+import { candidates } from '../../view/sign-in/choose-account';
+import { personLook, recentConversations, wantedRooms } from '../../view/tree/rows';
+import { STAY_OPEN } from '../ask';
+import { accountIn, addressIn, textIn, type CommandContext } from '../command';
+import { iconUri } from '../icon';
+import { pickAccount } from '../sign-in/pick-account';
+
+/** Someone, as one of the user's accounts knows them. */
+export interface Person {
+  directory: Directory;
+  address: string;
+}
+
+type Choice = vscode.QuickPickItem & Person;
+
+export const AMONG = {
+  contacts: {
+    list: (directory: Directory): string[] =>
+      [...directory.contacts.values()].sort(compareContacts).map(({ address }) => address),
+    prompt: vscode.l10n.t('Pick a contact'),
+    none: vscode.l10n.t('You have no contacts yet'),
+  },
+  conversations: {
+    list: (directory: Directory): string[] =>
+      recentConversations(directory, Infinity).map(({ address }) => address),
+    prompt: vscode.l10n.t('Pick a conversation'),
+    none: vscode.l10n.t('You have no conversations'),
+  },
+  everyone: {
+    list: (directory: Directory): string[] => [
+      ...new Set([
+        ...AMONG.conversations.list(directory),
+        ...wantedRooms(directory),
+        ...AMONG.contacts.list(directory),
+      ]),
+    ],
+    prompt: vscode.l10n.t('Pick a person or a room'),
+    none: vscode.l10n.t('You have no contacts or conversations yet'),
+  },
+};
+
+function describe({ directory }: Person, shown: string): string {
+  return plain(
+    directory.isOneOfSeveral
+      ? vscode.l10n.t('{0} via {1}', shown, directory.address).trim()
+      : shown,
+  );
+}
+
+export function toChoice({ icons }: CommandContext, person: Person): Choice {
+  const { directory, address } = person;
+  const { label, availability } = personLook(directory, { kind: 'contact', address });
+  const description = describe(person, directory.nameOf(address).includes(address) ? '' : address);
+  return {
+    ...person,
+    label,
+    description,
+    iconPath: iconUri(icons.of(directory, address, availability)),
+  };
+}
+
+/** Whom a command is for: by its arguments or its row, and else by asking. */
+export async function pickPerson(
+  context: CommandContext,
+  title: string,
+  { who, via }: { who: unknown; via: unknown },
+  { list, prompt, none } = AMONG.contacts,
+): Promise<Person | undefined> {
+  const address = addressIn(who);
+  const account = textIn(via) ?? (typeof who === 'string' ? undefined : accountIn(who));
+  if (address !== undefined) {
+    const directory = await pickAccount(context, title, { account, person: address });
+    return directory && { directory, address };
+  }
+  const choices = (await candidates(context.directories, { account })).flatMap((directory) =>
+    list(directory).map((one) => toChoice(context, { directory, address: one })),
+  );
+  const placeHolder = choices.length > 0 ? prompt : none;
+  return vscode.window.showQuickPick(choices, {
+    ...STAY_OPEN,
+    title,
+    placeHolder,
+    matchOnDescription: true,
+  });
+}
+
+/** The conversation that something is to go into: by a command's arguments, and else by asking. */
+export async function pickRecipient(
+  context: CommandContext,
+  title: string,
+  who: unknown,
+  via: unknown,
+): Promise<PanelIdentity | undefined> {
+  const words = { title, verb: vscode.l10n.t('Send to'), onlyContacts: false };
+  const person =
+    typeof who === 'string'
+      ? await pickPerson(context, title, { who, via })
+      : await pickAddress(context, await candidates(context.directories, {}), words);
+  if (!person) return undefined;
+  const { directory, address } = person;
+  return panelOf(
+    directory,
+    directory.knows(address) ? address : contactAddress(address).toString(),
+  );
+}
+
+/** An address has several spellings, and one panel. */
+export async function panelOf(directory: Directory, address: string): Promise<PanelIdentity> {
+  const { account, conversations } = directory;
+  const isSettled = !account || conversations.has(address);
+  return {
+    account: directory.address,
+    address: isSettled ? address : await account.conversationWith(address),
+  };
+}
+
+/** Offers the recent conversations and the contacts, and takes any address that is typed. */
+export function pickAddress(
+  context: CommandContext,
+  accounts: Directory[],
+  { title, verb, onlyContacts } = {
+    title: vscode.l10n.t('Start Conversation'),
+    verb: vscode.l10n.t('Write to'),
+    onlyContacts: false,
+  },
+): Promise<Person | undefined> {
+  const known = accounts.flatMap((directory) => {
+    const addresses = new Set([
+      ...(onlyContacts ? [] : [...AMONG.conversations.list(directory), ...wantedRooms(directory)]),
+      ...AMONG.contacts.list(directory),
+    ]);
+    return [...addresses].map((address) => toChoice(context, { directory, address }));
+  });
+
+  const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
+  picker.title = title;
+  picker.placeholder = vscode.l10n.t('Pick a contact, or type an address like ana@example.org');
+  picker.matchOnDescription = true;
+  picker.items = known;
+  const readTyped = (): { typed: Person[]; complaint?: string } => {
+    try {
+      const address = contactAddress(picker.value).toString();
+      return { typed: accounts.map((directory) => ({ directory, address })) };
+    } catch (error) {
+      return { typed: [], complaint: plain(toProblem(error).message) };
+    }
+  };
+
+  picker.onDidChangeValue(() => {
+    const isListed = ({ directory, address }: Person): boolean =>
+      address === picker.value &&
+      known.some((choice) => choice.directory === directory && choice.address === address);
+    // No name as its label: the picker ranks by that, and a contact who matches should come first.
+    const typed = readTyped()
+      .typed.filter((person) => !isListed(person))
+      .map((person) => ({
+        ...person,
+        label: verb,
+        description: describe(person, person.address),
+        alwaysShow: true,
+        iconPath: new vscode.ThemeIcon('add'),
+      }));
+    if (typed.length > 0 || picker.items.length !== known.length)
+      picker.items = [...known, ...typed];
+  });
+
+  return new Promise((resolve) => {
+    picker.onDidAccept(() => {
+      const person = picker.selectedItems[0] ?? readTyped().typed[0];
+      if (!person) {
+        picker.title = readTyped().complaint;
+        return;
+      }
+      resolve(person);
+      picker.hide();
+    });
+    picker.onDidHide(() => {
+      resolve(undefined);
+      picker.dispose();
+    });
+    picker.show();
+  });
+}

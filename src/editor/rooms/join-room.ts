@@ -1,0 +1,134 @@
+import * as vscode from 'vscode';
+import { compareNames } from '../../model/l10n';
+import { toProblem } from '../../model/problem';
+import type { JoinOptions, ListedRoom } from '../../model/rooms/room';
+import { readRoomLink } from '../../stanza/addresses/typed-address';
+import type { Directory } from '../../view/directory';
+import { oneLine, plain } from '../../view/plain-text';
+import { handleOf } from '../../view/sign-in/choose-account';
+import { ask, STAY_OPEN } from '../ask';
+
+const TITLE = vscode.l10n.t('Join Room');
+
+interface Choice extends vscode.QuickPickItem {
+  target: string;
+}
+
+/** Lists the server's rooms as soon as it has them, and takes any address or link meanwhile. */
+export function pickRoomToJoin(directory: Directory): Promise<string | undefined> {
+  const listing = handleOf(directory).listRooms();
+  const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
+  const placeholder = vscode.l10n.t(
+    "Search your server's rooms, or type an address or an xmpp: link",
+  );
+  Object.assign(picker, { title: TITLE, placeholder, matchOnDescription: true, busy: true });
+  let listed: ListedRoom[] = [...directory.rooms.values()].filter(({ isWanted }) => !isWanted);
+
+  function fill(): void {
+    const choices = [...new Map(listed.map((room) => [room.address, room])).values()].map(
+      ({ address, name = address }) => ({
+        target: address,
+        label: oneLine(name, 80),
+        description:
+          directory.rooms.get(address)?.state === 'joined'
+            ? vscode.l10n.t('{0}, joined', plain(address))
+            : plain(address),
+      }),
+    );
+    const typed: Choice[] = [];
+    try {
+      const address = readRoomLink(picker.value).room.toString();
+      const isListed = choices.some(({ target }) => target === picker.value);
+      if (!isListed)
+        typed.push({
+          target: picker.value,
+          label: vscode.l10n.t('Join'),
+          description: plain(address),
+          alwaysShow: true,
+        });
+    } catch {
+      // It is a word to search for.
+    }
+    picker.items = [...typed, ...choices.sort((a, b) => compareNames(a.label, b.label))];
+  }
+
+  listing
+    .then(
+      (rooms) => (listed = [...listed, ...rooms]),
+      (error: unknown) => (picker.placeholder = plain(toProblem(error).message)),
+    )
+    .finally(() => {
+      picker.busy = false;
+      fill();
+    });
+  picker.onDidChangeValue(fill);
+  fill();
+
+  return new Promise((resolve) => {
+    picker.onDidAccept(() => {
+      const [choice] = picker.selectedItems;
+      if (!choice && !picker.value.includes('@')) return;
+      resolve(choice?.target ?? picker.value);
+      picker.hide();
+    });
+    picker.onDidHide(() => {
+      resolve(undefined);
+      picker.dispose();
+    });
+    picker.show();
+  });
+}
+
+/** Asks for whatever the room turns out to need. Gives its address, or nothing if the user gives up. */
+export async function joinRoom(
+  directory: Directory,
+  target: string,
+  given: JoinOptions = {},
+): Promise<string | undefined> {
+  for (const options = { ...given, mustExist: true }; ;) {
+    try {
+      const progress = {
+        location: vscode.ProgressLocation.Window,
+        title: vscode.l10n.t('Joining the room'),
+      };
+      return await vscode.window.withProgress(progress, () =>
+        handleOf(directory).joinRoom(target, options),
+      );
+    } catch (error) {
+      const { code, message } = toProblem(error);
+      if (code === 'nickname-taken') {
+        options.nick = await ask({
+          title: TITLE,
+          prompt: vscode.l10n.t('Your nickname in the room'),
+          value: options.nick,
+          complaint: message,
+        });
+        if (options.nick === undefined) return undefined;
+      } else if (code === 'room-password') {
+        const complaint = options.password === undefined ? undefined : message;
+        options.password = await ask({
+          title: TITLE,
+          prompt: complaint ? vscode.l10n.t("The room's password") : message,
+          password: true,
+          complaint,
+        });
+        if (options.password === undefined) return undefined;
+      } else if (code === 'no-room' && options.mustExist) {
+        const detail = vscode.l10n.t(
+          "Check the address, or create it with its server's usual settings.",
+        );
+        if (
+          !(await vscode.window.showWarningMessage(
+            plain(message),
+            { modal: true, detail },
+            vscode.l10n.t('Create It'),
+          ))
+        )
+          return undefined;
+        options.mustExist = false;
+      } else {
+        throw error;
+      }
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import * as vscode from 'vscode';
+import type { AccountHandle } from '../../model/account';
+import { NatterError } from '../../model/problem';
+import type { Room } from '../../model/rooms/room';
+import type { Directory } from '../../view/directory';
+import { commandsFor } from '../../view/rooms/actions';
+import { handleOf } from '../../view/sign-in/choose-account';
+import { addressIn, type CommandContext } from '../command';
+import type { Panels } from '../panel/panels';
+import { pickPerson } from '../people/pick-address';
+
+export interface PickedRoom {
+  directory: Directory;
+  handle: AccountHandle;
+  room: Room;
+}
+
+/** `command` is the name of one in `commandsFor`; without it, any room will do. */
+export type PickRoom = (
+  title: string,
+  who: unknown,
+  via: unknown,
+  command?: string,
+) => Promise<PickedRoom | undefined>;
+
+/** A room is given, or is the one that the user is looking at, or else is asked for. */
+export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
+  return async (title, who, via, name) => {
+    const list = ({ rooms }: Directory): string[] =>
+      [...rooms.values()]
+        .filter((room) =>
+          name ? commandsFor(room).some(({ command }) => command === name) : room.isWanted,
+        )
+        .map(({ address }) => address);
+    const { active } = panels;
+    const isAtOne = active && list(context.directories.of(active.account)).includes(active.address);
+    const among = {
+      list,
+      prompt: vscode.l10n.t('Pick a room'),
+      none: vscode.l10n.t('There is no room in which you may do this'),
+    };
+    const person = await pickPerson(
+      context,
+      title,
+      { who: addressIn(who) === undefined && isAtOne ? active : who, via },
+      among,
+    );
+    if (!person) return undefined;
+    const { directory, address } = person;
+    const room = directory.rooms.get(address.trim().toLowerCase()) ?? directory.rooms.get(address);
+    if (!room)
+      throw new NatterError(
+        'bad-input',
+        vscode.l10n.t('You are not in {0}. Join it first.', address),
+      );
+    return { directory, room, handle: handleOf(directory) };
+  };
+}

@@ -1,0 +1,24 @@
+import * as vscode from 'vscode';
+import type { Directory } from '../../view/directory';
+import { plain } from '../../view/plain-text';
+import { candidates } from '../../view/sign-in/choose-account';
+import { describeStatus } from '../../view/sign-in/status';
+import { STAY_OPEN } from '../ask';
+import type { CommandContext } from '../command';
+
+/** Asks only if several are possible. Resolves with `undefined` if the user cancels. */
+export async function pickAccount(
+  { directories }: CommandContext,
+  title: string,
+  hints: { account?: string; person?: string },
+): Promise<Directory | undefined> {
+  const possible = await candidates(directories, hints);
+  if (possible.length === 1) return possible[0];
+  const choices = possible.map((directory) => ({
+    directory,
+    label: plain(directory.address),
+    description: describeStatus(directory).word,
+  }));
+  const options = { ...STAY_OPEN, title, placeHolder: vscode.l10n.t('Pick an account') };
+  return (await vscode.window.showQuickPick(choices, options))?.directory;
+}

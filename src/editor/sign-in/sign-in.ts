@@ -1,0 +1,180 @@
+import * as vscode from 'vscode';
+import { language } from '../../model/l10n';
+import { NatterError, toProblem, type Problem, trustAdvice } from '../../model/problem';
+import { accountAddress } from '../../stanza/addresses/typed-address';
+import type { Directories } from '../../view/directories';
+import { oneLine, plain } from '../../view/plain-text';
+import { openSettings } from '../../view/sign-in/status';
+import type { SignIn } from '../../windows/accounts';
+import type { ThisWindow } from '../../windows/this-window';
+import { ask } from '../ask';
+import { askAboutBinding, askAboutMissingKey, askAboutRemote, askToAllowPlain } from './consent';
+
+const TITLE = vscode.l10n.t('Sign In to Natter');
+
+/** Asks for whatever is not given. Resolves with whether the user is now signed in. */
+export async function signIn(
+  thisWindow: ThisWindow,
+  directories: Directories,
+  given: Partial<SignIn>,
+  suggestion?: string,
+): Promise<boolean> {
+  const typed = given.address ?? (await askForAddress(suggestion, given.register));
+  if (typed === undefined) return false;
+  const address = accountAddress(typed).toString();
+
+  const { register } = given;
+  let { password, pinnedCertificate } = given;
+  let allowPlain = false;
+  let allowUnbound = false;
+  let allowNewDevice = false;
+  let refusal: string | undefined;
+  for (;;) {
+    password ??= await (register
+      ? askForNewPassword(vscode.l10n.t('Create Account'), address)
+      : askForPassword(address, refusal));
+    if (password === undefined) return false;
+
+    directories.signingIn = true;
+    const problem = await attempt(thisWindow, {
+      address,
+      password,
+      pinnedCertificate,
+      register,
+      allowPlain,
+      allowUnbound,
+      allowNewDevice,
+    });
+    directories.signingIn = false;
+    // The answer was for the server that was met then.
+    allowPlain = allowUnbound = false;
+    if (!problem) return true;
+    if (problem.code === 'closed') return false;
+
+    if (problem.certificate) {
+      if (!(await askToTrust(problem))) return false;
+      pinnedCertificate = problem.certificate.fingerprint;
+    } else if (problem.code === 'remote-settings') {
+      if (!(await askAboutRemote(thisWindow, address))) return false;
+    } else if (problem.code === 'plain-password') {
+      if (!(allowPlain = await askToAllowPlain(address, problem))) return false;
+    } else if (problem.code === 'binding-lost') {
+      const choice = await askAboutBinding(address, problem);
+      if (!choice) return false;
+      allowUnbound = choice === 'unbound';
+    } else if (problem.code === 'no-key') {
+      const choice = await askAboutMissingKey(address, problem);
+      if (!choice) return false;
+      allowNewDevice = choice === 'new-device';
+    } else if (problem.code === 'wrong-password' && given.password === undefined && !register) {
+      password = undefined;
+      refusal = problem.message;
+    } else {
+      void offerRetry(problem, () => signIn(thisWindow, directories, { register }, address));
+      return false;
+    }
+  }
+}
+
+export function askForAddress(
+  value: string | undefined,
+  isNew = false,
+): Promise<string | undefined> {
+  const placeholder = 'ana@example.org';
+  return ask({
+    title: isNew ? vscode.l10n.t('Create Account') : TITLE,
+    prompt: isNew
+      ? vscode.l10n.t('The address that you would like, on a server that lets anyone register')
+      : vscode.l10n.t('Your XMPP address'),
+    placeholder,
+    value,
+    check: accountAddress,
+  });
+}
+
+function askForPassword(address: string, complaint?: string): Promise<string | undefined> {
+  const prompt = vscode.l10n.t('The password for {0}', address);
+  return ask({
+    title: TITLE,
+    prompt,
+    placeholder: vscode.l10n.t('Password'),
+    password: true,
+    complaint,
+  });
+}
+
+/** Twice, since a slip would lock the user out. */
+export async function askForNewPassword(
+  title: string,
+  address: string,
+): Promise<string | undefined> {
+  const refuseUnless = (isFine: boolean, why: string): void => {
+    if (!isFine) throw new NatterError('bad-input', why);
+  };
+  const first = await ask({
+    title,
+    prompt: vscode.l10n.t('A new password for {0}', address),
+    password: true,
+    check: (text) => refuseUnless(text !== '', vscode.l10n.t('The password is empty.')),
+  });
+  if (first === undefined) return undefined;
+  return ask({
+    title,
+    prompt: vscode.l10n.t('The same password again'),
+    password: true,
+    check: (text) =>
+      refuseUnless(
+        text === first,
+        vscode.l10n.t('The two differ. Try again, or press Escape to start over.'),
+      ),
+  });
+}
+
+function attempt(thisWindow: ThisWindow, details: SignIn): Thenable<Problem | undefined> {
+  const title = plain(
+    details.register
+      ? vscode.l10n.t('Creating {0}', details.address)
+      : vscode.l10n.t('Signing in as {0}', details.address),
+  );
+  return vscode.window.withProgress(
+    { location: vscode.ProgressLocation.Notification, title, cancellable: true },
+    (_progress, token) => {
+      const controller = new AbortController();
+      token.onCancellationRequested(() => controller.abort());
+      return thisWindow.signIn(details, controller.signal).then(() => undefined, toProblem);
+    },
+  );
+}
+
+async function offerRetry(problem: Problem, retry: () => Promise<unknown>): Promise<void> {
+  const aboutServer = ['unreachable', 'timeout', 'unknown-domain', 'no-tls', 'bad-setting'];
+  const [again, settings] = [vscode.l10n.t('Try Again'), openSettings()];
+  const more = aboutServer.includes(problem.code) ? [settings.title] : [];
+  const choice = await vscode.window.showErrorMessage(plain(problem.message), again, ...more);
+  if (choice === again) await retry();
+  else if (choice) await vscode.commands.executeCommand(settings.command, ...(settings.args ?? []));
+}
+
+export async function askToTrust({ message, certificate }: Problem): Promise<boolean> {
+  if (!certificate) return false;
+  // The window that found the problem may speak another language.
+  const advice = message.endsWith(trustAdvice()) ? [trustAdvice()] : [];
+  const summary = message.replace(trustAdvice(), '').trimEnd();
+  const expires = new Date(certificate.expires).toLocaleString(language(), {
+    dateStyle: 'long',
+    timeStyle: 'short',
+  });
+  const detail = [
+    vscode.l10n.t('Subject: {0}', oneLine(certificate.subject)),
+    vscode.l10n.t('Issuer: {0}', oneLine(certificate.issuer)),
+    vscode.l10n.t('Expires: {0}', expires),
+    vscode.l10n.t('SHA-256 fingerprint: {0}', certificate.fingerprint),
+    '',
+    ...advice,
+  ].join('\n');
+  const trust = vscode.l10n.t('Trust for This Account');
+  return (
+    (await vscode.window.showWarningMessage(plain(summary), { modal: true, detail }, trust)) ===
+    trust
+  );
+}

@@ -1,0 +1,278 @@
+/** End-to-end encryption: its parts joined together, and what is done in the background. */
+import { Dispatcher } from '../../handlers/dispatcher';
+import type { BackedUpTrust } from '../../model/backup/backup';
+import type { EncryptionHandle, EncryptionState } from '../../model/encryption/encryption';
+import { t } from '../../model/l10n';
+import { describeFault } from '../../model/log';
+import { NatterError, toProblem } from '../../model/problem';
+import { VERSIONS } from '../../omemo/versions';
+import type { Message } from '../../stanza/message';
+import type { FeatureContext } from '../feature';
+import type { Sync } from '../history/sync';
+import type { PersonalEvents } from '../people/personal-events';
+import type { Roster } from '../people/roster';
+import type { Rooms } from '../rooms/rooms';
+import type { Discovery } from '../server/discovery';
+import { PUBLISH_OPTIONS } from '../server/private-node';
+import { firstRefusalTeller } from '../server/refusals';
+import { decrypting, type SentAside } from './decrypting';
+import { deviceLists } from './device-lists';
+import { reportDevices } from './device-report';
+import { DeviceTrust } from './device-trust';
+import { Encrypting } from './encrypting';
+import { readKept } from './kept-envelopes';
+import { EncryptionModes, type BackedUpModes } from './modes';
+import { EME_NS, type Inside } from './omemo-content';
+import { namespaceOf } from './omemo-xml';
+import { ownDevice } from './own-device';
+import { Hold, Recipients } from './recipients';
+import { SeenCiphertexts } from './seen-ciphertexts';
+import { SessionMending } from './session-repair';
+import { StrangerKeys } from './stranger-keys';
+import { opensAny, Vault } from './vault';
+
+export interface Encryption extends EncryptionHandle {
+  /** It must be called before connecting. `home` stands for the folder that the keys are in. */
+  unlock(key: Uint8Array, sealed: string[], home: string): Promise<void>;
+  isOn(conversation: string): boolean;
+  /** Its messages may leave in clear. After damage, a conversation may be neither on nor off. */
+  isOff(conversation: string): boolean;
+  /** Throws if it is neither. */
+  requireMode(conversation: string): void;
+  seal(conversation: string, message: Message, inside: Inside): Promise<Message>;
+  /** Likewise for what is in no outbox, so that it can be read when it comes back. */
+  sealAside(conversation: string, message: Message, inside: Inside): Promise<Message>;
+  /** Says why a conversation's messages wait, or without a cause that they no longer do. */
+  hold(conversation: string, cause?: unknown): void;
+  /** Runs when what could not be encrypted may be worth another try. */
+  onChance(step: () => void): void;
+  state(): EncryptionState;
+  /** Takes this device off the account's lists, for good. False if that could not be done. */
+  withdrawDevice(): Promise<boolean>;
+  /** The time of the last stanza that was decrypted or encrypted here, or 0. */
+  lastUsedAt(): number;
+  /** Throws while the keys are locked. */
+  backUp(): BackedUpModes & { trust: BackedUpTrust };
+  restore(state: BackedUpModes & { trust: BackedUpTrust }): void;
+}
+
+const RETRY_MS = 60_000;
+const MOST_ASIDE = 100;
+
+export function encryption(
+  context: FeatureContext,
+  uses: { server: Discovery; events: PersonalEvents; roster: Roster; rooms: Rooms; sync: Sync },
+): Encryption {
+  const { connection, log } = context;
+  const { server, events, roster, rooms, sync } = uses;
+  const own = connection.jid.toString();
+  const chances = new Dispatcher<{ chance: undefined }>();
+  const holds = new Map<string, EncryptionState['holds'][number]>();
+  const sentAside = new Map<string, SentAside>();
+  let triedAt = 0;
+
+  const state = (): EncryptionState => ({
+    on: modes.all(),
+    holds: [...holds.values()],
+    doubts: trust.doubts(),
+  });
+  const announce = (): void => context.emit({ kind: 'encryption', state: state() });
+  const failed = (error: unknown): void => log.info(describeFault('Encryption', error));
+  const tellUnpublished = firstRefusalTeller(context, (domain) =>
+    t(
+      '{0} did not take your encryption keys, so others may not be able to encrypt for you.',
+      domain,
+    ),
+  );
+  function tryAgain(): void {
+    triedAt = Date.now();
+    chances.trigger('chance', undefined, { broadcast: true });
+  }
+  const isFamiliar = (address: string): boolean => address === own || roster.items.has(address);
+  /** An empty message shows that the user is online. A stranger gets theirs when the user writes. */
+  const mayKnow = (address: string, isMember: boolean): boolean =>
+    isMember || address === own || roster.mayWatch(address);
+
+  const vault = new Vault();
+  const seen = new SeenCiphertexts(vault);
+  const strangers = new StrangerKeys(vault, isFamiliar);
+  const modes: EncryptionModes = new EncryptionModes(context, rooms, isFamiliar, announce);
+  const trust: DeviceTrust = new DeviceTrust(context, vault, announce);
+  const lists = deviceLists(context, uses, (address) => {
+    if (address === own) device.checkLists();
+    tryAgain();
+  });
+  const device = ownDevice(context, { vault, lists, events });
+  const parts = { vault, trust, lists, device, rooms, seen, strangers };
+  const recipients = new Recipients(context, parts);
+  const encrypting = new Encrypting(context, { ...parts, recipients });
+  const mending = new SessionMending(context, { ...parts, recipients, encrypting });
+  decrypting(context, {
+    ...parts,
+    sentAside,
+    onEncrypted: (envelope, isFromStranger) => modes.follow(envelope, isFromStranger),
+    onForgotten: () => mending.noteForgotten(),
+    onHeard(peer, wantsAnswer, isMember) {
+      lists.doubt(peer.address, peer);
+      if (wantsAnswer && mayKnow(peer.address, isMember)) mending.answer(peer);
+      if (!isMember && strangers.isStranger(peer.address)) return;
+      if (wantsAnswer || holds.size > 0) context.allStored().then(tidy).then(tryAgain, failed);
+    },
+    onUnreadable(peer, isMember) {
+      if (!isMember && !isFamiliar(peer.address)) return;
+      mending.offerSession(peer);
+      context.allStored().then(tidy, failed);
+    },
+  });
+
+  /** Until all that was missed is read, someone else may turn out to have used the same prekey. */
+  function tidy(): void {
+    if (!connection.isUp) return;
+    const isJoining = rooms.all().some((room) => room.state !== 'out' && !room.isOpen);
+    const hasCaughtUp = sync.hasCaughtUp() && !isJoining;
+    device.renew(hasCaughtUp);
+    if (!hasCaughtUp) return;
+    mending.finishReset();
+    mending.sendOwed();
+  }
+
+  context.advertise(EME_NS, ...VERSIONS.map(namespaceOf));
+  context.withEachBatch(() => vault.takeChanges());
+  context.onOnline(() => {
+    if (vault.isOpen && server.accountHas(PUBLISH_OPTIONS))
+      device.keys().catch((error: unknown) => {
+        failed(error);
+        tellUnpublished(error);
+      });
+  });
+  context.onTick(() => {
+    tidy();
+    if (holds.size > 0 && Date.now() - triedAt > RETRY_MS) tryAgain();
+  });
+  context.onUpset(async () => {
+    recipients.damagedAt = Date.now();
+    vault.saveAll();
+    context.accept([], [...modes.changes(), ...trust.changes()]);
+    await context.allStored();
+  });
+
+  function requireMode(conversation: string): void {
+    if (!modes.isUnknown(conversation)) return;
+    throw new Hold(
+      t('A damaged file has lost whether this conversation is encrypted. Choose that again.'),
+      { kind: 'choose-mode' },
+    );
+  }
+
+  async function seal(conversation: string, message: Message, inside: Inside): Promise<Message> {
+    requireMode(conversation);
+    context.accept([], modes.keep(conversation));
+    // What was missed may show that these keys are from a backup, and have been used since.
+    await sync.caughtUp();
+    mending.finishReset();
+    return encrypting.seal(conversation, message, inside);
+  }
+
+  return {
+    state,
+    seal,
+    requireMode,
+    isOn: (conversation) => modes.isOn(conversation),
+    isOff: (conversation) => !modes.isOn(conversation) && !modes.isUnknown(conversation),
+    onChance: (step) => void chances.on('chance', step),
+    setEncryption: (address, mode) => modes.set(address, mode).then(tryAgain),
+    sendWithout: (room, addresses) => recipients.sendWithout(room, addresses).then(tryAgain),
+    withdrawDevice: () => device.withdraw(),
+    lastUsedAt: () => seen.until,
+
+    backUp() {
+      if (!vault.isOpen)
+        throw new NatterError('closed', t('The encryption keys are still locked.'));
+      return { ...modes.backUp(), trust: trust.backUp() };
+    },
+
+    restore(state) {
+      modes.restore(state);
+      trust.restore(state.trust);
+    },
+
+    async unlock(key, sealed, home) {
+      if (vault.isOpen) return;
+      vault.open(key, sealed);
+      // Format 1 has no `home`, and no checksums by which the archive would have told of this.
+      if (vault.hasOtherRows && !vault.get('home') && opensAny(key, sealed))
+        context.tell(
+          t(
+            'Some encryption keys or choices about trust are damaged, or protected by a key that is not here. Check which devices you trust.',
+          ),
+        );
+      seen.load();
+      trust.restore();
+      strangers.load();
+      mending.arriveAt(home);
+      announce();
+      const id = vault.get('own')?.device;
+      const kept = id === undefined ? [] : await context.readKept(id);
+      if (kept.length === 0) return;
+      context.accept(kept.flatMap(readKept));
+      await context.allStored();
+    },
+
+    async sealAside(conversation, message, inside) {
+      const sealed = await seal(conversation, message, inside);
+      const [oldest = ''] = sentAside.keys();
+      if (sentAside.size >= MOST_ASIDE) sentAside.delete(oldest);
+      const wasClear = !sealed.child('encryption', EME_NS);
+      sentAside.set(message.id ?? '', { conversation, message, inside, wasClear });
+      return sealed;
+    },
+
+    hold(conversation, cause) {
+      const before = JSON.stringify(holds.get(conversation));
+      if (cause === undefined) holds.delete(conversation);
+      else if (cause instanceof Hold)
+        holds.set(conversation, [conversation, cause.message, cause.remedy]);
+      else holds.set(conversation, [conversation, toProblem(cause).message]);
+      if (JSON.stringify(holds.get(conversation)) === before) return;
+      triedAt = Date.now();
+      announce();
+    },
+
+    async devices(conversation) {
+      const keys = connection.isUp
+        ? await device.keys()
+        : (vault.get('own') ?? (await device.keys()));
+      const others = conversation === undefined ? [] : await recipients.othersIn(conversation);
+      const report = await reportDevices(parts, recipients, keys, [...others, own]);
+      await context.allStored();
+      tryAgain();
+      return report;
+    },
+
+    async decideTrust(address, fingerprint, decision) {
+      trust.decide(address, fingerprint, decision);
+      await context.allStored();
+      tryAgain();
+    },
+
+    async removeDevice(id) {
+      await device.remove(id);
+      tryAgain();
+    },
+
+    async resetEncryption(conversation) {
+      const keys = await device.keys();
+      vault.delete(`nicks ${conversation}`);
+      for (const address of [...(await recipients.othersIn(conversation)), own]) {
+        vault.set(`keyring ${address}`, { ...trust.keyring(address), resetAt: Date.now() });
+        lists.doubt(address);
+        const devices = (await lists.devicesOf(address)).flat();
+        const here = address === own ? [keys.device, ...device.formerIds()] : [];
+        const known = devices.filter(({ id }) => !here.includes(id));
+        await Promise.all(known.map((peer) => encrypting.nudge(peer)));
+      }
+      await context.allStored();
+      tryAgain();
+    },
+  };
+}

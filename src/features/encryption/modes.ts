@@ -1,0 +1,142 @@
+import type { BackedUpState } from '../../model/backup/backup';
+import type { EncryptionMode, SavedMode } from '../../model/encryption/encryption';
+import { t } from '../../model/l10n';
+import { LIMITS } from '../../model/limits';
+import { NatterError } from '../../model/problem';
+import { splitOccupant } from '../../model/rooms/room';
+import type { Change } from '../../model/storage/change';
+import { remember } from '../../model/storage/memory';
+import type { Envelope } from '../envelope';
+import type { FeatureContext } from '../feature';
+import type { Rooms } from '../rooms/rooms';
+
+const PREFIX = 'encryption ';
+
+export type BackedUpModes = Pick<BackedUpState, 'modes' | 'modesLostAt'>;
+
+/** Which conversations are encrypted. Only the user turns that off. */
+export class EncryptionModes {
+  readonly #modes = new Map<string, SavedMode>();
+  #lostAt: number | undefined;
+
+  constructor(
+    private readonly context: FeatureContext,
+    private readonly rooms: Rooms,
+    private readonly isContact: (address: string) => boolean,
+    private readonly onChange: () => void,
+  ) {
+    for (const [name, value] of Object.entries(context.stored.memory)) {
+      if (name.startsWith(PREFIX)) this.#modes.set(name.slice(PREFIX.length), value as SavedMode);
+    }
+    this.#lostAt = context.stored.memory.modesLostAt;
+  }
+
+  /** Private messages in an encrypted room are encrypted too. */
+  isOn(conversation: string): boolean {
+    return [conversation, splitOccupant(conversation)[0]].some(
+      (one) => this.#modes.get(one)?.mode === 'omemo',
+    );
+  }
+
+  /** Damage has taken modes, and this conversation's may have been among them. */
+  isUnknown(conversation: string): boolean {
+    if (this.#lostAt === undefined || this.isOn(conversation)) return false;
+    const isSet = [conversation, splitOccupant(conversation)[0]].some((one) =>
+      this.#modes.has(one),
+    );
+    return !isSet && this.#mayEncrypt(conversation);
+  }
+
+  all(): string[] {
+    return [...this.#modes.keys()].filter((address) => this.isOn(address));
+  }
+
+  async set(conversation: string, mode: EncryptionMode): Promise<void> {
+    if (mode === 'omemo' && !this.#mayEncrypt(conversation))
+      throw new NatterError(
+        'policy',
+        t('Encryption needs a room that is for members only and shows their addresses.'),
+      );
+    const [room, nick] = splitOccupant(conversation);
+    if (mode === 'none' && nick !== undefined && this.isOn(room))
+      throw new NatterError(
+        'policy',
+        t('Private messages are encrypted for as long as their room is.'),
+      );
+    await this.context.commit([this.#change(conversation, mode)]);
+  }
+
+  /** What was sent before the user turned it off does not turn it on again. */
+  follow({ conversation, time, changes }: Envelope, isFromStranger: boolean): void {
+    const saved = this.#modes.get(conversation);
+    if (saved?.isStrangers && !isFromStranger) changes.push(...this.keep(conversation));
+    if (saved?.mode === 'omemo' || time <= (saved?.at ?? -Infinity)) return;
+    if (!this.#mayEncrypt(conversation)) return;
+    const isStrangers = isFromStranger && !saved;
+    if (isStrangers) changes.push(...this.#makeRoom());
+    changes.push(this.#change(conversation, 'omemo', isStrangers));
+  }
+
+  /** The conversation is no longer only a stranger's, so its mode never makes room for another's. */
+  keep(conversation: string): Change[] {
+    const { mode, at, isStrangers } = this.#modes.get(conversation) ?? {};
+    if (!isStrangers || !mode || at === undefined) return [];
+    this.#modes.set(conversation, { mode, at });
+    return [remember(`${PREFIX}${conversation}`, { mode, at })];
+  }
+
+  /** For when the disk may have lost them. */
+  changes(): Change[] {
+    const modes = [...this.#modes].map(([address, value]) =>
+      remember(`${PREFIX}${address}`, value),
+    );
+    return [...modes, remember('modesLostAt', this.#lostAt)];
+  }
+
+  backUp(): BackedUpModes {
+    return { modes: [...this.#modes], modesLostAt: this.#lostAt };
+  }
+
+  /** A backup turns no encryption off, and none on that the user has turned off since. */
+  restore({ modes, modesLostAt }: BackedUpModes): void {
+    for (const [conversation, saved] of modes) {
+      const here = this.#modes.get(conversation);
+      const isStricter =
+        saved.mode === 'omemo' &&
+        (here?.isStrangers ?? (here?.mode === 'none' && here.at < saved.at));
+      // The mode that damage has taken may be a later one.
+      const fillsGap = !here && (saved.mode === 'omemo' || this.#lostAt === undefined);
+      if (fillsGap || isStricter) this.#modes.set(conversation, saved);
+    }
+    this.#lostAt ??= modesLostAt;
+    this.context.accept([], this.changes());
+    this.onChange();
+  }
+
+  #makeRoom(): Change[] {
+    const theirs = [...this.#modes]
+      .filter(([address, { isStrangers }]) => isStrangers && !this.isContact(address))
+      .sort(([, a], [, b]) => a.at - b.at);
+    return theirs
+      .slice(0, Math.max(theirs.length + 1 - LIMITS.strangers.modes, 0))
+      .map(([address]) => {
+        this.#modes.delete(address);
+        return remember(`${PREFIX}${address}`, undefined);
+      });
+  }
+
+  #mayEncrypt(conversation: string): boolean {
+    const room = this.rooms.get(splitOccupant(conversation)[0]);
+    return (
+      !room ||
+      (room.info ? room.info.isPrivate && room.info.showsAddresses : !!room.saved.isPrivate)
+    );
+  }
+
+  #change(conversation: string, mode: EncryptionMode, isStrangers = false): Change {
+    const value = { mode, at: Date.now(), ...(isStrangers && { isStrangers }) };
+    this.#modes.set(conversation, value);
+    this.onChange();
+    return remember(`${PREFIX}${conversation}`, value);
+  }
+}

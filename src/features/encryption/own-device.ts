@@ -1,0 +1,198 @@
+/** This device's keys: making them, keeping them fresh, and keeping them published. */
+import { unlessRefused } from '../../connection/refusal';
+import { t } from '../../model/l10n';
+import { describeFault } from '../../model/log';
+import { NatterError, toProblem } from '../../model/problem';
+import { remember } from '../../model/storage/memory';
+import { Turns } from '../../model/turns';
+import {
+  bundleOf,
+  newKeys,
+  PRE_KEYS,
+  renewed,
+  withoutUsed,
+  type OwnKeys,
+} from '../../omemo/own-keys';
+import { newPair, type KeyPair } from '../../omemo/primitives';
+import { VERSIONS } from '../../omemo/versions';
+import type { FeatureContext } from '../feature';
+import type { PersonalEvents } from '../people/personal-events';
+import { inSlices } from '../yielding';
+import type { DeviceLists } from './device-lists';
+import { bundleNode, listNode, writeBundle, writeList } from './omemo-xml';
+import type { Vault } from './vault';
+
+export interface OwnDevice {
+  /** Resolves once they are published in this login. */
+  keys(): Promise<OwnKeys>;
+  /** Puts this device back on the lists, if another has dropped it. */
+  checkLists(): void;
+  /** Replaces used prekeys and an old signed one. Only once nothing is left to catch up are the used ones deleted. */
+  renew(hasCaughtUp: boolean): void;
+  remove(id: number): Promise<void>;
+  /** The ids that this device has had under keys that are away. */
+  formerIds(): number[];
+  /** Takes this device off the lists, and keeps it off. False if the server could not be told. */
+  withdraw(): Promise<boolean>;
+}
+
+/** For so long a device whose key is away stays published, so that it misses nothing if the key comes back. */
+const AWAY_MS = 30 * 24 * 60 * 60 * 1000;
+
+export function ownDevice(
+  context: FeatureContext,
+  { vault, lists, events }: { vault: Vault; lists: DeviceLists; events: PersonalEvents },
+): OwnDevice {
+  const { connection, log } = context;
+  const address = connection.jid.toString();
+  const turns = new Turns();
+  let { ownDeviceId, formerDevices = [] } = context.stored.memory;
+  let isWithdrawn = false;
+  let publishing: Promise<void> | undefined;
+  /** The `lastId` of the keys that the server has. */
+  let published: number | undefined;
+  let isTooLarge = false;
+  context.onLogout(() => (publishing = published = undefined));
+
+  const failed = (error: unknown): void =>
+    log.info(describeFault('Publishing encryption keys', error));
+
+  async function editLists(
+    own: number | undefined,
+    without: number[] = [],
+    mayHaveLostBundles = false,
+  ): Promise<void> {
+    for (const version of VERSIONS) {
+      // Before the list, on which a device that is still running will publish it again.
+      for (const id of without) await unlessRefused(events.withdraw(...bundleNode(version, id)));
+      const list = await lists.read(address, version);
+      const isLacking = own !== undefined && !list.has(own);
+      if (isLacking) list.set(own, { id: String(own) });
+      if (isLacking && mayHaveLostBundles) await publishBundles(true);
+      if (without.filter((id) => list.delete(id)).length > 0 || isLacking)
+        await events.publish(listNode(version), 'current', writeList(version, list));
+    }
+    lists.doubt(address);
+  }
+
+  async function publishBundles(isAnew = false): Promise<void> {
+    const keys = vault.get('own');
+    if (!keys || isWithdrawn || (keys.lastId === published && !isAnew)) return;
+    await context.allStored();
+    for (const version of VERSIONS) {
+      const [node, item] = bundleNode(version, keys.device);
+      const bundle = writeBundle(version, bundleOf(version, keys));
+      await events
+        .publish(node, item ?? 'current', bundle, item !== undefined)
+        .catch((error: unknown) => {
+          // A server with a limit that it does not state would end every login for this.
+          isTooLarge = toProblem(error).code === 'policy';
+          throw error;
+        });
+    }
+    published = keys.lastId;
+  }
+
+  async function publish(): Promise<void> {
+    if (!vault.isOpen) throw new NatterError('closed', t('The encryption keys are still locked.'));
+    if (isWithdrawn) throw new NatterError('closed', t('The account is closed.'));
+    if (isTooLarge)
+      throw new NatterError(
+        'policy',
+        t('{0} does not take encryption keys: they are too large for it.', connection.jid.domain),
+      );
+    let keys = vault.get('own');
+    if (!keys) {
+      const taken = (await lists.devicesOf(address)).flat().map(({ id }) => id);
+      const pairs: KeyPair[] = [];
+      await inSlices(Array(PRE_KEYS), () => pairs.push(newPair()));
+      vault.set('own', (keys = newKeys(Date.now(), taken, pairs)));
+      if (ownDeviceId !== undefined) {
+        context.tell(
+          t(
+            'The encryption keys of {0}, or the key that protects them, cannot be found, so Natter is now a new device. Your history is intact. Unless they come back, fingerprints must be compared again, both ways.',
+            address,
+          ),
+        );
+      }
+    }
+    await publishBundles();
+    const { device } = keys;
+    const kept = stillAway(device);
+    const dropped = formerIds().filter((id) => !kept.some((one) => one.id === id));
+    await editLists(device, dropped);
+    if (ownDeviceId === device && dropped.length === 0) return;
+    [ownDeviceId, formerDevices] = [device, kept];
+    await context.commit([remember('ownDeviceId', device), remember('formerDevices', kept)]);
+  }
+
+  /** A device that has come back needs none of those that stood in for it. */
+  function stillAway(device: number): typeof formerDevices {
+    const back = formerDevices.findIndex(({ id }) => id === device);
+    const now = Date.now();
+    const isAway = ownDeviceId !== undefined && ownDeviceId !== device && vault.hasOtherRows;
+    const all =
+      back >= 0
+        ? formerDevices.slice(0, back)
+        : [...formerDevices, ...(isAway ? [{ id: ownDeviceId as number, since: now }] : [])];
+    // With a new key at every start there would be no end of them, so only the first and the last stay.
+    return all
+      .filter(({ since }) => now - since < AWAY_MS)
+      .filter((_, at, { length }) => at === 0 || at === length - 1);
+  }
+
+  function formerIds(): number[] {
+    const ids = [...formerDevices.map(({ id }) => id), ownDeviceId ?? []].flat();
+    return [...new Set(ids)].filter((id) => id !== vault.get('own')?.device);
+  }
+
+  return {
+    formerIds,
+
+    async withdraw() {
+      isWithdrawn = true;
+      try {
+        await turns.take(async () => {
+          const ids = [vault.get('own')?.device ?? [], formerIds()].flat();
+          if (ids.length > 0) await editLists(undefined, ids);
+        });
+        return true;
+      } catch (error) {
+        failed(error);
+        return false;
+      }
+    },
+
+    async keys() {
+      const mine = (publishing ??= turns.take(publish));
+      try {
+        await mine;
+      } catch (error) {
+        if (publishing === mine) publishing = undefined;
+        throw error;
+      }
+      return vault.get('own') as OwnKeys;
+    },
+
+    checkLists() {
+      if (publishing && !isWithdrawn)
+        turns.take(() => editLists(vault.get('own')?.device, [], true)).catch(failed);
+    },
+
+    renew(hasCaughtUp) {
+      const keys = vault.get('own');
+      if (!keys) return;
+      const next = renewed(hasCaughtUp ? withoutUsed(keys) : keys, Date.now());
+      vault.set('own', next);
+      if (next !== keys) context.allStored().catch(failed);
+      if (published !== undefined && next.lastId !== published)
+        turns.take(() => publishBundles()).catch(failed);
+    },
+
+    async remove(id) {
+      const { device } = await this.keys();
+      if (id === device) throw new NatterError('bad-input', t('That is this device.'));
+      await turns.take(() => editLists(device, [id]));
+    },
+  };
+}

@@ -1,0 +1,144 @@
+import { randomBytes } from 'node:crypto';
+import type { Trust } from '../../model/encryption/encryption';
+import type { Change } from '../../model/storage/change';
+import type { OwnKeys } from '../../omemo/own-keys';
+import { gcmDecrypt, gcmEncrypt, hkdf, hmac } from '../../omemo/primitives';
+import type { Sessions } from '../../omemo/sessions';
+import type { VersionName } from '../../omemo/versions';
+import type { Peer } from './omemo-xml';
+
+/** What is known of one person's devices. */
+export interface Keyring {
+  trust: Record<string, Trust | undefined>;
+  devices: Partial<
+    Record<
+      `${VersionName} ${number}`,
+      { fingerprint: string; hasChanged?: boolean; heardAt?: number }
+    >
+  >;
+  /** Sessions from before then are no longer sent with. */
+  resetAt?: number;
+  /** They are no contact, and the user has not written to them. */
+  isStranger?: boolean;
+}
+
+interface Records {
+  own: OwnKeys;
+  /** Where the keys were last used, and when they were found to be from a backup. */
+  home: { name: string; isResetDue?: boolean; resetAt?: number };
+  /** Format 1's digests of what was decrypted and made no message of its own, such as a reaction. */
+  spent: string[];
+  /** Digests of what was decrypted or encrypted, from this time on, and the time of the latest. */
+  [digests: `digests ${number}`]: { since: number; until?: number; digests: string[] };
+  /** In a room, the verified person who has written under each nickname. */
+  [nicks: `nicks ${string}`]: [nick: string, address: string][];
+  [keyring: `keyring ${string}`]: Keyring;
+  [sessions: `sessions ${string}`]: Sessions;
+}
+
+const IV_BYTES = 12;
+
+interface Keys {
+  sealing: Buffer;
+  naming: Buffer;
+}
+
+function keysFrom(key: Uint8Array): Keys {
+  const material = hkdf(Buffer.from(key), 'Natter vault', 64);
+  return { sealing: material.subarray(0, 32), naming: material.subarray(32) };
+}
+
+function readRow({ sealing }: Keys, row: string): [name: string, value: unknown] | undefined {
+  const data = Buffer.from(row, 'base64');
+  try {
+    const plain = gcmDecrypt(sealing, data.subarray(0, IV_BYTES), data.subarray(IV_BYTES));
+    return JSON.parse(plain.toString()) as [string, unknown];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether this key opens any of the rows. */
+export function opensAny(key: Uint8Array, rows: string[]): boolean {
+  const keys = keysFrom(key);
+  return rows.some((row) => readRow(keys, row));
+}
+
+export const sessionsName = ({ address, version, id }: Peer): `sessions ${string}` =>
+  `sessions ${address} ${version.name} ${id}`;
+
+/**
+ * Keys, sessions and trust: in memory, and sealed on disk. What has changed goes into the inbox's next
+ * batch, so it is never ahead of, nor behind, the messages that changed it.
+ */
+export class Vault {
+  readonly #records = new Map<string, unknown>();
+  readonly #changed = new Set<string>();
+  #keys: Keys | undefined;
+  /** Some rows are sealed under another key, which may come back. */
+  hasOtherRows = false;
+
+  get isOpen(): boolean {
+    return this.#keys !== undefined;
+  }
+
+  /** What another key has sealed stays as it is, in case that key comes back. */
+  open(key: Uint8Array, rows: string[]): void {
+    this.#keys = keysFrom(key);
+    for (const row of rows) {
+      const record = readRow(this.#keys, row);
+      if (record) this.#records.set(...record);
+      else this.hasOtherRows = true;
+    }
+  }
+
+  get<Name extends keyof Records>(name: Name): Records[Name] | undefined {
+    return this.#records.get(name) as Records[Name] | undefined;
+  }
+
+  set<Name extends keyof Records>(name: Name, value: Records[Name]): void {
+    if (this.#records.get(name) === value) return;
+    this.#records.set(name, value);
+    this.#changed.add(name);
+  }
+
+  delete(name: keyof Records): void {
+    if (this.#records.delete(name)) this.#changed.add(name);
+  }
+
+  /** The records of one kind, each with the rest of its name. */
+  all<Kind extends 'keyring' | 'digests'>(
+    kind: Kind,
+  ): [
+    rest: string,
+    value: Records[Kind extends 'keyring' ? `keyring ${string}` : `digests ${number}`],
+  ][] {
+    return [...this.#records].flatMap(([name, value]) =>
+      name.startsWith(`${kind} `) ? [[name.slice(kind.length + 1), value as never]] : [],
+    );
+  }
+
+  /** For when the disk may have lost some of it. */
+  saveAll(): void {
+    for (const name of this.#records.keys()) this.#changed.add(name);
+  }
+
+  takeChanges(): Change[] {
+    if (!this.#keys || this.#changed.size === 0) return [];
+    const { sealing, naming } = this.#keys;
+    const sealed: [string, string][] = [];
+    const removed: string[] = [];
+    for (const name of this.#changed) {
+      const row = hmac(naming, Buffer.from(name)).toString('hex', 0, 16);
+      if (this.#records.has(name)) {
+        const iv = randomBytes(IV_BYTES);
+        const plain = Buffer.from(JSON.stringify([name, this.#records.get(name)]));
+        sealed.push([row, Buffer.concat([iv, gcmEncrypt(sealing, iv, plain)]).toString('base64')]);
+      } else {
+        removed.push(row);
+      }
+    }
+    this.#changed.clear();
+    return [{ kind: 'secrets', sealed, removed }];
+  }
+}

@@ -1,0 +1,51 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { rename, rm, writeFile } from 'node:fs/promises';
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
+import { whenFree } from '../../model/storage/file-in-use';
+import { whyNot } from './transfers';
+
+/** A download on disk. It gets its name only when it is whole, and is never deleted from then on. */
+export class DownloadFile {
+  /** Unique, so that saving to the same place again does not write over one that was kept. */
+  readonly #part: string;
+  #isWritten = false;
+
+  constructor(private readonly path: string) {
+    this.#part = `${path}.${randomBytes(3).toString('hex')}.natter-part`;
+  }
+
+  /** Only its name is still to be given. */
+  get isWhole(): boolean {
+    return this.#isWritten && existsSync(this.#part);
+  }
+
+  async write(chunks: AsyncIterable<Buffer>, signal: AbortSignal): Promise<void> {
+    this.#isWritten = false;
+    try {
+      // Not a write stream: that may fail first, and make its file after it was deleted.
+      await writeFile(this.#part, chunks, { signal });
+      this.#isWritten = true;
+    } catch (error) {
+      // A failure to tidy up must not hide why the download failed.
+      await whenFree(() => rm(this.#part, { force: true })).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  async name(): Promise<void> {
+    await whenFree(() => rename(this.#part, this.path)).catch((error: unknown) => {
+      if (!this.isWhole) throw error;
+      throw new NatterError(
+        'storage',
+        t(
+          'The download is complete, but cannot be saved as {0}. {1} It is kept as {2}.',
+          this.path,
+          whyNot(error),
+          this.#part,
+        ),
+      );
+    });
+  }
+}

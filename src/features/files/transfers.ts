@@ -1,0 +1,98 @@
+import { randomUUID } from 'node:crypto';
+import type { Transfer } from '../../model/files/transfer';
+import { t } from '../../model/l10n';
+import { systemCode, toProblem } from '../../model/problem';
+import { whyInUse } from '../../model/storage/file-in-use';
+import type { FeatureContext } from '../feature';
+
+const PROGRESS_GAP_MS = 200;
+
+/** One try. It is called again for each retry. */
+export type Work = (
+  signal: AbortSignal,
+  progress: (done: number, size?: number) => void,
+) => Promise<void>;
+
+export interface Transfers {
+  all(): Transfer[];
+  /** Resolves with `true` once a try has succeeded, or with `false` once it is cancelled. */
+  start(
+    about: Pick<Transfer, 'conversation' | 'direction' | 'name' | 'size'>,
+    work: Work,
+  ): Promise<boolean>;
+  retry(id: string): void;
+  cancel(id: string): void;
+}
+
+interface Job {
+  transfer: Transfer;
+  work: Work;
+  controller: AbortController;
+  finish(hasSucceeded: boolean): void;
+}
+
+const reasons = (): Record<string, string> => ({
+  ENOENT: t('The file or its folder is not there.'),
+  EISDIR: t('A folder has that name.'),
+  ENOSPC: t('The disk is full.'),
+  EACCES: t('Permission was denied.'),
+  ECONNRESET: t('The connection was lost.'),
+  EPIPE: t('The connection was lost.'),
+});
+
+export function whyNot(error: unknown): string {
+  return whyInUse(error) ?? reasons()[systemCode(error) ?? ''] ?? toProblem(error).message;
+}
+
+/** The uploads and downloads that are running, or have failed and may be tried again. */
+export function transfers({ emit }: FeatureContext): Transfers {
+  const jobs = new Map<string, Job>();
+
+  function update(job: Job, fields: Partial<Transfer>): void {
+    if (jobs.has(job.transfer.id))
+      emit({ kind: 'transfer', transfer: (job.transfer = { ...job.transfer, ...fields }) });
+  }
+
+  function end(job: Job, hasSucceeded: boolean): void {
+    update(job, { state: 'over' });
+    jobs.delete(job.transfer.id);
+    job.finish(hasSucceeded);
+  }
+
+  async function attempt(job: Job): Promise<void> {
+    const { signal } = (job.controller = new AbortController());
+    let toldAt = Date.now();
+    update(job, { state: 'running', done: 0, failure: undefined });
+    try {
+      await job.work(signal, (done, size = job.transfer.size) => {
+        if (Date.now() - toldAt < PROGRESS_GAP_MS) return;
+        toldAt = Date.now();
+        update(job, { done, size });
+      });
+      end(job, true);
+    } catch (error) {
+      if (signal.aborted) end(job, false);
+      else update(job, { state: 'failed', failure: whyNot(error) });
+    }
+  }
+
+  return {
+    all: () => [...jobs.values()].map(({ transfer }) => transfer),
+    start: (about, work) =>
+      new Promise((finish) => {
+        const transfer: Transfer = { ...about, id: randomUUID(), done: 0, state: 'running' };
+        const job = { transfer, work, finish, controller: new AbortController() };
+        jobs.set(transfer.id, job);
+        void attempt(job);
+      }),
+    retry(id) {
+      const job = jobs.get(id);
+      if (job?.transfer.state === 'failed') void attempt(job);
+    },
+    cancel(id) {
+      const job = jobs.get(id);
+      job?.controller.abort();
+      if (job?.transfer.state === 'failed') end(job, false);
+    },
+  };
+}

@@ -1,0 +1,236 @@
+/** The source for the server's archive: first what was missed, then older history, newest first. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { unlessRefused } from '../../connection/refusal';
+import { offline } from '../../connection/session';
+import type { SyncCursor, SyncState } from '../../model/history/sync';
+import { t } from '../../model/l10n';
+import { toProblem } from '../../model/problem';
+import { Iq } from '../../stanza/iq';
+import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import { xml } from '../../stanza/xml/element';
+import { toEnvelope } from '../envelope';
+import type { FeatureContext } from '../feature';
+import { showLostEdits } from '../messages/lost-edits';
+import type { Discovery } from '../server/discovery';
+import { MAM_NS, type ArchiveQueries } from './archive-query';
+import { Walker } from './pager';
+
+const RETRY_MS = 60_000;
+const SECOND_TRY_MS = 1000;
+
+export interface Sync {
+  state(): SyncState;
+  /** This login has fetched all that was missed, or has found that it cannot. */
+  hasCaughtUp(): boolean;
+  /** Resolves when that is so, and all of it is stored. Rejects if the login ends first. */
+  caughtUp(): Promise<void>;
+  /** Resolves when a whole pass that began after the call is stored. It waits out being offline. */
+  synced(): Promise<void>;
+  /**
+   * Resolves when this login has stored what the archive holds from that time on, or has found that
+   * it cannot. It is forgotten if the login ends first.
+   */
+  knownSince(time: number): Promise<void>;
+}
+
+type Notice = 'no-archive' | 'turned-off' | 'contacts-only';
+
+interface Login {
+  running: boolean;
+  /** A whole pass has finished, so a resumed stream needs none. */
+  done: boolean;
+  /** All that the archive holds from this time on has been accepted. */
+  knownFrom: number;
+  askers: { time: number; resolve(): void; reject?(error: Error): void }[];
+  /** The account's archiving preferences have been read. */
+  checked?: boolean;
+  retry?: NodeJS.Timeout;
+}
+
+export function sync(context: FeatureContext, server: Discovery, queries: ArchiveQueries): Sync {
+  const { connection, log } = context;
+  const query = queries();
+  const walker = new Walker(context, {
+    name: 'syncCursor',
+    query,
+    wrap: (message, known, stamp) => toEnvelope(message, connection.jid, known, stamp),
+  });
+  let { archiveNotice } = context.stored.memory;
+  let state: SyncState = { phase: 'idle' };
+  let waiters: { resolve(): void; reject(error: unknown): void }[] = [];
+  /** Stands for one login, so that a pass can tell when it has been left behind. */
+  let session: Login | undefined;
+
+  const isUp = (): boolean => connection.isUp;
+
+  function show(next: SyncState): void {
+    context.emit({ kind: 'sync', state: (state = next) });
+  }
+
+  function nowKnown(login: Login, from: number): void {
+    login.knownFrom = Math.min(login.knownFrom, from);
+    const answered = login.askers.filter(({ time }) => time >= login.knownFrom);
+    login.askers = login.askers.filter((asker) => !answered.includes(asker));
+    for (const asker of answered)
+      context.allStored().then(
+        () => asker.resolve(),
+        // The next pass answers it.
+        (error: unknown) =>
+          asker.reject ? asker.reject(error as Error) : login.askers.push(asker),
+      );
+  }
+
+  async function fetchAll(login: Login): Promise<void> {
+    const noteKnown = ({ complete, oldest }: SyncCursor): void =>
+      nowKnown(login, complete ? -Infinity : (oldest?.at ?? Number.MAX_SAFE_INTEGER));
+    await walker.catchUp();
+    if (walker.cursor) noteKnown(walker.cursor);
+
+    let total: number | undefined;
+    await walker.goBack({
+      async afterPage({ cursor, done, ...step }) {
+        noteKnown(cursor);
+        if (done) return;
+        const fetched = (cursor.newest?.seq ?? 0) - (cursor.oldest?.seq ?? 0) + 1;
+        // Some servers count only when they are asked for nothing else.
+        total ??= step.total ?? (await unlessRefused(query({ max: 0 })))?.total ?? 0;
+        show({ phase: 'history', fetched, total: total || undefined });
+      },
+    });
+  }
+
+  async function pass(login: Login): Promise<void> {
+    const startedAt = Date.now();
+    if (!server.accountHas(MAM_NS)) {
+      await showLostEdits(context, { startedAt, isComplete: true });
+      const reason = t(
+        '{0} keeps no message archive, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
+        connection.jid.domain,
+      );
+      show({ phase: 'unavailable', reason });
+      nowKnown(login, -Infinity);
+      return tellOnce('no-archive', reason);
+    }
+    show({ phase: 'catching-up' });
+    // After a failure the outbox sends again what it is unsure of, so one error is not enough.
+    await fetchAll(login).catch(async (error: unknown) => {
+      if (isUp()) await sleep(SECOND_TRY_MS);
+      if (session !== login || !isUp()) throw error;
+      await fetchAll(login).catch(async (again: unknown) => {
+        // An archive that refuses has no original to give.
+        if (again instanceof StanzaError && !mayPass(again))
+          await showLostEdits(context, { startedAt, isComplete: false });
+        throw again;
+      });
+    });
+    await showLostEdits(context, { startedAt, isComplete: true });
+    show({ phase: 'idle' });
+    if (!login.checked) await checkPreferences();
+    login.checked = true;
+  }
+
+  /** XEP-0441. Some servers archive nothing, or not everything, until the user asks them to. */
+  async function checkPreferences(): Promise<void> {
+    const reply = await unlessRefused(
+      connection.requests.ask(Iq.get(xml('prefs', { xmlns: MAM_NS }))),
+    );
+    const policy = reply?.payload?.attrs.default;
+    const { domain } = connection.jid;
+    if (policy === 'never') {
+      await tellOnce(
+        'turned-off',
+        t(
+          'Archiving is turned off for your account on {0}, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
+          domain,
+        ),
+      );
+    } else if (policy === 'roster') {
+      await tellOnce(
+        'contacts-only',
+        t(
+          '{0} archives only your conversations with contacts. With anyone else, Natter shows only what reaches this device. Add them as a contact to have the conversation kept.',
+          domain,
+        ),
+      );
+    }
+  }
+
+  async function tellOnce(notice: Notice, message: string): Promise<void> {
+    if (archiveNotice === notice) return;
+    archiveNotice = notice;
+    context.tell(message);
+    await context.commit([{ kind: 'memory', values: { archiveNotice } }]);
+  }
+
+  async function run(): Promise<void> {
+    const mine = session;
+    if (!mine || mine.running || !isUp()) return;
+    clearTimeout(mine.retry);
+    mine.running = true;
+    mine.done = false;
+    const served = [...waiters];
+    try {
+      await pass(mine);
+      mine.done = true;
+      for (const waiter of served) waiter.resolve();
+    } catch (error) {
+      const { code, message } = toProblem(error);
+      // The next stream goes on from the cursor.
+      if (session !== mine || !isUp()) return;
+      // An archive that does not answer must not hold up the outbox for ever.
+      nowKnown(mine, -Infinity);
+      log.warn(
+        `Fetching history failed: ${code === 'unexpected' ? (error as Error).name : message}`,
+      );
+      show({
+        phase: 'unavailable',
+        reason: t('History could not be fetched. {0} Natter will try again.', message),
+      });
+      for (const waiter of served) waiter.reject(error);
+      mine.retry = setTimeout(() => void run(), RETRY_MS);
+    } finally {
+      mine.running = false;
+    }
+    waiters = waiters.filter((waiter) => !served.includes(waiter));
+    if (waiters.length > 0) await run();
+  }
+
+  context.onOnline(() => {
+    session ??= { running: false, done: false, knownFrom: Infinity, askers: [] };
+    if (!session.done || waiters.length > 0) void run();
+  });
+  context.onLogout(() => {
+    clearTimeout(session?.retry);
+    for (const asker of session?.askers ?? []) asker.reject?.(offline());
+    session = undefined;
+    show({ phase: 'idle' });
+  });
+
+  function synced(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      waiters.push({ resolve, reject });
+      void run();
+    });
+  }
+
+  context.onUpset(synced);
+
+  return {
+    state: () => state,
+    hasCaughtUp: () =>
+      !!session &&
+      (session.done || (session.knownFrom < Infinity && state.phase !== 'catching-up')),
+    caughtUp: () =>
+      new Promise((resolve, reject) => {
+        if (!session) throw offline();
+        session.askers.push({ time: Number.MAX_SAFE_INTEGER, resolve, reject });
+        nowKnown(session, Infinity);
+      }),
+    knownSince: (time) =>
+      new Promise((resolve) => {
+        session?.askers.push({ time, resolve });
+        if (session) nowKnown(session, Infinity);
+      }),
+    synced,
+  };
+}

@@ -1,0 +1,110 @@
+/** XEP-0085 Chat State Notifications, version 2.1. They are never stored. */
+import { instanceOf } from '../../handlers/guards';
+import type { ChatState } from '../../model/messages/chat';
+import { Jid } from '../../stanza/addresses/jid';
+import { CHAT_STATES_NS, Message } from '../../stanza/message';
+import { Presence } from '../../stanza/presence';
+import type { FeatureContext } from '../feature';
+import type { Capabilities } from '../people/capabilities';
+import type { Roster } from '../people/roster';
+
+/** Someone who types for longer sends nothing more, but neither does someone whose link has died. */
+const LAPSE_MS = 60_000;
+const MOST_PARTNERS = 1000;
+
+export interface ChatStates {
+  /** Tells the other side, if they understand it and may know it. */
+  set(address: string, state: ChatState): void;
+  /** They have left the conversation, so its thread is not to be used again. */
+  hasLeft(address: string): boolean;
+}
+
+interface Partner {
+  /** Whether their last message came with a state. */
+  usesStates?: boolean;
+  theirs?: ChatState;
+  ours?: ChatState;
+  thread?: string;
+  lapse?: NodeJS.Timeout;
+}
+
+export function chatStates(
+  context: FeatureContext,
+  roster: Roster,
+  capabilities: Capabilities,
+): ChatStates {
+  const { envelopes, connection, privacy } = context;
+  const partners = new Map<string, Partner>();
+  context.advertise(CHAT_STATES_NS);
+
+  function partnerAt(address: string): Partner {
+    const partner = partners.get(address) ?? {};
+    partners.delete(address);
+    partners.set(address, partner);
+    const [oldest = ''] = partners.keys();
+    if (partners.size > MOST_PARTNERS) partners.delete(oldest);
+    return partner;
+  }
+
+  function show(address: string, state: ChatState): void {
+    const partner = partnerAt(address);
+    clearTimeout(partner.lapse);
+    if (state === 'composing' || state === 'paused') {
+      partner.lapse = setTimeout(() => show(address, 'active'), LAPSE_MS).unref();
+    }
+    if (state !== (partner.theirs ?? 'active'))
+      context.emit({ kind: 'chat-state', address, state });
+    partner.theirs = state;
+  }
+
+  /** `undefined` while there is no telling. */
+  function understands(address: string): boolean | undefined {
+    return capabilities.announces(address, CHAT_STATES_NS) || partners.get(address)?.usesStates;
+  }
+
+  envelopes.on(
+    'message',
+    [{ direction: 'in', source: ['live', 'carbon'] }],
+    ({ message, conversation, details }) => {
+      const { chatState, body, thread } = message;
+      if (message.isGroupchat) return;
+      if (message.isDelayed || message.isError || message.isHeadline || !(chatState ?? body))
+        return;
+      const partner = partnerAt(conversation);
+      partner.usesStates = chatState !== undefined;
+      // States go in clear.
+      if (body) partner.thread = details.encryption ? undefined : thread;
+      show(conversation, chatState ?? 'active');
+    },
+  );
+
+  connection.stanzas.after([instanceOf(Presence)], ({ from, type }) => {
+    const address = from?.bare.toString() ?? '';
+    if (type === 'unavailable' && partners.has(address)) show(address, 'active');
+  });
+
+  envelopes.on('leaving', ({ item, message }) => {
+    if (!privacy.sendTyping || item.isForRoom || understands(item.conversation) === false)
+      message.chatState = undefined;
+    else partnerAt(item.conversation).ours = 'active';
+  });
+
+  context.onLogout(() => {
+    for (const address of [...partners.keys()]) show(address, 'active');
+    partners.clear();
+  });
+
+  return {
+    hasLeft: (address) => partners.get(address)?.theirs === 'gone',
+    set(address, chatState) {
+      if (!connection.isUp || !privacy.sendTyping || !understands(address)) return;
+      const partner = partnerAt(address);
+      const { ours, thread } = partner;
+      // Merely looking at a conversation says nothing, and a stranger is told nothing unanswered.
+      const mayBegin = chatState === 'composing' && roster.mayWatch(address);
+      if (chatState === ours || (ours === undefined && !mayBegin)) return;
+      partner.ours = chatState === 'gone' ? undefined : chatState;
+      connection.send(Message.create({ to: Jid.fromWire(address), chatState, thread }));
+    },
+  };
+}

@@ -1,0 +1,77 @@
+/** XEP-0308 Last Message Correction, version 1.2. */
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
+import { child } from '../../stanza/xml/child';
+import { xml } from '../../stanza/xml/element';
+import { STAGES } from '../envelope';
+import type { FeatureContext } from '../feature';
+import type { Outbox } from '../sending/outbox';
+import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
+
+const NS = 'urn:xmpp:message-correct:0';
+
+export interface Corrections {
+  /** Resolves once the correction is on disk. */
+  correct(id: string, text: string, wireId?: string): Promise<void>;
+}
+
+export function corrections(
+  { envelopes, advertise, lookUp }: FeatureContext,
+  outbox: Outbox,
+  fallbacks: Fallbacks,
+): Corrections {
+  advertise(NS);
+
+  envelopes.on(
+    'message',
+    [child('replace', NS)],
+    (envelope, { attrs }) => {
+      if (attrs.id) fallbacks.understood(envelope, { namespaces: [NS] });
+    },
+    BEFORE_CUTTING,
+  );
+
+  envelopes.on(
+    'message',
+    [child('replace', NS)],
+    (envelope, { attrs: { id: target } }) => {
+      if (!target) return;
+      envelope.changes = envelope.changes.map((change) =>
+        change.kind === 'message' ? { ...change, kind: 'correction', target } : change,
+      );
+    },
+    STAGES.meaning,
+  );
+
+  envelopes.on('leaving', ({ item, message }) => {
+    if (item.replaces !== undefined)
+      message.append(xml('replace', { xmlns: NS, id: item.replaces }));
+  });
+
+  return {
+    async correct(id, text, wireId) {
+      const { message, ids } = await lookUp(id);
+      const target = ids.id;
+      if (message.direction !== 'out' || target === undefined || message.retracted) {
+        throw new NatterError(
+          'bad-input',
+          t('Only a message that you sent, with an id, can be edited.'),
+        );
+      }
+      // Whatever the conversation is set to by now.
+      const details = message.encryption && { encryption: 'omemo' as const };
+      // The other side has nothing to correct.
+      if (message.status === 'failed') {
+        await outbox.send(message.conversation, text, { inThreadOf: id, wireId, details });
+      } else if (text !== message.body) {
+        const arrival = outbox.compose(message.conversation, text, target, wireId);
+        await outbox.post({
+          ...arrival,
+          kind: 'correction',
+          target,
+          details: details ?? arrival.details,
+        });
+      }
+    },
+  };
+}

@@ -1,0 +1,94 @@
+/** Invitations that a room passes on (XEP-0045), and XEP-0249 Direct MUC Invitations, version 1.2. */
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
+import type { Invitation } from '../../model/rooms/room';
+import { Jid } from '../../stanza/addresses/jid';
+import { Message, RoomUserMessage } from '../../stanza/message';
+import { ROOM_USER_NS } from '../../stanza/room-user-message';
+import { xml } from '../../stanza/xml/element';
+import { STAGES } from '../envelope';
+import type { FeatureContext } from '../feature';
+import { tellRoom } from '../rooms/moderation';
+import type { RoomSession } from '../rooms/session';
+import type { SendAside } from '../sending/send-now';
+
+const NS = 'jabber:x:conference';
+
+export interface Invitations {
+  invite(room: RoomSession, guest: Jid, reason?: string): Promise<void>;
+  read(id: string): Promise<Invitation>;
+  answer(id: string, accept: boolean): Promise<void>;
+}
+
+/** An invitation is stored as a message, in the conversation with whoever really sent it. */
+export function invitations(context: FeatureContext, sendAside: SendAside): Invitations {
+  const { connection, envelopes } = context;
+  context.advertise(NS);
+
+  envelopes.on(
+    'message',
+    ({ message, details, inRoom, direction }) => {
+      if (inRoom || message.isError) return;
+      const direct = message.child('x', NS)?.attrs;
+      const named = Jid.fromWire(direct?.jid)?.bare;
+      const passedOn =
+        message instanceof RoomUserMessage && direction === 'in' ? message : undefined;
+      if (passedOn?.invite && message.from?.isBare) {
+        const { invite, password } = passedOn;
+        details.invitation = {
+          room: message.from.toString(),
+          inviter: invite.from?.toString(),
+          password: password || undefined,
+        };
+        // The body only says the same for clients that know no rooms.
+        message.body = invite.reason;
+      } else if (named?.local !== undefined) {
+        details.invitation = { room: named.toString(), password: direct?.password };
+        message.body = direct?.reason;
+      }
+    },
+    STAGES.details,
+  );
+
+  async function read(id: string): Promise<Invitation> {
+    const { invitation } = (await context.lookUp(id)).message;
+    if (invitation) return invitation;
+    throw new NatterError('bad-input', t('This message is no invitation.'));
+  }
+
+  return {
+    read,
+    async invite(room, guest, reason) {
+      const why = reason?.trim() || undefined;
+      // Only the room can make the guest a member.
+      if (room.info?.isPrivate) {
+        const invite = xml('invite', { to: guest.toString() }, why && xml('reason', {}, why));
+        const message = Message.create({ to: room.jid, type: 'normal', chatState: undefined });
+        await tellRoom(context, room, message.append(xml('x', { xmlns: ROOM_USER_NS }, invite)));
+      } else {
+        const body = `${why ?? 'Join me in this room:'} xmpp:${room.address}?join`;
+        const x = xml('x', { xmlns: NS, jid: room.address, password: room.password, reason: why });
+        await sendAside(guest.toString(), [x], { body });
+      }
+      room.occupants.note({ kind: 'other', text: t('You invited {0}.', guest.toString()) });
+    },
+
+    async answer(id, accept) {
+      const invitation = await read(id);
+      // A direct invitation is declined by silence.
+      if (!accept && invitation.inviter !== undefined) {
+        const message = Message.create({
+          to: Jid.fromWire(invitation.room),
+          type: 'normal',
+          chatState: undefined,
+        });
+        connection.send(
+          message.append(
+            xml('x', { xmlns: ROOM_USER_NS }, xml('decline', { to: invitation.inviter })),
+          ),
+        );
+      }
+      await context.commit([{ kind: 'form-answer', id, answer: accept ? 'submit' : 'cancel' }]);
+    },
+  };
+}

@@ -1,0 +1,92 @@
+/** XEP-0444 Message Reactions, version 0.2. */
+import { HALT } from '../../handlers/dispatcher';
+import { t } from '../../model/l10n';
+import { LIMITS } from '../../model/limits';
+import { NatterError } from '../../model/problem';
+import { Turns } from '../../model/turns';
+import { child } from '../../stanza/xml/child';
+import { xml } from '../../stanza/xml/element';
+import { referenceIn, STAGES } from '../envelope';
+import type { FeatureContext } from '../feature';
+import { storeHint } from '../hints';
+import { referenceTo } from '../message-ids';
+import type { SendAside } from '../sending/send-now';
+
+const NS = 'urn:xmpp:reactions:0';
+
+const graphemes = new Intl.Segmenter();
+
+export interface Reactions {
+  react(id: string, emoji: string, isOn: boolean): Promise<void>;
+}
+
+/** Clients differ in whether they mark an emoji as one, so the mark is there exactly where it is needed. */
+function toEmoji(text: string): string | undefined {
+  const trimmed = text.trim();
+  const isOne = trimmed.length <= 32 && [...graphemes.segment(trimmed)].length === 1;
+  if (
+    !isOne ||
+    !/^(\p{Extended_Pictographic}|\p{Regional_Indicator}|[\d#*]\ufe0f?\u20e3)/u.test(trimmed)
+  )
+    return undefined;
+  const bare = /^(\p{Extended_Pictographic})\ufe0f?$/u.exec(trimmed)?.[1];
+  if (bare === undefined) return trimmed;
+  return /\p{Emoji_Presentation}/u.test(bare) ? bare : `${bare}\ufe0f`;
+}
+
+export function reactions(context: FeatureContext, sendAside: SendAside): Reactions {
+  const turns = new Turns();
+  context.advertise(NS);
+
+  context.envelopes.on(
+    'message',
+    [child('reactions', NS)],
+    (envelope, element) => {
+      const { message, sender, ids, time, inside } = envelope;
+      const target = element.attrs.id;
+      if (!target || message.isError) return undefined;
+      const all = element.getChildren('reaction', NS).slice(0, LIMITS.reactions);
+      envelope.changes.push({
+        ...referenceIn(envelope, target),
+        kind: 'reactions',
+        from: sender,
+        emojis: [...new Set(all.flatMap((reaction) => toEmoji(reaction.getText()) ?? []))],
+        ids: [ids.stanzaId, ids.originId ?? ids.id].flatMap((id) => id ?? []),
+        at: inside?.writtenAt ?? time,
+      });
+      // A body only says the same for other clients.
+      return HALT;
+    },
+    STAGES.fallback,
+  );
+
+  return {
+    // In turn, because each sends the whole set that the last one left.
+    react: (id, text, isOn) =>
+      turns.take(async () => {
+        const stored = await context.lookUp(id);
+        const emoji = toEmoji(text);
+        if (emoji === undefined) throw new NatterError('bad-input', t('A reaction is one emoji.'));
+        const mine = new Set(
+          stored.message.reactions?.filter(({ isMine }) => isMine).map((one) => one.emoji),
+        );
+        if (mine.has(emoji) === isOn) return;
+        if (!mine.delete(emoji) && mine.add(emoji).size > LIMITS.reactions) {
+          throw new NatterError(
+            'bad-input',
+            t('You can put {0} reactions on one message.', LIMITS.reactions),
+          );
+        }
+        const element = xml(
+          'reactions',
+          { xmlns: NS, id: referenceTo(stored) },
+          [...mine].map((one) => xml('reaction', {}, one)),
+        );
+        await sendAside(stored.message.conversation, [element, storeHint()], {
+          // Nothing in clear takes back what was encrypted.
+          isSecret: stored.message.reactions?.some((one) => one.isMine && one.isEncrypted),
+          about: stored,
+        });
+      }),
+  };
+}

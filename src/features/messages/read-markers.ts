@@ -1,0 +1,154 @@
+/** XEP-0333 Displayed Markers, version 1.0, and XEP-0490 Message Displayed Synchronization, version 1.0. */
+import { instanceOf } from '../../handlers/guards';
+import { t } from '../../model/l10n';
+import { describeFault } from '../../model/log';
+import { splitOccupant } from '../../model/rooms/room';
+import type { Committed } from '../../model/storage/change';
+import { Jid } from '../../stanza/addresses/jid';
+import { Message, PubSubEvent } from '../../stanza/message';
+import { child } from '../../stanza/xml/child';
+import { xml } from '../../stanza/xml/element';
+import { referenceIn } from '../envelope';
+import type { FeatureContext } from '../feature';
+import { storeHint } from '../hints';
+import { SID_NS } from '../message-ids';
+import type { Roster } from '../people/roster';
+import type { Rooms } from '../rooms/rooms';
+import type { Discovery } from '../server/discovery';
+import { privateNode, PUBLISH_OPTIONS, type NodeItem } from '../server/private-node';
+import { firstRefusalTeller } from '../server/refusals';
+
+const NS = 'urn:xmpp:chat-markers:0';
+const POSITIONS = 'urn:xmpp:mds:displayed:0';
+/** Scrolling reads many messages, and only the last needs telling. */
+const GAP_MS = 1000;
+
+type Read = Committed['read'][number];
+
+export interface ReadMarkers {
+  markRead(conversation: string, upTo?: string): Promise<void>;
+  /** Tells at once what is being held back. */
+  flush(): Promise<void>;
+}
+
+export function readMarkers(
+  context: FeatureContext,
+  server: Discovery,
+  roster: Roster,
+  rooms: Rooms,
+): ReadMarkers {
+  const { connection, envelopes, privacy, log } = context;
+  const positions = privateNode(context, POSITIONS);
+  const untold = new Map<string, Read>();
+  let pause: NodeJS.Timeout | undefined;
+  let isKnown = false;
+  context.advertise(NS, `${POSITIONS}+notify`);
+
+  const tellRefusal = firstRefusalTeller(context, (domain) =>
+    t('{0} does not keep how far you have read, so your devices may not agree on it.', domain),
+  );
+
+  /** A crowd's markers would drown a public room, and a stranger has no claim to know. */
+  const isConfided = (conversation: string): boolean => {
+    const [bare, nick] = splitOccupant(conversation);
+    return nick !== undefined || (rooms.get(bare)?.saved.isPrivate ?? roster.mayWatch(bare));
+  };
+  const archiveOf = (conversation: string): Jid => rooms.get(conversation)?.jid ?? connection.jid;
+
+  envelopes.on('leaving', ({ item, message }) => {
+    if (!item.isForRoom || isConfided(item.conversation))
+      message.append(xml('markable', { xmlns: NS }));
+  });
+
+  envelopes.on('message', [child('displayed', NS)], (envelope, { attrs: { id } }) => {
+    if (id && !envelope.message.isError)
+      envelope.changes.push({ ...referenceIn(envelope, id), kind: 'marker' });
+  });
+
+  function follow(items: NodeItem[]): void {
+    const changes = items.flatMap(([address, displayed]) => {
+      const conversation = Jid.fromWire(address)?.toString();
+      const { id, by } = displayed?.getChild('stanza-id', SID_NS)?.attrs ?? {};
+      if (conversation === undefined || !id || !archiveOf(conversation).equals(by)) return [];
+      return {
+        kind: 'marker',
+        conversation,
+        target: id,
+        direction: 'out',
+        isPosition: true,
+      } as const;
+    });
+    if (changes.length > 0) context.accept([], changes);
+  }
+
+  connection.stanzas.before([instanceOf(PubSubEvent)], ({ from, node, items, isError }) => {
+    const isOwn = !from || from.equals(connection.jid);
+    if (isOwn && node === POSITIONS && !isError)
+      follow(items.map(({ id, payload }) => [id, payload]));
+  });
+
+  async function tell({ conversation, id, stanzaId }: Read): Promise<void> {
+    const room = rooms.get(conversation);
+    const target = room ? (stanzaId ?? id) : id;
+    const isReachable = (rooms.get(splitOccupant(conversation)[0])?.state ?? 'joined') === 'joined';
+    if (
+      privacy.sendReadMarkers &&
+      target !== undefined &&
+      isConfided(conversation) &&
+      isReachable
+    ) {
+      const message = Message.create({
+        to: Jid.fromWire(conversation),
+        type: room ? 'groupchat' : 'chat',
+        chatState: undefined,
+      });
+      envelopes.trigger(
+        'aside',
+        message.append(xml('displayed', { xmlns: NS, id: target }), storeHint()),
+        { broadcast: true },
+      );
+      connection.send(message);
+    }
+    if (stanzaId === undefined || !server.accountHas(PUBLISH_OPTIONS)) return;
+    const position = xml('stanza-id', {
+      xmlns: SID_NS,
+      id: stanzaId,
+      by: archiveOf(conversation).toString(),
+    });
+    await positions.publish(conversation, xml('displayed', { xmlns: POSITIONS }, position));
+  }
+
+  async function flush(): Promise<void> {
+    clearTimeout(pause);
+    pause = undefined;
+    if (untold.size === 0 || !connection.isUp) return;
+    pause = setTimeout(() => void flush(), GAP_MS).unref();
+    const all = [...untold.values()];
+    untold.clear();
+    const failed = (error: unknown): void => {
+      log.info(describeFault('Telling what was read', error));
+      tellRefusal(error);
+    };
+    await Promise.all(all.map((read) => tell(read).catch(failed)));
+  }
+
+  context.onOnline(() => {
+    void flush();
+    if (isKnown || !server.accountHas(PUBLISH_OPTIONS)) return;
+    isKnown = true;
+    positions.read().then(follow, (error: unknown) => {
+      log.info(describeFault('Asking what was read', error));
+      tellRefusal(error);
+    });
+  });
+  context.onLogout(() => (isKnown = false));
+
+  return {
+    flush,
+    async markRead(conversation, upTo) {
+      for (const read of (await context.commit([{ kind: 'read', conversation, upTo }])).read)
+        untold.set(conversation, read);
+      if (!pause) void flush();
+    },
+  };
+}

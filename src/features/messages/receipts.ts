@@ -1,0 +1,49 @@
+/** XEP-0184 Message Delivery Receipts, version 1.4. */
+import { Message } from '../../stanza/message';
+import { child } from '../../stanza/xml/child';
+import { xml } from '../../stanza/xml/element';
+import type { FeatureContext } from '../feature';
+import { storeHint } from '../hints';
+import type { Roster } from '../people/roster';
+
+const NS = 'urn:xmpp:receipts';
+
+export function receipts(context: FeatureContext, roster: Roster): void {
+  const { envelopes, connection, privacy } = context;
+  context.advertise(NS);
+
+  envelopes.on('leaving', ({ item, message }) => {
+    if (!item.isForRoom) message.append(xml('request', { xmlns: NS }));
+  });
+
+  envelopes.on('message', [{ direction: 'in' }, child('received', NS)], (envelope, received) => {
+    const { conversation, place, message } = envelope;
+    const target = received.attrs.id;
+    if (!target || message.isError || envelope.inRoom) return;
+    envelope.changes.push({ kind: 'status', conversation, target, status: 'delivered', place });
+  });
+
+  /** The link may break between a message's arrival and its reaching the disk. */
+  const owed: Message[] = [];
+  function pay(): void {
+    if (connection.isUp) for (const receipt of owed.splice(0)) connection.send(receipt);
+  }
+  context.onOnline(pay);
+
+  // A receipt shows that the user is online, so it goes only to those who may know that.
+  envelopes.on(
+    'news',
+    [{ direction: 'in', source: ['live', 'missed'] }, child('request', NS)],
+    ({ message, sender, ids }) => {
+      if (!privacy.sendReceipts || !roster.mayWatch(sender) || ids.id === undefined) return;
+      const type = message.isChat ? 'chat' : 'normal';
+      owed.push(
+        Message.create({ to: message.from?.bare, type, chatState: undefined }).append(
+          xml('received', { xmlns: NS, id: ids.id }),
+          storeHint(),
+        ),
+      );
+      pay();
+    },
+  );
+}

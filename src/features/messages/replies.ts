@@ -1,0 +1,60 @@
+/** XEP-0461 Message Replies, version 0.2, with XEP-0428 Fallback Indication. */
+import type { Reply } from '../../model/messages/chat';
+import { child } from '../../stanza/xml/child';
+import { xml } from '../../stanza/xml/element';
+import type { FeatureContext } from '../feature';
+import { moveMentions } from '../notifications/mentions';
+import { BEFORE_CUTTING, FALLBACK_NS, type Fallbacks } from './fallbacks';
+
+export const REPLY_NS = 'urn:xmpp:reply:0';
+
+/** How much of a message is quoted for clients that know no replies. */
+const QUOTED = { lines: 3, characters: 300 };
+
+/** How much of a received quote is kept. */
+export const LONGEST_QUOTE = 1000;
+
+function asQuote(text: string): string {
+  const lines = Array.from(text.trim().slice(0, 2 * QUOTED.characters))
+    .slice(0, QUOTED.characters)
+    .join('')
+    .split('\n');
+  const kept = lines.slice(0, QUOTED.lines).join('\n');
+  return `${(kept.length < text.trim().length ? `${kept}…` : kept).replace(/^/gm, '> ')}\n`;
+}
+
+export function replies({ envelopes, advertise }: FeatureContext, fallbacks: Fallbacks): void {
+  advertise(REPLY_NS);
+
+  envelopes.on(
+    'message',
+    [child('reply', REPLY_NS)],
+    (envelope, { attrs: { id: target } }) => {
+      if (!target) return;
+      const reply: Reply = (envelope.details.reply = { target });
+      fallbacks.understood(envelope, {
+        namespaces: [REPLY_NS],
+        onCut: (quote) =>
+          (reply.quote = quote.replace(/^> ?/gm, '').trim().slice(0, LONGEST_QUOTE)),
+      });
+    },
+    BEFORE_CUTTING,
+  );
+
+  envelopes.on(
+    'leaving',
+    ({ item: { reply, body, fileUrl }, message }) => {
+      if (!reply) return;
+      message.append(xml('reply', { xmlns: REPLY_NS, id: reply.target, to: reply.to }));
+      if (reply.quote === '' || fileUrl !== undefined) return;
+      const quote = asQuote(reply.quote);
+      const { length } = Array.from(quote);
+      message.body = quote + body;
+      moveMentions(message, (offset) => offset + length);
+      const range = xml('body', { start: '0', end: String(length) });
+      message.append(xml('fallback', { xmlns: FALLBACK_NS, for: REPLY_NS }, range));
+    },
+    // After the mentions, so that it can move them.
+    { priority: -1 },
+  );
+}

@@ -1,0 +1,98 @@
+/** XEP-0191 Blocking Command, version 1.3, with XEP-0377 Spam Reporting. */
+import { unlessRefused } from '../../connection/refusal';
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
+import { Jid } from '../../stanza/addresses/jid';
+import { Iq } from '../../stanza/iq';
+import { StanzaError } from '../../stanza/stanza-error';
+import { xml, type Element } from '../../stanza/xml/element';
+import type { FeatureContext } from '../feature';
+import type { Discovery } from '../server/discovery';
+import { askAtLogin, unlessLacking } from '../server/refusals';
+
+const NS = 'urn:xmpp:blocking';
+const REPORTING_NS = 'urn:xmpp:reporting:1';
+
+export interface Blocking {
+  all(): string[];
+  block(address: string, report?: 'spam' | 'abuse'): Promise<void>;
+  unblock(address: string): Promise<void>;
+}
+
+function addressesIn(list: Element | undefined): string[] {
+  return (list?.getChildren('item', NS) ?? []).flatMap(
+    ({ attrs }) => Jid.fromWire(attrs.jid)?.toString() ?? [],
+  );
+}
+
+export function blocking(context: FeatureContext, server: Discovery): Blocking {
+  const { connection, emit, tell, log } = context;
+  let blocked: string[] = [];
+  const become = (addresses: string[]): void =>
+    emit({ kind: 'blocked', addresses: (blocked = [...new Set(addresses)]) });
+  const without = (gone: string[]): string[] =>
+    blocked.filter((address) => !gone.includes(address));
+
+  async function fetch(): Promise<void> {
+    const request = Iq.get(xml('blocklist', { xmlns: NS }));
+    become(addressesIn((await unlessLacking(connection.requests.ask(request)))?.payload));
+  }
+  askAtLogin(context, fetch, (domain) =>
+    t(
+      '{0} did not say whom you have blocked. They stay blocked, but may not show as such.',
+      domain,
+    ),
+  );
+
+  for (const name of ['block', 'unblock']) {
+    connection.requests.answer('set', name, NS, ({ from }, push) => {
+      if (from && !from.equals(connection.jid)) {
+        log.warn(`Ignored a block list push from ${JSON.stringify(from)}.`);
+        throw new StanzaError('service-unavailable', 'cancel');
+      }
+      const named = addressesIn(push);
+      become(name === 'block' ? [...blocked, ...named] : named.length > 0 ? without(named) : []);
+      return undefined;
+    });
+  }
+
+  async function set(name: string, item: Element): Promise<void> {
+    try {
+      await connection.requests.ask(Iq.set(xml(name, { xmlns: NS }, item)));
+    } catch (error) {
+      const isLacking =
+        error instanceof StanzaError &&
+        ['service-unavailable', 'feature-not-implemented'].includes(error.condition);
+      throw isLacking
+        ? new NatterError('policy', t('{0} cannot block people.', connection.jid.domain))
+        : error;
+    }
+  }
+
+  return {
+    all: () => blocked,
+    async block(address, reason) {
+      if (connection.jid.equals(address))
+        throw new NatterError('bad-input', t('{0} is your own address.', address));
+      const report =
+        reason && xml('report', { xmlns: REPORTING_NS, reason: `urn:xmpp:reporting:${reason}` });
+      await set('block', xml('item', { jid: address }, report));
+      become([...blocked, address]);
+      const { domain } = connection.jid;
+      if (!report) return;
+      const info = await unlessRefused(server.ask(Jid.fromWire(domain) as Jid));
+      if (info?.features.includes(REPORTING_NS)) return;
+      tell(
+        t(
+          '{0} is blocked, but {1} does not say that it takes reports. Tell its administrator yourself.',
+          address,
+          domain,
+        ),
+      );
+    },
+    async unblock(address) {
+      await set('unblock', xml('item', { jid: address }));
+      become(without([address]));
+    },
+  };
+}

@@ -1,0 +1,151 @@
+/** Who is there, and how the user appears (RFC 6121, section 4). */
+import { instanceOf } from '../../handlers/guards';
+import { t } from '../../model/l10n';
+import { LIMITS } from '../../model/limits';
+import type { Availability, Device, OwnStatus } from '../../model/people/contact';
+import type { Jid } from '../../stanza/addresses/jid';
+import { Presence, type PresenceShow } from '../../stanza/presence';
+import type { FeatureContext } from '../feature';
+import { reasonOf, refusalTeller } from '../server/refusals';
+import type { Capabilities } from './capabilities';
+import type { Roster } from './roster';
+
+export interface Presences {
+  /** The most available first. */
+  devicesOf(address: string): Device[];
+  /** Why their server or gateway does not tell whether they are there. */
+  troubleOf(address: string): string | undefined;
+  ownStatus(): OwnStatus;
+  /** It is kept, and holds for every later login too. */
+  setStatus(status: OwnStatus): Promise<void>;
+  /** While idle, a user who is online shows as away. */
+  setIdle(isIdle: boolean): void;
+  /** How the user appears now, for sending to one address. */
+  current(): Presence;
+  /** Runs when that has changed. */
+  onChange(step: () => void): void;
+}
+
+export const SHOWN_AS: Record<PresenceShow, Availability> = {
+  chat: 'online',
+  away: 'away',
+  xa: 'away',
+  dnd: 'dnd',
+};
+
+/** "Do not disturb" is set on purpose, so it wins over a device that is merely on. */
+const PRECEDENCE: Availability[] = ['dnd', 'online', 'away'];
+
+export function presence(
+  context: FeatureContext,
+  capabilities: Capabilities,
+  roster: Roster,
+): Presences {
+  const { connection, personChanged } = context;
+  /** By bare address, then by resource. */
+  const people = new Map<string, Map<string, Device>>();
+  /** Anyone can say that they are online. These are such devices, the oldest first. */
+  const strangers = new Map<string, Jid>();
+  const troubles = new Map<string, string>();
+  const isStranger = (address: string): boolean =>
+    !roster.items.has(address) && !connection.jid.equals(address);
+  let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
+  let isIdle = false;
+  /** The status that the server has from this login, as XML. */
+  let announced: string | undefined;
+
+  connection.stanzas.on('presence', [{ type: ['available', 'unavailable', 'error'] }], (stanza) => {
+    const { from, show, status } = stanza;
+    if (!from) return;
+    const { resource = '' } = from;
+    const address = from.bare.toString();
+    const devices = people.get(address) ?? new Map<string, Device>();
+    if (stanza.type === 'available') {
+      const availability = show ? SHOWN_AS[show] : 'online';
+      devices.set(resource, { resource, availability, ...(status && { statusText: status }) });
+    } else if (from.isBare) {
+      devices.clear();
+    } else {
+      devices.delete(resource);
+    }
+    if (devices.size > 0) people.set(address, devices);
+    else people.delete(address);
+    if (stanza.error && roster.items.has(address)) troubles.set(address, reasonOf(stanza.error));
+    else troubles.delete(address);
+    personChanged(address);
+    if (stanza.type === 'available' && isStranger(address)) noteStranger(from);
+  });
+
+  const tell = refusalTeller(context);
+  connection.stanzas.before([instanceOf(Presence), { isError: true }], ({ from, error }) => {
+    const { jid } = connection;
+    if (error && (!from || from.bare.equals(jid) || from.equals(jid.domain)))
+      tell(t('{0} refused your status, so others may not see it.', jid.domain), error);
+  });
+
+  function noteStranger(device: Jid): void {
+    strangers.set(device.toString(), device);
+    const [oldest] = strangers.values();
+    if (!oldest || strangers.size <= LIMITS.strangers.onlineDevices) return;
+    strangers.delete(oldest.toString());
+    const address = oldest.bare.toString();
+    if (!isStranger(address)) return;
+    people.get(address)?.delete(oldest.resource ?? '');
+    if (people.get(address)?.size === 0) people.delete(address);
+    personChanged(address);
+  }
+
+  const followers: (() => void)[] = [];
+
+  function current(): Presence {
+    const usual = isIdle ? 'away' : undefined;
+    const show = own.availability === 'online' ? usual : own.availability;
+    return Presence.create({ show, status: own.text }).append(capabilities.element());
+  }
+
+  function announce(): void {
+    const stanza = current();
+    if (announced === stanza.toString() || !connection.isUp) return;
+    connection.send(stanza);
+    announced = stanza.toString();
+    for (const step of followers) step();
+  }
+
+  context.onOnline(announce);
+  context.onLogout(() => {
+    announced = undefined;
+    for (const address of [...people.keys(), ...troubles.keys()]) personChanged(address);
+    troubles.clear();
+    people.clear();
+    strangers.clear();
+  });
+
+  return {
+    devicesOf(address) {
+      const rank = ({ availability }: Device): number => PRECEDENCE.indexOf(availability);
+      return [...(people.get(address)?.values() ?? [])]
+        .sort((a, b) => rank(a) - rank(b))
+        .map((device) => {
+          const client = capabilities.clientOf(address, device.resource);
+          return client === undefined ? device : { ...device, client };
+        });
+    },
+    troubleOf: (address) => troubles.get(address),
+    ownStatus: () => own,
+    current,
+    onChange: (step) => void followers.push(step),
+    setIdle(now) {
+      isIdle = now;
+      if (announced) announce();
+    },
+    async setStatus({ availability, text }) {
+      const status = text?.trim()
+        ? { availability, text: text.trim().slice(0, 1000) }
+        : { availability };
+      await context.commit([{ kind: 'memory', values: { ownStatus: status } }]);
+      own = status;
+      context.emit({ kind: 'own-status', status });
+      if (announced) announce();
+    },
+  };
+}

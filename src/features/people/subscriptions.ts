@@ -1,0 +1,89 @@
+/** Asking for presence, and being asked (RFC 6121, section 3). */
+import { t } from '../../model/l10n';
+import { LIMITS } from '../../model/limits';
+import { child } from '../../stanza/xml/child';
+import type { FeatureContext } from '../feature';
+import { quoted } from '../rooms/info';
+import { ROSTER_NS, type Roster } from './roster';
+import { SubscriptionSender } from './subscription-sender';
+
+export interface Subscriptions {
+  /** The server repeats these at each login until they are answered, so they are not stored. */
+  requests(): string[];
+  addContact(address: string, name?: string): Promise<void>;
+  answer(address: string, accept: boolean): void;
+}
+
+export function subscriptions(context: FeatureContext, roster: Roster): Subscriptions {
+  const { connection, emit } = context;
+  const asking = new Set<string>();
+  const announce = (): void => emit({ kind: 'requests', addresses: [...asking] });
+  const isShared = (address: string): boolean =>
+    ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
+
+  const sender = new SubscriptionSender(context, ({ address, type }) => {
+    if (type === 'subscribed') return roster.mayWatch(address) ? 'shown' : 'absent';
+    if (type === 'unsubscribed') return roster.mayWatch(address) ? 'absent' : 'shown';
+    if (isShared(address)) return 'done';
+    return roster.items.get(address)?.asked ? 'shown' : 'absent';
+  });
+
+  function askFor(address: string): void {
+    if (!isShared(address)) sender.send({ address, type: 'subscribe' });
+  }
+
+  connection.stanzas.on('presence', [{ type: ['subscribe', 'unsubscribe'] }], ({ from, type }) => {
+    if (!from) return;
+    const address = from.bare.toString();
+    // An earlier answer is not to this request.
+    sender.forget({ address, type: 'unsubscribed' });
+    // The server asks again at the next login, by when there may be room.
+    if (type === 'subscribe' && asking.size >= LIMITS.strangers.requests) return;
+    if (type === 'subscribe') asking.add(address);
+    else asking.delete(address);
+    announce();
+  });
+
+  // A server answers so for an address that it does not have, and a gateway for a stranger.
+  connection.stanzas.on('presence', [{ type: 'unsubscribed' }], ({ from, status }) => {
+    const address = from?.bare.toString();
+    if (address === undefined) return;
+    if (!sender.forget({ address, type: 'subscribe' }) && !roster.items.get(address)?.asked) return;
+    context.tell(
+      t('{0} has declined your contact request, or does not exist.', address) + quoted(status),
+    );
+  });
+
+  // It may have been accepted on another device.
+  connection.stanzas.after([child('query', ROSTER_NS)], () => {
+    sender.rosterChanged();
+    const answered = [...asking].filter((address) => roster.mayWatch(address));
+    for (const address of answered) asking.delete(address);
+    if (answered.length > 0) announce();
+  });
+
+  roster.onRemoved((address) => {
+    sender.forget({ address, type: 'subscribe' });
+    sender.forget({ address, type: 'subscribed' });
+  });
+
+  context.onLogout(() => {
+    asking.clear();
+    announce();
+  });
+
+  return {
+    requests: () => [...asking],
+    async addContact(address, name) {
+      const known = roster.items.get(address);
+      await roster.put({ address, name: name ?? known?.name, groups: known?.groups ?? [] });
+      askFor(address);
+    },
+    answer(address, accept) {
+      sender.send({ address, type: accept ? 'subscribed' : 'unsubscribed' });
+      if (accept) askFor(address);
+      asking.delete(address);
+      announce();
+    },
+  };
+}

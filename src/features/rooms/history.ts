@@ -1,0 +1,79 @@
+import { Turns } from '../../model/turns';
+import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import type { FeatureContext } from '../feature';
+import { Walker, type WalkerOptions } from '../history/pager';
+import { showLostEdits } from '../messages/lost-edits';
+
+/** A first look at a room goes back until it has so many messages, or has asked for so many pages. */
+const ENOUGH = { messages: 50, pages: 10 };
+
+/** One room's archive: all that is new, and the past only as it is asked for. */
+export class RoomHistory {
+  readonly #walker: Walker;
+  readonly #turns = new Turns();
+
+  constructor(
+    private readonly context: FeatureContext,
+    private readonly room: string,
+    options: WalkerOptions,
+  ) {
+    this.#walker = new Walker(context, options);
+  }
+
+  get hasOlder(): boolean {
+    return this.#walker.cursor?.complete === false;
+  }
+
+  catchUp(): Promise<void> {
+    return this.#fetch(async () => {
+      const walker = this.#walker;
+      if (!walker.cursor) return this.#goBack();
+      await walker.catchUp();
+      const { owedUntil } = walker.cursor;
+      if (owedUntil === undefined) return;
+      await walker.goBack({
+        isEnough: ({ cursor }) => (cursor.oldest?.at ?? Infinity) < owedUntil,
+      });
+      walker.move({ ...walker.cursor, owedUntil: undefined });
+    });
+  }
+
+  fetchOlder(): Promise<void> {
+    return this.#fetch(() => this.#goBack());
+  }
+
+  /** For a room without an archive, of which there is nothing more to be had. */
+  endsHere(): Promise<void> {
+    return this.#fetch(() => Promise.resolve());
+  }
+
+  /** For a history that has been cleared. */
+  forgoOlder(): void {
+    const { cursor } = this.#walker;
+    if (cursor) this.#walker.move({ ...cursor, complete: true });
+  }
+
+  #fetch(work: () => Promise<void>): Promise<void> {
+    return this.#turns.take(async () => {
+      const startedAt = Date.now();
+      const show = (isComplete: boolean): Promise<void> =>
+        showLostEdits(this.context, { room: this.room, startedAt, isComplete });
+      await work().catch(async (error: unknown) => {
+        // An archive that refuses has no original to give.
+        if (error instanceof StanzaError && !mayPass(error)) await show(false);
+        throw error;
+      });
+      await show(!this.hasOlder);
+    });
+  }
+
+  #goBack(): Promise<void> {
+    let [messages, pages] = [0, 0];
+    return this.#walker.goBack({
+      isEnough({ placed }) {
+        messages += placed.filter(({ message }) => message?.body).length;
+        return messages >= ENOUGH.messages || ++pages >= ENOUGH.pages;
+      },
+    });
+  }
+}

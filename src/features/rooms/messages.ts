@@ -1,0 +1,84 @@
+/** The source for what is said in a room, and for what a room says. */
+import { PASS } from '../../handlers/dispatcher';
+import { t } from '../../model/l10n';
+import { describeFault } from '../../model/log';
+import type { Message } from '../../stanza/message';
+import { RoomUserMessage } from '../../stanza/message';
+import type { FeatureContext } from '../feature';
+import { readIds } from '../message-ids';
+import { toRoomEnvelope } from './envelope';
+import { quoted } from './info';
+import type { Rooms } from './rooms';
+import type { RoomSession } from './session';
+
+/** Each of these says that the room's settings have changed. */
+const RECONFIGURED = [104, 170, 171, 172, 173];
+
+function describeSubject(nick: string | undefined, subject: string): string {
+  if (nick === undefined)
+    return subject
+      ? t('The room set the subject to “{0}”', subject)
+      : t('The room removed the subject.');
+  return subject
+    ? t('{0} set the subject to “{1}”', nick, subject)
+    : t('{0} removed the subject.', nick);
+}
+
+export function roomMessages({ connection, accept, log }: FeatureContext, rooms: Rooms): void {
+  function takeSubject(room: RoomSession, { subject = '', from }: Message): void {
+    if (!room.replaying && subject !== (room.saved.subject ?? '')) {
+      room.occupants.note({
+        kind: 'other',
+        text: describeSubject(from?.resource, subject.slice(0, 300)),
+      });
+    }
+    if (room.replaying && !room.info?.hasArchive && room.replayed.since === Infinity)
+      room.replayed.mayFollow = true;
+    room.replaying = undefined;
+    room.save({ subject: subject.slice(0, 2000) || undefined });
+  }
+
+  function takeWords(room: RoomSession, message: Message): void {
+    const { replayed } = room;
+    if (!message.isDelayed && message.body) {
+      room.replaying = undefined;
+      replayed.mayFollow = false;
+    }
+    const replaying = room.replaying ?? (replayed.mayFollow ? 'missed' : undefined);
+    const ids = readIds(message, room.info?.hasStanzaIds ? room.jid : undefined);
+    const source = (message.isDelayed && replaying) || 'live';
+    const counted = source === 'live' ? undefined : replayed.count(message);
+    const replay = (ids.stanzaId ?? ids.originId) === undefined ? counted : undefined;
+    const known = { source, ids } as const;
+    const envelope = toRoomEnvelope(room, connection.jid, message, known, undefined, replay);
+    if (envelope) accept([envelope]);
+  }
+
+  connection.stanzas.on('message', (message) => {
+    const { from, subject, body, thread } = message;
+    const room = rooms.get(from?.bare.toString() ?? '');
+    if (!room || message.isError) return PASS;
+
+    if (message instanceof RoomUserMessage && from?.isBare) {
+      const { decline, statusCodes } = message;
+      if (statusCodes.some((code) => RECONFIGURED.includes(code))) {
+        room
+          .refreshInfo()
+          .catch((error: unknown) => log.info(describeFault('Asking a room', error)));
+      }
+      if (decline) {
+        const text = decline.from
+          ? t('{0} declined your invitation.', decline.from.bare.toString())
+          : t('Someone declined your invitation.');
+        room.occupants.note({ kind: 'other', text: text + quoted(decline.reason) });
+        return undefined;
+      }
+    }
+    if (!message.isGroupchat) return PASS;
+    if (room.state === 'out') return undefined;
+    if (subject !== undefined && body === undefined && thread === undefined)
+      takeSubject(room, message);
+    else takeWords(room, message);
+    return undefined;
+  });
+}

@@ -1,0 +1,54 @@
+/** The pictures of a room's occupants, which only their vCards give. */
+import { createHash } from 'node:crypto';
+import { pictureType } from '../../model/files/picture';
+import { LIMITS } from '../../model/limits';
+import { splitOccupant } from '../../model/rooms/room';
+import { Turns } from '../../model/turns';
+import type { FeatureContext } from '../feature';
+import type { Profiles } from '../people/profiles';
+import { fetchPhoto } from '../people/vcard-photo';
+import type { Rooms } from './rooms';
+
+const MOST_REFUSED = 5000;
+
+export interface OccupantAvatars {
+  /** Fetches the picture that an occupant announces, unless it is on disk. Nothing else fetches one. */
+  lookUp(address: string): Promise<void>;
+}
+
+export function occupantAvatars(
+  context: FeatureContext,
+  rooms: Rooms,
+  profiles: Profiles,
+): OccupantAvatars {
+  const { pictures } = context;
+  /** Each occupant and hash that could not be made good. It is not asked for again. */
+  const refused = new Set<string>();
+  const turns = new Turns();
+  context.onLogout(() => refused.clear());
+
+  async function obtain(address: string, hash: string): Promise<boolean> {
+    if (await pictures.has(hash)) return true;
+    if (refused.has(`${hash} ${address}`)) return false;
+    if (refused.size >= MOST_REFUSED) refused.clear();
+    refused.add(`${hash} ${address}`);
+    const bytes = await fetchPhoto(context, address);
+    const isRight = createHash('sha1').update(bytes).digest('hex') === hash;
+    if (!isRight || bytes.length > LIMITS.avatarBytes || !pictureType(bytes)) return false;
+    await pictures.save(bytes);
+    return refused.delete(`${hash} ${address}`);
+  }
+
+  return {
+    lookUp: (address) =>
+      turns.take(async () => {
+        const [room, nick = ''] = splitOccupant(address);
+        const occupant = rooms.get(room)?.occupants.get(nick);
+        if (!occupant || occupant.photo === profiles.all.get(address)?.avatar) return;
+        const { photo } = occupant;
+        await profiles.update(address, {
+          avatar: photo && (await obtain(address, photo)) ? photo : undefined,
+        });
+      }),
+  };
+}

@@ -1,0 +1,277 @@
+/** XEP-0045 Multi-User Chat, version 1.35: which rooms the user is in, on every device. */
+import { Dispatcher } from '../../handlers/dispatcher';
+import { t } from '../../model/l10n';
+import { describeFault } from '../../model/log';
+import { NatterError, toProblem } from '../../model/problem';
+import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../../model/rooms/room';
+import { remember } from '../../model/storage/memory';
+import { Jid } from '../../stanza/addresses/jid';
+import { roomNickname } from '../../stanza/addresses/typed-address';
+import { StanzaError } from '../../stanza/stanza-error';
+import { child } from '../../stanza/xml/child';
+import type { Profiles } from '../people/profiles';
+import { refusalTeller } from '../server/refusals';
+import type { Bookmark, Bookmarks } from './bookmarks';
+import { ROOM_NS } from './info';
+import { RoomSession, type Entry, type RoomServices } from './session';
+import { acceptDefaults } from './settings';
+
+/** XEP-0158 CAPTCHA Forms. */
+const CAPTCHA_NS = 'urn:xmpp:captcha';
+
+export interface Rooms {
+  /** `open` and `close` tell whether messages can go to the room with that address. */
+  events: Dispatcher<{ open: string; close: string }>;
+  /** Any room that the user is or was in. */
+  get(address: string): RoomSession | undefined;
+  /** Throws unless the user is in it. */
+  joined(address: string): RoomSession;
+  all(): RoomSession[];
+  describe(): Room[];
+  join(jid: Jid, options?: JoinOptions & Pick<Entry, 'create'>): Promise<void>;
+  /** Enters a room again that the user means to be in. */
+  rejoin(room: RoomSession): void;
+  leave(address: string): Promise<void>;
+  /** Knows a room from a backup as a room. Whether the user is in it is for the bookmarks to say. */
+  adopt(saved: SavedRoom): void;
+  setNotify(room: RoomSession, level: NotifyLevel): Promise<void>;
+  /** Its earlier messages could not be fetched. A refusal is told once. */
+  pastFailed(room: RoomSession, error: unknown): void;
+}
+
+export function rooms(
+  given: Pick<RoomServices, 'context' | 'discovery' | 'queries' | 'presences'>,
+  bookmarks: Bookmarks,
+  profiles: Profiles,
+): Rooms {
+  const { context, presences } = given;
+  const { connection, log } = context;
+  const sessions = new Map<string, RoomSession>();
+  /** What was last told and saved of each. A room that has never been entered or bookmarked has none. */
+  const kept = new Map<string, { told?: string; saved?: string }>();
+  const events: Rooms['events'] = new Dispatcher();
+  let isLoggedIn = false;
+  context.advertise(ROOM_NS);
+
+  const quietly = (what: string, work: Promise<unknown>): void =>
+    void work.catch((error: unknown) => log.warn(describeFault(what, error)));
+
+  const tell = refusalTeller(context);
+  /** A bookmark that is not written costs nothing on this device, so only a refusal is told. */
+  const inBackground = (writing: Promise<unknown>, consequence: string): Promise<unknown> =>
+    writing.catch((error: unknown) => {
+      if (error instanceof StanzaError) tell(consequence, error);
+      else log.warn(describeFault('Writing a bookmark', error));
+    });
+
+  const services: RoomServices = {
+    ...given,
+    onGate: ({ address }, isOpen) =>
+      void events.trigger(isOpen ? 'open' : 'close', address, { broadcast: true }),
+    onDestroyed(room) {
+      room.save({ isWanted: false });
+      void inBackground(
+        bookmarks.remove(room.address),
+        t('The bookmark of {0}, which has been closed, could not be removed.', room.address),
+      );
+    },
+    onLateAnswer(room, entered) {
+      const refused = (error: unknown): void => {
+        const { code, message } = toProblem(error);
+        // A room that is listed shows its own problem.
+        if (!kept.has(room.address) && code !== 'offline') context.tell(message);
+        forgetUnlessKept(room);
+      };
+      quietly(
+        'Joining late',
+        entered.then(() => settleIn(room), refused),
+      );
+    },
+    onChange(room) {
+      const last = kept.get(room.address);
+      if (!last) return;
+      const [told, saved] = [JSON.stringify(room.describe()), JSON.stringify(room.saved)];
+      kept.set(room.address, { told, saved });
+      if (told !== last.told) context.emit({ kind: 'room', room: room.describe() });
+      if (saved !== last.saved) context.accept([], [remember(`room ${room.address}`, room.saved)]);
+    },
+  };
+
+  function sessionFor(jid: Jid, saved?: SavedRoom): RoomSession {
+    const address = jid.toString();
+    const own = connection.jid;
+    const nick = profiles.all.get(own.toString())?.nickname ?? own.local ?? 'me';
+    const room =
+      sessions.get(address) ??
+      new RoomSession(jid, saved ?? { address, nick, isWanted: false }, services);
+    sessions.set(address, room);
+    return room;
+  }
+
+  function keep(room: RoomSession): void {
+    if (!kept.has(room.address)) kept.set(room.address, {});
+    services.onChange(room);
+  }
+
+  function rejoin(room: RoomSession): void {
+    const { nick, isWanted, isPrivate, isPersistent, wasEntered } = room.saved;
+    if (!isWanted || room.state !== 'out' || !isLoggedIn) return;
+    // A room that was meant to last has been closed if it is gone, and must not come back open to all.
+    const create = isPrivate || isPersistent || !wasEntered ? undefined : acceptDefaults(context);
+    quietly(
+      `Joining ${JSON.stringify(room.address)}`,
+      room.enter({ nick, password: room.password, create, mustBePrivate: isPrivate }),
+    );
+  }
+
+  function follow(jid: Jid, bookmark: Bookmark | undefined): void {
+    if (!bookmark && !sessions.has(jid.toString())) return;
+    const room = sessionFor(jid);
+    const { autojoin = false, name, nick, password, notify } = bookmark ?? {};
+    const isNews =
+      autojoin !== room.saved.isWanted || (password ?? room.password) !== room.password;
+    const isIn = room.state === 'joined' || (room.state === 'joining' && room.saved.isWanted);
+    room.password = password ?? room.password;
+    room.save({
+      isWanted: autojoin,
+      wasBookmarked: bookmark !== undefined,
+      givenName: name,
+      notify,
+    });
+    if (nick !== undefined && room.state === 'out') room.save({ nick });
+    keep(room);
+    if (!autojoin && isIn) room.leave();
+    else if (isNews) rejoin(room);
+  }
+
+  function bookmark(room: RoomSession): Promise<unknown> {
+    const { saved, password, address } = room;
+    const fields = { autojoin: saved.isWanted, nick: saved.nick, password };
+    return inBackground(
+      bookmarks
+        .change(address, fields)
+        .then((isKept) => isKept && room.save({ wasBookmarked: true })),
+      t('{0} could not be bookmarked, so your other devices will not join it.', address),
+    );
+  }
+
+  async function settleIn(room: RoomSession): Promise<void> {
+    keep(room);
+    await context.allStored();
+    await bookmark(room);
+  }
+
+  function forgetUnlessKept(room: RoomSession): void {
+    if (!kept.has(room.address) && !room.isAwaited) sessions.delete(room.address);
+  }
+
+  for (const [name, saved] of Object.entries(context.stored.memory) as [string, SavedRoom][]) {
+    const jid = name.startsWith('room ') ? Jid.fromWire(saved.address) : undefined;
+    if (jid) kept.set(sessionFor(jid, saved).address, { saved: JSON.stringify(saved) });
+  }
+
+  bookmarks.watch((changes, isWhole) => {
+    for (const { address, jid, saved } of isWhole ? sessions.values() : []) {
+      if (saved.wasBookmarked && !changes.has(address)) follow(jid, undefined);
+    }
+    for (const [address, one] of changes) {
+      const jid = Jid.fromWire(address);
+      if (jid?.local !== undefined && jid.isBare) follow(jid, one);
+    }
+  });
+
+  connection.stanzas.on(
+    'presence',
+    [
+      { type: ['available', 'unavailable', 'error'] },
+      ({ from }) => sessions.has(from?.bare.toString() ?? ''),
+    ],
+    (presence) => sessions.get(presence.from?.bare.toString() ?? '')?.take(presence),
+    { priority: 1 },
+  );
+  connection.stanzas.before([child('captcha', CAPTCHA_NS)], ({ from }) =>
+    sessions.get(from?.bare.toString() ?? '')?.challenged(),
+  );
+  presences.onChange(() => sessions.forEach((room) => room.showStatus()));
+
+  context.onOnline(() => {
+    const isResumed = isLoggedIn;
+    isLoggedIn = true;
+    for (const room of sessions.values()) {
+      if (room.isOpen) services.onGate(room, true);
+      if (isResumed && room.retryAt === undefined) continue;
+      rejoin(room);
+      if (room.saved.isWanted && !room.saved.wasBookmarked) void bookmark(room);
+    }
+  });
+  context.onLogout(() => {
+    isLoggedIn = false;
+    for (const room of sessions.values()) {
+      room.loggedOut();
+      forgetUnlessKept(room);
+    }
+  });
+  context.onUpset(() => {
+    for (const room of sessions.values()) if (kept.has(room.address)) kept.set(room.address, {});
+    return Promise.all([...sessions.values()].map((room) => room.synced()));
+  });
+
+  return {
+    events,
+    rejoin,
+    get: (address) => sessions.get(address),
+    all: () => [...sessions.values()],
+    describe: () => [...kept.keys()].flatMap((address) => sessions.get(address)?.describe() ?? []),
+    joined(address) {
+      const room = sessions.get(address);
+      if (room?.state === 'joined') return room;
+      throw new NatterError('bad-input', t('You are not in {0}. Join it first.', address));
+    },
+
+    async join(jid, { nick: wanted, password, mustExist, create } = {}) {
+      const given = wanted === undefined ? undefined : roomNickname(wanted);
+      const room = sessionFor(jid);
+      if (room.state === 'joining') await room.synced();
+      const nick = given ?? room.saved.nick;
+      try {
+        if (room.state !== 'joined') {
+          create ??= mustExist ? undefined : acceptDefaults(context);
+          await room.enter({ nick, password: password ?? room.password, create });
+        } else if (nick !== room.saved.nick) {
+          await room.rename(nick);
+        }
+      } catch (error) {
+        forgetUnlessKept(room);
+        throw error;
+      }
+      await settleIn(room);
+    },
+
+    async leave(address) {
+      const room = sessions.get(address);
+      if (!room) throw new NatterError('bad-input', t('You are not in {0}.', address));
+      await bookmarks.change(address, { autojoin: false });
+      room.save({ isWanted: false });
+      room.leave();
+      await context.allStored();
+    },
+
+    pastFailed({ address }, error) {
+      log.warn(describeFault("Fetching a room's past", error));
+      if (error instanceof StanzaError)
+        tell(t('{0} did not give its earlier messages.', address), error);
+    },
+
+    adopt(saved) {
+      const jid = Jid.fromWire(saved.address);
+      if (!jid || sessions.has(saved.address)) return;
+      keep(sessionFor(jid, { ...saved, isWanted: false, wasBookmarked: undefined }));
+    },
+
+    async setNotify(room, notify) {
+      await bookmarks.change(room.address, { notify, autojoin: room.saved.isWanted });
+      room.save({ notify });
+      await context.allStored();
+    },
+  };
+}

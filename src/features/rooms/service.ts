@@ -1,0 +1,99 @@
+/** The rooms on the user's own server: finding them, and making one. */
+import { randomBytes } from 'node:crypto';
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
+import type { ListedRoom } from '../../model/rooms/room';
+import { Jid } from '../../stanza/addresses/jid';
+import { StanzaError } from '../../stanza/stanza-error';
+import type { FeatureContext } from '../feature';
+import { fillIn } from '../forms/forms';
+import type { Discovery } from '../server/discovery';
+import { isRoomService } from './info';
+import type { Rooms } from './rooms';
+import type { RoomSession } from './session';
+import { destroy, presetFor, readSettings, writeSettings } from './settings';
+
+export interface RoomService {
+  list(): Promise<ListedRoom[]>;
+  create(name: string, isPrivate: boolean): Promise<string>;
+}
+
+export function roomService(
+  context: FeatureContext,
+  discovery: Discovery,
+  rooms: Rooms,
+): RoomService {
+  /** A gateway to another network has rooms too, but of another type. */
+  async function services(): Promise<Jid[]> {
+    const { domain } = context.connection.jid;
+    const found = await discovery.services(
+      (info) => isRoomService(info) && info.identities.some(({ type }) => type === 'text'),
+    );
+    if (found.length > 0) return found.map(({ jid }) => jid);
+    throw new NatterError(
+      'no-room',
+      t('{0} has no rooms of its own. You can still join one elsewhere by its address.', domain),
+    );
+  }
+
+  async function isFree(jid: Jid): Promise<boolean> {
+    const error = await discovery.ask(jid).then(
+      () => undefined,
+      (failure: unknown) => failure,
+    );
+    return (
+      error instanceof StanzaError &&
+      error.condition === 'item-not-found' &&
+      !rooms.get(jid.toString())
+    );
+  }
+
+  /** A room that is less private than was asked for is not left standing. */
+  async function setUp(room: RoomSession, name: string, isPrivate: boolean): Promise<void> {
+    try {
+      const form = await readSettings(context, room.jid);
+      await writeSettings(context, room.jid, fillIn(form, presetFor(name, isPrivate)));
+      await room.refreshInfo();
+      if (room.info?.isPrivate !== isPrivate) throw new StanzaError('not-allowed', 'cancel');
+    } catch (error) {
+      await destroy(context, room.jid).catch(() => undefined);
+      if (!(error instanceof StanzaError)) throw error;
+      throw new NatterError(
+        'room-refused',
+        t('{0} did not let you set up such a room. {1}', room.jid.domain, error.message),
+      );
+    }
+    if (!room.info.hasArchive)
+      context.tell(
+        t(
+          '{0} keeps no history for “{1}”, so people miss what is said while they are away.',
+          room.jid.domain,
+          name,
+        ),
+      );
+  }
+
+  return {
+    async list() {
+      const lists = await Promise.all((await services()).map((host) => discovery.items(host)));
+      return lists.flat().map(({ address, name }) => ({ address, name }));
+    },
+
+    async create(typed, isPrivate) {
+      const name = typed.replace(/\s+/g, ' ').trim();
+      if (name === '') throw new NatterError('bad-input', t('A room needs a name.'));
+      const [{ domain }] = (await services()) as [Jid];
+      const words = name
+        .normalize('NFKD')
+        .toLowerCase()
+        .replace(/\p{M}/gu, '')
+        .match(/[a-z\d]+/g);
+      const slug = words?.join('-').slice(0, 40) ?? 'room';
+      let jid = Jid.of(slug, domain);
+      if (!words || !(await isFree(jid)))
+        jid = Jid.of(`${slug}-${randomBytes(3).toString('hex')}`, domain);
+      await rooms.join(jid, { create: (room) => setUp(room, name, isPrivate) });
+      return jid.toString();
+    },
+  };
+}

@@ -1,0 +1,453 @@
+import { backoffMs } from '../../connection/backoff';
+import { offline } from '../../connection/session';
+import { t } from '../../model/l10n';
+import { describeFault } from '../../model/log';
+import { NatterError, toProblem, type Problem } from '../../model/problem';
+import type { Occupant, Room, SavedRoom } from '../../model/rooms/room';
+import { Jid } from '../../stanza/addresses/jid';
+import { Presence } from '../../stanza/presence';
+import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import { xml } from '../../stanza/xml/element';
+import type { FeatureContext } from '../feature';
+import type { ArchiveQueries } from '../history/archive-query';
+import type { Presences } from '../people/presence';
+import type { Discovery } from '../server/discovery';
+import { orRefusal } from '../server/refusals';
+import { toRoomEnvelope } from './envelope';
+import { RoomHistory } from './history';
+import { isRoomService, readRoomInfo, ROOM_NS, type RoomInfo } from './info';
+import { Occupants } from './occupants';
+import { Knock } from './pending-entry';
+import { readRoomPresence, STATUS, whyPutOut, type RoomPresence } from './presence';
+import { joinRefusal, renameRefusal, type Finding } from './refusal';
+import { Replayed } from './replay';
+
+export interface RoomServices {
+  context: FeatureContext;
+  discovery: Discovery;
+  queries: ArchiveQueries;
+  presences: Presences;
+  /** Something that `describe` gives, or that is saved, may be different. */
+  onChange(room: RoomSession): void;
+  /** Whether messages can go to it. */
+  onGate(room: RoomSession, isOpen: boolean): void;
+  onDestroyed(room: RoomSession): void;
+  /** It has begun to answer an entry that had timed out. */
+  onLateAnswer(room: RoomSession, entered: Promise<void>): void;
+}
+
+export interface Entry {
+  nick: string;
+  password: string | undefined;
+  /** What waits in the outbox was written for members only. */
+  mustBePrivate?: boolean;
+  /** Sets up the room if entering it makes it. Without this, one that does not exist is refused. */
+  create?: (room: RoomSession) => Promise<void>;
+}
+
+/** What a room without an archive is asked to replay. */
+const REPLAY = 50;
+/** A shorter stay counts as a failure, so that the pauses keep growing. */
+const STEADY_MS = 30_000;
+/** After this many, an archive that fails no longer holds up the outbox. */
+const MOST_TRIES = 4;
+
+/** The user's being in one room: entering it, who is there, and being put out. */
+export class RoomSession {
+  readonly address: string;
+  readonly occupants: Occupants;
+  readonly history: RoomHistory;
+  state: Room['state'] = 'out';
+  problem: Problem | undefined;
+  info: RoomInfo | undefined;
+  password: string | undefined;
+  own: Occupant | undefined;
+  ownId: string | undefined;
+  /** It has yet to send its subject, which ends the history that it replays. */
+  replaying: 'old' | 'missed' | undefined;
+  replayed = new Replayed();
+  /** Its archive was read to the end before it last opened. */
+  isCaughtUp = false;
+  /** Messages can go to it. */
+  isOpen = false;
+  /** When to try again, after a failure that may pass. */
+  retryAt: number | undefined;
+  #isPaused = false;
+  #failures = 0;
+  #joinedAt = Infinity;
+  #successor: string | undefined;
+  #knock: Knock | undefined;
+  #found: Finding | undefined;
+  #unanswered: Entry | undefined;
+  /** The nickname under which the room has said that the user will appear next. */
+  #nextNick: string | undefined;
+  /** Counts up whenever the user is out, so that a step can tell that it has been left behind. */
+  #stay = 0;
+  #entering: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly jid: Jid,
+    public saved: SavedRoom,
+    private readonly services: RoomServices,
+  ) {
+    const { context, queries } = services;
+    this.address = jid.toString();
+    this.occupants = new Occupants(this.address, (attendance) =>
+      context.emit({ kind: 'attendance', ...attendance }),
+    );
+    this.history = new RoomHistory(context, this.address, {
+      name: `cursor ${this.address}`,
+      query: queries(jid),
+      wrap: (...result) => toRoomEnvelope(this, context.connection.jid, ...result),
+    });
+  }
+
+  get stay(): number {
+    return this.#stay;
+  }
+
+  describe(): Room {
+    const { address, state, problem, saved, info } = this;
+    const { role = 'none', affiliation = 'none' } = this.own ?? {};
+    const isPrivate = saved.isPrivate ?? false;
+    const isAdmin = affiliation === 'owner' || affiliation === 'admin';
+    return {
+      address,
+      name: saved.givenName ?? saved.ownName ?? this.jid.local ?? address,
+      nick: saved.nick,
+      isWanted: saved.isWanted,
+      state,
+      problem,
+      successor: this.#successor,
+      subject: saved.subject,
+      isPrivate,
+      notify: saved.notify ?? (isPrivate ? 'always' : 'mentions'),
+      role,
+      affiliation,
+      mayChangeSubject:
+        role === 'moderator' || (role === 'participant' && !!info?.anyoneSetsSubject),
+      mayInvite: state === 'joined' && (!isPrivate || isAdmin || !!info?.anyoneInvites),
+      mayRemoveMessages: role === 'moderator' && info?.moderation !== undefined,
+      hasOlder: this.history.hasOlder,
+    };
+  }
+
+  /** An occupant's address. Servers allow nicknames that the strict rules do not. */
+  at(nick: string = this.saved.nick): Jid {
+    return Jid.fromWire(`${this.address}/${nick}`) ?? this.jid.withResource(nick);
+  }
+
+  save(fields: Partial<SavedRoom>): void {
+    this.saved = { ...this.saved, ...fields };
+    this.services.onChange(this);
+  }
+
+  /** Resolves once the user is in. Catching up, and then the outbox, follow by themselves. */
+  enter(entry: Entry): Promise<void> {
+    return this.#begin(entry, (stay) => this.#enter(entry, stay));
+  }
+
+  async rename(nick: string): Promise<void> {
+    await this.#ask(nick, this.#presenceAs(nick)).catch((error: unknown) => {
+      throw renameRefusal(error, this.jid, nick);
+    });
+  }
+
+  /** The room has set the user a CAPTCHA, and will answer once that is solved. */
+  challenged(): void {
+    if (!this.#knock || !this.#found) return;
+    this.#found.hasCaptcha = true;
+    this.#knock.challenged();
+  }
+
+  /** An entry has timed out, and the room may still answer it. */
+  get isAwaited(): boolean {
+    return this.#unanswered !== undefined;
+  }
+
+  /** Resolves when an entry that is under way has ended, and the room's newest messages are stored. */
+  async synced(): Promise<void> {
+    for (let seen; seen !== this.#entering;) await (seen = this.#entering);
+    if (this.state === 'joined')
+      await (this.info?.hasArchive ? this.history.catchUp() : this.history.endsHere());
+    this.services.onChange(this);
+  }
+
+  async refreshInfo(): Promise<void> {
+    const info = await this.services.discovery.ask(this.jid);
+    if (!isRoomService(info)) throw this.#notARoom();
+    const { name, isPrivate, isPersistent, isIrc } = (this.info = readRoomInfo(info));
+    this.save({ ownName: name, isPrivate, isPersistent, isIrc: isIrc || undefined });
+  }
+
+  showStatus(): void {
+    if (this.state === 'joined')
+      this.services.context.connection.send(this.#presenceAs(this.saved.nick));
+  }
+
+  leave(): void {
+    const { connection } = this.services.context;
+    if ((this.state !== 'out' || this.isAwaited) && connection.isUp) {
+      connection.send(Presence.create({ to: this.at(), type: 'unavailable' }));
+    }
+    this.#putOut(undefined);
+  }
+
+  /** The room no longer has the user, through nobody's wish. */
+  dropped(): void {
+    if (Date.now() - this.#joinedAt >= STEADY_MS) this.#failures = 0;
+    this.#putOut(undefined);
+    this.retryAt = Date.now() + (this.#failures > 0 ? backoffMs(this.#failures) : 0);
+    this.#failures++;
+  }
+
+  /** It is the user's own link that has gone, which says nothing against the room. */
+  loggedOut(): void {
+    this.#failures = 0;
+    this.#unanswered = undefined;
+    if (this.state !== 'out') this.#putOut(undefined);
+  }
+
+  /** Messages wait until `catchUpAgain`. */
+  pause(): void {
+    if (!this.isOpen) return;
+    this.#isPaused = true;
+    this.services.onGate(this, (this.isOpen = false));
+  }
+
+  /** Stanzas to and from the room may have been lost on the way, though the user is still in it. */
+  catchUpAgain(): void {
+    this.pause();
+    if (!this.#isPaused) return;
+    this.#isPaused = false;
+    this.#entering = this.#open(this.#stay).catch(() => undefined);
+  }
+
+  take(stanza: Presence): void {
+    const nick = stanza.from?.resource;
+    const late = this.#unanswered;
+    if (late && (stanza.error ?? (nick !== undefined && stanza.type === 'available'))) {
+      const entered = this.#begin(late, (stay) => this.#getIn(late, stay));
+      this.services.onLateAnswer(this, entered);
+    }
+    if (stanza.error) return this.#refused(stanza.error);
+    if (nick === undefined || this.state === 'out') return;
+    const presence = readRoomPresence(stanza, nick);
+    const isOwn = this.#isOwn(presence);
+    // The end of an earlier stay may be told late.
+    if (isOwn && !presence.isThere && !this.own) return;
+    this.occupants.take(presence, this.own !== undefined);
+    if (isOwn) this.#nextNick = presence.newNick;
+    if (!isOwn || presence.newNick !== undefined) return;
+
+    if (presence.isThere) {
+      this.own = presence.occupant;
+      this.ownId = presence.occupantId;
+      this.save({ nick });
+      this.#knock?.resolve(presence);
+      return;
+    }
+    const why = whyPutOut(presence, this.address);
+    this.#successor = presence.destroyed?.successor;
+    if (why) this.#putOut(toProblem(why));
+    else this.dropped();
+    if (presence.destroyed) this.services.onDestroyed(this);
+  }
+
+  /** Some rooms, and most gateways, leave out the status that says so. */
+  #isOwn({ occupant, device, codes, isThere, destroyed }: RoomPresence): boolean {
+    const { nick, address } = occupant;
+    if (codes.includes(STATUS.own) || destroyed || nick === this.#nextNick) return true;
+    if (nick === this.own?.nick) return !this.#knock || !isThere;
+    // A nickname that the user asks to change to may be someone else's.
+    if (!this.#knock || (this.own && this.occupants.get(nick))) return false;
+    const { jid, resource } = this.services.context.connection;
+    if (codes.includes(STATUS.created) || codes.includes(STATUS.assigned)) return true;
+    if (!this.own && device?.equals(`${jid.toString()}/${resource ?? ''}`)) return true;
+    // A gateway shows the user under an address of its own making.
+    const isOther =
+      address !== undefined && !jid.equals(address) && device?.domain !== this.jid.domain;
+    return this.#knock.isFor(nick) && !isOther;
+  }
+
+  #refused(error: StanzaError): void {
+    if (this.#knock) return this.#knock.reject(error);
+    if (this.state !== 'joined') return;
+    const text = t('The room did not take your status. {0}', error.message.slice(0, 300));
+    this.occupants.note({ kind: 'other', text });
+  }
+
+  #begin(entry: Entry, getIn: (stay: number) => Promise<void>): Promise<void> {
+    this.#putOut(this.problem);
+    const stay = this.#stay;
+    this.state = 'joining';
+    this.services.onChange(this);
+    const entered = getIn(stay).catch((error: unknown) => {
+      const refusal = joinRefusal(error, {
+        room: this.jid,
+        home: this.services.context.connection.jid.domain,
+        nick: entry.nick,
+        hadPassword: entry.password !== undefined,
+        found: this.#found,
+      });
+      if (stay !== this.#stay) throw refusal;
+      const problem = toProblem(refusal);
+      const isUnanswered = problem.code === 'timeout' && this.#found && !this.own;
+      this.#failed(problem);
+      if (isUnanswered) this.#unanswered = entry;
+      throw refusal;
+    });
+    this.#entering = entered.then(() => this.#open(stay)).catch(() => undefined);
+    return entered;
+  }
+
+  async #enter(entry: Entry, stay: number): Promise<void> {
+    const { nick, password, create, mustBePrivate } = entry;
+    this.#found = undefined;
+    const found = await this.#find();
+    this.#check(stay);
+    this.#found = found;
+    if (!found.exists && !create)
+      throw new NatterError('no-room', t('There is no room {0}.', this.address));
+
+    if (mustBePrivate && this.info?.isPrivate === false) {
+      this.save({ isPrivate: true });
+      throw new NatterError(
+        'room-refused',
+        t(
+          '{0} was for members only, and is now open to anyone. Join again if you still want to.',
+          this.address,
+        ),
+      );
+    }
+
+    const history = xml('history', { maxstanzas: String(this.info?.hasArchive ? 0 : REPLAY) });
+    const x = xml(
+      'x',
+      { xmlns: ROOM_NS },
+      password !== undefined && xml('password', {}, password),
+      history,
+    );
+    await this.#getIn(entry, stay, this.#presenceAs(nick).append(x));
+  }
+
+  async #getIn({ nick, password, create }: Entry, stay: number, knock?: Presence): Promise<void> {
+    this.replaying = this.saved.wasEntered ? 'missed' : 'old';
+    const { codes } = await this.#ask(nick, knock);
+    if (!this.#found?.exists || codes.includes(STATUS.created)) {
+      try {
+        if (this.own?.affiliation === 'owner') await create?.(this);
+        await this.refreshInfo();
+      } catch (error) {
+        if (stay === this.#stay) this.leave();
+        throw error;
+      }
+    }
+    this.#check(stay);
+    this.state = 'joined';
+    this.password = password;
+    this.problem = this.#successor = undefined;
+    this.#joinedAt = Date.now();
+    this.save({ isWanted: true, wasEntered: true });
+  }
+
+  async #find(): Promise<Finding> {
+    this.info = undefined;
+    try {
+      await this.refreshInfo();
+      return { exists: true };
+    } catch (error) {
+      if (!(error instanceof StanzaError) || error.condition.startsWith('remote-server'))
+        throw error;
+      // Any other refusal comes again on entering, where it means more.
+      const exists = error.condition !== 'item-not-found';
+      const host = await orRefusal(
+        this.services.discovery.ask(Jid.fromWire(this.jid.domain) as Jid),
+      );
+      if (host instanceof StanzaError) return { exists, refusal: error, serviceRefusal: host };
+      // Entering anything else would show the user's presence to a stranger, and get no answer.
+      if (!isRoomService(host)) throw this.#notARoom();
+      return { exists, refusal: error };
+    }
+  }
+
+  /** What was sent before may be in the room's history, and must not go again. */
+  async #open(stay: number): Promise<void> {
+    const { context } = this.services;
+    this.isCaughtUp = false;
+    try {
+      // Without an archive, any answer shows that the replay before it has arrived.
+      await (this.info?.hasArchive ? this.history.catchUp() : this.refreshInfo());
+      if (!this.info?.hasArchive) await this.history.endsHere();
+      this.isCaughtUp = true;
+    } catch (error) {
+      context.log.warn(
+        describeFault(`Fetching the history of ${JSON.stringify(this.address)}`, error),
+      );
+      this.#check(stay);
+      const isPassing = !(error instanceof StanzaError) || mayPass(error);
+      if (isPassing && this.#failures < MOST_TRIES) {
+        // However long it took to fail, this was no steady stay.
+        this.#joinedAt = Infinity;
+        return this.dropped();
+      }
+      context.tell(
+        t(
+          'What you missed in {0} could not be fetched. {1}',
+          this.address,
+          toProblem(error).message,
+        ),
+      );
+    }
+    await context.allStored();
+    this.#check(stay);
+    this.services.onGate(this, (this.isOpen = true));
+    this.services.onChange(this);
+  }
+
+  #notARoom(): NatterError {
+    return new NatterError('bad-input', t('{0} is not a room.', this.address));
+  }
+
+  #check(stay: number): void {
+    if (stay !== this.#stay) throw offline();
+  }
+
+  #presenceAs(nick: string): Presence {
+    const presence = this.services.presences.current();
+    presence.to = this.at(nick);
+    return presence;
+  }
+
+  /** Resolves with the user's own presence, once the room has sent it. */
+  async #ask(nick: string, presence?: Presence): Promise<RoomPresence> {
+    const knock = new Knock(this.services.context.connection, this.address, nick, presence);
+    this.#knock = knock;
+    try {
+      return await knock.answer;
+    } finally {
+      if (this.#knock === knock) this.#knock = undefined;
+    }
+  }
+
+  #failed(problem: Problem): void {
+    this.#putOut(problem);
+    if (['unreachable', 'timeout', 'offline', 'connection-lost'].includes(problem.code)) {
+      this.retryAt = Date.now() + backoffMs(++this.#failures);
+    }
+  }
+
+  #putOut(problem: Problem | undefined): void {
+    this.#stay++;
+    this.#knock?.reject(problem ? NatterError.from(problem) : offline());
+    this.state = 'out';
+    this.#joinedAt = Infinity;
+    this.#isPaused = false;
+    this.replayed = new Replayed();
+    this.problem = problem;
+    this.own = this.retryAt = this.#knock = this.#unanswered = this.#nextNick = undefined;
+    this.occupants.clear();
+    this.services.onGate(this, (this.isOpen = false));
+    this.services.onChange(this);
+  }
+}

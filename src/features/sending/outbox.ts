@@ -1,0 +1,130 @@
+/** The way out: on disk, then shown as pending, then on the wire. */
+import { randomUUID } from 'node:crypto';
+import { t } from '../../model/l10n';
+import type { ChatMessage, MessageDetails, SendOptions } from '../../model/messages/chat';
+import { NatterError } from '../../model/problem';
+import { splitOccupant } from '../../model/rooms/room';
+import type { Arrival, Change, Committed, OutboxItem } from '../../model/storage/change';
+import { Jid } from '../../stanza/addresses/jid';
+import { Message } from '../../stanza/message';
+import { withoutForbiddenCharacters } from '../../stanza/xml/element';
+import type { FeatureContext } from '../feature';
+import { originId, referenceTo } from '../message-ids';
+import { privateChatWith } from '../rooms/irc';
+import { startCouriers, type CourierParts } from './send-queues';
+
+const KEYS_BYTES = 2048;
+
+export interface Outbox {
+  /** Resolves once the message is on disk. */
+  send(
+    conversation: string,
+    text: string,
+    options?: SendOptions & { details?: MessageDetails },
+  ): Promise<ChatMessage>;
+  retry(id: string): Promise<void>;
+  cancel(id: string): Promise<void>;
+  /** Stops sending what is no longer in the outbox on disk. */
+  review(): Promise<void>;
+  /** Cleans and checks what the user wrote. Throws if it cannot be sent. */
+  compose(conversation: string, text: string, replaces?: string, wireId?: string): Arrival;
+  /** Commits a change, and sends what that puts in the outbox. */
+  post(change: Change): Promise<Committed>;
+}
+
+export function outbox(context: FeatureContext, parts: CourierParts): Outbox {
+  const { rooms, encryption } = parts;
+  const { connection, envelopes, commit } = context;
+  const courier = startCouriers(context, parts, toStanza);
+
+  function toStanza(item: OutboxItem): Message {
+    const { wireId: id, body, thread, parentThread } = item;
+    const to = Jid.fromWire(item.conversation);
+    const type = item.isForRoom ? 'groupchat' : 'chat';
+    const message = Message.create({ id, to, type, body, thread, parentThread }).append(
+      originId(id),
+    );
+    envelopes.trigger('leaving', { item, message }, { broadcast: true });
+    return message;
+  }
+
+  function compose(
+    conversation: string,
+    text: string,
+    replaces?: string,
+    wireId: string = randomUUID(),
+  ): Arrival {
+    const body = withoutForbiddenCharacters(text);
+    if (body.trim() === '') throw new NatterError('bad-input', t('The message is empty.'));
+    const now = Date.now();
+    const [bare, nick] = splitOccupant(conversation);
+    // It must not wait, since a nickname may change hands meanwhile.
+    if (nick !== undefined && !rooms.joined(bare).occupants.get(nick)) {
+      throw new NatterError('bad-input', t('{0} is not in the room now.', nick));
+    }
+    const isForRoom = rooms.get(conversation) !== undefined;
+    const isEncrypted = encryption.isOn(conversation);
+    // Encrypted, it grows by a third and by its keys.
+    const padding = isEncrypted ? ' '.repeat(Buffer.byteLength(body) / 3 + KEYS_BYTES) : '';
+    connection.checkSize(
+      toStanza({ wireId, conversation, body: body + padding, replaces, isForRoom, writtenAt: now }),
+    );
+    const ids = { id: wireId, originId: wireId };
+    return {
+      conversation,
+      direction: 'out',
+      ids,
+      body,
+      sentAt: now,
+      arrivedAt: now,
+      status: 'pending',
+      details: isEncrypted ? { encryption: 'omemo' } : undefined,
+    };
+  }
+
+  async function post(change: Change): Promise<Committed> {
+    const committed = await commit([change]);
+    courier.take(committed.queued);
+    return committed;
+  }
+
+  return {
+    compose,
+    post,
+    review: () => courier.review(),
+    async send(address, text, { inThreadOf, replyTo, wireId, details } = {}) {
+      const conversation = privateChatWith(rooms, address);
+      if (replyTo !== undefined) {
+        const quoted = await context.lookUp(replyTo);
+        if (quoted.message.conversation !== address) {
+          throw new NatterError('bad-input', t('Message {0} is in another conversation.', replyTo));
+        }
+        details = { ...details, reply: { target: referenceTo(quoted) } };
+      }
+      const from = connection.jid.toString();
+      const arrival = compose(conversation, text, undefined, wireId);
+      const { added, updated } = await post({
+        ...arrival,
+        kind: 'message',
+        from,
+        type: rooms.get(conversation) ? 'groupchat' : 'chat',
+        inThreadOf: replyTo ?? inThreadOf,
+        replyTo,
+        details: { ...arrival.details, ...details },
+      });
+      return (added[0] ?? updated[0]) as ChatMessage;
+    },
+    async cancel(id) {
+      const { cancelled } = await commit([{ kind: 'cancel', id }]);
+      if (cancelled.length === 0)
+        throw new NatterError('bad-input', t('That message has already been sent.'));
+      courier.forget(cancelled);
+    },
+    async retry(id) {
+      const { queued } = await commit([{ kind: 'retry', id }]);
+      // A bounce may come before the server has confirmed the first try.
+      courier.forget(queued.map(({ wireId }) => wireId));
+      courier.take(queued);
+    },
+  };
+}

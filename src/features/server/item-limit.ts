@@ -1,0 +1,91 @@
+/** How many items one of the user's nodes keeps (XEP-0060, `pubsub#max_items`). */
+import { unlessRefused } from '../../connection/refusal';
+import { findField } from '../../model/forms/form';
+import { toProblem } from '../../model/problem';
+import { Jid } from '../../stanza/addresses/jid';
+import { readForm } from '../../stanza/form';
+import { Iq } from '../../stanza/iq';
+import { StanzaError } from '../../stanza/stanza-error';
+import { xml } from '../../stanza/xml/element';
+import type { FeatureContext } from '../feature';
+import { askInfo } from './discovery';
+
+const NS = 'http://jabber.org/protocol/pubsub';
+const OWNER_NS = `${NS}#owner`;
+export const MAX_ITEMS = 'pubsub#max_items';
+
+/** Servers refuse a number above their own limit. These are the usual limits, the highest first. */
+const NUMBERS = [1000, 256, 100, 10];
+
+export class ItemLimit {
+  /** `max` where the server reads that, else the highest number that it has not refused. */
+  #best: string | undefined;
+  #learning: Promise<void> | undefined;
+
+  constructor(private readonly context: FeatureContext) {}
+
+  /** Finds out whether the server offers `max`. ejabberd says so for itself, Prosody for the account. */
+  learn(): Promise<void> {
+    const { connection } = this.context;
+    const offers = async (jid: Jid | undefined): Promise<boolean> =>
+      !!(await unlessRefused(askInfo(connection, jid)))?.features.includes(`${NS}#config-node-max`);
+    return (this.#learning ??= (async () => {
+      try {
+        const isOffered =
+          (await offers(connection.jid)) || (await offers(Jid.fromWire(connection.jid.domain)));
+        this.#best = isOffered ? 'max' : String(NUMBERS[0]);
+      } catch (error) {
+        this.#learning = undefined;
+        throw error;
+      }
+    })());
+  }
+
+  /** Runs a request that names the limit. Once that is known, the request starts at once. */
+  async use<Result>(request: (limit: string) => Promise<Result>): Promise<Result> {
+    if (this.#best === undefined) await this.learn();
+    const limit = this.#best as string;
+    try {
+      return await request(limit);
+    } catch (error) {
+      // A server that fails on `max` may be unable to read it, whatever it has offered.
+      if (limit !== 'max' || toProblem(error).code !== 'unreachable') throw error;
+      return request((this.#best = String(NUMBERS[0])));
+    }
+  }
+
+  /**
+   * Makes or configures a node with the highest limit that the server takes. A node's limit is never
+   * lowered, which would delete its oldest items.
+   */
+  async setUp(node: string, write: (limit: string) => Promise<unknown>): Promise<void> {
+    const present = await this.#presentLimit(node);
+    const size = (limit: string): number => (limit === 'max' ? Infinity : Number(limit));
+    const atLeastPresent = (limit: string): string =>
+      present !== undefined && size(present) > size(limit) ? present : limit;
+
+    await this.use(async (best) => {
+      const lower = NUMBERS.filter((number) => number < size(best)).map(String);
+      let firstRefusal: StanzaError | undefined;
+      for (const limit of new Set([best, ...lower].map(atLeastPresent))) {
+        try {
+          await write(limit);
+          if (size(limit) < size(best)) this.#best = limit;
+          return;
+        } catch (error) {
+          if (!(error instanceof StanzaError)) throw error;
+          firstRefusal ??= error;
+        }
+      }
+      throw firstRefusal as StanzaError;
+    });
+  }
+
+  async #presentLimit(node: string): Promise<string | undefined> {
+    const request = Iq.get(xml('pubsub', { xmlns: OWNER_NS }, xml('configure', { node })));
+    const reply = await unlessRefused(this.context.connection.requests.ask(request));
+    const form = readForm(reply?.child('pubsub', OWNER_NS)?.getChild('configure', OWNER_NS));
+    const [value = ''] = (form && findField(form, MAX_ITEMS)?.values) ?? [];
+    return /^(max|\d+)$/.test(value) ? value : undefined;
+  }
+}

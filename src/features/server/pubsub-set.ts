@@ -1,0 +1,52 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { unlessRefused } from '../../connection/refusal';
+import { NatterError } from '../../model/problem';
+import { Iq } from '../../stanza/iq';
+import { StanzaError } from '../../stanza/stanza-error';
+import { clone, serialize, xml, type Element } from '../../stanza/xml/element';
+import type { FeatureContext } from '../feature';
+
+const NS = 'http://jabber.org/protocol/pubsub';
+const TRIES = 5;
+
+/**
+ * Changes one of the user's nodes. ejabberd fails when two people make a node at the same moment, so
+ * a server's own failure is tried again. It never counts as a refusal, after which callers do with less.
+ */
+export async function pubsubSet(
+  { connection }: FeatureContext,
+  xmlns: string,
+  ...children: (Element | false)[]
+): Promise<Iq> {
+  const request = xml('pubsub', { xmlns }, children);
+  // `ItemLimit` tries that one again itself, with a number.
+  const mostTries = serialize(request).includes('<value>max</value>') ? 1 : TRIES;
+  for (let tries = 1; ; tries++) {
+    try {
+      return await connection.requests.ask(Iq.set(clone(request)));
+    } catch (error) {
+      if (!(error instanceof StanzaError) || error.condition !== 'internal-server-error')
+        throw error;
+      if (tries === mostTries) throw new NatterError('unreachable', error.message);
+    }
+    await sleep(Math.random() * 200 * tries);
+  }
+}
+
+/** Gives one of the user's nodes these settings, and makes it if there is none. */
+export async function setUpNode(
+  context: FeatureContext,
+  node: string,
+  form: Element,
+): Promise<void> {
+  const configure = (): Promise<Iq> =>
+    pubsubSet(context, `${NS}#owner`, xml('configure', { node }, clone(form)));
+  if (await unlessRefused(configure())) return;
+  try {
+    await pubsubSet(context, NS, xml('create', { node }), xml('configure', {}, clone(form)));
+  } catch (error) {
+    if (!(error instanceof StanzaError) || error.condition !== 'conflict') throw error;
+    // It is there after all: another device has just made it, or it was the settings that were refused.
+    await configure();
+  }
+}

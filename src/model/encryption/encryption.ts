@@ -1,0 +1,99 @@
+import { t } from '../l10n';
+
+export type EncryptionMode = 'omemo' | 'none';
+
+export interface SavedMode {
+  mode: EncryptionMode;
+  at: number;
+  /** A stranger's message turned it on, and the user has not answered. */
+  isStrangers?: boolean;
+}
+
+/** What the user can do about messages that wait: choose the mode, or leave these members out. */
+export type HoldRemedy = { kind: 'choose-mode' } | { kind: 'send-without'; addresses: string[] };
+
+/**
+ * `blind`: trusted unasked, since the user has verified none of that person's devices. `undecided`:
+ * nothing is sent until the user decides.
+ */
+export type Trust = 'blind' | 'verified' | 'trusted' | 'undecided' | 'distrusted';
+export const DECISIONS = ['verified', 'trusted', 'distrusted'] as const;
+export type Decision = (typeof DECISIONS)[number];
+
+/** Why an encrypted message has no text. */
+export interface Unreadable {
+  /** `earlier` stands for all of a conversation's history from before this device. */
+  why: 'earlier' | 'not-for-this-device' | 'failed' | 'other-scheme';
+  scheme?: string;
+}
+
+export function describeUnreadable({ why, scheme }: Unreadable): string {
+  return {
+    earlier: t('Encrypted messages from before this device was set up cannot be read here.'),
+    'not-for-this-device': t('This message was not encrypted for this device.'),
+    failed: t('This message could not be decrypted.'),
+    'other-scheme':
+      scheme === undefined
+        ? t('This message is encrypted with a scheme that Natter cannot read.')
+        : t('This message is encrypted with {0}, which Natter cannot read.', scheme),
+  }[why];
+}
+
+export interface EncryptionState {
+  /** The conversations that are encrypted. */
+  on: string[];
+  /** Why a conversation's messages are waiting. */
+  holds: [conversation: string, reason: string, remedy?: HoldRemedy][];
+  /** People with a device that awaits the user's decision. */
+  doubts: [address: string, kind: 'new' | 'changed'][];
+}
+
+export const NOTHING_ENCRYPTED: EncryptionState = { on: [], holds: [], doubts: [] };
+
+export interface KnownDevice {
+  id: number;
+  /** 64 hex digits. Absent if its keys cannot be had. */
+  fingerprint?: string;
+  trust?: Trust;
+  /** It had another key before. */
+  hasChanged?: boolean;
+  /** Its owner still lists it. */
+  isListed: boolean;
+  /** When it last wrote to this device, to the day. */
+  heardAt?: number;
+}
+
+export interface DeviceReport {
+  own: { address: string; id: number; fingerprint: string };
+  /** The user is among them, last, with their other devices. */
+  people: { address: string; devices: KnownDevice[]; problem?: string }[];
+}
+
+export interface EncryptionHandle {
+  setEncryption(address: string, mode: EncryptionMode): Promise<void>;
+  /** Of everyone in the conversation; without one, of the user alone. */
+  devices(address?: string): Promise<DeviceReport>;
+  decideTrust(address: string, fingerprint: string, decision: Decision): Promise<void>;
+  /** Takes one of the user's other devices off their lists. */
+  removeDevice(id: number): Promise<void>;
+  /** Lets a room's messages leave without these members, for as long as they have no device. */
+  sendWithout(room: string, addresses: string[]): Promise<void>;
+  /** Begins afresh with every device in the conversation. */
+  resetEncryption(address: string): Promise<void>;
+}
+
+export type ToDevicesPanel =
+  | {
+      kind: 'devices';
+      report: DeviceReport;
+      names: [address: string, name: string][];
+      /** Its rows, with `true` for a dark square. */
+      qrCode: boolean[][];
+      canReset: boolean;
+    }
+  | { kind: 'devices-note'; text: string; isError: boolean };
+
+export type FromDevicesPanel =
+  | { kind: 'ready' | 'reset' }
+  | { kind: 'decide'; address: string; fingerprint: string; decision: Decision }
+  | { kind: 'remove'; id: number };

@@ -1,0 +1,82 @@
+/** The files in a message. */
+import { formatList, t } from '../l10n';
+import type { Attachment, MessageDetails, SharedFile } from '../messages/chat';
+import { NatterError } from '../problem';
+
+export type FileDetails = Pick<MessageDetails, 'file' | 'files'>;
+
+export function filesIn({ file, files }: FileDetails): SharedFile[] {
+  return files ?? (file ? [file] : []);
+}
+
+/** One of a message's files: its place among them, or its link, which no edit can give to another file. */
+export type WhichFile = number | string;
+
+export function hasLink(file: SharedFile): file is SharedFile & Attachment {
+  return file.url !== undefined;
+}
+
+/** Throws if it cannot be fetched. */
+export function pickFile(message: FileDetails, which: WhichFile | undefined): Attachment {
+  const files = filesIn(message);
+  const refuse = (why: string): NatterError => new NatterError('bad-input', why);
+  if (typeof which === 'string') {
+    const linked = files.filter(hasLink).find(({ url }) => url === which);
+    if (linked) return linked;
+    throw refuse(t('The sender has replaced or deleted this file.'));
+  }
+  const file = files[which ?? Math.max(0, files.findIndex(hasLink))];
+  if (!file) throw refuse(t('This message has no file.'));
+  if (hasLink(file)) return file;
+  throw refuse(
+    file.isUnsupported
+      ? t('{0} is offered only in a way that Natter cannot fetch.', file.name)
+      : t('No link to {0} has come yet.', file.name),
+  );
+}
+
+export function toFileDetails(files: SharedFile[]): FileDetails {
+  const file = files.find(hasLink);
+  return { file, files: files.length > (file ? 1 : 0) ? files : undefined };
+}
+
+/** An edit announces its files again, without the links that have followed the first announcement. */
+export function keepingLinks(edited: FileDetails, shown: FileDetails): FileDetails {
+  const linkOf = ({ id, name, size }: SharedFile): string | undefined =>
+    filesIn(shown).find((one) => one.id === id && one.name === name && one.size === size)?.url;
+  return toFileDetails(filesIn(edited).map((file) => ({ ...file, url: file.url ?? linkOf(file) })));
+}
+
+/** The body without the links of its files at its end, since those are shown by themselves. */
+export function wordsBesideFiles(message: FileDetails & { body: string }): string {
+  const { body } = message;
+  const links = new Set(filesIn(message).map(({ url }) => url));
+  if (links.size === 0) return body;
+  const holdsWords = (line: string): boolean =>
+    !links.has(line.trim()) && line.split(/\s+/).some((one) => one !== '' && !links.has(one));
+  const lines = body.split('\n');
+  while (lines.length > 0 && !holdsWords(lines.at(-1) ?? '')) lines.pop();
+  return lines.join('\n');
+}
+
+/** The names and captions, for searching. */
+export function wordsOfFiles(details: FileDetails): string {
+  return filesIn(details)
+    .flatMap(({ name, caption }) => [name, caption ?? []].flat())
+    .join(' ');
+}
+
+/** Some clients repeat the message's words or the file's name as its caption. */
+export function captionToShow({ caption, name }: SharedFile, words: string): string | undefined {
+  return caption === name || caption === words.trim() ? undefined : caption;
+}
+
+/** The files in a few words: their names, then their captions. */
+export function summarizeFiles(message: FileDetails & { body: string }): string {
+  const [files, words] = [filesIn(message), wordsBesideFiles(message)];
+  const names = formatList(files.map(({ name }) => name));
+  const captions = [...new Set(files.flatMap((file) => captionToShow(file, words) ?? []))].join(
+    ' · ',
+  );
+  return captions ? `${names}: ${captions}` : names;
+}

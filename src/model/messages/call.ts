@@ -1,0 +1,68 @@
+/** A call that someone proposed. Natter takes none, and only tells what became of it. */
+import { t } from '../l10n';
+import { LIMITS } from '../limits';
+import type { Direction } from './chat';
+
+export interface Call {
+  /**
+   * `missed`: the caller gave up, or nobody answered in time. `answered` and `declined` are the doing
+   * of whoever was called, which for the user means on another device.
+   */
+  state: 'ringing' | 'missed' | 'declined' | 'answered' | 'ended';
+  isVideo?: boolean;
+  /** From the answer to the end, if both are known. */
+  seconds?: number;
+  /** Words that came with the proposal. */
+  note?: string;
+}
+
+/** What either side can say of a call once it is proposed. */
+export type CallSignal = 'answer' | 'decline' | 'retract' | 'finish';
+
+/** The state is worked out from the signals, so their order of arrival does not matter. */
+export interface StoredCall extends Pick<Call, 'isVideo' | 'note'> {
+  /** The earliest time of each. */
+  signals?: Partial<Record<CallSignal, number>>;
+}
+
+/** The conversation of a signal that the user's devices send each other, and that names no caller. */
+export const ANY_CALLER = '';
+
+/** A call has this as its origin id, so that all copies of its proposal are one message. */
+export const callId = (sessionId: string): string => `natter:call ${sessionId}`;
+
+/** How long a call that was proposed at this time may still ring. */
+export function ringsFor(sentAt: number): number {
+  return LIMITS.ringingMs - Math.max(0, Date.now() - sentAt);
+}
+
+export function toCall({ signals = {}, ...call }: StoredCall, sentAt: number): Call {
+  const { answer, decline, retract, finish } = signals;
+  if (answer !== undefined) {
+    if (finish === undefined) return { ...call, state: 'answered' };
+    return { ...call, state: 'ended', seconds: Math.max(0, Math.round((finish - answer) / 1000)) };
+  }
+  if (decline !== undefined) return { ...call, state: 'declined' };
+  if (retract !== undefined) return { ...call, state: 'missed' };
+  if (finish !== undefined) return { ...call, state: 'ended' };
+  return callNow({ ...call, state: 'ringing' }, sentAt);
+}
+
+/** A caller who loses their connection never says that they have given up. */
+export function callNow(call: Call, sentAt: number): Call {
+  return call.state === 'ringing' && ringsFor(sentAt) <= 0 ? { ...call, state: 'missed' } : call;
+}
+
+export function describeCall({ state, isVideo }: Call, direction: Direction): string {
+  if (state === 'ended') return isVideo ? t('Video call ended') : t('Call ended');
+  if (direction === 'out') {
+    if (state === 'ringing') return t('Calling from another device');
+    if (state === 'missed') return t('Your call was not answered');
+    return state === 'declined' ? t('Your call was declined') : t('Your call was answered');
+  }
+  if (state === 'ringing') return isVideo ? t('Incoming video call') : t('Incoming call');
+  if (state === 'missed') return isVideo ? t('Missed video call') : t('Missed call');
+  return state === 'declined'
+    ? t('Call declined on another device')
+    : t('Call answered on another device');
+}

@@ -1,0 +1,114 @@
+import type { Availability } from '../people/contact';
+import type { Problem } from '../problem';
+
+/** From least to most. */
+export const ROLES = ['none', 'visitor', 'participant', 'moderator'] as const;
+export const AFFILIATIONS = ['outcast', 'none', 'member', 'admin', 'owner'] as const;
+export const NOTIFY_LEVELS = ['always', 'mentions', 'never'] as const;
+
+/** What someone may do while they are in a room. A visitor may only read. */
+export type Role = (typeof ROLES)[number];
+/** How someone stands to a room, whether or not they are in it. */
+export type Affiliation = (typeof AFFILIATIONS)[number];
+export type NotifyLevel = (typeof NOTIFY_LEVELS)[number];
+
+export interface Occupant {
+  nick: string;
+  role: Role;
+  affiliation: Affiliation;
+  /** Their own bare address, if the room shows it. */
+  address?: string;
+  availability: Availability;
+  statusText?: string;
+  /** The SHA-1 of the picture that they announce; empty if they say that they have none. */
+  photo?: string;
+}
+
+/** What is kept of a room from one run to the next. */
+export interface SavedRoom {
+  address: string;
+  nick: string;
+  /** The user means to be in it. */
+  isWanted: boolean;
+  /** The server has had a bookmark for it, so a missing one was removed on another device. */
+  wasBookmarked?: boolean;
+  /** The bookmark's name, and the one that the room gives itself. */
+  givenName?: string;
+  ownName?: string;
+  subject?: string;
+  isPrivate?: boolean;
+  isPersistent?: boolean;
+  isIrc?: boolean;
+  /** The user has been in it on this device. */
+  wasEntered?: boolean;
+  notify?: NotifyLevel;
+}
+
+export interface Room {
+  address: string;
+  name: string;
+  nick: string;
+  isWanted: boolean;
+  state: 'out' | 'joining' | 'joined';
+  /** Why the user is not in it, though they did not leave. */
+  problem?: Problem;
+  /** Where a destroyed room has moved. */
+  successor?: string;
+  subject?: string;
+  /** Members only. */
+  isPrivate: boolean;
+  notify: NotifyLevel;
+  role: Role;
+  affiliation: Affiliation;
+  mayChangeSubject: boolean;
+  mayInvite: boolean;
+  /** The user may remove other people's messages. */
+  mayRemoveMessages: boolean;
+  /** Its archive goes further back than what is stored here. */
+  hasOlder: boolean;
+}
+
+/** Something that happened in a room while the user was there. These are not stored. */
+export interface RoomNote {
+  at: number;
+  kind: 'joined' | 'left' | 'other';
+  text: string;
+}
+
+export interface Attendance {
+  room: string;
+  /** Whoever is not among `changed` has gone. */
+  whole: boolean;
+  changed: Occupant[];
+  removed: string[];
+  notes: RoomNote[];
+}
+
+export interface Invitation {
+  room: string;
+  /** For one that the room passes on: who it says is inviting. */
+  inviter?: string;
+  password?: string;
+}
+
+export interface ListedRoom {
+  address: string;
+  name?: string;
+}
+
+export interface JoinOptions {
+  nick?: string;
+  password?: string;
+  /** Refuses a room that does not exist, rather than making it. */
+  mustExist?: boolean;
+}
+
+export type Moderation = { reason?: string } & (
+  { nick: string; role: Role } | { address: string; affiliation: Affiliation }
+);
+
+/** The room and the nickname in an occupant's address. */
+export function splitOccupant(address: string): [room: string, nick: string | undefined] {
+  const slash = address.indexOf('/');
+  return slash < 0 ? [address, undefined] : [address.slice(0, slash), address.slice(slash + 1)];
+}

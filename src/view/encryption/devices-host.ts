@@ -1,0 +1,77 @@
+import { encode } from 'uqr';
+import type {
+  DeviceReport,
+  FromDevicesPanel,
+  ToDevicesPanel,
+} from '../../model/encryption/encryption';
+import { t } from '../../model/l10n';
+import { toProblem } from '../../model/problem';
+import type { Directory } from '../directory';
+import { readDevicesInput } from '../panel/input';
+import { handleOf } from '../sign-in/choose-account';
+
+/** What Conversations and others scan. It vouches for this device, and for the user's verified ones. */
+function verificationLink({ own, people }: DeviceReport): string {
+  const others = people
+    .at(-1)
+    ?.devices.filter(({ trust, isListed }) => trust === 'verified' && isListed);
+  const keys = [own, ...(others ?? []).slice(0, 5)].map(
+    ({ id, fingerprint = '' }) => `omemo-sid-${id}=${fingerprint}`,
+  );
+  return `xmpp:${own.address.replace(/[%#?]/g, encodeURIComponent)}?${keys.join(';')}`;
+}
+
+/** The host's side of the page with a conversation's devices, or without one the user's own. */
+export class DevicesHost {
+  readonly #subscription: { dispose(): void };
+  #turn = 0;
+
+  constructor(
+    private readonly directory: Directory,
+    private readonly address: string | undefined,
+    private readonly post: (message: ToDevicesPanel) => void,
+  ) {
+    let doubts = JSON.stringify(directory.encryption.doubts);
+    this.#subscription = directory.listen(() => {
+      if (doubts !== (doubts = JSON.stringify(directory.encryption.doubts)))
+        this.receive({ kind: 'ready' });
+    });
+  }
+
+  receive(input: unknown): void {
+    const request = readDevicesInput(input);
+    if (!request) return;
+    this.#answer(request).catch((error: unknown) =>
+      this.post({ kind: 'devices-note', text: toProblem(error).message, isError: true }),
+    );
+  }
+
+  dispose(): void {
+    this.#turn++;
+    this.#subscription.dispose();
+  }
+
+  async #answer(request: FromDevicesPanel): Promise<void> {
+    const { directory, address } = this;
+    const account = handleOf(directory);
+    if (request.kind === 'decide')
+      await account.decideTrust(request.address, request.fingerprint, request.decision);
+    if (request.kind === 'remove') await account.removeDevice(request.id);
+    if (request.kind === 'reset' && address !== undefined) await account.resetEncryption(address);
+
+    const turn = ++this.#turn;
+    const report = await account.devices(address);
+    if (turn !== this.#turn) return;
+    this.post({
+      kind: 'devices',
+      report,
+      names: report.people.map((one) => [one.address, directory.nameOf(one.address)]),
+      qrCode: encode(verificationLink(report), { border: 4, ecc: 'M' }).data,
+      canReset: address !== undefined,
+    });
+    if (request.kind === 'reset') {
+      const text = t('New sessions have begun. Ask them to send again what could not be read.');
+      this.post({ kind: 'devices-note', text, isError: false });
+    }
+  }
+}

@@ -1,0 +1,95 @@
+/** A conversation as a file, written a page at a time. */
+import type { AccountHandle } from '../../model/account';
+import { codeIn } from '../../model/code/snippet';
+import { captionToShow, filesIn, wordsBesideFiles } from '../../model/files/files';
+import { t } from '../../model/l10n';
+import type { ChatMessage } from '../../model/messages/chat';
+import { parseStyling, type Block } from '../../model/messages/styling';
+import { splitOccupant } from '../../model/rooms/room';
+import type { Directory } from '../directory';
+
+export type ExportFormat = 'markdown' | 'jsonl';
+
+const PAGE = 500;
+
+/** Someone else's words must become no heading, link, picture or HTML. */
+function escaped(text: string): string {
+  return text
+    .replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, ' ')
+    .trimStart()
+    .replace(/[\\`*_[\]<>&#|~!$]|^[-+=]|(?<=^\d{1,9})[.)]/g, '\\$&');
+}
+
+function bodyLines(body: string): string[] {
+  const blocks = parseStyling(body);
+  const codes = new Map(codeIn({ body }, blocks).map((code) => [code.block as Block, code]));
+  function write(block: Block): string[] {
+    if (block.kind === 'quote')
+      return [...block.blocks.flatMap(write).map((one) => `> ${one}`), ''];
+    if (block.kind === 'line') {
+      const line = escaped(body.slice(block.line.from, block.line.end)).trimEnd();
+      return [line && `${line}  `];
+    }
+    const { text = '', language = '' } = codes.get(block) ?? {};
+    const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+    const fence = '`'.repeat(longest + 1);
+    return [fence + language, ...text.split(/\r\n?|\n/), fence];
+  }
+  return blocks.flatMap(write);
+}
+
+const two = (number: number): string => String(number).padStart(2, '0');
+
+/** What was said is quoted, so that none of it can pass for the line that says who said it. */
+function toMarkdown(message: ChatMessage, directory: Directory): string {
+  const { from, subject, sentAt, edited, retracted, reactions = [], status } = message;
+  const date = new Date(sentAt);
+  const day = `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
+  const notes = [
+    `${day} ${two(date.getHours())}:${two(date.getMinutes())}`,
+    edited && t('edited'),
+    retracted && t('deleted'),
+    message.unreadable && t('could not be decrypted'),
+    ['pending', 'failed'].includes(status) && t('not sent'),
+    ...reactions.map((one) => `${escaped(one.emoji)} ${one.from.length}`),
+  ];
+  const words = wordsBesideFiles(message);
+  const files = filesIn(message).flatMap((file) => [
+    // A link mostly ends in the file's name.
+    file.url?.includes(encodeURIComponent(file.name)) ? undefined : file.name,
+    file.url && words.includes(file.url) ? undefined : file.url,
+    captionToShow(file, words),
+  ]);
+  const lines = [subject, words, message.call?.note, ...files].flatMap((text) =>
+    text ? bodyLines(text) : [],
+  );
+  const name = escaped(splitOccupant(from)[1] ?? directory.nameOf(from)).trimEnd();
+  const quoted = lines.map((line) => `> ${line}\n`).join('');
+  return `**${name}** (${notes.filter(Boolean).join(', ')})\n\n${quoted && `${quoted}\n`}`;
+}
+
+function toJson(message: ChatMessage): string {
+  const { id, conversation, from, direction, type, status, edited, subject, body } = message;
+  const { thread, reactions, file, files, retracted, form, sources, encryption, unreadable } =
+    message;
+  const sentAt = new Date(message.sentAt).toISOString();
+  const basics = { id, conversation, from, direction, type, sentAt, status, edited, subject, body };
+  return `${JSON.stringify({ ...basics, call: message.call, thread, reactions, file, files, retracted, form, sources, encryption, unreadable })}\n`;
+}
+
+/** All that this computer has of it, oldest first. */
+export async function* exportConversation(
+  directory: Directory,
+  account: AccountHandle,
+  address: string,
+  format: ExportFormat,
+): AsyncGenerator<string> {
+  if (format === 'markdown') yield `# ${escaped(directory.nameOf(address))}\n\n`;
+  for (let after: string | undefined, isLast = false; !isLast;) {
+    const page = await account.history(address, { after, oldest: true, limit: PAGE });
+    yield page
+      .map((one) => (format === 'jsonl' ? toJson(one) : toMarkdown(one, directory)))
+      .join('');
+    [after, isLast] = [page.at(-1)?.id, page.length < PAGE];
+  }
+}

@@ -1,0 +1,44 @@
+import type { ToPanel } from '../../model/panel/panel';
+
+type Changed = Extract<ToPanel, { kind: 'changed' }>;
+
+const GAP_MS = 120;
+
+/** Passes a change on at once, and those that follow closely together, so that a busy room leaves time for typing. */
+export class ChangeBatcher {
+  #held: Changed | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly pass: (changed: Changed) => void) {}
+
+  add({ added, updated, removed }: Changed): void {
+    const held = this.#held ?? { added: [], updated: [], removed: [] };
+    const stays = ({ id }: { id: string }): boolean => !removed.includes(id);
+    this.#held = {
+      kind: 'changed',
+      added: [...held.added.filter(stays), ...added],
+      updated: [
+        ...held.updated.filter(
+          (message) => stays(message) && !added.some(({ id }) => id === message.id),
+        ),
+        ...updated,
+      ],
+      removed: [...held.removed, ...removed],
+    };
+    // What the user has just written must not lag.
+    if (!this.#timer || added.some(({ status }) => status === 'pending')) this.#flush();
+  }
+
+  drop(): void {
+    clearTimeout(this.#timer);
+    this.#held = this.#timer = undefined;
+  }
+
+  #flush(): void {
+    const held = this.#held;
+    this.drop();
+    if (!held) return;
+    this.#timer = setTimeout(() => this.#flush(), GAP_MS);
+    this.pass(held);
+  }
+}

@@ -1,0 +1,42 @@
+import type { AccountHandle } from '../../model/account';
+import type { ToPanel } from '../../model/panel/panel';
+import { pageAround } from './pages';
+
+export type Errand = (account: AccountHandle) => Promise<ToPanel>;
+
+/** What the editor's commands ask of a panel, which may still be loading. */
+export class PanelErrands {
+  constructor(
+    private readonly address: string,
+    private readonly onceStarted: (errand: Errand) => void,
+  ) {}
+
+  /** Adds text to the composer, to be looked over and sent. */
+  compose(text: string, replyTo?: string): void {
+    this.onceStarted(async (account) => ({
+      kind: 'compose',
+      text,
+      replyTo: replyTo === undefined ? undefined : await account.message(replyTo),
+    }));
+  }
+
+  goTo(id: string): void {
+    this.onceStarted(async (account) => ({
+      kind: 'around',
+      id,
+      page: await pageAround(account, this.address, await account.message(id)),
+    }));
+  }
+
+  goToUnread(): void {
+    this.onceStarted(async (account) => {
+      const first = await account.firstUnread(this.address);
+      if (!first) return { kind: 'focus' };
+      return { kind: 'unread', id: first.id, page: await pageAround(account, this.address, first) };
+    });
+  }
+
+  find(): void {
+    this.onceStarted(() => Promise.resolve({ kind: 'open-find' }));
+  }
+}

@@ -1,0 +1,92 @@
+import { compareNames, t } from '../../model/l10n';
+import type { Face, Header } from '../../model/panel/panel';
+import type { Availability, Contact } from '../../model/people/contact';
+import { splitOccupant } from '../../model/rooms/room';
+import type { Directory } from '../directory';
+import { oneLine } from '../plain-text';
+import { colourOf } from './colour';
+
+export function availabilityWord(availability: Availability): string {
+  return { online: t('Online'), away: t('Away'), dnd: t('Do not disturb'), offline: t('Offline') }[
+    availability
+  ];
+}
+
+export function describeUnread(count: number): string {
+  return count === 1 ? t('1 unread') : t('{0} unread', count);
+}
+
+/** How a person is presented, the same in the tree, the picker and the panel. */
+export function describePerson(directory: Directory, address: string): Header {
+  const contact = directory.contacts.get(address);
+  const chatState = directory.chatStates.get(address);
+  const person = {
+    address,
+    name: directory.nameOf(address),
+    isContact: contact !== undefined,
+    chatState,
+    isEncrypted: directory.encryption.on.some((one) =>
+      [address, splitOccupant(address)[0]].includes(one),
+    ),
+    account: directory.isOneOfSeveral ? directory.address : undefined,
+  };
+  const [bare, nick] = splitOccupant(address);
+  const room = directory.rooms.get(bare);
+  if (nick !== undefined) {
+    const occupant = directory.companyIn(bare).occupants.get(nick);
+    const absence =
+      room?.state === 'joined' ? t('Not in the room now') : t('You are not in the room');
+    const presence =
+      occupant?.address === undefined
+        ? t('Private messages')
+        : t('Private messages with {0}', occupant.address);
+    const detail = occupant ? presence : absence;
+    return {
+      ...person,
+      isContact: true,
+      isOccupant: true,
+      availability: occupant?.availability,
+      detail,
+    };
+  }
+  if (room) return { ...person, isContact: true, detail: room.subject ?? '', room };
+  if (address === directory.address)
+    return { ...person, isContact: true, detail: t('Notes to self') };
+  if (directory.blocked.includes(address)) return { ...person, detail: t('Blocked') };
+  if (!contact) return { ...person, detail: t('Not in your contacts') };
+  // Offline, Natter knows nothing of anyone's presence.
+  if (directory.connection.status !== 'online') return { ...person, detail: '' };
+  if (!sharesPresence(contact)) {
+    return { ...person, detail: contact.asked ? t('Request sent') : t('Does not share presence') };
+  }
+  const { availability, statusText } = contact;
+  const detail = statusText
+    ? `${availabilityWord(availability)}: ${statusText}`
+    : availabilityWord(availability);
+  return { ...person, availability, detail };
+}
+
+/** The name for a label. A stranger's is never cut, since their address is at its end. */
+export function labelOf(directory: Directory, address: string): string {
+  return oneLine(
+    directory.nameOf(address),
+    directory.contacts.has(address) || directory.rooms.has(address) ? 60 : 2200,
+  );
+}
+
+/** Without the picture, which has to be read from disk. */
+export function faceOf(directory: Directory, address: string): Face {
+  if (directory.rooms.has(address)) return { initial: '#', colour: colourOf(address) };
+  const initial = /[\p{L}\p{N}]/u.exec(directory.nameOf(address))?.[0].toUpperCase() ?? '?';
+  return { initial, colour: colourOf(splitOccupant(address)[1] ?? address) };
+}
+
+function sharesPresence({ subscription, availability }: Contact): boolean {
+  return subscription === 'to' || subscription === 'both' || availability !== 'offline';
+}
+
+/** Those who are there first, then by name. */
+export function compareContacts(a: Contact, b: Contact): number {
+  const absent = (contact: Contact): number => Number(contact.availability === 'offline');
+  return absent(a) - absent(b) || compareNames(a.name, b.name);
+}

@@ -1,0 +1,60 @@
+/** Searching every account, and what a hit says in a list. */
+import { summarizeFiles, wordsBesideFiles } from '../../model/files/files';
+import { t } from '../../model/l10n';
+import type { ChatMessage } from '../../model/messages/chat';
+import { splitOccupant } from '../../model/rooms/room';
+import { fold, readSearch } from '../../model/search/search';
+import type { Directory } from '../directory';
+import { labelOf } from '../people/person';
+import { oneLine, plain } from '../plain-text';
+
+export interface Hit {
+  directory: Directory;
+  message: ChatMessage;
+}
+
+/** Newest first. */
+export async function searchAll(
+  directories: Directory[],
+  text: string,
+  options: { limit: number; searcher: string },
+): Promise<Hit[]> {
+  const lists = await Promise.all(
+    directories.map(async (directory) =>
+      ((await directory.account?.search(text, options)) ?? []).map((message) => ({
+        directory,
+        message,
+      })),
+    ),
+  );
+  const hits = lists.flat();
+  if (lists.length > 1) hits.sort((a, b) => b.message.sentAt - a.message.sentAt);
+  return hits.slice(0, options.limit);
+}
+
+/** A line of the message that starts a little before the first word that was asked for. */
+export function excerptOf(message: ChatMessage, query: string): string {
+  const text = [message.subject, wordsBesideFiles(message), summarizeFiles(message)]
+    .flatMap((part) => (part ? part.slice(0, 50_000) : []))
+    .join(': ')
+    .replace(/\s+/g, ' ');
+  const word = /[\p{L}\p{N}]+/u.exec(fold(readSearch(query).words))?.[0] ?? '';
+  const at = fold(text).indexOf(word);
+  if (at < 40) return oneLine(text);
+  const from = text.slice(at - 30).replace(/^\S{0,20} |^[\udc00-\udfff]/, '');
+  return oneLine(`…${from}`);
+}
+
+/** Who said it, where and when. */
+export function originOfHit({ directory, message }: Hit, locale: string): string {
+  const { from, conversation, direction, type, sentAt } = message;
+  const where = labelOf(directory, conversation);
+  const nick = type === 'groupchat' ? oneLine(splitOccupant(from)[1] ?? t('You'), 40) : undefined;
+  const who = nick
+    ? t('{0} in {1}', nick, where)
+    : direction === 'out'
+      ? t('You to {0}', where)
+      : where;
+  const when = new Date(sentAt).toLocaleString(locale, { dateStyle: 'medium', timeStyle: 'short' });
+  return [who, when, directory.isOneOfSeveral ? plain(directory.address) : []].flat().join(' · ');
+}

@@ -1,0 +1,152 @@
+import { language, t } from '../../model/l10n';
+import type { Problem, ProblemCode } from '../../model/problem';
+import type { Directories } from '../directories';
+import type { Directory } from '../directory';
+import { availabilityWord } from '../people/person';
+
+/** A next step: its button, and the command behind it. */
+export interface Remedy {
+  title: string;
+  command: string;
+  args?: unknown[];
+}
+
+export interface Status {
+  icon: string;
+  word: string;
+  /** A sentence for the tree and the panels; absent when all is well. */
+  notice?: string;
+  /** A shorter one for the panels, where the cause matters less than what it means. */
+  banner?: string;
+  /** How the sync is going, or what it costs that there is none. */
+  history?: string;
+  syncing?: boolean;
+  /** Nothing will change until the user acts. */
+  stuck: boolean;
+  remedy?: Remedy;
+}
+
+const USUAL_ICON = 'comment-discussion';
+const QUIET_ICON = 'bell-slash';
+
+const signIn = (): Remedy => ({ title: t('Sign In'), command: 'natter.signIn' });
+const tryAgain = (): Remedy => ({ title: t('Try Again'), command: 'natter.reconnect' });
+export const openSettings = (): Remedy => ({
+  title: t('Open Settings'),
+  command: 'workbench.action.openSettings',
+  args: ['@ext:natter.natter'],
+});
+
+const remedies = (): Partial<Record<ProblemCode, Remedy>> => ({
+  'wrong-password': signIn(),
+  'no-password': signIn(),
+  'no-key': { title: t('Review Missing Key'), command: 'natter.reviewMissingKey' },
+  'account-refused': signIn(),
+  'bad-setting': openSettings(),
+  'other-version': { title: t('Reload Window'), command: 'workbench.action.reloadWindow' },
+  'remote-settings': { title: t('Review Remote Settings'), command: 'natter.reviewRemoteSettings' },
+  'plain-password': { title: t('Review Password Request'), command: 'natter.reviewPlainPassword' },
+  'binding-lost': { title: t('Review Connection'), command: 'natter.reviewChannelBinding' },
+  'untrusted-certificate': { title: t('Review Certificate'), command: 'natter.reviewCertificate' },
+});
+
+/** These pass by themselves, when another window or program closes or wakes. */
+const waits = (): Partial<Record<ProblemCode, string>> => ({
+  'open-elsewhere': t('Open elsewhere'),
+  'not-answering': t('Waiting'),
+});
+
+function remedyFor({ code }: Problem, account?: string): Remedy {
+  return { args: account === undefined ? [] : [account], ...(remedies()[code] ?? tryAgain()) };
+}
+
+function whileStopped(problem: Problem, account?: string): Status {
+  const notice = problem.message;
+  const word = waits()[problem.code];
+  return word
+    ? { icon: 'multiple-windows', word, notice, stuck: false }
+    : {
+        icon: 'warning',
+        word: t('Offline'),
+        notice,
+        stuck: true,
+        remedy: remedyFor(problem, account),
+      };
+}
+
+/** For a word that only some of the accounts have. */
+function someOf(some: number, all: number, word: string): string {
+  if (word === t('Reconnecting')) return t('{0} of {1} reconnecting', some, all);
+  if (word === t('Open elsewhere')) return t('{0} of {1} open elsewhere', some, all);
+  return word === t('Waiting')
+    ? t('{0} of {1} waiting', some, all)
+    : t('{0} of {1} offline', some, all);
+}
+
+/** The account that most needs the user speaks for all. Nothing while nobody is signed in. */
+export function describeAll({ all, state }: Directories): Status | undefined {
+  if (state.problem) return whileStopped(state.problem);
+  const statuses = all
+    .map(describeStatus)
+    .map((status) =>
+      state.isHushed && status.icon === USUAL_ICON
+        ? { ...status, icon: QUIET_ICON, word: availabilityWord('dnd') }
+        : status,
+    );
+  const worst =
+    statuses.find(({ stuck }) => stuck) ??
+    statuses.find(({ notice }) => notice) ??
+    statuses.find(({ icon }) => icon === 'sync~spin') ??
+    statuses[0];
+  const alike = statuses.filter(({ word }) => word === worst?.word).length;
+  return worst?.notice && alike < all.length
+    ? { ...worst, word: someOf(alike, all.length, worst.word) }
+    : worst;
+}
+
+export function describeStatus(directory: Directory): Status {
+  const { standing, connection, problem, address } = directory;
+  if (standing.problem) return whileStopped(standing.problem, address);
+  if (connection.status === 'online') return whileOnline(directory);
+  if (!problem) return { icon: 'sync~spin', word: t('Connecting'), stuck: false };
+  if (connection.status === 'offline') return whileStopped(problem, address);
+
+  const remedy = remedyFor(problem, address);
+  return {
+    icon: connection.status === 'connecting' ? 'sync~spin' : 'debug-disconnect',
+    word: t('Reconnecting'),
+    notice: t('{0} Natter keeps trying.', problem.message),
+    banner:
+      problem.code === 'storage'
+        ? undefined
+        : t('Reconnecting. What you write is sent once Natter is back online.'),
+    stuck: false,
+    remedy,
+  };
+}
+
+function whileOnline({ ownStatus, sync }: Directory): Status {
+  const status = {
+    icon: ownStatus.availability === 'dnd' ? QUIET_ICON : USUAL_ICON,
+    word: availabilityWord(ownStatus.availability),
+    stuck: false,
+  };
+  const busy = { ...status, icon: 'sync~spin', syncing: true };
+  switch (sync.phase) {
+    case 'idle':
+      return status;
+    case 'unavailable':
+      return { ...status, history: sync.reason };
+    case 'catching-up':
+      return { ...busy, history: t('Fetching what you missed…') };
+    case 'history': {
+      const { fetched, total = 0 } = sync;
+      const [done, all] = [fetched.toLocaleString(language()), total.toLocaleString(language())];
+      const history =
+        total >= fetched
+          ? t('Fetching older history: {0} of {1}', done, all)
+          : t('Fetching older history: {0}', done);
+      return { ...busy, history };
+    }
+  }
+}

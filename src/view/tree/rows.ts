@@ -1,0 +1,184 @@
+import { compareNames, t } from '../../model/l10n';
+import type { Conversation } from '../../model/messages/chat';
+import type { Availability, Contact, Device } from '../../model/people/contact';
+import { splitOccupant } from '../../model/rooms/room';
+import type { Directories } from '../directories';
+import type { Directory } from '../directory';
+import {
+  availabilityWord,
+  describeUnread,
+  compareContacts,
+  describePerson,
+  labelOf,
+} from '../people/person';
+import { oneLine, plain } from '../plain-text';
+import { describeRoom } from '../rooms/status';
+
+export interface AccountRow {
+  kind: 'account';
+  id: string;
+  account: string;
+}
+
+export interface Section {
+  kind: 'section';
+  id: string;
+  label: string;
+  description?: string;
+  children: PersonRow[];
+}
+
+export interface PersonRow {
+  kind: 'contact' | 'stranger' | 'request' | 'room' | 'occupant';
+  id: string;
+  account: string;
+  address: string;
+}
+
+export type Row = AccountRow | Section | PersonRow;
+
+export interface PersonLook {
+  label: string;
+  description: string;
+  tooltip: string;
+  spoken: string;
+  availability: Availability | undefined;
+  /** Those that the user wants to be told of. */
+  unread: number;
+}
+
+const RECENT = 10;
+
+/** The newest first. One that has unread messages is never left out. */
+export function recentConversations(
+  directory: Directory,
+  most: number = RECENT,
+  isListed: (address: string) => boolean = () => true,
+): Conversation[] {
+  return [...directory.conversations.values()]
+    .filter(({ address }) => isListed(address))
+    .sort((a, b) => b.lastAt - a.lastAt)
+    .filter(({ unread }, index) => index < most || unread > 0);
+}
+
+/** Those that the user means to be in, by name. */
+export function wantedRooms(directory: Directory): string[] {
+  return [...directory.rooms.values()]
+    .filter(({ isWanted }) => isWanted)
+    .sort((a, b) => compareNames(a.name, b.name))
+    .map(({ address }) => address);
+}
+
+function kindOf({ rooms, contacts }: Directory, address: string): PersonRow['kind'] {
+  if (splitOccupant(address)[1] !== undefined) return 'occupant';
+  return rooms.has(address) ? 'room' : contacts.has(address) ? 'contact' : 'stranger';
+}
+
+/** A single account needs no row of its own. */
+export function rowsBelow(directories: Directories, row: Row | undefined): Row[] {
+  if (row?.kind === 'account') return treeSections(directories.of(row.account));
+  if (row) return 'children' in row ? row.children : [];
+  const { all } = directories;
+  return all.length > 1
+    ? all.map(({ address }) => ({ kind: 'account', id: address, account: address }))
+    : all.flatMap(treeSections);
+}
+
+export function treeSections(directory: Directory): Section[] {
+  const account = directory.address;
+  const section = (id: string, label: string, addresses: string[]): Section => ({
+    kind: 'section',
+    id: JSON.stringify([account, id]),
+    label,
+    children: addresses.map((address) => ({
+      kind: id === 'requests' ? 'request' : kindOf(directory, address),
+      id: JSON.stringify([account, id, address]),
+      account,
+      address,
+    })),
+  });
+
+  const groups = new Map<string, Contact[]>();
+  for (const contact of [...directory.contacts.values()].sort(compareContacts)) {
+    for (const group of contact.groups.length > 0 ? contact.groups : ['']) {
+      const members = groups.get(group) ?? [];
+      groups.set(group, members);
+      members.push(contact);
+    }
+  }
+  const groupSections = [...groups]
+    .sort(([a], [b]) => Number(a === '') - Number(b === '') || compareNames(a, b))
+    .map(([group, members]): Section => {
+      const label = oneLine(group) || (groups.size > 1 ? t('Other Contacts') : t('Contacts'));
+      const there = members.filter(({ availability }) => availability !== 'offline').length;
+      return {
+        ...section(
+          `group:${group}`,
+          label,
+          members.map(({ address }) => address),
+        ),
+        description: directory.connection.status === 'online' ? `${there}/${members.length}` : '',
+      };
+    });
+
+  return [
+    section('requests', t('Requests'), directory.requests),
+    section(
+      'recent',
+      t('Recent'),
+      recentConversations(
+        directory,
+        RECENT,
+        (address) => !directory.rooms.get(address)?.isWanted,
+      ).map(({ address }) => address),
+    ),
+    section('rooms', t('Rooms'), wantedRooms(directory)),
+    ...groupSections,
+  ].filter(({ children }) => children.length > 0);
+}
+
+export function personLook(
+  directory: Directory,
+  { kind, address }: Pick<PersonRow, 'kind' | 'address'>,
+): PersonLook {
+  const { availability, chatState, room, ...person } = describePerson(directory, address);
+  const contact = directory.contacts.get(address);
+  const unread = kind === 'request' ? 0 : (directory.conversations.get(address)?.unread ?? 0);
+  const mentions = directory.conversations.get(address)?.mentions ?? 0;
+  const count = [
+    ...(mentions > 0 ? [mentions === 1 ? t('1 mention') : t('{0} mentions', mentions)] : []),
+    ...(unread > 0 ? [describeUnread(unread)] : []),
+  ].join(', ');
+  const trouble = room && directory.connection.status === 'online' ? describeRoom(room) : undefined;
+  const muted = directory.notifyLevel(address) === 'never' ? t('Muted') : '';
+  const detail = oneLine(
+    kind === 'request' ? t('Wants to see when you are online') : person.detail,
+  );
+  // Online and offline are the usual two, and the icon says which.
+  const usual = availability === 'online' || availability === 'offline';
+  const aside = room ? '' : oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
+  const label = labelOf(directory, address);
+  const typing = chatState === 'composing' ? t('typing…') : '';
+  const devices = (contact?.devices ?? []).map(describeDevice);
+  const present = (parts: string[]): string[] => [...new Set(parts)].filter((part) => part !== '');
+  return {
+    label,
+    description: trouble?.word || count || typing || muted || aside,
+    tooltip: present([
+      label,
+      plain(address),
+      detail,
+      plain(trouble?.text ?? ''),
+      count,
+      ...devices,
+    ]).join('\n'),
+    spoken: present([label, count, trouble?.word ?? '', muted, detail]).join(', '),
+    availability,
+    unread: unread && directory.noteworthy(address),
+  };
+}
+
+function describeDevice({ resource, client, availability, statusText }: Device): string {
+  const name = client === undefined ? resource : `${client} (${resource})`;
+  return oneLine([`• ${name}`, availabilityWord(availability), statusText ?? []].flat().join(': '));
+}

@@ -1,0 +1,281 @@
+import { once } from 'node:events';
+import { accountReleased } from '../account/folder';
+import type { AccountEvent, Engine, Privacy } from '../model/account';
+import { t, translation } from '../model/l10n';
+import type { Log } from '../model/log';
+import { NatterError, toProblem, type Problem } from '../model/problem';
+import type { ConnectionState, LoginSettings } from '../model/sign-in/connection';
+import { Turns } from '../model/turns';
+import { AccountKey } from './sign-in/account-key';
+import { AccountToken } from './sign-in/account-token';
+import type { Passwords } from './sign-in/passwords';
+import { readAnswers } from './sign-in/remote-answers';
+import {
+  questionAfter,
+  routeFor,
+  withHint,
+  type Route,
+  type WindowSettings,
+} from './sign-in/route';
+
+export interface KeeperOptions {
+  storageDir: string;
+  passwords: Passwords;
+  settings: () => WindowSettings;
+  privacy: () => Privacy;
+  isIdle: () => boolean;
+  log: Log;
+  /** Shows the user a warning. */
+  tell: (message: string) => void;
+  /** The same, for what every attempt of every account would say again. */
+  tellOnce: (message: string) => void;
+  onChange: () => void;
+  onEvent: (address: string, event: AccountEvent) => void;
+  /** How long removing an account waits for its server. */
+  withdrawalMs?: number;
+}
+
+const WITHDRAWAL_MS = 15_000;
+
+/** The owner's hold on one account: opening it, connecting it, and waiting behind another program. */
+export class Keeper {
+  engine: Engine | undefined;
+  /** Why it is not open, or has not even tried to connect. */
+  problem: Problem | undefined;
+  readonly token: AccountToken;
+  readonly #closed = new AbortController();
+  readonly #turns = new Turns();
+  /** Counts up to call off a reconnect that is still waiting. */
+  #reconnects = 0;
+  #isWaiting = false;
+  #isOnline = false;
+  /** That of the last attempt. */
+  #route: Route | undefined;
+  readonly #key: AccountKey;
+
+  constructor(
+    readonly address: string,
+    public pinnedCertificate: string | undefined,
+    private readonly options: KeeperOptions,
+  ) {
+    this.#key = new AccountKey(address, options.passwords);
+    this.token = new AccountToken(address, options.passwords, options.onChange);
+  }
+
+  /** Opens the archive and starts to connect. */
+  restore(): Promise<void> {
+    return this.#turns.take(async () => {
+      if (this.engine || this.#closed.signal.aborted) return;
+      try {
+        await this.#open();
+        this.#stand(undefined);
+        void this.reconnect();
+      } catch (error) {
+        const problem = toProblem(error);
+        this.options.log.warn(problem.message);
+        this.#stand(problem);
+        if (problem.code === 'open-elsewhere') void this.#restoreWhenFree();
+      }
+    });
+  }
+
+  /** Resolves once the server has accepted the password. */
+  signIn(
+    {
+      password,
+      pinnedCertificate: wantedPin,
+      register,
+      allowPlain,
+      allowUnbound,
+    }: Pick<
+      LoginSettings,
+      'password' | 'pinnedCertificate' | 'register' | 'allowPlain' | 'allowUnbound'
+    >,
+    signal: AbortSignal,
+  ): Promise<void> {
+    return this.#turns.take(async () => {
+      const pinnedCertificate = wantedPin ?? this.pinnedCertificate;
+      const settings = this.#loginSettings(password, pinnedCertificate);
+      this.#reconnects++;
+      const engine = this.engine ?? (await this.#open());
+      const stop = AbortSignal.any([this.#closed.signal, signal]);
+      const callOff = (): void => void engine.disconnect();
+      stop.addEventListener('abort', callOff);
+      try {
+        await engine.disconnect();
+        // What arrives before the keys are open would be stored as unreadable.
+        await Promise.race([this.#key.unlock(engine), once(stop, 'abort')]);
+        if (stop.aborted) throw new NatterError('closed', t('Signing in was cancelled.'));
+        if (allowPlain) await engine.allowPlain();
+        if (allowUnbound) await engine.allowUnbound();
+        await engine
+          .connect({ ...settings, register, checkPassword: true })
+          .catch((error: unknown) => {
+            const failure = this.#route
+              ? withHint(this.#route, toProblem(error))
+              : toProblem(error);
+            throw NatterError.from(this.#questionAfter(failure) ?? failure);
+          });
+      } finally {
+        stop.removeEventListener('abort', callOff);
+      }
+      this.pinnedCertificate = pinnedCertificate;
+      this.#stand(undefined);
+    });
+  }
+
+  /** Tries now, with today's settings. What comes of it shows in the connection's state. */
+  async reconnect(): Promise<void> {
+    const { address, engine } = this;
+    if (!engine) return this.restore();
+    const turn = ++this.#reconnects;
+    const password = await this.options.passwords.get(address);
+    // A keychain that gives neither is the cause to name, since signing in again would not mend it.
+    const unlocking = password === undefined ? this.#key.check(engine) : this.#key.unlock(engine);
+    const locked = await unlocking.catch(toProblem);
+    const isCurrent = (): boolean => turn === this.#reconnects && !this.#closed.signal.aborted;
+    // The keychain may have taken its time, and the user may have signed in or out meanwhile.
+    if (!isCurrent()) return;
+    if (locked) return this.#stand(locked);
+
+    let settings: LoginSettings;
+    try {
+      if (password === undefined) {
+        throw new NatterError(
+          'no-password',
+          t('Natter has no password for {0}. Sign in again.', address),
+        );
+      }
+      this.options.passwords.remembered.set(address, password);
+      settings = this.#loginSettings(password, this.pinnedCertificate);
+    } catch (error) {
+      const problem = toProblem(error);
+      this.#stand(problem);
+      // It shows as offline until the user answers, so it must be.
+      if (problem.code === 'remote-settings') await engine.disconnect();
+      return;
+    }
+    await engine.disconnect();
+    if (!isCurrent()) return;
+    this.#stand(undefined);
+    await engine.connect(settings, true).catch(() => undefined);
+  }
+
+  /** From the next attempt on, a key that is missing makes a new device. */
+  allowNewDevice(): void {
+    this.#key.mayBeNew = true;
+  }
+
+  /** Before the history is deleted. False if the server may still list this device. */
+  async withdrawDevice(signal: AbortSignal): Promise<boolean> {
+    const { withdrawalMs = WITHDRAWAL_MS, log } = this.options;
+    const outOfTime = AbortSignal.timeout(withdrawalMs);
+    const gaveUp = [signal, outOfTime].map(async (one) => {
+      if (!one.aborted) await once(one, 'abort');
+      return false;
+    });
+    const withdrawn = this.#withdraw().catch((error: unknown) => {
+      log.warn(`Withdrawing the device of ${this.address} failed: ${toProblem(error).message}`);
+      return false;
+    });
+    return Promise.race([withdrawn, ...gaveUp]);
+  }
+
+  /** Tries again if the user's answer about these values may have changed the way to the server. */
+  async answered(ids: string[]): Promise<void> {
+    if (this.#route?.values.some(({ id }) => ids.includes(id))) await this.reconnect();
+  }
+
+  async applyPreferences(): Promise<void> {
+    await this.engine?.setPrivacy(this.options.privacy());
+    await this.engine?.setIdle(this.options.isIdle());
+  }
+
+  close(): Promise<void> {
+    this.#closed.abort();
+    return this.#turns.take(async () => this.engine?.close());
+  }
+
+  /** Closes it, and has the server forget its token if it can be reached. */
+  async signOut(): Promise<void> {
+    await Promise.all([this.engine?.dropToken(), this.close()]);
+  }
+
+  /** Closes it after a first sign-in that failed, and leaves nothing of that in the keychain. */
+  abandon(): Promise<void> {
+    this.#key.abandon();
+    return this.close();
+  }
+
+  /** It needs no key, and opens none, so that no device is made only to be withdrawn. */
+  async #withdraw(): Promise<boolean> {
+    this.#reconnects++;
+    const engine = await this.#turns.take(async () => this.engine ?? this.#open());
+    if (this.#isOnline) return engine.withdrawDevice();
+    await engine.disconnect();
+    // Offline, this succeeds only if no device was ever published.
+    if (await engine.withdrawDevice()) return true;
+    const password = await this.options.passwords.get(this.address);
+    if (password === undefined) return false;
+    const settings = this.#loginSettings(password, this.pinnedCertificate);
+    // The user was told that these are deleted, so this login must not send them.
+    await engine.clearUnsent();
+    await engine.connect(settings);
+    return engine.withdrawDevice();
+  }
+
+  #loginSettings(password: string, pinnedCertificate: string | undefined): LoginSettings {
+    const { settings, storageDir, tellOnce } = this.options;
+    const route = (this.#route = routeFor(this.address, settings(), readAnswers(storageDir)));
+    route.warnings.forEach(tellOnce);
+    if (route.question) throw NatterError.from(route.question);
+    return { password, pinnedCertificate, ...route.settings };
+  }
+
+  #questionAfter(failure: Problem): Problem | undefined {
+    return this.#route && questionAfter(this.address, this.#route, failure);
+  }
+
+  /** The connection goes on trying by the user's own settings, and may yet make the question needless. */
+  #follow({ status, problem }: ConnectionState): void {
+    this.#isOnline = status === 'online';
+    if (this.#route?.question ?? (this.problem && this.problem.code !== 'remote-settings')) return;
+    const question = problem && this.#questionAfter(problem);
+    if (question?.message !== this.problem?.message) this.#stand(question);
+  }
+
+  async #open(): Promise<Engine> {
+    const { address } = this;
+    const { storageDir, log, tell, onEvent } = this.options;
+    const { openEngine, setTranslation } = await import('../windows/engine');
+    setTranslation(translation());
+    const engine = (this.engine = await openEngine({
+      address,
+      storageDir,
+      log,
+      onNotice: tell,
+      tokenStore: this.token,
+    }));
+    engine.subscribe((event) => {
+      if (event.kind === 'connection') this.#follow(event.state);
+      onEvent(address, event);
+    });
+    await this.applyPreferences();
+    return engine;
+  }
+
+  async #restoreWhenFree(): Promise<void> {
+    if (this.#isWaiting) return;
+    this.#isWaiting = true;
+    await accountReleased(this.options.storageDir, this.address, this.#closed.signal).catch(
+      () => undefined,
+    );
+    this.#isWaiting = false;
+    await this.restore();
+  }
+
+  #stand(problem: Problem | undefined): void {
+    this.problem = problem;
+    this.options.onChange();
+  }
+}

@@ -1,0 +1,142 @@
+import { randomBytes } from 'node:crypto';
+import { t } from '../../model/l10n';
+import { Turns } from '../../model/turns';
+
+/** The part of the editor's `SecretStorage` that Natter uses. */
+export interface Keychain {
+  get(key: string): PromiseLike<string | undefined>;
+  store(key: string, value: string): PromiseLike<void>;
+  delete(key: string): PromiseLike<void>;
+}
+
+export interface FoundKey {
+  key: Buffer | undefined;
+  /** The keychain failed, and so may have one all the same. */
+  isUnreadable?: boolean;
+}
+
+/** Passwords and sign-in tokens in the keychain, and in memory for when that is locked or missing. */
+export class Passwords {
+  /** Every window has a copy, so that whichever takes over can go on. */
+  remembered = new Map<string, string>();
+  /** In a browser the editor may lose one of two secrets that are stored together, so a token waits its turn. */
+  readonly #tokenTurns = new Turns();
+
+  constructor(
+    private readonly keychain: Keychain,
+    private readonly tell: (message: string) => void,
+  ) {}
+
+  async get(address: string): Promise<string | undefined> {
+    try {
+      return this.remembered.get(address) ?? (await this.keychain.get(keyOf(address)));
+    } catch (error) {
+      this.tell(t('Natter cannot read your password from the keychain ({0}).', why(error)));
+      return undefined;
+    }
+  }
+
+  async keep(address: string, password: string): Promise<void> {
+    this.remembered.set(address, password);
+    try {
+      await this.#aheadOfTokens(this.keychain.store(keyOf(address), password));
+    } catch (error) {
+      this.tell(
+        t(
+          'Natter cannot save your password in the keychain ({0}). You stay signed in until the last window closes.',
+          why(error),
+        ),
+      );
+    }
+  }
+
+  async getToken(address: string): Promise<string | undefined> {
+    const name = tokenKeyOf(address);
+    const stored = this.remembered.get(name) ?? (await this.keychain.get(name));
+    if (!this.remembered.has(name)) this.remembered.set(name, stored ?? '');
+    return this.remembered.get(name) || undefined;
+  }
+
+  /** Without a token, removes the one that there is. A failure costs only a sign-in with the password. */
+  keepToken(address: string, token: string | undefined): void {
+    const name = tokenKeyOf(address);
+    // An empty one says that there is none, so that nobody need wait for a locked keychain to say so.
+    if (this.remembered.get(name) === (token ?? '')) return;
+    this.remembered.set(name, token ?? '');
+    this.#tokenTurns
+      .take(async () => (token ? this.keychain.store(name, token) : this.keychain.delete(name)))
+      .catch(() => undefined);
+  }
+
+  /** What the account's encryption keys are stored under. */
+  async findEncryptionKey(address: string): Promise<FoundKey> {
+    const name = encryptionKeyOf(address);
+    try {
+      const text = this.remembered.get(name) ?? (await this.keychain.get(name));
+      return { key: text === undefined ? undefined : Buffer.from(text, 'base64') };
+    } catch {
+      return { key: undefined, isUnreadable: true };
+    }
+  }
+
+  /**
+   * Settles on the key that was found, or else on a new one. One that cannot be read is never
+   * overwritten: another stands in for it until the last window closes.
+   *
+   * A new one is saved at once, a whole login before the password. In a browser, the editor may lose
+   * one of two secrets that are stored together.
+   */
+  keepEncryptionKey(address: string, found: FoundKey): { key: Uint8Array; isNew: boolean } {
+    const name = encryptionKeyOf(address);
+    // Another attempt may have settled on one while this one waited for the keychain.
+    const known = this.remembered.get(name) ?? found.key?.toString('base64');
+    const text = known ?? randomBytes(32).toString('base64');
+    const isNew = known === undefined && !found.isUnreadable;
+    this.remembered.set(name, text);
+    // If this fails, saving the password tells of it.
+    if (isNew) Promise.resolve(this.keychain.store(name, text)).catch(() => undefined);
+    return { key: Buffer.from(text, 'base64'), isNew };
+  }
+
+  async forgetEncryptionKey(address: string): Promise<void> {
+    this.remembered.delete(encryptionKeyOf(address));
+    await Promise.resolve(this.keychain.delete(encryptionKeyOf(address))).catch(() => undefined);
+  }
+
+  /** The password and the token. */
+  async forget(address: string): Promise<void> {
+    const token = tokenKeyOf(address);
+    this.remembered.delete(address);
+    this.remembered.delete(token);
+    try {
+      await Promise.all([
+        this.#aheadOfTokens(this.keychain.delete(keyOf(address))),
+        this.#tokenTurns.take(async () => this.keychain.delete(token)),
+      ]);
+    } catch (error) {
+      this.tell(t('Natter cannot remove your password from the keychain ({0}).', why(error)));
+    }
+  }
+
+  #aheadOfTokens(write: PromiseLike<void>): PromiseLike<void> {
+    const settled = Promise.allSettled([write]);
+    void this.#tokenTurns.take(() => settled);
+    return write;
+  }
+}
+
+function keyOf(address: string): string {
+  return `password:${address}`;
+}
+
+function tokenKeyOf(address: string): string {
+  return `token:${address}`;
+}
+
+function encryptionKeyOf(address: string): string {
+  return `encryption key:${address}`;
+}
+
+function why(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,123 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { looksLikePatch, placeOf, type Code } from '../../src/model/code/snippet';
+import { t } from '../../src/model/l10n';
+import { LIMITS } from '../../src/model/limits';
+import type { CodeSource } from '../../src/model/messages/chat';
+import { Icon, IconButton } from '../controls';
+import { post } from '../host';
+import { codeActions } from './actions';
+import { useHighlighted } from './highlighting';
+import { withPlaces, type Paths } from './places';
+
+/** A block with more lines than this shows only its first few, until it is unfolded. */
+const LONG = 20;
+
+interface Props {
+  /** Of its message. */
+  id: string;
+  code: Code;
+  /** Its opening line, which may say more than the language. */
+  fence: string;
+  permalink: string | undefined;
+  paths: Paths;
+}
+
+const LINE_KINDS: [RegExp, string][] = [
+  [/^(diff |index |--- |\+\+\+ |@@ )/, 'marker'],
+  [/^\+/, 'hljs-addition'],
+  [/^-/, 'hljs-deletion'],
+];
+
+/** The highlighter takes any `===` in a line for a heading. */
+function patchLines(text: string): ComponentChildren {
+  if (text.length > LIMITS.highlightedCharacters) return text;
+  return text.split(/(?<=\n)/).map((line) => {
+    const [, kind] = LINE_KINDS.find(([pattern]) => pattern.test(line)) ?? [];
+    return kind ? <span class={kind}>{line}</span> : line;
+  });
+}
+
+function shortOrigin({ repository, commit }: CodeSource): string | undefined {
+  const [name, short] = [repository?.replace(/\s+/g, '-'), commit?.slice(0, 7)];
+  return name && short ? t('{0} at {1}', name, short) : name || short;
+}
+
+function describeOpening(source: CodeSource): string {
+  const [place, name, commit] = [
+    placeOf(source),
+    source.repository?.replace(/\s+/g, '-'),
+    source.commit?.slice(0, 10),
+  ];
+  if (name)
+    return commit
+      ? t('Open {0} in {1} at {2}', place, name, commit)
+      : t('Open {0} in {1}', place, name);
+  return commit ? t('Open {0} at {1}', place, commit) : t('Open {0}', place);
+}
+
+export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
+  const [isUnfolded, setUnfolded] = useState(false);
+  const { text, source, index } = code;
+  const { length } = text.split('\n');
+  const actions = codeActions(id, code);
+  const worded = actions.filter(({ icon }) => !icon);
+  const origin = source && shortOrigin(source);
+  const isPatch = looksLikePatch(text);
+  const highlighted = useHighlighted(text, isPatch ? '' : code.language);
+  // In a stack trace the links matter more than the colours, which would cut them up.
+  const linked = source || isPatch ? text : withPlaces(text, paths);
+
+  return (
+    <div class={`code ${length > LONG && !isUnfolded ? 'folded' : ''}`} dir="ltr">
+      <div class="code-bar">
+        {source ? (
+          <button
+            class="link source"
+            title={describeOpening(source)}
+            onClick={() => post({ kind: 'snippet', action: 'open', id, index })}
+          >
+            <bdi>{placeOf(source)}</bdi>
+          </button>
+        ) : (
+          <span class="marker">{fence}</span>
+        )}
+        {actions.map(
+          ({ title, icon, run }) => icon && <IconButton icon={icon} label={title} onClick={run} />,
+        )}
+      </div>
+      <pre
+        tabIndex={0}
+        role="group"
+        aria-label={code.language ? t('{0} code', code.language) : t('code')}
+      >
+        <code>{isPatch ? patchLines(text) : linked === text ? highlighted : linked}</code>
+      </pre>
+      {(length > LONG || worded.length > 0) && (
+        <div class="code-foot">
+          {length > LONG && (
+            <button
+              class="link"
+              aria-expanded={isUnfolded}
+              onClick={() => setUnfolded(!isUnfolded)}
+            >
+              {isUnfolded ? t('Show less') : t('Show all {0} lines', length)}
+            </button>
+          )}
+          {worded.map(({ title, run }) => (
+            <button class="link" onClick={run}>
+              {title}
+            </button>
+          ))}
+          {permalink ? (
+            <a class="origin" href={permalink} title={permalink}>
+              <bdi>{origin}</bdi> <Icon name="link-external" />
+            </a>
+          ) : (
+            <bdi class="origin">{origin}</bdi>
+          )}
+        </div>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,84 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { t } from '../../src/model/l10n';
+import { formatBytes, LIMITS } from '../../src/model/limits';
+import { Icon, IconButton } from '../controls';
+import { listen, post } from '../host';
+
+interface Staged {
+  rows: VNode[];
+  /** Sends them, and gives whether there were any. */
+  send: () => boolean;
+}
+
+/** Files that were pasted or dropped. They wait for Enter, since either can be a slip. */
+export function useStagedFiles(complain: (text: string) => void, onStaged: () => void): Staged {
+  const [files, setFiles] = useState<File[]>([]);
+
+  useEffect(() => {
+    function take(event: Event, data: DataTransfer | null): void {
+      const given = [...(data?.files ?? [])];
+      // Copied cells or slides come with a picture of themselves, which is not what is meant.
+      if (given.length === 0 || (event.type === 'paste' && data?.types.includes('text/plain')))
+        return;
+      event.preventDefault();
+      for (const file of given) {
+        const { name, size } = file;
+        if (size > LIMITS.droppedFileBytes) {
+          complain(
+            t(
+              '{0} is over {1}. Use Attach File for it.',
+              name,
+              formatBytes(LIMITS.droppedFileBytes),
+            ),
+          );
+        } else {
+          setFiles((old) => [...old, file]);
+          post({ kind: 'check-file', name, size });
+        }
+      }
+      onStaged();
+    }
+    document.addEventListener('paste', (event) => take(event, event.clipboardData));
+    document.addEventListener('drop', (event) => take(event, event.dataTransfer));
+    document.addEventListener(
+      'dragover',
+      (event) => event.dataTransfer?.types.includes('Files') && event.preventDefault(),
+    );
+    return listen((message) => {
+      if (message.kind !== 'file-refused') return;
+      setFiles((old) => old.filter(({ name }) => name !== message.name));
+      complain(message.text);
+    });
+  }, []);
+
+  async function sendAll(): Promise<void> {
+    for (const file of files) {
+      try {
+        post({ kind: 'file', name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) });
+      } catch {
+        complain(t('{0} cannot be read.', file.name));
+      }
+    }
+  }
+
+  return {
+    send() {
+      setFiles([]);
+      void sendAll();
+      return files.length > 0;
+    },
+    rows: files.map((file) => (
+      <div class="transfer" role="group" aria-label={file.name}>
+        <Icon name="attach" />
+        <bdi>{file.name}</bdi>
+        <span class="hint">{t('{0}. Enter sends it.', formatBytes(file.size))}</span>
+        <IconButton
+          icon="close"
+          label={t('Remove')}
+          onClick={() => setFiles(files.filter((other) => other !== file))}
+        />
+      </div>
+    )),
+  };
+}

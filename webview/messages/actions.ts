@@ -1,0 +1,86 @@
+import { codeIn } from '../../src/model/code/snippet';
+import { filesIn } from '../../src/model/files/files';
+import { t } from '../../src/model/l10n';
+import type { ChatMessage } from '../../src/model/messages/chat';
+import { codeActions } from '../code/actions';
+import { post } from '../host';
+import { isEditable, type Action, type Point } from '../state';
+
+export interface MessageAction {
+  title: string;
+  /** It also has a button of its own, on hover. */
+  icon?: string;
+  /** It runs on this key while the message has the focus. */
+  key?: string;
+  run: (at: Point) => void;
+}
+
+/** Each block and each file also has buttons of its own. */
+const MOST_BLOCKS = 3;
+const MOST_FILES = 5;
+
+/** All that can be done with a message: one list for the hover buttons, the menu and the keys. */
+export function actionsFor(
+  message: ChatMessage,
+  mayRemoveOthers: boolean,
+  dispatch: (action: Action) => void,
+): MessageAction[] {
+  const { id, body, status, isReferable, direction, type, reply, retracted, unstyled } = message;
+  if (message.call) return [];
+  const own = direction === 'out';
+  const hasLeft = status !== 'pending' && status !== 'failed';
+  const takesAnswers = isReferable && type !== 'headline';
+  const ask = (kind: 'retract' | 'jump' | 'retry' | 'cancel') => () => post({ kind, id });
+  const blocks = unstyled ? [] : codeIn(message).slice(0, MOST_BLOCKS);
+  const files = filesIn(message);
+  const actions: (MessageAction | false)[] = [
+    takesAnswers &&
+      hasLeft && {
+        title: t('Add Reaction'),
+        icon: 'reactions',
+        key: '+',
+        run: (at) => dispatch({ kind: 'popup', popup: { kind: 'emoji', message, at } }),
+      },
+    takesAnswers && {
+      title: t('Reply'),
+      icon: 'reply',
+      key: 'r',
+      run: () => dispatch({ kind: 'aim', aim: { kind: 'reply', message } }),
+    },
+    isEditable(message) && {
+      title: t('Edit'),
+      key: 'e',
+      run: () => dispatch({ kind: 'aim', aim: { kind: 'edit', message } }),
+    },
+    body !== '' && {
+      title: t('Copy Text'),
+      key: 'c',
+      run: () => post({ kind: 'text', action: 'copy', text: body }),
+    },
+    ...blocks.flatMap((code, index) =>
+      codeActions(id, code).map(({ title, run }) => ({
+        title: blocks.length > 1 ? t('Code {0}: {1}', index + 1, title) : t('Code: {0}', title),
+        run,
+      })),
+    ),
+    ...files.slice(0, MOST_FILES).map(
+      ({ name, url }) =>
+        url !== undefined && {
+          title: files.length > 1 ? t('Save {0}…', name) : t('Save File…'),
+          run: () => post({ kind: 'save', id, url }),
+        },
+    ),
+    !!reply && { title: t('Go to Quoted Message'), run: ask('jump') },
+    status === 'failed' && body !== '' && { title: t('Retry'), run: ask('retry') },
+    status === 'pending' &&
+      !message.edited && { title: t('Cancel Sending'), key: 'Delete', run: ask('cancel') },
+    own &&
+      hasLeft &&
+      isReferable && { title: t('Delete for Everyone…'), key: 'Delete', run: ask('retract') },
+    !own &&
+      !retracted &&
+      mayRemoveOthers &&
+      isReferable && { title: t('Remove as Moderator…'), key: 'Delete', run: ask('retract') },
+  ];
+  return actions.filter((action) => action !== false);
+}

@@ -1,0 +1,24 @@
+import { summarizeFiles, wordsBesideFiles } from '../../src/model/files/files';
+import { t } from '../../src/model/l10n';
+import type { ChatMessage } from '../../src/model/messages/chat';
+import { splitOccupant } from '../../src/model/rooms/room';
+
+export type NameOf = (address: string) => string;
+
+/** For the addresses that one conversation has in it. */
+export function namesIn(own: string | undefined, otherName: string): NameOf {
+  return (address) => (address === own ? t('You') : (splitOccupant(address)[1] ?? otherName));
+}
+
+/** A message in a few words. */
+export function gist(message: ChatMessage): string {
+  const { subject, form, retracted, unreadable } = message;
+  if (unreadable) return t('An encrypted message');
+  if (retracted) return t('A deleted message');
+  return (
+    (wordsBesideFiles(message).replace(/^\/me /, '') || summarizeFiles(message)).slice(0, 200) ||
+    subject ||
+    form?.title ||
+    t('A message')
+  );
+}

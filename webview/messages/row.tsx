@@ -1,0 +1,184 @@
+import type { VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { t } from '../../src/model/l10n';
+import type { ChatMessage, MessageStatus } from '../../src/model/messages/chat';
+import type { Face } from '../../src/model/panel/panel';
+import { Icon, IconButton } from '../controls';
+import { EncryptionTag, InClear } from '../encryption/locks';
+import { post } from '../host';
+import { Avatar, OccupantAvatar } from '../people/avatar';
+import { withNames } from '../sentence';
+import type { Action, Point } from '../state';
+import { actionsFor } from './actions';
+import { MessageContent } from './content';
+import type { NameOf } from './names';
+import type { Times } from './times';
+
+interface Props {
+  message: ChatMessage;
+  nameOf: NameOf;
+  /** For someone else in a room. */
+  nick: string | undefined;
+  face: Face | undefined;
+  /** It follows one from the same sender closely enough to go without a heading. */
+  continues: boolean;
+  isMarked: boolean;
+  isHighlighted: boolean;
+  /** Its conversation is, so it is marked if it is not. */
+  isEncrypted: boolean;
+  mayRemoveOthers: boolean;
+  times: Times;
+  dispatch: (action: Action) => void;
+}
+
+type Mark = [icon: string, name: string, meaning: string];
+
+const marks = (): Partial<Record<MessageStatus, Mark>> => ({
+  pending: ['clockface', t('Pending'), t('Waiting to be sent')],
+  sent: ['check', t('Sent'), t('Sent: your server has it')],
+  read: ['eye', t('Read'), t('Read')],
+  delivered: ['check-all', t('Delivered'), t('Delivered to one of their devices')],
+});
+
+const inTheRoom = (): Mark => ['check', t('Sent'), t('Sent: the room has it')];
+
+/** A thread's id means nothing to a person, but its start tells one thread from another. */
+export function threadName(thread: string): string {
+  return thread.length > 20 ? thread.slice(0, 8) : thread;
+}
+
+/** A row is drawn again only when something about it has changed. */
+export function MessageRow(props: Props): VNode {
+  const [isHovered, setHovered] = useState(false);
+  return useMemo(
+    () => drawRow(props, isHovered, setHovered),
+    [...(Object.values(props) as unknown[]), isHovered],
+  );
+}
+
+function below(target: EventTarget | null): Point {
+  const { left, bottom, top } = (target as Element).getBoundingClientRect();
+  return {
+    x: left + (target instanceof HTMLButtonElement ? 0 : 48),
+    y: Math.min(bottom, top + 48),
+  };
+}
+
+function drawRow(
+  props: Props,
+  isHovered: boolean,
+  setHovered: (isHovered: boolean) => void,
+): VNode {
+  const { message, nameOf, nick, face, continues, times, dispatch } = props;
+  const { id, sentAt, status, type, thread, parentThread } = message;
+  const sender = message.direction === 'out' ? t('You') : nameOf(message.from);
+  const showsThread = !continues && thread !== undefined && type !== 'headline';
+  const actions = (): ReturnType<typeof actionsFor> =>
+    actionsFor(message, props.mayRemoveOthers, dispatch);
+  function openMenu(at: Point): void {
+    if (actions().length > 0) dispatch({ kind: 'popup', popup: { kind: 'menu', message, at } });
+  }
+
+  /** The editor's own menu stays for text that is selected, for links and for a form's fields. */
+  function onContextMenu(event: MouseEvent): void {
+    if (!document.getSelection()?.isCollapsed || (event.target as Element).closest('a, .field'))
+      return;
+    event.preventDefault();
+    openMenu({ x: event.clientX, y: event.clientY });
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const { key, target, currentTarget, ctrlKey, metaKey, altKey, shiftKey } = event;
+    if (target !== currentTarget || ctrlKey || metaKey || altKey) return;
+    const isMenuKey = key === 'Enter' || key === 'ContextMenu' || (key === 'F10' && shiftKey);
+    const run = isMenuKey ? openMenu : actions().find((action) => action.key === key)?.run;
+    if (!run) return;
+    event.preventDefault();
+    event.stopPropagation();
+    run(below(currentTarget));
+  }
+
+  const own = message.direction === 'out';
+  const isInRoom = type === 'groupchat' && status === 'sent';
+  const mark = own && !message.call ? (isInRoom ? inTheRoom() : marks()[status]) : undefined;
+  return (
+    <article
+      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${props.isHighlighted ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''}`}
+      data-id={id}
+      tabIndex={-1}
+      onMouseEnter={() => setHovered(true)}
+      onMouseLeave={() => setHovered(false)}
+      onContextMenu={onContextMenu}
+      onKeyDown={onKeyDown}
+    >
+      {!continues &&
+        (nick === undefined ? (
+          <Avatar face={face} own={own} />
+        ) : (
+          <OccupantAvatar nick={nick} face={face} />
+        ))}
+      <div class="heading">
+        <bdi
+          class="sender"
+          onClick={nick === undefined ? undefined : () => post({ kind: 'occupant', nick })}
+        >
+          {sender}
+        </bdi>{' '}
+        <time dateTime={new Date(sentAt).toISOString()} title={times.full(sentAt)}>
+          {times.clock(sentAt)}
+        </time>
+        {!continues && <EncryptionTag message={message} isExpected={props.isEncrypted} />}
+        {type === 'headline' && (
+          <span class="tag">
+            <Icon name="megaphone" /> {t('Alert')}
+          </span>
+        )}
+        {showsThread && (
+          <button
+            class="tag quiet"
+            title={t('Reply in this thread')}
+            onClick={() => dispatch({ kind: 'aim', aim: { kind: 'thread', message } })}
+          >
+            <Icon name="git-branch" />{' '}
+            {parentThread === undefined
+              ? withNames(t('Thread {0}'), threadName(thread))
+              : withNames(t('Thread {0}, from {1}'), threadName(thread), threadName(parentThread))}
+          </button>
+        )}
+        {showsThread && message.hasClearReferences && (
+          <InClear what={t('The thread was not encrypted')} />
+        )}
+      </div>
+      <MessageContent
+        message={message}
+        nameOf={nameOf}
+        actor={own ? (message.from.split('@')[0] ?? '') : sender}
+        times={times}
+      />
+      {isHovered && actions().length > 0 && (
+        <div class="toolbar" role="toolbar" aria-label={t('Message actions')}>
+          {actions().map(
+            ({ title, icon, run }) =>
+              icon && (
+                <IconButton
+                  icon={icon}
+                  label={title}
+                  onClick={({ currentTarget }) => run(below(currentTarget))}
+                />
+              ),
+          )}
+          <IconButton
+            icon="ellipsis"
+            label={t('More Actions')}
+            onClick={({ currentTarget }) => openMenu(below(currentTarget))}
+          />
+        </div>
+      )}
+      {mark && (
+        <span class="mark" role="img" aria-label={mark[1]} title={mark[2]}>
+          <Icon name={mark[0]} />
+        </span>
+      )}
+    </article>
+  );
+}
