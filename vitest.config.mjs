@@ -12,7 +12,7 @@ const LAYERS = [
 /** `npm test` names the parts that cannot run on this machine, and reports them as skipped. */
 const PARTS = {
   server: 'test/server/**',
-  encryption: 'test/{server,editor}/encryption*.test.ts',
+  encryption: 'test/{server,editor}/encryption/**',
   suite: 'test/editor/suite.test.ts',
   journeys: 'test/editor/**/!(suite).test.ts',
 };

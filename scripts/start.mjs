@@ -7,16 +7,16 @@ import {
   installInCodeServer,
   isCodeServerInstalled,
   startCodeServer,
-} from './lib/code-server.mjs';
-import { findLauncher, openDesktop } from './lib/desktop.mjs';
+} from './lib/editor/code-server.mjs';
+import { findLauncher, openDesktop } from './lib/editor/desktop.mjs';
+import { settingsFor, writeSettings } from './lib/editor/profile.mjs';
 import { NEEDS } from './lib/needs.mjs';
 import { installDependencies, packageExtension } from './lib/npm.mjs';
 import { ROOT, VSIX } from './lib/paths.mjs';
 import { LOOPBACK, reservePort } from './lib/ports.mjs';
 import { startProcess } from './lib/processes.mjs';
-import { settingsFor, writeSettings } from './lib/profile.mjs';
-import { startProsody } from './lib/prosody.mjs';
 import { makeScratch } from './lib/scratch.mjs';
+import { startProsody } from './lib/servers/prosody.mjs';
 import { explainMissing, installSystemPackages } from './lib/system-packages.mjs';
 
 const launcher = process.argv.includes('--browser') ? undefined : findLauncher();

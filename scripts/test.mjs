@@ -1,6 +1,6 @@
 // `npm test [-- vitest's arguments]`: sets everything up, then runs every layer of tests.
-import { installCodeServer, isCodeServerInstalled } from './lib/code-server.mjs';
-import { obtainExecutable } from './lib/desktop.mjs';
+import { installCodeServer, isCodeServerInstalled } from './lib/editor/code-server.mjs';
+import { obtainExecutable } from './lib/editor/desktop.mjs';
 import { NEEDS } from './lib/needs.mjs';
 import { installDependencies, packageExtension } from './lib/npm.mjs';
 import { ROOT } from './lib/paths.mjs';

@@ -1,8 +1,8 @@
 /** What the scripts need from the system: how to see that it is there, and who packages it. */
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { findEjabberd, hasSqliteDriver } from './ejabberd.mjs';
 import { findProgram } from './paths.mjs';
+import { findEjabberd, hasSqliteDriver } from './servers/ejabberd.mjs';
 
 /**
  * @typedef {object} Need

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
-import { archiveFigures, backupFigures, buildPrograms, editFigures } from './archive.mjs';
 import { printTable } from './figures.mjs';
-import { formatFigures } from './format.mjs';
+import { archiveFigures, backupFigures, buildPrograms, editFigures } from './storage/archive.mjs';
+import { formatFigures } from './storage/format.mjs';
 
 const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', '-'];
 

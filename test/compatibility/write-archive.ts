@@ -5,12 +5,12 @@ import { expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../src/account/folder';
 import { saveAccounts } from '../../src/windows/sign-in/saved-accounts';
 import { befriend, eventually, loginFor, openTestAccount, PASSWORD } from '../support/account';
+import { OMEMO_PLUGINS, withOmemo } from '../support/clients/omemo';
+import { startPeer } from '../support/clients/peer';
+import { enter } from '../support/clients/rooms';
 import { MANIFEST } from '../support/manifest';
-import { OMEMO_PLUGINS, withOmemo } from '../support/omemo';
-import { startPeer } from '../support/peer';
-import { portrait, publishAvatar, publishNickname } from '../support/pictures';
-import { enter } from '../support/rooms';
-import { startProsody } from '../support/servers';
+import { portrait, publishAvatar, publishNickname } from '../support/messages/pictures';
+import { startProsody } from '../support/servers/servers';
 import { ANA, ARCHIVES, BEN, CAT, DAN, readEverything, ROOM } from './archives';
 
 const ACCOUNTS = [

@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { numbers } from '../support/account';
-import { packCompanion } from '../support/companion';
-import { answerPrompt, runCommand } from '../support/journey';
-import { chat, editorTabs, inSteps, signIn, soon, status, toast } from '../support/natter';
-import { startPeer } from '../support/peer';
-import { hostRoom } from '../support/rooms';
-import { settingsFor, startProsody } from '../support/servers';
-import { startWorkbench } from '../support/workbench';
+import { startPeer } from '../support/clients/peer';
+import { hostRoom } from '../support/clients/rooms';
+import { packCompanion } from '../support/editor/companion';
+import { answerPrompt, runCommand } from '../support/editor/journey';
+import { chat, editorTabs, inSteps, signIn, soon, status, toast } from '../support/editor/natter';
+import { startWorkbench } from '../support/editor/workbench';
+import { settingsFor, startProsody } from '../support/servers/servers';
 
 const ANA = 'ana@localhost';
 const RULES = [

@@ -3,14 +3,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { describe, expect, it } from 'vitest';
-import { obtainExecutable } from '../../scripts/lib/desktop.mjs';
+import { obtainExecutable } from '../../scripts/lib/editor/desktop.mjs';
+import { writeSettings } from '../../scripts/lib/editor/profile.mjs';
 import { CACHE, ROOT } from '../../scripts/lib/paths.mjs';
-import { writeSettings } from '../../scripts/lib/profile.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
-import type { Outcomes } from '../support/cases';
-import { runInCodeServer, runOnDesktop } from '../support/extension-tests';
-import { startPeer } from '../support/peer';
-import { settingsFor, startProsody } from '../support/servers';
+import { startPeer } from '../support/clients/peer';
+import type { Outcomes } from '../support/editor/cases';
+import { runInCodeServer, runOnDesktop } from '../support/editor/extension-tests';
+import { settingsFor, startProsody } from '../support/servers/servers';
 
 const ECHO = `xmpp.add_event_handler('message', lambda m: m.reply('echo: ' + m['body']).send())`;
 

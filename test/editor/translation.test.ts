@@ -3,12 +3,12 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
-import { answerPrompt, runCommand } from '../support/journey';
-import { packTranslated, pseudo } from '../support/languages';
-import { chat, inSteps, soon, status } from '../support/natter';
-import { startPeer } from '../support/peer';
-import { settingsFor, startProsody } from '../support/servers';
-import { startWorkbench } from '../support/workbench';
+import { startPeer } from '../support/clients/peer';
+import { answerPrompt, runCommand } from '../support/editor/journey';
+import { packTranslated, pseudo } from '../support/editor/languages';
+import { chat, inSteps, soon, status } from '../support/editor/natter';
+import { startWorkbench } from '../support/editor/workbench';
+import { settingsFor, startProsody } from '../support/servers/servers';
 
 const ANA = 'ana@localhost';
 const PASSWORD = 'secret-1';

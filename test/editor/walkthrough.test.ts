@@ -2,11 +2,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { answerPrompt } from '../support/journey';
-import { enterCredentials, inSteps, soon, status, treeRow } from '../support/natter';
-import { settingsFor, startProsody } from '../support/servers';
-import { openWalkthrough } from '../support/walkthrough';
-import { startWorkbench } from '../support/workbench';
+import { answerPrompt } from '../support/editor/journey';
+import { enterCredentials, inSteps, soon, status, treeRow } from '../support/editor/natter';
+import { openWalkthrough } from '../support/editor/walkthrough';
+import { startWorkbench } from '../support/editor/workbench';
+import { settingsFor, startProsody } from '../support/servers/servers';
 
 describe('the walkthrough', () => {
   let server, editor, steps;

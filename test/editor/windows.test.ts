@@ -1,7 +1,7 @@
 /** Three windows and two accounts, in order: each step goes on from the last. */
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { contentsOf } from '../support/folders';
-import { answerPrompt, runCommand } from '../support/journey';
+import { startPeer } from '../support/clients/peer';
+import { answerPrompt, runCommand } from '../support/editor/journey';
 import {
   activityIcon,
   chat,
@@ -15,10 +15,10 @@ import {
   status,
   toast,
   treeRow,
-} from '../support/natter';
-import { startPeer } from '../support/peer';
-import { settingsFor, startProsody } from '../support/servers';
-import { startWorkbench } from '../support/workbench';
+} from '../support/editor/natter';
+import { startWorkbench } from '../support/editor/workbench';
+import { contentsOf } from '../support/folders';
+import { settingsFor, startProsody } from '../support/servers/servers';
 
 const ANA = 'ana@localhost';
 const HOME = 'home@localhost';

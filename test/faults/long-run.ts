@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { runFaults } from '../support/fault-run';
-import { stockArchive } from '../support/stock-archive';
+import { runFaults } from '../support/faults/run';
+import { stockArchive } from '../support/servers/stock-archive';
 
 const ROUNDS = Number(process.env.NATTER_ROUNDS ?? 3);
 

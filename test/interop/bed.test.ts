@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { reservePort, isListening } from '../../scripts/lib/ports.mjs';
 import { peerOn } from '../support/account';
-import { startEjabberd24, STOCK_SERVERS } from '../support/stock';
+import { startEjabberd24, STOCK_SERVERS } from '../support/servers/stock';
 
 describe.each(STOCK_SERVERS)('the test bed of $name', ({ name, start }) => {
   it('is that version, serves a second domain and a component, also after a kill', async () => {

@@ -1,8 +1,8 @@
 /** OMEMO with two clients that share nothing with Natter: on each stock server, and between them. */
 import { expect, it } from 'vitest';
 import { befriend, eventually, loginFor, newName, peerOn } from '../support/account';
-import { OMEMO_PLUGINS, publishedNatter, withOmemo } from '../support/omemo';
-import { startProfanity } from '../support/profanity';
+import { OMEMO_PLUGINS, publishedNatter, withOmemo } from '../support/clients/omemo';
+import { startProfanity } from '../support/clients/profanity';
 import { inEveryPlace } from './places';
 
 const HAS_SESSION = /Create OMEMO session with|session with \S+ device \d+ exists/i;

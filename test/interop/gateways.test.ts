@@ -1,9 +1,9 @@
 /** What gateways do that no real one at hand does. Only the gateway is scripted. */
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, lastOf, natterOn, newName, restarted } from '../support/account';
-import { gatewayComponent, startGateway } from '../support/gateway';
-import { STOCK_SERVERS } from '../support/stock';
-import { delayedTo, originId } from '../support/wire';
+import { delayedTo, originId } from '../support/messages/wire';
+import { gatewayComponent, startGateway } from '../support/servers/gateway';
+import { STOCK_SERVERS } from '../support/servers/stock';
 
 const MINUTE = 60_000;
 

@@ -1,7 +1,7 @@
 /** Through biboumi to ngIRCd, with someone on IRC itself on the other side. */
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { eventually, lastOf, natterOn, newName, restarted } from '../support/account';
-import { startIrc } from '../support/irc';
+import { startIrc } from '../support/servers/irc';
 
 let irc;
 beforeAll(async () => void (irc = await startIrc()));

@@ -17,10 +17,10 @@ import {
   phoneOf,
   sharedView,
 } from '../support/account';
+import { enter, hostRoom, newRoom, occupantsIn, roomIn } from '../support/clients/rooms';
+import { peerFetches, peerUploads } from '../support/clients/uploads';
 import { tempFolder } from '../support/folders';
-import { sha1 } from '../support/pictures';
-import { enter, hostRoom, newRoom, occupantsIn, roomIn } from '../support/rooms';
-import { peerFetches, peerUploads } from '../support/uploads';
+import { sha1 } from '../support/messages/pictures';
 import { inEveryPlace } from './places';
 
 const PLUGINS = ['xep_0184', 'xep_0308', 'xep_0333', 'xep_0359', 'xep_0444', 'xep_0461'];

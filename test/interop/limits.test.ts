@@ -2,8 +2,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { eventually, loginFor, natterOn, numbers, peerOn } from '../support/account';
-import { startBadLink } from '../support/bad-link';
-import { startEjabberd24, startProsody13 } from '../support/stock';
+import { startBadLink } from '../support/network/bad-link';
+import { startEjabberd24, startProsody13 } from '../support/servers/stock';
 
 const slowly = (read) => expect.poll(read, { timeout: 150_000, interval: 250 });
 const statesOf = ({ events }) =>

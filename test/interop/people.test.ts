@@ -9,9 +9,9 @@ import {
   PASSWORD,
   peerOn,
 } from '../support/account';
-import { startPeer } from '../support/peer';
-import { hostRoom, newRoom, roomIn } from '../support/rooms';
-import { STOCK_SERVERS } from '../support/stock';
+import { startPeer } from '../support/clients/peer';
+import { hostRoom, newRoom, roomIn } from '../support/clients/rooms';
+import { STOCK_SERVERS } from '../support/servers/stock';
 
 describe.each(STOCK_SERVERS)('on $name', ({ name, start }) => {
   const isEjabberd = name.startsWith('ejabberd');

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
-import { startFederation } from '../support/stock';
+import { startFederation } from '../support/servers/stock';
 
 const PLACES = [
   { name: 'on Prosody 13', ours: 'prosody', theirs: 'prosody' },

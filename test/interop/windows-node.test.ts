@@ -12,10 +12,10 @@ import {
   WINDOWS_NODE_VERSION,
 } from '../../scripts/lib/windows-node.mjs';
 import { eventually, flush, newName, numbers, PASSWORD, peerOn } from '../support/account';
+import { OMEMO_PLUGINS, withOmemo } from '../support/clients/omemo';
+import { hostRoom, newRoom } from '../support/clients/rooms';
 import { tempFolder } from '../support/folders';
-import { OMEMO_PLUGINS, withOmemo } from '../support/omemo';
-import { hostRoom, newRoom } from '../support/rooms';
-import { startEjabberd24, startProsody13 } from '../support/stock';
+import { startEjabberd24, startProsody13 } from '../support/servers/stock';
 
 const SCRIPT = onWindows(join(ROOT, 'test/interop/windows-library.cjs'));
 /** A poll tries once more after its time, and two such waits must end before the test does. */

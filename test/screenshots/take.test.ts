@@ -2,17 +2,25 @@
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it, onTestFinished } from 'vitest';
-import { EVERY_FIELD } from '../support/forms';
-import { answerPrompt, panelFrame, runCommand } from '../support/journey';
+import { OMEMO_PLUGINS, withOmemo } from '../support/clients/omemo';
+import { startPeer } from '../support/clients/peer';
+import { enter } from '../support/clients/rooms';
+import { answerPrompt, panelFrame, runCommand } from '../support/editor/journey';
+import {
+  chat,
+  enterCredentials,
+  showView,
+  signIn,
+  soon,
+  toast,
+  treeRow,
+} from '../support/editor/natter';
+import { openWalkthrough } from '../support/editor/walkthrough';
+import { startWorkbench } from '../support/editor/workbench';
 import { MANIFEST } from '../support/manifest';
-import { chat, enterCredentials, showView, signIn, soon, toast, treeRow } from '../support/natter';
-import { OMEMO_PLUGINS, withOmemo } from '../support/omemo';
-import { startPeer } from '../support/peer';
-import { portrait, publishAvatar } from '../support/pictures';
-import { enter } from '../support/rooms';
-import { settingsFor, startProsody } from '../support/servers';
-import { openWalkthrough } from '../support/walkthrough';
-import { startWorkbench } from '../support/workbench';
+import { EVERY_FIELD } from '../support/messages/forms';
+import { portrait, publishAvatar } from '../support/messages/pictures';
+import { settingsFor, startProsody } from '../support/servers/servers';
 
 const OUT = '.cache/screenshots';
 const ME = 'ana@localhost';

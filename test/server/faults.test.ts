@@ -1,11 +1,11 @@
 /** A short fault run, and single faults that a run once found. `npm run faults` is the long run. */
 import { expect, it, onTestFinished } from 'vitest';
 import { loginFor, natterOn, peerOn } from '../support/account';
-import { startBadLink } from '../support/bad-link';
 import { recordingLog } from '../support/connection';
-import { runFaults } from '../support/fault-run';
-import { archivedBodies } from '../support/server-archive';
-import { SERVERS } from '../support/servers';
+import { runFaults } from '../support/faults/run';
+import { startBadLink } from '../support/network/bad-link';
+import { archivedBodies } from '../support/servers/server-archive';
+import { SERVERS } from '../support/servers/servers';
 
 it.each(SERVERS)(
   'on $name no fault loses, repeats or reorders a message',

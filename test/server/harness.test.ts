@@ -5,9 +5,9 @@ import { connect } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { isListening } from '../../scripts/lib/ports.mjs';
-import { makeCertificate } from '../support/certificates';
-import { type PeerOptions, startPeer } from '../support/peer';
-import { type Server, SERVERS, startProsody } from '../support/servers';
+import { type PeerOptions, startPeer } from '../support/clients/peer';
+import { makeCertificate } from '../support/servers/certificates';
+import { type Server, SERVERS, startProsody } from '../support/servers/servers';
 
 async function join(server: Server, user: string, options?: PeerOptions) {
   const peer = await startPeer(server, user, '-pässwörd "日本"', options);

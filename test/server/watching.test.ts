@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { befriend, eventually, natterOn, PASSWORD, peerOn } from '../support/account';
 import { recordingLog } from '../support/connection';
 import { tempFolder } from '../support/folders';
-import { SERVERS } from '../support/servers';
+import { SERVERS } from '../support/servers/servers';
 
 /** Follows all that `run` starts in this thread, and all that comes of that. */
 function watchCallbacks() {

@@ -4,7 +4,7 @@ import { accountFolder } from '../../src/account/folder';
 import { rowsBelow } from '../../src/view/tree/rows';
 import { eventually, newName, PASSWORD, peerOn } from '../support/account';
 import { contentsOf } from '../support/folders';
-import { SERVERS } from '../support/servers';
+import { SERVERS } from '../support/servers/servers';
 import { computerWith } from '../support/windows';
 
 describe.each(SERVERS)('on $name', ({ name, start }) => {

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
 import { openEngine } from '../../src/account/engine';
+import { startPeer } from './clients/peer';
 import { loopbackNetwork, recordingLog } from './connection';
 import { tempFolder } from './folders';
-import { startPeer } from './peer';
-import { DOMAIN, startScripted } from './scripted-server';
+import { DOMAIN, startScripted } from './scripted/server';
 
 export const PASSWORD = 'sécret 日本';
 

@@ -4,7 +4,7 @@ import { onTestFinished } from 'vitest';
 import { Connection } from '../../src/connection/connection';
 import { PASS } from '../../src/handlers/dispatcher';
 import { Jid } from '../../src/stanza/addresses/jid';
-import { DOMAIN, startScripted } from './scripted-server';
+import { DOMAIN, startScripted } from './scripted/server';
 
 export function recordingLog() {
   const lines = [];

@@ -16,7 +16,7 @@ import { eventually, scriptedAccount } from '../support/account';
 import { exampleIn, EXAMPLES, PAGES, toCommonJs } from '../support/examples';
 import { tempFolder } from '../support/folders';
 import { MANIFEST } from '../support/manifest';
-import { DOMAIN, startScripted } from '../support/scripted-server';
+import { DOMAIN, startScripted } from '../support/scripted/server';
 
 const withResults = EXAMPLES.filter(({ code }) => code.includes('// →'));
 const FEATURE = exampleIn('docs/architecture.md', 'ts');
@@ -28,7 +28,7 @@ it('every example has a test', () => {
     (one) => !['', 'sh'].includes(one.language) && !withResults.includes(one),
   );
   expect(others.map(({ page, language }) => `${page} ${language}`)).toEqual([
-    'README.md js', // server/prosody.test.ts, server/package.test.ts
+    'README.md js', // server/sign-in/prosody.test.ts, server/library/package.test.ts
     'docs/architecture.md ts',
     'docs/code.md json',
     'docs/code.md xml',

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import * as vscode from 'vscode';
 import { until } from '../../../scripts/lib/until.mjs';
-import { runCases } from '../../support/cases';
+import { runCases } from '../../support/editor/cases';
 
 const { NATTER_TEST_JID, NATTER_TEST_PASSWORD, NATTER_TEST_PEER: PEER } = process.env;
 const { executeCommand } = vscode.commands;

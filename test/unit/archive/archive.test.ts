@@ -7,7 +7,7 @@ import { accountFolder } from '../../../src/account/folder';
 import { Archive } from '../../../src/archive/archive';
 import { ownerGone, takeLock } from '../../../src/archive/storage/lock';
 import { contentsOf, tempFolder } from '../../support/folders';
-import { BEN, incoming, outgoing } from '../../support/store';
+import { BEN, incoming, outgoing } from '../../support/storage/store';
 
 async function open(folder) {
   const archive = await Archive.open(folder, () => undefined);

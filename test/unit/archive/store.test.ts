@@ -4,7 +4,14 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { byPosition } from '../../../src/model/messages/chat';
 import { tempFolder } from '../../support/folders';
-import { BEN, incoming, longBodies, openStore, outgoing, sqlite } from '../../support/store';
+import {
+  BEN,
+  incoming,
+  longBodies,
+  openStore,
+  outgoing,
+  sqlite,
+} from '../../support/storage/store';
 
 const CAT = 'cat@example.org';
 

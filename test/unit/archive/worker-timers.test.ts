@@ -7,7 +7,7 @@ import { Archive } from '../../../src/archive/archive';
 import { ANA, copyOf } from '../../compatibility/archives';
 import { eventually } from '../../support/account';
 import { tempFolder } from '../../support/folders';
-import { incoming } from '../../support/store';
+import { incoming } from '../../support/storage/store';
 
 const worker = vi.hoisted(() => ({ WORKER_FILE: '' }));
 vi.mock('../../../src/archive/worker-file', () => worker);

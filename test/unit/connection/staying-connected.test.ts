@@ -5,7 +5,7 @@ import { Iq } from '../../../src/stanza/iq';
 import { Message } from '../../../src/stanza/message';
 import { xml } from '../../../src/stanza/xml/element';
 import { makeConnection, online } from '../../support/connection';
-import { startScripted } from '../../support/scripted-server';
+import { startScripted } from '../../support/scripted/server';
 
 const SM = 'xmlns="urn:xmpp:sm:3"';
 const hello = () => Message.create({ to: 'ben@example.test', body: 'hello' });

@@ -3,7 +3,11 @@ import { readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { connect, createServer } from 'node:tls';
 import { expect, it, onTestFinished } from 'vitest';
-import { makeAuthority, makeCertificate, saveCertificate } from '../../support/certificates';
+import {
+  makeAuthority,
+  makeCertificate,
+  saveCertificate,
+} from '../../support/servers/certificates';
 
 const root = makeAuthority();
 

@@ -1,7 +1,11 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { findLauncher, obtainExecutable, openDesktop } from '../../../scripts/lib/desktop.mjs';
+import {
+  findLauncher,
+  obtainExecutable,
+  openDesktop,
+} from '../../../scripts/lib/editor/desktop.mjs';
 import { signalProcess } from '../../../scripts/lib/processes.mjs';
 import { makeScratch } from '../../../scripts/lib/scratch.mjs';
 

@@ -3,7 +3,7 @@ import { createApi } from '../../../src/api/api';
 import { SILENT } from '../../../src/model/log';
 import { Claims } from '../../../src/windows/claims';
 import { eventually } from '../../support/account';
-import { caFile, DOMAIN, startScripted } from '../../support/scripted-server';
+import { caFile, DOMAIN, startScripted } from '../../support/scripted/server';
 import { computerWith } from '../../support/windows';
 
 const BEN = `ben@${DOMAIN}`;

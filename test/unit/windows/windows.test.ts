@@ -9,7 +9,7 @@ import { Attention } from '../../../src/windows/activity';
 import { Wire } from '../../../src/windows/wire';
 import { eventually } from '../../support/account';
 import { contentsOf } from '../../support/folders';
-import { caFile, DOMAIN, startScripted } from '../../support/scripted-server';
+import { caFile, DOMAIN, startScripted } from '../../support/scripted/server';
 import { computerWith } from '../../support/windows';
 
 const ANA = { address: `ana@${DOMAIN}`, password: 'secret' };

@@ -1,0 +1,36 @@
+import { type BrowserContext, chromium, type Page } from 'playwright-core';
+import { NEEDS } from '../../../scripts/lib/needs.mjs';
+
+/** Starts a headless Chromium that keeps its storage in `dir` and can reach only loopback. */
+export async function startBrowser(dir: string): Promise<BrowserContext> {
+  const executablePath = NEEDS.chromium.find();
+  if (!executablePath) throw new Error('Chromium is not installed. `npm test` installs it.');
+  const context = await chromium.launchPersistentContext(dir, {
+    executablePath,
+    viewport: { width: 1280, height: 800 },
+    locale: 'en-US',
+    permissions: ['clipboard-read', 'clipboard-write'],
+    args: [
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+      '--no-proxy-server',
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-sync',
+      '--disable-quic',
+      '--disable-gpu',
+    ],
+  });
+  context.setDefaultTimeout(30_000);
+  return context;
+}
+
+/** Opens a window of its own. `newPage` opens a tab, and a tab behind another is drawn once a second. */
+export async function openWindow(context: BrowserContext): Promise<Page> {
+  const session = await context.browser()!.newBrowserCDPSession();
+  const [page] = await Promise.all([
+    context.waitForEvent('page'),
+    session.send('Target.createTarget', { url: 'about:blank', newWindow: true }),
+  ]);
+  await session.detach();
+  return page;
+}

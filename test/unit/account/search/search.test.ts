@@ -1,0 +1,185 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { accountFolder } from '../../../../src/account/folder';
+import { readSearch } from '../../../../src/model/search/search';
+import { excerptOf, searchAll } from '../../../../src/view/search/hits';
+import { eventually, openTestAccount } from '../../../support/account';
+import { tempFolder } from '../../../support/folders';
+import { BEN, incoming, longBodies, openStore, outgoing } from '../../../support/storage/store';
+
+const ANA = 'ana@example.org';
+const ROOM = 'team@rooms.example.org';
+const on = (day) => ({
+  sentAt: new Date(2026, 2, day, 12).getTime(),
+  arrivedAt: new Date(2026, 2, day, 12).getTime(),
+});
+
+/** Offline, on an archive of many small segments. */
+function accountWith(...changes) {
+  const storageDir = tempFolder();
+  const store = openStore(accountFolder(storageDir, ANA));
+  for (const change of changes) store.apply(change);
+  store.close();
+  return openTestAccount(ANA, { storageDir });
+}
+
+describe('search', () => {
+  const MESSAGES = [
+    incoming('deploy on Monday', on(1)),
+    outgoing('deploy how?\n```sh\nmake\n```', 'a', { ...on(2), status: 'sent' }),
+    incoming('deploy a::before:hover', {
+      ...on(3),
+      conversation: ROOM,
+      from: `${ROOM}/Zoë Benson`,
+      type: 'groupchat',
+    }),
+    incoming('lunch, not ``` code', { ...on(4), conversation: 'cat@example.org' }),
+  ];
+  const roster = {
+    kind: 'roster',
+    whole: true,
+    removed: [],
+    items: [
+      { address: BEN, name: 'Bénédict Okri', groups: [], subscription: 'both', asked: false },
+    ],
+  };
+
+  it('is narrowed by who, where, when and code', async () => {
+    const account = await accountWith(roster, ...MESSAGES);
+    const expected = {
+      deploy: [2, 1, 0],
+      'deploy from:me': [1],
+      'from:ben': [2, 0],
+      'FROM:okri': [0],
+      'from:"benedict ok"': [0],
+      [`from:${BEN}`]: [0],
+      'from:zoe from:cat': [3, 2],
+      'from:example': [],
+      'in:ben': [1, 0],
+      'in:#team deploy': [2],
+      'in:nowhere': [],
+      'before:2026-03-02': [0],
+      'after:2026-03-02 before:2026-3-4': [2, 1],
+      'after:2026-03 lunch': [3],
+      'before:2026': [],
+      'has:code': [1],
+      'deploy has:c': [1],
+      'deploy from: in:': [2, 1, 0],
+      'before:hover': [2],
+      'before:2026-02-31': [],
+      '': [],
+    };
+    const found = {};
+    for (const query of Object.keys(expected))
+      found[query] = (await account.search(query)).map(({ body }) =>
+        MESSAGES.findIndex((one) => one.body === body),
+      );
+    expect(found).toEqual(expected);
+  });
+
+  it("takes today and yesterday from this computer's midnight", () => {
+    expect(readSearch('after:yesterday before:Today', new Date(2026, 2, 1, 9))).toMatchObject({
+      after: new Date(2026, 1, 28).getTime(),
+      before: new Date(2026, 2, 1).getTime(),
+    });
+  });
+
+  it('goes through every account, newest first', async () => {
+    const accounts = [
+      await accountWith(incoming('plan one', on(1)), incoming('plan three', on(3))),
+      await accountWith(incoming('plan two', on(2))),
+    ];
+    const hits = await searchAll(
+      accounts.map((account) => ({ account })),
+      'plan',
+      { limit: 50, searcher: 'box' },
+    );
+    expect(hits.map(({ message }) => message.body)).toEqual(['plan three', 'plan two', 'plan one']);
+  });
+
+  it('takes any text', async () => {
+    const account = await accountWith(...MESSAGES);
+    const piece = fc.oneof(
+      fc.string({ unit: 'binary' }),
+      fc.constantFrom(
+        'from:',
+        'in:',
+        'after:',
+        'has:',
+        '"',
+        ' ',
+        ' OR ',
+        'NEAR',
+        '(',
+        '\u0301',
+        '⑴',
+        'aB',
+        'ͺ',
+        '\0',
+      ),
+    );
+    await fc.assert(
+      fc.asyncProperty(fc.array(piece), async (pieces) =>
+        Array.isArray(await account.search(pieces.join(''))),
+      ),
+      { seed: 1, numRuns: 400 },
+    );
+    expect(account.notices).toEqual([]);
+  });
+
+  it('gives the newest first, though older history was stored later', async () => {
+    const bodies = longBodies(60);
+    const placed = bodies.map((body, seq) =>
+      incoming(body, { place: { at: 1000 * seq, seq }, old: true }),
+    );
+    const account = await accountWith(
+      ...placed.slice(30, 50),
+      ...placed.slice(0, 30).reverse(),
+      ...placed.slice(50),
+    );
+    expect((await account.search('lorem', { limit: 35 })).map(({ body }) => body)).toEqual(
+      bodies.slice(25).reverse(),
+    );
+  });
+
+  it('lets messages be stored meanwhile, and gives way to the next from the same searcher', async () => {
+    const account = await accountWith(
+      incoming('needle'),
+      ...longBodies(200).map((body) => incoming(body)),
+    );
+    const order = [];
+    await Promise.all([
+      account.search('needle').then((hits) => order.push(hits.length)),
+      account
+        .send(BEN, 'one')
+        .then(() => account.send(BEN, 'two'))
+        .then(() => order.push('stored')),
+    ]);
+    expect(order).toEqual(['stored', 1]);
+    const both = await Promise.all([1, 2].map(() => account.search('needle', { searcher: 'box' })));
+    expect(both.map((hits) => hits.length)).toEqual([0, 1]);
+  });
+
+  it('shows the part of a long message that was asked for', () => {
+    expect(excerptOf({ body: `${'word '.repeat(100)}the Café $(bug)` }, 'in:x cafe')).toMatch(
+      /^…(word ){4,6}the Café \$\u200b\(bug\)$/,
+    );
+  });
+});
+
+it('the messages about a file are found in any segment, until they are corrected or cleared', async () => {
+  const about = (path) => `\`${path}:1\`\n\`\`\`\nx\n\`\`\``;
+  const account = await accountWith(
+    incoming(about('é.ts')),
+    incoming(about('b.ts')),
+    ...longBodies(60).map((body) => incoming(body)),
+  );
+  const { id } = await account.send(BEN, about('é.ts'));
+  const found = async () =>
+    (await account.discussing('e\u0301.ts')).map(({ direction }) => direction);
+  expect(await found()).toEqual(['out', 'in']);
+  await account.correct(id, about('c.ts'));
+  expect([await found(), (await account.discussing('c.ts')).length]).toEqual([['in'], 1]);
+  await account.clearHistory(BEN);
+  await eventually(found).toEqual([]);
+});
