@@ -10,9 +10,9 @@ import { mayPass, StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import { toEnvelope } from '../envelope';
 import type { FeatureContext } from '../feature';
-import { showLostEdits } from '../messages/lost-edits';
 import type { Discovery } from '../server/discovery';
 import { MAM_NS, type ArchiveQueries } from './archive-query';
+import { showLostEdits } from './lost-edits';
 import { Walker } from './pager';
 
 const RETRY_MS = 60_000;

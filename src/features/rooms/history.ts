@@ -1,8 +1,8 @@
 import { Turns } from '../../model/turns';
 import { mayPass, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
+import { showLostEdits } from '../history/lost-edits';
 import { Walker, type WalkerOptions } from '../history/pager';
-import { showLostEdits } from '../messages/lost-edits';
 
 /** A first look at a room goes back until it has so many messages, or has asked for so many pages. */
 const ENOUGH = { messages: 50, pages: 10 };
