@@ -64,3 +64,6 @@ export class Edit {
     };
   }
 }
+
+/** What it takes to read the archive. */
+export type Reader = Pick<Edit, 'files' | 'catalogue'>;

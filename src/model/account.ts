@@ -3,7 +3,7 @@ import type { EncryptionHandle, EncryptionState } from './encryption/encryption'
 import type { WhichFile } from './files/files';
 import type { OutgoingFile, PictureResult, Transfer } from './files/transfer';
 import type { RemoteCommand, Step, StepAnswer } from './forms/command';
-import type { Form } from './forms/form';
+import type { Form, FormValues } from './forms/form';
 import type { SyncState } from './history/sync';
 import type {
   ChatMessage,
@@ -57,9 +57,6 @@ export interface Privacy {
   sendTyping: boolean;
   sendReadMarkers: boolean;
 }
-
-/** The values of a form's fields, by name. */
-export type FormValues = Record<string, string[]>;
 
 /** What there is to know at one moment. Events tell what changes after it. */
 export interface Overview {

@@ -24,6 +24,8 @@ export const LIMITS = {
   /** In one message. */
   files: 100,
   captionLength: 10_000,
+  /** How much of a received quote is kept. */
+  quoteLength: 1000,
   /** From one person, on one message. */
   reactions: 20,
   /** Longer code is shown without colours. */

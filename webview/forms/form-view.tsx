@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { FormValues } from '../../src/model/account';
 import type { StepAction } from '../../src/model/forms/command';
-import type { Form, FormField } from '../../src/model/forms/form';
+import type { Form, FormField, FormValues } from '../../src/model/forms/form';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { Button } from '../controls';

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
-import { callNow, describeCall, ringsFor, type Call } from '../../src/model/messages/call';
-import type { ChatMessage } from '../../src/model/messages/chat';
+import { callNow, describeCall, ringsFor } from '../../src/model/messages/call';
+import type { Call, ChatMessage } from '../../src/model/messages/chat';
 import { Icon } from '../controls';
 import { withNames } from '../sentence';
 import { Caption } from './text';

@@ -1,4 +1,3 @@
-import { fillIn } from '../../features/forms/forms';
 import { affiliated, moderate, requestVoice, setSubject } from '../../features/rooms/moderation';
 import type { RoomSession } from '../../features/rooms/session';
 import { destroy, readSettings, writeSettings } from '../../features/rooms/settings';
@@ -7,6 +6,7 @@ import type { ChatMessage, PageRequest } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { readRoomLink } from '../../stanza/addresses/typed-address';
+import { fillIn } from '../../stanza/fill-form';
 import type { Parts } from '../parts';
 import { resolve } from '../resolve';
 

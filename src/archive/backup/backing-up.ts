@@ -1,5 +1,6 @@
 /** Reading every message out for a backup, a page at a time. */
 import type { BackedUpMessage, BackedUpVersion } from '../../model/backup/backup';
+import type { Reader } from '../edit';
 import {
   readDetails,
   segmentOf,
@@ -7,7 +8,7 @@ import {
   type MessageRow,
   type Version,
 } from '../messages/rows';
-import { versionsOf, type Reader } from '../messages/versions';
+import { versionsOf } from '../messages/versions';
 import { segmentFile } from '../storage/schema';
 
 const PAGE = 500;

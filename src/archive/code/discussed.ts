@@ -1,8 +1,8 @@
 /** Finding the messages that share code from a file. Its path is filed as an id of no conversation. */
 import { codeIn } from '../../model/code/snippet';
 import { LIMITS } from '../../model/limits';
+import type { Reader } from '../edit';
 import { comparePlaces, readDetails, type MessageRow } from '../messages/rows';
-import type { Reader } from '../messages/versions';
 import type { Catalogue } from '../storage/catalogue';
 import { idHash } from '../storage/id-filter';
 import { segmentFile } from '../storage/schema';

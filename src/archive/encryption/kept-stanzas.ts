@@ -1,8 +1,7 @@
 /** Encrypted stanzas for a device whose keys are away. Each is filed under an id of no conversation. */
 import type { KeptStanza } from '../../model/storage/change';
-import type { Edit } from '../edit';
+import type { Edit, Reader } from '../edit';
 import { comparePlaces, readDetails, type MessageRow } from '../messages/rows';
-import type { Reader } from '../messages/versions';
 
 const NOWHERE = '';
 const idFor = (device: number): string => `kept for ${device}`;

@@ -3,16 +3,10 @@
  * reactions, replies, markers, receipts, bounces, and the copies and echoes of `echoes.ts`.
  */
 import type { Reference } from '../../model/storage/change';
+import type { Reader } from '../edit';
 import { isAuthor, strengthOf } from './permission';
 import { comparePlaces, furtherIds, PROVISIONAL, readDetails, type MessageRow } from './rows';
-import {
-  DAY_MS,
-  originalOf,
-  versionsWith,
-  type Found,
-  type NumberedVersion,
-  type Reader,
-} from './versions';
+import { DAY_MS, originalOf, versionsWith, type Found, type NumberedVersion } from './versions';
 
 /** What names a message, and who it is from. */
 export interface Naming extends Reference {

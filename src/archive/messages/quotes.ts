@@ -1,6 +1,6 @@
 /** What a reply quotes. It is read from the quoted message where that can be, so that it goes when that does. */
 import type { Arrival } from '../../model/storage/change';
-import type { Edit } from '../edit';
+import type { Edit, Reader } from '../edit';
 import { findMeant, mayMean, type Naming } from './find-by-id';
 import { may, sourceOf, type Source } from './permission';
 import { scrub, updateRow } from './row-writes';
@@ -13,7 +13,7 @@ import {
   type MessageRow,
   type StoredReply,
 } from './rows';
-import { versionsOf, type Reader } from './versions';
+import { versionsOf } from './versions';
 
 /** What is known of a reply, stored or not. */
 interface Replying {

@@ -79,8 +79,6 @@ export function nextNumber(files: Files, row: MessageRow): number {
   return 1 + (row.edited ? (files.get(fileOf(row.key)).number(sql, [row.key]) ?? 0) : 0);
 }
 
-export type Reader = Pick<Edit, 'files' | 'catalogue'>;
-
 /** `earliest` is the time before which it must not go, unless the server's archive says so. */
 export function newVersion(
   arrival: Arrival,

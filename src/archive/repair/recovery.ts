@@ -1,7 +1,8 @@
 /** Gets the most out of one database file that may be damaged. It writes nothing. */
-import { DamagedFile, type Database } from '../storage/database';
+import type { Database } from '../storage/database';
 import { belongsIn, type DatabaseFiles } from '../storage/database-files';
 import type { Disk } from '../storage/disk';
+import { DamagedFile } from '../storage/errors';
 import { ACCOUNT, ACCOUNT_COPY, CHECKED_VERSION } from '../storage/schema';
 import { repairPages, type Pages } from './page-repair';
 import { salvage } from './salvage';

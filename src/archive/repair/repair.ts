@@ -2,7 +2,7 @@ import { t } from '../../model/l10n';
 import { NatterError, systemCode } from '../../model/problem';
 import type { Change } from '../../model/storage/change';
 import { verify } from '../storage/checksums';
-import { DamagedFile, OldFile } from '../storage/database';
+import { DamagedFile, OldFile } from '../storage/errors';
 import { openFolder, takeAsItIs, type Parts } from '../storage/opening';
 import {
   ACCOUNT,

@@ -2,8 +2,8 @@
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
 import { isNamed } from '../../model/search/search';
+import type { Reader } from '../edit';
 import { toMessage, type MessageRow } from '../messages/rows';
-import type { Reader } from '../messages/versions';
 import type { Database } from '../storage/database';
 import type { Value } from '../storage/journal';
 import { ACCOUNT, segmentFile } from '../storage/schema';

@@ -1,8 +1,8 @@
 import type { OutboxItem } from '../../model/storage/change';
-import type { Edit } from '../edit';
+import type { Edit, Reader } from '../edit';
 import { quotedBy } from '../messages/quotes';
 import { readDetails, type Version } from '../messages/rows';
-import { versionsWith, type Found, type Reader } from '../messages/versions';
+import { versionsWith, type Found } from '../messages/versions';
 import type { Catalogue } from '../storage/catalogue';
 import type { Files } from '../storage/files';
 import { ACCOUNT } from '../storage/schema';

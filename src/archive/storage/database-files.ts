@@ -12,8 +12,9 @@ import {
   verify,
   type Stamp,
 } from './checksums';
-import { DamagedFile, Database } from './database';
+import { Database } from './database';
 import type { Disk } from './disk';
+import { DamagedFile } from './errors';
 import { LazyCheck } from './lazy-check';
 import { readStamp, withPages, type PagedFile } from './paged-file';
 import {

@@ -1,22 +1,9 @@
 import type { Database as SqlDatabase, SqlJsStatic, Statement } from 'sql.js';
+import { DamagedFile } from './errors';
 import type { Value } from './journal';
 import type { LazyCheck } from './lazy-check';
 import type { PagedFile } from './paged-file';
 import { ACCOUNT } from './schema';
-
-/** A file that SQLite cannot read, or that should exist and does not. */
-export class DamagedFile extends Error {
-  constructor(readonly file: string) {
-    super(`${file} is damaged`);
-  }
-}
-
-/** A segment that must be brought to today's format before it can be used in this way. */
-export class OldFile extends Error {
-  constructor(readonly file: string) {
-    super(`${file} has an earlier format`);
-  }
-}
 
 /** A statement that reads one row of one table, by one value. */
 export interface Question {

@@ -1,7 +1,8 @@
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
-import { DamagedFile, OldFile, type Database } from './database';
+import type { Database } from './database';
 import type { DatabaseFiles } from './database-files';
+import { DamagedFile, OldFile } from './errors';
 import type { Journal, Value, Write } from './journal';
 import { ACCOUNT, CHECKED_VERSION, recordedBatch } from './schema';
 

@@ -1,7 +1,7 @@
 import { decodeStamp, layoutOf, matchesSum, PAGE, STAMP_BYTES, type Stamp } from './checksums';
 import { crc32 } from './crc';
-import { DamagedFile } from './database';
 import type { OpenFile } from './disk';
+import { DamagedFile } from './errors';
 
 /** What sql.js asks of the bytes of a database that it only reads. It keeps what `slice` gives. */
 export interface PagedFile {

@@ -4,7 +4,14 @@ import { unescape } from 'node:querystring';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { ProxySettings } from '../../model/sign-in/connection';
-import type { Dialler } from './dialler';
+
+/** The part of the dialler that a tunnel is built with. */
+interface Dialler {
+  signal: AbortSignal;
+  direct(host: string, port: number): Promise<Socket>;
+  tls(plain: Socket, names: [string]): Promise<Socket>;
+  until(socket: Socket, event: string, abandon: () => void): Promise<unknown>;
+}
 
 const PORTS: Record<string, number> = {
   'http:': 80,

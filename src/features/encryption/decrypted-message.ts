@@ -10,8 +10,7 @@ import { Message } from '../../stanza/message';
 import { CLIENT_NS, clone, xml, type Element } from '../../stanza/xml/element';
 import { parseXml } from '../../stanza/xml/parse-xml';
 import type { Envelope } from '../envelope';
-import { FALLBACK_NS } from '../messages/fallbacks';
-import { LONGEST_QUOTE, REPLY_NS } from '../messages/replies';
+import { FALLBACK_NS, REPLY_NS } from '../namespaces';
 import { isRouting, REACTIONS_NS, SCE_NS, STANZA_NS } from './omemo-content';
 
 /** The fields that take the place of an envelope's own. */
@@ -134,7 +133,7 @@ export function fromBody({ message: outer }: Envelope, plain: Buffer): Believed 
   // A fallback in clear could cut any words out of the body, so a reply's quote is found in the text.
   const reply = reference('reply', REPLY_NS);
   const range = xml('body', { start: '0', end: String(Array.from(quote).length + 1) });
-  const hasQuote = reply.length > 0 && quote !== '' && quote.length <= LONGEST_QUOTE;
+  const hasQuote = reply.length > 0 && quote !== '' && quote.length <= LIMITS.quoteLength;
   const message = holding(outer, [
     ...retraction,
     ...reactions.filter(({ children }) => children.length > 0),

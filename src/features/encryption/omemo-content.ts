@@ -7,8 +7,7 @@ import { CLIENT_NS, clone, serialize, xml, type Element } from '../../stanza/xml
 import type { Envelope } from '../envelope';
 import { HINTS_NS } from '../hints';
 import { SID_NS } from '../message-ids';
-import { FALLBACK_NS } from '../messages/fallbacks';
-import { REPLY_NS } from '../messages/replies';
+import { FALLBACK_NS, REPLY_NS } from '../namespaces';
 import { OCCUPANT_ID_NS } from '../rooms/info';
 
 export const SCE_NS = 'urn:xmpp:sce:1';

@@ -6,6 +6,7 @@ import {
   type StepAnswer,
 } from '../../model/forms/command';
 import { Jid } from '../../stanza/addresses/jid';
+import { fillIn } from '../../stanza/fill-form';
 import { readForm, writeForm } from '../../stanza/form';
 import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
@@ -15,7 +16,6 @@ import type { Presences } from '../people/presence';
 import type { Roster } from '../people/roster';
 import type { Discovery } from '../server/discovery';
 import { isLacking } from '../server/refusals';
-import { fillIn } from './forms';
 
 const NS = 'http://jabber.org/protocol/commands';
 /** A command may do real work before it answers. */

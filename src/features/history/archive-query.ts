@@ -9,9 +9,7 @@ import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import { FORWARD_NS, forwardedMessage } from '../envelope';
 import type { FeatureContext } from '../feature';
-
-export const MAM_NS = 'urn:xmpp:mam:2';
-export const RSM_NS = 'http://jabber.org/protocol/rsm';
+import { MAM_NS, RSM_NS } from '../namespaces';
 
 const PAGE = 250;
 const ROOM_PAGE = 100;

@@ -10,8 +10,9 @@ import { mayPass, StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import { toEnvelope } from '../envelope';
 import type { FeatureContext } from '../feature';
+import { MAM_NS } from '../namespaces';
 import type { Discovery } from '../server/discovery';
-import { MAM_NS, type ArchiveQueries } from './archive-query';
+import type { ArchiveQueries } from './archive-query';
 import { showLostEdits } from './lost-edits';
 import { Walker } from './pager';
 

@@ -2,9 +2,8 @@
 import type { Element } from '../../stanza/xml/element';
 import { STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
+import { FALLBACK_NS } from '../namespaces';
 import { moveMentions } from '../notifications/mentions';
-
-export const FALLBACK_NS = 'urn:xmpp:fallback:0';
 
 /** For a feature that must read its part of a stanza to know whether it can do without the fallback. */
 export const BEFORE_CUTTING = { priority: STAGES.fallback.priority + 0.5 };

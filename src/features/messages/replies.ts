@@ -1,18 +1,15 @@
 /** XEP-0461 Message Replies, version 0.2, with XEP-0428 Fallback Indication. */
+import { LIMITS } from '../../model/limits';
 import type { Reply } from '../../model/messages/chat';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { FALLBACK_NS, REPLY_NS } from '../namespaces';
 import { moveMentions } from '../notifications/mentions';
-import { BEFORE_CUTTING, FALLBACK_NS, type Fallbacks } from './fallbacks';
-
-export const REPLY_NS = 'urn:xmpp:reply:0';
+import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
 
 /** How much of a message is quoted for clients that know no replies. */
 const QUOTED = { lines: 3, characters: 300 };
-
-/** How much of a received quote is kept. */
-export const LONGEST_QUOTE = 1000;
 
 function asQuote(text: string): string {
   const lines = Array.from(text.trim().slice(0, 2 * QUOTED.characters))
@@ -35,7 +32,7 @@ export function replies({ envelopes, advertise }: FeatureContext, fallbacks: Fal
       fallbacks.understood(envelope, {
         namespaces: [REPLY_NS],
         onCut: (quote) =>
-          (reply.quote = quote.replace(/^> ?/gm, '').trim().slice(0, LONGEST_QUOTE)),
+          (reply.quote = quote.replace(/^> ?/gm, '').trim().slice(0, LIMITS.quoteLength)),
       });
     },
     BEFORE_CUTTING,

@@ -13,10 +13,10 @@ import { referenceIn, STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { storeHint } from '../hints';
 import { referenceTo } from '../message-ids';
+import { FALLBACK_NS } from '../namespaces';
 import { MODERATE_NS, OLD_MODERATE_NS } from '../rooms/info';
 import type { Rooms } from '../rooms/rooms';
 import type { SendAside } from '../sending/send-now';
-import { FALLBACK_NS } from './fallbacks';
 
 const NS = 'urn:xmpp:message-retract:1';
 const OLD_NS = 'urn:xmpp:message-retract:0';

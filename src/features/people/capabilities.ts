@@ -5,7 +5,8 @@ import { Presence } from '../../stanza/presence';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { CAPS_NODE, capsHash } from '../server/caps-hash';
-import type { Discovery, Info } from '../server/discovery';
+import type { Discovery } from '../server/discovery';
+import type { Info } from '../server/info';
 import type { Roster } from './roster';
 
 const NS = 'http://jabber.org/protocol/caps';

@@ -3,7 +3,7 @@ import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
 import { child } from '../../stanza/xml/child';
 import type { FeatureContext } from '../feature';
-import { quoted } from '../rooms/info';
+import { quoted } from '../server/refusals';
 import { ROSTER_NS, type Roster } from './roster';
 import { SubscriptionSender } from './subscription-sender';
 

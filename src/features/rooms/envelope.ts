@@ -1,15 +1,27 @@
 /** Who said what in a room (XEP-0045 and XEP-0421, version 1.0). */
+import type { Occupant, SavedRoom } from '../../model/rooms/room';
 import type { InRoom } from '../../model/storage/change';
 import { Jid } from '../../stanza/addresses/jid';
 import type { Message } from '../../stanza/message';
 import { ROOM_USER_NS } from '../../stanza/room-user-message';
 import { wrap, type Envelope } from '../envelope';
-import { OCCUPANT_ID_NS } from './info';
-import type { RoomSession } from './session';
+import { OCCUPANT_ID_NS, type RoomInfo } from './info';
+import type { Occupants } from './occupants';
+
+/** The part of a room's session that tells who wrote a message. */
+interface KnownRoom {
+  jid: Jid;
+  address: string;
+  saved: SavedRoom;
+  info: RoomInfo | undefined;
+  occupants: Occupants;
+  own: Occupant | undefined;
+  ownId: string | undefined;
+}
 
 /** `undefined` for what is not a message to everyone in this room. */
 export function toRoomEnvelope(
-  room: RoomSession,
+  room: KnownRoom,
   own: Jid,
   message: Message,
   known: Pick<Envelope, 'source' | 'ids' | 'place'>,
@@ -61,7 +73,7 @@ export function toRoomEnvelope(
 }
 
 /** An archive names the sender to those who may know them. Of two such elements, one is the sender's own work. */
-function archivedAddress({ info, own }: RoomSession, { element }: Message): string | undefined {
+function archivedAddress({ info, own }: KnownRoom, { element }: Message): string | undefined {
   if (!info?.showsAddresses && own?.role !== 'moderator') return undefined;
   const [x, ...others] = element.getChildren('x', ROOM_USER_NS);
   const item = others.length === 0 ? x?.getChild('item', ROOM_USER_NS) : undefined;

@@ -1,9 +1,8 @@
 /** What a room says of itself (XEP-0045, section 6.4). */
 import { findField } from '../../model/forms/form';
-import { t } from '../../model/l10n';
-import { MAM_NS } from '../history/archive-query';
 import { SID_NS } from '../message-ids';
-import type { Info } from '../server/discovery';
+import { MAM_NS } from '../namespaces';
+import type { Info } from '../server/info';
 
 export const ROOM_NS = 'http://jabber.org/protocol/muc';
 export const OCCUPANT_ID_NS = 'urn:xmpp:occupant-id:0';
@@ -55,9 +54,4 @@ export function readRoomInfo({ identities, features, forms }: Info): RoomInfo {
       '{http://prosody.im/protocol/muc}roomconfig_allowmemberinvites',
     ),
   };
-}
-
-/** Someone else's reason, to follow a sentence. */
-export function quoted(reason: string | undefined): string {
-  return reason?.trim() ? ` ${t('The reason given: “{0}”', reason.trim().slice(0, 300))}` : '';
 }

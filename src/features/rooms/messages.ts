@@ -2,12 +2,11 @@
 import { PASS } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
-import type { Message } from '../../stanza/message';
-import { RoomUserMessage } from '../../stanza/message';
+import { RoomUserMessage, type Message } from '../../stanza/message';
 import type { FeatureContext } from '../feature';
 import { readIds } from '../message-ids';
+import { quoted } from '../server/refusals';
 import { toRoomEnvelope } from './envelope';
-import { quoted } from './info';
 import type { Rooms } from './rooms';
 import type { RoomSession } from './session';
 

@@ -9,7 +9,8 @@ import { Message } from '../../stanza/message';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
-import { quoted, ROOM_NS } from './info';
+import { quoted } from '../server/refusals';
+import { ROOM_NS } from './info';
 import type { RoomSession } from './session';
 
 const NS = `${ROOM_NS}#admin`;

@@ -8,7 +8,8 @@ import type { Presence } from '../../stanza/presence';
 import { ROOM_USER_NS } from '../../stanza/room-user-message';
 import { SHOWN_AS } from '../people/presence';
 import { announcedPhoto } from '../people/vcard-photo';
-import { OCCUPANT_ID_NS, quoted } from './info';
+import { quoted } from '../server/refusals';
+import { OCCUPANT_ID_NS } from './info';
 
 export const STATUS = {
   own: 110,

@@ -3,8 +3,7 @@ import { t } from '../../model/l10n';
 import { NatterError, type ProblemCode } from '../../model/problem';
 import type { Jid } from '../../stanza/addresses/jid';
 import { StanzaError } from '../../stanza/stanza-error';
-import { isBlockedByUser, reasonOf } from '../server/refusals';
-import { quoted } from './info';
+import { isBlockedByUser, quoted, reasonOf } from '../server/refusals';
 
 export interface Attempt {
   room: Jid;

@@ -6,9 +6,8 @@ import { isOutage, mayPass, StanzaError } from '../../stanza/stanza-error';
 import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import type { Discovery } from '../server/discovery';
-import { reasonOf } from '../server/refusals';
+import { quoted, reasonOf } from '../server/refusals';
 import type { RoomDeliveries } from './deliveries';
-import { quoted } from './info';
 import type { Rooms } from './rooms';
 import type { RoomSession } from './session';
 

@@ -1,6 +1,5 @@
 /** What a room's owner does (XEP-0045, section 10). */
-import type { FormValues } from '../../model/account';
-import type { Form, FormField } from '../../model/forms/form';
+import type { Form, FormField, FormValues } from '../../model/forms/form';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { Jid } from '../../stanza/addresses/jid';

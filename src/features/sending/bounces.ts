@@ -6,9 +6,8 @@ import { Message } from '../../stanza/message';
 import type { StanzaError } from '../../stanza/stanza-error';
 import { isFromTheOtherSide } from '../envelope';
 import type { FeatureContext } from '../feature';
-import { quoted } from '../rooms/info';
 import type { Rooms } from '../rooms/rooms';
-import { reasonOf } from '../server/refusals';
+import { quoted, reasonOf } from '../server/refusals';
 
 const MOST_RECENT = 1000;
 

@@ -1,7 +1,7 @@
 /** XEP-0115 Entity Capabilities, version 1.6, section 5. */
 import { createHash } from 'node:crypto';
 import { findField } from '../../model/forms/form';
-import type { Info } from './discovery';
+import type { Info } from './info';
 
 /** Names the program. It is an identifier, not a place. */
 export const CAPS_NODE = 'urn:natter:client';

@@ -1,6 +1,5 @@
 /** XEP-0030 Service Discovery, version 2.5. */
 import { unlessRefused } from '../../connection/refusal';
-import type { Form } from '../../model/forms/form';
 import { t } from '../../model/l10n';
 import { NatterError, toProblem } from '../../model/problem';
 import { Jid } from '../../stanza/addresses/jid';
@@ -9,26 +8,14 @@ import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
-import { MAM_NS, RSM_NS } from '../history/archive-query';
 import { SID_NS } from '../message-ids';
+import { MAM_NS, RSM_NS } from '../namespaces';
 import { CAPS_NODE, capsHash } from './caps-hash';
+import type { Info } from './info';
 import { askAtLogin, isLacking, unlessLacking } from './refusals';
 
 const NS = 'http://jabber.org/protocol/disco#info';
 const ITEMS_NS = 'http://jabber.org/protocol/disco#items';
-
-export interface Identity {
-  category: string;
-  type: string;
-  lang?: string;
-  name?: string;
-}
-
-export interface Info {
-  identities: Identity[];
-  features: string[];
-  forms: Form[];
-}
 
 export interface Item {
   address: string;

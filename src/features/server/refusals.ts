@@ -1,4 +1,5 @@
 /** What the user's own server refuses when nobody is waiting for the answer. */
+import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { mayPass, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
@@ -109,4 +110,9 @@ export function askAtLogin(
     if (Date.now() >= retryAt)
       attempt().catch((error: unknown) => log.info(describeFault('Asking again', error)));
   });
+}
+
+/** Someone else's reason, to follow a sentence. */
+export function quoted(reason: string | undefined): string {
+  return reason?.trim() ? ` ${t('The reason given: “{0}”', reason.trim().slice(0, 300))}` : '';
 }

@@ -1,5 +1,4 @@
-import type { FormValues } from '../account';
-import type { Form } from './form';
+import type { Form, FormValues } from './form';
 
 /** Something that a server or a bot can be asked to do (XEP-0050). */
 export interface RemoteCommand {

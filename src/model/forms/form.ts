@@ -54,6 +54,9 @@ export interface FormDraft extends Pick<Form, 'type' | 'title' | 'instructions'>
   items?: Partial<FormField>[][];
 }
 
+/** The values of a form's fields, by name. */
+export type FormValues = Record<string, string[]>;
+
 export function findField(form: Form, name: string): FormField | undefined {
   return form.fields.find((field) => field.name === name);
 }

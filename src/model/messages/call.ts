@@ -1,20 +1,7 @@
 /** A call that someone proposed. Natter takes none, and only tells what became of it. */
 import { t } from '../l10n';
 import { LIMITS } from '../limits';
-import type { Direction } from './chat';
-
-export interface Call {
-  /**
-   * `missed`: the caller gave up, or nobody answered in time. `answered` and `declined` are the doing
-   * of whoever was called, which for the user means on another device.
-   */
-  state: 'ringing' | 'missed' | 'declined' | 'answered' | 'ended';
-  isVideo?: boolean;
-  /** From the answer to the end, if both are known. */
-  seconds?: number;
-  /** Words that came with the proposal. */
-  note?: string;
-}
+import type { Call, Direction } from './chat';
 
 /** What either side can say of a call once it is proposed. */
 export type CallSignal = 'answer' | 'decline' | 'retract' | 'finish';

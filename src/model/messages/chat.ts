@@ -1,10 +1,22 @@
 import type { Unreadable } from '../encryption/encryption';
 import type { Form } from '../forms/form';
 import type { Invitation } from '../rooms/room';
-import type { Call } from './call';
 import type { RichNode } from './rich-text';
 
 export type Direction = 'in' | 'out';
+
+export interface Call {
+  /**
+   * `missed`: the caller gave up, or nobody answered in time. `answered` and `declined` are the doing
+   * of whoever was called, which for the user means on another device.
+   */
+  state: 'ringing' | 'missed' | 'declined' | 'answered' | 'ended';
+  isVideo?: boolean;
+  /** From the answer to the end, if both are known. */
+  seconds?: number;
+  /** Words that came with the proposal. */
+  note?: string;
+}
 
 export type MessageStatus = 'pending' | 'sent' | 'delivered' | 'read' | 'failed';
 

@@ -1,5 +1,5 @@
-import type { FormValues } from '../account';
 import type { PictureResult, Transfer } from '../files/transfer';
+import type { FormValues } from '../forms/form';
 import type { ChatMessage, ChatState, MessageVersion } from '../messages/chat';
 import type { Availability } from '../people/contact';
 import type { Attendance, Room } from '../rooms/room';

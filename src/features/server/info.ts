@@ -1,0 +1,15 @@
+/** What an address says that it is and supports (XEP-0030). */
+import type { Form } from '../../model/forms/form';
+
+export interface Identity {
+  category: string;
+  type: string;
+  lang?: string;
+  name?: string;
+}
+
+export interface Info {
+  identities: Identity[];
+  features: string[];
+  forms: Form[];
+}
