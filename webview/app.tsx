@@ -8,7 +8,7 @@ import { MessageList } from './history/message-list';
 import { moveFocus } from './history/scrolling';
 import { listen, post, remember } from './host';
 import { gist } from './messages/names';
-import { faceStyles } from './people/avatar';
+import { avatarStyles } from './people/avatar';
 import { MessagePopup } from './popup';
 import { OccupantList } from './rooms/occupant-list';
 import { FindBar } from './search/find-bar';
@@ -26,7 +26,7 @@ export function App(): VNode {
   const showsOccupants = wantsOccupants && state.header?.room?.state === 'joined';
   const { header, banner, error, started, following, missed, arrival } = state;
 
-  const style = useMemo(() => faceStyles(state), [state.faces, state.occupantFaces]);
+  const style = useMemo(() => avatarStyles(state), [state.avatars, state.occupantAvatars]);
 
   useLayoutEffect(() => {
     // When the editor gives the panel the focus, that is for writing.
@@ -101,7 +101,7 @@ export function App(): VNode {
           )}
         </div>
         {showsOccupants && (
-          <OccupantList company={state.company} occupantFaces={state.occupantFaces} />
+          <OccupantList roomPeople={state.roomPeople} occupantAvatars={state.occupantAvatars} />
         )}
       </div>
       {error && (

@@ -14,13 +14,13 @@ interface Props {
 }
 
 export function Header({ person, state, showsOccupants, onToggleOccupants }: Props): VNode {
-  const { faces, started: enabled } = state;
+  const { avatars, started: enabled } = state;
   const { name, address, availability, detail, isContact, isOccupant, account, room } = person;
-  const { size } = state.company.occupants;
+  const { size } = state.roomPeople.occupants;
   const line = [detail, account && t('You are {0}', account)].filter(Boolean).join(' · ');
   return (
     <header class="header">
-      <Avatar face={faces?.theirs} />
+      <Avatar avatarLook={avatars?.theirs} />
       <div class="who">
         <h1 class={isContact ? '' : 'stranger'}>
           <bdi>{name}</bdi>{' '}

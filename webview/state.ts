@@ -1,7 +1,7 @@
 import type { Transfer } from '../src/model/files/transfer';
 import type { ChatMessage } from '../src/model/messages/chat';
-import type { Banner, Face, Header, Page, ToPanel } from '../src/model/panel/panel';
-import { attended, NOBODY, type Company } from '../src/model/rooms/occupants';
+import type { AvatarLook, Banner, Header, Page, ToPanel } from '../src/model/panel/panel';
+import { NOBODY, withOccupantChanges, type RoomPeople } from '../src/model/rooms/occupants';
 import { changed, EMPTY, extended, refreshed } from './history/timeline';
 
 /** What the composer's text is for, if not a plain new message. */
@@ -32,10 +32,10 @@ export interface State {
   highlighted: ReadonlySet<string>;
   isFinding?: boolean;
   header?: Header;
-  faces?: { theirs: Face; own: Face };
+  avatars?: { theirs: AvatarLook; own: AvatarLook };
   /** In a room: who is there, and the faces of those who have been in view. */
-  company: Company;
-  occupantFaces: ReadonlyMap<string, Face>;
+  roomPeople: RoomPeople;
+  occupantAvatars: ReadonlyMap<string, AvatarLook>;
   banner?: Banner;
   syncing?: boolean;
   aim?: Aim;
@@ -71,8 +71,8 @@ export const INITIAL: State = {
   locale: 'en',
   transfers: [],
   highlighted: new Set(),
-  company: NOBODY,
-  occupantFaces: new Map(),
+  roomPeople: NOBODY,
+  occupantAvatars: new Map(),
   started: false,
   inView: false,
   page: EMPTY,
@@ -160,14 +160,14 @@ export function reduce(state: State, action: Action): State {
         page: isBack ? { ...state.page, hasOlder: true } : state.page,
       };
     }
-    case 'attendance':
-      return { ...state, company: attended(state.company, action) };
-    case 'occupant-faces':
-      return { ...state, occupantFaces: new Map([...state.occupantFaces, ...action.faces]) };
+    case 'occupants':
+      return { ...state, roomPeople: withOccupantChanges(state.roomPeople, action) };
+    case 'occupant-avatars':
+      return { ...state, occupantAvatars: new Map([...state.occupantAvatars, ...action.avatars]) };
     case 'banner':
       return { ...state, banner: action, syncing: action.syncing };
-    case 'faces':
-      return { ...state, faces: action };
+    case 'avatars':
+      return { ...state, avatars: action };
     case 'aim':
       return { ...state, aim: action.aim };
     case 'view':

@@ -118,7 +118,7 @@ function lifeOf(parts: Parts): Life {
       encryption: features.encryption.state(),
       blocked: features.blocking.all(),
       rooms: features.rooms.describe(),
-      attendance: features.rooms.all().map(({ occupants }) => occupants.all()),
+      occupantChanges: features.rooms.all().map(({ occupants }) => occupants.all()),
       notify: features.notifyLevels.all(),
       ownStatus: features.presence.ownStatus(),
       sync: features.sync.state(),
@@ -181,7 +181,7 @@ function peopleOf(
     profileCard: async (address) => profileCard(parts.context, await resolve(parts, address)),
     listCommands: async (address) =>
       features.remoteCommands.list(
-        address === undefined ? undefined : features.spell(Jid.fromInput(address)),
+        address === undefined ? undefined : features.foldAddress(Jid.fromInput(address)),
       ),
     runCommand: (command, answer) => features.remoteCommands.run(command, answer),
     avatar: (hash) => archive.call('avatar', hash),

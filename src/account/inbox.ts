@@ -1,6 +1,6 @@
 import type { Envelope } from '../features/envelope';
 import type { EnvelopeChannels } from '../features/feature';
-import { inSlices } from '../features/yielding';
+import { forEachYielding } from '../features/yielding';
 import { Dispatcher } from '../handlers/dispatcher';
 import { describeFault, type Log } from '../model/log';
 import type { Change, Committed } from '../model/storage/change';
@@ -22,7 +22,7 @@ export class Inbox {
   #uncommitted: Delivery[] = [];
   #tail: Promise<void> = Promise.resolve();
   #scheduled = false;
-  readonly #riders: (() => Change[])[] = [];
+  readonly #batchExtras: (() => Change[])[] = [];
 
   constructor(
     private readonly commit: (changes: Change[]) => Promise<Committed>,
@@ -37,7 +37,7 @@ export class Inbox {
     this.stored().catch(this.onFailure);
   };
 
-  readonly withEachBatch = (take: () => Change[]): void => void this.#riders.push(take);
+  readonly withEachBatch = (take: () => Change[]): void => void this.#batchExtras.push(take);
 
   /** Resolves when all that was accepted so far is on disk. Only then may it be acknowledged. */
   readonly stored = (): Promise<void> => {
@@ -51,14 +51,14 @@ export class Inbox {
     for (let left = this.#waiting.length; left > 0; left -= BATCH) {
       this.#uncommitted = this.#waiting.splice(0, Math.min(left, BATCH));
       const envelopes = this.#uncommitted.flatMap(({ envelopes }) => envelopes);
-      await inSlices(envelopes, (envelope) => this.#broadcast('message', envelope));
+      await forEachYielding(envelopes, (envelope) => this.#broadcast('message', envelope));
       await this.#commit();
     }
   }
 
   async #commit(): Promise<void> {
-    const riding = this.#riders.flatMap((take) => take());
-    if (riding.length > 0) this.#uncommitted.push({ envelopes: [], alongside: riding });
+    const extras = this.#batchExtras.flatMap((take) => take());
+    if (extras.length > 0) this.#uncommitted.push({ envelopes: [], alongside: extras });
     const entries = this.#uncommitted.flatMap(({ envelopes, alongside }) => [
       ...envelopes.flatMap((envelope) => envelope.changes.map((change) => ({ change, envelope }))),
       ...alongside.map((change) => ({ change, envelope: undefined })),

@@ -4,13 +4,13 @@ export class Lifecycle {
   readonly #online: (() => void)[] = [];
   readonly #logout: (() => void)[] = [];
   readonly #tick: (() => void)[] = [];
-  readonly #upset: (() => Promise<unknown>)[] = [];
+  readonly #dataLost: (() => Promise<unknown>)[] = [];
 
   readonly onLogin = (step: () => Promise<void>): void => void this.#login.push(step);
   readonly onOnline = (step: () => void): void => void this.#online.push(step);
   readonly onLogout = (step: () => void): void => void this.#logout.push(step);
   readonly onTick = (step: () => void): void => void this.#tick.push(step);
-  readonly onUpset = (step: () => Promise<unknown>): void => void this.#upset.push(step);
+  readonly onDataLoss = (step: () => Promise<unknown>): void => void this.#dataLost.push(step);
 
   async login(): Promise<void> {
     await Promise.all(this.#login.map((step) => step()));
@@ -20,8 +20,8 @@ export class Lifecycle {
     for (const step of this.#online) step();
   }
 
-  async upset(): Promise<void> {
-    await Promise.all(this.#upset.map((step) => step()));
+  async dataLost(): Promise<void> {
+    await Promise.all(this.#dataLost.map((step) => step()));
   }
 
   tick(): void {

@@ -72,9 +72,9 @@ export function joinParts(
     connection.interrupt(NatterError.from(problem));
   }
 
-  archive.onUpset = () => {
+  archive.onDataLoss = () => {
     emit({ kind: 'reload' });
-    lifecycle.upset().catch((error: unknown) => log.info(describeFault('Recovering', error)));
+    lifecycle.dataLost().catch((error: unknown) => log.info(describeFault('Recovering', error)));
   };
 
   const inbox = new Inbox(commit, leave, log);
@@ -128,7 +128,7 @@ export function joinParts(
     onOnline: lifecycle.onOnline,
     onLogout: lifecycle.onLogout,
     onTick: lifecycle.onTick,
-    onUpset: lifecycle.onUpset,
+    onDataLoss: lifecycle.onDataLoss,
   };
   const features: Features = installFeatures(context);
   return {

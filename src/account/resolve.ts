@@ -12,13 +12,14 @@ export async function resolve({ features, archive }: Parts, text: string): Promi
   const hasHistory = async (): Promise<boolean> =>
     (await archive.call('history', text, { limit: 1 })).length > 0;
   const person = privateChatWith(features.rooms, text);
-  if (person !== text && !(await hasHistory())) return features.spell(Jid.parse(person)).toString();
+  if (person !== text && !(await hasHistory()))
+    return features.foldAddress(Jid.parse(person)).toString();
   const isKnown =
     (features.rooms.get(splitOccupant(text)[0]) && Jid.fromWire(text)?.toString() === text) ||
     features.roster.items.has(text) ||
     features.subscriptions.requests().includes(text) ||
     (await hasHistory());
   if (isKnown) return text;
-  const jid = features.spell(Jid.fromInput(text));
+  const jid = features.foldAddress(Jid.fromInput(text));
   return (features.rooms.get(jid.bare.toString()) ? jid : jid.bare).toString();
 }

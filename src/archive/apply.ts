@@ -17,7 +17,7 @@ import { addRetraction, eraseHidden } from './messages/retractions';
 import { takeWaiting } from './messages/waiting';
 import { writeProfile, writeRoster } from './people/contacts';
 import { writeDraft } from './sending/drafts';
-import { cancel, markSealed, retry, setStatus } from './sending/statuses';
+import { cancel, markEncrypted, retry, setStatus } from './sending/statuses';
 
 type Writers = {
   [Kind in Change['kind']]: (edit: Edit, change: Extract<Change, { kind: Kind }>) => unknown;
@@ -37,7 +37,7 @@ const WRITERS: Writers = {
   'call-signal': addCallSignal,
   'file-links': addFileLinks,
   'join-file-links': joinFileLinks,
-  sealed: markSealed,
+  sealed: markEncrypted,
   decrypted: dropUnreadable,
   restored: restoreMessage,
   'restored-order': restoreOrder,

@@ -22,7 +22,7 @@ const OPEN: Request = { id: 0, name: 'open', args: [] };
  */
 export class Archive {
   /** Runs when the archive may differ from what its answers have said: after a loss, or a death. */
-  onUpset: () => void = () => undefined;
+  onDataLoss: () => void = () => undefined;
   #worker: Worker | undefined;
   readonly #waiters = new Map<number, Waiter>();
   #lastId = OPEN.id;
@@ -108,7 +108,7 @@ export class Archive {
     if ('notice' in reply) {
       if (reply.isLoss === undefined) this.tellOnce(reply.notice);
       else this.onNotice(reply.notice);
-      if (reply.isLoss) this.onUpset();
+      if (reply.isLoss) this.onDataLoss();
     } else if (reply.id !== OPEN.id) {
       const waiter = this.#waiters.get(reply.id);
       this.#waiters.delete(reply.id);
@@ -132,7 +132,7 @@ export class Archive {
     // Those who hear of it ask again, which must not go on for ever.
     if (waiters.some(({ isRepeat }) => isRepeat)) return;
     this.onNotice(`${stopped} ${t('It has been started again.')}`);
-    this.onUpset();
+    this.onDataLoss();
   }
 
   /** Gives up the worker, and gives those who were waiting for it. The next call starts another. */

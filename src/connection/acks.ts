@@ -172,7 +172,7 @@ export class Acks {
     queueMicrotask(() => {
       this.#asking = false;
       this.stream.write(xml('r', { xmlns: NS }));
-      this.stream.pulse.expectAnswer();
+      this.stream.keepalive.expectAnswer();
     });
   }
 

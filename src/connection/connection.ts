@@ -15,7 +15,7 @@ import { tryParseEndpoint } from './network/endpoints';
 import { unlessRefused } from './refusal';
 import { Requests } from './requests';
 import { offline, ping, Session, toWire } from './session';
-import { reach, StopgapFailure, withServer } from './sign-in/attempt';
+import { FallbackFailure, reach, withServer } from './sign-in/attempt';
 import { Authenticator, type AuthenticatorOptions } from './sign-in/authenticator';
 import { invalidate } from './sign-in/login';
 import { credentials, explainUnchanged } from './sign-in/registration';
@@ -314,7 +314,8 @@ export class Connection {
     this.options.log.warn(problem.message);
     const isByItself = problem.code === 'replaced' && this.#unfinished > 0;
     if (isByItself) this.#unfinished--;
-    const mayPass = isByItself || error instanceof StopgapFailure || PASSING.includes(problem.code);
+    const mayPass =
+      isByItself || error instanceof FallbackFailure || PASSING.includes(problem.code);
     if (!this.#keepTrying || !mayPass) {
       this.#end(NatterError.from(problem));
       this.#setState({ status: 'offline', problem });

@@ -2,7 +2,7 @@
 const IDLE_DEADLINES = 3;
 const TICKS_PER_DEADLINE = 4;
 
-export interface PulseWatch {
+export interface KeepaliveWatch {
   /** Sends something that the server must answer. */
   probe: () => void;
   /** Whether something is waiting on the server, so that silence is suspect at once. */
@@ -15,10 +15,10 @@ export interface PulseWatch {
 }
 
 /** Notices a link that has died without closing. Its timer is all that runs while Natter is idle. */
-export class Pulse {
+export class Keepalive {
   #heardAt = Date.now();
   #answerDueAt: number | undefined;
-  #aheadMs: PulseWatch['aheadMs'];
+  #aheadMs: KeepaliveWatch['aheadMs'];
   #timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly deadlineMs: number) {}
@@ -37,7 +37,7 @@ export class Pulse {
     this.#answerDueAt ??= Date.now() + (this.#aheadMs?.() ?? 0) + this.deadlineMs;
   }
 
-  watch({ probe, isWaiting, aheadMs, onDead, onTick }: PulseWatch): void {
+  watch({ probe, isWaiting, aheadMs, onDead, onTick }: KeepaliveWatch): void {
     this.#aheadMs = aheadMs;
     const interval = this.deadlineMs / TICKS_PER_DEADLINE;
     let tickedAt = Date.now();

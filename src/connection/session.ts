@@ -63,7 +63,7 @@ export class Session {
 
   /** Whether the stream may have died, and that is being found out. */
   get isInDoubt(): boolean {
-    return this.isUp && this.login.stream.pulse.isInDoubt;
+    return this.isUp && this.login.stream.keepalive.isInDoubt;
   }
 
   /** Starts to use a stream: its first, or one on which the server has resumed it. */
@@ -71,7 +71,7 @@ export class Session {
     const { stream, acks, jid } = (this.login = login);
     const { backlog } = this;
     backlog.restart();
-    stream.pulse.watch({
+    stream.keepalive.watch({
       probe: () => (acks ? acks.ask() : stream.write(ping(jid.domain).element)),
       isWaiting: () => this.#waiting.size > 0 || acks?.awaitsConfirmation === true,
       aheadMs: () => acks?.aheadMs ?? backlog.msUntil(backlog.end),

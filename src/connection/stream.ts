@@ -4,7 +4,7 @@ import type { Log } from '../model/log';
 import { NatterError, systemCode } from '../model/problem';
 import type { Jid } from '../stanza/addresses/jid';
 import { serialize, type Element } from '../stanza/xml/element';
-import { Pulse } from './keepalive';
+import { Keepalive } from './keepalive';
 import type { Link } from './network/link';
 import { streamError } from './stream-error';
 import { StreamParser, STREAMS_NS, type Incoming } from './stream-parser';
@@ -22,7 +22,7 @@ const MOST_UNREAD = 1000;
 export class Stream {
   /** Resolves with the reason once the stream has ended. */
   readonly ended: Promise<NatterError>;
-  readonly pulse: Pulse;
+  readonly keepalive: Keepalive;
   /** From the server's latest header. */
   id: string | undefined;
   readonly #entity: Entity;
@@ -42,8 +42,8 @@ export class Stream {
     private readonly log: Log,
   ) {
     this.ended = new Promise((resolve) => (this.#announceEnd = resolve));
-    this.pulse = new Pulse(deadlineMs);
-    link.on('data', () => this.pulse.heard());
+    this.keepalive = new Keepalive(deadlineMs);
+    link.on('data', () => this.keepalive.heard());
     const lost = (error?: unknown): void => {
       const code = systemCode(error);
       this.#lose(
@@ -169,7 +169,7 @@ export class Stream {
   destroy(reason: NatterError): void {
     this.#reason ??= reason;
     this.#destroyed = true;
-    this.pulse.stop();
+    this.keepalive.stop();
     this.link.destroy();
     this.#wake?.();
     this.#announceEnd(this.#reason);

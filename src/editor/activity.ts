@@ -13,7 +13,7 @@ export function followDebugging(thisWindow: ThisWindow): vscode.Disposable {
   const sessions = new Set([vscode.debug.activeDebugSession?.id ?? []].flat());
   function report(): void {
     const isWanted = vscode.workspace.getConfiguration('natter').get('doNotDisturbWhileDebugging');
-    thisWindow.hush(isWanted === true && sessions.size > 0);
+    thisWindow.silence(isWanted === true && sessions.size > 0);
   }
   report();
   return vscode.Disposable.from(

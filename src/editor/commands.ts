@@ -8,7 +8,7 @@ import { fileCommands } from './files/commands';
 import { remoteCommands } from './forms/remote-commands';
 import { conversationCommands } from './messages/conversation-commands';
 import { textCommands } from './messages/text-commands';
-import { attentionCommands } from './notifications/commands';
+import { notificationCommands } from './notifications/commands';
 import type { Panels } from './panel/panels';
 import { contactCommands } from './people/contact-commands';
 import { personCommands } from './people/person-commands';
@@ -43,7 +43,7 @@ export function registerCommands({
     ...moderationCommands(context, panels),
     ...remoteCommands(context, panels),
     ...searchCommands(context, panels),
-    ...attentionCommands(context, panels),
+    ...notificationCommands(context, panels),
     ...encryptionCommands(context, panels),
     ...backupCommands(context),
     showLog: () => log.show(),

@@ -22,7 +22,7 @@ export interface EnvelopeChannels {
   /** What a batch of them has made different, once it is on disk. */
   stored: Committed;
   /** Any other message of the user's, just before it is sent. */
-  aside: Message;
+  sendingNow: Message;
   /** A message from the outbox, for features to add to. */
   leaving: Leaving;
   /** A message from the outbox, as it is handed to the connection. */
@@ -89,5 +89,5 @@ export interface FeatureContext {
   /** Runs every few seconds while online, on the timer that watches the link. */
   onTick: (step: () => void) => void;
   /** Runs when the archive may have lost something that it held. */
-  onUpset: (step: () => Promise<unknown>) => void;
+  onDataLoss: (step: () => Promise<unknown>) => void;
 }

@@ -47,14 +47,14 @@ import { selfPing } from './rooms/self-ping';
 import { roomService, type RoomService } from './rooms/service';
 import { bounces } from './sending/bounces';
 import { outbox, type Outbox } from './sending/outbox';
-import { aside } from './sending/send-now';
-import { spelling, type Spelling } from './server/address-folding';
+import { sendingNow } from './sending/send-now';
+import { addressFolding, type FoldAddress } from './server/address-folding';
 import { clientState, type ClientState } from './server/client-state';
 import { discovery } from './server/discovery';
 import { ping } from './server/ping';
 
 export interface Features {
-  spell: Spelling;
+  foldAddress: FoldAddress;
   roster: Roster;
   presence: Presences;
   subscriptions: Subscriptions;
@@ -86,7 +86,7 @@ export interface Features {
 
 /** Every feature, wired in one place. */
 export function installFeatures(context: FeatureContext): Features {
-  const spell = spelling(context);
+  const foldAddress = addressFolding(context);
   const server = discovery(context);
   const contacts = roster(context);
   const abilities = capabilities(context, server, contacts);
@@ -98,10 +98,10 @@ export function installFeatures(context: FeatureContext): Features {
   const history = sync(context, server, queries);
   const joined = rooms(
     { context, discovery: server, queries, presences },
-    bookmarks(context, server, spell),
+    bookmarks(context, server, foldAddress),
     people,
   );
-  const secrecy = encryption(context, {
+  const omemo = encryption(context, {
     server,
     events,
     roster: contacts,
@@ -109,15 +109,15 @@ export function installFeatures(context: FeatureContext): Features {
     sync: history,
   });
   const deliveries = new RoomDeliveries(context, joined, server);
-  const out = outbox(context, { sync: history, rooms: joined, encryption: secrecy, deliveries });
-  const sendAside = aside(context, joined, secrecy);
+  const out = outbox(context, { sync: history, rooms: joined, encryption: omemo, deliveries });
+  const sendNow = sendingNow(context, joined, omemo);
   const moving = transfers(context);
-  const uploader = uploads(context, server, moving, out, secrecy);
+  const uploader = uploads(context, server, moving, out, omemo);
   styling(context);
-  const standIns = fallbacks(context);
-  replies(context, standIns);
-  sharedFiles(context, standIns);
-  calls(context, standIns);
+  const fallbackTexts = fallbacks(context);
+  replies(context, fallbackTexts);
+  sharedFiles(context, fallbackTexts);
+  calls(context, fallbackTexts);
   codeSources(context);
   roomMessages(context, joined);
   selfPing(context, joined, server, deliveries);
@@ -133,26 +133,26 @@ export function installFeatures(context: FeatureContext): Features {
   receipts(context, contacts);
   ping(context);
   return {
-    spell,
+    foldAddress,
     roster: contacts,
     presence: presences,
     subscriptions: subscriptions(context, contacts),
     outbox: out,
-    encryption: secrecy,
+    encryption: omemo,
     sync: history,
-    corrections: corrections(context, out, standIns),
+    corrections: corrections(context, out, fallbackTexts),
     chatStates: chatStates(context, contacts, abilities),
     clientState: clientState(context),
-    forms: forms(context, sendAside),
+    forms: forms(context, sendNow),
     events,
     profiles: people,
     nicknames: nicknames(context, events, people),
     avatars: avatars(context, events, people, contacts),
     rooms: joined,
     roomService: roomService(context, server, joined),
-    invitations: invitations(context, sendAside),
-    reactions: reactions(context, sendAside),
-    retractions: retractions(context, joined, sendAside),
+    invitations: invitations(context, sendNow),
+    reactions: reactions(context, sendNow),
+    retractions: retractions(context, joined, sendNow),
     readMarkers: readMarkers(context, server, contacts, joined),
     blocking: blocking(context, server),
     transfers: moving,

@@ -1,16 +1,16 @@
 import { setImmediate } from 'node:timers/promises';
 
 /** Other extensions share the thread. */
-const SLICE_MS = 1;
+const YIELD_AFTER_MS = 1;
 
 /** Goes through the items, and lets the event loop turn whenever that has taken a while. */
-export async function inSlices<Item>(
+export async function forEachYielding<Item>(
   items: Iterable<Item>,
   work: (item: Item) => void,
 ): Promise<void> {
   let since = performance.now();
   for (const item of items) {
-    if (performance.now() - since >= SLICE_MS) {
+    if (performance.now() - since >= YIELD_AFTER_MS) {
       await setImmediate();
       since = performance.now();
     }

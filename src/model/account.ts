@@ -16,12 +16,12 @@ import type {
 import type { Contact, OwnStatus, Profile } from './people/contact';
 import type {
   Affiliation,
-  Attendance,
   Invitation,
   JoinOptions,
   ListedRoom,
   Moderation,
   NotifyLevel,
+  OccupantChanges,
   Room,
 } from './rooms/room';
 import type { SearchOptions } from './search/search';
@@ -38,7 +38,7 @@ export type AccountEvent =
   | { kind: 'own-status'; status: OwnStatus }
   | { kind: 'chat-state'; address: string; state: ChatState }
   | { kind: 'room'; room: Room }
-  | ({ kind: 'attendance' } & Attendance)
+  | ({ kind: 'occupants' } & OccupantChanges)
   | { kind: 'notify'; address: string; level: NotifyLevel }
   | { kind: 'transfer'; transfer: Transfer }
   | { kind: 'encryption'; state: EncryptionState }
@@ -69,7 +69,7 @@ export interface Overview {
   blocked: string[];
   encryption: EncryptionState;
   rooms: Room[];
-  attendance: Attendance[];
+  occupantChanges: OccupantChanges[];
   /** For conversations that are no rooms, where it is not `always`. */
   notify: [address: string, level: NotifyLevel][];
   ownStatus: OwnStatus;

@@ -2,7 +2,7 @@ import type { AccountHandle } from './account';
 import type { Problem } from './problem';
 
 /** How a window stands towards one account. */
-export interface Standing {
+export interface AccountState {
   address: string;
   /** Absent if its archive could not be opened. */
   account?: AccountHandle;
@@ -14,7 +14,7 @@ export interface Standing {
 export interface WindowState {
   /** The list of accounts has been read. */
   isReady: boolean;
-  accounts: Standing[];
+  accounts: AccountState[];
   /** Addresses that are signed out, but whose history is kept. */
   signedOut: string[];
   /** Why this window can use none of them just now. */
@@ -22,7 +22,7 @@ export interface WindowState {
   /** Notifications appear here, and in no other window. */
   isLastUsed: boolean;
   /** In some window the user is debugging, and has asked not to be disturbed then. */
-  isHushed: boolean;
+  isSilenced: boolean;
 }
 
 export const STARTING: WindowState = {
@@ -30,7 +30,7 @@ export const STARTING: WindowState = {
   accounts: [],
   signedOut: [],
   isLastUsed: true,
-  isHushed: false,
+  isSilenced: false,
 };
 
 /** When a window was used, in milliseconds since the epoch. */

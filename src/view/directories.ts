@@ -36,7 +36,7 @@ export class Directories {
     let directory = this.#byAddress.get(address);
     if (!directory) {
       this.#byAddress.set(address, (directory = new Directory(address, this.log)));
-      directory.standing = { address, problem: this.state.problem };
+      directory.accountState = { address, problem: this.state.problem };
       directory.listen((event) => this.#tell(event));
       for (const follower of this.#followers) follower(directory);
     }
@@ -70,7 +70,7 @@ export class Directories {
       directory.isOneOfSeveral = isSeveral;
       directory.follow(accounts.find((one) => one.address === address) ?? { address, problem });
     }
-    this.#tell({ kind: 'standing' });
+    this.#tell({ kind: 'account-state' });
     if (state.isReady || problem) this.#settle();
   }
 

@@ -7,18 +7,23 @@ import { describeFault, type Log } from '../model/log';
 import type { ChatState, Conversation } from '../model/messages/chat';
 import type { Contact, OwnStatus, Profile } from '../model/people/contact';
 import type { Problem } from '../model/problem';
-import { attended, NOBODY, type Company } from '../model/rooms/occupants';
-import { splitOccupant, type Attendance, type NotifyLevel, type Room } from '../model/rooms/room';
+import { NOBODY, withOccupantChanges, type RoomPeople } from '../model/rooms/occupants';
+import {
+  splitOccupant,
+  type NotifyLevel,
+  type OccupantChanges,
+  type Room,
+} from '../model/rooms/room';
 import type { ConnectionState } from '../model/sign-in/connection';
-import type { Standing } from '../model/window-state';
+import type { AccountState } from '../model/window-state';
 import { isolated } from './plain-text';
 
-/** `standing` also says that everything else may be different. */
-export type DirectoryEvent = AccountEvent | { kind: 'standing' | 'redraw' };
+/** `accountState` also says that everything else may be different. */
+export type DirectoryEvent = AccountEvent | { kind: 'account-state' | 'redraw' };
 
 /** This window's picture of one account, kept up by its events, for whatever must draw it at once. */
 export class Directory {
-  standing: Standing;
+  accountState: AccountState;
   connection: ConnectionState = { status: 'offline' };
   readonly contacts = new Map<string, Contact>();
   readonly conversations = new Map<string, Conversation>();
@@ -37,7 +42,7 @@ export class Directory {
   /** Other accounts are signed in too, so it matters which this is. */
   isOneOfSeveral = false;
 
-  readonly #companies = new Map<string, Company>();
+  readonly #roomPeople = new Map<string, RoomPeople>();
   readonly #notify = new Map<string, NotifyLevel>();
   readonly #listeners = new Set<(event: DirectoryEvent) => void>();
   #unsubscribe: (() => void) | undefined;
@@ -46,28 +51,28 @@ export class Directory {
     readonly address: string,
     private readonly log: Log,
   ) {
-    this.standing = { address };
+    this.accountState = { address };
   }
 
   get account(): AccountHandle | undefined {
-    return this.standing.account;
+    return this.accountState.account;
   }
 
   /** Why the account is not online, if anything is wrong. */
   get problem(): Problem | undefined {
-    return this.standing.problem ?? this.connection.problem;
+    return this.accountState.problem ?? this.connection.problem;
   }
 
   /** Of what the user has asked to be told of. */
   get unread(): number {
     return [...this.conversations.keys()].reduce(
-      (total, address) => total + this.noteworthy(address),
+      (total, address) => total + this.notifyingUnread(address),
       0,
     );
   }
 
   /** How many unread messages the user wants to be told of. */
-  noteworthy(address: string): number {
+  notifyingUnread(address: string): number {
     const { unread = 0, mentions = 0 } = this.conversations.get(address) ?? {};
     return { always: unread, mentions, never: 0 }[this.notifyLevel(address)];
   }
@@ -76,8 +81,8 @@ export class Directory {
     return this.rooms.get(address)?.notify ?? this.#notify.get(address) ?? 'always';
   }
 
-  companyIn(room: string): Company {
-    return this.#companies.get(room) ?? NOBODY;
+  peopleIn(room: string): RoomPeople {
+    return this.#roomPeople.get(room) ?? NOBODY;
   }
 
   /** Anyone can choose any nickname, so a stranger's never stands without their address. */
@@ -112,9 +117,9 @@ export class Directory {
     return { dispose: () => this.#listeners.delete(listener) };
   }
 
-  follow(standing: Standing): void {
+  follow(accountState: AccountState): void {
     const before = this.account;
-    this.standing = standing;
+    this.accountState = accountState;
     const { account } = this;
     if (account !== before) {
       this.#unsubscribe?.();
@@ -127,7 +132,7 @@ export class Directory {
       });
       if (account) void this.#load(account);
     }
-    this.#tell({ kind: 'standing' });
+    this.#tell({ kind: 'account-state' });
   }
 
   #empty(): void {
@@ -137,7 +142,7 @@ export class Directory {
     this.chatStates.clear();
     this.rooms.clear();
     this.transfers.clear();
-    this.#companies.clear();
+    this.#roomPeople.clear();
     this.#notify.clear();
     this.requests = [];
     this.sync = { phase: 'idle' };
@@ -160,14 +165,17 @@ export class Directory {
     this.encryption = overview.encryption;
     for (const transfer of overview.transfers) this.transfers.set(transfer.id, transfer);
     for (const room of overview.rooms) this.rooms.set(room.address, room);
-    for (const attendance of overview.attendance) this.#attend(attendance);
+    for (const occupantChanges of overview.occupantChanges) this.#attend(occupantChanges);
     for (const [address, level] of overview.notify) this.#notify.set(address, level);
     for (const one of overview.conversations) this.conversations.set(one.address, one);
-    this.#tell({ kind: 'standing' });
+    this.#tell({ kind: 'account-state' });
   }
 
-  #attend(attendance: Attendance): void {
-    this.#companies.set(attendance.room, attended(this.companyIn(attendance.room), attendance));
+  #attend(occupantChanges: OccupantChanges): void {
+    this.#roomPeople.set(
+      occupantChanges.room,
+      withOccupantChanges(this.peopleIn(occupantChanges.room), occupantChanges),
+    );
   }
 
   #apply(event: AccountEvent): void {
@@ -191,7 +199,7 @@ export class Directory {
       case 'room':
         this.rooms.set(event.room.address, event.room);
         break;
-      case 'attendance':
+      case 'occupants':
         this.#attend(event);
         break;
       case 'notify':

@@ -4,7 +4,7 @@ import { NatterError, toProblem } from '../model/problem';
 import type { RemoteValue } from '../model/sign-in/remote-value';
 import { Turns } from '../model/turns';
 import { accountAddress } from '../stanza/addresses/typed-address';
-import { Keeper, type KeeperOptions } from './owned-account';
+import { OwnedAccount, type OwnedAccountOptions } from './owned-account';
 import { readAnswers, saveAnswer } from './sign-in/remote-answers';
 import { routeFor } from './sign-in/route';
 import { readSavedAccounts, saveAccounts, type SavedAccount } from './sign-in/saved-accounts';
@@ -26,12 +26,12 @@ export interface SignIn {
 /** All of the user's accounts, as the one window that owns them has them. */
 export class Accounts {
   /** Those that are signed in, in the order they were added. */
-  readonly keepers = new Map<string, Keeper>();
+  readonly allOwned = new Map<string, OwnedAccount>();
   readonly signedOut = new Set<string>();
   readonly #turns = new Turns();
   readonly #closed = new AbortController();
 
-  constructor(private readonly options: KeeperOptions) {}
+  constructor(private readonly options: OwnedAccountOptions) {}
 
   /** Resolves when each saved account is open, or has failed to open. */
   restore(): Promise<void> {
@@ -39,16 +39,16 @@ export class Accounts {
       const saved = await readSavedAccounts(this.options.storageDir, this.options.tell);
       for (const { address, pinnedCertificate, signedOut } of saved) {
         if (signedOut) this.signedOut.add(address);
-        else this.keepers.set(address, new Keeper(address, pinnedCertificate, this.options));
+        else this.allOwned.set(address, new OwnedAccount(address, pinnedCertificate, this.options));
       }
-      for (const { token } of this.keepers.values()) token.signedIn();
-      await Promise.all([...this.keepers.values()].map((keeper) => keeper.restore()));
+      for (const { token } of this.allOwned.values()) token.signedIn();
+      await Promise.all([...this.allOwned.values()].map((owned) => owned.restore()));
     });
   }
 
-  keeper(address: string): Keeper {
-    const keeper = this.keepers.get(address);
-    if (keeper) return keeper;
+  owned(address: string): OwnedAccount {
+    const owned = this.allOwned.get(address);
+    if (owned) return owned;
     throw new NatterError('closed', t('{0} is not signed in.', address));
   }
 
@@ -56,21 +56,21 @@ export class Accounts {
   signIn(given: SignIn, signal: AbortSignal): Promise<void> {
     return this.#turns.take(async () => {
       const address = accountAddress(given.address).toString();
-      const known = this.keepers.get(address);
-      const keeper = known ?? new Keeper(address, undefined, this.options);
-      if (given.allowNewDevice) keeper.allowNewDevice();
+      const known = this.allOwned.get(address);
+      const owned = known ?? new OwnedAccount(address, undefined, this.options);
+      if (given.allowNewDevice) owned.allowNewDevice();
       try {
-        await keeper.signIn(given, AbortSignal.any([signal, this.#closed.signal]));
+        await owned.signIn(given, AbortSignal.any([signal, this.#closed.signal]));
       } catch (error) {
         if (known) void known.reconnect();
-        else await keeper.abandon();
+        else await owned.abandon();
         throw error;
       }
-      this.keepers.set(address, keeper);
+      this.allOwned.set(address, owned);
       this.signedOut.delete(address);
       // A locked keychain may ask for its own password, and nothing else should wait for that.
       void this.options.passwords.keep(address, given.password);
-      keeper.token.signedIn();
+      owned.token.signedIn();
       await this.#remember();
       this.options.onChange();
     });
@@ -79,17 +79,17 @@ export class Accounts {
   /** Forgets the password, the token and the trusted certificate. The history stays on disk. */
   signOut(address: string): Promise<void> {
     return this.#turns.take(async () => {
-      const keeper = this.keepers.get(address);
+      const owned = this.allOwned.get(address);
       // An earlier try may have met a locked keychain.
-      if (!keeper) return void this.options.passwords.forget(address);
+      if (!owned) return void this.options.passwords.forget(address);
       const others = this.#list().filter((other) => other.address !== address);
       await saveAccounts(this.options.storageDir, [...others, { address, signedOut: true }]);
-      this.keepers.delete(address);
+      this.allOwned.delete(address);
       this.signedOut.add(address);
-      keeper.token.signedOut();
+      owned.token.signedOut();
       void this.options.passwords.forget(address);
       this.options.onChange();
-      await keeper.signOut();
+      await owned.signOut();
     });
   }
 
@@ -120,7 +120,7 @@ export class Accounts {
   }
 
   async changePassword(address: string, password: string): Promise<void> {
-    const { engine, problem } = this.keeper(address);
+    const { engine, problem } = this.owned(address);
     if (!engine) throw new NatterError('closed', problem?.message ?? t('The account is closed.'));
     await engine.changePassword(password);
     void this.options.passwords.keep(address, password);
@@ -128,28 +128,28 @@ export class Accounts {
   }
 
   async trust(address: string, fingerprint: string): Promise<void> {
-    const keeper = this.keeper(address);
-    keeper.pinnedCertificate = fingerprint;
+    const owned = this.owned(address);
+    owned.pinnedCertificate = fingerprint;
     await this.#turns.take(() => this.#remember());
-    await keeper.reconnect();
+    await owned.reconnect();
   }
 
   async allowPlain(address: string): Promise<void> {
-    const keeper = this.keeper(address);
-    await keeper.engine?.allowPlain();
-    await keeper.reconnect();
+    const owned = this.owned(address);
+    await owned.engine?.allowPlain();
+    await owned.reconnect();
   }
 
   async allowUnbound(address: string): Promise<void> {
-    const keeper = this.keeper(address);
-    await keeper.engine?.allowUnbound();
-    await keeper.reconnect();
+    const owned = this.owned(address);
+    await owned.engine?.allowUnbound();
+    await owned.reconnect();
   }
 
   allowNewDevice(address: string): Promise<void> {
-    const keeper = this.keeper(address);
-    keeper.allowNewDevice();
-    return keeper.reconnect();
+    const owned = this.owned(address);
+    owned.allowNewDevice();
+    return owned.reconnect();
   }
 
   /** Also for an address that is not signed in yet. */
@@ -160,28 +160,28 @@ export class Accounts {
 
   answerRemote(ids: string[], isAgreed: boolean): void {
     saveAnswer(this.options.storageDir, ids, isAgreed);
-    for (const keeper of this.keepers.values()) void keeper.answered(ids);
+    for (const owned of this.allOwned.values()) void owned.answered(ids);
   }
 
   close(): Promise<void> {
     this.#closed.abort();
     return this.#turns.take(async () => {
-      await Promise.allSettled([...this.keepers.values()].map((keeper) => keeper.close()));
+      await Promise.allSettled([...this.allOwned.values()].map((owned) => owned.close()));
     });
   }
 
   async #withdrawDevice(address: string): Promise<boolean> {
-    const known = this.keepers.get(address);
+    const known = this.allOwned.get(address);
     if (known) return known.withdrawDevice(this.#closed.signal);
     if (!this.signedOut.has(address)) return true;
     // It has no password, but its folder says whether there is a device to tell the user of.
-    const keeper = new Keeper(address, undefined, this.options);
-    return keeper.withdrawDevice(this.#closed.signal).finally(() => keeper.close());
+    const owned = new OwnedAccount(address, undefined, this.options);
+    return owned.withdrawDevice(this.#closed.signal).finally(() => owned.close());
   }
 
   #list(): SavedAccount[] {
     return [
-      ...[...this.keepers.values()].map(({ address, pinnedCertificate }) => ({
+      ...[...this.allOwned.values()].map(({ address, pinnedCertificate }) => ({
         address,
         pinnedCertificate,
       })),

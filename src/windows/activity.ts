@@ -1,6 +1,6 @@
 import type { Use } from '../model/window-state';
 
-export interface AttentionOptions<Window> {
+export interface ActivityOptions<Window> {
   /** 0 for never. */
   idleAfterMs: () => number;
   /** Told, for every window, when it becomes or stops being the one last used. */
@@ -12,7 +12,7 @@ export interface AttentionOptions<Window> {
 const MOST_MS = 2 ** 31 - 1;
 
 /** Which of the windows the user was in last, and whether they have left them all for a while. */
-export class Attention<Window> {
+export class Activity<Window> {
   lastUsed: Window | undefined;
   isIdle = false;
   readonly #uses = new Map<Window, Use>();
@@ -20,7 +20,7 @@ export class Attention<Window> {
   #closedAt = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly options: AttentionOptions<Window>) {}
+  constructor(private readonly options: ActivityOptions<Window>) {}
 
   report(window: Window, use: Use): void {
     if (!this.#uses.has(window)) this.options.onLastUsed(window, false);

@@ -7,12 +7,12 @@ import type { FromOwner, Line, ToOwner } from './messages';
 import { Owner, type OwnerOptions } from './owner';
 import { Wire, type Build } from './wire';
 
-export interface SeatOptions extends OwnerOptions {
+export interface ElectionOptions extends OwnerOptions {
   build: Build;
 }
 
 /** What a seat tells the window that sits in it. */
-export interface Sitter {
+export interface ElectionListener {
   /** There is an owner, which has yet to answer. */
   calling(): void;
   connected(line: Line<ToOwner>): void;
@@ -23,32 +23,32 @@ export interface Sitter {
 
 const BUSY_PAUSE_MS = 200;
 
-export class Seat {
+export class Election {
   owner: Owner | undefined;
   readonly #left = new AbortController();
-  #sitting: Promise<void> | undefined;
+  #running: Promise<void> | undefined;
 
   constructor(
-    private readonly options: SeatOptions,
-    private readonly sitter: Sitter,
+    private readonly options: ElectionOptions,
+    private readonly listener: ElectionListener,
   ) {}
 
   /** Gives `false` if it has a place already, or is looking for one. */
   take(): boolean {
-    const isNew = !this.#sitting;
-    this.#sitting ??= this.#sit().catch((error: unknown) => {
-      this.#sitting = undefined;
-      this.sitter.disconnected(storageError(error, this.options.storageDir));
+    const isNew = !this.#running;
+    this.#running ??= this.#run().catch((error: unknown) => {
+      this.#running = undefined;
+      this.listener.disconnected(storageError(error, this.options.storageDir));
     });
     return isNew;
   }
 
   async leave(): Promise<void> {
     this.#left.abort();
-    await this.#sitting;
+    await this.#running;
   }
 
-  async #sit(): Promise<void> {
+  async #run(): Promise<void> {
     while (!this.#left.signal.aborted) {
       if (!(await this.#own())) await this.#visit();
     }
@@ -68,8 +68,9 @@ export class Seat {
     try {
       this.owner = owner;
       // Later, as over a socket, so that neither end hears an answer while it is still asking.
-      const send = (message: FromOwner): void => queueMicrotask(() => this.sitter.receive(message));
-      this.sitter.connected(owner.admit({ send, close: () => undefined }));
+      const send = (message: FromOwner): void =>
+        queueMicrotask(() => this.listener.receive(message));
+      this.listener.connected(owner.admit({ send, close: () => undefined }));
       await owner.open();
       await new Promise<void>((resolve) => {
         this.#onLeaving(resolve);
@@ -82,7 +83,7 @@ export class Seat {
           }
         };
       });
-      if (!this.#left.signal.aborted) this.sitter.disconnected();
+      if (!this.#left.signal.aborted) this.listener.disconnected();
       return true;
     } finally {
       this.owner = undefined;
@@ -96,7 +97,7 @@ export class Seat {
     const { storageDir, build } = this.options;
     const call = await callOwner(storageDir);
     if (!call) return;
-    this.sitter.calling();
+    this.listener.calling();
     if (call === 'busy') return sleep(BUSY_PAUSE_MS);
 
     const wire = new Wire<FromOwner, ToOwner>(call.socket);
@@ -105,14 +106,14 @@ export class Seat {
     if (!theirs) {
       await sleep(BUSY_PAUSE_MS);
     } else if (theirs.id === build.id) {
-      this.sitter.connected(wire);
-      await wire.listen((message) => this.sitter.receive(message));
+      this.listener.connected(wire);
+      await wire.listen((message) => this.listener.receive(message));
     } else {
-      this.sitter.disconnected(otherVersion(build, theirs));
+      this.listener.disconnected(otherVersion(build, theirs));
       await wire.listen();
     }
     stopWatching();
-    this.sitter.disconnected();
+    this.listener.disconnected();
   }
 
   #onLeaving(step: () => void): () => void {

@@ -34,7 +34,7 @@ export interface Call {
   args: unknown[];
 }
 
-export type ToOwner = Call | { kind: 'use'; use: Use; hushes: boolean };
+export type ToOwner = Call | { kind: 'use'; use: Use; silences: boolean };
 
 export interface Listing {
   accounts: { address: string; isOpen: boolean; problem?: Problem }[];
@@ -50,7 +50,7 @@ export type FromOwner =
   | ({ kind: 'listing' } & Listing)
   | { kind: 'event'; address: string; event: AccountEvent }
   | { kind: 'last-used'; isLastUsed: boolean }
-  | { kind: 'hushed'; isHushed: boolean }
+  | { kind: 'silenced'; isSilenced: boolean }
   | { kind: 'claimed'; key: string }
   | { kind: 'notice'; message: string };
 

@@ -18,7 +18,7 @@ import {
   type WindowSettings,
 } from './sign-in/route';
 
-export interface KeeperOptions {
+export interface OwnedAccountOptions {
   storageDir: string;
   passwords: Passwords;
   settings: () => WindowSettings;
@@ -38,7 +38,7 @@ export interface KeeperOptions {
 const WITHDRAWAL_MS = 15_000;
 
 /** The owner's hold on one account: opening it, connecting it, and waiting behind another program. */
-export class Keeper {
+export class OwnedAccount {
   engine: Engine | undefined;
   /** Why it is not open, or has not even tried to connect. */
   problem: Problem | undefined;
@@ -56,7 +56,7 @@ export class Keeper {
   constructor(
     readonly address: string,
     public pinnedCertificate: string | undefined,
-    private readonly options: KeeperOptions,
+    private readonly options: OwnedAccountOptions,
   ) {
     this.#key = new AccountKey(address, options.passwords);
     this.token = new AccountToken(address, options.passwords, options.onChange);

@@ -1,13 +1,13 @@
 import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { Accounts } from './accounts';
-import { Attention } from './activity';
+import { Activity } from './activity';
 import type { Claims } from './claims';
 import type { Call, FromOwner, Line, Listing, OwnerCalls, ToOwner } from './messages';
-import type { KeeperOptions } from './owned-account';
+import type { OwnedAccountOptions } from './owned-account';
 
 export interface OwnerOptions extends Pick<
-  KeeperOptions,
+  OwnedAccountOptions,
   'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log' | 'withdrawalMs'
 > {
   /** How long no window must be used before the user counts as away; 0 for never. */
@@ -20,13 +20,13 @@ type Window = Line<FromOwner>;
 /** What the one window that holds the accounts does for every window, its own included. */
 export class Owner {
   readonly #accounts: Accounts;
-  readonly #attention: Attention<Window>;
+  readonly #activity: Activity<Window>;
   /** Each with the way to cancel its sign-in. */
   readonly #windows = new Map<Window, AbortController>();
   /** Notices from before any window had said when it was used. */
   readonly #untold: string[] = [];
   readonly #toldOnce = new Set<string>();
-  readonly #hushing = new Set<Window>();
+  readonly #silencing = new Set<Window>();
   #isOpen = false;
   #isClosed = false;
   #opened: () => void = () => undefined;
@@ -37,14 +37,14 @@ export class Owner {
     private readonly options: OwnerOptions,
     private readonly onUse: () => void,
   ) {
-    this.#attention = new Attention({
+    this.#activity = new Activity({
       idleAfterMs: options.idleAfterMs,
       onLastUsed: (window, isLastUsed) => window.send({ kind: 'last-used', isLastUsed }),
       onIdle: () => this.applyPreferences(),
     });
     this.#accounts = new Accounts({
       ...options,
-      isIdle: () => this.#attention.isIdle,
+      isIdle: () => this.#activity.isIdle,
       tell: (message) => this.#tell(message),
       tellOnce: (message) => {
         if (!this.#toldOnce.has(message)) this.#tell(message);
@@ -72,15 +72,15 @@ export class Owner {
       close: () => {
         this.#windows.get(window)?.abort();
         this.#windows.delete(window);
-        this.#attention.forget(window);
-        this.#hush(window, false);
+        this.#activity.forget(window);
+        this.#silence(window, false);
       },
     };
   }
 
   applyPreferences(): void {
-    this.#attention.review();
-    for (const keeper of this.#accounts.keepers.values()) void keeper.applyPreferences();
+    this.#activity.review();
+    for (const owned of this.#accounts.allOwned.values()) void owned.applyPreferences();
   }
 
   /** Calls that are left unanswered go to the next owner. */
@@ -88,7 +88,7 @@ export class Owner {
     this.#isOpen = false;
     this.#isClosed = true;
     this.#windows.clear();
-    this.#attention.stop();
+    this.#activity.stop();
     return this.#accounts.close();
   }
 
@@ -97,16 +97,16 @@ export class Owner {
     window.send({ kind: 'heard' });
     if (message.kind === 'use' || message.name !== 'onAccount') this.onUse();
     if (message.kind === 'call') return void this.#answer(window, message);
-    this.#attention.report(window, message.use);
-    this.#hush(window, message.hushes);
+    this.#activity.report(window, message.use);
+    this.#silence(window, message.silences);
     for (const notice of this.#untold.splice(0)) this.#tell(notice);
   }
 
-  #hush(window: Window, hushes: boolean): void {
-    if (hushes) this.#hushing.add(window);
-    else this.#hushing.delete(window);
-    const isHushed = this.#hushing.size > 0;
-    for (const each of this.#windows.keys()) each.send({ kind: 'hushed', isHushed });
+  #silence(window: Window, silences: boolean): void {
+    if (silences) this.#silencing.add(window);
+    else this.#silencing.delete(window);
+    const isSilenced = this.#silencing.size > 0;
+    for (const each of this.#windows.keys()) each.send({ kind: 'silenced', isSilenced });
   }
 
   async #answer(window: Window, { id, name, args }: Call): Promise<void> {
@@ -140,8 +140,8 @@ export class Owner {
       remoteValues: (address) => accounts.remoteValues(address),
       answerRemote: (ids, isAgreed) => accounts.answerRemote(ids, isAgreed),
       async reconnect(address) {
-        const keepers = address ? [accounts.keeper(address)] : [...accounts.keepers.values()];
-        await Promise.all(keepers.map((keeper) => keeper.reconnect()));
+        const allOwned = address ? [accounts.owned(address)] : [...accounts.allOwned.values()];
+        await Promise.all(allOwned.map((owned) => owned.reconnect()));
       },
       claim: (key) => {
         if (!this.options.claims.grant(key)) return false;
@@ -150,7 +150,7 @@ export class Owner {
         return true;
       },
       onAccount(address, method, args) {
-        const { engine, problem } = accounts.keeper(address);
+        const { engine, problem } = accounts.owned(address);
         if (engine) return (engine[method] as (...args: unknown[]) => Promise<unknown>)(...args);
         throw NatterError.from(problem ?? { code: 'closed', message: t('The account is closed.') });
       },
@@ -158,9 +158,9 @@ export class Owner {
   }
 
   #listing(): Listing {
-    const { keepers, signedOut } = this.#accounts;
+    const { allOwned, signedOut } = this.#accounts;
     return {
-      accounts: [...keepers.values()].map(({ address, engine, problem }) => ({
+      accounts: [...allOwned.values()].map(({ address, engine, problem }) => ({
         address,
         isOpen: engine !== undefined,
         problem,
@@ -171,7 +171,7 @@ export class Owner {
   }
 
   #tell(message: string): void {
-    const window = this.#attention.lastUsed;
+    const window = this.#activity.lastUsed;
     if (window) window.send({ kind: 'notice', message });
     else this.#untold.push(message);
   }

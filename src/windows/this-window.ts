@@ -7,12 +7,12 @@ import { STARTING, type Use, type WindowState } from '../model/window-state';
 import type { SignIn } from './accounts';
 import { Caller } from './caller';
 import { Claims } from './claims';
-import { Seat, type SeatOptions } from './election';
+import { Election, type ElectionOptions } from './election';
 import type { FromOwner, Listing, OwnerCalls } from './messages';
 import { shareAccount, type SharedAccount } from './shared-account';
 import { Passwords, type Keychain } from './sign-in/passwords';
 
-export interface ThisWindowOptions extends Omit<SeatOptions, 'passwords' | 'claims'> {
+export interface ThisWindowOptions extends Omit<ElectionOptions, 'passwords' | 'claims'> {
   keychain: Keychain;
   /** Stands between this window and each account. */
   guard?: (handle: AccountHandle) => AccountHandle;
@@ -35,15 +35,15 @@ export class ThisWindow {
   state: WindowState = STARTING;
   readonly #passwords: Passwords;
   readonly #caller: Caller;
-  readonly #seat: Seat;
+  readonly #election: Election;
   readonly #shared = new Map<string, SharedAccount>();
   #listing: Listing | undefined;
   /** The listing is from an owner that has gone, and events may have gone with it. */
   #isStale = false;
   #problem: Problem | undefined;
   #isLastUsed = true;
-  #isHushed = false;
-  #hushes = false;
+  #isSilenced = false;
+  #silences = false;
   readonly #claims = new Claims();
   #use: Use = { cameAt: 0, leftAt: Date.now() };
 
@@ -53,7 +53,7 @@ export class ThisWindow {
       if (isSilent || this.#problem?.code === 'not-answering')
         this.#setProblem(isSilent ? silence() : undefined);
     }));
-    this.#seat = new Seat(
+    this.#election = new Election(
       { ...options, passwords, claims: this.#claims },
       {
         calling: () => caller.expectAnswer(),
@@ -76,7 +76,7 @@ export class ThisWindow {
         },
       },
     );
-    this.#seat.take();
+    this.#election.take();
   }
 
   async signIn(details: SignIn, signal?: AbortSignal): Promise<void> {
@@ -129,13 +129,13 @@ export class ThisWindow {
 
   /** Tries again whatever has failed, for one account or for all. */
   async reconnect(address?: string): Promise<void> {
-    if (!this.#problem || this.#retakeSeat()) await this.#call('reconnect', address);
+    if (!this.#problem || this.#rejoinElection()) await this.#call('reconnect', address);
   }
 
   /** Every window hears of a new setting, so only the owner acts on it. */
   settingsChanged(isAboutServers: boolean): void {
-    this.#seat.owner?.applyPreferences();
-    if (this.#seat.owner && isAboutServers) this.reconnect().catch(() => undefined);
+    this.#election.owner?.applyPreferences();
+    if (this.#election.owner && isAboutServers) this.reconnect().catch(() => undefined);
   }
 
   /** The user has come to this window and is active in it, or has stopped being so. */
@@ -152,8 +152,8 @@ export class ThisWindow {
   }
 
   /** While any window asks for it, all hold their notifications. */
-  hush(hushes: boolean): void {
-    this.#hushes = hushes;
+  silence(silences: boolean): void {
+    this.#silences = silences;
     this.#report(this.#use);
   }
 
@@ -163,7 +163,7 @@ export class ThisWindow {
   }
 
   async dispose(): Promise<void> {
-    await this.#seat.leave();
+    await this.#election.leave();
     this.#caller.disconnected(new NatterError('closed', t('The window is closing.')));
   }
 
@@ -171,19 +171,19 @@ export class ThisWindow {
     name: Name,
     ...args: Parameters<OwnerCalls[Name]>
   ): Promise<void> {
-    this.#retakeSeat();
+    this.#rejoinElection();
     await this.#caller.call(name, args);
   }
 
   /** What kept this window from having a seat may have been mended. */
-  #retakeSeat(): boolean {
-    const isNew = this.#seat.take();
+  #rejoinElection(): boolean {
+    const isNew = this.#election.take();
     if (isNew) this.#caller.disconnected();
     return isNew;
   }
 
   #report(use: Use): void {
-    this.#caller.send({ kind: 'use', use: (this.#use = use), hushes: this.#hushes });
+    this.#caller.send({ kind: 'use', use: (this.#use = use), silences: this.#silences });
   }
 
   #receive(message: FromOwner): void {
@@ -192,8 +192,8 @@ export class ThisWindow {
     if (message.kind === 'notice') this.options.tell(message.message);
     if (message.kind === 'listing') this.#list(message);
     if (message.kind === 'claimed') this.#claims.wentElsewhere(message.key);
-    if (message.kind === 'hushed' && message.isHushed !== this.#isHushed) {
-      this.#isHushed = message.isHushed;
+    if (message.kind === 'silenced' && message.isSilenced !== this.#isSilenced) {
+      this.#isSilenced = message.isSilenced;
       this.#publish();
     }
     if (message.kind === 'last-used') {
@@ -246,7 +246,7 @@ export class ThisWindow {
       signedOut,
       problem: this.#problem,
       isLastUsed: this.#isLastUsed,
-      isHushed: this.#isHushed,
+      isSilenced: this.#isSilenced,
     };
     this.options.onChange(this.state);
   }

@@ -84,7 +84,7 @@ it('writes the archive of this version', async () => {
   await ana.joinRoom(ROOM, { nick: 'ana' });
   await ana.setSubject(ROOM, 'Release 4.2');
   await ana.setNotify(ROOM, 'always');
-  const seat = await enter(ben, ROOM, 'ben');
+  const election = await enter(ben, ROOM, 'ben');
   await ana.send(ROOM, 'Who can deploy?');
   const question = await stored(ROOM, 'Who can deploy?', { status: 'sent' });
   await ana.close();
@@ -99,7 +99,7 @@ it('writes the archive of this version', async () => {
   await ana.react(plan.id, '🎉', true);
   await ana.correct(question.id, 'Who can deploy today?');
   await stored(ROOM, 'Who can deploy today?', { status: 'sent' });
-  await seat.say('I can, @ana');
+  await election.say('I can, @ana');
   await stored(ROOM, 'I can, @ana', { mentionsMe: true, unread: true });
   await tell(
     'file',

@@ -37,7 +37,7 @@ export function notifierOn(directory, shown, { rules: setting = [], ...options }
   return new Notifier(directory, {
     rules,
     isInView: () => false,
-    isHushed: () => false,
+    isSilenced: () => false,
     show: ({ text }) => shown.push(text),
     sumUp: (text) => shown.push(text),
     ...options,

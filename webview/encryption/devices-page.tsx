@@ -13,7 +13,7 @@ import { listen, post } from '../host';
 type Shown = Extract<ToDevicesPanel, { kind: 'devices' }>;
 type Note = Extract<ToDevicesPanel, { kind: 'devices-note' }>;
 
-const standings = (): Record<Trust, [icon: string, words: string, offered: Decision[]]> => ({
+const trustLooks = (): Record<Trust, [icon: string, words: string, offered: Decision[]]> => ({
   blind: ['lock', t('Trusted, not verified'), ['verified', 'distrusted']],
   trusted: ['lock', t('Trusted, not verified'), ['verified', 'distrusted']],
   verified: ['verified-filled', t('Verified'), ['distrusted']],
@@ -58,7 +58,7 @@ function Device({
 }): VNode {
   const { id, fingerprint, trust, hasChanged, isListed, heardAt } = device;
   const [icon, words, offered] = trust
-    ? standings()[trust]
+    ? trustLooks()[trust]
     : ['question', t('No keys published'), []];
   const facts = [
     t('Device {0}', id),

@@ -24,8 +24,8 @@ interface Props {
 }
 
 export function MessageList({ list, state, dispatch }: Props): VNode {
-  const { page, firstUnread, started, locale, faces, occupantFaces, syncing } = state;
-  const { notes } = state.company;
+  const { page, firstUnread, started, locale, avatars, occupantAvatars, syncing } = state;
+  const { notes } = state.roomPeople;
   const room = state.header?.room;
   const name = state.header?.name ?? '';
   const nameOf = useMemo(() => namesIn(state.account, name), [state.account, name]);
@@ -85,7 +85,9 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
           isHighlighted={message.mentionsMe ?? state.highlighted.has(message.id)}
           mayRemoveOthers={mayRemoveOthers}
           nick={nick}
-          face={nick === undefined ? faces?.[own ? 'own' : 'theirs'] : occupantFaces.get(nick)}
+          avatarLook={
+            nick === undefined ? avatars?.[own ? 'own' : 'theirs'] : occupantAvatars.get(nick)
+          }
           continues={continues}
           times={times}
           dispatch={dispatch}
@@ -103,8 +105,8 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       state.highlighted,
       isEncrypted,
       mayRemoveOthers,
-      faces,
-      occupantFaces,
+      avatars,
+      occupantAvatars,
       notes,
       times,
       dayOf(Date.now()),

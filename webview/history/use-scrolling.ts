@@ -99,7 +99,7 @@ export function useScrolling(
     }
     if (element.clientHeight > 0) memory.height = element.clientHeight;
     look();
-  }, [state.page, state.generation, state.firstUnread, state.inView, state.company.notes]);
+  }, [state.page, state.generation, state.firstUnread, state.inView, state.roomPeople.notes]);
 
   useEffect(() => {
     const element = ref.current as HTMLElement;

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, MessageStatus } from '../../src/model/messages/chat';
-import type { Face } from '../../src/model/panel/panel';
+import type { AvatarLook } from '../../src/model/panel/panel';
 import { Icon, IconButton } from '../controls';
 import { EncryptionTag, InClear } from '../encryption/locks';
 import { post } from '../host';
@@ -19,7 +19,7 @@ interface Props {
   nameOf: NameOf;
   /** For someone else in a room. */
   nick: string | undefined;
-  face: Face | undefined;
+  avatarLook: AvatarLook | undefined;
   /** It follows one from the same sender closely enough to go without a heading. */
   continues: boolean;
   isMarked: boolean;
@@ -69,7 +69,7 @@ function drawRow(
   isHovered: boolean,
   setHovered: (isHovered: boolean) => void,
 ): VNode {
-  const { message, nameOf, nick, face, continues, times, dispatch } = props;
+  const { message, nameOf, nick, avatarLook, continues, times, dispatch } = props;
   const { id, sentAt, status, type, thread, parentThread } = message;
   const sender = message.direction === 'out' ? t('You') : nameOf(message.from);
   const showsThread = !continues && thread !== undefined && type !== 'headline';
@@ -113,9 +113,9 @@ function drawRow(
     >
       {!continues &&
         (nick === undefined ? (
-          <Avatar face={face} own={own} />
+          <Avatar avatarLook={avatarLook} own={own} />
         ) : (
-          <OccupantAvatar nick={nick} face={face} />
+          <OccupantAvatar nick={nick} avatarLook={avatarLook} />
         ))}
       <div class="heading">
         <bdi

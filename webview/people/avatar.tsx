@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Face } from '../../src/model/panel/panel';
+import type { AvatarLook } from '../../src/model/panel/panel';
 import { post } from '../host';
 import type { State } from '../state';
 
@@ -12,24 +12,34 @@ function styleName(nick: string): string {
   return styleNames.get(nick) as string;
 }
 
-export function faceStyles({
-  faces,
-  occupantFaces,
-}: Pick<State, 'faces' | 'occupantFaces'>): Record<string, string> {
-  const paint = (face: Face | undefined): string =>
-    face?.picture ? `center / cover url("${face.picture}")` : (face?.colour ?? 'none');
-  const pictures = [...occupantFaces].filter(([, face]) => face.picture);
+export function avatarStyles({
+  avatars,
+  occupantAvatars,
+}: Pick<State, 'avatars' | 'occupantAvatars'>): Record<string, string> {
+  const paint = (avatarLook: AvatarLook | undefined): string =>
+    avatarLook?.picture
+      ? `center / cover url("${avatarLook.picture}")`
+      : (avatarLook?.colour ?? 'none');
+  const pictures = [...occupantAvatars].filter(([, avatarLook]) => avatarLook.picture);
   return {
-    '--their-face': paint(faces?.theirs),
-    '--own-face': paint(faces?.own),
-    ...Object.fromEntries(pictures.map(([nick, face]) => [styleName(nick), paint(face)])),
+    '--their-face': paint(avatars?.theirs),
+    '--own-face': paint(avatars?.own),
+    ...Object.fromEntries(
+      pictures.map(([nick, avatarLook]) => [styleName(nick), paint(avatarLook)]),
+    ),
   };
 }
 
-export function Avatar({ face, own = false }: { face: Face | undefined; own?: boolean }): VNode {
+export function Avatar({
+  avatarLook,
+  own = false,
+}: {
+  avatarLook: AvatarLook | undefined;
+  own?: boolean;
+}): VNode {
   return (
     <span class={own ? 'avatar own' : 'avatar'} aria-hidden="true">
-      {face?.picture ? '' : face?.initial}
+      {avatarLook?.picture ? '' : avatarLook?.initial}
     </span>
   );
 }
@@ -44,17 +54,25 @@ const inView = new IntersectionObserver((entries) => {
 });
 
 /** Asks for the face only once it is in view. */
-export function OccupantAvatar({ nick, face }: { nick: string; face: Face | undefined }): VNode {
+export function OccupantAvatar({
+  nick,
+  avatarLook,
+}: {
+  nick: string;
+  avatarLook: AvatarLook | undefined;
+}): VNode {
   const ref = useRef<HTMLSpanElement>(null);
   useEffect(() => {
     const element = ref.current as HTMLElement;
-    if (!face) inView.observe(element);
+    if (!avatarLook) inView.observe(element);
     return () => inView.unobserve(element);
-  }, [nick, !face]);
-  const background = face?.picture ? `var(${styleName(nick)})` : (face?.colour ?? 'none');
+  }, [nick, !avatarLook]);
+  const background = avatarLook?.picture
+    ? `var(${styleName(nick)})`
+    : (avatarLook?.colour ?? 'none');
   return (
     <span ref={ref} class="avatar" style={{ background }} data-nick={nick} aria-hidden="true">
-      {face?.picture ? '' : face?.initial}
+      {avatarLook?.picture ? '' : avatarLook?.initial}
     </span>
   );
 }

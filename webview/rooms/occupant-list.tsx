@@ -10,20 +10,23 @@ import type { State } from '../state';
 /** Every row has this height, so that only those in view need to be in the page. */
 const ROW_PX = 28;
 
-function byStanding(a: Occupant, b: Occupant): number {
+function byRank(a: Occupant, b: Occupant): number {
   const rank = ({ role, affiliation }: Occupant): number =>
     ROLES.indexOf(role) * 10 + (role === 'moderator' ? rankOf(affiliation) : 0);
   return rank(b) - rank(a) || compareNames(a.nick, b.nick);
 }
 
 export function OccupantList({
-  company,
-  occupantFaces,
-}: Pick<State, 'company' | 'occupantFaces'>): VNode {
+  roomPeople,
+  occupantAvatars,
+}: Pick<State, 'roomPeople' | 'occupantAvatars'>): VNode {
   const list = useRef<HTMLDivElement>(null);
   const [top, setTop] = useState(0);
   const [chosen, setChosen] = useState<string>();
-  const all = useMemo(() => [...company.occupants.values()].sort(byStanding), [company.occupants]);
+  const all = useMemo(
+    () => [...roomPeople.occupants.values()].sort(byRank),
+    [roomPeople.occupants],
+  );
   const at = Math.max(
     0,
     all.findIndex(({ nick }) => nick === chosen),
@@ -86,7 +89,7 @@ export function OccupantList({
                 post({ kind: 'occupant', nick });
               }}
             >
-              <OccupantAvatar nick={nick} face={occupantFaces.get(nick)} />
+              <OccupantAvatar nick={nick} avatarLook={occupantAvatars.get(nick)} />
               <bdi>{nick}</bdi>{' '}
               {availability !== 'online' && (
                 <span

@@ -19,8 +19,8 @@ function paint(list: HTMLElement, text: string): void {
   const ranges: Range[] = [];
   const pattern = new RegExp(words?.join('|') ?? '(?!)', 'giu');
   for (const body of list.querySelectorAll('.body, .subject')) {
-    const walker = document.createTreeWalker(body, NodeFilter.SHOW_TEXT);
-    for (let node; (node = walker.nextNode()) && ranges.length < 2000;) {
+    const pager = document.createTreeWalker(body, NodeFilter.SHOW_TEXT);
+    for (let node; (node = pager.nextNode()) && ranges.length < 2000;) {
       for (const { 0: word, index } of (node as Text).data.matchAll(pattern)) {
         const range = new Range();
         range.setStart(node, index);

@@ -16,10 +16,10 @@ interface Completer {
 }
 
 /** Those who spoke last come first. */
-function othersIn({ company, page, header }: State): string[] {
+function othersIn({ roomPeople, page, header }: State): string[] {
   const speakers = page.messages.flatMap(({ from }) => splitOccupant(from)[1] ?? []).reverse();
-  return [...new Set([...speakers, ...company.occupants.keys()])].filter(
-    (nick) => company.occupants.has(nick) && nick !== header?.room?.nick,
+  return [...new Set([...speakers, ...roomPeople.occupants.keys()])].filter(
+    (nick) => roomPeople.occupants.has(nick) && nick !== header?.room?.nick,
   );
 }
 
@@ -78,7 +78,10 @@ export function useCompletion(
             {choice.nick === undefined ? (
               <span aria-hidden="true">{choice.emoji}</span>
             ) : (
-              <OccupantAvatar nick={choice.nick} face={state.occupantFaces.get(choice.nick)} />
+              <OccupantAvatar
+                nick={choice.nick}
+                avatarLook={state.occupantAvatars.get(choice.nick)}
+              />
             )}
             <bdi>{choice.label}</bdi>
           </div>

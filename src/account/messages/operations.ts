@@ -98,7 +98,7 @@ async function clearHistory(parts: Parts, address: string): Promise<void> {
   const { archive, features, emit, tell } = parts;
   try {
     const damaged = await archive.call('clear', address, Date.now());
-    features.rooms.get(address)?.history.forgoOlder();
+    features.rooms.get(address)?.history.skipOlder();
     features.rooms.get(address)?.save({});
     emit({ kind: 'cleared', address });
     if (damaged)

@@ -24,7 +24,7 @@ export function roomsOf(parts: Parts): RoomHandle {
       const { room, password } = known
         ? { room: known.jid, password: undefined }
         : readRoomLink(address);
-      const jid = features.spell(room);
+      const jid = features.foldAddress(room);
       await rooms.join(jid, { ...options, password: options.password ?? password });
       return jid.toString();
     },

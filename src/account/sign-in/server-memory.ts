@@ -21,6 +21,6 @@ export function storedServerMemory(
     },
     save,
   );
-  lifecycle.onUpset(async () => memory.known.hasUsedScram !== undefined && save(memory.known));
+  lifecycle.onDataLoss(async () => memory.known.hasUsedScram !== undefined && save(memory.known));
   return memory;
 }

@@ -1,7 +1,7 @@
 import { t } from '../../model/l10n';
 import type { Disk } from '../storage/disk';
 import { ACCOUNT } from '../storage/schema';
-import type { Mended, ModesLost } from './recovery';
+import type { ModesLost, Recovered } from './recovery';
 
 /** Told in words for the user. Without `isLoss`, the archive holds exactly what it did. */
 export type OnDamage = (message: string, isLoss: boolean) => void;
@@ -20,7 +20,7 @@ export class DamageNotices {
     this.#told.clear();
   }
 
-  database({ db, harm, modesLost }: Mended): void {
+  database({ db, harm, modesLost }: Recovered): void {
     if (harm === 'repaired') return this.repaired(db.file);
     if (harm === undefined) return;
     const outcome =

@@ -10,7 +10,7 @@ import { salvage } from './salvage';
 /** `some`: the modes that are left are true. `any`: those may be out of date too. */
 export type ModesLost = 'some' | 'any';
 
-export interface Mended {
+export interface Recovered {
   db: Database;
   /** `repaired`: it is exactly as it was written. `salvaged`: it may lack rows. */
   harm?: 'repaired' | 'salvaged';
@@ -22,14 +22,14 @@ interface Source {
   batch: number;
 }
 
-export class Mending {
+export class Recovery {
   constructor(
     private readonly disk: Disk,
     private readonly databases: DatabaseFiles,
   ) {}
 
   /** `isSuspect`: SQLite has complained of it, so its checksums are not proof enough. */
-  load(file: string, isSuspect = false): Mended {
+  load(file: string, isSuspect = false): Recovered {
     const db = this.#unlessDamaged(() => this.databases.read(file), isSuspect);
     const copy = file === ACCOUNT ? this.databases.stampOf(ACCOUNT_COPY) : undefined;
     if (db && db.batch >= (copy?.batch ?? 0)) return { db };
@@ -74,7 +74,7 @@ export class Mending {
     return sources.sort((a, b) => b.batch - a.batch);
   }
 
-  #salvage(file: string, sources: Source[]): Mended {
+  #salvage(file: string, sources: Source[]): Recovered {
     const [first, ...others] = sources;
     // The tables of format 2 only add columns to those of format 1, so they take the rows of both.
     const db = this.databases.create(file, first?.pages.stamp?.version ?? CHECKED_VERSION);

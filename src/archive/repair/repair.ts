@@ -12,11 +12,11 @@ import {
   segmentNumber,
 } from '../storage/schema';
 import { DamageNotices, type OnDamage } from './damage-notices';
-import { Mending } from './recovery';
+import { Recovery } from './recovery';
 
 const UNSTORED = 'message.json';
 
-interface RepairOptions extends Omit<Parts, 'mending' | 'notices'> {
+interface RepairOptions extends Omit<Parts, 'recovery' | 'notices'> {
   checkLock: () => void;
   onDamage: OnDamage;
 }
@@ -37,7 +37,7 @@ export class Repair {
   constructor(private readonly options: RepairOptions) {
     const { disk, databases, onDamage } = options;
     const notices = new DamageNotices(disk, onDamage);
-    this.#parts = { ...options, mending: new Mending(disk, databases), notices };
+    this.#parts = { ...options, recovery: new Recovery(disk, databases), notices };
   }
 
   /** Opens the folder if need be, and does all that is due. */
@@ -119,13 +119,13 @@ export class Repair {
 
   /** Leaves a segment whole, in today's format and in step with the catalogue. */
   #examine(file: string): void {
-    const { catalogue, databases, files, mending, notices } = this.#parts;
+    const { catalogue, databases, files, recovery, notices } = this.#parts;
     this.#later = this.#later.filter((other) => other !== file);
     const wasInMemory = files.inMemory(file);
     // Only a replay of the journal puts such a one there, and that has examined it.
     if (wasInMemory?.unsaved) return;
 
-    const mended = mending.load(file, this.#suspects.has(file));
+    const mended = recovery.load(file, this.#suspects.has(file));
     const db = files.adopt(mended.db);
     const isUnchecked = db.version < CHECKED_VERSION && files.expectedBatch(file) !== null;
     const isCurrent = files.isCurrent(db);

@@ -54,7 +54,7 @@ export function searchSegment(
 ): Hit[] {
   // It may have been set aside since the search began.
   if (!catalogue.holdsMessages(segment)) return [];
-  return files.glance(segmentFile(segment), (db) => hitsIn(db, query, limit));
+  return files.readOnce(segmentFile(segment), (db) => hitsIn(db, query, limit));
 }
 
 function hitsIn(db: Database, query: Query, limit: number): Hit[] {

@@ -1,8 +1,8 @@
 import type { MessageStatus } from '../../model/messages/chat';
 import type {
   CancelChange,
+  EncryptedChange,
   RetryChange,
-  SealedChange,
   StatusChange,
 } from '../../model/storage/change';
 import type { Edit } from '../edit';
@@ -47,7 +47,7 @@ export function setStatus(edit: Edit, change: StatusChange): void {
   dequeue(edit, found);
 }
 
-export function markSealed(edit: Edit, { conversation, wireId }: SealedChange): void {
+export function markEncrypted(edit: Edit, { conversation, wireId }: EncryptedChange): void {
   const found = findPending(edit, conversation, wireId);
   const details = found && readDetails(found.version);
   // Its file went up in clear.

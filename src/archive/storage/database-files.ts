@@ -98,7 +98,7 @@ export class DatabaseFiles {
   }
 
   /** `undefined` if there is no such file. Only the pages that `work` needs are read. */
-  glance<Result>(file: string, work: (db: Database) => Result): Result | undefined {
+  readOnce<Result>(file: string, work: (db: Database) => Result): Result | undefined {
     return this.disk.readParts(file, (parts) => {
       const stamp = readStamp(parts);
       return withPages(file, parts, stamp, (pages) => {

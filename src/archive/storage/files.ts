@@ -61,9 +61,9 @@ export class Files {
   }
 
   /** For a look at many files: one that is not in memory stays out, and is read only as far as needed. */
-  glance<Row>(file: string, read: (db: Database) => Row[]): Row[] {
+  readOnce<Row>(file: string, read: (db: Database) => Row[]): Row[] {
     const fromDisk = (db: Database): Row[] => read(this.#readable(this.#current(db)));
-    const rows = this.#open.has(file) ? undefined : this.options.databases.glance(file, fromDisk);
+    const rows = this.#open.has(file) ? undefined : this.options.databases.readOnce(file, fromDisk);
     return rows ?? read(this.get(file));
   }
 

@@ -1,7 +1,7 @@
 /** Brings memory up to the last confirmed batch, and finds out whether the files fit each other. */
 import type { DamageNotices } from '../repair/damage-notices';
 import { clearAgain, doubtAccount, doubtSegments } from '../repair/losses';
-import type { Mended, Mending } from '../repair/recovery';
+import type { Recovered, Recovery } from '../repair/recovery';
 import { reindex } from '../repair/salvage';
 import type { Catalogue } from './catalogue';
 import type { Stamp } from './checksums';
@@ -30,7 +30,7 @@ export interface Parts {
   databases: DatabaseFiles;
   files: Files;
   catalogue: Catalogue;
-  mending: Mending;
+  recovery: Recovery;
   notices: DamageNotices;
 }
 
@@ -55,7 +55,7 @@ export function openFolder(parts: Parts, suspects: ReadonlySet<string>): Opened 
 }
 
 class Opening {
-  readonly #loaded = new Map<string, Mended>();
+  readonly #loaded = new Map<string, Recovered>();
   /** Files for which a batch is missing. */
   readonly #behind = new Set<string>();
   readonly #account: Database;
@@ -99,10 +99,10 @@ class Opening {
     return { amiss, old: old.map(([file]) => file) };
   }
 
-  #load(file: string): Mended {
+  #load(file: string): Recovered {
     let loaded = this.#loaded.get(file);
     if (!loaded) {
-      loaded = this.parts.mending.load(file, this.suspects.has(file));
+      loaded = this.parts.recovery.load(file, this.suspects.has(file));
       this.#loaded.set(file, loaded);
       this.parts.files.adopt(loaded.db);
     }

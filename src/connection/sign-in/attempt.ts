@@ -37,7 +37,7 @@ const WORTH_GOING_ON: ProblemCode[] = [
 const MOST_REDIRECTS = 3;
 
 /** It needs the user only if the server's usual ports stay shut, so they are worth trying again. */
-export class StopgapFailure extends NatterError {}
+export class FallbackFailure extends NatterError {}
 
 /** What is done on a new stream, before TLS if the transport starts without. */
 type Use<Result> = (stream: Stream, dialler: Dialler) => Promise<Result>;
@@ -96,7 +96,7 @@ export async function withServer<Result>(
       if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
       log.info(error.message);
       if (error.code === 'binding-lost' && endpoint.transport === 'websocket')
-        failures.push(new StopgapFailure(error.code, error.message));
+        failures.push(new FallbackFailure(error.code, error.message));
       else if (!endpoint.lastResort) failures.push(explain(error, endpoint, dialler));
     }
   }

@@ -17,7 +17,7 @@ import {
   tokenUse,
 } from './fast';
 import { readOffer, type Offer } from './offer';
-import { afterRefusal, choose, lessonOf, mechanismFor } from './password';
+import { afterRefusal, choose, factsToRemember, mechanismFor } from './password';
 import { register } from './registration';
 import { begin, conclude, Refusal, StartOver } from './sasl';
 import { ServerMemory } from './server-memory';
@@ -166,7 +166,7 @@ export class Authenticator {
       throw error instanceof Refusal ? afterRefusal(error, choice, circumstances) : error;
     });
 
-    const { learnt, notice } = lessonOf(choice, circumstances);
+    const { learnt, notice } = factsToRemember(choice, circumstances);
     await this.memory.learn(learnt);
     if (notice !== undefined) onNotice?.(notice);
     this.#mismatch = { certificate, refused };

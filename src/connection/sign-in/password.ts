@@ -131,7 +131,7 @@ export function afterRefusal(
 }
 
 /** What a sign-in that succeeded has shown, and what the user has not yet been told of that. */
-export function lessonOf(
+export function factsToRemember(
   choice: Choice,
   { jid, offer, channel, known, refused }: Circumstances,
 ): { learnt: KnownServer; notice: string | undefined } {

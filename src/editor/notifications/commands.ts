@@ -8,7 +8,7 @@ import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { toChoice } from '../people/pick-address';
 
-export function attentionCommands(context: CommandContext, panels: Panels): Commands {
+export function notificationCommands(context: CommandContext, panels: Panels): Commands {
   const accounts = (): ReturnType<typeof candidates> => candidates(context.directories, {});
 
   return {

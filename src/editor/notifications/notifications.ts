@@ -32,7 +32,7 @@ export function notifyOfMessages(
     (directory) =>
       new Notifier(directory, {
         rules,
-        isHushed: () => directories.state.isHushed,
+        isSilenced: () => directories.state.isSilenced,
         sumUp: (text) => void (directories.state.isLastUsed && sumUp(text)),
         isInView: (address) => panels.isInView({ account: directory.address, address }),
         show: (notification) =>

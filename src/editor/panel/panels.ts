@@ -6,7 +6,7 @@ import type { Directory } from '../../view/directory';
 import { DevicesHost } from '../../view/encryption/devices-host';
 import { FormHost, type FormTask } from '../../view/forms/form-host';
 import type { Rules } from '../../view/notifications/rules';
-import type { PanelErrands } from '../../view/panel/commands';
+import type { PanelCommands } from '../../view/panel/commands';
 import { PanelHost } from '../../view/panel/host';
 import { readPanelIdentity } from '../../view/panel/input';
 import type { Icons } from '../../view/people/icons';
@@ -53,16 +53,16 @@ export class Panels implements vscode.Disposable {
   }
 
   /** Opens the conversation where the user is, and puts the cursor in its composer. */
-  open(identity: PanelIdentity, column?: vscode.ViewColumn): PanelErrands {
+  open(identity: PanelIdentity, column?: vscode.ViewColumn): PanelCommands {
     const open = this.#open.get(keyOf(identity));
     open?.panel.reveal(column);
     const { host } = open ?? this.#create(identity, column ?? vscode.ViewColumn.Active, false);
     host.focus();
-    return host.errands;
+    return host.commands;
   }
 
   /** Likewise, but the code that the user is at stays in view. */
-  openBeside(identity: PanelIdentity): PanelErrands {
+  openBeside(identity: PanelIdentity): PanelCommands {
     const open = this.#open.get(keyOf(identity));
     const isClear = open?.panel.visible ?? false;
     const isAtCode = vscode.window.activeTextEditor !== undefined;
@@ -203,7 +203,7 @@ export class Panels implements vscode.Disposable {
   }
 
   #title(identity: PanelIdentity): string {
-    const unread = this.directories.of(identity.account).noteworthy(identity.address);
+    const unread = this.directories.of(identity.account).notifyingUnread(identity.address);
     const name = this.#name(identity);
     return unread > 0 && !this.isInView(identity) ? `${name} (${unread})` : name;
   }

@@ -13,23 +13,27 @@ import type { Panels } from '../panel/panels';
 import { panelOf } from '../people/pick-address';
 import { roomPicker, type PickedRoom } from './pick-room';
 
-const STANDINGS: { affiliation: Affiliation; word: string; label: string; needsOwner?: boolean }[] =
-  [
-    {
-      affiliation: 'owner',
-      word: vscode.l10n.t('Owner'),
-      label: vscode.l10n.t('Make Owner'),
-      needsOwner: true,
-    },
-    {
-      affiliation: 'admin',
-      word: vscode.l10n.t('Admin'),
-      label: vscode.l10n.t('Make Admin'),
-      needsOwner: true,
-    },
-    { affiliation: 'member', word: vscode.l10n.t('Member'), label: vscode.l10n.t('Make Member') },
-    { affiliation: 'outcast', word: vscode.l10n.t('Banned'), label: vscode.l10n.t('Ban') },
-  ];
+const AFFILIATION_CHOICES: {
+  affiliation: Affiliation;
+  word: string;
+  label: string;
+  needsOwner?: boolean;
+}[] = [
+  {
+    affiliation: 'owner',
+    word: vscode.l10n.t('Owner'),
+    label: vscode.l10n.t('Make Owner'),
+    needsOwner: true,
+  },
+  {
+    affiliation: 'admin',
+    word: vscode.l10n.t('Admin'),
+    label: vscode.l10n.t('Make Admin'),
+    needsOwner: true,
+  },
+  { affiliation: 'member', word: vscode.l10n.t('Member'), label: vscode.l10n.t('Make Member') },
+  { affiliation: 'outcast', word: vscode.l10n.t('Banned'), label: vscode.l10n.t('Ban') },
+];
 
 export function moderationCommands(context: CommandContext, panels: Panels): Commands {
   const pickRoom = roomPicker(context, panels);
@@ -68,7 +72,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
       if ('address' in choice) return panels.open(await panelOf(directory, choice.address));
       const act = (reason?: string): Promise<void> =>
         handle.moderate(room.address, { ...choice.moderation, reason });
-      if (!choice.isHarsh) return act();
+      if (!choice.needsConfirmation) return act();
       await ask({
         title:
           'role' in choice.moderation
@@ -84,11 +88,11 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
       const picked = await pickRoom(title, which, via, 'manageMembers');
       if (!picked) return;
       const { handle, room } = picked;
-      const standings = STANDINGS.filter(
+      const choices = AFFILIATION_CHOICES.filter(
         ({ needsOwner }) => !needsOwner || room.affiliation === 'owner',
       );
       const lists = await Promise.all(
-        standings.map(async ({ affiliation, word }) =>
+        choices.map(async ({ affiliation, word }) =>
           (await handle.affiliated(room.address, affiliation))
             .sort(compareNames)
             .map((address) => ({ address, affiliation, label: plain(address), description: word })),
@@ -122,7 +126,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
             ? vscode.l10n.t('Lift Ban')
             : vscode.l10n.t('End Membership'),
       };
-      const changes = [undo, ...standings].filter(
+      const changes = [undo, ...choices].filter(
         ({ affiliation }) => affiliation !== person.affiliation,
       );
       const change = await vscode.window.showQuickPick(changes, {
@@ -172,7 +176,7 @@ async function pickOccupant(
   { directory, room }: PickedRoom,
   nick: string | undefined,
 ): Promise<Occupant | undefined> {
-  const { occupants } = directory.companyIn(room.address);
+  const { occupants } = directory.peopleIn(room.address);
   if (nick !== undefined) {
     if (occupants.has(nick)) return occupants.get(nick);
     throw new NatterError('bad-input', vscode.l10n.t('{0} is not in the room now.', nick));

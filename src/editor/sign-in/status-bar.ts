@@ -13,7 +13,7 @@ export function showStatus(directories: Directories): vscode.Disposable {
 
   let shown = new Set<string | undefined>();
   const subscription = directories.listen((event) => {
-    if (!['standing', 'connection', 'sync', 'own-status', 'room'].includes(event.kind)) return;
+    if (!['account-state', 'connection', 'sync', 'own-status', 'room'].includes(event.kind)) return;
     const { all, state } = directories;
     setContexts(directories);
     const status = describeAll(directories);
@@ -53,9 +53,9 @@ export function tooltipFor(directory: Directory): string {
 
 function setContexts({ all, state }: Directories): void {
   const isOpen = all.some(({ account }) => account);
-  const standing =
+  const stage =
     state.problem || all.length > 0 ? 'failed' : state.isReady ? 'signed-out' : 'starting';
-  setContext('natter.standing', isOpen ? 'open' : standing);
+  setContext('natter.standing', isOpen ? 'open' : stage);
   setContext(
     'natter.online',
     all.length > 0 && all.every((one) => one.connection.status === 'online'),

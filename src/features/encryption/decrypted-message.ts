@@ -14,7 +14,7 @@ import { FALLBACK_NS, REPLY_NS } from '../namespaces';
 import { isRouting, REACTIONS_NS, SCE_NS, STANZA_NS } from './omemo-content';
 
 /** The fields that take the place of an envelope's own. */
-export type Believed = Pick<Envelope, 'message'> &
+export type Accepted = Pick<Envelope, 'message'> &
   Partial<Pick<Envelope, 'ids' | 'inside' | 'conversation' | 'sender'>>;
 
 const REQUESTS = [
@@ -46,12 +46,12 @@ function holding(outer: Message, content: Element[]): Message {
 }
 
 /** The user's own message, in place of whatever has come back for it. */
-export function fromSent(outer: Message, sent: Message): Believed {
+export function fromSent(outer: Message, sent: Message): Accepted {
   return { message: holding(outer, sent.element.getChildElements()) };
 }
 
 /** For the newer version. Throws if it was written by, or for, someone else than the stanza says. */
-export function fromEnvelope(outer: Envelope, plain: Buffer, writer: string, own: Jid): Believed {
+export function fromEnvelope(outer: Envelope, plain: Buffer, writer: string, own: Jid): Accepted {
   const envelope = parseXml(plain.toString());
   const [from, to] = ['from', 'to'].map((name) => envelope.getChild(name, SCE_NS));
   // The writer may have another spelling of the same address.
@@ -80,7 +80,7 @@ function readStanza(
   { attrs }: Element,
   outer: Envelope,
   writer: string,
-): Omit<Believed, 'message'> {
+): Omit<Accepted, 'message'> {
   const { id, type, at, about } = attrs;
   const to = Jid.fromWire(attrs.to);
   if (
@@ -91,17 +91,17 @@ function readStanza(
   )
     throw new Error('It was written for another conversation.');
   const writtenAt = /^\d{1,14}$/.test(at ?? '') ? Number(at) : undefined;
-  const believed = {
+  const accepted = {
     ids: { id, originId: id, stanzaId: outer.ids.stanzaId },
     inside: { writtenAt, targetOriginId: about },
   };
-  if (outer.inRoom) return believed;
-  if (outer.direction === 'out') return { ...believed, conversation: to.toString() };
-  return to.isBare ? { ...believed, conversation: writer, sender: writer } : believed;
+  if (outer.inRoom) return accepted;
+  if (outer.direction === 'out') return { ...accepted, conversation: to.toString() };
+  return to.isBare ? { ...accepted, conversation: writer, sender: writer } : accepted;
 }
 
 /** For the older version, which encrypts the text alone. What that refers to has to be taken from outside. */
-export function fromBody({ message: outer }: Envelope, plain: Buffer): Believed {
+export function fromBody({ message: outer }: Envelope, plain: Buffer): Accepted {
   const body = plain.toString();
   const lines = body.split('\n');
   const quoteLines = Math.max(

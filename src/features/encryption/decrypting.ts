@@ -9,7 +9,7 @@ import type { Message } from '../../stanza/message';
 import { STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import type { Rooms } from '../rooms/rooms';
-import { emptied, fromBody, fromEnvelope, fromSent, type Believed } from './decrypted-message';
+import { emptied, fromBody, fromEnvelope, fromSent, type Accepted } from './decrypted-message';
 import { writeKept } from './kept-envelopes';
 import { EME_NS, type Inside } from './omemo-content';
 import { readEncrypted, type Encrypted, type Peer } from './omemo-xml';
@@ -28,7 +28,7 @@ const SCHEMES = new Map([
 ]);
 
 /** What this device has sent by way of no outbox, as it was before it was encrypted. */
-export interface SentAside {
+export interface SentNow {
   conversation: string;
   message: Message;
   inside: Inside;
@@ -41,7 +41,7 @@ export interface DecryptingParts extends OpeningParts {
   device: OwnDevice;
   seen: SeenCiphertexts;
   /** By id, until it has come back. */
-  sentAside: Map<string, SentAside>;
+  sentNow: Map<string, SentNow>;
   /** An encrypted message has come for the first time, readable or not. */
   onEncrypted(envelope: Envelope, isFromStranger: boolean): void;
   onHeard(peer: Peer, wantsAnswer: boolean, isMember: boolean): void;
@@ -60,8 +60,8 @@ function otherScheme({ element, body = '' }: Message): string | undefined {
 }
 
 /** From here on, nothing leads back to the outer stanza. */
-function become(envelope: Envelope, believed: Believed, details: Envelope['details']): void {
-  Object.assign(envelope, believed, { element: believed.message.element, details });
+function become(envelope: Envelope, accepted: Accepted, details: Envelope['details']): void {
+  Object.assign(envelope, accepted, { element: accepted.message.element, details });
 }
 
 /** With no reason, it has been read before, and serves only to tell where its stored copy belongs. */
@@ -85,9 +85,9 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
 
   function takeSent(envelope: Envelope): boolean {
     const id = envelope.ids.originId ?? envelope.ids.id ?? '';
-    const sent = envelope.direction === 'out' ? parts.sentAside.get(id) : undefined;
+    const sent = envelope.direction === 'out' ? parts.sentNow.get(id) : undefined;
     if (sent?.conversation !== envelope.conversation) return false;
-    parts.sentAside.delete(id);
+    parts.sentNow.delete(id);
     const details: Protection = { encryption: 'omemo' };
     if (sent.wasClear) details.hasClearReferences = true;
     become(envelope, { ...fromSent(envelope.message, sent.message), inside: sent.inside }, details);
@@ -108,19 +108,19 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     const decrypted = decryptFrom(parts, keys, encrypted, writer);
     const { peer, content, wantsAnswer } = decrypted;
     const isV2 = encrypted.version === V2;
-    const believed =
+    const accepted =
       content &&
       (isV2 ? fromEnvelope(envelope, content, peer.address, jid) : fromBody(envelope, content));
     const protection = decrypted.keep(envelope.time);
     seen.add(receivedDigest(encrypted), envelope.time);
     parts.onHeard(peer, wantsAnswer, writer.isMember);
-    if (!believed) return;
+    if (!accepted) return;
 
     if (!isV2) protection.hasClearReferences = true;
-    if (!trust.mayGoBy(believed.sender ?? envelope.sender, protection)) {
+    if (!trust.mayGoBy(accepted.sender ?? envelope.sender, protection)) {
       protection.encryption = 'omemo-untrusted';
     }
-    become(envelope, believed, protection);
+    become(envelope, accepted, protection);
     if (envelope.keptAs !== undefined)
       envelope.changes.push({ kind: 'decrypted', id: envelope.keptAs });
     parts.onEncrypted(envelope, !writer.isMember && strangers.isStranger(peer.address));

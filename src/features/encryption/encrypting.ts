@@ -32,7 +32,7 @@ export class Encrypting {
   ) {}
 
   /** Resolves once the ratchets' new state is on disk. Rejects, with the reason, if anyone would be left out. */
-  async seal(conversation: string, message: Message, inside: Inside): Promise<Message> {
+  async encrypt(conversation: string, message: Message, inside: Inside): Promise<Message> {
     const { jid } = this.context.connection;
     const keys = await this.parts.device.keys();
     const peers = await this.parts.recipients.devicesIn(
@@ -75,7 +75,7 @@ export class Encrypting {
   }
 
   /** An empty message, which moves a ratchet on or begins one. It tells nothing, so it needs no trust. */
-  async nudge(peer: Peer): Promise<void> {
+  async sendKeysOnly(peer: Peer): Promise<void> {
     const keys = await this.parts.device.keys();
     const reached = await this.parts.recipients.reachOne(peer);
     if (!reached) return;

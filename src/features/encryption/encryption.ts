@@ -15,7 +15,7 @@ import type { Rooms } from '../rooms/rooms';
 import type { Discovery } from '../server/discovery';
 import { PUBLISH_OPTIONS } from '../server/private-node';
 import { firstRefusalTeller } from '../server/refusals';
-import { decrypting, type SentAside } from './decrypting';
+import { decrypting, type SentNow } from './decrypting';
 import { deviceLists } from './device-lists';
 import { reportDevices } from './device-report';
 import { DeviceTrust } from './device-trust';
@@ -27,25 +27,25 @@ import { namespaceOf } from './omemo-xml';
 import { ownDevice } from './own-device';
 import { Hold, Recipients } from './recipients';
 import { SeenCiphertexts } from './seen-ciphertexts';
-import { SessionMending } from './session-repair';
+import { SessionRepair } from './session-repair';
 import { StrangerKeys } from './stranger-keys';
 import { opensAny, Vault } from './vault';
 
 export interface Encryption extends EncryptionHandle {
   /** It must be called before connecting. `home` stands for the folder that the keys are in. */
-  unlock(key: Uint8Array, sealed: string[], home: string): Promise<void>;
+  unlock(key: Uint8Array, encrypted: string[], home: string): Promise<void>;
   isOn(conversation: string): boolean;
   /** Its messages may leave in clear. After damage, a conversation may be neither on nor off. */
   isOff(conversation: string): boolean;
   /** Throws if it is neither. */
   requireMode(conversation: string): void;
-  seal(conversation: string, message: Message, inside: Inside): Promise<Message>;
+  encrypt(conversation: string, message: Message, inside: Inside): Promise<Message>;
   /** Likewise for what is in no outbox, so that it can be read when it comes back. */
-  sealAside(conversation: string, message: Message, inside: Inside): Promise<Message>;
+  encryptNow(conversation: string, message: Message, inside: Inside): Promise<Message>;
   /** Says why a conversation's messages wait, or without a cause that they no longer do. */
   hold(conversation: string, cause?: unknown): void;
   /** Runs when what could not be encrypted may be worth another try. */
-  onChance(step: () => void): void;
+  onRetry(step: () => void): void;
   state(): EncryptionState;
   /** Takes this device off the account's lists, for good. False if that could not be done. */
   withdrawDevice(): Promise<boolean>;
@@ -57,7 +57,7 @@ export interface Encryption extends EncryptionHandle {
 }
 
 const RETRY_MS = 60_000;
-const MOST_ASIDE = 100;
+const MOST_SENT_NOW = 100;
 
 export function encryption(
   context: FeatureContext,
@@ -66,9 +66,9 @@ export function encryption(
   const { connection, log } = context;
   const { server, events, roster, rooms, sync } = uses;
   const own = connection.jid.toString();
-  const chances = new Dispatcher<{ chance: undefined }>();
+  const retries = new Dispatcher<{ retry: undefined }>();
   const holds = new Map<string, EncryptionState['holds'][number]>();
-  const sentAside = new Map<string, SentAside>();
+  const sentNow = new Map<string, SentNow>();
   let triedAt = 0;
 
   const state = (): EncryptionState => ({
@@ -86,17 +86,17 @@ export function encryption(
   );
   function tryAgain(): void {
     triedAt = Date.now();
-    chances.trigger('chance', undefined, { broadcast: true });
+    retries.trigger('retry', undefined, { broadcast: true });
   }
-  const isFamiliar = (address: string): boolean => address === own || roster.items.has(address);
+  const isOwnOrContact = (address: string): boolean => address === own || roster.items.has(address);
   /** An empty message shows that the user is online. A stranger gets theirs when the user writes. */
   const mayKnow = (address: string, isMember: boolean): boolean =>
     isMember || address === own || roster.mayWatch(address);
 
   const vault = new Vault();
   const seen = new SeenCiphertexts(vault);
-  const strangers = new StrangerKeys(vault, isFamiliar);
-  const modes: EncryptionModes = new EncryptionModes(context, rooms, isFamiliar, announce);
+  const strangers = new StrangerKeys(vault, isOwnOrContact);
+  const modes: EncryptionModes = new EncryptionModes(context, rooms, isOwnOrContact, announce);
   const trust: DeviceTrust = new DeviceTrust(context, vault, announce);
   const lists = deviceLists(context, uses, (address) => {
     if (address === own) device.checkLists();
@@ -106,21 +106,21 @@ export function encryption(
   const parts = { vault, trust, lists, device, rooms, seen, strangers };
   const recipients = new Recipients(context, parts);
   const encrypting = new Encrypting(context, { ...parts, recipients });
-  const mending = new SessionMending(context, { ...parts, recipients, encrypting });
+  const sessionRepair = new SessionRepair(context, { ...parts, recipients, encrypting });
   decrypting(context, {
     ...parts,
-    sentAside,
+    sentNow,
     onEncrypted: (envelope, isFromStranger) => modes.follow(envelope, isFromStranger),
-    onForgotten: () => mending.noteForgotten(),
+    onForgotten: () => sessionRepair.noteForgotten(),
     onHeard(peer, wantsAnswer, isMember) {
       lists.doubt(peer.address, peer);
-      if (wantsAnswer && mayKnow(peer.address, isMember)) mending.answer(peer);
+      if (wantsAnswer && mayKnow(peer.address, isMember)) sessionRepair.answer(peer);
       if (!isMember && strangers.isStranger(peer.address)) return;
       if (wantsAnswer || holds.size > 0) context.allStored().then(tidy).then(tryAgain, failed);
     },
     onUnreadable(peer, isMember) {
-      if (!isMember && !isFamiliar(peer.address)) return;
-      mending.offerSession(peer);
+      if (!isMember && !isOwnOrContact(peer.address)) return;
+      sessionRepair.offerSession(peer);
       context.allStored().then(tidy, failed);
     },
   });
@@ -132,8 +132,8 @@ export function encryption(
     const hasCaughtUp = sync.hasCaughtUp() && !isJoining;
     device.renew(hasCaughtUp);
     if (!hasCaughtUp) return;
-    mending.finishReset();
-    mending.sendOwed();
+    sessionRepair.finishReset();
+    sessionRepair.sendOwed();
   }
 
   context.advertise(EME_NS, ...VERSIONS.map(namespaceOf));
@@ -149,7 +149,7 @@ export function encryption(
     tidy();
     if (holds.size > 0 && Date.now() - triedAt > RETRY_MS) tryAgain();
   });
-  context.onUpset(async () => {
+  context.onDataLoss(async () => {
     recipients.damagedAt = Date.now();
     vault.saveAll();
     context.accept([], [...modes.changes(), ...trust.changes()]);
@@ -164,22 +164,22 @@ export function encryption(
     );
   }
 
-  async function seal(conversation: string, message: Message, inside: Inside): Promise<Message> {
+  async function encrypt(conversation: string, message: Message, inside: Inside): Promise<Message> {
     requireMode(conversation);
     context.accept([], modes.keep(conversation));
     // What was missed may show that these keys are from a backup, and have been used since.
     await sync.caughtUp();
-    mending.finishReset();
-    return encrypting.seal(conversation, message, inside);
+    sessionRepair.finishReset();
+    return encrypting.encrypt(conversation, message, inside);
   }
 
   return {
     state,
-    seal,
+    encrypt,
     requireMode,
     isOn: (conversation) => modes.isOn(conversation),
     isOff: (conversation) => !modes.isOn(conversation) && !modes.isUnknown(conversation),
-    onChance: (step) => void chances.on('chance', step),
+    onRetry: (step) => void retries.on('retry', step),
     setEncryption: (address, mode) => modes.set(address, mode).then(tryAgain),
     sendWithout: (room, addresses) => recipients.sendWithout(room, addresses).then(tryAgain),
     withdrawDevice: () => device.withdraw(),
@@ -196,11 +196,11 @@ export function encryption(
       trust.restore(state.trust);
     },
 
-    async unlock(key, sealed, home) {
+    async unlock(key, encrypted, home) {
       if (vault.isOpen) return;
-      vault.open(key, sealed);
+      vault.open(key, encrypted);
       // Format 1 has no `home`, and no checksums by which the archive would have told of this.
-      if (vault.hasOtherRows && !vault.get('home') && opensAny(key, sealed))
+      if (vault.hasOtherRows && !vault.get('home') && opensAny(key, encrypted))
         context.tell(
           t(
             'Some encryption keys or choices about trust are damaged, or protected by a key that is not here. Check which devices you trust.',
@@ -209,7 +209,7 @@ export function encryption(
       seen.load();
       trust.restore();
       strangers.load();
-      mending.arriveAt(home);
+      sessionRepair.arriveAt(home);
       announce();
       const id = vault.get('own')?.device;
       const kept = id === undefined ? [] : await context.readKept(id);
@@ -218,13 +218,13 @@ export function encryption(
       await context.allStored();
     },
 
-    async sealAside(conversation, message, inside) {
-      const sealed = await seal(conversation, message, inside);
-      const [oldest = ''] = sentAside.keys();
-      if (sentAside.size >= MOST_ASIDE) sentAside.delete(oldest);
-      const wasClear = !sealed.child('encryption', EME_NS);
-      sentAside.set(message.id ?? '', { conversation, message, inside, wasClear });
-      return sealed;
+    async encryptNow(conversation, message, inside) {
+      const encrypted = await encrypt(conversation, message, inside);
+      const [oldest = ''] = sentNow.keys();
+      if (sentNow.size >= MOST_SENT_NOW) sentNow.delete(oldest);
+      const wasClear = !encrypted.child('encryption', EME_NS);
+      sentNow.set(message.id ?? '', { conversation, message, inside, wasClear });
+      return encrypted;
     },
 
     hold(conversation, cause) {
@@ -269,7 +269,7 @@ export function encryption(
         const devices = (await lists.devicesOf(address)).flat();
         const here = address === own ? [keys.device, ...device.formerIds()] : [];
         const known = devices.filter(({ id }) => !here.includes(id));
-        await Promise.all(known.map((peer) => encrypting.nudge(peer)));
+        await Promise.all(known.map((peer) => encrypting.sendKeysOnly(peer)));
       }
       await context.allStored();
       tryAgain();

@@ -17,7 +17,7 @@ import { newPair, type KeyPair } from '../../omemo/primitives';
 import { VERSIONS } from '../../omemo/versions';
 import type { FeatureContext } from '../feature';
 import type { PersonalEvents } from '../people/personal-events';
-import { inSlices } from '../yielding';
+import { forEachYielding } from '../yielding';
 import type { DeviceLists } from './device-lists';
 import { bundleNode, listNode, writeBundle, writeList } from './omemo-xml';
 import type { Vault } from './vault';
@@ -105,7 +105,7 @@ export function ownDevice(
     if (!keys) {
       const taken = (await lists.devicesOf(address)).flat().map(({ id }) => id);
       const pairs: KeyPair[] = [];
-      await inSlices(Array(PRE_KEYS), () => pairs.push(newPair()));
+      await forEachYielding(Array(PRE_KEYS), () => pairs.push(newPair()));
       vault.set('own', (keys = newKeys(Date.now(), taken, pairs)));
       if (ownDeviceId !== undefined) {
         context.tell(

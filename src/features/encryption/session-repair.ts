@@ -18,7 +18,7 @@ interface Parts {
   encrypting: Encrypting;
 }
 
-export class SessionMending {
+export class SessionRepair {
   /** Devices that are to get an empty message, once all that was missed is read. */
   readonly #owed = new Map<string, { peer: Peer; mustBeListed: boolean }>();
   readonly #lookedFor = new Set<string>();
@@ -77,7 +77,7 @@ export class SessionMending {
     async function send(peer: Peer, mustBeListed: boolean): Promise<void> {
       const listed = mustBeListed ? (await lists.devicesOf(peer.address)).flat() : [peer];
       if (listed.some((one) => one.id === peer.id && one.version === peer.version))
-        await encrypting.nudge(peer);
+        await encrypting.sendKeysOnly(peer);
     }
     for (const { peer, mustBeListed } of this.#owed.values()) {
       send(peer, mustBeListed).catch((error: unknown) =>

@@ -19,10 +19,10 @@ export class StrangerKeys {
   readonly #bytes = new Map<string, number>();
   #minute = { endsAt: 0, all: 0, each: new Map<string, number>() };
 
-  /** `isFamiliar`: the user, or a contact. */
+  /** `isOwnOrContact`: the user, or a contact. */
   constructor(
     private readonly vault: Vault,
-    private readonly isFamiliar: (address: string) => boolean,
+    private readonly isOwnOrContact: (address: string) => boolean,
   ) {}
 
   /** Once the vault is open. */
@@ -44,7 +44,7 @@ export class StrangerKeys {
   /** Someone stops being one when the user writes to them, looks at their devices or adds them. */
   isStranger(address: string): boolean {
     const keyring = this.vault.get(`keyring ${address}`);
-    return !this.isFamiliar(address) && (!keyring || keyring.isStranger === true);
+    return !this.isOwnOrContact(address) && (!keyring || keyring.isStranger === true);
   }
 
   meterFor(address: string): Meter {

@@ -39,19 +39,19 @@ interface Records {
 const IV_BYTES = 12;
 
 interface Keys {
-  sealing: Buffer;
+  encryption: Buffer;
   naming: Buffer;
 }
 
 function keysFrom(key: Uint8Array): Keys {
   const material = hkdf(Buffer.from(key), 'Natter vault', 64);
-  return { sealing: material.subarray(0, 32), naming: material.subarray(32) };
+  return { encryption: material.subarray(0, 32), naming: material.subarray(32) };
 }
 
-function readRow({ sealing }: Keys, row: string): [name: string, value: unknown] | undefined {
+function readRow({ encryption }: Keys, row: string): [name: string, value: unknown] | undefined {
   const data = Buffer.from(row, 'base64');
   try {
-    const plain = gcmDecrypt(sealing, data.subarray(0, IV_BYTES), data.subarray(IV_BYTES));
+    const plain = gcmDecrypt(encryption, data.subarray(0, IV_BYTES), data.subarray(IV_BYTES));
     return JSON.parse(plain.toString()) as [string, unknown];
   } catch {
     return undefined;
@@ -125,7 +125,7 @@ export class Vault {
 
   takeChanges(): Change[] {
     if (!this.#keys || this.#changed.size === 0) return [];
-    const { sealing, naming } = this.#keys;
+    const { encryption, naming } = this.#keys;
     const sealed: [string, string][] = [];
     const removed: string[] = [];
     for (const name of this.#changed) {
@@ -133,7 +133,10 @@ export class Vault {
       if (this.#records.has(name)) {
         const iv = randomBytes(IV_BYTES);
         const plain = Buffer.from(JSON.stringify([name, this.#records.get(name)]));
-        sealed.push([row, Buffer.concat([iv, gcmEncrypt(sealing, iv, plain)]).toString('base64')]);
+        sealed.push([
+          row,
+          Buffer.concat([iv, gcmEncrypt(encryption, iv, plain)]).toString('base64'),
+        ]);
       } else {
         removed.push(row);
       }

@@ -7,14 +7,14 @@ import { FORM_NS } from '../../stanza/form';
 import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { secretHints, storeHint } from '../hints';
-import type { SendAside } from '../sending/send-now';
+import type { SendNow } from '../sending/send-now';
 
 export interface Forms {
   /** Submits the form in a stored message; without values, cancels it. */
   answer(id: string, values?: FormValues): Promise<void>;
 }
 
-export function forms(context: FeatureContext, sendAside: SendAside): Forms {
+export function forms(context: FeatureContext, sendNow: SendNow): Forms {
   context.advertise(FORM_NS);
 
   context.envelopes.on(
@@ -35,7 +35,7 @@ export function forms(context: FeatureContext, sendAside: SendAside): Forms {
       const answer = values ? 'submit' : 'cancel';
       const fields = values ? fillIn(form, values) : [];
       const isSecret = fields.some(({ type, values }) => type === 'text-private' && values?.length);
-      await sendAside(from, isSecret ? secretHints() : [storeHint()], {
+      await sendNow(from, isSecret ? secretHints() : [storeHint()], {
         // A room takes the answer to its own question only in the type that it asked with.
         type: type === 'normal' ? type : 'chat',
         thread,

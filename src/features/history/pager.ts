@@ -4,11 +4,11 @@ import type { Message } from '../../stanza/message';
 import type { Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { readIds } from '../message-ids';
-import { inSlices } from '../yielding';
+import { forEachYielding } from '../yielding';
 import type { ArchiveQuery } from './archive-query';
 import { fromTheTop, stepBackwards, stepsForwards, type Step } from './sync-pages';
 
-export interface WalkerOptions {
+export interface PagerOptions {
   /** Where its cursor is kept. */
   name: 'syncCursor' | `cursor ${string}`;
   query: ArchiveQuery;
@@ -19,7 +19,7 @@ export interface WalkerOptions {
   ): Envelope | undefined;
 }
 
-interface WalkOptions {
+interface PagingOptions {
   /** Whether the walk ends with this page, though the archive has more. */
   isEnough?: (step: Step) => boolean;
   /** Runs once a page has been accepted. */
@@ -27,12 +27,12 @@ interface WalkOptions {
 }
 
 /** Brings one archive's pages in, each in one batch with the cursor that follows it. */
-export class Walker {
+export class ArchivePager {
   cursor: SyncCursor | undefined;
 
   constructor(
     private readonly context: FeatureContext,
-    private readonly options: WalkerOptions,
+    private readonly options: PagerOptions,
   ) {
     this.cursor = context.stored.memory[options.name];
   }
@@ -46,7 +46,7 @@ export class Walker {
   }
 
   /** Fetches older pages, the newest first. */
-  async goBack(options: WalkOptions): Promise<void> {
+  async goBack(options: PagingOptions): Promise<void> {
     let { cursor } = this;
     if (cursor?.complete) return;
     const { damagedAt } = cursor ?? (await this.context.readMemory());
@@ -67,7 +67,7 @@ export class Walker {
   async #walk(
     next: () => Promise<Step>,
     source: 'missed' | 'old',
-    { isEnough, afterPage }: WalkOptions = {},
+    { isEnough, afterPage }: PagingOptions = {},
   ): Promise<void> {
     let storing = Promise.resolve();
     let coming: Promise<Step> | undefined = next();
@@ -77,7 +77,7 @@ export class Walker {
       coming = step.done || isEnough?.(step) ? undefined : next();
       coming?.catch(() => undefined);
       const envelopes: Envelope[] = [];
-      await inSlices(step.placed, ({ message, id, stamp, at, seq }) => {
+      await forEachYielding(step.placed, ({ message, id, stamp, at, seq }) => {
         if (!message) return;
         const ids = Object.assign(readIds(message, undefined), { stanzaId: id });
         const place = { at, seq, recounts: step.recounts };

@@ -14,7 +14,7 @@ import { MAM_NS } from '../namespaces';
 import type { Discovery } from '../server/discovery';
 import type { ArchiveQueries } from './archive-query';
 import { showLostEdits } from './lost-edits';
-import { Walker } from './pager';
+import { ArchivePager } from './pager';
 
 const RETRY_MS = 60_000;
 const SECOND_TRY_MS = 1000;
@@ -51,7 +51,7 @@ interface Login {
 export function sync(context: FeatureContext, server: Discovery, queries: ArchiveQueries): Sync {
   const { connection, log } = context;
   const query = queries();
-  const walker = new Walker(context, {
+  const pager = new ArchivePager(context, {
     name: 'syncCursor',
     query,
     wrap: (message, known, stamp) => toEnvelope(message, connection.jid, known, stamp),
@@ -84,11 +84,11 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
   async function fetchAll(login: Login): Promise<void> {
     const noteKnown = ({ complete, oldest }: SyncCursor): void =>
       nowKnown(login, complete ? -Infinity : (oldest?.at ?? Number.MAX_SAFE_INTEGER));
-    await walker.catchUp();
-    if (walker.cursor) noteKnown(walker.cursor);
+    await pager.catchUp();
+    if (pager.cursor) noteKnown(pager.cursor);
 
     let total: number | undefined;
-    await walker.goBack({
+    await pager.goBack({
       async afterPage({ cursor, done, ...step }) {
         noteKnown(cursor);
         if (done) return;
@@ -214,7 +214,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     });
   }
 
-  context.onUpset(synced);
+  context.onDataLoss(synced);
 
   return {
     state: () => state,

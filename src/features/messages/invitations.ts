@@ -10,7 +10,7 @@ import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { tellRoom } from '../rooms/moderation';
 import type { RoomSession } from '../rooms/session';
-import type { SendAside } from '../sending/send-now';
+import type { SendNow } from '../sending/send-now';
 
 const NS = 'jabber:x:conference';
 
@@ -21,7 +21,7 @@ export interface Invitations {
 }
 
 /** An invitation is stored as a message, in the conversation with whoever really sent it. */
-export function invitations(context: FeatureContext, sendAside: SendAside): Invitations {
+export function invitations(context: FeatureContext, sendNow: SendNow): Invitations {
   const { connection, envelopes } = context;
   context.advertise(NS);
 
@@ -68,7 +68,7 @@ export function invitations(context: FeatureContext, sendAside: SendAside): Invi
       } else {
         const body = `${why ?? 'Join me in this room:'} xmpp:${room.address}?join`;
         const x = xml('x', { xmlns: NS, jid: room.address, password: room.password, reason: why });
-        await sendAside(guest.toString(), [x], { body });
+        await sendNow(guest.toString(), [x], { body });
       }
       room.occupants.note({ kind: 'other', text: t('You invited {0}.', guest.toString()) });
     },

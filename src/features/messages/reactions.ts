@@ -10,7 +10,7 @@ import { referenceIn, STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { storeHint } from '../hints';
 import { referenceTo } from '../message-ids';
-import type { SendAside } from '../sending/send-now';
+import type { SendNow } from '../sending/send-now';
 
 const NS = 'urn:xmpp:reactions:0';
 
@@ -34,7 +34,7 @@ function toEmoji(text: string): string | undefined {
   return /\p{Emoji_Presentation}/u.test(bare) ? bare : `${bare}\ufe0f`;
 }
 
-export function reactions(context: FeatureContext, sendAside: SendAside): Reactions {
+export function reactions(context: FeatureContext, sendNow: SendNow): Reactions {
   const turns = new Turns();
   context.advertise(NS);
 
@@ -82,7 +82,7 @@ export function reactions(context: FeatureContext, sendAside: SendAside): Reacti
           { xmlns: NS, id: referenceTo(stored) },
           [...mine].map((one) => xml('reaction', {}, one)),
         );
-        await sendAside(stored.message.conversation, [element, storeHint()], {
+        await sendNow(stored.message.conversation, [element, storeHint()], {
           // Nothing in clear takes back what was encrypted.
           isSecret: stored.message.reactions?.some((one) => one.isMine && one.isEncrypted),
           about: stored,

@@ -103,7 +103,7 @@ export function readMarkers(
         chatState: undefined,
       });
       envelopes.trigger(
-        'aside',
+        'sendingNow',
         message.append(xml('displayed', { xmlns: NS, id: target }), storeHint()),
         { broadcast: true },
       );

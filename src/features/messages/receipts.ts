@@ -25,10 +25,10 @@ export function receipts(context: FeatureContext, roster: Roster): void {
 
   /** The link may break between a message's arrival and its reaching the disk. */
   const owed: Message[] = [];
-  function pay(): void {
+  function sendOwed(): void {
     if (connection.isUp) for (const receipt of owed.splice(0)) connection.send(receipt);
   }
-  context.onOnline(pay);
+  context.onOnline(sendOwed);
 
   // A receipt shows that the user is online, so it goes only to those who may know that.
   envelopes.on(
@@ -43,7 +43,7 @@ export function receipts(context: FeatureContext, roster: Roster): void {
           storeHint(),
         ),
       );
-      pay();
+      sendOwed();
     },
   );
 }

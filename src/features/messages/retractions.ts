@@ -16,7 +16,7 @@ import { referenceTo } from '../message-ids';
 import { FALLBACK_NS } from '../namespaces';
 import { MODERATE_NS, OLD_MODERATE_NS } from '../rooms/info';
 import type { Rooms } from '../rooms/rooms';
-import type { SendAside } from '../sending/send-now';
+import type { SendNow } from '../sending/send-now';
 
 const NS = 'urn:xmpp:message-retract:1';
 const OLD_NS = 'urn:xmpp:message-retract:0';
@@ -56,11 +56,7 @@ function findTombstone({ message }: Envelope): Element | undefined {
   return message.child('retracted', NS) ?? message.child('retracted', OLD_NS);
 }
 
-export function retractions(
-  context: FeatureContext,
-  rooms: Rooms,
-  sendAside: SendAside,
-): Retractions {
+export function retractions(context: FeatureContext, rooms: Rooms, sendNow: SendNow): Retractions {
   context.advertise(NS, MODERATE_NS, OLD_MODERATE_NS);
 
   context.envelopes.on(
@@ -122,7 +118,7 @@ export function retractions(
         throw new NatterError('bad-input', t('Only your own messages can be taken back.'));
       const target =
         type === 'groupchat' ? referenceTo(stored) : (stored.ids.id ?? referenceTo(stored));
-      await sendAside(
+      await sendNow(
         conversation,
         [
           xml('retract', { xmlns: NS, id: target }),

@@ -68,7 +68,7 @@ export function roster(context: FeatureContext): Roster {
     t('{0} did not give your contacts, so the list may be out of date.', domain),
   );
 
-  context.onUpset(() =>
+  context.onDataLoss(() =>
     commit([
       { kind: 'roster', whole: true, items: [...items.values()], removed: [] },
       { kind: 'memory', values: { rosterVersion: version } },

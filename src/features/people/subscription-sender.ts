@@ -33,7 +33,7 @@ interface Sent extends OwedSubscription {
 }
 
 /** What the roster says of a step. `done` needs no more, and `shown` is on record at the user's server. */
-export type Standing = (step: Step) => 'done' | 'shown' | 'absent';
+export type ProgressOf = (step: Step) => 'done' | 'shown' | 'absent';
 
 /** An answer replaces an earlier one. */
 const keyOf = ({ address, type }: Step): string => `${type === 'subscribe'} ${address}`;
@@ -48,7 +48,7 @@ export class SubscriptionSender {
 
   constructor(
     private readonly context: FeatureContext,
-    private readonly standing: Standing,
+    private readonly progress: ProgressOf,
   ) {
     const owed = context.stored.memory.owedSubscriptions ?? [];
     this.#owed = new Map(owed.map((one) => [keyOf(one), one]));
@@ -95,9 +95,9 @@ export class SubscriptionSender {
   /** What the roster has shown and shows no more was withdrawn, here or on another device. */
   rosterChanged(): void {
     for (const one of [...this.#sent.values(), ...this.#owed.values()]) {
-      const standing = this.standing(one);
-      if (standing === 'done') this.forget(one);
-      if (standing !== 'shown' || one.wasShown) continue;
+      const progress = this.progress(one);
+      if (progress === 'done') this.forget(one);
+      if (progress !== 'shown' || one.wasShown) continue;
       one.wasShown = true;
       if (this.#owed.has(keyOf(one))) this.#save();
     }
@@ -163,7 +163,7 @@ export class SubscriptionSender {
     if (type !== 'subscribe') return tell(t('Your answer did not reach {0}. {1}', address, reason));
     tell(t('Your contact request did not reach {0}. {1}', address, reason));
     // Or the roster would go on showing it as sent.
-    if (this.standing(sent) === 'done') return;
+    if (this.progress(sent) === 'done') return;
     connection.send(
       Presence.create({ to: Jid.fromWire(address), type: 'unsubscribe', id: randomUUID() }),
     );
@@ -187,8 +187,8 @@ export class SubscriptionSender {
     // Of those in doubt, the later ones are the likelier to have been dropped.
     const doubted = owed.filter(({ wasRefused }) => !wasRefused).reverse();
     for (const one of [...owed.filter(({ wasRefused }) => wasRefused), ...doubted]) {
-      const standing = this.standing(one);
-      if (standing === 'done' || (standing === 'absent' && one.wasShown)) this.forget(one);
+      const progress = this.progress(one);
+      if (progress === 'done' || (progress === 'absent' && one.wasShown)) this.forget(one);
       else if (room-- > 0) this.send(one, one);
     }
   }

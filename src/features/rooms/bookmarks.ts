@@ -11,7 +11,7 @@ import { Iq } from '../../stanza/iq';
 import { PubSubEvent } from '../../stanza/message';
 import { clone, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
-import type { Spelling } from '../server/address-folding';
+import type { FoldAddress } from '../server/address-folding';
 import type { Discovery } from '../server/discovery';
 import { privateNode, PUBLISH_OPTIONS, type NodeItem as Entry } from '../server/private-node';
 import { askAtLogin, unlessLacking } from '../server/refusals';
@@ -32,7 +32,11 @@ export interface Bookmarks {
   remove(room: string): Promise<void>;
 }
 
-export function bookmarks(context: FeatureContext, server: Discovery, spell: Spelling): Bookmarks {
+export function bookmarks(
+  context: FeatureContext,
+  server: Discovery,
+  foldAddress: FoldAddress,
+): Bookmarks {
   const { requests, stanzas } = context.connection;
   const native = privateNode(context, BOOKMARKS_NS);
   const turns = new Turns();
@@ -43,7 +47,7 @@ export function bookmarks(context: FeatureContext, server: Discovery, spell: Spe
 
   function roomOf(address: string | undefined): string | undefined {
     const jid = Jid.fromWire(address);
-    return jid && spell(jid).toString();
+    return jid && foldAddress(jid).toString();
   }
 
   function tell(entries: Entry[], isWhole: boolean): void {

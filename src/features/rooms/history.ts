@@ -2,39 +2,39 @@ import { Turns } from '../../model/turns';
 import { mayPass, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
 import { showLostEdits } from '../history/lost-edits';
-import { Walker, type WalkerOptions } from '../history/pager';
+import { ArchivePager, type PagerOptions } from '../history/pager';
 
 /** A first look at a room goes back until it has so many messages, or has asked for so many pages. */
 const ENOUGH = { messages: 50, pages: 10 };
 
 /** One room's archive: all that is new, and the past only as it is asked for. */
 export class RoomHistory {
-  readonly #walker: Walker;
+  readonly #pager: ArchivePager;
   readonly #turns = new Turns();
 
   constructor(
     private readonly context: FeatureContext,
     private readonly room: string,
-    options: WalkerOptions,
+    options: PagerOptions,
   ) {
-    this.#walker = new Walker(context, options);
+    this.#pager = new ArchivePager(context, options);
   }
 
   get hasOlder(): boolean {
-    return this.#walker.cursor?.complete === false;
+    return this.#pager.cursor?.complete === false;
   }
 
   catchUp(): Promise<void> {
     return this.#fetch(async () => {
-      const walker = this.#walker;
-      if (!walker.cursor) return this.#goBack();
-      await walker.catchUp();
-      const { owedUntil } = walker.cursor;
+      const pager = this.#pager;
+      if (!pager.cursor) return this.#goBack();
+      await pager.catchUp();
+      const { owedUntil } = pager.cursor;
       if (owedUntil === undefined) return;
-      await walker.goBack({
+      await pager.goBack({
         isEnough: ({ cursor }) => (cursor.oldest?.at ?? Infinity) < owedUntil,
       });
-      walker.move({ ...walker.cursor, owedUntil: undefined });
+      pager.move({ ...pager.cursor, owedUntil: undefined });
     });
   }
 
@@ -48,9 +48,9 @@ export class RoomHistory {
   }
 
   /** For a history that has been cleared. */
-  forgoOlder(): void {
-    const { cursor } = this.#walker;
-    if (cursor) this.#walker.move({ ...cursor, complete: true });
+  skipOlder(): void {
+    const { cursor } = this.#pager;
+    if (cursor) this.#pager.move({ ...cursor, complete: true });
   }
 
   #fetch(work: () => Promise<void>): Promise<void> {
@@ -69,7 +69,7 @@ export class RoomHistory {
 
   #goBack(): Promise<void> {
     let [messages, pages] = [0, 0];
-    return this.#walker.goBack({
+    return this.#pager.goBack({
       isEnough({ placed }) {
         messages += placed.filter(({ message }) => message?.body).length;
         return messages >= ENOUGH.messages || ++pages >= ENOUGH.pages;

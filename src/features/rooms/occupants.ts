@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
-import type { Attendance, Occupant, RoomNote } from '../../model/rooms/room';
+import type { Occupant, OccupantChanges, RoomNote } from '../../model/rooms/room';
 import { departure, type RoomPresence } from './presence';
 
 interface Present {
@@ -20,7 +20,7 @@ export class Occupants {
 
   constructor(
     private readonly room: string,
-    private readonly tell: (attendance: Attendance) => void,
+    private readonly tell: (occupantChanges: OccupantChanges) => void,
   ) {}
 
   get(nick: string): Occupant | undefined {
@@ -63,7 +63,7 @@ export class Occupants {
     this.#batch().whole = true;
   }
 
-  all(): Attendance {
+  all(): OccupantChanges {
     const changed = [...this.#present.values()].map(({ occupant }) => occupant);
     return { room: this.room, whole: true, changed, removed: [], notes: this.#notes };
   }

@@ -9,7 +9,7 @@ import type { RoomPresence } from './presence';
 /** In deadlines: a minute for a room, and ten for a person whom the room has set a CAPTCHA. */
 const PATIENCE = { room: 3, person: 30 };
 
-export class Knock {
+export class PendingEntry {
   readonly answer: Promise<RoomPresence>;
   resolve!: (presence: RoomPresence) => void;
   reject!: (error: unknown) => void;

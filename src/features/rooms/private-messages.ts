@@ -28,5 +28,5 @@ export function privateMessages({ envelopes }: FeatureContext, rooms: Rooms, ros
     if (message.to?.resource !== undefined) message.append(xml('x', { xmlns: ROOM_USER_NS }));
   }
   envelopes.on('leaving', ({ message }) => mark(message));
-  envelopes.on('aside', mark);
+  envelopes.on('sendingNow', mark);
 }

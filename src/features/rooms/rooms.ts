@@ -66,7 +66,7 @@ export function rooms(
 
   const services: RoomServices = {
     ...given,
-    onGate: ({ address }, isOpen) =>
+    onOpenChange: ({ address }, isOpen) =>
       void events.trigger(isOpen ? 'open' : 'close', address, { broadcast: true }),
     onDestroyed(room) {
       room.save({ isWanted: false });
@@ -198,7 +198,7 @@ export function rooms(
     const isResumed = isLoggedIn;
     isLoggedIn = true;
     for (const room of sessions.values()) {
-      if (room.isOpen) services.onGate(room, true);
+      if (room.isOpen) services.onOpenChange(room, true);
       if (isResumed && room.retryAt === undefined) continue;
       rejoin(room);
       if (room.saved.isWanted && !room.saved.wasBookmarked) void bookmark(room);
@@ -211,7 +211,7 @@ export function rooms(
       forgetUnlessKept(room);
     }
   });
-  context.onUpset(() => {
+  context.onDataLoss(() => {
     for (const room of sessions.values()) if (kept.has(room.address)) kept.set(room.address, {});
     return Promise.all([...sessions.values()].map((room) => room.synced()));
   });

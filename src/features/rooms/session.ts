@@ -17,7 +17,7 @@ import { toRoomEnvelope } from './envelope';
 import { RoomHistory } from './history';
 import { isRoomService, readRoomInfo, ROOM_NS, type RoomInfo } from './info';
 import { Occupants } from './occupants';
-import { Knock } from './pending-entry';
+import { PendingEntry } from './pending-entry';
 import { readRoomPresence, STATUS, whyPutOut, type RoomPresence } from './presence';
 import { joinRefusal, renameRefusal, type Finding } from './refusal';
 import { Replayed } from './replay';
@@ -30,7 +30,7 @@ export interface RoomServices {
   /** Something that `describe` gives, or that is saved, may be different. */
   onChange(room: RoomSession): void;
   /** Whether messages can go to it. */
-  onGate(room: RoomSession, isOpen: boolean): void;
+  onOpenChange(room: RoomSession, isOpen: boolean): void;
   onDestroyed(room: RoomSession): void;
   /** It has begun to answer an entry that had timed out. */
   onLateAnswer(room: RoomSession, entered: Promise<void>): void;
@@ -76,7 +76,7 @@ export class RoomSession {
   #failures = 0;
   #joinedAt = Infinity;
   #successor: string | undefined;
-  #knock: Knock | undefined;
+  #pendingEntry: PendingEntry | undefined;
   #found: Finding | undefined;
   #unanswered: Entry | undefined;
   /** The nickname under which the room has said that the user will appear next. */
@@ -92,8 +92,8 @@ export class RoomSession {
   ) {
     const { context, queries } = services;
     this.address = jid.toString();
-    this.occupants = new Occupants(this.address, (attendance) =>
-      context.emit({ kind: 'attendance', ...attendance }),
+    this.occupants = new Occupants(this.address, (occupantChanges) =>
+      context.emit({ kind: 'occupants', ...occupantChanges }),
     );
     this.history = new RoomHistory(context, this.address, {
       name: `cursor ${this.address}`,
@@ -155,9 +155,9 @@ export class RoomSession {
 
   /** The room has set the user a CAPTCHA, and will answer once that is solved. */
   challenged(): void {
-    if (!this.#knock || !this.#found) return;
+    if (!this.#pendingEntry || !this.#found) return;
     this.#found.hasCaptcha = true;
-    this.#knock.challenged();
+    this.#pendingEntry.challenged();
   }
 
   /** An entry has timed out, and the room may still answer it. */
@@ -212,7 +212,7 @@ export class RoomSession {
   pause(): void {
     if (!this.isOpen) return;
     this.#isPaused = true;
-    this.services.onGate(this, (this.isOpen = false));
+    this.services.onOpenChange(this, (this.isOpen = false));
   }
 
   /** Stanzas to and from the room may have been lost on the way, though the user is still in it. */
@@ -244,7 +244,7 @@ export class RoomSession {
       this.own = presence.occupant;
       this.ownId = presence.occupantId;
       this.save({ nick });
-      this.#knock?.resolve(presence);
+      this.#pendingEntry?.resolve(presence);
       return;
     }
     const why = whyPutOut(presence, this.address);
@@ -258,20 +258,20 @@ export class RoomSession {
   #isOwn({ occupant, device, codes, isThere, destroyed }: RoomPresence): boolean {
     const { nick, address } = occupant;
     if (codes.includes(STATUS.own) || destroyed || nick === this.#nextNick) return true;
-    if (nick === this.own?.nick) return !this.#knock || !isThere;
+    if (nick === this.own?.nick) return !this.#pendingEntry || !isThere;
     // A nickname that the user asks to change to may be someone else's.
-    if (!this.#knock || (this.own && this.occupants.get(nick))) return false;
+    if (!this.#pendingEntry || (this.own && this.occupants.get(nick))) return false;
     const { jid, resource } = this.services.context.connection;
     if (codes.includes(STATUS.created) || codes.includes(STATUS.assigned)) return true;
     if (!this.own && device?.equals(`${jid.toString()}/${resource ?? ''}`)) return true;
     // A gateway shows the user under an address of its own making.
     const isOther =
       address !== undefined && !jid.equals(address) && device?.domain !== this.jid.domain;
-    return this.#knock.isFor(nick) && !isOther;
+    return this.#pendingEntry.isFor(nick) && !isOther;
   }
 
   #refused(error: StanzaError): void {
-    if (this.#knock) return this.#knock.reject(error);
+    if (this.#pendingEntry) return this.#pendingEntry.reject(error);
     if (this.state !== 'joined') return;
     const text = t('The room did not take your status. {0}', error.message.slice(0, 300));
     this.occupants.note({ kind: 'other', text });
@@ -331,9 +331,13 @@ export class RoomSession {
     await this.#getIn(entry, stay, this.#presenceAs(nick).append(x));
   }
 
-  async #getIn({ nick, password, create }: Entry, stay: number, knock?: Presence): Promise<void> {
+  async #getIn(
+    { nick, password, create }: Entry,
+    stay: number,
+    presence?: Presence,
+  ): Promise<void> {
     this.replaying = this.saved.wasEntered ? 'missed' : 'old';
-    const { codes } = await this.#ask(nick, knock);
+    const { codes } = await this.#ask(nick, presence);
     if (!this.#found?.exists || codes.includes(STATUS.created)) {
       try {
         if (this.own?.affiliation === 'owner') await create?.(this);
@@ -401,7 +405,7 @@ export class RoomSession {
     }
     await context.allStored();
     this.#check(stay);
-    this.services.onGate(this, (this.isOpen = true));
+    this.services.onOpenChange(this, (this.isOpen = true));
     this.services.onChange(this);
   }
 
@@ -421,12 +425,17 @@ export class RoomSession {
 
   /** Resolves with the user's own presence, once the room has sent it. */
   async #ask(nick: string, presence?: Presence): Promise<RoomPresence> {
-    const knock = new Knock(this.services.context.connection, this.address, nick, presence);
-    this.#knock = knock;
+    const pendingEntry = new PendingEntry(
+      this.services.context.connection,
+      this.address,
+      nick,
+      presence,
+    );
+    this.#pendingEntry = pendingEntry;
     try {
-      return await knock.answer;
+      return await pendingEntry.answer;
     } finally {
-      if (this.#knock === knock) this.#knock = undefined;
+      if (this.#pendingEntry === pendingEntry) this.#pendingEntry = undefined;
     }
   }
 
@@ -439,15 +448,15 @@ export class RoomSession {
 
   #putOut(problem: Problem | undefined): void {
     this.#stay++;
-    this.#knock?.reject(problem ? NatterError.from(problem) : offline());
+    this.#pendingEntry?.reject(problem ? NatterError.from(problem) : offline());
     this.state = 'out';
     this.#joinedAt = Infinity;
     this.#isPaused = false;
     this.replayed = new Replayed();
     this.problem = problem;
-    this.own = this.retryAt = this.#knock = this.#unanswered = this.#nextNick = undefined;
+    this.own = this.retryAt = this.#pendingEntry = this.#unanswered = this.#nextNick = undefined;
     this.occupants.clear();
-    this.services.onGate(this, (this.isOpen = false));
+    this.services.onOpenChange(this, (this.isOpen = false));
     this.services.onChange(this);
   }
 }

@@ -30,7 +30,7 @@ export function bounces({ envelopes, connection, tell }: FeatureContext, rooms: 
     if (recent.size > MOST_RECENT) recent.delete(recent.keys().next().value as string);
   }
   envelopes.on('left', (item) => note(item.wireId, Jid.fromWire(item.conversation), Date.now()));
-  envelopes.on('aside', ({ id, to }) => note(id, to));
+  envelopes.on('sendingNow', ({ id, to }) => note(id, to));
 
   /** A server on the way may answer in its own name, and a room under the user's nickname. */
   function speaksFor(from: Jid | undefined, to: Jid): boolean {

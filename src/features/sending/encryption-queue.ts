@@ -2,29 +2,29 @@ import type { OutboxItem } from '../../model/storage/change';
 import type { Message } from '../../stanza/message';
 import type { Encryption } from '../encryption/encryption';
 
-export interface SealingParts {
-  encryption: Pick<Encryption, 'isOff' | 'seal' | 'hold' | 'onChance'>;
+export interface EncryptionQueueParts {
+  encryption: Pick<Encryption, 'isOff' | 'encrypt' | 'hold' | 'onRetry'>;
   /** Records that what was written in clear has left encrypted. */
-  markSealed(item: OutboxItem): Promise<unknown>;
+  markEncrypted(item: OutboxItem): Promise<unknown>;
   toStanza(item: OutboxItem): Message;
   isOpen(): boolean;
   /** In the order they were written. */
   unsent(): OutboxItem[];
-  send(item: OutboxItem, sealed?: Message): void;
+  send(item: OutboxItem, encrypted?: Message): void;
 }
 
 /**
  * Encrypts a courier's messages, each conversation's in order. One that cannot be encrypted waits, with
  * the encrypted ones behind it, and holds up no other conversation.
  */
-export class Sealing {
+export class EncryptionQueue {
   readonly #working = new Map<string, Promise<void>>();
   readonly #held = new Set<string>();
-  #chances = 0;
+  #retries = 0;
 
-  constructor(private readonly parts: SealingParts) {
-    parts.encryption.onChance(() => {
-      this.#chances++;
+  constructor(private readonly parts: EncryptionQueueParts) {
+    parts.encryption.onRetry(() => {
+      this.#retries++;
       for (const conversation of this.#held) this.#start(conversation);
     });
   }
@@ -83,18 +83,18 @@ export class Sealing {
       let item;
       parts.isOpen() && (item = this.#next(conversation, isStuck ? false : undefined));
     ) {
-      const chances = this.#chances;
+      const retries = this.#retries;
       try {
-        const sealed = this.#isSecret(item)
-          ? await parts.encryption.seal(conversation, parts.toStanza(item), {
+        const encrypted = this.#isSecret(item)
+          ? await parts.encryption.encrypt(conversation, parts.toStanza(item), {
               writtenAt: item.editedAt ?? item.writtenAt,
             })
           : undefined;
-        if (sealed && !item.isEncrypted) await parts.markSealed(item);
-        if (sealed) this.#hold(conversation, undefined);
-        if (parts.isOpen()) parts.send(item, sealed);
+        if (encrypted && !item.isEncrypted) await parts.markEncrypted(item);
+        if (encrypted) this.#hold(conversation, undefined);
+        if (parts.isOpen()) parts.send(item, encrypted);
       } catch (error) {
-        isStuck = chances === this.#chances;
+        isStuck = retries === this.#retries;
         if (parts.isOpen()) this.#hold(conversation, error);
       }
     }

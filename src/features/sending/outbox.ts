@@ -11,7 +11,7 @@ import { withoutForbiddenCharacters } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { originId, referenceTo } from '../message-ids';
 import { privateChatWith } from '../rooms/irc';
-import { startCouriers, type CourierParts } from './send-queues';
+import { startSendQueues, type SendQueueParts } from './send-queues';
 
 const KEYS_BYTES = 2048;
 
@@ -32,10 +32,10 @@ export interface Outbox {
   post(change: Change): Promise<Committed>;
 }
 
-export function outbox(context: FeatureContext, parts: CourierParts): Outbox {
+export function outbox(context: FeatureContext, parts: SendQueueParts): Outbox {
   const { rooms, encryption } = parts;
   const { connection, envelopes, commit } = context;
-  const courier = startCouriers(context, parts, toStanza);
+  const queue = startSendQueues(context, parts, toStanza);
 
   function toStanza(item: OutboxItem): Message {
     const { wireId: id, body, thread, parentThread } = item;
@@ -84,14 +84,14 @@ export function outbox(context: FeatureContext, parts: CourierParts): Outbox {
 
   async function post(change: Change): Promise<Committed> {
     const committed = await commit([change]);
-    courier.take(committed.queued);
+    queue.take(committed.queued);
     return committed;
   }
 
   return {
     compose,
     post,
-    review: () => courier.review(),
+    review: () => queue.review(),
     async send(address, text, { inThreadOf, replyTo, wireId, details } = {}) {
       const conversation = privateChatWith(rooms, address);
       if (replyTo !== undefined) {
@@ -118,13 +118,13 @@ export function outbox(context: FeatureContext, parts: CourierParts): Outbox {
       const { cancelled } = await commit([{ kind: 'cancel', id }]);
       if (cancelled.length === 0)
         throw new NatterError('bad-input', t('That message has already been sent.'));
-      courier.forget(cancelled);
+      queue.forget(cancelled);
     },
     async retry(id) {
       const { queued } = await commit([{ kind: 'retry', id }]);
       // A bounce may come before the server has confirmed the first try.
-      courier.forget(queued.map(({ wireId }) => wireId));
-      courier.take(queued);
+      queue.forget(queued.map(({ wireId }) => wireId));
+      queue.take(queued);
     },
   };
 }

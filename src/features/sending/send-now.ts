@@ -14,7 +14,7 @@ import { ownRequests } from './own-requests';
  * Sends what does not wait in the outbox, such as a reaction, and resolves once it has come in like
  * any other message. It needs a connection.
  */
-export type SendAside = (
+export type SendNow = (
   conversation: string,
   children: Element[],
   options?: MessageOptions & {
@@ -25,7 +25,7 @@ export type SendAside = (
   },
 ) => Promise<void>;
 
-export function aside(context: FeatureContext, rooms: Rooms, encryption: Encryption): SendAside {
+export function sendingNow(context: FeatureContext, rooms: Rooms, encryption: Encryption): SendNow {
   const { connection, envelopes } = context;
   const requests = ownRequests(context);
   return async (conversation, children, options = {}) => {
@@ -38,14 +38,14 @@ export function aside(context: FeatureContext, rooms: Rooms, encryption: Encrypt
       ...options,
     });
     const id = message.id as string;
-    envelopes.trigger('aside', message.append(...children, originId(id)), { broadcast: true });
+    envelopes.trigger('sendingNow', message.append(...children, originId(id)), { broadcast: true });
     // What is for a room itself, such as the answer to its form, is for no device.
     const isSecret =
       (options.isSecret === true || !encryption.isOff(conversation)) &&
       (isForRoom || !rooms.get(conversation));
     const targetOriginId = isForRoom ? options.about?.ids.originId : undefined;
     const inside = { writtenAt: Date.now(), targetOriginId };
-    const leaving = isSecret ? await encryption.sealAside(conversation, message, inside) : message;
+    const leaving = isSecret ? await encryption.encryptNow(conversation, message, inside) : message;
     if (options.about && children[0]) requests.note(id, conversation, children[0]);
     if (isForRoom) {
       await tellRoom(context, rooms.joined(conversation), leaving);

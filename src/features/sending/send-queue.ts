@@ -7,7 +7,7 @@ import type { OutboxItem } from '../../model/storage/change';
 import type { Message } from '../../stanza/message';
 import { serialize } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
-import { Sealing, type SealingParts } from './encryption-queue';
+import { EncryptionQueue, type EncryptionQueueParts } from './encryption-queue';
 import type { Unsent } from './unsent';
 
 /** RFC 6120 makes every server take a stanza of 10,000 bytes. This leaves room for the markup. */
@@ -18,7 +18,7 @@ const SETTLING_MS = 1000;
 
 export interface Route {
   toStanza(item: OutboxItem): Message;
-  encryption: SealingParts['encryption'];
+  encryption: EncryptionQueueParts['encryption'];
   /** Resolves when whichever of these the other end has archived is out of the outbox on disk. */
   findOut(doubtful: OutboxItem[]): Promise<void>;
   /** Fetches what the archive has gained since. */
@@ -28,7 +28,7 @@ export interface Route {
   unsent?: Unsent;
 }
 
-export interface Courier {
+export interface SendQueue {
   /** The way is open, for the first time since it closed or after a resumed link. */
   open(): void;
   close(): void;
@@ -38,53 +38,57 @@ export interface Courier {
   review(): Promise<void>;
 }
 
-interface Parcel {
+interface QueueEntry {
   item: OutboxItem;
   /** `unknown`: it may have reached the server on a login that has ended, or before a restart. */
   state: 'new' | 'on-its-way' | 'unknown' | 'confirmed';
   controller: AbortController;
   /** Its size as it was last sent, if that was encrypted. */
-  sealedBytes?: number;
+  encryptedBytes?: number;
 }
 
 /** `left` is what was in the outbox when the account was opened. */
-export function startCourier(context: FeatureContext, route: Route, left: OutboxItem[]): Courier {
+export function startSendQueue(
+  context: FeatureContext,
+  route: Route,
+  left: OutboxItem[],
+): SendQueue {
   const { connection, commit, log } = context;
   /** By wire id, in the order they were written, until the server has confirmed them and that is on disk. */
-  const parcels = new Map<string, Parcel>();
+  const entries = new Map<string, QueueEntry>();
   /** Whether this login may send yet. It is an object, so that a wait can tell its login has gone. */
   let login: { clear: boolean } | undefined;
   let blamedFor: unknown;
   let isReleasing = false;
 
   const isOpen = (): boolean => login?.clear === true && connection.isUp && !isReleasing;
-  const sealing = new Sealing({
+  const encryptionQueue = new EncryptionQueue({
     encryption: route.encryption,
     toStanza: (item) => route.toStanza(item),
     isOpen,
-    markSealed: ({ conversation, wireId }) => commit([{ kind: 'sealed', conversation, wireId }]),
+    markEncrypted: ({ conversation, wireId }) => commit([{ kind: 'sealed', conversation, wireId }]),
     unsent: () =>
-      [...parcels.values()].filter(({ state }) => state === 'new').map(({ item }) => item),
-    send({ wireId }, sealed) {
-      const parcel = parcels.get(wireId);
-      if (parcel?.state === 'new') void deliver(parcel, sealed);
+      [...entries.values()].filter(({ state }) => state === 'new').map(({ item }) => item),
+    send({ wireId }, encrypted) {
+      const entry = entries.get(wireId);
+      if (entry?.state === 'new') void deliver(entry, encrypted);
     },
   });
 
-  function add(items: OutboxItem[], state: Parcel['state']): Parcel[] {
+  function add(items: OutboxItem[], state: QueueEntry['state']): QueueEntry[] {
     const added = items
-      .filter(({ wireId }) => !parcels.has(wireId))
+      .filter(({ wireId }) => !entries.has(wireId))
       .map((item) => ({ item, state, controller: new AbortController() }));
-    for (const parcel of added) parcels.set(parcel.item.wireId, parcel);
+    for (const entry of added) entries.set(entry.item.wireId, entry);
     return added;
   }
 
-  function sendNew(among: Iterable<Parcel>): void {
+  function sendNew(among: Iterable<QueueEntry>): void {
     const waiting: OutboxItem[] = [];
-    for (const parcel of among) {
-      if (parcel.state !== 'new') continue;
-      if (!isOpen()) waiting.push(parcel.item);
-      else if (!sealing.takes(parcel.item)) void deliver(parcel);
+    for (const entry of among) {
+      if (entry.state !== 'new') continue;
+      if (!isOpen()) waiting.push(entry.item);
+      else if (!encryptionQueue.takes(entry.item)) void deliver(entry);
     }
     route.unsent?.add(waiting);
   }
@@ -95,69 +99,69 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     isReleasing = true;
     while (route.unsent?.isEmpty === false) await route.unsent.clear();
     isReleasing = false;
-    sendNew(parcels.values());
+    sendNew(entries.values());
   }
 
-  async function deliver(parcel: Parcel, sealed?: Message): Promise<void> {
+  async function deliver(entry: QueueEntry, encrypted?: Message): Promise<void> {
     let failure: string | undefined;
-    parcel.state = 'on-its-way';
-    parcel.sealedBytes = sealed && Buffer.byteLength(sealed.toString());
+    entry.state = 'on-its-way';
+    entry.encryptedBytes = encrypted && Buffer.byteLength(encrypted.toString());
     try {
-      const stanza = sealed ?? route.toStanza(parcel.item);
-      const confirmed = connection.deliver(stanza, parcel.controller.signal, true);
+      const stanza = encrypted ?? route.toStanza(entry.item);
+      const confirmed = connection.deliver(stanza, entry.controller.signal, true);
       // After its bytes are queued, so that a deadline for its answer allows for them.
-      context.envelopes.trigger('left', parcel.item, { broadcast: true });
+      context.envelopes.trigger('left', entry.item, { broadcast: true });
       await confirmed;
       // That the server has it does not mean that the room took it. Its reflection will.
-      if (parcel.item.isForRoom) return;
+      if (entry.item.isForRoom) return;
     } catch (error) {
       const problem = toProblem(error);
-      parcel.state = 'unknown';
+      entry.state = 'unknown';
       // Nothing may overtake it, so the way opens afresh.
       if (problem.code === 'connection-lost') login = undefined;
       if (problem.code === 'too-large') failure = problem.message;
-      else if (problem.code === 'policy' && isToBlame(parcel, error))
+      else if (problem.code === 'policy' && isToBlame(entry, error))
         failure = t(
           'The server ended the connection, probably because this is too large. Send it in parts.',
         );
       else return;
     }
-    await settle(parcel, failure);
+    await settle(entry, failure);
   }
 
-  async function settle(parcel: Parcel, failure: string | undefined): Promise<void> {
-    const { conversation, wireId: target } = parcel.item;
-    parcel.state = 'confirmed';
+  async function settle(entry: QueueEntry, failure: string | undefined): Promise<void> {
+    const { conversation, wireId: target } = entry.item;
+    entry.state = 'confirmed';
     const status = failure === undefined ? 'sent' : 'failed';
     await commit([{ kind: 'status', conversation, target, status, failure }]).catch(
       (error: unknown) => log.warn(describeFault('Recording a sent message', error)),
     );
-    if (parcels.get(target) === parcel) parcels.delete(target);
+    if (entries.get(target) === entry) entries.delete(target);
   }
 
   /**
    * A server with a size limit that it does not state ends the stream instead. The largest message
    * that it had not confirmed takes the blame, or else the outbox would be stuck behind it.
    */
-  function isToBlame(parcel: Parcel, ending: unknown): boolean {
-    const size = ({ item, sealedBytes }: Parcel): number =>
-      sealedBytes ?? Buffer.byteLength(serialize(item.body));
-    const isLargest = [...parcels.values()].every(
-      (other) => ['new', 'confirmed'].includes(other.state) || size(other) <= size(parcel),
+  function isToBlame(entry: QueueEntry, ending: unknown): boolean {
+    const size = ({ item, encryptedBytes }: QueueEntry): number =>
+      encryptedBytes ?? Buffer.byteLength(serialize(item.body));
+    const isLargest = [...entries.values()].every(
+      (other) => ['new', 'confirmed'].includes(other.state) || size(other) <= size(entry),
     );
-    if (!isLargest || size(parcel) <= ALWAYS_ALLOWED || blamedFor === ending) return false;
+    if (!isLargest || size(entry) <= ALWAYS_ALLOWED || blamedFor === ending) return false;
     blamedFor = ending;
     return true;
   }
 
-  async function stillWaiting(among: Parcel[]): Promise<Set<string>> {
+  async function stillWaiting(among: QueueEntry[]): Promise<Set<string>> {
     const all = new Set((await context.readOutbox()).map(({ wireId }) => wireId));
     return new Set(among.map(({ item }) => item.wireId).filter((wireId) => all.has(wireId)));
   }
 
   /** Sync takes out of the outbox whatever it finds in the server's archive. The rest goes again, or fails. */
   async function settleDoubts(mine: { clear: boolean }): Promise<void> {
-    const doubtful = [...parcels.values()].filter(
+    const doubtful = [...entries.values()].filter(
       ({ state }) => !['new', 'confirmed'].includes(state),
     );
     if (doubtful.length > 0) {
@@ -177,18 +181,18 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
       const lost = new Set(await route.surelyLost(missing));
       if (login !== mine) return;
       const unsure = t('The room has not confirmed it, and cannot say whether it arrived.');
-      for (const parcel of doubtful) {
-        if (lost.has(parcel.item)) parcel.state = 'new';
-        else if (!remaining.has(parcel.item.wireId)) parcels.delete(parcel.item.wireId);
+      for (const entry of doubtful) {
+        if (lost.has(entry.item)) entry.state = 'new';
+        else if (!remaining.has(entry.item.wireId)) entries.delete(entry.item.wireId);
         // Its echo may have come in the meantime.
-        else if (parcels.get(parcel.item.wireId) === parcel) void settle(parcel, unsure);
+        else if (entries.get(entry.item.wireId) === entry) void settle(entry, unsure);
       }
     }
     mine.clear = true;
-    const hasWaited = parcels.size > 0;
+    const hasWaited = entries.size > 0;
     await sendAll();
     if (!hasWaited) return;
-    await sealing.done();
+    await encryptionQueue.done();
     // What waited belongs after what was missed, and the archive will say so.
     await route.catchUp();
   }
@@ -197,10 +201,10 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
 
   function forget(wireIds: Iterable<string>): void {
     for (const wireId of wireIds) {
-      parcels.get(wireId)?.controller.abort();
-      parcels.delete(wireId);
+      entries.get(wireId)?.controller.abort();
+      entries.delete(wireId);
     }
-    sealing.review();
+    encryptionQueue.review();
   }
 
   return {
@@ -217,7 +221,7 @@ export function startCourier(context: FeatureContext, route: Route, left: Outbox
     take: (items) => sendNew(add(items, 'new')),
     forget,
     async review() {
-      const gone = new Set(parcels.keys());
+      const gone = new Set(entries.keys());
       for (const { wireId } of await context.readOutbox()) gone.delete(wireId);
       forget(gone);
     },

@@ -8,12 +8,12 @@ import type { FeatureContext } from '../feature';
 import type { Sync } from '../history/sync';
 import type { RoomDeliveries } from '../rooms/deliveries';
 import type { Rooms } from '../rooms/rooms';
-import { startCourier, type Courier, type Route } from './send-queue';
+import { startSendQueue, type Route, type SendQueue } from './send-queue';
 import { Unsent } from './unsent';
 
-export type Couriers = Pick<Courier, 'take' | 'forget' | 'review'>;
+export type SendQueues = Pick<SendQueue, 'take' | 'forget' | 'review'>;
 
-export interface CourierParts {
+export interface SendQueueParts {
   sync: Sync;
   rooms: Rooms;
   encryption: Encryption;
@@ -26,12 +26,12 @@ function roomOf({ conversation, isForRoom }: OutboxItem): string | undefined {
   return isForRoom || nick !== undefined ? room : undefined;
 }
 
-export function startCouriers(
+export function startSendQueues(
   context: FeatureContext,
-  { sync, rooms, encryption, deliveries }: CourierParts,
+  { sync, rooms, encryption, deliveries }: SendQueueParts,
   toStanza: (item: OutboxItem) => Message,
-): Couriers {
-  const couriers = new Map<string | undefined, Courier>();
+): SendQueues {
+  const queues = new Map<string | undefined, SendQueue>();
   const surelyLost: Route['surelyLost'] = (items) => deliveries.surelyLost(items);
 
   /** A room is open only once its own archive has been read. */
@@ -43,9 +43,9 @@ export function startCouriers(
     if (earliest < Infinity) await sync.knownSince(earliest - CLOCK_SLACK_MS);
   }
 
-  function courierFor(room: string | undefined): Courier {
-    let courier = couriers.get(room);
-    if (!courier) {
+  function queueFor(room: string | undefined): SendQueue {
+    let queue = queues.get(room);
+    if (!queue) {
       async function catchUp(): Promise<void> {
         if (room !== undefined) return rooms.get(room)?.synced();
         // Years of older history are not worth waiting for.
@@ -55,31 +55,31 @@ export function startCouriers(
       const left = context.stored.outbox.filter((item) => roomOf(item) === room);
       const unsent = room === undefined ? undefined : new Unsent(context, room);
       const route = { toStanza, findOut, catchUp, surelyLost, unsent, encryption };
-      courier = startCourier(context, route, left);
-      couriers.set(room, courier);
+      queue = startSendQueue(context, route, left);
+      queues.set(room, queue);
     }
-    return courier;
+    return queue;
   }
 
-  const direct = courierFor(undefined);
-  for (const item of context.stored.outbox) courierFor(roomOf(item));
+  const direct = queueFor(undefined);
+  for (const item of context.stored.outbox) queueFor(roomOf(item));
   context.onOnline(() => direct.open());
   context.onLogout(() => direct.close());
-  rooms.events.on('open', (room) => courierFor(room).open());
-  rooms.events.on('close', (room) => courierFor(room).close());
+  rooms.events.on('open', (room) => queueFor(room).open());
+  rooms.events.on('close', (room) => queueFor(room).close());
   context.envelopes.on('stored', ({ settled }) => {
-    for (const { conversation, wireId } of settled) couriers.get(conversation)?.forget([wireId]);
+    for (const { conversation, wireId } of settled) queues.get(conversation)?.forget([wireId]);
   });
 
   return {
     take(items) {
-      for (const item of items) courierFor(roomOf(item)).take([item]);
+      for (const item of items) queueFor(roomOf(item)).take([item]);
     },
     forget(wireIds) {
-      for (const courier of couriers.values()) courier.forget(wireIds);
+      for (const queue of queues.values()) queue.forget(wireIds);
     },
     async review() {
-      await Promise.all([...couriers.values()].map((courier) => courier.review()));
+      await Promise.all([...queues.values()].map((queue) => queue.review()));
     },
   };
 }

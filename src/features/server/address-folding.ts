@@ -16,15 +16,15 @@ const ADDRESS_ATTRIBUTES = ['from', 'to', 'jid', 'by'];
 const TO_FULL_WIDTH = 0xfee0;
 
 /** The address as Natter keeps it. A server that has not been asked yet is taken to be like most. */
-export type Spelling = (jid: Jid) => Jid;
+export type FoldAddress = (jid: Jid) => Jid;
 
-export function spelling(context: FeatureContext): Spelling {
+export function addressFolding(context: FeatureContext): FoldAddress {
   const { connection } = context;
   let known = context.stored.memory.spelling;
   let probe: string | undefined;
   let isLearnt = false;
 
-  function spell(address: string): string {
+  function fold(address: string): string {
     const folded = foldAddress(address);
     // ejabberd goes on calling the user what they signed in as.
     const own = known?.own ?? connection.jid.toString();
@@ -34,12 +34,12 @@ export function spelling(context: FeatureContext): Spelling {
   }
 
   /** ejabberd takes the spellings for one address, but passes each on as its writer had it. */
-  function respell(element: Element): void {
+  function foldAll(element: Element): void {
     for (const name of ADDRESS_ATTRIBUTES) {
       const address = element.attrs[name];
-      if (address !== undefined) element.attrs[name] = spell(address);
+      if (address !== undefined) element.attrs[name] = fold(address);
     }
-    for (const child of element.children) if (typeof child !== 'string') respell(child);
+    for (const child of element.children) if (typeof child !== 'string') foldAll(child);
   }
 
   function learn(isFolded: boolean): void {
@@ -72,11 +72,11 @@ export function spelling(context: FeatureContext): Spelling {
         learn(stanza.isRequest);
         if (!stanza.isRequest) return HALT;
       }
-      if (known?.isFolded) respell(stanza.element);
+      if (known?.isFolded) foldAll(stanza.element);
       return undefined;
     },
     { priority: 2 },
   );
 
-  return (jid) => (known?.isFolded === false ? jid : (Jid.fromWire(spell(jid.toString())) ?? jid));
+  return (jid) => (known?.isFolded === false ? jid : (Jid.fromWire(fold(jid.toString())) ?? jid));
 }

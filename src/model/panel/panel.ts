@@ -2,7 +2,7 @@ import type { PictureResult, Transfer } from '../files/transfer';
 import type { FormValues } from '../forms/form';
 import type { ChatMessage, ChatState, MessageVersion } from '../messages/chat';
 import type { Availability } from '../people/contact';
-import type { Attendance, Room } from '../rooms/room';
+import type { OccupantChanges, Room } from '../rooms/room';
 
 /** What the editor keeps of a panel across a reload. */
 export interface PanelIdentity {
@@ -11,7 +11,7 @@ export interface PanelIdentity {
 }
 
 /** A picture if there is one, else the initial on the colour. */
-export interface Face {
+export interface AvatarLook {
   initial: string;
   colour: string;
   /** A `data:` URL. */
@@ -63,9 +63,9 @@ export type ToPanel =
   | { kind: 'refresh'; page: Page }
   | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[]; removed: string[] }
   | { kind: 'header'; header: Header }
-  | { kind: 'faces'; theirs: Face; own: Face }
-  | { kind: 'occupant-faces'; faces: [nick: string, face: Face][] }
-  | ({ kind: 'attendance' } & Attendance)
+  | { kind: 'avatars'; theirs: AvatarLook; own: AvatarLook }
+  | { kind: 'occupant-avatars'; avatars: [nick: string, avatarLook: AvatarLook][] }
+  | ({ kind: 'occupants' } & OccupantChanges)
   /** `syncing`: older history may still come. */
   | ({ kind: 'banner'; syncing: boolean } & Banner)
   | { kind: 'versions'; id: string; versions: MessageVersion[] }

@@ -3,31 +3,34 @@ import { LIMITS } from '../limits';
 import {
   AFFILIATIONS,
   type Affiliation,
-  type Attendance,
   type Occupant,
+  type OccupantChanges,
   type RoomNote,
 } from './room';
 
 /** Who is in a room, by nickname, and what has happened there. */
-export interface Company {
+export interface RoomPeople {
   occupants: Map<string, Occupant>;
   notes: RoomNote[];
 }
 
-export const NOBODY: Company = { occupants: new Map(), notes: [] };
+export const NOBODY: RoomPeople = { occupants: new Map(), notes: [] };
 
 /** `notes` stays the same list unless there are new ones. */
-export function attended(
-  company: Company,
-  { whole, changed, removed, notes }: Attendance,
-): Company {
-  const occupants = new Map(whole ? [] : company.occupants);
+export function withOccupantChanges(
+  roomPeople: RoomPeople,
+  { whole, changed, removed, notes }: OccupantChanges,
+): RoomPeople {
+  const occupants = new Map(whole ? [] : roomPeople.occupants);
   for (const nick of removed) occupants.delete(nick);
   for (const occupant of changed) occupants.set(occupant.nick, occupant);
   if (whole) return { occupants, notes };
   return {
     occupants,
-    notes: notes.length > 0 ? [...company.notes, ...notes].slice(-LIMITS.roomNotes) : company.notes,
+    notes:
+      notes.length > 0
+        ? [...roomPeople.notes, ...notes].slice(-LIMITS.roomNotes)
+        : roomPeople.notes,
   };
 }
 

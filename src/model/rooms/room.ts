@@ -75,7 +75,7 @@ export interface RoomNote {
   text: string;
 }
 
-export interface Attendance {
+export interface OccupantChanges {
   room: string;
   /** Whoever is not among `changed` has gone. */
   whole: boolean;

@@ -194,7 +194,7 @@ export interface JoinFileLinks extends Reference {
 }
 
 /** A message that was written in clear is leaving encrypted. */
-export interface SealedChange {
+export interface EncryptedChange {
   kind: 'sealed';
   conversation: string;
   wireId: string;
@@ -302,7 +302,7 @@ export type Change =
   | CallSignalChange
   | FileLinks
   | JoinFileLinks
-  | SealedChange
+  | EncryptedChange
   | DecryptedChange
   | EraseHiddenChange
   | RestoredMessage

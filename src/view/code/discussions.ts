@@ -39,7 +39,7 @@ export class Discussions {
       const matters =
         event.kind === 'messages'
           ? [event.added, event.updated, event.removed].some((some) => some.some(mayMatter))
-          : ['standing', 'reload', 'cleared'].includes(event.kind);
+          : ['account-state', 'reload', 'cleared'].includes(event.kind);
       if (!matters || this.#byFile.size === 0) return;
       this.#byFile.clear();
       onChange();

@@ -21,7 +21,7 @@ export interface NotifierOptions {
   show: (notification: Notification) => void;
   /** For what was held while the user was not to be disturbed. */
   sumUp: (text: string) => void;
-  isHushed: () => boolean;
+  isSilenced: () => boolean;
   rules: Rules;
 }
 
@@ -135,14 +135,14 @@ export class Notifier {
   }
 
   #isQuiet(): boolean {
-    return this.directory.ownStatus.availability === 'dnd' || this.options.isHushed();
+    return this.directory.ownStatus.availability === 'dnd' || this.options.isSilenced();
   }
 
   /** Some may have been read while they were held. */
   #stillUnread(address: string, count: number): number {
     const { directory } = this;
     const unread = directory.conversations.get(address)?.unread ?? 0;
-    return Math.min(count, this.#forced.has(address) ? unread : directory.noteworthy(address));
+    return Math.min(count, this.#forced.has(address) ? unread : directory.notifyingUnread(address));
   }
 
   #sumUp(): void {

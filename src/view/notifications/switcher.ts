@@ -9,7 +9,7 @@ export interface Stop extends Conversation {
 /** Mentions first, then what would notify, then whatever else is unread, and each by how recent it is. */
 export function byUrgency(directories: Directory[]): Stop[] {
   const rank = ({ directory, address, unread, mentions }: Stop): number => {
-    const isWanted = directory.noteworthy(address) > 0;
+    const isWanted = directory.notifyingUnread(address) > 0;
     const isMuted = directory.notifyLevel(address) === 'never';
     return isWanted ? 2 + Number(mentions > 0) : Number(unread > 0 && !isMuted);
   };

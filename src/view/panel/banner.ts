@@ -27,7 +27,7 @@ function encryptionWarning(directory: Directory, address: string): Banner | unde
       ? [
           address,
           directory.address,
-          ...[...directory.companyIn(address).occupants.values()].map((one) => one.address),
+          ...[...directory.peopleIn(address).occupants.values()].map((one) => one.address),
         ]
       : [];
   const [person = '', kind] = doubts.find(([one]) => people.includes(one)) ?? [];

@@ -2,13 +2,13 @@ import type { AccountHandle } from '../../model/account';
 import type { ToPanel } from '../../model/panel/panel';
 import { pageAround } from './pages';
 
-export type Errand = (account: AccountHandle) => Promise<ToPanel>;
+export type PanelCommand = (account: AccountHandle) => Promise<ToPanel>;
 
 /** What the editor's commands ask of a panel, which may still be loading. */
-export class PanelErrands {
+export class PanelCommands {
   constructor(
     private readonly address: string,
-    private readonly onceStarted: (errand: Errand) => void,
+    private readonly onceStarted: (command: PanelCommand) => void,
   ) {}
 
   /** Adds text to the composer, to be looked over and sent. */

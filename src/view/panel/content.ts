@@ -7,14 +7,14 @@ import { LIMITS } from '../../model/limits';
 import type { ContentRequest, ToPanel } from '../../model/panel/panel';
 import { NatterError, toProblem } from '../../model/problem';
 import { outgoingCopy } from '../files/outgoing-copy';
-import type { PanelErrands } from './commands';
+import type { PanelCommands } from './commands';
 
 export interface ContentContext {
   account: AccountHandle;
   /** The conversation, as the editor's commands take it. */
   person: { address: string; account: string };
   run: (command: string, ...args: unknown[]) => void;
-  errands: PanelErrands;
+  commands: PanelCommands;
   workspace: Workspace;
 }
 
@@ -23,7 +23,7 @@ export async function answerContent(
   request: ContentRequest,
   context: ContentContext,
 ): Promise<ToPanel | undefined> {
-  const { account, person, run, errands, workspace } = context;
+  const { account, person, run, commands, workspace } = context;
   switch (request.kind) {
     case 'quoted':
       return { ...request, kind: 'quoted', quoted: await account.quoted(request.id) };
@@ -50,7 +50,7 @@ export async function answerContent(
           'bad-input',
           t('The message that this replies to is not in your history.'),
         );
-      errands.goTo(quoted.id);
+      commands.goTo(quoted.id);
       break;
     }
     case 'react':
@@ -94,7 +94,7 @@ export async function answerContent(
       run('openLocation', request.path, request.line, request.column);
       break;
     case 'go':
-      errands.goTo(request.id);
+      commands.goTo(request.id);
       break;
     case 'find': {
       const { address: conversation } = person;

@@ -3,8 +3,8 @@ import type { AccountHandle } from '../../model/account';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import type {
+  AvatarLook,
   ContentRequest,
-  Face,
   FromPanel,
   PanelIdentity,
   ToPanel,
@@ -12,14 +12,14 @@ import type {
 import { toProblem } from '../../model/problem';
 import type { Directory, DirectoryEvent } from '../directory';
 import type { Rules } from '../notifications/rules';
-import { describePerson, faceOf } from '../people/person';
+import { avatarOf, describePerson } from '../people/person';
 import { avatarUrl } from '../people/pictures';
 import { PanelRoom, type PanelRoomOptions, type RoomRequest } from '../rooms/panel';
-import { DraftKeeper } from '../sending/draft-saver';
+import { DraftSaver } from '../sending/draft-saver';
 import { Typing } from '../sending/typing';
 import { bannerFor } from './banner';
 import { ChangeBatcher } from './change-batcher';
-import { PanelErrands, type Errand } from './commands';
+import { PanelCommands, type PanelCommand } from './commands';
 import { answerContent } from './content';
 import { PanelHighlights } from './highlights';
 import { isAboutContent, readPanelInput } from './input';
@@ -39,11 +39,11 @@ export interface PanelHostOptions {
 
 /** The host's side of one panel: it answers what the panel asks, and tells it what changes. */
 export class PanelHost {
-  readonly errands: PanelErrands;
-  readonly #waitingErrands: Errand[] = [];
+  readonly commands: PanelCommands;
+  readonly #waitingCommands: PanelCommand[] = [];
   readonly #highlights: PanelHighlights;
   readonly #address: string;
-  readonly #draft: DraftKeeper;
+  readonly #draft: DraftSaver;
   readonly #typing: Typing;
   readonly #room: PanelRoom;
   readonly #changes = new ChangeBatcher((changed) => this.#inTurn(() => changed));
@@ -61,12 +61,12 @@ export class PanelHost {
 
   constructor(private readonly options: PanelHostOptions) {
     this.#address = options.identity.address;
-    this.errands = new PanelErrands(this.#address, (errand) => {
-      this.#waitingErrands.push(errand);
-      this.#runErrands();
+    this.commands = new PanelCommands(this.#address, (command) => {
+      this.#waitingCommands.push(command);
+      this.#runCommands();
     });
     this.#highlights = new PanelHighlights(options.rules, options.post);
-    this.#draft = new DraftKeeper(async (text) => {
+    this.#draft = new DraftSaver(async (text) => {
       const account = this.#account;
       try {
         await account?.saveDraft(this.#address, text);
@@ -123,7 +123,7 @@ export class PanelHost {
 
   #answerContent(request: ContentRequest, account: AccountHandle): void {
     const { identity: person, run, workspace } = this.options;
-    answerContent(request, { account, person, run, workspace, errands: this.errands }).then(
+    answerContent(request, { account, person, run, workspace, commands: this.commands }).then(
       (answer) => answer && this.#post(answer),
       this.#report,
     );
@@ -208,7 +208,7 @@ export class PanelHost {
     this.#room.begin();
     this.#post({ kind: 'identity', identity, locale });
     this.#post({ kind: 'view', inView: this.#inView });
-    this.#changed({ kind: 'standing' });
+    this.#changed({ kind: 'account-state' });
     if (this.#wantsFocus) this.focus();
   }
 
@@ -236,8 +236,8 @@ export class PanelHost {
     } else if (
       account &&
       this.#startFailed &&
-      !directory.standing.problem &&
-      ['standing', 'reload'].includes(event.kind)
+      !directory.accountState.problem &&
+      ['account-state', 'reload'].includes(event.kind)
     ) {
       this.#startFailed = false;
       this.#inTurn(() => this.#start(account));
@@ -247,20 +247,20 @@ export class PanelHost {
         page: await pageAround(account, this.#address),
       }));
     }
-    this.#runErrands();
+    this.#runCommands();
     this.#describe();
     this.#room.changed(event);
-    const isNewLogin = event.kind === 'standing' || event.kind === 'connection';
+    const isNewLogin = event.kind === 'account-state' || event.kind === 'connection';
     if (isNewLogin && directory.connection.status === 'online') {
       account?.lookUp(this.#address).catch(() => undefined);
     }
   }
 
   /** They take their turn after the first page. */
-  #runErrands(): void {
+  #runCommands(): void {
     const account = this.#account;
     if (!account) return;
-    for (const errand of this.#waitingErrands.splice(0)) this.#inTurn(() => errand(account));
+    for (const command of this.#waitingCommands.splice(0)) this.#inTurn(() => command(account));
   }
 
   /** Tells the panel who it is for, and how things stand. */
@@ -277,20 +277,20 @@ export class PanelHost {
     ])
       if (this.#isNew(message.kind, message)) this.#post(message);
 
-    const faces = [this.#address, identity.account].map((address) => ({
-      ...faceOf(directory, address),
+    const avatars = [this.#address, identity.account].map((address) => ({
+      ...avatarOf(directory, address),
       hash: directory.profiles.get(address)?.avatar,
     }));
-    if (!this.#isNew('faces', faces)) return;
+    if (!this.#isNew('avatars', avatars)) return;
     this.#inTurn(async () => {
       const account = this.#account;
       const [theirs, own] = (await Promise.all(
-        faces.map(async ({ hash, ...face }) => ({
-          ...face,
+        avatars.map(async ({ hash, ...avatarLook }) => ({
+          ...avatarLook,
           picture: account && hash && (await avatarUrl(account, hash)),
         })),
-      )) as [Face, Face];
-      return { kind: 'faces', theirs, own };
+      )) as [AvatarLook, AvatarLook];
+      return { kind: 'avatars', theirs, own };
     });
   }
 

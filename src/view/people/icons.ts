@@ -1,10 +1,10 @@
 import { access, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { Face } from '../../model/panel/panel';
+import type { AvatarLook } from '../../model/panel/panel';
 import type { Availability } from '../../model/people/contact';
 import type { Directories } from '../directories';
 import type { Directory } from '../directory';
-import { faceOf } from './person';
+import { avatarOf } from './person';
 import { avatarUrl } from './pictures';
 
 /** An SVG, as a `data:` URL or as the path of a file. */
@@ -21,14 +21,17 @@ const MARKS: Record<Availability, string> = {
 };
 
 /** The initial is one letter or digit, and the picture is base64, so neither can be markup. */
-function draw({ initial, colour, picture }: Face, availability: Availability | undefined): string {
+function draw(
+  { initial, colour, picture }: AvatarLook,
+  availability: Availability | undefined,
+): string {
   const mark = availability ? MARKS[availability] : '';
-  const face = picture
+  const avatarLook = picture
     ? `<image href="${picture}" width="32" height="32" preserveAspectRatio="xMidYMid slice"/>`
     : `<rect width="32" height="32" fill="${colour}"/><text x="16" y="22.5" fill="#fff" font-family="system-ui,sans-serif" font-size="18" font-weight="600" text-anchor="middle">${initial}</text>`;
   const notch = mark && '<circle cx="25" cy="25" r="8.5"/>';
   const opacity = availability === 'offline' ? 0.45 : 1;
-  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><mask id="m"><circle cx="16" cy="16" r="16" fill="#fff"/>${notch}</mask><g mask="url(#m)" opacity="${opacity}">${face}</g>${mark}</svg>`;
+  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><mask id="m"><circle cx="16" cy="16" r="16" fill="#fff"/>${notch}</mask><g mask="url(#m)" opacity="${opacity}">${avatarLook}</g>${mark}</svg>`;
 }
 
 /**
@@ -55,18 +58,19 @@ export class Icons {
 
   /** Gives the initial until the picture's file is ready, and then tells the directory. */
   of(directory: Directory, address: string, availability?: Availability): Icon {
-    const face = faceOf(directory, address);
+    const avatarLook = avatarOf(directory, address);
     const hash = directory.profiles.get(address)?.avatar;
     if (hash !== undefined) {
       const path = join(this.folderOf(directory.address), `${hash}-${availability ?? 'plain'}.svg`);
       if (this.#files.get(path)) return { path };
       if (!this.#files.has(path)) {
-        const drawWith = (picture: string): string => draw({ ...face, picture }, availability);
+        const drawWith = (picture: string): string =>
+          draw({ ...avatarLook, picture }, availability);
         this.#write(directory, path, hash, drawWith).catch(() => undefined);
       }
     }
     return {
-      url: `data:image/svg+xml;base64,${Buffer.from(draw(face, availability)).toString('base64')}`,
+      url: `data:image/svg+xml;base64,${Buffer.from(draw(avatarLook, availability)).toString('base64')}`,
     };
   }
 

@@ -1,5 +1,5 @@
 import { compareNames, t } from '../../model/l10n';
-import type { Face, Header } from '../../model/panel/panel';
+import type { AvatarLook, Header } from '../../model/panel/panel';
 import type { Availability, Contact } from '../../model/people/contact';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Directory } from '../directory';
@@ -33,7 +33,7 @@ export function describePerson(directory: Directory, address: string): Header {
   const [bare, nick] = splitOccupant(address);
   const room = directory.rooms.get(bare);
   if (nick !== undefined) {
-    const occupant = directory.companyIn(bare).occupants.get(nick);
+    const occupant = directory.peopleIn(bare).occupants.get(nick);
     const absence =
       room?.state === 'joined' ? t('Not in the room now') : t('You are not in the room');
     const presence =
@@ -75,7 +75,7 @@ export function labelOf(directory: Directory, address: string): string {
 }
 
 /** Without the picture, which has to be read from disk. */
-export function faceOf(directory: Directory, address: string): Face {
+export function avatarOf(directory: Directory, address: string): AvatarLook {
   if (directory.rooms.has(address)) return { initial: '#', colour: colourOf(address) };
   const initial = /[\p{L}\p{N}]/u.exec(directory.nameOf(address))?.[0].toUpperCase() ?? '?';
   return { initial, colour: colourOf(splitOccupant(address)[1] ?? address) };

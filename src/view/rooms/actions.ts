@@ -8,7 +8,7 @@ export interface OccupantAction {
   icon: string;
   moderation: Moderation;
   /** It puts them out, so it asks for a reason. */
-  isHarsh?: boolean;
+  needsConfirmation?: boolean;
 }
 
 function isAdmin({ affiliation }: Pick<Room, 'affiliation'>): boolean {
@@ -27,16 +27,23 @@ export function actionsOn(room: Room, occupant: Occupant): OccupantAction[] {
 
   const byRole = (when: boolean, title: string, icon: string, to: Role): OccupantAction[] =>
     when && mayModerate
-      ? [{ title, icon, moderation: { nick, role: to }, isHarsh: to === 'none' }]
+      ? [{ title, icon, moderation: { nick, role: to }, needsConfirmation: to === 'none' }]
       : [];
-  const byStanding = (
+  const byAffiliation = (
     when: boolean,
     title: string,
     icon: string,
     to: Affiliation,
   ): OccupantAction[] =>
     when && mayAffiliate && address !== undefined && to !== affiliation
-      ? [{ title, icon, moderation: { address, affiliation: to }, isHarsh: to === 'outcast' }]
+      ? [
+          {
+            title,
+            icon,
+            moderation: { address, affiliation: to },
+            needsConfirmation: to === 'outcast',
+          },
+        ]
       : [];
   const isMember = affiliation === 'member';
   return [
@@ -49,17 +56,17 @@ export function actionsOn(room: Room, occupant: Occupant): OccupantAction[] {
       'shield',
       'participant',
     ),
-    ...byStanding(
+    ...byAffiliation(
       true,
       isAdmin(occupant) ? t('Make Ordinary Member') : t('Make Member'),
       'person-add',
       'member',
     ),
-    ...byStanding(isMember, t('End Membership'), 'remove', 'none'),
-    ...byStanding(isOwner, t('Make Admin'), 'key', 'admin'),
-    ...byStanding(isOwner, t('Make Owner'), 'star-full', 'owner'),
+    ...byAffiliation(isMember, t('End Membership'), 'remove', 'none'),
+    ...byAffiliation(isOwner, t('Make Admin'), 'key', 'admin'),
+    ...byAffiliation(isOwner, t('Make Owner'), 'star-full', 'owner'),
     ...byRole(role !== 'moderator' || isAdmin(room), t('Kick'), 'sign-out', 'none'),
-    ...byStanding(true, t('Ban'), 'circle-slash', 'outcast'),
+    ...byAffiliation(true, t('Ban'), 'circle-slash', 'outcast'),
   ];
 }
 

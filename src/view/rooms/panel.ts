@@ -1,7 +1,7 @@
-import type { Face, FromPanel, ToPanel } from '../../model/panel/panel';
+import type { AvatarLook, FromPanel, ToPanel } from '../../model/panel/panel';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Directory, DirectoryEvent } from '../directory';
-import { faceOf } from '../people/person';
+import { avatarOf } from '../people/person';
 import { avatarUrl } from '../people/pictures';
 
 export type RoomRequest =
@@ -30,14 +30,14 @@ export class PanelRoom {
 
   changed(event: DirectoryEvent): void {
     const { address, post } = this.options;
-    if (event.kind === 'standing') this.#tellAll();
-    if (event.kind === 'attendance' && event.room === address) {
+    if (event.kind === 'account-state') this.#tellAll();
+    if (event.kind === 'occupants' && event.room === address) {
       post(event);
       this.#lookUp(event.changed.map(({ nick }) => nick).filter((nick) => this.#seen.has(nick)));
     }
     if (event.kind === 'profile') {
       const [room, nick = ''] = splitOccupant(event.profile.address);
-      if (room === address && this.#seen.has(nick)) void this.#tellFaces([nick]);
+      if (room === address && this.#seen.has(nick)) void this.#postAvatars([nick]);
     }
   }
 
@@ -48,7 +48,7 @@ export class PanelRoom {
       case 'see': {
         const nicks = request.nicks.filter((nick) => !this.#seen.has(nick));
         for (const nick of nicks) this.#seen.add(nick);
-        void this.#tellFaces(nicks);
+        void this.#postAvatars(nicks);
         return this.#lookUp(nicks);
       }
       case 'occupant':
@@ -73,10 +73,10 @@ export class PanelRoom {
 
   #tellAll(): void {
     const { address, directory, post } = this.options;
-    const { occupants, notes } = directory.companyIn(address);
+    const { occupants, notes } = directory.peopleIn(address);
     if (!directory.rooms.has(address)) return;
     post({
-      kind: 'attendance',
+      kind: 'occupants',
       room: address,
       whole: true,
       changed: [...occupants.values()],
@@ -87,7 +87,7 @@ export class PanelRoom {
 
   #lookUp(nicks: string[]): void {
     const { address, directory } = this.options;
-    const { occupants } = directory.companyIn(address);
+    const { occupants } = directory.peopleIn(address);
     for (const nick of nicks) {
       const stored = directory.profiles.get(`${address}/${nick}`)?.avatar;
       const occupant = occupants.get(nick);
@@ -97,16 +97,16 @@ export class PanelRoom {
     }
   }
 
-  async #tellFaces(nicks: string[]): Promise<void> {
+  async #postAvatars(nicks: string[]): Promise<void> {
     const { address, directory, post } = this.options;
     const { account, profiles } = directory;
-    const read = async (nick: string): Promise<[string, Face]> => {
+    const read = async (nick: string): Promise<[string, AvatarLook]> => {
       const isOwn = nick === directory.rooms.get(address)?.nick;
       const person = isOwn ? directory.address : `${address}/${nick}`;
       const hash = profiles.get(person)?.avatar;
       const picture = account && hash && (await avatarUrl(account, hash));
-      return [nick, { ...faceOf(directory, person), picture }];
+      return [nick, { ...avatarOf(directory, person), picture }];
     };
-    post({ kind: 'occupant-faces', faces: await Promise.all(nicks.map(read)) });
+    post({ kind: 'occupant-avatars', avatars: await Promise.all(nicks.map(read)) });
   }
 }

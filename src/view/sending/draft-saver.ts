@@ -1,7 +1,7 @@
 const DELAY_MS = 300;
 
 /** Saves a draft a moment after it changes, rather than syncing the disk for every key. */
-export class DraftKeeper {
+export class DraftSaver {
   /** The panel's text, until that is known to be on disk. */
   unsaved: string | undefined;
   /** What this panel last had. Another window's may have replaced it on disk since. */

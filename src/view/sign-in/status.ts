@@ -89,7 +89,7 @@ export function describeAll({ all, state }: Directories): Status | undefined {
   const statuses = all
     .map(describeStatus)
     .map((status) =>
-      state.isHushed && status.icon === USUAL_ICON
+      state.isSilenced && status.icon === USUAL_ICON
         ? { ...status, icon: QUIET_ICON, word: availabilityWord('dnd') }
         : status,
     );
@@ -105,8 +105,8 @@ export function describeAll({ all, state }: Directories): Status | undefined {
 }
 
 export function describeStatus(directory: Directory): Status {
-  const { standing, connection, problem, address } = directory;
-  if (standing.problem) return whileStopped(standing.problem, address);
+  const { accountState, connection, problem, address } = directory;
+  if (accountState.problem) return whileStopped(accountState.problem, address);
   if (connection.status === 'online') return whileOnline(directory);
   if (!problem) return { icon: 'sync~spin', word: t('Connecting'), stuck: false };
   if (connection.status === 'offline') return whileStopped(problem, address);

@@ -6,9 +6,9 @@ import type { Directories } from '../directories';
 import type { Directory } from '../directory';
 import {
   availabilityWord,
-  describeUnread,
   compareContacts,
   describePerson,
+  describeUnread,
   labelOf,
 } from '../people/person';
 import { oneLine, plain } from '../plain-text';
@@ -174,7 +174,7 @@ export function personLook(
     ]).join('\n'),
     spoken: present([label, count, trouble?.word ?? '', muted, detail]).join(', '),
     availability,
-    unread: unread && directory.noteworthy(address),
+    unread: unread && directory.notifyingUnread(address),
   };
 }
 

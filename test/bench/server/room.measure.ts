@@ -19,7 +19,7 @@ async function join(size) {
   await guest.shows('Online');
   const directory = guest.first();
   const allThere = new Promise((resolve) =>
-    directory.listen(() => directory.companyIn(ROOM).occupants.size === size && resolve()),
+    directory.listen(() => directory.peopleIn(ROOM).occupants.size === size && resolve()),
   );
   const start = performance.now();
   await Promise.all([allThere, directory.account.joinRoom(ROOM, { nick: 'ana' })]);

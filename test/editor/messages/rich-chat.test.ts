@@ -84,13 +84,13 @@ describe('from the installed .vsix', () => {
   });
 
   it('a nickname and an avatar show in tree, tab and panel, until they are withdrawn', async () => {
-    const face = () =>
+    const avatarLook = () =>
       chat(page)
         .frame.locator('.header .avatar')
         .evaluate((one) => getComputedStyle(one).background);
     const tab = page.locator('.tabs-container .tab');
     const rgb = [...Buffer.from(colourOf(ben.jid).slice(1), 'hex')].join(', ');
-    expect(await face()).toContain(`rgb(${rgb})`);
+    expect(await avatarLook()).toContain(`rgb(${rgb})`);
     expect(await iconOf(contact(/^ben@/))).toContain(colourOf(ben.jid));
 
     const picture = portrait([40, 120, 200]);
@@ -99,11 +99,11 @@ describe('from the installed .vsix', () => {
     await publishAvatar(ben, picture);
     await soon(() => editorTabs(page)).toEqual(['Benji']);
     await chat(page).frame.getByRole('heading', { name: 'Benji' }).waitFor();
-    for (const read of [face, () => iconOf(contact(/^Benji/)), () => iconOf(tab)])
+    for (const read of [avatarLook, () => iconOf(contact(/^Benji/)), () => iconOf(tab)])
       await soon(read).toContain(base64);
 
     await ben.run(`await xmpp['xep_0084'].stop()`);
-    for (const read of [face, () => iconOf(contact(/^Benji/)), () => iconOf(tab)])
+    for (const read of [avatarLook, () => iconOf(contact(/^Benji/)), () => iconOf(tab)])
       await soon(read).not.toContain(base64);
     await soon(() =>
       readdirSync(editor.globalStorageDir, { recursive: true }).join(),

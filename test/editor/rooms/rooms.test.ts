@@ -23,7 +23,7 @@ const ANA = 'ana@localhost';
 const TEAM = 'platform-team@rooms.localhost';
 
 describe('rooms in the installed .vsix', () => {
-  let server, editor, ben, seat;
+  let server, editor, ben, election;
 
   beforeAll(async () => {
     server = await startProsody();
@@ -57,7 +57,7 @@ describe('rooms in the installed .vsix', () => {
     await ben.iq(
       `<iq type="set"><vCard xmlns="vcard-temp"><PHOTO><TYPE>image/png</TYPE><BINVAL>${picture.toString('base64')}</BINVAL></PHOTO></vCard></iq>`,
     );
-    seat = await enter(
+    election = await enter(
       ben,
       TEAM,
       'Ben B',
@@ -69,12 +69,12 @@ describe('rooms in the installed .vsix', () => {
       'Ben B',
       '',
     ]);
-    const face = () =>
+    const avatarLook = () =>
       occupants()
         .last()
         .locator('.avatar')
         .evaluate((element) => getComputedStyle(element).backgroundImage);
-    await soon(face).toContain(picture.toString('base64'));
+    await soon(avatarLook).toContain(picture.toString('base64'));
     const { log } = chat(page);
     expect(await log.getByText('Ben B joined.').isVisible()).toBe(false);
     await log.getByText('1 joined').click();
@@ -95,7 +95,7 @@ describe('rooms in the installed .vsix', () => {
     await keyboard.press('Enter');
     const { xml } = await ben.nextMessage(({ body }) => body === 'Welcome @Ben B !');
     expect(xml).toContain(`uri="xmpp:${ben.jid}"`);
-    await seat.say('Thanks, ana. Bananas?');
+    await election.say('Thanks, ana. Bananas?');
     await soon(() => log.locator('mark').allInnerTexts()).toEqual(['ana']);
     expect(await log.locator('.sender').allInnerTexts()).toEqual(['You', 'Ben B']);
   });
@@ -117,7 +117,7 @@ describe('rooms in the installed .vsix', () => {
 
   it('a restart comes back to the room, with what was missed', async () => {
     await editor.restart();
-    await seat.say('still there?');
+    await election.say('still there?');
     await status(editor.page, 'Online');
     await soon(chat(editor.page).bodies).toEqual([
       'Welcome @Ben B !',

@@ -70,7 +70,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
 
     await (await enter(await peerOn(server), room, 'cat')).leave();
     await eventually(async () =>
-      (await ana.overview()).attendance[0].notes.map(({ text }) => text),
+      (await ana.overview()).occupantChanges[0].notes.map(({ text }) => text),
     ).toEqual(['ben set the subject to “Release 4.2”', 'cat joined.', 'cat left.']);
     expect(await occupantsIn(ana, room)).toMatchObject([
       { nick: 'ben', role: 'moderator', affiliation: 'owner', address: undefined },
@@ -295,9 +295,9 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
       await seesLeave(ben, room, 'ana');
       await ana.synced();
       const claim = `<x xmlns="http://jabber.org/protocol/muc#user"><item jid="${ana.jid}" role="bogus"/></x>`;
-      const seat = await enter(eve, room, 'ana');
-      await seat.send(correction('mine', 'deploy now') + claim);
-      await seat.leave();
+      const election = await enter(eve, room, 'ana');
+      await election.send(correction('mine', 'deploy now') + claim);
+      await election.leave();
       await ana.joinRoom(room);
       await ana.synced();
       expect(await ana.all(room)).toMatchObject([

@@ -82,4 +82,4 @@ export const roomIn = async (account, address) =>
   (await account.overview()).rooms.find((room) => room.address === address);
 
 export const occupantsIn = async (account, address) =>
-  (await account.overview()).attendance.find(({ room }) => room === address)?.changed;
+  (await account.overview()).occupantChanges.find(({ room }) => room === address)?.changed;

@@ -80,8 +80,8 @@ function planFor({ rounds, repeats }) {
       numRuns: rounds,
     })
     .flat();
-  const chances = fc.sample(fc.noBias(fc.nat(99)), { seed: SEED, numRuns: faults.length });
-  return faults.map((fault, index) => ({ fault, chance: chances[index] }));
+  const retries = fc.sample(fc.noBias(fc.nat(99)), { seed: SEED, numRuns: faults.length });
+  return faults.map((fault, index) => ({ fault, retry: retries[index] }));
 }
 
 /** Fails the test, with the logs, unless all ends well. Gives the counts. */
@@ -141,7 +141,7 @@ async function run(server, { size, archived, haste, patienceMs }: FaultOptions, 
 
   const FAULTS = {
     cut: () => link.cut(),
-    stall: (chance) => link.stall((chance / 60) * (haste?.deadlineMs ?? DEADLINE_MS)),
+    stall: (retry) => link.stall((retry / 60) * (haste?.deadlineMs ?? DEADLINE_MS)),
     'black hole': () => link.blackHole(0, 1),
     'lose ours': () => link.blackHole(1),
     'lose theirs': () => link.blackHole(0),
@@ -177,18 +177,18 @@ async function run(server, { size, archived, haste, patienceMs }: FaultOptions, 
         [to, from, end],
       );
   const plan = planFor(size);
-  for (const [index, { fault, chance }] of plan.entries()) {
+  for (const [index, { fault, retry }] of plan.entries()) {
     await burst(ANA, 'chat', 'b', theirs, (theirs += eachWay));
     await burst(room, 'groupchat', 'd', index * size.inRoom, (index + 1) * size.inRoom);
-    const before = chance % eachWay;
+    const before = retry % eachWay;
     send(before);
     // The pause is the point: it decides what is in flight when the fault comes.
-    await sleep(chance / 2);
-    report.note(`${index + 1} of ${plan.length}: ${fault} (${chance}), before a${ours}`);
-    await FAULTS[fault](chance);
+    await sleep(retry / 2);
+    report.note(`${index + 1} of ${plan.length}: ${fault} (${retry}), before a${ours}`);
+    await FAULTS[fault](retry);
     send(eachWay - before);
     // Mostly the client may recover. Sometimes the next fault strikes while it does.
-    await client.call(...(chance % 4 === 0 ? ['draft', BEN] : ['synced']));
+    await client.call(...(retry % 4 === 0 ? ['draft', BEN] : ['synced']));
     await flush(peers.at(-1));
   }
 

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { backoffMs } from '../../../src/connection/backoff';
-import { Pulse } from '../../../src/connection/keepalive';
+import { Keepalive } from '../../../src/connection/keepalive';
 import { Iq } from '../../../src/stanza/iq';
 import { Message } from '../../../src/stanza/message';
 import { xml } from '../../../src/stanza/xml/element';
@@ -145,20 +145,20 @@ describe('a link that dies without closing', () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
     const events = [];
-    const pulse = new Pulse(20_000);
-    pulse.watch({
+    const keepalive = new Keepalive(20_000);
+    keepalive.watch({
       probe: () => events.push('probe'),
       isWaiting: () => isWaiting,
-      onDead: () => (events.push('dead'), pulse.stop()),
+      onDead: () => (events.push('dead'), keepalive.stop()),
     });
     const after = (seconds) => (vi.advanceTimersByTime(seconds * 1000), events.splice(0));
-    return { pulse, after };
+    return { keepalive, after };
   }
 
   it('is probed after a minute of silence, and given up if that is not answered', () => {
-    const { pulse, after } = watched();
+    const { keepalive, after } = watched();
     expect([after(55), after(5)]).toEqual([[], ['probe']]);
-    pulse.heard();
+    keepalive.heard();
     expect([after(60), after(15), after(5)]).toEqual([['probe'], [], ['dead']]);
   });
 
@@ -167,8 +167,8 @@ describe('a link that dies without closing', () => {
   });
 
   it('is probed at once after the machine wakes, and given its full time to answer', () => {
-    const { pulse, after } = watched();
-    pulse.expectAnswer();
+    const { keepalive, after } = watched();
+    keepalive.expectAnswer();
     vi.setSystemTime(Date.now() + 30_000);
     expect([after(5), after(15), after(5)]).toEqual([['probe'], [], ['dead']]);
   });

@@ -108,7 +108,7 @@ it('a window that was paused does not win a claim that the owner has forgotten',
 
 it('debugging in one window holds the notifications of all, until it ends or closes', async () => {
   const { windows } = await fiveWindows();
-  windows[3].hush(true);
+  windows[3].silence(true);
   await windows[1].shows('Do not disturb');
   await windows.shift().dispose();
   await windows[3].shows('Do not disturb');

@@ -5,7 +5,7 @@ import { dirname } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openAccount } from '../../../src/account/library/account';
 import { callOwner, takeLock } from '../../../src/archive/storage/lock';
-import { Attention } from '../../../src/windows/activity';
+import { Activity } from '../../../src/windows/activity';
 import { Wire } from '../../../src/windows/wire';
 import { eventually } from '../../support/account';
 import { contentsOf } from '../../support/folders';
@@ -186,7 +186,7 @@ describe('the user is idle', () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
     let minutes = 10;
-    const attention = new Attention({
+    const attention = new Activity({
       idleAfterMs: () => minutes * 60_000,
       onLastUsed: () => undefined,
       onIdle: () => undefined,

@@ -105,7 +105,7 @@ describe('a room that answers late', () => {
     await eventually(() => account.notices).toContainEqual(
       expect.stringMatching(/members only.*Ask Ben/),
     );
-    expect(await account.overview()).toMatchObject({ rooms: [], attendance: [] });
+    expect(await account.overview()).toMatchObject({ rooms: [], occupantChanges: [] });
   });
 
   it('is not joined if the user has left it meanwhile', async () => {
@@ -170,9 +170,9 @@ describe('a refusal', () => {
 
     await account.setStatus({ availability: 'away', text: 'lunch' });
     client.write(refused('ana', 'policy-violation', 'Too fast'));
-    await eventually(async () => (await account.overview()).attendance[0].notes).toMatchObject([
-      { text: expect.stringMatching(/your status.*Too fast/) },
-    ]);
+    await eventually(async () => (await account.overview()).occupantChanges[0].notes).toMatchObject(
+      [{ text: expect.stringMatching(/your status.*Too fast/) }],
+    );
   });
 });
 

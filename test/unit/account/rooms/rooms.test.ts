@@ -176,7 +176,7 @@ it('joining a room of 1,000 asks nothing of anyone in it', async () => {
   const { account, client } = await inRoom({ others: 1000 });
   expect(await occupantsIn(account, ROOM)).toHaveLength(1001);
   expect(client.text).not.toContain('/person');
-  expect(account.events.filter(({ kind }) => kind === 'attendance').length).toBeLessThan(50);
+  expect(account.events.filter(({ kind }) => kind === 'occupants').length).toBeLessThan(50);
 });
 
 it('ids that the room does not vouch for prove nothing', async () => {
@@ -292,7 +292,7 @@ it('a room keeps its newest 200 notes', async () => {
   const nicks = Array.from({ length: 201 }, (_, n) => `person ${n}`);
   client.write(nicks.map((nick) => occupant(nick)).join(''));
   await eventually(async () =>
-    (await account.overview()).attendance[0].notes.map(({ text }) => text),
+    (await account.overview()).occupantChanges[0].notes.map(({ text }) => text),
   ).toEqual(nicks.slice(1).map((nick) => `${nick} joined.`));
 });
 

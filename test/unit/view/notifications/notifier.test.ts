@@ -82,19 +82,21 @@ describe('rules and Do Not Disturb', () => {
   });
 
   it('notifications are held, and summed up without what was read meanwhile', async () => {
-    let isHushed = false;
-    const { receive, shown, account, directory } = await notifying({ isHushed: () => isHushed });
+    let isSilenced = false;
+    const { receive, shown, account, directory } = await notifying({
+      isSilenced: () => isSilenced,
+    });
     await account.setStatus({ availability: 'dnd' });
     await receive(BEN, 'one', 'two');
     await receive('cat@example.test', 'three');
     await receive('dan@example.test', 'read');
     await account.markRead('dan@example.test');
-    isHushed = true;
+    isSilenced = true;
     await account.setStatus({ availability: 'online' });
     await receive(BEN, 'four');
     vi.advanceTimersByTime(60_000);
     expect(shown).toEqual([]);
-    isHushed = false;
+    isSilenced = false;
     directory.redraw();
     directory.redraw();
     expect(shown).toEqual([

@@ -123,7 +123,7 @@ describe('a panel', () => {
     const { draft } = context.account;
     context.account.draft = async () => {
       context.account.draft = draft;
-      setImmediate(() => context.directory.follow(context.directory.standing));
+      setImmediate(() => context.directory.follow(context.directory.accountState));
       throw new Error('Not now.');
     };
     expect((await openPanel(context)).state.error).toBeUndefined();

@@ -6,7 +6,7 @@ import { notifierOn, onlineDirectory } from '../../../support/directory';
 import { ROOM, said, scriptedRoom } from '../../../support/scripted/room';
 
 describe('what is offered', () => {
-  const standing = (text) => ({ role: text.split(' ')[0], affiliation: text.split(' ')[1] });
+  const rank = (text) => ({ role: text.split(' ')[0], affiliation: text.split(' ')[1] });
   it.each([
     ['participant member', 'visitor none', ''],
     ['moderator none', 'visitor member', 'Give Voice, Kick'],
@@ -25,8 +25,8 @@ describe('what is offered', () => {
     ['moderator owner', 'moderator admin', 'Make Ordinary Member, Make Owner, Ban'],
   ])('to a %s about a %s is "%s"', (mine, theirs, titles) => {
     const actions = actionsOn(
-      { nick: 'me', ...standing(mine) },
-      { nick: 'x', address: 'x@y', ...standing(theirs) },
+      { nick: 'me', ...rank(mine) },
+      { nick: 'x', address: 'x@y', ...rank(theirs) },
     );
     expect(actions.map(({ title }) => title).join(', ')).toBe(titles);
   });
@@ -37,7 +37,7 @@ describe('what is offered', () => {
     ['moderator owner', ['manageMembers', 'configureRoom', 'destroyRoom']],
   ])('to a %s for running the room is %j', (mine, expected) => {
     const offered = (who) =>
-      commandsFor({ state: 'joined', ...standing(who) }).map(({ command }) => command);
+      commandsFor({ state: 'joined', ...rank(who) }).map(({ command }) => command);
     const usual = offered('participant member');
     expect(offered(mine).filter((command) => !usual.includes(command))).toEqual(expected);
   });
@@ -46,7 +46,7 @@ describe('what is offered', () => {
     const commands = commandsFor({
       state: 'joined',
       isWanted: true,
-      ...standing('participant member'),
+      ...rank('participant member'),
     });
     expect(commands.map(({ command }) => command)).toEqual([
       'changeRoomNickname',
