@@ -58,14 +58,14 @@ function write(edit: Edit, change: Change): boolean {
   return (WRITERS[change.kind] as (edit: Edit, change: Change) => unknown)(edit, change) === true;
 }
 
-/** Something that was received cannot be stored, and it is neither the disk's fault nor the memory's. */
+/** A received change cannot be stored because of its content, not because the disk or memory failed. */
 export class BadChange extends Error {
   constructor(readonly change: Change) {
     super('A change cannot be applied.');
   }
 }
 
-function isItsOwnFault(change: Change, error: unknown): boolean {
+function isCausedByChange(change: Change, error: unknown): boolean {
   const wasReceived =
     'status' in change
       ? change.status !== 'pending'
@@ -75,18 +75,18 @@ function isItsOwnFault(change: Change, error: unknown): boolean {
 }
 
 function writeAll(edit: Edit, change: Change): boolean {
-  const isNews = write(edit, change);
+  const isNew = write(edit, change);
   for (let known; (known = edit.newIds.shift());) {
     for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
   }
-  return isNews;
+  return isNew;
 }
 
-/** Applies a change, then those that were waiting for it. True if it was news. */
+/** Applies a change, then the changes that were waiting for it. True if it added something new. */
 export function apply(edit: Edit, change: Change): boolean {
   try {
     return writeAll(edit, change);
   } catch (error) {
-    throw isItsOwnFault(change, error) ? new BadChange(change) : error;
+    throw isCausedByChange(change, error) ? new BadChange(change) : error;
   }
 }

@@ -8,7 +8,7 @@ import { WORKER_FILE } from './worker-file';
 
 interface Waiter {
   request: Request;
-  /** A worker has died with this call unanswered. */
+  /** The call is being retried, because a worker died before answering it. */
   isRepeat?: boolean;
   resolve(result: unknown): void;
   reject(error: Error): void;
@@ -17,19 +17,19 @@ interface Waiter {
 const OPEN: Request = { id: 0, name: 'open', args: [] };
 
 /**
- * One account's history on disk, served by a worker thread. Calls are answered in order. A worker
- * that dies is replaced, and what it left unanswered is asked once more.
+ * One account's history on disk, served by a worker thread. Calls are answered in order. A worker that
+ * dies is replaced, and its unanswered calls are retried once.
  */
 export class Archive {
-  /** Runs when the archive may differ from what its answers have said: after a loss, or a death. */
+  /** Runs when earlier answers may no longer be true: after data was lost, or after the worker died. */
   onDataLoss: () => void = () => undefined;
   #worker: Worker | undefined;
   readonly #waiters = new Map<number, Waiter>();
   #lastId = OPEN.id;
   #closing: Promise<void> | undefined;
-  #trouble: string | undefined;
+  #lastDiskProblem: string | undefined;
 
-  /** `onNotice` is told of damage and of trouble with the disk, in words for the user. */
+  /** `onNotice` receives messages for the user about damaged files and disk errors. */
   static async open(folder: string, onNotice: (message: string) => void): Promise<Archive> {
     const lock = await takeLock(folder).catch((error: unknown) => {
       throw storageError(error, folder);
@@ -61,7 +61,7 @@ export class Archive {
   }
 
   close(): Promise<void> {
-    // All that was confirmed is in the journal, so an archive that cannot tidy up loses nothing.
+    // Every confirmed write is in the journal, so a failure while closing loses nothing.
     return (this.#closing ??= this.call('close')
       .catch(() => undefined)
       .then(() => this.#stop()));
@@ -94,14 +94,14 @@ export class Archive {
     return worker;
   }
 
-  /** One trouble with the disk may stop a commit, a checkpoint and upkeep, each again and again. */
-  tellOnce(trouble: string): void {
-    if (this.#trouble !== trouble) this.onNotice((this.#trouble = trouble));
+  /** Skips a repeated notice: one disk problem can make commits, checkpoints and maintenance all fail. */
+  tellOnce(problem: string): void {
+    if (this.#lastDiskProblem !== problem) this.onNotice((this.#lastDiskProblem = problem));
   }
 
-  /** The same trouble is news again. */
+  /** Lets `tellOnce` report the same problem again. */
   recovered(): void {
-    this.#trouble = undefined;
+    this.#lastDiskProblem = undefined;
   }
 
   #read(reply: Reply): void {
@@ -129,13 +129,13 @@ export class Archive {
       if (waiter.isRepeat) waiter.reject(new NatterError('storage', stopped));
       else this.#ask({ ...waiter, isRepeat: true });
     }
-    // Those who hear of it ask again, which must not go on for ever.
+    // Listeners react with new calls, so notifying them after a failed retry could loop for ever.
     if (waiters.some(({ isRepeat }) => isRepeat)) return;
     this.onNotice(`${stopped} ${t('It has been started again.')}`);
     this.onDataLoss();
   }
 
-  /** Gives up the worker, and gives those who were waiting for it. The next call starts another. */
+  /** Forgets the worker, and returns its unanswered calls. The next call starts a new worker. */
   #abandon(): Waiter[] {
     const waiters = [...this.#waiters.values()];
     this.#waiters.clear();

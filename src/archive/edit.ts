@@ -3,7 +3,7 @@ import { idsOf, toMessage, type MessageRow } from './messages/rows';
 import type { Catalogue } from './storage/catalogue';
 import type { Files } from './storage/files';
 
-/** One commit under way: what a change writes with, and what it has made different so far. */
+/** A commit in progress: the files that its changes write to, and a record of what they have changed. */
 export class Edit {
   readonly #added = new Map<number, MessageRow>();
   readonly #updated = new Map<number, MessageRow>();
@@ -13,7 +13,7 @@ export class Edit {
   readonly queued: OutboxItem[] = [];
   readonly settled: Committed['settled'] = [];
   readonly lostEdits: Committed['lostEdits'] = [];
-  /** Wire ids that have just become known, and that a change may be waiting for. */
+  /** Wire ids that have just been stored. A change may be waiting for one of them. */
   readonly newIds: [conversation: string, id: string][] = [];
 
   constructor(
@@ -40,7 +40,7 @@ export class Edit {
     this.#conversations.add(address);
   }
 
-  /** For a change that is made in SQL alone. */
+  /** Updates the recorded rows to match a change that was made directly in SQL. */
   amend(change: (row: MessageRow) => MessageRow): void {
     for (const rows of [this.#added, this.#updated]) {
       for (const [key, row] of rows) rows.set(key, change(row));
@@ -65,5 +65,5 @@ export class Edit {
   }
 }
 
-/** What it takes to read the archive. */
+/** The parts needed to read the archive. */
 export type Reader = Pick<Edit, 'files' | 'catalogue'>;

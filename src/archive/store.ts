@@ -87,14 +87,14 @@ export class Store {
           // A file without checksums may be to blame, and is inspected first.
           if (!(error instanceof BadChange) || this.#files.unchecked.size > 0) throw error;
           this.#catalogue.reset();
-          this.#repair.keepAside(error.change);
+          this.#repair.setChangeAside(error.change);
           skipped.add(error.change);
         }
       }
     });
   }
 
-  /** Removes a conversation. Gives the folder of damaged files, if there is one: they may hold some of it. */
+  /** Removes a conversation. Returns the folder of damaged files, if any: they may still hold some of it. */
   clear(conversation: string, now: number): string | undefined {
     this.#guarded(() => clear(this.#files, this.#catalogue, conversation, now));
     return this.options.disk.asideFolder();
@@ -157,7 +157,7 @@ export class Store {
     return this.#guarded(() => keptFor(this.#reader, device));
   }
 
-  /** The message that this one replies to. With `toShow`, only one that may stand for its quote. */
+  /** The message that `id` replies to. With `toShow`, only if it may be shown as the reply's quote. */
   quoted(id: string, toShow = true): ChatMessage | undefined {
     return this.#guarded(() => {
       const row = this.#catalogue.row(id);
@@ -201,10 +201,10 @@ export class Store {
     return this.#guarded(() => backupPage(this.#reader, after));
   }
 
-  /** The journal has grown long enough to slow the next start, or holds too much in memory. */
+  /** The journal is long enough to slow the next start, or too many unsaved databases are in memory. */
   get checkpointDue(): boolean {
     const { journalBytes = 4 * MiB } = this.options;
-    return this.#files.journalLength >= journalBytes || this.#files.crowded;
+    return this.#files.journalLength >= journalBytes || this.#files.hasTooManyUnsaved;
   }
 
   checkpoint(): void {
@@ -214,9 +214,9 @@ export class Store {
     });
   }
 
-  /** One short step of the work that nobody waits for. False once there is none left. */
-  upkeep(): boolean {
-    const hasWork = this.#repair.planUpkeep();
+  /** Runs one short step of background maintenance. False once there is none left. */
+  maintain(): boolean {
+    const hasWork = this.#repair.planMaintenance();
     this.#guarded(() => this.#files.checkRest());
     return hasWork;
   }
@@ -244,17 +244,18 @@ export class Store {
     return outcomes;
   }
 
-  /** Does the work; if a file is damaged or too old for it, sees to that and does the work again. */
+  /** Runs `work`. If a file is damaged or too old, repairs or migrates it and runs `work` again. */
   #guarded<Result>(work: () => Result): Result {
     const tried = new Set<string>();
     for (;;) {
       try {
         this.#files.unchecked.clear();
-        this.#repair.settle();
+        this.#repair.runDue();
         return work();
       } catch (error) {
         this.#catalogue.reset();
-        if (!this.#repair.takeOn(error, tried)) throw storageError(error, this.options.disk.folder);
+        if (!this.#repair.schedule(error, tried))
+          throw storageError(error, this.options.disk.folder);
       }
     }
   }

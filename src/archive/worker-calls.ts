@@ -4,7 +4,7 @@ import type { Change, Committed } from '../model/storage/change';
 import type { Claim } from './storage/lock';
 import type { Store } from './store';
 
-type Direct = Omit<Store, 'commit' | 'checkpoint' | 'checkpointDue' | 'upkeep' | 'close'>;
+type Direct = Omit<Store, 'commit' | 'checkpoint' | 'checkpointDue' | 'maintain' | 'close'>;
 
 /** What the main thread may ask of the worker. */
 export interface Calls extends Direct {

@@ -13,10 +13,10 @@ import { loadSqlite } from './storage/sqlite';
 import { Store } from './store';
 import type { Reply, Request, WorkerData } from './worker-calls';
 
-/** The journal is safe as it is, so a quiet archive is in no hurry to rewrite megabytes. */
+/** The journal already makes writes durable, so rewriting megabytes of files can wait. */
 const CHECKPOINT_DELAY_MS = 5 * 60_000;
-/** Upkeep lets the start go first, and leaves most of the time to calls. */
-const UPKEEP = { firstMs: 2000, pauseMs: 250 };
+/** Maintenance waits for startup to finish, and pauses between steps to leave time for calls. */
+const MAINTENANCE = { firstMs: 2000, pauseMs: 250 };
 
 const port = parentPort as MessagePort;
 const { folder, claim, translation } = workerData as WorkerData;
@@ -26,7 +26,7 @@ const disk = new Disk(folder);
 let store: Store;
 let commits: Request[] = [];
 let checkpointTimer: NodeJS.Timeout | undefined;
-let upkeepTimer: NodeJS.Timeout | undefined;
+let maintenanceTimer: NodeJS.Timeout | undefined;
 let checkpointFailed = false;
 
 function post(reply: Reply): void {
@@ -59,7 +59,7 @@ function commitWaiting(): void {
     const outcomes = store.commit(waiting.map(changesOf));
     waiting.forEach(({ id }, index) => post({ id, result: outcomes[index] }));
   } catch {
-    // One that cannot be stored must not take the others with it.
+    // Retry one by one, so that a commit that cannot be stored does not fail the others.
     for (const request of waiting) answer(request.id, () => store.commit([changesOf(request)])[0]);
   }
   if (store.checkpointDue && !checkpointFailed) checkpoint();
@@ -80,11 +80,11 @@ function checkpoint(): void {
   }
 }
 
-function upkeep(): void {
+function maintain(): void {
   try {
-    if (store.upkeep()) upkeepTimer = setTimeout(upkeep, UPKEEP.pauseMs);
+    if (store.maintain()) maintenanceTimer = setTimeout(maintain, MAINTENANCE.pauseMs);
   } catch (error) {
-    // The next start takes it up again.
+    // Maintenance resumes at the next start.
     post({ notice: toProblem(error).message });
   }
 }
@@ -103,9 +103,9 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
       store = new Store({ sqlite, disk, checkLock, onDamage });
       // A crash may have left deleted text in the journal.
       checkpointTimer = setTimeout(checkpoint, CHECKPOINT_DELAY_MS);
-      upkeepTimer = setTimeout(upkeep, UPKEEP.firstMs);
+      maintenanceTimer = setTimeout(maintain, MAINTENANCE.firstMs);
     } else if (name === 'close') {
-      clearTimeout(upkeepTimer);
+      clearTimeout(maintenanceTimer);
       checkpoint();
       clearTimeout(checkpointTimer);
       store.close();
@@ -116,7 +116,7 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
   });
 }
 
-// It grows with the history, so it is read while SQLite starts.
+// The account's file grows with the history, so it is read while SQLite starts.
 const accountRead = disk.readAhead(ACCOUNT);
 const wasmBinary = new Uint8Array(readFileSync(join(__dirname, 'sql-wasm.wasm'))).buffer;
 void Promise.all([loadSqlite(wasmBinary), accountRead]).then(([sqlite]) => {

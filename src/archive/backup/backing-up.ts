@@ -15,13 +15,13 @@ const PAGE = 500;
 
 export interface BackupPage {
   messages: BackedUpMessage[];
-  /** What to ask with for the next page. */
+  /** The cursor for the next page. */
   after: number;
-  /** The share of all segments that lies behind. */
+  /** Progress through all segments, from 0 to 1. */
   done: number;
 }
 
-/** In the order in which they were stored. Nothing after the last page. */
+/** Messages in the order in which they were stored. `undefined` after the last page. */
 export function backupPage({ files, catalogue }: Reader, after: number): BackupPage | undefined {
   const segments = catalogue
     .segmentsByTime()
@@ -45,7 +45,7 @@ export function backupPage({ files, catalogue }: Reader, after: number): BackupP
 
 function toBackedUp(row: MessageRow, versions: Version[] | undefined): BackedUpMessage {
   const { conversation, sender, direction, type, mention, seen, reactions, author, subject } = row;
-  // A stanza that is kept for a key that is away is of no use without that key.
+  // An encrypted stanza that is kept until a missing key returns is useless without that key.
   const extra = readDetails(row).unreadable ? null : row.extra;
   const own = { conversation, sender, direction, type, mention, seen, reactions, author, subject };
   return Object.assign(versionOf(row), own, { extra, versions: versions?.map(versionOf) });

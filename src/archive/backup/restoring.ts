@@ -19,18 +19,18 @@ import {
   type MessageRow,
   type Version,
 } from '../messages/rows';
-import { fileUnder, nextNumber, register, saveVersion, writeVersion } from '../messages/versions';
+import { indexUnder, nextNumber, register, saveVersion, writeVersion } from '../messages/versions';
 import { segmentFile } from '../storage/schema';
 
-/** Each folder numbers the server's archive in its own way, so restored numbers move below any of its own. */
+/** Each storage folder counts `seq` differently, so restored values are shifted below all local ones. */
 const SHIFT = 2 ** 45;
-/** How far apart two devices may have had one message that has no id. */
+/** How far two devices' timestamps may differ for the same message, if it has no id. */
 const SAME_MOMENT_MS = 5000;
 
 const isRestored = (seq: number): boolean => seq < -SHIFT / 2;
 const restoredSeq = (seq: number): number => (isRestored(seq) ? seq : seq - SHIFT);
 
-/** True if it was not there. */
+/** True if the message was not stored yet. */
 export function restoreMessage(edit: Edit, { message }: RestoredMessage): boolean {
   if (message.stanza_id === EARLIER) {
     if (!findNote(edit, message.conversation)) insert(edit, message);
@@ -80,7 +80,7 @@ function findStored(edit: Edit, message: BackedUpMessage): MessageRow | undefine
   }
   const copy = findReadableCopy(edit, arrivalOf(message, message.versions?.[0] ?? message));
   if (!copy || !isRestored(copy.row.seq)) return copy?.row;
-  // Two that the backup holds apart stay apart, unless an id proves them one.
+  // Two messages that are separate in the backup stay separate, unless an id proves they are the same.
   const { version } = copy;
   const isProven =
     stanza_id !== null && version.stanza_id !== null
@@ -98,12 +98,12 @@ function near(
   const values = [conversation, at - range, at + range];
   const sql = 'SELECT * FROM messages WHERE conversation = ? AND at BETWEEN ? AND ?';
   return catalogue
-    .stretches(conversation, at - range)
+    .ranges(conversation, at - range)
     .filter(({ first_at }) => first_at <= at + range)
     .flatMap(({ segment }) => files.get(segmentFile(segment)).all<MessageRow>(sql, values));
 }
 
-/** What was pending may have left since, so it never leaves again by itself. */
+/** A pending message may have been sent since the backup, so it is marked failed instead of resent. */
 function toVersion(version: BackedUpVersion, key: number): Version {
   const { at, sent_at, status, failure, wire_id, origin_id, stanza_id, body, details } = version;
   const seq = restoredSeq(version.seq);
@@ -133,7 +133,7 @@ function insert(edit: Edit, message: BackedUpMessage): MessageRow {
   );
   row = updateRow(edit, row, { reactions: withRestoredReactions(null, message.reactions) });
   register(edit, row, row);
-  fileUnder(edit, row, furtherIds(row));
+  indexUnder(edit, row, furtherIds(row));
   if (reply?.quote !== undefined) edit.catalogue.addId(row, quoteId(reply.target));
   versions.forEach((one, number) => {
     const version = { ...toVersion(one, row.key), number };

@@ -1,4 +1,4 @@
-/** Finding the messages that share code from a file. Its path is filed as an id of no conversation. */
+/** Finding the messages that share code from a file. The path is indexed as an id without a conversation. */
 import { codeIn } from '../../model/code/snippet';
 import { LIMITS } from '../../model/limits';
 import type { Reader } from '../edit';
@@ -7,7 +7,7 @@ import type { Catalogue } from '../storage/catalogue';
 import { idHash } from '../storage/id-filter';
 import { segmentFile } from '../storage/schema';
 
-const NOWHERE = '';
+const NO_CONVERSATION = '';
 
 function pathsIn(row: MessageRow): string[] {
   if (!row.body.includes('```')) return [];
@@ -16,25 +16,25 @@ function pathsIn(row: MessageRow): string[] {
     .flatMap(({ source }) => source?.path.normalize() ?? []);
 }
 
-export function filePaths(
+export function indexPaths(
   { catalogue }: { catalogue: Pick<Catalogue, 'addId'> },
   row: MessageRow,
 ): void {
   for (const path of new Set(pathsIn(row)))
-    catalogue.addId({ conversation: NOWHERE, key: row.key }, path);
+    catalogue.addId({ conversation: NO_CONVERSATION, key: row.key }, path);
 }
 
 /** Newest first. */
 export function discussing({ files, catalogue }: Reader, written: string): MessageRow[] {
   const path = written.normalize();
   return catalogue
-    .segmentsWith(NOWHERE, path, LIMITS.discussions)
+    .segmentsWith(NO_CONVERSATION, path, LIMITS.discussions)
     .flatMap((segment) =>
       files
         .get(segmentFile(segment))
         .all<MessageRow>(
           'SELECT messages.* FROM ids JOIN messages USING (key) WHERE hash = ? ORDER BY at DESC LIMIT ?',
-          [idHash(NOWHERE, path), LIMITS.discussions],
+          [idHash(NO_CONVERSATION, path), LIMITS.discussions],
         ),
     )
     .filter((row) => pathsIn(row).includes(path))

@@ -1,4 +1,4 @@
-/** One note stands for all of a conversation that was encrypted before this device's time, at its end. */
+/** One note replaces all messages encrypted before this device existed. It sits at the last one's position. */
 import type { Span } from '../../model/backup/backup';
 import type { NewMessage, RestoredSpan } from '../../model/storage/change';
 import { remember } from '../../model/storage/memory';
@@ -19,7 +19,7 @@ export function findNote(edit: Edit, conversation: string): MessageRow | undefin
 }
 
 function restoredSpan({ files }: Edit, conversation: string): Span | undefined {
-  const row = files.get(ACCOUNT).recall<{ json: string }>(MEMORY, `restored ${conversation}`);
+  const row = files.get(ACCOUNT).cachedRow<{ json: string }>(MEMORY, `restored ${conversation}`);
   return row && (JSON.parse(row.json) as Span);
 }
 
@@ -33,7 +33,7 @@ export function noteEarlier(
   insert: (note: NewMessage) => void,
 ): void {
   const { conversation, place, sentAt } = message;
-  // It made no message of its own there, as a reaction makes none.
+  // The backup covers this time, so this stanza was something that makes no message, such as a reaction.
   if (isWithin(place?.at ?? sentAt, restoredSpan(edit, conversation))) return;
   const note = findNote(edit, conversation);
   if (!note) insert({ ...message, ids: { stanzaId: EARLIER }, inRoom: undefined });
@@ -41,7 +41,7 @@ export function noteEarlier(
     updateRow(edit, note, { at: place.at, seq: place.seq, sent_at: sentAt });
 }
 
-/** Comes before the backup's messages, among which its own note may be. */
+/** Runs before the backup's messages are restored, since they may include the backup's own note. */
 export function restoreSpan(edit: Edit, { conversation, span }: RestoredSpan): void {
   const [from, until] = restoredSpan(edit, conversation) ?? span;
   const whole: Span = [Math.min(from, span[0]), Math.max(until, span[1])];

@@ -1,19 +1,20 @@
-/** Encrypted stanzas for a device whose keys are away. Each is filed under an id of no conversation. */
+/** Encrypted stanzas kept until a device's missing keys return. They are indexed by device. */
 import type { KeptStanza } from '../../model/storage/change';
 import type { Edit, Reader } from '../edit';
 import { comparePlaces, readDetails, type MessageRow } from '../messages/rows';
 
-const NOWHERE = '';
+const NO_CONVERSATION = '';
 const idFor = (device: number): string => `kept for ${device}`;
 
 export function keepForDevices({ catalogue }: Edit, { key }: MessageRow, devices: number[]): void {
-  for (const device of devices) catalogue.addId({ conversation: NOWHERE, key }, idFor(device));
+  for (const device of devices)
+    catalogue.addId({ conversation: NO_CONVERSATION, key }, idFor(device));
 }
 
-/** In the order they came. */
+/** In the order in which they arrived. */
 export function keptFor({ catalogue }: Reader, device: number): KeptStanza[] {
   return catalogue
-    .filedUnder(NOWHERE, idFor(device))
+    .indexedUnder(NO_CONVERSATION, idFor(device))
     .filter((row) => readDetails(row).unreadable)
     .sort(comparePlaces)
     .flatMap(({ key, extra, at, seq, last_seq }) => {

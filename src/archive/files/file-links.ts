@@ -4,7 +4,7 @@ import type { SharedFile } from '../../model/messages/chat';
 import type { FileLinks, JoinFileLinks, Reference } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { findReadableCopy } from '../messages/copies';
-import { findMeant } from '../messages/find-by-id';
+import { findTarget } from '../messages/find-by-id';
 import { addMessage } from '../messages/messages';
 import { may } from '../messages/permission';
 import { deleteRow, updateRow } from '../messages/row-writes';
@@ -13,8 +13,8 @@ import { versionsOf } from '../messages/versions';
 import { wait } from '../messages/waiting';
 
 /**
- * Links are a message of their own until the announcement comes, which it may never: servers archive
- * none that has no body. So are links from anyone who may not edit the announcement. True if it is news.
+ * Links are a separate message until the announcement arrives. It may never: servers archive no message
+ * without a body. Links from anyone who may not edit it stay separate. True if a message is new.
  */
 export function addFileLinks(edit: Edit, { reference, message }: FileLinks): boolean {
   const links = filesIn(message.details ?? {});
@@ -22,13 +22,13 @@ export function addFileLinks(edit: Edit, { reference, message }: FileLinks): boo
   if (hasWords) return addMessage(edit, message);
   if (!findReadableCopy(edit, message) && join(edit, reference, links)) return false;
 
-  const isNews = addMessage(edit, message);
+  const isNew = addMessage(edit, message);
   const key = findReadableCopy(edit, message)?.row.key;
   if (key !== undefined) joinFileLinks(edit, { ...reference, kind: 'join-file-links', key });
-  return isNews;
+  return isNew;
 }
 
-/** What waits holds only a key, so that no link outlasts the deletion of its message. */
+/** The waiting change holds only the message's key, so that deleting the message deletes the links too. */
 export function joinFileLinks(edit: Edit, change: JoinFileLinks): void {
   const row = edit.catalogue.row(change.key);
   const links = row && !row.edited ? filesIn(readDetails(row)) : [];
@@ -45,7 +45,7 @@ function join(edit: Edit, reference: Reference, links: SharedFile[]): boolean {
     return links.every(({ id }) => files.some((file) => file.id === id));
   };
   const isOwn = (one: MessageRow): boolean => may(reference, 'correct', one) && announces(one);
-  const row = findMeant(edit, 'comment', reference, isOwn)?.row;
+  const row = findTarget(edit, 'comment', reference, isOwn)?.row;
   if (!row) return false;
   const details = readDetails(row);
   const files = filesIn(details).map((file) => ({

@@ -10,7 +10,7 @@ import { ACCOUNT, segmentFile } from '../storage/schema';
 const CLEARED = { table: 'cleared', sql: 'SELECT at FROM cleared WHERE conversation = ?' };
 const OURS = 'SELECT key FROM messages WHERE conversation = ?1 AND at < ?2';
 
-/** Segment by segment, so that what a failure leaves undone is still in view, to be cleared again. */
+/** Works segment by segment, so that after a failure the rest is still visible and can be cleared again. */
 export function clear(files: Files, catalogue: Catalogue, conversation: string, now: number): void {
   const write = (sql: string, ...more: number[]): void =>
     files.write(ACCOUNT, sql, [conversation, ...more]);
@@ -23,8 +23,8 @@ export function clear(files: Files, catalogue: Catalogue, conversation: string, 
   });
   files.checkpoint();
 
-  for (const stretch of catalogue.stretches(conversation)) {
-    const file = segmentFile(stretch.segment);
+  for (const range of catalogue.ranges(conversation)) {
+    const file = segmentFile(range.segment);
     const waiting = files
       .get(ACCOUNT)
       .all<{ key: number }>('SELECT key FROM outbox')
@@ -34,17 +34,17 @@ export function clear(files: Files, catalogue: Catalogue, conversation: string, 
       for (const { key } of waiting.filter((one) => !catalogue.row(one.key))) {
         files.write(ACCOUNT, 'DELETE FROM outbox WHERE key = ?', [key]);
       }
-      catalogue.extend({ ...stretch, unread: -stretch.unread, mentions: -stretch.mentions });
-      write('DELETE FROM stretches WHERE conversation = ? AND segment = ?', stretch.segment);
+      catalogue.extend({ ...range, unread: -range.unread, mentions: -range.mentions });
+      write('DELETE FROM stretches WHERE conversation = ? AND segment = ?', range.segment);
     });
-    if (files.crowded) files.checkpoint();
+    if (files.hasTooManyUnsaved) files.checkpoint();
   }
 
   files.checkpoint();
   files.transact(() => write('DELETE FROM conversations WHERE address = ?'));
 }
 
-/** Only the ids stay. One that the sender chose may be used again, so it counts for a while only. */
+/** Deletes messages but keeps their ids. A sender may reuse an id that it chose, so those expire. */
 export function erase(
   run: (sql: string, values: Value[]) => void,
   conversation: string,
@@ -72,7 +72,7 @@ export function erase(
   run('UPDATE saved SET scrub = 1', []);
 }
 
-/** Whether it was stored once and then cleared, or is history from before a clearing. */
+/** Whether the message was stored and then cleared, or is history from before a clearing. */
 export function wasCleared(edit: Edit, arrival: Arrival): boolean {
   const { conversation, ids, place, old, inRoom } = arrival;
   const isGone = (id: string | undefined): boolean =>
@@ -97,5 +97,5 @@ export function wasCleared(edit: Edit, arrival: Arrival): boolean {
 export function isBeforeClearing({ files }: Edit, arrival: Arrival): boolean {
   const { conversation, place, inRoom, sentAt } = arrival;
   const at = place?.at ?? (inRoom?.isReplay ? sentAt : Infinity);
-  return at <= (files.get(ACCOUNT).recall<{ at: number }>(CLEARED, conversation)?.at ?? NaN);
+  return at <= (files.get(ACCOUNT).cachedRow<{ at: number }>(CLEARED, conversation)?.at ?? NaN);
 }

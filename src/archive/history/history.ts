@@ -10,15 +10,15 @@ const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
 const START: Place = { at: Number.MIN_SAFE_INTEGER, seq: 0, key: 0 };
 const NEWEST_FIRST = 'ORDER BY at DESC, seq DESC, key DESC';
 
-/** A segment, and the time of its message that is nearest to where the reading starts. */
+/** A segment, and the time of its message that is nearest to the start of the page. */
 interface Source {
   segment: number;
   nearest: number;
 }
 
 /**
- * The first `limit` rows of several segments, reading forwards (1) or backwards (-1) in time. Their
- * times may overlap, so it goes on until no other segment can improve the page.
+ * The first `limit` rows of several segments, reading forwards (1) or backwards (-1) in time. Segments
+ * may overlap in time, so reading continues until no remaining segment can have a row for the page.
  */
 function merge(
   sources: Source[],
@@ -65,14 +65,14 @@ export function readPage(
         limit,
       ]);
 
-  const stretches = catalogue.stretches(conversation);
+  const ranges = catalogue.ranges(conversation);
   if (after !== undefined || from === START) {
-    const later = stretches
+    const later = ranges
       .filter(({ last_at }) => last_at >= from.at)
       .map(({ segment, first_at }) => ({ segment, nearest: first_at }));
     return merge(later, 1, limit, select('(at, seq, key) > (?, ?, ?) ORDER BY at, seq, key'));
   }
-  const earlier = stretches
+  const earlier = ranges
     .filter(({ first_at }) => first_at <= from.at)
     .map(({ segment, last_at }) => ({ segment, nearest: last_at }));
   return merge(earlier, -1, limit, select(`(at, seq, key) < (?, ?, ?) ${NEWEST_FIRST}`)).reverse();

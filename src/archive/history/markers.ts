@@ -1,7 +1,7 @@
 /** How far each side has read. */
 import type { MarkerChange } from '../../model/storage/change';
 import type { Edit } from '../edit';
-import { findMeant } from '../messages/find-by-id';
+import { findTarget } from '../messages/find-by-id';
 import { updateRow } from '../messages/row-writes';
 import type { MessageRow } from '../messages/rows';
 import { wait } from '../messages/waiting';
@@ -20,25 +20,25 @@ const SEEN = {
 
 export function addMarker(edit: Edit, change: MarkerChange): void {
   const { direction, inRoom, isPosition } = change;
-  // One to one, a marker is for what the other side wrote.
+  // In a one-to-one chat, a marker refers to a message from the other side.
   const accepts = (row: MessageRow): boolean =>
     !!inRoom || !!isPosition || row.direction !== direction;
-  const row = findMeant(edit, isPosition ? 'position' : 'marker', change, accepts)?.row;
+  const row = findTarget(edit, isPosition ? 'position' : 'marker', change, accepts)?.row;
   if (!row) wait(edit.files, change);
   else if (direction === 'out') noteAnswer(edit, row);
-  else keepSeenInStep(edit, updateRow(edit, row, { seen: 1 }));
+  else propagateSeen(edit, updateRow(edit, row, { seen: 1 }));
 }
 
 /**
- * All that is before a message that they have seen, they have seen too. That waits until the
- * server's archive has placed it, unless it was written here, where its order is known.
+ * A read marker also covers all earlier messages. They are marked once the server's archive has given
+ * the marked message a position, or at once if it was written on this device, where the order is known.
  */
-export function keepSeenInStep(edit: Edit, row: MessageRow): void {
+export function propagateSeen(edit: Edit, row: MessageRow): void {
   const { files, catalogue } = edit;
   const { conversation, at, seq, key } = row;
   const isPlaced = row.last_seq !== null;
   if (!row.seen && !(isPlaced && row.direction === 'out')) return;
-  const { seen_seq, seen_at } = files.get(ACCOUNT).recall<Seen>(SEEN, conversation) as Seen;
+  const { seen_seq, seen_at } = files.get(ACCOUNT).cachedRow<Seen>(SEEN, conversation) as Seen;
   const isCovered = isPlaced && seq <= (seen_seq ?? -Infinity);
   if (isCovered && !row.seen) updateRow(edit, row, { seen: 1 });
   if (isCovered || !row.seen) return;
@@ -54,7 +54,7 @@ export function keepSeenInStep(edit: Edit, row: MessageRow): void {
   const which =
     isOwn || (!isPlaced && row.type === 'groupchat') ? '1' : isPlaced ? 'last_seq NOT NULL' : '0';
   const from = seen_at ?? -Number.MAX_SAFE_INTEGER;
-  for (const { segment, first_at } of catalogue.stretches(conversation, from)) {
+  for (const { segment, first_at } of catalogue.ranges(conversation, from)) {
     if (first_at > at) continue;
     const earlier = files.get(segmentFile(segment)).all<MessageRow>(
       `SELECT * FROM messages WHERE conversation = ? AND at >= ? AND (at, seq, key) < (?, ?, ?)

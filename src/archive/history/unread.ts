@@ -20,7 +20,7 @@ export function skipUnread(edit: Edit, { id }: SkipChange): void {
   if (row) updateRow(edit, row, { unread: 0 });
 }
 
-/** Whoever answers on another device has read what came before. */
+/** A reply from another of the user's devices means that the user has read the earlier messages. */
 export function noteAnswer(edit: Edit, answer: MessageRow): void {
   const { conversation, seq } = answer;
   if (seq >= PROVISIONAL) return void readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER);
@@ -29,17 +29,17 @@ export function noteAnswer(edit: Edit, answer: MessageRow): void {
     seq,
     conversation,
   ]);
-  // A provisional place goes by this computer's clock, which says nothing beside the server's.
+  // A provisional position uses this computer's clock, so it cannot be compared with the server's.
   readUpTo(edit, conversation, answer, PROVISIONAL);
 }
 
-/** Whether the server's archive shows that the user has read it on another device. */
+/** Whether the server's archive shows that the user has read the message on another device. */
 export function isAnswered({ files }: Edit, { conversation, seq }: MessageRow): boolean {
   const sql = 'SELECT answered_seq FROM conversations WHERE address = ?';
   return seq <= (files.get(ACCOUNT).number(sql, [conversation]) ?? -Infinity);
 }
 
-/** Gives the newest of those that were unread. */
+/** Marks messages read, and returns the newest one that was unread. */
 function readUpTo(
   edit: Edit,
   conversation: string,
@@ -49,11 +49,11 @@ function readUpTo(
   const { catalogue, files } = edit;
   const newest: MessageRow[] = [];
   const values = [conversation, last.at, last.seq, last.key, seqBelow];
-  for (const stretch of catalogue.conversation(conversation)?.unread
-    ? catalogue.stretches(conversation)
+  for (const range of catalogue.conversation(conversation)?.unread
+    ? catalogue.ranges(conversation)
     : []) {
-    if (stretch.unread === 0 || stretch.first_at > last.at) continue;
-    const file = segmentFile(stretch.segment);
+    if (range.unread === 0 || range.first_at > last.at) continue;
+    const file = segmentFile(range.segment);
     const [{ count, mentions } = { count: 0, mentions: 0 }] = files
       .get(file)
       .all<{ count: number; mentions: number }>(
@@ -67,7 +67,7 @@ function readUpTo(
       newest.push(...files.get(file).all<MessageRow>(sql, values));
     }
     files.write(file, `UPDATE messages SET unread = 0 WHERE ${UNREAD_UP_TO}`, values);
-    catalogue.extend({ ...stretch, unread: -count, mentions: -mentions });
+    catalogue.extend({ ...range, unread: -count, mentions: -mentions });
     edit.changedConversation(conversation);
     edit.amend((row) =>
       row.conversation === conversation && row.seq < seqBelow && comparePlaces(row, last) <= 0
@@ -76,7 +76,7 @@ function readUpTo(
     );
   }
   const row = newest.sort(comparePlaces).at(-1);
-  // A call has no id that a marker could name, so the sender is told of the message before it.
+  // A call has no id that a read marker could refer to, so the marker uses the message before it.
   return (
     row && { ...row, wire_id: newest.findLast((one) => one.wire_id !== null)?.wire_id ?? null }
   );
@@ -88,8 +88,8 @@ export function firstUnread(
   conversation: string,
 ): MessageRow | undefined {
   return catalogue
-    .stretches(conversation)
-    .filter((stretch) => stretch.unread > 0)
+    .ranges(conversation)
+    .filter((range) => range.unread > 0)
     .flatMap(({ segment }) =>
       files
         .get(segmentFile(segment))

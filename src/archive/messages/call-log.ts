@@ -1,4 +1,4 @@
-/** A call is one message: its proposal, with what either side has said of it since. */
+/** A call is stored as one message: its proposal, updated by each later signal from either side. */
 import { ANY_CALLER, type CallSignal } from '../../model/messages/call';
 import type { MessageDetails } from '../../model/messages/chat';
 import type { CallProposal, CallSignalChange } from '../../model/storage/change';
@@ -8,7 +8,7 @@ import { updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow } from './rows';
 import { wait } from './waiting';
 
-/** Whether a signal is the caller's to give. Either side may finish a call. */
+/** True for a signal that only the caller may send, false for the callee's. Either side may finish a call. */
 const IS_CALLERS: Partial<Record<CallSignal, boolean>> = {
   retract: true,
   answer: false,
@@ -17,14 +17,14 @@ const IS_CALLERS: Partial<Record<CallSignal, boolean>> = {
 
 function callsWith({ catalogue }: Edit, conversation: string, id: string): MessageRow[] {
   return catalogue
-    .filedUnder(conversation, id)
+    .indexedUnder(conversation, id)
     .filter((row) => row.origin_id === id && readDetails(row).call);
 }
 
-/** True if it is news. */
+/** True if the call is new. */
 export function addCall(edit: Edit, { call, ...proposal }: CallProposal): boolean {
   const { conversation, direction, ids } = proposal;
-  const isNews = addMessage(edit, {
+  const isNew = addMessage(edit, {
     ...proposal,
     kind: 'message',
     details: { call } as MessageDetails,
@@ -37,7 +37,7 @@ export function addCall(edit: Edit, { call, ...proposal }: CallProposal): boolea
     const { answer, decline } = readDetails(row).call?.signals ?? {};
     if ((answer ?? decline) !== undefined) updateRow(edit, row, { unread: 0 });
   }
-  return isNews;
+  return isNew;
 }
 
 export function addCallSignal(edit: Edit, change: CallSignalChange): void {
@@ -51,7 +51,7 @@ export function addCallSignal(edit: Edit, change: CallSignalChange): void {
     const signals = { ...call.signals, [signal]: Math.min(at, call.signals?.[signal] ?? at) };
     updateRow(edit, row, {
       details: writeDetails({ ...details, call: { ...call, signals } }),
-      // The user has seen it on the device that they took or declined it on.
+      // The user has seen the call on the device where they answered or declined it.
       unread: direction === 'out' ? 0 : row.unread,
     });
   }

@@ -1,4 +1,4 @@
-/** One stanza may come live, as a carbon, from offline storage and from the server's archive. */
+/** Merging duplicates: a stanza may arrive live, as a carbon, from offline storage and from the archive. */
 import type { ArchivePlace, Arrival } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { dequeue } from '../sending/outbox';
@@ -8,12 +8,12 @@ import { may, sourceOf } from './permission';
 import { deleteRow, updateRow } from './row-writes';
 import { PROVISIONAL, readDetails, writeDetails, type MessageRow, type Version } from './rows';
 import { AWAITS_ECHO, nextPieceEnd } from './split-lines';
-import { fileUnder, saveVersion, type Found } from './versions';
+import { indexUnder, saveVersion, type Found } from './versions';
 
-/** For one message. A gateway makes a piece of each line. */
+/** Per message. A gateway echoes each line separately, with its own id. */
 const MOST_OTHER_IDS = 2000;
 
-/** What could not be decrypted makes way for a copy that could. */
+/** A stored copy that could not be decrypted is deleted when a decrypted copy arrives. */
 export function findReadableCopy(edit: Edit, arrival: Arrival): Found | undefined {
   const copy = findCopy(edit, arrival);
   if (!copy || !arrival.details?.encryption || !readDetails(copy.row).unreadable) return copy;
@@ -21,7 +21,7 @@ export function findReadableCopy(edit: Edit, arrival: Arrival): Found | undefine
   return undefined;
 }
 
-/** Takes from a copy what the stored one lacks: the server's id, its place, proof that it was sent. */
+/** Adds what a duplicate tells about the stored message: its stanza id, its position, that it was sent. */
 export function mergeCopy(edit: Edit, copy: Found, arrival: Arrival): Found {
   const { ids, place, sentAt, inRoom } = arrival;
   const found = inRoom ? mergeEcho(edit, copy, arrival) : copy;
@@ -29,12 +29,12 @@ export function mergeCopy(edit: Edit, copy: Found, arrival: Arrival): Found {
   const fields: Partial<Version> = {};
   if (ids.stanzaId !== undefined && version.stanza_id === null) {
     fields.stanza_id = ids.stanzaId;
-    fileUnder(edit, row, [ids.stanzaId]);
+    indexUnder(edit, row, [ids.stanzaId]);
   }
   if (place && !inRoom && version.status === 'failed' && awaitsEcho(version))
     Object.assign(fields, { status: 'sent', failure: null });
   if (place) {
-    // Of several copies in the archive, the first gives the place. The last may be a retry.
+    // If the server's archive has several copies, the first sets the position. The last may be a retry.
     const isRenumbered =
       place.recounts && ids.stanzaId === version.stanza_id && place.seq !== version.seq;
     if (version.last_seq === null || place.seq < version.seq || isRenumbered) {
@@ -58,7 +58,7 @@ export function mergeCopy(edit: Edit, copy: Found, arrival: Arrival): Found {
   return Object.keys(fields).length > 0 ? saveVersion(edit, found, fields) : found;
 }
 
-/** A room's echo is the proof that it was sent, and has the words that everyone else got, or some of them. */
+/** A room's echo proves that a message was sent, and has the text that others received, or part of it. */
 function mergeEcho(edit: Edit, copy: Found, arrival: Arrival): Found {
   const { ids, inRoom, details, sentAt } = arrival;
   const { stanza_id, wire_id, body } = copy.version;
@@ -95,16 +95,16 @@ function mergeEcho(edit: Edit, copy: Found, arrival: Arrival): Found {
   const hasColumn = stanza_id === null && ids.stanzaId !== undefined;
   if (id !== undefined && !hasColumn && otherIds.length < MOST_OTHER_IDS) {
     stored.otherIds = [...otherIds, id];
-    fileUnder(edit, found.row, [id]);
+    indexUnder(edit, found.row, [id]);
   }
   const row = updateRow(edit, found.row, { details: writeDetails(stored) });
   return { row, version: row.edited ? found.version : { ...row, number: 0 } };
 }
 
 /**
- * A row that has no place in the archive keeps this computer's time, and one that takes the server's
- * could jump past it. So a question that is never archived stays above its reply, and a message that
- * still waits stays below the one written before it.
+ * A row without a position in the server's archive keeps this computer's time, so a row that moves to
+ * the server's time could jump past it. Moving such rows too keeps a question that is never archived
+ * above its reply, and a pending message below the one written before it.
  */
 function keepNeighboursInOrder(edit: Edit, moved: MessageRow, { at, seq }: ArchivePlace): void {
   const wasDelayed = moved.at - moved.sent_at > 60_000;
@@ -112,7 +112,7 @@ function keepNeighboursInOrder(edit: Edit, moved: MessageRow, { at, seq }: Archi
   const [from, to] = [Math.min(at, moved.at), Math.max(at, moved.at)];
   const isEarlier = at <= moved.at;
   const which = isEarlier ? `seq >= ${PROVISIONAL} AND key < ?` : "status = 'pending' AND key > ?";
-  for (const { segment } of edit.catalogue.stretches(moved.conversation, from)) {
+  for (const { segment } of edit.catalogue.ranges(moved.conversation, from)) {
     const passed = edit.files
       .get(segmentFile(segment))
       .all<MessageRow>(
@@ -120,7 +120,7 @@ function keepNeighboursInOrder(edit: Edit, moved: MessageRow, { at, seq }: Archi
         [moved.conversation, from, to, moved.key],
       );
     for (const row of passed) {
-      // Other messages may have the same second, so one that may never get a place borrows one.
+      // Other messages may have the same second, so a row that may never be archived gets a `seq` too.
       const before = row.stanza_id === null ? { at, seq: seq - 1 } : { at: at - 1 };
       updateRow(edit, row, isEarlier ? before : { at });
     }

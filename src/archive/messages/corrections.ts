@@ -3,7 +3,7 @@ import type { Edit } from '../edit';
 import { isBeforeClearing, wasCleared } from '../history/clearing';
 import { enqueue, repeated } from '../sending/outbox';
 import { findReadableCopy, mergeCopy } from './copies';
-import { findMeant } from './find-by-id';
+import { findTarget } from './find-by-id';
 import { addMessage } from './messages';
 import { isAuthor, may, sourceOf } from './permission';
 import { replyToStore } from './quotes';
@@ -20,14 +20,14 @@ import {
 } from './versions';
 import { wait } from './waiting';
 
-/** The ids of so many edits of an erased message are kept, since other changes may name it by them. */
+/** How many edits of an erased message keep their ids, since other changes may refer to it by them. */
 const MOST_ERASED = 8;
 
-/** True if it is news. */
+/** True if the correction is new. */
 export function addCorrection(edit: Edit, correction: Correction): boolean {
   const copy = findReadableCopy(edit, correction);
   if (copy && correction.status === 'pending') return repeated(edit, copy);
-  // What is shown as a message is unread as one is.
+  // A correction that is shown as a message counts as unread like any other message.
   if (copy?.version.number === 0 && readDetails(copy.row).standsFor === correction.target) {
     const { sender: from, type } = copy.row;
     return addMessage(edit, { ...correction, kind: 'message', from, type });
@@ -38,7 +38,7 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   const { direction, inRoom } = correction;
   const source = sourceOf(correction);
   const find = (accepts?: (row: MessageRow) => boolean): MessageRow | undefined =>
-    findMeant(edit, 'edit', { ...correction, ...source }, accepts)?.row;
+    findTarget(edit, 'edit', { ...correction, ...source }, accepts)?.row;
   const row = find((one) => may(source, 'correct', one));
   if (row && isErased(readDetails(row)) && nextNumber(edit.files, row) > MOST_ERASED) return false;
   if (row) {
@@ -50,7 +50,7 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
     return !correction.old;
   }
 
-  // What someone may not correct, they have still said, unless they have deleted it since.
+  // A correction that its sender may not make is shown as a new message, unless they have deleted it since.
   const occupant = direction === 'in' ? inRoom?.occupant : undefined;
   const own = find((one) =>
     occupant === undefined ? one.direction === direction : isAuthor(source, one, true),
@@ -68,7 +68,7 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   return false;
 }
 
-/** Nothing would erase a quote that waits. One that may be no quote at all is needed later. */
+/** Drops the quote, since no deletion would erase it here. A "quote" that may be forged is needed later. */
 function withoutQuote(correction: Correction): Correction {
   const { details } = correction;
   if (!details?.reply || details.hasClearReferences) return correction;
@@ -97,16 +97,16 @@ function versionFrom(edit: Edit, row: MessageRow, correction: Correction): Numbe
   return version;
 }
 
-/** No copy moves an encrypted edit, so it must land on the right side of the one that is shown, whatever the clocks. */
+/** An encrypted edit is never moved, so it must sort correctly against the latest despite clock skew. */
 function besideLatest({ at, seq }: ArchivePlace, latest: NumberedVersion): number {
   if (latest.number === 0) return at;
-  // The archive has not come as far as an edit that came live.
+  // The latest edit arrived live, and archive sync has not reached it yet.
   const isAhead = latest.seq >= PROVISIONAL && at < latest.at + DAY_MS;
   const isEarlier = latest.last_seq === null ? isAhead : seq < latest.last_seq;
   return isEarlier ? Math.min(at, latest.at - 1) : Math.max(at, latest.at + 1);
 }
 
-/** Where a server can make an edit pass for a reply, only a quote that is shown already is left out. */
+/** A server can forge an unencrypted reply reference, so a "quote" stays as text unless already shown. */
 function wordsTakenForQuote(
   edit: Edit,
   row: MessageRow,

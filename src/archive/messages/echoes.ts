@@ -1,6 +1,6 @@
 /**
- * Which stored message a copy or an echo is. A room may change a message's ids or its words on the
- * way, pass it on in pieces, and replay it with no id at all.
+ * Finds the stored message that an arriving duplicate or room echo belongs to. A room may change a
+ * message's ids or text, split it into pieces, and replay it on joining with no id at all.
  */
 import { splitOccupant } from '../../model/rooms/room';
 import type { Arrival, InRoom } from '../../model/storage/change';
@@ -14,11 +14,11 @@ import { readDetails, type MessageRow, type Version } from './rows';
 import { AWAITS_ECHO, isPieceOf, nextPieceEnd } from './split-lines';
 import { DAY_MS, originalOf, versionsOf, type Found } from './versions';
 
-/** More than a room replays on joining. */
+/** More messages than a room replays on joining. */
 const REPLAY_MESSAGES = 100;
-/** How far this computer's clock may be from the room's, for a message to be known by its words. */
+/** How far this computer's clock may differ from the room's when a message is matched by its text. */
 const SLACK_MS = 15 * 60_000;
-/** The same, where the order of the messages, or their ids, speak against it. */
+/** The stricter limit, for when the order of the messages or their ids suggest that they differ. */
 const SAME_MOMENT_MS = 5000;
 
 type InRoomArrival = Arrival & { inRoom: InRoom };
@@ -38,7 +38,7 @@ export function findCopy(edit: Edit, arrival: Arrival): Found | undefined {
   return copy && mayBe(copy.row) ? copy : undefined;
 }
 
-/** The id under which a message is filed once a replay without ids has had it. */
+/** The id under which a message is indexed once it has appeared in a replay that has no ids. */
 export function replayId({ replay, occupant }: InRoom): string | undefined {
   return replay && `replay ${replay.stamp} ${occupant}`;
 }
@@ -52,7 +52,7 @@ function hasNoWords(row: MessageRow, { details }: Arrival): boolean {
   return [readDetails(row), details].some((one) => one?.retracted ?? one?.unreadable);
 }
 
-/** A sender may use an id twice, so an id that it chose proves nothing by itself. */
+/** A sender may reuse an id, so a matching sender-chosen id is not enough by itself. */
 function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boolean {
   const { id, originId, stanzaId } = arrival.ids;
   if (arrival.inRoom && row.direction === 'in' && row.sender !== arrival.inRoom.occupant)
@@ -64,10 +64,10 @@ function isSentAgain(version: Version, row: MessageRow, arrival: Arrival): boole
     return false;
   if (originId !== undefined) return (version.origin_id ?? version.wire_id) === originId;
 
-  // A plain id may be a counter that starts again, and "ok" is said more than once.
+  // A plain id may be a counter that restarts, and a text such as "ok" is sent more than once.
   const serverCountedTwo = stanzaId !== undefined && version.stanza_id !== null;
   const gap = Math.abs(version.sent_at - arrival.sentAt);
-  // But a room sends a private message to each of the user's devices, and the server counts each.
+  // But a room sends a private message to each of the user's devices, and each copy gets a stanza id.
   const isFromOccupant = splitOccupant(arrival.conversation)[1] !== undefined;
   return version.wire_id === id && gap < DAY_MS && (!serverCountedTwo || isFromOccupant);
 }
@@ -80,7 +80,7 @@ function lines(body: string): string {
 function findInRoom(edit: Edit, arrival: InRoomArrival): Found | undefined {
   const { inRoom, direction, ids } = arrival;
   const seemsOwn = direction === 'out' || (!!inRoom.mayBeOwn && !!inRoom.hasOwnNick);
-  // Another origin id is another device's message.
+  // An unknown origin id means that another device sent the message.
   const mayGoByWords = seemsOwn && ids.originId === undefined;
   return (
     (seemsOwn || inRoom.mayBeOwn ? findOwnById(edit, arrival, seemsOwn) : undefined) ??
@@ -90,20 +90,20 @@ function findInRoom(edit: Edit, arrival: InRoomArrival): Found | undefined {
   );
 }
 
-/** The first echo may have any words. A later one with other words has more to say, and is kept apart. */
+/** The first echo may have any text. A later echo with different text is stored as a separate message. */
 function findOwnById(edit: Edit, arrival: Arrival, seemsOwn: boolean): Found | undefined {
   const { conversation, ids, details } = arrival;
   const id = ids.originId ?? ids.id;
   return findVersion(edit, conversation, id, (version, row) => {
     if (row.direction !== 'out' || version.origin_id !== id) return false;
     if (isPieceOf({ row, version }, arrival) || details?.unreadable) return true;
-    // Under a nickname that the user may have had once, anyone may have copied the id.
-    const isLocked = readDetails(version).encryption !== undefined;
-    return seemsOwn && (awaitsEcho(version) || isLocked || hasNoWords(row, arrival));
+    // The nickname may no longer be the user's, and whoever has it now could have copied the id.
+    const isEncrypted = readDetails(version).encryption !== undefined;
+    return seemsOwn && (awaitsEcho(version) || isEncrypted || hasNoWords(row, arrival));
   });
 }
 
-/** Nothing has shown yet that it was sent. */
+/** Whether there is no proof yet that this version was sent. */
 export function awaitsEcho(version: Version): boolean {
   return (
     version.status === 'pending' ||
@@ -111,7 +111,7 @@ export function awaitsEcho(version: Version): boolean {
   );
 }
 
-/** The first of the user's messages that the room has yet to pass on, or to go on with, and that has these words next. */
+/** Matches an echo by text: the first of the user's messages not yet fully echoed whose next piece it is. */
 function findOwnByWords(edit: Edit, arrival: Arrival): Found | undefined {
   const { files, catalogue } = edit;
   const { conversation, sentAt } = arrival;
@@ -121,7 +121,7 @@ function findOwnByWords(edit: Edit, arrival: Arrival): Found | undefined {
     .flatMap((row) => versionsOf(files, row).map((version) => ({ row, version })))
     .filter(({ row, version }) => awaitsEcho(version) || readDetails(row).echoed);
   const queued = readOutbox(files, catalogue).filter((item) => item.conversation === conversation);
-  // What has never left has no echo.
+  // A message that has never been sent has no echo.
   const unsent = new Set(queued.length > 0 ? readMemory(files)[`unsent ${conversation}`] : []);
   const waiting = queued
     .filter(({ wireId }) => !unsent.has(wireId))
@@ -135,7 +135,7 @@ function findOwnByWords(edit: Edit, arrival: Arrival): Found | undefined {
     nextPieceEnd(found, arrival, awaitsEcho(found.version), true) !== undefined;
   const isRecent = ({ row, version }: Found): boolean =>
     sentAt - (readDetails(row).echoed?.at ?? version.sent_at) < SLACK_MS;
-  // One that was given up on comes last: the user may have written it again.
+  // A failed message is tried last: the user may have written it again.
   const [givenUp, going] = [true, false].map((is) =>
     begun.filter((found) => awaitsEcho(found.version) === is && isRecent(found)),
   ) as [Found[], Found[]];
@@ -147,7 +147,7 @@ function findReplayedBefore(edit: Edit, arrival: InRoomArrival): Found | undefin
   const id = replayId(inRoom);
   if (id === undefined) return undefined;
   const same = edit.catalogue
-    .filedUnder(conversation, id)
+    .indexedUnder(conversation, id)
     .sort((a, b) => a.key - b.key)
     .flatMap((row) => withWords(edit, row, arrival) ?? []);
   // One message may have the same line twice.
@@ -167,7 +167,7 @@ function withWords({ files }: Edit, row: MessageRow, arrival: Arrival): Found | 
     );
 }
 
-/** The earliest message that came live with these words, and that no other part of a replay has been taken for. */
+/** The earliest message that arrived live with this text and is not yet matched to a replayed message. */
 function findReplayed(edit: Edit, arrival: InRoomArrival, mayBeOwn: boolean): Found | undefined {
   const { conversation, sentAt, ids, inRoom } = arrival;
   const stamp = inRoom.replay?.stamp ?? sentAt;

@@ -1,6 +1,6 @@
 /**
- * Which stored message an id means. Whatever names a message asks here: edits, retractions,
- * reactions, replies, markers, receipts, bounces, and the copies and echoes of `echoes.ts`.
+ * Finds the stored message that an id refers to, for edits, retractions, reactions, replies, markers,
+ * receipts, bounces, and the duplicates and echoes of `echoes.ts`. Every such lookup goes through here.
  */
 import type { Reference } from '../../model/storage/change';
 import type { Reader } from '../edit';
@@ -8,22 +8,22 @@ import { isAuthor, strengthOf } from './permission';
 import { comparePlaces, furtherIds, PROVISIONAL, readDetails, type MessageRow } from './rows';
 import { DAY_MS, originalOf, versionsWith, type Found, type NumberedVersion } from './versions';
 
-/** What names a message, and who it is from. */
-export interface Naming extends Reference {
-  /** Whose message it says that it means: a row's `sender`. */
+/** A reference to a message, and who sent the reference. */
+export interface Lookup extends Reference {
+  /** The sender that the reference claims the message has: a row's `sender`. */
   targetSender?: string;
 }
 
-/** Whether a message has the id, of one sort, and this use of it can mean no other. */
-type Claim = (found: Found, naming: Naming) => boolean;
+/** Whether the message has the wanted id, of one kind, and nothing else in the reference rules it out. */
+type IdMatcher = (found: Found, lookup: Lookup) => boolean;
 
-/** An archive gave it, to the message or to a piece of it. It is unique, but a server's to hand out. */
-const assigned: Claim = ({ row, version }, { target, targetOriginId }) =>
+/** An id that an archive gave to the message or to a piece of it. It is unique, but the server controls it. */
+const assigned: IdMatcher = ({ row, version }, { target, targetOriginId }) =>
   (version.stanza_id === target || !!readDetails(row).otherIds?.includes(target)) &&
   (targetOriginId ?? version.origin_id) === version.origin_id;
 
-/** Its sender chose it, and so may anyone. Ids get reused, but nothing refers forwards. */
-const chosen: Claim = ({ row, version }, { target, targetOriginId, place }) => {
+/** An id that the sender chose, which anyone can reuse. A reference never points to a later message. */
+const chosen: IdMatcher = ({ row, version }, { target, targetOriginId, place }) => {
   const { wire_id, origin_id, seq, sent_at } = version;
   const isAfter = !!place && (seq < PROVISIONAL ? seq > place.seq : sent_at > place.at + DAY_MS);
   return (
@@ -33,67 +33,67 @@ const chosen: Claim = ({ row, version }, { target, targetOriginId, place }) => {
   );
 };
 
-/** Outside a room, nothing that is encrypted goes by an id which the server could move to another message. */
-const assignedInClear: Claim = (found, naming) => !naming.encryption && assigned(found, naming);
+/** Outside a room, an encrypted change never uses a stanza id: the server could move it to another message. */
+const assignedInClear: IdMatcher = (found, lookup) => !lookup.encryption && assigned(found, lookup);
 
-/** In a room anyone can copy a chosen id, so it needs a sender to go with it, or a room that gives no other. */
-const chosenAndClear: Claim = (found, naming) =>
-  chosen(found, naming) &&
-  (naming.targetSender === undefined
-    ? found.row.stanza_id === null || isAuthor(naming, found.row, true)
-    : naming.targetSender === found.row.sender);
+/** In a room anyone can copy a chosen id, so the sender must match too, unless the room gives no stanza ids. */
+const chosenAndUnambiguous: IdMatcher = (found, lookup) =>
+  chosen(found, lookup) &&
+  (lookup.targetSender === undefined
+    ? found.row.stanza_id === null || isAuthor(lookup, found.row, true)
+    : lookup.targetSender === found.row.sender);
 
-const ownRequest: Claim = ({ row }, { target }) =>
+const ownRequest: IdMatcher = ({ row }, { target }) =>
   !!readDetails(row).requests?.some(({ id }) => id === target);
 
 /**
- * The ids that count for each use, the best first. Those who edit or retract are held to their own
- * messages by `permission.ts`, so any id will do for them.
+ * The kinds of id that each use accepts, best first. `permission.ts` limits edits and retractions to
+ * the sender's own messages, so any kind of id is safe for those.
  */
-const CLAIMS = {
+const MATCHERS = {
   edit: { chat: [chosen, assignedInClear], room: [chosen, assignedInClear] },
   retraction: { chat: [chosen, assignedInClear], room: [assigned, chosen] },
   moderation: { chat: [], room: [assigned] },
   /** A reaction or a reply. */
-  comment: { chat: [chosen, assignedInClear], room: [assigned, chosenAndClear] },
+  comment: { chat: [chosen, assignedInClear], room: [assigned, chosenAndUnambiguous] },
   marker: { chat: [chosen, assignedInClear], room: [assigned, chosen] },
   position: { chat: [assigned], room: [assigned] },
   /** A receipt or a bounce. */
   status: { chat: [chosen], room: [chosen] },
-  /** A bounce of a reaction or a retraction, which means the message that that was about. */
+  /** A bounce of a reaction or a retraction. It finds the message that was reacted to or retracted. */
   refusal: { chat: [ownRequest], room: [ownRequest] },
-} satisfies Record<string, Record<'chat' | 'room', Claim[]>>;
+} satisfies Record<string, Record<'chat' | 'room', IdMatcher[]>>;
 
-export type Use = keyof typeof CLAIMS;
+export type Use = keyof typeof MATCHERS;
 
-const claimsFor = (use: Use, { type }: MessageRow): Claim[] =>
-  CLAIMS[use][type === 'groupchat' ? 'room' : 'chat'];
+const matchersFor = (use: Use, { type }: MessageRow): IdMatcher[] =>
+  MATCHERS[use][type === 'groupchat' ? 'room' : 'chat'];
 
-/** Whether it may mean this version of this message. */
-export function mayMean(use: Use, naming: Naming, found: Found): boolean {
-  return claimsFor(use, found.row).some((claim) => claim(found, naming));
+/** Whether the reference may point to this version of this message. */
+export function mayTarget(use: Use, lookup: Lookup, found: Found): boolean {
+  return matchersFor(use, found.row).some((matches) => matches(found, lookup));
 }
 
-/** The message that is meant, of those that the caller accepts. A correction's id means its original. */
-export function findMeant(
+/** The referenced message, among those that the caller accepts. A correction's id finds its original. */
+export function findTarget(
   reader: Reader,
   use: Use,
-  naming: Naming,
+  lookup: Lookup,
   accepts: (row: MessageRow) => boolean = () => true,
 ): Found | undefined {
-  // A message in clear with the same id does not draw away what is meant for an encrypted one.
+  // An encrypted reference prefers an encrypted message over an unencrypted one with the same id.
   const strength = ({ row }: Found): number =>
-    naming.encryption ? strengthOf(readDetails(row)) : 0;
-  return holdersOf(reader, naming.conversation, naming.target)
+    lookup.encryption ? strengthOf(readDetails(row)) : 0;
+  return holdersOf(reader, lookup.conversation, lookup.target)
     .map((found) => ({
       found,
-      rank: claimsFor(use, found.row).findIndex((claim) => claim(found, naming)),
+      rank: matchersFor(use, found.row).findIndex((matches) => matches(found, lookup)),
     }))
     .filter(({ found, rank }) => rank >= 0 && accepts(found.row))
     .sort((a, b) => a.rank - b.rank || strength(b.found) - strength(a.found))[0]?.found;
 }
 
-/** The version that a server has given this id. */
+/** The version that has this stanza id. */
 export function findAssigned(
   reader: Reader,
   conversation: string,
@@ -101,10 +101,10 @@ export function findAssigned(
   accepts: (row: MessageRow) => boolean,
 ): Found | undefined {
   if (target === undefined) return undefined;
-  return findMeant(reader, 'position', { conversation, target, direction: 'in' }, accepts);
+  return findTarget(reader, 'position', { conversation, target, direction: 'in' }, accepts);
 }
 
-/** Of the versions that are filed under the id and pass the test, the latest in the conversation. */
+/** The latest version in the conversation that is indexed under the id and passes the test. */
 export function findVersion(
   reader: Reader,
   conversation: string,
@@ -115,7 +115,7 @@ export function findVersion(
   return holdersOf(reader, conversation, id).find(({ row, version }) => test(version, row));
 }
 
-/** All that may have the id, the latest in the conversation first. */
+/** All versions that may have the id, the latest in the conversation first. */
 function holdersOf({ files, catalogue }: Reader, conversation: string, id: string): Found[] {
   return catalogue
     .candidates(conversation, id)

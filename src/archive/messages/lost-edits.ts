@@ -1,4 +1,4 @@
-/** An edit of a message that never came is shown as a message, which stands in for the original. */
+/** An edit whose original never arrived is shown as a message: a stand-in for the original. */
 import type {
   Change,
   Correction,
@@ -7,14 +7,14 @@ import type {
 } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { findReadableCopy } from './copies';
-import { findMeant } from './find-by-id';
+import { findTarget } from './find-by-id';
 import { may, sourceOf } from './permission';
 import { withRestoredReactions } from './reaction-sets';
 import { removalOf, retract } from './retractions';
 import { deleteRow, scrub, updateRow } from './row-writes';
 import { idDetails, readDetails, writeDetails, type MessageRow } from './rows';
 import {
-  fileUnder,
+  indexUnder,
   nextNumber,
   register,
   saveVersion,
@@ -23,14 +23,14 @@ import {
 } from './versions';
 import { allWaiting, stopWaiting, wait } from './waiting';
 
-/** `write` applies a change, and those that were waiting for it. */
+/** `write` applies a change, and the changes that were waiting for it. */
 export function showLostEdits(
   edit: Edit,
   { room, startedAt, isComplete }: LostEditsChange,
   write: (change: Change) => void,
 ): void {
   const retractions = room === undefined ? [] : allWaiting(edit.files, 'retraction', room);
-  // A room deletes by an id that an edit does not have, and may then drop the original from its archive.
+  // A room retracts by a stanza id that the edit lacks, and may then drop the original from its archive.
   const mayBeDeleted = ({ place, inRoom }: Correction): boolean =>
     retractions.some(
       ([, one]) =>
@@ -49,16 +49,16 @@ export function showLostEdits(
   for (const [offset, correction] of lost) {
     const { conversation, direction, inRoom, target, from, type } = correction;
     if (from === undefined || type === undefined) continue;
-    // An earlier edit of the same message may have just taken it along.
+    // Storing an earlier edit of the same message may have just applied this one too.
     if (!stopWaiting(edit.files, offset, correction)) continue;
-    // Whoever names the other side's message has lost none.
-    if (!inRoom && findMeant(edit, 'edit', correction, (row) => row.direction !== direction))
+    // The edit refers to the other side's message, so no original is missing.
+    if (!inRoom && findTarget(edit, 'edit', correction, (row) => row.direction !== direction))
       continue;
     const details = { ...correction.details, standsFor: target };
     write({ ...correction, kind: 'message', from, type, details });
     const row = findReadableCopy(edit, correction)?.row;
     if (!row) continue;
-    fileUnder(edit, row, [target]);
+    indexUnder(edit, row, [target]);
     write({ kind: 'stand-in', conversation, direction, inRoom, target, id: String(row.key) });
   }
 }
@@ -67,7 +67,7 @@ function timeOf({ writtenAt, place, sentAt }: Correction): number {
   return writtenAt ?? place?.at ?? sentAt;
 }
 
-/** Once the original has come after all, what stood in for it becomes its edit. */
+/** When the original arrives after all, the stand-in becomes an edit of it. */
 export function replaceStandIn(edit: Edit, change: StandInChange): void {
   const standIn = edit.catalogue.row(change.id);
   if (!standIn) return;
@@ -78,7 +78,7 @@ export function replaceStandIn(edit: Edit, change: StandInChange): void {
     readDetails(row).standsFor !== change.target &&
     may(source, 'correct', row);
   const { conversation, target } = change;
-  let row = findMeant(edit, 'edit', { ...source, conversation, target }, mayTake)?.row;
+  let row = findTarget(edit, 'edit', { ...source, conversation, target }, mayTake)?.row;
   if (!row) return wait(edit.files, change);
 
   const versions = versionsOf(edit.files, standIn);

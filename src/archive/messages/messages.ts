@@ -5,22 +5,22 @@ import { noteEarlier } from '../encryption/earlier-messages';
 import { keepForDevices } from '../encryption/kept-stanzas';
 import { wasCleared } from '../history/clearing';
 import { readPage } from '../history/history';
-import { keepSeenInStep } from '../history/markers';
+import { propagateSeen } from '../history/markers';
 import { isAnswered, noteAnswer } from '../history/unread';
 import { enqueue, repeated } from '../sending/outbox';
 import { findReadableCopy, mergeCopy } from './copies';
 import { replayId } from './echoes';
-import { findMeant } from './find-by-id';
+import { findTarget } from './find-by-id';
 import { may, sourceOf } from './permission';
 import { eraseQuotes, quoteId, replyToStore } from './quotes';
 import { displace, retract } from './retractions';
 import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow } from './rows';
-import { fileUnder, newVersion, register, type Found } from './versions';
+import { indexUnder, newVersion, register, type Found } from './versions';
 
-/** Stores a message, or merges it with the copy that is stored. True if it is news. */
+/** Stores a message, or merges it with its stored duplicate. True if it is new to the user. */
 export function addMessage(edit: Edit, message: NewMessage): boolean {
-  const news = {
+  const flags = {
     heard: Number(!message.old),
     unread: Number(!message.old && message.direction === 'in' && !message.details?.retracted),
   };
@@ -33,19 +33,19 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
     return false;
   }
   if (copy && message.status === 'pending') return repeated(edit, copy);
-  let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, news);
+  let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, flags);
   if (found && !copy) row = displace(edit, found.row, row);
   // A first sync may fetch a message as history a moment before it is delivered.
-  const isNews = !message.old && !copy?.row.heard;
-  if (copy && isNews) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : news);
+  const isNew = !message.old && !copy?.row.heard;
+  if (copy && isNew) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : flags);
   row = followTombstone(edit, row, message, copy);
   if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
-  if (isNews) edit.added(row);
-  // A room does not say which device wrote, but what was written here is never news.
+  if (isNew) edit.added(row);
+  // A room does not say which device sent a message, but one sent from this device is never new.
   const isPlacedAnswer = message.place && !message.inRoom;
-  if (message.fromOtherDevice && (isNews || isPlacedAnswer)) noteAnswer(edit, row);
-  if (message.place) keepSeenInStep(edit, row);
-  return isNews;
+  if (message.fromOtherDevice && (isNew || isPlacedAnswer)) noteAnswer(edit, row);
+  if (message.place) propagateSeen(edit, row);
+  return isNew;
 }
 
 /** The server's archive may have put a tombstone in a message's place. */
@@ -57,7 +57,7 @@ function followTombstone(
 ): MessageRow {
   const { retracted } = message.details ?? {};
   if (!message.place || !retracted) return row;
-  // Any other id is the sender's to choose, so a match by it is not the archive's word.
+  // The sender chooses every other id, so only a matching stanza id has the archive's authority.
   const isInItsPlace = copy?.version.stanza_id === message.ids.stanzaId;
   const source = {
     ...sourceOf(message),
@@ -77,7 +77,7 @@ export function dropUnreadable(edit: Edit, { id }: DecryptedChange): void {
 function insert(
   edit: Edit,
   message: NewMessage,
-  news: Pick<MessageRow, 'heard' | 'unread'>,
+  flags: Pick<MessageRow, 'heard' | 'unread'>,
 ): MessageRow {
   const { catalogue } = edit;
   const { conversation, type, replyTo } = message;
@@ -89,13 +89,13 @@ function insert(
   const key = catalogue.nextKey();
   const earliest = message.place ? 0 : (catalogue.conversation(conversation)?.lastAt ?? 0);
   const version = newVersion(message, key, key, earliest);
-  // Spreading it into a new object takes V8 as long as SQLite takes to insert the row.
+  // Spreading `version` into a new object takes V8 as long as SQLite takes to insert the row.
   const row = insertRow(
     edit,
     Object.assign(version, {
       details: writeDetails(details),
-      heard: news.heard,
-      unread: news.unread,
+      heard: flags.heard,
+      unread: flags.unread,
       conversation,
       sender: message.from,
       direction: message.direction,
@@ -103,7 +103,7 @@ function insert(
       edited: 0,
       seen: 0,
       reactions: null,
-      mention: Number(isForTheUser(edit, message)),
+      mention: Number(mentionsUser(edit, message)),
       author: message.inRoom?.author ?? null,
       subject: message.subject ?? null,
       parts: partsOf(message),
@@ -111,19 +111,19 @@ function insert(
     }),
   );
   register(edit, row, row);
-  if (otherIds) fileUnder(edit, row, otherIds);
+  if (otherIds) indexUnder(edit, row, otherIds);
   if (reply?.quote !== undefined) catalogue.addId(row, quoteId(reply.target));
   if (message.keptFor) keepForDevices(edit, row, message.keptFor);
   if (row.status === 'pending') enqueue(edit, { row, version: { ...row, number: 0 } });
   return row;
 }
 
-function isForTheUser(edit: Edit, { conversation, direction, inRoom }: NewMessage): boolean {
+function mentionsUser(edit: Edit, { conversation, direction, inRoom }: NewMessage): boolean {
   if (!inRoom || direction === 'out') return false;
   const { mentionsMe = false, repliesTo: target, repliesToSender: targetSender } = inRoom;
   if (mentionsMe || target === undefined) return mentionsMe;
-  const naming = { conversation, direction, inRoom, target, targetSender };
-  return findMeant(edit, 'comment', naming)?.row.direction === 'out';
+  const lookup = { conversation, direction, inRoom, target, targetSender };
+  return findTarget(edit, 'comment', lookup)?.row.direction === 'out';
 }
 
 function threadFor({ files, catalogue }: Edit, message: NewMessage): MessageDetails {
@@ -144,7 +144,7 @@ function threadFor({ files, catalogue }: Edit, message: NewMessage): MessageDeta
 export function answerForm(edit: Edit, { id, answer }: FormAnswerChange): void {
   const row = edit.catalogue.row(id);
   if (!row) return;
-  // Also when the answer is the same as the last, so that the panel hears of it.
+  // Reported as updated even if the answer is unchanged, so that the panel is notified.
   edit.updated(
     updateRow(edit, row, { details: writeDetails({ ...readDetails(row), formAnswer: answer }) }),
   );

@@ -3,30 +3,30 @@ import type { Direction, Protection } from '../../model/messages/chat';
 import type { Correction, InRoom, RetractionChange } from '../../model/storage/change';
 import { isErased, readDetails, type MessageRow } from './rows';
 
-/** Who a change is from, and how it came. */
+/** Who sent a change, and how it was protected. */
 export interface Source extends Protection {
   direction: Direction;
   inRoom?: InRoom;
-  /** It is the room's own word that a moderator has removed the message. */
+  /** The room itself says that a moderator has removed the message. */
   isModeration?: boolean;
 }
 
 export type Act =
-  /** Is taken for the same message, come again. */
+  /** Count as a duplicate of the stored message. */
   | 'repeat'
-  /** Takes the place of a message that was erased before anything of it came encrypted. */
+  /** Replace, with an encrypted message, one that was erased before any encrypted copy arrived. */
   | 'displace'
-  /** Puts the words that a room passed on in the place of the user's. */
+  /** Replace the user's text with the text that a room echoed. */
   | 'reword'
   | 'correct'
-  /** Takes the text out of view, and keeps it. */
+  /** Hide the text, but keep it. */
   | 'hide'
   | 'erase'
-  /** Asks under the sender's nickname to delete it, where nothing shows whether it is the sender. */
+  /** Flag a retraction that has the sender's nickname, but no proof that the sender made it. */
   | 'doubt'
-  /** Shows the stored message's words as its own quote, or goes on in its thread. */
+  /** Show the stored message's text as a quote, or continue its thread. */
   | 'borrow'
-  /** Erases the stored message's quote of a message that is being erased. */
+  /** Erase the stored message's quote of a message that is being erased. */
   | 'unquote';
 
 /** The user, at this device. */
@@ -47,13 +47,13 @@ export function strengthOf({ encryption }: Protection): number {
   return encryption === 'omemo' ? 2 : Number(encryption !== undefined);
 }
 
-/** It came from a trusted device, and so did its word on which message it means. */
+/** Whether the change came from a trusted device, with its target's id inside the encryption. */
 export function provesTarget({ encryption, hasClearReferences }: Protection): boolean {
   return encryption === 'omemo' && !hasClearReferences;
 }
 
-/** Blind trust may have let in a server's own device, which must not write under another's tick. */
-function keepsTick(
+/** Blind trust may admit a server's fake device, which must not change a verified device's message. */
+function keepsTrust(
   { encryptedBy: actor }: Protection,
   { encryptedBy: writer }: Protection,
 ): boolean {
@@ -66,8 +66,8 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
   const stored = readDetails(row);
   const [ours, theirs] = [strengthOf(stored), strengthOf(source)];
   const isProven =
-    theirs >= ours && (ours === 0 || !source.hasClearReferences) && keepsTick(source, stored);
-  // A nickname may change hands unseen, which is too little to delete for.
+    theirs >= ours && (ours === 0 || !source.hasClearReferences) && keepsTrust(source, stored);
+  // A nickname can pass to someone else unnoticed, so it is not proof enough for a deletion.
   const mayRetract = (): boolean =>
     source.isModeration === true || (theirs >= ours && isAuthor(source, row, false));
   switch (act) {
@@ -79,8 +79,8 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
       return ours === 0 && theirs === 0;
     case 'correct':
       if (stored.unreadable || stored.call || !isAuthor(source, row, true)) return false;
-      // An edit leaves the rest of the message as it is, which must not come to stand under its lock.
-      return isErased(stored) || (theirs === ours && keepsTick(source, stored));
+      // An edit keeps the rest of the message, which must not come to look encrypted if it was not.
+      return isErased(stored) || (theirs === ours && keepsTrust(source, stored));
     case 'hide':
       return mayRetract();
     case 'erase':
@@ -91,7 +91,7 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
         !stored.retracted &&
         row.sender === source.inRoom?.occupant &&
         !(stored.encryptedBy && source.encryptedBy) &&
-        !(isLasting(row.author) && isLasting(source.inRoom.author))
+        !(isStableAuthor(row.author) && isStableAuthor(source.inRoom.author))
       );
     case 'borrow':
       return ours >= theirs;
@@ -100,21 +100,21 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
   }
 }
 
-/** It names a person, and not only one stay in a room. */
-function isLasting(author: string | null | undefined): boolean {
+/** Whether `author` identifies a person, rather than a single visit to a room (a "stay"). */
+function isStableAuthor(author: string | null | undefined): boolean {
   return /^(id|address) /.test(author ?? '');
 }
 
-/** For an edit that waits for its message, and a retraction of that message from the same sender. */
+/** Whether a retraction may erase the same sender's edit that is still waiting for its message. */
 export function mayEraseWaiting(retraction: RetractionChange, edit: Correction): boolean {
   const { inRoom, direction, encryptedBy } = retraction;
-  const isKnown = !inRoom || direction === 'out' || isLasting(inRoom.author);
+  const isKnown = !inRoom || direction === 'out' || isStableAuthor(inRoom.author);
   if (!edit.details?.encryption) return isKnown;
   const isSameKey = encryptedBy?.address === edit.details.encryptedBy?.address;
-  return isKnown && isSameKey && provesTarget(retraction) && keepsTick(retraction, edit.details);
+  return isKnown && isSameKey && provesTarget(retraction) && keepsTrust(retraction, edit.details);
 }
 
-/** A key proves more than a room's word, so it decides where both have one. */
+/** An encryption key proves more than what a room says, so keys decide when both sides have one. */
 export function isAuthor(source: Source, row: MessageRow, isStayEnough: boolean): boolean {
   const { direction, inRoom, encryption, encryptedBy } = source;
   if (row.direction !== direction) return false;

@@ -2,26 +2,26 @@
 import type { Reaction } from '../../model/messages/chat';
 import type { ReactionsChange } from '../../model/storage/change';
 
-interface Said {
+interface ReactionSet {
   emojis: string[];
   at: number;
 }
 
 interface Reactor {
-  /** Whatever stays the same for this person; empty for the user. */
+  /** A stable id for this person; empty for the user. */
   who: string;
   from: string;
-  /** The latest that has a place in the server's archive. */
-  placed?: Said & { seq: number };
-  /** The last to come without a place. It counts until its copy gets one, or something later does. */
-  live?: Said & { ids: string[] };
-  /** The ids of the latest few, so that a repeat of an old one changes nothing. */
+  /** The latest set that has a position in the server's archive. */
+  placed?: ReactionSet & { seq: number };
+  /** The last set to arrive without a position. It counts until it, or a later set, gets one. */
+  live?: ReactionSet & { ids: string[] };
+  /** The ids of the last few sets, so that a duplicate of an old set changes nothing. */
   known: string[];
-  /** The latest that came encrypted. Such a reactor has no other set, so nothing in clear replaces it. */
-  encrypted?: Said & {
-    /** The `who` of the same person's sets in clear. Those from before this one no longer count. */
+  /** The latest encrypted set. Such an entry has no other set, so no unencrypted set can replace it. */
+  encrypted?: ReactionSet & {
+    /** The `who` of the same person's unencrypted sets. Those older than this set no longer count. */
     supersedes: string;
-    /** It is the user's own, and had to leave in clear. */
+    /** The set is the user's own, and had to be sent unencrypted. */
     wasClear?: boolean;
   };
 }
@@ -45,7 +45,7 @@ function isOwn({ who }: Pick<Reactor, 'who'>): boolean {
 export function withReactions(column: string | null, change: ReactionsChange): string | null {
   const { direction, inRoom, from, emojis, ids, place, at } = change;
   const reactors = read(column);
-  // A stay is not known to the archive, so there the nickname has to do.
+  // The server's archive cannot tell one visit to a room from another, so the nickname is used instead.
   const author = inRoom?.author?.startsWith('stay ') ? undefined : inRoom?.author;
   const plainWho = direction === 'out' ? '' : (author ?? from);
   const { encryption, encryptedBy, hasClearReferences } = change;
@@ -72,13 +72,13 @@ export function withReactions(column: string | null, change: ReactionsChange): s
   return write(reactors);
 }
 
-/** With the user's own sets as they were in another column. */
+/** Returns `column` with the user's own sets taken from `other`. */
 export function withOwnReactionsOf(column: string | null, other: string | null): string | null {
   const reactors = [...read(column).filter((one) => !isOwn(one)), ...read(other).filter(isOwn)];
   return reactors.length > 0 ? write(reactors) : null;
 }
 
-/** For a message from another archive, whose places mean nothing here. Stored sets win. */
+/** Adds sets from another archive, whose positions mean nothing here. Stored sets win. */
 export function withRestoredReactions(
   column: string | null,
   restored: string | null,

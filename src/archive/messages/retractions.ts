@@ -1,9 +1,9 @@
-/** Taking a message back: by its sender, by a moderator, or by a tombstone in the server's archive. */
+/** Retracting a message: by its sender, by a moderator, or by a tombstone in the server's archive. */
 import type { Retraction } from '../../model/messages/chat';
 import type { EraseHiddenChange, RetractionChange } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { noteRequest } from '../sending/undo';
-import { findMeant } from './find-by-id';
+import { findTarget } from './find-by-id';
 import { may, provesTarget, THE_USER, type Act, type Source } from './permission';
 import { eraseQuotes } from './quotes';
 import { deleteRow, scrub, updateRow } from './row-writes';
@@ -26,16 +26,16 @@ export function addRetraction(edit: Edit, change: RetractionChange): void {
   const source = { ...change, isModeration: !!inRoom && retracted.moderator !== undefined };
   const use = source.isModeration ? 'moderation' : 'retraction';
   const find = (act: Act): MessageRow | undefined =>
-    findMeant(edit, use, change, (one) => may(source, act, one))?.row;
+    findTarget(edit, use, change, (one) => may(source, act, one))?.row;
   const meant = find('hide');
   const row = meant && noteRequest(edit, meant, change);
   if (row) retract(edit, row, retracted, source);
   if (meant) return;
 
   wait(edit.files, change);
-  const doubted = find('doubt');
-  const details = doubted && writeDetails({ ...readDetails(doubted), hasUnprovenRetraction: true });
-  if (doubted) updateRow(edit, doubted, { details });
+  const flagged = find('doubt');
+  const details = flagged && writeDetails({ ...readDetails(flagged), hasUnprovenRetraction: true });
+  if (flagged) updateRow(edit, flagged, { details });
 }
 
 export function eraseHidden(edit: Edit, { id }: EraseHiddenChange): void {
@@ -44,7 +44,7 @@ export function eraseHidden(edit: Edit, { id }: EraseHiddenChange): void {
   if (retracted?.isKept) retract(edit, row as MessageRow, retracted, THE_USER);
 }
 
-/** Does as much as the source may. The ids and the place stay, so that a copy does not bring it back. */
+/** Erases or hides, as the source is allowed. Ids and position stay, so that no duplicate restores the text. */
 export function retract(
   edit: Edit,
   row: MessageRow,
@@ -53,20 +53,20 @@ export function retract(
 ): MessageRow {
   const stored = readDetails(row);
   const before = stored.retracted;
-  const isNews = !before || (before.moderator === undefined && retracted.moderator !== undefined);
+  const isNew = !before || (before.moderator === undefined && retracted.moderator !== undefined);
   if (!may(source, 'erase', row))
-    return isNews && may(source, 'hide', row) ? hide(edit, row, retracted) : row;
+    return isNew && may(source, 'hide', row) ? hide(edit, row, retracted) : row;
   const wasEncrypted = provesTarget(source) || stored.encryption ? true : stored.wasEncrypted;
-  if (!isNews && isErased(stored) && wasEncrypted === stored.wasEncrypted) return row;
+  if (!isNew && isErased(stored) && wasEncrypted === stored.wasEncrypted) return row;
   eraseQuotes(edit, row, source);
   return erase(edit, row, {
     ...idDetails(stored),
-    retracted: isNews ? retracted : { ...before, isKept: undefined },
+    retracted: isNew ? retracted : { ...before, isKept: undefined },
     wasEncrypted,
   });
 }
 
-/** What the request to remove it has proved. */
+/** The authority that the row's retraction had, so that it can be applied to another row. */
 export function removalOf(row: Pick<MessageRow, 'details' | 'direction' | 'type'>): Source {
   const { retracted, wasEncrypted } = readDetails(row);
   const { direction, type } = row;
@@ -75,7 +75,7 @@ export function removalOf(row: Pick<MessageRow, 'details' | 'direction' | 'type'
   return { direction, isModeration, encryption: wasEncrypted ? 'omemo' : undefined };
 }
 
-/** A removal that came in clear does what it could have done had the encrypted message come first. */
+/** Reapplies an unencrypted retraction, as if the encrypted message had arrived before it. */
 export function displace(edit: Edit, erased: MessageRow, row: MessageRow): MessageRow {
   deleteRow(edit, erased);
   return retract(edit, row, readDetails(erased).retracted ?? {}, removalOf(erased));
@@ -89,7 +89,7 @@ function erase(edit: Edit, row: MessageRow, details: StoredDetails): MessageRow 
   return updateRow(edit, row, { ...NO_CONTENT, details: writeDetails(details) });
 }
 
-/** The text stays among its versions, and under the same protection. */
+/** The text stays in `versions`, and keeps its encryption details. */
 function hide(edit: Edit, row: MessageRow, retracted: Retraction): MessageRow {
   const stored = readDetails(row);
   const { encryption, encryptedBy, hasClearReferences } = stored;

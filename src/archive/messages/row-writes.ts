@@ -1,12 +1,12 @@
 import { wordsOfFiles, type FileDetails } from '../../model/files/files';
-import { filePaths } from '../code/discussed';
+import { indexPaths } from '../code/discussed';
 import type { Edit } from '../edit';
 import { wordParts } from '../search/words';
 import type { Value } from '../storage/journal';
 import { ACCOUNT } from '../storage/schema';
 import { fileOf, readDetails, segmentOf, type MessageRow } from './rows';
 
-/** An INSERT for these columns, and the way to take their values from a row. */
+/** An INSERT for these columns, and a function that takes their values from a row. */
 export function insertion(verb: string, names: string): [string, (row: object) => Value[]] {
   const columns = names.split(/\s+/);
   return [
@@ -24,12 +24,12 @@ const [INSERT, valuesOf] = insertion(
 export function insertRow(edit: Edit, row: MessageRow): MessageRow {
   edit.files.write(fileOf(row.key), INSERT, valuesOf(row));
   index(edit, row);
-  enter(edit, row);
+  updateCatalogue(edit, row);
   edit.updated(row);
   return row;
 }
 
-/** Writes the columns that differ, and keeps the search index and the catalogue in step. */
+/** Writes the columns that differ, and updates the search index and the catalogue to match. */
 export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRow>): MessageRow {
   const row = { ...old, ...fields };
   const reworded =
@@ -43,7 +43,7 @@ export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRo
   if (columns.length === 0) return old;
 
   const file = fileOf(row.key);
-  // The index finds the words to remove by reading the row, so that comes first.
+  // FTS finds the words to remove by reading the row, so this must come before the update.
   if (reworded) edit.files.write(file, 'DELETE FROM search WHERE docid = ?', [row.key]);
   edit.files.write(file, `UPDATE messages SET ${columns.join(' = ?, ')} = ? WHERE key = ?`, [
     ...columns.map((name) => row[name]),
@@ -51,12 +51,12 @@ export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRo
   ]);
   if (reworded) index(edit, row);
   if (row.at !== old.at || row.unread !== old.unread || row.mention !== old.mention)
-    enter(edit, row, old);
+    updateCatalogue(edit, row, old);
   edit.updated(row);
   return row;
 }
 
-/** Its rows in `ids` stay, and lead nowhere. They keep its key from being given out again. */
+/** The message's rows in `ids` stay, dangling. They keep its key from being reused. */
 export function deleteRow(edit: Edit, row: MessageRow): void {
   edit.files.write(fileOf(row.key), 'DELETE FROM search WHERE docid = ?', [row.key]);
   edit.files.write(fileOf(row.key), 'DELETE FROM messages WHERE key = ?', [row.key]);
@@ -65,29 +65,26 @@ export function deleteRow(edit: Edit, row: MessageRow): void {
   edit.remove(row);
 }
 
-/**
- * Has the files that held the row's text written anew at the next checkpoint. The account's file may
- * have had it too, as a draft or as an edit that waited.
- */
+/** Marks files to rewrite at the next checkpoint. The account's may hold the text as a draft or waiting edit. */
 export function scrub({ files }: Edit, { key, direction, edited }: MessageRow): void {
   const held = [fileOf(key), ...(direction === 'out' || edited ? [ACCOUNT] : [])];
   for (const file of held) files.write(file, 'UPDATE saved SET scrub = 1');
 }
 
 /** A stored message has its details as JSON. */
-interface Worded {
+interface Searchable {
   subject?: string | null;
   body: string;
   details?: string | null | FileDetails;
 }
 
-function fileWords({ details }: Worded): string {
+function fileWords({ details }: Searchable): string {
   if (typeof details !== 'string') return wordsOfFiles(details ?? {});
   return details.includes('"file') ? wordsOfFiles(readDetails({ details })) : '';
 }
 
-/** What the index needs beside the subject and the body. */
-export function partsOf(message: Worded): string | null {
+/** The words that the search index needs besides the subject and the body. */
+export function partsOf(message: Searchable): string | null {
   const files = fileWords(message);
   const parts = wordParts(`${message.subject ?? ''} ${message.body} ${files}`);
   return files ? `${files} ${parts ?? ''}` : parts;
@@ -97,10 +94,10 @@ function index(edit: Edit, row: MessageRow): void {
   const { key, subject, body, parts } = row;
   const sql = 'INSERT INTO search (docid, subject, body, parts) VALUES (?, ?, ?, ?)';
   edit.files.write(fileOf(key), sql, [key, subject, body, parts]);
-  filePaths(edit, row);
+  indexPaths(edit, row);
 }
 
-function enter(edit: Edit, row: MessageRow, old = { unread: 0, mention: 0 }): void {
+function updateCatalogue(edit: Edit, row: MessageRow, old = { unread: 0, mention: 0 }): void {
   const { conversation, key, at } = row;
   edit.catalogue.extend({
     conversation,

@@ -24,7 +24,7 @@ export function fileOf(key: number): string {
   return segmentFile(segmentOf(key));
 }
 
-/** Where a message stands in its conversation: by time, then by the order within that time. */
+/** A message's position in its conversation: by time, then by the order within that time. */
 export interface Place {
   at: number;
   seq: number;
@@ -38,12 +38,12 @@ export function comparePlaces(a: Place, b: Place): number {
 /** A `seq` from here up is provisional: the server's archive has not yet said where the row goes. */
 export const PROVISIONAL = 2 ** 40;
 
-/** What one stanza said: a message as it was first sent, or one correction of it. */
+/** The content of one stanza: a message as it was first sent, or one correction of it. */
 export interface Version extends Place {
   sent_at: number;
   status: MessageStatus;
   failure: string | null;
-  /** The `seq` of its last copy in the server's archive. A retry makes a second one. */
+  /** The `seq` of this version's last copy in the server's archive. A retry makes a second copy. */
   last_seq: number | null;
   wire_id: string | null;
   origin_id: string | null;
@@ -52,21 +52,21 @@ export interface Version extends Place {
   details: string | null;
 }
 
-/** Its body, status and formatting are those of its latest version; the rest is the original's. */
+/** The body, status and formatting are the latest version's; the rest is the original's. */
 export interface MessageRow extends Version {
   conversation: string;
   sender: string;
   direction: Direction;
   type: MessageKind;
   unread: number;
-  /** It has arrived as news, not only as old history. */
+  /** The message has arrived as a new one, not only as old history. */
   heard: number;
   edited: number;
   mention: number;
   /** The other side has read up to here. */
   seen: number;
   reactions: string | null;
-  /** In a room, who may correct it. */
+  /** In a room, the identity of whoever may correct the message. */
   author: string | null;
   subject: string | null;
   parts: string | null;
@@ -74,28 +74,28 @@ export interface MessageRow extends Version {
 }
 
 export interface StoredReply extends Reply {
-  /** The quoted message's key, once it is settled which one is meant. */
+  /** The quoted message's key, once it is certain which message is meant. */
   key?: number;
-  /** In a room, whose message it says that it quotes, unless a stanza id has settled that. */
+  /** In a room, the claimed sender of the quoted message, unless a stanza id has identified it. */
   sender?: string;
 }
 
 export interface StoredDetails extends MessageDetails {
   reply?: StoredReply;
   call?: StoredCall;
-  /** For a correction that was encrypted: no copy moves it among the others. */
+  /** Set on an encrypted correction: no duplicate may change its order among the versions. */
   isInOrder?: boolean;
-  /** It has failed for want of word from a room, or was pending in a backup. A copy proves that it was sent. */
+  /** Failed without a room's echo, or was pending in a backup. A duplicate proves that it was sent. */
   wasPending?: boolean;
-  /** The request that erased it was encrypted. */
+  /** The request that erased the message was encrypted. */
   wasEncrypted?: boolean;
-  /** Ids that no version has a column for: those of a room's further pieces of it, and of a replay. */
+  /** Ids without a column: those of the further pieces that a room split the message into, and of a replay. */
   otherIds?: string[];
-  /** A room is passing on the version with this wire id in pieces, and had come so far in its body at this time. */
+  /** Progress of an echo in pieces: the version's wire id, the offset reached in its body, and when. */
   echoed?: { wireId: string | null; end: number; at: number };
-  /** It is a correction, shown because the message with this id never came. */
+  /** Set on a correction that is shown as a message: the id of the original, which never arrived. */
   standsFor?: string;
-  /** The user's latest reactions to it and retractions of it, which may yet bounce. */
+  /** The user's latest reactions to the message and retractions of it, which may still bounce. */
   requests?: OwnRequest[];
 }
 
@@ -105,7 +105,7 @@ export interface OwnRequest {
   isRefused?: boolean;
 }
 
-/** The details that hold ids. They stay when the text goes. */
+/** The details that hold ids. They are kept when the text is erased. */
 export function idDetails({ otherIds, standsFor, requests }: StoredDetails): StoredDetails {
   return { otherIds, standsFor, requests };
 }
@@ -120,7 +120,7 @@ export function readDetails({ details }: Pick<Version, 'details'>): StoredDetail
   return details === null ? {} : (JSON.parse(details) as StoredDetails);
 }
 
-/** Its text is gone, and not only hidden. */
+/** Whether the text is deleted, not just hidden. */
 export function isErased({ retracted }: StoredDetails): boolean {
   return retracted !== undefined && !retracted.isKept;
 }
@@ -147,12 +147,12 @@ export function idsOf({
   };
 }
 
-/** The id by which a reply or a reaction refers to it. */
+/** The id by which a reply or a reaction refers to the message. */
 function referenceTo(row: MessageRow): string | null {
   return row.type === 'groupchat' ? row.stanza_id : (row.origin_id ?? row.wire_id);
 }
 
-/** Without what is only for the archive's own use. A hidden message's note is not under the lock. */
+/** Removes the archive's internal fields. A hidden message's placeholder is not shown as encrypted. */
 function detailsToShow(row: MessageRow): StoredDetails {
   const details = readDetails(row);
   delete details.reply?.key;

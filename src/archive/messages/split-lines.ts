@@ -1,28 +1,28 @@
-/** A gateway passes a message on a line at a time, and cuts a long line where it must. */
+/** A gateway echoes a message one line at a time, and splits long lines. */
 import type { Arrival } from '../../model/storage/change';
 import { readDetails } from './rows';
 import type { Found } from './versions';
 
-/** What an echo without ids may belong to is filed under this, unless it is in the outbox. */
+/** Messages that an echo without ids may match are indexed under this id, unless they are in the outbox. */
 export const AWAITS_ECHO = 'natter:awaits-echo';
 
 /** No gateway cuts a line shorter than this. */
 const SHORTEST_CUT = 100;
 
-/** The echo's words, without the quote that Natter puts before a reply. */
+/** The echo's text, without the quote that Natter puts before a reply. */
 function wordsOf({ row }: Found, { body, details }: Arrival): string {
   const isQuoting = readDetails(row).reply && !details?.reply;
   return (isQuoting ? body.replace(/^(>.*(\n|$))+/, '') : body).trim();
 }
 
-/** Whether the echo says nothing that the message does not. */
+/** Whether the message contains all of the echo's text. */
 export function isPieceOf(found: Found, arrival: Arrival): boolean {
   return arrival.body !== '' && found.version.body.includes(wordsOf(found, arrival));
 }
 
 /**
- * If the echo is the message's first piece, or else its next: how far into the body that comes.
- * With `isWholeLine` it must end where a gateway would cut.
+ * The offset in the body at which the echo ends, if it is the message's first piece (`isFirst`) or its
+ * next. With `isWholeLine`, the echo must end where a gateway would split.
  */
 export function nextPieceEnd(
   found: Found,

@@ -15,7 +15,7 @@ import {
   type Version,
 } from './rows';
 
-/** No clock is taken to be further off than this. */
+/** The largest clock error that is allowed for. */
 export const DAY_MS = 24 * 60 * 60 * 1000;
 
 /** The original is number 0, and corrections are numbered as they are stored. */
@@ -39,7 +39,7 @@ const WITH_ID = ID_COLUMNS.map(
     `SELECT * FROM (SELECT * FROM versions WHERE key = ?1 AND ${column} = ?2 ORDER BY number DESC LIMIT 50)`,
 ).join(' UNION ');
 
-/** A file gets the indexes that keep editing linear only once one of its messages has this many versions. */
+/** A file gets the indexes that keep editing fast only once one of its messages has this many versions. */
 const MANY_VERSIONS = 32;
 
 /** The original, then the corrections in the order they were sent. */
@@ -51,7 +51,7 @@ export function versionsOf(files: Files, row: MessageRow): NumberedVersion[] {
     .sort((a, b) => Number(a.number > 0) - Number(b.number > 0) || comparePlaces(a, b));
 }
 
-/** Those that have this among their ids. A sender who uses one id for everything gets a bounded number. */
+/** The versions that have this id. The number is capped, in case a sender uses one id for everything. */
 export function versionsWith(files: Files, row: MessageRow, id: string): NumberedVersion[] {
   if (!row.edited) return [{ ...row, number: 0 }];
   return files.get(fileOf(row.key)).all<NumberedVersion>(WITH_ID, [row.key, id]);
@@ -79,7 +79,7 @@ export function nextNumber(files: Files, row: MessageRow): number {
   return 1 + (row.edited ? (files.get(fileOf(row.key)).number(sql, [row.key]) ?? 0) : 0);
 }
 
-/** `earliest` is the time before which it must not go, unless the server's archive says so. */
+/** `earliest` is the lowest time that the version may get, unless the server's archive gives it one. */
 export function newVersion(
   arrival: Arrival,
   key: number,
@@ -115,7 +115,7 @@ export function writeVersion({ files }: Edit, version: NumberedVersion): void {
   );
 }
 
-/** Copies the original into `versions`, before the message ceases to show it. */
+/** Copies the original into `versions`, before the row's text is replaced. */
 export function keepOriginal(edit: Edit, row: MessageRow): void {
   if (row.edited) return;
   const details = writeDetails({ ...readDetails(row), reply: undefined });
@@ -146,7 +146,7 @@ export function saveVersion(
     unstyled,
     sources,
     ...keepingLinks(readDetails(latest), stored),
-    // The lock stands for all that is shown, which is part original and part correction.
+    // The lock icon covers all that is shown, so both the original and the correction must be encrypted.
     encryption: encryption && readDetails(originalOf(edit.files, edited)).encryption,
     hasClearReferences: stored.hasClearReferences ?? hasClearReferences,
   });
@@ -158,13 +158,13 @@ export function saveVersion(
   };
 }
 
-/** Makes a new version findable, and lets what was waiting for it apply. */
+/** Indexes a new version's ids, so that the changes waiting for them are applied. */
 export function register(edit: Edit, row: MessageRow, version: Version): void {
-  fileUnder(edit, row, [version.wire_id, version.origin_id, version.stanza_id]);
+  indexUnder(edit, row, [version.wire_id, version.origin_id, version.stanza_id]);
 }
 
-/** The same for any ids of a message. */
-export function fileUnder(edit: Edit, row: MessageRow, ids: (string | null)[]): void {
+/** Like `register`, for any ids of a message. */
+export function indexUnder(edit: Edit, row: MessageRow, ids: (string | null)[]): void {
   for (const id of new Set(ids)) {
     if (id === null) continue;
     edit.catalogue.addId(row, id);

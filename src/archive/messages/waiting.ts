@@ -1,4 +1,4 @@
-/** Changes whose message has not come, in space that no sender can take from the others. */
+/** Changes whose target message has not arrived. Space is shared fairly, so no sender can crowd out others. */
 import { LIMITS } from '../../model/limits';
 import type { Change, Correction, RetractionChange } from '../../model/storage/change';
 import type { Files } from '../storage/files';
@@ -8,18 +8,18 @@ import { mayEraseWaiting } from './permission';
 type Reference = Extract<Change, { target: string }>;
 type Waiting<Kind> = [offset: number, change: Extract<Reference, { kind: Kind }>];
 
-/** A row's `sender` is its group, a line break and the person. A room is a group, and so are all strangers. */
+/** A row's `sender` is a group, a line break and the person. Each room is a group; all strangers are one. */
 const STRANGERS = 'strangers';
-/** The limits are enforced each time that this much more has come. */
+/** The limits are enforced each time this many more bytes have been added. */
 const CHECK_BYTES = 64 * 1024;
-/** From one sender about one message, besides corrections. Each may be tried again and again. */
+/** The limit per sender and message, not counting corrections. Each change may be retried many times. */
 const MOST_FOR_A_MESSAGE = 100;
 
 const CONTACT = { table: 'contacts', sql: 'SELECT 1 FROM contacts WHERE address = ?' };
 const ANY = { table: 'waiting', sql: 'SELECT 1 FROM waiting WHERE conversation = ? LIMIT 1' };
 const SAME = 'FROM waiting WHERE conversation = ? AND target = ? AND +sender = ?';
 
-/** Quotes inside JSON's strings are escaped, so no text can pass for this. */
+/** Quotes inside JSON strings are escaped, so no message text can match this. */
 const isOfKind = (kind: Reference['kind']): string => `instr(json, '"kind":"${kind}"')`;
 
 function senderOf(files: Files, change: Reference): string {
@@ -28,11 +28,11 @@ function senderOf(files: Files, change: Reference): string {
     change.kind === 'status' ? { direction: 'in', inRoom: undefined } : change;
   if (direction === 'out') return 'own\n';
   if (inRoom) return `${conversation}\n${inRoom.author ?? inRoom.occupant}`;
-  const isContact = files.get(ACCOUNT).recall(CONTACT, conversation);
+  const isContact = files.get(ACCOUNT).cachedRow(CONTACT, conversation);
   return isContact ? `${conversation}\n` : `${STRANGERS}\n${conversation.split('/')[0] ?? ''}`;
 }
 
-/** Keeps a change until its target comes. A row's key is the number of bytes that have waited up to it. */
+/** Stores a change until its target arrives. A row's key is the running total of bytes, including its own. */
 export function wait(files: Files, change: Reference): void {
   const same = [change.conversation, change.target, senderOf(files, change)];
   if (change.kind !== 'correction' && isOneTooMany(files, same)) return;
@@ -53,9 +53,9 @@ export function wait(files: Files, change: Reference): void {
   if (Math.floor((last + bytes) / CHECK_BYTES) > Math.floor(last / CHECK_BYTES)) makeRoom(files);
 }
 
-/** In the order they came. */
+/** Removes and returns the changes that wait for this target, in the order in which they arrived. */
 export function takeWaiting(files: Files, conversation: string, target: string): Reference[] {
-  if (!files.get(ACCOUNT).recall(ANY, conversation)) return [];
+  if (!files.get(ACCOUNT).cachedRow(ANY, conversation)) return [];
   const where = 'FROM waiting WHERE conversation = ? AND target = ?';
   const rows = files
     .get(ACCOUNT)
@@ -64,7 +64,7 @@ export function takeWaiting(files: Files, conversation: string, target: string):
   return rows.map(({ json }) => JSON.parse(json) as Reference);
 }
 
-/** Each with its row's key. */
+/** Returns each change with its row's key. */
 export function allWaiting<Kind extends Reference['kind']>(
   files: Files,
   kind: Kind,
@@ -75,7 +75,7 @@ export function allWaiting<Kind extends Reference['kind']>(
     : waitingOf(files, kind, [conversation], 'FROM waiting WHERE conversation = ?');
 }
 
-/** False if it has been taken already. */
+/** False if the change has been removed already. */
 export function stopWaiting(files: Files, offset: number, change: Reference): boolean {
   const where = 'FROM waiting WHERE offset = ? AND json = ?';
   const values = [offset, JSON.stringify(change)];
@@ -104,7 +104,7 @@ function waitingOf<Kind extends Reference['kind']>(
     .map(({ offset, json }) => [offset, JSON.parse(json) as Extract<Reference, { kind: Kind }>]);
 }
 
-/** The edits of a deleted message are deleted text too, though the message itself may never come. */
+/** A retraction also erases the text of waiting edits, since the message itself may never arrive. */
 function emptyCorrections(files: Files, retraction: RetractionChange, same: string[]): void {
   for (const [offset, correction] of waitingOf(files, 'correction', same)) {
     if (!mayEraseWaiting(retraction, correction)) continue;
@@ -116,14 +116,14 @@ function emptyCorrections(files: Files, retraction: RetractionChange, same: stri
   }
 }
 
-/** Its ids stay, since other changes may name the message by them. */
+/** The ids stay, since other changes may refer to the message by them. */
 function emptied(correction: Correction): Correction {
   const { encryption, encryptedBy, hasClearReferences } = correction.details ?? {};
   const details = { encryption, encryptedBy, hasClearReferences };
   return { ...correction, body: '', details, subject: undefined, extra: undefined } as Correction;
 }
 
-/** Drops the oldest changes of whoever has the most, in whichever group has the most. */
+/** Drops the oldest changes of the senders that use the most space, in the groups that use the most. */
 function makeRoom(files: Files): void {
   const groups = new Map<string, Map<string, number>>();
   const sql = 'SELECT sender, sum(bytes) AS bytes FROM waiting GROUP BY sender';
@@ -144,7 +144,7 @@ function makeRoom(files: Files): void {
   for (const senders of groups.values()) shrink(senders, share);
 }
 
-/** The most that any one may keep, so that all of them together keep no more than `room`. */
+/** The cap on each size that keeps their total within `room`. */
 function fairShare(sizes: number[], room: number): number {
   let left = room;
   for (const [index, size] of sizes.sort((a, b) => a - b).entries()) {

@@ -16,7 +16,7 @@ export class Avatars {
     private readonly onDamage: OnDamage,
   ) {}
 
-  /** One that has been damaged counts as absent, and so is fetched again. */
+  /** A damaged picture counts as absent, and so is fetched again. */
   read(hash: string): Uint8Array | undefined {
     const name = `${FOLDER}/${hash}`;
     const bytes = /^[\da-f]{40}$/.test(hash) ? this.disk.read(name) : undefined;

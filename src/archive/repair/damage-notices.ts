@@ -3,10 +3,10 @@ import type { Disk } from '../storage/disk';
 import { ACCOUNT } from '../storage/schema';
 import type { ModesLost, Recovered } from './recovery';
 
-/** Told in words for the user. Without `isLoss`, the archive holds exactly what it did. */
+/** `message` is for the user. If `isLoss` is false, no data was lost. */
 export type OnDamage = (message: string, isLoss: boolean) => void;
 
-/** Keeps a copy of what was damaged, and tells the user. */
+/** Keeps a copy of each damaged file, and tells the user. */
 export class DamageNotices {
   readonly #told = new Set<string>();
 
@@ -15,14 +15,14 @@ export class DamageNotices {
     private readonly onDamage: OnDamage,
   ) {}
 
-  /** Until then nothing is told twice, however often a repair has to be tried. */
+  /** Until this is called no notice is repeated, however often a repair is retried. */
   repairEnded(): void {
     this.#told.clear();
   }
 
-  database({ db, harm, modesLost }: Recovered): void {
-    if (harm === 'repaired') return this.repaired(db.file);
-    if (harm === undefined) return;
+  database({ db, damage, modesLost }: Recovered): void {
+    if (damage === 'repaired') return this.repaired(db.file);
+    if (damage === undefined) return;
     const outcome =
       db.file === ACCOUNT
         ? t(
@@ -45,8 +45,8 @@ export class DamageNotices {
     this.#tell([this.#what(journal), outcome, ...advice('any')], true);
   }
 
-  /** `file` is the one that is behind. */
-  outOfStep(file: string, modesLost?: ModesLost): void {
+  /** `file` is the file that is out of date. */
+  outOfSync(file: string, modesLost?: ModesLost): void {
     const what = t(
       'The history file {0} does not fit the others, as when a folder is copied while in use. Natter shows all that they hold, and fetches the rest again, as far as the server has it.',
       file,

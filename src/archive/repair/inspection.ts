@@ -1,4 +1,4 @@
-/** What can be told of a database without checksums: that its structure holds, and that its values can be read. */
+/** Checks for a database without checksums: that its structure is valid, and that its values can be read. */
 import { KEYS_PER_SEGMENT } from '../messages/rows';
 import type { Database } from '../storage/database';
 import { segmentNumber } from '../storage/schema';
@@ -14,7 +14,7 @@ export interface Column {
 interface Flaw {
   table: string;
   where: string;
-  /** The row can do without this column. */
+  /** A nullable column: clearing it saves the row. */
   optional?: string;
 }
 
@@ -24,7 +24,7 @@ const STORED_AS: Record<string, string> = {
   INTEGER: "'integer', 'real'",
   BLOB: "'blob'",
 };
-/** Without the indexes that only a file with a much-edited message has. */
+/** Leaves out the indexes that only a file with a much-edited message has. */
 const SCHEMA = `SELECT type, name, tbl_name, sql FROM sqlite_master
   WHERE name NOT GLOB 'versions_[0-9]' ORDER BY name`;
 /** The parts of SQLite's header that are the same in all of Natter's files. */
@@ -36,7 +36,7 @@ const FIXED_HEADER = [
 
 export const IS_MODE = "name GLOB 'encryption *'";
 
-/** Without the search index, which is made from the others. */
+/** Leaves out the search index, which is built from the other tables. */
 export function tablesOf(db: Database): Map<string, Column[]> {
   const tables = db.all<{ name: string }>(
     "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'search*'",
@@ -79,7 +79,7 @@ export function passesInspection(db: Database, model: Database): boolean {
       !hasFlaw(db)
     );
   } catch {
-    // These statements read only memory, and run on any file that is whole.
+    // These statements read only memory, and succeed on any undamaged file.
     return false;
   }
 }

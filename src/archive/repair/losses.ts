@@ -1,7 +1,4 @@
-/**
- * Notes in the account's database what damage may have cost. None of this is journalled, since the
- * journal may be what is damaged: a checkpoint must follow.
- */
+/** Records possible data loss. The journal may be damaged, so it is bypassed: a checkpoint must follow. */
 import { erase } from '../history/clearing';
 import type { Database } from '../storage/database';
 import { segmentNumber } from '../storage/schema';
@@ -13,13 +10,13 @@ function noteTime(account: Database, name: 'damagedAt' | 'modesLostAt'): void {
   account.unsaved = true;
 }
 
-/** The catalogue is to learn these segments again, and sync to go over the history again. */
-export function doubtSegments(account: Database, segments: Iterable<string>): void {
+/** Makes the catalogue rebuild its entries for these segments, and sync fetch the history again. */
+export function markSegmentsForRebuild(account: Database, segments: Iterable<string>): void {
   for (const file of segments) account.run('REPLACE INTO files VALUES (?, NULL)', [file]);
   noteTime(account, 'damagedAt');
 }
 
-export function doubtAccount(
+export function markAccountForRebuild(
   account: Database,
   segments: Iterable<string>,
   modesLost: ModesLost | undefined,
@@ -28,14 +25,14 @@ export function doubtAccount(
     `DELETE FROM stretches; DELETE FROM outbox; UPDATE conversations SET unread = 0, mentions = 0;
      UPDATE segments SET last_at = NULL, filter = NULL; DELETE FROM memory WHERE name = 'rosterVersion'`,
   );
-  doubtSegments(account, segments);
+  markSegmentsForRebuild(account, segments);
   if (modesLost) noteTime(account, 'modesLostAt');
-  // Encryption may have been turned on since, and to keep it on by mistake gives nothing away.
+  // Encryption may have been turned on since, so forget "off". Leaving it on by mistake leaks nothing.
   if (modesLost === 'any')
     account.exec(`DELETE FROM memory WHERE ${IS_MODE} AND json ->> 'mode' = 'none'`);
 }
 
-/** A segment from before a conversation was cleared must not bring it back. */
+/** A segment from before a conversation was cleared must not bring its messages back. */
 export function clearAgain(account: Database, segment: Database): void {
   const cleared = account.all<{ conversation: string; at: number; kept: number | null }>(
     `SELECT cleared.conversation, at, first_at AS kept FROM cleared

@@ -15,7 +15,7 @@ export interface RawRow {
 
 export interface Tree {
   rows: RawRow[];
-  /** No page or row of it was unreadable. */
+  /** Every page and row of the tree could be read. */
   isWhole: boolean;
 }
 
@@ -60,7 +60,7 @@ function readRecord(record: Buffer): Cell[] {
   return cells;
 }
 
-/** Pages are numbered from 1. Whatever cannot be read is a `RangeError`. */
+/** Pages are numbered from 1. Unreadable data throws a `RangeError`. */
 export class PageRows {
   readonly #visited = new Set<number>();
 
@@ -73,7 +73,7 @@ export class PageRows {
   }
 
   /** The rows on pages that no call of `tree` has reached. */
-  strays(): RawRow[] {
+  orphanRows(): RawRow[] {
     const { bytes } = this.pages;
     const tree: Tree = { rows: [], isWhole: false };
     for (let number = 2; (number - 1) * PAGE < bytes.length; number++) {
@@ -130,10 +130,10 @@ export class PageRows {
   }
 
   #read(number: number, at: number, length: number): Buffer {
-    const { bytes, isSound } = this.pages;
+    const { bytes, isIntact } = this.pages;
     const from = (number - 1) * PAGE + at;
     const to = from + length;
-    if (number < 1 || at + length > PAGE || to > bytes.length || !isSound(from, to))
+    if (number < 1 || at + length > PAGE || to > bytes.length || !isIntact(from, to))
       throw new RangeError('These bytes are damaged or missing.');
     return bytes.subarray(from, to);
   }

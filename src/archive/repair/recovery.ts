@@ -1,4 +1,4 @@
-/** Gets the most out of one database file that may be damaged. It writes nothing. */
+/** Recovers as much as possible from one database file that may be damaged. Nothing is written to disk. */
 import type { Database } from '../storage/database';
 import { belongsIn, type DatabaseFiles } from '../storage/database-files';
 import type { Disk } from '../storage/disk';
@@ -7,13 +7,13 @@ import { ACCOUNT, ACCOUNT_COPY, CHECKED_VERSION } from '../storage/schema';
 import { repairPages, type Pages } from './page-repair';
 import { salvage } from './salvage';
 
-/** `some`: the modes that are left are true. `any`: those may be out of date too. */
+/** Lost encryption modes. `some`: those that are left are correct. `any`: those may be out of date too. */
 export type ModesLost = 'some' | 'any';
 
 export interface Recovered {
   db: Database;
-  /** `repaired`: it is exactly as it was written. `salvaged`: it may lack rows. */
-  harm?: 'repaired' | 'salvaged';
+  /** `repaired`: the database is exactly as it was written. `salvaged`: it may lack rows. */
+  damage?: 'repaired' | 'salvaged';
   modesLost?: ModesLost;
 }
 
@@ -28,7 +28,7 @@ export class Recovery {
     private readonly databases: DatabaseFiles,
   ) {}
 
-  /** `isSuspect`: SQLite has complained of it, so its checksums are not proof enough. */
+  /** `isSuspect`: SQLite has reported the file as corrupt, so valid checksums are not enough. */
   load(file: string, isSuspect = false): Recovered {
     const db = this.#unlessDamaged(() => this.databases.read(file), isSuspect);
     const copy = file === ACCOUNT ? this.databases.stampOf(ACCOUNT_COPY) : undefined;
@@ -43,7 +43,7 @@ export class Recovery {
         pages.state === 'exact' && batch === newest && this.#unlessDamaged(open, isSuspect);
       if (!exact) continue;
       exact.unsaved = true;
-      return { db: exact, harm: 'repaired' };
+      return { db: exact, damage: 'repaired' };
     }
     return this.#salvage(file, sources);
   }
@@ -51,8 +51,8 @@ export class Recovery {
   #unlessDamaged(open: () => Database, isSuspect: boolean): Database | undefined {
     try {
       const db = open();
-      const isVouchedFor = db.version >= CHECKED_VERSION && !isSuspect;
-      if (isVouchedFor || this.databases.passesInspection(db)) return db;
+      const trustsChecksums = db.version >= CHECKED_VERSION && !isSuspect;
+      if (trustsChecksums || this.databases.passesInspection(db)) return db;
       db.close();
     } catch (error) {
       if (!(error instanceof DamagedFile)) throw error;
@@ -60,7 +60,7 @@ export class Recovery {
     return undefined;
   }
 
-  /** The file and its copy, the newer first. One that has lost its stamps goes last. */
+  /** The file and its copy, the newer first. A file that has lost its stamps goes last. */
   #sources(file: string): Source[] {
     const sources = (file === ACCOUNT ? [ACCOUNT, ACCOUNT_COPY] : [file]).flatMap((name) => {
       const bytes = this.disk.read(name);
@@ -89,6 +89,6 @@ export class Recovery {
     db.batch = batch ?? 0;
     db.unsaved = true;
     const modesLost = isStale ? 'any' : whole.has('memory') ? undefined : 'some';
-    return { db, harm: 'salvaged', ...(file === ACCOUNT && { modesLost }) };
+    return { db, damage: 'salvaged', ...(file === ACCOUNT && { modesLost }) };
   }
 }

@@ -3,7 +3,7 @@ import { NatterError, systemCode } from '../../model/problem';
 import type { Change } from '../../model/storage/change';
 import { verify } from '../storage/checksums';
 import { DamagedFile, OldFile } from '../storage/errors';
-import { openFolder, takeAsItIs, type Parts } from '../storage/opening';
+import { openFolder, acceptIncompleteSegment, type Parts } from '../storage/opening';
 import {
   ACCOUNT,
   ACCOUNT_COPY,
@@ -21,17 +21,17 @@ interface RepairOptions extends Omit<Parts, 'recovery' | 'notices'> {
   onDamage: OnDamage;
 }
 
-/** Sees to files that are damaged or of an earlier format, between two pieces of work. */
+/** Repairs damaged files and migrates old ones, between two operations. */
 export class Repair {
   readonly #parts: Parts;
-  /** Memory holds all that was confirmed. */
+  /** The databases in memory hold every confirmed batch. */
   #isOpen = false;
-  #isSettled = false;
+  #hasNothingDue = false;
   /** Files to examine before any other work. */
   readonly #due = new Set<string>();
-  /** Those of them of which SQLite has complained. */
+  /** The files in `#due` that SQLite has reported as corrupt. */
   readonly #suspects = new Set<string>();
-  /** Files to examine when there is time. */
+  /** Files to examine during background maintenance. */
   #later: string[] = [];
 
   constructor(private readonly options: RepairOptions) {
@@ -40,12 +40,12 @@ export class Repair {
     this.#parts = { ...options, recovery: new Recovery(disk, databases), notices };
   }
 
-  /** Opens the folder if need be, and does all that is due. */
-  settle(): void {
-    if (this.#isSettled) return;
+  /** Opens the folder if necessary, and runs every repair that is due. */
+  runDue(): void {
+    if (this.#hasNothingDue) return;
     this.options.checkLock();
     const wasOpen = this.#isOpen;
-    // What fails half way leaves memory in doubt, and the files as a crash would.
+    // A failure halfway leaves the databases in memory unreliable, and the files as a crash would.
     this.#isOpen = false;
     try {
       if (!wasOpen) this.#open();
@@ -58,13 +58,13 @@ export class Repair {
       this.#suspects.clear();
     }
     this.#isOpen = true;
-    this.#relearn();
-    this.#isSettled = true;
+    this.#rebuildCatalogue();
+    this.#hasNothingDue = true;
     this.#parts.notices.repairEnded();
   }
 
-  /** Whether the next `settle` may cure this error. `tried` keeps one piece of work from asking for ever. */
-  takeOn(error: unknown, tried: Set<string>): boolean {
+  /** Schedules a repair for the next `runDue`; false if none can help. `tried` stops endless retries. */
+  schedule(error: unknown, tried: Set<string>): boolean {
     const { files } = this.#parts;
     const isDamage = error instanceof DamagedFile;
     const hasOtherCause = error instanceof NatterError || /^E[A-Z]+$/.test(systemCode(error) ?? '');
@@ -79,30 +79,30 @@ export class Repair {
       tried.add(`${file} ${String(isDamage)}`);
       if (isDamage) this.#suspects.add(file);
       if (file !== ACCOUNT) this.#due.add(file);
-      // Its newest rows are in the journal.
+      // The file's newest rows are only in the journal, which opening the folder again replays.
       if (file === ACCOUNT || files.inMemory(file)?.unsaved) this.#isOpen = false;
-      this.#isSettled = false;
+      this.#hasNothingDue = false;
     }
     return untried.length > 0;
   }
 
   /** Makes one more file due, if there is any. */
-  planUpkeep(): boolean {
+  planMaintenance(): boolean {
     const file = this.#later.pop();
     if (file === undefined) return false;
     this.#due.add(file);
-    this.#isSettled = false;
+    this.#hasNothingDue = false;
     return true;
   }
 
   /** After this the folder is not opened again. */
   stop(): void {
     this.#later = [];
-    this.#isSettled = true;
+    this.#hasNothingDue = true;
   }
 
-  /** One stanza that cannot be stored must neither hold up the rest nor be lost. */
-  keepAside(change: Change): void {
+  /** A stanza that cannot be stored must neither block the others nor be lost. */
+  setChangeAside(change: Change): void {
     const { disk, onDamage } = this.options;
     disk.replace(UNSTORED, Buffer.from(JSON.stringify(change)));
     const kept = disk.setAside(UNSTORED, 'move');
@@ -112,37 +112,37 @@ export class Repair {
   #open(): void {
     this.#parts.files.close();
     this.#parts.catalogue.reset();
-    const { amiss, old } = openFolder(this.#parts, this.#suspects);
-    for (const file of amiss) this.#due.add(file);
+    const { mismatched, old } = openFolder(this.#parts, this.#suspects);
+    for (const file of mismatched) this.#due.add(file);
     this.#later = [...old, ACCOUNT_COPY];
   }
 
-  /** Leaves a segment whole, in today's format and in step with the catalogue. */
+  /** Leaves a segment undamaged, in the current format and consistent with the catalogue. */
   #examine(file: string): void {
     const { catalogue, databases, files, recovery, notices } = this.#parts;
     this.#later = this.#later.filter((other) => other !== file);
     const wasInMemory = files.inMemory(file);
-    // Only a replay of the journal puts such a one there, and that has examined it.
+    // Only a journal replay leaves an unsaved segment here, and the replay has examined it.
     if (wasInMemory?.unsaved) return;
 
-    const mended = recovery.load(file, this.#suspects.has(file));
-    const db = files.adopt(mended.db);
+    const recovered = recovery.load(file, this.#suspects.has(file));
+    const db = files.adopt(recovered.db);
     const isUnchecked = db.version < CHECKED_VERSION && files.expectedBatch(file) !== null;
     const isCurrent = files.isCurrent(db);
     databases.migrate(db);
-    const isSalvaged = mended.harm === 'salvaged';
+    const isSalvaged = recovered.damage === 'salvaged';
     const fits =
       isSalvaged || (isCurrent && (!isUnchecked || catalogue.agreesWith(segmentNumber(file) ?? 0)));
-    notices.database(mended);
-    if (!fits) notices.outOfStep(file);
+    notices.database(recovered);
+    if (!fits) notices.outOfSync(file);
     if (isSalvaged || !fits) {
-      takeAsItIs(this.#parts, db, !isCurrent && !isSalvaged);
+      acceptIncompleteSegment(this.#parts, db, !isCurrent && !isSalvaged);
       files.checkpoint();
     } else if (db.unsaved) databases.save(db);
     if (!wasInMemory) files.forget(file);
   }
 
-  /** A crash can leave the copy behind or missing, so only damage is told. */
+  /** A crash can leave the copy stale or missing, so only corruption is reported. */
   #examineCopy(): void {
     const { databases, disk, files, notices } = this.#parts;
     const bytes = disk.read(ACCOUNT_COPY);
@@ -153,20 +153,20 @@ export class Repair {
     files.checkpoint();
   }
 
-  /** Each segment in a batch of its own, so that after a crash only the rest is left to do. */
-  #relearn(): void {
+  /** Each segment gets its own batch, so that a crash does not undo the segments already done. */
+  #rebuildCatalogue(): void {
     const { catalogue, files } = this.#parts;
-    const inDoubt = files
+    const toRebuild = files
       .get(ACCOUNT)
       .all<{ name: string }>('SELECT name FROM files WHERE batch IS NULL');
     const number = (name: string): number => segmentNumber(name) ?? 0;
-    for (const { name } of inDoubt.sort((a, b) => number(a.name) - number(b.name))) {
+    for (const { name } of toRebuild.sort((a, b) => number(a.name) - number(b.name))) {
       files.transact(() => {
-        catalogue.relearn(number(name));
+        catalogue.rebuild(number(name));
         const held = recordedBatch(files.get(name));
         files.write(ACCOUNT, 'REPLACE INTO files VALUES (?, ?)', [name, held]);
       });
     }
-    if (inDoubt.length > 0) files.checkpoint();
+    if (toRebuild.length > 0) files.checkpoint();
   }
 }

@@ -1,5 +1,5 @@
 /** Fills an empty database with the rows that can still be read from a damaged file. */
-import { filePaths } from '../code/discussed';
+import { indexPaths } from '../code/discussed';
 import { furtherIds, type MessageRow } from '../messages/rows';
 import type { Database } from '../storage/database';
 import { idHash } from '../storage/id-filter';
@@ -9,7 +9,7 @@ import { flawsOf, tablesOf, type Column } from './inspection';
 import type { Pages } from './page-repair';
 import { PageRows, type RawRow, type Tree } from './page-rows';
 
-/** The catalogue is made from the segments again. */
+/** These tables are rebuilt from the segments. */
 const NOT_SALVAGED = ['saved', 'stretches', 'outbox'];
 const VERSION_COLUMNS = `key, at, seq, sent_at, status, failure, last_seq, wire_id, origin_id,
   stanza_id, body, details`;
@@ -21,21 +21,21 @@ export interface Salvaged {
   whole: Set<string>;
 }
 
-/** Rows that are there already stay. */
+/** Rows that `db` already has are kept. */
 export function salvage(db: Database, pages: Pages): Salvaged {
   const reader = new PageRows(pages);
   const tables = tablesOf(db);
-  // Each is its type, its name, its table, its first page and its SQL.
+  // A row of the schema table is a type, a name, a table, a root page and SQL.
   const trees = new Map(
     reader.tree(1).rows.map(({ cells }) => [String(cells[1]), reader.tree(Number(cells[3]))]),
   );
   const whole = new Set([...tables.keys()].filter((table) => isWhole(trees, table)));
-  const strays = reader.strays();
+  const orphanRows = reader.orphanRows();
 
   db.exec('BEGIN');
   for (const [table, columns] of tables) {
     if (NOT_SALVAGED.includes(table)) continue;
-    const found = strays.filter((row) => tableOfStray(row, db.file, tables) === table);
+    const found = orphanRows.filter((row) => tableOfOrphan(row, db.file, tables) === table);
     for (const row of [...(trees.get(table)?.rows ?? []), ...found]) {
       if (!insert(db, table, columns, row)) whole.delete(table);
     }
@@ -51,7 +51,7 @@ export function salvage(db: Database, pages: Pages): Salvaged {
   return { batch: pages.stamp?.batch ?? (typeof saved === 'number' ? saved : undefined), whole };
 }
 
-/** Without checksums, a changed name shows only beside the table's index. */
+/** Without checksums, a corrupt primary key is found only by comparing the table with its index. */
 function isWhole(trees: Map<string, Tree>, table: string): boolean {
   const [rows, index] = [trees.get(table), trees.get(`sqlite_autoindex_${table}_1`)];
   const names = (tree: Tree): string =>
@@ -59,8 +59,8 @@ function isWhole(trees: Map<string, Tree>, table: string): boolean {
   return rows?.isWhole === true && (!index?.isWhole || names(index) === names(rows));
 }
 
-/** A row whose page has lost its way to a table is known by its shape. */
-function tableOfStray(
+/** Guesses the table of a row whose page no table links to, from the row's shape. */
+function tableOfOrphan(
   { cells }: RawRow,
   file: string,
   tables: Map<string, Column[]>,
@@ -75,7 +75,7 @@ function tableOfStray(
 
 function insert(db: Database, table: string, columns: Column[], { rowid, cells }: RawRow): boolean {
   const isRowid = (index: number): boolean => cells[index] === null && columns[index]?.pk === 1;
-  // Only the catalogue has a value in bytes.
+  // Only the catalogue has a BLOB column, and it is rebuilt.
   const values = cells.map((cell, index): Value => {
     if (isRowid(index)) return rowid ?? null;
     return Buffer.isBuffer(cell) ? null : cell;
@@ -89,12 +89,12 @@ function insert(db: Database, table: string, columns: Column[], { rowid, cells }
     );
     return true;
   } catch {
-    // The row has the wrong number of cells, or lacks one that it must have.
+    // The row has the wrong number of cells, or lacks a required value.
     return false;
   }
 }
 
-/** Makes a segment that has lost rows agree with itself again, and rebuilds its indexes. */
+/** Makes a segment that has lost rows consistent again, and rebuilds its indexes. */
 export function reindex(db: Database): void {
   db.exec(
     `BEGIN;
@@ -119,7 +119,7 @@ export function reindex(db: Database): void {
   for (const row of db.all<MessageRow>('SELECT * FROM messages WHERE details NOT NULL'))
     for (const id of furtherIds(row)) addId(row, id);
   for (const row of db.all<MessageRow>("SELECT * FROM messages WHERE instr(body, '```')"))
-    filePaths({ catalogue: { addId } }, row);
+    indexPaths({ catalogue: { addId } }, row);
   db.exec('COMMIT');
   db.unsaved = true;
 }

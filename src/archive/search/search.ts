@@ -12,7 +12,7 @@ import { toQuery } from './words';
 export interface Query {
   words: string;
   conversations?: string[];
-  /** A sender has one of these addresses, or in a room goes by one of these names. */
+  /** The sender must have one of these addresses or, in a room, one of these nicknames. */
   senders?: { addresses: string[]; nicks: string[] };
   after?: number;
   before?: number;
@@ -28,7 +28,7 @@ const AMONG = 'IN (SELECT value FROM json_each(?))';
 const HAS_CODE =
   "(substr(body, 1, 3) = '```' OR instr(body, char(10) || '```') OR instr(body, '> ```'))";
 
-/** The segments that may hold a hit, each with a time that none of its hits is after; newest first. */
+/** The segments that may hold a hit, each with an upper bound on its hits' times; newest first. */
 export function planSearch({ files, catalogue }: Reader, query: Query): [number, number][] {
   const { words, conversations, senders, after, before, hasCode } = query;
   if (!hasCode && (toQuery(words) ?? conversations ?? senders ?? after ?? before) === undefined)
@@ -52,7 +52,7 @@ export function searchSegment(
   query: Query,
   limit: number,
 ): Hit[] {
-  // It may have been set aside since the search began.
+  // The segment may have been dropped as damaged since the search began.
   if (!catalogue.holdsMessages(segment)) return [];
   return files.readOnce(segmentFile(segment), (db) => hitsIn(db, query, limit));
 }

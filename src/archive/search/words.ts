@@ -5,10 +5,10 @@ import { fold } from '../../model/search/search';
 const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\u30fc';
 const WORD = /[\p{L}\p{N}\p{M}]+/gu;
 const EACH_UNSPACED = new RegExp(`[${UNSPACED}]`, 'gu');
-const HUMP =
+const CAMEL_CASE_BOUNDARY =
   /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})|(?<=\p{N})(?=[a-z]{0,3}[g-z])/gu;
 const MAY_HAVE_PARTS = /[^\t-~]|[A-Za-z0-9][A-Z]|\d[a-z]{0,3}[g-z]/;
-/** So much of an identifier is kept from each of its humps on. */
+/** How many characters of an identifier are indexed from each camelCase boundary. */
 const TAIL = 40;
 
 function spaced(text: string): string {
@@ -25,8 +25,8 @@ export function wordParts(text: string): string | null {
     if (!followsSymbol && !MAY_HAVE_PARTS.test(word)) continue;
     const whole = spaced(word);
     if (followsSymbol || whole !== word.toLowerCase()) parts.add(whole);
-    // Base64 and the like are all humps, and nobody looks for their middles.
-    for (const { index: at } of word.length > 2 * TAIL ? [] : word.matchAll(HUMP))
+    // Base64 and the like have a boundary every few characters, and nobody searches inside them.
+    for (const { index: at } of word.length > 2 * TAIL ? [] : word.matchAll(CAMEL_CASE_BOUNDARY))
       parts.add(spaced(word.slice(at, at + TAIL)));
   }
   return [...parts].join(' ') || null;
@@ -40,8 +40,8 @@ const MOST_WORDS = 32;
  */
 export function toQuery(text: string): string | undefined {
   const terms = (text.match(WORD) ?? []).slice(0, MOST_WORDS).flatMap((word) => {
-    // Split at its humps, `userId` finds `user_id` too.
-    const forms = [...new Set([word, word.replace(HUMP, ' ')])].flatMap(
+    // Splitting camelCase lets `userId` find `user_id` too.
+    const forms = [...new Set([word, word.replace(CAMEL_CASE_BOUNDARY, ' ')])].flatMap(
       (form) => spaced(form).match(WORD)?.join(' ') ?? [],
     );
     return forms.length > 0 ? `(${forms.map((form) => `"${form}*"`).join(' OR ')})` : [];

@@ -11,7 +11,7 @@ function toItem(reader: Reader, { row, version }: Found): OutboxItem {
   const { thread, parentThread, reply } = readDetails(row);
   const quoted = quotedBy(reader, row);
   const isEncrypted = readDetails(version).encryption !== undefined;
-  // What came encrypted is not quoted in clear.
+  // An encrypted message is never quoted in an unencrypted one.
   const quote = quoted && (isEncrypted || !readDetails(quoted).encryption) ? quoted.body : '';
   return {
     ...(isEncrypted && { isEncrypted }),
@@ -35,7 +35,7 @@ export function enqueue(edit: Edit, found: Found): void {
   edit.queued.push(toItem(edit, found));
 }
 
-/** What the user wrote is committed a second time when the answer to the first was lost. */
+/** The user's message is committed a second time when the worker's answer to the first commit was lost. */
 export function repeated(edit: Edit, found: Found): false {
   edit.updated(found.row);
   if (found.version.status === 'pending') edit.queued.push(toItem(edit, found));

@@ -6,7 +6,7 @@ import type {
   StatusChange,
 } from '../../model/storage/change';
 import type { Edit } from '../edit';
-import { findMeant, findVersion } from '../messages/find-by-id';
+import { findTarget, findVersion } from '../messages/find-by-id';
 import { deleteRow, scrub } from '../messages/row-writes';
 import { readDetails, writeDetails } from '../messages/rows';
 import { AWAITS_ECHO } from '../messages/split-lines';
@@ -15,10 +15,10 @@ import { wait } from '../messages/waiting';
 import { dequeue, enqueue } from './outbox';
 import { refuseRequest } from './undo';
 
-/** The server confirms a message that it then bounces; a receipt proves that it arrived after all. */
+/** A status only moves forward. A bounce can follow `sent`, and a receipt proves delivery despite a bounce. */
 const PROGRESS: MessageStatus[] = ['pending', 'sent', 'failed', 'delivered', 'read'];
 
-/** A server can add a message with the same id, but not one that waits to be sent. */
+/** A server can inject a message with the same id, but not a pending one. */
 function findPending(edit: Edit, conversation: string, wireId: string): Found | undefined {
   return findVersion(
     edit,
@@ -31,15 +31,15 @@ function findPending(edit: Edit, conversation: string, wireId: string): Found | 
 export function setStatus(edit: Edit, change: StatusChange): void {
   const { status, failure = null, place } = change;
   const pending = place ? undefined : findPending(edit, change.conversation, change.target);
-  const naming = { ...change, direction: 'in' } as const;
-  const found = pending ?? findMeant(edit, 'status', naming, (row) => row.direction === 'out');
+  const lookup = { ...change, direction: 'in' } as const;
+  const found = pending ?? findTarget(edit, 'status', lookup, (row) => row.direction === 'out');
   if (!found && status === 'failed' && refuseRequest(edit, change)) return;
   if (!found) return wait(edit.files, change);
 
   const { row, version } = found;
   const wasRetried = status === 'failed' && place && place.seq < (version.last_seq ?? -Infinity);
   if (wasRetried || PROGRESS.indexOf(status) <= PROGRESS.indexOf(version.status)) return;
-  // The room may pass it on yet, or may have done so unseen.
+  // The room may still echo the message, or Natter may have missed the echo.
   const isOpen = status === 'failed' && version.status === 'pending' && row.type === 'groupchat';
   const details = isOpen ? writeDetails({ ...readDetails(version), wasPending: true }) : undefined;
   saveVersion(edit, found, { status, failure, ...(details && { details }) });
@@ -50,7 +50,7 @@ export function setStatus(edit: Edit, change: StatusChange): void {
 export function markEncrypted(edit: Edit, { conversation, wireId }: EncryptedChange): void {
   const found = findPending(edit, conversation, wireId);
   const details = found && readDetails(found.version);
-  // Its file went up in clear.
+  // The message's file was uploaded unencrypted.
   if (!found || details?.file) return;
   const isInOrder = found.version.number > 0 || undefined;
   saveVersion(edit, found, {
@@ -58,7 +58,7 @@ export function markEncrypted(edit: Edit, { conversation, wireId }: EncryptedCha
   });
 }
 
-/** It goes again with the same ids, so that every device sees one message. */
+/** Resends with the same ids, so that every device sees one message. */
 export function retry(edit: Edit, { id }: RetryChange): void {
   let row = edit.catalogue.row(id);
   if (!row || readDetails(row).retracted) return;

@@ -1,14 +1,14 @@
 /** The user's reactions and retractions show at once, and are undone if the other side refuses them. */
 import type { ReactionsChange, RetractionChange, StatusChange } from '../../model/storage/change';
 import type { Edit } from '../edit';
-import { findMeant } from '../messages/find-by-id';
+import { findTarget } from '../messages/find-by-id';
 import { withOwnReactionsOf } from '../messages/reaction-sets';
 import { updateRow } from '../messages/row-writes';
 import { fileOf, idDetails, readDetails, writeDetails, type MessageRow } from '../messages/rows';
-import { fileUnder, versionsOf, writeVersion, type NumberedVersion } from '../messages/versions';
+import { indexUnder, versionsOf, writeVersion, type NumberedVersion } from '../messages/versions';
 import type { Files } from '../storage/files';
 
-interface Before {
+interface UndoState {
   row: MessageRow;
   versions: NumberedVersion[];
 }
@@ -16,10 +16,10 @@ interface Before {
 const MOST_FOR_A_MESSAGE = 8;
 const MOST_UNDOABLE = 100;
 
-/** By the request's id. It is never on disk, since it may hold text that is deleted. */
-const befores = new WeakMap<Files, Map<string, Before>>();
+/** Keyed by the request's id. Never written to disk, since it may hold deleted text. */
+const undoStates = new WeakMap<Files, Map<string, UndoState>>();
 
-/** Notes one of the user's requests on its message. Gives the message to apply it to, unless it was refused. */
+/** Records the user's request on its message. Returns the row to apply it to, unless it was refused. */
 export function noteRequest(
   edit: Edit,
   row: MessageRow,
@@ -30,34 +30,34 @@ export function noteRequest(
   const known = details.requests?.find((one) => one.id === id);
   if (known) return known.isRefused ? undefined : row;
 
-  const kept = befores.get(edit.files) ?? new Map<string, Before>();
+  const kept = undoStates.get(edit.files) ?? new Map<string, UndoState>();
   const versions = kind === 'retraction' && row.edited ? versionsOf(edit.files, row) : [];
-  befores.set(edit.files, kept.set(id, { row, versions }));
+  undoStates.set(edit.files, kept.set(id, { row, versions }));
   for (const oldest of [...kept.keys()].slice(0, -MOST_UNDOABLE)) kept.delete(oldest);
 
   const requests = [...(details.requests ?? []), { id, kind }].slice(-MOST_FOR_A_MESSAGE);
-  fileUnder(edit, row, [id]);
+  indexUnder(edit, row, [id]);
   return updateRow(edit, row, {
     details: writeDetails({ ...details, requests, refusal: undefined }),
   });
 }
 
-/** False if the bounce is for no such request. */
+/** False if the bounce is not for one of the user's reactions or retractions. */
 export function refuseRequest(
   edit: Edit,
   { conversation, target, failure }: StatusChange,
 ): boolean {
-  const row = findMeant(edit, 'refusal', { conversation, target, direction: 'in' })?.row;
+  const row = findTarget(edit, 'refusal', { conversation, target, direction: 'in' })?.row;
   const details = row && readDetails(row);
   const request = details?.requests?.find(({ id }) => id === target);
   if (!row || !details || !request) return false;
   if (request.isRefused) return true;
   request.isRefused = true;
 
-  // Each says all that the one before did, so only those after the last to be taken are undone.
+  // Each request replaces the one before, so only those after the last accepted one are undone.
   const alike = details.requests?.filter(({ kind }) => kind === request.kind) ?? [];
   const undone = alike[alike.findLastIndex(({ isRefused }) => !isRefused) + 1];
-  const before = undone && befores.get(edit.files)?.get(undone.id);
+  const before = undone && undoStates.get(edit.files)?.get(undone.id);
   const isRetraction = request.kind === 'retraction';
   const shown = before && isRetraction ? readDetails(before.row) : details;
   const isShown = undone && (isRetraction || !details.retracted);
@@ -72,7 +72,7 @@ export function refuseRequest(
   return true;
 }
 
-function restored(edit: Edit, { row, versions }: Before): Partial<MessageRow> {
+function restored(edit: Edit, { row, versions }: UndoState): Partial<MessageRow> {
   const { key, body, subject, extra, reactions, edited } = row;
   if (!edited) edit.files.write(fileOf(key), 'DELETE FROM versions WHERE key = ?', [key]);
   for (const version of versions) writeVersion(edit, version);

@@ -4,14 +4,14 @@ import type { Files } from './files';
 import { IdFilter, idHash } from './id-filter';
 import { ACCOUNT, segmentFile } from './schema';
 
-/** The part of one conversation that one segment holds. */
-export interface Stretch {
+/** The part of one conversation that one segment holds: a row of the `stretches` table. */
+export interface MessageRange {
   conversation: string;
   segment: number;
   first_at: number;
   last_at: number;
   unread: number;
-  /** Among the unread. */
+  /** How many of the unread messages mention the user. */
   mentions: number;
 }
 
@@ -20,7 +20,7 @@ interface Segments {
   /** The open segment's last key, once it holds a message. */
   lastKey?: number;
   openHashes: Set<number>;
-  /** Of the closed ones, newest first. */
+  /** The closed segments' filters, newest first. */
   filters: Map<number, IdFilter>;
 }
 
@@ -28,7 +28,7 @@ const CONVERSATIONS = 'SELECT address, unread, mentions, last_at AS lastAt FROM 
 const CONVERSATION = { table: 'conversations', sql: `${CONVERSATIONS} WHERE address = ?` };
 const SEGMENT = { table: 'segments', sql: 'SELECT last_at FROM segments WHERE number = ?' };
 
-/** Knows which segment holds what, so that no question opens more of them than it must. */
+/** Records which segment holds what, so that a query opens as few segments as possible. */
 export class Catalogue {
   #segments: Segments | undefined;
   /** Hashes that this batch has added to closed segments, whose filters do not have them yet. */
@@ -36,7 +36,7 @@ export class Catalogue {
 
   constructor(private readonly files: Files) {}
 
-  /** Forgets what a failed batch may have taught it. */
+  /** Drops cached state, which a failed batch may have changed. */
   reset(): void {
     this.#segments = undefined;
     this.#unfiltered.clear();
@@ -47,11 +47,11 @@ export class Catalogue {
   }
 
   conversation(address: string): Conversation | undefined {
-    return this.files.get(ACCOUNT).recall<Conversation>(CONVERSATION, address);
+    return this.files.get(ACCOUNT).cachedRow<Conversation>(CONVERSATION, address);
   }
 
-  /** With `since`, only those that reach that time. */
-  stretches(conversation: string, since: number = -Number.MAX_SAFE_INTEGER): Stretch[] {
+  /** With `since`, only the ranges that end at or after that time. */
+  ranges(conversation: string, since: number = -Number.MAX_SAFE_INTEGER): MessageRange[] {
     return this.files
       .get(ACCOUNT)
       .all('SELECT * FROM stretches WHERE conversation = ? AND last_at >= ?', [
@@ -76,10 +76,7 @@ export class Catalogue {
       .all<MessageRow>('SELECT * FROM messages WHERE key = ?', [key])[0];
   }
 
-  /**
-   * The segments that may have this wire id. This and `candidates` give a bounded number, so a
-   * sender who uses one id for everything cannot slow them down.
-   */
+  /** The segments that may have this wire id. Capped, like `candidates`, so a reused id cannot slow lookups. */
   segmentsWith(conversation: string, id: string, most = 4): number[] {
     const hash = idHash(conversation, id);
     const { open, openHashes, filters } = this.#load();
@@ -101,8 +98,8 @@ export class Catalogue {
     );
   }
 
-  /** Every message that may have been filed under this name. */
-  filedUnder(conversation: string, name: string): MessageRow[] {
+  /** Every message that may be indexed under this name. Hashes can collide. */
+  indexedUnder(conversation: string, name: string): MessageRow[] {
     return this.segmentsWith(conversation, name, Infinity)
       .flatMap((segment) =>
         this.files
@@ -140,8 +137,8 @@ export class Catalogue {
       this.#unfiltered.set(segment, (this.#unfiltered.get(segment) ?? new Set<number>()).add(hash));
   }
 
-  /** Widens a stretch, and adds to its counts. */
-  extend({ conversation, segment, first_at, last_at, unread, mentions }: Stretch): void {
+  /** Widens a range, and adds to its counts. */
+  extend({ conversation, segment, first_at, last_at, unread, mentions }: MessageRange): void {
     this.files.write(
       ACCOUNT,
       `INSERT INTO stretches VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO UPDATE
@@ -149,7 +146,7 @@ export class Catalogue {
        unread = unread + ?5, mentions = mentions + ?6`,
       [conversation, segment, first_at, last_at, unread, mentions],
     );
-    // Old history, which is most of what is stored, leaves the other two as they are.
+    // Old history, which is most of what is stored, needs no update of `conversations` or `segments`.
     const isNewest = last_at > (this.conversation(conversation)?.lastAt ?? -Infinity);
     if (isNewest || unread !== 0 || mentions !== 0) {
       this.files.write(
@@ -179,7 +176,7 @@ export class Catalogue {
     if (this.files.get(segmentFile(open)).size >= bytes) this.#close(open);
   }
 
-  /** Forgets all about a segment. Its number is never used again, so neither are its keys. */
+  /** Removes a segment from the catalogue. Its number is never used again, so neither are its keys. */
   drop(segment: number): void {
     const write = (sql: string): void => this.files.write(ACCOUNT, sql, [segment]);
     write(
@@ -194,51 +191,53 @@ export class Catalogue {
     this.reset();
   }
 
-  /** Learns again what a segment holds, and closes it. */
-  relearn(segment: number): void {
+  /** Rebuilds a segment's entries from its file, and closes the segment. */
+  rebuild(segment: number): void {
     this.drop(segment);
     const db = this.files.get(segmentFile(segment));
     const pending = db.all<{ key: number; wire_id: string }>(
       `SELECT key, wire_id, 0 AS number FROM messages WHERE status = 'pending' AND NOT edited
        UNION SELECT key, wire_id, number FROM versions WHERE status = 'pending' ORDER BY key, number`,
     );
-    for (const stretch of this.#stretchesIn(segment)) this.extend(stretch);
+    for (const range of this.#rangesIn(segment)) this.extend(range);
     for (const { key, wire_id } of pending) {
       this.files.write(ACCOUNT, 'REPLACE INTO outbox VALUES (?, ?)', [key, wire_id]);
     }
     this.#close(segment);
   }
 
-  /** Whether it has the segment right. A stretch may be wider than its messages, or have none left. */
+  /** Whether the catalogue matches the segment. A range may be wider than its messages, or have none left. */
   agreesWith(segment: number): boolean {
     const account = this.files.get(ACCOUNT);
-    const listed = account.all<Stretch>('SELECT * FROM stretches WHERE segment = ?', [segment]);
-    const unmatched = new Map(listed.map((stretch) => [stretch.conversation, stretch]));
+    const listed = account.all<MessageRange>('SELECT * FROM stretches WHERE segment = ?', [
+      segment,
+    ]);
+    const unmatched = new Map(listed.map((range) => [range.conversation, range]));
     const [known] = account.all<{ filter: string }>(
       'SELECT lower(hex(filter)) AS filter FROM segments WHERE number = ?',
       [segment],
     );
-    const isListed = (real: Stretch): boolean => {
-      const stretch = unmatched.get(real.conversation);
+    const isListed = (real: MessageRange): boolean => {
+      const range = unmatched.get(real.conversation);
       unmatched.delete(real.conversation);
-      const ends = [stretch?.last_at, this.#lastAt(segment)];
+      const ends = [range?.last_at, this.#lastAt(segment)];
       return (
-        stretch?.unread === real.unread &&
-        stretch.mentions === real.mentions &&
-        stretch.first_at <= real.first_at &&
+        range?.unread === real.unread &&
+        range.mentions === real.mentions &&
+        range.first_at <= real.first_at &&
         ends.every((end) => end !== undefined && end >= real.last_at) &&
         this.conversation(real.conversation) !== undefined
       );
     };
     return (
-      this.#stretchesIn(segment).every(isListed) &&
+      this.#rangesIn(segment).every(isListed) &&
       [...unmatched.values()].every(({ unread }) => unread === 0) &&
       (segment === this.openNumber() || known?.filter === IdFilter.toHex(this.#hashesIn(segment)))
     );
   }
 
-  #stretchesIn(segment: number): Stretch[] {
-    return this.files.get(segmentFile(segment)).all<Stretch>(
+  #rangesIn(segment: number): MessageRange[] {
+    return this.files.get(segmentFile(segment)).all<MessageRange>(
       `SELECT conversation, ? AS segment, min(at) AS first_at, max(at) AS last_at,
        sum(unread) AS unread, sum(unread * mention) AS mentions FROM messages GROUP BY conversation`,
       [segment],
@@ -246,7 +245,7 @@ export class Catalogue {
   }
 
   #lastAt(segment: number): number | undefined {
-    const known = this.files.get(ACCOUNT).recall<{ last_at: number | null }>(SEGMENT, segment);
+    const known = this.files.get(ACCOUNT).cachedRow<{ last_at: number | null }>(SEGMENT, segment);
     return known?.last_at ?? undefined;
   }
 
@@ -274,7 +273,7 @@ export class Catalogue {
       .map(({ hash }) => hash);
   }
 
-  /** Reading history needs no filter, so they are loaded by the first write. */
+  /** Reading history needs no filters, so they are not loaded until the first write. */
   #load(): Segments {
     if (this.#segments) return this.#segments;
     const closed = this.files.get(ACCOUNT).all<{

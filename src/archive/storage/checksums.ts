@@ -1,18 +1,18 @@
 /**
- * What follows the last page of a database file, where SQLite does not look: a stamp, a CRC-32 of each
+ * The trailer after the last page of a database file, which SQLite ignores: a stamp, a CRC-32 of each
  * page, the parity pages, and the stamp again. Every later format must end in the same stamp.
  */
 import { crc32 } from './crc';
 
 export const PAGE = 4096;
-/** Page n counts towards parity page n modulo this, so that as many neighbours can be lost together. */
+/** Page n belongs to parity group n modulo this, so this many consecutive pages can be restored. */
 export const GROUPS = 8;
 export const STAMP_BYTES = 48;
 
 const MAGIC = 'NatterCk';
 const CHANGE_COUNTER_AT = 24;
 
-/** Which file it is, and from when. */
+/** Identifies a file, and the last batch that it holds. */
 export interface Label {
   version: number;
   /** 0 for the account's file. */
@@ -22,7 +22,7 @@ export interface Label {
 
 export interface Stamp extends Label {
   pages: number;
-  /** SQLite's own count of changes, which tells a write by another program from damage. */
+  /** SQLite's change counter, which distinguishes a write by another program from damage. */
   counter: number;
   /** The CRC-32 of the pages' checksums. */
   digest: number;
@@ -59,7 +59,7 @@ export function decodeStamp(bytes: Buffer): Stamp | undefined {
   return { ...Object.fromEntries(numbers), batch: bytes.readDoubleBE(BATCH_AT) } as Stamp;
 }
 
-/** Where each part starts, in a file with so many pages. */
+/** Where each part starts, in a file with this many pages. */
 export function layoutOf(pages: number): Record<'stamp' | 'sums' | 'parity' | 'end', number> {
   const stamp = pages * PAGE;
   const sums = stamp + STAMP_BYTES;
@@ -81,7 +81,7 @@ export function matchesSum(page: Uint8Array, sums: Buffer, index: number): boole
   return crc32(page) === sums.readUInt32BE(index * 4);
 }
 
-/** `pages` must start at a multiple of four in its memory. */
+/** The `byteOffset` of `pages` must be a multiple of four. */
 export function parityOf(pages: Uint8Array): Buffer {
   const words = new Int32Array(pages.buffer, pages.byteOffset, pages.length / 4);
   const parity = new Int32Array((GROUPS * PAGE) / 4);
@@ -120,7 +120,7 @@ export function verify(file: Buffer): Stamp | undefined {
   return isWhole ? stamp : undefined;
 }
 
-/** Either stamp of a file that may be damaged. */
+/** Finds whichever of a damaged file's two stamps is still readable. */
 export function findStamp(file: Buffer): Stamp | undefined {
   const last = decodeStamp(file.subarray(-STAMP_BYTES));
   if (last) return last;

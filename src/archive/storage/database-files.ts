@@ -35,12 +35,12 @@ export function belongsIn(file: string, stamp: Stamp): boolean {
   return stamp.segment === (segmentNumber(file) ?? 0);
 }
 
-/** Of a file that has no stamp. Its `user_version` is not asked, since nothing vouches for that. */
+/** For a file without a stamp. Its `user_version` is not used, since no checksum protects it. */
 function looksLikeFormat1(bytes: Buffer): boolean {
   return bytes.length >= HEADER.end && bytes.readUInt32BE(HEADER.application) !== APPLICATION_ID;
 }
 
-/** The way of one database to and from its file: checksums, the format version, and the account's copy. */
+/** Reads and writes database files, handling checksums, the format version and the account's copy. */
 export class DatabaseFiles {
   constructor(
     private readonly sqlite: SqlJsStatic,
@@ -49,7 +49,7 @@ export class DatabaseFiles {
     private readonly checkLock: () => void,
   ) {}
 
-  /** Today's format. */
+  /** The current format version. */
   get version(): number {
     return this.migrations.length;
   }
@@ -62,7 +62,7 @@ export class DatabaseFiles {
     return db;
   }
 
-  /** In memory only. */
+  /** Changes the database in memory only. */
   migrate(db: Database, to: number = this.version): void {
     if (db.version >= to) return;
     for (const step of this.migrations.slice(db.version, to))
@@ -75,7 +75,7 @@ export class DatabaseFiles {
     db.unsaved = true;
   }
 
-  /** Whether a segment has today's tables, even if it has an earlier format. */
+  /** Whether a segment can be read without migrating it first. */
   isReadable({ version }: Database): boolean {
     return this.migrations.slice(version).every(({ canWait }) => canWait);
   }
@@ -88,9 +88,9 @@ export class DatabaseFiles {
     return this.open(file, stamp ? bytes.subarray(0, stamp.pages * PAGE) : bytes, stamp);
   }
 
-  /** The same, but each page is checked only when it is used, or by `checkRest`. */
-  readLazily(file: string, spare?: ArrayBufferLike): Database {
-    const bytes = this.disk.read(file, spare);
+  /** Like `read`, but each page is checked only when it is used, or by `checkRest`. */
+  readLazily(file: string, reusable?: ArrayBufferLike): Database {
+    const bytes = this.disk.read(file, reusable);
     const stamp = bytes && decodeStamp(bytes.subarray(-STAMP_BYTES));
     if (!stamp || bytes.length !== layoutOf(stamp.pages).end) return this.read(file, bytes);
     const check = new LazyCheck(bytes, stamp);
@@ -112,7 +112,7 @@ export class DatabaseFiles {
     });
   }
 
-  /** Opens pages that the stamp vouches for. Without a stamp they must be of format 1. */
+  /** Opens pages that were checked against the stamp. Without a stamp they must be of format 1. */
   open(
     file: string,
     pages: Buffer | PagedFile,
@@ -150,7 +150,7 @@ export class DatabaseFiles {
     else {
       const trailer = trailerFor(pages, { version, batch, segment: segmentNumber(file) ?? 0 });
       this.disk.replace(file, pages, trailer);
-      // After the account's own file, so that no crash leaves the copy ahead.
+      // Written after the account's file, so that no crash leaves the copy newer.
       if (file === ACCOUNT) this.disk.replace(ACCOUNT_COPY, pages, trailer);
     }
     db.unsaved = false;
@@ -170,7 +170,7 @@ export class DatabaseFiles {
     return numbers.sort((a, b) => a - b).map(segmentFile);
   }
 
-  /** Damage can raise `user_version`, but only a program that writes the file also counts the change. */
+  /** Damage can raise `user_version`, but only a real write also updates both change counters. */
   refuseIfNewer(file: string, bytes: Buffer, stamp: Stamp | undefined): void {
     if (stamp) this.#refuseVersion(file, stamp.version);
     if (bytes.length < HEADER.end || looksLikeFormat1(bytes)) return;

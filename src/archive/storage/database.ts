@@ -6,7 +6,7 @@ import type { PagedFile } from './paged-file';
 import { ACCOUNT } from './schema';
 
 /** A statement that reads one row of one table, by one value. */
-export interface Question {
+export interface CachedQuery {
   table: string;
   sql: string;
 }
@@ -17,13 +17,13 @@ const DAMAGE = /malformed|not a database|unsupported file format|no such table/;
 export class Database {
   readonly #db: SqlDatabase;
   readonly #statements = new Map<string, Statement>();
-  /** By the question, then by its value. */
-  readonly #recalled = new Map<Question, Map<Value, unknown>>();
-  /** Its format. */
+  /** Results of `cachedRow`, by query and then by value. */
+  readonly #cache = new Map<CachedQuery, Map<Value, unknown>>();
+  /** The format version. */
   version = 0;
-  /** The last batch that it holds. */
+  /** The last batch that the database holds. */
   batch = 0;
-  /** It holds batches that its file does not. */
+  /** The database in memory holds batches that its file does not. */
   unsaved = false;
 
   /** sql.js uses a `Buffer` in place, where it would copy any other array. */
@@ -58,18 +58,18 @@ export class Database {
   }
 
   exec(sql: string): void {
-    this.#recalled.clear();
+    this.#cache.clear();
     this.#watchForDamage(() => this.#db.run(sql));
   }
 
   run(sql: string, values: Value[]): void {
-    for (const question of this.#recalled.keys()) {
-      if (sql.includes(question.table)) this.#recalled.delete(question);
+    for (const query of this.#cache.keys()) {
+      if (sql.includes(query.table)) this.#cache.delete(query);
     }
     this.#watchForDamage(() => this.#prepare(sql).run(values));
   }
 
-  /** The caller vouches for `Row`: SQLite knows nothing of it. */
+  /** `Row` is not checked against the result. */
   all<Row>(sql: string, values: Value[] = []): Row[] {
     return this.#watchForDamage(() => {
       const statement = this.#prepare(sql);
@@ -88,11 +88,11 @@ export class Database {
     });
   }
 
-  /** For what is asked for every message. The answer is kept until a statement may have changed it. */
-  recall<Row>(question: Question, value: Value): Readonly<Row> | undefined {
-    let answers = this.#recalled.get(question);
-    if (!answers) this.#recalled.set(question, (answers = new Map<Value, unknown>()));
-    if (!answers.has(value)) answers.set(value, this.all(question.sql, [value])[0]);
+  /** For queries that run for every message. The result is cached until a statement may have changed it. */
+  cachedRow<Row>(query: CachedQuery, value: Value): Readonly<Row> | undefined {
+    let answers = this.#cache.get(query);
+    if (!answers) this.#cache.set(query, (answers = new Map<Value, unknown>()));
+    if (!answers.has(value)) answers.set(value, this.all(query.sql, [value])[0]);
     return answers.get(value) as Row | undefined;
   }
 
@@ -117,7 +117,7 @@ export class Database {
   }
 
   export(): Uint8Array {
-    // Deleted words stay in the search index until it is rebuilt, and in a page's slack until a vacuum.
+    // Deleted words stay in the search index until it is rebuilt, and in a page's free space until a vacuum.
     if (this.needsScrub) {
       if (this.file !== ACCOUNT) this.exec("INSERT INTO search (search) VALUES ('rebuild')");
       this.exec('VACUUM');

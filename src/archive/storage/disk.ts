@@ -27,18 +27,18 @@ export type FileSystem = Pick<
 export const FOLDER_MODE = 0o700;
 export const FILE_MODE = 0o600;
 
-/** Ends the name of a file that `replace` has not finished. */
+/** The suffix of a file that `replace` has not finished writing. */
 export const TEMPORARY = '.new';
 
 const ASIDE = 'damaged';
 
 export interface OpenFile {
   size: number;
-  /** Gives less at the file's end. */
+  /** Returns fewer bytes at the end of the file. */
   read: (position: number, length: number) => Buffer;
 }
 
-/** Windows may not open, rename or remove a file that anyone has open, as a virus scanner has for a moment. */
+/** Windows may refuse to open, rename or remove a file that is open elsewhere, as in a virus scanner. */
 const IN_USE = { codes: IN_USE_CODES, pausesMs: [10, 30, 100, 300, 600] };
 
 /** One account's folder. Names are relative to it, and none comes from the network. */
@@ -69,28 +69,28 @@ export class Disk {
     return this.fs.readdirSync(this.path(name));
   }
 
-  /** Has the file ready for the next `read`, which meets any trouble for itself. */
+  /** Preloads a file for the next `read`. Errors are ignored here, since `read` will hit them itself. */
   async readAhead(name: string): Promise<void> {
     const bytes = await readFile(this.path(name)).catch(() => undefined);
     if (bytes) this.#readAhead.set(name, bytes);
   }
 
-  /** Uses `spare` memory if the file fits: the collector is slow to free buffers this large. */
-  read(name: string, spare?: ArrayBufferLike): Buffer | undefined {
+  /** Reads into `reusable` if the file fits: the garbage collector is slow to free buffers this large. */
+  read(name: string, reusable?: ArrayBufferLike): Buffer | undefined {
     const ready = this.#readAhead.get(name);
     if (this.#readAhead.delete(name)) return ready;
     return this.#reading(name, (fd, size) => {
-      // With room to spare, since segments differ a little in size.
+      // A little larger than needed, so that it can be reused: segments differ slightly in size.
       const memory =
-        spare && spare.byteLength >= size
-          ? spare
+        reusable && reusable.byteLength >= size
+          ? reusable
           : Buffer.allocUnsafeSlow(size + (size >> 3)).buffer;
       const bytes = Buffer.from(memory, 0, size);
       return bytes.subarray(0, this.#readAt(fd, bytes, 0));
     });
   }
 
-  /** `undefined` if there is no such file. It can be read only while `work` runs. */
+  /** `undefined` if there is no such file. The file can be read only while `work` runs. */
   readParts<Result>(name: string, work: (file: OpenFile) => Result): Result | undefined {
     return this.#reading(name, (fd, size) =>
       work({
@@ -122,7 +122,7 @@ export class Disk {
     }
   }
 
-  /** Gives the number of bytes that there were. */
+  /** Returns the number of bytes read. */
   #readAt(fd: number, bytes: Uint8Array, position: number): number {
     let done = 0;
     for (let more = 1; more > 0 && done < bytes.length; done += more) {
@@ -159,7 +159,7 @@ export class Disk {
     }
   }
 
-  /** Keeps a damaged file under a name that nothing else has, and returns that path. */
+  /** Keeps a damaged file in `damaged/` under an unused name, and returns that path. */
   setAside(name: string, how: 'move' | 'copy'): string {
     this.makeFolder(ASIDE);
     const kept = (attempt: number): string => join(ASIDE, `${attempt}-${basename(name)}`);
@@ -181,7 +181,7 @@ export class Disk {
     return this.exists(ASIDE) ? this.path(ASIDE) : undefined;
   }
 
-  /** Makes a new name durable. Windows cannot open a folder, and journals names by itself. */
+  /** Makes a new file name durable. Windows cannot open a folder, and its file system journals names itself. */
   syncFolderOf(name: string): void {
     if (this.isWindows) return;
     const fd = this.fs.openSync(dirname(this.path(name)), 'r');
@@ -208,7 +208,7 @@ export class Disk {
     }
   }
 
-  /** Windows has the same codes for a file that is held open as for a folder that is not the user's. */
+  /** Windows gives the same error codes for a file in use as for a folder without write permission. */
   #mayWriteBeside(name: string): boolean {
     const probe = this.path(`${name}.probe`);
     try {

@@ -5,7 +5,7 @@ export class DamagedFile extends Error {
   }
 }
 
-/** A segment that must be brought to today's format before it can be used in this way. */
+/** A segment that must be migrated to the current format before this operation. */
 export class OldFile extends Error {
   constructor(readonly file: string) {
     super(`${file} has an earlier format`);

@@ -14,9 +14,9 @@ export interface FilesOptions {
   checkLock: () => void;
 }
 
-/** The databases and their journal: what is in memory, what is on disk, and the way between. */
+/** The databases and their journal: loading, transactions and checkpoints. */
 export class Files {
-  /** Segments without checksums that have been read since this was last emptied. */
+  /** Segments without checksums that have been read since this set was last cleared. */
   readonly unchecked = new Set<string>();
   /** Least recently used first. */
   readonly #open = new Map<string, Database>();
@@ -30,17 +30,17 @@ export class Files {
     return this.#journal?.length ?? 0;
   }
 
-  /** Whether unsaved databases alone fill the memory budget. */
-  get crowded(): boolean {
+  /** Whether unsaved databases alone exceed the memory budget. */
+  get hasTooManyUnsaved(): boolean {
     return [...this.#open.values()].filter((db) => db.unsaved).length > this.options.openSegments;
   }
 
-  /** Takes up work with databases that hold all of this journal. */
+  /** Starts writing to this journal. The databases must already hold all of its batches. */
   start(journal: Journal): void {
     this.#journal = journal;
   }
 
-  /** Holds a database in memory, in place of its file. */
+  /** Keeps a database in memory, to be used instead of its file. */
   adopt(db: Database): Database {
     if (this.#open.get(db.file) !== db) this.forget(db.file);
     this.#open.set(db.file, db);
@@ -51,7 +51,7 @@ export class Files {
     return this.#open.get(file);
   }
 
-  /** A database with today's tables. Do not hold on to it: opening another may close it. */
+  /** A database with the current tables. Do not keep a reference: opening another may close it. */
   get(file: string): Database {
     const db = this.#open.get(file) ?? this.#read(file);
     this.#open.delete(file);
@@ -60,14 +60,14 @@ export class Files {
     return file === ACCOUNT ? db : this.#readable(db);
   }
 
-  /** For a look at many files: one that is not in memory stays out, and is read only as far as needed. */
+  /** For scanning many files: a file that is not in memory is not cached, and is read only as far as needed. */
   readOnce<Row>(file: string, read: (db: Database) => Row[]): Row[] {
     const fromDisk = (db: Database): Row[] => read(this.#readable(this.#current(db)));
     const rows = this.#open.has(file) ? undefined : this.options.databases.readOnce(file, fromDisk);
     return rows ?? read(this.get(file));
   }
 
-  /** A file exists before any batch names it, so one that is missing later counts as damage. */
+  /** A file is saved before any batch refers to it, so a file that is missing later counts as damage. */
   create(file: string): void {
     const { databases } = this.options;
     if (this.#open.has(file) || databases.segments().includes(file)) return;
@@ -86,14 +86,14 @@ export class Files {
     this.#open.delete(file);
   }
 
-  /** The batch that a segment should hold; `null` while the catalogue has to learn it again. */
+  /** The batch that a segment should hold; `null` while its catalogue entries await a rebuild. */
   expectedBatch(file: string): number | null {
     const sql = 'SELECT batch FROM files WHERE name = ?';
     const [row] = this.get(ACCOUNT).all<{ batch: number | null }>(sql, [file]);
     return row ? row.batch : 0;
   }
 
-  /** Whether a segment is from the same moment as the account's file. */
+  /** Whether a segment holds the batch that the account's file expects. */
   isCurrent(db: Pick<Database, 'file' | 'version' | 'batch'>): boolean {
     return [null, recordedBatch(db)].includes(this.expectedBatch(db.file));
   }
@@ -140,17 +140,17 @@ export class Files {
     this.#transaction.writes.push({ file, sql, values });
   }
 
-  /** Checks what has not been read of the segments in memory. */
+  /** Verifies the pages that have not been read yet, in every segment in memory. */
   checkRest(): void {
     for (const db of this.#open.values()) db.checkRest();
   }
 
-  /** Saves the changed databases, lets go of segments that are out of use, and empties the journal. */
+  /** Saves the changed databases, unloads unused segments, and empties the journal. */
   checkpoint(): void {
     const { databases, checkLock } = this.options;
     const account = this.get(ACCOUNT);
     const hasWork = account.unsaved || this.journalLength > 0;
-    // First, since it says which segments are in doubt, and saving those removes the signs of it.
+    // Saved first: it lists the segments that await a rebuild, and saving those removes the evidence.
     if (account.unsaved) databases.save(account);
     for (const db of this.#open.values()) if (db.unsaved) databases.save(db);
     for (const file of [...this.#open.keys()])
@@ -168,10 +168,10 @@ export class Files {
     this.#journal = undefined;
   }
 
-  /** So the account's file has a part in every batch. */
+  /** Records the segment's batch in the account's file, which is therefore part of every batch. */
   #record(segment: Database, batch: number): void {
     this.write(ACCOUNT, 'REPLACE INTO files VALUES (?, ?)', [segment.file, batch]);
-    // Deleted text may once have been a draft, or a change that waited.
+    // Deleted text may once have been a draft, or a waiting change.
     if (segment.needsScrub) this.write(ACCOUNT, 'UPDATE saved SET scrub = 1');
   }
 
@@ -198,12 +198,12 @@ export class Files {
     return db;
   }
 
-  /** Closes what is over the budget, and gives the memory that this frees. */
+  /** Closes databases that are over the memory budget, and returns a freed buffer for reuse. */
   #makeRoom(): ArrayBufferLike | undefined {
     let freed: ArrayBufferLike | undefined;
     for (const db of this.#open.values()) {
       if (this.#open.size <= this.options.openSegments) break;
-      // An unsaved one waits for the checkpoint, so that reading never needs a writable disk.
+      // An unsaved database stays until the checkpoint, so that reading never needs a writable disk.
       if (db.file === ACCOUNT || db.unsaved || this.#transaction?.touched.has(db)) continue;
       db.checkRest();
       this.forget(db.file);

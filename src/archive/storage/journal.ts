@@ -17,7 +17,7 @@ export interface Write {
 export interface Batch {
   number: number;
   writes: Write[];
-  /** The batch that each file held before this one, by which a gap shows. Format 1 lacks it. */
+  /** The batch that each file held before this one, which reveals a gap. Format 1 lacks it. */
   after?: Record<string, number>;
 }
 
@@ -30,7 +30,7 @@ type Encoded = [
 ];
 
 const CHECKSUM_LENGTH = 16;
-/** Its quote would be escaped inside a value, so no message can pass for the start of a batch. */
+/** Matches the start of a batch. Its quote would be escaped inside a value, so no message can imitate it. */
 const START = /[\da-f]{16} \[\d+,\[(?:\["|\],\[\],\{")/g;
 
 function checksum(json: Buffer): string {
@@ -66,9 +66,9 @@ function decodeBatch(line: Buffer): Batch | undefined {
 
 export interface JournalContents {
   batches: Batch[];
-  /** What follows this was torn by a crash, and never confirmed. */
+  /** The length of the valid part. Anything after it was torn by a crash, and never confirmed. */
   length: number;
-  /** Something before that is unreadable, which no crash explains. */
+  /** Something before `length` is unreadable, which a crash cannot cause. */
   damaged: boolean;
 }
 
@@ -84,7 +84,7 @@ export function readJournal(bytes: Buffer): JournalContents {
     const newline = text.indexOf('\n', start);
     const end = newline < 0 ? text.length : newline + 1;
     if (newline < 0 || !take(start, newline)) {
-      // Damage to a newline joins lines that are whole.
+      // A damaged newline joins two lines that are otherwise intact.
       const starts = [...text.slice(start, end).matchAll(START)].map(({ index }) => start + index);
       const found = starts.filter((from, index) => take(from, (starts[index + 1] ?? end) - 1));
       if (newline < 0 && found.length === 0) break;
@@ -146,7 +146,7 @@ export class Journal {
   constructor(
     private readonly disk: Disk,
     length: number,
-    /** Of what is sound in the copy. Without it, all is. */
+    /** The length of the copy's valid part; `undefined` if all of it is valid. */
     private copyLength: number | undefined,
   ) {
     this.#file = new JournalFile(disk, JOURNAL, length);
@@ -167,7 +167,7 @@ export class Journal {
     }
   }
 
-  /** `mark` is a batch without writes, which stays in the copy to say how far the files had come. */
+  /** `mark` is a batch without writes. It stays in the copy to record which batch the files had reached. */
   clear(mark: Batch | undefined): void {
     if (mark) {
       this.#copy?.close();
@@ -184,7 +184,7 @@ export class Journal {
     this.#copy?.close();
   }
 
-  /** Not before it is needed: a folder that is still of format 1 must not get one. */
+  /** Opened only when needed: a folder that is still of format 1 must not get a copy. */
   #openCopy(): JournalFile {
     this.copyLength ??= this.disk.readParts(JOURNAL_COPY, ({ size }) => size) ?? 0;
     return (this.#copy ??= new JournalFile(this.disk, JOURNAL_COPY, this.copyLength));

@@ -1,11 +1,11 @@
 import { layoutOf, matchesSum, PAGE, pageAt, verify, type Stamp } from './checksums';
 
 /**
- * Checks a file that is in memory page by page, as SQLite reads it. To open a conversation takes a few
- * pages from each of several segments, and to check all of those would slow a start by a twentieth.
+ * Checks a file that is in memory page by page, as SQLite reads it. Opening a conversation reads a few
+ * pages from each of several segments, and checking those segments in full would slow startup by 5%.
  */
 export class LazyCheck {
-  /** For sql.js, which keeps what `slice` gives and reads it through `subarray`. */
+  /** For sql.js, which keeps the result of `slice` and reads it through `subarray`. */
   readonly pages: Buffer;
   hasFailed = false;
   #isDone = false;
@@ -22,14 +22,14 @@ export class LazyCheck {
         const index = Math.floor(start / PAGE);
         if (this.#isDone || matchesSum(pageAt(file, index), sums, index))
           return file.subarray(start, end);
-        // An error thrown through SQLite would leave it in the middle of its work.
+        // An exception thrown through SQLite would leave it in an inconsistent state.
         this.hasFailed = true;
         return Buffer.alloc(end - start);
       },
     });
   }
 
-  /** Must come before the first write, which changes the pages in place. */
+  /** Must be called before the first write, which changes the pages in place. */
   finish(): void {
     if (this.#isDone) return;
     if (verify(this.file)) this.#isDone = true;

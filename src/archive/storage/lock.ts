@@ -57,7 +57,7 @@ export async function takeLock(
   }
 }
 
-/** Its number alone would not do: in a folder that was deleted and made again, they start afresh. */
+/** Compares the secret, since owner numbers start again in a folder that was deleted and recreated. */
 export function isHeld({ file, secret }: Claim): boolean {
   try {
     return readFileSync(file, 'utf8').split('\n')[1] === secret;
@@ -67,7 +67,7 @@ export function isHeld({ file, secret }: Claim): boolean {
   }
 }
 
-/** A call to the folder's owner; `busy` if it takes no caller now; nothing if there is none. */
+/** Connects to the folder's owner; `busy` if it accepts no connection now; `undefined` if there is none. */
 export async function callOwner(folder: string): Promise<Owner | 'busy' | undefined> {
   return callAny(folder, await ownerNumbers(folder));
 }
@@ -103,8 +103,8 @@ async function claim(
   try {
     const record = [address, secret, identity, absolute(folder)].join('\n');
     writeFileSync(file, record, { mode: FILE_MODE, flag: 'wx' });
-    // A contender that was paused may have claimed a number that others have since passed. And a
-    // file that had been created but not yet written looked like that of an owner that had gone.
+    // A contender that was paused may have claimed a number that others have since passed. And an
+    // owner's file that was created but not yet written may have been mistaken for a dead owner's.
     const others = (await ownerNumbers(folder)).filter((other) => other !== number);
     if (others.every((other) => other < number) && !(await isOwned(folder, others))) {
       for (const old of others) await removeOwner(folder, old);
@@ -129,7 +129,7 @@ async function ownerNumbers(folder: string): Promise<number[]> {
   return (await readdir(folder)).flatMap((name) => OWNER.exec(name)?.[1] ?? []).map(Number);
 }
 
-/** Nothing if the file has gone, or came with a copy of another folder. */
+/** `undefined` if the file is gone, or was copied here from another folder. */
 async function readOwner(
   folder: string,
   number: number,
@@ -141,7 +141,7 @@ async function readOwner(
   );
   if (record === undefined) return undefined;
   const [address = '', secret = '', identity, ...path] = record.split('\n');
-  // Version 0.1 wrote no identity. FAT may number a folder anew, so its path counts too.
+  // Version 0.1 wrote no identity. FAT may change a folder's inode number, so the path counts too.
   const ours = await identityOf(folder);
   const isOurs =
     identity === undefined ||
@@ -150,17 +150,17 @@ async function readOwner(
   return isOurs ? { address, secret } : undefined;
 }
 
-/** The same by whichever path or link the folder is reached. Some file systems number nothing. */
+/** The same for every path or link to the folder. Some file systems have no inode numbers. */
 async function identityOf(folder: string): Promise<string> {
   const { dev, ino, birthtimeNs } = await stat(folder, { bigint: true });
   return ino === 0n ? encodeURI(await realpath(folder)) : [dev, ino, birthtimeNs].join(' ');
 }
 
-/** Not only the last, which may be that of a contender that gave way. */
+/** Tries every owner file, since the last may belong to a contender that backed off. */
 async function callAny(folder: string, numbers: number[]): Promise<Owner | 'busy' | undefined> {
   for (const number of [...numbers].sort((a, b) => a - b)) {
     const { address = '', secret = '' } = (await readOwner(folder, number)) ?? {};
-    const socket = await reach(address);
+    const socket = await connectToOwner(address);
     if (socket) return socket === 'busy' ? socket : { socket, secret };
   }
   return undefined;
@@ -172,14 +172,14 @@ async function isOwned(folder: string, numbers: number[]): Promise<boolean> {
   return owner !== undefined;
 }
 
-/** Removes what an owner that has gone left behind. A copied file's socket is the original's. */
+/** Removes a dead owner's file and socket. A copied file's socket belongs to the original folder, and stays. */
 async function removeOwner(folder: string, number: number): Promise<void> {
   await removeSocket((await readOwner(folder, number))?.address ?? '');
   await whenFree(() => rm(ownerFile(folder, number), { force: true }));
 }
 
-/** A socket to the owner; `busy` if it is there but takes no caller now; nothing if it has gone. */
-function reach(address: string): Promise<Socket | 'busy' | undefined> {
+/** `busy` if the owner is running but accepts no connection now; `undefined` if it has exited. */
+function connectToOwner(address: string): Promise<Socket | 'busy' | undefined> {
   if (!address.endsWith(SOCKET)) return Promise.resolve(undefined);
   return new Promise((resolve) => {
     const socket = connect({ path: address }, () => resolve(socket));

@@ -1,6 +1,6 @@
-/** Brings memory up to the last confirmed batch, and finds out whether the files fit each other. */
+/** Replays the journal up to the last confirmed batch, and checks that the files are consistent. */
 import type { DamageNotices } from '../repair/damage-notices';
-import { clearAgain, doubtAccount, doubtSegments } from '../repair/losses';
+import { clearAgain, markAccountForRebuild, markSegmentsForRebuild } from '../repair/losses';
 import type { Recovered, Recovery } from '../repair/recovery';
 import { reindex } from '../repair/salvage';
 import type { Catalogue } from './catalogue';
@@ -22,7 +22,7 @@ import {
   SEGMENTS,
 } from './schema';
 
-/** Format 1 had this file while it rebuilt the catalogue. */
+/** In format 1, this file exists while the catalogue is being rebuilt. */
 const REBUILDING = 'rebuilding';
 
 export interface Parts {
@@ -34,15 +34,15 @@ export interface Parts {
   notices: DamageNotices;
 }
 
-/** Segments that are left to be seen to, one at a time. */
+/** Segments that still have to be examined, one at a time. */
 export interface Opened {
-  /** Before any other work. */
-  amiss: string[];
-  /** Of an earlier format. */
+  /** Segments that are missing or do not match the account's file. They come before any other work. */
+  mismatched: string[];
+  /** Segments of an earlier format. */
   old: string[];
 }
 
-/** Writes nothing if a file is too new. `suspects` are files of which SQLite has complained. */
+/** Writes nothing if a file is too new. `suspects` are files that SQLite has reported as corrupt. */
 export function openFolder(parts: Parts, suspects: ReadonlySet<string>): Opened {
   const { disk, databases, files } = parts;
   const stamps = new Map(databases.segments().map((file) => [file, databases.stampOf(file)]));
@@ -51,7 +51,7 @@ export function openFolder(parts: Parts, suspects: ReadonlySet<string>): Opened 
   disk.makeFolder(SEGMENTS);
   files.start(new Journal(disk, 0, 0));
   files.create(ACCOUNT);
-  return { amiss: [], old: [] };
+  return { mismatched: [], old: [] };
 }
 
 class Opening {
@@ -73,30 +73,31 @@ class Opening {
   finish(): Opened {
     const { disk, databases, files } = this.parts;
     const account = this.#account;
-    const { batches, length, copyLength, harm } = this.#journals;
+    const { batches, length, copyLength, damage } = this.#journals;
     for (const batch of batches) this.#replay(batch);
     // A kill can leave the account's file migrated, and the journal still in the old format.
     const isOld = [...this.#loaded.values()].some(({ db }) => db.version < databases.version);
     const wasUnchecked = account.version < CHECKED_VERSION;
     databases.migrate(account);
-    const amiss = this.#compareSegments();
-    if (wasUnchecked) amiss.push(...this.#compareOpenSegment());
+    const mismatched = this.#compareSegments();
+    if (wasUnchecked) mismatched.push(...this.#compareOpenSegment());
 
     disk.makeFolder(SEGMENTS);
     this.#removeUnfinished();
-    const isHarmed = [...this.#loaded.values()].some((file) => file.harm) || harm !== undefined;
+    const isDamaged =
+      [...this.#loaded.values()].some((file) => file.damage) || damage !== undefined;
     const hasLoss = this.#reportLosses();
     files.start(new Journal(disk, length, copyLength));
-    if (isOld || isHarmed || hasLoss) {
+    if (isOld || isDamaged || hasLoss) {
       account.unsaved = true;
       files.checkpoint();
     }
-    // A kill can leave the copy behind, with keys that have been used since.
+    // A kill can leave the copy stale, holding encryption keys that have been used since.
     if (databases.stampOf(ACCOUNT_COPY)?.digest !== databases.stampOf(ACCOUNT)?.digest)
       account.unsaved = true;
     if (disk.exists(REBUILDING)) disk.remove(REBUILDING);
     const old = [...this.stamps].filter(([, stamp]) => (stamp?.version ?? 1) < databases.version);
-    return { amiss, old: old.map(([file]) => file) };
+    return { mismatched, old: old.map(([file]) => file) };
   }
 
   #load(file: string): Recovered {
@@ -112,14 +113,14 @@ class Opening {
   /** A batch's statements are for the format in which it was written. */
   #replay(batch: Batch): void {
     for (const file of new Set(batch.writes.map((write) => write.file))) {
-      const { db, harm } = this.#load(file);
+      const { db, damage } = this.#load(file);
       if (batch.after) this.parts.databases.migrate(db, CHECKED_VERSION);
-      else if (db.version >= CHECKED_VERSION && harm !== 'salvaged') continue;
+      else if (db.version >= CHECKED_VERSION && damage !== 'salvaged') continue;
       if (!redo(db, batch)) this.#behind.add(file);
     }
   }
 
-  /** The batch that each segment should hold, for all that should be there. */
+  /** The batch that each segment should hold, for every segment that should exist. */
   #expected(): Map<string, number | null> {
     const listed = this.parts.catalogue.segmentsByTime().map(({ number }) => segmentFile(number));
     const recorded = this.#account.all<{ name: string; batch: number | null }>(
@@ -133,13 +134,13 @@ class Opening {
     ]);
   }
 
-  /** Gives those that are amiss and not in memory. */
+  /** Returns the segments that do not match the account's file and are not in memory. */
   #compareSegments(): string[] {
     const open = this.parts.catalogue.openNumber();
     return [...this.#expected()].flatMap(([file, expected]) => {
       const loaded = this.#loaded.get(file);
       const stamp = this.stamps.get(file);
-      if (loaded?.harm === 'salvaged') return [];
+      if (loaded?.damage === 'salvaged') return [];
       if (!loaded && (stamp ? !belongsIn(file, stamp) : !this.stamps.has(file))) return file;
       const batch = recordedBatch(loaded?.db ?? stamp ?? { version: 1, batch: 0 });
       if (expected === null) return [];
@@ -150,7 +151,7 @@ class Opening {
     });
   }
 
-  /** Format 1 does not say which batch a segment should hold, so its contents have to. */
+  /** Format 1 does not record which batch a segment should hold, so the contents are compared instead. */
   #compareOpenSegment(): string[] {
     const { catalogue, files } = this.parts;
     const open = catalogue.openNumber();
@@ -164,7 +165,7 @@ class Opening {
     return [file];
   }
 
-  /** They may hold text that has been deleted since. */
+  /** Unfinished temporary files may hold text that has been deleted since. */
   #removeUnfinished(): void {
     const { disk } = this.parts;
     const names = [...disk.list('.'), ...disk.list(SEGMENTS).map((name) => `${SEGMENTS}/${name}`)];
@@ -173,48 +174,49 @@ class Opening {
     }
   }
 
-  /** Tells the user of all that was found, and notes what it may have cost. False if that is nothing. */
+  /** Reports all damage to the user, and records what may be lost. False if nothing is lost. */
   #reportLosses(): boolean {
     const { disk, notices } = this.parts;
     const account = this.#account;
-    const { batches, harm } = this.#journals;
+    const { batches, damage } = this.#journals;
     const own = this.#load(ACCOUNT);
     const last = batches.at(-1);
     if (last?.after && last.number > account.batch) this.#behind.add(ACCOUNT);
     const isJournalBehind = last?.after !== undefined && last.number < account.batch;
-    const lacksBatches = harm === 'lost' || this.#behind.has(ACCOUNT) || isJournalBehind;
+    const lacksBatches = damage === 'lost' || this.#behind.has(ACCOUNT) || isJournalBehind;
     const modesLost = lacksBatches ? 'any' : own.modesLost;
 
-    // An older copy is no exact repair, however whole it is.
-    if (own.harm) notices.database(lacksBatches ? { ...own, harm: 'salvaged', modesLost } : own);
-    if (harm === 'lost') notices.lostBatches(JOURNAL);
-    else if (lacksBatches && !own.harm)
-      notices.outOfStep(isJournalBehind ? JOURNAL : ACCOUNT, 'any');
-    else if (harm) notices.repaired(JOURNAL);
+    // Restoring an older copy is not an exact repair, even if the copy is intact.
+    if (own.damage)
+      notices.database(lacksBatches ? { ...own, damage: 'salvaged', modesLost } : own);
+    if (damage === 'lost') notices.lostBatches(JOURNAL);
+    else if (lacksBatches && !own.damage)
+      notices.outOfSync(isJournalBehind ? JOURNAL : ACCOUNT, 'any');
+    else if (damage) notices.repaired(JOURNAL);
 
     const stamped = [...this.stamps.values()].map((stamp) => stamp?.batch ?? 0);
     account.batch = stamped.reduce(
       (a, b) => Math.max(a, b),
       Math.max(account.batch, last?.number ?? 0),
     );
-    const isAccountInDoubt = lacksBatches || own.harm === 'salvaged' || disk.exists(REBUILDING);
-    let hasLoss = isAccountInDoubt;
+    const needsRebuild = lacksBatches || own.damage === 'salvaged' || disk.exists(REBUILDING);
+    let hasLoss = needsRebuild;
     for (const [file, segment] of this.#loaded) {
       if (file === ACCOUNT) continue;
       const isBehind = this.#behind.has(file);
-      if (segment.harm) notices.database(segment);
-      if (isBehind && segment.harm !== 'salvaged' && !isAccountInDoubt) notices.outOfStep(file);
-      if (!isBehind && segment.harm !== 'salvaged') continue;
-      takeAsItIs(this.parts, segment.db, !isAccountInDoubt);
+      if (segment.damage) notices.database(segment);
+      if (isBehind && segment.damage !== 'salvaged' && !needsRebuild) notices.outOfSync(file);
+      if (!isBehind && segment.damage !== 'salvaged') continue;
+      acceptIncompleteSegment(this.parts, segment.db, !needsRebuild);
       hasLoss = true;
     }
-    if (isAccountInDoubt) doubtAccount(account, this.#expected().keys(), modesLost);
+    if (needsRebuild) markAccountForRebuild(account, this.#expected().keys(), modesLost);
     return hasLoss;
   }
 }
 
 /** For a segment that has lost rows or batches. A checkpoint must follow. */
-export function takeAsItIs(
+export function acceptIncompleteSegment(
   { databases, files }: Parts,
   segment: Database,
   trustsCatalogue: boolean,
@@ -224,5 +226,5 @@ export function takeAsItIs(
   if (trustsCatalogue) clearAgain(account, segment);
   reindex(segment);
   segment.batch = account.batch;
-  doubtSegments(account, [segment.file]);
+  markSegmentsForRebuild(account, [segment.file]);
 }

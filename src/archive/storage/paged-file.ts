@@ -3,7 +3,7 @@ import { crc32 } from './crc';
 import type { OpenFile } from './disk';
 import { DamagedFile } from './errors';
 
-/** What sql.js asks of the bytes of a database that it only reads. It keeps what `slice` gives. */
+/** The interface that sql.js needs to read a database's bytes. It keeps the result of `slice`. */
 export interface PagedFile {
   length: number;
   slice(): PagedFile;
@@ -34,7 +34,7 @@ export function withPages<Result>(
         if (sums && !matchesSum(page, sums, index)) throw new DamagedFile(name);
         return page.subarray(start - index * PAGE, end - index * PAGE);
       } catch (error) {
-        // An error thrown through SQLite would leave it in the middle of its work.
+        // An exception thrown through SQLite would leave it in an inconsistent state.
         failures.push(error);
         return new Uint8Array(end - start);
       }
@@ -44,7 +44,7 @@ export function withPages<Result>(
   try {
     result = work(file);
   } catch (error) {
-    // SQLite takes an unread page for damage, and the file may be whole.
+    // SQLite reports a page that could not be read as corruption, though the file may be intact.
     throw failures.length > 0 ? failures[0] : error;
   }
   if (failures.length > 0) throw failures[0];

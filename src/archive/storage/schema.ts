@@ -15,16 +15,16 @@ export function segmentNumber(file: string): number | undefined {
 export const CHECKED_VERSION = 2;
 export const APPLICATION_ID = 0x4e617472;
 
-/** The batch that the account's file records for a segment. It does not know those of format 1. */
+/** The batch that the account's file records for a segment: 0 for a segment of format 1. */
 export function recordedBatch({ version, batch }: { version: number; batch: number }): number {
   return version < CHECKED_VERSION ? 0 : batch;
 }
 
-/** What takes each kind of file from one format version to the next. */
+/** The SQL that takes each kind of file from one format version to the next. */
 export interface Migration {
   account: string;
   segment: string;
-  /** A segment can be read without this step, which can then wait for a write or for a quiet moment. */
+  /** A segment can be read without this step, so it can wait for a write or for background maintenance. */
   canWait?: boolean;
 }
 

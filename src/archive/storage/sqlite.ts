@@ -1,6 +1,6 @@
 import initSqlJs, { type SqlJsStatic } from 'sql.js';
 
-/** Starts sql.js with a decoder that keeps a U+FEFF at the start of a text, which its own drops. */
+/** Starts sql.js with a text decoder that keeps a leading U+FEFF, which the default decoder drops. */
 export async function loadSqlite(wasmBinary?: ArrayBuffer): Promise<SqlJsStatic> {
   const Standard = globalThis.TextDecoder;
   globalThis.TextDecoder = class extends Standard {

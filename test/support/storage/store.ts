@@ -36,7 +36,7 @@ export function openStore(folder, { fs = undefined, ...options } = {}) {
 
 /** Does at once what the worker does when it has time. */
 export function finishUpkeep(store) {
-  while (store.upkeep());
+  while (store.maintain());
   return store;
 }
 
