@@ -8,26 +8,26 @@ import type { Stream } from './stream';
 const NS = 'urn:xmpp:sm:3';
 export { NS as ACKS_NS };
 
-/** Without a message to confirm, the server is asked after this many, to keep the queue short. */
+/** Even with no message to confirm, an ack is requested after this many stanzas, to keep the queue short. */
 const ASK_EVERY = 20;
 
 /**
- * With this much on the way, further stanzas wait here. In the socket they would hold up Natter's own
- * acknowledgements, and ejabberd ends a stream that owes it one for a minute.
+ * With this many bytes unacknowledged, further stanzas are held back. In the socket they would delay
+ * Natter's own acks, and ejabberd ends a stream whose ack is a minute late.
  */
 const WINDOW_BYTES = 16 * 1024;
 
-/** A stanza that the server has yet to count. */
+/** A stanza that the server has not acknowledged yet. */
 export interface Unconfirmed {
   text: string;
   bytes: number;
-  /** Called when the server has read it. Unlike `confirm`, nothing waits for that. */
+  /** Called when the server has read the stanza. Unlike `confirm`, it triggers no ack request. */
   onRead?: () => void;
-  /** Called when the server has taken responsibility for it. */
+  /** Called when the server has acknowledged the stanza. */
   confirm?: () => void;
-  /** Called instead of sending it again, if a resumed stream has not counted it. */
-  onDoubt?: () => void;
-  /** Once aborted, it is not sent again. */
+  /** Called instead of resending the stanza, if it is still unacknowledged after a resumption. */
+  onUnconfirmed?: () => void;
+  /** Once this is aborted, the stanza is not resent. */
   signal?: AbortSignal;
 }
 
@@ -39,17 +39,17 @@ export function enableRequest(): Element {
   return xml('enable', { xmlns: NS, resume: 'true' });
 }
 
-/** It replaces the package's, which counts a stanza as handled the moment it is read. */
+/** Replaces the stream management of `@xmpp/client`, which counts a stanza as handled as soon as it is read. */
 export class Acks {
   #id: string | undefined;
   #received = 0;
   #confirmed = 0;
   #queue: Unconfirmed[] = [];
-  /** Those that wait for room in the window. */
+  /** Stanzas that wait for room in the window. */
   #held: Unconfirmed[] = [];
-  #bytesOnTheWay = 0;
+  #bytesInFlight = 0;
   #asking = false;
-  #unheard: NodeJS.Timeout | undefined;
+  #resumptionTimer: NodeJS.Timeout | undefined;
 
   /** `stored` resolves when all that was received so far is on disk, and rejects if it is not. */
   constructor(
@@ -66,8 +66,8 @@ export class Acks {
   }
 
   /** How long the server may need before it can answer what is written now. */
-  get aheadMs(): number {
-    return readingMs(this.#bytesOnTheWay);
+  get backlogMs(): number {
+    return readingMs(this.#bytesInFlight);
   }
 
   /** Waits for the answer: Prosody miscounts, and ends the stream, if a stanza goes out before it. */
@@ -76,13 +76,13 @@ export class Acks {
     return this.takeEnabled(await this.stream.next((element) => element.getNS() === NS, true));
   }
 
-  /** Takes the answer to `enableRequest`. */
+  /** Handles the answer to `enableRequest`. */
   takeEnabled({ name, attrs }: Element): boolean {
     if (['true', '1'].includes(attrs.resume ?? '')) this.#id = attrs.id;
     return name === 'enabled';
   }
 
-  /** Asks to go on over a new stream. */
+  /** Asks to resume the session on a new stream. */
   async resume(stream: Stream): Promise<boolean> {
     stream.write(await this.resumeRequest());
     return this.takeResumption(stream, await stream.next((element) => element.getNS() === NS));
@@ -93,7 +93,7 @@ export class Acks {
     return xml('resume', { xmlns: NS, previd: this.#id, h: this.#count() });
   }
 
-  /** Takes the answer to `resumeRequest`. Even a refusal may say how much had arrived. */
+  /** Handles the answer to `resumeRequest`. Even a refusal may say how many stanzas had arrived. */
   takeResumption(stream: Stream, { name, attrs }: Element): boolean {
     this.#confirmUpTo(attrs.h);
     if (name !== 'resumed') {
@@ -102,25 +102,25 @@ export class Acks {
     }
     this.stream = stream;
     const again = [...this.#queue.splice(0), ...this.#held.splice(0)];
-    this.#bytesOnTheWay = 0;
+    this.#bytesInFlight = 0;
     for (const stanza of again.filter(({ signal }) => !signal?.aborted)) {
-      if (stanza.onDoubt) stanza.onDoubt();
+      if (stanza.onUnconfirmed) stanza.onUnconfirmed();
       else this.send(stanza);
     }
-    this.#checkHeard();
+    this.#checkResumption();
     return true;
   }
 
   /**
    * After a link broke inside a stanza, Prosody 0.12 resumes, but reads all that follows as part of
-   * that stanza. It goes on sending, so the link looks alive, and only a new login mends it.
+   * that stanza. It keeps sending, so the link looks alive, and only a new login fixes it.
    */
-  #checkHeard(): void {
+  #checkResumption(): void {
     const { stream } = this;
-    clearTimeout(this.#unheard);
-    this.#unheard = setTimeout(() => {
+    clearTimeout(this.#resumptionTimer);
+    this.#resumptionTimer = setTimeout(() => {
       stream.destroy(new NatterError('timeout', t('{0} stopped answering.', stream.domain)));
-    }, stream.deadlineMs + this.aheadMs).unref();
+    }, stream.deadlineMs + this.backlogMs).unref();
     this.ask();
   }
 
@@ -133,23 +133,23 @@ export class Acks {
     this.writeHeld(WINDOW_BYTES);
   }
 
-  /** Writes what waits, until so many bytes are on the way. */
+  /** Writes held stanzas until `window` bytes are unacknowledged. */
   writeHeld(window: number): void {
-    for (let stanza; this.#bytesOnTheWay < window && (stanza = this.#held.shift());) {
+    for (let stanza; this.#bytesInFlight < window && (stanza = this.#held.shift());) {
       if (stanza.signal?.aborted) continue;
       this.stream.write(stanza.text);
-      const isFull = (this.#bytesOnTheWay += stanza.bytes) >= WINDOW_BYTES;
+      const isFull = (this.#bytesInFlight += stanza.bytes) >= WINDOW_BYTES;
       if (this.#queue.push(stanza) % ASK_EVERY === 0 || stanza.confirm || isFull) this.ask();
     }
   }
 
-  /** Takes any element that is not a stanza. */
+  /** Handles any element that is not a stanza. */
   read(element: Element): void {
     // The server counts from here on, though stanzas may have come before.
     if (element.is('enabled', NS)) this.#received = 0;
     if (element.is('r', NS)) void this.acknowledge();
     if (!element.is('a', NS)) return;
-    clearTimeout(this.#unheard);
+    clearTimeout(this.#resumptionTimer);
     this.#confirmUpTo(element.attrs.h);
     this.writeHeld(WINDOW_BYTES);
   }
@@ -161,11 +161,11 @@ export class Acks {
       await this.stored();
       stream.write(xml('a', { xmlns: NS, h }));
     } catch {
-      // Left unacknowledged, the stanzas stay the server's to deliver again.
+      // The server will deliver unacknowledged stanzas again.
     }
   }
 
-  /** One request serves all the stanzas of this turn. */
+  /** Requests an ack. All stanzas written in the same turn of the event loop share one request. */
   ask(): void {
     if (this.#asking) return;
     this.#asking = true;
@@ -181,12 +181,12 @@ export class Acks {
   }
 
   #confirmUpTo(h: string | undefined): void {
-    // The count wraps at 2^32. One that is absent or runs backwards confirms nothing.
+    // The count wraps at 2^32. A count that is absent or goes backwards confirms nothing.
     const more = h === undefined ? 0 : (Number(h) - this.#confirmed) | 0;
     const done = this.#queue.splice(0, Math.max(more, 0));
     this.#confirmed += done.length;
     for (const { bytes, onRead, confirm } of done) {
-      this.#bytesOnTheWay -= bytes;
+      this.#bytesInFlight -= bytes;
       onRead?.();
       confirm?.();
     }

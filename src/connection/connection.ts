@@ -15,32 +15,32 @@ import { tryParseEndpoint } from './network/endpoints';
 import { unlessRefused } from './refusal';
 import { Requests } from './requests';
 import { offline, ping, Session, toWire } from './session';
-import { FallbackFailure, reach, withServer } from './sign-in/attempt';
+import { FallbackFailure, connectAndSignIn, withServer } from './sign-in/attempt';
 import { Authenticator, type AuthenticatorOptions } from './sign-in/authenticator';
 import { invalidate } from './sign-in/login';
 import { credentials, explainUnchanged } from './sign-in/registration';
 
 export interface ConnectionOptions extends AuthenticatorOptions {
-  /** With a resource that stays the same, so that the server drops what is left of the last login. */
+  /** The resource must stay the same, so that the server drops what is left of the last login. */
   jid: Jid;
   log: Log;
-  /** Runs after each new login, but not after a resumed one. Only then does it count as online. */
+  /** Runs after each new login, but not after a resumed one. The state is `online` only once it resolves. */
   setUp: () => Promise<void>;
   /** Runs when a login has ended for good. */
   tearDown: () => void;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
   onState: (state: ConnectionState) => void;
-  /** Runs several times in each deadline while there is a stream. */
+  /** Runs several times per `deadlineMs` while there is a stream. */
   onTick?: () => void;
   network?: Network;
-  /** How long a step of signing in, a request or a sign of life may take. */
+  /** The timeout for a step of signing in, a request or a keepalive probe. */
   deadlineMs?: number;
   backoff?: (failures: number) => number;
 }
 
-/** Trying again may mend these. Any other problem needs the user. */
-const PASSING: ProblemCode[] = [
+/** A retry may fix these problems. Any other needs the user. */
+const RETRYABLE: ProblemCode[] = [
   'connection-lost',
   'policy',
   'unreachable',
@@ -49,21 +49,21 @@ const PASSING: ProblemCode[] = [
   'storage',
 ];
 
-/** After these the server still has the session, and keeps what arrives for it. */
+/** After these problems the server still has the session, and queues what arrives for it. */
 const RESUMABLE: ProblemCode[] = ['connection-lost', 'storage'];
 
-/** A connection that dies sooner counts as a failed attempt, so that the pauses keep growing. */
-const STEADY_MS = 30_000;
+/** A connection that dies sooner counts as a failed attempt, so that the backoff keeps growing. */
+const STABLE_MS = 30_000;
 
-/** A busy server may yet finish an attempt that has ended like this, and give it the place of a later one. */
+/** A busy server may still complete an attempt that failed this way, and let it replace a later login. */
 const UNFINISHED: ProblemCode[] = ['connection-lost', 'timeout'];
-/** So that two real copies soon stop taking turns. */
+/** A cap, so that two real clients with the same resource soon stop replacing each other. */
 const MOST_UNFINISHED = 3;
 
-/** Signing out waits no longer for the server to forget a token. */
+/** How long signing out waits for the server to invalidate a token. */
 const INVALIDATION_MS = 5000;
 
-/** One safe stream to the account's server, made again whenever it breaks. */
+/** One secure stream to the account's server, reconnected whenever it breaks. */
 export class Connection {
   readonly stanzas: StanzaRouter;
   readonly requests: Requests;
@@ -71,15 +71,15 @@ export class Connection {
 
   readonly deadlineMs: number;
   readonly #authenticator: Authenticator;
-  /** It outlives a broken link for as long as the server may resume it. */
+  /** The session outlives a broken link for as long as the server may resume it. */
   #session: Session | undefined;
   #attempt: { done: Promise<void>; controller: AbortController } | undefined;
   #retry: NodeJS.Timeout | undefined;
-  /** Those of the last attempt. */
+  /** The settings of the last attempt. */
   #settings: LoginSettings | undefined;
   #keepTrying = false;
   #failures = 0;
-  /** Attempts that may yet cause a conflict. Each excuses one. */
+  /** Failed attempts that may still cause a `conflict` error. Each allows one reconnect after that error. */
   #unfinished = 0;
   #maxStanzaBytes: number = LIMITS.outgoingStanzaBytes;
 
@@ -101,8 +101,8 @@ export class Connection {
   }
 
   /**
-   * Resolves when online, or rejects with why this attempt failed. Once it has been online, or with
-   * `keepTrying`, it tries again by itself after any failure that may pass.
+   * Resolves when online, or rejects with the reason that this attempt failed. After having been
+   * online, or with `keepTrying`, the connection retries by itself after any temporary failure.
    */
   connect(settings: LoginSettings, keepTrying = false): Promise<void> {
     this.#keepTrying ||= keepTrying;
@@ -145,14 +145,14 @@ export class Connection {
     clearTimeout(this.#retry);
     attempt?.controller.abort(why);
     const session = this.#session;
-    await session?.sayGoodbye(why);
+    await session?.close(why);
     await attempt?.done.catch(() => undefined);
     if (this.#session === session) this.#end(why);
     if (this.#attempt ?? this.#session) return;
     this.#setState({ status: 'offline' });
   }
 
-  /** Writes something that is no stanza. Throws while offline. */
+  /** Writes an element that is not a stanza. Throws while offline. */
   signal(element: Element): void {
     this.#online().login.stream.write(element);
   }
@@ -163,40 +163,40 @@ export class Connection {
   }
 
   /**
-   * Sends, and resolves when the server has confirmed it. Rejects if the login ends first. Once the
-   * signal aborts, it is not sent again over a resumed stream. With `atMostOnce` it never is, and
-   * this rejects instead: ejabberd may still handle stanzas that it did not count on resuming.
+   * Sends, and resolves when the server has confirmed the stanza. Rejects if the login ends first. A
+   * resumed stream does not resend it once the signal aborts, nor ever with `atMostOnce`, where the
+   * call rejects instead: ejabberd may still handle stanzas that it did not count on resuming.
    */
   async deliver(stanza: Stanza, signal?: AbortSignal, atMostOnce = false): Promise<void> {
     const session = this.#online();
     if (session.login.acks) {
       await session.whileOpen<undefined>((resolve, reject) => {
         signal?.addEventListener('abort', () => reject(signal.reason as Error));
-        const doubt = (): void =>
+        const rejectUnconfirmed = (): void =>
           reject(new NatterError('connection-lost', t('It may not have arrived.')));
         session.send(stanza, {
           confirm: () => resolve(undefined),
-          onDoubt: atMostOnce ? doubt : undefined,
+          onUnconfirmed: atMostOnce ? rejectUnconfirmed : undefined,
           signal,
         });
       });
       return;
     }
     session.send(stanza);
-    // A server handles stanzas in order, so any answer to this one confirms the one before. If none
-    // comes, the link is found dead before this deadline.
+    // A server handles stanzas in order, so any answer to the ping confirms the stanza before it. If no
+    // answer comes, the keepalive ends the link before this timeout.
     await unlessRefused(this.requests.ask(ping(this.jid.domain), 100 * this.deadlineMs));
   }
 
-  /** A deadline that begins once the server has read all that was sent so far. Gives a way to call it off. */
-  deadline(ms: number, onLate: () => void): () => void {
-    return this.#online().backlog.deadline(ms, onLate);
+  /** Starts a timeout once the server has read all that was sent so far. Returns a function that cancels it. */
+  deadline(ms: number, onTimeout: () => void): () => void {
+    return this.#online().backlog.deadline(ms, onTimeout);
   }
 
-  /** Changes it on the server (XEP-0077), and for the logins to come. */
+  /** Changes the password on the server (XEP-0077), and uses it for later logins. */
   async changePassword(password: string): Promise<void> {
     if (password === '') throw new NatterError('bad-input', t('The password is empty.'));
-    // ejabberd would go on taking the token that the old password got.
+    // ejabberd would keep accepting the token that was issued for the old password.
     if (this.isUp) await this.dropToken();
     const request = Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain));
     await this.requests.ask(request).catch((error: unknown) => {
@@ -205,7 +205,7 @@ export class Connection {
     this.#settings = { ...this.#settings, password };
   }
 
-  /** Forgets the sign-in token and, if the server can be reached, has that forget it too. It never rejects. */
+  /** Forgets the sign-in token and, if the server can be reached, invalidates it there. Never rejects. */
   async dropToken(): Promise<void> {
     const authenticator = this.#authenticator;
     const tokens = authenticator.tokens.drop();
@@ -224,7 +224,7 @@ export class Connection {
     clearTimeout(timer);
   }
 
-  /** For other sockets, with the same trust and proxy. `hosts` are the names of the account's own server. */
+  /** A dialler for other sockets, with the same trust and proxy. `hosts` are the account's server's names. */
   async dialler(signal: AbortSignal): Promise<{ dialler: Dialler; hosts: string[] }> {
     const settings = this.#settings;
     if (!settings) throw offline();
@@ -264,7 +264,7 @@ export class Connection {
     const previous = this.#session;
     const authenticator = this.#authenticator;
     const request = { ...settings, jid, authenticator, stored, previous: previous?.login };
-    const login = await reach(request, settings, {
+    const login = await connectAndSignIn(request, settings, {
       network,
       deadlineMs: this.deadlineMs,
       log,
@@ -273,7 +273,7 @@ export class Connection {
     const isResumed = previous !== undefined && login.acks === previous.login.acks;
     if (!isResumed) {
       this.#end(previous?.login.stream.reason ?? offline());
-      // Lets whoever was waiting on the old login hear of its end before the new one begins.
+      // Lets callers that were waiting on the old login see it end before the new one begins.
       await setImmediate();
     }
 
@@ -300,7 +300,7 @@ export class Connection {
   #watch(): void {
     const since = Date.now();
     void this.#session?.login.stream.ended.then((reason) => {
-      if (Date.now() - since >= STEADY_MS) this.#failures = this.#unfinished = 0;
+      if (Date.now() - since >= STABLE_MS) this.#failures = this.#unfinished = 0;
       if (!RESUMABLE.includes(reason.code) || !this.#session?.login.acks?.canResume)
         this.#end(reason);
       this.#failed(reason);
@@ -312,11 +312,11 @@ export class Connection {
     const problem = toProblem(error);
     if (problem.code === 'closed') return;
     this.options.log.warn(problem.message);
-    const isByItself = problem.code === 'replaced' && this.#unfinished > 0;
-    if (isByItself) this.#unfinished--;
-    const mayPass =
-      isByItself || error instanceof FallbackFailure || PASSING.includes(problem.code);
-    if (!this.#keepTrying || !mayPass) {
+    const isOwnConflict = problem.code === 'replaced' && this.#unfinished > 0;
+    if (isOwnConflict) this.#unfinished--;
+    const isRetryable =
+      isOwnConflict || error instanceof FallbackFailure || RETRYABLE.includes(problem.code);
+    if (!this.#keepTrying || !isRetryable) {
       this.#end(NatterError.from(problem));
       this.#setState({ status: 'offline', problem });
       return;

@@ -6,7 +6,7 @@ export interface FrameHandlers {
   header(tag: string): void;
   /** One whole top-level element. */
   element(text: string): void;
-  /** An element past a limit, with its opening tag if that was of a sane size. */
+  /** An element that exceeds a limit, with its opening tag unless that is too large itself. */
   dropped(tag: string | undefined, reason: string): void;
   /** The stream's closing tag. */
   end(): void;
@@ -81,7 +81,7 @@ export class Framer {
         this.#emit(finished === 'opaque');
       }
     }
-    // A copy, so that a stanza that trickles in does not hold on to a larger buffer per piece.
+    // Copied, so that a stanza that arrives slowly does not keep a larger buffer alive for each piece.
     if (this.#capturing) this.#keep(Buffer.from(chunk.subarray(start)));
   }
 

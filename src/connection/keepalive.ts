@@ -1,44 +1,44 @@
-/** A link is asked for a sign of life after this many deadlines of silence. */
+/** An idle link is probed after this many times `deadlineMs` without data. */
 const IDLE_DEADLINES = 3;
 const TICKS_PER_DEADLINE = 4;
 
 export interface KeepaliveWatch {
   /** Sends something that the server must answer. */
   probe: () => void;
-  /** Whether something is waiting on the server, so that silence is suspect at once. */
+  /** Whether something is waiting on the server, in which case the link is probed at once. */
   isWaiting: () => boolean;
   /** How long the server may need to read what it has been sent, before it can answer. */
-  aheadMs?: () => number;
+  backlogMs?: () => number;
   onDead: () => void;
-  /** For whatever else has to be looked at now and then. */
+  /** For other periodic checks, which share this timer. */
   onTick?: () => void;
 }
 
 /** Notices a link that has died without closing. Its timer is all that runs while Natter is idle. */
 export class Keepalive {
-  #heardAt = Date.now();
+  #receivedAt = Date.now();
   #answerDueAt: number | undefined;
-  #aheadMs: KeepaliveWatch['aheadMs'];
+  #backlogMs: KeepaliveWatch['backlogMs'];
   #timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly deadlineMs: number) {}
 
-  /** Whether the server owes a sign of life. */
-  get isInDoubt(): boolean {
+  /** Whether the server has been asked something, and has sent nothing since. */
+  get awaitsAnswer(): boolean {
     return this.#answerDueAt !== undefined;
   }
 
-  heard(): void {
-    this.#heardAt = Date.now();
+  noteReceived(): void {
+    this.#receivedAt = Date.now();
     this.#answerDueAt = undefined;
   }
 
   expectAnswer(): void {
-    this.#answerDueAt ??= Date.now() + (this.#aheadMs?.() ?? 0) + this.deadlineMs;
+    this.#answerDueAt ??= Date.now() + (this.#backlogMs?.() ?? 0) + this.deadlineMs;
   }
 
-  watch({ probe, isWaiting, aheadMs, onDead, onTick }: KeepaliveWatch): void {
-    this.#aheadMs = aheadMs;
+  watch({ probe, isWaiting, backlogMs, onDead, onTick }: KeepaliveWatch): void {
+    this.#backlogMs = backlogMs;
     const interval = this.deadlineMs / TICKS_PER_DEADLINE;
     let tickedAt = Date.now();
     this.#timer = setInterval(() => {
@@ -54,7 +54,7 @@ export class Keepalive {
       } else if (
         hasSlept ||
         isWaiting() ||
-        now - this.#heardAt >= IDLE_DEADLINES * this.deadlineMs
+        now - this.#receivedAt >= IDLE_DEADLINES * this.deadlineMs
       ) {
         this.expectAnswer();
         probe();

@@ -9,11 +9,11 @@ import { child } from '../stanza/xml/child';
 import type { Element } from '../stanza/xml/element';
 import type { Session } from './session';
 
-/** Gives the payload of the result, if it has one, or throws a `StanzaError`. */
+/** Returns the payload of the result, if it has one, or throws a `StanzaError`. */
 export type Answerer = (request: Iq, payload: Element) => Answer | Promise<Answer>;
 type Answer = Element | undefined;
 
-/** Requests in both directions: each of ours gets one outcome, each of theirs one answer. */
+/** IQ requests in both directions: each outgoing one gets one outcome, each incoming one gets one answer. */
 export class Requests {
   readonly #claimed = new WeakSet<Iq>();
 
@@ -27,11 +27,11 @@ export class Requests {
 
   readonly isClaimed = (request: Iq): boolean => this.#claimed.has(request);
 
-  /** Resolves with the result. Rejects with a `StanzaError`, or a `NatterError` if none came in time after the server had read it. */
+  /** Rejects with a `StanzaError`, or a `NatterError` on a timeout, counted from when the server read it. */
   async ask(request: Iq, deadlineMs: number = this.deadlineMs): Promise<Iq> {
     const session = this.session();
     const { id, to } = request;
-    let tidy = (): void => undefined;
+    let cleanUp = (): void => undefined;
     try {
       return await session.whileOpen<Iq>((resolve, reject) => {
         session.send(request);
@@ -47,23 +47,23 @@ export class Requests {
           },
           { once: true },
         );
-        const onLate = (): void => {
-          // If it is the link that has died, the answer comes once that has been resumed.
-          if (session.isInDoubt) {
-            callOff = backlog.deadline(this.deadlineMs, onLate);
+        const onTimeout = (): void => {
+          // The link may be dead. If so, the answer comes after resumption, so keep waiting.
+          if (session.awaitsAnswer) {
+            cancel = backlog.deadline(this.deadlineMs, onTimeout);
             return;
           }
           const whom = to?.toString() ?? session.login.jid.domain;
           reject(new NatterError('timeout', t('{0} did not answer in time.', whom)));
         };
-        let callOff = backlog.deadline(deadlineMs, onLate);
-        tidy = () => {
+        let cancel = backlog.deadline(deadlineMs, onTimeout);
+        cleanUp = () => {
           reply.dispose();
-          callOff();
+          cancel();
         };
       });
     } finally {
-      tidy();
+      cleanUp();
     }
   }
 

@@ -20,7 +20,7 @@ export interface SessionOptions {
   onTick?: () => void;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
-  /** Whether a handler has undertaken to answer this request. */
+  /** Whether a handler will answer this request. */
   isClaimed: (request: Iq) => boolean;
 }
 
@@ -47,7 +47,7 @@ export function ping(address: string): Iq {
   return Iq.get(xml('ping', { xmlns: 'urn:xmpp:ping' }), Jid.fromWire(address));
 }
 
-/** Stanzas in and out of one login, which may last over several streams. None crosses any other way. */
+/** All stanzas in and out of one login, which may last over several streams. */
 export class Session {
   readonly backlog = new Backlog();
   readonly #waiting = new Set<(reason: NatterError) => void>();
@@ -61,12 +61,12 @@ export class Session {
     return this.login.stream.reason === undefined;
   }
 
-  /** Whether the stream may have died, and that is being found out. */
-  get isInDoubt(): boolean {
-    return this.isUp && this.login.stream.keepalive.isInDoubt;
+  /** Whether the keepalive is waiting for an answer, so that the stream may be dead. */
+  get awaitsAnswer(): boolean {
+    return this.isUp && this.login.stream.keepalive.awaitsAnswer;
   }
 
-  /** Starts to use a stream: its first, or one on which the server has resumed it. */
+  /** Starts to use a stream: the session's first, or one on which the server has resumed it. */
   attach(login: Login): void {
     const { stream, acks, jid } = (this.login = login);
     const { backlog } = this;
@@ -74,17 +74,17 @@ export class Session {
     stream.keepalive.watch({
       probe: () => (acks ? acks.ask() : stream.write(ping(jid.domain).element)),
       isWaiting: () => this.#waiting.size > 0 || acks?.awaitsConfirmation === true,
-      aheadMs: () => acks?.aheadMs ?? backlog.msUntil(backlog.end),
+      backlogMs: () => acks?.backlogMs ?? backlog.msUntil(backlog.end),
       onTick: this.options.onTick,
       onDead: () =>
         stream.destroy(new NatterError('connection-lost', t('{0} stopped answering.', jid.domain))),
     });
     stream.listen((item) => this.#receive(item));
-    this.#pace(stream.link);
+    this.#applyBackpressure(stream.link);
   }
 
-  /** Reads no further ahead of the disk than the limit, so that a flood waits at the server. */
-  #pace(link: Link): void {
+  /** Pauses reading until received data is on disk, so that a flood queues at the server. */
+  #applyBackpressure(link: Link): void {
     let ahead = 0;
     const resume = (): void => link.resume();
     link.on('data', (chunk: Buffer) => {
@@ -98,7 +98,7 @@ export class Session {
   /** Throws while there is no stream. `confirm` is called only if the login has `acks`. */
   send(
     stanza: Stanza,
-    confirmation: Pick<Unconfirmed, 'confirm' | 'onDoubt' | 'signal'> = {},
+    confirmation: Pick<Unconfirmed, 'confirm' | 'onUnconfirmed' | 'signal'> = {},
   ): void {
     const { stream, acks, maxStanzaBytes } = this.login;
     if (!this.isUp) throw offline();
@@ -125,13 +125,13 @@ export class Session {
     }
   }
 
-  async sayGoodbye(reason: NatterError): Promise<void> {
+  async close(reason: NatterError): Promise<void> {
     await this.login.acks?.acknowledge();
     this.login.acks?.writeHeld(Infinity);
     await this.login.stream.close(reason);
   }
 
-  /** For good: it will not be resumed. */
+  /** Ends the session for good: it will not be resumed. */
   end(reason: NatterError): void {
     this.login.stream.destroy(reason);
     for (const fail of this.#waiting) fail(reason);
@@ -146,7 +146,7 @@ export class Session {
     this.login.acks?.countReceived();
 
     const { from } = element?.attrs ?? {};
-    // No `from` means the user's own server, so an unreadable one must not pass for none.
+    // A missing `from` means the user's own server, so an invalid one must not be treated as missing.
     if (from !== undefined && !Jid.fromWire(from)) {
       this.options.log.warn("Dropped a stanza: its sender's address is not valid.");
       return;

@@ -7,7 +7,7 @@ import { BrokenStream, Framer } from './framer';
 export const STREAMS_NS = 'http://etherx.jabber.org/streams';
 const FRAMING_NS = 'urn:ietf:params:xml:ns:xmpp-framing';
 
-/** A top-level element. If it was `dropped`, that says why, and at most its opening tag is left. */
+/** A top-level element. If it was dropped, `dropped` says why, and at most the opening tag is left. */
 export type Incoming =
   { element: Element; dropped?: undefined } | { element: Element | undefined; dropped: string };
 
@@ -22,8 +22,8 @@ const OPENING_TAG = /^<(?:[^>"']|"[^"]*"|'[^']*')*>/;
 const DECLARATION = /\sxmlns(?::([^\s=]+))?\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
 
 /**
- * Takes the place of the parser of `@xmpp/client`, which has no limits and throws on bad input. The
- * package hears only of the stream's `start` and `end`; what is between goes to the reader.
+ * Replaces the parser of `@xmpp/client`, which has no limits and throws on bad input. The package gets
+ * only the stream's `start` and `end` events; everything between goes to the reader.
  */
 export class StreamParser extends EventEmitter {
   readonly #framer: Framer;
@@ -74,7 +74,7 @@ export class StreamParser extends EventEmitter {
     try {
       element = parseXml(text, this.#scope);
     } catch (error) {
-      // The parser's own words may quote the stanza, and this goes into the log.
+      // The parser's error message may quote the stanza, and this reason goes into the log.
       const reason = error instanceof XmlLimitError ? error.reason : 'not well-formed XML';
       this.#dropped(OPENING_TAG.exec(text.slice(0, 4096))?.[0], `it is ${reason}`);
       return;

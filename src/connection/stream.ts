@@ -10,8 +10,8 @@ import { streamError } from './stream-error';
 import { StreamParser, STREAMS_NS, type Incoming } from './stream-parser';
 import { traceOf } from './trace';
 
-const GOODBYE_MS = 2000;
-/** Until there is a listener. No honest server has this much to say during a login. */
+const CLOSE_TIMEOUT_MS = 2000;
+/** The cap on elements queued before there is a listener. No honest server sends this many in a login. */
 const MOST_UNREAD = 1000;
 
 /**
@@ -23,7 +23,7 @@ export class Stream {
   /** Resolves with the reason once the stream has ended. */
   readonly ended: Promise<NatterError>;
   readonly keepalive: Keepalive;
-  /** From the server's latest header. */
+  /** The stream id in the server's latest header. */
   id: string | undefined;
   readonly #entity: Entity;
   #announceEnd: (reason: NatterError) => void = () => undefined;
@@ -43,7 +43,7 @@ export class Stream {
   ) {
     this.ended = new Promise((resolve) => (this.#announceEnd = resolve));
     this.keepalive = new Keepalive(deadlineMs);
-    link.on('data', () => this.keepalive.heard());
+    link.on('data', () => this.keepalive.noteReceived());
     const lost = (error?: unknown): void => {
       const code = systemCode(error);
       this.#lose(
@@ -103,12 +103,12 @@ export class Stream {
     return this.next((element) => element.is('features', STREAMS_NS));
   }
 
-  /** Why it has ended, or is closing. */
+  /** Why the stream has ended, or is closing. */
   get reason(): NatterError | undefined {
     return this.#reason;
   }
 
-  /** Writes to a stream that has ended are lost; `ended` tells of that. */
+  /** Writes to a stream that has ended are dropped; `ended` reports that. */
   write(xml: Element | string): void {
     if (this.#reason) return;
     this.log.stanza?.(`To ${this.domain}: ${traceOf(xml)}`);
@@ -116,8 +116,8 @@ export class Stream {
   }
 
   /**
-   * Takes the next element that is wanted. Others wait for `listen`, or go at the next `open`; with
-   * `keep`, so does this one.
+   * Takes the next element that is wanted. Others stay queued until `listen`, or are dropped at the
+   * next `open`. With `keep`, the wanted element stays queued too.
    */
   async next(wanted: (element: Element) => boolean, keep = false): Promise<Element> {
     const timer = setTimeout(() => {
@@ -150,17 +150,17 @@ export class Stream {
     return found;
   }
 
-  /** Hands over what is waiting, then all that follows. */
+  /** Passes the queued elements to the listener, then all that follow. */
   listen(listener: (item: Incoming) => void): void {
     this.#listener = listener;
     for (const item of this.#unread.splice(0)) listener(item);
   }
 
-  /** Says goodbye, and reads on until the server has too. */
+  /** Sends the closing tag, and keeps reading until the server has sent its own. */
   async close(reason: NatterError): Promise<void> {
     if (this.#reason) return;
     this.#reason = reason;
-    const timer = setTimeout(() => this.destroy(reason), GOODBYE_MS);
+    const timer = setTimeout(() => this.destroy(reason), CLOSE_TIMEOUT_MS);
     this.#entity.disconnect().catch(() => undefined);
     await this.ended;
     clearTimeout(timer);
@@ -180,7 +180,7 @@ export class Stream {
   }
 
   #receive(item: Incoming): void {
-    // Once a stream has been given up, its count of stanzas may be on its way to the next.
+    // After a stream is destroyed, its stanza count may already have been sent to resume on another.
     if (this.#destroyed) return;
     if (item.element) this.log.stanza?.(`From ${this.domain}: ${traceOf(item.element)}`);
     if (item.element?.is('error', STREAMS_NS)) this.destroy(streamError(item.element, this.domain));

@@ -1,4 +1,4 @@
-/** What goes over a stream, as lines for a log, without anything that would let a reader in. */
+/** Formats a stream's traffic as log lines, with passwords, tokens and keys hidden. */
 import { clone, serialize, type Element } from '../stanza/xml/element';
 import { parseXml } from '../stanza/xml/parse-xml';
 
@@ -9,7 +9,7 @@ const ROOM_USER_NS = 'http://jabber.org/protocol/muc#user';
 const SECRET_NAME = /password|secret|token/i;
 /** The key in an encrypted file's address, and the password in a room's link. */
 const SECRET_IN_TEXT = /(#(?=[\da-f]{88})|[?;&]password=)[^\s;&]+/gi;
-/** Natter fills these forms in by itself. Any other that is submitted no longer says what is private. */
+/** Natter fills in these forms itself. Any other submitted form no longer marks its private fields. */
 const OWN_FORMS = ['urn:xmpp:mam:2', 'http://jabber.org/protocol/pubsub'];
 
 function isPrivateField({ attrs, parent: form }: Element): boolean {
@@ -38,15 +38,15 @@ function isSecretAttribute(element: Element, name: string): boolean {
 }
 
 function hideSecrets(element: Element): void {
-  const tidy = (text = ''): string => text.replace(SECRET_IN_TEXT, `$1${HIDDEN}`);
+  const mask = (text = ''): string => text.replace(SECRET_IN_TEXT, `$1${HIDDEN}`);
   for (const [name, value] of Object.entries(element.attrs))
-    element.attrs[name] = isSecretAttribute(element, name) ? HIDDEN : tidy(value);
+    element.attrs[name] = isSecretAttribute(element, name) ? HIDDEN : mask(value);
   if (element.children.length > 0 && hasSecretText(element)) element.children = [HIDDEN];
-  element.children = element.children.map((node) => (typeof node === 'string' ? tidy(node) : node));
+  element.children = element.children.map((node) => (typeof node === 'string' ? mask(node) : node));
   element.getChildElements().forEach(hideSecrets);
 }
 
-/** One line, so that nobody's text can pass for another entry of the log. */
+/** Returns one line, so that no message text can imitate another log entry. */
 export function traceOf(xml: Element | string): string {
   let copy: Element;
   try {

@@ -39,7 +39,7 @@ export async function readCertificateFile(path: string): Promise<string[]> {
   const inBinary = certificatesIn(bytes);
   if (inBinary.length > 0) return inBinary;
 
-  // PEM is ASCII, so dropping all else undoes UTF-16, byte-order marks and no-break spaces alike.
+  // PEM is ASCII, so dropping all other bytes handles UTF-16, byte-order marks and no-break spaces.
   const text = Buffer.from(bytes.filter((byte) => byte > 0 && byte < 0x80)).toString('ascii');
   const blocks = [...text.matchAll(PEM_BLOCK)].filter(([, label = '']) =>
     /CERTIFICATE$|^PKCS7$/.test(label),

@@ -2,7 +2,7 @@ import type * as tls from 'node:tls';
 import { t } from '../../model/l10n';
 import { NatterError, trustAdvice } from '../../model/problem';
 
-/** What is wrong with a certificate: when it is first met, and when it replaces a trusted one. */
+/** Describes a certificate's fault in two wordings: for a first connection, and for a changed certificate. */
 function faultOf(socket: tls.TLSSocket, name: string): [first: string, changed: string] {
   if (socket.authorized) {
     return [
@@ -60,7 +60,7 @@ export function certificateProblem(
 
   const [first, changed] = faultOf(socket, name);
   const message = hasChanged ? changed : first;
-  // Node gives no name at all for an empty one.
+  // Node gives `undefined` for an empty name.
   const oneLine = (text: string | undefined): string => text?.replaceAll('\n', ', ') ?? '';
   return new NatterError('untrusted-certificate', `${message} ${trustAdvice()}`, {
     subject: oneLine(certificate.subject) || oneLine(certificate.subjectAltName),

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 
-/** Where Linux distributions keep their roots. */
+/** Where Linux distributions keep their root certificates. */
 const BUNDLES = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt'];
 
-/** Node can ask the system from 22.15 on. */
+/** Node can read the system's store from 22.15 on. */
 const READER = `
   const { parentPort, workerData } = require('node:worker_threads');
   const { readFileSync } = require('node:fs');
@@ -31,7 +31,7 @@ export function systemCertificates(ignoresEnvironment: boolean): Promise<string[
   return reading;
 }
 
-/** In a thread of its own: Node's call blocks, on some Macs for most of a minute. */
+/** Runs in a worker thread: Node's call blocks, on some Macs for most of a minute. */
 export async function readStore(bundles: string[], onlyBundles: boolean): Promise<string[]> {
   const worker = new Worker(READER, {
     eval: true,

@@ -13,20 +13,20 @@ import { certificateProblem } from './certificate-problem';
 const PEM = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g;
 const LONGEST_CHAIN = 10;
 
-/** Gives PEM texts, each with any number of certificates. */
+/** Returns PEM texts, each with any number of certificates. */
 export type SystemStore = (ignoresEnvironment: boolean) => Promise<string[]>;
 
 interface Authorities {
   /** The user's CA files, as PEM. */
   added: string[];
   own: tls.SecureContext;
-  /** Once a server has needed it. */
+  /** Loaded the first time that a server needs the system's store. */
   system?: { context: tls.SecureContext; certificates: X509Certificate[] };
-  /** The servers that did, so that they get one handshake from then on. */
+  /** The servers that needed the system's store, so that later connections take only one handshake. */
   needSystem: Set<string>;
 }
 
-/** Reading a few hundred roots takes as long as the rest of a sign-in, so the result is kept. */
+/** Reading a few hundred roots takes as long as the rest of a sign-in, so the result is cached. */
 let cached: { key: string; store: SystemStore; authorities: Authorities } | undefined;
 
 export async function loadTrust(settings: LoginSettings, store: SystemStore): Promise<Trust> {
@@ -42,14 +42,14 @@ export async function loadTrust(settings: LoginSettings, store: SystemStore): Pr
   return new Trust(cached.authorities, pinnedCertificate, store, ignoreEnvironment);
 }
 
-/** Node reads this file too, and goes on without it if it cannot. */
+/** Node reads this file too, and ignores it if it cannot be read. */
 function extraFile(): Promise<string> {
   return readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8').catch(() => '');
 }
 
-/** For one attempt to connect. */
+/** Certificate checks for one attempt to connect. */
 export class Trust {
-  /** The servers for which the other set has been tried. */
+  /** The servers for which the other set of authorities has been tried. */
   readonly #switched = new Set<string>();
 
   constructor(
@@ -73,7 +73,7 @@ export class Trust {
     throw certificateProblem(socket, names[0], this.pinned !== undefined);
   }
 
-  /** After a chain did not verify. Resolves with `true` if another handshake may end otherwise. */
+  /** Switches authorities after a chain failed to verify. True if a new handshake may succeed. */
   async switchFor(name: string, chain: X509Certificate[]): Promise<boolean> {
     const { authorities } = this;
     if (this.#switched.has(name)) return false;
@@ -91,7 +91,7 @@ export class Trust {
     return isKnown;
   }
 
-  /** Whether the CA files that were left out have anything to do with this chain. */
+  /** Whether the CA files that `ignoreEnvironment` excludes hold a certificate or an issuer of this chain. */
   async isKnownToEnvironment(chain: X509Certificate[]): Promise<boolean> {
     return (
       this.ignoresEnvironment &&
@@ -100,7 +100,7 @@ export class Trust {
   }
 }
 
-/** Only a hint, by names. The handshake decides. */
+/** Only a hint, since issuers are matched by name. The handshake decides. */
 function knows(authorities: X509Certificate[], chain: X509Certificate[]): boolean {
   return authorities.some((known) =>
     chain.some((shown) => shown.checkIssued(known) || shown.raw.equals(known.raw)),

@@ -11,15 +11,15 @@ import { chainOf, loadTrust, type SystemStore, type Trust } from '../certificate
 import { nslookup } from './nslookup';
 import { tunnel, usesProxy } from './proxy';
 
-/** The outside world. */
+/** DNS, sockets and the system's certificates, behind an interface that tests can replace. */
 export interface Network {
   resolveSrv(name: string): Promise<SrvRecord[]>;
-  /** Another way, for when that one fails. */
+  /** The fallback for when `resolveSrv` fails. */
   resolveSrvBySystem?(name: string): Promise<SrvRecord[]>;
   /** Every address that the name has. */
   lookUp(host: string): Promise<string[]>;
   connect(host: string, port: number): Socket;
-  /** In place of the system's store of certificates. */
+  /** Replaces the system's store of certificates. */
   systemStore?: SystemStore;
 }
 
@@ -27,7 +27,7 @@ export const SYSTEM_NETWORK: Network = {
   resolveSrv: (name) => new Resolver({ timeout: 2500, tries: 2 }).resolveSrv(name),
   resolveSrvBySystem: nslookup,
   lookUp: async (host) => (await lookup(host, { all: true })).map(({ address }) => address),
-  // Node's own quarter of a second for each address is too short for a slow link.
+  // Node's default of 250 ms for each address is too short for a slow link.
   connect: (host, port) =>
     new Socket().connect({
       host,
@@ -58,7 +58,7 @@ export async function makeDialler(
   return new Dialler(network, trust, settings.proxy, signal, deadlineMs);
 }
 
-/** Opens every socket of one attempt to connect, and ends them all if the attempt is called off. */
+/** Opens every socket of one attempt to connect, and closes them all if the attempt is aborted. */
 export class Dialler {
   constructor(
     readonly network: Network,
@@ -91,8 +91,8 @@ export class Dialler {
   }
 
   /**
-   * Runs `open`, and again if a certificate that it met may verify with the other set of authorities.
-   * OpenSSL checks a chain only in a handshake, so that takes a new socket.
+   * Runs `open`, and again if a rejected certificate may verify with the other set of authorities.
+   * OpenSSL checks a chain only in a handshake, so the retry needs a new socket.
    */
   async withEitherTrust<Result>(open: () => Promise<Result>): Promise<Result> {
     try {
@@ -131,7 +131,7 @@ export class Dialler {
     const socket = tls.connect({
       socket: plain,
       secureContext: this.trust.contextFor(name),
-      // Node ignores it beside a context. Without it the editor may add the system's store to that.
+      // Node ignores `ca` when given a context, but without it the editor may add the system's store.
       ca: [],
       ...(isIP(name) === 0 && { servername: name }),
       ...(alpn !== undefined && { ALPNProtocols: [alpn] }),
@@ -174,7 +174,7 @@ export class Dialler {
       const timer = setTimeout(failWith('ETIMEDOUT'), this.deadlineMs);
       let waiting = true;
 
-      // An error that nobody hears would end the process.
+      // An `error` event without a listener would end the process.
       if (!emitter.listeners('error').includes(ignore)) emitter.on('error', ignore);
       emitter.on('error', fail).once('close', onClose);
       emitter.once(event, (value: Value) => {

@@ -12,9 +12,9 @@ export interface Endpoint {
   port: number;
   /** For WebSocket. */
   path: string;
-  /** DNS named other places, so whatever answers here may be some other service. */
+  /** DNS named other hosts, so whatever answers here may be some other service. */
   lastResort?: boolean;
-  /** Why DNS named no other place, if that is because it gave no answer. */
+  /** The DNS error, if this endpoint is tried only because the SRV lookup failed. */
   dnsFailure?: string;
 }
 

@@ -7,11 +7,11 @@ const XRD_NS = 'http://docs.oasis-open.org/ns/xri/xrd-1.0';
 const WEBSOCKET = 'urn:xmpp:alt-connections:websocket';
 const MOST_BYTES = 64 * 1024;
 
-/** Most domains publish none, so no failure here says anything about the chat server. */
+/** Most domains publish no host-meta, so a failure here says nothing about the chat server. */
 export async function fetchWebSocketUrls(domain: string, dialler: Dialler): Promise<string[]> {
   try {
     const response = await https(new URL(`https://${domain}/.well-known/host-meta`), dialler);
-    // One that trickles must not hold up the sign-in.
+    // A slow response must not delay the sign-in.
     const timer = setTimeout(() => response.destroy(), dialler.deadlineMs);
     const bytes = await readUpTo(response, MOST_BYTES).finally(() => clearTimeout(timer));
     return parseXml(bytes?.toString().trim() ?? '')

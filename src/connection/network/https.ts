@@ -8,16 +8,13 @@ export interface HttpsRequest {
   method?: 'GET' | 'PUT';
   headers?: Record<string, string>;
   body?: Readable;
-  /** Throws to refuse a host. Gives the address to dial, so that DNS is not asked again. */
+  /** Throws to refuse a host. Returns the address to dial, so that DNS is not asked again. */
   vet?: (host: string) => Promise<string>;
 }
 
 const MOST_REDIRECTS = 3;
 
-/**
- * Resolves with the response, which the caller must read or destroy. Only a GET follows redirects.
- * The dialler's signal ends it at any point.
- */
+/** The caller must read or destroy the response. Only a GET follows redirects. `dialler.signal` aborts it. */
 export async function https(
   url: URL,
   dialler: Dialler,
@@ -72,7 +69,7 @@ export async function https(
   );
 }
 
-/** The whole body, or nothing if it is longer than this. */
+/** The whole body, or `undefined` if it is longer than `mostBytes`. */
 export async function readUpTo(
   response: IncomingMessage,
   mostBytes: number,

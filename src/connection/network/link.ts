@@ -8,7 +8,7 @@ import type { Endpoint } from './endpoints';
 
 /** A socket in the shape that `@xmpp/client` drives. It emits `data`, `error` and `close`. */
 export interface Link extends EventEmitter {
-  /** Present once it is encrypted. */
+  /** Present once the link is encrypted. */
   channel: Channel | undefined;
   write(text: string, done: (error?: Error | null) => void): void;
   pause(): void;
@@ -35,7 +35,7 @@ const BURST_BYTES = 4096;
 export class TcpLink extends EventEmitter implements Link {
   #socket: Socket;
   #isPaused = false;
-  /** One chunk for each turn of the event loop. A socket would hand over a whole burst in one. */
+  /** Emits one chunk per turn of the event loop. A socket would emit a whole burst in one turn. */
   readonly #onData = (chunk: Buffer): void => {
     this.emit('data', chunk);
     if (!this.channel || chunk.length < BURST_BYTES) return;
@@ -98,13 +98,13 @@ async function openWebSocket(
   domain: string,
   dialler: Dialler,
 ): Promise<Link> {
-  // The host came from the user or from the domain's own HTTPS, so its name will do too (RFC 7395).
+  // The host came from the user or the domain's own HTTPS, so a certificate for it is accepted (RFC 7395).
   const socket = await dialler.tls(plain, isIP(host) ? [domain, host] : [host, domain], 'http/1.1');
   const channel = { ...channelOf(socket), isWebSocket: true };
   const authority = `${isIP(host) === 6 ? `[${host}]` : host}${port === 443 ? '' : `:${port}`}`;
   const { WebSocket } = await import('ws');
-  // The editor gives every HTTP request a socket of its own, with its own idea of whom to trust,
-  // unless the request is for a local socket. So this one claims to be, and runs over ours.
+  // The editor replaces the socket and the trusted certificates of every HTTP request, unless the
+  // request is for a Unix socket. So this request uses a Unix socket URL, but runs over `socket`.
   const webSocket = new WebSocket(`ws+unix:/natter:${path.replaceAll(':', '%3A')}`, 'xmpp', {
     createConnection: () => socket,
     headers: { host: authority },

@@ -5,14 +5,14 @@ import { win32 } from 'node:path';
 
 const TIMEOUT_MS = 8000;
 
-/** BIND's form, on macOS and Linux, and then Windows'. */
+/** BIND's output format, on macOS and Linux, and then that of Windows. */
 const RECORDS = [
   /\bservice = (\d+) (\d+) (\d+) (\S+)/g,
   /\bpriority\s+= (\d+)\s+weight\s+= (\d+)\s+port\s+= (\d+)\s+svr hostname\s+= (\S+)/g,
 ];
 const NO_RECORD = /NXDOMAIN|Non-existent domain|No answer|No [^\n]* records available/;
 
-/** By its full path on Windows, which would look in the working folder first. */
+/** Windows needs the full path, since it would look in the working folder first. */
 function program(): string {
   return process.platform === 'win32'
     ? win32.join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'nslookup.exe')
@@ -21,7 +21,7 @@ function program(): string {
 
 /** Rejects unless DNS gave records, or said that there are none. */
 export async function nslookup(name: string, path = program()): Promise<SrvRecord[]> {
-  // Its exit code says nothing on Windows. The last dot keeps the local search domains out.
+  // The exit code means nothing on Windows. The trailing dot turns off the local search domains.
   const output = await new Promise<string>((resolve) => {
     const options = { timeout: TIMEOUT_MS, windowsHide: true };
     execFile(path, ['-type=SRV', `${name}.`], options, (_, out, err) => resolve(out + err));

@@ -22,7 +22,7 @@ const PORTS: Record<string, number> = {
 };
 const MOST_HEADER_BYTES = 16 * 1024;
 
-/** This computer is always reached directly. An exception names a domain and all below it. */
+/** Loopback is never proxied. An exception covers a domain and its subdomains. */
 export function usesProxy({ exceptions = [] }: ProxySettings, host: string, port: number): boolean {
   if (/^(localhost|127\.[\d.]+|::1)$/.test(host)) return false;
   return !exceptions.some((exception) => {
@@ -43,7 +43,7 @@ export async function tunnel(
   const text = settings.url.includes('://') ? settings.url : `http://${settings.url}`;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   const usualPort = url && PORTS[url.protocol];
-  // The setting may hold a password, so it is not repeated.
+  // The setting may hold a password, so the error does not quote it.
   if (!usualPort)
     throw new NatterError(
       'bad-setting',
@@ -61,11 +61,17 @@ export async function tunnel(
       );
     });
   const socket = url.protocol === 'https:' ? await dialler.tls(plain, [proxyHost]) : plain;
-  const talk = { socket, url, host, port, read: (bytes: number) => read(socket, bytes, dialler) };
+  const handshake = {
+    socket,
+    url,
+    host,
+    port,
+    read: (bytes: number) => read(socket, bytes, dialler),
+  };
   try {
     await (url.protocol.startsWith('socks')
-      ? socks(talk)
-      : httpConnect(talk, settings.authorization));
+      ? socks(handshake)
+      : httpConnect(handshake, settings.authorization));
     return socket;
   } catch (error) {
     socket.destroy();
@@ -77,7 +83,7 @@ export async function tunnel(
   }
 }
 
-interface Talk {
+interface Handshake {
   socket: Socket;
   url: URL;
   host: string;
@@ -85,7 +91,7 @@ interface Talk {
   read: (bytes: number) => Promise<Buffer>;
 }
 
-/** Takes no more than it is asked for: what follows belongs to the tunnel. */
+/** Reads exactly `bytes` bytes: whatever follows belongs to the tunnel. */
 async function read(socket: Socket, bytes: number, dialler: Dialler): Promise<Buffer> {
   for (;;) {
     const data = socket.read(bytes) as Buffer | null;
@@ -109,7 +115,7 @@ function needsLogin({ host }: URL): NatterError {
   );
 }
 
-function refused({ url, host, port }: Talk, why: string): NatterError {
+function refused({ url, host, port }: Handshake, why: string): NatterError {
   return new NatterError(
     'unreachable',
     t(
@@ -122,10 +128,10 @@ function refused({ url, host, port }: Talk, why: string): NatterError {
   );
 }
 
-async function httpConnect(talk: Talk, given: string | undefined): Promise<void> {
-  const { socket, url, host, port } = talk;
+async function httpConnect(handshake: Handshake, given: string | undefined): Promise<void> {
+  const { socket, url, host, port } = handshake;
   // The host may come from DNS or from a redirect, and must not add lines to the request.
-  if (!/^[\w.:-]+$/.test(host)) throw refused(talk, t('not a host name'));
+  if (!/^[\w.:-]+$/.test(host)) throw refused(handshake, t('not a host name'));
   const target = `${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
   const [name, password] = credentials(url);
   const basic = `Basic ${Buffer.concat([name, Buffer.from(':'), password]).toString('base64')}`;
@@ -135,22 +141,22 @@ async function httpConnect(talk: Talk, given: string | undefined): Promise<void>
 
   let head = '';
   while (!head.endsWith('\r\n\r\n') && head.length < MOST_HEADER_BYTES)
-    head += (await talk.read(1)).toString('latin1');
+    head += (await handshake.read(1)).toString('latin1');
   const status = /^HTTP\/1\.[01] (\d{3})/.exec(head)?.[1];
   if (status === '407') throw needsLogin(url);
   if (!status?.startsWith('2'))
-    throw refused(talk, status ? t('status {0}', status) : t('it does not speak HTTP'));
+    throw refused(handshake, status ? t('status {0}', status) : t('it does not speak HTTP'));
 }
 
-async function socks(talk: Talk): Promise<void> {
-  const { socket, url, host, port, read } = talk;
+async function socks(handshake: Handshake): Promise<void> {
+  const { socket, url, host, port, read } = handshake;
   const counted = (bytes: Buffer): number[] => [bytes.length, ...bytes];
   const [name, password] = credentials(url);
   const [NONE, PASSWORD, CONNECT, BY_NAME] = [0, 2, 1, 3];
 
   socket.write(Buffer.from(name.length > 0 ? [5, 2, NONE, PASSWORD] : [5, 1, NONE]));
   const [version, method] = await read(2);
-  if (version !== 5) throw refused(talk, t('it does not speak SOCKS5'));
+  if (version !== 5) throw refused(handshake, t('it does not speak SOCKS5'));
   if (method === PASSWORD) socket.write(Buffer.from([1, ...counted(name), ...counted(password)]));
   if (method === PASSWORD ? (await read(2))[1] !== 0 : method !== NONE) throw needsLogin(url);
 
@@ -158,7 +164,7 @@ async function socks(talk: Talk): Promise<void> {
     Buffer.from([5, CONNECT, 0, BY_NAME, ...counted(Buffer.from(host)), port >> 8, port & 0xff]),
   );
   const [, reply, , kind] = await read(4);
-  if (reply !== 0) throw refused(talk, t('SOCKS reply {0}', reply ?? ''));
+  if (reply !== 0) throw refused(handshake, t('SOCKS reply {0}', reply ?? ''));
   const addressBytes = kind === BY_NAME ? (await read(1)).readUInt8() : kind === 1 ? 4 : 16;
   await read(addressBytes + 2);
 }

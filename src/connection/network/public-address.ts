@@ -12,13 +12,13 @@ for (const range of `0.0.0.0/8 10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/
   PRIVATE.addSubnet(network, Number(bits), isIP(network) === 4 ? 'ipv4' : 'ipv6');
 }
 
-/** An IPv4 address counts as itself inside an IPv6 one, mapped or behind NAT64. */
+/** An IPv4 address inside an IPv6 one (mapped, or NAT64) is checked as IPv4. */
 export function isPrivateAddress(address: string): boolean {
   if (isIP(address) === 4) return PRIVATE.check(address, 'ipv4');
   return PRIVATE.check(address.replace(/^64:ff9b::/i, '::ffff:'), 'ipv6');
 }
 
-/** Keeps someone else's link from reaching into the user's own network, but for these hosts. */
+/** Stops someone else's link from reaching the user's private network, except for `ownHosts`. */
 export function onlyPublic(
   dialler: Dialler,
   ownHosts: string[],

@@ -9,11 +9,11 @@ type Transport = 'tls' | 'starttls';
 export interface Targets {
   /** In the order to try them. */
   targets: { transport: Transport; host: string; port: number }[];
-  /** Why DNS gave no answer. The domain may then have records all the same. */
+  /** The error code, if a lookup failed. The domain may still have records. */
   failure: string | undefined;
 }
 
-/** DNS has answered, and said that there is none. */
+/** DNS answered that there is no such record. */
 const NO_RECORD = ['ENOTFOUND', 'ENODATA'];
 
 export async function lookUpTargets(domain: string, network: Network, log: Log): Promise<Targets> {
@@ -33,7 +33,7 @@ export async function lookUpTargets(domain: string, network: Network, log: Log):
     }
   }
 
-  // Sorting by this draw picks records in proportion to their weights, as RFC 2782 asks.
+  // Sorting by this random key picks records in proportion to their weights, as RFC 2782 asks.
   const draw = (weight: number): number => -Math.log(1 - Math.random()) / (weight + 0.01);
   const services: [string, Transport][] = [
     ['xmpps-client', 'tls'],

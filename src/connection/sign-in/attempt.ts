@@ -16,15 +16,15 @@ import { Redirect } from '../stream-error';
 import { login, type Login, type LoginRequest } from './login';
 import { StartOver } from './sasl';
 
-export interface ReachOptions {
+export interface ConnectOptions {
   network: Network;
   deadlineMs: number;
   log: Log;
   signal: AbortSignal;
 }
 
-/** Failures that another endpoint may not share, the most telling first. */
-const WORTH_GOING_ON: ProblemCode[] = [
+/** Failures after which the next endpoint is tried, the most informative first. */
+const TRY_NEXT_ENDPOINT: ProblemCode[] = [
   'binding-lost',
   'untrusted-certificate',
   'no-tls',
@@ -36,20 +36,20 @@ const WORTH_GOING_ON: ProblemCode[] = [
 
 const MOST_REDIRECTS = 3;
 
-/** It needs the user only if the server's usual ports stay shut, so they are worth trying again. */
+/** A failure of the WebSocket fallback. It is retried, since the server's usual ports may come back. */
 export class FallbackFailure extends NatterError {}
 
-/** What is done on a new stream, before TLS if the transport starts without. */
+/** Work to do on a new stream, which is not yet encrypted if the transport uses STARTTLS. */
 type Use<Result> = (stream: Stream, dialler: Dialler) => Promise<Result>;
 
 /** Opens a new stream to one endpoint, each time that it is called. */
 type Dial = <Result>(use: Use<Result>) => Promise<Result>;
 
 /** Finds the account's server and signs in. */
-export function reach(
+export function connectAndSignIn(
   request: LoginRequest,
   settings: LoginSettings,
-  options: ReachOptions,
+  options: ConnectOptions,
 ): Promise<Login> {
   // Few WebSockets have channel binding. When the user has moved to one, its lack is no sign of attack.
   const hasMoved =
@@ -59,7 +59,7 @@ export function reach(
   return withServer(request.jid, settings, options, (dial) => signIn(dial, wanted, options.log));
 }
 
-/** Goes on to the next way each time that one is refused. */
+/** Tries the next way of signing in each time that one is refused. */
 async function signIn(dial: Dial, request: LoginRequest, log: Log): Promise<Login> {
   try {
     return await dial((stream, dialler) => login(stream, request, dialler));
@@ -71,11 +71,11 @@ async function signIn(dial: Dial, request: LoginRequest, log: Log): Promise<Logi
   }
 }
 
-/** Tries each place where the account's server may be. */
+/** Tries each endpoint where the account's server may be. */
 export async function withServer<Result>(
   jid: Jid,
   settings: LoginSettings,
-  options: ReachOptions,
+  options: ConnectOptions,
   visit: (dial: Dial) => Promise<Result>,
 ): Promise<Result> {
   const { network, signal, deadlineMs, log } = options;
@@ -93,18 +93,18 @@ export async function withServer<Result>(
         dialler.withEitherTrust(() => useEndpoint(endpoint, jid, use, dialler, log)),
       );
     } catch (error) {
-      if (!(error instanceof NatterError) || !WORTH_GOING_ON.includes(error.code)) throw error;
+      if (!(error instanceof NatterError) || !TRY_NEXT_ENDPOINT.includes(error.code)) throw error;
       log.info(error.message);
       if (error.code === 'binding-lost' && endpoint.transport === 'websocket')
         failures.push(new FallbackFailure(error.code, error.message));
       else if (!endpoint.lastResort) failures.push(explain(error, endpoint, dialler));
     }
   }
-  const rank = ({ code }: NatterError): number => WORTH_GOING_ON.indexOf(code);
+  const rank = ({ code }: NatterError): number => TRY_NEXT_ENDPOINT.indexOf(code);
   throw failures.reduce((best, failure) => (rank(failure) < rank(best) ? failure : best));
 }
 
-/** Without an answer from DNS the domain itself is only a guess, and its silence is not the cause. */
+/** If DNS failed, the domain itself was only a guess, so the error names DNS as the cause. */
 function explain(
   error: NatterError,
   { host, dnsFailure }: Endpoint,
@@ -138,20 +138,20 @@ async function useEndpoint<Result>(
   const webSocket = endpoint.transport === 'websocket';
   const link = await openLink(endpoint, jid.asciiDomain, dialler);
   const stream = new Stream(link, webSocket, jid.domain, deadlineMs, log);
-  const callOff = (): void => stream.destroy(signal.reason as NatterError);
-  signal.addEventListener('abort', callOff);
+  const cancel = (): void => stream.destroy(signal.reason as NatterError);
+  signal.addEventListener('abort', cancel);
   try {
     signal.throwIfAborted();
     return await use(stream, dialler);
   } catch (error) {
     link.destroy();
-    // A WebSocket's host vouches for itself, so only the other transports may be sent elsewhere.
+    // A WebSocket's certificate may be for its own host, so only the other transports follow redirects.
     const scheme = endpoint.transport === 'tls' ? 'xmpps' : 'xmpp';
     const follow = error instanceof Redirect && !webSocket && redirects < MOST_REDIRECTS;
     const next = follow ? tryParseEndpoint(`${scheme}://${error.authority}`) : undefined;
     if (!next) throw error;
     return await useEndpoint(next, jid, use, dialler, log, redirects + 1);
   } finally {
-    signal.removeEventListener('abort', callOff);
+    signal.removeEventListener('abort', cancel);
   }
 }

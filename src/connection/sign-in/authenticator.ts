@@ -7,7 +7,7 @@ import { ACKS_NS, offersAcks } from '../acks';
 import type { Stream } from '../stream';
 import { Redirect } from '../stream-error';
 import { BIND2_NS } from './bind';
-import { noteOf, STRENGTH, type Channel } from './channel-binding';
+import { bindingRecord, STRENGTH, type Channel } from './channel-binding';
 import {
   hashedToken,
   offersTokens,
@@ -19,7 +19,7 @@ import {
 import { readOffer, type Offer } from './offer';
 import { afterRefusal, choose, factsToRemember, mechanismFor } from './password';
 import { register } from './registration';
-import { begin, conclude, Refusal, StartOver } from './sasl';
+import { beginSasl, finishSasl, Refusal, StartOver } from './sasl';
 import { ServerMemory } from './server-memory';
 import { Tokens, type Token, type TokenSecret } from './tokens';
 
@@ -28,11 +28,11 @@ export interface AuthenticatorOptions {
   /** A UUID that stays the same for this account and installation. */
   agentId: string;
   log: Log;
-  /** Without one, what is learnt of the server lasts as long as the connection. */
+  /** Without this, what is learnt about the server lasts only as long as the connection. */
   memory?: ServerMemory;
-  /** Without one, tokens are kept in memory only. */
+  /** Without this, tokens are kept in memory only. */
   tokenStore?: TokenStore;
-  /** Told, in words for the user, when a sign-in is less safe than the server made it seem. */
+  /** Receives a message for the user when a sign-in is less secure than the server's offer suggested. */
   onNotice?: (message: string) => void;
 }
 
@@ -40,11 +40,11 @@ export interface Attempt extends Pick<
   LoginSettings,
   'password' | 'register' | 'allowPlain' | 'allowUnbound'
 > {
-  /** The ways to bind that the server has refused since this attempt began. */
+  /** The channel binding types that the server has refused since this attempt began. */
   refused?: string[];
 }
 
-/** What the server takes along with authentication. */
+/** The requests that the server accepts inline with authentication. */
 export type Inline = Token['inline'];
 
 /** Proves to the server who the user is, with a token if there is one and else with the password. */
@@ -52,7 +52,7 @@ export class Authenticator {
   readonly agentId: string;
   readonly memory: ServerMemory;
   readonly tokens: Tokens;
-  /** Bindings that are known not to match, so that not every reconnection starts with a failure. */
+  /** Channel bindings that are known to fail, so that not every reconnection starts with a failure. */
   #mismatch: { certificate: string; refused: string[] } | undefined;
 
   constructor(private readonly options: AuthenticatorOptions) {
@@ -61,17 +61,17 @@ export class Authenticator {
     this.tokens = new Tokens(options.agentId, options.log, options.tokenStore);
   }
 
-  /** Opens the encrypted stream, and gives the server's `<success/>`. `along` gives the inline requests. */
+  /** Opens the encrypted stream, authenticates, and returns the server's `<success/>`. */
   async signIn(
     stream: Stream,
     channel: Channel,
     attempt: Attempt,
     token: Token | undefined,
-    along: (inline: Inline) => Promise<Element[]>,
+    inlineRequests: (inline: Inline) => Promise<Element[]>,
   ): Promise<Element> {
-    if (!token || !this.#suits(token, channel))
-      return this.#withPassword(stream, channel, attempt, along);
-    const requests = [tokenUse(), ...(await along(token.inline))];
+    if (!token || !this.#isStrongEnough(token, channel))
+      return this.#withPassword(stream, channel, attempt, inlineRequests);
+    const requests = [tokenUse(), ...(await inlineRequests(token.inline))];
     const { success, offer } = await this.#withToken(stream, channel, token, requests).catch(
       (error: unknown) => {
         throw this.#afterFailure(error, token, attempt.password);
@@ -82,23 +82,23 @@ export class Authenticator {
     const given = readToken(success);
     const kept = given ? { ...used, ...given, former: { secret, binding } } : used;
     const { known } = this.memory;
-    // The server has begun to offer binding, which only the password can take up.
-    const isOutdone = binding === 'none' && !known.binding && known.hasUsedScram && offer.bindings;
-    this.tokens.keep(isOutdone ? { ...kept, expiresAt: 0 } : kept, attempt.password);
-    await this.memory.learn(binding === 'none' ? {} : { binding: noteOf(binding, channel) });
+    // The server has begun to offer channel binding, and only a password sign-in can start using it.
+    const canUpgrade = binding === 'none' && !known.binding && known.hasUsedScram && offer.bindings;
+    this.tokens.keep(canUpgrade ? { ...kept, expiresAt: 0 } : kept, attempt.password);
+    await this.memory.learn(binding === 'none' ? {} : { binding: bindingRecord(binding, channel) });
     return success;
   }
 
   /** Signs in with the token for the last time, and asks for no session. */
   async invalidate(stream: Stream, channel: Channel, token: TokenSecret): Promise<void> {
     await this.#withToken(stream, channel, token, [tokenUse(true)]).catch((error: unknown) => {
-      // One that is refused is as good as forgotten.
+      // A token that the server refuses is invalid already.
       if (!isRefusal(error)) throw error;
     });
   }
 
-  /** Not if the password has been bound more strongly, or might be under this other certificate. */
-  #suits({ binding }: Token, { certificate }: Channel): boolean {
+  /** False if the password had a stronger channel binding, or might get one with this new certificate. */
+  #isStrongEnough({ binding }: Token, { certificate }: Channel): boolean {
     const known = this.memory.known.binding;
     if (!known) return true;
     if (STRENGTH[binding] < STRENGTH[known.type]) return false;
@@ -127,18 +127,18 @@ export class Authenticator {
     const mechanism = await hashedToken(token, jid, channel);
     if (!mechanism) throw new StartOver('The sign-in token is for another version of TLS.');
     const opening = stream.open(jid.bare);
-    begin(stream, TOKEN_MECHANISMS[token.binding], mechanism, [this.#userAgent(), ...requests]);
+    beginSasl(stream, TOKEN_MECHANISMS[token.binding], mechanism, [this.#userAgent(), ...requests]);
     const offer = readOffer(await opening, true);
     if (!offersTokens(offer, token.binding))
       throw new StartOver('The server no longer takes the sign-in token.');
-    return { success: await conclude(stream, mechanism, jid), offer };
+    return { success: await finishSasl(stream, mechanism, jid), offer };
   }
 
   async #withPassword(
     stream: Stream,
     channel: Channel,
     attempt: Attempt,
-    along: (inline: Inline) => Promise<Element[]>,
+    inlineRequests: (inline: Inline) => Promise<Element[]>,
   ): Promise<Element> {
     const { jid, agentId, onNotice } = this.options;
     const { password } = attempt;
@@ -148,25 +148,25 @@ export class Authenticator {
     const offer = readOffer(features, mayUseSasl2);
     const earlier = this.#mismatch?.certificate === certificate ? this.#mismatch.refused : [];
     const refused = attempt.refused ?? earlier;
-    const circumstances = { ...attempt, jid, offer, channel, refused, known: this.memory.known };
+    const context = { ...attempt, jid, offer, channel, refused, known: this.memory.known };
     // Before registering, since that sends the password too.
-    const choice = choose(circumstances);
+    const choice = choose(context);
     if (attempt.register) await register(stream, features, jid.bare, password);
 
     const { binding } = choice;
     const inline = inlineOf(offer);
-    // A token is bound just as the password was: that is known to work, and is no weaker.
+    // A token uses the same channel binding as the password: that is known to work, and is no weaker.
     const asked = offersTokens(offer, binding) ? [tokenRequest(binding)] : [];
     const requests = offer.isSasl2
-      ? [this.#userAgent(), ...asked, ...(await along(inline))]
+      ? [this.#userAgent(), ...asked, ...(await inlineRequests(inline))]
       : undefined;
     const mechanism = await mechanismFor(choice, jid, password);
-    begin(stream, choice.name, mechanism, requests);
-    const success = await conclude(stream, mechanism, jid).catch((error: unknown) => {
-      throw error instanceof Refusal ? afterRefusal(error, choice, circumstances) : error;
+    beginSasl(stream, choice.name, mechanism, requests);
+    const success = await finishSasl(stream, mechanism, jid).catch((error: unknown) => {
+      throw error instanceof Refusal ? afterRefusal(error, choice, context) : error;
     });
 
-    const { learnt, notice } = factsToRemember(choice, circumstances);
+    const { learnt, notice } = factsToRemember(choice, context);
     await this.memory.learn(learnt);
     if (notice !== undefined) onNotice?.(notice);
     this.#mismatch = { certificate, refused };

@@ -14,20 +14,20 @@ const SESSION_NS = 'urn:ietf:params:xml:ns:xmpp-session';
 const CAPS_NS = 'http://jabber.org/protocol/caps';
 
 /**
- * Bind 2 tells a server to discard the messages that it has kept for the user, as the archive has
- * them. It does not have them all, and ejabberd discards them all the same. Prosody delivers them.
- * A server names its software only after authentication.
+ * Bind 2 tells a server to discard the user's offline messages, on the grounds that the archive has
+ * them. The archive does not have them all, but ejabberd discards them anyway. Prosody delivers them. A
+ * server names its software only after authentication.
  */
 export function keepsOfflineMessages(features: Element): boolean {
   return /^https?:\/\/prosody\.im\/?$/.test(features.getChild('c', CAPS_NS)?.attrs.node ?? '');
 }
 
-/** Until a server has named itself: Prosody's stream ids are UUIDs, and ejabberd's are numbers. */
+/** A guess until the server names its software: Prosody's stream ids are UUIDs, and ejabberd's are numbers. */
 export function mayKeepOfflineMessages({ id = '' }: Stream): boolean {
   return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(id);
 }
 
-/** The server starts the resource with the tag. */
+/** The server uses the tag as the resource's prefix. */
 export function bindRequest({ resource }: Jid, inline: Element | undefined): Element {
   return xml('bind', { xmlns: BIND2_NS }, xml('tag', {}, resource), inline);
 }

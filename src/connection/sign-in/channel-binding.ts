@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { TLSSocket } from 'node:tls';
 import type { BindingType, KnownServer } from '../../model/sign-in/connection';
 
-/** A link's TLS connection, as a sign-in is tied to it. */
+/** The properties of a link's TLS connection that a sign-in can be bound to. */
 export interface Channel {
   /** The SHA-256 fingerprint of the server's certificate. */
   certificate: string;
@@ -20,8 +20,8 @@ export const STRENGTH: Record<BindingType | 'none', number> = {
   none: 0,
 };
 
-/** What is remembered of a sign-in that was bound to the channel in this way. */
-export function noteOf(
+/** What is stored about a sign-in that used this channel binding. */
+export function bindingRecord(
   type: BindingType | 'none',
   { certificate, isWebSocket }: Channel,
 ): KnownServer['binding'] {
@@ -49,7 +49,7 @@ export function channelOf(socket: TLSSocket): Channel {
   return { certificate: fingerprint256, bindings };
 }
 
-/** Node 20 does not name a certificate's signature algorithm. It follows the part that is signed. */
+/** Node 20 does not expose a certificate's signature algorithm. In DER it follows the signed part. */
 function signatureHash(der: Buffer): string {
   const contentOf = (at: number): { start: number; end: number } => {
     const first = der.readUInt8(at + 1);

@@ -25,7 +25,7 @@ export function tokenRequest(binding: Token['binding']): Element {
   return xml('request-token', { xmlns: FAST_NS, mechanism: TOKEN_MECHANISMS[binding] });
 }
 
-/** Says that the sign-in is by token and, with `invalidate`, that it is the token's last. */
+/** Marks the sign-in as using a token and, with `invalidate`, asks the server to invalidate it. */
 export function tokenUse(invalidate = false): Element {
   return xml('fast', { xmlns: FAST_NS, invalidate: invalidate ? 'true' : undefined });
 }
@@ -36,7 +36,7 @@ export function readToken(success: Element): Pick<Token, 'secret' | 'expiresAt'>
   return secret && expiresAt !== undefined ? { secret, expiresAt } : undefined;
 }
 
-/** Nothing if this connection lacks the binding that the token is for. */
+/** `undefined` if this connection lacks the channel binding that the token is for. */
 export async function hashedToken(
   { secret, binding }: TokenSecret,
   jid: Jid,

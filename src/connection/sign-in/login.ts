@@ -38,15 +38,15 @@ export interface Login {
 export interface LoginRequest extends Attempt {
   jid: Jid;
   authenticator: Authenticator;
-  /** No token will do in the password's place. */
+  /** Sign in with the password, even if there is a token. */
   checkPassword?: boolean;
   /** Resolves when all that was received so far is on disk, and rejects if it is not. */
   stored: () => Promise<void>;
-  /** A login whose link broke. If the server still has its session, that goes on. */
+  /** A login whose link broke. If the server still has its session, that is resumed. */
   previous: Login | undefined;
 }
 
-/** TLS, then authentication, then the rest. No server can talk it into another order. */
+/** TLS, then authentication, then the rest. A server cannot change this order. */
 export async function login(
   stream: Stream,
   request: LoginRequest,
@@ -91,7 +91,7 @@ export async function login(
   };
 }
 
-/** Has the server forget a token, on a stream that is good for nothing else. */
+/** Makes the server invalidate a token, and then closes the stream. */
 export async function invalidate(
   stream: Stream,
   { jid, authenticator }: Pick<LoginRequest, 'jid' | 'authenticator'>,

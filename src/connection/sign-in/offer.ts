@@ -13,7 +13,7 @@ export interface Offer {
   bindings: string[] | undefined;
   /** What may be asked for along with authentication. */
   inline: Element | undefined;
-  /** The server takes no older sign-in. */
+  /** The server offers only SASL2. */
   isSasl2Only: boolean;
 }
 
@@ -22,7 +22,7 @@ function mechanismsIn(list: Element | undefined): string[] {
   return all.map((one) => one.getText().trim());
 }
 
-/** SASL2, unless the older list has a better way to use a password. */
+/** Uses SASL2, unless the older SASL list has a stronger password mechanism. */
 export function readOffer(features: Element, mayUseSasl2: boolean): Offer {
   const modern = features.getChild('authentication', SASL2_NS);
   const older = features.getChild('mechanisms', SASL_NS);

@@ -1,9 +1,9 @@
-/** Signing in with the password: which mechanism, tied to the TLS connection how, and what a refusal means. */
+/** Signing in with the password: choosing the mechanism and channel binding, and interpreting a refusal. */
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { BindingType, KnownServer } from '../../model/sign-in/connection';
 import type { Jid } from '../../stanza/addresses/jid';
-import { noteOf, STRENGTH, type Channel } from './channel-binding';
+import { bindingRecord, STRENGTH, type Channel } from './channel-binding';
 import type { Offer } from './offer';
 import { prepare, refuseChallenge, StartOver, type Mechanism, type Refusal } from './sasl';
 import { scram, type ScramOptions } from './scram';
@@ -14,15 +14,15 @@ const SCRAMS = [
   { name: 'SCRAM-SHA-1', hash: 'sha1' },
 ] as const;
 
-/** Prosody's and ejabberd's words for a wrong proof. Both have checked the binding by then. */
+/** Prosody's and ejabberd's error texts for a wrong proof. Both have checked the binding by then. */
 const WRONG_PROOF = /response provided by the client doesn't match|invalid username or password/i;
 
-export interface Circumstances {
+export interface SignInContext {
   jid: Jid;
   offer: Offer;
   channel: Channel;
   known: KnownServer;
-  /** The ways to bind that the server has refused with this certificate. */
+  /** The channel binding types that the server has refused with this certificate. */
   refused: string[];
   allowPlain?: boolean;
   allowUnbound?: boolean;
@@ -36,9 +36,9 @@ export interface Choice {
 }
 
 /** Throws if the best that is on offer needs the user's consent. */
-export function choose(circumstances: Circumstances): Choice {
-  const { jid, known, allowPlain, allowUnbound } = circumstances;
-  const choice = chooseScram(circumstances) ?? choosePlain(circumstances);
+export function choose(context: SignInContext): Choice {
+  const { jid, known, allowPlain, allowUnbound } = context;
+  const choice = chooseScram(context) ?? choosePlain(context);
   const isAgreed = allowUnbound === true || (allowPlain === true && !choice.scram);
   if (isAgreed || STRENGTH[choice.binding] >= STRENGTH[known.binding?.type ?? 'none'])
     return choice;
@@ -52,10 +52,10 @@ export function choose(circumstances: Circumstances): Choice {
   );
 }
 
-function chooseScram({ offer, channel, known, refused }: Circumstances): Choice | undefined {
+function chooseScram({ offer, channel, known, refused }: SignInContext): Choice | undefined {
   const { mechanisms, bindings, isSasl2 } = offer;
   const plus = SCRAMS.find(({ name }) => mechanisms.includes(`${name}-PLUS`));
-  // SASL2 requires the list, so whoever strips it gains nothing. An older server has none to give.
+  // SASL2 requires the list of bindings, so stripping it does not turn binding off. Older servers have none.
   const [type, data] =
     [...channel.bindings].find(
       ([one]) => (bindings?.includes(one) ?? isSasl2) && !refused.includes(one),
@@ -76,7 +76,7 @@ function chooseScram({ offer, channel, known, refused }: Circumstances): Choice 
   );
 }
 
-function choosePlain({ jid, offer, known, refused, allowPlain }: Circumstances): Choice {
+function choosePlain({ jid, offer, known, refused, allowPlain }: SignInContext): Choice {
   if (!offer.mechanisms.includes('PLAIN')) {
     throw new NatterError(
       'unsafe-server',
@@ -108,11 +108,11 @@ export async function mechanismFor(choice: Choice, jid: Jid, typed: string): Pro
     : { first: `\0${user}\0${password}`, respond: refuseChallenge, finish: () => undefined };
 }
 
-/** The refusal itself, unless it may be about the binding: then the next weaker way is to be tried. */
+/** Returns the refusal or, if the channel binding may be its cause, a `StartOver` to try a weaker one. */
 export function afterRefusal(
   refusal: Refusal,
   choice: Choice,
-  { known, channel, refused }: Circumstances,
+  { known, channel, refused }: SignInContext,
 ): Error {
   const { condition, text, isAfterResponse } = refusal;
   if (!choice.scram || choice.scram.flag === 'n') return refusal;
@@ -130,23 +130,23 @@ export function afterRefusal(
   return new StartOver(reason, [...refused, choice.binding]);
 }
 
-/** What a sign-in that succeeded has shown, and what the user has not yet been told of that. */
+/** What a successful sign-in showed about the server, and a notice if the user has not been warned yet. */
 export function factsToRemember(
   choice: Choice,
-  { jid, offer, channel, known, refused }: Circumstances,
+  { jid, offer, channel, known, refused }: SignInContext,
 ): { learnt: KnownServer; notice: string | undefined } {
   const { binding: type } = choice;
-  const hasFallenShort =
+  const isDowngraded =
     type === 'none'
       ? refused.length > 0 || (!!choice.scram && offer.bindings !== undefined)
       : refused.length > 0 && type === 'tls-server-end-point';
-  // A server that offers no binding is left without a note, and goes on being sent "y".
-  const isNoted = type !== 'none' || hasFallenShort || known.binding?.type === 'none';
+  // Nothing is recorded for a server that offers no binding, so it keeps getting the flag "y".
+  const isNoted = type !== 'none' || isDowngraded || known.binding?.type === 'none';
   const learnt = {
     hasUsedScram: !!choice.scram || known.hasUsedScram === true,
-    binding: isNoted ? noteOf(type, channel) : undefined,
+    binding: isNoted ? bindingRecord(type, channel) : undefined,
   };
-  if (!hasFallenShort || known.binding?.type === type) return { learnt, notice: undefined };
+  if (!isDowngraded || known.binding?.type === type) return { learnt, notice: undefined };
   // The editor shows only a notification's first line until it is opened.
   const notice =
     type === 'none'

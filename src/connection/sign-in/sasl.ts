@@ -12,7 +12,7 @@ export const SASL2_NS = 'urn:xmpp:sasl:2';
 export interface Mechanism {
   first: string | Buffer;
   respond(challenge: string): Promise<string>;
-  /** Checks the data that came with the server's word of success. */
+  /** Checks the data that came with the server's `<success/>`. */
   finish(data: string | Buffer): void;
 }
 
@@ -26,7 +26,7 @@ export class Refusal extends NatterError {
   constructor(
     failure: Element,
     jid: Jid,
-    /** The server had been answered, so it had a proof to look at. */
+    /** The client had answered a challenge, so the server had a proof to check. */
     readonly isAfterResponse: boolean,
   ) {
     const children = failure.getChildElements();
@@ -38,14 +38,11 @@ export class Refusal extends NatterError {
   }
 }
 
-/**
- * The sign-in is to start over on a new connection. On the same stream Prosody has forgotten its
- * channel bindings after a failure.
- */
+/** Restarts the sign-in on a new connection: Prosody forgets a stream's channel bindings after a failure. */
 export class StartOver extends Error {
   constructor(
     reason: string,
-    /** The ways to bind that the server has refused so far. */
+    /** The channel binding types that the server has refused so far. */
     readonly refused?: string[],
   ) {
     super(reason);
@@ -59,8 +56,8 @@ export function refuseChallenge(): Promise<string> {
 
 const encode = (data: string | Buffer): string => Buffer.from(data).toString('base64');
 
-/** With `inline` it is SASL2, and those requests ride along. */
-export function begin(
+/** With `inline`, uses SASL2 and includes those requests. */
+export function beginSasl(
   stream: Stream,
   name: string,
   { first }: Mechanism,
@@ -78,11 +75,11 @@ export function begin(
   );
 }
 
-/** Gives the server's `<success/>`, once the mechanism has checked it. */
-export async function conclude(stream: Stream, mechanism: Mechanism, jid: Jid): Promise<Element> {
+/** Answers challenges, and returns the server's `<success/>` once the mechanism has checked it. */
+export async function finishSasl(stream: Stream, mechanism: Mechanism, jid: Jid): Promise<Element> {
   try {
     for (let hasResponded = false; ; hasResponded = true) {
-      // SASL2 does not start the stream afresh, and nothing from before it may count afterwards.
+      // SASL2 does not restart the stream, so whatever arrived before authentication must be dropped here.
       const answer = await stream.skipTo((one) => [SASL_NS, SASL2_NS].includes(one.getNS() ?? ''));
       const xmlns = answer.getNS();
       const holder = answer.is('success', SASL2_NS)

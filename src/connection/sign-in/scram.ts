@@ -28,7 +28,7 @@ function isAsOffered(
   };
   if (given.has('h')) return given.get('h') === hashOf(mechanisms, '\x1e', '\x1f');
   if (!given.has('d')) return true;
-  // Version 0.3. Some builds of ejabberd 24.12 count the mechanisms for tokens in.
+  // Version 0.3. Some builds of ejabberd 24.12 include the token mechanisms in the hash.
   return [mechanisms, [...mechanisms, ...tokenMechanisms]].some(
     (names) => given.get('d') === hashOf(names, ',', '|'),
   );

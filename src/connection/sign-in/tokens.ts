@@ -2,23 +2,23 @@ import * as v from 'valibot';
 import type { Log } from '../../model/log';
 import { BINDING_TYPES, type TokenStore } from '../../model/sign-in/connection';
 
-/** A locked keychain may never answer, and the password will do. */
+/** A locked keychain may never answer. After this timeout the password is used. */
 const STORE_MS = 2000;
 
-/** After so many sign-ins in a row that came to nothing, it may be the token that upsets the server. */
+/** After this many unanswered sign-ins in a row the token may be the cause, so the password is used. */
 const MOST_UNANSWERED = 2;
 
 const Secret = v.object({ secret: v.string(), binding: v.picklist([...BINDING_TYPES, 'none']) });
 
 const Saved = v.object({
   ...Secret.entries,
-  /** The account and installation that it was given to. It goes to no other account's server. */
+  /** The account and installation that the token was issued to. It is never sent for another account. */
   agentId: v.string(),
   expiresAt: v.number(),
-  /** The one before it, which the server takes until this one has been used. */
+  /** The previous token, which the server accepts until this one has been used. */
   former: v.optional(Secret),
   unanswered: v.optional(v.number()),
-  /** What the server last offered, so that the next sign-in need not wait to hear it again. */
+  /** What the server last offered, so that the next sign-in need not wait for the stream features. */
   inline: v.object({
     resume: v.boolean(),
     bind: v.boolean(),
@@ -33,7 +33,7 @@ export type Token = v.InferOutput<typeof Saved>;
 /** The account's sign-in token: in memory, and in the caller's store if there is one. */
 export class Tokens {
   #token: Token | undefined;
-  /** The one that the token stands for. Absent until the store has been read, or a token given. */
+  /** The password that the token replaces. Absent until the store has been read, or a token issued. */
   #password: string | undefined;
 
   constructor(
@@ -42,7 +42,7 @@ export class Tokens {
     private readonly store?: TokenStore,
   ) {}
 
-  /** The token that may stand in for this password. */
+  /** The token that may be used instead of this password. */
   async for(password: string): Promise<Token | undefined> {
     if (this.#password === undefined) {
       const stored = await this.#read();
@@ -54,7 +54,7 @@ export class Tokens {
     return token.expiresAt > Date.now() ? token : undefined;
   }
 
-  /** The last that was used, or else given. It stays good on the server when another is given. */
+  /** The token last used, or else last issued. The server still accepts it after issuing another. */
   get current(): TokenSecret | undefined {
     const token = this.#token?.former ?? this.#token;
     return token && { secret: token.secret, binding: token.binding };
@@ -68,7 +68,7 @@ export class Tokens {
     if (!isSame) void this.#write(text);
   }
 
-  /** Forgets it, and gives all that the server may still take, the oldest first. */
+  /** Forgets the token, and returns every token that the server may still accept, the oldest first. */
   drop(): TokenSecret[] {
     const token = this.#token;
     this.#token = undefined;
@@ -86,7 +86,7 @@ export class Tokens {
       const token = text ? v.parse(Saved, JSON.parse(text)) : undefined;
       return token?.agentId === this.agentId ? token : undefined;
     } catch {
-      // The error's own words may quote the token.
+      // The error's message may quote the token.
       this.log.warn('The stored sign-in token cannot be read.');
       return undefined;
     } finally {

@@ -158,7 +158,7 @@ describe('a link that dies without closing', () => {
   it('is probed after a minute of silence, and given up if that is not answered', () => {
     const { keepalive, after } = watched();
     expect([after(55), after(5)]).toEqual([[], ['probe']]);
-    keepalive.heard();
+    keepalive.noteReceived();
     expect([after(60), after(15), after(5)]).toEqual([['probe'], [], ['dead']]);
   });
 
