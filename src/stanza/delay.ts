@@ -7,13 +7,13 @@ const DELAY_NS = 'urn:xmpp:delay';
 const LEGACY_NS = 'jabber:x:delay';
 
 export interface Delay {
-  /** Who held the stanza back. Anyone can write this, so it proves nothing. */
+  /** Who delayed the stanza. Anyone can write this, so it proves nothing. */
   from: Jid | undefined;
   stamp: Date;
   description: string | undefined;
 }
 
-/** Reads a `<delay/>`, or the first one inside the element. Without a valid stamp it is none. */
+/** Reads a `<delay/>`, or the first one inside the element. `undefined` without a valid stamp. */
 export function readDelay(element: Element | undefined): Delay | undefined {
   const find = (name: string, namespace: string): Element | undefined =>
     element?.is(name, namespace) ? element : element?.getChild(name, namespace);

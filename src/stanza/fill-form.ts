@@ -3,7 +3,7 @@ import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import { Jid } from './addresses/jid';
 
-/** The fields as they are submitted. Throws if the user's values will not do. */
+/** The fields as they are submitted. Throws if the user's values are invalid. */
 export function fillIn(form: Form, values: FormValues): Partial<FormField>[] {
   return form.fields.flatMap((field) => fill(field, values));
 }

@@ -60,7 +60,7 @@ function texts(parent: Element, name: string): string[] {
   return parent.getChildren(name, FORM_NS).map((child) => child.getText());
 }
 
-/** So that a form is the same after a trip through JSON. */
+/** Drops `undefined` properties, so that a form is the same after a round trip through JSON. */
 function withoutAbsent<Data extends object>(data: Data): Data {
   return Object.fromEntries(
     Object.entries(data).filter(([, value]) => value !== undefined),

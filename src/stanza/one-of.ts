@@ -3,7 +3,7 @@ export function isOneOf<Value>(values: readonly Value[], value: unknown): value 
   return values.includes(value as Value);
 }
 
-/** For what comes from a script, which the compiler may not have seen. */
+/** Checks a value from a script, which may not have been type-checked. */
 export function requireOneOf<Value>(values: readonly Value[], value: unknown, what: string): Value {
   if (isOneOf(values, value)) return value;
   throw new TypeError(`"${String(value)}" is not ${what}. Use one of: ${values.join(', ')}.`);

@@ -64,7 +64,7 @@ export class Presence extends Stanza {
     return ['presence', ...super.channels];
   }
 
-  /** `undefined` for an unknown type, which must not pass for `available`. */
+  /** `undefined` for an unknown type, which must not be mistaken for `available`. */
   get type(): PresenceType | undefined {
     const type = this.attr('type') ?? 'available';
     return isOneOf(TYPES, type) ? type : undefined;

@@ -32,8 +32,8 @@ export class StanzaRouter {
   }
 
   /**
-   * True if a channel's handler took the stanza. One that throws has not, so that a request still
-   * gets its answer; the handlers after it do not run.
+   * True if a channel's handler took the stanza. A handler that throws has not taken it, so that a
+   * request still gets its answer; the handlers after it do not run.
    */
   route(stanza: Stanza): boolean {
     const onError = (error: unknown): void => this.#onError(error, stanza);

@@ -21,7 +21,7 @@ export function isStanza(element: Element, name: StanzaName): boolean {
 
 /** A typed view over a stanza's element. Reading never changes the element. */
 export abstract class Stanza {
-  /** Guards read the addresses again and again; the text shows when one has changed. */
+  /** Caches parsed addresses, which guards read often. `text` shows when an attribute has changed. */
   readonly #addresses: Partial<Record<'to' | 'from', { text?: string; jid?: Jid }>> = {};
 
   protected constructor(
@@ -57,7 +57,7 @@ export abstract class Stanza {
     this.#writeAddress('to', address);
   }
 
-  /** Also `undefined` for text that is no address; `attr('from')` tells that from none at all. */
+  /** Also `undefined` for an invalid address; `attr('from')` tells that apart from a missing one. */
   get from(): Jid | undefined {
     return this.#readAddress('from');
   }

@@ -5,11 +5,11 @@ import { JidError } from './jid-error';
 
 const STRICT = { checkBidi: true, checkHyphens: true, checkJoiners: true, useSTD3ASCIIRules: true };
 
-// Two hyphens in a row may be Punycode or a reserved label, so those take the long way.
+// Two hyphens in a row may be Punycode or a reserved label, so those names skip the fast path.
 const PLAIN_NAME = /^[a-z0-9]+(?:[.-][a-z0-9]+)*$/i;
 const FORBIDDEN_ASCII = /[^a-z0-9.\-\u0080-\uFFFF]/i;
 
-/** Gives lower-case U-labels without a final dot, or an IP literal. */
+/** Returns lower-case U-labels without a final dot, or an IP literal. */
 export function prepareDomain(text: string): string {
   if (PLAIN_NAME.test(text)) return text.toLowerCase();
   if (text.startsWith('[')) return prepareIpLiteral(text);

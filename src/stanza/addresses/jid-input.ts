@@ -22,7 +22,7 @@ const WRAPPINGS = [
 const WITH_RESOURCE = /^[^\s"/<]*[^\s"/<:]\//;
 /** Other schemes whose path is an address. */
 const LIKE_XMPP = /^(?:mailto|jabber|im):\s*(?=.*(?:@|%40))/i;
-/** Invitation pages have it in the fragment, as xmpp.link does, or after /i/ or /j/, as Conversations does. */
+/** Invitation pages have the address in the fragment (xmpp.link), or after /i/ or /j/ (Conversations). */
 const INVITATION =
   /^(?:https?:\/\/[^#]*#|(?:https?:\/\/)?(?:xmpp\.link\/?#|conversations\.im\/[ij]\/))(?:xmpp:)?(.+)/i;
 
@@ -41,7 +41,7 @@ export function unwrap(input: string): string {
   return `xmpp:${query === undefined ? invited : `${address ?? ''}?${unescape(query)}`}`;
 }
 
-export function tidy(input: string): JidParts {
+export function splitInput(input: string): JidParts {
   const text = unwrap(input);
   const path = URI.exec(text)?.[1];
   if (path === undefined) return split(text);
@@ -53,7 +53,7 @@ export function tidy(input: string): JidParts {
   return escapedAt ? { ...split(parts.domain), resource: parts.resource } : parts;
 }
 
-/** Persian and Indic spelling needs its joiners; anywhere else they are debris too. */
+/** Keeps the joiners that Persian and Indic spelling needs, and removes them anywhere else. */
 export function withoutInvisibleCharacters(text: string): string {
   return text.replace(/\p{Default_Ignorable_Code_Point}/gu, (character, index: number) =>
     fitsContext(text, index) ? character : '',

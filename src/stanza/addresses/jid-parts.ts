@@ -42,7 +42,7 @@ export function prepare(part: JidPart, text: string): string {
   return checkLength(part, PROFILES[part](text));
 }
 
-/** Keeps a part that only older rules allow. Those too ignore case outside the resource. */
+/** Keeps a part that only the older rules allow. Those rules also ignore case outside the resource. */
 export function prepareLeniently(part: JidPart, text: string): string {
   try {
     return prepare(part, text);

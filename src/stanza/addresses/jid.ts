@@ -1,6 +1,6 @@
 import { toAsciiDomain } from './domain';
 import { JidError } from './jid-error';
-import { tidy } from './jid-input';
+import { splitInput } from './jid-input';
 import { mapParts, prepare, prepareLeniently, split, type JidParts } from './jid-parts';
 
 export { JidError } from './jid-error';
@@ -42,7 +42,7 @@ export class Jid {
 
   /** Tidies what a user typed or pasted, then reads it strictly. */
   static fromInput(text: string): Jid {
-    return new Jid(mapParts(tidy(text), prepare));
+    return new Jid(mapParts(splitInput(text), prepare));
   }
 
   /**
@@ -60,7 +60,7 @@ export class Jid {
   static isValid(...args: [string | Jid | Absent, string?, (string | null)?]): boolean {
     const [first, domain, resource] = args;
     const text = first instanceof Jid ? first.#text : first;
-    // As a callback of `filter` or `every` it is also given an index, which is no domain.
+    // As a callback of `filter` or `every` this is also given an index, which is not a domain.
     if (args.length < 2 || typeof domain === 'number') return Jid.tryParse(text) !== undefined;
     return unlessRefused(() => Jid.of(text, domain ?? '', resource)) !== undefined;
   }

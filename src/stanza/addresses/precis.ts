@@ -20,7 +20,7 @@ const WIDE_OR_NARROW = /[\uFF01-\uFF9F]/g;
 const NON_JOINER = '\u200C';
 const JOINER = '\u200D';
 
-/** The UsernameCaseMapped profile (§3.3), but for its rule against the empty string. */
+/** The UsernameCaseMapped profile (§3.3), except for its rule against the empty string. */
 export function usernameCaseMapped(text: string): string {
   if (/^[!-~]*$/.test(text)) return text.toLowerCase();
 
@@ -33,7 +33,7 @@ export function usernameCaseMapped(text: string): string {
   return prepared;
 }
 
-/** The OpaqueString profile (§4.2), but for its rule against the empty string. */
+/** The OpaqueString profile (§4.2), except for its rule against the empty string. */
 export function opaqueString(text: string): string {
   if (/^[ -~]*$/.test(text)) return text;
 
@@ -97,7 +97,7 @@ function before(text: string, index: number): string {
   return Array.from(text.slice(Math.max(0, index - 2), index)).at(-1) ?? '';
 }
 
-/** The expression looks for any well-placed non-joiner, so it is shown no other than this one. */
+/** `validZWNJ` matches any well-placed non-joiner, so it is given a slice that holds only this one. */
 function breaksJoin(text: string, index: number): boolean {
   if (index === 0) return false;
   const start = text.lastIndexOf(NON_JOINER, index - 1) + 1;
@@ -105,7 +105,7 @@ function breaksJoin(text: string, index: number): boolean {
   return unicode.validZWNJ.test(text.slice(start, end < 0 ? undefined : end));
 }
 
-/** RFC 5893 §2. It binds only text with a right-to-left character, which rules 5 and 6 never pass. */
+/** RFC 5893 §2. It applies only to text with a right-to-left character, which never passes rules 5 and 6. */
 function keepsBidiRule(text: string): boolean {
   if (!unicode.bidiDomain.test(text)) return true;
   const [first = ''] = text;

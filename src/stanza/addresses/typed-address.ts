@@ -13,13 +13,13 @@ export function accountAddress(text: string): Jid {
   );
 }
 
-/** A person's or a service's bare address. A single word is more likely half of one. */
+/** A person's or a service's bare address. A single word is refused as a likely incomplete address. */
 export function contactAddress(text: string): Jid {
   const jid = Jid.fromInput(text).bare;
   return jid.domain.includes('.') ? jid : accountAddress(text);
 }
 
-/** A nickname as an address can hold it: `❤️` loses its variation selector. Throws if there is none. */
+/** A nickname that is valid in an address: `❤️` loses its variation selector. Throws if it cannot be. */
 export function roomNickname(text: string): string {
   return Jid.of('room', 'example.org', withoutInvisibleCharacters(text).trim()).resource as string;
 }

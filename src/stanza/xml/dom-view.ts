@@ -24,7 +24,7 @@ export class DomNode {
   nextSibling: DomNode | null = null;
 
   constructor(
-    /** What the node stands for: an element, or the text of an attribute or a text node. */
+    /** The node's source: an element, or the text of an attribute or a text node. */
     readonly source: XmlNode,
     readonly documentOrder: number,
     readonly nodeType: number,

@@ -30,12 +30,12 @@ export function xml(name: string, attrs: Element['attrs'] = {}, ...children: Chi
   return createElement(name, { ...attrs }, children) as Element;
 }
 
-/** As `xml(name)`, without the copying and checking that a parser has no need of. */
+/** Like `xml(name)`, without the copying and checking that a parser does not need. */
 export function emptyElement(name: string): Element {
   return new createElement.Element(name) as Element;
 }
 
-/** The element's own look-up takes an empty namespace for none, and would inherit the parent's. */
+/** The package's `getNS` treats an empty namespace as unset, and would inherit the parent's. */
 export function placeInNoNamespace(element: Element): void {
   element.getNS = () => '';
 }

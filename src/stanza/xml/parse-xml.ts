@@ -7,7 +7,7 @@ export class XmlError extends Error {
   override readonly name = 'XmlError';
 }
 
-/** XML past a limit. Its reason quotes none of it. */
+/** XML that exceeds a limit. `reason` quotes none of the XML. */
 export class XmlLimitError extends XmlError {
   constructor(readonly reason: string) {
     super(`The XML is ${reason}.`);
@@ -18,8 +18,8 @@ export class XmlLimitError extends XmlError {
 export type Namespaces = Readonly<Record<string, string>>;
 
 /**
- * Parses one element, given the namespaces that are in scope around it. It stands in for the parser
- * of `@xmpp/client`, which drops text after CDATA or a comment and takes prefixes for names.
+ * Parses one element, given the namespaces that are in scope around it. It replaces the parser of
+ * `@xmpp/client`, which drops text after CDATA or a comment and treats prefixes as part of names.
  */
 export function parseXml(text: string, scope: Namespaces = { '': CLIENT_NS }): Element {
   const parser = new SaxesParser({ xmlns: true, additionalNamespaces: scope, position: false });
@@ -66,7 +66,7 @@ export function parseXml(text: string, scope: Namespaces = { '': CLIENT_NS }): E
   parser.on('doctype', () => {
     throw new XmlError('XMPP does not allow a document type declaration.');
   });
-  // An `error` handler would be its seventh, at which V8 turns the parser into a slow dictionary.
+  // An `error` handler would be the seventh, at which V8 turns the parser into a slow dictionary.
   try {
     parser.write(text).close();
   } catch (error) {

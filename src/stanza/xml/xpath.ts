@@ -36,7 +36,7 @@ interface Engine {
 // eslint-disable-next-line @typescript-eslint/no-require-imports
 const { XPathParser, XPath, XPathContext, XNodeSet } = require('xpath') as Engine;
 
-// The engine's own searches the set for each node it adds, so one wide stanza would stall the host.
+// The engine's `addArray` searches the set for each node it adds, so one wide stanza would stall the host.
 XNodeSet.prototype.addArray = function (this: NodeSet, nodes) {
   this.nodes = [...new Set(this.nodes.concat(nodes))];
   this.size = this.nodes.length;
@@ -86,7 +86,7 @@ function compile(text: string, namespaces: Namespaces): (element: Element) => Xm
   return select;
 }
 
-/** Unlike the engine's own, it never falls back on prefixes that the sender declared. */
+/** Unlike the engine's resolver, this never falls back on prefixes that the sender declared. */
 function resolverOf(namespaces: Namespaces): Resolver {
   const known = new Map(Object.entries({ xml: XML_NS, ...namespaces }));
   return {
