@@ -2,7 +2,7 @@ import { inspect, types } from 'node:util';
 import { equal, isList, isPlainObject } from './equal';
 import { Call, Finder } from './guards';
 
-/** Where a finder leaves what it found. */
+/** Holds a finder's result for the handler. */
 export interface Match {
   found: unknown;
 }

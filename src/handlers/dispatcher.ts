@@ -31,7 +31,7 @@ export interface DispatcherOptions {
 export interface TriggerOptions {
   /** Run every matching handler, whatever the others return or throw, until one halts. */
   broadcast?: boolean;
-  /** Told of a handler's rejected promise and, in a broadcast, of whatever is thrown. */
+  /** Receives a handler's promise rejection and, in a broadcast, whatever is thrown. */
   onError?: (error: unknown) => void;
 }
 
@@ -158,7 +158,7 @@ export class Dispatcher<Channels extends object = Record<string, unknown>> {
 
   #claim(entry: Entry): boolean {
     if (!entry.once) return true;
-    // Its own guard may have triggered the channel again.
+    // The entry's own guard may have triggered the channel again.
     if (entry.spent) return false;
     entry.spent = true;
     this.off(entry.id);
@@ -208,7 +208,7 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }
 
-/** A broadcast goes on after a failure, but a failure that nobody hears of cannot be mended. */
+/** A broadcast continues after a failure, so the failure is emitted as a warning rather than lost. */
 function warn(error: unknown): void {
   process.emitWarning(error instanceof Error ? error : inspect(error));
 }

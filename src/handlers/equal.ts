@@ -17,7 +17,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** A value with `equals` decides, on either side. Plain data is compared by what it holds. */
+/** If either value has an `equals` method, that decides. Plain data is compared by content. */
 export function equal(a: unknown, b: unknown): boolean {
   if (isEquatable(a)) return Boolean(a.equals(b));
   if (isEquatable(b)) return Boolean(b.equals(a));

@@ -17,12 +17,12 @@ type Candidate<Value> =
   | (Value extends { equals(other: infer Other): boolean } ? Other : never)
   | (Value extends string | object ? RegExp : never);
 
-/** What a value can be held against: an equal one, a regular expression, or a list of these. */
+/** What a value can be matched against: an equal value, a regular expression, or a list of these. */
 export type Expected<Value> = unknown extends Value
   ? unknown
   : Exclude<Candidate<Value>, readonly unknown[]> | readonly Candidate<Value>[];
 
-// Every object literal inherits `toString` and its like, so as optional keys they would refuse all.
+// Every object literal inherits `toString` and the like, so as optional keys they would reject every pattern.
 type InheritedKey = keyof typeof Object.prototype;
 
 // With every key optional, a string or a function would pass for a pattern by `length` or `name`.
