@@ -22,7 +22,7 @@ export function encryptingFile(): { encrypt(chunks: Chunks): Chunks; linkTo(url:
   };
 }
 
-/** Where to fetch it, without the key, and how to read that. What it gives counts only if it ends well. */
+/** The URL without the key, and a decryptor whose output is authentic only if it ends without an error. */
 export function readFileLink(
   link: string,
 ): { url: string; decrypt(chunks: Chunks): Chunks } | undefined {

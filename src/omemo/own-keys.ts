@@ -10,7 +10,7 @@ export interface OwnKeys {
   identity: KeyPair;
   /** The newest first. */
   signedPreKeys: (KeyPair & { id: number; madeAt: number })[];
-  /** A used one is no longer published, but two people may have picked it. */
+  /** A used prekey is no longer published, but is kept for a while: two senders may have picked it. */
   preKeys: (KeyPair & { id: number; isUsed?: boolean })[];
   lastId: number;
 }
@@ -23,7 +23,7 @@ const ROTATION_MS = 30 * 24 * 60 * 60 * 1000;
  */
 const SIGNED_PRE_KEYS = 120;
 
-/** It uses up the `ready` pairs before it makes any. */
+/** Uses the pre-generated `ready` pairs before generating any. */
 export function newKeys(now: number, taken: number[] = [], ready: KeyPair[] = []): OwnKeys {
   const device = randomInt(1, 2 ** 31);
   if (taken.includes(device)) return newKeys(now, taken, ready);
@@ -31,7 +31,7 @@ export function newKeys(now: number, taken: number[] = [], ready: KeyPair[] = []
   return renewed({ device, madeAt: now, identity: newSigningPair(), ...empty }, now, ready);
 }
 
-/** With 100 unused prekeys and a fresh signed one. It gives the same object if nothing is due. */
+/** Refills to 100 unused prekeys, and rotates the signed prekey. Returns the same object if nothing is due. */
 export function renewed(keys: OwnKeys, now: number, ready: KeyPair[] = []): OwnKeys {
   const lacking = PRE_KEYS - keys.preKeys.filter(({ isUsed }) => !isUsed).length;
   const isDue = now - (keys.signedPreKeys[0]?.madeAt ?? -Infinity) >= ROTATION_MS;

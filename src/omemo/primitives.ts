@@ -95,12 +95,12 @@ export function toAgreementPair(pair: KeyPair): KeyPair {
   return { secret, public: toAgreementKey(pair.public) };
 }
 
-/** By way of Ed25519, whose fixed base makes it several times quicker. */
+/** Generates an X25519 pair through Ed25519, whose fixed base makes it several times quicker. */
 export function newPair(): KeyPair {
   return toAgreementPair(newSigningPair());
 }
 
-/** The map of RFC 7748, section 4.1. An X25519 key lacks the sign, so that is given. */
+/** The map of RFC 7748, section 4.1. An X25519 key has no sign bit, so the caller supplies it. */
 export function toSigningKey(agreementKey: Bytes, isNegative: boolean): Bytes {
   const { Fp } = ed25519.Point;
   const u = Fp.fromBytes(toBuffer(agreementKey));

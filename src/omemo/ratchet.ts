@@ -1,4 +1,4 @@
-/** The Double Ratchet. A step gives a new state and leaves the old one as it was, so a failure costs nothing. */
+/** The Double Ratchet. A step returns a new state and leaves the old one as it was, in case it fails. */
 import { LIMITS } from '../model/limits';
 import {
   agree,
@@ -16,38 +16,38 @@ import type { Step, Version } from './versions';
 
 interface Chain {
   key: Bytes;
-  /** The number of the message that it gives the next key for. */
+  /** The number of the message that the chain's next key is for. */
   next: number;
 }
 
 export interface Ratchet {
-  /** The two identities as a tag covers them, for each direction. */
+  /** The associated data for each direction: both identity keys, in the order that the MAC covers them. */
   covered: { sending: Bytes; receiving: Bytes };
   rootKey: Bytes;
   own: KeyPair;
   /** Absent until the side that did not start has received something. */
   sending?: Chain;
   previous: number;
-  /** The newest first. Signal's `previous` is one short, so the last few stay open. */
+  /** The newest first. Signal's `previous` count is one too low, so the last few chains are kept. */
   receiving: (Chain & { ratchetKey: Bytes })[];
-  /** Keys for messages that have not come, the oldest first. */
+  /** Keys for messages that have not arrived, the oldest first. */
   skipped: [ratchetKey: Bytes, number: number, key: Bytes][];
 }
 
-/** The message's key has been used: it has been read before, or its sender has gone back in time. */
+/** The message's key has been used: the message is a duplicate, or its sender restored an older state. */
 export class Repeat extends Error {}
 
-/** Told of costly work before it is done, in key agreements. It may throw to refuse. */
+/** Called before costly work, with its cost in key agreements. It may throw to refuse the work. */
 export type Meter = (agreements: number) => void;
 
 const OPEN_CHAINS = 5;
 
-function turn(version: Version, rootKey: Bytes, own: KeyPair, theirs: Bytes): [Bytes, Chain] {
+function dhStep(version: Version, rootKey: Bytes, own: KeyPair, theirs: Bytes): [Bytes, Chain] {
   const output = hkdf(agree(own, theirs), version.info.root, 64, toBuffer(rootKey));
   return [toBytes(output.subarray(0, 32)), { key: toBytes(output.subarray(32)), next: 0 }];
 }
 
-/** Moves the chain on, and gives the message's key. */
+/** Advances the chain, and returns the message's key. */
 function advance(chain: Chain): Buffer {
   const key = toBuffer(chain.key);
   chain.key = toBytes(hmac(key, Buffer.of(2)));
@@ -59,7 +59,7 @@ type Start = Pick<Ratchet, 'covered' | 'rootKey'>;
 
 export function startSending(version: Version, start: Start, theirs: Bytes): Ratchet {
   const own = newPair();
-  const [rootKey, sending] = turn(version, start.rootKey, own, theirs);
+  const [rootKey, sending] = dhStep(version, start.rootKey, own, theirs);
   return { ...startReceiving(start, own), rootKey, sending };
 }
 
@@ -113,16 +113,16 @@ function keyFor(
   if (chain && number < chain.next) throw new Repeat();
   if (!chain) {
     const [last] = ratchet.receiving;
-    // A session's first chain is counted with its exchange.
+    // A session's first chain was metered with its key exchange.
     if (last) meter?.(1);
-    // A longer gap is given up, rather than all that follows it.
+    // Keys past the limit are dropped, so that a long gap does not make all later messages unreadable.
     if (last) skipTo(ratchet, last, Math.min(previous, last.next + LIMITS.skippedKeys), meter);
-    const [rootKey, receiving] = turn(version, ratchet.rootKey, ratchet.own, ratchetKey);
+    const [rootKey, receiving] = dhStep(version, ratchet.rootKey, ratchet.own, ratchetKey);
     chain = { ...receiving, ratchetKey };
     ratchet.receiving = [chain, ...ratchet.receiving].slice(0, OPEN_CHAINS);
     ratchet.previous = ratchet.sending?.next ?? 0;
     ratchet.own = newPair();
-    [ratchet.rootKey, ratchet.sending] = turn(version, rootKey, ratchet.own, ratchetKey);
+    [ratchet.rootKey, ratchet.sending] = dhStep(version, rootKey, ratchet.own, ratchetKey);
   }
   skipTo(ratchet, chain, number, meter);
   return advance(chain);

@@ -5,19 +5,19 @@ import { fingerprintOf, type Exchange, type Sealed, type Version } from './versi
 import { accept, initiate, type Bundle } from './x3dh';
 
 export interface Session {
-  /** Theirs. */
+  /** The other device's fingerprint. */
   fingerprint: string;
   ratchet: Ratchet;
   exchange: Exchange;
-  /** This side began it, and repeats the exchange until the other has answered. */
+  /** This side began the session, and repeats the key exchange until the other has answered. */
   isUnanswered?: boolean;
   begunAt: number;
 }
 
-/** The one to send with first. */
+/** The first session is the one to send with. */
 export type Sessions = Session[];
 
-/** A message's secret, for one device. */
+/** A message's secret, encrypted for one device. */
 export interface Wrapped {
   data: Buffer;
   isExchange: boolean;
@@ -27,14 +27,14 @@ export interface Opened {
   sessions: Sessions;
   fingerprint: string;
   content: Buffer | undefined;
-  /** The prekey that it has used up. */
+  /** The prekey that the message has used up. */
   usedPreKey?: number;
-  /** The other side is waiting for any message, to end an exchange or a long chain. */
+  /** The other side is waiting for any message, to end a key exchange or a long chain. */
   wantsAnswer: boolean;
 }
 
 const KEPT = 4;
-/** A session that has gone unanswered for longer may be one that the other side could not read. */
+/** A session that is unanswered for longer may be one that the other side could not decrypt. */
 const CROSSING_MS = 60_000;
 const HEARTBEAT = 53;
 
@@ -79,7 +79,7 @@ function accepted(version: Version, own: OwnKeys, exchange: Exchange, now: numbe
   };
 }
 
-/** Throws `Repeat` for what has been read before, and another error for what cannot be. Nothing is changed. */
+/** Throws `Repeat` for a duplicate, and another error if decryption fails. The arguments are not modified. */
 export function open(
   version: Version,
   own: OwnKeys,
@@ -109,8 +109,8 @@ export function open(
       const content = version.open({ ...sealed, secret });
       const used = { ...session, ratchet, isUnanswered: undefined };
       const [first, ...others] = sessions.filter((one) => one !== session);
-      // When two first messages cross, some clients keep only the session that came to them. An empty
-      // exchange is no crossing, but their way to mend a session that they could not read.
+      // When two first messages cross, some clients keep only the session that they received. An empty
+      // key exchange is not a crossing: it is how they replace a session that they could not decrypt.
       const hasCrossed =
         exchange &&
         content &&

@@ -1,4 +1,4 @@
-/** All that the two versions of OMEMO do differently below the XML. */
+/** Every difference between the two versions of OMEMO below the XML layer. */
 import { randomBytes } from 'node:crypto';
 import {
   cbcFrom,
@@ -29,7 +29,7 @@ export interface Step {
   ciphertext: Buffer;
 }
 
-/** What the side that starts a session tells the other. Its identity is in the version's own form. */
+/** The key exchange that starts a session. `identity` is in the version's own form. */
 export interface Exchange {
   identity: Bytes;
   baseKey: Bytes;
@@ -37,7 +37,7 @@ export interface Exchange {
   signedPreKeyId: number;
 }
 
-/** A message's content, and the secret that the ratchets carry for it. Without a payload it is empty. */
+/** A message's encrypted content, and the secret that the ratchets carry. An empty message has no payload. */
 export interface Sealed {
   secret: Buffer;
   payload?: Buffer;
@@ -48,7 +48,7 @@ export interface Version {
   name: VersionName;
   info: { exchange: string; root: string; message: string };
   macBytes: number;
-  /** Whether a tag covers the sender's identity first, rather than that of who started the session. */
+  /** Whether the MAC covers the sender's identity first, rather than the session initiator's. */
   putsSenderFirst: boolean;
   /** Whether an empty message can be told from one whose payload was cut off on the way. */
   provesEmpty: boolean;
@@ -74,7 +74,7 @@ function exactly(length: number, data: Buffer): Buffer {
   throw new Error('A key has the wrong length.');
 }
 
-/** X25519 ignores the top bit, so with it one key would have two spellings. */
+/** X25519 ignores the top bit, so allowing it would give one key two encodings. */
 function agreementKey(data: Buffer): Bytes {
   if (exactly(32, data).readUInt8(31) < 0x80) return toBytes(data);
   throw new Error('A key is out of range.');
@@ -100,7 +100,7 @@ export const LEGACY: Version = {
   identityOf: toAgreementKey,
   agreementKeyOf: (identity) => identity,
 
-  // The identity's sign travels in the signature's top bit, which is otherwise clear.
+  // The identity key's sign bit is sent in the signature's top bit, which is otherwise zero.
   sign(identity, key) {
     const signature = sign(identity, LEGACY.writeKey(key));
     signature.writeUInt8(
@@ -156,9 +156,9 @@ export const LEGACY: Version = {
     return { secret, iv, payload: content && data.subarray(0, -TAG_BYTES) };
   },
   open({ secret, payload, iv = Buffer.alloc(0) }) {
-    // Clients differ in what they put into an empty message, so any is taken.
+    // Clients differ in what they put into an empty message, so any secret is accepted.
     if (!payload) return undefined;
-    // The tag must come through the ratchet. Beside the payload, any recipient could forge it.
+    // The tag must come through the ratchet. If it came with the payload, any recipient could forge it.
     const tag = exactly(32, secret).subarray(16);
     return gcmDecrypt(secret.subarray(0, 16), iv, Buffer.concat([payload, tag]));
   },
@@ -236,7 +236,7 @@ export const V2: Version = {
   },
 };
 
-/** The better one first. */
+/** The preferred version first. */
 export const VERSIONS = [V2, LEGACY];
 
 /** The X25519 form in hex, as other clients show it, so it is the same in both versions. */

@@ -17,7 +17,7 @@ export interface PublicKey {
   public: Bytes;
 }
 
-/** What a device publishes, so that others can write to it while it is away. */
+/** What a device publishes, so that others can start a session while it is offline. */
 export interface Bundle {
   identity: Bytes;
   signedPreKey: PublicKey;
