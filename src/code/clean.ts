@@ -1,9 +1,9 @@
-/** Making a program's output fit to send. */
+/** Cleaning a program's output before it is sent. */
 import { homedir } from 'node:os';
 import { stripVTControlCharacters } from 'node:util';
 import type { Place } from './workspace';
 
-/** As it looked: no colours, no padding, and of a line that was redrawn only its last state. */
+/** The output as the terminal showed it: no colours, no padding, and only the last state of a redrawn line. */
 export function cleanOutput(output: string): string {
   return stripVTControlCharacters(output)
     .split(/\r*\n/)
@@ -18,7 +18,7 @@ export function cleanOutput(output: string): string {
     .replace(/^\n+/, '');
 }
 
-/** A compiler's flag may stand right before a path. After an HTTP method it is a route. */
+/** A path may directly follow a compiler flag such as `-I`. After an HTTP method it is a route instead. */
 const START =
   '(?:(?<![\\w.~/\\\\-])|(?<=\\s-[A-Za-z]))(?<!(?:GET|POST|PUT|PATCH|DELETE|HEAD) )(?:file://)?/?';
 const END = '(?![\\p{L}\\p{N}_-]|\\.\\w)';

@@ -1,4 +1,4 @@
-/** The one way from a path that someone else wrote to a file. It never leads out of the workspace. */
+/** The only way to resolve a path that someone else wrote. The result is never outside the workspace. */
 import { t } from '../model/l10n';
 import { pathFrom, type Place, type Workspace } from './workspace';
 
@@ -8,7 +8,7 @@ export type Confined = { file: Place; exists: boolean } | { refusal: string };
 const GIT = /^(\.git|git~\d+)[. ]*$/i;
 const UNSAFE = /[\p{Cc}\p{Cf}\\:]|^[. ]*$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/iu;
 
-/** Why no workspace could hold this path, if that is so. */
+/** Why this path is unsafe in any workspace, or `undefined` if it is safe. */
 function refusalOf(path: string): string | undefined {
   const names = path.split('/');
   if (/^([\\/]|~\/|[a-z]:)/i.test(path)) return t('it is an absolute path');

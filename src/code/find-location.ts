@@ -1,15 +1,15 @@
-/** From the paths in a stack trace or a sentence to the workspace's files. */
+/** Resolves the paths in a stack trace or a sentence to the workspace's files. */
 import { existing } from './confine';
 import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
 
-/** What is below one of these is a library's file, whatever the workspace has by that name. */
+/** A file under one of these folders is a library's, even if the workspace has one with the same name. */
 const LIBRARIES = /^(node_modules|site-packages|dist-packages|vendor|\.git)$/;
 const SYSTEM =
   /^\/(usr\/(local\/)?(lib|lib64|include|share|go)|rustc|nix|opt\/homebrew)\/|\/(lib\/python[\d.]*|pkg\/mod|gems|\.cargo|\.rustup|\.nvm)\//;
 
-/** An absolute path is the sender's own, so only its end can be the same here. */
-function readings(written: string): string[] {
-  // A bundler puts a prefix of its own in front, and a build starts from a folder of its own.
+/** An absolute path is from the sender's machine, so only a suffix of it can match here. */
+function candidatePaths(written: string): string[] {
+  // A bundler adds its own prefix, and a build's paths are relative to its own folder.
   const path = written
     .replaceAll('\\', '/')
     .replace(/^file:\/\/|^webpack[\w-]*:.*?\/\.\/|^(\.\.\/)+/, '');
@@ -32,8 +32,8 @@ function unescaped(path: string): string {
   }
 }
 
-/** Paths share their folders, which may be far away, so each is asked about once. */
-function remembering(workspace: Workspace): Workspace {
+/** Caches `kindOf`: paths share their folders, and each lookup may go to a remote machine. */
+function withCachedKinds(workspace: Workspace): Workspace {
   const kinds = new Map<Place, ReturnType<Workspace['kindOf']>>();
   return {
     ...workspace,
@@ -46,7 +46,7 @@ function remembering(workspace: Workspace): Workspace {
 }
 
 export async function findPaths(given: Workspace, paths: string[]): Promise<Map<string, Place>> {
-  const workspace = remembering(given);
+  const workspace = withCachedKinds(given);
   const roots = await rootsOf(workspace);
   const found = new Map<string, Place>();
   async function first(tries: [Place, string][]): Promise<Place | undefined> {
@@ -57,7 +57,7 @@ export async function findPaths(given: Workspace, paths: string[]): Promise<Map<
     return undefined;
   }
   for (const path of paths) {
-    const tries = readings(unescaped(path)).flatMap((one) =>
+    const tries = candidatePaths(unescaped(path)).flatMap((one) =>
       roots.map((root): [Place, string] => [root, one]),
     );
     const file = await first(tries);

@@ -1,6 +1,6 @@
 import type { CodeSource } from '../model/messages/chat';
 import { existing } from './confine';
-import { locate, type Whereabouts } from './locate';
+import { locate, type Location } from './locate';
 import { readRemote } from './remotes';
 import { nameOf, rootsOf, withLineFeeds, type Place, type Workspace } from './workspace';
 
@@ -9,14 +9,14 @@ export interface Snippet {
   source: CodeSource;
 }
 
-export interface Found extends Whereabouts {
+export interface Found extends Location {
   file: Place;
-  /** The whole file as it would be with the shared lines in place of today's. */
+  /** The whole file with the shared lines in place of the current ones. */
   asShared: string;
 }
 
-/** A fork or a clone under another name is still the same repository by one of these. */
-async function goesBy(workspace: Workspace, root: Place, name: string): Promise<boolean> {
+/** Checks the folder's name and each remote's, so that a fork or a renamed clone still matches. */
+async function hasName(workspace: Workspace, root: Place, name: string): Promise<boolean> {
   const { remotes = [] } = (await workspace.git(root)) ?? {};
   return [nameOf(root), ...remotes.map((url) => readRemote(url)?.name)].some(
     (one) => one?.replace(/\s+/g, '-').toLowerCase() === name.toLowerCase(),
@@ -35,7 +35,7 @@ export async function findSnippet(
     const current = await workspace.read(file).then(withLineFeeds, () => undefined);
     if (current === undefined) continue;
     const where = locate(text, current, firstLine - 1);
-    const isNamed = repository !== undefined && (await goesBy(workspace, root, repository));
+    const isNamed = repository !== undefined && (await hasName(workspace, root, repository));
     const rank = { same: 4, changed: 2, gone: 0 }[where.state] + Number(isNamed) * 1.5;
     if (rank <= (best?.rank ?? 0)) continue;
     const lines = current.split('\n');

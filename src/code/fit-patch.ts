@@ -10,9 +10,9 @@ export interface FileChange {
   path: string;
   /** Absent for a new file. */
   from?: Place;
-  /** Absent for one that is deleted. */
+  /** Absent for a deleted file. */
   to?: Place;
-  /** Both with line feeds, whatever the file has. */
+  /** `before` and `after` use line feeds, whatever line endings the file has. */
   before: string;
   after: string;
 }
@@ -22,8 +22,8 @@ export interface Fit {
   changes: FileChange[];
 }
 
-/** `progress` is how far the patch got, so that the nearest miss is the one that is told of. */
-class Misfit extends NatterError {
+/** `progress` is how far the patch got, so that the closest failure is the one reported. */
+class Mismatch extends NatterError {
   constructor(
     message: string,
     readonly progress: number,
@@ -56,7 +56,7 @@ function describeObstacle(
   }[obstacle];
 }
 
-/** The line at which the hunk starts, not before `first`, or else what is in the way. */
+/** The line at which the hunk starts, not before `first`, or else why it cannot be applied. */
 function placeFor(hunk: Hunk, lines: string[], first: number, expected: number): number | Obstacle {
   const placesOf = (wanted: string[]): number[] =>
     (wanted.length > 0 ? occurrences(wanted, lines) : [expected]).filter(
@@ -86,7 +86,7 @@ export function applyHunks(text: string, hunks: Hunk[], path: string): string {
   for (const [index, hunk] of hunks.entries()) {
     const at = placeFor(hunk, trimmed, done, hunk.start + moved);
     if (typeof at === 'string')
-      throw new Misfit(describeObstacle(at, index + 1, path, hunk.heading), 1);
+      throw new Mismatch(describeObstacle(at, index + 1, path, hunk.heading), 1);
     pieces.push(lines.slice(done, at));
     [done, moved] = [at, at - hunk.start];
     pieces.push(
@@ -107,11 +107,11 @@ async function fitFile(workspace: Workspace, root: Place, patch: FilePatch): Pro
     if (path === undefined) return undefined;
     const found = await confine(workspace, root, path);
     if ('refusal' in found)
-      throw new Misfit(t('Natter will not touch {0}: {1}.', path, found.refusal), 0.5);
+      throw new Mismatch(t('Natter will not touch {0}: {1}.', path, found.refusal), 0.5);
     if (found.exists === mustExist) return found.file;
     throw mustExist
-      ? new Misfit(t('{0} is not in this workspace.', path), 0)
-      : new Misfit(t('The patch creates {0}, which is there already.', path), 1);
+      ? new Mismatch(t('{0} is not in this workspace.', path), 0)
+      : new Mismatch(t('The patch creates {0}, which is there already.', path), 1);
   }
   const path = patch.to ?? patch.from ?? '';
   const from = await find(patch.from, true);
@@ -119,7 +119,7 @@ async function fitFile(workspace: Workspace, root: Place, patch: FilePatch): Pro
   const before = from === undefined ? '' : withLineFeeds(await workspace.read(from));
   const after = applyHunks(before, patch.hunks, path);
   if (to === undefined && after !== '')
-    throw new Misfit(t('The patch deletes {0}, which has more in it here.', path), 1);
+    throw new Mismatch(t('The patch deletes {0}, which has more in it here.', path), 1);
   return { path, from, to, before, after };
 }
 
@@ -127,13 +127,13 @@ async function fitAt(
   workspace: Workspace,
   root: Place,
   patches: FilePatch[],
-): Promise<Fit | Misfit> {
+): Promise<Fit | Mismatch> {
   const changes: FileChange[] = [];
   for (const patch of patches) {
     try {
       changes.push(await fitFile(workspace, root, patch));
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof Mismatch)) throw error;
       return Object.assign(error, { progress: error.progress + 2 * changes.length });
     }
   }
@@ -151,10 +151,10 @@ export async function fitPatch(workspace: Workspace, patches: FilePatch[]): Prom
   const outcomes = await Promise.all(
     (isAllNew ? [...new Set(tops)] : roots).map((root) => fitAt(workspace, root, patches)),
   );
-  const fits = outcomes.filter((one): one is Fit => !(one instanceof Misfit));
+  const fits = outcomes.filter((one): one is Fit => !(one instanceof Mismatch));
   if (fits.length > 0) return fits;
-  const [nearestMiss] = (outcomes as Misfit[]).sort((a, b) => b.progress - a.progress);
-  throw nearestMiss ?? new Misfit(t('Open the folder that this patch is for first.'), 0);
+  const [nearestMiss] = (outcomes as Mismatch[]).sort((a, b) => b.progress - a.progress);
+  throw nearestMiss ?? new Mismatch(t('Open the folder that this patch is for first.'), 0);
 }
 
 /** Whether the files are still what they were when the patch was fitted. */

@@ -1,15 +1,15 @@
 /** Finding shared lines in a file that may have changed since. */
 import { diffArrays } from 'diff';
 
-/** Lines of a file, counted from 0, without `end`. */
-export interface Whereabouts {
+/** A range of lines, counted from 0, with `end` excluded. */
+export interface Location {
   start: number;
   end: number;
-  /** `changed`: enough of it is there to be sure. `gone`: this is only where it used to be. */
+  /** `changed`: enough of the code is left to identify it. `gone`: the range is only where it used to be. */
   state: 'same' | 'changed' | 'gone';
 }
 
-/** Every index at which the wanted lines stand in the others, in linear time (Knuth, Morris and Pratt). */
+/** Every index at which `wanted` occurs in `lines`, in linear time (Knuth, Morris and Pratt). */
 export function occurrences(wanted: string[], lines: string[]): number[] {
   const fallback = [0];
   const step = (matched: number, line: string | undefined): number => {
@@ -31,16 +31,16 @@ export function nearest(indexes: number[], to: number): number | undefined {
   );
 }
 
-const squeezed = (line: string): string => line.replace(/\s+/g, '');
+const withoutSpaces = (line: string): string => line.replace(/\s+/g, '');
 /** A lone bracket is everywhere, and says nothing of where the code is. */
-const isTelling = (line: string): boolean => /[\p{L}\p{N}]/u.test(line);
+const isDistinctive = (line: string): boolean => /[\p{L}\p{N}]/u.test(line);
 /** Lines added or removed inside the code shift its parts by about this much. */
 const SLACK = 10;
 const COMMON = 50;
 
-/** Where the lines start if most of them are believed. A rare line counts for more. */
+/** The start that most matching lines vote for. A rare line's vote counts for more. */
 function likeliestStart(wanted: string[], lines: string[], was: number): number | undefined {
-  const places = new Map(wanted.filter(isTelling).map((line) => [line, [] as number[]]));
+  const places = new Map(wanted.filter(isDistinctive).map((line) => [line, [] as number[]]));
   lines.forEach((line, at) => places.get(line)?.push(at));
   const votes = new Map<number, number>();
   wanted.forEach((line, index) => {
@@ -57,7 +57,7 @@ function likeliestStart(wanted: string[], lines: string[], was: number): number 
   return scores.sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-function bySharedLines(wanted: string[], lines: string[], was: number): Whereabouts | undefined {
+function bySharedLines(wanted: string[], lines: string[], was: number): Location | undefined {
   const guess = likeliestStart(wanted, lines, was);
   if (guess === undefined) return undefined;
   const from = Math.max(0, guess - 2 * SLACK);
@@ -67,29 +67,29 @@ function bySharedLines(wanted: string[], lines: string[], was: number): Whereabo
   for (const { added, removed, count } of diffArrays(wanted, around, { maxEditLength: 1000 }) ??
     []) {
     for (let n = 0; n < count && !added && !removed; n++)
-      if (isTelling(wanted[ours + n] ?? '')) shared.push([ours + n, theirs + n]);
+      if (isDistinctive(wanted[ours + n] ?? '')) shared.push([ours + n, theirs + n]);
     if (!added) ours += count;
     if (!removed) theirs += count;
   }
   const [first, last] = [shared[0], shared.at(-1)];
-  if (!first || !last || 3 * shared.length < wanted.filter(isTelling).length) return undefined;
+  if (!first || !last || 3 * shared.length < wanted.filter(isDistinctive).length) return undefined;
   const end = Math.min(last[1] + wanted.length - last[0], lines.length);
   return { start: Math.max(first[1] - first[0], 0), end, state: 'changed' };
 }
 
 /** For code whose every line has changed, such as a single one: the line most like its first. */
-function bySharedWords(wanted: string[], lines: string[], was: number): Whereabouts | undefined {
+function bySharedWords(wanted: string[], lines: string[], was: number): Location | undefined {
   const wordsOf = (line: string): Set<string> =>
     new Set(line.slice(0, 300).match(/[\p{L}\p{N}_]+/gu));
-  const index = wanted.findIndex(isTelling);
+  const index = wanted.findIndex(isDistinctive);
   const words = wordsOf(wanted[index] ?? '');
-  const likeness = lines.map((line) => {
+  const similarity = lines.map((line) => {
     const others = wordsOf(line);
     return (2 * [...others].filter((word) => words.has(word)).length) / (words.size + others.size);
   });
-  const best = likeness.reduce((most, one) => (one > most ? one : most), 0.6);
+  const best = similarity.reduce((most, one) => (one > most ? one : most), 0.6);
   const at = nearest(
-    likeness.flatMap((one, line) => (one === best && words.size > 2 ? line : [])),
+    similarity.flatMap((one, line) => (one === best && words.size > 2 ? line : [])),
     was + index,
   );
   if (at === undefined) return undefined;
@@ -98,13 +98,13 @@ function bySharedWords(wanted: string[], lines: string[], was: number): Whereabo
 }
 
 /** `was` is the line, from 0, at which the code started when it was shared. */
-export function locate(code: string, text: string, was: number): Whereabouts {
+export function locate(code: string, text: string, was: number): Location {
   const [wanted, lines] = [code, text].map((one) => one.split(/\r\n?|\n/)) as [string[], string[]];
   const same = nearest(occurrences(wanted, lines), was);
   if (same !== undefined) return { start: same, end: same + wanted.length, state: 'same' };
   const start = Math.min(was, lines.length - 1);
   return (
-    bySharedLines(wanted.map(squeezed), lines.map(squeezed), was) ??
+    bySharedLines(wanted.map(withoutSpaces), lines.map(withoutSpaces), was) ??
     (wanted.length <= 3 ? bySharedWords(wanted, lines, was) : undefined) ?? {
       start,
       end: Math.min(start + wanted.length, lines.length),

@@ -3,9 +3,9 @@ import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
 
 export interface Hunk {
-  /** Its `@@` line. */
+  /** The hunk's `@@` line. */
   heading: string;
-  /** How many of the old file's lines are before it. */
+  /** How many of the old file's lines are before the hunk. */
   start: number;
   /** Each starts with a space, `-` or `+`. */
   lines: string[];
@@ -16,7 +16,7 @@ export interface Hunk {
 export interface FilePatch {
   /** Absent for a new file. */
   from?: string;
-  /** Absent for one that is deleted. */
+  /** Absent for a deleted file. */
   to?: string;
   hunks: Hunk[];
 }
@@ -55,7 +55,7 @@ function readName(written: string): string {
 const ABSENT = /^\/dev\/null|\s(1970-01-01 |1969-12-31 |\(nonexistent\))/;
 const afterFirstFolder = (name: string): string => name.replace(/^\w[^/:]*\//, '');
 
-/** The one path that an old and a new name stand for, as in `a/x b/x`, `old/x new/x` or `x.orig x`. */
+/** The path that an old and a new name both refer to, as in `a/x b/x`, `old/x new/x` or `x.orig x`. */
 function commonPath(from: string, to: string): string {
   if (from === '/dev/null') return to.replace(/^[biw]\//, '');
   if (to === '/dev/null') return from.replace(/^[aciow]\//, '');
@@ -63,7 +63,7 @@ function commonPath(from: string, to: string): string {
   return (from.length < to.length ? from : to).replace(/^\.\//, '');
 }
 
-/** Its two names are the same but for a prefix, unless the lines below it tell of a renaming. */
+/** The line's two names differ only in a prefix, unless later lines describe a rename. */
 function readGitHeading(line: string): FilePatch {
   const names = line.slice('diff --git '.length);
   const middle = Math.floor(names.length / 2);
@@ -90,7 +90,7 @@ function readNames(old: string, fresh: string): FilePatch {
 const startsFile = (lines: string[], at: number): boolean =>
   !!lines[at]?.startsWith('--- ') && !!lines[at + 1]?.startsWith('+++ ');
 
-/** Gives the index of the line after it. */
+/** Returns the index of the line after the hunk. */
 function readHunk(lines: string[], first: number, patch: FilePatch): number {
   const [heading = '', start, oldCount = 1, newCount = 1] = HEADING.exec(lines[first] ?? '') ?? [];
   let [old, fresh] = [Number(oldCount), Number(newCount)];
@@ -121,7 +121,7 @@ function readHunk(lines: string[], first: number, patch: FilePatch): number {
       ),
     );
   }
-  // Blank lines may have been trimmed off its end. If they were others, it will not fit.
+  // Trailing blank lines may have been trimmed. If the missing lines were not blank, the hunk will not match.
   hunk.lines.push(...Array<string>(old).fill(' '));
   patch.hunks.push(hunk);
   return at;
@@ -130,7 +130,7 @@ function readHunk(lines: string[], first: number, patch: FilePatch): number {
 export function readPatch(text: string): FilePatch[] {
   const lines = text.replace(/\r/g, '').replace(/\n$/, '').split('\n');
   const patches: FilePatch[] = [];
-  /** Git's heading for a file, which has no other if it is empty or only renamed. */
+  /** The patch begun by a `diff --git` line, which is the only heading of an empty or just renamed file. */
   let headed: FilePatch | undefined;
   for (let at = 0; at < lines.length;) {
     const line = lines[at] ?? '';

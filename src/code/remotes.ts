@@ -4,9 +4,9 @@ import type { CodeSource } from '../model/messages/chat';
 export interface Remote {
   /** The repository's own name. */
   name: string;
-  /** Absent for one on a disk. */
+  /** Absent for a remote on a local disk. */
   host?: string;
-  /** Where its pages would be. */
+  /** The likely URL of the repository's web pages. */
   web?: string;
 }
 
@@ -38,7 +38,7 @@ const FORGES = {
   gitea: { hosts: /gitea|forgejo|^codeberg\.org$/, at: 'src/commit', until: '-L' },
 };
 
-/** `forges` says what runs on a host whose name does not. */
+/** `forges` maps a host to its software, for hosts whose name does not reveal it. */
 export function permalinkTo(
   { host, web }: Remote,
   { path, firstLine, lastLine, commit }: CodeSource,
@@ -52,7 +52,7 @@ export function permalinkTo(
     [];
   if (!forge || !web) return undefined;
   const file = path.split('/').map(encodeURIComponent).join('/');
-  // Markdown and the like are rendered otherwise, and then have no lines to point at.
+  // Without `plain=1`, Markdown and the like are rendered, and have no lines to link to.
   const plain = /\.(md|markdown|rst|adoc)$/i.test(path) ? '?plain=1' : '';
   const lines = `#L${firstLine}${lastLine > firstLine ? forge.until + String(lastLine) : ''}`;
   return `${web}/${forge.at}/${commit}/${file}${plain}${lines}`;

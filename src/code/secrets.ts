@@ -1,6 +1,6 @@
 import { t } from '../model/l10n';
 
-/** What is better not sent. Each pattern is bounded, so that any text is read in linear time. */
+/** Secrets to warn about before sending. Each pattern is bounded, so that any text is read in linear time. */
 const KINDS: [what: () => string, pattern: RegExp][] = [
   [
     () => t('a private key'),
@@ -34,7 +34,7 @@ const KINDS: [what: () => string, pattern: RegExp][] = [
   ],
 ];
 
-/** Such as "a GitHub token". It never gives the secret itself. */
+/** Returns the kind of secret, such as "a GitHub token", and never the secret itself. */
 export function secretIn(text: string): string | undefined {
   return KINDS.find(([, pattern]) => pattern.test(text))?.[0]();
 }

@@ -59,7 +59,7 @@ export async function shareSelection(
 
   const { remotes, ...origin } = await originAt(workspace, root);
   const source: CodeSource = { path: pathFrom(root, file) ?? '', ...lines, ...origin };
-  // A link shows the commit, where these lines may stand elsewhere, or not at all.
+  // A link shows the committed file, where these lines may be elsewhere, or missing.
   const committed = origin.commit && (await workspace.readCommitted(file, origin.commit));
   const there = committed ? locate(text, committed, firstLine - 1) : undefined;
   const linked = there?.state === 'same' && { firstLine: there.start + 1, lastLine: there.end };
@@ -119,7 +119,7 @@ export async function shareChanges(
       before: before ?? '',
       after: after ?? '',
     });
-    // A message cannot carry these, and a patch without them would be another patch.
+    // A message cannot carry control characters, and dropping them would change the patch.
     if (/(?![\t\n\u007f-\u009f])\p{Cc}/u.test(patch))
       throw unfit(t('{0} has control characters, so its changes cannot be shared as text.', path));
     if (patch !== '') patches.push(patch);

@@ -14,12 +14,12 @@ export interface Workspace {
   folders(): Place[];
   /** The roots of the repositories that Git has open. */
   repositories(): Promise<Place[]>;
-  /** Nothing without Git, as in an untrusted workspace. */
+  /** `undefined` without Git, as in an untrusted workspace. */
   git(root: Place): Promise<GitState | undefined>;
   kindOf(place: Place): Promise<'file' | 'folder' | 'link' | undefined>;
-  /** As the editor has it, unsaved changes included, without a byte-order mark. Rejects if it is no text. */
+  /** The editor's text, unsaved changes included, without a byte-order mark. Rejects for a binary file. */
   read(file: Place): Promise<string>;
-  /** Nothing if that commit lacks it. */
+  /** `undefined` if that commit lacks the file. */
   readCommitted(file: Place, commit: string): Promise<string | undefined>;
   /** The files, anywhere in the workspace, that have one of these names. */
   named(names: string[]): Promise<Place[]>;
@@ -42,7 +42,7 @@ export async function rootAbove(workspace: Workspace, start: Place): Promise<Pla
   return undefined;
 }
 
-/** Wherever a path that someone else wrote may start. */
+/** Every folder that a path written by someone else may be relative to. */
 export async function rootsOf(workspace: Workspace): Promise<Place[]> {
   const folders = workspace.folders();
   const above = await Promise.all(folders.map((folder) => rootAbove(workspace, folder)));
