@@ -21,6 +21,10 @@ const LAYERS = {
 const SUBJECTS = `server people history rooms notifications encryption sending messages
   forms code files`.split(/\s+/);
 
+/** The interface knows an account only by these types, and the panel its host only by those. */
+const ACCOUNT_TYPES = '^src/(account/handle|windows/window-state)\\.ts$';
+const PANEL_TYPES = '^src/view/(panel/requests|forms/form-host|encryption/devices-host)\\.ts$';
+
 const anyOf = (names) => `(${names.join('|')})`;
 const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 
@@ -30,7 +34,10 @@ const layerRules = Object.entries(LAYERS).map(([layer, below]) => {
     'layers',
     `src/${layer} may import only ${allowed.join(', ')}.`,
     { path: `^src/${layer}/` },
-    { path: '^(src|webview)/', pathNot: `^src/${anyOf(allowed)}/` },
+    {
+      path: '^(src|webview)/',
+      pathNot: [`^src/${anyOf(allowed)}/`, ...(allowed.includes('view') ? [ACCOUNT_TYPES] : [])],
+    },
   );
 });
 
@@ -61,9 +68,15 @@ export default {
     ),
     forbid(
       'panel',
-      'The panel imports only src/model.',
+      'The panel imports only src/model, and the types of its requests.',
       { path: '^webview/' },
-      { path: '^src/', pathNot: '^src/model/' },
+      { path: '^src/', pathNot: ['^src/model/', PANEL_TYPES] },
+    ),
+    forbid(
+      'panel',
+      "The host's code must not be bundled into the panel. Use `import type`.",
+      { path: '^webview/' },
+      { path: PANEL_TYPES, dependencyTypesNot: ['type-only'] },
     ),
     forbid(
       'vscode',

@@ -1,10 +1,10 @@
 // Writes dist/: the extension, its engine, the library, the archive's worker and the panel.
-import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as esbuild from 'esbuild';
+import { writeDeclarations } from './lib/declarations.mjs';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 const watch = process.argv.includes('--watch');
@@ -118,23 +118,6 @@ function checkActivation([{ metafile }]) {
   if (heavy) throw new Error(`extension.js has ${heavy} in it. Import that from the engine.`);
 }
 
-/** Leaves only the declarations that the library's entry leads to. The rest are not public. */
-function pruneDeclarations() {
-  const reached = new Set([join('dist/types/core.d.ts')]);
-  for (const file of reached) {
-    for (const [, path] of readFileSync(file, 'utf8').matchAll(
-      /(?:from |import[ (])['"](\.[^'"]*)/g,
-    ))
-      reached.add(join(dirname(file), `${path}.d.ts`));
-  }
-  const kept = [...reached].map((file) => [file, readFileSync(file)]);
-  rmSync('dist/types', { recursive: true });
-  for (const [file, text] of kept) {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, text);
-  }
-}
-
 mkdirSync('dist', { recursive: true });
 rmSync('dist/types', { recursive: true, force: true });
 copyFileSync('node_modules/sql.js/dist/sql-wasm.wasm', 'dist/sql-wasm.wasm');
@@ -144,9 +127,6 @@ if (watch) {
 } else {
   const results = await Promise.all(builds.map((options) => esbuild.build(options)));
   writeFileSync('dist/NOTICES.txt', notices(results));
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {
-    stdio: 'inherit',
-  });
-  pruneDeclarations();
+  writeDeclarations();
   checkActivation(results);
 }

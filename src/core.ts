@@ -1,5 +1,10 @@
 /** The library: what `require('natter')` gives. */
-export { openAccount, type Account, type AccountOptions } from './account/library/account';
+export {
+  openAccount,
+  type Account,
+  type AccountEvents,
+  type AccountOptions,
+} from './account/library/account';
 export { restoreBackup, type RestoreOptions } from './account/library/restore-backup';
 export type { AccountMessage, NatterApi } from './api/types';
 export {
@@ -14,7 +19,8 @@ export { call, finder, instanceOf, type Guard } from './handlers/guards';
 export type { BackupSummary, BackupWatch, RestoreSummary } from './model/backup/backup';
 export type { ChatMessage, Conversation } from './model/messages/chat';
 export type { TokenStore } from './model/sign-in/connection';
-export type { Contact } from './model/people/contact';
+export type { Contact, OwnStatus } from './model/people/contact';
+export type { Moderation, Occupant, Room } from './model/rooms/room';
 export type { DeviceReport } from './model/encryption/encryption';
 export { fieldValue, findField, type Form, type FormField } from './model/forms/form';
 export { NatterError } from './model/problem';

@@ -1,6 +1,9 @@
-import type { FromDevicesPanel, ToDevicesPanel } from '../src/model/encryption/encryption';
-import type { FromFormPanel, ToFormPanel } from '../src/model/forms/command';
-import type { FromPanel, PanelIdentity, ToPanel } from '../src/model/panel/panel';
+import type { ToDevicesPanel } from '../src/model/encryption/encryption';
+import type { ToFormPanel } from '../src/model/forms/command';
+import type { PanelIdentity } from '../src/model/panel/panel';
+import type { FromDevicesPanel } from '../src/view/encryption/devices-host';
+import type { FromFormPanel } from '../src/view/forms/form-host';
+import type { FromPanel, ToPanel } from '../src/view/panel/requests';
 
 declare function acquireVsCodeApi(): {
   postMessage(message: FromPanel | FromFormPanel | FromDevicesPanel): void;

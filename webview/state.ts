@@ -1,7 +1,8 @@
 import type { Transfer } from '../src/model/files/transfer';
 import type { ChatMessage } from '../src/model/messages/chat';
-import type { AvatarLook, Banner, Header, Page, ToPanel } from '../src/model/panel/panel';
+import type { AvatarLook, Banner, Header, Page } from '../src/model/panel/panel';
 import { NOBODY, withOccupantChanges, type RoomPeople } from '../src/model/rooms/occupants';
+import type { ToPanel } from '../src/view/panel/requests';
 import { changed, EMPTY, extended, refreshed } from './history/timeline';
 
 /** What the composer's text is for, if not a plain new message. */

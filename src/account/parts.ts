@@ -12,6 +12,7 @@ import type { Change, Committed, Stored } from '../model/storage/change';
 import { Inbox } from './inbox';
 import { Lifecycle } from './lifecycle';
 import { People } from './people/people';
+import { resolve } from './resolve';
 import { storedServerMemory } from './sign-in/server-memory';
 
 export interface PartsOptions extends Pick<
@@ -107,6 +108,7 @@ export function joinParts(
     readOutbox: () => archive.call('outbox'),
     readMemory: () => archive.call('memory'),
     readKept: (device) => archive.call('keptFor', device),
+    conversationWith: (address) => resolve(features, archive, address),
     async lookUp(id) {
       const found = await archive.call('message', id);
       if (!found) throw new NatterError('bad-input', t('There is no message {0}.', id));

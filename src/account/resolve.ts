@@ -1,13 +1,14 @@
+import type { Archive } from '../archive/archive';
+import type { Features } from '../features/install';
 import { privateChatWith } from '../features/rooms/irc';
 import { splitOccupant } from '../model/rooms/room';
 import { Jid } from '../stanza/addresses/jid';
-import type { Parts } from './parts';
 
 /**
  * The conversation that an address means. A new one is tidied and checked strictly. One that a server
  * delivered is taken as it is: tidying could turn it into someone else's.
  */
-export async function resolve({ features, archive }: Parts, text: string): Promise<string> {
+export async function resolve(features: Features, archive: Archive, text: string): Promise<string> {
   if (Jid.tryParse(text)?.bare.toString() === text && /^[\w.@-]+$/.test(text)) return text;
   const hasHistory = async (): Promise<boolean> =>
     (await archive.call('history', text, { limit: 1 })).length > 0;
@@ -17,7 +18,7 @@ export async function resolve({ features, archive }: Parts, text: string): Promi
   const isKnown =
     (features.rooms.get(splitOccupant(text)[0]) && Jid.fromWire(text)?.toString() === text) ||
     features.roster.items.has(text) ||
-    features.subscriptions.requests().includes(text) ||
+    features.subscriptions.asking().includes(text) ||
     (await hasHistory());
   if (isKnown) return text;
   const jid = features.foldAddress(Jid.fromInput(text));

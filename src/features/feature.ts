@@ -62,6 +62,8 @@ export interface FeatureContext {
   readMemory: () => Promise<Memory>;
   /** What was kept for one of this account's own devices while its keys were away. */
   readKept: (device: number) => Promise<KeptStanza[]>;
+  /** The address under which Natter keeps the conversation that a typed address means. */
+  conversationWith: (address: string) => Promise<string>;
   /** A stored message by its local id. Rejects if there is none. */
   lookUp: (id: string) => Promise<StoredMessage>;
   pictures: {

@@ -1,91 +1,64 @@
 import { codeSources } from './code/sources';
-import { encryption, type Encryption } from './encryption/encryption';
+import { encryption } from './encryption/encryption';
 import type { FeatureContext } from './feature';
-import { attachments, type Attachments } from './files/attachments';
+import { attachments } from './files/attachments';
 import { sharedFiles } from './files/shared-files';
-import { transfers, type Transfers } from './files/transfers';
-import { uploads, type Uploads } from './files/uploads';
-import { forms, type Forms } from './forms/forms';
-import { remoteCommands, type RemoteCommands } from './forms/remote-commands';
+import { transfers } from './files/transfers';
+import { uploads } from './files/uploads';
+import { forms } from './forms/forms';
+import { remoteCommands } from './forms/remote-commands';
 import { archiveQueries } from './history/archive-query';
 import { carbons } from './history/carbons';
 import { live } from './history/live';
 import { lostEdits } from './history/lost-edits';
-import { sync, type Sync } from './history/sync';
+import { sync } from './history/sync';
 import { calls } from './messages/calls';
-import { chatStates, type ChatStates } from './messages/chat-states';
-import { corrections, type Corrections } from './messages/corrections';
+import { chatStates } from './messages/chat-states';
+import { corrections } from './messages/corrections';
 import { fallbacks } from './messages/fallbacks';
 import { formatting } from './messages/formatting';
-import { invitations, type Invitations } from './messages/invitations';
-import { reactions, type Reactions } from './messages/reactions';
-import { readMarkers, type ReadMarkers } from './messages/read-markers';
+import { invitations } from './messages/invitations';
+import { reactions } from './messages/reactions';
+import { readMarkers } from './messages/read-markers';
 import { receipts } from './messages/receipts';
 import { replies } from './messages/replies';
-import { retractions, type Retractions } from './messages/retractions';
+import { retractions } from './messages/retractions';
 import { styling } from './messages/styling';
 import { text } from './messages/text';
 import { mentions } from './notifications/mentions';
-import { notifyLevels, type NotifyLevels } from './notifications/notify-levels';
-import { avatars, type Avatars } from './people/avatars';
-import { blocking, type Blocking } from './people/blocking';
+import { notifyLevels } from './notifications/notify-levels';
+import { avatars } from './people/avatars';
+import { blocking } from './people/blocking';
 import { capabilities } from './people/capabilities';
-import { nicknames, type Nicknames } from './people/nicknames';
-import { personalEvents, type PersonalEvents } from './people/personal-events';
-import { presence, type Presences } from './people/presence';
-import { profiles, type Profiles } from './people/profiles';
-import { roster, type Roster } from './people/roster';
-import { subscriptions, type Subscriptions } from './people/subscriptions';
+import { nicknames } from './people/nicknames';
+import { personalEvents } from './people/personal-events';
+import { presence } from './people/presence';
+import { profileCards } from './people/profile-card';
+import { profiles } from './people/profiles';
+import { roster } from './people/roster';
+import { subscriptions } from './people/subscriptions';
 import { bookmarks } from './rooms/bookmarks';
 import { RoomDeliveries } from './rooms/deliveries';
 import { irc } from './rooms/irc';
 import { roomMessages } from './rooms/messages';
-import { occupantAvatars, type OccupantAvatars } from './rooms/occupant-avatars';
+import { moderation } from './rooms/moderation';
+import { occupantAvatars } from './rooms/occupant-avatars';
 import { privateMessages } from './rooms/private-messages';
-import { rooms, type Rooms } from './rooms/rooms';
+import { rooms } from './rooms/rooms';
 import { selfPing } from './rooms/self-ping';
-import { roomService, type RoomService } from './rooms/service';
+import { roomService } from './rooms/service';
 import { bounces } from './sending/bounces';
-import { outbox, type Outbox } from './sending/outbox';
+import { outbox } from './sending/outbox';
 import { sendingNow } from './sending/send-now';
-import { addressFolding, type FoldAddress } from './server/address-folding';
-import { clientState, type ClientState } from './server/client-state';
+import { addressFolding } from './server/address-folding';
+import { clientState } from './server/client-state';
 import { discovery } from './server/discovery';
 import { ping } from './server/ping';
 
-export interface Features {
-  foldAddress: FoldAddress;
-  roster: Roster;
-  presence: Presences;
-  subscriptions: Subscriptions;
-  outbox: Outbox;
-  encryption: Encryption;
-  sync: Sync;
-  corrections: Corrections;
-  chatStates: ChatStates;
-  clientState: ClientState;
-  forms: Forms;
-  events: PersonalEvents;
-  profiles: Profiles;
-  nicknames: Nicknames;
-  avatars: Avatars;
-  rooms: Rooms;
-  roomService: RoomService;
-  invitations: Invitations;
-  occupantAvatars: OccupantAvatars;
-  notifyLevels: NotifyLevels;
-  remoteCommands: RemoteCommands;
-  reactions: Reactions;
-  retractions: Retractions;
-  readMarkers: ReadMarkers;
-  blocking: Blocking;
-  transfers: Transfers;
-  uploads: Uploads;
-  attachments: Attachments;
-}
+export type Features = ReturnType<typeof installFeatures>;
 
-/** Every feature, wired in one place. */
-export function installFeatures(context: FeatureContext): Features {
+/** Every feature, wired in one place. Handlers of equal priority run in the order of these calls. */
+export function installFeatures(context: FeatureContext) {
   const foldAddress = addressFolding(context);
   const server = discovery(context);
   const contacts = roster(context);
@@ -100,6 +73,7 @@ export function installFeatures(context: FeatureContext): Features {
     { context, discovery: server, queries, presences },
     bookmarks(context, server, foldAddress),
     people,
+    foldAddress,
   );
   const omemo = encryption(context, {
     server,
@@ -109,7 +83,14 @@ export function installFeatures(context: FeatureContext): Features {
     sync: history,
   });
   const deliveries = new RoomDeliveries(context, joined, server);
-  const out = outbox(context, { sync: history, rooms: joined, encryption: omemo, deliveries });
+  const hasLeft = (address: string): boolean => typing.hasLeft(address);
+  const out = outbox(context, {
+    sync: history,
+    rooms: joined,
+    encryption: omemo,
+    deliveries,
+    hasLeft,
+  });
   const sendNow = sendingNow(context, joined, omemo);
   const moving = transfers(context);
   const uploader = uploads(context, server, moving, out, omemo);
@@ -132,43 +113,64 @@ export function installFeatures(context: FeatureContext): Features {
   bounces(context, joined);
   receipts(context, contacts);
   ping(context);
+  const requests = subscriptions(context, contacts);
+  const editing = corrections(context, out, fallbackTexts);
+  const typing = chatStates(context, contacts, abilities);
+  const idling = clientState(context);
+  const operations = {
+    ...forms(context, sendNow),
+    ...nicknames(context, events, people),
+    ...avatars(context, events, people, contacts),
+    ...profileCards(context),
+    ...roomService(context, server, joined),
+    ...moderation(context, joined),
+    ...invitations(context, joined, sendNow),
+    ...reactions(context, sendNow),
+    ...retractions(context, joined, sendNow),
+    ...attachments(context, { transfers: moving, roster: contacts, rooms: joined }, uploader.hosts),
+    ...occupantAvatars(context, joined, people, events),
+    ...remoteCommands(
+      context,
+      server,
+      { roster: contacts, presences, capabilities: abilities },
+      foldAddress,
+    ),
+  };
+  const markers = readMarkers(context, server, contacts, joined);
+  const blocked = blocking(context, server);
+  const levels = notifyLevels(context, joined);
+
   return {
+    operations: {
+      ...operations,
+      ...editing,
+      ...contacts.operations,
+      ...requests.operations,
+      ...presences.operations,
+      ...blocked.operations,
+      ...joined.operations,
+      ...levels.operations,
+      ...omemo.operations,
+      ...out.operations,
+      ...typing.operations,
+      ...markers.operations,
+      ...moving.operations,
+      ...uploader.operations,
+    },
+    // What the account layer needs besides.
     foldAddress,
     roster: contacts,
     presence: presences,
-    subscriptions: subscriptions(context, contacts),
-    outbox: out,
-    encryption: omemo,
-    sync: history,
-    corrections: corrections(context, out, fallbackTexts),
-    chatStates: chatStates(context, contacts, abilities),
-    clientState: clientState(context),
-    forms: forms(context, sendNow),
-    events,
+    subscriptions: requests,
     profiles: people,
-    nicknames: nicknames(context, events, people),
-    avatars: avatars(context, events, people, contacts),
+    blocking: blocked,
+    sync: history,
     rooms: joined,
-    roomService: roomService(context, server, joined),
-    invitations: invitations(context, sendNow),
-    reactions: reactions(context, sendNow),
-    retractions: retractions(context, joined, sendNow),
-    readMarkers: readMarkers(context, server, contacts, joined),
-    blocking: blocking(context, server),
+    notifyLevels: levels,
+    encryption: omemo,
+    outbox: out,
+    readMarkers: markers,
     transfers: moving,
-    uploads: uploader,
-    attachments: attachments(context, {
-      transfers: moving,
-      uploads: uploader,
-      roster: contacts,
-      rooms: joined,
-    }),
-    occupantAvatars: occupantAvatars(context, joined, people),
-    notifyLevels: notifyLevels(context, joined),
-    remoteCommands: remoteCommands(context, server, {
-      roster: contacts,
-      presences,
-      capabilities: abilities,
-    }),
+    clientState: idling,
   };
 }

@@ -1,5 +1,5 @@
 import type { Log } from '../model/log';
-import { STARTING, type WindowState } from '../model/window-state';
+import { STARTING, type WindowState } from '../windows/window-state';
 import { Directory, type DirectoryEvent } from './directory';
 
 interface Disposable {

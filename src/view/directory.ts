@@ -1,4 +1,5 @@
-import type { AccountEvent, AccountHandle } from '../model/account';
+import type { AccountHandle } from '../account/handle';
+import type { AccountEvent } from '../model/account';
 import { NOTHING_ENCRYPTED, type EncryptionState } from '../model/encryption/encryption';
 import type { Transfer } from '../model/files/transfer';
 import type { SyncState } from '../model/history/sync';
@@ -15,7 +16,7 @@ import {
   type Room,
 } from '../model/rooms/room';
 import type { ConnectionState } from '../model/sign-in/connection';
-import type { AccountState } from '../model/window-state';
+import type { AccountState } from '../windows/window-state';
 import { isolated } from './plain-text';
 
 /** `accountState` also says that everything else may be different. */

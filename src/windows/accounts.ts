@@ -134,30 +134,34 @@ export class Accounts {
     await owned.reconnect();
   }
 
+  /** Lets the account's server have the password itself, where it used to take a proof. */
   async allowPlain(address: string): Promise<void> {
     const owned = this.owned(address);
     await owned.engine?.allowPlain();
     await owned.reconnect();
   }
 
+  /** Lets the account sign in with a weaker channel binding than its server used to have. */
   async allowUnbound(address: string): Promise<void> {
     const owned = this.owned(address);
     await owned.engine?.allowUnbound();
     await owned.reconnect();
   }
 
+  /** Goes on without the key that the keychain had for the account. */
   allowNewDevice(address: string): Promise<void> {
     const owned = this.owned(address);
     owned.allowNewDevice();
     return owned.reconnect();
   }
 
-  /** Also for an address that is not signed in yet. */
+  /** What the owner's remote side would change about this login, which need not be signed in yet. */
   remoteValues(address: string): RemoteValue[] {
     const { settings, storageDir } = this.options;
     return routeFor(accountAddress(address).toString(), settings(), readAnswers(storageDir)).values;
   }
 
+  /** By their ids, so that a value that changes while the user reads it gets no answer. */
   answerRemote(ids: string[], isAgreed: boolean): void {
     saveAnswer(this.options.storageDir, ids, isAgreed);
     for (const owned of this.allOwned.values()) void owned.answered(ids);

@@ -1,4 +1,4 @@
-import type { Use } from '../model/window-state';
+import type { Use } from './window-state';
 
 export interface ActivityOptions<Window> {
   /** 0 for never. */

@@ -1,31 +1,23 @@
 /** What windows say to each other. Both ends are the same build, so none of it is a format. */
-import type { AccountEvent, AccountHandle } from '../model/account';
+import type { OperationName, OperationTable } from '../account/handle';
+import type { AccountEvent } from '../model/account';
 import type { Problem } from '../model/problem';
-import type { RemoteValue } from '../model/sign-in/remote-value';
-import type { Use } from '../model/window-state';
-import type { SignIn } from './accounts';
+import type { Accounts, SignIn } from './accounts';
+import type { Use } from './window-state';
 
-export type AccountMethod = Exclude<keyof AccountHandle, 'subscribe'>;
-
-/** What any window may ask of the owner. */
-export interface OwnerCalls {
+/** What any window may ask of the owner, besides the methods of `Accounts`. */
+export interface WindowCalls {
   signIn(details: SignIn): Promise<void>;
   cancelSignIn(): void;
-  signOut(address: string): Promise<void>;
-  erase(address: string): Promise<void>;
-  changePassword(address: string, password: string): Promise<void>;
-  trust(address: string, fingerprint: string): Promise<void>;
-  allowPlain(address: string): Promise<void>;
-  allowUnbound(address: string): Promise<void>;
-  allowNewDevice(address: string): Promise<void>;
-  remoteValues(address: string): RemoteValue[];
-  answerRemote(ids: string[], isAgreed: boolean): void;
   /** Without an address, all of them. */
   reconnect(address?: string): Promise<void>;
   /** True for the first window that asks with this key. */
   claim(key: string): boolean;
-  onAccount(address: string, method: AccountMethod, args: unknown[]): Promise<unknown>;
+  onAccount(address: string, name: OperationName, args: unknown[]): Promise<unknown>;
 }
+
+export type OwnerCalls = WindowCalls &
+  Omit<Accounts, 'allOwned' | 'signedOut' | 'owned' | 'restore' | 'signIn' | 'close'>;
 
 export interface Call {
   kind: 'call';
@@ -37,7 +29,8 @@ export interface Call {
 export type ToOwner = Call | { kind: 'use'; use: Use; silences: boolean };
 
 export interface Listing {
-  accounts: { address: string; isOpen: boolean; problem?: Problem }[];
+  /** An account that is not open has no `operations`. */
+  accounts: { address: string; operations?: OperationTable; problem?: Problem }[];
   signedOut: string[];
   passwords: Map<string, string>;
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
+import type { Engine } from '../account/engine';
 import { accountReleased } from '../account/folder';
-import type { AccountEvent, Engine, Privacy } from '../model/account';
+import type { AccountEvent, Privacy } from '../model/account';
 import { t, translation } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';

@@ -3,7 +3,7 @@ import { NatterError, toProblem } from '../model/problem';
 import { Accounts } from './accounts';
 import { Activity } from './activity';
 import type { Claims } from './claims';
-import type { Call, FromOwner, Line, Listing, OwnerCalls, ToOwner } from './messages';
+import type { Call, FromOwner, Line, Listing, ToOwner, WindowCalls } from './messages';
 import type { OwnedAccountOptions } from './owned-account';
 
 export interface OwnerOptions extends Pick<
@@ -113,15 +113,17 @@ export class Owner {
     let answer: FromOwner;
     try {
       await this.#opening;
-      const calls = this.#callsOf(window) as Record<typeof name, (...args: unknown[]) => unknown>;
-      answer = { kind: 'result', id, result: await calls[name](...args) };
+      const calls = this.#callsOf(window);
+      const target = name in calls ? calls : this.#accounts;
+      const method = Reflect.get(target, name) as (...args: unknown[]) => unknown;
+      answer = { kind: 'result', id, result: await method.apply(target, args) };
     } catch (error) {
       answer = { kind: 'failure', id, problem: toProblem(error) };
     }
     if (this.#windows.has(window)) window.send(answer);
   }
 
-  #callsOf(window: Window): OwnerCalls {
+  #callsOf(window: Window): WindowCalls {
     const accounts = this.#accounts;
     return {
       signIn: (details) =>
@@ -130,15 +132,6 @@ export class Owner {
         this.#windows.get(window)?.abort();
         if (this.#windows.has(window)) this.#windows.set(window, new AbortController());
       },
-      signOut: (address) => accounts.signOut(address),
-      erase: (address) => accounts.erase(address),
-      changePassword: (address, password) => accounts.changePassword(address, password),
-      trust: (address, fingerprint) => accounts.trust(address, fingerprint),
-      allowPlain: (address) => accounts.allowPlain(address),
-      allowUnbound: (address) => accounts.allowUnbound(address),
-      allowNewDevice: (address) => accounts.allowNewDevice(address),
-      remoteValues: (address) => accounts.remoteValues(address),
-      answerRemote: (ids, isAgreed) => accounts.answerRemote(ids, isAgreed),
       async reconnect(address) {
         const allOwned = address ? [accounts.owned(address)] : [...accounts.allOwned.values()];
         await Promise.all(allOwned.map((owned) => owned.reconnect()));
@@ -149,9 +142,9 @@ export class Owner {
           if (other !== window) other.send({ kind: 'claimed', key });
         return true;
       },
-      onAccount(address, method, args) {
+      onAccount(address, name, args) {
         const { engine, problem } = accounts.owned(address);
-        if (engine) return (engine[method] as (...args: unknown[]) => Promise<unknown>)(...args);
+        if (engine) return (engine[name] as (...args: unknown[]) => Promise<unknown>)(...args);
         throw NatterError.from(problem ?? { code: 'closed', message: t('The account is closed.') });
       },
     };
@@ -162,7 +155,7 @@ export class Owner {
     return {
       accounts: [...allOwned.values()].map(({ address, engine, problem }) => ({
         address,
-        isOpen: engine !== undefined,
+        operations: engine?.operationTable,
         problem,
       })),
       signedOut: [...signedOut],

@@ -1,9 +1,7 @@
-import type { AccountHandle } from '../model/account';
+import type { AccountHandle, OperationTable } from '../account/handle';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
-import type { RemoteValue } from '../model/sign-in/remote-value';
-import { STARTING, type Use, type WindowState } from '../model/window-state';
 import type { SignIn } from './accounts';
 import { Caller } from './caller';
 import { Claims } from './claims';
@@ -11,6 +9,7 @@ import { Election, type ElectionOptions } from './election';
 import type { FromOwner, Listing, OwnerCalls } from './messages';
 import { shareAccount, type SharedAccount } from './shared-account';
 import { Passwords, type Keychain } from './sign-in/passwords';
+import { STARTING, type Use, type WindowState } from './window-state';
 
 export interface ThisWindowOptions extends Omit<ElectionOptions, 'passwords' | 'claims'> {
   keychain: Keychain;
@@ -79,11 +78,20 @@ export class ThisWindow {
     this.#election.take();
   }
 
+  /** Has the owner do something, whether that is this window or another. */
+  ask<Name extends keyof OwnerCalls>(
+    name: Name,
+    ...args: Parameters<OwnerCalls[Name]>
+  ): Promise<Awaited<ReturnType<OwnerCalls[Name]>>> {
+    this.#rejoinElection();
+    return this.#caller.call(name, args) as Promise<Awaited<ReturnType<OwnerCalls[Name]>>>;
+  }
+
   async signIn(details: SignIn, signal?: AbortSignal): Promise<void> {
-    const cancel = (): void => void this.#call('cancelSignIn').catch(() => undefined);
+    const cancel = (): void => void this.ask('cancelSignIn').catch(() => undefined);
     signal?.addEventListener('abort', cancel);
     try {
-      await this.#call('signIn', details);
+      await this.ask('signIn', details);
     } finally {
       signal?.removeEventListener('abort', cancel);
     }
@@ -91,45 +99,12 @@ export class ThisWindow {
 
   /** Forgets the password and the trusted certificate, and with `deleteHistory` all the rest. */
   signOut(address: string, deleteHistory = false): Promise<void> {
-    return this.#call(deleteHistory ? 'erase' : 'signOut', address);
-  }
-
-  changePassword(address: string, password: string): Promise<void> {
-    return this.#call('changePassword', address, password);
-  }
-
-  trust(address: string, fingerprint: string): Promise<void> {
-    return this.#call('trust', address, fingerprint);
-  }
-
-  /** Lets the account's server have the password itself, where it used to take a proof. */
-  allowPlain(address: string): Promise<void> {
-    return this.#call('allowPlain', address);
-  }
-
-  /** Lets the account sign in with a weaker channel binding than its server used to have. */
-  allowUnbound(address: string): Promise<void> {
-    return this.#call('allowUnbound', address);
-  }
-
-  /** Goes on without the key that the keychain had for the account. */
-  allowNewDevice(address: string): Promise<void> {
-    return this.#call('allowNewDevice', address);
-  }
-
-  /** What the remote side of the owner's window would change about this account's login. */
-  remoteValues(address: string): Promise<RemoteValue[]> {
-    return this.#caller.call('remoteValues', [address]) as Promise<RemoteValue[]>;
-  }
-
-  /** By their ids, so that a value that changes while the user reads it gets no answer. */
-  answerRemote(ids: string[], isAgreed: boolean): Promise<void> {
-    return this.#call('answerRemote', ids, isAgreed);
+    return this.ask(deleteHistory ? 'erase' : 'signOut', address);
   }
 
   /** Tries again whatever has failed, for one account or for all. */
   async reconnect(address?: string): Promise<void> {
-    if (!this.#problem || this.#rejoinElection()) await this.#call('reconnect', address);
+    if (!this.#problem || this.#rejoinElection()) await this.ask('reconnect', address);
   }
 
   /** Every window hears of a new setting, so only the owner acts on it. */
@@ -167,14 +142,6 @@ export class ThisWindow {
     this.#caller.disconnected(new NatterError('closed', t('The window is closing.')));
   }
 
-  async #call<Name extends keyof OwnerCalls>(
-    name: Name,
-    ...args: Parameters<OwnerCalls[Name]>
-  ): Promise<void> {
-    this.#rejoinElection();
-    await this.#caller.call(name, args);
-  }
-
   /** What kept this window from having a seat may have been mended. */
   #rejoinElection(): boolean {
     const isNew = this.#election.take();
@@ -203,13 +170,16 @@ export class ThisWindow {
   }
 
   #list(listing: Listing): void {
-    const open = listing.accounts.filter(({ isOpen }) => isOpen).map(({ address }) => address);
+    const open = listing.accounts
+      .filter(({ operations }) => operations)
+      .map(({ address }) => address);
     for (const [address, shared] of this.#shared) {
       if (!open.includes(address)) this.#shared.delete(address);
       else if (this.#isStale) shared.emit({ kind: 'reload' });
     }
-    for (const address of open) {
-      if (!this.#shared.has(address)) this.#shared.set(address, this.#share(address));
+    for (const { address, operations } of listing.accounts) {
+      if (operations && !this.#shared.has(address))
+        this.#shared.set(address, this.#share(address, operations));
     }
     this.#passwords.remembered = listing.passwords;
     this.#listing = listing;
@@ -217,12 +187,12 @@ export class ThisWindow {
     this.#publish();
   }
 
-  #share(address: string): SharedAccount {
-    const shared = shareAccount((method, args, mayRepeat) =>
+  #share(address: string, operations: OperationTable): SharedAccount {
+    const shared = shareAccount(operations, (name, args, mayRepeat) =>
       // What the user wrote is safer in their composer than in a queue that is in no file.
-      this.#problem && (method === 'send' || method === 'correct')
+      this.#problem && (name === 'sendOnce' || name === 'correctOnce')
         ? Promise.reject(NatterError.from(this.#problem))
-        : this.#caller.call('onAccount', [address, method, args], mayRepeat),
+        : this.#caller.call('onAccount', [address, name, args], mayRepeat),
     );
     return { ...shared, handle: this.options.guard?.(shared.handle) ?? shared.handle };
   }

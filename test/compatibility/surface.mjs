@@ -45,6 +45,21 @@ export function typeFacts(folder = DECLARATIONS) {
   const has = (node, flag) => ts.getCombinedModifierFlags(node) & ts.ModifierFlags[flag];
   const isRequired = (node) => !node.questionToken && !node.dotDotDotToken;
 
+  /** The account's methods are inferred, and so written as properties. */
+  const isOperation = (node) =>
+    ts.isPropertySignature(node) &&
+    node.getSourceFile().fileName.endsWith('/operations.d.ts') &&
+    ts.isFunctionTypeNode(node.type);
+  /** For an optional parameter, an inferred type adds `| undefined` and a written one does not. */
+  function withoutUndefined({ type, questionToken, parent }) {
+    const isAdded =
+      isOperation(parent.parent) &&
+      questionToken &&
+      ts.isUnionTypeNode(type) &&
+      type.types.length === 2;
+    return isAdded && type.types[1].kind === ts.SyntaxKind.UndefinedKeyword ? type.types[0] : type;
+  }
+
   function reach(symbol) {
     const target = symbol?.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
     for (const node of target?.declarations ?? []) if (isOurs(node)) reached.add(node);
@@ -57,7 +72,8 @@ export function typeFacts(folder = DECLARATIONS) {
       ts.forEachChild(part, follow);
     })(node);
     const text = printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
-    return text.replace(/\s+/g, ' ');
+    // An inferred type names its file in place, where a written one has an import at the top.
+    return text.replace(/\s+/g, ' ').replace(/import\("[^"]*"\)\./g, '');
   }
 
   function describeType(name, node, isInput) {
@@ -66,6 +82,7 @@ export function typeFacts(folder = DECLARATIONS) {
       describeMembers(name, type, isInput);
     } else if (
       !ts.isTypeReferenceNode(node) &&
+      !ts.isImportTypeNode(node) &&
       type.isUnion() &&
       type.types.every((one) => one.isStringLiteral())
     ) {
@@ -88,6 +105,7 @@ export function typeFacts(folder = DECLARATIONS) {
     if (has(node, 'Private') || (node.name && ts.isPrivateIdentifier(node.name))) return;
     const access = has(node, 'Protected') ? ' (protected)' : '';
     const name = `${prefix}${node.name?.getText() ?? 'new'}${node.questionToken ? '?' : ''}${access}`;
+    if (isOperation(node)) return describeSignature(name, node.type);
     if (ts.isSetAccessor(node)) return describeType(`${name} takes`, node.parameters[0].type);
     if (ts.isGetAccessor(node) || !node.parameters) {
       const isReadOnly = ts.isGetAccessor(node) || has(node, 'Readonly');
@@ -101,8 +119,12 @@ export function typeFacts(folder = DECLARATIONS) {
   /** Overloads are told apart by how many arguments they need. Parameters' names are free. */
   function describeSignature(name, node) {
     const signature = `${name}${generics(node)}(needs ${node.parameters.filter(isRequired).length})`;
-    node.parameters.forEach(({ type, dotDotDotToken }, index) =>
-      describeType(`${signature} ${dotDotDotToken ? '...' : ''}#${index + 1}`, type, true),
+    node.parameters.forEach((parameter, index) =>
+      describeType(
+        `${signature} ${parameter.dotDotDotToken ? '...' : ''}#${index + 1}`,
+        withoutUndefined(parameter),
+        true,
+      ),
     );
     if (node.type) describeType(`${signature} gives`, node.type);
   }

@@ -81,7 +81,7 @@ it('writes the archive of this version', async () => {
   }
   await ana.clearHistory(DAN);
 
-  await ana.joinRoom(ROOM, { nick: 'ana' });
+  await ana.enterRoom(ROOM, { nick: 'ana' });
   await ana.setSubject(ROOM, 'Release 4.2');
   await ana.setNotify(ROOM, 'always');
   const election = await enter(ben, ROOM, 'ben');

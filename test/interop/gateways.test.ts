@@ -18,7 +18,7 @@ describe.each(STOCK_SERVERS)('behind $name', ({ start }) => {
 
   async function inRoom(script) {
     const [ana, room] = [await natterOn(server), gateway.room(script)];
-    await ana.joinRoom(room.address, { nick: 'ana' });
+    await ana.enterRoom(room.address, { nick: 'ana' });
     /** All that the room has sent so far, once that is stored. */
     async function shown(account) {
       const mark = newName('mark');

@@ -13,7 +13,7 @@ async function inChannel() {
   onTestFinished(bo.close);
   await bo.join(channel);
   const room = irc.addressOf(channel);
-  await ana.joinRoom(room, { nick });
+  await ana.enterRoom(room, { nick });
   /** What people have said, once all that IRC has sent so far is stored. */
   async function shown(account) {
     const mark = newName('mark');

@@ -61,7 +61,7 @@ inEveryPlace((place) => {
   async function inRoom(settings = {}) {
     const [ana, ben] = await pair();
     const { room, host } = await hostRoom(ben, settings, newRoom(place.away.rooms));
-    await ana.joinRoom(room, { nick: 'ana' });
+    await ana.enterRoom(room, { nick: 'ana' });
     await ana.synced();
     return { ana, ben, room, host };
   }
@@ -230,14 +230,14 @@ inEveryPlace((place) => {
     const [ana, ben] = await friends();
     const [hers, his, path] = [randomBytes(500_000), randomBytes(5000), join(tempFolder(), 'file')];
     writeFileSync(path, hers);
-    await ana.sendFile(ben.jid, { path, name: 'büild log.bin' });
+    await ana.startUpload(ben.jid, { path, name: 'büild log.bin' });
     const { body } = await ben.nextMessage();
     expect(await peerFetches(ben, place.home, body)).toBe(sha1(hers));
 
     await peerUploads(ben, place.away, ana.jid, 'notes.bin', his);
     await eventually(() => ana.all(ben.jid)).toHaveLength(2);
     const saved = join(tempFolder(), 'saved');
-    await ana.saveFile((await lastOf(ana, ben.jid)).id, saved);
+    await ana.downloadFile((await lastOf(ana, ben.jid)).id, saved);
     expect(readFileSync(saved)).toEqual(his);
   });
 });

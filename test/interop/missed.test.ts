@@ -41,7 +41,7 @@ it.each(EXPIRING)(
     const ben = await peerOn(server);
     const { room, host } = await hostRoom(ben, { mam: 1 }, newRoom(server.rooms));
     let ana = await natterOn(server);
-    await ana.joinRoom(room, { nick: 'ana' });
+    await ana.enterRoom(room, { nick: 'ana' });
     // Another device takes delivery, so that no offline message hides a gap.
     await phoneOf(server, ana.jid);
     async function say(body) {
@@ -90,7 +90,7 @@ describe("a room's domain is out of reach for a moment", () => {
   ])('and %s: messages go in order, and the gap is fetched', async (_, isTalking) => {
     const [ana, ben] = [await natterOn(server), await peerOn(server.second)];
     const { room, host } = await hostRoom(ben, {}, newRoom(server.second.rooms));
-    await ana.joinRoom(room, { nick: 'ana' });
+    await ana.enterRoom(room, { nick: 'ana' });
     await ana.synced();
 
     const outage = join(server.dir, 'data/outage');

@@ -26,18 +26,18 @@ describe.each(STOCK_SERVERS)('on $name', ({ name, start }) => {
 
   it('a room elsewhere is refused because the server does not federate, and a ban is a ban', async () => {
     const { ana, room, host } = await hosted();
-    const { message } = await ana.joinRoom('team@rooms.elsewhere.invalid').catch((error) => error);
+    const { message } = await ana.enterRoom('team@rooms.elsewhere.invalid').catch((error) => error);
     expect(message).toContain('localhost does not connect to rooms.elsewhere.invalid');
     expect(message).toContain(isEjabberd ? 'denied by service policy' : 'is not enabled');
 
     await host.admin(`jid="${ana.jid}" affiliation="outcast"`);
-    await expect(ana.joinRoom(room)).rejects.toThrow('You are banned');
+    await expect(ana.enterRoom(room)).rejects.toThrow('You are banned');
   });
 
   it('a room that the user has blocked says so', async () => {
     const { ana, room } = await hosted();
     await ana.block(room);
-    await expect(ana.joinRoom(room)).rejects.toMatchObject({
+    await expect(ana.enterRoom(room)).rejects.toMatchObject({
       code: 'room-refused',
       message: expect.stringContaining(isEjabberd ? 'privacy list' : 'You have blocked'),
     });
@@ -45,18 +45,18 @@ describe.each(STOCK_SERVERS)('on $name', ({ name, start }) => {
 
   it('a nickname may have an emoji as keyboards type it', async () => {
     const { ana, room, host } = await hosted();
-    await ana.joinRoom(room, { nick: 'ana ❤️' });
+    await ana.enterRoom(room, { nick: 'ana ❤️' });
     await ana.send(room, 'in');
     await eventually(host.heard).toEqual(['in']);
     await eventually(() => ana.all(room)).toMatchObject([{ direction: 'out', status: 'sent' }]);
-    await ana.joinRoom(room, { nick: '☀️ ana' });
+    await ana.enterRoom(room, { nick: '☀️ ana' });
     expect(await roomIn(ana, room)).toMatchObject({ nick: '☀ ana', state: 'joined' });
   });
 
   it('a room is one room however it is spelt', async () => {
     const typed = newRoom(server.rooms).replace('room', 'Fußball');
     const { ana, room, host } = await hosted(typed.replace('Fuß', 'fuss'));
-    expect(await ana.joinRoom(typed)).toBe(room);
+    expect(await ana.enterRoom(typed)).toBe(room);
     await ana.send(typed, 'in');
     await eventually(host.heard).toEqual(['in']);
     await host.say('welcome');

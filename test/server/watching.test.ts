@@ -41,12 +41,12 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     });
     await ana.roomSettings(room);
     await ana.leaveRoom(room);
-    await ana.joinRoom(room, { password: 'room-hunter2' });
+    await ana.enterRoom(room, { password: 'room-hunter2' });
     await ana.invite(room, ben.jid);
     await ana.invite(room, ana.jid);
     const path = join(tempFolder(), 'a.txt');
     writeFileSync(path, 'text');
-    await ana.sendFile(ben.jid, { path, name: 'a.txt' });
+    await ana.startUpload(ben.jid, { path, name: 'a.txt' });
     await ben.nextMessage(({ body }) => body.endsWith('a.txt'));
     await ana.send(ben.jid, 'out loud');
     await ben.send(ana.jid, 'heard you');

@@ -20,6 +20,8 @@ import {
 import { openTestAccount } from '../support/account';
 import { tempFolder } from '../support/folders';
 
+const METHODS = 'account/library/operations';
+
 const lost = (before, now) => before.filter((fact) => !now.includes(fact));
 
 /**
@@ -49,13 +51,8 @@ describe('the public surface', () => {
 
   it.each([
     ['a type that is not exported', 'core', ', NatterApi', ''],
-    ['a renamed method', 'account/library/account', 'leaveRoom(', 'quitRoom('],
-    [
-      'a parameter that must be given',
-      'account/library/account',
-      'retract(',
-      'retract(why: string, ',
-    ],
+    ['a renamed method', METHODS, 'leaveRoom: (', 'quitRoom: ('],
+    ['a parameter that must be given', METHODS, 'retract: (', 'retract: (why: string, '],
     [
       'an option that must be given',
       'account/library/account',
@@ -77,15 +74,10 @@ describe('the public surface', () => {
   it.each([
     ['a new method', 'account/library/account', 'close()', 'wave(): void; close()'],
     ['an optional parameter', 'account/library/account', 'close()', 'close(why?: string)'],
-    [
-      'an optional option',
-      'account/library/account',
-      'replyTo?: string;',
-      'replyTo?: string; a?: 1;',
-    ],
+    ['an optional option', METHODS, 'replyTo?: string;', 'replyTo?: string; a?: 1;'],
     ['a new field', 'model/messages/chat', 'failure?: string;', 'failure?: string; a: 1;'],
     ['a new choice', 'model/messages/chat', "'delivered'", "'delivered' | 'lost'"],
-    ['a renamed parameter', 'account/library/account', 'retract(id', 'retract(message'],
+    ['a renamed parameter', METHODS, 'retract: (id', 'retract: (message'],
   ])('lets %s pass', (_, file, old, changed) => {
     expect(lostBy(file, old, changed)).toEqual([]);
   });

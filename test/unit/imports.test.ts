@@ -38,6 +38,10 @@ it.each([
   ['src/view/a.ts', 'vscode', ['vscode']],
   ['webview/a.tsx', 'src/model/panel/panel.ts', []],
   ['webview/a.tsx', 'src/view/directory.ts', ['panel']],
+  ['webview/a.tsx', 'src/view/panel/requests.ts', ['panel']],
+  ['src/view/a.ts', 'src/account/handle.ts', []],
+  ['src/view/a.ts', 'src/account/engine.ts', ['layers']],
+  ['src/features/a.ts', 'src/account/handle.ts', ['layers']],
   ['webview/a.tsx', '@vscode/webview-ui-toolkit', ['toolkit']],
 ])('when %s imports %s, the linter reports %j', async (file, from, broken) => {
   expect(await brokenBy({ [file]: from })).toEqual(broken);

@@ -10,19 +10,22 @@ import { tooEarlyIn, untranslatedIn } from '../support/prose';
 /** By file, the starts of texts that stay in English. */
 const ENGLISH = {
   // For programmers, and for logs.
-  'src/account/library/account.ts': [
-    'trustedCertificates must',
-    'addresses must',
-    'tokenStore must',
+  'src/account/library/account.ts': ['trustedCertificates must', 'tokenStore must'],
+  'src/account/library/arguments.ts': [
+    '"…" must be',
+    '"…" is missing',
+    'a ',
+    'an ',
+    'true or',
+    'what Natter',
   ],
-  'src/account/library/require-text.ts': ['"…" must be a string'],
-  'src/account/encryption/operations.ts': ['… is none of'],
   'src/account/encryption/key-file.ts': ['encryptionKey must'],
-  'src/account/messages/operations.ts': ['A limit is'],
+  'src/account/history/history.ts': ['A limit is'],
   'src/api/api.ts': ['Sending takes', 'onMessage takes', 'There is a handler'],
   'src/archive/apply.ts': ['A change cannot'],
   'src/connection/sign-in/authenticator.ts': ['The sign-in token', 'The server no longer'],
   'src/connection/sign-in/password.ts': ['The server refused'],
+  'src/features/rooms/moderation.ts': ['a nick with'],
   'src/model/log.ts': ['… failed'],
   'src/stanza/xml/parse-xml.ts': ['The XML is'],
   // For other people, whose language is not known.

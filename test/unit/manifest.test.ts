@@ -65,7 +65,8 @@ describe('commands', () => {
   });
 
   it('conditions use exactly the context keys that the extension sets', () => {
-    const source = readdirSync('src/editor')
+    const source = readdirSync('src/editor', { recursive: true })
+      .filter((name) => name.endsWith('.ts'))
       .map((name) => readFileSync(`src/editor/${name}`, 'utf8'))
       .join();
     const conditions = walk(MANIFEST.contributes)

@@ -1,8 +1,10 @@
-import type { BackupHandle, BackupWatch } from '../../model/backup/backup';
+import { editorOperation } from '../../features/operation';
+import type { BackupWatch } from '../../model/backup/backup';
 import type { Parts } from '../parts';
 import { backUp, checkBackup, otherAccount, restore } from './backup';
 
-export function backupOf(parts: Parts): BackupHandle {
+/** Events of the kind `backup` tell how the job with that id goes. */
+export function backupOperations(parts: Parts) {
   const jobs = new Map<string, AbortController>();
   const own = parts.connection.jid.toString();
 
@@ -21,15 +23,20 @@ export function backupOf(parts: Parts): BackupHandle {
   }
 
   return {
-    backUp: (job, file, passphrase) => run(job, (watch) => backUp(parts, file, passphrase, watch)),
-    restoreBackup: (job, file, passphrase) =>
-      run(job, async (watch) => {
-        function checkOwner(address: string): void {
-          if (address !== own) throw otherAccount(file, address, own);
-        }
-        const backup = await checkBackup(file, passphrase, checkOwner, watch);
-        return restore(parts, backup, watch).finally(() => backup.file.close());
-      }),
-    cancelBackup: (job) => Promise.resolve(jobs.get(job)?.abort()),
+    backUp: editorOperation({ mayRepeat: true }, (job: string, file: string, passphrase: string) =>
+      run(job, (watch) => backUp(parts, file, passphrase, watch)),
+    ),
+    restoreBackup: editorOperation(
+      { mayRepeat: true },
+      (job: string, file: string, passphrase: string) =>
+        run(job, async (watch) => {
+          function checkOwner(address: string): void {
+            if (address !== own) throw otherAccount(file, address, own);
+          }
+          const backup = await checkBackup(file, passphrase, checkOwner, watch);
+          return restore(parts, backup, watch).finally(() => backup.file.close());
+        }),
+    ),
+    cancelBackup: editorOperation({ mayRepeat: true }, (job: string) => jobs.get(job)?.abort()),
   };
 }

@@ -9,7 +9,7 @@ import { checkBackup, otherAccount, restore } from '../backup/backup';
 import { openParts } from '../engine';
 import { accountFolder } from '../folder';
 import { emitNotice } from './account';
-import { requireText } from './require-text';
+import { requireText } from './arguments';
 
 export interface RestoreOptions extends BackupWatch {
   file: string;

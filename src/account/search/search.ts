@@ -1,7 +1,10 @@
+import * as v from 'valibot';
 import type { Hit, Query } from '../../archive/search/search';
+import { editorOperation, maybe, operation, text } from '../../features/operation';
 import { byPosition, type ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
 import { isNamed, readSearch, type SearchOptions } from '../../model/search/search';
+import { pageSize } from '../history/history';
 import type { Parts } from '../parts';
 
 /** Every name that the user may know a person or a room by. */
@@ -13,8 +16,8 @@ function namesOf({ features }: Parts, address: string): string[] {
   return [given, profiles.all.get(bare)?.nickname].flatMap((name) => name ?? []);
 }
 
-async function toQuery(parts: Parts, text: string, only: string | undefined): Promise<Query> {
-  const { from, in: within, ...rest } = readSearch(text);
+async function toQuery(parts: Parts, words: string, only: string | undefined): Promise<Query> {
+  const { from, in: within, ...rest } = readSearch(words);
   const own = parts.connection.jid.toString();
   const known = from.length + within.length > 0 ? await parts.archive.call('conversations') : [];
   function named(wanted: string[], addresses: string[]): string[] {
@@ -37,20 +40,22 @@ async function toQuery(parts: Parts, text: string, only: string | undefined): Pr
   };
 }
 
-export type Search = (
-  text: string,
-  options: SearchOptions & { limit: number },
-) => Promise<ChatMessage[]>;
+const SEARCH_OPTIONS = v.object({ limit: maybe(v.number()), conversation: maybe(v.string()) });
 
-/** Segments overlap in time, so it goes on until none that is left can hold a newer hit. */
-export function searchIn(parts: Parts): Search {
+export function searchOperations(parts: Parts) {
   const { archive } = parts;
   const latest = new Map<string | undefined, symbol>();
 
-  return async (text, { limit, conversation, searcher }) => {
+  /** Segments overlap in time, so this goes on until none that is left can hold a newer hit. */
+  async function find(
+    words: string,
+    options: SearchOptions = {},
+    searcher?: string,
+  ): Promise<ChatMessage[]> {
+    const limit = pageSize(options.limit);
     const turn = Symbol();
     latest.set(searcher, turn);
-    const query = await toQuery(parts, text, conversation);
+    const query = await toQuery(parts, words, options.conversation);
     let hits: Hit[] = [];
     for (const [segment, newest] of limit > 0 ? await archive.call('planSearch', query) : []) {
       if (newest < (hits[limit - 1]?.at ?? -Infinity)) break;
@@ -62,5 +67,15 @@ export function searchIn(parts: Parts): Search {
     }
     if (latest.get(searcher) === turn) latest.delete(searcher);
     return hits.map(({ message }) => message);
+  }
+
+  return {
+    /** Messages with a word that starts with each word of the query, which may have filters such as `from:`; newest first. */
+    search: operation(
+      { takes: [text('query'), ['options', maybe(SEARCH_OPTIONS)]], mayRepeat: true },
+      (query: string, options?: { limit?: number; conversation?: string }) => find(query, options),
+    ),
+    /** Like `search`, but a later call with the same `searcher` cuts this one short. */
+    searchAsTyped: editorOperation({ mayRepeat: true }, find),
   };
 }

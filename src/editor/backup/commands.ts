@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import * as vscode from 'vscode';
-import type { AccountHandle } from '../../model/account';
+import type { AccountHandle } from '../../account/handle';
 import { runBackupJob } from '../../model/backup/backup-job';
 import { safeFileName } from '../../model/files/transfer';
 import { language } from '../../model/l10n';

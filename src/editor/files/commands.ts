@@ -2,7 +2,7 @@ import { rmdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, posix } from 'node:path';
 import * as vscode from 'vscode';
-import type { AccountHandle } from '../../model/account';
+import type { AccountHandle } from '../../account/handle';
 import { pickFile } from '../../model/files/files';
 import { NatterError } from '../../model/problem';
 import { outgoingCopy } from '../../view/files/outgoing-copy';
@@ -16,7 +16,7 @@ const TITLE = vscode.l10n.t('Send File');
 
 async function send(handle: AccountHandle, to: string, uri: vscode.Uri): Promise<void> {
   const name = posix.basename(uri.path);
-  if (uri.scheme === 'file') return handle.sendFile(to, { path: uri.fsPath, name });
+  if (uri.scheme === 'file') return handle.startUpload(to, { path: uri.fsPath, name });
   const { type, size } = await vscode.workspace.fs.stat(uri);
   if (type & vscode.FileType.Directory)
     throw new NatterError(
@@ -24,7 +24,7 @@ async function send(handle: AccountHandle, to: string, uri: vscode.Uri): Promise
       vscode.l10n.t('{0} is no file. Pack a folder into one first.', name),
     );
   await handle.checkUpload(name, size);
-  await handle.sendFile(
+  await handle.startUpload(
     to,
     await outgoingCopy(name, (path) => vscode.workspace.fs.copy(uri, vscode.Uri.file(path))),
   );
@@ -78,7 +78,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
         target.scheme === 'file' ? undefined : await outgoingCopy(name, () => Promise.resolve());
       let isSaved = false;
       try {
-        isSaved = await handle.saveFile(id, copy?.path ?? target.fsPath, url);
+        isSaved = await handle.downloadFile(id, copy?.path ?? target.fsPath, url);
       } finally {
         // Only if it is empty, since a finished download is never deleted.
         if (copy && !isSaved) await rmdir(dirname(copy.path)).catch(() => undefined);

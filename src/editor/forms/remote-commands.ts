@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { AccountHandle } from '../../model/account';
+import type { AccountHandle } from '../../account/handle';
 import type { RemoteCommand } from '../../model/forms/command';
 import { NatterError } from '../../model/problem';
 import { Jid } from '../../stanza/addresses/jid';

@@ -8,7 +8,7 @@ import { FormHost, type FormTask } from '../../view/forms/form-host';
 import type { Rules } from '../../view/notifications/rules';
 import type { PanelCommands } from '../../view/panel/commands';
 import { PanelHost } from '../../view/panel/host';
-import { readPanelIdentity } from '../../view/panel/input';
+import { readPanelIdentity } from '../../view/panel/requests';
 import type { Icons } from '../../view/people/icons';
 import { labelOf } from '../../view/people/person';
 import { oneLine, plain } from '../../view/plain-text';

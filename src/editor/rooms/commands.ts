@@ -158,7 +158,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
       if (!picked) return;
       const { handle, room } = picked;
       const change = (nick: string): Promise<string> =>
-        handle.joinRoom(room.address, { nick, mustExist: true });
+        handle.enterRoom(room.address, { nick, mustExist: true });
       if (typeof given === 'string') await change(given);
       else
         await ask({

@@ -92,7 +92,7 @@ export async function joinRoom(
         title: vscode.l10n.t('Joining the room'),
       };
       return await vscode.window.withProgress(progress, () =>
-        handleOf(directory).joinRoom(target, options),
+        handleOf(directory).enterRoom(target, options),
       );
     } catch (error) {
       const { code, message } = toProblem(error);

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { AccountHandle } from '../../model/account';
+import type { AccountHandle } from '../../account/handle';
 import { NatterError } from '../../model/problem';
 import type { Room } from '../../model/rooms/room';
 import type { Directory } from '../../view/directory';

@@ -80,7 +80,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       const { address } = (await pickAccount(context, title, { account: named(which) })) ?? {};
       const password = address && (await askForNewPassword(title, address));
       if (!address || !password) return;
-      await thisWindow.changePassword(address, password);
+      await thisWindow.ask('changePassword', address, password);
       void vscode.window.showInformationMessage(
         vscode.l10n.t('Your password is changed. Your other devices need the new one.'),
       );
@@ -129,7 +129,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     async reviewPlainPassword(which) {
       const { address, problem } = stoppedBy('plain-password', accountIn(which));
       if (address && problem && (await askToAllowPlain(address, problem))) {
-        await thisWindow.allowPlain(address);
+        await thisWindow.ask('allowPlain', address);
       }
     },
 
@@ -138,7 +138,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       if (!address || !problem) return;
       const choice = await askAboutBinding(address, problem);
       if (choice === 'again') await thisWindow.reconnect(address);
-      if (choice === 'unbound') await thisWindow.allowUnbound(address);
+      if (choice === 'unbound') await thisWindow.ask('allowUnbound', address);
     },
 
     async reviewMissingKey(which) {
@@ -147,7 +147,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
         const choice = await askAboutMissingKey(address, problem);
         if (!choice) return;
         if (choice === 'again') await thisWindow.reconnect(address);
-        else await thisWindow.allowNewDevice(address);
+        else await thisWindow.ask('allowNewDevice', address);
         ({ address, problem } = stoppedBy('no-key', address));
       }
     },
@@ -155,7 +155,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     async reviewCertificate(which) {
       const { address, problem } = stoppedBy('untrusted-certificate', accountIn(which));
       if (address && problem?.certificate && (await askToTrust(problem))) {
-        await thisWindow.trust(address, problem.certificate.fingerprint);
+        await thisWindow.ask('trust', address, problem.certificate.fingerprint);
       }
     },
   };

@@ -7,7 +7,7 @@ import type { ThisWindow } from '../../windows/this-window';
 
 /** Resolves with `false` if the user gives no answer, or there is nothing to ask. */
 export async function askAboutRemote(thisWindow: ThisWindow, address: string): Promise<boolean> {
-  const values = await thisWindow.remoteValues(address);
+  const values = await thisWindow.ask('remoteValues', address);
   if (values.length === 0) {
     void vscode.window.showInformationMessage(
       plain(vscode.l10n.t('No remote setting would change how {0} signs in.', address)),
@@ -23,7 +23,7 @@ export async function askAboutRemote(thisWindow: ThisWindow, address: string): P
     ignore,
     use,
   );
-  if (choice) await thisWindow.answerRemote(ids, choice === use);
+  if (choice) await thisWindow.ask('answerRemote', ids, choice === use);
   return choice !== undefined;
 }
 

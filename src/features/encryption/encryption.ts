@@ -1,7 +1,8 @@
 /** End-to-end encryption: its parts joined together, and what is done in the background. */
+import * as v from 'valibot';
 import { Dispatcher } from '../../handlers/dispatcher';
 import type { BackedUpTrust } from '../../model/backup/backup';
-import type { EncryptionHandle, EncryptionState } from '../../model/encryption/encryption';
+import type { EncryptionMode, EncryptionState } from '../../model/encryption/encryption';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { NatterError, toProblem } from '../../model/problem';
@@ -9,6 +10,7 @@ import { VERSIONS } from '../../omemo/versions';
 import type { Message } from '../../stanza/message';
 import type { FeatureContext } from '../feature';
 import type { Sync } from '../history/sync';
+import { operation, text } from '../operation';
 import type { PersonalEvents } from '../people/personal-events';
 import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
@@ -17,7 +19,7 @@ import { PUBLISH_OPTIONS } from '../server/private-node';
 import { firstRefusalTeller } from '../server/refusals';
 import { decrypting, type SentNow } from './decrypting';
 import { deviceLists } from './device-lists';
-import { reportDevices } from './device-report';
+import { deviceOperations } from './device-operations';
 import { DeviceTrust } from './device-trust';
 import { Encrypting } from './encrypting';
 import { readKept } from './kept-envelopes';
@@ -31,7 +33,7 @@ import { SessionRepair } from './session-repair';
 import { StrangerKeys } from './stranger-keys';
 import { opensAny, Vault } from './vault';
 
-export interface Encryption extends EncryptionHandle {
+export interface Encryption {
   /** It must be called before connecting. `home` stands for the folder that the keys are in. */
   unlock(key: Uint8Array, encrypted: string[], home: string): Promise<void>;
   isOn(conversation: string): boolean;
@@ -62,7 +64,7 @@ const MOST_SENT_NOW = 100;
 export function encryption(
   context: FeatureContext,
   uses: { server: Discovery; events: PersonalEvents; roster: Roster; rooms: Rooms; sync: Sync },
-): Encryption {
+) {
   const { connection, log } = context;
   const { server, events, roster, rooms, sync } = uses;
   const own = connection.jid.toString();
@@ -173,15 +175,13 @@ export function encryption(
     return encrypting.encrypt(conversation, message, inside);
   }
 
-  return {
+  const shared: Encryption = {
     state,
     encrypt,
     requireMode,
     isOn: (conversation) => modes.isOn(conversation),
     isOff: (conversation) => !modes.isOn(conversation) && !modes.isUnknown(conversation),
     onRetry: (step) => void retries.on('retry', step),
-    setEncryption: (address, mode) => modes.set(address, mode).then(tryAgain),
-    sendWithout: (room, addresses) => recipients.sendWithout(room, addresses).then(tryAgain),
     withdrawDevice: () => device.withdraw(),
     lastUsedAt: () => seen.until,
 
@@ -237,42 +237,16 @@ export function encryption(
       triedAt = Date.now();
       announce();
     },
-
-    async devices(conversation) {
-      const keys = connection.isUp
-        ? await device.keys()
-        : (vault.get('own') ?? (await device.keys()));
-      const others = conversation === undefined ? [] : await recipients.othersIn(conversation);
-      const report = await reportDevices(parts, recipients, keys, [...others, own]);
-      await context.allStored();
-      tryAgain();
-      return report;
-    },
-
-    async decideTrust(address, fingerprint, decision) {
-      trust.decide(address, fingerprint, decision);
-      await context.allStored();
-      tryAgain();
-    },
-
-    async removeDevice(id) {
-      await device.remove(id);
-      tryAgain();
-    },
-
-    async resetEncryption(conversation) {
-      const keys = await device.keys();
-      vault.delete(`nicks ${conversation}`);
-      for (const address of [...(await recipients.othersIn(conversation)), own]) {
-        vault.set(`keyring ${address}`, { ...trust.keyring(address), resetAt: Date.now() });
-        lists.doubt(address);
-        const devices = (await lists.devicesOf(address)).flat();
-        const here = address === own ? [keys.device, ...device.formerIds()] : [];
-        const known = devices.filter(({ id }) => !here.includes(id));
-        await Promise.all(known.map((peer) => encrypting.sendKeysOnly(peer)));
-      }
-      await context.allStored();
-      tryAgain();
-    },
   };
+
+  const operations = {
+    /** While it is `omemo`, a message that cannot be encrypted waits. It turns on when the other side encrypts. */
+    setEncryption: operation(
+      { takes: [text('address'), ['mode', v.picklist(['omemo', 'none'])]], mayRepeat: true },
+      async (address: string, mode: EncryptionMode) =>
+        modes.set(await context.conversationWith(address), mode).then(tryAgain),
+    ),
+    ...deviceOperations(context, { ...parts, recipients, encrypting }, tryAgain),
+  };
+  return { ...shared, operations };
 }

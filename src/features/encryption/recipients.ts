@@ -9,7 +9,7 @@ import type { Session } from '../../omemo/sessions';
 import { fingerprintOf, V2 } from '../../omemo/versions';
 import type { Bundle } from '../../omemo/x3dh';
 import type { FeatureContext } from '../feature';
-import { affiliated } from '../rooms/moderation';
+import { listAffiliated } from '../rooms/moderation';
 import type { Rooms } from '../rooms/rooms';
 import type { DeviceLists } from './device-lists';
 import { isUsable, type DeviceTrust } from './device-trust';
@@ -86,7 +86,9 @@ export class Recipients {
       return [address];
     }
     const lists = await Promise.all(
-      (['owner', 'admin', 'member'] as const).map((kind) => affiliated(this.context, room, kind)),
+      (['owner', 'admin', 'member'] as const).map((kind) =>
+        listAffiliated(this.context, room, kind),
+      ),
     );
     const present = room.occupants.nicks().flatMap((one) => room.occupants.get(one)?.address ?? []);
     return [...new Set([...lists.flat(), ...present])].filter(

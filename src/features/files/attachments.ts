@@ -2,6 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import * as v from 'valibot';
 import { https, readUpTo } from '../../connection/network/https';
 import { onlyPublic } from '../../connection/network/public-address';
 import { pickFile, type WhichFile } from '../../model/files/files';
@@ -14,20 +15,15 @@ import { toProblem } from '../../model/problem';
 import { readFileLink } from '../../omemo/files';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { editorOperation, maybe, operation, text } from '../operation';
 import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
 import { DownloadFile } from './download-file';
 import { OOB_NS } from './shared-files';
-import { whyNot, type Transfers, type Work } from './transfers';
-import type { Uploads } from './uploads';
+import { whyNot, type About, type Transfers, type Work } from './transfers';
 
 /** Pictures are kept in memory alone, so that none outlasts its message on disk. */
 const KEPT_CHARACTERS = 32 * 1024 * 1024;
-
-export interface Attachments {
-  save(id: string, path: string, which?: WhichFile): Promise<boolean>;
-  picture(id: string, isAsked: boolean, which?: WhichFile): Promise<PictureResult>;
-}
 
 function decrypted(url: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   return readFileLink(url)?.decrypt(chunks) ?? chunks;
@@ -35,13 +31,9 @@ function decrypted(url: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Bu
 
 export function attachments(
   context: FeatureContext,
-  {
-    transfers,
-    uploads,
-    roster,
-    rooms,
-  }: { transfers: Transfers; uploads: Uploads; roster: Roster; rooms: Rooms },
-): Attachments {
+  { transfers, roster, rooms }: { transfers: Transfers; roster: Roster; rooms: Rooms },
+  uploadHosts: () => Promise<string[]>,
+) {
   const { connection, envelopes } = context;
   const kept = new Map<string, string>();
 
@@ -61,7 +53,7 @@ export function attachments(
   async function get(url: string, signal: AbortSignal): Promise<IncomingMessage> {
     const { dialler, hosts } = await connection.dialler(signal);
     return https(new URL(readFileLink(url)?.url ?? url), dialler, {
-      vet: onlyPublic(dialler, [...hosts, ...(await uploads.hosts())]),
+      vet: onlyPublic(dialler, [...hosts, ...(await uploadHosts())]),
     });
   }
 
@@ -110,32 +102,55 @@ export function attachments(
     }
   }
 
-  return {
-    async picture(id, isAsked, which) {
-      const { file, conversation, direction } = await fileIn(id, which);
-      // Fetching tells the sender's server where the user is, and that they are looking.
-      const isTrusted =
-        direction === 'out' ||
-        (rooms.get(conversation)?.saved.isPrivate ?? roster.items.has(conversation));
-      const known = kept.get(file.url);
-      if (known !== undefined) return { url: known };
-      if ((!isTrusted || file.isOnRequest) && !isAsked) return { refusal: '', mayAsk: true };
-      return fetchPicture(file.url).catch((error: unknown) => ({
-        refusal: whyNot(error),
-        mayAsk: !['policy', 'no-tls'].includes(toProblem(error).code),
-      }));
-    },
+  async function prepare(
+    id: string,
+    path: string,
+    which?: WhichFile,
+  ): Promise<[About, Work<void>]> {
+    const { file, conversation } = await fileIn(id, which);
+    const target = new DownloadFile(path);
+    const work: Work<void> = async (signal, progress) => {
+      if (!target.isWhole) await download(file.url, target, signal, progress);
+      await target.name();
+    };
+    return [{ conversation, direction: 'down', name: file.name }, work];
+  }
 
-    async save(id, path, which) {
-      const { file, conversation } = await fileIn(id, which);
-      const target = new DownloadFile(path);
-      return transfers.start(
-        { conversation, direction: 'down', name: file.name },
-        async (signal, progress) => {
-          if (!target.isWhole) await download(file.url, target, signal, progress);
-          await target.name();
-        },
-      );
-    },
+  return {
+    /** The picture in a message, as a `data:` URL. `isAsked`: the user has asked to see it. */
+    picture: editorOperation(
+      { mayRepeat: true },
+      async (id: string, isAsked: boolean, which?: WhichFile): Promise<PictureResult> => {
+        const { file, conversation, direction } = await fileIn(id, which);
+        // Fetching tells the sender's server where the user is, and that they are looking.
+        const isTrusted =
+          direction === 'out' ||
+          (rooms.get(conversation)?.saved.isPrivate ?? roster.items.has(conversation));
+        const known = kept.get(file.url);
+        if (known !== undefined) return { url: known };
+        if ((!isTrusted || file.isOnRequest) && !isAsked) return { refusal: '', mayAsk: true };
+        return fetchPicture(file.url).catch((error: unknown) => ({
+          refusal: whyNot(error),
+          mayAsk: !['policy', 'no-tls'].includes(toProblem(error).code),
+        }));
+      },
+    ),
+
+    /** Saves a message's first file, or the one with this index or link. It replaces what is at `path`. */
+    saveFile: operation(
+      {
+        takes: [text('id'), text('path'), ['which', maybe(v.union([v.number(), v.string()]))]],
+        mayRepeat: false,
+      },
+      async (id: string, path: string, which?: WhichFile) =>
+        transfers.tryOnce(...(await prepare(id, path, which))),
+    ),
+
+    /** Like `saveFile`, but after a failure it waits for a retry. Resolves with `false` if it is cancelled. */
+    downloadFile: editorOperation(
+      { mayRepeat: false },
+      async (id: string, path: string, which?: WhichFile) =>
+        transfers.start(...(await prepare(id, path, which))),
+    ),
   };
 }

@@ -1,27 +1,29 @@
 import { randomUUID } from 'node:crypto';
 import type { Transfer } from '../../model/files/transfer';
 import { t } from '../../model/l10n';
-import { systemCode, toProblem } from '../../model/problem';
+import { NatterError, systemCode, toProblem } from '../../model/problem';
 import { whyInUse } from '../../model/storage/file-in-use';
+import { StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
+import { editorOperation, operation, text } from '../operation';
 
 const PROGRESS_GAP_MS = 200;
 
 /** One try. It is called again for each retry. */
-export type Work = (
+export type Work<Result = unknown> = (
   signal: AbortSignal,
   progress: (done: number, size?: number) => void,
-) => Promise<void>;
+) => Promise<Result>;
+
+export type About = Pick<Transfer, 'conversation' | 'direction' | 'name' | 'size'>;
 
 export interface Transfers {
   all(): Transfer[];
   /** Resolves with `true` once a try has succeeded, or with `false` once it is cancelled. */
-  start(
-    about: Pick<Transfer, 'conversation' | 'direction' | 'name' | 'size'>,
-    work: Work,
-  ): Promise<boolean>;
-  retry(id: string): void;
-  cancel(id: string): void;
+  start(about: About, work: Work): Promise<boolean>;
+  /** Tries once, and rejects with the cause: a program has no button for another try. */
+  tryOnce<Result>(about: About, work: Work<Result>): Promise<Result>;
+  cancelAll(): void;
 }
 
 interface Job {
@@ -45,7 +47,7 @@ export function whyNot(error: unknown): string {
 }
 
 /** The uploads and downloads that are running, or have failed and may be tried again. */
-export function transfers({ emit }: FeatureContext): Transfers {
+export function transfers({ emit }: FeatureContext) {
   const jobs = new Map<string, Job>();
 
   function update(job: Job, fields: Partial<Transfer>): void {
@@ -76,7 +78,12 @@ export function transfers({ emit }: FeatureContext): Transfers {
     }
   }
 
-  return {
+  function abort(job: Job | undefined): void {
+    job?.controller.abort();
+    if (job?.transfer.state === 'failed') end(job, false);
+  }
+
+  const shared: Transfers = {
     all: () => [...jobs.values()].map(({ transfer }) => transfer),
     start: (about, work) =>
       new Promise((finish) => {
@@ -85,14 +92,29 @@ export function transfers({ emit }: FeatureContext): Transfers {
         jobs.set(transfer.id, job);
         void attempt(job);
       }),
-    retry(id) {
+    tryOnce: (about, work) =>
+      new Promise((resolve, reject) => {
+        void shared.start(about, (signal, progress) =>
+          work(signal, progress).then(resolve, (error: unknown) => {
+            if (signal.aborted)
+              reject(new NatterError('closed', t('{0} was cancelled.', about.name)));
+            else if (error instanceof StanzaError) reject(error);
+            else reject(new NatterError(toProblem(error).code, whyNot(error)));
+          }),
+        );
+      }),
+    cancelAll: () => jobs.forEach(abort),
+  };
+
+  const operations = {
+    retryTransfer: editorOperation({ mayRepeat: true }, (id: string) => {
       const job = jobs.get(id);
       if (job?.transfer.state === 'failed') void attempt(job);
-    },
-    cancel(id) {
-      const job = jobs.get(id);
-      job?.controller.abort();
-      if (job?.transfer.state === 'failed') end(job, false);
-    },
+    }),
+    /** Stops an upload or a download, by the id in its `transfer` event. */
+    cancelTransfer: operation({ takes: [text('id')], mayRepeat: true }, (id: string) =>
+      abort(jobs.get(id)),
+    ),
   };
+  return { ...shared, operations };
 }

@@ -2,13 +2,14 @@
 import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { rm, stat } from 'node:fs/promises';
-import { dirname, extname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
 import { Readable } from 'node:stream';
 import { https } from '../../connection/network/https';
 import { safeFileName, type OutgoingFile } from '../../model/files/transfer';
 import { findField } from '../../model/forms/form';
 import { t } from '../../model/l10n';
 import { formatBytes } from '../../model/limits';
+import type { ChatMessage } from '../../model/messages/chat';
 import { NatterError } from '../../model/problem';
 import { remember } from '../../model/storage/memory';
 import { encryptingFile } from '../../omemo/files';
@@ -18,9 +19,10 @@ import { Iq } from '../../stanza/iq';
 import { xml } from '../../stanza/xml/element';
 import type { Encryption } from '../encryption/encryption';
 import type { FeatureContext } from '../feature';
+import { editorOperation, operation, text } from '../operation';
 import type { Outbox } from '../sending/outbox';
 import type { Discovery } from '../server/discovery';
-import { whyNot, type Transfers } from './transfers';
+import { whyNot, type About, type Transfers, type Work } from './transfers';
 
 const NS = 'urn:xmpp:http:upload:0';
 const PASSED_ON = ['authorization', 'cookie', 'expires'];
@@ -43,20 +45,13 @@ interface Service {
   mostBytes: number;
 }
 
-export interface Uploads {
-  check(name: string, size: number): Promise<void>;
-  send(conversation: string, file: OutgoingFile): Promise<void>;
-  /** The names under which the account's server keeps files. */
-  hosts(): Promise<string[]>;
-}
-
 export function uploads(
   context: FeatureContext,
   discovery: Discovery,
   transfers: Transfers,
   outbox: Outbox,
   encryption: Encryption,
-): Uploads {
+) {
   const { connection } = context;
   let hosts = context.stored.memory.uploadHosts ?? [];
   let known: Service | undefined;
@@ -144,11 +139,6 @@ export function uploads(
     return stats.size;
   }
 
-  async function checked(conversation: string, file: OutgoingFile): Promise<number> {
-    encryption.requireMode(conversation);
-    return sizeOf(file);
-  }
-
   async function upload(
     file: OutgoingFile,
     isEncrypted: boolean,
@@ -186,39 +176,65 @@ export function uploads(
     return secret?.linkTo(get) ?? get;
   }
 
+  /** Checks that the file can be sent. Gives the transfer that uploads it and then sends its link. */
+  async function prepare(
+    conversation: string,
+    file: OutgoingFile,
+  ): Promise<[About, Work<ChatMessage>]> {
+    encryption.requireMode(conversation);
+    const size = await sizeOf(file);
+    const name = safeFileName(file.name);
+    let isEncrypted = encryption.isOn(conversation);
+    const work: Work<ChatMessage> = async (signal, progress) => {
+      isEncrypted ||= encryption.isOn(conversation);
+      let url = await upload(file, isEncrypted, signal, progress);
+      // Encryption has been turned on meanwhile.
+      if (!isEncrypted && (isEncrypted = encryption.isOn(conversation)))
+        url = await upload(file, true, signal, progress);
+      signal.throwIfAborted();
+      return outbox.queue(conversation, url, {
+        details: { file: { url, name }, ...(isEncrypted && { encryption: 'omemo' }) },
+      });
+    };
+    return [{ conversation, direction: 'up', name, size }, work];
+  }
+
+  const operations = {
+    /** Uploads a file, and resolves with the message that has its link. It needs a connection. */
+    sendFile: operation(
+      { takes: [text('to'), text('path')], mayRepeat: false },
+      async (to: string, path: string) => {
+        const conversation = await context.conversationWith(to);
+        return transfers.tryOnce(...(await prepare(conversation, { path, name: basename(path) })));
+      },
+    ),
+
+    /** Resolves once the upload has begun. Events tell how it goes, and one that fails can be retried. */
+    startUpload: editorOperation({ mayRepeat: false }, async (to: string, file: OutgoingFile) => {
+      const removeCopy = async (): Promise<void> => {
+        if (file.isTemporary)
+          await rm(dirname(file.path), { recursive: true, force: true }).catch(() => undefined);
+      };
+      const transfer = await prepare(await context.conversationWith(to), file).catch(
+        async (error: unknown) => {
+          await removeCopy();
+          throw error;
+        },
+      );
+      void transfers.start(...transfer).then(removeCopy);
+    }),
+
+    /** Rejects if the server would not take a file of this size. */
+    checkUpload: editorOperation({ mayRepeat: true }, check),
+  };
+
   return {
-    check,
-    hosts: () =>
+    operations,
+    /** The names under which the account's server keeps files. */
+    hosts: (): Promise<string[]> =>
       service().then(
         ({ jid }) => [...hosts, jid.asciiDomain],
         () => hosts,
       ),
-    async send(conversation, file) {
-      const tidy = async (): Promise<void> => {
-        if (file.isTemporary)
-          await rm(dirname(file.path), { recursive: true, force: true }).catch(() => undefined);
-      };
-      const size = await checked(conversation, file).catch(async (error: unknown) => {
-        await tidy();
-        throw error;
-      });
-      const name = safeFileName(file.name);
-      let isEncrypted = encryption.isOn(conversation);
-      const sending = transfers.start(
-        { conversation, direction: 'up', name, size },
-        async (signal, progress) => {
-          isEncrypted ||= encryption.isOn(conversation);
-          let url = await upload(file, isEncrypted, signal, progress);
-          // The lock has been turned on meanwhile.
-          if (!isEncrypted && (isEncrypted = encryption.isOn(conversation)))
-            url = await upload(file, true, signal, progress);
-          signal.throwIfAborted();
-          await outbox.send(conversation, url, {
-            details: { file: { url, name }, ...(isEncrypted && { encryption: 'omemo' }) },
-          });
-        },
-      );
-      void sending.then(tidy);
-    },
   };
 }

@@ -1,5 +1,6 @@
 /** XEP-0004 Data Forms, version 2.13, in messages. */
 import type { Form, FormValues } from '../../model/forms/form';
+import { FORM_VALUES } from '../../model/forms/schemas';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import { fillIn } from '../../stanza/fill-form';
@@ -7,14 +8,10 @@ import { FORM_NS } from '../../stanza/form';
 import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { secretHints, storeHint } from '../hints';
+import { maybe, operation, text } from '../operation';
 import type { SendNow } from '../sending/send-now';
 
-export interface Forms {
-  /** Submits the form in a stored message; without values, cancels it. */
-  answer(id: string, values?: FormValues): Promise<void>;
-}
-
-export function forms(context: FeatureContext, sendNow: SendNow): Forms {
+export function forms(context: FeatureContext, sendNow: SendNow) {
   context.advertise(FORM_NS);
 
   context.envelopes.on(
@@ -26,24 +23,30 @@ export function forms(context: FeatureContext, sendNow: SendNow): Forms {
   );
 
   return {
-    // It skips the outbox, which would put the values of private fields on disk.
-    async answer(id, values) {
-      const { form, from, type, thread, parentThread } = (await context.lookUp(id)).message;
-      if (form?.type !== 'form') {
-        throw new NatterError('bad-input', t('This message has no form to answer.'));
-      }
-      const answer = values ? 'submit' : 'cancel';
-      const fields = values ? fillIn(form, values) : [];
-      const isSecret = fields.some(({ type, values }) => type === 'text-private' && values?.length);
-      await sendNow(from, isSecret ? secretHints() : [storeHint()], {
-        // A room takes the answer to its own question only in the type that it asked with.
-        type: type === 'normal' ? type : 'chat',
-        thread,
-        parentThread,
-        form: { type: answer, fields },
-      });
-      await context.commit([{ kind: 'form-answer', id, answer }]);
-    },
+    /** Submits the form in a message; without values, cancels it. */
+    answerForm: operation(
+      { takes: [text('id'), ['values', maybe(FORM_VALUES)]], mayRepeat: false },
+      async (id: string, values?: FormValues) => {
+        const { form, from, type, thread, parentThread } = (await context.lookUp(id)).message;
+        if (form?.type !== 'form') {
+          throw new NatterError('bad-input', t('This message has no form to answer.'));
+        }
+        const answer = values ? 'submit' : 'cancel';
+        const fields = values ? fillIn(form, values) : [];
+        const isSecret = fields.some(
+          ({ type, values }) => type === 'text-private' && values?.length,
+        );
+        // Not through the outbox, which would put the values of private fields on disk.
+        await sendNow(from, isSecret ? secretHints() : [storeHint()], {
+          // A room takes the answer to its own question only in the type that it asked with.
+          type: type === 'normal' ? type : 'chat',
+          thread,
+          parentThread,
+          form: { type: answer, fields },
+        });
+        await context.commit([{ kind: 'form-answer', id, answer }]);
+      },
+    ),
   };
 }
 

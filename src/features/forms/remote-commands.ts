@@ -1,19 +1,23 @@
 /** XEP-0050 Ad-Hoc Commands, version 1.3, as the one who asks. */
+import * as v from 'valibot';
 import {
   STEP_ACTIONS,
   type RemoteCommand,
   type Step,
   type StepAnswer,
 } from '../../model/forms/command';
+import { FORM, FORM_VALUES } from '../../model/forms/schemas';
 import { Jid } from '../../stanza/addresses/jid';
 import { fillIn } from '../../stanza/fill-form';
 import { readForm, writeForm } from '../../stanza/form';
 import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { maybe, maybeText, operation } from '../operation';
 import type { Capabilities } from '../people/capabilities';
 import type { Presences } from '../people/presence';
 import type { Roster } from '../people/roster';
+import type { FoldAddress } from '../server/address-folding';
 import type { Discovery } from '../server/discovery';
 import { isLacking } from '../server/refusals';
 
@@ -21,10 +25,12 @@ const NS = 'http://jabber.org/protocol/commands';
 /** A command may do real work before it answers. */
 const DEADLINE_MS = 120_000;
 
-export interface RemoteCommands {
-  list(jid: Jid | undefined): Promise<RemoteCommand[]>;
-  run(command: RemoteCommand, answer?: StepAnswer): Promise<Step>;
-}
+const COMMAND = v.object({ address: v.string(), node: v.string(), name: v.string() });
+const ANSWER = v.object({
+  step: v.custom<Step>((step) => v.is(v.object({ form: maybe(FORM) }), step)),
+  action: v.picklist(STEP_ACTIONS),
+  values: FORM_VALUES,
+});
 
 function readStep(command: Element | undefined): Step {
   const offered = command?.getChild('actions', NS);
@@ -48,7 +54,8 @@ export function remoteCommands(
   { connection }: FeatureContext,
   discovery: Discovery,
   people: { roster: Roster; presences: Presences; capabilities: Capabilities },
-): RemoteCommands {
+  foldAddress: FoldAddress,
+) {
   /** A bot takes commands on the device that is online, not at its bare address. */
   function devicesOf(address: string): string[] {
     const devices = people.presences.devicesOf(address).filter(({ resource }) => resource);
@@ -68,27 +75,43 @@ export function remoteCommands(
   }
 
   return {
-    async list(jid) {
-      const bots = [...people.roster.items.keys()].filter((address) =>
-        people.capabilities.announces(address, NS),
-      );
-      const addresses = jid ? [jid.toString()] : [connection.jid.domain, ...bots];
-      const devices = addresses.flatMap(devicesOf);
-      const wasNamed = jid !== undefined && devices.length === 1;
-      return (await Promise.all(devices.map((one) => commandsOf(one, wasNamed)))).flat();
-    },
+    /** The commands of this address or, without one, of the user's server and of contacts that are online. */
+    listCommands: operation(
+      { takes: [maybeText('address')], mayRepeat: true },
+      async (address?: string) => {
+        const jid = address === undefined ? undefined : foldAddress(Jid.fromInput(address));
+        const bots = [...people.roster.items.keys()].filter((one) =>
+          people.capabilities.announces(one, NS),
+        );
+        const addresses = jid ? [jid.toString()] : [connection.jid.domain, ...bots];
+        const devices = addresses.flatMap(devicesOf);
+        const wasNamed = jid !== undefined && devices.length === 1;
+        return (await Promise.all(devices.map((one) => commandsOf(one, wasNamed)))).flat();
+      },
+    ),
 
-    async run({ address, node }, answer) {
-      const { step, action = 'execute', values = {} } = answer ?? {};
-      const submits = step?.form?.type === 'form' && action !== 'prev' && action !== 'cancel';
-      const form =
-        submits && step.form && writeForm({ type: 'submit', fields: fillIn(step.form, values) });
-      const command = xml('command', { xmlns: NS, node, sessionid: step?.session, action }, form);
-      const reply = await connection.requests.ask(
-        Iq.set(command, Jid.fromWire(address)),
-        DEADLINE_MS,
-      );
-      return readStep(reply.child('command', NS));
-    },
+    /** Starts a command or, with an answer to its last step, goes on with it. */
+    runCommand: operation(
+      {
+        takes: [
+          ['command', COMMAND],
+          ['answer', maybe(ANSWER)],
+        ],
+        mayRepeat: false,
+      },
+      async (command: RemoteCommand, answer?: StepAnswer) => {
+        const { address, node } = command;
+        const { step, action = 'execute', values = {} } = answer ?? {};
+        const submits = step?.form?.type === 'form' && action !== 'prev' && action !== 'cancel';
+        const form =
+          submits && step.form && writeForm({ type: 'submit', fields: fillIn(step.form, values) });
+        const request = xml('command', { xmlns: NS, node, sessionid: step?.session, action }, form);
+        const reply = await connection.requests.ask(
+          Iq.set(request, Jid.fromWire(address)),
+          DEADLINE_MS,
+        );
+        return readStep(reply.child('command', NS));
+      },
+    ),
   };
 }

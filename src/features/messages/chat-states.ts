@@ -1,23 +1,18 @@
 /** XEP-0085 Chat State Notifications, version 2.1. They are never stored. */
+import * as v from 'valibot';
 import { instanceOf } from '../../handlers/guards';
-import type { ChatState } from '../../model/messages/chat';
+import { CHAT_STATES, type ChatState } from '../../model/messages/chat';
 import { Jid } from '../../stanza/addresses/jid';
 import { CHAT_STATES_NS, Message } from '../../stanza/message';
 import { Presence } from '../../stanza/presence';
 import type { FeatureContext } from '../feature';
+import { operation, text } from '../operation';
 import type { Capabilities } from '../people/capabilities';
 import type { Roster } from '../people/roster';
 
 /** Someone who types for longer sends nothing more, but neither does someone whose link has died. */
 const LAPSE_MS = 60_000;
 const MOST_PARTNERS = 1000;
-
-export interface ChatStates {
-  /** Tells the other side, if they understand it and may know it. */
-  set(address: string, state: ChatState): void;
-  /** They have left the conversation, so its thread is not to be used again. */
-  hasLeft(address: string): boolean;
-}
 
 interface Partner {
   /** Whether their last message came with a state. */
@@ -28,11 +23,7 @@ interface Partner {
   lapse?: NodeJS.Timeout;
 }
 
-export function chatStates(
-  context: FeatureContext,
-  roster: Roster,
-  capabilities: Capabilities,
-): ChatStates {
+export function chatStates(context: FeatureContext, roster: Roster, capabilities: Capabilities) {
   const { envelopes, connection, privacy } = context;
   const partners = new Map<string, Partner>();
   context.advertise(CHAT_STATES_NS);
@@ -94,17 +85,27 @@ export function chatStates(
     partners.clear();
   });
 
+  function announce(address: string, chatState: ChatState): void {
+    if (!connection.isUp || !privacy.sendTyping || !understands(address)) return;
+    const partner = partnerAt(address);
+    const { ours, thread } = partner;
+    // Merely looking at a conversation says nothing, and a stranger is told nothing unanswered.
+    const mayBegin = chatState === 'composing' && roster.mayWatch(address);
+    if (chatState === ours || (ours === undefined && !mayBegin)) return;
+    partner.ours = chatState === 'gone' ? undefined : chatState;
+    connection.send(Message.create({ to: Jid.fromWire(address), chatState, thread }));
+  }
+
   return {
-    hasLeft: (address) => partners.get(address)?.theirs === 'gone',
-    set(address, chatState) {
-      if (!connection.isUp || !privacy.sendTyping || !understands(address)) return;
-      const partner = partnerAt(address);
-      const { ours, thread } = partner;
-      // Merely looking at a conversation says nothing, and a stranger is told nothing unanswered.
-      const mayBegin = chatState === 'composing' && roster.mayWatch(address);
-      if (chatState === ours || (ours === undefined && !mayBegin)) return;
-      partner.ours = chatState === 'gone' ? undefined : chatState;
-      connection.send(Message.create({ to: Jid.fromWire(address), chatState, thread }));
+    /** They have left the conversation, so its thread is not to be used again. */
+    hasLeft: (address: string): boolean => partners.get(address)?.theirs === 'gone',
+    operations: {
+      /** Tells the other side that the user is typing, or has stopped, if they may know it. */
+      setChatState: operation(
+        { takes: [text('address'), ['state', v.picklist(CHAT_STATES)]], mayRepeat: true },
+        async (address: string, state: ChatState) =>
+          announce(await context.conversationWith(address), state),
+      ),
     },
   };
 }

@@ -5,21 +5,17 @@ import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
+import { editorOperation, operation, text } from '../operation';
 import type { Outbox } from '../sending/outbox';
 import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
 
 const NS = 'urn:xmpp:message-correct:0';
 
-export interface Corrections {
-  /** Resolves once the correction is on disk. */
-  correct(id: string, text: string, wireId?: string): Promise<void>;
-}
-
 export function corrections(
   { envelopes, advertise, lookUp }: FeatureContext,
   outbox: Outbox,
   fallbacks: Fallbacks,
-): Corrections {
+) {
   advertise(NS);
 
   envelopes.on(
@@ -48,30 +44,38 @@ export function corrections(
       message.append(xml('replace', { xmlns: NS, id: item.replaces }));
   });
 
+  async function replace(id: string, body: string, wireId?: string): Promise<void> {
+    const { message, ids } = await lookUp(id);
+    const target = ids.id;
+    if (message.direction !== 'out' || target === undefined || message.retracted) {
+      throw new NatterError(
+        'bad-input',
+        t('Only a message that you sent, with an id, can be edited.'),
+      );
+    }
+    // Whatever the conversation is set to by now.
+    const details = message.encryption && { encryption: 'omemo' as const };
+    // The other side has nothing to correct.
+    if (message.status === 'failed') {
+      await outbox.queue(message.conversation, body, { inThreadOf: id, wireId, details });
+    } else if (body !== message.body) {
+      const arrival = outbox.compose(message.conversation, body, target, wireId);
+      await outbox.post({
+        ...arrival,
+        kind: 'correction',
+        target,
+        details: details ?? arrival.details,
+      });
+    }
+  }
+
   return {
-    async correct(id, text, wireId) {
-      const { message, ids } = await lookUp(id);
-      const target = ids.id;
-      if (message.direction !== 'out' || target === undefined || message.retracted) {
-        throw new NatterError(
-          'bad-input',
-          t('Only a message that you sent, with an id, can be edited.'),
-        );
-      }
-      // Whatever the conversation is set to by now.
-      const details = message.encryption && { encryption: 'omemo' as const };
-      // The other side has nothing to correct.
-      if (message.status === 'failed') {
-        await outbox.send(message.conversation, text, { inThreadOf: id, wireId, details });
-      } else if (text !== message.body) {
-        const arrival = outbox.compose(message.conversation, text, target, wireId);
-        await outbox.post({
-          ...arrival,
-          kind: 'correction',
-          target,
-          details: details ?? arrival.details,
-        });
-      }
-    },
+    /** Replaces the text of a message that the user sent. Resolves once that is on disk. */
+    correct: operation(
+      { takes: [text('id'), text('body')], mayRepeat: false },
+      (id: string, body: string) => replace(id, body),
+    ),
+    /** Like `correct`, but calls with the same `wireId` make one correction. */
+    correctOnce: editorOperation({ mayRepeat: true }, replace),
   };
 }

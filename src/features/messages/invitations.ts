@@ -1,27 +1,23 @@
 /** Invitations that a room passes on (XEP-0045), and XEP-0249 Direct MUC Invitations, version 1.2. */
+import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
-import type { Invitation } from '../../model/rooms/room';
+import { splitOccupant, type Invitation } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { Message, RoomUserMessage } from '../../stanza/message';
 import { ROOM_USER_NS } from '../../stanza/room-user-message';
 import { xml } from '../../stanza/xml/element';
 import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
+import { editorOperation, maybeText, operation, text } from '../operation';
 import { tellRoom } from '../rooms/moderation';
-import type { RoomSession } from '../rooms/session';
+import type { Rooms } from '../rooms/rooms';
 import type { SendNow } from '../sending/send-now';
 
 const NS = 'jabber:x:conference';
 
-export interface Invitations {
-  invite(room: RoomSession, guest: Jid, reason?: string): Promise<void>;
-  read(id: string): Promise<Invitation>;
-  answer(id: string, accept: boolean): Promise<void>;
-}
-
 /** An invitation is stored as a message, in the conversation with whoever really sent it. */
-export function invitations(context: FeatureContext, sendNow: SendNow): Invitations {
+export function invitations(context: FeatureContext, rooms: Rooms, sendNow: SendNow) {
   const { connection, envelopes } = context;
   context.advertise(NS);
 
@@ -57,38 +53,61 @@ export function invitations(context: FeatureContext, sendNow: SendNow): Invitati
   }
 
   return {
-    read,
-    async invite(room, guest, reason) {
-      const why = reason?.trim() || undefined;
-      // Only the room can make the guest a member.
-      if (room.info?.isPrivate) {
-        const invite = xml('invite', { to: guest.toString() }, why && xml('reason', {}, why));
-        const message = Message.create({ to: room.jid, type: 'normal', chatState: undefined });
-        await tellRoom(context, room, message.append(xml('x', { xmlns: ROOM_USER_NS }, invite)));
-      } else {
-        const body = `${why ?? 'Join me in this room:'} xmpp:${room.address}?join`;
-        const x = xml('x', { xmlns: NS, jid: room.address, password: room.password, reason: why });
-        await sendNow(guest.toString(), [x], { body });
-      }
-      room.occupants.note({ kind: 'other', text: t('You invited {0}.', guest.toString()) });
-    },
+    /** The invitation in the message with this id. */
+    invitation: editorOperation({ mayRepeat: true }, read),
 
-    async answer(id, accept) {
-      const invitation = await read(id);
-      // A direct invitation is declined by silence.
-      if (!accept && invitation.inviter !== undefined) {
-        const message = Message.create({
-          to: Jid.fromWire(invitation.room),
-          type: 'normal',
-          chatState: undefined,
-        });
-        connection.send(
-          message.append(
-            xml('x', { xmlns: ROOM_USER_NS }, xml('decline', { to: invitation.inviter })),
-          ),
-        );
-      }
-      await context.commit([{ kind: 'form-answer', id, answer: accept ? 'submit' : 'cancel' }]);
-    },
+    /** Invites someone to a room that the user is in. In a private room it makes them a member. */
+    invite: operation(
+      { takes: [text('room'), text('address'), maybeText('reason')], mayRepeat: false },
+      async (room: string, address: string, reason?: string) => {
+        const session = await rooms.joinedAt(room);
+        const guest = Jid.fromWire(
+          splitOccupant(await context.conversationWith(address))[0],
+        ) as Jid;
+        const why = reason?.trim() || undefined;
+        // Only the room can make the guest a member.
+        if (session.info?.isPrivate) {
+          const invite = xml('invite', { to: guest.toString() }, why && xml('reason', {}, why));
+          const message = Message.create({ to: session.jid, type: 'normal', chatState: undefined });
+          await tellRoom(
+            context,
+            session,
+            message.append(xml('x', { xmlns: ROOM_USER_NS }, invite)),
+          );
+        } else {
+          const body = `${why ?? 'Join me in this room:'} xmpp:${session.address}?join`;
+          const x = xml('x', {
+            xmlns: NS,
+            jid: session.address,
+            password: session.password,
+            reason: why,
+          });
+          await sendNow(guest.toString(), [x], { body });
+        }
+        session.occupants.note({ kind: 'other', text: t('You invited {0}.', guest.toString()) });
+      },
+    ),
+
+    /** Notes the answer to the invitation in a message, and passes on a refusal. It does not join the room. */
+    answerInvitation: operation(
+      { takes: [text('id'), ['accept', v.boolean()]], mayRepeat: true },
+      async (id: string, accept: boolean) => {
+        const invitation = await read(id);
+        // A direct invitation is declined by silence.
+        if (!accept && invitation.inviter !== undefined) {
+          const message = Message.create({
+            to: Jid.fromWire(invitation.room),
+            type: 'normal',
+            chatState: undefined,
+          });
+          connection.send(
+            message.append(
+              xml('x', { xmlns: ROOM_USER_NS }, xml('decline', { to: invitation.inviter })),
+            ),
+          );
+        }
+        await context.commit([{ kind: 'form-answer', id, answer: accept ? 'submit' : 'cancel' }]);
+      },
+    ),
   };
 }

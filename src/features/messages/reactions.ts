@@ -1,4 +1,5 @@
 /** XEP-0444 Message Reactions, version 0.2. */
+import * as v from 'valibot';
 import { HALT } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
@@ -10,15 +11,12 @@ import { referenceIn, STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { storeHint } from '../hints';
 import { referenceTo } from '../message-ids';
+import { maybe, operation, text } from '../operation';
 import type { SendNow } from '../sending/send-now';
 
 const NS = 'urn:xmpp:reactions:0';
 
 const graphemes = new Intl.Segmenter();
-
-export interface Reactions {
-  react(id: string, emoji: string, isOn: boolean): Promise<void>;
-}
 
 /** Clients differ in whether they mark an emoji as one, so the mark is there exactly where it is needed. */
 function toEmoji(text: string): string | undefined {
@@ -34,7 +32,7 @@ function toEmoji(text: string): string | undefined {
   return /\p{Emoji_Presentation}/u.test(bare) ? bare : `${bare}\ufe0f`;
 }
 
-export function reactions(context: FeatureContext, sendNow: SendNow): Reactions {
+export function reactions(context: FeatureContext, sendNow: SendNow) {
   const turns = new Turns();
   context.advertise(NS);
 
@@ -60,33 +58,39 @@ export function reactions(context: FeatureContext, sendNow: SendNow): Reactions 
     STAGES.fallback,
   );
 
+  async function sendReactions(id: string, typed: string, isOn: boolean): Promise<void> {
+    const stored = await context.lookUp(id);
+    const emoji = toEmoji(typed);
+    if (emoji === undefined) throw new NatterError('bad-input', t('A reaction is one emoji.'));
+    const mine = new Set(
+      stored.message.reactions?.filter(({ isMine }) => isMine).map((one) => one.emoji),
+    );
+    if (mine.has(emoji) === isOn) return;
+    if (!mine.delete(emoji) && mine.add(emoji).size > LIMITS.reactions) {
+      throw new NatterError(
+        'bad-input',
+        t('You can put {0} reactions on one message.', LIMITS.reactions),
+      );
+    }
+    const element = xml(
+      'reactions',
+      { xmlns: NS, id: referenceTo(stored) },
+      [...mine].map((one) => xml('reaction', {}, one)),
+    );
+    await sendNow(stored.message.conversation, [element, storeHint()], {
+      // Nothing in clear takes back what was encrypted.
+      isSecret: stored.message.reactions?.some((one) => one.isMine && one.isEncrypted),
+      about: stored,
+    });
+  }
+
   return {
-    // In turn, because each sends the whole set that the last one left.
-    react: (id, text, isOn) =>
-      turns.take(async () => {
-        const stored = await context.lookUp(id);
-        const emoji = toEmoji(text);
-        if (emoji === undefined) throw new NatterError('bad-input', t('A reaction is one emoji.'));
-        const mine = new Set(
-          stored.message.reactions?.filter(({ isMine }) => isMine).map((one) => one.emoji),
-        );
-        if (mine.has(emoji) === isOn) return;
-        if (!mine.delete(emoji) && mine.add(emoji).size > LIMITS.reactions) {
-          throw new NatterError(
-            'bad-input',
-            t('You can put {0} reactions on one message.', LIMITS.reactions),
-          );
-        }
-        const element = xml(
-          'reactions',
-          { xmlns: NS, id: referenceTo(stored) },
-          [...mine].map((one) => xml('reaction', {}, one)),
-        );
-        await sendNow(stored.message.conversation, [element, storeHint()], {
-          // Nothing in clear takes back what was encrypted.
-          isSecret: stored.message.reactions?.some((one) => one.isMine && one.isEncrypted),
-          about: stored,
-        });
-      }),
+    /** Adds a reaction to a message or, with `false`, takes it away. It needs a connection. */
+    react: operation(
+      { takes: [text('id'), text('emoji'), ['isOn', maybe(v.boolean())]], mayRepeat: true },
+      // One at a time, because each sends the whole set that the last one left.
+      (id: string, emoji: string, isOn: boolean = true) =>
+        turns.take(() => sendReactions(id, emoji, isOn)),
+    ),
   };
 }

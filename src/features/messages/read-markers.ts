@@ -12,6 +12,7 @@ import { referenceIn } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { storeHint } from '../hints';
 import { SID_NS } from '../message-ids';
+import { maybeText, operation, text } from '../operation';
 import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
 import type { Discovery } from '../server/discovery';
@@ -25,18 +26,12 @@ const GAP_MS = 1000;
 
 type Read = Committed['read'][number];
 
-export interface ReadMarkers {
-  markRead(conversation: string, upTo?: string): Promise<void>;
-  /** Tells at once what is being held back. */
-  flush(): Promise<void>;
-}
-
 export function readMarkers(
   context: FeatureContext,
   server: Discovery,
   roster: Roster,
   rooms: Rooms,
-): ReadMarkers {
+) {
   const { connection, envelopes, privacy, log } = context;
   const positions = privateNode(context, POSITIONS);
   const untold = new Map<string, Read>();
@@ -144,11 +139,19 @@ export function readMarkers(
   context.onLogout(() => (isKnown = false));
 
   return {
+    /** Sends at once the markers that are being held back. */
     flush,
-    async markRead(conversation, upTo) {
-      for (const read of (await context.commit([{ kind: 'read', conversation, upTo }])).read)
-        untold.set(conversation, read);
-      if (!pause) void flush();
+    operations: {
+      /** Marks the conversation as read, up to the message with this id or else all of it. */
+      markRead: operation(
+        { takes: [text('address'), maybeText('upTo')], mayRepeat: true },
+        async (address: string, upTo?: string) => {
+          const conversation = await context.conversationWith(address);
+          for (const read of (await context.commit([{ kind: 'read', conversation, upTo }])).read)
+            untold.set(conversation, read);
+          if (!pause) void flush();
+        },
+      ),
     },
   };
 }

@@ -14,6 +14,7 @@ import type { FeatureContext } from '../feature';
 import { storeHint } from '../hints';
 import { referenceTo } from '../message-ids';
 import { FALLBACK_NS } from '../namespaces';
+import { maybeText, operation, text } from '../operation';
 import { MODERATE_NS, OLD_MODERATE_NS } from '../rooms/info';
 import type { Rooms } from '../rooms/rooms';
 import type { SendNow } from '../sending/send-now';
@@ -21,10 +22,6 @@ import type { SendNow } from '../sending/send-now';
 const NS = 'urn:xmpp:message-retract:1';
 const OLD_NS = 'urn:xmpp:message-retract:0';
 const FASTEN_NS = 'urn:xmpp:fasten:0';
-
-export interface Retractions {
-  retract(id: string, reason?: string): Promise<void>;
-}
 
 /** `holder` has the moderator's element, or is it. The reason is beside that in the new form, and inside it in the old. */
 function readRetraction(holder: Element): Retraction {
@@ -56,7 +53,7 @@ function findTombstone({ message }: Envelope): Element | undefined {
   return message.child('retracted', NS) ?? message.child('retracted', OLD_NS);
 }
 
-export function retractions(context: FeatureContext, rooms: Rooms, sendNow: SendNow): Retractions {
+export function retractions(context: FeatureContext, rooms: Rooms, sendNow: SendNow) {
   context.advertise(NS, MODERATE_NS, OLD_MODERATE_NS);
 
   context.envelopes.on(
@@ -103,43 +100,52 @@ export function retractions(context: FeatureContext, rooms: Rooms, sendNow: Send
   }
 
   return {
-    async retract(id, reason) {
-      const stored = await context.lookUp(id);
-      const { conversation, direction, type, status, retracted } = stored.message;
-      if (retracted) return;
-      if (status === 'pending')
-        throw new NatterError(
-          'bad-input',
-          t('That message has not been sent yet. Cancel it instead.'),
+    /** Takes back the user's own message or, as a moderator, someone else's. It needs a connection. */
+    retract: operation(
+      { takes: [text('id'), maybeText('reason')], mayRepeat: true },
+      async (id: string, reason?: string) => {
+        const stored = await context.lookUp(id);
+        const { conversation, direction, type, status, retracted } = stored.message;
+        if (retracted) return;
+        if (status === 'pending')
+          throw new NatterError(
+            'bad-input',
+            t('That message has not been sent yet. Cancel it instead.'),
+          );
+        if (direction === 'in' && type === 'groupchat')
+          return moderate(conversation, referenceTo(stored), reason);
+        if (direction === 'in')
+          throw new NatterError('bad-input', t('Only your own messages can be taken back.'));
+        const target =
+          type === 'groupchat' ? referenceTo(stored) : (stored.ids.id ?? referenceTo(stored));
+        await sendNow(
+          conversation,
+          [
+            xml('retract', { xmlns: NS, id: target }),
+            xml('fallback', { xmlns: FALLBACK_NS, for: NS }),
+            storeHint(),
+          ],
+          {
+            body: '/me took back an earlier message, which your client cannot remove.',
+            isSecret: stored.message.encryption !== undefined,
+            about: stored,
+          },
         );
-      if (direction === 'in' && type === 'groupchat')
-        return moderate(conversation, referenceTo(stored), reason);
-      if (direction === 'in')
-        throw new NatterError('bad-input', t('Only your own messages can be taken back.'));
-      const target =
-        type === 'groupchat' ? referenceTo(stored) : (stored.ids.id ?? referenceTo(stored));
-      await sendNow(
-        conversation,
-        [
-          xml('retract', { xmlns: NS, id: target }),
-          xml('fallback', { xmlns: FALLBACK_NS, for: NS }),
-          storeHint(),
-        ],
-        {
-          body: '/me took back an earlier message, which your client cannot remove.',
-          isSecret: stored.message.encryption !== undefined,
-          about: stored,
-        },
-      );
-      const info = rooms.get(conversation)?.info;
-      if (info && !info.hasOccupantIds && !info.showsAddresses && !stored.message.encryption) {
-        context.tell(
-          t(
-            'Others may still see the message: {0} cannot prove that the deletion is yours.',
-            conversation,
-          ),
-        );
-      }
-    },
+        const info = rooms.get(conversation)?.info;
+        if (info && !info.hasOccupantIds && !info.showsAddresses && !stored.message.encryption) {
+          context.tell(
+            t(
+              'Others may still see the message: {0} cannot prove that the deletion is yours.',
+              conversation,
+            ),
+          );
+        }
+      },
+    ),
+
+    /** Erases, on this device, the text of a deleted message that is only hidden. */
+    eraseHidden: operation({ takes: [text('id')], mayRepeat: true }, async (id: string) => {
+      await context.commit([{ kind: 'erase-hidden', id }]);
+    }),
   };
 }

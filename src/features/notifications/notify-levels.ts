@@ -1,30 +1,38 @@
-import type { NotifyLevel } from '../../model/rooms/room';
+import * as v from 'valibot';
+import { NOTIFY_LEVELS, type NotifyLevel } from '../../model/rooms/room';
 import { remember } from '../../model/storage/memory';
 import type { FeatureContext } from '../feature';
+import { operation, text } from '../operation';
 import type { Rooms } from '../rooms/rooms';
 
 const PREFIX = 'notify ';
 
 /** When each conversation notifies. A room's choice is in its bookmark, any other's on this device. */
-export interface NotifyLevels {
-  all(): [string, NotifyLevel][];
-  set(address: string, level: NotifyLevel): Promise<void>;
-}
-
-export function notifyLevels({ stored, commit, emit }: FeatureContext, rooms: Rooms): NotifyLevels {
+export function notifyLevels(context: FeatureContext, rooms: Rooms) {
   const levels = new Map(
-    (Object.entries(stored.memory) as [string, NotifyLevel][])
+    (Object.entries(context.stored.memory) as [string, NotifyLevel][])
       .filter(([name]) => name.startsWith(PREFIX))
       .map(([name, level]) => [name.slice(PREFIX.length), level]),
   );
+
+  async function set(address: string, level: NotifyLevel): Promise<void> {
+    const room = rooms.get(address);
+    if (room) return rooms.setNotify(room, level);
+    await context.commit([remember(`${PREFIX}${address}`, level === 'always' ? undefined : level)]);
+    levels.set(address, level);
+    context.emit({ kind: 'notify', address, level });
+  }
+
   return {
-    all: () => [...levels],
-    async set(address, level) {
-      const room = rooms.get(address);
-      if (room) return rooms.setNotify(room, level);
-      await commit([remember(`${PREFIX}${address}`, level === 'always' ? undefined : level)]);
-      levels.set(address, level);
-      emit({ kind: 'notify', address, level });
+    all: (): [string, NotifyLevel][] => [...levels],
+    set,
+    operations: {
+      /** Sets which of a conversation's messages notify the user. */
+      setNotify: operation(
+        { takes: [text('address'), ['level', v.picklist(NOTIFY_LEVELS)]], mayRepeat: true },
+        async (address: string, level: NotifyLevel) =>
+          set(await context.conversationWith(address), level),
+      ),
     },
   };
 }

@@ -1,14 +1,16 @@
 /** XEP-0084 User Avatar, version 1.1, and the vCard's picture for a contact who publishes none. */
 import { createHash } from 'node:crypto';
+import * as v from 'valibot';
 import { unlessRefused } from '../../connection/refusal';
 import { instanceOf } from '../../handlers/guards';
-import { pictureType, PICTURE_TYPES } from '../../model/files/picture';
+import { PICTURE_TYPES, pictureType } from '../../model/files/picture';
 import { LIMITS } from '../../model/limits';
 import { isOneOf } from '../../stanza/one-of';
 import { Presence } from '../../stanza/presence';
 import { ROOM_USER_NS } from '../../stanza/room-user-message';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { maybe, operation } from '../operation';
 import type { PersonalEvents } from './personal-events';
 import type { Profiles } from './profiles';
 import type { Roster } from './roster';
@@ -20,11 +22,6 @@ const METADATA_NS = 'urn:xmpp:avatar:metadata';
 /** A large roster's first login should not ask for every picture at once. */
 const AT_ONCE = 4;
 
-export interface Avatars {
-  /** Takes a picture file's bytes; without any, withdraws the avatar. */
-  publish(file?: Uint8Array): Promise<void>;
-}
-
 function sha1(bytes: Uint8Array): string {
   return createHash('sha1').update(bytes).digest('hex');
 }
@@ -34,7 +31,7 @@ export function avatars(
   events: PersonalEvents,
   profiles: Profiles,
   roster: Roster,
-): Avatars {
+) {
   const { connection, pictures, log } = context;
   /** The hash that each person announced last, while it is being fetched. */
   const wanted = new Map<string, string>();
@@ -145,24 +142,34 @@ export function avatars(
   });
 
   return {
-    async publish(file) {
-      const own = connection.jid.toString();
-      if (!file) {
-        await events.publish(METADATA_NS, 'current', xml('metadata', { xmlns: METADATA_NS }));
-        return withdraw(own);
-      }
-      const { bytes, ...info } = (await import('./avatar-picture')).toAvatar(Buffer.from(file));
-      const id = sha1(bytes);
-      await events.publish(DATA_NS, id, xml('data', { xmlns: DATA_NS }, bytes.toString('base64')));
-      await pictures.save(bytes);
-      const attrs = { id, bytes: String(bytes.length), type: info.type };
-      await events.publish(
-        METADATA_NS,
-        id,
-        xml('metadata', { xmlns: METADATA_NS }, xml('info', attrs)),
-      );
-      await profiles.update(own, { avatar: id });
-    },
+    /** Publishes the user's avatar, from the bytes of a picture file. Without any, withdraws it. */
+    setAvatar: operation(
+      { takes: [['picture', maybe(v.instance(Uint8Array))]], mayRepeat: true },
+      async (picture?: Uint8Array) => {
+        const own = connection.jid.toString();
+        if (!picture) {
+          await events.publish(METADATA_NS, 'current', xml('metadata', { xmlns: METADATA_NS }));
+          return withdraw(own);
+        }
+        const { bytes, ...info } = (await import('./avatar-picture')).toAvatar(
+          Buffer.from(picture),
+        );
+        const id = sha1(bytes);
+        await events.publish(
+          DATA_NS,
+          id,
+          xml('data', { xmlns: DATA_NS }, bytes.toString('base64')),
+        );
+        await pictures.save(bytes);
+        const attrs = { id, bytes: String(bytes.length), type: info.type };
+        await events.publish(
+          METADATA_NS,
+          id,
+          xml('metadata', { xmlns: METADATA_NS }, xml('info', attrs)),
+        );
+        await profiles.update(own, { avatar: id });
+      },
+    ),
   };
 }
 

@@ -1,4 +1,5 @@
 /** XEP-0191 Blocking Command, version 1.3, with XEP-0377 Spam Reporting. */
+import * as v from 'valibot';
 import { unlessRefused } from '../../connection/refusal';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
@@ -7,17 +8,12 @@ import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { maybe, operation, text } from '../operation';
 import type { Discovery } from '../server/discovery';
 import { askAtLogin, unlessLacking } from '../server/refusals';
 
 const NS = 'urn:xmpp:blocking';
 const REPORTING_NS = 'urn:xmpp:reporting:1';
-
-export interface Blocking {
-  all(): string[];
-  block(address: string, report?: 'spam' | 'abuse'): Promise<void>;
-  unblock(address: string): Promise<void>;
-}
 
 function addressesIn(list: Element | undefined): string[] {
   return (list?.getChildren('item', NS) ?? []).flatMap(
@@ -25,7 +21,7 @@ function addressesIn(list: Element | undefined): string[] {
   );
 }
 
-export function blocking(context: FeatureContext, server: Discovery): Blocking {
+export function blocking(context: FeatureContext, server: Discovery) {
   const { connection, emit, tell, log } = context;
   let blocked: string[] = [];
   const become = (addresses: string[]): void =>
@@ -69,30 +65,41 @@ export function blocking(context: FeatureContext, server: Discovery): Blocking {
     }
   }
 
-  return {
-    all: () => blocked,
-    async block(address, reason) {
-      if (connection.jid.equals(address))
-        throw new NatterError('bad-input', t('{0} is your own address.', address));
-      const report =
-        reason && xml('report', { xmlns: REPORTING_NS, reason: `urn:xmpp:reporting:${reason}` });
-      await set('block', xml('item', { jid: address }, report));
-      become([...blocked, address]);
-      const { domain } = connection.jid;
-      if (!report) return;
-      const info = await unlessRefused(server.ask(Jid.fromWire(domain) as Jid));
-      if (info?.features.includes(REPORTING_NS)) return;
-      tell(
-        t(
-          '{0} is blocked, but {1} does not say that it takes reports. Tell its administrator yourself.',
-          address,
-          domain,
-        ),
-      );
-    },
-    async unblock(address) {
-      await set('unblock', xml('item', { jid: address }));
-      become(without([address]));
-    },
+  const operations = {
+    /** Has the server drop all that this address sends and, with `report`, tells the server why. */
+    block: operation(
+      {
+        takes: [text('address'), ['report', maybe(v.picklist(['spam', 'abuse']))]],
+        mayRepeat: true,
+      },
+      async (address: string, report?: 'spam' | 'abuse') => {
+        const jid = await context.conversationWith(address);
+        if (connection.jid.equals(jid))
+          throw new NatterError('bad-input', t('{0} is your own address.', jid));
+        const why =
+          report && xml('report', { xmlns: REPORTING_NS, reason: `urn:xmpp:reporting:${report}` });
+        await set('block', xml('item', { jid }, why));
+        become([...blocked, jid]);
+        const { domain } = connection.jid;
+        if (!report) return;
+        const info = await unlessRefused(server.ask(Jid.fromWire(domain) as Jid));
+        if (info?.features.includes(REPORTING_NS)) return;
+        tell(
+          t(
+            '{0} is blocked, but {1} does not say that it takes reports. Tell its administrator yourself.',
+            jid,
+            domain,
+          ),
+        );
+      },
+    ),
+
+    /** Undoes `block`. */
+    unblock: operation({ takes: [text('address')], mayRepeat: true }, async (address: string) => {
+      const jid = blocked.includes(address) ? address : await context.conversationWith(address);
+      await set('unblock', xml('item', { jid }));
+      become(without([jid]));
+    }),
   };
+  return { operations, all: (): string[] => [...blocked] };
 }

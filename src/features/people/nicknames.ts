@@ -4,20 +4,16 @@ import { LIMITS } from '../../model/limits';
 import { NatterError } from '../../model/problem';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { operation, text } from '../operation';
 import type { PersonalEvents } from './personal-events';
 import type { Profiles } from './profiles';
 
 const NS = 'http://jabber.org/protocol/nick';
 
-export interface Nicknames {
-  /** An empty one withdraws it. */
-  publish(nickname: string): Promise<void>;
-}
-
 /** Its characters, on one line. */
-function tidy(text: string): string[] {
+function tidy(name: string): string[] {
   return Array.from(
-    text
+    name
       .slice(0, 1000)
       .replace(/[\s\p{Cc}]+/gu, ' ')
       .trim(),
@@ -28,9 +24,9 @@ export function nicknames(
   { connection }: FeatureContext,
   events: PersonalEvents,
   profiles: Profiles,
-): Nicknames {
-  function learn(address: string, text: string): Promise<void> {
-    const nickname = tidy(text).slice(0, LIMITS.nicknameLength).join('');
+) {
+  function learn(address: string, name: string): Promise<void> {
+    const nickname = tidy(name).slice(0, LIMITS.nicknameLength).join('');
     const isVisible = /[^\s\p{Default_Ignorable_Code_Point}]/u.test(nickname);
     return profiles.update(address, { nickname: isVisible ? nickname : undefined });
   }
@@ -40,16 +36,20 @@ export function nicknames(
   );
 
   return {
-    async publish(text) {
-      const characters = tidy(text);
-      if (characters.length > LIMITS.nicknameLength) {
-        throw new NatterError(
-          'bad-input',
-          t('A nickname can be {0} characters long.', LIMITS.nicknameLength),
-        );
-      }
-      await events.publish(NS, 'current', xml('nick', { xmlns: NS }, characters.join('')));
-      await learn(connection.jid.toString(), text);
-    },
+    /** Publishes the name by which others see the user. An empty one withdraws it. */
+    setNickname: operation(
+      { takes: [text('nickname')], mayRepeat: true },
+      async (nickname: string) => {
+        const characters = tidy(nickname);
+        if (characters.length > LIMITS.nicknameLength) {
+          throw new NatterError(
+            'bad-input',
+            t('A nickname can be {0} characters long.', LIMITS.nicknameLength),
+          );
+        }
+        await events.publish(NS, 'current', xml('nick', { xmlns: NS }, characters.join('')));
+        await learn(connection.jid.toString(), nickname);
+      },
+    ),
   };
 }

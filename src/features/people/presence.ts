@@ -1,4 +1,5 @@
 /** Who is there, and how the user appears (RFC 6121, section 4). */
+import * as v from 'valibot';
 import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
@@ -6,6 +7,7 @@ import type { Availability, Device, OwnStatus } from '../../model/people/contact
 import type { Jid } from '../../stanza/addresses/jid';
 import { Presence, type PresenceShow } from '../../stanza/presence';
 import type { FeatureContext } from '../feature';
+import { maybe, operation } from '../operation';
 import { reasonOf, refusalTeller } from '../server/refusals';
 import type { Capabilities } from './capabilities';
 import type { Roster } from './roster';
@@ -16,8 +18,6 @@ export interface Presences {
   /** Why their server or gateway does not tell whether they are there. */
   troubleOf(address: string): string | undefined;
   ownStatus(): OwnStatus;
-  /** It is kept, and holds for every later login too. */
-  setStatus(status: OwnStatus): Promise<void>;
   /** While idle, a user who is online shows as away. */
   setIdle(isIdle: boolean): void;
   /** How the user appears now, for sending to one address. */
@@ -36,11 +36,12 @@ export const SHOWN_AS: Record<PresenceShow, Availability> = {
 /** "Do not disturb" is set on purpose, so it wins over a device that is merely on. */
 const PRECEDENCE: Availability[] = ['dnd', 'online', 'away'];
 
-export function presence(
-  context: FeatureContext,
-  capabilities: Capabilities,
-  roster: Roster,
-): Presences {
+const OWN_STATUS = v.object({
+  availability: v.picklist(['online', 'away', 'dnd']),
+  text: maybe(v.string()),
+});
+
+export function presence(context: FeatureContext, capabilities: Capabilities, roster: Roster) {
   const { connection, personChanged } = context;
   /** By bare address, then by resource. */
   const people = new Map<string, Map<string, Device>>();
@@ -120,7 +121,7 @@ export function presence(
     strangers.clear();
   });
 
-  return {
+  const shared: Presences = {
     devicesOf(address) {
       const rank = ({ availability }: Device): number => PRECEDENCE.indexOf(availability);
       return [...(people.get(address)?.values() ?? [])]
@@ -138,14 +139,22 @@ export function presence(
       isIdle = now;
       if (announced) announce();
     },
-    async setStatus({ availability, text }) {
-      const status = text?.trim()
-        ? { availability, text: text.trim().slice(0, 1000) }
-        : { availability };
-      await context.commit([{ kind: 'memory', values: { ownStatus: status } }]);
-      own = status;
-      context.emit({ kind: 'own-status', status });
-      if (announced) announce();
-    },
   };
+
+  const operations = {
+    /** Sets how the user appears to others. It is kept, and holds for every later login too. */
+    setStatus: operation(
+      { takes: [['status', OWN_STATUS]], mayRepeat: true },
+      async (status: OwnStatus) => {
+        const { availability } = status;
+        const words = status.text?.trim().slice(0, 1000);
+        const ownStatus = words ? { availability, text: words } : { availability };
+        await context.commit([{ kind: 'memory', values: { ownStatus } }]);
+        own = ownStatus;
+        context.emit({ kind: 'own-status', status: own });
+        if (announced) announce();
+      },
+    ),
+  };
+  return { ...shared, operations };
 }

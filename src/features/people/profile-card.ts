@@ -5,6 +5,7 @@ import { Jid } from '../../stanza/addresses/jid';
 import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { operation, text } from '../operation';
 import { unlessLacking } from '../server/refusals';
 
 const NS = 'vcard-temp';
@@ -26,7 +27,7 @@ const lines = (): [label: string, path: string[]][] => [
   [t('About'), ['DESC']],
 ];
 
-export async function profileCard({ connection }: FeatureContext, address: string): Promise<Form> {
+async function fetchCard({ connection }: FeatureContext, address: string): Promise<Form> {
   const reply = await unlessLacking(
     connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),
   );
@@ -49,5 +50,14 @@ export async function profileCard({ connection }: FeatureContext, address: strin
     fields,
     instructions:
       fields.length > 0 ? undefined : t('They have published nothing about themselves.'),
+  };
+}
+
+export function profileCards(context: FeatureContext) {
+  return {
+    /** What someone has published about themselves, as a form to be read. */
+    profileCard: operation({ takes: [text('address')], mayRepeat: true }, async (address: string) =>
+      fetchCard(context, await context.conversationWith(address)),
+    ),
   };
 }

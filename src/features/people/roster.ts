@@ -1,6 +1,8 @@
 /** The contact list (RFC 6121, section 2). */
+import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import type { RosterItem } from '../../model/people/contact';
+import { NatterError } from '../../model/problem';
 import type { RosterChange } from '../../model/storage/change';
 import { Jid } from '../../stanza/addresses/jid';
 import { Iq } from '../../stanza/iq';
@@ -8,23 +10,24 @@ import { isOneOf } from '../../stanza/one-of';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { maybe, operation, text } from '../operation';
 import { askAtLogin } from '../server/refusals';
 
 export const ROSTER_NS = 'jabber:iq:roster';
 const VERSIONING_NS = 'urn:xmpp:features:rosterver';
 const SUBSCRIPTIONS = ['none', 'to', 'from', 'both'] as const;
+const EDIT = v.object({ name: maybe(v.string()), groups: maybe(v.array(v.string())) });
 
 export interface Roster {
   items: ReadonlyMap<string, RosterItem>;
   /** Adds the item, or replaces its name and groups. */
   put(item: Pick<RosterItem, 'address' | 'name' | 'groups'>): Promise<void>;
-  remove(address: string): Promise<void>;
   onRemoved(step: (address: string) => void): void;
   /** Whether this person may see the user's presence. */
   mayWatch(address: string): boolean;
 }
 
-export function roster(context: FeatureContext): Roster {
+export function roster(context: FeatureContext) {
   const { connection, commit, stored, personChanged, log } = context;
   const items = new Map(stored.roster.map((item) => [item.address, item]));
 
@@ -84,7 +87,7 @@ export function roster(context: FeatureContext): Roster {
     return undefined;
   });
 
-  return {
+  const shared: Roster = {
     items,
     put: ({ address, name, groups }) =>
       set(
@@ -94,10 +97,31 @@ export function roster(context: FeatureContext): Roster {
           groups.map((group) => xml('group', {}, group)),
         ),
       ),
-    remove: (address) => set(xml('item', { jid: address, subscription: 'remove' })),
     onRemoved: (step) => void removals.push(step),
     mayWatch: (address) => ['from', 'both'].includes(items.get(address)?.subscription ?? ''),
   };
+
+  const operations = {
+    /** Changes a contact's name or groups. An empty name removes the name. */
+    editContact: operation(
+      { takes: [text('address'), ['edit', EDIT]], mayRepeat: true },
+      async (address: string, edit: { name?: string; groups?: string[] }) => {
+        const item = items.get(await context.conversationWith(address));
+        if (!item) throw new NatterError('bad-input', t('{0} is not in your contacts.', address));
+        const name = (edit.name ?? item.name)?.trim() || undefined;
+        const groups = new Set((edit.groups ?? item.groups).map((group) => group.trim()));
+        await shared.put({ address: item.address, name, groups: [...groups].filter(Boolean) });
+      },
+    ),
+
+    /** Removes a contact. Neither sees the other's presence any more. */
+    removeContact: operation(
+      { takes: [text('address')], mayRepeat: false },
+      async (address: string) =>
+        set(xml('item', { jid: await context.conversationWith(address), subscription: 'remove' })),
+    ),
+  };
+  return { ...shared, operations };
 }
 
 function readItem(address: string, element: Element): RosterItem {

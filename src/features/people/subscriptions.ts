@@ -1,20 +1,16 @@
 /** Asking for presence, and being asked (RFC 6121, section 3). */
+import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
+import { NatterError } from '../../model/problem';
 import { child } from '../../stanza/xml/child';
 import type { FeatureContext } from '../feature';
+import { maybeText, operation, text } from '../operation';
 import { quoted } from '../server/refusals';
 import { ROSTER_NS, type Roster } from './roster';
 import { SubscriptionSender } from './subscription-sender';
 
-export interface Subscriptions {
-  /** The server repeats these at each login until they are answered, so they are not stored. */
-  requests(): string[];
-  addContact(address: string, name?: string): Promise<void>;
-  answer(address: string, accept: boolean): void;
-}
-
-export function subscriptions(context: FeatureContext, roster: Roster): Subscriptions {
+export function subscriptions(context: FeatureContext, roster: Roster) {
   const { connection, emit } = context;
   const asking = new Set<string>();
   const announce = (): void => emit({ kind: 'requests', addresses: [...asking] });
@@ -72,18 +68,37 @@ export function subscriptions(context: FeatureContext, roster: Roster): Subscrip
     announce();
   });
 
-  return {
-    requests: () => [...asking],
-    async addContact(address, name) {
-      const known = roster.items.get(address);
-      await roster.put({ address, name: name ?? known?.name, groups: known?.groups ?? [] });
-      askFor(address);
-    },
-    answer(address, accept) {
-      sender.send({ address, type: accept ? 'subscribed' : 'unsubscribed' });
-      if (accept) askFor(address);
-      asking.delete(address);
-      announce();
-    },
+  const operations = {
+    /** Adds a contact and asks for their presence. */
+    addContact: operation(
+      { takes: [text('address'), maybeText('name')], mayRepeat: true },
+      async (address: string, name?: string) => {
+        const contact = await context.conversationWith(address);
+        if (connection.jid.equals(contact))
+          throw new NatterError('bad-input', t('{0} is your own address.', contact));
+        const known = roster.items.get(contact);
+        await roster.put({
+          address: contact,
+          name: name ?? known?.name,
+          groups: known?.groups ?? [],
+        });
+        askFor(contact);
+      },
+    ),
+
+    /** Answers a contact request. Accepting also asks for their presence in return. */
+    answerRequest: operation(
+      { takes: [text('address'), ['accept', v.boolean()]], mayRepeat: true },
+      async (address: string, accept: boolean) => {
+        const contact = await context.conversationWith(address);
+        sender.send({ address: contact, type: accept ? 'subscribed' : 'unsubscribed' });
+        if (accept) askFor(contact);
+        asking.delete(contact);
+        announce();
+      },
+    ),
   };
+
+  // The server repeats requests at each login until they are answered, so they are not stored.
+  return { operations, asking: (): string[] => [...asking] };
 }

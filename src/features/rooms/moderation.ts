@@ -1,19 +1,37 @@
 /** What a room's moderators and admins do (XEP-0045, sections 8 and 9), and asking them for a voice. */
+import * as v from 'valibot';
 import { ping } from '../../connection/session';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
-import type { Affiliation, Moderation } from '../../model/rooms/room';
+import {
+  AFFILIATIONS,
+  ROLES,
+  splitOccupant,
+  type Affiliation,
+  type Moderation,
+} from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { Iq } from '../../stanza/iq';
 import { Message } from '../../stanza/message';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
+import { maybe, operation, text } from '../operation';
 import { quoted } from '../server/refusals';
 import { ROOM_NS } from './info';
+import type { Rooms } from './rooms';
 import type { RoomSession } from './session';
 
 const NS = `${ROOM_NS}#admin`;
+
+const reason = maybe(v.string());
+const MODERATION = v.union(
+  [
+    v.object({ nick: v.string(), role: v.picklist(ROLES), reason }),
+    v.object({ address: v.string(), affiliation: v.picklist(AFFILIATIONS), reason }),
+  ],
+  `a nick with a role (${ROLES.join(', ')}), or an address with an affiliation (${AFFILIATIONS.join(', ')})`,
+);
 
 /** Sends a message to a room, and rejects if the room refuses it. */
 export async function tellRoom(
@@ -41,42 +59,16 @@ export async function tellRoom(
     throw new NatterError('room-refused', t('{0} refused. {1}', room.address, refusal.message));
 }
 
-export function setSubject(
-  context: FeatureContext,
-  room: RoomSession,
-  subject: string,
-): Promise<void> {
-  const message = Message.create({ to: room.jid, type: 'groupchat', chatState: undefined });
-  return tellRoom(context, room, message.append(xml('subject', {}, subject.trim())));
-}
-
-export function requestVoice(context: FeatureContext, room: RoomSession): Promise<void> {
-  const fields = [
-    { name: 'FORM_TYPE', values: [`${ROOM_NS}#request`] },
-    { name: 'muc#role', values: ['participant'] },
-  ];
-  const form = { type: 'submit' as const, fields };
-  return tellRoom(
-    context,
-    room,
-    Message.create({ to: room.jid, type: 'normal', chatState: undefined, form }),
-  );
-}
-
-export async function moderate(
+async function changeRank(
   { connection }: FeatureContext,
   room: RoomSession,
-  moderation: Moderation,
+  change: Moderation,
 ): Promise<void> {
   const attrs =
-    'role' in moderation
-      ? { nick: moderation.nick, role: moderation.role }
-      : { jid: moderation.address, affiliation: moderation.affiliation };
-  const item = xml(
-    'item',
-    attrs,
-    moderation.reason ? xml('reason', {}, moderation.reason) : undefined,
-  );
+    'role' in change
+      ? { nick: change.nick, role: change.role }
+      : { jid: change.address, affiliation: change.affiliation };
+  const item = xml('item', attrs, change.reason ? xml('reason', {}, change.reason) : undefined);
   try {
     await connection.requests.ask(Iq.set(xml('query', { xmlns: NS }, item), room.jid));
   } catch (error) {
@@ -92,14 +84,66 @@ export async function moderate(
   }
 }
 
-export async function affiliated(
+export async function listAffiliated(
   { connection }: FeatureContext,
   room: RoomSession,
   affiliation: Affiliation,
 ): Promise<string[]> {
-  const reply = await connection.requests.ask(
-    Iq.get(xml('query', { xmlns: NS }, xml('item', { affiliation })), room.jid),
-  );
+  const query = xml('query', { xmlns: NS }, xml('item', { affiliation }));
+  const reply = await connection.requests.ask(Iq.get(query, room.jid));
   const items = reply.child('query', NS)?.getChildren('item', NS) ?? [];
   return items.flatMap(({ attrs }) => Jid.fromWire(attrs.jid)?.toString() ?? []);
+}
+
+export function moderation(context: FeatureContext, rooms: Rooms) {
+  return {
+    /** Sets the subject of a room that the user is in. */
+    setSubject: operation(
+      { takes: [text('room'), text('subject')], mayRepeat: true },
+      async (room: string, subject: string) => {
+        const session = await rooms.joinedAt(room);
+        const message = Message.create({
+          to: session.jid,
+          type: 'groupchat',
+          chatState: undefined,
+        });
+        await tellRoom(context, session, message.append(xml('subject', {}, subject.trim())));
+      },
+    ),
+
+    /** Asks a room's moderators for permission to speak. */
+    requestVoice: operation({ takes: [text('room')], mayRepeat: true }, async (room: string) => {
+      const session = await rooms.joinedAt(room);
+      const fields = [
+        { name: 'FORM_TYPE', values: [`${ROOM_NS}#request`] },
+        { name: 'muc#role', values: ['participant'] },
+      ];
+      const form = { type: 'submit' as const, fields };
+      const message = Message.create({
+        to: session.jid,
+        type: 'normal',
+        chatState: undefined,
+        form,
+      });
+      await tellRoom(context, session, message);
+    }),
+
+    /** Gives an occupant a role, where `none` kicks them, or an address an affiliation, where `outcast` bans. */
+    moderate: operation(
+      { takes: [text('room'), ['change', MODERATION]], mayRepeat: false },
+      async (room: string, change: Moderation) => {
+        const session = await rooms.joinedAt(room);
+        if ('role' in change) return changeRank(context, session, change);
+        const [address] = splitOccupant(await context.conversationWith(change.address));
+        return changeRank(context, session, { ...change, address });
+      },
+    ),
+
+    /** The addresses that have this affiliation with the room. */
+    affiliated: operation(
+      { takes: [text('room'), ['affiliation', v.picklist(AFFILIATIONS)]], mayRepeat: true },
+      async (room: string, affiliation: Affiliation) =>
+        listAffiliated(context, await rooms.joinedAt(room), affiliation),
+    ),
+  };
 }

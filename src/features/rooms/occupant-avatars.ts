@@ -5,22 +5,20 @@ import { LIMITS } from '../../model/limits';
 import { splitOccupant } from '../../model/rooms/room';
 import { Turns } from '../../model/turns';
 import type { FeatureContext } from '../feature';
+import { editorOperation } from '../operation';
+import type { PersonalEvents } from '../people/personal-events';
 import type { Profiles } from '../people/profiles';
 import { fetchPhoto } from '../people/vcard-photo';
 import type { Rooms } from './rooms';
 
 const MOST_REFUSED = 5000;
 
-export interface OccupantAvatars {
-  /** Fetches the picture that an occupant announces, unless it is on disk. Nothing else fetches one. */
-  lookUp(address: string): Promise<void>;
-}
-
 export function occupantAvatars(
   context: FeatureContext,
   rooms: Rooms,
   profiles: Profiles,
-): OccupantAvatars {
+  events: PersonalEvents,
+) {
   const { pictures } = context;
   /** Each occupant and hash that could not be made good. It is not asked for again. */
   const refused = new Set<string>();
@@ -39,16 +37,23 @@ export function occupantAvatars(
     return refused.delete(`${hash} ${address}`);
   }
 
+  /** Fetches the picture that an occupant announces, unless it is on disk. Nothing else fetches one. */
+  async function refresh(address: string): Promise<void> {
+    const [room, nick = ''] = splitOccupant(address);
+    const occupant = rooms.get(room)?.occupants.get(nick);
+    if (!occupant || occupant.photo === profiles.all.get(address)?.avatar) return;
+    const { photo } = occupant;
+    await profiles.update(address, {
+      avatar: photo && (await obtain(address, photo)) ? photo : undefined,
+    });
+  }
+
   return {
-    lookUp: (address) =>
-      turns.take(async () => {
-        const [room, nick = ''] = splitOccupant(address);
-        const occupant = rooms.get(room)?.occupants.get(nick);
-        if (!occupant || occupant.photo === profiles.all.get(address)?.avatar) return;
-        const { photo } = occupant;
-        await profiles.update(address, {
-          avatar: photo && (await obtain(address, photo)) ? photo : undefined,
-        });
-      }),
+    /** Asks for the nickname and avatar of an occupant, or of anyone whose changes the server does not pass on. */
+    lookUp: editorOperation({ mayRepeat: true }, async (typed: string) => {
+      const address = await context.conversationWith(typed);
+      if (splitOccupant(address)[1] !== undefined) await turns.take(() => refresh(address));
+      else if (!rooms.get(address)) await events.lookUp(address);
+    }),
   };
 }

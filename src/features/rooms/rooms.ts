@@ -1,4 +1,5 @@
 /** XEP-0045 Multi-User Chat, version 1.35: which rooms the user is in, on every device. */
+import * as v from 'valibot';
 import { Dispatcher } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
@@ -6,10 +7,12 @@ import { NatterError, toProblem } from '../../model/problem';
 import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../../model/rooms/room';
 import { remember } from '../../model/storage/memory';
 import { Jid } from '../../stanza/addresses/jid';
-import { roomNickname } from '../../stanza/addresses/typed-address';
+import { readRoomLink, roomNickname } from '../../stanza/addresses/typed-address';
 import { StanzaError } from '../../stanza/stanza-error';
 import { child } from '../../stanza/xml/child';
+import { editorOperation, maybe, maybeText, operation, text } from '../operation';
 import type { Profiles } from '../people/profiles';
+import type { FoldAddress } from '../server/address-folding';
 import { refusalTeller } from '../server/refusals';
 import type { Bookmark, Bookmarks } from './bookmarks';
 import { ROOM_NS } from './info';
@@ -18,6 +21,7 @@ import { acceptDefaults } from './settings';
 
 /** XEP-0158 CAPTCHA Forms. */
 const CAPTCHA_NS = 'urn:xmpp:captcha';
+const PASSWORD_OPTION = v.object({ password: maybe(v.string()) });
 
 export interface Rooms {
   /** `open` and `close` tell whether messages can go to the room with that address. */
@@ -26,12 +30,13 @@ export interface Rooms {
   get(address: string): RoomSession | undefined;
   /** Throws unless the user is in it. */
   joined(address: string): RoomSession;
+  /** Like `joined`, for an address as it was typed. */
+  joinedAt(address: string): Promise<RoomSession>;
   all(): RoomSession[];
   describe(): Room[];
   join(jid: Jid, options?: JoinOptions & Pick<Entry, 'create'>): Promise<void>;
   /** Enters a room again that the user means to be in. */
   rejoin(room: RoomSession): void;
-  leave(address: string): Promise<void>;
   /** Knows a room from a backup as a room. Whether the user is in it is for the bookmarks to say. */
   adopt(saved: SavedRoom): void;
   setNotify(room: RoomSession, level: NotifyLevel): Promise<void>;
@@ -43,7 +48,8 @@ export function rooms(
   given: Pick<RoomServices, 'context' | 'discovery' | 'queries' | 'presences'>,
   bookmarks: Bookmarks,
   profiles: Profiles,
-): Rooms {
+  foldAddress: FoldAddress,
+) {
   const { context, presences } = given;
   const { connection, log } = context;
   const sessions = new Map<string, RoomSession>();
@@ -216,12 +222,13 @@ export function rooms(
     return Promise.all([...sessions.values()].map((room) => room.synced()));
   });
 
-  return {
+  const shared: Rooms = {
     events,
     rejoin,
     get: (address) => sessions.get(address),
     all: () => [...sessions.values()],
     describe: () => [...kept.keys()].flatMap((address) => sessions.get(address)?.describe() ?? []),
+    joinedAt: async (address) => shared.joined(await context.conversationWith(address)),
     joined(address) {
       const room = sessions.get(address);
       if (room?.state === 'joined') return room;
@@ -247,15 +254,6 @@ export function rooms(
       await settleIn(room);
     },
 
-    async leave(address) {
-      const room = sessions.get(address);
-      if (!room) throw new NatterError('bad-input', t('You are not in {0}.', address));
-      await bookmarks.change(address, { autojoin: false });
-      room.save({ isWanted: false });
-      room.leave();
-      await context.allStored();
-    },
-
     pastFailed({ address }, error) {
       log.warn(describeFault("Fetching a room's past", error));
       if (error instanceof StanzaError)
@@ -274,4 +272,44 @@ export function rooms(
       await context.allStored();
     },
   };
+
+  /** Takes a room's address or a link to it, and gives the address. */
+  async function enter(address: string, options: JoinOptions = {}): Promise<string> {
+    const known = sessions.get(address);
+    const { room, password } = known
+      ? { room: known.jid, password: undefined }
+      : readRoomLink(address);
+    const jid = foldAddress(room);
+    await shared.join(jid, { ...options, password: options.password ?? password });
+    return jid.toString();
+  }
+
+  const operations = {
+    /**
+     * Resolves once in the room, which is made if it does not exist. It is rejoined from then on. In a
+     * room that is joined already, it changes the nickname.
+     */
+    joinRoom: operation(
+      {
+        takes: [text('address'), maybeText('nick'), ['options', maybe(PASSWORD_OPTION)]],
+        mayRepeat: true,
+      },
+      async (address: string, nick?: string, options?: { password?: string }) => {
+        await enter(address, { nick, password: options?.password });
+      },
+    ),
+    enterRoom: editorOperation({ mayRepeat: true }, enter),
+
+    /** Leaves the room, on every device. */
+    leaveRoom: operation({ takes: [text('address')], mayRepeat: true }, async (address: string) => {
+      const conversation = await context.conversationWith(address);
+      const room = sessions.get(conversation);
+      if (!room) throw new NatterError('bad-input', t('You are not in {0}.', conversation));
+      await bookmarks.change(conversation, { autojoin: false });
+      room.save({ isWanted: false });
+      room.leave();
+      await context.allStored();
+    }),
+  };
+  return { ...shared, operations };
 }

@@ -1,5 +1,8 @@
-/** The rooms on the user's own server: finding them, and making one. */
+/** Finding rooms on the user's own server, and making, configuring and closing one. */
 import { randomBytes } from 'node:crypto';
+import * as v from 'valibot';
+import type { Form, FormValues } from '../../model/forms/form';
+import { FORM, FORM_VALUES } from '../../model/forms/schemas';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { ListedRoom } from '../../model/rooms/room';
@@ -7,22 +10,14 @@ import { Jid } from '../../stanza/addresses/jid';
 import { fillIn } from '../../stanza/fill-form';
 import { StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
+import { maybeText, operation, text } from '../operation';
 import type { Discovery } from '../server/discovery';
 import { isRoomService } from './info';
 import type { Rooms } from './rooms';
 import type { RoomSession } from './session';
 import { destroy, presetFor, readSettings, writeSettings } from './settings';
 
-export interface RoomService {
-  list(): Promise<ListedRoom[]>;
-  create(name: string, isPrivate: boolean): Promise<string>;
-}
-
-export function roomService(
-  context: FeatureContext,
-  discovery: Discovery,
-  rooms: Rooms,
-): RoomService {
+export function roomService(context: FeatureContext, discovery: Discovery, rooms: Rooms) {
   /** A gateway to another network has rooms too, but of another type. */
   async function services(): Promise<Jid[]> {
     const { domain } = context.connection.jid;
@@ -74,26 +69,53 @@ export function roomService(
   }
 
   return {
-    async list() {
+    /** The public rooms on the user's server. */
+    listRooms: operation({ takes: [], mayRepeat: true }, async (): Promise<ListedRoom[]> => {
       const lists = await Promise.all((await services()).map((host) => discovery.items(host)));
       return lists.flat().map(({ address, name }) => ({ address, name }));
-    },
+    }),
 
-    async create(typed, isPrivate) {
-      const name = typed.replace(/\s+/g, ' ').trim();
-      if (name === '') throw new NatterError('bad-input', t('A room needs a name.'));
-      const [{ domain }] = (await services()) as [Jid];
-      const words = name
-        .normalize('NFKD')
-        .toLowerCase()
-        .replace(/\p{M}/gu, '')
-        .match(/[a-z\d]+/g);
-      const slug = words?.join('-').slice(0, 40) ?? 'room';
-      let jid = Jid.of(slug, domain);
-      if (!words || !(await isFree(jid)))
-        jid = Jid.of(`${slug}-${randomBytes(3).toString('hex')}`, domain);
-      await rooms.join(jid, { create: (room) => setUp(room, name, isPrivate) });
-      return jid.toString();
-    },
+    /** Makes a room on the user's server, joins it, and resolves with its address. */
+    createRoom: operation(
+      { takes: [text('name'), ['kind', v.picklist(['private', 'public'])]], mayRepeat: false },
+      async (name: string, kind: 'private' | 'public') => {
+        const title = name.replace(/\s+/g, ' ').trim();
+        if (title === '') throw new NatterError('bad-input', t('A room needs a name.'));
+        const [{ domain }] = (await services()) as [Jid];
+        const words = title
+          .normalize('NFKD')
+          .toLowerCase()
+          .replace(/\p{M}/gu, '')
+          .match(/[a-z\d]+/g);
+        const slug = words?.join('-').slice(0, 40) ?? 'room';
+        let jid = Jid.of(slug, domain);
+        if (!words || !(await isFree(jid)))
+          jid = Jid.of(`${slug}-${randomBytes(3).toString('hex')}`, domain);
+        await rooms.join(jid, { create: (room) => setUp(room, title, kind === 'private') });
+        return jid.toString();
+      },
+    ),
+
+    /** A room's settings, as a form. Only its owner is given them. */
+    roomSettings: operation({ takes: [text('room')], mayRepeat: true }, async (room: string) =>
+      readSettings(context, (await rooms.joinedAt(room)).jid),
+    ),
+
+    /** Submits the form from `roomSettings`. A field that is not in `values` keeps its value. */
+    configureRoom: operation(
+      { takes: [text('room'), ['form', FORM], ['values', FORM_VALUES]], mayRepeat: true },
+      async (room: string, form: Form, values: FormValues) => {
+        const session = await rooms.joinedAt(room);
+        await writeSettings(context, session.jid, fillIn(form, values));
+        await session.refreshInfo();
+      },
+    ),
+
+    /** Closes a room for good, for everyone. */
+    destroyRoom: operation(
+      { takes: [text('room'), maybeText('reason')], mayRepeat: false },
+      async (room: string, reason?: string) =>
+        destroy(context, (await rooms.joinedAt(room)).jid, reason),
+    ),
   };
 }

@@ -1,5 +1,6 @@
 /** The way out: on disk, then shown as pending, then on the wire. */
 import { randomUUID } from 'node:crypto';
+import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import type { ChatMessage, MessageDetails, SendOptions } from '../../model/messages/chat';
 import { NatterError } from '../../model/problem';
@@ -10,32 +11,35 @@ import { Message } from '../../stanza/message';
 import { withoutForbiddenCharacters } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { originId, referenceTo } from '../message-ids';
+import { editorOperation, maybe, operation, text } from '../operation';
 import { privateChatWith } from '../rooms/irc';
 import { startSendQueues, type SendQueueParts } from './send-queues';
 
 const KEYS_BYTES = 2048;
+const SEND_OPTIONS = v.object({ replyTo: maybe(v.string()), inThreadOf: maybe(v.string()) });
 
 export interface Outbox {
   /** Resolves once the message is on disk. */
-  send(
+  queue(
     conversation: string,
-    text: string,
+    typed: string,
     options?: SendOptions & { details?: MessageDetails },
   ): Promise<ChatMessage>;
-  retry(id: string): Promise<void>;
-  cancel(id: string): Promise<void>;
   /** Stops sending what is no longer in the outbox on disk. */
   review(): Promise<void>;
   /** Cleans and checks what the user wrote. Throws if it cannot be sent. */
-  compose(conversation: string, text: string, replaces?: string, wireId?: string): Arrival;
+  compose(conversation: string, typed: string, replaces?: string, wireId?: string): Arrival;
   /** Commits a change, and sends what that puts in the outbox. */
   post(change: Change): Promise<Committed>;
 }
 
-export function outbox(context: FeatureContext, parts: SendQueueParts): Outbox {
+export function outbox(
+  context: FeatureContext,
+  parts: SendQueueParts & { hasLeft: (address: string) => boolean },
+) {
   const { rooms, encryption } = parts;
   const { connection, envelopes, commit } = context;
-  const queue = startSendQueues(context, parts, toStanza);
+  const queues = startSendQueues(context, parts, toStanza);
 
   function toStanza(item: OutboxItem): Message {
     const { wireId: id, body, thread, parentThread } = item;
@@ -50,11 +54,11 @@ export function outbox(context: FeatureContext, parts: SendQueueParts): Outbox {
 
   function compose(
     conversation: string,
-    text: string,
+    typed: string,
     replaces?: string,
     wireId: string = randomUUID(),
   ): Arrival {
-    const body = withoutForbiddenCharacters(text);
+    const body = withoutForbiddenCharacters(typed);
     if (body.trim() === '') throw new NatterError('bad-input', t('The message is empty.'));
     const now = Date.now();
     const [bare, nick] = splitOccupant(conversation);
@@ -84,15 +88,15 @@ export function outbox(context: FeatureContext, parts: SendQueueParts): Outbox {
 
   async function post(change: Change): Promise<Committed> {
     const committed = await commit([change]);
-    queue.take(committed.queued);
+    queues.take(committed.queued);
     return committed;
   }
 
-  return {
+  const shared: Outbox = {
     compose,
     post,
-    review: () => queue.review(),
-    async send(address, text, { inThreadOf, replyTo, wireId, details } = {}) {
+    review: () => queues.review(),
+    async queue(address, typed, { inThreadOf, replyTo, wireId, details } = {}) {
       const conversation = privateChatWith(rooms, address);
       if (replyTo !== undefined) {
         const quoted = await context.lookUp(replyTo);
@@ -102,7 +106,7 @@ export function outbox(context: FeatureContext, parts: SendQueueParts): Outbox {
         details = { ...details, reply: { target: referenceTo(quoted) } };
       }
       const from = connection.jid.toString();
-      const arrival = compose(conversation, text, undefined, wireId);
+      const arrival = compose(conversation, typed, undefined, wireId);
       const { added, updated } = await post({
         ...arrival,
         kind: 'message',
@@ -114,17 +118,43 @@ export function outbox(context: FeatureContext, parts: SendQueueParts): Outbox {
       });
       return (added[0] ?? updated[0]) as ChatMessage;
     },
-    async cancel(id) {
+  };
+
+  async function sendTo(to: string, body: string, options: SendOptions = {}): Promise<ChatMessage> {
+    const conversation = await context.conversationWith(to);
+    const startsAfresh = rooms.get(conversation) ?? parts.hasLeft(conversation);
+    const { inThreadOf = startsAfresh ? undefined : 'latest', replyTo, wireId } = options;
+    return shared.queue(conversation, body, { inThreadOf, replyTo, wireId });
+  }
+
+  const operations = {
+    /**
+     * Resolves once the message is on disk. While offline it waits there. `replyTo` and `inThreadOf`
+     * are ids of messages.
+     */
+    send: operation(
+      { takes: [text('to'), text('body'), ['options', maybe(SEND_OPTIONS)]], mayRepeat: false },
+      (to: string, body: string, options?: { replyTo?: string; inThreadOf?: string }) =>
+        sendTo(to, body, options),
+    ),
+    /** Like `send`, but calls with the same `wireId` make one message. */
+    sendOnce: editorOperation({ mayRepeat: true }, sendTo),
+
+    /** Removes a message that is pending. If it had left after all, sync brings it back. */
+    cancel: operation({ takes: [text('id')], mayRepeat: false }, async (id: string) => {
       const { cancelled } = await commit([{ kind: 'cancel', id }]);
       if (cancelled.length === 0)
         throw new NatterError('bad-input', t('That message has already been sent.'));
-      queue.forget(cancelled);
-    },
-    async retry(id) {
+      queues.forget(cancelled);
+    }),
+
+    /** Sends a message again that has failed. */
+    retry: operation({ takes: [text('id')], mayRepeat: true }, async (id: string) => {
       const { queued } = await commit([{ kind: 'retry', id }]);
       // A bounce may come before the server has confirmed the first try.
-      queue.forget(queued.map(({ wireId }) => wireId));
-      queue.take(queued);
-    },
+      queues.forget(queued.map(({ wireId }) => wireId));
+      queues.take(queued);
+    }),
   };
+  return { ...shared, operations };
 }

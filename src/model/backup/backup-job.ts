@@ -1,9 +1,12 @@
-import type { AccountHandle } from '../account';
+import type { AccountEvent } from '../account';
 import type { BackupWatch } from './backup';
 
 /** Starts a backup or a restore under an id of its own, and passes on its progress and a cancellation. */
 export function runBackupJob<Result>(
-  account: Pick<AccountHandle, 'subscribe' | 'cancelBackup'>,
+  account: {
+    subscribe(listener: (event: AccountEvent) => void): () => void;
+    cancelBackup(job: string): Promise<void>;
+  },
   { signal, onProgress }: BackupWatch,
   start: (job: string) => Promise<Result>,
 ): Promise<Result> {

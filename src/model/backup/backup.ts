@@ -71,10 +71,3 @@ export interface RestoreSummary extends BackupSummary {
   /** How many of them were not here before. */
   added: number;
 }
-
-/** Events of the kind `backup` tell how the job with that id goes. */
-export interface BackupHandle {
-  backUp(job: string, file: string, passphrase: string): Promise<BackupSummary>;
-  restoreBackup(job: string, file: string, passphrase: string): Promise<RestoreSummary>;
-  cancelBackup(job: string): Promise<void>;
-}

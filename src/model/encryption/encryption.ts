@@ -17,8 +17,8 @@ export type HoldRemedy = { kind: 'choose-mode' } | { kind: 'send-without'; addre
  * nothing is sent until the user decides.
  */
 export type Trust = 'blind' | 'verified' | 'trusted' | 'undecided' | 'distrusted';
-export const DECISIONS = ['verified', 'trusted', 'distrusted'] as const;
-export type Decision = (typeof DECISIONS)[number];
+export type Decision = 'verified' | 'trusted' | 'distrusted';
+export const DECISIONS: Decision[] = ['verified', 'trusted', 'distrusted'];
 
 /** Why an encrypted message has no text. */
 export interface Unreadable {
@@ -69,19 +69,6 @@ export interface DeviceReport {
   people: { address: string; devices: KnownDevice[]; problem?: string }[];
 }
 
-export interface EncryptionHandle {
-  setEncryption(address: string, mode: EncryptionMode): Promise<void>;
-  /** Of everyone in the conversation; without one, of the user alone. */
-  devices(address?: string): Promise<DeviceReport>;
-  decideTrust(address: string, fingerprint: string, decision: Decision): Promise<void>;
-  /** Takes one of the user's other devices off their lists. */
-  removeDevice(id: number): Promise<void>;
-  /** Lets a room's messages leave without these members, for as long as they have no device. */
-  sendWithout(room: string, addresses: string[]): Promise<void>;
-  /** Begins afresh with every device in the conversation. */
-  resetEncryption(address: string): Promise<void>;
-}
-
 export type ToDevicesPanel =
   | {
       kind: 'devices';
@@ -92,8 +79,3 @@ export type ToDevicesPanel =
       canReset: boolean;
     }
   | { kind: 'devices-note'; text: string; isError: boolean };
-
-export type FromDevicesPanel =
-  | { kind: 'ready' | 'reset' }
-  | { kind: 'decide'; address: string; fingerprint: string; decision: Decision }
-  | { kind: 'remove'; id: number };

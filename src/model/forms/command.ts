@@ -28,6 +28,3 @@ export interface StepAnswer {
 export type ToFormPanel =
   | { kind: 'step'; title: string; detail: string; picture?: string; step: Step }
   | { kind: 'step-error'; text: string };
-
-export type FromFormPanel =
-  { kind: 'ready' | 'close' } | { kind: 'answer'; action: StepAction; values: FormValues };

@@ -22,7 +22,8 @@ export type MessageStatus = 'pending' | 'sent' | 'delivered' | 'read' | 'failed'
 
 export type MessageKind = 'chat' | 'normal' | 'headline' | 'groupchat';
 
-export type ChatState = 'active' | 'composing' | 'paused' | 'inactive' | 'gone';
+export const CHAT_STATES = ['active', 'composing', 'paused', 'inactive', 'gone'] as const;
+export type ChatState = (typeof CHAT_STATES)[number];
 
 export interface Reply {
   /** The id by which the wire refers to the message. */

@@ -1,6 +1,6 @@
-import type { PictureResult, Transfer } from '../files/transfer';
-import type { FormValues } from '../forms/form';
-import type { ChatMessage, ChatState, MessageVersion } from '../messages/chat';
+import type { HoldRemedy } from '../encryption/encryption';
+import type { Transfer } from '../files/transfer';
+import type { ChatMessage, ChatState } from '../messages/chat';
 import type { Availability } from '../people/contact';
 import type { OccupantChanges, Room } from '../rooms/room';
 
@@ -48,16 +48,16 @@ export interface Banner {
   text?: string;
   /** It asks for `request`, or else takes the next step. */
   button?: string;
-  request?: ContentRequest;
+  request?: HoldRemedy | { kind: 'devices' };
   isWarning?: boolean;
 }
 
-export type ToPanel =
+/** What the host tells a panel unasked. Its answers are declared with the panel's requests. */
+export type PanelUpdate =
   | { kind: 'identity'; identity: PanelIdentity; locale: string }
   /** The first page. Until it comes, or after `unavailable`, nothing can be written. */
   | { kind: 'start'; page: Page; draft: string; firstUnread?: string }
   | { kind: 'unavailable' }
-  | { kind: 'older' | 'newer'; from: string; messages: ChatMessage[]; more: boolean }
   | { kind: 'newest'; page: Page }
   /** The newest page, after changes may have been missed. The view stays where it is. */
   | { kind: 'refresh'; page: Page }
@@ -68,9 +68,6 @@ export type ToPanel =
   | ({ kind: 'occupants' } & OccupantChanges)
   /** `syncing`: older history may still come. */
   | ({ kind: 'banner'; syncing: boolean } & Banner)
-  | { kind: 'versions'; id: string; versions: MessageVersion[] }
-  /** The message that the one with this id replies to. */
-  | { kind: 'quoted'; id: string; quoted?: ChatMessage }
   /** A page around the message with this id, to go to. */
   | { kind: 'around'; id: string; page: Page }
   /** Likewise, for the first that is unread. */
@@ -78,15 +75,8 @@ export type ToPanel =
   /** The ids of the messages that a rule highlights, and of some that none does. */
   | { kind: 'highlights'; on: string[]; off: string[] }
   | { kind: 'compose'; text: string; replyTo?: ChatMessage }
-  /** Those that were asked about and are files in the workspace. */
-  | { kind: 'located'; paths: string[] }
   | { kind: 'open-find' }
-  /** Newest first. */
-  | { kind: 'found'; text: string; ids: string[] }
-  | { kind: 'picture'; id: string; url: string; result: PictureResult }
   | { kind: 'transfers'; transfers: Transfer[] }
-  | { kind: 'file-refused'; name: string; text: string }
-  | { kind: 'form-error'; id: string; text: string }
   /** The host has a `send` or a `correct` in hand. */
   | { kind: 'taken' }
   /** Whether the panel is showing, in a window that has the focus. */
@@ -94,40 +84,3 @@ export type ToPanel =
   | { kind: 'focus' }
   /** `unsent` goes back into the composer. */
   | { kind: 'error'; text: string; unsent?: string; isTooLarge?: boolean };
-
-/** What is in a message, beyond its words. */
-export type ContentRequest =
-  | { kind: 'react'; id: string; emoji: string; isOn: boolean }
-  | {
-      kind: 'retract' | 'quoted' | 'jump' | 'go' | 'retry-transfer' | 'cancel-transfer';
-      id: string;
-    }
-  | { kind: 'picture'; id: string; url: string; isAsked: boolean }
-  | { kind: 'save'; id: string; url: string }
-  | { kind: 'text'; action: 'copy' | 'insert' | 'open' | 'patch'; text: string; language?: string }
-  | { kind: 'snippet'; action: 'open' | 'compare' | 'suggest'; id: string; index: number }
-  | { kind: 'locate'; paths: string[] }
-  | { kind: 'location'; path: string; line: number; column: number }
-  | { kind: 'find'; text: string }
-  | { kind: 'check-file'; name: string; size: number }
-  | { kind: 'file'; name: string; bytes: Uint8Array }
-  | { kind: 'encrypt'; isOn: boolean }
-  | { kind: 'send-without'; addresses: string[] }
-  | { kind: 'attach' | 'profile' | 'devices' | 'choose-encryption' | 'reset-encryption' };
-
-export type FromPanel =
-  | ContentRequest
-  | { kind: 'ready' }
-  | { kind: 'send'; text: string; inThreadOf?: string; replyTo?: string }
-  | { kind: 'draft'; text: string }
-  | { kind: 'correct'; id: string; text: string }
-  | { kind: 'form'; id: string; values?: FormValues }
-  | { kind: 'older' | 'newer'; from: string }
-  | { kind: 'newest' }
-  | { kind: 'seen' | 'retry' | 'cancel' | 'eraseHidden' | 'versions'; id: string }
-  /** These occupants have come into view. */
-  | { kind: 'see'; nicks: string[] }
-  | { kind: 'occupant'; nick: string }
-  | { kind: 'invitation'; id: string; accept: boolean }
-  | { kind: 'link'; uri: string }
-  | { kind: 'addContact' | 'next-step' | 'subject' | 'room-menu' };

@@ -15,8 +15,6 @@ export interface SearchOptions {
   limit?: number;
   /** The address of the one conversation to look in. */
   conversation?: string;
-  /** A later search with the same one cuts this one short. */
-  searcher?: string;
 }
 
 const FILTER = /(?<=^|\s)(from|in|before|after|has):("[^"]*"?|\S*)/gi;

@@ -1,7 +1,7 @@
 import { open, rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
+import type { AccountHandle } from '../../account/handle';
 import { secretIn } from '../../code/secrets';
-import type { AccountHandle } from '../../model/account';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 
@@ -45,10 +45,12 @@ export function guardSecrets(
   return {
     ...handle,
     send: (to, body, options) => checked(undefined, body, () => handle.send(to, body, options)),
-    correct: (id, body, wireId) => checked(undefined, body, () => handle.correct(id, body, wireId)),
-    async sendFile(to, file) {
+    correct: (id, body) => checked(undefined, body, () => handle.correct(id, body)),
+    sendFile: async (to, path) =>
+      checked(basename(path), await startOf(path), () => handle.sendFile(to, path)),
+    async startUpload(to, file) {
       try {
-        await checked(file.name, await startOf(file.path), () => handle.sendFile(to, file));
+        await checked(file.name, await startOf(file.path), () => handle.startUpload(to, file));
       } catch (error) {
         if (file.isTemporary) await rm(dirname(file.path), { recursive: true, force: true });
         throw error;

@@ -1,14 +1,27 @@
 import { encode } from 'uqr';
-import type {
-  DeviceReport,
-  FromDevicesPanel,
-  ToDevicesPanel,
+import * as v from 'valibot';
+import {
+  DECISIONS,
+  type DeviceReport,
+  type ToDevicesPanel,
 } from '../../model/encryption/encryption';
 import { t } from '../../model/l10n';
 import { toProblem } from '../../model/problem';
 import type { Directory } from '../directory';
-import { readDevicesInput } from '../panel/input';
 import { handleOf } from '../sign-in/choose-account';
+
+const REQUEST = v.variant('kind', [
+  v.object({ kind: v.picklist(['ready', 'reset']) }),
+  v.object({
+    kind: v.literal('decide'),
+    address: v.string(),
+    fingerprint: v.string(),
+    decision: v.picklist(DECISIONS),
+  }),
+  v.object({ kind: v.literal('remove'), id: v.number() }),
+]);
+
+export type FromDevicesPanel = v.InferOutput<typeof REQUEST>;
 
 /** What Conversations and others scan. It vouches for this device, and for the user's verified ones. */
 function verificationLink({ own, people }: DeviceReport): string {
@@ -39,9 +52,8 @@ export class DevicesHost {
   }
 
   receive(input: unknown): void {
-    const request = readDevicesInput(input);
-    if (!request) return;
-    this.#answer(request).catch((error: unknown) =>
+    if (!v.is(REQUEST, input)) return;
+    this.#answer(input).catch((error: unknown) =>
       this.post({ kind: 'devices-note', text: toProblem(error).message, isError: true }),
     );
   }

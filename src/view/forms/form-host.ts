@@ -1,6 +1,19 @@
-import type { Step, StepAnswer, ToFormPanel } from '../../model/forms/command';
+import * as v from 'valibot';
+import {
+  STEP_ACTIONS,
+  type Step,
+  type StepAnswer,
+  type ToFormPanel,
+} from '../../model/forms/command';
+import { FORM_VALUES } from '../../model/forms/schemas';
 import { toProblem } from '../../model/problem';
-import { readFormInput } from '../panel/input';
+
+const REQUEST = v.variant('kind', [
+  v.object({ kind: v.picklist(['ready', 'close']) }),
+  v.object({ kind: v.literal('answer'), action: v.picklist(STEP_ACTIONS), values: FORM_VALUES }),
+]);
+
+export type FromFormPanel = v.InferOutput<typeof REQUEST>;
 
 /** Something that asks with forms, a page at a time. */
 export interface FormTask {
@@ -28,11 +41,12 @@ export class FormHost {
   }
 
   receive(input: unknown): void {
-    const message = readFormInput(input);
-    if (message?.kind === 'ready') this.#show();
-    if (message?.kind === 'close' || (message?.kind === 'answer' && message.action === 'cancel'))
+    const { success, output: message } = v.safeParse(REQUEST, input);
+    if (!success) return;
+    if (message.kind === 'ready') this.#show();
+    if (message.kind === 'close' || (message.kind === 'answer' && message.action === 'cancel'))
       this.panel.close();
-    else if (message?.kind === 'answer') void this.#answer({ ...message, step: this.#step });
+    else if (message.kind === 'answer') void this.#answer({ ...message, step: this.#step });
   }
 
   /** A task that is closed halfway is cancelled, so that the other side does not wait for it. */

@@ -1,5 +1,5 @@
 /** A conversation as a file, written a page at a time. */
-import type { AccountHandle } from '../../model/account';
+import type { AccountHandle } from '../../account/handle';
 import { codeIn } from '../../model/code/snippet';
 import { captionToShow, filesIn, wordsBesideFiles } from '../../model/files/files';
 import { t } from '../../model/l10n';

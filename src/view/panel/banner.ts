@@ -1,6 +1,6 @@
 import type { HoldRemedy } from '../../model/encryption/encryption';
 import { t } from '../../model/l10n';
-import type { Banner, ToPanel } from '../../model/panel/panel';
+import type { Banner, PanelUpdate } from '../../model/panel/panel';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Directory } from '../directory';
 import { describeRoom } from '../rooms/status';
@@ -13,9 +13,8 @@ const blocked = (): { text: string; button: string } => ({
 
 function buttonFor(remedy?: HoldRemedy): Banner {
   if (!remedy) return { button: t('Review Devices'), request: { kind: 'devices' } };
-  return remedy.kind === 'choose-mode'
-    ? { button: t('Set Encryption'), request: { kind: 'choose-encryption' } }
-    : { button: t('Send Without Them'), request: remedy };
+  const button = remedy.kind === 'choose-mode' ? t('Set Encryption') : t('Send Without Them');
+  return { button, request: remedy };
 }
 
 /** Why its messages wait, or else a device in it that the user has yet to decide on. */
@@ -56,7 +55,7 @@ function encryptionWarning(directory: Directory, address: string): Banner | unde
 }
 
 /** What stands in the way of a conversation, if anything does. */
-export function bannerFor(directory: Directory, address: string): ToPanel {
+export function bannerFor(directory: Directory, address: string): PanelUpdate {
   const status = describeStatus(directory);
   const room = directory.rooms.get(splitOccupant(address)[0]);
   const syncing = room ? room.hasOlder : (status.syncing ?? false);

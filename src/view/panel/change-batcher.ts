@@ -1,6 +1,6 @@
-import type { ToPanel } from '../../model/panel/panel';
+import type { PanelUpdate } from '../../model/panel/panel';
 
-type Changed = Extract<ToPanel, { kind: 'changed' }>;
+type Changed = Extract<PanelUpdate, { kind: 'changed' }>;
 
 const GAP_MS = 120;
 

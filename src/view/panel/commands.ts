@@ -1,8 +1,8 @@
-import type { AccountHandle } from '../../model/account';
-import type { ToPanel } from '../../model/panel/panel';
+import type { AccountHandle } from '../../account/handle';
+import type { PanelUpdate } from '../../model/panel/panel';
 import { pageAround } from './pages';
 
-export type PanelCommand = (account: AccountHandle) => Promise<ToPanel>;
+export type PanelCommand = (account: AccountHandle) => Promise<PanelUpdate>;
 
 /** What the editor's commands ask of a panel, which may still be loading. */
 export class PanelCommands {

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../model/limits';
 import type { ChatMessage } from '../../model/messages/chat';
-import type { ToPanel } from '../../model/panel/panel';
 import type { Rules } from '../notifications/rules';
+import type { ToPanel } from './requests';
 
 function messagesIn(news: ToPanel): ChatMessage[] {
   if (news.kind === 'changed') return [...news.added, ...news.updated];

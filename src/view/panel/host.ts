@@ -1,36 +1,29 @@
+import type { AccountHandle } from '../../account/handle';
 import type { Workspace } from '../../code/workspace';
-import type { AccountHandle } from '../../model/account';
-import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
-import type {
-  AvatarLook,
-  ContentRequest,
-  FromPanel,
-  PanelIdentity,
-  ToPanel,
-} from '../../model/panel/panel';
+import type { AvatarLook, PanelIdentity } from '../../model/panel/panel';
 import { toProblem } from '../../model/problem';
 import type { Directory, DirectoryEvent } from '../directory';
 import type { Rules } from '../notifications/rules';
 import { avatarOf, describePerson } from '../people/person';
 import { avatarUrl } from '../people/pictures';
-import { PanelRoom, type PanelRoomOptions, type RoomRequest } from '../rooms/panel';
+import { PanelOccupants } from '../rooms/panel-occupants';
 import { DraftSaver } from '../sending/draft-saver';
 import { Typing } from '../sending/typing';
 import { bannerFor } from './banner';
 import { ChangeBatcher } from './change-batcher';
 import { PanelCommands, type PanelCommand } from './commands';
-import { answerContent } from './content';
 import { PanelHighlights } from './highlights';
-import { isAboutContent, readPanelInput } from './input';
-import { pageAround, pageBeside } from './pages';
+import { pageAround } from './pages';
+import type { PanelContext } from './request';
+import { handlerOf, readRequest, type FromPanel, type ToPanel } from './requests';
 
 export interface PanelHostOptions {
   identity: PanelIdentity;
   locale: string;
   directory: Directory;
   post: (message: ToPanel) => void;
-  run: PanelRoomOptions['run'];
+  run: PanelContext['run'];
   workspace: Workspace;
   rules: Rules;
   /** The user has written in the panel. */
@@ -45,7 +38,7 @@ export class PanelHost {
   readonly #address: string;
   readonly #draft: DraftSaver;
   readonly #typing: Typing;
-  readonly #room: PanelRoom;
+  readonly #occupants: PanelOccupants;
   readonly #changes = new ChangeBatcher((changed) => this.#inTurn(() => changed));
   /** What the panel was last told of each kind, so that a busy roster does not flood it. */
   readonly #told = new Map<string, string>();
@@ -79,7 +72,7 @@ export class PanelHost {
     this.#typing = new Typing((state) => {
       this.#account?.setChatState(this.#address, state).catch(() => undefined);
     });
-    this.#room = new PanelRoom({
+    this.#occupants = new PanelOccupants({
       ...options,
       address: this.#address,
       post: (message) => this.#post(message),
@@ -103,13 +96,11 @@ export class PanelHost {
   }
 
   receive(input: unknown): void {
-    const message = readPanelInput(input);
+    const message = readRequest(input);
     if (message?.kind === 'draft' || message?.kind === 'send') this.options.onUse?.();
     if (message?.kind === 'ready') this.#begin();
     else if (message?.kind === 'draft' && !this.#account) this.#draft.set(message.text);
-    else if (!message || !this.#account) return;
-    else if (isAboutContent(message)) this.#answerContent(message, this.#account);
-    else this.#answer(message, this.#account);
+    else if (message && this.#account) this.#answer(message, this.#account);
   }
 
   dispose(): void {
@@ -121,81 +112,23 @@ export class PanelHost {
     this.#ready = false;
   }
 
-  #answerContent(request: ContentRequest, account: AccountHandle): void {
-    const { identity: person, run, workspace } = this.options;
-    answerContent(request, { account, person, run, workspace, commands: this.commands }).then(
-      (answer) => answer && this.#post(answer),
-      this.#report,
-    );
-  }
-
-  #answer(
-    message: Exclude<FromPanel, ContentRequest | { kind: 'ready' }>,
-    account: AccountHandle,
-  ): void {
-    const address = this.#address;
-    switch (message.kind) {
-      case 'send':
-        this.#draft.set('');
-        void this.#send(message.text, account.send(address, message.text, message));
-        break;
-      case 'correct':
-        void this.#send(message.text, account.correct(message.id, message.text));
-        break;
-      case 'retry':
-      case 'cancel':
-      case 'eraseHidden':
-        account[message.kind](message.id).catch(this.#report);
-        break;
-      case 'versions':
-        this.#inTurn(async () => ({
-          kind: 'versions',
-          id: message.id,
-          versions: await account.versions(message.id),
-        }));
-        break;
-      case 'form':
-        account.answerForm(message.id, message.values).catch((error: unknown) => {
-          this.#post({ kind: 'form-error', id: message.id, text: toProblem(error).message });
-        });
-        break;
-      case 'draft':
-        this.#draft.set(message.text);
-        this.#typing.typed(message.text);
-        break;
-      case 'older':
-      case 'newer':
-        this.#inTurn(async () => ({
-          ...message,
-          ...(await pageBeside(account, address, message)),
-        }));
-        break;
-      case 'newest':
-        this.#inTurn(async () => ({ kind: 'newest', page: await pageAround(account, address) }));
-        break;
-      case 'seen':
-        if (this.#inView) account.markRead(address, message.id).catch(this.#report);
-        break;
-      case 'addContact':
-        account.addContact(address).catch(this.#report);
-        break;
-      default:
-        this.#room.answer(message as RoomRequest);
-    }
-  }
-
-  async #send(text: string, storing: Promise<unknown>): Promise<void> {
-    this.#post({ kind: 'taken' });
-    this.#typing.sent();
-    try {
-      await storing;
-      this.#draft.flush();
-    } catch (error) {
-      this.#draft.set(text);
-      const { code, message } = toProblem(error);
-      const isTooLarge = code === 'too-large';
-      this.#post({ kind: 'error', text: t('Not sent. {0}', message), unsent: text, isTooLarge });
-    }
+  #answer(message: FromPanel, account: AccountHandle): void {
+    const handler = handlerOf(message);
+    const answer = async (): Promise<ToPanel | undefined> =>
+      handler.handle(message, {
+        ...this.options,
+        account,
+        address: this.#address,
+        person: this.options.identity,
+        inView: this.#inView,
+        commands: this.commands,
+        draft: this.#draft,
+        typing: this.#typing,
+        occupants: this.#occupants,
+        post: (update) => this.#post(update),
+      });
+    if (handler.isOrdered) this.#inTurn(answer);
+    else answer().then((reply) => this.#post(reply), this.#report);
   }
 
   /** The page has loaded, or loaded again after being moved to another window. */
@@ -205,7 +138,7 @@ export class PanelHost {
     this.#ready = true;
     this.#account = undefined;
     this.#told.clear();
-    this.#room.begin();
+    this.#occupants.begin();
     this.#post({ kind: 'identity', identity, locale });
     this.#post({ kind: 'view', inView: this.#inView });
     this.#changed({ kind: 'account-state' });
@@ -249,7 +182,7 @@ export class PanelHost {
     }
     this.#runCommands();
     this.#describe();
-    this.#room.changed(event);
+    this.#occupants.changed(event);
     const isNewLogin = event.kind === 'account-state' || event.kind === 'connection';
     if (isNewLogin && directory.connection.status === 'online') {
       account?.lookUp(this.#address).catch(() => undefined);
@@ -320,7 +253,7 @@ export class PanelHost {
     }
   }
 
-  #inTurn(make: () => ToPanel | Promise<ToPanel>): void {
+  #inTurn(make: () => ToPanel | Promise<ToPanel | undefined>): void {
     this.#queue = this.#queue.then(make).then((message) => this.#post(message), this.#report);
   }
 
@@ -328,8 +261,8 @@ export class PanelHost {
     this.#post({ kind: 'error', text: toProblem(error).message });
   };
 
-  #post(message: ToPanel): void {
-    if (!this.#ready) return;
+  #post(message: ToPanel | undefined): void {
+    if (!message || !this.#ready) return;
     this.#highlights.review(message);
     this.options.post(message);
   }

@@ -1,4 +1,4 @@
-import type { AccountHandle } from '../../model/account';
+import type { AccountHandle } from '../../account/handle';
 import { pictureType } from '../../model/files/picture';
 
 /** The avatar as a `data:` URL, or `undefined` if it cannot be read. */

@@ -17,19 +17,21 @@ export interface Hit {
 export async function searchAll(
   directories: Directory[],
   text: string,
-  options: { limit: number; searcher: string },
+  { limit, searcher }: { limit: number; searcher: string },
 ): Promise<Hit[]> {
   const lists = await Promise.all(
     directories.map(async (directory) =>
-      ((await directory.account?.search(text, options)) ?? []).map((message) => ({
-        directory,
-        message,
-      })),
+      ((await directory.account?.searchAsTyped(text, { limit }, searcher)) ?? []).map(
+        (message) => ({
+          directory,
+          message,
+        }),
+      ),
     ),
   );
   const hits = lists.flat();
   if (lists.length > 1) hits.sort((a, b) => b.message.sentAt - a.message.sentAt);
-  return hits.slice(0, options.limit);
+  return hits.slice(0, limit);
 }
 
 /** A line of the message that starts a little before the first word that was asked for. */

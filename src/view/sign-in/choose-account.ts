@@ -1,4 +1,4 @@
-import type { AccountHandle } from '../../model/account';
+import type { AccountHandle } from '../../account/handle';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { Directories } from '../directories';

@@ -1,4 +1,4 @@
-import type { Engine } from '../../model/account';
+import type { Engine } from '../../account/engine';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { FoundKey, Passwords } from './passwords';

@@ -22,7 +22,7 @@ async function join(size) {
     directory.listen(() => directory.peopleIn(ROOM).occupants.size === size && resolve()),
   );
   const start = performance.now();
-  await Promise.all([allThere, directory.account.joinRoom(ROOM, { nick: 'ana' })]);
+  await Promise.all([allThere, directory.account.enterRoom(ROOM, { nick: 'ana' })]);
   const time = performance.now() - start;
   await guest.dispose();
   await owner.dispose();

@@ -29,7 +29,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
       const [ana, ben] = await Promise.all([publishedNatter(server), publishedNatter(server)]);
       const room = await ana.createRoom(newName('team'), 'private');
       await ana.moderate(room, { address: ben.jid, affiliation: 'member' });
-      await ben.joinRoom(room, { nick: 'ben' });
+      await ben.enterRoom(room, { nick: 'ben' });
       for (const [hers, his] of [
         [ben.jid, ana.jid],
         [room, room],

@@ -45,7 +45,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
       // A member who is absent gets it too.
       const { id } = await ana.send(hers, SNIPPET);
       await eventually(() => ana.statuses(hers)).not.toContain('pending');
-      if (where === 'in a room') await ben.joinRoom(his, { nick: 'ben' });
+      if (where === 'in a room') await ben.enterRoom(his, { nick: 'ben' });
       await eventually(() => lastOf(ben, his)).toMatchObject({
         body: SNIPPET,
         encryption: 'omemo',
@@ -72,12 +72,12 @@ describe.each(SERVERS)('on $name', ({ start }) => {
 
       const [folder, picture] = [tempFolder(), portrait([9, 8, 7])];
       writeFileSync(join(folder, 'in'), picture);
-      await ana.sendFile(hers, { path: join(folder, 'in'), name: 'plugh.png' });
+      await ana.startUpload(hers, { path: join(folder, 'in'), name: 'plugh.png' });
       await eventually(async () => (await lastOf(ben, his)).file?.url).toMatch(
         /^aesgcm:\/\/.*\.png#[0-9a-f]{88}$/,
       );
       const withFile = await lastOf(ben, his);
-      await ben.saveFile(withFile.id, join(folder, 'out'));
+      await ben.downloadFile(withFile.id, join(folder, 'out'));
       expect(readFileSync(join(folder, 'out')).equals(picture)).toBe(true);
       expect((await ben.picture(withFile.id, true)).url).toBe(
         `data:image/png;base64,${picture.toString('base64')}`,
@@ -352,7 +352,7 @@ describe('on Prosody', () => {
     const path = join(tempFolder(), 'in');
     writeFileSync(path, randomBytes(100_000));
     await ana.setEncryption(ben.jid, 'none');
-    await ana.sendFile(ben.jid, { path, name: 'a.bin' });
+    await ana.startUpload(ben.jid, { path, name: 'a.bin' });
     await ana.setEncryption(ben.jid, 'omemo');
     await eventually(ben.heard).toEqual(['waited', expect.stringMatching(/^aesgcm:/)]);
   });
@@ -428,7 +428,7 @@ describe('on Prosody', () => {
     const [folder, bytes] = [tempFolder(), randomBytes(200_000)];
     writeFileSync(join(folder, 'in'), bytes);
     await ana.setEncryption(ben.jid, 'omemo');
-    await ana.sendFile(ben.jid, { path: join(folder, 'in'), name: 'a.bin' });
+    await ana.startUpload(ben.jid, { path: join(folder, 'in'), name: 'a.bin' });
     await eventually(ben.heard).toHaveLength(1);
     const [link] = await ben.heard();
     const [url, fragment] = link.replace('aesgcm', 'https').split('#');
@@ -451,9 +451,9 @@ open(args[2], 'wb').write(XEP_0454.decrypt(io.BytesIO(opener.open(args[0]).read(
     await flush(ben);
     await eventually(() => ana.bodies(ben.jid)).toHaveLength(3);
     const [, good, bad] = await ana.all(ben.jid);
-    await ana.saveFile(good.id, join(folder, 'good'));
+    await ana.downloadFile(good.id, join(folder, 'good'));
     expect(readFileSync(join(folder, 'good')).equals(bytes)).toBe(true);
-    void ana.saveFile(bad.id, join(folder, 'bad'));
+    void ana.downloadFile(bad.id, join(folder, 'bad'));
     await eventually(async () => (await ana.overview()).transfers).toMatchObject([
       { failure: expect.stringContaining('not what was sent') },
     ]);

@@ -150,7 +150,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     const room = await ana.createRoom(newName('team'), 'private');
     for (const address of [ben.jid, ...addresses])
       await ana.moderate(room, { address, affiliation: 'member' });
-    await ben.joinRoom(room, { nick: 'ben' });
+    await ben.enterRoom(room, { nick: 'ben' });
     await ana.setEncryption(room, 'omemo');
     await ana.send(room, 'for the team');
     await eventually(() => holdsOf(ana)).toHaveLength(1);
@@ -277,7 +277,7 @@ describe('on Prosody', () => {
     const room = await ana.createRoom(newName('team'), 'private');
     async function writeAsBen(member, body) {
       await ana.moderate(room, { address: member.jid, affiliation: 'member' });
-      await member.joinRoom(room, { nick: 'ben' });
+      await member.enterRoom(room, { nick: 'ben' });
       await member.setEncryption(room, 'omemo');
       await member.send(room, body);
       await eventually(() => ana.bodies(room)).toContain(body);

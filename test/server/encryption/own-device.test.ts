@@ -92,7 +92,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
       secrets.clear();
       const [owner, guest] = [await openWindow(), await openWindow()];
       await eventually(() => guest.first().problem).toEqual(NO_KEY);
-      await guest.allowNewDevice(address);
+      await guest.ask('allowNewDevice', address);
       expect(guest.first().problem.code).toBe('no-password');
       await guest.signIn({ address, password: PASSWORD });
       const newDevice = await deviceOf(guest);

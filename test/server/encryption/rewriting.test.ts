@@ -35,7 +35,7 @@ async function team(version, where) {
   if (where === 'in a room') {
     const room = await ben.createRoom(newName('team'), 'private');
     await ben.moderate(room, { address: laptop.jid, affiliation: 'member' });
-    for (const device of [laptop, desktop]) await device.joinRoom(room, { nick: 'ana' });
+    for (const device of [laptop, desktop]) await device.enterRoom(room, { nick: 'ana' });
     for (const device of devices) device.other = room;
   }
   for (const device of devices) {

@@ -37,7 +37,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     await enter(ben, room, 'ben');
     for (const address of [ben.jid, room]) {
       const bytes = randomBytes(3_000_000);
-      await ana.sendFile(address, fileWith('büild log #1.bin', bytes));
+      await ana.startUpload(address, fileWith('büild log #1.bin', bytes));
       const { body, xml } = await ben.nextMessage(({ body }) => body.startsWith('https://'));
       expect(xml).toContain(`<url>${body}</url>`);
       expect(await peerFetches(ben, server, body)).toBe(sha1(bytes));
@@ -53,10 +53,10 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     const ana = await natterOn(server);
     const file = fileWith('huge.iso', '');
     truncateSync(file.path, 11 * 2 ** 20);
-    await expect(ana.sendFile(ana.jid, file)).rejects.toThrow(
+    await expect(ana.startUpload(ana.jid, file)).rejects.toThrow(
       'huge.iso is 11 MiB, and localhost takes files of up to 10 MiB.',
     );
-    await expect(ana.sendFile(ana.jid, { path: tempFolder(), name: 'src' })).rejects.toThrow(
+    await expect(ana.startUpload(ana.jid, { path: tempFolder(), name: 'src' })).rejects.toThrow(
       /is no file/,
     );
   });
@@ -77,7 +77,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     expect(await ana.picture(second, false)).toMatchObject({ mayAsk: true });
     expect((await ana.picture(second, true)).url).toContain(strange.toString('base64'));
     const folder = tempFolder();
-    expect(await ana.saveFile(second, join(folder, 'mine.png'))).toBe(true);
+    expect(await ana.downloadFile(second, join(folder, 'mine.png'))).toBe(true);
     expect([readdirSync(folder), readFileSync(join(folder, 'mine.png'))]).toEqual([
       ['mine.png'],
       strange,
@@ -130,7 +130,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     await guest.signIn({ address, password: 'first', register: true });
 
     const other = await openTestAccount(address);
-    await guest.changePassword(address, 'second');
+    await guest.ask('changePassword', address, 'second');
     expect(secrets.get(`password:${address}`)).toBe('second');
     await expect(other.connect({ ...loginFor(server), password: 'first' })).rejects.toMatchObject({
       code: 'wrong-password',

@@ -48,7 +48,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   it('files are the same live and on a new device, one to one and in a room', async () => {
     const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
     const { room, host } = await hostRoom(ben);
-    await ana.joinRoom(room);
+    await ana.enterRoom(room);
     const [a, b, c] = ['a.png', 'b.png', 'c.txt'].map(linkTo);
     const messages = [
       ['two', body('Before and after') + outOfBand(a, 'before') + outOfBand(b, 'after')],
@@ -64,7 +64,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
       await eventually(() => filesOf(ana, other)).toEqual(expected);
 
     const device = await newDevice(server, ana.jid);
-    await device.joinRoom(room);
+    await device.enterRoom(room);
     await device.synced();
     expect(await filesOf(device, ben.jid)).toEqual(expected);
     // Without occupant ids, a room's history does not prove who made the edit.
@@ -89,7 +89,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
     const [{ id }] = await ana.all(ben.jid);
     for (const [index, url] of [picture, notes].entries()) {
       const path = join(tempFolder(), 'saved');
-      await ana.saveFile(id, path, url);
+      await ana.downloadFile(id, path, url);
       expect(readFileSync(path)).toEqual(contents[index]);
     }
     expect(await ana.picture(id, false)).toEqual({ refusal: '', mayAsk: true });

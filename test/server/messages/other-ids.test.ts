@@ -25,7 +25,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
       const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
       const isRoom = where === 'in a room';
       const address = isRoom ? (await hostRoom(ben, { whois: 'anyone' })).room : ben.jid;
-      if (isRoom) await ana.joinRoom(address, { nick: 'ana' });
+      if (isRoom) await ana.enterRoom(address, { nick: 'ana' });
       const to = isRoom ? `to="${address}" type="groupchat"` : `to="${ana.jid}" type="chat"`;
       const tell = (inner, id = newName('id')) =>
         ben.sendRaw(`<message ${to} id="${id}">${inner}${STORE}</message>`);
@@ -68,7 +68,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   it("in a room, nobody reaches another's message by copying its origin id", async () => {
     const [ana, ben, eve] = await Promise.all([natterOn(server), peerOn(server), peerOn(server)]);
     const { room, host } = await hostRoom(ben, { whois: 'anyone' });
-    await ana.joinRoom(room, { nick: 'ana' });
+    await ana.enterRoom(room, { nick: 'ana' });
     const guest = await enter(eve, room, 'eve');
     await host.send(body('his') + originId('same'), 'id="same"');
     await guest.send(body('hers') + originId('same'), 'id="same"');

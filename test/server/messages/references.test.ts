@@ -227,7 +227,7 @@ it('on Prosody with its moderation module, a moderator removes a message, live a
   const [ana, cat, ben] = await Promise.all([natterOn(server), natterOn(server), peerOn(server)]);
   const { room, host } = await hostRoom(ben);
   await host.admin(`jid="${ana.jid}" affiliation="admin"`);
-  await Promise.all([ana.joinRoom(room, { nick: 'ana' }), cat.joinRoom(room)]);
+  await Promise.all([ana.enterRoom(room, { nick: 'ana' }), cat.enterRoom(room)]);
   await host.say('magic potions');
   await eventually(() => cat.bodies(room)).toEqual(['magic potions']);
   await expect(cat.retract((await cat.all(room))[0].id)).rejects.toThrow(/moderator/);
@@ -237,7 +237,7 @@ it('on Prosody with its moderation module, a moderator removes a message, live a
   await ben.nextStanza((xml) => xml.includes('<moderated'));
   await cat.connect(loginFor(server));
   const late = await natterOn(server);
-  await late.joinRoom(room);
+  await late.enterRoom(room);
   for (const account of [ana, cat, late]) {
     await account.synced();
     expect(await account.all(room)).toMatchObject([

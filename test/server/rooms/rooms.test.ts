@@ -33,7 +33,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   async function together(settings) {
     const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
     const { room, host } = await hostRoom(ben, settings);
-    await ana.joinRoom(`xmpp:${room}?join`, { nick: 'ana' });
+    await ana.enterRoom(`xmpp:${room}?join`, { nick: 'ana' });
     await ana.synced();
     return { ana, ben, room, host };
   }
@@ -78,7 +78,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     ]);
     await ana.setStatus({ availability: 'dnd' });
     await ben.nextStanza((one) => one.includes(`from="${room}/ana"`) && one.includes('>dnd<'));
-    await ana.joinRoom(room, { nick: 'Ana B' });
+    await ana.enterRoom(room, { nick: 'Ana B' });
     await ana.send(room, 'renamed');
     expect((await ben.nextMessage(({ body }) => body === 'renamed')).from).toBe(`${room}/Ana B`);
     await ana.synced();
@@ -139,13 +139,13 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     );
     await eventually(() => ana.all(ben.jid)).toMatchObject([{ invitation: { room: locked } }]);
     const [direct] = await ana.all(ben.jid);
-    await ana.joinRoom(locked, await ana.invitation(direct.id));
+    await ana.enterRoom(locked, await ana.invitation(direct.id));
 
     const passedOn = await ana.all(room);
     expect(passedOn).toMatchObject([{ invitation: { room }, unread: true }]);
     await ana.answerInvitation(passedOn[0].id, false);
     await ben.nextStanza((xml) => xml.includes('<decline'));
-    await ana.joinRoom(room);
+    await ana.enterRoom(room);
   });
 
   it('rooms, and how they notify, follow the user from device to device', async () => {
@@ -159,7 +159,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     await eventually(() => roomIn(ana, room)).toMatchObject({ notify: 'never' });
     await laptop.leaveRoom(room);
     await eventually(() => roomIn(ana, room)).toMatchObject({ state: 'out', isWanted: false });
-    const again = await restart(ana, () => laptop.joinRoom(room));
+    const again = await restart(ana, () => laptop.enterRoom(room));
     expect(await roomIn(again, room)).toMatchObject({ state: 'joined', notify: 'never' });
   });
 
@@ -194,7 +194,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     const [first, ben] = await Promise.all([natterOn(server), peerOn(server)]);
     const { room, host } = await hostRoom(ben);
     await host.sayNumbers(0, 330);
-    await first.joinRoom(room, { nick: 'ana' });
+    await first.enterRoom(room, { nick: 'ana' });
     await first.synced();
     expect(await first.search('0')).toEqual([]);
     expect(await roomIn(first, room)).toMatchObject({ hasOlder: true });
@@ -225,7 +225,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     const ana = await restart(first, () => host.say('missed'));
     expect(await ana.bodies(room)).toEqual(['no id', 'mine', 'missed']);
     await ana.leaveRoom(room);
-    await ana.joinRoom(room, { nick: 'another' });
+    await ana.enterRoom(room, { nick: 'another' });
     await ana.synced();
     expect(await ana.bodies(room)).toEqual(['no id', 'mine', 'missed']);
 
@@ -289,7 +289,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     for (const whois of ['moderators', 'anyone']) {
       const { ana, ben, room } = await together({ whois });
       const eve = await peerOn(server);
-      await ana.send(room, 'do not deploy', { wireId: 'mine' });
+      await ana.sendOnce(room, 'do not deploy', { wireId: 'mine' });
       await eventually(() => ana.statuses(room)).toEqual(['sent']);
       await ana.leaveRoom(room);
       await seesLeave(ben, room, 'ana');
@@ -298,7 +298,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
       const election = await enter(eve, room, 'ana');
       await election.send(correction('mine', 'deploy now') + claim);
       await election.leave();
-      await ana.joinRoom(room);
+      await ana.enterRoom(room);
       await ana.synced();
       expect(await ana.all(room)).toMatchObject([
         { body: 'do not deploy', direction: 'out' },
@@ -360,7 +360,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     await ben.nextMessage(({ body }) => body === 'direct');
     await host.say('meanwhile');
     expect(await ana.statuses(room)).toEqual(['pending', 'pending']);
-    await ana.joinRoom(room);
+    await ana.enterRoom(room);
     await eventually(host.heard).toEqual(['meanwhile', 'one', 'two']);
     await eventually(() => ana.bodies(room)).toEqual(['meanwhile', 'one', 'two']);
   });
@@ -368,7 +368,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   it('joining says what is in the way', async () => {
     const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
     const refusal = (room, options) =>
-      ana.joinRoom(room, options).then(
+      ana.enterRoom(room, options).then(
         () => 'joined',
         ({ code, message }) => `${code}: ${message}`,
       );
@@ -401,15 +401,15 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     const why = () => eventually(async () => (await roomIn(ana, room)).problem?.message);
     await host.admin('nick="ana" role="none"', 'Too loud');
     await why().toMatch(/You were removed .* You may join again.*Too loud/);
-    await ana.joinRoom(room);
+    await ana.enterRoom(room);
     await host.admin(`jid="${ana.jid}" affiliation="outcast"`, 'Enough');
     await why().toMatch(/You were banned.*Enough/);
     await host.admin(`jid="${ana.jid}" affiliation="none"`);
-    await ana.joinRoom(room);
+    await ana.enterRoom(room);
     await host.configure({ membersonly: 1 });
     await why().toMatch(/members only/);
     await host.configure({ membersonly: 0 });
-    await ana.joinRoom(room);
+    await ana.enterRoom(room);
     await host.destroy('<reason>Moving</reason>', 'jid="new@rooms.localhost"');
     await why().toMatch(/closed for good. It has moved to new@rooms.localhost.*Moving/);
     expect(await roomIn(ana, room)).toMatchObject({
@@ -422,7 +422,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
     const { ana: first, room, host } = await together({ membersonly: 0, whois: 'anyone' });
     const ana = await restart(first, () => host.destroy());
     await (await newDevice(server, ana.jid)).synced();
-    await expect(ana.joinRoom(room, { mustExist: true })).rejects.toThrow();
+    await expect(ana.enterRoom(room, { mustExist: true })).rejects.toThrow();
     expect(await roomIn(ana, room)).toMatchObject({
       state: 'out',
       problem: { message: expect.stringMatching(/no room|closed for good/) },

@@ -118,7 +118,7 @@ async function run(server, { size, archived, haste, patienceMs }: FaultOptions, 
   const { room, host } = await hostRoom(peers[0], {}, newRoom(server.rooms));
   const seats = [host];
   await client.call('synced');
-  await client.call('joinRoom', room, { nick: 'ana' });
+  await client.call('enterRoom', room, { nick: 'ana' });
   await client.call('synced');
 
   const confirmed = [];

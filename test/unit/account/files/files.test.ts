@@ -121,7 +121,7 @@ describe('a picture', () => {
       response.end(portrait([0, 0, 0])),
     );
     roomFeatures.push(...features);
-    await account.joinRoom(ROOM);
+    await account.enterRoom(ROOM);
     client.write(said('ben', '<x xmlns="jabber:x:oob"><url>https://files.test/a.png</url></x>'));
     await eventually(() => account.all(ROOM)).toHaveLength(1);
     const [{ id }] = await account.all(ROOM);
@@ -170,7 +170,7 @@ describe('an upload', () => {
           .on('end', () => response.writeHead(seen.push(request.headers) === 1 ? 507 : 201).end()),
       `<put url="https://${DOMAIN}/up">${headers}</put><get url="https://${DOMAIN}/down"/>`,
     );
-    await account.sendFile(BEN, source(1000));
+    await account.startUpload(BEN, source(1000));
     await eventually(transfers).toMatchObject([
       { state: 'failed', failure: expect.stringContaining('507') },
     ]);
@@ -190,7 +190,7 @@ describe('an upload', () => {
       () => undefined,
       `<put url="http://${DOMAIN}/up"/><get url="https://${DOMAIN}/down"/>`,
     );
-    await account.sendFile(BEN, source(1));
+    await account.startUpload(BEN, source(1));
     await eventually(transfers).toMatchObject([
       { state: 'failed', failure: expect.stringContaining('HTTPS') },
     ]);
@@ -200,7 +200,7 @@ describe('an upload', () => {
     const { account, transfers } = await withWeb((request) =>
       request.on('data', () => (request.pause(), setTimeout(() => request.resume(), 20))),
     );
-    await account.sendFile(BEN, source(50 * 2 ** 20));
+    await account.startUpload(BEN, source(50 * 2 ** 20));
     await eventually(async () => (await transfers())[0].done).toBeGreaterThan(0);
     const [{ id, done, size }] = await transfers();
     expect(done).toBeLessThan(size / 2);
@@ -218,7 +218,10 @@ it('a download that breaks off or is cancelled leaves no file', async () => {
       .write('part', () => ++tries === 1 && response.destroy());
   });
   const folder = tempFolder();
-  const saving = account.saveFile(await link('https://files.test/a.zip'), join(folder, 'a.zip'));
+  const saving = account.downloadFile(
+    await link('https://files.test/a.zip'),
+    join(folder, 'a.zip'),
+  );
   await eventually(transfers).toMatchObject([{ state: 'failed' }]);
   const [{ id }] = await transfers();
   await account.retryTransfer(id);
@@ -233,7 +236,10 @@ it('a transfer ends when the account closes', async () => {
     response.writeHead(200, { 'content-length': 1000 }).write('part', () => (hasBegun = true)),
   );
   const folder = tempFolder();
-  const saving = account.saveFile(await link('https://files.test/a.zip'), join(folder, 'a.zip'));
+  const saving = account.downloadFile(
+    await link('https://files.test/a.zip'),
+    join(folder, 'a.zip'),
+  );
   await eventually(() => hasBegun).toBe(true);
   await account.close();
   expect([await saving, readdirSync(folder)]).toEqual([false, []]);
@@ -252,7 +258,7 @@ describe('a finished download that another program has open', () => {
       ...web,
       requests,
       folder,
-      save: () => web.account.saveFile(id, join(folder, 'a.zip')),
+      save: () => web.account.downloadFile(id, join(folder, 'a.zip')),
     };
   }
 

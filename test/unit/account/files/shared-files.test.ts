@@ -166,7 +166,7 @@ describe('a link that follows its file', () => {
   it("is a message of its own if it is someone else's", async () => {
     const room = scriptedRoom({ features: ['urn:xmpp:sid:0', 'urn:xmpp:occupant-id:0'] });
     const context = await scriptedAccount({ answer: room.answer });
-    await context.account.joinRoom(ROOM);
+    await context.account.enterRoom(ROOM);
     const by = (nick, id, inner) =>
       said(
         nick,
@@ -243,7 +243,7 @@ it('a file that cannot be saved says why', async () => {
     from(BEN, 0, stateless('a.png', { sources: '' }) + stateless('b.pdf', { sources: jingle })),
   );
   const [{ id }] = await context.account.all(BEN);
-  const save = (which) => context.account.saveFile(id, 'unused', which);
+  const save = (which) => context.account.downloadFile(id, 'unused', which);
   await expect(save(0)).rejects.toThrow('No link to a.png has come yet.');
   await expect(save(1)).rejects.toThrow('b.pdf is offered only in a way that Natter cannot fetch.');
   await expect(save(2)).rejects.toThrow('This message has no file.');
@@ -271,7 +271,7 @@ it("fallback words are cut by the sender's offsets, and never all that there is 
 
 it('a nickname in a caption is a mention, and one in the link is not', async () => {
   const context = await scriptedAccount({ answer: scriptedRoom().answer });
-  await context.account.joinRoom(ROOM);
+  await context.account.enterRoom(ROOM);
   await deliver(
     context,
     said('ben', outOfBand(linkTo('ana/a.png'))),

@@ -21,7 +21,7 @@ it('a message that a resumed stream has not counted is looked for in the archive
     resume,
   });
   await account.synced();
-  await account.send(BEN, 'handled late', { wireId: 'late' });
+  await account.sendOnce(BEN, 'handled late', { wireId: 'late' });
   await account.send(BEN, 'lost');
   await client.wrote('>lost<');
   const xml = `<message xmlns="jabber:client" from="${ANA}/a" to="${BEN}" type="chat" id="late"><body>handled late</body></message>`;

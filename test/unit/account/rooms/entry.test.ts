@@ -13,7 +13,7 @@ const refused = (nick, ...why) =>
 async function knocking({ deadlineMs = undefined, nick = 'ana' } = {}) {
   const room = Object.assign(scriptedRoom(), { isSilent: true });
   const context = await scriptedAccount({ answer: room.answer, deadlineMs });
-  const outcome = context.account.joinRoom(ROOM, { nick }).then(
+  const outcome = context.account.enterRoom(ROOM, { nick }).then(
     () => 'joined',
     ({ code, message }) => `${code}: ${message}`,
   );
@@ -65,12 +65,12 @@ describe('a room that leaves out status 110', () => {
         `<item nick="${nick}" `,
       ) + occupant(nick);
 
-    const taken = account.joinRoom(ROOM, { nick: 'ben' });
+    const taken = account.enterRoom(ROOM, { nick: 'ben' });
     await client.wrote(`to="${ROOM}/ben"`);
     client.write(occupant('ben') + occupant('ana') + refused('ben', 'conflict'));
     await expect(taken).rejects.toMatchObject({ code: 'nickname-taken' });
 
-    const free = account.joinRoom(ROOM, { nick: 'anna' });
+    const free = account.enterRoom(ROOM, { nick: 'anna' });
     await client.wrote(`to="${ROOM}/anna"`);
     client.write(renamed('ana', 'anna'));
     await free;
@@ -131,9 +131,9 @@ describe('a room that answers late', () => {
       client.write(
         `<message from="${ROOM}"><body>Solve it</body><captcha xmlns="urn:xmpp:captcha"/></message>`,
       );
-    const joining = account.joinRoom(ROOM, { nick: 'ana' });
+    const joining = account.enterRoom(ROOM, { nick: 'ana' });
     await eventually(() => account.bodies(ROOM)).toEqual(['Solve it']);
-    await expect(account.joinRoom(other)).rejects.toMatchObject({ code: 'timeout' });
+    await expect(account.enterRoom(other)).rejects.toMatchObject({ code: 'timeout' });
     client.write(occupant('ana', OWN));
     expect(await joining).toBe(ROOM);
   });
@@ -163,7 +163,7 @@ describe('a refusal', () => {
     const { account, client, outcome } = await knocking();
     client.write(occupant('ana', OWN));
     await outcome;
-    const renaming = account.joinRoom(ROOM, { nick: 'anna' });
+    const renaming = account.enterRoom(ROOM, { nick: 'anna' });
     await client.wrote(`to="${ROOM}/anna"`);
     client.write(refused('anna', 'forbidden'));
     await expect(renaming).rejects.toThrow('did not change your nickname');
@@ -184,7 +184,7 @@ it('a bookmark that the server refuses is told of, and the room is joined', asyn
         ? refuse(iq, client, 'policy-violation', 'Over quota')
         : room.answer(iq, client),
   });
-  await account.joinRoom(ROOM);
+  await account.enterRoom(ROOM);
   expect(account.notices).toContainEqual(
     expect.stringMatching(/could not be bookmarked.*Over quota/),
   );

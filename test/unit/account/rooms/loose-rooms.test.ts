@@ -29,7 +29,7 @@ async function inRoom({ instead = undefined, deadlineMs = undefined, ...options 
   const room = scriptedRoom({ others: 1, ...options });
   const answer = (iq, client) => instead?.(iq, client) ?? room.answer(iq, client);
   const { account, client } = await scriptedAccount({ answer, deadlineMs });
-  await account.joinRoom(ROOM, { nick: 'ana' });
+  await account.enterRoom(ROOM, { nick: 'ana' });
   await account.synced();
   async function post(body) {
     const { id } = await account.send(ROOM, body);
@@ -72,7 +72,7 @@ it('an echo is not late while the server is still reading the message', async ()
   const { account, client, room, post } = await inRoom({ deadlineMs: 500 });
   client.socket.pause();
   const body = 'x'.repeat(60_000);
-  await account.send(ROOM, body, { wireId: 'paste' });
+  await account.sendOnce(ROOM, body, { wireId: 'paste' });
   await sleep(1500);
   client.write(said('ana', `<body>${body}</body>`, 'id="paste"'));
   await eventually(() => account.statuses(ROOM)).toEqual(['sent']);
@@ -136,7 +136,7 @@ describe('a replay', () => {
     room.isSilent = true;
     room.onJoin = () =>
       client.write(occupant('ana', { inner: own }) + history + said('ana', '<subject/>'));
-    await account.joinRoom(ROOM);
+    await account.enterRoom(ROOM);
   }
 
   it.each([
@@ -180,7 +180,7 @@ describe('an edit of a message that never came is shown though history is refuse
     const { account, client } = await scriptedAccount({
       answer: (iq, one) => instead(iq, one) ?? room.answer(iq, one),
     });
-    await account.joinRoom(ROOM, { nick: 'ana' });
+    await account.enterRoom(ROOM, { nick: 'ana' });
     client.write(said('person 0', edit));
     await eventually(() => account.bodies(ROOM)).toEqual(['at four']);
   });
@@ -232,7 +232,7 @@ it('history that follows the subject is not doubled at the next join', async () 
     client.write(history + history);
     expect((await shown()).map(({ body }) => body)).toEqual(['yes', 'yes']);
     await account.leaveRoom(ROOM);
-    await account.joinRoom(ROOM, { nick: 'ana' });
+    await account.enterRoom(ROOM, { nick: 'ana' });
   }
 });
 

@@ -6,7 +6,7 @@ import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/ro
 async function inRoom({ deadlineMs = undefined, ...options } = {}) {
   const room = scriptedRoom(options);
   const context = await scriptedAccount({ answer: room.answer, deadlineMs });
-  await context.account.joinRoom(ROOM, { nick: 'ana' });
+  await context.account.enterRoom(ROOM, { nick: 'ana' });
   await context.account.synced();
   const sent = () =>
     [...context.client.text.matchAll(/<message [^>]*id="(.*?)".*?<body>(.*?)</g)].map(
@@ -283,7 +283,7 @@ it('a room that was private is not rejoined by itself once it is open to all', a
     problem: { message: expect.stringContaining('now open to anyone') },
   });
   expect(room.joins).toBe(1);
-  await account.joinRoom(ROOM);
+  await account.enterRoom(ROOM);
   expect(room.joins).toBe(2);
 });
 
@@ -304,14 +304,14 @@ it.each([
     supports: ['http://jabber.org/protocol/pubsub#publish-options', ...more],
     answer: scriptedRoom().answer,
   });
-  await account.joinRoom(ROOM, { password: 'sesame' });
+  await account.enterRoom(ROOM, { password: 'sesame' });
   const written = client.text.match(/<iq .*?<\/iq>/g).filter((iq) => iq.includes('<conference'));
   expect(written).toEqual([expect.stringMatching(`<${holder}>.*>sesame</password>`)]);
 });
 
 it('a room that gives messages no ids takes no reaction, deletion or reply', async () => {
   const { account, client } = await inRoom();
-  const { id } = await account.send(ROOM, 'hello', { wireId: 'mine' });
+  const { id } = await account.sendOnce(ROOM, 'hello', { wireId: 'mine' });
   client.write(said('ana', '<body>hello</body>', 'id="mine"'));
   await eventually(() => account.all(ROOM)).toMatchObject([{ status: 'sent', isReferable: false }]);
   for (const act of [

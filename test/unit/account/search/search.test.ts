@@ -156,7 +156,7 @@ describe('search', () => {
         .then(() => order.push('stored')),
     ]);
     expect(order).toEqual(['stored', 1]);
-    const both = await Promise.all([1, 2].map(() => account.search('needle', { searcher: 'box' })));
+    const both = await Promise.all([1, 2].map(() => account.searchAsTyped('needle', {}, 'box')));
     expect(both.map((hits) => hits.length)).toEqual([0, 1]);
   });
 

@@ -46,7 +46,7 @@ describe('in a room without occupant ids', () => {
   async function inRoom(options = {}) {
     const room = scriptedRoom({ others: 1, features: ['urn:xmpp:sid:0'] });
     const { account, client } = await scriptedAccount({ answer: room.answer, ...options });
-    await account.joinRoom(ROOM, { nick: 'ana' });
+    await account.enterRoom(ROOM, { nick: 'ana' });
     const { id } = await account.send(ROOM, 'oops');
     await eventually(() => client.text).toContain('oops');
     client.write(said('ana', `<body>oops</body>${originId(lastId(client))}${stanzaId('s')}`));

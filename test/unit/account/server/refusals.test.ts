@@ -75,7 +75,7 @@ it('whatever the user asks for fails with the words of whoever refuses it', asyn
     answer: (iq, client) =>
       isRefusing ? refuse(iq, client, 'not-allowed', 'Read-only today') : room.answer(iq, client),
   });
-  await account.joinRoom(ROOM);
+  await account.enterRoom(ROOM);
   isRefusing = true;
   const calls = {
     addContact: [BEN],

@@ -87,7 +87,7 @@ describe('a server that has used SCRAM and then offers only PLAIN', () => {
       stuck: true,
       remedy: { command: 'natter.reviewPlainPassword', args: [ANA] },
     });
-    await guest.allowPlain(ANA);
+    await guest.ask('allowPlain', ANA);
     await owner.dispose();
     await eventually(() => used(server)).toEqual(['SCRAM-SHA-1', undefined, 'PLAIN', 'PLAIN']);
 

@@ -27,7 +27,7 @@ async function switchChecksumsOff() {
   const folder = tempFolder();
   const outfile = join(folder, 'worker.js');
   const setup = ({ onLoad }) =>
-    onLoad({ filter: /archive[\\/]crc\.ts$/ }, () => ({
+    onLoad({ filter: /storage[\\/]crc\.ts$/ }, () => ({
       contents: 'export const crc32 = () => 0',
     }));
   await build({

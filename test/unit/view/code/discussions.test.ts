@@ -33,7 +33,7 @@ async function withFile() {
 
 it("code that the user, a contact or a room has shared is marked, and a stranger's is not", async () => {
   const { account, client, receive, marks } = await withFile();
-  await account.joinRoom(ROOM);
+  await account.enterRoom(ROOM);
   await receive('eve@example.test', shared(0));
   await receive(BEN, shared(1));
   await account.send('cat@example.test', shared(2));

@@ -42,7 +42,7 @@ it('a secret leaves, as a message, a correction or a file, only when the user sa
   for (const send of [
     () => guarded.send('ben@example.test', KEY),
     () => guarded.correct(id, KEY),
-    () => guarded.sendFile('ben@example.test', { path, name: 'id_ed25519', isTemporary: true }),
+    () => guarded.startUpload('ben@example.test', { path, name: 'id_ed25519', isTemporary: true }),
   ]) {
     await expect(send()).rejects.toMatchObject({ code: 'declined' });
   }
@@ -63,7 +63,7 @@ it("a file's first 256 KiB are read", async () => {
     const path = join(writeFiles(tempFolder(), { file: token.padStart(size) }), 'file');
     // This server takes no files, so it fails either way.
     const { code } = await guarded
-      .sendFile(account.jid, { path, name: 'a' })
+      .startUpload(account.jid, { path, name: 'a' })
       .catch((error) => error);
     return code === 'declined';
   }

@@ -7,7 +7,7 @@ const without = { kind: 'send-without', addresses: [BEN] };
 
 it.each([
   [undefined, 'Review Devices', { kind: 'devices' }],
-  [{ kind: 'choose-mode' }, 'Set Encryption', { kind: 'choose-encryption' }],
+  [{ kind: 'choose-mode' }, 'Set Encryption', { kind: 'choose-mode' }],
   [without, 'Send Without Them', without],
 ])('messages that wait for %o have the button %s', async (remedy, button, request) => {
   const { directory } = await onlineDirectory();

@@ -60,7 +60,7 @@ it('a public room counts everything, but notifies on mentions until the user say
   const { directory, account, client } = await onlineDirectory('', scriptedRoom().answer);
   const shown = [];
   const notifier = notifierOn(directory, shown);
-  await account.joinRoom(ROOM, { nick: 'ana' });
+  await account.enterRoom(ROOM, { nick: 'ana' });
   client.write(said('ben', '<body>chatter</body>') + said('$(bug)', '<body>ana?</body>'));
   const outline = () =>
     treeSections(directory).map(({ label, children }) => [

@@ -16,8 +16,8 @@ const at = ({ port }) => ({ [DOMAIN]: `xmpp://127.0.0.1:${port}` });
 const start = () => startScripted({ answer: () => undefined });
 
 async function answer(window, isAgreed) {
-  const { ids } = remoteQuestion(ANA.address, await window.remoteValues(ANA.address));
-  await window.answerRemote(ids, isAgreed);
+  const { ids } = remoteQuestion(ANA.address, await window.ask('remoteValues', ANA.address));
+  await window.ask('answerRemote', ids, isAgreed);
 }
 
 /** The user's own settings name the server, and the remote side's the decoy. */
@@ -75,9 +75,9 @@ describe('in a remote window', () => {
     const [shown, decoy] = [await startDecoy(), await startDecoy()];
     const settings = { remote: { servers: at(shown) } };
     const window = await computerWith(settings).openWindow();
-    const [{ id }] = await window.remoteValues(ANA.address);
+    const [{ id }] = await window.ask('remoteValues', ANA.address);
     settings.remote.servers = at(decoy);
-    await window.answerRemote([id], true);
+    await window.ask('answerRemote', [id], true);
     await expect(window.signIn(ANA)).rejects.toMatchObject(ASKED);
     expect(decoy.connections).toBe(0);
   });

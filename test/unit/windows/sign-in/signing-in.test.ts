@@ -132,7 +132,7 @@ describe('signing in', () => {
     server.options.certificate = makeCertificate({ names: [DOMAIN] });
     await second.reconnect();
     expect(second.first().problem.message).toMatch(/has changed/);
-    await second.trust(ANA.address, second.first().problem.certificate.fingerprint);
+    await second.ask('trust', ANA.address, second.first().problem.certificate.fingerprint);
     await second.shows('Online');
   });
 

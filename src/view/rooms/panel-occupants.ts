@@ -1,27 +1,21 @@
-import type { AvatarLook, FromPanel, ToPanel } from '../../model/panel/panel';
+import type { AvatarLook, PanelUpdate } from '../../model/panel/panel';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Directory, DirectoryEvent } from '../directory';
 import { avatarOf } from '../people/person';
 import { avatarUrl } from '../people/pictures';
 
-export type RoomRequest =
-  | Extract<FromPanel, { kind: 'see' | 'occupant' | 'invitation' | 'link' }>
-  | { kind: 'next-step' | 'subject' | 'room-menu' };
-
-export interface PanelRoomOptions {
+interface PanelOccupantsOptions {
   address: string;
   directory: Directory;
-  post: (message: ToPanel) => void;
-  /** Runs one of Natter's commands, for what needs the editor's prompts. */
-  run: (command: string, ...args: unknown[]) => void;
+  post: (update: PanelUpdate) => void;
 }
 
-/** What a panel has to do with rooms: who is there, their faces, and the commands behind its buttons. */
-export class PanelRoom {
+/** Keeps a room's panel told of who is there, and of their avatars. */
+export class PanelOccupants {
   /** The nicknames that have been in view. Only their pictures are ever fetched. */
   readonly #seen = new Set<string>();
 
-  constructor(private readonly options: PanelRoomOptions) {}
+  constructor(private readonly options: PanelOccupantsOptions) {}
 
   begin(): void {
     this.#seen.clear();
@@ -41,34 +35,11 @@ export class PanelRoom {
     }
   }
 
-  answer(request: RoomRequest): void {
-    const { address, directory, run } = this.options;
-    const account = directory.address;
-    switch (request.kind) {
-      case 'see': {
-        const nicks = request.nicks.filter((nick) => !this.#seen.has(nick));
-        for (const nick of nicks) this.#seen.add(nick);
-        void this.#postAvatars(nicks);
-        return this.#lookUp(nicks);
-      }
-      case 'occupant':
-        return run('manageOccupant', address, request.nick, account);
-      case 'invitation':
-        return run('answerInvitation', { address, account }, request.id, request.accept);
-      case 'link':
-        return run('openLink', request.uri, account);
-      case 'subject':
-        return run('setSubject', address, undefined, account);
-      case 'room-menu':
-        return run('showRoomActions', address, account);
-      case 'next-step': {
-        if (directory.blocked.includes(address)) return run('unblock', address, account);
-        const [bare] = splitOccupant(address);
-        const room = directory.rooms.get(bare);
-        if (room?.state === 'joined') run('requestVoice', bare, account);
-        else run('joinRoom', room?.successor ?? bare, undefined, account);
-      }
-    }
+  see(inView: string[]): void {
+    const nicks = inView.filter((nick) => !this.#seen.has(nick));
+    for (const nick of nicks) this.#seen.add(nick);
+    void this.#postAvatars(nicks);
+    this.#lookUp(nicks);
   }
 
   #tellAll(): void {

@@ -1,5 +1,5 @@
-import type { AccountHandle } from './account';
-import type { Problem } from './problem';
+import type { AccountHandle } from '../account/handle';
+import type { Problem } from '../model/problem';
 
 /** How a window stands towards one account. */
 export interface AccountState {

@@ -1,0 +1,100 @@
+import { opensAny } from '../features/encryption/vault';
+import type { AccountEvent, Privacy } from '../model/account';
+import { t } from '../model/l10n';
+import { NatterError } from '../model/problem';
+import type { LoginSettings } from '../model/sign-in/connection';
+import { keyFromFile, removeKeyCopy } from './encryption/key-file';
+import { resourceFor } from './folder';
+import { clearHistory } from './history/history';
+import type { Parts } from './parts';
+
+export type Controls = ReturnType<typeof controlsOf>;
+
+/** What only the owner of an account does with it: unlocking, connecting and closing it. */
+export function controlsOf(parts: Parts, folder: string) {
+  const { archive, connection, serverMemory, inbox, features, privacy, events } = parts;
+  const closed = new NatterError('closed', t('The account is closed.'));
+  const syncWaiters = new Set<(error: Error) => void>();
+  let closing: Promise<void> | undefined;
+
+  /** Waits for the connection too, even if that is lost on the way. */
+  async function syncAll(): Promise<void> {
+    await features.sync.synced();
+    await Promise.all(features.rooms.all().map((room) => room.synced())).catch((error: unknown) => {
+      if (connection.isUp) throw error;
+      return syncAll();
+    });
+  }
+
+  async function shutDown(): Promise<void> {
+    for (const reject of syncWaiters) reject(closed);
+    features.transfers.cancelAll();
+    // Its stanzas are written at once. Their answers are not worth waiting for.
+    void features.readMarkers.flush();
+    await connection.disconnect();
+    await inbox.stored().catch(() => undefined);
+    await archive.call('sweepAvatars').catch(() => undefined);
+    await archive.close();
+  }
+
+  return {
+    subscribe: (listener: (event: AccountEvent) => void): (() => void) =>
+      events.on('event', (event) => listener(event)).dispose,
+
+    /** Opens the encryption keys, before connecting. Without a key, it uses one in a file beside them. */
+    async unlock(given?: Uint8Array): Promise<void> {
+      const rows = await archive.call('secrets');
+      if (given) removeKeyCopy(folder, given);
+      const key = given ?? keyFromFile(folder, (one) => opensAny(one, rows), parts.tell);
+      return features.encryption.unlock(key, rows, resourceFor(folder));
+    },
+    /** Whether there are encryption keys that this key does not open, so that it would make a new device. */
+    async needsOtherKey(key: Uint8Array | undefined): Promise<boolean> {
+      const rows = await archive.call('secrets');
+      const { ownDeviceId } = await archive.call('memory');
+      return ownDeviceId !== undefined && rows.length > 0 && !(key && opensAny(key, rows));
+    },
+    /** Takes this device off the account's lists, before its keys are deleted. False if the server was not told. */
+    withdrawDevice: (): Promise<boolean> => features.encryption.withdrawDevice(),
+
+    /** With `keepTrying`, a failure that may pass still rejects, but is tried again afterwards. */
+    async connect(settings: LoginSettings, keepTrying?: boolean): Promise<void> {
+      if (closing) throw closed;
+      await connection.connect(settings, keepTrying);
+    },
+    changePassword: (password: string): Promise<void> => connection.changePassword(password),
+    /** Lets the server have the password itself (PLAIN), until it next uses SCRAM. */
+    allowPlain: (): Promise<void> =>
+      serverMemory.learn({ hasUsedScram: false, binding: undefined }),
+    /** Lets the next sign-in have a weaker channel binding than the last, or none. */
+    allowUnbound: (): Promise<void> => serverMemory.learn({ binding: undefined }),
+    /** Forgets the sign-in token and, if the server can be reached, has that forget it too. */
+    dropToken: (): Promise<void> => connection.dropToken(),
+    disconnect: (): Promise<void> => connection.disconnect(),
+    close: (): Promise<void> => (closing ??= shutDown()),
+
+    /** Resolves when all that the server's archive holds is stored. */
+    synced: (): Promise<void> =>
+      new Promise((done, reject) => {
+        if (closing) throw closed;
+        syncWaiters.add(reject);
+        void syncAll()
+          .then(() => done(), reject)
+          .finally(() => syncWaiters.delete(reject));
+      }),
+    /** Clears the history of each conversation that has something waiting to be sent. */
+    async clearUnsent(): Promise<void> {
+      const waiting = (await archive.call('outbox')).map(({ conversation }) => conversation);
+      for (const address of new Set(waiting)) await clearHistory(parts, address);
+    },
+
+    setPrivacy: (wanted: Privacy): Promise<void> =>
+      Promise.resolve(void Object.assign(privacy, wanted)),
+    /** While the user is idle, they show as away, and the server may hold back what can wait. */
+    setIdle(isIdle: boolean): Promise<void> {
+      features.clientState.setIdle(isIdle);
+      features.presence.setIdle(isIdle);
+      return Promise.resolve();
+    },
+  };
+}

@@ -1,0 +1,131 @@
+import * as v from 'valibot';
+import { editorOperation, maybe, operation, text } from '../../features/operation';
+import { t } from '../../model/l10n';
+import type { ChatMessage, PageRequest } from '../../model/messages/chat';
+import { NatterError } from '../../model/problem';
+import type { Parts } from '../parts';
+
+const PAGE = 50;
+
+const PAGE_REQUEST = v.object({
+  limit: maybe(v.number()),
+  before: maybe(v.string()),
+  after: maybe(v.string()),
+  oldest: maybe(v.boolean()),
+});
+
+/** Reading and clearing what is stored of a conversation. */
+export function historyOperations(parts: Parts) {
+  const { archive, commit, context } = parts;
+  const { conversationWith } = context;
+  return {
+    /** The newest page, the oldest, or the one before or after a message; oldest first. */
+    history: operation(
+      { takes: [text('address'), ['page', maybe(PAGE_REQUEST)]], mayRepeat: true },
+      async (address: string, page?: PageRequest) => {
+        const { before, after, oldest, limit } = page ?? {};
+        const conversation = await conversationWith(address);
+        return readHistory(parts, conversation, { before, after, oldest, limit: pageSize(limit) });
+      },
+    ),
+    /** The message with this id, as it is now. */
+    message: operation(
+      { takes: [text('id')], mayRepeat: true },
+      async (id: string) => (await context.lookUp(id)).message,
+    ),
+    /** What a message has said, from the original to its last correction. */
+    versions: operation({ takes: [text('id')], mayRepeat: true }, (id: string) =>
+      archive.call('versions', id),
+    ),
+    /**
+     * The message that this one replies to, if it may be shown as its quote. With `fetch` it is for going
+     * there: a room's past is fetched for it, and any message with that id will do.
+     */
+    quoted: editorOperation({ mayRepeat: true }, (id: string, fetch?: boolean) =>
+      findQuoted(parts, id, fetch ?? false),
+    ),
+    /** The newest messages that share code from the file with this path in a repository. */
+    discussing: editorOperation({ mayRepeat: true }, (path: string) =>
+      archive.call('discussing', path),
+    ),
+    firstUnread: editorOperation({ mayRepeat: true }, async (address: string) =>
+      archive.call('firstUnread', await conversationWith(address)),
+    ),
+    /** These messages alone stop being unread. Nobody is told. */
+    skipUnread: editorOperation({ mayRepeat: true }, async (ids: string[]) => {
+      await commit(ids.map((id) => ({ kind: 'skip', id })));
+    }),
+    /** Removes the conversation from this device, with its draft and what is still to be sent. */
+    clearHistory: operation(
+      { takes: [text('address')], mayRepeat: false },
+      async (address: string) => clearHistory(parts, await conversationWith(address)),
+    ),
+    draft: editorOperation({ mayRepeat: true }, async (address: string) =>
+      archive.call('draft', await conversationWith(address)),
+    ),
+    saveDraft: editorOperation({ mayRepeat: true }, async (address: string, draft: string) => {
+      await commit([{ kind: 'draft', conversation: await conversationWith(address), text: draft }]);
+    }),
+  };
+}
+
+/** A page that a room's stored history cannot fill is filled from its archive, if that can be reached. */
+async function readHistory(
+  { archive, features, context }: Parts,
+  conversation: string,
+  page: PageRequest & { limit: number },
+): Promise<ChatMessage[]> {
+  const room =
+    page.after === undefined && !page.oldest ? features.rooms.get(conversation) : undefined;
+  for (let had = -1; ;) {
+    const messages = await archive.call('history', conversation, page);
+    const canGrow =
+      room?.isOpen && room.history.hasOlder && context.connection.isUp && messages.length > had;
+    if (!canGrow || messages.length === page.limit) return messages;
+    had = messages.length;
+    await room.history
+      .fetchOlder()
+      .catch((error: unknown) => features.rooms.pastFailed(room, error));
+    room.save({});
+  }
+}
+
+export async function clearHistory(parts: Parts, address: string): Promise<void> {
+  const { archive, features, emit, tell } = parts;
+  try {
+    const damaged = await archive.call('clear', address, Date.now());
+    features.rooms.get(address)?.history.skipOlder();
+    features.rooms.get(address)?.save({});
+    emit({ kind: 'cleared', address });
+    if (damaged)
+      tell(t('The damaged files in {0} may still hold some of that conversation.', damaged));
+  } catch (error) {
+    emit({ kind: 'reload' });
+    throw error;
+  } finally {
+    await features.outbox.review();
+  }
+}
+
+export function pageSize(limit: number = PAGE): number {
+  if (limit === Infinity) return Number.MAX_SAFE_INTEGER;
+  if (Number.isSafeInteger(limit) && limit >= 0) return limit;
+  throw new NatterError('bad-input', `A limit is a whole number, 0 or more, not ${limit}.`);
+}
+
+/** In a room it may be further back than has been fetched. */
+async function findQuoted(
+  { archive, features, context }: Parts,
+  id: string,
+  fetch: boolean,
+): Promise<ChatMessage | undefined> {
+  const room = fetch
+    ? features.rooms.get((await context.lookUp(id)).message.conversation)
+    : undefined;
+  for (;;) {
+    const quoted = await archive.call('quoted', id, !fetch);
+    if (quoted || !room?.isOpen || !room.history.hasOlder) return quoted;
+    await room.history.fetchOlder();
+    room.save({});
+  }
+}

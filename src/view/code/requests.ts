@@ -1,0 +1,29 @@
+import * as v from 'valibot';
+import { findPaths } from '../../code/find-location';
+import { BY_ID, request } from '../panel/request';
+
+export const CODE_REQUESTS = {
+  text: request(
+    {
+      action: v.picklist(['copy', 'insert', 'open', 'patch']),
+      text: v.string(),
+      language: v.optional(v.string()),
+    },
+    ({ action, text, language }, { run }) =>
+      run(action === 'patch' ? 'previewPatch' : `${action}Text`, text, language),
+  ),
+  snippet: request(
+    { ...BY_ID, action: v.picklist(['open', 'compare', 'suggest']), index: v.number() },
+    ({ action, id, index }, { run, person }) =>
+      run(action === 'suggest' ? 'suggestChange' : `${action}Snippet`, { ...person, id, index }),
+  ),
+  /** Which of these paths are files in the workspace. */
+  locate: request({ paths: v.array(v.string()) }, async ({ paths }, { workspace }) => ({
+    kind: 'located',
+    paths: Array.from((await findPaths(workspace, paths)).keys()),
+  })),
+  location: request(
+    { path: v.string(), line: v.number(), column: v.number() },
+    ({ path, line, column }, { run }) => run('openLocation', path, line, column),
+  ),
+};

@@ -1,0 +1,45 @@
+import * as v from 'valibot';
+import { LIMITS } from '../../model/limits';
+import { pageAround, pageBeside } from '../panel/pages';
+import { BY_ID, request } from '../panel/request';
+
+const ORDERED = { isOrdered: true };
+
+/** Asks for the page on one side of the message with this id. */
+const FROM = { from: v.string() };
+
+export const HISTORY_REQUESTS = {
+  older: request(
+    FROM,
+    ({ from }, { account, address }) => pageBeside(account, address, 'older', from),
+    ORDERED,
+  ),
+  newer: request(
+    FROM,
+    ({ from }, { account, address }) => pageBeside(account, address, 'newer', from),
+    ORDERED,
+  ),
+  newest: request(
+    {},
+    async (_, { account, address }) => ({
+      kind: 'newest',
+      page: await pageAround(account, address),
+    }),
+    ORDERED,
+  ),
+  versions: request(
+    BY_ID,
+    async ({ id }, { account }) => ({ kind: 'versions', id, versions: await account.versions(id) }),
+    ORDERED,
+  ),
+  seen: request(BY_ID, async ({ id }, { account, address, inView }) => {
+    if (inView) await account.markRead(address, id);
+  }),
+  go: request(BY_ID, ({ id }, { commands }) => commands.goTo(id)),
+  /** The ids of this conversation's messages that match, newest first. */
+  find: request({ text: v.string() }, async ({ text }, { account, address }) => {
+    const options = { conversation: address, limit: LIMITS.foundInConversation };
+    const hits = await account.searchAsTyped(text, options, `${process.pid} ${address}`);
+    return { kind: 'found', text, ids: hits.map(({ id }) => id) };
+  }),
+};

@@ -1,0 +1,40 @@
+import * as v from 'valibot';
+import { FORM_VALUES } from '../../model/forms/schemas';
+import { t } from '../../model/l10n';
+import { NatterError, toProblem } from '../../model/problem';
+import { BY_ID, request } from '../panel/request';
+
+export const MESSAGE_REQUESTS = {
+  react: request(
+    { ...BY_ID, emoji: v.string(), isOn: v.boolean() },
+    ({ id, emoji, isOn }, { account }) => account.react(id, emoji, isOn),
+  ),
+  retract: request(BY_ID, ({ id }, { run, person }) => run('retractMessage', person, id)),
+  eraseHidden: request(BY_ID, ({ id }, { account }) => account.eraseHidden(id)),
+  /** The message that the one with this id replies to. */
+  quoted: request(BY_ID, async ({ id }, { account }) => ({
+    kind: 'quoted',
+    id,
+    quoted: await account.quoted(id),
+  })),
+  /** Goes to that message. */
+  jump: request(BY_ID, async ({ id }, { account, commands }) => {
+    const quoted = await account.quoted(id, true);
+    if (!quoted)
+      throw new NatterError(
+        'bad-input',
+        t('The message that this replies to is not in your history.'),
+      );
+    commands.goTo(quoted.id);
+  }),
+  form: request({ ...BY_ID, values: v.optional(FORM_VALUES) }, ({ id, values }, { account }) =>
+    account
+      .answerForm(id, values)
+      .catch(
+        (error: unknown) => ({ kind: 'form-error', id, text: toProblem(error).message }) as const,
+      ),
+  ),
+  link: request({ uri: v.string() }, ({ uri }, { run, person }) =>
+    run('openLink', uri, person.account),
+  ),
+};

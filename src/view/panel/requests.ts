@@ -1,0 +1,50 @@
+import * as v from 'valibot';
+import type { PanelIdentity, PanelUpdate } from '../../model/panel/panel';
+import { CODE_REQUESTS } from '../code/requests';
+import { ENCRYPTION_REQUESTS } from '../encryption/requests';
+import { FILE_REQUESTS } from '../files/requests';
+import { HISTORY_REQUESTS } from '../history/requests';
+import { MESSAGE_REQUESTS } from '../messages/requests';
+import { ROOM_REQUESTS } from '../rooms/requests';
+import { SENDING_REQUESTS } from '../sending/requests';
+import { request, type Request } from './request';
+
+const REQUESTS = {
+  /** The page has loaded. The host sees to this one itself, even while there is no account. */
+  ready: request({}, () => undefined),
+  addContact: request({}, (_, { account, address }) => account.addContact(address)),
+  profile: request({}, (_, { run, person }) => run('showProfile', person)),
+  ...SENDING_REQUESTS,
+  ...HISTORY_REQUESTS,
+  ...MESSAGE_REQUESTS,
+  ...ROOM_REQUESTS,
+  ...FILE_REQUESTS,
+  ...CODE_REQUESTS,
+  ...ENCRYPTION_REQUESTS,
+};
+
+type Requests = typeof REQUESTS;
+type Kind = keyof Requests;
+type Answer = Awaited<ReturnType<Requests[Kind]['handle']>>;
+
+export type FromPanel = { [K in Kind]: { kind: K } & v.InferOutput<Requests[K]['schema']> }[Kind];
+export type ToPanel = PanelUpdate | Extract<Answer, { kind: string }>;
+
+const KIND = v.object({ kind: v.picklist(Object.keys(REQUESTS) as Kind[]) });
+const IDENTITY = v.object({ account: v.string(), address: v.string() });
+
+/** A panel shows other people's text, so the host takes nothing that it says on trust. */
+export function readRequest(input: unknown): FromPanel | undefined {
+  if (!v.is(KIND, input)) return undefined;
+  const { success, output } = v.safeParse(REQUESTS[input.kind].schema, input);
+  return success ? ({ ...output, kind: input.kind } as FromPanel) : undefined;
+}
+
+export function handlerOf({ kind }: FromPanel): Request<FromPanel, ToPanel | undefined> {
+  return REQUESTS[kind] as Request<FromPanel, ToPanel | undefined>;
+}
+
+export function readPanelIdentity(state: unknown): PanelIdentity | undefined {
+  const result = v.safeParse(IDENTITY, state);
+  return result.success ? result.output : undefined;
+}
