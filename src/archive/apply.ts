@@ -37,7 +37,7 @@ const WRITERS: Writers = {
   'call-signal': addCallSignal,
   'file-links': addFileLinks,
   'join-file-links': joinFileLinks,
-  sealed: markEncrypted,
+  encrypted: markEncrypted,
   decrypted: dropUnreadable,
   restored: restoreMessage,
   'restored-order': restoreOrder,

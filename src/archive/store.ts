@@ -97,7 +97,7 @@ export class Store {
   /** Removes a conversation. Returns the folder of damaged files, if any: they may still hold some of it. */
   clear(conversation: string, now: number): string | undefined {
     this.#guarded(() => clear(this.#files, this.#catalogue, conversation, now));
-    return this.options.disk.asideFolder();
+    return this.options.disk.quarantineFolder();
   }
 
   history(conversation: string, page: PageRequest & { limit: number }): ChatMessage[] {

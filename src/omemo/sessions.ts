@@ -1,7 +1,7 @@
 /** The sessions with one device. There are several after a reset, or when both sides began at once. */
 import type { OwnKeys } from './own-keys';
 import { decrypt, encrypt, Repeat, type Meter, type Ratchet } from './ratchet';
-import { fingerprintOf, type Exchange, type Sealed, type Version } from './versions';
+import { fingerprintOf, type EncryptedContent, type Exchange, type Version } from './versions';
 import { accept, initiate, type Bundle } from './x3dh';
 
 export interface Session {
@@ -84,7 +84,7 @@ export function open(
   version: Version,
   own: OwnKeys,
   sessions: Sessions,
-  { data, isExchange, ...sealed }: Wrapped & Omit<Sealed, 'secret'>,
+  { data, isExchange, ...encryptedContent }: Wrapped & Omit<EncryptedContent, 'secret'>,
   now: number,
   meter?: Meter,
 ): Opened {
@@ -103,10 +103,10 @@ export function open(
         version,
         session.ratchet,
         message,
-        !sealed.payload && !version.provesEmpty,
+        !encryptedContent.payload && !version.provesEmpty,
         meter,
       );
-      const content = version.open({ ...sealed, secret });
+      const content = version.open({ ...encryptedContent, secret });
       const used = { ...session, ratchet, isUnanswered: undefined };
       const [first, ...others] = sessions.filter((one) => one !== session);
       // When two first messages cross, some clients keep only the session that they received. An empty

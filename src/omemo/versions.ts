@@ -38,7 +38,7 @@ export interface Exchange {
 }
 
 /** A message's encrypted content, and the secret that the ratchets carry. An empty message has no payload. */
-export interface Sealed {
+export interface EncryptedContent {
   secret: Buffer;
   payload?: Buffer;
   iv?: Buffer;
@@ -65,8 +65,8 @@ export interface Version {
   split(message: Buffer): [step: Buffer, mac: Buffer];
   writeExchange(exchange: Exchange, message: Buffer): Buffer;
   readExchange(data: Buffer): [Exchange, message: Buffer];
-  seal(content: Buffer | undefined): Sealed;
-  open(sealed: Sealed): Buffer | undefined;
+  encryptContent(content: Buffer | undefined): EncryptedContent;
+  open(encryptedContent: EncryptedContent): Buffer | undefined;
 }
 
 function exactly(length: number, data: Buffer): Buffer {
@@ -149,7 +149,7 @@ export const LEGACY: Version = {
     ];
   },
 
-  seal(content) {
+  encryptContent(content) {
     const [key, iv] = [randomBytes(16), randomBytes(12)];
     const data = gcmEncrypt(key, iv, content ?? Buffer.alloc(0));
     const secret = Buffer.concat([key, data.subarray(-TAG_BYTES)]);
@@ -218,7 +218,7 @@ export const V2: Version = {
     ];
   },
 
-  seal(content) {
+  encryptContent(content) {
     if (!content) return { secret: Buffer.alloc(32) };
     const key = randomBytes(32);
     const cbc = cbcFrom(key, PAYLOAD);

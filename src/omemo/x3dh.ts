@@ -45,7 +45,7 @@ function coveredBy(
   return { sending: same, receiving: same };
 }
 
-export function isSound(
+export function isValidBundle(
   version: Version,
   { identity, signedPreKey, signature, preKeys }: Bundle,
 ): boolean {
@@ -54,7 +54,7 @@ export function isSound(
 
 /** `own` is the Ed25519 identity. */
 export function initiate(version: Version, own: KeyPair, bundle: Bundle): [Ratchet, Exchange] {
-  if (!isSound(version, bundle)) throw new Error("The bundle's signature is wrong.");
+  if (!isValidBundle(version, bundle)) throw new Error("The bundle's signature is wrong.");
   const { signedPreKey, preKeys } = bundle;
   const preKey = preKeys[randomInt(preKeys.length)] as PublicKey;
   const base = newPair();

@@ -62,7 +62,7 @@ export function isOutage({ condition }: StanzaError): boolean {
 }
 
 /** Asking again later may succeed. */
-export function mayPass(error: StanzaError): boolean {
+export function isTemporary(error: StanzaError): boolean {
   return error.type === 'wait' || isOutage(error);
 }
 

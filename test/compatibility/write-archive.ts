@@ -120,7 +120,7 @@ it('writes the archive of this version', async () => {
     accounts: ACCOUNTS,
     account: await readEverything(ana),
     // Only the session that is in the vault can read it.
-    unsent: { text: 'For a later version', stanza: await cat.seal(ANA, 'For a later version') },
+    unsent: { text: 'For a later version', stanza: await cat.encrypt(ANA, 'For a later version') },
   };
   expect(ana.notices).toEqual([]);
   // While it is open, as a crash leaves it. The lock names a socket on this computer.

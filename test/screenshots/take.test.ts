@@ -227,7 +227,7 @@ it('takes the screenshots', async () => {
   await row('got it')
     .getByRole('img', { name: /Sent|Delivered/ })
     .waitFor();
-  await emi.sendRaw((await emi.seal(ME, 'lost')).replace(/(?<=payload>)..../, 'AAAA'));
+  await emi.sendRaw((await emi.encrypt(ME, 'lost')).replace(/(?<=payload>)..../, 'AAAA'));
   const tablet = await withOmemo(
     await startPeer(server, 'emi', 'secret', { resource: 'tablet', plugins: OMEMO_PLUGINS }),
     'legacy',

@@ -46,7 +46,7 @@ function nonce(count: number): Buffer {
   return bytes;
 }
 
-function seal(key: Buffer, count: number, plain: Buffer): Buffer {
+function encrypt(key: Buffer, count: number, plain: Buffer): Buffer {
   const cipher = createCipheriv('aes-256-gcm', key, nonce(count));
   return Buffer.concat([cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
 }
@@ -70,7 +70,7 @@ export async function writeBackupFile(
       const lead = Buffer.of(0, 0, 0, 0, Number(isLast));
       lead.writeUInt32BE(packed.length);
       return handle.appendFile(
-        Buffer.concat([seal(key, count++, lead), seal(key, count++, packed)]),
+        Buffer.concat([encrypt(key, count++, lead), encrypt(key, count++, packed)]),
       );
     }
     for await (const record of records) await write(await deflate(JSON.stringify(record)), false);
@@ -119,10 +119,10 @@ export class BackupFile {
     const { size } = await this.handle.stat();
     let [position, count] = [HEADER, 0];
     const next = async (length: number): Promise<Buffer> => {
-      const sealed = await readAt(this.handle, position, Math.min(length, size - position));
-      if (sealed.length < length) throw cut(this.file);
+      const encrypted = await readAt(this.handle, position, Math.min(length, size - position));
+      if (encrypted.length < length) throw cut(this.file);
       position += length;
-      return this.#unseal(count++, sealed);
+      return this.#decrypt(count++, encrypted);
     };
     for (;;) {
       const lead = await next(LEAD);
@@ -140,11 +140,11 @@ export class BackupFile {
     return this.handle.close();
   }
 
-  #unseal(count: number, sealed: Buffer): Buffer {
+  #decrypt(count: number, encrypted: Buffer): Buffer {
     const decipher = createDecipheriv('aes-256-gcm', this.key, nonce(count));
-    decipher.setAuthTag(sealed.subarray(-TAG));
+    decipher.setAuthTag(encrypted.subarray(-TAG));
     try {
-      return Buffer.concat([decipher.update(sealed.subarray(0, -TAG)), decipher.final()]);
+      return Buffer.concat([decipher.update(encrypted.subarray(0, -TAG)), decipher.final()]);
     } catch {
       throw damaged(this.file);
     }
@@ -166,11 +166,11 @@ function checkHeader(file: string, header: Buffer): Buffer {
   const start = header.subarray(0, MAGIC.length);
   const hasMagic = start.equals(MAGIC.subarray(0, start.length));
   const fields = header.subarray(MAGIC.length, HEADER - TAG);
-  const isSound = checksum(fields).equals(header.subarray(HEADER - TAG));
-  if (!hasMagic && !isSound)
+  const isValidBundle = checksum(fields).equals(header.subarray(HEADER - TAG));
+  if (!hasMagic && !isValidBundle)
     throw new NatterError('bad-backup', t('{0} is not a backup of Natter.', file));
   if (header.length < HEADER) throw cut(file);
-  if (!hasMagic || !isSound) throw damaged(file);
+  if (!hasMagic || !isValidBundle) throw damaged(file);
   if (fields[0] !== VERSION)
     throw new NatterError(
       'newer-archive',

@@ -35,7 +35,7 @@ export function keyFromFile(
     for (const name of [FILE, COPY]) {
       const held = name === FILE ? stored : copy;
       if (held?.equals(key)) continue;
-      const kept = held && disk.setAside(name, 'copy');
+      const kept = held && disk.quarantine(name, 'copy');
       disk.replace(name, key);
       if (kept)
         tell(`${t('The key file {0} is damaged, and is kept as {1}.', name, kept)} ${outcome}`);

@@ -3,9 +3,9 @@ import type { Edit } from '../edit';
 import type { Files } from '../storage/files';
 import { ACCOUNT } from '../storage/schema';
 
-export function writeSecrets({ files }: Edit, { sealed, removed = [] }: SecretsChange): void {
+export function writeSecrets({ files }: Edit, { rows, removed = [] }: SecretsChange): void {
   for (const name of removed) files.write(ACCOUNT, 'DELETE FROM vault WHERE name = ?', [name]);
-  for (const row of sealed) files.write(ACCOUNT, 'REPLACE INTO vault VALUES (?, ?)', row);
+  for (const row of rows) files.write(ACCOUNT, 'REPLACE INTO vault VALUES (?, ?)', row);
 }
 
 export function readSecrets(files: Files): string[] {

@@ -56,7 +56,7 @@ export class DamageNotices {
 
   #what(file: string): string {
     if (!this.disk.exists(file)) return t('The history file {0} is missing.', file);
-    const kept = this.disk.setAside(file, 'copy');
+    const kept = this.disk.quarantine(file, 'copy');
     return t('The history file {0} is damaged or out of date, and is kept as {1}.', file, kept);
   }
 

@@ -3,7 +3,7 @@ import { NatterError, systemCode } from '../../model/problem';
 import type { Change } from '../../model/storage/change';
 import { verify } from '../storage/checksums';
 import { DamagedFile, OldFile } from '../storage/errors';
-import { openFolder, acceptIncompleteSegment, type Parts } from '../storage/opening';
+import { acceptIncompleteSegment, openFolder, type Parts } from '../storage/opening';
 import {
   ACCOUNT,
   ACCOUNT_COPY,
@@ -105,7 +105,7 @@ export class Repair {
   setChangeAside(change: Change): void {
     const { disk, onDamage } = this.options;
     disk.replace(UNSTORED, Buffer.from(JSON.stringify(change)));
-    const kept = disk.setAside(UNSTORED, 'move');
+    const kept = disk.quarantine(UNSTORED, 'move');
     onDamage(t('A message could not be stored. It is kept as {0}.', kept), true);
   }
 

@@ -30,7 +30,7 @@ export const FILE_MODE = 0o600;
 /** The suffix of a file that `replace` has not finished writing. */
 export const TEMPORARY = '.new';
 
-const ASIDE = 'damaged';
+const QUARANTINE = 'damaged';
 
 export interface OpenFile {
   size: number;
@@ -160,9 +160,9 @@ export class Disk {
   }
 
   /** Keeps a damaged file in `damaged/` under an unused name, and returns that path. */
-  setAside(name: string, how: 'move' | 'copy'): string {
-    this.makeFolder(ASIDE);
-    const kept = (attempt: number): string => join(ASIDE, `${attempt}-${basename(name)}`);
+  quarantine(name: string, how: 'move' | 'copy'): string {
+    this.makeFolder(QUARANTINE);
+    const kept = (attempt: number): string => join(QUARANTINE, `${attempt}-${basename(name)}`);
     let attempt = 1;
     while (this.exists(kept(attempt))) attempt++;
     // A repair that fails is tried again, and must not fill the disk with copies.
@@ -177,8 +177,8 @@ export class Disk {
     return to;
   }
 
-  asideFolder(): string | undefined {
-    return this.exists(ASIDE) ? this.path(ASIDE) : undefined;
+  quarantineFolder(): string | undefined {
+    return this.exists(QUARANTINE) ? this.path(QUARANTINE) : undefined;
   }
 
   /** Makes a new file name durable. Windows cannot open a folder, and its file system journals names itself. */

@@ -9,7 +9,7 @@ export interface HttpsRequest {
   headers?: Record<string, string>;
   body?: Readable;
   /** Throws to refuse a host. Returns the address to dial, so that DNS is not asked again. */
-  vet?: (host: string) => Promise<string>;
+  checkHost?: (host: string) => Promise<string>;
 }
 
 const MOST_REDIRECTS = 3;
@@ -21,11 +21,11 @@ export async function https(
   request: HttpsRequest = {},
   redirects = 0,
 ): Promise<IncomingMessage> {
-  const { method = 'GET', headers, body, vet } = request;
+  const { method = 'GET', headers, body, checkHost } = request;
   if (url.protocol !== 'https:')
     throw new NatterError('no-tls', t('{0} is not reached over HTTPS.', url.host));
   const host = url.hostname.replace(/^\[(.*)\]$/, '$1');
-  const address = (await vet?.(host)) ?? host;
+  const address = (await checkHost?.(host)) ?? host;
   const socket = await dialler.withEitherTrust(async () =>
     dialler.tls(await dialler.tcp(address, Number(url.port || 443)), [host], 'http/1.1'),
   );

@@ -2,7 +2,7 @@
 import { instanceOf } from '../../handlers/guards';
 import { LIMITS } from '../../model/limits';
 import { VERSIONS, type Version } from '../../omemo/versions';
-import { isSound, type Bundle } from '../../omemo/x3dh';
+import { isValidBundle, type Bundle } from '../../omemo/x3dh';
 import { PubSubEvent } from '../../stanza/message';
 import { StanzaError } from '../../stanza/stanza-error';
 import type { Element } from '../../stanza/xml/element';
@@ -116,7 +116,7 @@ export function deviceLists(
       const element = await fetch(address, ...bundleNode(version, id));
       try {
         const bundle = element && readBundle(version, element);
-        if (bundle && isSound(version, bundle)) return bundle;
+        if (bundle && isValidBundle(version, bundle)) return bundle;
       } catch {
         // A malformed one is as good as none.
       }

@@ -92,8 +92,8 @@ export class Encrypting {
     peers: Reached[],
   ): Element {
     const { vault, recipients, seen } = this.parts;
-    const sealed = version.seal(content);
-    if (content) seen.add(sentDigest(sealed), Date.now());
+    const encryptedContent = version.encryptContent(content);
+    if (content) seen.add(sentDigest(encryptedContent), Date.now());
     const wrapped = peers
       .filter((peer) => peer.version === version)
       .map((peer) => {
@@ -107,10 +107,10 @@ export class Encrypting {
             throw new NatterError('policy', t('A key of {0} has just changed.', peer.address));
           sessions = begin(version, keys, peer.bundle, sessions, Date.now());
         }
-        const [next, key] = wrap(version, sessions, sealed.secret);
+        const [next, key] = wrap(version, sessions, encryptedContent.secret);
         vault.set(sessionsName(peer), next);
         return { ...peer, ...key };
       });
-    return writeEncrypted(version, keys.device, sealed, wrapped);
+    return writeEncrypted(version, keys.device, encryptedContent, wrapped);
   }
 }

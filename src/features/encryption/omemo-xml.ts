@@ -1,7 +1,7 @@
 /** XEP-0384 OMEMO Encryption, versions 0.3 and 0.9: their elements, and where they are published. */
 import { toBytes } from '../../omemo/primitives';
 import type { Wrapped } from '../../omemo/sessions';
-import { V2, type Sealed, type Version } from '../../omemo/versions';
+import { V2, type EncryptedContent, type Version } from '../../omemo/versions';
 import type { Bundle, PublicKey } from '../../omemo/x3dh';
 import type { Jid } from '../../stanza/addresses/jid';
 import { xml, type Element } from '../../stanza/xml/element';
@@ -112,7 +112,7 @@ export function writeBundle(version: Version, bundle: Bundle): Element {
   );
 }
 
-export interface Encrypted extends Omit<Sealed, 'secret'> {
+export interface Encrypted extends Omit<EncryptedContent, 'secret'> {
   version: Version;
   sender: number;
   /** Those for this device. In the older version, two people's devices may have one id. */
@@ -153,7 +153,7 @@ export function readEncrypted(
 export function writeEncrypted(
   version: Version,
   sender: number,
-  { payload, iv }: Sealed,
+  { payload, iv }: EncryptedContent,
   keys: (Peer & Wrapped)[],
 ): Element {
   const { xmlns, exchange } = NAMES[version.name];

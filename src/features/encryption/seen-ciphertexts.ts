@@ -3,7 +3,7 @@
  * message with the same key, which comes of a sender's going back to a backup.
  */
 import { createHash } from 'node:crypto';
-import type { Sealed } from '../../omemo/versions';
+import type { EncryptedContent } from '../../omemo/versions';
 import type { Encrypted } from './omemo-xml';
 import type { Vault } from './vault';
 
@@ -21,7 +21,7 @@ const digestOf = (...parts: (Buffer | undefined)[]): string =>
 export const receivedDigest = ({ keys, payload }: Encrypted): string =>
   digestOf(keys[0]?.data, payload);
 
-export const sentDigest = ({ iv, payload }: Omit<Sealed, 'secret'>): string =>
+export const sentDigest = ({ iv, payload }: Omit<EncryptedContent, 'secret'>): string =>
   digestOf(iv?.length ? iv : undefined, payload);
 
 export class SeenCiphertexts {

@@ -126,22 +126,19 @@ export class Vault {
   takeChanges(): Change[] {
     if (!this.#keys || this.#changed.size === 0) return [];
     const { encryption, naming } = this.#keys;
-    const sealed: [string, string][] = [];
+    const rows: [string, string][] = [];
     const removed: string[] = [];
     for (const name of this.#changed) {
       const row = hmac(naming, Buffer.from(name)).toString('hex', 0, 16);
       if (this.#records.has(name)) {
         const iv = randomBytes(IV_BYTES);
         const plain = Buffer.from(JSON.stringify([name, this.#records.get(name)]));
-        sealed.push([
-          row,
-          Buffer.concat([iv, gcmEncrypt(encryption, iv, plain)]).toString('base64'),
-        ]);
+        rows.push([row, Buffer.concat([iv, gcmEncrypt(encryption, iv, plain)]).toString('base64')]);
       } else {
         removed.push(row);
       }
     }
     this.#changed.clear();
-    return [{ kind: 'secrets', sealed, removed }];
+    return [{ kind: 'secrets', rows, removed }];
   }
 }

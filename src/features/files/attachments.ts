@@ -53,7 +53,7 @@ export function attachments(
   async function get(url: string, signal: AbortSignal): Promise<IncomingMessage> {
     const { dialler, hosts } = await connection.dialler(signal);
     return https(new URL(readFileLink(url)?.url ?? url), dialler, {
-      vet: onlyPublic(dialler, [...hosts, ...(await uploadHosts())]),
+      checkHost: onlyPublic(dialler, [...hosts, ...(await uploadHosts())]),
     });
   }
 

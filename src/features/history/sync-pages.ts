@@ -1,6 +1,6 @@
 /** Walking the server's archive a page at a time, in either direction. */
 import type { SyncCursor, SyncMark } from '../../model/history/sync';
-import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import type { Archived, ArchivePage, ArchiveQuery } from './archive-query';
 
 const SETTLING_MS = 10_000;
@@ -39,7 +39,7 @@ async function pageBeyond(
     const again = await query(range);
     return again.last === undefined ? undefined : again;
   } catch (error) {
-    if (error instanceof StanzaError && !mayPass(error)) return undefined;
+    if (error instanceof StanzaError && !isTemporary(error)) return undefined;
     throw error;
   }
 }

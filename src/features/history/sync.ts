@@ -6,7 +6,7 @@ import type { SyncCursor, SyncState } from '../../model/history/sync';
 import { t } from '../../model/l10n';
 import { toProblem } from '../../model/problem';
 import { Iq } from '../../stanza/iq';
-import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import { toEnvelope } from '../envelope';
 import type { FeatureContext } from '../feature';
@@ -119,7 +119,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
       if (session !== login || !isUp()) throw error;
       await fetchAll(login).catch(async (again: unknown) => {
         // An archive that refuses has no original to give.
-        if (again instanceof StanzaError && !mayPass(again))
+        if (again instanceof StanzaError && !isTemporary(again))
           await showLostEdits(context, { startedAt, isComplete: false });
         throw again;
       });

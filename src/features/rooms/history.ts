@@ -1,5 +1,5 @@
 import { Turns } from '../../model/turns';
-import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
 import { showLostEdits } from '../history/lost-edits';
 import { ArchivePager, type PagerOptions } from '../history/pager';
@@ -60,7 +60,7 @@ export class RoomHistory {
         showLostEdits(this.context, { room: this.room, startedAt, isComplete });
       await work().catch(async (error: unknown) => {
         // An archive that refuses has no original to give.
-        if (error instanceof StanzaError && !mayPass(error)) await show(false);
+        if (error instanceof StanzaError && !isTemporary(error)) await show(false);
         throw error;
       });
       await show(!this.hasOlder);

@@ -2,7 +2,7 @@
 import { ping } from '../../connection/session';
 import { HALT, PASS } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
-import { isOutage, mayPass, StanzaError } from '../../stanza/stanza-error';
+import { isOutage, isTemporary, StanzaError } from '../../stanza/stanza-error';
 import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import type { Discovery } from '../server/discovery';
@@ -44,7 +44,7 @@ export function selfPing(
       if (!cutOff.has(room)) cutOff.set(room, askedAt);
       return (heardAt.get(room) ?? 0) > askedAt ? 'joined' : askIfThere(room);
     }
-    if (mayPass(error)) return 'unreachable';
+    if (isTemporary(error)) return 'unreachable';
     if (['service-unavailable', 'feature-not-implemented'].includes(error.condition))
       return 'joined';
     if (error.condition !== 'item-not-found') return 'dropped';
@@ -57,7 +57,7 @@ export function selfPing(
       () => 'joined',
       (failure: unknown) => {
         if (!(failure instanceof StanzaError)) return 'silent';
-        return mayPass(failure) ? 'unreachable' : 'dropped';
+        return isTemporary(failure) ? 'unreachable' : 'dropped';
       },
     );
   }

@@ -6,7 +6,7 @@ import { NatterError, toProblem, type Problem } from '../../model/problem';
 import type { Occupant, Room, SavedRoom } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { Presence } from '../../stanza/presence';
-import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import type { ArchiveQueries } from '../history/archive-query';
@@ -389,7 +389,7 @@ export class RoomSession {
         describeFault(`Fetching the history of ${JSON.stringify(this.address)}`, error),
       );
       this.#check(stay);
-      const isPassing = !(error instanceof StanzaError) || mayPass(error);
+      const isPassing = !(error instanceof StanzaError) || isTemporary(error);
       if (isPassing && this.#failures < MOST_TRIES) {
         // However long it took to fail, this was no steady stay.
         this.#joinedAt = Infinity;

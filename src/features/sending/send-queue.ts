@@ -66,7 +66,8 @@ export function startSendQueue(
     encryption: route.encryption,
     toStanza: (item) => route.toStanza(item),
     isOpen,
-    markEncrypted: ({ conversation, wireId }) => commit([{ kind: 'sealed', conversation, wireId }]),
+    markEncrypted: ({ conversation, wireId }) =>
+      commit([{ kind: 'encrypted', conversation, wireId }]),
     unsent: () =>
       [...entries.values()].filter(({ state }) => state === 'new').map(({ item }) => item),
     send({ wireId }, encrypted) {

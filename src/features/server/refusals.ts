@@ -1,7 +1,7 @@
 /** What the user's own server refuses when nobody is waiting for the answer. */
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
-import { mayPass, StanzaError } from '../../stanza/stanza-error';
+import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
 
 /** A server's own words are cut to this length. */
@@ -21,7 +21,7 @@ export function isLacking(error: unknown): boolean {
 /** A server's own trouble may pass too, whatever type it gives the error. */
 export function isWorthRetrying(error: StanzaError): boolean {
   return (
-    mayPass(error) || ['internal-server-error', 'resource-constraint'].includes(error.condition)
+    isTemporary(error) || ['internal-server-error', 'resource-constraint'].includes(error.condition)
   );
 }
 

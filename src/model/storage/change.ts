@@ -195,7 +195,7 @@ export interface JoinFileLinks extends Reference {
 
 /** A message that was written in clear is leaving encrypted. */
 export interface EncryptedChange {
-  kind: 'sealed';
+  kind: 'encrypted';
   conversation: string;
   wireId: string;
 }
@@ -238,7 +238,7 @@ export interface ProfileChange {
 /** The archive cannot read these, nor tell from their names what they are. */
 export interface SecretsChange {
   kind: 'secrets';
-  sealed: [name: string, value: string][];
+  rows: [name: string, value: string][];
   /** The names of rows to delete. */
   removed?: string[];
 }

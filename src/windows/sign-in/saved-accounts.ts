@@ -42,7 +42,7 @@ export async function readSavedAccounts(
     const copied = copy && decode(copy, disk.path(COPY));
     const accounts = saved ?? copied;
     const damaged = !saved ? FILE : copy && !copied ? COPY : undefined;
-    if (damaged) tell(notice(disk.setAside(damaged, accounts ? 'copy' : 'move'), !!accounts));
+    if (damaged) tell(notice(disk.quarantine(damaged, accounts ? 'copy' : 'move'), !!accounts));
     // What was read serves even if the folder cannot be written, and the next change says so.
     if (accounts) await saveAccounts(storageDir, accounts).catch(() => undefined);
     return accounts ?? [];

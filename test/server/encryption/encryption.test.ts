@@ -313,7 +313,7 @@ describe('on Prosody', () => {
       'legacy',
     );
     await other.sendRaw(
-      (await other.seal(ana.jid, 'it is me')).replace(/sid="\d+"/, `sid="${id}"`),
+      (await other.encrypt(ana.jid, 'it is me')).replace(/sid="\d+"/, `sid="${id}"`),
     );
     await eventually(() => lastOf(ana, ben.jid)).toMatchObject({
       body: 'it is me',
@@ -333,7 +333,7 @@ describe('on Prosody', () => {
 
   it('a first message whose device id was changed does not spoil those that follow, nor come twice', async () => {
     const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
-    const [first, second] = [await ben.seal(ana.jid, 'one'), await ben.seal(ana.jid, 'two')];
+    const [first, second] = [await ben.encrypt(ana.jid, 'one'), await ben.encrypt(ana.jid, 'two')];
     await ben.sendRaw(first.replace(/sid="\d+"/, 'sid="7"'));
     await eventually(() => ana.bodies(ben.jid)).toEqual(['one']);
     await ben.sendRaw(first.replace(/ id="/, ' id="again') + second);

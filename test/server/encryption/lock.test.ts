@@ -259,10 +259,10 @@ describe('on Prosody', () => {
     const forger = await forgerFor(await phoneOf(server, ben.jid), own, V2);
     const content =
       '<body xmlns="jabber:client">psst</body><thread xmlns="jabber:client">layoffs</thread><active xmlns="http://jabber.org/protocol/chatstates"/>';
-    const sealed = forger
+    const ciphertext = forger
       .begin()
-      .seal(`<envelope xmlns="urn:xmpp:sce:1"><content>${content}</content></envelope>`);
-    line.inject(`<message type="chat" from="${ben.jid}/x" id="m">${sealed}</message>`);
+      .encrypt(`<envelope xmlns="urn:xmpp:sce:1"><content>${content}</content></envelope>`);
+    line.inject(`<message type="chat" from="${ben.jid}/x" id="m">${ciphertext}</message>`);
     await eventually(() => lastOf(ana, ben.jid)).toMatchObject({ thread: 'layoffs' });
     await ana.setChatState(ben.jid, 'composing');
     await eventually(() => line.sent.join()).toContain('<composing');
@@ -298,7 +298,7 @@ describe('on Prosody', () => {
     const eve = await peerOn(server);
     const forger = await forgerFor(eve, own, V2);
     for (let n = 0; n < 4; n++) {
-      const encrypted = forger.begin(n).seal(undefined, his.id);
+      const encrypted = forger.begin(n).encrypt(undefined, his.id);
       await eve.sendRaw(
         chat(ana.jid, `${encrypted}<x xmlns="http://jabber.org/protocol/muc#user"/>`),
       );
@@ -331,12 +331,12 @@ describe('on Prosody', () => {
           forger
             .begin(n)
             .skip(999)
-            .seal(n % 2 ? 'x' : undefined, 1000 + n),
+            .encrypt(n % 2 ? 'x' : undefined, 1000 + n),
         ),
       );
     const texts = Array.from({ length: 40 }, (_, n) => `question ${n}`);
     honest.begin(50);
-    for (const text of texts) await cat.sendRaw(chat(ana.jid, honest.seal(text)));
+    for (const text of texts) await cat.sendRaw(chat(ana.jid, honest.encrypt(text)));
     await Promise.all([flush(eve), flush(cat)]);
     const again = await reopen(server, ana);
     expect(await again.bodies(cat.jid)).toEqual(texts);
@@ -359,7 +359,7 @@ describe('on Prosody', () => {
       clock.mockRestore();
     }
     const ben = await peerOn(server);
-    await phone.sendRaw(chat(ben.jid, forger.seal('from my phone')));
+    await phone.sendRaw(chat(ben.jid, forger.encrypt('from my phone')));
     await eventually(() => ana.bodies(ben.jid)).toEqual(['from my phone']);
   });
 

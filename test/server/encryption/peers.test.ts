@@ -66,7 +66,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
   it('messages come out of order, twice, changed, and while Natter is offline', async () => {
     const [ana, ben] = await both();
     const stanzas = [];
-    while (stanzas.length < 5) stanzas.push(await ben.seal(ana.jid, secret(stanzas.length)));
+    while (stanzas.length < 5) stanzas.push(await ben.encrypt(ana.jid, secret(stanzas.length)));
     const changed = stanzas[1].replace(/(?<=payload>)./, (letter) => (letter === 'A' ? 'B' : 'A'));
     for (const stanza of [stanzas[2], stanzas[0], stanzas[2], changed]) await ben.sendRaw(stanza);
     await eventually(() => read(ana, ben.jid)).toEqual([secret(2), secret(0), 'failed']);
@@ -85,8 +85,8 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
   it('two first messages cross', async () => {
     const [ana, ben] = await both();
     const his = [
-      await ben.seal(ana.jid, secret('his')),
-      await ben.seal(ana.jid, secret('his too')),
+      await ben.encrypt(ana.jid, secret('his')),
+      await ben.encrypt(ana.jid, secret('his too')),
     ];
     await ana.setEncryption(ben.jid, 'omemo');
     await ana.send(ben.jid, secret('hers'));
@@ -143,7 +143,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
       await Promise.all([call('devices'), call('setEncryption', ben.jid, 'omemo')]);
       const stanzas = [];
       while (stanzas.length < 8)
-        stanzas.push(await ben.seal(address, his[his.push(secret(`his ${his.length}`)) - 1]));
+        stanzas.push(await ben.encrypt(address, his[his.push(secret(`his ${his.length}`)) - 1]));
       void ben.sendRaw(stanzas.join(''));
       const sending = stanzas.map((_, n) =>
         call('send', ben.jid, secret(`hers ${round} ${n}`)).then(({ body }) =>

@@ -38,11 +38,13 @@ export async function forgerFor(peer, { address, id }, version) {
       return self;
     },
     /** The `<encrypted/>` element. Without text it only moves the ratchet. */
-    seal(text, sender = keys.device) {
-      const sealed = version.seal(text === undefined ? undefined : Buffer.from(text));
+    encrypt(text, sender = keys.device) {
+      const ciphertext = version.encryptContent(text === undefined ? undefined : Buffer.from(text));
       let key;
-      [sessions, key] = wrap(version, sessions, sealed.secret);
-      return serialize(writeEncrypted(version, sender, sealed, [{ address, id, version, ...key }]));
+      [sessions, key] = wrap(version, sessions, ciphertext.secret);
+      return serialize(
+        writeEncrypted(version, sender, ciphertext, [{ address, id, version, ...key }]),
+      );
     },
   };
   return self;

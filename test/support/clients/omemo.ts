@@ -15,13 +15,17 @@ xmpp.omemo = await omemo_peer.start(xmpp, args[1])`,
     [fileURLToPath(new URL('.', import.meta.url)), version],
   );
   /** A whole stanza, which the test sends when, and as often as, it likes. */
-  async function seal(to, text, { envelope = null, beside = '', id = randomUUID() } = {}) {
-    const encrypted = await peer.run('return await xmpp.omemo.seal(*args)', [to, text, envelope]);
+  async function encrypt(to, text, { envelope = null, beside = '', id = randomUUID() } = {}) {
+    const encrypted = await peer.run('return await xmpp.omemo.encrypt(*args)', [
+      to,
+      text,
+      envelope,
+    ]);
     return `<message to="${to}" type="chat" id="${id}">${encrypted}${beside}<store xmlns="urn:xmpp:hints"/></message>`;
   }
   return Object.assign(peer, {
-    seal,
-    whisper: async (to, text, options) => peer.sendRaw(await seal(to, text, options)),
+    encrypt,
+    whisper: async (to, text, options) => peer.sendRaw(await encrypt(to, text, options)),
     heard: () => peer.run('return xmpp.omemo.heard'),
     errors: () => peer.run('return xmpp.omemo.errors'),
     fingerprint: await peer.run('return await xmpp.omemo.fingerprint()'),

@@ -13,7 +13,7 @@ import { readSavedAccounts } from '../../../src/windows/sign-in/saved-accounts';
 import { ANA, BEN, CAT, copyOf, readEverything, ROOM } from '../../compatibility/archives';
 import { eventually, openTestAccount } from '../account';
 import { contentsOf, copyFolder, tempFolder } from '../folders';
-import { finishUpkeep, openStore, rowsIn } from './store';
+import { finishMaintenance, openStore, rowsIn } from './store';
 
 const OUTCOMES = ['harmless', 'repaired', 'reported', 'silent', 'fatal'];
 
@@ -33,7 +33,7 @@ async function iconOf(account) {
 /** The first release's archive in today's format, as a crash leaves it: with every kind of file. */
 export async function folderOfToday() {
   const storageDir = copyOf('0.1.0');
-  finishUpkeep(openStore(accountFolder(storageDir, ANA))).close();
+  finishMaintenance(openStore(accountFolder(storageDir, ANA))).close();
   await readSavedAccounts(storageDir, () => undefined);
   const account = await openTestAccount(ANA, { storageDir });
   await iconOf(account);
@@ -70,7 +70,7 @@ async function use(storageDir) {
   }
 
   const folder = accountFolder(storageDir, ANA);
-  const store = finishUpkeep(openStore(folder));
+  const store = finishMaintenance(openStore(folder));
   const key = readFileSync(join(folder, 'encryption.key'));
   const vault = store.secrets().map((row) => opensAny(key, [row]));
   store.close();

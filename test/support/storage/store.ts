@@ -35,7 +35,7 @@ export function openStore(folder, { fs = undefined, ...options } = {}) {
 }
 
 /** Does at once what the worker does when it has time. */
-export function finishUpkeep(store) {
+export function finishMaintenance(store) {
   while (store.maintain());
   return store;
 }

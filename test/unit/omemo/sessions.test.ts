@@ -14,10 +14,12 @@ function pair(version) {
     sessions: [],
     write(text) {
       if (this.sessions.length === 0) this.reset();
-      const { secret, ...sealed } = version.seal(text === undefined ? text : Buffer.from(text));
+      const { secret, ...encryptedContent } = version.encryptContent(
+        text === undefined ? text : Buffer.from(text),
+      );
       const [sessions, wrapped] = wrap(version, this.sessions, secret);
       this.sessions = sessions;
-      return { ...wrapped, ...sealed };
+      return { ...wrapped, ...encryptedContent };
     },
     reset() {
       this.sessions = begin(version, keys, bundleOf(version, KEYS[1 - index]), this.sessions, 0);

@@ -55,7 +55,7 @@ it('a damaged row of a vault in format 1, which has no checksums, is told of onc
   const { storageDir, path } = folder();
   const journal = readFileSync(path('journal'), 'utf8');
   const rows = rowsIn(path('account.sqlite')).vault.filter(([name]) => !journal.includes(name));
-  const [shortest] = rows.map(([, sealed]) => sealed).sort((a, b) => a.length - b.length);
+  const [shortest] = rows.map(([, value]) => value).sort((a, b) => a.length - b.length);
   flipBit(path('account.sqlite'), shortest.slice(20, 40));
   expect(await run(storageDir)).toEqual([expect.stringContaining('Check which devices you trust')]);
   expect(await run(storageDir)).toEqual([]);

@@ -186,7 +186,7 @@ it("the lock goes to the message that was sealed, and not to a server's with its
   const store = openStore(tempFolder());
   store.apply(outgoing('mine', 'w'), outgoing('forged', 'w', { status: 'sent' }));
   store.apply(
-    { kind: 'sealed', conversation: BEN, wireId: 'w' },
+    { kind: 'encrypted', conversation: BEN, wireId: 'w' },
     { kind: 'status', conversation: BEN, target: 'w', status: 'sent' },
   );
   expect(store.all().map(({ body, encryption, status }) => [body, encryption, status])).toEqual([

@@ -8,7 +8,7 @@ import { accountFolder } from '../../../../src/account/folder';
 import { ANA, BEN, CAT, copyOf, ROOM } from '../../../compatibility/archives';
 import { contentsOf, copyFolder } from '../../../support/folders';
 import { quickDisk } from '../../../support/storage/failing-disk';
-import { finishUpkeep, incoming, openStore } from '../../../support/storage/store';
+import { finishMaintenance, incoming, openStore } from '../../../support/storage/store';
 
 const SEARCH = {
   seed: Number(process.env.NATTER_SEED ?? 1),
@@ -73,10 +73,10 @@ function survive(original, harms) {
 
   const store = open(folder);
   everything(store);
-  const found = everything(finishUpkeep(store));
+  const found = everything(finishMaintenance(store));
   expect(store.apply(incoming('new', { conversation: BEN })).added).toHaveLength(1);
   store.close();
-  const again = finishUpkeep(open(folder));
+  const again = finishMaintenance(open(folder));
   expect([again.bodies(BEN).includes('new'), again.notices]).toEqual([true, []]);
   again.close();
   rmSync(folder, { recursive: true });
@@ -93,7 +93,7 @@ it('none is fatal in format 1', () => {
 
 it('none is fatal in format 2, no loss goes untold, and no mode is lost unnoted', () => {
   const original = accountFolder(copyOf('0.1.0'), ANA);
-  const writer = finishUpkeep(open(original));
+  const writer = finishMaintenance(open(original));
   for (const body of ['one', 'two']) writer.apply(incoming(body, { conversation: CAT }));
   const expected = everything(writer);
   writer.close();

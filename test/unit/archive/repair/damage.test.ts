@@ -8,7 +8,7 @@ import { contentsOf, copyFolder, filesWith, flipBit, tempFolder } from '../../..
 import { killAtEachOperation, quickDisk } from '../../../support/storage/failing-disk';
 import {
   BEN,
-  finishUpkeep,
+  finishMaintenance,
   incoming,
   longBodies,
   openStore,
@@ -21,7 +21,7 @@ const MODES = {
   [`encryption ${BEN}`]: { mode: 'omemo', at: 1 },
   [`encryption ${CAT}`]: { mode: 'none', at: 2 },
 };
-const secret = (name, value) => ({ kind: 'secrets', sealed: [[name.repeat(32), value]] });
+const secret = (name, value) => ({ kind: 'secrets', rows: [[name.repeat(32), value]] });
 const open = (folder, more) => openStore(folder, { fs: quickDisk(), ...more });
 const repaired = (file) => expect.stringMatching(`${file} is (damaged|missing).*nothing is lost`);
 
@@ -97,9 +97,9 @@ describe.each([
 
     const store = open(folder);
     expect(everything(store)).toEqual(before);
-    expect(finishUpkeep(store).notices).toEqual([repaired(file)]);
+    expect(finishMaintenance(store).notices).toEqual([repaired(file)]);
     expect(contentsOf(folder)[kept]).toBe(bytes);
-    const again = finishUpkeep(open(folder));
+    const again = finishMaintenance(open(folder));
     expect([everything(again), again.notices]).toEqual([before, []]);
   });
 
@@ -109,7 +109,7 @@ describe.each([
       for (const bit of [0, 1, 7]) {
         const folder = copyFolder(original);
         flipBit(join(folder, file), at, bit);
-        const store = finishUpkeep(open(folder));
+        const store = finishMaintenance(open(folder));
         expect([store.all(), store.notices]).toEqual([before.messages, [repaired(file)]]);
       }
     }
@@ -348,7 +348,7 @@ describe('by the next checkpoint, no copy and no parity holds', () => {
   }
 
   it.each([
-    ['removed', { kind: 'secrets', sealed: [], removed: ['a'.repeat(32)] }],
+    ['removed', { kind: 'secrets', rows: [], removed: ['a'.repeat(32)] }],
     ['replaced', secret('a', 'next')],
   ])('a key that is %s', (_, change) => {
     const folder = tempFolder();

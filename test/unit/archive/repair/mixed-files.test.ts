@@ -6,7 +6,7 @@ import { contentsOf, copyFolder, filesWith, tempFolder } from '../../../support/
 import { quickDisk } from '../../../support/storage/failing-disk';
 import {
   BEN,
-  finishUpkeep,
+  finishMaintenance,
   incoming,
   longBodies,
   openStore,
@@ -17,7 +17,7 @@ const CAT = 'cat@example.org';
 const MODE = `encryption ${CAT}`;
 const open = (folder) => openStore(folder, { fs: quickDisk() });
 const mode = (mode) => ({ kind: 'memory', values: { [MODE]: { mode, at: 1 } } });
-const secret = (value) => ({ kind: 'secrets', sealed: [['a'.repeat(32), value]] });
+const secret = (value) => ({ kind: 'secrets', rows: [['a'.repeat(32), value]] });
 const bodiesOf = (store) => [...store.bodies(BEN), ...store.bodies(CAT)].sort();
 
 function mix(newer, older, names) {
@@ -72,7 +72,7 @@ it('in every mixture all that the files hold is shown, and what may be missing i
 
     store.apply(...arrivals);
     store.close();
-    const again = finishUpkeep(open(folder));
+    const again = finishMaintenance(open(folder));
     expect([bodiesOf(again), again.notices], when).toEqual([all, []]);
     again.close();
   }

@@ -10,7 +10,7 @@ import { contentsOf, copyFolder, filesWith, flipBit, tempFolder } from '../../..
 import { killAtEachOperation, quickDisk } from '../../../support/storage/failing-disk';
 import { buildRelease, hasRelease } from '../../../support/storage/release.mjs';
 import {
-  finishUpkeep,
+  finishMaintenance,
   incoming,
   longBodies,
   openStore,
@@ -70,19 +70,19 @@ describe('a folder of format 1', () => {
     expect(versionsIn(folder)).toEqual([2, 1, 1]);
     store.apply(incoming('new'));
     expect(versionsIn(folder)).toEqual([2, 1, 2]);
-    finishUpkeep(store);
+    finishMaintenance(store);
     expect(versionsIn(folder)).toEqual([2, 2, 2]);
     expect([everything(open(folder)).history, store.notices]).toEqual([before.history, []]);
   });
 
   it('is migrated whole, wherever that is killed', () => {
     const expected = everything(open(format1()));
-    const migrate = (folder, fs) => finishUpkeep(open(folder, { fs })).close();
+    const migrate = (folder, fs) => finishMaintenance(open(folder, { fs })).close();
     const operations = killAtEachOperation(format1, migrate, (folder, when) => {
       const store = open(folder);
       expect(everything(store), when).toEqual(expected);
       expect(store.apply(incoming('new')).added, when).toHaveLength(1);
-      expect([finishUpkeep(store).notices, versionsIn(folder)], when).toEqual([[], [2, 2, 2]]);
+      expect([finishMaintenance(store).notices, versionsIn(folder)], when).toEqual([[], [2, 2, 2]]);
       store.close();
     });
     expect(operations).toBeGreaterThan(50);
@@ -95,7 +95,7 @@ describe('a folder of format 1', () => {
       db.run('UPDATE versions SET details = ? WHERE number = 0', [details]),
     );
     expect(filesWith(folder, 'xyzzy')).toEqual([DATABASES[1]]);
-    finishUpkeep(open(folder));
+    finishMaintenance(open(folder));
     expect(filesWith(folder, 'xyzzy')).toEqual([]);
     expect(filesWith(folder, '{"thread":"plugh"}')).toContain(DATABASES[1]);
   });
@@ -124,8 +124,10 @@ describe('a folder of format 1', () => {
     harm(join(folder, file));
     const store = open(folder);
     expect(vital(store)).toEqual(expected);
-    expect(finishUpkeep(store).notices).toEqual([expect.stringContaining(`${file} is damaged`)]);
-    expect(finishUpkeep(open(folder)).notices).toEqual([]);
+    expect(finishMaintenance(store).notices).toEqual([
+      expect.stringContaining(`${file} is damaged`),
+    ]);
+    expect(finishMaintenance(open(folder)).notices).toEqual([]);
   });
 
   it.each(['{"mode"', `${CAT}{"mode"`])(
@@ -195,7 +197,7 @@ describe.skipIf(!hasRelease())("Natter 0.1.0, from Git's history,", () => {
 
   it.each([
     ['is being migrated', (store) => store],
-    ['has been migrated', finishUpkeep],
+    ['has been migrated', finishMaintenance],
   ])('refuses a folder that %s, and harms nothing', async (_, goOn) => {
     const { openAccount } = load('core.js');
     const options = { jid: ANA, password: 'unused', storageDir: copyOf('0.1.0') };
