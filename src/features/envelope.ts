@@ -17,38 +17,38 @@ export const FORWARD_NS = 'urn:xmpp:forward:0';
 /** A message that its source has checked and unwrapped. */
 export interface Envelope {
   /**
-   * `carbon`: another device sent or received it just now. `missed`: it came while this device was
-   * away. `old`: it is from before this device's time.
+   * `carbon`: another device sent or received the message just now. `missed`: it arrived while this
+   * device was offline. `old`: it is from before this device was set up.
    */
   source: 'live' | 'carbon' | 'missed' | 'old';
   /** The other side's bare address, a room's, or an occupant's. */
   conversation: string;
   /** The sender's bare address, or an occupant's. */
   sender: string;
-  /** An occupant's own address, if the room has told it. */
+  /** An occupant's real address, if the room reveals it. */
   senderAddress?: string;
-  /** It was encrypted and has been read before, so it can only add to the copy that is stored. */
+  /** The message was decrypted before, so this duplicate can only add to the stored copy. */
   isOnlyCopy?: boolean;
-  /** It cannot be decrypted until the keys of one of these devices are back. `kept` brings it in again. */
+  /** The message needs the missing keys of one of these devices. `kept` is its serialised envelope. */
   keep?: { devices: number[]; kept: string };
-  /** It was kept so, and this is the id of the note that stands for it. */
+  /** For an envelope that was read back from `kept`: the id of its placeholder message. */
   keptAs?: string;
-  /** What its sender has encrypted with it about the stanza itself. */
+  /** Facts about the stanza that its sender put inside the encryption. */
   inside?: { writtenAt?: number; targetOriginId?: string };
   direction: Direction;
-  /** When it was sent, as far as anyone says. */
+  /** When the message was sent, as far as is known. */
   time: number;
   arrivedAt: number;
   place?: ArchivePlace;
   ids: WireIds;
-  /** It was said to everyone in a room. */
+  /** Set for a message to everyone in a room. */
   inRoom?: InRoom;
   message: Message;
   /** The message's element, for guards that look into it. */
   element: Element;
-  /** What features have read out of it, to be stored with its text. */
+  /** What features have parsed from the message, to be stored with its text. */
   details: MessageDetails;
-  /** What the features have made of it. These reach the disk together. */
+  /** The changes that features have derived from the message. They reach the disk together. */
   changes: Change[];
 }
 
@@ -59,10 +59,10 @@ export interface Leaving {
 
 /** The order in which features see an envelope. */
 export const STAGES = {
-  /** For a feature that changes which conversation it belongs to. */
+  /** For a feature that changes which conversation a message belongs to. */
   address: { priority: 4 },
   decrypt: { priority: 3 },
-  /** For a feature that takes out of the body what was put there for other clients. */
+  /** For a feature that removes fallback text from the body. */
   fallback: { priority: 2 },
   details: { priority: 1 },
   text: { priority: 0 },
@@ -79,7 +79,7 @@ export function toEnvelope(
 ): Envelope | undefined {
   const { from, to } = message;
   if (message.isGroupchat || (message.attr('from') !== undefined && !from)) return undefined;
-  // The server leaves out its own address when it speaks, and the user's when it copies what they sent.
+  // The server omits `from` on its own messages, and on copies of what the user sent.
   const isOwn = from
     ? own.equals(from.bare)
     : known.source !== 'live' && to && !own.equals(to.bare);
@@ -121,7 +121,7 @@ export function isFromTheOtherSide({ sender, conversation }: Envelope): boolean 
   return sender === conversation;
 }
 
-/** What a change about another message takes from its envelope. */
+/** The envelope's fields for a change that refers to another message. */
 export function referenceIn(
   { conversation, direction, place, inRoom, details, inside, ids }: Envelope,
   target: string,

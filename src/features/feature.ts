@@ -17,11 +17,11 @@ import type { Envelope, Leaving } from './envelope';
 export interface EnvelopeChannels {
   /** Every message, whatever its source, in order. Each matching handler runs. */
   message: Envelope;
-  /** The same envelope once it is on disk, if it was seen for the first time. */
+  /** The same envelope once it is on disk, unless it is a duplicate. */
   news: Envelope;
-  /** What a batch of them has made different, once it is on disk. */
+  /** The result of a batch of envelopes, once it is on disk. */
   stored: Committed;
-  /** Any other message of the user's, just before it is sent. */
+  /** A message of the user's that bypasses the outbox, just before it is sent. */
   sendingNow: Message;
   /** A message from the outbox, for features to add to. */
   leaving: Leaving;
@@ -48,11 +48,11 @@ export interface FeatureContext {
     | 'dialler'
   >;
   envelopes: Dispatcher<EnvelopeChannels>;
-  /** The one way in for a source. `alongside` reaches the disk in the same batch. */
+  /** Queues a source's envelopes in the inbox. `alongside` reaches the disk in the same batch. */
   accept: (envelopes: Envelope[], alongside?: Change[]) => void;
-  /** Resolves when all that was accepted so far is on disk. */
+  /** Resolves when everything accepted so far is on disk. */
   allStored: () => Promise<void>;
-  /** What this gives reaches the disk together with every envelope that the features have seen so far. */
+  /** `take` runs for each batch. Its changes reach the disk with every envelope dispatched so far. */
   withEachBatch: (take: () => Change[]) => void;
   /** Stores changes that came in no envelope. Resolves once they are on disk. */
   commit: (changes: Change[]) => Promise<Committed>;
@@ -60,31 +60,31 @@ export interface FeatureContext {
   /** What the outbox on disk holds now. */
   readOutbox: () => Promise<OutboxItem[]>;
   readMemory: () => Promise<Memory>;
-  /** What was kept for one of this account's own devices while its keys were away. */
+  /** The stanzas that were stored undecrypted for one of the user's devices while its keys were missing. */
   readKept: (device: number) => Promise<KeptStanza[]>;
-  /** The address under which Natter keeps the conversation that a typed address means. */
+  /** Resolves a typed address to the address under which its conversation is stored. */
   conversationWith: (address: string) => Promise<string>;
   /** A stored message by its local id. Rejects if there is none. */
   lookUp: (id: string) => Promise<StoredMessage>;
   pictures: {
     has(hash: string): Promise<boolean>;
     save(bytes: Uint8Array): Promise<void>;
-    /** Removes those that no stored profile shows. */
+    /** Removes the pictures that no stored profile uses. */
     sweep(): Promise<void>;
   };
-  /** Tells others, through service discovery, that Natter understands this. */
+  /** Announces, through service discovery, that Natter supports these features. */
   advertise: (...features: string[]) => void;
   advertised: ReadonlySet<string>;
   privacy: Readonly<Privacy>;
   emit: (event: AccountEvent) => void;
-  /** Says that something about a person is different, so that they are shown anew. */
+  /** Reports that something about a person has changed, so that they are redrawn. */
   personChanged: (address: string) => void;
   /** Shows the user a warning. */
   tell: (message: string) => void;
   log: Log;
-  /** Runs after each login, side by side with the other features'. */
+  /** Runs after each login, concurrently with the other features' steps. */
   onLogin: (step: () => Promise<void>) => void;
-  /** Runs when all of those have finished, and again whenever that login is resumed. */
+  /** Runs when every `onLogin` step has finished, and again whenever that login is resumed. */
   onOnline: (step: () => void) => void;
   /** Runs when a login has ended for good. A broken link alone does not end it. */
   onLogout: (step: () => void) => void;

@@ -1,27 +1,27 @@
 /**
- * Something that an account can be asked to do. It is declared once, where it is done. The account's
- * type, the calls between windows and the library's methods all follow from that.
+ * An operation is something that an account can be asked to do. It is declared once, where it is implemented.
+ * The account's type, the calls between windows and the library's methods are derived from that.
  */
 import * as v from 'valibot';
 
-/** What the library checks an argument against, for callers in JavaScript, whom no compiler warns. */
+/** The schema that the library checks an argument against, since JavaScript callers have no type checks. */
 export type Parameter<Value = unknown> = [name: string, schema: v.GenericSchema<unknown, Value>];
 
 export interface Rules {
-  /** Whether to call it again if the window that owns the account closed before it answered. */
+  /** Whether to retry the call if the window that owns the account closed before it answered. */
   mayRepeat: boolean;
 }
 
 export interface LibraryRules<Takes = Parameter[]> extends Rules {
-  /** One for each parameter, in order. */
+  /** One schema for each parameter, in order. */
   takes: Takes;
-  /** The library unlocks the encryption keys first, which otherwise waits for `connect`. */
+  /** The library unlocks the encryption keys first. Otherwise that happens only at `connect`. */
   needsKeys?: boolean;
 }
 
 type Call<Args extends unknown[], Result> = (...args: Args) => Promise<Result>;
 
-/** For the editor and the library. Arguments and results are plain data, so that they cross windows. */
+/** For the editor and the library. Arguments and results are plain data, so that they can cross windows. */
 export function operation<Args extends unknown[], Result>(
   rules: LibraryRules<NoInfer<{ [Index in keyof Args]-?: Parameter<Args[Index]> }>>,
   run: (...args: Args) => Result | Promise<Result>,
@@ -29,7 +29,7 @@ export function operation<Args extends unknown[], Result>(
   return Object.assign(async (...args: Args) => run(...args), rules as LibraryRules);
 }
 
-/** For the editor alone: what serves its interface, and is no use to a program. */
+/** For an operation that only the editor's interface needs. The library does not expose it. */
 export function editorOperation<Args extends unknown[], Result>(
   rules: Rules,
   run: (...args: Args) => Result | Promise<Result>,
@@ -46,7 +46,7 @@ export type Calls<Operations> = {
 
 export const text = (name: string): Parameter<string> => [name, v.string()];
 
-/** `null` counts as left out. */
+/** An optional value. `null` counts as omitted. */
 export function maybe<Value>(
   schema: v.GenericSchema<unknown, Value>,
 ): v.OptionalSchema<v.GenericSchema<unknown, Value | undefined>, undefined> {

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 /** Other extensions share the thread. */
 const YIELD_AFTER_MS = 1;
 
-/** Goes through the items, and lets the event loop turn whenever that has taken a while. */
+/** Calls `work` for each item, and yields to the event loop whenever that has taken a while. */
 export async function forEachYielding<Item>(
   items: Iterable<Item>,
   work: (item: Item) => void,

@@ -1,5 +1,5 @@
-/** Backing an account up, and merging a backup into one. The records are its owner, pages of messages, and the rest. */
-import { whyNot } from '../../features/files/transfers';
+/** Makes and restores a backup. Its records are the owner's address, pages of messages, and the other state. */
+import { errorText } from '../../features/files/transfers';
 import type {
   BackedUpMessage,
   BackedUpState,
@@ -20,25 +20,25 @@ interface BackupRecord {
   state?: BackedUpState;
 }
 
-/** A backup that has proved whole. Whoever opens it closes it. */
+/** A backup that has passed its integrity check. The caller must close `file`. */
 export interface CheckedBackup {
   address: string;
   state: BackedUpState;
   file: BackupFile;
 }
 
-/** One page's messages. */
+/** One page's messages: those that were already stored, and those that were added. */
 interface Restored {
   found: BackedUpMessage[];
   added: BackedUpMessage[];
 }
 
-/** The share of a restore that checking takes. */
-const CHECKING = 0.05;
+/** The fraction of a restore's progress that the integrity check accounts for. */
+const CHECK_SHARE = 0.05;
 
 function explain(error: unknown, sentence: (why: string) => string): unknown {
-  const isSystems = !(error instanceof NatterError) && systemCode(error) !== undefined;
-  return isSystems ? new NatterError('storage', sentence(whyNot(error))) : error;
+  const isSystemError = !(error instanceof NatterError) && systemCode(error) !== undefined;
+  return isSystemError ? new NatterError('storage', sentence(errorText(error))) : error;
 }
 
 function stopIfCancelled({ signal }: BackupWatch, message: string): void {
@@ -54,7 +54,8 @@ export async function backUp(
   if (passphrase === '') throw new NatterError('bad-input', t('A backup needs a passphrase.'));
   const { archive, connection, inbox } = parts;
   const summary = { address: connection.jid.toString(), messages: 0 };
-  const goOn = (): void => stopIfCancelled(watch, t('The backup was cancelled. No file was made.'));
+  const checkCancelled = (): void =>
+    stopIfCancelled(watch, t('The backup was cancelled. No file was made.'));
 
   async function* records(): AsyncGenerator<BackupRecord> {
     await inbox.stored();
@@ -69,13 +70,13 @@ export async function backUp(
       page;
       page = await archive.call('backupPage', page.after)
     ) {
-      goOn();
+      checkCancelled();
       for (const message of page.messages) spans.add(message);
       summary.messages += page.messages.length;
       yield { messages: page.messages };
       watch.onProgress?.(page.done);
     }
-    goOn();
+    checkCancelled();
     yield { state: { ...state, spans: spans.all() } };
   }
 
@@ -94,7 +95,7 @@ async function stateOf({ archive, features }: Parts): Promise<Omit<BackedUpState
   };
 }
 
-/** Reads all of the file, and changes nothing. `checkOwner` throws to refuse it. */
+/** Reads the whole file and changes nothing. `checkOwner` throws to refuse the backup. */
 export async function checkBackup(
   path: string,
   passphrase: string,
@@ -113,7 +114,7 @@ export async function checkBackup(
         await checkOwner(address);
       }
       readLast = () => record.read();
-      watch.onProgress?.(record.done * CHECKING);
+      watch.onProgress?.(record.done * CHECK_SHARE);
     }
     const { state } = (await readLast()) as BackupRecord;
     if (address === undefined || !state)
@@ -132,7 +133,7 @@ export function otherAccount(file: string, owner: string, wanted: string): Natte
   );
 }
 
-/** What keeps messages encrypted comes first. Stopped part of the way, it can be done again. */
+/** Restores encryption modes and trust before messages. An interrupted restore can safely be repeated. */
 export async function restore(
   parts: Parts,
   backup: CheckedBackup,
@@ -149,7 +150,7 @@ export async function restore(
       );
       const { messages = [] } = (await record.read()) as BackupRecord;
       const changes = messages.map((message): Change => ({ kind: 'restored', message }));
-      // Panels hear of it once, at the end.
+      // Bypasses `parts.commit`, so that panels are notified only once, at the end.
       const { news } = await parts.archive.call('commit', changes);
       const isNew = new Set(news);
       const now = {
@@ -160,7 +161,7 @@ export async function restore(
       before = now;
       summary.messages += messages.length;
       summary.added += news.length;
-      watch.onProgress?.(CHECKING + record.done * (1 - CHECKING));
+      watch.onProgress?.(CHECK_SHARE + record.done * (1 - CHECK_SHARE));
     }
     return summary;
   } finally {

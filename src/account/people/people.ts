@@ -2,7 +2,7 @@ import type { Features } from '../../features/install';
 import type { AccountEvent } from '../../model/account';
 import type { Contact } from '../../model/people/contact';
 
-/** Puts together what the features know of each contact, and tells of changes in batches. */
+/** Combines what the features know about each contact, and emits changes in batches. */
 export class People {
   readonly #changed = new Set<string>();
 
@@ -12,7 +12,7 @@ export class People {
   ) {}
 
   all(): Contact[] {
-    return [...this.features().roster.items.keys()].flatMap((address) => this.#one(address) ?? []);
+    return [...this.features().roster.items.keys()].flatMap((address) => this.#get(address) ?? []);
   }
 
   readonly changed = (address: string): void => {
@@ -20,13 +20,13 @@ export class People {
     this.#changed.add(address);
   };
 
-  #one(address: string): Contact | undefined {
+  #get(address: string): Contact | undefined {
     const { roster, presence, profiles } = this.features();
     const item = roster.items.get(address);
     if (!item) return undefined;
     const devices = presence.devicesOf(address);
     const { availability = 'offline', statusText } = devices[0] ?? {
-      statusText: presence.troubleOf(address),
+      statusText: presence.errorOf(address),
     };
     const name = item.name ?? profiles.all.get(address)?.nickname ?? address;
     const contact = { ...item, name, named: item.name !== undefined, availability, devices };
@@ -37,7 +37,7 @@ export class People {
     const changed: Contact[] = [];
     const removed: string[] = [];
     for (const address of this.#changed) {
-      const contact = this.#one(address);
+      const contact = this.#get(address);
       if (contact) changed.push(contact);
       else removed.push(address);
     }

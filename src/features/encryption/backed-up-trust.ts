@@ -1,4 +1,4 @@
-/** Trust on its way into a backup and out of one. It holds fingerprints, and no key. */
+/** Backs up and restores trust decisions. A backup holds fingerprints, but no keys. */
 import type { BackedUpTrust } from '../../model/backup/backup';
 import type { Trust } from '../../model/encryption/encryption';
 import { fingerprintOf, V2 } from '../../omemo/versions';
@@ -6,7 +6,7 @@ import type { Keyring, Vault } from './vault';
 
 type Person = BackedUpTrust['people'][number];
 
-/** The device that makes the backup is among the user's trusted ones, for the device that restores it. */
+/** Adds this device to the user's trusted devices, so that the device that restores the backup trusts it. */
 export function peopleToBackUp(vault: Vault, own: string): Person[] {
   const keyrings = new Map(vault.all('keyring').filter(([, { isStranger }]) => !isStranger));
   const keys = vault.get('own');
@@ -28,8 +28,8 @@ const isDecision = (trust: Trust | undefined): boolean =>
   trust === 'verified' || trust === 'trusted' || trust === 'distrusted';
 
 /**
- * What the user has decided here stands. A key that only one side knows, and trusts blindly, is weighed
- * again if on the other the user has `decided` on that person's devices.
+ * The user's decisions on this device win. A key that only one side (this device or the backup) knows, and
+ * trusts blindly, becomes undecided if on the other side the user has `decided` on that person's devices.
  */
 export function withRestored(
   keyring: Keyring,
@@ -55,9 +55,9 @@ export function withRestored(
   }
   for (const [fingerprint, here] of Object.entries(keyring.trust)) {
     const there = restored.trust[fingerprint];
-    const isInDoubt = decided.there || changed.has(fingerprint);
+    const needsDecision = decided.there || changed.has(fingerprint);
     if (isDecision(here) || there === 'blind') trust[fingerprint] = here;
-    else trust[fingerprint] = there ?? (isInDoubt ? 'undecided' : here);
+    else trust[fingerprint] = there ?? (needsDecision ? 'undecided' : here);
   }
   return { ...keyring, trust, devices, isStranger: undefined };
 }

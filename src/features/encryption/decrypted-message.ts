@@ -1,6 +1,6 @@
 /**
- * The one place that decides what is believed of an encrypted stanza. The message that the features see
- * is built anew from what was decrypted. Of the outer stanza it has only what is copied here, field by field.
+ * The one place that decides which parts of an encrypted stanza are trusted. The features see a new message
+ * built from the decrypted content. Of the outer stanza it has only the fields that are copied here.
  */
 import { LIMITS } from '../../model/limits';
 import { splitOccupant } from '../../model/rooms/room';
@@ -13,7 +13,7 @@ import type { Envelope } from '../envelope';
 import { FALLBACK_NS, REPLY_NS } from '../namespaces';
 import { isRouting, REACTIONS_NS, SCE_NS, STANZA_NS } from './omemo-content';
 
-/** The fields that take the place of an envelope's own. */
+/** The fields that replace an envelope's own after decryption. */
 export type Accepted = Pick<Envelope, 'message'> &
   Partial<Pick<Envelope, 'ids' | 'inside' | 'conversation' | 'sender'>>;
 
@@ -23,20 +23,20 @@ const REQUESTS = [
 ] as const;
 const CORRECTION_NS = 'urn:xmpp:message-correct:0';
 const RETRACTION_NS = 'urn:xmpp:message-retract:1';
-/** What clients write beside a retraction, for those that know none. */
+/** The fallback text that clients send with a retraction. */
 const RETRACTION_WORDS =
   /^.{0,40}\b(retract|retracted|took back)\b.{0,40}\bmessage\b.{0,40}\bclient\b.{0,40}$/i;
 
-/** With nothing in it but its addresses and its id. For what cannot be read, that is all. */
-export function emptied({ element, isGroupchat }: Message): Message {
+/** Copies only the addresses and the id. A message that cannot be decrypted is reduced to this. */
+export function emptyCopy({ element, isGroupchat }: Message): Message {
   const { from, to, id } = element.attrs;
   const type = isGroupchat ? 'groupchat' : 'chat';
   return new Message(xml('message', { xmlns: CLIENT_NS, from, to, id, type }));
 }
 
-/** Typing and the wish for a receipt or a marker say nothing of the content, and may stand outside. */
-function holding(outer: Message, content: Element[]): Message {
-  const message = emptied(outer).append(...content.filter((one) => !isRouting(one)).map(clone));
+/** Chat states and requests for a receipt or marker reveal no content, so they are accepted unencrypted. */
+function withContent(outer: Message, content: Element[]): Message {
+  const message = emptyCopy(outer).append(...content.filter((one) => !isRouting(one)).map(clone));
   message.chatState ??= outer.chatState;
   for (const [name, xmlns] of REQUESTS) {
     if (outer.child(name, xmlns) && !message.child(name, xmlns))
@@ -45,16 +45,16 @@ function holding(outer: Message, content: Element[]): Message {
   return message;
 }
 
-/** The user's own message, in place of whatever has come back for it. */
+/** Replaces an echo's content with the message that the user sent. */
 export function fromSent(outer: Message, sent: Message): Accepted {
-  return { message: holding(outer, sent.element.getChildElements()) };
+  return { message: withContent(outer, sent.element.getChildElements()) };
 }
 
-/** For the newer version. Throws if it was written by, or for, someone else than the stanza says. */
+/** For OMEMO 2. Throws if the encrypted envelope names another sender or recipient than the stanza does. */
 export function fromEnvelope(outer: Envelope, plain: Buffer, writer: string, own: Jid): Accepted {
   const envelope = parseXml(plain.toString());
   const [from, to] = ['from', 'to'].map((name) => envelope.getChild(name, SCE_NS));
-  // The writer may have another spelling of the same address.
+  // The sender may write the same address in a form that is not folded.
   const names = (affix: Element, addresses: string[]): boolean =>
     addresses
       .map(foldAddress)
@@ -68,14 +68,14 @@ export function fromEnvelope(outer: Envelope, plain: Buffer, writer: string, own
 
   const content = envelope.getChild('content', SCE_NS)?.getChildElements() ?? [];
   const stanza = content.find((one) => one.is('stanza', STANZA_NS));
-  const message = holding(
+  const message = withContent(
     outer.message,
     content.filter((one) => one !== stanza),
   );
   return stanza ? { message, ...readStanza(stanza, outer, writer) } : { message };
 }
 
-/** What Natter repeats inside counts instead of what stands outside. */
+/** The values that Natter repeats inside the encryption override those of the outer stanza. */
 function readStanza(
   { attrs }: Element,
   outer: Envelope,
@@ -100,7 +100,7 @@ function readStanza(
   return to.isBare ? { ...accepted, conversation: writer, sender: writer } : accepted;
 }
 
-/** For the older version, which encrypts the text alone. What that refers to has to be taken from outside. */
+/** For legacy OMEMO, which encrypts only the body. References must be taken from the outer stanza. */
 export function fromBody({ message: outer }: Envelope, plain: Buffer): Accepted {
   const body = plain.toString();
   const lines = body.split('\n');
@@ -116,7 +116,7 @@ export function fromBody({ message: outer }: Envelope, plain: Buffer): Accepted 
     id = outer.child(name, xmlns)?.attrs.id,
   ): Element[] => (id ? [xml(name, { xmlns, id })] : []);
 
-  // These two make the text count for nothing, so the text must agree.
+  // A retraction or a reaction hides the body, so each is accepted only if the decrypted body matches it.
   const older = outer.child('apply-to', 'urn:xmpp:fasten:0');
   const olderId = older?.getChild('retract', 'urn:xmpp:message-retract:0') && older.attrs.id;
   const retraction = RETRACTION_WORDS.test(body)
@@ -130,11 +130,11 @@ export function fromBody({ message: outer }: Envelope, plain: Buffer): Accepted 
       reactions[0]?.append(xml('reaction', {}, reaction.getText()));
   }
 
-  // A fallback in clear could cut any words out of the body, so a reply's quote is found in the text.
+  // A forged fallback range could cut any words from the body, so a reply's quote is found in the text.
   const reply = reference('reply', REPLY_NS);
   const range = xml('body', { start: '0', end: String(Array.from(quote).length + 1) });
   const hasQuote = reply.length > 0 && quote !== '' && quote.length <= LIMITS.quoteLength;
-  const message = holding(outer, [
+  const message = withContent(outer, [
     ...retraction,
     ...reactions.filter(({ children }) => children.length > 0),
     ...reference('replace', CORRECTION_NS),

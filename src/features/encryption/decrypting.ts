@@ -1,4 +1,4 @@
-/** The stage on the way in after which an encrypted message is like any other. With XEP-0380, version 0.4. */
+/** The inbox stage that decrypts messages for all later stages. With XEP-0380, version 0.4. */
 import { HALT } from '../../handlers/dispatcher';
 import type { Unreadable } from '../../model/encryption/encryption';
 import type { Protection } from '../../model/messages/chat';
@@ -9,14 +9,14 @@ import type { Message } from '../../stanza/message';
 import { STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import type { Rooms } from '../rooms/rooms';
-import { emptied, fromBody, fromEnvelope, fromSent, type Accepted } from './decrypted-message';
+import { emptyCopy, fromBody, fromEnvelope, fromSent, type Accepted } from './decrypted-message';
 import { writeKept } from './kept-envelopes';
 import { EME_NS, type Inside } from './omemo-content';
 import { readEncrypted, type Encrypted, type Peer } from './omemo-xml';
 import type { OwnDevice } from './own-device';
 import { receivedDigest, sentDigest, type SeenCiphertexts } from './seen-ciphertexts';
 import { writersOf, type Writer } from './senders';
-import { decryptFrom, type OpeningParts } from './session-decryption';
+import { decryptFrom, type SessionParts } from './session-decryption';
 import { OverShare } from './stranger-keys';
 import { sessionsName } from './vault';
 
@@ -27,27 +27,27 @@ const SCHEMES = new Map([
   ['urn:xmpp:omemo:1', 'OMEMO 1'],
 ]);
 
-/** What this device has sent by way of no outbox, as it was before it was encrypted. */
+/** The plaintext of a message that this device sent with `sendNow`, bypassing the outbox. */
 export interface SentNow {
   conversation: string;
   message: Message;
   inside: Inside;
-  /** The older version had no way to encrypt it. */
+  /** The message was sent in clear, because legacy OMEMO could not encrypt it. */
   wasClear: boolean;
 }
 
-export interface DecryptingParts extends OpeningParts {
+export interface DecryptingParts extends SessionParts {
   rooms: Rooms;
   device: OwnDevice;
   seen: SeenCiphertexts;
-  /** By id, until it has come back. */
+  /** By message id, until the message's echo arrives. */
   sentNow: Map<string, SentNow>;
-  /** An encrypted message has come for the first time, readable or not. */
+  /** An encrypted message has arrived for the first time, whether or not it could be decrypted. */
   onEncrypted(envelope: Envelope, isFromStranger: boolean): void;
-  onHeard(peer: Peer, wantsAnswer: boolean, isMember: boolean): void;
+  onDecrypted(peer: Peer, wantsAnswer: boolean, isMember: boolean): void;
   onUnreadable(peer: Peer, isMember: boolean): void;
-  /** This device has encrypted something that it does not remember. */
-  onForgotten(): void;
+  /** The server has a message from this device that the stored keys have no record of. */
+  onRollback(): void;
 }
 
 function otherScheme({ element, body = '' }: Message): string | undefined {
@@ -59,16 +59,16 @@ function otherScheme({ element, body = '' }: Message): string | undefined {
   return stated || (body.startsWith('?OTR:') ? 'OTR' : inside[0]);
 }
 
-/** From here on, nothing leads back to the outer stanza. */
-function become(envelope: Envelope, accepted: Accepted, details: Envelope['details']): void {
+/** After this call, no handler can reach the outer stanza. */
+function setContent(envelope: Envelope, accepted: Accepted, details: Envelope['details']): void {
   Object.assign(envelope, accepted, { element: accepted.message.element, details });
 }
 
-/** With no reason, it has been read before, and serves only to tell where its stored copy belongs. */
+/** Without `why`, the message is a duplicate, and only supplies the position of its stored copy. */
 function giveUp(envelope: Envelope, why?: Unreadable): void {
-  become(
+  setContent(
     envelope,
-    { message: emptied(envelope.message) },
+    { message: emptyCopy(envelope.message) },
     { unreadable: why ?? { why: 'failed' } },
   );
   envelope.isOnlyCopy = !why || envelope.keptAs !== undefined;
@@ -79,31 +79,35 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
   const { jid } = context.connection;
   const own = jid.toString();
 
-  /** The digests do not go back for ever, and what is older than they are has most likely been read. */
-  const isTooOldToTell = ({ place, inRoom, time }: Envelope): boolean =>
+  /** Old digests are dropped. A message from before the oldest digest has most likely been decrypted. */
+  const predatesDigests = ({ place, inRoom, time }: Envelope): boolean =>
     (place !== undefined || inRoom?.isReplay === true) && !seen.covers(time);
 
-  function takeSent(envelope: Envelope): boolean {
+  function handleSent(envelope: Envelope): boolean {
     const id = envelope.ids.originId ?? envelope.ids.id ?? '';
     const sent = envelope.direction === 'out' ? parts.sentNow.get(id) : undefined;
     if (sent?.conversation !== envelope.conversation) return false;
     parts.sentNow.delete(id);
     const details: Protection = { encryption: 'omemo' };
     if (sent.wasClear) details.hasClearReferences = true;
-    become(envelope, { ...fromSent(envelope.message, sent.message), inside: sent.inside }, details);
+    setContent(
+      envelope,
+      { ...fromSent(envelope.message, sent.message), inside: sent.inside },
+      details,
+    );
     return true;
   }
 
   /** A device cannot decrypt what it wrote itself. */
-  function takeOwn(envelope: Envelope, all: Encrypted[]): void {
+  function handleOwn(envelope: Envelope, all: Encrypted[]): void {
     const digests = all.filter(({ payload }) => payload).map(sentDigest);
-    if (digests.every((one) => seen.has(one)) || isTooOldToTell(envelope)) return giveUp(envelope);
+    if (digests.every((one) => seen.has(one)) || predatesDigests(envelope)) return giveUp(envelope);
     for (const digest of digests) seen.add(digest, envelope.time);
-    parts.onForgotten();
+    parts.onRollback();
     giveUp(envelope, { why: 'failed' });
   }
 
-  /** Nothing is kept until all of it has proved sound. */
+  /** Stores nothing until the whole message has passed every check. */
   function read(envelope: Envelope, keys: OwnKeys, encrypted: Encrypted, writer: Writer): void {
     const decrypted = decryptFrom(parts, keys, encrypted, writer);
     const { peer, content, wantsAnswer } = decrypted;
@@ -111,22 +115,22 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     const accepted =
       content &&
       (isV2 ? fromEnvelope(envelope, content, peer.address, jid) : fromBody(envelope, content));
-    const protection = decrypted.keep(envelope.time);
+    const protection = decrypted.commit(envelope.time);
     seen.add(receivedDigest(encrypted), envelope.time);
-    parts.onHeard(peer, wantsAnswer, writer.isMember);
+    parts.onDecrypted(peer, wantsAnswer, writer.isMember);
     if (!accepted) return;
 
     if (!isV2) protection.hasClearReferences = true;
-    if (!trust.mayGoBy(accepted.sender ?? envelope.sender, protection)) {
+    if (!trust.mayUseNick(accepted.sender ?? envelope.sender, protection)) {
       protection.encryption = 'omemo-untrusted';
     }
-    become(envelope, accepted, protection);
+    setContent(envelope, accepted, protection);
     if (envelope.keptAs !== undefined)
       envelope.changes.push({ kind: 'decrypted', id: envelope.keptAs });
     parts.onEncrypted(envelope, !writer.isMember && strangers.isStranger(peer.address));
   }
 
-  /** False if it could not be read. */
+  /** False if the message could not be decrypted. */
   function tryWriters(
     envelope: Envelope,
     keys: OwnKeys,
@@ -136,14 +140,14 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     for (const writer of writers) {
       const { address, isMember } = writer;
       const peer = { address, id: encrypted.sender, version: encrypted.version };
-      // It holds no more than a key exchange, which their next message repeats.
+      // Without a payload it holds only a key exchange, which the stranger's next message repeats.
       const isStranger = !isMember && strangers.isStranger(address);
       if (!encrypted.payload && isStranger && !vault.get(sessionsName(peer))) continue;
       try {
         read(envelope, keys, encrypted, writer);
         return true;
       } catch (error) {
-        if (error instanceof Repeat && isTooOldToTell(envelope)) return (giveUp(envelope), true);
+        if (error instanceof Repeat && predatesDigests(envelope)) return (giveUp(envelope), true);
         if (writer.isVouchedFor && envelope.source !== 'old') parts.onUnreadable(peer, isMember);
         const why =
           error instanceof OverShare
@@ -156,12 +160,12 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     return false;
   }
 
-  function take(envelope: Envelope, all: Encrypted[], keys: OwnKeys | undefined): void {
+  function handleEncrypted(envelope: Envelope, all: Encrypted[], keys: OwnKeys | undefined): void {
     const encrypted = all.find((one) => one.keys.length > 0);
     const first = (encrypted ?? all[0]) as Encrypted;
     const writers = writersOf(envelope, first, { own, rooms, trust });
     const isOwn = envelope.direction === 'out' || writers[0]?.address === own;
-    if (first.sender === keys?.device && isOwn) return takeOwn(envelope, all);
+    if (first.sender === keys?.device && isOwn) return handleOwn(envelope, all);
     if (first.sender === keys?.device && !writers[0]?.isVouchedFor) return giveUp(envelope);
 
     let why: Unreadable['why'] = 'failed';
@@ -169,8 +173,8 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
       if (seen.has(receivedDigest(encrypted))) return giveUp(envelope);
       if (tryWriters(envelope, keys, encrypted, writers)) return;
     } else {
-      const away = parts.device.formerIds();
-      const devices = away.filter((id) =>
+      const formerIds = parts.device.formerIds();
+      const devices = formerIds.filter((id) =>
         VERSIONS.some(
           (version) => readEncrypted(version, envelope.element, { jid, id })?.keys.length,
         ),
@@ -192,7 +196,7 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
     'message',
     (envelope) => {
       const { message, element } = envelope;
-      if (message.isError || takeSent(envelope)) return undefined;
+      if (message.isError || handleSent(envelope)) return undefined;
       const keys = vault.get('own');
       const all = VERSIONS.flatMap(
         (version) => readEncrypted(version, element, { jid, id: keys?.device }) ?? [],
@@ -202,8 +206,8 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
         if (scheme) giveUp(envelope, { why: 'other-scheme', scheme });
         return undefined;
       }
-      take(envelope, all, keys);
-      // An empty one only moves a ratchet on. If it has not become another message, it goes no further.
+      handleEncrypted(envelope, all, keys);
+      // An empty message only advances a ratchet. It stops here, as does any that was not replaced.
       const hasContent = all.some(({ payload }) => payload) && envelope.message !== message;
       return hasContent ? undefined : HALT;
     },

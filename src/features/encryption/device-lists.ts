@@ -1,4 +1,4 @@
-/** Which devices people have, and their keys, as their servers tell. None of it is stored. */
+/** Fetches people's device lists and key bundles from their servers. They are cached, but never stored. */
 import { instanceOf } from '../../handlers/guards';
 import { LIMITS } from '../../model/limits';
 import { VERSIONS, type Version } from '../../omemo/versions';
@@ -18,22 +18,22 @@ import {
   type Peer,
 } from './omemo-xml';
 
-/** For how long an answer holds where the server tells of changes, and that a bundle is lacking. */
-const TOLD_MS = 60 * 60_000;
-const LACKING_MS = 60_000;
+/** How long to cache a device list whose changes the server pushes, and the fact that a bundle is missing. */
+const LIST_TTL_MS = 60 * 60_000;
+const NO_BUNDLE_TTL_MS = 60_000;
 
 export interface DeviceLists {
-  /** Asks the server. */
+  /** Asks the server, bypassing the cache. */
   read(address: string, version: Version): Promise<DeviceList>;
   /**
-   * For each device, the versions that it speaks, the better first. Where nobody tells of a change, the
-   * answer is one that was asked for after `since`.
+   * For each device, the OMEMO versions that it supports, the best first. If the server does not push the
+   * list's changes, a cached list is used only if it was requested after `since`.
    */
   devicesOf(address: string, since?: number): Promise<Peer[][]>;
-  /** Nothing if it has none, or none that is sound. */
+  /** `undefined` if the device has no valid bundle. */
   bundleOf(peer: Peer): Promise<Bundle | undefined>;
-  /** Forgets what is known of them, unless it has this device already. */
-  doubt(address: string, unlessItHas?: Peer): void;
+  /** Drops the person's cached list, unless it already has this device. */
+  invalidate(address: string, unlessItHas?: Peer): void;
 }
 
 export function deviceLists(
@@ -42,20 +42,20 @@ export function deviceLists(
   onChange: (address: string) => void,
 ): DeviceLists {
   const { connection } = context;
-  const known = new Map<string, { peers: Peer[][]; askedAt: number; isTold: boolean }>();
+  const cache = new Map<string, { peers: Peer[][]; askedAt: number; isSubscribed: boolean }>();
   /** By address, then by version and id: until when a device counts as having no bundle. */
-  const lacking = new Map<string, Map<string, number>>();
-  /** Counts up with each change, so that an answer that it has overtaken is not kept. */
+  const noBundle = new Map<string, Map<string, number>>();
+  /** Counts invalidations, so that an answer requested before the latest one is not cached. */
   let changes = 0;
   context.advertise(...VERSIONS.map((version) => `${listNode(version)}+notify`));
-  context.onLogout(() => [known, lacking].forEach((map) => map.clear()));
+  context.onLogout(() => [cache, noBundle].forEach((map) => map.clear()));
 
-  function doubt(address: string, peer?: Peer): void {
+  function invalidate(address: string, peer?: Peer): void {
     const has = ({ id, version }: Peer): boolean => id === peer?.id && version === peer.version;
-    if (known.get(address)?.peers.flat().some(has)) return;
+    if (cache.get(address)?.peers.flat().some(has)) return;
     changes++;
-    known.delete(address);
-    lacking.delete(address);
+    cache.delete(address);
+    noBundle.delete(address);
   }
 
   connection.stanzas.before(
@@ -64,14 +64,14 @@ export function deviceLists(
       if (isError || !from.isBare || !VERSIONS.some((version) => listNode(version) === node))
         return;
       const address = from.toString();
-      // Anyone can send this, and each would have every waiting message tried again.
-      if (!known.has(address) && !roster.items.has(address) && !connection.jid.equals(from)) return;
-      doubt(address);
+      // Anyone can send this event, and each event would retry every waiting message.
+      if (!cache.has(address) && !roster.items.has(address) && !connection.jid.equals(from)) return;
+      invalidate(address);
       onChange(address);
     },
   );
 
-  /** Nothing if there is none for this user to see. A failure that may pass still rejects. */
+  /** `undefined` if there is no item that this user may see. A temporary failure still rejects. */
   async function fetch(address: string, node: string, item?: string): Promise<Element | undefined> {
     try {
       return await events.fetch(address, node, item);
@@ -90,11 +90,11 @@ export function deviceLists(
 
   return {
     read,
-    doubt,
+    invalidate,
     async devicesOf(address, since = Date.now()) {
-      const cached = known.get(address);
+      const cached = cache.get(address);
       const askedAt = Date.now();
-      const earliest = cached?.isTold ? askedAt - TOLD_MS : since;
+      const earliest = cached?.isSubscribed ? askedAt - LIST_TTL_MS : since;
       if (cached && cached.askedAt > earliest && cached.askedAt <= askedAt) return cached.peers;
       const before = changes;
       const lists = await Promise.all(VERSIONS.map((version) => read(address, version)));
@@ -102,26 +102,27 @@ export function deviceLists(
       const peers = ids.map((id) =>
         VERSIONS.filter((_, at) => lists[at]?.has(id)).map((version) => ({ address, id, version })),
       );
-      const isTold =
+      const isSubscribed =
         connection.jid.equals(address) ||
         ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
-      if (changes === before && ids.length > 0) known.set(address, { peers, askedAt, isTold });
-      if (peers.flat().length !== cached?.peers.flat().length) lacking.delete(address);
+      if (changes === before && ids.length > 0)
+        cache.set(address, { peers, askedAt, isSubscribed });
+      if (peers.flat().length !== cached?.peers.flat().length) noBundle.delete(address);
       return peers;
     },
 
     async bundleOf({ address, id, version }) {
       const name = `${version.name} ${id}`;
-      if ((lacking.get(address)?.get(name) ?? 0) > Date.now()) return undefined;
+      if ((noBundle.get(address)?.get(name) ?? 0) > Date.now()) return undefined;
       const element = await fetch(address, ...bundleNode(version, id));
       try {
         const bundle = element && readBundle(version, element);
         if (bundle && isValidBundle(version, bundle)) return bundle;
       } catch {
-        // A malformed one is as good as none.
+        // A malformed bundle counts as missing.
       }
-      const theirs = lacking.get(address) ?? new Map<string, number>();
-      lacking.set(address, theirs.set(name, Date.now() + LACKING_MS));
+      const theirs = noBundle.get(address) ?? new Map<string, number>();
+      noBundle.set(address, theirs.set(name, Date.now() + NO_BUNDLE_TTL_MS));
       return undefined;
     },
   };

@@ -8,7 +8,7 @@ import type { Encrypting } from './encrypting';
 import type { OwnDevice } from './own-device';
 import type { Recipients, RecipientsParts } from './recipients';
 
-/** Each may let a waiting message leave, which `retryWaiting` finds out. */
+/** These operations may unblock a waiting message, so they call `retryWaiting`. */
 export function deviceOperations(
   context: FeatureContext,
   parts: RecipientsParts & { device: OwnDevice; recipients: Recipients; encrypting: Encrypting },
@@ -17,7 +17,7 @@ export function deviceOperations(
   const { connection, conversationWith } = context;
   const { vault, trust, lists, device, recipients, encrypting } = parts;
   const own = connection.jid.toString();
-  const settle = (): Promise<void> => context.allStored().then(retryWaiting);
+  const storeAndRetry = (): Promise<void> => context.allStored().then(retryWaiting);
 
   return {
     /** This device's fingerprint, and those of the user's other devices and of everyone in the conversation. */
@@ -30,7 +30,7 @@ export function deviceOperations(
           : (vault.get('own') ?? (await device.keys()));
         const others = conversation === undefined ? [] : await recipients.othersIn(conversation);
         const report = await reportDevices(parts, recipients, keys, [...others, own]);
-        await settle();
+        await storeAndRetry();
         return report;
       },
     ),
@@ -48,16 +48,16 @@ export function deviceOperations(
           fingerprint.replace(/\s/g, '').toLowerCase(),
           decision,
         );
-        await settle();
+        await storeAndRetry();
       },
     ),
 
-    /** Takes one of the user's other devices off their lists. */
+    /** Removes one of the user's other devices from their published device lists. */
     removeDevice: operation({ takes: [['id', v.number()]], mayRepeat: true }, (id: number) =>
       device.remove(id).then(retryWaiting),
     ),
 
-    /** Lets an encrypted room's messages leave without these members, for as long as they have no device. */
+    /** Lets an encrypted room's messages be sent without these members, for as long as they have no device. */
     sendWithout: operation(
       { takes: [text('room'), ['addresses', v.array(v.string())]], mayRepeat: true },
       async (room: string, addresses: string[]) => {
@@ -78,13 +78,13 @@ export function deviceOperations(
         vault.delete(`nicks ${conversation}`);
         for (const person of [...(await recipients.othersIn(conversation)), own]) {
           vault.set(`keyring ${person}`, { ...trust.keyring(person), resetAt: Date.now() });
-          lists.doubt(person);
+          lists.invalidate(person);
           const devices = (await lists.devicesOf(person)).flat();
           const here = person === own ? [keys.device, ...device.formerIds()] : [];
           const known = devices.filter(({ id }) => !here.includes(id));
           await Promise.all(known.map((peer) => encrypting.sendKeysOnly(peer)));
         }
-        await settle();
+        await storeAndRetry();
       },
     ),
   };

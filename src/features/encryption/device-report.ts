@@ -4,7 +4,7 @@ import type { OwnKeys } from '../../omemo/own-keys';
 import { fingerprintOf, V2 } from '../../omemo/versions';
 import type { Recipients, RecipientsParts } from './recipients';
 
-/** The devices that these people list now, and those that they have written from. The user is the last. */
+/** The devices that these people list now or have written from. The last of `people` must be the user. */
 export async function reportDevices(
   { trust, lists }: RecipientsParts,
   recipients: Recipients,
@@ -13,8 +13,8 @@ export async function reportDevices(
 ): Promise<DeviceReport> {
   async function describe(address: string): Promise<DeviceReport['people'][number]> {
     let problem: string | undefined;
-    lists.doubt(address);
-    const listed = await recipients.reach(address, keys).catch((error: unknown) => {
+    lists.invalidate(address);
+    const listed = await recipients.resolveDevices(address, keys).catch((error: unknown) => {
       problem = toProblem(error).message;
       return [];
     });

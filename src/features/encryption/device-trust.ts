@@ -18,11 +18,11 @@ const MOST_NICKS = 1000;
 export const isUsable = (trust: Trust | undefined): boolean =>
   trust === 'blind' || trust === 'verified' || trust === 'trusted';
 
-/** Blind trust before verification. Trust belongs to a key, whatever id its device goes by. */
+/** Blind trust before verification. Trust belongs to a key, whatever its device's id is. */
 export class DeviceTrust {
-  /** Those on whose devices the user has ever decided. It is outside the vault, so as to outlast its key. */
+  /** People with a device that the user ever verified or distrusted. Outside the vault, to survive key loss. */
   #decidedOn: string[];
-  /** It waits for the vault to open. */
+  /** Trust from backups, waiting for the vault to open. */
   #restored: BackedUpTrust[];
 
   constructor(
@@ -34,26 +34,26 @@ export class DeviceTrust {
     this.#restored = context.stored.memory.restoredTrust ?? [];
   }
 
-  /** Whether there is room to keep one more of this person's keys. */
+  /** Whether one more of this person's keys fits under the limit. */
   hasRoomFor(address: string): boolean {
     const { trust, devices } = this.keyring(address);
     return Object.keys(trust).length + Object.keys(devices).length < 10 * LIMITS.devices;
   }
 
-  /** Those who have had a device with this id, strangers aside. */
-  knownToHave({ version, id }: Omit<Peer, 'address'>): string[] {
+  /** The people, other than strangers, who have had a device with this id. */
+  ownersOf({ version, id }: Omit<Peer, 'address'>): string[] {
     return this.vault
       .all('keyring')
       .filter(([, { devices, isStranger }]) => !isStranger && devices[`${version.name} ${id}`])
       .map(([address]) => address);
   }
 
-  isVerifiedAsAnyones(fingerprint: string): boolean {
+  isVerifiedForAnyone(fingerprint: string): boolean {
     return this.#decidedOn.some((one) => this.keyring(one).trust[fingerprint] === 'verified');
   }
 
-  /** Nicknames are the room's word, so one that a verified person has written under stays theirs. */
-  mayGoBy(sender: string, { encryptedBy }: Protection): boolean {
+  /** A room can reassign nicknames, so a nickname that a verified person has used stays bound to them. */
+  mayUseNick(sender: string, { encryptedBy }: Protection): boolean {
     const [room, nick] = splitOccupant(sender);
     if (nick === undefined || !encryptedBy) return true;
     const taken = this.vault.get(`nicks ${room}`) ?? [];
@@ -65,7 +65,7 @@ export class DeviceTrust {
     return (owner ?? encryptedBy.address) === encryptedBy.address;
   }
 
-  /** For when the disk may have lost it. */
+  /** The changes that store this state again, such as after data loss. */
   changes(): Change[] {
     return [remember('decidedOn', this.#decidedOn)];
   }
@@ -74,8 +74,8 @@ export class DeviceTrust {
     return this.vault.get(`keyring ${address}`) ?? { trust: {}, devices: {} };
   }
 
-  /** Takes note that the device has this key, and says how far that is trusted. */
-  meet(
+  /** Records that the device has this key, and returns the key's trust level. */
+  recordKey(
     { address, id, version }: Peer,
     fingerprint: string,
     { heardAt: heard, isStranger = false }: { heardAt?: number; isStranger?: boolean } = {},
@@ -91,10 +91,10 @@ export class DeviceTrust {
     const isSame = before?.fingerprint === fingerprint && heardAt === before.heardAt;
     if (known && isSame && isStranger === (keyring.isStranger ?? false)) return known;
 
-    // Else a new key could come in unnoticed by way of the other version.
+    // Checks both OMEMO versions, or a changed key could arrive unnoticed through the other one.
     const hadAnother = !known && !!(keyring.devices[`v2 ${id}`] ?? keyring.devices[`legacy ${id}`]);
     const hasVerified = this.#decidedOn.includes(address);
-    const wasInDoubt = Object.values(keyring.trust).includes('undecided');
+    const hadUndecided = Object.values(keyring.trust).includes('undecided');
     const trust = known ?? (hadAnother || hasVerified ? 'undecided' : 'blind');
     const hasChanged = hadAnother || (before?.fingerprint === fingerprint && before.hasChanged);
     this.vault.set(`keyring ${address}`, {
@@ -103,7 +103,7 @@ export class DeviceTrust {
       devices: { ...keyring.devices, [name]: { fingerprint, hasChanged, heardAt } },
       isStranger: isStranger || undefined,
     });
-    if (hadAnother && !wasInDoubt && !isStranger)
+    if (hadAnother && !hadUndecided && !isStranger)
       this.context.tell(
         t(
           'The encryption key of one of the devices of {0} has changed. Compare its fingerprint with them before you trust it.',
@@ -156,7 +156,7 @@ export class DeviceTrust {
     this.onChange();
   }
 
-  doubts(): EncryptionState['doubts'] {
+  undecided(): EncryptionState['doubts'] {
     return this.vault.all('keyring').flatMap(([address, { trust, devices }]) => {
       const open = Object.values(devices).filter(
         (one) => one && trust[one.fingerprint] === 'undecided',

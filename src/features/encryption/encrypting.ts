@@ -1,4 +1,4 @@
-/** Encrypting a message as it leaves, for every device of everyone who is to read it. */
+/** Encrypts an outgoing message for every device of every recipient. */
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { OwnKeys } from '../../omemo/own-keys';
@@ -9,14 +9,14 @@ import { Message } from '../../stanza/message';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { HINTS_NS, storeHint } from '../hints';
-import { EME_NS, shellOf, suitsLegacy, writeEnvelope, type Inside } from './omemo-content';
+import { EME_NS, outerMessage, suitsLegacy, writeEnvelope, type Inside } from './omemo-content';
 import { namespaceOf, writeEncrypted, type Peer } from './omemo-xml';
 import type { OwnDevice } from './own-device';
-import type { Reached, Recipients } from './recipients';
+import type { Recipient, Recipients } from './recipients';
 import { sentDigest, type SeenCiphertexts } from './seen-ciphertexts';
 import { sessionsName, type Vault } from './vault';
 
-const FOR_OTHERS = 'This message is encrypted with OMEMO, which your client cannot read.';
+const FALLBACK_BODY = 'This message is encrypted with OMEMO, which your client cannot read.';
 
 export interface EncryptingParts {
   vault: Vault;
@@ -47,9 +47,9 @@ export class Encrypting {
         'policy',
         t('A device in this conversation can encrypt only text, so this was not sent.'),
       );
-    const shell = shellOf(message, hasLegacy);
-    // The older version has no place for a reaction but in clear, where every device then reads it.
-    if (hasLegacy && !message.body) return shell;
+    const outer = outerMessage(message, hasLegacy);
+    // Legacy OMEMO cannot encrypt a reaction, so it is sent in clear, and every device reads that copy.
+    if (hasLegacy && !message.body) return outer;
 
     const versions =
       peers.length > 0
@@ -58,28 +58,28 @@ export class Encrypting {
     for (const version of versions) {
       const content =
         version === V2 ? writeEnvelope(message, jid, inside) : Buffer.from(message.body ?? '');
-      shell.append(this.#encrypt(version, keys, content, peers));
+      outer.append(this.#encrypt(version, keys, content, peers));
     }
-    shell.append(
+    outer.append(
       xml('encryption', {
         xmlns: EME_NS,
         namespace: namespaceOf(hasLegacy ? LEGACY : V2),
         name: 'OMEMO',
       }),
     );
-    if (message.body) shell.body = FOR_OTHERS;
-    if (!shell.element.getChildElements().some((child) => child.getNS() === HINTS_NS))
-      shell.append(storeHint());
+    if (message.body) outer.body = FALLBACK_BODY;
+    if (!outer.element.getChildElements().some((child) => child.getNS() === HINTS_NS))
+      outer.append(storeHint());
     await this.context.allStored();
-    return shell;
+    return outer;
   }
 
-  /** An empty message, which moves a ratchet on or begins one. It tells nothing, so it needs no trust. */
+  /** Sends an empty message, which advances or starts a ratchet. It has no content, so it needs no trust. */
   async sendKeysOnly(peer: Peer): Promise<void> {
     const keys = await this.parts.device.keys();
-    const reached = await this.parts.recipients.reachOne(peer);
-    if (!reached) return;
-    const encrypted = this.#encrypt(peer.version, keys, undefined, [reached]);
+    const recipient = await this.parts.recipients.resolveDevice(peer);
+    if (!recipient) return;
+    const encrypted = this.#encrypt(peer.version, keys, undefined, [recipient]);
     await this.context.allStored();
     const message = Message.create({ to: Jid.fromWire(peer.address), chatState: undefined });
     this.context.connection.send(message.append(encrypted, storeHint()));
@@ -89,7 +89,7 @@ export class Encrypting {
     version: Version,
     keys: OwnKeys,
     content: Buffer | undefined,
-    peers: Reached[],
+    peers: Recipient[],
   ): Element {
     const { vault, recipients, seen } = this.parts;
     const encryptedContent = version.encryptContent(content);
@@ -98,7 +98,7 @@ export class Encrypting {
       .filter((peer) => peer.version === version)
       .map((peer) => {
         let sessions = vault.get(sessionsName(peer)) ?? [];
-        // Messages may have come in since it was reached, even under another key.
+        // Messages may have arrived since the device was resolved, even under another key.
         const current = recipients.sessionWith(peer);
         if (current?.fingerprint === peer.fingerprint) {
           sessions = [current, ...sessions.filter((one) => one !== current)];

@@ -1,4 +1,4 @@
-/** End-to-end encryption: its parts joined together, and what is done in the background. */
+/** End-to-end encryption: wires its parts together, and runs its background work. */
 import * as v from 'valibot';
 import { Dispatcher } from '../../handlers/dispatcher';
 import type { BackedUpTrust } from '../../model/backup/backup';
@@ -16,7 +16,7 @@ import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
 import type { Discovery } from '../server/discovery';
 import { PUBLISH_OPTIONS } from '../server/private-node';
-import { firstRefusalTeller } from '../server/refusals';
+import { firstRefusalWarner } from '../server/refusals';
 import { decrypting, type SentNow } from './decrypting';
 import { deviceLists } from './device-lists';
 import { deviceOperations } from './device-operations';
@@ -34,22 +34,22 @@ import { StrangerKeys } from './stranger-keys';
 import { opensAny, Vault } from './vault';
 
 export interface Encryption {
-  /** It must be called before connecting. `home` stands for the folder that the keys are in. */
+  /** Must be called before connecting. `home` identifies the folder that the keys are in. */
   unlock(key: Uint8Array, encrypted: string[], home: string): Promise<void>;
   isOn(conversation: string): boolean;
-  /** Its messages may leave in clear. After damage, a conversation may be neither on nor off. */
+  /** Whether messages may be sent in clear. After damage, a conversation may be neither on nor off. */
   isOff(conversation: string): boolean;
-  /** Throws if it is neither. */
+  /** Throws if the conversation's encryption is neither on nor off. */
   requireMode(conversation: string): void;
   encrypt(conversation: string, message: Message, inside: Inside): Promise<Message>;
-  /** Likewise for what is in no outbox, so that it can be read when it comes back. */
+  /** Like `encrypt`, for a message that bypasses the outbox. Keeps the plaintext until its echo arrives. */
   encryptNow(conversation: string, message: Message, inside: Inside): Promise<Message>;
-  /** Says why a conversation's messages wait, or without a cause that they no longer do. */
+  /** Records why a conversation's messages are waiting or, without a cause, that they no longer are. */
   hold(conversation: string, cause?: unknown): void;
-  /** Runs when what could not be encrypted may be worth another try. */
+  /** Runs `step` when messages that could not be encrypted are worth retrying. */
   onRetry(step: () => void): void;
   state(): EncryptionState;
-  /** Takes this device off the account's lists, for good. False if that could not be done. */
+  /** Removes this device from the account's device lists for good. False if that failed. */
   withdrawDevice(): Promise<boolean>;
   /** The time of the last stanza that was decrypted or encrypted here, or 0. */
   lastUsedAt(): number;
@@ -61,7 +61,7 @@ export interface Encryption {
 const RETRY_MS = 60_000;
 const MOST_SENT_NOW = 100;
 
-export function encryption(
+export function createEncryption(
   context: FeatureContext,
   uses: { server: Discovery; events: PersonalEvents; roster: Roster; rooms: Rooms; sync: Sync },
 ) {
@@ -76,11 +76,11 @@ export function encryption(
   const state = (): EncryptionState => ({
     on: modes.all(),
     holds: [...holds.values()],
-    doubts: trust.doubts(),
+    doubts: trust.undecided(),
   });
   const announce = (): void => context.emit({ kind: 'encryption', state: state() });
   const failed = (error: unknown): void => log.info(describeFault('Encryption', error));
-  const tellUnpublished = firstRefusalTeller(context, (domain) =>
+  const warnUnpublished = firstRefusalWarner(context, (domain) =>
     t(
       '{0} did not take your encryption keys, so others may not be able to encrypt for you.',
       domain,
@@ -91,9 +91,9 @@ export function encryption(
     retries.trigger('retry', undefined, { broadcast: true });
   }
   const isOwnOrContact = (address: string): boolean => address === own || roster.items.has(address);
-  /** An empty message shows that the user is online. A stranger gets theirs when the user writes. */
-  const mayKnow = (address: string, isMember: boolean): boolean =>
-    isMember || address === own || roster.mayWatch(address);
+  /** An empty message reveals that the user is online, so a stranger gets no answer until the user writes. */
+  const mayAnswer = (address: string, isMember: boolean): boolean =>
+    isMember || address === own || roster.seesPresence(address);
 
   const vault = new Vault();
   const seen = new SeenCiphertexts(vault);
@@ -112,30 +112,31 @@ export function encryption(
   decrypting(context, {
     ...parts,
     sentNow,
-    onEncrypted: (envelope, isFromStranger) => modes.follow(envelope, isFromStranger),
-    onForgotten: () => sessionRepair.noteForgotten(),
-    onHeard(peer, wantsAnswer, isMember) {
-      lists.doubt(peer.address, peer);
-      if (wantsAnswer && mayKnow(peer.address, isMember)) sessionRepair.answer(peer);
+    onEncrypted: (envelope, isFromStranger) => modes.turnOnFor(envelope, isFromStranger),
+    onRollback: () => sessionRepair.noteRollback(),
+    onDecrypted(peer, wantsAnswer, isMember) {
+      lists.invalidate(peer.address, peer);
+      if (wantsAnswer && mayAnswer(peer.address, isMember)) sessionRepair.answer(peer);
       if (!isMember && strangers.isStranger(peer.address)) return;
-      if (wantsAnswer || holds.size > 0) context.allStored().then(tidy).then(tryAgain, failed);
+      if (wantsAnswer || holds.size > 0)
+        context.allStored().then(maintainKeys).then(tryAgain, failed);
     },
     onUnreadable(peer, isMember) {
       if (!isMember && !isOwnOrContact(peer.address)) return;
       sessionRepair.offerSession(peer);
-      context.allStored().then(tidy, failed);
+      context.allStored().then(maintainKeys, failed);
     },
   });
 
-  /** Until all that was missed is read, someone else may turn out to have used the same prekey. */
-  function tidy(): void {
+  /** Used prekeys are kept until catch-up ends, since a missed message may have used the same prekey. */
+  function maintainKeys(): void {
     if (!connection.isUp) return;
     const isJoining = rooms.all().some((room) => room.state !== 'out' && !room.isOpen);
     const hasCaughtUp = sync.hasCaughtUp() && !isJoining;
     device.renew(hasCaughtUp);
     if (!hasCaughtUp) return;
     sessionRepair.finishReset();
-    sessionRepair.sendOwed();
+    sessionRepair.sendPending();
   }
 
   context.advertise(EME_NS, ...VERSIONS.map(namespaceOf));
@@ -144,11 +145,11 @@ export function encryption(
     if (vault.isOpen && server.accountHas(PUBLISH_OPTIONS))
       device.keys().catch((error: unknown) => {
         failed(error);
-        tellUnpublished(error);
+        warnUnpublished(error);
       });
   });
   context.onTick(() => {
-    tidy();
+    maintainKeys();
     if (holds.size > 0 && Date.now() - triedAt > RETRY_MS) tryAgain();
   });
   context.onDataLoss(async () => {
@@ -168,8 +169,8 @@ export function encryption(
 
   async function encrypt(conversation: string, message: Message, inside: Inside): Promise<Message> {
     requireMode(conversation);
-    context.accept([], modes.keep(conversation));
-    // What was missed may show that these keys are from a backup, and have been used since.
+    context.accept([], modes.markKnown(conversation));
+    // Missed messages may show that these keys are from a backup, and have been used since it was made.
     await sync.caughtUp();
     sessionRepair.finishReset();
     return encrypting.encrypt(conversation, message, inside);
@@ -199,7 +200,7 @@ export function encryption(
     async unlock(key, encrypted, home) {
       if (vault.isOpen) return;
       vault.open(key, encrypted);
-      // Format 1 has no `home`, and no checksums by which the archive would have told of this.
+      // Storage format 1 has no `home`, and no checksums by which the archive would have reported damage.
       if (vault.hasOtherRows && !vault.get('home') && opensAny(key, encrypted))
         context.tell(
           t(
@@ -209,7 +210,7 @@ export function encryption(
       seen.load();
       trust.restore();
       strangers.load();
-      sessionRepair.arriveAt(home);
+      sessionRepair.checkFolder(home);
       announce();
       const id = vault.get('own')?.device;
       const kept = id === undefined ? [] : await context.readKept(id);
@@ -240,7 +241,7 @@ export function encryption(
   };
 
   const operations = {
-    /** While it is `omemo`, a message that cannot be encrypted waits. It turns on when the other side encrypts. */
+    /** With `omemo`, a message that cannot be encrypted waits. Receiving an encrypted message sets `omemo`. */
     setEncryption: operation(
       { takes: [text('address'), ['mode', v.picklist(['omemo', 'none'])]], mayRepeat: true },
       async (address: string, mode: EncryptionMode) =>

@@ -1,10 +1,10 @@
-/** An encrypted stanza as text, with what its source made of it, until the keys for it are back. */
+/** Serialises an envelope that cannot be decrypted yet, to store it until its keys are available again. */
 import type { KeptStanza } from '../../model/storage/change';
 import { Message } from '../../stanza/message';
 import { ROOM_USER_NS } from '../../stanza/room-user-message';
 import { clone } from '../../stanza/xml/element';
 import type { Envelope } from '../envelope';
-import { emptied } from './decrypted-message';
+import { emptyCopy } from './decrypted-message';
 
 type Kept = Omit<Envelope, 'message' | 'element' | 'details' | 'changes'> & { xml: string };
 
@@ -12,7 +12,7 @@ export function writeKept(envelope: Envelope): string {
   const { source, conversation, sender, senderAddress, direction, time, arrivedAt } = envelope;
   const { place, ids, inRoom, message } = envelope;
   const children = message.element.getChildElements().filter((one) => one.getNS() !== ROOM_USER_NS);
-  const xml = emptied(message)
+  const xml = emptyCopy(message)
     .append(...children.map(clone))
     .toString();
   const about = { source, conversation, sender, senderAddress, direction, time, arrivedAt };
@@ -27,7 +27,7 @@ export function readKept({ id, kept, place }: KeptStanza): Envelope[] {
     const fresh = { message, element: message.element, details: {}, changes: [] };
     return [{ ...about, ...fresh, source, place: place ?? about.place, keptAs: id }];
   } catch {
-    // Its note stays, and says that it cannot be read.
+    // The placeholder message stays, and says that it cannot be read.
     return [];
   }
 }

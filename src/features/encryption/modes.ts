@@ -14,7 +14,7 @@ const PREFIX = 'encryption ';
 
 export type BackedUpModes = Pick<BackedUpState, 'modes' | 'modesLostAt'>;
 
-/** Which conversations are encrypted. Only the user turns that off. */
+/** Which conversations are encrypted. Only the user can turn encryption off. */
 export class EncryptionModes {
   readonly #modes = new Map<string, SavedMode>();
   #lostAt: number | undefined;
@@ -38,7 +38,7 @@ export class EncryptionModes {
     );
   }
 
-  /** Damage has taken modes, and this conversation's may have been among them. */
+  /** Whether damage has lost modes, possibly including this conversation's. */
   isUnknown(conversation: string): boolean {
     if (this.#lostAt === undefined || this.isOn(conversation)) return false;
     const isSet = [conversation, splitOccupant(conversation)[0]].some((one) =>
@@ -66,26 +66,26 @@ export class EncryptionModes {
     await this.context.commit([this.#change(conversation, mode)]);
   }
 
-  /** What was sent before the user turned it off does not turn it on again. */
-  follow({ conversation, time, changes }: Envelope, isFromStranger: boolean): void {
+  /** Turns encryption on for an encrypted message, unless it was sent before the user turned that off. */
+  turnOnFor({ conversation, time, changes }: Envelope, isFromStranger: boolean): void {
     const saved = this.#modes.get(conversation);
-    if (saved?.isStrangers && !isFromStranger) changes.push(...this.keep(conversation));
+    if (saved?.isStrangers && !isFromStranger) changes.push(...this.markKnown(conversation));
     if (saved?.mode === 'omemo' || time <= (saved?.at ?? -Infinity)) return;
     if (!this.#mayEncrypt(conversation)) return;
     const isStrangers = isFromStranger && !saved;
-    if (isStrangers) changes.push(...this.#makeRoom());
+    if (isStrangers) changes.push(...this.#evictStrangers());
     changes.push(this.#change(conversation, 'omemo', isStrangers));
   }
 
-  /** The conversation is no longer only a stranger's, so its mode never makes room for another's. */
-  keep(conversation: string): Change[] {
+  /** Clears the mark that a stranger set the mode, so that the mode is never evicted. */
+  markKnown(conversation: string): Change[] {
     const { mode, at, isStrangers } = this.#modes.get(conversation) ?? {};
     if (!isStrangers || !mode || at === undefined) return [];
     this.#modes.set(conversation, { mode, at });
     return [remember(`${PREFIX}${conversation}`, { mode, at })];
   }
 
-  /** For when the disk may have lost them. */
+  /** The changes that store the modes again, such as after data loss. */
   changes(): Change[] {
     const modes = [...this.#modes].map(([address, value]) =>
       remember(`${PREFIX}${address}`, value),
@@ -97,14 +97,14 @@ export class EncryptionModes {
     return { modes: [...this.#modes], modesLostAt: this.#lostAt };
   }
 
-  /** A backup turns no encryption off, and none on that the user has turned off since. */
+  /** A backup never turns encryption off, nor on where the user has turned it off since. */
   restore({ modes, modesLostAt }: BackedUpModes): void {
     for (const [conversation, saved] of modes) {
       const here = this.#modes.get(conversation);
       const isStricter =
         saved.mode === 'omemo' &&
         (here?.isStrangers ?? (here?.mode === 'none' && here.at < saved.at));
-      // The mode that damage has taken may be a later one.
+      // A mode that was lost to damage may be newer than the backup's.
       const fillsGap = !here && (saved.mode === 'omemo' || this.#lostAt === undefined);
       if (fillsGap || isStricter) this.#modes.set(conversation, saved);
     }
@@ -113,7 +113,7 @@ export class EncryptionModes {
     this.onChange();
   }
 
-  #makeRoom(): Change[] {
+  #evictStrangers(): Change[] {
     const theirs = [...this.#modes]
       .filter(([address, { isStrangers }]) => isStrangers && !this.isContact(address))
       .sort(([, a], [, b]) => a.at - b.at);

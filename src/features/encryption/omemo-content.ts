@@ -1,4 +1,4 @@
-/** Which of a message's parts go inside the encryption as it leaves. With XEP-0420, version 0.5. */
+/** Which parts of an outgoing message are encrypted. With XEP-0420, version 0.5. */
 import { randomBytes, randomInt } from 'node:crypto';
 import type { Jid } from '../../stanza/addresses/jid';
 import { CHAT_STATES_NS, Message } from '../../stanza/message';
@@ -17,7 +17,7 @@ export const STANZA_NS = 'urn:natter:stanza:0';
 
 export type Inside = NonNullable<Envelope['inside']>;
 
-/** For servers. These are never believed from inside. */
+/** Elements meant for servers. They are ignored inside encrypted content. */
 const ROUTING = [
   SID_NS,
   HINTS_NS,
@@ -27,14 +27,14 @@ const ROUTING = [
   'urn:xmpp:delay',
   'jabber:x:delay',
 ];
-/** These say nothing of the content, and go in clear by themselves too. */
+/** These elements reveal no content, and are also sent in clear when they are alone. */
 const SIGNALS: [name: string | undefined, namespace: string][] = [
   [undefined, CHAT_STATES_NS],
   ['request', 'urn:xmpp:receipts'],
   ['markable', 'urn:xmpp:chat-markers:0'],
 ];
 export const REACTIONS_NS = 'urn:xmpp:reactions:0';
-/** The older version encrypts the body alone, so what it refers to must stand beside it. */
+/** Legacy OMEMO encrypts only the body, so these elements must be sent in clear beside it. */
 const REFERENCES = [
   REPLY_NS,
   REACTIONS_NS,
@@ -56,18 +56,18 @@ function rebuilt({ element }: Message, children: Element[]): Message {
   return Message.from(xml('message', { ...element.attrs, xmlns: CLIENT_NS }, children.map(clone)));
 }
 
-function keeping(message: Message, ...tests: ((child: Element) => boolean)[]): Element[] {
+function select(message: Message, ...tests: ((child: Element) => boolean)[]): Element[] {
   return message.element.getChildElements().filter((child) => tests.some((test) => test(child)));
 }
 
-/** What stays in clear beside the encryption. A fallback is only a pair of offsets. */
-export function shellOf(message: Message, hasLegacy: boolean): Message {
+/** The part of a message that stays in clear. A fallback element is only a pair of offsets. */
+export function outerMessage(message: Message, hasLegacy: boolean): Message {
   const isForLegacy = (child: Element): boolean =>
     hasLegacy && (isReference(child) || isIn([FALLBACK_NS], child));
-  return rebuilt(message, keeping(message, isRouting, isSignal, isForLegacy));
+  return rebuilt(message, select(message, isRouting, isSignal, isForLegacy));
 }
 
-/** Whether the older version has any way to send it. */
+/** Whether the message can be sent at all with legacy OMEMO. */
 export function suitsLegacy(message: Message): boolean {
   return !!message.body || message.child('reactions', REACTIONS_NS) !== undefined;
 }
@@ -82,8 +82,8 @@ export function writeEnvelope(message: Message, from: Jid, inside: Inside): Buff
     at: inside.writtenAt?.toString(),
     about: inside.targetOriginId,
   });
-  // It is part of the content, since some clients refuse an affix that they do not know.
-  const content = xml('content', {}, keeping(message, (one) => !isRouting(one)).map(clone), stanza);
+  // `<stanza/>` goes inside the content, since some clients refuse an affix that they do not know.
+  const content = xml('content', {}, select(message, (one) => !isRouting(one)).map(clone), stanza);
   const length = Math.max(200 - Buffer.byteLength(message.body ?? ''), 0) + randomInt(1, 201);
   const envelope = xml(
     'envelope',

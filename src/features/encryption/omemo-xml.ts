@@ -1,4 +1,4 @@
-/** XEP-0384 OMEMO Encryption, versions 0.3 and 0.9: their elements, and where they are published. */
+/** The elements and nodes of XEP-0384 OMEMO Encryption, versions 0.3 (legacy OMEMO) and 0.9 (OMEMO 2). */
 import { toBytes } from '../../omemo/primitives';
 import type { Wrapped } from '../../omemo/sessions';
 import { V2, type EncryptedContent, type Version } from '../../omemo/versions';
@@ -6,7 +6,7 @@ import type { Bundle, PublicKey } from '../../omemo/x3dh';
 import type { Jid } from '../../stanza/addresses/jid';
 import { xml, type Element } from '../../stanza/xml/element';
 
-/** One device, in the version that is spoken with it. */
+/** One device, and the OMEMO version that is used with it. */
 export interface Peer {
   address: string;
   id: number;
@@ -40,7 +40,7 @@ export function listNode(version: Version): string {
   return namespaceOf(version) + (version === V2 ? ':devices' : '.devicelist');
 }
 
-/** The older version has a node for each device, whose one item may have any id. */
+/** Legacy OMEMO has a node for each device, whose one item may have any id. */
 export function bundleNode(version: Version, id: number): [node: string, item?: string] {
   const xmlns = namespaceOf(version);
   return version === V2 ? [`${xmlns}:bundles`, String(id)] : [`${xmlns}.bundles:${id}`];
@@ -53,7 +53,7 @@ function readId(text = ''): number | undefined {
 const bytesIn = (element: Element | undefined): Buffer =>
   Buffer.from(element?.getText() ?? '', 'base64');
 
-/** By id, each with its attributes, since other clients keep a label there. */
+/** Each device's attributes by its id. They are preserved, since other clients keep a label there. */
 export type DeviceList = Map<number, Element['attrs']>;
 
 export function readList(version: Version, payload: Element | undefined): DeviceList {
@@ -75,7 +75,7 @@ export function writeList(version: Version, list: DeviceList): Element {
   );
 }
 
-/** Throws if it is malformed. */
+/** Throws if the bundle is malformed. */
 export function readBundle(version: Version, bundle: Element): Bundle {
   const names = NAMES[version.name];
   const child = (name: string): Element | undefined => bundle.getChild(name, names.xmlns);
@@ -115,7 +115,7 @@ export function writeBundle(version: Version, bundle: Bundle): Element {
 export interface Encrypted extends Omit<EncryptedContent, 'secret'> {
   version: Version;
   sender: number;
-  /** Those for this device. In the older version, two people's devices may have one id. */
+  /** The keys for this device. Legacy OMEMO may have several, since two people's devices can share an id. */
   keys: Wrapped[];
 }
 

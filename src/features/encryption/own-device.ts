@@ -1,4 +1,4 @@
-/** This device's keys: making them, keeping them fresh, and keeping them published. */
+/** Generates, renews and publishes this device's keys. */
 import { unlessRefused } from '../../connection/refusal';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
@@ -23,21 +23,21 @@ import { bundleNode, listNode, writeBundle, writeList } from './omemo-xml';
 import type { Vault } from './vault';
 
 export interface OwnDevice {
-  /** Resolves once they are published in this login. */
+  /** Resolves once the keys are published in this login. */
   keys(): Promise<OwnKeys>;
-  /** Puts this device back on the lists, if another has dropped it. */
+  /** Puts this device back on the device lists, if another device has dropped it. */
   checkLists(): void;
-  /** Replaces used prekeys and an old signed one. Only once nothing is left to catch up are the used ones deleted. */
+  /** Replaces used prekeys and an old signed prekey. Used prekeys are deleted only if `hasCaughtUp`. */
   renew(hasCaughtUp: boolean): void;
   remove(id: number): Promise<void>;
-  /** The ids that this device has had under keys that are away. */
+  /** The ids that this device had under a vault key that is now missing. */
   formerIds(): number[];
-  /** Takes this device off the lists, and keeps it off. False if the server could not be told. */
+  /** Removes this device from the lists, and keeps it off. False if the server could not be updated. */
   withdraw(): Promise<boolean>;
 }
 
-/** For so long a device whose key is away stays published, so that it misses nothing if the key comes back. */
-const AWAY_MS = 30 * 24 * 60 * 60 * 1000;
+/** How long a device whose vault key is missing stays published, so that it misses nothing if the key returns. */
+const FORMER_DEVICE_MS = 30 * 24 * 60 * 60 * 1000;
 
 export function ownDevice(
   context: FeatureContext,
@@ -63,7 +63,7 @@ export function ownDevice(
     mayHaveLostBundles = false,
   ): Promise<void> {
     for (const version of VERSIONS) {
-      // Before the list, on which a device that is still running will publish it again.
+      // Bundles are removed first: a device that is still running republishes when it sees the new list.
       for (const id of without) await unlessRefused(events.withdraw(...bundleNode(version, id)));
       const list = await lists.read(address, version);
       const isLacking = own !== undefined && !list.has(own);
@@ -72,12 +72,12 @@ export function ownDevice(
       if (without.filter((id) => list.delete(id)).length > 0 || isLacking)
         await events.publish(listNode(version), 'current', writeList(version, list));
     }
-    lists.doubt(address);
+    lists.invalidate(address);
   }
 
-  async function publishBundles(isAnew = false): Promise<void> {
+  async function publishBundles(force = false): Promise<void> {
     const keys = vault.get('own');
-    if (!keys || isWithdrawn || (keys.lastId === published && !isAnew)) return;
+    if (!keys || isWithdrawn || (keys.lastId === published && !force)) return;
     await context.allStored();
     for (const version of VERSIONS) {
       const [node, item] = bundleNode(version, keys.device);
@@ -85,7 +85,7 @@ export function ownDevice(
       await events
         .publish(node, item ?? 'current', bundle, item !== undefined)
         .catch((error: unknown) => {
-          // A server with a limit that it does not state would end every login for this.
+          // A server with an unstated size limit would end every login if this were retried.
           isTooLarge = toProblem(error).code === 'policy';
           throw error;
         });
@@ -118,7 +118,7 @@ export function ownDevice(
     }
     await publishBundles();
     const { device } = keys;
-    const kept = stillAway(device);
+    const kept = formerToKeep(device);
     const dropped = formerIds().filter((id) => !kept.some((one) => one.id === id));
     await editLists(device, dropped);
     if (ownDeviceId === device && dropped.length === 0) return;
@@ -126,18 +126,18 @@ export function ownDevice(
     await context.commit([remember('ownDeviceId', device), remember('formerDevices', kept)]);
   }
 
-  /** A device that has come back needs none of those that stood in for it. */
-  function stillAway(device: number): typeof formerDevices {
+  /** When a former device's keys are back, the devices that replaced it are dropped. */
+  function formerToKeep(device: number): typeof formerDevices {
     const back = formerDevices.findIndex(({ id }) => id === device);
     const now = Date.now();
-    const isAway = ownDeviceId !== undefined && ownDeviceId !== device && vault.hasOtherRows;
+    const isKeyLost = ownDeviceId !== undefined && ownDeviceId !== device && vault.hasOtherRows;
     const all =
       back >= 0
         ? formerDevices.slice(0, back)
-        : [...formerDevices, ...(isAway ? [{ id: ownDeviceId as number, since: now }] : [])];
-    // With a new key at every start there would be no end of them, so only the first and the last stay.
+        : [...formerDevices, ...(isKeyLost ? [{ id: ownDeviceId as number, since: now }] : [])];
+    // A new vault key at every start would grow the list for ever, so only the first and last are kept.
     return all
-      .filter(({ since }) => now - since < AWAY_MS)
+      .filter(({ since }) => now - since < FORMER_DEVICE_MS)
       .filter((_, at, { length }) => at === 0 || at === length - 1);
   }
 

@@ -17,7 +17,7 @@ import type { Peer } from './omemo-xml';
 import type { OwnDevice } from './own-device';
 import { sessionsName, type Vault } from './vault';
 
-/** Asking every member of a room before each message would take longer than the message. */
+/** How long to cache room members' device lists. Fetching them all for each message would be too slow. */
 const ROOM_LISTS_MS = 5000;
 
 export interface RecipientsParts {
@@ -28,13 +28,13 @@ export interface RecipientsParts {
   rooms: Rooms;
 }
 
-/** A device that can be written to. It has a bundle if a session must be begun. */
-export interface Reached extends Peer {
+/** A device that can be encrypted for. It has a bundle if a session must be started. */
+export interface Recipient extends Peer {
   fingerprint: string;
   bundle?: Bundle;
 }
 
-/** Messages must wait, and there is something that the user can do about it. */
+/** An error that makes messages wait, with a remedy that the user can apply. */
 export class Hold extends NatterError {
   constructor(
     message: string,
@@ -46,15 +46,15 @@ export class Hold extends NatterError {
 
 interface Person {
   address: string;
-  usable: Reached[];
+  usable: Recipient[];
   isUndecided?: boolean;
   isDistrusted?: boolean;
-  /** Their devices could not be asked for. */
+  /** Why the person's devices could not be fetched. */
   failure?: unknown;
 }
 
 export class Recipients {
-  /** Damage may have rolled a ratchet back, so sessions from before it are not sent with again. */
+  /** Damage may have rolled a ratchet back, so sessions from before this time are not used for sending. */
   damagedAt: number;
   readonly #without = new Map<string, string[]>();
 
@@ -65,7 +65,7 @@ export class Recipients {
     this.damagedAt = context.stored.memory.damagedAt ?? 0;
   }
 
-  /** Everyone but the user. In a room, those who are absent too. */
+  /** Everyone in the conversation but the user. In a room, this includes absent members. */
   async othersIn(conversation: string): Promise<string[]> {
     const own = this.context.connection.jid.toString();
     const [bare, nick] = splitOccupant(conversation);
@@ -96,12 +96,12 @@ export class Recipients {
     );
   }
 
-  /** Each device that they list, in the best version that works, and nothing for one that has no keys. */
-  async reach(
+  /** Each listed device, in the best version that works. A device without keys has only its id. */
+  async resolveDevices(
     address: string,
     keys: OwnKeys,
     since?: number,
-  ): Promise<[id: number, reached?: Reached][]> {
+  ): Promise<[id: number, recipient?: Recipient][]> {
     const { lists, device, trust } = this.parts;
     const here = this.context.connection.jid.equals(address)
       ? [keys.device, ...device.formerIds()]
@@ -110,29 +110,29 @@ export class Recipients {
       ([one]) => one && !here.includes(one.id),
     );
     return Promise.all(
-      devices.map(async (versions): Promise<[number, Reached?]> => {
+      devices.map(async (versions): Promise<[number, Recipient?]> => {
         const { id = 0 } = versions[0] ?? {};
-        // A server could hide the newer version's list or bundle, to have more left in clear.
+        // A server could hide the OMEMO 2 list or bundle, to force legacy OMEMO, which encrypts less.
         const hasHadNewer = trust.keyring(address).devices[`v2 ${id}`] !== undefined;
         for (const peer of hasHadNewer ? [{ address, id, version: V2 }] : versions) {
-          const reached = await this.reachOne(peer);
-          if (reached) return [id, reached];
+          const recipient = await this.resolveDevice(peer);
+          if (recipient) return [id, recipient];
         }
         return [id];
       }),
     );
   }
 
-  async reachOne(peer: Peer): Promise<Reached | undefined> {
+  async resolveDevice(peer: Peer): Promise<Recipient | undefined> {
     const current = this.sessionWith(peer)?.fingerprint;
     const bundle = current ? undefined : await this.parts.lists.bundleOf(peer);
     const fingerprint = bundle ? fingerprintOf(peer.version, bundle.identity) : current;
     if (fingerprint === undefined) return undefined;
-    this.parts.trust.meet(peer, fingerprint);
+    this.parts.trust.recordKey(peer, fingerprint);
     return { ...peer, fingerprint, bundle };
   }
 
-  /** The one to send with. A key that the user distrusts must not stand in the way of the device's own. */
+  /** The session to send with. Skips distrusted keys, so that they cannot displace the device's real key. */
   sessionWith(peer: Peer): Session | undefined {
     const { vault } = this.parts;
     const { trust, resetAt = 0 } = this.parts.trust.keyring(peer.address);
@@ -146,21 +146,21 @@ export class Recipients {
     return session && session.begunAt >= earliest ? session : undefined;
   }
 
-  /** Rejects, with the reason, if anyone would be left out unasked. */
-  async devicesIn(conversation: string, keys: OwnKeys, writtenAt: number): Promise<Reached[]> {
+  /** Rejects, with the reason, if anyone would be left out without the user's consent. */
+  async devicesIn(conversation: string, keys: OwnKeys, writtenAt: number): Promise<Recipient[]> {
     const own = this.context.connection.jid.toString();
     const isRoom = this.parts.rooms.get(conversation) !== undefined;
     const since = Math.min(writtenAt, Date.now()) - (isRoom ? ROOM_LISTS_MS : 0);
     const addresses = [...(await this.othersIn(conversation)), own];
     const people = await Promise.all(addresses.map((one) => this.#person(one, keys, since)));
-    const unasked = people.find(({ address, failure }) => failure && (!isRoom || address === own));
-    if (unasked) throw unasked.failure;
+    const failed = people.find(({ address, failure }) => failure && (!isRoom || address === own));
+    if (failed) throw failed.failure;
 
     const undecided = people.filter((one) => one.isUndecided).map(({ address }) => address);
     if (undecided.length > 0) throw new NatterError('policy', describeUndecided(undecided, own));
-    const spared = [own, ...this.#leftOut(conversation)];
+    const exempt = [own, ...this.#leftOut(conversation)];
     const lacking = people.filter(
-      (one) => one.usable.length === 0 && !spared.includes(one.address),
+      (one) => one.usable.length === 0 && !exempt.includes(one.address),
     );
     if (lacking.length === 0) return people.flatMap(({ usable }) => usable);
     const why = describeLacking(lacking);
@@ -182,7 +182,9 @@ export class Recipients {
 
   async #person(address: string, keys: OwnKeys, since: number): Promise<Person> {
     try {
-      const devices = (await this.reach(address, keys, since)).flatMap(([, one]) => one ?? []);
+      const devices = (await this.resolveDevices(address, keys, since)).flatMap(
+        ([, one]) => one ?? [],
+      );
       const { trust } = this.parts.trust.keyring(address);
       return {
         address,
@@ -197,8 +199,8 @@ export class Recipients {
   }
 }
 
-/** Nothing for nobody, and else the sentence for one person or for several. */
-function naming(
+/** The singular or plural sentence about these addresses, or none if the list is empty. */
+function sentenceFor(
   addresses: string[],
   one: (name: string) => string,
   several: (names: string) => string,
@@ -209,7 +211,7 @@ function naming(
 
 function describeUndecided(addresses: string[], own: string): string {
   return [
-    ...naming(
+    ...sentenceFor(
       addresses.filter((one) => one !== own),
       (name) => t('{0} has a device that you have yet to trust or distrust.', name),
       (names) => t('{0} have devices that you have yet to trust or distrust.', names),
@@ -221,15 +223,15 @@ function describeUndecided(addresses: string[], own: string): string {
 }
 
 function describeLacking(people: Person[]): string {
-  const those = (test: (person: Person) => unknown): string[] =>
+  const where = (test: (person: Person) => unknown): string[] =>
     people.filter(test).map(({ address }) => address);
   const distrusted = (names: string): string => t('You trust none of the devices of {0}.', names);
   const { failure } = people.find((one) => one.failure) ?? {};
-  const unreached = (names: string): string =>
+  const fetchFailed = (names: string): string =>
     t('The devices of {0} could not be fetched. {1}', names, toProblem(failure).message);
   return [
-    ...naming(
-      those((one) => !one.isDistrusted && !one.failure),
+    ...sentenceFor(
+      where((one) => !one.isDistrusted && !one.failure),
       (name) =>
         t('{0} has no device that takes encrypted messages, or shows them only to contacts.', name),
       (names) =>
@@ -238,15 +240,15 @@ function describeLacking(people: Person[]): string {
           names,
         ),
     ),
-    ...naming(
-      those((one) => one.isDistrusted),
+    ...sentenceFor(
+      where((one) => one.isDistrusted),
       distrusted,
       distrusted,
     ),
-    ...naming(
-      those((one) => one.failure),
-      unreached,
-      unreached,
+    ...sentenceFor(
+      where((one) => one.failure),
+      fetchFailed,
+      fetchFailed,
     ),
   ].join(' ');
 }

@@ -1,13 +1,13 @@
 /**
- * Digests of what this device has decrypted or encrypted. They tell a copy of a message from another
- * message with the same key, which comes of a sender's going back to a backup.
+ * Digests of what this device has decrypted or encrypted. They distinguish a duplicate from a different
+ * message with the same key, which a sender produces after restoring a backup.
  */
 import { createHash } from 'node:crypto';
 import type { EncryptedContent } from '../../omemo/versions';
 import type { Encrypted } from './omemo-xml';
 import type { Vault } from './vault';
 
-/** They are stored in small parts, since the newest is written again for each message. */
+/** Digests are stored in small parts, since the newest part is rewritten for each message. */
 const PART = 40;
 const MOST_PARTS = 250;
 
@@ -17,7 +17,7 @@ const digestOf = (...parts: (Buffer | undefined)[]): string =>
     .digest('base64')
     .slice(0, 12);
 
-/** Any reader of a message could send its payload again, but not with the sender's key for this device. */
+/** Covers the key too: any recipient could replay the payload, but not with the sender's key for this device. */
 export const receivedDigest = ({ keys, payload }: Encrypted): string =>
   digestOf(keys[0]?.data, payload);
 
@@ -31,7 +31,7 @@ export class SeenCiphertexts {
 
   constructor(private readonly vault: Vault) {}
 
-  /** Once the vault is open. Keys from format 1 have digests only from now on. */
+  /** Call once the vault is open. Keys from storage format 1 have digests only from now on. */
   load(): void {
     const { vault } = this;
     const parts = vault.all('digests');
@@ -48,12 +48,12 @@ export class SeenCiphertexts {
     return this.#all.has(digest);
   }
 
-  /** Whether what was read or sent at this time would be among them. */
+  /** Whether a message from this time would still have its digest here. */
   covers(time: number): boolean {
     return time > (this.vault.get(`digests ${this.#first}`)?.since ?? 0);
   }
 
-  /** The time of the latest, or 0. */
+  /** The time of the latest digest, or 0. */
   get until(): number {
     return this.vault.get(`digests ${this.#last}`)?.until ?? 0;
   }

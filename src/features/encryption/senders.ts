@@ -1,4 +1,4 @@
-/** Whose keys an encrypted stanza is tried with. A device id proves nothing. */
+/** Finds the possible senders of an encrypted stanza, whose keys are tried. A device id proves nothing. */
 import { splitOccupant } from '../../model/rooms/room';
 import type { Envelope } from '../envelope';
 import type { Rooms } from '../rooms/rooms';
@@ -7,9 +7,9 @@ import type { Encrypted } from './omemo-xml';
 
 export interface Writer {
   address: string;
-  /** A server or a joined room says that it is from them. If not, only a key that they have already will do. */
+  /** A server or a joined room names this sender. If not, only an already known key is accepted. */
   isVouchedFor: boolean;
-  /** They have written in a room for members only. */
+  /** The message was written in a members-only room. */
   isMember: boolean;
 }
 
@@ -23,7 +23,7 @@ export function writersOf(
   if (direction === 'out') return [{ address: own, isVouchedFor: true, isMember: false }];
   const [bare, nick] = splitOccupant(sender);
   const room = rooms.get(splitOccupant(conversation)[0]);
-  // Anyone can mark a message as a room's private one.
+  // Anyone can mark a message as a private message from a room.
   if (!room?.saved.wasEntered && (room?.state ?? 'out') === 'out')
     return room ? [] : [{ address: bare, isVouchedFor: nick === undefined, isMember: false }];
   // A room has no devices of its own.
@@ -32,9 +32,9 @@ export function writersOf(
   const isMember = room.saved.isPrivate === true;
   const address = senderAddress ?? room.occupants.get(nick)?.address;
   if (address !== undefined) return [{ address, isVouchedFor: true, isMember }];
-  // They may have left since, or the room may not have been entered yet in this login.
+  // The sender may have left since, or the room may not have been joined yet in this login.
   return trust
-    .knownToHave({ version, id })
+    .ownersOf({ version, id })
     .slice(0, MOST_GUESSES)
     .map((one) => ({ address: one, isVouchedFor: false, isMember }));
 }

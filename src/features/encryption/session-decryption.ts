@@ -1,4 +1,4 @@
-/** Decrypting one stanza with one person's sessions, and keeping what that changes. */
+/** Decrypts one stanza with one person's sessions, and stores the new session state. */
 import { createHash } from 'node:crypto';
 import type { Protection } from '../../model/messages/chat';
 import { withUsed, type OwnKeys } from '../../omemo/own-keys';
@@ -10,7 +10,7 @@ import type { Writer } from './senders';
 import type { StrangerKeys } from './stranger-keys';
 import { sessionsName, type Vault } from './vault';
 
-export interface OpeningParts {
+export interface SessionParts {
   vault: Vault;
   trust: DeviceTrust;
   strangers: StrangerKeys;
@@ -18,13 +18,13 @@ export interface OpeningParts {
 
 export interface Decrypted extends Pick<Opened, 'content' | 'wantsAnswer'> {
   peer: Peer;
-  /** Moves the ratchet on. Until then nothing has changed. It may still refuse. */
-  keep(heardAt: number): Protection;
+  /** Stores the advanced ratchet. Nothing changes before this call, which may still throw. */
+  commit(heardAt: number): Protection;
 }
 
 /** Throws `Repeat` if the message's key has been used, and another error if it cannot be read. */
 export function decryptFrom(
-  parts: OpeningParts,
+  parts: SessionParts,
   keys: OwnKeys,
   encrypted: Encrypted,
   { address, isVouchedFor, isMember }: Writer,
@@ -33,15 +33,15 @@ export function decryptFrom(
   const peer = { address, id: encrypted.sender, version: encrypted.version };
   const isStranger = !isMember && strangers.isStranger(address);
   const meter = isStranger || !isVouchedFor ? strangers.meterFor(address) : undefined;
-  const { moved, ...opened } = openAny(parts, keys, peer, encrypted, meter);
+  const { moved, ...opened } = tryEachKey(parts, keys, peer, encrypted, meter);
   const { fingerprint, usedPreKey } = opened;
   const isNewKey = !trust.keyring(address).trust[fingerprint];
   if (isNewKey && !isVouchedFor) throw new Error('Nobody vouches for this key.');
-  // The older version names no sender inside, so a server can pass a first message off as anyone's.
-  if (isNewKey && trust.isVerifiedAsAnyones(fingerprint)) throw new Error("It is another's key.");
+  // Legacy OMEMO does not encrypt the sender's address, so a server can pass a first message off as anyone's.
+  if (isNewKey && trust.isVerifiedForAnyone(fingerprint)) throw new Error("It is another's key.");
   if (usedPreKey !== undefined && !trust.hasRoomFor(address)) throw new Error('Too many devices.');
 
-  function keep(heardAt: number): Protection {
+  function commit(heardAt: number): Protection {
     vault.set(
       sessionsName(peer),
       isStranger ? strangers.fit(peer, opened.sessions) : opened.sessions,
@@ -51,7 +51,7 @@ export function decryptFrom(
       vault.set(name, vault.get(name)?.filter((one) => one !== moved[1]) ?? []);
     }
     if (usedPreKey !== undefined) vault.set('own', withUsed(keys, usedPreKey));
-    const level = trust.meet(peer, fingerprint, { heardAt, isStranger });
+    const level = trust.recordKey(peer, fingerprint, { heardAt, isStranger });
     if (isStranger) strangers.count(address);
     const keyDigest = createHash('sha256').update(fingerprint).digest('base64url').slice(0, 20);
     return {
@@ -59,11 +59,11 @@ export function decryptFrom(
       encryptedBy: { address, keyDigest, ...(level === 'verified' && { isVerified: true }) },
     };
   }
-  return { peer, content: opened.content, wantsAnswer: opened.wantsAnswer, keep };
+  return { peer, content: opened.content, wantsAnswer: opened.wantsAnswer, commit };
 }
 
-function openAny(
-  parts: OpeningParts,
+function tryEachKey(
+  parts: SessionParts,
   keys: OwnKeys,
   peer: Peer,
   { keys: wrapped, payload, iv }: Encrypted,
@@ -72,7 +72,7 @@ function openAny(
   let failure: unknown;
   for (const key of wrapped) {
     try {
-      const moved = misfiled(parts, peer, key);
+      const moved = findMisfiled(parts, peer, key);
       const sessions = [
         ...(parts.vault.get(sessionsName(peer)) ?? []),
         ...(moved ? [moved[1]] : []),
@@ -86,9 +86,9 @@ function openAny(
   throw failure;
 }
 
-/** Nothing proves the id that a device gives, so its exchange may have come under another before. */
-function misfiled(
-  { vault, trust }: OpeningParts,
+/** A device id is not authenticated, so the same key exchange may already be stored under another id. */
+function findMisfiled(
+  { vault, trust }: SessionParts,
   peer: Peer,
   { data, isExchange }: Wrapped,
 ): [Peer, Session] | undefined {

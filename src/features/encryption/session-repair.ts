@@ -1,4 +1,4 @@
-/** Getting sessions back in step: answering key exchanges, and beginning afresh after a restored folder. */
+/** Repairs sessions: answers key exchanges, and starts new sessions after the folder was restored. */
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import type { FeatureContext } from '../feature';
@@ -8,7 +8,7 @@ import type { Peer } from './omemo-xml';
 import type { Recipients } from './recipients';
 import { sessionsName, type Vault } from './vault';
 
-/** Devices without a session that are looked for in one login. Their ids are the sender's word. */
+/** How many devices without a session are looked up in one login. A sender can make up any number of ids. */
 const MOST_UNKNOWN = 200;
 
 interface Parts {
@@ -19,10 +19,10 @@ interface Parts {
 }
 
 export class SessionRepair {
-  /** Devices that are to get an empty message, once all that was missed is read. */
-  readonly #owed = new Map<string, { peer: Peer; mustBeListed: boolean }>();
+  /** Devices that will get an empty message once catch-up has ended. */
+  readonly #pending = new Map<string, { peer: Peer; mustBeListed: boolean }>();
   readonly #lookedFor = new Set<string>();
-  #hasTold = false;
+  #hasWarned = false;
 
   constructor(
     private readonly context: FeatureContext,
@@ -31,19 +31,19 @@ export class SessionRepair {
     context.onLogout(() => this.#lookedFor.clear());
   }
 
-  /** Keys that turn up in another folder are a copy, and the original may have gone on without them. */
-  arriveAt(name: string): void {
+  /** Keys found in another folder are a copy, and the original's ratchets may have advanced since. */
+  checkFolder(name: string): void {
     const { vault } = this.parts;
     const home = vault.get('home');
     if (home?.name !== name) vault.set('home', { ...home, name, isResetDue: home !== undefined });
   }
 
   /** The server has a message from this device that the keys on disk do not know of. */
-  noteForgotten(): void {
+  noteRollback(): void {
     const { vault } = this.parts;
     vault.set('home', { name: '', ...vault.get('home'), isResetDue: true });
-    if (this.#hasTold) return;
-    this.#hasTold = true;
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
     this.context.tell(
       t(
         'The history of {0} seems to be from a backup or a copy, so Natter begins its encryption sessions afresh. Messages that were encrypted since that copy was made may not be readable.',
@@ -53,37 +53,37 @@ export class SessionRepair {
   }
 
   answer(peer: Peer): void {
-    this.#owed.set(sessionsName(peer), { peer, mustBeListed: false });
+    this.#pending.set(sessionsName(peer), { peer, mustBeListed: false });
   }
 
-  /** XEP-0384 asks for a session where there is none. One that fails is for the user to replace. */
+  /** XEP-0384 asks for a new session where there is none. A broken session is for the user to replace. */
   offerSession(peer: Peer): void {
     const name = sessionsName(peer);
     if (this.parts.recipients.sessionWith(peer) || this.#lookedFor.has(name)) return;
     if (this.#lookedFor.size >= MOST_UNKNOWN) return;
     this.#lookedFor.add(name);
-    this.#owed.set(name, { peer, mustBeListed: true });
+    this.#pending.set(name, { peer, mustBeListed: true });
   }
 
-  /** Once all that was missed is read: a session that was taken up on the way is as stale as the rest. */
+  /** Call after catch-up, since a session that was started during it is as stale as the others. */
   finishReset(): void {
     const { vault } = this.parts;
     const home = vault.get('home');
     if (home?.isResetDue) vault.set('home', { name: home.name, resetAt: Date.now() });
   }
 
-  sendOwed(): void {
+  sendPending(): void {
     const { lists, encrypting } = this.parts;
     async function send(peer: Peer, mustBeListed: boolean): Promise<void> {
       const listed = mustBeListed ? (await lists.devicesOf(peer.address)).flat() : [peer];
       if (listed.some((one) => one.id === peer.id && one.version === peer.version))
         await encrypting.sendKeysOnly(peer);
     }
-    for (const { peer, mustBeListed } of this.#owed.values()) {
+    for (const { peer, mustBeListed } of this.#pending.values()) {
       send(peer, mustBeListed).catch((error: unknown) =>
         this.context.log.info(describeFault('Beginning a session', error)),
       );
     }
-    this.#owed.clear();
+    this.#pending.clear();
   }
 }

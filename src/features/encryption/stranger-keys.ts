@@ -1,4 +1,4 @@
-/** What strangers' encrypted messages can make Natter store and compute, for each and for all together. */
+/** Limits the storage and computation that strangers' encrypted messages can cause, each and in total. */
 import { LIMITS } from '../../model/limits';
 import type { Meter } from '../../omemo/ratchet';
 import type { Sessions } from '../../omemo/sessions';
@@ -8,24 +8,23 @@ import { sessionsName, type Vault } from './vault';
 const MINUTE_MS = 60_000;
 const { agreements, keyBytes, skippedKeys } = LIMITS.strangers;
 
-/** A stranger's message would cost more than their share. */
+/** A stranger's message would exceed their quota. */
 export class OverShare extends Error {}
 
 const bytesOf = (value: unknown): number =>
   value === undefined ? 0 : JSON.stringify(value).length;
 
 export class StrangerKeys {
-  /** What each has in the vault, the one that has been silent for longest first. */
+  /** Each stranger's bytes in the vault, the least recently active first. */
   readonly #bytes = new Map<string, number>();
   #minute = { endsAt: 0, all: 0, each: new Map<string, number>() };
 
-  /** `isOwnOrContact`: the user, or a contact. */
   constructor(
     private readonly vault: Vault,
     private readonly isOwnOrContact: (address: string) => boolean,
   ) {}
 
-  /** Once the vault is open. */
+  /** Call once the vault is open. */
   load(): void {
     const heardAt = (address: string): number =>
       Math.max(
@@ -41,7 +40,7 @@ export class StrangerKeys {
       this.#bytes.set(address, this.#measure(address));
   }
 
-  /** Someone stops being one when the user writes to them, looks at their devices or adds them. */
+  /** A person stops being a stranger when the user writes to them, views their devices or adds them. */
   isStranger(address: string): boolean {
     const keyring = this.vault.get(`keyring ${address}`);
     return !this.isOwnOrContact(address) && (!keyring || keyring.isStranger === true);
@@ -60,7 +59,7 @@ export class StrangerKeys {
     };
   }
 
-  /** Gives the sessions as a stranger may have them kept. */
+  /** Trims the sessions to what is stored for a stranger. Throws `OverShare` if they still do not fit. */
   fit(peer: Peer, sessions: Sessions): Sessions {
     const kept = sessions.map((session) => ({
       ...session,
@@ -73,7 +72,7 @@ export class StrangerKeys {
     return kept;
   }
 
-  /** After a stranger's keys have changed. Those who have been silent for longest make room. */
+  /** Call after a stranger's keys have changed. Evicts the least recently active strangers if needed. */
   count(address: string): void {
     this.#bytes.delete(address);
     this.#bytes.set(address, this.#measure(address));

@@ -16,9 +16,9 @@ export interface Keyring {
       { fingerprint: string; hasChanged?: boolean; heardAt?: number }
     >
   >;
-  /** Sessions from before then are no longer sent with. */
+  /** Sessions from before this time are no longer used for sending. */
   resetAt?: number;
-  /** They are no contact, and the user has not written to them. */
+  /** The person is not a contact, and the user has not written to them. */
   isStranger?: boolean;
 }
 
@@ -26,9 +26,9 @@ interface Records {
   own: OwnKeys;
   /** Where the keys were last used, and when they were found to be from a backup. */
   home: { name: string; isResetDue?: boolean; resetAt?: number };
-  /** Format 1's digests of what was decrypted and made no message of its own, such as a reaction. */
+  /** From storage format 1: digests of decrypted stanzas that made no message, such as reactions. */
   spent: string[];
-  /** Digests of what was decrypted or encrypted, from this time on, and the time of the latest. */
+  /** Digests of what was decrypted or encrypted between `since` and `until`. */
   [digests: `digests ${number}`]: { since: number; until?: number; digests: string[] };
   /** In a room, the verified person who has written under each nickname. */
   [nicks: `nicks ${string}`]: [nick: string, address: string][];
@@ -58,7 +58,7 @@ function readRow({ encryption }: Keys, row: string): [name: string, value: unkno
   }
 }
 
-/** Whether this key opens any of the rows. */
+/** Whether this key decrypts any of the rows. */
 export function opensAny(key: Uint8Array, rows: string[]): boolean {
   const keys = keysFrom(key);
   return rows.some((row) => readRow(keys, row));
@@ -68,21 +68,21 @@ export const sessionsName = ({ address, version, id }: Peer): `sessions ${string
   `sessions ${address} ${version.name} ${id}`;
 
 /**
- * Keys, sessions and trust: in memory, and sealed on disk. What has changed goes into the inbox's next
- * batch, so it is never ahead of, nor behind, the messages that changed it.
+ * Keys, sessions and trust: in memory, and encrypted on disk. Changes go into the inbox's next batch,
+ * so they reach the disk together with the messages that caused them.
  */
 export class Vault {
   readonly #records = new Map<string, unknown>();
   readonly #changed = new Set<string>();
   #keys: Keys | undefined;
-  /** Some rows are sealed under another key, which may come back. */
+  /** Some rows are encrypted under another key, which may be supplied again later. */
   hasOtherRows = false;
 
   get isOpen(): boolean {
     return this.#keys !== undefined;
   }
 
-  /** What another key has sealed stays as it is, in case that key comes back. */
+  /** Rows that are encrypted under another key are left alone, in case that key is supplied again. */
   open(key: Uint8Array, rows: string[]): void {
     this.#keys = keysFrom(key);
     for (const row of rows) {
@@ -118,7 +118,7 @@ export class Vault {
     );
   }
 
-  /** For when the disk may have lost some of it. */
+  /** Marks every record to be written again, after data loss. */
   saveAll(): void {
     for (const name of this.#records.keys()) this.#changed.add(name);
   }

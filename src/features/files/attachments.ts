@@ -20,10 +20,10 @@ import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
 import { DownloadFile } from './download-file';
 import { OOB_NS } from './shared-files';
-import { whyNot, type About, type Transfers, type Work } from './transfers';
+import { errorText, type About, type Transfers, type Work } from './transfers';
 
-/** Pictures are kept in memory alone, so that none outlasts its message on disk. */
-const KEPT_CHARACTERS = 32 * 1024 * 1024;
+/** Pictures are cached only in memory, so that none stays on disk after its message is deleted. */
+const CACHE_CHARACTERS = 32 * 1024 * 1024;
 
 function decrypted(url: string, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   return readFileLink(url)?.decrypt(chunks) ?? chunks;
@@ -35,7 +35,7 @@ export function attachments(
   uploadHosts: () => Promise<string[]>,
 ) {
   const { connection, envelopes } = context;
-  const kept = new Map<string, string>();
+  const cache = new Map<string, string>();
 
   envelopes.on('leaving', ({ item: { fileUrl }, message }) => {
     if (fileUrl?.startsWith('https:'))
@@ -75,9 +75,9 @@ export function attachments(
     if (!type) return { refusal: t('It is not a picture.'), mayAsk: false };
     const data = `data:${type};base64,${bytes.toString('base64')}`;
     let total = data.length;
-    for (const [other, { length }] of [...kept].reverse())
-      if ((total += length) > KEPT_CHARACTERS) kept.delete(other);
-    kept.set(url, data);
+    for (const [other, { length }] of [...cache].reverse())
+      if ((total += length) > CACHE_CHARACTERS) cache.delete(other);
+    cache.set(url, data);
     return { url: data };
   }
 
@@ -122,15 +122,15 @@ export function attachments(
       { mayRepeat: true },
       async (id: string, isAsked: boolean, which?: WhichFile): Promise<PictureResult> => {
         const { file, conversation, direction } = await fileIn(id, which);
-        // Fetching tells the sender's server where the user is, and that they are looking.
+        // Fetching reveals to the sender's server where the user is, and that they are looking.
         const isTrusted =
           direction === 'out' ||
           (rooms.get(conversation)?.saved.isPrivate ?? roster.items.has(conversation));
-        const known = kept.get(file.url);
+        const known = cache.get(file.url);
         if (known !== undefined) return { url: known };
         if ((!isTrusted || file.isOnRequest) && !isAsked) return { refusal: '', mayAsk: true };
         return fetchPicture(file.url).catch((error: unknown) => ({
-          refusal: whyNot(error),
+          refusal: errorText(error),
           mayAsk: !['policy', 'no-tls'].includes(toProblem(error).code),
         }));
       },

@@ -4,11 +4,11 @@ import { rename, rm, writeFile } from 'node:fs/promises';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import { whenFree } from '../../model/storage/file-in-use';
-import { whyNot } from './transfers';
+import { errorText } from './transfers';
 
-/** A download on disk. It gets its name only when it is whole, and is never deleted from then on. */
+/** A download on disk. It gets its final name only when complete, and is never deleted after that. */
 export class DownloadFile {
-  /** Unique, so that saving to the same place again does not write over one that was kept. */
+  /** Unique, so that saving to the same path again does not overwrite a download that was kept. */
   readonly #part: string;
   #isWritten = false;
 
@@ -16,7 +16,7 @@ export class DownloadFile {
     this.#part = `${path}.${randomBytes(3).toString('hex')}.natter-part`;
   }
 
-  /** Only its name is still to be given. */
+  /** The download is complete, and only the rename remains. */
   get isWhole(): boolean {
     return this.#isWritten && existsSync(this.#part);
   }
@@ -24,11 +24,11 @@ export class DownloadFile {
   async write(chunks: AsyncIterable<Buffer>, signal: AbortSignal): Promise<void> {
     this.#isWritten = false;
     try {
-      // Not a write stream: that may fail first, and make its file after it was deleted.
+      // Not a write stream, which may fail first and then create its file after the `rm` below.
       await writeFile(this.#part, chunks, { signal });
       this.#isWritten = true;
     } catch (error) {
-      // A failure to tidy up must not hide why the download failed.
+      // A failed cleanup must not hide why the download failed.
       await whenFree(() => rm(this.#part, { force: true })).catch(() => undefined);
       throw error;
     }
@@ -42,7 +42,7 @@ export class DownloadFile {
         t(
           'The download is complete, but cannot be saved as {0}. {1} It is kept as {2}.',
           this.path,
-          whyNot(error),
+          errorText(error),
           this.#part,
         ),
       );

@@ -30,9 +30,9 @@ const MOST_LINKS = 10;
 
 /** What one element says of a file. */
 interface Described extends Partial<Omit<SharedFile, 'url'>> {
-  /** The best first. */
+  /** The best link first. */
   links: string[];
-  /** It counts only if no way of describing the file has a link. */
+  /** Applies only if no description of the file has a link. */
   isUnsupported?: boolean;
 }
 
@@ -80,7 +80,7 @@ function targetsIn(sources: Element | undefined): string[] {
   return sources?.getChildren('url-data', URL_DATA_NS).map(({ attrs }) => attrs.target ?? '') ?? [];
 }
 
-/** With this cipher the file is the same as behind one of XEP-0454's links, so it is given such a link. */
+/** With this cipher the file has the same format as one behind a XEP-0454 link, so such a link is built. */
 function readEncrypted(encrypted: Element): string[] {
   const [iv = '', key = ''] = ['iv', 'key'].map((name) =>
     Buffer.from(textOf(encrypted, name) ?? '', 'base64').toString('hex'),
@@ -117,7 +117,7 @@ function readInlineMedia(stanza: Element): Described[] {
     .flatMap((reference) => reference.getChildren('media-sharing', SIMS_NS))
     .map((sharing) => {
       const sources = sharing.getChild('sources', SIMS_NS)?.getChildren('reference', REFERENCE_NS);
-      // Its namespace is that of whichever version of Jingle File Transfer the sender knows.
+      // The namespace of `<file/>` depends on the sender's version of Jingle File Transfer.
       const file = sharing.getChildElements().find(({ name }) => name === 'file');
       const links = usable(sources?.map(({ attrs }) => attrs.uri) ?? []);
       return { ...readMetadata(file), links, isUnsupported: true };
@@ -131,7 +131,7 @@ function readOutOfBand(stanza: Element): Described[] {
     .filter(({ links }) => links.length > 0);
 }
 
-/** A link that Natter does not fetch, such as an `ftp:` one, is shown as words if it is all there is or has a caption. */
+/** Shows a link that Natter does not fetch, such as `ftp:`, as text if it has a caption or the body is empty. */
 function wordsOfOtherLinks(stanza: Element, body = ''): string[] {
   return stanza
     .getChildren('x', OOB_NS)
@@ -144,7 +144,7 @@ function wordsOfOtherLinks(stanza: Element, body = ''): string[] {
     });
 }
 
-/** An encrypted file is a body of nothing but its link, which a thumbnail may follow. */
+/** An encrypted file is sent as a body with only its link, which a thumbnail may follow. */
 function encryptedLinks(body = ''): string[] {
   if (!body.startsWith('aesgcm:')) return [];
   const lines = body.split('\n').map((line) => line.trim());
@@ -153,7 +153,7 @@ function encryptedLinks(body = ''): string[] {
   return links.length <= LIMITS.files && links.every(isFile) ? links : [];
 }
 
-/** Adds what a poorer way of describing files says to what the richer ones have said. */
+/** Merges descriptions from a less detailed protocol into those from more detailed ones. */
 function merge(files: Described[], others: Described[]): Described[] {
   const earlier = [...files];
   for (const other of others.slice(0, LIMITS.files)) {

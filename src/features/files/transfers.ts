@@ -9,7 +9,7 @@ import { editorOperation, operation, text } from '../operation';
 
 const PROGRESS_GAP_MS = 200;
 
-/** One try. It is called again for each retry. */
+/** One attempt at a transfer. It is called again for each retry. */
 export type Work<Result = unknown> = (
   signal: AbortSignal,
   progress: (done: number, size?: number) => void,
@@ -19,9 +19,9 @@ export type About = Pick<Transfer, 'conversation' | 'direction' | 'name' | 'size
 
 export interface Transfers {
   all(): Transfer[];
-  /** Resolves with `true` once a try has succeeded, or with `false` once it is cancelled. */
+  /** Resolves with `true` once an attempt has succeeded, or with `false` once the transfer is cancelled. */
   start(about: About, work: Work): Promise<boolean>;
-  /** Tries once, and rejects with the cause: a program has no button for another try. */
+  /** Tries once, and rejects with the cause, since a program has no retry button. */
   tryOnce<Result>(about: About, work: Work<Result>): Promise<Result>;
   cancelAll(): void;
 }
@@ -42,12 +42,12 @@ const reasons = (): Record<string, string> => ({
   EPIPE: t('The connection was lost.'),
 });
 
-export function whyNot(error: unknown): string {
+export function errorText(error: unknown): string {
   return whyInUse(error) ?? reasons()[systemCode(error) ?? ''] ?? toProblem(error).message;
 }
 
 /** The uploads and downloads that are running, or have failed and may be tried again. */
-export function transfers({ emit }: FeatureContext) {
+export function createTransfers({ emit }: FeatureContext) {
   const jobs = new Map<string, Job>();
 
   function update(job: Job, fields: Partial<Transfer>): void {
@@ -63,18 +63,18 @@ export function transfers({ emit }: FeatureContext) {
 
   async function attempt(job: Job): Promise<void> {
     const { signal } = (job.controller = new AbortController());
-    let toldAt = Date.now();
+    let reportedAt = Date.now();
     update(job, { state: 'running', done: 0, failure: undefined });
     try {
       await job.work(signal, (done, size = job.transfer.size) => {
-        if (Date.now() - toldAt < PROGRESS_GAP_MS) return;
-        toldAt = Date.now();
+        if (Date.now() - reportedAt < PROGRESS_GAP_MS) return;
+        reportedAt = Date.now();
         update(job, { done, size });
       });
       end(job, true);
     } catch (error) {
       if (signal.aborted) end(job, false);
-      else update(job, { state: 'failed', failure: whyNot(error) });
+      else update(job, { state: 'failed', failure: errorText(error) });
     }
   }
 
@@ -99,7 +99,7 @@ export function transfers({ emit }: FeatureContext) {
             if (signal.aborted)
               reject(new NatterError('closed', t('{0} was cancelled.', about.name)));
             else if (error instanceof StanzaError) reject(error);
-            else reject(new NatterError(toProblem(error).code, whyNot(error)));
+            else reject(new NatterError(toProblem(error).code, errorText(error)));
           }),
         );
       }),

@@ -22,12 +22,12 @@ import type { FeatureContext } from '../feature';
 import { editorOperation, operation, text } from '../operation';
 import type { Outbox } from '../sending/outbox';
 import type { Discovery } from '../server/discovery';
-import { whyNot, type About, type Transfers, type Work } from './transfers';
+import { errorText, type About, type Transfers, type Work } from './transfers';
 
 const NS = 'urn:xmpp:http:upload:0';
 const PASSED_ON = ['authorization', 'cookie', 'expires'];
 
-/** The types that other clients show by themselves. */
+/** The media types that other clients show inline. */
 const TYPES: Record<string, string | undefined> = {
   '.png': 'image/png',
   '.jpg': 'image/jpeg',
@@ -45,7 +45,7 @@ interface Service {
   mostBytes: number;
 }
 
-export function uploads(
+export function createUploads(
   context: FeatureContext,
   discovery: Discovery,
   transfers: Transfers,
@@ -131,7 +131,7 @@ export function uploads(
 
   async function sizeOf({ path, name }: OutgoingFile): Promise<number> {
     const stats = await stat(path).catch((error: unknown) => {
-      throw new NatterError('bad-input', t('{0} cannot be read. {1}', name, whyNot(error)));
+      throw new NatterError('bad-input', t('{0} cannot be read. {1}', name, errorText(error)));
     });
     if (!stats.isFile())
       throw new NatterError('bad-input', t('{0} is no file. Pack a folder into one first.', name));
@@ -176,7 +176,7 @@ export function uploads(
     return secret?.linkTo(get) ?? get;
   }
 
-  /** Checks that the file can be sent. Gives the transfer that uploads it and then sends its link. */
+  /** Checks that the file can be sent. Returns the transfer that uploads it and then sends its link. */
   async function prepare(
     conversation: string,
     file: OutgoingFile,
@@ -209,7 +209,7 @@ export function uploads(
       },
     ),
 
-    /** Resolves once the upload has begun. Events tell how it goes, and one that fails can be retried. */
+    /** Resolves once the upload has begun. Events report its progress, and a failed upload can be retried. */
     startUpload: editorOperation({ mayRepeat: false }, async (to: string, file: OutgoingFile) => {
       const removeCopy = async (): Promise<void> => {
         if (file.isTemporary)
@@ -230,7 +230,7 @@ export function uploads(
 
   return {
     operations,
-    /** The names under which the account's server keeps files. */
+    /** The host names at which the account's server stores files. */
     hosts: (): Promise<string[]> =>
       service().then(
         ({ jid }) => [...hosts, jid.asciiDomain],

@@ -38,7 +38,7 @@ export function forms(context: FeatureContext, sendNow: SendNow) {
         );
         // Not through the outbox, which would put the values of private fields on disk.
         await sendNow(from, isSecret ? secretHints() : [storeHint()], {
-          // A room takes the answer to its own question only in the type that it asked with.
+          // A room accepts the answer to its own form only in the message type that it asked with.
           type: type === 'normal' ? type : 'chat',
           thread,
           parentThread,

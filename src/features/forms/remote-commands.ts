@@ -1,4 +1,4 @@
-/** XEP-0050 Ad-Hoc Commands, version 1.3, as the one who asks. */
+/** XEP-0050 Ad-Hoc Commands, version 1.3, as the requester. */
 import * as v from 'valibot';
 import {
   STEP_ACTIONS,
@@ -90,7 +90,7 @@ export function remoteCommands(
       },
     ),
 
-    /** Starts a command or, with an answer to its last step, goes on with it. */
+    /** Starts a command or, with an answer to its last step, continues it. */
     runCommand: operation(
       {
         takes: [

@@ -37,13 +37,13 @@ export interface ArchiveRange {
   before?: string;
   start?: number;
   end?: number;
-  /** 0 asks only how many there are. */
+  /** 0 asks only for the count. */
   max?: number;
 }
 
 export type ArchiveQuery = (range: ArchiveRange) => Promise<ArchivePage>;
 
-/** Gives the way to ask a room's archive or, without one, the account's. */
+/** Returns the query function for a room's archive or, without a room, for the account's. */
 export type ArchiveQueries = (room?: Jid) => ArchiveQuery;
 
 export function archiveQueries({ connection, log }: FeatureContext): ArchiveQueries {

@@ -14,7 +14,7 @@ export function live({ connection, accept, advertise }: FeatureContext, server: 
       const envelope = toEnvelope(message, own, { source: 'live', ids });
       if (envelope) accept([envelope]);
     },
-    // A message that wraps another belongs to its own source.
+    // Last, so that carbons and archive results are taken by their own sources.
     { priority: -1 },
   );
 }

@@ -3,10 +3,10 @@ import { describeFault } from '../../model/log';
 import type { LostEditsChange } from '../../model/storage/change';
 import type { FeatureContext } from '../feature';
 
-/** The original may be just behind, and one search serves many edits. */
+/** The original may arrive just after its edit, and one search serves many edits. */
 const PAUSE_MS = 1000;
 
-/** For whoever has just been through an archive, or knows that there is none. */
+/** Call after searching an archive, or finding that there is none. */
 export function showLostEdits(
   context: FeatureContext,
   search: Omit<LostEditsChange, 'kind'>,

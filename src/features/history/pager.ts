@@ -9,7 +9,7 @@ import type { ArchiveQuery } from './archive-query';
 import { fromTheTop, stepBackwards, stepsForwards, type Step } from './sync-pages';
 
 export interface PagerOptions {
-  /** Where its cursor is kept. */
+  /** The name under which the cursor is stored. */
   name: 'syncCursor' | `cursor ${string}`;
   query: ArchiveQuery;
   wrap(
@@ -20,13 +20,13 @@ export interface PagerOptions {
 }
 
 interface PagingOptions {
-  /** Whether the walk ends with this page, though the archive has more. */
+  /** Whether to stop after this page, even if the archive has more. */
   isEnough?: (step: Step) => boolean;
   /** Runs once a page has been accepted. */
   afterPage?: (step: Step) => Promise<void>;
 }
 
-/** Brings one archive's pages in, each in one batch with the cursor that follows it. */
+/** Fetches one archive's pages. Each page is stored in one batch with the cursor that follows it. */
 export class ArchivePager {
   cursor: SyncCursor | undefined;
 
@@ -37,10 +37,10 @@ export class ArchivePager {
     this.cursor = context.stored.memory[options.name];
   }
 
-  /** Fetches all that is newer than the cursor. After damage, it then points at the top again. */
+  /** Fetches everything newer than the cursor. After damage, resets the cursor to refetch older history. */
   async catchUp(): Promise<void> {
     if (!this.cursor) return;
-    await this.#walk(stepsForwards(this.options.query, this.cursor), 'missed');
+    await this.#fetchPages(stepsForwards(this.options.query, this.cursor), 'missed');
     const { damagedAt } = await this.context.readMemory();
     if (damagedAt !== this.cursor.damagedAt) this.move({ ...fromTheTop(this.cursor), damagedAt });
   }
@@ -54,7 +54,7 @@ export class ArchivePager {
       const step = await stepBackwards(this.options.query, cursor);
       return { ...step, cursor: (cursor = { ...step.cursor, damagedAt }) };
     };
-    await this.#walk(next, 'old', options);
+    await this.#fetchPages(next, 'old', options);
   }
 
   move(cursor: SyncCursor, envelopes: Envelope[] = []): void {
@@ -63,8 +63,8 @@ export class ArchivePager {
     this.context.accept(envelopes, hasMoved ? [remember(this.options.name, cursor)] : []);
   }
 
-  /** The server works on one page while the one before is stored, and gets no further ahead. */
-  async #walk(
+  /** Fetches the next page while the previous one is being stored, but never further ahead. */
+  async #fetchPages(
     next: () => Promise<Step>,
     source: 'missed' | 'old',
     { isEnough, afterPage }: PagingOptions = {},

@@ -1,4 +1,4 @@
-/** Walking the server's archive a page at a time, in either direction. */
+/** Pages through the server's archive, in either direction. */
 import type { SyncCursor, SyncMark } from '../../model/history/sync';
 import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import type { Archived, ArchivePage, ArchiveQuery } from './archive-query';
@@ -6,11 +6,11 @@ import type { Archived, ArchivePage, ArchiveQuery } from './archive-query';
 const SETTLING_MS = 10_000;
 const MOST_UNSETTLED = 500;
 
-/** One page, and where the cursor stands once it is stored. */
+/** One page, and the cursor to store with it. */
 export interface Step {
-  /** Oldest first, each with its place. */
+  /** The results, oldest first, each with its position. */
   placed: (Archived & Required<SyncMark>)[];
-  /** Its numbers replace those that an earlier pass gave the same results. */
+  /** These sequence numbers replace those that an earlier pass gave the same results. */
   recounts?: boolean;
   cursor: SyncCursor;
   total: number | undefined;
@@ -18,9 +18,9 @@ export interface Step {
 }
 
 /**
- * The page beyond a mark, or nothing if the server no longer knows the mark's id. When it has expired
- * that message it should say `item-not-found`. Prosody 13 gives an empty page instead, and a server
- * that has changed its kind of ids gives some other error.
+ * The page beyond a mark, or `undefined` if the server no longer knows the mark's id. A server that has
+ * expired that message should answer `item-not-found`. Prosody 13 returns an empty page instead, and a
+ * server that has changed its kind of ids returns some other error.
  */
 async function pageBeyond(
   query: ArchiveQuery,
@@ -35,7 +35,7 @@ async function pageBeyond(
     const end = await query(way === 1 ? { before: '', max: 1 } : { max: 1 });
     const distance = way * ((end.results[0]?.stamp ?? NaN) - (mark.stamp ?? NaN));
     if (end.last === undefined || end.last === mark.id || distance < 0) return page;
-    // That message may have come between the two answers.
+    // The message at the archive's end may have arrived between the two queries.
     const again = await query(range);
     return again.last === undefined ? undefined : again;
   } catch (error) {
@@ -44,7 +44,7 @@ async function pageBeyond(
   }
 }
 
-/** Numbers the results away from the mark. Their times never cross, even if the server's clock did. */
+/** Numbers the results outwards from the mark. Their times stay in order, even if the server's clock jumped. */
 function place(results: Archived[], mark: SyncMark | undefined, way: 1 | -1): Step['placed'] {
   let { at, seq } = mark ?? { at: undefined, seq: 0 };
   const outwards = way === 1 ? results : results.toReversed();
@@ -57,15 +57,15 @@ function place(results: Archived[], mark: SyncMark | undefined, way: 1 | -1): St
 }
 
 function markAt(id: string | undefined, nearest: SyncMark | undefined): SyncMark | undefined {
-  // Going on from a stamp in the future would skip all that comes before then.
+  // Continuing from a stamp in the future would skip every message before that time.
   const stamp = nearest?.stamp === undefined ? undefined : Math.min(nearest.stamp, Date.now());
   return id === undefined ? undefined : { id, at: nearest?.at, stamp, seq: nearest?.seq ?? 0 };
 }
 
 /**
- * Gives the pages after the cursor, one at each call. The cursor stays a little behind the newest
- * result: ejabberd gives a message its place before it stores it, so one can turn up behind a page
- * that was already fetched.
+ * Returns a function that fetches the next page after the cursor. The cursor stays a little behind the
+ * newest result: ejabberd assigns a message's position before storing it, so a message can turn up
+ * behind a page that was already fetched.
  */
 export function stepsForwards(query: ArchiveQuery, start: SyncCursor): () => Promise<Step> {
   let cursor = start;
@@ -78,7 +78,7 @@ export function stepsForwards(query: ArchiveQuery, start: SyncCursor): () => Pro
     let base = from;
     let page = await pageBeyond(query, from, 1);
     if (!page) {
-      // There is no telling what else has gone, so the numbers go on from the highest so far.
+      // Other messages may have expired too, so numbering continues from the highest number so far.
       base = cursor.furthest ?? from;
       recounts = false;
       page = await query({ start: from?.stamp });
@@ -92,13 +92,13 @@ export function stepsForwards(query: ArchiveQuery, start: SyncCursor): () => Pro
     const newest = unsettled.splice(0, Math.max(settled, unsettled.length - MOST_UNSETTLED)).at(-1);
     cursor = { ...cursor, newest: newest ?? cursor.newest, furthest: position };
 
-    // A server that neither finishes nor moves on would be asked for ever.
+    // Also stops if the server neither finishes nor advances, or it would be queried for ever.
     const done = page.complete || position?.id === from?.id;
     return { placed, recounts, cursor, total: page.total, done };
   };
 }
 
-/** Without a cursor it fetches the newest page, and makes one. */
+/** Without a cursor, fetches the newest page and creates a cursor. */
 export async function stepBackwards(
   query: ArchiveQuery,
   cursor: SyncCursor | undefined,
@@ -118,7 +118,7 @@ export async function stepBackwards(
   };
 }
 
-/** A cursor that goes back over all of the history, and numbers it as before. */
+/** A cursor that refetches all history from the newest message, with the same sequence numbers. */
 export function fromTheTop(cursor: SyncCursor): SyncCursor {
   const seq = ((cursor.furthest ?? cursor.newest)?.seq ?? -1) + 1;
   const owedUntil = Math.min(cursor.owedUntil ?? Infinity, cursor.oldest?.at ?? Date.now());

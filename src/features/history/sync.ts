@@ -21,16 +21,13 @@ const SECOND_TRY_MS = 1000;
 
 export interface Sync {
   state(): SyncState;
-  /** This login has fetched all that was missed, or has found that it cannot. */
+  /** Whether this login has fetched all missed messages, or has found that it cannot. */
   hasCaughtUp(): boolean;
-  /** Resolves when that is so, and all of it is stored. Rejects if the login ends first. */
+  /** Resolves when `hasCaughtUp` holds and the messages are stored. Rejects if the login ends first. */
   caughtUp(): Promise<void>;
-  /** Resolves when a whole pass that began after the call is stored. It waits out being offline. */
+  /** Resolves when a whole pass that began after the call is stored. Waits while offline. */
   synced(): Promise<void>;
-  /**
-   * Resolves when this login has stored what the archive holds from that time on, or has found that
-   * it cannot. It is forgotten if the login ends first.
-   */
+  /** Resolves when the archive from `time` on is stored, or cannot be. Never settles if the login ends first. */
   knownSince(time: number): Promise<void>;
 }
 
@@ -40,7 +37,7 @@ interface Login {
   running: boolean;
   /** A whole pass has finished, so a resumed stream needs none. */
   done: boolean;
-  /** All that the archive holds from this time on has been accepted. */
+  /** Every archived message from this time on has been accepted. */
   knownFrom: number;
   askers: { time: number; resolve(): void; reject?(error: Error): void }[];
   /** The account's archiving preferences have been read. */
@@ -48,7 +45,11 @@ interface Login {
   retry?: NodeJS.Timeout;
 }
 
-export function sync(context: FeatureContext, server: Discovery, queries: ArchiveQueries): Sync {
+export function createSync(
+  context: FeatureContext,
+  server: Discovery,
+  queries: ArchiveQueries,
+): Sync {
   const { connection, log } = context;
   const query = queries();
   const pager = new ArchivePager(context, {
@@ -59,7 +60,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
   let { archiveNotice } = context.stored.memory;
   let state: SyncState = { phase: 'idle' };
   let waiters: { resolve(): void; reject(error: unknown): void }[] = [];
-  /** Stands for one login, so that a pass can tell when it has been left behind. */
+  /** A new object for each login, so that a pass can detect that its login has ended. */
   let session: Login | undefined;
 
   const isUp = (): boolean => connection.isUp;
@@ -75,7 +76,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     for (const asker of answered)
       context.allStored().then(
         () => asker.resolve(),
-        // The next pass answers it.
+        // The next pass resolves this waiter.
         (error: unknown) =>
           asker.reject ? asker.reject(error as Error) : login.askers.push(asker),
       );
@@ -110,15 +111,15 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
       );
       show({ phase: 'unavailable', reason });
       nowKnown(login, -Infinity);
-      return tellOnce('no-archive', reason);
+      return warnOnce('no-archive', reason);
     }
     show({ phase: 'catching-up' });
-    // After a failure the outbox sends again what it is unsure of, so one error is not enough.
+    // After a failure the outbox resends unconfirmed messages, so the fetch is retried once first.
     await fetchAll(login).catch(async (error: unknown) => {
       if (isUp()) await sleep(SECOND_TRY_MS);
       if (session !== login || !isUp()) throw error;
       await fetchAll(login).catch(async (again: unknown) => {
-        // An archive that refuses has no original to give.
+        // An archive that refuses queries will never supply an edit's original.
         if (again instanceof StanzaError && !isTemporary(again))
           await showLostEdits(context, { startedAt, isComplete: false });
         throw again;
@@ -138,7 +139,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     const policy = reply?.payload?.attrs.default;
     const { domain } = connection.jid;
     if (policy === 'never') {
-      await tellOnce(
+      await warnOnce(
         'turned-off',
         t(
           'Archiving is turned off for your account on {0}, so Natter shows only what reaches this device: no earlier history, and nothing from your other devices while it is closed.',
@@ -146,7 +147,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
         ),
       );
     } else if (policy === 'roster') {
-      await tellOnce(
+      await warnOnce(
         'contacts-only',
         t(
           '{0} archives only your conversations with contacts. With anyone else, Natter shows only what reaches this device. Add them as a contact to have the conversation kept.',
@@ -156,7 +157,7 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
     }
   }
 
-  async function tellOnce(notice: Notice, message: string): Promise<void> {
+  async function warnOnce(notice: Notice, message: string): Promise<void> {
     if (archiveNotice === notice) return;
     archiveNotice = notice;
     context.tell(message);
@@ -164,22 +165,22 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
   }
 
   async function run(): Promise<void> {
-    const mine = session;
-    if (!mine || mine.running || !isUp()) return;
-    clearTimeout(mine.retry);
-    mine.running = true;
-    mine.done = false;
+    const login = session;
+    if (!login || login.running || !isUp()) return;
+    clearTimeout(login.retry);
+    login.running = true;
+    login.done = false;
     const served = [...waiters];
     try {
-      await pass(mine);
-      mine.done = true;
+      await pass(login);
+      login.done = true;
       for (const waiter of served) waiter.resolve();
     } catch (error) {
       const { code, message } = toProblem(error);
-      // The next stream goes on from the cursor.
-      if (session !== mine || !isUp()) return;
+      // The next stream continues from the cursor.
+      if (session !== login || !isUp()) return;
       // An archive that does not answer must not hold up the outbox for ever.
-      nowKnown(mine, -Infinity);
+      nowKnown(login, -Infinity);
       log.warn(
         `Fetching history failed: ${code === 'unexpected' ? (error as Error).name : message}`,
       );
@@ -188,9 +189,9 @@ export function sync(context: FeatureContext, server: Discovery, queries: Archiv
         reason: t('History could not be fetched. {0} Natter will try again.', message),
       });
       for (const waiter of served) waiter.reject(error);
-      mine.retry = setTimeout(() => void run(), RETRY_MS);
+      login.retry = setTimeout(() => void run(), RETRY_MS);
     } finally {
-      mine.running = false;
+      login.running = false;
     }
     waiters = waiters.filter((waiter) => !served.includes(waiter));
     if (waiters.length > 0) await run();

@@ -1,5 +1,5 @@
 /**
- * XEP-0353 Jingle Message Initiation, version 0.8, only listened to. Natter cannot take a call, so it
+ * XEP-0353 Jingle Message Initiation, version 0.8, receive only. Natter cannot take a call, so it
  * advertises nothing and answers nothing: a refusal would silence the user's phone too.
  */
 import { LIMITS } from '../../model/limits';
@@ -9,7 +9,7 @@ import { STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
 
-/** Versions 0.4 and 0.5 had the second. */
+/** Versions 0.4 and 0.5 of the XEP used the second namespace. */
 const NAMESPACES = ['urn:xmpp:jingle-message:0', 'urn:xmpp:jingle-message:1'];
 const JINGLE_NS = 'urn:xmpp:jingle:1';
 const RTP_NS = 'urn:xmpp:jingle:apps:rtp:1';
@@ -22,14 +22,14 @@ const SIGNALS = new Map<string, CallSignal>([
   ['finish', 'finish'],
 ]);
 
-interface Said {
+interface CallAction {
   id: string;
   /** Absent for the proposal itself. */
   signals?: CallSignal[];
   isVideo?: boolean;
 }
 
-function readProposal(id: string, propose: Element): Said | undefined {
+function readProposal(id: string, propose: Element): CallAction | undefined {
   const descriptions = propose.getChildElements().filter(({ name }) => name === 'description');
   const media = descriptions.filter((one) => one.getNS() === RTP_NS);
   // A file transfer is proposed in the same way.
@@ -37,36 +37,36 @@ function readProposal(id: string, propose: Element): Said | undefined {
   return { id, isVideo: media.some(({ attrs }) => attrs.media === 'video') || undefined };
 }
 
-function meaningOf(signal: CallSignal, said: Element): CallSignal[] {
+function meaningOf(signal: CallSignal, action: Element): CallSignal[] {
   const has = (parent: Element | undefined, names: string[]): boolean =>
     parent?.getChildElements().some(({ name }) => names.includes(name)) ?? false;
-  // This call made way for another: two people called at once, or the caller changed devices.
-  if (has(said, ['tie-break', 'migrated'])) return ['finish'];
-  // Unless it was answered, the caller has given up.
-  const isGivenUp = has(said.getChild('reason', JINGLE_NS), ['expired', 'timeout', 'cancel']);
+  // Another call replaced this one: two people called at once, or the caller changed devices.
+  if (has(action, ['tie-break', 'migrated'])) return ['finish'];
+  // Unless the call was answered, these reasons mean that the caller has given up.
+  const isGivenUp = has(action.getChild('reason', JINGLE_NS), ['expired', 'timeout', 'cancel']);
   return signal === 'finish' && isGivenUp ? ['finish', 'retract'] : [signal];
 }
 
-function read({ element, message, inRoom }: Envelope): Said | undefined {
-  const said = element.getChildElements().find((one) => NAMESPACES.includes(one.getNS() ?? ''));
-  const session = said?.attrs.id;
-  if (!said || !session || session.length > LIMITS.idLength || inRoom || message.isError)
+function read({ element, message, inRoom }: Envelope): CallAction | undefined {
+  const action = element.getChildElements().find((one) => NAMESPACES.includes(one.getNS() ?? ''));
+  const session = action?.attrs.id;
+  if (!action || !session || session.length > LIMITS.idLength || inRoom || message.isError)
     return undefined;
   const id = callId(session);
-  if (said.name === 'propose') return readProposal(id, said);
-  const signal = SIGNALS.get(said.name);
-  return signal && { id, signals: meaningOf(signal, said) };
+  if (action.name === 'propose') return readProposal(id, action);
+  const signal = SIGNALS.get(action.name);
+  return signal && { id, signals: meaningOf(signal, action) };
 }
 
 export function calls({ envelopes, connection }: FeatureContext, fallbacks: Fallbacks): void {
-  const heard = new WeakMap<Envelope, Said>();
+  const actions = new WeakMap<Envelope, CallAction>();
 
   envelopes.on(
     'message',
     (envelope) => {
-      const said = read(envelope);
-      if (!said) return;
-      heard.set(envelope, said);
+      const action = read(envelope);
+      if (!action) return;
+      actions.set(envelope, action);
       fallbacks.understood(envelope, { namespaces: NAMESPACES, standsAlone: true });
       // A caller takes a receipt to mean that a device is ringing.
       for (const request of envelope.element.getChildren('request', 'urn:xmpp:receipts'))
@@ -78,7 +78,7 @@ export function calls({ envelopes, connection }: FeatureContext, fallbacks: Fall
   envelopes.on(
     'message',
     (envelope) => {
-      const { id, signals, isVideo } = heard.get(envelope) ?? {};
+      const { id, signals, isVideo } = actions.get(envelope) ?? {};
       if (id === undefined) return;
       const { conversation, direction, message, ids, time } = envelope;
       if (signals) {
@@ -94,7 +94,7 @@ export function calls({ envelopes, connection }: FeatureContext, fallbacks: Fall
           });
         return;
       }
-      // It gets no lock, since signals in clear decide what it says. Nothing can refer to it by its own id.
+      // A call is never shown as encrypted, since unencrypted signals set its state. Its message id is not kept.
       envelope.changes = [
         ...envelope.changes.filter(({ kind }) => kind === 'decrypted'),
         {

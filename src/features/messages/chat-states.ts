@@ -10,8 +10,8 @@ import { operation, text } from '../operation';
 import type { Capabilities } from '../people/capabilities';
 import type { Roster } from '../people/roster';
 
-/** Someone who types for longer sends nothing more, but neither does someone whose link has died. */
-const LAPSE_MS = 60_000;
+/** Typing expires after this time: a long typist sends no further state, but neither does a dead connection. */
+const EXPIRY_MS = 60_000;
 const MOST_PARTNERS = 1000;
 
 interface Partner {
@@ -20,10 +20,14 @@ interface Partner {
   theirs?: ChatState;
   ours?: ChatState;
   thread?: string;
-  lapse?: NodeJS.Timeout;
+  expiry?: NodeJS.Timeout;
 }
 
-export function chatStates(context: FeatureContext, roster: Roster, capabilities: Capabilities) {
+export function createChatStates(
+  context: FeatureContext,
+  roster: Roster,
+  capabilities: Capabilities,
+) {
   const { envelopes, connection, privacy } = context;
   const partners = new Map<string, Partner>();
   context.advertise(CHAT_STATES_NS);
@@ -39,16 +43,16 @@ export function chatStates(context: FeatureContext, roster: Roster, capabilities
 
   function show(address: string, state: ChatState): void {
     const partner = partnerAt(address);
-    clearTimeout(partner.lapse);
+    clearTimeout(partner.expiry);
     if (state === 'composing' || state === 'paused') {
-      partner.lapse = setTimeout(() => show(address, 'active'), LAPSE_MS).unref();
+      partner.expiry = setTimeout(() => show(address, 'active'), EXPIRY_MS).unref();
     }
     if (state !== (partner.theirs ?? 'active'))
       context.emit({ kind: 'chat-state', address, state });
     partner.theirs = state;
   }
 
-  /** `undefined` while there is no telling. */
+  /** `undefined` while it is unknown whether they support chat states. */
   function understands(address: string): boolean | undefined {
     return capabilities.announces(address, CHAT_STATES_NS) || partners.get(address)?.usesStates;
   }
@@ -63,7 +67,7 @@ export function chatStates(context: FeatureContext, roster: Roster, capabilities
         return;
       const partner = partnerAt(conversation);
       partner.usesStates = chatState !== undefined;
-      // States go in clear.
+      // Chat states are sent in clear, so they must not reveal an encrypted message's thread.
       if (body) partner.thread = details.encryption ? undefined : thread;
       show(conversation, chatState ?? 'active');
     },
@@ -89,18 +93,18 @@ export function chatStates(context: FeatureContext, roster: Roster, capabilities
     if (!connection.isUp || !privacy.sendTyping || !understands(address)) return;
     const partner = partnerAt(address);
     const { ours, thread } = partner;
-    // Merely looking at a conversation says nothing, and a stranger is told nothing unanswered.
-    const mayBegin = chatState === 'composing' && roster.mayWatch(address);
+    // Just viewing a conversation sends no state, and a stranger gets none until the user has written.
+    const mayBegin = chatState === 'composing' && roster.seesPresence(address);
     if (chatState === ours || (ours === undefined && !mayBegin)) return;
     partner.ours = chatState === 'gone' ? undefined : chatState;
     connection.send(Message.create({ to: Jid.fromWire(address), chatState, thread }));
   }
 
   return {
-    /** They have left the conversation, so its thread is not to be used again. */
+    /** Whether the person has left the conversation, so that its thread must not be used again. */
     hasLeft: (address: string): boolean => partners.get(address)?.theirs === 'gone',
     operations: {
-      /** Tells the other side that the user is typing, or has stopped, if they may know it. */
+      /** Tells the other side that the user is typing, or has stopped, if privacy settings allow it. */
       setChatState: operation(
         { takes: [text('address'), ['state', v.picklist(CHAT_STATES)]], mayRepeat: true },
         async (address: string, state: ChatState) =>

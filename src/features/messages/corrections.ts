@@ -11,7 +11,7 @@ import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
 
 const NS = 'urn:xmpp:message-correct:0';
 
-export function corrections(
+export function createCorrections(
   { envelopes, advertise, lookUp }: FeatureContext,
   outbox: Outbox,
   fallbacks: Fallbacks,
@@ -53,9 +53,9 @@ export function corrections(
         t('Only a message that you sent, with an id, can be edited.'),
       );
     }
-    // Whatever the conversation is set to by now.
+    // An encrypted message's correction is encrypted too, whatever the conversation's mode is now.
     const details = message.encryption && { encryption: 'omemo' as const };
-    // The other side has nothing to correct.
+    // A failed message never arrived, so the new text is sent as a new message.
     if (message.status === 'failed') {
       await outbox.queue(message.conversation, body, { inThreadOf: id, wireId, details });
     } else if (body !== message.body) {

@@ -1,11 +1,11 @@
-/** XEP-0428 Fallback Indication, version 0.2: words that stand in for what another client cannot show. */
+/** XEP-0428 Fallback Indication, version 0.2: text that replaces what another client cannot show. */
 import type { Element } from '../../stanza/xml/element';
 import { STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { FALLBACK_NS } from '../namespaces';
 import { moveMentions } from '../notifications/mentions';
 
-/** For a feature that must read its part of a stanza to know whether it can do without the fallback. */
+/** The stage at which a feature reads its element, to decide whether the fallback text can be removed. */
 export const BEFORE_CUTTING = { priority: STAGES.fallback.priority + 0.5 };
 
 const MOST_RANGES = 100;
@@ -17,14 +17,14 @@ type Part = 'body' | 'subject';
 interface Understood {
   /** The fallback's `for` is one of these. */
   namespaces: string[];
-  /** The feature shows something by itself, so the message needs no words left. */
+  /** The feature shows something by itself, so the body may end up empty. */
   standsAlone?: boolean;
-  /** Is given the words that were cut from the body. */
+  /** Receives the text that was cut from the body. */
   onCut?: (words: string) => void;
 }
 
 export interface Fallbacks {
-  /** Says, at the stage `BEFORE_CUTTING`, that Natter shows the real thing for this message. */
+  /** Declares, at the stage `BEFORE_CUTTING`, that Natter supports the feature and needs no fallback. */
   understood(envelope: Envelope, feature: Understood): void;
 }
 
@@ -44,7 +44,7 @@ function rangesIn(indicators: Element[], part: Part, length: number): Range[] {
     .filter(([start, end]) => start >= 0 && start < end && end <= length);
 }
 
-/** All offsets count in the text as it came, so it is cut once, for every feature together. */
+/** All offsets refer to the original text, so it is cut once, for all features together. */
 function cut({ message, element }: Envelope, part: Part, features: Understood[]): void {
   const characters = Array.from(message[part] ?? '');
   const indicators = element.getChildren('fallback', FALLBACK_NS);
@@ -62,7 +62,7 @@ function cut({ message, element }: Envelope, part: Part, features: Understood[])
   }
   if (!isCut.includes(1)) return;
 
-  // What set the fallback apart from the sender's words goes with it. A line keeps its indent.
+  // Line breaks between the fallback and the sender's text are cut too. A line keeps its indent.
   if (isCut[0]) for (let at = 0; isCut[at] || characters[at] === '\n'; at++) isCut[at] = 1;
   const rest = characters.filter((_, at) => !isCut[at]).join('');
   message[part] = rest.trim() === '' ? undefined : isCut.at(-1) ? rest.trimEnd() : rest;
@@ -73,7 +73,7 @@ function cut({ message, element }: Envelope, part: Part, features: Understood[])
     );
 }
 
-export function fallbacks({ envelopes, advertise }: FeatureContext): Fallbacks {
+export function createFallbacks({ envelopes, advertise }: FeatureContext): Fallbacks {
   const known = new WeakMap<Envelope, Understood[]>();
   advertise(FALLBACK_NS);
 

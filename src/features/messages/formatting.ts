@@ -9,7 +9,7 @@ import type { FeatureContext } from '../feature';
 
 type Tag = RichElement['tag'];
 
-/** What each element becomes, outermost first. Any other gives only its content. */
+/** The tags that each element becomes, outermost first. Of any other element only the content is kept. */
 const TAGS = new Map<string, Tag[]>([
   ...(
     ['blockquote', 'br', 'code', 'em', 'li', 'ol', 'p', 'pre', 's', 'strong', 'u', 'ul'] as const
@@ -47,7 +47,7 @@ export function formatting({ envelopes, advertise }: FeatureContext): void {
   );
 }
 
-/** `undefined` if there is nothing to read in it, or too much markup to draw. */
+/** `undefined` if the body has no text, or too much markup to draw. */
 export function toRichText(body: Element): RichNode[] | undefined {
   let elements = 0;
 

@@ -10,7 +10,7 @@ import { xml } from '../../stanza/xml/element';
 import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { editorOperation, maybeText, operation, text } from '../operation';
-import { tellRoom } from '../rooms/moderation';
+import { sendToRoom } from '../rooms/moderation';
 import type { Rooms } from '../rooms/rooms';
 import type { SendNow } from '../sending/send-now';
 
@@ -36,7 +36,7 @@ export function invitations(context: FeatureContext, rooms: Rooms, sendNow: Send
           inviter: invite.from?.toString(),
           password: password || undefined,
         };
-        // The body only says the same for clients that know no rooms.
+        // The body is only a fallback for clients without room support.
         message.body = invite.reason;
       } else if (named?.local !== undefined) {
         details.invitation = { room: named.toString(), password: direct?.password };
@@ -53,7 +53,6 @@ export function invitations(context: FeatureContext, rooms: Rooms, sendNow: Send
   }
 
   return {
-    /** The invitation in the message with this id. */
     invitation: editorOperation({ mayRepeat: true }, read),
 
     /** Invites someone to a room that the user is in. In a private room it makes them a member. */
@@ -69,7 +68,7 @@ export function invitations(context: FeatureContext, rooms: Rooms, sendNow: Send
         if (session.info?.isPrivate) {
           const invite = xml('invite', { to: guest.toString() }, why && xml('reason', {}, why));
           const message = Message.create({ to: session.jid, type: 'normal', chatState: undefined });
-          await tellRoom(
+          await sendToRoom(
             context,
             session,
             message.append(xml('x', { xmlns: ROOM_USER_NS }, invite)),
@@ -88,12 +87,12 @@ export function invitations(context: FeatureContext, rooms: Rooms, sendNow: Send
       },
     ),
 
-    /** Notes the answer to the invitation in a message, and passes on a refusal. It does not join the room. */
+    /** Records the answer to the invitation in a message, and sends a refusal. It does not join the room. */
     answerInvitation: operation(
       { takes: [text('id'), ['accept', v.boolean()]], mayRepeat: true },
       async (id: string, accept: boolean) => {
         const invitation = await read(id);
-        // A direct invitation is declined by silence.
+        // A direct invitation is declined by not answering.
         if (!accept && invitation.inviter !== undefined) {
           const message = Message.create({
             to: Jid.fromWire(invitation.room),

@@ -18,7 +18,7 @@ const NS = 'urn:xmpp:reactions:0';
 
 const graphemes = new Intl.Segmenter();
 
-/** Clients differ in whether they mark an emoji as one, so the mark is there exactly where it is needed. */
+/** Clients differ in sending the emoji variation selector, so it is kept exactly where it is needed. */
 function toEmoji(text: string): string | undefined {
   const trimmed = text.trim();
   const isOne = trimmed.length <= 32 && [...graphemes.segment(trimmed)].length === 1;
@@ -52,7 +52,7 @@ export function reactions(context: FeatureContext, sendNow: SendNow) {
         ids: [ids.stanzaId, ids.originId ?? ids.id].flatMap((id) => id ?? []),
         at: inside?.writtenAt ?? time,
       });
-      // A body only says the same for other clients.
+      // The body is only a fallback for other clients.
       return HALT;
     },
     STAGES.fallback,
@@ -78,8 +78,8 @@ export function reactions(context: FeatureContext, sendNow: SendNow) {
       [...mine].map((one) => xml('reaction', {}, one)),
     );
     await sendNow(stored.message.conversation, [element, storeHint()], {
-      // Nothing in clear takes back what was encrypted.
-      isSecret: stored.message.reactions?.some((one) => one.isMine && one.isEncrypted),
+      // An unencrypted message cannot remove an encrypted reaction.
+      mustEncrypt: stored.message.reactions?.some((one) => one.isMine && one.isEncrypted),
       about: stored,
     });
   }
@@ -88,7 +88,7 @@ export function reactions(context: FeatureContext, sendNow: SendNow) {
     /** Adds a reaction to a message or, with `false`, takes it away. It needs a connection. */
     react: operation(
       { takes: [text('id'), text('emoji'), ['isOn', maybe(v.boolean())]], mayRepeat: true },
-      // One at a time, because each sends the whole set that the last one left.
+      // One at a time, because each call sends the whole set, based on the previous call's result.
       (id: string, emoji: string, isOn: boolean = true) =>
         turns.take(() => sendReactions(id, emoji, isOn)),
     ),

@@ -17,16 +17,16 @@ import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
 import type { Discovery } from '../server/discovery';
 import { privateNode, PUBLISH_OPTIONS, type NodeItem } from '../server/private-node';
-import { firstRefusalTeller } from '../server/refusals';
+import { firstRefusalWarner } from '../server/refusals';
 
 const NS = 'urn:xmpp:chat-markers:0';
 const POSITIONS = 'urn:xmpp:mds:displayed:0';
-/** Scrolling reads many messages, and only the last needs telling. */
+/** The least time between markers. Scrolling reads many messages, and only the last needs a marker. */
 const GAP_MS = 1000;
 
 type Read = Committed['read'][number];
 
-export function readMarkers(
+export function createReadMarkers(
   context: FeatureContext,
   server: Discovery,
   roster: Roster,
@@ -34,24 +34,24 @@ export function readMarkers(
 ) {
   const { connection, envelopes, privacy, log } = context;
   const positions = privateNode(context, POSITIONS);
-  const untold = new Map<string, Read>();
+  const unsent = new Map<string, Read>();
   let pause: NodeJS.Timeout | undefined;
-  let isKnown = false;
+  let hasFetched = false;
   context.advertise(NS, `${POSITIONS}+notify`);
 
-  const tellRefusal = firstRefusalTeller(context, (domain) =>
+  const warnRefusal = firstRefusalWarner(context, (domain) =>
     t('{0} does not keep how far you have read, so your devices may not agree on it.', domain),
   );
 
-  /** A crowd's markers would drown a public room, and a stranger has no claim to know. */
-  const isConfided = (conversation: string): boolean => {
+  /** Markers would flood a public room, and a stranger should not learn what the user has read. */
+  const sendsMarkers = (conversation: string): boolean => {
     const [bare, nick] = splitOccupant(conversation);
-    return nick !== undefined || (rooms.get(bare)?.saved.isPrivate ?? roster.mayWatch(bare));
+    return nick !== undefined || (rooms.get(bare)?.saved.isPrivate ?? roster.seesPresence(bare));
   };
   const archiveOf = (conversation: string): Jid => rooms.get(conversation)?.jid ?? connection.jid;
 
   envelopes.on('leaving', ({ item, message }) => {
-    if (!item.isForRoom || isConfided(item.conversation))
+    if (!item.isForRoom || sendsMarkers(item.conversation))
       message.append(xml('markable', { xmlns: NS }));
   });
 
@@ -60,7 +60,7 @@ export function readMarkers(
       envelope.changes.push({ ...referenceIn(envelope, id), kind: 'marker' });
   });
 
-  function follow(items: NodeItem[]): void {
+  function applyPositions(items: NodeItem[]): void {
     const changes = items.flatMap(([address, displayed]) => {
       const conversation = Jid.fromWire(address)?.toString();
       const { id, by } = displayed?.getChild('stanza-id', SID_NS)?.attrs ?? {};
@@ -79,17 +79,17 @@ export function readMarkers(
   connection.stanzas.before([instanceOf(PubSubEvent)], ({ from, node, items, isError }) => {
     const isOwn = !from || from.equals(connection.jid);
     if (isOwn && node === POSITIONS && !isError)
-      follow(items.map(({ id, payload }) => [id, payload]));
+      applyPositions(items.map(({ id, payload }) => [id, payload]));
   });
 
-  async function tell({ conversation, id, stanzaId }: Read): Promise<void> {
+  async function sendMarker({ conversation, id, stanzaId }: Read): Promise<void> {
     const room = rooms.get(conversation);
     const target = room ? (stanzaId ?? id) : id;
     const isReachable = (rooms.get(splitOccupant(conversation)[0])?.state ?? 'joined') === 'joined';
     if (
       privacy.sendReadMarkers &&
       target !== undefined &&
-      isConfided(conversation) &&
+      sendsMarkers(conversation) &&
       isReachable
     ) {
       const message = Message.create({
@@ -116,27 +116,27 @@ export function readMarkers(
   async function flush(): Promise<void> {
     clearTimeout(pause);
     pause = undefined;
-    if (untold.size === 0 || !connection.isUp) return;
+    if (unsent.size === 0 || !connection.isUp) return;
     pause = setTimeout(() => void flush(), GAP_MS).unref();
-    const all = [...untold.values()];
-    untold.clear();
+    const all = [...unsent.values()];
+    unsent.clear();
     const failed = (error: unknown): void => {
       log.info(describeFault('Telling what was read', error));
-      tellRefusal(error);
+      warnRefusal(error);
     };
-    await Promise.all(all.map((read) => tell(read).catch(failed)));
+    await Promise.all(all.map((read) => sendMarker(read).catch(failed)));
   }
 
   context.onOnline(() => {
     void flush();
-    if (isKnown || !server.accountHas(PUBLISH_OPTIONS)) return;
-    isKnown = true;
-    positions.read().then(follow, (error: unknown) => {
+    if (hasFetched || !server.accountHas(PUBLISH_OPTIONS)) return;
+    hasFetched = true;
+    positions.read().then(applyPositions, (error: unknown) => {
       log.info(describeFault('Asking what was read', error));
-      tellRefusal(error);
+      warnRefusal(error);
     });
   });
-  context.onLogout(() => (isKnown = false));
+  context.onLogout(() => (hasFetched = false));
 
   return {
     /** Sends at once the markers that are being held back. */
@@ -148,7 +148,7 @@ export function readMarkers(
         async (address: string, upTo?: string) => {
           const conversation = await context.conversationWith(address);
           for (const read of (await context.commit([{ kind: 'read', conversation, upTo }])).read)
-            untold.set(conversation, read);
+            unsent.set(conversation, read);
           if (!pause) void flush();
         },
       ),

@@ -23,27 +23,27 @@ export function receipts(context: FeatureContext, roster: Roster): void {
     envelope.changes.push({ kind: 'status', conversation, target, status: 'delivered', place });
   });
 
-  /** The link may break between a message's arrival and its reaching the disk. */
-  const owed: Message[] = [];
-  function sendOwed(): void {
-    if (connection.isUp) for (const receipt of owed.splice(0)) connection.send(receipt);
+  /** Receipts wait here, since the connection may break between a message's arrival and its commit. */
+  const pending: Message[] = [];
+  function sendPending(): void {
+    if (connection.isUp) for (const receipt of pending.splice(0)) connection.send(receipt);
   }
-  context.onOnline(sendOwed);
+  context.onOnline(sendPending);
 
-  // A receipt shows that the user is online, so it goes only to those who may know that.
+  // A receipt reveals that the user is online, so it goes only to people who may see their presence.
   envelopes.on(
     'news',
     [{ direction: 'in', source: ['live', 'missed'] }, child('request', NS)],
     ({ message, sender, ids }) => {
-      if (!privacy.sendReceipts || !roster.mayWatch(sender) || ids.id === undefined) return;
+      if (!privacy.sendReceipts || !roster.seesPresence(sender) || ids.id === undefined) return;
       const type = message.isChat ? 'chat' : 'normal';
-      owed.push(
+      pending.push(
         Message.create({ to: message.from?.bare, type, chatState: undefined }).append(
           xml('received', { xmlns: NS, id: ids.id }),
           storeHint(),
         ),
       );
-      sendOwed();
+      sendPending();
     },
   );
 }

@@ -8,7 +8,7 @@ import { FALLBACK_NS, REPLY_NS } from '../namespaces';
 import { moveMentions } from '../notifications/mentions';
 import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
 
-/** How much of a message is quoted for clients that know no replies. */
+/** How much of a message is quoted for clients without reply support. */
 const QUOTED = { lines: 3, characters: 300 };
 
 function asQuote(text: string): string {
@@ -51,7 +51,7 @@ export function replies({ envelopes, advertise }: FeatureContext, fallbacks: Fal
       const range = xml('body', { start: '0', end: String(length) });
       message.append(xml('fallback', { xmlns: FALLBACK_NS, for: REPLY_NS }, range));
     },
-    // After the mentions, so that it can move them.
+    // After the mentions are added, so that their offsets can be moved.
     { priority: -1 },
   );
 }

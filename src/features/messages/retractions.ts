@@ -1,6 +1,6 @@
 /**
  * XEP-0424 Message Retraction, version 0.4, and XEP-0425 Moderated Message Retraction, version 0.3.
- * Their earlier forms, inside XEP-0422's `apply-to`, are still what many servers speak.
+ * Many servers still use their earlier forms, inside XEP-0422's `apply-to`.
  */
 import { HALT } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
@@ -23,7 +23,7 @@ const NS = 'urn:xmpp:message-retract:1';
 const OLD_NS = 'urn:xmpp:message-retract:0';
 const FASTEN_NS = 'urn:xmpp:fasten:0';
 
-/** `holder` has the moderator's element, or is it. The reason is beside that in the new form, and inside it in the old. */
+/** `holder` has `<reason/>`. It is the parent of `<moderated/>` in the new form, and that element in the old. */
 function readRetraction(holder: Element): Retraction {
   const moderated =
     holder.name === 'moderated' ? holder : holder.getChild('moderated', MODERATE_NS);
@@ -66,8 +66,8 @@ export function retractions(context: FeatureContext, rooms: Rooms, sendNow: Send
       const { target, holder } = findRequest(envelope) ?? {};
       if (!target || !holder || message.isError) return undefined;
       const retracted = readRetraction(holder);
-      const isBelieved = retracted.moderator === undefined || (inRoom && message.from?.isBare);
-      if (isBelieved)
+      const isAuthorised = retracted.moderator === undefined || (inRoom && message.from?.isBare);
+      if (isAuthorised)
         envelope.changes.push({ ...referenceIn(envelope, target), kind: 'retraction', retracted });
       return HALT;
     },
@@ -127,7 +127,7 @@ export function retractions(context: FeatureContext, rooms: Rooms, sendNow: Send
           ],
           {
             body: '/me took back an earlier message, which your client cannot remove.',
-            isSecret: stored.message.encryption !== undefined,
+            mustEncrypt: stored.message.encryption !== undefined,
             about: stored,
           },
         );

@@ -1,4 +1,4 @@
-/** Messages with something to read (RFC 6121, section 5). */
+/** Stores messages that have content to show (RFC 6121, section 5). */
 import { filesIn } from '../../model/files/files';
 import { FORM_NS } from '../../stanza/form';
 import { CHAT_STATES_NS, type Message } from '../../stanza/message';
@@ -9,7 +9,7 @@ import { HINTS_NS } from '../hints';
 import { SID_NS } from '../message-ids';
 import { plainText } from './formatting';
 
-/** These are stored in another way, or say nothing about the message itself. */
+/** Elements in these namespaces are stored in another way, or say nothing about the message itself. */
 const NOT_KEPT = [
   'urn:xmpp:chat-markers:0',
   SID_NS,
@@ -30,7 +30,7 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
   // A program that reads only the body still learns of the files.
   const links = filesIn(details).flatMap(({ url }) => url ?? []);
   const body = message.body || plainText(details.rich ?? []) || links.join('\n');
-  // In a room a subject alone is the room's, and no message.
+  // In a room, a subject without a body changes the room's subject and is not a message.
   const hasContent =
     body ||
     details.files ||
@@ -65,7 +65,7 @@ function record(envelope: Envelope, ownResource: string | undefined): void {
   });
 }
 
-/** Kept so that a later version can read more out of old history. */
+/** Unknown elements are stored so that a later version can read more out of old history. */
 function otherChildren({ element }: Message): string | undefined {
   // A body in a second language has no column.
   const held = (name: string): boolean =>

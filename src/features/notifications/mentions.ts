@@ -10,7 +10,7 @@ import { findAddressed, findName, MOST_MENTIONS, type Range } from './name-searc
 
 export const REFERENCE_NS = 'urn:xmpp:reference:0';
 
-/** Mentions count from the start of the body, so they move when it changes. One whose words are gone goes too. */
+/** Updates mention offsets after the body has changed. A mention whose text is gone is removed. */
 export function moveMentions({ element }: Message, move: (offset: number) => number): void {
   for (const reference of mentionsIn(element)) {
     const { attrs } = reference;

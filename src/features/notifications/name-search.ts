@@ -1,20 +1,20 @@
-/** Where a text names someone: as a whole word, and not as a piece of a link, an address or a path. */
+/** Finds a name in a text: as a whole word, and not as part of a link, an address or a path. */
 
 export const MOST_MENTIONS = 50;
 
 export type Range = [start: number, end: number];
 
-/** These are written without spaces, so a letter beside a name does not make it part of a word. */
+/** These scripts are written without spaces, so a letter beside a name does not make it part of a word. */
 const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}';
 const IN_WORD = `(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}_]`;
 const ENDS_IN_WORD = new RegExp(`${IN_WORD}$`, 'u');
 const STARTS_IN_WORD = new RegExp(`^${IN_WORD}`, 'u');
 
-/** A link goes on to the next space, bracket or quotation mark, or to Chinese or Japanese punctuation. */
+/** A link extends to the next space, bracket or quotation mark, or to Chinese or Japanese punctuation. */
 const LINK = /(?::\/\/|\bwww\.|\b(?:mailto|xmpp):)[^\s<>"“”\u3000-\u303f\uff01-\uff1f]+/giu;
-/** Words that are joined by the signs of an address or a path, with no space between. */
+/** Words that are joined by the punctuation of an address or a path, with no space between. */
 const JOINED = new RegExp(`(?:${IN_WORD}|[@/\\\\~+%-]|(?<!\\.)\\.(?=[\\p{L}\\p{N}_/\\\\]))+`, 'gu');
-/** A capital after a full stop more likely starts a sentence than a domain or a file's ending. */
+/** A capital after a full stop more likely starts a sentence than a domain or a file extension. */
 const IS_ADDRESS_OR_PATH = /[\p{L}\p{N}_](?:@[\p{L}\p{N}]|\.[a-z\d])|[/\\]/u;
 
 function standsAlone(text: string, [start, end]: Range): boolean {
@@ -24,7 +24,7 @@ function standsAlone(text: string, [start, end]: Range): boolean {
   );
 }
 
-/** Gives a test of whether a range is only a piece of a link, an address or a path in the text. */
+/** Returns a test of whether a range is only part of a link, an address or a path in the text. */
 function piecesOf(text: string, nicks: () => string[]): (range: Range) => boolean {
   let known: Set<string> | undefined;
   // "ana/ben" is a way to address two people.
@@ -35,7 +35,7 @@ function piecesOf(text: string, nicks: () => string[]): (range: Range) => boolea
       .every((name) =>
         (known ??= new Set(nicks().map((nick) => nick.toLowerCase()))).has(name.replace(/^@/, '')),
       );
-  /** Whether each character goes on from the one before it. */
+  /** Whether each character is in the same link, address or path as the one before it. */
   const isJoined = new Uint8Array(text.length + 1);
   for (const { index, 0: link } of text.matchAll(LINK))
     isJoined.fill(1, index, index + link.length);
@@ -46,9 +46,9 @@ function piecesOf(text: string, nicks: () => string[]): (range: Range) => boolea
   return ([start, end]) => isJoined[start] === 1 || isJoined[end] === 1;
 }
 
-/** Where the text has the name, in any case, with an `@` before it if there is one. */
+/** The ranges where the text has the name, ignoring case. A range includes a leading `@`. */
 export function findName(text: string, name: string, nicks = (): string[] => []): Range[] {
-  // Servers take the variation selector off an emoji in a nickname, and keyboards type it.
+  // Servers strip the variation selector from an emoji in a nickname, but keyboards type it.
   const letters = Array.from(name.replaceAll('\uFE0F', '') || name, (letter) =>
     letter.replace(/[\\^$.*+?()[\]{}|/]/, '\\$&'),
   );
@@ -63,7 +63,7 @@ export function findName(text: string, name: string, nicks = (): string[] => [])
   return ranges;
 }
 
-/** Each `@nick` in the text. Of two nicknames that fit, the longer is meant. */
+/** Each `@nick` in the text. If two nicknames match, the longer wins. */
 export function findAddressed(text: string, nicks: string[]): { nick: string; range: Range }[] {
   if (!text.includes('@')) return [];
   const longestFirst = nicks.toSorted((a, b) => b.length - a.length);

@@ -7,8 +7,8 @@ import type { Rooms } from '../rooms/rooms';
 
 const PREFIX = 'notify ';
 
-/** When each conversation notifies. A room's choice is in its bookmark, any other's on this device. */
-export function notifyLevels(context: FeatureContext, rooms: Rooms) {
+/** Each conversation's notification level. A room's is stored in its bookmark, any other on this device. */
+export function createNotifyLevels(context: FeatureContext, rooms: Rooms) {
   const levels = new Map(
     (Object.entries(context.stored.memory) as [string, NotifyLevel][])
       .filter(([name]) => name.startsWith(PREFIX))

@@ -6,7 +6,7 @@ import { t } from '../../model/l10n';
 import { formatBytes } from '../../model/limits';
 import { NatterError } from '../../model/problem';
 
-/** Even noise of this size stays under the 64 KiB that a server can be counted on for. */
+/** Even random noise of this size stays under the 64 KiB that a server can be expected to accept. */
 const SIDE = 96;
 const SMALL_BYTES = 40 * 1024;
 const MOST_MEGAPIXELS = 50;
@@ -43,7 +43,7 @@ export function toAvatar(file: Buffer): { bytes: Buffer; type: PictureType } {
   } catch {
     throw refuse(t('That picture is damaged, or has more than {0} megapixels.', MOST_MEGAPIXELS));
   }
-  // A JPEG is always drawn anew, which also drops where it was taken.
+  // A JPEG is always re-encoded, which also drops its location metadata.
   if (type === 'image/png' && file.length <= SMALL_BYTES) return { bytes: file, type };
   return {
     bytes: PNG.sync.write(shrink(pixels, type === 'image/jpeg' ? orientation(file) : 1)),
@@ -69,12 +69,12 @@ function orientation(jpeg: Buffer): number {
       if (tiff.getUint16(at, little) === 0x0112) return tiff.getUint16(at + 8, little);
     }
   } catch {
-    // The picture itself is sound.
+    // Broken Exif data does not make the picture unusable.
   }
   return 1;
 }
 
-/** The middle square, upright, with each new pixel the mean of those that it covers. */
+/** Crops to the middle square and rotates it upright. Each new pixel is the mean of those that it covers. */
 function shrink({ width, height, data }: Pixels, turn: number): PNG {
   const square = Math.min(width, height);
   const side = Math.min(square, SIDE);

@@ -35,14 +35,14 @@ export function avatars(
   const { connection, pictures, log } = context;
   /** The hash that each person announced last, while it is being fetched. */
   const wanted = new Map<string, string>();
-  /** For each person, the last hash that they could not make good. It is not asked for again. */
+  /** For each person, the last hash whose picture was missing or invalid. It is not requested again. */
   const refused = new Map<string, string>();
-  /** Those whose avatar node names a picture. Their vCard is not looked at. */
+  /** People whose avatar node names a picture. Their vCard is ignored. */
   const publishing = new Set<string>();
   /** The hash in each contact's latest presence. */
   const inVcard = new Map<string, string>();
-  /** The same for each of their devices that is online. */
-  const claims = new Map<string, string>();
+  /** The hash in the latest presence of each online device. */
+  const deviceHashes = new Map<string, string>();
   const lanes: Promise<unknown>[] = [];
   let turn = 0;
 
@@ -88,7 +88,7 @@ export function avatars(
     const follow = async (): Promise<void> => {
       try {
         const found = wanted.get(address) === id && (await obtain(address, id));
-        // A device may go on naming a picture that the vCard no longer has.
+        // A device may keep announcing a picture that the vCard no longer has.
         if (wanted.get(address) !== id || !(found || publishing.has(address))) return;
         await profiles.update(address, { avatar: found ? id.toLowerCase() : undefined });
       } finally {
@@ -109,7 +109,7 @@ export function avatars(
   }
   events.watch(METADATA_NS, followNode);
 
-  /** A picture from an earlier run may be their avatar node's, which has not been heard from yet. */
+  /** A picture from an earlier run may be from the avatar node, whose event has not arrived yet. */
   async function checkNode(address: string): Promise<void> {
     const metadata = await events.fetch(address, METADATA_NS).catch((error: unknown) => {
       if (!connection.isUp) throw error;
@@ -120,14 +120,14 @@ export function avatars(
   connection.stanzas.before([instanceOf(Presence)], async (presence) => {
     const { from, type } = presence;
     const [device, address] = [from?.toString() ?? '', from?.bare.toString() ?? ''];
-    if (type === 'unavailable') claims.delete(device);
+    if (type === 'unavailable') deviceHashes.delete(device);
     const hash = type === 'available' ? announcedPhoto(presence) : undefined;
-    // A stranger gets no storage unasked, and a room's presences are its occupants'.
+    // A stranger must not be able to use storage, and a room's presences belong to its occupants.
     const isWanted = roster.items.has(address) || connection.jid.equals(address);
     if (hash === undefined || !isWanted || presence.child('x', ROOM_USER_NS)) return;
-    // Devices may disagree, and each repeats itself with every change of status.
-    if (claims.get(device) === hash) return;
-    claims.set(device, hash);
+    // Devices may disagree, and each repeats its hash with every change of status.
+    if (deviceHashes.get(device) === hash) return;
+    deviceHashes.set(device, hash);
     const isFirst = !inVcard.has(address);
     inVcard.set(address, hash);
     const shown = profiles.all.get(address)?.avatar;
@@ -138,7 +138,7 @@ export function avatars(
   context.onLogout(() => {
     refused.clear();
     inVcard.clear();
-    claims.clear();
+    deviceHashes.clear();
   });
 
   return {
@@ -173,7 +173,7 @@ export function avatars(
   };
 }
 
-/** One with a URL would be fetched from the web, which would tell its host who is looking. */
+/** Skips an image with a URL, since fetching it would reveal to its host who is looking. */
 function chooseImage(metadata: Element): string | undefined {
   return metadata
     .getChildren('info', METADATA_NS)

@@ -21,17 +21,17 @@ function addressesIn(list: Element | undefined): string[] {
   );
 }
 
-export function blocking(context: FeatureContext, server: Discovery) {
+export function createBlocking(context: FeatureContext, server: Discovery) {
   const { connection, emit, tell, log } = context;
   let blocked: string[] = [];
-  const become = (addresses: string[]): void =>
+  const setList = (addresses: string[]): void =>
     emit({ kind: 'blocked', addresses: (blocked = [...new Set(addresses)]) });
   const without = (gone: string[]): string[] =>
     blocked.filter((address) => !gone.includes(address));
 
   async function fetch(): Promise<void> {
     const request = Iq.get(xml('blocklist', { xmlns: NS }));
-    become(addressesIn((await unlessLacking(connection.requests.ask(request)))?.payload));
+    setList(addressesIn((await unlessLacking(connection.requests.ask(request)))?.payload));
   }
   askAtLogin(context, fetch, (domain) =>
     t(
@@ -47,7 +47,7 @@ export function blocking(context: FeatureContext, server: Discovery) {
         throw new StanzaError('service-unavailable', 'cancel');
       }
       const named = addressesIn(push);
-      become(name === 'block' ? [...blocked, ...named] : named.length > 0 ? without(named) : []);
+      setList(name === 'block' ? [...blocked, ...named] : named.length > 0 ? without(named) : []);
       return undefined;
     });
   }
@@ -66,7 +66,7 @@ export function blocking(context: FeatureContext, server: Discovery) {
   }
 
   const operations = {
-    /** Has the server drop all that this address sends and, with `report`, tells the server why. */
+    /** Has the server drop everything that this address sends and, with `report`, tells the server why. */
     block: operation(
       {
         takes: [text('address'), ['report', maybe(v.picklist(['spam', 'abuse']))]],
@@ -79,7 +79,7 @@ export function blocking(context: FeatureContext, server: Discovery) {
         const why =
           report && xml('report', { xmlns: REPORTING_NS, reason: `urn:xmpp:reporting:${report}` });
         await set('block', xml('item', { jid }, why));
-        become([...blocked, jid]);
+        setList([...blocked, jid]);
         const { domain } = connection.jid;
         if (!report) return;
         const info = await unlessRefused(server.ask(Jid.fromWire(domain) as Jid));
@@ -98,7 +98,7 @@ export function blocking(context: FeatureContext, server: Discovery) {
     unblock: operation({ takes: [text('address')], mayRepeat: true }, async (address: string) => {
       const jid = blocked.includes(address) ? address : await context.conversationWith(address);
       await set('unblock', xml('item', { jid }));
-      become(without([jid]));
+      setList(without([jid]));
     }),
   };
   return { operations, all: (): string[] => [...blocked] };

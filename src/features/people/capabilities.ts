@@ -13,14 +13,14 @@ const NS = 'http://jabber.org/protocol/caps';
 const MOST_KNOWN = 500;
 
 export interface Capabilities {
-  /** Goes into each of the user's presences. */
+  /** The element to add to each of the user's presences. */
   element(): Element;
   /** Whether any of the person's devices that are online has this feature. */
   announces(address: string, feature: string): boolean;
   clientOf(address: string, resource: string): string | undefined;
 }
 
-export function capabilities(
+export function createCapabilities(
   context: FeatureContext,
   discovery: Discovery,
   roster: Roster,
@@ -28,13 +28,13 @@ export function capabilities(
   const { connection, personChanged, log } = context;
   /** Verified results, by hash. */
   const known = new Map<string, Info>();
-  /** For each hash that is being asked about, the devices that have announced it. */
+  /** For each hash that is being queried, the devices that have announced it. */
   const asking = new Map<string, Jid[]>();
   /** Each device's hash, by bare address and resource. */
   const devices = new Map<string, Map<string, string>>();
   context.advertise(NS);
 
-  /** One device answers for all with its hash. If it does not, or lies, the next is asked. */
+  /** One device answers for all with the same hash. If it fails, or its answer is wrong, the next is asked. */
   async function learn(hash: string, node: string, queue: Jid[]): Promise<void> {
     for (const device of queue) {
       const info = await discovery.ask(device, `${node}#${hash}`).catch(() => undefined);

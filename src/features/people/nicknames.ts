@@ -10,8 +10,8 @@ import type { Profiles } from './profiles';
 
 const NS = 'http://jabber.org/protocol/nick';
 
-/** Its characters, on one line. */
-function tidy(name: string): string[] {
+/** The name's characters, with each run of white space or control characters replaced by a space. */
+function cleanName(name: string): string[] {
   return Array.from(
     name
       .slice(0, 1000)
@@ -26,7 +26,7 @@ export function nicknames(
   profiles: Profiles,
 ) {
   function learn(address: string, name: string): Promise<void> {
-    const nickname = tidy(name).slice(0, LIMITS.nicknameLength).join('');
+    const nickname = cleanName(name).slice(0, LIMITS.nicknameLength).join('');
     const isVisible = /[^\s\p{Default_Ignorable_Code_Point}]/u.test(nickname);
     return profiles.update(address, { nickname: isVisible ? nickname : undefined });
   }
@@ -36,11 +36,11 @@ export function nicknames(
   );
 
   return {
-    /** Publishes the name by which others see the user. An empty one withdraws it. */
+    /** Publishes the name by which others see the user. An empty name withdraws it. */
     setNickname: operation(
       { takes: [text('nickname')], mayRepeat: true },
       async (nickname: string) => {
-        const characters = tidy(nickname);
+        const characters = cleanName(nickname);
         if (characters.length > LIMITS.nicknameLength) {
           throw new NatterError(
             'bad-input',

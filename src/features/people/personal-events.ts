@@ -12,24 +12,24 @@ import { clone, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { ItemLimit, MAX_ITEMS } from '../server/item-limit';
 import { pubsubSet, setUpNode } from '../server/pubsub-set';
-import { isLacking, refusalTeller } from '../server/refusals';
+import { isLacking, refusalWarner } from '../server/refusals';
 import type { Roster } from './roster';
 
 const NS = 'http://jabber.org/protocol/pubsub';
 const OWNER_NS = `${NS}#owner`;
 const MOST_STRANGERS = 1000;
 
-/** Told of a person's latest item, or of `undefined` when they have none. */
+/** Receives a person's latest item, or `undefined` when they have none. */
 export type Watcher = (address: string, payload: Element | undefined) => Promise<void>;
 
 export interface PersonalEvents {
-  /** Asks the server for the node's changes, from contacts and from the user's own account. */
+  /** Subscribes to the node's changes, from contacts and from the user's own account. */
   watch(node: string, watcher: Watcher): void;
-  /** Fetches every watched node of someone whose changes do not come by themselves. */
+  /** Fetches every watched node of someone whose changes the server does not push. */
   lookUp(address: string): Promise<void>;
   /** The latest item, or the one with this id. */
   fetch(address: string, node: string, id?: string): Promise<Element | undefined>;
-  /** Anyone may read it. With `isOneOfMany`, the node's other items stay. */
+  /** Publishes an item that anyone may read. With `isOneOfMany`, the node's other items stay. */
   publish(node: string, id: string, payload: Element, isOneOfMany?: boolean): Promise<void>;
   /** Removes the item or, without one, the node. */
   withdraw(node: string, id?: string): Promise<unknown>;
@@ -38,14 +38,14 @@ export interface PersonalEvents {
 export function personalEvents(context: FeatureContext, roster: Roster): PersonalEvents {
   const { connection, log } = context;
   const watchers = new Map<string, Watcher>();
-  /** Those who were asked since the last login. */
+  /** The addresses that were looked up since the last login. */
   const asked = new Set<string>();
   context.onLogout(() => asked.clear());
 
   connection.stanzas.before([instanceOf(PubSubEvent)], async (event) => {
     const from = event.from ?? connection.jid;
     const address = from.toString();
-    // Only a person's server speaks from their bare address, and a stranger gets no storage unasked.
+    // Only a person's server sends from their bare address, and a stranger must not be able to use storage.
     const isWanted = roster.items.has(address) || asked.has(address) || from.equals(connection.jid);
     if (!isWanted || event.isError) return;
     const emptied = event.purge || event.isDeletion || event.retractions.length > 0;
@@ -71,7 +71,7 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
 
   const set = pubsubSet.bind(undefined, context);
   const limit = new ItemLimit(context);
-  const tell = refusalTeller(context);
+  const warn = refusalWarner(context);
 
   return {
     fetch,
@@ -81,8 +81,8 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
     },
 
     async lookUp(address) {
-      const isTold = ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
-      if (isTold || asked.has(address)) return;
+      const isSubscribed = ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
+      if (isSubscribed || asked.has(address)) return;
       if (asked.size >= MOST_STRANGERS) asked.clear();
       asked.add(address);
       const read = async ([node, watcher]: [string, Watcher]): Promise<void> => {
@@ -126,7 +126,7 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
       );
       await publish();
       if (!refusal || isLacking(refusal)) return;
-      tell(
+      warn(
         t(
           '{0} does not let you publish for everyone, so people who are not your contacts may not get your nickname, avatar or encryption keys.',
           connection.jid.domain,

@@ -1,4 +1,4 @@
-/** Who is there, and how the user appears (RFC 6121, section 4). */
+/** Other people's presence, and the user's own (RFC 6121, section 4). */
 import * as v from 'valibot';
 import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
@@ -8,21 +8,21 @@ import type { Jid } from '../../stanza/addresses/jid';
 import { Presence, type PresenceShow } from '../../stanza/presence';
 import type { FeatureContext } from '../feature';
 import { maybe, operation } from '../operation';
-import { reasonOf, refusalTeller } from '../server/refusals';
+import { reasonOf, refusalWarner } from '../server/refusals';
 import type { Capabilities } from './capabilities';
 import type { Roster } from './roster';
 
 export interface Presences {
-  /** The most available first. */
+  /** The person's online devices, the most available first. */
   devicesOf(address: string): Device[];
-  /** Why their server or gateway does not tell whether they are there. */
-  troubleOf(address: string): string | undefined;
+  /** The error that the person's server or gateway sent instead of their presence. */
+  errorOf(address: string): string | undefined;
   ownStatus(): OwnStatus;
   /** While idle, a user who is online shows as away. */
   setIdle(isIdle: boolean): void;
-  /** How the user appears now, for sending to one address. */
+  /** The user's current presence, for sending to one address. */
   current(): Presence;
-  /** Runs when that has changed. */
+  /** Runs `step` when the user's presence has changed. */
   onChange(step: () => void): void;
 }
 
@@ -41,13 +41,17 @@ const OWN_STATUS = v.object({
   text: maybe(v.string()),
 });
 
-export function presence(context: FeatureContext, capabilities: Capabilities, roster: Roster) {
+export function createPresence(
+  context: FeatureContext,
+  capabilities: Capabilities,
+  roster: Roster,
+) {
   const { connection, personChanged } = context;
   /** By bare address, then by resource. */
   const people = new Map<string, Map<string, Device>>();
-  /** Anyone can say that they are online. These are such devices, the oldest first. */
+  /** Strangers' online devices, the oldest first. They are limited, since anyone can send presence. */
   const strangers = new Map<string, Jid>();
-  const troubles = new Map<string, string>();
+  const errors = new Map<string, string>();
   const isStranger = (address: string): boolean =>
     !roster.items.has(address) && !connection.jid.equals(address);
   let own: OwnStatus = context.stored.memory.ownStatus ?? { availability: 'online' };
@@ -71,17 +75,17 @@ export function presence(context: FeatureContext, capabilities: Capabilities, ro
     }
     if (devices.size > 0) people.set(address, devices);
     else people.delete(address);
-    if (stanza.error && roster.items.has(address)) troubles.set(address, reasonOf(stanza.error));
-    else troubles.delete(address);
+    if (stanza.error && roster.items.has(address)) errors.set(address, reasonOf(stanza.error));
+    else errors.delete(address);
     personChanged(address);
     if (stanza.type === 'available' && isStranger(address)) noteStranger(from);
   });
 
-  const tell = refusalTeller(context);
+  const warn = refusalWarner(context);
   connection.stanzas.before([instanceOf(Presence), { isError: true }], ({ from, error }) => {
     const { jid } = connection;
     if (error && (!from || from.bare.equals(jid) || from.equals(jid.domain)))
-      tell(t('{0} refused your status, so others may not see it.', jid.domain), error);
+      warn(t('{0} refused your status, so others may not see it.', jid.domain), error);
   });
 
   function noteStranger(device: Jid): void {
@@ -96,7 +100,7 @@ export function presence(context: FeatureContext, capabilities: Capabilities, ro
     personChanged(address);
   }
 
-  const followers: (() => void)[] = [];
+  const listeners: (() => void)[] = [];
 
   function current(): Presence {
     const usual = isIdle ? 'away' : undefined;
@@ -109,14 +113,14 @@ export function presence(context: FeatureContext, capabilities: Capabilities, ro
     if (announced === stanza.toString() || !connection.isUp) return;
     connection.send(stanza);
     announced = stanza.toString();
-    for (const step of followers) step();
+    for (const step of listeners) step();
   }
 
   context.onOnline(announce);
   context.onLogout(() => {
     announced = undefined;
-    for (const address of [...people.keys(), ...troubles.keys()]) personChanged(address);
-    troubles.clear();
+    for (const address of [...people.keys(), ...errors.keys()]) personChanged(address);
+    errors.clear();
     people.clear();
     strangers.clear();
   });
@@ -131,10 +135,10 @@ export function presence(context: FeatureContext, capabilities: Capabilities, ro
           return client === undefined ? device : { ...device, client };
         });
     },
-    troubleOf: (address) => troubles.get(address),
+    errorOf: (address) => errors.get(address),
     ownStatus: () => own,
     current,
-    onChange: (step) => void followers.push(step),
+    onChange: (step) => void listeners.push(step),
     setIdle(now) {
       isIdle = now;
       if (announced) announce();
@@ -142,7 +146,7 @@ export function presence(context: FeatureContext, capabilities: Capabilities, ro
   };
 
   const operations = {
-    /** Sets how the user appears to others. It is kept, and holds for every later login too. */
+    /** Sets how the user appears to others. The status is stored, and applies to every later login too. */
     setStatus: operation(
       { takes: [['status', OWN_STATUS]], mayRepeat: true },
       async (status: OwnStatus) => {

@@ -10,7 +10,7 @@ import { unlessLacking } from '../server/refusals';
 
 const NS = 'vcard-temp';
 
-/** Each line of the card, and where a vCard has it. */
+/** Each line of the card, and its path in a vCard. */
 const lines = (): [label: string, path: string[]][] => [
   [t('Name'), ['FN']],
   [t('Nickname'), ['NICKNAME']],

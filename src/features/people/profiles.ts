@@ -7,7 +7,7 @@ export interface Profiles {
   update(address: string, fields: Omit<Profile, 'address'>): Promise<void>;
 }
 
-export function profiles({ stored, commit, emit, personChanged }: FeatureContext): Profiles {
+export function createProfiles({ stored, commit, emit, personChanged }: FeatureContext): Profiles {
   const all = new Map(stored.profiles.map((profile) => [profile.address, profile]));
   return {
     all,

@@ -24,10 +24,10 @@ export interface Roster {
   put(item: Pick<RosterItem, 'address' | 'name' | 'groups'>): Promise<void>;
   onRemoved(step: (address: string) => void): void;
   /** Whether this person may see the user's presence. */
-  mayWatch(address: string): boolean;
+  seesPresence(address: string): boolean;
 }
 
-export function roster(context: FeatureContext) {
+export function createRoster(context: FeatureContext) {
   const { connection, commit, stored, personChanged, log } = context;
   const items = new Map(stored.roster.map((item) => [item.address, item]));
 
@@ -64,7 +64,7 @@ export function roster(context: FeatureContext) {
   async function fetch(): Promise<void> {
     const ver = connection.offers('ver', VERSIONING_NS) ? (version ?? '') : undefined;
     const reply = await connection.requests.ask(Iq.get(xml('query', { xmlns: ROSTER_NS, ver })));
-    // An empty reply means that the stored roster stands, and that any changes follow as pushes.
+    // An empty reply means that the stored roster is valid, and that any changes follow as pushes.
     if (reply.payload) await apply(reply.payload, true);
   }
   askAtLogin(context, fetch, (domain) =>
@@ -98,7 +98,7 @@ export function roster(context: FeatureContext) {
         ),
       ),
     onRemoved: (step) => void removals.push(step),
-    mayWatch: (address) => ['from', 'both'].includes(items.get(address)?.subscription ?? ''),
+    seesPresence: (address) => ['from', 'both'].includes(items.get(address)?.subscription ?? ''),
   };
 
   const operations = {

@@ -1,7 +1,7 @@
 /**
- * Sends contact requests and the answers to them until they have gone through. Servers count these:
- * ejabberd passes five a minute. It refuses some of the rest and drops others without a word, and in
- * both cases shows them in the roster as sent. RFC 6121 makes a repetition harmless.
+ * Sends contact requests and their answers, and retries until they get through. Servers rate-limit these:
+ * ejabberd passes five a minute. It refuses some of the rest and silently drops others, and in both
+ * cases shows them in the roster as sent. RFC 6121 makes a duplicate harmless.
  */
 import { randomUUID } from 'node:crypto';
 import { HALT } from '../../handlers/dispatcher';
@@ -15,9 +15,9 @@ import type { StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
 import { isBlockedByUser, isWorthRetrying, reasonOf } from '../server/refusals';
 
-/** Those that come in count too. */
+/** The rate limit. Incoming subscription stanzas count too. */
 const PER_ROUND = 5;
-/** In deadlines: just over a minute. */
+/** The length of a round, in multiples of `deadlineMs`: just over a minute. */
 const ROUND = 3.1;
 const MOST_TRIES = 5;
 const MOST_REMEMBERED = 1000;
@@ -28,30 +28,30 @@ type Step = Pick<OwedSubscription, 'address' | 'type'>;
 interface Sent extends OwedSubscription {
   id: string;
   at: number;
-  /** Nothing else had been counted in its round, so no limit explains a refusal. */
+  /** Nothing else had been counted in this stanza's round, so the rate limit cannot explain a refusal. */
   isFirst: boolean;
 }
 
-/** What the roster says of a step. `done` needs no more, and `shown` is on record at the user's server. */
+/** A step's state in the roster. `done` needs no retry, and `shown` is on record at the user's server. */
 export type ProgressOf = (step: Step) => 'done' | 'shown' | 'absent';
 
-/** An answer replaces an earlier one. */
+/** Both kinds of answer share a key, so that an answer replaces an earlier one. */
 const keyOf = ({ address, type }: Step): string => `${type === 'subscribe'} ${address}`;
 
 export class SubscriptionSender {
-  readonly #owed: Map<string, OwedSubscription>;
+  readonly #queue: Map<string, OwedSubscription>;
   readonly #sent = new Map<string, Sent>();
-  /** When the latest of these stanzas passed, in either direction. */
-  #passed: number[] = [];
+  /** When the latest subscription stanzas were sent or received. */
+  #countedAt: number[] = [];
   #nextRoundAt = 0;
-  #hasToldOfLimit = false;
+  #hasWarnedOfLimit = false;
 
   constructor(
     private readonly context: FeatureContext,
     private readonly progress: ProgressOf,
   ) {
-    const owed = context.stored.memory.owedSubscriptions ?? [];
-    this.#owed = new Map(owed.map((one) => [keyOf(one), one]));
+    const queue = context.stored.memory.owedSubscriptions ?? [];
+    this.#queue = new Map(queue.map((one) => [keyOf(one), one]));
     const { stanzas } = context.connection;
     stanzas.before(
       [instanceOf(Presence), (stanza) => /^(un)?subscribed?$/.test(stanza.attr('type') ?? '')],
@@ -63,7 +63,7 @@ export class SubscriptionSender {
         const sent = this.#answeredBy(presence);
         if (!sent || !presence.error) return undefined;
         this.#refused(sent, presence.error);
-        // It says nothing of who is online, nor of the user's status.
+        // This error is not about anyone's presence, so later handlers must not see it.
         return HALT;
       },
       { priority: 1 },
@@ -82,24 +82,24 @@ export class SubscriptionSender {
     this.#sent.set(keyOf(step), sent);
     if (this.#sent.size > MOST_REMEMBERED)
       this.#sent.delete(this.#sent.keys().next().value as string);
-    if (count > PER_ROUND) this.#owe(sent);
+    if (count > PER_ROUND) this.#enqueue(sent);
   }
 
-  /** Nothing more is done about it. Gives whether it had been sent in this run, or was owed. */
+  /** Stops tracking the step. Returns whether it had been sent in this run, or was queued for a retry. */
   forget(step: Step): boolean {
-    const wasOwed = this.#owed.delete(keyOf(step));
-    if (wasOwed) this.#save();
-    return this.#sent.delete(keyOf(step)) || wasOwed;
+    const wasQueued = this.#queue.delete(keyOf(step));
+    if (wasQueued) this.#save();
+    return this.#sent.delete(keyOf(step)) || wasQueued;
   }
 
-  /** What the roster has shown and shows no more was withdrawn, here or on another device. */
+  /** Notes which steps the roster shows. A step that later disappears was withdrawn, on some device. */
   rosterChanged(): void {
-    for (const one of [...this.#sent.values(), ...this.#owed.values()]) {
+    for (const one of [...this.#sent.values(), ...this.#queue.values()]) {
       const progress = this.progress(one);
       if (progress === 'done') this.forget(one);
       if (progress !== 'shown' || one.wasShown) continue;
       one.wasShown = true;
-      if (this.#owed.has(keyOf(one))) this.#save();
+      if (this.#queue.has(keyOf(one))) this.#save();
     }
   }
 
@@ -114,14 +114,14 @@ export class SubscriptionSender {
 
   #count(): number {
     const now = Date.now();
-    this.#passed = this.#passed.filter((at) => at > now - this.#roundMs).slice(-PER_ROUND);
-    return this.#passed.push(now);
+    this.#countedAt = this.#countedAt.filter((at) => at > now - this.#roundMs).slice(-PER_ROUND);
+    return this.#countedAt.push(now);
   }
 
-  /** The server may have counted it before those that were on their way there. */
+  /** The server may have counted an incoming stanza before outgoing ones that were still in transit. */
   #countArrival(): void {
     if (this.#count() <= PER_ROUND) return;
-    for (const sent of this.#recent()) if (!this.#owed.has(keyOf(sent))) this.#owe(sent);
+    for (const sent of this.#recent()) if (!this.#queue.has(keyOf(sent))) this.#enqueue(sent);
   }
 
   #answeredBy({ id, from }: Presence): Sent | undefined {
@@ -137,9 +137,9 @@ export class SubscriptionSender {
     this.forget(sent);
 
     if (mayBeLimit && !sent.isFirst) {
-      this.#owe({ ...sent, wasRefused: true });
-      if (this.#hasToldOfLimit) return;
-      this.#hasToldOfLimit = true;
+      this.#enqueue({ ...sent, wasRefused: true });
+      if (this.#hasWarnedOfLimit) return;
+      this.#hasWarnedOfLimit = true;
       return tell(
         t(
           'Some contact requests or answers were held back, as servers do when many come at once. Natter sends them again, a few each minute. {0}',
@@ -148,7 +148,7 @@ export class SubscriptionSender {
       );
     }
     if ((mayBeLimit || isWorthRetrying(error)) && sent.tries + 1 < MOST_TRIES) {
-      this.#owe({ ...sent, tries: sent.tries + 1, wasRefused: true });
+      this.#enqueue({ ...sent, tries: sent.tries + 1, wasRefused: true });
       if (sent.tries > 0) return;
       return tell(
         type === 'subscribe'
@@ -162,34 +162,34 @@ export class SubscriptionSender {
     }
     if (type !== 'subscribe') return tell(t('Your answer did not reach {0}. {1}', address, reason));
     tell(t('Your contact request did not reach {0}. {1}', address, reason));
-    // Or the roster would go on showing it as sent.
+    // Withdraws the request, or the roster would keep showing it as sent.
     if (this.progress(sent) === 'done') return;
     connection.send(
       Presence.create({ to: Jid.fromWire(address), type: 'unsubscribe', id: randomUUID() }),
     );
   }
 
-  #owe({ address, type, tries, wasShown, wasRefused }: OwedSubscription): void {
-    this.#owed.set(keyOf({ address, type }), { address, type, tries, wasShown, wasRefused });
+  #enqueue({ address, type, tries, wasShown, wasRefused }: OwedSubscription): void {
+    this.#queue.set(keyOf({ address, type }), { address, type, tries, wasShown, wasRefused });
     this.#save();
   }
 
   #save(): void {
-    const owed = [...this.#owed.values()].map((one) => ({ ...one }));
-    this.context.accept([], [remember('owedSubscriptions', owed.length > 0 ? owed : undefined)]);
+    const queue = [...this.#queue.values()].map((one) => ({ ...one }));
+    this.context.accept([], [remember('owedSubscriptions', queue.length > 0 ? queue : undefined)]);
   }
 
   #sendRound(): void {
     if (Date.now() < this.#nextRoundAt || !this.context.connection.isUp) return;
-    if (this.#owed.size === 0) this.#hasToldOfLimit = false;
-    let room = PER_ROUND;
-    const owed = [...this.#owed.values()];
-    // Of those in doubt, the later ones are the likelier to have been dropped.
-    const doubted = owed.filter(({ wasRefused }) => !wasRefused).reverse();
-    for (const one of [...owed.filter(({ wasRefused }) => wasRefused), ...doubted]) {
+    if (this.#queue.size === 0) this.#hasWarnedOfLimit = false;
+    let quota = PER_ROUND;
+    const queue = [...this.#queue.values()];
+    // Among unconfirmed stanzas, the later ones are more likely to have been dropped.
+    const unconfirmed = queue.filter(({ wasRefused }) => !wasRefused).reverse();
+    for (const one of [...queue.filter(({ wasRefused }) => wasRefused), ...unconfirmed]) {
       const progress = this.progress(one);
       if (progress === 'done' || (progress === 'absent' && one.wasShown)) this.forget(one);
-      else if (room-- > 0) this.send(one, one);
+      else if (quota-- > 0) this.send(one, one);
     }
   }
 }

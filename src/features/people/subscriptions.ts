@@ -1,4 +1,4 @@
-/** Asking for presence, and being asked (RFC 6121, section 3). */
+/** Presence subscriptions, shown to the user as contact requests (RFC 6121, section 3). */
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
@@ -10,7 +10,7 @@ import { quoted } from '../server/refusals';
 import { ROSTER_NS, type Roster } from './roster';
 import { SubscriptionSender } from './subscription-sender';
 
-export function subscriptions(context: FeatureContext, roster: Roster) {
+export function createSubscriptions(context: FeatureContext, roster: Roster) {
   const { connection, emit } = context;
   const asking = new Set<string>();
   const announce = (): void => emit({ kind: 'requests', addresses: [...asking] });
@@ -18,8 +18,8 @@ export function subscriptions(context: FeatureContext, roster: Roster) {
     ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
 
   const sender = new SubscriptionSender(context, ({ address, type }) => {
-    if (type === 'subscribed') return roster.mayWatch(address) ? 'shown' : 'absent';
-    if (type === 'unsubscribed') return roster.mayWatch(address) ? 'absent' : 'shown';
+    if (type === 'subscribed') return roster.seesPresence(address) ? 'shown' : 'absent';
+    if (type === 'unsubscribed') return roster.seesPresence(address) ? 'absent' : 'shown';
     if (isShared(address)) return 'done';
     return roster.items.get(address)?.asked ? 'shown' : 'absent';
   });
@@ -31,16 +31,16 @@ export function subscriptions(context: FeatureContext, roster: Roster) {
   connection.stanzas.on('presence', [{ type: ['subscribe', 'unsubscribe'] }], ({ from, type }) => {
     if (!from) return;
     const address = from.bare.toString();
-    // An earlier answer is not to this request.
+    // An earlier refusal must not be resent as the answer to this request.
     sender.forget({ address, type: 'unsubscribed' });
-    // The server asks again at the next login, by when there may be room.
+    // Over the limit, the request is dropped. The server repeats it at the next login.
     if (type === 'subscribe' && asking.size >= LIMITS.strangers.requests) return;
     if (type === 'subscribe') asking.add(address);
     else asking.delete(address);
     announce();
   });
 
-  // A server answers so for an address that it does not have, and a gateway for a stranger.
+  // A server also sends this for an address that does not exist, and a gateway for a stranger.
   connection.stanzas.on('presence', [{ type: 'unsubscribed' }], ({ from, status }) => {
     const address = from?.bare.toString();
     if (address === undefined) return;
@@ -50,10 +50,10 @@ export function subscriptions(context: FeatureContext, roster: Roster) {
     );
   });
 
-  // It may have been accepted on another device.
+  // A request may have been accepted on another device.
   connection.stanzas.after([child('query', ROSTER_NS)], () => {
     sender.rosterChanged();
-    const answered = [...asking].filter((address) => roster.mayWatch(address));
+    const answered = [...asking].filter((address) => roster.seesPresence(address));
     for (const address of answered) asking.delete(address);
     if (answered.length > 0) announce();
   });

@@ -15,7 +15,7 @@ export function announcedPhoto(presence: Presence): string | undefined {
   return /^([\da-f]{40})?$/i.test(photo ?? '-') ? photo?.toLowerCase() : undefined;
 }
 
-/** Unchecked, and empty if there is none. */
+/** The picture's bytes, not validated. They are empty if there is no picture. */
 export async function fetchPhoto({ connection }: FeatureContext, address: string): Promise<Buffer> {
   const reply = await unlessRefused(
     connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),

@@ -45,7 +45,7 @@ export function readBookmark(conference: Element): Bookmark {
   };
 }
 
-/** A copy with these fields changed, and all else that other clients have put there. */
+/** Returns a copy with these fields changed. Everything else that other clients put there is kept. */
 export function editBookmark(
   original: Element,
   { autojoin, nick, password, notify }: Partial<Bookmark>,

@@ -22,12 +22,12 @@ export type { Bookmark };
 const PRIVATE_NS = 'jabber:iq:private';
 const OLD_NS = 'storage:bookmarks';
 
-/** By room. With `isWhole`, one that is missing has been removed. */
+/** Changes are by room. With `isWhole`, a bookmark that is missing has been removed. */
 type Watcher = (changes: Map<string, Bookmark | undefined>, isWhole: boolean) => void;
 
 export interface Bookmarks {
   watch(watcher: Watcher): void;
-  /** Makes the bookmark if there is none. Gives `false` if the server keeps no bookmarks. */
+  /** Creates the bookmark if there is none. Resolves with `false` if the server keeps no bookmarks. */
   change(room: string, fields: Partial<Bookmark>): Promise<boolean>;
   remove(room: string): Promise<void>;
 }
@@ -40,7 +40,7 @@ export function bookmarks(
   const { requests, stanzas } = context.connection;
   const native = privateNode(context, BOOKMARKS_NS);
   const turns = new Turns();
-  /** `unread`: the server has them, and has not given them. */
+  /** Where the bookmarks are stored. `unread`: the server has not returned them yet. */
   let kind: 'native' | 'old' | 'none' | 'unread' | undefined;
   let watcher: Watcher = () => undefined;
   context.advertise(`${BOOKMARKS_NS}+notify`, `${OLD_NS}+notify`);
@@ -50,7 +50,7 @@ export function bookmarks(
     return jid && foldAddress(jid).toString();
   }
 
-  function tell(entries: Entry[], isWhole: boolean): void {
+  function notify(entries: Entry[], isWhole: boolean): void {
     const changes = new Map<string, Bookmark | undefined>();
     for (const [address, conference] of entries) {
       const room = roomOf(address);
@@ -68,7 +68,7 @@ export function bookmarks(
     return clone(reply.child('query', PRIVATE_NS)?.getChild('storage', OLD_NS) ?? empty());
   }
 
-  /** Reads first, so that it changes what is there now. Giving nothing removes the bookmark. */
+  /** Reads first, so that it edits the current bookmark. If `edit` returns nothing, the bookmark is removed. */
   function write(
     room: string,
     edit: (conference: Element) => Element | undefined,
@@ -95,7 +95,7 @@ export function bookmarks(
     });
   }
 
-  /** Finds where the bookmarks are, and reads them. A list that is refused is not an empty one. */
+  /** Finds where the bookmarks are, and reads them. A refusal must not be taken for an empty list. */
   async function choose(): Promise<Entry[] | undefined> {
     await server.accountKnown();
     kind ??= 'unread';
@@ -115,7 +115,7 @@ export function bookmarks(
 
   async function fetch(): Promise<void> {
     const entries = await choose();
-    if (entries) tell(entries, true);
+    if (entries) notify(entries, true);
   }
   askAtLogin(context, fetch, (domain) =>
     t(
@@ -129,10 +129,10 @@ export function bookmarks(
     ({ from, node, items, retractions, purge, isDeletion, isError }) => {
       if (isError || (from && !from.equals(context.connection.jid))) return;
       const storage = items.at(-1)?.payload;
-      if (kind === 'old' && node === OLD_NS && storage) tell(inStorage(storage), true);
+      if (kind === 'old' && node === OLD_NS && storage) notify(inStorage(storage), true);
       if (kind !== 'native' || node !== BOOKMARKS_NS) return;
       const published = items.filter(({ payload }) => payload?.is('conference', BOOKMARKS_NS));
-      tell(
+      notify(
         [
           ...retractions.map((id): Entry => [id, undefined]),
           ...published.map(({ id, payload }): Entry => [id, payload]),

@@ -1,4 +1,4 @@
-/** What has left for a room and not come back, and whether it may go again. */
+/** Tracks messages that a room has not echoed yet, and whether they may be resent. */
 import { t } from '../../model/l10n';
 import type { OutboxItem } from '../../model/storage/change';
 import { Jid } from '../../stanza/addresses/jid';
@@ -8,22 +8,22 @@ import type { Discovery } from '../server/discovery';
 import type { Rooms } from './rooms';
 import type { RoomSession } from './session';
 
-/** A message that a room has bounced or swallowed this often is given up. */
-const MOST_STRIKES = 3;
+/** A message that a room has bounced or silently dropped this often is marked as failed. */
+const MOST_FAILURES = 3;
 
 interface Delivery {
   room: RoomSession;
-  stay: number;
-  /** Its echo is late, and that has not been dealt with. */
+  epoch: number;
+  /** The message's echo is overdue, and that has not been handled yet. */
   isLate: boolean;
-  callOff?: () => void;
+  cancelTimer?: () => void;
   isBounced: boolean;
-  strikes: number;
+  failures: number;
 }
 
 function stopWaiting(one: Delivery | undefined): void {
   if (!one) return;
-  one.callOff?.();
+  one.cancelTimer?.();
   one.isLate = false;
 }
 
@@ -42,11 +42,11 @@ export class RoomDeliveries {
       if (!room) return;
       const before = this.#all.get(wireId);
       stopWaiting(before);
-      const strikes = before?.strikes ?? 0;
-      const one: Delivery = { room, stay: room.stay, isLate: false, isBounced: false, strikes };
+      const failures = before?.failures ?? 0;
+      const one: Delivery = { room, epoch: room.epoch, isLate: false, isBounced: false, failures };
       this.#all.set(wireId, one);
       if (connection.isUp)
-        one.callOff = connection.deadline(connection.deadlineMs, () => (one.isLate = true));
+        one.cancelTimer = connection.deadline(connection.deadlineMs, () => (one.isLate = true));
       else one.isLate = true;
     });
     envelopes.on('stored', ({ settled }) => {
@@ -60,14 +60,14 @@ export class RoomDeliveries {
     });
   }
 
-  /** The rooms whose echo of something is late. */
+  /** The rooms with an overdue echo. */
   lateRooms(): Set<RoomSession> {
     return new Set(this.#late().map(([, { room }]) => room));
   }
 
   /**
-   * Notes what is late in a room now. The function that it gives is for when the room has answered
-   * since: it counts what has still not come back as swallowed, and says whether there was any.
+   * Records a room's overdue echoes. Call the returned function once the room has answered a later ping:
+   * it counts a failure for each echo that is still missing, and returns whether there was any.
    */
   noteLate(room: RoomSession): () => boolean {
     const late = this.#late().filter(([, one]) => one.room === room);
@@ -75,13 +75,13 @@ export class RoomDeliveries {
       const lost = late.filter(([id, one]) => this.#all.get(id) === one && one.isLate);
       for (const [id, one] of lost) {
         stopWaiting(one);
-        this.strike(room, id, t('The room does not pass it on.'));
+        this.countFailure(room, id, t('The room does not pass it on.'));
       }
       return lost.length > 0;
     };
   }
 
-  /** False if the room owed no echo of it. */
+  /** False if no echo of this message was expected from the room. */
   bounced(room: RoomSession, id: string): boolean {
     const one = this.#all.get(id);
     if (one?.room !== room) return false;
@@ -90,9 +90,9 @@ export class RoomDeliveries {
     return true;
   }
 
-  strike(room: RoomSession, id: string, failure: string | undefined): void {
+  countFailure(room: RoomSession, id: string, failure: string | undefined): void {
     const one = this.#all.get(id);
-    if (one && ++one.strikes >= MOST_STRIKES) this.fail(room, id, failure);
+    if (one && ++one.failures >= MOST_FAILURES) this.fail(room, id, failure);
   }
 
   fail({ address }: RoomSession, target: string, failure: string | undefined): void {
@@ -102,22 +102,22 @@ export class RoomDeliveries {
     );
   }
 
-  /** For messages that a room's history does not show: those that it surely never passed on. */
+  /** Of messages that are missing from a room's history, returns those that it surely never delivered. */
   async surelyLost(items: OutboxItem[]): Promise<OutboxItem[]> {
     const isSure = ({ isForRoom, wireId }: OutboxItem): boolean =>
       !isForRoom || this.#all.get(wireId)?.isBounced === true;
     const room = this.rooms.get(items.find((item) => !isSure(item))?.conversation ?? '');
     if (!room) return items;
-    const isTelling = !(await this.#isGateway(room));
-    // A replay is from before the stay that it began.
+    const hasFullHistory = !(await this.#isGateway(room));
+    // A replay only covers messages from before the join that caused it.
     const isCovered = ({ wireId, writtenAt }: OutboxItem): boolean =>
       room.info?.hasArchive
         ? room.isCaughtUp
-        : this.#all.get(wireId)?.stay !== room.stay && room.replayed.since <= writtenAt;
-    return items.filter((item) => isSure(item) || (isTelling && isCovered(item)));
+        : this.#all.get(wireId)?.epoch !== room.epoch && room.replayed.since <= writtenAt;
+    return items.filter((item) => isSure(item) || (hasFullHistory && isCovered(item)));
   }
 
-  /** A gateway's history need not have what the other network got, nor the ids to know it by. */
+  /** A gateway's history may lack messages that the other network got, or the ids to recognise them by. */
   async #isGateway({ info, jid }: RoomSession): Promise<boolean> {
     if (info?.isGateway) return true;
     try {

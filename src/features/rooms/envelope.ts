@@ -8,7 +8,7 @@ import { wrap, type Envelope } from '../envelope';
 import { OCCUPANT_ID_NS, type RoomInfo } from './info';
 import type { Occupants } from './occupants';
 
-/** The part of a room's session that tells who wrote a message. */
+/** The part of a room's session that is needed to identify a message's sender. */
 interface KnownRoom {
   jid: Jid;
   address: string;
@@ -19,7 +19,7 @@ interface KnownRoom {
   ownId: string | undefined;
 }
 
-/** `undefined` for what is not a message to everyone in this room. */
+/** `undefined` for anything but a message to everyone in this room. */
 export function toRoomEnvelope(
   room: KnownRoom,
   own: Jid,
@@ -38,7 +38,7 @@ export function toRoomEnvelope(
   const address = isLive
     ? room.occupants.get(nick ?? '')?.address
     : known.place && archivedAddress(room, message);
-  const stay = isLive ? room.occupants.stayOf(nick ?? '') : undefined;
+  const stay = isLive ? room.occupants.visitIdOf(nick ?? '') : undefined;
 
   const hasOwnNick = nick === room.saved.nick;
   // In the past, anyone may have had the user's nickname.
@@ -53,7 +53,7 @@ export function toRoomEnvelope(
     message,
     {
       ...known,
-      // It is most likely from another of the user's devices, and so no news.
+      // Most likely from another of the user's devices, so it must not count as a new message.
       source: hasOwnNick && !isOwn && !proof ? 'old' : known.source,
       conversation: room.address,
       sender: isOwn ? own.toString() : occupant,
@@ -72,7 +72,7 @@ export function toRoomEnvelope(
   );
 }
 
-/** An archive names the sender to those who may know them. Of two such elements, one is the sender's own work. */
+/** An archive adds the real address for those who may see it. If there are two, the sender forged one. */
 function archivedAddress({ info, own }: KnownRoom, { element }: Message): string | undefined {
   if (!info?.showsAddresses && own?.role !== 'moderator') return undefined;
   const [x, ...others] = element.getChildren('x', ROOM_USER_NS);

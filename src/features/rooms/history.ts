@@ -4,10 +4,10 @@ import type { FeatureContext } from '../feature';
 import { showLostEdits } from '../history/lost-edits';
 import { ArchivePager, type PagerOptions } from '../history/pager';
 
-/** A first look at a room goes back until it has so many messages, or has asked for so many pages. */
+/** One fetch of older history stops at this many messages or pages. */
 const ENOUGH = { messages: 50, pages: 10 };
 
-/** One room's archive: all that is new, and the past only as it is asked for. */
+/** One room's archive. New messages are always fetched, and older ones only on demand. */
 export class RoomHistory {
   readonly #pager: ArchivePager;
   readonly #turns = new Turns();
@@ -42,12 +42,12 @@ export class RoomHistory {
     return this.#fetch(() => this.#goBack());
   }
 
-  /** For a room without an archive, of which there is nothing more to be had. */
-  endsHere(): Promise<void> {
+  /** Shows the edits that wait for their originals, in a room that has no archive to search. */
+  finishWithoutArchive(): Promise<void> {
     return this.#fetch(() => Promise.resolve());
   }
 
-  /** For a history that has been cleared. */
+  /** Stops older messages from being fetched again after the history was cleared. */
   skipOlder(): void {
     const { cursor } = this.#pager;
     if (cursor) this.#pager.move({ ...cursor, complete: true });
@@ -59,7 +59,7 @@ export class RoomHistory {
       const show = (isComplete: boolean): Promise<void> =>
         showLostEdits(this.context, { room: this.room, startedAt, isComplete });
       await work().catch(async (error: unknown) => {
-        // An archive that refuses has no original to give.
+        // An archive that refuses queries will never supply an edit's original.
         if (error instanceof StanzaError && !isTemporary(error)) await show(false);
         throw error;
       });

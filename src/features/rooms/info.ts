@@ -1,4 +1,4 @@
-/** What a room says of itself (XEP-0045, section 6.4). */
+/** A room's service discovery information (XEP-0045, section 6.4). */
 import { findField } from '../../model/forms/form';
 import { SID_NS } from '../message-ids';
 import { MAM_NS } from '../namespaces';
@@ -12,7 +12,7 @@ export const OLD_MODERATE_NS = 'urn:xmpp:message-moderate:0';
 
 export interface RoomInfo {
   name?: string;
-  /** It stands for a channel on another network, and says so. */
+  /** The room says that it bridges a channel on another network. */
   isGateway: boolean;
   isIrc: boolean;
   isPrivate: boolean;
@@ -21,9 +21,9 @@ export interface RoomInfo {
   hasArchive: boolean;
   hasStanzaIds: boolean;
   hasOccupantIds: boolean;
-  /** The namespace in which it removes messages for moderators. */
+  /** The namespace of the message moderation protocol that the room supports. */
   moderation: string | undefined;
-  /** Whether those who are no moderators may. A room that does not say is given the benefit. */
+  /** Whether non-moderators may do this. If the room does not say, it is assumed that they may. */
   anyoneSetsSubject: boolean;
   anyoneInvites: boolean;
 }

@@ -1,6 +1,6 @@
 /**
  * IRC through a gateway such as biboumi. A channel is the room `#channel%server@gateway`, a person is
- * `nick%server@gateway`, and the server is `server@gateway`. A gateway to one server leaves that out.
+ * `nick%server@gateway`, and the server is `server@gateway`. A gateway to one server omits `server`.
  */
 import { splitOccupant } from '../../model/rooms/room';
 import type { OutboxItem } from '../../model/storage/change';
@@ -9,15 +9,15 @@ import { STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import type { Rooms } from './rooms';
 
-/** What the server says so soon after the user has written may be its answer. */
+/** A notice from the server within this time after the user has written may be its answer. */
 const ANSWER_MS = 60_000;
 const MOST_RECENT = 50;
-/** About how much of a line for a channel fits into one of IRC's. */
+/** About how many bytes of a channel message fit into one IRC line. */
 const LINE_BYTES = 400;
 
 interface Sent extends Pick<OutboxItem, 'conversation' | 'wireId'> {
   leftAt: number;
-  /** IRC refuses each by itself. These are the ones that it has not refused. */
+  /** How many of the message's lines have not been refused. IRC refuses each line separately. */
   lines: number;
 }
 
@@ -64,10 +64,10 @@ export function irc({ envelopes }: FeatureContext, rooms: Rooms): void {
       return to.server === server && to.name === name?.toLowerCase();
     });
 
-  /** The gateway has only the server's own words for it, such as `irc.example.org: bo: No such nick`. */
+  /** The gateway reports a refusal only as the server's text, such as `irc.example.org: bo: No such nick`. */
   function noteRefusal({ conversation: server, message, changes }: Envelope): void {
     const [, name, failure] = /^\S+: (\S+): (.+)$/.exec(message.body ?? '') ?? [];
-    // It answers at once, so what went before and got no answer was taken.
+    // The server answers at once, so earlier messages that got no answer were accepted.
     const refused = sentTo(server, name).findLast(({ lines }) => lines > 0);
     if (!refused) return;
     refused.lines--;
@@ -81,11 +81,11 @@ export function irc({ envelopes }: FeatureContext, rooms: Rooms): void {
     (envelope) => {
       const isLive = envelope.source === 'live';
       if (isLive) noteRefusal(envelope);
-      // It greets each login with a dozen notices, which are kept but are no news.
+      // The server sends a dozen notices at each login. They are stored, but do not count as new.
       const { conversation: server, message } = envelope;
       const wasAsked =
         justSent().some(({ conversation }) => conversation === server) ||
-        // Not every refusal has the form that marks a message.
+        // Not every refusal has the form that `noteRefusal` recognises.
         sentTo(server, /^\S+: ([^\s:]+) /.exec(message.body ?? '')?.[1]).length > 0;
       if (!isLive || !wasAsked) envelope.source = 'old';
     },

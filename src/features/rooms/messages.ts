@@ -1,4 +1,4 @@
-/** The source for what is said in a room, and for what a room says. */
+/** The source for a room's messages, and for the room's own announcements. */
 import { PASS } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
@@ -10,7 +10,7 @@ import { toRoomEnvelope } from './envelope';
 import type { Rooms } from './rooms';
 import type { RoomSession } from './session';
 
-/** Each of these says that the room's settings have changed. */
+/** The status codes that say that the room's settings have changed. */
 const RECONFIGURED = [104, 170, 171, 172, 173];
 
 function describeSubject(nick: string | undefined, subject: string): string {
@@ -24,7 +24,7 @@ function describeSubject(nick: string | undefined, subject: string): string {
 }
 
 export function roomMessages({ connection, accept, log }: FeatureContext, rooms: Rooms): void {
-  function takeSubject(room: RoomSession, { subject = '', from }: Message): void {
+  function handleSubject(room: RoomSession, { subject = '', from }: Message): void {
     if (!room.replaying && subject !== (room.saved.subject ?? '')) {
       room.occupants.note({
         kind: 'other',
@@ -37,7 +37,7 @@ export function roomMessages({ connection, accept, log }: FeatureContext, rooms:
     room.save({ subject: subject.slice(0, 2000) || undefined });
   }
 
-  function takeWords(room: RoomSession, message: Message): void {
+  function handleMessage(room: RoomSession, message: Message): void {
     const { replayed } = room;
     if (!message.isDelayed && message.body) {
       room.replaying = undefined;
@@ -76,8 +76,8 @@ export function roomMessages({ connection, accept, log }: FeatureContext, rooms:
     if (!message.isGroupchat) return PASS;
     if (room.state === 'out') return undefined;
     if (subject !== undefined && body === undefined && thread === undefined)
-      takeSubject(room, message);
-    else takeWords(room, message);
+      handleSubject(room, message);
+    else handleMessage(room, message);
     return undefined;
   });
 }

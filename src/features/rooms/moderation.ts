@@ -34,7 +34,7 @@ const MODERATION = v.union(
 );
 
 /** Sends a message to a room, and rejects if the room refuses it. */
-export async function tellRoom(
+export async function sendToRoom(
   { connection }: FeatureContext,
   room: RoomSession,
   message: Message,
@@ -48,7 +48,7 @@ export async function tellRoom(
   );
   try {
     connection.send(message);
-    // A room handles stanzas in order, so any answer to this one comes after a refusal.
+    // A room handles stanzas in order, so any answer to this ping comes after a refusal.
     await connection.requests.ask(ping(room.address)).catch((error: unknown) => {
       if (!(error instanceof StanzaError)) throw error;
     });
@@ -107,7 +107,7 @@ export function moderation(context: FeatureContext, rooms: Rooms) {
           type: 'groupchat',
           chatState: undefined,
         });
-        await tellRoom(context, session, message.append(xml('subject', {}, subject.trim())));
+        await sendToRoom(context, session, message.append(xml('subject', {}, subject.trim())));
       },
     ),
 
@@ -125,7 +125,7 @@ export function moderation(context: FeatureContext, rooms: Rooms) {
         chatState: undefined,
         form,
       });
-      await tellRoom(context, session, message);
+      await sendToRoom(context, session, message);
     }),
 
     /** Gives an occupant a role, where `none` kicks them, or an address an affiliation, where `outcast` bans. */

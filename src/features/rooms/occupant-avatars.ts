@@ -1,4 +1,4 @@
-/** The pictures of a room's occupants, which only their vCards give. */
+/** Occupants' avatars, which are only available from their vCards. */
 import { createHash } from 'node:crypto';
 import { pictureType } from '../../model/files/picture';
 import { LIMITS } from '../../model/limits';
@@ -20,7 +20,7 @@ export function occupantAvatars(
   events: PersonalEvents,
 ) {
   const { pictures } = context;
-  /** Each occupant and hash that could not be made good. It is not asked for again. */
+  /** Each hash and occupant whose picture was missing or invalid. It is not requested again. */
   const refused = new Set<string>();
   const turns = new Turns();
   context.onLogout(() => refused.clear());
@@ -37,7 +37,7 @@ export function occupantAvatars(
     return refused.delete(`${hash} ${address}`);
   }
 
-  /** Fetches the picture that an occupant announces, unless it is on disk. Nothing else fetches one. */
+  /** Fetches an occupant's announced picture, unless it is on disk. This happens only on demand. */
   async function refresh(address: string): Promise<void> {
     const [room, nick = ''] = splitOccupant(address);
     const occupant = rooms.get(room)?.occupants.get(nick);
@@ -49,7 +49,7 @@ export function occupantAvatars(
   }
 
   return {
-    /** Asks for the nickname and avatar of an occupant, or of anyone whose changes the server does not pass on. */
+    /** Fetches the nickname and avatar of an occupant, or of anyone whose changes the server does not push. */
     lookUp: editorOperation({ mayRepeat: true }, async (typed: string) => {
       const address = await context.conversationWith(typed);
       if (splitOccupant(address)[1] !== undefined) await turns.take(() => refresh(address));

@@ -6,49 +6,49 @@ import { departure, type RoomPresence } from './presence';
 
 interface Present {
   occupant: Occupant;
-  /** Stands for one unbroken stay, under whatever nickname. */
-  stay: string;
+  /** Identifies one uninterrupted visit to the room, across changes of nickname. */
+  visitId: string;
 }
 
-/** Who is in one room, and who came and went. Changes are told in batches. */
+/** Who is in one room, and who joined and left. Changes are emitted in batches. */
 export class Occupants {
   readonly #present = new Map<string, Present>();
-  /** Stays whose occupant is about to appear under a new nickname. */
+  /** Visit ids by the new nickname under which their occupant is about to appear. */
   readonly #renamed = new Map<string, string>();
   #notes: RoomNote[] = [];
-  #untold: { whole: boolean; nicks: Set<string>; notes: RoomNote[] } | undefined;
+  #pending: { whole: boolean; nicks: Set<string>; notes: RoomNote[] } | undefined;
 
   constructor(
     private readonly room: string,
-    private readonly tell: (occupantChanges: OccupantChanges) => void,
+    private readonly emit: (occupantChanges: OccupantChanges) => void,
   ) {}
 
   get(nick: string): Occupant | undefined {
     return this.#present.get(nick)?.occupant;
   }
 
-  stayOf(nick: string): string | undefined {
-    return this.#present.get(nick)?.stay;
+  visitIdOf(nick: string): string | undefined {
+    return this.#present.get(nick)?.visitId;
   }
 
   nicks(): string[] {
     return [...this.#present.keys()];
   }
 
-  /** Those who were there before the user are no news. */
-  take(presence: RoomPresence, isNews: boolean): void {
+  /** `addsNote` is false for the occupants who were there before the user joined. */
+  take(presence: RoomPresence, addsNote: boolean): void {
     const { occupant, isThere, newNick } = presence;
     const { nick } = occupant;
-    const known = this.stayOf(nick) ?? this.#renamed.get(nick);
+    const known = this.visitIdOf(nick) ?? this.#renamed.get(nick);
     this.#renamed.delete(nick);
     if (isThere) {
-      this.#present.set(nick, { occupant, stay: known ?? randomUUID() });
-      if (isNews && known === undefined)
+      this.#present.set(nick, { occupant, visitId: known ?? randomUUID() });
+      if (addsNote && known === undefined)
         this.note({ kind: 'joined', text: t('{0} joined.', nick) });
     } else if (known !== undefined) {
       this.#present.delete(nick);
       if (newNick !== undefined) this.#renamed.set(newNick, known);
-      if (isNews) this.note(departure(presence));
+      if (addsNote) this.note(departure(presence));
     }
     this.#batch().nicks.add(nick);
   }
@@ -69,17 +69,17 @@ export class Occupants {
   }
 
   #batch(): { whole: boolean; nicks: Set<string>; notes: RoomNote[] } {
-    if (!this.#untold) setImmediate(() => this.#announce());
-    return (this.#untold ??= { whole: false, nicks: new Set(), notes: [] });
+    if (!this.#pending) setImmediate(() => this.#announce());
+    return (this.#pending ??= { whole: false, nicks: new Set(), notes: [] });
   }
 
   #announce(): void {
     const { whole, nicks, notes } = this.#batch();
-    this.#untold = undefined;
+    this.#pending = undefined;
     this.#notes = [...this.#notes, ...notes].slice(-LIMITS.roomNotes);
-    if (whole) return this.tell(this.all());
+    if (whole) return this.emit(this.all());
     const changed = [...nicks].flatMap((nick) => this.get(nick) ?? []);
     const removed = [...nicks].filter((nick) => !this.#present.has(nick));
-    this.tell({ room: this.room, whole, changed, removed, notes });
+    this.emit({ room: this.room, whole, changed, removed, notes });
   }
 }

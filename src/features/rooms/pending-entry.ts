@@ -1,4 +1,4 @@
-/** Waiting for a room to answer an entry or a change of nickname with the user's own presence. */
+/** Waits for a room to answer a join or a change of nickname with the user's own presence. */
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import { foldResource } from '../../stanza/addresses/jid-folding';
@@ -6,16 +6,16 @@ import type { Presence } from '../../stanza/presence';
 import type { FeatureContext } from '../feature';
 import type { RoomPresence } from './presence';
 
-/** In deadlines: a minute for a room, and ten for a person whom the room has set a CAPTCHA. */
-const PATIENCE = { room: 3, person: 30 };
+/** In multiples of `deadlineMs`: a minute for a room to answer, and ten for a person to solve a CAPTCHA. */
+const TIMEOUTS = { room: 3, person: 30 };
 
 export class PendingEntry {
   readonly answer: Promise<RoomPresence>;
   resolve!: (presence: RoomPresence) => void;
   reject!: (error: unknown) => void;
-  #callOff: (() => void) | undefined;
+  #cancelTimer: (() => void) | undefined;
 
-  /** Without a presence, it waits for the answer to one that has been sent. */
+  /** Without `presence`, waits for the answer to a presence that was already sent. */
   constructor(
     private readonly connection: FeatureContext['connection'],
     private readonly room: string,
@@ -25,8 +25,8 @@ export class PendingEntry {
     this.answer = new Promise<RoomPresence>((resolve, reject) => {
       [this.resolve, this.reject] = [resolve, reject];
       if (presence) connection.send(presence);
-      this.#allow(PATIENCE.room);
-    }).finally(() => this.#callOff?.());
+      this.#startTimer(TIMEOUTS.room);
+    }).finally(() => this.#cancelTimer?.());
   }
 
   /** Whether this is the nickname that was asked for, as a server may write it. */
@@ -35,12 +35,12 @@ export class PendingEntry {
   }
 
   challenged(): void {
-    this.#allow(PATIENCE.person);
+    this.#startTimer(TIMEOUTS.person);
   }
 
-  #allow(deadlines: number): void {
-    this.#callOff?.();
-    this.#callOff = this.connection.deadline(deadlines * this.connection.deadlineMs, () =>
+  #startTimer(deadlines: number): void {
+    this.#cancelTimer?.();
+    this.#cancelTimer = this.connection.deadline(deadlines * this.connection.deadlineMs, () =>
       this.reject(new NatterError('timeout', t('{0} did not answer in time.', this.room))),
     );
   }

@@ -21,14 +21,14 @@ export const STATUS = {
   kicked: 307,
   noLongerMember: 321,
   nowMembersOnly: 322,
-  /** With `kicked`, it was the room's own doing, after an error. */
+  /** With `kicked`, the room itself removed the occupant, after an error. */
   fault: 333,
 };
 
 export interface RoomPresence {
   occupant: Occupant;
   occupantId: string | undefined;
-  /** Their own full address, if the room shows it. */
+  /** The occupant's real full address, if the room shows it. */
   device: Jid | undefined;
   isThere: boolean;
   codes: number[];
@@ -72,8 +72,8 @@ function wasKicked({ codes }: RoomPresence): boolean {
   return codes.includes(STATUS.kicked) && !codes.includes(STATUS.fault);
 }
 
-/** Why the user was put out. Nothing if it was an accident, so that they may simply come back. */
-export function whyPutOut(presence: RoomPresence, room: string): NatterError | undefined {
+/** Why the user was removed from the room. `undefined` if it was an accident, so that they may rejoin. */
+export function removalError(presence: RoomPresence, room: string): NatterError | undefined {
   const { codes, destroyed, reason, actor } = presence;
   const say = (what: string): NatterError => new NatterError('room-refused', what + quoted(reason));
   if (destroyed) {
@@ -109,18 +109,18 @@ export function whyPutOut(presence: RoomPresence, room: string): NatterError | u
 export function departure(presence: RoomPresence): Omit<RoomNote, 'at'> {
   const { occupant, codes, newNick, reason, actor } = presence;
   const { nick } = occupant;
-  const putOut = (what: string): Omit<RoomNote, 'at'> => ({
+  const removal = (what: string): Omit<RoomNote, 'at'> => ({
     kind: 'other',
     text: what + quoted(reason),
   });
   if (newNick !== undefined)
     return { kind: 'other', text: t('{0} is now called {1}.', nick, newNick) };
   if (codes.includes(STATUS.banned))
-    return putOut(
+    return removal(
       actor === undefined ? t('{0} was banned.', nick) : t('{0} was banned by {1}.', nick, actor),
     );
   if (wasKicked(presence))
-    return putOut(
+    return removal(
       actor === undefined ? t('{0} was removed.', nick) : t('{0} was removed by {1}.', nick, actor),
     );
   return { kind: 'left', text: t('{0} left.', nick) };

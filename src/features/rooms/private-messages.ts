@@ -23,7 +23,7 @@ export function privateMessages({ envelopes }: FeatureContext, rooms: Rooms, ros
     STAGES.address,
   );
 
-  // The mark tells the user's own server and other devices what it is.
+  // This element tells the user's server and other devices that the message is private to a room.
   function mark(message: Message): void {
     if (message.to?.resource !== undefined) message.append(xml('x', { xmlns: ROOM_USER_NS }));
   }

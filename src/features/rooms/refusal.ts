@@ -1,4 +1,4 @@
-/** What a room's refusal to let the user in, or to rename them, means (XEP-0045, section 7.2). */
+/** Explains a room's refusal of a join or of a change of nickname (XEP-0045, section 7.2). */
 import { t } from '../../model/l10n';
 import { NatterError, type ProblemCode } from '../../model/problem';
 import type { Jid } from '../../stanza/addresses/jid';
@@ -11,21 +11,21 @@ export interface Attempt {
   home: string;
   nick: string;
   hadPassword: boolean;
-  found?: Finding;
+  found?: ProbeResult;
 }
 
-/** What has been learnt of a room on the way in. */
-export interface Finding {
+/** What was learnt about a room while joining it. */
+export interface ProbeResult {
   exists: boolean;
-  /** The answer to asking the room about itself. */
+  /** The error that the room returned for its service discovery query. */
   refusal?: StanzaError;
   /** The service refused too, so the same refusal from the room is not the room's own. */
   serviceRefusal?: StanzaError;
   hasCaptcha?: boolean;
 }
 
-/** With these a server keeps its users from another: Prosody has the second, and ejabberd the first. */
-const BARRIERS = ['forbidden', 'not-allowed', 'policy-violation', 'not-acceptable'];
+/** The errors with which a server blocks another domain. ejabberd uses the first, and Prosody the second. */
+const DOMAIN_BLOCKS = ['forbidden', 'not-allowed', 'policy-violation', 'not-acceptable'];
 
 /** The code `unreachable` means that the room may let the user in later. */
 export function joinRefusal(error: unknown, attempt: Attempt): unknown {
@@ -62,7 +62,7 @@ function explain(error: StanzaError, attempt: Attempt): [ProblemCode, string] | 
   const room = attempt.room.toString();
   if (isBlockedByUser(error))
     return ['room-refused', t('You have blocked {0}. Unblock it to join.', room)];
-  if (BARRIERS.includes(condition) && condition === found?.serviceRefusal?.condition) {
+  if (DOMAIN_BLOCKS.includes(condition) && condition === found?.serviceRefusal?.condition) {
     return [
       'room-refused',
       t(
@@ -73,7 +73,7 @@ function explain(error: StanzaError, attempt: Attempt): [ProblemCode, string] | 
       ),
     ];
   }
-  // What was refused before the nickname was named is not about the nickname.
+  // An error that the room also gave before it knew the nickname is not about the nickname.
   const nickname = condition !== found?.refusal?.condition && aboutNickname(error, room, nick);
   if (nickname) return ['nickname-taken', nickname];
   if (found?.exists === false && (condition === 'forbidden' || condition === 'not-allowed')) {
@@ -99,7 +99,7 @@ function explain(error: StanzaError, attempt: Attempt): [ProblemCode, string] | 
         t('{0} is for members only. Ask one of its admins to invite you.', room),
       ];
     case 'forbidden':
-      // Gateways and filters forbid for reasons of their own, and then give them.
+      // Gateways and filters also answer `forbidden`, but with a text that gives their own reason.
       return [
         'room-refused',
         text?.trim() && !/\bban/i.test(text)

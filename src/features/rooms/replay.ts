@@ -3,15 +3,15 @@ import type { Message } from '../../stanza/message';
 
 const MOST_COUNTED = 1000;
 
-/** The history that a room has replayed in one stay. */
+/** The history that a room has replayed since the user last joined it. */
 export class Replayed {
-  /** The time of its oldest message. */
+  /** The time of the oldest replayed message. */
   since = Infinity;
-  /** The subject should end it, but came before any of it. */
+  /** The subject, which should end the replay, came before any of it, so history may still follow. */
   mayFollow = false;
   readonly #counts = new Map<string, number>();
 
-  /** Someone may say the same twice within the second that a replay's times are given in. */
+  /** Counts repeats, since a replay's times are in seconds and someone may say the same twice in one. */
   count({ delay, from, body }: Message): InRoom['replay'] {
     const stamp = delay?.stamp.getTime() ?? Date.now();
     const same = JSON.stringify([stamp, from?.resource, body]);

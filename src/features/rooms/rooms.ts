@@ -13,7 +13,7 @@ import { child } from '../../stanza/xml/child';
 import { editorOperation, maybe, maybeText, operation, text } from '../operation';
 import type { Profiles } from '../people/profiles';
 import type { FoldAddress } from '../server/address-folding';
-import { refusalTeller } from '../server/refusals';
+import { refusalWarner } from '../server/refusals';
 import type { Bookmark, Bookmarks } from './bookmarks';
 import { ROOM_NS } from './info';
 import { RoomSession, type Entry, type RoomServices } from './session';
@@ -24,27 +24,27 @@ const CAPTCHA_NS = 'urn:xmpp:captcha';
 const PASSWORD_OPTION = v.object({ password: maybe(v.string()) });
 
 export interface Rooms {
-  /** `open` and `close` tell whether messages can go to the room with that address. */
+  /** `open` and `close` report whether messages can be sent to the room with that address. */
   events: Dispatcher<{ open: string; close: string }>;
   /** Any room that the user is or was in. */
   get(address: string): RoomSession | undefined;
-  /** Throws unless the user is in it. */
+  /** Throws unless the user is in the room. */
   joined(address: string): RoomSession;
   /** Like `joined`, for an address as it was typed. */
   joinedAt(address: string): Promise<RoomSession>;
   all(): RoomSession[];
   describe(): Room[];
   join(jid: Jid, options?: JoinOptions & Pick<Entry, 'create'>): Promise<void>;
-  /** Enters a room again that the user means to be in. */
+  /** Joins a room again, if the user still wants to be in it. */
   rejoin(room: RoomSession): void;
-  /** Knows a room from a backup as a room. Whether the user is in it is for the bookmarks to say. */
+  /** Registers a room from a backup. The bookmarks decide whether the user joins it. */
   adopt(saved: SavedRoom): void;
   setNotify(room: RoomSession, level: NotifyLevel): Promise<void>;
-  /** Its earlier messages could not be fetched. A refusal is told once. */
-  pastFailed(room: RoomSession, error: unknown): void;
+  /** Logs that a room's earlier messages could not be fetched. A refusal is shown to the user once. */
+  historyFailed(room: RoomSession, error: unknown): void;
 }
 
-export function rooms(
+export function createRooms(
   given: Pick<RoomServices, 'context' | 'discovery' | 'queries' | 'presences'>,
   bookmarks: Bookmarks,
   profiles: Profiles,
@@ -53,20 +53,20 @@ export function rooms(
   const { context, presences } = given;
   const { connection, log } = context;
   const sessions = new Map<string, RoomSession>();
-  /** What was last told and saved of each. A room that has never been entered or bookmarked has none. */
-  const kept = new Map<string, { told?: string; saved?: string }>();
+  /** Each room's last emitted and saved state, as JSON. A room never joined or bookmarked has no entry. */
+  const kept = new Map<string, { emitted?: string; saved?: string }>();
   const events: Rooms['events'] = new Dispatcher();
   let isLoggedIn = false;
   context.advertise(ROOM_NS);
 
-  const quietly = (what: string, work: Promise<unknown>): void =>
+  const logFailure = (what: string, work: Promise<unknown>): void =>
     void work.catch((error: unknown) => log.warn(describeFault(what, error)));
 
-  const tell = refusalTeller(context);
-  /** A bookmark that is not written costs nothing on this device, so only a refusal is told. */
-  const inBackground = (writing: Promise<unknown>, consequence: string): Promise<unknown> =>
+  const warn = refusalWarner(context);
+  /** A failed bookmark write does not affect this device, so only a refusal is shown to the user. */
+  const warnIfRefused = (writing: Promise<unknown>, consequence: string): Promise<unknown> =>
     writing.catch((error: unknown) => {
-      if (error instanceof StanzaError) tell(consequence, error);
+      if (error instanceof StanzaError) warn(consequence, error);
       else log.warn(describeFault('Writing a bookmark', error));
     });
 
@@ -76,7 +76,7 @@ export function rooms(
       void events.trigger(isOpen ? 'open' : 'close', address, { broadcast: true }),
     onDestroyed(room) {
       room.save({ isWanted: false });
-      void inBackground(
+      void warnIfRefused(
         bookmarks.remove(room.address),
         t('The bookmark of {0}, which has been closed, could not be removed.', room.address),
       );
@@ -88,17 +88,17 @@ export function rooms(
         if (!kept.has(room.address) && code !== 'offline') context.tell(message);
         forgetUnlessKept(room);
       };
-      quietly(
+      logFailure(
         'Joining late',
-        entered.then(() => settleIn(room), refused),
+        entered.then(() => saveJoined(room), refused),
       );
     },
     onChange(room) {
       const last = kept.get(room.address);
       if (!last) return;
-      const [told, saved] = [JSON.stringify(room.describe()), JSON.stringify(room.saved)];
-      kept.set(room.address, { told, saved });
-      if (told !== last.told) context.emit({ kind: 'room', room: room.describe() });
+      const [emitted, saved] = [JSON.stringify(room.describe()), JSON.stringify(room.saved)];
+      kept.set(room.address, { emitted, saved });
+      if (emitted !== last.emitted) context.emit({ kind: 'room', room: room.describe() });
       if (saved !== last.saved) context.accept([], [remember(`room ${room.address}`, room.saved)]);
     },
   };
@@ -122,19 +122,19 @@ export function rooms(
   function rejoin(room: RoomSession): void {
     const { nick, isWanted, isPrivate, isPersistent, wasEntered } = room.saved;
     if (!isWanted || room.state !== 'out' || !isLoggedIn) return;
-    // A room that was meant to last has been closed if it is gone, and must not come back open to all.
+    // A private or persistent room that is gone was destroyed, and must not be recreated as a public one.
     const create = isPrivate || isPersistent || !wasEntered ? undefined : acceptDefaults(context);
-    quietly(
+    logFailure(
       `Joining ${JSON.stringify(room.address)}`,
       room.enter({ nick, password: room.password, create, mustBePrivate: isPrivate }),
     );
   }
 
-  function follow(jid: Jid, bookmark: Bookmark | undefined): void {
+  function applyBookmark(jid: Jid, bookmark: Bookmark | undefined): void {
     if (!bookmark && !sessions.has(jid.toString())) return;
     const room = sessionFor(jid);
     const { autojoin = false, name, nick, password, notify } = bookmark ?? {};
-    const isNews =
+    const hasChanged =
       autojoin !== room.saved.isWanted || (password ?? room.password) !== room.password;
     const isIn = room.state === 'joined' || (room.state === 'joining' && room.saved.isWanted);
     room.password = password ?? room.password;
@@ -147,13 +147,13 @@ export function rooms(
     if (nick !== undefined && room.state === 'out') room.save({ nick });
     keep(room);
     if (!autojoin && isIn) room.leave();
-    else if (isNews) rejoin(room);
+    else if (hasChanged) rejoin(room);
   }
 
   function bookmark(room: RoomSession): Promise<unknown> {
     const { saved, password, address } = room;
     const fields = { autojoin: saved.isWanted, nick: saved.nick, password };
-    return inBackground(
+    return warnIfRefused(
       bookmarks
         .change(address, fields)
         .then((isKept) => isKept && room.save({ wasBookmarked: true })),
@@ -161,7 +161,7 @@ export function rooms(
     );
   }
 
-  async function settleIn(room: RoomSession): Promise<void> {
+  async function saveJoined(room: RoomSession): Promise<void> {
     keep(room);
     await context.allStored();
     await bookmark(room);
@@ -178,11 +178,11 @@ export function rooms(
 
   bookmarks.watch((changes, isWhole) => {
     for (const { address, jid, saved } of isWhole ? sessions.values() : []) {
-      if (saved.wasBookmarked && !changes.has(address)) follow(jid, undefined);
+      if (saved.wasBookmarked && !changes.has(address)) applyBookmark(jid, undefined);
     }
     for (const [address, one] of changes) {
       const jid = Jid.fromWire(address);
-      if (jid?.local !== undefined && jid.isBare) follow(jid, one);
+      if (jid?.local !== undefined && jid.isBare) applyBookmark(jid, one);
     }
   });
 
@@ -251,13 +251,13 @@ export function rooms(
         forgetUnlessKept(room);
         throw error;
       }
-      await settleIn(room);
+      await saveJoined(room);
     },
 
-    pastFailed({ address }, error) {
+    historyFailed({ address }, error) {
       log.warn(describeFault("Fetching a room's past", error));
       if (error instanceof StanzaError)
-        tell(t('{0} did not give its earlier messages.', address), error);
+        warn(t('{0} did not give its earlier messages.', address), error);
     },
 
     adopt(saved) {
@@ -273,7 +273,7 @@ export function rooms(
     },
   };
 
-  /** Takes a room's address or a link to it, and gives the address. */
+  /** Takes a room's address or a link to it, and returns the address. */
   async function enter(address: string, options: JoinOptions = {}): Promise<string> {
     const known = sessions.get(address);
     const { room, password } = known
@@ -286,7 +286,7 @@ export function rooms(
 
   const operations = {
     /**
-     * Resolves once in the room, which is made if it does not exist. It is rejoined from then on. In a
+     * Resolves once in the room, which is created if it does not exist. It is rejoined from then on. In a
      * room that is joined already, it changes the nickname.
      */
     joinRoom: operation(

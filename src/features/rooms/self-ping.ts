@@ -1,4 +1,4 @@
-/** XEP-0410 MUC Self-Ping, version 1.1: noticing that a room has dropped the user or is out of reach, and going back. */
+/** XEP-0410 MUC Self-Ping, version 1.1: detects that a room dropped the user or is unreachable, and rejoins. */
 import { ping } from '../../connection/session';
 import { HALT, PASS } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
@@ -11,7 +11,7 @@ import type { RoomDeliveries } from './deliveries';
 import type { Rooms } from './rooms';
 import type { RoomSession } from './session';
 
-/** A room is asked after this many deadlines of silence: five minutes. */
+/** A room is pinged after this many times `deadlineMs` of silence: five minutes. */
 const QUIET_DEADLINES = 15;
 
 type Verdict = 'joined' | 'dropped' | 'unreachable' | 'silent';
@@ -40,7 +40,7 @@ export function selfPing(
     if (!error) return 'joined';
     if (!(error instanceof StanzaError)) {
       if (!connection.isUp) return 'silent';
-      // Either it was lost, and more with it, or this is a gateway that answers no ping.
+      // Either the ping was lost, maybe with other stanzas, or this is a gateway that answers no ping.
       if (!cutOff.has(room)) cutOff.set(room, askedAt);
       return (heardAt.get(room) ?? 0) > askedAt ? 'joined' : askIfThere(room);
     }
@@ -62,7 +62,7 @@ export function selfPing(
     );
   }
 
-  /** With `isSure`, later messages wait, so that they do not overtake those that must go again. */
+  /** With `isSure`, later messages wait, so that they do not overtake those that must be resent. */
   function noteCutOff(room: RoomSession, isSure: boolean): void {
     const now = Date.now();
     const since = cutOff.get(room) ?? now;
@@ -72,13 +72,13 @@ export function selfPing(
   }
 
   function check(room: RoomSession): Promise<Verdict> {
-    const { stay } = room;
-    const countSwallowed = deliveries.noteLate(room);
+    const { epoch } = room;
+    const countLost = deliveries.noteLate(room);
     async function act(found: Verdict): Promise<Verdict> {
       // The room answers in order, so an echo that is not stored by then is not coming.
       await context.allStored().catch(() => undefined);
       asking.delete(room);
-      if (room.stay !== stay || room.state !== 'joined') return found;
+      if (room.epoch !== epoch || room.state !== 'joined') return found;
       if (found === 'unreachable' || found === 'silent') {
         noteCutOff(room, found === 'unreachable');
         return found;
@@ -88,7 +88,7 @@ export function selfPing(
       if (found === 'dropped') {
         room.dropped();
         if (Date.now() >= (room.retryAt ?? 0)) rooms.rejoin(room);
-      } else if (countSwallowed() || wasCutOff) {
+      } else if (countLost() || wasCutOff) {
         room.catchUpAgain();
       }
       return found;
@@ -102,35 +102,35 @@ export function selfPing(
     const room = rooms.get(stanza.from?.bare.toString() ?? '');
     if (!room || stanza.isError) return;
     heardAt.set(room, Date.now());
-    // Entering afresh fetches whatever was lost.
+    // Rejoining fetches whatever was lost.
     if (room.state !== 'joined') cutOff.delete(room);
     if (cutOff.has(room)) void check(room);
     else postpone(room);
   });
 
-  // A message that bounced only because the user was out, or the room out of reach, goes again.
-  function takeBounce(room: RoomSession, target: string | undefined, error: StanzaError): void {
+  // A message that bounced only because the user was dropped, or the room was unreachable, is resent.
+  function handleBounce(room: RoomSession, target: string | undefined, error: StanzaError): void {
     if (room.state === 'joined' && isOutage(error)) {
       const text = t('The room cannot be reached, so what you write waits. {0}', reasonOf(error));
       if (room.isOpen) room.occupants.note({ kind: 'other', text });
       noteCutOff(room, true);
     }
     if (target === undefined) return;
-    const wasOwed = deliveries.bounced(room, target);
+    const wasPending = deliveries.bounced(room, target);
     const failure =
       error.condition === 'forbidden' && room.own?.role === 'visitor'
         ? t('Only those who have been given a voice may write here.') + quoted(error.text)
         : reasonOf(error);
-    // A gateway may pass a message back first, and learn then that its network will not have it.
-    if (!wasOwed && !isOutage(error)) deliveries.fail(room, target, failure);
+    // A gateway may echo a message first, and only then learn that its network refuses it.
+    if (!wasPending && !isOutage(error)) deliveries.fail(room, target, failure);
     if (room.state !== 'joined') return;
-    // A gateway that is there, and yet reports an outage, may have passed the message on.
-    const mayGoAgain = isOutage(error) && !!room.info?.hasArchive && !room.info.isGateway;
+    // A gateway that is reachable, and yet reports an outage, may have delivered the message.
+    const mayResend = isOutage(error) && !!room.info?.hasArchive && !room.info.isGateway;
     void check(room).then((verdict) => {
-      if (!wasOwed) return;
-      if (verdict === 'joined' && !mayGoAgain) deliveries.fail(room, target, failure);
+      if (!wasPending) return;
+      if (verdict === 'joined' && !mayResend) deliveries.fail(room, target, failure);
       else if (verdict === 'joined' || verdict === 'dropped')
-        deliveries.strike(room, target, failure);
+        deliveries.countFailure(room, target, failure);
     });
   }
   connection.stanzas.on(
@@ -138,13 +138,13 @@ export function selfPing(
     [{ isError: true }],
     ({ from, id, error }) => {
       const room = rooms.get(from?.toString() ?? '');
-      if (room && error) takeBounce(room, id, error);
+      if (room && error) handleBounce(room, id, error);
       return PASS;
     },
-    // Before `tellRoom`, which keeps the refusal of a reaction or a retraction to itself.
+    // Before `sendToRoom`, whose handler consumes the refusal of a reaction or a retraction.
     { priority: 2 },
   );
-  // So neither that bounce nor its copy in the account's archive says how it ended.
+  // `handleBounce` decides the outcome, so features must not see a room's bounce or its archived copy.
   envelopes.on(
     'message',
     ({ message }) =>

@@ -1,4 +1,4 @@
-/** Finding rooms on the user's own server, and making, configuring and closing one. */
+/** Lists the rooms on the user's own server, and creates, configures and destroys a room. */
 import { randomBytes } from 'node:crypto';
 import * as v from 'valibot';
 import type { Form, FormValues } from '../../model/forms/form';
@@ -18,7 +18,7 @@ import type { RoomSession } from './session';
 import { destroy, presetFor, readSettings, writeSettings } from './settings';
 
 export function roomService(context: FeatureContext, discovery: Discovery, rooms: Rooms) {
-  /** A gateway to another network has rooms too, but of another type. */
+  /** A gateway to another network has rooms too, but its identity's type is not `text`. */
   async function services(): Promise<Jid[]> {
     const { domain } = context.connection.jid;
     const found = await discovery.services(
@@ -43,7 +43,7 @@ export function roomService(context: FeatureContext, discovery: Discovery, rooms
     );
   }
 
-  /** A room that is less private than was asked for is not left standing. */
+  /** Destroys the new room if it cannot be made as private as was asked for. */
   async function setUp(room: RoomSession, name: string, isPrivate: boolean): Promise<void> {
     try {
       const form = await readSettings(context, room.jid);
@@ -75,7 +75,7 @@ export function roomService(context: FeatureContext, discovery: Discovery, rooms
       return lists.flat().map(({ address, name }) => ({ address, name }));
     }),
 
-    /** Makes a room on the user's server, joins it, and resolves with its address. */
+    /** Creates a room on the user's server, joins it, and resolves with its address. */
     createRoom: operation(
       { takes: [text('name'), ['kind', v.picklist(['private', 'public'])]], mayRepeat: false },
       async (name: string, kind: 'private' | 'public') => {
@@ -96,7 +96,7 @@ export function roomService(context: FeatureContext, discovery: Discovery, rooms
       },
     ),
 
-    /** A room's settings, as a form. Only its owner is given them. */
+    /** A room's settings, as a form. Only the room's owner may read them. */
     roomSettings: operation({ takes: [text('room')], mayRepeat: true }, async (room: string) =>
       readSettings(context, (await rooms.joinedAt(room)).jid),
     ),

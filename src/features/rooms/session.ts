@@ -18,8 +18,8 @@ import { RoomHistory } from './history';
 import { isRoomService, readRoomInfo, ROOM_NS, type RoomInfo } from './info';
 import { Occupants } from './occupants';
 import { PendingEntry } from './pending-entry';
-import { readRoomPresence, STATUS, whyPutOut, type RoomPresence } from './presence';
-import { joinRefusal, renameRefusal, type Finding } from './refusal';
+import { readRoomPresence, STATUS, removalError, type RoomPresence } from './presence';
+import { joinRefusal, renameRefusal, type ProbeResult } from './refusal';
 import { Replayed } from './replay';
 
 export interface RoomServices {
@@ -27,32 +27,32 @@ export interface RoomServices {
   discovery: Discovery;
   queries: ArchiveQueries;
   presences: Presences;
-  /** Something that `describe` gives, or that is saved, may be different. */
+  /** The result of `describe`, or the saved state, may have changed. */
   onChange(room: RoomSession): void;
-  /** Whether messages can go to it. */
+  /** `isOpen`: whether messages can be sent to the room. */
   onOpenChange(room: RoomSession, isOpen: boolean): void;
   onDestroyed(room: RoomSession): void;
-  /** It has begun to answer an entry that had timed out. */
+  /** The room has begun to answer a join that had timed out. */
   onLateAnswer(room: RoomSession, entered: Promise<void>): void;
 }
 
 export interface Entry {
   nick: string;
   password: string | undefined;
-  /** What waits in the outbox was written for members only. */
+  /** Refuse a public room, since messages waiting in the outbox were written for members only. */
   mustBePrivate?: boolean;
-  /** Sets up the room if entering it makes it. Without this, one that does not exist is refused. */
+  /** Configures the room if joining creates it. Without this, joining a room that does not exist fails. */
   create?: (room: RoomSession) => Promise<void>;
 }
 
-/** What a room without an archive is asked to replay. */
+/** How many messages a room without an archive is asked to replay. */
 const REPLAY = 50;
-/** A shorter stay counts as a failure, so that the pauses keep growing. */
-const STEADY_MS = 30_000;
-/** After this many, an archive that fails no longer holds up the outbox. */
+/** Being dropped sooner than this after joining counts as a failure, so that the backoff keeps growing. */
+const STABLE_MS = 30_000;
+/** After this many failures, a room's archive no longer holds up the outbox. */
 const MOST_TRIES = 4;
 
-/** The user's being in one room: entering it, who is there, and being put out. */
+/** The user's session in one room: joining it, tracking its occupants, and leaving or being removed. */
 export class RoomSession {
   readonly address: string;
   readonly occupants: Occupants;
@@ -63,26 +63,26 @@ export class RoomSession {
   password: string | undefined;
   own: Occupant | undefined;
   ownId: string | undefined;
-  /** It has yet to send its subject, which ends the history that it replays. */
+  /** Set until the room sends its subject, which ends the history that it replays. */
   replaying: 'old' | 'missed' | undefined;
   replayed = new Replayed();
-  /** Its archive was read to the end before it last opened. */
+  /** The room's archive was read to the end before `isOpen` last became true. */
   isCaughtUp = false;
-  /** Messages can go to it. */
+  /** Messages can be sent to the room. */
   isOpen = false;
-  /** When to try again, after a failure that may pass. */
+  /** When to rejoin, after a temporary failure. */
   retryAt: number | undefined;
   #isPaused = false;
   #failures = 0;
   #joinedAt = Infinity;
   #successor: string | undefined;
   #pendingEntry: PendingEntry | undefined;
-  #found: Finding | undefined;
+  #found: ProbeResult | undefined;
   #unanswered: Entry | undefined;
   /** The nickname under which the room has said that the user will appear next. */
   #nextNick: string | undefined;
-  /** Counts up whenever the user is out, so that a step can tell that it has been left behind. */
-  #stay = 0;
+  /** Incremented whenever the user leaves or starts to join, so that a step can detect that it is stale. */
+  #epoch = 0;
   #entering: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -102,8 +102,8 @@ export class RoomSession {
     });
   }
 
-  get stay(): number {
-    return this.#stay;
+  get epoch(): number {
+    return this.#epoch;
   }
 
   describe(): Room {
@@ -142,9 +142,9 @@ export class RoomSession {
     this.services.onChange(this);
   }
 
-  /** Resolves once the user is in. Catching up, and then the outbox, follow by themselves. */
+  /** Resolves once the user has joined. Catching up, and then sending the outbox, follow in the background. */
   enter(entry: Entry): Promise<void> {
-    return this.#begin(entry, (stay) => this.#enter(entry, stay));
+    return this.#begin(entry, (epoch) => this.#enter(entry, epoch));
   }
 
   async rename(nick: string): Promise<void> {
@@ -153,23 +153,23 @@ export class RoomSession {
     });
   }
 
-  /** The room has set the user a CAPTCHA, and will answer once that is solved. */
+  /** The room has sent the user a CAPTCHA, and will answer the join once it is solved. */
   challenged(): void {
     if (!this.#pendingEntry || !this.#found) return;
     this.#found.hasCaptcha = true;
     this.#pendingEntry.challenged();
   }
 
-  /** An entry has timed out, and the room may still answer it. */
+  /** A join has timed out, and the room may still answer it. */
   get isAwaited(): boolean {
     return this.#unanswered !== undefined;
   }
 
-  /** Resolves when an entry that is under way has ended, and the room's newest messages are stored. */
+  /** Resolves when any join in progress has ended, and the room's newest messages are stored. */
   async synced(): Promise<void> {
     for (let seen; seen !== this.#entering;) await (seen = this.#entering);
     if (this.state === 'joined')
-      await (this.info?.hasArchive ? this.history.catchUp() : this.history.endsHere());
+      await (this.info?.hasArchive ? this.history.catchUp() : this.history.finishWithoutArchive());
     this.services.onChange(this);
   }
 
@@ -190,22 +190,22 @@ export class RoomSession {
     if ((this.state !== 'out' || this.isAwaited) && connection.isUp) {
       connection.send(Presence.create({ to: this.at(), type: 'unavailable' }));
     }
-    this.#putOut(undefined);
+    this.#markLeft(undefined);
   }
 
-  /** The room no longer has the user, through nobody's wish. */
+  /** The user is no longer in the room, though nobody removed them on purpose. Schedules a rejoin. */
   dropped(): void {
-    if (Date.now() - this.#joinedAt >= STEADY_MS) this.#failures = 0;
-    this.#putOut(undefined);
+    if (Date.now() - this.#joinedAt >= STABLE_MS) this.#failures = 0;
+    this.#markLeft(undefined);
     this.retryAt = Date.now() + (this.#failures > 0 ? backoffMs(this.#failures) : 0);
     this.#failures++;
   }
 
-  /** It is the user's own link that has gone, which says nothing against the room. */
+  /** The user's own login has ended, which does not count as a failure of the room. */
   loggedOut(): void {
     this.#failures = 0;
     this.#unanswered = undefined;
-    if (this.state !== 'out') this.#putOut(undefined);
+    if (this.state !== 'out') this.#markLeft(undefined);
   }
 
   /** Messages wait until `catchUpAgain`. */
@@ -220,21 +220,21 @@ export class RoomSession {
     this.pause();
     if (!this.#isPaused) return;
     this.#isPaused = false;
-    this.#entering = this.#open(this.#stay).catch(() => undefined);
+    this.#entering = this.#open(this.#epoch).catch(() => undefined);
   }
 
   take(stanza: Presence): void {
     const nick = stanza.from?.resource;
     const late = this.#unanswered;
     if (late && (stanza.error ?? (nick !== undefined && stanza.type === 'available'))) {
-      const entered = this.#begin(late, (stay) => this.#getIn(late, stay));
+      const entered = this.#begin(late, (epoch) => this.#join(late, epoch));
       this.services.onLateAnswer(this, entered);
     }
     if (stanza.error) return this.#refused(stanza.error);
     if (nick === undefined || this.state === 'out') return;
     const presence = readRoomPresence(stanza, nick);
     const isOwn = this.#isOwn(presence);
-    // The end of an earlier stay may be told late.
+    // An unavailable presence from before this join may arrive late.
     if (isOwn && !presence.isThere && !this.own) return;
     this.occupants.take(presence, this.own !== undefined);
     if (isOwn) this.#nextNick = presence.newNick;
@@ -247,14 +247,14 @@ export class RoomSession {
       this.#pendingEntry?.resolve(presence);
       return;
     }
-    const why = whyPutOut(presence, this.address);
+    const why = removalError(presence, this.address);
     this.#successor = presence.destroyed?.successor;
-    if (why) this.#putOut(toProblem(why));
+    if (why) this.#markLeft(toProblem(why));
     else this.dropped();
     if (presence.destroyed) this.services.onDestroyed(this);
   }
 
-  /** Some rooms, and most gateways, leave out the status that says so. */
+  /** Some rooms, and most gateways, omit the status code (110) that marks the user's own presence. */
   #isOwn({ occupant, device, codes, isThere, destroyed }: RoomPresence): boolean {
     const { nick, address } = occupant;
     if (codes.includes(STATUS.own) || destroyed || nick === this.#nextNick) return true;
@@ -264,7 +264,7 @@ export class RoomSession {
     const { jid, resource } = this.services.context.connection;
     if (codes.includes(STATUS.created) || codes.includes(STATUS.assigned)) return true;
     if (!this.own && device?.equals(`${jid.toString()}/${resource ?? ''}`)) return true;
-    // A gateway shows the user under an address of its own making.
+    // A gateway shows the user under an address that it has made up.
     const isOther =
       address !== undefined && !jid.equals(address) && device?.domain !== this.jid.domain;
     return this.#pendingEntry.isFor(nick) && !isOther;
@@ -277,12 +277,12 @@ export class RoomSession {
     this.occupants.note({ kind: 'other', text });
   }
 
-  #begin(entry: Entry, getIn: (stay: number) => Promise<void>): Promise<void> {
-    this.#putOut(this.problem);
-    const stay = this.#stay;
+  #begin(entry: Entry, join: (epoch: number) => Promise<void>): Promise<void> {
+    this.#markLeft(this.problem);
+    const epoch = this.#epoch;
     this.state = 'joining';
     this.services.onChange(this);
-    const entered = getIn(stay).catch((error: unknown) => {
+    const entered = join(epoch).catch((error: unknown) => {
       const refusal = joinRefusal(error, {
         room: this.jid,
         home: this.services.context.connection.jid.domain,
@@ -290,22 +290,22 @@ export class RoomSession {
         hadPassword: entry.password !== undefined,
         found: this.#found,
       });
-      if (stay !== this.#stay) throw refusal;
+      if (epoch !== this.#epoch) throw refusal;
       const problem = toProblem(refusal);
       const isUnanswered = problem.code === 'timeout' && this.#found && !this.own;
       this.#failed(problem);
       if (isUnanswered) this.#unanswered = entry;
       throw refusal;
     });
-    this.#entering = entered.then(() => this.#open(stay)).catch(() => undefined);
+    this.#entering = entered.then(() => this.#open(epoch)).catch(() => undefined);
     return entered;
   }
 
-  async #enter(entry: Entry, stay: number): Promise<void> {
+  async #enter(entry: Entry, epoch: number): Promise<void> {
     const { nick, password, create, mustBePrivate } = entry;
     this.#found = undefined;
-    const found = await this.#find();
-    this.#check(stay);
+    const found = await this.#probe();
+    this.#throwIfStale(epoch);
     this.#found = found;
     if (!found.exists && !create)
       throw new NatterError('no-room', t('There is no room {0}.', this.address));
@@ -328,12 +328,12 @@ export class RoomSession {
       password !== undefined && xml('password', {}, password),
       history,
     );
-    await this.#getIn(entry, stay, this.#presenceAs(nick).append(x));
+    await this.#join(entry, epoch, this.#presenceAs(nick).append(x));
   }
 
-  async #getIn(
+  async #join(
     { nick, password, create }: Entry,
-    stay: number,
+    epoch: number,
     presence?: Presence,
   ): Promise<void> {
     this.replaying = this.saved.wasEntered ? 'missed' : 'old';
@@ -343,11 +343,11 @@ export class RoomSession {
         if (this.own?.affiliation === 'owner') await create?.(this);
         await this.refreshInfo();
       } catch (error) {
-        if (stay === this.#stay) this.leave();
+        if (epoch === this.#epoch) this.leave();
         throw error;
       }
     }
-    this.#check(stay);
+    this.#throwIfStale(epoch);
     this.state = 'joined';
     this.password = password;
     this.problem = this.#successor = undefined;
@@ -355,7 +355,7 @@ export class RoomSession {
     this.save({ isWanted: true, wasEntered: true });
   }
 
-  async #find(): Promise<Finding> {
+  async #probe(): Promise<ProbeResult> {
     this.info = undefined;
     try {
       await this.refreshInfo();
@@ -363,35 +363,35 @@ export class RoomSession {
     } catch (error) {
       if (!(error instanceof StanzaError) || error.condition.startsWith('remote-server'))
         throw error;
-      // Any other refusal comes again on entering, where it means more.
+      // Any other refusal is repeated on joining, where its meaning is clearer.
       const exists = error.condition !== 'item-not-found';
       const host = await orRefusal(
         this.services.discovery.ask(Jid.fromWire(this.jid.domain) as Jid),
       );
       if (host instanceof StanzaError) return { exists, refusal: error, serviceRefusal: host };
-      // Entering anything else would show the user's presence to a stranger, and get no answer.
+      // Joining anything but a room would show the user's presence to a stranger, and get no answer.
       if (!isRoomService(host)) throw this.#notARoom();
       return { exists, refusal: error };
     }
   }
 
-  /** What was sent before may be in the room's history, and must not go again. */
-  async #open(stay: number): Promise<void> {
+  /** Catches up before sending is allowed: an earlier message may be in the history, and must not be resent. */
+  async #open(epoch: number): Promise<void> {
     const { context } = this.services;
     this.isCaughtUp = false;
     try {
       // Without an archive, any answer shows that the replay before it has arrived.
       await (this.info?.hasArchive ? this.history.catchUp() : this.refreshInfo());
-      if (!this.info?.hasArchive) await this.history.endsHere();
+      if (!this.info?.hasArchive) await this.history.finishWithoutArchive();
       this.isCaughtUp = true;
     } catch (error) {
       context.log.warn(
         describeFault(`Fetching the history of ${JSON.stringify(this.address)}`, error),
       );
-      this.#check(stay);
-      const isPassing = !(error instanceof StanzaError) || isTemporary(error);
-      if (isPassing && this.#failures < MOST_TRIES) {
-        // However long it took to fail, this was no steady stay.
+      this.#throwIfStale(epoch);
+      const mayRetry = !(error instanceof StanzaError) || isTemporary(error);
+      if (mayRetry && this.#failures < MOST_TRIES) {
+        // However long the failure took, it must not reset the backoff.
         this.#joinedAt = Infinity;
         return this.dropped();
       }
@@ -404,7 +404,7 @@ export class RoomSession {
       );
     }
     await context.allStored();
-    this.#check(stay);
+    this.#throwIfStale(epoch);
     this.services.onOpenChange(this, (this.isOpen = true));
     this.services.onChange(this);
   }
@@ -413,8 +413,8 @@ export class RoomSession {
     return new NatterError('bad-input', t('{0} is not a room.', this.address));
   }
 
-  #check(stay: number): void {
-    if (stay !== this.#stay) throw offline();
+  #throwIfStale(epoch: number): void {
+    if (epoch !== this.#epoch) throw offline();
   }
 
   #presenceAs(nick: string): Presence {
@@ -440,14 +440,14 @@ export class RoomSession {
   }
 
   #failed(problem: Problem): void {
-    this.#putOut(problem);
+    this.#markLeft(problem);
     if (['unreachable', 'timeout', 'offline', 'connection-lost'].includes(problem.code)) {
       this.retryAt = Date.now() + backoffMs(++this.#failures);
     }
   }
 
-  #putOut(problem: Problem | undefined): void {
-    this.#stay++;
+  #markLeft(problem: Problem | undefined): void {
+    this.#epoch++;
     this.#pendingEntry?.reject(problem ? NatterError.from(problem) : offline());
     this.state = 'out';
     this.#joinedAt = Infinity;

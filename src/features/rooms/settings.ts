@@ -34,12 +34,12 @@ export function destroy(context: FeatureContext, room: Jid, reason?: string): Pr
   return set(context, room, xml('destroy', {}, reason ? xml('reason', {}, reason) : undefined));
 }
 
-/** A new room is locked until its owner has said how it is to be. */
+/** A new room is locked until its owner has submitted a configuration. */
 export function acceptDefaults(context: FeatureContext): (room: { jid: Jid }) => Promise<void> {
   return ({ jid }) => writeSettings(context, jid, []);
 }
 
-/** Servers differ in what they call a setting, so this has each name. */
+/** Servers differ in what they call a setting, so the preset includes each name. */
 export function presetFor(name: string, isPrivate: boolean): FormValues {
   const [yes, ifPrivate] = [['1'], [isPrivate ? '1' : '0']];
   return {

@@ -13,14 +13,14 @@ const MOST_RECENT = 1000;
 
 function describeBounce(error: StanzaError | undefined, conversation: string): string | undefined {
   if (error?.condition !== 'service-unavailable') return error && reasonOf(error);
-  // For a message, this condition nearly always means that there is nobody to give it to.
+  // For a message, this condition nearly always means that the recipient does not exist.
   return error.text?.trim()
     ? t('{0} did not take it.', conversation) + quoted(error.text)
     : t('{0} does not exist, or takes no messages from you.', conversation);
 }
 
 export function bounces({ envelopes, connection, tell }: FeatureContext, rooms: Rooms): void {
-  /** Where the latest messages went, by wire id. `leftAt` is for those from the outbox. */
+  /** The recipients of the latest messages, by wire id. `leftAt` is set for messages from the outbox. */
   const recent = new Map<string, { to: Jid; leftAt?: number }>();
 
   function note(id: string | undefined, to: Jid | undefined, leftAt?: number): void {
@@ -33,7 +33,7 @@ export function bounces({ envelopes, connection, tell }: FeatureContext, rooms: 
   envelopes.on('sendingNow', ({ id, to }) => note(id, to));
 
   /** A server on the way may answer in its own name, and a room under the user's nickname. */
-  function speaksFor(from: Jid | undefined, to: Jid): boolean {
+  function mayAnswerFor(from: Jid | undefined, to: Jid): boolean {
     const own = connection.jid;
     const names = [own, own.domain, to.domain, rooms.get(to.toString())?.at(), to.bare];
     return !from || names.some((name) => from.equals(name));
@@ -44,13 +44,13 @@ export function bounces({ envelopes, connection, tell }: FeatureContext, rooms: 
     if (message.attr('from') !== undefined && !from) return;
     if (id) {
       const to = recent.get(id)?.to;
-      if (to && speaksFor(from, to)) message.from = to;
+      if (to && mayAnswerFor(from, to)) message.from = to;
       return;
     }
-    // Without an id, there is no telling which message it means.
+    // Without an id, it is unknown which message the error refers to.
     const since = Date.now() - connection.deadlineMs;
     const last = [...recent.values()].findLast(
-      ({ to, leftAt = 0 }) => leftAt > since && (speaksFor(from, to) || to.equals(from?.bare)),
+      ({ to, leftAt = 0 }) => leftAt > since && (mayAnswerFor(from, to) || to.equals(from?.bare)),
     );
     if (!last) return;
     last.leftAt = undefined;

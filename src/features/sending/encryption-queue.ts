@@ -4,18 +4,18 @@ import type { Encryption } from '../encryption/encryption';
 
 export interface EncryptionQueueParts {
   encryption: Pick<Encryption, 'isOff' | 'encrypt' | 'hold' | 'onRetry'>;
-  /** Records that what was written in clear has left encrypted. */
+  /** Records that a message written while encryption was off is being sent encrypted. */
   markEncrypted(item: OutboxItem): Promise<unknown>;
   toStanza(item: OutboxItem): Message;
   isOpen(): boolean;
-  /** In the order they were written. */
+  /** The unsent messages, in the order they were written. */
   unsent(): OutboxItem[];
   send(item: OutboxItem, encrypted?: Message): void;
 }
 
 /**
- * Encrypts a courier's messages, each conversation's in order. One that cannot be encrypted waits, with
- * the encrypted ones behind it, and holds up no other conversation.
+ * Encrypts a send queue's messages, each conversation's in order. A message that cannot be encrypted waits,
+ * with the later encrypted messages of its conversation, and holds up no other conversation.
  */
 export class EncryptionQueue {
   readonly #working = new Map<string, Promise<void>>();
@@ -29,36 +29,36 @@ export class EncryptionQueue {
     });
   }
 
-  /** False for a message that can go at once. */
+  /** False for a message that the caller can send at once. */
   takes(item: OutboxItem): boolean {
-    if (this.#isSecret(item)) this.#start(item.conversation);
+    if (this.#mustEncrypt(item)) this.#start(item.conversation);
     return this.#working.has(item.conversation);
   }
 
-  /** Resolves when all that it has taken is on its way, or held. */
+  /** Resolves when every message that this queue has taken is sent or held. */
   async done(): Promise<void> {
     await Promise.all(this.#working.values());
   }
 
-  /** What was waiting may have been cancelled. */
+  /** Clears the hold of each conversation whose waiting messages have been cancelled. */
   review(): void {
     for (const conversation of this.#held) {
       if (!this.#next(conversation, true)) this.#hold(conversation, undefined);
     }
   }
 
-  /** The lock may have been turned on since it was written. Where the mode is not known, it waits too. */
-  #isSecret({ isEncrypted, conversation }: OutboxItem): boolean {
+  /** Encryption may have been turned on since the message was written. An unknown mode counts as on. */
+  #mustEncrypt({ isEncrypted, conversation }: OutboxItem): boolean {
     return isEncrypted ?? !this.parts.encryption.isOff(conversation);
   }
 
-  #next(conversation: string, isSecret?: boolean): OutboxItem | undefined {
+  #next(conversation: string, mustEncrypt?: boolean): OutboxItem | undefined {
     return this.parts
       .unsent()
       .find(
         (item) =>
           item.conversation === conversation &&
-          (isSecret === undefined || this.#isSecret(item) === isSecret),
+          (mustEncrypt === undefined || this.#mustEncrypt(item) === mustEncrypt),
       );
   }
 
@@ -85,7 +85,7 @@ export class EncryptionQueue {
     ) {
       const retries = this.#retries;
       try {
-        const encrypted = this.#isSecret(item)
+        const encrypted = this.#mustEncrypt(item)
           ? await parts.encryption.encrypt(conversation, parts.toStanza(item), {
               writtenAt: item.editedAt ?? item.writtenAt,
             })

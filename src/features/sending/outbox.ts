@@ -1,4 +1,4 @@
-/** The way out: on disk, then shown as pending, then on the wire. */
+/** Sends messages: each is stored on disk, then shown as pending, then written to the connection. */
 import { randomUUID } from 'node:crypto';
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
@@ -33,7 +33,7 @@ export interface Outbox {
   post(change: Change): Promise<Committed>;
 }
 
-export function outbox(
+export function createOutbox(
   context: FeatureContext,
   parts: SendQueueParts & { hasLeft: (address: string) => boolean },
 ) {
@@ -62,13 +62,13 @@ export function outbox(
     if (body.trim() === '') throw new NatterError('bad-input', t('The message is empty.'));
     const now = Date.now();
     const [bare, nick] = splitOccupant(conversation);
-    // It must not wait, since a nickname may change hands meanwhile.
+    // A private message must not wait in the outbox, since its nickname may change hands meanwhile.
     if (nick !== undefined && !rooms.joined(bare).occupants.get(nick)) {
       throw new NatterError('bad-input', t('{0} is not in the room now.', nick));
     }
     const isForRoom = rooms.get(conversation) !== undefined;
     const isEncrypted = encryption.isOn(conversation);
-    // Encrypted, it grows by a third and by its keys.
+    // Encryption grows a message by a third (base64), plus its keys.
     const padding = isEncrypted ? ' '.repeat(Buffer.byteLength(body) / 3 + KEYS_BYTES) : '';
     connection.checkSize(
       toStanza({ wireId, conversation, body: body + padding, replaces, isForRoom, writtenAt: now }),
@@ -140,7 +140,7 @@ export function outbox(
     /** Like `send`, but calls with the same `wireId` make one message. */
     sendOnce: editorOperation({ mayRepeat: true }, sendTo),
 
-    /** Removes a message that is pending. If it had left after all, sync brings it back. */
+    /** Removes a pending message. If it had been sent after all, sync brings it back. */
     cancel: operation({ takes: [text('id')], mayRepeat: false }, async (id: string) => {
       const { cancelled } = await commit([{ kind: 'cancel', id }]);
       if (cancelled.length === 0)
@@ -148,7 +148,7 @@ export function outbox(
       queues.forget(cancelled);
     }),
 
-    /** Sends a message again that has failed. */
+    /** Resends a message that has failed. */
     retry: operation({ takes: [text('id')], mayRepeat: true }, async (id: string) => {
       const { queued } = await commit([{ kind: 'retry', id }]);
       // A bounce may come before the server has confirmed the first try.

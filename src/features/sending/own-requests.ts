@@ -1,4 +1,4 @@
-/** Tells the user of a reaction or a retraction that was refused after it had left, or that a room dropped. */
+/** Warns the user of a reaction or a retraction that was refused after sending, or that a room dropped. */
 import { PASS } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { Jid } from '../../stanza/addresses/jid';
@@ -14,13 +14,13 @@ interface OwnRequest {
   element: Element;
   isEchoed?: boolean;
   hasFailed?: boolean;
-  callOff?: () => void;
+  cancelTimer?: () => void;
 }
 
 export interface OwnRequests {
-  /** Before it leaves. */
+  /** Call before the request is sent. */
   note(id: string, conversation: string, element: Element): void;
-  /** Once a room has taken it without a refusal. */
+  /** Call once a room has taken the request without a refusal. */
   expectEcho(id: string): void;
 }
 
@@ -30,7 +30,7 @@ export function ownRequests(context: FeatureContext): OwnRequests {
 
   function fail(request: OwnRequest, reason: string): void {
     const { conversation, element, hasFailed } = request;
-    request.callOff?.();
+    request.cancelTimer?.();
     request.hasFailed = true;
     if (hasFailed) return;
     context.tell(
@@ -46,13 +46,13 @@ export function ownRequests(context: FeatureContext): OwnRequests {
     ({ id = '', from, error }) => {
       const request = recent.get(id);
       const to = Jid.fromWire(request?.conversation);
-      // A gateway may pass it back and then refuse it. By then every occupant knows its id.
+      // A gateway may echo the request and then refuse it. After the echo, any occupant could forge an error.
       const isFromThere =
         to && (to.equals(from) || (to.isBare && !request?.isEchoed && to.equals(from?.bare)));
       if (request && isFromThere) fail(request, error?.message.slice(0, 500) ?? '');
       return PASS;
     },
-    // After `tellRoom`, which gives a prompt refusal to its caller.
+    // After `sendToRoom`, which passes an immediate refusal to its caller.
     { priority: 0.5 },
   );
 
@@ -65,26 +65,26 @@ export function ownRequests(context: FeatureContext): OwnRequests {
         const isIt = details.unreadable ?? message.child(name, attrs.xmlns ?? '');
         if (request.conversation !== conversation || !isIt) continue;
         request.isEchoed = true;
-        request.callOff?.();
+        request.cancelTimer?.();
       }
     },
-    // Before the features that take such a message for their own.
+    // Before the reaction and retraction handlers, which stop the dispatch.
     { priority: STAGES.fallback.priority + 0.5 },
   );
-  context.onLogout(() => recent.forEach(({ callOff }) => callOff?.()));
+  context.onLogout(() => recent.forEach(({ cancelTimer }) => cancelTimer?.()));
 
   return {
     note(id, conversation, element) {
       recent.set(id, { conversation, element });
       const [oldest] = recent;
       if (!oldest || recent.size <= MOST_RECENT) return;
-      oldest[1].callOff?.();
+      oldest[1].cancelTimer?.();
       recent.delete(oldest[0]);
     },
     expectEcho(id) {
       const request = recent.get(id);
       if (!request || request.isEchoed || request.hasFailed || !connection.isUp) return;
-      request.callOff = connection.deadline(connection.deadlineMs, () => {
+      request.cancelTimer = connection.deadline(connection.deadlineMs, () => {
         if (connection.isUp) fail(request, t('The room does not pass it on.'));
       });
     },

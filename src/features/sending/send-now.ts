@@ -6,21 +6,18 @@ import type { Encryption } from '../encryption/encryption';
 import { toEnvelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { originId } from '../message-ids';
-import { tellRoom } from '../rooms/moderation';
+import { sendToRoom } from '../rooms/moderation';
 import type { Rooms } from '../rooms/rooms';
 import { ownRequests } from './own-requests';
 
-/**
- * Sends what does not wait in the outbox, such as a reaction, and resolves once it has come in like
- * any other message. It needs a connection.
- */
+/** Sends a message, such as a reaction, without the outbox. Needs a connection. Resolves once it is stored. */
 export type SendNow = (
   conversation: string,
   children: Element[],
   options?: MessageOptions & {
-    /** It is encrypted whatever the conversation is set to. */
-    isSecret?: boolean;
-    /** The message that its first child refers to. */
+    /** Encrypt the message whatever the conversation's mode is. */
+    mustEncrypt?: boolean;
+    /** The message that the first of `children` refers to. */
     about?: StoredMessage;
   },
 ) => Promise<void>;
@@ -39,22 +36,22 @@ export function sendingNow(context: FeatureContext, rooms: Rooms, encryption: En
     });
     const id = message.id as string;
     envelopes.trigger('sendingNow', message.append(...children, originId(id)), { broadcast: true });
-    // What is for a room itself, such as the answer to its form, is for no device.
-    const isSecret =
-      (options.isSecret === true || !encryption.isOff(conversation)) &&
+    // A message to the room itself, such as the answer to its form, has no device to be encrypted for.
+    const mustEncrypt =
+      (options.mustEncrypt === true || !encryption.isOff(conversation)) &&
       (isForRoom || !rooms.get(conversation));
     const targetOriginId = isForRoom ? options.about?.ids.originId : undefined;
     const inside = { writtenAt: Date.now(), targetOriginId };
-    const leaving = isSecret ? await encryption.encryptNow(conversation, message, inside) : message;
+    const sent = mustEncrypt ? await encryption.encryptNow(conversation, message, inside) : message;
     if (options.about && children[0]) requests.note(id, conversation, children[0]);
     if (isForRoom) {
-      await tellRoom(context, rooms.joined(conversation), leaving);
+      await sendToRoom(context, rooms.joined(conversation), sent);
       requests.expectEcho(id);
     } else {
-      await connection.deliver(leaving);
-      leaving.from = connection.jid.withResource(connection.resource);
+      await connection.deliver(sent);
+      sent.from = connection.jid.withResource(connection.resource);
       const known = { source: 'live', ids: { id, originId: id } } as const;
-      const envelope = toEnvelope(leaving, connection.jid, known);
+      const envelope = toEnvelope(sent, connection.jid, known);
       context.accept(envelope ? [envelope] : []);
     }
     await context.allStored();

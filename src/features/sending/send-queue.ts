@@ -1,4 +1,4 @@
-/** Gets what is in the outbox to the server: in order, and once. */
+/** Sends the outbox's messages to the server, in order and without duplicates. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
@@ -13,23 +13,23 @@ import type { Unsent } from './unsent';
 /** RFC 6120 makes every server take a stanza of 10,000 bytes. This leaves room for the markup. */
 const ALWAYS_ALLOWED = 9000;
 
-/** A server may still be working through what an old session gave it. It is asked until it gains nothing in this time. */
+/** A server may still be processing an old session's stanzas. Its archive is polled until none turns up. */
 const SETTLING_MS = 1000;
 
 export interface Route {
   toStanza(item: OutboxItem): Message;
   encryption: EncryptionQueueParts['encryption'];
-  /** Resolves when whichever of these the other end has archived is out of the outbox on disk. */
-  findOut(doubtful: OutboxItem[]): Promise<void>;
-  /** Fetches what the archive has gained since. */
+  /** Resolves when those of these messages that are in the archive have left the outbox on disk. */
+  checkArchive(unconfirmed: OutboxItem[]): Promise<void>;
+  /** Fetches the archive's new messages. */
   catchUp(): Promise<void>;
-  /** Of those that were not found, the ones that can go again without being said twice. */
+  /** Of the messages that were not found in the archive, those that can be resent without a duplicate. */
   surelyLost(items: OutboxItem[]): Promise<OutboxItem[]>;
   unsent?: Unsent;
 }
 
 export interface SendQueue {
-  /** The way is open, for the first time since it closed or after a resumed link. */
+  /** Sending is possible again, after `close` or after a resumed stream. */
   open(): void;
   close(): void;
   take(items: OutboxItem[]): void;
@@ -40,23 +40,23 @@ export interface SendQueue {
 
 interface QueueEntry {
   item: OutboxItem;
-  /** `unknown`: it may have reached the server on a login that has ended, or before a restart. */
+  /** `unknown`: the message may have reached the server on a login that has ended, or before a restart. */
   state: 'new' | 'on-its-way' | 'unknown' | 'confirmed';
   controller: AbortController;
-  /** Its size as it was last sent, if that was encrypted. */
+  /** The stanza's size when it was last sent, if it was encrypted. */
   encryptedBytes?: number;
 }
 
-/** `left` is what was in the outbox when the account was opened. */
+/** `leftOver` is what was in the outbox when the account was opened. */
 export function startSendQueue(
   context: FeatureContext,
   route: Route,
-  left: OutboxItem[],
+  leftOver: OutboxItem[],
 ): SendQueue {
   const { connection, commit, log } = context;
   /** By wire id, in the order they were written, until the server has confirmed them and that is on disk. */
   const entries = new Map<string, QueueEntry>();
-  /** Whether this login may send yet. It is an object, so that a wait can tell its login has gone. */
+  /** Whether this login may send yet. A new object for each login lets a wait detect that its login ended. */
   let login: { clear: boolean } | undefined;
   let blamedFor: unknown;
   let isReleasing = false;
@@ -94,7 +94,7 @@ export function startSendQueue(
     route.unsent?.add(waiting);
   }
 
-  /** Nothing leaves while the disk says that it never has. */
+  /** Clears the stored list of unsent messages first, or a restart would send them twice. */
   async function sendAll(): Promise<void> {
     if (isReleasing) return;
     isReleasing = true;
@@ -113,12 +113,12 @@ export function startSendQueue(
       // After its bytes are queued, so that a deadline for its answer allows for them.
       context.envelopes.trigger('left', entry.item, { broadcast: true });
       await confirmed;
-      // That the server has it does not mean that the room took it. Its reflection will.
+      // The server's ack does not mean that the room took the message. Only the room's echo does.
       if (entry.item.isForRoom) return;
     } catch (error) {
       const problem = toProblem(error);
       entry.state = 'unknown';
-      // Nothing may overtake it, so the way opens afresh.
+      // No later message may overtake this one, so sending stops until the next `open`.
       if (problem.code === 'connection-lost') login = undefined;
       if (problem.code === 'too-large') failure = problem.message;
       else if (problem.code === 'policy' && isToBlame(entry, error))
@@ -141,8 +141,8 @@ export function startSendQueue(
   }
 
   /**
-   * A server with a size limit that it does not state ends the stream instead. The largest message
-   * that it had not confirmed takes the blame, or else the outbox would be stuck behind it.
+   * A server with an unstated size limit ends the stream instead of refusing. The largest unconfirmed
+   * message is then marked as failed, or else the outbox would be stuck behind it.
    */
   function isToBlame(entry: QueueEntry, ending: unknown): boolean {
     const size = ({ item, encryptedBytes }: QueueEntry): number =>
@@ -160,45 +160,45 @@ export function startSendQueue(
     return new Set(among.map(({ item }) => item.wireId).filter((wireId) => all.has(wireId)));
   }
 
-  /** Sync takes out of the outbox whatever it finds in the server's archive. The rest goes again, or fails. */
-  async function settleDoubts(mine: { clear: boolean }): Promise<void> {
-    const doubtful = [...entries.values()].filter(
+  /** Sync removes from the outbox whatever it finds in the archive. The other messages are resent, or fail. */
+  async function resolveUnconfirmed(thisLogin: { clear: boolean }): Promise<void> {
+    const unconfirmed = [...entries.values()].filter(
       ({ state }) => !['new', 'confirmed'].includes(state),
     );
-    if (doubtful.length > 0) {
-      await route.findOut(doubtful.map(({ item }) => item));
-      let remaining = await stillWaiting(doubtful);
-      for (let before; remaining.size > 0 && remaining.size !== before && login === mine;) {
+    if (unconfirmed.length > 0) {
+      await route.checkArchive(unconfirmed.map(({ item }) => item));
+      let remaining = await stillWaiting(unconfirmed);
+      for (let before; remaining.size > 0 && remaining.size !== before && login === thisLogin;) {
         before = remaining.size;
         await sleep(SETTLING_MS, undefined, { ref: false });
         await route.catchUp().catch((error: unknown) => {
           if (!connection.isUp) throw error;
         });
-        remaining = await stillWaiting(doubtful);
+        remaining = await stillWaiting(unconfirmed);
       }
-      const missing = doubtful
+      const missing = unconfirmed
         .map(({ item }) => item)
         .filter(({ wireId }) => remaining.has(wireId));
       const lost = new Set(await route.surelyLost(missing));
-      if (login !== mine) return;
+      if (login !== thisLogin) return;
       const unsure = t('The room has not confirmed it, and cannot say whether it arrived.');
-      for (const entry of doubtful) {
+      for (const entry of unconfirmed) {
         if (lost.has(entry.item)) entry.state = 'new';
         else if (!remaining.has(entry.item.wireId)) entries.delete(entry.item.wireId);
-        // Its echo may have come in the meantime.
+        // The message's echo may have arrived in the meantime.
         else if (entries.get(entry.item.wireId) === entry) void settle(entry, unsure);
       }
     }
-    mine.clear = true;
+    thisLogin.clear = true;
     const hasWaited = entries.size > 0;
     await sendAll();
     if (!hasWaited) return;
     await encryptionQueue.done();
-    // What waited belongs after what was missed, and the archive will say so.
+    // Messages that waited belong after those that were missed. The archive supplies that order.
     await route.catchUp();
   }
 
-  for (const item of left) add([item], route.unsent?.has(item) ? 'new' : 'unknown');
+  for (const item of leftOver) add([item], route.unsent?.has(item) ? 'new' : 'unknown');
 
   function forget(wireIds: Iterable<string>): void {
     for (const wireId of wireIds) {
@@ -211,10 +211,10 @@ export function startSendQueue(
   return {
     open() {
       if (login?.clear) return void sendAll();
-      const mine = (login = { clear: false });
-      settleDoubts(mine).catch((error: unknown) => {
-        // So that it starts again when the way next opens.
-        if (login === mine && !login.clear) login = undefined;
+      const thisLogin = (login = { clear: false });
+      resolveUnconfirmed(thisLogin).catch((error: unknown) => {
+        // So that the next `open` starts the check again.
+        if (login === thisLogin && !login.clear) login = undefined;
         log.info(describeFault('Checking the outbox', error));
       });
     },

@@ -1,4 +1,4 @@
-/** One courier for all that goes straight to people, and one for each room, which may have to wait. */
+/** One send queue for all direct messages, and one for each room, since a room may have to wait. */
 import { CLOCK_SLACK_MS } from '../../model/history/sync';
 import { splitOccupant } from '../../model/rooms/room';
 import type { OutboxItem } from '../../model/storage/change';
@@ -20,7 +20,7 @@ export interface SendQueueParts {
   deliveries: RoomDeliveries;
 }
 
-/** The room that it goes through, if any. */
+/** The room that the message goes through, if any. */
 function roomOf({ conversation, isForRoom }: OutboxItem): string | undefined {
   const [room, nick] = splitOccupant(conversation);
   return isForRoom || nick !== undefined ? room : undefined;
@@ -34,9 +34,9 @@ export function startSendQueues(
   const queues = new Map<string | undefined, SendQueue>();
   const surelyLost: Route['surelyLost'] = (items) => deliveries.surelyLost(items);
 
-  /** A room is open only once its own archive has been read. */
-  async function findOut(doubtful: OutboxItem[]): Promise<void> {
-    const earliest = doubtful.reduce(
+  /** Skips room messages, since a room's queue opens only once the room's own archive has been read. */
+  async function checkArchive(unconfirmed: OutboxItem[]): Promise<void> {
+    const earliest = unconfirmed.reduce(
       (time, { isForRoom, writtenAt }) => (isForRoom ? time : Math.min(time, writtenAt)),
       Infinity,
     );
@@ -52,10 +52,10 @@ export function startSendQueues(
         const isLong = sync.state().phase === 'history';
         await Promise.race([sync.synced(), ...(isLong ? [Promise.resolve()] : [])]);
       }
-      const left = context.stored.outbox.filter((item) => roomOf(item) === room);
+      const leftOver = context.stored.outbox.filter((item) => roomOf(item) === room);
       const unsent = room === undefined ? undefined : new Unsent(context, room);
-      const route = { toStanza, findOut, catchUp, surelyLost, unsent, encryption };
-      queue = startSendQueue(context, route, left);
+      const route = { toStanza, checkArchive, catchUp, surelyLost, unsent, encryption };
+      queue = startSendQueue(context, route, leftOver);
       queues.set(room, queue);
     }
     return queue;

@@ -1,4 +1,4 @@
-/** What was written for a room while it was out of reach. After a restart, only this is sure not to have left. */
+/** Messages written while their room was unreachable. After a restart, only these are known to be unsent. */
 import { describeFault } from '../../model/log';
 import type { OutboxItem } from '../../model/storage/change';
 import { remember } from '../../model/storage/memory';
@@ -29,7 +29,7 @@ export class Unsent {
     this.context.accept([], [remember(`unsent ${this.room}`, [...this.#ids])]);
   }
 
-  /** They may leave once this has resolved. */
+  /** The messages may be sent once this has resolved. */
   async clear(): Promise<void> {
     const { accept, allStored, log } = this.context;
     this.#ids.clear();

@@ -1,5 +1,5 @@
 /**
- * One spelling for each address. Most servers still follow RFC 6122, to which `fußball@` is
+ * Gives each address one canonical form. Most servers still follow RFC 6122, which folds `fußball@` to
  * `fussball@`; by RFC 7622 they are two people. Every stanza passes the user's server, so it decides.
  */
 import { HALT } from '../../handlers/dispatcher';
@@ -15,7 +15,7 @@ const ADDRESS_ATTRIBUTES = ['from', 'to', 'jid', 'by'];
 /** From a character of ASCII to its full-width form. */
 const TO_FULL_WIDTH = 0xfee0;
 
-/** The address as Natter keeps it. A server that has not been asked yet is taken to be like most. */
+/** Returns the address as Natter stores it. A server that has not been probed yet is assumed to fold. */
 export type FoldAddress = (jid: Jid) => Jid;
 
 export function addressFolding(context: FeatureContext): FoldAddress {
@@ -26,14 +26,14 @@ export function addressFolding(context: FeatureContext): FoldAddress {
 
   function fold(address: string): string {
     const folded = foldAddress(address);
-    // ejabberd goes on calling the user what they signed in as.
+    // ejabberd keeps using the form of the user's address that they signed in with.
     const own = known?.own ?? connection.jid.toString();
     const foldedOwn = foldAddress(own);
     const isOwn = folded === foldedOwn || folded.startsWith(`${foldedOwn}/`);
     return isOwn ? own + folded.slice(foldedOwn.length) : folded;
   }
 
-  /** ejabberd takes the spellings for one address, but passes each on as its writer had it. */
+  /** ejabberd treats all forms of an address as equal, but passes each on as its sender wrote it. */
   function foldAll(element: Element): void {
     for (const name of ADDRESS_ATTRIBUTES) {
       const address = element.attrs[name];
@@ -49,9 +49,9 @@ export function addressFolding(context: FeatureContext): FoldAddress {
     context.accept([], [remember('spelling', (known = { isFolded, own }))]);
   }
 
-  // A request to this very device, with a full-width letter in its name. Both sets of rules allow that
-  // address, and only the older one leads it back here. It is the first request of a login, so its
-  // outcome is known before the server delivers anything.
+  // The probe is a request to this device, with a full-width letter in its resource. Both RFCs allow that
+  // address, but only RFC 6122 routes it back here. It is the first request of a login, so its outcome is
+  // known before the server delivers anything.
   context.onLogin(() => {
     if (isLearnt) return Promise.resolve();
     const wide = (letter: string): string =>

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { findField } from '../../model/forms/form';
 import type { Info } from './info';
 
-/** Names the program. It is an identifier, not a place. */
+/** Identifies the program. It is not a URL to fetch. */
 export const CAPS_NODE = 'urn:natter:client';
 
 function byOctets(a: string, b: string): number {
@@ -15,7 +15,7 @@ function sorted(lists: string[][]): string[][] {
   return lists.toSorted((a, b) => byOctets(a.join('\0'), b.join('\0')));
 }
 
-/** `undefined` for a result that the XEP calls ill-formed, since two such could share a hash. */
+/** `undefined` for a result that the XEP calls ill-formed, since two such results could share a hash. */
 export function capsHash({ identities, features, forms }: Info): string | undefined {
   const names = sorted(
     identities.map(({ category, type, lang = '', name = '' }) => [category, type, lang, name]),

@@ -8,25 +8,25 @@ export interface ClientState {
   setIdle(isIdle: boolean): void;
 }
 
-export function clientState({ connection, onOnline, onLogout }: FeatureContext): ClientState {
+export function createClientState({ connection, onOnline, onLogout }: FeatureContext): ClientState {
   let isIdle = false;
-  let hasSpoken = false;
+  let hasSent = false;
 
-  function tell(): void {
-    if (!connection.isUp || !connection.offers('csi', NS) || !(isIdle || hasSpoken)) return;
+  function sendState(): void {
+    if (!connection.isUp || !connection.offers('csi', NS) || !(isIdle || hasSent)) return;
     connection.signal(xml(isIdle ? 'inactive' : 'active', { xmlns: NS }));
-    hasSpoken = true;
+    hasSent = true;
   }
 
-  // Also on a resumed stream: this is no stanza, so a broken link may have lost it.
-  onOnline(tell);
-  onLogout(() => (hasSpoken = false));
+  // Also on a resumed stream: the element is not a stanza, so it is not resent if the link lost it.
+  onOnline(sendState);
+  onLogout(() => (hasSent = false));
 
   return {
     setIdle(now) {
       if (now === isIdle) return;
       isIdle = now;
-      tell();
+      sendState();
     },
   };
 }

@@ -23,20 +23,20 @@ export interface Item {
   name?: string;
 }
 
-/** Of a list that is given in pages. */
+/** Paging through a list stops at this many items. */
 const MOST_ITEMS = 10_000;
 
 export interface Discovery {
-  /** What Natter is and understands. */
+  /** Natter's own identity and features. */
   own(): Info;
   ask(jid: Jid, node?: string): Promise<Info>;
   items(jid: Jid, node?: string): Promise<Item[]>;
   /**
-   * The user's server and its parts, as far as they answer. With `isWanted`, only those parts; if there
-   * is none and one has failed, which might have been it, this rejects with that failure.
+   * The user's server and those of its components that answer. With `isWanted`, only the matching ones.
+   * If none matches and a component failed to answer, this rejects with that failure.
    */
   services(isWanted?: (info: Info) => boolean): Promise<{ jid: Jid; info: Info }[]>;
-  /** For a step of a login that comes after this feature's: resolves when `accountHas` can tell. */
+  /** Resolves when `accountHas` is up to date. For login steps that are registered after this feature's. */
   accountKnown(): Promise<void>;
   /** Whether the user's account on the server has this feature. */
   accountHas(feature: string): boolean;
@@ -51,7 +51,7 @@ export async function askInfo(
   return readInfo(reply.child('query', NS) ?? xml('query'));
 }
 
-export function discovery(context: FeatureContext): Discovery {
+export function createDiscovery(context: FeatureContext): Discovery {
   const { connection, advertise, advertised } = context;
   let accountFeatures: string[] = [];
   advertise(NS, ITEMS_NS);
@@ -126,11 +126,11 @@ export function discovery(context: FeatureContext): Discovery {
     return xml('query', { xmlns: ITEMS_NS });
   });
 
-  /** Only a server that says so has no archive. Where it fails, the first query will tell why. */
+  /** Assumes an archive unless the server denies it. After another error, the first query reports the cause. */
   async function archiveFeatures(): Promise<string[]> {
     try {
       await connection.requests.ask(Iq.get(xml('query', { xmlns: MAM_NS })));
-      // XEP-0313 obliges an archive to vouch for its ids.
+      // XEP-0313 requires an archive to assign stanza ids that can be trusted.
       return [MAM_NS, SID_NS];
     } catch (error) {
       if (!(error instanceof StanzaError)) throw error;
@@ -142,7 +142,7 @@ export function discovery(context: FeatureContext): Discovery {
     try {
       accountFeatures = (await ask(connection.jid)).features;
     } catch (error) {
-      // What an earlier login learnt stands.
+      // The features from an earlier login are kept.
       if (error instanceof StanzaError && !accountFeatures.includes(MAM_NS))
         accountFeatures = [...new Set([...accountFeatures, ...(await archiveFeatures())])];
       throw error;

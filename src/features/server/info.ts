@@ -1,4 +1,4 @@
-/** What an address says that it is and supports (XEP-0030). */
+/** The identities and features that an address reports (XEP-0030). */
 import type { Form } from '../../model/forms/form';
 
 export interface Identity {

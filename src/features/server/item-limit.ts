@@ -18,7 +18,7 @@ export const MAX_ITEMS = 'pubsub#max_items';
 const NUMBERS = [1000, 256, 100, 10];
 
 export class ItemLimit {
-  /** `max` where the server reads that, else the highest number that it has not refused. */
+  /** `max` if the server supports that value, else the highest number that it has not refused. */
   #best: string | undefined;
   #learning: Promise<void> | undefined;
 
@@ -41,23 +41,20 @@ export class ItemLimit {
     })());
   }
 
-  /** Runs a request that names the limit. Once that is known, the request starts at once. */
+  /** Runs a request that includes the limit. If the limit is already known, the request starts synchronously. */
   async use<Result>(request: (limit: string) => Promise<Result>): Promise<Result> {
     if (this.#best === undefined) await this.learn();
     const limit = this.#best as string;
     try {
       return await request(limit);
     } catch (error) {
-      // A server that fails on `max` may be unable to read it, whatever it has offered.
+      // A server that fails on `max` may be unable to parse it, even though it offered it.
       if (limit !== 'max' || toProblem(error).code !== 'unreachable') throw error;
       return request((this.#best = String(NUMBERS[0])));
     }
   }
 
-  /**
-   * Makes or configures a node with the highest limit that the server takes. A node's limit is never
-   * lowered, which would delete its oldest items.
-   */
+  /** Sets up a node with the highest limit the server accepts. Never lowers it, which would delete old items. */
   async setUp(node: string, write: (limit: string) => Promise<unknown>): Promise<void> {
     const present = await this.#presentLimit(node);
     const size = (limit: string): number => (limit === 'max' ? Infinity : Number(limit));

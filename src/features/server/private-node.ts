@@ -40,12 +40,12 @@ export function privateNode(context: FeatureContext, node: string): PrivateNode 
   const limit = new ItemLimit(context);
   const all = (items: string): Record<string, string> => ({ ...SETTINGS, [MAX_ITEMS]: items });
 
-  /** The node has been set up by hand. */
-  let isFussy = false;
+  /** The node was configured by a separate request, so publishing sends only the access model. */
+  let isConfigured = false;
 
   return {
     async read() {
-      // Ahead of need, so that what is published as the account closes is written in time.
+      // Learnt early, so that an item published while the account closes is written in time.
       limit.learn().catch(() => undefined);
       try {
         const reply = await requests.ask(
@@ -66,17 +66,17 @@ export function privateNode(context: FeatureContext, node: string): PrivateNode 
           xml('publish', { node }, xml('item', { id }, clone(payload))),
           xml('publish-options', {}, settings('publish-options', options)),
         );
-      if (!isFussy && (await unlessRefused(limit.use((items) => send(all(items)))))) return;
-      // Another client made the node with other settings, or the server, like ejabberd 23.01, takes few as options.
-      if (!isFussy)
+      if (!isConfigured && (await unlessRefused(limit.use((items) => send(all(items)))))) return;
+      // Another client made the node with other settings, or the server (ejabberd 23.01) takes few options.
+      if (!isConfigured)
         await limit.setUp(node, (items) =>
           setUpNode(context, node, settings('node_config', all(items))),
         );
       await send({ 'pubsub#access_model': 'whitelist' }).catch((error: unknown) => {
-        isFussy = false;
+        isConfigured = false;
         throw error;
       });
-      isFussy = true;
+      isConfigured = true;
     },
 
     retract: (id) => set(NS, xml('retract', { node, notify: 'true' }, xml('item', { id }))),

@@ -10,8 +10,8 @@ const NS = 'http://jabber.org/protocol/pubsub';
 const TRIES = 5;
 
 /**
- * Changes one of the user's nodes. ejabberd fails when two people make a node at the same moment, so
- * a server's own failure is tried again. It never counts as a refusal, after which callers do with less.
+ * Changes one of the user's nodes. ejabberd fails when two people create a node at the same moment, so an
+ * internal server error is retried. It is never thrown as a refusal, on which callers would fall back.
  */
 export async function pubsubSet(
   { connection }: FeatureContext,
@@ -19,7 +19,7 @@ export async function pubsubSet(
   ...children: (Element | false)[]
 ): Promise<Iq> {
   const request = xml('pubsub', { xmlns }, children);
-  // `ItemLimit` tries that one again itself, with a number.
+  // `ItemLimit` itself retries a request with `max`, using a number instead.
   const mostTries = serialize(request).includes('<value>max</value>') ? 1 : TRIES;
   for (let tries = 1; ; tries++) {
     try {
@@ -33,7 +33,7 @@ export async function pubsubSet(
   }
 }
 
-/** Gives one of the user's nodes these settings, and makes it if there is none. */
+/** Gives one of the user's nodes these settings, and creates the node if there is none. */
 export async function setUpNode(
   context: FeatureContext,
   node: string,
@@ -46,7 +46,7 @@ export async function setUpNode(
     await pubsubSet(context, NS, xml('create', { node }), xml('configure', {}, clone(form)));
   } catch (error) {
     if (!(error instanceof StanzaError) || error.condition !== 'conflict') throw error;
-    // It is there after all: another device has just made it, or it was the settings that were refused.
+    // The node exists after all: another device has just created it, or the settings were refused.
     await configure();
   }
 }

@@ -1,15 +1,15 @@
-/** What the user's own server refuses when nobody is waiting for the answer. */
+/** Classifies a server's errors, and warns the user when a background request is refused. */
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
 
-/** A server's own words are cut to this length. */
+/** A server's error text is cut to this length. */
 const MOST_CHARACTERS = 500;
-/** The longest pause before asking again, in deadlines: ten minutes. */
+/** The longest pause before a retry, in multiples of `deadlineMs`: ten minutes. */
 const LONGEST_PAUSE = 30;
 
-/** The server has no such thing, which is no fault and no news. */
+/** The server lacks the feature or item, which is not a fault and needs no warning. */
 export function isLacking(error: unknown): boolean {
   return (
     error instanceof StanzaError &&
@@ -18,14 +18,14 @@ export function isLacking(error: unknown): boolean {
   );
 }
 
-/** A server's own trouble may pass too, whatever type it gives the error. */
+/** An internal server error may be temporary too, whatever type the server gives it. */
 export function isWorthRetrying(error: StanzaError): boolean {
   return (
     isTemporary(error) || ['internal-server-error', 'resource-constraint'].includes(error.condition)
   );
 }
 
-/** It is the user's own block list that stands in the way (XEP-0191). */
+/** Whether the error is caused by the user's own block list (XEP-0191). */
 export function isBlockedByUser({ application }: StanzaError): boolean {
   return application?.is('blocked', 'urn:xmpp:blocking:errors') ?? false;
 }
@@ -34,7 +34,7 @@ export function reasonOf(error: Error): string {
   return error.message.slice(0, MOST_CHARACTERS);
 }
 
-/** `undefined` if the other side has no such thing. Any other refusal still rejects. */
+/** `undefined` if the other side lacks the feature or item. Any other refusal still rejects. */
 export async function unlessLacking<Value>(request: Promise<Value>): Promise<Value | undefined> {
   try {
     return await request;
@@ -54,32 +54,32 @@ export async function orRefusal<Value>(request: Promise<Value>): Promise<Value |
   }
 }
 
-/** Tells the user of a refusal: the sentence, then the reason. No sentence is told twice. */
-export type TellRefusal = (sentence: string, reason: Error) => void;
+/** Warns the user of a refusal: the sentence, then the reason. Each sentence is shown only once. */
+export type WarnRefusal = (sentence: string, reason: Error) => void;
 
-export function refusalTeller({ tell }: Pick<FeatureContext, 'tell'>): TellRefusal {
-  const told = new Set<string>();
+export function refusalWarner({ tell }: Pick<FeatureContext, 'tell'>): WarnRefusal {
+  const shown = new Set<string>();
   return (sentence, reason) => {
-    if (!told.has(sentence)) tell(`${sentence} ${reasonOf(reason)}`);
-    told.add(sentence);
+    if (!shown.has(sentence)) tell(`${sentence} ${reasonOf(reason)}`);
+    shown.add(sentence);
   };
 }
 
-/** For work that nobody waits for: of its failures, the first refusal is told. */
-export function firstRefusalTeller(
+/** Returns an error handler for background work, which warns the user of the first refusal. */
+export function firstRefusalWarner(
   context: FeatureContext,
   consequence: (domain: string) => string,
 ): (error: unknown) => void {
-  const tell = refusalTeller(context);
+  const warn = refusalWarner(context);
   return (error) => {
     if (error instanceof StanzaError && !isLacking(error))
-      tell(consequence(context.connection.jid.domain), error);
+      warn(consequence(context.connection.jid.domain), error);
   };
 }
 
 /**
- * Runs a request at each login, which goes on even if the server refuses. The user is then told what
- * that costs them, and a refusal that may pass is tried again after growing pauses.
+ * Runs a request at each login. If the server refuses, the login continues, the user is warned of the
+ * consequence, and a temporary refusal is retried with backoff.
  */
 export function askAtLogin(
   context: FeatureContext,
@@ -87,7 +87,7 @@ export function askAtLogin(
   consequence: (domain: string) => string,
 ): void {
   const { connection, log } = context;
-  const tell = refusalTeller(context);
+  const warn = refusalWarner(context);
   let retryAt = Infinity;
   let failures = 0;
 
@@ -101,7 +101,7 @@ export function askAtLogin(
       if (!isRefusal || isWorthRetrying(error))
         retryAt = Date.now() + Math.min(2 ** failures++, LONGEST_PAUSE) * connection.deadlineMs;
       if (!isRefusal) throw error;
-      tell(consequence(connection.jid.domain), error);
+      warn(consequence(connection.jid.domain), error);
     }
   }
 
@@ -112,7 +112,7 @@ export function askAtLogin(
   });
 }
 
-/** Someone else's reason, to follow a sentence. */
+/** Quotes a reason that someone else gave, for appending to a sentence. */
 export function quoted(reason: string | undefined): string {
   return reason?.trim() ? ` ${t('The reason given: “{0}”', reason.trim().slice(0, 300))}` : '';
 }
