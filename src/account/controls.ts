@@ -10,14 +10,14 @@ import type { Parts } from './parts';
 
 export type Controls = ReturnType<typeof controlsOf>;
 
-/** What only the owner of an account does with it: unlocking, connecting and closing it. */
+/** What only the owner of an account may do: unlock, connect and close it. */
 export function controlsOf(parts: Parts, folder: string) {
   const { archive, connection, serverMemory, inbox, features, privacy, events } = parts;
   const closed = new NatterError('closed', t('The account is closed.'));
   const syncWaiters = new Set<(error: Error) => void>();
   let closing: Promise<void> | undefined;
 
-  /** Waits for the connection too, even if that is lost on the way. */
+  /** Waits for a connection too, and starts again if the connection is lost meanwhile. */
   async function syncAll(): Promise<void> {
     await features.sync.synced();
     await Promise.all(features.rooms.all().map((room) => room.synced())).catch((error: unknown) => {
@@ -29,7 +29,7 @@ export function controlsOf(parts: Parts, folder: string) {
   async function shutDown(): Promise<void> {
     for (const reject of syncWaiters) reject(closed);
     features.transfers.cancelAll();
-    // Its stanzas are written at once. Their answers are not worth waiting for.
+    // `flush` writes its stanzas at once. Their answers are not worth waiting for.
     void features.readMarkers.flush();
     await connection.disconnect();
     await inbox.stored().catch(() => undefined);
@@ -41,39 +41,39 @@ export function controlsOf(parts: Parts, folder: string) {
     subscribe: (listener: (event: AccountEvent) => void): (() => void) =>
       events.on('event', (event) => listener(event)).dispose,
 
-    /** Opens the encryption keys, before connecting. Without a key, it uses one in a file beside them. */
+    /** Unlocks the encryption keys, before connecting. Without `given`, uses the folder's key file. */
     async unlock(given?: Uint8Array): Promise<void> {
       const rows = await archive.call('secrets');
       if (given) removeKeyCopy(folder, given);
       const key = given ?? keyFromFile(folder, (one) => opensAny(one, rows), parts.tell);
       return features.encryption.unlock(key, rows, resourceFor(folder));
     },
-    /** Whether there are encryption keys that this key does not open, so that it would make a new device. */
+    /** Whether `key` fails to unlock the stored encryption keys, so that using it would make a new device. */
     async needsOtherKey(key: Uint8Array | undefined): Promise<boolean> {
       const rows = await archive.call('secrets');
       const { ownDeviceId } = await archive.call('memory');
       return ownDeviceId !== undefined && rows.length > 0 && !(key && opensAny(key, rows));
     },
-    /** Takes this device off the account's lists, before its keys are deleted. False if the server was not told. */
+    /** Unpublishes this device, before its keys are deleted. False if the server could not be updated. */
     withdrawDevice: (): Promise<boolean> => features.encryption.withdrawDevice(),
 
-    /** With `keepTrying`, a failure that may pass still rejects, but is tried again afterwards. */
+    /** With `keepTrying`, a temporary failure still rejects, but is retried afterwards. */
     async connect(settings: LoginSettings, keepTrying?: boolean): Promise<void> {
       if (closing) throw closed;
       await connection.connect(settings, keepTrying);
     },
     changePassword: (password: string): Promise<void> => connection.changePassword(password),
-    /** Lets the server have the password itself (PLAIN), until it next uses SCRAM. */
+    /** Allows sending the password itself (PLAIN), until the server next uses SCRAM. */
     allowPlain: (): Promise<void> =>
       serverMemory.learn({ hasUsedScram: false, binding: undefined }),
     /** Lets the next sign-in have a weaker channel binding than the last, or none. */
     allowUnbound: (): Promise<void> => serverMemory.learn({ binding: undefined }),
-    /** Forgets the sign-in token and, if the server can be reached, has that forget it too. */
+    /** Deletes the sign-in token and, if the server is reachable, revokes it there. */
     dropToken: (): Promise<void> => connection.dropToken(),
     disconnect: (): Promise<void> => connection.disconnect(),
     close: (): Promise<void> => (closing ??= shutDown()),
 
-    /** Resolves when all that the server's archive holds is stored. */
+    /** Resolves when everything in the server's archive is stored. */
     synced: (): Promise<void> =>
       new Promise((done, reject) => {
         if (closing) throw closed;
@@ -90,7 +90,7 @@ export function controlsOf(parts: Parts, folder: string) {
 
     setPrivacy: (wanted: Privacy): Promise<void> =>
       Promise.resolve(void Object.assign(privacy, wanted)),
-    /** While the user is idle, they show as away, and the server may hold back what can wait. */
+    /** While the user is idle, they show as away, and the server may delay stanzas that are not urgent. */
     setIdle(isIdle: boolean): Promise<void> {
       features.clientState.setIdle(isIdle);
       features.presence.setIdle(isIdle);

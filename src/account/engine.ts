@@ -27,7 +27,7 @@ function operationsOf(parts: Parts) {
 
 export type Operations = ReturnType<typeof operationsOf>;
 
-/** An account as its one owner has it. */
+/** An account as its owner sees it: the operations and the controls. */
 export interface Engine extends Operations, Controls {
   /** For each operation, whether it may be repeated. */
   operationTable: Record<keyof Operations, boolean>;

@@ -10,20 +10,20 @@ import { whenFree } from '../model/storage/file-in-use';
 export { Disk, storageError } from '../archive/storage/disk';
 export { callOwner, isHeld, takeLock } from '../archive/storage/lock';
 
-/** Named by a hash, which is safe on every file system whatever the address holds. */
+/** The folder is named by a hash, which is safe on every file system whatever the address contains. */
 export function accountFolder(storageDir: string, address: string): string {
   const name = createHash('sha256').update(address).digest('hex').slice(0, 24);
   return resolve(storageDir, 'accounts', name);
 }
 
-/** The same for every run on this archive and computer, and telling nothing of either. */
+/** The resource is stable for this archive and computer, and reveals nothing about either. */
 export function resourceFor(folder: string): string {
   const { birthtimeMs } = statSync(folder);
   const hash = createHash('sha256').update(`${hostname()} ${folder} ${birthtimeMs}`);
   return `natter.${hash.digest('base64url').slice(0, 8)}`;
 }
 
-/** Resolves when whoever has the account open now has let go of it, or when the signal aborts. */
+/** Resolves when the account's current owner has closed it, or when the signal aborts. */
 export function accountReleased(
   storageDir: string,
   address: string,
@@ -38,7 +38,7 @@ export async function deleteAccountFolder(storageDir: string, address: string): 
   const remove = (path: string): Promise<void> => whenFree(() => rm(path, { recursive: true }));
   const lock = await takeLock(folder);
   try {
-    // The lock's own file goes last, so that nobody opens what is half deleted.
+    // The lock file is deleted last, so that nobody opens a half-deleted account.
     for (const name of await readdir(folder)) {
       if (resolve(folder, name) !== lock.file) await remove(resolve(folder, name));
     }

@@ -5,20 +5,20 @@ import { Dispatcher } from '../handlers/dispatcher';
 import { describeFault, type Log } from '../model/log';
 import type { Change, Committed } from '../model/storage/change';
 
-/** Small enough that handing them to the archive does not hold up the event loop. */
+/** Deliveries per commit: few enough that passing them to the archive does not block the event loop. */
 const BATCH = 200;
 
-/** What must reach the disk together. */
+/** Envelopes and changes that must reach the disk together. */
 interface Delivery {
   envelopes: Envelope[];
   alongside: Change[];
 }
 
-/** The one way in: an ordered queue from envelopes, through the features, to the disk. */
+/** The ordered queue that takes every incoming envelope through the features to the disk. */
 export class Inbox {
   readonly envelopes = new Dispatcher<EnvelopeChannels>();
   #waiting: Delivery[] = [];
-  /** Dispatched, but not yet on disk. They stay here if the disk fails, and go first next time. */
+  /** Dispatched, but not yet on disk. After a disk failure they stay here, and are committed first. */
   #uncommitted: Delivery[] = [];
   #tail: Promise<void> = Promise.resolve();
   #scheduled = false;
@@ -39,7 +39,7 @@ export class Inbox {
 
   readonly withEachBatch = (take: () => Change[]): void => void this.#batchExtras.push(take);
 
-  /** Resolves when all that was accepted so far is on disk. Only then may it be acknowledged. */
+  /** Resolves when everything accepted so far is on disk. Only then may the stanzas be acknowledged. */
   readonly stored = (): Promise<void> => {
     const flush = (): Promise<void> => this.#flush();
     return (this.#tail = this.#tail.then(flush, flush));

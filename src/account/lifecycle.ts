@@ -1,4 +1,4 @@
-/** The steps that features take when the connection comes and goes, or the archive is upset. */
+/** The features' callbacks for login, logout, timer ticks and data loss in the archive. */
 export class Lifecycle {
   readonly #login: (() => Promise<void>)[] = [];
   readonly #online: (() => void)[] = [];

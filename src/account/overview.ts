@@ -4,7 +4,7 @@ import type { Parts } from './parts';
 
 const READS = { takes: [] as [], mayRepeat: true };
 
-/** How the account stands now. Events tell what changes afterwards. */
+/** The account's current state. Events report later changes. */
 export function overviewOperations({ archive, connection, context, features, people }: Parts) {
   const read = async (): Promise<Overview> => ({
     conversations: await archive.call('conversations'),
@@ -26,13 +26,13 @@ export function overviewOperations({ archive, connection, context, features, peo
     overview: editorOperation(READS, read),
     /** Everyone in the contact list, with their presence. */
     contacts: operation(READS, async () => (await read()).contacts),
-    /** The most recent first. */
+    /** The user's conversations, the most recent first. */
     conversations: operation(READS, async () => (await read()).conversations),
     /** The addresses whose contact requests await `answerRequest`. It is empty while offline. */
     requests: operation(READS, async () => (await read()).requests),
     /** The addresses that the user has blocked. */
     blocked: operation(READS, async () => (await read()).blocked),
-    /** The rooms that the user is in, has left or has bookmarked. `state` tells which. */
+    /** The rooms that the user is in, has left or has bookmarked. `state` says which. */
     rooms: operation(READS, async () => (await read()).rooms),
     /** Who is in a room that the user is in. */
     occupants: operation(

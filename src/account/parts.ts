@@ -20,11 +20,11 @@ export interface PartsOptions extends Pick<
   'network' | 'deadlineMs' | 'backoff' | 'tokenStore'
 > {
   log: Log;
-  /** Told, in words for the user, of damage, of trouble with the disk and of what a server lacks. */
+  /** Receives warnings for the user: damaged files, disk errors and missing server features. */
   onNotice: (message: string) => void;
 }
 
-/** The running parts of one account, joined together. */
+/** The running parts of one account. */
 export interface Parts {
   archive: Archive;
   connection: Connection;
@@ -66,7 +66,7 @@ export function joinParts(
     return committed;
   }
 
-  function leave(error: unknown): void {
+  function onCommitFailure(error: unknown): void {
     const problem = toProblem(error);
     if (problem.code === 'closed') return;
     archive.tellOnce(problem.message);
@@ -78,7 +78,7 @@ export function joinParts(
     lifecycle.dataLost().catch((error: unknown) => log.info(describeFault('Recovering', error)));
   };
 
-  const inbox = new Inbox(commit, leave, log);
+  const inbox = new Inbox(commit, onCommitFailure, log);
   const people = new People(() => features, emit);
   const serverMemory = storedServerMemory(stored.memory, commit, lifecycle);
   const connection: Connection = new Connection({

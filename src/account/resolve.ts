@@ -5,8 +5,8 @@ import { splitOccupant } from '../model/rooms/room';
 import { Jid } from '../stanza/addresses/jid';
 
 /**
- * The conversation that an address means. A new one is tidied and checked strictly. One that a server
- * delivered is taken as it is: tidying could turn it into someone else's.
+ * The conversation that an address refers to. A new address is normalised and checked strictly. An address
+ * that a server delivered is used unchanged, since normalising could turn it into someone else's.
  */
 export async function resolve(features: Features, archive: Archive, text: string): Promise<string> {
   if (Jid.tryParse(text)?.bare.toString() === text && /^[\w.@-]+$/.test(text)) return text;

@@ -17,20 +17,20 @@ import { whenFree } from '../../model/storage/file-in-use';
 const MAGIC = Buffer.from('NATTERBK');
 const VERSION = 1;
 const SALT = 32;
-/** Of the proof that a passphrase is the right one, of the header's checksum, and of a GCM tag. */
+/** Size of the passphrase proof, of the header's checksum, and of a GCM tag. */
 const TAG = 16;
 const HEADER = MAGIC.length + 1 + SALT + TAG + TAG;
-/** A record's length and whether it is the last are sealed by themselves, so that damage is told from a cut. */
-const LEAD = 4 + 1 + TAG;
-/** 128 MiB. */
-const COST = { N: 2 ** 17, r: 8, p: 1, maxmem: 2 ** 28 };
+/** A record's length and last-record flag are encrypted apart from it, to tell damage from truncation. */
+const PREFIX = 4 + 1 + TAG;
+/** These scrypt parameters use 128 MiB. */
+const SCRYPT_COST = { N: 2 ** 17, r: 8, p: 1, maxmem: 2 ** 28 };
 
 const [deflate, inflate] = [promisify(deflateRaw), promisify(inflateRaw)];
 
 function derive(passphrase: string, salt: Buffer): Promise<{ key: Buffer; proof: Buffer }> {
   return new Promise((resolve, reject) => {
     // The same letters may be typed as other code points on another computer.
-    scrypt(passphrase.normalize('NFKC'), salt, 32 + TAG, COST, (error, bytes) =>
+    scrypt(passphrase.normalize('NFKC'), salt, 32 + TAG, SCRYPT_COST, (error, bytes) =>
       error ? reject(error) : resolve({ key: bytes.subarray(0, 32), proof: bytes.subarray(32) }),
     );
   });
@@ -39,7 +39,7 @@ function derive(passphrase: string, salt: Buffer): Promise<{ key: Buffer; proof:
 const checksum = (fields: Buffer): Buffer =>
   createHash('sha256').update(MAGIC).update(fields).digest().subarray(0, TAG);
 
-/** Each file has a key of its own, so a count will do. It also pins each piece to its place. */
+/** Each file has its own key, so a counter is a safe nonce. It also stops pieces from being reordered. */
 function nonce(count: number): Buffer {
   const bytes = Buffer.alloc(12);
   bytes.writeUIntBE(count, 6, 6);
@@ -51,7 +51,7 @@ function encrypt(key: Buffer, count: number, plain: Buffer): Buffer {
   return Buffer.concat([cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
 }
 
-/** Writes beside the file and then takes its place, so that a failure leaves whatever was there. */
+/** Writes a temporary file and renames it, so that a failure leaves any existing file intact. */
 export async function writeBackupFile(
   path: string,
   passphrase: string,
@@ -67,10 +67,10 @@ export async function writeBackupFile(
     await handle.appendFile(Buffer.concat([MAGIC, fields, checksum(fields)]));
     let count = 0;
     function write(packed: Buffer, isLast: boolean): Promise<void> {
-      const lead = Buffer.of(0, 0, 0, 0, Number(isLast));
-      lead.writeUInt32BE(packed.length);
+      const prefix = Buffer.of(0, 0, 0, 0, Number(isLast));
+      prefix.writeUInt32BE(packed.length);
       return handle.appendFile(
-        Buffer.concat([encrypt(key, count++, lead), encrypt(key, count++, packed)]),
+        Buffer.concat([encrypt(key, count++, prefix), encrypt(key, count++, packed)]),
       );
     }
     for await (const record of records) await write(await deflate(JSON.stringify(record)), false);
@@ -86,13 +86,13 @@ export async function writeBackupFile(
 }
 
 export interface BackupRecord {
-  /** The share of the file that has been read. */
+  /** The fraction of the file that has been read. */
   done: number;
   read(): Promise<unknown>;
 }
 
 export class BackupFile {
-  /** Rejects if it is no backup, or this is not its passphrase. */
+  /** Rejects if the file is not a backup, or the passphrase is wrong. */
   static async open(file: string, passphrase: string): Promise<BackupFile> {
     const handle = await open(file, 'r');
     try {
@@ -114,20 +114,20 @@ export class BackupFile {
     private readonly key: Buffer,
   ) {}
 
-  /** From the start. It ends without an error only if the file is whole. */
+  /** Reads from the start of the file. Throws if the file is damaged or truncated. */
   async *records(): AsyncGenerator<BackupRecord> {
     const { size } = await this.handle.stat();
     let [position, count] = [HEADER, 0];
     const next = async (length: number): Promise<Buffer> => {
       const encrypted = await readAt(this.handle, position, Math.min(length, size - position));
-      if (encrypted.length < length) throw cut(this.file);
+      if (encrypted.length < length) throw truncated(this.file);
       position += length;
       return this.#decrypt(count++, encrypted);
     };
     for (;;) {
-      const lead = await next(LEAD);
-      const packed = await next(lead.readUInt32BE() + TAG);
-      if (lead[4]) break;
+      const prefix = await next(PREFIX);
+      const packed = await next(prefix.readUInt32BE() + TAG);
+      if (prefix[4]) break;
       yield {
         done: position / size,
         read: async () => JSON.parse((await inflate(packed)).toString()) as unknown,
@@ -151,7 +151,7 @@ export class BackupFile {
   }
 }
 
-/** Less only at the file's end. */
+/** Returns fewer than `length` bytes only at the end of the file. */
 async function readAt(handle: FileHandle, position: number, length: number): Promise<Buffer> {
   const buffer = Buffer.alloc(length);
   let filled = 0;
@@ -161,16 +161,16 @@ async function readAt(handle: FileHandle, position: number, length: number): Pro
   return buffer.subarray(0, filled);
 }
 
-/** Gives the version, the salt and the proof. The checksum tells damage from a wrong passphrase. */
+/** Returns the version, salt and proof. The checksum distinguishes damage from a wrong passphrase. */
 function checkHeader(file: string, header: Buffer): Buffer {
   const start = header.subarray(0, MAGIC.length);
   const hasMagic = start.equals(MAGIC.subarray(0, start.length));
   const fields = header.subarray(MAGIC.length, HEADER - TAG);
-  const isValidBundle = checksum(fields).equals(header.subarray(HEADER - TAG));
-  if (!hasMagic && !isValidBundle)
+  const isChecksumValid = checksum(fields).equals(header.subarray(HEADER - TAG));
+  if (!hasMagic && !isChecksumValid)
     throw new NatterError('bad-backup', t('{0} is not a backup of Natter.', file));
-  if (header.length < HEADER) throw cut(file);
-  if (!hasMagic || !isValidBundle) throw damaged(file);
+  if (header.length < HEADER) throw truncated(file);
+  if (!hasMagic || !isChecksumValid) throw damaged(file);
   if (fields[0] !== VERSION)
     throw new NatterError(
       'newer-archive',
@@ -179,7 +179,7 @@ function checkHeader(file: string, header: Buffer): Buffer {
   return fields;
 }
 
-function cut(file: string): NatterError {
+function truncated(file: string): NatterError {
   return new NatterError(
     'bad-backup',
     t(

@@ -1,12 +1,12 @@
 /**
- * The times that a backup stands for. A new device holds them against the server's times, while
- * a message that came live has this computer's, and a reaction or deletion has no row at all.
+ * The time spans that a backup covers. A new device compares them with the server's timestamps, but a
+ * message that arrived live has this computer's time, and a reaction or deletion has no row at all.
  */
 import type { BackedUpMessage, BackedUpState } from '../../model/backup/backup';
 import { CLOCK_SLACK_MS, type SyncCursor } from '../../model/history/sync';
 
 /** How much later than this computer the server may have stamped the last stanza. */
-const STAMPING_MS = 60_000;
+const STAMP_DELAY_MS = 60_000;
 
 export class BackupSpans {
   readonly #firsts = new Map<string, number>();
@@ -14,7 +14,7 @@ export class BackupSpans {
 
   constructor(cursor: SyncCursor | undefined, lastEncryptedAt: number) {
     const fetched = (cursor?.furthest ?? cursor?.newest)?.at ?? 0;
-    this.#until = Math.max(fetched, Math.min(lastEncryptedAt + STAMPING_MS, Date.now()));
+    this.#until = Math.max(fetched, Math.min(lastEncryptedAt + STAMP_DELAY_MS, Date.now()));
   }
 
   add({ conversation, at, details }: BackedUpMessage): void {
@@ -23,7 +23,7 @@ export class BackupSpans {
     this.#firsts.set(conversation, Math.min(at, this.#firsts.get(conversation) ?? at));
   }
 
-  /** Each starts early enough for any clock. If something there was unreadable, the backup has its own note. */
+  /** Spans start early to allow for clock skew. The backup has its own notes for unreadable messages in them. */
   all(): BackedUpState['spans'] {
     return [...this.#firsts].map(([one, first]) => [one, [first - CLOCK_SLACK_MS, this.#until]]);
   }

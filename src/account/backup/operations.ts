@@ -3,7 +3,7 @@ import type { BackupWatch } from '../../model/backup/backup';
 import type { Parts } from '../parts';
 import { backUp, checkBackup, otherAccount, restore } from './backup';
 
-/** Events of the kind `backup` tell how the job with that id goes. */
+/** Events of the kind `backup` report the progress of the job with the given id. */
 export function backupOperations(parts: Parts) {
   const jobs = new Map<string, AbortController>();
   const own = parts.connection.jid.toString();

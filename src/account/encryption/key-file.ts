@@ -1,4 +1,4 @@
-/** The vault's key, for a program that brings none of its own. The caller holds the folder's lock. */
+/** Stores the vault's key for a program that supplies none. The caller holds the folder's lock. */
 import { randomBytes } from 'node:crypto';
 import { Disk, storageError } from '../../archive/storage/disk';
 import { t } from '../../model/l10n';
@@ -13,7 +13,7 @@ export function checkKey(key: unknown): void {
   throw new NatterError('bad-input', `encryptionKey must be ${BYTES} bytes.`);
 }
 
-/** It needs no checksum: only the right one `opensVault`. */
+/** The key file needs no checksum, since only the right key passes `opensVault`. */
 export function keyFromFile(
   folder: string,
   opensVault: (key: Uint8Array) => boolean,
@@ -31,7 +31,7 @@ export function keyFromFile(
       ? t('Natter has repaired it, and nothing is lost.')
       : t('Natter has written it anew.');
     if (!stored && copy) tell(`${t('The key file {0} is missing.', FILE)} ${outcome}`);
-    // The copy goes last, so a crash leaves at most that one missing.
+    // The copy is written last, so after a crash at most the copy is missing.
     for (const name of [FILE, COPY]) {
       const held = name === FILE ? stored : copy;
       if (held?.equals(key)) continue;
@@ -46,7 +46,7 @@ export function keyFromFile(
   }
 }
 
-/** A program that has taken the key out of the folder must not find that it is still there. */
+/** When a program has moved the key out of the folder, the key's copy must not stay behind. */
 export function removeKeyCopy(folder: string, given: Uint8Array): void {
   const disk = new Disk(folder);
   try {
@@ -56,7 +56,7 @@ export function removeKeyCopy(folder: string, given: Uint8Array): void {
   }
 }
 
-/** Format 1 kept no copy. */
+/** Repairs a key from storage format 1, which kept no copy. */
 function withOneBitFlipped(key: Buffer): Uint8Array[] {
   return Array.from({ length: BYTES * 8 }, (_, bit) =>
     Uint8Array.from(key, (byte, at) => (at === bit >> 3 ? byte ^ (1 << (bit & 7)) : byte)),

@@ -33,13 +33,13 @@ export function historyOperations(parts: Parts) {
       { takes: [text('id')], mayRepeat: true },
       async (id: string) => (await context.lookUp(id)).message,
     ),
-    /** What a message has said, from the original to its last correction. */
+    /** Every version of a message's text, from the original to its last correction. */
     versions: operation({ takes: [text('id')], mayRepeat: true }, (id: string) =>
       archive.call('versions', id),
     ),
     /**
-     * The message that this one replies to, if it may be shown as its quote. With `fetch` it is for going
-     * there: a room's past is fetched for it, and any message with that id will do.
+     * The message that this one replies to, if it may be shown as a quote. `fetch` is for jumping to it:
+     * older room history is fetched if needed, and any message with the quoted id is accepted.
      */
     quoted: editorOperation({ mayRepeat: true }, (id: string, fetch?: boolean) =>
       findQuoted(parts, id, fetch ?? false),
@@ -51,7 +51,7 @@ export function historyOperations(parts: Parts) {
     firstUnread: editorOperation({ mayRepeat: true }, async (address: string) =>
       archive.call('firstUnread', await conversationWith(address)),
     ),
-    /** These messages alone stop being unread. Nobody is told. */
+    /** Marks only these messages as read, and sends no read marker. */
     skipUnread: editorOperation({ mayRepeat: true }, async (ids: string[]) => {
       await commit(ids.map((id) => ({ kind: 'skip', id })));
     }),
@@ -69,7 +69,7 @@ export function historyOperations(parts: Parts) {
   };
 }
 
-/** A page that a room's stored history cannot fill is filled from its archive, if that can be reached. */
+/** If a room's stored history cannot fill the page, fetches more from its archive, when that is reachable. */
 async function readHistory(
   { archive, features, context }: Parts,
   conversation: string,
@@ -85,7 +85,7 @@ async function readHistory(
     had = messages.length;
     await room.history
       .fetchOlder()
-      .catch((error: unknown) => features.rooms.pastFailed(room, error));
+      .catch((error: unknown) => features.rooms.historyFailed(room, error));
     room.save({});
   }
 }
@@ -113,7 +113,7 @@ export function pageSize(limit: number = PAGE): number {
   throw new NatterError('bad-input', `A limit is a whole number, 0 or more, not ${limit}.`);
 }
 
-/** In a room it may be further back than has been fetched. */
+/** In a room, the quoted message may be older than the history fetched so far. */
 async function findQuoted(
   { archive, features, context }: Parts,
   id: string,

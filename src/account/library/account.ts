@@ -18,15 +18,15 @@ export interface AccountOptions extends LoginSettings {
   jid: string;
   /** Each account gets a folder of its own inside this one. */
   storageDir: string;
-  /** Told what the connection does. Nothing is logged without one. */
+  /** Receives the connection's log. Without it, nothing is logged. */
   log?: Log;
-  /** 32 bytes, under which the encryption keys are stored. Without it, one is kept in a file beside them. */
+  /** A 32-byte key that encrypts the stored encryption keys. By default it is kept in a file beside them. */
   encryptionKey?: Uint8Array;
   /** Keeps the sign-in token from one run to the next. Without it, the token is in memory only. */
   tokenStore?: TokenStore;
 }
 
-/** What an account tells as it happens, by `kind`. */
+/** The events that an account emits, by `kind`. */
 export type AccountEvents = {
   [Event in Exclude<AccountEvent, { kind: 'backup' }> as Event['kind']]: Event;
 };
@@ -53,7 +53,7 @@ const EVENTS = Object.keys({
 export interface Account extends ReturnType<typeof libraryOperations> {
   /** Resolves when online, or rejects with the cause. From then on it reconnects by itself. */
   connect(): Promise<void>;
-  /** Resolves when the account's history, and each room's newest, is stored. It waits out being offline. */
+  /** Resolves when the account's history and each room's newest messages are stored. Waits while offline. */
   synced(): Promise<void>;
   close(): Promise<void>;
   /** Changes the password on the server. It needs a connection. */
@@ -61,8 +61,8 @@ export interface Account extends ReturnType<typeof libraryOperations> {
   /** Writes history, trust, modes and drafts to one encrypted file. It holds neither the password nor a key. */
   backup(file: string, passphrase: string, watch?: BackupWatch): Promise<BackupSummary>;
   /**
-   * Runs for each new message, once it is on disk: live, missed, or sent from another device. Old
-   * history and what is given to `send` are left out. Every matching handler runs, until one returns `HALT`.
+   * Runs for each new message, once it is on disk: live, missed, or sent from another device. Old history
+   * and messages passed to `send` are left out. Every matching handler runs, until one returns `HALT`.
    */
   onMessage(guards: Guard<ChatMessage>[], handler: Handler<ChatMessage>): Registration;
   /** Runs for each event of this kind, such as `requests` when someone asks to be a contact. */
@@ -94,7 +94,7 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     onNotice: emitNotice,
   });
 
-  // Not before it is needed, since it may write a file, and reading history needs no disk that can be written.
+  // Called only when needed: unlocking may write a file, and reading history must work on a read-only disk.
   const unlockKeys = (): Promise<void> => engine.unlock(encryptionKey);
 
   const handlers = new Dispatcher<{ message: ChatMessage; event: AccountEvent }>();
@@ -128,7 +128,7 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     on(kind, listener) {
       checkArgument(['kind', v.picklist(EVENTS)], kind);
       checkArgument(['listener', v.function()], listener);
-      // A copy, so that a listener cannot change what the account goes on using.
+      // A copy, so that a listener cannot change the account's own state.
       return handlers.on('event', [{ kind }], async (event) => {
         await listener(structuredClone(event) as Parameters<typeof listener>[0]);
       });
@@ -136,12 +136,12 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
   };
 }
 
-/** A program has no window to show one in. */
+/** A program has no window to show a notice in. */
 export function emitNotice(message: string): void {
   process.emitWarning(message, 'NatterWarning');
 }
 
-/** The editor asks the user instead. */
+/** Names the option that allows a weaker sign-in. The editor asks the user instead. */
 function withAdvice(error: unknown): never {
   const { code, message } = toProblem(error);
   if (code === 'binding-lost') {

@@ -18,13 +18,13 @@ function describe(name: string, { type, path, expected, input, message }: v.Gene
   // A missing key is reported by the object that lacks it.
   if (type === 'object' && input === undefined && path) return `"${place}" is missing.`;
   if (!message.startsWith('Invalid')) return `"${place}" must be ${message}.`;
-  // Only a choice is quoted, since other text may be a password.
+  // Only an enum value is quoted, since other text may be a password.
   const given = type === 'picklist' && typeof input === 'string' ? `"${input}"` : typeof input;
   const wanted = EXPECTED[type] ?? expected?.replace(/[()]/g, '').replaceAll(' | ', ' or ');
   return `"${place}" must be ${wanted ?? type}, not ${given}.`;
 }
 
-/** Gives the value without any keys that the schema does not name. */
+/** Returns the value without any keys that the schema does not name. */
 export function checkArgument([name, schema]: Parameter, value: unknown): unknown {
   const result = v.safeParse(schema, value);
   if (result.success) return result.output;

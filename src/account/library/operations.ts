@@ -13,8 +13,8 @@ function isPublic(value: unknown): value is LibraryRules & ((...args: unknown[])
 }
 
 /**
- * The engine's operations that are for programs, each behind a check of its arguments. The declaration
- * file gets this signature, so it names no inner type, and the spread makes it list every method.
+ * The engine's public operations, each wrapped in a check of its arguments. The declaration file copies
+ * this signature, so it names no internal type, and the spread makes it list every method.
  */
 export function libraryOperations(engine: object, unlockKeys: () => Promise<void>) {
   const methods: Record<string, unknown> = {};

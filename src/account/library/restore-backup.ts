@@ -16,7 +16,7 @@ export interface RestoreOptions extends BackupWatch {
   passphrase: string;
   /** As for `openAccount`. The account must not be open. */
   storageDir: string;
-  /** The account that the backup must be of. It is needed to add an account to a folder that holds others. */
+  /** The account that the backup must belong to. Required to add an account to a folder that holds others. */
   jid?: string;
 }
 

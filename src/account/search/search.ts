@@ -7,7 +7,6 @@ import { isNamed, readSearch, type SearchOptions } from '../../model/search/sear
 import { pageSize } from '../history/history';
 import type { Parts } from '../parts';
 
-/** Every name that the user may know a person or a room by. */
 function namesOf({ features }: Parts, address: string): string[] {
   const [bare, nick] = splitOccupant(address);
   if (nick !== undefined) return [nick];
@@ -46,7 +45,7 @@ export function searchOperations(parts: Parts) {
   const { archive } = parts;
   const latest = new Map<string | undefined, symbol>();
 
-  /** Segments overlap in time, so this goes on until none that is left can hold a newer hit. */
+  /** Segments overlap in time, so the search continues until no remaining segment can hold a newer hit. */
   async function find(
     words: string,
     options: SearchOptions = {},
@@ -75,7 +74,7 @@ export function searchOperations(parts: Parts) {
       { takes: [text('query'), ['options', maybe(SEARCH_OPTIONS)]], mayRepeat: true },
       (query: string, options?: { limit?: number; conversation?: string }) => find(query, options),
     ),
-    /** Like `search`, but a later call with the same `searcher` cuts this one short. */
+    /** Like `search`, but a later call with the same `searcher` stops this one early. */
     searchAsTyped: editorOperation({ mayRepeat: true }, find),
   };
 }

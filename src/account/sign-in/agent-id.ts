@@ -3,8 +3,8 @@ import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
 
 /**
- * The UUID by which the server knows this installation (XEP-0388). It is derived, not stored, so that
- * a copy of the folder is another device. The resource, which others see, tells nothing of it.
+ * The UUID by which the server knows this installation (XEP-0388). It is derived, not stored, so that a
+ * copy of the folder is another device. The resource, which others see, reveals nothing about it.
  */
 export function agentIdFor(folder: string): string {
   const { birthtimeMs } = statSync(folder);

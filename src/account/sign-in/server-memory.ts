@@ -14,7 +14,7 @@ export function storedServerMemory(
     commit([{ kind: 'memory', values: { ...values } }]);
   const memory = new ServerMemory(
     {
-      // Damage that has taken modes may have taken this too.
+      // Damage that lost encryption modes may have lost this flag too.
       hasUsedScram: hasUsedScram ?? (modesLostAt === undefined ? undefined : true),
       binding,
       keepsOfflineMessages,
