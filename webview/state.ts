@@ -1,7 +1,7 @@
 import type { Transfer } from '../src/model/files/transfer';
 import type { ChatMessage } from '../src/model/messages/chat';
 import type { AvatarLook, Banner, Header, Page } from '../src/model/panel/panel';
-import { NOBODY, withOccupantChanges, type RoomPeople } from '../src/model/rooms/occupants';
+import { EMPTY_ROOM, withOccupantChanges, type RoomPeople } from '../src/model/rooms/occupants';
 import type { ToPanel } from '../src/view/panel/requests';
 import { changed, EMPTY, extended, refreshed } from './history/timeline';
 
@@ -72,7 +72,7 @@ export const INITIAL: State = {
   locale: 'en',
   transfers: [],
   highlighted: new Set(),
-  roomPeople: NOBODY,
+  roomPeople: EMPTY_ROOM,
   occupantAvatars: new Map(),
   started: false,
   inView: false,

@@ -23,21 +23,21 @@ export type AccountEvent =
   | { kind: 'encryption'; state: EncryptionState }
   | { kind: 'backup'; job: string; done: number }
   | { kind: 'blocked'; addresses: string[] }
-  /** The conversation is no more. */
+  /** The conversation's history was deleted. */
   | { kind: 'cleared'; address: string }
-  /** Events may have been missed, so all that is shown is to be read again. `isAnywhere`: old history too. */
+  /** Events may have been missed, so reload all that is shown. With `isAnywhere`, old history too. */
   | { kind: 'reload'; isAnywhere?: boolean }
-  /** All who are waiting to hear whether they may see the user's presence. */
+  /** Everyone whose contact request is still unanswered. */
   | { kind: 'requests'; addresses: string[] };
 
-/** What Natter tells other people by itself. */
+/** Which notifications Natter sends to other people automatically. */
 export interface Privacy {
   sendReceipts: boolean;
   sendTyping: boolean;
   sendReadMarkers: boolean;
 }
 
-/** What there is to know at one moment. Events tell what changes after it. */
+/** A snapshot of an account's state. Events report the changes after it. */
 export interface Overview {
   connection: ConnectionState;
   contacts: Contact[];
@@ -49,7 +49,7 @@ export interface Overview {
   encryption: EncryptionState;
   rooms: Room[];
   occupantChanges: OccupantChanges[];
-  /** For conversations that are no rooms, where it is not `always`. */
+  /** The notification levels other than `always`, for conversations that are not rooms. */
   notify: [address: string, level: NotifyLevel][];
   ownStatus: OwnStatus;
   sync: SyncState;

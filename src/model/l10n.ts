@@ -1,13 +1,13 @@
 /**
- * The user's language, for code that cannot ask the editor. Each bundle has its own copy of this
- * module, which speaks English until it is given a translation. So `t` is called only in functions.
+ * Translation for code that cannot import `vscode`. Each bundle has its own copy of this module, which
+ * returns English until `setTranslation` is called. So call `t` only inside functions.
  */
 import { config, t as translate } from '@vscode/l10n';
 
-/** Plain data, so that it can cross to another bundle, a thread or a panel. */
+/** Plain data, so that it can be sent to another bundle, a thread or a panel. */
 export interface Translation {
   language: string;
-  /** By the English message. Absent where Natter has no translation into that language. */
+  /** Keyed by the English message. Absent if Natter has no translation into that language. */
   bundle?: Record<string, string>;
 }
 
@@ -28,7 +28,7 @@ export function translation(): Translation {
   return current;
 }
 
-/** A tag that `Intl` takes. */
+/** A language tag that `Intl` accepts. */
 export function language(): string {
   return current.language;
 }

@@ -3,13 +3,13 @@ import { language, t } from './l10n';
 const KiB = 1024;
 const MiB = 1024 * KiB;
 
-/** Past a limit the answer is quick, names the limit and loses nothing else. */
+/** Whatever exceeds a limit fails quickly with an error that names the limit, and nothing else is lost. */
 export const LIMITS = {
   incomingStanzaBytes: 8 * MiB,
   incomingStanzaDepth: 100,
-  /** Elements and attributes. Each takes a hundred times the memory that it takes to write. */
+  /** Elements and attributes. Once parsed, each takes a hundred times its size as text. */
   incomingStanzaParts: 250_000,
-  /** How much is read from the server before what came earlier must be on disk. */
+  /** How much may be read from the server before earlier stanzas must be on disk. */
   readAheadBytes: 1 * MiB,
   /** For a server that states no limit of its own (XEP-0478). */
   outgoingStanzaBytes: 64 * KiB,
@@ -19,7 +19,7 @@ export const LIMITS = {
   /** A picture that the user picks, before it is scaled down. */
   pictureFileBytes: 30 * MiB,
   inlinePictureBytes: 10 * MiB,
-  /** A pasted or dropped file passes through memory. One that is picked is read from disk. */
+  /** A pasted or dropped file is held in memory, whereas a picked file is read from disk. */
   droppedFileBytes: 100 * MiB,
   /** In one message. */
   files: 100,
@@ -30,42 +30,42 @@ export const LIMITS = {
   reactions: 20,
   /** Longer code is shown without colours. */
   highlightedCharacters: 50_000,
-  /** Blocks of code in one message that may say where they are from. */
+  /** Code blocks per message that may name their source file. */
   snippets: 20,
-  /** The newest messages about a file that get a mark in it. */
+  /** How many of the newest messages about a file get a CodeLens in it. */
   discussions: 20,
-  /** Places in files, such as a stack trace's, that become links in one text. */
+  /** File positions, such as a stack trace's, that become links in one text. */
   locations: 100,
   /** A larger file is not read to find code in it, or to patch it. */
   sourceFileBytes: 10 * MiB,
   foundInConversation: 1000,
-  /** For one of a rule's patterns on one message. */
+  /** The time that one regular expression of a rule may take on one message. */
   patternMs: 100,
-  /** Keys that a ratchet keeps for messages that have not come. */
+  /** Message keys that a ratchet keeps for messages that have not arrived. */
   skippedKeys: 1000,
-  /** Of one person, that a message is encrypted for. */
+  /** How many of one person's devices a message is encrypted for. */
   devices: 50,
   nicknameLength: 40,
-  /** A longer id of a stanza counts as none. Ids are stored, and never shown. */
+  /** A longer stanza id is treated as absent. Ids are stored, and never shown. */
   idLength: 1024,
   /** Past this many elements, formatted text is shown plain. */
   richTextElements: 2000,
-  /** Corrections and receipts whose message has not come. Whoever has the most loses the oldest. */
+  /** Corrections and receipts whose message has not arrived. The sender with the most loses their oldest. */
   waitingBytes: 4 * MiB,
-  /** What people who are no contacts can cost unseen: all of them together, and any one. */
+  /** What people who are not contacts may use up unnoticed: all of them together, and each one. */
   strangers: {
     waitingBytes: 1 * MiB,
     keyBytes: { all: 1 * MiB, each: 64 * KiB },
-    /** For one of their sessions. */
+    /** Per session. */
     skippedKeys: 20,
-    /** Key agreements in a minute. Stepping over 1,000 messages counts as one. */
+    /** Key agreements per minute. Skipping 1,000 messages counts as one. */
     agreements: { all: 200, each: 20 },
-    /** Conversations that they have made encrypted, and that the user has not written in. */
+    /** Conversations in which a stranger turned encryption on, and the user has not written. */
     modes: 1000,
     requests: 1000,
     onlineDevices: 1000,
   },
-  /** A call that nobody has answered or given up by then counts as missed. */
+  /** A call that is neither answered nor cancelled by then counts as missed. */
   ringingMs: 90_000,
   /** The least time between two notifications for one conversation. */
   notificationGapMs: 10_000,

@@ -37,23 +37,23 @@ export type ProblemCode =
   | 'closed'
   | 'unexpected';
 
-/** What a person needs to decide whether to trust a certificate. All of it is the server's text. */
+/** What a person needs to decide whether to trust a certificate. All of the text comes from the server. */
 export interface CertificateDetails {
   subject: string;
   issuer: string;
   expires: string;
   /** SHA-256, as colon-separated hex. */
   fingerprint: string;
-  /** Its authority is in a CA file that `ignoreEnvironment` left out. */
+  /** The certificate's authority is in a CA file that `ignoreEnvironment` left out. */
   isKnownToEnvironment?: boolean;
 }
 
-/** The last sentence of a problem that has a certificate. */
+/** The last sentence in the message of a problem that has a certificate. */
 export function trustAdvice(): string {
   return t("Trust it only if its fingerprint is the one that the server's administrator gives.");
 }
 
-/** An error as plain data, so that it can cross to another thread or window. */
+/** An error as plain data, so that it can be sent to another thread or window. */
 export interface Problem {
   code: ProblemCode;
   /** What happened and what to do about it. */
@@ -79,7 +79,7 @@ export class NatterError extends Error implements Problem {
 
 export function toProblem(error: unknown): Problem {
   if (!(error instanceof Error)) return { code: 'unexpected', message: String(error) };
-  // By name, because the editor's bundle and the engine's each have their own copy of the class.
+  // Not `instanceof`: the editor's bundle and the engine's each have their own copy of the class.
   if (error.name !== 'NatterError') return { code: 'unexpected', message: error.message };
   const { code, message, certificate } = error as NatterError;
   return certificate ? { code, message, certificate } : { code, message };

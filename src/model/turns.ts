@@ -1,4 +1,4 @@
-/** Runs pieces of work one after the other, whether or not they fail. */
+/** A queue that runs asynchronous tasks one at a time, and continues after a task fails. */
 export class Turns {
   #last: Promise<unknown> = Promise.resolve();
 

@@ -8,7 +8,7 @@ import { describeFault, type Log } from '../model/log';
 import type { ChatState, Conversation } from '../model/messages/chat';
 import type { Contact, OwnStatus, Profile } from '../model/people/contact';
 import type { Problem } from '../model/problem';
-import { NOBODY, withOccupantChanges, type RoomPeople } from '../model/rooms/occupants';
+import { EMPTY_ROOM, withOccupantChanges, type RoomPeople } from '../model/rooms/occupants';
 import {
   splitOccupant,
   type NotifyLevel,
@@ -83,7 +83,7 @@ export class Directory {
   }
 
   peopleIn(room: string): RoomPeople {
-    return this.#roomPeople.get(room) ?? NOBODY;
+    return this.#roomPeople.get(room) ?? EMPTY_ROOM;
   }
 
   /** Anyone can choose any nickname, so a stranger's never stands without their address. */

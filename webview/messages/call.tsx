@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
-import { callNow, describeCall, ringsFor } from '../../src/model/messages/call';
+import { withRingTimeout, describeCall, ringsFor } from '../../src/model/messages/call';
 import type { Call, ChatMessage } from '../../src/model/messages/chat';
 import { Icon } from '../controls';
 import { withNames } from '../sentence';
@@ -23,7 +23,7 @@ interface Props {
 
 export function CallCard({ message: { direction, sentAt }, call: told, caller }: Props): VNode {
   const [draws, setDraws] = useState(0);
-  const call = callNow(told, sentAt);
+  const call = withRingTimeout(told, sentAt);
   const { state, isVideo, seconds, note } = call;
   // Nothing arrives to say that a call has rung for too long.
   useEffect(() => {

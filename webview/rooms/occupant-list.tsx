@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { compareNames, t } from '../../src/model/l10n';
-import { rankOf, titleOf } from '../../src/model/rooms/occupants';
+import { rankOf, occupantTitle } from '../../src/model/rooms/occupants';
 import { ROLES, type Occupant } from '../../src/model/rooms/room';
 import { post } from '../host';
 import { OccupantAvatar } from '../people/avatar';
@@ -98,7 +98,7 @@ export function OccupantList({
                   aria-label={availability === 'dnd' ? t('Do not disturb') : t('Away')}
                 />
               )}
-              <span class="tag">{titleOf(occupant)}</span>
+              <span class="tag">{occupantTitle(occupant)}</span>
             </div>
           );
         })}

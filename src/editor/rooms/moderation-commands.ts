@@ -2,7 +2,7 @@
 import * as vscode from 'vscode';
 import { compareNames } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
-import { titleOf } from '../../model/rooms/occupants';
+import { occupantTitle } from '../../model/rooms/occupants';
 import type { Affiliation, Occupant } from '../../model/rooms/room';
 import { contactAddress } from '../../stanza/addresses/typed-address';
 import { oneLine, plain } from '../../view/plain-text';
@@ -186,7 +186,7 @@ async function pickOccupant(
     .map((occupant) => ({
       occupant,
       label: oneLine(occupant.nick, 60),
-      description: plain([titleOf(occupant), occupant.address].filter(Boolean).join(', ')),
+      description: plain([occupantTitle(occupant), occupant.address].filter(Boolean).join(', ')),
     }));
   const options = {
     ...STAY_OPEN,

@@ -1,7 +1,7 @@
 import type { AccountEvent } from '../account';
 import type { BackupWatch } from './backup';
 
-/** Starts a backup or a restore under an id of its own, and passes on its progress and a cancellation. */
+/** Starts a backup or a restore under a new job id, reports its progress and forwards a cancellation. */
 export function runBackupJob<Result>(
   account: {
     subscribe(listener: (event: AccountEvent) => void): () => void;

@@ -1,4 +1,4 @@
-/** What a backup holds. These shapes are a stored format, which docs/backup.md describes: they only grow. */
+/** The contents of a backup. These types are a stored format (docs/backup.md), so only add to them. */
 import type { SavedMode, Trust } from '../encryption/encryption';
 import type { Direction, MessageKind, MessageStatus } from '../messages/chat';
 import type { NotifyLevel, SavedRoom } from '../rooms/room';
@@ -28,7 +28,7 @@ export interface BackedUpMessage extends BackedUpVersion {
   author: string | null;
   subject: string | null;
   extra: string | null;
-  /** For one that was edited: the original, then each edit. */
+  /** For an edited message: the original, then each edit. */
   versions?: BackedUpVersion[];
 }
 
@@ -57,17 +57,17 @@ export interface BackedUpState {
 
 export interface BackupWatch {
   signal?: AbortSignal;
-  /** Told how much is done, from 0 to 1. */
+  /** Called with the fraction done, from 0 to 1. */
   onProgress?: (done: number) => void;
 }
 
 export interface BackupSummary {
   address: string;
-  /** How many the backup holds. */
+  /** The number of messages in the backup. */
   messages: number;
 }
 
 export interface RestoreSummary extends BackupSummary {
-  /** How many of them were not here before. */
+  /** The number of messages that were not stored before. */
   added: number;
 }

@@ -1,4 +1,4 @@
-/** What people write after a fence, where the editor has another name for it. */
+/** Maps the language names that people write after a code fence to the editor's language ids. */
 const EDITOR_NAMES: Record<string, string | undefined> = {
   js: 'javascript',
   mjs: 'javascript',
@@ -35,7 +35,7 @@ const FENCE_NAMES: Record<string, string | undefined> = {
   plaintext: '',
 };
 
-/** What other clients are likeliest to know one of the editor's languages by. */
+/** The name by which other clients most likely know one of the editor's language ids. */
 export function fenceLanguage(id: string): string {
   return (Object.hasOwn(FENCE_NAMES, id) ? FENCE_NAMES[id] : undefined) ?? id;
 }

@@ -1,10 +1,10 @@
-/** What looks like a place in a file, as compilers and stack traces write it. */
+/** Text that looks like a position in a file, as compilers and stack traces write it. */
 import { LIMITS } from '../limits';
 import type { Range } from '../messages/styling';
 
 export interface Location extends Range {
   path: string;
-  /** These count from 1. */
+  /** `line` and `column` count from 1. */
   line: number;
   column: number;
 }
@@ -12,13 +12,13 @@ export interface Location extends Range {
 /** `:12:5`, TypeScript's `(12,5)`, MSVC's `(12):`, Python's `", line 12`, .NET's `:line 12` and PHP's ` on line 12`. */
 const NUMBERS =
   /:(\d{1,7})(?::(\d{1,5})|-\d{1,7})?(?!\d)|\((\d{1,7})(?:, ?(\d{1,5})\)|\)(?= ?:))|(?:", |:| on )line (\d{1,7})/g;
-/** Chinese and Japanese have no space before a path. */
+/** Where a path may start. Chinese and Japanese have no space before a path. */
 const STARTS = /(?<=^|[\s([@]|\w\w:(?!\/\/))\S|(?<=[\u3040-\u9fff])[\w./]/g;
 const LONGEST_PATH = 300;
-const MOST_READINGS = 6;
+const MOST_CANDIDATES = 6;
 const FILE_NAME = /(?:\.[a-z]\w{0,15}|[\\/][\w.-]*[a-z][\w.-]*|[A-Z][a-z]+file)$/i;
 
-/** A path may have spaces in it, so each place has several readings, the longest first. */
+/** A path may contain spaces, so each location has several candidates, the longest first. */
 export function findLocations(text: string): Location[][] {
   const all: Location[][] = [];
   let done = 0;
@@ -30,14 +30,14 @@ export function findLocations(text: string): Location[][] {
     const line = Number(groups[1] ?? groups[3] ?? groups[5]);
     const column = Number(groups[2] ?? groups[4] ?? 1);
     const starts = [...run.matchAll(STARTS)].map((start) => start.index);
-    const readings = starts.slice(-MOST_READINGS).map((at) => ({
+    const candidates = starts.slice(-MOST_CANDIDATES).map((at) => ({
       path: run.slice(at),
       start: index - run.length + at,
       end: done,
       line,
       column,
     }));
-    if (all.push(readings) === LIMITS.locations) break;
+    if (all.push(candidates) === LIMITS.locations) break;
   }
   return all;
 }

@@ -1,16 +1,16 @@
-/** Code that says where it is from, as text that any client can show. docs/code.md has the format. */
+/** Code with its source file and lines, as text that any client can show. docs/code.md has the format. */
 import type { ChatMessage, CodeSource } from '../messages/chat';
 import { parseStyling, type Block, type Range } from '../messages/styling';
 
 /** A fenced block, and what the message says about it. */
 export interface Code {
-  /** Counts the message's blocks from 0, those in quotations too. */
+  /** The block's index in the message, from 0. Blocks in quotations count too. */
   index: number;
   block: CodeBlock;
   text: string;
   language: string;
   source?: CodeSource;
-  /** The lines around it that say the same as `source`. */
+  /** The lines above and below the block that repeat what `source` says. */
   caption?: Range;
   permalink?: Range;
 }
@@ -21,7 +21,7 @@ export type WithCode = Pick<ChatMessage, 'body' | 'sources'>;
 const CAPTION =
   /^`(.{1,1000}):(\d{1,9})(?:-(\d{1,9}))?`(?: in (\S{1,200}))?(?: at ([0-9a-f]{7,64}))?\s{0,9}$/;
 
-/** A line of backticks would end the block, so it gets a zero-width space in front. */
+/** A line of backticks would end the block, so such a line gets a zero-width space in front. */
 export function fenced(text: string, language = ''): string {
   return `\`\`\`${language}\n${text.replace(/^(?=\u200b*```)/gm, '\u200b')}\n\`\`\``;
 }
@@ -87,7 +87,7 @@ function describe(
   };
 }
 
-/** Every fenced block. One without a caption may have its source from the stanza. */
+/** Every fenced block of a message. A block without a caption may get its source from the stanza. */
 export function codeIn({ body, sources }: WithCode, blocks?: Block[]): Code[] {
   if (!body.includes('```')) return [];
   const walk = (some: Block[]): Omit<Code, 'index'>[] =>

@@ -5,15 +5,15 @@ export type EncryptionMode = 'omemo' | 'none';
 export interface SavedMode {
   mode: EncryptionMode;
   at: number;
-  /** A stranger's message turned it on, and the user has not answered. */
+  /** A stranger's message turned encryption on, and the user has not replied. */
   isStrangers?: boolean;
 }
 
-/** What the user can do about messages that wait: choose the mode, or leave these members out. */
+/** How the user can release messages that are held back: choose the mode, or leave these members out. */
 export type HoldRemedy = { kind: 'choose-mode' } | { kind: 'send-without'; addresses: string[] };
 
 /**
- * `blind`: trusted unasked, since the user has verified none of that person's devices. `undecided`:
+ * `blind`: trusted automatically, since the user has verified none of that person's devices. `undecided`:
  * nothing is sent until the user decides.
  */
 export type Trust = 'blind' | 'verified' | 'trusted' | 'undecided' | 'distrusted';
@@ -22,7 +22,7 @@ export const DECISIONS: Decision[] = ['verified', 'trusted', 'distrusted'];
 
 /** Why an encrypted message has no text. */
 export interface Unreadable {
-  /** `earlier` stands for all of a conversation's history from before this device. */
+  /** `earlier`: one placeholder for all of a conversation's history from before this device existed. */
   why: 'earlier' | 'not-for-this-device' | 'failed' | 'other-scheme';
   scheme?: string;
 }
@@ -42,9 +42,9 @@ export function describeUnreadable({ why, scheme }: Unreadable): string {
 export interface EncryptionState {
   /** The conversations that are encrypted. */
   on: string[];
-  /** Why a conversation's messages are waiting. */
+  /** Why a conversation's outgoing messages are held back. */
   holds: [conversation: string, reason: string, remedy?: HoldRemedy][];
-  /** People with a device that awaits the user's decision. */
+  /** People with a device that awaits the user's trust decision. */
   doubts: [address: string, kind: 'new' | 'changed'][];
 }
 
@@ -52,20 +52,20 @@ export const NOTHING_ENCRYPTED: EncryptionState = { on: [], holds: [], doubts: [
 
 export interface KnownDevice {
   id: number;
-  /** 64 hex digits. Absent if its keys cannot be had. */
+  /** 64 hex digits. Absent if the device's keys cannot be fetched. */
   fingerprint?: string;
   trust?: Trust;
-  /** It had another key before. */
+  /** The device had another key before. */
   hasChanged?: boolean;
-  /** Its owner still lists it. */
+  /** The device is still in its owner's device list. */
   isListed: boolean;
-  /** When it last wrote to this device, to the day. */
+  /** The day on which the device last sent a message to this one. */
   heardAt?: number;
 }
 
 export interface DeviceReport {
   own: { address: string; id: number; fingerprint: string };
-  /** The user is among them, last, with their other devices. */
+  /** The last entry is the user, with their other devices. */
   people: { address: string; devices: KnownDevice[]; problem?: string }[];
 }
 
@@ -74,7 +74,7 @@ export type ToDevicesPanel =
       kind: 'devices';
       report: DeviceReport;
       names: [address: string, name: string][];
-      /** Its rows, with `true` for a dark square. */
+      /** The rows of the code, with `true` for a dark square. */
       qrCode: boolean[][];
       canReset: boolean;
     }

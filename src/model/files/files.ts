@@ -1,4 +1,3 @@
-/** The files in a message. */
 import { formatList, t } from '../l10n';
 import type { Attachment, MessageDetails, SharedFile } from '../messages/chat';
 import { NatterError } from '../problem';
@@ -9,14 +8,14 @@ export function filesIn({ file, files }: FileDetails): SharedFile[] {
   return files ?? (file ? [file] : []);
 }
 
-/** One of a message's files: its place among them, or its link, which no edit can give to another file. */
+/** Selects one of a message's files by index or by URL. An edit cannot give a URL to another file. */
 export type WhichFile = number | string;
 
 export function hasLink(file: SharedFile): file is SharedFile & Attachment {
   return file.url !== undefined;
 }
 
-/** Throws if it cannot be fetched. */
+/** Throws if the file cannot be downloaded. */
 export function pickFile(message: FileDetails, which: WhichFile | undefined): Attachment {
   const files = filesIn(message);
   const refuse = (why: string): NatterError => new NatterError('bad-input', why);
@@ -40,22 +39,22 @@ export function toFileDetails(files: SharedFile[]): FileDetails {
   return { file, files: files.length > (file ? 1 : 0) ? files : undefined };
 }
 
-/** An edit announces its files again, without the links that have followed the first announcement. */
+/** An edit announces its files again without the links that arrived later, so those are copied over. */
 export function keepingLinks(edited: FileDetails, shown: FileDetails): FileDetails {
   const linkOf = ({ id, name, size }: SharedFile): string | undefined =>
     filesIn(shown).find((one) => one.id === id && one.name === name && one.size === size)?.url;
   return toFileDetails(filesIn(edited).map((file) => ({ ...file, url: file.url ?? linkOf(file) })));
 }
 
-/** The body without the links of its files at its end, since those are shown by themselves. */
+/** The body without the file links at its end, since the files are shown separately. */
 export function wordsBesideFiles(message: FileDetails & { body: string }): string {
   const { body } = message;
   const links = new Set(filesIn(message).map(({ url }) => url));
   if (links.size === 0) return body;
-  const holdsWords = (line: string): boolean =>
+  const hasText = (line: string): boolean =>
     !links.has(line.trim()) && line.split(/\s+/).some((one) => one !== '' && !links.has(one));
   const lines = body.split('\n');
-  while (lines.length > 0 && !holdsWords(lines.at(-1) ?? '')) lines.pop();
+  while (lines.length > 0 && !hasText(lines.at(-1) ?? '')) lines.pop();
   return lines.join('\n');
 }
 

@@ -10,7 +10,7 @@ const SIGNATURES: Record<PictureType, RegExp> = {
   'image/webp': /^RIFF.{4}WEBP/s,
 };
 
-/** By its first bytes, whatever its name or its sender says. */
+/** Detects the type from the first bytes, since the name and the sender may be wrong. */
 export function pictureType(bytes: Uint8Array): PictureType | undefined {
   const start = String.fromCharCode(...bytes.subarray(0, 12));
   return PICTURE_TYPES.find((type) => SIGNATURES[type].test(start));

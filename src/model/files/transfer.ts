@@ -1,4 +1,4 @@
-/** A file on its way to or from the server. */
+/** An upload or a download. */
 export interface Transfer {
   id: string;
   conversation: string;
@@ -7,7 +7,7 @@ export interface Transfer {
   /** In bytes. Some servers do not say how large a download is. */
   size?: number;
   done: number;
-  /** `over`: it has succeeded or been cancelled, and is forgotten. */
+  /** `over`: the transfer has succeeded or been cancelled, and is no longer listed. */
   state: 'running' | 'failed' | 'over';
   failure?: string;
 }
@@ -15,20 +15,20 @@ export interface Transfer {
 export interface OutgoingFile {
   path: string;
   name: string;
-  /** It is a copy, in a folder of its own, which is removed afterwards. */
+  /** The file is a copy in its own temporary folder, which is removed after the upload. */
   isTemporary?: boolean;
 }
 
 export type PictureResult =
   | { url: string }
-  /** `mayAsk`: it is shown if the user asks for it. */
+  /** `mayAsk`: the picture is shown if the user asks for it. */
   | { refusal: string; mayAsk: boolean };
 
 export function looksLikePicture(name: string, mediaType = ''): boolean {
   return /\.(png|jpe?g|gif|webp)$/i.test(name) || /^image\/(png|jpeg|gif|webp)$/i.test(mediaType);
 }
 
-/** Someone else's name for a file, as one that names no folder, device or hidden file on any system. */
+/** Sanitizes a received file name, so that it names no folder, device or hidden file on any system. */
 export function safeFileName(name: string): string {
   const last = name.split(/[\\/]/).at(-1) ?? '';
   const plain = last.replace(/[\p{Cc}\p{Cf}<>:"|?*]/gu, '').replace(/^[\s.]+/, '');

@@ -1,6 +1,6 @@
 import type { Form, FormValues } from './form';
 
-/** Something that a server or a bot can be asked to do (XEP-0050). */
+/** An ad-hoc command of a server or a bot (XEP-0050). */
 export interface RemoteCommand {
   address: string;
   node: string;
@@ -10,12 +10,12 @@ export interface RemoteCommand {
 export const STEP_ACTIONS = ['prev', 'next', 'complete', 'cancel'] as const;
 export type StepAction = (typeof STEP_ACTIONS)[number];
 
-/** One page of a command, or of any other task that asks with a form. */
+/** One page of a command, or of any other task that uses forms. */
 export interface Step {
   session?: string;
   form?: Form;
   notes: { isError: boolean; text: string }[];
-  /** None once it is over. */
+  /** Empty once the task has finished. */
   actions: StepAction[];
 }
 

@@ -1,4 +1,4 @@
-/** A data form (XEP-0004) as plain data, so that it can cross to a panel or another window. */
+/** A data form (XEP-0004) as plain data, so that it can be sent to a panel or another window. */
 
 export const FORM_TYPES = ['form', 'submit', 'cancel', 'result'] as const;
 
@@ -30,7 +30,7 @@ export interface FormField {
   label?: string;
   description?: string;
   required: boolean;
-  /** As they are on the wire; `fieldValue` reads them by the field's type. */
+  /** The raw values. `fieldValue` converts them by the field's type. */
   values: string[];
   options: FieldOption[];
 }
@@ -47,7 +47,7 @@ export interface Form {
   items?: FormField[][];
 }
 
-/** A form to be written. Every `Form` is one, but its fields need say only what matters. */
+/** A form to serialize. Like `Form`, except that every property of a field is optional. */
 export interface FormDraft extends Pick<Form, 'type' | 'title' | 'instructions'> {
   fields?: Partial<FormField>[];
   reported?: Partial<FormField>[];

@@ -7,20 +7,20 @@ export type SyncState =
   | { phase: 'catching-up' }
   /** Fetching older history. `total` is the server's estimate. */
   | { phase: 'history'; fetched: number; total?: number }
-  /** The server keeps no archive, or cannot serve it now; `reason` says what that costs. */
+  /** The server has no archive, or cannot serve it now. `reason` tells the user the consequence. */
   | { phase: 'unavailable'; reason: string };
 
-/** How far the server's archive has been fetched, at one end. */
+/** One end of the range that has been fetched from the server's archive. */
 export interface SyncMark {
   id: string;
-  /** The time by which it is ordered. Absent while no result at this end could be read. */
+  /** The time by which the result is ordered. Absent while no result at this end could be read. */
   at?: number;
-  /** The time to go on from if the server has expired it. */
+  /** The timestamp to continue from if the server has expired `id`. */
   stamp?: number;
   seq: number;
 }
 
-/** All between the two marks is stored. An archive that was empty has neither. */
+/** Everything between `oldest` and `newest` is stored. For an empty archive both are absent. */
 export interface SyncCursor {
   newest?: SyncMark;
   /** The last result fetched, which may be beyond `newest`. */
@@ -28,8 +28,8 @@ export interface SyncCursor {
   oldest?: SyncMark;
   /** There is nothing before `oldest`. */
   complete: boolean;
-  /** The damage that it last went back to the top for. */
+  /** The `damagedAt` of the storage damage for which the sync last restarted from the newest message. */
   damagedAt?: number;
-  /** How far back it had come before that. */
+  /** How far back the sync had reached before that restart, and so has to fetch again. */
   owedUntil?: number;
 }

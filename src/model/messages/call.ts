@@ -1,4 +1,4 @@
-/** A call that someone proposed. Natter takes none, and only tells what became of it. */
+/** A proposed call. Natter cannot take calls, and only shows their outcome. */
 import { t } from '../l10n';
 import { LIMITS } from '../limits';
 import type { Call, Direction } from './chat';
@@ -6,19 +6,19 @@ import type { Call, Direction } from './chat';
 /** What either side can say of a call once it is proposed. */
 export type CallSignal = 'answer' | 'decline' | 'retract' | 'finish';
 
-/** The state is worked out from the signals, so their order of arrival does not matter. */
+/** The state is derived from the signals, so their order of arrival does not matter. */
 export interface StoredCall extends Pick<Call, 'isVideo' | 'note'> {
-  /** The earliest time of each. */
+  /** The earliest time of each signal. */
   signals?: Partial<Record<CallSignal, number>>;
 }
 
-/** The conversation of a signal that the user's devices send each other, and that names no caller. */
+/** The `conversation` of a signal between the user's own devices, which names no caller. */
 export const ANY_CALLER = '';
 
-/** A call has this as its origin id, so that all copies of its proposal are one message. */
+/** The origin id of a call, so that all copies of its proposal are stored as one message. */
 export const callId = (sessionId: string): string => `natter:call ${sessionId}`;
 
-/** How long a call that was proposed at this time may still ring. */
+/** How many more milliseconds a call that was proposed at `sentAt` may ring. */
 export function ringsFor(sentAt: number): number {
   return LIMITS.ringingMs - Math.max(0, Date.now() - sentAt);
 }
@@ -32,11 +32,11 @@ export function toCall({ signals = {}, ...call }: StoredCall, sentAt: number): C
   if (decline !== undefined) return { ...call, state: 'declined' };
   if (retract !== undefined) return { ...call, state: 'missed' };
   if (finish !== undefined) return { ...call, state: 'ended' };
-  return callNow({ ...call, state: 'ringing' }, sentAt);
+  return withRingTimeout({ ...call, state: 'ringing' }, sentAt);
 }
 
-/** A caller who loses their connection never says that they have given up. */
-export function callNow(call: Call, sentAt: number): Call {
+/** Turns a call that has rung too long into a missed one. A caller who disconnects never retracts it. */
+export function withRingTimeout(call: Call, sentAt: number): Call {
   return call.state === 'ringing' && ringsFor(sentAt) <= 0 ? { ...call, state: 'missed' } : call;
 }
 

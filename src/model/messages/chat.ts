@@ -7,14 +7,14 @@ export type Direction = 'in' | 'out';
 
 export interface Call {
   /**
-   * `missed`: the caller gave up, or nobody answered in time. `answered` and `declined` are the doing
-   * of whoever was called, which for the user means on another device.
+   * `missed`: the caller gave up, or nobody answered in time. `answered` and `declined` refer to the
+   * person who was called. If that is the user, it happened on another device.
    */
   state: 'ringing' | 'missed' | 'declined' | 'answered' | 'ended';
   isVideo?: boolean;
   /** From the answer to the end, if both are known. */
   seconds?: number;
-  /** Words that came with the proposal. */
+  /** Text that came with the proposal. */
   note?: string;
 }
 
@@ -26,39 +26,39 @@ export const CHAT_STATES = ['active', 'composing', 'paused', 'inactive', 'gone']
 export type ChatState = (typeof CHAT_STATES)[number];
 
 export interface Reply {
-  /** The id by which the wire refers to the message. */
+  /** The id by which stanzas refer to the message that is replied to. */
   target: string;
-  /** What the sender quoted, kept only if no stored message could stand for it. */
+  /** The text that the sender quoted, kept only if no stored message can be shown instead. */
   quote?: string;
 }
 
 export interface Attachment {
   url: string;
-  /** For showing and for suggesting. It has no folder in it. */
+  /** A name to show and to suggest when saving, without any folder. */
   name: string;
   /** What the sender wrote about this file. */
   caption?: string;
-  /** In bytes. Like `mediaType`, it is whatever the sender says. */
+  /** In bytes. Like `mediaType`, this is the sender's claim and is not checked. */
   size?: number;
   mediaType?: string;
-  /** The sender asks that it not be fetched until the user wants it. */
+  /** The sender asks that the file not be downloaded until the user wants it. */
   isOnRequest?: boolean;
 }
 
 /** A file may be announced before it has a link, or be offered only in ways that Natter cannot fetch. */
 export interface SharedFile extends Omit<Attachment, 'url'> {
   url?: string;
-  /** The sender's id for it within the message, by which its link can follow. */
+  /** The sender's id for the file within the message, by which a later message can add its link. */
   id?: string;
-  /** It has no link because of the way that it is offered, so none is awaited. */
+  /** The file is offered in a way that Natter does not support, so no link will follow. */
   isUnsupported?: boolean;
 }
 
 export interface Retraction {
-  /** It was a moderator's doing; this is their nickname, or empty if the room does not say. */
+  /** Set if a moderator removed the message: their nickname, or empty if the room does not say. */
   moderator?: string;
   reason?: string;
-  /** The message was encrypted and the request to remove it was not, so its text is hidden and kept. */
+  /** The message was encrypted and its retraction was not, so the text is hidden but kept. */
   isKept?: boolean;
 }
 
@@ -67,61 +67,61 @@ export interface Reaction {
   /** Who reacted: bare addresses, or `room/nick`. The user is given by their bare address. */
   from: string[];
   isMine: boolean;
-  /** Every one of them sent it encrypted. */
+  /** Everyone in `from` sent the reaction encrypted. */
   isEncrypted?: boolean;
 }
 
 /** Where a block of code is from. */
 export interface CodeSource {
-  /** From the repository's root, with `/` between its parts. It is whatever the sender says. */
+  /** Relative to the repository's root, with `/` as separator. This is the sender's unchecked claim. */
   path: string;
-  /** These count from 1. */
+  /** `firstLine` and `lastLine` count from 1. */
   firstLine: number;
   lastLine: number;
-  /** Its name alone. */
+  /** Only the repository's name, not its URL. */
   repository?: string;
   commit?: string;
 }
 
-/** How a message or a change came. With none of these, it came in clear. */
+/** How a message or a change was encrypted. With none of these set, it was not encrypted. */
 export interface Protection {
-  /** It is encrypted end to end; `omemo-untrusted` if by a device that was not trusted when it came. */
+  /** End-to-end encryption. `omemo-untrusted` if the sending device was not trusted at the time. */
   encryption?: 'omemo' | 'omemo-untrusted';
   /**
-   * The device that encrypted it, unless it was this one. `address` is never an occupant's. `keyDigest`
-   * tells one key from another, while fingerprints stay sealed.
+   * The sending device, unless it was this one. `address` is never an occupant's. `keyDigest` tells keys
+   * apart without revealing the fingerprint, which is stored only encrypted.
    */
   encryptedBy?: { address: string; keyDigest: string; isVerified?: boolean };
-  /** Only its text was encrypted, and not its thread nor which message it edits or answers. */
+  /** Only the text was encrypted, not the thread or which message this one edits or replies to. */
   hasClearReferences?: boolean;
 }
 
-/** What only some messages have. */
+/** The optional parts of a message. */
 export interface MessageDetails extends Protection {
-  /** It is encrypted, and its body is empty because it could not be read. */
+  /** The message is encrypted and could not be decrypted, so its body is empty. */
   unreadable?: Unreadable;
   thread?: string;
   parentThread?: string;
   /** The body with its formatting. */
   rich?: RichNode[];
   form?: Form;
-  /** The sender asks that its `*` and `>` be left as they are. */
+  /** The sender asks that `*` and `>` in the body not be treated as styling. */
   unstyled?: boolean;
-  /** For each fenced block that the stanza describes, by its number from 0. */
+  /** The source of each fenced block that the stanza describes, by the block's index from 0. */
   sources?: Record<number, CodeSource>;
   reply?: Reply;
   /** The first file that has a link. */
   file?: Attachment;
-  /** All of its files, where `file` is not the whole list. */
+  /** All of the message's files, if `file` is not the only one. */
   files?: SharedFile[];
-  /** It was taken back, and has no content any more. */
+  /** The message was retracted, and has no content any more. */
   retracted?: Retraction;
-  /** Someone under its sender's nickname asked to delete it, and the room cannot prove that it was the sender. */
+  /** Someone with the sender's nickname asked to delete the message, but may not be the sender. */
   hasUnprovenRetraction?: boolean;
-  /** The other side refused the user's latest reaction to it, or their retraction of it. */
+  /** The other side refused the user's latest reaction to the message, or the user's retraction of it. */
   refusal?: { of: 'reactions' | 'retraction'; reason: string };
   invitation?: Invitation;
-  /** Where the body names the user: the start and the end of each place, in UTF-16 units. */
+  /** Where the body mentions the user: the start and end of each mention, in UTF-16 units. */
   mentions?: [start: number, end: number][];
   /** What the user did with the form or the invitation, on this device. */
   formAnswer?: 'submit' | 'cancel';
@@ -150,15 +150,15 @@ export interface ChatMessage extends MessageDetails {
   edited: boolean;
   type: MessageKind;
   unread: boolean;
-  /** In a room, it names the user or replies to them. */
+  /** In a room, the message mentions the user or replies to them. */
   mentionsMe?: boolean;
   reactions?: Reaction[];
-  /** It has the id that replies and reactions need. */
+  /** The message has the id that replies and reactions need. */
   isReferable: boolean;
   /** Opaque text that sorts in the conversation's order, which `sentAt` need not. */
   position: string;
   subject?: string;
-  /** It stands for a call, and its body says in words what became of that. */
+  /** Set if the message represents a call. The body then describes the call's outcome. */
   call?: Call;
   /** Why the status is `failed`. */
   failure?: string;
@@ -167,18 +167,18 @@ export interface ChatMessage extends MessageDetails {
 export interface Conversation {
   address: string;
   unread: number;
-  /** How many of those name the user or reply to them. */
+  /** How many of the unread messages mention the user or reply to them. */
   mentions: number;
   /** When its newest message was sent, in milliseconds since the epoch. */
   lastAt: number;
 }
 
 export interface SendOptions {
-  /** It goes in the thread of the message with this id, or else of the latest one. */
+  /** Sends in the thread of the message with this id. The default is the latest message's thread. */
   inThreadOf?: string;
-  /** The id of the message that it replies to. */
+  /** The id of the message to reply to. */
   replyTo?: string;
-  /** Calls with the same one make one message. */
+  /** Makes sending idempotent: calls with the same `wireId` create one message. */
   wireId?: string;
 }
 

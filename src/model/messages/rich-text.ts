@@ -1,4 +1,4 @@
-/** Formatted text that holds nothing but what is listed here, so it is safe to draw. */
+/** Formatted text that can hold only the tags listed here, so it is safe to render. */
 export type RichNode = string | RichElement;
 
 export const RICH_TAGS = [

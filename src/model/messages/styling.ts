@@ -1,6 +1,6 @@
 /**
- * XEP-0393 Message Styling, version 1.1. Every part is a range of the text, so no character is lost
- * and the markers stay. It takes time in proportion to the text.
+ * XEP-0393 Message Styling, version 1.1. Every part is a range of the text, so no character is lost and
+ * the markers stay. Parsing takes linear time.
  */
 
 /** From `start` up to `end`, in UTF-16 units. */
@@ -11,13 +11,13 @@ export interface Range {
 
 export type Style = 'strong' | 'em' | 's' | 'code';
 
-/** Without a style it is plain. With one, its first and last characters are the markers. */
+/** Plain text if it has no `style`. Otherwise its first and last characters are the markers. */
 export interface Span extends Range {
   style?: Style;
   children?: Span[];
 }
 
-/** What is between `start` and `from` is the markers of the quotations that it is in. */
+/** The text between `start` and `from` is the `>` markers of the enclosing quotations. */
 export interface Line extends Range {
   from: number;
 }
@@ -29,7 +29,7 @@ export type Block =
 
 const STYLES: Record<string, Style | undefined> = { '*': 'strong', _: 'em', '~': 's', '`': 'code' };
 const FENCE = '```';
-/** Each level goes over its lines again, so deeper ones are left as text. */
+/** Each level of quotation scans its lines again, so deeper levels are left as text. */
 const DEEPEST_QUOTE = 8;
 
 function isSpace(character: string | undefined): boolean {
@@ -79,7 +79,7 @@ function parseBlocks(text: string, lines: Line[], depth: number): Block[] {
 }
 
 function parseSpans(text: string, line: Line): Span[] {
-  /** For each marker, the first place that could close it. Openings come in order, so it only moves on. */
+  /** For each marker, the first index that could close it. Openings come in order, so it only advances. */
   const closers = new Map<string, number>();
   function closerFor(marker: string, from: number): number {
     let at = Math.max(closers.get(marker) ?? 0, from);

@@ -4,7 +4,7 @@ import type { ChatMessage, ChatState } from '../messages/chat';
 import type { Availability } from '../people/contact';
 import type { OccupantChanges, Room } from '../rooms/room';
 
-/** What the editor keeps of a panel across a reload. */
+/** The state that the editor keeps for a panel across a reload. */
 export interface PanelIdentity {
   account: string;
   address: string;
@@ -19,17 +19,17 @@ export interface AvatarLook {
 }
 
 export interface Header {
-  /** For someone who is not a contact, this has their address in it too. */
+  /** For someone who is not a contact, the name includes their address. */
   name: string;
   address: string;
   /** Absent when the user cannot see their presence. */
   availability?: Availability;
-  /** One line on how they are, or on how they stand to the user. */
+  /** One line with their status, or their relation to the user, such as "Blocked". */
   detail: string;
-  /** Also for what cannot become one, such as a room. */
+  /** Also true for what cannot be added as a contact, such as a room. */
   isContact: boolean;
   room?: Room;
-  /** It is a private conversation with someone in a room. */
+  /** The conversation is a private one with someone in a room. */
   isOccupant?: boolean;
   chatState?: ChatState;
   isEncrypted: boolean;
@@ -46,38 +46,38 @@ export interface Page {
 
 export interface Banner {
   text?: string;
-  /** It asks for `request`, or else takes the next step. */
+  /** The button's title. A click posts `request`, or `next-step` if there is none. */
   button?: string;
   request?: HoldRemedy | { kind: 'devices' };
   isWarning?: boolean;
 }
 
-/** What the host tells a panel unasked. Its answers are declared with the panel's requests. */
+/** What the host posts to a panel on its own. Responses are declared with the panel's requests. */
 export type PanelUpdate =
   | { kind: 'identity'; identity: PanelIdentity; locale: string }
-  /** The first page. Until it comes, or after `unavailable`, nothing can be written. */
+  /** The first page. Until it arrives, and after `unavailable`, the composer is read-only. */
   | { kind: 'start'; page: Page; draft: string; firstUnread?: string }
   | { kind: 'unavailable' }
   | { kind: 'newest'; page: Page }
-  /** The newest page, after changes may have been missed. The view stays where it is. */
+  /** The newest page, after changes may have been missed. The scroll position is kept. */
   | { kind: 'refresh'; page: Page }
   | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[]; removed: string[] }
   | { kind: 'header'; header: Header }
   | { kind: 'avatars'; theirs: AvatarLook; own: AvatarLook }
-  | { kind: 'occupant-avatars'; avatars: [nick: string, avatarLook: AvatarLook][] }
+  | { kind: 'occupant-avatars'; avatars: [nick: string, avatar: AvatarLook][] }
   | ({ kind: 'occupants' } & OccupantChanges)
   /** `syncing`: older history may still come. */
   | ({ kind: 'banner'; syncing: boolean } & Banner)
-  /** A page around the message with this id, to go to. */
+  /** The page around the message with this id, which the panel scrolls to. */
   | { kind: 'around'; id: string; page: Page }
-  /** Likewise, for the first that is unread. */
+  /** Like `around`, for the first unread message. */
   | { kind: 'unread'; id: string; page: Page }
-  /** The ids of the messages that a rule highlights, and of some that none does. */
+  /** The ids of messages that a rule highlights (`on`), and that no rule highlights any more (`off`). */
   | { kind: 'highlights'; on: string[]; off: string[] }
   | { kind: 'compose'; text: string; replyTo?: ChatMessage }
   | { kind: 'open-find' }
   | { kind: 'transfers'; transfers: Transfer[] }
-  /** The host has a `send` or a `correct` in hand. */
+  /** Acknowledges that the host has received a `send` or a `correct`. */
   | { kind: 'taken' }
   /** Whether the panel is showing, in a window that has the focus. */
   | { kind: 'view'; inView: boolean }

@@ -15,11 +15,11 @@ export interface RosterItem {
 export interface OwedSubscription {
   address: string;
   type: 'subscribe' | 'subscribed' | 'unsubscribed';
-  /** How often it has been refused, other than by a limit. */
+  /** How often it has been refused, not counting refusals by a limit. */
   tries: number;
-  /** The roster has shown it as sent. */
+  /** The roster has shown the request or answer as sent. */
   wasShown: boolean;
-  /** Without this, it may well have arrived. */
+  /** The server refused it. If not, it may have arrived. */
   wasRefused?: boolean;
 }
 
@@ -27,7 +27,7 @@ export interface Device {
   resource: string;
   availability: Availability;
   statusText?: string;
-  /** The name that its program gives itself. */
+  /** The name that the client software gives itself. */
   client?: string;
 }
 
@@ -36,11 +36,11 @@ export interface Contact extends RosterItem {
   name: string;
   /** Whether `name` is the roster's. */
   named: boolean;
-  /** That of the first device. */
+  /** The availability of the first of `devices`. */
   availability: Availability;
-  /** While they are offline, the error that came in place of their presence. */
+  /** While the contact is offline, the text of the error that came instead of their presence. */
   statusText?: string;
-  /** Those that are online, the most available first. */
+  /** The devices that are online, the most available first. */
   devices: Device[];
 }
 

@@ -14,23 +14,20 @@ export interface RoomPeople {
   notes: RoomNote[];
 }
 
-export const NOBODY: RoomPeople = { occupants: new Map(), notes: [] };
+export const EMPTY_ROOM: RoomPeople = { occupants: new Map(), notes: [] };
 
-/** `notes` stays the same list unless there are new ones. */
+/** Keeps the same `notes` array unless there are new notes. */
 export function withOccupantChanges(
-  roomPeople: RoomPeople,
+  people: RoomPeople,
   { whole, changed, removed, notes }: OccupantChanges,
 ): RoomPeople {
-  const occupants = new Map(whole ? [] : roomPeople.occupants);
+  const occupants = new Map(whole ? [] : people.occupants);
   for (const nick of removed) occupants.delete(nick);
   for (const occupant of changed) occupants.set(occupant.nick, occupant);
   if (whole) return { occupants, notes };
   return {
     occupants,
-    notes:
-      notes.length > 0
-        ? [...roomPeople.notes, ...notes].slice(-LIMITS.roomNotes)
-        : roomPeople.notes,
+    notes: notes.length > 0 ? [...people.notes, ...notes].slice(-LIMITS.roomNotes) : people.notes,
   };
 }
 
@@ -38,8 +35,11 @@ export function rankOf(affiliation: Affiliation): number {
   return AFFILIATIONS.indexOf(affiliation);
 }
 
-/** A word for someone's standing, unless it is the usual one. */
-export function titleOf({ role, affiliation }: Pick<Occupant, 'role' | 'affiliation'>): string {
+/** A label for an occupant's role or affiliation. Empty for an ordinary participant. */
+export function occupantTitle({
+  role,
+  affiliation,
+}: Pick<Occupant, 'role' | 'affiliation'>): string {
   if (affiliation === 'owner') return t('Owner');
   if (affiliation === 'admin') return t('Admin');
   return { moderator: t('Moderator'), visitor: t('No voice'), participant: '', none: '' }[role];

@@ -1,14 +1,14 @@
 import type { Availability } from '../people/contact';
 import type { Problem } from '../problem';
 
-/** From least to most. */
+/** Roles and affiliations are ordered from least to most privileged. */
 export const ROLES = ['none', 'visitor', 'participant', 'moderator'] as const;
 export const AFFILIATIONS = ['outcast', 'none', 'member', 'admin', 'owner'] as const;
 export const NOTIFY_LEVELS = ['always', 'mentions', 'never'] as const;
 
 /** What someone may do while they are in a room. A visitor may only read. */
 export type Role = (typeof ROLES)[number];
-/** How someone stands to a room, whether or not they are in it. */
+/** Someone's long-term rank in a room, whether or not they are in it. */
 export type Affiliation = (typeof AFFILIATIONS)[number];
 export type NotifyLevel = (typeof NOTIFY_LEVELS)[number];
 
@@ -16,7 +16,7 @@ export interface Occupant {
   nick: string;
   role: Role;
   affiliation: Affiliation;
-  /** Their own bare address, if the room shows it. */
+  /** The occupant's real bare address, if the room shows it. */
   address?: string;
   availability: Availability;
   statusText?: string;
@@ -24,22 +24,22 @@ export interface Occupant {
   photo?: string;
 }
 
-/** What is kept of a room from one run to the next. */
+/** What is stored about a room across restarts. */
 export interface SavedRoom {
   address: string;
   nick: string;
-  /** The user means to be in it. */
+  /** The user wants to be in the room. */
   isWanted: boolean;
-  /** The server has had a bookmark for it, so a missing one was removed on another device. */
+  /** The server has had a bookmark for the room, so if it is missing, another device removed it. */
   wasBookmarked?: boolean;
-  /** The bookmark's name, and the one that the room gives itself. */
+  /** `givenName` is the bookmark's name, and `ownName` is the name that the room gives itself. */
   givenName?: string;
   ownName?: string;
   subject?: string;
   isPrivate?: boolean;
   isPersistent?: boolean;
   isIrc?: boolean;
-  /** The user has been in it on this device. */
+  /** The user has been in the room on this device. */
   wasEntered?: boolean;
   notify?: NotifyLevel;
 }
@@ -50,7 +50,7 @@ export interface Room {
   nick: string;
   isWanted: boolean;
   state: 'out' | 'joining' | 'joined';
-  /** Why the user is not in it, though they did not leave. */
+  /** Why the user is not in the room, though they did not leave. */
   problem?: Problem;
   /** Where a destroyed room has moved. */
   successor?: string;
@@ -64,11 +64,11 @@ export interface Room {
   mayInvite: boolean;
   /** The user may remove other people's messages. */
   mayRemoveMessages: boolean;
-  /** Its archive goes further back than what is stored here. */
+  /** The room's archive goes further back than what is stored here. */
   hasOlder: boolean;
 }
 
-/** Something that happened in a room while the user was there. These are not stored. */
+/** An event in a room while the user was there, such as a join. Notes are not stored. */
 export interface RoomNote {
   at: number;
   kind: 'joined' | 'left' | 'other';
@@ -77,7 +77,7 @@ export interface RoomNote {
 
 export interface OccupantChanges {
   room: string;
-  /** Whoever is not among `changed` has gone. */
+  /** `changed` is the full list, so anyone who is not in it has left. */
   whole: boolean;
   changed: Occupant[];
   removed: string[];
@@ -86,7 +86,7 @@ export interface OccupantChanges {
 
 export interface Invitation {
   room: string;
-  /** For one that the room passes on: who it says is inviting. */
+  /** For an invitation that the room relays: who the room says is inviting. */
   inviter?: string;
   password?: string;
 }
@@ -99,7 +99,7 @@ export interface ListedRoom {
 export interface JoinOptions {
   nick?: string;
   password?: string;
-  /** Refuses a room that does not exist, rather than making it. */
+  /** Fails if the room does not exist, rather than creating it. */
   mustExist?: boolean;
 }
 

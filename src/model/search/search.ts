@@ -1,10 +1,10 @@
-/** What is typed into a search, taken apart. No text is a syntax error. */
+/** A parsed search query. No input is a syntax error. */
 export interface Search {
   words: string;
-  /** Any one of each list will do. */
+  /** A message must match any one entry of `from`, and any one of `in`. */
   from: string[];
   in: string[];
-  /** Milliseconds since the epoch: from `after` up to, but without, `before`. */
+  /** Milliseconds since the epoch. `after` is inclusive and `before` is exclusive. */
   after?: number;
   before?: number;
   hasCode: boolean;
@@ -33,7 +33,7 @@ function readDate(text: string, now: Date): number | undefined {
   return date.getMonth() === Number(month) - 1 ? date.getTime() : undefined;
 }
 
-/** A filter without a value is still being typed, and one with a value that makes no sense is words. */
+/** A filter without a value is still being typed, and is ignored. One with an invalid value counts as words. */
 export function readSearch(text: string, now: Date = new Date()): Search {
   const search: Search = { words: '', from: [], in: [], hasCode: false };
   search.words = text.replace(FILTER, (whole, written: string, quoted: string) => {
@@ -66,9 +66,9 @@ const PLAIN_LETTERS: Record<string, string> = {
   ς: 'σ',
 };
 
-/** Without case, accents or odd widths. It is part of the storage format. */
+/** Removes case, accents and differences of width. The result is part of the storage format. */
 export function fold(text: string): string {
-  // Normalising sorts each run of marks, in quadratic time.
+  // Normalising sorts each run of combining marks in quadratic time, so long runs are cut first.
   return text
     .replace(/([\p{M}\uff9e\uff9f]{8})[\p{M}\uff9e\uff9f]+/gu, '$1')
     .normalize('NFKD')

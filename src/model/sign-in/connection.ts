@@ -3,7 +3,7 @@ import type { Problem } from '../problem';
 export interface ConnectionState {
   /** `waiting` is the pause before the next attempt. */
   status: 'offline' | 'connecting' | 'online' | 'waiting';
-  /** Why the last attempt or connection ended, unless that was asked for. */
+  /** Why the last attempt or connection ended, unless it was closed on purpose. */
   problem?: Problem;
 }
 
@@ -18,23 +18,23 @@ export interface ProxySettings {
 
 export const BINDING_TYPES = ['tls-exporter', 'tls-unique', 'tls-server-end-point'] as const;
 
-/** A way to tie a sign-in to the TLS connection. */
+/** A type of channel binding, which ties a sign-in to the TLS connection. */
 export type BindingType = (typeof BINDING_TYPES)[number];
 
-/** What earlier sign-ins have shown of the account's server. */
+/** What earlier sign-ins have shown about the account's server. */
 export interface KnownServer {
   /** The server has proved that it knows SCRAM, so PLAIN needs the user's consent. */
   hasUsedScram?: boolean;
-  /** How the last sign-in was bound, and under which certificate. A weaker way needs the user's consent. */
+  /** The last sign-in's channel binding and certificate. A weaker binding needs the user's consent. */
   binding?: { type: BindingType | 'none'; certificate?: string; isWebSocket?: boolean };
-  /** It delivers the messages that it has kept for the user after Bind 2 too. */
+  /** The server still delivers the user's offline messages after Bind 2. */
   keepsOfflineMessages?: boolean;
 }
 
-/** A place for one account's sign-in token, which must be kept as secret as the password. */
+/** Storage for one account's sign-in token, which must be kept as secret as the password. */
 export interface TokenStore {
   get(): string | undefined | PromiseLike<string | undefined>;
-  /** `undefined` removes it. */
+  /** `undefined` removes the token. */
   set(token: string | undefined): void | PromiseLike<void>;
 }
 

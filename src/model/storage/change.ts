@@ -20,31 +20,31 @@ export interface WireIds {
   stanzaId?: string;
 }
 
-/** Where the server's archive has a stanza: its time, and its number in the archive's order. */
+/** A stanza's position in the server's archive: its time, and its sequence number. */
 export interface ArchivePlace {
   at: number;
   seq: number;
-  /** It replaces the place that this same result was given before. */
+  /** This position replaces the one that the same archive result was given before. */
   recounts?: boolean;
 }
 
-/** What sets apart something that a room has passed on. */
+/** The extra data of a message or a change that came through a room. */
 export interface InRoom {
   /** `room/nick`. */
   occupant: string;
-  /** The same for all that one person says, and for nobody else; absent if there is no telling. */
+  /** Identifies the author: the same for all of one person's messages, and unique. Absent if unknown. */
   author?: string;
-  /** It is from the history that a room sends on joining. */
+  /** The message is from the history that a room replays on joining. */
   isReplay?: boolean;
-  /** For such a message with no id to trust: its time, and how often this replay has had the same already. */
+  /** For a replayed message with no reliable id: its time, and how many identical ones came before it. */
   replay?: { stamp: number; repeats: number };
-  /** The room's history does not say who wrote it. Its nickname may be the user's present one. */
+  /** The room's history does not identify the author. `hasOwnNick`: the nickname is now the user's. */
   mayBeOwn?: boolean;
   hasOwnNick?: boolean;
   mentionsMe?: boolean;
-  /** The id of the message that it replies to. */
+  /** The id of the message that this one replies to. */
   repliesTo?: string;
-  /** Whose message it says that that is: an occupant's address, or the user's own. */
+  /** Who the reply says wrote that message: an occupant's address, or the user's own. */
   repliesToSender?: string;
 }
 
@@ -57,12 +57,12 @@ export interface Arrival {
   details?: MessageDetails;
   /** The time to show. */
   sentAt: number;
-  /** Orders it, after all that is there, until a copy with a `place` comes. */
+  /** Orders the message after all stored ones, until a copy with a `place` arrives. */
   arrivedAt: number;
   place?: ArchivePlace;
-  /** `pending` also puts it in the outbox. */
+  /** `pending` also puts the message in the outbox. */
   status: MessageStatus;
-  /** It is from before this device's time, so it is neither unread nor news. */
+  /** The message is from before this device was set up, so it counts as neither unread nor new. */
   old?: boolean;
   inRoom?: InRoom;
   /** The sender's time, from inside the encryption. It orders the edits of one message. */
@@ -76,47 +76,47 @@ export interface NewMessage extends Arrival {
   subject?: string;
   /** The stanza's children that no other field holds, as XML. */
   extra?: string;
-  /** The user sent it from another device. */
+  /** The user sent the message from another device. */
   fromOtherDevice?: boolean;
-  /** It adds to a copy that is stored, and is nothing without one. */
+  /** Only updates a stored copy of the message, and is dropped if there is none. */
   isOnlyCopy?: boolean;
-  /** Puts it in the thread of the message with this local id, or of the `latest` one. */
+  /** Puts the message in the thread of the one with this local id, or of the `latest` one. */
   inThreadOf?: string;
   /** The local id of the message that the user replies to. */
   replyTo?: string;
-  /** It is unreadable for want of this device's keys, and `extra` holds it until they are back. */
+  /** The ids of own devices whose missing keys could decrypt the message. `extra` holds it until then. */
   keptFor?: number[];
 }
 
-/** It applies only to a message that went in the same direction, and so had the same sender. */
+/** A correction applies only to a message that went in the same direction, and so had the same sender. */
 export interface Correction extends Arrival {
   kind: 'correction';
   /** An id of the message, or of an earlier correction of it. */
   target: string;
-  /** What it is shown with if there is no such message. The user's own have neither. */
+  /** `from` and `type` show the correction as a message if its original is missing. Absent for the user's. */
   from?: string;
   type?: MessageKind;
 }
 
-/** History has been searched, so the corrections that still wait are shown as messages. */
+/** History has been searched, so corrections whose original is still missing are shown as messages. */
 export interface LostEditsChange {
   kind: 'lost-edits';
-  /** Without one, it is for all conversations that are no rooms. */
+  /** If absent, the change applies to all conversations that are not rooms. */
   room?: string;
-  /** When the search began. It says nothing of a correction that came live after that. */
+  /** When the search began. Corrections that arrived live after that keep waiting. */
   startedAt: number;
-  /** There is no older history, in which the originals of old corrections might be. */
+  /** There is no older history that could hold the originals of old corrections. */
   isComplete: boolean;
 }
 
-/** Waits for the original of a correction that is shown in its place. */
+/** Waits for the original of a correction that is shown as a message meanwhile. */
 export interface StandInChange {
   kind: 'stand-in';
   conversation: string;
   direction: Direction;
   inRoom?: InRoom;
   target: string;
-  /** The local id of the message that stands in. */
+  /** The local id of the message that is shown instead of the original. */
   id: string;
 }
 
@@ -131,26 +131,26 @@ export interface StatusChange {
   place?: ArchivePlace;
 }
 
-/** What is said about another message, which it waits for if that has not come. */
+/** A change that refers to another message, and waits if that message has not arrived. */
 export interface Reference extends Protection {
   conversation: string;
-  /** In a room as a rule a stanza id, and else an id that the sender chose. */
+  /** In a room usually a stanza id, and otherwise an id that the sender chose. */
   target: string;
-  /** If it is the user's: its own wire id, by which a bounce names it. */
+  /** For a change by the user: its own wire id, by which a bounce refers to it. */
   wireId?: string;
-  /** From inside the encryption: the target's origin id, since a room hands out stanza ids as it likes. */
+  /** The target's origin id, from inside the encryption, since a room can assign any stanza id it likes. */
   targetOriginId?: string;
   direction: Direction;
   place?: ArchivePlace;
   inRoom?: InRoom;
 }
 
-/** It replaces all of that sender's reactions to the message, unless it is older. */
+/** Replaces all of the sender's reactions to the message, unless the stored ones are newer. */
 export interface ReactionsChange extends Reference {
   kind: 'reactions';
   from: string;
   emojis: string[];
-  /** Its own ids, by which a copy of it is known. */
+  /** The ids of the reactions stanza itself, to detect duplicates. */
   ids: string[];
   at: number;
 }
@@ -160,10 +160,10 @@ export interface RetractionChange extends Reference {
   retracted: Retraction;
 }
 
-/** Coming in, the other side has read up to there. Going out, the user has, on another device. */
+/** Incoming: the other side has read up to the target. Outgoing: the user has, on another device. */
 export interface MarkerChange extends Reference {
   kind: 'marker';
-  /** The target is a stanza id, wherever it is. */
+  /** The target is a stanza id, even outside a room. */
   isPosition?: boolean;
 }
 
@@ -173,40 +173,40 @@ export interface CallProposal extends Omit<NewMessage, 'kind' | 'details'> {
   call: StoredCall;
 }
 
-/** Its target is the call's origin id. */
+/** `target` is the call's origin id. */
 export interface CallSignalChange extends Reference {
   kind: 'call-signal';
   signal: CallSignal;
   at: number;
 }
 
-/** A message with the links of files that an earlier one has announced. */
+/** A message with the links of files that an earlier message announced. */
 export interface FileLinks {
   kind: 'file-links';
   reference: Reference;
   message: NewMessage;
 }
 
-/** Moves the links of the stored message with this key into their announcement. */
+/** Moves the links of the stored message with this key into the message that announced the files. */
 export interface JoinFileLinks extends Reference {
   kind: 'join-file-links';
   key: number;
 }
 
-/** A message that was written in clear is leaving encrypted. */
+/** A message that was queued unencrypted is being sent encrypted. */
 export interface EncryptedChange {
   kind: 'encrypted';
   conversation: string;
   wireId: string;
 }
 
-/** Removes the note that stood for a message which has now been decrypted. */
+/** Removes the placeholder of a message that has now been decrypted. */
 export interface DecryptedChange {
   kind: 'decrypted';
   id: string;
 }
 
-/** The user's own word that a message's hidden text is to go. */
+/** The user asks to erase the hidden text of a retracted message. */
 export interface EraseHiddenChange {
   kind: 'erase-hidden';
   id: string;
@@ -235,7 +235,7 @@ export interface ProfileChange {
   profile: Profile;
 }
 
-/** The archive cannot read these, nor tell from their names what they are. */
+/** Encrypted rows. The archive cannot read them, nor tell from their names what they are. */
 export interface SecretsChange {
   kind: 'secrets';
   rows: [name: string, value: string][];
@@ -246,11 +246,11 @@ export interface SecretsChange {
 export interface ReadChange {
   kind: 'read';
   conversation: string;
-  /** The local id of the last message read; without one, all of them. */
+  /** The local id of the last message read. If absent, all messages are read. */
   upTo?: string;
 }
 
-/** One message stops being unread, whatever is before it. */
+/** Marks one message as read, without marking those before it. */
 export interface SkipChange {
   kind: 'skip';
   id: string;
@@ -270,7 +270,7 @@ export interface RosterChange {
   removed: string[];
 }
 
-/** It is news if it was not stored yet. */
+/** A message from a backup. It counts in `Committed.news` if it was not stored yet. */
 export interface RestoredMessage {
   kind: 'restored';
   message: BackedUpMessage;
@@ -319,27 +319,27 @@ export type Change =
   | SecretsChange
   | MemoryChange;
 
-/** What a commit made different. */
+/** What a commit changed. */
 export interface Outcome {
-  /** Messages that are news. */
+  /** Messages that are new, except for old history. */
   added: ChatMessage[];
   /** Messages that have changed or moved, and old history. */
   updated: ChatMessage[];
-  /** Messages that are no more. */
+  /** Messages that were deleted. */
   removed: ChatMessage[];
   conversations: Conversation[];
 }
 
 export interface Committed extends Outcome {
-  /** The indexes of the messages and corrections that were news. */
+  /** The indexes of the changes that were new messages or corrections, rather than duplicates. */
   news: number[];
-  /** What entered the outbox. */
+  /** The items that were added to the outbox. */
   queued: OutboxItem[];
-  /** The wire ids of what was taken out of it unsent. */
+  /** The wire ids of the items that were removed from the outbox unsent. */
   cancelled: string[];
-  /** What has left it because it has been sent, or has failed. */
+  /** The items that left the outbox because they were sent or have failed. */
   settled: { conversation: string; wireId: string }[];
-  /** For each correction that came live and whose original is not stored: its room, if it has one. */
+  /** For each correction that arrived live and whose original is not stored: its room, if it has one. */
   lostEdits: { room?: string }[];
   /** The newest message that the user has just read here, in each conversation. */
   read: ({ conversation: string } & WireIds)[];
@@ -351,17 +351,17 @@ export interface OutboxItem {
   conversation: string;
   body: string;
   writtenAt: number;
-  /** It is for everyone in a room. */
+  /** The message goes to everyone in a room. */
   isForRoom?: boolean;
   thread?: string;
   parentThread?: string;
   reply?: { target: string; to: string; quote: string };
   fileUrl?: string;
-  /** It leaves encrypted or not at all. */
+  /** The message must never be sent unencrypted. */
   isEncrypted?: boolean;
   /** For a correction, the wire id of the original. */
   replaces?: string;
-  /** For a correction, a time after that of every earlier one. */
+  /** For a correction, a time later than that of every earlier correction. */
   editedAt?: number;
 }
 
@@ -373,11 +373,11 @@ export interface Stored {
   memory: Memory;
 }
 
-/** What was kept of a message that could not be decrypted yet, and the id of the note that stands for it. */
+/** The saved stanza of a message that could not be decrypted yet, and the id of its placeholder. */
 export interface KeptStanza {
   id: string;
   kept: string;
-  /** Where the server's archive has put it since. */
+  /** The stanza's position in the server's archive, if that has become known since. */
   place?: ArchivePlace;
 }
 

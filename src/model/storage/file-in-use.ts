@@ -1,18 +1,18 @@
-/** Windows will not replace, move or delete a file that another program has open, as a virus scanner has for a moment. */
+/** Windows will not replace, move or delete a file that another program, such as a virus scanner, has open. */
 import { t } from '../l10n';
 import { systemCode } from '../problem';
 
 export const IN_USE_CODES = ['EBUSY', 'EPERM', 'EACCES'];
 const PAUSES_MS = [10, 30, 100, 300, 600, 1000];
 
-/** The editor's file system has codes of its own, and quotes the system's in its message. */
+/** The editor's file system has its own error codes, and quotes the system's code in the message. */
 function codeOf(error: unknown): string {
   const code = systemCode(error) ?? '';
   if (/^E[A-Z]+$/.test(code) || !(error instanceof Error)) return code;
   return /\b(EBUSY|EPERM|EACCES):/.exec(error.message)?.[1] ?? code;
 }
 
-/** Tries for about two seconds. On every system, since WSL and file shares pass Windows' refusals on. */
+/** Retries for about two seconds, on every system, since WSL and file shares pass Windows' errors on. */
 export async function whenFree<Result>(work: () => PromiseLike<Result>): Promise<Result> {
   for (const pauseMs of PAUSES_MS) {
     try {
@@ -25,7 +25,7 @@ export async function whenFree<Result>(work: () => PromiseLike<Result>): Promise
   return work();
 }
 
-/** Nothing if the error has another cause. Windows gives one code for a file in use and one that is read-only. */
+/** `undefined` for any other error. Windows uses one code both for a file in use and for a read-only one. */
 export function whyInUse(error: unknown, platform: string = process.platform): string | undefined {
   const code = codeOf(error);
   if (code === 'EBUSY')

@@ -5,40 +5,40 @@ import type { OwedSubscription, OwnStatus } from '../people/contact';
 import type { NotifyLevel, SavedRoom } from '../rooms/room';
 import type { KnownServer } from '../sign-in/connection';
 
-/** Single values that features keep from one run to the next. */
+/** Small values that features store across restarts. */
 export interface Memory extends KnownServer {
   rosterVersion?: string;
   owedSubscriptions?: OwedSubscription[];
   /** Whether the server folds addresses by RFC 6122, and how it writes the user's own. */
   spelling?: { isFolded: boolean; own: string };
   syncCursor?: SyncCursor;
-  /** When damage last cost messages. A cursor from before then goes over its history again. */
+  /** When storage damage last lost messages. A sync cursor from before then fetches its history again. */
   damagedAt?: number;
   ownStatus?: OwnStatus;
-  /** Where the server has said that files go. */
+  /** The hosts that the server has named for uploads. */
   uploadHosts?: string[];
-  /** What the user was last told about the server's archive: a code, since words are translated. */
+  /** The last notice about the server's archive, as a code, since the text depends on the language. */
   archiveNotice?: string;
-  /** This device's id for encryption, by which it knows when its keys are lost. */
+  /** This device's id for encryption. It is stored apart from the keys, to detect when they are lost. */
   ownDeviceId?: number;
-  /** When damage may have taken a conversation's mode. One that has none is then not known to be plain. */
+  /** When storage damage may have lost encryption modes. After that, a missing mode may not mean "off". */
   modesLostAt?: number;
   /** People whose new devices are not trusted blindly. */
   decidedOn?: string[];
-  /** From a backup that was restored while the encryption keys were locked. */
+  /** Trust decisions from a backup that was restored while the encryption keys were locked. */
   restoredTrust?: BackedUpTrust[];
-  /** What a backup has given of a conversation, so that none of it is missed as unreadable. */
+  /** The period that restored backups cover, in which unreadable history needs no placeholder. */
   [conversation: `restored ${string}`]: Span | undefined;
-  /** Ids that this device had under a key that is away, the oldest first. */
+  /** This device's earlier ids, whose keys are missing but may come back, the oldest first. */
   formerDevices?: { id: number; since: number }[];
   [mode: `encryption ${string}`]: SavedMode | undefined;
   /** Members whom the user has agreed to leave out, for as long as they have no device. */
   [room: `without ${string}`]: string[] | undefined;
   [room: `room ${string}`]: SavedRoom | undefined;
-  /** The wire ids of what was written for a room while it was out of reach, and has never left. */
+  /** The wire ids of messages that were written while the room was unreachable, and were never sent. */
   [room: `unsent ${string}`]: string[] | undefined;
   [cursor: `cursor ${string}`]: SyncCursor | undefined;
-  /** For a conversation that is no room. */
+  /** For a conversation that is not a room. */
   [level: `notify ${string}`]: NotifyLevel | undefined;
 }
 

@@ -2,7 +2,7 @@ import { describeUnreadable } from '../../model/encryption/encryption';
 import { summarizeFiles, wordsBesideFiles } from '../../model/files/files';
 import { formatList, t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
-import { callNow, describeCall, ringsFor } from '../../model/messages/call';
+import { withRingTimeout, describeCall, ringsFor } from '../../model/messages/call';
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Directory } from '../directory';
@@ -34,12 +34,12 @@ interface Pause {
 }
 
 function isRinging({ call, sentAt }: ChatMessage): boolean {
-  return call !== undefined && callNow(call, sentAt).state === 'ringing';
+  return call !== undefined && withRingTimeout(call, sentAt).state === 'ringing';
 }
 
 function previewOf(message: ChatMessage): string {
   const { type, from, body, subject, form, invitation, unreadable, call } = message;
-  if (call) return describeCall(callNow(call, message.sentAt), message.direction);
+  if (call) return describeCall(withRingTimeout(call, message.sentAt), message.direction);
   if (unreadable) return oneLine(describeUnreadable(unreadable));
   if (invitation) return oneLine(t('An invitation to {0}. {1}', invitation.room, body));
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
