@@ -15,18 +15,18 @@ export interface SignIn {
   pinnedCertificate?: string;
   /** Creates the account first. */
   register?: boolean;
-  /** The user has agreed that the server gets the password itself. */
+  /** The user has agreed to send the password itself (PLAIN). */
   allowPlain?: boolean;
   /** The user has agreed to a weaker channel binding than the server used to have. */
   allowUnbound?: boolean;
-  /** The user has agreed to go on as a new device, without the key that the keychain had. */
+  /** The user has agreed to continue as a new device, without the key that the keychain had. */
   allowNewDevice?: boolean;
 }
 
-/** All of the user's accounts, as the one window that owns them has them. */
+/** All of the user's accounts. Only the owner window has an instance. */
 export class Accounts {
-  /** Those that are signed in, in the order they were added. */
-  readonly allOwned = new Map<string, OwnedAccount>();
+  /** By address, in the order they were added. */
+  readonly signedIn = new Map<string, OwnedAccount>();
   readonly signedOut = new Set<string>();
   readonly #turns = new Turns();
   readonly #closed = new AbortController();
@@ -39,15 +39,15 @@ export class Accounts {
       const saved = await readSavedAccounts(this.options.storageDir, this.options.tell);
       for (const { address, pinnedCertificate, signedOut } of saved) {
         if (signedOut) this.signedOut.add(address);
-        else this.allOwned.set(address, new OwnedAccount(address, pinnedCertificate, this.options));
+        else this.signedIn.set(address, new OwnedAccount(address, pinnedCertificate, this.options));
       }
-      for (const { token } of this.allOwned.values()) token.signedIn();
-      await Promise.all([...this.allOwned.values()].map((owned) => owned.restore()));
+      for (const { token } of this.signedIn.values()) token.signedIn();
+      await Promise.all([...this.signedIn.values()].map((owned) => owned.restore()));
     });
   }
 
   owned(address: string): OwnedAccount {
-    const owned = this.allOwned.get(address);
+    const owned = this.signedIn.get(address);
     if (owned) return owned;
     throw new NatterError('closed', t('{0} is not signed in.', address));
   }
@@ -56,7 +56,7 @@ export class Accounts {
   signIn(given: SignIn, signal: AbortSignal): Promise<void> {
     return this.#turns.take(async () => {
       const address = accountAddress(given.address).toString();
-      const known = this.allOwned.get(address);
+      const known = this.signedIn.get(address);
       const owned = known ?? new OwnedAccount(address, undefined, this.options);
       if (given.allowNewDevice) owned.allowNewDevice();
       try {
@@ -66,12 +66,12 @@ export class Accounts {
         else await owned.abandon();
         throw error;
       }
-      this.allOwned.set(address, owned);
+      this.signedIn.set(address, owned);
       this.signedOut.delete(address);
-      // A locked keychain may ask for its own password, and nothing else should wait for that.
-      void this.options.passwords.keep(address, given.password);
+      // Not awaited: a locked keychain may prompt for its own password.
+      void this.options.passwords.save(address, given.password);
       owned.token.signedIn();
-      await this.#remember();
+      await this.#save();
       this.options.onChange();
     });
   }
@@ -79,12 +79,12 @@ export class Accounts {
   /** Forgets the password, the token and the trusted certificate. The history stays on disk. */
   signOut(address: string): Promise<void> {
     return this.#turns.take(async () => {
-      const owned = this.allOwned.get(address);
-      // An earlier try may have met a locked keychain.
+      const owned = this.signedIn.get(address);
+      // An earlier sign-out may have failed to delete the password from a locked keychain.
       if (!owned) return void this.options.passwords.forget(address);
-      const others = this.#list().filter((other) => other.address !== address);
+      const others = this.#toSaved().filter((other) => other.address !== address);
       await saveAccounts(this.options.storageDir, [...others, { address, signedOut: true }]);
-      this.allOwned.delete(address);
+      this.signedIn.delete(address);
       this.signedOut.add(address);
       owned.token.signedOut();
       void this.options.passwords.forget(address);
@@ -94,12 +94,12 @@ export class Accounts {
   }
 
   /**
-   * Withdraws the device, signs out, and deletes the history. Until that is gone it stays listed, to
-   * be tried again.
+   * Withdraws the encryption device, signs out, and deletes the history. The account stays listed until
+   * the history is gone, so that a failure can be retried.
    */
   async erase(address: string): Promise<void> {
     const isWithdrawn = await this.#turns.take(() => this.#withdrawDevice(address));
-    // The window that takes over is asked again.
+    // The call is repeated to the window that takes over.
     if (this.#closed.signal.aborted) throw new NatterError('closed', t('The window is closing.'));
     await this.signOut(address);
     await this.#turns.take(async () => {
@@ -107,7 +107,7 @@ export class Accounts {
       await deleteAccountFolder(this.options.storageDir, address);
       void this.options.passwords.forgetEncryptionKey(address);
       this.signedOut.delete(address);
-      await this.#remember();
+      await this.#save();
       this.options.onChange();
       if (isWithdrawn) return;
       this.options.tell(
@@ -123,18 +123,18 @@ export class Accounts {
     const { engine, problem } = this.owned(address);
     if (!engine) throw new NatterError('closed', problem?.message ?? t('The account is closed.'));
     await engine.changePassword(password);
-    void this.options.passwords.keep(address, password);
+    void this.options.passwords.save(address, password);
     this.options.onChange();
   }
 
   async trust(address: string, fingerprint: string): Promise<void> {
     const owned = this.owned(address);
     owned.pinnedCertificate = fingerprint;
-    await this.#turns.take(() => this.#remember());
+    await this.#turns.take(() => this.#save());
     await owned.reconnect();
   }
 
-  /** Lets the account's server have the password itself, where it used to take a proof. */
+  /** Allows sending the password itself (PLAIN) to a server that has used SCRAM before. */
   async allowPlain(address: string): Promise<void> {
     const owned = this.owned(address);
     await owned.engine?.allowPlain();
@@ -148,44 +148,44 @@ export class Accounts {
     await owned.reconnect();
   }
 
-  /** Goes on without the key that the keychain had for the account. */
+  /** Continues as a new device, without the key that the keychain had for the account. */
   allowNewDevice(address: string): Promise<void> {
     const owned = this.owned(address);
     owned.allowNewDevice();
     return owned.reconnect();
   }
 
-  /** What the owner's remote side would change about this login, which need not be signed in yet. */
+  /** The remote settings that would change this account's sign-in. The account need not be signed in. */
   remoteValues(address: string): RemoteValue[] {
     const { settings, storageDir } = this.options;
     return routeFor(accountAddress(address).toString(), settings(), readAnswers(storageDir)).values;
   }
 
-  /** By their ids, so that a value that changes while the user reads it gets no answer. */
+  /** Takes ids, so that the answer does not apply to a value that changed while the user was reading. */
   answerRemote(ids: string[], isAgreed: boolean): void {
     saveAnswer(this.options.storageDir, ids, isAgreed);
-    for (const owned of this.allOwned.values()) void owned.answered(ids);
+    for (const owned of this.signedIn.values()) void owned.answered(ids);
   }
 
   close(): Promise<void> {
     this.#closed.abort();
     return this.#turns.take(async () => {
-      await Promise.allSettled([...this.allOwned.values()].map((owned) => owned.close()));
+      await Promise.allSettled([...this.signedIn.values()].map((owned) => owned.close()));
     });
   }
 
   async #withdrawDevice(address: string): Promise<boolean> {
-    const known = this.allOwned.get(address);
+    const known = this.signedIn.get(address);
     if (known) return known.withdrawDevice(this.#closed.signal);
     if (!this.signedOut.has(address)) return true;
-    // It has no password, but its folder says whether there is a device to tell the user of.
+    // A signed-out account has no password, but its folder shows whether there is a device to warn about.
     const owned = new OwnedAccount(address, undefined, this.options);
     return owned.withdrawDevice(this.#closed.signal).finally(() => owned.close());
   }
 
-  #list(): SavedAccount[] {
+  #toSaved(): SavedAccount[] {
     return [
-      ...[...this.allOwned.values()].map(({ address, pinnedCertificate }) => ({
+      ...[...this.signedIn.values()].map(({ address, pinnedCertificate }) => ({
         address,
         pinnedCertificate,
       })),
@@ -193,8 +193,8 @@ export class Accounts {
     ];
   }
 
-  async #remember(): Promise<void> {
-    await saveAccounts(this.options.storageDir, this.#list()).catch((error: unknown) => {
+  async #save(): Promise<void> {
+    await saveAccounts(this.options.storageDir, this.#toSaved()).catch((error: unknown) => {
       this.options.tell(t('Your list of accounts is not saved. {0}', toProblem(error).message));
     });
   }

@@ -3,7 +3,7 @@ import type { Use } from './window-state';
 export interface ActivityOptions<Window> {
   /** 0 for never. */
   idleAfterMs: () => number;
-  /** Told, for every window, when it becomes or stops being the one last used. */
+  /** Called for each window when it becomes, or stops being, the last used one. */
   onLastUsed: (window: Window, isLastUsed: boolean) => void;
   onIdle: () => void;
 }
@@ -11,12 +11,12 @@ export interface ActivityOptions<Window> {
 /** The longest that a timer can wait. */
 const MOST_MS = 2 ** 31 - 1;
 
-/** Which of the windows the user was in last, and whether they have left them all for a while. */
+/** Tracks which window the user was in last, and whether they are idle in all of them. */
 export class Activity<Window> {
   lastUsed: Window | undefined;
   isIdle = false;
   readonly #uses = new Map<Window, Use>();
-  /** A window that has closed was in use until then. */
+  /** When a window that has since closed was last in use. */
   #closedAt = 0;
   #timer: NodeJS.Timeout | undefined;
 

@@ -1,6 +1,6 @@
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
-import type { Call, FromOwner, Line, ToOwner } from './messages';
+import type { Call, FromOwner, Channel, ToOwner } from './messages';
 
 interface Pending {
   call: Call;
@@ -9,18 +9,18 @@ interface Pending {
   reject(error: Error): void;
 }
 
-/** A window's calls to the owner. They wait while there is none, and go to the next if it goes. */
+/** A window's calls to the owner. They wait while there is no owner, and are resent to a new one. */
 export class Caller {
   readonly #pending = new Map<number, Pending>();
-  #line: Line<ToOwner> | undefined;
+  #channel: Channel<ToOwner> | undefined;
   #refusal: NatterError | undefined;
   #lastId = 0;
   #deadline: NodeJS.Timeout | undefined;
 
-  /** `onSilence` is told when the owner has let `patienceMs` pass without a sign of life, and when it gives one. */
+  /** Calls `onUnresponsive(true)` when the owner has not replied for `patienceMs`, and `false` when it does. */
   constructor(
     private readonly patienceMs: number,
-    private readonly onSilence: (isSilent: boolean) => void,
+    private readonly onUnresponsive: (isUnresponsive: boolean) => void,
   ) {}
 
   call(name: Call['name'], args: unknown[], mayRepeat = true): Promise<unknown> {
@@ -32,18 +32,18 @@ export class Caller {
     });
   }
 
-  /** It is dropped if there is no line. */
+  /** The message is dropped if there is no channel to the owner. */
   send(message: ToOwner): void {
-    this.#line?.send(message);
-    if (this.#line) this.expectAnswer();
+    this.#channel?.send(message);
+    if (this.#channel) this.expectAnswer();
   }
 
   expectAnswer(): void {
-    this.#deadline ??= setTimeout(() => this.onSilence(true), this.patienceMs).unref();
+    this.#deadline ??= setTimeout(() => this.onUnresponsive(true), this.patienceMs).unref();
   }
 
-  connected(line: Line<ToOwner>): void {
-    this.#line = line;
+  connected(channel: Channel<ToOwner>): void {
+    this.#channel = channel;
     this.#refusal = undefined;
     for (const { call } of this.#pending.values()) this.send(call);
   }
@@ -57,7 +57,7 @@ export class Caller {
     else pending?.reject(NatterError.from(message.problem));
   }
 
-  /** With a refusal, every call fails until there is a line again. */
+  /** With a `refusal`, every call fails until the next `connected`. */
   disconnected(refusal?: NatterError): void {
     const unknown = new NatterError(
       'closed',
@@ -66,11 +66,11 @@ export class Caller {
       ),
     );
     for (const [id, pending] of this.#pending) {
-      if (!refusal && (pending.mayRepeat || !this.#line)) continue;
+      if (!refusal && (pending.mayRepeat || !this.#channel)) continue;
       this.#pending.delete(id);
       pending.reject(refusal ?? unknown);
     }
-    this.#line = undefined;
+    this.#channel = undefined;
     this.#refusal = refusal;
     this.#stopWaiting();
   }
@@ -79,6 +79,6 @@ export class Caller {
     if (!this.#deadline) return;
     clearTimeout(this.#deadline);
     this.#deadline = undefined;
-    this.onSilence(false);
+    this.onUnresponsive(false);
   }
 }

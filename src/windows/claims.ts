@@ -1,15 +1,15 @@
 const REMEMBERED = 20_000;
 
 /**
- * For work that every window hears of and one must do. The owner grants each key once and tells the
- * others, so whichever of them takes over knows what was granted.
+ * Picks one window to handle an event that all windows receive. The owner grants each key once and
+ * informs the other windows, so that the next owner knows what was granted.
  */
 export class Claims {
   readonly #granted = new Set<string>();
-  /** Keys that this window is asking for, and that no other has been granted meanwhile. */
+  /** Keys that this window is asking for, and that no other window has been granted meanwhile. */
   readonly #wanted = new Set<string>();
 
-  /** For the owner. True the first time. */
+  /** Called in the owner. Returns true only the first time for a key. */
   grant(key: string): boolean {
     if (this.#granted.has(key)) return false;
     this.#granted.add(key);
@@ -23,7 +23,7 @@ export class Claims {
     this.#wanted.delete(key);
   }
 
-  /** A window that was paused may ask after the owner has forgotten, but has then been told itself. */
+  /** A window that was paused may ask for a key that the owner has forgotten, so its own record counts too. */
   async claim(key: string, askOwner: () => Promise<unknown>): Promise<boolean> {
     if (this.#granted.has(key)) return false;
     this.#wanted.add(key);

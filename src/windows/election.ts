@@ -1,9 +1,9 @@
-/** A window's place among the others: it becomes the owner if there is none, or else its guest. */
+/** Elects the owner among the windows: a window becomes the owner if there is none, and otherwise a guest. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { callOwner, isHeld, storageError, takeLock } from '../account/folder';
 import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
-import type { FromOwner, Line, ToOwner } from './messages';
+import type { FromOwner, Channel, ToOwner } from './messages';
 import { Owner, type OwnerOptions } from './owner';
 import { Wire, type Build } from './wire';
 
@@ -11,13 +11,13 @@ export interface ElectionOptions extends OwnerOptions {
   build: Build;
 }
 
-/** What a seat tells the window that sits in it. */
+/** How the election reports to its window. */
 export interface ElectionListener {
-  /** There is an owner, which has yet to answer. */
-  calling(): void;
-  connected(line: Line<ToOwner>): void;
+  /** There is an owner, which has not answered yet. */
+  connecting(): void;
+  connected(channel: Channel<ToOwner>): void;
   receive(message: FromOwner): void;
-  /** The line has gone. With a reason, no other is to be had for now. */
+  /** The channel has closed. With a `reason`, no other can be opened for now. */
   disconnected(reason?: NatterError): void;
 }
 
@@ -33,8 +33,8 @@ export class Election {
     private readonly listener: ElectionListener,
   ) {}
 
-  /** Gives `false` if it has a place already, or is looking for one. */
-  take(): boolean {
+  /** Returns `false` if this window is already in the election. */
+  join(): boolean {
     const isNew = !this.#running;
     this.#running ??= this.#run().catch((error: unknown) => {
       this.#running = undefined;
@@ -50,12 +50,12 @@ export class Election {
 
   async #run(): Promise<void> {
     while (!this.#left.signal.aborted) {
-      if (!(await this.#own())) await this.#visit();
+      if (!(await this.#runAsOwner())) await this.#runAsGuest();
     }
   }
 
   /** Resolves on leaving or on losing the lock, or at once with `false` if another window is the owner. */
-  async #own(): Promise<boolean> {
+  async #runAsOwner(): Promise<boolean> {
     const { storageDir, build } = this.options;
     let onUse = (): void => undefined;
     const owner = new Owner(this.options, () => onUse());
@@ -67,19 +67,19 @@ export class Election {
     if (!lock) return false;
     try {
       this.owner = owner;
-      // Later, as over a socket, so that neither end hears an answer while it is still asking.
+      // Asynchronous like a socket, so that neither end gets an answer while it is still sending.
       const send = (message: FromOwner): void =>
         queueMicrotask(() => this.listener.receive(message));
-      this.listener.connected(owner.admit({ send, close: () => undefined }));
+      this.listener.connected(owner.addWindow({ send, close: () => undefined }));
       await owner.open();
       await new Promise<void>((resolve) => {
         this.#onLeaving(resolve);
-        // Whoever cleans the temporary folder may remove the socket, and so let another window in.
+        // A cleanup of the temporary folder may remove the socket, which lets another window take the lock.
         onUse = () => {
           try {
             if (!isHeld(lock)) resolve();
           } catch {
-            // A folder that cannot be read has no other owner either.
+            // If the folder cannot be read, no other window can be the owner either.
           }
         };
       });
@@ -93,11 +93,11 @@ export class Election {
   }
 
   /** Resolves on leaving, or when the owner has gone. */
-  async #visit(): Promise<void> {
+  async #runAsGuest(): Promise<void> {
     const { storageDir, build } = this.options;
     const call = await callOwner(storageDir);
     if (!call) return;
-    this.listener.calling();
+    this.listener.connecting();
     if (call === 'busy') return sleep(BUSY_PAUSE_MS);
 
     const wire = new Wire<FromOwner, ToOwner>(call.socket);
@@ -131,11 +131,11 @@ async function serve(
   secret: string,
 ): Promise<void> {
   const theirs = await wire.greet('owner', build, secret);
-  // A window of another build stays on the line, to learn when this one has gone.
+  // A window of another build stays connected, to learn when this one has gone.
   if (theirs?.id !== build.id) return wire.listen();
-  const line = owner.admit(wire);
-  await wire.listen((message) => line.send(message));
-  line.close();
+  const channel = owner.addWindow(wire);
+  await wire.listen((message) => channel.send(message));
+  channel.close();
 }
 
 function otherVersion(ours: Build, theirs: Build): NatterError {

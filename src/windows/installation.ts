@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { accountFolder } from '../account/folder';
 import type { Build } from './wire';
 
-/** Written in by scripts/build.mjs. */
+/** Defined by scripts/build.mjs. */
 declare const NATTER_BUILD: Build;
 
 export function thisBuild(): Build {
@@ -10,7 +10,7 @@ export function thisBuild(): Build {
   return { ...NATTER_BUILD, id: `${NATTER_BUILD.id} ${process.versions.v8}` };
 }
 
-/** Inside the account's folder, so that it is deleted with the rest. */
+/** The folder is inside the account's, so that it is deleted with the account. */
 export function iconFolder(storageDir: string, address: string): string {
   return join(accountFolder(storageDir, address), 'icons');
 }

@@ -1,4 +1,4 @@
-/** What windows say to each other. Both ends are the same build, so none of it is a format. */
+/** The messages between windows. Both ends run the same build, so these types can change freely. */
 import type { OperationName, OperationTable } from '../account/handle';
 import type { AccountEvent } from '../model/account';
 import type { Problem } from '../model/problem';
@@ -9,7 +9,7 @@ import type { Use } from './window-state';
 export interface WindowCalls {
   signIn(details: SignIn): Promise<void>;
   cancelSignIn(): void;
-  /** Without an address, all of them. */
+  /** Without an address, reconnects all accounts. */
   reconnect(address?: string): Promise<void>;
   /** True for the first window that asks with this key. */
   claim(key: string): boolean;
@@ -17,7 +17,7 @@ export interface WindowCalls {
 }
 
 export type OwnerCalls = WindowCalls &
-  Omit<Accounts, 'allOwned' | 'signedOut' | 'owned' | 'restore' | 'signIn' | 'close'>;
+  Omit<Accounts, 'signedIn' | 'signedOut' | 'owned' | 'restore' | 'signIn' | 'close'>;
 
 export interface Call {
   kind: 'call';
@@ -36,7 +36,7 @@ export interface Listing {
 }
 
 export type FromOwner =
-  /** The answer to anything, at once, as a sign of life. */
+  /** An immediate ack of every message, which shows that the owner is responsive. */
   | { kind: 'heard' }
   | { kind: 'result'; id: number; result: unknown }
   | { kind: 'failure'; id: number; problem: Problem }
@@ -47,8 +47,8 @@ export type FromOwner =
   | { kind: 'claimed'; key: string }
   | { kind: 'notice'; message: string };
 
-/** One end of a line between a window and the owner. */
-export interface Line<Out> {
+/** One end of a connection between a window and the owner. */
+export interface Channel<Out> {
   send(message: Out): void;
   close(): void;
 }

@@ -28,7 +28,7 @@ export interface OwnedAccountOptions {
   log: Log;
   /** Shows the user a warning. */
   tell: (message: string) => void;
-  /** The same, for what every attempt of every account would say again. */
+  /** Like `tell`, but shows each text once, for warnings that every sign-in attempt would repeat. */
   tellOnce: (message: string) => void;
   onChange: () => void;
   onEvent: (address: string, event: AccountEvent) => void;
@@ -38,19 +38,19 @@ export interface OwnedAccountOptions {
 
 const WITHDRAWAL_MS = 15_000;
 
-/** The owner's hold on one account: opening it, connecting it, and waiting behind another program. */
+/** One account in the owner window: opens it, connects it, and waits while another program has it open. */
 export class OwnedAccount {
   engine: Engine | undefined;
-  /** Why it is not open, or has not even tried to connect. */
+  /** Why the account is not open, or has not tried to connect. */
   problem: Problem | undefined;
   readonly token: AccountToken;
   readonly #closed = new AbortController();
   readonly #turns = new Turns();
-  /** Counts up to call off a reconnect that is still waiting. */
+  /** Incremented to cancel a reconnect that is still waiting. */
   #reconnects = 0;
   #isWaiting = false;
   #isOnline = false;
-  /** That of the last attempt. */
+  /** The route of the last attempt. */
   #route: Route | undefined;
   readonly #key: AccountKey;
 
@@ -69,12 +69,12 @@ export class OwnedAccount {
       if (this.engine || this.#closed.signal.aborted) return;
       try {
         await this.#open();
-        this.#stand(undefined);
+        this.#setProblem(undefined);
         void this.reconnect();
       } catch (error) {
         const problem = toProblem(error);
         this.options.log.warn(problem.message);
-        this.#stand(problem);
+        this.#setProblem(problem);
         if (problem.code === 'open-elsewhere') void this.#restoreWhenFree();
       }
     });
@@ -100,11 +100,11 @@ export class OwnedAccount {
       this.#reconnects++;
       const engine = this.engine ?? (await this.#open());
       const stop = AbortSignal.any([this.#closed.signal, signal]);
-      const callOff = (): void => void engine.disconnect();
-      stop.addEventListener('abort', callOff);
+      const cancel = (): void => void engine.disconnect();
+      stop.addEventListener('abort', cancel);
       try {
         await engine.disconnect();
-        // What arrives before the keys are open would be stored as unreadable.
+        // Messages that arrive before the keys are unlocked would be stored as unreadable.
         await Promise.race([this.#key.unlock(engine), once(stop, 'abort')]);
         if (stop.aborted) throw new NatterError('closed', t('Signing in was cancelled.'));
         if (allowPlain) await engine.allowPlain();
@@ -118,26 +118,26 @@ export class OwnedAccount {
             throw NatterError.from(this.#questionAfter(failure) ?? failure);
           });
       } finally {
-        stop.removeEventListener('abort', callOff);
+        stop.removeEventListener('abort', cancel);
       }
       this.pinnedCertificate = pinnedCertificate;
-      this.#stand(undefined);
+      this.#setProblem(undefined);
     });
   }
 
-  /** Tries now, with today's settings. What comes of it shows in the connection's state. */
+  /** Connects now, with the current settings. The result shows in the connection's state. */
   async reconnect(): Promise<void> {
     const { address, engine } = this;
     if (!engine) return this.restore();
-    const turn = ++this.#reconnects;
+    const attempt = ++this.#reconnects;
     const password = await this.options.passwords.get(address);
-    // A keychain that gives neither is the cause to name, since signing in again would not mend it.
+    // If the key is missing too, report the keychain as the cause, since signing in again would not help.
     const unlocking = password === undefined ? this.#key.check(engine) : this.#key.unlock(engine);
     const locked = await unlocking.catch(toProblem);
-    const isCurrent = (): boolean => turn === this.#reconnects && !this.#closed.signal.aborted;
-    // The keychain may have taken its time, and the user may have signed in or out meanwhile.
+    const isCurrent = (): boolean => attempt === this.#reconnects && !this.#closed.signal.aborted;
+    // The keychain can be slow, and the user may have signed in or out meanwhile.
     if (!isCurrent()) return;
-    if (locked) return this.#stand(locked);
+    if (locked) return this.#setProblem(locked);
 
     let settings: LoginSettings;
     try {
@@ -151,23 +151,23 @@ export class OwnedAccount {
       settings = this.#loginSettings(password, this.pinnedCertificate);
     } catch (error) {
       const problem = toProblem(error);
-      this.#stand(problem);
-      // It shows as offline until the user answers, so it must be.
+      this.#setProblem(problem);
+      // The account shows as offline until the user answers, so it must really be offline.
       if (problem.code === 'remote-settings') await engine.disconnect();
       return;
     }
     await engine.disconnect();
     if (!isCurrent()) return;
-    this.#stand(undefined);
+    this.#setProblem(undefined);
     await engine.connect(settings, true).catch(() => undefined);
   }
 
-  /** From the next attempt on, a key that is missing makes a new device. */
+  /** From the next attempt on, a missing key creates a new device. */
   allowNewDevice(): void {
     this.#key.mayBeNew = true;
   }
 
-  /** Before the history is deleted. False if the server may still list this device. */
+  /** Called before the history is deleted. Returns false if the server may still list this device. */
   async withdrawDevice(signal: AbortSignal): Promise<boolean> {
     const { withdrawalMs = WITHDRAWAL_MS, log } = this.options;
     const outOfTime = AbortSignal.timeout(withdrawalMs);
@@ -182,7 +182,7 @@ export class OwnedAccount {
     return Promise.race([withdrawn, ...gaveUp]);
   }
 
-  /** Tries again if the user's answer about these values may have changed the way to the server. */
+  /** Reconnects if the user's answer about these remote values may have changed the route. */
   async answered(ids: string[]): Promise<void> {
     if (this.#route?.values.some(({ id }) => ids.includes(id))) await this.reconnect();
   }
@@ -197,18 +197,18 @@ export class OwnedAccount {
     return this.#turns.take(async () => this.engine?.close());
   }
 
-  /** Closes it, and has the server forget its token if it can be reached. */
+  /** Closes the account, and has the server revoke its token if the server is reachable. */
   async signOut(): Promise<void> {
     await Promise.all([this.engine?.dropToken(), this.close()]);
   }
 
-  /** Closes it after a first sign-in that failed, and leaves nothing of that in the keychain. */
+  /** Closes the account after a failed first sign-in, and removes the key that it put in the keychain. */
   abandon(): Promise<void> {
     this.#key.abandon();
     return this.close();
   }
 
-  /** It needs no key, and opens none, so that no device is made only to be withdrawn. */
+  /** Does not unlock the keys, which are not needed, so that no device is created only to be withdrawn. */
   async #withdraw(): Promise<boolean> {
     this.#reconnects++;
     const engine = await this.#turns.take(async () => this.engine ?? this.#open());
@@ -219,7 +219,7 @@ export class OwnedAccount {
     const password = await this.options.passwords.get(this.address);
     if (password === undefined) return false;
     const settings = this.#loginSettings(password, this.pinnedCertificate);
-    // The user was told that these are deleted, so this login must not send them.
+    // The user was told that unsent messages are deleted, so this login must not send them.
     await engine.clearUnsent();
     await engine.connect(settings);
     return engine.withdrawDevice();
@@ -237,12 +237,12 @@ export class OwnedAccount {
     return this.#route && questionAfter(this.address, this.#route, failure);
   }
 
-  /** The connection goes on trying by the user's own settings, and may yet make the question needless. */
-  #follow({ status, problem }: ConnectionState): void {
+  /** The connection keeps retrying with the user's settings. Success clears the question about remote ones. */
+  #onConnectionState({ status, problem }: ConnectionState): void {
     this.#isOnline = status === 'online';
     if (this.#route?.question ?? (this.problem && this.problem.code !== 'remote-settings')) return;
     const question = problem && this.#questionAfter(problem);
-    if (question?.message !== this.problem?.message) this.#stand(question);
+    if (question?.message !== this.problem?.message) this.#setProblem(question);
   }
 
   async #open(): Promise<Engine> {
@@ -258,7 +258,7 @@ export class OwnedAccount {
       tokenStore: this.token,
     }));
     engine.subscribe((event) => {
-      if (event.kind === 'connection') this.#follow(event.state);
+      if (event.kind === 'connection') this.#onConnectionState(event.state);
       onEvent(address, event);
     });
     await this.applyPreferences();
@@ -275,7 +275,7 @@ export class OwnedAccount {
     await this.restore();
   }
 
-  #stand(problem: Problem | undefined): void {
+  #setProblem(problem: Problem | undefined): void {
     this.problem = problem;
     this.options.onChange();
   }

@@ -3,29 +3,29 @@ import { NatterError, toProblem } from '../model/problem';
 import { Accounts } from './accounts';
 import { Activity } from './activity';
 import type { Claims } from './claims';
-import type { Call, FromOwner, Line, Listing, ToOwner, WindowCalls } from './messages';
+import type { Call, FromOwner, Channel, Listing, ToOwner, WindowCalls } from './messages';
 import type { OwnedAccountOptions } from './owned-account';
 
 export interface OwnerOptions extends Pick<
   OwnedAccountOptions,
   'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log' | 'withdrawalMs'
 > {
-  /** How long no window must be used before the user counts as away; 0 for never. */
+  /** How long all windows must be unused before the user counts as away; 0 for never. */
   idleAfterMs: () => number;
   claims: Claims;
 }
 
-type Window = Line<FromOwner>;
+type Window = Channel<FromOwner>;
 
-/** What the one window that holds the accounts does for every window, its own included. */
+/** Runs in the one window that holds the accounts, and serves every window, its own included. */
 export class Owner {
   readonly #accounts: Accounts;
   readonly #activity: Activity<Window>;
-  /** Each with the way to cancel its sign-in. */
+  /** Each window, with the controller that cancels its sign-in. */
   readonly #windows = new Map<Window, AbortController>();
-  /** Notices from before any window had said when it was used. */
-  readonly #untold: string[] = [];
-  readonly #toldOnce = new Set<string>();
+  /** Notices that wait until some window has reported its activity. */
+  readonly #pendingNotices: string[] = [];
+  readonly #shownOnce = new Set<string>();
   readonly #silencing = new Set<Window>();
   #isOpen = false;
   #isClosed = false;
@@ -45,26 +45,26 @@ export class Owner {
     this.#accounts = new Accounts({
       ...options,
       isIdle: () => this.#activity.isIdle,
-      tell: (message) => this.#tell(message),
+      tell: (message) => this.#notify(message),
       tellOnce: (message) => {
-        if (!this.#toldOnce.has(message)) this.#tell(message);
-        this.#toldOnce.add(message);
+        if (!this.#shownOnce.has(message)) this.#notify(message);
+        this.#shownOnce.add(message);
       },
-      onChange: () => this.#tellAll({ kind: 'listing', ...this.#listing() }),
-      onEvent: (address, event) => this.#tellAll({ kind: 'event', address, event }),
+      onChange: () => this.#broadcast({ kind: 'listing', ...this.#listing() }),
+      onEvent: (address, event) => this.#broadcast({ kind: 'event', address, event }),
     });
   }
 
-  /** Until then windows hear nothing of the accounts, and so go on showing what they did. */
+  /** Until this resolves, windows get no account updates, and so keep showing their previous state. */
   async open(): Promise<void> {
     await this.#accounts.restore();
     this.#isOpen = true;
-    this.#tellAll({ kind: 'listing', ...this.#listing() });
+    this.#broadcast({ kind: 'listing', ...this.#listing() });
     this.#opened();
   }
 
-  /** Gives the window's end of the line. */
-  admit(window: Window): Line<ToOwner> {
+  /** Returns the window's end of the channel. */
+  addWindow(window: Window): Channel<ToOwner> {
     if (!this.#isClosed) this.#windows.set(window, new AbortController());
     if (this.#isOpen) window.send({ kind: 'listing', ...this.#listing() });
     return {
@@ -80,7 +80,7 @@ export class Owner {
 
   applyPreferences(): void {
     this.#activity.review();
-    for (const owned of this.#accounts.allOwned.values()) void owned.applyPreferences();
+    for (const owned of this.#accounts.signedIn.values()) void owned.applyPreferences();
   }
 
   /** Calls that are left unanswered go to the next owner. */
@@ -99,7 +99,7 @@ export class Owner {
     if (message.kind === 'call') return void this.#answer(window, message);
     this.#activity.report(window, message.use);
     this.#silence(window, message.silences);
-    for (const notice of this.#untold.splice(0)) this.#tell(notice);
+    for (const notice of this.#pendingNotices.splice(0)) this.#notify(notice);
   }
 
   #silence(window: Window, silences: boolean): void {
@@ -133,8 +133,8 @@ export class Owner {
         if (this.#windows.has(window)) this.#windows.set(window, new AbortController());
       },
       async reconnect(address) {
-        const allOwned = address ? [accounts.owned(address)] : [...accounts.allOwned.values()];
-        await Promise.all(allOwned.map((owned) => owned.reconnect()));
+        const chosen = address ? [accounts.owned(address)] : [...accounts.signedIn.values()];
+        await Promise.all(chosen.map((owned) => owned.reconnect()));
       },
       claim: (key) => {
         if (!this.options.claims.grant(key)) return false;
@@ -151,9 +151,9 @@ export class Owner {
   }
 
   #listing(): Listing {
-    const { allOwned, signedOut } = this.#accounts;
+    const { signedIn, signedOut } = this.#accounts;
     return {
-      accounts: [...allOwned.values()].map(({ address, engine, problem }) => ({
+      accounts: [...signedIn.values()].map(({ address, engine, problem }) => ({
         address,
         operations: engine?.operationTable,
         problem,
@@ -163,13 +163,13 @@ export class Owner {
     };
   }
 
-  #tell(message: string): void {
+  #notify(message: string): void {
     const window = this.#activity.lastUsed;
     if (window) window.send({ kind: 'notice', message });
-    else this.#untold.push(message);
+    else this.#pendingNotices.push(message);
   }
 
-  #tellAll(message: FromOwner): void {
+  #broadcast(message: FromOwner): void {
     if (this.#isOpen) for (const window of this.#windows.keys()) window.send(message);
   }
 }

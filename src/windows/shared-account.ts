@@ -3,7 +3,7 @@ import type { AccountCalls, AccountHandle, OperationName, OperationTable } from 
 import type { AccountEvent } from '../model/account';
 
 export interface SharedAccount {
-  /** It stays the same, whichever window owns the account. */
+  /** The handle stays the same, whichever window owns the account. */
   handle: AccountHandle;
   emit(event: AccountEvent): void;
 }
@@ -24,7 +24,7 @@ export function shareAccount(
   return {
     handle: {
       ...calls,
-      // With an id from this window, a call that is repeated to the next owner stores nothing twice.
+      // The id is generated here, so that a call that is resent to the next owner stores no duplicate.
       send: (to, body, options) => calls.sendOnce(to, body, { wireId: randomUUID(), ...options }),
       correct: (id, body) => calls.correctOnce(id, body, randomUUID()),
       subscribe(listener) {

@@ -13,23 +13,23 @@ import { STARTING, type Use, type WindowState } from './window-state';
 
 export interface ThisWindowOptions extends Omit<ElectionOptions, 'passwords' | 'claims'> {
   keychain: Keychain;
-  /** Stands between this window and each account. */
+  /** Wraps each account's handle in this window. */
   guard?: (handle: AccountHandle) => AccountHandle;
   /** Shows the user a warning. */
   tell: (message: string) => void;
   onChange: (state: WindowState) => void;
-  /** How long the owner may be silent before the user is told. */
+  /** How long the owner may take to answer before the user is told. */
   patienceMs?: number;
 }
 
-const silence = (): Problem => ({
+const notAnswering = (): Problem => ({
   code: 'not-answering',
   message: t(
     "The window that holds Natter's connection is not answering. It may be busy, or paused in a debugger. If you close it, another takes over.",
   ),
 });
 
-/** The user's accounts as one window has them, whether it is their owner or a guest. */
+/** One window's access to the user's accounts, whether the window is the owner or a guest. */
 export class ThisWindow {
   state: WindowState = STARTING;
   readonly #passwords: Passwords;
@@ -37,7 +37,7 @@ export class ThisWindow {
   readonly #election: Election;
   readonly #shared = new Map<string, SharedAccount>();
   #listing: Listing | undefined;
-  /** The listing is from an owner that has gone, and events may have gone with it. */
+  /** The listing came from an owner that has gone, so events may have been lost. */
   #isStale = false;
   #problem: Problem | undefined;
   #isLastUsed = true;
@@ -48,17 +48,17 @@ export class ThisWindow {
 
   constructor(private readonly options: ThisWindowOptions) {
     const passwords = (this.#passwords = new Passwords(options.keychain, options.tell));
-    const caller = (this.#caller = new Caller(options.patienceMs ?? 5000, (isSilent) => {
-      if (isSilent || this.#problem?.code === 'not-answering')
-        this.#setProblem(isSilent ? silence() : undefined);
+    const caller = (this.#caller = new Caller(options.patienceMs ?? 5000, (isUnresponsive) => {
+      if (isUnresponsive || this.#problem?.code === 'not-answering')
+        this.#setProblem(isUnresponsive ? notAnswering() : undefined);
     }));
     this.#election = new Election(
       { ...options, passwords, claims: this.#claims },
       {
-        calling: () => caller.expectAnswer(),
-        connected: (line) => {
-          caller.connected(line);
-          this.#report(this.#use);
+        connecting: () => caller.expectAnswer(),
+        connected: (channel) => {
+          caller.connected(channel);
+          this.#reportUse(this.#use);
           this.#setProblem(undefined);
         },
         receive: (message) => {
@@ -75,10 +75,10 @@ export class ThisWindow {
         },
       },
     );
-    this.#election.take();
+    this.#election.join();
   }
 
-  /** Has the owner do something, whether that is this window or another. */
+  /** Calls a method in the owner, whether that is this window or another. */
   ask<Name extends keyof OwnerCalls>(
     name: Name,
     ...args: Parameters<OwnerCalls[Name]>
@@ -97,39 +97,39 @@ export class ThisWindow {
     }
   }
 
-  /** Forgets the password and the trusted certificate, and with `deleteHistory` all the rest. */
+  /** Forgets the password and the trusted certificate, and with `deleteHistory` all of the account's data. */
   signOut(address: string, deleteHistory = false): Promise<void> {
     return this.ask(deleteHistory ? 'erase' : 'signOut', address);
   }
 
-  /** Tries again whatever has failed, for one account or for all. */
+  /** Retries whatever has failed, for one account or for all. */
   async reconnect(address?: string): Promise<void> {
     if (!this.#problem || this.#rejoinElection()) await this.ask('reconnect', address);
   }
 
-  /** Every window hears of a new setting, so only the owner acts on it. */
+  /** Every window is notified of a changed setting, so only the owner acts on it. */
   settingsChanged(isAboutServers: boolean): void {
     this.#election.owner?.applyPreferences();
     if (this.#election.owner && isAboutServers) this.reconnect().catch(() => undefined);
   }
 
-  /** The user has come to this window and is active in it, or has stopped being so. */
+  /** Reports whether this window has the focus and the user is active in it. */
   setInUse(isInUse: boolean): void {
     if (isInUse === (this.#use.leftAt === Infinity)) return;
     const now = Date.now();
-    this.#report(isInUse ? { cameAt: now, leftAt: Infinity } : { ...this.#use, leftAt: now });
+    this.#reportUse(isInUse ? { cameAt: now, leftAt: Infinity } : { ...this.#use, leftAt: now });
   }
 
-  /** The user has done something in a panel, where the editor does not see it. */
+  /** Reports activity in a panel, which the editor does not see. */
   touch(): void {
     const now = Date.now();
-    this.#report({ cameAt: now, leftAt: Math.max(now, this.#use.leftAt) });
+    this.#reportUse({ cameAt: now, leftAt: Math.max(now, this.#use.leftAt) });
   }
 
-  /** While any window asks for it, all hold their notifications. */
+  /** While any window asks for silence, all windows hold back their notifications. */
   silence(silences: boolean): void {
     this.#silences = silences;
-    this.#report(this.#use);
+    this.#reportUse(this.#use);
   }
 
   /** Resolves with `true` in only one of the windows that ask with this key. */
@@ -142,14 +142,14 @@ export class ThisWindow {
     this.#caller.disconnected(new NatterError('closed', t('The window is closing.')));
   }
 
-  /** What kept this window from having a seat may have been mended. */
+  /** The error that ended this window's part in the election may have been fixed since. */
   #rejoinElection(): boolean {
-    const isNew = this.#election.take();
+    const isNew = this.#election.join();
     if (isNew) this.#caller.disconnected();
     return isNew;
   }
 
-  #report(use: Use): void {
+  #reportUse(use: Use): void {
     this.#caller.send({ kind: 'use', use: (this.#use = use), silences: this.#silences });
   }
 
@@ -157,7 +157,7 @@ export class ThisWindow {
     this.#caller.receive(message);
     if (message.kind === 'event') this.#shared.get(message.address)?.emit(message.event);
     if (message.kind === 'notice') this.options.tell(message.message);
-    if (message.kind === 'listing') this.#list(message);
+    if (message.kind === 'listing') this.#applyListing(message);
     if (message.kind === 'claimed') this.#claims.wentElsewhere(message.key);
     if (message.kind === 'silenced' && message.isSilenced !== this.#isSilenced) {
       this.#isSilenced = message.isSilenced;
@@ -169,7 +169,7 @@ export class ThisWindow {
     }
   }
 
-  #list(listing: Listing): void {
+  #applyListing(listing: Listing): void {
     const open = listing.accounts
       .filter(({ operations }) => operations)
       .map(({ address }) => address);
@@ -189,7 +189,7 @@ export class ThisWindow {
 
   #share(address: string, operations: OperationTable): SharedAccount {
     const shared = shareAccount(operations, (name, args, mayRepeat) =>
-      // What the user wrote is safer in their composer than in a queue that is in no file.
+      // Fail now: the user's text is safer in the composer than in a queue that is only in memory.
       this.#problem && (name === 'sendOnce' || name === 'correctOnce')
         ? Promise.reject(NatterError.from(this.#problem))
         : this.#caller.call('onAccount', [address, name, args], mayRepeat),

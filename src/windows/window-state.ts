@@ -1,12 +1,12 @@
 import type { AccountHandle } from '../account/handle';
 import type { Problem } from '../model/problem';
 
-/** How a window stands towards one account. */
+/** One account, as a window sees it. */
 export interface AccountState {
   address: string;
-  /** Absent if its archive could not be opened. */
+  /** Absent if the account's archive could not be opened. */
   account?: AccountHandle;
-  /** Why that is, or why it has not even tried to connect. */
+  /** Why the account is not open, or has not tried to connect. */
   problem?: Problem;
 }
 
@@ -17,9 +17,9 @@ export interface WindowState {
   accounts: AccountState[];
   /** Addresses that are signed out, but whose history is kept. */
   signedOut: string[];
-  /** Why this window can use none of them just now. */
+  /** Why this window cannot use any account just now. */
   problem?: Problem;
-  /** Notifications appear here, and in no other window. */
+  /** This is the window that was used last, the only one that shows notifications. */
   isLastUsed: boolean;
   /** In some window the user is debugging, and has asked not to be disturbed then. */
   isSilenced: boolean;
@@ -35,8 +35,8 @@ export const STARTING: WindowState = {
 
 /** When a window was used, in milliseconds since the epoch. */
 export interface Use {
-  /** When the user last came to it or wrote in it. */
+  /** When the user last focused the window or typed in one of its panels. */
   cameAt: number;
-  /** When they were last active in it; `Infinity` while they are. */
+  /** When the user was last active in the window; `Infinity` while they still are. */
   leftAt: number;
 }

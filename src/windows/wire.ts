@@ -1,13 +1,13 @@
 /**
- * A line between two windows, over a local socket. Each end first sends a greeting, one line of JSON
- * whose shape never changes. Only windows of the same build go on, in frames of V8's own encoding.
+ * A channel between two windows, over a local socket. Each end first sends a greeting, one line of JSON
+ * whose shape never changes. Only windows of the same build continue, in frames of V8's encoding.
  */
 import { createHmac } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { deserialize, serialize } from 'node:v8';
 import * as v from 'valibot';
-import type { Line } from './messages';
+import type { Channel } from './messages';
 
 export interface Build {
   version: string;
@@ -19,10 +19,10 @@ type Role = 'owner' | 'guest';
 
 const Greeting = v.object({ version: v.string(), id: v.string(), proof: v.string() });
 const MOST_GREETING_BYTES = 1024;
-/** A paused window must not fill the owner's memory. Once it wakes, it calls again. */
+/** A paused window must not fill the owner's memory, so it is disconnected. It reconnects when it resumes. */
 const MOST_UNREAD_BYTES = 64 * 1024 * 1024;
 
-export class Wire<In, Out> implements Line<Out> {
+export class Wire<In, Out> implements Channel<Out> {
   readonly #chunks: AsyncIterator<Buffer, undefined>;
   #unread: Buffer = Buffer.alloc(0);
 
@@ -30,7 +30,7 @@ export class Wire<In, Out> implements Line<Out> {
     this.#chunks = socket[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
   }
 
-  /** Gives the other end's build, or nothing if it has gone or does not know the secret. */
+  /** Returns the other end's build, or `undefined` if it has disconnected or does not know the secret. */
   async greet(role: Role, build: Build, secret: string): Promise<Build | undefined> {
     const proof = (of: Role): string => createHmac('sha256', secret).update(of).digest('hex');
     const sayHello = (): boolean =>
@@ -47,17 +47,17 @@ export class Wire<In, Out> implements Line<Out> {
         return theirs;
       }
     } catch {
-      // Whatever it was, it was no window of Natter's.
+      // The other end is not a Natter window.
     }
     this.socket.destroy();
     return undefined;
   }
 
-  /** Resolves when the other end has gone. Without a listener, what it says is ignored. */
+  /** Resolves when the other end has disconnected. Without a listener, messages are discarded. */
   async listen(listener?: (message: In) => void): Promise<void> {
     for (let frame; (frame = await this.#nextFrame());) {
       listener?.(deserialize(frame) as In);
-      // Whoever was waiting for that answer must act on it before the next event is told.
+      // Code that awaits this answer must run before the next event is delivered.
       await setImmediate();
     }
   }
@@ -71,7 +71,7 @@ export class Wire<In, Out> implements Line<Out> {
     else this.socket.write(Buffer.concat([length, frame]));
   }
 
-  /** What was sent still arrives. */
+  /** Messages that were already sent are still delivered. */
   close(): void {
     this.socket.destroySoon();
   }

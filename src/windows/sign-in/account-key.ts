@@ -4,11 +4,11 @@ import { NatterError } from '../../model/problem';
 import type { FoundKey, Passwords } from './passwords';
 
 /**
- * The key that an account's encryption keys are stored under. A keychain that was denied looks just
- * like an empty one, so only the user may decide that a key is lost.
+ * The key that encrypts an account's stored encryption keys. A keychain that denies access looks just
+ * like an empty one, so only the user may decide that the key is lost.
  */
 export class AccountKey {
-  /** The user has agreed to go on as a new device, if the key is still missing. */
+  /** The user has agreed to continue as a new device, if the key is still missing. */
   mayBeNew = false;
   #isUnlocked = false;
   #isMade = false;
@@ -19,23 +19,23 @@ export class AccountKey {
     private readonly passwords: Passwords,
   ) {}
 
-  /** Rejects if going on would make a new device unasked. It makes no key. */
+  /** Rejects if unlocking would create a new device without the user's consent. Creates no key. */
   async check(engine: Engine): Promise<void> {
     if (!this.#isUnlocked) await this.#find(engine);
   }
 
-  /** Opens the encryption keys, with a new key if there is none. Rejects as `check` does. */
+  /** Unlocks the encryption keys, creating a key if there is none. Rejects as `check` does. */
   async unlock(engine: Engine): Promise<void> {
     if (this.#isUnlocked) return;
     const found = await this.#find(engine);
     if (this.#isAbandoned) return;
-    const { key, isNew } = this.passwords.keepEncryptionKey(this.address, found);
+    const { key, isNew } = this.passwords.ensureEncryptionKey(this.address, found);
     this.#isMade ||= isNew;
     await engine.unlock(key);
     this.#isUnlocked = true;
   }
 
-  /** Takes a key that was made here out of the keychain again, and makes none from now on. */
+  /** Removes the key from the keychain if this object created it, and creates none from now on. */
   abandon(): void {
     this.#isAbandoned = true;
     if (this.#isMade) void this.passwords.forgetEncryptionKey(this.address);

@@ -4,13 +4,13 @@ import type { Passwords } from './passwords';
 /** An account's sign-in token, which is in the keychain only while the account is signed in. */
 export class AccountToken implements TokenStore {
   #isSignedIn = false;
-  /** The last that the engine gave before the account was signed in. */
-  #held: { token: string | undefined } | undefined;
+  /** The last token that the engine set before the account was signed in. */
+  #unsaved: { token: string | undefined } | undefined;
 
   constructor(
     private readonly address: string,
     private readonly passwords: Passwords,
-    /** Passes it on to the other windows. */
+    /** Sends the token to the other windows. */
     private readonly onChange: () => void,
   ) {}
 
@@ -19,15 +19,15 @@ export class AccountToken implements TokenStore {
   }
 
   set(token: string | undefined): void {
-    this.#held = this.#isSignedIn ? undefined : { token };
-    if (this.#held) return;
-    this.passwords.keepToken(this.address, token);
+    this.#unsaved = this.#isSignedIn ? undefined : { token };
+    if (this.#unsaved) return;
+    this.passwords.saveToken(this.address, token);
     this.onChange();
   }
 
   signedIn(): void {
     this.#isSignedIn = true;
-    if (this.#held) this.set(this.#held.token);
+    if (this.#unsaved) this.set(this.#unsaved.token);
   }
 
   signedOut(): void {

@@ -11,15 +11,15 @@ export interface Keychain {
 
 export interface FoundKey {
   key: Buffer | undefined;
-  /** The keychain failed, and so may have one all the same. */
+  /** Reading the keychain failed, so it may still have a key. */
   isUnreadable?: boolean;
 }
 
-/** Passwords and sign-in tokens in the keychain, and in memory for when that is locked or missing. */
+/** Keeps passwords and sign-in tokens in the keychain, and in memory in case that is locked or missing. */
 export class Passwords {
-  /** Every window has a copy, so that whichever takes over can go on. */
+  /** Every window has a copy, so that any of them can take over as the owner. */
   remembered = new Map<string, string>();
-  /** In a browser the editor may lose one of two secrets that are stored together, so a token waits its turn. */
+  /** Queues token writes, since in a browser the editor may lose one of two secrets stored at once. */
   readonly #tokenTurns = new Turns();
 
   constructor(
@@ -36,7 +36,7 @@ export class Passwords {
     }
   }
 
-  async keep(address: string, password: string): Promise<void> {
+  async save(address: string, password: string): Promise<void> {
     this.remembered.set(address, password);
     try {
       await this.#aheadOfTokens(this.keychain.store(keyOf(address), password));
@@ -57,10 +57,10 @@ export class Passwords {
     return this.remembered.get(name) || undefined;
   }
 
-  /** Without a token, removes the one that there is. A failure costs only a sign-in with the password. */
-  keepToken(address: string, token: string | undefined): void {
+  /** `undefined` removes the token. Errors are ignored, since the next sign-in can use the password. */
+  saveToken(address: string, token: string | undefined): void {
     const name = tokenKeyOf(address);
-    // An empty one says that there is none, so that nobody need wait for a locked keychain to say so.
+    // An empty string caches "no token", so that `getToken` need not wait for a locked keychain.
     if (this.remembered.get(name) === (token ?? '')) return;
     this.remembered.set(name, token ?? '');
     this.#tokenTurns
@@ -68,7 +68,7 @@ export class Passwords {
       .catch(() => undefined);
   }
 
-  /** What the account's encryption keys are stored under. */
+  /** Finds the key that encrypts the account's stored encryption keys. */
   async findEncryptionKey(address: string): Promise<FoundKey> {
     const name = encryptionKeyOf(address);
     try {
@@ -80,20 +80,20 @@ export class Passwords {
   }
 
   /**
-   * Settles on the key that was found, or else on a new one. One that cannot be read is never
-   * overwritten: another stands in for it until the last window closes.
+   * Returns the key that was found, or else a new one. A key that cannot be read is never overwritten: a
+   * temporary key is used until the last window closes.
    *
-   * A new one is saved at once, a whole login before the password. In a browser, the editor may lose
-   * one of two secrets that are stored together.
+   * A new key is saved now, a whole login before the password is, because in a browser the editor may
+   * lose one of two secrets that are stored at once.
    */
-  keepEncryptionKey(address: string, found: FoundKey): { key: Uint8Array; isNew: boolean } {
+  ensureEncryptionKey(address: string, found: FoundKey): { key: Uint8Array; isNew: boolean } {
     const name = encryptionKeyOf(address);
-    // Another attempt may have settled on one while this one waited for the keychain.
+    // Another attempt may have chosen a key while this one waited for the keychain.
     const known = this.remembered.get(name) ?? found.key?.toString('base64');
     const text = known ?? randomBytes(32).toString('base64');
     const isNew = known === undefined && !found.isUnreadable;
     this.remembered.set(name, text);
-    // If this fails, saving the password tells of it.
+    // If this fails, so will saving the password, which warns the user.
     if (isNew) Promise.resolve(this.keychain.store(name, text)).catch(() => undefined);
     return { key: Buffer.from(text, 'base64'), isNew };
   }
@@ -103,7 +103,7 @@ export class Passwords {
     await Promise.resolve(this.keychain.delete(encryptionKeyOf(address))).catch(() => undefined);
   }
 
-  /** The password and the token. */
+  /** Removes the password and the token. */
   async forget(address: string): Promise<void> {
     const token = tokenKeyOf(address);
     this.remembered.delete(address);

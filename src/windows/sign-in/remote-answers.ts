@@ -1,6 +1,6 @@
 /**
- * What the user has said to values from a remote side. The answers lie beside the list of accounts,
- * where no setting can write, every window finds them and a locked keychain does not lose them.
+ * The user's answers about remote settings. They are in a file beside the list of accounts, because no
+ * setting can write there, every window can read it, and a locked keychain does not affect it.
  */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,10 +10,10 @@ import { Disk, storageError } from '../../account/folder';
 const FILE = 'remote-answers.json';
 const Answers = v.record(v.string(), v.boolean());
 
-/** By the value's id. */
+/** Keyed by `RemoteValue.id`. */
 export type Answers = Partial<v.InferOutput<typeof Answers>>;
 
-/** A file that is missing or damaged agrees to nothing, so the user is asked again. */
+/** A missing or damaged file counts as no answers, so the user is asked again. */
 export function readAnswers(storageDir: string): Answers {
   try {
     return v.parse(Answers, JSON.parse(readFileSync(join(storageDir, FILE), 'utf8')));

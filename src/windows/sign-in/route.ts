@@ -1,4 +1,4 @@
-/** Where an account's password goes: by the user's own settings, and what they agreed to of the remote side's. */
+/** Decides where an account's password is sent, from the user's settings and the remote ones they accepted. */
 import { createHash } from 'node:crypto';
 import { t } from '../../model/l10n';
 import { toProblem, type Problem, type ProblemCode } from '../../model/problem';
@@ -14,7 +14,7 @@ import {
   type RawSettings,
 } from './server-settings';
 
-/** What one window's editor has been told. */
+/** The settings as one window sees them. */
 export interface WindowSettings extends RawSettings {
   /** In a remote window, what the remote host or dev container has in its settings. */
   remote?: RawSettings;
@@ -24,20 +24,20 @@ export interface WindowSettings extends RawSettings {
 
 export interface Route {
   settings: Pick<LoginSettings, 'server' | 'trustedCertificates' | 'proxy' | 'ignoreEnvironment'>;
-  /** All that the remote side would change, with or without an answer. */
+  /** Every remote value that would change the sign-in, answered or not. */
   values: RemoteValue[];
   /** Present if the user must answer before anything is tried. */
   question: Problem | undefined;
-  /** Settings that are of no use as they are written. */
+  /** Warnings about settings that cannot be used as written. */
   warnings: string[];
-  /** What to add if no server is found. */
+  /** A sentence to add to the error if no server is found. */
   hint: string | undefined;
 }
 
 const CA_VARIABLES = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', 'SSL_CERT_DIR'];
 
-/** Another server or proxy may mend these. */
-const ON_THE_WAY: ProblemCode[] = [
+/** Failures that another server or proxy might fix. */
+const ROUTE_FAILURES: ProblemCode[] = [
   'unknown-domain',
   'unreachable',
   'timeout',
@@ -95,7 +95,7 @@ export function routeFor(
     settings.ignoreEnvironment = !isAgreed('environment', variables.join(', '));
   }
 
-  // Going by DNS instead could pass over the server or the proxy that the user has put there.
+  // Falling back to DNS could bypass a server or a proxy that the user has set on the remote side.
   const isOpen = ({ kind, isAgreed }: RemoteValue): boolean =>
     isAgreed === undefined && (kind === 'server' || (kind === 'proxy' && !own.proxy));
   const mustAsk = own.server === undefined && values.some(isOpen);
@@ -104,27 +104,27 @@ export function routeFor(
   return { settings, values, warnings, question, hint };
 }
 
-/** The failure with the route's hint, if that may be why. A certificate's message is a question. */
+/** Adds the route's hint to a failure that it may explain, but not to a prompt to trust a certificate. */
 export function withHint({ hint }: Route, failure: Problem): Problem {
-  if (hint === undefined || failure.certificate || !ON_THE_WAY.includes(failure.code))
+  if (hint === undefined || failure.certificate || !ROUTE_FAILURES.includes(failure.code))
     return failure;
   return { ...failure, message: `${failure.message} ${hint}` };
 }
 
-/** The user's own settings have failed. If the remote side's might not, that is the time to ask. */
+/** Called when the user's own settings have failed. Returns a question if the remote settings might work. */
 export function questionAfter(
   address: string,
   { values }: Route,
   failure: Problem,
 ): Problem | undefined {
-  const mayMend = ({ kind }: RemoteValue): boolean => {
+  const mayFix = ({ kind }: RemoteValue): boolean => {
     if (kind === 'environment') return failure.certificate?.isKnownToEnvironment === true;
     if (kind === 'certificate') return failure.code === 'untrusted-certificate';
-    return ON_THE_WAY.includes(failure.code);
+    return ROUTE_FAILURES.includes(failure.code);
   };
-  if (!values.some((value) => value.isAgreed === undefined && mayMend(value))) return undefined;
+  if (!values.some((value) => value.isAgreed === undefined && mayFix(value))) return undefined;
   const question = questionFor(address);
-  // A certificate's message asks for a decision of its own, which comes after this one.
+  // A certificate error asks for its own decision, which comes after this question.
   return failure.certificate
     ? question
     : { ...question, message: `${failure.message} ${question.message}` };
@@ -145,7 +145,7 @@ function overlaid(
   remote: RawSettings['http'] = {},
 ): RawSettings['http'] {
   const given = Object.entries(remote).filter(([, value]) => value !== undefined);
-  // The login for the user's own proxy is not for another.
+  // The credentials for the user's own proxy must not go to another proxy.
   const isOther = remote.proxy !== undefined && remote.proxy !== own.proxy;
   return {
     ...own,
@@ -161,7 +161,7 @@ function describeProxy(proxy: ProxySettings | undefined): string {
   return exceptions.length > 0 ? `${shown} (no_proxy=${exceptions.join()})` : shown;
 }
 
-/** What stands before an @ may be a password, or a name that is meant to be taken for the host. */
+/** The part before an @ may be a password, or a name that is meant to be mistaken for the host. */
 function withoutLogin(text: string): string {
   if (!URL.canParse(text)) return text.slice(text.lastIndexOf('@') + 1);
   const { protocol, host, pathname, search } = new URL(text);

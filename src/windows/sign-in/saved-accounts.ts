@@ -8,10 +8,10 @@ import { NatterError } from '../../model/problem';
 const FILE = 'accounts.json';
 const COPY = 'accounts-copy.json';
 const VERSION = 1;
-/** What one flipped bit makes of that digit. Without a right checksum these are damage. */
+/** What one flipped bit turns the digit 1 into. Without a valid checksum, these versions mean damage. */
 const MISREAD_VERSIONS = [3, 5, 9];
 
-/** Natter 0.1 writes no checksum, and reads past one. */
+/** Natter 0.1 writes no checksum, and ignores one. */
 const Saved = v.object({
   version: v.literal(VERSION),
   accounts: v.array(
@@ -24,10 +24,10 @@ const Saved = v.object({
 });
 const Versioned = v.looseObject({ version: v.number() });
 
-/** It is in a file, because the editor's own state is not saved before a crash. */
+/** Accounts are saved in a file, because the editor's own state may be lost in a crash. */
 export type SavedAccount = v.InferOutput<typeof Saved>['accounts'][number];
 
-/** A damaged list is set aside. Its copy takes its place, and without one it counts as empty. */
+/** A damaged list is quarantined and replaced by its copy. Without a good copy, the list is empty. */
 export async function readSavedAccounts(
   storageDir: string,
   tell: (message: string) => void,
@@ -35,7 +35,7 @@ export async function readSavedAccounts(
   const disk = new Disk(storageDir);
   try {
     const [bytes, copy] = [disk.read(FILE), disk.read(COPY)];
-    // To delete the list is a way to start afresh.
+    // Deleting the list is a way to start afresh, so the copy is not used.
     if (!bytes) return [];
     const saved = decode(bytes, disk.path(FILE));
     if (saved && copy?.equals(bytes)) return saved;
@@ -43,7 +43,7 @@ export async function readSavedAccounts(
     const accounts = saved ?? copied;
     const damaged = !saved ? FILE : copy && !copied ? COPY : undefined;
     if (damaged) tell(notice(disk.quarantine(damaged, accounts ? 'copy' : 'move'), !!accounts));
-    // What was read serves even if the folder cannot be written, and the next change says so.
+    // The list is usable even if the folder cannot be written. The next change reports that error.
     if (accounts) await saveAccounts(storageDir, accounts).catch(() => undefined);
     return accounts ?? [];
   } catch (error) {
@@ -71,25 +71,25 @@ function notice(kept: string, isRepaired: boolean): string {
       );
 }
 
-/** Of the values, so that an editor which changes only spaces and line ends does no harm. */
+/** Hashes the parsed values, so that a change of spaces or line ends does not count as damage. */
 function checksumOf(contents: object): string {
   return createHash('sha256').update(JSON.stringify(contents)).digest('hex').slice(0, 16);
 }
 
-/** Nothing if it is damaged. */
+/** Returns `undefined` if the file is damaged. */
 function decode(bytes: Buffer, path: string): SavedAccount[] | undefined {
   const json = parseJson(bytes.toString().trim());
   if (!v.is(Versioned, json)) return undefined;
   const { checksum, ...contents } = json;
-  const isVouchedFor = checksum === checksumOf(contents);
-  if (json.version > VERSION && (isVouchedFor || !MISREAD_VERSIONS.includes(json.version))) {
+  const isIntact = checksum === checksumOf(contents);
+  if (json.version > VERSION && (isIntact || !MISREAD_VERSIONS.includes(json.version))) {
     throw new NatterError(
       'newer-archive',
       t('{0} was written by a newer version of Natter, and is left as it is. Update Natter.', path),
     );
   }
   const hasNoChecksum = Object.keys(json).length === Object.keys(Saved.entries).length;
-  return v.is(Saved, json) && (isVouchedFor || hasNoChecksum) ? json.accounts : undefined;
+  return v.is(Saved, json) && (isIntact || hasNoChecksum) ? json.accounts : undefined;
 }
 
 function parseJson(text: string): unknown {

@@ -3,7 +3,7 @@ import { NatterError } from '../../model/problem';
 import type { LoginSettings, ProxySettings } from '../../model/sign-in/connection';
 import { Jid } from '../../stanza/addresses/jid';
 
-/** The settings as the user wrote them, which may be anything. */
+/** The settings as the user wrote them, not yet validated. */
 export interface RawSettings {
   servers: unknown;
   trustedCertificates: unknown;
@@ -33,12 +33,12 @@ export function settingsFor(
       ),
     );
   }
-  // "Copy as path" on Windows puts quotes around it.
+  // "Copy as path" on Windows puts quotes around the path.
   const paths = trustedCertificates.map((path) => path.trim().replace(/^"(.*)"$/, '$1'));
   return { server: server?.trim(), trustedCertificates: paths };
 }
 
-/** An account's own key goes before its domain's, and the plain domain before other ways to write it. */
+/** Prefers the key that is the account's address, then the plain domain, then other forms of the domain. */
 function entryFor(account: Jid | undefined, servers: Record<string, unknown>): unknown {
   const keys = Object.keys(servers);
   const key =
@@ -48,7 +48,7 @@ function entryFor(account: Jid | undefined, servers: Record<string, unknown>): u
   return key === undefined ? undefined : servers[key];
 }
 
-/** A domain or an account's address, with any scheme, port or path around it. */
+/** Parses a domain or an account's address, ignoring any scheme, port or path around it. */
 function readKey(key: string): Jid | undefined {
   const text = key.trim().replace(/^[a-z]+:\/\/([^/?#]*).*/i, '$1');
   try {
@@ -58,7 +58,7 @@ function readKey(key: string): Jid | undefined {
   }
 }
 
-/** A warning that names the keys that can stand for no account, if there are any. */
+/** A warning that lists the keys that are neither a domain nor an address, if there are any. */
 export function unreadableKeys(servers: unknown): string[] {
   const keys = keysOf(servers).filter((key) => !readKey(key));
   if (keys.length === 0) return [];
@@ -70,7 +70,7 @@ export function unreadableKeys(servers: unknown): string[] {
   ];
 }
 
-/** For an account that has no entry. A key such as its server's host may have been meant for it. */
+/** A hint for an account with no entry: another key, such as its server's host, may have been meant for it. */
 export function otherKeys(address: string, servers: unknown): string | undefined {
   const keys = keysOf(servers);
   if (keys.length === 0) return undefined;
@@ -94,7 +94,7 @@ function isListOfText(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((item) => typeof item === 'string');
 }
 
-/** As the editor decides it: by its settings, or else by the environment. */
+/** Chooses the proxy as the editor does: from its settings, or else from the environment. */
 export function proxyFor(
   { http = {} }: RawSettings,
   env: NodeJS.ProcessEnv = process.env,
