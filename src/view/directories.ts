@@ -6,23 +6,23 @@ interface Disposable {
   dispose(): void;
 }
 
-/** This window's picture of all the accounts. */
+/** This window's cached state of all the accounts. */
 export class Directories {
   state: WindowState = STARTING;
-  /** The sign-in prompts are up, and report their own failures. */
+  /** The sign-in prompts are open, and report their own failures. */
   signingIn = false;
-  /** Resolves when the accounts are known, or it is known why they are not. */
+  /** Resolves when the list of accounts has loaded, or has failed to load. */
   readonly settled: Promise<void>;
   readonly #byAddress = new Map<string, Directory>();
   readonly #listeners = new Set<(event: DirectoryEvent) => void>();
-  readonly #followers = new Set<(directory: Directory) => void>();
+  readonly #addListeners = new Set<(directory: Directory) => void>();
   #settle: () => void = () => undefined;
 
   constructor(private readonly log: Log) {
     this.settled = new Promise((resolve) => (this.#settle = resolve));
   }
 
-  /** Those that are signed in. */
+  /** The accounts that are signed in. */
   get all(): Directory[] {
     return this.state.accounts.map(({ address }) => this.of(address));
   }
@@ -31,32 +31,32 @@ export class Directories {
     return this.all.reduce((total, { unread }) => total + unread, 0);
   }
 
-  /** Also for an account that is not known yet, as when the editor brings back its panel. */
+  /** Also works for an account that is not known yet, as when the editor restores its panel. */
   of(address: string): Directory {
     let directory = this.#byAddress.get(address);
     if (!directory) {
       this.#byAddress.set(address, (directory = new Directory(address, this.log)));
       directory.accountState = { address, problem: this.state.problem };
-      directory.listen((event) => this.#tell(event));
-      for (const follower of this.#followers) follower(directory);
+      directory.listen((event) => this.#emit(event));
+      for (const onAdd of this.#addListeners) onAdd(directory);
     }
     return directory;
   }
 
-  /** Hears the events of every account. */
+  /** Subscribes to the events of every account. */
   listen(listener: (event: DirectoryEvent) => void): Disposable {
     this.#listeners.add(listener);
     return { dispose: () => this.#listeners.delete(listener) };
   }
 
-  /** Starts something for each account, now and later. */
+  /** Calls `start` for each account, including those that are added later. */
   forEach(start: (directory: Directory) => Disposable): Disposable {
     const started = [...this.#byAddress.values()].map(start);
-    const follower = (directory: Directory): void => void started.push(start(directory));
-    this.#followers.add(follower);
+    const onAdd = (directory: Directory): void => void started.push(start(directory));
+    this.#addListeners.add(onAdd);
     return {
       dispose: () => {
-        this.#followers.delete(follower);
+        this.#addListeners.delete(onAdd);
         for (const one of started) one.dispose();
       },
     };
@@ -70,11 +70,11 @@ export class Directories {
       directory.isOneOfSeveral = isSeveral;
       directory.follow(accounts.find((one) => one.address === address) ?? { address, problem });
     }
-    this.#tell({ kind: 'account-state' });
+    this.#emit({ kind: 'account-state' });
     if (state.isReady || problem) this.#settle();
   }
 
-  #tell(event: DirectoryEvent): void {
+  #emit(event: DirectoryEvent): void {
     for (const listener of [...this.#listeners]) listener(event);
   }
 }

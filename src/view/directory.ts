@@ -19,10 +19,10 @@ import type { ConnectionState } from '../model/sign-in/connection';
 import type { AccountState } from '../windows/window-state';
 import { isolated } from './plain-text';
 
-/** `accountState` also says that everything else may be different. */
+/** After `account-state`, any part of the directory may have changed. */
 export type DirectoryEvent = AccountEvent | { kind: 'account-state' | 'redraw' };
 
-/** This window's picture of one account, kept up by its events, for whatever must draw it at once. */
+/** This window's cache of one account's state, updated by its events, for views to read synchronously. */
 export class Directory {
   accountState: AccountState;
   connection: ConnectionState = { status: 'offline' };
@@ -30,7 +30,7 @@ export class Directory {
   readonly conversations = new Map<string, Conversation>();
   readonly profiles = new Map<string, Profile>();
   readonly chatStates = new Map<string, ChatState>();
-  /** Also those that the user has left. */
+  /** Includes the rooms that the user has left. */
   readonly rooms = new Map<string, Room>();
   readonly transfers = new Map<string, Transfer>();
   blocked: string[] = [];
@@ -40,10 +40,10 @@ export class Directory {
   sync: SyncState = { phase: 'idle' };
   /** The account's contacts and conversations have been read. */
   loaded = false;
-  /** Other accounts are signed in too, so it matters which this is. */
+  /** Other accounts are signed in too, so labels must name the account. */
   isOneOfSeveral = false;
 
-  readonly #roomPeople = new Map<string, RoomPeople>();
+  readonly #peopleByRoom = new Map<string, RoomPeople>();
   readonly #notify = new Map<string, NotifyLevel>();
   readonly #listeners = new Set<(event: DirectoryEvent) => void>();
   #unsubscribe: (() => void) | undefined;
@@ -64,7 +64,7 @@ export class Directory {
     return this.accountState.problem ?? this.connection.problem;
   }
 
-  /** Of what the user has asked to be told of. */
+  /** The total of `notifyingUnread` over all conversations. */
   get unread(): number {
     return [...this.conversations.keys()].reduce(
       (total, address) => total + this.notifyingUnread(address),
@@ -72,7 +72,7 @@ export class Directory {
     );
   }
 
-  /** How many unread messages the user wants to be told of. */
+  /** The number of unread messages that count under the conversation's notification level. */
   notifyingUnread(address: string): number {
     const { unread = 0, mentions = 0 } = this.conversations.get(address) ?? {};
     return { always: unread, mentions, never: 0 }[this.notifyLevel(address)];
@@ -83,10 +83,10 @@ export class Directory {
   }
 
   peopleIn(room: string): RoomPeople {
-    return this.#roomPeople.get(room) ?? EMPTY_ROOM;
+    return this.#peopleByRoom.get(room) ?? EMPTY_ROOM;
   }
 
-  /** Anyone can choose any nickname, so a stranger's never stands without their address. */
+  /** Anyone can choose any nickname, so a stranger's is always shown with their address. */
   nameOf(address: string): string {
     const [bare, nick] = splitOccupant(address);
     const room = this.rooms.get(bare)?.name;
@@ -108,9 +108,9 @@ export class Directory {
     );
   }
 
-  /** For something that is drawn from the directory, but has only now become ready. */
+  /** Asks the views to redraw, for something that was loaded late, such as an icon. */
   redraw(): void {
-    this.#tell({ kind: 'redraw' });
+    this.#emit({ kind: 'redraw' });
   }
 
   listen(listener: (event: DirectoryEvent) => void): { dispose(): void } {
@@ -126,24 +126,24 @@ export class Directory {
       this.#unsubscribe?.();
       this.connection = { status: account ? 'connecting' : 'offline' };
       this.loaded = false;
-      this.#empty();
+      this.#clear();
       this.#unsubscribe = account?.subscribe((event) => {
         this.#apply(event);
-        this.#tell(event);
+        this.#emit(event);
       });
       if (account) void this.#load(account);
     }
-    this.#tell({ kind: 'account-state' });
+    this.#emit({ kind: 'account-state' });
   }
 
-  #empty(): void {
+  #clear(): void {
     this.contacts.clear();
     this.conversations.clear();
     this.profiles.clear();
     this.chatStates.clear();
     this.rooms.clear();
     this.transfers.clear();
-    this.#roomPeople.clear();
+    this.#peopleByRoom.clear();
     this.#notify.clear();
     this.requests = [];
     this.sync = { phase: 'idle' };
@@ -154,7 +154,7 @@ export class Directory {
       this.log.warn(describeFault('Reading the conversations', error));
     });
     if (!overview || account !== this.account) return;
-    this.#empty();
+    this.#clear();
     this.loaded = true;
     this.connection = overview.connection;
     this.requests = overview.requests;
@@ -166,17 +166,14 @@ export class Directory {
     this.encryption = overview.encryption;
     for (const transfer of overview.transfers) this.transfers.set(transfer.id, transfer);
     for (const room of overview.rooms) this.rooms.set(room.address, room);
-    for (const occupantChanges of overview.occupantChanges) this.#attend(occupantChanges);
+    for (const changes of overview.occupantChanges) this.#applyOccupants(changes);
     for (const [address, level] of overview.notify) this.#notify.set(address, level);
     for (const one of overview.conversations) this.conversations.set(one.address, one);
-    this.#tell({ kind: 'account-state' });
+    this.#emit({ kind: 'account-state' });
   }
 
-  #attend(occupantChanges: OccupantChanges): void {
-    this.#roomPeople.set(
-      occupantChanges.room,
-      withOccupantChanges(this.peopleIn(occupantChanges.room), occupantChanges),
-    );
+  #applyOccupants(changes: OccupantChanges): void {
+    this.#peopleByRoom.set(changes.room, withOccupantChanges(this.peopleIn(changes.room), changes));
   }
 
   #apply(event: AccountEvent): void {
@@ -201,7 +198,7 @@ export class Directory {
         this.rooms.set(event.room.address, event.room);
         break;
       case 'occupants':
-        this.#attend(event);
+        this.#applyOccupants(event);
         break;
       case 'notify':
         this.#notify.set(event.address, event.level);
@@ -237,7 +234,7 @@ export class Directory {
     }
   }
 
-  #tell(event: DirectoryEvent): void {
+  #emit(event: DirectoryEvent): void {
     for (const listener of [...this.#listeners]) listener(event);
   }
 }

@@ -21,7 +21,7 @@ export function oneLine(text: string, most = 120): string {
   return isolated(plain(cut ? `${characters.slice(0, most - 1).join('')}…` : words));
 }
 
-/** Keeps text from reordering the words around it. */
+/** Keeps right-to-left text from reordering the words around it. */
 export function isolated(text: string): string {
   const bare = text.replace(DIRECTION_CONTROLS, '');
   return RIGHT_TO_LEFT.test(bare) ? `\u2068${bare}\u2069` : bare;

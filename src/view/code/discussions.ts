@@ -21,9 +21,9 @@ interface Shared extends Hit {
   firstLine: number;
 }
 
-const REMEMBERED_FILES = 50;
+const CACHED_FILES = 50;
 
-/** Where in a file there is code that was shared in a conversation. */
+/** Finds the lines of a file whose code was shared in a conversation. */
 export class Discussions {
   readonly #byFile = new Map<Place, Promise<Shared[]>>();
   readonly #subscription: { dispose(): void };
@@ -46,12 +46,12 @@ export class Discussions {
     });
   }
 
-  /** One for each line and conversation. Code that is no longer there gets none. */
+  /** One mark per line and conversation. Code that is no longer in the file gets none. */
   async marksIn(file: Place, readText: () => string, locale: string): Promise<Mark[]> {
     const finding = this.#byFile.get(file) ?? this.#find(file).catch(() => []);
     this.#byFile.set(file, finding);
     const [oldest = ''] = this.#byFile.keys();
-    if (this.#byFile.size > REMEMBERED_FILES) this.#byFile.delete(oldest);
+    if (this.#byFile.size > CACHED_FILES) this.#byFile.delete(oldest);
 
     const shared = await finding;
     const text = shared.length > 0 ? readText() : '';

@@ -7,7 +7,7 @@ import { NatterError } from '../../model/problem';
 
 const READ_BYTES = 256 * 1024;
 
-/** Nothing for a binary file. Sending says what is wrong with one that cannot be read. */
+/** Empty for a binary file, and for an unreadable one, whose error is reported by the send itself. */
 async function startOf(path: string): Promise<string> {
   const file = await open(path, 'r').catch(() => undefined);
   try {
@@ -20,12 +20,12 @@ async function startOf(path: string): Promise<string> {
   }
 }
 
-/** Every way to send from the editor goes through this. `confirm` is given a sentence to ask about. */
+/** Makes every send from the editor check for secrets. `confirm` asks the user about a warning. */
 export function guardSecrets(
   handle: AccountHandle,
   confirm: (warning: string) => PromiseLike<boolean>,
 ): AccountHandle {
-  // Without a secret there is no wait, so that messages keep their order.
+  // Nothing is awaited unless there is a secret, so that messages keep their order.
   async function checked<Result>(
     fileName: string | undefined,
     text: string,

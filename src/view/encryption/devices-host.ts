@@ -23,7 +23,7 @@ const REQUEST = v.variant('kind', [
 
 export type FromDevicesPanel = v.InferOutput<typeof REQUEST>;
 
-/** What Conversations and others scan. It vouches for this device, and for the user's verified ones. */
+/** The link that Conversations and other clients scan. It lists this device and the user's verified ones. */
 function verificationLink({ own, people }: DeviceReport): string {
   const others = people
     .at(-1)
@@ -34,10 +34,10 @@ function verificationLink({ own, people }: DeviceReport): string {
   return `xmpp:${own.address.replace(/[%#?]/g, encodeURIComponent)}?${keys.join(';')}`;
 }
 
-/** The host's side of the page with a conversation's devices, or without one the user's own. */
+/** The host's side of the page that lists a conversation's devices, or without `address` the user's own. */
 export class DevicesHost {
   readonly #subscription: { dispose(): void };
-  #turn = 0;
+  #lastRequestId = 0;
 
   constructor(
     private readonly directory: Directory,
@@ -59,7 +59,7 @@ export class DevicesHost {
   }
 
   dispose(): void {
-    this.#turn++;
+    this.#lastRequestId++;
     this.#subscription.dispose();
   }
 
@@ -71,9 +71,9 @@ export class DevicesHost {
     if (request.kind === 'remove') await account.removeDevice(request.id);
     if (request.kind === 'reset' && address !== undefined) await account.resetEncryption(address);
 
-    const turn = ++this.#turn;
+    const requestId = ++this.#lastRequestId;
     const report = await account.devices(address);
-    if (turn !== this.#turn) return;
+    if (requestId !== this.#lastRequestId) return;
     this.post({
       kind: 'devices',
       report,

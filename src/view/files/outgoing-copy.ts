@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { OutgoingFile } from '../../model/files/transfer';
 
-/** For what is no file on this computer: the window that sends it may be another, and reads it by its path. */
+/** Writes a temporary file for data that is not a local file, since the owner window reads uploads by path. */
 export async function outgoingCopy(
   name: string,
   write: (path: string) => PromiseLike<void>,

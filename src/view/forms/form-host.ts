@@ -15,15 +15,15 @@ const REQUEST = v.variant('kind', [
 
 export type FromFormPanel = v.InferOutput<typeof REQUEST>;
 
-/** Something that asks with forms, a page at a time. */
+/** A task that shows a series of forms, one page at a time. */
 export interface FormTask {
   title: string;
-  /** Whom it is for. */
+  /** The address that the task concerns. */
   detail: string;
   /** A `data:` URL. */
   picture?: string;
   first: Step;
-  /** Giving nothing closes the panel. */
+  /** Resolving with `undefined` closes the panel. */
   next(answer: StepAnswer): Promise<Step | undefined>;
 }
 

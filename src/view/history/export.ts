@@ -1,4 +1,4 @@
-/** A conversation as a file, written a page at a time. */
+/** Exports a conversation as a file, one page of messages at a time. */
 import type { AccountHandle } from '../../account/handle';
 import { codeIn } from '../../model/code/snippet';
 import { captionToShow, filesIn, wordsBesideFiles } from '../../model/files/files';
@@ -12,7 +12,7 @@ export type ExportFormat = 'markdown' | 'jsonl';
 
 const PAGE = 500;
 
-/** Someone else's words must become no heading, link, picture or HTML. */
+/** Escapes Markdown, so that someone else's text cannot become a heading, link, picture or HTML. */
 function escaped(text: string): string {
   return text
     .replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, ' ')
@@ -40,7 +40,7 @@ function bodyLines(body: string): string[] {
 
 const two = (number: number): string => String(number).padStart(2, '0');
 
-/** What was said is quoted, so that none of it can pass for the line that says who said it. */
+/** The text is put in a quotation, so that it cannot imitate the line that names the sender. */
 function toMarkdown(message: ChatMessage, directory: Directory): string {
   const { from, subject, sentAt, edited, retracted, reactions = [], status } = message;
   const date = new Date(sentAt);
@@ -55,7 +55,7 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
   ];
   const words = wordsBesideFiles(message);
   const files = filesIn(message).flatMap((file) => [
-    // A link mostly ends in the file's name.
+    // A link usually ends in the file's name, which then need not be repeated.
     file.url?.includes(encodeURIComponent(file.name)) ? undefined : file.name,
     file.url && words.includes(file.url) ? undefined : file.url,
     captionToShow(file, words),
@@ -77,7 +77,7 @@ function toJson(message: ChatMessage): string {
   return `${JSON.stringify({ ...basics, call: message.call, thread, reactions, file, files, retracted, form, sources, encryption, unreadable })}\n`;
 }
 
-/** All that this computer has of it, oldest first. */
+/** Yields all of the conversation that is stored on this computer, oldest first. */
 export async function* exportConversation(
   directory: Directory,
   account: AccountHandle,

@@ -5,7 +5,7 @@ import { BY_ID, request } from '../panel/request';
 
 const ORDERED = { isOrdered: true };
 
-/** Asks for the page on one side of the message with this id. */
+/** `from` is the id of the message next to the requested page. */
 const FROM = { from: v.string() };
 
 export const HISTORY_REQUESTS = {

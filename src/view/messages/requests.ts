@@ -17,7 +17,7 @@ export const MESSAGE_REQUESTS = {
     id,
     quoted: await account.quoted(id),
   })),
-  /** Goes to that message. */
+  /** Scrolls to the message that the one with this id replies to. */
   jump: request(BY_ID, async ({ id }, { account, commands }) => {
     const quoted = await account.quoted(id, true);
     if (!quoted)

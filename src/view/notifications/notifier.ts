@@ -11,7 +11,7 @@ import { oneLine, plain } from '../plain-text';
 import type { Rules } from './rules';
 
 export interface Notification {
-  /** The newest of the messages that it tells of. */
+  /** The newest of the messages that the notification covers. */
   message: ChatMessage;
   text: string;
 }
@@ -19,17 +19,17 @@ export interface Notification {
 export interface NotifierOptions {
   isInView: (address: string) => boolean;
   show: (notification: Notification) => void;
-  /** For what was held while the user was not to be disturbed. */
+  /** Shows a summary of the messages that arrived during Do Not Disturb. */
   sumUp: (text: string) => void;
   isSilenced: () => boolean;
   rules: Rules;
 }
 
-interface Pause {
+interface Cooldown {
   timer: NodeJS.Timeout;
   held: number;
   newest?: ChatMessage;
-  /** A call cannot wait for the pause to end. One is let through, so that calls cannot flood either. */
+  /** A call cannot wait for the cooldown to end. Only one is let through, so that calls cannot flood either. */
   hasRung: boolean;
 }
 
@@ -62,7 +62,7 @@ function describeHeld(total: number, list: string, rest: number): string {
 }
 
 /** `to` is the account, where there are several. */
-function describeNews(
+function describeMessages(
   name: string,
   to: string | undefined,
   count: number,
@@ -83,15 +83,15 @@ function describeRinging(name: string, to: string | undefined): string {
     : t('{0} is calling {1}. Natter cannot take calls: answer on another device.', name, to);
 }
 
-/** Decides which messages the user is told of. What comes soon after one is summed up in the next. */
+/** Decides which messages cause a notification. Those that arrive during a cooldown are combined into one. */
 export class Notifier {
-  readonly #pauses = new Map<string, Pause>();
-  readonly #untold = new Map<string, { message: ChatMessage; count: number }>();
-  /** How many came in each conversation while the user was not to be disturbed. */
+  readonly #cooldowns = new Map<string, Cooldown>();
+  readonly #pending = new Map<string, { message: ChatMessage; count: number }>();
+  /** How many messages arrived in each conversation during Do Not Disturb. */
   readonly #held = new Map<string, number>();
-  /** Conversations in which a rule has asked for more than their setting does. */
+  /** Conversations in which a rule asked for a notification that their notification level would not give. */
   readonly #forced = new Set<string>();
-  /** In each conversation, the call that the user was last told is ringing. */
+  /** For each conversation, the ringing call that the user was last notified of. */
   readonly #ringing = new Map<string, { id: string; timer: NodeJS.Timeout }>();
   readonly #subscription: { dispose(): void };
 
@@ -101,24 +101,24 @@ export class Notifier {
   ) {
     this.#subscription = directory.listen((event) => {
       if (event.kind === 'messages') {
-        this.#sift(event.added.filter(({ unread }) => unread));
-        this.#revise(event.updated);
+        this.#applyRules(event.added.filter(({ unread }) => unread));
+        this.#applyUpdates(event.updated);
       }
-      if (!this.#isQuiet()) this.#sumUp();
-      // A later page may show that these were answered on another device.
+      if (!this.#isDoNotDisturb()) this.#showSummary();
+      // A later page of the sync may show that the pending messages were answered on another device.
       if (directory.sync.phase === 'catching-up') return;
-      for (const { message, count } of this.#untold.values()) this.#arrived(message, count);
-      this.#untold.clear();
+      for (const { message, count } of this.#pending.values()) this.#notify(message, count);
+      this.#pending.clear();
     });
   }
 
   dispose(): void {
     this.#subscription.dispose();
-    for (const { timer } of [...this.#pauses.values(), ...this.#ringing.values()])
+    for (const { timer } of [...this.#cooldowns.values(), ...this.#ringing.values()])
       clearTimeout(timer);
   }
 
-  #sift(messages: ChatMessage[]): void {
+  #applyRules(messages: ChatMessage[]): void {
     const skipped: string[] = [];
     for (const message of messages) {
       const { id, conversation, mentionsMe } = message;
@@ -128,24 +128,24 @@ export class Notifier {
       if (decision === 'markRead') skipped.push(id);
       if (decision !== 'notify') continue;
       if (!isWanted) this.#forced.add(conversation);
-      const count = this.#untold.get(conversation)?.count ?? 0;
-      this.#untold.set(conversation, { message, count: count + 1 });
+      const count = this.#pending.get(conversation)?.count ?? 0;
+      this.#pending.set(conversation, { message, count: count + 1 });
     }
     if (skipped.length > 0) this.directory.account?.skipUnread(skipped).catch(() => undefined);
   }
 
-  #isQuiet(): boolean {
+  #isDoNotDisturb(): boolean {
     return this.directory.ownStatus.availability === 'dnd' || this.options.isSilenced();
   }
 
-  /** Some may have been read while they were held. */
+  /** Some messages may have been read while their notification was held back. */
   #stillUnread(address: string, count: number): number {
     const { directory } = this;
     const unread = directory.conversations.get(address)?.unread ?? 0;
     return Math.min(count, this.#forced.has(address) ? unread : directory.notifyingUnread(address));
   }
 
-  #sumUp(): void {
+  #showSummary(): void {
     const counts = [...this.#held]
       .map(([address, count]) => ({ address, count: this.#stillUnread(address, count) }))
       .filter(({ count }) => count > 0)
@@ -160,20 +160,20 @@ export class Notifier {
     this.options.sumUp(describeHeld(total, list, rest));
   }
 
-  /** What is still to be told must not show words that have been corrected or taken back since. */
-  #revise(updated: ChatMessage[]): void {
+  /** A pending notification must not show text that has since been corrected or retracted. */
+  #applyUpdates(updated: ChatMessage[]): void {
     for (const message of updated) {
-      const untold = this.#untold.get(message.conversation);
-      const pause = this.#pauses.get(message.conversation);
-      if (untold?.message.id === message.id) untold.message = message;
-      if (pause?.newest?.id === message.id) pause.newest = message;
+      const pending = this.#pending.get(message.conversation);
+      const cooldown = this.#cooldowns.get(message.conversation);
+      if (pending?.message.id === message.id) pending.message = message;
+      if (cooldown?.newest?.id === message.id) cooldown.newest = message;
       const hasRung = this.#ringing.get(message.conversation)?.id === message.id;
       if (hasRung && (!isRinging(message) || !message.unread)) this.#stoppedRinging(message);
     }
   }
 
-  /** "Is calling" must not stay the last word on a call that was missed. */
-  #follow(message: ChatMessage): void {
+  /** Makes sure that "is calling" is followed by a "missed call" notification if nobody answers. */
+  #watchCall(message: ChatMessage): void {
     const { id, conversation, call, sentAt } = message;
     const unanswered: ChatMessage = { ...message, call: { ...call, state: 'missed' } };
     clearTimeout(this.#ringing.get(conversation)?.timer);
@@ -184,17 +184,17 @@ export class Notifier {
   #stoppedRinging(message: ChatMessage): void {
     clearTimeout(this.#ringing.get(message.conversation)?.timer);
     this.#ringing.delete(message.conversation);
-    if (message.call?.state === 'missed' && message.unread) this.#arrived(message, 1);
+    if (message.call?.state === 'missed' && message.unread) this.#notify(message, 1);
   }
 
-  #arrived(message: ChatMessage, count: number): void {
+  #notify(message: ChatMessage, count: number): void {
     const address = message.conversation;
     const unread = this.#stillUnread(address, count);
     if (unread === 0 || this.options.isInView(address)) return;
-    if (this.#isQuiet())
+    if (this.#isDoNotDisturb())
       return void this.#held.set(address, (this.#held.get(address) ?? 0) + count);
 
-    const running = this.#pauses.get(address);
+    const running = this.#cooldowns.get(address);
     if (running && !running.hasRung && isRinging(message)) {
       running.hasRung = true;
       return this.#show(message, unread);
@@ -205,11 +205,11 @@ export class Notifier {
       return;
     }
     const timer = setTimeout(() => {
-      this.#pauses.delete(address);
-      if (pause.newest) this.#arrived(pause.newest, pause.held);
+      this.#cooldowns.delete(address);
+      if (cooldown.newest) this.#notify(cooldown.newest, cooldown.held);
     }, LIMITS.notificationGapMs);
-    const pause: Pause = { timer, held: 0, hasRung: isRinging(message) };
-    this.#pauses.set(address, pause);
+    const cooldown: Cooldown = { timer, held: 0, hasRung: isRinging(message) };
+    this.#cooldowns.set(address, cooldown);
     this.#show(message, unread);
   }
 
@@ -218,8 +218,8 @@ export class Notifier {
     const to = this.directory.isOneOfSeveral ? plain(this.directory.address) : undefined;
     const text = isRinging(message)
       ? describeRinging(name, to)
-      : describeNews(name, to, unread, previewOf(message));
-    if (isRinging(message)) this.#follow(message);
+      : describeMessages(name, to, unread, previewOf(message));
+    if (isRinging(message)) this.#watchCall(message);
     this.options.show({ message, text });
   }
 }

@@ -3,7 +3,7 @@ import { createContext, Script } from 'node:vm';
 import { formatList, t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
 
-/** What a rule can ask of a message. */
+/** The properties of a message that a rule can test. */
 export interface Facts {
   sender: string;
   nick: string;
@@ -24,7 +24,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 let sandbox: { script: Script; context: { pattern?: RegExp; text?: string } } | undefined;
 
-/** Only a script can be stopped while a regular expression runs. Nothing if it had to be. */
+/** Only a `vm` script can time out inside a regular expression. Returns `undefined` on a timeout. */
 function testInTime(pattern: RegExp, text: string): boolean | undefined {
   sandbox ??= { script: new Script('pattern.test(text)'), context: createContext() };
   Object.assign(sandbox.context, { pattern, text });
@@ -37,7 +37,7 @@ function testInTime(pattern: RegExp, text: string): boolean | undefined {
   }
 }
 
-/** A pattern may be slow now and then, as the whole computer may. Throws once it is slow as a habit. */
+/** Tolerates an occasional slow match, since the computer may be busy. Throws if the pattern is often slow. */
 function timedPattern({
   pattern,
   flags = '',
@@ -48,13 +48,13 @@ function timedPattern({
   if (typeof flags !== 'string' || /[^imsu]/.test(flags))
     throw new Error(t("a pattern's flags are among i, m, s and u"));
   const expression = new RegExp(pattern, flags);
-  let debt = 0;
+  let overMs = 0;
   return (text) => {
     const start = performance.now();
     const matches = testInTime(expression, text);
     const spent = matches === undefined ? Infinity : performance.now() - start;
-    debt = Math.max(debt + Math.min(spent, LIMITS.patternMs) - LIMITS.patternMs / 20, 0);
-    if (debt <= 2.5 * LIMITS.patternMs) return matches ?? false;
+    overMs = Math.max(overMs + Math.min(spent, LIMITS.patternMs) - LIMITS.patternMs / 20, 0);
+    if (overMs <= 2.5 * LIMITS.patternMs) return matches ?? false;
     throw new Error(t('its pattern /{0}/ takes too long', pattern));
   };
 }
@@ -94,7 +94,7 @@ function toGuard(written: unknown): Test {
   return (facts) => tests.every((test) => test(facts));
 }
 
-/** Throws, with the reason, if one cannot be understood. */
+/** Throws, with the reason, if a guard is invalid. */
 export function toGuards(when: unknown): Test[] {
   if (when === undefined) throw new Error(t('it has no "when"'));
   return (Array.isArray(when) ? when : [when]).map(toGuard);

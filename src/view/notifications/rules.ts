@@ -9,7 +9,7 @@ const ACTIONS = ['notify', 'highlight', 'mute', 'markRead'] as const;
 type Action = (typeof ACTIONS)[number];
 export type Decision = Exclude<Action, 'highlight'>;
 
-/** Highlighting goes with any decision, so it has a chain of its own. */
+/** Highlighting combines with any decision, so it has its own channel in the dispatcher. */
 type Channels = Record<'decide' | 'highlight', Facts & { outcome?: Action }>;
 
 /** The user's `natter.rules`. The first that matches, by priority and then in order, decides. */
@@ -17,13 +17,13 @@ export class Rules {
   #handlers = new Dispatcher<Channels>();
   readonly #listeners = new Set<() => void>();
 
-  /** `complain` is told of each rule that is left out, in words for the user. */
-  constructor(private readonly complain: (message: string) => void) {}
+  /** `warn` is called with a message for the user about each rule that is skipped. */
+  constructor(private readonly warn: (message: string) => void) {}
 
   load(setting: unknown): void {
     this.#handlers = new Dispatcher();
     if (Array.isArray(setting)) setting.forEach((rule, index) => this.#add(rule, index + 1));
-    else this.complain(t('natter.rules must be a list of rules.'));
+    else this.warn(t('natter.rules must be a list of rules.'));
     for (const listener of this.#listeners) listener();
   }
 
@@ -33,14 +33,14 @@ export class Rules {
   }
 
   decide(message: ChatMessage): Decision | undefined {
-    return this.#ask('decide', message) as Decision | undefined;
+    return this.#evaluate('decide', message) as Decision | undefined;
   }
 
   highlights(message: ChatMessage): boolean {
-    return this.#ask('highlight', message) !== undefined;
+    return this.#evaluate('highlight', message) !== undefined;
   }
 
-  #ask(channel: keyof Channels, message: ChatMessage): Action | undefined {
+  #evaluate(channel: keyof Channels, message: ChatMessage): Action | undefined {
     const { from: sender, conversation, type, body, mentionsMe: mention = false } = message;
     if (message.direction === 'out') return undefined;
     const nick = splitOccupant(sender)[1] ?? '';
@@ -50,10 +50,8 @@ export class Rules {
   }
 
   #add(rule: unknown, number: number): void {
-    const leaveOut = (error: unknown): void =>
-      this.complain(
-        t('Rule {0} of natter.rules is not used: {1}.', number, toProblem(error).message),
-      );
+    const skipRule = (error: unknown): void =>
+      this.warn(t('Rule {0} of natter.rules is not used: {1}.', number, toProblem(error).message));
     try {
       if (!isObject(rule)) throw new Error(t('a rule is an object with "when" and "then"'));
       const { when, then, priority = 0, ...others } = rule;
@@ -73,7 +71,7 @@ export class Rules {
             return test(facts);
           } catch (error) {
             registration.dispose();
-            leaveOut(error);
+            skipRule(error);
             return false;
           }
         };
@@ -84,7 +82,7 @@ export class Rules {
         { priority },
       );
     } catch (error) {
-      leaveOut(error);
+      skipRule(error);
     }
   }
 }

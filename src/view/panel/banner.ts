@@ -17,7 +17,7 @@ function buttonFor(remedy?: HoldRemedy): Banner {
   return { button, request: remedy };
 }
 
-/** Why its messages wait, or else a device in it that the user has yet to decide on. */
+/** Says why outgoing messages are held back, or else that a device awaits the user's trust decision. */
 function encryptionWarning(directory: Directory, address: string): Banner | undefined {
   const { on, holds, doubts } = directory.encryption;
   const [, reason, remedy] = holds.find(([conversation]) => conversation === address) ?? [];
@@ -54,7 +54,7 @@ function encryptionWarning(directory: Directory, address: string): Banner | unde
   return { text, ...buttonFor() };
 }
 
-/** What stands in the way of a conversation, if anything does. */
+/** The banner that says what blocks a conversation, if anything does. */
 export function bannerFor(directory: Directory, address: string): PanelUpdate {
   const status = describeStatus(directory);
   const room = directory.rooms.get(splitOccupant(address)[0]);

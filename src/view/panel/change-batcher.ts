@@ -4,7 +4,7 @@ type Changed = Extract<PanelUpdate, { kind: 'changed' }>;
 
 const GAP_MS = 120;
 
-/** Passes a change on at once, and those that follow closely together, so that a busy room leaves time for typing. */
+/** Passes a change on at once and batches those that follow closely, so a busy room does not slow typing. */
 export class ChangeBatcher {
   #held: Changed | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -25,7 +25,7 @@ export class ChangeBatcher {
       ],
       removed: [...held.removed, ...removed],
     };
-    // What the user has just written must not lag.
+    // The user's own new message must appear without delay.
     if (!this.#timer || added.some(({ status }) => status === 'pending')) this.#flush();
   }
 

@@ -4,14 +4,14 @@ import { pageAround } from './pages';
 
 export type PanelCommand = (account: AccountHandle) => Promise<PanelUpdate>;
 
-/** What the editor's commands ask of a panel, which may still be loading. */
+/** The editor's commands for a panel. They wait if the panel is still loading. */
 export class PanelCommands {
   constructor(
     private readonly address: string,
     private readonly onceStarted: (command: PanelCommand) => void,
   ) {}
 
-  /** Adds text to the composer, to be looked over and sent. */
+  /** Adds text to the composer, for the user to review and send. */
   compose(text: string, replyTo?: string): void {
     this.onceStarted(async (account) => ({
       kind: 'compose',

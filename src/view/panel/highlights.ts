@@ -3,16 +3,16 @@ import type { ChatMessage } from '../../model/messages/chat';
 import type { Rules } from '../notifications/rules';
 import type { ToPanel } from './requests';
 
-function messagesIn(news: ToPanel): ChatMessage[] {
-  if (news.kind === 'changed') return [...news.added, ...news.updated];
-  if ('page' in news) return news.page.messages;
-  return 'messages' in news ? news.messages : [];
+function messagesIn(update: ToPanel): ChatMessage[] {
+  if (update.kind === 'changed') return [...update.added, ...update.updated];
+  if ('page' in update) return update.page.messages;
+  return 'messages' in update ? update.messages : [];
 }
 
-/** Keeps a panel told of which of its messages the user's rules highlight. */
+/** Tells a panel which of its messages the user's rules highlight. */
 export class PanelHighlights {
-  /** The latest that the panel was given, which are the ones that it may still hold. */
-  readonly #given = new Map<string, ChatMessage>();
+  /** The messages most recently posted to the panel, which are the ones that it may still hold. */
+  readonly #posted = new Map<string, ChatMessage>();
   readonly #on = new Set<string>();
   readonly #subscription: { dispose(): void };
 
@@ -20,27 +20,27 @@ export class PanelHighlights {
     private readonly rules: Rules,
     private readonly post: (message: ToPanel) => void,
   ) {
-    this.#subscription = rules.onChange(() => this.#judge([...this.#given.values()]));
+    this.#subscription = rules.onChange(() => this.#applyRules([...this.#posted.values()]));
   }
 
-  review(news: ToPanel): void {
-    const messages = messagesIn(news).slice(-LIMITS.panelMessages);
+  review(update: ToPanel): void {
+    const messages = messagesIn(update).slice(-LIMITS.panelMessages);
     for (const message of messages) {
-      this.#given.delete(message.id);
-      this.#given.set(message.id, message);
+      this.#posted.delete(message.id);
+      this.#posted.set(message.id, message);
     }
-    for (const id of this.#given.keys()) {
-      if (this.#given.size <= 4 * LIMITS.panelMessages) break;
-      this.#given.delete(id);
+    for (const id of this.#posted.keys()) {
+      if (this.#posted.size <= 4 * LIMITS.panelMessages) break;
+      this.#posted.delete(id);
     }
-    this.#judge(messages);
+    this.#applyRules(messages);
   }
 
   dispose(): void {
     this.#subscription.dispose();
   }
 
-  #judge(messages: ChatMessage[]): void {
+  #applyRules(messages: ChatMessage[]): void {
     const [on, off]: [string[], string[]] = [[], []];
     for (const message of messages) {
       if (this.rules.highlights(message)) {

@@ -30,7 +30,7 @@ export interface PanelHostOptions {
   onUse?: () => void;
 }
 
-/** The host's side of one panel: it answers what the panel asks, and tells it what changes. */
+/** The host's side of one panel: it answers the panel's requests, and posts changes to it. */
 export class PanelHost {
   readonly commands: PanelCommands;
   readonly #waitingCommands: PanelCommand[] = [];
@@ -39,9 +39,9 @@ export class PanelHost {
   readonly #draft: DraftSaver;
   readonly #typing: Typing;
   readonly #occupants: PanelOccupants;
-  readonly #changes = new ChangeBatcher((changed) => this.#inTurn(() => changed));
-  /** What the panel was last told of each kind, so that a busy roster does not flood it. */
-  readonly #told = new Map<string, string>();
+  readonly #changes = new ChangeBatcher((changed) => this.#enqueue(() => changed));
+  /** The last update of each kind, to skip duplicates, so that a busy roster does not flood the panel. */
+  readonly #lastPosted = new Map<string, string>();
   readonly #subscription: { dispose(): void };
   /** The account whose messages the panel is showing. */
   #account: AccountHandle | undefined;
@@ -49,7 +49,7 @@ export class PanelHost {
   #startFailed = false;
   #inView = false;
   #wantsFocus = false;
-  /** Pages and changes reach the panel in one order, so that no change falls between two pages. */
+  /** Pages and changes are posted through one queue, so that no change is lost between two pages. */
   #queue: Promise<void> = Promise.resolve();
 
   constructor(private readonly options: PanelHostOptions) {
@@ -127,7 +127,7 @@ export class PanelHost {
         occupants: this.#occupants,
         post: (update) => this.#post(update),
       });
-    if (handler.isOrdered) this.#inTurn(answer);
+    if (handler.isOrdered) this.#enqueue(answer);
     else answer().then((reply) => this.#post(reply), this.#report);
   }
 
@@ -137,7 +137,7 @@ export class PanelHost {
     this.#draft.flush();
     this.#ready = true;
     this.#account = undefined;
-    this.#told.clear();
+    this.#lastPosted.clear();
     this.#occupants.begin();
     this.#post({ kind: 'identity', identity, locale });
     this.#post({ kind: 'view', inView: this.#inView });
@@ -161,11 +161,11 @@ export class PanelHost {
     if (account !== this.#account) {
       this.#draft.flush();
       this.#account = account;
-      this.#inTurn(() => (account ? this.#start(account) : { kind: 'unavailable' }));
+      this.#enqueue(() => (account ? this.#start(account) : { kind: 'unavailable' }));
     } else if (account && event.kind === 'cleared' && event.address === this.#address) {
       this.#changes.drop();
       this.#draft.discard();
-      this.#inTurn(() => this.#start(account));
+      this.#enqueue(() => this.#start(account));
     } else if (
       account &&
       this.#startFailed &&
@@ -173,15 +173,15 @@ export class PanelHost {
       ['account-state', 'reload'].includes(event.kind)
     ) {
       this.#startFailed = false;
-      this.#inTurn(() => this.#start(account));
+      this.#enqueue(() => this.#start(account));
     } else if (account && event.kind === 'reload') {
-      this.#inTurn(async () => ({
+      this.#enqueue(async () => ({
         kind: event.isAnywhere ? 'newest' : 'refresh',
         page: await pageAround(account, this.#address),
       }));
     }
     this.#runCommands();
-    this.#describe();
+    this.#postState();
     this.#occupants.changed(event);
     const isNewLogin = event.kind === 'account-state' || event.kind === 'connection';
     if (isNewLogin && directory.connection.status === 'online') {
@@ -189,15 +189,15 @@ export class PanelHost {
     }
   }
 
-  /** They take their turn after the first page. */
+  /** Commands are queued behind the first page. */
   #runCommands(): void {
     const account = this.#account;
     if (!account) return;
-    for (const command of this.#waitingCommands.splice(0)) this.#inTurn(() => command(account));
+    for (const command of this.#waitingCommands.splice(0)) this.#enqueue(() => command(account));
   }
 
-  /** Tells the panel who it is for, and how things stand. */
-  #describe(): void {
+  /** Posts the header, banner, transfers and avatars, if they have changed. */
+  #postState(): void {
     const { directory, identity } = this.options;
     const header: ToPanel = { kind: 'header', header: describePerson(directory, this.#address) };
     const transfers = [...directory.transfers.values()].filter(
@@ -215,11 +215,11 @@ export class PanelHost {
       hash: directory.profiles.get(address)?.avatar,
     }));
     if (!this.#isNew('avatars', avatars)) return;
-    this.#inTurn(async () => {
+    this.#enqueue(async () => {
       const account = this.#account;
       const [theirs, own] = (await Promise.all(
-        avatars.map(async ({ hash, ...avatarLook }) => ({
-          ...avatarLook,
+        avatars.map(async ({ hash, ...avatar }) => ({
+          ...avatar,
           picture: account && hash && (await avatarUrl(account, hash)),
         })),
       )) as [AvatarLook, AvatarLook];
@@ -229,8 +229,8 @@ export class PanelHost {
 
   #isNew(kind: string, value: unknown): boolean {
     const json = JSON.stringify(value);
-    if (this.#told.get(kind) === json) return false;
-    this.#told.set(kind, json);
+    if (this.#lastPosted.get(kind) === json) return false;
+    this.#lastPosted.set(kind, json);
     return true;
   }
 
@@ -253,7 +253,7 @@ export class PanelHost {
     }
   }
 
-  #inTurn(make: () => ToPanel | Promise<ToPanel | undefined>): void {
+  #enqueue(make: () => ToPanel | Promise<ToPanel | undefined>): void {
     this.#queue = this.#queue.then(make).then((message) => this.#post(message), this.#report);
   }
 

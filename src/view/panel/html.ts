@@ -11,7 +11,7 @@ export interface PanelAssets {
   page: 'conversation' | 'form' | 'devices';
 }
 
-/** The page holds no one's text: all of that comes by `postMessage`. */
+/** The HTML contains no user content, all of which arrives by `postMessage`. */
 export function panelHtml({
   script,
   styles,
@@ -30,7 +30,7 @@ export function panelHtml({
     "base-uri 'none'",
     "form-action 'none'",
   ].join('; ');
-  // Without a `<`, nothing in it can end its element.
+  // With `<` escaped, the JSON cannot close its script element.
   const words = JSON.stringify(translation).replaceAll('<', '\\u003c');
   // The toolkit reads the nonce for its own styles from the csp-nonce element.
   return `<!doctype html>

@@ -4,7 +4,7 @@ import type { Page } from '../../model/panel/panel';
 
 const PAGE = 50;
 
-/** The messages on one side of the one with the id `from`. Without that, the newest. */
+/** The messages before or after the one with the id `from`. Without `from`, the newest. */
 export async function pageBeside<Kind extends 'older' | 'newer', From extends string | undefined>(
   account: AccountHandle,
   address: string,
@@ -16,7 +16,7 @@ export async function pageBeside<Kind extends 'older' | 'newer', From extends st
   return { kind, from, messages, more: messages.length === PAGE };
 }
 
-/** The messages on both sides of one, or else the newest. */
+/** The messages around `middle`, or the newest if there is none. */
 export async function pageAround(
   account: AccountHandle,
   address: string,

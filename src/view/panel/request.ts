@@ -1,6 +1,6 @@
 /**
- * Something that a conversation's panel may ask of its host: a schema, and what to do about it. The
- * types of the messages in both directions follow from these.
+ * A request from a conversation's panel to its host: a schema and a handler. The types of the messages in
+ * both directions are inferred from these.
  */
 import * as v from 'valibot';
 import type { AccountHandle } from '../../account/handle';
@@ -12,7 +12,6 @@ import type { DraftSaver } from '../sending/draft-saver';
 import type { Typing } from '../sending/typing';
 import type { PanelCommands } from './commands';
 
-/** What a request's handler is given. */
 export interface PanelContext {
   account: AccountHandle;
   address: string;
@@ -36,9 +35,9 @@ type Reply = { kind: string } | void;
 
 export interface Request<Fields, Answer> {
   schema: v.GenericSchema<unknown, Fields>;
-  /** What it gives is posted to the panel. What it throws is shown there. */
+  /** The result is posted to the panel. A thrown error is shown there. */
   handle(fields: Fields, context: PanelContext): Answer | Promise<Answer>;
-  /** Its answer keeps its place among the pages and changes that the panel is sent. */
+  /** The answer is queued in order with the pages and changes that are posted to the panel. */
   isOrdered?: boolean;
 }
 

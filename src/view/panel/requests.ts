@@ -10,7 +10,7 @@ import { SENDING_REQUESTS } from '../sending/requests';
 import { request, type Request } from './request';
 
 const REQUESTS = {
-  /** The page has loaded. The host sees to this one itself, even while there is no account. */
+  /** The page has loaded. `PanelHost` handles this request itself, even while there is no account. */
   ready: request({}, () => undefined),
   addContact: request({}, (_, { account, address }) => account.addContact(address)),
   profile: request({}, (_, { run, person }) => run('showProfile', person)),
@@ -33,7 +33,7 @@ export type ToPanel = PanelUpdate | Extract<Answer, { kind: string }>;
 const KIND = v.object({ kind: v.picklist(Object.keys(REQUESTS) as Kind[]) });
 const IDENTITY = v.object({ account: v.string(), address: v.string() });
 
-/** A panel shows other people's text, so the host takes nothing that it says on trust. */
+/** A panel shows other people's text, so the host validates everything that the panel posts. */
 export function readRequest(input: unknown): FromPanel | undefined {
   if (!v.is(KIND, input)) return undefined;
   const { success, output } = v.safeParse(REQUESTS[input.kind].schema, input);

@@ -12,8 +12,8 @@ export type Icon = { url: string } | { path: string };
 
 const DOT = '<circle cx="25" cy="25" r="6"';
 
-/** Each has a shape of its own as well as a colour. */
-const MARKS: Record<Availability, string> = {
+/** The presence badges differ in shape as well as in colour. */
+const BADGES: Record<Availability, string> = {
   online: `${DOT} fill="#2da44e"/>`,
   away: '<circle cx="25" cy="25" r="4.5" fill="none" stroke="#d29922" stroke-width="3"/>',
   dnd: `${DOT} fill="#e5484d"/><path d="M21.5 25h7" stroke="#fff" stroke-width="2.5"/>`,
@@ -25,21 +25,21 @@ function draw(
   { initial, colour, picture }: AvatarLook,
   availability: Availability | undefined,
 ): string {
-  const mark = availability ? MARKS[availability] : '';
-  const avatarLook = picture
+  const badge = availability ? BADGES[availability] : '';
+  const image = picture
     ? `<image href="${picture}" width="32" height="32" preserveAspectRatio="xMidYMid slice"/>`
     : `<rect width="32" height="32" fill="${colour}"/><text x="16" y="22.5" fill="#fff" font-family="system-ui,sans-serif" font-size="18" font-weight="600" text-anchor="middle">${initial}</text>`;
-  const notch = mark && '<circle cx="25" cy="25" r="8.5"/>';
+  const notch = badge && '<circle cx="25" cy="25" r="8.5"/>';
   const opacity = availability === 'offline' ? 0.45 : 1;
-  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><mask id="m"><circle cx="16" cy="16" r="16" fill="#fff"/>${notch}</mask><g mask="url(#m)" opacity="${opacity}">${avatarLook}</g>${mark}</svg>`;
+  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><mask id="m"><circle cx="16" cy="16" r="16" fill="#fff"/>${notch}</mask><g mask="url(#m)" opacity="${opacity}">${image}</g>${badge}</svg>`;
 }
 
 /**
- * People's icons for the tree, the tabs and the picker. One with a picture is a file, because a
- * `data:` URL would cross to the editor's window again with every redraw.
+ * People's icons for the tree, the tabs and the picker. An icon with a picture is a file, because a
+ * `data:` URL would be sent to the editor's window again with every redraw.
  */
 export class Icons {
-  /** By path; `false` while it is being written, or if it could not be. */
+  /** Whether each file is ready, by path: `false` while it is being written, or if writing failed. */
   readonly #files = new Map<string, boolean>();
   readonly #subscription: { dispose(): void };
 
@@ -51,26 +51,25 @@ export class Icons {
       directory.listen(({ kind }) => {
         if (!directory.account) this.#forget(directory);
         else if (kind === 'profile' && directory.loaded)
-          this.#sweep(directory).catch(() => undefined);
+          this.#deleteUnused(directory).catch(() => undefined);
       }),
     );
   }
 
-  /** Gives the initial until the picture's file is ready, and then tells the directory. */
+  /** Returns an icon with the initial until the picture's file is ready, and then requests a redraw. */
   of(directory: Directory, address: string, availability?: Availability): Icon {
-    const avatarLook = avatarOf(directory, address);
+    const avatar = avatarOf(directory, address);
     const hash = directory.profiles.get(address)?.avatar;
     if (hash !== undefined) {
       const path = join(this.folderOf(directory.address), `${hash}-${availability ?? 'plain'}.svg`);
       if (this.#files.get(path)) return { path };
       if (!this.#files.has(path)) {
-        const drawWith = (picture: string): string =>
-          draw({ ...avatarLook, picture }, availability);
+        const drawWith = (picture: string): string => draw({ ...avatar, picture }, availability);
         this.#write(directory, path, hash, drawWith).catch(() => undefined);
       }
     }
     return {
-      url: `data:image/svg+xml;base64,${Buffer.from(draw(avatarLook, availability)).toString('base64')}`,
+      url: `data:image/svg+xml;base64,${Buffer.from(draw(avatar, availability)).toString('base64')}`,
     };
   }
 
@@ -92,20 +91,20 @@ export class Icons {
     // Another window may be showing the same file.
     const temporary = `${path}.${process.pid}`;
     await writeFile(temporary, drawWith(picture), { mode: 0o600 });
-    // Windows refuses while that one is open, but it has the same picture.
+    // Windows refuses to replace a file that is open, but the existing file has the same picture.
     await rename(temporary, path).catch(() => rm(temporary).then(() => access(path)));
     this.#files.set(path, true);
     directory.redraw();
   }
 
-  async #sweep(directory: Directory): Promise<void> {
+  async #deleteUnused(directory: Directory): Promise<void> {
     const folder = this.folderOf(directory.address);
     const names = await readdir(folder);
     const isShown = this.#forget(directory);
     for (const name of names) if (!isShown(name)) await rm(join(folder, name), { force: true });
   }
 
-  /** Forgets the files that the account no longer shows, and gives the test for that. */
+  /** Drops the account's unused files from the cache. Returns a test for whether a file is still in use. */
   #forget({ address, profiles }: Directory): (name: string) => boolean {
     const folder = this.folderOf(address);
     const shown = new Set([...profiles.values()].map(({ avatar }) => avatar));

@@ -66,7 +66,7 @@ export function describePerson(directory: Directory, address: string): Header {
   return { ...person, availability, detail };
 }
 
-/** The name for a label. A stranger's is never cut, since their address is at its end. */
+/** The name for a label. A stranger's name is never truncated, since it ends in their address. */
 export function labelOf(directory: Directory, address: string): string {
   return oneLine(
     directory.nameOf(address),
@@ -74,7 +74,7 @@ export function labelOf(directory: Directory, address: string): string {
   );
 }
 
-/** Without the picture, which has to be read from disk. */
+/** The avatar without its picture, which has to be read from disk. */
 export function avatarOf(directory: Directory, address: string): AvatarLook {
   if (directory.rooms.has(address)) return { initial: '#', colour: colourOf(address) };
   const initial = /[\p{L}\p{N}]/u.exec(directory.nameOf(address))?.[0].toUpperCase() ?? '?';
@@ -85,7 +85,7 @@ function sharesPresence({ subscription, availability }: Contact): boolean {
   return subscription === 'to' || subscription === 'both' || availability !== 'offline';
 }
 
-/** Those who are there first, then by name. */
+/** Sorts online contacts first, then by name. */
 export function compareContacts(a: Contact, b: Contact): number {
   const absent = (contact: Contact): number => Number(contact.availability === 'offline');
   return absent(a) - absent(b) || compareNames(a.name, b.name);

@@ -7,7 +7,7 @@ export interface OccupantAction {
   title: string;
   icon: string;
   moderation: Moderation;
-  /** It puts them out, so it asks for a reason. */
+  /** The action removes the occupant from the room, so the user is asked for a reason. */
   needsConfirmation?: boolean;
 }
 
@@ -70,7 +70,7 @@ export function actionsOn(room: Room, occupant: Occupant): OccupantAction[] {
   ];
 }
 
-/** The commands that apply to a room as it stands, in the order of a menu. */
+/** The commands that apply to a room in its current state, in menu order. */
 export function commandsFor(room: Room): { command: string; title: string; icon: string }[] {
   const isIn = room.state === 'joined';
   const offers: [boolean, string, string, string][] = [

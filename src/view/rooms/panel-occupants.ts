@@ -10,21 +10,21 @@ interface PanelOccupantsOptions {
   post: (update: PanelUpdate) => void;
 }
 
-/** Keeps a room's panel told of who is there, and of their avatars. */
+/** Posts a room's occupants and their avatars to its panel. */
 export class PanelOccupants {
-  /** The nicknames that have been in view. Only their pictures are ever fetched. */
+  /** The nicknames that have been scrolled into view. Only their pictures are fetched. */
   readonly #seen = new Set<string>();
 
   constructor(private readonly options: PanelOccupantsOptions) {}
 
   begin(): void {
     this.#seen.clear();
-    this.#tellAll();
+    this.#postAll();
   }
 
   changed(event: DirectoryEvent): void {
     const { address, post } = this.options;
-    if (event.kind === 'account-state') this.#tellAll();
+    if (event.kind === 'account-state') this.#postAll();
     if (event.kind === 'occupants' && event.room === address) {
       post(event);
       this.#lookUp(event.changed.map(({ nick }) => nick).filter((nick) => this.#seen.has(nick)));
@@ -42,7 +42,7 @@ export class PanelOccupants {
     this.#lookUp(nicks);
   }
 
-  #tellAll(): void {
+  #postAll(): void {
     const { address, directory, post } = this.options;
     const { occupants, notes } = directory.peopleIn(address);
     if (!directory.rooms.has(address)) return;

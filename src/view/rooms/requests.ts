@@ -17,7 +17,7 @@ export const ROOM_REQUESTS = {
   'room-menu': request({}, (_, { run, address, person }) =>
     run('showRoomActions', address, person.account),
   ),
-  /** The banner's button, which removes what keeps the user from writing. */
+  /** The banner's button, which fixes whatever keeps the user from writing. */
   'next-step': request({}, (_, { run, address, person: { account }, directory }) => {
     if (directory.blocked.includes(address)) return run('unblock', address, account);
     const [bare] = splitOccupant(address);

@@ -15,7 +15,7 @@ const nextSteps = (): Partial<Record<ProblemCode, string>> => ({
   'room-password': t('Enter Password'),
 });
 
-/** Nothing while the user is in the room and may speak. */
+/** Returns `undefined` while the user is in the room and may speak. */
 export function describeRoom({
   state,
   problem,

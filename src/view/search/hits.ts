@@ -1,4 +1,4 @@
-/** Searching every account, and what a hit says in a list. */
+/** Searches every account, and formats the hits for a list. */
 import { summarizeFiles, wordsBesideFiles } from '../../model/files/files';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
@@ -47,7 +47,7 @@ export function excerptOf(message: ChatMessage, query: string): string {
   return oneLine(`…${from}`);
 }
 
-/** Who said it, where and when. */
+/** Who sent the message, where and when. */
 export function originOfHit({ directory, message }: Hit, locale: string): string {
   const { from, conversation, direction, type, sentAt } = message;
   const where = labelOf(directory, conversation);

@@ -2,17 +2,17 @@ const DELAY_MS = 300;
 
 /** Saves a draft a moment after it changes, rather than syncing the disk for every key. */
 export class DraftSaver {
-  /** The panel's text, until that is known to be on disk. */
+  /** The panel's text, until it is known to be on disk. */
   unsaved: string | undefined;
-  /** What this panel last had. Another window's may have replaced it on disk since. */
+  /** This panel's latest text. Another window's draft may have replaced it on disk since. */
   #last = '';
   #wasTyped = false;
   #timer: NodeJS.Timeout | undefined;
 
-  /** `save` resolves with whether it is on disk. */
+  /** `save` resolves with whether the text is now on disk. */
   constructor(private readonly save: (text: string) => Promise<boolean>) {}
 
-  /** Gives the text that the panel is to start with. */
+  /** Returns the text that the panel should start with. */
   start(stored: string): string {
     this.flush();
     return (this.#last = this.unsaved ?? stored);
@@ -35,7 +35,7 @@ export class DraftSaver {
     });
   }
 
-  /** The panel is going. What was typed in it is saved again, in case another window's send has cleared it. */
+  /** Called when the panel closes. Saves its text again, in case a send in another window cleared the draft. */
   finish(): void {
     if (this.#last !== '' && this.#wasTyped) this.unsaved ??= this.#last;
     this.flush();

@@ -8,15 +8,15 @@ export class Typing {
   #timer: NodeJS.Timeout | undefined;
   #state: ChatState | undefined;
 
-  constructor(private readonly tell: (state: ChatState) => void) {}
+  constructor(private readonly send: (state: ChatState) => void) {}
 
   typed(text: string): void {
-    if (text === '') return this.#become('active');
-    this.#become('composing');
-    this.#timer = setTimeout(() => this.#become('paused'), PAUSE_MS);
+    if (text === '') return this.#setState('active');
+    this.#setState('composing');
+    this.#timer = setTimeout(() => this.#setState('paused'), PAUSE_MS);
   }
 
-  /** The message itself says `active`. */
+  /** No chat state is sent, since the message itself carries `active`. */
   sent(): void {
     clearTimeout(this.#timer);
     this.#state = 'active';
@@ -24,18 +24,18 @@ export class Typing {
 
   viewed(inView: boolean): void {
     if (this.#state === undefined) return;
-    if (inView) return this.#become(this.#state === 'inactive' ? 'active' : this.#state);
-    this.#become(this.#state === 'composing' ? 'paused' : this.#state);
-    this.#timer = setTimeout(() => this.#become('inactive'), INACTIVE_MS);
+    if (inView) return this.#setState(this.#state === 'inactive' ? 'active' : this.#state);
+    this.#setState(this.#state === 'composing' ? 'paused' : this.#state);
+    this.#timer = setTimeout(() => this.#setState('inactive'), INACTIVE_MS);
   }
 
   closed(): void {
-    if (this.#state !== undefined) this.#become('gone');
+    if (this.#state !== undefined) this.#setState('gone');
   }
 
-  #become(state: ChatState): void {
+  #setState(state: ChatState): void {
     if (state === 'composing' && this.#state === state) return clearTimeout(this.#timer);
     clearTimeout(this.#timer);
-    if (state !== this.#state) this.tell((this.#state = state));
+    if (state !== this.#state) this.send((this.#state = state));
   }
 }

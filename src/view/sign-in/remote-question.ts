@@ -2,7 +2,7 @@ import { t } from '../../model/l10n';
 import type { RemoteValue } from '../../model/sign-in/remote-value';
 import { oneLine } from '../plain-text';
 
-/** More than a host's name can be, so that its end, which says whose it is, is never cut off. */
+/** Longer than any host name, so that the end of the name, which shows who owns it, is never cut off. */
 const MOST_CHARACTERS = 400;
 
 function lineFor({ kind, text }: RemoteValue): string {
@@ -19,7 +19,7 @@ function lineFor({ kind, text }: RemoteValue): string {
   }
 }
 
-/** About the values that have no answer yet or, if all have one, about all of them again. */
+/** Asks about the values that have no answer yet or, if all have one, about all of them again. */
 export function remoteQuestion(
   address: string,
   values: RemoteValue[],

@@ -4,7 +4,7 @@ import type { Directories } from '../directories';
 import type { Directory } from '../directory';
 import { availabilityWord } from '../people/person';
 
-/** A next step: its button, and the command behind it. */
+/** An action that may fix a problem: the title of its button, and its command. */
 export interface Remedy {
   title: string;
   command: string;
@@ -16,9 +16,9 @@ export interface Status {
   word: string;
   /** A sentence for the tree and the panels; absent when all is well. */
   notice?: string;
-  /** A shorter one for the panels, where the cause matters less than what it means. */
+  /** A shorter sentence for the panels, where the effect matters more than the cause. */
   banner?: string;
-  /** How the sync is going, or what it costs that there is none. */
+  /** The progress of the history sync, or the consequence of having none. */
   history?: string;
   syncing?: boolean;
   /** Nothing will change until the user acts. */
@@ -50,8 +50,8 @@ const remedies = (): Partial<Record<ProblemCode, Remedy>> => ({
   'untrusted-certificate': { title: t('Review Certificate'), command: 'natter.reviewCertificate' },
 });
 
-/** These pass by themselves, when another window or program closes or wakes. */
-const waits = (): Partial<Record<ProblemCode, string>> => ({
+/** Problems that end by themselves, when another window or program closes or responds again. */
+const waitingLabels = (): Partial<Record<ProblemCode, string>> => ({
   'open-elsewhere': t('Open elsewhere'),
   'not-answering': t('Waiting'),
 });
@@ -62,7 +62,7 @@ function remedyFor({ code }: Problem, account?: string): Remedy {
 
 function whileStopped(problem: Problem, account?: string): Status {
   const notice = problem.message;
-  const word = waits()[problem.code];
+  const word = waitingLabels()[problem.code];
   return word
     ? { icon: 'multiple-windows', word, notice, stuck: false }
     : {
@@ -74,7 +74,7 @@ function whileStopped(problem: Problem, account?: string): Status {
       };
 }
 
-/** For a word that only some of the accounts have. */
+/** The label for a status that only some of the accounts have. */
 function someOf(some: number, all: number, word: string): string {
   if (word === t('Reconnecting')) return t('{0} of {1} reconnecting', some, all);
   if (word === t('Open elsewhere')) return t('{0} of {1} open elsewhere', some, all);
@@ -83,7 +83,7 @@ function someOf(some: number, all: number, word: string): string {
     : t('{0} of {1} offline', some, all);
 }
 
-/** The account that most needs the user speaks for all. Nothing while nobody is signed in. */
+/** The overall status is that of the account that most needs attention. `undefined` if none is signed in. */
 export function describeAll({ all, state }: Directories): Status | undefined {
   if (state.problem) return whileStopped(state.problem);
   const statuses = all

@@ -43,13 +43,13 @@ export interface PersonLook {
   tooltip: string;
   spoken: string;
   availability: Availability | undefined;
-  /** Those that the user wants to be told of. */
+  /** Only the unread messages that count under the conversation's notification level. */
   unread: number;
 }
 
 const RECENT = 10;
 
-/** The newest first. One that has unread messages is never left out. */
+/** Newest first. A conversation with unread messages is included even beyond `most`. */
 export function recentConversations(
   directory: Directory,
   most: number = RECENT,
@@ -61,7 +61,7 @@ export function recentConversations(
     .filter(({ unread }, index) => index < most || unread > 0);
 }
 
-/** Those that the user means to be in, by name. */
+/** The addresses of the rooms that the user wants to be in, sorted by name. */
 export function wantedRooms(directory: Directory): string[] {
   return [...directory.rooms.values()]
     .filter(({ isWanted }) => isWanted)
@@ -110,14 +110,14 @@ export function treeSections(directory: Directory): Section[] {
     .sort(([a], [b]) => Number(a === '') - Number(b === '') || compareNames(a, b))
     .map(([group, members]): Section => {
       const label = oneLine(group) || (groups.size > 1 ? t('Other Contacts') : t('Contacts'));
-      const there = members.filter(({ availability }) => availability !== 'offline').length;
+      const online = members.filter(({ availability }) => availability !== 'offline').length;
       return {
         ...section(
           `group:${group}`,
           label,
           members.map(({ address }) => address),
         ),
-        description: directory.connection.status === 'online' ? `${there}/${members.length}` : '',
+        description: directory.connection.status === 'online' ? `${online}/${members.length}` : '',
       };
     });
 
@@ -149,30 +149,30 @@ export function personLook(
     ...(mentions > 0 ? [mentions === 1 ? t('1 mention') : t('{0} mentions', mentions)] : []),
     ...(unread > 0 ? [describeUnread(unread)] : []),
   ].join(', ');
-  const trouble = room && directory.connection.status === 'online' ? describeRoom(room) : undefined;
+  const status = room && directory.connection.status === 'online' ? describeRoom(room) : undefined;
   const muted = directory.notifyLevel(address) === 'never' ? t('Muted') : '';
   const detail = oneLine(
     kind === 'request' ? t('Wants to see when you are online') : person.detail,
   );
-  // Online and offline are the usual two, and the icon says which.
+  // Online and offline need no text, since the icon shows them.
   const usual = availability === 'online' || availability === 'offline';
-  const aside = room ? '' : oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
+  const statusLine = room ? '' : oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
   const label = labelOf(directory, address);
   const typing = chatState === 'composing' ? t('typing…') : '';
   const devices = (contact?.devices ?? []).map(describeDevice);
   const present = (parts: string[]): string[] => [...new Set(parts)].filter((part) => part !== '');
   return {
     label,
-    description: trouble?.word || count || typing || muted || aside,
+    description: status?.word || count || typing || muted || statusLine,
     tooltip: present([
       label,
       plain(address),
       detail,
-      plain(trouble?.text ?? ''),
+      plain(status?.text ?? ''),
       count,
       ...devices,
     ]).join('\n'),
-    spoken: present([label, count, trouble?.word ?? '', muted, detail]).join(', '),
+    spoken: present([label, count, status?.word ?? '', muted, detail]).join(', '),
     availability,
     unread: unread && directory.notifyingUnread(address),
   };
