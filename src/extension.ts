@@ -1,15 +1,15 @@
 import * as vscode from 'vscode';
 import type { NatterApi } from './api/types';
-import { followDebugging, followUse } from './editor/activity';
+import { watchDebugging, reportActivity } from './editor/activity';
 import { confirmSecret } from './editor/ask';
 import { registerCommands } from './editor/commands';
 import { channelLog } from './editor/log';
 import { notifyOfMessages } from './editor/notifications/notifications';
 import { Panels } from './editor/panel/panels';
-import { openToScripts } from './editor/scripting';
+import { registerScripting } from './editor/scripting';
 import {
-  followRules,
-  followSettings,
+  watchRules,
+  watchSettings,
   readIdleAfterMs,
   readPrivacy,
   readServerSettings,
@@ -48,11 +48,11 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     tell: (message) => void vscode.window.showWarningMessage(plain(message)),
     onChange: (state) => directories.follow(state),
   });
-  const { rules, subscription: ruleChanges } = followRules(directories);
+  const { rules, subscription: ruleChanges } = watchRules(directories);
   const panels = new Panels(context.extensionUri, directories, icons, rules, () =>
     thisWindow.touch(),
   );
-  const scripts = openToScripts({ directories, log, claim: (key) => thisWindow.claim(key) });
+  const scripts = registerScripting({ directories, log, claim: (key) => thisWindow.claim(key) });
 
   context.subscriptions.push(
     channel,
@@ -62,9 +62,9 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     showStatus(directories),
     notifyOfMessages(directories, panels, rules),
     registerCommands({ thisWindow, directories, icons, panels, log: channel }),
-    followSettings(thisWindow, settings),
-    followUse(thisWindow),
-    followDebugging(thisWindow),
+    watchSettings(thisWindow, settings),
+    reportActivity(thisWindow),
+    watchDebugging(thisWindow),
     ruleChanges,
     scripts.subscription,
   );

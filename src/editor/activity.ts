@@ -1,15 +1,15 @@
 import * as vscode from 'vscode';
 import type { ThisWindow } from '../windows/this-window';
 
-/** Keeps the other windows told of whether the user is in this one. */
-export function followUse(thisWindow: ThisWindow): vscode.Disposable {
+/** Reports to the owner whether the user is active in this window. */
+export function reportActivity(thisWindow: ThisWindow): vscode.Disposable {
   const report = ({ focused, active }: vscode.WindowState): void =>
     thisWindow.setInUse(focused && active);
   report(vscode.window.state);
   return vscode.window.onDidChangeWindowState(report);
 }
 
-export function followDebugging(thisWindow: ThisWindow): vscode.Disposable {
+export function watchDebugging(thisWindow: ThisWindow): vscode.Disposable {
   const sessions = new Set([vscode.debug.activeDebugSession?.id ?? []].flat());
   function report(): void {
     const isWanted = vscode.workspace.getConfiguration('natter').get('doNotDisturbWhileDebugging');

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { toProblem } from '../model/problem';
 import { plain } from '../view/plain-text';
 
-/** When the palette closes, a panel takes the focus back a moment later, which would end a prompt. */
+/** When the palette closes, a panel takes the focus back a moment later, which would close a prompt. */
 export const STAY_OPEN = { ignoreFocusOut: true };
 
 export interface Question {
@@ -12,17 +12,17 @@ export interface Question {
   value?: string;
   password?: boolean;
   /** Shown as an error until the user types. */
-  complaint?: string;
-  /** Throws to refuse the answer. It runs on Enter, since half an answer is no mistake yet. */
+  errorText?: string;
+  /** Throws to reject the answer. It runs only on Enter, since a half-typed answer is not yet wrong. */
   check?: (text: string) => unknown;
 }
 
 /** Resolves with `undefined` if the user cancels. */
 export function ask(question: Question): Promise<string | undefined> {
-  const { title, prompt, placeholder, value = '', password = false, complaint, check } = question;
+  const { title, prompt, placeholder, value = '', password = false, errorText, check } = question;
   const box = Object.assign(vscode.window.createInputBox(), STAY_OPEN);
   Object.assign(box, { title: plain(title), prompt: plain(prompt), placeholder, value, password });
-  box.validationMessage = complaint && plain(complaint);
+  box.validationMessage = errorText && plain(errorText);
 
   return new Promise((resolve) => {
     let checking = false;

@@ -15,27 +15,27 @@ export function textIn(argument: unknown): string | undefined {
   return typeof argument === 'string' ? argument : undefined;
 }
 
-/** Text from a key binding or a program, or a row from the tree's menus. */
+/** The address in a command's argument: text from a key binding or a program, or a row of the tree. */
 export function addressIn(argument: unknown): string | undefined {
   return (
     textIn(argument) ?? textIn((argument as { address?: unknown } | null | undefined)?.address)
   );
 }
 
-/** Likewise, for one of the user's own addresses. */
+/** Like `addressIn`, for the address of one of the user's accounts. */
 export function accountIn(argument: unknown): string | undefined {
   return (
     textIn(argument) ?? textIn((argument as { account?: unknown } | null | undefined)?.account)
   );
 }
 
-/** A view's title bar passes whichever row has the focus, which says nothing of an account. */
+/** Accepts only an account's row, since a view's title bar passes whichever row has the focus. */
 export function accountRowIn(argument: unknown): string | undefined {
   const isAccountRow = (argument as { kind?: unknown } | null | undefined)?.kind === 'account';
   return isAccountRow ? accountIn(argument) : undefined;
 }
 
-/** Whatever a command throws is shown to the user, unless it is their own "no". */
+/** Shows the user any error that a command throws, unless the user declined a prompt. */
 export function register(commands: Commands): vscode.Disposable {
   return vscode.Disposable.from(
     ...Object.entries(commands).map(([name, run]) =>

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { ThisWindow } from '../windows/this-window';
 import { backupCommands } from './backup/commands';
-import { talkAboutCode } from './code/install';
+import { installCodeSharing } from './code/install';
 import { register, type CommandContext } from './command';
 import { encryptionCommands } from './encryption/commands';
 import { fileCommands } from './files/commands';
@@ -48,5 +48,5 @@ export function registerCommands({
     ...backupCommands(context),
     showLog: () => log.show(),
   });
-  return vscode.Disposable.from(commands, text.subscription, talkAboutCode(context, panels));
+  return vscode.Disposable.from(commands, text.subscription, installCodeSharing(context, panels));
 }

@@ -1,4 +1,4 @@
-/** The ways in for other programs: the API, the command that sends, and links. */
+/** The entry points for other programs: the API, the `natter.send` command, and links. */
 import * as vscode from 'vscode';
 import { createApi, type ApiOptions } from '../api/api';
 import type { NatterApi } from '../api/types';
@@ -17,7 +17,7 @@ function followLink({ path, query }: vscode.Uri): void {
   void vscode.commands.executeCommand('natter.openLink', link, account);
 }
 
-export function openToScripts(options: Omit<ApiOptions, 'isAllowed'>): {
+export function registerScripting(options: Omit<ApiOptions, 'isAllowed'>): {
   api: NatterApi;
   subscription: vscode.Disposable;
 } {
@@ -25,7 +25,7 @@ export function openToScripts(options: Omit<ApiOptions, 'isAllowed'>): {
     vscode.workspace.getConfiguration('natter').get('allowExtensions') === true;
   const api = createApi({ ...options, isAllowed });
   const subscription = vscode.Disposable.from(
-    // Its caller is a program, which needs the error more than the user does.
+    // Not through `register`: the caller is a program, so errors are thrown to it rather than shown.
     vscode.commands.registerCommand('natter.send', (to: string, body: string, account: unknown) =>
       api.send(to, body, { account: textIn(account) }),
     ),

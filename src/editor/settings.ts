@@ -46,11 +46,11 @@ export function readIdleAfterMs(): number {
   return Math.max(Number(read('awayAfterMinutes')) || 0, 0) * 60_000;
 }
 
-export function followSettings(
+export function watchSettings(
   thisWindow: ThisWindow,
   readNow: () => WindowSettings,
 ): vscode.Disposable {
-  // Compared, because the editor also tells of a workspace's values, which must not break the connection.
+  // The event also fires for workspace values, which must not cause a reconnect, so the values are compared.
   let last = JSON.stringify(readNow());
   return vscode.workspace.onDidChangeConfiguration(() => {
     const before = last;
@@ -59,8 +59,8 @@ export function followSettings(
   });
 }
 
-/** Every window reads them, and the one last used says what is wrong with them. */
-export function followRules(directories: Directories): {
+/** Every window loads the rules, but only the last used window reports errors in them. */
+export function watchRules(directories: Directories): {
   rules: Rules;
   subscription: vscode.Disposable;
 } {

@@ -27,7 +27,7 @@ function uriIn(given: unknown): vscode.Uri | undefined {
 }
 
 /** Shows a job's progress, with a button that cancels it. */
-function watching<Result>(
+function withJobProgress<Result>(
   account: AccountHandle,
   title: string,
   start: (job: string) => Promise<Result>,
@@ -69,7 +69,7 @@ async function askForNewPassphrase(title: string): Promise<string | undefined> {
   });
 }
 
-/** A remote window's dialog may name a file that only the editor can reach, so that goes by way of a copy. */
+/** A remote window's dialog may pick a file that only the editor can reach, so that is written via a copy. */
 async function writeTo<Result>(
   target: vscode.Uri,
   write: (path: string) => Thenable<Result>,
@@ -94,11 +94,11 @@ async function readFrom(source: vscode.Uri, read: (path: string) => Promise<void
 /** Asks for the passphrase until it is the right one. */
 async function restoreFrom(account: AccountHandle, title: string, path: string): Promise<void> {
   const prompt = vscode.l10n.t("The backup's passphrase");
-  for (let complaint: string | undefined; ;) {
-    const passphrase = await ask({ title, prompt, password: true, complaint });
+  for (let errorText: string | undefined; ;) {
+    const passphrase = await ask({ title, prompt, password: true, errorText });
     if (passphrase === undefined) return;
     try {
-      const { messages, added } = await watching(account, title, (job) =>
+      const { messages, added } = await withJobProgress(account, title, (job) =>
         account.restoreBackup(job, path, passphrase),
       );
       const text = vscode.l10n.t(
@@ -111,7 +111,7 @@ async function restoreFrom(account: AccountHandle, title: string, path: string):
       const { code, message } = toProblem(error);
       if (code === 'declined') return void vscode.window.showInformationMessage(plain(message));
       if (code !== 'wrong-passphrase') throw error;
-      complaint = vscode.l10n.t('That is not the passphrase of this backup.');
+      errorText = vscode.l10n.t('That is not the passphrase of this backup.');
     }
   }
 }
@@ -127,7 +127,7 @@ export function backupCommands(context: CommandContext): Commands {
       if (!directory) return;
       const account = handleOf(directory);
       const day = new Date().toLocaleDateString('sv');
-      // Not the workspace, where it might be committed.
+      // The default folder is not the workspace, where the backup might be committed.
       const name = join(homedir(), `${safeFileName(directory.address)} ${day}.${EXTENSION}`);
       const target =
         uriIn(given) ??
@@ -139,7 +139,7 @@ export function backupCommands(context: CommandContext): Commands {
       const passphrase = target && (await askForNewPassphrase(title));
       if (!target || passphrase === undefined) return;
       const { messages } = await writeTo(target, (path) =>
-        watching(account, title, (job) => account.backUp(job, path, passphrase)),
+        withJobProgress(account, title, (job) => account.backUp(job, path, passphrase)),
       );
       const text = vscode.l10n.t(
         '{0} is backed up. Messages: {1}. The file is {2}.',

@@ -22,14 +22,14 @@ export async function knownLanguage(written: string): Promise<string | undefined
   return (await vscode.languages.getLanguages()).includes(wanted) ? wanted : undefined;
 }
 
-/** Read-only documents for shared code and previews. None is written to disk. */
+/** Read-only documents for shared code and previews. They are never written to disk. */
 export class CodeDocuments implements vscode.Disposable {
   readonly #texts = new Map<string, string>();
   readonly #subscriptions = vscode.Disposable.from(
     vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
       provideTextDocumentContent: (uri) => this.#provide(uri),
     }),
-    vscode.window.tabGroups.onDidChangeTabs(({ closed }) => closed.length > 0 && this.#sweep()),
+    vscode.window.tabGroups.onDidChangeTabs(({ closed }) => closed.length > 0 && this.#prune()),
   );
 
   constructor(private readonly directories: Directories) {}
@@ -44,7 +44,7 @@ export class CodeDocuments implements vscode.Disposable {
     );
   }
 
-  /** It says where its text is, so it comes back after a reload. */
+  /** The URI identifies the message and the block, so the document can be restored after a reload. */
   ofBlock(block: BlockAddress, path: string): vscode.Uri {
     return vscode.Uri.from({
       scheme: SCHEME,
@@ -59,7 +59,7 @@ export class CodeDocuments implements vscode.Disposable {
       : undefined;
   }
 
-  /** The path must have been confined to the workspace. */
+  /** The caller must have checked that the path stays inside the workspace. */
   ofText(text: string, path: string): vscode.Uri {
     const query = randomUUID();
     this.#texts.set(query, text);
@@ -76,8 +76,8 @@ export class CodeDocuments implements vscode.Disposable {
     return this.#texts.get(uri.query) ?? vscode.l10n.t('Open this again from its conversation.');
   }
 
-  /** Keeps the newest, which may not have been opened yet. */
-  #sweep(): void {
+  /** Drops the texts of closed documents, except the newest, which may not have been opened yet. */
+  #prune(): void {
     const open = new Set(vscode.workspace.textDocuments.map(({ uri }) => uri.query));
     for (const query of [...this.#texts.keys()].slice(0, -200))
       if (!open.has(query)) this.#texts.delete(query);

@@ -16,24 +16,24 @@ const STEPS = {
   },
 };
 
-/** Everything about code in a conversation, wired in one place. */
-export function talkAboutCode(context: CommandContext, panels: Panels): vscode.Disposable {
+/** Registers all the commands and views for sharing code. */
+export function installCodeSharing(context: CommandContext, panels: Panels): vscode.Disposable {
   const documents = new CodeDocuments(context.directories);
   const preview = new PatchPreview(documents);
   const item = vscode.window.createStatusBarItem('natter.step', vscode.StatusBarAlignment.Left);
   item.name = vscode.l10n.t('Natter: Next Step');
   item.backgroundColor = new vscode.ThemeColor('statusBarItem.warningBackground');
 
-  /** The editor's title bar has room only for an icon, so the status bar has the words. */
-  function offerStep(): void {
+  /** The editor's title bar has room only for an icon, so the status bar shows the command's title. */
+  function showNextStep(): void {
     const step = preview.isInView ? 'patch' : activeSuggestion(documents) && 'suggestion';
     setContext('natter.step', step);
     if (step) Object.assign(item, STEPS[step]).show();
     else item.hide();
   }
-  offerStep();
+  showNextStep();
 
-  function noteProblem(): void {
+  function updateAtProblem(): void {
     const editor = vscode.window.activeTextEditor;
     setContext(
       'natter.atProblem',
@@ -46,11 +46,11 @@ export function talkAboutCode(context: CommandContext, panels: Panels): vscode.D
     documents,
     item,
     markDiscussedCode(context.directories),
-    vscode.window.tabGroups.onDidChangeTabs(offerStep),
-    vscode.window.tabGroups.onDidChangeTabGroups(offerStep),
-    vscode.window.onDidChangeTextEditorSelection(noteProblem),
-    vscode.window.onDidChangeActiveTextEditor(noteProblem),
-    vscode.languages.onDidChangeDiagnostics(noteProblem),
+    vscode.window.tabGroups.onDidChangeTabs(showNextStep),
+    vscode.window.tabGroups.onDidChangeTabGroups(showNextStep),
+    vscode.window.onDidChangeTextEditorSelection(updateAtProblem),
+    vscode.window.onDidChangeActiveTextEditor(updateAtProblem),
+    vscode.languages.onDidChangeDiagnostics(updateAtProblem),
     register({
       ...shareCommands(context, panels),
       ...snippetCommands(documents, panels),

@@ -32,7 +32,7 @@ function toEdit(changes: FileChange[]): vscode.WorkspaceEdit {
 const isPreviewTab = (tab: vscode.Tab | undefined): boolean =>
   !!tab?.label.startsWith(TITLE) && !(tab.input instanceof vscode.TabInputText);
 
-/** The one way by which something received changes a file: what is applied is what is in view. */
+/** The only way for received content to change a file. It applies exactly what the preview shows. */
 export class PatchPreview {
   #shown: { patches: FilePatch[]; fit: Fit } | undefined;
 
@@ -82,7 +82,7 @@ export class PatchPreview {
         'bad-input',
         vscode.l10n.t('The editor refused the patch. A file may be read-only.'),
       );
-    // Undo goes to the editor that has the focus.
+    // Focuses a changed file, since Undo goes to the editor that has the focus.
     const first = fit.changes.find(({ to }) => to !== undefined);
     if (first?.to !== undefined) {
       const line = editsBetween(first.before, first.after)[0]?.start ?? 0;

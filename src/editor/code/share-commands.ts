@@ -1,4 +1,4 @@
-/** From the editor, the terminal or Git into a conversation's composer. */
+/** Commands that put text from the editor, the terminal or Git into a conversation's composer. */
 import * as vscode from 'vscode';
 import {
   shareChanges,
@@ -22,7 +22,7 @@ const SEVERITY_ICONS = ['error', 'warning', 'info', 'lightbulb'];
 const forges = (): Record<string, unknown> =>
   vscode.workspace.getConfiguration('natter').get('forges') ?? {};
 
-/** Whole lines, since those are what can be found again and patched. */
+/** Extends the selection to whole lines, since only those can be found again and patched. */
 function selected(document: vscode.TextDocument, { start, end }: vscode.Range): Selected {
   const last = end.character === 0 && end.line > start.line ? end.line - 1 : end.line;
   const { uri } = document;
@@ -44,7 +44,7 @@ export function isAtCursor(
   return range.start.line <= selection.active.line && selection.active.line <= range.end.line;
 }
 
-/** Those at the cursor, or else all. */
+/** Offers the problems at the cursor, or all problems if there are none there. */
 async function pickProblem(): Promise<[vscode.Uri, vscode.Diagnostic] | undefined> {
   const editor = vscode.window.activeTextEditor;
   const all = vscode.languages.getDiagnostics().flatMap(([uri, problems]) =>
@@ -67,7 +67,7 @@ async function pickProblem(): Promise<[vscode.Uri, vscode.Diagnostic] | undefine
   return choice && [choice.uri, choice.problem];
 }
 
-/** The API has the selection without promising it. The clipboard is the way round, and keeps only text. */
+/** `Terminal.selection` is not a stable API. The fallback uses the clipboard, and restores only its text. */
 async function terminalSelection(): Promise<string> {
   const terminal = vscode.window.activeTerminal;
   if (!terminal) return '';
@@ -93,7 +93,7 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
         : vscode.l10n.t('Git is off in an untrusted workspace, so its changes cannot be shared.'),
     );
   }
-  // Git's own view waits for the window to have the focus, and then some more.
+  // Git's own refresh waits for the window to have the focus, and is delayed even then.
   for (const root of roots) await vscode.commands.executeCommand('git.refresh', toUri(root));
   const repositories = await Promise.all(
     roots.map(async (root) => {
@@ -127,7 +127,7 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
 }
 
 export function shareCommands(context: CommandContext, panels: Panels): Commands {
-  /** A menu passes a `Uri` or an object first, where a key binding may pass an address. */
+  /** A menu passes a `Uri` or an object as the first argument, whereas a key binding may pass an address. */
   async function compose(title: string, text: string, [to, via]: unknown[]): Promise<void> {
     const identity = await pickRecipient(context, title, to, via);
     if (identity) panels.openBeside(identity).compose(text);

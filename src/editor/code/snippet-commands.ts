@@ -1,4 +1,4 @@
-/** From shared code, or a place that a message names, to the user's own files. */
+/** Commands that go from shared code, or a file position in a message, to the user's own files. */
 import * as vscode from 'vscode';
 import { findPaths } from '../../code/find-location';
 import { findSnippet, type Found, type Snippet } from '../../code/find-snippet';
@@ -64,7 +64,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
       await compare(found);
   }
 
-  function absent({ source: { path, repository } }: Snippet): string {
+  function describeMissing({ source: { path, repository } }: Snippet): string {
     return repository
       ? vscode.l10n.t(
           '{0} of {1} is not in this workspace.',
@@ -74,7 +74,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
       : vscode.l10n.t('{0} is not in this workspace.', oneLine(path));
   }
 
-  function shownAlone({ source: { path, repository } }: Snippet): string {
+  function describePartial({ source: { path, repository } }: Snippet): string {
     return repository
       ? vscode.l10n.t(
           '{0} of {1} is not in this workspace, so this is the shared part alone.',
@@ -100,14 +100,14 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
         await vscode.window.showTextDocument(await openShared(block as BlockAddress), {
           viewColumn,
         });
-        void vscode.window.showInformationMessage(shownAlone(snippet));
+        void vscode.window.showInformationMessage(describePartial(snippet));
       }
     },
 
     async compareSnippet(block) {
       const snippet = await read(block as BlockAddress);
       const found = await findSnippet(WORKSPACE, snippet);
-      if (!found) throw new NatterError('bad-input', absent(snippet));
+      if (!found) throw new NatterError('bad-input', describeMissing(snippet));
       if (found.state !== 'same') return compare(found);
       const here = placeOf({ ...snippet.source, firstLine: found.start + 1, lastLine: found.end });
       void vscode.window.showInformationMessage(

@@ -1,4 +1,4 @@
-/** The editor's files and its Git, for `src/code`. Only URIs and commands reach another machine. */
+/** Implements `Workspace` for `src/code` with only URIs and commands, which also work on a remote host. */
 import * as vscode from 'vscode';
 import { nameOf, type GitState, type Place, type Workspace } from '../../code/workspace';
 import { formatBytes, LIMITS } from '../../model/limits';
@@ -9,7 +9,7 @@ interface GitChange {
   originalUri: string;
 }
 
-/** What `git.api.getRepositoryState` gives. */
+/** The result of `git.api.getRepositoryState`. */
 interface RepositoryState {
   HEAD?: { commit?: string; upstream?: { remote: string } };
   remotes: { name: string; fetchUrl?: string; pushUrl?: string }[];
@@ -27,7 +27,7 @@ export function toUri(place: Place): vscode.Uri {
   return vscode.Uri.from({ scheme, authority, path: path || '/' });
 }
 
-/** Git runs where the files are, so to it a remote workspace's are local. */
+/** The Git extension runs where the files are, so it sees a remote workspace's files as local. */
 function remoteFolder(): vscode.Uri | undefined {
   return vscode.workspace.workspaceFolders?.find(({ uri }) => uri.scheme === 'vscode-remote')?.uri;
 }
@@ -66,7 +66,7 @@ async function readText(uri: vscode.Uri, as: vscode.Uri): Promise<string> {
 }
 
 async function git(root: Place): Promise<GitState | undefined> {
-  // Git would answer for the repository around this one, if that is the one it has open.
+  // If this repository is not open, Git would answer for an open one that contains it.
   if (!(await WORKSPACE.repositories()).includes(root)) return undefined;
   const state = await askGit<RepositoryState>('getRepositoryState', forGit(root).toString());
   if (!state) return undefined;

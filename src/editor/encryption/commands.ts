@@ -5,7 +5,7 @@ import { handleOf } from '../../view/sign-in/choose-account';
 import { STAY_OPEN } from '../ask';
 import { accountRowIn, addressIn, textIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
-import { AMONG, pickPerson } from '../people/pick-address';
+import { PICK_LISTS, pickPerson } from '../people/pick-address';
 import { pickAccount } from '../sign-in/pick-account';
 
 const MODES = [
@@ -23,7 +23,7 @@ const MODES = [
 
 export function encryptionCommands(context: CommandContext, panels: Panels): Commands {
   const pick = (title: string, who: unknown, via: unknown): ReturnType<typeof pickPerson> =>
-    pickPerson(context, title, { who: who ?? panels.active, via }, AMONG.everyone);
+    pickPerson(context, title, { who: who ?? panels.active, via }, PICK_LISTS.everyone);
 
   return {
     async setEncryption(who, given, via) {
@@ -39,7 +39,7 @@ export function encryptionCommands(context: CommandContext, panels: Panels): Com
         await handleOf(directory).setEncryption(address, mode as EncryptionMode);
     },
 
-    /** Outside a conversation, it shows the user's own. */
+    /** Outside a conversation, shows the user's own devices. */
     async showDevices(who, via) {
       const title = vscode.l10n.t('Show Encryption Devices');
       const account = textIn(via) ?? accountRowIn(who);

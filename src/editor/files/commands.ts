@@ -34,7 +34,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
   let savedIn = vscode.Uri.file(homedir());
 
   return {
-    /** The Explorer gives the file that was clicked, and then all that are selected. */
+    /** The Explorer passes the file that was clicked, and then all the selected files. */
     async sendFile(given, to, via) {
       const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
       const selected = [Array.isArray(to) ? to : named]
@@ -62,7 +62,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
       if (files && typeof given !== 'string') panels.open(await panelOf(directory, address));
     },
 
-    /** For a panel's buttons. The sender's name for it is only a suggestion, in a folder of the user's. */
+    /** For a panel's buttons. The sender's file name is only a suggestion, and the user picks the folder. */
     async saveFile(who, id, link) {
       const person = await pickPerson(context, vscode.l10n.t('Save File'), { who, via: undefined });
       if (!person || typeof id !== 'string') return;
@@ -80,7 +80,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
       try {
         isSaved = await handle.downloadFile(id, copy?.path ?? target.fsPath, url);
       } finally {
-        // Only if it is empty, since a finished download is never deleted.
+        // `rmdir` removes only an empty folder, so a finished download is never deleted.
         if (copy && !isSaved) await rmdir(dirname(copy.path)).catch(() => undefined);
       }
       if (!isSaved) return;

@@ -4,7 +4,7 @@ import * as vscode from 'vscode';
 import { NatterError, toProblem } from '../../model/problem';
 import { whenFree, whyInUse } from '../../model/storage/file-in-use';
 
-/** Moves a file from its temporary folder to where the user wants it. If that fails, it is kept. */
+/** Moves a file from its temporary folder to `target`. If that fails, the temporary file is kept. */
 export async function copyOut(path: string, target: vscode.Uri): Promise<void> {
   try {
     await whenFree(() =>

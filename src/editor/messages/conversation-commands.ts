@@ -9,7 +9,7 @@ import { candidates, handleOf } from '../../view/sign-in/choose-account';
 import { ask, STAY_OPEN } from '../ask';
 import { accountRowIn, textIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
-import { AMONG, panelOf, pickAddress, pickPerson } from '../people/pick-address';
+import { PICK_LISTS, panelOf, pickAddress, pickPerson } from '../people/pick-address';
 
 const LEVEL_WORDS = {
   always: `$(bell) ${vscode.l10n.t('Always')}`,
@@ -37,7 +37,7 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
         context,
         vscode.l10n.t('Mark as Read'),
         { who, via },
-        AMONG.conversations,
+        PICK_LISTS.conversations,
       );
       if (person) await handleOf(person.directory).markRead(person.address);
     },
@@ -48,7 +48,7 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
         context,
         title,
         { who: who ?? panels.active, via },
-        AMONG.conversations,
+        PICK_LISTS.conversations,
       );
       if (!person) return;
       const { directory, address } = person;
@@ -111,7 +111,7 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
         context,
         vscode.l10n.t('Clear History'),
         { who, via },
-        AMONG.conversations,
+        PICK_LISTS.conversations,
       );
       if (!person) return;
       const { directory, address } = person;

@@ -1,4 +1,4 @@
-/** Getting to what is unread, and being left alone. */
+/** Commands for going to unread messages, and for Do Not Disturb. */
 import * as vscode from 'vscode';
 import { byUrgency, nextUnread } from '../../view/notifications/switcher';
 import { describeUnread } from '../../view/people/person';

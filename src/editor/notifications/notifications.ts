@@ -17,7 +17,7 @@ export function notifyOfMessages(
   async function show(directory: Directory, { message, text }: Notification): Promise<void> {
     const identity = { account: directory.address, address: message.conversation };
     if (vscode.workspace.getConfiguration('natter').get('openOnMessage') === true) {
-      panels.showAside(identity);
+      panels.showWithoutFocus(identity);
       if (vscode.window.state.focused) return;
     }
     const [open, answer] = [vscode.l10n.t('Open'), vscode.l10n.t('Reply')];
@@ -27,7 +27,7 @@ export function notifyOfMessages(
     if (choice === answer) await reply(directory, message);
   }
 
-  // Every window keeps count, so that the summing up can follow the user to another.
+  // Every window keeps count, so that the summary can appear in whichever window the user is in by then.
   return directories.forEach(
     (directory) =>
       new Notifier(directory, {

@@ -8,7 +8,7 @@ export function isConversationTab(tab: vscode.Tab | undefined): boolean {
   );
 }
 
-/** Where code can be shown without covering the conversation that it came from. */
+/** A column in which code can be shown without covering the conversation that it came from. */
 export function codeColumn(): vscode.ViewColumn {
   const { activeTabGroup, all } = vscode.window.tabGroups;
   const group = [activeTabGroup, ...all].find(({ activeTab }) => !isConversationTab(activeTab));

@@ -52,7 +52,7 @@ export class Panels implements vscode.Disposable {
     return this.#open.get(keyOf(identity))?.host.inView ?? false;
   }
 
-  /** Opens the conversation where the user is, and puts the cursor in its composer. */
+  /** Opens the conversation in the active column, and puts the cursor in its composer. */
   open(identity: PanelIdentity, column?: vscode.ViewColumn): PanelCommands {
     const open = this.#open.get(keyOf(identity));
     open?.panel.reveal(column);
@@ -61,24 +61,24 @@ export class Panels implements vscode.Disposable {
     return host.commands;
   }
 
-  /** Likewise, but the code that the user is at stays in view. */
+  /** Like `open`, but keeps the active text editor visible. */
   openBeside(identity: PanelIdentity): PanelCommands {
     const open = this.#open.get(keyOf(identity));
     const isClear = open?.panel.visible ?? false;
     const isAtCode = vscode.window.activeTextEditor !== undefined;
-    return this.open(identity, isClear || !isAtCode ? undefined : this.#asideColumn(open));
+    return this.open(identity, isClear || !isAtCode ? undefined : this.#sideColumn(open));
   }
 
-  /** Shows the conversation without covering, or taking the focus from, what the user is at. */
-  showAside(identity: PanelIdentity): void {
+  /** Shows the conversation without covering the active editor or taking its focus. */
+  showWithoutFocus(identity: PanelIdentity): void {
     const open = this.#open.get(keyOf(identity));
     if (open?.panel.visible) return;
-    const column = this.#asideColumn(open);
+    const column = this.#sideColumn(open);
     if (open) open.panel.reveal(column, true);
     else this.#create(identity, column, true);
   }
 
-  /** Its panel lasts as long as the task, and does not come back after a reload. */
+  /** The form's panel lasts as long as the task, and is not restored after a reload. */
   openForm(task: FormTask): void {
     const panel = vscode.window.createWebviewPanel(
       'natter.form',
@@ -117,18 +117,18 @@ export class Panels implements vscode.Disposable {
     loadPage(panel.webview, this.extensionUri, 'devices');
   }
 
-  /** The conversation that the user is in, if they are in one. */
+  /** The conversation whose panel is active, if any. */
   get active(): PanelIdentity | undefined {
     return [...this.#open.values()].find(({ panel }) => panel.active)?.identity;
   }
 
-  /** Saves the drafts. The panels stay, for the editor to bring back. */
+  /** Saves the drafts. The panels stay open, for the editor to restore. */
   dispose(): void {
     this.#subscriptions.dispose();
     for (const { host } of this.#open.values()) host.dispose();
   }
 
-  #asideColumn(open: Open | undefined): vscode.ViewColumn {
+  #sideColumn(open: Open | undefined): vscode.ViewColumn {
     const active = vscode.window.tabGroups.activeTabGroup.viewColumn;
     return (
       [open, ...this.#open.values()]
@@ -143,13 +143,13 @@ export class Panels implements vscode.Disposable {
       CONVERSATION_VIEW,
       this.#title(identity),
       { viewColumn, preserveFocus },
-      // Switching tabs keeps the place in the history, and costs no reload.
+      // Switching tabs then keeps the scroll position, and does not reload the page.
       { retainContextWhenHidden: true },
     );
     return this.#attach(panel, identity);
   }
 
-  /** After a reload, the editor hands over a background tab only once it is shown. */
+  /** Closes the conversation's tab from before a reload: a background tab is restored only once it is shown. */
   #closeUnrestored(identity: PanelIdentity): void {
     const name = this.#name(identity);
     const isNamed = (label: string): boolean => label.replace(/ \(\d+\)$/, '') === name;
@@ -208,7 +208,7 @@ export class Panels implements vscode.Disposable {
     return unread > 0 && !this.isInView(identity) ? `${name} (${unread})` : name;
   }
 
-  /** With the account, if another one knows the same person. */
+  /** Adds the account to the name if another account knows the same person. */
   #name({ account, address }: PanelIdentity): string {
     const name = labelOf(this.directories.of(account), address);
     const isShared = this.directories.all.some(

@@ -1,4 +1,4 @@
-/** Blocking people, and seeing who they are. */
+/** Commands for blocking people and showing their profiles. */
 import * as vscode from 'vscode';
 import { NatterError } from '../../model/problem';
 import type { Directory } from '../../view/directory';
@@ -7,7 +7,7 @@ import { avatarUrl } from '../../view/people/pictures';
 import { handleOf } from '../../view/sign-in/choose-account';
 import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
-import { AMONG, pickPerson } from './pick-address';
+import { PICK_LISTS, pickPerson } from './pick-address';
 
 const REPORTS = new Map<string, 'spam' | 'abuse' | undefined>([
   [vscode.l10n.t('Block'), undefined],
@@ -19,9 +19,9 @@ const PEOPLE = {
   list: (directory: Directory): string[] =>
     [
       ...new Set([
-        ...AMONG.conversations.list(directory),
+        ...PICK_LISTS.conversations.list(directory),
         ...directory.requests,
-        ...AMONG.contacts.list(directory),
+        ...PICK_LISTS.contacts.list(directory),
       ]),
     ].filter((address) => !directory.rooms.has(address)),
   prompt: vscode.l10n.t('Pick someone'),
@@ -51,12 +51,12 @@ export function personCommands(context: CommandContext, panels: Panels): Command
     },
 
     async unblock(who, via) {
-      const among = {
+      const pickList = {
         list: ({ blocked }: Directory) => blocked,
         prompt: vscode.l10n.t('Pick someone'),
         none: vscode.l10n.t('You have blocked nobody'),
       };
-      const person = await pickPerson(context, vscode.l10n.t('Unblock'), { who, via }, among);
+      const person = await pickPerson(context, vscode.l10n.t('Unblock'), { who, via }, pickList);
       if (person) await handleOf(person.directory).unblock(person.address);
     },
 

@@ -12,7 +12,7 @@ import { accountIn, addressIn, textIn, type CommandContext } from '../command';
 import { iconUri } from '../icon';
 import { pickAccount } from '../sign-in/pick-account';
 
-/** Someone, as one of the user's accounts knows them. */
+/** A person or a room, with the account through which the user knows them. */
 export interface Person {
   directory: Directory;
   address: string;
@@ -20,7 +20,7 @@ export interface Person {
 
 type Choice = vscode.QuickPickItem & Person;
 
-export const AMONG = {
+export const PICK_LISTS = {
   contacts: {
     list: (directory: Directory): string[] =>
       [...directory.contacts.values()].sort(compareContacts).map(({ address }) => address),
@@ -36,9 +36,9 @@ export const AMONG = {
   everyone: {
     list: (directory: Directory): string[] => [
       ...new Set([
-        ...AMONG.conversations.list(directory),
+        ...PICK_LISTS.conversations.list(directory),
         ...wantedRooms(directory),
-        ...AMONG.contacts.list(directory),
+        ...PICK_LISTS.contacts.list(directory),
       ]),
     ],
     prompt: vscode.l10n.t('Pick a person or a room'),
@@ -66,12 +66,12 @@ export function toChoice({ icons }: CommandContext, person: Person): Choice {
   };
 }
 
-/** Whom a command is for: by its arguments or its row, and else by asking. */
+/** The person that a command is for: taken from its arguments or its tree row, or else picked by the user. */
 export async function pickPerson(
   context: CommandContext,
   title: string,
   { who, via }: { who: unknown; via: unknown },
-  { list, prompt, none } = AMONG.contacts,
+  { list, prompt, none } = PICK_LISTS.contacts,
 ): Promise<Person | undefined> {
   const address = addressIn(who);
   const account = textIn(via) ?? (typeof who === 'string' ? undefined : accountIn(who));
@@ -91,7 +91,7 @@ export async function pickPerson(
   });
 }
 
-/** The conversation that something is to go into: by a command's arguments, and else by asking. */
+/** The conversation to send something to: taken from a command's arguments, or else picked by the user. */
 export async function pickRecipient(
   context: CommandContext,
   title: string,
@@ -111,7 +111,7 @@ export async function pickRecipient(
   );
 }
 
-/** An address has several spellings, and one panel. */
+/** Normalises the address, so that all of its spellings open the same panel. */
 export async function panelOf(directory: Directory, address: string): Promise<PanelIdentity> {
   const { account, conversations } = directory;
   const isSettled = !account || conversations.has(address);
@@ -133,8 +133,10 @@ export function pickAddress(
 ): Promise<Person | undefined> {
   const known = accounts.flatMap((directory) => {
     const addresses = new Set([
-      ...(onlyContacts ? [] : [...AMONG.conversations.list(directory), ...wantedRooms(directory)]),
-      ...AMONG.contacts.list(directory),
+      ...(onlyContacts
+        ? []
+        : [...PICK_LISTS.conversations.list(directory), ...wantedRooms(directory)]),
+      ...PICK_LISTS.contacts.list(directory),
     ]);
     return [...addresses].map((address) => toChoice(context, { directory, address }));
   });
@@ -144,12 +146,12 @@ export function pickAddress(
   picker.placeholder = vscode.l10n.t('Pick a contact, or type an address like ana@example.org');
   picker.matchOnDescription = true;
   picker.items = known;
-  const readTyped = (): { typed: Person[]; complaint?: string } => {
+  const readTyped = (): { typed: Person[]; errorText?: string } => {
     try {
       const address = contactAddress(picker.value).toString();
       return { typed: accounts.map((directory) => ({ directory, address })) };
     } catch (error) {
-      return { typed: [], complaint: plain(toProblem(error).message) };
+      return { typed: [], errorText: plain(toProblem(error).message) };
     }
   };
 
@@ -157,7 +159,7 @@ export function pickAddress(
     const isListed = ({ directory, address }: Person): boolean =>
       address === picker.value &&
       known.some((choice) => choice.directory === directory && choice.address === address);
-    // No name as its label: the picker ranks by that, and a contact who matches should come first.
+    // The label is not the address, since the picker ranks by label and a matching contact should come first.
     const typed = readTyped()
       .typed.filter((person) => !isListed(person))
       .map((person) => ({
@@ -175,7 +177,7 @@ export function pickAddress(
     picker.onDidAccept(() => {
       const person = picker.selectedItems[0] ?? readTyped().typed[0];
       if (!person) {
-        picker.title = readTyped().complaint;
+        picker.title = readTyped().errorText;
         return;
       }
       resolve(person);

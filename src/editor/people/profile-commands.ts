@@ -13,7 +13,7 @@ import { pickAccount } from '../sign-in/pick-account';
 
 const AVAILABILITIES: OwnStatus['availability'][] = ['online', 'away', 'dnd'];
 
-/** How the user appears to others. */
+/** Commands for the user's status, nickname and avatar. */
 export function profileCommands(context: CommandContext): Commands {
   const accountFor = (title: string, row: unknown, via: unknown): Promise<Directory | undefined> =>
     pickAccount(context, title, { account: textIn(via) ?? accountRowIn(row) });

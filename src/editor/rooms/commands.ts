@@ -1,4 +1,4 @@
-/** What anyone may do about a room. */
+/** The room commands that need no moderator's rights. */
 import * as vscode from 'vscode';
 import { NatterError } from '../../model/problem';
 import { contactAddress } from '../../stanza/addresses/typed-address';
@@ -121,7 +121,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
       await handle.answerInvitation(id, accept === true);
     },
 
-    /** For an `xmpp:` link in a message. Joining shows the user to the room, so it is confirmed. */
+    /** For an `xmpp:` link in a message. Joining reveals the user to the room, so it needs confirmation. */
     async openLink(link, via) {
       const directory = await pickAccount(context, vscode.l10n.t('Open Link'), {
         account: textIn(via),

@@ -14,7 +14,7 @@ interface Choice extends vscode.QuickPickItem {
   target: string;
 }
 
-/** Lists the server's rooms as soon as it has them, and takes any address or link meanwhile. */
+/** Lists the server's rooms once they have loaded, and accepts any address or link meanwhile. */
 export function pickRoomToJoin(directory: Directory): Promise<string | undefined> {
   const listing = handleOf(directory).listRooms();
   const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
@@ -47,7 +47,7 @@ export function pickRoomToJoin(directory: Directory): Promise<string | undefined
           alwaysShow: true,
         });
     } catch {
-      // It is a word to search for.
+      // The text is not an address, so it only filters the list.
     }
     picker.items = [...typed, ...choices.sort((a, b) => compareNames(a.label, b.label))];
   }
@@ -79,7 +79,7 @@ export function pickRoomToJoin(directory: Directory): Promise<string | undefined
   });
 }
 
-/** Asks for whatever the room turns out to need. Gives its address, or nothing if the user gives up. */
+/** Prompts for whatever the room requires. Returns its address, or `undefined` if the user cancels. */
 export async function joinRoom(
   directory: Directory,
   target: string,
@@ -101,16 +101,16 @@ export async function joinRoom(
           title: TITLE,
           prompt: vscode.l10n.t('Your nickname in the room'),
           value: options.nick,
-          complaint: message,
+          errorText: message,
         });
         if (options.nick === undefined) return undefined;
       } else if (code === 'room-password') {
-        const complaint = options.password === undefined ? undefined : message;
+        const errorText = options.password === undefined ? undefined : message;
         options.password = await ask({
           title: TITLE,
-          prompt: complaint ? vscode.l10n.t("The room's password") : message,
+          prompt: errorText ? vscode.l10n.t("The room's password") : message,
           password: true,
-          complaint,
+          errorText,
         });
         if (options.password === undefined) return undefined;
       } else if (code === 'no-room' && options.mustExist) {

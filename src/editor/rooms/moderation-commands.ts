@@ -1,4 +1,4 @@
-/** What a room's moderators, admins and owners do. */
+/** Commands for a room's moderators, admins and owners. */
 import * as vscode from 'vscode';
 import { compareNames } from '../../model/l10n';
 import { NatterError } from '../../model/problem';

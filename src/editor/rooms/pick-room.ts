@@ -15,7 +15,7 @@ export interface PickedRoom {
   room: Room;
 }
 
-/** `command` is the name of one in `commandsFor`; without it, any room will do. */
+/** `command`, a name from `commandsFor`, limits the choice to the rooms where that command applies. */
 export type PickRoom = (
   title: string,
   who: unknown,
@@ -23,7 +23,7 @@ export type PickRoom = (
   command?: string,
 ) => Promise<PickedRoom | undefined>;
 
-/** A room is given, or is the one that the user is looking at, or else is asked for. */
+/** Uses the room in the arguments, or else that of the active panel, or else asks the user. */
 export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
   return async (title, who, via, name) => {
     const list = ({ rooms }: Directory): string[] =>
@@ -34,7 +34,7 @@ export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
         .map(({ address }) => address);
     const { active } = panels;
     const isAtOne = active && list(context.directories.of(active.account)).includes(active.address);
-    const among = {
+    const pickList = {
       list,
       prompt: vscode.l10n.t('Pick a room'),
       none: vscode.l10n.t('There is no room in which you may do this'),
@@ -43,7 +43,7 @@ export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
       context,
       title,
       { who: addressIn(who) === undefined && isAtOne ? active : who, via },
-      among,
+      pickList,
     );
     if (!person) return undefined;
     const { directory, address } = person;

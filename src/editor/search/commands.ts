@@ -15,7 +15,7 @@ import { STAY_OPEN } from '../ask';
 import { textIn, type CommandContext, type Commands } from '../command';
 import { copyOut } from '../files/copy-out';
 import type { Panels } from '../panel/panels';
-import { AMONG, pickPerson } from '../people/pick-address';
+import { PICK_LISTS, pickPerson } from '../people/pick-address';
 
 const PAGE = 50;
 const TITLE = vscode.l10n.t('Search Messages');
@@ -38,11 +38,11 @@ function pickHit(directories: Directory[], last: { text: string }): Promise<Hit 
     // Otherwise the list is sorted again, by how its labels match the text.
     sortByLabel: false,
   });
-  let turn = 0;
+  let lastId = 0;
   let searching = Promise.resolve();
 
   async function search(limit: number): Promise<void> {
-    const [text, own] = [(last.text = picker.value), ++turn];
+    const [text, searchId] = [(last.text = picker.value), ++lastId];
     picker.busy = true;
     const items: Choice[] = await searchAll(directories, text, { limit, searcher }).then(
       (hits) => [
@@ -60,7 +60,7 @@ function pickHit(directories: Directory[], last: { text: string }): Promise<Hit 
       ],
       (error: unknown) => [{ label: `$(error) ${plain(toProblem(error).message)}` }],
     );
-    if (own !== turn) return;
+    if (searchId !== lastId) return;
     picker.busy = false;
     picker.items = items.map((item) => ({ ...item, alwaysShow: true }));
     if (limit > PAGE) picker.activeItems = picker.items.slice(limit - PAGE, limit - PAGE + 1);
@@ -79,7 +79,7 @@ function pickHit(directories: Directory[], last: { text: string }): Promise<Hit 
       picker.hide();
     });
     picker.onDidHide(() => {
-      turn++;
+      lastId++;
       resolve(undefined);
       picker.dispose();
     });
@@ -114,14 +114,14 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
 
     find: () => panels.active && panels.open(panels.active).find(),
 
-    /** For a mark in the editor. */
+    /** For the CodeLens above code that was discussed. */
     showMessage: (address, id, account) =>
       panels.openBeside({ account: String(account), address: String(address) }).goTo(String(id)),
 
     async exportConversation(who, given, via) {
       const title = vscode.l10n.t('Export Conversation');
       const which = { who: who ?? panels.active, via };
-      const person = await pickPerson(context, title, which, AMONG.conversations);
+      const person = await pickPerson(context, title, which, PICK_LISTS.conversations);
       if (!person) return;
       const { directory, address } = person;
       const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
@@ -133,7 +133,7 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
         const stop = new AbortController();
         token.onCancellationRequested(() => stop.abort());
         const pages = exportConversation(directory, handleOf(directory), address, format);
-        // Written aside first, so that a failure leaves whatever was there.
+        // Writes to a temporary file first, so that a failure leaves the target as it was.
         const { path } = await outgoingCopy(title, (file) =>
           writeFile(file, pages, { mode: 0o600, signal: stop.signal }),
         ).catch((error: unknown) => {

@@ -16,7 +16,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
   const named = (argument: unknown): string | undefined =>
     textIn(argument) ?? accountRowIn(argument);
 
-  /** Those that are signed out count too, since their history is still here. */
+  /** Accounts that are signed out are offered too, since their history is still on disk. */
   async function pickToRemove(given: string | undefined): Promise<string | undefined> {
     await directories.settled;
     const { accounts, signedOut, problem } = directories.state;
@@ -50,7 +50,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       ({ address, problem }) => problem?.code === code && address === (account ?? address),
     ) ?? {};
 
-  /** Deleting the history waits for the server to withdraw the device. */
+  /** Shows progress, since deleting the history waits for the server to withdraw the encryption device. */
   function remove(address: string, deleteHistory: boolean): Thenable<void> {
     const title = plain(vscode.l10n.t('Removing {0}', address));
     return vscode.window.withProgress({ location: vscode.ProgressLocation.Window, title }, () =>
@@ -117,7 +117,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
     async reviewRemoteSettings(which) {
       await directories.settled;
       const title = vscode.l10n.t('Review Remote Settings');
-      // After a first sign-in that failed on a value that was ignored, there is no account to pick.
+      // If a first sign-in failed because a remote value was ignored, there is no account to pick yet.
       const address =
         named(which) ??
         (directories.all.length > 0

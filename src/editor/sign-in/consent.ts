@@ -1,4 +1,4 @@
-/** What only the user may decide on the way to a login. */
+/** The prompts for decisions during sign-in that only the user may make. */
 import * as vscode from 'vscode';
 import type { Problem } from '../../model/problem';
 import { plain } from '../../view/plain-text';
@@ -15,7 +15,7 @@ export async function askAboutRemote(thisWindow: ThisWindow, address: string): P
     return false;
   }
   const { ids, message, detail } = remoteQuestion(address, values);
-  // Enter presses the first.
+  // Enter presses the first button, so the safe choice comes first.
   const [ignore, use] = [vscode.l10n.t('Ignore Them'), vscode.l10n.t('Use Them')];
   const choice = await vscode.window.showWarningMessage(
     message,
@@ -33,7 +33,7 @@ export async function askToAllowPlain(address: string, { message }: Problem): Pr
   );
   const question = plain(vscode.l10n.t('Send the password of {0} itself?', address));
   const detail = `${plain(message)}\n\n${advice}`;
-  // Enter presses the first, and the user may just have pressed it after their password.
+  // Enter presses the first button, and the user may just have pressed Enter after their password.
   const [keep, send] = [vscode.l10n.t('Do Not Send'), vscode.l10n.t('Send Password')];
   const choice = await vscode.window.showWarningMessage(
     question,
@@ -53,7 +53,7 @@ export async function askAboutBinding(
   );
   const question = plain(vscode.l10n.t('Sign in as {0} without channel binding?', address));
   const detail = `${plain(message)}\n\n${advice}`;
-  // Enter presses the first.
+  // Enter presses the first button, so the safe choice comes first.
   const [again, go] = [vscode.l10n.t('Try Again'), vscode.l10n.t('Sign In Anyway')];
   const choice = await vscode.window.showWarningMessage(
     question,

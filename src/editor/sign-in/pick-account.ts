@@ -6,7 +6,7 @@ import { describeStatus } from '../../view/sign-in/status';
 import { STAY_OPEN } from '../ask';
 import type { CommandContext } from '../command';
 
-/** Asks only if several are possible. Resolves with `undefined` if the user cancels. */
+/** Asks only if several accounts are possible. Resolves with `undefined` if the user cancels. */
 export async function pickAccount(
   { directories }: CommandContext,
   title: string,

@@ -46,7 +46,7 @@ export async function signIn(
       allowNewDevice,
     });
     directories.signingIn = false;
-    // The answer was for the server that was met then.
+    // Consent applies to one attempt only, since the next may reach another server.
     allowPlain = allowUnbound = false;
     if (!problem) return true;
     if (problem.code === 'closed') return false;
@@ -92,18 +92,18 @@ export function askForAddress(
   });
 }
 
-function askForPassword(address: string, complaint?: string): Promise<string | undefined> {
+function askForPassword(address: string, errorText?: string): Promise<string | undefined> {
   const prompt = vscode.l10n.t('The password for {0}', address);
   return ask({
     title: TITLE,
     prompt,
     placeholder: vscode.l10n.t('Password'),
     password: true,
-    complaint,
+    errorText,
   });
 }
 
-/** Twice, since a slip would lock the user out. */
+/** Asks twice, since a typo would lock the user out. */
 export async function askForNewPassword(
   title: string,
   address: string,
@@ -157,7 +157,7 @@ async function offerRetry(problem: Problem, retry: () => Promise<unknown>): Prom
 
 export async function askToTrust({ message, certificate }: Problem): Promise<boolean> {
   if (!certificate) return false;
-  // The window that found the problem may speak another language.
+  // The window that found the problem may use another language.
   const advice = message.endsWith(trustAdvice()) ? [trustAdvice()] : [];
   const summary = message.replace(trustAdvice(), '').trimEnd();
   const expires = new Date(certificate.expires).toLocaleString(language(), {

@@ -6,7 +6,7 @@ import { commandsFor } from '../../view/rooms/actions';
 import { describeAll, describeStatus, type Remedy } from '../../view/sign-in/status';
 import { setContext } from '../context';
 
-/** Shows the state of the connections, and says so once when one needs the user. */
+/** Shows the state of the connections, and notifies once when one of them needs the user to act. */
 export function showStatus(directories: Directories): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('natter.status', vscode.StatusBarAlignment.Right);
   item.name = 'Natter';
@@ -20,7 +20,7 @@ export function showStatus(directories: Directories): vscode.Disposable {
     const stuck = (state.problem && status ? [status] : all.map(describeStatus)).filter(
       (one) => one.stuck,
     );
-    // Each window finds its own problem, but all of them hear of an account's.
+    // A window's own problem is shown there. All windows see an account's, so only the last used one shows it.
     const mayTell = state.problem
       ? state.problem.code !== 'storage' || all.length > 0
       : state.isLastUsed;

@@ -12,7 +12,7 @@ import { setContext } from '../context';
 import { iconUri } from '../icon';
 import { tooltipFor } from '../sign-in/status-bar';
 
-/** The editor draws a tree only after 200 ms without a change, so quicker ones would freeze it. */
+/** The editor redraws a tree only after 200 ms without a change, so more frequent changes would freeze it. */
 const REDRAW_GAP_MS = 300;
 
 /** A row can be coloured only as a decorated resource. */
@@ -42,7 +42,7 @@ export function showTree(directories: Directories, icons: Icons): vscode.Disposa
     const { unread, all } = directories;
     const status = describeAll(directories);
     const only = all.length === 1 ? all[0] : undefined;
-    // Catching up is mostly over in a blink, and a line that came and went would shift the rows.
+    // Catching up is usually brief, and a message that appears and disappears would shift the rows.
     const isFetching = all.some(({ sync }) => sync.phase === 'history');
     const notice = status?.notice ?? (isFetching ? status?.history : undefined);
     const tooltip =
@@ -56,7 +56,7 @@ export function showTree(directories: Directories, icons: Icons): vscode.Disposa
       'natter.empty',
       only?.loaded && only.contacts.size + only.conversations.size + wantedRooms(only).length === 0,
     );
-    // Out of view nothing is clicked, so nothing need be compared.
+    // A hidden tree cannot be clicked, so all of it is redrawn without comparing.
     for (const part of view.visible ? drawn.takeStale() : [drawn.forget()]) changed.fire(part);
   }
 
