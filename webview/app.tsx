@@ -6,8 +6,8 @@ import { Button, Icon, type TextAreaHandle } from './controls';
 import { Header } from './header';
 import { MessageList } from './history/message-list';
 import { moveFocus } from './history/scrolling';
-import { listen, post, remember } from './host';
-import { gist } from './messages/names';
+import { listen, post, saveState } from './host';
+import { summaryOf } from './messages/names';
 import { avatarStyles } from './people/avatar';
 import { MessagePopup } from './popup';
 import { OccupantList } from './rooms/occupant-list';
@@ -15,7 +15,7 @@ import { FindBar } from './search/find-bar';
 import { Composer } from './sending/composer';
 import { INITIAL, isOnlyAlerts, reduce } from './state';
 
-/** In a panel this wide, the occupants are shown until the user says otherwise. */
+/** In a panel at least this wide, the list of occupants is shown by default. */
 const WIDE_PX = 720;
 
 export function App(): VNode {
@@ -29,19 +29,19 @@ export function App(): VNode {
   const style = useMemo(() => avatarStyles(state), [state.avatars, state.occupantAvatars]);
 
   useLayoutEffect(() => {
-    // When the editor gives the panel the focus, that is for writing.
+    // When the editor focuses the panel, the cursor goes to the composer.
     window.addEventListener('focus', () => {
       if (document.activeElement === document.body) box.current?.focus();
     });
     const stop = listen((message) => {
-      if (message.kind === 'identity') remember(message.identity);
+      if (message.kind === 'identity') saveState(message.identity);
       dispatch(message);
     });
     post({ kind: 'ready' });
     return stop;
   }, []);
 
-  /** Straight to the latest message in view, past every link and button above it. */
+  /** Moves the focus to the last visible message, skipping the links and buttons in between. */
   const toHistory = (): boolean => list.current !== null && moveFocus(list.current, 'ArrowUp');
 
   function closeFind(): void {
@@ -49,7 +49,7 @@ export function App(): VNode {
     box.current?.focus();
   }
 
-  /** The draft stays, in case the server takes no file either. */
+  /** The draft is kept, in case the server refuses the file too. */
   function sendAsFile(): void {
     post({
       kind: 'file',
@@ -129,7 +129,7 @@ export function App(): VNode {
         {arrival && (
           <p
             key={arrival.id}
-          >{`${splitOccupant(arrival.from)[1] ?? header?.name ?? ''}: ${gist(arrival)}`}</p>
+          >{`${splitOccupant(arrival.from)[1] ?? header?.name ?? ''}: ${summaryOf(arrival)}`}</p>
         )}
       </div>
     </main>

@@ -115,7 +115,7 @@ export function Icon({ name }: { name: string }): VNode {
   return <span class={`codicon codicon-${name}`} aria-hidden="true" />;
 }
 
-/** The toolkit's controls all say what they hold in the same way. */
+/** All of the toolkit's controls expose their value in the same way. */
 function valueOf(event: Event): { value: string; checked: boolean } {
   return event.currentTarget as unknown as { value: string; checked: boolean };
 }
@@ -183,7 +183,7 @@ export function Dropdown({ label, options, value, onChange }: DropdownProps): Co
   );
 }
 
-/** Lighter than the toolkit's, for what a page may have hundreds of. */
+/** Cheaper than the toolkit's button, since a page may have hundreds of these. */
 export function IconButton({
   icon,
   label,

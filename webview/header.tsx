@@ -20,7 +20,7 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
   const line = [detail, account && t('You are {0}', account)].filter(Boolean).join(' · ');
   return (
     <header class="header">
-      <Avatar avatarLook={avatars?.theirs} />
+      <Avatar avatar={avatars?.theirs} />
       <div class="who">
         <h1 class={isContact ? '' : 'stranger'}>
           <bdi>{name}</bdi>{' '}

@@ -16,8 +16,8 @@ export function post(message: FromPanel | FromFormPanel | FromDevicesPanel): voi
   api.postMessage(message);
 }
 
-/** What the editor gives back to the host when it restores this panel. */
-export function remember(identity: PanelIdentity): void {
+/** Saves the state that the editor passes back to the host when it restores this panel. */
+export function saveState(identity: PanelIdentity): void {
   api.setState(identity);
 }
 

@@ -13,16 +13,16 @@ interface FloatingProps {
   at: Point;
   role: 'menu' | 'dialog';
   label: string;
-  /** How many buttons Up and Down go past. */
+  /** How many buttons Up and Down move by. */
   columns: number;
   onClose: () => void;
   children: ComponentChildren;
 }
 
-/** It stays inside the panel, takes the focus, and gives that back when it closes. */
+/** A popup that stays inside the panel, takes the focus, and returns the focus when it closes. */
 function Floating({ at, role, label, columns, onClose, children }: FloatingProps): VNode {
   const ref = useRef<HTMLDivElement>(null);
-  const stops = (): HTMLElement[] => [
+  const focusable = (): HTMLElement[] => [
     ...(ref.current?.querySelectorAll<HTMLElement>('input, button') ?? []),
   ];
 
@@ -33,7 +33,7 @@ function Floating({ at, role, label, columns, onClose, children }: FloatingProps
     element.style.left = within(at.x, element.offsetWidth, window.innerWidth);
     element.style.top = within(at.y, element.offsetHeight, window.innerHeight);
     const before = document.activeElement as HTMLElement | null;
-    stops()[0]?.focus();
+    focusable()[0]?.focus();
     const onPress = ({ target }: Event): void => {
       if (!element.contains(target as Node)) onClose();
     };
@@ -46,7 +46,7 @@ function Floating({ at, role, label, columns, onClose, children }: FloatingProps
   }, [at]);
 
   function onKeyDown(event: KeyboardEvent): void {
-    const all = stops();
+    const all = focusable();
     const index = all.indexOf(document.activeElement as HTMLElement);
     const isTyping = all[index] instanceof HTMLInputElement;
     const sideways = isTyping ? undefined : { ArrowLeft: -1, ArrowRight: 1 }[event.key];

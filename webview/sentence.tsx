@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 
-/** Fills a translated sentence's placeholders with names, which cannot reorder the words around them. */
+/** Fills a translated sentence's placeholders with names, isolated so that they cannot reorder the sentence. */
 export function withNames(sentence: string, ...names: string[]): ComponentChildren {
   return sentence
     .split(/\{(\d)\}/)

@@ -5,8 +5,8 @@ import { EMPTY_ROOM, withOccupantChanges, type RoomPeople } from '../src/model/r
 import type { ToPanel } from '../src/view/panel/requests';
 import { changed, EMPTY, extended, refreshed } from './history/timeline';
 
-/** What the composer's text is for, if not a plain new message. */
-export interface Aim {
+/** The message that the composer's text edits, replies to, or continues the thread of. */
+export interface ComposerTarget {
   kind: 'edit' | 'thread' | 'reply';
   message: ChatMessage;
 }
@@ -34,30 +34,30 @@ export interface State {
   isFinding?: boolean;
   header?: Header;
   avatars?: { theirs: AvatarLook; own: AvatarLook };
-  /** In a room: who is there, and the faces of those who have been in view. */
+  /** In a room: who is there, and the avatars of those who have been in view. */
   roomPeople: RoomPeople;
   occupantAvatars: ReadonlyMap<string, AvatarLook>;
   banner?: Banner;
   syncing?: boolean;
-  aim?: Aim;
+  target?: ComposerTarget;
   error?: string;
   /** The error is that the composer's text is too large for a message. */
   isTooLarge?: boolean;
-  /** The first page has come, and the account can be written to. */
+  /** The first page has arrived, and the user can write. */
   started: boolean;
   inView: boolean;
   page: Page;
-  /** Counts the times that the page was replaced whole, and so must be scrolled afresh. */
+  /** Incremented each time the whole page is replaced, which resets the scroll position. */
   generation: number;
-  /** The message above which the unread divider stands. */
+  /** The id of the message that has the unread divider above it. */
   firstUnread?: string;
-  /** Where a fresh page opens; the end, if absent. */
+  /** The id of the message that a new page scrolls to. If absent, it scrolls to the end. */
   openAt?: string;
-  /** The view is at the very end, and moves with new messages. */
+  /** The list is scrolled to the very end, and scrolls with new messages. */
   following: boolean;
   /** Messages have come since the user last looked at the end. */
   missed: boolean;
-  /** The newest arrival, for screen readers. */
+  /** The newest incoming message, for screen readers. */
   arrival?: ChatMessage;
 }
 
@@ -66,7 +66,7 @@ export type Action =
   | { kind: 'scrolled'; following: boolean }
   | { kind: 'sending' | 'close-find' }
   | { kind: 'popup'; popup?: Popup }
-  | { kind: 'aim'; aim?: Aim };
+  | { kind: 'aim'; target?: ComposerTarget };
 
 export const INITIAL: State = {
   locale: 'en',
@@ -123,8 +123,8 @@ export function reduce(state: State, action: Action): State {
     }
     case 'compose': {
       const { replyTo: message } = action;
-      const kept = state.aim?.kind === 'edit' ? undefined : state.aim;
-      return { ...state, aim: message?.isReferable ? { kind: 'reply', message } : kept };
+      const kept = state.target?.kind === 'edit' ? undefined : state.target;
+      return { ...state, target: message?.isReferable ? { kind: 'reply', message } : kept };
     }
     case 'open-find':
       return { ...state, isFinding: true };
@@ -152,7 +152,7 @@ export function reduce(state: State, action: Action): State {
       );
     }
     case 'header': {
-      // A room's past could not be had while the user was out of it.
+      // A room's older history could not be fetched while the user was out of the room.
       const { room } = action.header;
       const isBack = room?.state === 'joined' && room.hasOlder && state.page.messages.length > 0;
       return {
@@ -170,7 +170,7 @@ export function reduce(state: State, action: Action): State {
     case 'avatars':
       return { ...state, avatars: action };
     case 'aim':
-      return { ...state, aim: action.aim };
+      return { ...state, target: action.target };
     case 'view':
       return {
         ...state,
@@ -185,8 +185,8 @@ export function reduce(state: State, action: Action): State {
       return same ? state : { ...state, following: action.following, missed };
     }
     case 'sending':
-      return { ...state, error: undefined, firstUnread: undefined, aim: undefined };
-    // These are for one part of the page, which listens for itself.
+      return { ...state, error: undefined, firstUnread: undefined, target: undefined };
+    // Each of these is handled by a component that has its own listener.
     case 'focus':
     case 'taken':
     case 'located':
@@ -213,7 +213,7 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
   return {
     ...state,
     page,
-    // Reading out all that is said in a busy channel would drown everything else.
+    // Announcing every message of a busy room would overwhelm a screen reader.
     arrival:
       unread.findLast(
         (one) => one.mentionsMe ?? (state.header?.room?.notify ?? 'always') === 'always',
@@ -234,13 +234,13 @@ export function isEditable({
   return direction === 'out' && body !== '' && !invitation && !file && !files && !call;
 }
 
-/** The one that Up edits. */
+/** The message that the Up key edits. */
 export function lastOwnMessage({ page }: State): ChatMessage | undefined {
   const last = page.messages.findLast(({ direction }) => direction === 'out');
   return last && !page.hasNewer && isEditable(last) ? last : undefined;
 }
 
-/** A headline is an alert, so a conversation of nothing else has nobody to answer. */
+/** Headlines are alerts, so a conversation that has only headlines takes no reply. */
 export function isOnlyAlerts({ page, header }: State): boolean {
   return (
     !header?.isContact &&

@@ -4,12 +4,12 @@ import { post } from '../host';
 
 export interface CodeAction {
   title: string;
-  /** Without one, its title is on its button. */
+  /** Without an icon, the button shows the title. */
   icon?: string;
   run: () => void;
 }
 
-/** What can be done with a block of the message with this id. The first is the likeliest. */
+/** The actions for a code block of the message with this id, the most likely first. */
 export function codeActions(id: string, { index, text, language, source }: Code): CodeAction[] {
   const onText = (action: 'copy' | 'insert' | 'open' | 'patch') => () =>
     post({ kind: 'text', action, text, language });

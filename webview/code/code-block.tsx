@@ -14,10 +14,10 @@ import { withPlaces, type Paths } from './places';
 const LONG = 20;
 
 interface Props {
-  /** Of its message. */
+  /** The id of the block's message. */
   id: string;
   code: Code;
-  /** Its opening line, which may say more than the language. */
+  /** The block's opening line, which may hold more than the language. */
   fence: string;
   permalink: string | undefined;
   paths: Paths;
@@ -29,7 +29,7 @@ const LINE_KINDS: [RegExp, string][] = [
   [/^-/, 'hljs-deletion'],
 ];
 
-/** The highlighter takes any `===` in a line for a heading. */
+/** Colours a patch without the highlighter, which mistakes any line with `===` for a heading. */
 function patchLines(text: string): ComponentChildren {
   if (text.length > LIMITS.highlightedCharacters) return text;
   return text.split(/(?<=\n)/).map((line) => {
@@ -61,11 +61,11 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
   const { text, source, index } = code;
   const { length } = text.split('\n');
   const actions = codeActions(id, code);
-  const worded = actions.filter(({ icon }) => !icon);
+  const textButtons = actions.filter(({ icon }) => !icon);
   const origin = source && shortOrigin(source);
   const isPatch = looksLikePatch(text);
   const highlighted = useHighlighted(text, isPatch ? '' : code.language);
-  // In a stack trace the links matter more than the colours, which would cut them up.
+  // In a stack trace, links matter more than syntax colours, which would split them.
   const linked = source || isPatch ? text : withPlaces(text, paths);
 
   return (
@@ -93,7 +93,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
       >
         <code>{isPatch ? patchLines(text) : linked === text ? highlighted : linked}</code>
       </pre>
-      {(length > LONG || worded.length > 0) && (
+      {(length > LONG || textButtons.length > 0) && (
         <div class="code-foot">
           {length > LONG && (
             <button
@@ -104,7 +104,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
               {isUnfolded ? t('Show less') : t('Show all {0} lines', length)}
             </button>
           )}
-          {worded.map(({ title, run }) => (
+          {textButtons.map(({ title, run }) => (
             <button class="link" onClick={run}>
               {title}
             </button>

@@ -1,4 +1,4 @@
-/** The entry of dist/highlighter.js, which a panel loads when it first shows a block of code. */
+/** The entry point of dist/highlighter.js, which a panel loads when it first shows a block of code. */
 import { common, createLowlight } from 'lowlight';
 import type { Highlight } from './highlighting';
 

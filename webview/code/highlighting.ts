@@ -32,7 +32,7 @@ function drawn({ value, properties, children = [] }: Token): ComponentChildren {
   );
 }
 
-/** The plain code, until the colours can be had. */
+/** Returns the plain code until the highlighter has loaded. */
 export function useHighlighted(code: string, language: string): ComponentChildren {
   const isWorthIt = language !== '' && code.length <= LIMITS.highlightedCharacters;
   const [highlight, setHighlight] = useState(() => loaded);

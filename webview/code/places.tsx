@@ -7,23 +7,23 @@ import { listen, post } from '../host';
 export type Paths = ReadonlySet<string>;
 
 const NONE: Paths = new Set();
-const unasked = new Set<string>();
+const pendingPaths = new Set<string>();
 
-/** A page's messages are drawn together, and ask together. */
+/** Batches the paths of all messages that render together into one request. */
 function ask(paths: string[]): void {
-  if (unasked.size === 0) {
+  if (pendingPaths.size === 0) {
     setTimeout(() => {
-      post({ kind: 'locate', paths: [...unasked] });
-      unasked.clear();
+      post({ kind: 'locate', paths: [...pendingPaths] });
+      pendingPaths.clear();
     });
   }
-  for (const path of paths) unasked.add(path);
+  for (const path of paths) pendingPaths.add(path);
 }
 
 export function useKnownPaths(text: string): Paths {
   const [known, setKnown] = useState(NONE);
   useEffect(() => {
-    const paths = findLocations(text).flatMap((readings) => readings.map(({ path }) => path));
+    const paths = findLocations(text).flatMap((candidates) => candidates.map(({ path }) => path));
     if (paths.length === 0) return undefined;
     ask(paths);
     return listen((message) => {
@@ -35,11 +35,11 @@ export function useKnownPaths(text: string): Paths {
   return known;
 }
 
-/** The text itself if it names no place that is known. */
+/** Turns known file positions into links. Returns the same string if there are none. */
 export function withPlaces(text: string, known: Paths): ComponentChildren {
   let done = 0;
-  const pieces = (known.size > 0 ? findLocations(text) : []).flatMap((readings) => {
-    const found = readings.find(({ path }) => known.has(path));
+  const pieces = (known.size > 0 ? findLocations(text) : []).flatMap((candidates) => {
+    const found = candidates.find(({ path }) => known.has(path));
     if (!found) return [];
     const { path, line, column, start, end } = found;
     return [

@@ -1,11 +1,11 @@
-/** What the panel says of how a message came: a lock for what was encrypted, and an open one for what was not. */
+/** Shows whether a message was encrypted, with a closed or an open lock icon. */
 import type { VNode } from 'preact';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, Protection } from '../../src/model/messages/chat';
 import { Icon } from '../controls';
 
-/** One heading, with its lock, may stand for both. */
-export function haveSameLock(a: Protection, b: Protection): boolean {
+/** Whether two messages can share one heading, and so one lock icon. */
+export function haveSameProtection(a: Protection, b: Protection): boolean {
   return (
     a.encryption === b.encryption &&
     a.hasClearReferences === b.hasClearReferences &&
@@ -14,7 +14,7 @@ export function haveSameLock(a: Protection, b: Protection): boolean {
   );
 }
 
-function describeLock({ encryptedBy, hasClearReferences }: Protection): string {
+function describeEncryption({ encryptedBy, hasClearReferences }: Protection): string {
   const who = !encryptedBy
     ? t('Encrypted end to end.')
     : encryptedBy.isVerified
@@ -37,7 +37,7 @@ export function EncryptionTag({
   if (encryption === 'omemo') {
     const label = encryptedBy?.isVerified ? t('Encrypted and verified') : t('Encrypted');
     return (
-      <span class="tag" role="img" aria-label={label} title={describeLock(message)}>
+      <span class="tag" role="img" aria-label={label} title={describeEncryption(message)}>
         <Icon name="lock" />
         {encryptedBy?.isVerified && <Icon name="verified" />}
       </span>
@@ -54,7 +54,7 @@ export function EncryptionTag({
   );
 }
 
-/** Marks a part of an encrypted message that its lock does not cover. */
+/** Marks a part of an encrypted message that was not itself encrypted. */
 export function InClear({ what }: { what: string }): VNode {
   return (
     <span class="in-clear" role="img" aria-label={what} title={what}>

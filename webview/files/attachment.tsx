@@ -10,7 +10,7 @@ import { listen, post } from '../host';
 import { Caption } from '../messages/text';
 
 interface Props<File> {
-  /** The message's. */
+  /** The id of the file's message. */
   id: string;
   file: File;
 }
@@ -51,7 +51,7 @@ function Card({ id, file, caption }: Props<SharedFile> & { caption: string | und
   );
 }
 
-/** A picture has its box before it comes, so that nothing moves when it does. */
+/** The picture's space is reserved before it loads, so that the layout does not shift. */
 function Picture({ id, file: { url, name } }: Props<Attachment>): VNode {
   const ref = useRef<HTMLDivElement>(null);
   const [result, setResult] = useState<PictureResult>();
@@ -112,7 +112,7 @@ function FileBar({ id, file }: Props<SharedFile>): VNode {
       {url === undefined ? (
         label
       ) : /^aesgcm:/i.test(url) ? (
-        // Its link holds its key, so no browser gets it.
+        // An `aesgcm:` link contains the file's key, so it is never passed to a browser.
         <button class="link" onClick={save}>
           {label}
         </button>

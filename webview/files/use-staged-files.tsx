@@ -7,25 +7,25 @@ import { listen, post } from '../host';
 
 interface Staged {
   rows: VNode[];
-  /** Sends them, and gives whether there were any. */
+  /** Sends the staged files, and returns whether there were any. */
   send: () => boolean;
 }
 
-/** Files that were pasted or dropped. They wait for Enter, since either can be a slip. */
-export function useStagedFiles(complain: (text: string) => void, onStaged: () => void): Staged {
+/** Files that were pasted or dropped. They are sent only on Enter, since either can be a mistake. */
+export function useStagedFiles(showError: (text: string) => void, onStaged: () => void): Staged {
   const [files, setFiles] = useState<File[]>([]);
 
   useEffect(() => {
     function take(event: Event, data: DataTransfer | null): void {
       const given = [...(data?.files ?? [])];
-      // Copied cells or slides come with a picture of themselves, which is not what is meant.
+      // Copied cells or slides come with a picture of themselves, but the user wants their text.
       if (given.length === 0 || (event.type === 'paste' && data?.types.includes('text/plain')))
         return;
       event.preventDefault();
       for (const file of given) {
         const { name, size } = file;
         if (size > LIMITS.droppedFileBytes) {
-          complain(
+          showError(
             t(
               '{0} is over {1}. Use Attach File for it.',
               name,
@@ -48,7 +48,7 @@ export function useStagedFiles(complain: (text: string) => void, onStaged: () =>
     return listen((message) => {
       if (message.kind !== 'file-refused') return;
       setFiles((old) => old.filter(({ name }) => name !== message.name));
-      complain(message.text);
+      showError(message.text);
     });
   }, []);
 
@@ -57,7 +57,7 @@ export function useStagedFiles(complain: (text: string) => void, onStaged: () =>
       try {
         post({ kind: 'file', name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) });
       } catch {
-        complain(t('{0} cannot be read.', file.name));
+        showError(t('{0} cannot be read.', file.name));
       }
     }
   }

@@ -10,7 +10,7 @@ import { Field, labelOf, valueText } from './form-field';
 
 export function FormView({ message, form }: { message: ChatMessage; form: Form }): VNode {
   const { direction, id } = message;
-  // Each update of the message is a new object, so the next answer folds the form again.
+  // Each update of the message is a new object, so the next answer collapses the form again.
   const [reopened, setReopened] = useState<ChatMessage>();
   const formAnswer = reopened === message ? undefined : message.formAnswer;
   const title =
@@ -34,7 +34,7 @@ export function FormView({ message, form }: { message: ChatMessage; form: Form }
           </button>
         </p>
       )}
-      {asks && !formAnswer && <Asking id={id} fields={form.fields} />}
+      {asks && !formAnswer && <MessageForm id={id} fields={form.fields} />}
       {!asks && <Answers form={form} />}
     </section>
   );
@@ -52,7 +52,7 @@ interface QuestionsProps {
   onAnswer: (action: StepAction, values: FormValues) => void;
 }
 
-function Asking({ id, fields }: { id: string; fields: FormField[] }): VNode {
+function MessageForm({ id, fields }: { id: string; fields: FormField[] }): VNode {
   const [progress, setProgress] = useState<Progress>({});
   useEffect(
     () =>

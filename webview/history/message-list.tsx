@@ -5,7 +5,7 @@ import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { splitOccupant } from '../../src/model/rooms/room';
 import { Icon } from '../controls';
-import { haveSameLock } from '../encryption/locks';
+import { haveSameProtection } from '../encryption/locks';
 import { namesIn } from '../messages/names';
 import { MessageRow } from '../messages/row';
 import { dayOf, timesIn } from '../messages/times';
@@ -57,16 +57,16 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       previous.unreadable?.why === 'earlier' ||
       dayOf(previous.sentAt) !== dayOf(message.sentAt);
     const isFirstUnread = message.id === firstUnread;
-    const happenings = notesBetween(previous, message);
+    const roomNotes = notesBetween(previous, message);
     const continues =
-      !happenings &&
+      !roomNotes &&
       !message.reply &&
       !newDay &&
       !isFirstUnread &&
       !(previous.call ?? message.call) &&
       previous.from === message.from &&
       previous.thread === message.thread &&
-      haveSameLock(previous, message) &&
+      haveSameProtection(previous, message) &&
       (!isEncrypted || !(previous.unreadable ?? previous.retracted)) &&
       ![previous.type, message.type].includes('headline') &&
       Math.abs(message.sentAt - previous.sentAt) < GROUP_MS;
@@ -74,7 +74,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
     const nick = message.type === 'groupchat' ? splitOccupant(message.from)[1] : undefined;
     return (
       <Fragment key={message.id}>
-        {happenings}
+        {roomNotes}
         {newDay && <h2 class="divider">{times.day(message.sentAt)}</h2>}
         {isFirstUnread && <h2 class="divider unread">{t('New messages')}</h2>}
         <MessageRow
@@ -85,7 +85,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
           isHighlighted={message.mentionsMe ?? state.highlighted.has(message.id)}
           mayRemoveOthers={mayRemoveOthers}
           nick={nick}
-          avatarLook={
+          avatar={
             nick === undefined ? avatars?.[own ? 'own' : 'theirs'] : occupantAvatars.get(nick)
           }
           continues={continues}
@@ -120,7 +120,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       event.preventDefault();
   };
 
-  // A live log would read out each page of old history, so arrivals have a region of their own.
+  // A live log would read out each page of old history, so new messages have their own live region.
   return (
     <div
       ref={list}

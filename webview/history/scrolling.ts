@@ -1,4 +1,4 @@
-/** What is where in the message list, and keeping it there while rows come and go. */
+/** Measures the message list, and keeps its scroll position while rows are added and removed. */
 
 /** A row, and how far its bottom is from the top of the list's box. */
 export interface Anchor {
@@ -16,7 +16,7 @@ export function rowOf(list: HTMLElement, id: string | undefined): HTMLElement | 
 
 export function findAnchor(list: HTMLElement): Anchor | undefined {
   const { top } = list.getBoundingClientRect();
-  // By its bottom edge: a row loses its heading when an earlier one from its sender arrives.
+  // Anchors by the bottom edge, since a row loses its heading when an earlier one from its sender arrives.
   const row = rows(list).find((one) => one.getBoundingClientRect().bottom > top);
   return row && { id: row.dataset.id ?? '', offset: row.getBoundingClientRect().bottom - top };
 }
@@ -25,7 +25,7 @@ export function restoreAnchor(list: HTMLElement, { id, offset }: Anchor): void {
   const row = rowOf(list, id);
   if (!row) return;
   const moved = row.getBoundingClientRect().bottom - list.getBoundingClientRect().top - offset;
-  // Setting it at all would cut short a smooth scroll.
+  // Any assignment to `scrollTop` would interrupt a smooth scroll.
   if (Math.abs(moved) >= 0.5) list.scrollTop += moved;
 }
 
@@ -38,7 +38,7 @@ export function distanceFromEnd(list: HTMLElement): number {
   return list.scrollHeight - list.clientHeight - list.scrollTop;
 }
 
-/** Up and Down walk the messages; Home and End go to the ends of what is loaded. */
+/** Up and Down move between messages. Home and End go to the first and last loaded message. */
 export function moveFocus(list: HTMLElement, key: string): boolean {
   const all = rows(list);
   const at = all.findIndex((row) => row.contains(document.activeElement));

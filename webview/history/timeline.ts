@@ -3,8 +3,8 @@ import { byPosition, type ChatMessage } from '../../src/model/messages/chat';
 import type { Page } from '../../src/model/panel/panel';
 
 /**
- * The panel holds a window of the conversation that slides as the user scrolls. Unlike a virtual
- * list's, its rows stay put, so selection, focus and screen readers work as on any page.
+ * The panel holds a window of the conversation that slides as the user scrolls. Unlike in a virtual list,
+ * the rows stay in the DOM, so selection, focus and screen readers work as on any page.
  */
 export const EMPTY: Page = { messages: [], hasOlder: false, hasNewer: false };
 
@@ -43,7 +43,7 @@ export function extended(
     : trimmed({ ...longer, hasNewer: more }, 'older');
 }
 
-/** Takes in new and changed messages, as far as they fall inside the window. */
+/** Merges in the new and changed messages that fall inside the window. */
 export function changed(page: Page, messages: ChatMessage[], following: boolean): Page {
   const first = page.messages[0]?.position ?? '';
   const last = page.messages.at(-1)?.position ?? '';
@@ -59,7 +59,7 @@ export function changed(page: Page, messages: ChatMessage[], following: boolean)
   return trimmed({ ...page, hasOlder, messages: all }, following ? 'older' : 'newer');
 }
 
-/** Replaces the newest part of the window. If that does not reach it, scrolling fetches the rest. */
+/** Replaces the newest part of the window. If `newest` does not overlap it, scrolling fetches the rest. */
 export function refreshed(page: Page, newest: Page, following: boolean): Page {
   const from = newest.hasOlder ? (newest.messages[0]?.position ?? '') : '';
   const older = page.messages.filter(({ position }) => position < from);

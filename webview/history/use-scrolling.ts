@@ -9,16 +9,16 @@ import { distanceFromEnd, findAnchor, lastVisibleId, restoreAnchor, rowOf } from
 const LOAD_WITHIN = 600;
 const END_SLACK = 4;
 
-/** Holds the view still, follows new messages, asks for pages, and reports what has been seen. */
+/** Keeps the scroll position, follows new messages, requests pages, and reports what has been seen. */
 export function useScrolling(
   ref: RefObject<HTMLElement | null>,
   state: State,
   dispatch: (action: Action) => void,
 ): () => void {
-  const memory = useRef({
+  const scroll = useRef({
     generation: 0,
     asked: '',
-    /** Those reported as seen. Their order is no guide: the server's times replace this computer's. */
+    /** The messages reported as seen. A set, since their order changes when the server's times arrive. */
     seen: new WeakSet<ChatMessage>(),
     atEnd: true,
     height: 0,
@@ -27,91 +27,91 @@ export function useScrolling(
   const latest = useRef(state);
   latest.current = state;
 
-  // Read while rendering, which is before the rows change.
+  // Measured while rendering, before the rows change in the DOM.
   const list = ref.current;
   const anchor = list && findAnchor(list);
   if (list) noteEnd(list);
 
   function noteEnd(element: HTMLElement): void {
-    // When the box itself has changed size, that is no sign that the user left the end.
-    if (element.clientHeight !== memory.height) return;
-    // Nor is a row that has grown by itself, as when its quote or its picture comes.
-    const hasStayed = memory.atEnd && element.scrollTop >= memory.top;
+    // A resize of the list does not mean that the user scrolled away from the end.
+    if (element.clientHeight !== scroll.height) return;
+    // Nor does a row that has grown, as when its quote or its picture loads.
+    const hasStayed = scroll.atEnd && element.scrollTop >= scroll.top;
     const isThere = hasStayed || distanceFromEnd(element) <= END_SLACK;
-    memory.atEnd = isThere && !element.hasAttribute('data-has-newer');
-    memory.top = element.scrollTop;
+    scroll.atEnd = isThere && !element.hasAttribute('data-has-newer');
+    scroll.top = element.scrollTop;
   }
 
-  function look(): void {
+  function update(): void {
     const element = ref.current;
     const { page, inView, started } = latest.current;
     // A hidden panel has no height.
     if (!element || !started || element.clientHeight === 0) return;
     noteEnd(element);
-    dispatch({ kind: 'scrolled', following: memory.atEnd });
+    dispatch({ kind: 'scrolled', following: scroll.atEnd });
 
     const ask = (kind: 'older' | 'newer', from: string | undefined): void => {
-      if (from === undefined || memory.asked === kind + from) return;
-      memory.asked = kind + from;
+      if (from === undefined || scroll.asked === kind + from) return;
+      scroll.asked = kind + from;
       post({ kind, from });
     };
     if (page.hasOlder && element.scrollTop < LOAD_WITHIN) ask('older', page.messages[0]?.id);
     else if (page.hasNewer && distanceFromEnd(element) < LOAD_WITHIN)
       ask('newer', page.messages.at(-1)?.id);
-    else memory.asked = '';
+    else scroll.asked = '';
 
     const id = lastVisibleId(element);
     const upTo = page.messages.findIndex((message) => message.id === id);
     const unread = page.messages.slice(0, upTo + 1).filter((message) => message.unread);
     const last = unread.at(-1);
-    if (!inView) memory.seen = new WeakSet();
-    else if (last && unread.some((message) => !memory.seen.has(message))) {
-      for (const message of unread) memory.seen.add(message);
+    if (!inView) scroll.seen = new WeakSet();
+    else if (last && unread.some((message) => !scroll.seen.has(message))) {
+      for (const message of unread) scroll.seen.add(message);
       post({ kind: 'seen', id: last.id });
     }
   }
 
-  /** Goes to the end, but never so far that what the user has yet to read scrolls away. */
+  /** Scrolls to the end, but never so far that the first unread message leaves the view. */
   function follow(element: HTMLElement, unread: string | undefined): void {
     element.scrollTop = element.scrollHeight;
     const row = rowOf(element, unread);
     const above = row
       ? element.getBoundingClientRect().top + 64 - row.getBoundingClientRect().top
       : 0;
-    memory.top = element.scrollTop;
+    scroll.top = element.scrollTop;
     if (above > 0) element.scrollTop -= above;
-    if (above > END_SLACK) memory.atEnd = false;
+    if (above > END_SLACK) scroll.atEnd = false;
   }
 
   useLayoutEffect(() => {
     const element = ref.current;
     if (!element) return;
     const { generation, openAt, missed, firstUnread } = state;
-    if (memory.generation !== generation) {
-      memory.generation = generation;
+    if (scroll.generation !== generation) {
+      scroll.generation = generation;
       follow(element, openAt);
       if (openAt !== undefined && openAt === state.marked && !state.isFinding)
         rowOf(element, openAt)?.focus({ preventScroll: true });
-    } else if (memory.atEnd) {
+    } else if (scroll.atEnd) {
       follow(element, missed ? firstUnread : undefined);
     } else if (anchor) {
       restoreAnchor(element, anchor);
     }
-    if (element.clientHeight > 0) memory.height = element.clientHeight;
-    look();
+    if (element.clientHeight > 0) scroll.height = element.clientHeight;
+    update();
   }, [state.page, state.generation, state.firstUnread, state.inView, state.roomPeople.notes]);
 
   useEffect(() => {
     const element = ref.current as HTMLElement;
     const observer = new ResizeObserver(() => {
       const { missed, firstUnread } = latest.current;
-      if (memory.atEnd) follow(element, missed ? firstUnread : undefined);
-      if (element.clientHeight > 0) memory.height = element.clientHeight;
-      look();
+      if (scroll.atEnd) follow(element, missed ? firstUnread : undefined);
+      if (element.clientHeight > 0) scroll.height = element.clientHeight;
+      update();
     });
     observer.observe(element);
     return () => observer.disconnect();
   }, []);
 
-  return look;
+  return update;
 }

@@ -8,14 +8,14 @@ import { isEditable, type Action, type Point } from '../state';
 
 export interface MessageAction {
   title: string;
-  /** It also has a button of its own, on hover. */
+  /** An action with an icon also gets its own button, shown on hover. */
   icon?: string;
-  /** It runs on this key while the message has the focus. */
+  /** The key that runs the action while the message has the focus. */
   key?: string;
   run: (at: Point) => void;
 }
 
-/** Each block and each file also has buttons of its own. */
+/** Limits for the menu. Each code block and each file also has its own buttons. */
 const MOST_BLOCKS = 3;
 const MOST_FILES = 5;
 
@@ -45,12 +45,12 @@ export function actionsFor(
       title: t('Reply'),
       icon: 'reply',
       key: 'r',
-      run: () => dispatch({ kind: 'aim', aim: { kind: 'reply', message } }),
+      run: () => dispatch({ kind: 'aim', target: { kind: 'reply', message } }),
     },
     isEditable(message) && {
       title: t('Edit'),
       key: 'e',
-      run: () => dispatch({ kind: 'aim', aim: { kind: 'edit', message } }),
+      run: () => dispatch({ kind: 'aim', target: { kind: 'edit', message } }),
     },
     body !== '' && {
       title: t('Copy Text'),

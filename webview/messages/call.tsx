@@ -21,11 +21,11 @@ interface Props {
   caller: string;
 }
 
-export function CallCard({ message: { direction, sentAt }, call: told, caller }: Props): VNode {
+export function CallCard({ message: { direction, sentAt }, call: stored, caller }: Props): VNode {
   const [draws, setDraws] = useState(0);
-  const call = withRingTimeout(told, sentAt);
+  const call = withRingTimeout(stored, sentAt);
   const { state, isVideo, seconds, note } = call;
-  // Nothing arrives to say that a call has rung for too long.
+  // No event says that a call has rung for too long, so a timer renders the card again.
   useEffect(() => {
     if (state !== 'ringing') return undefined;
     const timer = setTimeout(() => setDraws(draws + 1), ringsFor(sentAt));

@@ -21,7 +21,7 @@ import { Versions } from './versions';
 interface Props {
   message: ChatMessage;
   nameOf: NameOf;
-  /** Who "/me" stands for. */
+  /** The name that replaces "/me". */
   actor: string;
   times: Times;
 }

@@ -5,10 +5,10 @@ export interface Piece {
   href?: string;
 }
 
-/** `main.rs` and `setup.py` are domains too, so a link must say that it is one. */
+/** `main.rs` and `setup.py` are valid domains too, so a link needs a scheme or `www.`. */
 const EXPLICIT = /^(?:https?:\/\/|mailto:|www\.)/i;
 const ANY_EXPLICIT = /https?:\/\/|mailto:|www\./i;
-/** These could make a link read as another. */
+/** Direction controls could make a link look like another. */
 const DIRECTION_CONTROLS = /[\u202a-\u202e\u2066-\u2069]/;
 
 const XMPP_LINK = /\b(xmpp:[\w%.+~-]{1,300}@[\w.-]{0,250}\w(?:\?[\w%=;.~-]{0,500}[\w=])?)/i;

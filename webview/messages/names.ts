@@ -5,13 +5,13 @@ import { splitOccupant } from '../../src/model/rooms/room';
 
 export type NameOf = (address: string) => string;
 
-/** For the addresses that one conversation has in it. */
+/** Returns a function that names the senders in one conversation. */
 export function namesIn(own: string | undefined, otherName: string): NameOf {
   return (address) => (address === own ? t('You') : (splitOccupant(address)[1] ?? otherName));
 }
 
 /** A message in a few words. */
-export function gist(message: ChatMessage): string {
+export function summaryOf(message: ChatMessage): string {
   const { subject, form, retracted, unreadable } = message;
   if (unreadable) return t('An encrypted message');
   if (retracted) return t('A deleted message');

@@ -5,7 +5,7 @@ import type { ChatMessage, Reply } from '../../src/model/messages/chat';
 import { Icon } from '../controls';
 import { InClear } from '../encryption/locks';
 import { listen, post } from '../host';
-import { gist, type NameOf } from './names';
+import { summaryOf, type NameOf } from './names';
 
 interface Props {
   message: ChatMessage;
@@ -13,8 +13,8 @@ interface Props {
   nameOf: NameOf;
 }
 
-/** What the reply's lock does not cover. */
-function gapInLock(replying: ChatMessage, quoted?: ChatMessage | null): string | undefined {
+/** A warning about the part of an encrypted reply that was not encrypted, or not trusted. */
+function encryptionWarning(replying: ChatMessage, quoted?: ChatMessage | null): string | undefined {
   if (replying.hasClearReferences) return t('Which message this replies to was not encrypted');
   if (!replying.encryption || !quoted || quoted.retracted) return undefined;
   if (!quoted.encryption) return t('The quoted message was not encrypted');
@@ -23,7 +23,7 @@ function gapInLock(replying: ChatMessage, quoted?: ChatMessage | null): string |
     : t('The quoted message is from an untrusted device');
 }
 
-/** One line on the message that is replied to. It is read when it is shown, so it follows corrections. */
+/** One line of the message that is replied to. It is fetched when shown, so it reflects corrections. */
 export function Quote({ message: replying, reply, nameOf }: Props): VNode {
   const { id, encryption } = replying;
   const [quoted, setQuoted] = useState<ChatMessage | null>();
@@ -35,7 +35,7 @@ export function Quote({ message: replying, reply, nameOf }: Props): VNode {
         setQuoted((old) => message.updated.findLast((one) => one.id === old?.id) ?? old);
     });
   }, [id]);
-  const gap = gapInLock(replying, quoted);
+  const warning = encryptionWarning(replying, quoted);
   return (
     <button
       class={`quote ${quoted === null && encryption ? 'whole' : ''}`}
@@ -46,9 +46,11 @@ export function Quote({ message: replying, reply, nameOf }: Props): VNode {
       <span class="for-readers">{t('In reply to')}</span>
       {quoted && <bdi class="quoted-name">{nameOf(quoted.from)}</bdi>}
       <bdi>
-        {quoted ? gist(quoted) : (reply.quote ?? (quoted === null ? t('An earlier message') : '…'))}
+        {quoted
+          ? summaryOf(quoted)
+          : (reply.quote ?? (quoted === null ? t('An earlier message') : '…'))}
       </bdi>
-      {gap && <InClear what={gap} />}
+      {warning && <InClear what={warning} />}
     </button>
   );
 }

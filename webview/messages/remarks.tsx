@@ -23,7 +23,7 @@ function Failure({
   );
 }
 
-/** What was asked of a message, and has not happened. */
+/** Notes under a message about a delivery, edit, reaction or deletion that did not succeed. */
 export function Remarks({ message }: { message: ChatMessage }): VNode {
   const { id, body, status, failure, edited, refusal, retracted, hasUnprovenRetraction } = message;
   const notDeleted = retracted ? t('Deleted only here.') : t('Not deleted.');

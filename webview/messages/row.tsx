@@ -19,12 +19,12 @@ interface Props {
   nameOf: NameOf;
   /** For someone else in a room. */
   nick: string | undefined;
-  avatarLook: AvatarLook | undefined;
-  /** It follows one from the same sender closely enough to go without a heading. */
+  avatar: AvatarLook | undefined;
+  /** The message closely follows one from the same sender, and so has no heading. */
   continues: boolean;
   isMarked: boolean;
   isHighlighted: boolean;
-  /** Its conversation is, so it is marked if it is not. */
+  /** The conversation is encrypted, so an unencrypted message is flagged. */
   isEncrypted: boolean;
   mayRemoveOthers: boolean;
   times: Times;
@@ -47,7 +47,7 @@ export function threadName(thread: string): string {
   return thread.length > 20 ? thread.slice(0, 8) : thread;
 }
 
-/** A row is drawn again only when something about it has changed. */
+/** Memoized, so that a row renders again only when its props change. */
 export function MessageRow(props: Props): VNode {
   const [isHovered, setHovered] = useState(false);
   return useMemo(
@@ -69,7 +69,7 @@ function drawRow(
   isHovered: boolean,
   setHovered: (isHovered: boolean) => void,
 ): VNode {
-  const { message, nameOf, nick, avatarLook, continues, times, dispatch } = props;
+  const { message, nameOf, nick, avatar, continues, times, dispatch } = props;
   const { id, sentAt, status, type, thread, parentThread } = message;
   const sender = message.direction === 'out' ? t('You') : nameOf(message.from);
   const showsThread = !continues && thread !== undefined && type !== 'headline';
@@ -79,7 +79,7 @@ function drawRow(
     if (actions().length > 0) dispatch({ kind: 'popup', popup: { kind: 'menu', message, at } });
   }
 
-  /** The editor's own menu stays for text that is selected, for links and for a form's fields. */
+  /** The editor's own context menu is kept for selected text, links and form fields. */
   function onContextMenu(event: MouseEvent): void {
     if (!document.getSelection()?.isCollapsed || (event.target as Element).closest('a, .field'))
       return;
@@ -113,9 +113,9 @@ function drawRow(
     >
       {!continues &&
         (nick === undefined ? (
-          <Avatar avatarLook={avatarLook} own={own} />
+          <Avatar avatar={avatar} own={own} />
         ) : (
-          <OccupantAvatar nick={nick} avatarLook={avatarLook} />
+          <OccupantAvatar nick={nick} avatar={avatar} />
         ))}
       <div class="heading">
         <bdi
@@ -137,7 +137,7 @@ function drawRow(
           <button
             class="tag quiet"
             title={t('Reply in this thread')}
-            onClick={() => dispatch({ kind: 'aim', aim: { kind: 'thread', message } })}
+            onClick={() => dispatch({ kind: 'aim', target: { kind: 'thread', message } })}
           >
             <Icon name="git-branch" />{' '}
             {parentThread === undefined

@@ -22,7 +22,7 @@ function Link({ text, href }: { text: string; href: string }): VNode {
   );
 }
 
-/** A name inside a link is left as part of the link. */
+/** A mention inside a link is left as part of the link. */
 function linked(
   text: string,
   paths: Paths,
@@ -46,7 +46,7 @@ function linked(
 function drawn(node: RichNode, paths: Paths, inLink: boolean): ComponentChildren {
   if (typeof node === 'string') return inLink ? node : linked(node, paths);
   const { tag, href, children } = node;
-  // A link's words are the sender's choice, so where it leads is shown on hover.
+  // The sender chooses a link's text, so its URL is shown on hover.
   return h(
     tag,
     { href, title: href },
@@ -54,11 +54,11 @@ function drawn(node: RichNode, paths: Paths, inLink: boolean): ComponentChildren
   );
 }
 
-/** Draws a body's styling. Its markers stay, but quieter. */
+/** Renders a body's styling. The markers stay visible, but dimmed. */
 function styled(message: Text, blocks: Block[], paths: Paths): ComponentChildren {
   const { id, body, mentions = [] } = message;
   const codes = new Map(codeIn(message, blocks).map((code) => [code.block as Block, code]));
-  // A block's bar says what these lines do.
+  // The caption and permalink lines are hidden, since the code block shows the same information.
   const folded = new Set(
     [...codes.values()].flatMap(({ caption, permalink }) => [caption?.end, permalink?.end]),
   );
@@ -86,7 +86,7 @@ function styled(message: Text, blocks: Block[], paths: Paths): ComponentChildren
       return code && <CodeBlock {...{ id, code, fence, permalink, paths }} />;
     }
     if (folded.has(one.line.end)) return undefined;
-    // Between a line and a block, the block's edge is the break, unless the line is empty.
+    // A block already starts a new line, so no line break is added before it, unless the line is empty.
     const breaks =
       all[index + 1]?.kind === 'line' || (one.line.start === one.line.end && all.length > 1);
     return [marker(one.line.start, one.line.from), one.spans.map(span), breaks && '\n'];
@@ -96,7 +96,7 @@ function styled(message: Text, blocks: Block[], paths: Paths): ComponentChildren
 
 const ME = '/me ';
 
-/** `actor` is who "/me" stands for. */
+/** `actor` is the name that replaces "/me". */
 export function MessageText({ message, actor }: { message: Text; actor: string }): VNode {
   const { body, rich, mentions, unstyled } = message;
   const isAction = body.startsWith(ME) && !rich;
@@ -114,7 +114,7 @@ export function MessageText({ message, actor }: { message: Text; actor: string }
   );
 }
 
-/** Words beside a file or a call. They have links, and no styling. */
+/** The text that comes with a file or a call. It gets links, but no styling. */
 export function Caption({ text }: { text: string }): VNode {
   const paths = useKnownPaths(text);
   return (

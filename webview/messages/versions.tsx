@@ -7,7 +7,7 @@ import { InClear } from '../encryption/locks';
 import { listen, post } from '../host';
 import type { Times } from './times';
 
-/** The word "edited", which unfolds into what the message said before. Likewise for text that is hidden. */
+/** The word "edited", which expands to the earlier versions. Also shows a retracted message's hidden text. */
 export function Versions({ message, times }: { message: ChatMessage; times: Times }): VNode {
   const { id, body, retracted, hasClearReferences } = message;
   const [open, setOpen] = useState(false);

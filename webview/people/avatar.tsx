@@ -4,7 +4,7 @@ import type { AvatarLook } from '../../src/model/panel/panel';
 import { post } from '../host';
 import type { State } from '../state';
 
-/** Each picture is a style of the whole page, so that a large one is not repeated in every row. */
+/** Each picture is a CSS variable of the page, so that a large one is not repeated in every row. */
 const styleNames = new Map<string, string>();
 
 function styleName(nick: string): string {
@@ -16,30 +16,28 @@ export function avatarStyles({
   avatars,
   occupantAvatars,
 }: Pick<State, 'avatars' | 'occupantAvatars'>): Record<string, string> {
-  const paint = (avatarLook: AvatarLook | undefined): string =>
-    avatarLook?.picture
-      ? `center / cover url("${avatarLook.picture}")`
-      : (avatarLook?.colour ?? 'none');
-  const pictures = [...occupantAvatars].filter(([, avatarLook]) => avatarLook.picture);
+  const backgroundOf = (avatar: AvatarLook | undefined): string =>
+    avatar?.picture ? `center / cover url("${avatar.picture}")` : (avatar?.colour ?? 'none');
+  const pictures = [...occupantAvatars].filter(([, avatar]) => avatar.picture);
   return {
-    '--their-face': paint(avatars?.theirs),
-    '--own-face': paint(avatars?.own),
+    '--their-face': backgroundOf(avatars?.theirs),
+    '--own-face': backgroundOf(avatars?.own),
     ...Object.fromEntries(
-      pictures.map(([nick, avatarLook]) => [styleName(nick), paint(avatarLook)]),
+      pictures.map(([nick, avatar]) => [styleName(nick), backgroundOf(avatar)]),
     ),
   };
 }
 
 export function Avatar({
-  avatarLook,
+  avatar,
   own = false,
 }: {
-  avatarLook: AvatarLook | undefined;
+  avatar: AvatarLook | undefined;
   own?: boolean;
 }): VNode {
   return (
     <span class={own ? 'avatar own' : 'avatar'} aria-hidden="true">
-      {avatarLook?.picture ? '' : avatarLook?.initial}
+      {avatar?.picture ? '' : avatar?.initial}
     </span>
   );
 }
@@ -53,26 +51,24 @@ const inView = new IntersectionObserver((entries) => {
     post({ kind: 'see', nicks: [...new Set(seen.map(({ dataset }) => dataset.nick ?? ''))] });
 });
 
-/** Asks for the face only once it is in view. */
+/** Requests the avatar only once it is in view. */
 export function OccupantAvatar({
   nick,
-  avatarLook,
+  avatar,
 }: {
   nick: string;
-  avatarLook: AvatarLook | undefined;
+  avatar: AvatarLook | undefined;
 }): VNode {
   const ref = useRef<HTMLSpanElement>(null);
   useEffect(() => {
     const element = ref.current as HTMLElement;
-    if (!avatarLook) inView.observe(element);
+    if (!avatar) inView.observe(element);
     return () => inView.unobserve(element);
-  }, [nick, !avatarLook]);
-  const background = avatarLook?.picture
-    ? `var(${styleName(nick)})`
-    : (avatarLook?.colour ?? 'none');
+  }, [nick, !avatar]);
+  const background = avatar?.picture ? `var(${styleName(nick)})` : (avatar?.colour ?? 'none');
   return (
     <span ref={ref} class="avatar" style={{ background }} data-nick={nick} aria-hidden="true">
-      {avatarLook?.picture ? '' : avatarLook?.initial}
+      {avatar?.picture ? '' : avatar?.initial}
     </span>
   );
 }

@@ -89,7 +89,7 @@ export function OccupantList({
                 post({ kind: 'occupant', nick });
               }}
             >
-              <OccupantAvatar nick={nick} avatarLook={occupantAvatars.get(nick)} />
+              <OccupantAvatar nick={nick} avatar={occupantAvatars.get(nick)} />
               <bdi>{nick}</bdi>{' '}
               {availability !== 'online' && (
                 <span

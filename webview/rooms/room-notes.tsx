@@ -19,7 +19,7 @@ function folded(moves: RoomNote[]): VNode {
   );
 }
 
-/** What happened between two messages. Each run of joins and leaves folds into one line. */
+/** The room's events between two messages. Each run of joins and leaves collapses into one line. */
 export function RoomNotes({ notes }: { notes: RoomNote[] }): VNode {
   const runs: (RoomNote | RoomNote[])[] = [];
   for (const note of notes) {

@@ -13,14 +13,14 @@ interface Props {
   onClose: () => void;
 }
 
-/** Marks the words without touching the page, whose rows belong to others. */
-function paint(list: HTMLElement, text: string): void {
+/** Uses CSS highlights rather than changing the DOM, which other components render. */
+function highlightMatches(list: HTMLElement, text: string): void {
   const words = readSearch(text).words.match(/[\p{L}\p{N}\p{M}]+/gu);
   const ranges: Range[] = [];
   const pattern = new RegExp(words?.join('|') ?? '(?!)', 'giu');
   for (const body of list.querySelectorAll('.body, .subject')) {
-    const pager = document.createTreeWalker(body, NodeFilter.SHOW_TEXT);
-    for (let node; (node = pager.nextNode()) && ranges.length < 2000;) {
+    const textNodes = document.createTreeWalker(body, NodeFilter.SHOW_TEXT);
+    for (let node; (node = textNodes.nextNode()) && ranges.length < 2000;) {
       for (const { 0: word, index } of (node as Text).data.matchAll(pattern)) {
         const range = new Range();
         range.setStart(node, index);
@@ -32,7 +32,7 @@ function paint(list: HTMLElement, text: string): void {
   CSS.highlights.set('found', new Highlight(...ranges));
 }
 
-/** Finds in all of the conversation's history, not only in what the panel holds. */
+/** Searches all of the conversation's history, not only the messages that the panel holds. */
 export function FindBar({ list, page, onClose }: Props): VNode {
   const input = useRef<HTMLInputElement>(null);
   const [found, setFound] = useState({ text: '', ids: [] as string[], at: 0 });
@@ -59,7 +59,7 @@ export function FindBar({ list, page, onClose }: Props): VNode {
     };
   }, []);
   useEffect(() => {
-    if (list.current) paint(list.current, text);
+    if (list.current) highlightMatches(list.current, text);
   }, [text, page]);
 
   function onKeyDown(event: KeyboardEvent): void {

@@ -31,13 +31,13 @@ function nicksLike(typed: string, nicks: string[]): Choice[] {
     .map((nick) => ({ text: `@${nick} `, label: nick, nick }));
 }
 
-/** Symbols and decorators are written with these marks too. */
+/** Code uses `:` and `@` for symbols and decorators, so nothing is completed there. */
 function isInCode(before: string): boolean {
   const fences = before.match(/^```/gm)?.length ?? 0;
   return fences % 2 === 1 || before.slice(before.lastIndexOf('\n') + 1).split('`').length % 2 === 0;
 }
 
-/** What the `@nick` or `:emoji:` at the caret may become. `nicks` has the likeliest first. */
+/** The completions for the `@nick` or `:emoji:` at the caret. `nicks` has the most likely first. */
 export function completionAt(
   text: string,
   caret: number,
@@ -46,7 +46,7 @@ export function completionAt(
   const near = text.slice(Math.max(0, caret - 50), caret);
   const nick = /(?<![\p{L}\p{N}_])@[^\s@]{0,40}$/u.exec(near)?.[0];
   const word = nick ?? /(?<!\S):[\w+-]{2,40}:?$/.exec(near)?.[0];
-  // ":-D" is a face already.
+  // ":-D" is an emoticon, not the start of an emoji's name.
   if (word === undefined || /^:-[A-Za-z]$/.test(word) || isInCode(text.slice(0, caret)))
     return undefined;
   const choices = nick

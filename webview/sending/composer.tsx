@@ -6,10 +6,10 @@ import { Button, Icon, TextArea, type TextAreaHandle } from '../controls';
 import { TransferRow } from '../files/transfers';
 import { useStagedFiles } from '../files/use-staged-files';
 import { listen, post } from '../host';
-import { gist } from '../messages/names';
+import { summaryOf } from '../messages/names';
 import { threadName } from '../messages/row';
 import { withNames } from '../sentence';
-import { lastOwnMessage, type Action, type Aim, type State } from '../state';
+import { lastOwnMessage, type Action, type ComposerTarget, type State } from '../state';
 import { useCompletion } from './use-completion';
 
 interface Props {
@@ -17,13 +17,13 @@ interface Props {
   state: State;
   dispatch: (action: Action) => void;
   onSent: () => void;
-  /** For Shift+Tab. False if there is nowhere special to go. */
+  /** Handles Shift+Tab. Returns false to leave the key to the browser. */
   onLeave: () => boolean;
 }
 
-/** Safari ends a composition before its Enter arrives, and marks that key only with this code. */
+/** Safari ends an IME composition before its Enter arrives, and marks that key only with this code. */
 const COMPOSING_KEY = 229;
-/** A panel outlives an extension host that has crashed or restarted. */
+/** How long the host has to acknowledge a send. A panel outlives a host that has crashed or restarted. */
 const HOST_DEADLINE_MS = 15_000;
 
 const activities = (): Record<ChatState, string> => ({
@@ -34,19 +34,19 @@ const activities = (): Record<ChatState, string> => ({
   gone: t('{0} has left the conversation'),
 });
 
-const AIM_ICONS = { edit: 'edit', thread: 'git-branch', reply: 'reply' };
+const TARGET_ICONS = { edit: 'edit', thread: 'git-branch', reply: 'reply' };
 
-function describeAim({ kind, message }: Aim): string {
+function describeTarget({ kind, message }: ComposerTarget): string {
   if (kind === 'edit') return t('Editing your message');
   return kind === 'reply'
-    ? t('Replying to: {0}', gist(message))
+    ? t('Replying to: {0}', summaryOf(message))
     : t('Replying in thread {0}', threadName(message.thread ?? ''));
 }
 
-/** It keeps its own text, so that typing redraws nothing else. */
+/** The text is kept in the text area, not in the state, so that typing renders nothing else again. */
 export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNode {
-  const { aim, started, header } = state;
-  const untaken = useRef<number[]>([]).current;
+  const { target, started, header } = state;
+  const ackTimers = useRef<number[]>([]).current;
   const name = header?.name ?? '';
   const isolated = `\u2068${name}\u2069`;
   const isEncrypted = header?.isEncrypted ?? false;
@@ -58,28 +58,28 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     (text) => dispatch({ kind: 'error', text }),
     () => box.current?.focus(),
   );
-  /** What the composer held before an edit took its place. */
-  const shelved = useRef<string | undefined>(undefined);
+  /** The composer's text from before an edit replaced it. */
+  const savedDraft = useRef<string | undefined>(undefined);
 
-  // An edit is no draft: after a reload it would be sent as a new message.
+  // An edit is not saved as a draft, since after a reload it would be sent as a new message.
   function saveDraft(): void {
-    if (aim?.kind !== 'edit') post({ kind: 'draft', text: box.current?.value ?? '' });
+    if (target?.kind !== 'edit') post({ kind: 'draft', text: box.current?.value ?? '' });
   }
 
   function write(text: string): void {
     if (box.current) box.current.value = text;
   }
 
-  function giveBack(text: string): void {
+  function restoreText(text: string): void {
     const both = [text, box.current?.value ?? ''].filter((part) => part !== '').join('\n');
     write(both);
     post({ kind: 'draft', text: both });
   }
 
-  /** After the draft, with the caret on a line below it. An edit that is going on ends. */
+  /** Appends text to the draft, with the caret on a line below it. Ends any edit in progress. */
   function add(text: string): void {
-    const draft = (shelved.current ?? box.current?.value ?? '').trimEnd();
-    shelved.current = undefined;
+    const draft = (savedDraft.current ?? box.current?.value ?? '').trimEnd();
+    savedDraft.current = undefined;
     const both = `${draft && `${draft}\n`}${text}\n`;
     box.current?.replace(0, box.current.value.length, both);
     post({ kind: 'draft', text: both });
@@ -92,22 +92,22 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         if (message.kind === 'focus') box.current?.focus();
         if (message.kind === 'compose') add(message.text);
         if (message.kind === 'start') write(message.draft);
-        if (message.kind === 'taken') clearTimeout(untaken.shift());
-        if (message.kind === 'error' && message.unsent !== undefined) giveBack(message.unsent);
+        if (message.kind === 'taken') clearTimeout(ackTimers.shift());
+        if (message.kind === 'error' && message.unsent !== undefined) restoreText(message.unsent);
       }),
     [],
   );
 
   useLayoutEffect(() => {
-    if (aim?.kind === 'edit') {
-      shelved.current ??= box.current?.value ?? '';
-      write(aim.message.body);
-    } else if (shelved.current !== undefined) {
-      write(shelved.current);
-      shelved.current = undefined;
+    if (target?.kind === 'edit') {
+      savedDraft.current ??= box.current?.value ?? '';
+      write(target.message.body);
+    } else if (savedDraft.current !== undefined) {
+      write(savedDraft.current);
+      savedDraft.current = undefined;
     }
-    if (aim) box.current?.focus();
-  }, [aim]);
+    if (target) box.current?.focus();
+  }, [target]);
 
   function send(): void {
     // Leading spaces may be the indentation of code.
@@ -121,16 +121,16 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     write('');
     completion.update();
     post(
-      aim?.kind === 'edit'
-        ? { kind: 'correct', id: aim.message.id, text }
+      target?.kind === 'edit'
+        ? { kind: 'correct', id: target.message.id, text }
         : {
             kind: 'send',
             text,
-            [aim?.kind === 'reply' ? 'replyTo' : 'inThreadOf']: aim?.message.id,
+            [target?.kind === 'reply' ? 'replyTo' : 'inThreadOf']: target?.message.id,
           },
     );
     const unanswered = (): void => {
-      giveBack(text);
+      restoreText(text);
       dispatch({
         kind: 'error',
         text: t(
@@ -138,7 +138,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         ),
       });
     };
-    untaken.push(window.setTimeout(unanswered, HOST_DEADLINE_MS));
+    ackTimers.push(window.setTimeout(unanswered, HOST_DEADLINE_MS));
     onSent();
     dispatch({ kind: 'sending' });
   }
@@ -157,10 +157,10 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     const message = isUp && box.current?.value === '' ? lastOwnMessage(state) : undefined;
     if (event.key === 'Enter') {
       send();
-    } else if (event.key === 'Escape' && aim) {
+    } else if (event.key === 'Escape' && target) {
       cancel();
     } else if (message) {
-      dispatch({ kind: 'aim', aim: { kind: 'edit', message } });
+      dispatch({ kind: 'aim', target: { kind: 'edit', message } });
     } else {
       return;
     }
@@ -178,10 +178,10 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         <TransferRow key={transfer.id} transfer={transfer} />
       ))}
       {staged.rows}
-      {aim && (
+      {target && (
         <div class="aim" role="status">
-          <Icon name={AIM_ICONS[aim.kind]} />
-          <span>{describeAim(aim)}</span>
+          <Icon name={TARGET_ICONS[target.kind]} />
+          <span>{describeTarget(target)}</span>
           <Button appearance="icon" label={t('Cancel (Escape)')} onClick={cancel}>
             <Icon name="close" />
           </Button>

@@ -9,7 +9,7 @@ const USUAL =
   `+1 -1 heart tada eyes smile joy thinking pray rocket fire white_check_mark x wave clap 100
   raised_hands ok_hand muscle sweat_smile cry open_mouth bug warning`.split(/\s+/);
 
-/** By GitHub's names. With nothing typed, the usual ones. */
+/** Searches by GitHub's emoji names. With nothing typed, returns the common ones. */
 export function findEmoji(typed: string, most: number): Emoji[] {
   const wanted = typed.trim().toLowerCase().replace(/^:|:$/g, '').replaceAll(' ', '_');
   const rank = (name: string): number => (name === wanted ? 0 : name.startsWith(wanted) ? 1 : 2);

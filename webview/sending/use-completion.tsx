@@ -11,11 +11,11 @@ interface Completer {
   list: VNode | undefined;
   /** To be called whenever the text has changed. */
   update: () => void;
-  /** True if it used the key. */
+  /** Returns true if the key was handled. */
   takeKey: (event: KeyboardEvent) => boolean;
 }
 
-/** Those who spoke last come first. */
+/** The other occupants' nicknames, the most recent speakers first. */
 function othersIn({ roomPeople, page, header }: State): string[] {
   const speakers = page.messages.flatMap(({ from }) => splitOccupant(from)[1] ?? []).reverse();
   return [...new Set([...speakers, ...roomPeople.occupants.keys()])].filter(
@@ -34,7 +34,7 @@ export function useCompletion(
     const { value = '', caret = 0 } = box.current ?? {};
     const found = completionAt(value, caret, () => othersIn(state));
     const [first] = found?.choices ?? [];
-    // A name that is typed to its closing colon needs no choosing.
+    // An emoji name that is typed up to its closing colon is replaced at once.
     if (found && first?.emoji && first.label === value.slice(found.start, caret))
       choose(found, first);
     else setOpen(found && { ...found, at: 0 });
@@ -60,7 +60,7 @@ export function useCompletion(
     return true;
   }
 
-  // The focus stays in the composer, whose shadow root no ARIA reference can leave.
+  // An alert announces the choice, since no ARIA reference can leave the focused composer's shadow root.
   const list = open && (
     <div class="completions">
       <div role="listbox" aria-label={open.choices[0]?.emoji ? t('Emoji') : t('Nicknames')}>
@@ -78,10 +78,7 @@ export function useCompletion(
             {choice.nick === undefined ? (
               <span aria-hidden="true">{choice.emoji}</span>
             ) : (
-              <OccupantAvatar
-                nick={choice.nick}
-                avatarLook={state.occupantAvatars.get(choice.nick)}
-              />
+              <OccupantAvatar nick={choice.nick} avatar={state.occupantAvatars.get(choice.nick)} />
             )}
             <bdi>{choice.label}</bdi>
           </div>
