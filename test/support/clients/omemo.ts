@@ -16,7 +16,7 @@ xmpp.omemo = await omemo_peer.start(xmpp, args[1])`,
   );
   /** A whole stanza, which the test sends when, and as often as, it likes. */
   async function encrypt(to, text, { envelope = null, beside = '', id = randomUUID() } = {}) {
-    const encrypted = await peer.run('return await xmpp.omemo.encrypt(*args)', [
+    const encrypted = await peer.run('return await xmpp.omemo.encrypted_element(*args)', [
       to,
       text,
       envelope,

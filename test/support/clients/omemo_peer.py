@@ -82,7 +82,7 @@ async def start(xmpp, version):
         async def _evaluate_custom_trust_level(self, device):
             return omemo.TrustLevel.TRUSTED
 
-        async def encrypt(self, jid, text, envelope=None):
+        async def encrypted_element(self, jid, text, envelope=None):
             """Gives the <encrypted/> element, for the test to send as it likes."""
             if v2 and not envelope:
                 root = ET.Element(f"{SCE}envelope")
