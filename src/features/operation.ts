@@ -31,10 +31,10 @@ export function operation<Args extends unknown[], Result>(
 
 /** For an operation that only the editor's interface needs. The library does not expose it. */
 export function editorOperation<Args extends unknown[], Result>(
-  rules: Rules,
+  { mayRepeat }: Rules,
   run: (...args: Args) => Result | Promise<Result>,
 ): Call<Args, Result> & Rules {
-  return Object.assign(async (...args: Args) => run(...args), rules);
+  return Object.assign(async (...args: Args) => run(...args), { mayRepeat });
 }
 
 /** Operations as plain functions, without their rules. */

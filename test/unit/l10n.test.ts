@@ -26,6 +26,7 @@ const ENGLISH = {
   'src/connection/sign-in/authenticator.ts': ['The sign-in token', 'The server no longer'],
   'src/connection/sign-in/password.ts': ['The server refused'],
   'src/features/rooms/moderation.ts': ['a nick with'],
+  'src/features/rooms/rooms.ts': ['Joining'],
   'src/model/log.ts': ['… failed'],
   'src/stanza/xml/parse-xml.ts': ['The XML is'],
   // For other people, whose language is not known.
