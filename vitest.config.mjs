@@ -1,13 +1,47 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
-/** The layers run one after the other, the quickest first. */
+/** A module that is mocked would stay so for the next file, so these files get a process each. */
+const MOCKING = readdirSync('test/unit', { recursive: true })
+  .map((name) => `test/unit/${name.replaceAll('\\', '/')}`)
+  .filter((file) => file.endsWith('.test.ts') && readFileSync(file, 'utf8').includes('vi.mock('));
+
+/**
+ * The server tests mostly wait for rate limits, so more run than there are cores, and the unit tests
+ * take over each worker as it comes free. A timeout only ends a hang.
+ */
+const FIRST = {
+  sequence: { groupOrder: 0 },
+  maxWorkers: 10,
+  testTimeout: 120_000,
+  hookTimeout: 60_000,
+};
+/** A browser, a workbench and an extension host keep one core busy. */
+const THEN = {
+  sequence: { groupOrder: 1 },
+  maxWorkers: 3,
+  testTimeout: 120_000,
+  hookTimeout: 180_000,
+};
+
 const LAYERS = [
-  // A timeout only ends a hang. Some unit tests sync thousands of files, on whatever disk there is.
-  { name: 'unit', testTimeout: 90_000 },
-  { name: 'server', testTimeout: 60_000, hookTimeout: 60_000 },
-  // A browser, a workbench and an extension host keep two cores busy.
-  { name: 'editor', testTimeout: 120_000, hookTimeout: 180_000, fileParallelism: false },
+  { ...FIRST, name: 'server', include: ['test/server/**/*.test.ts'] },
+  { ...FIRST, name: 'unit', include: ['test/unit/**/*.test.ts'], exclude: MOCKING },
+  { ...FIRST, name: 'unit-mocking', include: MOCKING, isolate: true },
+  { ...THEN, name: 'editor', include: ['test/editor/**/*.test.ts'] },
 ];
+
+/** These take minutes, so each starts first in its layer. The rest go by size. */
+const LONGEST = /server\/(encryption|faults|rooms|history)|editor\/(code|messages)/;
+
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    const sorted = await super.sort(files);
+    const rank = ({ moduleId }) => (LONGEST.test(moduleId) ? 0 : 1);
+    return sorted.sort((a, b) => a.project.name.localeCompare(b.project.name) || rank(a) - rank(b));
+  }
+}
 
 /** `npm test` names the parts that cannot run on this machine, and reports them as skipped. */
 const PARTS = {
@@ -20,15 +54,15 @@ const skipped = process.env.NATTER_TEST_SKIP?.split(',') ?? [];
 
 export default defineConfig({
   test: {
-    projects: LAYERS.map((layer, groupOrder) => ({
+    sequence: { sequencer: LongestFirst },
+    projects: LAYERS.map(({ exclude = [], ...layer }) => ({
       test: {
-        include: [`test/${layer.name}/**/*.test.ts`],
-        exclude: skipped.flatMap((part) => PARTS[part] ?? []),
-        setupFiles: ['test/support/worker-file.ts'],
+        exclude: [...exclude, ...skipped.flatMap((part) => PARTS[part] ?? [])],
+        setupFiles: ['test/support/worker-file.ts', 'test/support/compiled-sqlite.ts'],
         // The default, one second, would time the machine.
         expect: { poll: { timeout: 10_000 } },
-        maxWorkers: '100%',
-        sequence: { groupOrder },
+        // A worker keeps its modules, servers and compiled code from one file to the next.
+        isolate: false,
         ...layer,
       },
     })),

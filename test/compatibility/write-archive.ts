@@ -4,13 +4,14 @@ import { basename, join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../src/account/folder';
 import { saveAccounts } from '../../src/windows/sign-in/saved-accounts';
-import { befriend, eventually, loginFor, openTestAccount, PASSWORD } from '../support/account';
-import { OMEMO_PLUGINS, withOmemo } from '../support/clients/omemo';
+import { befriend, loginFor, openTestAccount, PASSWORD } from '../support/account';
+import { FOR_OMEMO, withOmemo } from '../support/clients/omemo';
 import { startPeer } from '../support/clients/peer';
 import { enter } from '../support/clients/rooms';
 import { MANIFEST } from '../support/manifest';
 import { portrait, publishAvatar, publishNickname } from '../support/messages/pictures';
 import { startProsody } from '../support/servers/servers';
+import { eventually } from '../support/waiting';
 import { ANA, ARCHIVES, BEN, CAT, DAN, readEverything, ROOM } from './archives';
 
 const ACCOUNTS = [
@@ -31,7 +32,7 @@ it('writes the archive of this version', async () => {
     return one;
   }
   const ben = await peer('ben', ['xep_0084', 'xep_0172', 'xep_0184']);
-  const cat = await withOmemo(await peer('cat', OMEMO_PLUGINS), 'v2');
+  const cat = await withOmemo(await peer('cat', FOR_OMEMO), 'v2');
   const dan = await peer('dan', []);
   await server.register('ana', PASSWORD);
 

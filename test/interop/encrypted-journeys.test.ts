@@ -1,14 +1,12 @@
 /** OMEMO with two clients that share nothing with Natter: on each stock server, and between them. */
 import { expect, it } from 'vitest';
-import { befriend, eventually, loginFor, newName, peerOn } from '../support/account';
-import { OMEMO_PLUGINS, publishedNatter, withOmemo } from '../support/clients/omemo';
+import { befriend, loginFor, newName, peerOn } from '../support/account';
+import { FOR_OMEMO, publishedNatter, secretsIn, withOmemo } from '../support/clients/omemo';
 import { startProfanity } from '../support/clients/profanity';
+import { eventually } from '../support/waiting';
 import { inEveryPlace } from './places';
 
 const HAS_SESSION = /Create OMEMO session with|session with \S+ device \d+ exists/i;
-
-const secrets = async (account, other) =>
-  (await account.all(other)).map(({ body, encryption }) => (encryption ? body : `plain ${body}`));
 
 inEveryPlace((place) => {
   it.each(['legacy', 'v2'])(
@@ -16,7 +14,7 @@ inEveryPlace((place) => {
     async (version) => {
       const [ana, peer] = await Promise.all([
         publishedNatter(place.home),
-        peerOn(place.away, { plugins: OMEMO_PLUGINS }),
+        peerOn(place.away, FOR_OMEMO),
       ]);
       const ben = await withOmemo(peer, version);
       await befriend(ana, ben);
@@ -24,12 +22,12 @@ inEveryPlace((place) => {
       await ana.send(ben.jid, 'xyzzy 😺');
       await eventually(ben.heard).toEqual(['xyzzy 😺']);
       await ben.whisper(ana.jid, 'live');
-      await eventually(() => secrets(ana, ben.jid)).toEqual(['xyzzy 😺', 'live']);
+      await eventually(() => secretsIn(ana, ben.jid)).toEqual(['xyzzy 😺', 'live']);
 
       await ana.disconnect();
       await ben.whisper(ana.jid, 'missed');
       await ana.connect(loginFor(place.home));
-      await eventually(() => secrets(ana, ben.jid)).toEqual(['xyzzy 😺', 'live', 'missed']);
+      await eventually(() => secretsIn(ana, ben.jid)).toEqual(['xyzzy 😺', 'live', 'missed']);
       await ana.send(ben.jid, 'again');
       await eventually(ben.heard).toEqual(['xyzzy 😺', 'again']);
       expect(ben.stanzas.join()).not.toContain('xyzzy');
@@ -52,11 +50,11 @@ inEveryPlace((place) => {
     async function talk(address, where) {
       const said = [`question ${where}`, `answer ${where}`];
       await pro.say(said[0]);
-      await eventually(() => secrets(ana, address)).toEqual([said[0]]);
+      await eventually(() => secretsIn(ana, address)).toEqual([said[0]]);
       await ana.send(address, said[1]);
       await eventually(pro.screen).toContain(said[1]);
       await eventually(pro.secrets).toEqual(expect.arrayContaining(said));
-      expect(await secrets(ana, address)).toEqual(said);
+      expect(await secretsIn(ana, address)).toEqual(said);
     }
     await pro.type(`/omemo start ${ana.jid}`, HAS_SESSION);
     await talk(pro.jid, 'alone');

@@ -1,9 +1,10 @@
 /** What gateways do that no real one at hand does. Only the gateway is scripted. */
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { eventually, lastOf, natterOn, newName, restarted } from '../support/account';
+import { lastOf, natterOn, newName, restarted } from '../support/account';
 import { delayedTo, originId } from '../support/messages/wire';
 import { gatewayComponent, startGateway } from '../support/servers/gateway';
 import { STOCK_SERVERS } from '../support/servers/stock';
+import { eventually } from '../support/waiting';
 
 const MINUTE = 60_000;
 

@@ -1,7 +1,8 @@
 /** Through biboumi to ngIRCd, with someone on IRC itself on the other side. */
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { eventually, lastOf, natterOn, newName, restarted } from '../support/account';
+import { lastOf, natterOn, newName, restarted } from '../support/account';
 import { startIrc } from '../support/servers/irc';
+import { eventually } from '../support/waiting';
 
 let irc;
 beforeAll(async () => void (irc = await startIrc()));

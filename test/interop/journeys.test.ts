@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import {
   befriend,
-  eventually,
   flush,
   lastOf,
   loginFor,
@@ -21,13 +20,12 @@ import { enter, hostRoom, newRoom, occupantsIn, roomIn } from '../support/client
 import { peerFetches, peerUploads } from '../support/clients/uploads';
 import { tempFolder } from '../support/folders';
 import { sha1 } from '../support/messages/pictures';
+import { stanzaIdIn } from '../support/messages/wire';
+import { eventually } from '../support/waiting';
 import { inEveryPlace } from './places';
 
 const PLUGINS = ['xep_0184', 'xep_0308', 'xep_0333', 'xep_0359', 'xep_0444', 'xep_0461'];
 const RETRACT = 'urn:xmpp:message-retract:1';
-
-const roomsIdIn = (xml, room) =>
-  /\bid="(.*?)"/.exec(xml.match(/<stanza-id .*?>/g).find((tag) => tag.includes(room)))[1];
 
 /** Has slixmpp's own plugins write a message, which the Python knows as `m`. Gives its id. */
 async function compose(peer, to, type, python, ...args) {
@@ -121,9 +119,9 @@ inEveryPlace((place) => {
 
       const hers = await ana.send(address, 'helo');
       const first = await heard('helo');
-      const herId = room ? roomsIdIn(first.xml, room) : first.id;
+      const herId = room ? stanzaIdIn(first.xml, room) : first.id;
       const sent = await tell(`m['body'] = 'hi ther'`);
-      const hisId = room ? roomsIdIn((await heard('hi ther')).xml, room) : sent;
+      const hisId = room ? stanzaIdIn((await heard('hi ther')).xml, room) : sent;
       await eventually(() => ana.bodies(address)).toEqual(['helo', 'hi ther']);
       const his = await lastOf(ana, address);
 
@@ -147,11 +145,11 @@ inEveryPlace((place) => {
       await ana.synced();
       await ana.retract(reply.id);
       expect(await read(ben, RETRACT, `m.xml.find('{${RETRACT}}retract').get('id')`)).toBe(
-        room ? roomsIdIn(oops.xml, room) : oops.id,
+        room ? stanzaIdIn(oops.xml, room) : oops.id,
       );
       await tell(
         `m['body'] = 'retracted'; ElementTree.SubElement(m.xml, '{${RETRACT}}retract', id=args[0])`,
-        room ? roomsIdIn((await heard('regret')).xml, room) : regret,
+        room ? stanzaIdIn((await heard('regret')).xml, room) : regret,
       );
 
       const kept = [

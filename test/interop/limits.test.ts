@@ -1,9 +1,10 @@
 /** The servers' own rate limits, against Natter's real deadlines. */
 import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { eventually, loginFor, natterOn, numbers, peerOn } from '../support/account';
+import { loginFor, natterOn, numbers, peerOn } from '../support/account';
 import { startBadLink } from '../support/network/bad-link';
 import { startEjabberd24, startProsody13 } from '../support/servers/stock';
+import { eventually } from '../support/waiting';
 
 const slowly = (read) => expect.poll(read, { timeout: 150_000, interval: 250 });
 const statesOf = ({ events }) =>

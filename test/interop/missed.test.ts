@@ -3,9 +3,10 @@ import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { eventually, flush, natterOn, peerOn, phoneOf, restarted } from '../support/account';
+import { flush, natterOn, peerOn, phoneOf, restarted } from '../support/account';
 import { hostRoom, newRoom } from '../support/clients/rooms';
 import { startEjabberd24, startProsody13, STOCK_SERVERS } from '../support/servers/stock';
+import { eventually } from '../support/waiting';
 
 const luaModule = (name) => join(import.meta.dirname, `modules/mod_${name}.lua`);
 const localOf = (address) => address.split('@')[0];

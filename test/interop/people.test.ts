@@ -1,17 +1,18 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import {
-  eventually,
   flush,
   loginFor,
   natterOn,
   newName,
   openTestAccount,
+  pairOn,
   PASSWORD,
   peerOn,
 } from '../support/account';
 import { startPeer } from '../support/clients/peer';
 import { hostRoom, newRoom, roomIn } from '../support/clients/rooms';
 import { STOCK_SERVERS } from '../support/servers/stock';
+import { eventually } from '../support/waiting';
 
 describe.each(STOCK_SERVERS)('on $name', ({ name, start }) => {
   const isEjabberd = name.startsWith('ejabberd');
@@ -20,7 +21,7 @@ describe.each(STOCK_SERVERS)('on $name', ({ name, start }) => {
   afterAll(() => server?.dispose());
 
   async function hosted(room = newRoom(server.rooms)) {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     return { ana, ben, ...(await hostRoom(ben, {}, room)) };
   }
 

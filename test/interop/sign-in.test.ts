@@ -1,10 +1,11 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { eventually, flush, newName, numbers, PASSWORD, peerOn, phoneOf } from '../support/account';
+import { flush, newName, numbers, PASSWORD, peerOn, phoneOf } from '../support/account';
 import { contentsOf } from '../support/folders';
 import { startLink, startTerminator } from '../support/network/relays';
 import { makeCertificate } from '../support/servers/certificates';
 import { startEjabberd24, startProsody13 } from '../support/servers/stock';
 import { SASL2_MODULES, tokenStoreWith, userOf } from '../support/signing-in';
+import { eventually } from '../support/waiting';
 import { computerWith } from '../support/windows';
 
 const [PLUS, UNBOUND] = ['SCRAM-SHA-1-PLUS', 'SCRAM-SHA-1'];

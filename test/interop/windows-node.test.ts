@@ -11,11 +11,12 @@ import {
   startWindowsNode,
   WINDOWS_NODE_VERSION,
 } from '../../scripts/lib/windows-node.mjs';
-import { eventually, flush, newName, numbers, PASSWORD, peerOn } from '../support/account';
-import { OMEMO_PLUGINS, withOmemo } from '../support/clients/omemo';
+import { flush, newName, numbers, PASSWORD, peerOn } from '../support/account';
+import { FOR_OMEMO, withOmemo } from '../support/clients/omemo';
 import { hostRoom, newRoom } from '../support/clients/rooms';
 import { tempFolder } from '../support/folders';
 import { startEjabberd24, startProsody13 } from '../support/servers/stock';
+import { eventually } from '../support/waiting';
 
 const SCRIPT = onWindows(join(ROOT, 'test/interop/windows-library.cjs'));
 /** A poll tries once more after its time, and two such waits must end before the test does. */
@@ -148,7 +149,7 @@ describe.each([
 
   it('encrypts, keeps its keys over a kill, and takes what it read to a new folder', async () => {
     const user = await newUser();
-    const ben = await withOmemo(await peerOn(server, { plugins: OMEMO_PLUGINS }), 'v2');
+    const ben = await withOmemo(await peerOn(server, FOR_OMEMO), 'v2');
     const first = await online(user);
     await first.call('setEncryption', ben.jid, 'omemo');
     await first.call('devices');

@@ -2,7 +2,7 @@
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it, onTestFinished } from 'vitest';
-import { OMEMO_PLUGINS, withOmemo } from '../support/clients/omemo';
+import { FOR_OMEMO, withOmemo } from '../support/clients/omemo';
 import { startPeer } from '../support/clients/peer';
 import { enter } from '../support/clients/rooms';
 import { answerPrompt, panelFrame, runCommand } from '../support/editor/journey';
@@ -77,7 +77,7 @@ async function stageTeam(server) {
   const me = await startPeer(server, 'ana', 'secret');
   const peers = {};
   for (const [user, name, group, presence] of TEAM) {
-    const plugins = ['xep_0084', 'xep_0184', ...OMEMO_PLUGINS];
+    const plugins = ['xep_0084', 'xep_0184', ...FOR_OMEMO.plugins];
     const peer = (peers[user] = await startPeer(server, user, 'secret', { plugins }));
     if (user === 'emi' || user === 'ben')
       await publishAvatar(peer, portrait(user === 'ben' ? [38, 110, 170] : [170, 80, 120]));
@@ -124,7 +124,10 @@ it('takes the screenshots', async () => {
     'editor.minimap.enabled': false,
     'workbench.colorTheme': THEMES.dark,
   };
-  const editor = await startWorkbench({ settings });
+  const editor = await startWorkbench({
+    hasAllBuiltIns: true,
+    settings,
+  });
   onTestFinished(() => editor.dispose());
   const { page } = editor;
   const shoot = (name) => page.screenshot({ path: `${OUT}/${name}.png`, animations: 'disabled' });
@@ -229,7 +232,7 @@ it('takes the screenshots', async () => {
     .waitFor();
   await emi.sendRaw((await emi.encrypt(ME, 'lost')).replace(/(?<=payload>)..../, 'AAAA'));
   const tablet = await withOmemo(
-    await startPeer(server, 'emi', 'secret', { resource: 'tablet', plugins: OMEMO_PLUGINS }),
+    await startPeer(server, 'emi', 'secret', { resource: 'tablet', ...FOR_OMEMO }),
     'legacy',
   );
   onTestFinished(() => tablet.close());
@@ -242,7 +245,7 @@ it('takes the screenshots', async () => {
   await page.setViewportSize({ width: 1280, height: 720 });
   await runCommand(page, 'View: Close Editor');
   const laptop = await withOmemo(
-    await startPeer(server, 'emi', 'secret', { resource: 'laptop', plugins: OMEMO_PLUGINS }),
+    await startPeer(server, 'emi', 'secret', { resource: 'laptop', ...FOR_OMEMO }),
     'legacy',
   );
   onTestFinished(() => laptop.close());

@@ -1,11 +1,11 @@
 /** A short fault run, and single faults that a run once found. `npm run faults` is the long run. */
-import { expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { loginFor, natterOn, peerOn } from '../support/account';
 import { recordingLog } from '../support/connection';
 import { runFaults } from '../support/faults/run';
 import { startBadLink } from '../support/network/bad-link';
 import { archivedBodies } from '../support/servers/server-archive';
-import { SERVERS } from '../support/servers/servers';
+import { SERVERS, useServer } from '../support/servers/servers';
 
 it.each(SERVERS)(
   'on $name no fault loses, repeats or reorders a message',
@@ -24,37 +24,36 @@ it.each(SERVERS)(
   240_000,
 );
 
-it.each(SERVERS)('on $name a message gets through after a cut inside it', async ({ start }) => {
-  const server = await start();
-  onTestFinished(() => server.dispose());
-  const link = await startBadLink(server.port);
-  const ana = await natterOn(server, { connect: false, deadlineMs: 4000 });
-  const ben = await peerOn(server);
-  await ana.connect(loginFor(server, link.url));
-  await ana.synced();
-  // So that the link never falls silent.
-  const chatter = setInterval(() => {
-    ben.run(`xmpp.send_message(args[0], 'hello?', mtype='chat')`, [ana.jid]).catch(() => undefined);
-  }, 200);
-  onTestFinished(() => clearInterval(chatter));
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
-  // The server can read only whole TLS records, which hold up to 16 KiB.
-  const bodies = ['long '.repeat(8000).trim(), 'and after it'];
-  link.cutAfter(30_000);
-  for (const body of bodies) await ana.send(ben.jid, body);
+  it('a message gets through after a cut inside it', async () => {
+    const link = await startBadLink(server.port);
+    const ana = await natterOn(server, { connect: false, deadlineMs: 4000 });
+    const ben = await peerOn(server);
+    await ana.connect(loginFor(server, link.url));
+    await ana.synced();
+    // So that the link never falls silent.
+    const chatter = setInterval(() => {
+      ben
+        .run(`xmpp.send_message(args[0], 'hello?', mtype='chat')`, [ana.jid])
+        .catch(() => undefined);
+    }, 200);
+    onTestFinished(() => clearInterval(chatter));
 
-  const heard = () => ben.messages.flatMap(({ body }) => body || []);
-  // ejabberd takes 3 kB a second, and the long one goes twice.
-  await expect.poll(() => heard().length, { timeout: 45_000 }).toBe(2);
-  expect(heard()).toEqual(bodies);
-  expect(ana.logged.join('\n')).toContain('Resumed');
-});
+    // The server can read only whole TLS records, which hold up to 16 KiB.
+    const bodies = ['long '.repeat(8000).trim(), 'and after it'];
+    link.cutAfter(30_000);
+    for (const body of bodies) await ana.send(ben.jid, body);
 
-it.each(SERVERS)(
-  "on $name synced() outlasts a login that ends in a room's turn",
-  async ({ start }) => {
-    const server = await start();
-    onTestFinished(() => server.dispose());
+    const heard = () => ben.messages.flatMap(({ body }) => body || []);
+    // ejabberd takes 3 kB a second, and the long one goes twice.
+    await expect.poll(() => heard().length, { timeout: 45_000 }).toBe(2);
+    expect(heard()).toEqual(bodies);
+    expect(ana.logged.join('\n')).toContain('Resumed');
+  });
+
+  it("synced() outlasts a login that ends in a room's turn", async () => {
     const link = await startBadLink(server.port);
     const login = loginFor(server, link.url);
     let onStanza;
@@ -76,5 +75,5 @@ it.each(SERVERS)(
     await ana.disconnect();
     await ana.connect(login);
     expect(await outcome).toBe('synced');
-  },
-);
+  });
+});

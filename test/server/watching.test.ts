@@ -2,11 +2,12 @@
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { befriend, eventually, natterOn, PASSWORD, peerOn } from '../support/account';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { befriend, natterOn, PASSWORD, peerOn } from '../support/account';
 import { recordingLog } from '../support/connection';
 import { tempFolder } from '../support/folders';
-import { SERVERS } from '../support/servers/servers';
+import { SERVERS, useServer } from '../support/servers/servers';
+import { eventually } from '../support/waiting';
 
 /** Follows all that `run` starts in this thread, and all that comes of that. */
 function watchCallbacks() {
@@ -26,10 +27,8 @@ function watchCallbacks() {
   };
 }
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it('a trace shows both directions, hides credentials, and can be turned off', async () => {
     const lines = [];

@@ -1,16 +1,15 @@
 import { existsSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../src/account/folder';
 import { rowsBelow } from '../../src/view/tree/rows';
-import { eventually, newName, PASSWORD, peerOn } from '../support/account';
+import { newName, PASSWORD, peerOn } from '../support/account';
 import { contentsOf } from '../support/folders';
-import { SERVERS } from '../support/servers/servers';
+import { SERVERS, useServer } from '../support/servers/servers';
+import { eventually } from '../support/waiting';
 import { computerWith } from '../support/windows';
 
-describe.each(SERVERS)('on $name', ({ name, start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   const computer = () =>
     computerWith({

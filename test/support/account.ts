@@ -1,14 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { expect, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { openEngine } from '../../src/account/engine';
 import { startPeer } from './clients/peer';
 import { loopbackNetwork, recordingLog } from './connection';
 import { tempFolder } from './folders';
 import { DOMAIN, startScripted } from './scripted/server';
+import { eventually } from './waiting';
 
 export const PASSWORD = 'sécret 日本';
-
-export const eventually = (read) => expect.poll(read, { timeout: 20_000, interval: 20 });
 
 /** "0", "1" and so on, without the last. */
 export const numbers = (from, to) => Array.from({ length: to - from }, (_, n) => String(from + n));
@@ -154,3 +153,7 @@ export async function restarted(server, account, meanwhile = undefined) {
   await again.synced();
   return again;
 }
+
+/** Natter and slixmpp, each as a new user. */
+export const pairOn = (server, peerOptions = {}) =>
+  Promise.all([natterOn(server), peerOn(server, peerOptions)]);

@@ -4,6 +4,7 @@ import { onTestFinished } from 'vitest';
 import { Connection } from '../../src/connection/connection';
 import { PASS } from '../../src/handlers/dispatcher';
 import { Jid } from '../../src/stanza/addresses/jid';
+import { systemError } from './folders';
 import { DOMAIN, startScripted } from './scripted/server';
 
 export function recordingLog() {
@@ -17,16 +18,15 @@ export function recordingLog() {
  * maps a name to its addresses.
  */
 export function loopbackNetwork(hosts = {}, srv = {}, names = {}) {
-  const failure = (code) => Object.assign(new Error(code), { code });
   const dialled = [];
   return {
     dialled,
     async resolveSrv(name) {
       const records = srv[name] ?? 'ENOTFOUND';
-      if (typeof records === 'string') throw failure(records);
+      if (typeof records === 'string') throw systemError(records);
       return records.map((record) => ({ priority: 0, weight: 0, ...record }));
     },
-    lookUp: async (host) => names[host] ?? Promise.reject(failure('ENOTFOUND')),
+    lookUp: async (host) => names[host] ?? Promise.reject(systemError('ENOTFOUND')),
     connect(host, port) {
       dialled.push(`${host}:${port}`);
       const isHome =
@@ -34,7 +34,7 @@ export function loopbackNetwork(hosts = {}, srv = {}, names = {}) {
       const target = isHome ? port : (hosts[`${host}:${port}`] ?? 'ENOTFOUND');
       return typeof target === 'number'
         ? connect(target, '127.0.0.1')
-        : new Socket().destroy(failure(target));
+        : new Socket().destroy(systemError(target));
     },
   };
 }

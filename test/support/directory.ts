@@ -1,8 +1,11 @@
 import { SILENT } from '../../src/model/log';
 import { Directory } from '../../src/view/directory';
+import { exportConversation } from '../../src/view/history/export';
 import { Notifier } from '../../src/view/notifications/notifier';
 import { Rules } from '../../src/view/notifications/rules';
-import { eventually, scriptedAccount } from './account';
+import { personLook, treeSections } from '../../src/view/tree/rows';
+import { scriptedAccount } from './account';
+import { eventually } from './waiting';
 
 /** A window's picture of an account on a scripted server, whose roster holds these items. */
 export async function onlineDirectory(items = '', more = () => undefined) {
@@ -43,3 +46,16 @@ export function notifierOn(directory, shown, { rules: setting = [], ...options }
     ...options,
   });
 }
+
+export async function exported({ directory, account }, address, format) {
+  let text = '';
+  for await (const piece of exportConversation(directory, account, address, format)) text += piece;
+  return text;
+}
+
+/** Each section of the tree, with its rows as a screen reader says them. */
+export const outline = (directory) =>
+  treeSections(directory).map(({ label, children }) => [
+    label,
+    ...children.map((row) => personLook(directory, row).spoken),
+  ]);

@@ -46,3 +46,6 @@ export function flipBit(path, where, bit = 0) {
 /** The files below the folder that have this text. */
 export const filesWith = (folder, text) =>
   Object.entries(contentsOf(folder)).flatMap(([name, bytes]) => (bytes.includes(text) ? name : []));
+
+/** One of Node's own errors, such as `EBUSY`. */
+export const systemError = (code, message = code) => Object.assign(new Error(message), { code });

@@ -1,5 +1,6 @@
 /** An account whose sign-ins a test can follow. */
-import { eventually, loginFor, newName, openTestAccount, PASSWORD } from './account';
+import { loginFor, newName, openTestAccount, PASSWORD } from './account';
+import { eventually } from './waiting';
 
 /** What Prosody needs for SASL2, Bind 2, resumption inline, FAST and downgrade protection. */
 export const SASL2_MODULES = ['sasl2', 'sasl2_bind2', 'sasl2_sm', 'sasl2_fast', 'sasl_ssdp'];

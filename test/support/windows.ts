@@ -3,8 +3,8 @@ import { SILENT } from '../../src/model/log';
 import { Directories } from '../../src/view/directories';
 import { describeAll } from '../../src/view/sign-in/status';
 import { ThisWindow } from '../../src/windows/this-window';
-import { eventually } from './account';
 import { tempFolder } from './folders';
+import { eventually } from './waiting';
 
 /** One computer: a keychain, a storage folder, and as many windows as the test opens. */
 export function computerWith(settings) {

@@ -1,22 +1,16 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
-import { joinParts } from '../../src/account/parts';
-import { Archive } from '../../src/archive/archive';
+import { expect, it } from 'vitest';
 import { permalinkTo, readRemote } from '../../src/code/remotes';
 import { codeIn } from '../../src/model/code/snippet';
-import { SILENT } from '../../src/model/log';
-import { Jid } from '../../src/stanza/addresses/jid';
 import { Message } from '../../src/stanza/message';
 import { Rules } from '../../src/view/notifications/rules';
 import { settingsFor } from '../../src/windows/sign-in/server-settings';
-import { eventually, scriptedAccount } from '../support/account';
+import { scriptedAccount } from '../support/account';
 import { exampleIn, EXAMPLES, PAGES, toCommonJs } from '../support/examples';
-import { tempFolder } from '../support/folders';
 import { MANIFEST } from '../support/manifest';
-import { DOMAIN, startScripted } from '../support/scripted/server';
 
 const withResults = EXAMPLES.filter(({ code }) => code.includes('// →'));
 const FEATURE = exampleIn('docs/architecture.md', 'ts');
@@ -29,9 +23,11 @@ it('every example has a test', () => {
   );
   expect(others.map(({ page, language }) => `${page} ${language}`)).toEqual([
     'README.md js', // server/sign-in/prosody.test.ts, server/library/package.test.ts
-    'docs/architecture.md ts',
+    'docs/architecture.md ts', // server/new-feature.test.ts
+    'docs/architecture.md diff',
     'docs/code.md json',
     'docs/code.md xml',
+    'docs/library.md ts', // server/library/bot.test.ts
     'docs/scripting.md json',
     'docs/scripting.md ts', // editor/scripting.test.ts
     'docs/using.md json',
@@ -103,43 +99,6 @@ it('the example of shared code is what Natter sends', async () => {
   expect(sourceIn(Message.parse(sent))).toEqual(sourceIn(example));
 });
 
-it('the example of a feature works, with one line of wiring', async () => {
-  const sources = import.meta.glob(['../../src/model/l10n.ts', '../../src/stanza/xml/child.ts'], {
-    eager: true,
-  });
-  const module = { exports: {} };
-  new Function('require', 'module', toCommonJs(FEATURE))(
-    (path) => sources[`../../src/${path.slice(3)}.ts`],
-    module,
-  );
-
-  const [server, archive] = [
-    await startScripted({
-      answer: (iq) =>
-        iq.includes('disco#info')
-          ? '<query xmlns="http://jabber.org/protocol/disco#info"/>'
-          : undefined,
-    }),
-    await Archive.open(tempFolder(), expect.fail),
-  ];
-  const told = [];
-  const options = { log: SILENT, onNotice: (notice) => told.push(notice) };
-  const { context, connection } = joinParts(
-    { jid: Jid.parse(`ana@${DOMAIN}/desk`), agentId: crypto.randomUUID() },
-    archive,
-    await archive.call('stored'),
-    options,
-  );
-  onTestFinished(() => connection.disconnect().then(() => archive.close()));
-  module.exports.attention(context);
-
-  await connection.connect(server.settings);
-  server.client.write(
-    `<message from="ben@${DOMAIN}/a" type="chat"><body>Look</body><attention xmlns="urn:xmpp:attention:0"/></message>`,
-  );
-  await eventually(() => told).toContain(`ben@${DOMAIN} asks for your attention.`);
-});
-
 it('the manual names every command and setting, and only scripts that exist', () => {
   const manual = PAGES.map((page) => readFileSync(page, 'utf8')).join();
   const { commands, configuration } = MANIFEST.contributes;
@@ -179,7 +138,11 @@ it('every relative link leads to a file, and to a heading if it names one', () =
 
 it.each([
   ['docs/protocol.md', 'src src/features test test/server'],
-  ['docs/architecture.md', '. src src/connection src/features dist', 'src/features/attention.ts'],
+  [
+    'docs/architecture.md',
+    '. src src/connection src/features dist',
+    'src/features/messages/attention.ts',
+  ],
   ['docs/development.md', '. dist test/support test/unit test/compatibility test/interop'],
   ['docs/library.md', '.'],
 ])('the source files that %s names exist', (page, folders, example = undefined) => {

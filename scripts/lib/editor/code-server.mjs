@@ -1,5 +1,13 @@
 /** code-server: VS Code's workbench in a browser, with a real Node extension host, from npm alone. */
-import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { npm } from '../npm.mjs';
 import { CACHE } from '../paths.mjs';
@@ -66,9 +74,10 @@ export async function installInCodeServer(profile, vsix) {
 
 /**
  * Serves the workbench on loopback; without a password, to everyone on this machine.
- * @param {{ profile: string, port: number, password?: string, asksForTrust?: boolean }} options
+ * @param {{ profile: string, port: number, password?: string, asksForTrust?: boolean, builtIns?: string[] }} options
+ * `builtIns` names the editor's own extensions that it is to have; by default, all.
  */
-export function startCodeServer({ profile, port, password, asksForTrust = false }) {
+export function startCodeServer({ profile, port, password, asksForTrust = false, builtIns }) {
   const args = [
     ...entry(profile),
     `--bind-addr=${LOOPBACK}:${port}`,
@@ -78,6 +87,7 @@ export function startCodeServer({ profile, port, password, asksForTrust = false 
     ...(asksForTrust ? [] : ['--disable-workspace-trust']),
     '--disable-getting-started-override',
     '--disable-proxy',
+    ...(builtIns ? [`--builtin-extensions-dir=${folderOfBuiltIns(profile, builtIns)}`] : []),
   ];
   return serve(port, args, { ...environment(profile), PASSWORD: password });
 }
@@ -101,6 +111,13 @@ export function startExtensionTestServer({ profile, port, env }) {
   return serve(port, args, { ...environment(profile), ...env });
 }
 
+function folderOfBuiltIns(profile, names) {
+  const folder = join(profile, 'built-in');
+  for (const name of names)
+    cpSync(join(VSCODE, 'extensions', name), join(folder, name), { recursive: true });
+  return folder;
+}
+
 async function serve(port, args, env) {
   const child = startProcess(NODE, args, { env });
   await child.until(() => isListening(port), 'code-server to listen');
@@ -119,6 +136,7 @@ function environment(profile) {
   return {
     ...Object.fromEntries(inherited),
     EXTENSIONS_GALLERY: '{}',
+    NODE_COMPILE_CACHE: join(HOME, 'compiled'),
     // What it would otherwise leave in the home folder and the temporary one.
     TMPDIR: profile,
     XDG_DATA_HOME: join(profile, 'share'),

@@ -1,8 +1,8 @@
 /** A private Prosody, 0.12 or newer, with the limits of Debian's configuration file. */
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LOOPBACK } from '../ports.mjs';
-import { run, startProcess } from '../processes.mjs';
+import { startProcess } from '../processes.mjs';
 import { keepsLimits, startServer } from './server.mjs';
 
 /**
@@ -32,11 +32,28 @@ export function startProsody(options = {}) {
         writeFileSync(file(site), configuration(site, options));
         return startProcess('prosody', ['-F', '--config', file(site)]);
       },
-      register: ({ user, domain, password }, _, site) =>
-        run('prosodyctl', ['--config', file(site), 'register', user, domain, password]),
+      register: async (account, _, site) => writeAccount(site, account),
     },
     { port: options.port },
   );
+}
+
+/**
+ * Writes the file that `prosodyctl register` would, without starting Lua for each user. Prosody replaces the
+ * password with its hashes at the first login.
+ * @param {import('./server.mjs').Site} site
+ * @param {import('./server.mjs').Account} account With a name that is already in its normal form.
+ */
+function writeAccount({ dir }, { user, domain, password }) {
+  const bytes = (text, escape) => [...Buffer.from(text)].map(escape).join('');
+  const fileName = (text) =>
+    text.replace(/[^a-z\d]/giu, (one) =>
+      bytes(one, (byte) => `%${byte.toString(16).padStart(2, '0')}`),
+    );
+  const folder = join(dir, 'data', fileName(domain), 'accounts');
+  mkdirSync(folder, { recursive: true });
+  const quoted = bytes(password, (byte) => `\\${byte}`);
+  writeFileSync(join(folder, `${fileName(user)}.dat`), `return { password = "${quoted}" };\n`);
 }
 
 /**
@@ -78,7 +95,7 @@ authentication = "internal_hashed"
 allow_registration = true
 admins = { "admin@localhost" }
 default_storage = "${storage}"
--- prosodyctl writes accounts while the server runs, and must not lock the server's database.
+-- Accounts are written as files while the server runs.
 storage = { accounts = "internal" }
 sql = { driver = "SQLite3", database = "prosody.sqlite" }
 limits = { c2s = { rate = "10kb/s" } }

@@ -22,7 +22,11 @@ export async function benchEditor(settings = {}) {
     external: ['vscode'],
   });
   const port = (process.env.NATTER_BENCH_PORT = String(await reservePort()));
-  const editor = await startWorkbench({ settings, others: [await packFolder(cwd)] });
+  const editor = await startWorkbench({
+    hasAllBuiltIns: true,
+    settings,
+    others: [await packFolder(cwd)],
+  });
   onTestFinished(() => editor.dispose());
   const call = async (...args) =>
     (

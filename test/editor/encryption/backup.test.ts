@@ -2,10 +2,18 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { OMEMO_PLUGINS, withOmemo } from '../../support/clients/omemo';
+import { FOR_OMEMO, withOmemo } from '../../support/clients/omemo';
 import { startPeer } from '../../support/clients/peer';
-import { answerPrompt, panelFrame, runCommand } from '../../support/editor/journey';
-import { chat, inSteps, signIn, soon, startConversation, toast } from '../../support/editor/natter';
+import { answerPrompt, runCommand } from '../../support/editor/journey';
+import {
+  chat,
+  inSteps,
+  panelButton,
+  signIn,
+  soon,
+  startConversation,
+  toast,
+} from '../../support/editor/natter';
 import { startWorkbench } from '../../support/editor/workbench';
 import { settingsFor, startProsody } from '../../support/servers/servers';
 
@@ -19,10 +27,7 @@ describe('the lock and backups in the installed .vsix', () => {
   beforeAll(async () => {
     server = await startProsody();
     for (const name of ['ana', 'cat', 'dev']) await server.register(name, 'secret');
-    ben = await withOmemo(
-      await startPeer(server, 'ben', 'secret', { plugins: OMEMO_PLUGINS }),
-      'legacy',
-    );
+    ben = await withOmemo(await startPeer(server, 'ben', 'secret', FOR_OMEMO), 'legacy');
     editor = await startWorkbench({
       settings: { ...settingsFor(server), 'window.dialogStyle': 'custom' },
     });
@@ -33,7 +38,6 @@ describe('the lock and backups in the installed .vsix', () => {
   afterAll(() => Promise.all([editor?.dispose(), ben?.close(), server?.dispose()]));
   inSteps(() => page);
 
-  const button = (name) => panelFrame(page).getByRole('button', { name });
   const picker = () => page.locator('.quick-input-widget');
 
   /** The editor's dialog takes no answer while it is changing folder, and may then rewrite the path. */
@@ -53,8 +57,8 @@ describe('the lock and backups in the installed .vsix', () => {
 
   it('what the older OMEMO leaves in clear has an open lock', async () => {
     const { say, row } = await startConversation(page, ben.jid);
-    await button('Turn Encryption On').click();
-    await button('Turn Encryption Off').waitFor();
+    await panelButton(page, 'Turn Encryption On').click();
+    await panelButton(page, 'Turn Encryption Off').waitFor();
     await say('Is the release ready?');
     await soon(ben.heard).toHaveLength(1);
     await ben.whisper(ANA, 'Allmost', { id: 'first' });
@@ -90,10 +94,10 @@ describe('the lock and backups in the installed .vsix', () => {
     );
     await log.getByText('This message was deleted.').waitFor();
     expect(await log.innerText()).not.toContain('Ship it tonight');
-    await button('hidden text').click();
+    await panelButton(page, 'hidden text').click();
     await log.getByText('Ship it tonight').waitFor();
-    await button('Erase From This Device').click();
-    await button('hidden text').waitFor({ state: 'detached' });
+    await panelButton(page, 'Erase From This Device').click();
+    await panelButton(page, 'hidden text').waitFor({ state: 'detached' });
     expect(await log.innerText()).not.toContain('Ship it tonight');
   });
 
@@ -117,11 +121,11 @@ describe('the lock and backups in the installed .vsix', () => {
     await answerPrompt(page, 'Join Room', ROOM);
     await chat(page).frame.getByRole('heading', { level: 1 }).filter({ hasText: 'team' }).waitFor();
     const { say, row, frame } = chat(page);
-    await button('Turn Encryption On').click();
-    await button('Turn Encryption Off').waitFor();
+    await panelButton(page, 'Turn Encryption On').click();
+    await panelButton(page, 'Turn Encryption Off').waitFor();
     await say('For the team');
     await frame.getByText('cat@localhost and dev@localhost have no devices').waitFor();
-    await button('Send Without Them').click();
+    await panelButton(page, 'Send Without Them').click();
     await row('For the team').getByRole('img', { name: 'Sent' }).waitFor();
     await runCommand(page, 'View: Close Editor');
   });

@@ -2,12 +2,13 @@
 import jsQR from 'jsqr';
 import { PNG } from 'pngjs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { databaseOf, OMEMO_PLUGINS, withOmemo } from '../../support/clients/omemo';
+import { databaseOf, FOR_OMEMO, withOmemo } from '../../support/clients/omemo';
 import { startPeer } from '../../support/clients/peer';
 import { panelFrame, runCommand } from '../../support/editor/journey';
 import {
   chat,
   inSteps,
+  panelButton,
   signIn,
   soon,
   startConversation,
@@ -21,10 +22,7 @@ const ANA = 'ana@localhost';
 describe('encryption in the installed .vsix', () => {
   let server, editor, ben, phone;
   const device = async (resource, version) =>
-    withOmemo(
-      await startPeer(server, 'ben', 'secret', { resource, plugins: OMEMO_PLUGINS }),
-      version,
-    );
+    withOmemo(await startPeer(server, 'ben', 'secret', { resource, ...FOR_OMEMO }), version);
 
   beforeAll(async () => {
     server = await startProsody();
@@ -36,7 +34,6 @@ describe('encryption in the installed .vsix', () => {
   afterAll(() => Promise.all([editor?.dispose(), ben?.close(), phone?.close(), server?.dispose()]));
   inSteps(() => editor.page);
 
-  const button = (name) => panelFrame(editor.page).getByRole('button', { name });
   const card = ({ fingerprint }) =>
     panelFrame(editor.page)
       .getByRole('listitem')
@@ -44,8 +41,8 @@ describe('encryption in the installed .vsix', () => {
 
   it('the lock turns it on, and a plain message is marked', async () => {
     const { say, row } = await startConversation(editor.page, ben.jid);
-    await button('Turn Encryption On').click();
-    await button('Turn Encryption Off').waitFor();
+    await panelButton(editor.page, 'Turn Encryption On').click();
+    await panelButton(editor.page, 'Turn Encryption Off').waitFor();
     await say('xyzzy one');
     await soon(ben.heard).toEqual(['xyzzy one']);
     await ben.whisper(ANA, 'xyzzy two');
@@ -57,7 +54,7 @@ describe('encryption in the installed .vsix', () => {
   });
 
   it('a fingerprint is verified, and the QR code has the key that the other side knows', async () => {
-    await button('Show Encryption Devices').click();
+    await panelButton(editor.page, 'Show Encryption Devices').click();
     await card(ben).getByRole('button', { name: 'Fingerprints Match' }).click();
     await card(ben).getByText('Verified', { exact: true }).waitFor();
 
@@ -87,7 +84,7 @@ return device.device_id, ''.join(xmpp.omemo.format_identity_key(device.identity_
     await row('xyzzy four').getByText('From an untrusted device').waitFor();
     await say('xyzzy five');
     await frame.getByText('Your messages are waiting to be encrypted').waitFor();
-    await button('Review Devices').click();
+    await panelButton(editor.page, 'Review Devices').click();
     await card(phone).getByRole('button', { name: 'Trust Unverified' }).click();
     await soon(phone.heard).toEqual(['xyzzy five']);
     await soon(ben.heard).toEqual(['xyzzy one', 'xyzzy five']);

@@ -10,17 +10,9 @@ import { answerPrompt, runCommand } from '../../support/editor/journey';
 import { chat, inSteps, signIn, soon, toast } from '../../support/editor/natter';
 import { startWorkbench } from '../../support/editor/workbench';
 import { sendEach } from '../../support/messages/every-message';
-import {
-  body,
-  linkTo,
-  outOfBand,
-  propose,
-  replace,
-  retract,
-  signal,
-  stateless,
-} from '../../support/messages/parts';
+import { body, linkTo, outOfBand, propose, signal, stateless } from '../../support/messages/parts';
 import { portrait } from '../../support/messages/pictures';
+import { replaces, retracts } from '../../support/messages/wire';
 import { settingsFor, startProsody } from '../../support/servers/servers';
 
 const ANA = 'ana@localhost';
@@ -115,7 +107,7 @@ describe('files, calls and refusals in the installed .vsix', () => {
         'right',
         stateless('load-report-for-the-second-quarter-by-region-and-service.pdf', { about }) +
           stateless('raw.csv', { sources: '' }) +
-          replace('wrong'),
+          replaces('wrong'),
       ],
     ]);
     await card('load-report').getByText('Load since Monday').waitFor();
@@ -200,7 +192,7 @@ describe('files, calls and refusals in the installed .vsix', () => {
     await frame.getByRole('button', { name: 'Occupants: 2' }).waitFor();
     await host.say('Meant for another room');
     const echo = await ben.nextMessage(({ body }) => body === 'Meant for another room');
-    await host.send(retract(/<stanza-id [^>]*\bid="(.*?)"/.exec(echo.xml)[1]));
+    await host.send(retracts(/<stanza-id [^>]*\bid="(.*?)"/.exec(echo.xml)[1]));
     await row('Meant for another room').getByText('The room cannot prove').waitFor();
 
     await say('Mine too');

@@ -1,7 +1,8 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { codeIn, writeSnippet } from '../../../src/model/code/snippet';
-import { eventually, natterOn, newDevice, peerOn } from '../../support/account';
-import { SERVERS } from '../../support/servers/servers';
+import { newDevice, pairOn } from '../../support/account';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const SOURCE = {
   path: 'src/a b.ts',
@@ -11,13 +12,11 @@ const SOURCE = {
   commit: 'c0ffee1234',
 };
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it('shared code is plain text to another client, and says where it is from on every device', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const body = `Why?\n\`\`\`\nother\n\`\`\`\n${writeSnippet(SOURCE, { text: 'if (a < b)\n\tgo();', language: 'js' })}`;
     await ana.send(ben.jid, body);
     const received = await ben.nextMessage();

@@ -1,12 +1,13 @@
 /** A new laptop, from a backup. */
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, vi } from 'vitest';
 import { restoreBackup } from '../../../src/core';
-import { eventually, loginFor, newDevice, newName, openTestAccount } from '../../support/account';
+import { loginFor, newDevice, newName, openTestAccount } from '../../support/account';
 import { publishedNatter } from '../../support/clients/omemo';
 import { tempFolder } from '../../support/folders';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const passphrase = 'correct horse';
 
@@ -18,10 +19,8 @@ const viewOf = async (account, other) =>
     }),
   );
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it.each(['before signing in', 'after the first sync'])(
     'a backup that is restored %s brings everything, once',

@@ -2,11 +2,10 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
 import { codeIn } from '../../../src/model/code/snippet';
 import {
-  eventually,
   flush,
   lastOf,
   loginFor,
@@ -16,20 +15,19 @@ import {
   peerOn,
   phoneOf,
 } from '../../support/account';
-import { OMEMO_PLUGINS, publishedNatter, withOmemo } from '../../support/clients/omemo';
+import { FOR_OMEMO, omemoPeerOn, publishedNatter, withOmemo } from '../../support/clients/omemo';
 import { contentsOf, tempFolder } from '../../support/folders';
 import { outOfBand, propose, stateless } from '../../support/messages/parts';
 import { portrait } from '../../support/messages/pictures';
-import { SERVERS, startProsody } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const SNIPPET = '`src/plugh.ts:3` in shop\n```ts\nxyzzy()\n```';
 const stateOf = async (account) => (await account.overview()).encryption;
 const devicesOf = async (account, other) => (await account.devices(other)).people[0].devices;
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it.each(['one to one', 'in a room'])(
     '%s, edits, replies, code, reactions, files and deleting all work, unseen',
@@ -129,16 +127,12 @@ describe.each(SERVERS)('on $name', ({ start }) => {
 });
 
 describe('on Prosody', () => {
-  let server;
-  beforeAll(async () => void (server = await startProsody()));
-  afterAll(() => server.dispose());
-  const python = async (version) =>
-    withOmemo(await peerOn(server, { plugins: OMEMO_PLUGINS }), version);
+  const server = useServer();
 
   it('a message that cannot be encrypted waits and says why, also across a restart and with the lock off', async () => {
     const [ana, ben, cat] = await Promise.all([
       publishedNatter(server),
-      peerOn(server, { plugins: OMEMO_PLUGINS }),
+      peerOn(server, FOR_OMEMO),
       peerOn(server),
     ]);
     await ana.setEncryption(ben.jid, 'omemo');
@@ -166,7 +160,7 @@ describe('on Prosody', () => {
   });
 
   it('each device gets its own version, and with the older one only ids stand beside the body', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('legacy')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'legacy')]);
     const laptop = await newDevice(server, ana.jid);
     await laptop.devices();
     await ben.whisper(ana.jid, SNIPPET, {
@@ -233,7 +227,7 @@ describe('on Prosody', () => {
   });
 
   it('files inside the encryption are shown, and a file or a call beside it is ignored', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'v2')]);
     const content = stateless('a.png', { about: '<desc>Load</desc>' }) + stateless('b.pdf');
     await ben.whisper(ana.jid, '', {
       envelope: `<envelope xmlns="urn:xmpp:sce:1"><content>${content}</content></envelope>`,
@@ -247,7 +241,7 @@ describe('on Prosody', () => {
   });
 
   it('in the newer version, an envelope for someone else is refused, and what is outside it ignored', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'v2')]);
     const envelope = (text, affix) =>
       `<envelope xmlns="urn:xmpp:sce:1"><content><body xmlns="jabber:client">${text}</body></content>${affix}</envelope>`;
     await ben.whisper(ana.jid, '', {
@@ -304,14 +298,11 @@ describe('on Prosody', () => {
   });
 
   it('a changed key is a warning, and gets nothing until the user decides', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('legacy')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'legacy')]);
     await ben.whisper(ana.jid, 'hello');
     await eventually(() => ana.bodies(ben.jid)).toEqual(['hello']);
     const [{ id }] = await devicesOf(ana, ben.jid);
-    const other = await withOmemo(
-      await phoneOf(server, ben.jid, { plugins: OMEMO_PLUGINS }),
-      'legacy',
-    );
+    const other = await withOmemo(await phoneOf(server, ben.jid, FOR_OMEMO), 'legacy');
     await other.sendRaw(
       (await other.encrypt(ana.jid, 'it is me')).replace(/sid="\d+"/, `sid="${id}"`),
     );
@@ -332,7 +323,7 @@ describe('on Prosody', () => {
   });
 
   it('a first message whose device id was changed does not spoil those that follow, nor come twice', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'v2')]);
     const [first, second] = [await ben.encrypt(ana.jid, 'one'), await ben.encrypt(ana.jid, 'two')];
     await ben.sendRaw(first.replace(/sid="\d+"/, 'sid="7"'));
     await eventually(() => ana.bodies(ben.jid)).toEqual(['one']);
@@ -341,7 +332,7 @@ describe('on Prosody', () => {
   });
 
   it('what waits, or is being uploaded, when the lock is turned on leaves encrypted', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('legacy')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'legacy')]);
     await ana.disconnect();
     await ana.send(ben.jid, 'waited');
     await ana.setEncryption(ben.jid, 'omemo');
@@ -358,7 +349,7 @@ describe('on Prosody', () => {
   });
 
   it('a reset mends a ratchet that a lost disk has broken', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'v2')]);
     await ben.whisper(ana.jid, 'one');
     await eventually(() => ana.bodies(ben.jid)).toEqual(['one']);
     await ana.send(ben.jid, 'two');
@@ -380,7 +371,7 @@ describe('on Prosody', () => {
     const encryptionKey = randomBytes(32);
     const [ana, ben] = await Promise.all([
       publishedNatter(server, { encryptionKey }),
-      python('v2'),
+      omemoPeerOn(server, 'v2'),
     ]);
     await ben.whisper(ana.jid, 'before');
     await eventually(() => ana.bodies(ben.jid)).toEqual(['before']);
@@ -408,7 +399,7 @@ describe('on Prosody', () => {
   });
 
   it('a used prekey leaves the bundle, which keeps a hundred', async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('v2')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'v2')]);
     const published = async () =>
       (
         await ben.iq(
@@ -424,7 +415,7 @@ describe('on Prosody', () => {
   });
 
   it("an encrypted file is what XEP-0454 says, and another client's is read, unless it was changed", async () => {
-    const [ana, ben] = await Promise.all([publishedNatter(server), python('legacy')]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), omemoPeerOn(server, 'legacy')]);
     const [folder, bytes] = [tempFolder(), randomBytes(200_000)];
     writeFileSync(join(folder, 'in'), bytes);
     await ana.setEncryption(ben.jid, 'omemo');

@@ -1,13 +1,12 @@
 /** What servers and strangers cannot do to an encrypted conversation, and what lost keys must not cost. */
 import { cpSync, rmSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
 import { remember } from '../../../src/model/storage/memory';
 import { LEGACY, V2 } from '../../../src/omemo/versions';
 import { parseXml } from '../../../src/stanza/xml/parse-xml';
 import {
   befriend,
-  eventually,
   flush,
   lastOf,
   loginFor,
@@ -19,12 +18,13 @@ import {
   phoneOf,
 } from '../../support/account';
 import { forgerFor } from '../../support/clients/forger';
-import { databaseOf, OMEMO_PLUGINS, publishedNatter, withOmemo } from '../../support/clients/omemo';
+import { databaseOf, FOR_OMEMO, publishedNatter, withOmemo } from '../../support/clients/omemo';
 import { occupantsIn } from '../../support/clients/rooms';
 import { copyFolder } from '../../support/folders';
 import { elementsIn, hideNewerOmemo, startMiddleman } from '../../support/network/middleman';
-import { SERVERS, startProsody } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
 import { openStore } from '../../support/storage/store';
+import { eventually } from '../../support/waiting';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const STORE = '<store xmlns="urn:xmpp:hints"/>';
@@ -61,10 +61,8 @@ async function reopen(server, { jid, storageDir }, options = {}) {
   return account;
 }
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it("a plain tombstone or deletion from the sender's account leaves an encrypted message as it is", async () => {
     const { ana, ben, line } = await pairOn(server);
@@ -143,9 +141,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
 
   it("a room's message waits for members without a device, names them all, and may go without them", async () => {
     const { ana, ben } = await pairOn(server);
-    const keyless = await Promise.all(
-      [0, 1, 2].map(() => peerOn(server, { plugins: OMEMO_PLUGINS })),
-    );
+    const keyless = await Promise.all([0, 1, 2].map(() => peerOn(server, FOR_OMEMO)));
     const addresses = keyless.map(({ jid }) => jid).sort();
     const room = await ana.createRoom(newName('team'), 'private');
     for (const address of [ben.jid, ...addresses])
@@ -178,9 +174,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
 });
 
 describe('on Prosody', () => {
-  let server;
-  beforeAll(async () => void (server = await startProsody()));
-  afterAll(() => server.dispose());
+  const server = useServer();
 
   function passDays(days) {
     const now = Date.now;
@@ -364,10 +358,7 @@ describe('on Prosody', () => {
   });
 
   it('a contact whose session is lost here is sent a new one, and is read from then on', async () => {
-    const [ana, ben] = await Promise.all([
-      publishedNatter(server),
-      peerOn(server, { plugins: OMEMO_PLUGINS }),
-    ]);
+    const [ana, ben] = await Promise.all([publishedNatter(server), peerOn(server, FOR_OMEMO)]);
     await befriend(ana, ben);
     await ana.close();
     const copy = copyFolder(ana.storageDir);

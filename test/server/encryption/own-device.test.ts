@@ -1,20 +1,19 @@
 /** What becomes of this device when the keychain withholds its key, and when the account is removed. */
 import { existsSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
-import { eventually, flush, newName, PASSWORD, peerOn } from '../../support/account';
+import { flush, newName, PASSWORD, peerOn } from '../../support/account';
 import { publishedNatter } from '../../support/clients/omemo';
 import { startDecoy } from '../../support/network/decoy';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 import { computerWith } from '../../support/windows';
 
 const NO_KEY = { code: 'no-key', message: expect.stringContaining('keychain') };
 const NOT_TOLD = [expect.stringContaining('could not tell its server')];
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   /** A computer whose one window is signed in, with its device published. */
   async function signedIn() {

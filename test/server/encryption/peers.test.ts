@@ -1,36 +1,27 @@
 /** Natter against two implementations of OMEMO that share nothing with it, nor with each other. */
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import {
-  eventually,
   flush,
   loginFor,
   newDevice,
   newName,
   openTestAccount,
   PASSWORD,
-  peerOn,
 } from '../../support/account';
-import { databaseOf, OMEMO_PLUGINS, publishedNatter, withOmemo } from '../../support/clients/omemo';
+import { databaseOf, omemoPeerOn, publishedNatter, secretsIn } from '../../support/clients/omemo';
 import { startProfanity } from '../../support/clients/profanity';
+import { startClient } from '../../support/faults/start-client';
 import { tempFolder } from '../../support/folders';
-import { startProsody } from '../../support/servers/servers';
+import { useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
-let server;
-beforeAll(async () => void (server = await startProsody()));
-afterAll(() => server.dispose());
+const server = useServer();
 
 /** Every secret in these tests has this in it, as does nothing else. */
 const secret = (what) => `xyzzy ${what}`;
-const read = async (account, other) =>
-  (await account.all(other)).map(
-    ({ body, encryption, unreadable }) => unreadable?.why ?? (encryption ? body : `plain ${body}`),
-  );
 
 describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
-  const python = async () => withOmemo(await peerOn(server, { plugins: OMEMO_PLUGINS }), version);
-  const both = () => Promise.all([publishedNatter(server), python()]);
+  const both = () => Promise.all([publishedNatter(server), omemoPeerOn(server, version)]);
 
   it.each(['Natter', 'the other'])('%s begins, and both go on', async (first) => {
     const [ana, ben] = await both();
@@ -54,7 +45,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
     }
     // The archive's copies are of messages that have been read.
     await ana.synced();
-    expect([await read(ana, ben.jid), await ben.errors()]).toEqual([said, []]);
+    expect([await secretsIn(ana, ben.jid), await ben.errors()]).toEqual([said, []]);
     expect((await ana.devices(ben.jid)).people[0].devices).toMatchObject([
       { fingerprint: ben.fingerprint, trust: 'blind' },
     ]);
@@ -69,7 +60,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
     while (stanzas.length < 5) stanzas.push(await ben.encrypt(ana.jid, secret(stanzas.length)));
     const changed = stanzas[1].replace(/(?<=payload>)./, (letter) => (letter === 'A' ? 'B' : 'A'));
     for (const stanza of [stanzas[2], stanzas[0], stanzas[2], changed]) await ben.sendRaw(stanza);
-    await eventually(() => read(ana, ben.jid)).toEqual([secret(2), secret(0), 'failed']);
+    await eventually(() => secretsIn(ana, ben.jid)).toEqual([secret(2), secret(0), 'failed']);
     await ana.disconnect();
     for (const at of [4, 0, 1, 3]) await ben.sendRaw(stanzas[at]);
     await flush(ben);
@@ -78,7 +69,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
     await ana.synced();
     await eventually(ben.heard).toEqual([secret('written offline')]);
     await eventually(async () =>
-      (await read(ana, ben.jid)).filter((text) => text !== 'failed'),
+      (await secretsIn(ana, ben.jid)).filter((text) => text !== 'failed'),
     ).toEqual([2, 0, 4, 1, 3, 'written offline'].map(secret));
   });
 
@@ -95,7 +86,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
     await ana.send(ben.jid, secret('hers again'));
     await eventually(ben.heard).toEqual([secret('hers'), secret('hers again')]);
     await ben.whisper(ana.jid, secret('his again'));
-    await eventually(() => read(ana, ben.jid)).toEqual(
+    await eventually(() => secretsIn(ana, ben.jid)).toEqual(
       ['hers', 'his', 'his too', 'hers again', 'his again'].map(secret),
     );
   });
@@ -113,32 +104,23 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
     await eventually(ben.heard).toHaveLength(2);
     await ben.whisper(ana.jid, secret('to both'));
     const since = ['from the first', 'from the second', 'to both'].map(secret);
-    await eventually(() => read(laptop, ben.jid)).toEqual(['earlier', ...since]);
-    await eventually(async () => (await read(ana, ben.jid)).slice(3)).toEqual(since);
+    await eventually(() => secretsIn(laptop, ben.jid)).toEqual(['earlier', ...since]);
+    await eventually(async () => (await secretsIn(ana, ben.jid)).slice(3)).toEqual(since);
     expect((await laptop.overview()).conversations).toMatchObject([{ unread: 1 }]);
   });
 
   it('a SIGKILL in the middle of both directions loses nothing and reuses no key', async () => {
-    const [ben, name, storageDir] = [await python(), newName('ana'), tempFolder()];
+    const [ben, name, storageDir] = [
+      await omemoPeerOn(server, version),
+      newName('ana'),
+      tempFolder(),
+    ];
     const address = `${name}@localhost`;
     await server.register(name, PASSWORD);
     const [confirmed, his] = [[], []];
     for (let round = 0; round < 4; round++) {
-      const options = JSON.stringify({ address, storageDir, login: loginFor(server) });
-      const child = fork('test/support/faults/client.mjs', [options], { execArgv: [] });
-      onTestFinished(() => child.kill('SIGKILL'));
-      const waiting = new Map();
-      child
-        .on('error', () => undefined)
-        .on('message', ({ id, result }) => waiting.get(id)?.(result));
-      await new Promise((resolve) => waiting.set(0, resolve));
-      const call = (name, ...args) =>
-        new Promise(
-          (resolve) => (
-            waiting.set(waiting.size, resolve),
-            child.send({ id: waiting.size - 1, name, args })
-          ),
-        );
+      const options = { address, storageDir, login: loginFor(server) };
+      const { begin: call, kill } = await startClient(options, 60_000);
       await call('synced');
       await Promise.all([call('devices'), call('setEncryption', ben.jid, 'omemo')]);
       const stanzas = [];
@@ -152,15 +134,14 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
       );
       await sending[round * 2];
       if (round % 2) await ben.nextStanza((xml) => xml.includes('payload'));
-      child.kill('SIGKILL');
-      await once(child, 'close');
+      await kill();
     }
     const ana = await openTestAccount(address, { storageDir });
     await ana.connect(loginFor(server));
     await ana.synced();
     await eventually(() => ana.statuses(ben.jid)).not.toContain('pending');
     await ana.synced();
-    const stored = await read(ana, ben.jid);
+    const stored = await secretsIn(ana, ben.jid);
     const hers = stored.filter((text) => text.includes('hers'));
     expect(stored.filter((text) => !text.includes('hers'))).toEqual(his);
     expect(hers).toEqual(expect.arrayContaining(confirmed));
@@ -189,11 +170,11 @@ describe('Profanity', () => {
     for (const who of order) {
       const text = said[said.push(secret(`${said.length} größer`)) - 1];
       await (who === ana ? ana.send(conversation, text) : pro.say(text));
-      await eventually(() => read(ana, conversation)).toEqual(said);
+      await eventually(() => secretsIn(ana, conversation)).toEqual(said);
       await eventually(() => pro.screen()).toContain(text);
     }
     await ana.synced();
-    expect([await read(ana, conversation), pro.secrets()]).toEqual([
+    expect([await secretsIn(ana, conversation), pro.secrets()]).toEqual([
       said,
       expect.arrayContaining(said),
     ]);

@@ -1,17 +1,16 @@
 /** Whatever a server does outside the ciphertext, the lock stands only on what was written under it. */
 import fc from 'fast-check';
-import { afterAll, beforeAll, expect, it } from 'vitest';
-import { eventually, natterOn, newName, openTestAccount } from '../../support/account';
+import { expect, it } from 'vitest';
+import { natterOn, newName, openTestAccount } from '../../support/account';
 import { elementsIn, hideNewerOmemo, startMiddleman } from '../../support/network/middleman';
 import { FORGED, FORGED_EMOJI, rewriter } from '../../support/network/rewriter';
-import { startProsody } from '../../support/servers/servers';
+import { useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const SEED = Number(process.env.NATTER_SEED ?? 1);
 const STEPS = 36;
 
-let server;
-beforeAll(async () => void (server = await startProsody()));
-afterAll(() => server.dispose());
+const server = useServer();
 
 function randomFrom(seed) {
   const numbers = fc.sample(fc.noBias(fc.nat(2 ** 30 - 1)), { seed, numRuns: 50_000 });

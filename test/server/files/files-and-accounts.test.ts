@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import {
   befriend,
-  eventually,
   flush,
   loginFor,
   natterOn,
   newName,
   openTestAccount,
+  pairOn,
   peerOn,
   phoneOf,
 } from '../../support/account';
@@ -18,6 +18,7 @@ import { peerFetches, peerUploads } from '../../support/clients/uploads';
 import { tempFolder } from '../../support/folders';
 import { portrait, sha1 } from '../../support/messages/pictures';
 import { SERVERS, startProsody } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 import { computerWith } from '../../support/windows';
 
 function fileWith(name, bytes) {
@@ -32,7 +33,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   afterAll(() => server?.dispose());
 
   it('a file is sent, one to one and to a room, and another client gets the same bytes', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const room = await ana.createRoom('files', 'public');
     await enter(ben, room, 'ben');
     for (const address of [ben.jid, room]) {
@@ -85,7 +86,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('someone is blocked and reported, on every device, and unblocked', async () => {
-    const [ana, eve] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, eve] = await pairOn(server);
     const phone = await phoneOf(server, ana.jid);
     await ana.block(eve.jid, 'spam');
     expect(await phone.iq('<iq type="get"><blocklist xmlns="urn:xmpp:blocking"/></iq>')).toContain(
@@ -103,7 +104,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('a profile card has what someone has published', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await befriend(ana, ben);
     expect((await ana.profileCard(ben.jid)).fields).toEqual([]);
     await ben.iq(

@@ -1,18 +1,9 @@
 /** Files and calls as other clients send them: live, as carbons, and from the server's archive. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { filesIn } from '../../../src/model/files/files';
-import {
-  befriend,
-  eventually,
-  flush,
-  loginFor,
-  natterOn,
-  newDevice,
-  peerOn,
-  phoneOf,
-} from '../../support/account';
+import { befriend, flush, loginFor, newDevice, pairOn, phoneOf } from '../../support/account';
 import { hostRoom } from '../../support/clients/rooms';
 import { peerPuts } from '../../support/clients/uploads';
 import { tempFolder } from '../../support/folders';
@@ -25,7 +16,6 @@ import {
   linkTo,
   outOfBand,
   propose,
-  replace,
   SFS,
   signal,
   stateless,
@@ -33,20 +23,20 @@ import {
   urlData,
 } from '../../support/messages/parts';
 import { portrait } from '../../support/messages/pictures';
-import { SERVERS } from '../../support/servers/servers';
+import { replaces } from '../../support/messages/wire';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const filesOf = async (account, other) =>
   (await account.all(other)).map((message) =>
     filesIn(message).map(({ url, caption }) => [url, caption].filter(Boolean).join(' ')),
   );
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it('files are the same live and on a new device, one to one and in a room', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const { room, host } = await hostRoom(ben);
     await ana.enterRoom(room);
     const [a, b, c] = ['a.png', 'b.png', 'c.txt'].map(linkTo);
@@ -55,7 +45,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
       ['stateless', stateless('c.txt', { about: '<desc>notes</desc>' }) + STORE],
       ['inline', inlineMedia('a.png') + STORE],
       ['wrong', body(a) + outOfBand(a)],
-      ['edit', body(c) + outOfBand(c) + replace('wrong')],
+      ['edit', body(c) + outOfBand(c) + replaces('wrong')],
     ];
     const expected = [[`${a} before`, `${b} after`], [`${c} notes`], [a], [c]];
     await sendEach(ben, ana.jid, messages);
@@ -72,7 +62,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('each file is saved, also one whose link came later; a picture that is an attachment waits', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await befriend(ana, ben);
     const contents = [portrait([1, 2, 3]), Buffer.from('notes')];
     const picture = await peerPuts(ben, server, 'a.png', contents[0]);
@@ -97,7 +87,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('calls are followed live, through carbons and from history, and never answered', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const phone = await phoneOf(server, ana.jid);
     await ana.synced();
     const say = async (peer, to, inner) => {
@@ -150,7 +140,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('a message with only the older stamp has that time', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await sendEach(ben, ana.jid, [
       ['m', `${body('old')}<x xmlns="jabber:x:delay" stamp="20210304T05:06:07"/>`],
     ]);

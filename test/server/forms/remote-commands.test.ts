@@ -1,7 +1,6 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import {
   befriend,
-  eventually,
   loginFor,
   natterOn,
   openTestAccount,
@@ -9,12 +8,11 @@ import {
   peerOn,
 } from '../../support/account';
 import { DEPLOY_BOT } from '../../support/messages/forms';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it("an admin adds a user with the server's own command, which others are not offered", async () => {
     const isAddUser = ({ node }) => node.endsWith('admin#add-user');

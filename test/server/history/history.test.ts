@@ -1,19 +1,20 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
   befriend,
-  eventually,
   flush,
   loginFor,
   natterOn,
   newDevice,
   numbers,
   openTestAccount,
+  pairOn,
   peerOn,
   phoneOf,
   sharedView,
 } from '../../support/account';
 import { expire, fillArchive } from '../../support/servers/server-archive';
 import { SERVERS } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const correct = (peer, to, id, body) =>
   peer.run(
@@ -29,10 +30,8 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   beforeAll(async () => void (server = await start({ config: 'mam_include_total = false' })));
   afterAll(() => server.dispose());
 
-  const pair = (options = {}) => Promise.all([natterOn(server), peerOn(server, options)]);
-
   it('what another device sends and receives appears at once, and its answer clears the count', async () => {
-    const [ana, ben] = await pair();
+    const [ana, ben] = await pairOn(server);
     const phone = await phoneOf(server, ana.jid);
     await ana.synced();
     await ben.send(phone.fullJid, 'to the phone');
@@ -49,7 +48,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it("a stranger's carbon or archive result that names a colleague is ignored and logged", async () => {
-    const [ana, eve] = await pair();
+    const [ana, eve] = await pairOn(server);
     const inner = `<forwarded xmlns="urn:xmpp:forward:0"><message xmlns="jabber:client" from="boss@localhost" to="${ana.jid}"><body>forged</body></message></forwarded>`;
     await eve.sendRaw(
       `<message type="chat" to="${ana.jid}"><received xmlns="urn:xmpp:carbons:2">${inner}</received></message>`,
@@ -67,7 +66,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('more than a page that was missed arrives once, in order, before what comes live', async () => {
-    const [ana, ben] = await pair();
+    const [ana, ben] = await pairOn(server);
     const phone = await phoneOf(server, ana.jid);
     await ana.synced();
     await ana.disconnect();
@@ -109,7 +108,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('receipts are asked for, and given only to those who may see presence', async () => {
-    const [ana, ben] = await pair({ plugins: ['xep_0184'] });
+    const [ana, ben] = await pairOn(server, { plugins: ['xep_0184'] });
     await ben.run(`xmpp['xep_0184'].auto_request = True`);
     const ask = async (id) => {
       await ben.sendRaw(
@@ -164,7 +163,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('corrections go both ways, keep the earlier text, and come only from the sender', async () => {
-    const [ana, ben] = await pair({ plugins: ['xep_0308'] });
+    const [ana, ben] = await pairOn(server, { plugins: ['xep_0308'] });
     const mine = await ana.send(ben.jid, 'helo');
     const { id: wireId } = await ben.nextMessage();
     await ana.correct(mine.id, 'hello');
@@ -202,7 +201,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('a new device ends with exactly the 10,000 messages of the old one', async () => {
-    const [ana, ben] = await pair();
+    const [ana, ben] = await pairOn(server);
     const others = [ben.jid, 'cat@localhost', 'dev@localhost'];
     await ana.synced();
     await ana.disconnect();

@@ -1,15 +1,16 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import {
-  eventually,
   loginFor,
   natterOn,
   newName,
   numbers,
   openTestAccount,
+  pairOn,
   PASSWORD,
   peerOn,
 } from '../../support/account';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const AWKWARD = [
   '😺 👩‍👩‍👧 größe 日本語',
@@ -18,10 +19,8 @@ const AWKWARD = [
   'مرحبا بالعالم',
 ];
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   it.each(['starttls', 'directTls', 'websocket'])(
     'messages cross both ways over %s',
@@ -79,7 +78,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('terminal output is sent without its control characters, and the connection stays', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await ana.send(ben.jid, 'a\u001bb\u0000c\uffff');
     await expect(ana.send(ben.jid, 'x'.repeat(300_000))).rejects.toMatchObject({
       code: 'too-large',
@@ -133,7 +132,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('a note to oneself is there once', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await ana.send(ana.jid, 'remember');
     await ana.send(ben.jid, 'ready');
     await ben.nextMessage();
@@ -143,7 +142,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('adding a contact asks for their presence, which is shown and kept for offline', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await ana.addContact(` <XMPP:${ben.jid}> `, 'Ben');
     await eventually(() => ana.contact(ben.jid)).toMatchObject({
       name: 'Ben',
@@ -168,7 +167,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it("a stranger's roster push and unknown request are refused", async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await ana.send(ben.jid, 'hi');
     const { from } = await ben.nextMessage();
     const push = `<iq type="set" to="${from}"><query xmlns="jabber:iq:roster"><item jid="boss@localhost"/></query></iq>`;

@@ -1,17 +1,10 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import {
-  befriend,
-  eventually,
-  flush,
-  loginFor,
-  natterOn,
-  newDevice,
-  peerOn,
-} from '../../support/account';
+import { describe, expect, it } from 'vitest';
+import { befriend, flush, loginFor, newDevice, pairOn } from '../../support/account';
 import { contentsOf } from '../../support/folders';
 import { EVERY_FIELD, nextForm } from '../../support/messages/forms';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const STATES = ['composing', 'paused', 'inactive', 'active', 'gone'];
 const statesIn = (stanzas) =>
@@ -19,13 +12,11 @@ const statesIn = (stanzas) =>
     (xml) => /<(\w+) xmlns="http:\/\/jabber.org\/protocol\/chatstates"/.exec(xml)?.[1] ?? [],
   );
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   async function pair(options = {}) {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server, options)]);
+    const [ana, ben] = await pairOn(server, options);
     /** Resolves with the message as Natter has stored it. */
     async function hear(inner, attrs = 'type="chat"') {
       const before = (await ana.all(ben.jid)).length;

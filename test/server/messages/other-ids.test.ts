@@ -1,28 +1,20 @@
 /** Other clients name a message by any of its ids, or name one that never came. */
-import { afterAll, beforeAll, describe, it } from 'vitest';
-import {
-  eventually,
-  natterOn,
-  newDevice,
-  newName,
-  peerOn,
-  sharedView,
-} from '../../support/account';
+import { describe, it } from 'vitest';
+import { natterOn, newDevice, newName, pairOn, peerOn, sharedView } from '../../support/account';
 import { enter, hostRoom } from '../../support/clients/rooms';
 import { originId, reacts, replaces, retracts } from '../../support/messages/wire';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const STORE = '<store xmlns="urn:xmpp:hints"/>';
 const body = (text) => `<body>${text}</body>`;
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   describe.each(['one to one', 'in a room'])('%s', (where) => {
     async function talk() {
-      const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+      const [ana, ben] = await pairOn(server);
       const isRoom = where === 'in a room';
       const address = isRoom ? (await hostRoom(ben, { whois: 'anyone' })).room : ben.jid;
       if (isRoom) await ana.enterRoom(address, { nick: 'ana' });

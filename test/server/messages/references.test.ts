@@ -1,18 +1,20 @@
 /** Replies, reactions, retractions and markers, one to one and in a room. */
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import {
   befriend,
-  eventually,
   flush,
   loginFor,
   natterOn,
   newDevice,
+  pairOn,
   peerOn,
   phoneOf,
 } from '../../support/account';
 import { enter, hostRoom, roomIn } from '../../support/clients/rooms';
-import { contentsOf } from '../../support/folders';
-import { SERVERS, startProsody } from '../../support/servers/servers';
+import { filesWith } from '../../support/folders';
+import { stanzaIdIn } from '../../support/messages/wire';
+import { SERVERS, startProsody, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const STORE = '<store xmlns="urn:xmpp:hints"/>';
 const reactions = (id, ...emojis) =>
@@ -20,19 +22,13 @@ const reactions = (id, ...emojis) =>
 const retract = (id) =>
   `<retract xmlns="urn:xmpp:message-retract:1" id="${id}"/><body>took it back</body>`;
 const displayed = (id) => `<displayed xmlns="urn:xmpp:chat-markers:0" id="${id}"/>${STORE}`;
-const stanzaIdIn = (xml, by) =>
-  /\bid="(.*?)"/.exec(xml.match(/<stanza-id .*?>/g).find((tag) => tag.includes(`by="${by}"`)))[1];
-const filesWith = (folder, word) =>
-  Object.entries(contentsOf(folder)).flatMap(([name, bytes]) => (bytes.includes(word) ? name : []));
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   describe.each(['one to one', 'in a room'])('%s', (where) => {
     async function talk() {
-      const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+      const [ana, ben] = await pairOn(server);
       const isRoom = where === 'in a room';
       const address = isRoom ? await ana.createRoom('team', 'private') : ben.jid;
       if (isRoom) {
@@ -186,7 +182,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it("another client's read position clears the count, also from while Natter was offline", async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const phone = await phoneOf(server, ana.jid);
     for (const body of ['one', 'two', 'three']) await ben.send(ana.jid, body);
     const unread = async () => (await ana.overview()).conversations[0]?.unread;
@@ -210,7 +206,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('a room without moderation offers none, and says so', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const room = await ana.createRoom('open', 'public');
     await (await enter(ben, room, 'ben')).say('spam');
     await eventually(() => ana.bodies(room)).toEqual(['spam']);

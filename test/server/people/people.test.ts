@@ -1,31 +1,28 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
 import {
   befriend,
-  eventually,
   loginFor,
   natterOn,
   openTestAccount,
-  peerOn,
+  pairOn,
   phoneOf,
 } from '../../support/account';
 import { portrait, publishAvatar, publishNickname, sha1 } from '../../support/messages/pictures';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const PEP = { plugins: ['xep_0084', 'xep_0172'] };
 const profileOf = async (account, address) =>
   (await account.overview()).profiles.find((one) => one.address === address);
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
-  const pair = (options = {}) => Promise.all([natterOn(server), peerOn(server, options)]);
   async function friends(options = {}) {
-    const [ana, ben] = await pair(options);
+    const [ana, ben] = await pairOn(server, options);
     await befriend(ana, ben);
     return [ana, ben];
   }
@@ -58,7 +55,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('a request that is refused tells them so, and adds nobody', async () => {
-    const [ana, ben] = await pair();
+    const [ana, ben] = await pairOn(server);
     await ben.subscribe(ana.jid);
     await eventually(async () => (await ana.overview()).requests).toEqual([ben.jid]);
     await ana.answerRequest(ben.jid, false);
@@ -67,7 +64,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('a request that another device accepts leaves the list', async () => {
-    const [ana, ben] = await pair();
+    const [ana, ben] = await pairOn(server);
     const phone = await phoneOf(server, ana.jid);
     await ben.subscribe(ana.jid);
     await eventually(async () => (await ana.overview()).requests).toEqual([ben.jid]);
@@ -179,7 +176,7 @@ describe.each(SERVERS)('on $name', ({ start }) => {
   });
 
   it('its own nickname and avatar are published for anyone, also over nodes that another client made', async () => {
-    const [ana, ben] = await pair(PEP);
+    const [ana, ben] = await pairOn(server, PEP);
     await publishNickname(await phoneOf(server, ana.jid, PEP), 'Old');
     const picture = portrait([60, 60, 200]);
     await ana.setNickname('Ana 🌱');

@@ -1,12 +1,12 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import {
-  eventually,
   loginFor,
   natterOn,
   newDevice,
   newName,
   numbers,
   openTestAccount,
+  pairOn,
   peerOn,
   phoneOf,
 } from '../../support/account';
@@ -20,18 +20,17 @@ import {
   seesLeave,
 } from '../../support/clients/rooms';
 import { portrait, sha1 } from '../../support/messages/pictures';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const correction = (id, body) =>
   `<body>${body}</body><replace xmlns="urn:xmpp:message-correct:0" id="${id}"/>`;
 
-describe.each(SERVERS)('on $name', ({ name, start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   async function together(settings) {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const { room, host } = await hostRoom(ben, settings);
     await ana.enterRoom(`xmpp:${room}?join`, { nick: 'ana' });
     await ana.synced();
@@ -86,7 +85,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   });
 
   it('a team room is private and a channel is listed; both are archived', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const title = newName('Équipe');
     const team = await ana.createRoom(title, 'private');
     const channel = await ana.createRoom(title, 'public');
@@ -122,7 +121,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   });
 
   it('invitations of both kinds are kept once, and accepted or declined', async () => {
-    const [first, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [first, ben] = await pairOn(server);
     const { room } = await hostRoom(ben, { membersonly: 1 });
     const { room: locked } = await hostRoom(ben, {
       passwordprotectedroom: 1,
@@ -164,7 +163,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   });
 
   it("an older client's bookmarks are followed, and what it put in them is kept", async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const phone = await phoneOf(server, ana.jid);
     const { room } = await hostRoom(ben);
     const storage = (type, inner = '') =>
@@ -191,7 +190,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   });
 
   it("the newest of a room's past comes first, the rest on demand, and what was missed whole", async () => {
-    const [first, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [first, ben] = await pairOn(server);
     const { room, host } = await hostRoom(ben);
     await host.sayNumbers(0, 330);
     await first.enterRoom(room, { nick: 'ana' });
@@ -366,7 +365,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   });
 
   it('joining says what is in the way', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const refusal = (room, options) =>
       ana.enterRoom(room, options).then(
         () => 'joined',
@@ -448,7 +447,7 @@ describe.each(SERVERS)('on $name', ({ name, start }) => {
   });
 
   it('an owner moderates and configures', async () => {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     const room = await ana.createRoom(newName('run'), 'public');
     const form = await ana.roomSettings(room);
     await ana.configureRoom(room, form, {

@@ -1,12 +1,10 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { startLink } from '../../support/network/relays';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
 import { userOf } from '../../support/signing-in';
 
-describe.each(SERVERS)('$name, which has no SASL2,', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server.dispose());
+describe.each(SERVERS)('$name, which has no SASL2,', ({ name }) => {
+  const server = useServer(name);
 
   it.each(['starttls', 'directTls', 'websocket'])(
     'takes the first attempt, resumes, and causes no notice (%s)',

@@ -4,7 +4,7 @@ import { createServer } from 'node:https';
 import { createRequire } from 'node:module';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startProcess } from '../../../scripts/lib/processes.mjs';
-import { eventually, loginFor, natterOn, PASSWORD, peerOn } from '../../support/account';
+import { loginFor, natterOn, pairOn, PASSWORD, peerOn } from '../../support/account';
 import { hostRoom, seesLeave } from '../../support/clients/rooms';
 import { loopbackNetwork, makeConnection } from '../../support/connection';
 import { exampleIn } from '../../support/examples';
@@ -15,6 +15,7 @@ import {
   saveCertificate,
 } from '../../support/servers/certificates';
 import { startProsody } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 async function prosody(options = {}) {
   const server = await startProsody(options);
@@ -30,7 +31,7 @@ describe('Prosody', () => {
 
   it('without stream management or an archive still carries a chat', async () => {
     const server = await prosody({ without: ['smacks', 'mam', 'carbons'] });
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     await ana.send(ben.jid, 'ping');
     await ben.nextMessage();
     await ben.send(ana.jid, 'pong');

@@ -1,8 +1,9 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { BEN, CAT, openCopyOf, recordOf, versions } from '../../compatibility/archives';
-import { eventually, loginFor, PASSWORD } from '../../support/account';
+import { loginFor, PASSWORD } from '../../support/account';
 import { startPeer } from '../../support/clients/peer';
 import { startProsody } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 it.each(versions())(
   'the archive that %s wrote sends what was waiting, and goes on with its encrypted session',

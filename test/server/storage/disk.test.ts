@@ -1,30 +1,28 @@
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
 import {
-  eventually,
   flush,
   loginFor,
-  natterOn,
   openTestAccount,
+  pairOn,
   peerOn,
   sharedView,
 } from '../../support/account';
 import { contentsOf, copyFolder } from '../../support/folders';
 import { archivedBodies } from '../../support/servers/server-archive';
-import { SERVERS } from '../../support/servers/servers';
+import { SERVERS, useServer } from '../../support/servers/servers';
+import { eventually } from '../../support/waiting';
 
 const BOTH = ['account.sqlite', 'account-copy.sqlite'];
 
-describe.each(SERVERS)('on $name', ({ start }) => {
-  let server;
-  beforeAll(async () => void (server = await start()));
-  afterAll(() => server?.dispose());
+describe.each(SERVERS)('on $name', ({ name }) => {
+  const server = useServer(name);
 
   /** Part of it has been synced, and part has only come live. */
   async function conversation() {
-    const [ana, ben] = await Promise.all([natterOn(server), peerOn(server)]);
+    const [ana, ben] = await pairOn(server);
     for (let n = 0; n < 8; n++) {
       await ben.send(ana.jid, `xyzzy question ${n}`);
       await eventually(() => ana.bodies(ben.jid)).toContain(`xyzzy question ${n}`);

@@ -1,19 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { natterOn } from '../account';
+import { natterOn, peerOn } from '../account';
 
-export const OMEMO_PLUGINS = ['xep_0004', 'xep_0060'];
+export const FOR_OMEMO = { plugins: ['xep_0004', 'xep_0060'], imports: ['omemo_peer'] };
 
-/** Gives a slixmpp peer, started with `OMEMO_PLUGINS`, python-omemo in one version. */
+/** Gives a slixmpp peer, started with `FOR_OMEMO`, python-omemo in one version. */
 export async function withOmemo(peer, version) {
-  await peer.run(
-    `sys.path.append(args[0])
-import omemo_peer
-xmpp.omemo = await omemo_peer.start(xmpp, args[1])`,
-    [fileURLToPath(new URL('.', import.meta.url)), version],
-  );
+  await peer.run('import omemo_peer\nxmpp.omemo = await omemo_peer.start(xmpp, args)', version);
   /** A whole stanza, which the test sends when, and as often as, it likes. */
   async function encrypt(to, text, { envelope = null, beside = '', id = randomUUID() } = {}) {
     const encrypted = await peer.run('return await xmpp.omemo.encrypted_element(*args)', [
@@ -42,3 +36,13 @@ export async function publishedNatter(server, options = {}) {
 /** Prosody's whole database, as text. */
 export const databaseOf = (server) =>
   readFileSync(join(server.dir, 'data/prosody.sqlite'), 'latin1');
+
+/** A new user in slixmpp, with python-omemo. */
+export const omemoPeerOn = async (server, version) =>
+  withOmemo(await peerOn(server, FOR_OMEMO), version);
+
+/** The conversation's bodies. One that was not encrypted says so, and one that cannot be read says why. */
+export const secretsIn = async (account, other) =>
+  (await account.all(other)).map(
+    ({ body, encryption, unreadable }) => unreadable?.why ?? (encryption ? body : `plain ${body}`),
+  );

@@ -1,11 +1,18 @@
 """A slixmpp client driven by peer.ts, in lines of JSON.
 
-In:  {id, code, args}, where code is the body of an async function.
+In:  first the names of the modules to import; then {id, code, args}, where code is the body of an async function.
 Out: {id, result} or {id, error}, and unasked {stanza} and {message}.
+
+Usage: peer.py SOCKET. Each connection to the socket gets a client in a process of its own. That is forked
+from this one, which has done the slow imports once.
 """
 import asyncio
+import importlib
 import json
+import os
 import random
+import signal
+import socket
 import sys
 import textwrap
 import traceback
@@ -119,7 +126,27 @@ async def main():
     tasks = []
     while line := await asyncio.to_thread(sys.stdin.buffer.readline):
         tasks.append(asyncio.create_task(answer(json.loads(line))))
+    os._exit(0)
+
+
+def serve(path):
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    listener = socket.socket(socket.AF_UNIX)
+    listener.bind(path)
+    listener.listen(64)
+    print("Listening", flush=True)
+    while True:
+        connection, _ = listener.accept()
+        with connection.makefile("rb", buffering=0) as first_line:
+            for module in json.loads(first_line.readline()):
+                importlib.import_module(module)
+        if os.fork() == 0:
+            listener.close()
+            for descriptor in (0, 1, 2):
+                os.dup2(connection.fileno(), descriptor)
+            asyncio.run(main())
+        connection.close()
 
 
 retry_publishing()
-asyncio.run(main())
+serve(sys.argv[1])

@@ -1,9 +1,7 @@
 /** slixmpp as the other side of a conversation: an XMPP client that shares no code with Natter. */
 import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
-import { NEEDS } from '../../../scripts/lib/needs.mjs';
-import { startProcess } from '../../../scripts/lib/processes.mjs';
 import type { Server } from '../servers/servers';
+import { startPeerProcess } from './peer-process';
 
 export interface PeerOptions {
   resource?: string;
@@ -11,6 +9,8 @@ export interface PeerOptions {
   autoAuthorize?: boolean;
   /** slixmpp plugins beyond disco and ping, such as `xep_0184`. */
   plugins?: string[];
+  /** Python modules that snippets will import, and that are slow to. */
+  imports?: string[];
 }
 
 /** A message with a body, as slixmpp parsed it. */
@@ -22,30 +22,30 @@ export interface PeerMessage {
   xml: string;
 }
 
-const SCRIPT = fileURLToPath(new URL('peer.py', import.meta.url));
 const TIMEOUT = 20_000;
 const BATCH = 50;
-let python: string | undefined;
 
 /** Registers the account and resolves when it is online, with its presence sent. */
 export async function startPeer(
   server: Server,
   user: string,
   password: string,
-  { resource = 'peer', autoAuthorize = true, plugins = [] }: PeerOptions = {},
+  { resource = 'peer', autoAuthorize = true, plugins = [], imports = [] }: PeerOptions = {},
 ) {
-  python ??= NEEDS.slixmpp.find();
-  if (!python) throw new Error('slixmpp is not installed. `npm test` installs it.');
   await server.register(user, password);
 
   const jid = `${user}@${server.domain}`;
-  const child = startProcess(python, [SCRIPT]);
+  const child = await startPeerProcess(
+    ['xep_0030', 'xep_0199', ...plugins]
+      .map((plugin) => `slixmpp.plugins.${plugin}`)
+      .concat(imports),
+  );
   const messages: PeerMessage[] = [];
   const stanzas: string[] = [];
   const answers = new Map<number, { result?: unknown; error?: string }>();
   let requests = 0;
 
-  createInterface(child.stdout).on('line', (text) => {
+  createInterface(child.socket).on('line', (text) => {
     // Anything else was printed by a snippet.
     if (!/^\{"(id|message|stanza)":/.test(text)) return;
     const line = JSON.parse(text);
@@ -57,7 +57,7 @@ export async function startPeer(
   /** Runs the body of an async Python function, with `xmpp` and `args` in scope. */
   async function run<T = void>(code: string, args: unknown = null): Promise<T> {
     const id = ++requests;
-    child.stdin.write(`${JSON.stringify({ id, code, args })}\n`);
+    child.socket.write(`${JSON.stringify({ id, code, args })}\n`);
     const { result, error } = await child.until(() => answers.get(id), `${jid} to run ${code}`);
     if (error) throw new Error(error);
     return result as T;
@@ -85,7 +85,7 @@ export async function startPeer(
     plugins,
   ];
   const fullJid = await run<string>('return await log_in(*args)', login).catch(async (error) => {
-    await child.kill();
+    await child.end();
     throw error;
   });
 
@@ -116,7 +116,7 @@ export async function startPeer(
     /** Sends what is queued and logs out. Safe to call twice. */
     async close(): Promise<void> {
       await run('await xmpp.disconnect()').catch(() => undefined);
-      await child.kill();
+      await child.end();
     },
   };
 }

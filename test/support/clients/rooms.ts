@@ -1,6 +1,7 @@
 /** slixmpp in a room, speaking the protocol by hand. */
 import { expect } from 'vitest';
-import { eventually, newName, numbers } from '../account';
+import { newName, numbers } from '../account';
+import { eventually } from '../waiting';
 
 const MUC = 'http://jabber.org/protocol/muc';
 

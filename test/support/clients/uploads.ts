@@ -31,9 +31,11 @@ export async function peerPuts(peer, server, name, bytes) {
   return get;
 }
 
-export async function peerUploads(peer, server, to, name, bytes) {
-  const get = await peerPuts(peer, server, name, bytes);
-  await peer.sendRaw(
-    `<message to="${to}" type="chat"><body>${get}</body><x xmlns="jabber:x:oob"><url>${get}</url></x></message>`,
+export const peerLinks = (peer, to, url) =>
+  peer.sendRaw(
+    `<message to="${to}" type="chat"><body>${url}</body><x xmlns="jabber:x:oob"><url>${url}</url></x></message>`,
   );
+
+export async function peerUploads(peer, server, to, name, bytes) {
+  await peerLinks(peer, to, await peerPuts(peer, server, name, bytes));
 }

@@ -1,5 +1,12 @@
-import { type BrowserContext, chromium, type Page } from 'playwright-core';
+import { chromium, type BrowserContext, type Page } from 'playwright-core';
 import { NEEDS } from '../../../scripts/lib/needs.mjs';
+
+/** Without a GPU, each frame of the workbench's spinners is drawn by the processor. Panels are left alone. */
+const NO_ANIMATIONS = `if (top === self) {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync('*, ::before, ::after { animation: none !important; transition: none !important }');
+  document.adoptedStyleSheets.push(sheet);
+}`;
 
 /** Starts a headless Chromium that keeps its storage in `dir` and can reach only loopback. */
 export async function startBrowser(dir: string): Promise<BrowserContext> {
@@ -20,6 +27,7 @@ export async function startBrowser(dir: string): Promise<BrowserContext> {
       '--disable-gpu',
     ],
   });
+  await context.addInitScript(NO_ANIMATIONS);
   context.setDefaultTimeout(30_000);
   return context;
 }

@@ -1,10 +1,11 @@
 /** Natter as a user meets it in real VS Code. */
 import { basename } from 'node:path';
-import { afterEach, beforeEach, expect } from 'vitest';
+import { afterEach, beforeEach } from 'vitest';
+import { eventually } from '../waiting';
 import { answerPrompt, panelFrame, runCommand } from './journey';
 
-/** Waits until what `read` gives passes the matcher that follows. */
-export const soon = (read) => expect.poll(read, { timeout: 30_000, interval: 100 });
+/** `eventually`, with the time that an editor may take. */
+export const soon = (read) => eventually(read, 30_000);
 
 /** For steps that build on each other: after one fails, the rest fail at once. It is photographed. */
 export function inSteps(currentPage) {
@@ -91,3 +92,5 @@ export function iconOf(item) {
       : (await fetch(url)).text();
   });
 }
+
+export const panelButton = (page, name) => panelFrame(page).getByRole('button', { name });

@@ -1,19 +1,13 @@
 /** Real VS Code for journeys: the packaged extension in a throwaway code-server, in Chromium. */
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { BrowserContext, Page } from 'playwright-core';
-import {
-  installCodeServer,
-  installInCodeServer,
-  startCodeServer,
-} from '../../../scripts/lib/editor/code-server.mjs';
+import type { Page } from 'playwright-core';
 import { writeRemoteSettings, writeSettings } from '../../../scripts/lib/editor/profile.mjs';
 import { VSIX } from '../../../scripts/lib/paths.mjs';
-import { LOOPBACK, reservePort } from '../../../scripts/lib/ports.mjs';
-import type { Process } from '../../../scripts/lib/processes.mjs';
 import { makeScratch } from '../../../scripts/lib/scratch.mjs';
 import { until } from '../../../scripts/lib/until.mjs';
-import { openWindow, startBrowser } from './browser';
+import { openWindow } from './browser';
+import { startEditor } from './editor';
 import { runCommand } from './journey';
 
 type Settings = Record<string, unknown>;
@@ -27,9 +21,17 @@ interface Options {
   others?: string[];
   /** The display language. The editor's own words stay English. */
   language?: string;
+  /** With all of the editor's own extensions, such as Git. */
+  hasAllBuiltIns?: boolean;
   /** Fills the first window's folder before it opens. May give a `.code-workspace` to open instead. */
   prepare?: (folder: string) => string | undefined;
 }
+
+/** A fade is drawn frame by frame without a GPU, and a click waits for its end. */
+const STILL = { 'workbench.reduceMotion': 'on', 'editor.cursorBlinking': 'solid' };
+
+/** Editors that earlier journeys of this worker have finished with. They end with the worker. */
+const spares: Awaited<ReturnType<typeof startEditor>>[] = [];
 
 export async function startWorkbench({
   settings = {},
@@ -37,27 +39,24 @@ export async function startWorkbench({
   vsix = VSIX,
   others = [],
   language,
+  hasAllBuiltIns = false,
   prepare,
 }: Options = {}) {
   if (!existsSync(vsix)) throw new Error(`${vsix} is missing. Run \`npm run package\`.`);
-  await installCodeServer();
-  const port = await reservePort();
-  const scratch = makeScratch('editor');
-  const profile = join(scratch.dir, 'profile');
-  let server: Process;
-  let browser: BrowserContext;
+  const asksForTrust = settings['security.workspace.trust.enabled'] === true;
+  const installation = { extensions: [vsix, ...others], language, asksForTrust, hasAllBuiltIns };
+  const isUsual =
+    vsix === VSIX && others.length === 0 && !language && !asksForTrust && !hasAllBuiltIns;
+  const editor = (isUsual && spares.pop()) || (await startEditor(installation));
+  const { profile } = editor;
+  const scratch = makeScratch('projects');
   let page: Page;
   let windows = 0;
   let revision = 0;
   let workspaceFile: string | undefined;
 
-  async function start(): Promise<void> {
-    server = await startCodeServer({
-      profile,
-      port,
-      asksForTrust: settings['security.workspace.trust.enabled'] === true,
-    });
-    browser = await startBrowser(join(scratch.dir, 'browser'));
+  async function startAgain(): Promise<void> {
+    await editor.start();
     windows = 0;
     page = await newWindow();
   }
@@ -66,17 +65,15 @@ export async function startWorkbench({
   async function newWindow(): Promise<Page> {
     const folder = join(scratch.dir, ++windows === 1 ? 'project' : `project-${windows}`);
     mkdirSync(folder, { recursive: true });
-    const window = await openWindow(browser);
+    const window = await openWindow(editor.browser);
     const opened = windows === 1 && workspaceFile ? { workspace: workspaceFile } : { folder };
-    await window.goto(`http://${LOOPBACK}:${port}/?${new URLSearchParams(opened)}`);
+    await window.goto(`${editor.origin}/?${new URLSearchParams(opened)}`);
     await restored(window);
     return window;
   }
 
-  const openWindows = () => browser.pages().filter((window) => window.url().startsWith('http'));
-  const count = (line: string) => server.output().split(line).length - 1;
-  const extensionHosts = () =>
-    count('Launched Extension Host Process') - count('Extension Host Process exited');
+  const openWindows = () =>
+    editor.browser.pages().filter((window) => window.url().startsWith('http'));
 
   /** Resolves when the window's extensions have been deactivated. */
   async function closeWindow(window: Page): Promise<void> {
@@ -84,7 +81,10 @@ export async function startWorkbench({
     await window.route(window.url(), (route) => route.fulfill({ contentType: 'text/html' }));
     await reloadWindow(window);
     await window.close();
-    await server.until(() => extensionHosts() <= openWindows().length, 'an extension host to end');
+    await editor.server.until(
+      () => editor.runningHosts().length <= openWindows().length,
+      'an extension host to end',
+    );
   }
 
   /** Resolves when every window has read them, as a marker shows: the colour of a debugger's icon. */
@@ -102,21 +102,19 @@ export async function startWorkbench({
   }
 
   async function dispose(): Promise<void> {
-    await server?.kill();
-    await browser?.close();
+    if (isUsual) await editor.reset().then(() => spares.push(editor));
+    else await editor.dispose();
     await scratch.remove();
   }
 
   try {
-    writeSettings(profile, settings);
+    writeSettings(profile, { ...STILL, ...settings });
     writeRemoteSettings(profile, remoteSettings);
-    for (const one of [vsix, ...others]) await installInCodeServer(profile, one);
-    if (language) setLanguage(profile, language);
     mkdirSync(join(scratch.dir, 'project'));
     workspaceFile = prepare?.(join(scratch.dir, 'project'));
-    await start();
+    page = await newWindow();
   } catch (error) {
-    await dispose();
+    await Promise.all([editor.dispose(), scratch.remove()]);
     throw error;
   }
 
@@ -129,11 +127,7 @@ export async function startWorkbench({
     workspaceDir: join(scratch.dir, 'project'),
     globalStorageDir: join(profile, 'User/globalStorage/natter.natter'),
     logsDir: join(profile, 'logs'),
-    /** The process ids of the extension hosts, in the order their windows were opened. */
-    extensionHostIds: () =>
-      [...server.output().matchAll(/<(\d+)> Launched Extension Host Process/g)].map(([, id]) =>
-        Number(id),
-      ),
+    extensionHostIds: editor.extensionHostIds,
     newWindow,
     closeWindow,
     dispose,
@@ -146,16 +140,16 @@ export async function startWorkbench({
     /** Quits cleanly, and opens one window on the same profile, port and secrets. */
     async restart(): Promise<void> {
       for (const window of openWindows()) await closeWindow(window);
-      await browser.close();
-      await server.stop();
-      await start();
+      await editor.browser.close();
+      await editor.server.stop();
+      await startAgain();
     },
 
     /** Like `restart()`, but the server and its extension hosts get SIGKILL. */
     async kill(): Promise<void> {
-      await server.kill();
-      await browser.close();
-      await start();
+      await editor.server.kill();
+      await editor.browser.close();
+      await startAgain();
     },
 
     /**
@@ -165,22 +159,6 @@ export async function startWorkbench({
     setSettings: (changes: Settings) => change(writeSettings, changes),
     setRemoteSettings: (changes: Settings) => change(writeRemoteSettings, changes),
   };
-}
-
-/** The editor takes a language only with a pack for it, so it gets an empty one. */
-function setLanguage(profile: string, locale: string): void {
-  const write = (name: string, json: unknown) =>
-    writeFileSync(join(profile, name), JSON.stringify(json));
-  const translations = { vscode: join(profile, 'pack.json') };
-  write('pack.json', { contents: {} });
-  write('languagepacks.json', {
-    [locale]: {
-      hash: 'empty',
-      extensions: [{ extensionIdentifier: { id: 'none.none' } }],
-      translations,
-    },
-  });
-  write('User/argv.json', { locale });
 }
 
 async function reloadWindow(window: Page): Promise<void> {

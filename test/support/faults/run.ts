@@ -1,7 +1,5 @@
 /** Numbered messages both ways, one to one and in a room, while the link, the client and the server fail in a seeded order. */
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
-import { appendFileSync, cpSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
@@ -13,6 +11,7 @@ import { tempFolder } from '../folders';
 import { startBadLink } from '../network/bad-link';
 import type { Server } from '../servers/servers';
 import { faultReport } from './report';
+import { startClient } from './start-client';
 
 interface FaultOptions {
   /** A round has each kind of fault `repeats` times, and one restart. Each fault has its messages. */
@@ -31,46 +30,6 @@ const SEED = Number(process.env.NATTER_SEED ?? 1);
 const KINDS = ['cut', 'stall', 'black hole', 'lose ours', 'lose theirs', 'kill'];
 /** Natter's own, which two stalls in five outlast. */
 const DEADLINE_MS = 20_000;
-
-async function startClient(options, tally, patienceMs) {
-  const child = fork('test/support/faults/client.mjs', [JSON.stringify(options)], {
-    execArgv: [],
-    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-  });
-  const closed = once(child, 'close').catch(() => undefined);
-  const kill = () => (child.kill('SIGKILL'), closed);
-  onTestFinished(kill);
-  child.stderr.on('data', (text) =>
-    appendFileSync(options.traceFile, text.toString().replace(/^/gm, '- stderr ') + '\n'),
-  );
-  const waiting = new Map();
-  child
-    .on('error', () => undefined)
-    .on('message', ({ id, result, line, notice, rejection }) => {
-      if (notice) tally.notices.push(notice);
-      if (rejection) tally.rejections.push(rejection);
-      if (/^(Online|Resumed)/.test(line))
-        tally[line.startsWith('Online') ? 'logins' : 'resumptions']++;
-      waiting.get(id)?.(result);
-    });
-
-  /** For what a kill may leave unanswered. */
-  const begin = (name, ...args) =>
-    new Promise((resolve) => {
-      const id = waiting.size;
-      waiting.set(id, resolve);
-      child.send({ id, name, args });
-    });
-  const inTime = (answer, what) =>
-    new Promise((resolve, reject) => {
-      const fail = (how) => reject(new Error(`The client ${how} before it answered ${what}.`));
-      const timer = setTimeout(fail, patienceMs, `let ${patienceMs / 1000} s pass`);
-      void answer.then(resolve).finally(() => clearTimeout(timer));
-      void closed.then(() => fail('crashed'));
-    });
-  await inTime(new Promise((resolve) => waiting.set(0, resolve)), 'its start');
-  return { begin, call: (name, ...args) => inTime(begin(name, ...args), `${name}()`), kill };
-}
 
 function planFor({ rounds, repeats }) {
   const round = [...Array(repeats).fill(KINDS).flat(), 'restart'];
@@ -112,11 +71,11 @@ async function run(server, { size, archived, haste, patienceMs }: FaultOptions, 
     haste,
   };
   const tally = { logins: 0, resumptions: 0, notices: [], rejections: [] };
-  let client = await startClient(options, tally, patienceMs);
+  let client = await startClient(options, patienceMs, tally);
   peers.push(await startPeer(server, 'ben', PASSWORD));
   onTestFinished(() => peers.at(-1).close());
   const { room, host } = await hostRoom(peers[0], {}, newRoom(server.rooms));
-  const seats = [host];
+  const occupants = [host];
   await client.call('synced');
   await client.call('enterRoom', room, { nick: 'ana' });
   await client.call('synced');
@@ -147,17 +106,17 @@ async function run(server, { size, archived, haste, patienceMs }: FaultOptions, 
     'lose theirs': () => link.blackHole(0),
     async kill() {
       await client.kill();
-      client = await startClient(options, tally, patienceMs);
+      client = await startClient(options, patienceMs, tally);
     },
     async restart() {
       await link.downDuring(async () => {
         await serverHasSettled();
-        await seats.at(-1).flush();
+        await occupants.at(-1).flush();
         await server.stop();
         await peers.at(-1).close();
         await server.start();
         peers.push(await startPeer(server, 'ben', PASSWORD));
-        seats.push(await enter(peers.at(-1), room, 'ben'));
+        occupants.push(await enter(peers.at(-1), room, 'ben'));
       });
     },
   };
@@ -201,7 +160,7 @@ async function run(server, { size, archived, haste, patienceMs }: FaultOptions, 
   const SETTLED = { connection: 'online', pending: [] };
   await eventually(state).toEqual(SETTLED);
   await serverHasSettled();
-  await seats.at(-1).flush();
+  await occupants.at(-1).flush();
   await client.call('synced');
   const bodies = (await history()).map(({ body }) => body);
   const sent = bodies.filter((body) => body.startsWith('a'));

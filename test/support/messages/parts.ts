@@ -1,13 +1,12 @@
 /** Files and calls as other clients put them on the wire. */
-import { eventually, newName } from '../account';
+import { newName } from '../account';
+import { eventually } from '../waiting';
 
 export const SFS = 'urn:xmpp:sfs:0';
 export const STORE = '<store xmlns="urn:xmpp:hints"/>';
 
 export const linkTo = (name) => `https://files.test/${name}`;
 export const body = (text) => `<body>${text}</body>`;
-export const replace = (id) => `<replace xmlns="urn:xmpp:message-correct:0" id="${id}"/>`;
-export const retract = (id) => `<retract xmlns="urn:xmpp:message-retract:1" id="${id}"/>`;
 
 /** Without offsets it covers all of the body. */
 export const fallback = (namespace, start = undefined, end = undefined) =>

@@ -15,3 +15,9 @@ export const reacts = (id, emoji) =>
 
 export const delayedTo = (time) =>
   `<delay xmlns="urn:xmpp:delay" stamp="${new Date(time).toISOString().replace(/\.\d+/, '')}"/>`;
+
+export const stanzaId = (by, id) => `<stanza-id xmlns="urn:xmpp:sid:0" by="${by}" id="${id}"/>`;
+
+/** The id that this archive gave a stanza. */
+export const stanzaIdIn = (xml, by) =>
+  /\bid="(.*?)"/.exec(xml.match(/<stanza-id .*?>/g).find((tag) => tag.includes(`by="${by}"`)))[1];

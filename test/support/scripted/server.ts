@@ -3,8 +3,9 @@ import { createHmac, pbkdf2Sync } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import tls from 'node:tls';
-import { expect, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { makeAuthority, makeCertificate, saveCertificate } from '../servers/certificates';
+import { eventually } from '../waiting';
 
 export const DOMAIN = 'example.test';
 export const authority = makeAuthority();
@@ -60,7 +61,7 @@ class Client {
 
   /** Waits until the client has written this, at any time. */
   wrote(pattern) {
-    return expect.poll(() => this.text, { timeout: 10_000, interval: 10 }).toMatch(pattern);
+    return eventually(() => this.text, 10_000).toMatch(pattern);
   }
 
   async open(features) {

@@ -11,8 +11,9 @@ import { Icons } from '../../../src/view/people/icons';
 import { iconFolder } from '../../../src/windows/installation';
 import { readSavedAccounts } from '../../../src/windows/sign-in/saved-accounts';
 import { ANA, BEN, CAT, copyOf, readEverything, ROOM } from '../../compatibility/archives';
-import { eventually, openTestAccount } from '../account';
+import { openTestAccount } from '../account';
 import { contentsOf, copyFolder, tempFolder } from '../folders';
+import { eventually } from '../waiting';
 import { finishMaintenance, openStore, rowsIn } from './store';
 
 const OUTCOMES = ['harmless', 'repaired', 'reported', 'silent', 'fatal'];

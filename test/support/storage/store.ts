@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Disk } from '../../../src/archive/storage/disk';
 import { loadSqlite } from '../../../src/archive/storage/sqlite';
 import { Store } from '../../../src/archive/store';
+import { quickDisk } from './failing-disk';
 
 export const sqlite = await loadSqlite();
 
@@ -81,3 +82,30 @@ export function outgoing(body, id, more = {}) {
 export function longBodies(count, first = 0) {
   return Array.from({ length: count }, (_, n) => `#${first + n} ${'lorem '.repeat(150)}`);
 }
+
+/** The same on a disk that skips its syncs, for tests that open a folder hundreds of times. */
+export const openQuickly = (folder, more = {}) => openStore(folder, { fs: quickDisk(), ...more });
+
+export const correction = (target, body, more = {}) =>
+  incoming(body, { ...more, kind: 'correction', target });
+
+export const retraction = (target, more = {}) => ({
+  kind: 'retraction',
+  conversation: BEN,
+  direction: 'in',
+  target,
+  retracted: {},
+  ...more,
+});
+
+export const secretRow = (name, value) => ({ kind: 'secrets', rows: [[name.repeat(32), value]] });
+
+/** All that a store can be asked about these conversations, to compare with another. */
+export const everythingIn = (store, conversations, word) => ({
+  messages: conversations.flatMap((address) => store.all(address)),
+  hits: store.search(word, 100),
+  conversations: store.conversations(),
+  stored: store.stored(),
+  secrets: store.secrets().sort(),
+  draft: store.draft(BEN),
+});

@@ -5,9 +5,9 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
 import { Archive } from '../../../src/archive/archive';
 import { ANA, copyOf } from '../../compatibility/archives';
-import { eventually } from '../../support/account';
 import { tempFolder } from '../../support/folders';
 import { incoming } from '../../support/storage/store';
+import { eventually } from '../../support/waiting';
 
 const worker = vi.hoisted(() => ({ WORKER_FILE: '' }));
 vi.mock('../../../src/archive/worker-file', () => worker);

@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { createApi } from '../../../src/api/api';
 import { SILENT } from '../../../src/model/log';
 import { Claims } from '../../../src/windows/claims';
-import { eventually } from '../../support/account';
 import { caFile, DOMAIN, startScripted } from '../../support/scripted/server';
+import { eventually } from '../../support/waiting';
 import { computerWith } from '../../support/windows';
 
 const BEN = `ben@${DOMAIN}`;

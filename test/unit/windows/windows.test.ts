@@ -7,9 +7,9 @@ import { openAccount } from '../../../src/account/library/account';
 import { callOwner, takeLock } from '../../../src/archive/storage/lock';
 import { Activity } from '../../../src/windows/activity';
 import { Wire } from '../../../src/windows/wire';
-import { eventually } from '../../support/account';
 import { contentsOf } from '../../support/folders';
 import { caFile, DOMAIN, startScripted } from '../../support/scripted/server';
+import { eventually } from '../../support/waiting';
 import { computerWith } from '../../support/windows';
 
 const ANA = { address: `ana@${DOMAIN}`, password: 'secret' };

@@ -1,9 +1,10 @@
 /** What strangers can make Natter keep without a word that the user would see. */
 import { expect, it } from 'vitest';
 import { LIMITS } from '../../../../src/model/limits';
-import { eventually, scriptedAccount } from '../../../support/account';
+import { scriptedAccount } from '../../../support/account';
 import { filesWith } from '../../../support/folders';
 import { DOMAIN } from '../../../support/scripted/server';
+import { eventually } from '../../../support/waiting';
 
 const { requests, modes, onlineDevices } = LIMITS.strangers;
 const eve = (n) => `eve${n}@example.org`;

@@ -6,13 +6,14 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { isPrivateAddress } from '../../../../src/connection/network/public-address';
 import { safeFileName } from '../../../../src/model/files/transfer';
-import { eventually, openTestAccount } from '../../../support/account';
+import { openTestAccount } from '../../../support/account';
 import { loopbackNetwork } from '../../../support/connection';
-import { contentsOf, filesWith, tempFolder } from '../../../support/folders';
+import { contentsOf, filesWith, systemError, tempFolder } from '../../../support/folders';
 import { portrait } from '../../../support/messages/pictures';
 import { ROOM, said, scriptedRoom } from '../../../support/scripted/room';
 import { authority, DOMAIN, startScripted } from '../../../support/scripted/server';
 import { makeAuthority, makeCertificate } from '../../../support/servers/certificates';
+import { eventually } from '../../../support/waiting';
 
 vi.mock('node:fs/promises', async (real) => {
   const all = await real<{ rename: typeof rename }>();
@@ -246,8 +247,6 @@ it('a transfer ends when the account closes', async () => {
 });
 
 describe('a finished download that another program has open', () => {
-  const inUse = (code) => Object.assign(new Error(code), { code });
-
   async function download() {
     const requests = [];
     const web = await withWeb(({ url }, response) => (requests.push(url), response.end('whole')));
@@ -265,13 +264,13 @@ describe('a finished download that another program has open', () => {
   it('is saved as soon as that lets go', async () => {
     const { save, folder } = await download();
     for (const code of ['EPERM', 'EACCES', 'EBUSY'])
-      vi.mocked(rename).mockRejectedValueOnce(inUse(code));
+      vi.mocked(rename).mockRejectedValueOnce(systemError(code));
     expect([await save(), contentsOf(folder)]).toEqual([true, { 'a.zip': 'whole' }]);
   });
 
   it('is kept with the true cause, and Retry saves it without fetching it again', async () => {
     const { account, save, folder, transfers, requests } = await download();
-    vi.mocked(rename).mockRejectedValue(inUse('EPERM'));
+    vi.mocked(rename).mockRejectedValue(systemError('EPERM'));
     const saving = save();
     await eventually(transfers).toMatchObject([{ state: 'failed' }]);
     const [{ id, failure }] = await transfers();
@@ -288,7 +287,7 @@ describe('a finished download that another program has open', () => {
 
   it('outlasts Cancel, and a second download to the same place', async () => {
     const { account, save, folder, transfers } = await download();
-    vi.mocked(rename).mockRejectedValue(inUse('EBUSY'));
+    vi.mocked(rename).mockRejectedValue(systemError('EBUSY'));
     const saving = save();
     await eventually(transfers).toMatchObject([{ state: 'failed' }]);
     await account.cancelTransfer((await transfers())[0].id);

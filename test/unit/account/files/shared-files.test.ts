@@ -1,10 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { filesIn, wordsBesideFiles } from '../../../../src/model/files/files';
 import { LIMITS } from '../../../../src/model/limits';
-import { exportConversation } from '../../../../src/view/history/export';
 import { excerptOf } from '../../../../src/view/search/hits';
 import { numbers, scriptedAccount } from '../../../support/account';
-import { notifierOn, onlineDirectory } from '../../../support/directory';
+import { exported, notifierOn, onlineDirectory } from '../../../support/directory';
 import {
   attachedLink,
   body,
@@ -13,12 +12,11 @@ import {
   inlineMedia,
   linkTo,
   outOfBand,
-  replace,
-  retract,
   SFS,
   stateless,
   urlData,
 } from '../../../support/messages/parts';
+import { replaces, retracts } from '../../../support/messages/wire';
 import { ROOM, said, scriptedRoom } from '../../../support/scripted/room';
 
 const BEN = 'ben@example.test';
@@ -115,27 +113,27 @@ it('an edit replaces, adds and removes files, and a deletion takes them all', as
   const first = body(A) + outOfBand(A, 'Load');
   await expectShown({
     replaced: [
-      [first, body(B) + outOfBand(B) + replace(0)],
+      [first, body(B) + outOfBand(B) + replaces(0)],
       ['', b],
     ],
     'replaced with no body': [
-      [first, inlineMedia('b.pdf') + replace(0)],
+      [first, inlineMedia('b.pdf') + replaces(0)],
       ['', b],
     ],
     added: [
-      [body('Soon'), body('Here') + outOfBand(A) + outOfBand(B) + replace(0)],
+      [body('Soon'), body('Here') + outOfBand(A) + outOfBand(B) + replaces(0)],
       ['Here', a, b],
     ],
-    removed: [[first + outOfBand(B), body('Never mind') + replace(0)], ['Never mind']],
+    removed: [[first + outOfBand(B), body('Never mind') + replaces(0)], ['Never mind']],
     'with a new caption': [
-      [first, outOfBand(A, 'Heat') + replace(0)],
+      [first, outOfBand(A, 'Heat') + replaces(0)],
       ['', { ...a, caption: 'Heat' }],
     ],
     'before its original': [
-      [body(B) + outOfBand(B) + replace(1), first],
+      [body(B) + outOfBand(B) + replaces(1), first],
       ['', b],
     ],
-    deleted: [[first + outOfBand(B), retract(0)], ['']],
+    deleted: [[first + outOfBand(B), retracts(0)], ['']],
   });
 });
 
@@ -157,10 +155,10 @@ describe('a link that follows its file', () => {
       ],
       'with no announcement': [link(7), ['', whole]],
       'and stays when the words are edited': [
-        [announced, link(0), announced.replace('Here', 'There') + replace(0)],
+        [announced, link(0), announced.replace('Here', 'There') + replaces(0)],
         ['There', whole],
       ],
-      'after a deletion': [[announced, retract(0), link(0)], ['']],
+      'after a deletion': [[announced, retracts(0), link(0)], ['']],
     }));
 
   it("is a message of its own if it is someone else's", async () => {
@@ -206,24 +204,15 @@ it('names and captions are searched, told and exported, until an edit replaces t
   const found = async (query) => (await account.search(query)).map((hit) => excerptOf(hit, query));
   expect(await found('monday')).toEqual([expect.stringContaining('load since Monday')]);
   expect(await found('payroll')).toHaveLength(1);
-  const exported = async (format) => {
-    let text = '';
-    for await (const piece of exportConversation(directory, account, BEN, format)) text += piece;
-    return text;
-  };
-  expect((await exported('markdown')).match(/(?<=^> ).*?(?= *$)/gm)).toEqual([
-    'Both',
-    'payroll.pdf',
-    B,
-    A,
-    'load since Monday',
-  ]);
-  expect(JSON.parse(await exported('jsonl')).files).toMatchObject([
+  expect(
+    (await exported({ directory, account }, BEN, 'markdown')).match(/(?<=^> ).*?(?= *$)/gm),
+  ).toEqual(['Both', 'payroll.pdf', B, A, 'load since Monday']);
+  expect(JSON.parse(await exported({ directory, account }, BEN, 'jsonl')).files).toMatchObject([
     { url: B },
     { caption: 'load since Monday' },
   ]);
 
-  await deliver(context, from(BEN, 1, body('Both') + outOfBand(A, 'heat') + replace(0)));
+  await deliver(context, from(BEN, 1, body('Both') + outOfBand(A, 'heat') + replaces(0)));
   expect([await found('monday'), await found('payroll'), await found('heat')]).toEqual([
     [],
     [],
@@ -231,7 +220,7 @@ it('names and captions are searched, told and exported, until an edit replaces t
   ]);
   const [{ id }] = await account.all(BEN);
   expect((await account.versions(id)).map(({ files }) => files.length)).toEqual([2, 1]);
-  await deliver(context, from(BEN, 2, retract(0)));
+  await deliver(context, from(BEN, 2, retracts(0)));
   expect(await found('heat')).toEqual([]);
 });
 
@@ -252,7 +241,7 @@ it('a file that cannot be saved says why', async () => {
 
 it("fallback words are cut by the sender's offsets, and never all that there is to read", () => {
   const EDIT = 'urn:xmpp:message-correct:0';
-  const edit = (text, more) => [body('at tree'), body(text) + replace(0) + more];
+  const edit = (text, more) => [body('at tree'), body(text) + replaces(0) + more];
   const reply = '<reply xmlns="urn:xmpp:reply:0" id="x"/>';
   return expectShown({
     prefix: [edit('(fixed) at three', fallback(EDIT, 0, 8)), ['at three']],

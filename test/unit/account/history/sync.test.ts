@@ -1,7 +1,8 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Archive } from '../../../../src/archive/archive';
-import { eventually, openTestAccount, scriptedAccount } from '../../../support/account';
+import { openTestAccount, scriptedAccount } from '../../../support/account';
 import { archiveResult, MAM, scriptedArchive } from '../../../support/scripted/archive';
+import { eventually } from '../../../support/waiting';
 
 const ANA = 'ana@example.test';
 const BEN = 'ben@example.test';

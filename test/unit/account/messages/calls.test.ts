@@ -2,7 +2,8 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ringsFor } from '../../../../src/model/messages/call';
 import { scriptedAccount } from '../../../support/account';
 import { notifierOn, onlineDirectory } from '../../../support/directory';
-import { body, deliver, propose, replace, signal } from '../../../support/messages/parts';
+import { body, deliver, propose, signal } from '../../../support/messages/parts';
+import { replaces } from '../../../support/messages/wire';
 
 const [ANA, BEN] = ['ana@example.test', 'ben@example.test'];
 
@@ -82,7 +83,7 @@ it('a call has its length and its words, and takes no edit', async () => {
     from(BEN, body('About the release') + propose('c') + ago(400), 'm'),
     toward(BEN, signal('proceed', 'c') + ago(390)),
     from(BEN, signal('finish', 'c') + ago(90)),
-    from(BEN, body('Missed call') + replace('natter:call c')),
+    from(BEN, body('Missed call') + replaces('natter:call c')),
   );
   expect((await context.account.all(BEN))[0]).toMatchObject({
     body: 'Call ended',

@@ -1,14 +1,15 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openAccount } from '../../../../src/core';
-import { eventually, numbers, openTestAccount, scriptedAccount } from '../../../support/account';
+import { numbers, openTestAccount, scriptedAccount } from '../../../support/account';
 import { contentsOf, tempFolder } from '../../../support/folders';
+import { stanzaId } from '../../../support/messages/wire';
 import { MAM, scriptedArchive } from '../../../support/scripted/archive';
 import { startScripted } from '../../../support/scripted/server';
+import { eventually } from '../../../support/waiting';
 
 const ANA = 'ana@example.test';
 const BEN = 'ben@example.test';
 const from = (sender, inner, attrs = '') => `<message from="${sender}" ${attrs}>${inner}</message>`;
-const stanzaId = (by, id) => `<stanza-id xmlns="urn:xmpp:sid:0" by="${by}" id="${id}"/>`;
 const LAST = from(`${BEN}/a`, '<body>last</body>');
 
 it('a message that a resumed stream has not counted is looked for in the archive before it goes again', async () => {

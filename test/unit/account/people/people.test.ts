@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { capsHash } from '../../../../src/features/server/caps-hash';
-import { eventually, openTestAccount, scriptedAccount } from '../../../support/account';
+import { openTestAccount, scriptedAccount } from '../../../support/account';
 import { portrait, sha1 } from '../../../support/messages/pictures';
+import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
 const ROSTER = `<query xmlns="jabber:iq:roster" ver="v1"><item jid="${BEN}" subscription="both"/></query>`;

@@ -1,13 +1,15 @@
 import { describe, expect, it } from 'vitest';
-import { eventually, scriptedAccount } from '../../../support/account';
+import { scriptedAccount } from '../../../support/account';
 import { occupantsIn, roomIn } from '../../../support/clients/rooms';
-import { refusal, refuse } from '../../../support/scripted/refusals';
+import { stanzaError } from '../../../support/messages/wire';
+import { refuse } from '../../../support/scripted/refusals';
 import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/room';
+import { eventually } from '../../../support/waiting';
 
 const OWN = { inner: '<status code="110"/>' };
 const withAddress = (nick, address) => occupant(nick).replace('<item ', `<item jid="${address}" `);
 const refused = (nick, ...why) =>
-  `<presence from="${ROOM}/${nick}" type="error">${refusal(...why)}</presence>`;
+  `<presence from="${ROOM}/${nick}" type="error">${stanzaError(...why)}</presence>`;
 
 /** The user has knocked, and the room has not answered yet. */
 async function knocking({ deadlineMs = undefined, nick = 'ana' } = {}) {

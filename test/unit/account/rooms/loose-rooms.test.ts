@@ -1,7 +1,7 @@
 /** Rooms and gateways that answer less, later or otherwise than they should. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { eventually, scriptedAccount } from '../../../support/account';
+import { scriptedAccount } from '../../../support/account';
 import {
   delayedTo,
   originId,
@@ -11,18 +11,14 @@ import {
   stanzaError,
 } from '../../../support/messages/wire';
 import { MAM } from '../../../support/scripted/archive';
+import { refuse } from '../../../support/scripted/refusals';
 import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/room';
+import { eventually } from '../../../support/waiting';
 
 const REFUSAL = stanzaError('policy-violation', 'Not today');
 const bounce = (id, error = REFUSAL, from = ROOM) =>
   `<message type="error" from="${from}" ${id ? `id="${id}"` : ''}>${error}</message>`;
 const idsOf = (text) => [...text.matchAll(/<message [^>]*\bid="(.*?)"/g)].map(([, id]) => id);
-const refuse = (iq, client) => {
-  const [id, to] = [/ id="(.*?)"/.exec(iq)[1], / to="(.*?)"/.exec(iq)?.[1]];
-  const from = to ? `from="${to}"` : '';
-  client.write(`<iq type="error" id="${id}" ${from}>${stanzaError('forbidden')}</iq>`);
-  return false;
-};
 
 /** `instead` may answer a request in the room's place. */
 async function inRoom({ instead = undefined, deadlineMs = undefined, ...options } = {}) {
@@ -172,7 +168,8 @@ describe('a replay', () => {
 });
 
 describe('an edit of a message that never came is shown though history is refused', () => {
-  const instead = (iq, client) => (iq.includes('queryid=') ? refuse(iq, client) : undefined);
+  const instead = (iq, client) =>
+    iq.includes('queryid=') ? refuse(iq, client, 'forbidden') : undefined;
   const edit = `<body>at four</body>${replaces('lost')}`;
 
   it('in a room', async () => {

@@ -1,7 +1,9 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { eventually, openTestAccount, scriptedAccount } from '../../../support/account';
+import { openTestAccount, scriptedAccount } from '../../../support/account';
 import { occupantsIn, roomIn } from '../../../support/clients/rooms';
+import { originId } from '../../../support/messages/wire';
 import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/room';
+import { eventually } from '../../../support/waiting';
 
 async function inRoom({ deadlineMs = undefined, ...options } = {}) {
   const room = scriptedRoom(options);
@@ -17,14 +19,13 @@ async function inRoom({ deadlineMs = undefined, ...options } = {}) {
 
 const bounce = (id, condition) =>
   `<message from="${ROOM}" type="error" id="${id}"><error type="modify"><${condition} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error></message>`;
-const origin = (id) => `<origin-id xmlns="urn:xmpp:sid:0" id="${id}"/>`;
 
 describe('a reflection', () => {
   it.each([
     ['without its id', () => said('ana', '<body>hello</body>'), 'hello'],
     [
       'with another id',
-      (id) => said('ana', `<body>hello</body>${origin(id)}`, 'id="theirs"'),
+      (id) => said('ana', `<body>hello</body>${originId(id)}`, 'id="theirs"'),
       'hello',
     ],
     [
@@ -34,7 +35,7 @@ describe('a reflection', () => {
     ],
     [
       'with another id and body',
-      (id) => said('ana', `<body>other</body>${origin(id)}`, 'id="x"'),
+      (id) => said('ana', `<body>other</body>${originId(id)}`, 'id="x"'),
       'other',
     ],
   ])('%s is shown once', async (_, reflect, body) => {
@@ -54,7 +55,7 @@ describe('a reflection', () => {
     client.write(
       said(
         'eve',
-        `<body>hello</body>${origin(id)}<received xmlns="urn:xmpp:receipts" id="${id}"/>`,
+        `<body>hello</body>${originId(id)}<received xmlns="urn:xmpp:receipts" id="${id}"/>`,
         `id="${id}"`,
       ),
     );

@@ -3,9 +3,10 @@ import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../../src/account/folder';
 import { readSearch } from '../../../../src/model/search/search';
 import { excerptOf, searchAll } from '../../../../src/view/search/hits';
-import { eventually, openTestAccount } from '../../../support/account';
+import { openTestAccount } from '../../../support/account';
 import { tempFolder } from '../../../support/folders';
 import { BEN, incoming, longBodies, openStore, outgoing } from '../../../support/storage/store';
+import { eventually } from '../../../support/waiting';
 
 const ANA = 'ana@example.org';
 const ROOM = 'team@rooms.example.org';

@@ -1,8 +1,9 @@
 /** Whoever refuses a message, a deletion or a reaction, and however, the user sees it. */
 import { describe, expect, it } from 'vitest';
-import { eventually, lastOf, scriptedAccount } from '../../../support/account';
-import { originId, retracts, stanzaError } from '../../../support/messages/wire';
+import { lastOf, scriptedAccount } from '../../../support/account';
+import { originId, retracts, stanzaError, stanzaId } from '../../../support/messages/wire';
 import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/room';
+import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@far.test';
 const bounce = (from, id, error = stanzaError('policy-violation', 'Not today')) =>
@@ -41,15 +42,13 @@ describe('a bounce', () => {
 });
 
 describe('in a room without occupant ids', () => {
-  const stanzaId = (id) => `<stanza-id xmlns="urn:xmpp:sid:0" by="${ROOM}" id="${id}"/>`;
-
   async function inRoom(options = {}) {
     const room = scriptedRoom({ others: 1, features: ['urn:xmpp:sid:0'] });
     const { account, client } = await scriptedAccount({ answer: room.answer, ...options });
     await account.enterRoom(ROOM, { nick: 'ana' });
     const { id } = await account.send(ROOM, 'oops');
     await eventually(() => client.text).toContain('oops');
-    client.write(said('ana', `<body>oops</body>${originId(lastId(client))}${stanzaId('s')}`));
+    client.write(said('ana', `<body>oops</body>${originId(lastId(client))}${stanzaId(ROOM, 's')}`));
     await eventually(() => account.statuses(ROOM)).toEqual(['sent']);
     return { account, client, id };
   }
@@ -65,7 +64,7 @@ describe('in a room without occupant ids', () => {
   it('a reader is told of a deletion that may be from someone else', async () => {
     const { account, client } = await inRoom();
     client.write(
-      said('person 0', `<body>kept</body>${stanzaId('t')}`) +
+      said('person 0', `<body>kept</body>${stanzaId(ROOM, 't')}`) +
         occupant('person 0', { type: 'unavailable' }) +
         occupant('person 0') +
         said('person 0', retracts('t')),

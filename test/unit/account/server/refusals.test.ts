@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { eventually, openTestAccount, scriptedAccount } from '../../../support/account';
-import { refusal, refuse } from '../../../support/scripted/refusals';
+import { openTestAccount, scriptedAccount } from '../../../support/account';
+import { stanzaError } from '../../../support/messages/wire';
+import { refuse } from '../../../support/scripted/refusals';
 import { ROOM, scriptedRoom } from '../../../support/scripted/room';
+import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
 const PUBSUB = 'http://jabber.org/protocol/pubsub';
@@ -55,10 +57,10 @@ it("a refusal of the user's status is told, and one in place of a contact's is s
         ? roster(`<item jid="${BEN}" subscription="to"/>`)
         : undefined,
   });
-  client.write(`<presence type="error">${refusal('policy-violation', 'Too long')}</presence>`);
+  client.write(`<presence type="error">${stanzaError('policy-violation', 'Too long')}</presence>`);
   await toldOf(account, /your status.*Too long/);
   client.write(
-    `<presence from="${BEN}" type="error">${refusal('registration-required', 'Link your phone')}</presence>`,
+    `<presence from="${BEN}" type="error">${stanzaError('registration-required', 'Link your phone')}</presence>`,
   );
   await eventually(() => account.contact(BEN)).toMatchObject({
     availability: 'offline',
@@ -106,7 +108,8 @@ describe('a contact request', () => {
         to: / to="(.*?)"/.exec(xml)[1],
       }),
     );
-  const bounce = (attrs, ...why) => `<presence type="error" ${attrs}>${refusal(...why)}</presence>`;
+  const bounce = (attrs, ...why) =>
+    `<presence type="error" ${attrs}>${stanzaError(...why)}</presence>`;
 
   async function asking(deadlineMs = undefined) {
     const context = await scriptedAccount({ answer: () => undefined, deadlineMs });

@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../../../src/account/folder';
 import { openAccount } from '../../../../src/account/library/account';
-import { eventually, openTestAccount } from '../../../support/account';
+import { openTestAccount } from '../../../support/account';
 import { tempFolder } from '../../../support/folders';
 import { caFile, DOMAIN, goodCertificate, startScripted } from '../../../support/scripted/server';
+import { eventually } from '../../../support/waiting';
 import { computerWith } from '../../../support/windows';
 
 const ANA = `ana@${DOMAIN}`;

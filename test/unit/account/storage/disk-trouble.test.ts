@@ -3,7 +3,8 @@ import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../../../src/account/folder';
-import { eventually, scriptedAccount } from '../../../support/account';
+import { scriptedAccount } from '../../../support/account';
+import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
 const message = (body) => `<message from="${BEN}" type="chat"><body>${body}</body></message>`;

@@ -1,7 +1,14 @@
 import * as fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { contentsOf, tempFolder } from '../../../support/folders';
-import { BEN, incoming, longBodies, openStore, outgoing } from '../../../support/storage/store';
+import {
+  BEN,
+  correction,
+  incoming,
+  longBodies,
+  openStore,
+  outgoing,
+} from '../../../support/storage/store';
 
 const CAT = 'cat@example.org';
 const NOW = Date.UTC(2026, 5, 1);
@@ -19,10 +26,9 @@ function filled(folder, options) {
   const bens = longBodies(24).map((body, n) => incoming(`xyzzy${n} ${body}`, { subject: 'xyzzy' }));
   const cats = longBodies(24).map((body) => incoming(`kept ${body}`, { conversation: CAT }));
   bens.forEach((message, n) => store.apply(message, cats[n]));
-  const correction = (body, target) => ({ ...incoming(body), kind: 'correction', target });
   const more = [
-    correction('xyzzy corrected', bens[3].ids.id),
-    correction('xyzzy waiting', 'unknown'),
+    correction(bens[3].ids.id, 'xyzzy corrected'),
+    correction('unknown', 'xyzzy waiting'),
     outgoing('xyzzy pending', 'mine'),
   ];
   store.apply(...more, outgoing('kept pending', 'other', { conversation: CAT }));

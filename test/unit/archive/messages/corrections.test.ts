@@ -3,15 +3,18 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { LIMITS } from '../../../../src/model/limits';
 import { tempFolder } from '../../../support/folders';
-import { incoming, longBodies, openStore, outgoing } from '../../../support/storage/store';
-
-const correction = (body, target, more = {}) =>
-  incoming(body, { kind: 'correction', target, ...more });
+import {
+  correction,
+  incoming,
+  longBodies,
+  openStore,
+  outgoing,
+} from '../../../support/storage/store';
 
 describe('a correction', () => {
   it('that comes before its message waits, across a restart, without effect', () => {
     const folder = tempFolder();
-    expect(openStore(folder).apply(correction('right', 'm'))).toMatchObject({
+    expect(openStore(folder).apply(correction('m', 'right'))).toMatchObject({
       added: [],
       conversations: [],
     });
@@ -24,11 +27,11 @@ describe('a correction', () => {
     const store = openStore(folder);
     store.apply(incoming('first', { ids: { id: 'm' } }));
     for (const body of longBodies(30)) store.apply(incoming(body));
-    const second = correction('second', 'm', { ids: { id: 'c', stanzaId: 's' } });
+    const second = correction('m', 'second', { ids: { id: 'c', stanzaId: 's' } });
     store.apply(second, second);
 
     const reopened = openStore(folder);
-    reopened.apply(second, correction('third', 'c'));
+    reopened.apply(second, correction('c', 'third'));
     expect(reopened.versions(reopened.all()[0].id).map(({ body }) => body)).toEqual([
       'first',
       'second',
@@ -41,7 +44,7 @@ describe('a correction', () => {
     const store = openStore(tempFolder());
     const at = (seq) => ({ place: { at: seq, seq } });
     store.apply(incoming('later', { ids: { id: '1', stanzaId: 'c' }, ...at(3) }));
-    store.apply(correction('fixed', '1', at(2)));
+    store.apply(correction('1', 'fixed', at(2)));
     store.apply(incoming('earlier', { ids: { id: '1', stanzaId: 'a' }, ...at(1) }));
     expect(store.bodies()).toEqual(['fixed', 'later']);
   });
@@ -61,7 +64,7 @@ describe('a correction', () => {
   it('waits in bounded space, where the oldest give way', () => {
     const folder = tempFolder();
     const store = openStore(folder);
-    for (let n = 0; n < 60; n++) store.apply(correction('x'.repeat(200_000), `m${n}`));
+    for (let n = 0; n < 60; n++) store.apply(correction(`m${n}`, 'x'.repeat(200_000)));
     store.checkpoint();
     expect(statSync(join(folder, 'account.sqlite')).size).toBeLessThan(LIMITS.waitingBytes * 1.2);
     store.apply(incoming('a', { ids: { id: 'm0' } }), incoming('b', { ids: { id: 'm59' } }));

@@ -1,37 +1,40 @@
 /** Deleted text is in no file after the next checkpoint. */
 import { expect, it } from 'vitest';
 import { contentsOf, filesWith, tempFolder } from '../../../support/folders';
-import { BEN, incoming, longBodies, openStore, outgoing } from '../../../support/storage/store';
+import {
+  BEN,
+  correction,
+  incoming,
+  longBodies,
+  openStore,
+  outgoing,
+  retraction,
+} from '../../../support/storage/store';
 
 const SECRET = 'hunter2secret';
 const original = () => incoming(SECRET, { ids: { id: 'm' } });
 const quoting = () => ({ details: { reply: { target: 'm', quote: SECRET } } });
 const reply = () => incoming('ok', { ids: { id: 'r' }, ...quoting() });
-const edit = (target, body, more = {}) => ({ ...incoming(body, more), kind: 'correction', target });
-const retraction = () => ({
-  kind: 'retraction',
-  conversation: BEN,
-  direction: 'in',
-  target: 'm',
-  retracted: {},
-});
 const filler = () => longBodies(25).map((body) => incoming(body));
 
 it.each([
   [
     'the quote in an edited reply',
-    () => [original(), reply(), edit('r', 'OK', quoting()), retraction()],
+    () => [original(), reply(), correction('r', 'OK', quoting()), retraction('m')],
   ],
-  ['the quote in a reply that came first', () => [reply(), original(), retraction()]],
+  ['the quote in a reply that came first', () => [reply(), original(), retraction('m')]],
   [
     'the quote in a reply that came first, in another segment',
-    () => [reply(), ...filler(), original(), retraction()],
+    () => [reply(), ...filler(), original(), retraction('m')],
   ],
   [
     'the quote in an edited reply, with history coming backwards',
-    () => [retraction(), edit('r', 'OK', quoting()), reply(), ...filler(), original()],
+    () => [retraction('m'), correction('r', 'OK', quoting()), reply(), ...filler(), original()],
   ],
-  ['the quote in a reply that comes after the deletion', () => [original(), retraction(), reply()]],
+  [
+    'the quote in a reply that comes after the deletion',
+    () => [original(), retraction('m'), reply()],
+  ],
   [
     'the quote of a message that comes as a tombstone',
     () => [
@@ -41,10 +44,13 @@ it.each([
   ],
   [
     'an edit that waited for its message',
-    () => [edit('m', SECRET), incoming('typo', { ids: { id: 'm' } }), retraction()],
+    () => [correction('m', SECRET), incoming('typo', { ids: { id: 'm' } }), retraction('m')],
   ],
-  ['an edit whose message never comes', () => [edit('m', SECRET), retraction()]],
-  ['an edit that comes after the deletion', () => [original(), retraction(), edit('m', SECRET)]],
+  ['an edit whose message never comes', () => [correction('m', SECRET), retraction('m')]],
+  [
+    'an edit that comes after the deletion',
+    () => [original(), retraction('m'), correction('m', SECRET)],
+  ],
 ])('%s', (_, changes) => {
   const folder = tempFolder();
   const store = openStore(folder);
@@ -96,7 +102,7 @@ it.each([
   (_, how) => {
     const changes = {
       message: () => ({ ...original(), details: how }),
-      edit: () => edit('m', `${SECRET}!`, { details: how }),
+      edit: () => correction('m', `${SECRET}!`, { details: how }),
       reply: () => ({ ...reply(), details: { ...how, ...quoting().details } }),
       deletion: () => ({ ...retraction(), ...how }),
     };
@@ -115,6 +121,6 @@ it.each([
 
 it('the edits of an erased message leave only so many ids', () => {
   const store = openStore(tempFolder());
-  store.apply(original(), retraction(), ...longBodies(50).map((body) => edit('m', body)));
+  store.apply(original(), retraction('m'), ...longBodies(50).map((body) => correction('m', body)));
   expect(store.versions(store.all()[0].id).map(({ body }) => body)).toEqual(Array(9).fill(''));
 });

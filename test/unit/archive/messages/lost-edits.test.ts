@@ -1,26 +1,24 @@
 import { describe, expect, it } from 'vitest';
 import { tempFolder } from '../../../support/folders';
-import { BEN, incoming, openStore, outgoing } from '../../../support/storage/store';
+import {
+  correction,
+  incoming,
+  openStore,
+  outgoing,
+  retraction,
+} from '../../../support/storage/store';
 
-const edit = (body, target, more = {}) => incoming(body, { kind: 'correction', target, ...more });
 const searched = (more = {}) => ({
   kind: 'lost-edits',
   startedAt: Number.MAX_SAFE_INTEGER,
   isComplete: true,
   ...more,
 });
-const retraction = (target) => ({
-  kind: 'retraction',
-  conversation: BEN,
-  direction: 'in',
-  target,
-  retracted: {},
-});
 
 describe('an edit whose message is not stored', () => {
   it('is shown after a search that began later, and once only', () => {
     const store = openStore(tempFolder());
-    const lost = edit('at four', 'lost');
+    const lost = correction('at four', 'lost');
     store.apply(lost, searched({ startedAt: lost.arrivedAt - 1 }));
     expect(store.bodies()).toEqual([]);
     store.apply(searched(), lost, searched());
@@ -29,7 +27,7 @@ describe('an edit whose message is not stored', () => {
 
   it('waits, if it is from old history, until there is no older', () => {
     const store = openStore(tempFolder());
-    store.apply(edit('at four', 'lost', { old: true, place: { at: 5, seq: 5 } }));
+    store.apply(correction('at four', 'lost', { old: true, place: { at: 5, seq: 5 } }));
     store.apply(searched({ isComplete: false }));
     expect(store.bodies()).toEqual([]);
     store.apply(searched());
@@ -40,7 +38,7 @@ describe('an edit whose message is not stored', () => {
     'is unread if it comes live (L) and as old history (O), with a search that began after (S) or before (E): %s',
     (order) => {
       const store = openStore(tempFolder());
-      const L = edit('at four', 'lost');
+      const L = correction('at four', 'lost');
       const O = { ...L, old: true, place: { at: L.sentAt, seq: 5 } };
       const steps = { L, O, S: searched(), E: searched({ startedAt: 0 }) };
       for (const step of order) store.apply(steps[step]);
@@ -51,7 +49,7 @@ describe('an edit whose message is not stored', () => {
   it('becomes an edit again when the message comes after all, also across a restart', () => {
     const folder = tempFolder();
     const original = incoming('at three', { ids: { id: 'lost' } });
-    const late = edit('at four', 'lost');
+    const late = correction('at four', 'lost');
     openStore(folder).apply(late, searched());
     const store = openStore(folder);
     store.apply(original, late, searched());
@@ -67,7 +65,7 @@ describe('an edit whose message is not stored', () => {
     ['after', (steps) => steps],
   ])('is deleted by a retraction of that message, %s the search', (_, order) => {
     const store = openStore(tempFolder());
-    store.apply(...order([edit('secret', 'lost'), searched(), retraction('lost')]));
+    store.apply(...order([correction('secret', 'lost'), searched(), retraction('lost')]));
     expect(store.bodies().join('')).toBe('');
     store.apply(incoming('secert', { ids: { id: 'lost' } }));
     expect(store.all()).toMatchObject([{ body: '', retracted: {} }]);
@@ -75,7 +73,7 @@ describe('an edit whose message is not stored', () => {
 
   it("is not shown when it names the user's own message", () => {
     const store = openStore(tempFolder());
-    store.apply(outgoing('mine', 'm'), edit('theirs', 'm'), searched());
+    store.apply(outgoing('mine', 'm'), correction('theirs', 'm'), searched());
     expect(store.bodies()).toEqual(['mine']);
   });
 });

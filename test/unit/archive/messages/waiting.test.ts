@@ -4,11 +4,10 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { LIMITS } from '../../../../src/model/limits';
 import { tempFolder } from '../../../support/folders';
-import { BEN, incoming, openStore, sqlite } from '../../../support/storage/store';
+import { BEN, correction, incoming, openStore, sqlite } from '../../../support/storage/store';
 
 const ROOM = 'team@rooms.example.org';
 const LARGE = 'x'.repeat(200_000);
-const edit = (target, body, more) => ({ ...incoming(body, more), kind: 'correction', target });
 const from = (conversation) => ({ conversation });
 const inRoom = (nick) => ({
   conversation: ROOM,
@@ -56,8 +55,8 @@ it.each([
 ])('large edits of nothing by %s leave %s waiting edit alone', (_, __, flooder, victim, limit) => {
   const folder = tempFolder();
   const store = openStore(folder);
-  store.apply(edit('m', 'do NOT deploy', victim));
-  for (let n = 0; n < 30; n++) store.apply(edit('none', LARGE, flooder(n)));
+  store.apply(correction('m', 'do NOT deploy', victim));
+  for (let n = 0; n < 30; n++) store.apply(correction('none', LARGE, flooder(n)));
   expect(waitingBytes(store, folder)).toBeLessThan(limit + 64 * 1024);
   store.apply(incoming('deploy at 5', { ...victim, ids: { id: 'm' } }));
   expect(store.bodies(victim.conversation)).toEqual(['do NOT deploy']);

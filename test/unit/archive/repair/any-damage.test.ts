@@ -7,8 +7,12 @@ import { expect, it } from 'vitest';
 import { accountFolder } from '../../../../src/account/folder';
 import { ANA, BEN, CAT, copyOf, ROOM } from '../../../compatibility/archives';
 import { contentsOf, copyFolder } from '../../../support/folders';
-import { quickDisk } from '../../../support/storage/failing-disk';
-import { finishMaintenance, incoming, openStore } from '../../../support/storage/store';
+import {
+  everythingIn,
+  finishMaintenance,
+  incoming,
+  openQuickly,
+} from '../../../support/storage/store';
 
 const SEARCH = {
   seed: Number(process.env.NATTER_SEED ?? 1),
@@ -16,7 +20,6 @@ const SEARCH = {
   endOnFailure: true,
 };
 const MODE = `encryption ${CAT}`;
-const open = (folder) => openStore(folder, { fs: quickDisk() });
 
 const HARMS = {
   flips(bytes, numbers) {
@@ -44,14 +47,7 @@ function harmsOf(folder) {
   return fc.noBias(fc.array(harm, { minLength: 1, maxLength: 4 }));
 }
 
-const everything = (store) => ({
-  messages: [BEN, CAT, ROOM].flatMap((address) => store.all(address)),
-  hits: store.search('deploy', 9),
-  conversations: store.conversations(),
-  stored: store.stored(),
-  secrets: store.secrets().sort(),
-  draft: store.draft(BEN),
-});
+const everything = (store) => everythingIn(store, [BEN, CAT, ROOM], 'deploy');
 
 /** Checks that the folder can be read and written, and is whole from then on. */
 function survive(original, harms) {
@@ -71,12 +67,12 @@ function survive(original, harms) {
     after['journal-copy'] !== before['journal-copy'] &&
     (after.journal.length < before.journal.length || !after.journal.endsWith('\n'));
 
-  const store = open(folder);
+  const store = openQuickly(folder);
   everything(store);
   const found = everything(finishMaintenance(store));
   expect(store.apply(incoming('new', { conversation: BEN })).added).toHaveLength(1);
   store.close();
-  const again = finishMaintenance(open(folder));
+  const again = finishMaintenance(openQuickly(folder));
   expect([again.bodies(BEN).includes('new'), again.notices]).toEqual([true, []]);
   again.close();
   rmSync(folder, { recursive: true });
@@ -93,7 +89,7 @@ it('none is fatal in format 1', () => {
 
 it('none is fatal in format 2, no loss goes untold, and no mode is lost unnoted', () => {
   const original = accountFolder(copyOf('0.1.0'), ANA);
-  const writer = finishMaintenance(open(original));
+  const writer = finishMaintenance(openQuickly(original));
   for (const body of ['one', 'two']) writer.apply(incoming(body, { conversation: CAT }));
   const expected = everything(writer);
   writer.close();

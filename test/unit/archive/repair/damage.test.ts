@@ -8,11 +8,13 @@ import { contentsOf, copyFolder, filesWith, flipBit, tempFolder } from '../../..
 import { killAtEachOperation, quickDisk } from '../../../support/storage/failing-disk';
 import {
   BEN,
+  everythingIn,
   finishMaintenance,
   incoming,
   longBodies,
-  openStore,
+  openQuickly,
   outgoing,
+  secretRow,
 } from '../../../support/storage/store';
 
 const CAT = 'cat@example.org';
@@ -21,17 +23,19 @@ const MODES = {
   [`encryption ${BEN}`]: { mode: 'omemo', at: 1 },
   [`encryption ${CAT}`]: { mode: 'none', at: 2 },
 };
-const secret = (name, value) => ({ kind: 'secrets', rows: [[name.repeat(32), value]] });
-const open = (folder, more) => openStore(folder, { fs: quickDisk(), ...more });
 const repaired = (file) => expect.stringMatching(`${file} is (damaged|missing).*nothing is lost`);
 
 /** Several closed segments on disk, and a few newer messages in the journal alone. */
 function archive(more) {
   const folder = tempFolder();
-  const store = open(folder, more);
+  const store = openQuickly(folder, more);
   for (const body of longBodies(40))
     store.apply(incoming(body, { details: { encryption: 'omemo' } }));
-  store.apply({ kind: 'memory', values: MODES }, secret('a', 'identity'), secret('b', 'session'));
+  store.apply(
+    { kind: 'memory', values: MODES },
+    secretRow('a', 'identity'),
+    secretRow('b', 'session'),
+  );
   store.apply({ kind: 'draft', conversation: BEN, text: 'half a thought' });
   store.checkpoint();
   store.apply(outgoing('waiting', 'w'));
@@ -42,14 +46,7 @@ function archive(more) {
   return { folder, before, messages: before.messages };
 }
 
-const everything = (store) => ({
-  messages: store.all(),
-  hits: store.search('lorem', 100),
-  conversations: store.conversations(),
-  stored: store.stored(),
-  secrets: store.secrets().sort(),
-  draft: store.draft(BEN),
-});
+const everything = (store) => everythingIn(store, [BEN], 'lorem');
 
 function overwrite(path, from, length) {
   writeFileSync(path, readFileSync(path).fill('x', from, from + length));
@@ -95,11 +92,11 @@ describe.each([
     harm(join(folder, file));
     const bytes = contentsOf(folder)[file];
 
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect(everything(store)).toEqual(before);
     expect(finishMaintenance(store).notices).toEqual([repaired(file)]);
     expect(contentsOf(folder)[kept]).toBe(bytes);
-    const again = finishMaintenance(open(folder));
+    const again = finishMaintenance(openQuickly(folder));
     expect([everything(again), again.notices]).toEqual([before, []]);
   });
 
@@ -109,7 +106,7 @@ describe.each([
       for (const bit of [0, 1, 7]) {
         const folder = copyFolder(original);
         flipBit(join(folder, file), at, bit);
-        const store = finishMaintenance(open(folder));
+        const store = finishMaintenance(openQuickly(folder));
         expect([store.all(), store.notices]).toEqual([before.messages, [repaired(file)]]);
       }
     }
@@ -121,7 +118,7 @@ describe('a segment', () => {
     const { folder, messages } = archive();
     harm(join(folder, 'segments/2.sqlite'));
 
-    const store = open(folder);
+    const store = openQuickly(folder);
     const rest = messages.filter(({ id }) => segmentOf(Number(id)) !== 2);
     expect(rest.length).toBeLessThan(messages.length);
     expect(store.all()).toEqual(rest);
@@ -129,7 +126,7 @@ describe('a segment', () => {
     expect(store.memory()).toEqual({ ...MODES, damagedAt: expect.any(Number) });
     expect(store.notices).toEqual([expect.stringMatching(/segments\/2.sqlite .* fetches/)]);
 
-    const again = open(folder);
+    const again = openQuickly(folder);
     expect([again.all(), again.notices]).toEqual([rest, []]);
   });
 
@@ -138,7 +135,7 @@ describe('a segment', () => {
     const hit = messages.find(({ id }) => id === '2000002').body;
     ruin(join(folder, 'segments/2.sqlite'), hit.slice(0, 12));
 
-    const store = open(folder);
+    const store = openQuickly(folder);
     const rest = messages.filter(({ body }) => body !== hit);
     expect(store.all()).toEqual(rest);
     expect(store.search('lorem', 100)).toHaveLength(39);
@@ -147,13 +144,13 @@ describe('a segment', () => {
 
   it('that is cut short keeps the rows before the cut, and knows them when they come again', () => {
     const folder = tempFolder();
-    const first = open(folder, { segmentBytes: 1e6 });
+    const first = openQuickly(folder, { segmentBytes: 1e6 });
     const arrivals = longBodies(60).map((body) => incoming(body));
     first.apply(...arrivals);
     first.checkpoint();
     truncateSync(join(folder, 'segments/1.sqlite'), 20 * PAGE);
 
-    const store = open(folder);
+    const store = openQuickly(folder);
     const left = store.bodies();
     expect(left.length).toBeGreaterThan(10);
     expect(store.apply(...arrivals).added).toHaveLength(60 - left.length);
@@ -163,7 +160,7 @@ describe('a segment', () => {
   it('that is lost while it is the open one gets back the rows that the journal has', () => {
     const { folder, messages } = archive();
     writeFileSync(join(folder, `segments/${segmentOf(Number(messages.at(-1).id))}.sqlite`), '');
-    const store = open(folder);
+    const store = openQuickly(folder);
     const [added] = store.apply(incoming('after')).added;
     expect(messages.map(({ id }) => id)).not.toContain(added.id);
     expect(store.bodies().slice(-4)).toEqual(['waiting', 'middle', 'newest', 'after']);
@@ -171,13 +168,13 @@ describe('a segment', () => {
 
   it('with a much-edited message is repaired like any other', () => {
     const folder = tempFolder();
-    const first = open(folder);
+    const first = openQuickly(folder);
     const message = incoming('edit 0');
     const edit = (n) => ({ ...incoming(`edit ${n}`), kind: 'correction', target: message.ids.id });
     first.apply(message, ...Array.from({ length: 40 }, (_, n) => edit(n + 1)));
     first.checkpoint();
     flipBit(join(folder, 'segments/1.sqlite'), 'edit 40');
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect([store.bodies(), store.notices]).toEqual([['edit 40'], [repaired('1.sqlite')]]);
   });
 
@@ -186,12 +183,12 @@ describe('a segment', () => {
     ['a checkpoint', (store) => store.checkpoint()],
   ])('that is damaged where nothing has read it is repaired before %s', (_, goOn) => {
     const folder = tempFolder();
-    const first = open(folder);
+    const first = openQuickly(folder);
     first.apply(incoming('Xyzzy'));
     first.checkpoint();
     // Only the search index has it in small letters.
     flipBit(join(folder, 'segments/1.sqlite'), 'xyzzy');
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect([store.bodies(), store.notices]).toEqual([['Xyzzy'], []]);
     goOn(store);
     expect(store.notices).toEqual([repaired('1.sqlite')]);
@@ -202,7 +199,7 @@ describe('a segment', () => {
     const { folder, before } = archive();
     const path = join(folder, 'segments/2.sqlite');
     eachPage(path, (at) => at > 0 && flipBit(path, at + PAGE - 2));
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect([store.search('lorem', 100), store.notices]).toEqual([
       before.hits,
       [repaired('2.sqlite')],
@@ -214,7 +211,7 @@ describe("the account's file", () => {
   it.each(RUINOUS)('that %s is replaced by its copy', (_, harm) => {
     const { folder, before } = archive();
     harm(join(folder, 'account.sqlite'));
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect([everything(store), store.notices]).toEqual([before, [repaired('account.sqlite')]]);
   });
 
@@ -222,7 +219,7 @@ describe("the account's file", () => {
     const { folder, before } = archive();
     ruin(join(folder, BOTH[0]), 'identity');
     ruin(join(folder, BOTH[1]), '{"mode":"omemo"');
-    const store = open(folder);
+    const store = openQuickly(folder);
     const { stored, ...rest } = everything(store);
     expect(before).toMatchObject(rest);
     expect(stored.memory).toEqual({ ...MODES, damagedAt: expect.any(Number) });
@@ -231,7 +228,7 @@ describe("the account's file", () => {
   it('says that modes are lost if both have lost one, and keeps the rest', () => {
     const { folder, before } = archive();
     for (const file of BOTH) ruin(join(folder, file), '{"mode":"omemo"');
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect(store.memory()).toEqual({
       [`encryption ${CAT}`]: MODES[`encryption ${CAT}`],
       damagedAt: expect.any(Number),
@@ -245,7 +242,7 @@ describe("the account's file", () => {
     const { folder, messages } = archive();
     for (const file of BOTH) harm(join(folder, file));
 
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect(store.all()).toEqual(messages);
     expect(store.outbox().map(({ wireId }) => wireId)).toEqual(['w']);
     expect(store.conversations()).toMatchObject([{ address: BEN, unread: 42 }]);
@@ -253,7 +250,7 @@ describe("the account's file", () => {
     expect(store.notices).toEqual([expect.stringMatching(/account.sqlite is (damaged|missing)/)]);
 
     store.apply(outgoing('waiting', 'w'), incoming('later'));
-    expect(open(folder).bodies()).toEqual([...messages.map(({ body }) => body), 'later']);
+    expect(openQuickly(folder).bodies()).toEqual([...messages.map(({ body }) => body), 'later']);
   });
 });
 
@@ -273,10 +270,10 @@ describe('the journal', () => {
     const { folder, before } = archive();
     change(folder, 'journal', from, to);
     const bytes = contentsOf(folder).journal;
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect([everything(store), store.notices]).toEqual([before, [repaired('journal')]]);
     expect(contentsOf(folder)['damaged/1-journal']).toBe(bytes);
-    expect(open(folder).notices).toEqual([]);
+    expect(openQuickly(folder).notices).toEqual([]);
   });
 
   it.each([
@@ -285,16 +282,16 @@ describe('the journal', () => {
   ])('tells of the loss when both are %s', (_, from, to) => {
     const { folder } = archive();
     for (const file of ['journal', 'journal-copy']) change(folder, file, from, to);
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect(store.notices).toEqual([expect.stringMatching(/newest history is damaged/)]);
     expect(store.memory().modesLostAt).toEqual(expect.any(Number));
-    expect(open(folder).notices).toEqual([]);
+    expect(openQuickly(folder).notices).toEqual([]);
   });
 
   it.each(['middle', 'newest'])('loses only the batch that both have lost: %s', (lost) => {
     const { folder, messages } = archive();
     for (const file of ['journal', 'journal-copy']) change(folder, file, lost, 'harmed');
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect(store.all()).toEqual(messages.filter(({ body }) => body !== lost));
     expect(store.notices).toEqual([expect.stringMatching(/newest history is damaged/)]);
     expect(contentsOf(folder)['damaged/1-journal']).toContain('harmed');
@@ -309,7 +306,7 @@ describe('the journal', () => {
 
 it('a damaged picture is not shown, and counts as one to fetch', () => {
   const folder = tempFolder();
-  const store = open(folder);
+  const store = openQuickly(folder);
   store.saveAvatar(Buffer.from('picture'));
   const [name] = filesWith(folder, 'picture');
   flipBit(join(folder, name), 0);
@@ -324,7 +321,7 @@ it.each([
   const { folder: original } = archive({ segmentBytes: 80 * 1024 });
   harm(original);
   function mend(folder, fs) {
-    const store = open(folder, { fs });
+    const store = openQuickly(folder, { fs });
     try {
       const { stored, ...rest } = everything(store);
       return { ...rest, outbox: stored.outbox, remembered: Object.keys(stored.memory).sort() };
@@ -349,22 +346,22 @@ describe('by the next checkpoint, no copy and no parity holds', () => {
 
   it.each([
     ['removed', { kind: 'secrets', rows: [], removed: ['a'.repeat(32)] }],
-    ['replaced', secret('a', 'next')],
+    ['replaced', secretRow('a', 'next')],
   ])('a key that is %s', (_, change) => {
     const folder = tempFolder();
-    const store = open(folder);
-    store.apply(secret('a', 'xyzzy'.repeat(2000)), secret('b', 'kept'));
+    const store = openQuickly(folder);
+    store.apply(secretRow('a', 'xyzzy'.repeat(2000)), secretRow('b', 'kept'));
     leaves(store, folder, 'xyzzy', change);
     expect(filesWith(folder, 'kept')).toEqual(expect.arrayContaining(BOTH));
   });
 
   it('a used key, wherever the checkpoint before was killed', () => {
     const original = tempFolder();
-    const first = open(original);
-    first.apply(secret('a', 'xyzzy'));
+    const first = openQuickly(original);
+    first.apply(secretRow('a', 'xyzzy'));
     first.checkpoint();
-    first.apply(secret('a', 'next'));
-    const checkpoint = (folder, fs) => open(folder, { fs }).checkpoint();
+    first.apply(secretRow('a', 'next'));
+    const checkpoint = (folder, fs) => openQuickly(folder, { fs }).checkpoint();
     killAtEachOperation(
       () => copyFolder(original),
       checkpoint,
@@ -377,7 +374,7 @@ describe('by the next checkpoint, no copy and no parity holds', () => {
 
   it('a cancelled message, which was once a draft', () => {
     const folder = tempFolder();
-    const store = open(folder);
+    const store = openQuickly(folder);
     store.apply({ kind: 'draft', conversation: BEN, text: 'xyzzy' });
     const [{ id }] = store.apply(outgoing('xyzzy', 'w')).added;
     store.apply({ kind: 'draft', conversation: BEN, text: '' });

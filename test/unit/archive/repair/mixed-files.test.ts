@@ -3,21 +3,19 @@ import { copyFileSync, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { contentsOf, copyFolder, filesWith, tempFolder } from '../../../support/folders';
-import { quickDisk } from '../../../support/storage/failing-disk';
 import {
   BEN,
   finishMaintenance,
   incoming,
   longBodies,
-  openStore,
+  openQuickly,
   rowsIn,
+  secretRow,
 } from '../../../support/storage/store';
 
 const CAT = 'cat@example.org';
 const MODE = `encryption ${CAT}`;
-const open = (folder) => openStore(folder, { fs: quickDisk() });
 const mode = (mode) => ({ kind: 'memory', values: { [MODE]: { mode, at: 1 } } });
-const secret = (value) => ({ kind: 'secrets', rows: [['a'.repeat(32), value]] });
 const bodiesOf = (store) => [...store.bodies(BEN), ...store.bodies(CAT)].sort();
 
 function mix(newer, older, names) {
@@ -31,17 +29,17 @@ function mix(newer, older, names) {
 
 it('in every mixture all that the files hold is shown, and what may be missing is noted', () => {
   const newer = tempFolder();
-  const writer = open(newer);
+  const writer = openQuickly(newer);
   const arrivals = [];
   const receive = (...more) => (arrivals.push(...more), writer.apply(...more));
   receive(incoming('saved'));
-  writer.apply(mode('none'), secret('used'));
+  writer.apply(mode('none'), secretRow('a', 'used'));
   writer.checkpoint();
   receive(incoming('in the first journal'));
   const older = copyFolder(newer);
   receive(...longBodies(12).map((body) => incoming(body)));
   receive(incoming('from cat', { conversation: CAT }));
-  writer.apply(mode('omemo'), secret('fresh'));
+  writer.apply(mode('omemo'), secretRow('a', 'fresh'));
   writer.checkpoint();
   receive(incoming('in the second journal'));
   const all = bodiesOf(writer);
@@ -58,7 +56,7 @@ it('in every mixture all that the files hold is shown, and what may be missing i
       .flatMap((name) => rowsIn(join(folder, name)).messages.flat())
       .filter((cell) => all.includes(cell));
 
-    const store = open(folder);
+    const store = openQuickly(folder);
     const [found, memory] = [bodiesOf(store), store.memory()];
     expect(found, when).toEqual(expect.arrayContaining(held));
     const unread = store.conversations().reduce((sum, one) => sum + one.unread, 0);
@@ -72,7 +70,7 @@ it('in every mixture all that the files hold is shown, and what may be missing i
 
     store.apply(...arrivals);
     store.close();
-    const again = finishMaintenance(open(folder));
+    const again = finishMaintenance(openQuickly(folder));
     expect([bodiesOf(again), again.notices], when).toEqual([all, []]);
     again.close();
   }
@@ -80,13 +78,13 @@ it('in every mixture all that the files hold is shown, and what may be missing i
 
 it('a segment from before a conversation was cleared does not bring it back', () => {
   const newer = tempFolder();
-  const writer = open(newer);
+  const writer = openQuickly(newer);
   writer.apply(incoming('xyzzy'), incoming('kept', { conversation: CAT }));
   writer.checkpoint();
   const older = copyFolder(newer);
   writer.clear(BEN, Date.UTC(2026, 5, 1));
 
   const folder = mix(newer, older, ['segments/1.sqlite']);
-  expect(bodiesOf(open(folder))).toEqual(['kept']);
+  expect(bodiesOf(openQuickly(folder))).toEqual(['kept']);
   expect(filesWith(folder, 'xyzzy')).toEqual([]);
 });

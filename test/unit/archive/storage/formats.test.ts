@@ -7,18 +7,18 @@ import { MIGRATIONS } from '../../../../src/archive/storage/schema';
 import { readSavedAccounts, saveAccounts } from '../../../../src/windows/sign-in/saved-accounts';
 import { ANA, BEN, CAT, copyOf, ROOM } from '../../../compatibility/archives';
 import { contentsOf, copyFolder, filesWith, flipBit, tempFolder } from '../../../support/folders';
-import { killAtEachOperation, quickDisk } from '../../../support/storage/failing-disk';
+import { killAtEachOperation } from '../../../support/storage/failing-disk';
 import { buildRelease, hasRelease } from '../../../support/storage/release.mjs';
 import {
+  everythingIn,
   finishMaintenance,
   incoming,
   longBodies,
-  openStore,
+  openQuickly,
   sqlite,
 } from '../../../support/storage/store';
 
 const DATABASES = ['account.sqlite', 'segments/1.sqlite', 'segments/2.sqlite'];
-const open = (folder, more) => openStore(folder, { fs: quickDisk(), ...more });
 const format1 = () => accountFolder(copyOf('0.1.0'), ANA);
 const versionsIn = (folder) =>
   DATABASES.map((file) => readFileSync(join(folder, file)).readUInt32BE(60));
@@ -53,33 +53,29 @@ function rootOf(path, name) {
   return (page - 1) * 4096;
 }
 
-const everything = (store) => ({
-  history: [BEN, CAT, ROOM].map((address) => store.all(address)),
-  hits: store.search('deploy', 9),
-  conversations: store.conversations(),
-  stored: store.stored(),
-  secrets: store.secrets(),
-  draft: store.draft(BEN),
-});
+const everything = (store) => everythingIn(store, [BEN, CAT, ROOM], 'deploy');
 
 describe('a folder of format 1', () => {
   it('starts without migrating a segment, which waits for a write or for upkeep', () => {
     const folder = closedFormat1();
-    const store = open(folder);
+    const store = openQuickly(folder);
     const before = everything(store);
     expect(versionsIn(folder)).toEqual([2, 1, 1]);
     store.apply(incoming('new'));
     expect(versionsIn(folder)).toEqual([2, 1, 2]);
     finishMaintenance(store);
     expect(versionsIn(folder)).toEqual([2, 2, 2]);
-    expect([everything(open(folder)).history, store.notices]).toEqual([before.history, []]);
+    expect([everything(openQuickly(folder)).messages, store.notices]).toEqual([
+      before.messages,
+      [],
+    ]);
   });
 
   it('is migrated whole, wherever that is killed', () => {
-    const expected = everything(open(format1()));
-    const migrate = (folder, fs) => finishMaintenance(open(folder, { fs })).close();
+    const expected = everything(openQuickly(format1()));
+    const migrate = (folder, fs) => finishMaintenance(openQuickly(folder, { fs })).close();
     const operations = killAtEachOperation(format1, migrate, (folder, when) => {
-      const store = open(folder);
+      const store = openQuickly(folder);
       expect(everything(store), when).toEqual(expected);
       expect(store.apply(incoming('new')).added, when).toHaveLength(1);
       expect([finishMaintenance(store).notices, versionsIn(folder)], when).toEqual([[], [2, 2, 2]]);
@@ -95,7 +91,7 @@ describe('a folder of format 1', () => {
       db.run('UPDATE versions SET details = ? WHERE number = 0', [details]),
     );
     expect(filesWith(folder, 'xyzzy')).toEqual([DATABASES[1]]);
-    finishMaintenance(open(folder));
+    finishMaintenance(openQuickly(folder));
     expect(filesWith(folder, 'xyzzy')).toEqual([]);
     expect(filesWith(folder, '{"thread":"plugh"}')).toContain(DATABASES[1]);
   });
@@ -120,14 +116,14 @@ describe('a folder of format 1', () => {
       secrets: store.secrets().sort(),
       mode: store.memory()[`encryption ${CAT}`],
     });
-    const expected = vital(open(copyFolder(folder)));
+    const expected = vital(openQuickly(copyFolder(folder)));
     harm(join(folder, file));
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect(vital(store)).toEqual(expected);
     expect(finishMaintenance(store).notices).toEqual([
       expect.stringContaining(`${file} is damaged`),
     ]);
-    expect(finishMaintenance(open(folder)).notices).toEqual([]);
+    expect(finishMaintenance(openQuickly(folder)).notices).toEqual([]);
   });
 
   it.each(['{"mode"', `${CAT}{"mode"`])(
@@ -135,15 +131,15 @@ describe('a folder of format 1', () => {
     (at) => {
       const folder = closedFormat1();
       flipBit(join(folder, DATABASES[0]), at);
-      expect(open(folder).memory()).toHaveProperty('modesLostAt');
+      expect(openQuickly(folder).memory()).toHaveProperty('modesLostAt');
     },
   );
 
   it.each([DATABASES[0], DATABASES[2]])('with an older %s is noticed', (file) => {
     const folder = closedFormat1();
-    const whole = open(copyFolder(folder)).bodies(BEN);
+    const whole = openQuickly(copyFolder(folder)).bodies(BEN);
     writeFileSync(join(folder, file), readFileSync(join(format1(), file)));
-    const store = open(folder);
+    const store = openQuickly(folder);
     expect(store.memory()).toHaveProperty('damagedAt');
     expect(store.notices).toContainEqual(expect.stringContaining('does not fit the others'));
     if (file === DATABASES[0]) expect(store.bodies(BEN)).toEqual(whole);
@@ -158,7 +154,7 @@ describe('a later format', () => {
 
   function archive() {
     const folder = tempFolder();
-    const store = open(folder);
+    const store = openQuickly(folder);
     for (const body of longBodies(40)) store.apply(incoming(body));
     store.checkpoint();
     store.apply(incoming('in the journal'));
@@ -168,15 +164,15 @@ describe('a later format', () => {
   it('migrates forwards once, with the journal replayed first', () => {
     const { folder, bodies } = archive();
     const expected = [...bodies.map((body) => `${body}!`), 'new'];
-    const store = open(folder, { migrations: NEXT });
+    const store = openQuickly(folder, { migrations: NEXT });
     store.apply(incoming('new'));
     expect(store.bodies()).toEqual(expected);
-    expect(open(folder, { migrations: NEXT }).bodies()).toEqual(expected);
+    expect(openQuickly(folder, { migrations: NEXT }).bodies()).toEqual(expected);
     expect(versionsIn(folder)[0]).toBe(NEXT.length);
   });
 
   it.each([
-    ['Natter', (folder) => open(folder, { migrations: NEXT }).apply(incoming('new'))],
+    ['Natter', (folder) => openQuickly(folder, { migrations: NEXT }).apply(incoming('new'))],
     [
       'SQLite',
       (folder) => edit(join(folder, DATABASES[0]), (db) => db.run('PRAGMA user_version = 3')),
@@ -185,7 +181,7 @@ describe('a later format', () => {
     const { folder } = archive();
     upgrade(folder);
     const before = contentsOf(folder);
-    expect(() => open(folder)).toThrow(/newer version of Natter/);
+    expect(() => openQuickly(folder)).toThrow(/newer version of Natter/);
     expect(contentsOf(folder)).toEqual(before);
   });
 });
@@ -203,7 +199,7 @@ describe.skipIf(!hasRelease())("Natter 0.1.0, from Git's history,", () => {
     const options = { jid: ANA, password: 'unused', storageDir: copyOf('0.1.0') };
     await (await openAccount(options)).close();
     const folder = accountFolder(options.storageDir, ANA);
-    const store = goOn(open(folder));
+    const store = goOn(openQuickly(folder));
     store.apply(incoming('in the journal'));
     store.close();
 

@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import * as tls from 'node:tls';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readStore } from '../../../../src/connection/certificates/system-certificates';
-import { eventually } from '../../../support/account';
 import { loopbackNetwork, makeConnection } from '../../../support/connection';
 import { tempFolder } from '../../../support/folders';
 import { DOMAIN, startScripted } from '../../../support/scripted/server';
@@ -15,6 +14,7 @@ import {
   makeCertificate,
   saveCertificate,
 } from '../../../support/servers/certificates';
+import { eventually } from '../../../support/waiting';
 
 vi.mock('node:tls', async (real) => {
   const all = await real<typeof tls>();

@@ -4,10 +4,10 @@ import { writeSnippet } from '../../../../src/model/code/snippet';
 import { SILENT } from '../../../../src/model/log';
 import { Discussions } from '../../../../src/view/code/discussions';
 import { Directories } from '../../../../src/view/directories';
-import { eventually } from '../../../support/account';
 import { onlineDirectory } from '../../../support/directory';
 import { tempFolder } from '../../../support/folders';
 import { ROOM, said, scriptedRoom } from '../../../support/scripted/room';
+import { eventually } from '../../../support/waiting';
 import { placeOf, workspaceOn, writeFiles } from '../../../support/workspace';
 
 const BEN = 'ben@example.test';

@@ -1,21 +1,14 @@
 import { expect, it } from 'vitest';
-import { exportConversation } from '../../../../src/view/history/export';
-import { eventually } from '../../../support/account';
-import { onlineDirectory } from '../../../support/directory';
+import { exported, onlineDirectory } from '../../../support/directory';
+import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
-
-async function exported({ directory, account }, format) {
-  let text = '';
-  for await (const piece of exportConversation(directory, account, BEN, format)) text += piece;
-  return text;
-}
 
 it('JSON Lines has every message once, oldest first, across pages', async () => {
   const context = await onlineDirectory();
   const bodies = Array.from({ length: 1000 }, (_, n) => `"${n}"\n😺`);
   await context.receive(BEN, ...bodies);
-  const lines = (await exported(context, 'jsonl'))
+  const lines = (await exported(context, BEN, 'jsonl'))
     .trimEnd()
     .split('\n')
     .map((line) => JSON.parse(line));
@@ -46,7 +39,7 @@ it('JSON Lines has the fields that the manual names', async () => {
       .join(''),
   );
   await eventually(() => context.account.all(BEN)).toMatchObject([{ reactions: [{}] }, {}]);
-  const lines = (await exported(context, 'jsonl')).trimEnd().split('\n');
+  const lines = (await exported(context, BEN, 'jsonl')).trimEnd().split('\n');
   const always = 'id conversation from direction type sentAt status edited body';
   expect(lines.map((line) => new Set(Object.keys(JSON.parse(line))))).toEqual(
     ['subject thread reactions file form sources', 'retracted'].map(
@@ -62,7 +55,9 @@ it("in Markdown, other people's text stays text, and code stays code", async () 
     '# Hi\n![x](https://example.org/a.png) &lt;img>&#13;1. a\n```js\n````\n&lt;b>\n```\n> **You**',
   );
   expect(
-    (await exported(context, 'markdown')).replace(/\d{4}-\d\d-\d\d \d\d:\d\d/, 'TIME').split('\n'),
+    (await exported(context, BEN, 'markdown'))
+      .replace(/\d{4}-\d\d-\d\d \d\d:\d\d/, 'TIME')
+      .split('\n'),
   ).toEqual([
     '# \\<b\\>Ben\\*',
     '',

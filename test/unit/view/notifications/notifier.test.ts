@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { nextUnread } from '../../../../src/view/notifications/switcher';
-import { eventually } from '../../../support/account';
 import { notifierOn, onlineDirectory } from '../../../support/directory';
+import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
 

@@ -3,8 +3,9 @@ import { FormHost } from '../../../../src/view/forms/form-host';
 import { Rules } from '../../../../src/view/notifications/rules';
 import { PanelHost } from '../../../../src/view/panel/host';
 import { INITIAL, reduce } from '../../../../webview/state';
-import { eventually, numbers } from '../../../support/account';
+import { numbers } from '../../../support/account';
 import { onlineDirectory } from '../../../support/directory';
+import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
 

@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { actionsOn, commandsFor } from '../../../../src/view/rooms/actions';
-import { personLook, treeSections } from '../../../../src/view/tree/rows';
-import { eventually } from '../../../support/account';
-import { notifierOn, onlineDirectory } from '../../../support/directory';
+import { notifierOn, onlineDirectory, outline } from '../../../support/directory';
 import { ROOM, said, scriptedRoom } from '../../../support/scripted/room';
+import { eventually } from '../../../support/waiting';
 
 describe('what is offered', () => {
   const rank = (text) => ({ role: text.split(' ')[0], affiliation: text.split(' ')[1] });
@@ -62,12 +61,7 @@ it('a public room counts everything, but notifies on mentions until the user say
   const notifier = notifierOn(directory, shown);
   await account.enterRoom(ROOM, { nick: 'ana' });
   client.write(said('ben', '<body>chatter</body>') + said('$(bug)', '<body>ana?</body>'));
-  const outline = () =>
-    treeSections(directory).map(({ label, children }) => [
-      label,
-      ...children.map((row) => personLook(directory, row).spoken),
-    ]);
-  await eventually(outline).toEqual([['Rooms', 'Team, 1 mention, 2 unread']]);
+  await eventually(() => outline(directory)).toEqual([['Rooms', 'Team, 1 mention, 2 unread']]);
   expect([shown, directory.unread]).toEqual([['Team: $\u200b(bug): ana?'], 1]);
   await account.setNotify(ROOM, 'always');
   expect(directory.unread).toBe(2);

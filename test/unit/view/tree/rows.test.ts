@@ -1,18 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { oneLine } from '../../../../src/view/plain-text';
-import { personLook, treeSections } from '../../../../src/view/tree/rows';
-import { eventually } from '../../../support/account';
-import { onlineDirectory } from '../../../support/directory';
+import { treeSections } from '../../../../src/view/tree/rows';
+import { onlineDirectory, outline } from '../../../support/directory';
+import { eventually } from '../../../support/waiting';
 
 const item = (user, name, ...groups) =>
   `<item jid="${user}@example.test" name="${name}" subscription="both">${groups.map((group) => `<group>${group}</group>`).join('')}</item>`;
-
-const outline = (directory) =>
-  treeSections(directory).map(({ label, children }) => [
-    label,
-    ...children.map((row) => personLook(directory, row).spoken),
-  ]);
 
 describe('the tree', () => {
   it('has requests, recent conversations, then groups with those who are there first', async () => {

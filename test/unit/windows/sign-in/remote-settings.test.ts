@@ -5,9 +5,9 @@ import { reservePort } from '../../../../scripts/lib/ports.mjs';
 import { remoteQuestion } from '../../../../src/view/sign-in/remote-question';
 import { questionAfter, routeFor } from '../../../../src/windows/sign-in/route';
 import { sourcesOf } from '../../../../src/windows/sign-in/setting-sources';
-import { eventually } from '../../../support/account';
 import { startDecoy } from '../../../support/network/decoy';
 import { caFile, DOMAIN, startScripted } from '../../../support/scripted/server';
+import { eventually } from '../../../support/waiting';
 import { computerWith } from '../../../support/windows';
 
 const ANA = { address: `ana@${DOMAIN}`, password: 'secret' };

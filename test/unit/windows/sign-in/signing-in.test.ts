@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { routeFor, withHint } from '../../../../src/windows/sign-in/route';
 import { settingsFor, unreadableKeys } from '../../../../src/windows/sign-in/server-settings';
-import { eventually } from '../../../support/account';
 import { contentsOf } from '../../../support/folders';
 import { caFile, DOMAIN, startScripted } from '../../../support/scripted/server';
 import { makeCertificate } from '../../../support/servers/certificates';
+import { eventually } from '../../../support/waiting';
 import { computerWith } from '../../../support/windows';
 
 const ANA = { address: `ana@${DOMAIN}`, password: 'secret' };

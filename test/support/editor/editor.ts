@@ -1,0 +1,127 @@
+/** A code-server with Natter installed, and the Chromium that shows it. One without windows can be used again. */
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { BrowserContext } from 'playwright-core';
+import {
+  installCodeServer,
+  installInCodeServer,
+  startCodeServer,
+} from '../../../scripts/lib/editor/code-server.mjs';
+import { LOOPBACK, reservePort } from '../../../scripts/lib/ports.mjs';
+import { signalProcess, type Process } from '../../../scripts/lib/processes.mjs';
+import { makeScratch } from '../../../scripts/lib/scratch.mjs';
+import { startBrowser } from './browser';
+
+export interface Installation {
+  /** The `.vsix` files, Natter's first. */
+  extensions: string[];
+  /** The display language. The editor's own words stay English. */
+  language?: string;
+  asksForTrust: boolean;
+  /** Git, the language servers and the rest. Loading them doubles what a window costs. */
+  hasAllBuiltIns: boolean;
+}
+
+/** What every editor has: colours, icons, and the languages that messages are opened in. */
+const FEW_BUILT_INS = ['theme-defaults', 'theme-seti', 'diff', 'json', 'typescript-basics'];
+
+export async function startEditor({
+  extensions,
+  language,
+  asksForTrust,
+  hasAllBuiltIns,
+}: Installation) {
+  await installCodeServer();
+  const port = await reservePort();
+  const scratch = makeScratch('editor');
+  const profile = join(scratch.dir, 'profile');
+  const origin = `http://${LOOPBACK}:${port}`;
+  let log = '';
+
+  const editor = {
+    profile,
+    origin,
+    server: undefined as Process,
+    browser: undefined as BrowserContext,
+    /** The process ids of the extension hosts, in the order their windows were opened. */
+    extensionHostIds: () =>
+      [...log.matchAll(/<(\d+)> Launched Extension Host Process/g)].map(([, id]) => Number(id)),
+    runningHosts: () =>
+      editor
+        .extensionHostIds()
+        .filter((id) => !log.includes(`<${id}> Extension Host Process exited`)),
+
+    async start(): Promise<void> {
+      const builtIns = hasAllBuiltIns ? undefined : FEW_BUILT_INS;
+      await Promise.all([
+        startCodeServer({ profile, port, asksForTrust, builtIns }).then(
+          (one) => (editor.server = one),
+        ),
+        startBrowser(join(scratch.dir, 'browser')).then((one) => (editor.browser = one)),
+      ]);
+      log = '';
+      editor.server.stdout.on('data', (text) => (log += text));
+    },
+
+    /** Closes every window, and removes all that they stored: settings, secrets, state, history and logs. */
+    async reset(): Promise<void> {
+      const [blank, ...windows] = editor.browser.pages();
+      for (const window of windows) await window.close();
+      for (const id of editor.runningHosts()) signalProcess(id, 'SIGKILL');
+      await editor.server.until(
+        () => editor.runningHosts().length === 0,
+        'the extension hosts to end',
+      );
+      const session = await editor.browser.newCDPSession(blank);
+      await session.send('Storage.clearDataForOrigin', {
+        origin,
+        storageTypes: 'local_storage,indexeddb,cookies',
+      });
+      await session.detach();
+      const logs = readdirSync(join(profile, 'logs'), { recursive: true, encoding: 'utf8' })
+        .filter((name) => /exthost\d+$/.test(name))
+        .map((name) => `logs/${name}`);
+      for (const name of [
+        'User/globalStorage',
+        'User/workspaceStorage',
+        'User/settings.json',
+        'Machine/settings.json',
+        ...logs,
+      ])
+        rmSync(join(profile, name), { recursive: true, force: true });
+      log = '';
+    },
+
+    async dispose(): Promise<void> {
+      await editor.server?.kill();
+      await editor.browser?.close();
+      await scratch.remove();
+    },
+  };
+
+  try {
+    for (const vsix of extensions) await installInCodeServer(profile, vsix);
+    if (language) setLanguage(profile, language);
+    await editor.start();
+  } catch (error) {
+    await editor.dispose();
+    throw error;
+  }
+  return editor;
+}
+
+/** The editor takes a language only with a pack for it, so it gets an empty one. */
+function setLanguage(profile: string, locale: string): void {
+  const write = (name: string, json: unknown) =>
+    writeFileSync(join(profile, name), JSON.stringify(json));
+  const translations = { vscode: join(profile, 'pack.json') };
+  write('pack.json', { contents: {} });
+  write('languagepacks.json', {
+    [locale]: {
+      hash: 'empty',
+      extensions: [{ extensionIdentifier: { id: 'none.none' } }],
+      translations,
+    },
+  });
+  write('User/argv.json', { locale });
+}
