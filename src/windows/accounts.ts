@@ -2,7 +2,7 @@ import { deleteAccountFolder } from '../account/folder';
 import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import type { RemoteValue } from '../model/sign-in/remote-value';
-import { Turns } from '../model/turns';
+import { Turns } from '../model/task-queue';
 import { accountAddress } from '../stanza/addresses/typed-address';
 import { OwnedAccount, type OwnedAccountOptions } from './owned-account';
 import { readAnswers, saveAnswer } from './sign-in/remote-answers';

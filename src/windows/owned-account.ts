@@ -6,7 +6,7 @@ import { t, translation } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import type { ConnectionState, LoginSettings } from '../model/sign-in/connection';
-import { Turns } from '../model/turns';
+import { Turns } from '../model/task-queue';
 import { AccountKey } from './sign-in/account-key';
 import { AccountToken } from './sign-in/account-token';
 import type { Passwords } from './sign-in/passwords';

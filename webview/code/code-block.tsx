@@ -8,7 +8,7 @@ import { Icon, IconButton } from '../controls';
 import { post } from '../host';
 import { codeActions } from './actions';
 import { useHighlighted } from './highlighting';
-import { withPlaces, type Paths } from './places';
+import { withPlaces, type Paths } from './locations';
 
 /** A block with more lines than this shows only its first few, until it is unfolded. */
 const LONG = 20;

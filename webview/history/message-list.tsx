@@ -5,7 +5,7 @@ import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { splitOccupant } from '../../src/model/rooms/room';
 import { Icon } from '../controls';
-import { haveSameProtection } from '../encryption/locks';
+import { haveSameProtection } from '../encryption/encryption-tag';
 import { namesIn } from '../messages/names';
 import { MessageRow } from '../messages/row';
 import { dayOf, timesIn } from '../messages/times';

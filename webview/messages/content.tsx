@@ -3,7 +3,7 @@ import { describeUnreadable } from '../../src/model/encryption/encryption';
 import { wordsBesideFiles } from '../../src/model/files/files';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, Retraction } from '../../src/model/messages/chat';
-import { InClear } from '../encryption/locks';
+import { InClear } from '../encryption/encryption-tag';
 import { Attachments } from '../files/attachment';
 import { FormView } from '../forms/form-view';
 import { post } from '../host';

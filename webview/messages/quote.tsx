@@ -3,7 +3,7 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, Reply } from '../../src/model/messages/chat';
 import { Icon } from '../controls';
-import { InClear } from '../encryption/locks';
+import { InClear } from '../encryption/encryption-tag';
 import { listen, post } from '../host';
 import { summaryOf, type NameOf } from './names';
 

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { formatList, t } from '../../src/model/l10n';
 import type { ChatMessage, Reaction } from '../../src/model/messages/chat';
-import { InClear } from '../encryption/locks';
+import { InClear } from '../encryption/encryption-tag';
 import { post } from '../host';
 import type { NameOf } from './names';
 

@@ -4,7 +4,7 @@ import { t } from '../../src/model/l10n';
 import type { ChatMessage, MessageStatus } from '../../src/model/messages/chat';
 import type { AvatarLook } from '../../src/model/panel/panel';
 import { Icon, IconButton } from '../controls';
-import { EncryptionTag, InClear } from '../encryption/locks';
+import { EncryptionTag, InClear } from '../encryption/encryption-tag';
 import { post } from '../host';
 import { Avatar, OccupantAvatar } from '../people/avatar';
 import { withNames } from '../sentence';

@@ -5,7 +5,7 @@ import type { ChatMessage } from '../../src/model/messages/chat';
 import type { RichNode } from '../../src/model/messages/rich-text';
 import { parseStyling, type Block, type Range, type Span } from '../../src/model/messages/styling';
 import { CodeBlock } from '../code/code-block';
-import { useKnownPaths, withPlaces, type Paths } from '../code/places';
+import { useKnownPaths, withPlaces, type Paths } from '../code/locations';
 import { post } from '../host';
 import { splitLinks } from './links';
 

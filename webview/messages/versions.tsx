@@ -3,7 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { summarizeFiles, wordsBesideFiles } from '../../src/model/files/files';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, MessageVersion } from '../../src/model/messages/chat';
-import { InClear } from '../encryption/locks';
+import { InClear } from '../encryption/encryption-tag';
 import { listen, post } from '../host';
 import type { Times } from './times';
 

@@ -4,7 +4,7 @@ import { t } from '../../model/l10n';
 import type { Arrival, RestoredMessage, RestoredOrder } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { EARLIER, findNote } from '../encryption/earlier-messages';
-import { findReadableCopy } from '../messages/copies';
+import { findReadableCopy } from '../messages/duplicates';
 import { may, sourceOf } from '../messages/permission';
 import { eraseQuotes, quoteId, replyToStore } from '../messages/quotes';
 import { withRestoredReactions } from '../messages/reaction-sets';

@@ -3,7 +3,7 @@ import { filesIn, toFileDetails, wordsBesideFiles } from '../../model/files/file
 import type { SharedFile } from '../../model/messages/chat';
 import type { FileLinks, JoinFileLinks, Reference } from '../../model/storage/change';
 import type { Edit } from '../edit';
-import { findReadableCopy } from '../messages/copies';
+import { findReadableCopy } from '../messages/duplicates';
 import { findTarget } from '../messages/find-by-id';
 import { addMessage } from '../messages/messages';
 import { may } from '../messages/permission';

@@ -2,7 +2,7 @@ import type { ArchivePlace, Correction } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { isBeforeClearing, wasCleared } from '../history/clearing';
 import { enqueue, repeated } from '../sending/outbox';
-import { findReadableCopy, mergeCopy } from './copies';
+import { findReadableCopy, mergeCopy } from './duplicates';
 import { findTarget } from './find-by-id';
 import { addMessage } from './messages';
 import { isAuthor, may, sourceOf } from './permission';

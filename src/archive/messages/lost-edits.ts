@@ -6,7 +6,7 @@ import type {
   StandInChange,
 } from '../../model/storage/change';
 import type { Edit } from '../edit';
-import { findReadableCopy } from './copies';
+import { findReadableCopy } from './duplicates';
 import { findTarget } from './find-by-id';
 import { may, sourceOf } from './permission';
 import { withRestoredReactions } from './reaction-sets';

@@ -8,7 +8,7 @@ import { readPage } from '../history/history';
 import { propagateSeen } from '../history/markers';
 import { isAnswered, noteAnswer } from '../history/unread';
 import { enqueue, repeated } from '../sending/outbox';
-import { findReadableCopy, mergeCopy } from './copies';
+import { findReadableCopy, mergeCopy } from './duplicates';
 import { replayId } from './echoes';
 import { findTarget } from './find-by-id';
 import { may, sourceOf } from './permission';

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { register, textIn, type CommandContext } from '../command';
 import { setContext } from '../context';
 import type { Panels } from '../panel/panels';
-import { markDiscussedCode } from './discussed-marks';
+import { markDiscussedCode } from './code-lens';
 import { CodeDocuments } from './documents';
 import { PatchPreview } from './patch-preview';
 import { isAtCursor, shareCommands } from './share-commands';

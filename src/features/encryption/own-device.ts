@@ -4,7 +4,7 @@ import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { NatterError, toProblem } from '../../model/problem';
 import { remember } from '../../model/storage/memory';
-import { Turns } from '../../model/turns';
+import { Turns } from '../../model/task-queue';
 import {
   bundleOf,
   newKeys,

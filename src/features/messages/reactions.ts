@@ -4,7 +4,7 @@ import { HALT } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
 import { NatterError } from '../../model/problem';
-import { Turns } from '../../model/turns';
+import { Turns } from '../../model/task-queue';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import { referenceIn, STAGES } from '../envelope';

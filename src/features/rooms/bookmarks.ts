@@ -5,7 +5,7 @@
 import { offline } from '../../connection/session';
 import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
-import { Turns } from '../../model/turns';
+import { Turns } from '../../model/task-queue';
 import { Jid } from '../../stanza/addresses/jid';
 import { Iq } from '../../stanza/iq';
 import { PubSubEvent } from '../../stanza/message';

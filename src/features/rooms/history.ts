@@ -1,4 +1,4 @@
-import { Turns } from '../../model/turns';
+import { Turns } from '../../model/task-queue';
 import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
 import { showLostEdits } from '../history/lost-edits';

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { pictureType } from '../../model/files/picture';
 import { LIMITS } from '../../model/limits';
 import { splitOccupant } from '../../model/rooms/room';
-import { Turns } from '../../model/turns';
+import { Turns } from '../../model/task-queue';
 import type { FeatureContext } from '../feature';
 import { editorOperation } from '../operation';
 import type { PersonalEvents } from '../people/personal-events';

@@ -17,8 +17,8 @@ import { toRoomEnvelope } from './envelope';
 import { RoomHistory } from './history';
 import { isRoomService, readRoomInfo, ROOM_NS, type RoomInfo } from './info';
 import { Occupants } from './occupants';
-import { PendingEntry } from './pending-entry';
-import { readRoomPresence, STATUS, removalError, type RoomPresence } from './presence';
+import { PendingEntry } from './pending-join';
+import { readRoomPresence, removalError, STATUS, type RoomPresence } from './presence';
 import { joinRefusal, renameRefusal, type ProbeResult } from './refusal';
 import { Replayed } from './replay';
 

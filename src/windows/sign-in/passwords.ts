@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { t } from '../../model/l10n';
-import { Turns } from '../../model/turns';
+import { Turns } from '../../model/task-queue';
 
 /** The part of the editor's `SecretStorage` that Natter uses. */
 export interface Keychain {
