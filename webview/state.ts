@@ -66,7 +66,7 @@ export type Action =
   | { kind: 'scrolled'; following: boolean }
   | { kind: 'sending' | 'close-find' }
   | { kind: 'popup'; popup?: Popup }
-  | { kind: 'aim'; target?: ComposerTarget };
+  | { kind: 'target'; target?: ComposerTarget };
 
 export const INITIAL: State = {
   locale: 'en',
@@ -169,7 +169,7 @@ export function reduce(state: State, action: Action): State {
       return { ...state, banner: action, syncing: action.syncing };
     case 'avatars':
       return { ...state, avatars: action };
-    case 'aim':
+    case 'target':
       return { ...state, target: action.target };
     case 'view':
       return {

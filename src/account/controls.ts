@@ -1,4 +1,4 @@
-import { opensAny } from '../features/encryption/vault';
+import { decryptsAny } from '../features/encryption/vault';
 import type { AccountEvent, Privacy } from '../model/account';
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
@@ -45,14 +45,14 @@ export function controlsOf(parts: Parts, folder: string) {
     async unlock(given?: Uint8Array): Promise<void> {
       const rows = await archive.call('secrets');
       if (given) removeKeyCopy(folder, given);
-      const key = given ?? keyFromFile(folder, (one) => opensAny(one, rows), parts.tell);
+      const key = given ?? keyFromFile(folder, (one) => decryptsAny(one, rows), parts.tell);
       return features.encryption.unlock(key, rows, resourceFor(folder));
     },
     /** Whether `key` fails to unlock the stored encryption keys, so that using it would make a new device. */
     async needsOtherKey(key: Uint8Array | undefined): Promise<boolean> {
       const rows = await archive.call('secrets');
       const { ownDeviceId } = await archive.call('memory');
-      return ownDeviceId !== undefined && rows.length > 0 && !(key && opensAny(key, rows));
+      return ownDeviceId !== undefined && rows.length > 0 && !(key && decryptsAny(key, rows));
     },
     /** Unpublishes this device, before its keys are deleted. False if the server could not be updated. */
     withdrawDevice: (): Promise<boolean> => features.encryption.withdrawDevice(),

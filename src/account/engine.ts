@@ -5,7 +5,7 @@ import { controlsOf, type Controls } from './controls';
 import { accountFolder, resourceFor } from './folder';
 import { historyOperations } from './history/history';
 import { overviewOperations } from './overview';
-import { joinParts, type Parts, type PartsOptions } from './parts';
+import { createParts, type Parts, type PartsOptions } from './parts';
 import { searchOperations } from './search/search';
 import { agentIdFor } from './sign-in/agent-id';
 
@@ -49,7 +49,7 @@ export async function openParts(options: EngineOptions): Promise<{ parts: Parts;
   const archive = await Archive.open(folder, options.onNotice);
   try {
     const here = { jid: jid.withResource(resourceFor(folder)), agentId: agentIdFor(folder) };
-    return { parts: joinParts(here, archive, await archive.call('stored'), options), folder };
+    return { parts: createParts(here, archive, await archive.call('stored'), options), folder };
   } catch (error) {
     await archive.close();
     throw error;

@@ -5,7 +5,7 @@ import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import { storageError } from '../archive/storage/disk';
 import { ownerGone, takeLock } from '../archive/storage/lock';
-import { whenFree } from '../model/storage/file-in-use';
+import { retryWhileInUse } from '../model/storage/file-in-use';
 
 export { Disk, storageError } from '../archive/storage/disk';
 export { callOwner, isHeld, takeLock } from '../archive/storage/lock';
@@ -35,7 +35,8 @@ export function accountReleased(
 /** Refuses while the account is open anywhere. */
 export async function deleteAccountFolder(storageDir: string, address: string): Promise<void> {
   const folder = accountFolder(storageDir, address);
-  const remove = (path: string): Promise<void> => whenFree(() => rm(path, { recursive: true }));
+  const remove = (path: string): Promise<void> =>
+    retryWhileInUse(() => rm(path, { recursive: true }));
   const lock = await takeLock(folder);
   try {
     // The lock file is deleted last, so that nobody opens a half-deleted account.

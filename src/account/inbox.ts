@@ -68,9 +68,9 @@ export class Inbox {
     this.#uncommitted = [];
     if (!committed) return;
     this.#broadcast('stored', committed);
-    for (const index of committed.news) {
+    for (const index of committed.newIndexes) {
       const envelope = entries[index]?.envelope;
-      if (envelope) this.#broadcast('news', envelope);
+      if (envelope) this.#broadcast('newMessage', envelope);
     }
   }
 

@@ -40,7 +40,7 @@ export interface Parts {
   commit: (changes: Change[]) => Promise<Committed>;
 }
 
-export function joinParts(
+export function createParts(
   { jid, agentId }: Pick<ConnectionOptions, 'jid' | 'agentId'>,
   archive: Archive,
   stored: Stored,

@@ -47,9 +47,9 @@ export class Edit {
     }
   }
 
-  outcome(news: number[]): Committed {
+  outcome(newIndexes: number[]): Committed {
     return {
-      news,
+      newIndexes,
       queued: this.queued,
       settled: this.settled,
       lostEdits: this.lostEdits,

@@ -18,7 +18,7 @@ export interface EnvelopeChannels {
   /** Every message, whatever its source, in order. Each matching handler runs. */
   message: Envelope;
   /** The same envelope once it is on disk, unless it is a duplicate. */
-  news: Envelope;
+  newMessage: Envelope;
   /** The result of a batch of envelopes, once it is on disk. */
   stored: Committed;
   /** A message of the user's that bypasses the outbox, just before it is sent. */

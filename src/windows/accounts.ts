@@ -2,7 +2,7 @@ import { deleteAccountFolder } from '../account/folder';
 import { t } from '../model/l10n';
 import { NatterError, toProblem } from '../model/problem';
 import type { RemoteValue } from '../model/sign-in/remote-value';
-import { Turns } from '../model/task-queue';
+import { TaskQueue } from '../model/task-queue';
 import { accountAddress } from '../stanza/addresses/typed-address';
 import { OwnedAccount, type OwnedAccountOptions } from './owned-account';
 import { readAnswers, saveAnswer } from './sign-in/remote-answers';
@@ -28,14 +28,14 @@ export class Accounts {
   /** By address, in the order they were added. */
   readonly signedIn = new Map<string, OwnedAccount>();
   readonly signedOut = new Set<string>();
-  readonly #turns = new Turns();
+  readonly #tasks = new TaskQueue();
   readonly #closed = new AbortController();
 
   constructor(private readonly options: OwnedAccountOptions) {}
 
   /** Resolves when each saved account is open, or has failed to open. */
   restore(): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#tasks.run(async () => {
       const saved = await readSavedAccounts(this.options.storageDir, this.options.tell);
       for (const { address, pinnedCertificate, signedOut } of saved) {
         if (signedOut) this.signedOut.add(address);
@@ -54,7 +54,7 @@ export class Accounts {
 
   /** Adds an account, or gives one a new password. Nothing is saved unless the server accepts it. */
   signIn(given: SignIn, signal: AbortSignal): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#tasks.run(async () => {
       const address = accountAddress(given.address).toString();
       const known = this.signedIn.get(address);
       const owned = known ?? new OwnedAccount(address, undefined, this.options);
@@ -78,7 +78,7 @@ export class Accounts {
 
   /** Forgets the password, the token and the trusted certificate. The history stays on disk. */
   signOut(address: string): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#tasks.run(async () => {
       const owned = this.signedIn.get(address);
       // An earlier sign-out may have failed to delete the password from a locked keychain.
       if (!owned) return void this.options.passwords.forget(address);
@@ -98,11 +98,11 @@ export class Accounts {
    * the history is gone, so that a failure can be retried.
    */
   async erase(address: string): Promise<void> {
-    const isWithdrawn = await this.#turns.take(() => this.#withdrawDevice(address));
+    const isWithdrawn = await this.#tasks.run(() => this.#withdrawDevice(address));
     // The call is repeated to the window that takes over.
     if (this.#closed.signal.aborted) throw new NatterError('closed', t('The window is closing.'));
     await this.signOut(address);
-    await this.#turns.take(async () => {
+    await this.#tasks.run(async () => {
       if (!this.signedOut.has(address)) return;
       await deleteAccountFolder(this.options.storageDir, address);
       void this.options.passwords.forgetEncryptionKey(address);
@@ -130,7 +130,7 @@ export class Accounts {
   async trust(address: string, fingerprint: string): Promise<void> {
     const owned = this.owned(address);
     owned.pinnedCertificate = fingerprint;
-    await this.#turns.take(() => this.#save());
+    await this.#tasks.run(() => this.#save());
     await owned.reconnect();
   }
 
@@ -169,7 +169,7 @@ export class Accounts {
 
   close(): Promise<void> {
     this.#closed.abort();
-    return this.#turns.take(async () => {
+    return this.#tasks.run(async () => {
       await Promise.allSettled([...this.signedIn.values()].map((owned) => owned.close()));
     });
   }

@@ -1,6 +1,6 @@
 import { t } from '../model/l10n';
 import { NatterError } from '../model/problem';
-import type { Call, FromOwner, Channel, ToOwner } from './messages';
+import type { Call, Channel, FromOwner, ToOwner } from './messages';
 
 interface Pending {
   call: Call;
@@ -17,9 +17,9 @@ export class Caller {
   #lastId = 0;
   #deadline: NodeJS.Timeout | undefined;
 
-  /** Calls `onUnresponsive(true)` when the owner has not replied for `patienceMs`, and `false` when it does. */
+  /** Calls `onUnresponsive(true)` when the owner has not replied for `timeoutMs`, and `false` when it does. */
   constructor(
-    private readonly patienceMs: number,
+    private readonly timeoutMs: number,
     private readonly onUnresponsive: (isUnresponsive: boolean) => void,
   ) {}
 
@@ -39,7 +39,7 @@ export class Caller {
   }
 
   expectAnswer(): void {
-    this.#deadline ??= setTimeout(() => this.onUnresponsive(true), this.patienceMs).unref();
+    this.#deadline ??= setTimeout(() => this.onUnresponsive(true), this.timeoutMs).unref();
   }
 
   connected(channel: Channel<ToOwner>): void {

@@ -18,7 +18,7 @@ export class Claims {
     return true;
   }
 
-  wentElsewhere(key: string): void {
+  grantedElsewhere(key: string): void {
     this.grant(key);
     this.#wanted.delete(key);
   }

@@ -6,7 +6,7 @@ import { t, translation } from '../model/l10n';
 import type { Log } from '../model/log';
 import { NatterError, toProblem, type Problem } from '../model/problem';
 import type { ConnectionState, LoginSettings } from '../model/sign-in/connection';
-import { Turns } from '../model/task-queue';
+import { TaskQueue } from '../model/task-queue';
 import { AccountKey } from './sign-in/account-key';
 import { AccountToken } from './sign-in/account-token';
 import type { Passwords } from './sign-in/passwords';
@@ -45,7 +45,7 @@ export class OwnedAccount {
   problem: Problem | undefined;
   readonly token: AccountToken;
   readonly #closed = new AbortController();
-  readonly #turns = new Turns();
+  readonly #tasks = new TaskQueue();
   /** Incremented to cancel a reconnect that is still waiting. */
   #reconnects = 0;
   #isWaiting = false;
@@ -65,7 +65,7 @@ export class OwnedAccount {
 
   /** Opens the archive and starts to connect. */
   restore(): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#tasks.run(async () => {
       if (this.engine || this.#closed.signal.aborted) return;
       try {
         await this.#open();
@@ -94,7 +94,7 @@ export class OwnedAccount {
     >,
     signal: AbortSignal,
   ): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#tasks.run(async () => {
       const pinnedCertificate = wantedPin ?? this.pinnedCertificate;
       const settings = this.#loginSettings(password, pinnedCertificate);
       this.#reconnects++;
@@ -194,7 +194,7 @@ export class OwnedAccount {
 
   close(): Promise<void> {
     this.#closed.abort();
-    return this.#turns.take(async () => this.engine?.close());
+    return this.#tasks.run(async () => this.engine?.close());
   }
 
   /** Closes the account, and has the server revoke its token if the server is reachable. */
@@ -211,7 +211,7 @@ export class OwnedAccount {
   /** Does not unlock the keys, which are not needed, so that no device is created only to be withdrawn. */
   async #withdraw(): Promise<boolean> {
     this.#reconnects++;
-    const engine = await this.#turns.take(async () => this.engine ?? this.#open());
+    const engine = await this.#tasks.run(async () => this.engine ?? this.#open());
     if (this.#isOnline) return engine.withdrawDevice();
     await engine.disconnect();
     // Offline, this succeeds only if no device was ever published.

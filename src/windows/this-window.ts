@@ -19,7 +19,7 @@ export interface ThisWindowOptions extends Omit<ElectionOptions, 'passwords' | '
   tell: (message: string) => void;
   onChange: (state: WindowState) => void;
   /** How long the owner may take to answer before the user is told. */
-  patienceMs?: number;
+  timeoutMs?: number;
 }
 
 const notAnswering = (): Problem => ({
@@ -48,7 +48,7 @@ export class ThisWindow {
 
   constructor(private readonly options: ThisWindowOptions) {
     const passwords = (this.#passwords = new Passwords(options.keychain, options.tell));
-    const caller = (this.#caller = new Caller(options.patienceMs ?? 5000, (isUnresponsive) => {
+    const caller = (this.#caller = new Caller(options.timeoutMs ?? 5000, (isUnresponsive) => {
       if (isUnresponsive || this.#problem?.code === 'not-answering')
         this.#setProblem(isUnresponsive ? notAnswering() : undefined);
     }));
@@ -158,7 +158,7 @@ export class ThisWindow {
     if (message.kind === 'event') this.#shared.get(message.address)?.emit(message.event);
     if (message.kind === 'notice') this.options.tell(message.message);
     if (message.kind === 'listing') this.#applyListing(message);
-    if (message.kind === 'claimed') this.#claims.wentElsewhere(message.key);
+    if (message.kind === 'claimed') this.#claims.grantedElsewhere(message.key);
     if (message.kind === 'silenced' && message.isSilenced !== this.#isSilenced) {
       this.#isSilenced = message.isSilenced;
       this.#publish();

@@ -3,7 +3,7 @@ import { Directory } from '../../src/view/directory';
 import { exportConversation } from '../../src/view/history/export';
 import { Notifier } from '../../src/view/notifications/notifier';
 import { Rules } from '../../src/view/notifications/rules';
-import { personLook, treeSections } from '../../src/view/tree/rows';
+import { personItem, treeSections } from '../../src/view/tree/rows';
 import { scriptedAccount } from './account';
 import { eventually } from './waiting';
 
@@ -42,7 +42,7 @@ export function notifierOn(directory, shown, { rules: setting = [], ...options }
     isInView: () => false,
     isSilenced: () => false,
     show: ({ text }) => shown.push(text),
-    sumUp: (text) => shown.push(text),
+    showSummary: (text) => shown.push(text),
     ...options,
   });
 }
@@ -57,5 +57,5 @@ export async function exported({ directory, account }, address, format) {
 export const outline = (directory) =>
   treeSections(directory).map(({ label, children }) => [
     label,
-    ...children.map((row) => personLook(directory, row).spoken),
+    ...children.map((row) => personItem(directory, row).ariaLabel),
   ]);

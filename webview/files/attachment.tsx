@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { captionToShow, filesIn, hasLink, wordsBesideFiles } from '../../src/model/files/files';
+import { captionToShow, filesIn, hasLink, textWithoutLinks } from '../../src/model/files/files';
 import { looksLikePicture, type PictureResult } from '../../src/model/files/transfer';
 import { t } from '../../src/model/l10n';
 import { formatBytes } from '../../src/model/limits';
@@ -18,7 +18,7 @@ interface Props<File> {
 export function Attachments({ message }: { message: ChatMessage }): VNode | null {
   const files = filesIn(message);
   if (files.length === 0) return null;
-  const words = wordsBesideFiles(message);
+  const words = textWithoutLinks(message);
   return (
     <div class="attachments">
       {files.map((file, index) => (

@@ -45,12 +45,12 @@ export function actionsFor(
       title: t('Reply'),
       icon: 'reply',
       key: 'r',
-      run: () => dispatch({ kind: 'aim', target: { kind: 'reply', message } }),
+      run: () => dispatch({ kind: 'target', target: { kind: 'reply', message } }),
     },
     isEditable(message) && {
       title: t('Edit'),
       key: 'e',
-      run: () => dispatch({ kind: 'aim', target: { kind: 'edit', message } }),
+      run: () => dispatch({ kind: 'target', target: { kind: 'edit', message } }),
     },
     body !== '' && {
       title: t('Copy Text'),

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { describeUnreadable } from '../../src/model/encryption/encryption';
-import { wordsBesideFiles } from '../../src/model/files/files';
+import { textWithoutLinks } from '../../src/model/files/files';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, Retraction } from '../../src/model/messages/chat';
 import { InClear } from '../encryption/encryption-tag';
@@ -42,7 +42,7 @@ function Retracted({ moderator, reason, isKept }: Retraction): VNode {
 
 export function MessageContent({ message, nameOf, actor, times }: Props): VNode {
   const { id, subject, status, form, invitation, reply, reactions, retracted } = message;
-  const words = wordsBesideFiles(message);
+  const words = textWithoutLinks(message);
   return (
     <div class="content">
       {retracted && <Retracted {...retracted} />}

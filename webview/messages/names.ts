@@ -1,4 +1,4 @@
-import { summarizeFiles, wordsBesideFiles } from '../../src/model/files/files';
+import { summarizeFiles, textWithoutLinks } from '../../src/model/files/files';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { splitOccupant } from '../../src/model/rooms/room';
@@ -16,7 +16,7 @@ export function summaryOf(message: ChatMessage): string {
   if (unreadable) return t('An encrypted message');
   if (retracted) return t('A deleted message');
   return (
-    (wordsBesideFiles(message).replace(/^\/me /, '') || summarizeFiles(message)).slice(0, 200) ||
+    (textWithoutLinks(message).replace(/^\/me /, '') || summarizeFiles(message)).slice(0, 200) ||
     subject ||
     form?.title ||
     t('A message')

@@ -137,7 +137,7 @@ function drawRow(
           <button
             class="tag quiet"
             title={t('Reply in this thread')}
-            onClick={() => dispatch({ kind: 'aim', target: { kind: 'thread', message } })}
+            onClick={() => dispatch({ kind: 'target', target: { kind: 'thread', message } })}
           >
             <Icon name="git-branch" />{' '}
             {parentThread === undefined

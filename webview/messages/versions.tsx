@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { summarizeFiles, wordsBesideFiles } from '../../src/model/files/files';
+import { summarizeFiles, textWithoutLinks } from '../../src/model/files/files';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, MessageVersion } from '../../src/model/messages/chat';
 import { InClear } from '../encryption/encryption-tag';
@@ -41,7 +41,7 @@ export function Versions({ message, times }: { message: ChatMessage; times: Time
             <li>
               <time title={times.full(version.sentAt)}>{times.clock(version.sentAt)}</time>{' '}
               <bdi>
-                {[wordsBesideFiles(version), summarizeFiles(version)].filter(Boolean).join('\n')}
+                {[textWithoutLinks(version), summarizeFiles(version)].filter(Boolean).join('\n')}
               </bdi>
             </li>
           ))}

@@ -144,7 +144,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   }
 
   function cancel(): void {
-    dispatch({ kind: 'aim' });
+    dispatch({ kind: 'target' });
     box.current?.focus();
   }
 
@@ -160,7 +160,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     } else if (event.key === 'Escape' && target) {
       cancel();
     } else if (message) {
-      dispatch({ kind: 'aim', target: { kind: 'edit', message } });
+      dispatch({ kind: 'target', target: { kind: 'edit', message } });
     } else {
       return;
     }
@@ -179,7 +179,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
       ))}
       {staged.rows}
       {target && (
-        <div class="aim" role="status">
+        <div class="composer-target" role="status">
           <Icon name={TARGET_ICONS[target.kind]} />
           <span>{describeTarget(target)}</span>
           <Button appearance="icon" label={t('Cancel (Escape)')} onClick={cancel}>

@@ -12,7 +12,7 @@ import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
-import { whenFree } from '../../model/storage/file-in-use';
+import { retryWhileInUse } from '../../model/storage/file-in-use';
 
 const MAGIC = Buffer.from('NATTERBK');
 const VERSION = 1;
@@ -77,7 +77,7 @@ export async function writeBackupFile(
     await write(Buffer.alloc(0), true);
     await handle.sync();
     await handle.close();
-    await whenFree(() => rename(partial, file));
+    await retryWhileInUse(() => rename(partial, file));
   } catch (error) {
     await handle.close().catch(() => undefined);
     await rm(partial, { force: true }).catch(() => undefined);

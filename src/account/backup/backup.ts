@@ -151,8 +151,8 @@ export async function restore(
       const { messages = [] } = (await record.read()) as BackupRecord;
       const changes = messages.map((message): Change => ({ kind: 'restored', message }));
       // Bypasses `parts.commit`, so that panels are notified only once, at the end.
-      const { news } = await parts.archive.call('commit', changes);
-      const isNew = new Set(news);
+      const { newIndexes } = await parts.archive.call('commit', changes);
+      const isNew = new Set(newIndexes);
       const now = {
         found: messages.filter((_, index) => !isNew.has(index)),
         added: messages.filter((_, index) => isNew.has(index)),
@@ -160,7 +160,7 @@ export async function restore(
       await parts.archive.call('commit', orderOfTies(before, now));
       before = now;
       summary.messages += messages.length;
-      summary.added += news.length;
+      summary.added += newIndexes.length;
       watch.onProgress?.(CHECK_SHARE + record.done * (1 - CHECK_SHARE));
     }
     return summary;

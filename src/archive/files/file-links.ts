@@ -1,5 +1,5 @@
 /** A file may be announced while it is still being uploaded. Its link then follows in another message. */
-import { filesIn, toFileDetails, wordsBesideFiles } from '../../model/files/files';
+import { filesIn, textWithoutLinks, toFileDetails } from '../../model/files/files';
 import type { SharedFile } from '../../model/messages/chat';
 import type { FileLinks, JoinFileLinks, Reference } from '../../model/storage/change';
 import type { Edit } from '../edit';
@@ -18,7 +18,7 @@ import { wait } from '../messages/waiting';
  */
 export function addFileLinks(edit: Edit, { reference, message }: FileLinks): boolean {
   const links = filesIn(message.details ?? {});
-  const hasWords = wordsBesideFiles({ ...message.details, body: message.body }) !== '';
+  const hasWords = textWithoutLinks({ ...message.details, body: message.body }) !== '';
   if (hasWords) return addMessage(edit, message);
   if (!findReadableCopy(edit, message) && join(edit, reference, links)) return false;
 

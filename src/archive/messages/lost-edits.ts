@@ -3,7 +3,7 @@ import type {
   Change,
   Correction,
   LostEditsChange,
-  StandInChange,
+  PlaceholderChange,
 } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { findReadableCopy } from './duplicates';
@@ -68,7 +68,7 @@ function timeOf({ writtenAt, place, sentAt }: Correction): number {
 }
 
 /** When the original arrives after all, the stand-in becomes an edit of it. */
-export function replaceStandIn(edit: Edit, change: StandInChange): void {
+export function replaceStandIn(edit: Edit, change: PlaceholderChange): void {
   const standIn = edit.catalogue.row(change.id);
   if (!standIn) return;
   const details = readDetails(standIn);

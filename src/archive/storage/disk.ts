@@ -104,7 +104,7 @@ export class Disk {
   }
 
   open(name: string, flags: string | number): number {
-    return this.#whenFree(name, () => this.fs.openSync(this.path(name), flags, FILE_MODE));
+    return this.#retryWhileInUse(name, () => this.fs.openSync(this.path(name), flags, FILE_MODE));
   }
 
   #reading<Result>(name: string, work: (fd: number, size: number) => Result): Result | undefined {
@@ -145,12 +145,12 @@ export class Disk {
     } finally {
       this.fs.closeSync(fd);
     }
-    this.#whenFree(name, () => this.fs.renameSync(this.path(temporary), this.path(name)));
+    this.#retryWhileInUse(name, () => this.fs.renameSync(this.path(temporary), this.path(name)));
     this.syncFolderOf(name);
   }
 
   remove(name: string): void {
-    this.#whenFree(name, () => this.fs.unlinkSync(this.path(name)));
+    this.#retryWhileInUse(name, () => this.fs.unlinkSync(this.path(name)));
   }
 
   writeAt(fd: number, bytes: Uint8Array, position: number): void {
@@ -170,7 +170,7 @@ export class Disk {
     if (last && this.read(name)?.equals(last)) return this.path(kept(attempt - 1));
 
     const [from, to] = [this.path(name), this.path(kept(attempt))];
-    this.#whenFree(name, () =>
+    this.#retryWhileInUse(name, () =>
       how === 'move' ? this.fs.renameSync(from, to) : this.fs.copyFileSync(from, to),
     );
     this.syncFolderOf(kept(attempt));
@@ -192,7 +192,7 @@ export class Disk {
     }
   }
 
-  #whenFree<Result>(name: string, work: () => Result): Result {
+  #retryWhileInUse<Result>(name: string, work: () => Result): Result {
     for (let attempt = 0; ; attempt++) {
       try {
         return work();

@@ -13,7 +13,7 @@ import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve as absolute } from 'node:path';
 import { t } from '../../model/l10n';
 import { NatterError, systemCode } from '../../model/problem';
-import { whenFree } from '../../model/storage/file-in-use';
+import { retryWhileInUse } from '../../model/storage/file-in-use';
 import { FILE_MODE, FOLDER_MODE } from './disk';
 
 export interface Claim {
@@ -134,7 +134,7 @@ async function readOwner(
   folder: string,
   number: number,
 ): Promise<{ address: string; secret: string } | undefined> {
-  const record = await whenFree(() => readFile(ownerFile(folder, number), 'utf8')).catch(
+  const record = await retryWhileInUse(() => readFile(ownerFile(folder, number), 'utf8')).catch(
     (error: unknown) => {
       if (systemCode(error) !== 'ENOENT') throw error;
     },
@@ -175,7 +175,7 @@ async function isOwned(folder: string, numbers: number[]): Promise<boolean> {
 /** Removes a dead owner's file and socket. A copied file's socket belongs to the original folder, and stays. */
 async function removeOwner(folder: string, number: number): Promise<void> {
   await removeSocket((await readOwner(folder, number))?.address ?? '');
-  await whenFree(() => rm(ownerFile(folder, number), { force: true }));
+  await retryWhileInUse(() => rm(ownerFile(folder, number), { force: true }));
 }
 
 /** `busy` if the owner is running but accepts no connection now; `undefined` if it has exited. */

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { t } from '../../model/l10n';
 import { NatterError, systemCode } from '../../model/problem';
-import { whenFree } from '../../model/storage/file-in-use';
+import { retryWhileInUse } from '../../model/storage/file-in-use';
 
 const PEM_BLOCK = /-----BEGIN ?([A-Z0-9 ]+)-----([^-]*)-----END ?\1-----/g;
 const SEQUENCE = 0x30;
@@ -31,7 +31,7 @@ function whyUnreadable(path: string, error: unknown): string {
 export async function readCertificateFile(path: string): Promise<string[]> {
   const refuse = (why: string): NatterError => new NatterError('bad-setting', why);
 
-  const bytes = await whenFree(() => readFile(path.replace(/^~(?=[\\/])/, homedir))).catch(
+  const bytes = await retryWhileInUse(() => readFile(path.replace(/^~(?=[\\/])/, homedir))).catch(
     (error: unknown) => {
       throw refuse(whyUnreadable(path, error));
     },

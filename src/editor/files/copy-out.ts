@@ -2,12 +2,12 @@ import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import * as vscode from 'vscode';
 import { NatterError, toProblem } from '../../model/problem';
-import { whenFree, whyInUse } from '../../model/storage/file-in-use';
+import { retryWhileInUse, whyInUse } from '../../model/storage/file-in-use';
 
 /** Moves a file from its temporary folder to `target`. If that fails, the temporary file is kept. */
 export async function copyOut(path: string, target: vscode.Uri): Promise<void> {
   try {
-    await whenFree(() =>
+    await retryWhileInUse(() =>
       vscode.workspace.fs.copy(vscode.Uri.file(path), target, { overwrite: true }),
     );
   } catch (error) {

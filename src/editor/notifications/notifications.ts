@@ -33,7 +33,7 @@ export function notifyOfMessages(
       new Notifier(directory, {
         rules,
         isSilenced: () => directories.state.isSilenced,
-        sumUp: (text) => void (directories.state.isLastUsed && sumUp(text)),
+        showSummary: (text) => void (directories.state.isLastUsed && showSummary(text)),
         isInView: (address) => panels.isInView({ account: directory.address, address }),
         show: (notification) =>
           void (directories.state.isLastUsed && show(directory, notification)),
@@ -41,7 +41,7 @@ export function notifyOfMessages(
   );
 }
 
-async function sumUp(text: string): Promise<void> {
+async function showSummary(text: string): Promise<void> {
   if (await vscode.window.showInformationMessage(text, vscode.l10n.t('Next Unread')))
     await vscode.commands.executeCommand('natter.nextUnread');
 }

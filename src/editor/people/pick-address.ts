@@ -6,7 +6,7 @@ import type { Directory } from '../../view/directory';
 import { compareContacts } from '../../view/people/person';
 import { plain } from '../../view/plain-text';
 import { candidates } from '../../view/sign-in/choose-account';
-import { personLook, recentConversations, wantedRooms } from '../../view/tree/rows';
+import { personItem, recentConversations, wantedRooms } from '../../view/tree/rows';
 import { STAY_OPEN } from '../ask';
 import { accountIn, addressIn, textIn, type CommandContext } from '../command';
 import { iconUri } from '../icon';
@@ -56,7 +56,7 @@ function describe({ directory }: Person, shown: string): string {
 
 export function toChoice({ icons }: CommandContext, person: Person): Choice {
   const { directory, address } = person;
-  const { label, availability } = personLook(directory, { kind: 'contact', address });
+  const { label, availability } = personItem(directory, { kind: 'contact', address });
   const description = describe(person, directory.nameOf(address).includes(address) ? '' : address);
   return {
     ...person,

@@ -17,24 +17,24 @@ export function showStatus(directories: Directories): vscode.Disposable {
     const { all, state } = directories;
     setContexts(directories);
     const status = describeAll(directories);
-    const stuck = (state.problem && status ? [status] : all.map(describeStatus)).filter(
-      (one) => one.stuck,
+    const needsUser = (state.problem && status ? [status] : all.map(describeStatus)).filter(
+      (one) => one.needsUser,
     );
     // A window's own problem is shown there. All windows see an account's, so only the last used one shows it.
     const mayTell = state.problem
       ? state.problem.code !== 'storage' || all.length > 0
       : state.isLastUsed;
-    for (const { notice = '', remedy } of mayTell && !directories.signingIn ? stuck : []) {
+    for (const { notice = '', remedy } of mayTell && !directories.signingIn ? needsUser : []) {
       if (!shown.has(notice)) void showProblem(notice, remedy);
     }
-    shown = new Set(stuck.map(({ notice }) => notice));
+    shown = new Set(needsUser.map(({ notice }) => notice));
     if (!status) return item.hide();
 
     const { icon, word, remedy } = status;
     item.text = `$(${icon}) Natter: ${word}`;
     item.tooltip = plain(state.problem?.message ?? all.map(tooltipFor).join('\n'));
     item.accessibilityInformation = { label: `Natter: ${word}`, role: 'button' };
-    item.backgroundColor = status.stuck
+    item.backgroundColor = status.needsUser
       ? new vscode.ThemeColor('statusBarItem.warningBackground')
       : undefined;
     const usual = status.notice ? 'natter.roster.focus' : 'natter.setStatus';

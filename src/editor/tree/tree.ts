@@ -7,7 +7,7 @@ import { plain } from '../../view/plain-text';
 import { commandsFor } from '../../view/rooms/actions';
 import { describeAll, describeStatus } from '../../view/sign-in/status';
 import { DrawnTree } from '../../view/tree/drawn-tree';
-import { personLook, rowsBelow, wantedRooms, type Row } from '../../view/tree/rows';
+import { personItem, rowsBelow, wantedRooms, type Row } from '../../view/tree/rows';
 import { setContext } from '../context';
 import { iconUri } from '../icon';
 import { tooltipFor } from '../sign-in/status-bar';
@@ -75,10 +75,10 @@ export function showTree(directories: Directories, icons: Icons): vscode.Disposa
 }
 
 function accountItem(directory: Directory): vscode.TreeItem {
-  const { icon, word, notice, stuck } = describeStatus(directory);
+  const { icon, word, notice, needsUser } = describeStatus(directory);
   const { address, unread } = directory;
   const description = [word, ...(unread > 0 ? [describeUnread(unread)] : [])].join(', ');
-  const colour = stuck ? new vscode.ThemeColor('list.warningForeground') : undefined;
+  const colour = needsUser ? new vscode.ThemeColor('list.warningForeground') : undefined;
   return {
     id: address,
     label: plain(address),
@@ -99,14 +99,17 @@ function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeIt
   }
   const directory = directories.of(row.account);
   const room = row.kind === 'room' ? directory.rooms.get(row.address) : undefined;
-  const { label, description, tooltip, spoken, availability, unread } = personLook(directory, row);
+  const { label, description, tooltip, ariaLabel, availability, unread } = personItem(
+    directory,
+    row,
+  );
   return {
     id: row.id,
     label,
     resourceUri: unread > 0 ? UNREAD : undefined,
     description,
     tooltip,
-    accessibilityInformation: { label: spoken },
+    accessibilityInformation: { label: ariaLabel },
     iconPath:
       row.kind === 'request'
         ? new vscode.ThemeIcon('person-add')

@@ -17,7 +17,7 @@ import type { OwnDevice } from './own-device';
 import { receivedDigest, sentDigest, type SeenCiphertexts } from './seen-ciphertexts';
 import { writersOf, type Writer } from './senders';
 import { decryptFrom, type SessionParts } from './session-decryption';
-import { OverShare } from './stranger-keys';
+import { QuotaExceeded } from './stranger-keys';
 import { sessionsName } from './vault';
 
 const SCHEMES = new Map([
@@ -150,7 +150,7 @@ export function decrypting(context: FeatureContext, parts: DecryptingParts): voi
         if (error instanceof Repeat && predatesDigests(envelope)) return (giveUp(envelope), true);
         if (writer.isVouchedFor && envelope.source !== 'old') parts.onUnreadable(peer, isMember);
         const why =
-          error instanceof OverShare
+          error instanceof QuotaExceeded
             ? 'was past the limit for strangers'
             : 'could not be decrypted';
         if (envelope.source === 'live')

@@ -156,7 +156,7 @@ export class DeviceTrust {
     this.onChange();
   }
 
-  undecided(): EncryptionState['doubts'] {
+  undecided(): EncryptionState['undecided'] {
     return this.vault.all('keyring').flatMap(([address, { trust, devices }]) => {
       const open = Object.values(devices).filter(
         (one) => one && trust[one.fingerprint] === 'undecided',

@@ -31,7 +31,7 @@ import { Hold, Recipients } from './recipients';
 import { SeenCiphertexts } from './seen-ciphertexts';
 import { SessionRepair } from './session-repair';
 import { StrangerKeys } from './stranger-keys';
-import { opensAny, Vault } from './vault';
+import { decryptsAny, Vault } from './vault';
 
 export interface Encryption {
   /** Must be called before connecting. `home` identifies the folder that the keys are in. */
@@ -76,7 +76,7 @@ export function createEncryption(
   const state = (): EncryptionState => ({
     on: modes.all(),
     holds: [...holds.values()],
-    doubts: trust.undecided(),
+    undecided: trust.undecided(),
   });
   const announce = (): void => context.emit({ kind: 'encryption', state: state() });
   const failed = (error: unknown): void => log.info(describeFault('Encryption', error));
@@ -201,7 +201,7 @@ export function createEncryption(
       if (vault.isOpen) return;
       vault.open(key, encrypted);
       // Storage format 1 has no `home`, and no checksums by which the archive would have reported damage.
-      if (vault.hasOtherRows && !vault.get('home') && opensAny(key, encrypted))
+      if (vault.hasOtherRows && !vault.get('home') && decryptsAny(key, encrypted))
         context.tell(
           t(
             'Some encryption keys or choices about trust are damaged, or protected by a key that is not here. Check which devices you trust.',

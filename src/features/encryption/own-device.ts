@@ -4,7 +4,7 @@ import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { NatterError, toProblem } from '../../model/problem';
 import { remember } from '../../model/storage/memory';
-import { Turns } from '../../model/task-queue';
+import { TaskQueue } from '../../model/task-queue';
 import {
   bundleOf,
   newKeys,
@@ -45,7 +45,7 @@ export function ownDevice(
 ): OwnDevice {
   const { connection, log } = context;
   const address = connection.jid.toString();
-  const turns = new Turns();
+  const tasks = new TaskQueue();
   let { ownDeviceId, formerDevices = [] } = context.stored.memory;
   let isWithdrawn = false;
   let publishing: Promise<void> | undefined;
@@ -152,7 +152,7 @@ export function ownDevice(
     async withdraw() {
       isWithdrawn = true;
       try {
-        await turns.take(async () => {
+        await tasks.run(async () => {
           const ids = [vault.get('own')?.device ?? [], formerIds()].flat();
           if (ids.length > 0) await editLists(undefined, ids);
         });
@@ -164,7 +164,7 @@ export function ownDevice(
     },
 
     async keys() {
-      const mine = (publishing ??= turns.take(publish));
+      const mine = (publishing ??= tasks.run(publish));
       try {
         await mine;
       } catch (error) {
@@ -176,7 +176,7 @@ export function ownDevice(
 
     checkLists() {
       if (publishing && !isWithdrawn)
-        turns.take(() => editLists(vault.get('own')?.device, [], true)).catch(failed);
+        tasks.run(() => editLists(vault.get('own')?.device, [], true)).catch(failed);
     },
 
     renew(hasCaughtUp) {
@@ -186,13 +186,13 @@ export function ownDevice(
       vault.set('own', next);
       if (next !== keys) context.allStored().catch(failed);
       if (published !== undefined && next.lastId !== published)
-        turns.take(() => publishBundles()).catch(failed);
+        tasks.run(() => publishBundles()).catch(failed);
     },
 
     async remove(id) {
       const { device } = await this.keys();
       if (id === device) throw new NatterError('bad-input', t('That is this device.'));
-      await turns.take(() => editLists(device, [id]));
+      await tasks.run(() => editLists(device, [id]));
     },
   };
 }

@@ -9,7 +9,7 @@ const MINUTE_MS = 60_000;
 const { agreements, keyBytes, skippedKeys } = LIMITS.strangers;
 
 /** A stranger's message would exceed their quota. */
-export class OverShare extends Error {}
+export class QuotaExceeded extends Error {}
 
 const bytesOf = (value: unknown): number =>
   value === undefined ? 0 : JSON.stringify(value).length;
@@ -53,13 +53,14 @@ export class StrangerKeys {
         this.#minute = { endsAt: now + MINUTE_MS, all: 0, each: new Map() };
       const minute = this.#minute;
       const theirs = (minute.each.get(address) ?? 0) + count;
-      if (theirs > agreements.each || minute.all + count > agreements.all) throw new OverShare();
+      if (theirs > agreements.each || minute.all + count > agreements.all)
+        throw new QuotaExceeded();
       minute.all += count;
       minute.each.set(address, theirs);
     };
   }
 
-  /** Trims the sessions to what is stored for a stranger. Throws `OverShare` if they still do not fit. */
+  /** Trims the sessions to what is stored for a stranger. Throws `QuotaExceeded` if they still do not fit. */
   fit(peer: Peer, sessions: Sessions): Sessions {
     const kept = sessions.map((session) => ({
       ...session,
@@ -68,7 +69,7 @@ export class StrangerKeys {
     const growth = bytesOf(kept) - bytesOf(this.vault.get(sessionsName(peer)));
     const isNewKey = !this.vault.get(`keyring ${peer.address}`)?.trust[kept[0]?.fingerprint ?? ''];
     const isFull = (this.#bytes.get(peer.address) ?? 0) + Math.max(growth, 0) > keyBytes.each;
-    if (isFull && (growth > 0 || isNewKey)) throw new OverShare();
+    if (isFull && (growth > 0 || isNewKey)) throw new QuotaExceeded();
     return kept;
   }
 

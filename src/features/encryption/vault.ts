@@ -59,7 +59,7 @@ function readRow({ encryption }: Keys, row: string): [name: string, value: unkno
 }
 
 /** Whether this key decrypts any of the rows. */
-export function opensAny(key: Uint8Array, rows: string[]): boolean {
+export function decryptsAny(key: Uint8Array, rows: string[]): boolean {
   const keys = keysFrom(key);
   return rows.some((row) => readRow(keys, row));
 }

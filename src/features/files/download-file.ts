@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
-import { whenFree } from '../../model/storage/file-in-use';
+import { retryWhileInUse } from '../../model/storage/file-in-use';
 import { errorText } from './transfers';
 
 /** A download on disk. It gets its final name only when complete, and is never deleted after that. */
@@ -29,13 +29,13 @@ export class DownloadFile {
       this.#isWritten = true;
     } catch (error) {
       // A failed cleanup must not hide why the download failed.
-      await whenFree(() => rm(this.#part, { force: true })).catch(() => undefined);
+      await retryWhileInUse(() => rm(this.#part, { force: true })).catch(() => undefined);
       throw error;
     }
   }
 
   async name(): Promise<void> {
-    await whenFree(() => rename(this.#part, this.path)).catch((error: unknown) => {
+    await retryWhileInUse(() => rename(this.#part, this.path)).catch((error: unknown) => {
       if (!this.isWhole) throw error;
       throw new NatterError(
         'storage',

@@ -4,7 +4,7 @@ import { HALT } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
 import { NatterError } from '../../model/problem';
-import { Turns } from '../../model/task-queue';
+import { TaskQueue } from '../../model/task-queue';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import { referenceIn, STAGES } from '../envelope';
@@ -33,7 +33,7 @@ function toEmoji(text: string): string | undefined {
 }
 
 export function reactions(context: FeatureContext, sendNow: SendNow) {
-  const turns = new Turns();
+  const tasks = new TaskQueue();
   context.advertise(NS);
 
   context.envelopes.on(
@@ -90,7 +90,7 @@ export function reactions(context: FeatureContext, sendNow: SendNow) {
       { takes: [text('id'), text('emoji'), ['isOn', maybe(v.boolean())]], mayRepeat: true },
       // One at a time, because each call sends the whole set, based on the previous call's result.
       (id: string, emoji: string, isOn: boolean = true) =>
-        turns.take(() => sendReactions(id, emoji, isOn)),
+        tasks.run(() => sendReactions(id, emoji, isOn)),
     ),
   };
 }

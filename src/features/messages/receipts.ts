@@ -32,7 +32,7 @@ export function receipts(context: FeatureContext, roster: Roster): void {
 
   // A receipt reveals that the user is online, so it goes only to people who may see their presence.
   envelopes.on(
-    'news',
+    'newMessage',
     [{ direction: 'in', source: ['live', 'missed'] }, child('request', NS)],
     ({ message, sender, ids }) => {
       if (!privacy.sendReceipts || !roster.seesPresence(sender) || ids.id === undefined) return;

@@ -7,7 +7,7 @@ import { randomUUID } from 'node:crypto';
 import { HALT } from '../../handlers/dispatcher';
 import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
-import type { OwedSubscription } from '../../model/people/contact';
+import type { QueuedSubscription } from '../../model/people/contact';
 import { remember } from '../../model/storage/memory';
 import { Jid } from '../../stanza/addresses/jid';
 import { Presence } from '../../stanza/presence';
@@ -23,9 +23,9 @@ const MOST_TRIES = 5;
 const MOST_REMEMBERED = 1000;
 const LIMIT_CONDITIONS = ['not-acceptable', 'policy-violation', 'resource-constraint'];
 
-type Step = Pick<OwedSubscription, 'address' | 'type'>;
+type Step = Pick<QueuedSubscription, 'address' | 'type'>;
 
-interface Sent extends OwedSubscription {
+interface Sent extends QueuedSubscription {
   id: string;
   at: number;
   /** Nothing else had been counted in this stanza's round, so the rate limit cannot explain a refusal. */
@@ -39,7 +39,7 @@ export type ProgressOf = (step: Step) => 'done' | 'shown' | 'absent';
 const keyOf = ({ address, type }: Step): string => `${type === 'subscribe'} ${address}`;
 
 export class SubscriptionSender {
-  readonly #queue: Map<string, OwedSubscription>;
+  readonly #queue: Map<string, QueuedSubscription>;
   readonly #sent = new Map<string, Sent>();
   /** When the latest subscription stanzas were sent or received. */
   #countedAt: number[] = [];
@@ -169,7 +169,7 @@ export class SubscriptionSender {
     );
   }
 
-  #enqueue({ address, type, tries, wasShown, wasRefused }: OwedSubscription): void {
+  #enqueue({ address, type, tries, wasShown, wasRefused }: QueuedSubscription): void {
     this.#queue.set(keyOf({ address, type }), { address, type, tries, wasShown, wasRefused });
     this.#save();
   }

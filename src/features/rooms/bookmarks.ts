@@ -5,7 +5,7 @@
 import { offline } from '../../connection/session';
 import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
-import { Turns } from '../../model/task-queue';
+import { TaskQueue } from '../../model/task-queue';
 import { Jid } from '../../stanza/addresses/jid';
 import { Iq } from '../../stanza/iq';
 import { PubSubEvent } from '../../stanza/message';
@@ -39,7 +39,7 @@ export function bookmarks(
 ): Bookmarks {
   const { requests, stanzas } = context.connection;
   const native = privateNode(context, BOOKMARKS_NS);
-  const turns = new Turns();
+  const tasks = new TaskQueue();
   /** Where the bookmarks are stored. `unread`: the server has not returned them yet. */
   let kind: 'native' | 'old' | 'none' | 'unread' | undefined;
   let watcher: Watcher = () => undefined;
@@ -73,7 +73,7 @@ export function bookmarks(
     room: string,
     edit: (conference: Element) => Element | undefined,
   ): Promise<boolean> {
-    return turns.take(async () => {
+    return tasks.run(async () => {
       const find = (entries: Entry[]): Entry =>
         entries.find(([address]) => roomOf(address) === room) ?? [undefined, undefined];
       if (kind === 'unread') await choose();

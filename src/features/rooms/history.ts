@@ -1,4 +1,4 @@
-import { Turns } from '../../model/task-queue';
+import { TaskQueue } from '../../model/task-queue';
 import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import type { FeatureContext } from '../feature';
 import { showLostEdits } from '../history/lost-edits';
@@ -10,7 +10,7 @@ const ENOUGH = { messages: 50, pages: 10 };
 /** One room's archive. New messages are always fetched, and older ones only on demand. */
 export class RoomHistory {
   readonly #pager: ArchivePager;
-  readonly #turns = new Turns();
+  readonly #tasks = new TaskQueue();
 
   constructor(
     private readonly context: FeatureContext,
@@ -54,7 +54,7 @@ export class RoomHistory {
   }
 
   #fetch(work: () => Promise<void>): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#tasks.run(async () => {
       const startedAt = Date.now();
       const show = (isComplete: boolean): Promise<void> =>
         showLostEdits(this.context, { room: this.room, startedAt, isComplete });

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { pictureType } from '../../model/files/picture';
 import { LIMITS } from '../../model/limits';
 import { splitOccupant } from '../../model/rooms/room';
-import { Turns } from '../../model/task-queue';
+import { TaskQueue } from '../../model/task-queue';
 import type { FeatureContext } from '../feature';
 import { editorOperation } from '../operation';
 import type { PersonalEvents } from '../people/personal-events';
@@ -22,7 +22,7 @@ export function occupantAvatars(
   const { pictures } = context;
   /** Each hash and occupant whose picture was missing or invalid. It is not requested again. */
   const refused = new Set<string>();
-  const turns = new Turns();
+  const tasks = new TaskQueue();
   context.onLogout(() => refused.clear());
 
   async function obtain(address: string, hash: string): Promise<boolean> {
@@ -52,7 +52,7 @@ export function occupantAvatars(
     /** Fetches the nickname and avatar of an occupant, or of anyone whose changes the server does not push. */
     lookUp: editorOperation({ mayRepeat: true }, async (typed: string) => {
       const address = await context.conversationWith(typed);
-      if (splitOccupant(address)[1] !== undefined) await turns.take(() => refresh(address));
+      if (splitOccupant(address)[1] !== undefined) await tasks.run(() => refresh(address));
       else if (!rooms.get(address)) await events.lookUp(address);
     }),
   };

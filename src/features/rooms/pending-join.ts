@@ -9,7 +9,7 @@ import type { RoomPresence } from './presence';
 /** In multiples of `deadlineMs`: a minute for a room to answer, and ten for a person to solve a CAPTCHA. */
 const TIMEOUTS = { room: 3, person: 30 };
 
-export class PendingEntry {
+export class PendingJoin {
   readonly answer: Promise<RoomPresence>;
   resolve!: (presence: RoomPresence) => void;
   reject!: (error: unknown) => void;

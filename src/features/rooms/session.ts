@@ -17,7 +17,7 @@ import { toRoomEnvelope } from './envelope';
 import { RoomHistory } from './history';
 import { isRoomService, readRoomInfo, ROOM_NS, type RoomInfo } from './info';
 import { Occupants } from './occupants';
-import { PendingEntry } from './pending-join';
+import { PendingJoin } from './pending-join';
 import { readRoomPresence, removalError, STATUS, type RoomPresence } from './presence';
 import { joinRefusal, renameRefusal, type ProbeResult } from './refusal';
 import { Replayed } from './replay';
@@ -76,7 +76,7 @@ export class RoomSession {
   #failures = 0;
   #joinedAt = Infinity;
   #successor: string | undefined;
-  #pendingEntry: PendingEntry | undefined;
+  #pendingJoin: PendingJoin | undefined;
   #found: ProbeResult | undefined;
   #unanswered: Entry | undefined;
   /** The nickname under which the room has said that the user will appear next. */
@@ -155,9 +155,9 @@ export class RoomSession {
 
   /** The room has sent the user a CAPTCHA, and will answer the join once it is solved. */
   challenged(): void {
-    if (!this.#pendingEntry || !this.#found) return;
+    if (!this.#pendingJoin || !this.#found) return;
     this.#found.hasCaptcha = true;
-    this.#pendingEntry.challenged();
+    this.#pendingJoin.challenged();
   }
 
   /** A join has timed out, and the room may still answer it. */
@@ -244,7 +244,7 @@ export class RoomSession {
       this.own = presence.occupant;
       this.ownId = presence.occupantId;
       this.save({ nick });
-      this.#pendingEntry?.resolve(presence);
+      this.#pendingJoin?.resolve(presence);
       return;
     }
     const why = removalError(presence, this.address);
@@ -258,20 +258,20 @@ export class RoomSession {
   #isOwn({ occupant, device, codes, isThere, destroyed }: RoomPresence): boolean {
     const { nick, address } = occupant;
     if (codes.includes(STATUS.own) || destroyed || nick === this.#nextNick) return true;
-    if (nick === this.own?.nick) return !this.#pendingEntry || !isThere;
+    if (nick === this.own?.nick) return !this.#pendingJoin || !isThere;
     // A nickname that the user asks to change to may be someone else's.
-    if (!this.#pendingEntry || (this.own && this.occupants.get(nick))) return false;
+    if (!this.#pendingJoin || (this.own && this.occupants.get(nick))) return false;
     const { jid, resource } = this.services.context.connection;
     if (codes.includes(STATUS.created) || codes.includes(STATUS.assigned)) return true;
     if (!this.own && device?.equals(`${jid.toString()}/${resource ?? ''}`)) return true;
     // A gateway shows the user under an address that it has made up.
     const isOther =
       address !== undefined && !jid.equals(address) && device?.domain !== this.jid.domain;
-    return this.#pendingEntry.isFor(nick) && !isOther;
+    return this.#pendingJoin.isFor(nick) && !isOther;
   }
 
   #refused(error: StanzaError): void {
-    if (this.#pendingEntry) return this.#pendingEntry.reject(error);
+    if (this.#pendingJoin) return this.#pendingJoin.reject(error);
     if (this.state !== 'joined') return;
     const text = t('The room did not take your status. {0}', error.message.slice(0, 300));
     this.occupants.note({ kind: 'other', text });
@@ -425,17 +425,17 @@ export class RoomSession {
 
   /** Resolves with the user's own presence, once the room has sent it. */
   async #ask(nick: string, presence?: Presence): Promise<RoomPresence> {
-    const pendingEntry = new PendingEntry(
+    const pendingJoin = new PendingJoin(
       this.services.context.connection,
       this.address,
       nick,
       presence,
     );
-    this.#pendingEntry = pendingEntry;
+    this.#pendingJoin = pendingJoin;
     try {
-      return await pendingEntry.answer;
+      return await pendingJoin.answer;
     } finally {
-      if (this.#pendingEntry === pendingEntry) this.#pendingEntry = undefined;
+      if (this.#pendingJoin === pendingJoin) this.#pendingJoin = undefined;
     }
   }
 
@@ -448,13 +448,13 @@ export class RoomSession {
 
   #markLeft(problem: Problem | undefined): void {
     this.#epoch++;
-    this.#pendingEntry?.reject(problem ? NatterError.from(problem) : offline());
+    this.#pendingJoin?.reject(problem ? NatterError.from(problem) : offline());
     this.state = 'out';
     this.#joinedAt = Infinity;
     this.#isPaused = false;
     this.replayed = new Replayed();
     this.problem = problem;
-    this.own = this.retryAt = this.#pendingEntry = this.#unanswered = this.#nextNick = undefined;
+    this.own = this.retryAt = this.#pendingJoin = this.#unanswered = this.#nextNick = undefined;
     this.occupants.clear();
     this.services.onOpenChange(this, (this.isOpen = false));
     this.services.onChange(this);

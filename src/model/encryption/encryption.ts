@@ -45,10 +45,10 @@ export interface EncryptionState {
   /** Why a conversation's outgoing messages are held back. */
   holds: [conversation: string, reason: string, remedy?: HoldRemedy][];
   /** People with a device that awaits the user's trust decision. */
-  doubts: [address: string, kind: 'new' | 'changed'][];
+  undecided: [address: string, kind: 'new' | 'changed'][];
 }
 
-export const NOTHING_ENCRYPTED: EncryptionState = { on: [], holds: [], doubts: [] };
+export const NOTHING_ENCRYPTED: EncryptionState = { on: [], holds: [], undecided: [] };
 
 export interface KnownDevice {
   id: number;

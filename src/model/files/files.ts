@@ -47,7 +47,7 @@ export function keepingLinks(edited: FileDetails, shown: FileDetails): FileDetai
 }
 
 /** The body without the file links at its end, since the files are shown separately. */
-export function wordsBesideFiles(message: FileDetails & { body: string }): string {
+export function textWithoutLinks(message: FileDetails & { body: string }): string {
   const { body } = message;
   const links = new Set(filesIn(message).map(({ url }) => url));
   if (links.size === 0) return body;
@@ -72,7 +72,7 @@ export function captionToShow({ caption, name }: SharedFile, words: string): str
 
 /** The files in a few words: their names, then their captions. */
 export function summarizeFiles(message: FileDetails & { body: string }): string {
-  const [files, words] = [filesIn(message), wordsBesideFiles(message)];
+  const [files, words] = [filesIn(message), textWithoutLinks(message)];
   const names = formatList(files.map(({ name }) => name));
   const captions = [...new Set(files.flatMap((file) => captionToShow(file, words) ?? []))].join(
     ' · ',

@@ -12,7 +12,7 @@ export interface RosterItem {
 }
 
 /** A contact request, or an answer to one, that is to be sent again. */
-export interface OwedSubscription {
+export interface QueuedSubscription {
   address: string;
   type: 'subscribe' | 'subscribed' | 'unsubscribed';
   /** How often it has been refused, not counting refusals by a limit. */

@@ -110,7 +110,7 @@ export interface LostEditsChange {
 }
 
 /** Waits for the original of a correction that is shown as a message meanwhile. */
-export interface StandInChange {
+export interface PlaceholderChange {
   kind: 'stand-in';
   conversation: string;
   direction: Direction;
@@ -270,7 +270,7 @@ export interface RosterChange {
   removed: string[];
 }
 
-/** A message from a backup. It counts in `Committed.news` if it was not stored yet. */
+/** A message from a backup. It counts in `Committed.newIndexes` if it was not stored yet. */
 export interface RestoredMessage {
   kind: 'restored';
   message: BackedUpMessage;
@@ -293,7 +293,7 @@ export type Change =
   | NewMessage
   | Correction
   | LostEditsChange
-  | StandInChange
+  | PlaceholderChange
   | StatusChange
   | ReactionsChange
   | RetractionChange
@@ -332,7 +332,7 @@ export interface Outcome {
 
 export interface Committed extends Outcome {
   /** The indexes of the changes that were new messages or corrections, rather than duplicates. */
-  news: number[];
+  newIndexes: number[];
   /** The items that were added to the outbox. */
   queued: OutboxItem[];
   /** The wire ids of the items that were removed from the outbox unsent. */

@@ -13,7 +13,7 @@ function codeOf(error: unknown): string {
 }
 
 /** Retries for about two seconds, on every system, since WSL and file shares pass Windows' errors on. */
-export async function whenFree<Result>(work: () => PromiseLike<Result>): Promise<Result> {
+export async function retryWhileInUse<Result>(work: () => PromiseLike<Result>): Promise<Result> {
   for (const pauseMs of PAUSES_MS) {
     try {
       return await work();

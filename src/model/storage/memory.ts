@@ -1,14 +1,14 @@
 import type { BackedUpTrust, Span } from '../backup/backup';
 import type { SavedMode } from '../encryption/encryption';
 import type { SyncCursor } from '../history/sync';
-import type { OwedSubscription, OwnStatus } from '../people/contact';
+import type { OwnStatus, QueuedSubscription } from '../people/contact';
 import type { NotifyLevel, SavedRoom } from '../rooms/room';
 import type { KnownServer } from '../sign-in/connection';
 
 /** Small values that features store across restarts. */
 export interface Memory extends KnownServer {
   rosterVersion?: string;
-  owedSubscriptions?: OwedSubscription[];
+  owedSubscriptions?: QueuedSubscription[];
   /** Whether the server folds addresses by RFC 6122, and how it writes the user's own. */
   spelling?: { isFolded: boolean; own: string };
   syncCursor?: SyncCursor;

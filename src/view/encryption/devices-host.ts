@@ -44,9 +44,9 @@ export class DevicesHost {
     private readonly address: string | undefined,
     private readonly post: (message: ToDevicesPanel) => void,
   ) {
-    let doubts = JSON.stringify(directory.encryption.doubts);
+    let undecided = JSON.stringify(directory.encryption.undecided);
     this.#subscription = directory.listen(() => {
-      if (doubts !== (doubts = JSON.stringify(directory.encryption.doubts)))
+      if (undecided !== (undecided = JSON.stringify(directory.encryption.undecided)))
         this.receive({ kind: 'ready' });
     });
   }

@@ -1,7 +1,7 @@
 /** Exports a conversation as a file, one page of messages at a time. */
 import type { AccountHandle } from '../../account/handle';
 import { codeIn } from '../../model/code/snippet';
-import { captionToShow, filesIn, wordsBesideFiles } from '../../model/files/files';
+import { captionToShow, filesIn, textWithoutLinks } from '../../model/files/files';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import { parseStyling, type Block } from '../../model/messages/styling';
@@ -53,7 +53,7 @@ function toMarkdown(message: ChatMessage, directory: Directory): string {
     ['pending', 'failed'].includes(status) && t('not sent'),
     ...reactions.map((one) => `${escaped(one.emoji)} ${one.from.length}`),
   ];
-  const words = wordsBesideFiles(message);
+  const words = textWithoutLinks(message);
   const files = filesIn(message).flatMap((file) => [
     // A link usually ends in the file's name, which then need not be repeated.
     file.url?.includes(encodeURIComponent(file.name)) ? undefined : file.name,

@@ -1,8 +1,8 @@
 import { describeUnreadable } from '../../model/encryption/encryption';
-import { summarizeFiles, wordsBesideFiles } from '../../model/files/files';
+import { summarizeFiles, textWithoutLinks } from '../../model/files/files';
 import { formatList, t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
-import { withRingTimeout, describeCall, ringsFor } from '../../model/messages/call';
+import { describeCall, ringsFor, withRingTimeout } from '../../model/messages/call';
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Directory } from '../directory';
@@ -20,7 +20,7 @@ export interface NotifierOptions {
   isInView: (address: string) => boolean;
   show: (notification: Notification) => void;
   /** Shows a summary of the messages that arrived during Do Not Disturb. */
-  sumUp: (text: string) => void;
+  showSummary: (text: string) => void;
   isSilenced: () => boolean;
   rules: Rules;
 }
@@ -45,7 +45,7 @@ function previewOf(message: ChatMessage): string {
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
   const files = summarizeFiles(message);
   const words = oneLine(
-    [wordsBesideFiles(message), files && t('Sent {0}', files)].filter(Boolean).join(' · ') ||
+    [textWithoutLinks(message), files && t('Sent {0}', files)].filter(Boolean).join(' · ') ||
       subject ||
       form?.title ||
       (form ? t('A form') : t('A deleted message')),
@@ -157,7 +157,7 @@ export class Notifier {
       .slice(0, 3)
       .map(({ address, count }) => `${labelOf(this.directory, address)} (${count})`);
     const [list, rest] = [formatList(named), counts.length - named.length];
-    this.options.sumUp(describeHeld(total, list, rest));
+    this.options.showSummary(describeHeld(total, list, rest));
   }
 
   /** A pending notification must not show text that has since been corrected or retracted. */

@@ -19,17 +19,17 @@ function buttonFor(remedy?: HoldRemedy): Banner {
 
 /** Says why outgoing messages are held back, or else that a device awaits the user's trust decision. */
 function encryptionWarning(directory: Directory, address: string): Banner | undefined {
-  const { on, holds, doubts } = directory.encryption;
+  const { on, holds, undecided } = directory.encryption;
   const [, reason, remedy] = holds.find(([conversation]) => conversation === address) ?? [];
   const people =
-    doubts.length > 0 && on.includes(address)
+    undecided.length > 0 && on.includes(address)
       ? [
           address,
           directory.address,
           ...[...directory.peopleIn(address).occupants.values()].map((one) => one.address),
         ]
       : [];
-  const [person = '', kind] = doubts.find(([one]) => people.includes(one)) ?? [];
+  const [person = '', kind] = undecided.find(([one]) => people.includes(one)) ?? [];
   const isOwn = person === directory.address;
   if (kind === 'changed') {
     const text = isOwn

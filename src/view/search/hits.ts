@@ -1,5 +1,5 @@
 /** Searches every account, and formats the hits for a list. */
-import { summarizeFiles, wordsBesideFiles } from '../../model/files/files';
+import { summarizeFiles, textWithoutLinks } from '../../model/files/files';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
@@ -36,7 +36,7 @@ export async function searchAll(
 
 /** A line of the message that starts a little before the first word that was asked for. */
 export function excerptOf(message: ChatMessage, query: string): string {
-  const text = [message.subject, wordsBesideFiles(message), summarizeFiles(message)]
+  const text = [message.subject, textWithoutLinks(message), summarizeFiles(message)]
     .flatMap((part) => (part ? part.slice(0, 50_000) : []))
     .join(': ')
     .replace(/\s+/g, ' ');

@@ -22,7 +22,7 @@ export interface Status {
   history?: string;
   syncing?: boolean;
   /** Nothing will change until the user acts. */
-  stuck: boolean;
+  needsUser: boolean;
   remedy?: Remedy;
 }
 
@@ -64,12 +64,12 @@ function whileStopped(problem: Problem, account?: string): Status {
   const notice = problem.message;
   const word = waitingLabels()[problem.code];
   return word
-    ? { icon: 'multiple-windows', word, notice, stuck: false }
+    ? { icon: 'multiple-windows', word, notice, needsUser: false }
     : {
         icon: 'warning',
         word: t('Offline'),
         notice,
-        stuck: true,
+        needsUser: true,
         remedy: remedyFor(problem, account),
       };
 }
@@ -94,7 +94,7 @@ export function describeAll({ all, state }: Directories): Status | undefined {
         : status,
     );
   const worst =
-    statuses.find(({ stuck }) => stuck) ??
+    statuses.find(({ needsUser }) => needsUser) ??
     statuses.find(({ notice }) => notice) ??
     statuses.find(({ icon }) => icon === 'sync~spin') ??
     statuses[0];
@@ -108,7 +108,7 @@ export function describeStatus(directory: Directory): Status {
   const { accountState, connection, problem, address } = directory;
   if (accountState.problem) return whileStopped(accountState.problem, address);
   if (connection.status === 'online') return whileOnline(directory);
-  if (!problem) return { icon: 'sync~spin', word: t('Connecting'), stuck: false };
+  if (!problem) return { icon: 'sync~spin', word: t('Connecting'), needsUser: false };
   if (connection.status === 'offline') return whileStopped(problem, address);
 
   const remedy = remedyFor(problem, address);
@@ -120,7 +120,7 @@ export function describeStatus(directory: Directory): Status {
       problem.code === 'storage'
         ? undefined
         : t('Reconnecting. What you write is sent once Natter is back online.'),
-    stuck: false,
+    needsUser: false,
     remedy,
   };
 }
@@ -129,7 +129,7 @@ function whileOnline({ ownStatus, sync }: Directory): Status {
   const status = {
     icon: ownStatus.availability === 'dnd' ? QUIET_ICON : USUAL_ICON,
     word: availabilityWord(ownStatus.availability),
-    stuck: false,
+    needsUser: false,
   };
   const busy = { ...status, icon: 'sync~spin', syncing: true };
   switch (sync.phase) {

@@ -37,11 +37,11 @@ export interface PersonRow {
 
 export type Row = AccountRow | Section | PersonRow;
 
-export interface PersonLook {
+export interface PersonItem {
   label: string;
   description: string;
   tooltip: string;
-  spoken: string;
+  ariaLabel: string;
   availability: Availability | undefined;
   /** Only the unread messages that count under the conversation's notification level. */
   unread: number;
@@ -137,10 +137,10 @@ export function treeSections(directory: Directory): Section[] {
   ].filter(({ children }) => children.length > 0);
 }
 
-export function personLook(
+export function personItem(
   directory: Directory,
   { kind, address }: Pick<PersonRow, 'kind' | 'address'>,
-): PersonLook {
+): PersonItem {
   const { availability, chatState, room, ...person } = describePerson(directory, address);
   const contact = directory.contacts.get(address);
   const unread = kind === 'request' ? 0 : (directory.conversations.get(address)?.unread ?? 0);
@@ -172,7 +172,7 @@ export function personLook(
       count,
       ...devices,
     ]).join('\n'),
-    spoken: present([label, count, status?.word ?? '', muted, detail]).join(', '),
+    ariaLabel: present([label, count, status?.word ?? '', muted, detail]).join(', '),
     availability,
     unread: unread && directory.notifyingUnread(address),
   };

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { t } from '../../model/l10n';
-import { Turns } from '../../model/task-queue';
+import { TaskQueue } from '../../model/task-queue';
 
 /** The part of the editor's `SecretStorage` that Natter uses. */
 export interface Keychain {
@@ -20,7 +20,7 @@ export class Passwords {
   /** Every window has a copy, so that any of them can take over as the owner. */
   remembered = new Map<string, string>();
   /** Queues token writes, since in a browser the editor may lose one of two secrets stored at once. */
-  readonly #tokenTurns = new Turns();
+  readonly #tokenTasks = new TaskQueue();
 
   constructor(
     private readonly keychain: Keychain,
@@ -63,8 +63,8 @@ export class Passwords {
     // An empty string caches "no token", so that `getToken` need not wait for a locked keychain.
     if (this.remembered.get(name) === (token ?? '')) return;
     this.remembered.set(name, token ?? '');
-    this.#tokenTurns
-      .take(async () => (token ? this.keychain.store(name, token) : this.keychain.delete(name)))
+    this.#tokenTasks
+      .run(async () => (token ? this.keychain.store(name, token) : this.keychain.delete(name)))
       .catch(() => undefined);
   }
 
@@ -111,7 +111,7 @@ export class Passwords {
     try {
       await Promise.all([
         this.#aheadOfTokens(this.keychain.delete(keyOf(address))),
-        this.#tokenTurns.take(async () => this.keychain.delete(token)),
+        this.#tokenTasks.run(async () => this.keychain.delete(token)),
       ]);
     } catch (error) {
       this.tell(t('Natter cannot remove your password from the keychain ({0}).', why(error)));
@@ -120,7 +120,7 @@ export class Passwords {
 
   #aheadOfTokens(write: PromiseLike<void>): PromiseLike<void> {
     const settled = Promise.allSettled([write]);
-    void this.#tokenTurns.take(() => settled);
+    void this.#tokenTasks.run(() => settled);
     return write;
   }
 }

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { personLook, rowsBelow } from '../../../src/view/tree/rows';
+import { personItem, rowsBelow } from '../../../src/view/tree/rows';
 import { caFile, DOMAIN, startScripted } from '../../support/scripted/server';
 import { computerWith } from '../../support/windows';
 import { compare, handOver, row } from '../figures.mjs';
@@ -49,7 +49,7 @@ async function comeOnline(size) {
   await owner.signIn({ address: `ana@${DOMAIN}`, password: 'secret' });
   await allThere;
   const looks = rowsBelow(directories).flatMap(({ children }) =>
-    children.map((one) => personLook(guest.first(), one)),
+    children.map((one) => personItem(guest.first(), one)),
   );
   const time = performance.now() - startedAt;
 

@@ -284,7 +284,7 @@ describe('on Prosody', () => {
     await ana.send(ben.jid, 'not for the phone');
     await eventually(() => stateOf(ana)).toMatchObject({
       holds: [[ben.jid, expect.stringContaining('yet to trust')]],
-      doubts: [[ben.jid, 'new']],
+      undecided: [[ben.jid, 'new']],
     });
     const { fingerprint } = (await phone.devices()).own;
     await ana.decideTrust(ben.jid, fingerprint, 'distrusted');
@@ -312,7 +312,7 @@ describe('on Prosody', () => {
     });
     await ana.send(ben.jid, 'waits');
     await eventually(() => stateOf(ana)).toMatchObject({
-      doubts: [[ben.jid, 'changed']],
+      undecided: [[ben.jid, 'changed']],
       holds: [[ben.jid, expect.any(String)]],
     });
     expect(ana.notices).toEqual([expect.stringContaining('has changed')]);

@@ -26,7 +26,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
   it.each(['Natter', 'the other'])('%s begins, and both go on', async (first) => {
     const [ana, ben] = await both();
     const said = [];
-    const turns = {
+    const tasks = {
       async Natter(text) {
         await ana.send(ben.jid, text);
         await eventually(ben.heard).toContain(text);
@@ -41,7 +41,7 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
     const second = first === 'Natter' ? 'the other' : 'Natter';
     for (const who of [first, first, second, first, second, second, first, second]) {
       said.push(secret(`${said.length} 😺 <a>\nand more`));
-      await turns[who](said.at(-1));
+      await tasks[who](said.at(-1));
     }
     // The archive's copies are of messages that have been read.
     await ana.synced();

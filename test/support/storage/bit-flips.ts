@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { accountFolder } from '../../../src/account/folder';
-import { opensAny } from '../../../src/features/encryption/vault';
+import { decryptsAny } from '../../../src/features/encryption/vault';
 import { SILENT } from '../../../src/model/log';
 import { Directories } from '../../../src/view/directories';
 import { Icons } from '../../../src/view/people/icons';
@@ -73,7 +73,7 @@ async function use(storageDir) {
   const folder = accountFolder(storageDir, ANA);
   const store = finishMaintenance(openStore(folder));
   const key = readFileSync(join(folder, 'encryption.key'));
-  const vault = store.secrets().map((row) => opensAny(key, [row]));
+  const vault = store.secrets().map((row) => decryptsAny(key, [row]));
   store.close();
   const files = ['account.sqlite', 'segments/1.sqlite', 'segments/2.sqlite'];
   const rows = files.map((file) => rowsIn(join(folder, file), ['vault', 'files', 'saved']));

@@ -103,7 +103,7 @@ it('an account must be named if several could send', async () => {
 
 it('a window that was paused does not win a claim that the owner has forgotten', async () => {
   const claims = new Claims();
-  expect(await claims.claim('key', async () => (claims.wentElsewhere('key'), true))).toBe(false);
+  expect(await claims.claim('key', async () => (claims.grantedElsewhere('key'), true))).toBe(false);
 });
 
 it('debugging in one window holds the notifications of all, until it ends or closes', async () => {

@@ -128,7 +128,7 @@ describe('several windows', () => {
     await windows[0].dispose();
     const paused = await takeLock(storageDir, () => undefined);
     const before = contentsOf(storageDir);
-    const guest = await openWindow({ patienceMs: 50 });
+    const guest = await openWindow({ timeoutMs: 50 });
     await guest.shows('Waiting');
     expect(contentsOf(storageDir)).toEqual(before);
     await paused.release();

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { filesIn, wordsBesideFiles } from '../../../../src/model/files/files';
+import { filesIn, textWithoutLinks } from '../../../../src/model/files/files';
 import { LIMITS } from '../../../../src/model/limits';
 import { excerptOf } from '../../../../src/view/search/hits';
 import { numbers, scriptedAccount } from '../../../support/account';
@@ -27,7 +27,7 @@ const b = { name: 'b.pdf', url: B };
 const from = (sender, id, inner) =>
   `<message from="${sender}/x" type="chat" id="${id}">${inner}</message>`;
 /** What a panel shows of a message: its words, then its files. */
-const shown = (message) => [wordsBesideFiles(message), ...filesIn(message)];
+const shown = (message) => [textWithoutLinks(message), ...filesIn(message)];
 
 /** Each case is a sender of its own, whose messages have the ids 0, 1 and so on. */
 async function expectShown(cases) {

@@ -85,7 +85,7 @@ describe('a server that has used SCRAM and then offers only PLAIN', () => {
     server.options.mechanisms = ['PLAIN'];
     const [owner, guest] = [await openWindow(), await openWindow()];
     await eventually(guest.status).toMatchObject({
-      stuck: true,
+      needsUser: true,
       remedy: { command: 'natter.reviewPlainPassword', args: [ANA] },
     });
     await guest.ask('allowPlain', ANA);

@@ -26,7 +26,7 @@ function backUp(store) {
   return JSON.parse(JSON.stringify(messages));
 }
 const restore = (store, messages) =>
-  store.apply(...messages.map((message) => ({ kind: 'restored', message }))).news.length;
+  store.apply(...messages.map((message) => ({ kind: 'restored', message }))).newIndexes.length;
 const shown = (store) =>
   store
     .all()

@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { OverShare, StrangerKeys } from '../../../../src/features/encryption/stranger-keys';
+import { QuotaExceeded, StrangerKeys } from '../../../../src/features/encryption/stranger-keys';
 import { sessionsName, Vault } from '../../../../src/features/encryption/vault';
 import { LIMITS } from '../../../../src/model/limits';
 import { V2 } from '../../../../src/omemo/versions';
@@ -15,7 +15,7 @@ it('strangers get so many key agreements a minute, each and together', () => {
       try {
         strangers.meterFor(address)(1);
       } catch (error) {
-        expect(error).toBeInstanceOf(OverShare);
+        expect(error).toBeInstanceOf(QuotaExceeded);
         return count;
       }
     }
@@ -49,7 +49,7 @@ it("strangers' keys take so much space, each and together, and one who has becom
   const bytes = () =>
     names.reduce((sum, name) => sum + (JSON.stringify(vault.get(name))?.length ?? 0), 0);
 
-  expect(() => Array.from({ length: 100 }, (_, id) => keep('eve', id))).toThrow(OverShare);
+  expect(() => Array.from({ length: 100 }, (_, id) => keep('eve', id))).toThrow(QuotaExceeded);
   expect(bytes()).toBeLessThan(keyBytes.each);
   keep('ben', 1);
   contacts.add('ben');

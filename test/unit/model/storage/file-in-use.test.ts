@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { whenFree, whyInUse } from '../../../../src/model/storage/file-in-use';
+import { retryWhileInUse, whyInUse } from '../../../../src/model/storage/file-in-use';
 import { systemError } from '../../../support/folders';
 
 it.each([
@@ -19,6 +19,6 @@ it.each([
 
 it('a failure that waiting will not mend is not tried again', async () => {
   const work = vi.fn().mockRejectedValue(systemError('ENOSPC'));
-  await expect(whenFree(work)).rejects.toThrow('ENOSPC');
+  await expect(retryWhileInUse(work)).rejects.toThrow('ENOSPC');
   expect(work).toHaveBeenCalledOnce();
 });

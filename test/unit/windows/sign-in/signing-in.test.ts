@@ -83,7 +83,7 @@ describe('signing in', () => {
 
     const second = await openWindow();
     await eventually(() => second.status()).toMatchObject({
-      stuck: true,
+      needsUser: true,
       remedy: { title: 'Sign In' },
     });
     expect(second.told).toEqual([expect.stringContaining('cannot read your password')]);
