@@ -78,7 +78,7 @@ it('hidden text, once the user erases it', () => {
   const folder = tempFolder();
   const store = openStore(folder);
   const details = { encryption: 'omemo', hasClearReferences: true };
-  store.apply({ ...original(), details }, { ...retraction(), ...details });
+  store.apply({ ...original(), details }, { ...retraction('m'), ...details });
   store.checkpoint();
   expect(JSON.stringify(contentsOf(folder))).toContain(SECRET);
   store.apply({ kind: 'erase-hidden', id: store.all()[0].id });
@@ -104,7 +104,7 @@ it.each([
       message: () => ({ ...original(), details: how }),
       edit: () => correction('m', `${SECRET}!`, { details: how }),
       reply: () => ({ ...reply(), details: { ...how, ...quoting().details } }),
-      deletion: () => ({ ...retraction(), ...how }),
+      deletion: () => ({ ...retraction('m'), ...how }),
     };
     for (const order of orders(Object.keys(changes))) {
       const folder = tempFolder();

@@ -18,7 +18,7 @@ const searched = (more = {}) => ({
 describe('an edit whose message is not stored', () => {
   it('is shown after a search that began later, and once only', () => {
     const store = openStore(tempFolder());
-    const lost = correction('at four', 'lost');
+    const lost = correction('lost', 'at four');
     store.apply(lost, searched({ startedAt: lost.arrivedAt - 1 }));
     expect(store.bodies()).toEqual([]);
     store.apply(searched(), lost, searched());
@@ -27,7 +27,7 @@ describe('an edit whose message is not stored', () => {
 
   it('waits, if it is from old history, until there is no older', () => {
     const store = openStore(tempFolder());
-    store.apply(correction('at four', 'lost', { old: true, place: { at: 5, seq: 5 } }));
+    store.apply(correction('lost', 'at four', { old: true, place: { at: 5, seq: 5 } }));
     store.apply(searched({ isComplete: false }));
     expect(store.bodies()).toEqual([]);
     store.apply(searched());
@@ -38,7 +38,7 @@ describe('an edit whose message is not stored', () => {
     'is unread if it comes live (L) and as old history (O), with a search that began after (S) or before (E): %s',
     (order) => {
       const store = openStore(tempFolder());
-      const L = correction('at four', 'lost');
+      const L = correction('lost', 'at four');
       const O = { ...L, old: true, place: { at: L.sentAt, seq: 5 } };
       const steps = { L, O, S: searched(), E: searched({ startedAt: 0 }) };
       for (const step of order) store.apply(steps[step]);
@@ -49,7 +49,7 @@ describe('an edit whose message is not stored', () => {
   it('becomes an edit again when the message comes after all, also across a restart', () => {
     const folder = tempFolder();
     const original = incoming('at three', { ids: { id: 'lost' } });
-    const late = correction('at four', 'lost');
+    const late = correction('lost', 'at four');
     openStore(folder).apply(late, searched());
     const store = openStore(folder);
     store.apply(original, late, searched());
@@ -65,7 +65,7 @@ describe('an edit whose message is not stored', () => {
     ['after', (steps) => steps],
   ])('is deleted by a retraction of that message, %s the search', (_, order) => {
     const store = openStore(tempFolder());
-    store.apply(...order([correction('secret', 'lost'), searched(), retraction('lost')]));
+    store.apply(...order([correction('lost', 'secret'), searched(), retraction('lost')]));
     expect(store.bodies().join('')).toBe('');
     store.apply(incoming('secert', { ids: { id: 'lost' } }));
     expect(store.all()).toMatchObject([{ body: '', retracted: {} }]);
@@ -73,7 +73,7 @@ describe('an edit whose message is not stored', () => {
 
   it("is not shown when it names the user's own message", () => {
     const store = openStore(tempFolder());
-    store.apply(outgoing('mine', 'm'), correction('theirs', 'm'), searched());
+    store.apply(outgoing('mine', 'm'), correction('m', 'theirs'), searched());
     expect(store.bodies()).toEqual(['mine']);
   });
 });
