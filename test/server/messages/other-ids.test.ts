@@ -15,6 +15,8 @@ describe.each(SERVERS)('on $name', ({ name }) => {
   describe.each(['one to one', 'in a room'])('%s', (where) => {
     async function talk() {
       const [ana, ben] = await pairOn(server);
+      // What the first sync finds is old history, which is not unread.
+      await ana.synced();
       const isRoom = where === 'in a room';
       const address = isRoom ? (await hostRoom(ben, { whois: 'anyone' })).room : ben.jid;
       if (isRoom) await ana.enterRoom(address, { nick: 'ana' });

@@ -144,15 +144,17 @@ it('a conversation gives one history, in whatever order and however often its th
     fc.asyncProperty(scenario, async ({ events, old, pageSize, bursts }) => {
       const { entries, expected, texts } = play(events);
       const left = [...bursts];
-      const burst = (client) =>
-        client.write(
-          (left.shift() ?? [])
-            .map(([at, asCarbon]) => copyOf(entries[at % entries.length], asCarbon))
-            .join(''),
-        );
-      const archive = Object.assign(scriptedArchive(entries.slice(0, old), pageSize), {
-        before: burst,
-      });
+      const archive = scriptedArchive(entries.slice(0, old), pageSize);
+      // As on a real server, whatever is delivered is in the archive, and so is all that came before it.
+      function burst(client) {
+        const written = archive.queries.length > 1 ? entries : archive.entries;
+        for (const [at, asCarbon] of (written.length > 0 && left.shift()) || []) {
+          const index = at % written.length;
+          if (index >= archive.entries.length) archive.entries = entries.slice(0, index + 1);
+          client.write(copyOf(entries[index], asCarbon));
+        }
+      }
+      archive.before = burst;
       const { account, client } = await scriptedAccount({ supports: MAM, answer: archive.answer });
       await account.synced();
       archive.entries = entries;
@@ -167,6 +169,12 @@ it('a conversation gives one history, in whatever order and however often its th
       expect(versions.map((all) => all.map(({ body }) => body))).toEqual(texts);
       await account.close();
     }),
-    { seed: Number(process.env.NATTER_SEED ?? 1), numRuns: Number(process.env.NATTER_RUNS ?? 30) },
+    {
+      seed: Number(process.env.NATTER_SEED ?? 1),
+      numRuns: Number(process.env.NATTER_RUNS ?? 30),
+      // Reports the failing case even if there is no time to shrink it.
+      interruptAfterTimeLimit: 500_000,
+      markInterruptAsFailure: true,
+    },
   );
 }, 600_000);
