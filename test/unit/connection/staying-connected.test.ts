@@ -278,8 +278,10 @@ describe('reconnecting', () => {
     ],
   ])('gives up on a server that never sends %s', async (_, script) => {
     const server = await startScripted({ script });
-    await expect(makeConnection({ deadlineMs: 100 }).connect(server.settings)).rejects.toThrow(
-      /stopped answering|ETIMEDOUT/,
+    const connection = makeConnection({ deadlineMs: 100 });
+    // On a busy machine the deadline may pass as early as the dialling.
+    await expect(connection.connect(server.settings)).rejects.toThrow(
+      /stopped answering|ETIMEDOUT|does not answer/,
     );
     await expect.poll(() => server.client.closed).toBe(true);
   });
