@@ -58,7 +58,7 @@ export default defineConfig({
     projects: LAYERS.map(({ exclude = [], ...layer }) => ({
       test: {
         exclude: [...exclude, ...skipped.flatMap((part) => PARTS[part] ?? [])],
-        setupFiles: ['test/support/worker-file.ts', 'test/support/compiled-sqlite.ts'],
+        setupFiles: ['test/support/worker-file.ts', 'test/support/worker-threads.ts'],
         // The default, one second, would time the machine.
         expect: { poll: { timeout: 10_000 } },
         // A worker keeps its modules, servers and compiled code from one file to the next.

@@ -122,6 +122,7 @@ it("goes from a message's menu to the wire, and from the wire to the panel, in a
   const menu = natter.actionsFor(state.page.messages[0], false, expect.fail);
   menu.find(({ title }) => title === 'Ask for Attention').run();
   await hearsAttention(ben);
+  await eventually(shown).toHaveLength(2);
   await ben.run(`xmpp['xep_0224'].request_attention(args)`, address);
   await eventually(shown).toEqual([
     'out Look',

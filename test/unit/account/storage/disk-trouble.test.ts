@@ -3,6 +3,7 @@ import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../../../src/account/folder';
+import { useNewThreads } from '../../../support/storage/reused-threads';
 import { scriptedAccount } from '../../../support/account';
 import { eventually } from '../../../support/waiting';
 
@@ -11,6 +12,7 @@ const message = (body) => `<message from="${BEN}" type="chat"><body>${body}</bod
 const ASK = '<r xmlns="urn:xmpp:sm:3"/>';
 
 function watchWorkers() {
+  useNewThreads();
   const workers = [];
   const note = (worker) => workers.push(worker);
   process.on('worker', note);
