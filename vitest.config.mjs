@@ -43,12 +43,22 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
-/** `npm test` names the parts that cannot run on this machine, and reports them as skipped. */
+/**
+ * `npm test` names the parts that cannot run on this machine, and reports them as skipped.
+ * `npm run test:quick` leaves out `slow`: tests that fuzz, move megabytes, compile or wait for timers.
+ */
 const PARTS = {
   server: 'test/server/**',
   encryption: 'test/{server,editor}/encryption/**',
   suite: 'test/editor/suite.test.ts',
   journeys: 'test/editor/**/!(suite).test.ts',
+  slow: [
+    'test/unit/archive/{repair,storage}/**',
+    'test/unit/account/{backup,rooms,server}/**',
+    'test/unit/scripts/**',
+    'test/unit/**/{any-order,clearing,compatibility,download-file,guard-types,limits}.test.ts',
+    'test/unit/{connection/staying-connected,omemo/sessions}.test.ts',
+  ],
 };
 const skipped = process.env.NATTER_TEST_SKIP?.split(',') ?? [];
 
