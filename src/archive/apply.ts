@@ -10,7 +10,7 @@ import { markRead, skipUnread } from './history/unread';
 import { writeMemory } from './memory';
 import { addCall, addCallSignal } from './messages/call-log';
 import { addCorrection } from './messages/corrections';
-import { replaceStandIn, showLostEdits } from './messages/lost-edits';
+import { replacePlaceholder, showLostEdits } from './messages/lost-edits';
 import { addMessage, answerForm, dropUnreadable } from './messages/messages';
 import { addReactions } from './messages/reactions';
 import { addRetraction, eraseHidden } from './messages/retractions';
@@ -27,7 +27,7 @@ const WRITERS: Writers = {
   message: addMessage,
   correction: addCorrection,
   'lost-edits': (edit, change) => showLostEdits(edit, change, (one) => writeAll(edit, one)),
-  'stand-in': replaceStandIn,
+  'stand-in': replacePlaceholder,
   status: setStatus,
   reactions: addReactions,
   retraction: addRetraction,

@@ -1,4 +1,4 @@
-/** An edit whose original never arrived is shown as a message: a stand-in for the original. */
+/** An edit whose original never arrived is shown as a message: a placeholder for the original. */
 import type {
   Change,
   Correction,
@@ -67,23 +67,23 @@ function timeOf({ writtenAt, place, sentAt }: Correction): number {
   return writtenAt ?? place?.at ?? sentAt;
 }
 
-/** When the original arrives after all, the stand-in becomes an edit of it. */
-export function replaceStandIn(edit: Edit, change: PlaceholderChange): void {
-  const standIn = edit.catalogue.row(change.id);
-  if (!standIn) return;
-  const details = readDetails(standIn);
+/** When the original arrives after all, the placeholder becomes an edit of it. */
+export function replacePlaceholder(edit: Edit, change: PlaceholderChange): void {
+  const placeholder = edit.catalogue.row(change.id);
+  if (!placeholder) return;
+  const details = readDetails(placeholder);
   const source = sourceOf({ ...change, details });
   const mayTake = (row: MessageRow): boolean =>
-    row.key !== standIn.key &&
+    row.key !== placeholder.key &&
     readDetails(row).standsFor !== change.target &&
     may(source, 'correct', row);
   const { conversation, target } = change;
   let row = findTarget(edit, 'edit', { ...source, conversation, target }, mayTake)?.row;
   if (!row) return wait(edit.files, change);
 
-  const versions = versionsOf(edit.files, standIn);
-  deleteRow(edit, updateRow(edit, standIn, { unread: 0 }));
-  if (readDetails(row).retracted) scrub(edit, standIn);
+  const versions = versionsOf(edit.files, placeholder);
+  deleteRow(edit, updateRow(edit, placeholder, { unread: 0 }));
+  if (readDetails(row).retracted) scrub(edit, placeholder);
   for (const one of versions) {
     const own = { ...readDetails(one), ...idDetails({}), reply: undefined };
     const number = nextNumber(edit.files, row);
@@ -92,13 +92,13 @@ export function replaceStandIn(edit: Edit, change: PlaceholderChange): void {
     register(edit, row, version);
   }
   if (details.retracted) {
-    retract(edit, row, details.retracted, { ...removalOf(standIn), inRoom: change.inRoom });
+    retract(edit, row, details.retracted, { ...removalOf(placeholder), inRoom: change.inRoom });
   } else if (!readDetails(row).retracted) {
     updateRow(edit, row, {
-      reactions: withRestoredReactions(row.reactions, standIn.reactions),
-      unread: standIn.heard ? standIn.unread : row.unread,
-      mention: Math.max(row.mention, standIn.mention),
-      seen: Math.max(row.seen, standIn.seen),
+      reactions: withRestoredReactions(row.reactions, placeholder.reactions),
+      unread: placeholder.heard ? placeholder.unread : row.unread,
+      mention: Math.max(row.mention, placeholder.mention),
+      seen: Math.max(row.seen, placeholder.seen),
     });
   }
 }
