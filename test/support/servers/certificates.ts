@@ -23,7 +23,7 @@ export {
 
 let dir: string | undefined;
 
-/** Writes a certificate, without its key, to a PEM file that lasts as long as the test file. */
+/** Writes a certificate, without its key, to a PEM file that lasts as long as this process. */
 export function saveCertificate({ cert }: Certificate): string {
   dir ??= makeScratch('certificates').dir;
   const file = join(dir, `${randomUUID()}.pem`);
