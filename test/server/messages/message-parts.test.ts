@@ -126,7 +126,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     await ana.answerForm(id, {
       FORM_TYPE: ['x'],
       service: ['web'],
-      token: ['hunter2'],
+      token: ['form-password'],
       dry: ['1'],
       checks: ['lint', 'tests'],
       owner: [' Ana@localhost'],
@@ -137,7 +137,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
       values: {
         FORM_TYPE: ['urn:example:deploy'],
         service: 'web',
-        token: 'hunter2',
+        token: 'form-password',
         notes: 'one\ntwo',
         dry: true,
         region: 'us',
@@ -154,6 +154,6 @@ describe.each(SERVERS)('on $name', ({ name }) => {
       (await ana.all(ben.jid)).map(({ form, formAnswer }) => formAnswer ?? `our ${form.type}`),
     ).toEqual(['submit', 'our submit', 'cancel', 'our cancel']);
     for (const folder of [ana.storageDir, join(server.dir, 'data')])
-      expect(JSON.stringify(contentsOf(folder))).not.toContain('hunter2');
+      expect(JSON.stringify(contentsOf(folder))).not.toContain('form-password');
   });
 });

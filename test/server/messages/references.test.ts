@@ -128,9 +128,9 @@ describe.each(SERVERS)('on $name', ({ name }) => {
 
     it("a retraction takes the text from history, search and disk, and only its author's counts", async () => {
       const { ana, ben, address, tell, benSays, anaSays, elsewhere } = await talk();
-      const [mine, theirs] = [await anaSays('plugh mine'), await benSays('xyzzy theirs')];
+      const [mine, theirs] = [await anaSays('plugh mine'), await benSays('fnord theirs')];
       await tell(
-        `<body>xyzzy corrected</body><replace xmlns="urn:xmpp:message-correct:0" id="${theirs.wire}"/>`,
+        `<body>fnord corrected</body><replace xmlns="urn:xmpp:message-correct:0" id="${theirs.wire}"/>`,
       );
       await ana.send(address, 'a reply', { replyTo: theirs.id });
       await ben.nextMessage(({ body }) => body.endsWith('a reply'));
@@ -148,7 +148,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
       ];
       await ana.synced();
       expect(await ana.all(address)).toMatchObject(expected);
-      expect([await ana.search('xyzzy'), await ana.search('plugh')]).toEqual([[], []]);
+      expect([await ana.search('fnord'), await ana.search('plugh')]).toEqual([[], []]);
       await eventually(await elsewhere()).toMatchObject(expected);
       await ana.close();
       expect([filesWith(ana.storageDir, 'yzzy'), filesWith(ana.storageDir, 'plugh')]).toEqual([

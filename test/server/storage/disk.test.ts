@@ -24,9 +24,9 @@ describe.each(SERVERS)('on $name', ({ name }) => {
   async function conversation() {
     const [ana, ben] = await pairOn(server);
     for (let n = 0; n < 8; n++) {
-      await ben.send(ana.jid, `xyzzy question ${n}`);
-      await eventually(() => ana.bodies(ben.jid)).toContain(`xyzzy question ${n}`);
-      await ana.send(ben.jid, `xyzzy answer ${n}`);
+      await ben.send(ana.jid, `fnord question ${n}`);
+      await eventually(() => ana.bodies(ben.jid)).toContain(`fnord question ${n}`);
+      await ana.send(ben.jid, `fnord answer ${n}`);
       await ben.nextMessage();
       if (n === 3) await ana.synced();
     }
@@ -114,6 +114,6 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     );
     await rebuilt.synced();
     expect(await rebuilt.bodies(ben.jid)).toEqual(['missed']);
-    expect(JSON.stringify(contentsOf(ana.storageDir))).not.toContain('xyzzy');
+    expect(JSON.stringify(contentsOf(ana.storageDir))).not.toContain('fnord');
   });
 });
