@@ -20,12 +20,17 @@ export function tempFolder() {
 
 /** Every file below the folder, by relative path, with its bytes as Latin-1 text. */
 export function contentsOf(folder) {
-  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    statSync(join(folder, name)).isFile(),
-  );
-  return Object.fromEntries(
-    files.map((name) => [name, readFileSync(join(folder, name), 'latin1')]),
-  );
+  const contents = {};
+  for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
+    try {
+      const path = join(folder, name);
+      if (statSync(path).isFile()) contents[name] = readFileSync(path, 'latin1');
+    } catch (error) {
+      // A running program may have removed it meanwhile, as SQLite does with its journal.
+      if (error.code !== 'ENOENT') throw error;
+    }
+  }
+  return contents;
 }
 
 export function copyFolder(original) {

@@ -199,6 +199,8 @@ describe('Profanity', () => {
     const room = await ana.createRoom(newName('team'), 'private');
     await ana.moderate(room, { address: pro.jid, affiliation: 'member' });
     await pro.join(room);
+    // It encrypts for those on the room's lists, which it asks for once it is in.
+    await pro.logged(new RegExp(`RECV: <iq.*muc#admin.*${ana.jid}`));
     await pro.type('/omemo start', HAS_SESSION);
     if (first === 'Natter') await ana.setEncryption(room, 'omemo');
     const [one, two] = first === 'Natter' ? [ana, pro] : [pro, ana];

@@ -49,6 +49,8 @@ describe.each(SERVERS)('on $name', ({ start }) => {
 
   it("a stranger's carbon or archive result that names a colleague is ignored and logged", async () => {
     const [ana, eve] = await pairOn(server);
+    // Until the server has her presence, it drops what has no body.
+    await ana.synced();
     const inner = `<forwarded xmlns="urn:xmpp:forward:0"><message xmlns="jabber:client" from="boss@localhost" to="${ana.jid}"><body>forged</body></message></forwarded>`;
     await eve.sendRaw(
       `<message type="chat" to="${ana.jid}"><received xmlns="urn:xmpp:carbons:2">${inner}</received></message>`,
