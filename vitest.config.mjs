@@ -7,33 +7,21 @@ const MOCKING = readdirSync('test/unit', { recursive: true })
   .map((name) => `test/unit/${name.replaceAll('\\', '/')}`)
   .filter((file) => file.endsWith('.test.ts') && readFileSync(file, 'utf8').includes('vi.mock('));
 
-/**
- * The server tests mostly wait for rate limits, so more run than there are cores, and the unit tests
- * take over each worker as it comes free. A timeout only ends a hang.
- */
-const FIRST = {
-  sequence: { groupOrder: 0 },
-  maxWorkers: 10,
-  testTimeout: 120_000,
-  hookTimeout: 60_000,
-};
-/** A browser, a workbench and an extension host keep one core busy. */
-const THEN = {
-  sequence: { groupOrder: 1 },
-  maxWorkers: 3,
-  testTimeout: 120_000,
-  hookTimeout: 180_000,
-};
+/** The server tests mostly wait for rate limits, so many more run than there are cores. */
+const FIRST = { sequence: { groupOrder: 0 }, maxWorkers: 10 };
+/** The rest keep a core busy, and each further worker would compile everything again. */
+const THEN = { sequence: { groupOrder: 1 }, maxWorkers: 3 };
 
 const LAYERS = [
   { ...FIRST, name: 'server', include: ['test/server/**/*.test.ts'] },
-  { ...FIRST, name: 'unit', include: ['test/unit/**/*.test.ts'], exclude: MOCKING },
-  { ...FIRST, name: 'unit-mocking', include: MOCKING, isolate: true },
-  { ...THEN, name: 'editor', include: ['test/editor/**/*.test.ts'] },
+  { ...THEN, name: 'editor', include: ['test/editor/**/*.test.ts'], hookTimeout: 180_000 },
+  { ...THEN, name: 'unit', include: ['test/unit/**/*.test.ts'], exclude: MOCKING },
+  { ...THEN, name: 'unit-mocking', include: MOCKING, isolate: true },
 ];
 
-/** These take minutes, so each starts first in its layer. The rest go by size. */
-const LONGEST = /server\/(encryption|faults|rooms|history)|editor\/(code|messages)/;
+/** These take longest, so each starts first in its layer. The rest go by size. */
+const LONGEST =
+  /server\/(encryption|faults|rooms|history)|editor\/(code|messages|scripting)|unit\/account\/(backup|rooms)|unit\/archive\/(repair|storage)/;
 
 class LongestFirst extends BaseSequencer {
   async sort(files) {
@@ -68,7 +56,10 @@ export default defineConfig({
     projects: LAYERS.map(({ exclude = [], ...layer }) => ({
       test: {
         exclude: [...exclude, ...skipped.flatMap((part) => PARTS[part] ?? [])],
-        setupFiles: ['test/support/worker-file.ts', 'test/support/worker-threads.ts'],
+        setupFiles: ['test/support/worker-file.ts', 'test/support/shortcuts.ts'],
+        // A timeout only ends a hang.
+        testTimeout: 120_000,
+        hookTimeout: 60_000,
         // The default, one second, would time the machine.
         expect: { poll: { timeout: 10_000 } },
         // A worker keeps its modules, servers and compiled code from one file to the next.

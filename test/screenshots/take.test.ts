@@ -125,7 +125,7 @@ it('takes the screenshots', async () => {
     'workbench.colorTheme': THEMES.dark,
   };
   const editor = await startWorkbench({
-    hasAllBuiltIns: true,
+    isStock: true,
     settings,
   });
   onTestFinished(() => editor.dispose());

@@ -23,7 +23,7 @@ export async function benchEditor(settings = {}) {
   });
   const port = (process.env.NATTER_BENCH_PORT = String(await reservePort()));
   const editor = await startWorkbench({
-    hasAllBuiltIns: true,
+    isStock: true,
     settings,
     others: [await packFolder(cwd)],
   });

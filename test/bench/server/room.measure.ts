@@ -63,7 +63,7 @@ function watchKeys(log) {
 it('measures typing in a busy room, in real VS Code', async () => {
   const server = await startScripted({ answer: scriptedRoom({ others: 999 }).answer });
   const editor = await startWorkbench({
-    hasAllBuiltIns: true,
+    isStock: true,
     settings: {
       'natter.servers': { [DOMAIN]: server.settings.server },
       'natter.trustedCertificates': [caFile],

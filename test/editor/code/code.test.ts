@@ -33,7 +33,7 @@ describe('code in conversation, in the installed .vsix', () => {
       'terminal.integrated.gpuAcceleration': 'off',
     };
     hers = await startWorkbench({
-      hasAllBuiltIns: true,
+      isStock: true,
       settings,
       prepare: (folder) =>
         void makeRepository(
@@ -43,7 +43,7 @@ describe('code in conversation, in the installed .vsix', () => {
         ),
     });
     his = await startWorkbench({
-      hasAllBuiltIns: true,
+      isStock: true,
       settings: {
         ...settings,
         'security.workspace.trust.enabled': true,

@@ -125,7 +125,7 @@ describe.each([
     };
     for (const [file, code] of Object.entries(files)) writeFileSync(join(project, file), code);
     const options =
-      '--noEmit --strict --checkJs --skipLibCheck false --module nodenext --types node';
+      '--noEmit --strict --checkJs --skipLibCheck false --module nodenext --lib es2022 --types node';
     const tsc = ['node_modules/typescript/bin/tsc', ...options.split(' '), ...Object.keys(files)];
     const output = await node(...tsc).catch((error) => error.message);
     expect(output.match(/^.*error TS.*$/gm)).toEqual([

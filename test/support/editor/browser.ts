@@ -8,14 +8,26 @@ const NO_ANIMATIONS = `if (top === self) {
   document.adoptedStyleSheets.push(sheet);
 }`;
 
+/**
+ * Loading windows is most of what the journeys cost. With these, each finds the workbench compiled in
+ * the process that they share, and none optimises code that it will hardly run again.
+ */
+const QUICK_LOADS = [
+  '--process-per-site',
+  '--v8-cache-options=none',
+  '--js-flags=--no-script-streaming --no-maglev --no-turbofan',
+];
+
 /** Starts a headless Chromium that keeps its storage in `dir` and can reach only loopback. */
-export async function startBrowser(dir: string): Promise<BrowserContext> {
+export async function startBrowser(dir: string, isStock = false): Promise<BrowserContext> {
   const executablePath = NEEDS.chromium.find();
   if (!executablePath) throw new Error('Chromium is not installed. `npm test` installs it.');
   const context = await chromium.launchPersistentContext(dir, {
     executablePath,
     viewport: { width: 1280, height: 800 },
     locale: 'en-US',
+    // code-server would compress the workbench for each browser.
+    extraHTTPHeaders: { 'accept-encoding': 'identity' },
     permissions: ['clipboard-read', 'clipboard-write'],
     args: [
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
@@ -25,6 +37,7 @@ export async function startBrowser(dir: string): Promise<BrowserContext> {
       '--disable-sync',
       '--disable-quic',
       '--disable-gpu',
+      ...(isStock ? [] : QUICK_LOADS),
     ],
   });
   await context.addInitScript(NO_ANIMATIONS);

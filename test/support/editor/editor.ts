@@ -18,19 +18,14 @@ export interface Installation {
   /** The display language. The editor's own words stay English. */
   language?: string;
   asksForTrust: boolean;
-  /** Git, the language servers and the rest. Loading them doubles what a window costs. */
-  hasAllBuiltIns: boolean;
+  /** With all built-in extensions, such as Git, and an untuned browser. It doubles what a window costs. */
+  isStock: boolean;
 }
 
 /** What every editor has: colours, icons, and the languages that messages are opened in. */
 const FEW_BUILT_INS = ['theme-defaults', 'theme-seti', 'diff', 'json', 'typescript-basics'];
 
-export async function startEditor({
-  extensions,
-  language,
-  asksForTrust,
-  hasAllBuiltIns,
-}: Installation) {
+export async function startEditor({ extensions, language, asksForTrust, isStock }: Installation) {
   await installCodeServer();
   const port = await reservePort();
   const scratch = makeScratch('editor');
@@ -51,14 +46,9 @@ export async function startEditor({
         .extensionHostIds()
         .filter((id) => !log.includes(`<${id}> Extension Host Process exited`)),
 
-    async start(): Promise<void> {
-      const builtIns = hasAllBuiltIns ? undefined : FEW_BUILT_INS;
-      await Promise.all([
-        startCodeServer({ profile, port, asksForTrust, builtIns }).then(
-          (one) => (editor.server = one),
-        ),
-        startBrowser(join(scratch.dir, 'browser')).then((one) => (editor.browser = one)),
-      ]);
+    async startServer(): Promise<void> {
+      const builtIns = isStock ? undefined : FEW_BUILT_INS;
+      editor.server = await startCodeServer({ profile, port, asksForTrust, builtIns });
       log = '';
       editor.server.stdout.on('data', (text) => (log += text));
     },
@@ -102,7 +92,10 @@ export async function startEditor({
   try {
     for (const vsix of extensions) await installInCodeServer(profile, vsix);
     if (language) setLanguage(profile, language);
-    await editor.start();
+    await editor.startServer();
+    editor.browser = await startBrowser(join(scratch.dir, 'browser'), isStock);
+    // This page keeps the site's process, and so its compiled code, when no window is open.
+    await editor.browser.pages()[0].goto(`${origin}/robots.txt`);
   } catch (error) {
     await editor.dispose();
     throw error;

@@ -14,7 +14,8 @@ export async function runCommand(page: Page, title: string): Promise<void> {
     await page.evaluate(
       `document.activeElement.matches('iframe') && document.activeElement.blur()`,
     );
-    await page.keyboard.press('F1');
+    // F1 would first list every command, which takes as long again.
+    await page.keyboard.press('ControlOrMeta+p');
     await palette.locator('.quick-input-box input').fill(`>${title}`, within);
     await row.click({ trial: true, ...within });
   });

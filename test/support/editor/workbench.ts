@@ -21,8 +21,8 @@ interface Options {
   others?: string[];
   /** The display language. The editor's own words stay English. */
   language?: string;
-  /** With all of the editor's own extensions, such as Git. */
-  hasAllBuiltIns?: boolean;
+  /** As users have it, with all of the editor's own extensions, such as Git. */
+  isStock?: boolean;
   /** Fills the first window's folder before it opens. May give a `.code-workspace` to open instead. */
   prepare?: (folder: string) => string | undefined;
 }
@@ -39,14 +39,13 @@ export async function startWorkbench({
   vsix = VSIX,
   others = [],
   language,
-  hasAllBuiltIns = false,
+  isStock = false,
   prepare,
 }: Options = {}) {
   if (!existsSync(vsix)) throw new Error(`${vsix} is missing. Run \`npm run package\`.`);
   const asksForTrust = settings['security.workspace.trust.enabled'] === true;
-  const installation = { extensions: [vsix, ...others], language, asksForTrust, hasAllBuiltIns };
-  const isUsual =
-    vsix === VSIX && others.length === 0 && !language && !asksForTrust && !hasAllBuiltIns;
+  const installation = { extensions: [vsix, ...others], language, asksForTrust, isStock };
+  const isUsual = vsix === VSIX && others.length === 0 && !language && !asksForTrust && !isStock;
   const editor = (isUsual && spares.pop()) || (await startEditor(installation));
   const { profile } = editor;
   const scratch = makeScratch('projects');
@@ -56,7 +55,7 @@ export async function startWorkbench({
   let workspaceFile: string | undefined;
 
   async function startAgain(): Promise<void> {
-    await editor.start();
+    await editor.startServer();
     windows = 0;
     page = await newWindow();
   }
@@ -72,8 +71,7 @@ export async function startWorkbench({
     return window;
   }
 
-  const openWindows = () =>
-    editor.browser.pages().filter((window) => window.url().startsWith('http'));
+  const openWindows = () => editor.browser.pages().filter((window) => window.url().includes('/?'));
 
   /** Resolves when the window's extensions have been deactivated. */
   async function closeWindow(window: Page): Promise<void> {
@@ -140,7 +138,6 @@ export async function startWorkbench({
     /** Quits cleanly, and opens one window on the same profile, port and secrets. */
     async restart(): Promise<void> {
       for (const window of openWindows()) await closeWindow(window);
-      await editor.browser.close();
       await editor.server.stop();
       await startAgain();
     },
@@ -148,7 +145,7 @@ export async function startWorkbench({
     /** Like `restart()`, but the server and its extension hosts get SIGKILL. */
     async kill(): Promise<void> {
       await editor.server.kill();
-      await editor.browser.close();
+      for (const window of openWindows()) await window.close();
       await startAgain();
     },
 
