@@ -8,15 +8,17 @@ const MOCKING = readdirSync('test/unit', { recursive: true })
   .filter((file) => file.endsWith('.test.ts') && readFileSync(file, 'utf8').includes('vi.mock('));
 
 /** The server tests mostly wait for rate limits, so many more run than there are cores. */
-const FIRST = { sequence: { groupOrder: 0 }, maxWorkers: 10 };
-/** The rest keep a core busy, and each further worker would compile everything again. */
-const THEN = { sequence: { groupOrder: 1 }, maxWorkers: 3 };
+const SERVER = { sequence: { groupOrder: 0 }, maxWorkers: 10 };
+/** A browser, a workbench and an extension host keep more than one core busy. */
+const EDITOR = { sequence: { groupOrder: 1 }, maxWorkers: 2, hookTimeout: 180_000 };
+/** Each further worker would compile everything again. */
+const UNIT = { sequence: { groupOrder: 2 }, maxWorkers: 4 };
 
 const LAYERS = [
-  { ...FIRST, name: 'server', include: ['test/server/**/*.test.ts'] },
-  { ...THEN, name: 'editor', include: ['test/editor/**/*.test.ts'], hookTimeout: 180_000 },
-  { ...THEN, name: 'unit', include: ['test/unit/**/*.test.ts'], exclude: MOCKING },
-  { ...THEN, name: 'unit-mocking', include: MOCKING, isolate: true },
+  { ...SERVER, name: 'server', include: ['test/server/**/*.test.ts'] },
+  { ...EDITOR, name: 'editor', include: ['test/editor/**/*.test.ts'] },
+  { ...UNIT, name: 'unit', include: ['test/unit/**/*.test.ts'], exclude: MOCKING },
+  { ...UNIT, name: 'unit-mocking', include: MOCKING, isolate: true },
 ];
 
 /** These take longest, so each starts first in its layer. The rest go by size. */
