@@ -151,7 +151,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
       expect([await ana.search('fnord'), await ana.search('plugh')]).toEqual([[], []]);
       await eventually(await elsewhere()).toMatchObject(expected);
       await ana.close();
-      expect([filesWith(ana.storageDir, 'yzzy'), filesWith(ana.storageDir, 'plugh')]).toEqual([
+      expect([filesWith(ana.storageDir, 'nord'), filesWith(ana.storageDir, 'plugh')]).toEqual([
         [],
         [],
       ]);
