@@ -278,10 +278,9 @@ describe('reconnecting', () => {
     ],
   ])('gives up on a server that never sends %s', async (_, script) => {
     const server = await startScripted({ script });
-    const connection = makeConnection({ deadlineMs: 100 });
-    // On a busy machine the deadline may pass as early as the dialling.
-    await expect(connection.connect(server.settings)).rejects.toThrow(
-      /stopped answering|ETIMEDOUT|does not answer/,
+    // The dialling has the same deadline, and must not miss it on a busy machine.
+    await expect(makeConnection({ deadlineMs: 1000 }).connect(server.settings)).rejects.toThrow(
+      /stopped answering|ETIMEDOUT/,
     );
     await expect.poll(() => server.client.closed).toBe(true);
   });
