@@ -14,7 +14,7 @@ export async function runCommand(page: Page, title: string): Promise<void> {
     await page.evaluate(
       `document.activeElement.matches('iframe') && document.activeElement.blur()`,
     );
-    // F1 would first list every command, which takes as long again.
+    // F1 would first list every command, which costs half as much again.
     await page.keyboard.press('ControlOrMeta+p');
     await palette.locator('.quick-input-box input').fill(`>${title}`, within);
     await row.click({ trial: true, ...within });
