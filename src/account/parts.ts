@@ -7,7 +7,7 @@ import { Dispatcher } from '../handlers/dispatcher';
 import type { AccountEvent, Privacy } from '../model/account';
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
-import { NatterError, toProblem } from '../model/problem';
+import { badInput, NatterError, toProblem } from '../model/problem';
 import type { Change, Committed, Stored } from '../model/storage/change';
 import { Inbox } from './inbox';
 import { Lifecycle } from './lifecycle';
@@ -111,7 +111,7 @@ export function createParts(
     conversationWith: (address) => resolve(features, archive, address),
     async lookUp(id) {
       const found = await archive.call('message', id);
-      if (!found) throw new NatterError('bad-input', t('There is no message {0}.', id));
+      if (!found) throw badInput(t('There is no message {0}.', id));
       return found;
     },
     pictures: {

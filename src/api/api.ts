@@ -1,7 +1,7 @@
 import { Dispatcher } from '../handlers/dispatcher';
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
-import { NatterError } from '../model/problem';
+import { badInput, NatterError } from '../model/problem';
 import type { Directories } from '../view/directories';
 import { candidates, handleOf } from '../view/sign-in/choose-account';
 import type { AccountMessage, NatterApi } from './types';
@@ -52,21 +52,16 @@ export function createApi({ directories, isAllowed, claim, log }: ApiOptions): N
     async send(to: unknown, body: unknown, { account } = {}) {
       checkAllowed();
       if (typeof to !== 'string' || typeof body !== 'string')
-        throw new NatterError('bad-input', 'Sending takes an address and a text.');
+        throw badInput('Sending takes an address and a text.');
       const [directory, other] = await candidates(directories, { account, person: to });
-      if (other)
-        throw new NatterError('bad-input', t('Several accounts could write to {0}. Name one.', to));
+      if (other) throw badInput(t('Several accounts could write to {0}. Name one.', to));
       return { ...(await handleOf(directory).send(to, body)), account: directory.address };
     },
 
     onMessage(name, guards, handler) {
       if (typeof name !== 'string' || name === '' || typeof handler !== 'function')
-        throw new NatterError(
-          'bad-input',
-          'onMessage takes a name, a list of guards and a handler.',
-        );
-      if (names.has(name))
-        throw new NatterError('bad-input', `There is a handler named ${name} already.`);
+        throw badInput('onMessage takes a name, a list of guards and a handler.');
+      if (names.has(name)) throw badInput(`There is a handler named ${name} already.`);
       const registration = handlers.on('message', guards, async (message) => {
         const own = structuredClone(message);
         if (await claim(JSON.stringify([name, own.account, own.id, own.sentAt])))

@@ -1,6 +1,6 @@
 /** Reads a unified diff as it comes through a chat, where blank lines lose their leading space. */
 import { t } from '../model/l10n';
-import { NatterError } from '../model/problem';
+import { badInput } from '../model/problem';
 
 export interface Hunk {
   /** The hunk's `@@` line. */
@@ -37,8 +37,6 @@ const UNSUPPORTED: [RegExp, () => string][] = [
   ],
 ];
 const ESCAPES: Record<string, string> = { t: '\t', n: '\n' };
-
-const bad = (message: string): NatterError => new NatterError('bad-input', message);
 
 /** Git quotes a name with anything unusual in it, and writes its bytes in octal. */
 function readName(written: string): string {
@@ -113,7 +111,7 @@ function readHunk(lines: string[], first: number, patch: FilePatch): number {
   const next = lines[after] ?? '';
   const hasMore = /^[+-]/.test(next) && !/^-- ?$/.test(next) && !startsFile(lines, after);
   if (heading === '' || hasMore || old !== fresh || old < 0 || old > 3) {
-    throw bad(
+    throw badInput(
       t(
         'Hunk {0} of {1} does not have the lines that its heading counts. The patch may have been cut or edited.',
         patch.hunks.length + 1,
@@ -136,7 +134,7 @@ export function readPatch(text: string): FilePatch[] {
     const line = lines[at] ?? '';
     const patch = patches.at(-1);
     const [, why] = UNSUPPORTED.find(([pattern]) => pattern.test(line)) ?? [];
-    if (why) throw bad(why());
+    if (why) throw badInput(why());
     if (line.startsWith('@@') && patch) {
       headed = undefined;
       at = readHunk(lines, at, patch);
@@ -154,12 +152,12 @@ export function readPatch(text: string): FilePatch[] {
     at++;
   }
   const changing = patches.filter(({ from, to, hunks }) => hunks.length > 0 || from !== to);
-  if (changing.length === 0) throw bad(t('This patch changes no text.'));
+  if (changing.length === 0) throw badInput(t('This patch changes no text.'));
   const paths = new Set<string>();
   for (const { from, to } of changing) {
     for (const path of new Set([from, to].flatMap((one) => one?.normalize().toLowerCase() ?? []))) {
       if (paths.has(path))
-        throw bad(t('This patch changes {0} twice. Send each part by itself.', path));
+        throw badInput(t('This patch changes {0} twice. Send each part by itself.', path));
       paths.add(path);
     }
   }

@@ -3,7 +3,7 @@ import { fenceLanguage } from '../model/code/languages';
 import { fenced, originOf, placeOf, writeSnippet } from '../model/code/snippet';
 import { t } from '../model/l10n';
 import type { CodeSource } from '../model/messages/chat';
-import { NatterError } from '../model/problem';
+import { badInput } from '../model/problem';
 import { cleanOutput, withoutLocalPaths } from './clean';
 import type { Snippet } from './find-snippet';
 import { locate } from './locate';
@@ -48,7 +48,7 @@ export async function shareSelection(
 ): Promise<string> {
   const text = withLineFeeds(selected.text);
   const language = fenceLanguage(selected.language);
-  if (text.trim() === '') throw new NatterError('bad-input', t('Select some code first.'));
+  if (text.trim() === '') throw badInput(t('Select some code first.'));
   if (file === undefined) return fenced(text, language);
 
   const lines = { firstLine, lastLine: firstLine + text.split('\n').length - 1 };
@@ -90,7 +90,7 @@ export async function shareProblem(
 
 export async function shareOutput(workspace: Workspace, output: string): Promise<string> {
   const text = withoutLocalPaths(cleanOutput(output), await rootsOf(workspace));
-  if (text === '') throw new NatterError('bad-input', t('Select some text in a terminal first.'));
+  if (text === '') throw badInput(t('Select some text in a terminal first.'));
   return fenced(text);
 }
 
@@ -103,12 +103,11 @@ export async function shareChanges(
   const patches: string[] = [];
   for (const { file, from = file } of changes) {
     const path = pathFrom(root, file) ?? nameOf(file);
-    const unfit = (why: string): NatterError => new NatterError('bad-input', why);
     const kind = await workspace.kindOf(file);
     if (kind === 'link')
-      throw unfit(t('{0} is a link, so its changes cannot be shared as text.', path));
+      throw badInput(t('{0} is a link, so its changes cannot be shared as text.', path));
     if (kind === 'folder')
-      throw unfit(t('{0} is a folder, so its changes cannot be shared as text.', path));
+      throw badInput(t('{0} is a folder, so its changes cannot be shared as text.', path));
     const [before, after] = await Promise.all([
       origin.commit && workspace.readCommitted(from, origin.commit),
       kind && workspace.read(file),
@@ -121,14 +120,13 @@ export async function shareChanges(
     });
     // A message cannot carry control characters, and dropping them would change the patch.
     if (/(?![\t\n\u007f-\u009f])\p{Cc}/u.test(patch))
-      throw unfit(t('{0} has control characters, so its changes cannot be shared as text.', path));
+      throw badInput(
+        t('{0} has control characters, so its changes cannot be shared as text.', path),
+      );
     if (patch !== '') patches.push(patch);
   }
   if (patches.length === 0)
-    throw new NatterError(
-      'bad-input',
-      t('The text of these files is the same as in the last commit.'),
-    );
+    throw badInput(t('The text of these files is the same as in the last commit.'));
   return `Changes${originOf(origin)}:\n${fenced(patches.join('\n'), 'diff')}`;
 }
 
@@ -142,6 +140,6 @@ export function shareSuggestion({ text, source }: Snippet, edited: string): stri
     after,
     above: firstLine - 1,
   });
-  if (patch === '') throw new NatterError('bad-input', t('Change the code on the right first.'));
+  if (patch === '') throw badInput(t('Change the code on the right first.'));
   return `Suggested change to \`${placeOf(source)}\`:\n${fenced(patch.replace(/^.*\n/, ''), 'diff')}`;
 }

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
 import { describeFault, type Log } from '../model/log';
-import { NatterError, toProblem, type ProblemCode } from '../model/problem';
+import { badInput, NatterError, toProblem, type ProblemCode } from '../model/problem';
 import type { ConnectionState, LoginSettings } from '../model/sign-in/connection';
 import { Jid } from '../stanza/addresses/jid';
 import { Iq } from '../stanza/iq';
@@ -195,7 +195,7 @@ export class Connection {
 
   /** Changes the password on the server (XEP-0077), and uses it for later logins. */
   async changePassword(password: string): Promise<void> {
-    if (password === '') throw new NatterError('bad-input', t('The password is empty.'));
+    if (password === '') throw badInput(t('The password is empty.'));
     // ejabberd would keep accepting the token that was issued for the old password.
     if (this.isUp) await this.dropToken();
     const request = Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain));

@@ -1,7 +1,7 @@
 /** XEP-0359 Unique and Stable Stanza IDs, version 0.7. */
 import { t } from '../model/l10n';
 import { LIMITS } from '../model/limits';
-import { NatterError } from '../model/problem';
+import { badInput } from '../model/problem';
 import type { StoredMessage, WireIds } from '../model/storage/change';
 import type { Jid } from '../stanza/addresses/jid';
 import type { Message } from '../stanza/message';
@@ -31,8 +31,5 @@ export function originId(id: string): Element {
 export function referenceTo({ message, ids }: StoredMessage): string {
   const id = message.type === 'groupchat' ? ids.stanzaId : (ids.originId ?? ids.id);
   if (id !== undefined && message.isReferable) return id;
-  throw new NatterError(
-    'bad-input',
-    t('That message has been taken back, or has no id to refer to.'),
-  );
+  throw badInput(t('That message has been taken back, or has no id to refer to.'));
 }

@@ -77,6 +77,9 @@ export class NatterError extends Error implements Problem {
   }
 }
 
+/** The error for something that a person or a program has asked for wrongly. */
+export const badInput = (message: string): NatterError => new NatterError('bad-input', message);
+
 export function toProblem(error: unknown): Problem {
   if (!(error instanceof Error)) return { code: 'unexpected', message: String(error) };
   // Not `instanceof`: the editor's bundle and the engine's each have their own copy of the class.

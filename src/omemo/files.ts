@@ -1,7 +1,7 @@
 /** XEP-0454 OMEMO Media Sharing, version 0.1: AES-256-GCM, with the key in the link's fragment. */
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
 import { t } from '../model/l10n';
-import { NatterError } from '../model/problem';
+import { badInput } from '../model/problem';
 import { TAG_BYTES } from './primitives';
 
 type Chunks = AsyncIterable<Buffer>;
@@ -48,10 +48,7 @@ export function readFileLink(
       try {
         cipher.setAuthTag(held).final();
       } catch {
-        throw new NatterError(
-          'bad-input',
-          t('The file is not what was sent: it is damaged, or has been changed.'),
-        );
+        throw badInput(t('The file is not what was sent: it is damaged, or has been changed.'));
       }
     },
   };

@@ -1,6 +1,6 @@
 import type { Form, FormField, FormValues } from '../model/forms/form';
 import { t } from '../model/l10n';
-import { NatterError, toProblem } from '../model/problem';
+import { badInput, NatterError, toProblem } from '../model/problem';
 import { Jid } from './addresses/jid';
 
 /** The fields as they are submitted. Throws if the user's values are invalid. */
@@ -13,8 +13,7 @@ function fill(field: FormField, given: FormValues): Partial<FormField>[] {
   if (name === undefined || type === 'fixed') return [];
   if (type === 'hidden') return [{ name, type, values: field.values }];
 
-  const refuse = (why: string): NatterError =>
-    new NatterError('bad-input', `${label ?? ''}: ${why}`);
+  const refuse = (why: string): NatterError => badInput(`${label ?? ''}: ${why}`);
   let values = Object.hasOwn(given, name) ? (given[name] ?? []) : field.values;
   if (!type.endsWith('-multi')) values = values.slice(0, 1);
   if (type !== 'text-multi' || values.join('') === '')

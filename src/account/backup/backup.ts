@@ -8,7 +8,7 @@ import type {
   RestoreSummary,
 } from '../../model/backup/backup';
 import { t } from '../../model/l10n';
-import { NatterError, systemCode } from '../../model/problem';
+import { badInput, NatterError, systemCode } from '../../model/problem';
 import type { Change } from '../../model/storage/change';
 import type { Parts } from '../parts';
 import { BackupFile, writeBackupFile } from './backup-file';
@@ -51,7 +51,7 @@ export async function backUp(
   passphrase: string,
   watch: BackupWatch,
 ): Promise<BackupSummary> {
-  if (passphrase === '') throw new NatterError('bad-input', t('A backup needs a passphrase.'));
+  if (passphrase === '') throw badInput(t('A backup needs a passphrase.'));
   const { archive, connection, inbox } = parts;
   const summary = { address: connection.jid.toString(), messages: 0 };
   const checkCancelled = (): void =>

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { Disk, storageError } from '../../archive/storage/disk';
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 
 const FILE = 'encryption.key';
 const COPY = 'encryption-copy.key';
@@ -10,7 +10,7 @@ const BYTES = 32;
 
 export function checkKey(key: unknown): void {
   if (key === undefined || (key instanceof Uint8Array && key.length === BYTES)) return;
-  throw new NatterError('bad-input', `encryptionKey must be ${BYTES} bytes.`);
+  throw badInput(`encryptionKey must be ${BYTES} bytes.`);
 }
 
 /** The key file needs no checksum, since only the right key passes `opensVault`. */

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { editorOperation, maybe, operation, text } from '../../features/operation';
 import { t } from '../../model/l10n';
 import type { ChatMessage, PageRequest } from '../../model/messages/chat';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import type { Parts } from '../parts';
 
 const PAGE = 50;
@@ -110,7 +110,7 @@ export async function clearHistory(parts: Parts, address: string): Promise<void>
 export function pageSize(limit: number = PAGE): number {
   if (limit === Infinity) return Number.MAX_SAFE_INTEGER;
   if (Number.isSafeInteger(limit) && limit >= 0) return limit;
-  throw new NatterError('bad-input', `A limit is a whole number, 0 or more, not ${limit}.`);
+  throw badInput(`A limit is a whole number, 0 or more, not ${limit}.`);
 }
 
 /** In a room, the quoted message may be older than the history fetched so far. */

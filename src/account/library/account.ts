@@ -7,7 +7,7 @@ import { runBackupJob } from '../../model/backup/backup-job';
 import { t } from '../../model/l10n';
 import { SILENT, type Log } from '../../model/log';
 import type { ChatMessage } from '../../model/messages/chat';
-import { NatterError, toProblem } from '../../model/problem';
+import { badInput, NatterError, toProblem } from '../../model/problem';
 import type { LoginSettings, TokenStore } from '../../model/sign-in/connection';
 import { checkKey } from '../encryption/key-file';
 import { openEngine } from '../engine';
@@ -78,13 +78,13 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
   checkKey(encryptionKey);
   requireText({ jid, storageDir, password: settings.password });
   if (!Array.isArray(settings.trustedCertificates ?? [])) {
-    throw new NatterError('bad-input', 'trustedCertificates must be a list of paths.');
+    throw badInput('trustedCertificates must be a list of paths.');
   }
   if (
     tokenStore &&
     [typeof tokenStore.get, typeof tokenStore.set].some((is) => is !== 'function')
   ) {
-    throw new NatterError('bad-input', 'tokenStore must have the methods get and set.');
+    throw badInput('tokenStore must have the methods get and set.');
   }
   const engine = await openEngine({
     address: jid,

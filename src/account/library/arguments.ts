@@ -1,7 +1,7 @@
 /** Checks what a program passes to the library. Callers in JavaScript have no compiler to warn them. */
 import * as v from 'valibot';
 import type { Parameter } from '../../features/operation';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 
 const EXPECTED: Record<string, string | undefined> = {
   string: 'a string',
@@ -28,7 +28,7 @@ function describe(name: string, { type, path, expected, input, message }: v.Gene
 export function checkArgument([name, schema]: Parameter, value: unknown): unknown {
   const result = v.safeParse(schema, value);
   if (result.success) return result.output;
-  throw new NatterError('bad-input', describe(name, result.issues[0]));
+  throw badInput(describe(name, result.issues[0]));
 }
 
 export function requireText(values: Record<string, unknown>): void {

@@ -1,6 +1,6 @@
 import { t } from '../../model/l10n';
 import type { PageRequest } from '../../model/messages/chat';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { comparePlaces, type MessageRow, type Place } from '../messages/rows';
 import type { Catalogue } from '../storage/catalogue';
 import type { Files } from '../storage/files';
@@ -48,10 +48,7 @@ export function readPage(
   const id = after ?? before;
   const row = id === undefined ? undefined : catalogue.row(id);
   if (id !== undefined && row?.conversation !== conversation) {
-    throw new NatterError(
-      'bad-input',
-      t('The conversation with {0} has no message {1}.', conversation, id),
-    );
+    throw badInput(t('The conversation with {0} has no message {1}.', conversation, id));
   }
   const from = row ?? (oldest ? START : END);
   const select = (rest: string) => (file: string) =>

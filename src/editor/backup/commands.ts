@@ -6,14 +6,15 @@ import type { AccountHandle } from '../../account/handle';
 import { runBackupJob } from '../../model/backup/backup-job';
 import { safeFileName } from '../../model/files/transfer';
 import { language } from '../../model/l10n';
-import { NatterError, toProblem } from '../../model/problem';
+import { badInput, toProblem } from '../../model/problem';
 import { outgoingCopy } from '../../view/files/outgoing-copy';
 import { plain } from '../../view/plain-text';
 import { handleOf } from '../../view/sign-in/choose-account';
-import { ask } from '../ask';
-import { accountRowIn, textIn, type CommandContext, type Commands } from '../command';
+import { ask, askTwice } from '../ask';
+import { uriIn, type CommandContext, type Commands } from '../command';
 import { copyOut } from '../files/copy-out';
-import { pickAccount } from '../sign-in/pick-account';
+import { withCancelButton } from '../progress';
+import { pickAccountOf } from '../sign-in/pick-account';
 
 const EXTENSION = 'natter-backup';
 const FILTERS = { [vscode.l10n.t('Natter backup')]: [EXTENSION] };
@@ -21,52 +22,36 @@ const SHORTEST_PASSPHRASE = 8;
 
 const count = (number: number): string => number.toLocaleString(language());
 
-function uriIn(given: unknown): vscode.Uri | undefined {
-  if (typeof given === 'string') return vscode.Uri.file(given);
-  return given instanceof vscode.Uri ? given : undefined;
-}
-
 /** Shows a job's progress, with a button that cancels it. */
 function withJobProgress<Result>(
   account: AccountHandle,
   title: string,
   start: (job: string) => Promise<Result>,
 ): Thenable<Result> {
-  const options = { location: vscode.ProgressLocation.Notification, title, cancellable: true };
-  return vscode.window.withProgress(options, (progress, token) => {
-    const stop = new AbortController();
-    token.onCancellationRequested(() => stop.abort());
+  return withCancelButton(title, (signal, progress) => {
     let shown = 0;
     function onProgress(done: number): void {
       if (done <= shown) return;
       progress.report({ increment: 100 * (done - shown) });
       shown = done;
     }
-    return runBackupJob(account, { signal: stop.signal, onProgress }, start);
+    return runBackupJob(account, { signal, onProgress }, start);
   });
 }
 
-async function askForNewPassphrase(title: string): Promise<string | undefined> {
-  const refuse = (message: string): never => {
-    throw new NatterError('bad-input', message);
-  };
-  const passphrase = await ask({
-    title,
-    password: true,
-    prompt: vscode.l10n.t(
-      'Choose a passphrase. Nobody can restore the backup without it, not even you.',
-    ),
-    check: (text) =>
-      text.length >= SHORTEST_PASSPHRASE ||
-      refuse(vscode.l10n.t('Use at least {0} characters.', SHORTEST_PASSPHRASE)),
-  });
-  if (passphrase === undefined) return undefined;
-  return ask({
-    title,
-    password: true,
-    prompt: vscode.l10n.t('Type the passphrase again.'),
-    check: (text) => text === passphrase || refuse(vscode.l10n.t('That is another passphrase.')),
-  });
+function askForNewPassphrase(title: string): Promise<string | undefined> {
+  const prompt = vscode.l10n.t(
+    'Choose a passphrase. Nobody can restore the backup without it, not even you.',
+  );
+  function check(text: string): void {
+    if (text.length < SHORTEST_PASSPHRASE)
+      throw badInput(vscode.l10n.t('Use at least {0} characters.', SHORTEST_PASSPHRASE));
+  }
+  const mismatch = vscode.l10n.t('That is another passphrase.');
+  return askTwice(
+    { title, prompt, check },
+    { prompt: vscode.l10n.t('Type the passphrase again.'), mismatch },
+  );
 }
 
 /** A remote window's dialog may pick a file that only the editor can reach, so that is written via a copy. */
@@ -117,13 +102,10 @@ async function restoreFrom(account: AccountHandle, title: string, path: string):
 }
 
 export function backupCommands(context: CommandContext): Commands {
-  const pick = (title: string, row: unknown, via: unknown): ReturnType<typeof pickAccount> =>
-    pickAccount(context, title, { account: textIn(via) ?? accountRowIn(row) });
-
   return {
     async backUpAccount(given, via) {
       const title = vscode.l10n.t('Back Up Account');
-      const directory = await pick(title, given, via);
+      const directory = await pickAccountOf(context, title, given, via);
       if (!directory) return;
       const account = handleOf(directory);
       const day = new Date().toLocaleDateString('sv');
@@ -152,7 +134,7 @@ export function backupCommands(context: CommandContext): Commands {
 
     async restoreBackup(given, via) {
       const title = vscode.l10n.t('Restore Backup');
-      const directory = await pick(title, given, via);
+      const directory = await pickAccountOf(context, title, given, via);
       if (!directory) return;
       const account = handleOf(directory);
       const filters = { ...FILTERS, [vscode.l10n.t('All files')]: ['*'] };

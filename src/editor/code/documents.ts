@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { editorLanguage } from '../../model/code/languages';
 import { codeIn, type Code } from '../../model/code/snippet';
 import { safeFileName } from '../../model/files/transfer';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import type { Directories } from '../../view/directories';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
 
@@ -38,10 +38,7 @@ export class CodeDocuments implements vscode.Disposable {
     const [directory] = await candidates(this.directories, { account });
     const code = codeIn(await handleOf(directory).message(id))[index];
     if (code) return code;
-    throw new NatterError(
-      'bad-input',
-      vscode.l10n.t('That code has been taken out of its message.'),
-    );
+    throw badInput(vscode.l10n.t('That code has been taken out of its message.'));
   }
 
   /** The URI identifies the message and the block, so the document can be restored after a reload. */

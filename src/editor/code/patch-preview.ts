@@ -3,9 +3,9 @@ import { fitPatch, isSameFit, type FileChange, type Fit } from '../../code/fit-p
 import { readPatch, type FilePatch } from '../../code/read-patch';
 import { nameOf, pathFrom } from '../../code/workspace';
 import { editsBetween } from '../../code/write-patch';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { plain } from '../../view/plain-text';
-import { STAY_OPEN } from '../ask';
+import { pick } from '../ask';
 import { codeColumn, focusCodeColumn } from '../panel/columns';
 import type { CodeDocuments } from './documents';
 import { toUri, WORKSPACE } from './workspace';
@@ -51,37 +51,26 @@ export class PatchPreview {
       description: plain(toUri(fit.root).path),
     }));
     const options = {
-      ...STAY_OPEN,
       title: TITLE,
       placeHolder: vscode.l10n.t('It fits several folders. Pick one'),
     };
-    const chosen =
-      fits.length > 1 ? await vscode.window.showQuickPick(choices, options) : choices[0];
+    const chosen = fits.length > 1 ? await pick(choices, options) : choices[0];
     if (chosen) await this.#open(patches, chosen.fit);
   }
 
   async apply(): Promise<void> {
     if (!this.#shown || !this.isInView)
-      throw new NatterError(
-        'bad-input',
-        vscode.l10n.t('Preview a patch from a conversation first.'),
-      );
+      throw badInput(vscode.l10n.t('Preview a patch from a conversation first.'));
     const { patches, fit } = this.#shown;
     const fits = await fitPatch(WORKSPACE, patches);
     if (!fits.some((now) => isSameFit(now, fit))) {
       await this.#open(patches, fits.find(({ root }) => root === fit.root) ?? (fits[0] as Fit));
-      throw new NatterError(
-        'bad-input',
-        vscode.l10n.t('A file has changed meanwhile. Look at the preview again.'),
-      );
+      throw badInput(vscode.l10n.t('A file has changed meanwhile. Look at the preview again.'));
     }
     this.#shown = undefined;
     const { viewColumn } = vscode.window.tabGroups.activeTabGroup;
     if (!(await vscode.workspace.applyEdit(toEdit(fit.changes))))
-      throw new NatterError(
-        'bad-input',
-        vscode.l10n.t('The editor refused the patch. A file may be read-only.'),
-      );
+      throw badInput(vscode.l10n.t('The editor refused the patch. A file may be read-only.'));
     // Focuses a changed file, since Undo goes to the editor that has the focus.
     const first = fit.changes.find(({ to }) => to !== undefined);
     if (first?.to !== undefined) {

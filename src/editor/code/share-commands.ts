@@ -8,9 +8,9 @@ import {
   type Selected,
 } from '../../code/share';
 import { nameOf, pathFrom, type GitState, type Place } from '../../code/workspace';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { oneLine, plain } from '../../view/plain-text';
-import { STAY_OPEN } from '../ask';
+import { pick, STAY_OPEN } from '../ask';
 import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { pickRecipient } from '../people/pick-address';
@@ -56,14 +56,13 @@ async function pickProblem(): Promise<[vscode.Uri, vscode.Diagnostic] | undefine
       description: plain(`${vscode.workspace.asRelativePath(uri)}:${problem.range.start.line + 1}`),
     })),
   );
-  if (all.length === 0)
-    throw new NatterError('bad-input', vscode.l10n.t('The editor reports no problems.'));
+  if (all.length === 0) throw badInput(vscode.l10n.t('The editor reports no problems.'));
   const near = all.filter(({ isHere, problem }) => isHere && editor && isAtCursor(problem, editor));
   const choices = (near.length > 0 ? near : all).sort(
     (a, b) => Number(b.isHere) - Number(a.isHere) || a.problem.severity - b.problem.severity,
   );
-  const options = { ...STAY_OPEN, title: vscode.l10n.t('Share Problem'), matchOnDescription: true };
-  const choice = near.length === 1 ? near[0] : await vscode.window.showQuickPick(choices, options);
+  const options = { title: vscode.l10n.t('Share Problem'), matchOnDescription: true };
+  const choice = near.length === 1 ? near[0] : await pick(choices, options);
   return choice && [choice.uri, choice.problem];
 }
 
@@ -86,8 +85,7 @@ async function terminalSelection(): Promise<string> {
 async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']] | undefined> {
   const roots = await WORKSPACE.repositories();
   if (roots.length === 0) {
-    throw new NatterError(
-      'bad-input',
+    throw badInput(
       vscode.workspace.isTrusted
         ? vscode.l10n.t('No Git repository is open, so there are no changes to share.')
         : vscode.l10n.t('Git is off in an untrusted workspace, so its changes cannot be shared.'),
@@ -105,14 +103,11 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
   );
   const changed = repositories.filter(({ changes }) => changes.length > 0);
   if (changed.length === 0)
-    throw new NatterError('bad-input', vscode.l10n.t('Nothing has changed since the last commit.'));
-  const options = { ...STAY_OPEN, title: vscode.l10n.t('Share Changes') };
+    throw badInput(vscode.l10n.t('Nothing has changed since the last commit.'));
+  const title = vscode.l10n.t('Share Changes');
   const chosen =
     changed.length > 1
-      ? await vscode.window.showQuickPick(changed, {
-          ...options,
-          placeHolder: vscode.l10n.t('Pick a repository'),
-        })
+      ? await pick(changed, { title, placeHolder: vscode.l10n.t('Pick a repository') })
       : changed[0];
   if (!chosen || given.length > 0) return chosen && [chosen.root, chosen.changes];
   const files = await vscode.window.showQuickPick(
@@ -121,7 +116,7 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
       label: plain(pathFrom(chosen.root, change.file) ?? ''),
       picked: true,
     })),
-    { ...options, placeHolder: vscode.l10n.t('Pick the files'), canPickMany: true },
+    { ...STAY_OPEN, title, placeHolder: vscode.l10n.t('Pick the files'), canPickMany: true },
   );
   return files?.length ? [chosen.root, files] : undefined;
 }
@@ -136,7 +131,7 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
   return {
     async shareSelection(...args) {
       const editor = vscode.window.activeTextEditor;
-      if (!editor) throw new NatterError('bad-input', vscode.l10n.t('Select some code first.'));
+      if (!editor) throw badInput(vscode.l10n.t('Select some code first.'));
       const text = await shareSelection(
         WORKSPACE,
         selected(editor.document, editor.selection),

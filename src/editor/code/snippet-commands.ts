@@ -6,7 +6,7 @@ import { shareSuggestion } from '../../code/share';
 import { nameOf, withLineFeeds } from '../../code/workspace';
 import { placeOf } from '../../model/code/snippet';
 import { safeFileName } from '../../model/files/transfer';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { oneLine } from '../../view/plain-text';
 import type { Commands } from '../command';
 import { codeColumn } from '../panel/columns';
@@ -34,7 +34,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
   async function read(block: BlockAddress): Promise<Snippet & { language: string }> {
     const { text, source, language } = await documents.read(block);
     if (source) return { text, source, language };
-    throw new NatterError('bad-input', vscode.l10n.t('That code does not say where it is from.'));
+    throw badInput(vscode.l10n.t('That code does not say where it is from.'));
   }
 
   async function openShared(block: BlockAddress): Promise<vscode.TextDocument> {
@@ -107,7 +107,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
     async compareSnippet(block) {
       const snippet = await read(block as BlockAddress);
       const found = await findSnippet(WORKSPACE, snippet);
-      if (!found) throw new NatterError('bad-input', describeMissing(snippet));
+      if (!found) throw badInput(describeMissing(snippet));
       if (found.state !== 'same') return compare(found);
       const here = placeOf({ ...snippet.source, firstLine: found.start + 1, lastLine: found.end });
       void vscode.window.showInformationMessage(
@@ -131,10 +131,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
     async sendSuggestion() {
       const { block, edited } = activeSuggestion(documents) ?? {};
       if (!block || !edited)
-        throw new NatterError(
-          'bad-input',
-          vscode.l10n.t('Choose Suggest Change on some shared code first.'),
-        );
+        throw badInput(vscode.l10n.t('Choose Suggest Change on some shared code first.'));
       const after = withLineFeeds((await vscode.workspace.openTextDocument(edited)).getText());
       const text = shareSuggestion(await read(block), after);
       await executeCommand('workbench.action.revertAndCloseActiveEditor');
@@ -144,10 +141,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
     async openLocation(path, line, column) {
       const file = (await findPaths(WORKSPACE, [String(path)])).get(String(path));
       if (file === undefined)
-        throw new NatterError(
-          'bad-input',
-          vscode.l10n.t('{0} is not in this workspace.', oneLine(String(path))),
-        );
+        throw badInput(vscode.l10n.t('{0} is not in this workspace.', oneLine(String(path))));
       const at = new vscode.Position(
         Math.max(Number(line) - 1, 0),
         Math.max(Number(column) - 1, 0),

@@ -2,7 +2,7 @@
 import * as vscode from 'vscode';
 import { nameOf, type GitState, type Place, type Workspace } from '../../code/workspace';
 import { formatBytes, LIMITS } from '../../model/limits';
-import { NatterError } from '../../model/problem';
+import { badInput, NatterError } from '../../model/problem';
 
 interface GitChange {
   uri: string;
@@ -61,7 +61,7 @@ async function readText(uri: vscode.Uri, as: vscode.Uri): Promise<string> {
   try {
     return await vscode.workspace.decode(bytes, { uri: as });
   } catch {
-    throw new NatterError('bad-input', vscode.l10n.t('{0} is not a text file.', name));
+    throw badInput(vscode.l10n.t('{0} is not a text file.', name));
   }
 }
 

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { EncryptionMode } from '../../model/encryption/encryption';
 import { labelOf } from '../../view/people/person';
 import { handleOf } from '../../view/sign-in/choose-account';
-import { STAY_OPEN } from '../ask';
+import { pick } from '../ask';
 import { accountRowIn, addressIn, textIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { PICK_LISTS, pickPerson } from '../people/pick-address';
@@ -22,19 +22,16 @@ const MODES = [
 ] as const;
 
 export function encryptionCommands(context: CommandContext, panels: Panels): Commands {
-  const pick = (title: string, who: unknown, via: unknown): ReturnType<typeof pickPerson> =>
+  const personFor = (title: string, who: unknown, via: unknown): ReturnType<typeof pickPerson> =>
     pickPerson(context, title, { who: who ?? panels.active, via }, PICK_LISTS.everyone);
 
   return {
     async setEncryption(who, given, via) {
-      const person = await pick(vscode.l10n.t('Set Encryption'), who, via);
+      const person = await personFor(vscode.l10n.t('Set Encryption'), who, via);
       if (!person) return;
       const { directory, address } = person;
-      const options = {
-        ...STAY_OPEN,
-        title: vscode.l10n.t('Encryption for {0}', labelOf(directory, address)),
-      };
-      const mode = textIn(given) ?? (await vscode.window.showQuickPick(MODES, options))?.mode;
+      const options = { title: vscode.l10n.t('Encryption for {0}', labelOf(directory, address)) };
+      const mode = textIn(given) ?? (await pick(MODES, options))?.mode;
       if (mode !== undefined)
         await handleOf(directory).setEncryption(address, mode as EncryptionMode);
     },
@@ -48,12 +45,12 @@ export function encryptionCommands(context: CommandContext, panels: Panels): Com
         if (directory) panels.openDevices(directory, undefined);
         return;
       }
-      const person = await pick(title, who, via);
+      const person = await personFor(title, who, via);
       if (person) panels.openDevices(person.directory, person.address);
     },
 
     async resetEncryption(who, via) {
-      const person = await pick(vscode.l10n.t('Reset Encryption'), who, via);
+      const person = await personFor(vscode.l10n.t('Reset Encryption'), who, via);
       if (!person) return;
       await handleOf(person.directory).resetEncryption(person.address);
       void vscode.window.showInformationMessage(

@@ -4,12 +4,13 @@ import { dirname, posix } from 'node:path';
 import * as vscode from 'vscode';
 import type { AccountHandle } from '../../account/handle';
 import { pickFile } from '../../model/files/files';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { outgoingCopy } from '../../view/files/outgoing-copy';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
-import { textIn, type CommandContext, type Commands } from '../command';
+import { textIn, uriIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { panelOf, pickAddress, pickPerson } from '../people/pick-address';
+import { showDone } from '../progress';
 import { copyOut } from './copy-out';
 
 const TITLE = vscode.l10n.t('Send File');
@@ -19,10 +20,7 @@ async function send(handle: AccountHandle, to: string, uri: vscode.Uri): Promise
   if (uri.scheme === 'file') return handle.startUpload(to, { path: uri.fsPath, name });
   const { type, size } = await vscode.workspace.fs.stat(uri);
   if (type & vscode.FileType.Directory)
-    throw new NatterError(
-      'bad-input',
-      vscode.l10n.t('{0} is no file. Pack a folder into one first.', name),
-    );
+    throw badInput(vscode.l10n.t('{0} is no file. Pack a folder into one first.', name));
   await handle.checkUpload(name, size);
   await handle.startUpload(
     to,
@@ -36,8 +34,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
   return {
     /** The Explorer passes the file that was clicked, and then all the selected files. */
     async sendFile(given, to, via) {
-      const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
-      const selected = [Array.isArray(to) ? to : named]
+      const selected = [Array.isArray(to) ? to : uriIn(given)]
         .flat()
         .filter((one) => one instanceof vscode.Uri);
       const who = textIn(to) ?? (selected.length === 0 ? panels.active : undefined);
@@ -85,7 +82,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
       }
       if (!isSaved) return;
       if (copy) await copyOut(copy.path, target);
-      vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('The file is saved.')}`, 5000);
+      showDone(vscode.l10n.t('The file is saved.'));
     },
   };
 }

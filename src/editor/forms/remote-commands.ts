@@ -1,13 +1,14 @@
 import * as vscode from 'vscode';
 import type { AccountHandle } from '../../account/handle';
 import type { RemoteCommand } from '../../model/forms/command';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { Jid } from '../../stanza/addresses/jid';
 import { oneLine, plain } from '../../view/plain-text';
 import { handleOf } from '../../view/sign-in/choose-account';
-import { ask, STAY_OPEN } from '../ask';
-import { accountIn, addressIn, textIn, type CommandContext, type Commands } from '../command';
+import { ask, pick } from '../ask';
+import { addressIn, fieldIn, textIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
+import { withSpinner } from '../progress';
 import { pickAccount } from '../sign-in/pick-account';
 
 type Choice = vscode.QuickPickItem & { command?: RemoteCommand };
@@ -18,7 +19,7 @@ export function remoteCommands(context: CommandContext, panels: Panels): Command
   return {
     async runCommand(who, node, via) {
       const address = addressIn(who);
-      const account = textIn(via) ?? (typeof who === 'string' ? undefined : accountIn(who));
+      const account = textIn(via) ?? fieldIn(who, 'account');
       const directory = await pickAccount(context, TITLE, { account, person: address });
       if (!directory) return;
       const handle = handleOf(directory);
@@ -27,14 +28,10 @@ export function remoteCommands(context: CommandContext, panels: Panels): Command
           ? { address, node, name: node }
           : await pickCommand(handle, address);
       if (!command) return;
-      const progress = {
-        location: vscode.ProgressLocation.Window,
-        title: oneLine(command.name, 60),
-      };
       panels.openForm({
         title: command.name,
         detail: command.address,
-        first: await vscode.window.withProgress(progress, () => handle.runCommand(command)),
+        first: await withSpinner(oneLine(command.name, 60), () => handle.runCommand(command)),
         next: (answer) => handle.runCommand(command, answer),
       });
     },
@@ -55,10 +52,9 @@ async function pickCommand(
   ];
   const listing = handle.listCommands(address);
   if (address !== undefined && (await listing).length === 0) {
-    throw new NatterError('bad-input', vscode.l10n.t('{0} offers you no commands.', address));
+    throw badInput(vscode.l10n.t('{0} offers you no commands.', address));
   }
-  const choice = await vscode.window.showQuickPick<Choice>(listing.then(toChoices), {
-    ...STAY_OPEN,
+  const choice = await pick<Choice>(listing.then(toChoices), {
     title: TITLE,
     matchOnDescription: true,
   });

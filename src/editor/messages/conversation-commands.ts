@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
 import { formatList } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { NOTIFY_LEVELS } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { labelOf } from '../../view/people/person';
 import { oneLine } from '../../view/plain-text';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
-import { ask, STAY_OPEN } from '../ask';
+import { ask, pick, warn } from '../ask';
 import { accountRowIn, textIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { PICK_LISTS, panelOf, pickAddress, pickPerson } from '../people/pick-address';
@@ -57,10 +57,7 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       );
       const named = levels.find((level) => level === wanted);
       if (typeof wanted === 'string' && !named) {
-        throw new NatterError(
-          'bad-input',
-          vscode.l10n.t('This conversation can notify: {0}.', formatList(levels)),
-        );
+        throw badInput(vscode.l10n.t('This conversation can notify: {0}.', formatList(levels)));
       }
       const choices = levels.map((level) => ({
         level,
@@ -69,10 +66,9 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
           level === directory.notifyLevel(address) ? vscode.l10n.t('current') : undefined,
       }));
       const options = {
-        ...STAY_OPEN,
         title: vscode.l10n.t('Notifications for {0}', labelOf(directory, address)),
       };
-      const level = named ?? (await vscode.window.showQuickPick(choices, options))?.level;
+      const level = named ?? (await pick(choices, options))?.level;
       if (level) await handleOf(directory).setNotify(address, level);
     },
 
@@ -96,9 +92,9 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       }
       const detail = `${oneLine(body)}\n\n${vscode.l10n.t('Other clients are asked to remove it. Some do not, and a server may keep its copy.')}`;
       if (
-        await vscode.window.showWarningMessage(
+        await warn(
           vscode.l10n.t('Delete this message for everyone?'),
-          { modal: true, detail },
+          detail,
           vscode.l10n.t('Delete'),
         )
       ) {
@@ -121,12 +117,7 @@ export function conversationCommands(context: CommandContext, panels: Panels): C
       );
       const question = vscode.l10n.t('Clear your history with {0}?', name);
       const isSure =
-        typeof who === 'string' ||
-        (await vscode.window.showWarningMessage(
-          question,
-          { modal: true, detail },
-          vscode.l10n.t('Clear History'),
-        ));
+        typeof who === 'string' || (await warn(question, detail, vscode.l10n.t('Clear History')));
       if (!isSure) return;
       await vscode.window.withProgress(
         {

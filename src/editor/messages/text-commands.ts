@@ -1,8 +1,9 @@
 /** For a panel's buttons: what can be done with a message's text or code. */
 import * as vscode from 'vscode';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { knownLanguage } from '../code/documents';
 import { textIn, type Commands } from '../command';
+import { showDone } from '../progress';
 
 export function textCommands(): { commands: Commands; subscription: vscode.Disposable } {
   // While a panel has the focus, no text editor is the active one.
@@ -14,15 +15,12 @@ export function textCommands(): { commands: Commands; subscription: vscode.Dispo
   const commands: Commands = {
     async copyText(text) {
       await vscode.env.clipboard.writeText(textIn(text) ?? '');
-      vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('Copied.')}`, 3000);
+      showDone(vscode.l10n.t('Copied.'), 3000);
     },
 
     async insertText(text) {
       if (!last || last.document.isClosed) {
-        throw new NatterError(
-          'bad-input',
-          vscode.l10n.t('Put the cursor in a file first, where the code is to go.'),
-        );
+        throw badInput(vscode.l10n.t('Put the cursor in a file first, where the code is to go.'));
       }
       const { document, viewColumn, selection } = last;
       const editor = await vscode.window.showTextDocument(document, {
@@ -31,7 +29,7 @@ export function textCommands(): { commands: Commands; subscription: vscode.Dispo
         preview: false,
       });
       if (!(await editor.edit((edit) => edit.replace(selection, textIn(text) ?? '')))) {
-        throw new NatterError('bad-input', vscode.l10n.t('That file cannot be changed.'));
+        throw badInput(vscode.l10n.t('That file cannot be changed.'));
       }
     },
 

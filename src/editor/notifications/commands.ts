@@ -3,10 +3,11 @@ import * as vscode from 'vscode';
 import { byUrgency, nextUnread } from '../../view/notifications/switcher';
 import { describeUnread } from '../../view/people/person';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
-import { STAY_OPEN } from '../ask';
+import { pick } from '../ask';
 import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { toChoice } from '../people/pick-address';
+import { showDone } from '../progress';
 
 export function notificationCommands(context: CommandContext, panels: Panels): Commands {
   const accounts = (): ReturnType<typeof candidates> => candidates(context.directories, {});
@@ -28,8 +29,7 @@ export function notificationCommands(context: CommandContext, panels: Panels): C
       const next = nextUnread(await accounts(), panels.active);
       if (next)
         panels.open({ account: next.directory.address, address: next.address }).goToUnread();
-      else
-        vscode.window.setStatusBarMessage(`$(check) ${vscode.l10n.t('Nothing is unread.')}`, 3000);
+      else showDone(vscode.l10n.t('Nothing is unread.'), 3000);
     },
 
     async switchConversation() {
@@ -45,8 +45,7 @@ export function notificationCommands(context: CommandContext, panels: Panels): C
           description: [...counts, choice.description].filter(Boolean).join(' · '),
         };
       });
-      const choice = await vscode.window.showQuickPick(choices, {
-        ...STAY_OPEN,
+      const choice = await pick(choices, {
         placeHolder: vscode.l10n.t('Go to a conversation'),
         matchOnDescription: true,
       });

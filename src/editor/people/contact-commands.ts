@@ -3,11 +3,12 @@ import { compareNames } from '../../model/l10n';
 import { contactAddress } from '../../stanza/addresses/typed-address';
 import { oneLine } from '../../view/plain-text';
 import { handleOf } from '../../view/sign-in/choose-account';
-import { ask, STAY_OPEN } from '../ask';
+import { ask, STAY_OPEN, warn } from '../ask';
 import {
   accountIn,
   accountRowIn,
   addressIn,
+  fieldIn,
   textIn,
   type CommandContext,
   type Commands,
@@ -28,7 +29,7 @@ export function contactCommands(context: CommandContext): Commands {
 
     async addContact(who, name, via) {
       // From the view's title bar the argument is whichever row has the focus.
-      const isStranger = (who as { kind?: unknown } | null | undefined)?.kind === 'stranger';
+      const isStranger = fieldIn(who, 'kind') === 'stranger';
       const value = isStranger ? addressIn(who) : undefined;
       const account = textIn(via) ?? (isStranger ? accountIn(who) : accountRowIn(who));
       const directory = await pickAccount(context, vscode.l10n.t('Add Contact'), {
@@ -85,12 +86,7 @@ export function contactCommands(context: CommandContext): Commands {
         oneLine(directory.nameOf(address)),
       );
       const isSure =
-        typeof who === 'string' ||
-        (await vscode.window.showWarningMessage(
-          question,
-          { modal: true, detail },
-          vscode.l10n.t('Remove'),
-        ));
+        typeof who === 'string' || (await warn(question, detail, vscode.l10n.t('Remove')));
       if (isSure) await handleOf(directory).removeContact(address);
     },
   };

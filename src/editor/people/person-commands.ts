@@ -1,10 +1,11 @@
 /** Commands for blocking people and showing their profiles. */
 import * as vscode from 'vscode';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import type { Directory } from '../../view/directory';
 import { labelOf } from '../../view/people/person';
 import { avatarUrl } from '../../view/people/pictures';
 import { handleOf } from '../../view/sign-in/choose-account';
+import { warn } from '../ask';
 import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { PICK_LISTS, pickPerson } from './pick-address';
@@ -36,15 +37,15 @@ export function personCommands(context: CommandContext, panels: Panels): Command
       const { directory, address } = person;
       if (typeof who === 'string') {
         if (given !== undefined && given !== 'spam' && given !== 'abuse')
-          throw new NatterError('bad-input', vscode.l10n.t('A report is for spam or abuse.'));
+          throw badInput(vscode.l10n.t('A report is for spam or abuse.'));
         return handleOf(directory).block(address, given);
       }
       const detail = vscode.l10n.t(
         "Your server stops all messages between you, and they see you as offline. A report goes to your server's administrator.",
       );
-      const choice = await vscode.window.showWarningMessage(
+      const choice = await warn(
         vscode.l10n.t('Block {0}?', labelOf(directory, address)),
-        { modal: true, detail },
+        detail,
         ...REPORTS.keys(),
       );
       if (choice) await handleOf(directory).block(address, REPORTS.get(choice));

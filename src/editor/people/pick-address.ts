@@ -7,8 +7,8 @@ import { compareContacts } from '../../view/people/person';
 import { plain } from '../../view/plain-text';
 import { candidates } from '../../view/sign-in/choose-account';
 import { personItem, recentConversations, wantedRooms } from '../../view/tree/rows';
-import { STAY_OPEN } from '../ask';
-import { accountIn, addressIn, textIn, type CommandContext } from '../command';
+import { pick, untilAnswered } from '../ask';
+import { addressIn, fieldIn, textIn, type CommandContext } from '../command';
 import { iconUri } from '../icon';
 import { pickAccount } from '../sign-in/pick-account';
 
@@ -74,7 +74,7 @@ export async function pickPerson(
   { list, prompt, none } = PICK_LISTS.contacts,
 ): Promise<Person | undefined> {
   const address = addressIn(who);
-  const account = textIn(via) ?? (typeof who === 'string' ? undefined : accountIn(who));
+  const account = textIn(via) ?? fieldIn(who, 'account');
   if (address !== undefined) {
     const directory = await pickAccount(context, title, { account, person: address });
     return directory && { directory, address };
@@ -83,12 +83,7 @@ export async function pickPerson(
     list(directory).map((one) => toChoice(context, { directory, address: one })),
   );
   const placeHolder = choices.length > 0 ? prompt : none;
-  return vscode.window.showQuickPick(choices, {
-    ...STAY_OPEN,
-    title,
-    placeHolder,
-    matchOnDescription: true,
-  });
+  return pick(choices, { title, placeHolder, matchOnDescription: true });
 }
 
 /** The conversation to send something to: taken from a command's arguments, or else picked by the user. */
@@ -141,7 +136,7 @@ export function pickAddress(
     return [...addresses].map((address) => toChoice(context, { directory, address }));
   });
 
-  const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
+  const picker = vscode.window.createQuickPick<Choice>();
   picker.title = title;
   picker.placeholder = vscode.l10n.t('Pick a contact, or type an address like ana@example.org');
   picker.matchOnDescription = true;
@@ -173,20 +168,9 @@ export function pickAddress(
       picker.items = [...known, ...typed];
   });
 
-  return new Promise((resolve) => {
-    picker.onDidAccept(() => {
-      const person = picker.selectedItems[0] ?? readTyped().typed[0];
-      if (!person) {
-        picker.title = readTyped().errorText;
-        return;
-      }
-      resolve(person);
-      picker.hide();
-    });
-    picker.onDidHide(() => {
-      resolve(undefined);
-      picker.dispose();
-    });
-    picker.show();
+  return untilAnswered(picker, () => {
+    const person = picker.selectedItems[0] ?? readTyped().typed[0];
+    if (!person) picker.title = readTyped().errorText;
+    return person;
   });
 }

@@ -2,22 +2,20 @@ import * as vscode from 'vscode';
 import { formatList } from '../../model/l10n';
 import { formatBytes, LIMITS } from '../../model/limits';
 import type { OwnStatus } from '../../model/people/contact';
-import { NatterError } from '../../model/problem';
+import { badInput, NatterError } from '../../model/problem';
 import type { Directory } from '../../view/directory';
 import { availabilityWord } from '../../view/people/person';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
-import { ask, STAY_OPEN } from '../ask';
-import { accountRowIn, textIn, type CommandContext, type Commands } from '../command';
+import { ask, pick } from '../ask';
+import { accountRowIn, textIn, uriIn, type CommandContext, type Commands } from '../command';
 import { iconUri } from '../icon';
-import { pickAccount } from '../sign-in/pick-account';
+import { showDone, withSpinner } from '../progress';
+import { pickAccountOf } from '../sign-in/pick-account';
 
 const AVAILABILITIES: OwnStatus['availability'][] = ['online', 'away', 'dnd'];
 
 /** Commands for the user's status, nickname and avatar. */
 export function profileCommands(context: CommandContext): Commands {
-  const accountFor = (title: string, row: unknown, via: unknown): Promise<Directory | undefined> =>
-    pickAccount(context, title, { account: textIn(via) ?? accountRowIn(row) });
-
   async function askForStatus(directory: Directory): Promise<OwnStatus | undefined> {
     const title = vscode.l10n.t('Set Status');
     const choices = AVAILABILITIES.map((availability) => ({
@@ -27,7 +25,7 @@ export function profileCommands(context: CommandContext): Commands {
         availability === directory.ownStatus.availability ? vscode.l10n.t('current') : undefined,
       iconPath: iconUri(context.icons.of(directory, directory.address, availability)),
     }));
-    const choice = await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title });
+    const choice = await pick(choices, { title });
     if (!choice) return undefined;
     const prompt = vscode.l10n.t('A few words for your contacts, or none');
     const text = await ask({ title, prompt, value: directory.ownStatus.text });
@@ -43,10 +41,7 @@ export function profileCommands(context: CommandContext): Commands {
       handleOf(first);
       const availability = AVAILABILITIES.find((one) => one === wanted);
       if (typeof wanted === 'string' && !availability) {
-        throw new NatterError(
-          'bad-input',
-          vscode.l10n.t('A status is one of {0}.', formatList(AVAILABILITIES)),
-        );
+        throw badInput(vscode.l10n.t('A status is one of {0}.', formatList(AVAILABILITIES)));
       }
       const status = availability
         ? { availability, text: textIn(text) }
@@ -55,7 +50,7 @@ export function profileCommands(context: CommandContext): Commands {
     },
 
     async setNickname(nickname, via) {
-      const directory = await accountFor(vscode.l10n.t('Set Nickname'), nickname, via);
+      const directory = await pickAccountOf(context, vscode.l10n.t('Set Nickname'), nickname, via);
       if (!directory) return;
       const handle = handleOf(directory);
       if (typeof nickname === 'string') return handle.setNickname(nickname);
@@ -66,22 +61,17 @@ export function profileCommands(context: CommandContext): Commands {
         check: (text) =>
           handle
             .setNickname(text)
-            .then(() => confirm(vscode.l10n.t('Your nickname is published.'))),
+            .then(() => showDone(vscode.l10n.t('Your nickname is published.'))),
       });
     },
 
     async setAvatar(given, via) {
-      const directory = await accountFor(vscode.l10n.t('Set Avatar'), given, via);
+      const directory = await pickAccountOf(context, vscode.l10n.t('Set Avatar'), given, via);
       if (!directory) return;
       const handle = handleOf(directory);
-      const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
-      const [file] =
-        named instanceof vscode.Uri
-          ? [named]
-          : ((await vscode.window.showOpenDialog({
-              title: vscode.l10n.t('Set Avatar'),
-              filters: { [vscode.l10n.t('Pictures')]: ['png', 'jpg', 'jpeg', 'gif', 'webp'] },
-            })) ?? []);
+      const title = vscode.l10n.t('Set Avatar');
+      const filters = { [vscode.l10n.t('Pictures')]: ['png', 'jpg', 'jpeg', 'gif', 'webp'] };
+      const file = uriIn(given) ?? (await vscode.window.showOpenDialog({ title, filters }))?.[0];
       if (!file) return;
       if ((await vscode.workspace.fs.stat(file)).size > LIMITS.pictureFileBytes) {
         throw new NatterError(
@@ -89,23 +79,15 @@ export function profileCommands(context: CommandContext): Commands {
           vscode.l10n.t('A picture can be {0} at most.', formatBytes(LIMITS.pictureFileBytes)),
         );
       }
-      const options = {
-        location: vscode.ProgressLocation.Window,
-        title: vscode.l10n.t('Publishing your avatar'),
-      };
-      await vscode.window.withProgress(options, async () =>
+      await withSpinner(vscode.l10n.t('Publishing your avatar'), async () =>
         handle.setAvatar(await vscode.workspace.fs.readFile(file)),
       );
-      confirm(vscode.l10n.t('Your avatar is published.'));
+      showDone(vscode.l10n.t('Your avatar is published.'));
     },
 
     async removeAvatar(which) {
-      const directory = await accountFor(vscode.l10n.t('Remove Avatar'), which, which);
+      const directory = await pickAccountOf(context, vscode.l10n.t('Remove Avatar'), which, which);
       if (directory) await handleOf(directory).setAvatar();
     },
   };
-}
-
-function confirm(sentence: string): void {
-  vscode.window.setStatusBarMessage(`$(check) ${sentence}`, 5000);
 }

@@ -1,23 +1,24 @@
 /** The room commands that need no moderator's rights. */
 import * as vscode from 'vscode';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { contactAddress } from '../../stanza/addresses/typed-address';
 import type { Directory } from '../../view/directory';
 import { oneLine } from '../../view/plain-text';
 import { commandsFor } from '../../view/rooms/actions';
 import { handleOf } from '../../view/sign-in/choose-account';
-import { ask, STAY_OPEN } from '../ask';
+import { ask, pick } from '../ask';
 import {
   accountIn,
   accountRowIn,
   addressIn,
+  fieldIn,
   textIn,
   type CommandContext,
   type Commands,
 } from '../command';
 import type { Panels } from '../panel/panels';
 import { panelOf, pickAddress } from '../people/pick-address';
-import { pickAccount } from '../sign-in/pick-account';
+import { pickAccount, pickAccountOf } from '../sign-in/pick-account';
 import { joinRoom, pickRoomToJoin } from './join-room';
 import { roomPicker } from './pick-room';
 
@@ -47,7 +48,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
 
   return {
     async joinRoom(which, nick, via) {
-      const isRoomRow = (which as { kind?: unknown } | null | undefined)?.kind === 'room';
+      const isRoomRow = fieldIn(which, 'kind') === 'room';
       const given = isRoomRow ? addressIn(which) : textIn(which);
       const account = textIn(via) ?? (isRoomRow ? accountIn(which) : accountRowIn(which));
       const directory = await pickAccount(context, vscode.l10n.t('Join Room'), {
@@ -63,16 +64,14 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
 
     async createRoom(given, wanted, via) {
       const title = vscode.l10n.t('Create Room');
-      const directory = await pickAccount(context, title, {
-        account: textIn(via) ?? accountRowIn(given),
-      });
+      const directory = await pickAccountOf(context, title, given, via);
       if (!directory) return undefined;
       const named = KINDS.find(
         ({ value }) => value === (wanted ?? (typeof given === 'string' && 'private')),
       );
       if (typeof wanted === 'string' && !named)
-        throw new NatterError('bad-input', vscode.l10n.t('A room is private or public.'));
-      const kind = named ?? (await vscode.window.showQuickPick(KINDS, { ...STAY_OPEN, title }));
+        throw badInput(vscode.l10n.t('A room is private or public.'));
+      const kind = named ?? (await pick(KINDS, { title }));
       if (!kind) return undefined;
       let address: string | undefined;
       const create = async (name: string): Promise<void> => {
@@ -186,10 +185,7 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
         ...one,
         label: `$(${one.icon}) ${one.title}`,
       }));
-      const choice = await vscode.window.showQuickPick(choices, {
-        ...STAY_OPEN,
-        title: oneLine(room.name, 60),
-      });
+      const choice = await pick(choices, { title: oneLine(room.name, 60) });
       const row = { kind: 'room', address: room.address, account: directory.address };
       if (choice) await vscode.commands.executeCommand(`natter.${choice.command}`, row);
     },

@@ -6,7 +6,8 @@ import { readRoomLink } from '../../stanza/addresses/typed-address';
 import type { Directory } from '../../view/directory';
 import { oneLine, plain } from '../../view/plain-text';
 import { handleOf } from '../../view/sign-in/choose-account';
-import { ask, STAY_OPEN } from '../ask';
+import { ask, untilAnswered, warn } from '../ask';
+import { withSpinner } from '../progress';
 
 const TITLE = vscode.l10n.t('Join Room');
 
@@ -17,7 +18,7 @@ interface Choice extends vscode.QuickPickItem {
 /** Lists the server's rooms once they have loaded, and accepts any address or link meanwhile. */
 export function pickRoomToJoin(directory: Directory): Promise<string | undefined> {
   const listing = handleOf(directory).listRooms();
-  const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN);
+  const picker = vscode.window.createQuickPick<Choice>();
   const placeholder = vscode.l10n.t(
     "Search your server's rooms, or type an address or an xmpp: link",
   );
@@ -64,19 +65,9 @@ export function pickRoomToJoin(directory: Directory): Promise<string | undefined
   picker.onDidChangeValue(fill);
   fill();
 
-  return new Promise((resolve) => {
-    picker.onDidAccept(() => {
-      const [choice] = picker.selectedItems;
-      if (!choice && !picker.value.includes('@')) return;
-      resolve(choice?.target ?? picker.value);
-      picker.hide();
-    });
-    picker.onDidHide(() => {
-      resolve(undefined);
-      picker.dispose();
-    });
-    picker.show();
-  });
+  const typedAddress = (): string | undefined =>
+    picker.value.includes('@') ? picker.value : undefined;
+  return untilAnswered(picker, () => picker.selectedItems[0]?.target ?? typedAddress());
 }
 
 /** Prompts for whatever the room requires. Returns its address, or `undefined` if the user cancels. */
@@ -87,13 +78,8 @@ export async function joinRoom(
 ): Promise<string | undefined> {
   for (const options = { ...given, mustExist: true }; ;) {
     try {
-      const progress = {
-        location: vscode.ProgressLocation.Window,
-        title: vscode.l10n.t('Joining the room'),
-      };
-      return await vscode.window.withProgress(progress, () =>
-        handleOf(directory).enterRoom(target, options),
-      );
+      const title = vscode.l10n.t('Joining the room');
+      return await withSpinner(title, () => handleOf(directory).enterRoom(target, options));
     } catch (error) {
       const { code, message } = toProblem(error);
       if (code === 'nickname-taken') {
@@ -117,14 +103,7 @@ export async function joinRoom(
         const detail = vscode.l10n.t(
           "Check the address, or create it with its server's usual settings.",
         );
-        if (
-          !(await vscode.window.showWarningMessage(
-            plain(message),
-            { modal: true, detail },
-            vscode.l10n.t('Create It'),
-          ))
-        )
-          return undefined;
+        if (!(await warn(plain(message), detail, vscode.l10n.t('Create It')))) return undefined;
         options.mustExist = false;
       } else {
         throw error;

@@ -1,13 +1,13 @@
 /** Commands for a room's moderators, admins and owners. */
 import * as vscode from 'vscode';
 import { compareNames } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { occupantTitle } from '../../model/rooms/occupants';
 import type { Affiliation, Occupant } from '../../model/rooms/room';
 import { contactAddress } from '../../stanza/addresses/typed-address';
 import { oneLine, plain } from '../../view/plain-text';
 import { actionsOn } from '../../view/rooms/actions';
-import { ask, STAY_OPEN } from '../ask';
+import { ask, pick, warn } from '../ask';
 import { textIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { panelOf } from '../people/pick-address';
@@ -67,7 +67,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
         })),
       ];
       const name = oneLine(occupant.nick, 60);
-      const choice = await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title: name });
+      const choice = await pick(choices, { title: name });
       if (!choice) return;
       if ('address' in choice) return panels.open(await panelOf(directory, choice.address));
       const act = (reason?: string): Promise<void> =>
@@ -104,11 +104,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
         address: undefined,
         affiliation: 'none',
       };
-      const person = await vscode.window.showQuickPick([...lists.flat(), other], {
-        ...STAY_OPEN,
-        title,
-        matchOnDescription: true,
-      });
+      const person = await pick([...lists.flat(), other], { title, matchOnDescription: true });
       if (!person) return;
       const address =
         person.address ??
@@ -129,10 +125,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
       const changes = [undo, ...choices].filter(
         ({ affiliation }) => affiliation !== person.affiliation,
       );
-      const change = await vscode.window.showQuickPick(changes, {
-        ...STAY_OPEN,
-        title: plain(address),
-      });
+      const change = await pick(changes, { title: plain(address) });
       if (change) await handle.moderate(room.address, { address, affiliation: change.affiliation });
     },
 
@@ -160,13 +153,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
         'Everyone is put out, and the server may delete its history. This cannot be undone.',
       );
       const question = vscode.l10n.t('Destroy {0}?', oneLine(room.name, 60));
-      if (
-        await vscode.window.showWarningMessage(
-          question,
-          { modal: true, detail },
-          vscode.l10n.t('Destroy'),
-        )
-      )
+      if (await warn(question, detail, vscode.l10n.t('Destroy')))
         await handle.destroyRoom(room.address);
     },
   };
@@ -179,7 +166,7 @@ async function pickOccupant(
   const { occupants } = directory.peopleIn(room.address);
   if (nick !== undefined) {
     if (occupants.has(nick)) return occupants.get(nick);
-    throw new NatterError('bad-input', vscode.l10n.t('{0} is not in the room now.', nick));
+    throw badInput(vscode.l10n.t('{0} is not in the room now.', nick));
   }
   const choices = [...occupants.values()]
     .sort((a, b) => compareNames(a.nick, b.nick))
@@ -189,9 +176,8 @@ async function pickOccupant(
       description: plain([occupantTitle(occupant), occupant.address].filter(Boolean).join(', ')),
     }));
   const options = {
-    ...STAY_OPEN,
     title: vscode.l10n.t('In {0}', oneLine(room.name, 60)),
     matchOnDescription: true,
   };
-  return (await vscode.window.showQuickPick(choices, options))?.occupant;
+  return (await pick(choices, options))?.occupant;
 }

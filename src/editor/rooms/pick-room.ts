@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { AccountHandle } from '../../account/handle';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import type { Room } from '../../model/rooms/room';
 import type { Directory } from '../../view/directory';
 import { commandsFor } from '../../view/rooms/actions';
@@ -48,11 +48,7 @@ export function roomPicker(context: CommandContext, panels: Panels): PickRoom {
     if (!person) return undefined;
     const { directory, address } = person;
     const room = directory.rooms.get(address.trim().toLowerCase()) ?? directory.rooms.get(address);
-    if (!room)
-      throw new NatterError(
-        'bad-input',
-        vscode.l10n.t('You are not in {0}. Join it first.', address),
-      );
+    if (!room) throw badInput(vscode.l10n.t('You are not in {0}. Join it first.', address));
     return { directory, room, handle: handleOf(directory) };
   };
 }

@@ -11,11 +11,12 @@ import { exportConversation } from '../../view/history/export';
 import { plain } from '../../view/plain-text';
 import { excerptOf, originOfHit, searchAll, type Hit } from '../../view/search/hits';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
-import { STAY_OPEN } from '../ask';
-import { textIn, type CommandContext, type Commands } from '../command';
+import { pick, untilAnswered } from '../ask';
+import { textIn, uriIn, type CommandContext, type Commands } from '../command';
 import { copyOut } from '../files/copy-out';
 import type { Panels } from '../panel/panels';
 import { PICK_LISTS, pickPerson } from '../people/pick-address';
+import { showDone, withCancelButton } from '../progress';
 
 const PAGE = 50;
 const TITLE = vscode.l10n.t('Search Messages');
@@ -28,7 +29,7 @@ type Choice = vscode.QuickPickItem & { hit?: Hit; isMore?: boolean };
 
 function pickHit(directories: Directory[], last: { text: string }): Promise<Hit | undefined> {
   const searcher = randomUUID();
-  const picker = Object.assign(vscode.window.createQuickPick<Choice>(), STAY_OPEN, {
+  const picker = Object.assign(vscode.window.createQuickPick<Choice>(), {
     title: TITLE,
     placeholder: vscode.l10n.t(
       'Words, and {0}',
@@ -66,30 +67,22 @@ function pickHit(directories: Directory[], last: { text: string }): Promise<Hit 
     if (limit > PAGE) picker.activeItems = picker.items.slice(limit - PAGE, limit - PAGE + 1);
   }
 
-  return new Promise((resolve) => {
-    picker.onDidChangeValue(() => (searching = search(PAGE)));
-    picker.onDidAccept(async () => {
-      // A quick Enter is for the text that was typed, not for the list that is still showing.
-      const isStale = picker.busy;
-      await searching;
-      const choice = isStale ? picker.items[0] : picker.selectedItems[0];
-      if (choice?.isMore) searching = search(picker.items.length - 1 + PAGE);
-      if (!choice?.hit) return;
-      resolve(choice.hit);
-      picker.hide();
-    });
-    picker.onDidHide(() => {
-      lastId++;
-      resolve(undefined);
-      picker.dispose();
-    });
-    picker.show();
-    searching = search(PAGE);
+  picker.onDidChangeValue(() => (searching = search(PAGE)));
+  picker.onDidHide(() => lastId++);
+  const picked = untilAnswered(picker, async () => {
+    // A quick Enter is for the text that was typed, not for the list that is still showing.
+    const isStale = picker.busy;
+    await searching;
+    const choice = isStale ? picker.items[0] : picker.selectedItems[0];
+    if (choice?.isMore) searching = search(picker.items.length - 1 + PAGE);
+    return choice?.hit;
   });
+  searching = search(PAGE);
+  return picked;
 }
 
 async function askWhere(title: string, address: string): Promise<vscode.Uri | undefined> {
-  const format = await vscode.window.showQuickPick(FORMATS, { ...STAY_OPEN, title });
+  const format = await pick(FORMATS, { title });
   if (!format) return undefined;
   const folder = vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir());
   const name = `${safeFileName(address.replace('/', ' '))}.${format.extension}`;
@@ -124,28 +117,21 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
       const person = await pickPerson(context, title, which, PICK_LISTS.conversations);
       if (!person) return;
       const { directory, address } = person;
-      const named = typeof given === 'string' ? vscode.Uri.file(given) : given;
-      const target = named instanceof vscode.Uri ? named : await askWhere(title, address);
+      const target = uriIn(given) ?? (await askWhere(title, address));
       if (!target) return;
       const format = /\.(jsonl?|ndjson)$/i.test(target.path) ? 'jsonl' : 'markdown';
-      const progress = { location: vscode.ProgressLocation.Notification, title, cancellable: true };
-      await vscode.window.withProgress(progress, async (_, token) => {
-        const stop = new AbortController();
-        token.onCancellationRequested(() => stop.abort());
+      await withCancelButton(title, async (signal) => {
         const pages = exportConversation(directory, handleOf(directory), address, format);
         // Writes to a temporary file first, so that a failure leaves the target as it was.
         const { path } = await outgoingCopy(title, (file) =>
-          writeFile(file, pages, { mode: 0o600, signal: stop.signal }),
+          writeFile(file, pages, { mode: 0o600, signal }),
         ).catch((error: unknown) => {
-          throw stop.signal.aborted
+          throw signal.aborted
             ? new NatterError('declined', vscode.l10n.t('Nothing was exported.'))
             : error;
         });
         await copyOut(path, target);
-        vscode.window.setStatusBarMessage(
-          `$(check) ${vscode.l10n.t('The conversation is exported.')}`,
-          5000,
-        );
+        showDone(vscode.l10n.t('The conversation is exported.'));
       });
     },
   };

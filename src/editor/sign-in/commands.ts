@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
-import { NatterError, type Problem, type ProblemCode } from '../../model/problem';
+import { badInput, type Problem, type ProblemCode } from '../../model/problem';
 import { plain } from '../../view/plain-text';
 import type { ThisWindow } from '../../windows/this-window';
-import { STAY_OPEN } from '../ask';
+import { pick, warn } from '../ask';
 import { accountIn, accountRowIn, textIn, type CommandContext, type Commands } from '../command';
+import { withSpinner } from '../progress';
 import { askAboutBinding, askAboutMissingKey, askAboutRemote, askToAllowPlain } from './consent';
 import { pickAccount } from './pick-account';
 import { askForAddress, askForNewPassword, askToTrust, signIn } from './sign-in';
@@ -27,7 +28,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       const why = given
         ? vscode.l10n.t('{0} is not one of your accounts.', given)
         : vscode.l10n.t('There is no account to remove.');
-      throw new NatterError('bad-input', problem?.message ?? why);
+      throw badInput(problem?.message ?? why);
     }
     const choices = possible.map((address) => ({
       address,
@@ -35,11 +36,10 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
       description: signedOut.includes(address) ? vscode.l10n.t('Signed out') : undefined,
     }));
     const options = {
-      ...STAY_OPEN,
       title: vscode.l10n.t('Remove Account'),
       placeHolder: vscode.l10n.t('Pick an account'),
     };
-    return (await vscode.window.showQuickPick(choices, options))?.address;
+    return (await pick(choices, options))?.address;
   }
 
   const stoppedBy = (
@@ -53,9 +53,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
   /** Shows progress, since deleting the history waits for the server to withdraw the encryption device. */
   function remove(address: string, deleteHistory: boolean): Thenable<void> {
     const title = plain(vscode.l10n.t('Removing {0}', address));
-    return vscode.window.withProgress({ location: vscode.ProgressLocation.Window, title }, () =>
-      thisWindow.signOut(address, deleteHistory),
-    );
+    return withSpinner(title, () => thisWindow.signOut(address, deleteHistory));
   }
 
   return {
@@ -103,12 +101,7 @@ export function accountCommands(context: CommandContext, thisWindow: ThisWindow)
         'Natter forgets its password. Its history on this computer can be kept, or deleted along with drafts, unsent messages and this device for encryption. The account itself, and the history that its server keeps, stay as they are.',
       );
       const question = plain(vscode.l10n.t('Remove {0} from Natter?', address));
-      const choice = await vscode.window.showWarningMessage(
-        question,
-        { modal: true, detail },
-        KEEP,
-        DELETE,
-      );
+      const choice = await warn(question, detail, KEEP, DELETE);
       if (choice) await remove(address, choice === DELETE);
     },
 

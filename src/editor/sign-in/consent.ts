@@ -4,6 +4,7 @@ import type { Problem } from '../../model/problem';
 import { plain } from '../../view/plain-text';
 import { remoteQuestion } from '../../view/sign-in/remote-question';
 import type { ThisWindow } from '../../windows/this-window';
+import { warn } from '../ask';
 
 /** Resolves with `false` if the user gives no answer, or there is nothing to ask. */
 export async function askAboutRemote(thisWindow: ThisWindow, address: string): Promise<boolean> {
@@ -15,14 +16,8 @@ export async function askAboutRemote(thisWindow: ThisWindow, address: string): P
     return false;
   }
   const { ids, message, detail } = remoteQuestion(address, values);
-  // Enter presses the first button, so the safe choice comes first.
   const [ignore, use] = [vscode.l10n.t('Ignore Them'), vscode.l10n.t('Use Them')];
-  const choice = await vscode.window.showWarningMessage(
-    message,
-    { modal: true, detail },
-    ignore,
-    use,
-  );
+  const choice = await warn(message, detail, ignore, use);
   if (choice) await thisWindow.ask('answerRemote', ids, choice === use);
   return choice !== undefined;
 }
@@ -35,12 +30,7 @@ export async function askToAllowPlain(address: string, { message }: Problem): Pr
   const detail = `${plain(message)}\n\n${advice}`;
   // Enter presses the first button, and the user may just have pressed Enter after their password.
   const [keep, send] = [vscode.l10n.t('Do Not Send'), vscode.l10n.t('Send Password')];
-  const choice = await vscode.window.showWarningMessage(
-    question,
-    { modal: true, detail },
-    keep,
-    send,
-  );
+  const choice = await warn(question, detail, keep, send);
   return choice === send;
 }
 
@@ -53,14 +43,8 @@ export async function askAboutBinding(
   );
   const question = plain(vscode.l10n.t('Sign in as {0} without channel binding?', address));
   const detail = `${plain(message)}\n\n${advice}`;
-  // Enter presses the first button, so the safe choice comes first.
   const [again, go] = [vscode.l10n.t('Try Again'), vscode.l10n.t('Sign In Anyway')];
-  const choice = await vscode.window.showWarningMessage(
-    question,
-    { modal: true, detail },
-    again,
-    go,
-  );
+  const choice = await warn(question, detail, again, go);
   if (!choice) return undefined;
   return choice === go ? 'unbound' : 'again';
 }
@@ -80,12 +64,7 @@ export async function askAboutMissingKey(
   ].join('\n\n');
   const question = plain(vscode.l10n.t('Go on without the encryption keys of {0}?', address));
   const [again, anew] = [vscode.l10n.t('Try Again'), vscode.l10n.t('Go On as a New Device')];
-  const choice = await vscode.window.showWarningMessage(
-    question,
-    { modal: true, detail },
-    again,
-    anew,
-  );
+  const choice = await warn(question, detail, again, anew);
   if (choice === undefined) return undefined;
   return choice === anew ? 'new-device' : 'again';
 }

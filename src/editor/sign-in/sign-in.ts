@@ -1,13 +1,14 @@
 import * as vscode from 'vscode';
 import { language } from '../../model/l10n';
-import { NatterError, toProblem, type Problem, trustAdvice } from '../../model/problem';
+import { badInput, toProblem, trustAdvice, type Problem } from '../../model/problem';
 import { accountAddress } from '../../stanza/addresses/typed-address';
 import type { Directories } from '../../view/directories';
 import { oneLine, plain } from '../../view/plain-text';
 import { openSettings } from '../../view/sign-in/status';
 import type { SignIn } from '../../windows/accounts';
 import type { ThisWindow } from '../../windows/this-window';
-import { ask } from '../ask';
+import { ask, askTwice, warn } from '../ask';
+import { withCancelButton } from '../progress';
 import { askAboutBinding, askAboutMissingKey, askAboutRemote, askToAllowPlain } from './consent';
 
 const TITLE = vscode.l10n.t('Sign In to Natter');
@@ -103,31 +104,15 @@ function askForPassword(address: string, errorText?: string): Promise<string | u
   });
 }
 
-/** Asks twice, since a typo would lock the user out. */
-export async function askForNewPassword(
-  title: string,
-  address: string,
-): Promise<string | undefined> {
-  const refuseUnless = (isFine: boolean, why: string): void => {
-    if (!isFine) throw new NatterError('bad-input', why);
-  };
-  const first = await ask({
-    title,
-    prompt: vscode.l10n.t('A new password for {0}', address),
-    password: true,
-    check: (text) => refuseUnless(text !== '', vscode.l10n.t('The password is empty.')),
-  });
-  if (first === undefined) return undefined;
-  return ask({
-    title,
-    prompt: vscode.l10n.t('The same password again'),
-    password: true,
-    check: (text) =>
-      refuseUnless(
-        text === first,
-        vscode.l10n.t('The two differ. Try again, or press Escape to start over.'),
-      ),
-  });
+export function askForNewPassword(title: string, address: string): Promise<string | undefined> {
+  function check(text: string): void {
+    if (text === '') throw badInput(vscode.l10n.t('The password is empty.'));
+  }
+  const mismatch = vscode.l10n.t('The two differ. Try again, or press Escape to start over.');
+  return askTwice(
+    { title, prompt: vscode.l10n.t('A new password for {0}', address), check },
+    { prompt: vscode.l10n.t('The same password again'), mismatch },
+  );
 }
 
 function attempt(thisWindow: ThisWindow, details: SignIn): Thenable<Problem | undefined> {
@@ -136,13 +121,8 @@ function attempt(thisWindow: ThisWindow, details: SignIn): Thenable<Problem | un
       ? vscode.l10n.t('Creating {0}', details.address)
       : vscode.l10n.t('Signing in as {0}', details.address),
   );
-  return vscode.window.withProgress(
-    { location: vscode.ProgressLocation.Notification, title, cancellable: true },
-    (_progress, token) => {
-      const controller = new AbortController();
-      token.onCancellationRequested(() => controller.abort());
-      return thisWindow.signIn(details, controller.signal).then(() => undefined, toProblem);
-    },
+  return withCancelButton(title, (signal) =>
+    thisWindow.signIn(details, signal).then(() => undefined, toProblem),
   );
 }
 
@@ -173,8 +153,5 @@ export async function askToTrust({ message, certificate }: Problem): Promise<boo
     ...advice,
   ].join('\n');
   const trust = vscode.l10n.t('Trust for This Account');
-  return (
-    (await vscode.window.showWarningMessage(plain(summary), { modal: true, detail }, trust)) ===
-    trust
-  );
+  return (await warn(plain(summary), detail, trust)) === trust;
 }

@@ -3,7 +3,7 @@ import type { Decision, EncryptionState, Trust } from '../../model/encryption/en
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
 import type { Protection } from '../../model/messages/chat';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Change } from '../../model/storage/change';
 import { remember } from '../../model/storage/memory';
@@ -117,10 +117,7 @@ export class DeviceTrust {
   decide(address: string, fingerprint: string, decision: Decision): void {
     const keyring = this.keyring(address);
     if (!Object.hasOwn(keyring.trust, fingerprint))
-      throw new NatterError(
-        'bad-input',
-        t('No device of {0} is known by that fingerprint.', address),
-      );
+      throw badInput(t('No device of {0} is known by that fingerprint.', address));
     this.vault.set(`keyring ${address}`, {
       ...keyring,
       trust: { ...keyring.trust, [fingerprint]: decision },

@@ -2,7 +2,7 @@
 import { unlessRefused } from '../../connection/refusal';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
-import { NatterError, toProblem } from '../../model/problem';
+import { badInput, NatterError, toProblem } from '../../model/problem';
 import { remember } from '../../model/storage/memory';
 import { TaskQueue } from '../../model/task-queue';
 import {
@@ -191,7 +191,7 @@ export function ownDevice(
 
     async remove(id) {
       const { device } = await this.keys();
-      if (id === device) throw new NatterError('bad-input', t('That is this device.'));
+      if (id === device) throw badInput(t('That is this device.'));
       await tasks.run(() => editLists(device, [id]));
     },
   };

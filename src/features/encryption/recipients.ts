@@ -1,7 +1,7 @@
 /** Which devices a conversation's messages are encrypted for, or else why they must wait. */
 import type { HoldRemedy } from '../../model/encryption/encryption';
 import { formatNames, t } from '../../model/l10n';
-import { NatterError, toProblem } from '../../model/problem';
+import { badInput, NatterError, toProblem } from '../../model/problem';
 import { splitOccupant } from '../../model/rooms/room';
 import { remember } from '../../model/storage/memory';
 import type { OwnKeys } from '../../omemo/own-keys';
@@ -169,8 +169,7 @@ export class Recipients {
   }
 
   async sendWithout(room: string, addresses: string[]): Promise<void> {
-    if (!this.parts.rooms.get(room))
-      throw new NatterError('bad-input', t('{0} is not a room.', room));
+    if (!this.parts.rooms.get(room)) throw badInput(t('{0} is not a room.', room));
     const all = [...new Set([...this.#leftOut(room), ...addresses])];
     await this.context.commit([remember(`without ${room}`, all)]);
     this.#without.set(room, all);

@@ -10,7 +10,7 @@ import { findField } from '../../model/forms/form';
 import { t } from '../../model/l10n';
 import { formatBytes } from '../../model/limits';
 import type { ChatMessage } from '../../model/messages/chat';
-import { NatterError } from '../../model/problem';
+import { badInput, NatterError } from '../../model/problem';
 import { remember } from '../../model/storage/memory';
 import { encryptingFile } from '../../omemo/files';
 import { TAG_BYTES } from '../../omemo/primitives';
@@ -75,7 +75,7 @@ export function createUploads(
 
   async function check(name: string, size: number): Promise<void> {
     const { mostBytes } = await service();
-    if (size === 0) throw new NatterError('bad-input', t('{0} is empty.', name));
+    if (size === 0) throw badInput(t('{0} is empty.', name));
     if (size <= mostBytes) return;
     throw new NatterError(
       'too-large',
@@ -131,10 +131,9 @@ export function createUploads(
 
   async function sizeOf({ path, name }: OutgoingFile): Promise<number> {
     const stats = await stat(path).catch((error: unknown) => {
-      throw new NatterError('bad-input', t('{0} cannot be read. {1}', name, errorText(error)));
+      throw badInput(t('{0} cannot be read. {1}', name, errorText(error)));
     });
-    if (!stats.isFile())
-      throw new NatterError('bad-input', t('{0} is no file. Pack a folder into one first.', name));
+    if (!stats.isFile()) throw badInput(t('{0} is no file. Pack a folder into one first.', name));
     await check(name, stats.size);
     return stats.size;
   }
@@ -164,8 +163,7 @@ export function createUploads(
         progress((done += chunk.length), size);
         yield chunk;
       }
-      if (done < size)
-        throw new NatterError('bad-input', t('{0} changed while it was being sent.', file.name));
+      if (done < size) throw badInput(t('{0} changed while it was being sent.', file.name));
     }
     const body = Readable.from(secret?.encrypt(chunks()) ?? chunks(), { objectMode: false });
     const { dialler } = await connection.dialler(signal);

@@ -2,7 +2,7 @@
 import type { Form, FormValues } from '../../model/forms/form';
 import { FORM_VALUES } from '../../model/forms/schemas';
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { fillIn } from '../../stanza/fill-form';
 import { FORM_NS } from '../../stanza/form';
 import { STAGES } from '../envelope';
@@ -29,7 +29,7 @@ export function forms(context: FeatureContext, sendNow: SendNow) {
       async (id: string, values?: FormValues) => {
         const { form, from, type, thread, parentThread } = (await context.lookUp(id)).message;
         if (form?.type !== 'form') {
-          throw new NatterError('bad-input', t('This message has no form to answer.'));
+          throw badInput(t('This message has no form to answer.'));
         }
         const answer = values ? 'submit' : 'cancel';
         const fields = values ? fillIn(form, values) : [];

@@ -1,6 +1,6 @@
 /** XEP-0308 Last Message Correction, version 1.2. */
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import { STAGES } from '../envelope';
@@ -48,10 +48,7 @@ export function createCorrections(
     const { message, ids } = await lookUp(id);
     const target = ids.id;
     if (message.direction !== 'out' || target === undefined || message.retracted) {
-      throw new NatterError(
-        'bad-input',
-        t('Only a message that you sent, with an id, can be edited.'),
-      );
+      throw badInput(t('Only a message that you sent, with an id, can be edited.'));
     }
     // An encrypted message's correction is encrypted too, whatever the conversation's mode is now.
     const details = message.encryption && { encryption: 'omemo' as const };

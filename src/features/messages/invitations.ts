@@ -1,7 +1,7 @@
 /** Invitations that a room passes on (XEP-0045), and XEP-0249 Direct MUC Invitations, version 1.2. */
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { splitOccupant, type Invitation } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { Message, RoomUserMessage } from '../../stanza/message';
@@ -49,7 +49,7 @@ export function invitations(context: FeatureContext, rooms: Rooms, sendNow: Send
   async function read(id: string): Promise<Invitation> {
     const { invitation } = (await context.lookUp(id)).message;
     if (invitation) return invitation;
-    throw new NatterError('bad-input', t('This message is no invitation.'));
+    throw badInput(t('This message is no invitation.'));
   }
 
   return {

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { HALT } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { TaskQueue } from '../../model/task-queue';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
@@ -61,16 +61,13 @@ export function reactions(context: FeatureContext, sendNow: SendNow) {
   async function sendReactions(id: string, typed: string, isOn: boolean): Promise<void> {
     const stored = await context.lookUp(id);
     const emoji = toEmoji(typed);
-    if (emoji === undefined) throw new NatterError('bad-input', t('A reaction is one emoji.'));
+    if (emoji === undefined) throw badInput(t('A reaction is one emoji.'));
     const mine = new Set(
       stored.message.reactions?.filter(({ isMine }) => isMine).map((one) => one.emoji),
     );
     if (mine.has(emoji) === isOn) return;
     if (!mine.delete(emoji) && mine.add(emoji).size > LIMITS.reactions) {
-      throw new NatterError(
-        'bad-input',
-        t('You can put {0} reactions on one message.', LIMITS.reactions),
-      );
+      throw badInput(t('You can put {0} reactions on one message.', LIMITS.reactions));
     }
     const element = xml(
       'reactions',

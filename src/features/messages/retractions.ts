@@ -5,7 +5,7 @@
 import { HALT } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import type { Retraction } from '../../model/messages/chat';
-import { NatterError } from '../../model/problem';
+import { badInput, NatterError } from '../../model/problem';
 import { splitOccupant } from '../../model/rooms/room';
 import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
@@ -108,14 +108,10 @@ export function retractions(context: FeatureContext, rooms: Rooms, sendNow: Send
         const { conversation, direction, type, status, retracted } = stored.message;
         if (retracted) return;
         if (status === 'pending')
-          throw new NatterError(
-            'bad-input',
-            t('That message has not been sent yet. Cancel it instead.'),
-          );
+          throw badInput(t('That message has not been sent yet. Cancel it instead.'));
         if (direction === 'in' && type === 'groupchat')
           return moderate(conversation, referenceTo(stored), reason);
-        if (direction === 'in')
-          throw new NatterError('bad-input', t('Only your own messages can be taken back.'));
+        if (direction === 'in') throw badInput(t('Only your own messages can be taken back.'));
         const target =
           type === 'groupchat' ? referenceTo(stored) : (stored.ids.id ?? referenceTo(stored));
         await sendNow(

@@ -4,7 +4,7 @@ import { PNG } from 'pngjs';
 import { pictureType, type PictureType } from '../../model/files/picture';
 import { t } from '../../model/l10n';
 import { formatBytes } from '../../model/limits';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 
 /** Even random noise of this size stays under the 64 KiB that a server can be expected to accept. */
 const SIDE = 96;
@@ -19,12 +19,11 @@ interface Pixels {
 }
 
 export function toAvatar(file: Buffer): { bytes: Buffer; type: PictureType } {
-  const refuse = (why: string): NatterError => new NatterError('bad-input', why);
   const type = pictureType(file);
-  if (!type) throw refuse(t('That file is not a PNG, JPEG, GIF or WebP picture.'));
+  if (!type) throw badInput(t('That file is not a PNG, JPEG, GIF or WebP picture.'));
   const isAsIs = type === 'image/gif' || type === 'image/webp';
   if (isAsIs && file.length > SMALL_BYTES) {
-    throw refuse(
+    throw badInput(
       t('A GIF or WebP can be {0} at most. Save it as PNG or JPEG.', formatBytes(SMALL_BYTES)),
     );
   }
@@ -41,7 +40,7 @@ export function toAvatar(file: Buffer): { bytes: Buffer; type: PictureType } {
             maxMemoryUsageInMB: 1024,
           });
   } catch {
-    throw refuse(t('That picture is damaged, or has more than {0} megapixels.', MOST_MEGAPIXELS));
+    throw badInput(t('That picture is damaged, or has more than {0} megapixels.', MOST_MEGAPIXELS));
   }
   // A JPEG is always re-encoded, which also drops its location metadata.
   if (type === 'image/png' && file.length <= SMALL_BYTES) return { bytes: file, type };

@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { unlessRefused } from '../../connection/refusal';
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput, NatterError } from '../../model/problem';
 import { Jid } from '../../stanza/addresses/jid';
 import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
@@ -74,8 +74,7 @@ export function createBlocking(context: FeatureContext, server: Discovery) {
       },
       async (address: string, report?: 'spam' | 'abuse') => {
         const jid = await context.conversationWith(address);
-        if (connection.jid.equals(jid))
-          throw new NatterError('bad-input', t('{0} is your own address.', jid));
+        if (connection.jid.equals(jid)) throw badInput(t('{0} is your own address.', jid));
         const why =
           report && xml('report', { xmlns: REPORTING_NS, reason: `urn:xmpp:reporting:${report}` });
         await set('block', xml('item', { jid }, why));

@@ -1,7 +1,7 @@
 /** XEP-0172 User Nickname, version 1.1. */
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { operation, text } from '../operation';
@@ -42,10 +42,7 @@ export function nicknames(
       async (nickname: string) => {
         const characters = cleanName(nickname);
         if (characters.length > LIMITS.nicknameLength) {
-          throw new NatterError(
-            'bad-input',
-            t('A nickname can be {0} characters long.', LIMITS.nicknameLength),
-          );
+          throw badInput(t('A nickname can be {0} characters long.', LIMITS.nicknameLength));
         }
         await events.publish(NS, 'current', xml('nick', { xmlns: NS }, characters.join('')));
         await learn(connection.jid.toString(), nickname);

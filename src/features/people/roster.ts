@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import type { RosterItem } from '../../model/people/contact';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import type { RosterChange } from '../../model/storage/change';
 import { Jid } from '../../stanza/addresses/jid';
 import { Iq } from '../../stanza/iq';
@@ -107,7 +107,7 @@ export function createRoster(context: FeatureContext) {
       { takes: [text('address'), ['edit', EDIT]], mayRepeat: true },
       async (address: string, edit: { name?: string; groups?: string[] }) => {
         const item = items.get(await context.conversationWith(address));
-        if (!item) throw new NatterError('bad-input', t('{0} is not in your contacts.', address));
+        if (!item) throw badInput(t('{0} is not in your contacts.', address));
         const name = (edit.name ?? item.name)?.trim() || undefined;
         const groups = new Set((edit.groups ?? item.groups).map((group) => group.trim()));
         await shared.put({ address: item.address, name, groups: [...groups].filter(Boolean) });

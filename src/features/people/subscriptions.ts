@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { child } from '../../stanza/xml/child';
 import type { FeatureContext } from '../feature';
 import { maybeText, operation, text } from '../operation';
@@ -74,8 +74,7 @@ export function createSubscriptions(context: FeatureContext, roster: Roster) {
       { takes: [text('address'), maybeText('name')], mayRepeat: true },
       async (address: string, name?: string) => {
         const contact = await context.conversationWith(address);
-        if (connection.jid.equals(contact))
-          throw new NatterError('bad-input', t('{0} is your own address.', contact));
+        if (connection.jid.equals(contact)) throw badInput(t('{0} is your own address.', contact));
         const known = roster.items.get(contact);
         await roster.put({
           address: contact,

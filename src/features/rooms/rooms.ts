@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { Dispatcher } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
-import { NatterError, toProblem } from '../../model/problem';
+import { badInput, toProblem } from '../../model/problem';
 import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../../model/rooms/room';
 import { remember } from '../../model/storage/memory';
 import { Jid } from '../../stanza/addresses/jid';
@@ -232,7 +232,7 @@ export function createRooms(
     joined(address) {
       const room = sessions.get(address);
       if (room?.state === 'joined') return room;
-      throw new NatterError('bad-input', t('You are not in {0}. Join it first.', address));
+      throw badInput(t('You are not in {0}. Join it first.', address));
     },
 
     async join(jid, { nick: wanted, password, mustExist, create } = {}) {
@@ -304,7 +304,7 @@ export function createRooms(
     leaveRoom: operation({ takes: [text('address')], mayRepeat: true }, async (address: string) => {
       const conversation = await context.conversationWith(address);
       const room = sessions.get(conversation);
-      if (!room) throw new NatterError('bad-input', t('You are not in {0}.', conversation));
+      if (!room) throw badInput(t('You are not in {0}.', conversation));
       await bookmarks.change(conversation, { autojoin: false });
       room.save({ isWanted: false });
       room.leave();

@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import type { Form, FormValues } from '../../model/forms/form';
 import { FORM, FORM_VALUES } from '../../model/forms/schemas';
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput, NatterError } from '../../model/problem';
 import type { ListedRoom } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { fillIn } from '../../stanza/fill-form';
@@ -80,7 +80,7 @@ export function roomService(context: FeatureContext, discovery: Discovery, rooms
       { takes: [text('name'), ['kind', v.picklist(['private', 'public'])]], mayRepeat: false },
       async (name: string, kind: 'private' | 'public') => {
         const title = name.replace(/\s+/g, ' ').trim();
-        if (title === '') throw new NatterError('bad-input', t('A room needs a name.'));
+        if (title === '') throw badInput(t('A room needs a name.'));
         const [{ domain }] = (await services()) as [Jid];
         const words = title
           .normalize('NFKD')

@@ -2,7 +2,7 @@ import { backoffMs } from '../../connection/backoff';
 import { offline } from '../../connection/session';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
-import { NatterError, toProblem, type Problem } from '../../model/problem';
+import { badInput, NatterError, toProblem, type Problem } from '../../model/problem';
 import type { Occupant, Room, SavedRoom } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
 import { Presence } from '../../stanza/presence';
@@ -410,7 +410,7 @@ export class RoomSession {
   }
 
   #notARoom(): NatterError {
-    return new NatterError('bad-input', t('{0} is not a room.', this.address));
+    return badInput(t('{0} is not a room.', this.address));
   }
 
   #throwIfStale(epoch: number): void {

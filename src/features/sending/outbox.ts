@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import type { ChatMessage, MessageDetails, SendOptions } from '../../model/messages/chat';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Arrival, Change, Committed, OutboxItem } from '../../model/storage/change';
 import { Jid } from '../../stanza/addresses/jid';
@@ -59,12 +59,12 @@ export function createOutbox(
     wireId: string = randomUUID(),
   ): Arrival {
     const body = withoutForbiddenCharacters(typed);
-    if (body.trim() === '') throw new NatterError('bad-input', t('The message is empty.'));
+    if (body.trim() === '') throw badInput(t('The message is empty.'));
     const now = Date.now();
     const [bare, nick] = splitOccupant(conversation);
     // A private message must not wait in the outbox, since its nickname may change hands meanwhile.
     if (nick !== undefined && !rooms.joined(bare).occupants.get(nick)) {
-      throw new NatterError('bad-input', t('{0} is not in the room now.', nick));
+      throw badInput(t('{0} is not in the room now.', nick));
     }
     const isForRoom = rooms.get(conversation) !== undefined;
     const isEncrypted = encryption.isOn(conversation);
@@ -101,7 +101,7 @@ export function createOutbox(
       if (replyTo !== undefined) {
         const quoted = await context.lookUp(replyTo);
         if (quoted.message.conversation !== address) {
-          throw new NatterError('bad-input', t('Message {0} is in another conversation.', replyTo));
+          throw badInput(t('Message {0} is in another conversation.', replyTo));
         }
         details = { ...details, reply: { target: referenceTo(quoted) } };
       }
@@ -143,8 +143,7 @@ export function createOutbox(
     /** Removes a pending message. If it had been sent after all, sync brings it back. */
     cancel: operation({ takes: [text('id')], mayRepeat: false }, async (id: string) => {
       const { cancelled } = await commit([{ kind: 'cancel', id }]);
-      if (cancelled.length === 0)
-        throw new NatterError('bad-input', t('That message has already been sent.'));
+      if (cancelled.length === 0) throw badInput(t('That message has already been sent.'));
       queues.forget(cancelled);
     }),
 

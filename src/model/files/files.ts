@@ -1,6 +1,6 @@
 import { formatList, t } from '../l10n';
 import type { Attachment, MessageDetails, SharedFile } from '../messages/chat';
-import { NatterError } from '../problem';
+import { badInput } from '../problem';
 
 export type FileDetails = Pick<MessageDetails, 'file' | 'files'>;
 
@@ -18,16 +18,15 @@ export function hasLink(file: SharedFile): file is SharedFile & Attachment {
 /** Throws if the file cannot be downloaded. */
 export function pickFile(message: FileDetails, which: WhichFile | undefined): Attachment {
   const files = filesIn(message);
-  const refuse = (why: string): NatterError => new NatterError('bad-input', why);
   if (typeof which === 'string') {
     const linked = files.filter(hasLink).find(({ url }) => url === which);
     if (linked) return linked;
-    throw refuse(t('The sender has replaced or deleted this file.'));
+    throw badInput(t('The sender has replaced or deleted this file.'));
   }
   const file = files[which ?? Math.max(0, files.findIndex(hasLink))];
-  if (!file) throw refuse(t('This message has no file.'));
+  if (!file) throw badInput(t('This message has no file.'));
   if (hasLink(file)) return file;
-  throw refuse(
+  throw badInput(
     file.isUnsupported
       ? t('{0} is offered only in a way that Natter cannot fetch.', file.name)
       : t('No link to {0} has come yet.', file.name),

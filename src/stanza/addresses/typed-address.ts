@@ -1,5 +1,5 @@
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput } from '../../model/problem';
 import { Jid } from './jid';
 import { unwrap, withoutInvisibleCharacters } from './jid-input';
 
@@ -7,10 +7,7 @@ import { unwrap, withoutInvisibleCharacters } from './jid-input';
 export function accountAddress(text: string): Jid {
   const jid = Jid.fromInput(text).bare;
   if (jid.local !== undefined) return jid;
-  throw new NatterError(
-    'bad-input',
-    t('An address has a name and a domain, like ana@example.org.'),
-  );
+  throw badInput(t('An address has a name and a domain, like ana@example.org.'));
 }
 
 /** A person's or a service's bare address. A single word is refused as a likely incomplete address. */
@@ -28,10 +25,7 @@ export function roomNickname(text: string): string {
 export function readRoomLink(text: string): { room: Jid; password: string | undefined } {
   const room = Jid.fromInput(text).bare;
   if (room.local === undefined) {
-    throw new NatterError(
-      'bad-input',
-      t("A room's address has a name and a domain, like team@rooms.example.org."),
-    );
+    throw badInput(t("A room's address has a name and a domain, like team@rooms.example.org."));
   }
   const query = /^xmpp:[^?]*\?([^#\s]*)/i.exec(unwrap(text))?.[1] ?? '';
   const pairs = new URLSearchParams(query.replaceAll('+', '%2B').replaceAll(';', '&'));

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { FORM_VALUES } from '../../model/forms/schemas';
 import { t } from '../../model/l10n';
-import { NatterError, toProblem } from '../../model/problem';
+import { badInput, toProblem } from '../../model/problem';
 import { BY_ID, request } from '../panel/request';
 
 export const MESSAGE_REQUESTS = {
@@ -20,11 +20,7 @@ export const MESSAGE_REQUESTS = {
   /** Scrolls to the message that the one with this id replies to. */
   jump: request(BY_ID, async ({ id }, { account, commands }) => {
     const quoted = await account.quoted(id, true);
-    if (!quoted)
-      throw new NatterError(
-        'bad-input',
-        t('The message that this replies to is not in your history.'),
-      );
+    if (!quoted) throw badInput(t('The message that this replies to is not in your history.'));
     commands.goTo(quoted.id);
   }),
   form: request({ ...BY_ID, values: v.optional(FORM_VALUES) }, ({ id, values }, { account }) =>

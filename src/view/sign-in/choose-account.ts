@@ -1,6 +1,6 @@
 import type { AccountHandle } from '../../account/handle';
 import { t } from '../../model/l10n';
-import { NatterError } from '../../model/problem';
+import { badInput, NatterError } from '../../model/problem';
 import type { Directories } from '../directories';
 import type { Directory } from '../directory';
 
@@ -18,8 +18,7 @@ export async function candidates(
   const knowing = named.filter((directory) => person !== undefined && directory.knows(person));
   const [first, ...others] = knowing.length > 0 ? knowing : named;
   if (first) return [first, ...others];
-  if (all.length > 0)
-    throw new NatterError('bad-input', t('{0} is not one of your accounts.', account ?? ''));
+  if (all.length > 0) throw badInput(t('{0} is not one of your accounts.', account ?? ''));
   throw new NatterError('closed', state.problem?.message ?? t('Sign in to Natter first.'));
 }
 
