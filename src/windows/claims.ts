@@ -1,3 +1,4 @@
+import { dropOldest } from '../model/drop-oldest';
 const REMEMBERED = 20_000;
 
 /**
@@ -13,8 +14,7 @@ export class Claims {
   grant(key: string): boolean {
     if (this.#granted.has(key)) return false;
     this.#granted.add(key);
-    const [oldest = ''] = this.#granted;
-    if (this.#granted.size > REMEMBERED) this.#granted.delete(oldest);
+    dropOldest(this.#granted, REMEMBERED);
     return true;
   }
 

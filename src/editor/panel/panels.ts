@@ -80,41 +80,14 @@ export class Panels implements vscode.Disposable {
 
   /** The form's panel lasts as long as the task, and is not restored after a reload. */
   openForm(task: FormTask): void {
-    const panel = vscode.window.createWebviewPanel(
-      'natter.form',
-      oneLine(task.title, 60),
-      vscode.ViewColumn.Active,
-      {
-        retainContextWhenHidden: true,
-      },
-    );
-    const host = new FormHost(task, {
-      post: (message) => void panel.webview.postMessage(message),
-      close: () => void panel.dispose(),
-    });
-    panel.onDidDispose(() => host.dispose());
-    panel.webview.onDidReceiveMessage((message) => host.receive(message));
-    loadPage(panel.webview, this.extensionUri, 'form');
+    const options = { retainContextWhenHidden: true };
+    this.#openPage('form', oneLine(task.title, 60), options, (panel) => new FormHost(task, panel));
   }
 
   openDevices(directory: Directory, address: string | undefined): void {
-    const title = vscode.l10n.t(
-      'Devices: {0}',
-      address === undefined ? plain(directory.address) : labelOf(directory, address),
-    );
-    const panel = vscode.window.createWebviewPanel(
-      'natter.devices',
-      title,
-      vscode.ViewColumn.Active,
-    );
-    const host = new DevicesHost(
-      directory,
-      address,
-      (message) => void panel.webview.postMessage(message),
-    );
-    panel.onDidDispose(() => host.dispose());
-    panel.webview.onDidReceiveMessage((message) => host.receive(message));
-    loadPage(panel.webview, this.extensionUri, 'devices');
+    const name = address === undefined ? plain(directory.address) : labelOf(directory, address);
+    const title = vscode.l10n.t('Devices: {0}', name);
+    this.#openPage('devices', title, {}, ({ post }) => new DevicesHost(directory, address, post));
   }
 
   /** The conversation whose panel is active, if any. */
@@ -126,6 +99,26 @@ export class Panels implements vscode.Disposable {
   dispose(): void {
     this.#subscriptions.dispose();
     for (const { host } of this.#open.values()) host.dispose();
+  }
+
+  #openPage(
+    page: 'form' | 'devices',
+    title: string,
+    options: vscode.WebviewPanelOptions,
+    hostFor: (panel: {
+      post: (message: unknown) => void;
+      close: () => void;
+    }) => FormHost | DevicesHost,
+  ): void {
+    const column = vscode.ViewColumn.Active;
+    const panel = vscode.window.createWebviewPanel(`natter.${page}`, title, column, options);
+    const host = hostFor({
+      post: (message) => void panel.webview.postMessage(message),
+      close: () => void panel.dispose(),
+    });
+    panel.onDidDispose(() => host.dispose());
+    panel.webview.onDidReceiveMessage((message) => host.receive(message));
+    loadPage(panel.webview, this.extensionUri, page);
   }
 
   #sideColumn(open: Open | undefined): vscode.ViewColumn {

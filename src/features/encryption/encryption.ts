@@ -2,6 +2,7 @@
 import * as v from 'valibot';
 import { Dispatcher } from '../../handlers/dispatcher';
 import type { BackedUpTrust } from '../../model/backup/backup';
+import { dropOldest } from '../../model/drop-oldest';
 import type { EncryptionMode, EncryptionState } from '../../model/encryption/encryption';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
@@ -221,10 +222,9 @@ export function createEncryption(
 
     async encryptNow(conversation, message, inside) {
       const encrypted = await encrypt(conversation, message, inside);
-      const [oldest = ''] = sentNow.keys();
-      if (sentNow.size >= MOST_SENT_NOW) sentNow.delete(oldest);
       const wasClear = !encrypted.child('encryption', EME_NS);
       sentNow.set(message.id ?? '', { conversation, message, inside, wasClear });
+      dropOldest(sentNow, MOST_SENT_NOW);
       return encrypted;
     },
 

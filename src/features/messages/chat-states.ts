@@ -1,6 +1,7 @@
 /** XEP-0085 Chat State Notifications, version 2.1. They are never stored. */
 import * as v from 'valibot';
 import { instanceOf } from '../../handlers/guards';
+import { dropOldest } from '../../model/drop-oldest';
 import { CHAT_STATES, type ChatState } from '../../model/messages/chat';
 import { Jid } from '../../stanza/addresses/jid';
 import { CHAT_STATES_NS, Message } from '../../stanza/message';
@@ -36,8 +37,7 @@ export function createChatStates(
     const partner = partners.get(address) ?? {};
     partners.delete(address);
     partners.set(address, partner);
-    const [oldest = ''] = partners.keys();
-    if (partners.size > MOST_PARTNERS) partners.delete(oldest);
+    dropOldest(partners, MOST_PARTNERS);
     return partner;
   }
 

@@ -1,5 +1,6 @@
 /** XEP-0115 Entity Capabilities, version 1.6. */
 import { instanceOf } from '../../handlers/guards';
+import { dropOldest } from '../../model/drop-oldest';
 import type { Jid } from '../../stanza/addresses/jid';
 import { Presence } from '../../stanza/presence';
 import { xml, type Element } from '../../stanza/xml/element';
@@ -39,9 +40,7 @@ export function createCapabilities(
     for (const device of queue) {
       const info = await discovery.ask(device, `${node}#${hash}`).catch(() => undefined);
       if (info && capsHash(info) === hash) {
-        const [oldest = ''] = known.keys();
-        if (known.size >= MOST_KNOWN) known.delete(oldest);
-        known.set(hash, info);
+        dropOldest(known.set(hash, info), MOST_KNOWN);
         for (const jid of queue) personChanged(jid.bare.toString());
         break;
       }

@@ -4,19 +4,23 @@ import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { Jid } from '../../stanza/addresses/jid';
-import { writeForm } from '../../stanza/form';
 import { Iq } from '../../stanza/iq';
 import { PubSubEvent } from '../../stanza/message';
 import { StanzaError } from '../../stanza/stanza-error';
 import { clone, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { ItemLimit, MAX_ITEMS } from '../server/item-limit';
-import { pubsubSet, setUpNode } from '../server/pubsub-set';
-import { isLacking, refusalWarner } from '../server/refusals';
+import {
+  askForItems,
+  nodeSettings,
+  OWNER_NS,
+  PUBSUB_NS,
+  pubsubSet,
+  setUpNode,
+} from '../server/pubsub';
+import { isLacking, orRefusal, refusalWarner } from '../server/refusals';
 import type { Roster } from './roster';
 
-const NS = 'http://jabber.org/protocol/pubsub';
-const OWNER_NS = `${NS}#owner`;
 const MOST_STRANGERS = 1000;
 
 /** Receives a person's latest item, or `undefined` when they have none. */
@@ -58,15 +62,7 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
       id === undefined
         ? xml('items', { node, max_items: '1' })
         : xml('items', { node }, xml('item', { id }));
-    const reply = await connection.requests.ask(
-      Iq.get(xml('pubsub', { xmlns: NS }, items), Jid.fromWire(address)),
-    );
-    return reply
-      .child('pubsub', NS)
-      ?.getChild('items', NS)
-      ?.getChildren('item', NS)
-      .at(-1)
-      ?.getChildElements()[0];
+    return (await askForItems(context, items, Jid.fromWire(address))).at(-1)?.getChildElements()[0];
   }
 
   const set = pubsubSet.bind(undefined, context);
@@ -103,12 +99,12 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
     withdraw: (node, id) =>
       id === undefined
         ? set(OWNER_NS, xml('delete', { node }))
-        : set(NS, xml('retract', { node }, xml('item', { id }))),
+        : set(PUBSUB_NS, xml('retract', { node }, xml('item', { id }))),
 
     async publish(node, id, payload, isOneOfMany = false) {
       const publish = (options?: Element): Promise<Iq> =>
         set(
-          NS,
+          PUBSUB_NS,
           xml('publish', { node }, xml('item', { id }, clone(payload))),
           !!options && xml('publish-options', {}, options),
         );
@@ -118,12 +114,7 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
       // Another client made the node with other settings, or the server takes no options.
       const setUp = (items?: string): Promise<void> =>
         setUpNode(context, node, openAccess('node_config', items));
-      const refusal = await (isOneOfMany ? limit.setUp(node, setUp) : setUp()).catch(
-        (error: unknown) => {
-          if (error instanceof StanzaError) return error;
-          throw error;
-        },
-      );
+      const refusal = await orRefusal(isOneOfMany ? limit.setUp(node, setUp) : setUp());
       await publish();
       if (!refusal || isLacking(refusal)) return;
       warn(
@@ -138,12 +129,6 @@ export function personalEvents(context: FeatureContext, roster: Roster): Persona
 }
 
 function openAccess(purpose: string, items: string | undefined): Element {
-  return writeForm({
-    type: 'submit',
-    fields: [
-      { name: 'FORM_TYPE', type: 'hidden', values: [`${NS}#${purpose}`] },
-      { name: 'pubsub#access_model', values: ['open'] },
-      ...(items === undefined ? [] : [{ name: MAX_ITEMS, values: [items] }]),
-    ],
-  });
+  const limit: Record<string, string> = items === undefined ? {} : { [MAX_ITEMS]: items };
+  return nodeSettings(purpose, { 'pubsub#access_model': 'open', ...limit });
 }

@@ -6,6 +6,7 @@
 import { randomUUID } from 'node:crypto';
 import { HALT } from '../../handlers/dispatcher';
 import { instanceOf } from '../../handlers/guards';
+import { dropOldest } from '../../model/drop-oldest';
 import { t } from '../../model/l10n';
 import type { QueuedSubscription } from '../../model/people/contact';
 import { remember } from '../../model/storage/memory';
@@ -80,8 +81,7 @@ export class SubscriptionSender {
     this.#nextRoundAt = sent.at + this.#roundMs;
     this.forget(step);
     this.#sent.set(keyOf(step), sent);
-    if (this.#sent.size > MOST_REMEMBERED)
-      this.#sent.delete(this.#sent.keys().next().value as string);
+    dropOldest(this.#sent, MOST_REMEMBERED);
     if (count > PER_ROUND) this.#enqueue(sent);
   }
 

@@ -1,5 +1,6 @@
 /** An error marks the message that it answers as failed (RFC 6120, section 8.3). */
 import { instanceOf } from '../../handlers/guards';
+import { dropOldest } from '../../model/drop-oldest';
 import { t } from '../../model/l10n';
 import { Jid } from '../../stanza/addresses/jid';
 import { Message } from '../../stanza/message';
@@ -27,7 +28,7 @@ export function bounces({ envelopes, connection, tell }: FeatureContext, rooms: 
     if (id === undefined || !to) return;
     recent.delete(id);
     recent.set(id, { to, leftAt });
-    if (recent.size > MOST_RECENT) recent.delete(recent.keys().next().value as string);
+    dropOldest(recent, MOST_RECENT);
   }
   envelopes.on('left', (item) => note(item.wireId, Jid.fromWire(item.conversation), Date.now()));
   envelopes.on('sendingNow', ({ id, to }) => note(id, to));

@@ -9,9 +9,8 @@ import { StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { askInfo } from './discovery';
+import { OWNER_NS, PUBSUB_NS } from './pubsub';
 
-const NS = 'http://jabber.org/protocol/pubsub';
-const OWNER_NS = `${NS}#owner`;
 export const MAX_ITEMS = 'pubsub#max_items';
 
 /** Servers refuse a number above their own limit. These are the usual limits, the highest first. */
@@ -28,7 +27,9 @@ export class ItemLimit {
   learn(): Promise<void> {
     const { connection } = this.context;
     const offers = async (jid: Jid | undefined): Promise<boolean> =>
-      !!(await unlessRefused(askInfo(connection, jid)))?.features.includes(`${NS}#config-node-max`);
+      !!(await unlessRefused(askInfo(connection, jid)))?.features.includes(
+        `${PUBSUB_NS}#config-node-max`,
+      );
     return (this.#learning ??= (async () => {
       try {
         const isOffered =

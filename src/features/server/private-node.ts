@@ -1,16 +1,14 @@
 /** A list that only the user's own devices can read (XEP-0223). */
 import { unlessRefused } from '../../connection/refusal';
-import { writeForm } from '../../stanza/form';
 import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { clone, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { ItemLimit, MAX_ITEMS } from './item-limit';
-import { pubsubSet, setUpNode } from './pubsub-set';
+import { askForItems, nodeSettings, PUBSUB_NS, pubsubSet, setUpNode } from './pubsub';
 
-const NS = 'http://jabber.org/protocol/pubsub';
 /** Without this feature, a server could show what is published to the user's contacts. */
-export const PUBLISH_OPTIONS = `${NS}#publish-options`;
+export const PUBLISH_OPTIONS = `${PUBSUB_NS}#publish-options`;
 
 const SETTINGS = {
   'pubsub#persist_items': 'true',
@@ -26,16 +24,7 @@ export interface PrivateNode {
   retract(id: string): Promise<unknown>;
 }
 
-function settings(purpose: string, values: Record<string, string>): Element {
-  const fields = Object.entries(values).map(([name, value]) => ({ name, values: [value] }));
-  return writeForm({
-    type: 'submit',
-    fields: [{ name: 'FORM_TYPE', type: 'hidden', values: [`${NS}#${purpose}`] }, ...fields],
-  });
-}
-
 export function privateNode(context: FeatureContext, node: string): PrivateNode {
-  const { requests } = context.connection;
   const set = pubsubSet.bind(undefined, context);
   const limit = new ItemLimit(context);
   const all = (items: string): Record<string, string> => ({ ...SETTINGS, [MAX_ITEMS]: items });
@@ -48,11 +37,8 @@ export function privateNode(context: FeatureContext, node: string): PrivateNode 
       // Learnt early, so that an item published while the account closes is written in time.
       limit.learn().catch(() => undefined);
       try {
-        const reply = await requests.ask(
-          Iq.get(xml('pubsub', { xmlns: NS }, xml('items', { node }))),
-        );
-        const items = reply.child('pubsub', NS)?.getChild('items', NS)?.getChildren('item', NS);
-        return (items ?? []).map((item) => [item.attrs.id, item.getChildElements()[0]]);
+        const items = await askForItems(context, xml('items', { node }));
+        return items.map((item) => [item.attrs.id, item.getChildElements()[0]]);
       } catch (error) {
         if (error instanceof StanzaError && error.condition === 'item-not-found') return [];
         throw error;
@@ -62,15 +48,15 @@ export function privateNode(context: FeatureContext, node: string): PrivateNode 
     async publish(id, payload) {
       const send = (options: Record<string, string>): Promise<Iq> =>
         set(
-          NS,
+          PUBSUB_NS,
           xml('publish', { node }, xml('item', { id }, clone(payload))),
-          xml('publish-options', {}, settings('publish-options', options)),
+          xml('publish-options', {}, nodeSettings('publish-options', options)),
         );
       if (!isConfigured && (await unlessRefused(limit.use((items) => send(all(items)))))) return;
       // Another client made the node with other settings, or the server (ejabberd 23.01) takes few options.
       if (!isConfigured)
         await limit.setUp(node, (items) =>
-          setUpNode(context, node, settings('node_config', all(items))),
+          setUpNode(context, node, nodeSettings('node_config', all(items))),
         );
       await send({ 'pubsub#access_model': 'whitelist' }).catch((error: unknown) => {
         isConfigured = false;
@@ -79,6 +65,6 @@ export function privateNode(context: FeatureContext, node: string): PrivateNode 
       isConfigured = true;
     },
 
-    retract: (id) => set(NS, xml('retract', { node, notify: 'true' }, xml('item', { id }))),
+    retract: (id) => set(PUBSUB_NS, xml('retract', { node, notify: 'true' }, xml('item', { id }))),
   };
 }

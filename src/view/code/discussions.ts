@@ -1,6 +1,7 @@
 import { locate } from '../../code/locate';
 import { pathFrom, rootAbove, type Place, type Workspace } from '../../code/workspace';
 import { codeIn } from '../../model/code/snippet';
+import { dropOldest } from '../../model/drop-oldest';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
 import type { ChatMessage } from '../../model/messages/chat';
@@ -50,8 +51,7 @@ export class Discussions {
   async marksIn(file: Place, readText: () => string, locale: string): Promise<Mark[]> {
     const finding = this.#byFile.get(file) ?? this.#find(file).catch(() => []);
     this.#byFile.set(file, finding);
-    const [oldest = ''] = this.#byFile.keys();
-    if (this.#byFile.size > CACHED_FILES) this.#byFile.delete(oldest);
+    dropOldest(this.#byFile, CACHED_FILES);
 
     const shared = await finding;
     const text = shared.length > 0 ? readText() : '';

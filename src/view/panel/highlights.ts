@@ -1,3 +1,4 @@
+import { dropOldest } from '../../model/drop-oldest';
 import { LIMITS } from '../../model/limits';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { Rules } from '../notifications/rules';
@@ -29,10 +30,7 @@ export class PanelHighlights {
       this.#posted.delete(message.id);
       this.#posted.set(message.id, message);
     }
-    for (const id of this.#posted.keys()) {
-      if (this.#posted.size <= 4 * LIMITS.panelMessages) break;
-      this.#posted.delete(id);
-    }
+    dropOldest(this.#posted, 4 * LIMITS.panelMessages);
     this.#applyRules(messages);
   }
 

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { t } from '../../model/l10n';
+import { toProblem } from '../../model/problem';
 import { TaskQueue } from '../../model/task-queue';
 
 /** The part of the editor's `SecretStorage` that Natter uses. */
@@ -31,7 +32,9 @@ export class Passwords {
     try {
       return this.remembered.get(address) ?? (await this.keychain.get(keyOf(address)));
     } catch (error) {
-      this.tell(t('Natter cannot read your password from the keychain ({0}).', why(error)));
+      this.tell(
+        t('Natter cannot read your password from the keychain ({0}).', toProblem(error).message),
+      );
       return undefined;
     }
   }
@@ -44,7 +47,7 @@ export class Passwords {
       this.tell(
         t(
           'Natter cannot save your password in the keychain ({0}). You stay signed in until the last window closes.',
-          why(error),
+          toProblem(error).message,
         ),
       );
     }
@@ -114,7 +117,9 @@ export class Passwords {
         this.#tokenTasks.run(async () => this.keychain.delete(token)),
       ]);
     } catch (error) {
-      this.tell(t('Natter cannot remove your password from the keychain ({0}).', why(error)));
+      this.tell(
+        t('Natter cannot remove your password from the keychain ({0}).', toProblem(error).message),
+      );
     }
   }
 
@@ -135,8 +140,4 @@ function tokenKeyOf(address: string): string {
 
 function encryptionKeyOf(address: string): string {
   return `encryption key:${address}`;
-}
-
-function why(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

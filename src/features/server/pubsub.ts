@@ -1,12 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unlessRefused } from '../../connection/refusal';
 import { NatterError } from '../../model/problem';
+import type { Jid } from '../../stanza/addresses/jid';
+import { writeForm } from '../../stanza/form';
 import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { clone, serialize, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 
-const NS = 'http://jabber.org/protocol/pubsub';
+export const PUBSUB_NS = 'http://jabber.org/protocol/pubsub';
+export const OWNER_NS = `${PUBSUB_NS}#owner`;
 const TRIES = 5;
 
 /**
@@ -40,13 +43,36 @@ export async function setUpNode(
   form: Element,
 ): Promise<void> {
   const configure = (): Promise<Iq> =>
-    pubsubSet(context, `${NS}#owner`, xml('configure', { node }, clone(form)));
+    pubsubSet(context, OWNER_NS, xml('configure', { node }, clone(form)));
   if (await unlessRefused(configure())) return;
   try {
-    await pubsubSet(context, NS, xml('create', { node }), xml('configure', {}, clone(form)));
+    await pubsubSet(context, PUBSUB_NS, xml('create', { node }), xml('configure', {}, clone(form)));
   } catch (error) {
     if (!(error instanceof StanzaError) || error.condition !== 'conflict') throw error;
     // The node exists after all: another device has just created it, or the settings were refused.
     await configure();
   }
+}
+
+/** The `<item/>` elements that answer this `<items/>` request. */
+export async function askForItems(
+  { connection }: FeatureContext,
+  items: Element,
+  at?: Jid,
+): Promise<Element[]> {
+  const reply = await connection.requests.ask(
+    Iq.get(xml('pubsub', { xmlns: PUBSUB_NS }, items), at),
+  );
+  const list = reply.child('pubsub', PUBSUB_NS)?.getChild('items', PUBSUB_NS);
+  return list?.getChildren('item', PUBSUB_NS) ?? [];
+}
+
+export function nodeSettings(purpose: string, values: Record<string, string>): Element {
+  const formType = {
+    name: 'FORM_TYPE',
+    type: 'hidden' as const,
+    values: [`${PUBSUB_NS}#${purpose}`],
+  };
+  const fields = Object.entries(values).map(([name, value]) => ({ name, values: [value] }));
+  return writeForm({ type: 'submit', fields: [formType, ...fields] });
 }
