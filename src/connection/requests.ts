@@ -2,7 +2,7 @@ import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import { NatterError } from '../model/problem';
 import type { Jid } from '../stanza/addresses/jid';
-import type { Iq } from '../stanza/iq';
+import { Iq } from '../stanza/iq';
 import type { StanzaRouter } from '../stanza/router';
 import { StanzaError } from '../stanza/stanza-error';
 import { child } from '../stanza/xml/child';
@@ -65,6 +65,16 @@ export class Requests {
     } finally {
       cleanUp();
     }
+  }
+
+  /** Resolves with the answer's element that has the name and the namespace of `query`. */
+  async get(query: Element, to?: Jid): Promise<Element | undefined> {
+    const { name, attrs } = query;
+    return (await this.ask(Iq.get(query, to))).child(name, attrs.xmlns ?? '');
+  }
+
+  set(payload: Element, to?: Jid, deadlineMs?: number): Promise<Iq> {
+    return this.ask(Iq.set(payload, to), deadlineMs);
   }
 
   answer(type: 'get' | 'set', name: string, namespace: string, answerer: Answerer): void {

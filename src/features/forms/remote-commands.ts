@@ -10,7 +10,6 @@ import { FORM, FORM_VALUES } from '../../model/forms/schemas';
 import { Jid } from '../../stanza/addresses/jid';
 import { fillIn } from '../../stanza/fill-form';
 import { readForm, writeForm } from '../../stanza/form';
-import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { maybe, maybeText, operation } from '../operation';
@@ -106,10 +105,7 @@ export function remoteCommands(
         const form =
           submits && step.form && writeForm({ type: 'submit', fields: fillIn(step.form, values) });
         const request = xml('command', { xmlns: NS, node, sessionid: step?.session, action }, form);
-        const reply = await connection.requests.ask(
-          Iq.set(request, Jid.fromWire(address)),
-          DEADLINE_MS,
-        );
+        const reply = await connection.requests.set(request, Jid.fromWire(address), DEADLINE_MS);
         return readStep(reply.child('command', NS));
       },
     ),

@@ -3,7 +3,6 @@ import { randomUUID } from 'node:crypto';
 import type { Jid } from '../../stanza/addresses/jid';
 import { readDelay } from '../../stanza/delay';
 import { writeForm } from '../../stanza/form';
-import { Iq } from '../../stanza/iq';
 import type { Message } from '../../stanza/message';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
@@ -89,10 +88,7 @@ export function archiveQueries({ connection, log }: FeatureContext): ArchiveQuer
       const results: Archived[] = [];
       open.set(queryid, { room, results });
       try {
-        const fin = (await connection.requests.ask(Iq.set(query, room), DEADLINE_MS)).child(
-          'fin',
-          MAM_NS,
-        );
+        const fin = (await connection.requests.set(query, room, DEADLINE_MS)).child('fin', MAM_NS);
         const read = (name: string): string | undefined =>
           fin?.getChild('set', RSM_NS)?.getChild(name, RSM_NS)?.getText() || undefined;
         return {

@@ -1,6 +1,5 @@
 /** XEP-0280 Message Carbons, version 1.0: the source for what other devices send and receive. */
 import { t } from '../../model/l10n';
-import { Iq } from '../../stanza/iq';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import { FORWARD_NS, forwardedMessage, toEnvelope } from '../envelope';
@@ -17,7 +16,7 @@ export function carbons(context: FeatureContext, server: Discovery): void {
 
   askAtLogin(
     context,
-    () => connection.requests.ask(Iq.set(xml('enable', { xmlns: NS }))),
+    () => connection.requests.set(xml('enable', { xmlns: NS })),
     (domain) =>
       t(
         '{0} does not copy messages between your devices, so some show here only at the next sign-in.',

@@ -5,7 +5,6 @@ import { offline } from '../../connection/session';
 import type { SyncCursor, SyncState } from '../../model/history/sync';
 import { t } from '../../model/l10n';
 import { toProblem } from '../../model/problem';
-import { Iq } from '../../stanza/iq';
 import { isTemporary, StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import { toEnvelope } from '../envelope';
@@ -133,10 +132,8 @@ export function createSync(
 
   /** XEP-0441. Some servers archive nothing, or not everything, until the user asks them to. */
   async function checkPreferences(): Promise<void> {
-    const reply = await unlessRefused(
-      connection.requests.ask(Iq.get(xml('prefs', { xmlns: MAM_NS }))),
-    );
-    const policy = reply?.payload?.attrs.default;
+    const reply = await unlessRefused(connection.requests.get(xml('prefs', { xmlns: MAM_NS })));
+    const policy = reply?.attrs.default;
     const { domain } = connection.jid;
     if (policy === 'never') {
       await warnOnce(

@@ -67,7 +67,7 @@ export function invitations(context: FeatureContext, rooms: Rooms, sendNow: Send
         // Only the room can make the guest a member.
         if (session.info?.isPrivate) {
           const invite = xml('invite', { to: guest.toString() }, why && xml('reason', {}, why));
-          const message = Message.create({ to: session.jid, type: 'normal', chatState: undefined });
+          const message = Message.create({ to: session.jid, type: 'normal' });
           await sendToRoom(
             context,
             session,
@@ -94,11 +94,7 @@ export function invitations(context: FeatureContext, rooms: Rooms, sendNow: Send
         const invitation = await read(id);
         // A direct invitation is declined by not answering.
         if (!accept && invitation.inviter !== undefined) {
-          const message = Message.create({
-            to: Jid.fromWire(invitation.room),
-            type: 'normal',
-            chatState: undefined,
-          });
+          const message = Message.create({ to: Jid.fromWire(invitation.room), type: 'normal' });
           connection.send(
             message.append(
               xml('x', { xmlns: ROOM_USER_NS }, xml('decline', { to: invitation.inviter })),

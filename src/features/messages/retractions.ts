@@ -7,7 +7,6 @@ import { t } from '../../model/l10n';
 import type { Retraction } from '../../model/messages/chat';
 import { badInput, NatterError } from '../../model/problem';
 import { splitOccupant } from '../../model/rooms/room';
-import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
 import { referenceIn, STAGES, type Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
@@ -95,7 +94,7 @@ export function retractions(context: FeatureContext, rooms: Rooms, sendNow: Send
             { xmlns: FASTEN_NS, id },
             xml('moderate', { xmlns: namespace }, xml('retract', { xmlns: OLD_NS }), why),
           );
-    await context.connection.requests.ask(Iq.set(request, room.jid));
+    await context.connection.requests.set(request, room.jid);
     await context.allStored();
   }
 

@@ -4,7 +4,6 @@ import { unlessRefused } from '../../connection/refusal';
 import { t } from '../../model/l10n';
 import { badInput, NatterError } from '../../model/problem';
 import { Jid } from '../../stanza/addresses/jid';
-import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
@@ -30,8 +29,8 @@ export function createBlocking(context: FeatureContext, server: Discovery) {
     blocked.filter((address) => !gone.includes(address));
 
   async function fetch(): Promise<void> {
-    const request = Iq.get(xml('blocklist', { xmlns: NS }));
-    setList(addressesIn((await unlessLacking(connection.requests.ask(request)))?.payload));
+    const request = xml('blocklist', { xmlns: NS });
+    setList(addressesIn(await unlessLacking(connection.requests.get(request))));
   }
   askAtLogin(context, fetch, (domain) =>
     t(
@@ -54,7 +53,7 @@ export function createBlocking(context: FeatureContext, server: Discovery) {
 
   async function set(name: string, item: Element): Promise<void> {
     try {
-      await connection.requests.ask(Iq.set(xml(name, { xmlns: NS }, item)));
+      await connection.requests.set(xml(name, { xmlns: NS }, item));
     } catch (error) {
       const isLacking =
         error instanceof StanzaError &&

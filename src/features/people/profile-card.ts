@@ -2,7 +2,6 @@
 import type { Form, FormField } from '../../model/forms/form';
 import { t } from '../../model/l10n';
 import { Jid } from '../../stanza/addresses/jid';
-import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { operation, text } from '../operation';
@@ -28,10 +27,8 @@ const lines = (): [label: string, path: string[]][] => [
 ];
 
 async function fetchCard({ connection }: FeatureContext, address: string): Promise<Form> {
-  const reply = await unlessLacking(
-    connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),
-  );
-  const card = reply?.child('vCard', NS);
+  const asking = connection.requests.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address));
+  const card = await unlessLacking(asking);
   const fields = lines().flatMap(([label, path]): FormField[] => {
     const found = path.reduce<Element[]>(
       (parents, name) => parents.flatMap((one) => one.getChildren(name, NS)),

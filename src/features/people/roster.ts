@@ -35,7 +35,7 @@ export function createRoster(context: FeatureContext) {
   let version = stored.memory.rosterVersion;
 
   async function set(item: Element): Promise<void> {
-    await connection.requests.ask(Iq.set(xml('query', { xmlns: ROSTER_NS }, item)));
+    await connection.requests.set(xml('query', { xmlns: ROSTER_NS }, item));
   }
 
   async function apply(query: Element, whole: boolean): Promise<void> {

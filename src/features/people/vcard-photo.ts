@@ -1,7 +1,6 @@
 /** XEP-0153 vCard-Based Avatars, version 1.1, from XEP-0054 vcard-temp, version 1.3. */
 import { unlessRefused } from '../../connection/refusal';
 import { Jid } from '../../stanza/addresses/jid';
-import { Iq } from '../../stanza/iq';
 import type { Presence } from '../../stanza/presence';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
@@ -17,9 +16,7 @@ export function announcedPhoto(presence: Presence): string | undefined {
 
 /** The picture's bytes, not validated. They are empty if there is no picture. */
 export async function fetchPhoto({ connection }: FeatureContext, address: string): Promise<Buffer> {
-  const reply = await unlessRefused(
-    connection.requests.ask(Iq.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address))),
-  );
-  const data = reply?.child('vCard', NS)?.getChild('PHOTO', NS)?.getChild('BINVAL', NS);
+  const asking = connection.requests.get(xml('vCard', { xmlns: NS }), Jid.fromWire(address));
+  const data = (await unlessRefused(asking))?.getChild('PHOTO', NS)?.getChild('BINVAL', NS);
   return Buffer.from(data?.getText() ?? '', 'base64');
 }

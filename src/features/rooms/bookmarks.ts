@@ -7,7 +7,6 @@ import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
 import { TaskQueue } from '../../model/task-queue';
 import { Jid } from '../../stanza/addresses/jid';
-import { Iq } from '../../stanza/iq';
 import { PubSubEvent } from '../../stanza/message';
 import { clone, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
@@ -64,8 +63,8 @@ export function bookmarks(
 
   async function readOld(): Promise<Element> {
     const empty = (): Element => xml('storage', { xmlns: OLD_NS });
-    const reply = await requests.ask(Iq.get(xml('query', { xmlns: PRIVATE_NS }, empty())));
-    return clone(reply.child('query', PRIVATE_NS)?.getChild('storage', OLD_NS) ?? empty());
+    const reply = await requests.get(xml('query', { xmlns: PRIVATE_NS }, empty()));
+    return clone(reply?.getChild('storage', OLD_NS) ?? empty());
   }
 
   /** Reads first, so that it edits the current bookmark. If `edit` returns nothing, the bookmark is removed. */
@@ -88,7 +87,7 @@ export function bookmarks(
         const conference = edit(old ?? xml('conference', { xmlns: OLD_NS, jid: room }));
         if (old) storage.children.splice(storage.children.indexOf(old), 1);
         if (conference) storage.append(conference);
-        await requests.ask(Iq.set(xml('query', { xmlns: PRIVATE_NS }, storage)));
+        await requests.set(xml('query', { xmlns: PRIVATE_NS }, storage));
       }
       if (kind === undefined) throw offline();
       return kind !== 'none';

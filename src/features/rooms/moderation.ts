@@ -1,5 +1,6 @@
 /** What a room's moderators and admins do (XEP-0045, sections 8 and 9), and asking them for a voice. */
 import * as v from 'valibot';
+import { unlessRefused } from '../../connection/refusal';
 import { ping } from '../../connection/session';
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
@@ -11,7 +12,6 @@ import {
   type Moderation,
 } from '../../model/rooms/room';
 import { Jid } from '../../stanza/addresses/jid';
-import { Iq } from '../../stanza/iq';
 import { Message } from '../../stanza/message';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
@@ -49,9 +49,7 @@ export async function sendToRoom(
   try {
     connection.send(message);
     // A room handles stanzas in order, so any answer to this ping comes after a refusal.
-    await connection.requests.ask(ping(room.address)).catch((error: unknown) => {
-      if (!(error instanceof StanzaError)) throw error;
-    });
+    await unlessRefused(connection.requests.ask(ping(room.address)));
   } finally {
     listening.dispose();
   }
@@ -70,7 +68,7 @@ async function changeRank(
       : { jid: change.address, affiliation: change.affiliation };
   const item = xml('item', attrs, change.reason ? xml('reason', {}, change.reason) : undefined);
   try {
-    await connection.requests.ask(Iq.set(xml('query', { xmlns: NS }, item), room.jid));
+    await connection.requests.set(xml('query', { xmlns: NS }, item), room.jid);
   } catch (error) {
     if (!(error instanceof StanzaError)) throw error;
     const why = {
@@ -90,8 +88,7 @@ export async function listAffiliated(
   affiliation: Affiliation,
 ): Promise<string[]> {
   const query = xml('query', { xmlns: NS }, xml('item', { affiliation }));
-  const reply = await connection.requests.ask(Iq.get(query, room.jid));
-  const items = reply.child('query', NS)?.getChildren('item', NS) ?? [];
+  const items = (await connection.requests.get(query, room.jid))?.getChildren('item', NS) ?? [];
   return items.flatMap(({ attrs }) => Jid.fromWire(attrs.jid)?.toString() ?? []);
 }
 
@@ -119,12 +116,7 @@ export function moderation(context: FeatureContext, rooms: Rooms) {
         { name: 'muc#role', values: ['participant'] },
       ];
       const form = { type: 'submit' as const, fields };
-      const message = Message.create({
-        to: session.jid,
-        type: 'normal',
-        chatState: undefined,
-        form,
-      });
+      const message = Message.create({ to: session.jid, type: 'normal', form });
       await sendToRoom(context, session, message);
     }),
 

@@ -4,7 +4,6 @@ import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
 import type { Jid } from '../../stanza/addresses/jid';
 import { readForm, writeForm } from '../../stanza/form';
-import { Iq } from '../../stanza/iq';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { ROOM_NS } from './info';
@@ -12,12 +11,11 @@ import { ROOM_NS } from './info';
 const NS = `${ROOM_NS}#owner`;
 
 async function set({ connection }: FeatureContext, room: Jid, child: Element): Promise<void> {
-  await connection.requests.ask(Iq.set(xml('query', { xmlns: NS }, child), room));
+  await connection.requests.set(xml('query', { xmlns: NS }, child), room);
 }
 
 export async function readSettings({ connection }: FeatureContext, room: Jid): Promise<Form> {
-  const reply = await connection.requests.ask(Iq.get(xml('query', { xmlns: NS }), room));
-  const form = readForm(reply.child('query', NS));
+  const form = readForm(await connection.requests.get(xml('query', { xmlns: NS }), room));
   if (form) return form;
   throw new NatterError('room-refused', t('{0} has no settings.', room.toString()));
 }

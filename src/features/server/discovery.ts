@@ -4,7 +4,6 @@ import { t } from '../../model/l10n';
 import { NatterError, toProblem } from '../../model/problem';
 import { Jid } from '../../stanza/addresses/jid';
 import { FORM_NS, readForm } from '../../stanza/form';
-import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
@@ -47,8 +46,8 @@ export async function askInfo(
   jid: Jid | undefined,
   node?: string,
 ): Promise<Info> {
-  const reply = await connection.requests.ask(Iq.get(xml('query', { xmlns: NS, node }), jid));
-  return readInfo(reply.child('query', NS) ?? xml('query'));
+  const reply = await connection.requests.get(xml('query', { xmlns: NS, node }), jid);
+  return readInfo(reply ?? xml('query'));
 }
 
 export function createDiscovery(context: FeatureContext): Discovery {
@@ -68,8 +67,8 @@ export function createDiscovery(context: FeatureContext): Discovery {
     const found: Item[] = [];
     for (let after: string | undefined; found.length < MOST_ITEMS;) {
       const paging = after !== undefined && xml('set', { xmlns: RSM_NS }, xml('after', {}, after));
-      const request = Iq.get(xml('query', { xmlns: ITEMS_NS, node }, paging), jid);
-      const query = (await connection.requests.ask(request)).child('query', ITEMS_NS);
+      const request = xml('query', { xmlns: ITEMS_NS, node }, paging);
+      const query = await connection.requests.get(request, jid);
       const page = query?.getChildren('item', ITEMS_NS) ?? [];
       for (const { attrs } of page) {
         const address = Jid.fromWire(attrs.jid)?.toString();
@@ -129,7 +128,7 @@ export function createDiscovery(context: FeatureContext): Discovery {
   /** Assumes an archive unless the server denies it. After another error, the first query reports the cause. */
   async function archiveFeatures(): Promise<string[]> {
     try {
-      await connection.requests.ask(Iq.get(xml('query', { xmlns: MAM_NS })));
+      await connection.requests.get(xml('query', { xmlns: MAM_NS }));
       // XEP-0313 requires an archive to assign stanza ids that can be trusted.
       return [MAM_NS, SID_NS];
     } catch (error) {

@@ -4,7 +4,6 @@ import { findField } from '../../model/forms/form';
 import { toProblem } from '../../model/problem';
 import { Jid } from '../../stanza/addresses/jid';
 import { readForm } from '../../stanza/form';
-import { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
@@ -80,9 +79,9 @@ export class ItemLimit {
   }
 
   async #presentLimit(node: string): Promise<string | undefined> {
-    const request = Iq.get(xml('pubsub', { xmlns: OWNER_NS }, xml('configure', { node })));
-    const reply = await unlessRefused(this.context.connection.requests.ask(request));
-    const form = readForm(reply?.child('pubsub', OWNER_NS)?.getChild('configure', OWNER_NS));
+    const request = xml('pubsub', { xmlns: OWNER_NS }, xml('configure', { node }));
+    const reply = await unlessRefused(this.context.connection.requests.get(request));
+    const form = readForm(reply?.getChild('configure', OWNER_NS));
     const [value = ''] = (form && findField(form, MAX_ITEMS)?.values) ?? [];
     return /^(max|\d+)$/.test(value) ? value : undefined;
   }

@@ -3,7 +3,7 @@ import { unlessRefused } from '../../connection/refusal';
 import { NatterError } from '../../model/problem';
 import type { Jid } from '../../stanza/addresses/jid';
 import { writeForm } from '../../stanza/form';
-import { Iq } from '../../stanza/iq';
+import type { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { clone, serialize, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
@@ -26,7 +26,7 @@ export async function pubsubSet(
   const mostTries = serialize(request).includes('<value>max</value>') ? 1 : TRIES;
   for (let tries = 1; ; tries++) {
     try {
-      return await connection.requests.ask(Iq.set(clone(request)));
+      return await connection.requests.set(clone(request));
     } catch (error) {
       if (!(error instanceof StanzaError) || error.condition !== 'internal-server-error')
         throw error;
@@ -60,11 +60,8 @@ export async function askForItems(
   items: Element,
   at?: Jid,
 ): Promise<Element[]> {
-  const reply = await connection.requests.ask(
-    Iq.get(xml('pubsub', { xmlns: PUBSUB_NS }, items), at),
-  );
-  const list = reply.child('pubsub', PUBSUB_NS)?.getChild('items', PUBSUB_NS);
-  return list?.getChildren('item', PUBSUB_NS) ?? [];
+  const reply = await connection.requests.get(xml('pubsub', { xmlns: PUBSUB_NS }, items), at);
+  return reply?.getChild('items', PUBSUB_NS)?.getChildren('item', PUBSUB_NS) ?? [];
 }
 
 export function nodeSettings(purpose: string, values: Record<string, string>): Element {
