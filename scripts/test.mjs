@@ -43,7 +43,7 @@ async function setUp() {
 
 process.chdir(ROOT);
 let skipped = [];
-let tally = { passed: 0, failed: 1, skipped: [] };
+let tally = { passed: 0, failed: ['The set-up'], skipped: [] };
 try {
   skipped = await setUp();
   process.env.NATTER_TEST_SKIP = skipped.map(({ key }) => key).join();

@@ -31,7 +31,7 @@ async function inTurn(work) {
  */
 export async function runOnStockServers(folder, needs = [], prepare) {
   process.chdir(ROOT);
-  let tally = { passed: 0, failed: 1, skipped: [] };
+  let tally = { passed: 0, failed: ['The set-up'], skipped: [] };
   try {
     if (whyNoTree()) throw new Error(whyNoTree());
     await inTurn(async () => {

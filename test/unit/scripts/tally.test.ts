@@ -24,27 +24,44 @@ async function tallyOf(files: string[]) {
 describe('the count of a run', () => {
   it('has a failure for each test, file, hook and unhandled error', async () => {
     const tally = await tallyOf([
-      `test('good', () => {}); test('bad', () => { throw 1 }); test.skip('idle', () => {});
+      `test('good', () => {}); test('bad', () => { throw new Error('Wrong') }); test.skip('idle', () => {});
        describe('set-up', () => { beforeAll(() => { throw 1 }); test('unreached', () => {}) });
-       test('good, but careless', () => { Promise.reject(new Error()) });
+       test('good, but careless', () => { Promise.reject(new Error('Lost')) });
        afterAll(() => { throw 1 });`,
       `import './missing.js';`,
     ]);
-    expect(tally).toEqual({ passed: 2, failed: 5, skipped: ['idle', 'set-up > unreached'] });
+    expect({ ...tally, failed: tally.failed.toSorted() }).toEqual({
+      passed: 2,
+      failed: [
+        '0.test.js > set-up: 1',
+        '0.test.js: 1',
+        '0.test.js:1 > bad: Wrong',
+        expect.stringMatching(/^1.test.js:1: .*missing.js/),
+        'An unhandled error: Lost',
+      ],
+      skipped: ['idle', 'set-up > unreached'],
+    });
   });
 
   it('has a failure when no test was found', async () => {
-    expect(await tallyOf([])).toEqual({ passed: 0, failed: 1, skipped: [] });
+    expect(await tallyOf([])).toEqual({ passed: 0, failed: ['The run'], skipped: [] });
   });
 });
 
 describe('the summary', () => {
-  const tally = { passed: 7, failed: 0, skipped: ['Jid > the public vectors > 1', 'idle'] };
+  const tally = { passed: 7, failed: [], skipped: ['Jid > the public vectors > 1', 'idle'] };
 
   it('names the parts that were skipped, and passes', () => {
     expect(summarise(tally, ['the journeys'], false)).toEqual({
       text: 'Skipped: the journeys\n7 passed, 0 failed',
       ok: true,
+    });
+  });
+
+  it('names what failed', () => {
+    expect(summarise({ ...tally, failed: ['a test'] }, [], false)).toEqual({
+      text: 'Failed: a test\n7 passed, 1 failed',
+      ok: false,
     });
   });
 
