@@ -154,7 +154,10 @@ export class Connection {
 
   /** Writes an element that is not a stanza. Throws while offline. */
   signal(element: Element): void {
-    this.#online().login.stream.write(element);
+    const session = this.#online();
+    session.login.stream.write(element);
+    // At `<inactive/>` Prosody holds back what it was about to write, acks too, until it must answer again.
+    session.probe();
   }
 
   /** Throws while offline, and for a stanza that the server would refuse for its size. */

@@ -72,7 +72,7 @@ export class Session {
     const { backlog } = this;
     backlog.restart();
     stream.keepalive.watch({
-      probe: () => (acks ? acks.ask() : stream.write(ping(jid.domain).element)),
+      probe: () => this.probe(),
       isWaiting: () => this.#waiting.size > 0 || acks?.awaitsConfirmation === true,
       backlogMs: () => acks?.backlogMs ?? backlog.msUntil(backlog.end),
       onTick: this.options.onTick,
@@ -81,6 +81,13 @@ export class Session {
     });
     stream.listen((item) => this.#receive(item));
     this.#applyBackpressure(stream.link);
+  }
+
+  /** Writes something that the server must answer. */
+  probe(): void {
+    const { stream, acks, jid } = this.login;
+    if (acks) acks.ask();
+    else stream.write(ping(jid.domain).element);
   }
 
   /** Pauses reading until received data is on disk, so that a flood queues at the server. */

@@ -1,11 +1,13 @@
 /** A short fault run, and single faults that a run once found. `npm run faults` is the long run. */
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { loginFor, natterOn, peerOn } from '../support/account';
+import { publishedNatter } from '../support/clients/omemo';
 import { recordingLog } from '../support/connection';
 import { runFaults } from '../support/faults/run';
 import { startBadLink } from '../support/network/bad-link';
 import { archivedBodies } from '../support/servers/server-archive';
 import { SERVERS, useServer } from '../support/servers/servers';
+import { eventually } from '../support/waiting';
 
 it.each(SERVERS)(
   'on $name no fault loses, repeats or reorders a message',
@@ -51,6 +53,17 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     await expect.poll(() => heard().length, { timeout: 45_000 }).toBe(2);
     expect(heard()).toEqual(bodies);
     expect(ana.logged.join('\n')).toContain('Resumed');
+  });
+
+  it('going idle behind a long message holds up nothing that follows', async () => {
+    // With this deadline, no keepalive probe comes in time to make the server write.
+    const ana = await publishedNatter(server, { deadlineMs: 400_000 });
+    const ben = await peerOn(server);
+    // The first fills the window. Its ack is asked for just before `<inactive/>`, and the second waits for it.
+    const bodies = ['long '.repeat(3400).trim(), 'and after it'];
+    for (const body of bodies) await ana.send(ben.jid, body);
+    await ana.setIdle(true);
+    await eventually(() => ben.messages.map(({ body }) => body)).toEqual(bodies);
   });
 
   it("synced() outlasts a login that ends in a room's turn", async () => {
