@@ -6,9 +6,7 @@ export async function runCommand(page: Page, title: string): Promise<void> {
   const palette = page.locator('.quick-input-widget');
   const row = palette.locator('.label-name').getByText(title, { exact: true }).first();
 
-  // An open palette does not show commands that appear later, and it closes when a panel takes
-  // the focus. Only the last step has an effect, so the others can be tried again.
-  await withRetries(async (within) => {
+  async function tryWithin(timeout: number): Promise<boolean> {
     if (await palette.isVisible()) await page.keyboard.press('Escape');
     // Keys pressed in a webview do not reach the workbench until it has loaded.
     await page.evaluate(
@@ -16,22 +14,26 @@ export async function runCommand(page: Page, title: string): Promise<void> {
     );
     // F1 would first list every command, which costs half as much again.
     await page.keyboard.press('ControlOrMeta+p');
-    await palette.locator('.quick-input-box input').fill(`>${title}`, within);
-    await row.click({ trial: true, ...within });
-  });
-  await row.click();
-}
+    await palette.locator('.quick-input-box input').fill(`>${title}`, { timeout });
+    await row.waitFor({ timeout });
+    // In one step: the list is redrawn as results come, and a redraw between press and release loses a click.
+    return row.evaluateAll(([label], wanted) => {
+      const isShown = label?.checkVisibility() && label.textContent === wanted;
+      if (isShown) label.click();
+      return isShown;
+    }, title);
+  }
 
-/** Starts again when a step times out, with more and more time, so that a slow machine gets through. */
-async function withRetries(steps: (within: { timeout: number }) => Promise<void>): Promise<void> {
-  for (const seconds of [2, 2, 2, 4, 4, 8, 8]) {
+  // An open palette does not show commands that appear later, and it closes when a panel takes the focus.
+  // Each try has more time, so that a slow machine gets through.
+  for (const seconds of [2, 2, 2, 4, 4, 8, 8, 16]) {
     try {
-      return await steps({ timeout: seconds * 1000 });
+      if (await tryWithin(seconds * 1000)) return;
     } catch (error) {
       if (!(error instanceof errors.TimeoutError)) throw error;
     }
   }
-  await steps({ timeout: 16_000 });
+  throw new Error(`The palette does not offer "${title}".`);
 }
 
 /** Types into the input box or pick that shows `prompt`, as its title, prompt or placeholder. */
