@@ -56,7 +56,10 @@ export async function natterOn(server, { connect = true, ...options } = {}) {
   const name = newName('ana');
   await server.register(name, PASSWORD);
   const account = await openTestAccount(`${name}@${server.domain}`, options);
-  if (connect) await account.connect(loginFor(server));
+  if (!connect) return account;
+  await account.connect(loginFor(server));
+  // Until the server has handled her presence, it may keep a message to her for the next login.
+  await account.synced();
   return account;
 }
 

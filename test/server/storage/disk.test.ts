@@ -23,8 +23,6 @@ describe.each(SERVERS)('on $name', ({ name }) => {
   /** Part of it has been synced, and part has only come live. */
   async function conversation() {
     const [ana, ben] = await pairOn(server);
-    // Nothing comes live until the server has her presence.
-    await ana.synced();
     for (let n = 0; n < 8; n++) {
       await ben.send(ana.jid, `fnord question ${n}`);
       await eventually(() => ana.bodies(ben.jid)).toContain(`fnord question ${n}`);
