@@ -9,26 +9,28 @@ const MOCKING = readdirSync('test/unit', { recursive: true })
 
 /** The server tests mostly wait for rate limits, so many more run than there are cores. */
 const SERVER = { sequence: { groupOrder: 0 }, maxWorkers: 10 };
-/** A browser, a workbench and an extension host keep more than one core busy. */
-const EDITOR = { sequence: { groupOrder: 1 }, maxWorkers: 2, hookTimeout: 180_000 };
-/** Each further worker would compile everything again. */
-const UNIT = { sequence: { groupOrder: 2 }, maxWorkers: 4 };
+/** With fewer the cores idle while journeys wait, and each further worker compiles everything again. */
+const LOCAL = { sequence: { groupOrder: 1 }, maxWorkers: 3 };
 
 const LAYERS = [
   { ...SERVER, name: 'server', include: ['test/server/**/*.test.ts'] },
-  { ...EDITOR, name: 'editor', include: ['test/editor/**/*.test.ts'] },
-  { ...UNIT, name: 'unit', include: ['test/unit/**/*.test.ts'], exclude: MOCKING },
-  { ...UNIT, name: 'unit-mocking', include: MOCKING, isolate: true },
+  { ...LOCAL, name: 'editor', include: ['test/editor/**/*.test.ts'], hookTimeout: 180_000 },
+  { ...LOCAL, name: 'unit', include: ['test/unit/**/*.test.ts'], exclude: MOCKING },
+  { ...LOCAL, name: 'unit-mocking', include: MOCKING, isolate: true },
 ];
 
-/** These take longest, so each starts first in its layer. The rest go by size. */
-const LONGEST =
-  /server\/(encryption|faults|rooms|history)|editor\/(code|messages|scripting)|unit\/account\/(backup|rooms)|unit\/archive\/(repair|storage)/;
+/** These take longest, so they start first in their layer, in this order. The rest go by size. */
+const LONGEST = [
+  /server\/(encryption|faults|rooms|history)/,
+  /server\/(storage\/disk|messages\/(chat|references)|library\/package)/,
+  /editor\/(code|messages|scripting)/,
+  /unit\/(account\/(backup|rooms)|archive\/(repair|storage)|connection\/staying|omemo)/,
+];
 
 class LongestFirst extends BaseSequencer {
   async sort(files) {
     const sorted = await super.sort(files);
-    const rank = ({ moduleId }) => (LONGEST.test(moduleId) ? 0 : 1);
+    const rank = ({ moduleId }) => [...LONGEST, /./].findIndex((pattern) => pattern.test(moduleId));
     return sorted.sort((a, b) => a.project.name.localeCompare(b.project.name) || rank(a) - rank(b));
   }
 }
