@@ -21,7 +21,7 @@ const LAYERS = [
 
 /** These take longest, so they start first in their layer, in this order. The rest go by size. */
 const LONGEST = [
-  /server\/(encryption|faults|rooms|history)/,
+  /server\/(encryption|backup|faults|rooms|history)/,
   /server\/(storage\/disk|messages\/(chat|references)|library\/package)/,
   /editor\/(code|messages|scripting)/,
   /unit\/(account\/(backup|rooms)|archive\/(repair|storage)|connection\/staying|omemo)/,
@@ -41,7 +41,7 @@ class LongestFirst extends BaseSequencer {
  */
 const PARTS = {
   server: 'test/server/**',
-  encryption: 'test/{server,editor}/encryption/**',
+  encryption: 'test/{server,editor}/{encryption,backup}/**',
   suite: 'test/editor/suite.test.ts',
   journeys: 'test/editor/**/!(suite).test.ts',
   slow: [
@@ -60,7 +60,7 @@ export default defineConfig({
     projects: LAYERS.map(({ exclude = [], ...layer }) => ({
       test: {
         exclude: [...exclude, ...skipped.flatMap((part) => PARTS[part] ?? [])],
-        setupFiles: ['test/support/worker-file.ts', 'test/support/shortcuts.ts'],
+        setupFiles: ['test/support/worker-file.ts', 'test/support/speed-ups.ts'],
         // A timeout only ends a hang.
         testTimeout: 120_000,
         hookTimeout: 60_000,

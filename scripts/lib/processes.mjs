@@ -1,7 +1,7 @@
 /** Child processes that end together with their own children, and never outlive this process. */
 import { spawn } from 'node:child_process';
 import { basename } from 'node:path';
-import { lastWill } from './last-will.mjs';
+import { runOnExit } from './run-on-exit.mjs';
 import { until } from './until.mjs';
 
 const HAS_GROUPS = process.platform !== 'win32';
@@ -19,7 +19,7 @@ const KEPT_OUTPUT = 200_000;
 export function startProcess(command, args, options) {
   const name = basename(command);
   const child = spawn(command, args, { ...options, detached: HAS_GROUPS });
-  const revoke = child.pid && lastWill('kill -s KILL -- "-$1"', child.pid);
+  const revoke = child.pid && runOnExit('kill -s KILL -- "-$1"', child.pid);
   let output = '';
   let running = true;
   let closed = false;

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { lastWill } from '../last-will.mjs';
+import { runOnExit } from '../run-on-exit.mjs';
 import { CACHE, findProgram } from '../paths.mjs';
 import { run, signalProcess } from '../processes.mjs';
 import { until } from '../until.mjs';
@@ -64,7 +64,7 @@ export async function openDesktop({ launcher, profile, vsix }) {
   const command = await run('ps', ['-ww', '-o', 'args=', '-p', String(pid)]).catch(() => '');
   if (!command.includes(profile)) throw new Error(`VS Code is not running as process ${pid}.`);
 
-  const revoke = lastWill('kill "$1"', pid);
+  const revoke = runOnExit('kill "$1"', pid);
   let running = true;
   const exited = (async () => {
     while (signalProcess(pid, 0)) await sleep(100);

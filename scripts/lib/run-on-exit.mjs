@@ -7,7 +7,7 @@ import { spawn } from 'node:child_process';
  * @param {string | number} argument
  * @returns {() => void} Revokes the will.
  */
-export function lastWill(command, argument) {
+export function runOnExit(command, argument) {
   if (process.platform === 'win32') return () => {};
   const shell = spawn('/bin/sh', ['-c', `read -r _ || { ${command}; }`, 'sh', String(argument)], {
     detached: true,
