@@ -39,7 +39,7 @@ const announce = {
   },
 };
 
-/** Windows work together only if this is the same in each. */
+/** The editor's windows share accounts only if their builds have the same id. */
 function describeBuild() {
   const hash = createHash('sha256');
   const sources = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.ts'));

@@ -13,7 +13,7 @@ await createVSIX({
   packagePath: FILE,
   dependencies: false,
   allowMissingRepository: true,
-  // Rewriting them needs a public repository to point at.
+  // Rewriting the README's relative links needs a public repository to point at.
   rewriteRelativeLinks: false,
 });
 

@@ -21,7 +21,7 @@ export function saveState(identity: PanelIdentity): void {
   api.setState(identity);
 }
 
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each page knows its own
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each page names its message type
 export function listen<Message extends ToPanel | ToFormPanel | ToDevicesPanel = ToPanel>(
   listener: (message: Message) => void,
 ): () => void {

@@ -66,7 +66,7 @@ export const NEEDS = {
     name: 'Chromium',
     find: () =>
       findProgram(
-        // It has no browser interface to draw, which makes the journeys a sixth cheaper.
+        // The headless shell draws no toolbars, which makes the journeys a sixth cheaper.
         'chromium-headless-shell',
         'chromium',
         'google-chrome',

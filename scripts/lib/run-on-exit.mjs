@@ -5,7 +5,7 @@ import { spawn } from 'node:child_process';
  * crashes, but the kernel always closes the pipe that the waiting shell reads.
  * @param {string} command Refers to `argument` as "$1".
  * @param {string | number} argument
- * @returns {() => void} Revokes the will.
+ * @returns {() => void} Cancels the command.
  */
 export function runOnExit(command, argument) {
   if (process.platform === 'win32') return () => {};

@@ -87,7 +87,7 @@ export class Store {
           // A file without checksums may be to blame, and is inspected first.
           if (!(error instanceof BadChange) || this.#files.unchecked.size > 0) throw error;
           this.#catalogue.reset();
-          this.#repair.setChangeAside(error.change);
+          this.#repair.quarantineChange(error.change);
           skipped.add(error.change);
         }
       }

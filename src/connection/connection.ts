@@ -152,7 +152,7 @@ export class Connection {
     this.#setState({ status: 'offline' });
   }
 
-  /** Writes an element that is not a stanza. Throws while offline. */
+  /** Writes an element that is not a stanza, and probes the link. Throws while offline. */
   signal(element: Element): void {
     const session = this.#online();
     session.login.stream.write(element);

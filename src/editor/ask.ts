@@ -80,7 +80,7 @@ export function pick<Item extends vscode.QuickPickItem>(
   return vscode.window.showQuickPick(items, { ...STAY_OPEN, ...options });
 }
 
-/** A modal dialog. Enter presses the first button, so put a safe choice first. */
+/** A modal dialog. Enter presses the first button. */
 export function warn(
   text: string,
   detail: string,

@@ -6,6 +6,7 @@ import { register, type CommandContext } from './command';
 import { encryptionCommands } from './encryption/commands';
 import { fileCommands } from './files/commands';
 import { remoteCommands } from './forms/remote-commands';
+import { historyCommands } from './history/commands';
 import { conversationCommands } from './messages/conversation-commands';
 import { textCommands } from './messages/text-commands';
 import { notificationCommands } from './notifications/commands';
@@ -42,6 +43,7 @@ export function registerCommands({
     ...roomCommands(context, panels),
     ...moderationCommands(context, panels),
     ...remoteCommands(context, panels),
+    ...historyCommands(context, panels),
     ...searchCommands(context, panels),
     ...notificationCommands(context, panels),
     ...encryptionCommands(context, panels),

@@ -52,7 +52,7 @@ export const LIMITS = {
   richTextElements: 2000,
   /** Corrections and receipts whose message has not arrived. The sender with the most loses their oldest. */
   waitingBytes: 4 * MiB,
-  /** What people who are not contacts may use up unnoticed: all of them together, and each one. */
+  /** How much people who are not contacts can make Natter keep, in total and each. */
   strangers: {
     waitingBytes: 1 * MiB,
     keyBytes: { all: 1 * MiB, each: 64 * KiB },

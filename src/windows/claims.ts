@@ -1,4 +1,5 @@
 import { dropOldest } from '../model/drop-oldest';
+
 const REMEMBERED = 20_000;
 
 /**

@@ -7,7 +7,7 @@ import { numbers } from '../support/account';
 import { startPeer } from '../support/clients/peer';
 import { hostRoom } from '../support/clients/rooms';
 import { packCompanion } from '../support/editor/companion';
-import { answerPrompt, runCommand } from '../support/editor/journey';
+import { answerPrompt, quickInput, runCommand } from '../support/editor/journey';
 import { chat, editorTabs, inSteps, signIn, soon, status, toast } from '../support/editor/natter';
 import { startWorkbench } from '../support/editor/workbench';
 import { settingsFor, startProsody } from '../support/servers/servers';
@@ -48,9 +48,8 @@ describe('finding and scripting in the installed .vsix', () => {
   );
   inSteps(() => page);
 
-  const picker = () => page.locator('.quick-input-widget');
   const hits = () =>
-    picker().locator('.quick-input-list-row:first-child .label-name').allInnerTexts();
+    quickInput(page).locator('.quick-input-list-row:first-child .label-name').allInnerTexts();
   const marked = () => chat(page).log.locator('.marked .body');
   const clear = async () => {
     await runCommand(page, 'View: Close All Editors');
@@ -100,7 +99,7 @@ describe('finding and scripting in the installed .vsix', () => {
     const file = join(editor.workspaceDir, 'ben.jsonl');
     await runCommand(page, 'Natter: Export Conversation');
     await answerPrompt(page, 'Export Conversation', 'JSON');
-    await soon(() => picker().locator('input[type=text]').inputValue()).toMatch(
+    await soon(() => quickInput(page).locator('input[type=text]').inputValue()).toMatch(
       /ben@localhost.jsonl$/,
     );
     await answerPrompt(page, 'Export Conversation', file);

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { answerPrompt } from '../support/editor/journey';
+import { answerPrompt, quickInput } from '../support/editor/journey';
 import { enterCredentials, inSteps, soon, status, treeRow } from '../support/editor/natter';
 import { openWalkthrough } from '../support/editor/walkthrough';
 import { startWorkbench } from '../support/editor/workbench';
@@ -40,7 +40,7 @@ describe('the walkthrough', () => {
     const { page } = editor;
     await steps.choose('account', 'Sign In');
     await enterCredentials(page, 'ana@localhost', 'wrong');
-    await page.locator('.quick-input-widget').getByText('refused the password').waitFor();
+    await quickInput(page).getByText('refused the password').waitFor();
     expect(await steps.done()).toEqual([]);
     await answerPrompt(page, 'refused the password', 'secret');
     await status(page, 'Online');
@@ -71,7 +71,7 @@ describe('the walkthrough', () => {
     await treeRow(page, 'notes.txt').click();
     await page.locator('.view-line').getByText('one line').click();
     await page.keyboard.press('Shift+Alt+S');
-    await page.locator('.quick-input-widget').getByText('Share Selection').waitFor();
+    await quickInput(page).getByText('Share Selection').waitFor();
     await page.keyboard.press('Escape');
     await page
       .locator('.tabs-container .tab')

@@ -150,7 +150,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
 
   function onKeyDown(event: KeyboardEvent): void {
     if (event.key === 'Tab' && event.shiftKey && onLeave()) event.preventDefault();
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- nothing else tells this apart
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- only `keyCode` marks an input method's key
     if (event.isComposing || event.keyCode === COMPOSING_KEY || event.shiftKey) return;
     if (completion.takeKey(event)) return event.preventDefault();
     const isUp = event.key === 'ArrowUp' && !event.altKey && !event.ctrlKey && !event.metaKey;

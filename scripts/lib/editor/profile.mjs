@@ -68,7 +68,7 @@ export function settingsFor(server) {
   };
 }
 
-/** The environment, less what would hand a new editor over to the one whose terminal this is. */
+/** Leaves out the variables that would send a launch to the editor that this terminal is in. */
 export function editorEnvironment() {
   const entries = Object.entries(process.env);
   return Object.fromEntries(entries.filter(([name]) => !/^(VSCODE|ELECTRON)_/.test(name)));

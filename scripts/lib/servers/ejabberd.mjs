@@ -20,7 +20,7 @@ export function hasSqliteDriver() {
   return spawnSync('erl', ['-noshell', '-eval', check], { env, stdio: 'ignore' }).status === 0;
 }
 
-/** @param {{ unlimited?: string }} [options] `unlimited` is the reason why it has none of them. */
+/** @param {{ unlimited?: string }} [options] `unlimited` says why it runs without those limits. */
 export function startEjabberd(options = {}) {
   return startServer({
     name: 'ejabberd',

@@ -8,7 +8,7 @@ import { findReadableCopy } from '../messages/duplicates';
 import { may, sourceOf } from '../messages/permission';
 import { eraseQuotes, quoteId, replyToStore } from '../messages/quotes';
 import { withRestoredReactions } from '../messages/reaction-sets';
-import { displace, removalOf, retract } from '../messages/retractions';
+import { reapplyRetraction, removalOf, retract } from '../messages/retractions';
 import { insertRow, partsOf, updateRow } from '../messages/row-writes';
 import {
   furtherIds,
@@ -38,12 +38,12 @@ export function restoreMessage(edit: Edit, { message }: RestoredMessage): boolea
   }
   const stored = findStored(edit, message);
   const source = sourceOf({ direction: message.direction, details: readDetails(message) });
-  if (stored && !may(source, 'displace', stored)) {
+  if (stored && !may(source, 'replace-erased', stored)) {
     merge(edit, stored, message);
     return false;
   }
   const row = insert(edit, message);
-  if (stored) displace(edit, stored, row);
+  if (stored) reapplyRetraction(edit, stored, row);
   return true;
 }
 

@@ -13,7 +13,7 @@ import { replayId } from './echoes';
 import { findTarget } from './find-by-id';
 import { may, sourceOf } from './permission';
 import { eraseQuotes, quoteId, replyToStore } from './quotes';
-import { displace, retract } from './retractions';
+import { reapplyRetraction, retract } from './retractions';
 import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
 import { readDetails, writeDetails, type MessageRow } from './rows';
 import { indexUnder, newVersion, register, type Found } from './versions';
@@ -25,7 +25,7 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
     unread: Number(!message.old && message.direction === 'in' && !message.details?.retracted),
   };
   const found = findReadableCopy(edit, message);
-  const copy = found && may(sourceOf(message), 'displace', found.row) ? undefined : found;
+  const copy = found && may(sourceOf(message), 'replace-erased', found.row) ? undefined : found;
   if (!copy && message.isOnlyCopy) return false;
   if (!copy && wasCleared(edit, message)) return false;
   if (!copy && message.details?.unreadable?.why === 'earlier') {
@@ -34,7 +34,7 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   }
   if (copy && message.status === 'pending') return repeated(edit, copy);
   let row = copy ? mergeCopy(edit, copy, message).row : insert(edit, message, flags);
-  if (found && !copy) row = displace(edit, found.row, row);
+  if (found && !copy) row = reapplyRetraction(edit, found.row, row);
   // A first sync may fetch a message as history a moment before it is delivered.
   const isNew = !message.old && !copy?.row.heard;
   if (copy && isNew) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : flags);

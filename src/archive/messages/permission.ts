@@ -15,7 +15,7 @@ export type Act =
   /** Count as a duplicate of the stored message. */
   | 'repeat'
   /** Replace, with an encrypted message, one that was erased before any encrypted copy arrived. */
-  | 'displace'
+  | 'replace-erased'
   /** Replace the user's text with the text that a room echoed. */
   | 'reword'
   | 'correct'
@@ -73,7 +73,7 @@ export function may(source: Source, act: Act, row: MessageRow): boolean {
   switch (act) {
     case 'repeat':
       return theirs === 0 || ours > 0 || (stored.retracted ?? stored.unreadable) !== undefined;
-    case 'displace':
+    case 'replace-erased':
       return theirs > 0 && isErased(stored) && !stored.wasEncrypted;
     case 'reword':
       return ours === 0 && theirs === 0;

@@ -76,7 +76,7 @@ export function removalOf(row: Pick<MessageRow, 'details' | 'direction' | 'type'
 }
 
 /** Reapplies an unencrypted retraction, as if the encrypted message had arrived before it. */
-export function displace(edit: Edit, erased: MessageRow, row: MessageRow): MessageRow {
+export function reapplyRetraction(edit: Edit, erased: MessageRow, row: MessageRow): MessageRow {
   deleteRow(edit, erased);
   return retract(edit, row, readDetails(erased).retracted ?? {}, removalOf(erased));
 }

@@ -102,7 +102,7 @@ export class Repair {
   }
 
   /** A stanza that cannot be stored must neither block the others nor be lost. */
-  setChangeAside(change: Change): void {
+  quarantineChange(change: Change): void {
     const { disk, onDamage } = this.options;
     disk.replace(UNSTORED, Buffer.from(JSON.stringify(change)));
     const kept = disk.quarantine(UNSTORED, 'move');

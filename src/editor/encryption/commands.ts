@@ -30,8 +30,8 @@ export function encryptionCommands(context: CommandContext, panels: Panels): Com
       const person = await personFor(vscode.l10n.t('Set Encryption'), who, via);
       if (!person) return;
       const { directory, address } = person;
-      const options = { title: vscode.l10n.t('Encryption for {0}', labelOf(directory, address)) };
-      const mode = textIn(given) ?? (await pick(MODES, options))?.mode;
+      const heading = vscode.l10n.t('Encryption for {0}', labelOf(directory, address));
+      const mode = textIn(given) ?? (await pick(MODES, { title: heading }))?.mode;
       if (mode !== undefined)
         await handleOf(directory).setEncryption(address, mode as EncryptionMode);
     },

@@ -1,18 +1,51 @@
-/** Commands for going to unread messages, and for Do Not Disturb. */
+/** Commands for notification levels, Do Not Disturb, and going to unread messages. */
 import * as vscode from 'vscode';
+import { formatList } from '../../model/l10n';
+import { badInput } from '../../model/problem';
+import { NOTIFY_LEVELS } from '../../model/rooms/room';
 import { byUrgency, nextUnread } from '../../view/notifications/switcher';
-import { describeUnread } from '../../view/people/person';
+import { describeUnread, labelOf } from '../../view/people/person';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
 import { pick } from '../ask';
 import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
-import { toChoice } from '../people/pick-address';
+import { PICK_LISTS, pickPerson, toChoice } from '../people/pick-address';
 import { showDone } from '../progress';
+
+const LEVEL_WORDS = {
+  always: `$(bell) ${vscode.l10n.t('Always')}`,
+  mentions: `$(mention) ${vscode.l10n.t('On Mentions and Replies')}`,
+  never: `$(bell-slash) ${vscode.l10n.t('Never')}`,
+};
 
 export function notificationCommands(context: CommandContext, panels: Panels): Commands {
   const accounts = (): ReturnType<typeof candidates> => candidates(context.directories, {});
 
   return {
+    async setNotifications(who, wanted, via) {
+      const title = vscode.l10n.t('Set Notifications');
+      const which = { who: who ?? panels.active, via };
+      const person = await pickPerson(context, title, which, PICK_LISTS.conversations);
+      if (!person) return;
+      const { directory, address } = person;
+      const levels = NOTIFY_LEVELS.filter(
+        (level) => level !== 'mentions' || directory.rooms.has(address),
+      );
+      const named = levels.find((level) => level === wanted);
+      if (typeof wanted === 'string' && !named) {
+        throw badInput(vscode.l10n.t('This conversation can notify: {0}.', formatList(levels)));
+      }
+      const choices = levels.map((level) => ({
+        level,
+        label: LEVEL_WORDS[level],
+        description:
+          level === directory.notifyLevel(address) ? vscode.l10n.t('current') : undefined,
+      }));
+      const heading = vscode.l10n.t('Notifications for {0}', labelOf(directory, address));
+      const level = named ?? (await pick(choices, { title: heading }))?.level;
+      if (level) await handleOf(directory).setNotify(address, level);
+    },
+
     async doNotDisturb(wanted) {
       const all = await accounts();
       const isOn = all.some(({ ownStatus }) => ownStatus.availability === 'dnd');

@@ -126,15 +126,10 @@ export function pickAddress(
     onlyContacts: false,
   },
 ): Promise<Person | undefined> {
-  const known = accounts.flatMap((directory) => {
-    const addresses = new Set([
-      ...(onlyContacts
-        ? []
-        : [...PICK_LISTS.conversations.list(directory), ...wantedRooms(directory)]),
-      ...PICK_LISTS.contacts.list(directory),
-    ]);
-    return [...addresses].map((address) => toChoice(context, { directory, address }));
-  });
+  const { list } = onlyContacts ? PICK_LISTS.contacts : PICK_LISTS.everyone;
+  const known = accounts.flatMap((directory) =>
+    list(directory).map((address) => toChoice(context, { directory, address })),
+  );
 
   const picker = vscode.window.createQuickPick<Choice>();
   picker.title = title;

@@ -1,30 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import { writeFile } from 'node:fs/promises';
-import { homedir } from 'node:os';
 import * as vscode from 'vscode';
-import { safeFileName } from '../../model/files/transfer';
 import { language } from '../../model/l10n';
-import { NatterError, toProblem } from '../../model/problem';
+import { toProblem } from '../../model/problem';
 import type { Directory } from '../../view/directory';
-import { outgoingCopy } from '../../view/files/outgoing-copy';
-import { exportConversation } from '../../view/history/export';
 import { plain } from '../../view/plain-text';
 import { excerptOf, originOfHit, searchAll, type Hit } from '../../view/search/hits';
-import { candidates, handleOf } from '../../view/sign-in/choose-account';
-import { pick, untilAnswered } from '../ask';
-import { textIn, uriIn, type CommandContext, type Commands } from '../command';
-import { copyOut } from '../files/copy-out';
+import { candidates } from '../../view/sign-in/choose-account';
+import { untilAnswered } from '../ask';
+import { textIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
-import { PICK_LISTS, pickPerson } from '../people/pick-address';
-import { showDone, withCancelButton } from '../progress';
 
 const PAGE = 50;
 const TITLE = vscode.l10n.t('Search Messages');
-const FORMATS = [
-  { label: 'Markdown', description: vscode.l10n.t('For reading'), extension: 'md' },
-  { label: 'JSON Lines', description: vscode.l10n.t('For programs'), extension: 'jsonl' },
-];
-
 type Choice = vscode.QuickPickItem & { hit?: Hit; isMore?: boolean };
 
 function pickHit(directories: Directory[], last: { text: string }): Promise<Hit | undefined> {
@@ -81,18 +68,6 @@ function pickHit(directories: Directory[], last: { text: string }): Promise<Hit 
   return picked;
 }
 
-async function askWhere(title: string, address: string): Promise<vscode.Uri | undefined> {
-  const format = await pick(FORMATS, { title });
-  if (!format) return undefined;
-  const folder = vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir());
-  const name = `${safeFileName(address.replace('/', ' '))}.${format.extension}`;
-  return vscode.window.showSaveDialog({
-    title,
-    defaultUri: vscode.Uri.joinPath(folder, name),
-    filters: { [format.label]: [format.extension] },
-  });
-}
-
 export function searchCommands(context: CommandContext, panels: Panels): Commands {
   const last = { text: '' };
 
@@ -110,29 +85,5 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
     /** For the CodeLens above code that was discussed. */
     showMessage: (address, id, account) =>
       panels.openBeside({ account: String(account), address: String(address) }).goTo(String(id)),
-
-    async exportConversation(who, given, via) {
-      const title = vscode.l10n.t('Export Conversation');
-      const which = { who: who ?? panels.active, via };
-      const person = await pickPerson(context, title, which, PICK_LISTS.conversations);
-      if (!person) return;
-      const { directory, address } = person;
-      const target = uriIn(given) ?? (await askWhere(title, address));
-      if (!target) return;
-      const format = /\.(jsonl?|ndjson)$/i.test(target.path) ? 'jsonl' : 'markdown';
-      await withCancelButton(title, async (signal) => {
-        const pages = exportConversation(directory, handleOf(directory), address, format);
-        // Writes to a temporary file first, so that a failure leaves the target as it was.
-        const { path } = await outgoingCopy(title, (file) =>
-          writeFile(file, pages, { mode: 0o600, signal }),
-        ).catch((error: unknown) => {
-          throw signal.aborted
-            ? new NatterError('declined', vscode.l10n.t('Nothing was exported.'))
-            : error;
-        });
-        await copyOut(path, target);
-        showDone(vscode.l10n.t('The conversation is exported.'));
-      });
-    },
   };
 }

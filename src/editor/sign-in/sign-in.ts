@@ -81,13 +81,12 @@ export function askForAddress(
   value: string | undefined,
   isNew = false,
 ): Promise<string | undefined> {
-  const placeholder = 'ana@example.org';
   return ask({
     title: isNew ? vscode.l10n.t('Create Account') : TITLE,
     prompt: isNew
       ? vscode.l10n.t('The address that you would like, on a server that lets anyone register')
       : vscode.l10n.t('Your XMPP address'),
-    placeholder,
+    placeholder: 'ana@example.org',
     value,
     check: accountAddress,
   });

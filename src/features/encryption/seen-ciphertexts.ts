@@ -31,7 +31,7 @@ export class SeenCiphertexts {
 
   constructor(private readonly vault: Vault) {}
 
-  /** Call once the vault is open. Keys from storage format 1 have digests only from now on. */
+  /** Call once the vault is open. Storage format 1 kept no digests, so for its keys they start now. */
   load(): void {
     const { vault } = this;
     const parts = vault.all('digests');

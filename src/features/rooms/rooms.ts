@@ -84,7 +84,7 @@ export function createRooms(
     onLateAnswer(room, entered) {
       const refused = (error: unknown): void => {
         const { code, message } = toProblem(error);
-        // A room that is listed shows its own problem.
+        // A room in the tree shows its own problem.
         if (!kept.has(room.address) && code !== 'offline') context.tell(message);
         forgetUnlessKept(room);
       };

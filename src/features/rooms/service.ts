@@ -32,15 +32,9 @@ export function roomService(context: FeatureContext, discovery: Discovery, rooms
   }
 
   async function isFree(jid: Jid): Promise<boolean> {
-    const error = await discovery.ask(jid).then(
-      () => undefined,
-      (failure: unknown) => failure,
-    );
-    return (
-      error instanceof StanzaError &&
-      error.condition === 'item-not-found' &&
-      !rooms.get(jid.toString())
-    );
+    const answer = await discovery.ask(jid).catch((error: unknown) => error);
+    const isMissing = answer instanceof StanzaError && answer.condition === 'item-not-found';
+    return isMissing && !rooms.get(jid.toString());
   }
 
   /** Destroys the new room if it cannot be made as private as was asked for. */

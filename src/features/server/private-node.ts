@@ -1,6 +1,6 @@
 /** A list that only the user's own devices can read (XEP-0223). */
 import { unlessRefused } from '../../connection/refusal';
-import { Iq } from '../../stanza/iq';
+import type { Iq } from '../../stanza/iq';
 import { StanzaError } from '../../stanza/stanza-error';
 import { clone, xml, type Element } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';

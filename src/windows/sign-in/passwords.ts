@@ -16,6 +16,10 @@ export interface FoundKey {
   isUnreadable?: boolean;
 }
 
+const keyOf = (address: string): string => `password:${address}`;
+const tokenKeyOf = (address: string): string => `token:${address}`;
+const encryptionKeyOf = (address: string): string => `encryption key:${address}`;
+
 /** Keeps passwords and sign-in tokens in the keychain, and in memory in case that is locked or missing. */
 export class Passwords {
   /** Every window has a copy, so that any of them can take over as the owner. */
@@ -128,16 +132,4 @@ export class Passwords {
     void this.#tokenTasks.run(() => settled);
     return write;
   }
-}
-
-function keyOf(address: string): string {
-  return `password:${address}`;
-}
-
-function tokenKeyOf(address: string): string {
-  return `token:${address}`;
-}
-
-function encryptionKeyOf(address: string): string {
-  return `encryption key:${address}`;
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { FOR_OMEMO, withOmemo } from '../../support/clients/omemo';
 import { startPeer } from '../../support/clients/peer';
-import { answerPrompt, runCommand } from '../../support/editor/journey';
+import { answerPrompt, quickInput, runCommand } from '../../support/editor/journey';
 import {
   chat,
   inSteps,
@@ -38,12 +38,10 @@ describe('the lock and backups in the installed .vsix', () => {
   afterAll(() => Promise.all([editor?.dispose(), ben?.close(), server?.dispose()]));
   inSteps(() => page);
 
-  const picker = () => page.locator('.quick-input-widget');
-
   /** The editor's dialog takes no answer while it is changing folder, and may then rewrite the path. */
   async function chooseFile() {
-    const ok = picker().getByRole('button', { name: 'OK', exact: true });
-    const input = picker().locator('input[type=text]');
+    const ok = quickInput(page).getByRole('button', { name: 'OK', exact: true });
+    const input = quickInput(page).locator('input[type=text]');
     await ok.waitFor();
     const answer = async (within = { timeout: 1000 }) => {
       if ((await input.inputValue(within)) !== file) await input.fill(file, within);
@@ -51,7 +49,7 @@ describe('the lock and backups in the installed .vsix', () => {
     };
     await soon(async () => {
       await answer().catch(() => undefined);
-      return picker().locator('input[type=password]').isVisible();
+      return quickInput(page).locator('input[type=password]').isVisible();
     }).toBe(true);
   }
 
@@ -132,7 +130,9 @@ describe('the lock and backups in the installed .vsix', () => {
 
   it('Back Up Account asks twice for a passphrase, and writes one file', async () => {
     await runCommand(page, 'Natter: Back Up Account');
-    await soon(() => picker().locator('input[type=text]').inputValue()).toMatch(/\.natter-backup$/);
+    await soon(() => quickInput(page).locator('input[type=text]').inputValue()).toMatch(
+      /\.natter-backup$/,
+    );
     await chooseFile();
     await answerPrompt(page, 'Choose a passphrase', 'short');
     await answerPrompt(page, 'at least 8', PASSPHRASE);

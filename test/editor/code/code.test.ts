@@ -8,7 +8,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { makeScratch } from '../../../scripts/lib/scratch.mjs';
 import { startPeer } from '../../support/clients/peer';
 import { packCompanion } from '../../support/editor/companion';
-import { answerPrompt, runCommand } from '../../support/editor/journey';
+import { answerPrompt, quickInput, runCommand } from '../../support/editor/journey';
 import { chat, inSteps, signIn, soon, startConversation, toast } from '../../support/editor/natter';
 import { startWorkbench } from '../../support/editor/workbench';
 import { settingsFor, startProsody } from '../../support/servers/servers';
@@ -286,7 +286,7 @@ describe('code in conversation, in the installed .vsix', () => {
     await runCommand(ana, 'Natter: Share Terminal Selection');
     await toast(ana, 'Select some text in a terminal first').waitFor();
     await runCommand(ana, 'Notifications: Clear All Notifications');
-    await ana.locator('.quick-input-widget').waitFor({ state: 'hidden' });
+    await quickInput(ana).waitFor({ state: 'hidden' });
     await line.click({ clickCount: 3, force: true, position: { x: 10, y: 5 } });
     await runCommand(ana, 'Natter: Share Terminal Selection');
     expect(await shareWithCat('Share Terminal', 'FAIL')).toBe('```\nFAIL data.json:1\n```');

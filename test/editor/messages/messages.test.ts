@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { startPeer } from '../../support/clients/peer';
 import { enter } from '../../support/clients/rooms';
 import { peerFetches, peerUploads } from '../../support/clients/uploads';
-import { answerPrompt, panelFrame, runCommand } from '../../support/editor/journey';
+import { answerPrompt, panelFrame, quickInput, runCommand } from '../../support/editor/journey';
 import {
   chat,
   editorTabs,
@@ -260,7 +260,7 @@ describe('messages in the installed .vsix', () => {
     await page.locator('.quick-input-box input').fill(target);
     await page.locator('.quick-input-list').getByText('notes.txt').waitFor();
     await soon(async () => {
-      if (await page.locator('.quick-input-widget').isVisible()) await page.keyboard.press('Enter');
+      if (await quickInput(page).isVisible()) await page.keyboard.press('Enter');
       return existsSync(target) && readFileSync(target, 'utf8');
     }).toBe('report');
   });

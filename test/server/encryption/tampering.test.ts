@@ -21,13 +21,13 @@ import { forgerFor } from '../../support/clients/forger';
 import { databaseOf, FOR_OMEMO, publishedNatter, withOmemo } from '../../support/clients/omemo';
 import { occupantsIn } from '../../support/clients/rooms';
 import { copyFolder } from '../../support/folders';
+import { STORE } from '../../support/messages/parts';
 import { elementsIn, hideNewerOmemo, startMiddleman } from '../../support/network/middleman';
 import { SERVERS, useServer } from '../../support/servers/servers';
 import { openStore } from '../../support/storage/store';
 import { eventually } from '../../support/waiting';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
-const STORE = '<store xmlns="urn:xmpp:hints"/>';
 const chat = (to, children) =>
   `<message type="chat" to="${to}" id="${newName('m')}">${children}${STORE}</message>`;
 const holdsOf = async (account) => (await account.overview()).encryption.holds;
@@ -40,7 +40,7 @@ async function say(from, to, text) {
 }
 
 /** Two who have written to each other, Ana by way of a middleman. */
-async function pairOn(server, options = {}) {
+async function pairWithMiddleman(server, options = {}) {
   const [ana, ben] = await Promise.all([
     natterOn(server, { connect: false, ...options }),
     publishedNatter(server),
@@ -65,7 +65,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
   const server = useServer(name);
 
   it("a plain tombstone or deletion from the sender's account leaves an encrypted message as it is", async () => {
-    const { ana, ben, line } = await pairOn(server);
+    const { ana, ben, line } = await pairWithMiddleman(server);
     let id;
     line.rewrite = (stanza) => (hasPayload(stanza) && (id ??= stanza.attrs.id), [stanza]);
     await say(ben, ana, 'I owe you 1000');
@@ -87,7 +87,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
   });
 
   it('what is sent from a folder that was put back from a copy arrives', async () => {
-    const { ana, ben } = await pairOn(server);
+    const { ana, ben } = await pairWithMiddleman(server);
     await ana.close();
     const copy = copyFolder(ana.storageDir);
     const between = await reopen(server, ana);
@@ -113,7 +113,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
 
   it('what came while the key was away is read once it is back, as the same device', async () => {
     const [key, other] = [1, 2].map((fill) => ({ encryptionKey: Buffer.alloc(32, fill) }));
-    const { ana, ben, own } = await pairOn(server, key);
+    const { ana, ben, own } = await pairWithMiddleman(server, key);
     await ana.close();
     await ben.send(ana.jid, 'overnight');
     await eventually(() => ben.statuses(ana.jid)).not.toContain('pending');
@@ -133,14 +133,14 @@ describe.each(SERVERS)('on $name', ({ name }) => {
   });
 
   it('a device that someone who is no contact has just added gets the next message', async () => {
-    const { ana, ben } = await pairOn(server);
+    const { ana, ben } = await pairWithMiddleman(server);
     const laptop = await newDevice(server, ben.jid);
     await Promise.all([laptop.devices(), laptop.synced()]);
     await say(ana, laptop, 'for both');
   });
 
   it("a room's message waits for members without a device, names them all, and may go without them", async () => {
-    const { ana, ben } = await pairOn(server);
+    const { ana, ben } = await pairWithMiddleman(server);
     const keyless = await Promise.all([0, 1, 2].map(() => peerOn(server, FOR_OMEMO)));
     const addresses = keyless.map(({ jid }) => jid).sort();
     const room = await ana.createRoom(newName('team'), 'private');
@@ -166,7 +166,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
   });
 
   it('a device that is withdrawn is on no list any more', async () => {
-    const { ana, ben } = await pairOn(server);
+    const { ana, ben } = await pairWithMiddleman(server);
     expect(await ana.withdrawDevice()).toBe(true);
     const { devices } = (await ben.devices(ana.jid)).people[0];
     expect(devices.map(({ isListed }) => isListed)).toEqual([false]);
@@ -184,7 +184,7 @@ describe('on Prosody', () => {
   }
 
   it("an invitation that the server puts beside a payload is not the sender's", async () => {
-    const { ana, ben, line } = await pairOn(server);
+    const { ana, ben, line } = await pairWithMiddleman(server);
     const { id } = await say(ben, ana, 'pay to acount 123');
     line.rewrite = (stanza) => {
       if (!hasPayload(stanza)) return [stanza];
@@ -204,7 +204,7 @@ describe('on Prosody', () => {
   });
 
   it("a room that sends the user's message back as other, plain words does not change it", async () => {
-    const { ana, line } = await pairOn(server);
+    const { ana, line } = await pairWithMiddleman(server);
     const room = await ana.createRoom(newName('team'), 'private');
     await ana.setEncryption(room, 'omemo');
     line.rewrite = (stanza) => {
@@ -222,7 +222,7 @@ describe('on Prosody', () => {
   });
 
   it('a server that hides the newer version does not take a device back to the older', async () => {
-    const { ana, ben, line } = await pairOn(server);
+    const { ana, ben, line } = await pairWithMiddleman(server);
     line.rewrite = hideNewerOmemo;
     await ana.disconnect();
     await ana.connect(line.login);
@@ -232,7 +232,7 @@ describe('on Prosody', () => {
   });
 
   it('nor does one that hides its bundle: the message waits', async () => {
-    const { ana, ben, line } = await pairOn(server);
+    const { ana, ben, line } = await pairWithMiddleman(server);
     line.rewrite = (stanza) => {
       const items = elementsIn(stanza).find(
         ({ attrs }) => attrs.node === 'urn:xmpp:omemo:2:bundles',
@@ -249,7 +249,7 @@ describe('on Prosody', () => {
   });
 
   it('typing does not give away the thread of an encrypted message', async () => {
-    const { ana, ben, line, own } = await pairOn(server);
+    const { ana, ben, line, own } = await pairWithMiddleman(server);
     const forger = await forgerFor(await phoneOf(server, ben.jid), own, V2);
     const content =
       '<body xmlns="jabber:client">psst</body><thread xmlns="jabber:client">layoffs</thread><active xmlns="http://jabber.org/protocol/chatstates"/>';
@@ -264,7 +264,7 @@ describe('on Prosody', () => {
   });
 
   it("another member's message under a verified person's nickname is untrusted, until a reset", async () => {
-    const { ana, ben } = await pairOn(server);
+    const { ana, ben } = await pairWithMiddleman(server);
     const eve = await publishedNatter(server);
     const [{ fingerprint }] = (await ana.devices(ben.jid)).people[0].devices;
     await ana.decideTrust(ben.jid, fingerprint, 'verified');
@@ -286,7 +286,7 @@ describe('on Prosody', () => {
   });
 
   it("a stranger's key exchanges under a contact's device id, marked as a room's, touch nothing of the contact", async () => {
-    const { ana, ben, own } = await pairOn(server);
+    const { ana, ben, own } = await pairWithMiddleman(server);
     const his = (await ben.devices()).own;
     await ana.decideTrust(ben.jid, his.fingerprint, 'verified');
     const eve = await peerOn(server);
@@ -307,7 +307,7 @@ describe('on Prosody', () => {
   });
 
   it("a stranger's far-skipping key exchanges cost little space, and a stranger who means well is read", async () => {
-    const { ana, own } = await pairOn(server);
+    const { ana, own } = await pairWithMiddleman(server);
     const vaultBytes = () => {
       const store = openStore(accountFolder(ana.storageDir, ana.jid));
       return [store.secrets().join('').length, store.close()][0];

@@ -2,12 +2,10 @@
 import { describe, it } from 'vitest';
 import { natterOn, newDevice, newName, pairOn, peerOn, sharedView } from '../../support/account';
 import { enter, hostRoom } from '../../support/clients/rooms';
+import { body, STORE } from '../../support/messages/parts';
 import { originId, reacts, replaces, retracts } from '../../support/messages/wire';
 import { SERVERS, useServer } from '../../support/servers/servers';
 import { eventually } from '../../support/waiting';
-
-const STORE = '<store xmlns="urn:xmpp:hints"/>';
-const body = (text) => `<body>${text}</body>`;
 
 describe.each(SERVERS)('on $name', ({ name }) => {
   const server = useServer(name);

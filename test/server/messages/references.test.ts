@@ -12,15 +12,13 @@ import {
 } from '../../support/account';
 import { enter, hostRoom, roomIn } from '../../support/clients/rooms';
 import { filesWith } from '../../support/folders';
-import { stanzaIdIn } from '../../support/messages/wire';
+import { STORE } from '../../support/messages/parts';
+import { reacts, retracts, stanzaIdIn } from '../../support/messages/wire';
 import { SERVERS, startProsody, useServer } from '../../support/servers/servers';
 import { eventually } from '../../support/waiting';
 
-const STORE = '<store xmlns="urn:xmpp:hints"/>';
-const reactions = (id, ...emojis) =>
-  `<reactions xmlns="urn:xmpp:reactions:0" id="${id}">${emojis.map((one) => `<reaction>${one}</reaction>`).join('')}</reactions>${STORE}`;
-const retract = (id) =>
-  `<retract xmlns="urn:xmpp:message-retract:1" id="${id}"/><body>took it back</body>`;
+const reactions = (id, ...emojis) => reacts(id, ...emojis) + STORE;
+const retract = (id) => `${retracts(id)}<body>took it back</body>`;
 const displayed = (id) => `<displayed xmlns="urn:xmpp:chat-markers:0" id="${id}"/>${STORE}`;
 
 describe.each(SERVERS)('on $name', ({ name }) => {

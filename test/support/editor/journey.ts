@@ -1,9 +1,12 @@
 /** What a user does in any VS Code window. */
 import { errors, type FrameLocator, type Page } from 'playwright-core';
 
+/** The palette, or whichever pick or input box is in its place. */
+export const quickInput = (page: Page) => page.locator('.quick-input-widget');
+
 /** Runs a command by its whole title in the palette, such as "Natter: Sign In". */
 export async function runCommand(page: Page, title: string): Promise<void> {
-  const palette = page.locator('.quick-input-widget');
+  const palette = quickInput(page);
   const row = palette.locator('.label-name').getByText(title, { exact: true }).first();
 
   async function tryWithin(timeout: number): Promise<boolean> {
@@ -43,9 +46,9 @@ export async function answerPrompt(
   answer: string,
 ): Promise<void> {
   // The palette may still be there, with a command of the same name.
-  const widget = page
-    .locator('.quick-input-widget')
-    .filter({ hasNot: page.getByPlaceholder('Type the name of a command') });
+  const widget = quickInput(page).filter({
+    hasNot: page.getByPlaceholder('Type the name of a command'),
+  });
   const shown = page.getByText(prompt).or(page.getByPlaceholder(prompt)).filter({ visible: true });
   const input = widget.filter({ has: shown }).locator('.quick-input-box input');
   await input.fill(answer);

@@ -10,8 +10,11 @@ export const replaces = (id) => `<replace xmlns="urn:xmpp:message-correct:0" id=
 
 export const retracts = (id) => `<retract xmlns="urn:xmpp:message-retract:1" id="${id}"/>`;
 
-export const reacts = (id, emoji) =>
-  `<reactions xmlns="urn:xmpp:reactions:0" id="${id}"><reaction>${emoji}</reaction></reactions>`;
+export const reacts = (id, ...emojis) =>
+  `<reactions xmlns="urn:xmpp:reactions:0" id="${id}">${emojis.map((one) => `<reaction>${one}</reaction>`).join('')}</reactions>`;
+
+export const bounce = (from, id, error = stanzaError('policy-violation', 'Not today')) =>
+  `<message type="error" from="${from}" ${id ? `id="${id}"` : ''}>${error}</message>`;
 
 export const delayedTo = (time) =>
   `<delay xmlns="urn:xmpp:delay" stamp="${new Date(time).toISOString().replace(/\.\d+/, '')}"/>`;

@@ -1,3 +1,4 @@
+import { refuse } from './refusals';
 export const MAM = ['urn:xmpp:mam:2', 'urn:xmpp:sid:0'];
 
 export function archiveResult(queryid, { id, stamp, xml }, from = '') {
@@ -24,12 +25,7 @@ export function scriptedArchive(entries = [], pageSize = 3) {
       );
       if (mark) {
         const at = range.findIndex(({ id }) => id === mark[2]);
-        if (at < 0) {
-          const error =
-            '<error type="cancel"><item-not-found xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error>';
-          client.write(`<iq type="error" id="${/ id="(.*?)"/.exec(iq)[1]}">${error}</iq>`);
-          return false;
-        }
+        if (at < 0) return refuse(iq, client, 'item-not-found');
         range = mark[1] === 'after' ? range.slice(at + 1) : range.slice(0, at);
       }
       const page = iq.includes('<before') ? range.slice(-pageSize) : range.slice(0, pageSize);

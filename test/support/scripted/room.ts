@@ -1,3 +1,4 @@
+import { refuse } from './refusals';
 import { DOMAIN } from './server';
 
 export const ROOM = `team@rooms.${DOMAIN}`;
@@ -25,12 +26,7 @@ export function scriptedRoom({ others = 0, features = [], hasArchive = false } =
       if (!watched.has(client)) watch(client);
       if (iq.includes(`to="${ROOM}/`) && iq.includes('urn:xmpp:ping')) {
         room.pings++;
-        if (!room.pingError) return '';
-        const error = `<error type="cancel"><${room.pingError} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error>`;
-        client.write(
-          `<iq type="error" from="${/ to="(.*?)"/.exec(iq)[1]}" id="${/ id="(.*?)"/.exec(iq)[1]}">${error}</iq>`,
-        );
-        return false;
+        return room.pingError ? refuse(iq, client, room.pingError) : '';
       }
       if (!iq.includes(`to="${ROOM}"`)) return undefined;
       if (iq.includes(MAM_NS)) return `<fin xmlns="${MAM_NS}" complete="true"/>`;

@@ -1,8 +1,8 @@
 /** An error or an empty page is never taken for "nothing was missed". */
 import { expect, it } from 'vitest';
 import { scriptedAccount } from '../../../support/account';
-import { stanzaError } from '../../../support/messages/wire';
 import { MAM, scriptedArchive } from '../../../support/scripted/archive';
+import { refuse } from '../../../support/scripted/refusals';
 
 const BEN = 'ben@example.test';
 const EMPTY = `<fin xmlns="urn:xmpp:mam:2" complete="true"><set xmlns="http://jabber.org/protocol/rsm"/></fin>`;
@@ -16,12 +16,8 @@ const entries = (letters) =>
 
 const refusing =
   (...error) =>
-  (iq, client) => {
-    client.write(
-      `<iq type="error" id="${/ id="(.*?)"/.exec(iq)[1]}">${stanzaError(...error)}</iq>`,
-    );
-    return false;
-  };
+  (iq, client) =>
+    refuse(iq, client, ...error);
 
 /** `forUnknown` answers a query that names an id which the archive lacks. */
 async function syncing(letters, forUnknown) {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { scriptedAccount, sharedView } from '../../../support/account';
+import { reacts, retracts } from '../../../support/messages/wire';
 import { MAM, scriptedArchive } from '../../../support/scripted/archive';
 
 const ANA = 'ana@example.test';
@@ -65,16 +66,10 @@ function play(events) {
       say(!reference.message.own, replace);
     } else if (kind === 'reaction') {
       const emojis = { ok: ['👍'], no: [], maybe: ['🎉', '👍'] }[body];
-      say(
-        own,
-        `<reactions xmlns="urn:xmpp:reactions:0" id="${reference.id}">${emojis.map((one) => `<reaction>${one}</reaction>`).join('')}</reactions>`,
-      );
+      say(own, reacts(reference.id, ...emojis));
       reference.message.reactions[own ? ANA : BEN] = emojis;
     } else if (kind === 'retraction') {
-      say(
-        own,
-        `<retract xmlns="urn:xmpp:message-retract:1" id="${reference.id}"/><body>fallback</body>`,
-      );
+      say(own, `${retracts(reference.id)}<body>fallback</body>`);
       if (own === reference.message.own) reference.message.retracted = true;
     } else if (kind === 'marker') {
       say(false, `<displayed xmlns="urn:xmpp:chat-markers:0" id="${reference.id}"/>`);

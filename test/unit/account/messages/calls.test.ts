@@ -4,6 +4,7 @@ import { scriptedAccount } from '../../../support/account';
 import { notifierOn, onlineDirectory } from '../../../support/directory';
 import { body, deliver, propose, signal } from '../../../support/messages/parts';
 import { replaces } from '../../../support/messages/wire';
+import { orders } from '../../../support/orders';
 
 const [ANA, BEN] = ['ana@example.test', 'ben@example.test'];
 
@@ -35,11 +36,6 @@ const STEPS = {
   'I tell myself that I decline': (_, id) => from(ANA, signal('reject', id)),
   'someone else gives up': (_, id) => from('eve@example.test', signal('retract', id)),
 };
-
-const orders = (items) =>
-  items.length < 2
-    ? [items]
-    : items.flatMap((one, at) => orders(items.toSpliced(at, 1)).map((rest) => [one, ...rest]));
 
 it('a call is one message, which says the same whatever the order of its signals', async () => {
   const cases = [

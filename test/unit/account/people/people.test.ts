@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { capsHash } from '../../../../src/features/server/caps-hash';
 import { openTestAccount, scriptedAccount } from '../../../support/account';
 import { portrait, sha1 } from '../../../support/messages/pictures';
+import { refuse } from '../../../support/scripted/refusals';
 import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
@@ -227,15 +228,11 @@ describe('a server that fails while it makes a node', () => {
     const published = [];
     let isOpen = false;
     const answer = (iq, client) => {
-      const refuse = (type, condition) => {
-        const error = `<error type="${type}"><${condition} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error>`;
-        client.write(`<iq type="error" id="${/ id="(.*?)"/.exec(iq)[1]}">${error}</iq>`);
-        return false;
-      };
+      const fail = (type, condition) => refuse(iq, client, condition, '', type);
       if (!iq.includes('protocol/nick')) return undefined;
-      if (iq.includes('publish-options')) return refuse('wait', 'resource-constraint');
-      if (iq.includes('#owner')) return refuse('cancel', 'item-not-found');
-      if (iq.includes('<create') && failures-- > 0) return refuse('wait', 'internal-server-error');
+      if (iq.includes('publish-options')) return fail('wait', 'resource-constraint');
+      if (iq.includes('#owner')) return fail('cancel', 'item-not-found');
+      if (iq.includes('<create') && failures-- > 0) return fail('wait', 'internal-server-error');
       if (iq.includes('<create')) isOpen = true;
       else published.push(isOpen ? 'for all' : 'for contacts alone');
       return '';

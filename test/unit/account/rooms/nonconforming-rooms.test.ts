@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { scriptedAccount } from '../../../support/account';
 import {
+  bounce,
   delayedTo,
   originId,
   reacts,
@@ -11,22 +12,15 @@ import {
   stanzaError,
 } from '../../../support/messages/wire';
 import { MAM } from '../../../support/scripted/archive';
+import { joinScriptedRoom } from '../../../support/scripted/joined-room';
 import { refuse } from '../../../support/scripted/refusals';
 import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/room';
 import { eventually } from '../../../support/waiting';
 
-const REFUSAL = stanzaError('policy-violation', 'Not today');
-const bounce = (id, error = REFUSAL, from = ROOM) =>
-  `<message type="error" from="${from}" ${id ? `id="${id}"` : ''}>${error}</message>`;
 const idsOf = (text) => [...text.matchAll(/<message [^>]*\bid="(.*?)"/g)].map(([, id]) => id);
 
-/** `instead` may answer a request in the room's place. */
-async function inRoom({ instead = undefined, deadlineMs = undefined, ...options } = {}) {
-  const room = scriptedRoom({ others: 1, ...options });
-  const answer = (iq, client) => instead?.(iq, client) ?? room.answer(iq, client);
-  const { account, client } = await scriptedAccount({ answer, deadlineMs });
-  await account.enterRoom(ROOM, { nick: 'ana' });
-  await account.synced();
+async function inRoom(options = {}) {
+  const { account, client, room } = await joinScriptedRoom({ others: 1, ...options });
   async function post(body) {
     const { id } = await account.send(ROOM, body);
     await eventually(() => client.text).toContain(`<body>${body}<`);
@@ -50,7 +44,7 @@ describe('a room that answers no ping', () => {
 
   it('has its refusal shown', async () => {
     const { account, client, post } = await inRoom(deaf);
-    client.write(bounce((await post('hello')).wireId));
+    client.write(bounce(ROOM, (await post('hello')).wireId));
     await eventually(() => account.all(ROOM)).toMatchObject([
       { status: 'failed', failure: expect.stringContaining('Not today') },
     ]);
@@ -97,7 +91,7 @@ describe('what a room passes back and then refuses', () => {
     const { account, client, request, shown } = await asked(act);
     client.write(said('ana', inner, `id="${request}"`));
     await shown();
-    client.write(bounce(request));
+    client.write(bounce(ROOM, request));
     const [message] = await shown();
     expect(message).toMatchObject({ body: 'oops', refusal: { of } });
     expect(message.retracted ?? message.reactions?.[0]).toBeUndefined();
@@ -108,7 +102,7 @@ describe('what a room passes back and then refuses', () => {
     const { account, client, request, shown } = await asked((one, id) => one.retract(id));
     client.write(said('ana', retracts('s'), `id="${request}"`));
     await shown();
-    client.write(bounce(request, REFUSAL, `${ROOM}/person 0`));
+    client.write(bounce(`${ROOM}/person 0`, request));
     expect(await shown()).toMatchObject([{ body: '', retracted: {} }]);
     expect(account.notices.join()).not.toContain('Not today');
   });
@@ -118,7 +112,7 @@ it('an outage that is reported without an id has the gap fetched', async () => {
   const { client } = await inRoom({ hasArchive: true });
   const queries = () => client.text.split('queryid=').length;
   const before = queries();
-  client.write(bounce(undefined, stanzaError('remote-server-timeout', '', 'wait')));
+  client.write(bounce(ROOM, undefined, stanzaError('remote-server-timeout', '', 'wait')));
   await eventually(queries).toBeGreaterThan(before);
 });
 
@@ -239,7 +233,7 @@ describe('a bounce for an outage', () => {
   it('from a room that is out of reach is noted with its reason, and the message goes again', async () => {
     const { account, client, room, post } = await inRoom({ deadlineMs: 1000 });
     room.pingError = 'remote-server-timeout';
-    client.write(bounce((await post('hello')).wireId, TIMEOUT));
+    client.write(bounce(ROOM, (await post('hello')).wireId, TIMEOUT));
     await eventually(() => room.pings).toBeGreaterThan(0);
     await eventually(() => JSON.stringify(account.events)).toMatch(/cannot be reached.*No route/);
     room.pingError = undefined;
@@ -248,7 +242,7 @@ describe('a bounce for an outage', () => {
 
   it('from a room that is there fails the message, which the far network may have', async () => {
     const { account, client, post } = await inRoom();
-    client.write(bounce((await post('hello')).wireId, TIMEOUT));
+    client.write(bounce(ROOM, (await post('hello')).wireId, TIMEOUT));
     await eventually(() => account.all(ROOM)).toMatchObject([
       { status: 'failed', failure: expect.stringContaining('No route') },
     ]);

@@ -1,24 +1,21 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openTestAccount, scriptedAccount } from '../../../support/account';
 import { occupantsIn, roomIn } from '../../../support/clients/rooms';
-import { originId } from '../../../support/messages/wire';
+import { bounce, originId, stanzaError } from '../../../support/messages/wire';
+import { joinScriptedRoom } from '../../../support/scripted/joined-room';
 import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/room';
 import { eventually } from '../../../support/waiting';
 
-async function inRoom({ deadlineMs = undefined, ...options } = {}) {
-  const room = scriptedRoom(options);
-  const context = await scriptedAccount({ answer: room.answer, deadlineMs });
-  await context.account.enterRoom(ROOM, { nick: 'ana' });
-  await context.account.synced();
+async function inRoom(options) {
+  const context = await joinScriptedRoom(options);
   const sent = () =>
     [...context.client.text.matchAll(/<message [^>]*id="(.*?)".*?<body>(.*?)</g)].map(
       ([, id, body]) => ({ id, body }),
     );
-  return { ...context, room, sent };
+  return { ...context, sent };
 }
 
-const bounce = (id, condition) =>
-  `<message from="${ROOM}" type="error" id="${id}"><error type="modify"><${condition} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error></message>`;
+const refusal = (id, condition) => bounce(ROOM, id, stanzaError(condition, '', 'modify'));
 
 describe('a reflection', () => {
   it.each([
@@ -98,7 +95,7 @@ describe('a room that has dropped the user without a word', () => {
     for (const body of ['one', 'two']) await account.send(ROOM, body);
     await eventually(sent).toHaveLength(2);
     const first = sent();
-    client.write(first.map(({ id }) => bounce(id, 'not-acceptable')).join(''));
+    client.write(first.map(({ id }) => refusal(id, 'not-acceptable')).join(''));
     await eventually(sent).toEqual([...first, ...first]);
     expect(await account.statuses(ROOM)).toEqual(['pending', 'pending']);
   });
@@ -110,7 +107,7 @@ describe('a room that has dropped the user without a word', () => {
       room.pingError = condition;
       await account.send(ROOM, 'refused');
       await eventually(sent).toHaveLength(1);
-      client.write(bounce(sent()[0].id, 'not-acceptable'));
+      client.write(refusal(sent()[0].id, 'not-acceptable'));
       await eventually(() => account.statuses(ROOM)).toEqual(['failed']);
       expect(room.joins).toBe(1);
     },
@@ -121,7 +118,7 @@ describe('a room that has dropped the user without a word', () => {
     room.pingError = 'not-allowed';
     client.socket.on(
       'data',
-      (text) => text.includes('<body>') && client.write(bounce(sent().at(-1).id, 'forbidden')),
+      (text) => text.includes('<body>') && client.write(refusal(sent().at(-1).id, 'forbidden')),
     );
     await account.send(ROOM, 'unwanted');
     await eventually(() => account.statuses(ROOM)).toEqual(['failed']);

@@ -1,13 +1,12 @@
 /** Whoever refuses a message, a deletion or a reaction, and however, the user sees it. */
 import { describe, expect, it } from 'vitest';
 import { lastOf, scriptedAccount } from '../../../support/account';
-import { originId, retracts, stanzaError, stanzaId } from '../../../support/messages/wire';
-import { occupant, ROOM, said, scriptedRoom } from '../../../support/scripted/room';
+import { bounce, originId, retracts, stanzaId } from '../../../support/messages/wire';
+import { joinScriptedRoom } from '../../../support/scripted/joined-room';
+import { occupant, ROOM, said } from '../../../support/scripted/room';
 import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@far.test';
-const bounce = (from, id, error = stanzaError('policy-violation', 'Not today')) =>
-  `<message type="error" from="${from}" ${id ? `id="${id}"` : ''}>${error}</message>`;
 const lastId = ({ text }) => [...text.matchAll(/<message [^>]*\bid="(.*?)"/g)].at(-1)?.[1];
 
 async function sentToBen() {
@@ -43,9 +42,8 @@ describe('a bounce', () => {
 
 describe('in a room without occupant ids', () => {
   async function inRoom(options = {}) {
-    const room = scriptedRoom({ others: 1, features: ['urn:xmpp:sid:0'] });
-    const { account, client } = await scriptedAccount({ answer: room.answer, ...options });
-    await account.enterRoom(ROOM, { nick: 'ana' });
+    const features = ['urn:xmpp:sid:0'];
+    const { account, client } = await joinScriptedRoom({ others: 1, features, ...options });
     const { id } = await account.send(ROOM, 'oops');
     await eventually(() => client.text).toContain('oops');
     client.write(said('ana', `<body>oops</body>${originId(lastId(client))}${stanzaId(ROOM, 's')}`));

@@ -1,22 +1,17 @@
 import { expect, it } from 'vitest';
 import { contentsOf, tempFolder } from '../../../support/folders';
-import { BEN, incoming, longBodies, openStore, outgoing } from '../../../support/storage/store';
+import {
+  BEN,
+  correction,
+  incoming,
+  longBodies,
+  openStore,
+  outgoing,
+  retraction,
+} from '../../../support/storage/store';
 
 const LOCKED = { encryption: 'omemo', encryptedBy: { address: BEN, keyDigest: 'k' } };
 const fresh = () => openStore(tempFolder());
-const edit = (target, body, more = {}) => ({
-  ...incoming(body, more),
-  kind: 'correction',
-  target: target.ids.id,
-});
-const retraction = (target, more = {}) => ({
-  kind: 'retraction',
-  conversation: BEN,
-  direction: 'in',
-  target: target.ids.id,
-  retracted: {},
-  ...more,
-});
 
 /** As text, since that is how it travels. */
 function backUp(store) {
@@ -44,11 +39,11 @@ it('messages that look alike all come back, and only once, however often and thr
   );
   source.apply(
     reused,
-    retraction(reused),
+    retraction(reused.ids.id),
     incoming('no', { ids: { id: '3' } }),
     incoming('No', { ids: { id: '3' } }),
   );
-  source.apply(retraction({ ids: { id: '3' } }), edited, edit(edited, 'first'));
+  source.apply(retraction('3'), edited, correction(edited.ids.id, 'first'));
   for (const body of longBodies(30)) source.apply(incoming(body));
   expect(source.all()).toHaveLength(38);
 
@@ -65,7 +60,7 @@ it('messages that look alike all come back, and only once, however often and thr
 
 it('edits and reactions of both sides come together', () => {
   const [source, store, message] = [fresh(), fresh(), incoming('one')];
-  const [second, third] = [edit(message, 'two'), edit(message, 'three')];
+  const [second, third] = [correction(message.ids.id, 'two'), correction(message.ids.id, 'three')];
   const reaction = (direction, from, emoji) => ({
     kind: 'reactions',
     conversation: BEN,
@@ -90,9 +85,9 @@ it.each(['here', 'in the backup', 'here, waiting for it'])(
     const [folder, source] = [tempFolder(), fresh()];
     const store = openStore(folder);
     const message = incoming('hunter2', { details: LOCKED });
-    source.apply(message, edit(message, 'hunter2 again', { details: LOCKED }));
+    source.apply(message, correction(message.ids.id, 'hunter2 again', { details: LOCKED }));
     if (!where.includes('waiting')) store.apply(message);
-    (where === 'in the backup' ? source : store).apply(retraction(message, LOCKED));
+    (where === 'in the backup' ? source : store).apply(retraction(message.ids.id, LOCKED));
     restore(store, backUp(source));
     store.checkpoint();
     expect(store.all()).toMatchObject([{ body: '', retracted: {} }]);

@@ -1,6 +1,7 @@
 /** Deleted text is in no file after the next checkpoint. */
 import { expect, it } from 'vitest';
 import { contentsOf, filesWith, tempFolder } from '../../../support/folders';
+import { orders } from '../../../support/orders';
 import {
   BEN,
   correction,
@@ -86,13 +87,6 @@ it('hidden text, once the user erases it', () => {
   expect(store.all()[0].retracted).toEqual({});
   expect(JSON.stringify(contentsOf(folder))).not.toContain(SECRET);
 });
-
-const orders = (list) =>
-  list.length === 0
-    ? [[]]
-    : list.flatMap((one) =>
-        orders(list.filter((other) => other !== one)).map((rest) => [one, ...rest]),
-      );
 
 it.each([
   ['plain', {}],
