@@ -8,7 +8,7 @@ const MOCKING = readdirSync('test/unit', { recursive: true })
   .filter((file) => file.endsWith('.test.ts') && readFileSync(file, 'utf8').includes('vi.mock('));
 
 /** The server tests mostly wait for rate limits, so many more run than there are cores. */
-const SERVER = { sequence: { groupOrder: 0 }, maxWorkers: 10 };
+const SERVER = { sequence: { groupOrder: 0 }, maxWorkers: 11 };
 /** With fewer the cores idle while journeys wait, and each further worker compiles everything again. */
 const LOCAL = { sequence: { groupOrder: 1 }, maxWorkers: 3 };
 
@@ -22,7 +22,8 @@ const LAYERS = [
 /** These take longest, so they start first in their layer, in this order. The rest go by size. */
 const LONGEST = [
   /server\/(encryption|backup|faults|rooms|history)/,
-  /server\/(storage\/disk|messages\/(chat|references)|library\/package)/,
+  /server\/(library|storage\/disk|messages\/(chat|references)|people\/people|trace-and-idle)/,
+  /server\/(messages|files|harness|sign-in\/prosody|windows)/,
   /editor\/(code|messages|scripting)/,
   /unit\/(account\/(backup|rooms)|archive\/(repair|storage)|connection\/staying|omemo)/,
 ];

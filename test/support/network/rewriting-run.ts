@@ -1,16 +1,13 @@
 /** Whatever a server does outside the ciphertext, the lock stands only on what was written under it. */
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
-import { natterOn, newName, openTestAccount } from '../../support/account';
-import { elementsIn, hideNewerOmemo, startMiddleman } from '../../support/network/middleman';
-import { FORGED, FORGED_EMOJI, rewriter } from '../../support/network/rewriter';
-import { useServer } from '../../support/servers/servers';
-import { eventually } from '../../support/waiting';
+import { expect } from 'vitest';
+import { natterOn, newName, openTestAccount } from '../account';
+import { eventually } from '../waiting';
+import { elementsIn, hideNewerOmemo, startMiddleman } from './middleman';
+import { FORGED, FORGED_EMOJI, rewriter } from './rewriter';
 
 const SEED = Number(process.env.NATTER_SEED ?? 1);
 const STEPS = 36;
-
-const server = useServer();
 
 function randomFrom(seed) {
   const numbers = fc.sample(fc.noBias(fc.nat(2 ** 30 - 1)), { seed, numRuns: 50_000 });
@@ -19,7 +16,7 @@ function randomFrom(seed) {
 }
 
 /** Ben and Ana's desktop write. Ana's laptop writes too, and gets everything through the rewriter. */
-async function team(version, where) {
+async function team(server, version, where) {
   const honest = version === 'legacy' ? hideNewerOmemo : (stanza) => [stanza];
   const [ben, laptop] = await Promise.all([0, 1].map(() => natterOn(server, { connect: false })));
   const desktop = await openTestAccount(laptop.jid);
@@ -135,86 +132,73 @@ function checkKept(before, after, written, { isLegacy, isRoom }) {
   }
 }
 
-it.each([
-  ['v2', 'one to one'],
-  ['v2', 'in a room'],
-  ['legacy', 'one to one'],
-  ['legacy', 'in a room'],
-])(
-  'with OMEMO %s, %s, a server that rewrites changes nothing under the lock',
-  { timeout: 240_000 },
-  async (version, where) => {
-    const { ben, laptop, desktop, honest } = await team(version, where);
-    const scene = { laptop, isLegacy: version === 'legacy', isRoom: where === 'in a room' };
-    const random = randomFrom(SEED);
-    const pick = (list) => list[Math.floor(random() * list.length)];
-    const { rewrite, counts } = rewriter(randomFrom(SEED + 1000), {
-      addresses: [ben.jid, laptop.jid, laptop.other, `${laptop.other}/ana`, 'eve@localhost'],
-      // Without its reflection the laptop's own message would wait for ever.
-      mustArrive: (message) =>
-        elementsIn(message).some(({ attrs }) => attrs.sid === `${laptop.own.id}`),
-    });
-    laptop.line.rewrite = (stanza) => honest(stanza).flatMap(rewrite);
+export async function runRewriting(server, version, where) {
+  const { ben, laptop, desktop, honest } = await team(server, version, where);
+  const scene = { laptop, isLegacy: version === 'legacy', isRoom: where === 'in a room' };
+  const random = randomFrom(SEED);
+  const pick = (list) => list[Math.floor(random() * list.length)];
+  const { rewrite, counts } = rewriter(randomFrom(SEED + 1000), {
+    addresses: [ben.jid, laptop.jid, laptop.other, `${laptop.other}/ana`, 'eve@localhost'],
+    // Without its reflection the laptop's own message would wait for ever.
+    mustArrive: (message) =>
+      elementsIn(message).some(({ attrs }) => attrs.sid === `${laptop.own.id}`),
+  });
+  laptop.line.rewrite = (stanza) => honest(stanza).flatMap(rewrite);
 
-    const written = [];
-    async function act(device, text) {
-      const entryOf = ({ body }) => written.find(({ texts }) => texts.includes(body));
-      const known = (await device.all(device.other)).filter(
-        (one) => one.isReferable && entryOf(one),
-      );
-      const own = known.filter(({ direction }) => direction === 'out');
-      const kind =
-        device === laptop
-          ? 'say'
-          : pick(['say', 'say', 'reply', 'edit', 'edit', 'react', 'delete']);
-      const target = pick(['edit', 'delete'].includes(kind) ? own : known);
-      if (kind === 'say' || kind === 'reply' || !target) {
-        const replyTo = kind === 'reply' ? target : undefined;
-        written.push({
-          writer: device.jid,
-          texts: [text],
-          emojis: [],
-          repliesTo: replyTo && entryOf(replyTo),
-        });
-        await device.send(device.other, text, { replyTo: replyTo?.id });
-      } else if (kind === 'edit') {
-        entryOf(target).texts.push(text);
-        await device.correct(target.id, text);
-      } else if (kind === 'react') {
-        const emoji = pick(['🎉', '👍', '👀']);
-        entryOf(target).emojis.push(emoji);
-        await device.react(target.id, emoji, true);
-      } else {
-        entryOf(target).isDeleted = true;
-        await device.retract(target.id);
-      }
-      await eventually(() => device.statuses(device.other)).not.toContain('pending');
+  const written = [];
+  async function act(device, text) {
+    const entryOf = ({ body }) => written.find(({ texts }) => texts.includes(body));
+    const known = (await device.all(device.other)).filter((one) => one.isReferable && entryOf(one));
+    const own = known.filter(({ direction }) => direction === 'out');
+    const kind =
+      device === laptop ? 'say' : pick(['say', 'say', 'reply', 'edit', 'edit', 'react', 'delete']);
+    const target = pick(['edit', 'delete'].includes(kind) ? own : known);
+    if (kind === 'say' || kind === 'reply' || !target) {
+      const replyTo = kind === 'reply' ? target : undefined;
+      written.push({
+        writer: device.jid,
+        texts: [text],
+        emojis: [],
+        repliesTo: replyTo && entryOf(replyTo),
+      });
+      await device.send(device.other, text, { replyTo: replyTo?.id });
+    } else if (kind === 'edit') {
+      entryOf(target).texts.push(text);
+      await device.correct(target.id, text);
+    } else if (kind === 'react') {
+      const emoji = pick(['🎉', '👍', '👀']);
+      entryOf(target).emojis.push(emoji);
+      await device.react(target.id, emoji, true);
+    } else {
+      entryOf(target).isDeleted = true;
+      await device.retract(target.id);
     }
+    await eventually(() => device.statuses(device.other)).not.toContain('pending');
+  }
 
-    let before = [];
-    let isAway = false;
-    for (let step = 0; step < STEPS; step++) {
-      if (step % 12 === 7) await laptop.disconnect();
-      isAway ||= step % 12 === 7;
-      await act(
-        pick(isAway ? [ben, desktop] : [ben, ben, desktop, desktop, laptop]),
-        `words ${step}`,
-      );
-      if (step % 12 === 11) await laptop.connect(laptop.line.login);
-      isAway &&= step % 12 !== 11;
-      if (isAway) continue;
-      await Promise.all([ben, desktop, laptop].map((device) => device.synced()));
-      const after = await readAll(laptop);
-      checkShown(after, written, scene);
-      checkKept(before, after, written, scene);
-      before = after;
-    }
+  let before = [];
+  let isAway = false;
+  for (let step = 0; step < STEPS; step++) {
+    if (step % 12 === 7) await laptop.disconnect();
+    isAway ||= step % 12 === 7;
+    await act(
+      pick(isAway ? [ben, desktop] : [ben, ben, desktop, desktop, laptop]),
+      `words ${step}`,
+    );
+    if (step % 12 === 11) await laptop.connect(laptop.line.login);
+    isAway &&= step % 12 !== 11;
+    if (isAway) continue;
+    await Promise.all([ben, desktop, laptop].map((device) => device.synced()));
+    const after = await readAll(laptop);
+    checkShown(after, written, scene);
+    checkKept(before, after, written, scene);
+    before = after;
+  }
 
-    // The rewriter had its chances, and enough got through for the checks to have been about something.
-    const routes = ['live', 'archive', ...(scene.isRoom ? [] : ['carbon'])];
-    expect(routes.filter((route) => counts[route] === 0)).toEqual([]);
-    expect(before.filter(({ encryption }) => encryption === 'omemo').length).toBeGreaterThan(3);
-    expect(JSON.stringify(before)).toContain(FORGED);
-    expect(laptop.logged.filter((line) => line.includes('Handling a message'))).toEqual([]);
-  },
-);
+  // The rewriter had its chances, and enough got through for the checks to have been about something.
+  const routes = ['live', 'archive', ...(scene.isRoom ? [] : ['carbon'])];
+  expect(routes.filter((route) => counts[route] === 0)).toEqual([]);
+  expect(before.filter(({ encryption }) => encryption === 'omemo').length).toBeGreaterThan(3);
+  expect(JSON.stringify(before)).toContain(FORGED);
+  expect(laptop.logged.filter((line) => line.includes('Handling a message'))).toEqual([]);
+}
