@@ -39,7 +39,7 @@ const ENGLISH = {
   'src/connection/network/proxy.ts': ['Basic'],
   'src/connection/sign-in/scram.ts': ['Client Key', 'Server Key'],
   'src/editor/panel/columns.ts': 'First Second Third Fourth Fifth Sixth Seventh Eighth'.split(' '),
-  'src/editor/search/commands.ts': ['Markdown', 'JSON Lines'],
+  'src/editor/history/commands.ts': ['Markdown', 'JSON Lines'],
   'src/editor/sign-in/status-bar.ts': ['Natter'],
   'src/features/encryption/decrypting.ts': ['Legacy OpenPGP'],
   'src/features/people/subscriptions.ts': ['subscribe', 'unsubscribed'],
