@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { writeRemoteSettings, writeSettings } from '../../../scripts/lib/editor/profile.mjs';
 import { VSIX } from '../../../scripts/lib/paths.mjs';
+import { signalProcess } from '../../../scripts/lib/processes.mjs';
 import { makeScratch } from '../../../scripts/lib/scratch.mjs';
 import { until } from '../../../scripts/lib/until.mjs';
 import { openWindow } from './browser';
@@ -30,6 +31,9 @@ interface Options {
 /** A fade is drawn frame by frame without a GPU, and a click waits for its end. */
 const STILL = { 'workbench.reduceMotion': 'on', 'editor.cursorBlinking': 'solid' };
 
+/** The editor gives extensions five seconds to deactivate. */
+const DEACTIVATION_MS = 8000;
+
 /** Editors that earlier journeys of this worker have finished with. They end with the worker. */
 const spares: Awaited<ReturnType<typeof startEditor>>[] = [];
 
@@ -49,6 +53,8 @@ export async function startWorkbench({
   const editor = (isUsual && spares.pop()) || (await startEditor(installation));
   const { profile } = editor;
   const scratch = makeScratch('projects');
+  /** Each window's extension host, by process id. */
+  const hosts = new Map<Page, number>();
   let page: Page;
   let windows = 0;
   let revision = 0;
@@ -66,23 +72,42 @@ export async function startWorkbench({
     mkdirSync(folder, { recursive: true });
     const window = await openWindow(editor.browser);
     const opened = windows === 1 && workspaceFile ? { workspace: workspaceFile } : { folder };
-    await window.goto(`${editor.origin}/?${new URLSearchParams(opened)}`);
-    await restored(window);
+    await load(window, () => window.goto(`${editor.origin}/?${new URLSearchParams(opened)}`));
     return window;
+  }
+
+  async function load(window: Page, navigate: () => Promise<unknown>): Promise<void> {
+    const before = editor.extensionHostIds().length;
+    await navigate();
+    await restored(window);
+    const host = () => editor.extensionHostIds()[before];
+    hosts.set(window, await editor.server.until(host, 'an extension host to start'));
   }
 
   const openWindows = () => editor.browser.pages().filter((window) => window.url().includes('/?'));
 
-  /** Resolves when the window's extensions have been deactivated. */
-  async function closeWindow(window: Page): Promise<void> {
+  /** Leaves a blank page, and resolves when the window's extension host has ended. */
+  async function unload(window: Page): Promise<void> {
     // Closing the tab would not wait for the workbench to save its state, but reloading does.
     await window.route(window.url(), (route) => route.fulfill({ contentType: 'text/html' }));
-    await reloadWindow(window);
+    await Promise.all([
+      window.waitForEvent('load'),
+      runCommand(window, 'Developer: Reload Window'),
+    ]);
+    await window.unrouteAll();
+
+    // Now and then the page unloads before it has told its host, which then waits hours for it to return.
+    const host = hosts.get(window);
+    const timer = setTimeout(() => signalProcess(host, 'SIGKILL'), DEACTIVATION_MS);
+    const hasEnded = () => !editor.runningHosts().includes(host);
+    await editor.server
+      .until(hasEnded, 'an extension host to end')
+      .finally(() => clearTimeout(timer));
+  }
+
+  async function closeWindow(window: Page): Promise<void> {
+    await unload(window);
     await window.close();
-    await editor.server.until(
-      () => editor.runningHosts().length <= openWindows().length,
-      'an extension host to end',
-    );
   }
 
   /** Resolves when every window has read them, as a marker shows: the colour of a debugger's icon. */
@@ -131,8 +156,8 @@ export async function startWorkbench({
     dispose,
 
     async reload(window = page): Promise<void> {
-      await reloadWindow(window);
-      await restored(window);
+      await unload(window);
+      await load(window, () => window.reload());
     },
 
     /** Quits cleanly, and opens one window on the same profile, port and secrets. */
@@ -156,10 +181,6 @@ export async function startWorkbench({
     setSettings: (changes: Settings) => change(writeSettings, changes),
     setRemoteSettings: (changes: Settings) => change(writeRemoteSettings, changes),
   };
-}
-
-async function reloadWindow(window: Page): Promise<void> {
-  await Promise.all([window.waitForEvent('load'), runCommand(window, 'Developer: Reload Window')]);
 }
 
 /** Waits until the editors are back and the extensions' commands and views are known. */
