@@ -5,7 +5,6 @@ import { describeFault, type Log } from '../model/log';
 import { badInput, NatterError, toProblem, type ProblemCode } from '../model/problem';
 import type { ConnectionState, LoginSettings } from '../model/sign-in/connection';
 import { Jid } from '../stanza/addresses/jid';
-import { Iq } from '../stanza/iq';
 import { StanzaRouter } from '../stanza/router';
 import type { Stanza } from '../stanza/stanza';
 import type { Element } from '../stanza/xml/element';
@@ -201,8 +200,8 @@ export class Connection {
     if (password === '') throw badInput(t('The password is empty.'));
     // ejabberd would keep accepting the token that was issued for the old password.
     if (this.isUp) await this.dropToken();
-    const request = Iq.set(credentials(this.jid, password), Jid.fromWire(this.jid.domain));
-    await this.requests.ask(request).catch((error: unknown) => {
+    const request = credentials(this.jid, password);
+    await this.requests.set(request, Jid.fromWire(this.jid.domain)).catch((error: unknown) => {
       throw explainUnchanged(error, this.jid);
     });
     this.#settings = { ...this.#settings, password };
