@@ -18,8 +18,8 @@ const LAYERS = {
 };
 
 /** The folders of src/features/. Each may import only those before it. */
-const SUBJECTS = `server people history rooms notifications encryption sending messages
-  forms code files`.split(/\s+/);
+const SUBJECTS = `server people history rooms search notifications encryption sending
+  messages forms code files`.split(/\s+/);
 
 /** The interface knows an account only by these types, and the panel its host only by those. */
 const ACCOUNT_TYPES = '^src/(account/handle|windows/window-state)\\.ts$';

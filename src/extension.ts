@@ -16,6 +16,7 @@ import {
 } from './editor/settings';
 import { showStatus } from './editor/sign-in/status-bar';
 import { showTree } from './editor/tree/tree';
+import { tickSignInStep } from './editor/walkthrough';
 import { setTranslation } from './model/l10n';
 import { guardSecrets } from './view/code/secret-guard';
 import { Directories } from './view/directories';
@@ -60,6 +61,7 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     icons,
     showTree(directories, icons),
     showStatus(directories),
+    tickSignInStep(directories),
     notifyOfMessages(directories, panels, rules),
     registerCommands({ thisWindow, directories, icons, panels, log: channel }),
     watchSettings(thisWindow, settings),

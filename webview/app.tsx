@@ -9,6 +9,7 @@ import { moveFocus } from './history/scrolling';
 import { listen, post, saveState } from './host';
 import { summaryOf } from './messages/names';
 import { avatarStyles } from './people/avatar';
+import { RequestBar } from './people/request-bar';
 import { MessagePopup } from './popup';
 import { OccupantList } from './rooms/occupant-list';
 import { FindBar } from './search/find-bar';
@@ -90,7 +91,10 @@ export function App(): VNode {
           </p>
         )}
       </div>
-      {state.isFinding && <FindBar list={list} page={state.page} onClose={closeFind} />}
+      {header?.request && <RequestBar name={header.name} note={header.request.note} />}
+      {state.isFinding && (
+        <FindBar list={list} page={state.page} room={header?.room} onClose={closeFind} />
+      )}
       <div class="middle">
         <div class="history">
           <MessageList list={list} state={state} dispatch={dispatch} />
@@ -122,6 +126,7 @@ export function App(): VNode {
         <MessagePopup
           popup={state.popup}
           mayRemoveOthers={header?.room?.mayRemoveMessages ?? false}
+          isSaved={state.saved.has(state.popup.message.id)}
           dispatch={dispatch}
         />
       )}

@@ -27,6 +27,7 @@ interface ButtonProps {
   label?: string;
   class?: string;
   disabled?: boolean;
+  'aria-pressed'?: 'true' | 'false';
   onClick: () => void;
   children: ComponentChildren;
 }
@@ -51,8 +52,10 @@ export function Button({
 export interface TextAreaHandle {
   value: string;
   readonly caret: number;
-  /** Leaves the caret after the new text. */
+  readonly selectionEnd: number;
+  /** Leaves the caret after the new text. Undo takes it back. */
   replace(start: number, end: number, text: string): void;
+  select(start: number, end: number): void;
   focus(): void;
 }
 
@@ -63,11 +66,15 @@ interface TextAreaProps {
   readOnly: boolean;
   onInput: () => void;
   onKeyDown: (event: KeyboardEvent) => void;
+  onPaste: (event: ClipboardEvent) => void;
 }
+
+const LONGEST_UNDONE = 10_000;
 
 /** Grows with its text, up to the height that the styles allow. */
 export function TextArea({ handle, label, onInput, ...props }: TextAreaProps): ComponentChildren {
   const ref = useRef<ToolkitTextArea>(null);
+  const isReplacing = useRef(false);
   const element = (): ToolkitTextArea => ref.current as ToolkitTextArea;
 
   function fit(): void {
@@ -92,9 +99,21 @@ export function TextArea({ handle, label, onInput, ...props }: TextAreaProps): C
       get caret() {
         return element().control.selectionStart;
       },
+      get selectionEnd() {
+        return element().control.selectionEnd;
+      },
+      select: (start, end) => element().control.setSelectionRange(start, end),
       replace(start, end, text) {
         const { control } = element();
-        control.setRangeText(text, start, end, 'end');
+        control.focus();
+        control.setSelectionRange(start, end);
+        // Only this command enters the undo history. It is slow for a long text, and needs the focus.
+        const mayUndo = text.length < LONGEST_UNDONE && control.matches(':focus');
+        isReplacing.current = true;
+        // eslint-disable-next-line @typescript-eslint/no-deprecated -- nothing has replaced it
+        if (!mayUndo || !document.execCommand('insertText', false, text))
+          control.setRangeText(text, start, end, 'end');
+        isReplacing.current = false;
         element().value = control.value;
         fit();
         if (control.selectionEnd === control.value.length) control.scrollTop = control.scrollHeight;
@@ -106,7 +125,7 @@ export function TextArea({ handle, label, onInput, ...props }: TextAreaProps): C
 
   const input = (): void => {
     fit();
-    onInput();
+    if (!isReplacing.current) onInput();
   };
   return h('vscode-text-area', { ...props, ref, rows: 1, onInput: input }, label);
 }

@@ -51,7 +51,7 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
           </p>
         )}
       </div>
-      {enabled && !isContact && (
+      {enabled && !isContact && !person.request && (
         <Button
           appearance="icon"
           label={t('Add Contact')}

@@ -96,12 +96,14 @@ function EmojiPicker({ onPick }: { onPick: (emoji: string) => void }): VNode {
 interface Props {
   popup: Popup;
   mayRemoveOthers: boolean;
+  isSaved: boolean;
   dispatch: (action: Action) => void;
 }
 
 export function MessagePopup({
   popup: { kind, message, at },
   mayRemoveOthers,
+  isSaved,
   dispatch,
 }: Props): VNode {
   const onClose = (): void => dispatch({ kind: 'popup' });
@@ -125,7 +127,7 @@ export function MessagePopup({
   }
   return (
     <Floating key={kind} at={at} role="menu" label={t('Message')} columns={1} onClose={onClose}>
-      {actionsFor(message, mayRemoveOthers, dispatch).map(({ title, key, run }) => (
+      {actionsFor(message, { mayRemoveOthers, isSaved }, dispatch).map(({ title, key, run }) => (
         <button
           role="menuitem"
           onClick={() => {

@@ -31,6 +31,12 @@ export interface State {
   /** The message that was jumped to. */
   marked?: string;
   highlighted: ReadonlySet<string>;
+  saved: ReadonlySet<string>;
+  sendsWithCtrl?: boolean;
+  /** The user chose Mark Unread, so what is in view stays unread until they write or come back. */
+  keepsUnread?: boolean;
+  /** What a command has done. */
+  notice?: string;
   isFinding?: boolean;
   header?: Header;
   avatars?: { theirs: AvatarLook; own: AvatarLook };
@@ -65,6 +71,7 @@ export type Action =
   | ToPanel
   | { kind: 'scrolled'; following: boolean }
   | { kind: 'sending' | 'close-find' }
+  | { kind: 'keep-unread'; id: string }
   | { kind: 'popup'; popup?: Popup }
   | { kind: 'target'; target?: ComposerTarget };
 
@@ -72,6 +79,7 @@ export const INITIAL: State = {
   locale: 'en',
   transfers: [],
   highlighted: new Set(),
+  saved: new Set(),
   roomPeople: EMPTY_ROOM,
   occupantAvatars: new Map(),
   started: false,
@@ -88,7 +96,7 @@ export function reduce(state: State, action: Action): State {
     case 'identity':
       return { ...state, locale: action.locale, account: action.identity.account };
     case 'start': {
-      const { page, firstUnread } = action;
+      const { page, firstUnread, target } = action;
       const missed = firstUnread !== undefined;
       return {
         ...state,
@@ -96,6 +104,7 @@ export function reduce(state: State, action: Action): State {
         started: true,
         error: undefined,
         page,
+        target,
         firstUnread,
         openAt: firstUnread,
         missed,
@@ -106,7 +115,14 @@ export function reduce(state: State, action: Action): State {
     case 'newest':
       return { ...state, ...fresh, page: action.page, openAt: undefined };
     case 'around':
-      return { ...state, ...fresh, page: action.page, openAt: action.id, marked: action.id };
+      return {
+        ...state,
+        ...fresh,
+        page: action.page,
+        openAt: action.id,
+        marked: action.id,
+        keepsUnread: false,
+      };
     case 'unread':
       return {
         ...state,
@@ -116,6 +132,7 @@ export function reduce(state: State, action: Action): State {
         firstUnread: action.id,
         marked: undefined,
         missed: true,
+        keepsUnread: false,
       };
     case 'highlights': {
       const kept = [...state.highlighted].filter((id) => !action.off.includes(id));
@@ -185,10 +202,30 @@ export function reduce(state: State, action: Action): State {
       return same ? state : { ...state, following: action.following, missed };
     }
     case 'sending':
-      return { ...state, error: undefined, firstUnread: undefined, target: undefined };
+      return {
+        ...state,
+        error: undefined,
+        firstUnread: undefined,
+        target: undefined,
+        keepsUnread: false,
+      };
+    case 'keep-unread':
+      return { ...state, keepsUnread: true, firstUnread: action.id };
+    case 'hidden':
+      return { ...state, keepsUnread: false };
+    case 'saved':
+      return { ...state, saved: new Set(action.ids) };
+    case 'settings':
+      return { ...state, sendsWithCtrl: action.sendsWithCtrl };
+    case 'notice':
+      return { ...state, notice: action.text };
     // Each of these is handled by a component that has its own listener.
     case 'focus':
     case 'taken':
+    case 'sent':
+    case 'paths':
+    case 'forge':
+    case 'fetched':
     case 'located':
     case 'found':
     case 'versions':
@@ -209,7 +246,7 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
     watching || (state.following && !state.missed),
   );
   if (unread.length === 0) return { ...state, page };
-  const isFirstMissed = !watching && !state.missed;
+  const isFirstMissed = !watching && !state.missed && !state.keepsUnread;
   return {
     ...state,
     page,

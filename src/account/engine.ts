@@ -4,9 +4,11 @@ import { backupOperations } from './backup/operations';
 import { controlsOf, type Controls } from './controls';
 import { accountFolder, resourceFor } from './folder';
 import { historyOperations } from './history/history';
+import { linkOperations } from './messages/links';
 import { overviewOperations } from './overview';
 import { createParts, type Parts, type PartsOptions } from './parts';
 import { searchOperations } from './search/search';
+import { draftOperations } from './sending/drafts';
 import { agentIdFor } from './sign-in/agent-id';
 
 export interface EngineOptions extends PartsOptions {
@@ -20,6 +22,8 @@ function operationsOf(parts: Parts) {
     ...parts.features.operations,
     ...overviewOperations(parts),
     ...historyOperations(parts),
+    ...draftOperations(parts),
+    ...linkOperations(parts),
     ...searchOperations(parts),
     ...backupOperations(parts),
   };

@@ -11,6 +11,8 @@ export function overviewOperations({ archive, connection, context, features, peo
     connection: connection.state,
     contacts: people.all(),
     requests: features.subscriptions.asking(),
+    requestNotes: features.subscriptions.notes(),
+    saved: features.saved.ids(),
     profiles: [...features.profiles.all.values()],
     transfers: features.transfers.all(),
     encryption: features.encryption.state(),

@@ -6,7 +6,7 @@ import { restoreSpan } from './encryption/earlier-messages';
 import { writeSecrets } from './encryption/secrets';
 import { addFileLinks, joinFileLinks } from './files/file-links';
 import { addMarker } from './history/markers';
-import { markRead, skipUnread } from './history/unread';
+import { markRead, markUnread, skipUnread } from './history/unread';
 import { writeMemory } from './memory';
 import { addCall, addCallSignal } from './messages/call-log';
 import { addCorrection } from './messages/corrections';
@@ -47,6 +47,7 @@ const WRITERS: Writers = {
   'form-answer': answerForm,
   read: markRead,
   skip: skipUnread,
+  unread: markUnread,
   draft: writeDraft,
   roster: writeRoster,
   profile: writeProfile,

@@ -5,6 +5,7 @@ import type {
   MessageVersion,
   PageRequest,
 } from '../model/messages/chat';
+import type { MessageReference } from '../model/messages/link';
 import type {
   Change,
   Committed,
@@ -24,6 +25,7 @@ import { clear } from './history/clearing';
 import { readPage } from './history/history';
 import { firstUnread } from './history/unread';
 import { readMemory } from './memory';
+import { findLinked } from './messages/links';
 import { quotedBy } from './messages/quotes';
 import { idsOf, toMessage, toVersion } from './messages/rows';
 import { versionsOf } from './messages/versions';
@@ -106,8 +108,10 @@ export class Store {
     );
   }
 
-  firstUnread(conversation: string): ChatMessage | undefined {
-    const row = this.#guarded(() => firstUnread(this.#files, this.#catalogue, conversation));
+  firstUnread(conversation: string, onlyMentions = false): ChatMessage | undefined {
+    const row = this.#guarded(() =>
+      firstUnread(this.#files, this.#catalogue, conversation, onlyMentions),
+    );
     return row && toMessage(row);
   }
 
@@ -151,6 +155,12 @@ export class Store {
   message(id: string): StoredMessage | undefined {
     const row = this.#guarded(() => this.#catalogue.row(id));
     return row && { message: toMessage(row), ids: idsOf(row) };
+  }
+
+  /** The message that a link names. */
+  linked(conversation: string, link: MessageReference): ChatMessage | undefined {
+    const row = this.#guarded(() => findLinked(this.#reader, conversation, link));
+    return row && toMessage(row);
   }
 
   keptFor(device: number): KeptStanza[] {

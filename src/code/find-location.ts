@@ -45,7 +45,12 @@ function withCachedKinds(workspace: Workspace): Workspace {
   };
 }
 
-export async function findPaths(given: Workspace, paths: string[]): Promise<Map<string, Place>> {
+/** `exact` paths are looked up only where they say, since most inline code that looks like one is not. */
+export async function findPaths(
+  given: Workspace,
+  paths: string[],
+  exact: string[] = [],
+): Promise<Map<string, Place>> {
   const workspace = withCachedKinds(given);
   const roots = await rootsOf(workspace);
   const found = new Map<string, Place>();
@@ -56,7 +61,7 @@ export async function findPaths(given: Workspace, paths: string[]): Promise<Map<
     }
     return undefined;
   }
-  for (const path of paths) {
+  for (const path of [...paths, ...exact]) {
     const tries = candidatePaths(unescaped(path)).flatMap((one) =>
       roots.map((root): [Place, string] => [root, one]),
     );

@@ -1,4 +1,8 @@
+import type { Forge } from '../model/code/references';
 import type { CodeSource } from '../model/messages/chat';
+import { rootsOf, type Workspace } from './workspace';
+
+export type Forges = Record<string, unknown>;
 
 /** What a remote's URL says, without its credentials. */
 export interface Remote {
@@ -33,27 +37,46 @@ export function readRemote(written: string): Remote | undefined {
 }
 
 const FORGES = {
-  github: { hosts: /github|\.ghe\.com$/, at: 'blob', until: '-L' },
-  gitlab: { hosts: /gitlab/, at: '-/blob', until: '-' },
-  gitea: { hosts: /gitea|forgejo|^codeberg\.org$/, at: 'src/commit', until: '-L' },
+  github: { hosts: /github|\.ghe\.com$/, under: '', at: 'blob', until: '-L' },
+  gitlab: { hosts: /gitlab/, under: '/-', at: 'blob', until: '-' },
+  gitea: { hosts: /gitea|forgejo|^codeberg\.org$/, under: '', at: 'src/commit', until: '-L' },
 };
 
 /** `forges` maps a host to its software, for hosts whose name does not reveal it. */
-export function permalinkTo(
-  { host, web }: Remote,
-  { path, firstLine, lastLine, commit }: CodeSource,
-  forges: Record<string, unknown>,
-): string | undefined {
-  if (host === undefined || commit === undefined) return undefined;
+function softwareOf({ host }: Remote, forges: Forges): (typeof FORGES)['github'] | undefined {
+  if (host === undefined) return undefined;
   const all = Object.entries(FORGES);
-  const [, forge] =
+  const [, software] =
     all.find(([kind]) => forges[host] === kind) ??
     all.find(([, { hosts }]) => hosts.test(host)) ??
     [];
-  if (!forge || !web) return undefined;
+  return software;
+}
+
+/** The forge of the workspace's first repository that has one. */
+export async function findForge(workspace: Workspace, forges: Forges): Promise<Forge | undefined> {
+  for (const root of await rootsOf(workspace)) {
+    for (const url of (await workspace.git(root))?.remotes ?? []) {
+      const remote = readRemote(url);
+      const software = remote && softwareOf(remote, forges);
+      if (!software || !remote.web) continue;
+      const base = remote.web + software.under;
+      return { issues: `${base}/issues/`, commits: `${base}/commit/` };
+    }
+  }
+  return undefined;
+}
+
+export function permalinkTo(
+  remote: Remote,
+  { path, firstLine, lastLine, commit }: CodeSource,
+  forges: Forges,
+): string | undefined {
+  const [forge, { web }] = [softwareOf(remote, forges), remote];
+  if (!forge || !web || commit === undefined) return undefined;
   const file = path.split('/').map(encodeURIComponent).join('/');
   // Without `plain=1`, Markdown and the like are rendered, and have no lines to link to.
   const plain = /\.(md|markdown|rst|adoc)$/i.test(path) ? '?plain=1' : '';
   const lines = `#L${firstLine}${lastLine > firstLine ? forge.until + String(lastLine) : ''}`;
-  return `${web}/${forge.at}/${commit}/${file}${plain}${lines}`;
+  return `${web}${forge.under}/${forge.at}/${commit}/${file}${plain}${lines}`;
 }

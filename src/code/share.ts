@@ -7,7 +7,7 @@ import { badInput } from '../model/problem';
 import { cleanOutput, withoutLocalPaths } from './clean';
 import type { Snippet } from './find-snippet';
 import { locate } from './locate';
-import { permalinkTo, readRemote, type Remote } from './remotes';
+import { permalinkTo, readRemote, type Forges, type Remote } from './remotes';
 import {
   nameOf,
   pathFrom,
@@ -29,8 +29,6 @@ export interface Selected {
   firstLine: number;
   language: string;
 }
-
-type Forges = Record<string, unknown>;
 
 async function originAt(
   workspace: Workspace,
@@ -83,7 +81,7 @@ export async function shareProblem(
   forges?: Forges,
 ): Promise<string> {
   const words = withoutLocalPaths(cleanOutput(message), await rootsOf(workspace));
-  const heading = `${severity}${origin && ` (${origin})`}: ${words.replace(/^(?=```|>)/gm, ' ')}`;
+  const heading = `${severity}${origin && ` (${origin})`}: ${words.replace(/^(?=>)/gm, ' ').replace(/(?<!`)```/g, '\u200b$&')}`;
   if (selected.text.trim() === '') return heading;
   return `${heading}\n${await shareSelection(workspace, selected, forges)}`;
 }

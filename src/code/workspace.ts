@@ -23,6 +23,8 @@ export interface Workspace {
   readCommitted(file: Place, commit: string): Promise<string | undefined>;
   /** The files, anywhere in the workspace, that have one of these names. */
   named(names: string[]): Promise<Place[]>;
+  /** Some of the files that have this text, in any case, in their own name or a folder's. */
+  containing(text: string): Promise<Place[]>;
 }
 
 export function nameOf(place: Place): string {

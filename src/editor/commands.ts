@@ -8,6 +8,7 @@ import { fileCommands } from './files/commands';
 import { remoteCommands } from './forms/remote-commands';
 import { historyCommands } from './history/commands';
 import { conversationCommands } from './messages/conversation-commands';
+import { messageCommands } from './messages/message-commands';
 import { textCommands } from './messages/text-commands';
 import { notificationCommands } from './notifications/commands';
 import type { Panels } from './panel/panels';
@@ -38,6 +39,7 @@ export function registerCommands({
     ...personCommands(context, panels),
     ...accountCommands(context, thisWindow),
     ...conversationCommands(context, panels),
+    ...messageCommands(context, panels),
     ...contactCommands(context),
     ...profileCommands(context),
     ...roomCommands(context, panels),

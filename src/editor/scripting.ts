@@ -5,7 +5,10 @@ import type { NatterApi } from '../api/types';
 import { textIn } from './command';
 import { showProblem } from './sign-in/status-bar';
 
-function followLink({ path, query }: vscode.Uri): void {
+function followLink(uri: vscode.Uri): void {
+  const { path, query } = uri;
+  if (path.startsWith('/message/'))
+    return void vscode.commands.executeCommand('natter.openMessageLink', uri);
   const [, action, address] = /^\/(chat|join)\/([^?]+)$/.exec(path) ?? [];
   if (!address) {
     return void showProblem(

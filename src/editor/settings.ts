@@ -1,7 +1,9 @@
 import * as vscode from 'vscode';
+import type { Forges } from '../code/remotes';
 import type { Privacy } from '../model/account';
 import type { Directories } from '../view/directories';
 import { Rules } from '../view/notifications/rules';
+import type { PanelSettings } from '../view/panel/request';
 import type { WindowSettings } from '../windows/sign-in/route';
 import type { RawSettings } from '../windows/sign-in/server-settings';
 import { sourcesOf } from '../windows/sign-in/setting-sources';
@@ -39,6 +41,13 @@ export function readPrivacy(): Privacy {
     sendReceipts: read('sendReceipts') === true,
     sendTyping: read('sendTyping') === true,
     sendReadMarkers: read('sendReadMarkers') === true,
+  };
+}
+
+export function readPanelSettings(): PanelSettings {
+  return {
+    sendsWithCtrl: read('sendWith') === 'ctrlEnter',
+    forges: (read('forges') ?? {}) as Forges,
   };
 }
 

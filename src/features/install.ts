@@ -16,12 +16,14 @@ import { calls } from './messages/calls';
 import { createCorrections } from './messages/corrections';
 import { createFallbacks } from './messages/fallbacks';
 import { formatting } from './messages/formatting';
+import { forwarding } from './messages/forwarding';
 import { invitations } from './messages/invitations';
 import { reactions } from './messages/reactions';
 import { createReadMarkers } from './messages/read-markers';
 import { receipts } from './messages/receipts';
 import { replies } from './messages/replies';
 import { retractions } from './messages/retractions';
+import { createSaved } from './messages/saved';
 import { styling } from './messages/styling';
 import { text } from './messages/text';
 import { mentions } from './notifications/mentions';
@@ -46,6 +48,7 @@ import { privateMessages } from './rooms/private-messages';
 import { createRooms } from './rooms/rooms';
 import { selfPing } from './rooms/self-ping';
 import { roomService } from './rooms/service';
+import { backfill } from './search/backfill';
 import { bounces } from './sending/bounces';
 import { createChatStates } from './sending/chat-states';
 import { createOutbox } from './sending/outbox';
@@ -114,12 +117,15 @@ export function installFeatures(context: FeatureContext) {
     ...moderation(context, rooms),
     ...invitations(context, rooms, sendNow),
     ...reactions(context, sendNow),
+    ...forwarding(context, { outbox, encryption, profiles }),
+    ...backfill(context, rooms),
     ...retractions(context, rooms, sendNow),
     ...attachments(context, { transfers, roster, rooms }, uploads.hosts),
     ...occupantAvatars(context, rooms, profiles, events),
     ...remoteCommands(context, discovery, { roster, presences, capabilities }, foldAddress),
   };
   const readMarkers = createReadMarkers(context, discovery, roster, rooms);
+  const saved = createSaved(context);
   const blocking = createBlocking(context, discovery);
   const notifyLevels = createNotifyLevels(context, rooms);
 
@@ -137,6 +143,7 @@ export function installFeatures(context: FeatureContext) {
       ...outbox.operations,
       ...chatStates.operations,
       ...readMarkers.operations,
+      ...saved.operations,
       ...transfers.operations,
       ...uploads.operations,
     },
@@ -153,6 +160,7 @@ export function installFeatures(context: FeatureContext) {
     encryption,
     outbox,
     readMarkers,
+    saved,
     transfers,
     clientState,
   };

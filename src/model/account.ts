@@ -2,7 +2,7 @@ import type { EncryptionState } from './encryption/encryption';
 import type { Transfer } from './files/transfer';
 import type { SyncState } from './history/sync';
 import type { ChatState, Conversation } from './messages/chat';
-import type { Contact, OwnStatus, Profile } from './people/contact';
+import type { Contact, OwnStatus, Profile, RequestNote } from './people/contact';
 import type { NotifyLevel, OccupantChanges, Room } from './rooms/room';
 import type { ConnectionState } from './sign-in/connection';
 import type { Outcome } from './storage/change';
@@ -27,8 +27,10 @@ export type AccountEvent =
   | { kind: 'cleared'; address: string }
   /** Events may have been missed, so reload all that is shown. With `isAnywhere`, old history too. */
   | { kind: 'reload'; isAnywhere?: boolean }
-  /** Everyone whose contact request is still unanswered. */
-  | { kind: 'requests'; addresses: string[] };
+  /** Everyone whose contact request is still unanswered, and what some of them wrote in it. */
+  | { kind: 'requests'; addresses: string[]; notes: RequestNote[] }
+  /** The ids of all the messages that are saved for later. */
+  | { kind: 'saved'; ids: string[] };
 
 /** Which notifications Natter sends to other people automatically. */
 export interface Privacy {
@@ -43,6 +45,8 @@ export interface Overview {
   contacts: Contact[];
   conversations: Conversation[];
   requests: string[];
+  requestNotes: RequestNote[];
+  saved: string[];
   profiles: Profile[];
   transfers: Transfer[];
   blocked: string[];

@@ -36,7 +36,7 @@ export const LIMITS = {
   discussions: 20,
   /** File positions, such as a stack trace's, that become links in one text. */
   locations: 100,
-  /** A larger file is not read to find code in it, or to patch it. */
+  /** A larger file is not read to find code in it or to patch it, nor opened from a message. */
   sourceFileBytes: 10 * MiB,
   foundInConversation: 1000,
   /** The time that one regular expression of a rule may take on one message. */
@@ -46,6 +46,10 @@ export const LIMITS = {
   /** How many of one person's devices a message is encrypted for. */
   devices: 50,
   nicknameLength: 40,
+  /** How much of the note in a contact request is shown. */
+  requestNoteLength: 500,
+  /** How many messages one Mark Unread marks. */
+  markedUnread: 1000,
   /** A longer stanza id is treated as absent. Ids are stored, and never shown. */
   idLength: 1024,
   /** Past this many elements, formatted text is shown plain. */

@@ -6,7 +6,7 @@ import type { SyncState } from '../model/history/sync';
 import { t } from '../model/l10n';
 import { describeFault, type Log } from '../model/log';
 import type { ChatState, Conversation } from '../model/messages/chat';
-import type { Contact, OwnStatus, Profile } from '../model/people/contact';
+import type { Contact, OwnStatus, Profile, RequestNote } from '../model/people/contact';
 import type { Problem } from '../model/problem';
 import { EMPTY_ROOM, withOccupantChanges, type RoomPeople } from '../model/rooms/occupants';
 import {
@@ -36,6 +36,9 @@ export class Directory {
   blocked: string[] = [];
   encryption: EncryptionState = NOTHING_ENCRYPTED;
   requests: string[] = [];
+  requestNotes: RequestNote[] = [];
+  /** The ids of the messages that are saved for later. */
+  saved: string[] = [];
   ownStatus: OwnStatus = { availability: 'online' };
   sync: SyncState = { phase: 'idle' };
   /** The account's contacts and conversations have been read. */
@@ -92,10 +95,16 @@ export class Directory {
     const room = this.rooms.get(bare)?.name;
     if (nick !== undefined) return t('{0} (in {1})', isolated(nick), isolated(room ?? bare));
     if (room !== undefined) return room;
-    const nickname = this.profiles.get(address)?.nickname;
+    const nickname = this.profiles.get(address)?.nickname ?? this.requestFrom(address)?.nickname;
     const contact = this.contacts.get(address);
     if (contact) return contact.named ? contact.name : (nickname ?? address);
     return nickname === undefined ? address : `${isolated(nickname)} (${address})`;
+  }
+
+  /** Their contact request, while it is unanswered. */
+  requestFrom(address: string): RequestNote | undefined {
+    if (!this.requests.includes(address)) return undefined;
+    return this.requestNotes.find((one) => one.address === address) ?? { address };
   }
 
   /** Whether this is exactly an address that the server has delivered. */
@@ -158,6 +167,8 @@ export class Directory {
     this.loaded = true;
     this.connection = overview.connection;
     this.requests = overview.requests;
+    this.requestNotes = overview.requestNotes;
+    this.saved = overview.saved;
     this.ownStatus = overview.ownStatus;
     this.sync = overview.sync;
     for (const profile of overview.profiles) this.profiles.set(profile.address, profile);
@@ -228,6 +239,10 @@ export class Directory {
         break;
       case 'requests':
         this.requests = event.addresses;
+        this.requestNotes = event.notes;
+        break;
+      case 'saved':
+        this.saved = event.ids;
         break;
       case 'backup':
         break;

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import {
   existsSync,
   lstatSync,
+  readdirSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -71,6 +72,14 @@ export function workspaceOn(folders, { hasGit = true } = {}) {
       touched.push(pathOf(place));
       return decoded(readFileSync(pathOf(place), 'utf8'));
     },
+    containing: async (text) =>
+      folders.flatMap((folder) =>
+        readdirSync(folder, { recursive: true })
+          .filter((path) => path.toLowerCase().includes(text) && !path.startsWith('.git'))
+          .map((path) => join(folder, path))
+          .filter((path) => lstatSync(path).isFile())
+          .map(placeOf),
+      ),
     async readCommitted(place, commit) {
       const root = folders.find((folder) => pathOf(place).startsWith(folder));
       try {

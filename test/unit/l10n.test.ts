@@ -33,6 +33,7 @@ const ENGLISH = {
   'src/code/share.ts': ['Suggested change'],
   'src/editor/code/share-commands.ts': ['Error', 'Warning', 'Information', 'Hint'],
   'src/features/encryption/encrypting.ts': ['This message is encrypted'],
+  'src/features/messages/forwarding.ts': ['Forwarded from'],
   'src/features/messages/invitations.ts': ['Join me'],
   'src/features/messages/retractions.ts': ['/me took back'],
   // Names, and what programs read.

@@ -14,8 +14,8 @@ import { withPlaces, type Paths } from './locations';
 const LONG = 20;
 
 interface Props {
-  /** The id of the block's message. */
-  id: string;
+  /** The id of the block's message. A preview has none, and so no actions. */
+  id: string | undefined;
   code: Code;
   /** The block's opening line, which may hold more than the language. */
   fence: string;
@@ -60,7 +60,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
   const [isUnfolded, setUnfolded] = useState(false);
   const { text, source, index } = code;
   const { length } = text.split('\n');
-  const actions = codeActions(id, code);
+  const actions = id === undefined ? [] : codeActions(id, code);
   const textButtons = actions.filter(({ icon }) => !icon);
   const origin = source && shortOrigin(source);
   const isPatch = looksLikePatch(text);
@@ -75,7 +75,8 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
           <button
             class="link source"
             title={describeOpening(source)}
-            onClick={() => post({ kind: 'snippet', action: 'open', id, index })}
+            disabled={id === undefined}
+            onClick={() => id !== undefined && post({ kind: 'snippet', action: 'open', id, index })}
           >
             <bdi>{placeOf(source)}</bdi>
           </button>
@@ -93,7 +94,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
       >
         <code>{isPatch ? patchLines(text) : linked === text ? highlighted : linked}</code>
       </pre>
-      {(length > LONG || textButtons.length > 0) && (
+      {(length > LONG || textButtons.length > 0 || source) && (
         <div class="code-foot">
           {length > LONG && (
             <button
@@ -111,7 +112,8 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
           ))}
           {permalink ? (
             <a class="origin" href={permalink} title={permalink}>
-              <bdi>{origin}</bdi> <Icon name="link-external" />
+              <bdi>{origin}</bdi> <bdi>{`(${new URL(permalink).host})`}</bdi>{' '}
+              <Icon name="link-external" />
             </a>
           ) : (
             <bdi class="origin">{origin}</bdi>

@@ -1,7 +1,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { captionToShow, filesIn, hasLink, textWithoutLinks } from '../../src/model/files/files';
-import { looksLikePicture, type PictureResult } from '../../src/model/files/transfer';
+import {
+  looksLikePicture,
+  looksLikeText,
+  type PictureResult,
+} from '../../src/model/files/transfer';
 import { t } from '../../src/model/l10n';
 import { formatBytes } from '../../src/model/limits';
 import type { Attachment, ChatMessage, SharedFile } from '../../src/model/messages/chat';
@@ -111,6 +115,14 @@ function FileBar({ id, file }: Props<SharedFile>): VNode {
       <Icon name={looksLikePicture(name, mediaType) ? 'file-media' : 'file'} />
       {url === undefined ? (
         label
+      ) : looksLikeText(name, mediaType) ? (
+        <button
+          class="link"
+          title={t('Open in Editor')}
+          onClick={() => post({ kind: 'open', id, url })}
+        >
+          <bdi>{name}</bdi>
+        </button>
       ) : /^aesgcm:/i.test(url) ? (
         // An `aesgcm:` link contains the file's key, so it is never passed to a browser.
         <button class="link" onClick={save}>

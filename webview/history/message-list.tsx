@@ -31,6 +31,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
   const nameOf = useMemo(() => namesIn(state.account, name), [state.account, name]);
   const mayRemoveOthers = room?.mayRemoveMessages ?? false;
   const isEncrypted = state.header?.isEncrypted ?? false;
+  const editing = state.target?.kind === 'edit' ? state.target.message.id : undefined;
   const times = useMemo(() => timesIn(locale), [locale]);
   const onScroll = useScrolling(list, state, dispatch);
 
@@ -84,6 +85,8 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
           isEncrypted={isEncrypted}
           isHighlighted={message.mentionsMe ?? state.highlighted.has(message.id)}
           mayRemoveOthers={mayRemoveOthers}
+          isSaved={state.saved.has(message.id)}
+          isBeingEdited={message.id === editing}
           nick={nick}
           avatar={
             nick === undefined ? avatars?.[own ? 'own' : 'theirs'] : occupantAvatars.get(nick)
@@ -103,6 +106,8 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       nameOf,
       state.marked,
       state.highlighted,
+      state.saved,
+      editing,
       isEncrypted,
       mayRemoveOthers,
       avatars,

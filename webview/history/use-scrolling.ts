@@ -8,6 +8,8 @@ import { distanceFromEnd, findAnchor, lastVisibleId, restoreAnchor, rowOf } from
 /** The next page is asked for when an end is this near, in pixels. */
 const LOAD_WITHIN = 600;
 const END_SLACK = 4;
+/** As many as a tall panel shows at its end. */
+const WATCHED_ROWS = 50;
 
 /** Keeps the scroll position, follows new messages, requests pages, and reports what has been seen. */
 export function useScrolling(
@@ -44,7 +46,7 @@ export function useScrolling(
 
   function update(): void {
     const element = ref.current;
-    const { page, inView, started } = latest.current;
+    const { page, inView, started, keepsUnread } = latest.current;
     // A hidden panel has no height.
     if (!element || !started || element.clientHeight === 0) return;
     noteEnd(element);
@@ -64,7 +66,7 @@ export function useScrolling(
     const upTo = page.messages.findIndex((message) => message.id === id);
     const unread = page.messages.slice(0, upTo + 1).filter((message) => message.unread);
     const last = unread.at(-1);
-    if (!inView) scroll.seen = new WeakSet();
+    if (!inView || keepsUnread) scroll.seen = new WeakSet();
     else if (last && unread.some((message) => !scroll.seen.has(message))) {
       for (const message of unread) scroll.seen.add(message);
       post({ kind: 'seen', id: last.id });
@@ -99,8 +101,16 @@ export function useScrolling(
     }
     if (element.clientHeight > 0) scroll.height = element.clientHeight;
     update();
-  }, [state.page, state.generation, state.firstUnread, state.inView, state.roomPeople.notes]);
+  }, [
+    state.page,
+    state.generation,
+    state.firstUnread,
+    state.inView,
+    state.keepsUnread,
+    state.roomPeople.notes,
+  ]);
 
+  // Rows are watched too: one may grow by itself, as when a pending message gets its Cancel button.
   useEffect(() => {
     const element = ref.current as HTMLElement;
     const observer = new ResizeObserver(() => {
@@ -109,9 +119,10 @@ export function useScrolling(
       if (element.clientHeight > 0) scroll.height = element.clientHeight;
       update();
     });
-    observer.observe(element);
+    for (const one of [element, ...[...element.children].slice(-WATCHED_ROWS)])
+      observer.observe(one);
     return () => observer.disconnect();
-  }, []);
+  }, [state.page.messages.at(-1)?.id]);
 
   return update;
 }

@@ -1,5 +1,6 @@
 import { codeIn } from '../../src/model/code/snippet';
 import { filesIn } from '../../src/model/files/files';
+import { looksLikeText } from '../../src/model/files/transfer';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { codeActions } from '../code/actions';
@@ -22,7 +23,7 @@ const MOST_FILES = 5;
 /** All that can be done with a message: one list for the hover buttons, the menu and the keys. */
 export function actionsFor(
   message: ChatMessage,
-  mayRemoveOthers: boolean,
+  { mayRemoveOthers, isSaved }: { mayRemoveOthers: boolean; isSaved: boolean },
   dispatch: (action: Action) => void,
 ): MessageAction[] {
   const { id, body, status, isReferable, direction, type, reply, retracted, unstyled } = message;
@@ -30,7 +31,8 @@ export function actionsFor(
   const own = direction === 'out';
   const hasLeft = status !== 'pending' && status !== 'failed';
   const takesAnswers = isReferable && type !== 'headline';
-  const ask = (kind: 'retract' | 'jump' | 'retry' | 'cancel') => () => post({ kind, id });
+  const ask = (kind: 'retract' | 'jump' | 'retry' | 'cancel' | 'copy-link' | 'forward') => () =>
+    post({ kind, id });
   const blocks = unstyled ? [] : codeIn(message).slice(0, MOST_BLOCKS);
   const files = filesIn(message);
   const actions: (MessageAction | false)[] = [
@@ -57,11 +59,35 @@ export function actionsFor(
       key: 'c',
       run: () => post({ kind: 'text', action: 'copy', text: body }),
     },
+    isReferable && hasLeft && { title: t('Copy Link'), key: 'l', run: ask('copy-link') },
+    body !== '' && { title: t('Forward…'), key: 'f', run: ask('forward') },
+    !retracted && {
+      title: isSaved ? t('Remove from Saved') : t('Save for Later'),
+      key: 's',
+      run: () => post({ kind: 'save-for-later', id, isSaved: !isSaved }),
+    },
+    !own &&
+      !retracted && {
+        title: t('Mark Unread'),
+        key: 'u',
+        run() {
+          dispatch({ kind: 'keep-unread', id });
+          post({ kind: 'mark-unread', id });
+        },
+      },
     ...blocks.flatMap((code, index) =>
       codeActions(id, code).map(({ title, run }) => ({
         title: blocks.length > 1 ? t('Code {0}: {1}', index + 1, title) : t('Code: {0}', title),
         run,
       })),
+    ),
+    ...files.slice(0, MOST_FILES).map(
+      ({ name, url, mediaType }) =>
+        url !== undefined &&
+        looksLikeText(name, mediaType) && {
+          title: files.length > 1 ? t('Open {0} in Editor', name) : t('Open File in Editor'),
+          run: () => post({ kind: 'open', id, url }),
+        },
     ),
     ...files.slice(0, MOST_FILES).map(
       ({ name, url }) =>

@@ -2,6 +2,7 @@ import { summarizeFiles, textWithoutLinks } from '../../src/model/files/files';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { splitOccupant } from '../../src/model/rooms/room';
+import { shownText } from '../../src/model/text/shown';
 
 export type NameOf = (address: string) => string;
 
@@ -16,7 +17,10 @@ export function summaryOf(message: ChatMessage): string {
   if (unreadable) return t('An encrypted message');
   if (retracted) return t('A deleted message');
   return (
-    (textWithoutLinks(message).replace(/^\/me /, '') || summarizeFiles(message)).slice(0, 200) ||
+    (
+      shownText({ ...message, body: textWithoutLinks(message) }).replace(/^\/me /, '') ||
+      summarizeFiles(message)
+    ).slice(0, 200) ||
     subject ||
     form?.title ||
     t('A message')

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, Reply } from '../../src/model/messages/chat';
+import { shownText } from '../../src/model/text/shown';
 import { Icon } from '../controls';
 import { InClear } from '../encryption/encryption-tag';
 import { listen, post } from '../host';
@@ -48,7 +49,8 @@ export function Quote({ message: replying, reply, nameOf }: Props): VNode {
       <bdi>
         {quoted
           ? summaryOf(quoted)
-          : (reply.quote ?? (quoted === null ? t('An earlier message') : '…'))}
+          : ((reply.quote && shownText({ body: reply.quote })) ??
+            (quoted === null ? t('An earlier message') : '…'))}
       </bdi>
       {warning && <InClear what={warning} />}
     </button>

@@ -6,6 +6,7 @@ import type { AvatarLook } from '../../src/model/panel/panel';
 import { Icon, IconButton } from '../controls';
 import { EncryptionTag, InClear } from '../encryption/encryption-tag';
 import { post } from '../host';
+import { isMac } from '../keys';
 import { Avatar, OccupantAvatar } from '../people/avatar';
 import { withNames } from '../sentence';
 import type { Action, Point } from '../state';
@@ -24,6 +25,9 @@ interface Props {
   continues: boolean;
   isMarked: boolean;
   isHighlighted: boolean;
+  isSaved: boolean;
+  /** The composer holds this message's text. */
+  isBeingEdited: boolean;
   /** The conversation is encrypted, so an unencrypted message is flagged. */
   isEncrypted: boolean;
   mayRemoveOthers: boolean;
@@ -56,6 +60,13 @@ export function MessageRow(props: Props): VNode {
   );
 }
 
+/** On a Mac a right click selects the word under it, so what counts is the selection before the click. */
+let hadSelection = false;
+
+function noteSelection(): void {
+  hadSelection = document.getSelection()?.isCollapsed === false;
+}
+
 function below(target: EventTarget | null): Point {
   const { left, bottom, top } = (target as Element).getBoundingClientRect();
   return {
@@ -73,16 +84,14 @@ function drawRow(
   const { id, sentAt, status, type, thread, parentThread } = message;
   const sender = message.direction === 'out' ? t('You') : nameOf(message.from);
   const showsThread = !continues && thread !== undefined && type !== 'headline';
-  const actions = (): ReturnType<typeof actionsFor> =>
-    actionsFor(message, props.mayRemoveOthers, dispatch);
+  const actions = (): ReturnType<typeof actionsFor> => actionsFor(message, props, dispatch);
   function openMenu(at: Point): void {
     if (actions().length > 0) dispatch({ kind: 'popup', popup: { kind: 'menu', message, at } });
   }
 
   /** The editor's own context menu is kept for selected text, links and form fields. */
   function onContextMenu(event: MouseEvent): void {
-    if (!document.getSelection()?.isCollapsed || (event.target as Element).closest('a, .field'))
-      return;
+    if (hadSelection || (event.target as Element).closest('a, .field')) return;
     event.preventDefault();
     openMenu({ x: event.clientX, y: event.clientY });
   }
@@ -91,7 +100,9 @@ function drawRow(
     const { key, target, currentTarget, ctrlKey, metaKey, altKey, shiftKey } = event;
     if (target !== currentTarget || ctrlKey || metaKey || altKey) return;
     const isMenuKey = key === 'Enter' || key === 'ContextMenu' || (key === 'F10' && shiftKey);
-    const run = isMenuKey ? openMenu : actions().find((action) => action.key === key)?.run;
+    // The key that a Mac labels "delete" is Backspace.
+    const name = key === 'Backspace' && isMac() ? 'Delete' : key;
+    const run = isMenuKey ? openMenu : actions().find((action) => action.key === name)?.run;
     if (!run) return;
     event.preventDefault();
     event.stopPropagation();
@@ -103,11 +114,13 @@ function drawRow(
   const mark = own && !message.call ? (isInRoom ? inTheRoom() : marks()[status]) : undefined;
   return (
     <article
-      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${props.isHighlighted ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''}`}
+      class={`message ${status} ${type} ${continues ? 'continues' : ''} ${props.isHighlighted ? 'for-me' : ''} ${props.isMarked ? 'marked' : ''} ${props.isBeingEdited ? 'editing' : ''}`}
+      aria-current={props.isBeingEdited || undefined}
       data-id={id}
       tabIndex={-1}
       onMouseEnter={() => setHovered(true)}
       onMouseLeave={() => setHovered(false)}
+      onMouseDown={noteSelection}
       onContextMenu={onContextMenu}
       onKeyDown={onKeyDown}
     >
@@ -155,6 +168,11 @@ function drawRow(
         actor={own ? (message.from.split('@')[0] ?? '') : sender}
         times={times}
       />
+      {props.isSaved && (
+        <p class="remark saved">
+          <Icon name="bookmark" /> {t('Saved for later')}
+        </p>
+      )}
       {isHovered && actions().length > 0 && (
         <div class="toolbar" role="toolbar" aria-label={t('Message actions')}>
           {actions().map(

@@ -1,113 +1,67 @@
 import { h, type ComponentChildren, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { codeIn } from '../../src/model/code/snippet';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import type { RichNode } from '../../src/model/messages/rich-text';
-import { parseStyling, type Block, type Range, type Span } from '../../src/model/messages/styling';
-import { CodeBlock } from '../code/code-block';
-import { useKnownPaths, withPlaces, type Paths } from '../code/locations';
-import { post } from '../host';
-import { splitLinks } from './links';
+import { hostToShow, linkSpans } from '../../src/model/text/links';
+import type { ParsedText } from '../../src/model/text/nodes';
+import { allSpans, ME, parseText } from '../../src/model/text/parse';
+import { useForge } from '../code/forge';
+import { useKnownPaths } from '../code/locations';
+import { drawBlocks } from './blocks';
+import { drawSpans, Link, type Drawing } from './spans';
 
-type Text = Pick<ChatMessage, 'id' | 'body' | 'sources' | 'rich' | 'mentions' | 'unstyled'>;
+/** A preview has no `id`. */
+type Text = Pick<ChatMessage, 'body' | 'sources' | 'rich' | 'mentions' | 'unstyled'> & {
+  id?: string;
+};
 
-/** The editor would hand an `xmpp:` link to another program. */
-function Link({ text, href }: { text: string; href: string }): VNode {
-  return /^xmpp:/i.test(href) ? (
-    <button class="link" onClick={() => post({ kind: 'link', uri: href })}>
-      {text}
-    </button>
-  ) : (
-    <a href={href}>{text}</a>
+const linked = (drawing: Drawing): ComponentChildren => drawSpans(linkSpans(drawing.body), drawing);
+
+const textOf = (node: RichNode): string =>
+  typeof node === 'string' ? node : node.children.map(textOf).join('');
+
+function drawRich(node: RichNode, drawing: Drawing): ComponentChildren {
+  if (typeof node === 'string') return drawing.isInLink ? node : linked({ ...drawing, body: node });
+  const { tag, href, children } = node;
+  const isInLink = drawing.isInLink === true || tag === 'a';
+  const inner = children.map((child) => drawRich(child, { ...drawing, isInLink }));
+  if (href === undefined) return h(tag, null, ...inner);
+  if (drawing.isInLink) return inner;
+  return (
+    <Link href={href} host={hostToShow(href, textOf(node))}>
+      {inner}
+    </Link>
   );
 }
 
-/** A mention inside a link is left as part of the link. */
-function linked(
-  text: string,
-  paths: Paths,
-  mentions: ChatMessage['mentions'] = [],
-): ComponentChildren {
-  let end = 0;
-  return splitLinks(text).map(({ text: piece, href }) => {
-    let done = end;
-    end += piece.length;
-    if (href !== undefined) return <Link text={piece} href={href} />;
-    const marked = mentions
-      .filter(([from, to]) => from >= done && to <= end)
-      .map(([from, to]) => [
-        withPlaces(text.slice(done, from), paths),
-        <mark>{text.slice(from, (done = to))}</mark>,
-      ]);
-    return [marked, withPlaces(text.slice(done, end), paths)];
+function inlineCodeIn(body: string, parsed: ParsedText | undefined): string[] {
+  return allSpans(body.includes('`') ? (parsed?.blocks ?? []) : []).flatMap((span) => {
+    const inner = span.kind === 'styled' && span.styles.includes('code') && span.children[1];
+    return inner ? body.slice(inner.start, inner.end) : [];
   });
 }
-
-function drawn(node: RichNode, paths: Paths, inLink: boolean): ComponentChildren {
-  if (typeof node === 'string') return inLink ? node : linked(node, paths);
-  const { tag, href, children } = node;
-  // The sender chooses a link's text, so its URL is shown on hover.
-  return h(
-    tag,
-    { href, title: href },
-    ...children.map((child) => drawn(child, paths, inLink || tag === 'a')),
-  );
-}
-
-/** Renders a body's styling. The markers stay visible, but dimmed. */
-function styled(message: Text, blocks: Block[], paths: Paths): ComponentChildren {
-  const { id, body, mentions = [] } = message;
-  const codes = new Map(codeIn(message, blocks).map((code) => [code.block as Block, code]));
-  // The caption and permalink lines are hidden, since the code block shows the same information.
-  const folded = new Set(
-    [...codes.values()].flatMap(({ caption, permalink }) => [caption?.end, permalink?.end]),
-  );
-  const marker = (start: number, end: number): ComponentChildren =>
-    end > start && <span class="marker">{body.slice(start, end)}</span>;
-  const words = ({ start, end }: Range): ComponentChildren =>
-    linked(
-      body.slice(start, end),
-      paths,
-      mentions.map(([from, to]) => [from - start, to - start]),
-    );
-  function span({ start, end, style, children = [] }: Span): ComponentChildren {
-    if (!style) return words({ start, end });
-    const inner =
-      style === 'code' ? withPlaces(body.slice(start + 1, end - 1), paths) : children.map(span);
-    return h(style, null, marker(start, start + 1), inner, marker(end - 1, end));
-  }
-  function block(one: Block, index: number, all: Block[]): ComponentChildren {
-    if (one.kind === 'quote') return <blockquote>{one.blocks.map(block)}</blockquote>;
-    if (one.kind === 'code') {
-      const code = codes.get(one);
-      const fence = body.slice(one.opening.from, one.opening.end);
-      const permalink =
-        code?.permalink && body.slice(code.permalink.start, code.permalink.end).trim();
-      return code && <CodeBlock {...{ id, code, fence, permalink, paths }} />;
-    }
-    if (folded.has(one.line.end)) return undefined;
-    // A block already starts a new line, so no line break is added before it, unless the line is empty.
-    const breaks =
-      all[index + 1]?.kind === 'line' || (one.line.start === one.line.end && all.length > 1);
-    return [marker(one.line.start, one.line.from), one.spans.map(span), breaks && '\n'];
-  }
-  return blocks.map(block);
-}
-
-const ME = '/me ';
 
 /** `actor` is the name that replaces "/me". */
 export function MessageText({ message, actor }: { message: Text; actor: string }): VNode {
   const { body, rich, mentions, unstyled } = message;
   const isAction = body.startsWith(ME) && !rich;
-  const paths = useKnownPaths(body);
+  const parsed = useMemo(
+    () => (rich || unstyled ? undefined : parseText(body)),
+    [body, rich, unstyled],
+  );
+  const paths = useKnownPaths(
+    body,
+    useMemo(() => inlineCodeIn(body, parsed), [parsed]),
+  );
+  const forge = useForge(body);
   const content = useMemo(() => {
-    if (rich) return rich.map((node) => drawn(node, paths, false));
-    if (unstyled && !isAction) return linked(body, paths, mentions);
-    return styled(message, parseStyling(body, isAction ? ME.length : 0), paths);
-  }, [body, rich, mentions, unstyled, paths]);
+    if (rich) return rich.map((node) => drawRich(node, { body, paths, forge }));
+    const drawing = { body, paths, forge, mentions, skip: isAction ? ME.length : 0 };
+    return parsed ? drawBlocks(message, parsed, drawing) : linked(drawing);
+  }, [body, rich, mentions, parsed, paths, forge]);
+  const kind = rich ? 'rich' : parsed?.isMarkdown ? 'markdown' : '';
   return (
-    <div class={`body ${rich ? 'rich' : ''} ${isAction ? 'action' : ''}`} dir="auto">
+    <div class={`body ${kind} ${isAction ? 'action' : ''}`} dir="auto">
       {isAction && [<bdi>{actor}</bdi>, ' ']}
       {content}
     </div>
@@ -119,7 +73,7 @@ export function Caption({ text }: { text: string }): VNode {
   const paths = useKnownPaths(text);
   return (
     <div class="body caption" dir="auto">
-      {linked(text, paths)}
+      {linked({ body: text, paths })}
     </div>
   );
 }

@@ -3,6 +3,8 @@ import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import { LIMITS } from '../../src/model/limits';
 import type { Page } from '../../src/model/panel/panel';
+import type { Room } from '../../src/model/rooms/room';
+import { describeSearch } from '../../src/model/search/describe';
 import { readSearch } from '../../src/model/search/search';
 import { IconButton } from '../controls';
 import { listen, post } from '../host';
@@ -10,14 +12,17 @@ import { listen, post } from '../host';
 interface Props {
   list: RefObject<HTMLElement | null>;
   page: Page;
+  room: Room | undefined;
   onClose: () => void;
 }
 
 /** Uses CSS highlights rather than changing the DOM, which other components render. */
 function highlightMatches(list: HTMLElement, text: string): void {
-  const words = readSearch(text).words.match(/[\p{L}\p{N}\p{M}]+/gu);
+  const wanted = readSearch(text)
+    .terms.filter(({ isExcluded }) => !isExcluded)
+    .map((term) => term.text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\s+/g, '\\s+'));
   const ranges: Range[] = [];
-  const pattern = new RegExp(words?.join('|') ?? '(?!)', 'giu');
+  const pattern = new RegExp(wanted.join('|') || '(?!)', 'giu');
   for (const body of list.querySelectorAll('.body, .subject')) {
     const textNodes = document.createTreeWalker(body, NodeFilter.SHOW_TEXT);
     for (let node; (node = textNodes.nextNode()) && ranges.length < 2000;) {
@@ -33,10 +38,11 @@ function highlightMatches(list: HTMLElement, text: string): void {
 }
 
 /** Searches all of the conversation's history, not only the messages that the panel holds. */
-export function FindBar({ list, page, onClose }: Props): VNode {
+export function FindBar({ list, page, room, onClose }: Props): VNode {
   const input = useRef<HTMLInputElement>(null);
   const [found, setFound] = useState({ text: '', ids: [] as string[], at: 0 });
   const { text, ids, at } = found;
+  const [fetch, setFetch] = useState<{ isRunning?: boolean; failure?: string }>({});
 
   function go(to: typeof found): void {
     setFound(to);
@@ -50,6 +56,10 @@ export function FindBar({ list, page, onClose }: Props): VNode {
     input.current?.focus();
     const stop = listen((message) => {
       if (message.kind === 'open-find') input.current?.select();
+      if (message.kind === 'fetched') {
+        setFetch({ failure: message.failure });
+        post({ kind: 'find', text: input.current?.value ?? '' });
+      }
       if (message.kind === 'found' && message.text === input.current?.value)
         go({ ...message, at: 0 });
     });
@@ -68,6 +78,14 @@ export function FindBar({ list, page, onClose }: Props): VNode {
     else if (event.key === 'Enter' && event.target === input.current) step(event.shiftKey ? -1 : 1);
   }
 
+  function fetchOlder(): void {
+    setFetch({ isRunning: true });
+    post({ kind: 'fetch-history' });
+    input.current?.focus();
+  }
+
+  // Plain words need no explanation.
+  const understood = /^[\p{L}\p{N}\s]*$/u.test(text) ? '' : describeSearch(readSearch(text));
   const total = `${ids.length}${ids.length === LIMITS.foundInConversation ? '+' : ''}`;
   return (
     <div class="find" role="search" onKeyDown={onKeyDown}>
@@ -87,6 +105,20 @@ export function FindBar({ list, page, onClose }: Props): VNode {
         onClick={() => step(-1)}
       />
       <IconButton icon="close" label={t('Close (Escape)')} onClick={onClose} />
+      {understood && <p class="hint">{understood}</p>}
+      {text.trim() && room?.hasOlder && (
+        <p class="hint" role="alert">
+          {fetch.isRunning
+            ? t('Fetching older messages…')
+            : (fetch.failure ??
+              t('Older messages are still on the server, and were not searched.'))}{' '}
+          {!fetch.isRunning && room.state === 'joined' && (
+            <button class="link" onClick={fetchOlder}>
+              {t('Fetch Them')}
+            </button>
+          )}
+        </p>
+      )}
     </div>
   );
 }

@@ -1,3 +1,6 @@
+import { fileReference } from '../../src/model/code/locations';
+import { slashCommands } from '../../src/model/sending/slash-commands';
+import { isInFence } from './editing';
 import { findEmoji } from './emoji';
 
 export interface Choice {
@@ -6,9 +9,14 @@ export interface Choice {
   label: string;
   nick?: string;
   emoji?: string;
+  /** Beside the label: a file's folder, or a command's help. */
+  detail?: string;
+  /** What a command takes. */
+  takes?: string;
 }
 
 export interface Completion {
+  kind: 'nick' | 'emoji' | 'command' | 'file';
   /** Where the word starts, and where the caret is. */
   start: number;
   end: number;
@@ -31,26 +39,67 @@ function nicksLike(typed: string, nicks: string[]): Choice[] {
     .map((nick) => ({ text: `@${nick} `, label: nick, nick }));
 }
 
-/** Code uses `:` and `@` for symbols and decorators, so nothing is completed there. */
-function isInCode(before: string): boolean {
-  const fences = before.match(/^```/gm)?.length ?? 0;
-  return fences % 2 === 1 || before.slice(before.lastIndexOf('\n') + 1).split('`').length % 2 === 0;
+function commandsLike(typed: string, isRoom: boolean): Choice[] {
+  return Object.entries(slashCommands())
+    .filter(([name, { needsRoom }]) => name.startsWith(typed) && (isRoom || !needsRoom))
+    .map(([name, { takes, help }]) => ({
+      text: `/${name} `,
+      label: `/${name}`,
+      takes,
+      detail: help,
+    }));
 }
 
-/** The completions for the `@nick` or `:emoji:` at the caret. `nicks` has the most likely first. */
+function fileChoice(path: string): Choice {
+  const slash = path.lastIndexOf('/');
+  const detail = path.slice(0, Math.max(0, slash));
+  return { text: `${fileReference(path)} `, label: path.slice(slash + 1), detail };
+}
+
+/** Code uses `:`, `@` and `#` for symbols, decorators and comments, so nothing is completed there. */
+function isInCode(before: string): boolean {
+  return (
+    isInFence(before) || before.slice(before.lastIndexOf('\n') + 1).split('`').length % 2 === 0
+  );
+}
+
+export interface Sources {
+  isRoom: boolean;
+  /** The most likely first. */
+  nicks: () => string[];
+  /** The paths that are known to fit. More may be asked for. */
+  paths: (typed: string) => string[];
+}
+
+/** The completions for the `/command`, `@nick`, `#file` or `:emoji:` at the caret. */
 export function completionAt(
   text: string,
   caret: number,
-  nicks: () => string[],
+  sources: Sources,
 ): Completion | undefined {
-  const near = text.slice(Math.max(0, caret - 50), caret);
+  const found = (
+    kind: Completion['kind'],
+    word: string,
+    list: () => Choice[],
+  ): Completion | undefined => {
+    const choices = isInCode(text.slice(0, caret)) ? [] : list();
+    return choices.length > 0
+      ? { kind, start: caret - word.length, end: caret, choices }
+      : undefined;
+  };
+  if (/^\/[a-z]*$/.test(text) && caret === text.length)
+    return found('command', text, () => commandsLike(text.slice(1), sources.isRoom));
+
+  const near = text.slice(Math.max(0, caret - 100), caret);
   const nick = /(?<![\p{L}\p{N}_])@[^\s@]{0,40}$/u.exec(near)?.[0];
-  const word = nick ?? /(?<!\S):[\w+-]{2,40}:?$/.exec(near)?.[0];
+  if (nick) return found('nick', nick, () => nicksLike(nick.slice(1), sources.nicks()));
+  // `#123` is an issue, and `##` starts a heading.
+  const file = /(?<![^\s(])#(?!\d+$)[^\s#]{0,90}$/.exec(near)?.[0];
+  if (file) return found('file', file, () => sources.paths(file.slice(1)).map(fileChoice));
+  const word = /(?<!\S):[\w+-]{2,40}:?$/.exec(near)?.[0];
   // ":-D" is an emoticon, not the start of an emoji's name.
-  if (word === undefined || /^:-[A-Za-z]$/.test(word) || isInCode(text.slice(0, caret)))
-    return undefined;
-  const choices = nick
-    ? nicksLike(nick.slice(1), nicks())
-    : findEmoji(word, MOST).map(({ name, emoji }) => ({ text: emoji, label: `:${name}:`, emoji }));
-  return choices.length > 0 ? { start: caret - word.length, end: caret, choices } : undefined;
+  if (word === undefined || /^:-[A-Za-z]$/.test(word)) return undefined;
+  return found('emoji', word, () =>
+    findEmoji(word, MOST).map(({ name, emoji }) => ({ text: emoji, label: `:${name}:`, emoji })),
+  );
 }

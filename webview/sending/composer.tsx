@@ -1,16 +1,22 @@
 import type { RefObject, VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatState } from '../../src/model/messages/chat';
 import { Button, Icon, TextArea, type TextAreaHandle } from '../controls';
 import { TransferRow } from '../files/transfers';
 import { useStagedFiles } from '../files/use-staged-files';
-import { listen, post } from '../host';
+import { post } from '../host';
+import { hasCommandKey, isMac, letterOf } from '../keys';
 import { summaryOf } from '../messages/names';
 import { threadName } from '../messages/row';
+import { MessageText } from '../messages/text';
 import { withNames } from '../sentence';
-import { lastOwnMessage, type Action, type ComposerTarget, type State } from '../state';
+import type { Action, ComposerTarget, State } from '../state';
+import { isInFence, toggleMarker, type Edit } from './editing';
 import { useCompletion } from './use-completion';
+import { useDraft } from './use-draft';
+import { usePasteOffer } from './use-paste-offer';
+import { useSending } from './use-sending';
 
 interface Props {
   box: RefObject<TextAreaHandle | null>;
@@ -23,8 +29,8 @@ interface Props {
 
 /** Safari ends an IME composition before its Enter arrives, and marks that key only with this code. */
 const COMPOSING_KEY = 229;
-/** How long the host has to acknowledge a send. A panel outlives a host that has crashed or restarted. */
-const HOST_DEADLINE_MS = 15_000;
+const NOTICE_MS = 6000;
+const MARKERS: Record<string, '*' | '_' | '`' | undefined> = { b: '*', i: '_', e: '`' };
 
 const activities = (): Record<ChatState, string> => ({
   active: '',
@@ -46,68 +52,49 @@ function describeTarget({ kind, message }: ComposerTarget): string {
 /** The text is kept in the text area, not in the state, so that typing renders nothing else again. */
 export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNode {
   const { target, started, header } = state;
-  const ackTimers = useRef<number[]>([]).current;
+
   const name = header?.name ?? '';
   const isolated = `\u2068${name}\u2069`;
   const isEncrypted = header?.isEncrypted ?? false;
   const activity = activities()[header?.chatState ?? 'active'];
 
-  const completion = useCompletion(box, state, saveDraft);
+  /** The text that the preview shows, while it is open. */
+  const [preview, setPreview] = useState<string>();
 
+  const showText = (): void =>
+    setPreview((old) => (old === undefined ? old : (box.current?.value ?? '')));
+  const togglePreview = (): void =>
+    setPreview(preview === undefined ? (box.current?.value ?? '') : undefined);
+  const draft = useDraft(box, state, () => {
+    showText();
+    paste.update();
+  });
+  const sending = useSending(box, state, dispatch, draft.restore);
+  const completion = useCompletion(box, state, onChange);
+  const paste = usePasteOffer(box, apply);
   const staged = useStagedFiles(
     (text) => dispatch({ kind: 'error', text }),
     () => box.current?.focus(),
   );
-  /** The composer's text from before an edit replaced it. */
-  const savedDraft = useRef<string | undefined>(undefined);
 
-  // An edit is not saved as a draft, since after a reload it would be sent as a new message.
-  function saveDraft(): void {
-    if (target?.kind !== 'edit') post({ kind: 'draft', text: box.current?.value ?? '' });
+  useEffect(() => {
+    const timer = state.notice
+      ? setTimeout(() => dispatch({ kind: 'notice', text: '' }), NOTICE_MS)
+      : undefined;
+    return () => clearTimeout(timer);
+  }, [state.notice]);
+
+  function onChange(): void {
+    draft.save();
+    showText();
+    paste.update();
   }
 
-  function write(text: string): void {
-    if (box.current) box.current.value = text;
+  function apply({ start, end, text, selection }: Edit): void {
+    box.current?.replace(start, end, text);
+    box.current?.select(selection.start, selection.end);
+    onChange();
   }
-
-  function restoreText(text: string): void {
-    const both = [text, box.current?.value ?? ''].filter((part) => part !== '').join('\n');
-    write(both);
-    post({ kind: 'draft', text: both });
-  }
-
-  /** Appends text to the draft, with the caret on a line below it. Ends any edit in progress. */
-  function add(text: string): void {
-    const draft = (savedDraft.current ?? box.current?.value ?? '').trimEnd();
-    savedDraft.current = undefined;
-    const both = `${draft && `${draft}\n`}${text}\n`;
-    box.current?.replace(0, box.current.value.length, both);
-    post({ kind: 'draft', text: both });
-    box.current?.focus();
-  }
-
-  useLayoutEffect(
-    () =>
-      listen((message) => {
-        if (message.kind === 'focus') box.current?.focus();
-        if (message.kind === 'compose') add(message.text);
-        if (message.kind === 'start') write(message.draft);
-        if (message.kind === 'taken') clearTimeout(ackTimers.shift());
-        if (message.kind === 'error' && message.unsent !== undefined) restoreText(message.unsent);
-      }),
-    [],
-  );
-
-  useLayoutEffect(() => {
-    if (target?.kind === 'edit') {
-      savedDraft.current ??= box.current?.value ?? '';
-      write(target.message.body);
-    } else if (savedDraft.current !== undefined) {
-      write(savedDraft.current);
-      savedDraft.current = undefined;
-    }
-    if (target) box.current?.focus();
-  }, [target]);
 
   function send(): void {
     // Leading spaces may be the indentation of code.
@@ -118,27 +105,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
       dispatch({ kind: 'error', text: '' });
     }
     if (text === '') return;
-    write('');
+    draft.write('');
     completion.update();
-    post(
-      target?.kind === 'edit'
-        ? { kind: 'correct', id: target.message.id, text }
-        : {
-            kind: 'send',
-            text,
-            [target?.kind === 'reply' ? 'replyTo' : 'inThreadOf']: target?.message.id,
-          },
-    );
-    const unanswered = (): void => {
-      restoreText(text);
-      dispatch({
-        kind: 'error',
-        text: t(
-          'Natter is not answering, so this may not have been sent. Copy it, and reload the window.',
-        ),
-      });
-    };
-    ackTimers.push(window.setTimeout(unanswered, HOST_DEADLINE_MS));
+    if (!sending.submit(text)) return dispatch({ kind: 'error', text: '' });
     onSent();
     dispatch({ kind: 'sending' });
   }
@@ -148,27 +117,46 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     box.current?.focus();
   }
 
+  /** Enter and Ctrl+Enter change places by a setting, and inside an open block of code. */
+  function enter(event: KeyboardEvent, { value, caret, selectionEnd }: TextAreaHandle): void {
+    const needsCtrl = state.sendsWithCtrl === true || isInFence(value.slice(0, caret));
+    if ((event.ctrlKey || event.metaKey) === needsCtrl) return send();
+    const selection = { start: caret + 1, end: caret + 1 };
+    apply({ start: caret, end: selectionEnd, text: '\n', selection });
+  }
+
+  /** Returns true if the key was handled. */
+  function takeKey(event: KeyboardEvent, text: TextAreaHandle): boolean {
+    const { key, shiftKey, altKey, ctrlKey, metaKey } = event;
+    const shortcut = hasCommandKey(event) ? letterOf(event) : '';
+    const marker = MARKERS[shortcut];
+    const isPlain = !shiftKey && !altKey && !ctrlKey && !metaKey;
+    if (shiftKey && key === 'Tab') return onLeave();
+    if (isPlain && (completion.takeKey(event) || paste.takeKey(event))) return true;
+    if (isPlain && key === 'ArrowUp') return text.value === '' && sending.editLast();
+
+    if (shiftKey && shortcut === 'v') togglePreview();
+    else if (shiftKey || !started) return false;
+    else if (marker)
+      apply(toggleMarker(text.value, { start: text.caret, end: text.selectionEnd }, marker));
+    else if (key === 'Enter') enter(event, text);
+    else if (key === 'Escape' && target) cancel();
+    else if (key === 'Escape' && preview !== undefined) togglePreview();
+    else return false;
+    return true;
+  }
+
   function onKeyDown(event: KeyboardEvent): void {
-    if (event.key === 'Tab' && event.shiftKey && onLeave()) event.preventDefault();
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- only `keyCode` marks an input method's key
-    if (event.isComposing || event.keyCode === COMPOSING_KEY || event.shiftKey) return;
-    if (completion.takeKey(event)) return event.preventDefault();
-    const isUp = event.key === 'ArrowUp' && !event.altKey && !event.ctrlKey && !event.metaKey;
-    const message = isUp && box.current?.value === '' ? lastOwnMessage(state) : undefined;
-    if (event.key === 'Enter') {
-      send();
-    } else if (event.key === 'Escape' && target) {
-      cancel();
-    } else if (message) {
-      dispatch({ kind: 'target', target: { kind: 'edit', message } });
-    } else {
-      return;
-    }
+    if (event.isComposing || event.keyCode === COMPOSING_KEY) return;
+    if (!box.current || !takeKey(event, box.current)) return;
     event.preventDefault();
+    // The panel passes every key that reaches its window on to the workbench.
+    event.stopPropagation();
   }
 
   const onInput = (): void => {
-    saveDraft();
+    onChange();
     completion.update();
   };
 
@@ -178,6 +166,19 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         <TransferRow key={transfer.id} transfer={transfer} />
       ))}
       {staged.rows}
+      {preview !== undefined && (
+        <section class="preview" aria-label={t('Preview')} tabIndex={0}>
+          {preview.trim() === '' ? (
+            <p class="hint">{t('What you type is shown here as others will see it.')}</p>
+          ) : (
+            <MessageText
+              message={{ body: preview.trimEnd() }}
+              actor={header?.room?.nick ?? state.account?.split('@')[0] ?? ''}
+            />
+          )}
+        </section>
+      )}
+      {paste.row}
       {target && (
         <div class="composer-target" role="status">
           <Icon name={TARGET_ICONS[target.kind]} />
@@ -199,7 +200,18 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
           readOnly={!started}
           onInput={onInput}
           onKeyDown={onKeyDown}
+          onPaste={paste.onPaste}
         />
+        <Button
+          appearance="icon"
+          class={`toggle-preview ${preview === undefined ? '' : 'on'}`}
+          label={t('Preview ({0})', isMac() ? '⇧⌘V' : 'Ctrl+Shift+V')}
+          aria-pressed={preview === undefined ? 'false' : 'true'}
+          disabled={!started}
+          onClick={togglePreview}
+        >
+          <Icon name="open-preview" />
+        </Button>
         <Button
           appearance="icon"
           class={`mode ${isEncrypted ? 'on' : ''}`}
@@ -226,7 +238,10 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
           <Icon name="send" />
         </Button>
       </div>
-      <p class="activity">{activity && withNames(activity, name)}</p>
+      <p class="activity">
+        <span role="status">{state.notice}</span>
+        {!state.notice && activity && withNames(activity, name)}
+      </p>
     </div>
   );
 }

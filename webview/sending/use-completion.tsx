@@ -1,11 +1,12 @@
 import type { RefObject, VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import { splitOccupant } from '../../src/model/rooms/room';
-import type { TextAreaHandle } from '../controls';
+import { Icon, type TextAreaHandle } from '../controls';
 import { OccupantAvatar } from '../people/avatar';
 import type { State } from '../state';
 import { completionAt, type Choice, type Completion } from './completion';
+import { usePaths } from './use-paths';
 
 interface Completer {
   list: VNode | undefined;
@@ -14,6 +15,13 @@ interface Completer {
   /** Returns true if the key was handled. */
   takeKey: (event: KeyboardEvent) => boolean;
 }
+
+const titles = (): Record<Completion['kind'], string> => ({
+  nick: t('Nicknames'),
+  emoji: t('Emoji'),
+  command: t('Commands'),
+  file: t('Files'),
+});
 
 /** The other occupants' nicknames, the most recent speakers first. */
 function othersIn({ roomPeople, page, header }: State): string[] {
@@ -30,14 +38,29 @@ export function useCompletion(
 ): Completer {
   const [open, setOpen] = useState<Completion & { at: number }>();
 
+  const listBox = useRef<HTMLDivElement>(null);
+  /** The text for which Escape closed the list, which a late answer must not open again. */
+  const dismissed = useRef<string | undefined>(undefined);
+  const paths = usePaths(() => box.current?.value !== dismissed.current && update());
+
+  useLayoutEffect(() => {
+    listBox.current?.querySelector('[aria-selected=true]')?.scrollIntoView({ block: 'nearest' });
+  }, [open]);
+
   function update(): void {
     const { value = '', caret = 0 } = box.current ?? {};
-    const found = completionAt(value, caret, () => othersIn(state));
+    const isRoom = state.header?.room !== undefined;
+    const found = completionAt(value, caret, { isRoom, paths, nicks: () => othersIn(state) });
     const [first] = found?.choices ?? [];
     // An emoji name that is typed up to its closing colon is replaced at once.
     if (found && first?.emoji && first.label === value.slice(found.start, caret))
       choose(found, first);
-    else setOpen(found && { ...found, at: 0 });
+    else
+      setOpen(
+        found?.kind === 'command' && state.target?.kind === 'edit'
+          ? undefined
+          : found && { ...found, at: 0 },
+      );
   }
 
   function choose({ start, end }: Completion, { text }: Choice): void {
@@ -51,8 +74,17 @@ export function useCompletion(
     const { at, choices, end } = open;
     if (box.current?.caret !== end || key === 'Escape') {
       setOpen(undefined);
+      dismissed.current = box.current?.value;
       return key === 'Escape';
     }
+    // A command that is typed in full is ready to run.
+    if (
+      key === 'Enter' &&
+      open.kind === 'command' &&
+      choices[at]?.label === box.current.value &&
+      choices[at].label !== '/me'
+    )
+      return false;
     if (key === 'Enter' || key === 'Tab') choose(open, choices[at] as Choice);
     else if (key === 'ArrowDown') setOpen({ ...open, at: (at + 1) % choices.length });
     else if (key === 'ArrowUp') setOpen({ ...open, at: (at || choices.length) - 1 });
@@ -62,11 +94,11 @@ export function useCompletion(
 
   // An alert announces the choice, since no ARIA reference can leave the focused composer's shadow root.
   const list = open && (
-    <div class="completions">
-      <div role="listbox" aria-label={open.choices[0]?.emoji ? t('Emoji') : t('Nicknames')}>
+    <div class={`completions of-${open.kind}`}>
+      <div ref={listBox} role="listbox" aria-label={titles()[open.kind]}>
         {open.choices.map((choice, index) => (
           <div
-            key={choice.label}
+            key={choice.text}
             class="occupant"
             role="option"
             aria-selected={index === open.at}
@@ -75,17 +107,25 @@ export function useCompletion(
               choose(open, choice);
             }}
           >
-            {choice.nick === undefined ? (
-              <span aria-hidden="true">{choice.emoji}</span>
-            ) : (
+            {choice.emoji !== undefined && <span aria-hidden="true">{choice.emoji}</span>}
+            {choice.nick !== undefined && (
               <OccupantAvatar nick={choice.nick} avatar={state.occupantAvatars.get(choice.nick)} />
             )}
-            <bdi>{choice.label}</bdi>
+            {open.kind === 'file' && <Icon name="file" />}
+            <bdi>
+              {choice.label} {choice.takes && <i>{choice.takes}</i>}
+            </bdi>{' '}
+            {choice.detail && <bdi class="about">{choice.detail}</bdi>}
           </div>
         ))}
       </div>
       <p class="for-readers" role="alert">
-        {t('{0}, {1} of {2}', open.choices[open.at]?.label ?? '', open.at + 1, open.choices.length)}
+        {t(
+          '{0}, {1} of {2}',
+          [open.choices[open.at]?.label, open.choices[open.at]?.detail].join(' ').trim(),
+          open.at + 1,
+          open.choices.length,
+        )}
       </p>
     </div>
   );

@@ -18,6 +18,7 @@ const PAGE_REQUEST = v.object({
 export function historyOperations(parts: Parts) {
   const { archive, commit, context } = parts;
   const { conversationWith } = context;
+
   return {
     /** The newest page, the oldest, or the one before or after a message; oldest first. */
     history: operation(
@@ -48,9 +49,17 @@ export function historyOperations(parts: Parts) {
     discussing: editorOperation({ mayRepeat: true }, (path: string) =>
       archive.call('discussing', path),
     ),
-    firstUnread: editorOperation({ mayRepeat: true }, async (address: string) =>
-      archive.call('firstUnread', await conversationWith(address)),
+    firstUnread: editorOperation(
+      { mayRepeat: true },
+      async (address: string, onlyMentions?: boolean) =>
+        archive.call('firstUnread', await conversationWith(address), onlyMentions ?? false),
     ),
+    /** Marks an incoming message as unread, with those after it, on this device only. */
+    markUnread: operation({ takes: [text('id')], mayRepeat: true }, async (id: string) => {
+      if ((await context.lookUp(id)).message.direction === 'out')
+        throw badInput(t('Your own messages cannot be unread.'));
+      await commit([{ kind: 'unread', id }]);
+    }),
     /** Marks only these messages as read, and sends no read marker. */
     skipUnread: editorOperation({ mayRepeat: true }, async (ids: string[]) => {
       await commit(ids.map((id) => ({ kind: 'skip', id })));
@@ -60,12 +69,6 @@ export function historyOperations(parts: Parts) {
       { takes: [text('address')], mayRepeat: false },
       async (address: string) => clearHistory(parts, await conversationWith(address)),
     ),
-    draft: editorOperation({ mayRepeat: true }, async (address: string) =>
-      archive.call('draft', await conversationWith(address)),
-    ),
-    saveDraft: editorOperation({ mayRepeat: true }, async (address: string, draft: string) => {
-      await commit([{ kind: 'draft', conversation: await conversationWith(address), text: draft }]);
-    }),
   };
 }
 

@@ -48,6 +48,7 @@ const EVENTS = Object.keys({
   cleared: 1,
   reload: 1,
   requests: 1,
+  saved: 1,
 } satisfies Record<keyof AccountEvents, 1>);
 
 export interface Account extends ReturnType<typeof libraryOperations> {

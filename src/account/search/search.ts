@@ -3,7 +3,8 @@ import type { Hit, Query } from '../../archive/search/search';
 import { editorOperation, maybe, operation, text } from '../../features/operation';
 import { byPosition, type ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
-import { isNamed, readSearch, type SearchOptions } from '../../model/search/search';
+import { isNamed } from '../../model/search/fold';
+import { isEmpty, readSearch, type Search, type SearchOptions } from '../../model/search/search';
 import { pageSize } from '../history/history';
 import type { Parts } from '../parts';
 
@@ -15,8 +16,8 @@ function namesOf({ features }: Parts, address: string): string[] {
   return [given, profiles.all.get(bare)?.nickname].flatMap((name) => name ?? []);
 }
 
-async function toQuery(parts: Parts, words: string, only: string | undefined): Promise<Query> {
-  const { from, in: within, ...rest } = readSearch(words);
+async function toQuery(parts: Parts, search: Search, only: string | undefined): Promise<Query> {
+  const { from, in: within, ...rest } = search;
   const own = parts.connection.jid.toString();
   const known = from.length + within.length > 0 ? await parts.archive.call('conversations') : [];
   function named(wanted: string[], addresses: string[]): string[] {
@@ -54,9 +55,11 @@ export function searchOperations(parts: Parts) {
     const limit = pageSize(options.limit);
     const turn = Symbol();
     latest.set(searcher, turn);
-    const query = await toQuery(parts, words, options.conversation);
+    const search = readSearch(words);
+    const query = await toQuery(parts, search, options.conversation);
     let hits: Hit[] = [];
-    for (const [segment, newest] of limit > 0 ? await archive.call('planSearch', query) : []) {
+    const isAsking = limit > 0 && (options.conversation !== undefined || !isEmpty(search));
+    for (const [segment, newest] of isAsking ? await archive.call('planSearch', query) : []) {
       if (newest < (hits[limit - 1]?.at ?? -Infinity)) break;
       if (searcher !== undefined && latest.get(searcher) !== turn) break;
       hits = hits
@@ -69,10 +72,26 @@ export function searchOperations(parts: Parts) {
   }
 
   return {
-    /** Messages with a word that starts with each word of the query, which may have filters such as `from:`; newest first. */
+    /** The messages that match a query of words, phrases, exclusions and filters such as `from:`; newest first. */
     search: operation(
       { takes: [text('query'), ['options', maybe(SEARCH_OPTIONS)]], mayRepeat: true },
       (query: string, options?: { limit?: number; conversation?: string }) => find(query, options),
+    ),
+    /** The rooms that this query covers and whose older messages are only on the server, where it cannot look. */
+    unsearchedRooms: operation(
+      { takes: [text('query'), ['options', maybe(SEARCH_OPTIONS)]], mayRepeat: true },
+      async (query: string, options?: { limit?: number; conversation?: string }) => {
+        const { conversations, after = -Infinity } = await toQuery(
+          parts,
+          readSearch(query),
+          options?.conversation,
+        );
+        return parts.features.rooms
+          .all()
+          .filter(({ address }) => conversations?.includes(address) ?? true)
+          .filter(({ history }) => history.hasOlder && history.reachesBackTo > after)
+          .map(({ address }) => address);
+      },
     ),
     /** Like `search`, but a later call with the same `searcher` stops this one early. */
     searchAsTyped: editorOperation({ mayRepeat: true }, find),

@@ -1,10 +1,20 @@
-import type { ReadChange, SkipChange } from '../../model/storage/change';
+import { LIMITS } from '../../model/limits';
+import type { ReadChange, SkipChange, UnreadChange } from '../../model/storage/change';
+import { remember } from '../../model/storage/memory';
 import type { Edit } from '../edit';
+import { writeMemory } from '../memory';
 import { updateRow } from '../messages/row-writes';
-import { comparePlaces, PROVISIONAL, type MessageRow, type Place } from '../messages/rows';
+import {
+  comparePlaces,
+  PROVISIONAL,
+  readDetails,
+  type MessageRow,
+  type Place,
+} from '../messages/rows';
 import type { Catalogue } from '../storage/catalogue';
 import type { Files } from '../storage/files';
 import { ACCOUNT, segmentFile } from '../storage/schema';
+import { readPage } from './history';
 
 const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
 const UNREAD_UP_TO = 'conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?) AND seq < ?';
@@ -20,9 +30,33 @@ export function skipUnread(edit: Edit, { id }: SkipChange): void {
   if (row) updateRow(edit, row, { unread: 0 });
 }
 
+export function markUnread(edit: Edit, { id }: UnreadChange): void {
+  const { files, catalogue } = edit;
+  const first = catalogue.row(id);
+  if (!first) return;
+  const { conversation } = first;
+  const later = readPage(files, catalogue, conversation, {
+    after: id,
+    limit: LIMITS.markedUnread - 1,
+  });
+  const rows = [first, ...later];
+  for (const row of rows)
+    if (row.direction === 'in' && !readDetails(row).retracted) updateRow(edit, row, { unread: 1 });
+  const newest = readPage(files, catalogue, conversation, { limit: 1 });
+  const key = Math.max(...[...rows, ...newest].map((row) => row.key));
+  writeMemory(edit, remember(`unread ${conversation}`, key));
+}
+
+/** What the user read before they chose Mark Unread must not undo it, though the server repeats it at each login. */
+export function isBeforeMarking({ files }: Edit, { conversation, key }: MessageRow): boolean {
+  const sql = 'SELECT CAST(json AS INTEGER) FROM memory WHERE name = ?';
+  return key <= (files.get(ACCOUNT).number(sql, [`unread ${conversation}`]) ?? -Infinity);
+}
+
 /** A reply from another of the user's devices means that the user has read the earlier messages. */
 export function noteAnswer(edit: Edit, answer: MessageRow): void {
   const { conversation, seq } = answer;
+  if (edit.catalogue.conversation(conversation)?.unread && isBeforeMarking(edit, answer)) return;
   if (seq >= PROVISIONAL) return void readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER);
   if (isAnswered(edit, answer)) return;
   edit.files.write(ACCOUNT, 'UPDATE conversations SET answered_seq = ? WHERE address = ?', [
@@ -86,17 +120,17 @@ export function firstUnread(
   files: Files,
   catalogue: Catalogue,
   conversation: string,
+  onlyMentions: boolean,
 ): MessageRow | undefined {
   return catalogue
     .ranges(conversation)
-    .filter((range) => range.unread > 0)
+    .filter((range) => (onlyMentions ? range.mentions : range.unread) > 0)
     .flatMap(({ segment }) =>
-      files
-        .get(segmentFile(segment))
-        .all<MessageRow>(
-          'SELECT * FROM messages WHERE conversation = ? AND unread ORDER BY at, seq, key LIMIT 1',
-          [conversation],
-        ),
+      files.get(segmentFile(segment)).all<MessageRow>(
+        `SELECT * FROM messages WHERE conversation = ? AND unread AND mention >= ?
+           ORDER BY at, seq, key LIMIT 1`,
+        [conversation, Number(onlyMentions)],
+      ),
     )
     .sort(comparePlaces)[0];
 }

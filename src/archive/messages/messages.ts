@@ -6,7 +6,7 @@ import { keepForDevices } from '../encryption/kept-stanzas';
 import { wasCleared } from '../history/clearing';
 import { readPage } from '../history/history';
 import { propagateSeen } from '../history/markers';
-import { isAnswered, noteAnswer } from '../history/unread';
+import { isAnswered, isBeforeMarking, noteAnswer } from '../history/unread';
 import { enqueue, repeated } from '../sending/outbox';
 import { findReadableCopy, mergeCopy } from './duplicates';
 import { replayId } from './echoes';
@@ -39,7 +39,8 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   const isNew = !message.old && !copy?.row.heard;
   if (copy && isNew) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : flags);
   row = followTombstone(edit, row, message, copy);
-  if (row.unread && isAnswered(edit, row)) row = updateRow(edit, row, { unread: 0 });
+  if (row.unread && isAnswered(edit, row) && !isBeforeMarking(edit, row))
+    row = updateRow(edit, row, { unread: 0 });
   if (isNew) edit.added(row);
   // A room does not say which device sent a message, but one sent from this device is never new.
   const isPlacedAnswer = message.place && !message.inRoom;

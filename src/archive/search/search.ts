@@ -1,22 +1,19 @@
 /** A search goes one segment at a time, so that messages can be stored in between. */
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
-import { isNamed } from '../../model/search/search';
+import { isNamed } from '../../model/search/fold';
+import type { Search } from '../../model/search/search';
 import type { Reader } from '../edit';
 import { toMessage, type MessageRow } from '../messages/rows';
 import type { Database } from '../storage/database';
 import type { Value } from '../storage/journal';
 import { ACCOUNT, segmentFile } from '../storage/schema';
-import { toQuery } from './words';
+import { checkFor, cheapConditions } from './matching';
 
-export interface Query {
-  words: string;
+export interface Query extends Omit<Search, 'from' | 'in'> {
   conversations?: string[];
   /** The sender must have one of these addresses or, in a room, one of these nicknames. */
   senders?: { addresses: string[]; nicks: string[] };
-  after?: number;
-  before?: number;
-  hasCode?: boolean;
 }
 
 export interface Hit {
@@ -25,14 +22,10 @@ export interface Hit {
 }
 
 const AMONG = 'IN (SELECT value FROM json_each(?))';
-const HAS_CODE =
-  "(substr(body, 1, 3) = '```' OR instr(body, char(10) || '```') OR instr(body, '> ```'))";
 
 /** The segments that may hold a hit, each with an upper bound on its hits' times; newest first. */
 export function planSearch({ files, catalogue }: Reader, query: Query): [number, number][] {
-  const { words, conversations, senders, after, before, hasCode } = query;
-  if (!hasCode && (toQuery(words) ?? conversations ?? senders ?? after ?? before) === undefined)
-    return [];
+  const { conversations, after } = query;
   const segments = conversations
     ? files.get(ACCOUNT).all<{ number: number; last_at: number }>(
         `SELECT segment AS number, max(last_at) AS last_at FROM stretches
@@ -58,11 +51,7 @@ export function searchSegment(
 }
 
 function hitsIn(db: Database, query: Query, limit: number): Hit[] {
-  const conditions = [
-    "(body != '' OR subject NOT NULL OR parts NOT NULL)",
-    ...(query.hasCode ? [HAS_CODE] : []),
-  ];
-  const values: Value[] = [];
+  const { conditions, values } = cheapConditions(query);
   function narrow(condition: string, value: Value | string[] | undefined): void {
     if (value === undefined) return;
     conditions.push(condition);
@@ -70,7 +59,6 @@ function hitsIn(db: Database, query: Query, limit: number): Hit[] {
   }
   const matching = (): string => `FROM messages WHERE ${conditions.join(' AND ')}`;
 
-  narrow('key IN (SELECT docid FROM search WHERE search MATCH ?)', toQuery(query.words));
   narrow(`conversation ${AMONG}`, query.conversations);
   narrow('sent_at >= ?', query.after);
   narrow('sent_at < ?', query.before);
@@ -85,10 +73,18 @@ function hitsIn(db: Database, query: Query, limit: number): Hit[] {
       .filter((sender) => nicks.some((nick) => isNamed(splitOccupant(sender)[1] ?? '', nick)));
     narrow(`sender ${AMONG}`, [...addresses, ...occupants]);
   }
-  return db
-    .all<MessageRow>(`SELECT * ${matching()} ORDER BY at DESC, seq DESC, key DESC LIMIT ?`, [
-      ...values,
-      limit,
-    ])
-    .map((row) => ({ at: row.at, message: toMessage(row) }));
+  const order = 'ORDER BY at DESC, seq DESC, key DESC';
+  const isHit = checkFor(query);
+  // Sorting keys is cheap, and the rows are read only until there are enough hits.
+  const keys = db.all<{ key: number }>(`SELECT key ${matching()} ${order} LIMIT ?`, [
+    ...values,
+    isHit ? -1 : limit,
+  ]);
+  const hits: Hit[] = [];
+  for (const { key } of keys) {
+    const [row] = db.all<MessageRow>('SELECT * FROM messages WHERE key = ?', [key]) as [MessageRow];
+    const message = toMessage(row);
+    if ((isHit?.(message) ?? true) && hits.push({ at: row.at, message }) === limit) break;
+  }
+  return hits;
 }

@@ -1,8 +1,8 @@
 // SQLite's unicode61 tokenizer folds case and Latin accents, and splits at punctuation and underscores.
 // It does not split camelCase, nor scripts that are written without spaces.
-import { fold } from '../../model/search/search';
+import { fold } from '../../model/search/fold';
+import { UNSPACED, type Term } from '../../model/search/terms';
 
-const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\u30fc';
 const WORD = /[\p{L}\p{N}\p{M}]+/gu;
 const EACH_UNSPACED = new RegExp(`[${UNSPACED}]`, 'gu');
 const CAMEL_CASE_BOUNDARY =
@@ -32,19 +32,34 @@ export function wordParts(text: string): string | null {
   return [...parts].join(' ') || null;
 }
 
-const MOST_WORDS = 32;
+const MOST_WORDS = 16;
+
+/** Only letters and digits get through, in quotes, so no text is a syntax error. */
+function wordQuery(word: string, isPrefix: boolean): string[] {
+  // Splitting camelCase lets `userId` find `user_id` too.
+  const forms = [...new Set([word, word.replace(CAMEL_CASE_BOUNDARY, ' ')])].flatMap(
+    (form) => spaced(form).match(WORD)?.join(' ') ?? [],
+  );
+  const quoted = forms.map((form) => `"${form}${isPrefix ? '*' : ''}"`);
+  return forms.length > 0 ? [`(${quoted.join(' OR ')})`] : [];
+}
 
 /**
- * An FTS4 query for messages that have a word starting with each word of the text. Only letters and
- * digits get through, in quotes, so no text is a syntax error.
+ * An FTS4 query for the messages that have a word, or that may have a phrase or a literal. The index knows no
+ * punctuation, so the caller has to check those.
  */
-export function toQuery(text: string): string | undefined {
-  const terms = (text.match(WORD) ?? []).slice(0, MOST_WORDS).flatMap((word) => {
-    // Splitting camelCase lets `userId` find `user_id` too.
-    const forms = [...new Set([word, word.replace(CAMEL_CASE_BOUNDARY, ' ')])].flatMap(
-      (form) => spaced(form).match(WORD)?.join(' ') ?? [],
-    );
-    return forms.length > 0 ? `(${forms.map((form) => `"${form}*"`).join(' OR ')})` : [];
-  });
-  return terms.join(' ') || undefined;
+export function toQuery({ text, kind }: Term): string | undefined {
+  const words = [...text.matchAll(WORD)]
+    // A number at the start may be the end of a word, as in `v1.7.4`.
+    .filter(({ 0: word, index }) => kind === 'word' || index > 0 || !/^\d/.test(word))
+    .slice(0, MOST_WORDS)
+    .map(({ 0: word, index }) => ({
+      word,
+      isPrefix: !/[\t-~]/.test(text[index + word.length] ?? ''),
+    }));
+  const each = words.flatMap(({ word, isPrefix }) => wordQuery(word, isPrefix)).join(' ');
+  if (words.length < 2 || /[^\t-~]/.test(text)) return each || undefined;
+  // The words are side by side in the index too, unless one of them is only among the parts of words.
+  const tokens = words.map(({ word, isPrefix }) => word.toLowerCase() + (isPrefix ? '*' : ''));
+  return `"${tokens.join(' ')}" OR ((${tokens.map((one) => `parts:${one}`).join(' OR ')}) ${each})`;
 }

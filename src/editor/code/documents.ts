@@ -8,6 +8,7 @@ import type { Directories } from '../../view/directories';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
 
 const SCHEME = 'natter-code';
+const KEPT = { texts: 200, characters: 20_000_000 };
 
 /** One fenced block of one message. */
 export interface BlockAddress {
@@ -22,7 +23,7 @@ export async function knownLanguage(written: string): Promise<string | undefined
   return (await vscode.languages.getLanguages()).includes(wanted) ? wanted : undefined;
 }
 
-/** Read-only documents for shared code and previews. They are never written to disk. */
+/** Read-only documents for shared code, previews and received files. They are never written to disk. */
 export class CodeDocuments implements vscode.Disposable {
   readonly #texts = new Map<string, string>();
   readonly #subscriptions = vscode.Disposable.from(
@@ -76,7 +77,11 @@ export class CodeDocuments implements vscode.Disposable {
   /** Drops the texts of closed documents, except the newest, which may not have been opened yet. */
   #prune(): void {
     const open = new Set(vscode.workspace.textDocuments.map(({ uri }) => uri.query));
-    for (const query of [...this.#texts.keys()].slice(0, -200))
-      if (!open.has(query)) this.#texts.delete(query);
+    let [count, characters] = [0, 0];
+    for (const [query, { length }] of [...this.#texts].reverse()) {
+      const isRecent = ++count <= KEPT.texts && characters <= KEPT.characters;
+      characters += length;
+      if (!isRecent && !open.has(query)) this.#texts.delete(query);
+    }
   }
 }

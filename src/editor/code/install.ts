@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { register, textIn, type CommandContext } from '../command';
 import { setContext } from '../context';
+import { openFileCommand } from '../files/open-file';
 import type { Panels } from '../panel/panels';
 import { markDiscussedCode } from './code-lens';
 import { CodeDocuments } from './documents';
@@ -54,6 +55,7 @@ export function installCodeSharing(context: CommandContext, panels: Panels): vsc
     register({
       ...shareCommands(context, panels),
       ...snippetCommands(documents, panels),
+      ...openFileCommand(context, documents),
       previewPatch: (text) => preview.show(textIn(text) ?? ''),
       applyPatch: () => preview.apply(),
     }),

@@ -14,13 +14,11 @@ import { pick, STAY_OPEN } from '../ask';
 import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { pickRecipient } from '../people/pick-address';
+import { readPanelSettings } from '../settings';
 import { toPlace, toUri, WORKSPACE } from './workspace';
 
 const SEVERITIES = ['Error', 'Warning', 'Information', 'Hint'];
 const SEVERITY_ICONS = ['error', 'warning', 'info', 'lightbulb'];
-
-const forges = (): Record<string, unknown> =>
-  vscode.workspace.getConfiguration('natter').get('forges') ?? {};
 
 /** Extends the selection to whole lines, since only those can be found again and patched. */
 function selected(document: vscode.TextDocument, { start, end }: vscode.Range): Selected {
@@ -135,7 +133,7 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
       const text = await shareSelection(
         WORKSPACE,
         selected(editor.document, editor.selection),
-        forges(),
+        readPanelSettings().forges,
       );
       await compose(vscode.l10n.t('Share Selection'), text, args);
     },
@@ -149,7 +147,7 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
         WORKSPACE,
         { severity: SEVERITIES[severity] ?? '', message, origin: origin.filter(Boolean).join(' ') },
         selected(await vscode.workspace.openTextDocument(uri), range),
-        forges(),
+        readPanelSettings().forges,
       );
       await compose(vscode.l10n.t('Share Problem'), text, args);
     },

@@ -4,6 +4,8 @@ import { nameOf, type GitState, type Place, type Workspace } from '../../code/wo
 import { formatBytes, LIMITS } from '../../model/limits';
 import { badInput, NatterError } from '../../model/problem';
 
+const NOT_OWN = '**/{node_modules,.git}/**';
+
 interface GitChange {
   uri: string;
   originalUri: string;
@@ -115,10 +117,26 @@ export const WORKSPACE: Workspace = {
     }
   },
 
+  async containing(text) {
+    // A glob cannot ignore case, and some characters would be its syntax.
+    const part = text.replace(/./gsu, (one) =>
+      /\p{L}/u.test(one)
+        ? `[${one.toLowerCase()}${one.toUpperCase()}]`
+        : /[\w.-]/.test(one)
+          ? one
+          : '?',
+    );
+    const name = part ? `*${part}*` : '*';
+    const lists = await Promise.all(
+      [`**/${name}`, `**/${name}/**`].map((glob) =>
+        vscode.workspace.findFiles(glob, NOT_OWN, 1000),
+      ),
+    );
+    return lists.flat().map(toPlace);
+  },
+
   async named(names) {
     const pattern = `**/{${names.join()}}`;
-    return (await vscode.workspace.findFiles(pattern, '**/{node_modules,.git}/**', 1000)).map(
-      toPlace,
-    );
+    return (await vscode.workspace.findFiles(pattern, NOT_OWN, 1000)).map(toPlace);
   },
 };

@@ -14,6 +14,7 @@ import { labelOf } from '../../view/people/person';
 import { oneLine, plain } from '../../view/plain-text';
 import { WORKSPACE } from '../code/workspace';
 import { iconUri } from '../icon';
+import { readPanelSettings } from '../settings';
 import { CONVERSATION_VIEW, isConversationTab } from './columns';
 import { loadPage } from './webview';
 
@@ -44,6 +45,10 @@ export class Panels implements vscode.Disposable {
         deserializeWebviewPanel: (panel, state) => Promise.resolve(this.#restore(panel, state)),
       }),
       vscode.window.onDidChangeWindowState(() => this.#open.forEach(updateView)),
+      vscode.workspace.onDidChangeConfiguration((change) => {
+        if (change.affectsConfiguration('natter.sendWith'))
+          this.#open.forEach(({ host }) => host.settingsChanged());
+      }),
       directories.listen(() => this.#open.forEach((open) => this.#refresh(open))),
     );
   }
@@ -166,6 +171,7 @@ export class Panels implements vscode.Disposable {
       run: (command, ...args) => void vscode.commands.executeCommand(`natter.${command}`, ...args),
       directory: this.directories.of(identity.account),
       workspace: WORKSPACE,
+      settings: readPanelSettings,
       rules: this.rules,
       onUse: this.onUse,
       post: (message) => void webview.postMessage(message),
@@ -213,4 +219,5 @@ export class Panels implements vscode.Disposable {
 
 function updateView({ panel, host }: Open): void {
   host.inView = panel.visible && vscode.window.state.focused;
+  if (!panel.visible) host.hidden();
 }

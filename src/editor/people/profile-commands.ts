@@ -27,7 +27,7 @@ export function profileCommands(context: CommandContext): Commands {
     }));
     const choice = await pick(choices, { title });
     if (!choice) return undefined;
-    const prompt = vscode.l10n.t('A few words for your contacts, or none');
+    const prompt = vscode.l10n.t('A few words for your contacts and private rooms, or none');
     const text = await ask({ title, prompt, value: directory.ownStatus.text });
     return text === undefined ? undefined : { availability: choice.availability, text };
   }

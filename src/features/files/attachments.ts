@@ -11,7 +11,7 @@ import type { PictureResult } from '../../model/files/transfer';
 import { t } from '../../model/l10n';
 import { formatBytes, LIMITS } from '../../model/limits';
 import type { Attachment, ChatMessage } from '../../model/messages/chat';
-import { toProblem } from '../../model/problem';
+import { NatterError, toProblem } from '../../model/problem';
 import { readFileLink } from '../../omemo/files';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
@@ -57,12 +57,18 @@ export function attachments(
     });
   }
 
-  async function fetchPicture(url: string): Promise<PictureResult> {
+  /** The decrypted file, in memory, or `undefined` if it is too large. */
+  async function fetchWhole(url: string, most: number): Promise<Buffer | undefined> {
     const fetched = await readUpTo(
       await get(url, AbortSignal.timeout(6 * connection.deadlineMs)),
-      LIMITS.inlinePictureBytes,
+      most,
     );
-    if (!fetched)
+    return fetched && buffer(decrypted(url, Readable.from([fetched])));
+  }
+
+  async function fetchPicture(url: string): Promise<PictureResult> {
+    const bytes = await fetchWhole(url, LIMITS.inlinePictureBytes);
+    if (!bytes)
       return {
         refusal: t(
           'It is over {0}, so it is not shown here.',
@@ -70,7 +76,7 @@ export function attachments(
         ),
         mayAsk: false,
       };
-    const bytes = await buffer(decrypted(url, Readable.from([fetched])));
+
     const type = pictureType(bytes);
     if (!type) return { refusal: t('It is not a picture.'), mayAsk: false };
     const data = `data:${type};base64,${bytes.toString('base64')}`;
@@ -133,6 +139,22 @@ export function attachments(
           refusal: errorText(error),
           mayAsk: !['policy', 'no-tls'].includes(toProblem(error).code),
         }));
+      },
+    ),
+
+    /** The bytes of a file that the user opens. They are never written to disk. */
+    readFile: editorOperation(
+      { mayRepeat: true },
+      async (id: string, which: WhichFile): Promise<Uint8Array> => {
+        const { name, url } = (await fileIn(id, which)).file;
+        const bytes = await fetchWhole(url, LIMITS.sourceFileBytes).catch((error: unknown) => {
+          throw new NatterError(toProblem(error).code, errorText(error));
+        });
+        if (bytes) return bytes;
+        throw new NatterError(
+          'too-large',
+          t('{0} is over {1}. Save it to open it.', name, formatBytes(LIMITS.sourceFileBytes)),
+        );
       },
     ),
 

@@ -8,7 +8,7 @@ import { operation, text } from '../operation';
 import type { PersonalEvents } from './personal-events';
 import type { Profiles } from './profiles';
 
-const NS = 'http://jabber.org/protocol/nick';
+export const NICK_NS = 'http://jabber.org/protocol/nick';
 
 /** The name's characters, with each run of white space or control characters replaced by a space. */
 function cleanName(name: string): string[] {
@@ -20,19 +20,23 @@ function cleanName(name: string): string[] {
   );
 }
 
+/** A nickname that someone else chose, fit to be shown. */
+export function readNickname(name: string): string | undefined {
+  const nickname = cleanName(name).slice(0, LIMITS.nicknameLength).join('');
+  return /[^\s\p{Default_Ignorable_Code_Point}]/u.test(nickname) ? nickname : undefined;
+}
+
 export function nicknames(
   { connection }: FeatureContext,
   events: PersonalEvents,
   profiles: Profiles,
 ) {
   function learn(address: string, name: string): Promise<void> {
-    const nickname = cleanName(name).slice(0, LIMITS.nicknameLength).join('');
-    const isVisible = /[^\s\p{Default_Ignorable_Code_Point}]/u.test(nickname);
-    return profiles.update(address, { nickname: isVisible ? nickname : undefined });
+    return profiles.update(address, { nickname: readNickname(name) });
   }
 
-  events.watch(NS, (address, payload) =>
-    learn(address, payload?.is('nick', NS) ? payload.getText() : ''),
+  events.watch(NICK_NS, (address, payload) =>
+    learn(address, payload?.is('nick', NICK_NS) ? payload.getText() : ''),
   );
 
   return {
@@ -44,7 +48,11 @@ export function nicknames(
         if (characters.length > LIMITS.nicknameLength) {
           throw badInput(t('A nickname can be {0} characters long.', LIMITS.nicknameLength));
         }
-        await events.publish(NS, 'current', xml('nick', { xmlns: NS }, characters.join('')));
+        await events.publish(
+          NICK_NS,
+          'current',
+          xml('nick', { xmlns: NICK_NS }, characters.join('')),
+        );
         await learn(connection.jid.toString(), nickname);
       },
     ),

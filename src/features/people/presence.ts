@@ -21,7 +21,7 @@ export interface Presences {
   /** While idle, a user who is online shows as away. */
   setIdle(isIdle: boolean): void;
   /** The user's current presence, for sending to one address. */
-  current(): Presence;
+  current(options: { withText: boolean }): Presence;
   /** Runs `step` when the user's presence has changed. */
   onChange(step: () => void): void;
 }
@@ -102,10 +102,12 @@ export function createPresence(
 
   const listeners: (() => void)[] = [];
 
-  function current(): Presence {
+  function current({ withText } = { withText: true }): Presence {
     const usual = isIdle ? 'away' : undefined;
     const show = own.availability === 'online' ? usual : own.availability;
-    return Presence.create({ show, status: own.text }).append(capabilities.element());
+    return Presence.create({ show, status: withText ? own.text : undefined }).append(
+      capabilities.element(),
+    );
   }
 
   function announce(): void {

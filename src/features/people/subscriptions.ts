@@ -2,18 +2,22 @@
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
+import type { RequestNote } from '../../model/people/contact';
 import { badInput } from '../../model/problem';
 import { child } from '../../stanza/xml/child';
 import type { FeatureContext } from '../feature';
 import { maybeText, operation, text } from '../operation';
 import { quoted } from '../server/refusals';
+import { NICK_NS, readNickname } from './nicknames';
 import { ROSTER_NS, type Roster } from './roster';
 import { SubscriptionSender } from './subscription-sender';
 
 export function createSubscriptions(context: FeatureContext, roster: Roster) {
   const { connection, emit } = context;
-  const asking = new Set<string>();
-  const announce = (): void => emit({ kind: 'requests', addresses: [...asking] });
+  const asking = new Map<string, RequestNote>();
+  const notes = (): RequestNote[] => [...asking.values()].filter((one) => one.note ?? one.nickname);
+  const announce = (): void =>
+    emit({ kind: 'requests', addresses: [...asking.keys()], notes: notes() });
   const isShared = (address: string): boolean =>
     ['to', 'both'].includes(roster.items.get(address)?.subscription ?? '');
 
@@ -28,14 +32,17 @@ export function createSubscriptions(context: FeatureContext, roster: Roster) {
     if (!isShared(address)) sender.send({ address, type: 'subscribe' });
   }
 
-  connection.stanzas.on('presence', [{ type: ['subscribe', 'unsubscribe'] }], ({ from, type }) => {
+  connection.stanzas.on('presence', [{ type: ['subscribe', 'unsubscribe'] }], (presence) => {
+    const { from, type, status } = presence;
     if (!from) return;
     const address = from.bare.toString();
     // An earlier refusal must not be resent as the answer to this request.
     sender.forget({ address, type: 'unsubscribed' });
     // Over the limit, the request is dropped. The server repeats it at the next login.
     if (type === 'subscribe' && asking.size >= LIMITS.strangers.requests) return;
-    if (type === 'subscribe') asking.add(address);
+    const nickname = readNickname(presence.child('nick', NICK_NS)?.getText() ?? '');
+    const note = status?.trim().slice(0, LIMITS.requestNoteLength) || undefined;
+    if (type === 'subscribe') asking.set(address, { address, nickname, note });
     else asking.delete(address);
     announce();
   });
@@ -53,7 +60,7 @@ export function createSubscriptions(context: FeatureContext, roster: Roster) {
   // A request may have been accepted on another device.
   connection.stanzas.after([child('query', ROSTER_NS)], () => {
     sender.rosterChanged();
-    const answered = [...asking].filter((address) => roster.seesPresence(address));
+    const answered = [...asking.keys()].filter((address) => roster.seesPresence(address));
     for (const address of answered) asking.delete(address);
     if (answered.length > 0) announce();
   });
@@ -99,5 +106,5 @@ export function createSubscriptions(context: FeatureContext, roster: Roster) {
   };
 
   // The server repeats requests at each login until they are answered, so they are not stored.
-  return { operations, asking: (): string[] => [...asking] };
+  return { operations, notes, asking: (): string[] => [...asking.keys()] };
 }

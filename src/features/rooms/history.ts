@@ -7,7 +7,7 @@ import { ArchivePager, type PagerOptions } from '../history/pager';
 /** One fetch of older history stops at this many messages or pages. */
 const ENOUGH = { messages: 50, pages: 10 };
 
-/** One room's archive. New messages are always fetched, and older ones only on demand. */
+/** One room's archive. New messages are always fetched, and older ones when something asks for them. */
 export class RoomHistory {
   readonly #pager: ArchivePager;
   readonly #tasks = new TaskQueue();
@@ -22,6 +22,11 @@ export class RoomHistory {
 
   get hasOlder(): boolean {
     return this.#pager.cursor?.complete === false;
+  }
+
+  /** The time of the oldest message that has been fetched. */
+  get reachesBackTo(): number {
+    return this.#pager.cursor?.oldest?.at ?? Infinity;
   }
 
   catchUp(): Promise<void> {

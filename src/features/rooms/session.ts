@@ -176,8 +176,11 @@ export class RoomSession {
   async refreshInfo(): Promise<void> {
     const info = await this.services.discovery.ask(this.jid);
     if (!isRoomService(info)) throw this.#notARoom();
+    const wasPrivate = this.info?.isPrivate;
     const { name, isPrivate, isPersistent, isIrc } = (this.info = readRoomInfo(info));
     this.save({ ownName: name, isPrivate, isPersistent, isIrc: isIrc || undefined });
+    const hasText = this.services.presences.ownStatus().text !== undefined;
+    if (hasText && isPrivate !== wasPrivate) this.showStatus();
   }
 
   showStatus(): void {
@@ -417,8 +420,9 @@ export class RoomSession {
     if (epoch !== this.#epoch) throw offline();
   }
 
+  /** The status text is for contacts and teammates, not for whoever walks into a public room. */
   #presenceAs(nick: string): Presence {
-    const presence = this.services.presences.current();
+    const presence = this.services.presences.current({ withText: this.info?.isPrivate === true });
     presence.to = this.at(nick);
     return presence;
   }

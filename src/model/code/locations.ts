@@ -1,6 +1,6 @@
 /** Text that looks like a position in a file, as compilers and stack traces write it. */
 import { LIMITS } from '../limits';
-import type { Range } from '../messages/styling';
+import type { Range } from '../text/nodes';
 
 export interface Location extends Range {
   path: string;
@@ -40,4 +40,16 @@ export function findLocations(text: string): Location[][] {
     if (all.push(candidates) === LIMITS.locations) break;
   }
   return all;
+}
+
+/** How a message refers to a whole file: its path as inline code, which any client can show. */
+export function fileReference(path: string): string {
+  return `\`${looksLikePath(path) ? '' : './'}${path}\``;
+}
+
+/** Whether inline code may be such a reference. */
+export function looksLikePath(code: string): boolean {
+  return (
+    code.length <= LONGEST_PATH && !/[\n`:]|^\s|[\s/]$/.test(code) && /\/|^\S*\.\w+$/.test(code)
+  );
 }

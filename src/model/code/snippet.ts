@@ -1,12 +1,13 @@
 /** Code with its source file and lines, as text that any client can show. docs/code.md has the format. */
 import type { ChatMessage, CodeSource } from '../messages/chat';
-import { parseStyling, type Block, type Range } from '../messages/styling';
+import { blocksIn, type Block, type FencedCode, type Range } from '../text/nodes';
+import { parseText } from '../text/parse';
 
 /** A fenced block, and what the message says about it. */
 export interface Code {
-  /** The block's index in the message, from 0. Blocks in quotations count too. */
+  /** The block's index in the message, from 0. Blocks in quotations and lists count too. */
   index: number;
-  block: CodeBlock;
+  block: FencedCode;
   text: string;
   language: string;
   source?: CodeSource;
@@ -15,7 +16,6 @@ export interface Code {
   permalink?: Range;
 }
 
-type CodeBlock = Extract<Block, { kind: 'code' }>;
 export type WithCode = Pick<ChatMessage, 'body' | 'sources'>;
 
 const CAPTION =
@@ -64,12 +64,13 @@ export function toSource(
 
 function describe(
   body: string,
-  block: CodeBlock,
+  block: FencedCode,
   around: (Block | undefined)[],
 ): Omit<Code, 'index'> {
-  const textOf = ({ from, end }: { from: number; end: number }): string =>
-    body.slice(from, end).replace(/\r$/, '');
-  const [above, below] = around.map((one) => (one?.kind === 'line' ? one.line : undefined));
+  const textOf = ({ start, end }: Range): string => body.slice(start, end).replace(/\r$/, '');
+  const [above, below] = around.map((one) =>
+    one?.kind === 'line' ? { start: one.line.from, end: one.line.end } : undefined,
+  );
   const [, path, firstLine, lastLine, repository, commit] =
     CAPTION.exec(above ? textOf(above) : '') ?? [];
   const source = toSource({ path, firstLine, lastLine, repository, commit });
@@ -77,13 +78,10 @@ function describe(
   return {
     block,
     text: block.lines.map((line) => textOf(line).replace(/^\u200b(?=\u200b*```)/, '')).join('\n'),
-    language: /^```\s*([\w+#-]{0,30})/.exec(textOf(block.opening))?.[1] ?? '',
+    language: /^`+\s*([\w+#-]{0,30})/.exec(textOf(block.opening))?.[1] ?? '',
     source,
-    caption: source && above && { start: above.from, end: above.end },
-    permalink:
-      link && URL.canParse(link) && link.includes(`/${source.commit}`)
-        ? { start: below.from, end: below.end }
-        : undefined,
+    caption: source && above,
+    permalink: link && URL.canParse(link) && link.includes(`/${source.commit}`) ? below : undefined,
   };
 }
 
@@ -91,11 +89,12 @@ function describe(
 export function codeIn({ body, sources }: WithCode, blocks?: Block[]): Code[] {
   if (!body.includes('```')) return [];
   const walk = (some: Block[]): Omit<Code, 'index'>[] =>
-    some.flatMap((block, at) => {
-      if (block.kind === 'quote') return walk(block.blocks);
-      return block.kind === 'code' ? describe(body, block, [some[at - 1], some[at + 1]]) : [];
-    });
-  return walk(blocks ?? parseStyling(body)).map((code, index) => ({
+    some.flatMap((block, at) =>
+      block.kind === 'code'
+        ? describe(body, block, [some[at - 1], some[at + 1]])
+        : blocksIn(block).flatMap(walk),
+    );
+  return walk(blocks ?? parseText(body).blocks).map((code, index) => ({
     ...code,
     index,
     source: code.source ?? sources?.[index],

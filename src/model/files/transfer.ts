@@ -28,6 +28,16 @@ export function looksLikePicture(name: string, mediaType = ''): boolean {
   return /\.(png|jpe?g|gif|webp)$/i.test(name) || /^image\/(png|jpeg|gif|webp)$/i.test(mediaType);
 }
 
+const BINARY_NAME =
+  /\.(7z|aac|apk|avi|avif|bin|bmp|bz2|class|deb|dll|dmg|docx?|epub|exe|flac|gz|heic|ico|iso|jar|m4[av]|mkv|mov|mp[34]|msi|o|od[pst]|og[agv]|opus|otf|pdf|pptx?|psd|rar|rpm|so|sqlite|tar|tgz|tiff?|ttf|vsix|wasm|wav|webm|woff2?|xlsx?|xz|zip|zst)$/i;
+
+/** Source files have too many extensions to list, so any file that is not known to be binary may be text. */
+export function looksLikeText(name: string, mediaType = ''): boolean {
+  // Systems give TypeScript the type of an MPEG stream.
+  const isMedia = /^(audio|video|font|image)\/(?!svg|mp2t|vnd\.dlna)/i.test(mediaType);
+  return !isMedia && !BINARY_NAME.test(name) && !looksLikePicture(name, mediaType);
+}
+
 /** Sanitizes a received file name, so that it names no folder, device or hidden file on any system. */
 export function safeFileName(name: string): string {
   const last = name.split(/[\\/]/).at(-1) ?? '';

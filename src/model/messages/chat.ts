@@ -182,6 +182,12 @@ export interface SendOptions {
   wireId?: string;
 }
 
+/** The message that a draft replies to, or whose thread it continues. */
+export interface DraftTarget {
+  kind: 'reply' | 'thread';
+  id: string;
+}
+
 export interface PageRequest {
   /** 50 unless given. */
   limit?: number;

@@ -1,6 +1,6 @@
 import type { HoldRemedy } from '../encryption/encryption';
 import type { Transfer } from '../files/transfer';
-import type { ChatMessage, ChatState } from '../messages/chat';
+import type { ChatMessage, ChatState, DraftTarget } from '../messages/chat';
 import type { Availability } from '../people/contact';
 import type { OccupantChanges, Room } from '../rooms/room';
 
@@ -33,6 +33,8 @@ export interface Header {
   isOccupant?: boolean;
   chatState?: ChatState;
   isEncrypted: boolean;
+  /** Set while their contact request is unanswered. */
+  request?: { note?: string };
   /** The user's own address, if they have several. */
   account?: string;
 }
@@ -56,7 +58,13 @@ export interface Banner {
 export type PanelUpdate =
   | { kind: 'identity'; identity: PanelIdentity; locale: string }
   /** The first page. Until it arrives, and after `unavailable`, the composer is read-only. */
-  | { kind: 'start'; page: Page; draft: string; firstUnread?: string }
+  | {
+      kind: 'start';
+      page: Page;
+      draft: string;
+      target?: { kind: DraftTarget['kind']; message: ChatMessage };
+      firstUnread?: string;
+    }
   | { kind: 'unavailable' }
   | { kind: 'newest'; page: Page }
   /** The newest page, after changes may have been missed. The scroll position is kept. */
@@ -79,8 +87,17 @@ export type PanelUpdate =
   | { kind: 'transfers'; transfers: Transfer[] }
   /** Acknowledges that the host has received a `send` or a `correct`. */
   | { kind: 'taken' }
+  /** The outcome of a `send`: its message, unless it has failed. */
+  | { kind: 'sent'; message?: ChatMessage }
+  /** What a command has done. */
+  | { kind: 'notice'; text: string }
+  | { kind: 'settings'; sendsWithCtrl: boolean }
+  /** The ids of the account's messages that are saved for later. */
+  | { kind: 'saved'; ids: string[] }
   /** Whether the panel is showing, in a window that has the focus. */
   | { kind: 'view'; inView: boolean }
+  /** Another tab has covered the panel. */
+  | { kind: 'hidden' }
   | { kind: 'focus' }
   /** `unsent` goes back into the composer. */
   | { kind: 'error'; text: string; unsent?: string; isTooLarge?: boolean };

@@ -11,6 +11,13 @@ export interface RosterItem {
   asked: boolean;
 }
 
+/** What someone wrote in a contact request. Both are their own claims. */
+export interface RequestNote {
+  address: string;
+  nickname?: string;
+  note?: string;
+}
+
 /** A contact request, or an answer to one, that is to be sent again. */
 export interface QueuedSubscription {
   address: string;

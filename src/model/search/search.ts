@@ -1,13 +1,20 @@
+import { toTerm, type Term } from './terms';
+
+const CONTENTS = ['code', 'link', 'file'] as const;
+export type Content = (typeof CONTENTS)[number];
+
 /** A parsed search query. No input is a syntax error. */
 export interface Search {
-  words: string;
+  terms: Term[];
   /** A message must match any one entry of `from`, and any one of `in`. */
   from: string[];
   in: string[];
   /** Milliseconds since the epoch. `after` is inclusive and `before` is exclusive. */
   after?: number;
   before?: number;
-  hasCode: boolean;
+  /** A message must have all of these. */
+  has: Content[];
+  mentionsMe: boolean;
 }
 
 export interface SearchOptions {
@@ -17,7 +24,10 @@ export interface SearchOptions {
   conversation?: string;
 }
 
-const FILTER = /(?<=^|\s)(from|in|before|after|has):("[^"]*"?|\S*)/gi;
+const MOST_TERMS = 32;
+const FILTER = /^(from|in|before|after|has|mentions):(.*)$/is;
+/** A phrase in quotes, maybe after a minus or a filter's name, or else anything up to a space. */
+const TOKEN = /(?:-|[a-z]{2,8}:)?["“][^"”]*(?:["”](?!\S)|$)|\S+/gi;
 const DAYS_AGO = new Map([
   ['today', 0],
   ['yesterday', 1],
@@ -33,53 +43,48 @@ function readDate(text: string, now: Date): number | undefined {
   return date.getMonth() === Number(month) - 1 ? date.getTime() : undefined;
 }
 
-/** A filter without a value is still being typed, and is ignored. One with an invalid value counts as words. */
+/** False if the token is no filter, or its value is invalid. One without a value is still being typed. */
+function takeFilter(search: Search, token: string, now: Date): boolean {
+  const [, written, quoted = ''] = FILTER.exec(token) ?? [];
+  if (written === undefined) return false;
+  const [name, value] = [written.toLowerCase(), quoted.replace(/["“”]/g, '').trim()];
+  if (value === '') return true;
+  const isStartOf = (word: string): boolean => word.startsWith(value.toLowerCase());
+  if (name === 'from' || name === 'in') {
+    search[name].push(value.replace(/^[@#](?=.)/, ''));
+  } else if (name === 'before' || name === 'after') {
+    const date = readDate(value, now);
+    if (date === undefined) return false;
+    search[name] = date;
+  } else if (name === 'has') {
+    const content = CONTENTS.find(isStartOf);
+    if (!content) return false;
+    search.has.push(content);
+  } else {
+    if (!isStartOf('me')) return false;
+    search.mentionsMe = true;
+  }
+  return true;
+}
+
 export function readSearch(text: string, now: Date = new Date()): Search {
-  const search: Search = { words: '', from: [], in: [], hasCode: false };
-  search.words = text.replace(FILTER, (whole, written: string, quoted: string) => {
-    const name = written.toLowerCase() as 'from' | 'in' | 'before' | 'after' | 'has';
-    const value = quoted.replaceAll('"', '').trim();
-    if (value === '') return '';
-    if (name === 'from' || name === 'in') {
-      search[name].push(value.replace(/^[@#](?=.)/, ''));
-    } else if (name === 'has') {
-      if (!'code'.startsWith(value.toLowerCase())) return whole;
-      search.hasCode = true;
-    } else if ((search[name] = readDate(value, now)) === undefined) {
-      return whole;
-    }
-    return '';
-  });
+  const search: Search = { terms: [], from: [], in: [], has: [], mentionsMe: false };
+  const tokens = (text.match(TOKEN) ?? []).filter((token) => !takeFilter(search, token, now));
+  const read = (mayExclude: boolean): Term[] =>
+    tokens.slice(0, MOST_TERMS).flatMap((token) => toTerm(token, mayExclude) ?? []);
+  search.terms = read(true);
+  // With nothing to exclude it from, `-Wall` is what the user is looking for.
+  if (isEmpty(search)) search.terms = read(false);
   return search;
 }
 
-/** Latin, Greek and Cyrillic accents, and the vowel marks of Hebrew and Arabic. */
-const ACCENTS = /[\u0300-\u036f\u0591-\u05bd\u05bf-\u05c2\u05c7\u064b-\u065f\u0670]/g;
-const PLAIN_LETTERS: Record<string, string> = {
-  ß: 'ss',
-  æ: 'ae',
-  œ: 'oe',
-  ø: 'o',
-  ł: 'l',
-  đ: 'd',
-  ı: 'i',
-  ς: 'σ',
-};
-
-/** Removes case, accents and differences of width. The result is part of the storage format. */
-export function fold(text: string): string {
-  // Normalising sorts each run of combining marks in quadratic time, so long runs are cut first.
-  return text
-    .replace(/([\p{M}\uff9e\uff9f]{8})[\p{M}\uff9e\uff9f]+/gu, '$1')
-    .normalize('NFKD')
-    .toLowerCase()
-    .replace(ACCENTS, '')
-    .replace(/[ßæœøłđıς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
-    .normalize('NFC');
-}
-
-/** Whether the name, or a word in it, starts with the text. */
-export function isNamed(name: string, text: string): boolean {
-  const words = (one: string): string => ` ${fold(one).replace(/[\s._-]+/g, ' ')}`;
-  return words(name).includes(words(text));
+/** Whether the query asks for no messages at all. */
+export function isEmpty(search: Search): boolean {
+  const { terms, from, in: within, has, mentionsMe, after, before } = search;
+  return (
+    terms.every(({ isExcluded }) => isExcluded) &&
+    from.length + within.length + has.length === 0 &&
+    !mentionsMe &&
+    (after ?? before) === undefined
+  );
 }

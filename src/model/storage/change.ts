@@ -256,6 +256,12 @@ export interface SkipChange {
   id: string;
 }
 
+/** Marks a message as unread, with the incoming ones after it. */
+export interface UnreadChange {
+  kind: 'unread';
+  id: string;
+}
+
 export interface DraftChange {
   kind: 'draft';
   conversation: string;
@@ -313,6 +319,7 @@ export type Change =
   | FormAnswerChange
   | ReadChange
   | SkipChange
+  | UnreadChange
   | DraftChange
   | RosterChange
   | ProfileChange

@@ -1,6 +1,7 @@
 import type { BackedUpTrust, Span } from '../backup/backup';
 import type { SavedMode } from '../encryption/encryption';
 import type { SyncCursor } from '../history/sync';
+import type { DraftTarget } from '../messages/chat';
 import type { OwnStatus, QueuedSubscription } from '../people/contact';
 import type { NotifyLevel, SavedRoom } from '../rooms/room';
 import type { KnownServer } from '../sign-in/connection';
@@ -38,6 +39,12 @@ export interface Memory extends KnownServer {
   /** The wire ids of messages that were written while the room was unreachable, and were never sent. */
   [room: `unsent ${string}`]: string[] | undefined;
   [cursor: `cursor ${string}`]: SyncCursor | undefined;
+  /** When the user saved the message with this id for later. */
+  [id: `saved ${string}`]: number | undefined;
+  /** The message that a conversation's draft answers. */
+  [conversation: `answering ${string}`]: DraftTarget | undefined;
+  /** The key of the newest stored message when the user last chose Mark Unread. */
+  [conversation: `unread ${string}`]: number | undefined;
   /** For a conversation that is not a room. */
   [level: `notify ${string}`]: NotifyLevel | undefined;
 }

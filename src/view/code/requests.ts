@@ -1,5 +1,7 @@
 import * as v from 'valibot';
+import { completePath } from '../../code/complete-path';
 import { findPaths } from '../../code/find-location';
+import { findForge } from '../../code/remotes';
 import { BY_ID, request } from '../panel/request';
 
 export const CODE_REQUESTS = {
@@ -18,9 +20,22 @@ export const CODE_REQUESTS = {
       run(action === 'suggest' ? 'suggestChange' : `${action}Snippet`, { ...person, id, index }),
   ),
   /** Which of these paths are files in the workspace. */
-  locate: request({ paths: v.array(v.string()) }, async ({ paths }, { workspace }) => ({
-    kind: 'located',
-    paths: Array.from((await findPaths(workspace, paths)).keys()),
+  locate: request(
+    { paths: v.array(v.string()), exact: v.array(v.string()) },
+    async ({ paths, exact }, { workspace }) => ({
+      kind: 'located',
+      paths: Array.from((await findPaths(workspace, paths, exact)).keys()),
+    }),
+  ),
+  /** The files that fit what is typed after `#`. */
+  paths: request({ typed: v.string() }, async ({ typed }, { workspace }) => ({
+    kind: 'paths',
+    typed,
+    paths: await completePath(workspace, typed),
+  })),
+  forge: request({}, async (_, { workspace, settings }) => ({
+    kind: 'forge',
+    forge: await findForge(workspace, settings().forges),
   })),
   location: request(
     { path: v.string(), line: v.number(), column: v.number() },

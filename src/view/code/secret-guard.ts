@@ -46,6 +46,8 @@ export function guardSecrets(
     ...handle,
     send: (to, body, options) => checked(undefined, body, () => handle.send(to, body, options)),
     correct: (id, body) => checked(undefined, body, () => handle.correct(id, body)),
+    forward: async (id, to, options) =>
+      checked(undefined, (await handle.message(id)).body, () => handle.forward(id, to, options)),
     sendFile: async (to, path) =>
       checked(basename(path), await startOf(path), () => handle.sendFile(to, path)),
     async startUpload(to, file) {

@@ -33,6 +33,7 @@ export const FILE_REQUESTS = {
       result: await account.picture(id, isAsked, url),
     }),
   ),
+  open: request(BY_URL, ({ id, url }, { run, person }) => run('openFile', person, id, url)),
   save: request(BY_URL, ({ id, url }, { run, person }) => run('saveFile', person, id, url)),
   'retry-transfer': request(BY_ID, ({ id }, { account }) => account.retryTransfer(id)),
   'cancel-transfer': request(BY_ID, ({ id }, { account }) => account.cancelTransfer(id)),

@@ -4,8 +4,10 @@ import { codeIn } from '../../model/code/snippet';
 import { captionToShow, filesIn, textWithoutLinks } from '../../model/files/files';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
-import { parseStyling, type Block } from '../../model/messages/styling';
+
 import { splitOccupant } from '../../model/rooms/room';
+import type { Block, ListItem, Range } from '../../model/text/nodes';
+import { parseText } from '../../model/text/parse';
 import type { Directory } from '../directory';
 
 export type ExportFormat = 'markdown' | 'jsonl';
@@ -20,20 +22,41 @@ function escaped(text: string): string {
     .replace(/[\\`*_[\]<>&#|~!$]|^[-+=]|(?<=^\d{1,9})[.)]/g, '\\$&');
 }
 
+/** Quotations, lists and fenced code keep their shape. Every other line is written as it was typed. */
 function bodyLines(body: string): string[] {
-  const blocks = parseStyling(body);
-  const codes = new Map(codeIn({ body }, blocks).map((code) => [code.block as Block, code]));
+  const { blocks } = parseText(body);
+  const codes = new Map(codeIn({ body }, blocks).map((code) => [code.block, code]));
+  function asTyped({ start, end }: Range): string {
+    const line = escaped(body.slice(start, end)).trimEnd();
+    return line && `${line}  `;
+  }
   function write(block: Block): string[] {
-    if (block.kind === 'quote')
-      return [...block.blocks.flatMap(write).map((one) => `> ${one}`), ''];
-    if (block.kind === 'line') {
-      const line = escaped(body.slice(block.line.from, block.line.end)).trimEnd();
-      return [line && `${line}  `];
+    switch (block.kind) {
+      case 'line':
+        return [asTyped({ start: block.line.from, end: block.line.end })];
+      case 'heading':
+      case 'rule':
+        return [asTyped(block.line)];
+      case 'table':
+        return block.lines.map(asTyped);
+      case 'quote':
+        return [...block.blocks.flatMap(write).map((one) => `> ${one}`), ''];
+      case 'list':
+        return [...block.items.flatMap(writeItem), ''];
+      case 'code': {
+        const { text = '', language = '' } = codes.get(block) ?? {};
+        const runs = text.match(/`+/g) ?? [];
+        const fence = '`'.repeat(runs.reduce((most, run) => Math.max(most, run.length), 2) + 1);
+        return [fence + language, ...text.split(/\r\n?|\n/), fence];
+      }
     }
-    const { text = '', language = '' } = codes.get(block) ?? {};
-    const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
-    const fence = '`'.repeat(longest + 1);
-    return [fence + language, ...text.split(/\r\n?|\n/), fence];
+  }
+  function writeItem({ marker, isDone, blocks: inner }: ListItem): string[] {
+    const sign = `${body.slice(marker.start, marker.end)} `;
+    const box = isDone === undefined ? '' : isDone ? '[x] ' : '[ ] ';
+    return inner
+      .flatMap(write)
+      .map((line, at) => (at === 0 ? sign + box : ' '.repeat(sign.length)) + line);
   }
   return blocks.flatMap(write);
 }

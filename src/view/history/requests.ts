@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { LIMITS } from '../../model/limits';
+import { toProblem } from '../../model/problem';
 import { pageAround, pageBeside } from '../panel/pages';
 import { BY_ID, request } from '../panel/request';
 
@@ -34,6 +35,13 @@ export const HISTORY_REQUESTS = {
   ),
   seen: request(BY_ID, async ({ id }, { account, address, inView }) => {
     if (inView) await account.markRead(address, id);
+  }),
+  'fetch-history': request({}, async (_, { account, address }) => {
+    const failure = await account.fetchHistory(address).then(
+      () => undefined,
+      (error: unknown) => toProblem(error).message,
+    );
+    return { kind: 'fetched', failure };
   }),
   go: request(BY_ID, ({ id }, { commands }) => commands.goTo(id)),
   /** The ids of this conversation's messages that match, newest first. */

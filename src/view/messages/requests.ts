@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { FORM_VALUES } from '../../model/forms/schemas';
 import { t } from '../../model/l10n';
 import { badInput, toProblem } from '../../model/problem';
+import { isMessageLink } from '../../model/text/links';
 import { BY_ID, request } from '../panel/request';
 
 export const MESSAGE_REQUESTS = {
@@ -10,6 +11,12 @@ export const MESSAGE_REQUESTS = {
     ({ id, emoji, isOn }, { account }) => account.react(id, emoji, isOn),
   ),
   retract: request(BY_ID, ({ id }, { run, person }) => run('retractMessage', person, id)),
+  'mark-unread': request(BY_ID, ({ id }, { account }) => account.markUnread(id)),
+  'copy-link': request(BY_ID, ({ id }, { run, person }) => run('copyMessageLink', person, id)),
+  forward: request(BY_ID, ({ id }, { run, person }) => run('forwardMessage', person, id)),
+  'save-for-later': request({ ...BY_ID, isSaved: v.boolean() }, ({ id, isSaved }, { account }) =>
+    account.saveForLater(id, isSaved),
+  ),
   eraseHidden: request(BY_ID, ({ id }, { account }) => account.eraseHidden(id)),
   /** The message that the one with this id replies to. */
   quoted: request(BY_ID, async ({ id }, { account }) => ({
@@ -31,6 +38,6 @@ export const MESSAGE_REQUESTS = {
       ),
   ),
   link: request({ uri: v.string() }, ({ uri }, { run, person }) =>
-    run('openLink', uri, person.account),
+    run(isMessageLink(uri) ? 'openMessageLink' : 'openLink', uri, person.account),
   ),
 };

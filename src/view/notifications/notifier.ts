@@ -5,6 +5,7 @@ import { LIMITS } from '../../model/limits';
 import { describeCall, ringsFor, withRingTimeout } from '../../model/messages/call';
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
+import { shownText } from '../../model/text/shown';
 import type { Directory } from '../directory';
 import { labelOf } from '../people/person';
 import { oneLine, plain } from '../plain-text';
@@ -45,7 +46,9 @@ function previewOf(message: ChatMessage): string {
   const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
   const files = summarizeFiles(message);
   const words = oneLine(
-    [textWithoutLinks(message), files && t('Sent {0}', files)].filter(Boolean).join(' · ') ||
+    [shownText({ ...message, body: textWithoutLinks(message) }), files && t('Sent {0}', files)]
+      .filter(Boolean)
+      .join(' · ') ||
       subject ||
       form?.title ||
       (form ? t('A form') : t('A deleted message')),

@@ -1,4 +1,5 @@
 import type { Conversation } from '../../model/messages/chat';
+import { splitOccupant } from '../../model/rooms/room';
 import type { Directory } from '../directory';
 import { wantedRooms } from '../tree/rows';
 
@@ -6,13 +7,23 @@ export interface SwitcherItem extends Conversation {
   directory: Directory;
 }
 
-/** Mentions first, then unread messages that notify, then other unread ones. Ties go to the most recent. */
+function isStranger({ directory, address }: SwitcherItem): boolean {
+  const { contacts, rooms } = directory;
+  return (
+    !contacts.has(address) && !rooms.has(splitOccupant(address)[0]) && address !== directory.address
+  );
+}
+
+/** Mentions, then unread messages that notify, then other unread ones, then those of strangers. */
+function urgencyOf(item: SwitcherItem): number {
+  const { directory, address, unread, mentions } = item;
+  if (unread === 0 || directory.notifyLevel(address) === 'never') return 0;
+  if (isStranger(item)) return 1;
+  return mentions > 0 ? 4 : 2 + Number(directory.notifyingUnread(address) > 0);
+}
+
+/** The most urgent first. Ties go to the most recent. */
 export function byUrgency(directories: Directory[]): SwitcherItem[] {
-  const rank = ({ directory, address, unread, mentions }: SwitcherItem): number => {
-    const isWanted = directory.notifyingUnread(address) > 0;
-    const isMuted = directory.notifyLevel(address) === 'never';
-    return isWanted ? 2 + Number(mentions > 0) : Number(unread > 0 && !isMuted);
-  };
   return directories
     .flatMap((directory) => {
       const empty = [...wantedRooms(directory), ...directory.contacts.keys()]
@@ -20,18 +31,16 @@ export function byUrgency(directories: Directory[]): SwitcherItem[] {
         .map((address) => ({ address, unread: 0, mentions: 0, lastAt: 0 }));
       return [...directory.conversations.values(), ...empty].map((one) => ({ ...one, directory }));
     })
-    .sort((a, b) => rank(b) - rank(a) || b.lastAt - a.lastAt);
+    .sort((a, b) => urgencyOf(b) - urgencyOf(a) || b.lastAt - a.lastAt);
 }
 
-/** The current conversation comes last, and muted ones are skipped. */
+/** The current conversation comes last, unless it has a further mention. Muted ones are skipped. */
 export function nextUnread(
   directories: Directory[],
   current?: { account: string; address: string },
 ): SwitcherItem | undefined {
-  const unread = byUrgency(directories).filter(
-    ({ directory, address, unread }) => unread > 0 && directory.notifyLevel(address) !== 'never',
-  );
+  const unread = byUrgency(directories).filter((item) => urgencyOf(item) > 0);
   const isOther = ({ directory, address }: SwitcherItem): boolean =>
     directory.address !== current?.account || address !== current.address;
-  return unread.find(isOther) ?? unread[0];
+  return unread.find((item) => item.mentions > 0 || isOther(item)) ?? unread[0];
 }

@@ -58,7 +58,8 @@ function encryptionWarning(directory: Directory, address: string): Banner | unde
 export function bannerFor(directory: Directory, address: string): PanelUpdate {
   const status = describeStatus(directory);
   const room = directory.rooms.get(splitOccupant(address)[0]);
-  const syncing = room ? room.hasOlder : (status.syncing ?? false);
+  // Private messages with an occupant are in the user's own archive, not the room's.
+  const syncing = room?.address === address ? room.hasOlder : (status.syncing ?? false);
   if (status.notice) return { kind: 'banner', text: status.banner ?? status.notice, syncing };
   const { text, button } =
     (directory.blocked.includes(address) ? blocked() : room && describeRoom(room)) ?? {};

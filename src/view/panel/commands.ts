@@ -28,8 +28,16 @@ export class PanelCommands {
     }));
   }
 
+  /** Goes to the first unread mention, or else to the first unread message. */
   goToUnread(): void {
     this.onceStarted(async (account) => {
+      const mention = await account.firstUnread(this.address, true);
+      if (mention)
+        return {
+          kind: 'around',
+          id: mention.id,
+          page: await pageAround(account, this.address, mention),
+        };
       const first = await account.firstUnread(this.address);
       if (!first) return { kind: 'focus' };
       return { kind: 'unread', id: first.id, page: await pageAround(account, this.address, first) };

@@ -25,6 +25,7 @@ export interface PanelHostOptions {
   post: (message: ToPanel) => void;
   run: PanelContext['run'];
   workspace: Workspace;
+  settings: PanelContext['settings'];
   rules: Rules;
   /** The user has written in the panel. */
   onUse?: () => void;
@@ -90,6 +91,14 @@ export class PanelHost {
     this.#post({ kind: 'view', inView });
   }
 
+  hidden(): void {
+    this.#post({ kind: 'hidden' });
+  }
+
+  settingsChanged(): void {
+    this.#post({ kind: 'settings', sendsWithCtrl: this.options.settings().sendsWithCtrl });
+  }
+
   focus(): void {
     this.#wantsFocus = !this.#ready;
     this.#post({ kind: 'focus' });
@@ -141,6 +150,7 @@ export class PanelHost {
     this.#occupants.begin();
     this.#post({ kind: 'identity', identity, locale });
     this.#post({ kind: 'view', inView: this.#inView });
+    this.settingsChanged();
     this.#changed({ kind: 'account-state' });
     if (this.#wantsFocus) this.focus();
   }
@@ -196,7 +206,7 @@ export class PanelHost {
     for (const command of this.#waitingCommands.splice(0)) this.#enqueue(() => command(account));
   }
 
-  /** Posts the header, banner, transfers and avatars, if they have changed. */
+  /** Posts the header, banner, transfers, saved messages and avatars, if they have changed. */
   #postState(): void {
     const { directory, identity } = this.options;
     const header: ToPanel = { kind: 'header', header: describePerson(directory, this.#address) };
@@ -207,6 +217,7 @@ export class PanelHost {
       header,
       bannerFor(directory, this.#address),
       { kind: 'transfers', transfers } as const,
+      { kind: 'saved', ids: directory.saved } as const,
     ])
       if (this.#isNew(message.kind, message)) this.#post(message);
 
@@ -236,8 +247,9 @@ export class PanelHost {
 
   async #start(account: AccountHandle): Promise<ToPanel> {
     try {
-      const [stored, firstUnread] = await Promise.all([
+      const [stored, target, firstUnread] = await Promise.all([
         account.draft(this.#address),
+        account.draftTarget(this.#address),
         account.firstUnread(this.#address),
       ]);
       const page = await pageAround(account, this.#address, firstUnread);
@@ -245,6 +257,7 @@ export class PanelHost {
         kind: 'start',
         page,
         draft: this.#draft.start(stored),
+        target,
         firstUnread: firstUnread?.id,
       };
     } catch (error) {

@@ -4,6 +4,7 @@
  */
 import * as v from 'valibot';
 import type { AccountHandle } from '../../account/handle';
+import type { Forges } from '../../code/remotes';
 import type { Workspace } from '../../code/workspace';
 import type { PanelIdentity, PanelUpdate } from '../../model/panel/panel';
 import type { Directory } from '../directory';
@@ -11,6 +12,11 @@ import type { PanelOccupants } from '../rooms/panel-occupants';
 import type { DraftSaver } from '../sending/draft-saver';
 import type { Typing } from '../sending/typing';
 import type { PanelCommands } from './commands';
+
+export interface PanelSettings {
+  sendsWithCtrl: boolean;
+  forges: Forges;
+}
 
 export interface PanelContext {
   account: AccountHandle;
@@ -21,6 +27,7 @@ export interface PanelContext {
   inView: boolean;
   directory: Directory;
   workspace: Workspace;
+  settings: () => PanelSettings;
   commands: PanelCommands;
   draft: DraftSaver;
   typing: Typing;

@@ -13,6 +13,10 @@ const REQUESTS = {
   /** The page has loaded. `PanelHost` handles this request itself, even while there is no account. */
   ready: request({}, () => undefined),
   addContact: request({}, (_, { account, address }) => account.addContact(address)),
+  answer: request({ accept: v.boolean() }, ({ accept }, { account, address }) =>
+    account.answerRequest(address, accept),
+  ),
+  block: request({}, (_, { run, person }) => run('block', person)),
   profile: request({}, (_, { run, person }) => run('showProfile', person)),
   ...SENDING_REQUESTS,
   ...HISTORY_REQUESTS,

@@ -25,6 +25,7 @@ export function describePerson(directory: Directory, address: string): Header {
     name: directory.nameOf(address),
     isContact: contact !== undefined,
     chatState,
+    request: directory.requestFrom(address),
     isEncrypted: directory.encryption.on.some((one) =>
       [address, splitOccupant(address)[0]].includes(one),
     ),

@@ -2,36 +2,55 @@ import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { toProblem } from '../../model/problem';
 import { BY_ID, request, type PanelContext } from '../panel/request';
+import { runSlashCommand } from './slash-commands';
 
 /** If the text cannot be stored, it goes back into the composer. */
-async function submit(
+async function submit<Result>(
   text: string,
-  storing: Promise<unknown>,
+  storing: Promise<Result>,
   { post, typing, draft }: PanelContext,
-): Promise<void> {
+): Promise<Result | undefined> {
   post({ kind: 'taken' });
   typing.sent();
   try {
-    await storing;
+    const result = await storing;
     draft.flush();
+    return result;
   } catch (error) {
     draft.set(text);
     const { code, message } = toProblem(error);
     const isTooLarge = code === 'too-large';
     post({ kind: 'error', text: t('Not sent. {0}', message), unsent: text, isTooLarge });
+    return undefined;
   }
 }
 
 export const SENDING_REQUESTS = {
   send: request(
     { text: v.string(), inThreadOf: v.optional(v.string()), replyTo: v.optional(v.string()) },
-    ({ text, inThreadOf, replyTo }, panel) => {
+    async ({ text, inThreadOf, replyTo }, panel) => {
       panel.draft.set('');
-      return submit(text, panel.account.send(panel.address, text, { inThreadOf, replyTo }), panel);
+      const sending = panel.account.send(panel.address, text, { inThreadOf, replyTo });
+      panel.post({ kind: 'sent', message: await submit(text, sending, panel) });
     },
   ),
-  correct: request({ ...BY_ID, text: v.string() }, ({ id, text }, panel) =>
-    submit(text, panel.account.correct(id, text), panel),
+  correct: request({ ...BY_ID, text: v.string() }, async ({ id, text }, panel) => {
+    await submit(text, panel.account.correct(id, text), panel);
+  }),
+  /** If the command fails, its text goes back into the composer. */
+  slash: request({ text: v.string() }, async ({ text }, panel) => {
+    panel.post({ kind: 'taken' });
+    panel.draft.set('');
+    panel.typing.typed('');
+    try {
+      return { kind: 'notice', text: (await runSlashCommand(text, panel)) ?? '' } as const;
+    } catch (error) {
+      return { kind: 'error', text: toProblem(error).message, unsent: text } as const;
+    }
+  }),
+  'draft-target': request(
+    { target: v.optional(v.object({ ...BY_ID, kind: v.picklist(['reply', 'thread']) })) },
+    ({ target }, { account, address }) => account.saveDraftTarget(address, target),
   ),
   draft: request({ text: v.string() }, ({ text }, { draft, typing }) => {
     draft.set(text);

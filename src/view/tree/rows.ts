@@ -152,7 +152,9 @@ export function personItem(
   const status = room && directory.connection.status === 'online' ? describeRoom(room) : undefined;
   const muted = directory.notifyLevel(address) === 'never' ? t('Muted') : '';
   const detail = oneLine(
-    kind === 'request' ? t('Wants to see when you are online') : person.detail,
+    kind === 'request'
+      ? (person.request?.note ?? t('Wants to see when you are online'))
+      : person.detail,
   );
   // Online and offline need no text, since the icon shows them.
   const usual = availability === 'online' || availability === 'offline';

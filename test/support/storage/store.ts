@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Disk } from '../../../src/archive/storage/disk';
 import { loadSqlite } from '../../../src/archive/storage/sqlite';
 import { Store } from '../../../src/archive/store';
+import { isEmpty, readSearch } from '../../../src/model/search/search';
 import { quickDisk } from './failing-disk';
 
 export const sqlite = await loadSqlite();
@@ -22,12 +23,13 @@ export function openStore(folder, { fs = undefined, ...options } = {}) {
   return Object.assign(store, {
     notices,
     outbox: () => store.stored().outbox,
-    search: (words, limit) =>
-      store
-        .planSearch({ words })
-        .flatMap(([segment]) => store.searchSegment(segment, { words }, limit))
+    search(words, limit) {
+      const query = readSearch(words);
+      return (isEmpty(query) ? [] : store.planSearch(query))
+        .flatMap(([segment]) => store.searchSegment(segment, query, limit))
         .map(({ message }) => message)
-        .slice(0, limit),
+        .slice(0, limit);
+    },
     apply: (...changes) => store.commit([changes])[0],
     all: (conversation = BEN) => store.history(conversation, { limit: 100_000 }),
     bodies: (conversation = BEN) =>

@@ -26,6 +26,7 @@ async function openPanel({ directory, account }, rules = new Rules(() => undefin
     directory,
     post,
     run: () => undefined,
+    settings: () => ({ sendsWithCtrl: false, forges: {} }),
     rules,
   });
   onTestFinished(() => host.dispose());

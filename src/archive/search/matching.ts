@@ -1,0 +1,77 @@
+/** What a query asks of a message's content: SQL narrows the rows down, and a check decides the rest. */
+import { codeIn } from '../../model/code/snippet';
+import { filesIn, textWithoutLinks, wordsOfFiles } from '../../model/files/files';
+import type { ChatMessage } from '../../model/messages/chat';
+import type { RichNode } from '../../model/messages/rich-text';
+import { fold } from '../../model/search/fold';
+import type { Content, Search } from '../../model/search/search';
+import { patternOf } from '../../model/search/terms';
+import { linkSpans } from '../../model/text/links';
+import type { Value } from '../storage/journal';
+import { toQuery } from './words';
+
+type Wanted = Pick<Search, 'terms' | 'has' | 'mentionsMe'>;
+type Check = (message: ChatMessage) => boolean;
+
+const hasRichLink = (node: RichNode): boolean =>
+  typeof node !== 'string' && (node.tag === 'a' || node.children.some(hasRichLink));
+
+const CONTENTS: Record<Content, { condition: string; check: Check }> = {
+  code: { condition: "instr(body, '```')", check: (message) => codeIn(message).length > 0 },
+  file: {
+    condition: `instr(details, '"file')`,
+    check: (message) => filesIn(message).length > 0,
+  },
+  link: {
+    condition: `(instr(body, ':') OR body LIKE '%www.%' OR instr(details, '"href"'))`,
+    check: (message) =>
+      linkSpans(textWithoutLinks(message)).some(({ kind }) => kind === 'link') ||
+      (message.rich ?? []).some(hasRichLink),
+  },
+};
+
+/** Runs of digits and punctuation, which `fold` leaves as they are. */
+const SYMBOLS = /[!-&(-@[-`{-~]+|[^\0-~\p{L}\p{N}\p{M}\s’]/gu;
+const MOST_SYMBOLS = 3;
+
+export function cheapConditions({ terms, has, mentionsMe }: Wanted): {
+  conditions: string[];
+  values: Value[];
+} {
+  const conditions = ["(body != '' OR subject NOT NULL OR parts NOT NULL)"];
+  const values: Value[] = [];
+  for (const term of terms) {
+    if (term.isExcluded && term.kind !== 'word') continue;
+    const query = toQuery(term);
+    if (query !== undefined || term.kind === 'word') {
+      const among = term.isExcluded ? 'NOT IN' : 'IN';
+      conditions.push(`key ${among} (SELECT docid FROM search WHERE search MATCH ?)`);
+      values.push(query ?? '""');
+    }
+    const runs = term.kind === 'word' ? [] : (term.text.match(SYMBOLS) ?? []);
+    for (const run of runs.slice(0, MOST_SYMBOLS)) {
+      conditions.push('(instr(body, ?) OR instr(subject, ?) OR instr(parts, ?))');
+      values.push(run, run, run);
+    }
+  }
+  if (mentionsMe) conditions.push('mention');
+  conditions.push(...[...new Set(has)].map((content) => CONTENTS[content].condition));
+  return { conditions, values };
+}
+
+/** `undefined` if the conditions are exact. */
+export function checkFor({ terms, has }: Wanted): Check | undefined {
+  const exact = terms
+    .filter(({ kind }) => kind !== 'word')
+    .map((term) => ({ pattern: patternOf(term), isWanted: !term.isExcluded }));
+  if (exact.length + has.length === 0) return undefined;
+  return (message) => {
+    const { subject = '', body } = message;
+    // No phrase spans the separator.
+    const text = exact.length > 0 ? fold([subject, body, wordsOfFiles(message)].join('\0')) : '';
+    return (
+      exact.every(({ pattern, isWanted }) => pattern.test(text) === isWanted) &&
+      has.every((content) => CONTENTS[content].check(message))
+    );
+  };
+}

@@ -1,0 +1,107 @@
+/** Runs what was typed after a slash. Without an argument, a command opens the prompt that its menu item has. */
+import { t } from '../../model/l10n';
+import { badInput } from '../../model/problem';
+import { fold, isNamed } from '../../model/search/fold';
+import {
+  readSlashCommand,
+  slashCommands,
+  type SlashName,
+} from '../../model/sending/slash-commands';
+import type { PanelContext } from '../panel/request';
+
+/** Resolves with a sentence about what was done, unless that shows by itself. */
+type Run = (rest: string, panel: PanelContext) => Promise<string | undefined> | undefined;
+
+/** The address that was typed, or that of the one candidate with such a name. */
+function pickByName(typed: string, candidates: { address: string; name?: string }[]): string {
+  const wanted = typed.replace(/^[@#]/, '');
+  if (wanted.includes('@')) return wanted;
+  const fitting = (fits: (name: string) => boolean): string[] => [
+    ...new Set(
+      candidates
+        .filter(({ address, name = '' }) => [name, address.split('@')[0] ?? ''].some(fits))
+        .map(({ address }) => address),
+    ),
+  ];
+  const exact = fitting((name) => fold(name) === fold(wanted));
+  const [only, other] = exact.length > 0 ? exact : fitting((name) => isNamed(name, wanted));
+  if (only === undefined)
+    throw badInput(t('Nothing is called “{0}”. Give the whole address.', wanted));
+  if (other === undefined) return only;
+  throw badInput(t('“{0}” could be {1} or {2}. Give the whole address.', wanted, only, other));
+}
+
+const COMMANDS: Record<Exclude<SlashName, 'me'>, Run> = {
+  async topic(subject, { account, address, person, run }) {
+    if (subject) await account.setSubject(address, subject);
+    else run('setSubject', person);
+    return undefined;
+  },
+
+  async invite(who, { account, address, directory, person, run }) {
+    if (!who) return void run('invite', person);
+    const contacts = [...directory.contacts.keys()].map((one) => ({
+      address: one,
+      name: directory.nameOf(one),
+    }));
+    const guest = pickByName(who, contacts);
+    await account.invite(address, guest);
+    return t('{0} has been invited.', guest);
+  },
+
+  async join(which, { account, directory, person, run }) {
+    const listed = which === '' || which.includes('@') ? [] : await account.listRooms();
+    const room = which ? pickByName(which, [...directory.rooms.values(), ...listed]) : undefined;
+    run('joinRoom', room, undefined, person.account);
+    return undefined;
+  },
+
+  leave: (_, { account, address }) => account.leaveRoom(address).then(() => undefined),
+
+  async nick(nick, { account, address, person, run }) {
+    if (!nick) return void run('changeRoomNickname', person);
+    await account.enterRoom(address, { nick, mustExist: true });
+    return t('You are now {0} in this room.', nick);
+  },
+
+  async status(rest, { account, directory, person, run }) {
+    if (!rest) return void run('setStatus', undefined, undefined, person.account);
+    const [word = ''] = rest.split(/\s/);
+    const named = (['online', 'away', 'dnd'] as const).find((one) => one === word.toLowerCase());
+    const availability = named ?? directory.ownStatus.availability;
+    await account.setStatus({ availability, text: named ? rest.slice(word.length) : rest });
+    return t('Your status is set.');
+  },
+
+  async mute(_, { account, address }) {
+    await account.setNotify(address, 'never');
+    return t('Muted. {0} turns notifications on again.', '/unmute');
+  },
+
+  async unmute(_, { account, address, directory }) {
+    const isPublic = directory.rooms.get(address)?.isPrivate === false;
+    await account.setNotify(address, isPublic ? 'mentions' : 'always');
+    return isPublic ? t('Mentions and replies notify you again.') : t('Messages notify you again.');
+  },
+
+  search: (query, { run }) => void run('searchMessages', query),
+};
+
+export async function runSlashCommand(
+  text: string,
+  panel: PanelContext,
+): Promise<string | undefined> {
+  const command = readSlashCommand(text);
+  if (!command) throw badInput(t('That is not a command.'));
+  const { name, rest } = command;
+  const { takes, needsRoom } = slashCommands()[name];
+  if (needsRoom && !panel.directory.rooms.has(panel.address))
+    throw badInput(
+      t('{0} works only in a room. To send it as text, put a space before it.', `/${name}`),
+    );
+  if (takes === '' && rest !== '')
+    throw badInput(
+      t('{0} takes nothing after it. To send it as text, put a space before it.', `/${name}`),
+    );
+  return COMMANDS[name](rest, panel);
+}

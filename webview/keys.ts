@@ -1,0 +1,13 @@
+export function isMac(): boolean {
+  return /Mac|iPad|iPhone/.test(navigator.userAgent);
+}
+
+/** Cmd on a Mac, where Ctrl with a letter moves the caret, and Ctrl elsewhere. */
+export function hasCommandKey({ ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {
+  return !altKey && (isMac() ? metaKey && !ctrlKey : ctrlKey && !metaKey);
+}
+
+/** In a layout without Latin letters, a shortcut goes by the key's place, as it does in the editor. */
+export function letterOf({ key, code }: KeyboardEvent): string {
+  return (/^[^\0-~]$/u.test(key) ? code.replace('Key', '') : key).toLowerCase();
+}

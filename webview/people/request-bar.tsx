@@ -1,0 +1,32 @@
+import type { VNode } from 'preact';
+import { t } from '../../src/model/l10n';
+import { Button, Icon } from '../controls';
+import { post } from '../host';
+import { withNames } from '../sentence';
+
+/** An unanswered contact request, with what its sender wrote. */
+export function RequestBar({ name, note }: { name: string; note: string | undefined }): VNode {
+  const answer = (accept: boolean) => () => post({ kind: 'answer', accept });
+  return (
+    <section class="banner" role="group" aria-label={t('Contact request')}>
+      <Icon name="person-add" />
+      <span>
+        {withNames(t('{0} wants to see when you are online.'), name)}
+        {note !== undefined && (
+          <q class="note" dir="auto">
+            {note}
+          </q>
+        )}
+      </span>
+      <div class="actions">
+        <Button onClick={answer(true)}>{t('Accept')}</Button>
+        <Button appearance="secondary" onClick={answer(false)}>
+          {t('Refuse')}
+        </Button>
+        <Button appearance="secondary" onClick={() => post({ kind: 'block' })}>
+          {t('Block')}
+        </Button>
+      </div>
+    </section>
+  );
+}
