@@ -7,7 +7,12 @@ export function hasCommandKey({ ctrlKey, metaKey, altKey }: KeyboardEvent): bool
   return !altKey && (isMac() ? metaKey && !ctrlKey : ctrlKey && !metaKey);
 }
 
+/** The key that a Mac labels "delete" is Backspace. */
+export function isDeleteKey({ key }: KeyboardEvent): boolean {
+  return key === 'Delete' || (key === 'Backspace' && isMac());
+}
+
 /** In a layout without Latin letters, a shortcut goes by the key's place, as it does in the editor. */
 export function letterOf({ key, code }: KeyboardEvent): string {
-  return (/^[^\0-~]$/u.test(key) ? code.replace('Key', '') : key).toLowerCase();
+  return (/^[^\0-~]$/u.test(key) ? code.replace(/^Key/, '') : key).toLowerCase();
 }

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Directories } from '../view/directories';
+import { setContext } from './context';
 
 /**
  * The editor ticks a step when its context key turns true, but not if the key was true before the walkthrough
@@ -8,17 +9,17 @@ import type { Directories } from '../view/directories';
 export function tickSignInStep(directories: Directories): vscode.Disposable {
   const isOnline = (): boolean =>
     directories.all.some(({ connection }) => connection.status === 'online');
-  async function tick(): Promise<void> {
+  function tick(): void {
     if (!isOnline()) return;
-    for (const value of [true, false])
-      await vscode.commands.executeCommand('setContext', 'natter.hasSignedIn', value);
+    setContext('natter.hasSignedIn', true);
+    setContext('natter.hasSignedIn', false);
   }
   return vscode.Disposable.from(
     directories.listen(({ kind }) => {
-      if (kind === 'connection' || kind === 'account-state') void tick();
+      if (kind === 'connection' || kind === 'account-state') tick();
     }),
     vscode.window.tabGroups.onDidChangeTabs(({ opened, changed }) => {
-      if ([...opened, ...changed].some(({ input }) => input === undefined)) void tick();
+      if ([...opened, ...changed].some(({ input }) => input === undefined)) tick();
     }),
   );
 }

@@ -3,7 +3,6 @@ import { execFileSync } from 'node:child_process';
 import {
   existsSync,
   lstatSync,
-  readdirSync,
   mkdirSync,
   readdirSync,
   readFileSync,

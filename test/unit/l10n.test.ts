@@ -46,6 +46,7 @@ const ENGLISH = {
   'src/features/people/subscriptions.ts': ['subscribe', 'unsubscribed'],
   'src/features/encryption/vault.ts': ['Natter vault'],
   'webview/files/use-staged-files.tsx': ['Files'],
+  'webview/keys.ts': ['Backspace'],
 };
 
 describe('the source', () => {

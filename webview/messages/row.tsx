@@ -6,7 +6,7 @@ import type { AvatarLook } from '../../src/model/panel/panel';
 import { Icon, IconButton } from '../controls';
 import { EncryptionTag, InClear } from '../encryption/encryption-tag';
 import { post } from '../host';
-import { isMac } from '../keys';
+import { isDeleteKey } from '../keys';
 import { Avatar, OccupantAvatar } from '../people/avatar';
 import { withNames } from '../sentence';
 import type { Action, Point } from '../state';
@@ -100,8 +100,7 @@ function drawRow(
     const { key, target, currentTarget, ctrlKey, metaKey, altKey, shiftKey } = event;
     if (target !== currentTarget || ctrlKey || metaKey || altKey) return;
     const isMenuKey = key === 'Enter' || key === 'ContextMenu' || (key === 'F10' && shiftKey);
-    // The key that a Mac labels "delete" is Backspace.
-    const name = key === 'Backspace' && isMac() ? 'Delete' : key;
+    const name = isDeleteKey(event) ? 'Delete' : key;
     const run = isMenuKey ? openMenu : actions().find((action) => action.key === name)?.run;
     if (!run) return;
     event.preventDefault();

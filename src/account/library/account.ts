@@ -47,8 +47,8 @@ const EVENTS = Object.keys({
   blocked: 1,
   cleared: 1,
   reload: 1,
-  requests: 1,
   saved: 1,
+  requests: 1,
 } satisfies Record<keyof AccountEvents, 1>);
 
 export interface Account extends ReturnType<typeof libraryOperations> {

@@ -22,7 +22,7 @@ export function pickHit(
   const searcher = randomUUID();
   const picker = Object.assign(vscode.window.createQuickPick<Choice & vscode.QuickPickItem>(), {
     title: TITLE,
-    placeholder: vscode.l10n.t('Words, a phrase in quotes, or code such as {0}', '--force'),
+    placeholder: vscode.l10n.t('Words, and {0}', 'from:ben in:team has:link --force'),
     value: last.text,
     // Otherwise the list is sorted again, by how its labels match the text.
     sortByLabel: false,

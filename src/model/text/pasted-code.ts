@@ -7,11 +7,18 @@
 const SURELY_CODE = [
   /[=(].*[;{]$|^[\])}]+[;,]?$|^(\S+ ){1,4}\{$/,
   /^(return|break|continue|import|package|use|using|int|let|var)\b.*;$/,
-  /^(#!\/|#(include|define|pragma|ifn?def)\b|\/\*|\*\/|\/\/ |>>> |@@ .* @@|diff --git |(---|\+\+\+) [ab]\/)/,
+  /^(#!\/|#(include|define|pragma|ifn?def|endif)\b|\/\*|\*\/|\/\/ |>>> |@@ .* @@|diff --git |(---|\+\+\+) [ab]\/)/,
   /^(def|class|if|elif|for|while|with|except) .*[(=<>[].*:$|^(class \w+|try|else):$/,
 ];
 
+/** A bare `#` or `*`, or a row of dashes after one, is part of a longer comment. */
+const COMMENT =
+  /^(#+|\*|#+ [#=*-]{4,}.*|#[=*-]{4,}.*|#\w+=.*|# *(define|include|ifn?def) \S+[A-Z_>"].*|.*\*\/)$/;
+
 const LIKELY_CODE = [
+  // A path, a keyword of the shell, more symbols than a sentence has, or columns.
+  /^\/\w+\/\S+$|^(fi|done|esac|else|then|end)$|; (then|do)$/,
+  /^([^$\\{}=;]*[$\\{}=;]){3}|^\S+ {2,}\S|\S\t/,
   // An assignment, a call, an import.
   /^(\w+ )?[*&$@]?[\w.[\]'"-]+ ?(:|\+|\?)?= ?[^\s=]/,
   /^(\w+ )?[\w.$]+\(.*[(),]$/,
@@ -27,12 +34,12 @@ const LIKELY_CODE = [
 ];
 
 const MARKDOWN_START = /^(?:[-+*]|\d{1,9}[.)]|#{1,6}) +|^(?=\|)/;
-/** Longer lines are judged by their two ends. */
-const LONGEST = 160;
+/** Longer lines are judged by their start. */
+const LONGEST = 300;
 
 interface Line {
   start: number;
-  /** Without the marks of quotations, inline code and trailing space. */
+  /** Without the marks of quotations, inline code, links and trailing space. */
   text: string;
 }
 
@@ -43,7 +50,7 @@ function isCode(lines: Line[]): boolean {
     const own = trimmed.replace(MARKDOWN_START, '');
     const next = lines[index + 1]?.text ?? '';
     const isComment = trimmed.startsWith('# ');
-    if (isComment && next.trimStart().startsWith('# ')) return true;
+    if (COMMENT.test(trimmed) || (isComment && next.trimStart().startsWith('# '))) return true;
     // The two sides of a diff, and a key of YAML with what is under it.
     if (/^-(?!--)/.test(text) && next.startsWith('+')) return true;
     if (/^ *(- )?[a-z_][\w.-]*:( .*)?$/.test(text) && /^ +[a-z_][\w.-]*:( |$)/.test(next))
@@ -52,7 +59,7 @@ function isCode(lines: Line[]): boolean {
     else if (!isComment && SURELY_CODE.some((pattern) => pattern.test(own))) code++;
     else if (MARKDOWN_START.test(trimmed)) continue;
     else if (LIKELY_CODE.some((pattern) => pattern.test(own))) code++;
-    else prose++;
+    else if (!/^ {4}|^\t/.test(text)) prose++;
   }
   return code > 0 && code >= prose;
 }
@@ -62,16 +69,16 @@ function paragraphsOf(body: string): Line[][][] {
   const groups: Line[][][] = [[[]]];
   let [start, isFenced] = [0, false];
   for (const whole of body.split('\n')) {
-    const short =
-      whole.length > LONGEST ? whole.slice(0, LONGEST / 2) + whole.slice(-LONGEST / 2) : whole;
-    const text = short
+    const text = whole
+      .slice(0, LONGEST)
       .replace(/^(?!>>> )(> ?)+/, '')
-      .replace(/(`+)[^`]+\1/g, '…')
+      .replace(/(`+)[^`]+\1|!?\[[^[\]]*\]\(https?:\S*\)|https?:\/\/\S+|&\w+;/g, '…')
       .trimEnd();
     const hasFence = whole.split('```').length % 2 === 0;
     const paragraphs = groups.at(-1) as Line[][];
     if (hasFence) isFenced = !isFenced;
-    if (hasFence || isFenced || /^#{2,6} +[^#\s]/.test(text)) groups.push([[]]);
+    if (hasFence || isFenced || (/^#{2,6} +[^#\s]/.test(text) && !COMMENT.test(text)))
+      groups.push([[]]);
     else if (text === '') paragraphs.push([]);
     else paragraphs.at(-1)?.push({ start, text });
     start += whole.length + 1;
@@ -84,10 +91,10 @@ export function findPastedCode(body: string): Set<number> {
   const starts = new Set<number>();
   for (const paragraphs of paragraphsOf(body)) {
     const verdicts = paragraphs.map(isCode);
+    const hasCode = verdicts.includes(true);
     for (const [index, lines] of paragraphs.entries()) {
-      // A paragraph that starts with a comment belongs to the code beside it.
-      const isBeside = verdicts[index - 1] === true || verdicts[index + 1] === true;
-      if (verdicts[index] || (isBeside && /^\s*# /.test(lines[0]?.text ?? '')))
+      // Near code, a single `#` starts a comment.
+      if (verdicts[index] || (hasCode && lines.some(({ text }) => /^\s*# /.test(text))))
         for (const { start } of lines) starts.add(start);
     }
   }

@@ -43,9 +43,9 @@ export const SENDING_REQUESTS = {
     panel.draft.set('');
     panel.typing.typed('');
     try {
-      return { kind: 'notice', text: (await runSlashCommand(text, panel)) ?? '' } as const;
+      panel.post({ kind: 'notice', text: (await runSlashCommand(text, panel)) ?? '' });
     } catch (error) {
-      return { kind: 'error', text: toProblem(error).message, unsent: text } as const;
+      panel.post({ kind: 'error', text: toProblem(error).message, unsent: text });
     }
   }),
   'draft-target': request(

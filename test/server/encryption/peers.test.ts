@@ -7,6 +7,7 @@ import {
   newName,
   openTestAccount,
   PASSWORD,
+  peerOn,
 } from '../../support/account';
 import { databaseOf, omemoPeerOn, publishedNatter, secretsIn } from '../../support/clients/omemo';
 import { startProfanity } from '../../support/clients/profanity';
@@ -22,6 +23,22 @@ const secret = (what) => `xyzzy ${what}`;
 
 describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
   const both = () => Promise.all([publishedNatter(server), omemoPeerOn(server, version)]);
+
+  it('nothing is forwarded out of it unasked, and a link that is forwarded into it is encrypted', async () => {
+    const [[ana, ben], cat] = await Promise.all([both(), peerOn(server)]);
+    await ben.whisper(ana.jid, secret('forwarded'));
+    const link = 'https://files.example.org/xyzzy.log';
+    await cat.sendRaw(
+      `<message to="${ana.jid}"><body>${link}</body><x xmlns="jabber:x:oob"><url>${link}</url></x><no-store xmlns="urn:xmpp:hints"/></message>`,
+    );
+    await eventually(async () => (await ana.conversations()).length).toBe(2);
+    const [[whispered], [file]] = [await ana.all(ben.jid), await ana.all(cat.jid)];
+    await expect(ana.forward(whispered.id, cat.jid)).rejects.toThrow('is not encrypted');
+    await ana.forward(file.id, ben.jid);
+    await eventually(ben.heard).toContain(link);
+    expect(ben.stanzas.join()).not.toContain('xyzzy');
+    expect(await ana.bodies(cat.jid)).toEqual([link]);
+  });
 
   it.each(['Natter', 'the other'])('%s begins, and both go on', async (first) => {
     const [ana, ben] = await both();

@@ -20,12 +20,15 @@ export interface Installation {
   asksForTrust: boolean;
   /** With all built-in extensions, such as Git, and an untuned browser. It doubles what a window costs. */
   isStock: boolean;
+  /** Built-in extensions that are wanted besides the usual few. */
+  builtIns?: string[];
 }
 
 /** What every editor has: colours, icons, and the languages that messages are opened in. */
 const FEW_BUILT_INS = ['theme-defaults', 'theme-seti', 'diff', 'json', 'typescript-basics'];
 
-export async function startEditor({ extensions, language, asksForTrust, isStock }: Installation) {
+export async function startEditor(installation: Installation) {
+  const { extensions, language, asksForTrust, isStock } = installation;
   await installCodeServer();
   const port = await reservePort();
   const scratch = makeScratch('editor');
@@ -47,7 +50,7 @@ export async function startEditor({ extensions, language, asksForTrust, isStock 
         .filter((id) => !log.includes(`<${id}> Extension Host Process exited`)),
 
     async startServer(): Promise<void> {
-      const builtIns = isStock ? undefined : FEW_BUILT_INS;
+      const builtIns = isStock ? undefined : [...FEW_BUILT_INS, ...(installation.builtIns ?? [])];
       editor.server = await startCodeServer({ profile, port, asksForTrust, builtIns });
       log = '';
       editor.server.stdout.on('data', (text) => (log += text));

@@ -24,6 +24,8 @@ interface Options {
   language?: string;
   /** As users have it, with all of the editor's own extensions, such as Git. */
   isStock?: boolean;
+  /** Cheaper than `isStock`, where only these of its extensions are needed. */
+  builtIns?: string[];
   /** Fills the first window's folder before it opens. May give a `.code-workspace` to open instead. */
   prepare?: (folder: string) => string | undefined;
 }
@@ -44,12 +46,14 @@ export async function startWorkbench({
   others = [],
   language,
   isStock = false,
+  builtIns,
   prepare,
 }: Options = {}) {
   if (!existsSync(vsix)) throw new Error(`${vsix} is missing. Run \`npm run package\`.`);
   const asksForTrust = settings['security.workspace.trust.enabled'] === true;
-  const installation = { extensions: [vsix, ...others], language, asksForTrust, isStock };
-  const isUsual = vsix === VSIX && others.length === 0 && !language && !asksForTrust && !isStock;
+  const installation = { extensions: [vsix, ...others], language, asksForTrust, isStock, builtIns };
+  const isUsual =
+    vsix === VSIX && others.length === 0 && !language && !asksForTrust && !isStock && !builtIns;
   const editor = (isUsual && spares.pop()) || (await startEditor(installation));
   const { profile } = editor;
   const scratch = makeScratch('projects');

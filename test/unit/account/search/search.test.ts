@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { accountFolder } from '../../../../src/account/folder';
+import { describeSearch } from '../../../../src/model/search/describe';
+import { fold } from '../../../../src/model/search/fold';
 import { readSearch } from '../../../../src/model/search/search';
 import { excerptOf, searchAll } from '../../../../src/view/search/hits';
 import { openTestAccount } from '../../../support/account';
@@ -76,6 +78,103 @@ describe('search', () => {
         MESSAGES.findIndex((one) => one.body === body),
       );
     expect(found).toEqual(expected);
+  });
+
+  it('takes phrases, exclusions and punctuation as they are typed', async () => {
+    const texts = [
+      'fix the typo',
+      'fix the build, in C++',
+      'the fix is in C, see abc++',
+      'curl -v --force-with-lease',
+      'use --verbose, -version or foo-v, with force',
+      'v1.7.4 and 2.2.5.',
+      '2.2.50, 12.2.5, 1.2.2.5 and 2 2 5',
+      'xs.map(x => x) is a *good* phrase',
+      'a phrase\nof getUserById(), don’t -Wall 🥲',
+      'a phrasebook; a, phrase',
+    ];
+    const account = await accountWith(...texts.map((text) => incoming(text)));
+    const expected = {
+      'fix -typo': [2, 1],
+      'fix -"the build" -TYP': [2],
+      'fix -C++': [2, 0],
+      'C++': [1],
+      '-v': [3],
+      'curl -v': [3],
+      '--force': [3],
+      '-Wall': [8],
+      '2.2.5': [5],
+      '1.7.4': [5],
+      '=>': [7],
+      '🥲': [8],
+      '"fix the"': [1, 0],
+      '"the fix"': [2],
+      '"a phrase"': [8],
+      '“A  phrase”': [8],
+      '"a phrase': [9, 8],
+      '"phrase of"': [8],
+      '"a good phrase"': [7],
+      'userById()': [8],
+      "don't": [8],
+      '"from:ben"': [],
+    };
+    const found = {};
+    for (const query of Object.keys(expected))
+      found[query] = (await account.search(query)).map(({ body }) => texts.indexOf(body));
+    expect(found).toEqual(expected);
+  });
+
+  it('finds any run of words of a message as a phrase, and only where it stands', async () => {
+    const word = fc.constantFrom('a', 'ab', 'Größe', 'getId', '1.2', 'v1', '=>', 'x-y', '(a)', 'é');
+    const texts = fc
+      .sample(fc.array(word, { minLength: 3, maxLength: 6 }), { seed: 1, numRuns: 60 })
+      .map((words) => words.join(' '));
+    const account = await accountWith(...texts.map((text) => incoming(text)));
+    for (const text of texts) {
+      const phrase = text.split(' ').slice(1, 3).join(' ');
+      const found = (await account.search(`"${phrase}"`, { limit: 100 })).map(({ body }) => body);
+      expect(found).toEqual(
+        expect.arrayContaining(texts.filter((one) => ` ${one} `.includes(` ${phrase} `))),
+      );
+      expect(found.filter((one) => !fold(one).includes(fold(phrase)))).toEqual([]);
+    }
+  });
+
+  it('is narrowed to links, files and mentions', async () => {
+    const url = 'https://example.org/build.log';
+    const inRoom = (mentionsMe) => ({
+      conversation: ROOM,
+      from: `${ROOM}/zoe`,
+      type: 'groupchat',
+      inRoom: { occupant: `${ROOM}/zoe`, mentionsMe },
+    });
+    const messages = [
+      incoming('see [this](https://example.org/a)', on(1)),
+      incoming(url, { ...on(2), details: { file: { url, name: 'build.log' } } }),
+      incoming('see main.rs: it has a "file"', on(3)),
+      incoming('see this, ana', { ...on(4), ...inRoom(true) }),
+      incoming('see this, all', { ...on(5), ...inRoom(false) }),
+    ];
+    const account = await accountWith(...messages);
+    const found = async (query) =>
+      (await account.search(query)).map(({ body }) =>
+        messages.findIndex((one) => one.body === body),
+      );
+    const queries = [
+      'has:link',
+      'has:file',
+      'has:link has:file',
+      'see mentions:me',
+      '-ana in:team',
+    ];
+    expect(await Promise.all(queries.map(found))).toEqual([[0], [1], [], [3], [4]]);
+  });
+
+  it('says how it has understood a query', () => {
+    const query = 'fix -typo "a b" C++ from:ben after:2026-03-02 has:link mentions:me';
+    expect(describeSearch(readSearch(query))).toBe(
+      'the word “fix” · without “typo” · the phrase “a b” · exactly “C++” · from ben · from Mar 2, 2026 on · with a link · that mentions you',
+    );
   });
 
   it("takes today and yesterday from this computer's midnight", () => {
@@ -159,6 +258,14 @@ describe('search', () => {
     expect(order).toEqual(['stored', 1]);
     const both = await Promise.all([1, 2].map(() => account.searchAsTyped('needle', {}, 'box')));
     expect(both.map((hits) => hits.length)).toEqual([0, 1]);
+  });
+
+  it('shows a hit without its markers, unless the term is in one', () => {
+    const body = '**See** [this](https://example.org/guide)';
+    expect([excerptOf({ body }, 'see'), excerptOf({ body }, 'guide')]).toEqual([
+      'See this (example.org)',
+      '**See** [this]\u200b(https://example.org/guide)',
+    ]);
   });
 
   it('shows the part of a long message that was asked for', () => {

@@ -56,12 +56,12 @@ it('of two nicknames after an @, the longer is meant, and an address is none', (
 
 it('completion starts after an @ that begins a word, and prefers the start of a name', () => {
   const nicks = () => ['Aleida', 'Léa', 'Ben'];
-  expect(completionAt('hi @le there', 6, nicks)).toMatchObject({
+  expect(completionAt('hi @le there', 6, { nicks })).toMatchObject({
     start: 3,
     end: 6,
     choices: [{ nick: 'Léa' }, { nick: 'Aleida' }],
   });
-  expect(completionAt('ana@le', 6, nicks)).toBeUndefined();
+  expect(completionAt('ana@le', 6, { nicks })).toBeUndefined();
 });
 
 it.each([
@@ -73,5 +73,5 @@ it.each([
   ['`map(&:smile', undefined],
   ['```ruby\nputs :smile', undefined],
 ])('the emoji for "%s" is %s', (text, emoji) => {
-  expect(completionAt(text, text.length, () => [])?.choices[0].text).toBe(emoji);
+  expect(completionAt(text, text.length, {})?.choices[0].text).toBe(emoji);
 });

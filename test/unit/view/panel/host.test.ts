@@ -1,45 +1,11 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { FormHost } from '../../../../src/view/forms/form-host';
-import { Rules } from '../../../../src/view/notifications/rules';
-import { PanelHost } from '../../../../src/view/panel/host';
-import { INITIAL, reduce } from '../../../../webview/state';
 import { numbers } from '../../../support/account';
 import { onlineDirectory } from '../../../support/directory';
+import { openPanel } from '../../../support/panel';
 import { eventually } from '../../../support/waiting';
 
 const BEN = 'ben@example.test';
-
-/** The host, joined to the panel's own reducer. */
-async function openPanel({ directory, account }, rules = new Rules(() => undefined)) {
-  const panel = {
-    state: INITIAL,
-    posted: [],
-    bodies: () => panel.state.page.messages.map(({ body }) => body),
-  };
-  const post = (message) => {
-    panel.posted.push(message);
-    panel.state = reduce(panel.state, structuredClone(message));
-  };
-  const host = new PanelHost({
-    identity: { account: account.jid, address: BEN },
-    locale: 'en',
-    directory,
-    post,
-    run: () => undefined,
-    settings: () => ({ sendsWithCtrl: false, forges: {} }),
-    rules,
-  });
-  onTestFinished(() => host.dispose());
-  host.receive({ kind: 'ready' });
-  await eventually(() => panel.state.started).toBe(true);
-
-  async function load(kind) {
-    const { page } = panel.state;
-    host.receive({ kind, from: page.messages.at(kind === 'older' ? 0 : -1).id });
-    await eventually(() => panel.state.page !== page).toBe(true);
-  }
-  return Object.assign(panel, { host, load });
-}
 
 describe('a panel', () => {
   it('opens at the first unread message, and counts as read only what was seen in view', async () => {
@@ -86,7 +52,24 @@ describe('a panel', () => {
     const text = 'x'.repeat(70_000);
     panel.host.receive({ kind: 'send', text });
     await eventually(() => panel.state.error).toMatch(/Not sent.*limit for one message is 64 KiB/);
-    expect(panel.posted.at(-1).unsent).toBe(text);
+    expect(panel.posted.find(({ kind }) => kind === 'error').unsent).toBe(text);
+  });
+
+  it('keeps what its draft replies to, until that is deleted', async () => {
+    const context = await onlineDirectory();
+    await context.receive(BEN, 'which one?');
+    const [{ id }] = await context.account.all(BEN);
+    (await openPanel(context)).host.receive({
+      kind: 'draft-target',
+      target: { kind: 'reply', id },
+    });
+    await eventually(() => context.account.draftTarget(BEN)).toBeDefined();
+    expect((await openPanel(context)).state.target).toMatchObject({
+      kind: 'reply',
+      message: { id },
+    });
+    await context.account.clearHistory(BEN);
+    expect((await openPanel(context)).state.target).toBeUndefined();
   });
 
   it('keeps its draft when it is closed, until that is sent', async () => {
