@@ -91,7 +91,13 @@ export function App(): VNode {
           </p>
         )}
       </div>
-      {header?.request && <RequestBar name={header.name} note={header.request.note} />}
+      {header?.request && (
+        <RequestBar
+          name={header.name}
+          note={header.request.note}
+          onAnswer={() => box.current?.focus()}
+        />
+      )}
       {state.isFinding && (
         <FindBar list={list} page={state.page} room={header?.room} onClose={closeFind} />
       )}

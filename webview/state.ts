@@ -271,6 +271,11 @@ export function isEditable({
   return direction === 'out' && body !== '' && !invitation && !file && !files && !call;
 }
 
+/** The name that replaces the user's own "/me". */
+export function ownNameIn({ header, account }: State): string {
+  return header?.room?.nick ?? account?.split('@')[0] ?? '';
+}
+
 /** The message that the Up key edits. */
 export function lastOwnMessage({ page }: State): ChatMessage | undefined {
   const last = page.messages.findLast(({ direction }) => direction === 'out');

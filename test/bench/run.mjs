@@ -6,8 +6,15 @@ import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
 import { printTable } from './figures.mjs';
-import { archiveFigures, backupFigures, buildPrograms, editFigures } from './storage/archive.mjs';
+import {
+  archiveFigures,
+  backupFigures,
+  buildPrograms,
+  editFigures,
+  phraseFigures,
+} from './storage/archive.mjs';
 import { formatFigures } from './storage/format.mjs';
+import { textFigures } from './text.mjs';
 
 const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', '-'];
 
@@ -33,6 +40,8 @@ async function* besideDesktopClients(scratch) {
 const skipped = [];
 const PARTS = {
   archive: archiveFigures,
+  phrases: phraseFigures,
+  text: textFigures,
   format: formatFigures,
   edits: editFigures,
   backup: backupFigures,

@@ -11,7 +11,7 @@ import { MessageRow } from '../messages/row';
 import { dayOf, timesIn } from '../messages/times';
 import { RoomNotes } from '../rooms/room-notes';
 import { withNames } from '../sentence';
-import type { Action, State } from '../state';
+import { ownNameIn, type Action, type State } from '../state';
 import { moveFocus } from './scrolling';
 import { useScrolling } from './use-scrolling';
 
@@ -31,6 +31,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
   const nameOf = useMemo(() => namesIn(state.account, name), [state.account, name]);
   const mayRemoveOthers = room?.mayRemoveMessages ?? false;
   const isEncrypted = state.header?.isEncrypted ?? false;
+  const ownName = ownNameIn(state);
   const editing = state.target?.kind === 'edit' ? state.target.message.id : undefined;
   const times = useMemo(() => timesIn(locale), [locale]);
   const onScroll = useScrolling(list, state, dispatch);
@@ -81,6 +82,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
         <MessageRow
           message={message}
           nameOf={nameOf}
+          ownName={ownName}
           isMarked={message.id === state.marked}
           isEncrypted={isEncrypted}
           isHighlighted={message.mentionsMe ?? state.highlighted.has(message.id)}
@@ -104,6 +106,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       page.messages,
       firstUnread,
       nameOf,
+      ownName,
       state.marked,
       state.highlighted,
       state.saved,

@@ -18,6 +18,7 @@ import type { Times } from './times';
 interface Props {
   message: ChatMessage;
   nameOf: NameOf;
+  ownName: string;
   /** For someone else in a room. */
   nick: string | undefined;
   avatar: AvatarLook | undefined;
@@ -164,7 +165,7 @@ function drawRow(
       <MessageContent
         message={message}
         nameOf={nameOf}
-        actor={own ? (message.from.split('@')[0] ?? '') : sender}
+        actor={own ? props.ownName : sender}
         times={times}
       />
       {props.isSaved && (

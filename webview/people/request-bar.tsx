@@ -4,11 +4,20 @@ import { Button, Icon } from '../controls';
 import { post } from '../host';
 import { withNames } from '../sentence';
 
+interface Props {
+  name: string;
+  note: string | undefined;
+  onAnswer: () => void;
+}
+
 /** An unanswered contact request, with what its sender wrote. */
-export function RequestBar({ name, note }: { name: string; note: string | undefined }): VNode {
-  const answer = (accept: boolean) => () => post({ kind: 'answer', accept });
+export function RequestBar({ name, note, onAnswer }: Props): VNode {
+  const answer = (accept: boolean) => () => {
+    post({ kind: 'answer', accept });
+    onAnswer();
+  };
   return (
-    <section class="banner" role="group" aria-label={t('Contact request')}>
+    <section class="banner request" role="group" aria-label={t('Contact request')}>
       <Icon name="person-add" />
       <span>
         {withNames(t('{0} wants to see when you are online.'), name)}

@@ -11,7 +11,7 @@ import { summaryOf } from '../messages/names';
 import { threadName } from '../messages/row';
 import { MessageText } from '../messages/text';
 import { withNames } from '../sentence';
-import type { Action, ComposerTarget, State } from '../state';
+import { ownNameIn, type Action, type ComposerTarget, type State } from '../state';
 import { isInFence, toggleMarker, type Edit } from './editing';
 import { useCompletion } from './use-completion';
 import { useDraft } from './use-draft';
@@ -171,10 +171,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
           {preview.trim() === '' ? (
             <p class="hint">{t('What you type is shown here as others will see it.')}</p>
           ) : (
-            <MessageText
-              message={{ body: preview.trimEnd() }}
-              actor={header?.room?.nick ?? state.account?.split('@')[0] ?? ''}
-            />
+            <MessageText message={{ body: preview.trimEnd() }} actor={ownNameIn(state)} />
           )}
         </section>
       )}

@@ -11,14 +11,16 @@ export interface Edit extends Range {
 
 /** Whether a new line at the end of `before` would be a line of code. */
 export function isInFence(before: string): boolean {
-  const longest = before.match(/`{3,}/g)?.sort().at(-1);
-  if (longest === undefined) return false;
+  const runs = before.match(/`{3,}/g);
+  if (!runs) return false;
   const line = before.slice(before.lastIndexOf('\n') + 1);
   // In "use ``` for code" the backticks are only talked about.
   if (/^[^`]*\w ``` \S[^`]*$/.test(line) && !before.slice(0, -line.length).includes('```'))
     return false;
   const margin = /^[> ]*/.exec(line)?.[0] ?? '';
-  return allBlocks(parseText(`${before}\n${margin}x\n${margin}${longest}`).blocks).some(
+  // A fence that opens after words counts only once it is closed.
+  const closer = runs.length % 2 === 1 ? `\n${margin}${runs.sort().at(-1) ?? ''}` : '';
+  return allBlocks(parseText(`${before}\n${margin}x${closer}`).blocks).some(
     (block) =>
       block.kind === 'code' &&
       block.opening.start < before.length &&

@@ -115,6 +115,9 @@ function folderOfBuiltIns(profile, names) {
   const folder = join(profile, 'built-in');
   for (const name of names)
     cpSync(join(VSCODE, 'extensions', name), join(folder, name), { recursive: true });
+  // Git needs a package from above its own folder.
+  if (!existsSync(join(folder, 'node_modules')))
+    symlinkSync(join(VSCODE, 'node_modules'), join(folder, 'node_modules'));
   return folder;
 }
 

@@ -17,7 +17,7 @@ const LETTER = `(?![${UNSPACED}])[\\p{L}\\p{N}]`;
 const LONGEST_TERM = 500;
 
 /** `-v` and `-1` are an option and a number, and `--force` and `->` have no word after their minus. */
-const EXCLUSION = /^-(?=["“]|\p{L}{2}|[^\0-~])/u;
+const EXCLUSION = /^-(?=["“]|\p{L}[\p{L}+#]|[^\0-~])/u;
 
 export function toTerm(typed: string, mayExclude: boolean): Term | undefined {
   const isExcluded = mayExclude && EXCLUSION.test(typed);

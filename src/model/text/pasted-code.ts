@@ -17,7 +17,7 @@ const COMMENT =
 
 const LIKELY_CODE = [
   // A path, a keyword of the shell, more symbols than a sentence has, or columns.
-  /^\/\w+\/\S+$|^(fi|done|esac|else|then|end)$|; (then|do)$/,
+  /^\/\w+\/\S+$|^(fi|esac)$|; (then|do)$/,
   /^([^$\\{}=;]*[$\\{}=;]){3}|^\S+ {2,}\S|\S\t/,
   // An assignment, a call, an import.
   /^(\w+ )?[*&$@]?[\w.[\]'"-]+ ?(:|\+|\?)?= ?[^\s=]/,

@@ -36,7 +36,9 @@ function storeOnCopy(dir) {
 
 export function buildPrograms() {
   buildSync({
-    entryPoints: ['generate', 'migrate', 'edits'].map((name) => `test/bench/storage/${name}.ts`),
+    entryPoints: ['generate', 'migrate', 'edits', 'phrases'].map(
+      (name) => `test/bench/storage/${name}.ts`,
+    ),
     outdir: PROGRAMS,
     outExtension: { '.js': '.cjs' },
     bundle: true,
@@ -62,6 +64,24 @@ export function* backupFigures(scratch) {
     yield row(`${title} 1,000,000 to 100,000: peak memory`, pair('megabytes'), 'MB', 1.5);
   }
   for (const name of readdirSync(scratch)) rmSync(join(scratch, name), { recursive: true });
+}
+
+export async function* phraseFigures(scratch) {
+  const phrases = node(join(PROGRAMS, 'phrases.cjs'));
+  for (const [layout, conversations] of Object.entries(LAYOUTS)) {
+    const dir = generate(scratch, 1e6, conversations);
+    for (const { phrase, oneIn } of phrases) {
+      process.env.NATTER_PHRASE = phrase;
+      const pairs = await compare(9, probe('searchPhrase', dir), probe('openConversation', dir));
+      yield row(
+        `50 hits of a phrase in 1 message of ${oneIn}, to opening a conversation, ${layout}`,
+        pairs,
+        'ms',
+        5,
+      );
+    }
+    rmSync(dir, { recursive: true });
+  }
 }
 
 export async function* archiveFigures(scratch) {

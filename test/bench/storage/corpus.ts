@@ -12,6 +12,9 @@ export const uuid = () =>
 const words = Array.from({ length: 20_000 }, () => letters('etaoinshrdlucmfwyp', 2 + below(8)));
 words.splice(40, 4, 'größe', 'привет', '日本語', 'getUserById');
 
+/** The word of this rank by frequency, from 0. */
+export const wordAt = (rank) => words[rank];
+
 /** One in a hundred has the word "zebra". */
 export function sentence() {
   const text = Array.from({ length: 2 + below(23) }, () => words[zipf(words.length)]);

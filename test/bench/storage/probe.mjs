@@ -85,6 +85,15 @@ const PROBES = {
     );
   },
 
+  async searchPhrase() {
+    const account = await opened();
+    return timed(
+      () => account.search(`"${process.env.NATTER_PHRASE}"`),
+      (hits) =>
+        hits.length === 50 && hits.every(({ body }) => body.includes(process.env.NATTER_PHRASE)),
+    );
+  },
+
   async searchAbsent() {
     const account = await opened();
     return timed(

@@ -15,7 +15,7 @@ const ROOM = 'lobby@rooms.localhost';
 const CODE = 'const wait = 100;\nretry(wait);';
 
 describe('writing and reading, in the installed .vsix', () => {
-  let server, editor, page, ben, cat, host;
+  let server, editor, page, ben, cat;
 
   beforeAll(async () => {
     server = await startProsody();
@@ -24,17 +24,13 @@ describe('writing and reading, in the installed .vsix', () => {
       startPeer(server, 'ben', 'secret'),
       startPeer(server, 'cat', 'secret', { autoAuthorize: false }),
     ]);
-    ({ host } = await hostRoom(ben, { changesubject: 1 }, ROOM));
-    await host.say('the old needle');
-    [editor] = await Promise.all([
-      startWorkbench({
-        settings: settingsFor(server),
-        builtIns: ['git-base', 'git'],
-        prepare: (folder) =>
-          void makeRepository(folder, { 'src/retry.ts': CODE }, 'git@github.com:acme/shop.git'),
-      }),
-      host.sayNumbers(0, 110),
-    ]);
+
+    editor = await startWorkbench({
+      settings: settingsFor(server),
+      builtIns: ['git-base', 'git'],
+      prepare: (folder) =>
+        void makeRepository(folder, { 'src/retry.ts': CODE }, 'git@github.com:acme/shop.git'),
+    });
     page = editor.page;
     await signIn(page, ANA, 'secret');
   });
@@ -49,13 +45,13 @@ describe('writing and reading, in the installed .vsix', () => {
   const heard = (peer, body) => peer.nextMessage((message) => message.body === body);
   const hasFocus = (locator) =>
     soon(() => locator.evaluate((one) => one.matches(':focus'))).toBe(true);
-  const activeTab = () => page.locator('.editor-group-container.active .tab.active').innerText();
+  const activeTab = () => page.locator('.editor-group-container.active .tab.active').textContent();
   const focusedRow = () => quickInput(page).locator('.monaco-list-row.focused');
 
   /** Types into the palette or a picker once it has the focus, and takes the row that then leads. */
   async function choose(text, row) {
     await hasFocus(quickInput(page).locator('.quick-input-box input'));
-    await page.keyboard.insertText(text);
+    if (text) await page.keyboard.insertText(text);
     await focusedRow().filter({ hasText: row }).waitFor();
     await press('Enter');
   }
@@ -252,6 +248,9 @@ describe('writing and reading, in the installed .vsix', () => {
   });
 
   it('commands are listed with their help, and run a room', async () => {
+    const { host } = await hostRoom(ben, { changesubject: 1 }, ROOM);
+    await host.say('the old needle');
+    await host.sayNumbers(0, 110);
     const { frame } = chat(page);
     await type('/');
     await frame.getByRole('option', { name: /^\/join room\s+Join a room$/ }).waitFor();
@@ -308,6 +307,7 @@ describe('writing and reading, in the installed .vsix', () => {
         .evaluateAll((all) => all.map((one) => one.getRootNode().host.innerText)),
     ).toEqual(['Accept', 'Refuse', 'Block']);
     await hasFocus(chat(page).composer);
+    await focusLast('Invitation to');
     await press(...Array(4).fill('Shift+Tab'));
     await hasFocus(bar.getByRole('button', { name: 'Accept' }));
     await press('Enter');
@@ -318,7 +318,7 @@ describe('writing and reading, in the installed .vsix', () => {
   });
 
   it('forwarding from an encrypted conversation to a plain one asks first', async () => {
-    await goTo('cat@localhost');
+    await hasFocus(chat(page).composer);
     await run('Natter: Set Encryption');
     await choose('Encrypted', 'Encrypted');
     await chat(page).frame.getByRole('button', { name: 'Turn Encryption Off' }).waitFor();
