@@ -105,9 +105,11 @@ export function App(): VNode {
         <div class="history">
           <MessageList list={list} state={state} dispatch={dispatch} />
           {started && !following && (
-            <Button class="jump" appearance={missed ? 'primary' : 'secondary'} onClick={toEnd}>
-              {missed ? t('New messages') : t('Jump to latest')} <Icon name="arrow-down" />
-            </Button>
+            <div class="jump">
+              <Button appearance={missed ? 'primary' : 'secondary'} onClick={toEnd}>
+                {missed ? t('New messages') : t('Jump to latest')} <Icon name="arrow-down" />
+              </Button>
+            </div>
           )}
         </div>
         {showsOccupants && (

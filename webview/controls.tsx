@@ -218,3 +218,32 @@ export function IconButton({
     </button>
   );
 }
+
+/** A link in running text that acts in the panel. A `<button>` would not wrap with the words around it. */
+export function TextButton({
+  title,
+  onClick,
+  children,
+}: {
+  title?: string;
+  onClick: () => void;
+  children: ComponentChildren;
+}): VNode {
+  function onKeyDown(event: KeyboardEvent): void {
+    if (event.key !== 'Enter' && event.key !== ' ') return;
+    event.preventDefault();
+    onClick();
+  }
+  return (
+    <span
+      class="link"
+      role="button"
+      tabIndex={0}
+      title={title}
+      onClick={onClick}
+      onKeyDown={onKeyDown}
+    >
+      {children}
+    </span>
+  );
+}

@@ -207,6 +207,7 @@ export function reduce(state: State, action: Action): State {
         error: undefined,
         firstUnread: undefined,
         target: undefined,
+        notice: undefined,
         keepsUnread: false,
       };
     case 'keep-unread':

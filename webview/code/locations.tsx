@@ -3,6 +3,7 @@ import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { findLocations, looksLikePath } from '../../src/model/code/locations';
 import { LIMITS } from '../../src/model/limits';
+import { TextButton } from '../controls';
 import { listen, post } from '../host';
 
 export type Paths = ReadonlySet<string>;
@@ -45,9 +46,9 @@ export function useKnownPaths(text: string, codes: string[] = []): Paths {
 export function asFile(code: string, known: Paths): ComponentChildren {
   if (!known.has(code)) return withPlaces(code, known);
   return (
-    <button class="link" onClick={() => post({ kind: 'location', path: code, line: 1, column: 1 })}>
+    <TextButton onClick={() => post({ kind: 'location', path: code, line: 1, column: 1 })}>
       {code}
-    </button>
+    </TextButton>
   );
 }
 
@@ -64,9 +65,9 @@ export function withPlaces(
     const { path, line, column, start, end } = found;
     return [
       between(text.slice(done, start)),
-      <button class="link" onClick={() => post({ kind: 'location', path, line, column })}>
+      <TextButton onClick={() => post({ kind: 'location', path, line, column })}>
         {text.slice(start, (done = end))}
-      </button>,
+      </TextButton>,
     ];
   });
   return pieces.length > 0 ? [...pieces, between(text.slice(done))] : between(text);

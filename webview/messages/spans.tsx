@@ -5,6 +5,7 @@ import { isMessageLink } from '../../src/model/text/links';
 import type { Range, Span } from '../../src/model/text/nodes';
 import { withReferences } from '../code/forge';
 import { asFile, withPlaces, type Paths } from '../code/locations';
+import { TextButton } from '../controls';
 import { post } from '../host';
 
 /** What is needed to draw the spans of one body. */
@@ -32,9 +33,9 @@ export function Link({ href, host, children }: LinkProps): VNode {
   return (
     <>
       {isOwn ? (
-        <button class="link" title={title} onClick={() => post({ kind: 'link', uri: href })}>
+        <TextButton title={title} onClick={() => post({ kind: 'link', uri: href })}>
           {children}
-        </button>
+        </TextButton>
       ) : (
         <a href={href} title={title}>
           {children}

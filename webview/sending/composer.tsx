@@ -121,6 +121,8 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   function enter(event: KeyboardEvent, { value, caret, selectionEnd }: TextAreaHandle): void {
     const needsCtrl = state.sendsWithCtrl === true || isInFence(value.slice(0, caret));
     if ((event.ctrlKey || event.metaKey) === needsCtrl) return send();
+    if (needsCtrl)
+      dispatch({ kind: 'notice', text: t('{0} sends.', isMac() ? '⌘Enter' : 'Ctrl+Enter') });
     const selection = { start: caret + 1, end: caret + 1 };
     apply({ start: caret, end: selectionEnd, text: '\n', selection });
   }
@@ -168,6 +170,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
       {staged.rows}
       {preview !== undefined && (
         <section class="preview" aria-label={t('Preview')} tabIndex={0}>
+          <p class="tag" aria-hidden="true">
+            {t('Preview')}
+          </p>
           {preview.trim() === '' ? (
             <p class="hint">{t('What you type is shown here as others will see it.')}</p>
           ) : (

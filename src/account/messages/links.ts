@@ -4,6 +4,7 @@ import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { MessageLink, MessageReference } from '../../model/messages/link';
 import { badInput } from '../../model/problem';
+import { splitOccupant } from '../../model/rooms/room';
 import type { Parts } from '../parts';
 
 /** Making a link to a message, and following one. */
@@ -16,8 +17,10 @@ export function linkOperations({ archive, connection, context, features }: Parts
       const chosen = ids.originId ?? ids.id;
       const id = type === 'groupchat' ? (ids.stanzaId ?? chosen) : (chosen ?? ids.stanzaId);
       if (id === undefined) throw badInput(t('This message has no id that a link could name.'));
-      const isInRoom = type === 'groupchat' || address.includes('/');
-      return { address, id, sentAt, ...(!isInRoom && { account: connection.jid.toString() }) };
+      if (type === 'groupchat') return { address, id, sentAt };
+      const [bare, nick] = splitOccupant(address);
+      const own = nick === undefined ? connection.jid : features.rooms.get(bare)?.at();
+      return { address, id, sentAt, account: own?.toString() };
     }),
 
     /** In a room, older history is fetched back to the message's time. */

@@ -30,7 +30,7 @@ const CONTENTS: Record<Content, { condition: string; check: Check }> = {
   },
 };
 
-/** Runs of digits and punctuation, which `fold` leaves as they are. */
+/** Runs of digits and punctuation, which a message must have as they were typed. */
 const SYMBOLS = /[!-&(-@[-`{-~]+|[^\0-~\p{L}\p{N}\p{M}\s’]/gu;
 const MOST_SYMBOLS = 3;
 
@@ -41,11 +41,10 @@ export function cheapConditions({ terms, has, mentionsMe }: Wanted): {
   const conditions = ["(body != '' OR subject NOT NULL OR parts NOT NULL)"];
   const values: Value[] = [];
   for (const term of terms) {
-    if (term.isExcluded && term.kind !== 'word') continue;
+    if (term.isExcluded) continue;
     const query = toQuery(term);
     if (query !== undefined || term.kind === 'word') {
-      const among = term.isExcluded ? 'NOT IN' : 'IN';
-      conditions.push(`key ${among} (SELECT docid FROM search WHERE search MATCH ?)`);
+      conditions.push('key IN (SELECT docid FROM search WHERE search MATCH ?)');
       values.push(query ?? '""');
     }
     const runs = term.kind === 'word' ? [] : (term.text.match(SYMBOLS) ?? []);
@@ -62,7 +61,7 @@ export function cheapConditions({ terms, has, mentionsMe }: Wanted): {
 /** `undefined` if the conditions are exact. */
 export function checkFor({ terms, has }: Wanted): Check | undefined {
   const exact = terms
-    .filter(({ kind }) => kind !== 'word')
+    .filter(({ kind, isExcluded }) => kind !== 'word' || isExcluded)
     .map((term) => ({ pattern: patternOf(term), isWanted: !term.isExcluded }));
   if (exact.length + has.length === 0) return undefined;
   return (message) => {

@@ -39,3 +39,13 @@ const FENCE_NAMES: Record<string, string | undefined> = {
 export function fenceLanguage(id: string): string {
   return (Object.hasOwn(FENCE_NAMES, id) ? FENCE_NAMES[id] : undefined) ?? id;
 }
+
+const WELL_KNOWN = new Set(
+  `c cpp csharp css dart diff dockerfile elixir go graphql haskell html ini java javascript json jsonc kotlin
+  log lua makefile markdown php powershell python ruby rust scala scss shellscript sql swift text toml txt
+  typescript typescriptreact javascriptreact xml yaml console`.split(/\s+/),
+);
+
+export function isWellKnownLanguage(written: string): boolean {
+  return WELL_KNOWN.has(editorLanguage(written));
+}

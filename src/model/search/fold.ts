@@ -13,6 +13,7 @@ const PLAIN_LETTERS: Record<string, string> = {
 
 /** Removes case, accents and differences of width. The result is part of the storage format. */
 export function fold(text: string): string {
+  if (!/[^\0-~]/.test(text)) return text.toLowerCase();
   // Normalising sorts each run of combining marks in quadratic time, so long runs are cut first.
   return text
     .replace(/([\p{M}\uff9e\uff9f]{8})[\p{M}\uff9e\uff9f]+/gu, '$1')

@@ -27,7 +27,7 @@ export interface SearchOptions {
 const MOST_TERMS = 32;
 const FILTER = /^(from|in|before|after|has|mentions):(.*)$/is;
 /** A phrase in quotes, maybe after a minus or a filter's name, or else anything up to a space. */
-const TOKEN = /(?:-|[a-z]{2,8}:)?["“][^"”]*(?:["”](?!\S)|$)|\S+/gi;
+const TOKEN = /(?:-|[a-z]{2,8}:)?["“][^"”]*(?:["”][,.]?(?!\S)|$)|\S+/gi;
 const DAYS_AGO = new Map([
   ['today', 0],
   ['yesterday', 1],

@@ -14,7 +14,7 @@ export interface Run extends Range {
 }
 
 /** A language, with the attributes that some tools add. Anything else after a fence is its first line of code. */
-export const FENCE_INFO = /^ ?[\w+#.:/-]{0,60}(?: (?:\w+=\S|\{).*)?\s*$/;
+export const FENCE_INFO = /^ ?(?:\w[\w+#.-]{0,30}(?::\w[\w./-]{0,99})?)?(?: (?:\w+=\S|\{).*)?\s*$/;
 
 const lengthOf = ({ start, end }: Range): number => end - start;
 
@@ -74,7 +74,13 @@ export class Fences {
       );
   }
 
+  isClosed(opener: Run): boolean {
+    const next = this.#runs[opener.index + 1];
+    return next !== undefined && this.#mayClose(next, opener);
+  }
+
   #mayClose(run: Run, opener: Run): boolean {
-    return lengthOf(run) === lengthOf(opener) && !/\w/.test(this.text[run.end] ?? '');
+    const isAtEnd = /^[.,;:!?)]?(\s|$)/.test(this.text.slice(run.end, run.end + 2));
+    return lengthOf(run) === lengthOf(opener) && isAtEnd;
   }
 }

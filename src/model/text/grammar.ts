@@ -11,6 +11,7 @@ import {
   type LeafBlockParser,
   type Line,
 } from '@lezer/markdown';
+import { isWellKnownLanguage } from '../code/languages';
 import { FENCE_INFO, Fences, type Run } from './fences';
 
 /** Each level looks at its lines again, so deeper levels are left as text. */
@@ -55,17 +56,26 @@ const WITHOUT_QUOTE_MARKS: LeafBlockParser = {
 function readFence(cx: BlockContext, line: Line, fences: Fences, opener: Run): number | undefined {
   const lineEnd = (): number => cx.lineStart + line.text.length;
   const indent = opener.start === cx.lineStart + line.pos ? line.pos - line.basePos : 0;
-  const hasInfo = FENCE_INFO.test(line.text.slice(opener.end - cx.lineStart));
-  const parts: Element[] = [cx.elt('FenceOpening', opener.start, hasInfo ? lineEnd() : opener.end)];
-  if (!hasInfo) parts.push(cx.elt('FenceLine', opener.end, lineEnd()));
-
+  const info = { text: line.text.slice(opener.end - cx.lineStart), end: lineEnd() };
+  const lines: Element[] = [];
   let closer: Run | undefined;
-  while (!closer && cx.nextLine() && !hasLeft(cx, line)) {
+  let [isFlushLeft, endsInCode] = [false, false];
+  while (!closer && cx.nextLine()) {
+    // Code that is pasted under an item or a quotation often lacks their indent, and ends only with its fence.
+    isFlushLeft ||= lines.length === 0 && hasLeft(cx, line) && fences.isClosed(opener);
+    if (hasLeft(cx, line) && !isFlushLeft) break;
     const from = cx.lineStart + Math.min(line.basePos + indent, line.pos);
     closer = fences.closer(cx.lineStart, from, opener);
-    if (!closer || closer.start > cx.lineStart + line.pos)
-      parts.push(cx.elt('FenceLine', from, closer?.start ?? lineEnd()));
+    endsInCode = closer !== undefined && closer.start > cx.lineStart + line.pos;
+    if (!closer || endsInCode) lines.push(cx.elt('FenceLine', from, closer?.start ?? lineEnd()));
   }
+
+  // Whoever closes a fence right after the code may also have started right after the opening one.
+  const name = info.text.trim();
+  const isInfo =
+    FENCE_INFO.test(info.text) && (!endsInCode || name === '' || isWellKnownLanguage(name));
+  const opening = cx.elt('FenceOpening', opener.start, isInfo ? info.end : opener.end);
+  const parts = [opening, ...(isInfo ? [] : [cx.elt('FenceLine', opener.end, info.end)]), ...lines];
   cx.addElement(cx.elt('Fence', opener.start, closer?.end ?? parts.at(-1)?.to ?? 0, parts));
   return closer?.end;
 }
@@ -116,7 +126,10 @@ export function parseTree(text: string, pastedCode: Set<number>): Tree {
         parse: (cx, line) => !startsTable(cx, line) && readLine(cx, line),
         leaf: () => WITHOUT_QUOTE_MARKS,
         // Only a table has several lines, and it ends where its rows do.
-        endLeaf: (cx, line) => hasLeft(cx, line) || !line.text.includes('|'),
+        endLeaf: (cx, line, { start }) =>
+          hasLeft(cx, line) ||
+          !line.text.includes('|') ||
+          (text[start] === '|' && line.text[line.pos] !== '|'),
       },
     ],
   }).parse(text);

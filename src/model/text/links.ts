@@ -6,7 +6,7 @@ const START = /https?:\/\/|mailto:|www\.|[a-z][a-z-]{1,30}:\/\/natter\.natter\/m
 const XMPP_LINK = /xmpp:[\w%.+~-]{1,300}@[\w.-]{0,250}\w(?:\?[\w%=;.~-]{0,500}[\w=])?/iy;
 /** Spaces, invisible characters, quotes, punctuation outside ASCII, emoji, and the start of another address. */
 const STOP =
-  /[\s\p{C}<>"`|\\]|(?![!-~])[\p{P}\p{S}]|\*\*|~~|[,;](?=https?:\/\/)|'(?=[,;:)\]}])|\]\(/uy;
+  /[\s\p{C}<>"`\\]|\|(?!\w)|(?![!-~・–])[\p{P}\p{S}]|\*\*|~~|[,;](?=https?:\/\/)|'(?=[,;:)\]}])|\]\(/uy;
 const CLOSERS: Record<string, string | undefined> = { '(': ')', '[': ']', '{': '}' };
 const SCHEMES = ['http:', 'https:', 'mailto:', 'xmpp:'];
 /** How far before an address to look for a marker that its last character may close. */
@@ -20,9 +20,11 @@ function lengthAt(pattern: RegExp, text: string, at: number): number {
 /** A bracket belongs to the address only if it was opened there. */
 function scanEnd(text: string, from: number): number {
   const open: string[] = [];
-  let at = from;
+  let [at, isInQuery] = [from, false];
   for (; at < text.length && lengthAt(STOP, text, at) === 0; at++) {
     const character = text[at] as string;
+    isInQuery ||= character === '?';
+    if (character === '|' && !isInQuery) break;
     const closer = CLOSERS[character];
     if (closer) open.push(closer);
     else if (')]}'.includes(character) && open.pop() !== character) break;
@@ -49,7 +51,8 @@ export function addressAt(text: string, start: number): { end: number; href?: st
   const xmpp = lengthAt(XMPP_LINK, text, start);
   if (xmpp > 0) return { end: start + xmpp, href: text.slice(start, start + xmpp) };
   const rest = start + lengthAt(START, text, start);
-  if (rest === start) return undefined;
+  const isInName = /^[/.@-]www/i.test(text.slice(start - 1, start + 3));
+  if (rest === start || isInName) return undefined;
   const end = Math.max(rest, withoutPunctuation(text, start, scanEnd(text, rest)));
   const href = text.slice(start, end).replace(/^www\./i, 'https://$&');
   return end > rest && URL.canParse(href) ? { end, href } : { end };

@@ -6,7 +6,8 @@ export interface Range {
   end: number;
 }
 
-export type Style = 'strong' | 'em' | 's' | 'code';
+/** `small` is for the path that a relative link names. */
+export type Style = 'strong' | 'em' | 's' | 'code' | 'small';
 
 export interface Link extends Range {
   kind: 'link';

@@ -154,10 +154,28 @@ class Reader {
   /** An empty cell has no node, and shows as two bars in a row. */
   #cells(row: SyntaxNode): Span[][] {
     return childrenOf(row).flatMap((part, index, all) => {
-      if (part.name === 'TableCell') return [parseSpans(this.body, rangeOf(part))];
+      if (part.name === 'TableCell')
+        return [withoutBarEscapes(this.body, parseSpans(this.body, rangeOf(part)))];
       return part.name === 'TableDelimiter' && all[index - 1]?.name === part.name ? [[]] : [];
     });
   }
+}
+
+/** In a cell, the backslash of `\|` keeps the bar from ending the cell. */
+function withoutBarEscapes(body: string, spans: Span[]): Span[] {
+  return spans.flatMap((span): Span[] => {
+    if ('children' in span) return [{ ...span, children: withoutBarEscapes(body, span.children) }];
+    if (span.kind === 'marker') return [span];
+    let end = span.start;
+    return body
+      .slice(span.start, span.end)
+      .split(/(\\)(?=\|)/)
+      .map((piece, at) => ({
+        kind: at % 2 === 0 ? 'text' : 'marker',
+        start: end,
+        end: (end += piece.length),
+      }));
+  });
 }
 
 function alignmentOf(dashes: string): Alignment {

@@ -41,23 +41,42 @@ interface Line {
   start: number;
   /** Without the marks of quotations, inline code, links and trailing space. */
   text: string;
+  isMarkdown: boolean;
+}
+
+/** Bold words, a link with text or a task, which code hardly ever has. */
+const SURELY_MARKDOWN = /(^|\s)\*\*[^\s*][^*]*\*\*(?!\w)|\]\(https?:|^[-*] \[[ x]\] /;
+const PATCH = /^(@@ .* @@|diff --git )/;
+
+/** Whether two lines in a row can only be code. */
+function isCodePair(text: string, next: string): boolean {
+  if (text.trimStart().startsWith('# '))
+    // Two lines of comment, or a comment and a command, neither written as a sentence.
+    return (
+      next.trimStart().startsWith('# ') ||
+      (/# [a-z]/.test(text) && /^[a-z]\S* .*[^.?!:]$/.test(next))
+    );
+  // The two sides of a diff, or a key of YAML with a key under it.
+  if (/^-(?!--)/.test(text) && next.startsWith('+')) return true;
+  return (
+    /^ *(- )?[a-z_][\w.-]*:( .*)?$/.test(text) &&
+    (text.endsWith(':') ? /^[ -]+[a-z_][\w.-]*:( |$)/ : /^ +[a-z_][\w.-]*:( |$)/).test(next)
+  );
 }
 
 function isCode(lines: Line[]): boolean {
   let [code, prose] = [0, 0];
-  for (const [index, { text }] of lines.entries()) {
+  for (const [index, { text, isMarkdown }] of lines.entries()) {
     const trimmed = text.trimStart();
     const own = trimmed.replace(MARKDOWN_START, '');
     const next = lines[index + 1]?.text ?? '';
-    const isComment = trimmed.startsWith('# ');
-    if (COMMENT.test(trimmed) || (isComment && next.trimStart().startsWith('# '))) return true;
-    // The two sides of a diff, and a key of YAML with what is under it.
-    if (/^-(?!--)/.test(text) && next.startsWith('+')) return true;
-    if (/^ *(- )?[a-z_][\w.-]*:( .*)?$/.test(text) && /^ +[a-z_][\w.-]*:( |$)/.test(next))
-      return true;
-    if (/^ *[a-z_][\w.-]*:$/.test(text) && /^\s+\S/.test(next)) code++;
-    else if (!isComment && SURELY_CODE.some((pattern) => pattern.test(own))) code++;
-    else if (MARKDOWN_START.test(trimmed)) continue;
+    if (COMMENT.test(trimmed) || isCodePair(text, next)) return true;
+    if (trimmed.startsWith('# ')) continue;
+    if (isMarkdown) prose += 2;
+    else if (/^ *[a-z_][\w.-]*:$/.test(text) && /^\s+\S/.test(next)) code += 2;
+    else if (SURELY_CODE.some((pattern) => pattern.test(own))) code += 2;
+    // An item may as well be one of YAML, or a line of a comment.
+    else if (MARKDOWN_START.test(trimmed)) prose += text === trimmed ? 0.6 : 0;
     else if (LIKELY_CODE.some((pattern) => pattern.test(own))) code++;
     else if (!/^ {4}|^\t/.test(text)) prose++;
   }
@@ -80,21 +99,46 @@ function paragraphsOf(body: string): Line[][][] {
     if (hasFence || isFenced || (/^#{2,6} +[^#\s]/.test(text) && !COMMENT.test(text)))
       groups.push([[]]);
     else if (text === '') paragraphs.push([]);
-    else paragraphs.at(-1)?.push({ start, text });
+    else
+      paragraphs
+        .at(-1)
+        ?.push({ start, text, isMarkdown: SURELY_MARKDOWN.test(whole.slice(0, LONGEST)) });
     start += whole.length + 1;
   }
   return groups.map((paragraphs) => paragraphs.filter(({ length }) => length > 0));
 }
 
+/** The lines from one row of tildes to the next, which Markdown fences and other clients do not. */
+function betweenTildes(body: string): number[] {
+  const starts: number[] = [];
+  let [start, open] = [0, undefined as number[] | undefined];
+  for (const line of body.includes('~~~') ? body.split('\n') : []) {
+    const isFence = /^~~~\w*\s*$/.test(line);
+    open?.push(start);
+    if (isFence) for (const one of open ?? []) starts.push(one);
+    if (isFence) open = open ? undefined : [];
+    start += line.length + 1;
+  }
+  return starts;
+}
+
 /** The offsets at which the lines of pasted code start. */
 export function findPastedCode(body: string): Set<number> {
-  const starts = new Set<number>();
+  const starts = new Set(betweenTildes(body));
+  const hasTitle = /^# .*\r?\n\r?\n/.test(body) && /^## /m.test(body);
   for (const paragraphs of paragraphsOf(body)) {
     const verdicts = paragraphs.map(isCode);
     const hasCode = verdicts.includes(true);
+    // Near code, a single `#` starts a comment.
+    const isComment = ({ start, text }: Line): boolean =>
+      hasCode && /^\s*# /.test(text) && !(start === 0 && hasTitle);
+    let isInPatch = false;
     for (const [index, lines] of paragraphs.entries()) {
-      // Near code, a single `#` starts a comment.
-      if (verdicts[index] || (hasCode && lines.some(({ text }) => /^\s*# /.test(text))))
+      // A blank line of context does not end a patch.
+      isInPatch =
+        (isInPatch && lines.every(({ text }) => /^[-+ ]/.test(text))) ||
+        lines.some(({ text }) => PATCH.test(text));
+      if (verdicts[index] || isInPatch || lines.some(isComment))
         for (const { start } of lines) starts.add(start);
     }
   }

@@ -70,10 +70,9 @@ function around(cx: InlineContext, from: number, to: number): [before: string, a
 }
 
 function opens(marker: string, before: string, after: string): boolean {
-  // `*.ts`, `**/src` and `~/bin` are paths.
-  if (/^(\s|$|\/|\.\w)/.test(after)) return false;
+  if (/^(\s|$)/.test(after)) return false;
   if (/(^|\s)[*_~]*$/.test(before)) return true;
-  if (!/^[\p{L}\p{N}`[]/u.test(after)) return false;
+  if (marker.length === 1 && !/^[\p{L}\p{N}`[]/u.test(after)) return false;
   // Chinese and Japanese have no space before a word.
   const isAfterWord = marker.length > 1 && /([^\0-~]|[a-z]:|\*\*\/)$/i.test(before);
   return isAfterWord || /(^|[\s—–])[([“‘«"'*_~]*$/.test(before);
@@ -84,6 +83,13 @@ function closes(marker: string, before: string, after: string): boolean {
   if (marker === '_') return !/^[\p{L}\p{N}]/u.test(after);
   // As in `(*p)*2` and `f(**a,**b)`.
   return !(/[),/]$/.test(before) && /^[\w(.]\S/.test(`${after}x`) && !/^\.(\s|$)/.test(after));
+}
+
+/** `~/bin` is a path, and so are `*.test.*` and `**\/src/**`, unlike a path between two stars. */
+function startsPath(cx: InlineContext, marker: string, end: number): boolean {
+  if (marker === '_' || !/^(\/|\.\w)/.test(cx.slice(end, end + 2))) return false;
+  const next = cx.text.indexOf('*', end - cx.offset);
+  return marker.startsWith('~') || /^[/.]|^.\*+(\/|\.\w)/.test(cx.text.slice(next - 1, next + 4));
 }
 
 function markers(mostInRun: number): InlineParser {
@@ -97,7 +103,13 @@ function markers(mostInRun: number): InlineParser {
       const type = marker.length <= mostInRun ? DELIMITERS.get(marker) : undefined;
       const sides = around(cx, at, end);
       return type
-        ? cx.addDelimiter(type, at, end, opens(marker, ...sides), closes(marker, ...sides))
+        ? cx.addDelimiter(
+            type,
+            at,
+            end,
+            opens(marker, ...sides) && !startsPath(cx, marker, end),
+            closes(marker, ...sides),
+          )
         : end;
     },
   };
@@ -160,17 +172,38 @@ function toSpan(body: string, element: Parent): Span[] {
   ];
 }
 
-/** Brackets without text, or without an address that is safe to open, stay as typed. So does a title. */
+const RELATIVE = /^(#[\w-]+|[\w./-]*[./][\w./-]+(#[\w-]*)?)$/;
+
+/**
+ * Brackets without text, or without an address that is safe to open, stay as typed. So does a title. A README's
+ * relative link leads nowhere from a chat, so its path is only shown.
+ */
 function toLink(body: string, { from: start, to: end, children }: Parent): Span[] {
   const [opener, closer] = children.filter((one) => nameOf(one) === 'LinkMark') as [Parent, Parent];
   const destination = children.find((one) => nameOf(one) === 'URL');
   const title = children.find((one) => nameOf(one) === 'LinkTitle');
   const shown = body.slice(opener.to, closer.from);
-  const href =
-    destination && safeHref(body.slice(destination.from, destination.to).replace(/^<|>$/g, ''));
-  if (!href || shown.trim() === '') return toSpans(body, children, start, end);
+  const target = destination
+    ? body.slice(destination.from, destination.to).replace(/^<|>$/g, '')
+    : '';
+  const href = safeHref(target);
+  const isRelative = RELATIVE.test(target) && !/[\w\])]/.test(body[start - 1] ?? '');
+  if (!destination || !(href ?? isRelative) || shown.trim() === '')
+    return toSpans(body, children, start, end);
 
   const inside = children.filter(({ from, to }) => from >= opener.to && to <= closer.from);
+  const words: Span[] = [
+    { kind: 'marker', start, end: opener.to },
+    ...toSpans(body, inside, opener.to, closer.from),
+  ];
+  if (href === undefined) {
+    const path: Span = { kind: 'text', start: closer.to, end };
+    const bracket: Span = { kind: 'marker', start: closer.from, end: closer.to };
+    return [
+      { kind: 'styled', start, end: closer.to, styles: [], children: [...words, bracket] },
+      { ...path, kind: 'styled', styles: ['small'], children: [path] },
+    ];
+  }
   const after = title ? destination.to : end;
   const link: Span = {
     kind: 'link',
@@ -178,11 +211,7 @@ function toLink(body: string, { from: start, to: end, children }: Parent): Span[
     end: after,
     href,
     host: hostToShow(href, shown),
-    children: [
-      { kind: 'marker', start, end: opener.to },
-      ...toSpans(body, inside, opener.to, closer.from),
-      { kind: 'marker', start: closer.from, end: after },
-    ],
+    children: [...words, { kind: 'marker', start: closer.from, end: after }],
   };
   if (!title) return [link];
   return [

@@ -4,17 +4,23 @@ import type { PanelIdentity } from '../../model/panel/panel';
 import { badInput } from '../../model/problem';
 import type { Directory } from '../directory';
 
+/** Each of two people has the conversation under the other's address. In a room, either nickname may be the user's. */
+function conversationsFor(own: string, { address, account }: MessageLink): string[] {
+  if (account === undefined || account === own) return [address];
+  if (address === own) return [account];
+  return address.includes('/') ? [address, account] : [];
+}
+
 /** Finds a link's message in whichever account has it. Following a link joins no room and sends nothing to its author. */
 export async function findLinkedMessage(
   directories: Directory[],
   link: MessageLink,
 ): Promise<PanelIdentity & { id: string }> {
   for (const { account, address: own } of directories) {
-    const isRecipient = link.account !== undefined && own !== link.account;
-    if (isRecipient && own !== link.address) continue;
-    const address = isRecipient ? (link.account as string) : link.address;
-    const message = await account?.linked(address, link);
-    if (message) return { account: own, address, id: message.id };
+    for (const address of conversationsFor(own, link)) {
+      const message = await account?.linked(address, link);
+      if (message) return { account: own, address, id: message.id };
+    }
   }
   const isOutside =
     link.account === undefined &&

@@ -8,6 +8,7 @@ import {
   type SlashName,
 } from '../../model/sending/slash-commands';
 import type { PanelContext } from '../panel/request';
+import { availabilityWord } from '../people/person';
 
 /** Resolves with a sentence about what was done, unless that shows by itself. */
 type Run = (rest: string, panel: PanelContext) => Promise<string | undefined> | undefined;
@@ -69,8 +70,9 @@ const COMMANDS: Record<Exclude<SlashName, 'me'>, Run> = {
     const [word = ''] = rest.split(/\s/);
     const named = (['online', 'away', 'dnd'] as const).find((one) => one === word.toLowerCase());
     const availability = named ?? directory.ownStatus.availability;
-    await account.setStatus({ availability, text: named ? rest.slice(word.length) : rest });
-    return t('Your status is set.');
+    const text = (named ? rest.slice(word.length) : rest).trim();
+    await account.setStatus({ availability, text });
+    return t('Your status: {0}', [availabilityWord(availability), text].filter(Boolean).join(', '));
   },
 
   async mute(_, { account, address }) {

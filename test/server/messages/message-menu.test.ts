@@ -66,6 +66,14 @@ describe.each(SERVERS)('on $name', ({ name }) => {
       address: ana.jid,
       id: (await ben.all(ana.jid))[0].id,
     });
+    const room = await ana.createRoom(`links ${ana.jid.split('@')[0]}`, 'public');
+    await ben.enterRoom(room, { nick: 'ben' });
+    await eventually(() => ana.occupants(room)).toHaveLength(2);
+    const aside = await ana.linkTo((await ana.send(`${room}/ben`, 'in private')).id);
+    await eventually(() => ben.bodies(aside.account)).toEqual(['in private']);
+    expect(await findLinkedMessage([{ address: ben.jid, account: ben }], aside)).toMatchObject({
+      address: aside.account,
+    });
     await expect(follow(cat)).rejects.toThrow('That message is not in your history.');
   });
 

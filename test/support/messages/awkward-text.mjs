@@ -20,7 +20,16 @@ export const PIECES = [
   ],
   ...['\n> ', '>', '\n- ', '\n1. ', '\n  + ', '[x] ', '\n# ', '#', '\n|-|-|\n', '\n---\n', '\na|b'],
   ...[' ', ' ', '    ', '\t', '\n', '\n', '\r', 'a', 'b', 'x = 1;', '😺', 'İ', '\u202e', '@', '.'],
-  ...['<b>', '&amp;', '"t"', 'https://a.org', 'www.', '](https://b.org/c)', '](javascript:d)'],
+  ...[
+    '<b>',
+    '&amp;',
+    '"t"',
+    'https://a.org',
+    'www.',
+    '](https://b.org/c)',
+    '](javascript:d)',
+    '](e/f)',
+  ],
 ];
 
 export const SLOW_UNITS = [

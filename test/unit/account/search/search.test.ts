@@ -88,7 +88,7 @@ describe('search', () => {
       'curl -v --force-with-lease',
       'use --verbose, -version or foo-v, with force',
       'v1.7.4 and 2.2.5.',
-      '2.2.50, 12.2.5, 1.2.2.5 and 2 2 5',
+      '2.2.50, 12.2.5, 1.2.2.5, 2.2.5.1 and 2 2 5',
       'xs.map(x => x) is a *good* phrase',
       'a phrase\nof getUserById(), don’t -Wall 🥲',
       'a phrasebook; a, phrase',
@@ -96,7 +96,10 @@ describe('search', () => {
     const account = await accountWith(...texts.map((text) => incoming(text)));
     const expected = {
       'fix -typo': [2, 1],
-      'fix -"the build" -TYP': [2],
+      'fix -"the build" -TYPO': [2],
+      'fix -typ -e2e': [2, 1, 0],
+      'getUser -Wall': [8],
+      '"the fix",': [2],
       'fix -C++': [2, 0],
       'C++': [1],
       '-v': [3],

@@ -15,15 +15,19 @@ const joined = (piece, maxLength) =>
 const texts = (most) => joined(fc.constantFrom(...PIECES), most);
 
 /** Each part of a body in order: the text that is shown, and what is hidden with the reason. */
-function partsOf(blocks) {
+function partsOf(text, blocks) {
   const span = (one, parent) => {
     if (one.children) return one.children.flatMap((child) => span(child, one));
-    return { ...one, hiddenBy: one.kind === 'marker' ? parent.kind : undefined };
+    return {
+      ...one,
+      hiddenBy:
+        one.kind === 'marker' ? (text[one.start] === '\\' ? 'bar' : parent.kind) : undefined,
+    };
   };
   return blocks.flatMap((block) => {
-    if (block.kind === 'quote') return partsOf(block.blocks);
+    if (block.kind === 'quote') return partsOf(text, block.blocks);
     if (block.kind === 'list')
-      return block.items.flatMap((item) => [item.marker, ...partsOf(item.blocks)]);
+      return block.items.flatMap((item) => [item.marker, ...partsOf(text, item.blocks)]);
     if (block.kind === 'code') return [block.opening, ...block.lines];
     if (block.kind === 'rule') return { ...block.line, hiddenBy: 'rule' };
     return (block.rows?.flat(2) ?? block.spans).flatMap((one) => span(one));
@@ -31,8 +35,9 @@ function partsOf(blocks) {
 }
 
 const MARKERS = {
-  styled: /^(\*{1,3}|_|~{1,2}|`+)$/,
+  styled: /^(\*{1,3}|_|~{1,2}|`+|!?\[|\])$/,
   link: /^(!?\[|\]\(\s*<?(https?|mailto):[^]*|\s*\))$/,
+  bar: /^\\$/,
   rule: /^---\s*$/,
 };
 
@@ -52,7 +57,7 @@ it('no character goes missing but a marker that took effect', () => {
       ];
       const gap = new RegExp(`^(${mayBeLeftOut.filter(Boolean).join('|')}|(?<=\`\`\`)\`)*$`);
       let done = 0;
-      for (const { start, end, hiddenBy } of partsOf(blocks)) {
+      for (const { start, end, hiddenBy } of partsOf(text, blocks)) {
         expect(start).toBeGreaterThanOrEqual(done);
         expect(text.slice(done, start)).toMatch(gap);
         if (hiddenBy) expect(text.slice(start, end)).toMatch(MARKERS[hiddenBy]);
