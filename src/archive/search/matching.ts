@@ -17,13 +17,13 @@ const hasRichLink = (node: RichNode): boolean =>
   typeof node !== 'string' && (node.tag === 'a' || node.children.some(hasRichLink));
 
 const CONTENTS: Record<Content, { condition: string; check: Check }> = {
-  code: { condition: "instr(body, '```')", check: (message) => codeIn(message).length > 0 },
+  code: { condition: "instr(m.body, '```')", check: (message) => codeIn(message).length > 0 },
   file: {
     condition: `instr(details, '"file')`,
     check: (message) => filesIn(message).length > 0,
   },
   link: {
-    condition: `(instr(body, ':') OR body LIKE '%www.%' OR instr(details, '"href"'))`,
+    condition: `(instr(m.body, ':') OR m.body LIKE '%www.%' OR instr(details, '"href"'))`,
     check: (message) =>
       linkSpans(textWithoutLinks(message)).some(({ kind }) => kind === 'link') ||
       (message.rich ?? []).some(hasRichLink),
@@ -35,27 +35,30 @@ const SYMBOLS = /[!-&(-@[-`{-~]+|[^\0-~\p{L}\p{N}\p{M}\s’]/gu;
 const MOST_SYMBOLS = 3;
 
 export function cheapConditions({ terms, has, mentionsMe }: Wanted): {
+  tables: string;
   conditions: string[];
   values: Value[];
 } {
-  const conditions = ["(body != '' OR subject NOT NULL OR parts NOT NULL)"];
+  const conditions = ["(m.body != '' OR m.subject NOT NULL OR m.parts NOT NULL)"];
   const values: Value[] = [];
-  for (const term of terms) {
-    if (term.isExcluded) continue;
-    const query = toQuery(term);
-    if (query !== undefined || term.kind === 'word') {
-      conditions.push('key IN (SELECT docid FROM search WHERE search MATCH ?)');
-      values.push(query ?? '""');
-    }
+  const wanted = terms.filter(({ isExcluded }) => !isExcluded);
+  const queries = wanted.flatMap((term) => toQuery(term) ?? (term.kind === 'word' ? '""' : []));
+  if (queries.length > 0) {
+    conditions.push('search MATCH ?');
+    values.push(queries.map((query) => `(${query})`).join(' '));
+  }
+  for (const term of wanted) {
     const runs = term.kind === 'word' ? [] : (term.text.match(SYMBOLS) ?? []);
     for (const run of runs.slice(0, MOST_SYMBOLS)) {
-      conditions.push('(instr(body, ?) OR instr(subject, ?) OR instr(parts, ?))');
+      conditions.push('(instr(m.body, ?) OR instr(m.subject, ?) OR instr(m.parts, ?))');
       values.push(run, run, run);
     }
   }
   if (mentionsMe) conditions.push('mention');
   conditions.push(...[...new Set(has)].map((content) => CONTENTS[content].condition));
-  return { conditions, values };
+  const tables =
+    queries.length > 0 ? 'search CROSS JOIN messages AS m ON key = docid' : 'messages AS m';
+  return { tables, conditions, values };
 }
 
 /** `undefined` if the conditions are exact. */

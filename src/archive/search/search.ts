@@ -4,7 +4,7 @@ import { splitOccupant } from '../../model/rooms/room';
 import { isNamed } from '../../model/search/fold';
 import type { Search } from '../../model/search/search';
 import type { Reader } from '../edit';
-import { toMessage, type MessageRow } from '../messages/rows';
+import { comparePlaces, toMessage, type MessageRow, type Place } from '../messages/rows';
 import type { Database } from '../storage/database';
 import type { Value } from '../storage/journal';
 import { ACCOUNT, segmentFile } from '../storage/schema';
@@ -51,13 +51,13 @@ export function searchSegment(
 }
 
 function hitsIn(db: Database, query: Query, limit: number): Hit[] {
-  const { conditions, values } = cheapConditions(query);
+  const { tables, conditions, values } = cheapConditions(query);
   function narrow(condition: string, value: Value | string[] | undefined): void {
     if (value === undefined) return;
     conditions.push(condition);
     values.push(Array.isArray(value) ? JSON.stringify(value) : value);
   }
-  const matching = (): string => `FROM messages WHERE ${conditions.join(' AND ')}`;
+  const matching = (): string => `FROM ${tables} WHERE ${conditions.join(' AND ')}`;
 
   narrow(`conversation ${AMONG}`, query.conversations);
   narrow('sent_at >= ?', query.after);
@@ -73,13 +73,12 @@ function hitsIn(db: Database, query: Query, limit: number): Hit[] {
       .filter((sender) => nicks.some((nick) => isNamed(splitOccupant(sender)[1] ?? '', nick)));
     narrow(`sender ${AMONG}`, [...addresses, ...occupants]);
   }
-  const order = 'ORDER BY at DESC, seq DESC, key DESC';
   const isHit = checkFor(query);
-  // Sorting keys is cheap, and the rows are read only until there are enough hits.
-  const keys = db.all<{ key: number }>(`SELECT key ${matching()} ${order} LIMIT ?`, [
-    ...values,
-    isHit ? -1 : limit,
-  ]);
+  const order = 'ORDER BY at DESC, seq DESC, key DESC LIMIT ?';
+  // The rows are read only until there are enough hits.
+  const keys = isHit
+    ? db.all<Place>(`SELECT at, seq, key ${matching()}`, values).sort((a, b) => comparePlaces(b, a))
+    : db.all<Place>(`SELECT at, seq, key ${matching()} ${order}`, [...values, limit]);
   const hits: Hit[] = [];
   for (const { key } of keys) {
     const [row] = db.all<MessageRow>('SELECT * FROM messages WHERE key = ?', [key]) as [MessageRow];

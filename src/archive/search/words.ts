@@ -1,8 +1,9 @@
 // SQLite's unicode61 tokenizer folds case and Latin accents, and splits at punctuation and underscores.
 // It does not split camelCase, nor scripts that are written without spaces.
 import { fold } from '../../model/search/fold';
-import { UNSPACED, type Term } from '../../model/search/terms';
+import type { Term } from '../../model/search/terms';
 
+const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\u30fc';
 const WORD = /[\p{L}\p{N}\p{M}]+/gu;
 const EACH_UNSPACED = new RegExp(`[${UNSPACED}]`, 'gu');
 const CAMEL_CASE_BOUNDARY =
@@ -57,9 +58,9 @@ export function toQuery({ text, kind }: Term): string | undefined {
       word,
       isPrefix: !/[\t-~]/.test(text[index + word.length] ?? ''),
     }));
-  const each = words.flatMap(({ word, isPrefix }) => wordQuery(word, isPrefix)).join(' ');
-  if (words.length < 2 || /[^\t-~]/.test(text)) return each || undefined;
+  if (words.length < 2 || /[^\t-~]/.test(text))
+    return words.flatMap(({ word, isPrefix }) => wordQuery(word, isPrefix)).join(' ') || undefined;
   // The words are side by side in the index too, unless one of them is only among the parts of words.
   const tokens = words.map(({ word, isPrefix }) => word.toLowerCase() + (isPrefix ? '*' : ''));
-  return `"${tokens.join(' ')}" OR ((${tokens.map((one) => `parts:${one}`).join(' OR ')}) ${each})`;
+  return [`"${tokens.join(' ')}"`, ...tokens.map((one) => `parts:${one}`)].join(' OR ');
 }

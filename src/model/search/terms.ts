@@ -11,9 +11,8 @@ export interface Term {
   isWhole: boolean;
 }
 
-/** Scripts that are written without spaces, and so match anywhere. */
-export const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\u30fc';
-const LETTER = `(?![${UNSPACED}])[\\p{L}\\p{N}]`;
+/** A folded letter or digit of a script that is written with spaces. `\p{L}` takes milliseconds to compile. */
+const LETTER = '[0-9a-z\\u00df-\\u0dff\\u10a0-\\u1fff\\uac00-\\ud7af]';
 const LONGEST_TERM = 500;
 
 /** `-v` and `-1` are an option and a number, and `--force` and `->` have no word after their minus. */
@@ -38,7 +37,7 @@ export function toTerm(typed: string, mayExclude: boolean): Term | undefined {
 function startOf(text: string, isPhrase: boolean): string {
   // `1.7.4` is in `v1.7.4`, but not in `11.7.4` or `2.1.7.4`.
   if (/^\d/.test(text)) return '(?<!\\d\\.?)';
-  if (/^-+\p{L}/u.test(text)) return '(?<![\\p{L}\\p{N}-])';
+  if (/^-+[a-z]/.test(text)) return `(?<!${LETTER}|-)`;
   // `userById()` is in `getUserById()`, but `C++` is not in `abc++`.
   const pattern = isPhrase ? `^${LETTER}` : `^${LETTER}(?!${LETTER})`;
   return new RegExp(pattern, 'u').test(text) ? `(?<!${LETTER})` : '';
