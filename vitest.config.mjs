@@ -23,7 +23,7 @@ const LAYERS = [
 const LONGEST = [
   /server\/(encryption|backup|faults|rooms|history)/,
   /server\/(library|storage\/disk|messages\/(chat|references)|people\/people|trace-and-idle)/,
-  /server\/(messages|files|harness|sign-in\/prosody|windows)/,
+  /server\/(messages|search|files|harness|sign-in\/prosody|windows)/,
   /editor\/(code|messages|scripting)/,
   /unit\/(account\/(backup|rooms)|archive\/(repair|storage)|connection\/staying|omemo)/,
 ];
@@ -49,7 +49,7 @@ const PARTS = {
     'test/unit/archive/{repair,storage}/**',
     'test/unit/account/{backup,rooms,server}/**',
     'test/unit/scripts/**',
-    'test/unit/**/{any-order,clearing,compatibility,download-file,guard-types,limits}.test.ts',
+    'test/unit/**/{any-order,any-text,clearing,compatibility,download-file,guard-types,limits}.test.ts',
     'test/unit/{connection/staying-connected,omemo/sessions}.test.ts',
   ],
 };

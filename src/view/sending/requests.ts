@@ -43,7 +43,7 @@ export const SENDING_REQUESTS = {
     panel.draft.set('');
     panel.typing.typed('');
     try {
-      panel.post({ kind: 'notice', text: (await runSlashCommand(text, panel)) ?? '' });
+      await runSlashCommand(text, panel);
     } catch (error) {
       panel.post({ kind: 'error', text: toProblem(error).message, unsent: text });
     }

@@ -10,8 +10,11 @@ import {
 import type { PanelContext } from '../panel/request';
 import { availabilityWord } from '../people/person';
 
-/** Resolves with a sentence about what was done, unless that shows by itself. */
-type Run = (rest: string, panel: PanelContext) => Promise<string | undefined> | undefined;
+/** `tell` shows what was done, where that does not show by itself. */
+type Run = (
+  rest: string,
+  panel: PanelContext & { tell: (text: string) => void },
+) => Promise<void> | void;
 
 /** The address that was typed, or that of the one candidate with such a name. */
 function pickByName(typed: string, candidates: { address: string; name?: string }[]): string {
@@ -36,63 +39,58 @@ const COMMANDS: Record<Exclude<SlashName, 'me'>, Run> = {
   async topic(subject, { account, address, person, run }) {
     if (subject) await account.setSubject(address, subject);
     else run('setSubject', person);
-    return undefined;
   },
 
-  async invite(who, { account, address, directory, person, run }) {
-    if (!who) return void run('invite', person);
+  async invite(who, { account, address, directory, person, run, tell }) {
+    if (!who) return run('invite', person);
     const contacts = [...directory.contacts.keys()].map((one) => ({
       address: one,
       name: directory.nameOf(one),
     }));
     const guest = pickByName(who, contacts);
     await account.invite(address, guest);
-    return t('{0} has been invited.', guest);
+    tell(t('{0} has been invited.', guest));
   },
 
   async join(which, { account, directory, person, run }) {
     const listed = which === '' || which.includes('@') ? [] : await account.listRooms();
     const room = which ? pickByName(which, [...directory.rooms.values(), ...listed]) : undefined;
     run('joinRoom', room, undefined, person.account);
-    return undefined;
   },
 
-  leave: (_, { account, address }) => account.leaveRoom(address).then(() => undefined),
+  leave: (_, { account, address }) => account.leaveRoom(address),
 
-  async nick(nick, { account, address, person, run }) {
-    if (!nick) return void run('changeRoomNickname', person);
+  async nick(nick, { account, address, person, run, tell }) {
+    if (!nick) return run('changeRoomNickname', person);
     await account.enterRoom(address, { nick, mustExist: true });
-    return t('You are now {0} in this room.', nick);
+    tell(t('You are now {0} in this room.', nick));
   },
 
-  async status(rest, { account, directory, person, run }) {
-    if (!rest) return void run('setStatus', undefined, undefined, person.account);
+  async status(rest, { account, directory, person, run, tell }) {
+    if (!rest) return run('setStatus', undefined, undefined, person.account);
     const [word = ''] = rest.split(/\s/);
     const named = (['online', 'away', 'dnd'] as const).find((one) => one === word.toLowerCase());
     const availability = named ?? directory.ownStatus.availability;
     const text = (named ? rest.slice(word.length) : rest).trim();
     await account.setStatus({ availability, text });
-    return t('Your status: {0}', [availabilityWord(availability), text].filter(Boolean).join(', '));
+    tell(t('Your status: {0}', [availabilityWord(availability), text].filter(Boolean).join(', ')));
   },
 
-  async mute(_, { account, address }) {
+  async mute(_, { account, address, tell }) {
     await account.setNotify(address, 'never');
-    return t('Muted. {0} turns notifications on again.', '/unmute');
+    tell(t('Muted. {0} turns notifications on again.', '/unmute'));
   },
 
-  async unmute(_, { account, address, directory }) {
+  async unmute(_, { account, address, directory, tell }) {
     const isPublic = directory.rooms.get(address)?.isPrivate === false;
     await account.setNotify(address, isPublic ? 'mentions' : 'always');
-    return isPublic ? t('Mentions and replies notify you again.') : t('Messages notify you again.');
+    tell(isPublic ? t('Mentions and replies notify you again.') : t('Messages notify you again.'));
   },
 
-  search: (query, { run }) => void run('searchMessages', query),
+  search: (query, { run }) => run('searchMessages', query),
 };
 
-export async function runSlashCommand(
-  text: string,
-  panel: PanelContext,
-): Promise<string | undefined> {
+export async function runSlashCommand(text: string, panel: PanelContext): Promise<void> {
   const command = readSlashCommand(text);
   if (!command) throw badInput(t('That is not a command.'));
   const { name, rest } = command;
@@ -105,5 +103,8 @@ export async function runSlashCommand(
     throw badInput(
       t('{0} takes nothing after it. To send it as text, put a space before it.', `/${name}`),
     );
-  return COMMANDS[name](rest, panel);
+  await COMMANDS[name](rest, {
+    ...panel,
+    tell: (notice) => panel.post({ kind: 'notice', text: notice }),
+  });
 }
