@@ -108,6 +108,7 @@ it("goes from a message's menu to the wire, and from the wire to the panel, in a
   let state = natter.INITIAL;
   const shown = () => state.page.messages.map(({ direction, body }) => `${direction} ${body}`);
   host = new natter.PanelHost({
+    settings: () => ({}),
     identity: { account: address, address: ben.jid },
     directory,
     rules: new natter.Rules(expect.fail),

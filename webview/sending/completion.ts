@@ -1,5 +1,5 @@
 import { fileReference } from '../../src/model/code/locations';
-import { slashCommands } from '../../src/model/sending/slash-commands';
+import { slashCommands, type SlashCommand } from '../../src/model/sending/slash-commands';
 import { isInFence } from './editing';
 import { findEmoji } from './emoji';
 
@@ -40,8 +40,10 @@ function nicksLike(typed: string, nicks: string[]): Choice[] {
 }
 
 function commandsLike(typed: string, isRoom: boolean): Choice[] {
+  const isMisplaced = ({ needsRoom = false }: SlashCommand): number => Number(needsRoom && !isRoom);
   return Object.entries(slashCommands())
-    .filter(([name, { needsRoom }]) => name.startsWith(typed) && (isRoom || !needsRoom))
+    .filter(([name]) => name.startsWith(typed))
+    .sort(([, a], [, b]) => isMisplaced(a) - isMisplaced(b))
     .map(([name, { takes, help }]) => ({
       text: `/${name} `,
       label: `/${name}`,

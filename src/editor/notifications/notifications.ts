@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { ChatMessage } from '../../model/messages/chat';
+import { shownText } from '../../model/text/shown';
 import type { Directories } from '../../view/directories';
 import type { Directory } from '../../view/directory';
 import { Notifier, type Notification } from '../../view/notifications/notifier';
@@ -46,12 +47,13 @@ async function showSummary(text: string): Promise<void> {
     await vscode.commands.executeCommand('natter.nextUnread');
 }
 
-async function reply(directory: Directory, { conversation, id, body }: ChatMessage): Promise<void> {
+async function reply(directory: Directory, message: ChatMessage): Promise<void> {
+  const { conversation, id } = message;
   const { account } = directory;
   if (!account) return;
   await ask({
     title: vscode.l10n.t('Reply to {0}', labelOf(directory, conversation)),
-    prompt: oneLine(body),
+    prompt: oneLine(shownText(message)),
     // If sending fails, the box stays open with the text still in it.
     async check(text) {
       await account.send(conversation, text, { inThreadOf: id });

@@ -179,8 +179,7 @@ export class RoomSession {
     const wasPrivate = this.info?.isPrivate;
     const { name, isPrivate, isPersistent, isIrc } = (this.info = readRoomInfo(info));
     this.save({ ownName: name, isPrivate, isPersistent, isIrc: isIrc || undefined });
-    const hasText = this.services.presences.ownStatus().text !== undefined;
-    if (hasText && isPrivate !== wasPrivate) this.showStatus();
+    if (this.#hasStatusText && isPrivate !== wasPrivate) this.showStatus();
   }
 
   showStatus(): void {
@@ -356,6 +355,8 @@ export class RoomSession {
     this.problem = this.#successor = undefined;
     this.#joinedAt = Date.now();
     this.save({ isWanted: true, wasEntered: true });
+    // A new room became private only after it had the user's presence.
+    if (!this.#found?.exists && this.info?.isPrivate && this.#hasStatusText) this.showStatus();
   }
 
   async #probe(): Promise<ProbeResult> {
@@ -410,6 +411,10 @@ export class RoomSession {
     this.#throwIfStale(epoch);
     this.services.onOpenChange(this, (this.isOpen = true));
     this.services.onChange(this);
+  }
+
+  get #hasStatusText(): boolean {
+    return this.services.presences.ownStatus().text !== undefined;
   }
 
   #notARoom(): NatterError {

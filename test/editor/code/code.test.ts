@@ -212,10 +212,10 @@ describe('code in conversation, in the installed .vsix', () => {
     await cat.send(BEN, '```\n--- /dev/null\n+++ b/.git/hooks/pre-commit\n@@ -0,0 +1 @@\n+x\n```');
     await runCommand(ben, 'View: Close All Editors');
     const { log } = await startConversation(ben, cat.jid);
-    await soon(() => log.locator('pre button').allInnerTexts()).toEqual([
+    await soon(() => log.locator('pre').getByRole('button').allInnerTexts()).toEqual([
       '/srv/shop/data.json:1:6',
     ]);
-    await log.locator('pre button').click();
+    await log.locator('pre').getByRole('button').click();
     await soon(async () => [await activeTab(ben), await position(ben)]).toEqual([
       'data.json',
       'Ln 1, Col 6',

@@ -276,6 +276,13 @@ describe('writing and reading, in the installed .vsix', () => {
   });
 
   it('the search box shows what it understands, and fetches the history that it lacks', async () => {
+    await press('Control+f');
+    await hasFocus(chat(page).frame.getByRole('textbox', { name: /^Find/ }));
+    await page.keyboard.insertText('needle -hay');
+    const bar = chat(page).frame.getByRole('search');
+    await bar.getByText('the word “needle” · without “hay”').waitFor();
+    await bar.getByRole('button', { name: 'Fetch Them' }).waitFor();
+    await press('Escape');
     await send('/search "old needle" -hay');
     const box = quickInput(page);
     await box
@@ -377,5 +384,34 @@ describe('writing and reading, in the installed .vsix', () => {
     await run('Welcome: Open Walkthrough...');
     await choose('Natter', 'Natter');
     await page.locator('.complete[data-done-step-id="natter.natter#start#account"]').waitFor();
+  });
+
+  it('in a narrow, dark panel, nothing is cut off, covered or see-through', async () => {
+    await editor.setSettings({ 'workbench.colorTheme': 'Dark Modern' });
+    await goTo('ben@localhost');
+    const { frame, log, row } = chat(page);
+    const box = (locator) => locator.evaluate((one) => one.getBoundingClientRect().toJSON());
+    await frame.locator('main').evaluate((main) => (main.style.width = '320px'));
+    await server.stop();
+    await page.keyboard.insertText('```\nwaiting\n```');
+    await press('Control+Enter');
+    const cancel = row('waiting').getByRole('button', { name: 'Cancel' });
+    await cancel.waitFor();
+    await soon(async () => (await box(log)).bottom - (await box(cancel)).bottom).toBeGreaterThan(0);
+    const isCut = (name) => name.scrollWidth > name.clientWidth;
+    expect(await log.locator('.message:not(.continues) .sender').last().evaluate(isCut)).toBe(
+      false,
+    );
+
+    await row('waiting').locator('pre').hover();
+    const toolbar = await box(frame.getByRole('toolbar'));
+    expect(toolbar.bottom).toBeLessThanOrEqual(
+      (await box(row('waiting').getByRole('button', { name: 'Copy' }))).top,
+    );
+    await log.evaluate((list) => list.scrollTo(0, 0));
+    const background = await frame
+      .locator('.jump')
+      .evaluate((one) => getComputedStyle(one).backgroundColor);
+    expect(background).toMatch(/^rgb\(/);
   });
 });

@@ -6,6 +6,7 @@ import { findLinkedMessage } from '../../../src/view/messages/follow-link';
 import { bannerFor } from '../../../src/view/panel/banner';
 import { newDevice, pairOn } from '../../support/account';
 import { enter, roomIn } from '../../support/clients/rooms';
+import { openPanel } from '../../support/panel';
 import { SERVERS, useServer } from '../../support/servers/servers';
 import { eventually } from '../../support/waiting';
 
@@ -57,7 +58,9 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     const { id } = await findLinkedMessage([{ address: tablet.jid, account: tablet }], link);
     expect((await tablet.message(id)).body).toBe('the old needle');
 
-    await laptop.fetchHistory(room);
+    const panel = await openPanel({ directory, account: laptop, address: room });
+    panel.host.receive({ kind: 'fetch-history' });
+    await eventually(() => panel.posted).toContainEqual({ kind: 'fetched', failure: undefined });
     expect([await found(), await laptop.unsearchedRooms('needle')]).toEqual([1, []]);
   });
 
@@ -76,6 +79,6 @@ describe.each(SERVERS)('on $name', ({ name }) => {
         .filter((xml) => xml.startsWith('<presence') && xml.includes(`from="${room}/`))
         .join();
     for (const room of rooms) await eventually(() => from(room)).toContain('<show>away</show>');
-    expect(rooms.map((room) => from(room).includes('dentist'))).toEqual([false, true]);
+    expect(rooms.map((room) => from(room).match(/dentist/g)?.length)).toEqual([undefined, 2]);
   });
 });

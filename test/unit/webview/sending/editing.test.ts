@@ -62,11 +62,13 @@ describe('completion', () => {
   const offered = (text, isRoom = true) =>
     completionAt(text, text.length, { isRoom, paths })?.choices.map((choice) => choice.text.trim());
 
-  it('lists the commands that apply, each with its help, at the start of a message only', () => {
+  it('lists the commands with their help, those that apply first, at the start of a message only', () => {
     expect(offered('/').join(' ')).toBe(
       '/me /topic /invite /join /leave /nick /status /mute /unmute /search',
     );
-    expect(offered('/', false).join(' ')).toBe('/me /join /status /mute /unmute /search');
+    expect(offered('/', false).join(' ')).toBe(
+      '/me /join /status /mute /unmute /search /topic /invite /leave /nick',
+    );
     expect(completionAt('/to', 3, { isRoom: true }).choices[0].detail).toBe(
       "Set the room's subject",
     );
