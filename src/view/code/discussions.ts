@@ -41,7 +41,8 @@ export class Discussions {
         event.kind === 'messages'
           ? [event.added, event.updated, event.removed].some((some) => some.some(mayMatter))
           : ['account-state', 'reload', 'cleared'].includes(event.kind);
-      if (!matters || this.#byFile.size === 0) return;
+      // Every change is reported, since the editor drops a pending refresh when it loses the focus.
+      if (!matters) return;
       this.#byFile.clear();
       onChange();
     });

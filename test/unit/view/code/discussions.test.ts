@@ -18,13 +18,13 @@ const shared = (line) =>
     { text: LINES[line], language: '' },
   );
 
-async function withFile() {
+async function withFile(onChange = () => undefined) {
   const context = await onlineDirectory(`<item jid="${BEN}" name="Ben"/>`, scriptedRoom().answer);
   const { account } = context;
   const directories = new Directories(SILENT);
   directories.follow({ isReady: true, accounts: [{ address: account.jid, account }] });
   const root = writeFiles(tempFolder(), { 'a.ts': '' });
-  const discussions = new Discussions(directories, workspaceOn([root]), () => undefined);
+  const discussions = new Discussions(directories, workspaceOn([root]), onChange);
   const marks = () =>
     discussions.marksIn(placeOf(join(root, 'a.ts')), () => LINES.join('\n'), 'en');
   await eventually(() => directories.all[0].contacts.has(BEN)).toBe(true);
@@ -49,4 +49,14 @@ it('the newest 20 messages about a file are marked', async () => {
   expect((await marks()).map(({ line }) => line).sort((a, b) => a - b)).toEqual(
     [...LINES.keys()].slice(1),
   );
+});
+
+it('a change is reported even if the editor never asked again after the last', async () => {
+  let changes = 0;
+  const { receive, marks } = await withFile(() => changes++);
+  await marks();
+  await receive(BEN, shared(0));
+  changes = 0;
+  await receive(BEN, shared(1));
+  expect(changes).toBe(1);
 });
