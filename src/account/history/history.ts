@@ -86,10 +86,7 @@ async function readHistory(
       room?.isOpen && room.history.hasOlder && context.connection.isUp && messages.length > had;
     if (!canGrow || messages.length === page.limit) return messages;
     had = messages.length;
-    await room.history
-      .fetchOlder()
-      .catch((error: unknown) => features.rooms.historyFailed(room, error));
-    room.save({});
+    await room.fetchOlder().catch((error: unknown) => features.rooms.historyFailed(room, error));
   }
 }
 
@@ -128,7 +125,6 @@ async function findQuoted(
   for (;;) {
     const quoted = await archive.call('quoted', id, !fetch);
     if (quoted || !room?.isOpen || !room.history.hasOlder) return quoted;
-    await room.history.fetchOlder();
-    room.save({});
+    await room.fetchOlder();
   }
 }

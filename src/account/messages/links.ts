@@ -32,8 +32,7 @@ export function linkOperations({ archive, connection, context, features }: Parts
           const message = await archive.call('linked', address, link);
           if (message || !room?.isOpen || !room.history.hasOlder) return message;
           if (room.history.reachesBackTo < link.sentAt - CLOCK_SLACK_MS) return undefined;
-          await room.history.fetchOlder();
-          room.save({});
+          await room.fetchOlder();
         }
       },
     ),

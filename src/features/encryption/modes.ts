@@ -5,18 +5,16 @@ import { LIMITS } from '../../model/limits';
 import { NatterError } from '../../model/problem';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Change } from '../../model/storage/change';
-import { remember } from '../../model/storage/memory';
+import { recall, remember } from '../../model/storage/memory';
 import type { Envelope } from '../envelope';
 import type { FeatureContext } from '../feature';
 import type { Rooms } from '../rooms/rooms';
-
-const PREFIX = 'encryption ';
 
 export type BackedUpModes = Pick<BackedUpState, 'modes' | 'modesLostAt'>;
 
 /** Which conversations are encrypted. Only the user can turn encryption off. */
 export class EncryptionModes {
-  readonly #modes = new Map<string, SavedMode>();
+  readonly #modes: Map<string, SavedMode>;
   #lostAt: number | undefined;
 
   constructor(
@@ -25,9 +23,7 @@ export class EncryptionModes {
     private readonly isContact: (address: string) => boolean,
     private readonly onChange: () => void,
   ) {
-    for (const [name, value] of Object.entries(context.stored.memory)) {
-      if (name.startsWith(PREFIX)) this.#modes.set(name.slice(PREFIX.length), value as SavedMode);
-    }
+    this.#modes = recall(context.stored.memory, 'encryption');
     this.#lostAt = context.stored.memory.modesLostAt;
   }
 
@@ -82,13 +78,13 @@ export class EncryptionModes {
     const { mode, at, isStrangers } = this.#modes.get(conversation) ?? {};
     if (!isStrangers || !mode || at === undefined) return [];
     this.#modes.set(conversation, { mode, at });
-    return [remember(`${PREFIX}${conversation}`, { mode, at })];
+    return [remember(`encryption ${conversation}`, { mode, at })];
   }
 
   /** The changes that store the modes again, such as after data loss. */
   changes(): Change[] {
     const modes = [...this.#modes].map(([address, value]) =>
-      remember(`${PREFIX}${address}`, value),
+      remember(`encryption ${address}`, value),
     );
     return [...modes, remember('modesLostAt', this.#lostAt)];
   }
@@ -121,7 +117,7 @@ export class EncryptionModes {
       .slice(0, Math.max(theirs.length + 1 - LIMITS.strangers.modes, 0))
       .map(([address]) => {
         this.#modes.delete(address);
-        return remember(`${PREFIX}${address}`, undefined);
+        return remember(`encryption ${address}`, undefined);
       });
   }
 
@@ -137,6 +133,6 @@ export class EncryptionModes {
     const value = { mode, at: Date.now(), ...(isStrangers && { isStrangers }) };
     this.#modes.set(conversation, value);
     this.onChange();
-    return remember(`${PREFIX}${conversation}`, value);
+    return remember(`encryption ${conversation}`, value);
   }
 }

@@ -2,24 +2,19 @@
 import * as v from 'valibot';
 import type { ChatMessage } from '../../model/messages/chat';
 import { toProblem } from '../../model/problem';
-import { remember } from '../../model/storage/memory';
+import { recall, remember } from '../../model/storage/memory';
 import type { FeatureContext } from '../feature';
 import { maybe, operation, text } from '../operation';
-
-const PREFIX = 'saved ';
 
 export function createSaved({ stored, commit, emit, lookUp }: FeatureContext) {
   /** In the order of saving. */
   const saved = new Set(
-    (Object.entries(stored.memory) as [string, number][])
-      .filter(([name]) => name.startsWith(PREFIX))
-      .sort(([, a], [, b]) => a - b)
-      .map(([name]) => name.slice(PREFIX.length)),
+    [...recall(stored.memory, 'saved')].sort(([, a], [, b]) => a - b).map(([id]) => id),
   );
 
   async function set(id: string, isSaved: boolean): Promise<void> {
     if (saved.has(id) === isSaved) return;
-    await commit([remember(`${PREFIX}${id}`, isSaved ? Date.now() : undefined)]);
+    await commit([remember(`saved ${id}`, isSaved ? Date.now() : undefined)]);
     if (isSaved) saved.add(id);
     else saved.delete(id);
     emit({ kind: 'saved', ids: [...saved] });

@@ -1,24 +1,18 @@
 import * as v from 'valibot';
 import { NOTIFY_LEVELS, type NotifyLevel } from '../../model/rooms/room';
-import { remember } from '../../model/storage/memory';
+import { recall, remember } from '../../model/storage/memory';
 import type { FeatureContext } from '../feature';
 import { operation, text } from '../operation';
 import type { Rooms } from '../rooms/rooms';
 
-const PREFIX = 'notify ';
-
 /** Each conversation's notification level. A room's is stored in its bookmark, any other on this device. */
 export function createNotifyLevels(context: FeatureContext, rooms: Rooms) {
-  const levels = new Map(
-    (Object.entries(context.stored.memory) as [string, NotifyLevel][])
-      .filter(([name]) => name.startsWith(PREFIX))
-      .map(([name, level]) => [name.slice(PREFIX.length), level]),
-  );
+  const levels = recall(context.stored.memory, 'notify');
 
   async function set(address: string, level: NotifyLevel): Promise<void> {
     const room = rooms.get(address);
     if (room) return rooms.setNotify(room, level);
-    await context.commit([remember(`${PREFIX}${address}`, level === 'always' ? undefined : level)]);
+    await context.commit([remember(`notify ${address}`, level === 'always' ? undefined : level)]);
     levels.set(address, level);
     context.emit({ kind: 'notify', address, level });
   }

@@ -5,7 +5,7 @@ import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { badInput, toProblem } from '../../model/problem';
 import type { JoinOptions, NotifyLevel, Room, SavedRoom } from '../../model/rooms/room';
-import { remember } from '../../model/storage/memory';
+import { recall, remember } from '../../model/storage/memory';
 import { Jid } from '../../stanza/addresses/jid';
 import { readRoomLink, roomNickname } from '../../stanza/addresses/typed-address';
 import { StanzaError } from '../../stanza/stanza-error';
@@ -171,8 +171,8 @@ export function createRooms(
     if (!kept.has(room.address) && !room.isAwaited) sessions.delete(room.address);
   }
 
-  for (const [name, saved] of Object.entries(context.stored.memory) as [string, SavedRoom][]) {
-    const jid = name.startsWith('room ') ? Jid.fromWire(saved.address) : undefined;
+  for (const saved of recall(context.stored.memory, 'room').values()) {
+    const jid = Jid.fromWire(saved.address);
     if (jid) kept.set(sessionFor(jid, saved).address, { saved: JSON.stringify(saved) });
   }
 

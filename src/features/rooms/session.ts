@@ -173,6 +173,11 @@ export class RoomSession {
     this.services.onChange(this);
   }
 
+  /** Fetches the next part of the room's past. Whether it has more is part of what `describe` gives. */
+  fetchOlder(): Promise<void> {
+    return this.history.fetchOlder().finally(() => this.services.onChange(this));
+  }
+
   async refreshInfo(): Promise<void> {
     const info = await this.services.discovery.ask(this.jid);
     if (!isRoomService(info)) throw this.#notARoom();

@@ -24,8 +24,7 @@ export function backfill(context: FeatureContext, rooms: Rooms) {
     (failed.get(room)?.retryAt ?? 0) <= Date.now();
 
   async function fetchPage(room: RoomSession): Promise<void> {
-    await room.history.fetchOlder();
-    room.save({});
+    await room.fetchOlder();
     failed.delete(room);
   }
 

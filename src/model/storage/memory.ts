@@ -59,3 +59,18 @@ export function remember<Name extends keyof Memory>(name: Name, value: Memory[Na
   values[name] = value;
   return { kind: 'memory', values };
 }
+
+type KindOf<Name> = Name extends `${infer Kind} ${string}` ? Kind : never;
+type Remembered<Kind extends KindOf<keyof Memory>> = NonNullable<Memory[`${Kind} ${string}`]>;
+
+/** All the values of one kind, such as `room`, by the rest of their names. */
+export function recall<Kind extends KindOf<keyof Memory>>(
+  memory: Memory,
+  kind: Kind,
+): Map<string, Remembered<Kind>> {
+  return new Map(
+    Object.entries(memory)
+      .filter(([name]) => name.startsWith(`${kind} `))
+      .map(([name, value]) => [name.slice(kind.length + 1), value as Remembered<Kind>]),
+  );
+}
