@@ -33,7 +33,8 @@ import { Avatars } from './people/avatars';
 import { readProfiles, readRoster } from './people/contacts';
 import type { OnDamage } from './repair/damage-notices';
 import { Repair } from './repair/repair';
-import { planSearch, searchSegment, type Hit, type Query } from './search/search';
+import { PhraseIndex } from './search/phrase-index';
+import { planSearch, searchStep, type Query, type Step } from './search/search';
 import { readDraft, readDrafts } from './sending/drafts';
 import { readOutbox } from './sending/outbox';
 import { Catalogue } from './storage/catalogue';
@@ -61,6 +62,7 @@ export class Store {
   readonly #catalogue: Catalogue;
   readonly #repair: Repair;
   readonly #avatars: Avatars;
+  readonly #phrases: PhraseIndex;
 
   constructor(private readonly options: StoreOptions) {
     const { sqlite, disk, onDamage } = options;
@@ -70,6 +72,7 @@ export class Store {
     const catalogue = (this.#catalogue = new Catalogue(files));
     this.#repair = new Repair({ disk, databases, files, catalogue, checkLock, onDamage });
     this.#avatars = new Avatars(disk, onDamage);
+    this.#phrases = new PhraseIndex(disk, files, checkLock);
     try {
       this.#guarded(() => undefined);
     } catch (error) {
@@ -119,8 +122,8 @@ export class Store {
     return this.#guarded(() => planSearch(this.#reader, query));
   }
 
-  searchSegment(segment: number, query: Query, limit: number): Hit[] {
-    return this.#guarded(() => searchSegment(this.#reader, segment, query, limit));
+  searchStep(segments: number[], query: Query, limit: number): Step {
+    return this.#guarded(() => searchStep(this.#reader, this.#phrases, segments, query, limit));
   }
 
   discussing(path: string): ChatMessage[] {
@@ -228,7 +231,12 @@ export class Store {
   maintain(): boolean {
     const hasWork = this.#repair.planMaintenance();
     this.#guarded(() => this.#files.checkRest());
-    return hasWork;
+    return (
+      hasWork ||
+      this.#guarded(() =>
+        this.#phrases.makeNext(this.#catalogue.segmentsByTime().map(({ number }) => number)),
+      )
+    );
   }
 
   /** Without a checkpoint first, the next start replays the journal. */

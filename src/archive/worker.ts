@@ -15,7 +15,7 @@ import type { Reply, Request, WorkerData } from './worker-calls';
 
 /** The journal already makes writes durable, so rewriting megabytes of files can wait. */
 const CHECKPOINT_DELAY_MS = 5 * 60_000;
-/** Maintenance waits for startup to finish, and pauses between steps to leave time for calls. */
+/** Maintenance waits for a start or a run of checkpoints to end, and pauses between steps to leave time for calls. */
 const MAINTENANCE = { firstMs: 2000, pauseMs: 250 };
 
 const port = parentPort as MessagePort;
@@ -72,6 +72,7 @@ function checkpoint(): void {
   try {
     store.checkpoint();
     checkpointFailed = false;
+    maintainSoon();
   } catch (error) {
     // Nothing is lost, since the journal stays. The timer tries again.
     if (!checkpointFailed) post({ notice: toProblem(error).message });
@@ -80,11 +81,16 @@ function checkpoint(): void {
   }
 }
 
+function maintainSoon(): void {
+  clearTimeout(maintenanceTimer);
+  maintenanceTimer = setTimeout(maintain, MAINTENANCE.firstMs);
+}
+
 function maintain(): void {
   try {
     if (store.maintain()) maintenanceTimer = setTimeout(maintain, MAINTENANCE.pauseMs);
   } catch (error) {
-    // Maintenance resumes at the next start.
+    // Maintenance resumes after the next checkpoint or start.
     post({ notice: toProblem(error).message });
   }
 }
@@ -103,10 +109,10 @@ function serve(sqlite: SqlJsStatic, request: Request): void {
       store = new Store({ sqlite, disk, checkLock, onDamage });
       // A crash may have left deleted text in the journal.
       checkpointTimer = setTimeout(checkpoint, CHECKPOINT_DELAY_MS);
-      maintenanceTimer = setTimeout(maintain, MAINTENANCE.firstMs);
+      maintainSoon();
     } else if (name === 'close') {
-      clearTimeout(maintenanceTimer);
       checkpoint();
+      clearTimeout(maintenanceTimer);
       clearTimeout(checkpointTimer);
       store.close();
     } else {

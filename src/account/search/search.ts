@@ -59,13 +59,16 @@ export function searchOperations(parts: Parts) {
     const query = await toQuery(parts, search, options.conversation);
     let hits: Hit[] = [];
     const isAsking = limit > 0 && (options.conversation !== undefined || !isEmpty(search));
-    for (const [segment, newest] of isAsking ? await archive.call('planSearch', query) : []) {
-      if (newest < (hits[limit - 1]?.at ?? -Infinity)) break;
-      if (searcher !== undefined && latest.get(searcher) !== turn) break;
+    let plan = isAsking ? await archive.call('planSearch', query) : [];
+    while (plan.length > 0 && (searcher === undefined || latest.get(searcher) === turn)) {
+      const segments = plan.map(([segment]) => segment);
+      const step = await archive.call('searchStep', segments, query, limit);
       hits = hits
-        .concat(await archive.call('searchSegment', segment, query, limit))
+        .concat(step.hits)
         .sort((a, b) => byPosition(b.message, a.message))
         .slice(0, limit);
+      const oldest = hits[limit - 1]?.at ?? -Infinity;
+      plan = plan.slice(step.searched).filter(([, newest]) => newest >= oldest);
     }
     if (latest.get(searcher) === turn) latest.delete(searcher);
     return hits.map(({ message }) => message);

@@ -83,6 +83,11 @@ function fileWords({ details }: Searchable): string {
   return details.includes('"file') ? wordsOfFiles(readDetails({ details })) : '';
 }
 
+/** All the text that a search looks at. No phrase spans the separator. */
+export function searchedTextOf(message: Searchable): string {
+  return [message.subject ?? '', message.body, fileWords(message)].join('\0');
+}
+
 /** The words that the search index needs besides the subject and the body. */
 export function partsOf(message: Searchable): string | null {
   const files = fileWords(message);

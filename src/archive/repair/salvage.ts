@@ -4,10 +4,10 @@ import { furtherIds, type MessageRow } from '../messages/rows';
 import type { Database } from '../storage/database';
 import { idHash } from '../storage/id-filter';
 import type { Value } from '../storage/journal';
+import { PageRows, type RawRow, type Tree } from '../storage/page-rows';
 import { ACCOUNT, FORGET_QUOTES } from '../storage/schema';
 import { flawsOf, tablesOf, type Column } from './inspection';
 import type { Pages } from './page-repair';
-import { PageRows, type RawRow, type Tree } from './page-rows';
 
 /** These tables are rebuilt from the segments. */
 const NOT_SALVAGED = ['saved', 'stretches', 'outbox'];
@@ -23,7 +23,7 @@ export interface Salvaged {
 
 /** Rows that `db` already has are kept. */
 export function salvage(db: Database, pages: Pages): Salvaged {
-  const reader = new PageRows(pages);
+  const reader = new PageRows(pages.bytes, pages.isIntact);
   const tables = tablesOf(db);
   // A row of the schema table is a type, a name, a table, a root page and SQL.
   const trees = new Map(

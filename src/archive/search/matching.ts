@@ -1,12 +1,13 @@
 /** What a query asks of a message's content: SQL narrows the rows down, and a check decides the rest. */
 import { codeIn } from '../../model/code/snippet';
-import { filesIn, textWithoutLinks, wordsOfFiles } from '../../model/files/files';
+import { filesIn, textWithoutLinks } from '../../model/files/files';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { RichNode } from '../../model/messages/rich-text';
 import { fold } from '../../model/search/fold';
 import type { Content, Search } from '../../model/search/search';
 import { patternOf } from '../../model/search/terms';
 import { linkSpans } from '../../model/text/links';
+import { searchedTextOf } from '../messages/row-writes';
 import type { Value } from '../storage/journal';
 import { toQuery } from './words';
 
@@ -68,9 +69,7 @@ export function checkFor({ terms, has }: Wanted): Check | undefined {
     .map((term) => ({ pattern: patternOf(term), isWanted: !term.isExcluded }));
   if (exact.length + has.length === 0) return undefined;
   return (message) => {
-    const { subject = '', body } = message;
-    // No phrase spans the separator.
-    const text = exact.length > 0 ? fold([subject, body, wordsOfFiles(message)].join('\0')) : '';
+    const text = exact.length > 0 ? fold(searchedTextOf({ ...message, details: message })) : '';
     return (
       exact.every(({ pattern, isWanted }) => pattern.test(text) === isWanted) &&
       has.every((content) => CONTENTS[content].check(message))

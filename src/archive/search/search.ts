@@ -1,4 +1,4 @@
-/** A search goes one segment at a time, so that messages can be stored in between. */
+/** A search goes in short steps, so that messages can be stored in between. */
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
 import { isNamed } from '../../model/search/fold';
@@ -9,11 +9,18 @@ import type { Database } from '../storage/database';
 import type { Value } from '../storage/journal';
 import { ACCOUNT, segmentFile } from '../storage/schema';
 import { checkFor, cheapConditions } from './matching';
+import { pairsNeededBy } from './pairs';
+import type { Candidates, PhraseIndex } from './phrase-index';
+
+/** The sender must have one of these addresses or, in a room, one of these nicknames. */
+interface Senders {
+  addresses: string[];
+  nicks: string[];
+}
 
 export interface Query extends Omit<Search, 'from' | 'in'> {
   conversations?: string[];
-  /** The sender must have one of these addresses or, in a room, one of these nicknames. */
-  senders?: { addresses: string[]; nicks: string[] };
+  senders?: Senders;
 }
 
 export interface Hit {
@@ -21,6 +28,13 @@ export interface Hit {
   message: ChatMessage;
 }
 
+export interface Step {
+  /** How many segments. */
+  searched: number;
+  hits: Hit[];
+}
+
+const STEP_MS = 5;
 const AMONG = 'IN (SELECT value FROM json_each(?))';
 
 /** The segments that may hold a hit, each with an upper bound on its hits' times; newest first. */
@@ -38,19 +52,79 @@ export function planSearch({ files, catalogue }: Reader, query: Query): [number,
     .map(({ number, last_at }) => [number, last_at]);
 }
 
+/** Takes the first of these segments, and more until it has `limit` hits or its time is up. */
+export function searchStep(
+  reader: Reader,
+  phrases: PhraseIndex,
+  segments: number[],
+  query: Query,
+  limit: number,
+): Step {
+  const end = performance.now() + STEP_MS;
+  const step: Step = { searched: 0, hits: [] };
+  for (const segment of segments) {
+    step.hits = step.hits.concat(searchSegment(reader, phrases, segment, query, limit));
+    step.searched++;
+    if (step.hits.length >= limit || performance.now() >= end) break;
+  }
+  return step;
+}
+
 /** Newest first. */
-export function searchSegment(
+function searchSegment(
   { files, catalogue }: Reader,
+  phrases: PhraseIndex,
   segment: number,
   query: Query,
   limit: number,
 ): Hit[] {
   // The segment may have been dropped as damaged since the search began.
   if (!catalogue.holdsMessages(segment)) return [];
-  return files.readOnce(segmentFile(segment), (db) => hitsIn(db, query, limit));
+  // Only SQLite's index knows where a word may match, so with one the phrases can only rule the segment out.
+  const needsSqlite = query.terms.some(({ kind, isExcluded }) => kind !== 'phrase' && !isExcluded);
+  return (
+    phrases.withCandidates(segment, pairsNeededBy(query.terms), (candidates) =>
+      needsSqlite && candidates.keys.length > 0 ? undefined : firstHits(candidates, query, limit),
+    ) ??
+    files.readOnce(segmentFile(segment), (db) =>
+      firstHits(candidatesIn(db, query, limit), query, limit),
+    )
+  );
 }
 
-function hitsIn(db: Database, query: Query, limit: number): Hit[] {
+function isFrom({ addresses, nicks }: Senders, sender: string): boolean {
+  const [, name] = splitOccupant(sender);
+  return (
+    addresses.includes(sender) || (name !== undefined && nicks.some((nick) => isNamed(name, nick)))
+  );
+}
+
+function passesFilters(row: MessageRow, query: Query): boolean {
+  const { conversations, senders, mentionsMe, after = -Infinity, before = Infinity } = query;
+  return (
+    (conversations?.includes(row.conversation) ?? true) &&
+    (!senders || isFrom(senders, row.sender)) &&
+    (!mentionsMe || row.mention === 1) &&
+    row.sent_at >= after &&
+    row.sent_at < before
+  );
+}
+
+/** The rows are read only until there are enough hits. */
+function firstHits({ keys, read }: Candidates, query: Query, limit: number): Hit[] {
+  const isHit = keys.length > 0 ? checkFor(query) : undefined;
+  const hits: Hit[] = [];
+  for (const key of keys) {
+    const row = read(key);
+    if (!passesFilters(row, query)) continue;
+    const message = toMessage(row);
+    if ((isHit?.(message) ?? true) && hits.push({ at: row.at, message }) === limit) break;
+  }
+  return hits;
+}
+
+/** The filters are applied here too, since a word, or no term at all, leaves many rows to read. */
+function candidatesIn(db: Database, query: Query, limit: number): Candidates {
   const { tables, conditions, values } = cheapConditions(query);
   function narrow(condition: string, value: Value | string[] | undefined): void {
     if (value === undefined) return;
@@ -59,31 +133,27 @@ function hitsIn(db: Database, query: Query, limit: number): Hit[] {
   }
   const matching = (): string => `FROM ${tables} WHERE ${conditions.join(' AND ')}`;
 
-  narrow(`conversation ${AMONG}`, query.conversations);
-  narrow('sent_at >= ?', query.after);
-  narrow('sent_at < ?', query.before);
-  if (query.senders) {
-    const { addresses, nicks } = query.senders;
+  const { conversations, after, before, senders } = query;
+  narrow(`conversation ${AMONG}`, conversations);
+  narrow('sent_at >= ?', after);
+  narrow('sent_at < ?', before);
+  if (senders) {
     const occupants = db
       .all<{ sender: string }>(
         `SELECT DISTINCT sender ${matching()} AND instr(sender, '/')`,
         values,
       )
       .map(({ sender }) => sender)
-      .filter((sender) => nicks.some((nick) => isNamed(splitOccupant(sender)[1] ?? '', nick)));
-    narrow(`sender ${AMONG}`, [...addresses, ...occupants]);
+      .filter((sender) => isFrom(senders, sender));
+    narrow(`sender ${AMONG}`, [...senders.addresses, ...occupants]);
   }
-  const isHit = checkFor(query);
   const order = 'ORDER BY at DESC, seq DESC, key DESC LIMIT ?';
-  // The rows are read only until there are enough hits.
-  const keys = isHit
+  const places = checkFor(query)
     ? db.all<Place>(`SELECT at, seq, key ${matching()}`, values).sort((a, b) => comparePlaces(b, a))
     : db.all<Place>(`SELECT at, seq, key ${matching()} ${order}`, [...values, limit]);
-  const hits: Hit[] = [];
-  for (const { key } of keys) {
-    const [row] = db.all<MessageRow>('SELECT * FROM messages WHERE key = ?', [key]) as [MessageRow];
-    const message = toMessage(row);
-    if ((isHit?.(message) ?? true) && hits.push({ at: row.at, message }) === limit) break;
-  }
-  return hits;
+  return {
+    keys: places.map(({ key }) => key),
+    read: (key) =>
+      db.all<MessageRow>('SELECT * FROM messages WHERE key = ?', [key])[0] as MessageRow,
+  };
 }

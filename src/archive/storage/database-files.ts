@@ -22,6 +22,7 @@ import {
   ACCOUNT_COPY,
   APPLICATION_ID,
   CHECKED_VERSION,
+  phraseFileOf,
   segmentFile,
   segmentNumber,
   SEGMENTS,
@@ -98,17 +99,25 @@ export class DatabaseFiles {
   }
 
   /** `undefined` if there is no such file. Only the pages that `work` needs are read. */
-  readOnce<Result>(file: string, work: (db: Database) => Result): Result | undefined {
+  readPages<Result>(
+    file: string,
+    work: (pages: PagedFile, stamp: Stamp | undefined) => Result,
+  ): Result | undefined {
     return this.disk.readParts(file, (parts) => {
       const stamp = readStamp(parts);
-      return withPages(file, parts, stamp, (pages) => {
-        const db = this.open(file, pages, stamp);
-        try {
-          return work(db);
-        } finally {
-          db.close();
-        }
-      });
+      return withPages(file, parts, stamp, (pages) => work(pages, stamp));
+    });
+  }
+
+  /** Like `readPages`, through SQLite. */
+  readOnce<Result>(file: string, work: (db: Database) => Result): Result | undefined {
+    return this.readPages(file, (pages, stamp) => {
+      const db = this.open(file, pages, stamp);
+      try {
+        return work(db);
+      } finally {
+        db.close();
+      }
     });
   }
 
@@ -146,6 +155,9 @@ export class DatabaseFiles {
     this.checkLock();
     const { file, version, batch } = db;
     const pages = db.export();
+    // The index is of the old file, and may tell of text that has been deleted since.
+    if (file !== ACCOUNT && this.disk.exists(phraseFileOf(file)))
+      this.disk.remove(phraseFileOf(file));
     if (version < CHECKED_VERSION) this.disk.replace(file, pages);
     else {
       const trailer = trailerFor(pages, { version, batch, segment: segmentNumber(file) ?? 0 });

@@ -1,9 +1,11 @@
 import { t } from '../../model/l10n';
 import { NatterError } from '../../model/problem';
+import type { Stamp } from './checksums';
 import type { Database } from './database';
-import type { DatabaseFiles } from './database-files';
+import { belongsIn, type DatabaseFiles } from './database-files';
 import { DamagedFile, OldFile } from './errors';
 import type { Journal, Value, Write } from './journal';
+import type { PagedFile } from './paged-file';
 import { ACCOUNT, CHECKED_VERSION, recordedBatch } from './schema';
 
 export interface FilesOptions {
@@ -61,10 +63,28 @@ export class Files {
   }
 
   /** For scanning many files: a file that is not in memory is not cached, and is read only as far as needed. */
-  readOnce<Row>(file: string, read: (db: Database) => Row[]): Row[] {
-    const fromDisk = (db: Database): Row[] => read(this.#readable(this.#current(db)));
-    const rows = this.#open.has(file) ? undefined : this.options.databases.readOnce(file, fromDisk);
-    return rows ?? read(this.get(file));
+  readOnce<Result extends object>(file: string, read: (db: Database) => Result): Result {
+    const fromDisk = (db: Database): Result => read(this.#readable(this.#current(db)));
+    const result = this.#open.has(file)
+      ? undefined
+      : this.options.databases.readOnce(file, fromDisk);
+    return result ?? read(this.get(file));
+  }
+
+  /** Reads a segment's pages from disk. `undefined` unless they are all that it holds, in today's format. */
+  readSaved<Result>(
+    file: string,
+    read: (pages: PagedFile, stamp: Stamp) => Result,
+  ): Result | undefined {
+    const { databases } = this.options;
+    if (this.#open.get(file)?.unsaved) return undefined;
+    return databases.readPages(file, (pages, stamp) =>
+      stamp?.version === databases.version &&
+      belongsIn(file, stamp) &&
+      this.isCurrent({ file, ...stamp })
+        ? read(pages, stamp)
+        : undefined,
+    );
   }
 
   /** A file is saved before any batch refers to it, so a file that is missing later counts as damage. */

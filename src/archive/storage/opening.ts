@@ -170,7 +170,8 @@ class Opening {
     const { disk } = this.parts;
     const names = [...disk.list('.'), ...disk.list(SEGMENTS).map((name) => `${SEGMENTS}/${name}`)];
     for (const name of names) {
-      if (['.sqlite', '.json'].some((kind) => name.endsWith(kind + TEMPORARY))) disk.remove(name);
+      if (['.sqlite', '.phrases', '.json'].some((kind) => name.endsWith(kind + TEMPORARY)))
+        disk.remove(name);
     }
   }
 

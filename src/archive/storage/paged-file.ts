@@ -2,12 +2,13 @@ import { decodeStamp, layoutOf, matchesSum, PAGE, STAMP_BYTES, type Stamp } from
 import { crc32 } from './crc';
 import type { OpenFile } from './disk';
 import { DamagedFile } from './errors';
+import type { FileBytes } from './page-rows';
 
 /** The interface that sql.js needs to read a database's bytes. It keeps the result of `slice`. */
 export interface PagedFile {
   length: number;
   slice(): PagedFile;
-  subarray(start: number, end: number): Uint8Array;
+  subarray(start: number, end: number): Buffer;
 }
 
 export function readStamp({ size, read }: OpenFile): Stamp | undefined {
@@ -36,7 +37,7 @@ export function withPages<Result>(
       } catch (error) {
         // An exception thrown through SQLite would leave it in an inconsistent state.
         failures.push(error);
-        return new Uint8Array(end - start);
+        return Buffer.alloc(end - start);
       }
     },
   };
@@ -49,4 +50,18 @@ export function withPages<Result>(
   }
   if (failures.length > 0) throw failures[0];
   return result;
+}
+
+/** Reads each page only once, as SQLite's own cache would. */
+export function bytesOf(file: PagedFile): FileBytes {
+  const pages = new Map<number, Buffer>();
+  return {
+    length: file.length,
+    subarray(start, end) {
+      const first = start - (start % PAGE);
+      let page = pages.get(first);
+      if (!page) pages.set(first, (page = file.subarray(first, first + PAGE)));
+      return page.subarray(start - first, end - first);
+    },
+  };
 }

@@ -6,6 +6,10 @@ export function segmentFile(number: number): string {
   return `${SEGMENTS}/${number}.sqlite`;
 }
 
+export function phraseFileOf(segment: string): string {
+  return segment.replace(/sqlite$/, 'phrases');
+}
+
 export function segmentNumber(file: string): number | undefined {
   const digits = /(?:^|\/)(\d+)\.sqlite$/.exec(file)?.[1];
   return digits === undefined ? undefined : Number(digits);

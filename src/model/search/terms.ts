@@ -13,6 +13,7 @@ export interface Term {
 
 /** A folded letter or digit of a script that is written with spaces. `\p{L}` takes milliseconds to compile. */
 const LETTER = '[0-9a-z\\u00df-\\u0dff\\u10a0-\\u1fff\\uac00-\\ud7af]';
+const WORDS = new RegExp(`${LETTER}+`, 'g');
 const LONGEST_TERM = 500;
 
 /** `-v` and `-1` are an option and a number, and `--force` and `->` have no word after their minus. */
@@ -57,4 +58,20 @@ export function patternOf({ text, kind, isWhole, isExcluded }: Term): RegExp {
   const endsInWord = isWhole && new RegExp(`${LETTER}$`, 'u').test(folded);
   const next = kind === 'literal' && /\d$/.test(folded) ? '\\.?\\d' : LETTER;
   return new RegExp(start + unlessOption + inner + (endsInWord ? `(?!${next})` : ''), 'u');
+}
+
+/** In text that has been through `fold`. */
+export function wordsIn(folded: string): string[] {
+  return folded.match(WORDS) ?? [];
+}
+
+/** Words that follow one another in `wordsIn` of every text that a phrase matches. */
+export function wholeWordsOf({ text, kind, isWhole }: Term): string[] {
+  const folded = fold(text).trim();
+  // The text may lack an emoji's variation selector, and then has one word where the phrase has two.
+  if (kind !== 'phrase' || folded.includes('\ufe0f')) return [];
+  const words = wordsIn(folded);
+  // A number at the start may be the end of a word. The last word may still be being typed.
+  const isLastWhole = isWhole || !folded.endsWith(words.at(-1) ?? '');
+  return words.slice(/^\d/.test(folded) ? 1 : 0, isLastWhole ? undefined : -1);
 }

@@ -67,14 +67,14 @@ export function* backupFigures(scratch) {
 }
 
 export async function* phraseFigures(scratch) {
-  const phrases = node(join(PROGRAMS, 'phrases.cjs'));
+  const phrases = node(join(PROGRAMS, 'phrases.cjs'), 1e6);
   for (const [layout, conversations] of Object.entries(LAYOUTS)) {
     const dir = generate(scratch, 1e6, conversations);
-    for (const { phrase, oneIn } of phrases) {
-      process.env.NATTER_PHRASE = phrase;
-      const pairs = await compare(9, probe('searchPhrase', dir), probe('openConversation', dir));
+    for (const { phrase, hits } of phrases) {
+      process.env.NATTER_PHRASE = JSON.stringify({ phrase, hits });
+      const pairs = await compare(15, probe('searchPhrase', dir), probe('openConversation', dir));
       yield row(
-        `50 hits of a phrase in 1 message of ${oneIn}, to opening a conversation, ${layout}`,
+        `A phrase that ${hits.toLocaleString('en')} messages have, to opening a conversation, ${layout}`,
         pairs,
         'ms',
         5,

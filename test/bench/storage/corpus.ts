@@ -21,3 +21,25 @@ export function sentence() {
   if (random() < 0.01) text.push('zebra');
   return text.join(' ');
 }
+
+export function message(index, conversations) {
+  const conversation = `contact${index % conversations}@localhost`;
+  const incoming = random() < 0.6;
+  const body = sentence();
+  const id = uuid();
+  const time = Date.UTC(2024, 0, 1) + index * 60_000;
+  return {
+    kind: 'message',
+    conversation,
+    from: incoming ? conversation : 'me@localhost',
+    direction: incoming ? 'in' : 'out',
+    type: 'chat',
+    ids: { id, originId: id, stanzaId: uuid() },
+    body,
+    sentAt: time,
+    arrivedAt: time,
+    status: 'delivered',
+    place: { at: time, seq: index },
+    old: true,
+  };
+}

@@ -1,13 +1,18 @@
-/** Prints two-word phrases of the generated chat, by how many messages have them. */
-import { sentence, wordAt } from './corpus';
+/** Usage: phrases COUNT. Prints phrases of the generated chat, each with the number of messages that have it. */
+import { message, wordAt } from './corpus';
 
-const SAMPLE = 200_000;
-const texts = Array.from({ length: SAMPLE }, () => ` ${sentence()} `);
-const phrases = [
+/** The fourth is the hardest: its first page has a hit or two from most of the archive's files. */
+const RANKS = [
   [0, 1],
   [2, 4],
   [10, 20],
-].map((ranks) => ranks.map(wordAt).join(' '));
-const oneIn = (phrase) =>
-  Math.round(SAMPLE / texts.filter((text) => text.includes(` ${phrase} `)).length);
-console.log(JSON.stringify(phrases.map((phrase) => ({ phrase, oneIn: oneIn(phrase) }))));
+  [44, 45],
+  [15_000, 16_000],
+];
+
+const phrases = RANKS.map((ranks) => ({ phrase: ranks.map(wordAt).join(' '), hits: 0 }));
+for (let index = 0; index < Number(process.argv[2]); index++) {
+  const text = ` ${message(index, 1).body} `;
+  for (const one of phrases) if (text.includes(` ${one.phrase} `)) one.hits++;
+}
+console.log(JSON.stringify(phrases));

@@ -86,11 +86,12 @@ const PROBES = {
   },
 
   async searchPhrase() {
+    const { phrase, hits } = JSON.parse(process.env.NATTER_PHRASE);
     const account = await opened();
     return timed(
-      () => account.search(`"${process.env.NATTER_PHRASE}"`),
-      (hits) =>
-        hits.length === 50 && hits.every(({ body }) => body.includes(process.env.NATTER_PHRASE)),
+      () => account.search(`"${phrase}"`),
+      (page) =>
+        page.length === Math.min(50, hits) && page.every(({ body }) => body.includes(phrase)),
     );
   },
 

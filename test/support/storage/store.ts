@@ -23,10 +23,10 @@ export function openStore(folder, { fs = undefined, ...options } = {}) {
   return Object.assign(store, {
     notices,
     outbox: () => store.stored().outbox,
-    search(words, limit) {
-      const query = readSearch(words);
+    search(words, limit, more = {}) {
+      const query = { ...readSearch(words), ...more };
       return (isEmpty(query) ? [] : store.planSearch(query))
-        .flatMap(([segment]) => store.searchSegment(segment, query, limit))
+        .flatMap(([segment]) => store.searchStep([segment], query, limit).hits)
         .map(({ message }) => message)
         .slice(0, limit);
     },

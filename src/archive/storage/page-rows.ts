@@ -1,9 +1,14 @@
 /**
  * Reads rows straight from the pages of SQLite's file format. SQLite itself gives up on a table at the
- * first bad page, and on the whole file at a bad header.
+ * first bad page, and on the whole file at a bad header. It is also slow to open a file for one row.
  */
-import { PAGE } from '../storage/checksums';
-import type { Pages } from './page-repair';
+import { PAGE } from './checksums';
+
+/** A file's pages. No range that is asked for goes over the end of one. */
+export interface FileBytes {
+  length: number;
+  subarray(start: number, end: number): Buffer;
+}
 
 export type Cell = string | number | Buffer | null;
 
@@ -64,7 +69,31 @@ function readRecord(record: Buffer): Cell[] {
 export class PageRows {
   readonly #visited = new Set<number>();
 
-  constructor(private readonly pages: Pages) {}
+  /** `isIntact` says whether a range within one page can be trusted. */
+  constructor(
+    private readonly bytes: FileBytes,
+    private readonly isIntact: (from: number, to: number) => boolean = () => true,
+  ) {}
+
+  /** The row with this id, in the table that starts at page `root`. */
+  find(root: number, rowid: number): RawRow {
+    const page = this.#read(root, 0, PAGE);
+    const isBranch = page.readUInt8() === KINDS.tableBranch;
+    const count = page.readUInt16BE(3);
+    const cellAt = (index: number): number => page.readUInt16BE((isBranch ? 12 : 8) + index * 2);
+    // A branch's cell has a page and the last id in it. A leaf's has the size of its row, and then the id.
+    const idAt = (at: number): number =>
+      readVarint(page, isBranch ? at + 4 : readVarint(page, at)[1])[0];
+    let low = 0;
+    for (let high = count; low < high;) {
+      const middle = (low + high) >> 1;
+      if (idAt(cellAt(middle)) < rowid) low = middle + 1;
+      else high = middle;
+    }
+    if (isBranch) return this.find(page.readUInt32BE(low < count ? cellAt(low) : 8), rowid);
+    if (low < count && idAt(cellAt(low)) === rowid) return this.#row(root, cellAt(low), true);
+    throw new RangeError('The table has no such row.');
+  }
 
   tree(root: number): Tree {
     const tree: Tree = { rows: [], isWhole: true };
@@ -74,10 +103,9 @@ export class PageRows {
 
   /** The rows on pages that no call of `tree` has reached. */
   orphanRows(): RawRow[] {
-    const { bytes } = this.pages;
     const tree: Tree = { rows: [], isWhole: false };
-    for (let number = 2; (number - 1) * PAGE < bytes.length; number++) {
-      if (bytes[(number - 1) * PAGE] === KINDS.tableLeaf) this.#visit(number, tree);
+    for (let number = 2; (number - 1) * PAGE < this.bytes.length; number++) {
+      if (this.#page(number)[0] === KINDS.tableLeaf) this.#visit(number, tree);
     }
     return tree.rows;
   }
@@ -112,10 +140,10 @@ export class PageRows {
   }
 
   #row(number: number, start: number, hasRowid: boolean): RawRow {
-    const page = this.pages.bytes.subarray((number - 1) * PAGE, number * PAGE);
+    const page = this.#page(number);
     const [size, afterSize] = readVarint(page, start);
     const [rowid, at] = hasRowid ? readVarint(page, afterSize) : [undefined, afterSize];
-    if (size > this.pages.bytes.length) throw new RangeError('The row is larger than the file.');
+    if (size > this.bytes.length) throw new RangeError('The row is larger than the file.');
     const most = hasRowid ? LOCAL.mostInTable : LOCAL.mostInIndex;
     const fitting = LOCAL.least + ((size - LOCAL.least) % (PAGE - 4));
     const local = size <= most ? size : fitting <= most ? fitting : LOCAL.least;
@@ -129,8 +157,13 @@ export class PageRows {
     return { rowid, cells: readRecord(Buffer.concat(parts)) };
   }
 
+  /** Damaged or not. */
+  #page(number: number): Buffer {
+    return this.bytes.subarray((number - 1) * PAGE, number * PAGE);
+  }
+
   #read(number: number, at: number, length: number): Buffer {
-    const { bytes, isIntact } = this.pages;
+    const { bytes, isIntact } = this;
     const from = (number - 1) * PAGE + at;
     const to = from + length;
     if (number < 1 || at + length > PAGE || to > bytes.length || !isIntact(from, to))
