@@ -94,7 +94,9 @@ function pickByte(bytes, where, number) {
 }
 
 const kindOf = (name) =>
-  /(segments|avatars|icons)[\\/]/.exec(name)?.[1] ?? basename(name).replace(/\d+$/, '<n>');
+  /phrases$/.exec(name)?.[0] ??
+  /(segments|avatars|icons)[\\/]/.exec(name)?.[1] ??
+  basename(name).replace(/\d+$/, '<n>');
 
 /** The files take turns. `failures` has a line for each flip that was silent or fatal. */
 export async function flipBits(original, { count, seed, only = /./ }) {

@@ -43,3 +43,14 @@ it('segments of format 1 are migrated without being used', async () => {
   const version = (n) => readFileSync(join(folder, `segments/${n}.sqlite`)).readUInt32BE(60);
   await eventually(() => [1, 2].map(version)).toEqual([2, 2]);
 });
+
+it('a segment gets its index of phrases after each checkpoint', async () => {
+  const folder = tempFolder();
+  const archive = await open(folder);
+  const size = () => statSync(join(folder, 'segments/1.phrases'), { throwIfNoEntry: false })?.size;
+  await archive.call('commit', [incoming('one two')]);
+  await eventually(size).toBeGreaterThan(0);
+  const before = size();
+  await archive.call('commit', [incoming('three four five six')]);
+  await eventually(size).toBeGreaterThan(before);
+});

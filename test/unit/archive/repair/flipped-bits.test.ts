@@ -64,6 +64,7 @@ it('no flipped bit is silent or fatal, in any kind of file', { timeout: HANG_MS 
     'journal',
     'journal-copy',
     'owner.<n>',
+    'phrases',
     'segments',
     'total',
   ]);
