@@ -231,12 +231,7 @@ export class Store {
   maintain(): boolean {
     const hasWork = this.#repair.planMaintenance();
     this.#guarded(() => this.#files.checkRest());
-    return (
-      hasWork ||
-      this.#guarded(() =>
-        this.#phrases.makeNext(this.#catalogue.segmentsByTime().map(({ number }) => number)),
-      )
-    );
+    return hasWork || this.#guarded(() => this.#phrases.makeNext(this.#catalogue.closedSegments()));
   }
 
   /** Without a checkpoint first, the next start replays the journal. */

@@ -1,7 +1,8 @@
 import { t } from '../../model/l10n';
-import { NatterError, systemCode } from '../../model/problem';
+import { NatterError } from '../../model/problem';
 import type { Change } from '../../model/storage/change';
 import { verify } from '../storage/checksums';
+import { isFromDisk } from '../storage/disk';
 import { DamagedFile, OldFile } from '../storage/errors';
 import { acceptIncompleteSegment, openFolder, type Parts } from '../storage/opening';
 import {
@@ -67,7 +68,7 @@ export class Repair {
   schedule(error: unknown, tried: Set<string>): boolean {
     const { files } = this.#parts;
     const isDamage = error instanceof DamagedFile;
-    const hasOtherCause = error instanceof NatterError || /^E[A-Z]+$/.test(systemCode(error) ?? '');
+    const hasOtherCause = error instanceof NatterError || isFromDisk(error);
     const blamed =
       isDamage || error instanceof OldFile
         ? [error.file]

@@ -9,6 +9,7 @@ import { patternOf } from '../../model/search/terms';
 import { linkSpans } from '../../model/text/links';
 import { searchedTextOf } from '../messages/row-writes';
 import type { Value } from '../storage/journal';
+import { pairsNeededBy } from './pairs';
 import { toQuery } from './words';
 
 type Wanted = Pick<Search, 'terms' | 'has' | 'mentionsMe'>;
@@ -48,8 +49,13 @@ export function cheapConditions({ terms, has, mentionsMe }: Wanted): {
     conditions.push('search MATCH ?');
     values.push(queries.map((query) => `(${query})`).join(' '));
   }
+  // The index of phrases finds `…` for `...`, and the result must not depend on which segments have one.
+  const hasPairs = pairsNeededBy(terms).length > 0;
   for (const term of wanted) {
-    const runs = term.kind === 'word' ? [] : (term.text.match(SYMBOLS) ?? []);
+    const runs =
+      term.kind === 'word' || (term.kind === 'phrase' && hasPairs)
+        ? []
+        : (term.text.match(SYMBOLS) ?? []);
     for (const run of runs.slice(0, MOST_SYMBOLS)) {
       conditions.push('(instr(m.body, ?) OR instr(m.subject, ?) OR instr(m.parts, ?))');
       values.push(run, run, run);

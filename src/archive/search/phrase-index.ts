@@ -4,9 +4,8 @@
  */
 import { searchedTextOf } from '../messages/row-writes';
 import { comparePlaces, KEYS_PER_SEGMENT, type MessageRow } from '../messages/rows';
-import type { Stamp } from '../storage/checksums';
 import type { Database } from '../storage/database';
-import type { Disk } from '../storage/disk';
+import { isFromDisk, type Disk } from '../storage/disk';
 import type { Files } from '../storage/files';
 import { PageRows } from '../storage/page-rows';
 import { bytesOf } from '../storage/paged-file';
@@ -23,6 +22,7 @@ export interface Candidates {
 export class PhraseIndex {
   /** Segments whose index has turned out to have a damaged bucket. */
   readonly #damaged = new Set<number>();
+  #lastTried = 0;
 
   constructor(
     private readonly disk: Disk,
@@ -37,50 +37,68 @@ export class PhraseIndex {
     work: (candidates: Candidates) => Result,
   ): Result | undefined {
     if (pairs.length === 0) return undefined;
-    return this.files.readSaved(segmentFile(segment), (pages, stamp) =>
-      this.#read(segment, stamp, (index) => {
-        const numbers = withAllPairs(index, pairs);
-        if (!numbers) return void this.#damaged.add(segment);
-        const rows = new PageRows(bytesOf(pages));
-        return work({
-          keys: numbers.map((number) => segment * KEYS_PER_SEGMENT + number),
-          read(key) {
-            const { cells } = rows.find(index.root, key);
-            const row = index.columns.map((name, at) => [name, cells[at] ?? null]);
-            return { ...Object.fromEntries(row), key } as MessageRow;
-          },
-        });
-      }),
-    );
+    return this.files.readOnDisk(segmentFile(segment), (pages, { digest }) => {
+      const found = unlessDiskFails(() =>
+        this.#read(segment, digest, (index) => ({ ...index, numbers: withAllPairs(index, pairs) })),
+      );
+      if (found && !found.numbers) this.#damaged.add(segment);
+      if (!found?.numbers) return undefined;
+      const rows = new PageRows(bytesOf(pages));
+      return work({
+        keys: found.numbers.map((number) => segment * KEYS_PER_SEGMENT + number),
+        read(key) {
+          const { cells } = rows.find(found.root, key);
+          const row = found.columns.map((name, at) => [name, cells[at] ?? null]);
+          return { ...Object.fromEntries(row), key } as MessageRow;
+        },
+      });
+    });
   }
 
-  /** Makes the index of the first of these segments that is saved and lacks one. False if there is none. */
+  /** Makes one index that these segments lack. False if there is none to make, or the disk refuses. */
   makeNext(segments: number[]): boolean {
-    return segments.some((segment) => {
-      const digest = this.files.readSaved(segmentFile(segment), (_, stamp) =>
-        !this.#damaged.has(segment) && this.#read(segment, stamp, () => true)
-          ? undefined
-          : stamp.digest,
-      );
-      if (digest === undefined) return false;
-      const file = segmentFile(segment);
-      const bytes = this.files.readOnce(file, (db) => indexOf(db, digest));
-      this.checkLock();
+    const next = segments.indexOf(this.#lastTried) + 1;
+    const inTurn = [...segments.slice(next), ...segments.slice(0, next)];
+    return unlessDiskFails(() => inTurn.some((segment) => this.#makeIfDue(segment))) ?? false;
+  }
+
+  #makeIfDue(segment: number): boolean {
+    this.#lastTried = segment;
+    const file = segmentFile(segment);
+    const digest = this.files.readOnDisk(file, (_, stamp) => stamp.digest);
+    if (digest === undefined) return false;
+    if (!this.#damaged.has(segment) && this.#read(segment, digest, () => true)) return false;
+    const bytes = this.files.readOnce(file, (db) => indexOf(db, digest));
+    this.checkLock();
+    try {
       this.disk.replace(phraseFileOf(file), bytes);
-      this.#damaged.delete(segment);
-      return true;
-    });
+    } catch (error) {
+      // On a full disk, the journal needs the room more.
+      this.disk.discard(phraseFileOf(file));
+      throw error;
+    }
+    this.#damaged.delete(segment);
+    return true;
   }
 
   #read<Result>(
     segment: number,
-    stamp: Stamp,
+    digest: number,
     work: (index: PhraseFile) => Result,
   ): Result | undefined {
     return this.disk.readParts(phraseFileOf(segmentFile(segment)), (file) => {
       const index = readPhraseFile(file);
-      return index?.digest === stamp.digest ? work(index) : undefined;
+      return index?.digest === digest ? work(index) : undefined;
     });
+  }
+}
+
+function unlessDiskFails<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (isFromDisk(error)) return undefined;
+    throw error;
   }
 }
 

@@ -67,6 +67,12 @@ export class Catalogue {
       .all('SELECT number, last_at FROM segments WHERE last_at IS NOT NULL ORDER BY last_at DESC');
   }
 
+  /** The same without the open one. */
+  closedSegments(): number[] {
+    const open = this.openNumber();
+    return this.segmentsByTime().flatMap(({ number }) => (number === open ? [] : number));
+  }
+
   /** The message with this local id. */
   row(id: string | number): MessageRow | undefined {
     const key = Number(id);

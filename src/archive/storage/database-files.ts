@@ -156,8 +156,7 @@ export class DatabaseFiles {
     const { file, version, batch } = db;
     const pages = db.export();
     // The index is of the old file, and may tell of text that has been deleted since.
-    if (file !== ACCOUNT && this.disk.exists(phraseFileOf(file)))
-      this.disk.remove(phraseFileOf(file));
+    if (file !== ACCOUNT) this.disk.discard(phraseFileOf(file));
     if (version < CHECKED_VERSION) this.disk.replace(file, pages);
     else {
       const trailer = trailerFor(pages, { version, batch, segment: segmentNumber(file) ?? 0 });

@@ -153,6 +153,11 @@ export class Disk {
     this.#retryWhileInUse(name, () => this.fs.unlinkSync(this.path(name)));
   }
 
+  /** Removes a file if it is there, and whatever `replace` has left unfinished of it. */
+  discard(name: string): void {
+    for (const one of [name, `${name}${TEMPORARY}`]) if (this.exists(one)) this.remove(one);
+  }
+
   writeAt(fd: number, bytes: Uint8Array, position: number): void {
     for (let done = 0; done < bytes.length;) {
       done += this.fs.writeSync(fd, bytes, done, bytes.length - done, position + done);
@@ -219,6 +224,11 @@ export class Disk {
       return false;
     }
   }
+}
+
+/** Whether the system has refused a file operation. */
+export function isFromDisk(error: unknown): boolean {
+  return /^E[A-Z]+$/.test(systemCode(error) ?? '');
 }
 
 function whyUnusable(error: unknown, folder: string): string {

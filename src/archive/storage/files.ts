@@ -71,13 +71,13 @@ export class Files {
     return result ?? read(this.get(file));
   }
 
-  /** Reads a segment's pages from disk. `undefined` unless they are all that it holds, in today's format. */
-  readSaved<Result>(
+  /** Reads a segment's pages without SQLite. `undefined` if it is in memory, or needs repair or migration. */
+  readOnDisk<Result>(
     file: string,
     read: (pages: PagedFile, stamp: Stamp) => Result,
   ): Result | undefined {
     const { databases } = this.options;
-    if (this.#open.get(file)?.unsaved) return undefined;
+    if (this.#open.has(file)) return undefined;
     return databases.readPages(file, (pages, stamp) =>
       stamp?.version === databases.version &&
       belongsIn(file, stamp) &&

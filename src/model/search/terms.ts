@@ -12,7 +12,7 @@ export interface Term {
 }
 
 /** A folded letter or digit of a script that is written with spaces. `\p{L}` takes milliseconds to compile. */
-const LETTER = '[0-9a-z\\u00df-\\u0dff\\u10a0-\\u1fff\\uac00-\\ud7af]';
+const LETTER = '[0-9a-z\\u00df-\\u0dff\\u10a0-\\u167f\\u1681-\\u1fff\\uac00-\\ud7af]';
 const WORDS = new RegExp(`${LETTER}+`, 'g');
 const LONGEST_TERM = 500;
 

@@ -1,4 +1,4 @@
-/** Usage: generate STORAGE_DIR COUNT CONVERSATIONS. Writes a seeded archive for me@localhost, as an idle Natter leaves it. */
+/** Usage: generate STORAGE_DIR COUNT CONVERSATIONS. Writes a seeded archive for me@localhost, with its maintenance done. */
 import { accountFolder } from '../../../src/account/folder';
 import { Disk } from '../../../src/archive/storage/disk';
 import { loadSqlite } from '../../../src/archive/storage/sqlite';
@@ -20,7 +20,9 @@ void loadSqlite().then((sqlite) => {
     if (store.checkpointDue || done + 200 >= count) store.checkpoint();
     storing += performance.now() - start;
   }
-  while (store.maintain());
   store.close();
+  const restarted = new Store({ sqlite, disk, onDamage: console.error });
+  while (restarted.maintain());
+  restarted.close();
   console.log(JSON.stringify(storing));
 });

@@ -1,12 +1,12 @@
 /** What the worker does unasked, with a clock that runs 1,000 times as fast. */
-import { mkdirSync, readFileSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { accountFolder } from '../../../src/account/folder';
 import { Archive } from '../../../src/archive/archive';
 import { ANA, copyOf } from '../../compatibility/archives';
 import { tempFolder } from '../../support/folders';
-import { incoming } from '../../support/storage/store';
+import { BEN, incoming, longBodies } from '../../support/storage/store';
 import { eventually } from '../../support/waiting';
 
 const worker = vi.hoisted(() => ({ WORKER_FILE: '' }));
@@ -44,13 +44,15 @@ it('segments of format 1 are migrated without being used', async () => {
   await eventually(() => [1, 2].map(version)).toEqual([2, 2]);
 });
 
-it('a segment gets its index of phrases after each checkpoint', async () => {
+it('a segment gets its index of phrases once it is closed and out of use', async () => {
   const folder = tempFolder();
   const archive = await open(folder);
-  const size = () => statSync(join(folder, 'segments/1.phrases'), { throwIfNoEntry: false })?.size;
-  await archive.call('commit', [incoming('one two')]);
-  await eventually(size).toBeGreaterThan(0);
-  const before = size();
-  await archive.call('commit', [incoming('three four five six')]);
-  await eventually(size).toBeGreaterThan(before);
+  await archive.call(
+    'commit',
+    longBodies(50).map((body) => incoming(body.repeat(100))),
+  );
+  await eventually(async () => {
+    await archive.call('commit', [{ kind: 'draft', conversation: BEN, text: 'typing' }]);
+    return readdirSync(join(folder, 'segments'));
+  }).toContain('1.phrases');
 });

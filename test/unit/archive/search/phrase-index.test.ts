@@ -1,5 +1,5 @@
 import * as nodeFs from 'node:fs';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { accountFolder } from '../../../../src/account/folder';
@@ -25,7 +25,26 @@ const seed = Number(process.env.NATTER_SEED ?? 1);
 const ROOM = 'team@rooms.example.org';
 const WORDS =
   `the user User id getUserId v1 1 7 größe GROSSE café привет 日本 한글 don't 🙂 ❤️`.split(' ');
-const GAPS = [' ', ' ', ' ', ' ', '\n', '  ', '* ', ' _', ', ', '.', '_', '-', '\ufe0f', ''];
+const GAPS = [
+  ' ',
+  ' ',
+  ' ',
+  ' ',
+  '\n',
+  '  ',
+  '* ',
+  ' _',
+  ', ',
+  '.',
+  '_',
+  '-',
+  '\ufe0f',
+  '… ',
+  '... ',
+  '？',
+  '\u1680',
+  '',
+];
 const piece = fc.tuple(fc.constantFrom(...WORDS), fc.constantFrom(...GAPS));
 const texts = fc.array(piece, { minLength: 2, maxLength: 8 }).map((all) => all.flat().join(''));
 
@@ -47,12 +66,12 @@ function open(folder, more = {}) {
   const store = openQuickly(folder, { sqlite: { ...sqlite, Database }, ...more });
   onTestFinished(() => store.close());
   const bodies = (words) => store.search(words, 50).map(({ body }) => body);
-  function usesSqlite(words) {
+  function openedFor(words) {
     const before = opened.count;
     bodies(words);
-    return opened.count > before;
+    return opened.count - before;
   }
-  return Object.assign(store, { found: bodies, usesSqlite });
+  return Object.assign(store, { found: bodies, openedFor });
 }
 
 function folderWith(changes, more = {}) {
@@ -141,24 +160,28 @@ describe('a search with the index', () => {
       expect(store.search(`"${phraseOf(message)}"`, 10_000)).toContainEqual(message);
   });
 
-  it('opens no segment in SQLite, unless a word is wanted too and the phrase is there', () => {
-    expect(open(haystack()).usesSqlite('"the hay"')).toBe(true);
+  it('opens no closed segment in SQLite, unless a word is wanted too and the phrase is there', () => {
+    expect(open(haystack()).openedFor('"the hay"')).toBeGreaterThan(2);
     const store = open(indexed(haystack()));
+    // This puts the open segment in memory.
+    store.apply(incoming('news'));
     expect(store.found('"the hay"')).toEqual([NEEDLE]);
     const uses = ['"the hay"', '"the hay" -pin', '"the straw" need', '"the hay" need'];
-    expect(uses.map(store.usesSqlite)).toEqual([false, false, false, true]);
+    expect(uses.map(store.openedFor)).toEqual([0, 0, 0, 1]);
   });
 
   it('sees an edit and a new message at once, and again when they have been indexed', () => {
-    const store = open(indexed(haystack()));
+    const folder = indexed(haystack());
+    const store = open(folder);
     store.apply(correction('needle', 'a pin in the straw'), incoming('more of the hay'));
     const found = () => ['"the hay"', '"the straw"'].map(store.found);
     const expected = [['more of the hay'], ['a pin in the straw']];
     expect(found()).toEqual(expected);
     store.checkpoint();
     expect(found()).toEqual(expected);
-    finishMaintenance(store);
-    expect(found()).toEqual(expected);
+    expect(['"the hay"', '"the straw"'].map(open(indexed(copyFolder(folder))).found)).toEqual(
+      expected,
+    );
   });
 
   it('has a damaged page of messages repaired, and says so', () => {
@@ -169,23 +192,43 @@ describe('a search with the index', () => {
     expect(store.notices).toEqual([expect.stringContaining('1.sqlite')]);
   });
 
-  it('reports each read that fails, and takes none for damage', () => {
+  it('takes a segment that is in memory from there', () => {
+    const folder = indexed(haystack());
+    const store = open(folder, { openSegments: 6 });
+    store.all();
+    nodeFs.truncateSync(join(folder, 'segments/1.sqlite'), 100);
+    expect([store.found('"the hay"'), store.notices]).toEqual([[NEEDLE], []]);
+  });
+
+  it('goes on if the index cannot be read, fails if the messages cannot, and takes neither for damage', () => {
     const folder = indexed(haystack());
     const before = contentsOf(folder);
     let untilFailure = Infinity;
-    function readSync(...args) {
-      if (--untilFailure === 0) throw systemError('EIO');
-      return nodeFs.readSync(...args);
+    let failed;
+    const paths = new Map();
+    function openSync(path, ...args) {
+      const fd = nodeFs.openSync(path, ...args);
+      paths.set(fd, path);
+      return fd;
     }
-    const store = open(folder, { fs: { ...quickDisk(), readSync } });
-    untilFailure = 10_000;
-    store.found('"the hay"');
-    const reads = 10_000 - untilFailure;
-    expect(reads).toBeGreaterThan(10);
-    for (let nth = 1; nth <= reads; nth++) {
+    function readSync(fd, ...args) {
+      if (--untilFailure !== 0) return nodeFs.readSync(fd, ...args);
+      failed = extname(paths.get(fd));
+      throw systemError('EIO');
+    }
+    const store = open(folder, { fs: { ...quickDisk(), openSync, readSync } });
+    const outcomes = new Set();
+    for (let nth = 1; untilFailure <= 0 || nth === 1; nth++) {
       untilFailure = nth;
-      expect(() => store.found('"the hay"')).toThrow(/cannot use its history.*EIO/);
+      let outcome;
+      try {
+        outcome = store.found('"the hay"').join();
+      } catch (error) {
+        outcome = /cannot use its history.*(EIO)/.exec(error.message)?.[1];
+      }
+      if (untilFailure <= 0) outcomes.add(`${failed}: ${outcome}`);
     }
+    expect([...outcomes].sort()).toEqual([`.phrases: ${NEEDLE}`, '.sqlite: EIO']);
     expect([store.notices, contentsOf(folder)]).toEqual([[], before]);
   });
 });
@@ -221,11 +264,24 @@ describe('an index', () => {
   ])('is gone by the checkpoint after a message in it was %s', (_, remove) => {
     const folder = indexed(haystack());
     const store = open(folder);
-    expect(nodeFs.existsSync(first(folder))).toBe(true);
+    nodeFs.copyFileSync(first(folder), `${first(folder)}.new`);
     remove(store);
     store.checkpoint();
-    expect(nodeFs.existsSync(first(folder))).toBe(false);
+    expect(indexesIn(folder).filter((name) => name.includes('1.phrases'))).toEqual([]);
     expect(finishMaintenance(store).found('"the hay"')).toEqual([]);
+  });
+
+  it('that the disk has no room for leaves nothing behind, and is no error', () => {
+    const folder = haystack();
+    function writeSync() {
+      throw systemError('ENOSPC');
+    }
+    const store = finishMaintenance(open(folder, { fs: { ...quickDisk(), writeSync } }));
+    expect([store.found('"the hay"'), store.notices, indexesIn(folder)]).toEqual([
+      [NEEDLE],
+      [],
+      [],
+    ]);
   });
 
   it('is whole or absent after a kill at any point of its making', () => {
