@@ -7,6 +7,7 @@
  *
  * Every number has 32 bits, with the lowest byte first.
  */
+import type { Stamp } from '../storage/checksums';
 import { crc32 } from '../storage/crc';
 import type { OpenFile } from '../storage/disk';
 
@@ -21,8 +22,7 @@ const entryOf = (pair: number, number: number): number => ((pair << NUMBER_BITS)
 
 /** The file that was indexed, and what it takes to read its messages. */
 export interface About {
-  /** From the segment's stamp. */
-  digest: number;
+  stamp: Stamp;
   /** The first page of the `messages` table. */
   root: number;
   columns: string[];

@@ -4,14 +4,15 @@
  */
 import { searchedTextOf } from '../messages/row-writes';
 import { comparePlaces, KEYS_PER_SEGMENT, type MessageRow } from '../messages/rows';
+import type { Stamp } from '../storage/checksums';
 import type { Database } from '../storage/database';
 import { isFromDisk, type Disk } from '../storage/disk';
 import type { Files } from '../storage/files';
 import { PageRows } from '../storage/page-rows';
-import { bytesOf } from '../storage/paged-file';
+import { bytesOf, type PagedFile } from '../storage/paged-file';
 import { phraseFileOf, segmentFile } from '../storage/schema';
 import { pairsIn } from './pairs';
-import { encodePhraseFile, readPhraseFile, type PhraseFile } from './phrase-file';
+import { encodePhraseFile, readPhraseFile, type About, type PhraseFile } from './phrase-file';
 
 /** Messages by their keys, newest first. They can be read only during the call that they are given to. */
 export interface Candidates {
@@ -30,29 +31,25 @@ export class PhraseIndex {
     private readonly checkLock: () => void,
   ) {}
 
-  /** Gives `work` the messages that may have all the pairs. `undefined` if no index can tell. */
-  withCandidates<Result>(
+  /** What `pick` makes of the messages that may have all the pairs. `undefined` if no index can tell. */
+  find<Hit>(
     segment: number,
     pairs: number[],
-    work: (candidates: Candidates) => Result,
-  ): Result | undefined {
+    pick: (candidates: Candidates) => Hit[] | undefined,
+  ): Hit[] | undefined {
+    const file = segmentFile(segment);
     if (pairs.length === 0) return undefined;
-    return this.files.readOnDisk(segmentFile(segment), (pages, { digest }) => {
-      const found = unlessDiskFails(() =>
-        this.#read(segment, digest, (index) => ({ ...index, numbers: withAllPairs(index, pairs) })),
-      );
-      if (found && !found.numbers) this.#damaged.add(segment);
-      if (!found?.numbers) return undefined;
-      const rows = new PageRows(bytesOf(pages));
-      return work({
-        keys: found.numbers.map((number) => segment * KEYS_PER_SEGMENT + number),
-        read(key) {
-          const { cells } = rows.find(found.root, key);
-          const row = found.columns.map((name, at) => [name, cells[at] ?? null]);
-          return { ...Object.fromEntries(row), key } as MessageRow;
-        },
-      });
-    });
+    const found = unlessDiskFails(() =>
+      this.#read(file, (index) => ({ index, numbers: withAllPairs(index, pairs) })),
+    );
+    if (!found) return undefined;
+    const { index, numbers } = found;
+    if (!numbers) return void this.#damaged.add(segment);
+    if (numbers.length === 0) return [];
+    const keys = numbers.map((number) => segment * KEYS_PER_SEGMENT + number);
+    return this.files.readOnDisk(file, (pages, { digest }) =>
+      digest === index.stamp.digest ? pick({ keys, read: rowReader(pages, index) }) : undefined,
+    );
   }
 
   /** Makes one index that these segments lack. False if there is none to make, or the disk refuses. */
@@ -65,10 +62,11 @@ export class PhraseIndex {
   #makeIfDue(segment: number): boolean {
     this.#lastTried = segment;
     const file = segmentFile(segment);
-    const digest = this.files.readOnDisk(file, (_, stamp) => stamp.digest);
-    if (digest === undefined) return false;
-    if (!this.#damaged.has(segment) && this.#read(segment, digest, () => true)) return false;
-    const bytes = this.files.readOnce(file, (db) => indexOf(db, digest));
+    const stamp = this.files.readOnDisk(file, (_, own) => own);
+    if (!stamp) return false;
+    const isMade = this.#read(file, (index) => index.stamp.digest === stamp.digest);
+    if (isMade && !this.#damaged.has(segment)) return false;
+    const bytes = this.files.readOnce(file, (db) => indexOf(db, stamp));
     this.checkLock();
     try {
       this.disk.replace(phraseFileOf(file), bytes);
@@ -81,16 +79,21 @@ export class PhraseIndex {
     return true;
   }
 
-  #read<Result>(
-    segment: number,
-    digest: number,
-    work: (index: PhraseFile) => Result,
-  ): Result | undefined {
-    return this.disk.readParts(phraseFileOf(segmentFile(segment)), (file) => {
-      const index = readPhraseFile(file);
-      return index?.digest === digest ? work(index) : undefined;
+  #read<Result>(file: string, work: (index: PhraseFile) => Result): Result | undefined {
+    return this.disk.readParts(phraseFileOf(file), (parts) => {
+      const index = readPhraseFile(parts);
+      return index && this.files.isOnDiskAs(file, index.stamp) ? work(index) : undefined;
     });
   }
+}
+
+function rowReader(pages: PagedFile, { root, columns }: About): Candidates['read'] {
+  const rows = new PageRows(bytesOf(pages));
+  return (key) => {
+    const { cells } = rows.find(root, key);
+    const row = Object.fromEntries(columns.map((name, at) => [name, cells[at] ?? null]));
+    return { ...row, key } as MessageRow;
+  };
 }
 
 function unlessDiskFails<Result>(work: () => Result): Result | undefined {
@@ -114,12 +117,12 @@ function withAllPairs(index: PhraseFile, pairs: number[]): number[] | undefined 
   return numbers;
 }
 
-function indexOf(db: Database, digest: number): Buffer {
+function indexOf(db: Database, stamp: Stamp): Buffer {
   const root = db.number("SELECT rootpage FROM sqlite_master WHERE name = 'messages'") ?? 0;
   const columns = db.all<{ name: string }>('PRAGMA table_info(messages)').map(({ name }) => name);
   const messages = db
     .all<MessageRow>('SELECT key, at, seq, subject, body, details FROM messages')
     .sort((a, b) => comparePlaces(b, a))
     .map((row) => ({ number: row.key % KEYS_PER_SEGMENT, pairs: pairsIn(searchedTextOf(row)) }));
-  return encodePhraseFile({ digest, root, columns }, messages);
+  return encodePhraseFile({ stamp, root, columns }, messages);
 }

@@ -78,17 +78,16 @@ function searchSegment(
   query: Query,
   limit: number,
 ): Hit[] {
-  // The segment may have been dropped as damaged since the search began.
-  if (!catalogue.holdsMessages(segment)) return [];
   // Only SQLite's index knows where a word may match, so with one the phrases can only rule the segment out.
   const needsSqlite = query.terms.some(({ kind, isExcluded }) => kind !== 'phrase' && !isExcluded);
-  return (
-    phrases.withCandidates(segment, pairsNeededBy(query.terms), (candidates) =>
-      needsSqlite && candidates.keys.length > 0 ? undefined : firstHits(candidates, query, limit),
-    ) ??
-    files.readOnce(segmentFile(segment), (db) =>
-      firstHits(candidatesIn(db, query, limit), query, limit),
-    )
+  const hits = phrases.find(segment, pairsNeededBy(query.terms), (candidates) =>
+    needsSqlite ? undefined : firstHits(candidates, query, limit),
+  );
+  if (hits) return hits;
+  // The segment may have been dropped as damaged since the search began.
+  if (!catalogue.holdsMessages(segment)) return [];
+  return files.readOnce(segmentFile(segment), (db) =>
+    firstHits(candidatesIn(db, query, limit), query, limit),
   );
 }
 
@@ -112,7 +111,7 @@ function passesFilters(row: MessageRow, query: Query): boolean {
 
 /** The rows are read only until there are enough hits. */
 function firstHits({ keys, read }: Candidates, query: Query, limit: number): Hit[] {
-  const isHit = keys.length > 0 ? checkFor(query) : undefined;
+  const isHit = checkFor(query);
   const hits: Hit[] = [];
   for (const key of keys) {
     const row = read(key);

@@ -5,6 +5,8 @@ import type { Term } from '../../model/search/terms';
 
 const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\u30fc';
 const WORD = /[\p{L}\p{N}\p{M}]+/gu;
+/** `\p{L}` takes milliseconds to compile. */
+const ASCII_WORD = /[a-z\d]+/gi;
 const EACH_UNSPACED = new RegExp(`[${UNSPACED}]`, 'gu');
 const CAMEL_CASE_BOUNDARY =
   /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})|(?<=\p{N})(?=[a-z]{0,3}[g-z])/gu;
@@ -50,7 +52,8 @@ function wordQuery(word: string, isPrefix: boolean): string[] {
  * punctuation, so the caller has to check those.
  */
 export function toQuery({ text, kind }: Term): string | undefined {
-  const words = [...text.matchAll(WORD)]
+  const isAscii = !/[^\t-~]/.test(text);
+  const words = [...text.matchAll(isAscii ? ASCII_WORD : WORD)]
     // A number at the start may be the end of a word, as in `v1.7.4`.
     .filter(({ 0: word, index }) => kind === 'word' || index > 0 || !/^\d/.test(word))
     .slice(0, MOST_WORDS)
@@ -58,7 +61,7 @@ export function toQuery({ text, kind }: Term): string | undefined {
       word,
       isPrefix: !/[\t-~]/.test(text[index + word.length] ?? ''),
     }));
-  if (words.length < 2 || /[^\t-~]/.test(text))
+  if (words.length < 2 || !isAscii)
     return words.flatMap(({ word, isPrefix }) => wordQuery(word, isPrefix)).join(' ') || undefined;
   // The words are side by side in the index too, unless one of them is only among the parts of words.
   const tokens = words.map(({ word, isPrefix }) => word.toLowerCase() + (isPrefix ? '*' : ''));

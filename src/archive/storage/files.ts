@@ -71,19 +71,24 @@ export class Files {
     return result ?? read(this.get(file));
   }
 
+  /** Whether a segment is not in memory, and should be on disk with this stamp's batch, in today's format. */
+  isOnDiskAs(file: string, stamp: Stamp): boolean {
+    return (
+      !this.#open.has(file) &&
+      stamp.version === this.options.databases.version &&
+      belongsIn(file, stamp) &&
+      this.isCurrent({ file, ...stamp })
+    );
+  }
+
   /** Reads a segment's pages without SQLite. `undefined` if it is in memory, or needs repair or migration. */
   readOnDisk<Result>(
     file: string,
     read: (pages: PagedFile, stamp: Stamp) => Result,
   ): Result | undefined {
-    const { databases } = this.options;
     if (this.#open.has(file)) return undefined;
-    return databases.readPages(file, (pages, stamp) =>
-      stamp?.version === databases.version &&
-      belongsIn(file, stamp) &&
-      this.isCurrent({ file, ...stamp })
-        ? read(pages, stamp)
-        : undefined,
+    return this.options.databases.readPages(file, (pages, stamp) =>
+      stamp && this.isOnDiskAs(file, stamp) ? read(pages, stamp) : undefined,
     );
   }
 

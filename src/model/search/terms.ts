@@ -20,7 +20,8 @@ const LONGEST_TERM = 500;
 const EXCLUSION = /^-(?=["“]|\p{L}(?:[\p{L}+#]|\S\S)|[^\0-~])/u;
 
 export function toTerm(typed: string, mayExclude: boolean): Term | undefined {
-  const isExcluded = mayExclude && EXCLUSION.test(typed);
+  // The pattern is slow to compile, and most searches do not need it.
+  const isExcluded = mayExclude && typed.startsWith('-') && EXCLUSION.test(typed);
   const own = typed.slice(Number(isExcluded), LONGEST_TERM);
   const [, phrase, closingQuote] = /^["“]([^"”]*)(["”][,.]?|)$/.exec(own) ?? [];
   const text = phrase?.trim() ?? own;
