@@ -72,7 +72,7 @@ export async function* phraseFigures(scratch) {
     const dir = generate(scratch, 1e6, conversations);
     for (const { phrase, hits } of phrases) {
       process.env.NATTER_PHRASE = JSON.stringify({ phrase, hits });
-      const pairs = await compare(15, probe('searchPhrase', dir), probe('openConversation', dir));
+      const pairs = await compare(31, probe('searchPhrase', dir), probe('openConversation', dir));
       yield row(
         `A phrase that ${hits.toLocaleString('en')} messages have, to opening a conversation, ${layout}`,
         pairs,
