@@ -34,7 +34,8 @@ export interface Step {
   hits: Hit[];
 }
 
-const STEP_MS = 5;
+/** Of an index of phrases, or of a message through one. A segment in SQLite is a step by itself. */
+const READS_PER_STEP = 50;
 const AMONG = 'IN (SELECT value FROM json_each(?))';
 
 /** The segments that may hold a hit, each with an upper bound on its hits' times; newest first. */
@@ -52,7 +53,7 @@ export function planSearch({ files, catalogue }: Reader, query: Query): [number,
     .map(({ number, last_at }) => [number, last_at]);
 }
 
-/** Takes the first of these segments, and more until it has `limit` hits or its time is up. */
+/** Takes these segments in turn, until it has done a few milliseconds' work. */
 export function searchStep(
   reader: Reader,
   phrases: PhraseIndex,
@@ -60,30 +61,29 @@ export function searchStep(
   query: Query,
   limit: number,
 ): Step {
-  const end = performance.now() + STEP_MS;
+  const pairs = pairsNeededBy(query.terms);
+  // Only SQLite's index knows where a word may match, so with one the phrases can only rule a segment out.
+  const needsSqlite = query.terms.some(({ kind, isExcluded }) => kind !== 'phrase' && !isExcluded);
   const step: Step = { searched: 0, hits: [] };
+  let reads = 0;
   for (const segment of segments) {
-    step.hits = step.hits.concat(searchSegment(reader, phrases, segment, query, limit));
+    const hits = phrases.find(segment, pairs, (candidates) => {
+      reads += candidates.keys.length;
+      return needsSqlite ? undefined : firstHits(candidates, query, limit);
+    });
+    step.hits = step.hits.concat(hits ?? searchInSqlite(reader, segment, query, limit));
     step.searched++;
-    if (step.hits.length >= limit || performance.now() >= end) break;
+    if (!hits || ++reads >= READS_PER_STEP) break;
   }
   return step;
 }
 
-/** Newest first. */
-function searchSegment(
+function searchInSqlite(
   { files, catalogue }: Reader,
-  phrases: PhraseIndex,
   segment: number,
   query: Query,
   limit: number,
 ): Hit[] {
-  // Only SQLite's index knows where a word may match, so with one the phrases can only rule the segment out.
-  const needsSqlite = query.terms.some(({ kind, isExcluded }) => kind !== 'phrase' && !isExcluded);
-  const hits = phrases.find(segment, pairsNeededBy(query.terms), (candidates) =>
-    needsSqlite ? undefined : firstHits(candidates, query, limit),
-  );
-  if (hits) return hits;
   // The segment may have been dropped as damaged since the search began.
   if (!catalogue.holdsMessages(segment)) return [];
   return files.readOnce(segmentFile(segment), (db) =>

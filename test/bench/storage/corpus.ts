@@ -1,13 +1,12 @@
 /** Seeded chat: words and contacts follow Zipf's law, as they do in real history. */
 let seed = 1;
-export const random = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+const random = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
 const below = (limit) => Math.floor(random() * limit);
 export const zipf = (size) => Math.floor((size + 1) ** random()) - 1;
 const letters = (alphabet, length) =>
   Array.from({ length }, () => alphabet[below(alphabet.length)]).join('');
 
-export const uuid = () =>
-  [8, 4, 4, 4, 12].map((length) => letters('0123456789abcdef', length)).join('-');
+const uuid = () => [8, 4, 4, 4, 12].map((length) => letters('0123456789abcdef', length)).join('-');
 
 const words = Array.from({ length: 20_000 }, () => letters('etaoinshrdlucmfwyp', 2 + below(8)));
 words.splice(40, 4, 'größe', 'привет', '日本語', 'getUserById');

@@ -170,6 +170,12 @@ describe('a search with the index', () => {
     expect(uses.map(store.openedFor)).toEqual([0, 0, 0, 1]);
   });
 
+  it('takes several segments in one step, but only one that needs SQLite', () => {
+    const searchedIn = (folder) =>
+      open(folder).searchStep([2, 1], readSearch('"the hay"'), 50).searched;
+    expect([haystack(), indexed(haystack())].map(searchedIn)).toEqual([1, 2]);
+  });
+
   it('sees an edit and a new message at once, and again when they have been indexed', () => {
     const folder = indexed(haystack());
     const store = open(folder);
