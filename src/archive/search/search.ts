@@ -64,31 +64,30 @@ export function searchStep(
   const pairs = pairsNeededBy(query.terms);
   // Only SQLite's index knows where a word may match, so with one the phrases can only rule a segment out.
   const needsSqlite = query.terms.some(({ kind, isExcluded }) => kind !== 'phrase' && !isExcluded);
+  const pick = hitPicker(query, limit);
   const step: Step = { searched: 0, hits: [] };
   let reads = 0;
   for (const segment of segments) {
     const hits = phrases.find(segment, pairs, (candidates) => {
       reads += candidates.keys.length;
-      return needsSqlite ? undefined : firstHits(candidates, query, limit);
+      return needsSqlite ? undefined : pick(candidates);
     });
-    step.hits = step.hits.concat(hits ?? searchInSqlite(reader, segment, query, limit));
+    step.hits = step.hits.concat(
+      hits ?? searchInSqlite(reader, segment, (db) => pick(candidatesIn(db, query, limit))),
+    );
     step.searched++;
     if (!hits || ++reads >= READS_PER_STEP) break;
   }
   return step;
 }
 
+/** The segment may have been dropped as damaged since the search began. */
 function searchInSqlite(
   { files, catalogue }: Reader,
   segment: number,
-  query: Query,
-  limit: number,
+  search: (db: Database) => Hit[],
 ): Hit[] {
-  // The segment may have been dropped as damaged since the search began.
-  if (!catalogue.holdsMessages(segment)) return [];
-  return files.readOnce(segmentFile(segment), (db) =>
-    firstHits(candidatesIn(db, query, limit), query, limit),
-  );
+  return catalogue.holdsMessages(segment) ? files.readOnce(segmentFile(segment), search) : [];
 }
 
 function isFrom({ addresses, nicks }: Senders, sender: string): boolean {
@@ -110,16 +109,18 @@ function passesFilters(row: MessageRow, query: Query): boolean {
 }
 
 /** The rows are read only until there are enough hits. */
-function firstHits({ keys, read }: Candidates, query: Query, limit: number): Hit[] {
+function hitPicker(query: Query, limit: number): (candidates: Candidates) => Hit[] {
   const isHit = checkFor(query);
-  const hits: Hit[] = [];
-  for (const key of keys) {
-    const row = read(key);
-    if (!passesFilters(row, query)) continue;
-    const message = toMessage(row);
-    if ((isHit?.(message) ?? true) && hits.push({ at: row.at, message }) === limit) break;
-  }
-  return hits;
+  return ({ keys, read }) => {
+    const hits: Hit[] = [];
+    for (const key of keys) {
+      const row = read(key);
+      if (!passesFilters(row, query)) continue;
+      const message = toMessage(row);
+      if ((isHit?.(message) ?? true) && hits.push({ at: row.at, message }) === limit) break;
+    }
+    return hits;
+  };
 }
 
 /** The filters are applied here too, since a word, or no term at all, leaves many rows to read. */

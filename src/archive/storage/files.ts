@@ -16,6 +16,8 @@ export interface FilesOptions {
   checkLock: () => void;
 }
 
+const BATCH = { table: 'files', sql: 'SELECT batch FROM files WHERE name = ?' };
+
 /** The databases and their journal: loading, transactions and checkpoints. */
 export class Files {
   /** Segments without checksums that have been read since this set was last cleared. */
@@ -113,8 +115,7 @@ export class Files {
 
   /** The batch that a segment should hold; `null` while its catalogue entries await a rebuild. */
   expectedBatch(file: string): number | null {
-    const sql = 'SELECT batch FROM files WHERE name = ?';
-    const [row] = this.get(ACCOUNT).all<{ batch: number | null }>(sql, [file]);
+    const row = this.get(ACCOUNT).cachedRow<{ batch: number | null }>(BATCH, file);
     return row ? row.batch : 0;
   }
 
