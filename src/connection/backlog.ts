@@ -14,6 +14,7 @@ export function readingMs(bytes: number): number {
 export class Backlog {
   #end = 0;
   #proven = 0;
+  #restarts = 0;
   /** The estimate assumes that the server has been reading from this position since this time. */
   #last = { position: 0, at: performance.now() };
 
@@ -27,15 +28,19 @@ export class Backlog {
     return (this.#end += bytes);
   }
 
-  /** Records proof that the server has just read up to this position. */
+  /**
+   * Records proof that the server has just read up to this position. The same position counts again: ejabberd answers
+   * a large stanza at once, and reads on only when it acknowledges it.
+   */
   reached(position: number): void {
-    if (position <= this.#proven) return;
+    if (position < this.#proven) return;
     this.#proven = position;
     this.restart();
   }
 
   /** Assumes that the server still has to read everything after the last proven position. */
   restart(): void {
+    this.#restarts++;
     this.#last = { position: this.#proven, at: performance.now() };
   }
 
@@ -44,14 +49,31 @@ export class Backlog {
     return Math.max(0, at + readingMs(position - from) - performance.now());
   }
 
-  /** Starts a timeout once the server has read all that was sent so far. Returns a function that cancels it. */
+  /**
+   * Starts a timeout once the server has read all that was sent so far. Returns a function that cancels it.
+   * Proof that comes later than estimated leaves half the time: not all, since even a quick server is asked for it late.
+   */
   deadline(ms: number, onTimeout: () => void): () => void {
     const position = this.#end;
+    let isRead = position <= this.#proven;
+    let restarts = this.#restarts;
+    let dueAt = performance.now() + this.msUntil(position) + ms;
     let timer: NodeJS.Timeout;
     const wait = (): void => {
-      const ahead = this.msUntil(position);
-      timer =
-        ahead > 0 ? setTimeout(wait, Math.min(ahead, LOOK_AGAIN_MS)) : setTimeout(onTimeout, ms);
+      const left = dueAt - performance.now();
+      timer = setTimeout(look, isRead ? left : Math.min(left, LOOK_AGAIN_MS));
+    };
+    const look = (): void => {
+      const now = performance.now();
+      if (!isRead && restarts !== this.#restarts) {
+        restarts = this.#restarts;
+        isRead = position <= this.#proven;
+        dueAt = isRead
+          ? Math.min(Math.max(dueAt, now + ms / 2), now + ms)
+          : now + this.msUntil(position) + ms;
+      }
+      if (now < dueAt) wait();
+      else onTimeout();
     };
     wait();
     return () => clearTimeout(timer);

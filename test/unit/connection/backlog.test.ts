@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Backlog } from '../../../src/connection/backlog';
 import { Iq } from '../../../src/stanza/iq';
@@ -41,6 +42,29 @@ describe('a deadline', () => {
     expect([isLateAfter(34), isLateAfter(1)]).toEqual([false, true]);
   });
 
+  it('keeps half its time for a server that reads it later than was assumed', () => {
+    const { backlog, isLateAfter } = behind(100);
+    expect(isLateAfter(20)).toBe(false);
+    backlog.reached(100);
+    expect([isLateAfter(10), isLateAfter(1)]).toEqual([false, true]);
+  });
+
+  it('begins anew after a resumption, on which the bytes are sent again', () => {
+    const { backlog, isLateAfter } = behind(100);
+    expect(isLateAfter(20)).toBe(false);
+    backlog.restart();
+    expect([isLateAfter(20), isLateAfter(1)]).toEqual([false, true]);
+  });
+
+  it('gains nothing from an acknowledgement that comes in good time, or from those after it', () => {
+    const { backlog, isLateAfter } = behind(100);
+    for (let tick = 0; tick < 4; tick++) {
+      expect(isLateAfter(5)).toBe(false);
+      backlog.reached(backlog.add(100));
+    }
+    expect(isLateAfter(0.1)).toBe(true);
+  });
+
   it('allows nothing for what was sent long before', () => {
     const { backlog, isLateAfter } = behind(60_000);
     isLateAfter(600);
@@ -70,6 +94,26 @@ describe('with much to send', () => {
     client.write(`<a ${SM} h="3"/>`);
     expect(await Promise.all(deliveries)).toEqual(['sent', 'sent', 'cancelled', 'sent']);
     expect(written(client)).toEqual(['n1', 'n2', 'n4']);
+  });
+
+  it('a request that waited for room has its time when it is written', async () => {
+    const { connection, client } = await online({ acks: true }, { deadlineMs: 20_000 });
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const large = Iq.set(xml('large', { xmlns: 'urn:example' }, 'x'.repeat(20_000)));
+    const small = ping();
+    const replies = [large, small].map((request) => connection.requests.ask(request));
+    const answer = ({ id }) => client.write(`<iq type="result" id="${id}"/>`);
+    // ejabberd answers a large stanza at once, and then pauses for as long as it should have taken.
+    answer(large);
+    await replies[0];
+    vi.advanceTimersByTime(19_900);
+    expect(client.text).not.toContain(small.id);
+    client.write(`<a ${SM} h="1"/>`);
+    while (!client.text.includes(small.id)) await once(client.socket, 'data');
+    vi.advanceTimersByTime(19_900);
+    answer(small);
+    expect((await replies[1]).id).toBe(small.id);
   });
 
   it('what waits is written before the goodbye', async () => {
