@@ -13,7 +13,7 @@ import { pairsNeededBy } from './pairs';
 import { toQuery } from './words';
 
 type Wanted = Pick<Search, 'terms' | 'has' | 'mentionsMe'>;
-type Check = (message: ChatMessage) => boolean;
+export type Check = (message: ChatMessage) => boolean;
 
 const hasRichLink = (node: RichNode): boolean =>
   typeof node !== 'string' && (node.tag === 'a' || node.children.some(hasRichLink));

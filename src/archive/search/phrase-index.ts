@@ -38,7 +38,7 @@ export class PhraseIndex {
     pick: (candidates: Candidates) => Hit[] | undefined,
   ): Hit[] | undefined {
     const file = segmentFile(segment);
-    if (pairs.length === 0) return undefined;
+    if (pairs.length === 0 || this.files.inMemory(file)) return undefined;
     const found = unlessDiskFails(() =>
       this.#read(file, (index) => ({ index, numbers: withAllPairs(index, pairs) })),
     );

@@ -8,7 +8,7 @@ import { comparePlaces, toMessage, type MessageRow, type Place } from '../messag
 import type { Database } from '../storage/database';
 import type { Value } from '../storage/journal';
 import { ACCOUNT, segmentFile } from '../storage/schema';
-import { checkFor, cheapConditions } from './matching';
+import { checkFor, cheapConditions, type Check } from './matching';
 import { pairsNeededBy } from './pairs';
 import type { Candidates, PhraseIndex } from './phrase-index';
 
@@ -64,7 +64,9 @@ export function searchStep(
   const pairs = pairsNeededBy(query.terms);
   // Only SQLite's index knows where a word may match, so with one the phrases can only rule a segment out.
   const needsSqlite = query.terms.some(({ kind, isExcluded }) => kind !== 'phrase' && !isExcluded);
-  const pick = hitPicker(query, limit);
+  const isHit = checkFor(query);
+  const pick = hitPicker(query, isHit, limit);
+  const mostCandidates = isHit ? undefined : limit;
   const step: Step = { searched: 0, hits: [] };
   let reads = 0;
   for (const segment of segments) {
@@ -73,7 +75,8 @@ export function searchStep(
       return needsSqlite ? undefined : pick(candidates);
     });
     step.hits = step.hits.concat(
-      hits ?? searchInSqlite(reader, segment, (db) => pick(candidatesIn(db, query, limit))),
+      hits ??
+        searchInSqlite(reader, segment, (db) => pick(candidatesIn(db, query, mostCandidates))),
     );
     step.searched++;
     if (!hits || ++reads >= READS_PER_STEP) break;
@@ -109,8 +112,11 @@ function passesFilters(row: MessageRow, query: Query): boolean {
 }
 
 /** The rows are read only until there are enough hits. */
-function hitPicker(query: Query, limit: number): (candidates: Candidates) => Hit[] {
-  const isHit = checkFor(query);
+function hitPicker(
+  query: Query,
+  isHit: Check | undefined,
+  limit: number,
+): (candidates: Candidates) => Hit[] {
   return ({ keys, read }) => {
     const hits: Hit[] = [];
     for (const key of keys) {
@@ -124,7 +130,7 @@ function hitPicker(query: Query, limit: number): (candidates: Candidates) => Hit
 }
 
 /** The filters are applied here too, since a word, or no term at all, leaves many rows to read. */
-function candidatesIn(db: Database, query: Query, limit: number): Candidates {
+function candidatesIn(db: Database, query: Query, limit: number | undefined): Candidates {
   const { tables, conditions, values } = cheapConditions(query);
   function narrow(condition: string, value: Value | string[] | undefined): void {
     if (value === undefined) return;
@@ -148,9 +154,12 @@ function candidatesIn(db: Database, query: Query, limit: number): Candidates {
     narrow(`sender ${AMONG}`, [...senders.addresses, ...occupants]);
   }
   const order = 'ORDER BY at DESC, seq DESC, key DESC LIMIT ?';
-  const places = checkFor(query)
-    ? db.all<Place>(`SELECT at, seq, key ${matching()}`, values).sort((a, b) => comparePlaces(b, a))
-    : db.all<Place>(`SELECT at, seq, key ${matching()} ${order}`, [...values, limit]);
+  const places =
+    limit === undefined
+      ? db
+          .all<Place>(`SELECT at, seq, key ${matching()}`, values)
+          .sort((a, b) => comparePlaces(b, a))
+      : db.all<Place>(`SELECT at, seq, key ${matching()} ${order}`, [...values, limit]);
   return {
     keys: places.map(({ key }) => key),
     read: (key) =>
