@@ -6,8 +6,6 @@ import { startProfanity } from '../support/clients/profanity';
 import { eventually } from '../support/waiting';
 import { inEveryPlace } from './places';
 
-const HAS_SESSION = /Create OMEMO session with|session with \S+ device \d+ exists/i;
-
 inEveryPlace((place) => {
   it.each(['legacy', 'v2'])(
     'python-omemo (%s) is heard, live and after an absence',
@@ -56,13 +54,13 @@ inEveryPlace((place) => {
       await eventually(pro.secrets).toEqual(expect.arrayContaining(said));
       expect(await secretsIn(ana, address)).toEqual(said);
     }
-    await pro.type(`/omemo start ${ana.jid}`, HAS_SESSION);
+    await pro.encryptTo(ana.jid);
     await talk(pro.jid, 'alone');
 
     const room = await ana.createRoom(newName('team'), 'private');
     await ana.moderate(room, { address: pro.jid, affiliation: 'member' });
     await pro.join(room);
-    await pro.type('/omemo start', HAS_SESSION);
+    await pro.encryptRoomWith(ana.jid);
     await talk(room, 'in the room');
   });
 });

@@ -168,8 +168,6 @@ describe.each(['legacy', 'v2'])('python-omemo, %s', (version) => {
 });
 
 describe('Profanity', () => {
-  const HAS_SESSION = /Create OMEMO session with|session with \S+ device \d+ exists/i;
-
   async function friends() {
     const [ana, pro] = await Promise.all([publishedNatter(server), startProfanity(server)]);
     await ana.addContact(pro.jid);
@@ -200,14 +198,14 @@ describe('Profanity', () => {
 
   it('begins, one to one', async () => {
     const [ana, pro] = await friends();
-    await pro.type(`/omemo start ${ana.jid}`, HAS_SESSION);
+    await pro.encryptTo(ana.jid);
     await talk(ana, pro, pro.jid, [pro, pro, ana, pro, ana, ana, pro]);
   });
 
   it('answers, one to one', async () => {
     const [ana, pro] = await friends();
     await ana.setEncryption(pro.jid, 'omemo');
-    await pro.type(`/omemo start ${ana.jid}`, HAS_SESSION);
+    await pro.encryptTo(ana.jid);
     await talk(ana, pro, pro.jid, [ana, ana, pro, ana, pro, pro, ana]);
   });
 
@@ -218,7 +216,7 @@ describe('Profanity', () => {
     await pro.join(room);
     // It encrypts for those on the room's lists, which it asks for once it is in.
     await pro.logged(new RegExp(`RECV: <iq.*muc#admin.*${ana.jid}`));
-    await pro.type('/omemo start', HAS_SESSION);
+    await pro.encryptRoomWith(ana.jid);
     if (first === 'Natter') await ana.setEncryption(room, 'omemo');
     const [one, two] = first === 'Natter' ? [ana, pro] : [pro, ana];
     await talk(ana, pro, room, [one, two, two, one, two]);

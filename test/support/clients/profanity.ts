@@ -14,6 +14,9 @@ const READ = `import json, sqlite3, sys
 db = sqlite3.connect(f'file:{sys.argv[1]}?mode=ro', uri=True, timeout=5)
 print(json.dumps(list(db.execute('SELECT encryption, message FROM ChatLogs ORDER BY id'))))`;
 
+/** By name, since Profanity also makes a session with its own device, and that may come first. */
+const sessionWith = (jid) => new RegExp(`session with ${jid} device \\d+`);
+
 export async function startProfanity(server) {
   const name = newName('pro');
   const jid = `${name}@${server.domain}`;
@@ -80,6 +83,8 @@ export async function startProfanity(server) {
     screen,
     /** It refuses OMEMO in a room until it has the answer to its own question about the room. */
     join: (room) => type(`/join ${room}`, /Received disco#info response for room/),
+    encryptTo: (friend) => type(`/omemo start ${friend}`, sessionWith(friend)),
+    encryptRoomWith: (friend) => type('/omemo start', sessionWith(friend)),
     say: (text) => type(text, /SENT: <message.*<payload>/),
     /** The encrypted messages that it has sent and read. */
     secrets() {
