@@ -88,12 +88,18 @@ describe('code in conversation, in the installed .vsix', () => {
     (await namesOf(page.locator('.editor-group-container.active .tab.active')))[0];
   const step = (page, name) => page.locator('.editor-actions').getByRole('button', { name });
   const hisFile = (path = PATH) => join(his.workspaceDir, 'clone', path);
+  /** A tab is active before its editor has the text and the focus, and keys in between are lost. */
+  const takesKeys = (page, name) =>
+    page
+      .locator(`.monaco-editor.focused[data-uri*="/${encodeURIComponent(name)}"] .view-line`)
+      .first()
+      .waitFor();
   async function openAt(page, name, line) {
     await runCommand(page, 'View: Focus First Editor Group');
     await runCommand(page, 'Go to File...');
     await page.getByPlaceholder(/Search files by name/).fill(name);
     await page.locator('.quick-input-list-row').filter({ hasText: name }).first().click();
-    await soon(() => activeTab(page)).toBe(name);
+    await takesKeys(page, name);
     await page.keyboard.press('Control+Home');
     for (let at = 1; at < line; at++) await page.keyboard.press('ArrowDown');
     await soon(() => position(page)).toContain(`Ln ${line},`);
@@ -158,6 +164,7 @@ describe('code in conversation, in the installed .vsix', () => {
     expect(await ana.locator('.tab.dirty').count()).toBe(0);
     await step(ana, 'Apply Patch').click();
     await soon(() => editorTabs(ana)).toEqual(['récupère.js', BEN]);
+    await takesKeys(ana, 'récupère.js');
     for (const [keys, text] of [
       [[], SUGGESTED],
       [['Control+z'], RETRY],
@@ -222,6 +229,7 @@ describe('code in conversation, in the installed .vsix', () => {
     ]);
     await log.getByRole('button', { name: 'lib/far.py:3' }).click();
     await soon(() => activeTab(ben)).toBe('far.py');
+    await takesKeys(ben, 'far.py');
     await ben.keyboard.type('x');
     await ben.getByText('Cannot edit in read-only editor').first().waitFor();
     await runCommand(ben, 'Notifications: Clear All Notifications');
