@@ -4,7 +4,15 @@ import { startPeer } from '../../support/clients/peer';
 import { hostRoom } from '../../support/clients/rooms';
 import { peerUploads } from '../../support/clients/uploads';
 import { quickInput } from '../../support/editor/journey';
-import { chat, inSteps, signIn, soon, status, treeRow } from '../../support/editor/natter';
+import {
+  activityIcon,
+  chat,
+  inSteps,
+  signIn,
+  soon,
+  status,
+  treeRow,
+} from '../../support/editor/natter';
 import { startWorkbench } from '../../support/editor/workbench';
 import { PULL_REQUEST, SCRIPT } from '../../support/messages/markdown';
 import { settingsFor, startProsody } from '../../support/servers/servers';
@@ -46,11 +54,25 @@ describe('writing and reading, in the installed .vsix', () => {
   const hasFocus = (locator) =>
     soon(() => locator.evaluate((one) => one.matches(':focus'))).toBe(true);
   const activeTab = () => page.locator('.editor-group-container.active .tab.active').textContent();
+  const badge = () => activityIcon(page).getAttribute('aria-label');
   const focusedRow = () => quickInput(page).locator('.monaco-list-row.focused');
 
+  /**
+   * VS Code gives a panel the focus 50 ms after the palette closes, and so takes it from a picker that opens just then.
+   * A user would click the picker.
+   */
+  const pickerHasFocus = () =>
+    soon(() =>
+      quickInput(page)
+        .locator('.quick-input-box input')
+        .evaluate((input) => {
+          if (document.activeElement.matches('iframe.webview')) input.focus();
+          return input.matches(':focus');
+        }),
+    ).toBe(true);
   /** Types into the palette or a picker once it has the focus, and takes the row that then leads. */
   async function choose(text, row) {
-    await hasFocus(quickInput(page).locator('.quick-input-box input'));
+    await pickerHasFocus();
     if (text) await page.keyboard.insertText(text);
     await focusedRow().filter({ hasText: row }).waitFor();
     await press('Enter');
@@ -64,6 +86,18 @@ describe('writing and reading, in the installed .vsix', () => {
     await choose(name, name);
     await chat(page).frame.getByRole('heading', { level: 1 }).filter({ hasText: name }).waitFor();
     await hasFocus(chat(page).composer);
+  }
+  /**
+   * VS Code moves the focus late after a dialog, a reload or a tree's refresh, which takes it from the next picker.
+   * If it does not come to the panel, Ctrl+1 brings it there.
+   */
+  async function backToPanel() {
+    const { frame, composer } = chat(page);
+    const focused = composer.and(frame.locator(':focus'));
+    await soon(async () => {
+      await focused.waitFor({ timeout: 2000 }).catch(() => press('Control+1'));
+      return focused.count();
+    }).toBe(1);
   }
   async function send(text) {
     await page.keyboard.insertText(text);
@@ -81,6 +115,7 @@ describe('writing and reading, in the installed .vsix', () => {
   it('Markdown is shown, with links to the forge, and code without a fence stays as typed', async () => {
     await ben.sendAll(ANA, [SCRIPT, 'a *bold* word', PULL_REQUEST]);
     await soon(() => page.locator('.notification-toast').count()).toBeGreaterThan(0);
+    await soon(badge).toContain('3 unread');
     await goTo('ben@localhost');
     const { row, bodies } = chat(page);
     const request = row('Add jitter');
@@ -231,11 +266,6 @@ describe('writing and reading, in the installed .vsix', () => {
   });
 
   it('Mark Unread holds while the conversation stays in view, until the user writes', async () => {
-    const badge = () =>
-      page
-        .locator('.activitybar')
-        .getByRole('tab', { name: /^Natter/ })
-        .getAttribute('aria-label');
     await press('u');
     await soon(badge).toContain('1 unread');
     await ben.send(ANA, 'and another');
@@ -299,11 +329,48 @@ describe('writing and reading, in the installed .vsix', () => {
     await chat(page).frame.getByText('You have left this room.').waitFor();
   });
 
+  it("punctuation and filters are searched for, in a private room's past that came by itself", async () => {
+    const settings = { membersonly: 1, publicroom: 0, whois: 'anyone' };
+    const { host } = await hostRoom(ben, settings, 'team@rooms.localhost');
+    await host.admin(`affiliation="member" jid="${ANA}"`);
+    const [cpp, link, mention] = ['C++ it is', 'C: https://example.org/c', 'ana: try v2.2.5'];
+    for (const body of [cpp, link, mention, 'not 2.2.50']) await host.say(body);
+    await host.sayNumbers(0, 110);
+    await goTo('ben@localhost');
+    await send('/join team@rooms.localhost');
+    await chat(page).frame.getByRole('button', { name: 'Occupants: 2' }).waitFor();
+    await hasFocus(chat(page).composer);
+    await run('Natter: Search Messages');
+    const box = quickInput(page);
+    await box.getByText('the phrase “old needle”').waitFor();
+    await pickerHasFocus();
+    async function hitsFor(query, understood) {
+      await press('Control+a');
+      await page.keyboard.insertText(query);
+      await box.locator('.quick-input-title').filter({ hasText: understood }).waitFor();
+      return box.locator('.quick-input-list-row:first-child .label-name').allInnerTexts();
+    }
+    // Each query is asked anew, until the past has come.
+    await soon(async () => [
+      await hitsFor('in:team C++', 'exactly “C++”'),
+      await hitsFor('in:team 2.2.5', 'exactly “2.2.5”'),
+      await hitsFor('in:team has:link', 'with a link'),
+      await hitsFor('in:team mentions:me', 'that mentions you'),
+    ]).toEqual([[cpp], [mention], [link], [mention]]);
+    expect(await hitsFor('has:file', 'with a file')).toEqual([
+      expect.stringContaining('fix.patch'),
+    ]);
+    await press('Escape');
+    await backToPanel();
+  });
+
   it('a contact request shows its nickname and note, and is accepted in its panel', async () => {
     await cat.sendRaw(`<presence to="${ANA}" type="subscribe"><status>From the meetup</status>
       <nick xmlns="http://jabber.org/protocol/nick">Catrin</nick></presence>`);
     await run('View: Show Natter');
     await treeRow(page, /^Catrin \(cat@localhost\), From the meetup/).waitFor();
+    await press('Control+1');
+    await backToPanel();
     await run('Natter: Start Conversation');
     await choose('cat@localhost', 'cat@localhost');
     const bar = chat(page).frame.getByRole('group', { name: 'Contact request' });
@@ -339,6 +406,7 @@ describe('writing and reading, in the installed .vsix', () => {
     expect(ben.messages.filter(({ body }) => body.includes('between us'))).toEqual([]);
     await press('Enter');
     await heard(ben, 'Forwarded from cat:\n> between us');
+    await backToPanel();
   });
 
   it('a reload keeps the target of a reply, and a setting swaps Enter and Ctrl+Enter', async () => {
@@ -350,6 +418,7 @@ describe('writing and reading, in the installed .vsix', () => {
     await editor.setSettings({ 'natter.sendWith': 'ctrlEnter' });
     await editor.reload();
     await status(page, 'Away');
+    await backToPanel();
     await goTo('ben@localhost');
     await chat(page).frame.getByText('Replying to: which one?').waitFor();
     await press('End');
@@ -378,6 +447,7 @@ describe('writing and reading, in the installed .vsix', () => {
     await press('Escape', 'Backspace');
     await page.locator('.monaco-dialog-box').getByText('Delete this message').waitFor();
     await press('Escape');
+    await backToPanel();
   });
 
   it('the walkthrough, first opened while online, has signing in ticked', async () => {
