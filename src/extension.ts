@@ -11,6 +11,7 @@ import {
   watchRules,
   watchSettings,
   readIdleAfterMs,
+  readKeywords,
   readPrivacy,
   readServerSettings,
 } from './editor/settings';
@@ -44,6 +45,7 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     guard: (handle) => guardSecrets(handle, confirmSecret),
     settings,
     privacy: readPrivacy,
+    keywords: readKeywords,
     idleAfterMs: readIdleAfterMs,
     log,
     tell: (message) => void vscode.window.showWarningMessage(plain(message)),

@@ -90,6 +90,12 @@ export function controlsOf(parts: Parts, folder: string) {
 
     setPrivacy: (wanted: Privacy): Promise<void> =>
       Promise.resolve(void Object.assign(privacy, wanted)),
+    /** Sets the words that count as mentions from now on. */
+    setKeywords(wanted: string[]): Promise<void> {
+      const words = wanted.map((word) => word.trim()).filter((word) => word !== '');
+      parts.keywords.splice(0, Infinity, ...new Set(words));
+      return Promise.resolve();
+    },
     /** While the user is idle, they show as away, and the server may delay stanzas that are not urgent. */
     setIdle(isIdle: boolean): Promise<void> {
       features.clientState.setIdle(isIdle);

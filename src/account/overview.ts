@@ -20,6 +20,8 @@ export function overviewOperations({ archive, connection, context, features, peo
     rooms: features.rooms.describe(),
     occupantChanges: features.rooms.all().map(({ occupants }) => occupants.all()),
     notify: features.notifyLevels.all(),
+    muted: features.notifyLevels.muted(),
+    pinned: features.pins.all(),
     ownStatus: features.presence.ownStatus(),
     sync: features.sync.state(),
   });

@@ -34,6 +34,7 @@ export interface Parts {
   features: Features;
   people: People;
   privacy: Privacy;
+  keywords: string[];
   events: Dispatcher<{ event: AccountEvent }>;
   emit: (event: AccountEvent) => void;
   tell: (message: string) => void;
@@ -51,6 +52,7 @@ export function createParts(
   const lifecycle = new Lifecycle();
   const advertised = new Set<string>();
   const privacy = { sendReceipts: true, sendTyping: true, sendReadMarkers: true };
+  const keywords: string[] = [];
 
   function emit(event: AccountEvent): void {
     const onError = (error: unknown): void => log.warn(describeFault('A listener', error));
@@ -122,6 +124,7 @@ export function createParts(
     advertise: (...names) => names.forEach((name) => advertised.add(name)),
     advertised,
     privacy,
+    keywords,
     emit,
     personChanged: people.changed,
     tell: onNotice,
@@ -142,6 +145,7 @@ export function createParts(
     features,
     people,
     privacy,
+    keywords,
     events,
     emit,
     tell: onNotice,

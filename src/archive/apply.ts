@@ -4,6 +4,7 @@ import { restoreMessage, restoreOrder } from './backup/restoring';
 import type { Edit } from './edit';
 import { restoreSpan } from './encryption/earlier-messages';
 import { writeSecrets } from './encryption/secrets';
+import { addSwitch } from './encryption/switches';
 import { addFileLinks, joinFileLinks } from './files/file-links';
 import { addMarker } from './history/markers';
 import { markRead, markUnread, skipUnread } from './history/unread';
@@ -18,6 +19,7 @@ import { takeWaiting } from './messages/waiting';
 import { writeProfile, writeRoster } from './people/contacts';
 import { writeDraft } from './sending/drafts';
 import { cancel, markEncrypted, retry, setStatus } from './sending/statuses';
+import { follow } from './threads/joining';
 
 type Writers = {
   [Kind in Change['kind']]: (edit: Edit, change: Extract<Change, { kind: Kind }>) => unknown;
@@ -38,6 +40,7 @@ const WRITERS: Writers = {
   'file-links': addFileLinks,
   'join-file-links': joinFileLinks,
   encrypted: markEncrypted,
+  'encryption-switch': addSwitch,
   decrypted: dropUnreadable,
   restored: restoreMessage,
   'restored-order': restoreOrder,
@@ -46,6 +49,7 @@ const WRITERS: Writers = {
   cancel,
   'form-answer': answerForm,
   read: markRead,
+  follow,
   skip: skipUnread,
   unread: markUnread,
   draft: writeDraft,
@@ -78,6 +82,7 @@ function isCausedByChange(change: Change, error: unknown): boolean {
 function writeAll(edit: Edit, change: Change): boolean {
   const isNew = write(edit, change);
   for (let known; (known = edit.newIds.shift());) {
+    edit.storedIds.push(known);
     for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
   }
   return isNew;

@@ -15,6 +15,10 @@ export class Edit {
   readonly lostEdits: Committed['lostEdits'] = [];
   /** Wire ids that have just been stored. A change may be waiting for one of them. */
   readonly newIds: [conversation: string, id: string][] = [];
+  /** The same, once those changes are applied. A stored message may refer to one of them. */
+  readonly storedIds: [conversation: string, id: string][] = [];
+  /** The ids of roots whose summary may be out of date, besides those of the rows that were written. */
+  readonly threads = new Set<string>();
 
   constructor(
     readonly files: Files,
@@ -34,6 +38,11 @@ export class Edit {
     this.#added.delete(row.key);
     this.#updated.delete(row.key);
     this.removed.push(row);
+  }
+
+  /** Every row that has been written or removed. */
+  rows(): MessageRow[] {
+    return [...this.#added.values(), ...this.#updated.values(), ...this.removed];
   }
 
   changedConversation(address: string): void {

@@ -1,11 +1,14 @@
 import type { SqlJsStatic } from 'sql.js';
+import type { EncryptionSwitch } from '../model/encryption/encryption';
 import type {
   ChatMessage,
   Conversation,
   MessageVersion,
   PageRequest,
+  UnreadFilter,
 } from '../model/messages/chat';
 import type { MessageReference } from '../model/messages/link';
+import type { InboxItem } from '../model/notifications/inbox';
 import type {
   Change,
   Committed,
@@ -21,14 +24,16 @@ import { discussing } from './code/discussed';
 import { Edit, type Reader } from './edit';
 import { keptFor } from './encryption/kept-stanzas';
 import { readSecrets } from './encryption/secrets';
+import { readSwitches } from './encryption/switches';
 import { clear } from './history/clearing';
-import { readPage } from './history/history';
+import { hasOwnMessage, readPage } from './history/history';
 import { firstUnread } from './history/unread';
 import { readMemory } from './memory';
 import { findLinked } from './messages/links';
 import { quotedBy } from './messages/quotes';
 import { idsOf, toMessage, toVersion } from './messages/rows';
 import { versionsOf } from './messages/versions';
+import { readInbox, type InboxQuery } from './notifications/inbox';
 import { Avatars } from './people/avatars';
 import { readProfiles, readRoster } from './people/contacts';
 import type { OnDamage } from './repair/damage-notices';
@@ -42,6 +47,7 @@ import { DatabaseFiles } from './storage/database-files';
 import { storageError, type Disk } from './storage/disk';
 import { Files } from './storage/files';
 import { MIGRATIONS, type Migration } from './storage/schema';
+import { settleThreads } from './threads/settling';
 
 export interface StoreOptions {
   sqlite: SqlJsStatic;
@@ -111,11 +117,20 @@ export class Store {
     );
   }
 
-  firstUnread(conversation: string, onlyMentions = false): ChatMessage | undefined {
+  firstUnread(conversation: string, filter: UnreadFilter = {}): ChatMessage | undefined {
     const row = this.#guarded(() =>
-      firstUnread(this.#files, this.#catalogue, conversation, onlyMentions),
+      firstUnread(this.#files, this.#catalogue, conversation, filter),
     );
     return row && toMessage(row);
+  }
+
+  inbox(query: InboxQuery): InboxItem[] {
+    return this.#guarded(() => readInbox(this.#reader, query));
+  }
+
+  /** Those of the conversations in which the user has written. */
+  writtenIn(conversations: string[]): string[] {
+    return this.#guarded(() => conversations.filter((one) => hasOwnMessage(this.#reader, one)));
   }
 
   planSearch(query: Query): [segment: number, newest: number][] {
@@ -164,6 +179,10 @@ export class Store {
   linked(conversation: string, link: MessageReference): ChatMessage | undefined {
     const row = this.#guarded(() => findLinked(this.#reader, conversation, link));
     return row && toMessage(row);
+  }
+
+  encryptionSwitches(conversation: string): EncryptionSwitch[] {
+    return this.#guarded(() => readSwitches(this.#files, conversation));
   }
 
   keptFor(device: number): KeptStanza[] {
@@ -247,11 +266,11 @@ export class Store {
   #applyAll(lists: Change[][], skipped: Set<Change>): Committed[] {
     const outcomes = lists.map((changes) => {
       const edit = new Edit(this.#files, this.#catalogue);
-      return edit.outcome(
-        changes.flatMap((change, index) =>
-          !skipped.has(change) && apply(edit, change) ? index : [],
-        ),
+      const newIndexes = changes.flatMap((change, index) =>
+        !skipped.has(change) && apply(edit, change) ? index : [],
       );
+      settleThreads(edit);
+      return edit.outcome(newIndexes);
     });
     this.#catalogue.finishBatch(this.options.segmentBytes ?? 4 * MiB);
     return outcomes;

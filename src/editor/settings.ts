@@ -44,6 +44,10 @@ export function readPrivacy(): Privacy {
   };
 }
 
+export function readKeywords(): string[] {
+  return [read('keywords')].flat().filter((word) => typeof word === 'string');
+}
+
 export function readPanelSettings(): PanelSettings {
   return {
     sendsWithCtrl: read('sendWith') === 'ctrlEnter',

@@ -76,6 +76,8 @@ export interface FeatureContext {
   advertise: (...features: string[]) => void;
   advertised: ReadonlySet<string>;
   privacy: Readonly<Privacy>;
+  /** The words that count as mentions of the user. The list is changed in place. */
+  keywords: readonly string[];
   emit: (event: AccountEvent) => void;
   /** Reports that something about a person has changed, so that they are redrawn. */
   personChanged: (address: string) => void;

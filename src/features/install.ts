@@ -26,8 +26,10 @@ import { retractions } from './messages/retractions';
 import { createSaved } from './messages/saved';
 import { styling } from './messages/styling';
 import { text } from './messages/text';
+import { threads } from './messages/threads';
 import { mentions } from './notifications/mentions';
 import { createNotifyLevels } from './notifications/notify-levels';
+import { createPins } from './notifications/pins';
 import { avatars } from './people/avatars';
 import { createBlocking } from './people/blocking';
 import { createCapabilities } from './people/capabilities';
@@ -87,7 +89,7 @@ export function installFeatures(context: FeatureContext) {
   const uploads = createUploads(context, discovery, transfers, outbox, encryption);
   styling(context);
   const fallbacks = createFallbacks(context);
-  replies(context, fallbacks);
+  replies(context, fallbacks, rooms);
   sharedFiles(context, fallbacks);
   calls(context, fallbacks);
   codeSources(context);
@@ -104,7 +106,7 @@ export function installFeatures(context: FeatureContext) {
   bounces(context, rooms);
   receipts(context, roster);
   ping(context);
-  const subscriptions = createSubscriptions(context, roster);
+  const subscriptions = createSubscriptions(context, roster, profiles);
   const corrections = createCorrections(context, outbox, fallbacks);
   const chatStates = createChatStates(context, roster, capabilities);
   const clientState = createClientState(context);
@@ -117,6 +119,7 @@ export function installFeatures(context: FeatureContext) {
     ...moderation(context, rooms),
     ...invitations(context, rooms, sendNow),
     ...reactions(context, sendNow),
+    ...threads(context),
     ...forwarding(context, { outbox, encryption, profiles }),
     ...backfill(context, rooms),
     ...retractions(context, rooms, sendNow),
@@ -128,6 +131,7 @@ export function installFeatures(context: FeatureContext) {
   const saved = createSaved(context);
   const blocking = createBlocking(context, discovery);
   const notifyLevels = createNotifyLevels(context, rooms);
+  const pins = createPins(context, discovery, rooms);
 
   return {
     operations: {
@@ -139,6 +143,7 @@ export function installFeatures(context: FeatureContext) {
       ...blocking.operations,
       ...rooms.operations,
       ...notifyLevels.operations,
+      ...pins.operations,
       ...encryption.operations,
       ...outbox.operations,
       ...chatStates.operations,
@@ -157,6 +162,7 @@ export function installFeatures(context: FeatureContext) {
     sync,
     rooms,
     notifyLevels,
+    pins,
     encryption,
     outbox,
     readMarkers,

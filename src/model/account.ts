@@ -19,6 +19,10 @@ export type AccountEvent =
   | { kind: 'room'; room: Room }
   | ({ kind: 'occupants' } & OccupantChanges)
   | { kind: 'notify'; address: string; level: NotifyLevel }
+  /** The conversation is muted until this time. Without one, such a mute has ended. */
+  | { kind: 'muted'; address: string; until?: number }
+  /** All the pinned conversations that are not rooms. A room says itself whether it is pinned. */
+  | { kind: 'pinned'; addresses: string[] }
   | { kind: 'transfer'; transfer: Transfer }
   | { kind: 'encryption'; state: EncryptionState }
   | { kind: 'backup'; job: string; done: number }
@@ -55,6 +59,8 @@ export interface Overview {
   occupantChanges: OccupantChanges[];
   /** The notification levels other than `always`, for conversations that are not rooms. */
   notify: [address: string, level: NotifyLevel][];
+  muted: [address: string, until: number][];
+  pinned: string[];
   ownStatus: OwnStatus;
   sync: SyncState;
 }

@@ -75,6 +75,10 @@ export const LIMITS = {
   notificationGapMs: 10_000,
   /** How many joins, leaves and the like are kept for a room. */
   roomNotes: 200,
+  /** How many of each account's newest items the Inbox lists. */
+  inboxItems: 50,
+  /** With this many people in a room, writing `@all` asks first. */
+  largeRoom: 10,
   /** How many messages a panel holds at once. */
   panelMessages: 300,
 } as const;

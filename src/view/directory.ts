@@ -22,6 +22,9 @@ import { isolated } from './plain-text';
 /** After `account-state`, any part of the directory may have changed. */
 export type DirectoryEvent = AccountEvent | { kind: 'account-state' | 'redraw' };
 
+/** How many conversations are looked into at once, to see whether the user has written in them. */
+const LOOKED_UP = 100;
+
 /** This window's cache of one account's state, updated by its events, for views to read synchronously. */
 export class Directory {
   accountState: AccountState;
@@ -39,6 +42,8 @@ export class Directory {
   requestNotes: RequestNote[] = [];
   /** The ids of the messages that are saved for later. */
   saved: string[] = [];
+  /** The pinned conversations that are not rooms. */
+  pinned: string[] = [];
   ownStatus: OwnStatus = { availability: 'online' };
   sync: SyncState = { phase: 'idle' };
   /** The account's contacts and conversations have been read. */
@@ -48,6 +53,9 @@ export class Directory {
 
   readonly #peopleByRoom = new Map<string, RoomPeople>();
   readonly #notify = new Map<string, NotifyLevel>();
+  readonly #mutes = new Map<string, number>();
+  /** For each conversation with someone who is not a contact: whether the user has written in it. */
+  readonly #hasWritten = new Map<string, boolean>();
   readonly #listeners = new Set<(event: DirectoryEvent) => void>();
   #unsubscribe: (() => void) | undefined;
 
@@ -81,7 +89,33 @@ export class Directory {
     return { always: unread, mentions, never: 0 }[this.notifyLevel(address)];
   }
 
+  /** The level that holds now. */
   notifyLevel(address: string): NotifyLevel {
+    return this.mutedUntil(address) === undefined ? this.chosenLevel(address) : 'never';
+  }
+
+  /** When a mute that ends by itself does so. */
+  mutedUntil(address: string): number | undefined {
+    const until = this.#mutes.get(address);
+    return until !== undefined && until > Date.now() ? until : undefined;
+  }
+
+  isPinned(address: string): boolean {
+    return this.rooms.get(address)?.isPinned ?? this.pinned.includes(address);
+  }
+
+  /** Someone who has written to the user, and whom the user has neither added, pinned nor answered. */
+  isStranger(address: string): boolean {
+    return (
+      this.conversations.has(address) &&
+      this.#isOutside(address) &&
+      !this.#hasWritten.get(address) &&
+      !this.isPinned(address)
+    );
+  }
+
+  /** The level apart from a mute that ends by itself. */
+  chosenLevel(address: string): NotifyLevel {
     return this.rooms.get(address)?.notify ?? this.#notify.get(address) ?? 'always';
   }
 
@@ -93,12 +127,24 @@ export class Directory {
   nameOf(address: string): string {
     const [bare, nick] = splitOccupant(address);
     const room = this.rooms.get(bare)?.name;
-    if (nick !== undefined) return t('{0} (in {1})', isolated(nick), isolated(room ?? bare));
+    if (nick !== undefined)
+      return t('{0} (in {1})', isolated(this.nameIn(bare, nick)), isolated(room ?? bare));
     if (room !== undefined) return room;
     const nickname = this.profiles.get(address)?.nickname ?? this.requestFrom(address)?.nickname;
     const contact = this.contacts.get(address);
     if (contact) return contact.named ? contact.name : (nickname ?? address);
     return nickname === undefined ? address : `${isolated(nickname)} (${address})`;
+  }
+
+  /** The name of someone in a room: as in the tree if they are a contact who has one, else the nickname. */
+  nameIn(
+    room: string,
+    nick: string,
+    address: string | undefined = this.peopleIn(room).occupants.get(nick)?.address,
+  ): string {
+    const name =
+      address !== undefined && this.contacts.has(address) ? this.nameOf(address) : address;
+    return name === undefined || name === address ? nick : name;
   }
 
   /** Their contact request, while it is unanswered. */
@@ -154,6 +200,8 @@ export class Directory {
     this.transfers.clear();
     this.#peopleByRoom.clear();
     this.#notify.clear();
+    this.#mutes.clear();
+    this.#hasWritten.clear();
     this.requests = [];
     this.sync = { phase: 'idle' };
   }
@@ -169,6 +217,8 @@ export class Directory {
     this.requests = overview.requests;
     this.requestNotes = overview.requestNotes;
     this.saved = overview.saved;
+    this.pinned = overview.pinned;
+    for (const [address, until] of overview.muted) this.#mutes.set(address, until);
     this.ownStatus = overview.ownStatus;
     this.sync = overview.sync;
     for (const profile of overview.profiles) this.profiles.set(profile.address, profile);
@@ -180,7 +230,31 @@ export class Directory {
     for (const changes of overview.occupantChanges) this.#applyOccupants(changes);
     for (const [address, level] of overview.notify) this.#notify.set(address, level);
     for (const one of overview.conversations) this.conversations.set(one.address, one);
+    this.#findStrangers([...this.conversations.keys()]);
     this.#emit({ kind: 'account-state' });
+  }
+
+  #isOutside(address: string): boolean {
+    const { contacts, rooms } = this;
+    return (
+      !contacts.has(address) && !rooms.has(splitOccupant(address)[0]) && address !== this.address
+    );
+  }
+
+  /** Asks the archive about the first of these that are not known yet. The rest count as strangers. */
+  #findStrangers(addresses: string[]): void {
+    const unknown = addresses
+      .filter((one) => !this.#hasWritten.has(one) && this.#isOutside(one))
+      .slice(0, LOOKED_UP);
+    if (unknown.length === 0) return;
+    for (const address of unknown) this.#hasWritten.set(address, false);
+    this.account?.writtenIn(unknown).then(
+      (written) => {
+        for (const address of written) this.#hasWritten.set(address, true);
+        if (written.length > 0) this.redraw();
+      },
+      () => unknown.forEach((address) => this.#hasWritten.delete(address)),
+    );
   }
 
   #applyOccupants(changes: OccupantChanges): void {
@@ -194,6 +268,9 @@ export class Directory {
         break;
       case 'messages':
         for (const one of event.conversations) this.conversations.set(one.address, one);
+        for (const { direction, conversation } of [...event.added, ...event.updated])
+          if (direction === 'out') this.#hasWritten.set(conversation, true);
+        this.#findStrangers(event.conversations.map(({ address }) => address));
         break;
       case 'transfer':
         if (event.transfer.state === 'over') this.transfers.delete(event.transfer.id);
@@ -214,7 +291,14 @@ export class Directory {
       case 'notify':
         this.#notify.set(event.address, event.level);
         break;
+      case 'muted':
+        this.#mutes.set(event.address, event.until ?? 0);
+        break;
+      case 'pinned':
+        this.pinned = event.addresses;
+        break;
       case 'cleared':
+        this.#hasWritten.delete(event.address);
         this.conversations.delete(event.address);
         break;
       case 'reload':
@@ -223,6 +307,7 @@ export class Directory {
       case 'contacts':
         for (const address of event.removed) this.contacts.delete(address);
         for (const contact of event.changed) this.contacts.set(contact.address, contact);
+        this.#findStrangers(event.removed);
         break;
       case 'sync':
         this.sync = event.state;

@@ -24,6 +24,7 @@ export interface OwnedAccountOptions {
   passwords: Passwords;
   settings: () => WindowSettings;
   privacy: () => Privacy;
+  keywords?: () => string[];
   isIdle: () => boolean;
   log: Log;
   /** Shows the user a warning. */
@@ -189,6 +190,7 @@ export class OwnedAccount {
 
   async applyPreferences(): Promise<void> {
     await this.engine?.setPrivacy(this.options.privacy());
+    await this.engine?.setKeywords(this.options.keywords?.() ?? []);
     await this.engine?.setIdle(this.options.isIdle());
   }
 

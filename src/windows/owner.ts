@@ -8,7 +8,7 @@ import type { OwnedAccountOptions } from './owned-account';
 
 export interface OwnerOptions extends Pick<
   OwnedAccountOptions,
-  'storageDir' | 'passwords' | 'settings' | 'privacy' | 'log' | 'withdrawalMs'
+  'storageDir' | 'passwords' | 'settings' | 'privacy' | 'keywords' | 'log' | 'withdrawalMs'
 > {
   /** How long all windows must be unused before the user counts as away; 0 for never. */
   idleAfterMs: () => number;

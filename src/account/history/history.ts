@@ -1,9 +1,12 @@
 import * as v from 'valibot';
 import { editorOperation, maybe, operation, text } from '../../features/operation';
 import { t } from '../../model/l10n';
-import type { ChatMessage, PageRequest } from '../../model/messages/chat';
+import { LIMITS } from '../../model/limits';
+import type { ChatMessage, PageRequest, UnreadFilter } from '../../model/messages/chat';
 import { badInput } from '../../model/problem';
+import { lacksRoot } from '../../model/threads/thread';
 import type { Parts } from '../parts';
+import { rootFetcher } from '../threads/roots';
 
 const PAGE = 50;
 
@@ -12,21 +15,28 @@ const PAGE_REQUEST = v.object({
   before: maybe(v.string()),
   after: maybe(v.string()),
   oldest: maybe(v.boolean()),
+  thread: maybe(v.string()),
+  skipFolded: maybe(v.boolean()),
 });
 
 /** Reading and clearing what is stored of a conversation. */
 export function historyOperations(parts: Parts) {
   const { archive, commit, context } = parts;
   const { conversationWith } = context;
+  const fetchRoot = rootFetcher(parts);
 
   return {
-    /** The newest page, the oldest, or the one before or after a message; oldest first. */
+    /** The newest page, the oldest, or the one before or after a message; oldest first. Of all, or of one thread. */
     history: operation(
       { takes: [text('address'), ['page', maybe(PAGE_REQUEST)]], mayRepeat: true },
       async (address: string, page?: PageRequest) => {
-        const { before, after, oldest, limit } = page ?? {};
         const conversation = await conversationWith(address);
-        return readHistory(parts, conversation, { before, after, oldest, limit: pageSize(limit) });
+        const messages = await readHistory(parts, conversation, {
+          ...page,
+          limit: pageSize(page?.limit),
+        });
+        if (page?.skipFolded) void fetchRoot(messages.findLast(lacksRoot));
+        return messages;
       },
     ),
     /** The message with this id, as it is now. */
@@ -51,8 +61,21 @@ export function historyOperations(parts: Parts) {
     ),
     firstUnread: editorOperation(
       { mayRepeat: true },
-      async (address: string, onlyMentions?: boolean) =>
-        archive.call('firstUnread', await conversationWith(address), onlyMentions ?? false),
+      async (address: string, filter?: UnreadFilter) =>
+        archive.call('firstUnread', await conversationWith(address), filter ?? {}),
+    ),
+    /** What is unread and meant for the user, newest first, outside the conversations that are `muted`. */
+    inbox: editorOperation({ mayRepeat: true }, (muted: string[]) => {
+      const rooms = parts.features.rooms.all().map(({ address }) => address);
+      return archive.call('inbox', { rooms, muted, limit: LIMITS.inboxItems });
+    }),
+    /** Where encryption was turned on and off in a conversation. */
+    encryptionSwitches: editorOperation({ mayRepeat: true }, async (address: string) => {
+      await context.allStored();
+      return archive.call('encryptionSwitches', address);
+    }),
+    writtenIn: editorOperation({ mayRepeat: true }, (addresses: string[]) =>
+      archive.call('writtenIn', addresses),
     ),
     /** Marks an incoming message as unread, with those after it, on this device only. */
     markUnread: operation({ takes: [text('id')], mayRepeat: true }, async (id: string) => {
@@ -78,14 +101,17 @@ async function readHistory(
   conversation: string,
   page: PageRequest & { limit: number },
 ): Promise<ChatMessage[]> {
-  const room =
-    page.after === undefined && !page.oldest ? features.rooms.get(conversation) : undefined;
-  for (let had = -1; ;) {
+  const looksBack = page.after === undefined && !page.oldest && page.thread === undefined;
+  const room = looksBack ? features.rooms.get(conversation) : undefined;
+  for (let had: string | undefined; ;) {
     const messages = await archive.call('history', conversation, page);
-    const canGrow =
-      room?.isOpen && room.history.hasOlder && context.connection.isUp && messages.length > had;
+    const canGrow = room?.isOpen && room.history.hasOlder && context.connection.isUp;
     if (!canGrow || messages.length === page.limit) return messages;
-    had = messages.length;
+    // A fetched page may hold only folded messages.
+    const [oldest] = await archive.call('history', conversation, { oldest: true, limit: 1 });
+    const has = `${messages.length} ${oldest?.id}`;
+    if (has === had) return messages;
+    had = has;
     await room.fetchOlder().catch((error: unknown) => features.rooms.historyFailed(room, error));
   }
 }

@@ -24,6 +24,8 @@ export interface AccountOptions extends LoginSettings {
   encryptionKey?: Uint8Array;
   /** Keeps the sign-in token from one run to the next. Without it, the token is in memory only. */
   tokenStore?: TokenStore;
+  /** Words that count as mentions in a room, like the user's nickname. */
+  keywords?: string[];
 }
 
 /** The events that an account emits, by `kind`. */
@@ -42,6 +44,8 @@ const EVENTS = Object.keys({
   room: 1,
   occupants: 1,
   notify: 1,
+  muted: 1,
+  pinned: 1,
   transfer: 1,
   encryption: 1,
   blocked: 1,
@@ -75,7 +79,16 @@ export interface Account extends ReturnType<typeof libraryOperations> {
 
 /** Opens the account's archive. It needs no network until `connect`. */
 export async function openAccount(options: AccountOptions): Promise<Account> {
-  const { jid, storageDir, log = SILENT, encryptionKey, tokenStore, ...settings } = options;
+  const {
+    jid,
+    storageDir,
+    log = SILENT,
+    encryptionKey,
+    tokenStore,
+    keywords = [],
+    ...settings
+  } = options;
+  checkArgument(['keywords', v.array(v.string())], keywords);
   checkKey(encryptionKey);
   requireText({ jid, storageDir, password: settings.password });
   if (!Array.isArray(settings.trustedCertificates ?? [])) {
@@ -94,6 +107,8 @@ export async function openAccount(options: AccountOptions): Promise<Account> {
     tokenStore,
     onNotice: emitNotice,
   });
+
+  await engine.setKeywords(keywords);
 
   // Called only when needed: unlocking may write a file, and reading history must work on a read-only disk.
   const unlockKeys = (): Promise<void> => engine.unlock(encryptionKey);

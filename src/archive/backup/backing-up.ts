@@ -4,6 +4,7 @@ import type { Reader } from '../edit';
 import {
   readDetails,
   segmentOf,
+  threadDetails,
   writeDetails,
   type MessageRow,
   type Version,
@@ -54,7 +55,9 @@ function toBackedUp(row: MessageRow, versions: Version[] | undefined): BackedUpM
 function versionOf(version: Version): BackedUpVersion {
   const { at, seq, sent_at, status, failure, wire_id, origin_id, stanza_id, body } = version;
   const read = readDetails(version);
+  // Keys mean nothing in another folder, which works the threads out again.
   delete read.reply?.key;
-  const details = writeDetails(read);
+  const unthreaded = { ...threadDetails({ isFollowed: read.isFollowed }), isUnseen: undefined };
+  const details = writeDetails({ ...read, ...unthreaded });
   return { at, seq, sent_at, status, failure, wire_id, origin_id, stanza_id, body, details };
 }

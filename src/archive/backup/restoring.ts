@@ -21,6 +21,7 @@ import {
 } from '../messages/rows';
 import { indexUnder, nextNumber, register, saveVersion, writeVersion } from '../messages/versions';
 import { segmentFile } from '../storage/schema';
+import { addToThread } from '../threads/joining';
 
 /** Each storage folder counts `seq` differently, so restored values are shifted below all local ones. */
 const SHIFT = 2 ** 45;
@@ -141,7 +142,7 @@ function insert(edit: Edit, message: BackedUpMessage): MessageRow {
     register(edit, row, version);
   });
   if (isErased(details)) eraseQuotes(edit, row, removalOf(message));
-  return row;
+  return addToThread(edit, row);
 }
 
 function merge(edit: Edit, stored: MessageRow, message: BackedUpMessage): void {

@@ -18,7 +18,8 @@ export function clear(files: Files, catalogue: Catalogue, conversation: string, 
   files.transact(() => {
     write('REPLACE INTO cleared VALUES (?, ?)', at);
     write('DELETE FROM waiting WHERE conversation = ?');
-    write('DELETE FROM drafts WHERE conversation = ?');
+    write('DELETE FROM drafts WHERE instr(conversation || char(10), ? || char(10)) = 1');
+    write("DELETE FROM memory WHERE name = 'switched ' || ?");
     files.write(ACCOUNT, 'UPDATE saved SET scrub = 1');
   });
   files.checkpoint();

@@ -1,14 +1,27 @@
 import { t } from '../../model/l10n';
 import type { PageRequest } from '../../model/messages/chat';
 import { badInput } from '../../model/problem';
+import type { Reader } from '../edit';
 import { comparePlaces, type MessageRow, type Place } from '../messages/rows';
 import type { Catalogue } from '../storage/catalogue';
 import type { Files } from '../storage/files';
+import type { Value } from '../storage/journal';
 import { segmentFile } from '../storage/schema';
+import { lostRoots, withoutLost } from '../threads/lost-roots';
+import {
+  IN_THREAD,
+  IS_FOLDED,
+  ROOT,
+  rootOf,
+  segmentsOf,
+  threadValues,
+} from '../threads/thread-index';
 
 const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
 const START: Place = { at: Number.MIN_SAFE_INTEGER, seq: 0, key: 0 };
 const NEWEST_FIRST = 'ORDER BY at DESC, seq DESC, key DESC';
+const IN_CONVERSATION = 'FROM messages WHERE conversation = ?';
+const UNFOLDED = `${IN_CONVERSATION} AND (NOT ${IS_FOLDED} OR ${ROOT} IN (SELECT value FROM json_each(?)))`;
 
 /** A segment, and the time of its message that is nearest to the start of the page. */
 interface Source {
@@ -43,26 +56,39 @@ export function readPage(
   files: Files,
   catalogue: Catalogue,
   conversation: string,
-  { limit, before, after, oldest }: PageRequest & { limit: number },
+  { limit, before, after, oldest, thread, skipFolded }: PageRequest & { limit: number },
 ): MessageRow[] {
-  const id = after ?? before;
-  const row = id === undefined ? undefined : catalogue.row(id);
-  if (id !== undefined && row?.conversation !== conversation) {
+  const reader = { files, catalogue };
+  function rowWith(id: string | undefined): MessageRow | undefined {
+    const row = id === undefined ? undefined : catalogue.row(id);
+    if (id === undefined || row?.conversation === conversation) return row;
     throw badInput(t('The conversation with {0} has no message {1}.', conversation, id));
   }
-  const from = row ?? (oldest ? START : END);
-  const select = (rest: string) => (file: string) =>
-    files
-      .get(file)
-      .all<MessageRow>(`SELECT * FROM messages WHERE conversation = ? AND ${rest} LIMIT ?`, [
-        conversation,
-        from.at,
-        from.seq,
-        from.key,
-        limit,
-      ]);
+  const from = rowWith(after ?? before) ?? (oldest ? START : END);
+  const member = rowWith(thread);
+  const root = member && rootOf(reader, member);
 
-  const ranges = catalogue.ranges(conversation);
+  const select = (rest: string) => (file: string) => {
+    const read = (rows: string, ...values: Value[]): MessageRow[] =>
+      files
+        .get(file)
+        .all(`SELECT * ${rows} AND ${rest} LIMIT ?`, [
+          ...values,
+          from.at,
+          from.seq,
+          from.key,
+          limit,
+        ]);
+    if (root) return read(IN_THREAD, ...threadValues(root));
+    if (!skipFolded) return read(IN_CONVERSATION, conversation);
+    const lost = lostRoots(reader, file, conversation);
+    return read(UNFOLDED, conversation, JSON.stringify(lost)).map((row) => withoutLost(row, lost));
+  };
+
+  const segments = root && segmentsOf(reader, root);
+  const ranges = catalogue
+    .ranges(conversation)
+    .filter(({ segment }) => segments?.includes(segment) ?? true);
   if (after !== undefined || from === START) {
     const later = ranges
       .filter(({ last_at }) => last_at >= from.at)
@@ -73,4 +99,12 @@ export function readPage(
     .filter(({ first_at }) => first_at <= from.at)
     .map(({ segment, last_at }) => ({ segment, nearest: last_at }));
   return merge(earlier, -1, limit, select(`(at, seq, key) < (?, ?, ?) ${NEWEST_FIRST}`)).reverse();
+}
+
+export function hasOwnMessage({ files, catalogue }: Reader, conversation: string): boolean {
+  const sql = `SELECT 1 ${IN_CONVERSATION} AND direction = 'out' LIMIT 1`;
+  return catalogue
+    .ranges(conversation)
+    .reverse()
+    .some(({ segment }) => files.get(segmentFile(segment)).number(sql, [conversation]));
 }

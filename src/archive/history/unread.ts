@@ -1,11 +1,13 @@
 import { LIMITS } from '../../model/limits';
+import type { UnreadFilter } from '../../model/messages/chat';
 import type { ReadChange, SkipChange, UnreadChange } from '../../model/storage/change';
 import { remember } from '../../model/storage/memory';
 import type { Edit } from '../edit';
 import { writeMemory } from '../memory';
-import { updateRow } from '../messages/row-writes';
+import { updateDetails, updateRow } from '../messages/row-writes';
 import {
   comparePlaces,
+  isFolded,
   PROVISIONAL,
   readDetails,
   type MessageRow,
@@ -14,15 +16,36 @@ import {
 import type { Catalogue } from '../storage/catalogue';
 import type { Files } from '../storage/files';
 import { ACCOUNT, segmentFile } from '../storage/schema';
+import { IS_FOLDED, newInThread, ROOT, rootOf } from '../threads/thread-index';
 import { readPage } from './history';
 
 const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
-const UNREAD_UP_TO = 'conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?) AND seq < ?';
+const UNREAD_UP_TO = `conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?) AND seq < ?
+  AND (? OR NOT ${IS_FOLDED})`;
 
-export function markRead(edit: Edit, { conversation, upTo }: ReadChange): void {
-  const last = upTo === undefined ? END : edit.catalogue.row(upTo);
-  const newest = last && readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER);
+export function markRead(edit: Edit, { conversation, upTo, only }: ReadChange): void {
+  const row = upTo === undefined ? undefined : edit.catalogue.row(upTo);
+  if (only === 'thread') {
+    if (row && readThread(edit, row) && isAllRead(edit, row)) edit.read.push(row);
+    return;
+  }
+  const last = upTo === undefined ? END : row;
+  const newest = last && readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER, !only);
   if (newest) edit.read.push(newest);
+}
+
+/** Marks a thread read up to one of its messages. True if any of it was new. */
+function readThread(edit: Edit, last: MessageRow): boolean {
+  const rows = newInThread(edit, rootOf(edit, last)).filter((row) => comparePlaces(row, last) <= 0);
+  for (const row of rows)
+    updateDetails(edit, updateRow(edit, row, { unread: 0 }), { isUnseen: undefined });
+  return rows.length > 0;
+}
+
+/** A read marker stands for the whole conversation, so reading a thread sends one only if nothing is left. */
+function isAllRead({ files, catalogue }: Edit, { conversation, key }: MessageRow): boolean {
+  const [newest] = readPage(files, catalogue, conversation, { limit: 1 });
+  return newest?.key === key && !catalogue.conversation(conversation)?.unread;
 }
 
 export function skipUnread(edit: Edit, { id }: SkipChange): void {
@@ -38,6 +61,7 @@ export function markUnread(edit: Edit, { id }: UnreadChange): void {
   const later = readPage(files, catalogue, conversation, {
     after: id,
     limit: LIMITS.markedUnread - 1,
+    ...(isFolded(first) ? { thread: id } : { skipFolded: true }),
   });
   const rows = [first, ...later];
   for (const row of rows)
@@ -53,18 +77,25 @@ export function isBeforeMarking({ files }: Edit, { conversation, key }: MessageR
   return key <= (files.get(ACCOUNT).number(sql, [`unread ${conversation}`]) ?? -Infinity);
 }
 
-/** A reply from another of the user's devices means that the user has read the earlier messages. */
-export function noteAnswer(edit: Edit, answer: MessageRow): void {
+/**
+ * A reply from another of the user's devices means that the user has read the earlier messages: those of its
+ * thread if it is folded, and else those that are not. A marker on a folded message covers both.
+ */
+export function noteAnswer(edit: Edit, answer: MessageRow, isMarker = false): void {
   const { conversation, seq } = answer;
   if (edit.catalogue.conversation(conversation)?.unread && isBeforeMarking(edit, answer)) return;
-  if (seq >= PROVISIONAL) return void readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER);
+  const withFolded = isFolded(answer);
+  if (withFolded) readThread(edit, answer);
+  if (withFolded && !isMarker) return;
+  if (seq >= PROVISIONAL)
+    return void readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER, withFolded);
   if (isAnswered(edit, answer)) return;
   edit.files.write(ACCOUNT, 'UPDATE conversations SET answered_seq = ? WHERE address = ?', [
     seq,
     conversation,
   ]);
   // A provisional position uses this computer's clock, so it cannot be compared with the server's.
-  readUpTo(edit, conversation, answer, PROVISIONAL);
+  readUpTo(edit, conversation, answer, PROVISIONAL, withFolded);
 }
 
 /** Whether the server's archive shows that the user has read the message on another device. */
@@ -79,22 +110,25 @@ function readUpTo(
   conversation: string,
   last: Place,
   seqBelow: number,
+  withFolded: boolean,
 ): MessageRow | undefined {
   const { catalogue, files } = edit;
   const newest: MessageRow[] = [];
-  const values = [conversation, last.at, last.seq, last.key, seqBelow];
+  const values = [conversation, last.at, last.seq, last.key, seqBelow, Number(withFolded)];
   for (const range of catalogue.conversation(conversation)?.unread
     ? catalogue.ranges(conversation)
     : []) {
     if (range.unread === 0 || range.first_at > last.at) continue;
     const file = segmentFile(range.segment);
-    const [{ count, mentions } = { count: 0, mentions: 0 }] = files
+    const [{ count, mentions, roots } = { count: 0, mentions: 0, roots: null }] = files
       .get(file)
-      .all<{ count: number; mentions: number }>(
-        `SELECT count(*) AS count, sum(mention) AS mentions FROM messages WHERE ${UNREAD_UP_TO}`,
+      .all<{ count: number; mentions: number; roots: string | null }>(
+        `SELECT count(*) AS count, sum(mention) AS mentions, group_concat(DISTINCT ${ROOT}) AS roots
+         FROM messages WHERE ${UNREAD_UP_TO}`,
         values,
       );
     if (count === 0) continue;
+    for (const root of roots?.split(',') ?? []) edit.threads.add(root);
     for (const which of ['1', 'wire_id NOT NULL']) {
       const sql = `SELECT * FROM messages WHERE ${UNREAD_UP_TO} AND ${which}
         ORDER BY at DESC, seq DESC, key DESC LIMIT 1`;
@@ -104,7 +138,10 @@ function readUpTo(
     catalogue.extend({ ...range, unread: -count, mentions: -mentions });
     edit.changedConversation(conversation);
     edit.amend((row) =>
-      row.conversation === conversation && row.seq < seqBelow && comparePlaces(row, last) <= 0
+      row.conversation === conversation &&
+      row.seq < seqBelow &&
+      comparePlaces(row, last) <= 0 &&
+      (withFolded || !isFolded(row))
         ? { ...row, unread: 0 }
         : row,
     );
@@ -120,16 +157,18 @@ export function firstUnread(
   files: Files,
   catalogue: Catalogue,
   conversation: string,
-  onlyMentions: boolean,
+  { onlyMentions = false, isFolded: folded, thread }: UnreadFilter,
 ): MessageRow | undefined {
+  const root = thread === undefined ? undefined : catalogue.row(thread);
+  if (root) return newInThread({ files, catalogue }, root).find(({ key }) => key !== root.key);
   return catalogue
     .ranges(conversation)
     .filter((range) => (onlyMentions ? range.mentions : range.unread) > 0)
     .flatMap(({ segment }) =>
       files.get(segmentFile(segment)).all<MessageRow>(
         `SELECT * FROM messages WHERE conversation = ? AND unread AND mention >= ?
-           ORDER BY at, seq, key LIMIT 1`,
-        [conversation, Number(onlyMentions)],
+           AND coalesce(? = ${IS_FOLDED}, 1) ORDER BY at, seq, key LIMIT 1`,
+        [conversation, Number(onlyMentions), folded === undefined ? null : Number(folded)],
       ),
     )
     .sort(comparePlaces)[0];

@@ -8,6 +8,7 @@ import { readPage } from '../history/history';
 import { propagateSeen } from '../history/markers';
 import { isAnswered, isBeforeMarking, noteAnswer } from '../history/unread';
 import { enqueue, repeated } from '../sending/outbox';
+import { addToThread } from '../threads/joining';
 import { findReadableCopy, mergeCopy } from './duplicates';
 import { replayId } from './echoes';
 import { findTarget } from './find-by-id';
@@ -15,7 +16,7 @@ import { may, sourceOf } from './permission';
 import { eraseQuotes, quoteId, replyToStore } from './quotes';
 import { reapplyRetraction, retract } from './retractions';
 import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
-import { readDetails, writeDetails, type MessageRow } from './rows';
+import { isFolded, readDetails, writeDetails, type MessageRow } from './rows';
 import { indexUnder, newVersion, register, type Found } from './versions';
 
 /** Stores a message, or merges it with its stored duplicate. True if it is new to the user. */
@@ -38,8 +39,9 @@ export function addMessage(edit: Edit, message: NewMessage): boolean {
   // A first sync may fetch a message as history a moment before it is delivered.
   const isNew = !message.old && !copy?.row.heard;
   if (copy && isNew) row = updateRow(edit, row, readDetails(row).retracted ? { heard: 1 } : flags);
+  if (!copy || isNew) row = addToThread(edit, row);
   row = followTombstone(edit, row, message, copy);
-  if (row.unread && isAnswered(edit, row) && !isBeforeMarking(edit, row))
+  if (row.unread && isAnswered(edit, row) && !isBeforeMarking(edit, row) && !isFolded(row))
     row = updateRow(edit, row, { unread: 0 });
   if (isNew) edit.added(row);
   // A room does not say which device sent a message, but one sent from this device is never new.
@@ -132,13 +134,18 @@ function threadFor({ files, catalogue }: Edit, message: NewMessage): MessageDeta
   if (inThreadOf === undefined) return {};
   const row =
     inThreadOf === 'latest'
-      ? readPage(files, catalogue, conversation, { limit: 1 })[0]
+      ? readPage(files, catalogue, conversation, { limit: 1, skipFolded: true })[0]
       : catalogue.row(inThreadOf);
   if (row?.conversation !== conversation || row.type === 'headline') return {};
-  if (inThreadOf === 'latest' && !may(sourceOf(message), 'borrow', row)) return {};
-  const { thread, parentThread, hasClearReferences } = readDetails(row);
-  const isNamedInClear =
-    !!message.details?.encryption && thread !== undefined && hasClearReferences;
+  const { thread, parentThread, hasClearReferences, ...stored } = readDetails(row);
+  if (thread === undefined) return {};
+  if (inThreadOf === 'latest') {
+    // A plain message never joins a thread that has a root, even if that root is not stored.
+    const isLoose =
+      !!stored.threadMark?.root || (!stored.inThreadOf && thread !== stored.reply?.target);
+    if (!isLoose || !may(sourceOf(message), 'borrow', row)) return {};
+  }
+  const isNamedInClear = !!message.details?.encryption && hasClearReferences;
   return { thread, parentThread, ...(isNamedInClear && { hasClearReferences }) };
 }
 

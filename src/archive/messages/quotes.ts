@@ -57,14 +57,18 @@ function matchesQuote(reader: Reader, row: MessageRow, { source, reply }: Replyi
   return may(source, 'borrow', row) && matchesAnyVersion(reader, row, reply.quote);
 }
 
-function replyIn(row: MessageRow): Replying | undefined {
-  const details = readDetails(row);
+function replyIn(row: MessageRow, reply = readDetails(row).reply): Replying | undefined {
   const { conversation, direction, key, type, sender, author } = row;
   const inRoom =
     type === 'groupchat' ? { occupant: sender, author: author ?? undefined } : undefined;
-  const source = sourceOf({ direction, details, inRoom });
-  const { reply } = details;
+  const source = sourceOf({ direction, details: readDetails(row), inRoom });
   return reply && { conversation, source, reply, key };
+}
+
+/** The message that `row` would mean if it replied to this id. */
+export function namedBy(reader: Reader, row: MessageRow, target: string): MessageRow | undefined {
+  const replying = replyIn(row, { target });
+  return replying && findNamed(reader, replying);
 }
 
 /** The message that `row` replies to. With `toShow`, nothing if the reply's own quote must be shown instead. */

@@ -12,6 +12,7 @@ import {
   idDetails,
   isErased,
   readDetails,
+  threadDetails,
   writeDetails,
   type MessageRow,
   type StoredDetails,
@@ -61,6 +62,7 @@ export function retract(
   eraseQuotes(edit, row, source);
   return erase(edit, row, {
     ...idDetails(stored),
+    ...threadDetails(stored),
     retracted: isNew ? retracted : { ...before, isKept: undefined },
     wasEncrypted,
   });
@@ -95,6 +97,7 @@ function hide(edit: Edit, row: MessageRow, retracted: Retraction): MessageRow {
   const { encryption, encryptedBy, hasClearReferences } = stored;
   const details = writeDetails({
     ...idDetails(stored),
+    ...threadDetails(stored),
     encryption,
     encryptedBy,
     hasClearReferences,

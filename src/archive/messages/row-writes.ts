@@ -4,7 +4,14 @@ import type { Edit } from '../edit';
 import { wordParts } from '../search/words';
 import type { Value } from '../storage/journal';
 import { ACCOUNT } from '../storage/schema';
-import { fileOf, readDetails, segmentOf, type MessageRow } from './rows';
+import {
+  fileOf,
+  readDetails,
+  segmentOf,
+  writeDetails,
+  type MessageRow,
+  type StoredDetails,
+} from './rows';
 
 /** An INSERT for these columns, and a function that takes their values from a row. */
 export function insertion(verb: string, names: string): [string, (row: object) => Value[]] {
@@ -56,6 +63,10 @@ export function updateRow(edit: Edit, old: MessageRow, fields: Partial<MessageRo
   return row;
 }
 
+export function updateDetails(edit: Edit, row: MessageRow, fields: StoredDetails): MessageRow {
+  return updateRow(edit, row, { details: writeDetails({ ...readDetails(row), ...fields }) });
+}
+
 /** The message's rows in `ids` stay, dangling. They keep its key from being reused. */
 export function deleteRow(edit: Edit, row: MessageRow): void {
   edit.files.write(fileOf(row.key), 'DELETE FROM search WHERE docid = ?', [row.key]);
@@ -102,8 +113,23 @@ function index(edit: Edit, row: MessageRow): void {
   indexPaths(edit, row);
 }
 
+const UNREAD_INDEX = {
+  table: 'messages_unread',
+  sql: 'SELECT 1 FROM sqlite_master WHERE name = ?',
+};
+
+/** A segment gets this index only with its first unread message. Queries work without it. */
+function indexUnread({ files }: Edit, file: string): void {
+  if (files.get(file).cachedRow(UNREAD_INDEX, UNREAD_INDEX.table)) return;
+  files.write(
+    file,
+    'CREATE INDEX IF NOT EXISTS messages_unread ON messages (conversation, at, seq, mention) WHERE unread',
+  );
+}
+
 function updateCatalogue(edit: Edit, row: MessageRow, old = { unread: 0, mention: 0 }): void {
   const { conversation, key, at } = row;
+  if (row.unread) indexUnread(edit, fileOf(key));
   edit.catalogue.extend({
     conversation,
     segment: segmentOf(key),

@@ -97,6 +97,8 @@ export interface StoredDetails extends MessageDetails {
   standsFor?: string;
   /** The user's latest reactions to the message and retractions of it, which may still bounce. */
   requests?: OwnRequest[];
+  /** Set on the root of a thread: the segments that hold its replies, and the key of the earliest. */
+  repliesIn?: { segments: number[]; first: number };
 }
 
 export interface OwnRequest {
@@ -110,6 +112,12 @@ export function idDetails({ otherIds, standsFor, requests }: StoredDetails): Sto
   return { otherIds, standsFor, requests };
 }
 
+/** The details that tie a message to its thread. They are kept when the text is erased, too. */
+export function threadDetails(details: StoredDetails): StoredDetails {
+  const { inThreadOf, replies, repliesIn, isFollowed } = details;
+  return { inThreadOf, isFolded: details.isFolded, replies, repliesIn, isFollowed };
+}
+
 /** The ids that a message has besides those of its versions. */
 export function furtherIds(row: Pick<Version, 'details'>): string[] {
   const { otherIds = [], standsFor = [], requests = [] } = readDetails(row);
@@ -118,6 +126,10 @@ export function furtherIds(row: Pick<Version, 'details'>): string[] {
 
 export function readDetails({ details }: Pick<Version, 'details'>): StoredDetails {
   return details === null ? {} : (JSON.parse(details) as StoredDetails);
+}
+
+export function isFolded(row: Pick<Version, 'details'>): boolean {
+  return readDetails(row).isFolded ?? false;
 }
 
 /** Whether the text is deleted, not just hidden. */
@@ -163,10 +175,11 @@ function detailsToShow(row: MessageRow): StoredDetails {
   delete details.echoed;
   delete details.standsFor;
   delete details.requests;
-  const { refusal } = details;
-  return details.retracted?.isKept
-    ? { retracted: details.retracted, ...(refusal && { refusal }) }
-    : details;
+  delete details.threadMark;
+  delete details.repliesIn;
+  const { refusal, retracted } = details;
+  if (!retracted?.isKept) return details;
+  return readDetails({ details: writeDetails({ ...threadDetails(details), retracted, refusal }) });
 }
 
 export function toVersion(version: Version): MessageVersion {

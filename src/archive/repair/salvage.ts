@@ -1,11 +1,12 @@
 /** Fills an empty database with the rows that can still be read from a damaged file. */
 import { indexPaths } from '../code/discussed';
-import { furtherIds, type MessageRow } from '../messages/rows';
+import { furtherIds, readDetails, type MessageRow } from '../messages/rows';
 import type { Database } from '../storage/database';
 import { idHash } from '../storage/id-filter';
 import type { Value } from '../storage/journal';
 import { PageRows, type RawRow, type Tree } from '../storage/page-rows';
 import { ACCOUNT, FORGET_QUOTES } from '../storage/schema';
+import { threadNames } from '../threads/thread-index';
 import { flawsOf, tablesOf, type Column } from './inspection';
 import type { Pages } from './page-repair';
 
@@ -117,7 +118,7 @@ export function reindex(db: Database): void {
   );
   for (const row of ids) if (row.id !== null) addId(row, row.id);
   for (const row of db.all<MessageRow>('SELECT * FROM messages WHERE details NOT NULL'))
-    for (const id of furtherIds(row)) addId(row, id);
+    for (const id of [...furtherIds(row), ...threadNames(readDetails(row))]) addId(row, id);
   for (const row of db.all<MessageRow>("SELECT * FROM messages WHERE instr(body, '```')"))
     indexPaths({ catalogue: { addId } }, row);
   db.exec('COMMIT');

@@ -17,9 +17,12 @@ export function readDraft(files: Files, conversation: string): string {
   return draft?.text ?? '';
 }
 
+/** Without those of threads, whose keys hold local ids. */
 export function readDrafts(files: Files): [conversation: string, text: string][] {
   return files
     .get(ACCOUNT)
-    .all<{ conversation: string; text: string }>('SELECT conversation, text FROM drafts')
+    .all<{ conversation: string; text: string }>(
+      'SELECT conversation, text FROM drafts WHERE NOT instr(conversation, char(10))',
+    )
     .map(({ conversation, text }) => [conversation, text]);
 }

@@ -8,7 +8,7 @@ import type { Files } from '../storage/files';
 import { ACCOUNT } from '../storage/schema';
 
 function toItem(reader: Reader, { row, version }: Found): OutboxItem {
-  const { thread, parentThread, reply } = readDetails(row);
+  const { thread, parentThread, threadMark, reply } = readDetails(row);
   const quoted = quotedBy(reader, row);
   const isEncrypted = readDetails(version).encryption !== undefined;
   // An encrypted message is never quoted in an unencrypted one.
@@ -22,6 +22,7 @@ function toItem(reader: Reader, { row, version }: Found): OutboxItem {
     isForRoom: row.type === 'groupchat',
     thread,
     parentThread,
+    threadMark,
     reply: reply && quoted && { target: reply.target, to: quoted.sender, quote },
     fileUrl: readDetails(version).file?.url,
     editedAt: version.number > 0 ? version.at : undefined,

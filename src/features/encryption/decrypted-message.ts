@@ -10,7 +10,7 @@ import { Message } from '../../stanza/message';
 import { CLIENT_NS, clone, xml, type Element } from '../../stanza/xml/element';
 import { parseXml } from '../../stanza/xml/parse-xml';
 import type { Envelope } from '../envelope';
-import { FALLBACK_NS, REPLY_NS } from '../namespaces';
+import { FALLBACK_NS, REPLY_NS, THREAD_NS } from '../namespaces';
 import { isRouting, REACTIONS_NS, SCE_NS, STANZA_NS } from './omemo-content';
 
 /** The fields that replace an envelope's own after decryption. */
@@ -134,11 +134,13 @@ export function fromBody({ message: outer }: Envelope, plain: Buffer): Accepted 
   const reply = reference('reply', REPLY_NS);
   const range = xml('body', { start: '0', end: String(Array.from(quote).length + 1) });
   const hasQuote = reply.length > 0 && quote !== '' && quote.length <= LIMITS.quoteLength;
+  const mark = outer.child('in-thread', THREAD_NS)?.attrs;
   const message = withContent(outer, [
     ...retraction,
     ...reactions.filter(({ children }) => children.length > 0),
     ...reference('replace', CORRECTION_NS),
     ...reply,
+    ...(mark ? [xml('in-thread', { xmlns: THREAD_NS, root: mark.root, shown: mark.shown })] : []),
     ...(hasQuote ? [xml('fallback', { xmlns: FALLBACK_NS, for: REPLY_NS }, range)] : []),
   ]);
   message.body = body;

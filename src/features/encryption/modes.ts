@@ -59,17 +59,31 @@ export class EncryptionModes {
         'policy',
         t('Private messages are encrypted for as long as their room is.'),
       );
-    await this.context.commit([this.#change(conversation, mode)]);
+    const isOn = mode === 'omemo';
+    const note: Change[] =
+      isOn === this.isOn(conversation)
+        ? []
+        : [{ kind: 'encryption-switch', conversation, isOn, at: Date.now() }];
+    await this.context.commit([this.#change(conversation, mode), ...note]);
   }
 
   /** Turns encryption on for an encrypted message, unless it was sent before the user turned that off. */
-  turnOnFor({ conversation, time, changes }: Envelope, isFromStranger: boolean): void {
+  turnOnFor({ conversation, time, changes, source }: Envelope, isFromStranger: boolean): void {
     const saved = this.#modes.get(conversation);
     if (saved?.isStrangers && !isFromStranger) changes.push(...this.markKnown(conversation));
     if (saved?.mode === 'omemo' || time <= (saved?.at ?? -Infinity)) return;
     if (!this.#mayEncrypt(conversation)) return;
     const isStrangers = isFromStranger && !saved;
     if (isStrangers) changes.push(...this.#evictStrangers());
+    // Old history comes newest first, so it cannot show where encryption began.
+    if (source !== 'old' && !this.isOn(conversation))
+      changes.push({
+        kind: 'encryption-switch',
+        conversation,
+        isOn: true,
+        isByMessage: true,
+        at: time,
+      });
     changes.push(this.#change(conversation, 'omemo', isStrangers));
   }
 
@@ -115,9 +129,12 @@ export class EncryptionModes {
       .sort(([, a], [, b]) => a.at - b.at);
     return theirs
       .slice(0, Math.max(theirs.length + 1 - LIMITS.strangers.modes, 0))
-      .map(([address]) => {
+      .flatMap(([address]) => {
         this.#modes.delete(address);
-        return remember(`encryption ${address}`, undefined);
+        return [
+          remember(`encryption ${address}`, undefined),
+          remember(`switched ${address}`, undefined),
+        ];
       });
   }
 

@@ -7,7 +7,7 @@ import { CLIENT_NS, clone, serialize, xml, type Element } from '../../stanza/xml
 import type { Envelope } from '../envelope';
 import { HINTS_NS } from '../hints';
 import { SID_NS } from '../message-ids';
-import { FALLBACK_NS, REPLY_NS } from '../namespaces';
+import { FALLBACK_NS, REPLY_NS, THREAD_NS } from '../namespaces';
 import { OCCUPANT_ID_NS } from '../rooms/info';
 
 export const SCE_NS = 'urn:xmpp:sce:1';
@@ -37,6 +37,7 @@ export const REACTIONS_NS = 'urn:xmpp:reactions:0';
 /** Legacy OMEMO encrypts only the body, so these elements must be sent in clear beside it. */
 const REFERENCES = [
   REPLY_NS,
+  THREAD_NS,
   REACTIONS_NS,
   'urn:xmpp:message-correct:0',
   'urn:xmpp:message-retract:1',

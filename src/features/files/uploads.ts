@@ -191,6 +191,7 @@ export function createUploads(
         url = await upload(file, true, signal, progress);
       signal.throwIfAborted();
       return outbox.queue(conversation, url, {
+        inThreadOf: file.inThreadOf,
         details: { file: { url, name }, ...(isEncrypted && { encryption: 'omemo' }) },
       });
     };

@@ -54,7 +54,7 @@ export function createCorrections(
     const details = message.encryption && { encryption: 'omemo' as const };
     // A failed message never arrived, so the new text is sent as a new message.
     if (message.status === 'failed') {
-      await outbox.queue(message.conversation, body, { inThreadOf: id, wireId, details });
+      await outbox.queue(message.conversation, body, { continues: id, wireId, details });
     } else if (body !== message.body) {
       const arrival = outbox.compose(message.conversation, body, target, wireId);
       await outbox.post({

@@ -3,7 +3,7 @@ import { instanceOf } from '../../handlers/guards';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { splitOccupant } from '../../model/rooms/room';
-import type { Committed } from '../../model/storage/change';
+import type { Committed, ReadChange } from '../../model/storage/change';
 import { Jid } from '../../stanza/addresses/jid';
 import { Message, PubSubEvent } from '../../stanza/message';
 import { child } from '../../stanza/xml/child';
@@ -12,7 +12,7 @@ import { referenceIn } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { storeHint } from '../hints';
 import { SID_NS } from '../message-ids';
-import { maybeText, operation, text } from '../operation';
+import { editorOperation, maybeText, operation, text } from '../operation';
 import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
 import type { Discovery } from '../server/discovery';
@@ -127,6 +127,17 @@ export function createReadMarkers(
     await Promise.all(all.map((read) => sendMarker(read).catch(failed)));
   }
 
+  async function markRead(
+    address: string,
+    upTo?: string,
+    only?: ReadChange['only'],
+  ): Promise<void> {
+    const conversation = await context.conversationWith(address);
+    for (const read of (await context.commit([{ kind: 'read', conversation, upTo, only }])).read)
+      unsent.set(conversation, read);
+    if (!pause) void flush();
+  }
+
   context.onOnline(() => {
     void flush();
     if (hasFetched || !server.accountHas(PUBLISH_OPTIONS)) return;
@@ -145,13 +156,10 @@ export function createReadMarkers(
       /** Marks the conversation as read, up to the message with this id or else all of it. */
       markRead: operation(
         { takes: [text('address'), maybeText('upTo')], mayRepeat: true },
-        async (address: string, upTo?: string) => {
-          const conversation = await context.conversationWith(address);
-          for (const read of (await context.commit([{ kind: 'read', conversation, upTo }])).read)
-            unsent.set(conversation, read);
-          if (!pause) void flush();
-        },
+        (address: string, upTo?: string) => markRead(address, upTo),
       ),
+      /** Like `markRead`, for what one list shows: the message's thread, or what is not folded. */
+      markSeen: editorOperation({ mayRepeat: true }, markRead),
     },
   };
 }

@@ -1,11 +1,13 @@
 /** XEP-0461 Message Replies, version 0.2, with XEP-0428 Fallback Indication. */
 import { LIMITS } from '../../model/limits';
 import type { Reply } from '../../model/messages/chat';
+import { splitOccupant } from '../../model/rooms/room';
 import { child } from '../../stanza/xml/child';
 import { xml } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
 import { FALLBACK_NS, REPLY_NS } from '../namespaces';
 import { moveMentions } from '../notifications/mentions';
+import type { Rooms } from '../rooms/rooms';
 import { BEFORE_CUTTING, type Fallbacks } from './fallbacks';
 
 /** How much of a message is quoted for clients without reply support. */
@@ -20,7 +22,11 @@ function asQuote(text: string): string {
   return `${(kept.length < text.trim().length ? `${kept}…` : kept).replace(/^/gm, '> ')}\n`;
 }
 
-export function replies({ envelopes, advertise }: FeatureContext, fallbacks: Fallbacks): void {
+export function replies(
+  { envelopes, advertise, connection }: FeatureContext,
+  fallbacks: Fallbacks,
+  rooms: Rooms,
+): void {
   advertise(REPLY_NS);
 
   envelopes.on(
@@ -40,9 +46,12 @@ export function replies({ envelopes, advertise }: FeatureContext, fallbacks: Fal
 
   envelopes.on(
     'leaving',
-    ({ item: { reply, body, fileUrl }, message }) => {
+    ({ item: { reply, body, fileUrl, conversation }, message }) => {
       if (!reply) return;
-      message.append(xml('reply', { xmlns: REPLY_NS, id: reply.target, to: reply.to }));
+      // A room may hide the user's address, under which their own messages are stored.
+      const room = rooms.get(splitOccupant(conversation)[0]);
+      const to = room && connection.jid.equals(reply.to) ? room.at().toString() : reply.to;
+      message.append(xml('reply', { xmlns: REPLY_NS, id: reply.target, to }));
       if (reply.quote === '' || fileUrl !== undefined) return;
       const quote = asQuote(reply.quote);
       const { length } = Array.from(quote);

@@ -1,5 +1,6 @@
-/** XEP-0372 References, version 0.5, for mentions, and the user's nickname as a whole word. */
+/** XEP-0372 References, version 0.5, for mentions. The user's nickname and keywords, `@all` and `@here` count too. */
 import { filesIn } from '../../model/files/files';
+import { callsIn } from '../../model/notifications/everyone';
 import { Jid } from '../../stanza/addresses/jid';
 import type { Message } from '../../stanza/message';
 import { xml, type Element } from '../../stanza/xml/element';
@@ -49,13 +50,14 @@ function withoutOverlaps(ranges: Range[]): Range[] {
     .filter(([start, end]) => start >= done && end > start && (done = end));
 }
 
-export function mentions({ envelopes, connection, advertise }: FeatureContext, rooms: Rooms): void {
+export function mentions(context: FeatureContext, rooms: Rooms): void {
+  const { envelopes, connection, advertise, keywords } = context;
   advertise(REFERENCE_NS);
 
   envelopes.on(
     'message',
     [{ direction: 'in' }],
-    ({ message, conversation, inRoom, details }) => {
+    ({ message, conversation, inRoom, details, source }) => {
       const room = rooms.get(conversation);
       // A room's own announcements name the user without being addressed to them.
       if (!inRoom || !room || message.from?.isBare) return;
@@ -68,7 +70,14 @@ export function mentions({ envelopes, connection, advertise }: FeatureContext, r
       const characters = references.length > 0 ? Array.from(body) : [];
       const toUnits = (offset: string | undefined): number =>
         characters.slice(0, Math.max(0, Number(offset) || 0)).join('').length;
-      const find = (text: string): Range[] => findName(text, nick, () => room.occupants.nicks());
+      const find = (text: string): Range[] => [
+        ...[nick, ...keywords].flatMap((name) =>
+          findName(text, name, () => room.occupants.nicks()),
+        ),
+        ...callsIn(text)
+          .filter(({ whom }) => whom === 'all' || source === 'live')
+          .map(({ start, end }): Range => [start, end]),
+      ];
       const ranges = withoutOverlaps([
         ...references.map(({ attrs }): Range => [toUnits(attrs.begin), toUnits(attrs.end)]),
         ...find(body),

@@ -9,10 +9,11 @@ import type { FeatureContext } from '../feature';
 import { maybeText, operation, text } from '../operation';
 import { quoted } from '../server/refusals';
 import { NICK_NS, readNickname } from './nicknames';
+import type { Profiles } from './profiles';
 import { ROSTER_NS, type Roster } from './roster';
 import { SubscriptionSender } from './subscription-sender';
 
-export function createSubscriptions(context: FeatureContext, roster: Roster) {
+export function createSubscriptions(context: FeatureContext, roster: Roster, profiles: Profiles) {
   const { connection, emit } = context;
   const asking = new Map<string, RequestNote>();
   const notes = (): RequestNote[] => [...asking.values()].filter((one) => one.note ?? one.nickname);
@@ -99,8 +100,12 @@ export function createSubscriptions(context: FeatureContext, roster: Roster) {
         const contact = await context.conversationWith(address);
         sender.send({ address: contact, type: accept ? 'subscribed' : 'unsubscribed' });
         if (accept) askFor(contact);
+        // They keep the name that their request had, until they publish one.
+        const nickname = profiles.all.get(contact)?.nickname ?? asking.get(contact)?.nickname;
+        const naming = accept ? profiles.update(contact, { nickname }) : undefined;
         asking.delete(contact);
         announce();
+        await naming;
       },
     ),
   };

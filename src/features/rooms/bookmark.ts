@@ -1,9 +1,13 @@
-/** One bookmark's XML: XEP-0402 or XEP-0048, with XEP-0492 Chat Notification Settings, version 0.2. */
+/**
+ * One bookmark's XML: XEP-0402 or XEP-0048, with XEP-0492 Chat Notification Settings, version 0.2, and
+ * XEP-0469 Bookmark Pinning, version 0.1.
+ */
 import type { NotifyLevel } from '../../model/rooms/room';
 import { clone, xml, type Element } from '../../stanza/xml/element';
 
 export const BOOKMARKS_NS = 'urn:xmpp:bookmarks:1';
 const NOTIFY_NS = 'urn:xmpp:notification-settings:1';
+const PINNING_NS = 'urn:xmpp:bookmarks-pinning:0';
 
 const LEVELS: Record<NotifyLevel, string> = {
   always: 'always',
@@ -17,6 +21,7 @@ export interface Bookmark {
   nick?: string;
   password?: string;
   notify?: NotifyLevel;
+  isPinned?: boolean;
 }
 
 /** The setting that is most specific to a client on a PC. */
@@ -33,22 +38,22 @@ function settingForUs(notify: Element | undefined): Element | undefined {
 export function readBookmark(conference: Element): Bookmark {
   const text = (name: string): string | undefined =>
     conference.getChild(name, conference.getNS() ?? '')?.getText() || undefined;
-  const setting = settingForUs(
-    conference.getChild('extensions', BOOKMARKS_NS)?.getChild('notify', NOTIFY_NS),
-  );
+  const extensions = conference.getChild('extensions', BOOKMARKS_NS);
+  const setting = settingForUs(extensions?.getChild('notify', NOTIFY_NS));
   return {
     autojoin: ['true', '1'].includes(conference.attrs.autojoin ?? ''),
     name: conference.attrs.name?.trim().slice(0, 200) || undefined,
     nick: text('nick'),
     password: text('password'),
     notify: (Object.keys(LEVELS) as NotifyLevel[]).find((level) => LEVELS[level] === setting?.name),
+    isPinned: extensions?.getChild('pinned', PINNING_NS) && true,
   };
 }
 
 /** Returns a copy with these fields changed. Everything else that other clients put there is kept. */
 export function editBookmark(
   original: Element,
-  { autojoin, nick, password, notify }: Partial<Bookmark>,
+  { autojoin, nick, password, notify, isPinned }: Partial<Bookmark>,
 ): Element {
   const conference = clone(original);
   const childOf = (parent: Element, name: string, xmlns: string): Element => {
@@ -66,6 +71,11 @@ export function editBookmark(
     const setting = xml(LEVELS[notify], old?.attrs, old?.children);
     if (old) parent.children.splice(parent.children.indexOf(old), 1);
     parent.append(setting);
+  }
+  if (isPinned) childOf(childOf(conference, 'extensions', BOOKMARKS_NS), 'pinned', PINNING_NS);
+  if (isPinned === false) {
+    const extensions = conference.getChild('extensions', BOOKMARKS_NS);
+    for (const pin of extensions?.getChildren('pinned', PINNING_NS) ?? []) extensions?.remove(pin);
   }
   // The schema has the extensions last.
   const isLast = (node: Element | string): number =>

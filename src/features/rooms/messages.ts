@@ -3,6 +3,7 @@ import { PASS } from '../../handlers/dispatcher';
 import { t } from '../../model/l10n';
 import { describeFault } from '../../model/log';
 import { RoomUserMessage, type Message } from '../../stanza/message';
+import { STAGES } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { readIds } from '../message-ids';
 import { quoted } from '../server/refusals';
@@ -23,7 +24,18 @@ function describeSubject(nick: string | undefined, subject: string): string {
     : t('{0} removed the subject.', nick);
 }
 
-export function roomMessages({ connection, accept, log }: FeatureContext, rooms: Rooms): void {
+export function roomMessages(context: FeatureContext, rooms: Rooms): void {
+  const { connection, envelopes, accept, log } = context;
+
+  envelopes.on(
+    'message',
+    [{ direction: 'in' }],
+    ({ inRoom, senderAddress, details }) => {
+      if (inRoom && senderAddress && !details.encryption) details.fromAddress = senderAddress;
+    },
+    STAGES.details,
+  );
+
   function handleSubject(room: RoomSession, { subject = '', from }: Message): void {
     if (!room.replaying && subject !== (room.saved.subject ?? '')) {
       room.occupants.note({

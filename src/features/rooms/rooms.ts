@@ -40,6 +40,7 @@ export interface Rooms {
   /** Registers a room from a backup. The bookmarks decide whether the user joins it. */
   adopt(saved: SavedRoom): void;
   setNotify(room: RoomSession, level: NotifyLevel): Promise<void>;
+  setPinned(room: RoomSession, isPinned: boolean): Promise<void>;
   /** Logs that a room's earlier messages could not be fetched. A refusal is shown to the user once. */
   historyFailed(room: RoomSession, error: unknown): void;
 }
@@ -133,7 +134,7 @@ export function createRooms(
   function applyBookmark(jid: Jid, bookmark: Bookmark | undefined): void {
     if (!bookmark && !sessions.has(jid.toString())) return;
     const room = sessionFor(jid);
-    const { autojoin = false, name, nick, password, notify } = bookmark ?? {};
+    const { autojoin = false, name, nick, password, notify, isPinned } = bookmark ?? {};
     const hasChanged =
       autojoin !== room.saved.isWanted || (password ?? room.password) !== room.password;
     const isIn = room.state === 'joined' || (room.state === 'joining' && room.saved.isWanted);
@@ -143,6 +144,7 @@ export function createRooms(
       wasBookmarked: bookmark !== undefined,
       givenName: name,
       notify,
+      isPinned,
     });
     if (nick !== undefined && room.state === 'out') room.save({ nick });
     keep(room);
@@ -269,6 +271,12 @@ export function createRooms(
     async setNotify(room, notify) {
       await bookmarks.change(room.address, { notify, autojoin: room.saved.isWanted });
       room.save({ notify });
+      await context.allStored();
+    },
+
+    async setPinned(room, isPinned) {
+      await bookmarks.change(room.address, { isPinned, autojoin: room.saved.isWanted });
+      room.save({ isPinned: isPinned || undefined });
       await context.allStored();
     },
   };

@@ -122,6 +122,7 @@ export class RoomSession {
       subject: saved.subject,
       isPrivate,
       notify: saved.notify ?? (isPrivate ? 'always' : 'mentions'),
+      ...(saved.isPinned && { isPinned: true }),
       role,
       affiliation,
       mayChangeSubject:

@@ -10,13 +10,18 @@ import { Jid } from '../../stanza/addresses/jid';
 import { Message } from '../../stanza/message';
 import { withoutForbiddenCharacters } from '../../stanza/xml/element';
 import type { FeatureContext } from '../feature';
-import { originId, referenceTo } from '../message-ids';
+import { originId } from '../message-ids';
 import { editorOperation, maybe, operation, text } from '../operation';
 import { privateChatWith } from '../rooms/irc';
+import { answering, LATEST } from './answering';
 import { startSendQueues, type SendQueueParts } from './send-queues';
 
 const KEYS_BYTES = 2048;
-const SEND_OPTIONS = v.object({ replyTo: maybe(v.string()), inThreadOf: maybe(v.string()) });
+const SEND_OPTIONS = v.object({
+  replyTo: maybe(v.string()),
+  inThreadOf: maybe(v.string()),
+  alsoInConversation: maybe(v.boolean()),
+});
 
 export interface Outbox {
   /** Resolves once the message is on disk. */
@@ -96,15 +101,9 @@ export function createOutbox(
     compose,
     post,
     review: () => queues.review(),
-    async queue(address, typed, { inThreadOf, replyTo, wireId, details } = {}) {
+    async queue(address, typed, { wireId, details, ...options } = {}) {
       const conversation = privateChatWith(rooms, address);
-      if (replyTo !== undefined) {
-        const quoted = await context.lookUp(replyTo);
-        if (quoted.message.conversation !== address) {
-          throw badInput(t('Message {0} is in another conversation.', replyTo));
-        }
-        details = { ...details, reply: { target: referenceTo(quoted) } };
-      }
+      const answers = await answering(context, address, options);
       const from = connection.jid.toString();
       const arrival = compose(conversation, typed, undefined, wireId);
       const { added, updated } = await post({
@@ -112,9 +111,8 @@ export function createOutbox(
         kind: 'message',
         from,
         type: rooms.get(conversation) ? 'groupchat' : 'chat',
-        inThreadOf: replyTo ?? inThreadOf,
-        replyTo,
-        details: { ...arrival.details, ...details },
+        ...answers,
+        details: { ...arrival.details, ...details, ...answers.details },
       });
       return (added[0] ?? updated[0]) as ChatMessage;
     },
@@ -123,8 +121,8 @@ export function createOutbox(
   async function sendTo(to: string, body: string, options: SendOptions = {}): Promise<ChatMessage> {
     const conversation = await context.conversationWith(to);
     const startsAfresh = rooms.get(conversation) ?? parts.hasLeft(conversation);
-    const { inThreadOf = startsAfresh ? undefined : 'latest', replyTo, wireId } = options;
-    return shared.queue(conversation, body, { inThreadOf, replyTo, wireId });
+    const { continues = startsAfresh ? undefined : LATEST } = options;
+    return shared.queue(conversation, body, { ...options, continues });
   }
 
   const operations = {
@@ -134,8 +132,11 @@ export function createOutbox(
      */
     send: operation(
       { takes: [text('to'), text('body'), ['options', maybe(SEND_OPTIONS)]], mayRepeat: false },
-      (to: string, body: string, options?: { replyTo?: string; inThreadOf?: string }) =>
-        sendTo(to, body, options),
+      (
+        to: string,
+        body: string,
+        options?: { replyTo?: string; inThreadOf?: string; alsoInConversation?: boolean },
+      ) => sendTo(to, body, options),
     ),
     /** Like `send`, but calls with the same `wireId` make one message. */
     sendOnce: editorOperation({ mayRepeat: true }, sendTo),

@@ -79,3 +79,13 @@ export type ToDevicesPanel =
       canReset: boolean;
     }
   | { kind: 'devices-note'; text: string; isError: boolean };
+
+/** Encryption was turned on or off in a conversation. */
+export interface EncryptionSwitch {
+  isOn: boolean;
+  /** An encrypted message turned it on, rather than the user on this device. */
+  isByMessage?: boolean;
+  at: number;
+  /** The id of the message that was the last in the conversation, if there was one. */
+  after?: string;
+}

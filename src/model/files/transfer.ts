@@ -17,6 +17,8 @@ export interface OutgoingFile {
   name: string;
   /** The file is a copy in its own temporary folder, which is removed after the upload. */
   isTemporary?: boolean;
+  /** The id of the root of the thread that the file is sent in. */
+  inThreadOf?: string;
 }
 
 export type PictureResult =

@@ -96,12 +96,47 @@ export interface Protection {
   hasClearReferences?: boolean;
 }
 
+/** The replies in a thread, without those that were deleted. */
+export interface ThreadSummary {
+  count: number;
+  unread: number;
+  /** Up to five senders, as in `from`, the one who wrote last first. */
+  people: string[];
+  /** When the newest was sent. */
+  lastAt: number;
+}
+
+/** Where a message stands among the threads. The archive works this out from the stored messages. */
+export interface ThreadDetails {
+  /** The id of the root of the thread that the message is in. */
+  inThreadOf?: string;
+  /** The message is shown only in its thread. */
+  isFolded?: boolean;
+  /** The message is new in a thread that is not for the user, so it does not count as unread. */
+  isUnseen?: boolean;
+  /** Set on the root of a thread. */
+  replies?: ThreadSummary;
+  /** Whether the user follows the thread that this message starts. If absent, they follow their own. */
+  isFollowed?: boolean;
+}
+
+/** What `<thread/>` and `<reply/>` cannot say. */
+export interface ThreadMark {
+  /** The id that names the root, where `<thread/>` is that of another client. */
+  root?: string;
+  /** The message is meant for the conversation too. */
+  isShown?: boolean;
+}
+
 /** The optional parts of a message. */
-export interface MessageDetails extends Protection {
+export interface MessageDetails extends Protection, ThreadDetails {
   /** The message is encrypted and could not be decrypted, so its body is empty. */
   unreadable?: Unreadable;
   thread?: string;
   parentThread?: string;
+  threadMark?: ThreadMark;
+  /** The sender's own address, as a room has revealed it. An encrypted message has `encryptedBy` instead. */
+  fromAddress?: string;
   /** The body with its formatting. */
   rich?: RichNode[];
   form?: Form;
@@ -150,7 +185,7 @@ export interface ChatMessage extends MessageDetails {
   edited: boolean;
   type: MessageKind;
   unread: boolean;
-  /** In a room, the message mentions the user or replies to them. */
+  /** In a room, the message mentions the user, replies to them, or came in a thread that they follow. */
   mentionsMe?: boolean;
   reactions?: Reaction[];
   /** The message has the id that replies and reactions need. */
@@ -174,8 +209,12 @@ export interface Conversation {
 }
 
 export interface SendOptions {
-  /** Sends in the thread of the message with this id. The default is the latest message's thread. */
+  /** Sends in the thread that the message with this id starts, or is in. */
   inThreadOf?: string;
+  /** Shows a message of a thread in the conversation too. */
+  alsoInConversation?: boolean;
+  /** Sends wherever the message with this id is, without starting a thread. */
+  continues?: string;
   /** The id of the message to reply to. */
   replyTo?: string;
   /** Makes sending idempotent: calls with the same `wireId` create one message. */
@@ -197,6 +236,19 @@ export interface PageRequest {
   after?: string;
   /** The page starts with the oldest message that is stored. */
   oldest?: boolean;
+  /** The id of a message. The page has only the thread that it starts or is in: the root, then the replies. */
+  thread?: string;
+  /** The page leaves out the messages that are shown only in their thread. */
+  skipFolded?: boolean;
+}
+
+/** Which unread messages are meant. */
+export interface UnreadFilter {
+  onlyMentions?: boolean;
+  /** Only those that are folded into threads, or only the others. */
+  isFolded?: boolean;
+  /** Only the replies in the thread with this root, the unseen ones too. */
+  thread?: string;
 }
 
 export function byPosition(a: ChatMessage, b: ChatMessage): number {

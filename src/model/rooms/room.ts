@@ -42,6 +42,7 @@ export interface SavedRoom {
   /** The user has been in the room on this device. */
   wasEntered?: boolean;
   notify?: NotifyLevel;
+  isPinned?: boolean;
 }
 
 export interface Room {
@@ -58,6 +59,7 @@ export interface Room {
   /** Members only. */
   isPrivate: boolean;
   notify: NotifyLevel;
+  isPinned?: boolean;
   role: Role;
   affiliation: Affiliation;
   mayChangeSubject: boolean;

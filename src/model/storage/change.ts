@@ -1,4 +1,5 @@
 import type { BackedUpMessage, Span } from '../backup/backup';
+import type { EncryptionSwitch } from '../encryption/encryption';
 import type { CallSignal, StoredCall } from '../messages/call';
 import type {
   ChatMessage,
@@ -9,6 +10,7 @@ import type {
   MessageStatus,
   Protection,
   Retraction,
+  ThreadMark,
 } from '../messages/chat';
 import type { Profile, RosterItem } from '../people/contact';
 import type { Memory, MemoryChange } from './memory';
@@ -80,7 +82,7 @@ export interface NewMessage extends Arrival {
   fromOtherDevice?: boolean;
   /** Only updates a stored copy of the message, and is dropped if there is none. */
   isOnlyCopy?: boolean;
-  /** Puts the message in the thread of the one with this local id, or of the `latest` one. */
+  /** Gives the message the `thread` of the one with this local id, or of the `latest` one, if that has any. */
   inThreadOf?: string;
   /** The local id of the message that the user replies to. */
   replyTo?: string;
@@ -200,6 +202,12 @@ export interface EncryptedChange {
   wireId: string;
 }
 
+/** Notes, after the conversation's last message, that encryption was turned on or off. */
+export interface SwitchChange extends Omit<EncryptionSwitch, 'after'> {
+  kind: 'encryption-switch';
+  conversation: string;
+}
+
 /** Removes the placeholder of a message that has now been decrypted. */
 export interface DecryptedChange {
   kind: 'decrypted';
@@ -248,6 +256,15 @@ export interface ReadChange {
   conversation: string;
   /** The local id of the last message read. If absent, all messages are read. */
   upTo?: string;
+  /** Reads only the thread of that message, or only what is not folded into threads. */
+  only?: 'thread' | 'unfolded';
+}
+
+/** The user follows or leaves the thread of the message with this id. */
+export interface FollowChange {
+  kind: 'follow';
+  id: string;
+  isFollowed: boolean;
 }
 
 /** Marks one message as read, without marking those before it. */
@@ -309,6 +326,7 @@ export type Change =
   | FileLinks
   | JoinFileLinks
   | EncryptedChange
+  | SwitchChange
   | DecryptedChange
   | EraseHiddenChange
   | RestoredMessage
@@ -318,6 +336,7 @@ export type Change =
   | CancelChange
   | FormAnswerChange
   | ReadChange
+  | FollowChange
   | SkipChange
   | UnreadChange
   | DraftChange
@@ -362,6 +381,7 @@ export interface OutboxItem {
   isForRoom?: boolean;
   thread?: string;
   parentThread?: string;
+  threadMark?: ThreadMark;
   reply?: { target: string; to: string; quote: string };
   fileUrl?: string;
   /** The message must never be sent unencrypted. */

@@ -1,5 +1,5 @@
 import type { BackedUpTrust, Span } from '../backup/backup';
-import type { SavedMode } from '../encryption/encryption';
+import type { EncryptionSwitch, SavedMode } from '../encryption/encryption';
 import type { SyncCursor } from '../history/sync';
 import type { DraftTarget } from '../messages/chat';
 import type { OwnStatus, QueuedSubscription } from '../people/contact';
@@ -47,6 +47,12 @@ export interface Memory extends KnownServer {
   [conversation: `unread ${string}`]: number | undefined;
   /** For a conversation that is not a room. */
   [level: `notify ${string}`]: NotifyLevel | undefined;
+  /** When a conversation's mute ends. */
+  [conversation: `muted ${string}`]: number | undefined;
+  /** The pinned conversations that are not rooms. */
+  pinned?: string[];
+  /** Where encryption was last turned on and off. */
+  [conversation: `switched ${string}`]: EncryptionSwitch[] | undefined;
 }
 
 export interface MemoryChange {

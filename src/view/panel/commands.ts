@@ -31,7 +31,7 @@ export class PanelCommands {
   /** Goes to the first unread mention, or else to the first unread message. */
   goToUnread(): void {
     this.onceStarted(async (account) => {
-      const mention = await account.firstUnread(this.address, true);
+      const mention = await account.firstUnread(this.address, { onlyMentions: true });
       if (mention)
         return {
           kind: 'around',
