@@ -24,7 +24,7 @@ const LONGEST = [
   /server\/(encryption|backup|faults|rooms|history)/,
   /server\/(library|storage\/disk|messages\/(chat|references)|people\/people|trace-and-idle)/,
   /server\/(messages|search|files|harness|sign-in\/prosody|windows)/,
-  /editor\/(code|messages|scripting)/,
+  /editor\/(code|messages|panel|scripting)/,
   /unit\/(account\/(backup|rooms)|archive\/(repair|storage)|connection\/staying|omemo)/,
 ];
 
@@ -43,6 +43,7 @@ class LongestFirst extends BaseSequencer {
 const PARTS = {
   server: 'test/server/**',
   encryption: 'test/{server,editor}/{encryption,backup}/**',
+  notifications: ['test/server/notifications/system.test.ts', 'test/editor/panel/home.test.ts'],
   suite: 'test/editor/suite.test.ts',
   journeys: 'test/editor/**/!(suite).test.ts',
   slow: [

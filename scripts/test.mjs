@@ -16,6 +16,7 @@ async function setUp() {
     NEEDS.ejabberd,
     NEEDS.git,
     NEEDS.omemo,
+    NEEDS.notificationService,
     ...browser,
   ]);
   await installDependencies();
@@ -29,6 +30,11 @@ async function setUp() {
       key: 'encryption',
       name: 'the tests of encryption against other clients',
       needs: [NEEDS.omemo],
+    },
+    {
+      key: 'notifications',
+      name: "the tests of the system's notifications",
+      needs: [NEEDS.notificationService],
     },
     { key: 'suite', name: 'the editor suite', needs: hasDesktop ? [] : [...server, ...browser] },
     { key: 'journeys', name: 'the journeys', needs: [...server, ...browser] },

@@ -52,9 +52,13 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     onChange: (state) => directories.follow(state),
   });
   const { rules, subscription: ruleChanges } = watchRules(directories);
-  const panels = new Panels(context.extensionUri, directories, icons, rules, () =>
-    thisWindow.touch(),
-  );
+  const panels = new Panels({
+    context,
+    directories,
+    icons,
+    rules,
+    onUse: () => thisWindow.touch(),
+  });
   const scripts = registerScripting({ directories, log, claim: (key) => thisWindow.claim(key) });
 
   context.subscriptions.push(
@@ -64,7 +68,7 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     showTree(directories, icons),
     showStatus(directories),
     tickSignInStep(directories),
-    notifyOfMessages(directories, panels, rules),
+    notifyOfMessages(directories, panels, rules, context.globalState),
     registerCommands({ thisWindow, directories, icons, panels, log: channel }),
     watchSettings(thisWindow, settings),
     reportActivity(thisWindow),

@@ -66,7 +66,7 @@ interface TextAreaProps {
   readOnly: boolean;
   onInput: () => void;
   onKeyDown: (event: KeyboardEvent) => void;
-  onPaste: (event: ClipboardEvent) => void;
+  onPaste?: (event: ClipboardEvent) => void;
 }
 
 const LONGEST_UNDONE = 10_000;

@@ -51,7 +51,7 @@ export function Header({ person, state, showsOccupants, onToggleOccupants }: Pro
           </p>
         )}
       </div>
-      {enabled && !isContact && !person.request && (
+      {enabled && !isContact && !person.request && !person.isStranger && (
         <Button
           appearance="icon"
           label={t('Add Contact')}

@@ -16,3 +16,11 @@ export function isDeleteKey({ key }: KeyboardEvent): boolean {
 export function letterOf({ key, code }: KeyboardEvent): string {
   return (/^[^\0-~]$/u.test(key) ? code.replace(/^Key/, '') : key).toLowerCase();
 }
+
+/** Safari ends an IME composition before its Enter arrives, and marks that key only with this code. */
+const COMPOSING_KEY = 229;
+
+export function isComposing(event: KeyboardEvent): boolean {
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- only `keyCode` marks an input method's key
+  return event.isComposing || event.keyCode === COMPOSING_KEY;
+}

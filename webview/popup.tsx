@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { t } from '../src/model/l10n';
 import { post } from './host';
-import { actionsFor } from './messages/actions';
+import { actionsFor, type Setting } from './messages/actions';
 import { findEmoji } from './sending/emoji';
 import type { Action, Point, Popup } from './state';
 
@@ -93,19 +93,12 @@ function EmojiPicker({ onPick }: { onPick: (emoji: string) => void }): VNode {
   );
 }
 
-interface Props {
+interface Props extends Setting {
   popup: Popup;
-  mayRemoveOthers: boolean;
-  isSaved: boolean;
   dispatch: (action: Action) => void;
 }
 
-export function MessagePopup({
-  popup: { kind, message, at },
-  mayRemoveOthers,
-  isSaved,
-  dispatch,
-}: Props): VNode {
+export function MessagePopup({ popup: { kind, message, at }, dispatch, ...setting }: Props): VNode {
   const onClose = (): void => dispatch({ kind: 'popup' });
   if (kind === 'emoji') {
     const onPick = (emoji: string): void => {
@@ -127,7 +120,7 @@ export function MessagePopup({
   }
   return (
     <Floating key={kind} at={at} role="menu" label={t('Message')} columns={1} onClose={onClose}>
-      {actionsFor(message, { mayRemoveOthers, isSaved }, dispatch).map(({ title, key, run }) => (
+      {actionsFor(message, setting, dispatch).map(({ title, key, run }) => (
         <button
           role="menuitem"
           onClick={() => {

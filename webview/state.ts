@@ -1,7 +1,9 @@
+import type { EncryptionSwitch } from '../src/model/encryption/encryption';
 import type { Transfer } from '../src/model/files/transfer';
 import type { ChatMessage } from '../src/model/messages/chat';
-import type { AvatarLook, Banner, Header, Page } from '../src/model/panel/panel';
+import type { Anchor, AvatarLook, Banner, Header, Page } from '../src/model/panel/panel';
 import { EMPTY_ROOM, withOccupantChanges, type RoomPeople } from '../src/model/rooms/occupants';
+import { isShownIn } from '../src/model/threads/thread';
 import type { ToPanel } from '../src/view/panel/requests';
 import { changed, EMPTY, extended, refreshed } from './history/timeline';
 
@@ -26,6 +28,14 @@ export interface State {
   locale: string;
   /** The user's own address. */
   account?: string;
+  /** In a thread's pane: the root's id, and the root. */
+  thread?: string;
+  root?: ChatMessage;
+  /** The first unread message that only a thread shows. */
+  unreadInThread?: ChatMessage;
+  switches: EncryptionSwitch[];
+  /** The names of those in the room who are not shown by their nickname. */
+  names: ReadonlyMap<string, string>;
   popup?: Popup;
   transfers: Transfer[];
   /** The message that was jumped to. */
@@ -59,6 +69,8 @@ export interface State {
   firstUnread?: string;
   /** The id of the message that a new page scrolls to. If absent, it scrolls to the end. */
   openAt?: string;
+  /** Where a new page scrolls to instead, since the user had left it there. */
+  anchor?: Anchor;
   /** The list is scrolled to the very end, and scrolls with new messages. */
   following: boolean;
   /** Messages have come since the user last looked at the end. */
@@ -77,6 +89,8 @@ export type Action =
 
 export const INITIAL: State = {
   locale: 'en',
+  switches: [],
+  names: new Map(),
   transfers: [],
   highlighted: new Set(),
   saved: new Set(),
@@ -91,12 +105,12 @@ export const INITIAL: State = {
 };
 
 export function reduce(state: State, action: Action): State {
-  const fresh = { generation: state.generation + 1, missed: false };
+  const fresh = { generation: state.generation + 1, missed: false, anchor: undefined };
   switch (action.kind) {
     case 'identity':
       return { ...state, locale: action.locale, account: action.identity.account };
     case 'start': {
-      const { page, firstUnread, target } = action;
+      const { page, firstUnread, target, anchor, root } = action;
       const missed = firstUnread !== undefined;
       return {
         ...state,
@@ -107,6 +121,8 @@ export function reduce(state: State, action: Action): State {
         target,
         firstUnread,
         openAt: firstUnread,
+        anchor,
+        root,
         missed,
       };
     }
@@ -157,15 +173,21 @@ export function reduce(state: State, action: Action): State {
     case 'newer':
       return { ...state, page: extended(state.page, action) };
     case 'changed': {
-      const messages = state.page.messages.filter(({ id }) => !action.removed.includes(id));
+      const latest = new Map([...action.added, ...action.updated].map((one) => [one.id, one]));
+      const stays = (message: ChatMessage): boolean =>
+        isShownIn(state.thread, latest.get(message.id) ?? message);
+      const messages = state.page.messages.filter(
+        (one) => stays(one) && !action.removed.includes(one.id),
+      );
+      const root = action.updated.findLast(({ id }) => id === state.thread) ?? state.root;
       const isGone = action.updated.some(
         ({ id, retracted }) => retracted && id === state.arrival?.id,
       );
       const arrival = isGone ? undefined : state.arrival;
       return arrived(
-        { ...state, arrival, page: { ...state.page, messages } },
-        action.added,
-        action.updated,
+        { ...state, arrival, root, page: { ...state.page, messages } },
+        action.added.filter(stays),
+        action.updated.filter(stays),
       );
     }
     case 'header': {
@@ -182,6 +204,12 @@ export function reduce(state: State, action: Action): State {
       return { ...state, roomPeople: withOccupantChanges(state.roomPeople, action) };
     case 'occupant-avatars':
       return { ...state, occupantAvatars: new Map([...state.occupantAvatars, ...action.avatars]) };
+    case 'names':
+      return { ...state, names: new Map([...state.names, ...action.names]) };
+    case 'switches':
+      return { ...state, switches: action.switches };
+    case 'unread-in-thread':
+      return { ...state, unreadInThread: action.message };
     case 'banner':
       return { ...state, banner: action, syncing: action.syncing };
     case 'avatars':
@@ -238,8 +266,13 @@ export function reduce(state: State, action: Action): State {
   }
 }
 
+/** The user has yet to see it, whether or not it counts as unread. */
+export function isNew({ unread, isUnseen = false }: ChatMessage): boolean {
+  return unread || isUnseen;
+}
+
 function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): State {
-  const unread = added.filter((message) => message.unread);
+  const unread = added.filter(isNew);
   const watching = state.inView && state.following;
   const page = changed(
     state.page,

@@ -88,6 +88,14 @@ export const NEEDS = {
       ),
     packages: { 'apt-get': 'gajim dino-im xvfb dbus-x11 sqlite3 time iproute2' },
   },
+  notificationService: {
+    name: 'dunst, with D-Bus, its clients and a virtual display',
+    find: () =>
+      ['dunst', 'dbus-daemon', 'dbus-monitor', 'notify-send', 'gdbus', 'Xvfb'].every((program) =>
+        findProgram(program),
+      ),
+    packages: { 'apt-get': 'dunst dbus libnotify-bin libglib2.0-bin xvfb' },
+  },
   debootstrap: {
     name: 'debootstrap',
     find: () => findProgram('debootstrap', '/usr/sbin/debootstrap'),

@@ -3,8 +3,10 @@ import type { ThisWindow } from '../windows/this-window';
 
 /** Reports to the owner whether the user is active in this window. */
 export function reportActivity(thisWindow: ThisWindow): vscode.Disposable {
-  const report = ({ focused, active }: vscode.WindowState): void =>
+  const report = ({ focused, active }: vscode.WindowState): void => {
     thisWindow.setInUse(focused && active);
+    thisWindow.setFocused(focused);
+  };
   report(vscode.window.state);
   return vscode.window.onDidChangeWindowState(report);
 }

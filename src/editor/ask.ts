@@ -2,8 +2,23 @@ import * as vscode from 'vscode';
 import { badInput, toProblem } from '../model/problem';
 import { plain } from '../view/plain-text';
 
-/** When the palette closes, a panel takes the focus back a moment later, which would close a prompt. */
-export const STAY_OPEN = { ignoreFocusOut: true };
+/**
+ * When the palette closes, a panel takes the focus back a moment later, perhaps from a prompt that has just
+ * opened. So prompts stay open without the focus, and one that is this new gets it back.
+ */
+const NEW_FOR_MS = 1000;
+
+let newest: { shownAt: number; showAgain: () => void } | undefined;
+
+export function isPromptNew(): boolean {
+  return newest !== undefined && performance.now() - newest.shownAt < NEW_FOR_MS;
+}
+
+/** Once only, so that the user can still leave it for the panel. */
+export function refocusPrompt(): void {
+  newest?.showAgain();
+  newest = undefined;
+}
 
 export interface Question {
   title: string;
@@ -26,14 +41,28 @@ export function untilAnswered<Answer>(
     box.onDidAccept(async () => {
       const answer = await accept();
       if (answer === undefined) return;
+      if (newest === shown) newest = undefined;
       resolve(answer);
       box.hide();
     });
+    let isReturning = false;
+    const shown = {
+      shownAt: performance.now(),
+      // Only showing a prompt gives it the focus.
+      showAgain() {
+        isReturning = true;
+        box.hide();
+        box.show();
+      },
+    };
     box.onDidHide(() => {
+      if (isReturning) return void (isReturning = false);
+      if (newest === shown) newest = undefined;
       resolve(undefined);
       box.dispose();
     });
-    Object.assign(box, STAY_OPEN).show();
+    newest = shown;
+    Object.assign(box, { ignoreFocusOut: true }).show();
   });
 }
 
@@ -73,11 +102,48 @@ export async function askTwice(
   return ask({ title: question.title, prompt: again.prompt, password: true, check });
 }
 
+type PickOptions = Pick<vscode.QuickPickOptions, 'title' | 'placeHolder' | 'matchOnDescription'>;
+
+function pickerOf<Item extends vscode.QuickPickItem>(
+  items: readonly Item[],
+  { title, placeHolder: placeholder, matchOnDescription = false }: PickOptions,
+): vscode.QuickPick<Item> {
+  return Object.assign(vscode.window.createQuickPick<Item>(), {
+    items,
+    title,
+    placeholder,
+    matchOnDescription,
+  });
+}
+
+/** Items that are still loading get a picker that is busy. If they fail, it closes with their error. */
 export function pick<Item extends vscode.QuickPickItem>(
-  items: readonly Item[] | Thenable<Item[]>,
-  options: vscode.QuickPickOptions,
-): Thenable<Item | undefined> {
-  return vscode.window.showQuickPick(items, { ...STAY_OPEN, ...options });
+  items: readonly Item[] | Promise<Item[]>,
+  options: PickOptions,
+): Promise<Item | undefined> {
+  const picker = pickerOf(items instanceof Promise ? [] : items, options);
+  picker.busy = items instanceof Promise;
+  const answer = untilAnswered(picker, () => picker.selectedItems[0]);
+  if (!(items instanceof Promise)) return answer;
+  const loaded = items.then(
+    (all) => (Object.assign(picker, { items: all, busy: false }), answer),
+    (error: unknown) => {
+      picker.hide();
+      throw error;
+    },
+  );
+  return Promise.race([answer, loaded]);
+}
+
+/** Those that are `picked` are ticked at first. */
+export function pickMany<Item extends vscode.QuickPickItem>(
+  items: readonly Item[],
+  options: PickOptions,
+): Promise<Item[] | undefined> {
+  const picker = pickerOf(items, options);
+  picker.canSelectMany = true;
+  picker.selectedItems = items.filter(({ picked }) => picked);
+  return untilAnswered(picker, () => [...picker.selectedItems]);
 }
 
 /** A modal dialog. Enter presses the first button. */
@@ -89,9 +155,13 @@ export function warn(
   return vscode.window.showWarningMessage(text, { modal: true, detail }, ...buttons);
 }
 
-export async function confirmSecret(warning: string): Promise<boolean> {
+export async function confirm(question: string, detail: string, button: string): Promise<boolean> {
+  return !!(await warn(question, detail, button));
+}
+
+export function confirmSecret(warning: string): Promise<boolean> {
   const detail = vscode.l10n.t(
     'It would stay in the archives of your server and of everyone who gets it.',
   );
-  return !!(await warn(plain(warning), detail, vscode.l10n.t('Send Anyway')));
+  return confirm(plain(warning), detail, vscode.l10n.t('Send Anyway'));
 }

@@ -55,6 +55,19 @@ export function readPanelSettings(): PanelSettings {
   };
 }
 
+export function isDocked(): boolean {
+  return read('openIn') === 'view';
+}
+
+/** Nothing if the system's notifications are turned off. */
+export function readSystemNotices(): { showsEncrypted: boolean; hasSound: boolean } | undefined {
+  if (read('systemNotifications') === false) return undefined;
+  return {
+    showsEncrypted: read('showEncryptedInNotifications') === true,
+    hasSound: read('notificationSound') === true,
+  };
+}
+
 export function readIdleAfterMs(): number {
   return Math.max(Number(read('awayAfterMinutes')) || 0, 0) * 60_000;
 }

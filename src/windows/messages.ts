@@ -3,7 +3,7 @@ import type { OperationName, OperationTable } from '../account/handle';
 import type { AccountEvent } from '../model/account';
 import type { Problem } from '../model/problem';
 import type { Accounts, SignIn } from './accounts';
-import type { Use } from './window-state';
+import type { Conditions, Use } from './window-state';
 
 /** What any window may ask of the owner, besides the methods of `Accounts`. */
 export interface WindowCalls {
@@ -26,7 +26,7 @@ export interface Call {
   args: unknown[];
 }
 
-export type ToOwner = Call | { kind: 'use'; use: Use; silences: boolean };
+export type ToOwner = Call | { kind: 'use'; use: Use; conditions: Conditions };
 
 export interface Listing {
   /** An account that is not open has no `operations`. */
@@ -43,7 +43,7 @@ export type FromOwner =
   | ({ kind: 'listing' } & Listing)
   | { kind: 'event'; address: string; event: AccountEvent }
   | { kind: 'last-used'; isLastUsed: boolean }
-  | { kind: 'silenced'; isSilenced: boolean }
+  | { kind: 'conditions'; conditions: Conditions }
   | { kind: 'claimed'; key: string }
   | { kind: 'notice'; message: string };
 

@@ -5,6 +5,7 @@ import { Activity } from './activity';
 import type { Claims } from './claims';
 import type { Call, FromOwner, Channel, Listing, ToOwner, WindowCalls } from './messages';
 import type { OwnedAccountOptions } from './owned-account';
+import type { Conditions } from './window-state';
 
 export interface OwnerOptions extends Pick<
   OwnedAccountOptions,
@@ -26,7 +27,7 @@ export class Owner {
   /** Notices that wait until some window has reported its activity. */
   readonly #pendingNotices: string[] = [];
   readonly #shownOnce = new Set<string>();
-  readonly #silencing = new Set<Window>();
+  readonly #conditions = new Map<Window, Conditions>();
   #isOpen = false;
   #isClosed = false;
   #opened: () => void = () => undefined;
@@ -73,7 +74,8 @@ export class Owner {
         this.#windows.get(window)?.abort();
         this.#windows.delete(window);
         this.#activity.forget(window);
-        this.#silence(window, false);
+        this.#conditions.delete(window);
+        this.#shareConditions();
       },
     };
   }
@@ -98,15 +100,18 @@ export class Owner {
     if (message.kind === 'use' || message.name !== 'onAccount') this.onUse();
     if (message.kind === 'call') return void this.#answer(window, message);
     this.#activity.report(window, message.use);
-    this.#silence(window, message.silences);
+    this.#conditions.set(window, message.conditions);
+    this.#shareConditions();
     for (const notice of this.#pendingNotices.splice(0)) this.#notify(notice);
   }
 
-  #silence(window: Window, silences: boolean): void {
-    if (silences) this.#silencing.add(window);
-    else this.#silencing.delete(window);
-    const isSilenced = this.#silencing.size > 0;
-    for (const each of this.#windows.keys()) each.send({ kind: 'silenced', isSilenced });
+  #shareConditions(): void {
+    const all = [...this.#conditions.values()];
+    const conditions = {
+      isSilenced: all.some(({ isSilenced }) => isSilenced),
+      isAnyFocused: all.some(({ isAnyFocused }) => isAnyFocused),
+    };
+    for (const each of this.#windows.keys()) each.send({ kind: 'conditions', conditions });
   }
 
   async #answer(window: Window, { id, name, args }: Call): Promise<void> {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { AccountHandle, OperationTable } from '../account/handle';
 import { t } from '../model/l10n';
 import { describeFault } from '../model/log';
@@ -9,7 +10,7 @@ import { Election, type ElectionOptions } from './election';
 import type { FromOwner, Listing, OwnerCalls } from './messages';
 import { shareAccount, type SharedAccount } from './shared-account';
 import { Passwords, type Keychain } from './sign-in/passwords';
-import { STARTING, type Use, type WindowState } from './window-state';
+import { STARTING, type Conditions, type Use, type WindowState } from './window-state';
 
 export interface ThisWindowOptions extends Omit<ElectionOptions, 'passwords' | 'claims'> {
   keychain: Keychain;
@@ -41,8 +42,9 @@ export class ThisWindow {
   #isStale = false;
   #problem: Problem | undefined;
   #isLastUsed = true;
-  #isSilenced = false;
-  #silences = false;
+  /** Those of all windows, and this window's own. */
+  #conditions: Conditions = { isSilenced: false, isAnyFocused: false };
+  #own = this.#conditions;
   readonly #claims = new Claims();
   #use: Use = { cameAt: 0, leftAt: Date.now() };
 
@@ -128,7 +130,14 @@ export class ThisWindow {
 
   /** While any window asks for silence, all windows hold back their notifications. */
   silence(silences: boolean): void {
-    this.#silences = silences;
+    this.#own = { ...this.#own, isSilenced: silences };
+    this.#reportUse(this.#use);
+  }
+
+  /** The system notifies only while no window has the focus, however long the user has done nothing in it. */
+  setFocused(isFocused: boolean): void {
+    if (isFocused === this.#own.isAnyFocused) return;
+    this.#own = { ...this.#own, isAnyFocused: isFocused };
     this.#reportUse(this.#use);
   }
 
@@ -150,7 +159,7 @@ export class ThisWindow {
   }
 
   #reportUse(use: Use): void {
-    this.#caller.send({ kind: 'use', use: (this.#use = use), silences: this.#silences });
+    this.#caller.send({ kind: 'use', use: (this.#use = use), conditions: this.#own });
   }
 
   #receive(message: FromOwner): void {
@@ -159,8 +168,8 @@ export class ThisWindow {
     if (message.kind === 'notice') this.options.tell(message.message);
     if (message.kind === 'listing') this.#applyListing(message);
     if (message.kind === 'claimed') this.#claims.grantedElsewhere(message.key);
-    if (message.kind === 'silenced' && message.isSilenced !== this.#isSilenced) {
-      this.#isSilenced = message.isSilenced;
+    if (message.kind === 'conditions' && !isDeepStrictEqual(message.conditions, this.#conditions)) {
+      this.#conditions = message.conditions;
       this.#publish();
     }
     if (message.kind === 'last-used') {
@@ -216,7 +225,7 @@ export class ThisWindow {
       signedOut,
       problem: this.#problem,
       isLastUsed: this.#isLastUsed,
-      isSilenced: this.#isSilenced,
+      ...this.#conditions,
     };
     this.options.onChange(this.state);
   }

@@ -23,6 +23,8 @@ export interface WindowState {
   isLastUsed: boolean;
   /** In some window the user is debugging, and has asked not to be disturbed then. */
   isSilenced: boolean;
+  /** Some window has the focus. */
+  isAnyFocused: boolean;
 }
 
 export const STARTING: WindowState = {
@@ -31,7 +33,11 @@ export const STARTING: WindowState = {
   signedOut: [],
   isLastUsed: true,
   isSilenced: false,
+  isAnyFocused: false,
 };
+
+/** What holds for all windows if it holds for one. */
+export type Conditions = Pick<WindowState, 'isSilenced' | 'isAnyFocused'>;
 
 /** When a window was used, in milliseconds since the epoch. */
 export interface Use {

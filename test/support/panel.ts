@@ -28,6 +28,9 @@ export async function openPanel(
     run: (...call) => panel.ran.push(call),
     settings: () => ({ sendsWithCtrl: false, forges: {} }),
     rules,
+    place: {},
+    threads: { open: () => undefined, close: () => undefined },
+    confirm: () => Promise.resolve(true),
   });
   onTestFinished(() => host.dispose());
   host.receive({ kind: 'ready' });

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import { formatBytes, LIMITS } from '../../src/model/limits';
 import { Icon, IconButton } from '../controls';
-import { listen, post } from '../host';
+import { usePane } from '../host';
 
 interface Staged {
   rows: VNode[];
@@ -11,12 +11,22 @@ interface Staged {
   send: () => boolean;
 }
 
+/** Each pane's files, which wait while another conversation is shown. */
+const waiting = new Map<string, File[]>();
+
 /** Files that were pasted or dropped. They are sent only on Enter, since either can be a mistake. */
 export function useStagedFiles(showError: (text: string) => void, onStaged: () => void): Staged {
-  const [files, setFiles] = useState<File[]>([]);
+  const { listen, post, key, thread } = usePane();
+  const [files, setFiles] = useState(waiting.get(key) ?? []);
+  if (files.length > 0) waiting.set(key, files);
+  else waiting.delete(key);
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     function take(event: Event, data: DataTransfer | null): void {
+      // While a thread covers the conversation, all of the page is the thread's.
+      const isForThread =
+        (event.target as Element).closest('.thread') ?? document.querySelector('.covered');
+      if (!isForThread !== (thread === undefined)) return;
       const given = [...(data?.files ?? [])];
       // Copied cells or slides come with a picture of themselves, but the user wants their text.
       if (given.length === 0 || (event.type === 'paste' && data?.types.includes('text/plain')))
@@ -39,17 +49,24 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
       }
       onStaged();
     }
-    document.addEventListener('paste', (event) => take(event, event.clipboardData));
-    document.addEventListener('drop', (event) => take(event, event.dataTransfer));
+    const gone = new AbortController();
+    const { signal } = gone;
+    document.addEventListener('paste', (event) => take(event, event.clipboardData), { signal });
+    document.addEventListener('drop', (event) => take(event, event.dataTransfer), { signal });
     document.addEventListener(
       'dragover',
       (event) => event.dataTransfer?.types.includes('Files') && event.preventDefault(),
+      { signal },
     );
-    return listen((message) => {
+    const stop = listen((message) => {
       if (message.kind !== 'file-refused') return;
       setFiles((old) => old.filter(({ name }) => name !== message.name));
       showError(message.text);
     });
+    return () => {
+      gone.abort();
+      stop();
+    };
   }, []);
 
   async function sendAll(): Promise<void> {
@@ -64,6 +81,7 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
 
   return {
     send() {
+      waiting.delete(key);
       setFiles([]);
       void sendAll();
       return files.length > 0;

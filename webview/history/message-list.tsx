@@ -6,12 +6,14 @@ import type { ChatMessage } from '../../src/model/messages/chat';
 import { splitOccupant } from '../../src/model/rooms/room';
 import { Icon } from '../controls';
 import { haveSameProtection } from '../encryption/encryption-tag';
+import { placeSwitches, Switched } from '../encryption/switches';
 import { namesIn } from '../messages/names';
 import { MessageRow } from '../messages/row';
 import { dayOf, timesIn } from '../messages/times';
 import { RoomNotes } from '../rooms/room-notes';
 import { withNames } from '../sentence';
 import { ownNameIn, type Action, type State } from '../state';
+import { describeReplies, type AvatarOf } from '../threads/thread-links';
 import { moveFocus } from './scrolling';
 import { useScrolling } from './use-scrolling';
 
@@ -23,12 +25,29 @@ interface Props {
   dispatch: (action: Action) => void;
 }
 
+/** All of a followed thread is for the user, so there only a mention stands out. */
+function isForMe({ mentionsMe = false, inThreadOf, mentions }: ChatMessage): boolean {
+  return mentionsMe && (inThreadOf === undefined || mentions !== undefined);
+}
+
 export function MessageList({ list, state, dispatch }: Props): VNode {
-  const { page, firstUnread, started, locale, avatars, occupantAvatars, syncing } = state;
+  const { page, firstUnread, started, locale, avatars, occupantAvatars, syncing, thread } = state;
   const { notes } = state.roomPeople;
   const room = state.header?.room;
   const name = state.header?.name ?? '';
-  const nameOf = useMemo(() => namesIn(state.account, name), [state.account, name]);
+  const nameOf = useMemo(() => namesIn(state), [state.account, name, state.names]);
+  const avatarOf = useMemo<AvatarOf>(
+    () => (from) => {
+      const own = from === state.account;
+      const nick = room && splitOccupant(from)[1];
+      return {
+        own,
+        avatar: nick === undefined ? avatars?.[own ? 'own' : 'theirs'] : occupantAvatars.get(nick),
+      };
+    },
+    [avatars, occupantAvatars, room !== undefined],
+  );
+  const switches = useMemo(() => placeSwitches(state.switches, page), [state.switches, page]);
   const mayRemoveOthers = room?.mayRemoveMessages ?? false;
   const isEncrypted = state.header?.isEncrypted ?? false;
   const ownName = ownNameIn(state);
@@ -40,10 +59,19 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
     after: ChatMessage | undefined,
     before: ChatMessage | undefined,
   ): VNode | undefined {
-    if (after ? !before && page.hasNewer : page.hasOlder) return undefined;
+    if (!started || (after ? !before && page.hasNewer : page.hasOlder)) return undefined;
     const [from, to] = [after?.sentAt ?? 0, before?.sentAt ?? Infinity];
     const between = notes.filter(({ at }) => at > from && at <= to);
-    return between.length > 0 ? <RoomNotes notes={between} /> : undefined;
+    const switched = switches.get(after?.id) ?? [];
+    const count = after?.id === thread ? after?.replies?.count : undefined;
+    if (between.length + switched.length === 0 && count === undefined) return undefined;
+    return (
+      <>
+        {count !== undefined && <p class="divider">{describeReplies(count)}</p>}
+        {between.length > 0 && <RoomNotes notes={between} />}
+        <Switched switches={switched} />
+      </>
+    );
   }
 
   function row(message: ChatMessage, previous: ChatMessage | undefined): VNode {
@@ -58,16 +86,21 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       !previous ||
       previous.unreadable?.why === 'earlier' ||
       dayOf(previous.sentAt) !== dayOf(message.sentAt);
+    // A thread does not show the quote of its root.
+    const hasQuote =
+      message.reply && (thread === undefined || message.reply.target !== message.thread);
     const isFirstUnread = message.id === firstUnread;
     const roomNotes = notesBetween(previous, message);
     const continues =
       !roomNotes &&
-      !message.reply &&
+      !hasQuote &&
+      !previous?.replies &&
       !newDay &&
       !isFirstUnread &&
       !(previous.call ?? message.call) &&
       previous.from === message.from &&
       previous.thread === message.thread &&
+      previous.isFolded === message.isFolded &&
       haveSameProtection(previous, message) &&
       (!isEncrypted || !(previous.unreadable ?? previous.retracted)) &&
       ![previous.type, message.type].includes('headline') &&
@@ -85,7 +118,9 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
           ownName={ownName}
           isMarked={message.id === state.marked}
           isEncrypted={isEncrypted}
-          isHighlighted={message.mentionsMe ?? state.highlighted.has(message.id)}
+          isHighlighted={isForMe(message) || state.highlighted.has(message.id)}
+          thread={thread}
+          avatarOf={message.replies && avatarOf}
           mayRemoveOthers={mayRemoveOthers}
           isSaved={state.saved.has(message.id)}
           isBeingEdited={message.id === editing}
@@ -116,6 +151,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       avatars,
       occupantAvatars,
       notes,
+      switches.size > 0 && switches,
       times,
       dayOf(Date.now()),
     ],
@@ -135,13 +171,13 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
       class="log"
       role="log"
       aria-live="off"
-      aria-label={t('Conversation')}
+      aria-label={thread === undefined ? t('Conversation') : t('Replies')}
       tabIndex={0}
       data-has-newer={page.hasNewer ? '' : undefined}
       onScroll={onScroll}
       onKeyDown={onKeyDown}
     >
-      {started && !page.hasOlder && (
+      {started && !page.hasOlder && thread === undefined && (
         <p class="beginning">
           {syncing
             ? room

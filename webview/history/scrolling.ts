@@ -1,10 +1,5 @@
 /** Measures the message list, and keeps its scroll position while rows are added and removed. */
-
-/** A row, and how far its bottom is from the top of the list's box. */
-export interface Anchor {
-  id: string;
-  offset: number;
-}
+import type { Anchor } from '../../src/model/panel/panel';
 
 function rows(list: HTMLElement): HTMLElement[] {
   return [...list.querySelectorAll<HTMLElement>('[data-id]')];

@@ -1,8 +1,9 @@
 import type { RefObject } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import type { ChatMessage } from '../../src/model/messages/chat';
-import { post } from '../host';
-import type { Action, State } from '../state';
+import type { Anchor } from '../../src/model/panel/panel';
+import { usePane } from '../host';
+import { isNew, type Action, type State } from '../state';
 import { distanceFromEnd, findAnchor, lastVisibleId, restoreAnchor, rowOf } from './scrolling';
 
 /** The next page is asked for when an end is this near, in pixels. */
@@ -10,6 +11,7 @@ const LOAD_WITHIN = 600;
 const END_SLACK = 4;
 /** As many as a tall panel shows at its end. */
 const WATCHED_ROWS = 50;
+const PLACE_GAP_MS = 150;
 
 /** Keeps the scroll position, follows new messages, requests pages, and reports what has been seen. */
 export function useScrolling(
@@ -17,6 +19,7 @@ export function useScrolling(
   state: State,
   dispatch: (action: Action) => void,
 ): () => void {
+  const { post } = usePane();
   const scroll = useRef({
     generation: 0,
     asked: '',
@@ -25,6 +28,9 @@ export function useScrolling(
     atEnd: true,
     height: 0,
     top: 0,
+    /** Where the user is, for when they come back. The timer is set while the host has yet to be told. */
+    place: undefined as Anchor | undefined,
+    placeTimer: undefined as number | undefined,
   }).current;
   const latest = useRef(state);
   latest.current = state;
@@ -44,6 +50,21 @@ export function useScrolling(
     scroll.top = element.scrollTop;
   }
 
+  function postPlace(): void {
+    if (scroll.placeTimer === undefined) return;
+    clearTimeout(scroll.placeTimer);
+    scroll.placeTimer = undefined;
+    post({ kind: 'place', anchor: scroll.place });
+  }
+
+  function notePlace(place: Anchor | undefined): void {
+    if (place?.id === scroll.place?.id && place?.offset === scroll.place?.offset) return;
+    scroll.place = place;
+    scroll.placeTimer ??= window.setTimeout(postPlace, PLACE_GAP_MS);
+  }
+
+  useLayoutEffect(() => postPlace, []);
+
   function update(): void {
     const element = ref.current;
     const { page, inView, started, keepsUnread } = latest.current;
@@ -51,6 +72,7 @@ export function useScrolling(
     if (!element || !started || element.clientHeight === 0) return;
     noteEnd(element);
     dispatch({ kind: 'scrolled', following: scroll.atEnd });
+    notePlace(scroll.atEnd ? undefined : findAnchor(element));
 
     const ask = (kind: 'older' | 'newer', from: string | undefined): void => {
       if (from === undefined || scroll.asked === kind + from) return;
@@ -64,7 +86,7 @@ export function useScrolling(
 
     const id = lastVisibleId(element);
     const upTo = page.messages.findIndex((message) => message.id === id);
-    const unread = page.messages.slice(0, upTo + 1).filter((message) => message.unread);
+    const unread = page.messages.slice(0, upTo + 1).filter(isNew);
     const last = unread.at(-1);
     if (!inView || keepsUnread) scroll.seen = new WeakSet();
     else if (last && unread.some((message) => !scroll.seen.has(message))) {
@@ -91,7 +113,11 @@ export function useScrolling(
     const { generation, openAt, missed, firstUnread } = state;
     if (scroll.generation !== generation) {
       scroll.generation = generation;
-      follow(element, openAt);
+      follow(element, state.anchor ? undefined : openAt);
+      if (state.anchor) {
+        restoreAnchor(element, (scroll.place = state.anchor));
+        scroll.atEnd = false;
+      }
       if (openAt !== undefined && openAt === state.marked && !state.isFinding)
         rowOf(element, openAt)?.focus({ preventScroll: true });
     } else if (scroll.atEnd) {

@@ -3,6 +3,7 @@ import { filesIn } from '../../src/model/files/files';
 import { looksLikeText } from '../../src/model/files/transfer';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
+import { isFollowed } from '../../src/model/threads/thread';
 import { codeActions } from '../code/actions';
 import { post } from '../host';
 import { isEditable, type Action, type Point } from '../state';
@@ -20,10 +21,17 @@ export interface MessageAction {
 const MOST_BLOCKS = 3;
 const MOST_FILES = 5;
 
+export interface Setting {
+  mayRemoveOthers: boolean;
+  isSaved: boolean;
+  /** The message is shown in a thread's pane. */
+  isInThread: boolean;
+}
+
 /** All that can be done with a message: one list for the hover buttons, the menu and the keys. */
 export function actionsFor(
   message: ChatMessage,
-  { mayRemoveOthers, isSaved }: { mayRemoveOthers: boolean; isSaved: boolean },
+  { mayRemoveOthers, isSaved, isInThread }: Setting,
   dispatch: (action: Action) => void,
 ): MessageAction[] {
   const { id, body, status, isReferable, direction, type, reply, retracted, unstyled } = message;
@@ -31,6 +39,7 @@ export function actionsFor(
   const own = direction === 'out';
   const hasLeft = status !== 'pending' && status !== 'failed';
   const takesAnswers = isReferable && type !== 'headline';
+  const hasThread = !isInThread && (takesAnswers || message.replies !== undefined);
   const ask = (kind: 'retract' | 'jump' | 'retry' | 'cancel' | 'copy-link' | 'forward') => () =>
     post({ kind, id });
   const blocks = unstyled ? [] : codeIn(message).slice(0, MOST_BLOCKS);
@@ -48,6 +57,12 @@ export function actionsFor(
       icon: 'reply',
       key: 'r',
       run: () => dispatch({ kind: 'target', target: { kind: 'reply', message } }),
+    },
+    hasThread && {
+      title: t('Reply in Thread'),
+      icon: 'comment-discussion',
+      key: 't',
+      run: () => post({ kind: 'open-thread', id: message.inThreadOf ?? id }),
     },
     isEditable(message) && {
       title: t('Edit'),
@@ -74,6 +89,12 @@ export function actionsFor(
           dispatch({ kind: 'keep-unread', id });
           post({ kind: 'mark-unread', id });
         },
+      },
+    hasThread &&
+      type === 'groupchat' &&
+      message.inThreadOf === undefined && {
+        title: isFollowed(message) ? t('Leave Thread') : t('Follow Thread'),
+        run: () => post({ kind: 'follow', id, isFollowed: !isFollowed(message) }),
       },
     ...blocks.flatMap((code, index) =>
       codeActions(id, code).map(({ title, run }) => ({

@@ -24,6 +24,8 @@ interface Props {
   /** The name that replaces "/me". */
   actor: string;
   times: Times;
+  /** In a thread's pane, the id of its root. */
+  root: string | undefined;
 }
 
 function Retracted({ moderator, reason, isKept }: Retraction): VNode {
@@ -40,7 +42,7 @@ function Retracted({ moderator, reason, isKept }: Retraction): VNode {
   );
 }
 
-export function MessageContent({ message, nameOf, actor, times }: Props): VNode {
+export function MessageContent({ message, nameOf, actor, times, root }: Props): VNode {
   const { id, subject, status, form, invitation, reply, reactions, retracted } = message;
   const words = textWithoutLinks(message);
   return (
@@ -56,7 +58,7 @@ export function MessageContent({ message, nameOf, actor, times }: Props): VNode 
           )}
         </p>
       )}
-      {reply && <Quote message={message} reply={reply} nameOf={nameOf} />}
+      {reply && <Quote message={message} reply={reply} nameOf={nameOf} root={root} />}
       {subject !== undefined && (
         <p class="subject" dir="auto">
           {subject}

@@ -3,12 +3,17 @@ import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { splitOccupant } from '../../src/model/rooms/room';
 import { shownText } from '../../src/model/text/shown';
+import type { State } from '../state';
 
 export type NameOf = (address: string) => string;
 
 /** Returns a function that names the senders in one conversation. */
-export function namesIn(own: string | undefined, otherName: string): NameOf {
-  return (address) => (address === own ? t('You') : (splitOccupant(address)[1] ?? otherName));
+export function namesIn({ account, header, names }: State): NameOf {
+  return (address) => {
+    const nick = splitOccupant(address)[1];
+    if (address === account) return t('You');
+    return nick === undefined ? (header?.name ?? '') : (names.get(nick) ?? nick);
+  };
 }
 
 /** A message in a few words. */

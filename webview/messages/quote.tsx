@@ -12,6 +12,8 @@ interface Props {
   message: ChatMessage;
   reply: Reply;
   nameOf: NameOf;
+  /** The id of a message that is in view above, and need not be quoted. */
+  root: string | undefined;
 }
 
 /** A warning about the part of an encrypted reply that was not encrypted, or not trusted. */
@@ -25,7 +27,7 @@ function encryptionWarning(replying: ChatMessage, quoted?: ChatMessage | null): 
 }
 
 /** One line of the message that is replied to. It is fetched when shown, so it reflects corrections. */
-export function Quote({ message: replying, reply, nameOf }: Props): VNode {
+export function Quote({ message: replying, reply, nameOf, root }: Props): VNode | null {
   const { id, encryption } = replying;
   const [quoted, setQuoted] = useState<ChatMessage | null>();
   useLayoutEffect(() => {
@@ -36,6 +38,8 @@ export function Quote({ message: replying, reply, nameOf }: Props): VNode {
         setQuoted((old) => message.updated.findLast((one) => one.id === old?.id) ?? old);
     });
   }, [id]);
+  const isOfRoot = quoted === undefined ? reply.target === replying.thread : quoted?.id === root;
+  if (root !== undefined && isOfRoot) return null;
   const warning = encryptionWarning(replying, quoted);
   return (
     <button

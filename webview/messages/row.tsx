@@ -3,6 +3,7 @@ import { useMemo, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage, MessageStatus } from '../../src/model/messages/chat';
 import type { AvatarLook } from '../../src/model/panel/panel';
+import { lacksRoot } from '../../src/model/threads/thread';
 import { Icon, IconButton } from '../controls';
 import { EncryptionTag, InClear } from '../encryption/encryption-tag';
 import { post } from '../host';
@@ -10,6 +11,7 @@ import { isDeleteKey } from '../keys';
 import { Avatar, OccupantAvatar } from '../people/avatar';
 import { withNames } from '../sentence';
 import type { Action, Point } from '../state';
+import { InThread, Replies, type AvatarOf } from '../threads/thread-links';
 import { actionsFor } from './actions';
 import { MessageContent } from './content';
 import type { NameOf } from './names';
@@ -32,6 +34,10 @@ interface Props {
   /** The conversation is encrypted, so an unencrypted message is flagged. */
   isEncrypted: boolean;
   mayRemoveOthers: boolean;
+  /** The id of the root, if the row is in a thread's pane. */
+  thread: string | undefined;
+  /** For the root of a thread. */
+  avatarOf: AvatarOf | undefined;
   times: Times;
   dispatch: (action: Action) => void;
 }
@@ -82,10 +88,14 @@ function drawRow(
   setHovered: (isHovered: boolean) => void,
 ): VNode {
   const { message, nameOf, nick, avatar, continues, times, dispatch } = props;
-  const { id, sentAt, status, type, thread, parentThread } = message;
+  const { id, sentAt, status, type, thread, parentThread, inThreadOf, replies } = message;
+  const isInThread = props.thread !== undefined;
   const sender = message.direction === 'out' ? t('You') : nameOf(message.from);
-  const showsThread = !continues && thread !== undefined && type !== 'headline';
-  const actions = (): ReturnType<typeof actionsFor> => actionsFor(message, props, dispatch);
+  const hasThread = !continues && thread !== undefined && type !== 'headline';
+  // Another client's thread, which has no root.
+  const showsThread = hasThread && !isInThread && inThreadOf === undefined && !lacksRoot(message);
+  const actions = (): ReturnType<typeof actionsFor> =>
+    actionsFor(message, { ...props, isInThread }, dispatch);
   function openMenu(at: Point): void {
     if (actions().length > 0) dispatch({ kind: 'popup', popup: { kind: 'menu', message, at } });
   }
@@ -133,6 +143,7 @@ function drawRow(
       <div class="heading">
         <bdi
           class="sender"
+          title={nick === sender ? undefined : nick}
           onClick={nick === undefined ? undefined : () => post({ kind: 'occupant', nick })}
         >
           {sender}
@@ -158,7 +169,13 @@ function drawRow(
               : withNames(t('Thread {0}, from {1}'), threadName(thread), threadName(parentThread))}
           </button>
         )}
-        {showsThread && message.hasClearReferences && (
+        {!continues && inThreadOf !== undefined && !isInThread && <InThread root={inThreadOf} />}
+        {!continues && inThreadOf !== undefined && isInThread && !message.isFolded && (
+          <span class="tag">
+            {type === 'groupchat' ? t('Also in the room') : t('Also in the conversation')}
+          </span>
+        )}
+        {(hasThread || (!continues && inThreadOf !== undefined)) && message.hasClearReferences && (
           <InClear what={t('The thread was not encrypted')} />
         )}
       </div>
@@ -167,7 +184,18 @@ function drawRow(
         nameOf={nameOf}
         actor={own ? props.ownName : sender}
         times={times}
+        root={props.thread}
       />
+      {replies && props.avatarOf && !isInThread && (
+        <Replies
+          id={id}
+          replies={replies}
+          isInRoom={type === 'groupchat'}
+          nameOf={nameOf}
+          avatarOf={props.avatarOf}
+          times={times}
+        />
+      )}
       {props.isSaved && (
         <p class="remark saved">
           <Icon name="bookmark" /> {t('Saved for later')}

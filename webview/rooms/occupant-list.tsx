@@ -10,22 +10,24 @@ import type { State } from '../state';
 /** Every row has this height, so that only those in view need to be in the page. */
 const ROW_PX = 28;
 
-function byRank(a: Occupant, b: Occupant): number {
+function byRank(a: Occupant, b: Occupant, names: State['names']): number {
+  const nameOf = ({ nick }: Occupant): string => names.get(nick) ?? nick;
   const rank = ({ role, affiliation }: Occupant): number =>
     ROLES.indexOf(role) * 10 + (role === 'moderator' ? rankOf(affiliation) : 0);
-  return rank(b) - rank(a) || compareNames(a.nick, b.nick);
+  return rank(b) - rank(a) || compareNames(nameOf(a), nameOf(b));
 }
 
 export function OccupantList({
   roomPeople,
   occupantAvatars,
-}: Pick<State, 'roomPeople' | 'occupantAvatars'>): VNode {
+  names,
+}: Pick<State, 'roomPeople' | 'occupantAvatars' | 'names'>): VNode {
   const list = useRef<HTMLDivElement>(null);
   const [top, setTop] = useState(0);
   const [chosen, setChosen] = useState<string>();
   const all = useMemo(
-    () => [...roomPeople.occupants.values()].sort(byRank),
-    [roomPeople.occupants],
+    () => [...roomPeople.occupants.values()].sort((a, b) => byRank(a, b, names)),
+    [roomPeople.occupants, names],
   );
   const at = Math.max(
     0,
@@ -90,7 +92,7 @@ export function OccupantList({
               }}
             >
               <OccupantAvatar nick={nick} avatar={occupantAvatars.get(nick)} />
-              <bdi>{nick}</bdi>{' '}
+              <bdi>{names.get(nick) ?? nick}</bdi>{' '}
               {availability !== 'online' && (
                 <span
                   class={`presence ${availability}`}

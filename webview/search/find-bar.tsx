@@ -1,4 +1,4 @@
-import type { RefObject, VNode } from 'preact';
+import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import { LIMITS } from '../../src/model/limits';
@@ -10,20 +10,19 @@ import { IconButton } from '../controls';
 import { listen, post } from '../host';
 
 interface Props {
-  list: RefObject<HTMLElement | null>;
   page: Page;
   room: Room | undefined;
   onClose: () => void;
 }
 
 /** Uses CSS highlights rather than changing the DOM, which other components render. */
-function highlightMatches(list: HTMLElement, text: string): void {
+function highlightMatches(text: string): void {
   const wanted = readSearch(text)
     .terms.filter(({ isExcluded }) => !isExcluded)
     .map((term) => term.text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\s+/g, '\\s+'));
   const ranges: Range[] = [];
   const pattern = new RegExp(wanted.join('|') || '(?!)', 'giu');
-  for (const body of list.querySelectorAll('.body, .subject')) {
+  for (const body of document.querySelectorAll('.log :is(.body, .subject)')) {
     const textNodes = document.createTreeWalker(body, NodeFilter.SHOW_TEXT);
     for (let node; (node = textNodes.nextNode()) && ranges.length < 2000;) {
       for (const { 0: word, index } of (node as Text).data.matchAll(pattern)) {
@@ -38,7 +37,7 @@ function highlightMatches(list: HTMLElement, text: string): void {
 }
 
 /** Searches all of the conversation's history, not only the messages that the panel holds. */
-export function FindBar({ list, page, room, onClose }: Props): VNode {
+export function FindBar({ page, room, onClose }: Props): VNode {
   const input = useRef<HTMLInputElement>(null);
   const [found, setFound] = useState({ text: '', ids: [] as string[], at: 0 });
   const { text, ids, at } = found;
@@ -69,7 +68,12 @@ export function FindBar({ list, page, room, onClose }: Props): VNode {
     };
   }, []);
   useEffect(() => {
-    if (list.current) highlightMatches(list.current, text);
+    highlightMatches(text);
+    // A match may be in a thread, which opens beside the page.
+    const observer = new MutationObserver(() => highlightMatches(text));
+    const panes = document.querySelector('.panes');
+    if (panes && text) observer.observe(panes, { childList: true, subtree: true });
+    return () => observer.disconnect();
   }, [text, page]);
 
   function onKeyDown(event: KeyboardEvent): void {

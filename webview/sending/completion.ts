@@ -1,4 +1,5 @@
 import { fileReference } from '../../src/model/code/locations';
+import { t } from '../../src/model/l10n';
 import { slashCommands, type SlashCommand } from '../../src/model/sending/slash-commands';
 import { isInFence } from './editing';
 import { findEmoji } from './emoji';
@@ -29,14 +30,25 @@ function folded(text: string): string {
   return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
 }
 
-function nicksLike(typed: string, nicks: string[]): Choice[] {
+function nicksLike(typed: string, { nicks, names, isRoom }: Sources): Choice[] {
   const wanted = folded(typed);
-  const isLater = (nick: string): number => Number(!folded(nick).startsWith(wanted));
-  return nicks
-    .filter((nick) => folded(nick).includes(wanted))
+  const spellings = (nick: string): string[] => [nick, names?.get(nick) ?? nick].map(folded);
+  const isLater = (nick: string): number =>
+    Number(!spellings(nick).some((one) => one.startsWith(wanted)));
+  const people = nicks()
+    .filter((nick) => spellings(nick).some((one) => one.includes(wanted)))
     .sort((a, b) => isLater(a) - isLater(b))
     .slice(0, MOST)
-    .map((nick) => ({ text: `@${nick} `, label: nick, nick }));
+    .map((nick) => {
+      const label = names?.get(nick) ?? nick;
+      return { text: `@${nick} `, label, nick, ...(label !== nick && { detail: `@${nick}` }) };
+    });
+  // They are offered late, so that Enter does not call everyone by mistake.
+  const everyone = [
+    { text: '@here ', label: '@here', detail: t('Everyone who is in the room now') },
+    { text: '@all ', label: '@all', detail: t('Everyone, also those who are away') },
+  ].filter(({ label }) => isRoom && wanted.length > 1 && label.startsWith(`@${wanted}`));
+  return [...people, ...everyone];
 }
 
 function commandsLike(typed: string, isRoom: boolean): Choice[] {
@@ -69,6 +81,8 @@ export interface Sources {
   isRoom: boolean;
   /** The most likely first. */
   nicks: () => string[];
+  /** The names that people are shown by, where those are not their nicknames. */
+  names?: ReadonlyMap<string, string>;
   /** The paths that are known to fit. More may be asked for. */
   paths: (typed: string) => string[];
 }
@@ -94,7 +108,7 @@ export function completionAt(
 
   const near = text.slice(Math.max(0, caret - 100), caret);
   const nick = /(?<![\p{L}\p{N}_])@[^\s@]{0,40}$/u.exec(near)?.[0];
-  if (nick) return found('nick', nick, () => nicksLike(nick.slice(1), sources.nicks()));
+  if (nick) return found('nick', nick, () => nicksLike(nick.slice(1), sources));
   // `#123` is an issue, and `##` starts a heading.
   const file = /(?<![^\s(])#(?!\d+$)[^\s#]{0,90}$/.exec(near)?.[0];
   if (file) return found('file', file, () => sources.paths(file.slice(1)).map(fileChoice));

@@ -2,11 +2,12 @@ import type { RefObject, VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatState } from '../../src/model/messages/chat';
-import { Button, Icon, TextArea, type TextAreaHandle } from '../controls';
+import { Button, Checkbox, Icon, TextArea, type TextAreaHandle } from '../controls';
+import { Protection } from '../encryption/protection';
 import { TransferRow } from '../files/transfers';
 import { useStagedFiles } from '../files/use-staged-files';
-import { post } from '../host';
-import { hasCommandKey, isMac, letterOf } from '../keys';
+import { usePane } from '../host';
+import { hasCommandKey, isComposing, isMac, letterOf } from '../keys';
 import { summaryOf } from '../messages/names';
 import { threadName } from '../messages/row';
 import { MessageText } from '../messages/text';
@@ -27,8 +28,6 @@ interface Props {
   onLeave: () => boolean;
 }
 
-/** Safari ends an IME composition before its Enter arrives, and marks that key only with this code. */
-const COMPOSING_KEY = 229;
 const NOTICE_MS = 6000;
 const MARKERS: Record<string, '*' | '_' | '`' | undefined> = { b: '*', i: '_', e: '`' };
 
@@ -49,9 +48,16 @@ function describeTarget({ kind, message }: ComposerTarget): string {
     : t('Replying in thread {0}', threadName(message.thread ?? ''));
 }
 
+function placeholderFor(name: string, isEncrypted: boolean, isInThread: boolean): string {
+  if (isInThread) return isEncrypted ? t('Encrypted reply') : t('Reply in the thread');
+  return isEncrypted ? t('Encrypted message to {0}', name) : t('Message {0}', name);
+}
+
 /** The text is kept in the text area, not in the state, so that typing renders nothing else again. */
 export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNode {
   const { target, started, header } = state;
+  const { post, thread } = usePane();
+  const [alsoInConversation, setAlsoInConversation] = useState(false);
 
   const name = header?.name ?? '';
   const isolated = `\u2068${name}\u2069`;
@@ -65,7 +71,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     setPreview((old) => (old === undefined ? old : (box.current?.value ?? '')));
   const togglePreview = (): void =>
     setPreview(preview === undefined ? (box.current?.value ?? '') : undefined);
-  const draft = useDraft(box, state, () => {
+  const draft = useDraft(box, state, dispatch, () => {
     showText();
     paste.update();
   });
@@ -107,7 +113,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     if (text === '') return;
     draft.write('');
     completion.update();
-    if (!sending.submit(text)) return dispatch({ kind: 'error', text: '' });
+    if (!sending.submit(text, alsoInConversation || undefined))
+      return dispatch({ kind: 'error', text: '' });
+    setAlsoInConversation(false);
     onSent();
     dispatch({ kind: 'sending' });
   }
@@ -149,8 +157,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   }
 
   function onKeyDown(event: KeyboardEvent): void {
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- only `keyCode` marks an input method's key
-    if (event.isComposing || event.keyCode === COMPOSING_KEY) return;
+    if (isComposing(event)) return;
     if (!box.current || !takeKey(event, box.current)) return;
     event.preventDefault();
     // The panel passes every key that reaches its window on to the workbench.
@@ -163,7 +170,7 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   };
 
   return (
-    <div class="composer">
+    <div class={`composer ${isEncrypted ? 'encrypted' : ''}`}>
       {state.transfers.map((transfer) => (
         <TransferRow key={transfer.id} transfer={transfer} />
       ))}
@@ -194,11 +201,8 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
         {completion.list}
         <TextArea
           handle={box}
-          label={t('Message')}
-          placeholder={
-            name &&
-            (isEncrypted ? t('Encrypted message to {0}', isolated) : t('Message {0}', isolated))
-          }
+          label={thread === undefined ? t('Message') : t('Reply')}
+          placeholder={name && placeholderFor(isolated, isEncrypted, thread !== undefined)}
           readOnly={!started}
           onInput={onInput}
           onKeyDown={onKeyDown}
@@ -240,10 +244,20 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
           <Icon name="send" />
         </Button>
       </div>
-      <p class="activity">
-        <span role="status">{state.notice}</span>
-        {!state.notice && activity && withNames(activity, name)}
-      </p>
+      <div class="below">
+        {thread !== undefined && !state.notice && (
+          <Checkbox
+            label={header?.room ? t('Also send to the room') : t('Also send outside the thread')}
+            checked={alsoInConversation}
+            onChange={setAlsoInConversation}
+          />
+        )}
+        <p class="activity">
+          <span role="status">{state.notice}</span>
+          {!state.notice && thread === undefined && activity && withNames(activity, name)}
+        </p>
+        {header && <Protection isEncrypted={isEncrypted} />}
+      </div>
     </div>
   );
 }

@@ -50,7 +50,12 @@ export function useCompletion(
   function update(): void {
     const { value = '', caret = 0 } = box.current ?? {};
     const isRoom = state.header?.room !== undefined;
-    const found = completionAt(value, caret, { isRoom, paths, nicks: () => othersIn(state) });
+    const found = completionAt(value, caret, {
+      isRoom,
+      paths,
+      names: state.names,
+      nicks: () => othersIn(state),
+    });
     const [first] = found?.choices ?? [];
     // An emoji name that is typed up to its closing colon is replaced at once.
     if (found && first?.emoji && first.label === value.slice(found.start, caret))

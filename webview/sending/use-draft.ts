@@ -1,8 +1,9 @@
 import type { RefObject } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { ChatMessage } from '../../src/model/messages/chat';
 import type { TextAreaHandle } from '../controls';
-import { listen, post } from '../host';
-import type { State } from '../state';
+import { usePane } from '../host';
+import type { Action, State } from '../state';
 
 interface Draft {
   /** To be called whenever the user has changed the text. */
@@ -12,12 +13,17 @@ interface Draft {
   restore: (text: string) => void;
 }
 
+/** The edits that the user had begun in panes that are not shown now, with the new text as the body. */
+const unfinishedEdits = new Map<string, ChatMessage>();
+
 /** Keeps the composer's text and target in step with the host. `onWrite` runs when the text was not typed. */
 export function useDraft(
   box: RefObject<TextAreaHandle | null>,
   { target, started }: State,
+  dispatch: (action: Action) => void,
   onWrite: () => void,
 ): Draft {
+  const { listen, post, key } = usePane();
   /** The composer's text from before an edit replaced it. */
   const setAside = useRef<string | undefined>(undefined);
   const latest = useRef(onWrite);
@@ -52,9 +58,22 @@ export function useDraft(
         if (message.kind === 'start') {
           setAside.current = undefined;
           write(message.draft);
+          const edited = unfinishedEdits.get(key);
+          if (edited) dispatch({ kind: 'target', target: { kind: 'edit', message: edited } });
+          unfinishedEdits.delete(key);
         }
         if (message.kind === 'error' && message.unsent !== undefined) restore(message.unsent);
       }),
+    [],
+  );
+
+  const editing = useRef<ChatMessage | undefined>(undefined);
+  editing.current = target?.kind === 'edit' ? target.message : undefined;
+  useLayoutEffect(
+    () => () => {
+      if (editing.current && box.current)
+        unfinishedEdits.set(key, { ...editing.current, body: box.current.value });
+    },
     [],
   );
 

@@ -1,11 +1,12 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { listen, post } from '../host';
+import { usePane } from '../host';
 
 /**
  * Gives the workspace's paths that fit what is typed. The host is asked one question at a time, and until it
  * answers, its last answer is narrowed down. `onAnswer` runs when there may be other paths.
  */
 export function usePaths(onAnswer: () => void): (typed: string) => string[] {
+  const { listen, post } = usePane();
   const last = useRef({
     typed: undefined as string | undefined,
     paths: [] as string[],

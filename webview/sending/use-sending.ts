@@ -4,7 +4,7 @@ import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import { readSlashCommand } from '../../src/model/sending/slash-commands';
 import type { TextAreaHandle } from '../controls';
-import { listen, post } from '../host';
+import { usePane } from '../host';
 import { lastOwnMessage, type Action, type State } from '../state';
 
 /** How long the host has to acknowledge a send. A panel outlives a host that has crashed or restarted. */
@@ -12,7 +12,7 @@ const HOST_DEADLINE_MS = 15_000;
 
 interface Sending {
   /** Hands the text to the host, as a message, an edit or a command. True unless it is a command. */
-  submit: (text: string) => boolean;
+  submit: (text: string, alsoInConversation?: boolean) => boolean;
   /** Starts to edit the user's last message. False if there is none. */
   editLast: () => boolean;
 }
@@ -23,6 +23,7 @@ export function useSending(
   dispatch: (action: Action) => void,
   restoreText: (text: string) => void,
 ): Sending {
+  const { listen, post } = usePane();
   const ackTimers = useRef<number[]>([]).current;
   /** A message is in the page only some time after Enter, and Up must not take the one before it meanwhile. */
   const sent = useRef({
@@ -49,10 +50,12 @@ export function useSending(
       }),
     [],
   );
+  // A pane that has gone hears no acknowledgement.
+  useLayoutEffect(() => () => ackTimers.forEach(clearTimeout), []);
   if (state.page.messages.some(({ id }) => id === sent.last?.id)) sent.last = undefined;
 
   return {
-    submit(text) {
+    submit(text, alsoInConversation) {
       const { target } = state;
       const isCommand = target?.kind !== 'edit' && readSlashCommand(text) !== undefined;
       sent.wantsEdit = false;
@@ -65,7 +68,8 @@ export function useSending(
         post({
           kind: 'send',
           text,
-          [target?.kind === 'reply' ? 'replyTo' : 'inThreadOf']: target?.message.id,
+          alsoInConversation,
+          [target?.kind === 'reply' ? 'replyTo' : 'continues']: target?.message.id,
         });
       }
       function unanswered(): void {

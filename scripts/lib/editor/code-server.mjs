@@ -74,10 +74,10 @@ export async function installInCodeServer(profile, vsix) {
 
 /**
  * Serves the workbench on loopback; without a password, to everyone on this machine.
- * @param {{ profile: string, port: number, password?: string, asksForTrust?: boolean, builtIns?: string[] }} options
+ * @param {{ profile: string, port: number, password?: string, asksForTrust?: boolean, builtIns?: string[], env?: Record<string, string> }} options
  * `builtIns` names the editor's own extensions that it is to have; by default, all.
  */
-export function startCodeServer({ profile, port, password, asksForTrust = false, builtIns }) {
+export function startCodeServer({ profile, port, password, asksForTrust = false, builtIns, env }) {
   const args = [
     ...entry(profile),
     `--bind-addr=${LOOPBACK}:${port}`,
@@ -89,7 +89,7 @@ export function startCodeServer({ profile, port, password, asksForTrust = false,
     '--disable-proxy',
     ...(builtIns ? [`--builtin-extensions-dir=${folderOfBuiltIns(profile, builtIns)}`] : []),
   ];
-  return serve(port, args, { ...environment(profile), PASSWORD: password });
+  return serve(port, args, { ...environment(profile), ...env, PASSWORD: password });
 }
 
 /**

@@ -24,9 +24,9 @@ const STORED_AS: Record<string, string> = {
   INTEGER: "'integer', 'real'",
   BLOB: "'blob'",
 };
-/** Leaves out the indexes that only a file with a much-edited message has. */
+/** Leaves out the indexes that only a file with a much-edited or an unread message has. */
 const SCHEMA = `SELECT type, name, tbl_name, sql FROM sqlite_master
-  WHERE name NOT GLOB 'versions_[0-9]' ORDER BY name`;
+  WHERE name NOT GLOB 'versions_[0-9]' AND name != 'messages_unread' ORDER BY name`;
 /** The parts of SQLite's header that are the same in all of Natter's files. */
 const FIXED_HEADER = [
   [0, 24],

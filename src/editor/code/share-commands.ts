@@ -10,7 +10,7 @@ import {
 import { nameOf, pathFrom, type GitState, type Place } from '../../code/workspace';
 import { badInput } from '../../model/problem';
 import { oneLine, plain } from '../../view/plain-text';
-import { pick, STAY_OPEN } from '../ask';
+import { pick, pickMany } from '../ask';
 import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { pickRecipient } from '../people/pick-address';
@@ -108,13 +108,13 @@ async function pickChanges(given: Place[]): Promise<[Place, GitState['changes']]
       ? await pick(changed, { title, placeHolder: vscode.l10n.t('Pick a repository') })
       : changed[0];
   if (!chosen || given.length > 0) return chosen && [chosen.root, chosen.changes];
-  const files = await vscode.window.showQuickPick(
+  const files = await pickMany(
     chosen.changes.map((change) => ({
       ...change,
       label: plain(pathFrom(chosen.root, change.file) ?? ''),
       picked: true,
     })),
-    { ...STAY_OPEN, title, placeHolder: vscode.l10n.t('Pick the files'), canPickMany: true },
+    { title, placeHolder: vscode.l10n.t('Pick the files') },
   );
   return files?.length ? [chosen.root, files] : undefined;
 }
@@ -123,7 +123,7 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
   /** A menu passes a `Uri` or an object as the first argument, whereas a key binding may pass an address. */
   async function compose(title: string, text: string, [to, via]: unknown[]): Promise<void> {
     const identity = await pickRecipient(context, title, to, via);
-    if (identity) panels.openBeside(identity).compose(text);
+    if (identity) panels.open(identity).compose(text);
   }
 
   return {

@@ -15,17 +15,22 @@ import { copyOut } from './copy-out';
 
 const TITLE = vscode.l10n.t('Send File');
 
-async function send(handle: AccountHandle, to: string, uri: vscode.Uri): Promise<void> {
+async function send(
+  handle: AccountHandle,
+  to: string,
+  uri: vscode.Uri,
+  inThreadOf: string | undefined,
+): Promise<void> {
   const name = posix.basename(uri.path);
-  if (uri.scheme === 'file') return handle.startUpload(to, { path: uri.fsPath, name });
+  if (uri.scheme === 'file') return handle.startUpload(to, { path: uri.fsPath, name, inThreadOf });
   const { type, size } = await vscode.workspace.fs.stat(uri);
   if (type & vscode.FileType.Directory)
     throw badInput(vscode.l10n.t('{0} is no file. Pack a folder into one first.', name));
   await handle.checkUpload(name, size);
-  await handle.startUpload(
-    to,
-    await outgoingCopy(name, (path) => vscode.workspace.fs.copy(uri, vscode.Uri.file(path))),
+  const copy = await outgoingCopy(name, (path) =>
+    vscode.workspace.fs.copy(uri, vscode.Uri.file(path)),
   );
+  await handle.startUpload(to, { ...copy, inThreadOf });
 }
 
 export function fileCommands(context: CommandContext, panels: Panels): Commands {
@@ -33,7 +38,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
 
   return {
     /** The Explorer passes the file that was clicked, and then all the selected files. */
-    async sendFile(given, to, via) {
+    async sendFile(given, to, via, thread) {
       const selected = [Array.isArray(to) ? to : uriIn(given)]
         .flat()
         .filter((one) => one instanceof vscode.Uri);
@@ -43,7 +48,6 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
         : await pickAddress(context, await candidates(context.directories, {}), {
             title: TITLE,
             verb: vscode.l10n.t('Send to'),
-            onlyContacts: false,
           });
       if (!person) return;
       const { directory, address } = person;
@@ -55,8 +59,10 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
               openLabel: vscode.l10n.t('Send'),
               canSelectMany: true,
             });
-      for (const file of files ?? []) await send(handleOf(directory), address, file);
-      if (files && typeof given !== 'string') panels.open(await panelOf(directory, address));
+      for (const file of files ?? [])
+        await send(handleOf(directory), address, file, textIn(thread));
+      if (files && typeof given !== 'string' && !textIn(thread))
+        panels.open(await panelOf(directory, address));
     },
 
     /** For a panel's buttons. The sender's file name is only a suggestion, and the user picks the folder. */

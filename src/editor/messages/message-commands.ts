@@ -69,7 +69,6 @@ export function messageCommands(context: CommandContext, panels: Panels): Comman
       const words = {
         title: vscode.l10n.t('Forward Message'),
         verb: vscode.l10n.t('Forward to'),
-        onlyContacts: false,
       };
       const person = await pickAddress(context, [directory], words);
       if (!person) return;

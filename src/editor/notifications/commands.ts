@@ -1,15 +1,25 @@
-/** Commands for notification levels, Do Not Disturb, and going to unread messages. */
+/** Commands for notification levels, muting, pinning, Do Not Disturb, and going to unread messages. */
 import * as vscode from 'vscode';
 import { formatList } from '../../model/l10n';
+import type { PanelIdentity } from '../../model/panel/panel';
 import { badInput } from '../../model/problem';
 import { NOTIFY_LEVELS } from '../../model/rooms/room';
+import {
+  describeEnd,
+  describeMute,
+  endOf,
+  mute,
+  MUTES,
+  type Mute,
+} from '../../view/notifications/mute';
 import { byUrgency, nextUnread } from '../../view/notifications/switcher';
+import { keyOf } from '../../view/panel/visits';
 import { describeUnread, labelOf } from '../../view/people/person';
 import { candidates, handleOf } from '../../view/sign-in/choose-account';
 import { pick } from '../ask';
-import type { CommandContext, Commands } from '../command';
+import { addressIn, type CommandContext, type Commands } from '../command';
 import type { Panels } from '../panel/panels';
-import { PICK_LISTS, pickPerson, toChoice } from '../people/pick-address';
+import { panelOf, PICK_LISTS, pickPerson, toChoice, type Person } from '../people/pick-address';
 import { showDone } from '../progress';
 
 const LEVEL_WORDS = {
@@ -18,14 +28,68 @@ const LEVEL_WORDS = {
   never: `$(bell-slash) ${vscode.l10n.t('Never')}`,
 };
 
+async function pickMute({ directory, address }: Person): Promise<Mute | undefined> {
+  const until = (how: 'hour' | 'tomorrow'): string =>
+    vscode.l10n.t('until {0}', describeEnd(endOf(how)));
+  const now = describeMute(directory, address);
+  const choices: (vscode.QuickPickItem & { how: Mute })[] = [
+    ...(now ? [{ how: 'off', label: vscode.l10n.t('Unmute'), description: now } as const] : []),
+    { how: 'hour', label: vscode.l10n.t('For an Hour'), description: until('hour') },
+    {
+      how: 'tomorrow',
+      label: vscode.l10n.t('Until Tomorrow'),
+      description: describeEnd(endOf('tomorrow')),
+    },
+    { how: 'always', label: vscode.l10n.t('For Good') },
+  ];
+  return (await pick(choices, { title: vscode.l10n.t('Mute {0}', labelOf(directory, address)) }))
+    ?.how;
+}
+
 export function notificationCommands(context: CommandContext, panels: Panels): Commands {
   const accounts = (): ReturnType<typeof candidates> => candidates(context.directories, {});
 
+  const pickConversation = (
+    title: string,
+    who: unknown,
+    via: unknown,
+  ): Promise<Person | undefined> =>
+    pickPerson(
+      context,
+      title,
+      { who: addressIn(who) === undefined ? panels.active : who, via },
+      PICK_LISTS.everyone,
+    );
+  const pinning = (title: string, isPinned: boolean) => async (who: unknown, via: unknown) => {
+    const person = await pickConversation(title, who, via);
+    if (person) await handleOf(person.directory).pin(person.address, isPinned);
+  };
+
   return {
+    showInbox: () => panels.openInbox(),
+    keepOpen: () => panels.keepOpen(),
+    pin: pinning(vscode.l10n.t('Pin'), true),
+    unpin: pinning(vscode.l10n.t('Unpin'), false),
+
+    async mute(who, wanted, via) {
+      const named = MUTES.find((one) => one === wanted);
+      if (typeof wanted === 'string' && !named)
+        throw badInput(vscode.l10n.t('A mute is one of: {0}.', formatList(MUTES)));
+      const person = await pickConversation(vscode.l10n.t('Mute'), who, via);
+      const how = person && (named ?? (await pickMute(person)));
+      if (how)
+        showDone(
+          await mute(
+            person.directory,
+            (await panelOf(person.directory, person.address)).address,
+            how,
+          ),
+        );
+    },
+
     async setNotifications(who, wanted, via) {
       const title = vscode.l10n.t('Set Notifications');
-      const which = { who: who ?? panels.active, via };
-      const person = await pickPerson(context, title, which, PICK_LISTS.conversations);
+      const person = await pickConversation(title, who, via);
       if (!person) return;
       const { directory, address } = person;
       const levels = NOTIFY_LEVELS.filter(
@@ -39,7 +103,7 @@ export function notificationCommands(context: CommandContext, panels: Panels): C
         level,
         label: LEVEL_WORDS[level],
         description:
-          level === directory.notifyLevel(address) ? vscode.l10n.t('current') : undefined,
+          level === directory.chosenLevel(address) ? vscode.l10n.t('current') : undefined,
       }));
       const heading = vscode.l10n.t('Notifications for {0}', labelOf(directory, address));
       const level = named ?? (await pick(choices, { title: heading }))?.level;
@@ -66,18 +130,26 @@ export function notificationCommands(context: CommandContext, panels: Panels): C
     },
 
     async switchConversation() {
-      const choices = byUrgency(await accounts()).map(({ unread, mentions, ...person }) => {
-        const choice = toChoice(context, person);
-        const counts = [
-          unread > 0 && describeUnread(unread),
-          mentions > 0 &&
-            (mentions === 1 ? vscode.l10n.t('1 for you') : vscode.l10n.t('{0} for you', mentions)),
-        ];
-        return {
-          ...choice,
-          description: [...counts, choice.description].filter(Boolean).join(' · '),
-        };
-      });
+      const { active, visits } = panels;
+      // The one that the user is in comes after the others that they have opened, so Enter goes back.
+      const openedAt = (one: PanelIdentity): number =>
+        active && keyOf(one) === keyOf(active) ? 1 : visits.lastAt(one);
+      const choices = byUrgency(await accounts(), openedAt).map(
+        ({ unread, mentions, ...person }) => {
+          const choice = toChoice(context, person);
+          const counts = [
+            unread > 0 && describeUnread(unread),
+            mentions > 0 &&
+              (mentions === 1
+                ? vscode.l10n.t('1 for you')
+                : vscode.l10n.t('{0} for you', mentions)),
+          ];
+          return {
+            ...choice,
+            description: [...counts, choice.description].filter(Boolean).join(' · '),
+          };
+        },
+      );
       const choice = await pick(choices, {
         placeHolder: vscode.l10n.t('Go to a conversation'),
         matchOnDescription: true,

@@ -2,6 +2,11 @@ import * as vscode from 'vscode';
 
 export const CONVERSATION_VIEW = 'natter.conversation';
 
+/** A conversation, a form or a list of devices. */
+function isOwnTab({ input }: vscode.Tab): boolean {
+  return input instanceof vscode.TabInputWebview && /(^|-)natter\./.test(input.viewType);
+}
+
 export function isConversationTab(tab: vscode.Tab | undefined): boolean {
   return (
     tab?.input instanceof vscode.TabInputWebview && tab.input.viewType.endsWith(CONVERSATION_VIEW)
@@ -13,6 +18,21 @@ export function codeColumn(): vscode.ViewColumn {
   const { activeTabGroup, all } = vscode.window.tabGroups;
   const group = [activeTabGroup, ...all].find(({ activeTab }) => !isConversationTab(activeTab));
   return group?.viewColumn ?? vscode.ViewColumn.Beside;
+}
+
+/** The welcome page and the settings have no `input`, and may be covered. */
+export function showsWork({ activeTab }: vscode.TabGroup): boolean {
+  return activeTab?.input !== undefined && !isOwnTab(activeTab);
+}
+
+/** The column in which a conversation covers no work: the one that shows a conversation, a free one, or a new one. */
+export function chatColumn(): vscode.ViewColumn {
+  const { activeTabGroup, all } = vscode.window.tabGroups;
+  const groups = [activeTabGroup, ...all];
+  const free =
+    groups.find(({ activeTab }) => isConversationTab(activeTab)) ??
+    groups.find((group) => !showsWork(group));
+  return free?.viewColumn ?? all.length + 1;
 }
 
 const ORDINALS = ['First', 'Second', 'Third', 'Fourth', 'Fifth', 'Sixth', 'Seventh', 'Eighth'];

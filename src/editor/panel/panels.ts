@@ -1,223 +1,274 @@
 import * as vscode from 'vscode';
 import { language } from '../../model/l10n';
+import type { ChatMessage } from '../../model/messages/chat';
 import type { PanelIdentity } from '../../model/panel/panel';
 import type { Directories } from '../../view/directories';
 import type { Directory } from '../../view/directory';
-import { DevicesHost } from '../../view/encryption/devices-host';
-import { FormHost, type FormTask } from '../../view/forms/form-host';
+import type { FormTask } from '../../view/forms/form-host';
 import type { Rules } from '../../view/notifications/rules';
 import type { PanelCommands } from '../../view/panel/commands';
-import { PanelHost } from '../../view/panel/host';
-import { readPanelIdentity } from '../../view/panel/requests';
+import { readSavedScene, Stage } from '../../view/panel/stage';
+import { tabName, tabTitle, withoutCount } from '../../view/panel/titles';
+import { Visits } from '../../view/panel/visits';
 import type { Icons } from '../../view/people/icons';
-import { labelOf } from '../../view/people/person';
-import { oneLine, plain } from '../../view/plain-text';
+import { confirm, isPromptNew, refocusPrompt } from '../ask';
 import { WORKSPACE } from '../code/workspace';
+import { setContext } from '../context';
 import { iconUri } from '../icon';
-import { readPanelSettings } from '../settings';
+import { isDocked, readPanelSettings } from '../settings';
+import { showProblem } from '../sign-in/status-bar';
 import { CONVERSATION_VIEW, isConversationTab } from './columns';
-import { loadPage } from './webview';
+import { Docked } from './docked';
+import { openDevices, openForm } from './page-tabs';
+import type { Seat, SeatOptions } from './seat';
+import { Tab } from './tab';
 
-interface Open {
-  identity: PanelIdentity;
-  panel: vscode.WebviewPanel;
-  host: PanelHost;
+/** The key in the workspace's state for the shared tab's name. */
+const SHARED_NAME = 'sharedTab';
+
+interface PanelsOptions {
+  context: vscode.ExtensionContext;
+  directories: Directories;
+  icons: Icons;
+  rules: Rules;
+  onUse: () => void;
 }
 
-function keyOf({ account, address }: PanelIdentity): string {
-  return JSON.stringify([account, address]);
-}
-
-/** One webview panel per conversation. */
+/**
+ * Decides where each conversation is shown. One that was kept open has a tab of its own. All others, and the
+ * Inbox, take turns in one shared place: a tab, or the docked view.
+ */
 export class Panels implements vscode.Disposable {
-  readonly #open = new Map<string, Open>();
+  readonly visits = new Visits();
+  readonly #tabs = new Set<Tab>();
+  readonly #docked: Docked;
+  readonly #seatOptions: SeatOptions;
   readonly #subscriptions: vscode.Disposable;
 
-  constructor(
-    private readonly extensionUri: vscode.Uri,
-    private readonly directories: Directories,
-    private readonly icons: Icons,
-    private readonly rules: Rules,
-    private readonly onUse: () => void,
-  ) {
+  constructor(private readonly options: PanelsOptions) {
+    const { context, directories, rules, onUse } = options;
+    this.#seatOptions = {
+      extensionUri: context.extensionUri,
+      onChange: () => this.#updateViews(),
+      makeStage: ({ post, onFocus }) => {
+        const stage: Stage = new Stage({
+          ...{ directories, rules, onUse, confirm, post },
+          visits: this.visits,
+          locale: language(),
+          workspace: WORKSPACE,
+          settings: readPanelSettings,
+          run: (command, ...args) =>
+            void vscode.commands.executeCommand(`natter.${command}`, ...args),
+          onLateError: (text) => void showProblem(text),
+          onFocus(kind) {
+            onFocus?.();
+            if (kind === 'still-focused') refocusPrompt();
+            else if (isPromptNew()) stage.checkFocus();
+          },
+        });
+        return stage;
+      },
+    };
+    this.#docked = new Docked(this.#seatOptions, (state) => this.#restoreDocked(state));
     this.#subscriptions = vscode.Disposable.from(
+      this.#docked,
       vscode.window.registerWebviewPanelSerializer(CONVERSATION_VIEW, {
-        deserializeWebviewPanel: (panel, state) => Promise.resolve(this.#restore(panel, state)),
+        deserializeWebviewPanel: (panel, state) => Promise.resolve(this.#restoreTab(panel, state)),
       }),
-      vscode.window.onDidChangeWindowState(() => this.#open.forEach(updateView)),
+      vscode.window.onDidChangeWindowState(() => this.#updateViews()),
       vscode.workspace.onDidChangeConfiguration((change) => {
+        if (change.affectsConfiguration('natter.openIn')) this.#changePlacement();
         if (change.affectsConfiguration('natter.sendWith'))
-          this.#open.forEach(({ host }) => host.settingsChanged());
+          for (const { stage } of this.#seats) stage.settingsChanged();
       }),
-      directories.listen(() => this.#open.forEach((open) => this.#refresh(open))),
+      directories.listen(() => this.#refresh()),
     );
   }
 
-  isInView(identity: PanelIdentity): boolean {
-    return this.#open.get(keyOf(identity))?.host.inView ?? false;
+  /** The conversation that the user is working in, if any. */
+  get active(): PanelIdentity | undefined {
+    return this.#seats.find(({ isActive }) => isActive)?.stage.identity;
   }
 
-  /** Opens the conversation in the active column, and puts the cursor in its composer. */
-  open(identity: PanelIdentity, column?: vscode.ViewColumn): PanelCommands {
-    const open = this.#open.get(keyOf(identity));
-    open?.panel.reveal(column);
-    const { host } = open ?? this.#create(identity, column ?? vscode.ViewColumn.Active, false);
-    host.focus();
-    return host.commands;
+  isInView(account: string, message: ChatMessage): boolean {
+    const seat = this.#seatOf({ account, address: message.conversation });
+    return seat?.stage.isInView(message) ?? false;
   }
 
-  /** Like `open`, but keeps the active text editor visible. */
-  openBeside(identity: PanelIdentity): PanelCommands {
-    const open = this.#open.get(keyOf(identity));
-    const isClear = open?.panel.visible ?? false;
-    const isAtCode = vscode.window.activeTextEditor !== undefined;
-    return this.open(identity, isClear || !isAtCode ? undefined : this.#sideColumn(open));
+  /** Shows the conversation where it covers no code, and puts the cursor in its composer. */
+  open(identity: PanelIdentity): PanelCommands {
+    const { stage } = this.#reveal(identity, false);
+    const commands = stage.show(identity);
+    this.#shown(stage, true);
+    return commands;
   }
 
-  /** Shows the conversation without covering the active editor or taking its focus. */
-  showWithoutFocus(identity: PanelIdentity): void {
-    const open = this.#open.get(keyOf(identity));
-    if (open?.panel.visible) return;
-    const column = this.#sideColumn(open);
-    if (open) open.panel.reveal(column, true);
-    else this.#create(identity, column, true);
+  openInbox(): void {
+    const { stage } = this.#reveal(undefined, false);
+    stage.showInbox();
+    this.#shown(stage, true);
   }
 
-  /** The form's panel lasts as long as the task, and is not restored after a reload. */
+  /** Shows the conversation without taking the focus. False if that would replace one that is in view. */
+  showWithoutFocus(identity: PanelIdentity): boolean {
+    if (this.#seatOf(identity)?.isVisible) return true;
+    if (this.#seats.some(({ isVisible }) => isVisible)) return false;
+    const { stage } = this.#reveal(identity, true);
+    stage.show(identity);
+    this.#shown(stage, false);
+    return true;
+  }
+
+  /** Gives the conversation in the shared place a tab of its own. */
+  keepOpen(): void {
+    const seat = this.#shared;
+    const identity = seat?.stage.identity;
+    if (!identity) return;
+    if (seat instanceof Tab) {
+      seat.stage.keep();
+      return this.#updateViews();
+    }
+    seat.vacate();
+    this.#addTab(Tab.newPanel(this.#nameOf(identity), false), false).stage.show(identity);
+    this.open(identity);
+  }
+
   openForm(task: FormTask): void {
-    const options = { retainContextWhenHidden: true };
-    this.#openPage('form', oneLine(task.title, 60), options, (panel) => new FormHost(task, panel));
+    openForm(this.options.context.extensionUri, task);
   }
 
   openDevices(directory: Directory, address: string | undefined): void {
-    const name = address === undefined ? plain(directory.address) : labelOf(directory, address);
-    const title = vscode.l10n.t('Devices: {0}', name);
-    this.#openPage('devices', title, {}, ({ post }) => new DevicesHost(directory, address, post));
+    openDevices(this.options.context.extensionUri, directory, address);
   }
 
-  /** The conversation whose panel is active, if any. */
-  get active(): PanelIdentity | undefined {
-    return [...this.#open.values()].find(({ panel }) => panel.active)?.identity;
-  }
-
-  /** Saves the drafts. The panels stay open, for the editor to restore. */
+  /** Saves the drafts. The tabs stay open, for the editor to restore. */
   dispose(): void {
     this.#subscriptions.dispose();
-    for (const { host } of this.#open.values()) host.dispose();
+    for (const { stage } of this.#seats) stage.dispose();
   }
 
-  #openPage(
-    page: 'form' | 'devices',
-    title: string,
-    options: vscode.WebviewPanelOptions,
-    hostFor: (panel: {
-      post: (message: unknown) => void;
-      close: () => void;
-    }) => FormHost | DevicesHost,
-  ): void {
-    const column = vscode.ViewColumn.Active;
-    const panel = vscode.window.createWebviewPanel(`natter.${page}`, title, column, options);
-    const host = hostFor({
-      post: (message) => void panel.webview.postMessage(message),
-      close: () => void panel.dispose(),
+  get #seats(): Seat[] {
+    return [this.#docked, ...this.#tabs];
+  }
+
+  get #sharedTab(): Tab | undefined {
+    return [...this.#tabs].find(({ stage }) => stage.isShared);
+  }
+
+  get #shared(): Seat | undefined {
+    return isDocked() ? this.#docked : this.#sharedTab;
+  }
+
+  #seatOf(identity: PanelIdentity): Seat | undefined {
+    return this.#seats.find(({ stage }) => stage.shows(identity));
+  }
+
+  #nameOf(identity: PanelIdentity | undefined): string {
+    return tabName(this.options.directories, identity);
+  }
+
+  /** Brings up the place for a conversation, or for the Inbox. */
+  #reveal(identity: PanelIdentity | undefined, preserveFocus: boolean): Seat {
+    const name = this.#nameOf(identity);
+    const sharedName = this.options.context.workspaceState.get<string>(SHARED_NAME);
+    const own = identity && this.#seatOf(identity);
+    const wasKept = !own && name !== sharedName && this.#unrestored(name).length > 0;
+    const seat = own ?? (wasKept ? undefined : this.#shared);
+    seat?.reveal(preserveFocus);
+    if (seat) return seat;
+    const replaced = this.#unrestored(wasKept ? name : sharedName);
+    if (replaced.length > 0) void vscode.window.tabGroups.close(replaced, true);
+    return this.#addTab(Tab.newPanel(name, preserveFocus), !wasKept);
+  }
+
+  /** The tabs with this name from before a reload. One in the background is restored only once it is shown. */
+  #unrestored(name: string | undefined): vscode.Tab[] {
+    if ([...this.#tabs].some(({ title }) => withoutCount(title) === name)) return [];
+    return vscode.window.tabGroups.all
+      .flatMap(({ tabs }) => tabs)
+      .filter((tab) => isConversationTab(tab) && withoutCount(tab.label) === name);
+  }
+
+  #addTab(panel: vscode.WebviewPanel, isShared: boolean): Tab {
+    const tab: Tab = new Tab(panel, this.#seatOptions, () => {
+      const { identity } = tab.stage;
+      if (this.#tabs.delete(tab) && identity) this.visits.closed(identity);
+      tab.stage.dispose();
+      this.#refresh();
     });
-    panel.onDidDispose(() => host.dispose());
-    panel.webview.onDidReceiveMessage((message) => host.receive(message));
-    loadPage(panel.webview, this.extensionUri, page);
+    tab.stage.isShared = isShared;
+    this.#tabs.add(tab);
+    return tab;
   }
 
-  #sideColumn(open: Open | undefined): vscode.ViewColumn {
-    const active = vscode.window.tabGroups.activeTabGroup.viewColumn;
-    return (
-      [open, ...this.#open.values()]
-        .map((other) => other?.panel.viewColumn)
-        .find((other) => other !== undefined && other !== active) ?? vscode.ViewColumn.Beside
-    );
+  #restoreTab(panel: vscode.WebviewPanel, state: unknown): void {
+    const { identity, isShared } = readSavedScene(state);
+    const isTaken = (identity && this.#seatOf(identity)) ?? (isShared && this.#shared);
+    if (isTaken || (!identity && !isShared)) return void panel.dispose();
+    this.#fill(this.#addTab(panel, isShared).stage, identity);
   }
 
-  #create(identity: PanelIdentity, viewColumn: vscode.ViewColumn, preserveFocus: boolean): Open {
-    this.#closeUnrestored(identity);
-    const panel = vscode.window.createWebviewPanel(
-      CONVERSATION_VIEW,
-      this.#title(identity),
-      { viewColumn, preserveFocus },
-      // Switching tabs then keeps the scroll position, and does not reload the page.
-      { retainContextWhenHidden: true },
-    );
-    return this.#attach(panel, identity);
+  #restoreDocked(state: unknown): void {
+    const { stage } = this.#docked;
+    const { identity } = readSavedScene(state);
+    if (stage.isEmpty)
+      this.#fill(stage, identity && !this.#seatOf(identity) ? identity : undefined);
+    this.#updateViews();
   }
 
-  /** Closes the conversation's tab from before a reload: a background tab is restored only once it is shown. */
-  #closeUnrestored(identity: PanelIdentity): void {
-    const name = this.#name(identity);
-    const isNamed = (label: string): boolean => label.replace(/ \(\d+\)$/, '') === name;
-    if ([...this.#open.values()].some(({ panel }) => isNamed(panel.title))) return;
-    const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
-    const left = tabs.filter((tab) => isConversationTab(tab) && isNamed(tab.label));
-    if (left.length > 0) void vscode.window.tabGroups.close(left, true);
+  #fill(stage: Stage, identity: PanelIdentity | undefined): void {
+    if (identity) stage.show(identity);
+    else stage.showInbox();
+    this.#shown(stage, false);
   }
 
-  #restore(panel: vscode.WebviewPanel, state: unknown): void {
-    const identity = readPanelIdentity(state);
-    if (identity && !this.#open.has(keyOf(identity))) this.#attach(panel, identity);
-    else panel.dispose();
+  /** The shared place's conversation moves to the new one. */
+  #changePlacement(): void {
+    const before = isDocked() ? this.#sharedTab : this.#docked;
+    const identity = before?.stage.identity;
+    if (before instanceof Tab) {
+      this.#tabs.delete(before);
+      before.vacate();
+    } else {
+      this.#docked.stage.clear();
+    }
+    if (identity) this.#fill(this.#reveal(identity, true).stage, identity);
   }
 
-  #attach(panel: vscode.WebviewPanel, identity: PanelIdentity): Open {
-    const { webview } = panel;
-    const host = new PanelHost({
-      identity,
-      locale: language(),
-      run: (command, ...args) => void vscode.commands.executeCommand(`natter.${command}`, ...args),
-      directory: this.directories.of(identity.account),
-      workspace: WORKSPACE,
-      settings: readPanelSettings,
-      rules: this.rules,
-      onUse: this.onUse,
-      post: (message) => void webview.postMessage(message),
-    });
-    const open = { identity, panel, host };
-    this.#open.set(keyOf(identity), open);
-
-    panel.onDidChangeViewState(() => updateView(open));
-    panel.onDidDispose(() => {
-      this.#open.delete(keyOf(identity));
-      host.dispose();
-    });
-    webview.onDidReceiveMessage((message) => host.receive(message));
-    loadPage(webview, this.extensionUri, 'conversation');
-    updateView(open);
-    this.#refresh(open);
-    return open;
+  #shown(stage: Stage, takesFocus: boolean): void {
+    this.#updateViews();
+    if (takesFocus) stage.focus();
   }
 
-  #refresh({ identity, panel }: Open): void {
-    const { isReady, accounts } = this.directories.state;
+  #updateViews(): void {
+    for (const { stage, isVisible } of this.#seats) {
+      stage.setInView(isVisible && vscode.window.state.focused);
+      if (!isVisible) stage.hidden();
+    }
+    this.#refresh();
+  }
+
+  #refresh(): void {
+    const { context, directories, icons } = this.options;
+    const { isReady, accounts } = directories.state;
+    const shared = this.#shared;
+    setContext('natter.mayKeepOpen', !!shared?.isVisible && shared.stage.identity !== undefined);
     if (!isReady) return;
-    if (!accounts.some(({ address }) => address === identity.account)) return void panel.dispose();
-    panel.title = this.#title(identity);
-    const icon = iconUri(this.icons.of(this.directories.of(identity.account), identity.address));
-    if ((panel.iconPath as vscode.Uri | undefined)?.toString() !== icon.toString())
-      panel.iconPath = icon;
+    for (const seat of this.#seats) {
+      const account = seat.stage.identity?.account;
+      if (account && !accounts.some(({ address }) => address === account)) seat.vacate();
+    }
+    for (const tab of this.#tabs) {
+      const { identity } = tab.stage;
+      const icon = identity
+        ? iconUri(icons.of(directories.of(identity.account), identity.address))
+        : vscode.Uri.joinPath(context.extensionUri, 'media/inbox.svg');
+      tab.setLabel(tabTitle(directories, identity, tab.stage.isInView()), icon);
+    }
+    // While no tab is known to be the shared one, it may be waiting to be restored.
+    const kept = context.workspaceState.get<string>(SHARED_NAME);
+    const isRestored = [...this.#tabs].some(({ title }) => withoutCount(title) === kept);
+    const name = shared instanceof Tab ? withoutCount(shared.title) : isRestored ? undefined : kept;
+    if (name !== kept) void context.workspaceState.update(SHARED_NAME, name);
   }
-
-  #title(identity: PanelIdentity): string {
-    const unread = this.directories.of(identity.account).notifyingUnread(identity.address);
-    const name = this.#name(identity);
-    return unread > 0 && !this.isInView(identity) ? `${name} (${unread})` : name;
-  }
-
-  /** Adds the account to the name if another account knows the same person. */
-  #name({ account, address }: PanelIdentity): string {
-    const name = labelOf(this.directories.of(account), address);
-    const isShared = this.directories.all.some(
-      (one) => one.address !== account && one.knows(address),
-    );
-    return isShared ? `${name} · ${plain(account)}` : name;
-  }
-}
-
-function updateView({ panel, host }: Open): void {
-  host.inView = panel.visible && vscode.window.state.focused;
-  if (!panel.visible) host.hidden();
 }

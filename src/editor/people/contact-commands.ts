@@ -3,7 +3,7 @@ import { compareNames } from '../../model/l10n';
 import { contactAddress } from '../../stanza/addresses/typed-address';
 import { oneLine } from '../../view/plain-text';
 import { handleOf } from '../../view/sign-in/choose-account';
-import { ask, STAY_OPEN, warn } from '../ask';
+import { ask, pickMany, warn } from '../ask';
 import {
   accountIn,
   accountRowIn,
@@ -102,10 +102,7 @@ async function pickGroups({ directory, address }: Person): Promise<string[] | un
       .map((group) => ({ group, label: oneLine(group), picked: own.includes(group) })),
     { label: `$(add) ${vscode.l10n.t('New Group…')}`, alwaysShow: true },
   ];
-  const picked =
-    all.length > 0
-      ? await vscode.window.showQuickPick(choices, { ...STAY_OPEN, title, canPickMany: true })
-      : choices;
+  const picked = all.length > 0 ? await pickMany(choices, { title }) : choices;
   if (!picked) return undefined;
 
   const groups = picked.flatMap(({ group }) => group ?? []);

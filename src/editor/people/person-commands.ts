@@ -51,6 +51,24 @@ export function personCommands(context: CommandContext, panels: Panels): Command
       if (choice) await handleOf(directory).block(address, REPORTS.get(choice));
     },
 
+    /** For a stranger's panel. A report goes with a block, so there is none without one. */
+    async report(who) {
+      const person = await pickPerson(
+        context,
+        vscode.l10n.t('Report'),
+        { who, via: undefined },
+        PEOPLE,
+      );
+      if (!person) return;
+      const { directory, address } = person;
+      const choice = await warn(
+        vscode.l10n.t('Report {0}?', labelOf(directory, address)),
+        vscode.l10n.t("The report goes to your server's administrator, and they are blocked."),
+        ...[...REPORTS].flatMap(([button, report]) => (report ? button : [])),
+      );
+      if (choice) await handleOf(directory).block(address, REPORTS.get(choice));
+    },
+
     async unblock(who, via) {
       const pickList = {
         list: ({ blocked }: Directory) => blocked,

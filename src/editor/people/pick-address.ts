@@ -93,7 +93,7 @@ export async function pickRecipient(
   who: unknown,
   via: unknown,
 ): Promise<PanelIdentity | undefined> {
-  const words = { title, verb: vscode.l10n.t('Send to'), onlyContacts: false };
+  const words = { title, verb: vscode.l10n.t('Send to') };
   const person =
     typeof who === 'string'
       ? await pickPerson(context, title, { who, via })
@@ -120,13 +120,12 @@ export async function panelOf(directory: Directory, address: string): Promise<Pa
 export function pickAddress(
   context: CommandContext,
   accounts: Directory[],
-  { title, verb, onlyContacts } = {
+  { title, verb } = {
     title: vscode.l10n.t('Start Conversation'),
     verb: vscode.l10n.t('Write to'),
-    onlyContacts: false,
   },
 ): Promise<Person | undefined> {
-  const { list } = onlyContacts ? PICK_LISTS.contacts : PICK_LISTS.everyone;
+  const { list } = PICK_LISTS.everyone;
   const known = accounts.flatMap((directory) =>
     list(directory).map((address) => toChoice(context, { directory, address })),
   );

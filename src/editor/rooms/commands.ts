@@ -5,6 +5,7 @@ import { contactAddress } from '../../stanza/addresses/typed-address';
 import type { Directory } from '../../view/directory';
 import { oneLine } from '../../view/plain-text';
 import { commandsFor } from '../../view/rooms/actions';
+import { groupName, inviteAll } from '../../view/rooms/inviting';
 import { handleOf } from '../../view/sign-in/choose-account';
 import { ask, pick } from '../ask';
 import {
@@ -17,7 +18,9 @@ import {
   type Commands,
 } from '../command';
 import type { Panels } from '../panel/panels';
-import { panelOf, pickAddress } from '../people/pick-address';
+import { panelOf } from '../people/pick-address';
+import { pickPeople } from '../people/pick-people';
+import { withSpinner } from '../progress';
 import { pickAccount, pickAccountOf } from '../sign-in/pick-account';
 import { joinRoom, pickRoomToJoin } from './join-room';
 import { roomPicker } from './pick-room';
@@ -38,6 +41,13 @@ const KINDS = [
     ),
   },
 ] as const;
+
+/** One address, or a list of them. */
+function addressesIn(argument: unknown): string[] | undefined {
+  return typeof argument === 'string' || Array.isArray(argument)
+    ? [argument].flat().map(String)
+    : undefined;
+}
 
 export function roomCommands(context: CommandContext, panels: Panels): Commands {
   const pickRoom = roomPicker(context, panels);
@@ -97,13 +107,30 @@ export function roomCommands(context: CommandContext, panels: Panels): Commands 
       const picked = await pickRoom(vscode.l10n.t('Invite to Room'), which, via, 'invite');
       if (!picked) return;
       const { directory, handle, room } = picked;
-      const words = {
-        title: vscode.l10n.t('Invite to {0}', oneLine(room.name, 60)),
-        verb: vscode.l10n.t('Invite'),
-        onlyContacts: true,
-      };
-      const guest = textIn(whom) ?? (await pickAddress(context, [directory], words))?.address;
-      if (guest !== undefined) await handle.invite(room.address, guest);
+      const title = vscode.l10n.t('Invite to {0}', oneLine(room.name, 60));
+      const { occupants } = directory.peopleIn(room.address);
+      const present = [...occupants.values()].flatMap(({ address }) => address ?? []);
+      const guests = addressesIn(whom) ?? (await pickPeople(context, directory, title, present));
+      await inviteAll(handle, room.address, guests ?? []);
+    },
+
+    async newGroup(whom, name, via) {
+      const title = vscode.l10n.t('New Group');
+      const directory = await pickAccount(context, title, {
+        account: textIn(via) ?? accountRowIn(whom),
+      });
+      const guests =
+        directory && (addressesIn(whom) ?? (await pickPeople(context, directory, title)));
+      if (!guests) return undefined;
+      if (guests.length === 0) throw badInput(vscode.l10n.t('A group needs someone besides you.'));
+      const handle = handleOf(directory);
+      const known = await Promise.all(guests.map((guest) => handle.conversationWith(guest)));
+      const address = await withSpinner(vscode.l10n.t('Creating the group'), () =>
+        handle.createRoom(textIn(name) ?? groupName(directory, known), 'private'),
+      );
+      open(directory, address);
+      await inviteAll(handle, address, known);
+      return address;
     },
 
     /** For a panel's buttons. */

@@ -66,7 +66,7 @@ export function moderationCommands(context: CommandContext, panels: Panels): Com
           label: `$(${action.icon}) ${action.title}`,
         })),
       ];
-      const name = oneLine(occupant.nick, 60);
+      const name = oneLine(directory.nameIn(room.address, occupant.nick), 60);
       const choice = await pick(choices, { title: name });
       if (!choice) return;
       if ('address' in choice) return panels.open(await panelOf(directory, choice.address));
@@ -172,7 +172,7 @@ async function pickOccupant(
     .sort((a, b) => compareNames(a.nick, b.nick))
     .map((occupant) => ({
       occupant,
-      label: oneLine(occupant.nick, 60),
+      label: oneLine(directory.nameIn(room.address, occupant.nick), 60),
       description: plain([occupantTitle(occupant), occupant.address].filter(Boolean).join(', ')),
     }));
   const options = {

@@ -19,6 +19,6 @@ export function searchCommands(context: CommandContext, panels: Panels): Command
 
     /** For the CodeLens above code that was discussed. */
     showMessage: (address, id, account) =>
-      panels.openBeside({ account: String(account), address: String(address) }).goTo(String(id)),
+      panels.open({ account: String(account), address: String(address) }).goTo(String(id)),
   };
 }

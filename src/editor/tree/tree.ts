@@ -94,8 +94,9 @@ function accountItem(directory: Directory): vscode.TreeItem {
 function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeItem {
   if (row.kind === 'account') return accountItem(directories.of(row.account));
   if (row.kind === 'section') {
-    const { id, label, description } = row;
-    return { id, label, description, collapsibleState: vscode.TreeItemCollapsibleState.Expanded };
+    const { id, label, description, isFolded } = row;
+    const { Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+    return { id, label, description, collapsibleState: isFolded ? Collapsed : Expanded };
   }
   const directory = directories.of(row.account);
   const room = row.kind === 'room' ? directory.rooms.get(row.address) : undefined;
@@ -103,6 +104,8 @@ function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeIt
     directory,
     row,
   );
+  const pinning = directory.isPinned(row.address) ? 'unpin' : 'pin';
+  const commands = room ? commandsFor(room).map(({ command }) => command) : [pinning];
   return {
     id: row.id,
     label,
@@ -114,9 +117,7 @@ function toItem(directories: Directories, icons: Icons, row: Row): vscode.TreeIt
       row.kind === 'request'
         ? new vscode.ThemeIcon('person-add')
         : iconUri(icons.of(directory, row.address, availability)),
-    contextValue: room
-      ? ['room', ...commandsFor(room).map(({ command }) => command), ''].join(',')
-      : row.kind,
+    contextValue: [row.kind, ...commands, ''].join(','),
     command: {
       title: vscode.l10n.t('Open'),
       command: 'natter.startConversation',

@@ -1,13 +1,19 @@
-import type { HoldRemedy } from '../encryption/encryption';
+import type { EncryptionSwitch, HoldRemedy } from '../encryption/encryption';
 import type { Transfer } from '../files/transfer';
 import type { ChatMessage, ChatState, DraftTarget } from '../messages/chat';
 import type { Availability } from '../people/contact';
 import type { OccupantChanges, Room } from '../rooms/room';
 
-/** The state that the editor keeps for a panel across a reload. */
+/** A conversation in one of the user's accounts. */
 export interface PanelIdentity {
   account: string;
   address: string;
+}
+
+/** A row, and how far its bottom is from the top of its list. */
+export interface Anchor {
+  id: string;
+  offset: number;
 }
 
 /** A picture if there is one, else the initial on the colour. */
@@ -28,6 +34,8 @@ export interface Header {
   detail: string;
   /** Also true for what cannot be added as a contact, such as a room. */
   isContact: boolean;
+  /** They have written, and the user has not yet added, answered or blocked them. */
+  isStranger?: boolean;
   room?: Room;
   /** The conversation is a private one with someone in a room. */
   isOccupant?: boolean;
@@ -64,6 +72,10 @@ export type PanelUpdate =
       draft: string;
       target?: { kind: DraftTarget['kind']; message: ChatMessage };
       firstUnread?: string;
+      /** Where the user had scrolled to when they left. */
+      anchor?: Anchor;
+      /** In a thread's pane. */
+      root?: ChatMessage;
     }
   | { kind: 'unavailable' }
   | { kind: 'newest'; page: Page }
@@ -72,6 +84,11 @@ export type PanelUpdate =
   | { kind: 'changed'; added: ChatMessage[]; updated: ChatMessage[]; removed: string[] }
   | { kind: 'header'; header: Header }
   | { kind: 'avatars'; theirs: AvatarLook; own: AvatarLook }
+  /** The names that people in the room are shown by. One that is the nickname itself has been taken back. */
+  | { kind: 'names'; names: [nick: string, name: string][] }
+  | { kind: 'switches'; switches: EncryptionSwitch[] }
+  /** The first unread message that is folded into a thread. */
+  | { kind: 'unread-in-thread'; message?: ChatMessage }
   | { kind: 'occupant-avatars'; avatars: [nick: string, avatar: AvatarLook][] }
   | ({ kind: 'occupants' } & OccupantChanges)
   /** `syncing`: older history may still come. */

@@ -18,12 +18,12 @@ export function slashCommands(): Record<SlashName, SlashCommand> {
   return {
     me: { takes: t('action'), help: t('Say what you are doing') },
     topic: { takes: t('subject'), help: t("Set the room's subject"), needsRoom: true },
-    invite: { takes: t('person'), help: t('Invite someone to the room'), needsRoom: true },
+    invite: { takes: t('people'), help: t('Invite people to the room'), needsRoom: true },
     join: { takes: t('room'), help: t('Join a room') },
     leave: { takes: '', help: t('Leave the room'), needsRoom: true },
     nick: { takes: t('nickname'), help: t('Change your name in the room'), needsRoom: true },
     status: { takes: t('[{0}] text', 'online|away|dnd'), help: t('Set your status') },
-    mute: { takes: '', help: t('Stop notifications from here') },
+    mute: { takes: '[hour|tomorrow]', help: t('Stop notifications from here') },
     unmute: { takes: '', help: t('Get notifications from here again') },
     search: { takes: t('query'), help: t('Search all messages') },
   };

@@ -7,8 +7,8 @@ import { outgoingCopy } from './outgoing-copy';
 const BY_URL = { ...BY_ID, url: v.string() };
 
 export const FILE_REQUESTS = {
-  attach: request({}, (_, { run, address, person }) =>
-    run('sendFile', undefined, address, person.account),
+  attach: request({}, (_, { run, address, person, thread }) =>
+    run('sendFile', undefined, address, person.account, thread),
   ),
   'check-file': request({ name: v.string(), size: v.number() }, ({ name, size }, { account }) =>
     account
@@ -21,8 +21,10 @@ export const FILE_REQUESTS = {
   /** A file that was pasted or dropped. */
   file: request(
     { name: v.string(), bytes: v.instance(Uint8Array) },
-    async ({ name, bytes }, { account, address }) =>
-      account.startUpload(address, await outgoingCopy(name, (path) => writeFile(path, bytes))),
+    async ({ name, bytes }, { account, address, thread }) => {
+      const copy = await outgoingCopy(name, (path) => writeFile(path, bytes));
+      await account.startUpload(address, { ...copy, inThreadOf: thread });
+    },
   ),
   picture: request(
     { ...BY_URL, isAsked: v.boolean() },

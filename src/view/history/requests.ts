@@ -12,19 +12,19 @@ const FROM = { from: v.string() };
 export const HISTORY_REQUESTS = {
   older: request(
     FROM,
-    ({ from }, { account, address }) => pageBeside(account, address, 'older', from),
+    ({ from }, panel) => pageBeside(panel.account, panel, 'older', from),
     ORDERED,
   ),
   newer: request(
     FROM,
-    ({ from }, { account, address }) => pageBeside(account, address, 'newer', from),
+    ({ from }, panel) => pageBeside(panel.account, panel, 'newer', from),
     ORDERED,
   ),
   newest: request(
     {},
-    async (_, { account, address }) => ({
+    async (_, panel) => ({
       kind: 'newest',
-      page: await pageAround(account, address),
+      page: await pageAround(panel.account, panel),
     }),
     ORDERED,
   ),
@@ -33,9 +33,13 @@ export const HISTORY_REQUESTS = {
     async ({ id }, { account }) => ({ kind: 'versions', id, versions: await account.versions(id) }),
     ORDERED,
   ),
-  seen: request(BY_ID, async ({ id }, { account, address, inView }) => {
-    if (inView) await account.markRead(address, id);
+  seen: request(BY_ID, async ({ id }, { account, address, thread, inView }) => {
+    if (inView) await account.markSeen(address, id, thread === undefined ? 'unfolded' : 'thread');
   }),
+  place: request(
+    { anchor: v.optional(v.object({ ...BY_ID, offset: v.number() })) },
+    ({ anchor }, { place }) => void (place.anchor = anchor),
+  ),
   'fetch-history': request({}, async (_, { account, address }) => {
     const failure = await account.fetchHistory(address).then(
       () => undefined,

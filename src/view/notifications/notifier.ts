@@ -1,24 +1,25 @@
-import { describeUnreadable } from '../../model/encryption/encryption';
-import { summarizeFiles, textWithoutLinks } from '../../model/files/files';
 import { formatList, t } from '../../model/l10n';
 import { LIMITS } from '../../model/limits';
-import { describeCall, ringsFor, withRingTimeout } from '../../model/messages/call';
+import { ringsFor, withRingTimeout } from '../../model/messages/call';
 import type { ChatMessage } from '../../model/messages/chat';
 import { splitOccupant } from '../../model/rooms/room';
-import { shownText } from '../../model/text/shown';
 import type { Directory } from '../directory';
-import { labelOf } from '../people/person';
+import { labelOf, senderOf } from '../people/person';
 import { oneLine, plain } from '../plain-text';
+import { previewOf } from './preview';
 import type { Rules } from './rules';
 
 export interface Notification {
   /** The newest of the messages that the notification covers. */
   message: ChatMessage;
+  /** One line, made safe for the editor's notifications. */
   text: string;
+  /** The same in parts, for the system's. `sender` is set in a room. */
+  parts: { title: string; sender?: string; words: string };
 }
 
 export interface NotifierOptions {
-  isInView: (address: string) => boolean;
+  isInView: (message: ChatMessage) => boolean;
   show: (notification: Notification) => void;
   /** Shows a summary of the messages that arrived during Do Not Disturb. */
   showSummary: (text: string) => void;
@@ -38,24 +39,6 @@ function isRinging({ call, sentAt }: ChatMessage): boolean {
   return call !== undefined && withRingTimeout(call, sentAt).state === 'ringing';
 }
 
-function previewOf(message: ChatMessage): string {
-  const { type, from, body, subject, form, invitation, unreadable, call } = message;
-  if (call) return describeCall(withRingTimeout(call, message.sentAt), message.direction);
-  if (unreadable) return oneLine(describeUnreadable(unreadable));
-  if (invitation) return oneLine(t('An invitation to {0}. {1}', invitation.room, body));
-  const nick = type === 'groupchat' ? splitOccupant(from)[1] : undefined;
-  const files = summarizeFiles(message);
-  const words = oneLine(
-    [shownText({ ...message, body: textWithoutLinks(message) }), files && t('Sent {0}', files)]
-      .filter(Boolean)
-      .join(' · ') ||
-      subject ||
-      form?.title ||
-      (form ? t('A form') : t('A deleted message')),
-  );
-  return nick === undefined ? words : `${oneLine(nick, 40)}: ${words}`;
-}
-
 function describeHeld(total: number, list: string, rest: number): string {
   if (total === 1) return t('1 message came during Do Not Disturb: {0}.', list);
   if (rest === 0) return t('{0} messages came during Do Not Disturb: {1}.', total, list);
@@ -65,19 +48,11 @@ function describeHeld(total: number, list: string, rest: number): string {
 }
 
 /** `to` is the account, where there are several. */
-function describeMessages(
-  name: string,
-  to: string | undefined,
-  count: number,
-  preview: string,
-): string {
-  if (to === undefined)
-    return count > 1
-      ? t('{0} ({1} new messages): {2}', name, count, preview)
-      : `${name}: ${preview}`;
+function describeSource(name: string, to: string | undefined, count: number): string {
+  if (to === undefined) return count > 1 ? t('{0} ({1} new messages)', name, count) : name;
   return count > 1
-    ? t('{0} to {1} ({2} new messages): {3}', name, to, count, preview)
-    : t('{0} to {1}: {2}', name, to, preview);
+    ? t('{0} to {1} ({2} new messages)', name, to, count)
+    : t('{0} to {1}', name, to);
 }
 
 function describeRinging(name: string, to: string | undefined): string {
@@ -193,7 +168,7 @@ export class Notifier {
   #notify(message: ChatMessage, count: number): void {
     const address = message.conversation;
     const unread = this.#stillUnread(address, count);
-    if (unread === 0 || this.options.isInView(address)) return;
+    if (unread === 0 || this.options.isInView(message)) return;
     if (this.#isDoNotDisturb())
       return void this.#held.set(address, (this.#held.get(address) ?? 0) + count);
 
@@ -219,10 +194,14 @@ export class Notifier {
   #show(message: ChatMessage, unread: number): void {
     const name = labelOf(this.directory, message.conversation);
     const to = this.directory.isOneOfSeveral ? plain(this.directory.address) : undefined;
+    const isInRoom = message.type === 'groupchat' && splitOccupant(message.from)[1] !== undefined;
+    const sender = isInRoom ? oneLine(senderOf(this.directory, message), 40) : undefined;
+    const words = oneLine(previewOf(message));
+    const title = describeSource(name, to, unread);
     const text = isRinging(message)
       ? describeRinging(name, to)
-      : describeMessages(name, to, unread, previewOf(message));
+      : [title, sender ?? [], words].flat().join(': ');
     if (isRinging(message)) this.#watchCall(message);
-    this.options.show({ message, text });
+    this.options.show({ message, text, parts: { title, sender, words } });
   }
 }

@@ -1,50 +1,66 @@
 import type { AccountHandle } from '../../account/handle';
+import type { ChatMessage } from '../../model/messages/chat';
 import type { PanelUpdate } from '../../model/panel/panel';
-import { pageAround } from './pages';
+import { pageAround, type Listed } from './pages';
 
-export type PanelCommand = (account: AccountHandle) => Promise<PanelUpdate>;
+export type PanelCommand = (account: AccountHandle) => Promise<PanelUpdate | undefined>;
 
 /** The editor's commands for a panel. They wait if the panel is still loading. */
 export class PanelCommands {
   constructor(
-    private readonly address: string,
+    private readonly listed: Listed,
     private readonly onceStarted: (command: PanelCommand) => void,
+    /** Opens a thread beside the conversation, and gives its commands. */
+    private readonly openThread: (root: string) => PanelCommands | undefined,
   ) {}
 
   /** Adds text to the composer, for the user to review and send. */
   compose(text: string, replyTo?: string): void {
-    this.onceStarted(async (account) => ({
-      kind: 'compose',
-      text,
-      replyTo: replyTo === undefined ? undefined : await account.message(replyTo),
-    }));
+    this.onceStarted(async (account) => {
+      const message = replyTo === undefined ? undefined : await account.message(replyTo);
+      const thread = await this.#threadFor(account, message);
+      if (thread) return void thread.compose(text, replyTo);
+      return { kind: 'compose', text, replyTo: message };
+    });
   }
 
   goTo(id: string): void {
-    this.onceStarted(async (account) => ({
-      kind: 'around',
-      id,
-      page: await pageAround(account, this.address, await account.message(id)),
-    }));
+    this.onceStarted(async (account) => this.#goTo(account, await account.message(id)));
   }
 
   /** Goes to the first unread mention, or else to the first unread message. */
   goToUnread(): void {
     this.onceStarted(async (account) => {
-      const mention = await account.firstUnread(this.address, { onlyMentions: true });
-      if (mention)
-        return {
-          kind: 'around',
-          id: mention.id,
-          page: await pageAround(account, this.address, mention),
-        };
-      const first = await account.firstUnread(this.address);
+      const { address } = this.listed;
+      const mention = await account.firstUnread(address, { onlyMentions: true });
+      if (mention) return this.#goTo(account, mention);
+      const first = await account.firstUnread(address);
       if (!first) return { kind: 'focus' };
-      return { kind: 'unread', id: first.id, page: await pageAround(account, this.address, first) };
+      if (first.isFolded) return this.#goTo(account, first);
+      return { kind: 'unread', id: first.id, page: await pageAround(account, this.listed, first) };
     });
   }
 
   find(): void {
     this.onceStarted(() => Promise.resolve({ kind: 'open-find' }));
+  }
+
+  async #goTo(account: AccountHandle, message: ChatMessage): Promise<PanelUpdate | undefined> {
+    const { id } = message;
+    const thread = await this.#threadFor(account, message);
+    if (thread) return void thread.goTo(id);
+    return { kind: 'around', id, page: await pageAround(account, this.listed, message) };
+  }
+
+  /** Opens the thread of a message that the conversation itself does not show. */
+  async #threadFor(
+    account: AccountHandle,
+    message: ChatMessage | undefined,
+  ): Promise<PanelCommands | undefined> {
+    const { isFolded, inThreadOf } = message ?? {};
+    if (!isFolded || inThreadOf === undefined || this.listed.thread !== undefined) return undefined;
+    // Damage may have taken the root.
+    const root = await account.message(inThreadOf).catch(() => undefined);
+    return root && this.openThread(root.id);
   }
 }

@@ -4,7 +4,7 @@ import type { ChatMessage } from '../../model/messages/chat';
 import type { Rules } from '../notifications/rules';
 import type { ToPanel } from './requests';
 
-function messagesIn(update: ToPanel): ChatMessage[] {
+export function messagesIn(update: ToPanel): ChatMessage[] {
   if (update.kind === 'changed') return [...update.added, ...update.updated];
   if ('page' in update) return update.page.messages;
   return 'messages' in update ? update.messages : [];

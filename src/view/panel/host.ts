@@ -1,52 +1,54 @@
 import type { AccountHandle } from '../../account/handle';
-import type { Workspace } from '../../code/workspace';
 import type { ChatMessage } from '../../model/messages/chat';
-import type { AvatarLook, PanelIdentity } from '../../model/panel/panel';
+import type { PanelIdentity } from '../../model/panel/panel';
 import { toProblem } from '../../model/problem';
+import { isShownIn } from '../../model/threads/thread';
 import type { Directory, DirectoryEvent } from '../directory';
 import type { Rules } from '../notifications/rules';
-import { avatarOf, describePerson } from '../people/person';
-import { avatarUrl } from '../people/pictures';
 import { PanelOccupants } from '../rooms/panel-occupants';
 import { DraftSaver } from '../sending/draft-saver';
 import { Typing } from '../sending/typing';
-import { bannerFor } from './banner';
 import { ChangeBatcher } from './change-batcher';
 import { PanelCommands, type PanelCommand } from './commands';
-import { PanelHighlights } from './highlights';
-import { pageAround } from './pages';
+import { messagesIn, PanelHighlights } from './highlights';
+import { pageAround, type Listed } from './pages';
 import type { PanelContext } from './request';
 import { handlerOf, readRequest, type FromPanel, type ToPanel } from './requests';
+import { Surroundings } from './surroundings';
 
-export interface PanelHostOptions {
+export interface PanelHostOptions extends Pick<
+  PanelContext,
+  'directory' | 'run' | 'workspace' | 'settings' | 'place' | 'threads' | 'confirm' | 'thread'
+> {
   identity: PanelIdentity;
   locale: string;
-  directory: Directory;
   post: (message: ToPanel) => void;
-  run: PanelContext['run'];
-  workspace: Workspace;
-  settings: PanelContext['settings'];
   rules: Rules;
+  /** For a thread's pane: the conversation's, which shows the header and knows the people. */
+  parent?: PanelHost;
   /** The user has written in the panel. */
   onUse?: () => void;
+  /** Shows an error that came after the pane has gone. */
+  onLateError?: (text: string) => void;
 }
 
-/** The host's side of one panel: it answers the panel's requests, and posts changes to it. */
+/** The host's side of one pane, a conversation's or a thread's: it answers requests, and posts changes. */
 export class PanelHost {
   readonly commands: PanelCommands;
   readonly #waitingCommands: PanelCommand[] = [];
   readonly #highlights: PanelHighlights;
-  readonly #address: string;
+  readonly #listed: Listed;
+  readonly #directory: Directory;
   readonly #draft: DraftSaver;
   readonly #typing: Typing;
   readonly #occupants: PanelOccupants;
+  readonly #surroundings: Surroundings | undefined;
   readonly #changes = new ChangeBatcher((changed) => this.#enqueue(() => changed));
-  /** The last update of each kind, to skip duplicates, so that a busy roster does not flood the panel. */
-  readonly #lastPosted = new Map<string, string>();
   readonly #subscription: { dispose(): void };
   /** The account whose messages the panel is showing. */
   #account: AccountHandle | undefined;
   #ready = false;
+  #isDisposed = false;
   #startFailed = false;
   #inView = false;
   #wantsFocus = false;
@@ -54,16 +56,21 @@ export class PanelHost {
   #queue: Promise<void> = Promise.resolve();
 
   constructor(private readonly options: PanelHostOptions) {
-    this.#address = options.identity.address;
-    this.commands = new PanelCommands(this.#address, (command) => {
+    const { identity, thread, directory, parent, threads } = options;
+    const { address } = identity;
+    const post = (message: ToPanel): void => this.#post(message);
+    this.#listed = { address, thread };
+    this.#directory = directory;
+    const onceStarted = (command: PanelCommand): void => {
       this.#waitingCommands.push(command);
       this.#runCommands();
-    });
+    };
+    this.commands = new PanelCommands(this.#listed, onceStarted, (root) => threads.open(root));
     this.#highlights = new PanelHighlights(options.rules, options.post);
     this.#draft = new DraftSaver(async (text) => {
       const account = this.#account;
       try {
-        await account?.saveDraft(this.#address, text);
+        await account?.saveDraft(address, text, thread);
         return account !== undefined;
       } catch (error) {
         this.#report(error);
@@ -71,14 +78,15 @@ export class PanelHost {
       }
     });
     this.#typing = new Typing((state) => {
-      this.#account?.setChatState(this.#address, state).catch(() => undefined);
+      this.#account?.setChatState(address, state).catch(() => undefined);
     });
-    this.#occupants = new PanelOccupants({
-      ...options,
-      address: this.#address,
-      post: (message) => this.#post(message),
-    });
-    this.#subscription = options.directory.listen((event) => this.#changed(event));
+    this.#occupants = parent ? parent.#occupants : new PanelOccupants({ directory, address, post });
+    const postOnceRead = (read: PanelCommand): void =>
+      this.#enqueue(async () => this.#account && read(this.#account));
+    this.#surroundings = parent
+      ? undefined
+      : new Surroundings({ directory, address, post, postOnceRead });
+    this.#subscription = directory.listen((event) => this.#changed(event));
   }
 
   get inView(): boolean {
@@ -104,20 +112,24 @@ export class PanelHost {
     this.#post({ kind: 'focus' });
   }
 
+  /** Also works after `dispose`, for what the page had posted before it heard of that. */
   receive(input: unknown): void {
     const message = readRequest(input);
     if (message?.kind === 'draft' || message?.kind === 'send') this.options.onUse?.();
     if (message?.kind === 'ready') this.#begin();
     else if (message?.kind === 'draft' && !this.#account) this.#draft.set(message.text);
     else if (message && this.#account) this.#answer(message, this.#account);
+    if (this.#isDisposed) this.#draft.flush();
   }
 
-  dispose(): void {
+  /** `isForGood`: the tab is closing, rather than turning to something else. */
+  dispose(isForGood = true): void {
     this.#draft.finish();
-    this.#typing.closed();
+    this.#typing.closed(isForGood);
     this.#changes.drop();
     this.#subscription.dispose();
     this.#highlights.dispose();
+    this.#isDisposed = true;
     this.#ready = false;
   }
 
@@ -127,7 +139,7 @@ export class PanelHost {
       handler.handle(message, {
         ...this.options,
         account,
-        address: this.#address,
+        address: this.#listed.address,
         person: this.options.identity,
         inView: this.#inView,
         commands: this.commands,
@@ -140,14 +152,15 @@ export class PanelHost {
     else answer().then((reply) => this.#post(reply), this.#report);
   }
 
-  /** The page has loaded, or loaded again after being moved to another window. */
+  /** The pane is in the page, or the page has loaded again after being moved to another window. */
   #begin(): void {
-    const { identity, locale } = this.options;
+    const { identity, locale, parent } = this.options;
+    if (this.#isDisposed) return;
     this.#draft.flush();
     this.#ready = true;
     this.#account = undefined;
-    this.#lastPosted.clear();
-    this.#occupants.begin();
+    this.#surroundings?.reset();
+    if (!parent) this.#occupants.begin();
     this.#post({ kind: 'identity', identity, locale });
     this.#post({ kind: 'view', inView: this.#inView });
     this.settingsChanged();
@@ -157,29 +170,44 @@ export class PanelHost {
 
   #changed(event: DirectoryEvent): void {
     if (!this.#ready) return;
-    const { directory } = this.options;
+    const { address } = this.#listed;
     if (event.kind === 'messages') {
-      const ours = ({ conversation }: ChatMessage): boolean => conversation === this.#address;
+      const ours = ({ conversation }: ChatMessage): boolean => conversation === address;
       const added = event.added.filter(ours);
       const updated = event.updated.filter(ours);
       const removed = event.removed.filter(ours).map(({ id }) => id);
       if (added.length + updated.length + removed.length > 0)
         this.#changes.add({ kind: 'changed', added, updated, removed });
-      return;
+      if (removed.includes(this.#listed.thread ?? '')) this.options.threads.close();
+      return this.#surroundings?.changed(event);
     }
-    const { account } = directory;
+    this.#reloadFor(event);
+    this.#runCommands();
+    if (!this.#surroundings) return;
+    this.#surroundings.changed(event);
+    this.#occupants.changed(event);
+    const isNewLogin = event.kind === 'account-state' || event.kind === 'connection';
+    if (isNewLogin && this.#directory.connection.status === 'online')
+      this.#account?.lookUp(address).catch(() => undefined);
+  }
+
+  /** Reads the messages again, if the event calls for that. */
+  #reloadFor(event: DirectoryEvent): void {
+    const { account, accountState } = this.#directory;
     if (account !== this.#account) {
       this.#draft.flush();
       this.#account = account;
+      this.#surroundings?.reset();
       this.#enqueue(() => (account ? this.#start(account) : { kind: 'unavailable' }));
-    } else if (account && event.kind === 'cleared' && event.address === this.#address) {
+    } else if (account && event.kind === 'cleared' && event.address === this.#listed.address) {
       this.#changes.drop();
       this.#draft.discard();
-      this.#enqueue(() => this.#start(account));
+      if (this.options.parent) this.options.threads.close();
+      else this.#enqueue(() => this.#start(account));
     } else if (
       account &&
       this.#startFailed &&
-      !directory.accountState.problem &&
+      !accountState.problem &&
       ['account-state', 'reload'].includes(event.kind)
     ) {
       this.#startFailed = false;
@@ -187,15 +215,8 @@ export class PanelHost {
     } else if (account && event.kind === 'reload') {
       this.#enqueue(async () => ({
         kind: event.isAnywhere ? 'newest' : 'refresh',
-        page: await pageAround(account, this.#address),
+        page: await pageAround(account, this.#listed),
       }));
-    }
-    this.#runCommands();
-    this.#postState();
-    this.#occupants.changed(event);
-    const isNewLogin = event.kind === 'account-state' || event.kind === 'connection';
-    if (isNewLogin && directory.connection.status === 'online') {
-      account?.lookUp(this.#address).catch(() => undefined);
     }
   }
 
@@ -206,59 +227,30 @@ export class PanelHost {
     for (const command of this.#waitingCommands.splice(0)) this.#enqueue(() => command(account));
   }
 
-  /** Posts the header, banner, transfers, saved messages and avatars, if they have changed. */
-  #postState(): void {
-    const { directory, identity } = this.options;
-    const header: ToPanel = { kind: 'header', header: describePerson(directory, this.#address) };
-    const transfers = [...directory.transfers.values()].filter(
-      ({ conversation }) => conversation === this.#address,
-    );
-    for (const message of [
-      header,
-      bannerFor(directory, this.#address),
-      { kind: 'transfers', transfers } as const,
-      { kind: 'saved', ids: directory.saved } as const,
-    ])
-      if (this.#isNew(message.kind, message)) this.#post(message);
-
-    const avatars = [this.#address, identity.account].map((address) => ({
-      ...avatarOf(directory, address),
-      hash: directory.profiles.get(address)?.avatar,
-    }));
-    if (!this.#isNew('avatars', avatars)) return;
-    this.#enqueue(async () => {
-      const account = this.#account;
-      const [theirs, own] = (await Promise.all(
-        avatars.map(async ({ hash, ...avatar }) => ({
-          ...avatar,
-          picture: account && hash && (await avatarUrl(account, hash)),
-        })),
-      )) as [AvatarLook, AvatarLook];
-      return { kind: 'avatars', theirs, own };
-    });
-  }
-
-  #isNew(kind: string, value: unknown): boolean {
-    const json = JSON.stringify(value);
-    if (this.#lastPosted.get(kind) === json) return false;
-    this.#lastPosted.set(kind, json);
-    return true;
-  }
-
-  async #start(account: AccountHandle): Promise<ToPanel> {
+  async #start(account: AccountHandle): Promise<ToPanel | undefined> {
+    const { address, thread } = this.#listed;
+    const { anchor } = this.options.place;
+    const stored = (id: string | undefined): Promise<ChatMessage | undefined> | undefined =>
+      id === undefined ? undefined : account.message(id).catch(() => undefined);
     try {
-      const [stored, target, firstUnread] = await Promise.all([
-        account.draft(this.#address),
-        account.draftTarget(this.#address),
-        account.firstUnread(this.#address),
+      const [draft, target, firstUnread, left, root] = await Promise.all([
+        account.draft(address, thread),
+        account.draftTarget(address, thread),
+        account.firstUnread(address, { thread, isFolded: false }),
+        stored(anchor?.id),
+        stored(thread),
       ]);
-      const page = await pageAround(account, this.#address, firstUnread);
+      // Its history was cleared while another conversation was in view.
+      if (thread !== undefined && !root) return void (this.#ready && this.options.threads.close());
+      const middle = left && isShownIn(thread, left) ? left : undefined;
       return {
         kind: 'start',
-        page,
-        draft: this.#draft.start(stored),
+        page: await pageAround(account, this.#listed, middle ?? firstUnread),
+        draft: this.#draft.start(draft),
         target,
         firstUnread: firstUnread?.id,
+        anchor: middle && anchor,
+        root,
       };
     } catch (error) {
       this.#startFailed = true;
@@ -275,7 +267,10 @@ export class PanelHost {
   };
 
   #post(message: ToPanel | undefined): void {
+    if (message?.kind === 'error' && message.unsent !== undefined && this.#isDisposed)
+      this.options.onLateError?.(message.text);
     if (!message || !this.#ready) return;
+    this.#occupants.review(messagesIn(message));
     this.#highlights.review(message);
     this.options.post(message);
   }

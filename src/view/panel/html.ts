@@ -8,7 +8,7 @@ export interface PanelAssets {
   /** The origin from which the editor serves the extension's files. */
   source: string;
   translation: Translation;
-  page: 'conversation' | 'form' | 'devices';
+  page: 'conversation' | 'docked' | 'form' | 'devices';
 }
 
 /** The HTML contains no user content, all of which arrives by `postMessage`. */

@@ -8,19 +8,31 @@ import type { Forges } from '../../code/remotes';
 import type { Workspace } from '../../code/workspace';
 import type { PanelIdentity, PanelUpdate } from '../../model/panel/panel';
 import type { Directory } from '../directory';
+import type { Confirm } from '../notifications/everyone';
 import type { PanelOccupants } from '../rooms/panel-occupants';
 import type { DraftSaver } from '../sending/draft-saver';
 import type { Typing } from '../sending/typing';
 import type { PanelCommands } from './commands';
+import type { Place } from './visits';
 
 export interface PanelSettings {
   sendsWithCtrl: boolean;
   forges: Forges;
 }
 
+export interface ThreadControls {
+  /** Opens a thread beside the conversation, and gives its commands. */
+  open(root: string, takesFocus?: boolean): PanelCommands | undefined;
+  close(): void;
+  /** In a narrow panel, the thread hides the conversation. */
+  setCovering(isCovering: boolean): void;
+}
+
 export interface PanelContext {
   account: AccountHandle;
   address: string;
+  /** The id of the root, if the pane is a thread's. */
+  thread?: string;
   /** The conversation, as the editor's commands take it. */
   person: PanelIdentity;
   /** Whether the panel is showing, in a window that has the focus. */
@@ -32,6 +44,10 @@ export interface PanelContext {
   draft: DraftSaver;
   typing: Typing;
   occupants: PanelOccupants;
+  /** Where the user has scrolled to. */
+  place: Place;
+  threads: ThreadControls;
+  confirm: Confirm;
   post: (update: PanelUpdate) => void;
   /** Runs one of Natter's commands, for what needs the editor's prompts. */
   run: (command: string, ...args: unknown[]) => void;

@@ -4,7 +4,7 @@ import type { AvatarLook } from '../../model/panel/panel';
 import type { Availability } from '../../model/people/contact';
 import type { Directories } from '../directories';
 import type { Directory } from '../directory';
-import { avatarOf } from './person';
+import { lookOf } from './person';
 import { avatarUrl } from './pictures';
 
 /** An SVG, as a `data:` URL or as the path of a file. */
@@ -58,8 +58,7 @@ export class Icons {
 
   /** Returns an icon with the initial until the picture's file is ready, and then requests a redraw. */
   of(directory: Directory, address: string, availability?: Availability): Icon {
-    const avatar = avatarOf(directory, address);
-    const hash = directory.profiles.get(address)?.avatar;
+    const { hash, ...avatar } = lookOf(directory, address);
     if (hash !== undefined) {
       const path = join(this.folderOf(directory.address), `${hash}-${availability ?? 'plain'}.svg`);
       if (this.#files.get(path)) return { path };

@@ -1,4 +1,5 @@
 import { compareNames, t } from '../../model/l10n';
+import type { ChatMessage } from '../../model/messages/chat';
 import type { AvatarLook, Header } from '../../model/panel/panel';
 import type { Availability, Contact } from '../../model/people/contact';
 import { splitOccupant } from '../../model/rooms/room';
@@ -54,7 +55,12 @@ export function describePerson(directory: Directory, address: string): Header {
   if (address === directory.address)
     return { ...person, isContact: true, detail: t('Notes to self') };
   if (directory.blocked.includes(address)) return { ...person, detail: t('Blocked') };
-  if (!contact) return { ...person, detail: t('Not in your contacts') };
+  if (!contact)
+    return {
+      ...person,
+      isStranger: directory.isStranger(address),
+      detail: t('Not in your contacts'),
+    };
   // Offline, Natter knows nothing of anyone's presence.
   if (directory.connection.status !== 'online') return { ...person, detail: '' };
   if (!sharesPresence(contact)) {
@@ -75,11 +81,37 @@ export function labelOf(directory: Directory, address: string): string {
   );
 }
 
-/** The avatar without its picture, which has to be read from disk. */
-export function avatarOf(directory: Directory, address: string): AvatarLook {
-  if (directory.rooms.has(address)) return { initial: '#', colour: colourOf(address) };
-  const initial = /[\p{L}\p{N}]/u.exec(directory.nameOf(address))?.[0].toUpperCase() ?? '?';
-  return { initial, colour: colourOf(splitOccupant(address)[1] ?? address) };
+/** An avatar with the hash of its picture, which has to be read from disk. */
+export interface Look extends Omit<AvatarLook, 'picture'> {
+  hash?: string;
+}
+
+/** Someone in a room looks as they do outside it, if the room reveals their address: `known`, or the occupant's. */
+export function lookOf(directory: Directory, address: string, known?: string): Look {
+  const { rooms, profiles } = directory;
+  const [room, nick] = splitOccupant(address);
+  const real =
+    nick === undefined
+      ? undefined
+      : (known ?? directory.peopleIn(room).occupants.get(nick)?.address);
+  const hash = profiles.get(real ?? '')?.avatar ?? profiles.get(address)?.avatar;
+  if (rooms.has(address)) return { initial: '#', colour: colourOf(address), hash };
+  const name = nick === undefined ? directory.nameOf(address) : directory.nameIn(room, nick, real);
+  const initial = /[\p{L}\p{N}]/u.exec(name)?.[0].toUpperCase() ?? '?';
+  return { initial, colour: colourOf(real || (nick ?? address)), hash };
+}
+
+/** The address of whoever wrote a message in a room, if their key or the room tells it. */
+export function writerOf({ encryptedBy, fromAddress }: ChatMessage): string | undefined {
+  return encryptedBy?.address ?? fromAddress;
+}
+
+/** The name of whoever sent a message to the user. */
+export function senderOf(directory: Directory, message: ChatMessage): string {
+  const [room, nick] = splitOccupant(message.from);
+  return message.type === 'groupchat' && nick !== undefined
+    ? directory.nameIn(room, nick, writerOf(message))
+    : directory.nameOf(message.from);
 }
 
 function sharesPresence({ subscription, availability }: Contact): boolean {

@@ -1,8 +1,11 @@
+import type { ChatMessage } from '../../model/messages/chat';
 import type { AvatarLook, PanelUpdate } from '../../model/panel/panel';
-import { splitOccupant } from '../../model/rooms/room';
+import { splitOccupant, type Occupant } from '../../model/rooms/room';
 import type { Directory, DirectoryEvent } from '../directory';
-import { avatarOf } from '../people/person';
-import { avatarUrl } from '../people/pictures';
+import { lookOf, writerOf } from '../people/person';
+import { withPicture } from '../people/pictures';
+
+const NOBODY = '';
 
 interface PanelOccupantsOptions {
   address: string;
@@ -10,15 +13,21 @@ interface PanelOccupantsOptions {
   post: (update: PanelUpdate) => void;
 }
 
-/** Posts a room's occupants and their avatars to its panel. */
+/** Posts a room's occupants to its panel, with the names and avatars that they have elsewhere. */
 export class PanelOccupants {
   /** The nicknames that have been scrolled into view. Only their pictures are fetched. */
   readonly #seen = new Set<string>();
+  /** Whose each nickname is. One that two people have had is nobody's, and is shown as it is. */
+  readonly #addresses = new Map<string, string>();
+  /** The names that the panel has been given. */
+  readonly #names = new Map<string, string>();
 
   constructor(private readonly options: PanelOccupantsOptions) {}
 
   begin(): void {
     this.#seen.clear();
+    this.#addresses.clear();
+    this.#names.clear();
     this.#postAll();
   }
 
@@ -26,13 +35,29 @@ export class PanelOccupants {
     const { address, post } = this.options;
     if (event.kind === 'account-state') this.#postAll();
     if (event.kind === 'occupants' && event.room === address) {
+      this.#learn(event.changed);
       post(event);
       this.#lookUp(event.changed.map(({ nick }) => nick).filter((nick) => this.#seen.has(nick)));
     }
     if (event.kind === 'profile') {
       const [room, nick = ''] = splitOccupant(event.profile.address);
       if (room === address && this.#seen.has(nick)) void this.#postAvatars([nick]);
+      const nicks = this.#nicksOf([event.profile.address]);
+      this.#rename(nicks, nicks);
     }
+    if (event.kind === 'contacts')
+      this.#rename(this.#nicksOf([...event.changed.map((one) => one.address), ...event.removed]));
+    if (event.kind === 'account-state') this.#rename([...this.#addresses.keys()]);
+  }
+
+  /** To be called before messages are posted, since their writers may have left the room. */
+  review(messages: ChatMessage[]): void {
+    this.#learn(
+      messages.flatMap((message) => {
+        const nick = message.type === 'groupchat' ? splitOccupant(message.from)[1] : undefined;
+        return nick === undefined ? [] : { nick, address: writerOf(message) };
+      }),
+    );
   }
 
   see(inView: string[]): void {
@@ -42,10 +67,43 @@ export class PanelOccupants {
     this.#lookUp(nicks);
   }
 
+  #nicksOf(addresses: string[]): string[] {
+    const wanted = new Set(addresses);
+    return [...this.#addresses].flatMap(([nick, address]) => (wanted.has(address) ? nick : []));
+  }
+
+  #learn(people: Pick<Occupant, 'nick' | 'address'>[]): void {
+    const changed = people.flatMap(({ nick, address }) => {
+      const known = this.#addresses.get(nick);
+      if (address === undefined || address === known || known === NOBODY) return [];
+      this.#addresses.set(nick, known === undefined ? address : NOBODY);
+      return nick;
+    });
+    this.#rename(changed, changed);
+  }
+
+  /** Posts the names that have changed, and then the avatars of those and of `redrawn`. */
+  #rename(nicks: string[], redrawn: string[] = []): void {
+    const { address, directory, post } = this.options;
+    const names = nicks
+      .map((nick): [string, string] => [
+        nick,
+        directory.nameIn(address, nick, this.#addresses.get(nick)),
+      ])
+      .filter(([nick, name]) => name !== (this.#names.get(nick) ?? nick));
+    for (const [nick, name] of names) this.#names.set(nick, name);
+    if (names.length > 0) post({ kind: 'names', names });
+    const stale = [...new Set([...names.map(([nick]) => nick), ...redrawn])].filter((nick) =>
+      this.#seen.has(nick),
+    );
+    if (stale.length > 0) void this.#postAvatars(stale);
+  }
+
   #postAll(): void {
     const { address, directory, post } = this.options;
     const { occupants, notes } = directory.peopleIn(address);
     if (!directory.rooms.has(address)) return;
+    this.#learn([...occupants.values()]);
     post({
       kind: 'occupants',
       room: address,
@@ -70,13 +128,11 @@ export class PanelOccupants {
 
   async #postAvatars(nicks: string[]): Promise<void> {
     const { address, directory, post } = this.options;
-    const { account, profiles } = directory;
     const read = async (nick: string): Promise<[string, AvatarLook]> => {
       const isOwn = nick === directory.rooms.get(address)?.nick;
       const person = isOwn ? directory.address : `${address}/${nick}`;
-      const hash = profiles.get(person)?.avatar;
-      const picture = account && hash && (await avatarUrl(account, hash));
-      return [nick, { ...avatarOf(directory, person), picture }];
+      const look = lookOf(directory, person, this.#addresses.get(nick));
+      return [nick, await withPicture(directory, look)];
     };
     post({ kind: 'occupant-avatars', avatars: await Promise.all(nicks.map(read)) });
   }

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { toProblem } from '../../model/problem';
+import { sendTyped } from '../notifications/everyone';
 import { BY_ID, request, type PanelContext } from '../panel/request';
 import { runSlashCommand } from './slash-commands';
 
@@ -27,10 +28,16 @@ async function submit<Result>(
 
 export const SENDING_REQUESTS = {
   send: request(
-    { text: v.string(), inThreadOf: v.optional(v.string()), replyTo: v.optional(v.string()) },
-    async ({ text, inThreadOf, replyTo }, panel) => {
+    {
+      text: v.string(),
+      continues: v.optional(v.string()),
+      replyTo: v.optional(v.string()),
+      alsoInConversation: v.optional(v.boolean()),
+    },
+    async ({ text, continues, replyTo, alsoInConversation }, panel) => {
       panel.draft.set('');
-      const sending = panel.account.send(panel.address, text, { inThreadOf, replyTo });
+      const options = { continues, replyTo, alsoInConversation, inThreadOf: panel.thread };
+      const sending = sendTyped(panel, panel.address, text, options);
       panel.post({ kind: 'sent', message: await submit(text, sending, panel) });
     },
   ),
@@ -50,7 +57,7 @@ export const SENDING_REQUESTS = {
   }),
   'draft-target': request(
     { target: v.optional(v.object({ ...BY_ID, kind: v.picklist(['reply', 'thread']) })) },
-    ({ target }, { account, address }) => account.saveDraftTarget(address, target),
+    ({ target }, { account, address, thread }) => account.saveDraftTarget(address, target, thread),
   ),
   draft: request({ text: v.string() }, ({ text }, { draft, typing }) => {
     draft.set(text);

@@ -1,5 +1,5 @@
 /** Runs what was typed after a slash. Without an argument, a command opens the prompt that its menu item has. */
-import { t } from '../../model/l10n';
+import { formatList, t } from '../../model/l10n';
 import { badInput } from '../../model/problem';
 import { fold, isNamed } from '../../model/search/fold';
 import {
@@ -7,8 +7,10 @@ import {
   slashCommands,
   type SlashName,
 } from '../../model/sending/slash-commands';
+import { mute } from '../notifications/mute';
 import type { PanelContext } from '../panel/request';
 import { availabilityWord } from '../people/person';
+import { inviteAll } from '../rooms/inviting';
 
 /** `tell` shows what was done, where that does not show by itself. */
 type Run = (
@@ -47,9 +49,14 @@ const COMMANDS: Record<Exclude<SlashName, 'me'>, Run> = {
       address: one,
       name: directory.nameOf(one),
     }));
-    const guest = pickByName(who, contacts);
-    await account.invite(address, guest);
-    tell(t('{0} has been invited.', guest));
+    const names = who.split(',').flatMap((name) => name.trim() || []);
+    const guests = [...new Set(names.map((name) => pickByName(name, contacts)))];
+    await inviteAll(account, address, guests);
+    tell(
+      guests.length === 1
+        ? t('{0} has been invited.', formatList(guests))
+        : t('{0} have been invited.', formatList(guests)),
+    );
   },
 
   async join(which, { account, directory, person, run }) {
@@ -76,15 +83,15 @@ const COMMANDS: Record<Exclude<SlashName, 'me'>, Run> = {
     tell(t('Your status: {0}', [availabilityWord(availability), text].filter(Boolean).join(', ')));
   },
 
-  async mute(_, { account, address, tell }) {
-    await account.setNotify(address, 'never');
-    tell(t('Muted. {0} turns notifications on again.', '/unmute'));
+  async mute(length, { address, directory, tell }) {
+    const how =
+      length === '' ? 'always' : (['hour', 'tomorrow'] as const).find((one) => one === length);
+    if (!how) throw badInput(t('{0} takes {1}, {2} or nothing.', '/mute', 'hour', 'tomorrow'));
+    tell(await mute(directory, address, how));
   },
 
-  async unmute(_, { account, address, directory, tell }) {
-    const isPublic = directory.rooms.get(address)?.isPrivate === false;
-    await account.setNotify(address, isPublic ? 'mentions' : 'always');
-    tell(isPublic ? t('Mentions and replies notify you again.') : t('Messages notify you again.'));
+  async unmute(_, { address, directory, tell }) {
+    tell(await mute(directory, address, 'off'));
   },
 
   search: (query, { run }) => run('searchMessages', query),

@@ -29,8 +29,9 @@ export class Typing {
     this.#timer = setTimeout(() => this.#setState('inactive'), INACTIVE_MS);
   }
 
-  closed(): void {
-    if (this.#state !== undefined) this.#setState('gone');
+  /** A user who only turns to another conversation has not left this one. */
+  closed(isForGood = true): void {
+    if (this.#state !== undefined) this.#setState(isForGood ? 'gone' : 'inactive');
   }
 
   #setState(state: ChatState): void {

@@ -4,6 +4,7 @@ import type { Availability, Contact, Device } from '../../model/people/contact';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Directories } from '../directories';
 import type { Directory } from '../directory';
+import { describeMute } from '../notifications/mute';
 import {
   availabilityWord,
   compareContacts,
@@ -25,6 +26,8 @@ export interface Section {
   id: string;
   label: string;
   description?: string;
+  /** The section is closed until the user opens it. */
+  isFolded?: boolean;
   children: PersonRow[];
 }
 
@@ -33,6 +36,8 @@ export interface PersonRow {
   id: string;
   account: string;
   address: string;
+  /** The row is under Strangers. */
+  isFolded?: boolean;
 }
 
 export type Row = AccountRow | Section | PersonRow;
@@ -95,6 +100,7 @@ export function treeSections(directory: Directory): Section[] {
       id: JSON.stringify([account, id, address]),
       account,
       address,
+      ...(id === 'strangers' && { isFolded: true }),
     })),
   });
 
@@ -121,25 +127,43 @@ export function treeSections(directory: Directory): Section[] {
       };
     });
 
+  const recent = (isListed: (address: string) => boolean): string[] =>
+    recentConversations(directory, RECENT, isListed).map(({ address }) => address);
+  const isElsewhere = (address: string): boolean =>
+    directory.isPinned(address) ||
+    directory.isStranger(address) ||
+    !!directory.rooms.get(address)?.isWanted;
+  const pinned = [...new Set([...directory.rooms.keys(), ...directory.pinned])]
+    .filter((address) => directory.isPinned(address))
+    .sort((a, b) => compareNames(directory.nameOf(a), directory.nameOf(b)));
+  const strangers = recent((address) => directory.isStranger(address));
+  const unread = strangers.reduce((sum, address) => sum + directory.notifyingUnread(address), 0);
+
   return [
+    section('pinned', t('Pinned'), pinned),
     section('requests', t('Requests'), directory.requests),
     section(
       'recent',
       t('Recent'),
-      recentConversations(
-        directory,
-        RECENT,
-        (address) => !directory.rooms.get(address)?.isWanted,
-      ).map(({ address }) => address),
+      recent((address) => !isElsewhere(address)),
     ),
-    section('rooms', t('Rooms'), wantedRooms(directory)),
+    section(
+      'rooms',
+      t('Rooms'),
+      wantedRooms(directory).filter((address) => !directory.isPinned(address)),
+    ),
     ...groupSections,
+    {
+      ...section('strangers', t('Strangers'), strangers),
+      description: unread > 0 ? describeUnread(unread) : '',
+      isFolded: true,
+    },
   ].filter(({ children }) => children.length > 0);
 }
 
 export function personItem(
   directory: Directory,
-  { kind, address }: Pick<PersonRow, 'kind' | 'address'>,
+  { kind, address, isFolded }: Pick<PersonRow, 'kind' | 'address' | 'isFolded'>,
 ): PersonItem {
   const { availability, chatState, room, ...person } = describePerson(directory, address);
   const contact = directory.contacts.get(address);
@@ -150,7 +174,7 @@ export function personItem(
     ...(unread > 0 ? [describeUnread(unread)] : []),
   ].join(', ');
   const status = room && directory.connection.status === 'online' ? describeRoom(room) : undefined;
-  const muted = directory.notifyLevel(address) === 'never' ? t('Muted') : '';
+  const muted = describeMute(directory, address);
   const detail = oneLine(
     kind === 'request'
       ? (person.request?.note ?? t('Wants to see when you are online'))
@@ -158,7 +182,16 @@ export function personItem(
   );
   // Online and offline need no text, since the icon shows them.
   const usual = availability === 'online' || availability === 'offline';
-  const statusLine = room ? '' : oneLine(contact?.statusText ?? '') || (usual ? '' : detail);
+  // Nor does what the row's section, or its own label, says already.
+  const isSaid =
+    kind === 'request'
+      ? !person.request?.note
+      : isFolded
+        ? !directory.blocked.includes(address)
+        : kind === 'occupant' && !!availability;
+  const statusLine = room
+    ? ''
+    : oneLine(contact?.statusText ?? '') || (usual || isSaid ? '' : detail);
   const label = labelOf(directory, address);
   const typing = chatState === 'composing' ? t('typing…') : '';
   const devices = (contact?.devices ?? []).map(describeDevice);
@@ -172,6 +205,7 @@ export function personItem(
       detail,
       plain(status?.text ?? ''),
       count,
+      muted,
       ...devices,
     ]).join('\n'),
     ariaLabel: present([label, count, status?.word ?? '', muted, detail]).join(', '),

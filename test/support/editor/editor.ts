@@ -34,11 +34,14 @@ export async function startEditor(installation: Installation) {
   const scratch = makeScratch('editor');
   const profile = join(scratch.dir, 'profile');
   const origin = `http://${LOOPBACK}:${port}`;
+  const bus = `unix:path=${join(scratch.dir, 'bus')}`;
   let log = '';
 
   const editor = {
     profile,
     origin,
+    /** The address of its D-Bus session. Nothing listens there unless a test starts it. */
+    bus,
     server: undefined as Process,
     browser: undefined as BrowserContext,
     /** The process ids of the extension hosts, in the order their windows were opened. */
@@ -51,7 +54,8 @@ export async function startEditor(installation: Installation) {
 
     async startServer(): Promise<void> {
       const builtIns = isStock ? undefined : [...FEW_BUILT_INS, ...(installation.builtIns ?? [])];
-      editor.server = await startCodeServer({ profile, port, asksForTrust, builtIns });
+      const env = { DBUS_SESSION_BUS_ADDRESS: bus };
+      editor.server = await startCodeServer({ profile, port, asksForTrust, builtIns, env });
       log = '';
       editor.server.stdout.on('data', (text) => (log += text));
     },

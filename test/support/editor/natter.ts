@@ -50,13 +50,31 @@ export async function signIn(page, address, password) {
   await status(page, 'Online');
 }
 
+/** A headless browser's windows all have the focus for ever, so the workbench is told that it has changed. */
+export function setFocused(page, isFocused) {
+  return page.evaluate((has) => {
+    if (has) delete document.hasFocus;
+    else document.hasFocus = () => false;
+    window.dispatchEvent(new Event(has ? 'focus' : 'blur'));
+  }, isFocused);
+}
+
 /** The conversation that is in view. */
 export function chat(page, index = 0) {
   const frame = panelFrame(page, index);
-  const log = frame.getByRole('log');
-  const composer = frame.getByRole('textbox', { name: 'Message', exact: true });
+  return { frame, ...listIn(frame, 'Conversation', 'Message') };
+}
+
+/** The thread that is open beside it. */
+export function threadIn(page, index = 0) {
+  const pane = panelFrame(page, index).getByRole('region', { name: 'Thread' });
+  return { pane, ...listIn(pane, 'Replies', 'Reply') };
+}
+
+function listIn(pane, logName, composerName) {
+  const log = pane.getByRole('log', { name: logName });
+  const composer = pane.getByRole('textbox', { name: composerName, exact: true });
   return {
-    frame,
     log,
     composer,
     bodies: () => log.locator('.body').allInnerTexts(),

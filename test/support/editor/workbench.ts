@@ -154,6 +154,7 @@ export async function startWorkbench({
     workspaceDir: join(scratch.dir, 'project'),
     globalStorageDir: join(profile, 'User/globalStorage/natter.natter'),
     logsDir: join(profile, 'logs'),
+    bus: editor.bus,
     extensionHostIds: editor.extensionHostIds,
     newWindow,
     closeWindow,

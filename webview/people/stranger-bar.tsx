@@ -1,0 +1,26 @@
+import type { VNode } from 'preact';
+import { t } from '../../src/model/l10n';
+import { Button, Icon } from '../controls';
+import { post } from '../host';
+
+export function StrangerBar({ onAdd }: { onAdd: () => void }): VNode {
+  function add(): void {
+    post({ kind: 'addContact' });
+    onAdd();
+  }
+  return (
+    <section class="banner request" role="group" aria-label={t('Stranger')}>
+      <Icon name="question" />
+      <span>{t('Do you know them? Anyone can choose any name, so check the address.')}</span>
+      <div class="actions">
+        <Button onClick={add}>{t('Add')}</Button>
+        <Button appearance="secondary" onClick={() => post({ kind: 'block' })}>
+          {t('Block')}
+        </Button>
+        <Button appearance="secondary" onClick={() => post({ kind: 'report' })}>
+          {t('Report')}
+        </Button>
+      </div>
+    </section>
+  );
+}
