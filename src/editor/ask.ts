@@ -52,6 +52,9 @@ export function untilAnswered<Answer>(
       showAgain() {
         isReturning = true;
         box.hide();
+        // A picker that is shown again has lost its rows.
+        if ('items' in box)
+          Object.assign(box, { items: box.items, selectedItems: box.selectedItems });
         box.show();
       },
     };

@@ -63,7 +63,8 @@ export function ThreadPane({ pane, conversation, box, isCovering }: Props): VNod
             title={follows ? t('Stop being told of replies') : t('Be told of replies')}
             onClick={() => post({ kind: 'follow', id: root.id, isFollowed: !follows })}
           >
-            <Icon name={follows ? 'bell-slash' : 'bell'} /> {follows ? t('Leave') : t('Follow')}
+            <Icon name={follows ? 'bell-slash' : 'bell'} />{' '}
+            {follows ? t('Leave Thread') : t('Follow Thread')}
           </button>
         )}
         {!isCovering && (

@@ -28,6 +28,7 @@ import { settingsFor, startProsody } from '../../support/servers/servers';
 
 const ANA = 'ana@localhost';
 const CAT = 'cat@localhost';
+const CODE = ['retry.ts', 'queue.ts*'];
 
 describe('a home for chat, in the installed .vsix', () => {
   // Ana is in the editor, Ben in a client that knows only replies, and Cat in Natter's library.
@@ -80,15 +81,21 @@ describe('a home for chat, in the installed .vsix', () => {
         groups.map((group) =>
           [...group.querySelectorAll('.tab')].map(
             (tab) =>
-              tab.querySelector('.label-name').textContent + (tab.matches('.active') ? '*' : ''),
+              tab.querySelector('.monaco-icon-label-container').textContent +
+              (tab.matches('.active') ? '*' : ''),
           ),
         ),
       );
   /** The tree's rows, each as its label and its description. */
   const tree = () =>
-    page
-      .locator('.sidebar .monaco-list-row .monaco-icon-label-container')
-      .evaluateAll((rows) => rows.map(({ children }) => [...children].map((one) => one.textContent).join(' ').trim()));
+    page.locator('.sidebar .monaco-list-row .monaco-icon-label-container').evaluateAll((rows) =>
+      rows.map(({ children }) =>
+        [...children]
+          .map((one) => one.textContent)
+          .join(' ')
+          .trim(),
+      ),
+    );
   const heading = (name) =>
     chat(page).frame.getByRole('heading', { level: 1 }).filter({ hasText: name });
   async function open(name) {
@@ -133,8 +140,13 @@ describe('a home for chat, in the installed .vsix', () => {
     await bar.getByRole('button', { name: 'Block' }).click();
     await dialogButton('Block').waitFor();
     await dialogButton('Cancel').click();
-    await soon(tree).toEqual(['Strangers 1 unread', 'ben@localhost', 'cat@localhost 1 unread']);
+    await soon(async () => (await tree()).sort()).toEqual([
+      'Strangers 1 unread',
+      'ben@localhost',
+      'cat@localhost 1 unread',
+    ]);
     await bar.getByRole('button', { name: 'Add' }).click();
+    await chat(page).frame.getByRole('button', { name: 'Accept' }).click();
     await bar.waitFor({ state: 'detached' });
 
     await open('cat@localhost');
@@ -166,6 +178,7 @@ describe('a home for chat, in the installed .vsix', () => {
     await cat.send(room, 'Counting done?');
     const { row, frame } = chat(page);
     await soon(() => row('Counting done?').locator('.sender').innerText()).toBe('Catrin');
+    await frame.getByRole('button', { name: 'Occupants: 3' }).click();
     await soon(() => frame.getByRole('option').allInnerTexts()).toContainEqual(
       expect.stringContaining('Ben Okri'),
     );
@@ -199,16 +212,21 @@ describe('a home for chat, in the installed .vsix', () => {
     expect(await composer.inputValue()).toBe('');
     await composer.fill('for Ben');
     await openFile('queue.ts');
-    expect(await columns()).toEqual([['queue.ts*'], ['Ben Okri*']]);
+    expect(await columns()).toEqual([CODE, ['Ben Okri*']]);
 
-    await press('Shift+Alt+j');
-    await quickInput(page)
-      .locator('.monaco-list-row.focused')
-      .filter({ hasText: 'ana, ben' })
-      .waitFor();
-    await press('Enter');
+    // From the code the switcher leads to the last conversation, and from that to the one before.
+    for (const name of ['Ben Okri', 'ana, ben']) {
+      await press('Shift+Alt+j');
+      await quickInput(page)
+        .locator('.monaco-list-row.focused')
+        .filter({ hasText: name })
+        .waitFor();
+      await hasFocus(quickInput(page).locator('input[type=text]'));
+      await press('Enter');
+      await heading(name).waitFor();
+      await hasFocus(composer);
+    }
     await soon(() => composer.inputValue()).toBe('half a thought');
-    await hasFocus(composer);
     await frame.getByText('Replying to: 20').waitFor();
     await soon(async () => Math.abs((await middle.boundingBox()).y - y)).toBeLessThan(2);
     expect(await frame.locator('body').getAttribute('data-same-load')).toBe('yes');
@@ -248,7 +266,7 @@ describe('a home for chat, in the installed .vsix', () => {
   it('Keep Open gives a conversation a tab of its own, also after a reload', async () => {
     await page.locator('.editor-actions').getByRole('button', { name: 'Keep Open' }).click();
     await open(/^Catrin/);
-    await soon(columns).toEqual([['queue.ts*'], ['Ben Okri', 'Catrin*']]);
+    await soon(columns).toEqual([CODE, ['Ben Okri', 'Catrin*']]);
     await editor.reload();
     await status(page, 'Online');
     await heading('Catrin').waitFor();
@@ -257,7 +275,7 @@ describe('a home for chat, in the installed .vsix', () => {
     await open('ana, ben, Catrin');
     await soon(async () => (await columns())[1].sort()).toEqual(['Ben Okri', 'ana, ben, Catrin*']);
     await page.locator('.tab').filter({ hasText: 'Ben Okri' }).click({ button: 'middle' });
-    await soon(columns).toEqual([['queue.ts*'], ['ana, ben, Catrin*']]);
+    await soon(columns).toEqual([CODE, ['ana, ben, Catrin*']]);
   });
 
   it('Reply in Thread opens a thread beside the room, in which plain replies land too', async () => {
@@ -481,7 +499,7 @@ describe('a home for chat, in the installed .vsix', () => {
   it('a setting docks the conversation in a view, which can go to the side bar', async () => {
     await chat(page).composer.fill('moves along');
     await editor.setSettings({ 'natter.openIn': 'view' });
-    await soon(columns).toEqual([['queue.ts*']]);
+    await soon(columns).toEqual([CODE]);
     await page.locator('.part.panel').getByRole('button', { name: 'Keep Open' }).waitFor();
     await soon(() => chat(page).composer.inputValue()).toBe('moves along');
     await open('ana, ben, Catrin');
@@ -491,7 +509,7 @@ describe('a home for chat, in the installed .vsix', () => {
       .getByRole('button', { name: /replies/ })
       .click();
     await threadIn(page).row('Which?').waitFor();
-    expect(await columns()).toEqual([['queue.ts*']]);
+    expect(await columns()).toEqual([CODE]);
 
     await runCommand(page, 'View: Move View');
     await answerPrompt(page, 'Select a View to Move', 'Conversation');
@@ -504,6 +522,6 @@ describe('a home for chat, in the installed .vsix', () => {
     await inRoom('From the side bar');
     await threadIn(page).pane.getByRole('button', { name: 'Close Thread' }).click();
     await bar.getByRole('button', { name: 'Keep Open' }).click();
-    await soon(columns).toEqual([['queue.ts*'], ['ana, ben, Catrin*']]);
+    await soon(columns).toEqual([CODE, ['ana, ben, Catrin*']]);
   });
 });

@@ -55,7 +55,7 @@ export function setFocused(page, isFocused) {
   return page.evaluate((has) => {
     if (has) delete document.hasFocus;
     else document.hasFocus = () => false;
-    window.dispatchEvent(new Event(has ? 'focus' : 'blur'));
+    document.dispatchEvent(new Event('visibilitychange'));
   }, isFocused);
 }
 
