@@ -47,9 +47,18 @@ const PARTS = {
   backup: backupFigures,
   desktop: besideDesktopClients,
   ...Object.fromEntries(
-    ['sync', 'checksums', 'latency', 'reconnect', 'host', 'soak', 'panel', 'room', 'roster'].map(
-      (part) => [part, (scratch) => underVitest(part, scratch)],
-    ),
+    [
+      'sync',
+      'checksums',
+      'latency',
+      'reconnect',
+      'host',
+      'soak',
+      'panel',
+      'threads',
+      'room',
+      'roster',
+    ].map((part) => [part, (scratch) => underVitest(part, scratch)]),
   ),
 };
 

@@ -1,6 +1,6 @@
 /**
  * Which thread a message is in. That depends on which messages are stored and not on the order in which they
- * came, so every device finds the same threads. docs/protocol.md has the rules.
+ * came, so every device finds the same threads. docs/threads.md has the rules.
  */
 import { isFollowed } from '../../model/threads/thread';
 import type { FollowChange } from '../../model/storage/change';

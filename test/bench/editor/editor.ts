@@ -35,11 +35,11 @@ export async function benchEditor(settings = {}) {
   return { editor, call };
 }
 
-/** Gives the editor an account that is offline, with a seeded archive. */
-export async function seed(editor, count, conversations) {
+/** Gives the editor an account that is offline, with a seeded archive. `layout` is for the generator. */
+export async function seed(editor, ...layout) {
   const folder = editor.globalStorageDir;
   mkdirSync(folder, { recursive: true });
-  execFileSync(process.execPath, [GENERATOR, folder, String(count), String(conversations)]);
+  execFileSync(process.execPath, [GENERATOR, folder, ...layout.map(String)]);
   const accounts = { version: 1, accounts: [{ address: 'me@localhost' }] };
   writeFileSync(join(folder, 'accounts.json'), JSON.stringify(accounts));
   await editor.reload();

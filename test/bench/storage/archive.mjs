@@ -36,7 +36,7 @@ function storeOnCopy(dir) {
 
 export function buildPrograms() {
   buildSync({
-    entryPoints: ['generate', 'migrate', 'edits', 'phrases'].map(
+    entryPoints: ['generate', 'migrate', 'edits', 'phrases', 'opening'].map(
       (name) => `test/bench/storage/${name}.ts`,
     ),
     outdir: PROGRAMS,

@@ -42,3 +42,35 @@ export function message(index, conversations) {
     old: true,
   };
 }
+
+export const ROOM = 'team@rooms.localhost';
+/** The newest of a team's messages, which the user has yet to read. */
+const UNREAD = 2000;
+/** Each lasts for this many of the archive's messages. */
+const THREAD_LIFE = 600;
+let root;
+
+/**
+ * Like `message`, but every other one is in a room. There a thread begins every 600 messages and gets 60 replies.
+ * Of the unread messages, one in twenty in the room mentions the user.
+ */
+export function teamMessage(index, conversations, count) {
+  const chat = { ...message(Math.floor(index / 2), conversations), old: index < count - UNREAD };
+  const time = Date.UTC(2024, 0, 1) + index * 60_000;
+  Object.assign(chat, { sentAt: time, arrivedAt: time, place: { at: time, seq: index } });
+  if (index % 2 === 1) return chat;
+  const occupant = `${ROOM}/person${zipf(30)}`;
+  const isRoot = index % THREAD_LIFE === 0;
+  const isReply = index % 10 === 2;
+  if (isRoot) root = chat.ids.stanzaId;
+  return {
+    ...chat,
+    conversation: ROOM,
+    from: occupant,
+    direction: 'in',
+    type: 'groupchat',
+    inRoom: { occupant, author: `id ${occupant}`, mentionsMe: index % 40 === 4 },
+    details: isReply ? { thread: root, reply: { target: root } } : undefined,
+    body: isRoot ? `thread${index / THREAD_LIFE} ${chat.body}` : chat.body,
+  };
+}
