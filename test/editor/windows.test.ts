@@ -10,6 +10,7 @@ import {
   inSteps,
   showView,
   signIn,
+  showStrangers,
   soon,
   startConversation,
   status,
@@ -130,6 +131,8 @@ describe('three windows', () => {
     await treeRow(second, `Account ${HOME}, Online`).waitFor();
     await ben.send(HOME, 'plugh at home');
     await treeRow(second, `Account ${HOME}, Online, 1 unread`).waitFor();
+    await runCommand(second, 'Natter: Keep Open');
+    await showStrangers(second);
     await treeRow(second, `${ben.jid}, 1 unread`).click();
     await soon(chat(second).bodies).toEqual(['plugh at home']);
     expect(await editorTabs(second)).toEqual([`${ben.jid} · ${ANA}`, `${ben.jid} · ${HOME}`]);

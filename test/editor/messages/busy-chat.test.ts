@@ -12,6 +12,7 @@ import {
   enterCredentials,
   inSteps,
   showView,
+  showStrangers,
   soon,
   status,
   toast,
@@ -98,7 +99,8 @@ describe('from the installed .vsix', () => {
       ANA,
       Array.from({ length: 400 }, (_, n) => `line ${n}`),
     );
-    await treeRow(page, /400 unread/).waitFor();
+    await showStrangers(page);
+    await treeRow(page, /, 400 unread/).waitFor();
     await toast(page, 'ben@localhost').first().getByRole('button', { name: 'Open' }).click();
     const { log } = chat(page);
     await log.getByRole('heading', { name: 'New messages' }).waitFor();

@@ -9,6 +9,7 @@ import {
   enterCredentials,
   inSteps,
   showView,
+  showStrangers,
   soon,
   status,
   toast,
@@ -146,6 +147,7 @@ describe('from the installed .vsix', () => {
     expect(
       await note.locator('.notification-list-item-message').locator('a, .codicon').count(),
     ).toBe(0);
+    await showStrangers(page);
     await treeRow(page, 'eve@localhost, 1 unread, Not in your contacts').waitFor();
     expect(await activityIcon(page).getAttribute('aria-label')).toContain('1 unread message');
     expect(await editorTabs(page)).toEqual([ben.jid]);

@@ -44,14 +44,7 @@ describe('messages in the installed .vsix', () => {
 
   const dialog = () => page.locator('.monaco-dialog-box');
   const menuItem = (name) => chat(page).frame.getByRole('menuitem', { name });
-  const backToBen = async () => {
-    await page
-      .locator('.tabs-container .tab')
-      .filter({ hasText: /^ben@localhost/ })
-      .first()
-      .click();
-    await chat(page).composer.waitFor();
-  };
+  const backToBen = () => startConversation(page, ben.jid);
   const scripts = () => chat(page).frame.locator('script[src$="highlighter.js"]').count();
 
   it('an account is created', async () => {
@@ -328,7 +321,7 @@ describe('messages in the installed .vsix', () => {
     await chat(page).frame.getByRole('button', { name: 'Show Profile' }).click();
     await panelFrame(page).getByText('Name: Ben B').waitFor();
     await panelFrame(page).getByRole('button', { name: 'Close' }).click();
-    await soon(() => editorTabs(page)).toHaveLength(2);
+    await soon(() => editorTabs(page)).toEqual([ben.jid]);
 
     await runCommand(page, 'Natter: Block');
     await answerPrompt(page, 'Pick someone', 'ben');

@@ -57,19 +57,7 @@ describe('writing and reading, in the installed .vsix', () => {
   const badge = () => activityIcon(page).getAttribute('aria-label');
   const focusedRow = () => quickInput(page).locator('.monaco-list-row.focused');
 
-  /**
-   * VS Code gives a panel the focus 50 ms after the palette closes, and so takes it from a picker that opens just then.
-   * A user would click the picker.
-   */
-  const pickerHasFocus = () =>
-    soon(() =>
-      quickInput(page)
-        .locator('.quick-input-box input')
-        .evaluate((input) => {
-          if (document.activeElement.matches('iframe.webview')) input.focus();
-          return input.matches(':focus');
-        }),
-    ).toBe(true);
+  const pickerHasFocus = () => hasFocus(quickInput(page).locator('.quick-input-box input'));
   /** Types into the palette or a picker once it has the focus, and takes the row that then leads. */
   async function choose(text, row) {
     await pickerHasFocus();
@@ -79,6 +67,8 @@ describe('writing and reading, in the installed .vsix', () => {
   }
   async function run(title) {
     await press('Control+p');
+    // A panel may take the focus from the editor's own palette too, to which Natter cannot give it back.
+    await quickInput(page).locator('.quick-input-box input').focus();
     await choose(`>${title}`, title);
   }
   async function goTo(name) {
@@ -239,6 +229,7 @@ describe('writing and reading, in the installed .vsix', () => {
       [
         'Add Reaction +',
         'Reply R',
+        'Reply in Thread T',
         'Copy Text C',
         'Copy Link L',
         'Forward… F',

@@ -9,6 +9,7 @@ import {
   inSteps,
   showView,
   signIn,
+  showStrangers,
   soon,
   status,
   toast,
@@ -185,6 +186,7 @@ describe('rooms in the installed .vsix', () => {
     await ben.sendRaw(
       `<message to="${ANA}"><x xmlns="jabber:x:conference" jid="${design.room}"/></message>`,
     );
+    await showStrangers(page);
     await treeRow(page, `${ben.jid}, 2 unread`).click();
     await chat(page).log.getByRole('button', { name: 'Join', exact: true }).click();
     await showing('Design');

@@ -55,8 +55,10 @@ export function run(): Promise<void> {
       assert.deepEqual(tabs(), []);
     },
 
-    async 'opens one panel per conversation, however the address is written'() {
+    async 'gives a conversation that is kept open one tab, however the address is written'() {
       await executeCommand('natter.startConversation', PEER);
+      await executeCommand('natter.keepOpen');
+      await executeCommand('natter.startConversation', 'dan@localhost');
       await executeCommand('natter.startConversation', 'cat@localhost');
       await executeCommand('natter.startConversation', `xmpp:${PEER.toUpperCase()}/desk`);
       await tabsBecome(PEER, 'cat@localhost');

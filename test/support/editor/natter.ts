@@ -39,6 +39,22 @@ export async function showView(page) {
     await activityIcon(page).click();
 }
 
+/** Unfolds the tree's row of strangers, once there is one. */
+export async function showStrangers(page) {
+  const row = treeRow(page, /^Strangers/);
+  await soon(async () => {
+    if ((await row.getAttribute('aria-expanded')) === 'true') return true;
+    await row.click();
+    return row
+      .and(page.locator('[aria-expanded=true]'))
+      .waitFor({ timeout: 2000 })
+      .then(
+        () => true,
+        () => false,
+      );
+  }).toBe(true);
+}
+
 export async function enterCredentials(page, address, password) {
   await answerPrompt(page, 'Your XMPP address', address);
   await answerPrompt(page, 'The password for', password);
