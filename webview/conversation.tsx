@@ -10,6 +10,7 @@ import { RequestBar } from './people/request-bar';
 import { StrangerBar } from './people/stranger-bar';
 import { OccupantList } from './rooms/occupant-list';
 import { FindBar } from './search/find-bar';
+import { isOnlyInvitations } from './state';
 import { ThreadPane, useIsNarrow } from './threads/thread-pane';
 
 /** In a panel at least this wide, the list of occupants is shown by default. */
@@ -94,14 +95,16 @@ export function Conversation({ pane, thread }: { pane: Pane; thread: Pane | unde
       {header?.request ? (
         <RequestBar name={header.name} note={header.request.note} onAnswer={focusComposer} />
       ) : (
-        header?.isStranger && state.started && <StrangerBar onAdd={focusComposer} />
+        header?.isStranger &&
+        state.started &&
+        !isOnlyInvitations(state) && <StrangerBar onAdd={focusComposer} />
       )}
       {state.isFinding && <FindBar page={state.page} room={header?.room} onClose={closeFind} />}
       <div class={`panes ${isCovered ? 'covered' : ''}`}>
         <div class="pane" inert={isCovered}>
           <PaneContext.Provider value={pane}>
             <PaneView
-              state={state}
+              state={isCovered ? { ...state, inView: false } : state}
               dispatch={dispatch}
               box={box}
               above={

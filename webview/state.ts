@@ -287,7 +287,10 @@ function arrived(state: State, added: ChatMessage[], updated: ChatMessage[]): St
     // Announcing every message of a busy room would overwhelm a screen reader.
     arrival:
       unread.findLast(
-        (one) => one.mentionsMe ?? (state.header?.room?.notify ?? 'always') === 'always',
+        (one) =>
+          one.mentionsMe ??
+          one.isInFollowedThread ??
+          (state.header?.room?.notify ?? 'always') === 'always',
       ) ?? state.arrival,
     missed: !watching,
     firstUnread: isFirstMissed ? unread[0]?.id : state.firstUnread,
@@ -323,4 +326,9 @@ export function isOnlyAlerts({ page, header }: State): boolean {
     page.messages.length > 0 &&
     page.messages.every(({ type }) => type === 'headline')
   );
+}
+
+/** A room that passes on an invitation is nobody to add. */
+export function isOnlyInvitations({ page, header }: State): boolean {
+  return page.messages.every(({ invitation }) => invitation?.room === header?.address);
 }

@@ -82,7 +82,6 @@ function isCausedByChange(change: Change, error: unknown): boolean {
 function writeAll(edit: Edit, change: Change): boolean {
   const isNew = write(edit, change);
   for (let known; (known = edit.newIds.shift());) {
-    edit.storedIds.push(known);
     for (const waiting of takeWaiting(edit.files, ...known)) write(edit, waiting);
   }
   return isNew;

@@ -9,14 +9,14 @@ export class Edit {
   readonly #updated = new Map<number, MessageRow>();
   readonly #conversations = new Set<string>();
   readonly removed: MessageRow[] = [];
-  readonly read: MessageRow[] = [];
+  readonly read: { row: MessageRow; leavesThreads?: boolean }[] = [];
   readonly queued: OutboxItem[] = [];
   readonly settled: Committed['settled'] = [];
   readonly lostEdits: Committed['lostEdits'] = [];
   /** Wire ids that have just been stored. A change may be waiting for one of them. */
   readonly newIds: [conversation: string, id: string][] = [];
-  /** The same, once those changes are applied. A stored message may refer to one of them. */
-  readonly storedIds: [conversation: string, id: string][] = [];
+  /** The same for the end of the commit, since a stored message may refer to one: with `since`, only a later one. */
+  readonly storedIds: [conversation: string, id: string, since?: number][] = [];
   /** The ids of roots whose summary may be out of date, besides those of the rows that were written. */
   readonly threads = new Set<string>();
 
@@ -62,7 +62,11 @@ export class Edit {
       queued: this.queued,
       settled: this.settled,
       lostEdits: this.lostEdits,
-      read: this.read.map((row) => ({ conversation: row.conversation, ...idsOf(row) })),
+      read: this.read.map(({ row, leavesThreads }) => ({
+        conversation: row.conversation,
+        ...idsOf(row),
+        ...(leavesThreads && { leavesThreads }),
+      })),
       cancelled: this.removed.flatMap(({ wire_id }) => wire_id ?? []),
       removed: this.removed.map(toMessage),
       added: [...this.#added.values()].map(toMessage),

@@ -26,7 +26,7 @@ import { keptFor } from './encryption/kept-stanzas';
 import { readSecrets } from './encryption/secrets';
 import { readSwitches } from './encryption/switches';
 import { clear } from './history/clearing';
-import { hasOwnMessage, readPage } from './history/history';
+import { readPage } from './history/history';
 import { firstUnread } from './history/unread';
 import { readMemory } from './memory';
 import { findLinked } from './messages/links';
@@ -34,6 +34,7 @@ import { quotedBy } from './messages/quotes';
 import { idsOf, toMessage, toVersion } from './messages/rows';
 import { versionsOf } from './messages/versions';
 import { readInbox, type InboxQuery } from './notifications/inbox';
+import { isAcquainted } from './people/acquaintance';
 import { Avatars } from './people/avatars';
 import { readProfiles, readRoster } from './people/contacts';
 import type { OnDamage } from './repair/damage-notices';
@@ -128,9 +129,9 @@ export class Store {
     return this.#guarded(() => readInbox(this.#reader, query));
   }
 
-  /** Those of the conversations in which the user has written. */
-  writtenIn(conversations: string[]): string[] {
-    return this.#guarded(() => conversations.filter((one) => hasOwnMessage(this.#reader, one)));
+  /** Those of the conversations that are not with strangers, whoever is a contact. */
+  acquainted(conversations: string[]): string[] {
+    return this.#guarded(() => conversations.filter((one) => isAcquainted(this.#reader, one)));
   }
 
   planSearch(query: Query): [segment: number, newest: number][] {

@@ -17,13 +17,11 @@ import {
 } from '../model/rooms/room';
 import type { ConnectionState } from '../model/sign-in/connection';
 import type { AccountState } from '../windows/window-state';
+import { Strangers } from './people/strangers';
 import { isolated } from './plain-text';
 
 /** After `account-state`, any part of the directory may have changed. */
 export type DirectoryEvent = AccountEvent | { kind: 'account-state' | 'redraw' };
-
-/** How many conversations are looked into at once, to see whether the user has written in them. */
-const LOOKED_UP = 100;
 
 /** This window's cache of one account's state, updated by its events, for views to read synchronously. */
 export class Directory {
@@ -54,8 +52,9 @@ export class Directory {
   readonly #peopleByRoom = new Map<string, RoomPeople>();
   readonly #notify = new Map<string, NotifyLevel>();
   readonly #mutes = new Map<string, number>();
-  /** For each conversation with someone who is not a contact: whether the user has written in it. */
-  readonly #hasWritten = new Map<string, boolean>();
+  readonly #strangers = new Strangers(this);
+  /** The contacts' names in lower case, until they may have changed. */
+  #contactNames: Set<string> | undefined;
   readonly #listeners = new Set<(event: DirectoryEvent) => void>();
   #unsubscribe: (() => void) | undefined;
 
@@ -106,12 +105,7 @@ export class Directory {
 
   /** Someone who has written to the user, and whom the user has neither added, pinned nor answered. */
   isStranger(address: string): boolean {
-    return (
-      this.conversations.has(address) &&
-      this.#isOutside(address) &&
-      !this.#hasWritten.get(address) &&
-      !this.isPinned(address)
-    );
+    return this.#strangers.has(address);
   }
 
   /** The level apart from a mute that ends by itself. */
@@ -136,15 +130,22 @@ export class Directory {
     return nickname === undefined ? address : `${isolated(nickname)} (${address})`;
   }
 
-  /** The name of someone in a room: as in the tree if they are a contact who has one, else the nickname. */
+  /**
+   * The name of someone in a room: as in the tree if they are a contact who has one, else the nickname. Someone
+   * else who has taken a contact's name is shown with their address.
+   */
   nameIn(
     room: string,
     nick: string,
-    address: string | undefined = this.peopleIn(room).occupants.get(nick)?.address,
+    address = this.peopleIn(room).occupants.get(nick)?.address,
   ): string {
-    const name =
-      address !== undefined && this.contacts.has(address) ? this.nameOf(address) : address;
-    return name === undefined || name === address ? nick : name;
+    if (!address || address === this.address) return nick;
+    const name = this.contacts.has(address) ? this.nameOf(address) : address;
+    if (name !== address) return name;
+    this.#contactNames ??= new Set(
+      [...this.contacts.keys()].map((one) => this.nameOf(one).toLowerCase()),
+    );
+    return this.#contactNames.has(nick.toLowerCase()) ? `${isolated(nick)} (${address})` : nick;
   }
 
   /** Their contact request, while it is unanswered. */
@@ -201,7 +202,8 @@ export class Directory {
     this.#peopleByRoom.clear();
     this.#notify.clear();
     this.#mutes.clear();
-    this.#hasWritten.clear();
+    this.#strangers.forget();
+    this.#contactNames = undefined;
     this.requests = [];
     this.sync = { phase: 'idle' };
   }
@@ -230,31 +232,8 @@ export class Directory {
     for (const changes of overview.occupantChanges) this.#applyOccupants(changes);
     for (const [address, level] of overview.notify) this.#notify.set(address, level);
     for (const one of overview.conversations) this.conversations.set(one.address, one);
-    this.#findStrangers([...this.conversations.keys()]);
+    this.#strangers.lookInto([...this.conversations.keys()]);
     this.#emit({ kind: 'account-state' });
-  }
-
-  #isOutside(address: string): boolean {
-    const { contacts, rooms } = this;
-    return (
-      !contacts.has(address) && !rooms.has(splitOccupant(address)[0]) && address !== this.address
-    );
-  }
-
-  /** Asks the archive about the first of these that are not known yet. The rest count as strangers. */
-  #findStrangers(addresses: string[]): void {
-    const unknown = addresses
-      .filter((one) => !this.#hasWritten.has(one) && this.#isOutside(one))
-      .slice(0, LOOKED_UP);
-    if (unknown.length === 0) return;
-    for (const address of unknown) this.#hasWritten.set(address, false);
-    this.account?.writtenIn(unknown).then(
-      (written) => {
-        for (const address of written) this.#hasWritten.set(address, true);
-        if (written.length > 0) this.redraw();
-      },
-      () => unknown.forEach((address) => this.#hasWritten.delete(address)),
-    );
   }
 
   #applyOccupants(changes: OccupantChanges): void {
@@ -268,9 +247,7 @@ export class Directory {
         break;
       case 'messages':
         for (const one of event.conversations) this.conversations.set(one.address, one);
-        for (const { direction, conversation } of [...event.added, ...event.updated])
-          if (direction === 'out') this.#hasWritten.set(conversation, true);
-        this.#findStrangers(event.conversations.map(({ address }) => address));
+        this.#strangers.review(event);
         break;
       case 'transfer':
         if (event.transfer.state === 'over') this.transfers.delete(event.transfer.id);
@@ -298,7 +275,7 @@ export class Directory {
         this.pinned = event.addresses;
         break;
       case 'cleared':
-        this.#hasWritten.delete(event.address);
+        this.#strangers.forget(event.address);
         this.conversations.delete(event.address);
         break;
       case 'reload':
@@ -307,13 +284,15 @@ export class Directory {
       case 'contacts':
         for (const address of event.removed) this.contacts.delete(address);
         for (const contact of event.changed) this.contacts.set(contact.address, contact);
-        this.#findStrangers(event.removed);
+        this.#contactNames = undefined;
+        this.#strangers.lookInto(event.removed);
         break;
       case 'sync':
         this.sync = event.state;
         break;
       case 'profile':
         this.profiles.set(event.profile.address, event.profile);
+        this.#contactNames = undefined;
         break;
       case 'own-status':
         this.ownStatus = event.status;

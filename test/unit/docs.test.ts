@@ -30,6 +30,7 @@ it('every example has a test', () => {
     'docs/library.md ts', // server/library/bot.test.ts
     'docs/scripting.md json',
     'docs/scripting.md ts', // editor/scripting.test.ts
+    'docs/threads.md xml', // unit/view/panel/stage.test.ts
     'docs/using.md json',
   ]);
 });

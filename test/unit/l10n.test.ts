@@ -45,6 +45,8 @@ const ENGLISH = {
   'src/features/encryption/decrypting.ts': ['Legacy OpenPGP'],
   'src/features/people/subscriptions.ts': ['subscribe', 'unsubscribed'],
   'src/features/encryption/vault.ts': ['Natter vault'],
+  'src/view/notifications/system.ts': ['Natter'],
+  'webview/sending/completion.ts': ['@here', '@all'],
   'webview/files/use-staged-files.tsx': ['Files'],
   'webview/keys.ts': ['Backspace'],
 };

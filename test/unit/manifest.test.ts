@@ -53,7 +53,9 @@ describe('commands', () => {
       [],
     );
     const inViews = items.filter(({ menu }) => menu.startsWith('view/'));
-    expect(inViews.filter(({ when }) => !/^view == natter\.roster( &&|$)/.test(when))).toEqual([]);
+    expect(
+      inViews.filter(({ when }) => !/^view == natter\.(roster|chat)( &&|$)/.test(when)),
+    ).toEqual([]);
   });
 
   it('menus, keys, links and completion events name only commands that are declared', () => {
@@ -73,7 +75,7 @@ describe('commands', () => {
       .filter(({ path, value }) => path.at(-1) === 'when' || /^onContext:/.test(value))
       .map(({ value }) => value)
       .join(' ');
-    expect(new Set(conditions.match(/(?<!== |!= )natter\.\w+/g))).toEqual(
+    expect(new Set(conditions.match(/(?<!== |!= |config\.|view\.)natter\.\w+/g))).toEqual(
       new Set(source.match(/(?<=setContext\(\s*')[\w.]+/g)),
     );
   });
@@ -99,6 +101,7 @@ describe('settings', () => {
     expect(open.map(([name, { ignoreSync = false }]) => [name, ignoreSync])).toEqual([
       ['natter.servers', true],
       ['natter.trustedCertificates', true],
+      ['natter.openIn', false],
       ['natter.openOnMessage', false],
       ['natter.markDiscussedCode', false],
     ]);

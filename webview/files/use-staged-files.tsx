@@ -8,7 +8,7 @@ import { usePane } from '../host';
 interface Staged {
   rows: VNode[];
   /** Sends the staged files, and returns whether there were any. */
-  send: () => boolean;
+  send: (alsoInConversation?: boolean) => boolean;
 }
 
 /** Each pane's files, which wait while another conversation is shown. */
@@ -69,10 +69,11 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
     };
   }, []);
 
-  async function sendAll(): Promise<void> {
+  async function sendAll(alsoInConversation?: boolean): Promise<void> {
     for (const file of files) {
       try {
-        post({ kind: 'file', name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) });
+        const bytes = new Uint8Array(await file.arrayBuffer());
+        post({ kind: 'file', name: file.name, bytes, alsoInConversation });
       } catch {
         showError(t('{0} cannot be read.', file.name));
       }
@@ -80,10 +81,10 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
   }
 
   return {
-    send() {
+    send(alsoInConversation) {
       waiting.delete(key);
       setFiles([]);
-      void sendAll();
+      void sendAll(alsoInConversation);
       return files.length > 0;
     },
     rows: files.map((file) => (

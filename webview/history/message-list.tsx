@@ -25,7 +25,7 @@ interface Props {
   dispatch: (action: Action) => void;
 }
 
-/** All of a followed thread is for the user, so there only a mention stands out. */
+/** All of the user's own thread replies to them, so there only a mention stands out. */
 function isForMe({ mentionsMe = false, inThreadOf, mentions }: ChatMessage): boolean {
   return mentionsMe && (inThreadOf === undefined || mentions !== undefined);
 }

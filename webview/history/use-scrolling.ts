@@ -67,7 +67,7 @@ export function useScrolling(
 
   function update(): void {
     const element = ref.current;
-    const { page, inView, started, keepsUnread } = latest.current;
+    const { page, inView, started, keepsUnread, openAt, marked, thread } = latest.current;
     // A hidden panel has no height.
     if (!element || !started || element.clientHeight === 0) return;
     noteEnd(element);
@@ -86,12 +86,22 @@ export function useScrolling(
 
     const id = lastVisibleId(element);
     const upTo = page.messages.findIndex((message) => message.id === id);
-    const unread = page.messages.slice(0, upTo + 1).filter(isNew);
+    const hasJumped = marked !== undefined && openAt === marked && thread === undefined;
+    const top = hasJumped ? findAnchor(element)?.id : undefined;
+    const from = Math.max(
+      0,
+      page.messages.findIndex((message) => message.id === top),
+    );
+    const unread = page.messages.slice(from, upTo + 1).filter(isNew);
     const last = unread.at(-1);
     if (!inView || keepsUnread) scroll.seen = new WeakSet();
     else if (last && unread.some((message) => !scroll.seen.has(message))) {
       for (const message of unread) scroll.seen.add(message);
-      post({ kind: 'seen', id: last.id });
+      post({
+        kind: 'seen',
+        id: last.id,
+        only: hasJumped ? unread.map((one) => one.id) : undefined,
+      });
     }
   }
 

@@ -5,12 +5,9 @@ import type { InboxRow, ToInbox } from '../../src/model/notifications/inbox';
 import { Button, Icon, IconButton, TextArea, type TextAreaHandle } from '../controls';
 import { Protection } from '../encryption/protection';
 import { usePane } from '../host';
-import { isComposing } from '../keys';
+import { isComposing, letterOf } from '../keys';
 import { dayOf, type Times } from '../messages/times';
 import { withNames } from '../sentence';
-
-/** The replies that have been begun, by row. They last while the page does. */
-const drafts = new Map<string, string>();
 
 const ICONS = { direct: 'mail', mention: 'mention', reply: 'reply', thread: 'comment-discussion' };
 
@@ -38,27 +35,27 @@ function ReplyBox({ row, sendsWithCtrl, onClose }: ReplyProps): VNode {
   const { post, listen } = usePane();
   const box = useRef<TextAreaHandle>(null);
   const [sending, setSending] = useState<{ isRunning?: boolean; failure?: string }>({});
-  const { key } = row;
+  const saveDraft = (): void => post({ kind: 'draft', text: box.current?.value ?? '' });
 
   useLayoutEffect(() => {
-    if (box.current) box.current.value = drafts.get(key) ?? '';
     box.current?.focus();
+    post({ kind: 'answer', ...itemOf(row) });
+    return listen<ToInbox>((message) => {
+      if (!('id' in message) || message.id !== row.id || !box.current) return;
+      if (message.kind === 'draft') {
+        const typed = box.current.value;
+        box.current.value = message.text + typed;
+        if (typed !== '') saveDraft();
+      } else if (message.failure === undefined) onClose();
+      else setSending({ failure: t('Not sent. {0}', message.failure) });
+    });
   }, []);
 
   function send(): void {
     const text = box.current?.value.trimEnd() ?? '';
     if (text === '' || sending.isRunning) return;
     setSending({ isRunning: true });
-    drafts.delete(key);
-    post({ kind: 'reply', ...itemOf(row), key, text });
-    // It outlives this box, so that a reply that fails is not lost.
-    const stop = listen<ToInbox>((message) => {
-      if (message.kind !== 'replied' || message.key !== key) return;
-      stop();
-      if (message.failure === undefined) return onClose();
-      drafts.set(key, text);
-      setSending({ failure: t('Not sent. {0}', message.failure) });
-    });
+    post({ kind: 'reply', ...itemOf(row), text });
   }
 
   function onKeyDown(event: KeyboardEvent): void {
@@ -84,7 +81,7 @@ function ReplyBox({ row, sendsWithCtrl, onClose }: ReplyProps): VNode {
           label={t('Reply')}
           placeholder={row.isEncrypted ? t('Encrypted reply') : t('Reply')}
           readOnly={sending.isRunning ?? false}
-          onInput={() => drafts.set(key, box.current?.value ?? '')}
+          onInput={saveDraft}
           onKeyDown={onKeyDown}
         />
         <Button appearance="icon" label={t('Send')} onClick={send}>
@@ -126,7 +123,7 @@ export function InboxItem({
 
   function onKeyDown(event: KeyboardEvent): void {
     const { target, currentTarget, ctrlKey, metaKey, altKey } = event;
-    const run = { Enter: open, r: answer, d: done }[event.key];
+    const run = { enter: open, r: answer, d: done }[letterOf(event)];
     if (!run || target !== currentTarget || ctrlKey || metaKey || altKey) return;
     event.preventDefault();
     run();
@@ -142,6 +139,7 @@ export function InboxItem({
     <article
       class="item"
       data-id={key}
+      aria-label={`${who}: ${text}`}
       tabIndex={0}
       onFocusIn={onFocus}
       onKeyDown={onKeyDown}

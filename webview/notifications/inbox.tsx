@@ -13,21 +13,20 @@ type Listing = Extract<ToInbox, { kind: 'rows' }>;
 export function Inbox({ pane }: { pane: Pane }): VNode {
   const [listing, setListing] = useState<Listing>();
   const [error, setError] = useState('');
-  /** The row that is being answered stays, even if it is read elsewhere meanwhile. */
-  const [answered, setAnswered] = useState<InboxRow>();
+  /** While one is being answered, the rows stay as they were, so that none moves under the user's hands. */
+  const [answered, setAnswered] = useState<{ key: string; rows: InboxRow[] }>();
   const list = useRef<HTMLDivElement>(null);
-  /** The position of the row that had the focus last. */
-  const focused = useRef(0);
+  /** The row that had the focus last, and its position. */
+  const focused = useRef({ key: '', index: 0 });
   const times = useMemo(() => timesIn(listing?.locale ?? 'en'), [listing?.locale]);
-
-  const listed = listing?.rows ?? [];
-  const rows =
-    answered && !listed.some(({ key }) => key === answered.key) ? [answered, ...listed] : listed;
+  const rows = answered?.rows ?? listing?.rows ?? [];
 
   /** When a row goes, the one that takes its place gets the focus. */
   function refocus(): void {
     const all = [...(list.current?.querySelectorAll<HTMLElement>('[data-id]') ?? [])];
-    (all[focused.current] ?? all.at(-1))?.focus();
+    const { key, index } = focused.current;
+    const reply = list.current?.querySelector<HTMLElement>('vscode-text-area');
+    (reply ?? all.find(({ dataset }) => dataset.id === key) ?? all[index] ?? all.at(-1))?.focus();
   }
   const keepFocus = (): void =>
     void (document.hasFocus() && document.activeElement === document.body && refocus());
@@ -53,7 +52,8 @@ export function Inbox({ pane }: { pane: Pane }): VNode {
   }
 
   function markAllDone(): void {
-    for (const row of listed) pane.post({ kind: 'done', ...itemOf(row) });
+    setAnswered(undefined);
+    for (const row of rows) pane.post({ kind: 'done', ...itemOf(row) });
   }
 
   return (
@@ -63,7 +63,7 @@ export function Inbox({ pane }: { pane: Pane }): VNode {
         <div class="who">
           <h1>{t('Inbox')}</h1>
         </div>
-        {listed.length > 0 && (
+        {rows.length > 0 && (
           <Button appearance="secondary" onClick={markAllDone}>
             {t('Mark All Done')}
           </Button>
@@ -83,10 +83,8 @@ export function Inbox({ pane }: { pane: Pane }): VNode {
               times={times}
               sendsWithCtrl={listing?.sendsWithCtrl ?? false}
               isAnswering={row.key === answered?.key}
-              onAnswering={(isOn) =>
-                setAnswered((old) => (isOn ? row : old?.key === row.key ? undefined : old))
-              }
-              onFocus={() => (focused.current = index)}
+              onAnswering={(isOn) => setAnswered(isOn ? { key: row.key, rows } : undefined)}
+              onFocus={() => (focused.current = { key: row.key, index })}
             />
           ))}
         </PaneContext.Provider>

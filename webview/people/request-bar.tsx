@@ -35,6 +35,9 @@ export function RequestBar({ name, note, onAnswer }: Props): VNode {
         <Button appearance="secondary" onClick={() => post({ kind: 'block' })}>
           {t('Block')}
         </Button>
+        <Button appearance="secondary" onClick={() => post({ kind: 'report' })}>
+          {t('Report')}
+        </Button>
       </div>
     </section>
   );

@@ -106,7 +106,8 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     // Leading spaces may be the indentation of code.
     const text = box.current?.value.trimEnd() ?? '';
     if (!started) return;
-    if (staged.send()) {
+    if (staged.send(alsoInConversation || undefined)) {
+      setAlsoInConversation(false);
       onSent();
       dispatch({ kind: 'error', text: '' });
     }

@@ -58,14 +58,18 @@ export function useDraft(
         if (message.kind === 'start') {
           setAside.current = undefined;
           write(message.draft);
-          const edited = unfinishedEdits.get(key);
-          if (edited) dispatch({ kind: 'target', target: { kind: 'edit', message: edited } });
-          unfinishedEdits.delete(key);
         }
         if (message.kind === 'error' && message.unsent !== undefined) restore(message.unsent);
       }),
     [],
   );
+
+  useLayoutEffect(() => {
+    const message = started ? unfinishedEdits.get(key) : undefined;
+    if (!message) return;
+    unfinishedEdits.delete(key);
+    dispatch({ kind: 'target', target: { kind: 'edit', message } });
+  }, [started]);
 
   const editing = useRef<ChatMessage | undefined>(undefined);
   editing.current = target?.kind === 'edit' ? target.message : undefined;

@@ -23,7 +23,7 @@ const PAGE_REQUEST = v.object({
 export function historyOperations(parts: Parts) {
   const { archive, commit, context } = parts;
   const { conversationWith } = context;
-  const fetchRoot = rootFetcher(parts);
+  const fetchRoots = rootFetcher(parts);
 
   return {
     /** The newest page, the oldest, or the one before or after a message; oldest first. Of all, or of one thread. */
@@ -35,7 +35,7 @@ export function historyOperations(parts: Parts) {
           ...page,
           limit: pageSize(page?.limit),
         });
-        if (page?.skipFolded) void fetchRoot(messages.findLast(lacksRoot));
+        if (page?.skipFolded) void fetchRoots(messages.filter(lacksRoot));
         return messages;
       },
     ),
@@ -74,8 +74,8 @@ export function historyOperations(parts: Parts) {
       await context.allStored();
       return archive.call('encryptionSwitches', address);
     }),
-    writtenIn: editorOperation({ mayRepeat: true }, (addresses: string[]) =>
-      archive.call('writtenIn', addresses),
+    acquainted: editorOperation({ mayRepeat: true }, (addresses: string[]) =>
+      archive.call('acquainted', addresses),
     ),
     /** Marks an incoming message as unread, with those after it, on this device only. */
     markUnread: operation({ takes: [text('id')], mayRepeat: true }, async (id: string) => {

@@ -1,27 +1,19 @@
 import { t } from '../../model/l10n';
 import type { PageRequest } from '../../model/messages/chat';
 import { badInput } from '../../model/problem';
-import type { Reader } from '../edit';
 import { comparePlaces, type MessageRow, type Place } from '../messages/rows';
 import type { Catalogue } from '../storage/catalogue';
 import type { Files } from '../storage/files';
 import type { Value } from '../storage/journal';
 import { segmentFile } from '../storage/schema';
-import { lostRoots, withoutLost } from '../threads/lost-roots';
-import {
-  IN_THREAD,
-  IS_FOLDED,
-  ROOT,
-  rootOf,
-  segmentsOf,
-  threadValues,
-} from '../threads/thread-index';
+import { IS_SHOWN, lostRoots, withoutLost } from '../threads/lost-roots';
+import { IN_THREAD, rootOf, segmentsOf, threadValues } from '../threads/thread-index';
 
 const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
 const START: Place = { at: Number.MIN_SAFE_INTEGER, seq: 0, key: 0 };
 const NEWEST_FIRST = 'ORDER BY at DESC, seq DESC, key DESC';
 const IN_CONVERSATION = 'FROM messages WHERE conversation = ?';
-const UNFOLDED = `${IN_CONVERSATION} AND (NOT ${IS_FOLDED} OR ${ROOT} IN (SELECT value FROM json_each(?)))`;
+const UNFOLDED = `${IN_CONVERSATION} AND ${IS_SHOWN}`;
 
 /** A segment, and the time of its message that is nearest to the start of the page. */
 interface Source {
@@ -99,12 +91,4 @@ export function readPage(
     .filter(({ first_at }) => first_at <= from.at)
     .map(({ segment, last_at }) => ({ segment, nearest: last_at }));
   return merge(earlier, -1, limit, select(`(at, seq, key) < (?, ?, ?) ${NEWEST_FIRST}`)).reverse();
-}
-
-export function hasOwnMessage({ files, catalogue }: Reader, conversation: string): boolean {
-  const sql = `SELECT 1 ${IN_CONVERSATION} AND direction = 'out' LIMIT 1`;
-  return catalogue
-    .ranges(conversation)
-    .reverse()
-    .some(({ segment }) => files.get(segmentFile(segment)).number(sql, [conversation]));
 }

@@ -25,7 +25,7 @@ export function addMarker(edit: Edit, change: MarkerChange): void {
     !!inRoom || !!isPosition || row.direction !== direction;
   const row = findTarget(edit, isPosition ? 'position' : 'marker', change, accepts)?.row;
   if (!row) wait(edit.files, change);
-  else if (direction === 'out') noteAnswer(edit, row, true);
+  else if (direction === 'out') noteAnswer(edit, row, change);
   else propagateSeen(edit, updateRow(edit, row, { seen: 1 }));
 }
 

@@ -1,6 +1,11 @@
 import { LIMITS } from '../../model/limits';
 import type { UnreadFilter } from '../../model/messages/chat';
-import type { ReadChange, SkipChange, UnreadChange } from '../../model/storage/change';
+import type {
+  MarkerChange,
+  ReadChange,
+  SkipChange,
+  UnreadChange,
+} from '../../model/storage/change';
 import { remember } from '../../model/storage/memory';
 import type { Edit } from '../edit';
 import { writeMemory } from '../memory';
@@ -16,36 +21,40 @@ import {
 import type { Catalogue } from '../storage/catalogue';
 import type { Files } from '../storage/files';
 import { ACCOUNT, segmentFile } from '../storage/schema';
+import { IS_SHOWN, lostRoots } from '../threads/lost-roots';
 import { IS_FOLDED, newInThread, ROOT, rootOf } from '../threads/thread-index';
 import { readPage } from './history';
 
 const END: Place = { at: Number.MAX_SAFE_INTEGER, seq: 0, key: 0 };
 const UNREAD_UP_TO = `conversation = ? AND unread AND (at, seq, key) <= (?, ?, ?) AND seq < ?
-  AND (? OR NOT ${IS_FOLDED})`;
+  AND (? OR ${IS_SHOWN})`;
 
 export function markRead(edit: Edit, { conversation, upTo, only }: ReadChange): void {
-  const row = upTo === undefined ? undefined : edit.catalogue.row(upTo);
+  const { files, catalogue } = edit;
+  const row = upTo === undefined ? undefined : catalogue.row(upTo);
+  const isAllRead = (): boolean => !catalogue.conversation(conversation)?.unread;
   if (only === 'thread') {
-    if (row && readThread(edit, row) && isAllRead(edit, row)) edit.read.push(row);
-    return;
+    // A read marker stands for the whole conversation, so a thread sends one only if nothing is left.
+    if (!row || !readThread(edit, row) || !isAllRead()) return;
+    const newest = readPage(files, catalogue, conversation, { limit: 20 });
+    return void edit.read.push({ row: newest.findLast((one) => one.direction === 'in') ?? row });
   }
   const last = upTo === undefined ? END : row;
   const newest = last && readUpTo(edit, conversation, last, Number.MAX_SAFE_INTEGER, !only);
-  if (newest) edit.read.push(newest);
+  if (!newest) return;
+  const leavesThreads =
+    !!only && !isAllRead() && !!firstUnread(files, catalogue, conversation, { isFolded: true });
+  edit.read.push({ row: newest, leavesThreads });
 }
 
-/** Marks a thread read up to one of its messages. True if any of it was new. */
+/** Marks a thread read up to one of its messages. True if any of that counted as unread. */
 function readThread(edit: Edit, last: MessageRow): boolean {
-  const rows = newInThread(edit, rootOf(edit, last)).filter((row) => comparePlaces(row, last) <= 0);
+  const root = rootOf(edit, last);
+  const rows = newInThread(edit, root, true).filter((row) => comparePlaces(row, last) <= 0);
+  edit.threads.add(String(root.key));
   for (const row of rows)
     updateDetails(edit, updateRow(edit, row, { unread: 0 }), { isUnseen: undefined });
-  return rows.length > 0;
-}
-
-/** A read marker stands for the whole conversation, so reading a thread sends one only if nothing is left. */
-function isAllRead({ files, catalogue }: Edit, { conversation, key }: MessageRow): boolean {
-  const [newest] = readPage(files, catalogue, conversation, { limit: 1 });
-  return newest?.key === key && !catalogue.conversation(conversation)?.unread;
+  return rows.some(({ unread }) => unread);
 }
 
 export function skipUnread(edit: Edit, { id }: SkipChange): void {
@@ -79,23 +88,27 @@ export function isBeforeMarking({ files }: Edit, { conversation, key }: MessageR
 
 /**
  * A reply from another of the user's devices means that the user has read the earlier messages: those of its
- * thread if it is folded, and else those that are not. A marker on a folded message covers both.
+ * thread if it is folded, and else those that are not. A marker may cover both.
  */
-export function noteAnswer(edit: Edit, answer: MessageRow, isMarker = false): void {
+export function noteAnswer(
+  edit: Edit,
+  answer: MessageRow,
+  marker?: Pick<MarkerChange, 'coversThreads'>,
+): void {
   const { conversation, seq } = answer;
   if (edit.catalogue.conversation(conversation)?.unread && isBeforeMarking(edit, answer)) return;
-  const withFolded = isFolded(answer);
-  if (withFolded) readThread(edit, answer);
-  if (withFolded && !isMarker) return;
+  if (!marker && isFolded(answer)) return void readThread(edit, answer);
+  const withFolded = marker?.coversThreads ?? isFolded(answer);
   if (seq >= PROVISIONAL)
     return void readUpTo(edit, conversation, answer, Number.MAX_SAFE_INTEGER, withFolded);
-  if (isAnswered(edit, answer)) return;
-  edit.files.write(ACCOUNT, 'UPDATE conversations SET answered_seq = ? WHERE address = ?', [
-    seq,
-    conversation,
-  ]);
+  const isNews = !isAnswered(edit, answer);
+  if (isNews)
+    edit.files.write(ACCOUNT, 'UPDATE conversations SET answered_seq = ? WHERE address = ?', [
+      seq,
+      conversation,
+    ]);
   // A provisional position uses this computer's clock, so it cannot be compared with the server's.
-  readUpTo(edit, conversation, answer, PROVISIONAL, withFolded);
+  if (isNews || withFolded) readUpTo(edit, conversation, answer, PROVISIONAL, withFolded);
 }
 
 /** Whether the server's archive shows that the user has read the message on another device. */
@@ -114,12 +127,14 @@ function readUpTo(
 ): MessageRow | undefined {
   const { catalogue, files } = edit;
   const newest: MessageRow[] = [];
-  const values = [conversation, last.at, last.seq, last.key, seqBelow, Number(withFolded)];
+
   for (const range of catalogue.conversation(conversation)?.unread
     ? catalogue.ranges(conversation)
     : []) {
     if (range.unread === 0 || range.first_at > last.at) continue;
     const file = segmentFile(range.segment);
+    const lost = JSON.stringify(lostRoots(edit, file, conversation));
+    const values = [conversation, last.at, last.seq, last.key, seqBelow, Number(withFolded), lost];
     const [{ count, mentions, roots } = { count: 0, mentions: 0, roots: null }] = files
       .get(file)
       .all<{ count: number; mentions: number; roots: string | null }>(

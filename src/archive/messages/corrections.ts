@@ -2,12 +2,13 @@ import type { ArchivePlace, Correction } from '../../model/storage/change';
 import type { Edit } from '../edit';
 import { isBeforeClearing, wasCleared } from '../history/clearing';
 import { enqueue, repeated } from '../sending/outbox';
+import { countAsUnread } from '../threads/joining';
 import { findReadableCopy, mergeCopy } from './duplicates';
 import { findTarget } from './find-by-id';
 import { addMessage } from './messages';
 import { isAuthor, may, sourceOf } from './permission';
 import { replyToStore } from './quotes';
-import { updateRow } from './row-writes';
+import { updateDetails, updateRow } from './row-writes';
 import { isErased, PROVISIONAL, readDetails, writeDetails, type MessageRow } from './rows';
 import {
   DAY_MS,
@@ -46,7 +47,7 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
     const saved = saveVersion(edit, { row, version });
     register(edit, row, version);
     if (version.status === 'pending') enqueue(edit, saved);
-    if (inRoom?.mentionsMe) updateRow(edit, saved.row, { mention: 1 });
+    if (inRoom?.mentionsMe) addMention(edit, saved.row);
     return !correction.old;
   }
 
@@ -66,6 +67,11 @@ export function addCorrection(edit: Edit, correction: Correction): boolean {
   wait(edit.files, withoutQuote(correction));
   if (!correction.place) edit.lostEdits.push({ room: inRoom && correction.conversation });
   return false;
+}
+
+function addMention(edit: Edit, stored: MessageRow): void {
+  const row = readDetails(stored).isUnseen ? countAsUnread(edit, stored) : stored;
+  updateRow(edit, updateDetails(edit, row, { isInFollowedThread: undefined }), { mention: 1 });
 }
 
 /** Drops the quote, since no deletion would erase it here. A "quote" that may be forged is needed later. */

@@ -42,7 +42,9 @@ export function mergeCopy(edit: Edit, copy: Found, arrival: Arrival): Found {
       if (!readDetails(version).isInOrder) Object.assign(fields, { at: place.at, seq: place.seq });
       if (version.number === 0) keepNeighboursInOrder(edit, row, place);
       for (const id of new Set([version.wire_id, version.origin_id])) {
-        if (id !== null) edit.newIds.push([row.conversation, id]);
+        if (id === null) continue;
+        edit.newIds.push([row.conversation, id]);
+        edit.storedIds.push([row.conversation, id, place.at]);
       }
     }
     fields.last_seq = Math.max(place.seq, version.last_seq ?? place.seq);

@@ -5,6 +5,7 @@ import { findTarget, mayTarget, type Lookup } from './find-by-id';
 import { may, sourceOf, type Source } from './permission';
 import { scrub, updateRow } from './row-writes';
 import {
+  comparePlaces,
   fileOf,
   furtherIds,
   isErased,
@@ -38,11 +39,20 @@ function matchesAnyVersion({ files }: Reader, row: MessageRow, quote: string): b
 }
 
 /** The message replied to. An encrypted reply is pinned to it, so a later one with the same id is ignored. */
-function findNamed(reader: Reader, replying: Replying): MessageRow | undefined {
+function findNamed(
+  reader: Reader,
+  replying: Replying,
+  accepts: (row: MessageRow) => boolean = () => true,
+): MessageRow | undefined {
   const { conversation, reply, key } = replying;
   const pinned = reply.key === undefined ? undefined : reader.catalogue.row(reply.key);
   if (pinned?.conversation === conversation) return pinned;
-  return findTarget(reader, 'comment', lookupFor(replying), (row) => row.key !== key)?.row;
+  return findTarget(
+    reader,
+    'comment',
+    lookupFor(replying),
+    (row) => row.key !== key && accepts(row),
+  )?.row;
 }
 
 function lookupFor({ conversation, source, reply }: Replying): Lookup {
@@ -65,10 +75,15 @@ function replyIn(row: MessageRow, reply = readDetails(row).reply): Replying | un
   return reply && { conversation, source, reply, key };
 }
 
-/** The message that `row` would mean if it replied to this id. */
-export function namedBy(reader: Reader, row: MessageRow, target: string): MessageRow | undefined {
-  const replying = replyIn(row, { target });
-  return replying && findNamed(reader, replying);
+/** The earlier message that a reply in `row` means. A sender may use an id again, and that must not move old replies. */
+export function earlierNamedBy(
+  reader: Reader,
+  row: MessageRow,
+  reply: StoredReply,
+): MessageRow | undefined {
+  const isEarlier = (one: MessageRow): boolean =>
+    one.stanza_id === reply.target || comparePlaces(one, row) < 0;
+  return findNamed(reader, replyIn(row, reply) as Replying, isEarlier);
 }
 
 /** The message that `row` replies to. With `toShow`, nothing if the reply's own quote must be shown instead. */

@@ -12,7 +12,7 @@ import {
   idDetails,
   isErased,
   readDetails,
-  threadDetails,
+  keptOfThread,
   writeDetails,
   type MessageRow,
   type StoredDetails,
@@ -62,7 +62,7 @@ export function retract(
   eraseQuotes(edit, row, source);
   return erase(edit, row, {
     ...idDetails(stored),
-    ...threadDetails(stored),
+    ...keptOfThread(stored),
     retracted: isNew ? retracted : { ...before, isKept: undefined },
     wasEncrypted,
   });
@@ -97,7 +97,7 @@ function hide(edit: Edit, row: MessageRow, retracted: Retraction): MessageRow {
   const { encryption, encryptedBy, hasClearReferences } = stored;
   const details = writeDetails({
     ...idDetails(stored),
-    ...threadDetails(stored),
+    ...keptOfThread(stored),
     encryption,
     encryptedBy,
     hasClearReferences,

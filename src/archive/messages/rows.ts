@@ -99,7 +99,10 @@ export interface StoredDetails extends MessageDetails {
   requests?: OwnRequest[];
   /** Set on the root of a thread: the segments that hold its replies, and the key of the earliest. */
   repliesIn?: { segments: number[]; first: number };
+  claimed?: Claims;
 }
+
+export type Claims = Pick<StoredDetails, 'thread' | 'threadMark' | 'reply'>;
 
 export interface OwnRequest {
   id: string;
@@ -112,10 +115,30 @@ export function idDetails({ otherIds, standsFor, requests }: StoredDetails): Sto
   return { otherIds, standsFor, requests };
 }
 
-/** The details that tie a message to its thread. They are kept when the text is erased, too. */
+/** What the archive has worked out about a message's thread, and what the user has chosen. */
 export function threadDetails(details: StoredDetails): StoredDetails {
   const { inThreadOf, replies, repliesIn, isFollowed } = details;
   return { inThreadOf, isFolded: details.isFolded, replies, repliesIn, isFollowed };
+}
+
+/** What a message says of its thread, or said before it was deleted. */
+export function claimsOf(details: StoredDetails): Claims {
+  const { thread, threadMark, reply } = details.claimed ?? details;
+  return { thread, threadMark, reply };
+}
+
+/** The details that keep a deleted message in its thread. They hold ids, and no text. */
+export function keptOfThread(details: StoredDetails): StoredDetails {
+  const { thread, threadMark, reply } = claimsOf(details);
+  const claimed = {
+    thread,
+    threadMark,
+    reply: reply && { target: reply.target, sender: reply.sender },
+  };
+  return {
+    ...threadDetails(details),
+    claimed: (thread ?? threadMark ?? reply) ? claimed : undefined,
+  };
 }
 
 /** The ids that a message has besides those of its versions. */
@@ -177,6 +200,7 @@ function detailsToShow(row: MessageRow): StoredDetails {
   delete details.requests;
   delete details.threadMark;
   delete details.repliesIn;
+  delete details.claimed;
   const { refusal, retracted } = details;
   if (!retracted?.isKept) return details;
   return readDetails({ details: writeDetails({ ...threadDetails(details), retracted, refusal }) });
@@ -209,7 +233,7 @@ export function toMessage(row: MessageRow): ChatMessage {
     ...details,
     ...(call && { call, body: describeCall(call, row.direction), isReferable: false }),
     ...(reactions.length > 0 && { reactions }),
-    ...(row.mention === 1 && { mentionsMe: true }),
+    ...(row.mention === 1 && !details.isInFollowedThread && { mentionsMe: true }),
     ...(row.subject !== null && { subject: row.subject }),
     ...(row.failure !== null && { failure: row.failure }),
   };

@@ -160,14 +160,21 @@ export function saveVersion(
 
 /** Indexes a new version's ids, so that the changes waiting for them are applied. */
 export function register(edit: Edit, row: MessageRow, version: Version): void {
-  indexUnder(edit, row, [version.wire_id, version.origin_id, version.stanza_id]);
+  indexUnder(edit, row, [version.wire_id, version.origin_id], version.at);
+  indexUnder(edit, row, [version.stanza_id]);
 }
 
-/** Like `register`, for any ids of a message. */
-export function indexUnder(edit: Edit, row: MessageRow, ids: (string | null)[]): void {
+/** Like `register`, for any ids of a message. An id that its sender chose means it only `since` it was sent. */
+export function indexUnder(
+  edit: Edit,
+  row: MessageRow,
+  ids: (string | null)[],
+  since?: number,
+): void {
   for (const id of new Set(ids)) {
     if (id === null) continue;
     edit.catalogue.addId(row, id);
     edit.newIds.push([row.conversation, id]);
+    edit.storedIds.push([row.conversation, id, since]);
   }
 }

@@ -20,9 +20,11 @@ interface Group extends MessageRow {
 }
 
 const RANGES = 'SELECT * FROM stretches WHERE unread > 0 ORDER BY last_at DESC';
+/** Text that sorts as the messages do. A row's other columns are those of its greatest. */
+const PLACE = "printf('%016d%016d', at, seq + (1 << 46))";
 const groups = (item: string, which: string): string =>
-  `SELECT *, ${item} AS item, count(*) AS count, max(key) FROM messages
-   WHERE conversation = ? AND unread AND ${which} GROUP BY item ORDER BY key DESC LIMIT ?`;
+  `SELECT *, ${item} AS item, count(*) AS count, max(${PLACE}) AS place FROM messages
+   WHERE conversation = ? AND unread AND ${which} GROUP BY item ORDER BY place DESC LIMIT ?`;
 const IN_ROOM = groups(`coalesce(${ROOT}, key)`, 'mention');
 const IN_CHAT = groups(`iif(${IS_FOLDED}, ${ROOT}, '')`, '1');
 

@@ -104,15 +104,16 @@ export class Catalogue {
     );
   }
 
-  /** Every message that may be indexed under this name. Hashes can collide. */
-  indexedUnder(conversation: string, name: string): MessageRow[] {
+  /** Every message that may be indexed under this name, or only those from a time on. Hashes can collide. */
+  indexedUnder(conversation: string, name: string, since = -Number.MAX_SAFE_INTEGER): MessageRow[] {
     return this.segmentsWith(conversation, name, Infinity)
       .flatMap((segment) =>
         this.files
           .get(segmentFile(segment))
-          .all<MessageRow>('SELECT messages.* FROM ids JOIN messages USING (key) WHERE hash = ?', [
-            idHash(conversation, name),
-          ]),
+          .all<MessageRow>(
+            'SELECT messages.* FROM ids JOIN messages USING (key) WHERE hash = ? AND +at >= ?',
+            [idHash(conversation, name), since],
+          ),
       )
       .filter((row) => conversation === '' || row.conversation === conversation);
   }

@@ -1,56 +1,12 @@
-/**
- * Which thread a message is in. That depends on which messages are stored and not on the order in which they
- * came, so every device finds the same threads. docs/threads.md has the rules.
- */
-import { isFollowed } from '../../model/threads/thread';
+/** Putting a message in its thread, and what that means for whether it is unread. */
 import type { FollowChange } from '../../model/storage/change';
+import { isFollowed } from '../../model/threads/thread';
 import type { Edit } from '../edit';
-import { namedBy, quotedBy } from '../messages/quotes';
+import { quotedBy } from '../messages/quotes';
 import { updateDetails, updateRow } from '../messages/row-writes';
 import { comparePlaces, PROVISIONAL, readDetails, type MessageRow } from '../messages/rows';
-import { repliesOf, rootOf, threadNames } from './thread-index';
-
-interface Membership {
-  root: MessageRow;
-  isFolded: boolean;
-}
-
-/** While a commit is settling, a root may itself be in a thread. None if the way up leads through `row`. */
-function topOf(edit: Edit, above: MessageRow, row: MessageRow): MessageRow | undefined {
-  const passed = new Set([row.key]);
-  for (let at = above; !passed.has(at.key);) {
-    const next = rootOf(edit, at);
-    if (next === at) return at;
-    passed.add(at.key);
-    at = next;
-  }
-  return undefined;
-}
-
-function membershipOf(edit: Edit, row: MessageRow): Membership | undefined {
-  const { thread, reply, threadMark, retracted, inThreadOf, isFolded = false } = readDetails(row);
-  const under = (above: MessageRow | undefined, folds: boolean): Membership | undefined => {
-    const root = above && topOf(edit, above, row);
-    return root && { root, isFolded: folds && !threadMark?.isShown };
-  };
-  // A deleted message no longer says where it belongs, so it stays where it was.
-  if (retracted) return under(inThreadOf ? edit.catalogue.row(inThreadOf) : undefined, isFolded);
-
-  const isInRoom = row.type === 'groupchat';
-  const parent = quotedBy(edit, row);
-  const name = threadMark?.root ?? thread;
-  const named = name === undefined || name === reply?.target ? undefined : namedBy(edit, row, name);
-  if (name !== undefined && name === reply?.target) return under(parent, true);
-  // Outside rooms, some clients repeat on all that they send whichever thread they last received.
-  if (named) return under(named, reply !== undefined || (isInRoom && named.stanza_id === name));
-  if (!parent) return undefined;
-
-  const above = readDetails(parent);
-  if (isInRoom && thread !== undefined && thread === above.thread) return under(parent, true);
-  if (above.inThreadOf !== undefined) return under(parent, above.isFolded ?? false);
-  const first = above.repliesIn && edit.catalogue.row(above.repliesIn.first);
-  return first && comparePlaces(first, row) < 0 ? under(parent, false) : undefined;
-}
+import { membershipOf } from './membership';
+import { newInThread, repliesOf, rootOf, threadNames } from './thread-index';
 
 /** Indexes a message that has just been stored, and puts it in its thread. */
 export function addToThread(edit: Edit, row: MessageRow): MessageRow {
@@ -79,15 +35,26 @@ export function placeInThread(edit: Edit, stored: MessageRow): MessageRow {
 
 /** Only a message that was written just now undoes the choice to leave. */
 function followByWriting(edit: Edit, root: MessageRow, own: MessageRow): void {
-  if (readDetails(root).isFollowed === undefined || own.seq >= PROVISIONAL)
-    updateDetails(edit, root, { isFollowed: true });
+  const { isFollowed: choice } = readDetails(root);
+  if (choice !== undefined && own.seq < PROVISIONAL) return;
+  const followed = updateDetails(edit, root, { isFollowed: true });
+  if (choice !== undefined || own.type !== 'groupchat') return;
+  // Live replies may have come before sync brought the user's own.
+  for (const row of newInThread(edit, followed, true))
+    if (comparePlaces(row, own) > 0) weigh(edit, countAsUnread(edit, row), followed);
+}
+
+export function countAsUnread(edit: Edit, row: MessageRow): MessageRow {
+  return updateRow(edit, updateDetails(edit, row, { isUnseen: undefined }), { unread: 1 });
 }
 
 /** A followed thread counts like a mention. What is folded into any other is not unread in the room. */
 function weigh(edit: Edit, row: MessageRow, root: MessageRow): MessageRow {
-  if (isFollowed({ ...readDetails(root), direction: root.direction }))
-    return updateRow(edit, row, { mention: 1 });
   const { isFolded, mentions } = readDetails(row);
+  if (isFollowed({ ...readDetails(root), direction: root.direction })) {
+    if (row.mention) return row;
+    return updateRow(edit, updateDetails(edit, row, { isInFollowedThread: true }), { mention: 1 });
+  }
   // Each message of a thread replies to its root, which must not call back a user who has left.
   const isToOwnRoot = root.direction === 'out' && quotedBy(edit, row)?.key === root.key;
   const mention = isToOwnRoot && !mentions ? 0 : row.mention;

@@ -4,6 +4,9 @@ import { readDetails, writeDetails, type MessageRow } from '../messages/rows';
 import { ACCOUNT } from '../storage/schema';
 import { IS_FOLDED, ROOT } from './thread-index';
 
+/** SQL for a message that its conversation shows. It takes the lost roots, as JSON. */
+export const IS_SHOWN = `(NOT ${IS_FOLDED} OR ${ROOT} IN (SELECT value FROM json_each(?)))`;
+
 const REMEMBERED = { table: 'memory', sql: 'SELECT 1 FROM memory WHERE name = ?' };
 
 /** The ids of the missing roots that a segment's messages are folded under. */

@@ -30,13 +30,20 @@ const REPLIES = `SELECT key, at, seq, sender, sent_at, ${IS_NEW} AS is_new,
 
 /** The messages whose place depends on this one's. */
 function dependentsOf({ files, catalogue }: Edit, row: MessageRow): MessageRow[] {
-  const ids = versionsOf(files, row).flatMap((one) => [one.wire_id, one.origin_id, one.stanza_id]);
-  const names = [...new Set([...ids, ...furtherIds(row)])].flatMap((id) =>
-    id === null ? [] : referringTo(id),
-  );
-  return [...names, repliesOf(row.key)].flatMap((name) =>
-    catalogue.indexedUnder(row.conversation, name),
-  );
+  const { conversation, at } = row;
+  const versions = versionsOf(files, row);
+  const referring = (ids: (string | null)[], since?: number): MessageRow[] =>
+    [...new Set(ids)].flatMap((id) =>
+      id === null ? [] : catalogue.indexedUnder(conversation, referringTo(id), since),
+    );
+  return [
+    ...referring(
+      versions.flatMap(({ wire_id, origin_id }) => [wire_id, origin_id]),
+      at,
+    ),
+    ...referring([...versions.map(({ stanza_id }) => stanza_id), ...furtherIds(row)]),
+    ...catalogue.indexedUnder(conversation, repliesOf(row.key)),
+  ];
 }
 
 /** Returns the messages that have moved. */
@@ -92,8 +99,8 @@ export function settleThreads(edit: Edit): void {
   };
   for (const row of edit.rows()) if (row.details?.includes('"inThreadOf"')) noteThreadOf(row);
   let waiting = [
-    ...edit.storedIds.flatMap(([conversation, id]) =>
-      catalogue.indexedUnder(conversation, referringTo(id)),
+    ...edit.storedIds.flatMap(([conversation, id, since]) =>
+      catalogue.indexedUnder(conversation, referringTo(id), since),
     ),
     ...edit.removed.flatMap((row) => dependentsOf(edit, row)),
   ];

@@ -1,6 +1,7 @@
 /** Finding a thread's messages. They are indexed like ids, under names that no id is likely to have. */
 import type { Reader } from '../edit';
 import {
+  claimsOf,
   comparePlaces,
   readDetails,
   segmentOf,
@@ -20,7 +21,9 @@ export const referringTo = (id: string): string => `refers to ${id}`;
 export const repliesOf = (root: string | number): string => `thread ${root}`;
 
 /** The names that a message with these details is indexed under. */
-export function threadNames({ thread, reply, threadMark, inThreadOf }: StoredDetails): string[] {
+export function threadNames(details: StoredDetails): string[] {
+  const { thread, reply, threadMark } = claimsOf(details);
+  const { inThreadOf } = details;
   const ids = new Set([threadMark?.root ?? thread, reply?.target]);
   const names = [...ids].flatMap((id) => (id === undefined ? [] : referringTo(id)));
   return inThreadOf === undefined ? names : [...names, repliesOf(inThreadOf)];
@@ -48,9 +51,13 @@ export function segmentsOf({ catalogue }: Reader, root: MessageRow): number[] {
 }
 
 /** A thread's messages that are unread or unseen, oldest first. */
-export function newInThread(reader: Reader, root: MessageRow): MessageRow[] {
+export function newInThread(reader: Reader, root: MessageRow, isInCommit = false): MessageRow[] {
   const sql = `SELECT * ${IN_THREAD} AND ${IS_NEW}`;
-  return segmentsOf(reader, root)
+  // The summary knows of a commit's replies only at its end.
+  const newer = isInCommit
+    ? reader.catalogue.segmentsWith(root.conversation, repliesOf(root.key), Infinity)
+    : [];
+  return [...new Set([...segmentsOf(reader, root), ...newer])]
     .flatMap((segment) =>
       reader.files.get(segmentFile(segment)).all<MessageRow>(sql, threadValues(root)),
     )

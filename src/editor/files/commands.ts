@@ -43,6 +43,7 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
         .flat()
         .filter((one) => one instanceof vscode.Uri);
       const who = textIn(to) ?? (selected.length === 0 ? panels.active : undefined);
+      const root = textIn(thread) ?? (typeof who === 'object' ? panels.activeThread : undefined);
       const person = who
         ? await pickPerson(context, TITLE, { who, via })
         : await pickAddress(context, await candidates(context.directories, {}), {
@@ -59,9 +60,8 @@ export function fileCommands(context: CommandContext, panels: Panels): Commands 
               openLabel: vscode.l10n.t('Send'),
               canSelectMany: true,
             });
-      for (const file of files ?? [])
-        await send(handleOf(directory), address, file, textIn(thread));
-      if (files && typeof given !== 'string' && !textIn(thread))
+      for (const file of files ?? []) await send(handleOf(directory), address, file, root);
+      if (files && typeof given !== 'string' && root === undefined)
         panels.open(await panelOf(directory, address));
     },
 

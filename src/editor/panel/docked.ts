@@ -11,18 +11,15 @@ export class Docked implements Seat, vscode.Disposable {
   readonly #subscriptions: vscode.Disposable;
   #view: vscode.WebviewView | undefined;
   /** The editor does not tell when a view has the focus, so the page does. The palette must not end that. */
-  #hadFocusLast = false;
+  hadFocusLast = false;
 
   /** `onLoad` gets the page's state from before a reload. */
   constructor(
     private readonly options: SeatOptions,
     private readonly onLoad: (state: unknown) => void,
   ) {
-    this.stage = options.makeStage({
-      post: (message) => void this.#view?.webview.postMessage(message),
-      onFocus: () => (this.#hadFocusLast = true),
-    });
-    const leave = (): void => void (this.#hadFocusLast = false);
+    this.stage = options.makeStage((message) => void this.#view?.webview.postMessage(message));
+    const leave = (): void => void (this.hadFocusLast = false);
     this.#subscriptions = vscode.Disposable.from(
       vscode.window.registerWebviewViewProvider(
         VIEW,
@@ -39,11 +36,10 @@ export class Docked implements Seat, vscode.Disposable {
   }
 
   get isActive(): boolean {
-    return this.isVisible && this.#hadFocusLast;
+    return this.isVisible && this.hadFocusLast;
   }
 
   reveal(preserveFocus: boolean): void {
-    this.#hadFocusLast ||= !preserveFocus;
     if (this.#view) this.#view.show(preserveFocus);
     else void vscode.commands.executeCommand(`${VIEW}.focus`, { preserveFocus });
   }

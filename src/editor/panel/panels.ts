@@ -44,13 +44,14 @@ export class Panels implements vscode.Disposable {
   readonly #docked: Docked;
   readonly #seatOptions: SeatOptions;
   readonly #subscriptions: vscode.Disposable;
+  #wasDocked = isDocked();
 
   constructor(private readonly options: PanelsOptions) {
     const { context, directories, rules, onUse } = options;
     this.#seatOptions = {
       extensionUri: context.extensionUri,
       onChange: () => this.#updateViews(),
-      makeStage: ({ post, onFocus }) => {
+      makeStage: (post) => {
         const stage: Stage = new Stage({
           ...{ directories, rules, onUse, confirm, post },
           visits: this.visits,
@@ -60,8 +61,8 @@ export class Panels implements vscode.Disposable {
           run: (command, ...args) =>
             void vscode.commands.executeCommand(`natter.${command}`, ...args),
           onLateError: (text) => void showProblem(text),
-          onFocus(kind) {
-            onFocus?.();
+          onFocus: (kind) => {
+            this.#docked.hadFocusLast = stage === this.#docked.stage;
             if (kind === 'still-focused') refocusPrompt();
             else if (isPromptNew()) stage.checkFocus();
           },
@@ -90,6 +91,11 @@ export class Panels implements vscode.Disposable {
     return this.#seats.find(({ isActive }) => isActive)?.stage.identity;
   }
 
+  /** The root of the thread that hides that conversation, if one does. */
+  get activeThread(): string | undefined {
+    return this.#seats.find(({ isActive }) => isActive)?.stage.coveringThread;
+  }
+
   isInView(account: string, message: ChatMessage): boolean {
     const seat = this.#seatOf({ account, address: message.conversation });
     return seat?.stage.isInView(message) ?? false;
@@ -111,7 +117,8 @@ export class Panels implements vscode.Disposable {
 
   /** Shows the conversation without taking the focus. False if that would replace one that is in view. */
   showWithoutFocus(identity: PanelIdentity): boolean {
-    if (this.#seatOf(identity)?.isVisible) return true;
+    const seat = this.#seatOf(identity);
+    if (seat?.isVisible) return seat.stage.coveringThread === undefined;
     if (this.#seats.some(({ isVisible }) => isVisible)) return false;
     const { stage } = this.#reveal(identity, true);
     stage.show(identity);
@@ -224,6 +231,8 @@ export class Panels implements vscode.Disposable {
 
   /** The shared place's conversation moves to the new one. */
   #changePlacement(): void {
+    if (this.#wasDocked === isDocked()) return;
+    this.#wasDocked = isDocked();
     const before = isDocked() ? this.#sharedTab : this.#docked;
     const identity = before?.stage.identity;
     if (before instanceof Tab) {
@@ -237,7 +246,9 @@ export class Panels implements vscode.Disposable {
 
   #shown(stage: Stage, takesFocus: boolean): void {
     this.#updateViews();
-    if (takesFocus) stage.focus();
+    if (!takesFocus) return;
+    this.#docked.hadFocusLast = stage === this.#docked.stage;
+    stage.focus();
   }
 
   #updateViews(): void {
@@ -252,7 +263,9 @@ export class Panels implements vscode.Disposable {
     const { context, directories, icons } = this.options;
     const { isReady, accounts } = directories.state;
     const shared = this.#shared;
-    setContext('natter.mayKeepOpen', !!shared?.isVisible && shared.stage.identity !== undefined);
+    const isInKept =
+      shared instanceof Tab && [...this.#tabs].some((tab) => tab.isActive && tab !== shared);
+    setContext('natter.mayKeepOpen', !!shared?.isVisible && !!shared.stage.identity && !isInKept);
     if (!isReady) return;
     for (const seat of this.#seats) {
       const account = seat.stage.identity?.account;

@@ -14,7 +14,7 @@ export interface Seat {
 
 export interface SeatOptions {
   extensionUri: vscode.Uri;
-  makeStage: (page: Pick<StageOptions, 'post'> & { onFocus?: () => void }) => Stage;
+  makeStage: (post: StageOptions['post']) => Stage;
   /** It has come into view, or gone out of it. */
   onChange: () => void;
 }

@@ -23,7 +23,7 @@ export class Tab implements Seat {
     onClose: () => void,
   ) {
     const { webview } = panel;
-    this.stage = makeStage({ post: (message) => void webview.postMessage(message) });
+    this.stage = makeStage((message) => void webview.postMessage(message));
     panel.onDidChangeViewState(onChange);
     panel.onDidDispose(onClose);
     webview.onDidReceiveMessage((message) => this.stage.receive(message));

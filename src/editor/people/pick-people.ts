@@ -26,9 +26,20 @@ export function pickPeople(
       .map((address) => toChoice(context, { directory, address })),
   });
 
+  /** A piece of a contact's address may be an address too, but was typed to find the contact. */
+  const isFilter = (typed: string): boolean => {
+    const piece = typed.trim().toLowerCase();
+    const { contacts } = directory;
+    return (
+      !contacts.has(piece) && [...contacts.keys()].some((address) => address.startsWith(piece))
+    );
+  };
+
   return untilAnswered(picker, () => {
     try {
-      const parts = picker.value.includes('@') ? picker.value.split(',') : [];
+      const parts = picker.value.includes('@')
+        ? picker.value.split(',').filter((part) => !isFilter(part))
+        : [];
       const typed = parts.flatMap((part) => (part.trim() ? contactAddress(part).toString() : []));
       const { selectedItems, activeItems } = picker;
       const picked = selectedItems.length + typed.length > 0 ? selectedItems : activeItems;

@@ -192,6 +192,7 @@ export function createUploads(
       signal.throwIfAborted();
       return outbox.queue(conversation, url, {
         inThreadOf: file.inThreadOf,
+        alsoInConversation: file.alsoInConversation,
         details: { file: { url, name }, ...(isEncrypted && { encryption: 'omemo' }) },
       });
     };

@@ -12,6 +12,7 @@ import { referenceIn } from '../envelope';
 import type { FeatureContext } from '../feature';
 import { storeHint } from '../hints';
 import { SID_NS } from '../message-ids';
+import { THREAD_NS } from '../namespaces';
 import { editorOperation, maybeText, operation, text } from '../operation';
 import type { Roster } from '../people/roster';
 import type { Rooms } from '../rooms/rooms';
@@ -71,6 +72,7 @@ export function createReadMarkers(
         target: id,
         direction: 'out',
         isPosition: true,
+        coversThreads: !displayed?.getChild('threads-unread', THREAD_NS),
       } as const;
     });
     if (changes.length > 0) context.accept([], changes);
@@ -82,7 +84,7 @@ export function createReadMarkers(
       applyPositions(items.map(({ id, payload }) => [id, payload]));
   });
 
-  async function sendMarker({ conversation, id, stanzaId }: Read): Promise<void> {
+  async function sendMarker({ conversation, id, stanzaId, leavesThreads }: Read): Promise<void> {
     const room = rooms.get(conversation);
     const target = room ? (stanzaId ?? id) : id;
     const isReachable = (rooms.get(splitOccupant(conversation)[0])?.state ?? 'joined') === 'joined';
@@ -110,7 +112,8 @@ export function createReadMarkers(
       id: stanzaId,
       by: archiveOf(conversation).toString(),
     });
-    await positions.publish(conversation, xml('displayed', { xmlns: POSITIONS }, position));
+    const rest = leavesThreads ? [xml('threads-unread', { xmlns: THREAD_NS })] : [];
+    await positions.publish(conversation, xml('displayed', { xmlns: POSITIONS }, position, rest));
   }
 
   async function flush(): Promise<void> {

@@ -44,7 +44,9 @@ export async function answering(
   const { id, thread = name } = root.message;
   // An answer to a message that the conversation shows is shown there too.
   const isShown = alsoInConversation ?? (!chosen && !near?.isFolded);
-  const threadMark = { root: thread === name ? undefined : name, isShown: isShown || undefined };
+  const isPlain =
+    thread === name && (!quoted || [quoted.message.id, quoted.message.inThreadOf].includes(id));
+  const threadMark = { root: isPlain ? undefined : name, isShown: isShown || undefined };
   return {
     inThreadOf: id,
     replyTo: replyTo ?? id,

@@ -19,6 +19,7 @@ export interface OutgoingFile {
   isTemporary?: boolean;
   /** The id of the root of the thread that the file is sent in. */
   inThreadOf?: string;
+  alsoInConversation?: boolean;
 }
 
 export type PictureResult =

@@ -114,6 +114,8 @@ export interface ThreadDetails {
   isFolded?: boolean;
   /** The message is new in a thread that is not for the user, so it does not count as unread. */
   isUnseen?: boolean;
+  /** The message counts like a mention only because it came in a thread that the user follows. */
+  isInFollowedThread?: boolean;
   /** Set on the root of a thread. */
   replies?: ThreadSummary;
   /** Whether the user follows the thread that this message starts. If absent, they follow their own. */
@@ -122,7 +124,7 @@ export interface ThreadDetails {
 
 /** What `<thread/>` and `<reply/>` cannot say. */
 export interface ThreadMark {
-  /** The id that names the root, where `<thread/>` is that of another client. */
+  /** The id that names the root, where `<thread/>` is another client's or the reply is to something else. */
   root?: string;
   /** The message is meant for the conversation too. */
   isShown?: boolean;
@@ -185,7 +187,7 @@ export interface ChatMessage extends MessageDetails {
   edited: boolean;
   type: MessageKind;
   unread: boolean;
-  /** In a room, the message mentions the user, replies to them, or came in a thread that they follow. */
+  /** In a room, the message mentions the user or replies to them. */
   mentionsMe?: boolean;
   reactions?: Reaction[];
   /** The message has the id that replies and reactions need. */
@@ -202,7 +204,7 @@ export interface ChatMessage extends MessageDetails {
 export interface Conversation {
   address: string;
   unread: number;
-  /** How many of the unread messages mention the user or reply to them. */
+  /** How many of the unread messages mention the user, reply to them, or are in a thread that they follow. */
   mentions: number;
   /** When its newest message was sent, in milliseconds since the epoch. */
   lastAt: number;

@@ -36,7 +36,8 @@ export interface InboxRow {
 
 export type ToInbox =
   | { kind: 'rows'; rows: InboxRow[]; locale: string; sendsWithCtrl: boolean }
-  /** The outcome of a reply to the row with this key. */
-  | { kind: 'replied'; key: string; failure?: string }
+  /** The text that a reply to this message starts with, and that reply's outcome. */
+  | { kind: 'draft'; id: string; text: string }
+  | { kind: 'replied'; id: string; failure?: string }
   | { kind: 'error'; text: string }
   | { kind: 'focus' };

@@ -167,6 +167,8 @@ export interface MarkerChange extends Reference {
   kind: 'marker';
   /** The target is a stanza id, even outside a room. */
   isPosition?: boolean;
+  /** The user has also read what is folded into threads. By default, they have if the target is folded. */
+  coversThreads?: boolean;
 }
 
 export interface CallProposal extends Omit<NewMessage, 'kind' | 'details'> {
@@ -367,8 +369,8 @@ export interface Committed extends Outcome {
   settled: { conversation: string; wireId: string }[];
   /** For each correction that arrived live and whose original is not stored: its room, if it has one. */
   lostEdits: { room?: string }[];
-  /** The newest message that the user has just read here, in each conversation. */
-  read: ({ conversation: string } & WireIds)[];
+  /** The newest message that the user has just read here, in each conversation, and whether threads are left unread. */
+  read: ({ conversation: string; leavesThreads?: boolean } & WireIds)[];
 }
 
 /** A message or a correction that the server has yet to confirm. */

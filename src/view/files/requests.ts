@@ -20,10 +20,14 @@ export const FILE_REQUESTS = {
   ),
   /** A file that was pasted or dropped. */
   file: request(
-    { name: v.string(), bytes: v.instance(Uint8Array) },
-    async ({ name, bytes }, { account, address, thread }) => {
+    {
+      name: v.string(),
+      bytes: v.instance(Uint8Array),
+      alsoInConversation: v.optional(v.boolean()),
+    },
+    async ({ name, bytes, alsoInConversation }, { account, address, thread }) => {
       const copy = await outgoingCopy(name, (path) => writeFile(path, bytes));
-      await account.startUpload(address, { ...copy, inThreadOf: thread });
+      await account.startUpload(address, { ...copy, inThreadOf: thread, alsoInConversation });
     },
   ),
   picture: request(

@@ -33,9 +33,18 @@ export const HISTORY_REQUESTS = {
     async ({ id }, { account }) => ({ kind: 'versions', id, versions: await account.versions(id) }),
     ORDERED,
   ),
-  seen: request(BY_ID, async ({ id }, { account, address, thread, inView }) => {
-    if (inView) await account.markSeen(address, id, thread === undefined ? 'unfolded' : 'thread');
-  }),
+  /** `only` is set after a jump, and lists the new messages that are in view. */
+  seen: request(
+    { ...BY_ID, only: v.optional(v.array(v.string())) },
+    async ({ id, only }, { account, address, thread, inView }) => {
+      if (!inView) return;
+      // A mention that was jumped over must stay in the Inbox.
+      const first =
+        only && (await account.firstUnread(address, { onlyMentions: true, isFolded: false }));
+      if (first && !only.includes(first.id)) await account.skipUnread(only);
+      else await account.markSeen(address, id, thread === undefined ? 'unfolded' : 'thread');
+    },
+  ),
   place: request(
     { anchor: v.optional(v.object({ ...BY_ID, offset: v.number() })) },
     ({ anchor }, { place }) => void (place.anchor = anchor),

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import type { AccountHandle } from '../../account/handle';
+import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { InboxItem, InboxRow, ToInbox } from '../../model/notifications/inbox';
 import { toProblem } from '../../model/problem';
@@ -8,6 +9,7 @@ import type { Directory, DirectoryEvent } from '../directory';
 import type { PanelContext } from '../panel/request';
 import { describePerson, lookOf, senderOf, writerOf } from '../people/person';
 import { withPicture } from '../people/pictures';
+import { DraftSaver } from '../sending/draft-saver';
 import { handleOf } from '../sign-in/choose-account';
 import { sendTyped } from './everyone';
 import { previewOf } from './preview';
@@ -15,6 +17,8 @@ import { previewOf } from './preview';
 export interface InboxHostOptions extends Pick<PanelContext, 'run' | 'settings' | 'confirm'> {
   directories: Directories;
   locale: string;
+  /** Shows an error that came after the Inbox has gone. */
+  onLateError?: (text: string) => void;
   post: (message: ToInbox) => void;
 }
 
@@ -26,9 +30,11 @@ const ITEM = {
 };
 const REQUEST = v.variant('kind', [
   v.object({ kind: v.literal('ready') }),
-  v.object({ kind: v.picklist(['open', 'done']), ...ITEM }),
-  v.object({ kind: v.literal('reply'), ...ITEM, key: v.string(), text: v.string() }),
+  v.object({ kind: v.picklist(['open', 'done', 'answer']), ...ITEM }),
+  v.object({ kind: v.literal('draft'), text: v.string() }),
+  v.object({ kind: v.literal('reply'), ...ITEM, text: v.string() }),
 ]);
+type Item = Extract<FromInbox, { id: string }>;
 export type FromInbox = v.InferOutput<typeof REQUEST>;
 
 const GAP_MS = 200;
@@ -82,6 +88,8 @@ export class InboxHost {
   #isReady = false;
   #wantsFocus = false;
   #lastPosted = '';
+  /** A reply is the draft of its conversation or thread, so the user finds it there too. */
+  #draft: DraftSaver | undefined;
   /** Set while the rows are being read, and for a moment after. */
   #isBusy = false;
   #isStale = false;
@@ -105,16 +113,21 @@ export class InboxHost {
     const { success, output: request } = v.safeParse(REQUEST, input);
     if (!success) return;
     if (request.kind === 'ready') return this.#begin();
+    if (request.kind === 'draft') {
+      this.#draft?.set(request.text);
+      return this.#isReady ? undefined : this.#draft?.flush();
+    }
     this.#answer(request).catch((error: unknown) => {
       const { message: text } = toProblem(error);
-      if (request.kind === 'reply')
-        this.#post({ kind: 'replied', key: request.key, failure: text });
-      else this.#post({ kind: 'error', text });
+      if (request.kind !== 'reply') this.#post({ kind: 'error', text });
+      else if (this.#isReady) this.#post({ kind: 'replied', id: request.id, failure: text });
+      else this.options.onLateError?.(t('Not sent. {0}', text));
     });
   }
 
   dispose(): void {
     this.#isReady = false;
+    this.#draft?.flush();
     this.#subscription.dispose();
   }
 
@@ -125,10 +138,12 @@ export class InboxHost {
     void this.#refresh();
   }
 
-  async #answer(request: Exclude<FromInbox, { kind: 'ready' }>): Promise<void> {
+  async #answer(request: Exclude<FromInbox, { kind: 'ready' | 'draft' }>): Promise<void> {
     const { directories, run, confirm } = this.options;
     const directory = directories.of(request.account);
     const account = handleOf(directory);
+    if (request.kind === 'answer') return this.#beginReply(account, request);
+    const draft = this.#draft;
     const message = await account.message(request.id);
     const { id, conversation, isReferable } = message;
     if (request.kind === 'open') return run('showMessage', conversation, id, directory.address);
@@ -136,11 +151,33 @@ export class InboxHost {
       const quotes = isReferable && (request.of === 'mention' || request.of === 'reply');
       const where = quotes ? { replyTo: id } : { continues: id };
       await sendTyped({ account, directory, confirm }, conversation, request.text, where);
-      this.#post({ kind: 'replied', key: request.key });
+      draft?.set('');
+      draft?.flush();
+      this.#post({ kind: 'replied', id });
     }
     await markDone(account, request.of, message).catch((error: unknown) =>
       this.#post({ kind: 'error', text: toProblem(error).message }),
     );
+  }
+
+  async #beginReply(account: AccountHandle, { id, of }: Pick<Item, 'id' | 'of'>): Promise<void> {
+    const reading = account.message(id).then(({ conversation, inThreadOf }) => ({
+      conversation,
+      thread: of === 'thread' ? inThreadOf : undefined,
+    }));
+    this.#draft?.flush();
+    const saver = (this.#draft = new DraftSaver((text) =>
+      reading
+        .then(({ conversation, thread }) => account.saveDraft(conversation, text, thread))
+        .then(
+          () => true,
+          () => false,
+        ),
+    ));
+    const { conversation, thread } = await reading;
+    const text = await account.draft(conversation, thread);
+    if (saver.unsaved === undefined) saver.start(text);
+    this.#post({ kind: 'draft', id, text });
   }
 
   async #refresh(): Promise<void> {

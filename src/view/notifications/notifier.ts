@@ -99,12 +99,14 @@ export class Notifier {
   #applyRules(messages: ChatMessage[]): void {
     const skipped: string[] = [];
     for (const message of messages) {
-      const { id, conversation, mentionsMe } = message;
+      const { id, conversation, mentionsMe, isInFollowedThread } = message;
       const level = this.directory.notifyLevel(conversation);
-      const isWanted = level === 'always' || (level === 'mentions' && mentionsMe);
+      const isWanted =
+        level === 'always' || (level === 'mentions' && (mentionsMe ?? isInFollowedThread));
       const decision = this.options.rules.decide(message) ?? (isWanted ? 'notify' : 'mute');
       if (decision === 'markRead') skipped.push(id);
-      if (decision !== 'notify') continue;
+      // A message that is in view must not stand for an earlier one in a thread that is not.
+      if (decision !== 'notify' || this.options.isInView(message)) continue;
       if (!isWanted) this.#forced.add(conversation);
       const count = this.#pending.get(conversation)?.count ?? 0;
       this.#pending.set(conversation, { message, count: count + 1 });

@@ -50,6 +50,9 @@ export class PanelHost {
   #ready = false;
   #isDisposed = false;
   #startFailed = false;
+  #hasStarted = false;
+  /** A command came before the first page, and may lead away from it. Until then nothing counts as seen. */
+  #isDiverted = false;
   #inView = false;
   #wantsFocus = false;
   /** Pages and changes are posted through one queue, so that no change is lost between two pages. */
@@ -63,6 +66,7 @@ export class PanelHost {
     this.#directory = directory;
     const onceStarted = (command: PanelCommand): void => {
       this.#waitingCommands.push(command);
+      if (!this.#hasStarted) this.#setDiverted(true);
       this.#runCommands();
     };
     this.commands = new PanelCommands(this.#listed, onceStarted, (root) => threads.open(root));
@@ -77,9 +81,11 @@ export class PanelHost {
         return false;
       }
     });
-    this.#typing = new Typing((state) => {
-      this.#account?.setChatState(address, state).catch(() => undefined);
-    });
+    this.#typing = parent
+      ? parent.#typing
+      : new Typing((state) => {
+          this.#account?.setChatState(address, state).catch(() => undefined);
+        });
     this.#occupants = parent ? parent.#occupants : new PanelOccupants({ directory, address, post });
     const postOnceRead = (read: PanelCommand): void =>
       this.#enqueue(async () => this.#account && read(this.#account));
@@ -94,9 +100,9 @@ export class PanelHost {
   }
 
   set inView(inView: boolean) {
-    if (inView !== this.#inView) this.#typing.viewed(inView);
+    if (inView !== this.#inView && !this.options.parent) this.#typing.viewed(inView);
     this.#inView = inView;
-    this.#post({ kind: 'view', inView });
+    this.#postView();
   }
 
   hidden(): void {
@@ -125,7 +131,7 @@ export class PanelHost {
   /** `isForGood`: the tab is closing, rather than turning to something else. */
   dispose(isForGood = true): void {
     this.#draft.finish();
-    this.#typing.closed(isForGood);
+    if (!this.options.parent) this.#typing.closed(isForGood);
     this.#changes.drop();
     this.#subscription.dispose();
     this.#highlights.dispose();
@@ -141,7 +147,7 @@ export class PanelHost {
         account,
         address: this.#listed.address,
         person: this.options.identity,
-        inView: this.#inView,
+        inView: this.#inView && !this.#isDiverted,
         commands: this.commands,
         draft: this.#draft,
         typing: this.#typing,
@@ -149,7 +155,15 @@ export class PanelHost {
         post: (update) => this.#post(update),
       });
     if (handler.isOrdered) this.#enqueue(answer);
-    else answer().then((reply) => this.#post(reply), this.#report);
+    else
+      answer().then(
+        (reply) => this.#post(reply),
+        (error: unknown) => {
+          this.#report(error);
+          if (this.#isDisposed && message.kind === 'file')
+            this.options.onLateError?.(toProblem(error).message);
+        },
+      );
   }
 
   /** The pane is in the page, or the page has loaded again after being moved to another window. */
@@ -162,7 +176,7 @@ export class PanelHost {
     this.#surroundings?.reset();
     if (!parent) this.#occupants.begin();
     this.#post({ kind: 'identity', identity, locale });
-    this.#post({ kind: 'view', inView: this.#inView });
+    this.#postView();
     this.settingsChanged();
     this.#changed({ kind: 'account-state' });
     if (this.#wantsFocus) this.focus();
@@ -224,7 +238,19 @@ export class PanelHost {
   #runCommands(): void {
     const account = this.#account;
     if (!account) return;
-    for (const command of this.#waitingCommands.splice(0)) this.#enqueue(() => command(account));
+    const commands = this.#waitingCommands.splice(0);
+    for (const command of commands) this.#enqueue(() => command(account));
+    if (commands.length > 0 && this.#isDiverted)
+      this.#queue = this.#queue.then(() => this.#setDiverted(false));
+  }
+
+  #setDiverted(isDiverted: boolean): void {
+    this.#isDiverted = isDiverted;
+    this.#postView();
+  }
+
+  #postView(): void {
+    this.#post({ kind: 'view', inView: this.#inView && !this.#isDiverted });
   }
 
   async #start(account: AccountHandle): Promise<ToPanel | undefined> {
@@ -269,6 +295,7 @@ export class PanelHost {
   #post(message: ToPanel | undefined): void {
     if (message?.kind === 'error' && message.unsent !== undefined && this.#isDisposed)
       this.options.onLateError?.(message.text);
+    this.#hasStarted ||= message?.kind === 'start';
     if (!message || !this.#ready) return;
     this.#occupants.review(messagesIn(message));
     this.#highlights.review(message);

@@ -61,6 +61,11 @@ export class Stage {
     return this.#main === undefined;
   }
 
+  /** The root of the thread that hides the conversation, if one does. */
+  get coveringThread(): string | undefined {
+    return this.#isCovered ? this.#thread?.root : undefined;
+  }
+
   shows(identity: PanelIdentity | undefined): boolean {
     if (!identity || !this.identity) return identity === this.identity && !this.isEmpty;
     return keyOf(identity) === keyOf(this.identity);
@@ -75,8 +80,14 @@ export class Stage {
 
   show(identity: PanelIdentity): PanelCommands {
     const visit = this.options.visits.begin(identity);
-    if (this.shows(identity) && this.#main?.host instanceof PanelHost)
+    const directory = this.options.directories.of(identity.account);
+    // A thread must not hide what the user has come to read.
+    const hasUnread = !!directory.conversations.get(identity.address)?.unread;
+    if (this.shows(identity) && this.#main?.host instanceof PanelHost) {
+      if (hasUnread && this.#isCovered) this.#closeThread(visit);
       return this.#main.host.commands;
+    }
+    if (hasUnread) visit.thread = undefined;
     this.clear();
     this.identity = identity;
     // A pane that has gone may still ask, and must not change what has replaced it.
@@ -91,12 +102,9 @@ export class Stage {
       },
       close: () => void (isCurrent() && this.#closeThread(visit)),
       setCovering: (isCovering) => {
-        if (!isCurrent()) return;
-        this.#isCovered = isCovering;
-        this.setInView(this.#inView);
+        if (isCurrent()) this.#isCovered = isCovering && this.#thread !== undefined;
       },
     };
-    const directory = this.options.directories.of(identity.account);
     const shared = { ...this.options, identity, directory, threads };
     const main: Pane<PanelHost> = this.#add(
       (post) => new PanelHost({ ...shared, place: visit, post }),
@@ -121,8 +129,7 @@ export class Stage {
 
   setInView(inView: boolean): void {
     this.#inView = inView;
-    if (this.#main) this.#main.host.inView = inView && !this.#isCovered;
-    if (this.#thread) this.#thread.host.inView = inView;
+    for (const host of this.#shown()) host.inView = inView;
   }
 
   hidden(): void {

@@ -110,7 +110,7 @@ export function writerOf({ encryptedBy, fromAddress }: ChatMessage): string | un
 export function senderOf(directory: Directory, message: ChatMessage): string {
   const [room, nick] = splitOccupant(message.from);
   return message.type === 'groupchat' && nick !== undefined
-    ? directory.nameIn(room, nick, writerOf(message))
+    ? directory.nameIn(room, nick, writerOf(message) ?? '')
     : directory.nameOf(message.from);
 }
 

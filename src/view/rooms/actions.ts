@@ -80,7 +80,7 @@ export function commandsFor(room: Room): { command: string; title: string; icon:
     [room.role === 'visitor', 'requestVoice', t('Ask for a Voice'), 'unmute'],
     [isIn, 'changeRoomNickname', t('Change Nickname in Room'), 'account'],
     [true, 'setNotifications', t('Set Notifications'), 'bell'],
-    [true, 'mute', t('Mute…'), 'bell-slash'],
+    [true, 'mute', t('Mute'), 'bell-slash'],
     [!room.isPinned, 'pin', t('Pin'), 'pin'],
     [!!room.isPinned, 'unpin', t('Unpin'), 'pinned'],
     [isAdmin(room), 'manageMembers', t('Manage Members and Bans'), 'organization'],

@@ -52,6 +52,7 @@ export const SENDING_REQUESTS = {
     try {
       await runSlashCommand(text, panel);
     } catch (error) {
+      panel.draft.set(text);
       panel.post({ kind: 'error', text: toProblem(error).message, unsent: text });
     }
   }),

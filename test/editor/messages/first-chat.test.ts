@@ -147,11 +147,11 @@ describe('from the installed .vsix', () => {
     expect(
       await note.locator('.notification-list-item-message').locator('a, .codicon').count(),
     ).toBe(0);
+    await chat(page).frame.locator('textarea:focus').waitFor();
     await showStrangers(page);
     await treeRow(page, 'eve@localhost, 1 unread, Not in your contacts').waitFor();
     expect(await activityIcon(page).getAttribute('aria-label')).toContain('1 unread message');
     expect(await editorTabs(page)).toEqual([ben.jid]);
-    await chat(page).frame.locator('textarea:focus').waitFor();
 
     await note.getByRole('button', { name: 'Reply' }).click();
     await answerPrompt(page, 'Reply to eve@localhost', 'No, thanks');

@@ -237,7 +237,7 @@ describe('writing and reading, in the installed .vsix', () => {
         'Mark Unread U',
       ].map((item) => item.replace(/ (.)$/, '\n$1')),
     );
-    await press(...Array(5).fill('ArrowDown'), 'Enter');
+    await press(...Array(6).fill('ArrowDown'), 'Enter');
     await row.getByText('Saved for later').waitFor();
     await press('Escape');
     await run('Natter: Show Saved Messages');

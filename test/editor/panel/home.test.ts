@@ -364,15 +364,16 @@ describe('a home for chat, in the installed .vsix', () => {
     await runCommand(page, 'Notifications: Clear All Notifications');
 
     const item = (text) => inboxItems().filter({ hasText: text });
-    async function answer(text, reply) {
+    async function answer(text, reply, draft = '') {
       await item(text).getByRole('button', { name: 'Reply' }).click();
+      await soon(() => item(text).getByRole('textbox').inputValue()).toBe(draft);
       await item(text).getByRole('textbox').fill(reply);
       await item(text).getByRole('textbox').press('Enter');
       await item(text).waitFor({ state: 'detached' });
     }
-    await answer('Got a minute?', 'Yes.');
+    await answer('Got a minute?', 'Yes.', 'for Ben');
     await ben.nextMessage(({ body, type }) => body === 'Yes.' && type === 'chat');
-    await answer('One more thing.', 'Which?');
+    await answer('One more thing.', 'Which?', 'a draft in the thread');
     expect(await catsCopy('Which?')).toMatchObject({ inThreadOf: id, isFolded: true });
     await answer('outage', 'No.');
     expect((await inRoom('No.')).body).toBe('> Is that an outage?\nNo.');
@@ -381,7 +382,7 @@ describe('a home for chat, in the installed .vsix', () => {
     await hasFocus(inboxItems());
     await press('Enter');
     await chat(page).row('@here stand-up').locator('mark').waitFor();
-    await threadIn(page).pane.getByRole('button', { name: 'Close Thread' }).click();
+    await soon(() => treeRow(page, 'unread').count()).toBe(0);
   });
 
   it('Invite takes several people, and @all then asks first', async () => {
@@ -419,7 +420,7 @@ describe('a home for chat, in the installed .vsix', () => {
   });
 
   it('the composer says whether it encrypts, and the conversation where that changed', async () => {
-    const { frame, log, say, row } = chat(page);
+    const { frame, log, say, row, composer } = chat(page);
     await frame.getByText('Unencrypted', { exact: true }).waitFor();
     await frame.getByRole('button', { name: 'Turn Encryption On' }).click();
     await frame.getByText('End-to-end encrypted').waitFor();
@@ -427,8 +428,14 @@ describe('a home for chat, in the installed .vsix', () => {
     await row('Between us')
       .getByRole('img', { name: /^(Sent|Delivered|Read)$/ })
       .waitFor();
+    await composer.press('ArrowUp');
+    await frame.getByText('Editing your message').waitFor();
+    await composer.fill('Between us two');
     await open('Ben Okri');
     await open(/^Catrin/);
+    await frame.getByText('Editing your message').waitFor();
+    await soon(() => composer.inputValue()).toBe('Between us two');
+    await composer.press('Escape');
     await soon(() => log.locator('.body, [role=note]').allInnerTexts()).toEqual([
       'Hello, I am new here',
       expect.stringContaining('You turned encryption on'),
@@ -470,7 +477,7 @@ describe('a home for chat, in the installed .vsix', () => {
     await soon(service.shown).toEqual([['Natter', 'Catrin', 'An encrypted message']]);
 
     await setFocused(second, true);
-    await runCommand(second, 'Natter: Mute…');
+    await runCommand(second, 'Natter: Mute');
     await answerPrompt(second, 'Pick a person or a room', 'Ben Okri');
     await answerPrompt(second, 'Mute Ben Okri', 'For an Hour');
     await treeRow(page, /^Ben Okri.*Muted until/)

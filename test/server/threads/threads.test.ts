@@ -159,6 +159,27 @@ describe('on Prosody', () => {
     );
   });
 
+  it("a thread stays unread on both of a user's devices until it is read on one", async () => {
+    const [ana, ben] = await pairOn(server);
+    const laptop = await newDevice(server, ana.jid);
+    await laptop.synced();
+    const tell = (id, inner = '') =>
+      ben.sendRaw(
+        `<message to="${ana.jid}" type="chat" id="${id}"><body>${id}</body>${inner}</message>`,
+      );
+    await tell('root');
+    await tell('folded', `<thread>root</thread>${replyTo('root')}`);
+    await tell('last');
+    const unread = async (device) =>
+      (await device.all(ben.jid)).filter((one) => one.unread).map(({ body }) => body);
+    await eventually(() => unread(laptop)).toEqual(['root', 'folded', 'last']);
+    await ana.markSeen(ben.jid, (await stored(ana, ben.jid, 'last')).id, 'unfolded');
+    await eventually(() => unread(laptop)).toEqual(['folded']);
+    expect(await unread(ana)).toEqual(['folded']);
+    await ana.markSeen(ben.jid, (await stored(ana, ben.jid, 'folded')).id, 'thread');
+    await eventually(() => unread(laptop)).toEqual([]);
+  });
+
   it('a new device fetches back to the root of a reply that it shows', async () => {
     const [ana, ben] = await pairOn(server);
     const { room, host } = await hostRoom(ben);

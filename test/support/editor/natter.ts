@@ -39,9 +39,9 @@ export async function showView(page) {
     await activityIcon(page).click();
 }
 
-/** Unfolds the tree's row of strangers, once there is one. */
+/** Unfolds the tree's last row of strangers, once there is one. */
 export async function showStrangers(page) {
-  const row = treeRow(page, /^Strangers/);
+  const row = treeRow(page, /^Strangers/).last();
   await soon(async () => {
     if ((await row.getAttribute('aria-expanded')) === 'true') return true;
     await row.click();

@@ -134,6 +134,59 @@ describe('which thread a message is in', () => {
     expect(find(target, 'root')).toMatchObject({ isFollowed: true, replies: { unread: 0 } });
   });
 
+  it('is kept from a backup after deletions, and is the same on a device that hears of those first', () => {
+    const talk = [
+      inRoom('psi', 'root', { thread: 'uuid' }),
+      inRoom('cat', 'one', to('root', { thread: 'uuid' })),
+      inRoom('dan', 'two', to('one')),
+    ];
+    const deletions = talk
+      .slice(0, 2)
+      .map(({ body, inRoom }) => retraction(body, { conversation: ROOM, inRoom }));
+    const [live, late, restored] = [fresh(), fresh(), fresh()];
+    live.apply(...talk, ...deletions);
+    for (const change of [...deletions, ...talk.toReversed()]) late.apply(change);
+    restored.apply(
+      ...live.backupPage(0).messages.map((message) => ({ kind: 'restored', message })),
+    );
+    for (const store of [live, late, restored])
+      expect([unfolded(store), thread(store, 'two')]).toEqual([[''], ['', '', 'two']]);
+  });
+
+  it('does not change when a sender uses an id again', () => {
+    const store = fresh();
+    store.apply(inChat('1'), inChat('reply', within('1')));
+    store.apply({ ...inChat('1'), body: 'weeks later' });
+    store.apply(inChat('another', within('1')));
+    expect([thread(store, '1', BEN), thread(store, 'weeks later', BEN)]).toEqual([
+      ['1', 'reply'],
+      ['weeks later', 'another'],
+    ]);
+  });
+
+  it('is that of the first encrypted reply, where the root cannot be read', () => {
+    const store = fresh();
+    const [root, ...replies] = ['root', 'one', 'two', 'three'].map((body, at) =>
+      inRoom('ben', body, { encryption: 'omemo', ...(at > 0 && within('root')) }),
+    );
+    for (const reply of replies) store.apply(reply);
+    expect([unfolded(store), thread(store, 'one')]).toEqual([['one'], ['one', 'two', 'three']]);
+    store.apply(root);
+    expect([unfolded(store), thread(store, 'one')]).toEqual([
+      ['root'],
+      ['root', 'one', 'two', 'three'],
+    ]);
+  });
+
+  it('a very long chain that comes newest first is cut into threads, rather than moved with each page', () => {
+    const store = fresh();
+    const chain = Array.from({ length: 500 }, (_, n) =>
+      inRoom('psi', `${n}`, to(`${n - 1}`, { thread: 'u' })),
+    );
+    for (let end = chain.length; end > 0; end -= 50) store.apply(...chain.slice(end - 50, end));
+    expect(unfolded(store)).toEqual(['0', '250']);
+  });
+
   it('cannot be changed by taking the name of a thread as an id', () => {
     const store = fresh();
     store.apply(inRoom('psi', 'sticky', { thread: 'uuid' }));
@@ -186,7 +239,8 @@ describe('which thread a message is in', () => {
     const store = fresh();
     store.apply(inChat('a', { thread: 't' }), inChat('b', to('a', { thread: 't' })));
     store.apply(inChat('c', within('b')), inChat('d', { thread: 'b' }));
-    expect(unfolded(store, BEN)).toEqual(['a', 'b', 'd']);
+    store.apply(inChat('e', to('a', { thread: 'b' })), inChat('f', { thread: 'b' }));
+    expect(unfolded(store, BEN)).toEqual(['a', 'b', 'd', 'e', 'f']);
     expect(thread(store, 'a', BEN)).toEqual(['a']);
     const [plain] = store.apply(outgoing('plain', 'p', { inThreadOf: 'latest' })).added;
     expect([plain.thread, plain.inThreadOf]).toEqual([undefined, undefined]);
@@ -225,6 +279,8 @@ describe('which thread a message is in', () => {
     const store = openQuickly(folder);
     const [shown] = store.history(ROOM, { limit: 9, skipFolded: true });
     expect([shown.body, shown.isFolded]).toEqual(['reply', undefined]);
+    store.apply({ kind: 'read', conversation: ROOM, upTo: shown.id, only: 'unfolded' });
+    expect(find(store, 'reply').unread).toBe(false);
     store.apply(root);
     expect([unfolded(store), thread(store, 'root')]).toEqual([['root'], ['root', 'reply']]);
   });
@@ -311,6 +367,49 @@ describe('what is unread', () => {
     expect(read(store, 'four', 'thread')).toMatchObject([{ stanzaId: 'four' }]);
     store.apply(inRoom('cat', 'five', within('root')), { kind: 'read', conversation: ROOM });
     expect([counts(store), find(store, 'root').replies.unread]).toEqual([[[0, 0]], 0]);
+  });
+
+  it('counts once sync shows that the user had written in the thread, and is no mention for a bot', () => {
+    const store = fresh();
+    const [root, mine, live] = [
+      inRoom('ben', 'root'),
+      inRoom('ana', 'mine', within('root')),
+      inRoom('cat', 'live', within('root')),
+    ];
+    for (const message of [root, live, mine]) store.apply(message);
+    expect(inbox(store)).toEqual(['thread live 1']);
+    expect([find(store, 'live').mentionsMe, find(store, 'live').isInFollowedThread]).toEqual([
+      undefined,
+      true,
+    ]);
+  });
+
+  it('is read by an answer in the same batch, far from its root', () => {
+    const store = fresh();
+    store.apply(inRoom('ana', 'root'));
+    for (const body of longBodies(20)) store.apply(inRoom('ana', body));
+    store.apply(inRoom('cat', 'one', within('root')), {
+      ...inRoom('ana', 'two', within('root')),
+      fromOtherDevice: true,
+    });
+    expect(counts(store)).toEqual([[0, 0]]);
+  });
+
+  it('reaches the Inbox when an edit adds a mention, and shows there by its place and not its arrival', () => {
+    const store = fresh();
+    const [root, older, newer] = [
+      inRoom('ben', 'root'),
+      inRoom('cat', 'older', within('root')),
+      inRoom('cat', 'newer', within('root')),
+    ];
+    store.apply(root, newer, older);
+    for (const target of ['chosen older', 'chosen newer'])
+      store.apply({
+        ...inRoom('cat', `@ana ${target}`, undefined, { mentionsMe: true }),
+        kind: 'correction',
+        target,
+      });
+    expect(inbox(store)).toEqual(['thread @ana chosen newer 2']);
   });
 
   it('is in the Inbox if it is meant for the user, newest first', () => {

@@ -11,7 +11,10 @@ async function notifying(options = {}) {
   const inView = new Set();
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   onTestFinished(() => void vi.useRealTimers());
-  notifierOn(context.directory, shown, { isInView: (address) => inView.has(address), ...options });
+  notifierOn(context.directory, shown, {
+    isInView: ({ conversation }) => inView.has(conversation),
+    ...options,
+  });
   return { ...context, shown, inView };
 }
 

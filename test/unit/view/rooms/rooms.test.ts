@@ -50,6 +50,8 @@ describe('what is offered', () => {
     expect(commands.map(({ command }) => command)).toEqual([
       'changeRoomNickname',
       'setNotifications',
+      'mute',
+      'pin',
       'leaveRoom',
     ]);
   });

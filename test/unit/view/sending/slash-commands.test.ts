@@ -39,7 +39,8 @@ it('commands mute, set the status and search', async () => {
 
 it.each([
   ['/topic Release', '/topic works only in a room'],
-  ['/mute everyone please', '/mute takes nothing after it'],
+  ['/unmute everyone please', '/unmute takes nothing after it'],
+  ['/mute everyone please', '/mute takes hour, tomorrow or nothing'],
 ])('%j is refused with the cause, and goes back into the composer', async (text, cause) => {
   const panel = await openPanel(await onlineDirectory());
   panel.host.receive({ kind: 'slash', text });
