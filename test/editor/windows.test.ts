@@ -158,7 +158,7 @@ describe('three windows', () => {
     await runCommand(second, 'Natter: Clear History');
     await answerPrompt(second, 'Clear History', 'cat');
     await dialog.getByRole('button', { name: 'Clear History' }).click();
-    await treeRow(second, /^cat@/).waitFor({ state: 'detached' });
+    await treeRow(second, /^Strangers/).waitFor({ state: 'detached' });
     expect([onDisk('xyzzy'), onDisk('plugh')]).toEqual([false, true]);
 
     await runCommand(second, 'Natter: Remove Account');

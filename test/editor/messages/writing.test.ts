@@ -370,10 +370,10 @@ describe('writing and reading, in the installed .vsix', () => {
       await bar
         .getByRole('button')
         .evaluateAll((all) => all.map((one) => one.getRootNode().host.innerText)),
-    ).toEqual(['Accept', 'Refuse', 'Block']);
+    ).toEqual(['Accept', 'Refuse', 'Block', 'Report']);
     await hasFocus(chat(page).composer);
     await focusLast('Invitation to');
-    await press(...Array(4).fill('Shift+Tab'));
+    await press(...Array(5).fill('Shift+Tab'));
     await hasFocus(bar.getByRole('button', { name: 'Accept' }));
     await press('Enter');
     await cat.nextStanza(
@@ -396,7 +396,7 @@ describe('writing and reading, in the installed .vsix', () => {
     await dialog.getByText('Forward this to ben@localhost without encryption?').waitFor();
     expect(ben.messages.filter(({ body }) => body.includes('between us'))).toEqual([]);
     await press('Enter');
-    await heard(ben, 'Forwarded from cat:\n> between us');
+    await heard(ben, 'Forwarded from Catrin:\n> between us');
     await backToPanel();
   });
 

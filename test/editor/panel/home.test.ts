@@ -443,13 +443,21 @@ describe('a home for chat, in the installed .vsix', () => {
     ]);
   });
 
+  /** The status takes the same way to the connection as the loss of the focus, and so comes after it. */
+  async function leave(window, words) {
+    await setFocused(window, false);
+    await runCommand(window, 'Natter: Set Status');
+    await answerPrompt(window, 'Set Status', 'Online');
+    await answerPrompt(window, 'A few words', words);
+    await ben.nextStanza((xml) => xml.includes(`<status>${words}</status>`));
+  }
+
   it('without the focus, says once that the system cannot be reached', async () => {
     await open('Ben Okri');
-    await setFocused(page, false);
+    await leave(page, 'at lunch');
     await ben.send(ANA, 'Anyone?');
     await toast(page, "Natter cannot show the system's notifications").waitFor();
     await runCommand(page, 'Notifications: Clear All Notifications');
-    await setFocused(page, false);
     await bensRoom.say('ana, anyone?');
     await toast(page, 'ana, anyone?').waitFor();
   });
@@ -459,9 +467,6 @@ describe('a home for chat, in the installed .vsix', () => {
     expect(await toast(page, 'cannot show').count()).toBe(0);
     const second = await editor.newWindow();
     await status(second, 'Online');
-    const away = async () => {
-      for (const window of [page, second]) await setFocused(window, false);
-    };
     // Each is from someone new, since one conversation notifies only once in ten seconds.
     async function arrives(text) {
       const person = await natterOn(server);
@@ -472,11 +477,10 @@ describe('a home for chat, in the installed .vsix', () => {
     await arrives('while in a window');
     await toast(second, 'while in a window').waitFor();
 
-    await away();
+    await leave(second, 'in a meeting');
     await cat.send(ANA, 'the secret');
     await soon(service.shown).toEqual([['Natter', 'Catrin', 'An encrypted message']]);
 
-    await setFocused(second, true);
     await runCommand(second, 'Natter: Mute');
     await answerPrompt(second, 'Pick a person or a room', 'Ben Okri');
     await answerPrompt(second, 'Mute Ben Okri', 'For an Hour');
@@ -485,13 +489,10 @@ describe('a home for chat, in the installed .vsix', () => {
       .waitFor();
     await runCommand(second, 'Natter: Do Not Disturb');
     await status(page, 'Do not disturb');
-    await away();
     await arrives('while not to be disturbed');
     await treeRow(page, 'Strangers').filter({ hasText: '2 unread' }).waitFor();
-    await setFocused(second, true);
     await runCommand(second, 'Natter: Do Not Disturb');
     await toast(second, 'came during Do Not Disturb').waitFor();
-    await away();
     await ben.send(ANA, 'while muted');
     await chat(page).row('while muted').waitFor();
     const last = await arrives('<b>plain</b> text');

@@ -42,6 +42,7 @@ describe('the tree', () => {
     const invitation = (room, inviter) =>
       `<message from="${room}@rooms.example.test"><x xmlns="http://jabber.org/protocol/muc#user"><invite from="${inviter}@example.test/desk"/></x></message>`;
     client.write(invitation('team', 'ben') + invitation('casino', 'eve'));
+    await eventually(() => directory.conversations.size).toBe(2);
     client.write('<presence from="new@example.test" type="subscribe"/>');
     for (const name of ['dan', 'eve']) await receive(`${name}@example.test`, 'hello');
     await account.send('dan@example.test', 'hi');
