@@ -23,7 +23,8 @@ const SUBJECTS = `server people history rooms search notifications encryption se
 
 /** The interface knows an account only by these types, and the panel its host only by those. */
 const ACCOUNT_TYPES = '^src/(account/handle|windows/window-state)\\.ts$';
-const PANEL_TYPES = '^src/view/(panel/requests|forms/form-host|encryption/devices-host)\\.ts$';
+const PANEL_TYPES =
+  '^src/view/(panel/requests|forms/form-host|encryption/devices-host|notifications/inbox-host)\\.ts$';
 
 const anyOf = (names) => `(${names.join('|')})`;
 const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });

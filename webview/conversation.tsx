@@ -33,11 +33,23 @@ export function Conversation({ pane, thread }: { pane: Pane; thread: Pane | unde
 
   const latest = useRef({ isCovered, thread });
   latest.current = { isCovered, thread };
-  const focusComposer = (): void => (latest.current.isCovered ? threadBox : box).current?.focus();
+  const wasInThread = useRef(false);
+
+  /** The cursor goes back to where the user was, so that an answer for a thread does not go to the room. */
+  function focusComposer(): void {
+    const isForThread = latest.current.thread && (latest.current.isCovered || wasInThread.current);
+    (isForThread ? threadBox : box).current?.focus();
+  }
+
+  function notePane({ target }: FocusEvent): void {
+    wasInThread.current = (target as Element).closest('.thread') !== null;
+  }
 
   useLayoutEffect(() => {
     // When the editor focuses the panel, the cursor goes to the composer.
-    const onFocus = (): void => void (document.activeElement === document.body && focusComposer());
+    function onFocus(): void {
+      if (document.activeElement === document.body) focusComposer();
+    }
     window.addEventListener('focus', onFocus);
     const stop = pane.listen(({ kind }) => {
       if (!latest.current.isCovered) return;
@@ -100,7 +112,7 @@ export function Conversation({ pane, thread }: { pane: Pane; thread: Pane | unde
         !isOnlyInvitations(state) && <StrangerBar onAdd={focusComposer} />
       )}
       {state.isFinding && <FindBar page={state.page} room={header?.room} onClose={closeFind} />}
-      <div class={`panes ${isCovered ? 'covered' : ''}`}>
+      <div class={`panes ${isCovered ? 'covered' : ''}`} onFocusIn={notePane}>
         <div class="pane" inert={isCovered}>
           <PaneContext.Provider value={pane}>
             <PaneView

@@ -13,7 +13,7 @@ import { INITIAL, isOnlyAlerts, reduce, type Action, type State } from './state'
 
 export function usePaneState({ listen, thread }: Pane): [State, (action: Action) => void] {
   const [state, dispatch] = useReducer(reduce, { ...INITIAL, thread });
-  useLayoutEffect(() => listen<ToPanel>(dispatch), []);
+  useLayoutEffect(() => listen((message: ToPanel) => dispatch(message)), []);
   return [state, dispatch];
 }
 

@@ -1,5 +1,9 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['test/screenshots/*.test.ts'], testTimeout: 300_000 },
+  test: {
+    include: ['test/screenshots/*.test.ts'],
+    setupFiles: ['test/support/worker-file.ts'],
+    testTimeout: 300_000,
+  },
 });

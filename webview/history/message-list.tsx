@@ -67,7 +67,7 @@ export function MessageList({ list, state, dispatch }: Props): VNode {
     if (between.length + switched.length === 0 && count === undefined) return undefined;
     return (
       <>
-        {count !== undefined && <p class="divider">{describeReplies(count)}</p>}
+        {count !== undefined && <p class="divider count">{describeReplies(count)}</p>}
         {between.length > 0 && <RoomNotes notes={between} />}
         <Switched switches={switched} />
       </>

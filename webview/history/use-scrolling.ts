@@ -9,6 +9,8 @@ import { distanceFromEnd, findAnchor, lastVisibleId, restoreAnchor, rowOf } from
 /** The next page is asked for when an end is this near, in pixels. */
 const LOAD_WITHIN = 600;
 const END_SLACK = 4;
+/** How much stays in view above the first unread message. */
+const CONTEXT_PX = 64;
 /** As many as a tall panel shows at its end. */
 const WATCHED_ROWS = 50;
 const PLACE_GAP_MS = 150;
@@ -109,9 +111,9 @@ export function useScrolling(
   function follow(element: HTMLElement, unread: string | undefined): void {
     element.scrollTop = element.scrollHeight;
     const row = rowOf(element, unread);
-    const above = row
-      ? element.getBoundingClientRect().top + 64 - row.getBoundingClientRect().top
-      : 0;
+    const { top, height } = element.getBoundingClientRect();
+    const context = Math.min(CONTEXT_PX, height / 3);
+    const above = row ? top + context - row.getBoundingClientRect().top : 0;
     scroll.top = element.scrollTop;
     if (above > 0) element.scrollTop -= above;
     if (above > END_SLACK) scroll.atEnd = false;

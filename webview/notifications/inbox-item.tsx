@@ -151,13 +151,13 @@ export function InboxItem({
       <div class="content">
         <div class="heading">
           <bdi class="sender">{who}</bdi>{' '}
+          <time title={times.full(sentAt)}>
+            {dayOf(sentAt) === dayOf(Date.now()) ? times.clock(sentAt) : times.day(sentAt)}
+          </time>{' '}
           <span class="tag">
             <Icon name={ICONS[kind]} /> {withNames(reasonFor(row), room)}
             {via && ` · ${via}`}
           </span>{' '}
-          <time title={times.full(sentAt)}>
-            {dayOf(sentAt) === dayOf(Date.now()) ? times.clock(sentAt) : times.day(sentAt)}
-          </time>{' '}
           {count > 1 && <span class="badge">{t('{0} new', count)}</span>}
         </div>
         {root !== undefined && (

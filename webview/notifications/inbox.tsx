@@ -28,8 +28,10 @@ export function Inbox({ pane }: { pane: Pane }): VNode {
     const reply = list.current?.querySelector<HTMLElement>('vscode-text-area');
     (reply ?? all.find(({ dataset }) => dataset.id === key) ?? all[index] ?? all.at(-1))?.focus();
   }
-  const keepFocus = (): void =>
-    void (document.hasFocus() && document.activeElement === document.body && refocus());
+
+  function keepFocus(): void {
+    if (document.hasFocus() && document.activeElement === document.body) refocus();
+  }
 
   useLayoutEffect(() => {
     window.addEventListener('focus', keepFocus);

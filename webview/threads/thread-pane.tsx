@@ -15,7 +15,9 @@ export function useIsNarrow(): boolean {
   useLayoutEffect(() => {
     const query = matchMedia(NARROW);
     // A hidden page has no width.
-    const update = (): void => void (window.innerWidth > 0 && setNarrow(query.matches));
+    function update(): void {
+      if (window.innerWidth > 0) setNarrow(query.matches);
+    }
     query.addEventListener('change', update);
     return () => query.removeEventListener('change', update);
   }, []);

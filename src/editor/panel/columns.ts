@@ -32,6 +32,7 @@ export function chatColumn(): vscode.ViewColumn {
   const free =
     groups.find(({ activeTab }) => isConversationTab(activeTab)) ??
     groups.find((group) => !showsWork(group));
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- columns are numbered from one
   return free?.viewColumn ?? all.length + 1;
 }
 

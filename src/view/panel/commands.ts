@@ -19,8 +19,9 @@ export class PanelCommands {
     this.onceStarted(async (account) => {
       const message = replyTo === undefined ? undefined : await account.message(replyTo);
       const thread = await this.#threadFor(account, message);
-      if (thread) return void thread.compose(text, replyTo);
-      return { kind: 'compose', text, replyTo: message };
+      if (!thread) return { kind: 'compose', text, replyTo: message };
+      thread.compose(text, replyTo);
+      return undefined;
     });
   }
 
@@ -48,8 +49,10 @@ export class PanelCommands {
   async #goTo(account: AccountHandle, message: ChatMessage): Promise<PanelUpdate | undefined> {
     const { id } = message;
     const thread = await this.#threadFor(account, message);
-    if (thread) return void thread.goTo(id);
-    return { kind: 'around', id, page: await pageAround(account, this.listed, message) };
+    if (!thread)
+      return { kind: 'around', id, page: await pageAround(account, this.listed, message) };
+    thread.goTo(id);
+    return undefined;
   }
 
   /** Opens the thread of a message that the conversation itself does not show. */

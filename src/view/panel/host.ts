@@ -267,7 +267,10 @@ export class PanelHost {
         stored(thread),
       ]);
       // Its history was cleared while another conversation was in view.
-      if (thread !== undefined && !root) return void (this.#ready && this.options.threads.close());
+      if (thread !== undefined && !root) {
+        if (this.#ready) this.options.threads.close();
+        return undefined;
+      }
       const middle = left && isShownIn(thread, left) ? left : undefined;
       return {
         kind: 'start',

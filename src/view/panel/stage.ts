@@ -100,7 +100,9 @@ export class Stage {
         if (takesFocus) host?.focus();
         return host?.commands;
       },
-      close: () => void (isCurrent() && this.#closeThread(visit)),
+      close: () => {
+        if (isCurrent()) this.#closeThread(visit);
+      },
       setCovering: (isCovering) => {
         if (isCurrent()) this.#isCovered = isCovering && this.#thread !== undefined;
       },

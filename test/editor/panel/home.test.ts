@@ -307,6 +307,9 @@ describe('a home for chat, in the installed .vsix', () => {
       .getByRole('button', { name: '4 replies, You, Catrin, Ben Okri' })
       .waitFor();
     await thread.composer.fill('a draft in the thread');
+    await openFile('queue.ts');
+    await press('Control+2');
+    await hasFocus(thread.composer);
     await thread.composer.press('Escape');
     await thread.pane.waitFor({ state: 'detached' });
     await hasFocus(composer);
