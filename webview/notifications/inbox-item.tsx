@@ -154,11 +154,11 @@ export function InboxItem({
           <time title={times.full(sentAt)}>
             {dayOf(sentAt) === dayOf(Date.now()) ? times.clock(sentAt) : times.day(sentAt)}
           </time>{' '}
+          {count > 1 && <span class="badge">{t('{0} new', count)}</span>}{' '}
           <span class="tag">
             <Icon name={ICONS[kind]} /> {withNames(reasonFor(row), room)}
             {via && ` · ${via}`}
-          </span>{' '}
-          {count > 1 && <span class="badge">{t('{0} new', count)}</span>}
+          </span>
         </div>
         {root !== undefined && (
           <p class="root" dir="auto">
