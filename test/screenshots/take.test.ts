@@ -252,7 +252,12 @@ it('takes the screenshots', async () => {
   await laptop.whisper(ME, 'This is my new laptop.');
   await chat(page).frame.getByRole('button', { name: 'Review Devices' }).waitFor();
   await inEachTheme('encrypted-');
-  await runCommand(page, 'View: Close Editor');
+  await treeRow(page, /^Platform/)
+    .last()
+    .click();
+  await chat(page)
+    .frame.getByRole('button', { name: /^Occupants/ })
+    .waitFor();
 
   await server.register('home', 'secret');
   await runCommand(page, 'Natter: Add Account');
