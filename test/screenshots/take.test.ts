@@ -253,7 +253,7 @@ it('takes the screenshots', async () => {
   await chat(page).frame.getByRole('button', { name: 'Review Devices' }).waitFor();
   await inEachTheme('encrypted-');
   await treeRow(page, /^Platform/)
-    .last()
+    .first()
     .click();
   await chat(page)
     .frame.getByRole('button', { name: /^Occupants/ })
