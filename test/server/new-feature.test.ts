@@ -110,6 +110,7 @@ it("goes from a message's menu to the wire, and from the wire to the panel, in a
   host = new natter.PanelHost({
     settings: () => ({}),
     identity: { account: address, address: ben.jid },
+    place: {},
     directory,
     rules: new natter.Rules(expect.fail),
     post: (message) => (state = natter.reduce(state, message)),
