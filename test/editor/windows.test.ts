@@ -140,6 +140,22 @@ describe('three windows', () => {
     expect((await ben.nextMessage(({ body }) => body === 'hello from home')).from).toContain(HOME);
   });
 
+  it('list both in one Inbox, and answer from the account that was written to', async () => {
+    await runCommand(second, 'Natter: Show Inbox');
+    const items = chat(second).frame.getByRole('feed').getByRole('article');
+    await items.filter({ hasText: 'xyzzy' }).filter({ hasText: ANA }).waitFor();
+    await ben.send(HOME, 'dinner?');
+    const item = items.filter({ hasText: 'dinner?' }).filter({ hasText: HOME });
+    await item.getByRole('button', { name: 'Reply' }).click();
+    await item.getByRole('textbox').fill('at eight');
+    await item.getByRole('textbox').press('Enter');
+    expect((await ben.nextMessage(({ body }) => body === 'at eight')).from).toContain(HOME);
+    await soon(() => items.count()).toBe(1);
+    await ben.send(HOME, 'see you');
+    await items.getByText('see you').click();
+    await chat(second).row('at eight').waitFor();
+  });
+
   it('set the status of both at once', async () => {
     for (const word of ['Away', 'Online']) {
       await runCommand(second, 'Natter: Set Status');
