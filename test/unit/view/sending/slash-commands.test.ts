@@ -44,9 +44,7 @@ it.each([
 ])('%j is refused with the cause, and goes back into the composer', async (text, cause) => {
   const panel = await openPanel(await onlineDirectory());
   panel.host.receive({ kind: 'slash', text });
-  await eventually(() => panel.posted.at(-1)).toEqual({
-    kind: 'error',
-    text: expect.stringContaining(cause),
-    unsent: text,
-  });
+  await eventually(() => panel.posted.filter(({ kind }) => kind === 'error')).toEqual([
+    { kind: 'error', text: expect.stringContaining(cause), unsent: text },
+  ]);
 });
