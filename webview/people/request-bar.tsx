@@ -3,6 +3,7 @@ import { t } from '../../src/model/l10n';
 import { Button, Icon } from '../controls';
 import { post } from '../host';
 import { withNames } from '../sentence';
+import { BlockButtons } from './block-buttons';
 
 interface Props {
   name: string;
@@ -32,12 +33,7 @@ export function RequestBar({ name, note, onAnswer }: Props): VNode {
         <Button appearance="secondary" onClick={answer(false)}>
           {t('Refuse')}
         </Button>
-        <Button appearance="secondary" onClick={() => post({ kind: 'block' })}>
-          {t('Block')}
-        </Button>
-        <Button appearance="secondary" onClick={() => post({ kind: 'report' })}>
-          {t('Report')}
-        </Button>
+        <BlockButtons />
       </div>
     </section>
   );

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { t } from '../../src/model/l10n';
 import { Button, Icon } from '../controls';
 import { post } from '../host';
+import { BlockButtons } from './block-buttons';
 
 export function StrangerBar({ onAdd }: { onAdd: () => void }): VNode {
   function add(): void {
@@ -14,12 +15,7 @@ export function StrangerBar({ onAdd }: { onAdd: () => void }): VNode {
       <span>{t('Do you know them? Anyone can choose any name, so check the address.')}</span>
       <div class="actions">
         <Button onClick={add}>{t('Add')}</Button>
-        <Button appearance="secondary" onClick={() => post({ kind: 'block' })}>
-          {t('Block')}
-        </Button>
-        <Button appearance="secondary" onClick={() => post({ kind: 'report' })}>
-          {t('Report')}
-        </Button>
+        <BlockButtons />
       </div>
     </section>
   );

@@ -7,8 +7,8 @@ import { findReadableCopy } from '../messages/duplicates';
 import { findTarget } from '../messages/find-by-id';
 import { addMessage } from '../messages/messages';
 import { may } from '../messages/permission';
-import { deleteRow, updateRow } from '../messages/row-writes';
-import { readDetails, writeDetails, type MessageRow } from '../messages/rows';
+import { deleteRow, updateDetails, updateRow } from '../messages/row-writes';
+import { readDetails, type MessageRow } from '../messages/rows';
 import { versionsOf } from '../messages/versions';
 import { wait } from '../messages/waiting';
 
@@ -47,11 +47,10 @@ function join(edit: Edit, reference: Reference, links: SharedFile[]): boolean {
   const isOwn = (one: MessageRow): boolean => may(reference, 'correct', one) && announces(one);
   const row = findTarget(edit, 'comment', reference, isOwn)?.row;
   if (!row) return false;
-  const details = readDetails(row);
-  const files = filesIn(details).map((file) => ({
+  const files = filesIn(readDetails(row)).map((file) => ({
     ...file,
     url: file.url ?? links.find(({ id }) => id === file.id)?.url,
   }));
-  updateRow(edit, row, { details: writeDetails({ ...details, ...toFileDetails(files) }) });
+  updateDetails(edit, row, toFileDetails(files));
   return true;
 }

@@ -15,7 +15,7 @@ import { findTarget } from './find-by-id';
 import { may, sourceOf } from './permission';
 import { eraseQuotes, quoteId, replyToStore } from './quotes';
 import { reapplyRetraction, retract } from './retractions';
-import { deleteRow, insertRow, partsOf, updateRow } from './row-writes';
+import { deleteRow, insertRow, partsOf, updateDetails, updateRow } from './row-writes';
 import { isFolded, readDetails, writeDetails, type MessageRow } from './rows';
 import { indexUnder, newVersion, register, type Found } from './versions';
 
@@ -153,7 +153,5 @@ export function answerForm(edit: Edit, { id, answer }: FormAnswerChange): void {
   const row = edit.catalogue.row(id);
   if (!row) return;
   // Reported as updated even if the answer is unchanged, so that the panel is notified.
-  edit.updated(
-    updateRow(edit, row, { details: writeDetails({ ...readDetails(row), formAnswer: answer }) }),
-  );
+  edit.updated(updateDetails(edit, row, { formAnswer: answer }));
 }

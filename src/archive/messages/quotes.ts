@@ -3,14 +3,13 @@ import type { Arrival } from '../../model/storage/change';
 import type { Edit, Reader } from '../edit';
 import { findTarget, mayTarget, type Lookup } from './find-by-id';
 import { may, sourceOf, type Source } from './permission';
-import { scrub, updateRow } from './row-writes';
+import { scrub, updateDetails } from './row-writes';
 import {
   comparePlaces,
   fileOf,
   furtherIds,
   isErased,
   readDetails,
-  writeDetails,
   type MessageRow,
   type StoredReply,
 } from './rows';
@@ -142,7 +141,7 @@ export function eraseQuotes(edit: Edit, original: MessageRow, source: Source): v
     // The server may have added a reply reference to a message that merely begins with a quotation.
     if (details.hasClearReferences && !starts.some((one) => collapseSpaces(quote).includes(one)))
       continue;
-    updateRow(edit, row, { details: writeDetails({ ...details, reply: { target, key } }) });
+    updateDetails(edit, row, { reply: { target, key } });
     scrub(edit, row);
   }
 }

@@ -1,3 +1,4 @@
+import { splitOccupant } from '../../model/rooms/room';
 import type { Reader } from '../edit';
 import { ACCOUNT, segmentFile } from '../storage/schema';
 
@@ -9,7 +10,7 @@ export function isAcquainted({ files, catalogue }: Reader, conversation: string)
   const isContact = (address: string | null): boolean =>
     !!files
       .get(ACCOUNT)
-      .number('SELECT 1 FROM contacts WHERE address = ?', [address?.split('/')[0] ?? '']);
+      .number('SELECT 1 FROM contacts WHERE address = ?', [splitOccupant(address ?? '')[0]]);
   return catalogue
     .ranges(conversation)
     .reverse()
