@@ -15,14 +15,10 @@ import {
 } from '../support/editor/natter';
 import { startWorkbench } from '../support/editor/workbench';
 import { settingsFor, startProsody } from '../support/servers/servers';
+import { THEMES } from './themes';
 
 const OUT = '.cache/screenshots';
 const ME = 'ana@localhost';
-const THEMES = {
-  light: 'Light Modern',
-  'high-contrast': 'Default High Contrast',
-  dark: 'Dark Modern',
-};
 const CODE = `export async function retry(work, tries = 3) {
   for (let left = tries; ; left--) {
     try {

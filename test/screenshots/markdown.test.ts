@@ -7,14 +7,10 @@ import { startWorkbench } from '../support/editor/workbench';
 import { ANSWER, PULL_REQUEST, SCRIPT } from '../support/messages/markdown';
 import { settingsFor, startProsody } from '../support/servers/servers';
 import { makeRepository } from '../support/workspace';
+import { THEMES } from './themes';
 
 const OUT = '.cache/screenshots';
 const ME = 'ana@localhost';
-const THEMES = {
-  light: 'Light Modern',
-  'high-contrast': 'Default High Contrast',
-  dark: 'Dark Modern',
-};
 
 it('photographs Markdown and the composer', async () => {
   mkdirSync(OUT, { recursive: true });

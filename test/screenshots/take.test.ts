@@ -21,14 +21,10 @@ import { MANIFEST } from '../support/manifest';
 import { EVERY_FIELD } from '../support/messages/forms';
 import { portrait, publishAvatar } from '../support/messages/pictures';
 import { settingsFor, startProsody } from '../support/servers/servers';
+import { THEMES } from './themes';
 
 const OUT = '.cache/screenshots';
 const ME = 'ana@localhost';
-const THEMES = {
-  dark: 'Dark Modern',
-  light: 'Light Modern',
-  'high-contrast': 'Default High Contrast',
-};
 const TEAM = [
   ['ben', 'Ben', 'Platform', {}],
   ['chloe', 'Chloé', 'Platform', { show: 'dnd', status: 'Release day' }],
@@ -164,7 +160,7 @@ it('takes the screenshots', async () => {
   await composer.focus();
 
   async function inEachTheme(prefix) {
-    for (const [name, theme] of Object.entries(THEMES).reverse()) {
+    for (const [name, theme] of Object.entries(THEMES)) {
       await editor.setSettings({ 'workbench.colorTheme': theme });
       await soon(() => chat(page).frame.locator('body').getAttribute('data-vscode-theme-id')).toBe(
         theme,
