@@ -24,6 +24,16 @@ function describeSubject(nick: string | undefined, subject: string): string {
     : t('{0} removed the subject.', nick);
 }
 
+/**
+ * A server may give a new login what the last one did not acknowledge. Until the room has let the user
+ * in, neither its ids nor its occupants can be relied on, so its archive or its replay is the better copy.
+ */
+function isLeftOver(room: RoomSession, { from }: Message): boolean {
+  if (!room.hasKnocked) return true;
+  // Without an archive this may be a replay that comes early. A room may not archive its own notices.
+  return !room.own && !!room.info?.hasArchive && !from?.isBare;
+}
+
 export function roomMessages(context: FeatureContext, rooms: Rooms): void {
   const { connection, envelopes, accept, log } = context;
 
@@ -51,7 +61,7 @@ export function roomMessages(context: FeatureContext, rooms: Rooms): void {
 
   function handleMessage(room: RoomSession, message: Message): void {
     const { replayed } = room;
-    if (!message.isDelayed && message.body) {
+    if (room.own && !message.isDelayed && message.body) {
       room.replaying = undefined;
       replayed.mayFollow = false;
     }
@@ -86,7 +96,7 @@ export function roomMessages(context: FeatureContext, rooms: Rooms): void {
       }
     }
     if (!message.isGroupchat) return PASS;
-    if (room.state === 'out') return undefined;
+    if (isLeftOver(room, message)) return undefined;
     if (subject !== undefined && body === undefined && thread === undefined)
       handleSubject(room, message);
     else handleMessage(room, message);

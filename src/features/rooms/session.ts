@@ -161,6 +161,11 @@ export class RoomSession {
     this.#pendingJoin.challenged();
   }
 
+  /** The user is in the room, or has sent it the presence that asks to be let in. */
+  get hasKnocked(): boolean {
+    return this.own !== undefined || this.#pendingJoin !== undefined;
+  }
+
   /** A join has timed out, and the room may still answer it. */
   get isAwaited(): boolean {
     return this.#unanswered !== undefined;

@@ -1,7 +1,7 @@
 /** What calls the user in a room, and what they keep at the top. */
 import { describe, expect, it } from 'vitest';
 import { lastOf, newDevice, pairOn, phoneOf, restarted } from '../../support/account';
-import { hostRoom } from '../../support/clients/rooms';
+import { hostRoom, seesLeave } from '../../support/clients/rooms';
 import { SERVERS, useServer } from '../../support/servers/servers';
 import { eventually } from '../../support/waiting';
 
@@ -19,10 +19,13 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     for (const body of ['@here look', 'Who is On Call?', 'on calling', '`@all` is a decorator'])
       await host.say(body);
     await eventually(() => first.bodies(room)).toHaveLength(4);
+    // A server that is slow to end a login keeps the user in the room meanwhile.
+    await Promise.all([seesLeave(ben, room, 'ana'), first.leaveRoom(room)]);
     const ana = await restarted(server, first, async () => {
       await host.say('@here again');
       await host.say('hey @all');
     });
+    await ana.joinRoom(room);
     await eventually(() => lastOf(ana, room)).toMatchObject({ mentions: [[4, 8]] });
     const called = (await ana.all(room)).filter(({ mentionsMe }) => mentionsMe);
     expect(called.map(({ body }) => body)).toEqual(['@here look', 'Who is On Call?', 'hey @all']);
