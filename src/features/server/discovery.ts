@@ -2,6 +2,7 @@
 import { unlessRefused } from '../../connection/refusal';
 import { t } from '../../model/l10n';
 import { NatterError, toProblem } from '../../model/problem';
+import { remember } from '../../model/storage/memory';
 import { Jid } from '../../stanza/addresses/jid';
 import { FORM_NS, readForm } from '../../stanza/form';
 import { StanzaError } from '../../stanza/stanza-error';
@@ -52,7 +53,8 @@ export async function askInfo(
 
 export function createDiscovery(context: FeatureContext): Discovery {
   const { connection, advertise, advertised } = context;
-  let accountFeatures: string[] = [];
+  // What the last login did not acknowledge may come before the server has answered any request.
+  let accountFeatures = context.stored.memory.hasStanzaIds ? [SID_NS] : [];
   advertise(NS, ITEMS_NS);
 
   const own = (): Info => ({
@@ -137,13 +139,20 @@ export function createDiscovery(context: FeatureContext): Discovery {
     }
   }
 
+  function setAccountFeatures(features: string[]): void {
+    const hasStanzaIds = features.includes(SID_NS);
+    if (hasStanzaIds !== accountFeatures.includes(SID_NS))
+      context.accept([], [remember('hasStanzaIds', hasStanzaIds)]);
+    accountFeatures = features;
+  }
+
   async function learnAccount(): Promise<void> {
     try {
-      accountFeatures = (await ask(connection.jid)).features;
+      setAccountFeatures((await ask(connection.jid)).features);
     } catch (error) {
       // The features from an earlier login are kept.
       if (error instanceof StanzaError && !accountFeatures.includes(MAM_NS))
-        accountFeatures = [...new Set([...accountFeatures, ...(await archiveFeatures())])];
+        setAccountFeatures([...new Set([...accountFeatures, ...(await archiveFeatures())])]);
       throw error;
     }
   }

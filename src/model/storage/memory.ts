@@ -12,6 +12,8 @@ export interface Memory extends KnownServer {
   owedSubscriptions?: QueuedSubscription[];
   /** Whether the server folds addresses by RFC 6122, and how it writes the user's own. */
   spelling?: { isFolded: boolean; own: string };
+  /** Whether the server vouched for its stanza ids at the last login. */
+  hasStanzaIds?: boolean;
   syncCursor?: SyncCursor;
   /** When storage damage last lost messages. A sync cursor from before then fetches its history again. */
   damagedAt?: number;

@@ -20,11 +20,15 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     link.blackHole(0, 1);
     const missed = numbers(0, 30);
     const ana = await restarted(server, first, async () => {
-      for (const body of missed) await host.send(`<body>${body}</body>`);
+      for (const body of missed) {
+        await ben.sendRaw(`<message type="chat" to="${room}/ana"><body>${body}</body></message>`);
+        await host.send(`<body>${body}</body>`);
+      }
     });
     await host.say('end');
     await eventually(() => ana.bodies(room)).toContain('end');
     await ana.synced();
     expect(await ana.bodies(room)).toEqual([...missed, 'end']);
+    expect(await ana.bodies(`${room}/ben`)).toEqual(missed);
   });
 });

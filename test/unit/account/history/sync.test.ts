@@ -30,6 +30,25 @@ async function syncing(initial, options = {}) {
 }
 
 describe('sync', () => {
+  it('knows a message again that came after a restart, before the server had said what it offers', async () => {
+    const early = { ...entry('b'), xml: entry('b').xml.replace(' id="b"', '') };
+    let isRestarted = false;
+    function answer(iq, client) {
+      if (isRestarted && iq.includes('disco#info') && iq.includes(`to="${ANA}"`))
+        client.write(liveCopy(early));
+    }
+    const { account, archive, server } = await syncing(entries('a'), { answer });
+    await account.synced();
+    await account.close();
+    archive.entries.push(early);
+    isRestarted = true;
+
+    const restarted = await openTestAccount(ANA, { storageDir: account.storageDir });
+    await restarted.connect(server.settings);
+    await restarted.synced();
+    expect(await restarted.bodies(BEN)).toEqual(['a', 'b']);
+  });
+
   it('fetches what was missed before a live message that came first', async () => {
     const { account, archive, server, text } = await syncing(entries('ab'));
     await account.synced();
