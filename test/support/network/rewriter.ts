@@ -50,6 +50,15 @@ function routeOf(stanza) {
   return messageIn(stanza) === stanza ? 'live' : 'carbon';
 }
 
+const isReflection = (stanza) => routeOf(stanza) === 'live' && stanza.attrs.type === 'groupchat';
+
+/** A forgery that comes first may take a stanza's id, which makes the stanza itself a repeat. */
+function renumbered(stanza) {
+  const copy = clone(stanza);
+  for (const { attrs } of copy.getChildren('stanza-id')) attrs.id += '-again';
+  return copy;
+}
+
 /** `mustArrive` picks the stanzas that also get through as they are. */
 export function rewriter(random, { addresses, mustArrive }) {
   const pick = (list) => list[Math.floor(random() * list.length)];
@@ -141,7 +150,8 @@ export function rewriter(random, { addresses, mustArrive }) {
     const some = (most, make) =>
       Array.from({ length: Math.floor(random() * (most + 1)) }, () => make(stanza));
     const original = mustArrive(message) || random() < 0.8 ? [stanza] : [];
-    return [...some(2, changed), ...original, ...some(3, changed), ...some(3, repeated)];
+    const all = [...some(2, changed), ...original, ...some(3, changed), ...some(3, repeated)];
+    return mustArrive(message) && isReflection(stanza) ? [...all, renumbered(stanza)] : all;
   }
 
   return { rewrite, counts };
