@@ -6,7 +6,7 @@ import { noteRequest } from '../sending/undo';
 import { findTarget } from './find-by-id';
 import { may, provesTarget, THE_USER, type Act, type Source } from './permission';
 import { eraseQuotes } from './quotes';
-import { deleteRow, scrub, updateRow } from './row-writes';
+import { deleteRow, scrub, updateDetails, updateRow } from './row-writes';
 import {
   fileOf,
   idDetails,
@@ -35,8 +35,7 @@ export function addRetraction(edit: Edit, change: RetractionChange): void {
 
   wait(edit.files, change);
   const flagged = find('doubt');
-  const details = flagged && writeDetails({ ...readDetails(flagged), hasUnprovenRetraction: true });
-  if (flagged) updateRow(edit, flagged, { details });
+  if (flagged) updateDetails(edit, flagged, { hasUnprovenRetraction: true });
 }
 
 export function eraseHidden(edit: Edit, { id }: EraseHiddenChange): void {

@@ -3,7 +3,7 @@ import type { ReactionsChange, RetractionChange, StatusChange } from '../../mode
 import type { Edit } from '../edit';
 import { findTarget } from '../messages/find-by-id';
 import { withOwnReactionsOf } from '../messages/reaction-sets';
-import { updateRow } from '../messages/row-writes';
+import { updateDetails, updateRow } from '../messages/row-writes';
 import { fileOf, idDetails, readDetails, writeDetails, type MessageRow } from '../messages/rows';
 import { indexUnder, versionsOf, writeVersion, type NumberedVersion } from '../messages/versions';
 import type { Files } from '../storage/files';
@@ -37,9 +37,7 @@ export function noteRequest(
 
   const requests = [...(details.requests ?? []), { id, kind }].slice(-MOST_FOR_A_MESSAGE);
   indexUnder(edit, row, [id]);
-  return updateRow(edit, row, {
-    details: writeDetails({ ...details, requests, refusal: undefined }),
-  });
+  return updateDetails(edit, row, { requests, refusal: undefined });
 }
 
 /** False if the bounce is not for one of the user's reactions or retractions. */
