@@ -1,14 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import {
-  loginFor,
   natterOn,
   newDevice,
   newName,
   numbers,
-  openTestAccount,
   pairOn,
   peerOn,
   phoneOf,
+  restarted,
 } from '../../support/account';
 import {
   enter,
@@ -35,15 +34,6 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     await ana.enterRoom(`xmpp:${room}?join`, { nick: 'ana' });
     await ana.synced();
     return { ana, ben, room, host };
-  }
-
-  async function restart(ana, meanwhile) {
-    await ana.close();
-    await meanwhile();
-    const again = await openTestAccount(ana.jid, { storageDir: ana.storageDir });
-    await again.connect(loginFor(server));
-    await again.synced();
-    return again;
   }
 
   it('a room is talked in, with its subject, its occupants and their comings and goings', async () => {
@@ -131,7 +121,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
       `<message to="${room}"><x xmlns="http://jabber.org/protocol/muc#user"><invite to="${first.jid}"><reason>Please</reason></invite></x></message>`,
     );
     await eventually(() => first.bodies(room)).toEqual(['Please']);
-    const ana = await restart(first, () =>
+    const ana = await restarted(server, first, () =>
       ben.sendRaw(
         `<message to="${first.jid}" id="i"><x xmlns="jabber:x:conference" jid="${locked}" password="sesame"/><store xmlns="urn:xmpp:hints"/></message>`,
       ),
@@ -158,7 +148,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     await eventually(() => roomIn(ana, room)).toMatchObject({ notify: 'never' });
     await laptop.leaveRoom(room);
     await eventually(() => roomIn(ana, room)).toMatchObject({ state: 'out', isWanted: false });
-    const again = await restart(ana, () => laptop.enterRoom(room));
+    const again = await restarted(server, ana, () => laptop.enterRoom(room));
     expect(await roomIn(again, room)).toMatchObject({ state: 'joined', notify: 'never' });
   });
 
@@ -199,7 +189,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     expect(await roomIn(first, room)).toMatchObject({ hasOlder: true });
     expect((await first.overview()).conversations).toMatchObject([{ unread: 0 }]);
 
-    const ana = await restart(first, async () => {
+    const ana = await restarted(server, first, async () => {
       await host.sayNumbers(330, 460);
       await host.say('ANA, are you there?');
     });
@@ -221,7 +211,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     await eventually(() => first.bodies(room)).toEqual(['no id']);
     await first.send(room, 'mine');
     await eventually(() => first.statuses(room)).toEqual(['delivered', 'sent']);
-    const ana = await restart(first, () => host.say('missed'));
+    const ana = await restarted(server, first, () => host.say('missed'));
     expect(await ana.bodies(room)).toEqual(['no id', 'mine', 'missed']);
     await ana.leaveRoom(room);
     await ana.enterRoom(room, { nick: 'another' });
@@ -229,7 +219,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
     expect(await ana.bodies(room)).toEqual(['no id', 'mine', 'missed']);
 
     await ana.clearHistory(room);
-    expect(await (await restart(ana, () => undefined)).bodies(room)).toEqual([]);
+    expect(await (await restarted(server, ana)).bodies(room)).toEqual([]);
   });
 
   it('a mention is a nickname as a word, a reference or a reply', async () => {
@@ -419,7 +409,7 @@ describe.each(SERVERS)('on $name', ({ name }) => {
 
   it('a team room that was destroyed meanwhile is not made again', async () => {
     const { ana: first, room, host } = await together({ membersonly: 0, whois: 'anyone' });
-    const ana = await restart(first, () => host.destroy());
+    const ana = await restarted(server, first, () => host.destroy());
     await (await newDevice(server, ana.jid)).synced();
     await expect(ana.enterRoom(room, { mustExist: true })).rejects.toThrow();
     expect(await roomIn(ana, room)).toMatchObject({
