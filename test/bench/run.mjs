@@ -1,7 +1,7 @@
-// `npm run bench [-- PART…]`: prints one table of ratios, and fails if a target is missed.
+// `npm run bench [-- PART… REPOSITORY…]`: prints one table of ratios, and fails if a target is missed.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
@@ -62,9 +62,14 @@ const PARTS = {
   ),
 };
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
-const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));
-if (unknown) throw new Error(`"${unknown}" is none of ${Object.keys(PARTS).join(', ')}.`);
+const given = process.argv.slice(2);
+const named = given.filter((word) => Object.hasOwn(PARTS, word));
+const folders = given.filter((word) => !named.includes(word));
+const unknown = folders.find((folder) => !existsSync(folder));
+if (unknown)
+  throw new Error(`"${unknown}" is no folder, and none of ${Object.keys(PARTS).join(', ')}.`);
+const wanted = named.length > 0 ? named : Object.keys(PARTS);
+const repositories = (folders.length > 0 ? folders : ['.']).map((folder) => resolve(folder));
 
 await import('../../scripts/package.mjs');
 buildPrograms();
@@ -73,7 +78,7 @@ const scratch = makeScratch('bench');
 const rows = [];
 for (const part of wanted) {
   try {
-    for await (const row of PARTS[part](scratch.dir)) {
+    for await (const row of PARTS[part](scratch.dir, repositories)) {
       console.log(`${row.figure}: ${row.ratio}`);
       rows.push(row);
     }
