@@ -9,6 +9,27 @@ export interface GitState {
   changes: { file: Place; from?: Place }[];
 }
 
+export interface Merged {
+  /** With Git's markers around each conflict. */
+  text: string;
+  conflicts: number;
+}
+
+/** What takes Git's own program. Paths start at the repository's root, and hashes are hexadecimal. */
+export interface History {
+  /** A file's text, by the hash of its content or of a commit that has it. */
+  read(hash: string, path: string, kind: 'blob' | 'commit'): Promise<string | undefined>;
+  /** The name that a file has now, if Git sees that it was renamed since that commit, or ever. */
+  renamed(path: string, since?: string): Promise<string | undefined>;
+  /** Some of the files that have each of these lines, untracked ones included. */
+  filesWith(lines: string[]): Promise<string[]>;
+  merge(base: string, ours: string, theirs: string): Promise<Merged | undefined>;
+  /** Whether a remote's branch had the commit at the last fetch or push. `undefined` for an unknown commit. */
+  isPushed(commit: string): Promise<boolean | undefined>;
+  /** Whether a commit would store the file with other line ends than it has. */
+  convertsLineEnds(path: string): Promise<boolean>;
+}
+
 /** All that this layer knows of the editor's files. They may be on another machine. */
 export interface Workspace {
   folders(): Place[];
@@ -16,11 +37,15 @@ export interface Workspace {
   repositories(): Promise<Place[]>;
   /** `undefined` without Git, as in an untrusted workspace. */
   git(root: Place): Promise<GitState | undefined>;
+  /** `undefined` without Git, and in a remote window if Natter does not run where the files are. */
+  history(root: Place): Promise<History | undefined>;
   kindOf(place: Place): Promise<'file' | 'folder' | 'link' | undefined>;
   /** The editor's text, unsaved changes included, without a byte-order mark. Rejects for a binary file. */
   read(file: Place): Promise<string>;
   /** `undefined` if that commit lacks the file. */
   readCommitted(file: Place, commit: string): Promise<string | undefined>;
+  /** The files directly in a folder. */
+  filesIn(folder: Place): Promise<Place[]>;
   /** The files, anywhere in the workspace, that have one of these names. */
   named(names: string[]): Promise<Place[]>;
   /** Some of the files that have this text, in any case, in their own name or a folder's. */

@@ -9,6 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { gitHistory } from '../../src/code/git-history';
 
 export function git(folder, ...args) {
   const identity = ['-c', 'user.name=Test', '-c', 'user.email=test@localhost'];
@@ -40,8 +41,8 @@ export const placeOf = (path) => `file://${path}`;
 const pathOf = (place) => place.slice('file://'.length);
 const decoded = (text) => text.replace(/^\ufeff/, '');
 
-/** `touched` has every path that was looked at or read. */
-export function workspaceOn(folders, { hasGit = true } = {}) {
+/** `touched` has every path that was looked at or read. In a remote window Git answers, but cannot be run. */
+export function workspaceOn(folders, { hasGit = true, isRemote = false } = {}) {
   const touched = [];
   const isRoot = (folder) => hasGit && existsSync(join(folder, '.git'));
   return {
@@ -58,6 +59,16 @@ export function workspaceOn(folders, { hasGit = true } = {}) {
         changes: [],
       };
     },
+    async history(place) {
+      const folder = pathOf(place);
+      const decode = async (bytes) => decoded(bytes.toString());
+      if (isRemote || !isRoot(folder)) return undefined;
+      return gitHistory({ program: 'git', folder, decode });
+    },
+    filesIn: async (place) =>
+      (existsSync(pathOf(place)) ? readdirSync(pathOf(place), { withFileTypes: true }) : [])
+        .filter((entry) => entry.isFile())
+        .map(({ name }) => `${place}/${name}`),
     async kindOf(place) {
       touched.push(pathOf(place));
       try {
@@ -82,6 +93,7 @@ export function workspaceOn(folders, { hasGit = true } = {}) {
     async readCommitted(place, commit) {
       const root = folders.find((folder) => pathOf(place).startsWith(folder));
       try {
+        if (!isRoot(root)) return undefined;
         return decoded(git(root, 'show', `${commit}:${pathOf(place).slice(root.length + 1)}`));
       } catch {
         return undefined;

@@ -1,6 +1,13 @@
 /** Implements `Workspace` for `src/code` with only URIs and commands, which also work on a remote host. */
 import * as vscode from 'vscode';
-import { nameOf, type GitState, type Place, type Workspace } from '../../code/workspace';
+import { gitHistory } from '../../code/git-history';
+import {
+  nameOf,
+  type GitState,
+  type History,
+  type Place,
+  type Workspace,
+} from '../../code/workspace';
 import { formatBytes, LIMITS } from '../../model/limits';
 import { badInput, NatterError } from '../../model/problem';
 
@@ -17,6 +24,11 @@ interface RepositoryState {
   remotes: { name: string; fetchUrl?: string; pushUrl?: string }[];
   indexChanges: GitChange[];
   workingTreeChanges: GitChange[];
+}
+
+/** What the Git extension exports. `getAPI` throws while Git is turned off or missing. */
+interface GitExtension {
+  getAPI(version: 1): { git: { path: string } };
 }
 
 export function toPlace({ scheme, authority, path }: vscode.Uri): Place {
@@ -86,8 +98,26 @@ async function git(root: Place): Promise<GitState | undefined> {
   };
 }
 
+/** The Git extension is in this host only if the files are on this machine, and the workspace is trusted. */
+async function history(root: Place): Promise<History | undefined> {
+  const uri = toUri(root);
+  if (uri.scheme !== 'file' || !(await WORKSPACE.kindOf(`${root}/.git`))) return undefined;
+  try {
+    const extension = await vscode.extensions.getExtension<GitExtension>('vscode.git')?.activate();
+    if (!extension || !vscode.workspace.isTrusted) return undefined;
+    return gitHistory({
+      program: extension.getAPI(1).git.path,
+      folder: uri.fsPath,
+      decode: (bytes, path) => vscode.workspace.decode(bytes, { uri: toUri(`${root}/${path}`) }),
+    });
+  } catch {
+    return undefined;
+  }
+}
+
 export const WORKSPACE: Workspace = {
   git,
+  history,
   folders: () => vscode.workspace.workspaceFolders?.map(({ uri }) => toPlace(uri)) ?? [],
   repositories: async () => ((await askGit<string[]>('getRepositories')) ?? []).map(fromGit),
 
@@ -115,6 +145,15 @@ export const WORKSPACE: Workspace = {
       if (error instanceof NatterError) throw error;
       return undefined;
     }
+  },
+
+  async filesIn(folder) {
+    const entries = await vscode.workspace.fs
+      .readDirectory(toUri(folder))
+      .then(undefined, () => []);
+    return entries.flatMap(([name, type]) =>
+      type === vscode.FileType.File ? `${folder}/${name}` : [],
+    );
   },
 
   async containing(text) {
