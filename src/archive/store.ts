@@ -20,7 +20,7 @@ import type {
 import type { Memory } from '../model/storage/memory';
 import { apply, BadChange } from './apply';
 import { backupPage, type BackupPage } from './backup/backing-up';
-import { discussing } from './code/discussed';
+import { answersTo, discussing } from './code/discussed';
 import { Edit, type Reader } from './edit';
 import { keptFor } from './encryption/kept-stanzas';
 import { readSecrets } from './encryption/secrets';
@@ -142,7 +142,11 @@ export class Store {
     return this.#guarded(() => searchStep(this.#reader, this.#phrases, segments, query, limit));
   }
 
-  discussing(path: string): ChatMessage[] {
+  answersTo(ids: string[]): ChatMessage[][] {
+    return this.#guarded(() => ids.map((id) => answersTo(this.#reader, id).map(toMessage)));
+  }
+
+  discussing(path?: string): ChatMessage[] {
     return this.#guarded(() => discussing(this.#reader, path).map(toMessage));
   }
 

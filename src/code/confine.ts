@@ -9,7 +9,7 @@ const GIT = /^(\.git|git~\d+)[. ]*$/i;
 const UNSAFE = /[\p{Cc}\p{Cf}\\:]|^[. ]*$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/iu;
 
 /** Why this path is unsafe in any workspace, or `undefined` if it is safe. */
-function refusalOf(path: string): string | undefined {
+export function refusalOf(path: string): string | undefined {
   const names = path.split('/');
   if (/^([\\/]|~\/|[a-z]:)/i.test(path)) return t('it is an absolute path');
   if (names.includes('..')) return t('it leads out of its folder');

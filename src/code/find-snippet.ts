@@ -1,19 +1,37 @@
-import type { CodeSource } from '../model/messages/chat';
-import { existing } from './confine';
-import { locate, type Location } from './locate';
+/** Finds shared code in the workspace: through Git if it has the sender's commit, and else by its text. */
+import { committedText, linesIn, type Snippet } from './committed';
+import { existing, refusalOf } from './confine';
+import { Comparison, type Lines } from './follow';
+import { isTelling, linesOf, locate, type Location } from './locate';
+import { filesToSearch, renamedFile, textOf } from './moved-files';
 import { readRemote } from './remotes';
-import { nameOf, rootsOf, withLineFeeds, type Place, type Workspace } from './workspace';
-
-export interface Snippet {
-  text: string;
-  source: CodeSource;
-}
+import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
 
 export interface Found extends Location {
   file: Place;
-  /** The whole file with the shared lines in place of the current ones. */
-  asShared: string;
+  /** The file's text, with line feeds, that the lines are counted in. */
+  text: string;
+  /** The lines were followed from the sender's commit, so even code that is gone has its true place. */
+  isFollowed: boolean;
 }
+
+/** What one repository or folder has. `rank` says how surely it is the sender's. */
+interface Finding {
+  places: Found[];
+  rank: number;
+}
+
+/** The sender's file, and the shared lines in it unless they were not committed. */
+interface Original {
+  text: string;
+  lines?: Lines;
+}
+
+/** Compares two versions of a file. A caller with many snippets gives one that remembers. */
+export type Compare = (before: string, after: string) => Comparison;
+
+const STATE_RANKS = { same: 4, changed: 2, gone: 0 };
+const RANKS = { hasCommit: 10, hasName: 1.5 };
 
 /** Checks the folder's name and each remote's, so that a fork or a renamed clone still matches. */
 async function hasName(workspace: Workspace, root: Place, name: string): Promise<boolean> {
@@ -23,24 +41,88 @@ async function hasName(workspace: Workspace, root: Place, name: string): Promise
   );
 }
 
-/** A file counts if it has the code, or if its repository has the right name. */
+const isLost = (places: Found[]): boolean => places.every(({ state }) => state === 'gone');
+
+/** Other files with the same lines, unless the sender's commit had those there as well. */
+async function movedElsewhere(
+  workspace: Workspace,
+  root: Place,
+  { text: code, source: { path, commit, firstLine } }: Snippet,
+): Promise<Found[]> {
+  if (!isTelling(linesOf(code))) return [];
+  const copiesIn = (text: string): Location[] =>
+    locate(code, text, firstLine - 1).filter(({ state }) => state === 'same');
+  const found: Found[] = [];
+  for (const file of await filesToSearch(workspace, root, { path, code })) {
+    const text = (await textOf(workspace, file)) ?? '';
+    const copies = copiesIn(text);
+    if (copies.length === 0) continue;
+    const before = await committedText(workspace, root, {
+      path: pathFrom(root, file) ?? '',
+      commit,
+    });
+    if (copies.length > copiesIn(before ?? '').length)
+      found.push(...copies.map((copy) => ({ ...copy, file, text, isFollowed: false })));
+  }
+  return found;
+}
+
+async function findAt(
+  workspace: Workspace,
+  root: Place,
+  snippet: Snippet,
+  compare: Compare,
+): Promise<Finding> {
+  const { source } = snippet;
+  const committed = await committedText(workspace, root, source);
+  const original: Original | undefined =
+    committed === undefined ? undefined : { text: committed, lines: linesIn(committed, snippet) };
+
+  async function placesIn(file: Place | undefined): Promise<Found[]> {
+    const text = file && (await textOf(workspace, file));
+    if (file === undefined || text === undefined) return [];
+    const places = original?.lines
+      ? compare(original.text, text).follow(original.lines)
+      : locate(snippet.text, text, source.firstLine - 1);
+    return places.map((place) => ({ ...place, file, text, isFollowed: !!original?.lines }));
+  }
+
+  let places = await placesIn(await existing(workspace, root, source.path));
+  const { repository } = source;
+  const isNamed = !original && !!repository && (await hasName(workspace, root, repository));
+  if (original && places.length === 0)
+    places = await placesIn(await renamedFile(workspace, root, { ...source, text: original.text }));
+  if ((original ?? isNamed) && isLost(places)) {
+    const moved = await movedElsewhere(workspace, root, snippet);
+    if (moved.length > 0) places = moved;
+  }
+  const [best] = places;
+  const origin = original ? RANKS.hasCommit : Number(isNamed) * RANKS.hasName;
+  return { places, rank: best ? STATE_RANKS[best.state] + origin : 0 };
+}
+
+/**
+ * Every place that fits, the likeliest first. With more than one, the user must be asked. A file counts if its
+ * repository has the sender's commit or name, or if it has the code.
+ */
 export async function findSnippet(
   workspace: Workspace,
-  { text, source: { path, firstLine, repository } }: Snippet,
-): Promise<Found | undefined> {
-  let best: { rank: number; found: Found } | undefined;
-  for (const root of await rootsOf(workspace)) {
-    const file = await existing(workspace, root, path);
-    if (file === undefined) continue;
-    const current = await workspace.read(file).then(withLineFeeds, () => undefined);
-    if (current === undefined) continue;
-    const where = locate(text, current, firstLine - 1);
-    const isNamed = repository !== undefined && (await hasName(workspace, root, repository));
-    const rank = { same: 4, changed: 2, gone: 0 }[where.state] + Number(isNamed) * 1.5;
-    if (rank <= (best?.rank ?? 0)) continue;
-    const lines = current.split('\n');
-    const asShared = [...lines.slice(0, where.start), text, ...lines.slice(where.end)].join('\n');
-    best = { rank, found: { ...where, file, asShared } };
-  }
-  return best?.found;
+  snippet: Snippet,
+  compare: Compare = (before, after) => new Comparison(before, after),
+): Promise<Found[]> {
+  if (refusalOf(snippet.source.path)) return [];
+  const findings: Finding[] = [];
+  for (const root of await rootsOf(workspace))
+    findings.push(await findAt(workspace, root, snippet, compare));
+  const best = Math.max(...findings.map(({ rank }) => rank));
+  const places = findings.flatMap(({ places: some, rank }) =>
+    rank > 0 && rank === best ? some : [],
+  );
+  return [...new Map(places.map((one) => [`${one.start} ${one.file}`, one])).values()];
+}
+
+/** The whole file with the shared lines in place of the current ones. */
+export function asShared({ text, start, end }: Found, code: string): string {
+  const lines = text.split('\n');
+  return [...lines.slice(0, start), code, ...lines.slice(end)].join('\n');
 }

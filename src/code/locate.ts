@@ -1,5 +1,6 @@
-/** Finding shared lines in a file that may have changed since. */
+/** Finding shared lines by their text alone, in a file that may have changed since. */
 import { diffArrays } from 'diff';
+import { isDistinctive } from './line-pairs';
 
 /** A range of lines, counted from 0, with `end` excluded. */
 export interface Location {
@@ -31,9 +32,21 @@ export function nearest(indexes: number[], to: number): number | undefined {
   );
 }
 
-const withoutSpaces = (line: string): string => line.replace(/\s+/g, '');
-/** A lone bracket is everywhere, and says nothing of where the code is. */
-const isDistinctive = (line: string): boolean => /[\p{L}\p{N}]/u.test(line);
+export const withoutSpaces = (line: string): string => line.replace(/\s+/g, '');
+
+/** Code with fewer letters and digits than this, such as `return null;`, may well be another function's. */
+const TELLING = 30;
+
+export function isTelling(lines: string[]): boolean {
+  return lines.join('').replace(/[^\p{L}\p{N}]/gu, '').length >= TELLING;
+}
+
+/** The place at which the same code starts, apart from white space. */
+export function placeAt(start: number, wanted: string[], lines: string[]): Location {
+  const isSame = wanted.every((line, index) => line === lines[start + index]);
+  return { start, end: start + wanted.length, state: isSame ? 'same' : 'changed' };
+}
+
 /** Lines added or removed inside the code shift its parts by about this much. */
 const SLACK = 10;
 const COMMON = 50;
@@ -57,7 +70,12 @@ function likeliestStart(wanted: string[], lines: string[], was: number): number 
   return scores.sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-function bySharedLines(wanted: string[], lines: string[], was: number): Location | undefined {
+/** For code of which a third of the lines are left. Both are given without spaces. */
+export function bySharedLines(
+  wanted: string[],
+  lines: string[],
+  was: number,
+): Location | undefined {
   const guess = likeliestStart(wanted, lines, was);
   if (guess === undefined) return undefined;
   const from = Math.max(0, guess - 2 * SLACK);
@@ -78,7 +96,11 @@ function bySharedLines(wanted: string[], lines: string[], was: number): Location
 }
 
 /** For code whose every line has changed, such as a single one: the line most like its first. */
-function bySharedWords(wanted: string[], lines: string[], was: number): Location | undefined {
+export function bySharedWords(
+  wanted: string[],
+  lines: string[],
+  was: number,
+): Location | undefined {
   const wordsOf = (line: string): Set<string> =>
     new Set(line.slice(0, 300).match(/[\p{L}\p{N}_]+/gu));
   const index = wanted.findIndex(isDistinctive);
@@ -97,18 +119,31 @@ function bySharedWords(wanted: string[], lines: string[], was: number): Location
   return { start, end: Math.min(start + wanted.length, lines.length), state: 'changed' };
 }
 
-/** `was` is the line, from 0, at which the code started when it was shared. */
-export function locate(code: string, text: string, was: number): Location {
-  const [wanted, lines] = [code, text].map((one) => one.split(/\r\n?|\n/)) as [string[], string[]];
-  const same = nearest(occurrences(wanted, lines), was);
-  if (same !== undefined) return { start: same, end: same + wanted.length, state: 'same' };
+export const linesOf = (text: string): string[] => text.split(/\r\n?|\n/);
+
+/**
+ * Every place that fits, the likeliest first, and at least one. `was` is the line, from 0, at which the code
+ * started when it was shared.
+ */
+export function locate(code: string, text: string, was: number): [Location, ...Location[]] {
+  const [wanted, lines] = [linesOf(code), linesOf(text)];
+  const [wantedKeys, keys] = [wanted.map(withoutSpaces), lines.map(withoutSpaces)];
+  const distance = ({ start }: Location): number => Math.abs(start - was);
+  const copies = occurrences(wantedKeys, keys)
+    .map((start) => placeAt(start, wanted, lines))
+    .sort((a, b) => distance(a) - distance(b));
+  const [copy, ...twins] = copies;
+  if (copy && (twins.length > 0 || copy.start === was)) return [copy, ...twins];
+
+  // The code may have been edited where it is, and what is the same be a twin.
+  for (const rest of copy ? [lines, keys] : []) rest.fill('', copy?.start, copy?.end);
+  const edited =
+    bySharedLines(wantedKeys, keys, was) ??
+    (wanted.length <= 3 ? bySharedWords(wanted, lines, was) : undefined);
   const start = Math.min(was, lines.length - 1);
-  return (
-    bySharedLines(wanted.map(withoutSpaces), lines.map(withoutSpaces), was) ??
-    (wanted.length <= 3 ? bySharedWords(wanted, lines, was) : undefined) ?? {
-      start,
-      end: Math.min(start + wanted.length, lines.length),
-      state: 'gone',
-    }
-  );
+  const end = Math.min(start + wanted.length, lines.length);
+  const gone: Location = { start, end, state: 'gone' };
+  if (!copy) return [edited ?? gone];
+  if (edited && distance(edited) < distance(copy)) return [copy, edited];
+  return isTelling(wanted) ? [copy] : [copy, gone];
 }

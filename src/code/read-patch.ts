@@ -1,165 +1,170 @@
-/** Reads a unified diff as it comes through a chat, where blank lines lose their leading space. */
+/** Reads a unified diff, or a series of them, as Git and `diff` write it. */
 import { t } from '../model/l10n';
 import { badInput } from '../model/problem';
-
-export interface Hunk {
-  /** The hunk's `@@` line. */
-  heading: string;
-  /** How many of the old file's lines are before the hunk. */
-  start: number;
-  /** Each starts with a space, `-` or `+`. */
-  lines: string[];
-  /** Whether the file is to end with a line break, if the hunk says. */
-  endsWithBreak?: boolean;
-}
+import { commonPath, isAbsent, pathInGitHeading, readName } from './patch-names';
+import { HEADING, readHunk, shown, sideOf, startsFile, type Hunk } from './read-hunk';
 
 export interface FilePatch {
   /** Absent for a new file. */
   from?: string;
   /** Absent for a deleted file. */
   to?: string;
-  hunks: Hunk[];
+  /** Git's hash of the content that the first step was made against. */
+  blob?: string;
+  /** The hunks of each patch of a series that touches the file, in order. */
+  steps: Hunk[][];
 }
 
-const HEADING = /^@@ -(\d{1,9})(?:,(\d{1,9}))? \+\d{1,9}(?:,(\d{1,9}))? @@/;
+export interface Patch {
+  files: FilePatch[];
+  /** What the patch mentions and Natter leaves undone. */
+  warnings: string[];
+}
+
+/** One file's part of one patch. */
+interface Part extends Omit<FilePatch, 'steps'> {
+  hunks: Hunk[];
+  /** Its `---` and `+++` lines. */
+  names?: [old: string, fresh: string];
+  /** Its heading says all that there is to say, as for an empty or a renamed file. */
+  needsNoHunk?: boolean;
+  changesMode?: boolean;
+}
+
 const UNSUPPORTED: [RegExp, () => string][] = [
   [
-    /^(GIT binary patch|Binary files .* differ)/,
+    /^(GIT binary patch$|Binary files .* differ$)/,
     () => t('This patch has a binary file in it, which only Git can apply.'),
   ],
   [
-    /^(new file mode|deleted file mode|new mode|index \S+) 1[26]0000/,
+    /^(new file mode|deleted file mode|new mode|index \S+) 1[26]0000$/,
     () => t('This patch has a link or a submodule in it, which only Git can apply.'),
   ],
   [
-    /^(copy from |diff --cc |@@@ )/,
+    /^(diff --cc |diff --combined |@@@ -)/,
     () => t('This patch has a copy or a merge in it, which only Git can apply.'),
   ],
 ];
-const ESCAPES: Record<string, string> = { t: '\t', n: '\n' };
+const GIT_HEADING =
+  /^(((old|new|new file|deleted file) mode|(dis)?similarity index|index) |(rename|copy) (from|to) )/;
+const EMPTY_BLOB = /^(0+\.\.(e69de29|473a0f4)|(e69de29|473a0f4)\w*\.\.0+$)/;
+const LEFT_OUT =
+  /^(Only in .+: .|Files .+ and .+ differ$|File .+ is a .+ while file |Submodule \S+ \w+\.\.)/;
+/** A mail's or a log's own words may look like any of the above. */
+const COMMIT_MESSAGE = /^(From|commit) [0-9a-f]{40}/;
 
-/** Git quotes a name with anything unusual in it, and writes its bytes in octal. */
-function readName(written: string): string {
-  const quoted = /^"(.*)"/.exec(written)?.[1];
-  if (quoted === undefined) return (written.split(/\t| {2}/)[0] ?? '').trimEnd();
-  const bytes = Buffer.from(quoted)
-    .toString('latin1')
-    .replace(/\\([0-7]{3}|.)/g, (_, code: string) =>
-      code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : (ESCAPES[code] ?? code),
-    );
-  return Buffer.from(bytes, 'latin1').toString();
-}
+const pathOf = ({ from, to }: Pick<Part, 'from' | 'to'>): string => to ?? from ?? '';
 
-const ABSENT = /^\/dev\/null|\s(1970-01-01 |1969-12-31 |\(nonexistent\))/;
-const afterFirstFolder = (name: string): string => name.replace(/^\w[^/:]*\//, '');
-
-/** The path that an old and a new name both refer to, as in `a/x b/x`, `old/x new/x` or `x.orig x`. */
-function commonPath(from: string, to: string): string {
-  if (from === '/dev/null') return to.replace(/^[biw]\//, '');
-  if (to === '/dev/null') return from.replace(/^[aciow]\//, '');
-  if (from !== to && afterFirstFolder(from) === afterFirstFolder(to)) return afterFirstFolder(to);
-  return (from.length < to.length ? from : to).replace(/^\.\//, '');
-}
-
-/** The line's two names differ only in a prefix, unless later lines describe a rename. */
-function readGitHeading(line: string): FilePatch {
-  const names = line.slice('diff --git '.length);
-  const middle = Math.floor(names.length / 2);
-  const path = commonPath(readName(names.slice(0, middle)), readName(names.slice(middle + 1)));
-  return { from: path, to: path, hunks: [] };
-}
-
-function readHeadingLine(line: string, patch: FilePatch): void {
+function readHeadingLine(line: string, part: Part): void {
+  if (line.startsWith('copy '))
+    throw badInput(t('This patch has a copy or a merge in it, which only Git can apply.'));
   const [, end, name = ''] = /^rename (from|to) (.*)/.exec(line) ?? [];
-  if (end) patch[end as 'from' | 'to'] = readName(name);
-  if (line.startsWith('new file mode')) patch.from = undefined;
-  if (line.startsWith('deleted file mode')) patch.to = undefined;
+  if (end) part[end as 'from' | 'to'] = readName(name);
+  if (line.startsWith('new file mode')) part.from = undefined;
+  if (line.startsWith('deleted file mode')) part.to = undefined;
+  if (/^new (file mode 100755|mode )/.test(line)) part.changesMode = true;
+  if (/^(rename to|(new|deleted) file mode|new mode) /.test(line)) part.needsNoHunk = true;
+  const [, hashes] = /^index (\S+)/.exec(line) ?? [];
+  if (hashes === undefined) return;
+  part.blob = /^(?!0+\.)[0-9a-f]+(?=\.\.)/.exec(hashes)?.[0];
+  part.needsNoHunk = EMPTY_BLOB.test(hashes);
 }
 
-function readNames(old: string, fresh: string): FilePatch {
-  const path = commonPath(readName(old), readName(fresh));
-  return {
-    from: ABSENT.test(old) ? undefined : path,
-    to: ABSENT.test(fresh) ? undefined : path,
-    hunks: [],
-  };
-}
-
-const startsFile = (lines: string[], at: number): boolean =>
-  !!lines[at]?.startsWith('--- ') && !!lines[at + 1]?.startsWith('+++ ');
-
-/** Returns the index of the line after the hunk. */
-function readHunk(lines: string[], first: number, patch: FilePatch): number {
-  const [heading = '', start, oldCount = 1, newCount = 1] = HEADING.exec(lines[first] ?? '') ?? [];
-  let [old, fresh] = [Number(oldCount), Number(newCount)];
-  const hunk: Hunk = { heading, start: Math.max(Number(start) - Math.sign(old), 0), lines: [] };
-  let at = first + 1;
-  for (; at < lines.length; at++) {
-    const line = lines[at] || ' ';
-    if (line.startsWith('\\')) {
-      hunk.endsWithBreak = hunk.lines.at(-1)?.startsWith('-');
-      continue;
-    }
-    if ((old <= 0 && fresh <= 0) || !/^[ +-]/.test(line)) break;
-    if (!line.startsWith('+')) old--;
-    if (!line.startsWith('-')) fresh--;
-    // Git shows a byte-order mark as part of the first line, and the editor does not.
-    hunk.lines.push(line.replace(/^(.)\ufeff/, '$1'));
-  }
-  let after = at;
-  while (lines[after]?.startsWith(' ')) after++;
-  const next = lines[after] ?? '';
-  const hasMore = /^[+-]/.test(next) && !/^-- ?$/.test(next) && !startsFile(lines, after);
-  if (heading === '' || hasMore || old !== fresh || old < 0 || old > 3) {
-    throw badInput(
-      t(
-        'Hunk {0} of {1} does not have the lines that its heading counts. The patch may have been cut or edited.',
-        patch.hunks.length + 1,
-        patch.to ?? patch.from ?? '',
-      ),
-    );
-  }
-  // Trailing blank lines may have been trimmed. If the missing lines were not blank, the hunk will not match.
-  hunk.lines.push(...Array<string>(old).fill(' '));
-  patch.hunks.push(hunk);
-  return at;
-}
-
-export function readPatch(text: string): FilePatch[] {
-  const lines = text.replace(/\r/g, '').replace(/\n$/, '').split('\n');
-  const patches: FilePatch[] = [];
-  /** The patch begun by a `diff --git` line, which is the only heading of an empty or just renamed file. */
-  let headed: FilePatch | undefined;
-  for (let at = 0; at < lines.length;) {
+function readParts(lines: string[], warnings: string[]): Part[] {
+  const parts: Part[] = [];
+  let state: 'message' | 'heading' | 'hunks' | 'other' = 'other';
+  for (let at = 0; at < lines.length; at++) {
     const line = lines[at] ?? '';
-    const patch = patches.at(-1);
+    const part = parts.at(-1);
+    if (COMMIT_MESSAGE.test(line)) state = 'message';
+    if (state === 'message' && !/^diff --(git|cc|combined) /.test(line)) continue;
     const [, why] = UNSUPPORTED.find(([pattern]) => pattern.test(line)) ?? [];
     if (why) throw badInput(why());
-    if (line.startsWith('@@') && patch) {
-      headed = undefined;
-      at = readHunk(lines, at, patch);
-      continue;
+
+    if (part && (state === 'other' ? HEADING.test(line) : line.startsWith('@@'))) {
+      const where = { number: part.hunks.length + 1, path: pathOf(part) };
+      const [hunk, next] = readHunk(lines, at, where);
+      part.hunks.push(hunk);
+      [state, at] = ['hunks', next - 1];
+    } else if (line.startsWith('diff --git ')) {
+      const path = pathInGitHeading(line);
+      parts.push({ from: path, to: path, hunks: [] });
+      state = 'heading';
+    } else if (startsFile(lines, at) || (line.startsWith('--- ') && at === lines.length - 1)) {
+      const old = line.slice(4);
+      const names: Part['names'] = [old, lines[++at]?.slice(4) ?? old];
+      const path = commonPath(readName(names[0]), readName(names[1]));
+      if (state !== 'heading' || !part) parts.push({ from: path, to: path, hunks: [], names });
+      else Object.assign(part, { names }, part.from === part.to && { from: path, to: path });
+      state = 'hunks';
+    } else if (state === 'heading' && part && GIT_HEADING.test(line)) {
+      readHeadingLine(line, part);
+    } else if (line.trim() !== '') {
+      if (LEFT_OUT.test(line)) warnings.push(t('The patch lacks a part: {0}', line));
+      state = 'other';
     }
-    if (line.startsWith('diff --git ')) {
-      patches.push((headed = readGitHeading(line)));
-    } else if (startsFile(lines, at)) {
-      const named = readNames(line.slice(4), lines[++at]?.slice(4) ?? '');
-      if (!headed) patches.push(named);
-      else if (headed.from === headed.to) Object.assign(headed, named);
-    } else if (headed) {
-      readHeadingLine(line, headed);
-    }
-    at++;
   }
-  const changing = patches.filter(({ from, to, hunks }) => hunks.length > 0 || from !== to);
-  if (changing.length === 0) throw badInput(t('This patch changes no text.'));
-  const paths = new Set<string>();
-  for (const { from, to } of changing) {
-    for (const path of new Set([from, to].flatMap((one) => one?.normalize().toLowerCase() ?? []))) {
+  return parts;
+}
+
+/** Settles what only the hunks can tell. */
+function completed(part: Part, warnings: string[]): Part {
+  const { hunks, names, needsNoHunk, changesMode } = part;
+  const path = pathOf(part);
+  if (hunks.length === 0 && (names ?? !needsNoHunk))
+    throw badInput(t('The patch ends before the changes to {0}. It may have been cut.', path));
+  const [old, fresh] = [
+    hunks.flatMap((one) => sideOf(one, '+')),
+    hunks.flatMap((one) => sideOf(one, '-')),
+  ];
+  if (changesMode) warnings.push(t('The mode of {0} is left as it is.', path));
+  // The editor has one kind of line end for a file, and keeps a byte-order mark apart from the text.
+  const [before, after] = [new Set(old), new Set(fresh)];
+  const removed = new Set(old.filter((line) => !after.has(line)).map(shown));
+  if (fresh.some((line) => !before.has(line) && removed.has(shown(line))))
+    warnings.push(t('The line ends and byte-order mark of {0} are left as they are.', path));
+  if (names && isAbsent(names[0], old.length > 0)) part.from = undefined;
+  if (names && isAbsent(names[1], fresh.length > 0)) part.to = undefined;
+  return part;
+}
+
+/** Joins the parts of a series that are about one file. */
+function byFile(parts: Part[]): FilePatch[] {
+  const files: FilePatch[] = [];
+  const latest = new Map<string, FilePatch>();
+  for (const { from, to, blob, hunks } of parts) {
+    const earlier = latest.get(from ?? to ?? '');
+    const file = earlier && earlier.to === from ? earlier : { from, blob, steps: [] };
+    if (file !== earlier) files.push(file);
+    Object.assign(file, { to }).steps.push(hunks);
+    latest.delete(from ?? '');
+    latest.set(pathOf({ from, to }), file);
+  }
+  return files.filter(
+    ({ from, to, steps }) => from !== to || (to !== undefined && steps.flat().length > 0),
+  );
+}
+
+function checkDistinct(files: FilePatch[]): void {
+  for (const side of ['from', 'to'] as const) {
+    const paths = new Set<string>();
+    for (const path of files.flatMap((file) => file[side]?.normalize().toLowerCase() ?? [])) {
       if (paths.has(path))
         throw badInput(t('This patch changes {0} twice. Send each part by itself.', path));
       paths.add(path);
     }
   }
-  return changing;
+}
+
+export function readPatch(text: string): Patch {
+  // If the headings have carriage returns, then every line was given one on its way.
+  const isConverted = /^(diff --git|\+\+\+) [^\n]*/m.exec(text)?.[0].endsWith('\r');
+  const lines = (isConverted ? text.replace(/\r(?=\n|$)/g, '') : text)
+    .replace(/\n$/, '')
+    .split('\n');
+  const warnings: string[] = [];
+  const files = byFile(readParts(lines, warnings).map((part) => completed(part, warnings)));
+  if (files.length === 0) throw badInput([t('This patch changes no text.'), ...warnings].join(' '));
+  checkDistinct(files);
+  return { files, warnings: [...new Set(warnings)] };
 }

@@ -1,12 +1,13 @@
 /** The text that goes into the composer for each kind of share. */
 import { fenceLanguage } from '../model/code/languages';
-import { fenced, originOf, placeOf, writeSnippet } from '../model/code/snippet';
+import { fenced, writeChanges, writeSnippet } from '../model/code/snippet';
 import { t } from '../model/l10n';
 import type { CodeSource } from '../model/messages/chat';
 import { badInput } from '../model/problem';
 import { cleanOutput, withoutLocalPaths } from './clean';
-import type { Snippet } from './find-snippet';
-import { locate } from './locate';
+import { committedText, linesIn, type Snippet } from './committed';
+import { Comparison, type Lines } from './follow';
+import { textOf } from './moved-files';
 import { permalinkTo, readRemote, type Forges, type Remote } from './remotes';
 import {
   nameOf,
@@ -39,6 +40,19 @@ async function originAt(
   return { repository: remotes[0]?.name ?? nameOf(root), commit: git?.commit, remotes };
 }
 
+/** Where the last commit has the selected lines, if it has them as they are. */
+function committedLines(
+  committed: string,
+  current: string,
+  { text, source }: Snippet,
+): Lines | undefined {
+  const [start, end] = [source.firstLine - 1, source.lastLine];
+  if (current.split('\n').slice(start, end).join('\n') !== text)
+    return linesIn(committed, { text, source });
+  const [place, other] = new Comparison(current, committed).follow({ start, end });
+  return place.state === 'same' && !other ? place : undefined;
+}
+
 export async function shareSelection(
   workspace: Workspace,
   { file, firstLine, ...selected }: Selected,
@@ -58,13 +72,15 @@ export async function shareSelection(
   const { remotes, ...origin } = await originAt(workspace, root);
   const source: CodeSource = { path: pathFrom(root, file) ?? '', ...lines, ...origin };
   // A link shows the committed file, where these lines may be elsewhere, or missing.
-  const committed = origin.commit && (await workspace.readCommitted(file, origin.commit));
-  const there = committed ? locate(text, committed, firstLine - 1) : undefined;
-  const linked = there?.state === 'same' && { firstLine: there.start + 1, lastLine: there.end };
+  const committed = (await committedText(workspace, root, source)) ?? '';
+  const there = committedLines(committed, (await textOf(workspace, file)) ?? '', { text, source });
+  if (there?.start !== linesIn(committed, { text, source })?.start)
+    source.committedLine = there ? there.start + 1 : 0;
+  const linked = there && { firstLine: there.start + 1, lastLine: there.end };
   const permalink = remotes
     .map((remote) => linked && permalinkTo(remote, { ...source, ...linked }, forges))
     .find(Boolean);
-  return writeSnippet(source, { text, language, permalink: permalink || undefined });
+  return writeSnippet(source, { text, language, permalink });
 }
 
 export interface Diagnostic {
@@ -98,6 +114,7 @@ export async function shareChanges(
   changes: GitState['changes'],
 ): Promise<string> {
   const origin = await originAt(workspace, root);
+  const history = await workspace.history(root);
   const patches: string[] = [];
   for (const { file, from = file } of changes) {
     const path = pathFrom(root, file) ?? nameOf(file);
@@ -115,9 +132,10 @@ export async function shareChanges(
       to: after === undefined ? undefined : path,
       before: before ?? '',
       after: after ?? '',
+      keepsLineEnds: before === undefined && !(await history?.convertsLineEnds(path)),
     });
     // A message cannot carry control characters, and dropping them would change the patch.
-    if (/(?![\t\n\u007f-\u009f])\p{Cc}/u.test(patch))
+    if (/(?![\t\n\r\u007f-\u009f])\p{Cc}/u.test(patch))
       throw badInput(
         t('{0} has control characters, so its changes cannot be shared as text.', path),
       );
@@ -125,7 +143,7 @@ export async function shareChanges(
   }
   if (patches.length === 0)
     throw badInput(t('The text of these files is the same as in the last commit.'));
-  return `Changes${originOf(origin)}:\n${fenced(patches.join('\n'), 'diff')}`;
+  return writeChanges(origin, patches.join('\n'));
 }
 
 export function shareSuggestion({ text, source }: Snippet, edited: string): string {
@@ -139,5 +157,5 @@ export function shareSuggestion({ text, source }: Snippet, edited: string): stri
     above: firstLine - 1,
   });
   if (patch === '') throw badInput(t('Change the code on the right first.'));
-  return `Suggested change to \`${placeOf(source)}\`:\n${fenced(patch.replace(/^.*\n/, ''), 'diff')}`;
+  return writeChanges({ excerpt: source }, patch.replace(/^.*\n/, ''));
 }

@@ -9,6 +9,8 @@ export interface Versions {
   after: string;
   /** How many of the file's lines are above `before`, if that is only a part of it. */
   above?: number;
+  /** Carriage returns are written too. A file that exists keeps the line ends that its receiver has. */
+  keepsLineEnds?: boolean;
 }
 
 function written(prefix: string, path: string | undefined): string {
@@ -17,10 +19,16 @@ function written(prefix: string, path: string | undefined): string {
 }
 
 /** A unified diff that `git apply` takes too; empty if nothing differs. */
-export function writePatch({ from, to, before, after, above = 0 }: Versions): string {
-  const { hunks } = structuredPatch('', '', withLineFeeds(before), withLineFeeds(after), '', '', {
-    context: 3,
-  });
+export function writePatch({
+  from,
+  to,
+  before,
+  after,
+  above = 0,
+  keepsLineEnds,
+}: Versions): string {
+  const fresh = keepsLineEnds ? after : withLineFeeds(after);
+  const { hunks } = structuredPatch('', '', withLineFeeds(before), fresh, '', '', { context: 3 });
   if (hunks.length === 0 && from === to) return '';
   const range = (start: number, count: number): string =>
     `${above + start - Number(count === 0)},${count}`;

@@ -32,8 +32,10 @@ export const LIMITS = {
   highlightedCharacters: 50_000,
   /** Code blocks per message that may name their source file. */
   snippets: 20,
-  /** How many of the newest messages about a file get a CodeLens in it. */
-  discussions: 20,
+  /** How many of the newest messages about a file are marked in it. */
+  discussions: 200,
+  /** How many of a thread's newest replies are shown beside the code. */
+  comments: 100,
   /** File positions, such as a stack trace's, that become links in one text. */
   locations: 100,
   /** A larger file is not read to find code in it or to patch it, nor opened from a message. */

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
+import { replayFigures } from './code/history.mjs';
 import { printTable } from './figures.mjs';
 import {
   archiveFigures,
@@ -45,6 +46,7 @@ const PARTS = {
   format: formatFigures,
   edits: editFigures,
   backup: backupFigures,
+  replay: replayFigures,
   desktop: besideDesktopClients,
   ...Object.fromEntries(
     [

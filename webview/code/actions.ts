@@ -1,4 +1,9 @@
-import { looksLikePatch, type Code } from '../../src/model/code/snippet';
+import {
+  looksLikePatch,
+  patchCaption,
+  type Code,
+  type PatchBase,
+} from '../../src/model/code/snippet';
 import { t } from '../../src/model/l10n';
 import { post } from '../host';
 
@@ -9,9 +14,17 @@ export interface CodeAction {
   run: () => void;
 }
 
+export function patchAction(text: string, base?: PatchBase): CodeAction {
+  const caption = base && patchCaption(base);
+  return { title: t('Preview Patch'), run: () => post({ kind: 'patch', text, caption }) };
+}
+
 /** The actions for a code block of the message with this id, the most likely first. */
-export function codeActions(id: string, { index, text, language, source }: Code): CodeAction[] {
-  const onText = (action: 'copy' | 'insert' | 'open' | 'patch') => () =>
+export function codeActions(
+  id: string,
+  { index, text, language, source, base }: Code,
+): CodeAction[] {
+  const onText = (action: 'copy' | 'insert' | 'open') => () =>
     post({ kind: 'text', action, text, language });
   const onSnippet = (action: 'open' | 'compare' | 'suggest') => () =>
     post({ kind: 'snippet', action, id, index });
@@ -31,7 +44,5 @@ export function codeActions(id: string, { index, text, language, source }: Code)
       ...usual,
     ];
   }
-  return looksLikePatch(text)
-    ? [{ title: t('Preview Patch'), run: onText('patch') }, ...usual]
-    : usual;
+  return looksLikePatch(text) ? [patchAction(text, base), ...usual] : usual;
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { looksLikePatch, placeOf, type Code } from '../../src/model/code/snippet';
+import { looksLikePatch, placeOf, type Code, type PatchBase } from '../../src/model/code/snippet';
 import { t } from '../../src/model/l10n';
 import { LIMITS } from '../../src/model/limits';
 import type { CodeSource } from '../../src/model/messages/chat';
@@ -38,7 +38,7 @@ function patchLines(text: string): ComponentChildren {
   });
 }
 
-function shortOrigin({ repository, commit }: CodeSource): string | undefined {
+function shortOrigin({ repository, commit }: PatchBase): string | undefined {
   const [name, short] = [repository?.replace(/\s+/g, '-'), commit?.slice(0, 7)];
   return name && short ? t('{0} at {1}', name, short) : name || short;
 }
@@ -56,13 +56,17 @@ function describeOpening(source: CodeSource): string {
   return commit ? t('Open {0} at {1}', place, commit) : t('Open {0}', place);
 }
 
+function describeBase({ excerpt }: PatchBase): string {
+  return excerpt ? t('Suggested change to {0}', placeOf(excerpt)) : t('Changes');
+}
+
 export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
   const [isUnfolded, setUnfolded] = useState(false);
-  const { text, source, index } = code;
+  const { text, source, base, index } = code;
   const { length } = text.split('\n');
   const actions = id === undefined ? [] : codeActions(id, code);
   const textButtons = actions.filter(({ icon }) => !icon);
-  const origin = source && shortOrigin(source);
+  const origin = shortOrigin(source ?? base ?? {});
   const isPatch = looksLikePatch(text);
   const highlighted = useHighlighted(text, isPatch ? '' : code.language);
   // In a stack trace, links matter more than syntax colours, which would split them.
@@ -81,7 +85,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
             <bdi>{placeOf(source)}</bdi>
           </button>
         ) : (
-          <span class="marker">{fence}</span>
+          <span class="marker">{base ? describeBase(base) : fence}</span>
         )}
         {actions.map(
           ({ title, icon, run }) => icon && <IconButton icon={icon} label={title} onClick={run} />,

@@ -1,10 +1,12 @@
 import { h, type ComponentChildren, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { hasBarePatch } from '../../src/model/code/snippet';
 import type { ChatMessage } from '../../src/model/messages/chat';
 import type { RichNode } from '../../src/model/messages/rich-text';
 import { hostToShow, linkSpans } from '../../src/model/text/links';
 import type { ParsedText } from '../../src/model/text/nodes';
 import { allSpans, ME, parseText } from '../../src/model/text/parse';
+import { patchAction } from '../code/actions';
 import { useForge } from '../code/forge';
 import { useKnownPaths } from '../code/locations';
 import { drawBlocks } from './blocks';
@@ -59,11 +61,22 @@ export function MessageText({ message, actor }: { message: Text; actor: string }
     const drawing = { body, paths, forge, mentions, skip: isAction ? ME.length : 0 };
     return parsed ? drawBlocks(message, parsed, drawing) : linked(drawing);
   }, [body, rich, mentions, parsed, paths, forge]);
+  const barePatch = useMemo(
+    () => message.id !== undefined && hasBarePatch({ body }) && patchAction(body),
+    [body, message.id],
+  );
   const kind = rich ? 'rich' : parsed?.isMarkdown ? 'markdown' : '';
   return (
     <div class={`body ${kind} ${isAction ? 'action' : ''}`} dir="auto">
       {isAction && [<bdi>{actor}</bdi>, ' ']}
       {content}
+      {barePatch && (
+        <div class="bare-patch">
+          <button class="link" onClick={barePatch.run}>
+            {barePatch.title}
+          </button>
+        </div>
+      )}
     </div>
   );
 }

@@ -27,14 +27,15 @@ interface Props {
 }
 
 export function Replies({ id, replies, isInRoom, nameOf, avatarOf, times }: Props): VNode {
-  const { count, unread, people, lastAt } = replies;
+  const { count, unread, people, lastAt, isResolved } = replies;
+  const verdict = isResolved ? t('Resolved') : '';
   const news = unread === 0 ? '' : unread === 1 ? t('1 new') : t('{0} new', unread);
   const names = formatList(people.map(nameOf));
   return (
     <button
       class="replies"
       title={names}
-      aria-label={[describeReplies(count), news, names].filter(Boolean).join(', ')}
+      aria-label={[describeReplies(count), verdict, news, names].filter(Boolean).join(', ')}
       onClick={() => post({ kind: 'open-thread', id })}
     >
       <span class="faces">
@@ -49,6 +50,11 @@ export function Replies({ id, replies, isInRoom, nameOf, avatarOf, times }: Prop
         })}
       </span>
       <span class="total">{describeReplies(count)}</span>
+      {verdict && (
+        <span class="verdict">
+          <Icon name="check" /> {verdict}
+        </span>
+      )}
       {news && <span class="badge">{news}</span>}
       <time title={times.full(lastAt)}>
         {dayOf(lastAt) === dayOf(Date.now()) ? times.clock(lastAt) : times.day(lastAt)}

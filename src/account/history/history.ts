@@ -55,9 +55,13 @@ export function historyOperations(parts: Parts) {
     quoted: editorOperation({ mayRepeat: true }, (id: string, fetch?: boolean) =>
       findQuoted(parts, id, fetch ?? false),
     ),
-    /** The newest messages that share code from the file with this path in a repository. */
-    discussing: editorOperation({ mayRepeat: true }, (path: string) =>
+    /** The newest messages that share code from the file with this path in a repository, or from any. */
+    discussing: editorOperation({ mayRepeat: true }, (path?: string) =>
       archive.call('discussing', path),
+    ),
+    /** For each of these messages, its thread and the plain replies to it. */
+    answersTo: editorOperation({ mayRepeat: true }, (ids: string[]) =>
+      archive.call('answersTo', ids),
     ),
     firstUnread: editorOperation(
       { mayRepeat: true },

@@ -1,6 +1,7 @@
 /** The end of a commit: messages join the threads that it has completed, and each root gets its summary. */
 import type { ThreadSummary } from '../../model/messages/chat';
-import type { Edit } from '../edit';
+import { VERDICTS } from '../../model/threads/thread';
+import type { Edit, Reader } from '../edit';
 import { updateDetails } from '../messages/row-writes';
 import {
   comparePlaces,
@@ -22,14 +23,17 @@ interface Reply extends Place {
   sent_at: number;
   is_new: number;
   is_erased: number;
+  /** The body, if it is short enough to be a verdict. */
+  word: string | null;
 }
 
 const REPLIES = `SELECT key, at, seq, sender, sent_at, ${IS_NEW} AS is_new,
+  CASE WHEN length(body) < 20 AND details ->> '$.retracted' IS NULL THEN trim(body) END AS word,
   details ->> '$.retracted' NOT NULL AND details ->> '$.retracted.isKept' IS NULL AS is_erased
   ${IN_THREAD} AND key != ?2`;
 
 /** The messages whose place depends on this one's. */
-function dependentsOf({ files, catalogue }: Edit, row: MessageRow): MessageRow[] {
+export function dependentsOf({ files, catalogue }: Reader, row: MessageRow): MessageRow[] {
   const { conversation, at } = row;
   const versions = versionsOf(files, row);
   const referring = (ids: (string | null)[], since?: number): MessageRow[] =>
@@ -63,12 +67,16 @@ function placeAll(edit: Edit, rows: MessageRow[]): MessageRow[] {
 function summaryOf(replies: Reply[]): ThreadSummary | undefined {
   const shown = replies.filter(({ is_erased }) => !is_erased).reverse();
   const [newest] = shown;
+  const verdict = shown.find(
+    ({ word }) => word === VERDICTS.resolved || word === VERDICTS.reopened,
+  );
   return (
     newest && {
       count: shown.length,
       unread: shown.filter(({ is_new }) => is_new).length,
       people: [...new Set(shown.map(({ sender }) => sender))].slice(0, MOST_PEOPLE),
       lastAt: newest.sent_at,
+      ...(verdict?.word === VERDICTS.resolved && { isResolved: true }),
     }
   );
 }

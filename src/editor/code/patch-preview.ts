@@ -1,16 +1,27 @@
 import * as vscode from 'vscode';
-import { fitPatch, isSameFit, type FileChange, type Fit } from '../../code/fit-patch';
-import { readPatch, type FilePatch } from '../../code/read-patch';
+import type { FileChange } from '../../code/fit-file';
+import { conflictsIn, fitPatch, isSameFit, type Fit } from '../../code/fit-patch';
+import { SIDES } from '../../code/merge';
+import { readPatch, type Patch } from '../../code/read-patch';
 import { nameOf, pathFrom } from '../../code/workspace';
 import { editsBetween } from '../../code/write-patch';
+import type { PatchBase } from '../../model/code/snippet';
 import { badInput } from '../../model/problem';
-import { plain } from '../../view/plain-text';
+import { oneLine, plain } from '../../view/plain-text';
 import { pick } from '../ask';
 import { codeColumn, focusCodeColumn } from '../panel/columns';
 import type { CodeDocuments } from './documents';
 import { toUri, WORKSPACE } from './workspace';
 
 const TITLE = vscode.l10n.t('Patch Preview');
+
+const MOST_WARNINGS = 3;
+
+interface Preview {
+  patch: Patch;
+  base: PatchBase | undefined;
+  fit: Fit;
+}
 
 function toEdit(changes: FileChange[]): vscode.WorkspaceEdit {
   const edit = new vscode.WorkspaceEdit();
@@ -29,12 +40,18 @@ function toEdit(changes: FileChange[]): vscode.WorkspaceEdit {
   return edit;
 }
 
+/** The line of a file's first conflict, or else of its first change. */
+function firstLineOf({ before, after, conflicts }: FileChange): number {
+  if (conflicts === 0) return editsBetween(before, after)[0]?.start ?? 0;
+  return after.split('\n').indexOf(`<<<<<<< ${SIDES.ours}`);
+}
+
 const isPreviewTab = (tab: vscode.Tab | undefined): boolean =>
   !!tab?.label.startsWith(TITLE) && !(tab.input instanceof vscode.TabInputText);
 
 /** The only way for received content to change a file. It applies exactly what the preview shows. */
 export class PatchPreview {
-  #shown: { patches: FilePatch[]; fit: Fit } | undefined;
+  #shown: Preview | undefined;
 
   constructor(private readonly documents: CodeDocuments) {}
 
@@ -42,9 +59,13 @@ export class PatchPreview {
     return !!this.#shown && isPreviewTab(vscode.window.tabGroups.activeTabGroup.activeTab);
   }
 
-  async show(text: string): Promise<void> {
-    const patches = readPatch(text);
-    const fits = await fitPatch(WORKSPACE, patches);
+  get conflicts(): number {
+    return this.#shown ? conflictsIn(this.#shown.fit) : 0;
+  }
+
+  async show(text: string, base?: PatchBase): Promise<void> {
+    const patch = readPatch(text);
+    const fits = await fitPatch(WORKSPACE, patch, base);
     const choices = fits.map((fit) => ({
       fit,
       label: plain(nameOf(fit.root)),
@@ -55,16 +76,22 @@ export class PatchPreview {
       placeHolder: vscode.l10n.t('It fits several folders. Pick one'),
     };
     const chosen = fits.length > 1 ? await pick(choices, options) : choices[0];
-    if (chosen) await this.#open(patches, chosen.fit);
+    if (!chosen) return;
+    await this.#open({ patch, base, fit: chosen.fit });
+    const warnings = patch.warnings.map((warning) => oneLine(warning, 200));
+    const unlisted = warnings.splice(MOST_WARNINGS).length;
+    if (unlisted > 0) warnings.push(vscode.l10n.t('And {0} more.', unlisted));
+    if (warnings.length > 0) void vscode.window.showWarningMessage(warnings.join(' '));
   }
 
   async apply(): Promise<void> {
     if (!this.#shown || !this.isInView)
       throw badInput(vscode.l10n.t('Preview a patch from a conversation first.'));
-    const { patches, fit } = this.#shown;
-    const fits = await fitPatch(WORKSPACE, patches);
+    const { patch, base, fit } = this.#shown;
+    const fits = await fitPatch(WORKSPACE, patch, base);
     if (!fits.some((now) => isSameFit(now, fit))) {
-      await this.#open(patches, fits.find(({ root }) => root === fit.root) ?? (fits[0] as Fit));
+      const now = fits.find(({ root }) => root === fit.root) ?? (fits[0] as Fit);
+      await this.#open({ patch, base, fit: now });
       throw badInput(vscode.l10n.t('A file has changed meanwhile. Look at the preview again.'));
     }
     this.#shown = undefined;
@@ -72,13 +99,23 @@ export class PatchPreview {
     if (!(await vscode.workspace.applyEdit(toEdit(fit.changes))))
       throw badInput(vscode.l10n.t('The editor refused the patch. A file may be read-only.'));
     // Focuses a changed file, since Undo goes to the editor that has the focus.
-    const first = fit.changes.find(({ to }) => to !== undefined);
+    const conflicted = fit.changes.filter(({ conflicts }) => conflicts > 0);
+    const first = conflicted[0] ?? fit.changes.find(({ to }) => to !== undefined);
     if (first?.to !== undefined) {
-      const line = editsBetween(first.before, first.after)[0]?.start ?? 0;
+      const line = firstLineOf(first);
       const selection = new vscode.Range(line, 0, line, 0);
       await vscode.window.showTextDocument(toUri(first.to), { viewColumn, selection });
     }
     await this.#close();
+    if (conflicted.length > 0) {
+      const paths = oneLine(conflicted.map(({ path }) => path).join(', '), 300);
+      void vscode.window.showWarningMessage(
+        vscode.l10n.t(
+          'Resolve the conflicts that are marked in {0}, or take the whole patch back with Undo.',
+          paths,
+        ),
+      );
+    }
   }
 
   async #close(): Promise<void> {
@@ -86,9 +123,10 @@ export class PatchPreview {
     await tabGroups.close(tabGroups.all.flatMap(({ tabs }) => tabs).filter(isPreviewTab), true);
   }
 
-  async #open(patches: FilePatch[], fit: Fit): Promise<void> {
+  async #open(preview: Preview): Promise<void> {
+    const { fit } = preview;
     await this.#close();
-    this.#shown = { patches, fit };
+    this.#shown = preview;
     const sides = fit.changes.map(({ path, from, to, before, after }) => ({
       file: toUri(to ?? from ?? ''),
       left: from && this.documents.ofText(before, pathFrom(fit.root, from) ?? path),

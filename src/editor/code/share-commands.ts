@@ -21,7 +21,7 @@ const SEVERITIES = ['Error', 'Warning', 'Information', 'Hint'];
 const SEVERITY_ICONS = ['error', 'warning', 'info', 'lightbulb'];
 
 /** Extends the selection to whole lines, since only those can be found again and patched. */
-function selected(document: vscode.TextDocument, { start, end }: vscode.Range): Selected {
+export function selected(document: vscode.TextDocument, { start, end }: vscode.Range): Selected {
   const last = end.character === 0 && end.line > start.line ? end.line - 1 : end.line;
   const { uri } = document;
   const isFile =

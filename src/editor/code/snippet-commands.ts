@@ -1,41 +1,59 @@
 /** Commands that go from shared code, or a file position in a message, to the user's own files. */
 import * as vscode from 'vscode';
 import { findPaths } from '../../code/find-location';
-import { findSnippet, type Found, type Snippet } from '../../code/find-snippet';
+import type { Snippet } from '../../code/committed';
+import { asShared, findSnippet, type Found } from '../../code/find-snippet';
 import { shareSuggestion } from '../../code/share';
-import { nameOf, withLineFeeds } from '../../code/workspace';
+import { nameOf } from '../../code/workspace';
 import { placeOf } from '../../model/code/snippet';
-import { safeFileName } from '../../model/files/transfer';
 import { badInput } from '../../model/problem';
+import { choicesAmong, describeFound, describeLost, describeMissing } from '../../view/code/places';
 import { oneLine } from '../../view/plain-text';
+import { pick } from '../ask';
 import type { Commands } from '../command';
 import { codeColumn } from '../panel/columns';
 import type { Panels } from '../panel/panels';
 import { knownLanguage, type BlockAddress, type CodeDocuments } from './documents';
+import type { Deliver, Suggestions } from './suggestions';
 import { toUri, WORKSPACE } from './workspace';
-
-const { executeCommand } = vscode.commands;
 
 function rangeOf({ start, end }: Found): vscode.Range {
   return new vscode.Range(start, 0, Math.max(end - 1, start), Number.MAX_SAFE_INTEGER);
 }
 
-/** A suggestion is a diff with the shared code on its left. */
-export function activeSuggestion(
+async function readSnippet(
   documents: CodeDocuments,
-): { block: BlockAddress; edited: vscode.Uri } | undefined {
-  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
-  if (!(input instanceof vscode.TabInputTextDiff)) return undefined;
-  const block = documents.blockAt(input.original);
-  return block && { block, edited: input.modified };
+  block: BlockAddress,
+): Promise<Snippet & { language: string }> {
+  const { text, source, language } = await documents.read(block);
+  if (source) return { text, source, language };
+  throw badInput(vscode.l10n.t('That code does not say where it is from.'));
 }
 
-export function snippetCommands(documents: CodeDocuments, panels: Panels): Commands {
-  async function read(block: BlockAddress): Promise<Snippet & { language: string }> {
-    const { text, source, language } = await documents.read(block);
-    if (source) return { text, source, language };
-    throw badInput(vscode.l10n.t('That code does not say where it is from.'));
-  }
+/** A suggestion for a message's code goes into the composer, as a reply. */
+export function composeSuggestion(
+  documents: CodeDocuments,
+  panels: Panels,
+  block: BlockAddress,
+): Deliver {
+  return async (edited) => {
+    const text = shareSuggestion(await readSnippet(documents, block), edited);
+    return () =>
+      panels.open({ account: block.account, address: block.address }).compose(text, block.id);
+  };
+}
+
+/** Asks if several places fit. Resolves with nothing if the user cancels. */
+async function pickPlace(places: Found[]): Promise<Found | undefined> {
+  if (places.length < 2) return places[0];
+  const choices = choicesAmong(places, (file) => vscode.workspace.asRelativePath(toUri(file)));
+  const title = vscode.l10n.t('The shared code fits several places');
+  return (await pick(choices, { title, placeHolder: vscode.l10n.t('Pick one') }))?.found;
+}
+
+export function snippetCommands(documents: CodeDocuments, suggestions: Suggestions): Commands {
+  const read = (block: unknown): ReturnType<typeof readSnippet> =>
+    readSnippet(documents, block as BlockAddress);
 
   async function openShared(block: BlockAddress): Promise<vscode.TextDocument> {
     const { source, language } = await read(block);
@@ -44,99 +62,60 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
     return known ? vscode.languages.setTextDocumentLanguage(document, known) : document;
   }
 
-  async function compare(found: Found): Promise<void> {
+  async function compare({ text }: Snippet, found: Found): Promise<void> {
     const name = nameOf(found.file);
-    await executeCommand(
+    await vscode.commands.executeCommand(
       'vscode.diff',
-      documents.ofText(found.asShared, name),
+      documents.ofText(asShared(found, text), name),
       toUri(found.file),
       vscode.l10n.t('{0} (as shared ↔ yours)', name),
       { viewColumn: codeColumn(), selection: rangeOf(found) },
     );
   }
 
-  async function offerComparing(found: Found): Promise<void> {
-    const text =
-      found.state === 'gone'
-        ? vscode.l10n.t('The shared code is no longer in this file.')
-        : vscode.l10n.t('This code differs from what was shared.');
-    if (await vscode.window.showInformationMessage(text, vscode.l10n.t('Compare')))
-      await compare(found);
-  }
-
-  function describeMissing({ source: { path, repository } }: Snippet): string {
-    return repository
-      ? vscode.l10n.t(
-          '{0} of {1} is not in this workspace.',
-          oneLine(path),
-          oneLine(repository, 60),
-        )
-      : vscode.l10n.t('{0} is not in this workspace.', oneLine(path));
-  }
-
-  function describePartial({ source: { path, repository } }: Snippet): string {
-    return repository
-      ? vscode.l10n.t(
-          '{0} of {1} is not in this workspace, so this is the shared part alone.',
-          oneLine(path),
-          oneLine(repository, 60),
-        )
-      : vscode.l10n.t(
-          '{0} is not in this workspace, so this is the shared part alone.',
-          oneLine(path),
-        );
+  async function tell(text: string, snippet: Snippet, found: Found | undefined): Promise<void> {
+    const differs = found && found.state !== 'same';
+    const buttons = differs ? [vscode.l10n.t('Compare')] : [];
+    if ((await vscode.window.showInformationMessage(text, ...buttons)) && found)
+      await compare(snippet, found);
   }
 
   return {
     async openSnippet(block) {
-      const snippet = await read(block as BlockAddress);
-      const found = await findSnippet(WORKSPACE, snippet);
+      const snippet = await read(block);
+      const places = await findSnippet(WORKSPACE, snippet);
       const viewColumn = codeColumn();
-      if (found) {
-        const selection = rangeOf(found);
-        await vscode.window.showTextDocument(toUri(found.file), { viewColumn, selection });
-        if (found.state !== 'same') void offerComparing(found);
-      } else {
+      const found = await pickPlace(places);
+      if (found && (found.state !== 'gone' || places.length > 1)) {
+        await vscode.window.showTextDocument(toUri(found.file), {
+          viewColumn,
+          selection: rangeOf(found),
+        });
+        const news = describeFound(snippet, found);
+        if (news) void tell(news, snippet, found);
+      } else if (places.length < 2) {
         await vscode.window.showTextDocument(await openShared(block as BlockAddress), {
           viewColumn,
         });
-        void vscode.window.showInformationMessage(describePartial(snippet));
+        void tell(describeLost(snippet, found), snippet, found);
       }
     },
 
     async compareSnippet(block) {
-      const snippet = await read(block as BlockAddress);
-      const found = await findSnippet(WORKSPACE, snippet);
-      if (!found) throw badInput(describeMissing(snippet));
-      if (found.state !== 'same') return compare(found);
-      const here = placeOf({ ...snippet.source, firstLine: found.start + 1, lastLine: found.end });
+      const snippet = await read(block);
+      const places = await findSnippet(WORKSPACE, snippet);
+      if (places.length === 0) throw badInput(describeMissing(snippet));
+      const found = await pickPlace(places);
+      if (found?.state !== 'same') return found && compare(snippet, found);
+      const path = vscode.workspace.asRelativePath(toUri(found.file), false);
+      const here = placeOf({ path, firstLine: found.start + 1, lastLine: found.end });
       void vscode.window.showInformationMessage(
         vscode.l10n.t('Your copy has the same code, at {0}.', oneLine(here)),
       );
     },
 
-    async suggestChange(block) {
-      const shared = await openShared(block as BlockAddress);
-      const edited = await vscode.workspace.openTextDocument({
-        content: shared.getText(),
-        language: shared.languageId,
-      });
-      const title = vscode.l10n.t('Suggest Change: {0}', safeFileName(shared.uri.path));
-      await executeCommand('vscode.diff', shared.uri, edited.uri, title, {
-        viewColumn: codeColumn(),
-        preview: false,
-      });
-    },
-
-    async sendSuggestion() {
-      const { block, edited } = activeSuggestion(documents) ?? {};
-      if (!block || !edited)
-        throw badInput(vscode.l10n.t('Choose Suggest Change on some shared code first.'));
-      const after = withLineFeeds((await vscode.workspace.openTextDocument(edited)).getText());
-      const text = shareSuggestion(await read(block), after);
-      await executeCommand('workbench.action.revertAndCloseActiveEditor');
-      panels.open({ account: block.account, address: block.address }).compose(text, block.id);
-    },
+    suggestChange: async (block) => suggestions.open(await openShared(block as BlockAddress)),
+    sendSuggestion: () => suggestions.send(),
 
     async openLocation(path, line, column) {
       const file = (await findPaths(WORKSPACE, [String(path)])).get(String(path));

@@ -81,6 +81,8 @@ export interface CodeSource {
   /** Only the repository's name, not its URL. */
   repository?: string;
   commit?: string;
+  /** Where the commit has the first line, or 0 if it lacks the code. Set only if the code alone would mislead. */
+  committedLine?: number;
 }
 
 /** How a message or a change was encrypted. With none of these set, it was not encrypted. */
@@ -104,6 +106,8 @@ export interface ThreadSummary {
   people: string[];
   /** When the newest was sent. */
   lastAt: number;
+  /** A reply says `✓ Resolved`, and no later one says `↺ Reopened`. */
+  isResolved?: boolean;
 }
 
 /** Where a message stands among the threads. The archive works this out from the stored messages. */

@@ -1,5 +1,8 @@
 import type { ChatMessage } from '../messages/chat';
 
+/** Replies that resolve a thread and open it again. They are plain text, so any client can read and write them. */
+export const VERDICTS = { resolved: '✓ Resolved', reopened: '↺ Reopened' };
+
 /** Whether replies in the thread that this message starts are meant for the user. */
 export function isFollowed({
   isFollowed: choice,

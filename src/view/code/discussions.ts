@@ -1,107 +1,140 @@
-import { locate } from '../../code/locate';
-import { pathFrom, rootAbove, type Place, type Workspace } from '../../code/workspace';
-import { codeIn } from '../../model/code/snippet';
+import { findSnippet, type Compare, type Found } from '../../code/find-snippet';
+import type { Location } from '../../code/locate';
+import { comparingOnce, remembering } from '../../code/remembering';
+import { withLineFeeds, type Place, type Workspace } from '../../code/workspace';
 import { dropOldest } from '../../model/drop-oldest';
-import { t } from '../../model/l10n';
-import { LIMITS } from '../../model/limits';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { Directories } from '../directories';
-import { labelOf } from '../people/person';
-import { originOfHit, type Hit } from '../search/hits';
+import type { DirectoryEvent } from '../directory';
+import { keyOf, SharedCode, type Shared } from './shared-code';
 
-export interface Mark {
-  /** From 0. */
-  line: number;
-  title: string;
-  tooltip: string;
-  target: { account: string; address: string; id: string };
+/** Shared code at its lines in a file, with what was answered to it. */
+export interface Discussion extends Shared, Location {
+  answers: ChatMessage[];
+  /** Another place fits as well. */
+  isUnsure: boolean;
 }
 
-interface Shared extends Hit {
-  text: string;
-  firstLine: number;
+/** Where the code was found in some version of the file. It is followed from there through later edits. */
+interface Anchor extends Found {
+  isUnsure: boolean;
+}
+
+type Anchored = Shared & { anchor: Anchor; answers: ChatMessage[] };
+
+interface FileState {
+  anchors: Map<string, Anchor | undefined>;
+  /** Absent once a message has changed. */
+  anchored?: Promise<Anchored[]>;
 }
 
 const CACHED_FILES = 50;
 
+function placed({ anchor, ...shared }: Anchored, text: string, compare: Compare): Discussion {
+  const [place, other] = compare(anchor.text, text).follow(anchor);
+  const state = place.state === 'same' || anchor.state === 'gone' ? anchor.state : place.state;
+  return { ...shared, ...place, state, isUnsure: anchor.isUnsure || other !== undefined };
+}
+
 /** Finds the lines of a file whose code was shared in a conversation. */
 export class Discussions {
-  readonly #byFile = new Map<Place, Promise<Shared[]>>();
+  readonly #byFile = new Map<Place, FileState>();
+  readonly #shared: SharedCode;
   readonly #subscription: { dispose(): void };
+  /** The conversations that have had shared code in one of the files. */
+  readonly #conversations = new Set<string>();
 
   constructor(
-    private readonly directories: Directories,
+    directories: Directories,
     private readonly workspace: Workspace,
-    onChange: () => void,
+    private readonly onChange: () => void,
   ) {
-    const mayMatter = ({ body, retracted, edited }: ChatMessage): boolean =>
-      edited || retracted !== undefined || body.includes('```');
+    this.#shared = new SharedCode(directories, workspace);
+    // Every change is reported, since the editor drops a pending refresh when it loses the focus.
     this.#subscription = directories.listen((event) => {
-      const matters =
-        event.kind === 'messages'
-          ? [event.added, event.updated, event.removed].some((some) => some.some(mayMatter))
-          : ['account-state', 'reload', 'cleared'].includes(event.kind);
-      // Every change is reported, since the editor drops a pending refresh when it loses the focus.
-      if (!matters) return;
-      this.#byFile.clear();
+      if (!this.#matters(event)) return;
+      this.#shared.messagesChanged();
+      for (const state of this.#byFile.values()) state.anchored = undefined;
       onChange();
     });
   }
 
-  /** One mark per line and conversation. Code that is no longer in the file gets none. */
-  async marksIn(file: Place, readText: () => string, locale: string): Promise<Mark[]> {
-    const finding = this.#byFile.get(file) ?? this.#find(file).catch(() => []);
-    this.#byFile.set(file, finding);
-    dropOldest(this.#byFile, CACHED_FILES);
+  /** Newest first. `readText` gives the file as it is in the editor, and is called last. */
+  async in(file: Place, readText: () => string): Promise<Discussion[]> {
+    const state: FileState = this.#byFile.get(file) ?? { anchors: new Map() };
+    dropOldest(this.#byFile.set(file, state), CACHED_FILES);
+    const anchored = await (state.anchored ??= this.#find(file, state).catch(() => []));
+    if (anchored.length === 0) return [];
+    const [text, compare] = [withLineFeeds(readText()), comparingOnce()];
+    return anchored.map((one) => placed(one, text, compare));
+  }
 
-    const shared = await finding;
-    const text = shared.length > 0 ? readText() : '';
-    const marks = new Map<string, Mark>();
-    for (const one of shared) {
-      const { start, state } = locate(one.text, text, one.firstLine - 1);
-      const { directory, message } = one;
-      const { conversation: address, id } = message;
-      const key = `${start} ${address}`;
-      if (state === 'gone' || marks.has(key)) continue;
-      marks.set(key, {
-        line: start,
-        title: directory.rooms.has(address)
-          ? t('Discussed in {0}', labelOf(directory, address))
-          : t('Discussed with {0}', labelOf(directory, address)),
-        tooltip: originOfHit(one, locale),
-        target: { account: directory.address, address, id },
-      });
-    }
-    return [...marks.values()];
+  /** Looks for the code anew, as when the file has been replaced on disk. */
+  forget(file: Place): void {
+    this.#byFile.delete(file);
+  }
+
+  filesChanged(): void {
+    this.#byFile.clear();
+    this.#shared.filesChanged();
+    this.onChange();
   }
 
   dispose(): void {
     this.#subscription.dispose();
   }
 
-  async #find(file: Place): Promise<Shared[]> {
-    const { workspace, directories } = this;
-    const folders = workspace.folders().filter((folder) => pathFrom(folder, file));
-    if (folders.length === 0 || directories.all.length === 0) return [];
-    const root = await rootAbove(workspace, file.slice(0, file.lastIndexOf('/')));
-    const paths = new Set(
-      [root ?? [], folders].flat().flatMap((one) => pathFrom(one, file)?.normalize() ?? []),
-    );
-    const shared: Shared[] = [];
-    for (const directory of directories.all) {
-      for (const path of paths) {
-        for (const message of (await directory.account?.discussing(path)) ?? []) {
-          // A stranger could guess at code, and so put a name of their choice into the user's editor.
-          const { conversation, direction } = message;
-          const isKnown = directory.contacts.has(conversation) || directory.rooms.has(conversation);
-          const codes = isKnown || direction === 'out' ? codeIn(message) : [];
-          for (const { text, source } of codes.slice(0, LIMITS.snippets)) {
-            if (source?.path.normalize() === path)
-              shared.push({ directory, message, text, firstLine: source.firstLine });
-          }
-        }
-      }
-    }
-    return shared.slice(0, LIMITS.discussions);
+  #matters(event: DirectoryEvent): boolean {
+    if (event.kind !== 'messages')
+      return ['account-state', 'reload', 'cleared'].includes(event.kind);
+    const mayMatter = ({
+      body,
+      retracted,
+      edited,
+      reply,
+      inThreadOf,
+      conversation,
+    }: ChatMessage): boolean =>
+      edited ||
+      retracted !== undefined ||
+      body.includes('```') ||
+      ((reply ?? inThreadOf) !== undefined && this.#conversations.has(conversation));
+    return [event.added, event.updated, event.removed].some((some) => some.some(mayMatter));
   }
+
+  async #find(file: Place, { anchors }: FileState): Promise<Anchored[]> {
+    const [workspace, compare] = [remembering(this.workspace), comparingOnce()];
+    const anchored: Anchored[] = [];
+    for (const shared of await this.#shared.about(file)) {
+      this.#conversations.add(shared.message.conversation);
+      const { source, text } = shared.code;
+      const key = JSON.stringify([keyOf(shared), source, text]);
+      if (!anchors.has(key))
+        anchors.set(
+          key,
+          anchorOf(shared, await findSnippet(workspace, shared.code, compare), file),
+        );
+      const anchor = anchors.get(key);
+      if (anchor) anchored.push({ ...shared, anchor, answers: [] });
+    }
+    for (const directory of new Set(anchored.map((one) => one.directory))) {
+      const own = anchored.filter((one) => one.directory === directory);
+      const answers = await directory.account?.answersTo(own.map(({ message }) => message.id));
+      own.forEach((one, at) => (one.answers = answers?.[at] ?? []));
+    }
+    return anchored;
+  }
+}
+
+function anchorOf({ message, code }: Shared, places: Found[], file: Place): Anchor | undefined {
+  const here = places.filter((place) => place.file === file);
+  const [found] = here;
+  if (!found || (found.state === 'gone' && !found.isFollowed)) return undefined;
+  const isUsersOwn =
+    message.direction === 'out' &&
+    found.state === 'same' &&
+    found.start === code.source.firstLine - 1;
+  // Code that is gone has no lines of its own to follow, so the line that took its place stands in.
+  const end = Math.max(found.end, found.start + 1);
+  return { ...found, end, isUnsure: here.length > 1 && !isUsersOwn };
 }

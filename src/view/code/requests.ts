@@ -7,12 +7,16 @@ import { BY_ID, request } from '../panel/request';
 export const CODE_REQUESTS = {
   text: request(
     {
-      action: v.picklist(['copy', 'insert', 'open', 'patch']),
+      action: v.picklist(['copy', 'insert', 'open']),
       text: v.string(),
       language: v.optional(v.string()),
     },
-    ({ action, text, language }, { run }) =>
-      run(action === 'patch' ? 'previewPatch' : `${action}Text`, text, language),
+    ({ action, text, language }, { run }) => run(`${action}Text`, text, language),
+  ),
+  /** `caption` says what the patch was made against. */
+  patch: request(
+    { text: v.string(), caption: v.optional(v.string()) },
+    ({ text, caption }, { run }) => run('previewPatch', text, caption),
   ),
   snippet: request(
     { ...BY_ID, action: v.picklist(['open', 'compare', 'suggest']), index: v.number() },

@@ -29,6 +29,12 @@ export class PanelCommands {
     this.onceStarted(async (account) => this.#goTo(account, await account.message(id)));
   }
 
+  /** Goes to a message, and opens its thread beside it. */
+  showThread(id: string): void {
+    this.goTo(id);
+    this.onceStarted(() => Promise.resolve(void this.openThread(id)));
+  }
+
   /** Goes to the first unread mention, or else to the first unread message. */
   goToUnread(): void {
     this.onceStarted(async (account) => {

@@ -44,7 +44,7 @@ it.each([
   const { top, folder, workspace } = guarded();
   const path = written.replace('TOP', top);
   const source = { path, firstLine: 1, lastLine: 1 };
-  expect(await findSnippet(workspace, { text: 'x', source })).toBeUndefined();
+  expect(await findSnippet(workspace, { text: 'x', source })).toEqual([]);
   expect(await findPaths(workspace, [path])).toEqual(new Map());
   for (const patch of [
     `--- ${path}\n+++ ${path}\n@@ -1 +1 @@\n-x\n+y`,
@@ -66,7 +66,7 @@ it("a repository's files beside the open folder are outside the workspace", asyn
       text: 'x',
       source: { path, firstLine: 1, lastLine: 1 },
     });
-  expect([await find('secret'), (await find('app/a')).state]).toEqual([undefined, 'same']);
+  expect([await find('secret'), (await find('app/a'))[0].state]).toEqual([[], 'same']);
 });
 
 describe('a place in a message', () => {

@@ -3,8 +3,6 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { cleanOutput, withoutLocalPaths } from '../../../src/code/clean';
-import { findSnippet } from '../../../src/code/find-snippet';
-import { locate } from '../../../src/code/locate';
 import { permalinkTo, readRemote } from '../../../src/code/remotes';
 import { shareChanges, shareOutput, shareProblem, shareSelection } from '../../../src/code/share';
 import { codeIn, fenced } from '../../../src/model/code/snippet';
@@ -133,59 +131,6 @@ it.each([
   expect(readRemote(url)).toBeUndefined(),
 );
 
-describe('finding shared code', () => {
-  const padding = '// note\n'.repeat(30);
-  it.each([
-    ['moved', padding + RETRY, 34, 40, 'same'],
-    ['with CRLF', RETRY.replaceAll('\n', '\r\n'), 4, 10, 'same'],
-    ['twice, the nearer', RETRY + padding + RETRY, 4, 10, 'same'],
-    ['indented otherwise', padding + RETRY.replace(/^ +/gm, '\t'), 34, 40, 'changed'],
-    [
-      'edited inside',
-      padding + RETRY.replace('await sleep(100', 'log(error);\nawait sleep(5'),
-      34,
-      40,
-      'changed',
-    ],
-    ['gone', padding, 4, 10, 'gone'],
-    ['gone, with the file shorter', '', 0, 1, 'gone'],
-  ])('%s', (_, text, start, end, state) =>
-    expect(locate(CODE, text, 4)).toEqual({ start, end, state }),
-  );
-
-  it('takes a third of the lines for the code, and no fewer', () => {
-    const lines = Array.from({ length: 9 }, (_, n) => `step${n}();`);
-    const withFirst = (count) => locate(lines.join('\n'), lines.slice(0, count).join('\n'), 0);
-    expect([withFirst(3).state, withFirst(2).state]).toEqual(['changed', 'gone']);
-  });
-
-  it('follows a single line that was edited', () => {
-    const text = padding + RETRY.replace('=== times', '>= times');
-    expect(locate(LINES[7], text, 7)).toEqual({ start: 37, end: 38, state: 'changed' });
-  });
-
-  it('prefers the folder that has the code, and takes no other repository for it', async () => {
-    const [other, fork] = [
-      { [PATH]: 'unrelated' },
-      { [PATH.normalize('NFD')]: `\ufeff\r\n${RETRY}` },
-    ].map((files) => writeFiles(tempFolder(), files));
-    const snippet = {
-      text: CODE,
-      source: { path: PATH, firstLine: 5, lastLine: 10, repository: 'shop' },
-    };
-    expect(await findSnippet(workspaceOn([other, fork]), snippet)).toMatchObject({
-      file: placeOf(join(fork, PATH.normalize('NFD'))),
-      start: 5,
-      state: 'same',
-    });
-    expect(await findSnippet(workspaceOn([other]), snippet)).toBeUndefined();
-    const namesake = writeFiles(join(tempFolder(), 'shop'), { [PATH]: 'unrelated' });
-    expect(await findSnippet(workspaceOn([namesake]), snippet)).toMatchObject({ state: 'gone' });
-    makeRepository(other, {}, 'git@example.org:ben/shop.git');
-    expect(await findSnippet(workspaceOn([other]), snippet)).toMatchObject({ state: 'gone' });
-  });
-});
-
 describe('shared changes', () => {
   it('are a patch that Git applies too', async () => {
     const before = {
@@ -215,6 +160,14 @@ describe('shared changes', () => {
     const tree = (folder) => (git(folder, 'add', '-A'), git(folder, 'write-tree'));
     expect(tree(clone)).toBe(tree(root));
     expect(body).not.toContain(root);
+  });
+
+  it("keep a new file's line ends, unless Git would not", async () => {
+    const root = makeRepository(tempFolder(), { '.gitattributes': '*.txt text\n' });
+    writeFiles(root, { 'a.bat': 'a\r\n', 'b.txt': 'b\r\n' });
+    const changes = ['a.bat', 'b.txt'].map((name) => ({ file: placeOf(join(root, name)) }));
+    const body = await shareChanges(workspaceOn([root]), placeOf(root), changes);
+    expect(codeIn({ body })[0].text).toMatch(/\n\+a\r\n[^]*\n\+b$/);
   });
 
   it('never follow a link, nor drop a character', async () => {

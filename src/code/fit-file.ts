@@ -1,0 +1,163 @@
+/** What a patch would make of one file: by a three-way merge if Git has what it was made against. */
+import type { PatchBase } from '../model/code/snippet';
+import { t } from '../model/l10n';
+import { NatterError } from '../model/problem';
+import { applyHunks, type HunkOptions, type Refusal } from './apply-hunks';
+import { committedText } from './committed';
+import { confine } from './confine';
+import { mergeTexts } from './merge';
+import { renamedFile } from './moved-files';
+import type { FilePatch } from './read-patch';
+import { pathFrom, withLineFeeds, type Merged, type Place, type Workspace } from './workspace';
+
+export interface FileChange {
+  path: string;
+  /** Absent for a new file. */
+  from?: Place;
+  /** Absent for a deleted file. */
+  to?: Place;
+  /** `before` and `after` use line feeds, whatever line endings the file has. A new file is as it is to be written. */
+  before: string;
+  after: string;
+  /** How many conflicts are marked in `after`. */
+  conflicts: number;
+  /** The repository has the sender's version of the file. */
+  hasBase: boolean;
+}
+
+/** `progress` is how far the patch got, so that the closest failure is the one reported. */
+export class Mismatch extends NatterError {
+  constructor(
+    message: string,
+    public progress: number,
+  ) {
+    super('bad-input', `${message} ${t('Nothing was changed.')}`);
+  }
+}
+
+export interface Fitting {
+  workspace: Workspace;
+  root: Place;
+  base: PatchBase;
+  /** The files that earlier parts of the patch have renamed or deleted. */
+  vacated: Set<Place>;
+}
+
+function describe({ obstacle, number, heading }: Refusal, path: string): string {
+  return {
+    applied: t('Hunk {0} seems to be applied already to {1} ({2}).', number, path, heading),
+    unfit: t('Hunk {0} does not fit {1} ({2}).', number, path, heading),
+    ambiguous: t(
+      'Hunk {0} has moved, and fits several places in {1} ({2}).',
+      number,
+      path,
+      heading,
+    ),
+    unsure: t(
+      'Hunk {0} has moved, and is too short to be placed safely in {1} ({2}).',
+      number,
+      path,
+      heading,
+    ),
+  }[obstacle];
+}
+
+function applySteps(text: string, { steps }: FilePatch, options: HunkOptions): string | Refusal {
+  return steps.reduce<string | Refusal>(
+    (so, hunks) => (typeof so === 'string' ? applyHunks(so, hunks, options) : so),
+    text,
+  );
+}
+
+/** The editor holds a file's text without its byte-order mark and carriage returns. */
+const asEdited = (text: string): string => withLineFeeds(text.replace(/^\ufeff/, ''));
+
+/** The text that the patch was made against, and what it made of that. */
+async function sendersTexts(
+  { workspace, root, base: { commit, excerpt } }: Fitting,
+  patch: FilePatch,
+  path: string,
+): Promise<{ before: string; after?: string } | undefined> {
+  const blob =
+    patch.blob && (await (await workspace.history(root))?.read(patch.blob, path, 'blob'));
+  const text = blob ?? (await committedText(workspace, root, { path, commit }));
+  if (text === undefined) return undefined;
+  const { firstLine = 0, committedLine = firstLine } = excerpt ?? {};
+  const options = { isExcerpt: !!excerpt, isSenders: true, shift: committedLine - firstLine };
+  const before = withLineFeeds(text);
+  const after = excerpt?.committedLine === 0 ? undefined : applySteps(before, patch, options);
+  return { before, after: typeof after === 'string' ? asEdited(after) : undefined };
+}
+
+async function merge(
+  { workspace, root }: Fitting,
+  base: string,
+  ours: string,
+  theirs: string,
+): Promise<Merged> {
+  if (ours === base || ours === theirs) return { text: theirs, conflicts: 0 };
+  const history = await workspace.history(root);
+  return (await history?.merge(base, ours, theirs)) ?? mergeTexts(base, ours, theirs);
+}
+
+async function find(
+  { workspace, root, vacated }: Fitting,
+  path: string,
+): Promise<{ file: Place; exists: boolean }> {
+  const found = await confine(workspace, root, path);
+  if ('file' in found)
+    return { file: found.file, exists: found.exists && !vacated.has(found.file) };
+  throw new Mismatch(t('Natter will not touch {0}: {1}.', path, found.refusal), 0.5);
+}
+
+function applied(
+  text: string,
+  patch: FilePatch,
+  path: string,
+  { commit, excerpt }: PatchBase,
+  hasBase = false,
+): string {
+  const after = applySteps(text, patch, { isExcerpt: !!excerpt });
+  if (typeof after === 'string') return after;
+  const mayHelp = !hasBase && after.obstacle !== 'applied' && (commit ?? patch.blob) !== undefined;
+  const hint = t("With the sender's commit in your repository, Natter could merge it.");
+  throw new Mismatch([describe(after, path), mayHelp ? hint : []].flat().join(' '), 1);
+}
+
+async function fitNew(fitting: Fitting, patch: FilePatch, path: string): Promise<FileChange> {
+  const { workspace, root } = fitting;
+  const { file, exists } = await find(fitting, path);
+  const after = applied('', patch, path, {});
+  if (!exists) return { path, to: file, before: '', after, conflicts: 0, hasBase: false };
+  if (!(await workspace.git(root)))
+    throw new Mismatch(t('The patch creates {0}, which is there already.', path), 1);
+  const before = withLineFeeds(await workspace.read(file));
+  const { text, conflicts } = await merge(fitting, '', before, asEdited(after));
+  return { path, from: file, to: file, before, after: text, conflicts, hasBase: false };
+}
+
+export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileChange> {
+  const { workspace, root, base } = fitting;
+  if (patch.from === undefined) return fitNew(fitting, patch, patch.to ?? '');
+  const old = await find(fitting, patch.from);
+  const senders = await sendersTexts(fitting, patch, patch.from);
+  const renaming = senders && { path: patch.from, commit: base.commit, text: senders.before };
+  const from = old.exists ? old.file : renaming && (await renamedFile(workspace, root, renaming));
+  if (from === undefined) throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
+
+  const isMoving = patch.to !== undefined && patch.to !== patch.from;
+  const target = isMoving ? await find(fitting, patch.to ?? '') : undefined;
+  if (target?.exists && target.file !== from)
+    throw new Mismatch(t('The patch creates {0}, which is there already.', patch.to ?? ''), 1);
+  const to = patch.to === undefined ? undefined : (target?.file ?? from);
+  const path = pathFrom(root, to ?? from) ?? '';
+
+  const before = withLineFeeds(await workspace.read(from));
+  const { text: after, conflicts } =
+    senders?.after === undefined
+      ? { text: asEdited(applied(before, patch, path, base, !!senders)), conflicts: 0 }
+      : await merge(fitting, senders.before, before, senders.after);
+  if (to === undefined && after !== '')
+    throw new Mismatch(t('The patch deletes {0}, which has more in it here.', path), 1);
+  return { path, from, to, before, after, conflicts, hasBase: senders !== undefined };
+}
