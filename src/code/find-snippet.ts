@@ -2,7 +2,7 @@
 import { committedText, linesIn, type Snippet } from './committed';
 import { existing, refusalOf } from './confine';
 import { Comparison, type Lines } from './follow';
-import { isTelling, linesOf, locate, type Location } from './locate';
+import { isTelling, linesOf, locate, occurrences, type Location } from './locate';
 import { filesToSearch, renamedFile, textOf } from './moved-files';
 import { readRemote } from './remotes';
 import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
@@ -47,22 +47,20 @@ const isLost = (places: Found[]): boolean => places.every(({ state }) => state =
 async function movedElsewhere(
   workspace: Workspace,
   root: Place,
-  { text: code, source: { path, commit, firstLine } }: Snippet,
+  { text: code, source: { path, commit } }: Snippet,
+  placesIn: (file: Place) => Promise<Found[]>,
 ): Promise<Found[]> {
-  if (!isTelling(linesOf(code))) return [];
-  const copiesIn = (text: string): Location[] =>
-    locate(code, text, firstLine - 1).filter(({ state }) => state === 'same');
+  const copiesIn = (text = ''): number => occurrences(linesOf(code), linesOf(text)).length;
   const found: Found[] = [];
   for (const file of await filesToSearch(workspace, root, { path, code })) {
-    const text = (await textOf(workspace, file)) ?? '';
-    const copies = copiesIn(text);
-    if (copies.length === 0) continue;
-    const before = await committedText(workspace, root, {
-      path: pathFrom(root, file) ?? '',
-      commit,
-    });
-    if (copies.length > copiesIn(before ?? '').length)
-      found.push(...copies.map((copy) => ({ ...copy, file, text, isFollowed: false })));
+    const copies = copiesIn(await textOf(workspace, file));
+    const earlier = { path: pathFrom(root, file) ?? '', commit };
+    if (copies === 0 || copies <= copiesIn(await committedText(workspace, root, earlier))) continue;
+    const places = await placesIn(file);
+    // Short code may be anywhere, and counts only if its neighbours have come with it.
+    const isSure = places.length === 1 && places[0]?.isFollowed;
+    if (isSure || isTelling(linesOf(code)))
+      found.push(...places.filter(({ state }) => state === 'same'));
   }
   return found;
 }
@@ -93,7 +91,7 @@ async function findAt(
   if (original && places.length === 0)
     places = await placesIn(await renamedFile(workspace, root, { ...source, text: original.text }));
   if ((original ?? isNamed) && isLost(places)) {
-    const moved = await movedElsewhere(workspace, root, snippet);
+    const moved = await movedElsewhere(workspace, root, snippet, placesIn);
     if (moved.length > 0) places = moved;
   }
   const [best] = places;

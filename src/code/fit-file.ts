@@ -6,9 +6,17 @@ import { applyHunks, type HunkOptions, type Refusal } from './apply-hunks';
 import { committedText } from './committed';
 import { confine } from './confine';
 import { mergeTexts } from './merge';
+import { mergeRuleOf } from './merge-rule';
 import { renamedFile } from './moved-files';
 import type { FilePatch } from './read-patch';
-import { pathFrom, withLineFeeds, type Merged, type Place, type Workspace } from './workspace';
+import {
+  pathFrom,
+  withLineFeeds,
+  type Merged,
+  type Place,
+  type Sides,
+  type Workspace,
+} from './workspace';
 
 export interface FileChange {
   path: string;
@@ -89,15 +97,17 @@ async function sendersTexts(
   return { before, after: typeof after === 'string' ? asEdited(after) : undefined };
 }
 
-async function merge(
-  { workspace, root }: Fitting,
-  base: string,
-  ours: string,
-  theirs: string,
-): Promise<Merged> {
+async function merge({ workspace, root }: Fitting, path: string, texts: Sides): Promise<Merged> {
+  const { base, ours, theirs } = texts;
   if (ours === base || ours === theirs) return { text: theirs, conflicts: 0 };
-  const history = await workspace.history(root);
-  return (await history?.merge(base, ours, theirs)) ?? mergeTexts(base, ours, theirs);
+  const rule = await mergeRuleOf(workspace, root, path);
+  if (rule === 'never')
+    throw new Mismatch(
+      t('{0} has changed, and .gitattributes says that it is not to be merged.', path),
+      1,
+    );
+  const sides = { ...texts, isUnion: rule === 'union' };
+  return (await (await workspace.history(root))?.merge(sides)) ?? mergeTexts(sides);
 }
 
 async function find(
@@ -132,7 +142,11 @@ async function fitNew(fitting: Fitting, patch: FilePatch, path: string): Promise
   if (!(await workspace.git(root)))
     throw new Mismatch(t('The patch creates {0}, which is there already.', path), 1);
   const before = withLineFeeds(await workspace.read(file));
-  const { text, conflicts } = await merge(fitting, '', before, asEdited(after));
+  const { text, conflicts } = await merge(fitting, path, {
+    base: '',
+    ours: before,
+    theirs: asEdited(after),
+  });
   return { path, from: file, to: file, before, after: text, conflicts, hasBase: false };
 }
 
@@ -156,7 +170,7 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
   const { text: after, conflicts } =
     senders?.after === undefined
       ? { text: asEdited(applied(before, patch, path, base, !!senders)), conflicts: 0 }
-      : await merge(fitting, senders.before, before, senders.after);
+      : await merge(fitting, path, { base: senders.before, ours: before, theirs: senders.after });
   if (to === undefined && after !== '')
     throw new Mismatch(t('The patch deletes {0}, which has more in it here.', path), 1);
   return { path, from, to, before, after, conflicts, hasBase: senders !== undefined };

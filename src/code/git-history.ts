@@ -83,7 +83,9 @@ export function gitHistory({ program, folder, decode }: Options): History {
       return found?.split('\0').slice(0, -1).slice(0, MOST_FILES) ?? [];
     },
 
-    async merge(base, ours, theirs): Promise<Merged | undefined> {
+    mergeRule: async (path) => (await ask('check-attr', '-z', 'merge', '--', path))?.split('\0')[2],
+
+    async merge({ base, ours, theirs, isUnion }): Promise<Merged | undefined> {
       const scratch = await mkdtemp(join(tmpdir(), 'natter-merge-'));
       try {
         const files = [ours, base, theirs].map(
@@ -92,7 +94,13 @@ export function gitHistory({ program, folder, decode }: Options): History {
         for (const [file, text] of files) await writeFile(file, text);
         const labels = [SIDES.ours, 'base', SIDES.theirs].flatMap((label) => ['-L', label]);
         const paths = files.map(([file]) => file);
-        const { status, output } = await run('merge-file', '-p', '-q', ...labels, ...paths);
+        const { status, output } = await run(
+          'merge-file',
+          '-p',
+          isUnion ? '--union' : '-q',
+          ...labels,
+          ...paths,
+        );
         const hasMerged = typeof status === 'number' && status <= MOST_CONFLICTS;
         return hasMerged ? { text: output.toString(), conflicts: status } : undefined;
       } finally {

@@ -55,6 +55,9 @@ export function pairLines(before: string[], after: string[]): number[] {
   const pairs = before.map(() => -1);
 
   function byFewestEdits({ start, end, newStart, newEnd }: Gap): void {
+    const isLeft = (): boolean => start < end && newStart < newEnd;
+    while (isLeft() && before[start] === after[newStart]) pairs[start++] = newStart++;
+    while (isLeft() && before[end - 1] === after[newEnd - 1]) pairs[--end] = --newEnd;
     const sides = [before.slice(start, end), after.slice(newStart, newEnd)] as const;
     for (const { added, removed, count } of diffArrays(...sides, { maxEditLength: MOST_EDITS }) ??
       []) {

@@ -1,6 +1,6 @@
 /** A three-way merge by Git's rules, for where its program is out of reach. */
 import { gapsIn, pairLines, type Gap } from './line-pairs';
-import type { Merged } from './workspace';
+import type { Merged, Sides } from './workspace';
 
 /** The labels of a conflict's two halves. */
 export const SIDES = { ours: 'yours', theirs: 'patch' };
@@ -41,25 +41,26 @@ function inGroups(changes: Change[]): { start: number; end: number; changes: Cha
 }
 
 /** Lines that both halves start or end with stay outside the markers. */
-function conflict(ours: string[], theirs: string[]): string[] {
+function conflict(ours: string[], theirs: string[], isUnion: boolean): string[] {
   const most = Math.min(ours.length, theirs.length);
   let [above, below] = [0, 0];
   while (above < most && ours[above] === theirs[above]) above++;
   while (above + below < most && ours.at(-1 - below) === theirs.at(-1 - below)) below++;
   const half = (lines: string[]): string[] =>
     lines.slice(above, lines.length - below).map((line) => line.replace(/\n?$/, '\n'));
+  const marker = (line: string): string[] => (isUnion ? [] : [`${line}\n`]);
   return [
     ...ours.slice(0, above),
-    `<<<<<<< ${SIDES.ours}\n`,
+    ...marker(`<<<<<<< ${SIDES.ours}`),
     ...half(ours),
-    '=======\n',
+    ...marker('======='),
     ...half(theirs),
-    `>>>>>>> ${SIDES.theirs}\n`,
+    ...marker(`>>>>>>> ${SIDES.theirs}`),
     ...ours.slice(ours.length - below),
   ];
 }
 
-export function mergeTexts(base: string, ours: string, theirs: string): Merged {
+export function mergeTexts({ base, ours, theirs, isUnion = false }: Sides): Merged {
   const old = linesOf(base);
   const lines = { ours: linesOf(ours), theirs: linesOf(theirs) };
   const changes = (['ours', 'theirs'] as const).flatMap((side) => {
@@ -78,10 +79,10 @@ export function mergeTexts(base: string, ours: string, theirs: string): Merged {
       return lines[side].slice(from, last.newEnd + (group.end - last.end));
     });
     const isConflict = mine && others && mine.join('') !== others.join('');
-    if (isConflict) conflicts++;
+    if (isConflict && !isUnion) conflicts++;
     pieces.push(
       old.slice(done, group.start),
-      isConflict ? conflict(mine, others) : (mine ?? others ?? []),
+      isConflict ? conflict(mine, others, isUnion) : (mine ?? others ?? []),
     );
     done = group.end;
   }

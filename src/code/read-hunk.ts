@@ -51,7 +51,8 @@ export function readHunk(
   while (lines[after]?.startsWith(' ')) after++;
   const next = lines[after] ?? '';
   const hasMore = /^[+-]/.test(next) && !/^-- ?$/.test(next) && !startsFile(lines, after);
-  if (heading === '' || hasMore || old !== fresh || old < 0 || old > 3) {
+  const isEmpty = !hunk.lines.some((line) => /^[+-]/.test(line));
+  if (heading === '' || hasMore || isEmpty || old !== fresh || old < 0 || old > 3) {
     throw badInput(
       t(
         'Hunk {0} of {1} does not have the lines that its heading counts. The patch may have been cut or edited.',

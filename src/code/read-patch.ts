@@ -29,6 +29,7 @@ interface Part extends Omit<FilePatch, 'steps'> {
   /** Its heading says all that there is to say, as for an empty or a renamed file. */
   needsNoHunk?: boolean;
   changesMode?: boolean;
+  isSubmodule?: boolean;
 }
 
 const UNSUPPORTED: [RegExp, () => string][] = [
@@ -37,8 +38,8 @@ const UNSUPPORTED: [RegExp, () => string][] = [
     () => t('This patch has a binary file in it, which only Git can apply.'),
   ],
   [
-    /^(new file mode|deleted file mode|new mode|index \S+) 1[26]0000$/,
-    () => t('This patch has a link or a submodule in it, which only Git can apply.'),
+    /^(new file mode|deleted file mode|new mode|index \S+) 120000$/,
+    () => t('This patch has a link in it, which only Git can apply.'),
   ],
   [
     /^(diff --cc |diff --combined |@@@ -)/,
@@ -62,6 +63,7 @@ function readHeadingLine(line: string, part: Part): void {
   if (end) part[end as 'from' | 'to'] = readName(name);
   if (line.startsWith('new file mode')) part.from = undefined;
   if (line.startsWith('deleted file mode')) part.to = undefined;
+  if (/^(\w+ (file )?mode|index \S+) 160000$/.test(line)) part.isSubmodule = true;
   if (/^new (file mode 100755|mode )/.test(line)) part.changesMode = true;
   if (/^(rename to|(new|deleted) file mode|new mode) /.test(line)) part.needsNoHunk = true;
   const [, hashes] = /^index (\S+)/.exec(line) ?? [];
@@ -108,9 +110,14 @@ function readParts(lines: string[], warnings: string[]): Part[] {
 }
 
 /** Settles what only the hunks can tell. */
-function completed(part: Part, warnings: string[]): Part {
+function completed(part: Part, warnings: string[]): Part | [] {
   const { hunks, names, needsNoHunk, changesMode } = part;
   const path = pathOf(part);
+  // Git changes none of a submodule's files either.
+  if (part.isSubmodule) {
+    warnings.push(t('{0} is a submodule, and is left as it is.', path));
+    return [];
+  }
   if (hunks.length === 0 && (names ?? !needsNoHunk))
     throw badInput(t('The patch ends before the changes to {0}. It may have been cut.', path));
   const [old, fresh] = [
@@ -163,7 +170,7 @@ export function readPatch(text: string): Patch {
     .replace(/\n$/, '')
     .split('\n');
   const warnings: string[] = [];
-  const files = byFile(readParts(lines, warnings).map((part) => completed(part, warnings)));
+  const files = byFile(readParts(lines, warnings).flatMap((part) => completed(part, warnings)));
   if (files.length === 0) throw badInput([t('This patch changes no text.'), ...warnings].join(' '));
   checkDistinct(files);
   return { files, warnings: [...new Set(warnings)] };

@@ -9,6 +9,14 @@ export interface GitState {
   changes: { file: Place; from?: Place }[];
 }
 
+export interface Sides {
+  base: string;
+  ours: string;
+  theirs: string;
+  /** Where they conflict, both are kept, without markers. */
+  isUnion?: boolean;
+}
+
 export interface Merged {
   /** With Git's markers around each conflict. */
   text: string;
@@ -23,7 +31,9 @@ export interface History {
   renamed(path: string, since?: string): Promise<string | undefined>;
   /** Some of the files that have each of these lines, untracked ones included. */
   filesWith(lines: string[]): Promise<string[]>;
-  merge(base: string, ours: string, theirs: string): Promise<Merged | undefined>;
+  /** The value of a file's `merge` attribute, as `git check-attr` words it. */
+  mergeRule(path: string): Promise<string | undefined>;
+  merge(sides: Sides): Promise<Merged | undefined>;
   /** Whether a remote's branch had the commit at the last fetch or push. `undefined` for an unknown commit. */
   isPushed(commit: string): Promise<boolean | undefined>;
   /** Whether a commit would store the file with other line ends than it has. */

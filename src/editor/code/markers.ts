@@ -32,12 +32,15 @@ export function markDiscussedCode(
   let drawing = Promise.resolve();
   /** The documents whose threads are as they should be. */
   const drawn = new Set<vscode.TextDocument>();
+  const edited = new WeakSet<vscode.TextDocument>();
   async function draw(): Promise<void> {
     timer = undefined;
     const visible = vscode.window.visibleTextEditors.map(({ document }) => document);
     for (const document of new Set([...visible, ...threads.documents])) {
       if (drawn.has(document)) continue;
       drawn.add(document);
+      // It was read from disk again, perhaps from another commit.
+      if (edited.delete(document) && !document.isDirty) discussions.forget(toPlace(document.uri));
       const all = threadsOf(await discussionsIn(document));
       if (!document.isClosed) threads.show(document, all);
     }
@@ -69,10 +72,9 @@ export function markDiscussedCode(
     vscode.workspace.onDidChangeWorkspaceFolders(() => discussions.filesChanged()),
     vscode.window.onDidChangeVisibleTextEditors(drawSoon),
     vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-      if (contentChanges.length === 0 || !drawn.delete(document)) return;
-      // It was read from disk again, perhaps from another commit.
-      if (!document.isDirty) discussions.forget(toPlace(document.uri));
-      drawSoon();
+      if (contentChanges.length === 0) return;
+      edited.add(document);
+      if (drawn.delete(document)) drawSoon();
     }),
     vscode.workspace.onDidCloseTextDocument((document) => {
       drawn.delete(document);

@@ -3,7 +3,6 @@ import { codeIn, type Code } from '../../model/code/snippet';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { Range } from '../../model/text/nodes';
-import { shownText } from '../../model/text/shown';
 import { previewOf } from '../notifications/preview';
 
 const LONGEST = 4000;
@@ -29,25 +28,24 @@ function suggestionText({ text }: Code): string {
   ].join('\n');
 }
 
-/** The words of a message, and what it suggests. `anchor` is the block that the comment stands at. */
+/** The words of a message as they were typed, and what it suggests. `anchor` is the block that the comment stands at. */
 export function commentText(message: ChatMessage, anchor?: Code): string {
-  if (message.retracted) return t('A deleted message');
-  const { body } = message;
+  const { body, retracted, file, call } = message;
+  if (retracted) return t('A deleted message');
+  if (body === '' || (file ?? call)) return previewOf(message);
   const codes = codeIn(message).filter(
     ({ index, base }) => index === anchor?.index || base?.excerpt,
   );
-  const words = (start: number, end?: number): string =>
-    shownText({ ...message, body: body.slice(start, end) }, LONGEST + 1).trim();
   let done = 0;
   const parts = codes.flatMap((code) => {
     const { start, end } = extentOf(body, code);
-    const before = words(done, start);
+    const before = body.slice(done, start);
     done = end;
     return [before, code.base ? suggestionText(code) : ''];
   });
-  const text =
-    codes.length > 0 ? [...parts, words(done)].filter(Boolean).join('\n\n') : previewOf(message);
-  return text.length > LONGEST || (codes.length === 0 && body.length > LONGEST)
-    ? `${text.slice(0, LONGEST)}…`
-    : text;
+  const text = [...parts, body.slice(done)]
+    .map((part) => part.trim())
+    .filter(Boolean)
+    .join('\n\n');
+  return text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
 }

@@ -87,8 +87,8 @@ export async function replayPatches(checkout, note) {
       tally.differing[mode] += Number(differs);
       if (differs)
         note(`${name} DIFFERS from ${judge.isClean ? "Git's result" : "Git's conflict"}`);
-      else if (applied.isClean && !isClean && mode !== 'text')
-        note(`${name} is not applied: ${why}`);
+      else if (judge.isClean && !isClean && mode !== 'text')
+        note(`${name} is not applied, as by git ${applied.isClean ? 'apply' : 'merge'}: ${why}`);
     }
   }
   return tally;

@@ -133,6 +133,13 @@ describe('from one version to the next', () => {
     expect(follow(F + G, G, 2)).toMatchObject([{ state: 'gone' }]);
   });
 
+  it('a line that was edited is not taken for a new copy of it', () => {
+    const poll = `function poll() {\n${LINES[7]}\n}\n`;
+    const edited = (line) => follow(RETRY, poll + RETRY.replace(LINES[7], line), 7);
+    expect(edited(`${LINES[7]} // why`)).toEqual([{ start: 10, end: 11, state: 'changed' }]);
+    expect(edited('other();')).toMatchObject([{ start: 10 }, { start: 1, state: 'same' }]);
+  });
+
   it('a function that was copied whole is asked about', () => {
     const places = follow(F, F + F, 2).map((place) => ({ ...place, file: 'f.js', text: F + F }));
     expect(choicesAmong(places, String)).toMatchObject([
@@ -141,7 +148,7 @@ describe('from one version to the next', () => {
     ]);
   });
 
-  it('however functions are shuffled, dropped and added, a line is never put in another', () => {
+  it('however functions are shuffled, dropped and added, a line is never put in another old one', () => {
     const written = (n) => `function f${n}() {\n  load();\n  work${n}();\n  save();\n}\n`;
     const numbers = fc.shuffledSubarray([0, 1, 2, 3, 4, 5, 6, 7], { minLength: 1 });
     fc.assert(
@@ -158,8 +165,10 @@ describe('from one version to the next', () => {
             5 * at + line,
           );
           const now = after.indexOf(before[at]);
-          if (now >= 0) expect(places).toMatchObject([{ start: 5 * now + line, state: 'same' }]);
-          else expect(places.length > 1 || places[0].state !== 'same').toBe(true);
+          if (now >= 0) expect(places[0]).toMatchObject({ start: 5 * now + line, state: 'same' });
+          // A new function may as well be the old one, renamed.
+          else if (places.length === 1 && places[0].state === 'same')
+            expect(before).not.toContain(after[Math.floor(places[0].start / 5)]);
         },
       ),
       { seed: 1, numRuns: 1000 },

@@ -66,6 +66,17 @@ describe.each([
     await expect(fitted({ 'm.js': near(THEIRS) })).rejects.toThrow('have these changes already');
   });
 
+  it('is merged as .gitattributes says', async () => {
+    const { fitted } = await received();
+    const mine = FILE.replace('return null', 'throw oops');
+    const ruled = (rules) => fitted({ 'm.js': mine, '.gitattributes': rules });
+    const both = FILE.replace('return null', 'throw oops;\n  return 0');
+    expect(await ruled('* -merge\n*.js text merge=union\nsub/m.js binary\n')).toEqual([
+      ['m.js', both, 0],
+    ]);
+    await expect(ruled('/m.js -merge\n')).rejects.toThrow('not to be merged');
+  });
+
   it('follows a rename', async () => {
     const { root, fitted } = await received();
     git(root, 'mv', 'm.js', 'n.js');
@@ -106,8 +117,8 @@ it("Natter's own merge is clean when Git's is, with the same result", async () =
   const seen = new Set();
   await fc.assert(
     fc.asyncProperty(version, version, async (ours, theirs) => {
-      const own = mergeTexts(base.join(''), ours, theirs);
-      const gits = await history.merge(base.join(''), ours, theirs);
+      const sides = { base: base.join(''), ours, theirs };
+      const [own, gits] = [mergeTexts(sides), await history.merge(sides)];
       seen.add(gits.conflicts > 0);
       expect(own.conflicts > 0 || own.text).toBe(gits.conflicts > 0 || gits.text);
     }),

@@ -302,6 +302,10 @@ describe('a patch as it comes through a chat', () => {
   it.each([
     ['Only in new: b', 'lacks a part: Only in new: b'],
     ['Files old/p and new/p differ', 'lacks a part'],
+    [
+      'diff --git a/s b/s\nindex 1a2b3c4..5d6e7f8 160000\n--- a/s\n+++ b/s\n@@ -1 +1 @@\n-Subproject commit 1\n+Subproject commit 2',
+      's is a submodule',
+    ],
     ['diff --git a/run b/run\nold mode 100644\nnew mode 100755', 'The mode of run'],
     [
       '--- a/b\n+++ b/b\n@@ -1,2 +1,2 @@\n-x\r\n-y\r\n+x\n+z',
