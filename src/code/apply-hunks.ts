@@ -88,7 +88,20 @@ function placeFor(
   return hasEditedTwin(old, lines, at, expected) ? 'ambiguous' : at;
 }
 
-/** A hunk may have moved, but every line of it must be there. Space at a line's end does not count. */
+/** A chat may trim the ends of lines. A hunk that has space at the end of one was not trimmed, so there it counts. */
+function differsInSpace(hunk: Hunk, lines: string[], at: number): boolean {
+  const isUntrimmed = hunk.lines.some((line) => /[ \t]\r?$/.test(line.slice(1)));
+  const old = hunk.lines.filter((line) => !line.startsWith('+'));
+  return (
+    isUntrimmed &&
+    old.some(
+      (line, index) =>
+        line.startsWith('-') && shown(line.slice(1)) !== shown(lines[at + index] ?? ''),
+    )
+  );
+}
+
+/** A hunk may have moved, but every line of it must be there. */
 export function applyHunks(
   text: string,
   hunks: Hunk[],
@@ -101,7 +114,9 @@ export function applyHunks(
   let [done, moved] = [0, options.shift ?? 0];
   for (const [index, hunk] of hunks.entries()) {
     const at = placeFor(hunk, keys, { first: done, expected: hunk.start + moved }, options);
-    if (typeof at === 'string') return { obstacle: at, number: index + 1, heading: hunk.heading };
+    const where = { number: index + 1, heading: hunk.heading };
+    if (typeof at === 'string') return { obstacle: at, ...where };
+    if (differsInSpace(hunk, lines, at)) return { obstacle: 'unfit', ...where };
     pieces.push(lines.slice(done, at));
     [done, moved] = [at, at - hunk.start];
     pieces.push(

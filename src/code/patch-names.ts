@@ -1,6 +1,14 @@
 /** The names of files in a patch's headings. */
 
-const ESCAPES: Record<string, string> = { t: '\t', n: '\n' };
+const ESCAPES: Record<string, string> = {
+  a: '\x07',
+  b: '\b',
+  t: '\t',
+  n: '\n',
+  v: '\v',
+  f: '\f',
+  r: '\r',
+};
 
 /** Git quotes a name with anything unusual in it, and writes its bytes in octal. */
 export function readName(written: string): string {

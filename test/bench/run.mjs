@@ -58,6 +58,7 @@ const PARTS = {
       'soak',
       'panel',
       'threads',
+      'comments',
       'room',
       'roster',
     ].map((part) => [part, (scratch) => underVitest(part, scratch)]),

@@ -18,6 +18,7 @@ export function git(folder, ...args) {
     cwd: folder,
     env,
     stdio: 'pipe',
+    maxBuffer: Infinity,
   }).toString();
 }
 

@@ -11,7 +11,7 @@ import { tempFolder } from '../../support/folders';
 import { GENERATOR } from '../storage/archive.mjs';
 
 /** Real VS Code with Natter and the companion, whose `CALLS` are reached through `call`. */
-export async function benchEditor(settings = {}) {
+export async function benchEditor(settings = {}, prepare = undefined) {
   const cwd = tempFolder();
   cpSync('test/bench/editor/companion/package.json', join(cwd, 'package.json'));
   buildSync({
@@ -25,6 +25,7 @@ export async function benchEditor(settings = {}) {
   const editor = await startWorkbench({
     isStock: true,
     settings,
+    prepare,
     others: [await packFolder(cwd)],
   });
   onTestFinished(() => editor.dispose());

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { makeScratch } from '../../../scripts/lib/scratch.mjs';
 import { startPeer } from '../../support/clients/peer';
+import { openAt, position, takesKeys } from '../../support/editor/comments';
 import { packCompanion } from '../../support/editor/companion';
 import { answerPrompt, quickInput, runCommand } from '../../support/editor/journey';
 import { chat, inSteps, signIn, soon, startConversation, toast } from '../../support/editor/natter';
@@ -80,7 +81,6 @@ describe('code in conversation, in the installed .vsix', () => {
   );
   inSteps(() => current);
 
-  const position = (page) => page.locator('[id="status.editor.selection"]').innerText();
   const namesOf = (tabs) =>
     tabs.evaluateAll((all) => all.map((tab) => tab.ariaLabel.split(', ')[0]));
   const editorTabs = (page) => namesOf(page.locator('.tabs-container .tab'));
@@ -88,22 +88,6 @@ describe('code in conversation, in the installed .vsix', () => {
     (await namesOf(page.locator('.editor-group-container.active .tab.active')))[0];
   const step = (page, name) => page.locator('.editor-actions').getByRole('button', { name });
   const hisFile = (path = PATH) => join(his.workspaceDir, 'clone', path);
-  /** A tab is active before its editor has the text and the focus, and keys in between are lost. */
-  const takesKeys = (page, name) =>
-    page
-      .locator(`.monaco-editor.focused[data-uri*="/${encodeURIComponent(name)}"] .view-line`)
-      .first()
-      .waitFor();
-  async function openAt(page, name, line) {
-    await runCommand(page, 'View: Focus First Editor Group');
-    await runCommand(page, 'Go to File...');
-    await page.getByPlaceholder(/Search files by name/).fill(name);
-    await page.locator('.quick-input-list-row').filter({ hasText: name }).first().click();
-    await takesKeys(page, name);
-    await page.keyboard.press('Control+Home');
-    for (let at = 1; at < line; at++) await page.keyboard.press('ArrowDown');
-    await soon(() => position(page)).toContain(`Ln ${line},`);
-  }
   /** Sends what a command has put into the composer, and gives it. */
   async function sendComposed(page, holding) {
     const { composer } = chat(page);
@@ -175,10 +159,10 @@ describe('code in conversation, in the installed .vsix', () => {
     }
   });
 
-  it('a patch that no longer fits names its hunk, and changed code can be compared', async () => {
+  it('a patch that is there already says so, and changed code can be compared', async () => {
     const { log } = chat(ana);
     await log.getByRole('button', { name: 'Preview Patch' }).click();
-    await toast(ana, `Hunk 1 seems to be applied already to ${PATH}`).waitFor();
+    await toast(ana, 'Your files have these changes already').waitFor();
     await log.locator('.source').click();
     await toast(ana, 'This code differs').getByRole('button', { name: 'Compare' }).click();
     await soon(() => activeTab(ana)).toContain('(as shared ↔ yours)');

@@ -163,6 +163,12 @@ it.each([
   ['diff --git a/s b/s\nindex 1a2b3c4..5d6e7f8 160000', FILE, 'a submodule'],
   ['diff --git a/a.txt b/b.txt\ncopy from a.txt\ncopy to b.txt', FILE, 'a copy'],
   ['diff --cc a.txt', FILE, 'a merge'],
+  ['--- a.txt\n+++ a.txt\n@@ -1 +1 @@\n-x \n+y', 'x\n', 'does not fit'],
+  [
+    'diff --git a/a.txt "b/\\bb"\nrename from a.txt\nrename to "\\bb"',
+    FILE,
+    'not a plain file name',
+  ],
 ])('a patch that cannot be applied says why (%#)', async (patch, file, reason) => {
   await expect(outcome(patch, { 'a.txt': file })).rejects.toThrow(reason);
 });
