@@ -16,7 +16,11 @@ function namesOf({ features }: Parts, address: string): string[] {
   return [given, profiles.all.get(bare)?.nickname].flatMap((name) => name ?? []);
 }
 
-async function toQuery(parts: Parts, search: Search, only: string | undefined): Promise<Query> {
+export async function toQuery(
+  parts: Parts,
+  search: Search,
+  only: string | undefined,
+): Promise<Query> {
   const { from, in: within, ...rest } = search;
   const own = parts.connection.jid.toString();
   const known = from.length + within.length > 0 ? await parts.archive.call('conversations') : [];
@@ -40,13 +44,33 @@ async function toQuery(parts: Parts, search: Search, only: string | undefined): 
   };
 }
 
+/** Segments overlap in time, so the search continues until no remaining segment can hold a newer hit. */
+export async function runQuery(
+  { archive }: Parts,
+  query: Query,
+  limit: number,
+  isWanted: () => boolean = () => true,
+): Promise<ChatMessage[]> {
+  let hits: Hit[] = [];
+  let plan = await archive.call('planSearch', query);
+  while (plan.length > 0 && isWanted()) {
+    const segments = plan.map(([segment]) => segment);
+    const step = await archive.call('searchStep', segments, query, limit);
+    hits = hits
+      .concat(step.hits)
+      .sort((a, b) => byPosition(b.message, a.message))
+      .slice(0, limit);
+    const oldest = hits[limit - 1]?.at ?? -Infinity;
+    plan = plan.slice(step.searched).filter(([, newest]) => newest >= oldest);
+  }
+  return hits.map(({ message }) => message);
+}
+
 const SEARCH_OPTIONS = v.object({ limit: maybe(v.number()), conversation: maybe(v.string()) });
 
 export function searchOperations(parts: Parts) {
-  const { archive } = parts;
   const latest = new Map<string | undefined, symbol>();
 
-  /** Segments overlap in time, so the search continues until no remaining segment can hold a newer hit. */
   async function find(
     words: string,
     options: SearchOptions = {},
@@ -57,21 +81,11 @@ export function searchOperations(parts: Parts) {
     latest.set(searcher, turn);
     const search = readSearch(words);
     const query = await toQuery(parts, search, options.conversation);
-    let hits: Hit[] = [];
     const isAsking = limit > 0 && (options.conversation !== undefined || !isEmpty(search));
-    let plan = isAsking ? await archive.call('planSearch', query) : [];
-    while (plan.length > 0 && (searcher === undefined || latest.get(searcher) === turn)) {
-      const segments = plan.map(([segment]) => segment);
-      const step = await archive.call('searchStep', segments, query, limit);
-      hits = hits
-        .concat(step.hits)
-        .sort((a, b) => byPosition(b.message, a.message))
-        .slice(0, limit);
-      const oldest = hits[limit - 1]?.at ?? -Infinity;
-      plan = plan.slice(step.searched).filter(([, newest]) => newest >= oldest);
-    }
+    const isWanted = (): boolean => searcher === undefined || latest.get(searcher) === turn;
+    const messages = isAsking ? await runQuery(parts, query, limit, isWanted) : [];
     if (latest.get(searcher) === turn) latest.delete(searcher);
-    return hits.map(({ message }) => message);
+    return messages;
   }
 
   return {
