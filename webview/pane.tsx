@@ -2,6 +2,7 @@ import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useLayoutEffect, useReducer, useRef } from 'preact/hooks';
 import { t } from '../src/model/l10n';
 import type { ToPanel } from '../src/view/panel/requests';
+import { AgentDraft } from './agents/agent-draft';
 import { Button, Icon, type TextAreaHandle } from './controls';
 import { MessageList } from './history/message-list';
 import { moveFocus } from './history/scrolling';
@@ -45,6 +46,11 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
     dispatch({ kind: 'error', text: '' });
   }
 
+  function hideAgentDraft(): void {
+    dispatch({ kind: 'agent-draft', text: '' });
+    box.current?.focus();
+  }
+
   function toEnd(): void {
     if (state.page.hasNewer) post({ kind: 'newest' });
     else list.current?.scrollTo({ top: list.current.scrollHeight });
@@ -76,6 +82,13 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
             </button>
           )}
         </p>
+      )}
+      {started && state.agentDraft && (
+        <AgentDraft
+          text={state.agentDraft}
+          mayAdd={state.target?.kind !== 'edit' && !isOnlyAlerts(state)}
+          onSettled={hideAgentDraft}
+        />
       )}
       <div hidden={isOnlyAlerts(state)}>
         <Composer box={box} state={state} dispatch={dispatch} onSent={toEnd} onLeave={toHistory} />

@@ -47,6 +47,8 @@ export interface State {
   keepsUnread?: boolean;
   /** What a command has done. */
   notice?: string;
+  /** The text that an agent has left for the user to review. */
+  agentDraft?: string;
   isFinding?: boolean;
   header?: Header;
   avatars?: { theirs: AvatarLook; own: AvatarLook };
@@ -208,6 +210,8 @@ export function reduce(state: State, action: Action): State {
       return { ...state, names: new Map([...state.names, ...action.names]) };
     case 'switches':
       return { ...state, switches: action.switches };
+    case 'agent-draft':
+      return { ...state, agentDraft: action.text };
     case 'unread-in-thread':
       return { ...state, unreadInThread: action.message };
     case 'banner':

@@ -1,5 +1,7 @@
 import { Archive } from '../archive/archive';
 import { accountAddress } from '../stanza/addresses/typed-address';
+import { agentDraftOperations } from './agents/drafts';
+import { agentReadingOperations } from './agents/reading';
 import { backupOperations } from './backup/operations';
 import { controlsOf, type Controls } from './controls';
 import { accountFolder, resourceFor } from './folder';
@@ -26,6 +28,8 @@ function operationsOf(parts: Parts) {
     ...linkOperations(parts),
     ...searchOperations(parts),
     ...backupOperations(parts),
+    ...agentReadingOperations(parts),
+    ...agentDraftOperations(parts),
   };
 }
 

@@ -27,6 +27,8 @@ export type AccountEvent =
   | { kind: 'encryption'; state: EncryptionState }
   | { kind: 'backup'; job: string; done: number }
   | { kind: 'blocked'; addresses: string[] }
+  /** The draft that an agent has left in the conversation has changed. */
+  | { kind: 'agent-draft'; address: string }
   /** The conversation's history was deleted. */
   | { kind: 'cleared'; address: string }
   /** Events may have been missed, so reload all that is shown. With `isAnywhere`, old history too. */

@@ -81,6 +81,17 @@ export const LIMITS = {
   largeRoom: 10,
   /** How many messages a panel holds at once. */
   panelMessages: 300,
+  /** What the editor's agents get at once. What they are handed is measured as JSON. */
+  agents: {
+    messages: 50,
+    answerLength: 30_000,
+    /** Of one message, and of a draft. */
+    textLength: 16_000,
+    nameLength: 500,
+    /** The conversations that are listed for a name that fits several. */
+    candidates: 10,
+    skippedHits: 1000,
+  },
 } as const;
 
 export function formatBytes(bytes: number): string {

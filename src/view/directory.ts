@@ -308,6 +308,7 @@ export class Directory {
       case 'saved':
         this.saved = event.ids;
         break;
+      case 'agent-draft':
       case 'backup':
         break;
     }

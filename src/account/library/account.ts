@@ -30,7 +30,7 @@ export interface AccountOptions extends LoginSettings {
 
 /** The events that an account emits, by `kind`. */
 export type AccountEvents = {
-  [Event in Exclude<AccountEvent, { kind: 'backup' }> as Event['kind']]: Event;
+  [Event in Exclude<AccountEvent, { kind: 'backup' | 'agent-draft' }> as Event['kind']]: Event;
 };
 
 const EVENTS = Object.keys({

@@ -87,6 +87,8 @@ export type PanelUpdate =
   /** The names that people in the room are shown by. One that is the nickname itself has been taken back. */
   | { kind: 'names'; names: [nick: string, name: string][] }
   | { kind: 'switches'; switches: EncryptionSwitch[] }
+  /** The text that an agent has left for the user to review, or an empty one. */
+  | { kind: 'agent-draft'; text: string }
   /** The first unread message that is folded into a thread. */
   | { kind: 'unread-in-thread'; message?: ChatMessage }
   | { kind: 'occupant-avatars'; avatars: [nick: string, avatar: AvatarLook][] }

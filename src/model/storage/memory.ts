@@ -53,6 +53,8 @@ export interface Memory extends KnownServer {
   [conversation: `muted ${string}`]: number | undefined;
   /** The pinned conversations that are not rooms. */
   pinned?: string[];
+  /** The user lets the editor's agents read what is encrypted in the conversation. */
+  [conversation: `agents ${string}`]: true | undefined;
   /** Where encryption was last turned on and off. */
   [conversation: `switched ${string}`]: EncryptionSwitch[] | undefined;
 }

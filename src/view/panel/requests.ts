@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import type { PanelUpdate } from '../../model/panel/panel';
+import { AGENT_REQUESTS } from '../agents/requests';
 import { CODE_REQUESTS } from '../code/requests';
 import { ENCRYPTION_REQUESTS } from '../encryption/requests';
 import { FILE_REQUESTS } from '../files/requests';
@@ -28,6 +29,7 @@ const REQUESTS = {
   ...FILE_REQUESTS,
   ...CODE_REQUESTS,
   ...ENCRYPTION_REQUESTS,
+  ...AGENT_REQUESTS,
 };
 
 type Requests = typeof REQUESTS;

@@ -65,6 +65,13 @@ export class Surroundings {
       }));
     }
     if (this.#isNew('unread-in-thread', true)) postOnceRead(this.#readUnreadInThread);
+    const hasNewDraft = event.kind === 'agent-draft' && event.address === address;
+    if (this.#isNew('agent-draft', true) || hasNewDraft) {
+      postOnceRead(async (account) => ({
+        kind: 'agent-draft',
+        text: await account.agentDraft(address),
+      }));
+    }
   }
 
   readonly #readUnreadInThread: Read = async (account) => {
