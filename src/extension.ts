@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { NatterApi } from './api/types';
 import { watchDebugging, reportActivity } from './editor/activity';
+import { registerAgentTools } from './editor/agents/tools';
 import { confirmSecret } from './editor/ask';
 import { registerCommands } from './editor/commands';
 import { channelLog } from './editor/log';
@@ -75,6 +76,7 @@ export function activate(context: vscode.ExtensionContext): NatterApi {
     watchDebugging(thisWindow),
     ruleChanges,
     scripts.subscription,
+    registerAgentTools(directories, panels),
   );
   stop = () => {
     panels.dispose();

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { ThisWindow } from '../windows/this-window';
+import { agentCommands } from './agents/commands';
 import { backupCommands } from './backup/commands';
 import { installCodeSharing } from './code/install';
 import { register, type CommandContext } from './command';
@@ -50,6 +51,7 @@ export function registerCommands({
     ...notificationCommands(context, panels),
     ...encryptionCommands(context, panels),
     ...backupCommands(context),
+    ...agentCommands(context, panels),
     showLog: () => log.show(),
   });
   return vscode.Disposable.from(commands, text.subscription, installCodeSharing(context, panels));

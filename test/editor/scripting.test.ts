@@ -1,4 +1,4 @@
-/** Search, rules, Do Not Disturb and a second extension, in order: each step goes on from the last. */
+/** Search, rules, Do Not Disturb, a second extension and agents' tools, in order: each step goes on from the last. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -51,10 +51,16 @@ describe('finding and scripting in the installed .vsix', () => {
   const hits = () =>
     quickInput(page).locator('.quick-input-list-row:first-child .label-name').allInnerTexts();
   const marked = () => chat(page).log.locator('.marked .body');
+  const toolAnswer = () => page.locator('[id="acme.companion.answer"]').textContent();
   const clear = async () => {
     await runCommand(page, 'View: Close All Editors');
     await runCommand(page, 'Notifications: Clear All Notifications');
   };
+  async function agree(command, question, button = 'Yes') {
+    await runCommand(page, command);
+    const dialog = page.locator('.monaco-dialog-box').filter({ hasText: question });
+    await dialog.getByRole('button', { name: button }).click();
+  }
 
   it('a bad rule is named, and the command that sends is refused until it is allowed', async () => {
     await toast(page, 'Rule 2 of natter.rules is not used: "bodi"').waitFor();
@@ -65,6 +71,11 @@ describe('finding and scripting in the installed .vsix', () => {
       .first()
       .waitFor();
     await page.keyboard.press('Escape');
+  });
+
+  it("an agent's tool is refused until the setting is on", async () => {
+    await runCommand(page, 'Companion: Search');
+    await soon(toolAnswer).toContain("Tool failed: The user has not turned on Natter's tools");
   });
 
   it('a search answers as the user types, and opens a hit in its place', async () => {
@@ -168,10 +179,50 @@ describe('finding and scripting in the installed .vsix', () => {
     await chat(page).frame.getByRole('button', { name: 'Occupants: 2' }).waitFor();
   });
 
+  it('once they are on, the tools search and leave a draft, and the user is asked', async () => {
+    await clear();
+    await editor.setSettings({ 'natter.allowExtensions': true, 'natter.agentTools': true });
+    await editor.reload();
+    await status(page, 'Online');
+    await agree('Companion: Search', 'messages that match getUserById');
+    await soon(toolAnswer).toMatch(/quoted material.*"text":"call getUserById in the Café"/);
+
+    await agree('Companion: Draft', 'a draft for ben@localhost');
+    const notice = toast(page, 'An agent has left a draft for ben@localhost');
+    await notice.getByRole('button', { name: 'Review' }).click();
+    const { frame, composer } = chat(page);
+    const draft = frame.getByRole('group', { name: 'Draft from an agent' });
+    await draft.getByRole('button', { name: 'Discard' }).click();
+    await draft.waitFor({ state: 'detached' });
+    await composer.fill('My own');
+    await agree('Companion: Draft', 'a draft for ben@localhost');
+    await draft.getByText('From an agent', { exact: true }).waitFor();
+    expect(await composer.inputValue()).toBe('My own');
+    await runCommand(page, 'Notifications: Clear All Notifications');
+    await draft.getByRole('button', { name: 'Add to Message' }).click();
+    await soon(() => composer.inputValue()).toBe('My own\nFrom an agent\n');
+  });
+
+  it('a locked conversation is read only between the user allowing and stopping that', async () => {
+    const { frame } = chat(page);
+    await frame.getByRole('button', { name: /Turn Encryption On/ }).click();
+    const unlock = frame.getByRole('button', { name: /Turn Encryption Off/ });
+    await unlock.waitFor();
+    await agree('Companion: Allow', 'read your encrypted conversation with ben@localhost', 'Allow');
+    await agree('Companion: Read', 'your conversation with ben@localhost');
+    await soon(toolAnswer).toContain('"text":"urgent"');
+    await runCommand(page, 'Natter: Stop Agents Reading Encrypted Messages');
+    await answerPrompt(page, 'Stop Agents Reading', 'ben');
+    await toast(page, 'Agents cannot read what is encrypted').waitFor();
+    await runCommand(page, 'Companion: Read');
+    await soon(toolAnswer).toContain('Tool failed: That conversation is encrypted');
+    await runCommand(page, 'Notifications: Clear All Notifications');
+    await unlock.click();
+    await unlock.waitFor({ state: 'detached' });
+  });
+
   it("once allowed, the manual's extension answers each message once, in five windows", async () => {
     await clear();
-    await editor.setSettings({ 'natter.allowExtensions': true });
-    await editor.reload();
     const windows = [page];
     while (windows.length < 5) windows.push(await editor.newWindow());
     for (const window of windows) {

@@ -163,7 +163,7 @@ it('the list of standards has every XEP that the source names', () => {
   expect([...named].filter((number) => !listed.includes(number))).toEqual([]);
 });
 
-it.each(['docs/messages.md', 'docs/rooms.md', 'docs/search.md'])(
+it.each(['docs/agents.md', 'docs/messages.md', 'docs/rooms.md', 'docs/search.md'])(
   'the commands in %s have the titles that the editor shows',
   (page) => {
     const rows = proseOf(page).match(/^\| [^|]+\| `natter\.\w+`/gm);

@@ -117,13 +117,15 @@ describe('settings', () => {
 
 describe('strings', () => {
   const WORDS =
-    /^(title|shortTitle|name|category|contents|altText|label|description|enumDescriptions|markdownDescription|patternErrorMessage)$/;
+    /^(title|shortTitle|name|displayName|userDescription|category|contents|altText|label|description|enumDescriptions|markdownDescription|patternErrorMessage)$/;
 
   it('all but the name Natter are in package.nls.json', () => {
     const literal = walk(RAW_MANIFEST.contributes).filter(
       ({ path, value }) =>
         typeof value === 'string' &&
         WORDS.test(path.findLast((name) => !/^\d+$/.test(name))) &&
+        // A tool's name is its id.
+        !/^languageModelTools,\d+,name$/.test(path.join()) &&
         value !== 'Natter' &&
         !keyIn(value),
     );

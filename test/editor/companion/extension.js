@@ -39,6 +39,23 @@ exports.activate = async (context) => {
   vscode.commands.registerCommand('companion.send', () =>
     vscode.commands.executeCommand('natter.send', 'ben@localhost', 'From a command'),
   );
+  const answer = vscode.window.createStatusBarItem('answer');
+  async function callTool(name, input) {
+    answer.text = await vscode.lm.invokeTool(`natter_${name}`, { input }).then(
+      ({ content: [{ value }] }) => `Tool said ${value}`,
+      ({ message }) => `Tool failed: ${message}`,
+    );
+    answer.show();
+  }
+  for (const [command, name, input] of [
+    ['search', 'searchMessages', { query: 'getUserById' }],
+    ['read', 'readConversation', { conversation: 'ben' }],
+    ['draft', 'leaveDraft', { conversation: 'ben', text: 'From an agent' }],
+  ])
+    vscode.commands.registerCommand(`companion.${command}`, () => callTool(name, input));
+  vscode.commands.registerCommand('companion.allow', () =>
+    vscode.commands.executeCommand('natter.allowAgents', 'ben@localhost', 'ana@localhost'),
+  );
   const farBackup = () =>
     vscode.Uri.joinPath(vscode.workspace.workspaceFolders.at(-1).uri, 'backup');
   for (const name of ['backUpAccount', 'restoreBackup']) {
