@@ -13,6 +13,8 @@ export interface Found extends Location {
   text: string;
   /** The lines were followed from the sender's commit, so even code that is gone has its true place. */
   isFollowed: boolean;
+  /** The file's repository has the sender's commit, or their name for it. */
+  isInRepository: boolean;
 }
 
 /** What one repository or folder has. `rank` says how surely it is the sender's. */
@@ -76,26 +78,35 @@ async function findAt(
   const original: Original | undefined =
     committed === undefined ? undefined : { text: committed, lines: linesIn(committed, snippet) };
 
+  const { repository } = source;
+  const isInRepository =
+    !!original || (!!repository && (await hasName(workspace, root, repository)));
+
   async function placesIn(file: Place | undefined): Promise<Found[]> {
     const text = file && (await textOf(workspace, file));
     if (file === undefined || text === undefined) return [];
     const places = original?.lines
       ? compare(original.text, text).follow(original.lines)
       : locate(snippet.text, text, source.firstLine - 1);
-    return places.map((place) => ({ ...place, file, text, isFollowed: !!original?.lines }));
+    return places.map((place) => ({
+      ...place,
+      file,
+      text,
+      isFollowed: !!original?.lines,
+      isInRepository,
+    }));
   }
 
   let places = await placesIn(await existing(workspace, root, source.path));
-  const { repository } = source;
-  const isNamed = !original && !!repository && (await hasName(workspace, root, repository));
+
   if (original && places.length === 0)
     places = await placesIn(await renamedFile(workspace, root, { ...source, text: original.text }));
-  if ((original ?? isNamed) && isLost(places)) {
+  if (isInRepository && isLost(places)) {
     const moved = await movedElsewhere(workspace, root, snippet, placesIn);
     if (moved.length > 0) places = moved;
   }
   const [best] = places;
-  const origin = original ? RANKS.hasCommit : Number(isNamed) * RANKS.hasName;
+  const origin = original ? RANKS.hasCommit : Number(isInRepository) * RANKS.hasName;
   return { places, rank: best ? STATE_RANKS[best.state] + origin : 0 };
 }
 

@@ -130,6 +130,8 @@ function anchorOf({ message, code }: Shared, places: Found[], file: Place): Anch
   const here = places.filter((place) => place.file === file);
   const [found] = here;
   if (!found || (found.state === 'gone' && !found.isFollowed)) return undefined;
+  // Many repositories have a file of that name with such a line.
+  if (code.source.repository !== undefined && !found.isInRepository) return undefined;
   const isUsersOwn =
     message.direction === 'out' &&
     found.state === 'same' &&

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { codeIn, writeSnippet } from '../../../src/model/code/snippet';
+import { VERDICTS } from '../../../src/model/threads/thread';
 import { newDevice, pairOn } from '../../support/account';
 import { SERVERS, useServer } from '../../support/servers/servers';
 import { eventually } from '../../support/waiting';
@@ -55,5 +56,23 @@ return [one.attrib for one in tree.fromstring(args).iter('{urn:natter:code:0}sou
         [undefined, SOURCE],
       ]);
     }
+  });
+
+  it('a resolved thread is a short reply to another client, and is resolved on a new device', async () => {
+    const [ana, ben] = await pairOn(server);
+    const { id } = await ana.send(
+      ben.jid,
+      `Why?\n${writeSnippet(SOURCE, { text: 'go();', language: 'js' })}`,
+    );
+    await ana.send(ben.jid, VERDICTS.resolved, { inThreadOf: id });
+    const { body } = await ben.nextMessage((one) => one.body.includes('Resolved'));
+    expect(body).toMatch(/^(> .*\n)+✓ Resolved$/);
+
+    const laptop = await newDevice(server, ana.jid);
+    await eventually(async () => (await laptop.discussing())[0]?.replies).toMatchObject({
+      isResolved: true,
+    });
+    const [root] = await laptop.discussing();
+    expect(await laptop.answersTo([root.id])).toMatchObject([[{ body: VERDICTS.resolved }]]);
   });
 });

@@ -61,7 +61,7 @@ export function commentThread(page, text = '') {
       widget.locator(`.head [aria-label="${name}"], .monaco-button:text-is("${name}")`).click(),
     async type(words) {
       const closed = widget.locator('.review-thread-reply-button');
-      await ((await closed.isVisible()) ? closed : box).click();
+      await closed.or(box).filter({ visible: true }).click();
       await box.and(page.locator('.focused')).waitFor();
       await page.keyboard.insertText(words);
     },

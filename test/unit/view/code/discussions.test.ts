@@ -53,6 +53,39 @@ it("code that the user, a contact or a room has shared is marked, and a stranger
   expect(await threads()).toEqual([]);
 });
 
+it('code from a repository of another name is not marked, unless its commit is here', async () => {
+  const { receive, marks, commit } = await withFile();
+  const from = (line, hash?) => shared(line, hash).replace(/`(?= at|\n)/, '` in other');
+  await receive(BEN, from(1), from(2, 'c0ffee1'), from(3, commit));
+  expect(await marks()).toMatchObject([{ line: 3 }]);
+});
+
+it('a comment says what its message has that the text does not show', async () => {
+  const { receive, all } = await withFile();
+  await receive(BEN, `Why?\n${shared(5)}`);
+  const [root] = await all();
+  const answers = [
+    { encryption: 'omemo' },
+    { encryption: 'omemo-untrusted', edited: true },
+    {},
+    { encryption: 'omemo', status: 'failed', failure: 'Refused' },
+    { retracted: {} },
+    { encryption: 'omemo', body: 'x'.repeat(4001) },
+  ].map((more) => ({ ...root.message, body: 'Yes', ...more }));
+  const message = { ...root.message, encryption: 'omemo', replies: { count: 7 } };
+  const [{ comments, title }] = threadsOf([{ ...root, message, answers }]);
+  expect(comments.map(({ text, note }) => [text.slice(-8), note])).toEqual([
+    ['Why?', undefined],
+    ['Yes', undefined],
+    ['Yes', 'from an untrusted device, edited'],
+    ['Yes', 'not encrypted'],
+    ['Yes', 'not sent: Refused'],
+    [' message', undefined],
+    ['xxxxxxx…', undefined],
+  ]);
+  expect(title).toBe('Ben · Older replies are in the chat');
+});
+
 it('the newest 200 messages about a file are marked', async () => {
   const { receive, marks } = await withFile();
   await receive(BEN, shared(0));
