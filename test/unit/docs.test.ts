@@ -75,13 +75,14 @@ it('the settings in the examples do what they say', () => {
   ).toEqual([true, false]);
 
   const source = { path: 'a', firstLine: 1, lastLine: 1, commit: 'c' };
+  const forges = settingsIn('docs/code.md')['natter.forges'];
   expect(
-    permalinkTo(
-      readRemote('git.example.org:a/b'),
-      source,
-      settingsIn('docs/code.md')['natter.forges'],
-    ),
-  ).toContain('/-/blob/');
+    Object.keys(forges).map((host) => permalinkTo(readRemote(`${host}:a/b`), source, forges)),
+  ).toEqual([
+    'https://git.example.org/a/b/-/blob/c/a#L1',
+    'https://git.example.org/a/b/-/blob/c/a#L1',
+    'https://github.com/a/b/blob/c/a#L1',
+  ]);
 
   const { 'natter.servers': servers, 'natter.trustedCertificates': trustedCertificates } =
     settingsIn('docs/using.md');

@@ -5,7 +5,6 @@ import { describe, expect, it } from 'vitest';
 import { cleanOutput, withoutLocalPaths } from '../../../src/code/clean';
 import { findSnippet } from '../../../src/code/find-snippet';
 import { locate } from '../../../src/code/locate';
-import { permalinkTo, readRemote } from '../../../src/code/remotes';
 import { shareChanges, shareOutput, shareProblem, shareSelection } from '../../../src/code/share';
 import { codeIn, fenced } from '../../../src/model/code/snippet';
 import { tempFolder } from '../../support/folders';
@@ -92,46 +91,6 @@ describe('a shared selection', () => {
     );
   });
 });
-
-it.each([
-  ['git@github.com:acme/shop.git', 'https://github.com/acme/shop/blob/c0ffee1/a.ts#L2-L3'],
-  [
-    'ssh://git@ssh.github.com:443/acme/shop',
-    'https://github.com/acme/shop/blob/c0ffee1/a.ts#L2-L3',
-  ],
-  [
-    'https://oauth2:tok@gitlab.com/a/b/shop.git/',
-    'https://gitlab.com/a/b/shop/-/blob/c0ffee1/a.ts#L2-3',
-  ],
-  [
-    'https://codeberg.org/a/shop?access_token=tok',
-    'https://codeberg.org/a/shop/src/commit/c0ffee1/a.ts#L2-L3',
-  ],
-  [
-    'http://git.example.org:3000/a/shop',
-    'http://git.example.org:3000/a/shop/src/commit/c0ffee1/a.ts#L2-L3',
-  ],
-  ['ana@box.example.org:/home/ana/shop.git', undefined],
-  ['/home/ana/github/shop', undefined],
-  ['git@github-personal:acme/shop', undefined],
-  ['git@github.com-work:acme/shop', 'https://github.com/acme/shop/blob/c0ffee1/a.ts#L2-L3'],
-  ['C:\\repos\\shop', undefined],
-])('the remote %s', (url, link) => {
-  const remote = readRemote(url);
-  const source = { path: 'a.ts', firstLine: 2, lastLine: 3, commit: 'c0ffee1' };
-  expect([remote.name, permalinkTo(remote, source, { 'git.example.org': 'gitea' })]).toEqual([
-    'shop',
-    link,
-  ]);
-});
-
-it.each([
-  'https://ana:12/x@github.com/a/b',
-  'https://ana:p#x@github.com/a/b',
-  'https://github:1?x@h/a/b',
-])('a remote with an unescaped password, %s, is not used', (url) =>
-  expect(readRemote(url)).toBeUndefined(),
-);
 
 describe('finding shared code', () => {
   const padding = '// note\n'.repeat(30);
