@@ -1,11 +1,11 @@
 /** Resolves the paths in a stack trace or a sentence to the workspace's files. */
+import { isFileOf, readFrame, sharedFolders, type Frame } from '../model/code/jvm-frames';
+import { foldersAboveLibrary } from '../model/code/libraries';
 import { existing } from './confine';
 import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
 
-/** A file under one of these folders is a library's, even if the workspace has one with the same name. */
-const LIBRARIES = /^(node_modules|site-packages|dist-packages|vendor|\.git)$/;
-const SYSTEM =
-  /^\/(usr\/(local\/)?(lib|lib64|include|share|go)|rustc|nix|opt\/homebrew)\/|\/(lib\/python[\d.]*|pkg\/mod|gems|\.cargo|\.rustup|\.nvm)\//;
+/** How many files of a frame's name are read for their package. */
+const MOST_NAMESAKES = 10;
 
 /** An absolute path is from the sender's machine, so only a suffix of it can match here. */
 function candidatePaths(written: string): string[] {
@@ -16,11 +16,11 @@ function candidatePaths(written: string): string[] {
   const names = path.split('/').filter((name) => name !== '' && name !== '.');
   if (names.includes('..')) return [];
   if (!/^(\/|~\/|[a-z]:\/)/i.test(path)) return [names.join('/')];
-  if (SYSTEM.test(path)) return [];
-  const library = names.findIndex((name) => LIBRARIES.test(name));
+  // A library's file is not the workspace's file of that name, unless the workspace has the library.
+  const above = foldersAboveLibrary(path.replace(/^\/(?=[a-z]:)/i, ''));
   return names
     .map((_, from) => names.slice(from).join('/'))
-    .slice(0, library < 0 ? undefined : library + 1)
+    .slice(0, above === undefined ? undefined : above + 1)
     .slice(-12);
 }
 
@@ -32,17 +32,48 @@ function unescaped(path: string): string {
   }
 }
 
-/** Caches `kindOf`: paths share their folders, and each lookup may go to a remote machine. */
-function withCachedKinds(workspace: Workspace): Workspace {
-  const kinds = new Map<Place, ReturnType<Workspace['kindOf']>>();
+function cached<Result>(lookUp: (place: Place) => Result): (place: Place) => Result {
+  const results = new Map<Place, Result>();
+  return (place) => {
+    const result = results.get(place) ?? lookUp(place);
+    results.set(place, result);
+    return result;
+  };
+}
+
+/** Paths share their folders and frames their files, and each lookup may go to a remote machine. */
+function withCaches(workspace: Workspace): Workspace {
   return {
     ...workspace,
-    kindOf(place) {
-      const kind = kinds.get(place) ?? workspace.kindOf(place);
-      kinds.set(place, kind);
-      return kind;
-    },
+    kindOf: cached((place) => workspace.kindOf(place)),
+    read: cached((file) => workspace.read(file)),
   };
+}
+
+/** A file that the editor has found by name may still lie behind a link. */
+async function ifConfined(workspace: Workspace, found: Place): Promise<Place | undefined> {
+  const root = workspace.folders().find((folder) => pathFrom(folder, found));
+  return root && existing(workspace, root, pathFrom(root, found) ?? '');
+}
+
+/** The one file that is in the frame's package. */
+async function fileOfFrame(
+  workspace: Workspace,
+  frame: Frame,
+  files: Place[],
+): Promise<Place | undefined> {
+  const likeliest = files
+    .filter((file) => nameOf(file) === frame.fileName)
+    .sort((a, b) => sharedFolders(frame, b) - sharedFolders(frame, a))
+    .slice(0, MOST_NAMESAKES);
+  const fitting = new Set<Place>();
+  for (const found of likeliest) {
+    const file = await ifConfined(workspace, found);
+    if (file === undefined) continue;
+    const source = await workspace.read(file).catch(() => undefined);
+    if (source !== undefined && isFileOf(frame, file, source)) fitting.add(file);
+  }
+  return fitting.size === 1 ? [...fitting][0] : undefined;
 }
 
 /** `exact` paths are looked up only where they say, since most inline code that looks like one is not. */
@@ -51,7 +82,7 @@ export async function findPaths(
   paths: string[],
   exact: string[] = [],
 ): Promise<Map<string, Place>> {
-  const workspace = withCachedKinds(given);
+  const workspace = withCaches(given);
   const roots = await rootsOf(workspace);
   const found = new Map<string, Place>();
   async function first(tries: [Place, string][]): Promise<Place | undefined> {
@@ -61,7 +92,12 @@ export async function findPaths(
     }
     return undefined;
   }
-  for (const path of [...paths, ...exact]) {
+  const frames = new Map<string, Frame>();
+  for (const path of paths) {
+    const frame = readFrame(path);
+    if (frame) frames.set(path, frame);
+  }
+  for (const path of [...paths.filter((one) => !frames.has(one)), ...exact]) {
     const tries = candidatePaths(unescaped(path)).flatMap((one) =>
       roots.map((root): [Place, string] => [root, one]),
     );
@@ -69,14 +105,21 @@ export async function findPaths(
     if (file !== undefined) found.set(path, file);
   }
 
-  // Java names a file without its folder, and a compiler starts from wherever it was run.
+  // Some tools name a file without its folder, and a compiler starts from wherever it was run.
   const lost = paths.filter((path) => !found.has(path) && /^[\w./-]+\.[a-z]\w*$/i.test(path));
-  const names = [...new Set(lost.filter((path) => !path.startsWith('/')).map(nameOf))];
-  const files = names.length > 0 ? await workspace.named(names) : [];
+  const names = new Set([
+    ...lost.filter((path) => !path.startsWith('/')).map(nameOf),
+    ...[...frames.values()].map(({ fileName }) => fileName),
+  ]);
+  const files = names.size > 0 ? await workspace.named([...names]) : [];
+  for (const [path, frame] of frames) {
+    const file = await fileOfFrame(workspace, frame, files);
+    if (file !== undefined) found.set(path, file);
+  }
   for (const path of lost) {
     const [only, other] = files.filter((file) => file.endsWith(`/${path.replace(/^\.\//, '')}`));
     if (only === undefined || other !== undefined) continue;
-    const file = await first(workspace.folders().map((root) => [root, pathFrom(root, only) ?? '']));
+    const file = await ifConfined(workspace, only);
     if (file !== undefined) found.set(path, file);
   }
   return found;

@@ -1,8 +1,9 @@
 /** `path:line:column` becomes a link once the host has found that file in the workspace. */
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { findLocations, looksLikePath } from '../../src/model/code/locations';
+import { findLocations, looksLikePath, type Location } from '../../src/model/code/locations';
 import { LIMITS } from '../../src/model/limits';
+import type { Range } from '../../src/model/text/nodes';
 import { TextButton } from '../controls';
 import { listen, post } from '../host';
 
@@ -52,15 +53,42 @@ export function asFile(code: string, known: Paths): ComponentChildren {
   );
 }
 
-/** Turns known file positions into links. `between` draws the rest, by default as the same string. */
-export function withPlaces(
-  text: string,
+let latest: { text: string; locations: Location[][] } | undefined;
+
+/** A body is drawn span by span, and must not be searched again for each. */
+function locationsIn(text: string): Location[][] {
+  if (latest?.text !== text) latest = { text, locations: findLocations(text) };
+  return latest.locations;
+}
+
+/** Turns known file positions into links. */
+export function withPlaces(text: string, known: Paths): ComponentChildren {
+  const locations = known.size > 0 ? findLocations(text) : [];
+  return drawn(text, { start: 0, end: text.length }, locations, known, (words) => words);
+}
+
+/** The same for a part of a body, whose positions may have their file on another line. `between` draws the rest. */
+export function partWithPlaces(
+  body: string,
+  part: Range,
   known: Paths,
-  between = (words: string): ComponentChildren => words,
+  between: (words: string) => ComponentChildren,
 ): ComponentChildren {
-  let done = 0;
-  const pieces = (known.size > 0 ? findLocations(text) : []).flatMap((candidates) => {
-    const found = candidates.find(({ path }) => known.has(path));
+  return drawn(body, part, known.size > 0 ? locationsIn(body) : [], known, between);
+}
+
+function drawn(
+  text: string,
+  part: Range,
+  locations: Location[][],
+  known: Paths,
+  between: (words: string) => ComponentChildren,
+): ComponentChildren {
+  let done = part.start;
+  const pieces = locations.flatMap((candidates) => {
+    const found = candidates.find(
+      ({ path, start, end }) => start >= done && end <= part.end && known.has(path),
+    );
     if (!found) return [];
     const { path, line, column, start, end } = found;
     return [
@@ -70,5 +98,6 @@ export function withPlaces(
       </TextButton>,
     ];
   });
-  return pieces.length > 0 ? [...pieces, between(text.slice(done))] : between(text);
+  const rest = between(text.slice(done, part.end));
+  return pieces.length > 0 ? [...pieces, rest] : rest;
 }

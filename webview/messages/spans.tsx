@@ -4,7 +4,7 @@ import type { ChatMessage } from '../../src/model/messages/chat';
 import { isMessageLink } from '../../src/model/text/links';
 import type { Range, Span } from '../../src/model/text/nodes';
 import { withReferences } from '../code/forge';
-import { asFile, withPlaces, type Paths } from '../code/locations';
+import { asFile, partWithPlaces, type Paths } from '../code/locations';
 import { TextButton } from '../controls';
 import { post } from '../host';
 
@@ -52,7 +52,7 @@ function words({ start, end }: Range, drawing: Drawing): ComponentChildren {
   let done = Math.max(start, skip);
   if (isInLink) return body.slice(done, end);
   const linked = (to: number): ComponentChildren =>
-    withPlaces(body.slice(done, to), paths, (rest) => withReferences(rest, forge));
+    partWithPlaces(body, { start: done, end: to }, paths, (rest) => withReferences(rest, forge));
   const marked = mentions
     .filter(([from, to]) => from >= done && to <= end)
     .map(([from, to]) => [linked(from), <mark>{body.slice(from, (done = to))}</mark>]);

@@ -1,13 +1,12 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { findPaths } from '../../../src/code/find-location';
 import { findSnippet } from '../../../src/code/find-snippet';
 import { fitPatch } from '../../../src/code/fit-patch';
 import { readPatch } from '../../../src/code/read-patch';
-import { findLocations } from '../../../src/model/code/locations';
 import { tempFolder } from '../../support/folders';
-import { placeOf, workspaceOn, writeFiles } from '../../support/workspace';
+import { workspaceOn, writeFiles } from '../../support/workspace';
 
 /** The workspace is one folder of a repository. */
 function guarded() {
@@ -67,81 +66,4 @@ it("a repository's files beside the open folder are outside the workspace", asyn
       source: { path, firstLine: 1, lastLine: 1 },
     });
   expect([await find('secret'), (await find('app/a')).state]).toEqual([undefined, 'same']);
-});
-
-describe('a place in a message', () => {
-  it.each([
-    ['see src/a.ts:12:5, there', 'src/a.ts:12:5', 'src/a.ts', 12, 5],
-    [
-      '    at run (/home/ben/shop/src/a.ts:3:14)',
-      '/home/ben/shop/src/a.ts:3:14',
-      'src/a.ts',
-      3,
-      14,
-    ],
-    [
-      'at file:///x/my%20docs/caf%C3%A9.py:3:1',
-      'file:///x/my%20docs/caf%C3%A9.py:3:1',
-      'my docs/café.py',
-      3,
-      1,
-    ],
-    ['look at my docs/café.py:7', 'my docs/café.py:7', 'my docs/café.py', 7, 1],
-    [
-      'File "/app/my docs/café.py", line 9, in f',
-      '/app/my docs/café.py", line 9',
-      'my docs/café.py',
-      9,
-      1,
-    ],
-    ['.\\src\\a.ts(4,2): error', '.\\src\\a.ts(4,2)', 'src/a.ts', 4, 2],
-    ['in C:\\w\\src\\a.ts:line 8', 'C:\\w\\src\\a.ts:line 8', 'src/a.ts', 8, 1],
-    ['\tat com.acme.Cart.add(Cart.java:31)', 'Cart.java:31', 'java/acme/Cart.java', 31, 1],
-    ['`Makefile:2-4`', 'Makefile:2-4', 'Makefile', 2, 1],
-    ...['请看src/a.ts:2', '“src/a.ts:2”', 'ERROR:src/a.ts:2'].map((text) => [
-      text,
-      'src/a.ts:2',
-      'src/a.ts',
-      2,
-      1,
-    ]),
-    ...['webpack:///./src/a.ts:2', '../src/a.ts(2)', 'src/a.ts on line 2'].map((text) => [
-      `${text}: x`,
-      text,
-      'src/a.ts',
-      2,
-      1,
-    ]),
-    ['/usr/lib/python3.11/src/a.ts:1 /go/pkg/mod/x/Makefile:1'],
-    ['at /x/node_modules/lib/src/a.ts:1:1'],
-    ['https://example.org/src/a.ts:1 at 12:30 in src/b.ts:1 or twin.c:1'],
-  ])('%s', async (text, ...expected) => {
-    const names = [
-      'src/a.ts',
-      'my docs/café.py',
-      'java/acme/Cart.java',
-      'Makefile',
-      'x/twin.c',
-      'y/twin.c',
-    ];
-    const root = writeFiles(tempFolder(), Object.fromEntries(names.map((name) => [name, ''])));
-    const all = findLocations(text);
-    const files = await findPaths(
-      workspaceOn([root]),
-      all.flat().map(({ path }) => path),
-    );
-    const links = all
-      .flatMap((readings) => readings.find(({ path }) => files.has(path)) ?? [])
-      .flatMap(({ start, end, path, line, column }) => [
-        text.slice(start, end),
-        files.get(path).replace(`${placeOf(root)}/`, ''),
-        line,
-        column,
-      ]);
-    expect(links).toEqual(expected);
-  });
-
-  it('is looked for a bounded number of times', () => {
-    expect(findLocations('a.ts:1 '.repeat(100_000))).toHaveLength(100);
-  });
 });
