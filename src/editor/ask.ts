@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { badInput, toProblem } from '../model/problem';
+import type { SecretChoice } from '../view/code/secret-guard';
 import { plain } from '../view/plain-text';
 
 /**
@@ -162,9 +163,12 @@ export async function confirm(question: string, detail: string, button: string):
   return !!(await warn(question, detail, button));
 }
 
-export function confirmSecret(warning: string): Promise<boolean> {
+export async function confirmSecret(warning: string, canMask: boolean): Promise<SecretChoice> {
   const detail = vscode.l10n.t(
     'It would stay in the archives of your server and of everyone who gets it.',
   );
-  return confirm(plain(warning), detail, vscode.l10n.t('Send Anyway'));
+  const [mask, send] = [vscode.l10n.t('Mask and Send'), vscode.l10n.t('Send Anyway')];
+  const answer = await warn(plain(warning), detail, ...(canMask ? [mask, send] : [send]));
+  if (answer === undefined) return undefined;
+  return answer === mask ? 'mask' : 'send';
 }

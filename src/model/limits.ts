@@ -38,6 +38,8 @@ export const LIMITS = {
   locations: 100,
   /** A larger file is not read to find code in it or to patch it, nor opened from a message. */
   sourceFileBytes: 10 * MiB,
+  /** How much of a text file is searched for secrets before it is sent. */
+  scannedFileBytes: 10 * MiB,
   foundInConversation: 1000,
   /** The time that one regular expression of a rule may take on one message. */
   patternMs: 100,

@@ -1,13 +1,13 @@
 /** Forwards a message as a quotation, which any client can show, and each of its files as a link. */
 import * as v from 'valibot';
-import { filesIn, hasLink, textWithoutLinks } from '../../model/files/files';
+import { filesIn, hasLink, wordsToForward } from '../../model/files/files';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import { badInput } from '../../model/problem';
 import { splitOccupant } from '../../model/rooms/room';
 import type { Encryption } from '../encryption/encryption';
 import type { FeatureContext } from '../feature';
-import { maybe, operation, text } from '../operation';
+import { editorOperation, maybe, operation, text } from '../operation';
 import type { Profiles } from '../people/profiles';
 import type { Outbox } from '../sending/outbox';
 
@@ -23,6 +23,36 @@ export function forwarding(
     return name ?? from;
   }
 
+  async function forward(
+    id: string,
+    to: string,
+    given: string | undefined,
+    options?: { allowUnencrypted?: boolean },
+  ): Promise<ChatMessage[]> {
+    const [{ message }, conversation] = await Promise.all([
+      context.lookUp(id),
+      context.conversationWith(to),
+    ]);
+    const files = filesIn(message).filter(hasLink);
+    const words = given ?? wordsToForward(message);
+    if (message.call || (words === '' && files.length === 0))
+      throw badInput(t('This message has nothing to forward.'));
+    const isSecret = message.encryption !== undefined || encryption.isOn(message.conversation);
+    if (isSecret && !encryption.isOn(conversation) && !options?.allowUnencrypted)
+      throw badInput(
+        t(
+          'The message is from an encrypted conversation, and the one with {0} is not encrypted.',
+          conversation,
+        ),
+      );
+
+    const quote = words && `\n${words}`.replaceAll('\n', '\n> ');
+    const sent = [await outbox.queue(conversation, `Forwarded from ${authorOf(message)}:${quote}`)];
+    for (const { url, name } of files)
+      sent.push(await outbox.queue(conversation, url, { details: { file: { url, name } } }));
+    return sent;
+  }
+
   return {
     /**
      * Sends a message on to another conversation, and resolves with what was sent. From an encrypted
@@ -34,35 +64,11 @@ export function forwarding(
         mayRepeat: false,
         needsKeys: true,
       },
-      async (id: string, to: string, options?: { allowUnencrypted?: boolean }) => {
-        const [{ message }, conversation] = await Promise.all([
-          context.lookUp(id),
-          context.conversationWith(to),
-        ]);
-        const files = filesIn(message).filter(hasLink);
-        const captions = files.map(({ caption }) => caption);
-        const words = [...new Set([message.subject, textWithoutLinks(message), ...captions])]
-          .filter(Boolean)
-          .join('\n');
-        if (message.call || (words === '' && files.length === 0))
-          throw badInput(t('This message has nothing to forward.'));
-        const isSecret = message.encryption !== undefined || encryption.isOn(message.conversation);
-        if (isSecret && !encryption.isOn(conversation) && !options?.allowUnencrypted)
-          throw badInput(
-            t(
-              'The message is from an encrypted conversation, and the one with {0} is not encrypted.',
-              conversation,
-            ),
-          );
-
-        const quote = words && `\n${words}`.replaceAll('\n', '\n> ');
-        const sent = [
-          await outbox.queue(conversation, `Forwarded from ${authorOf(message)}:${quote}`),
-        ];
-        for (const { url, name } of files)
-          sent.push(await outbox.queue(conversation, url, { details: { file: { url, name } } }));
-        return sent;
-      },
+      (id: string, to: string, options?: { allowUnencrypted?: boolean }) =>
+        forward(id, to, undefined, options),
     ),
+
+    /** Forwards a message with other words in place of its own, such as with its secrets masked. */
+    forwardWithWords: editorOperation({ mayRepeat: false }, forward),
   };
 }

@@ -57,6 +57,16 @@ export function textWithoutLinks(message: FileDetails & { body: string }): strin
   return lines.join('\n');
 }
 
+/** All that a forwarded message says, apart from its files' links. */
+export function wordsToForward(message: FileDetails & { body: string; subject?: string }): string {
+  const captions = filesIn(message)
+    .filter(hasLink)
+    .map(({ caption }) => caption);
+  return [...new Set([message.subject, textWithoutLinks(message), ...captions])]
+    .filter(Boolean)
+    .join('\n');
+}
+
 /** The names and captions, for searching. */
 export function wordsOfFiles(details: FileDetails): string {
   return filesIn(details)

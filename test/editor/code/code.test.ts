@@ -328,6 +328,12 @@ describe('code in conversation, in the installed .vsix', () => {
     await composer.press('Enter');
     await dialog.getByRole('button', { name: 'Send Anyway' }).click();
     await soon(bodies).toContain(token);
+    await say(`first ${token} then ${token}`);
+    await dialog.getByRole('button', { name: 'Mask and Send' }).waitFor();
+    // Enter presses the first button.
+    await ana.keyboard.press('Enter');
+    await soon(bodies).toContain('first [masked] then [masked]');
+    expect((await bodies()).filter((body) => body.includes(token))).toEqual([token]);
   });
 
   it('what is too large for a message is offered as a file', async () => {
