@@ -1,7 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { maskSecrets, secretIn } from '../../../src/code/secrets';
+import { findSecrets, maskSecrets, secretIn } from '../../../src/code/secrets';
 import { tempFolder } from '../../support/folders';
 import { FORMS, isAllMasked, sampleOf } from '../../support/secret-forms.mjs';
 import { git, makeRepository, RETRY, writeFiles } from '../../support/workspace';
@@ -57,6 +57,7 @@ it.each([
   [`curl -su «${noise(24)}:» https://example.org`, 'a password'],
   ['DB_PASSWORD=«swordfish»\nDB_USER=ana', 'a password'],
   ['DB_PASSWORD=«a;b&c(d,e» # old', 'a password'],
+  ['password: «hunter22» and more', 'a password'],
   ['POSTGRES_PASSWORD: «swordfish»', 'a password'],
   ['{ user: "ana", pass: "«two \\" words9»", port: 1 }', 'a password'],
   ['Uid=sa;Pwd=«hunter22»;Database=shop', 'a password'],
@@ -84,6 +85,9 @@ it.each([
   "const RESET_PASSWORD = 'auth/resetPassword', labels = { password: 'At least 8 characters' };",
   'SECRET_KEY = os.environ["SECRET_KEY"]\nSUBMIT_PASSWORD = 100004',
   '"jsonwebtoken": "^9.0.2", "minipass": "^7.1.2", "@aws-sdk/secret": "3.1.0-rc.1"',
+  'def f(private_key: ed25519.Ed25519PrivateKey)\nconst PASS8 = 0x0800; /* @BAG_SECRET: PKCS-12 bag */',
+  // What the manual says is missed.
+  `const key = '${noise(32)}', password = 'swordfish'`,
   '--- PASS: TestSha256 (0.01s)',
   'The password is required. The secret is 2fast. Which token is v2?',
   `ghp_${'x'.repeat(36)} AKIA${'A'.repeat(9)}EXAMPLE pk_live_${noise(24)} npm_config_registry`,
@@ -189,3 +193,8 @@ it.each(['whsec_', 'Bearer ', 'password='])(
   (start) =>
     expect(maskSecrets(start + noise(100).repeat(60_000))).toMatch(/^[^\d]{0,9}\[masked\]$/),
 );
+
+it('what is found says where a secret is, and does not hold it', () =>
+  expect(findSecrets(`use glpat-${noise(20)}.`)).toEqual([
+    { start: 4, end: 30, what: expect.any(Function) },
+  ]));

@@ -22,6 +22,9 @@ const NAMED = new RegExp(`${NAME}(${GETS})`, 'gi');
 const CODE =
   /^[&*!@(]*[a-z_$][\w$]*(\.[a-z_$]|\?\.|::|->|!?[([<]|[!?]?[,;)}\]]+:?$)|^(u?int|float|utf|base|sha|bytes)\d|^[/(){]|^!?[\w$]+,[\w$.]+[:=!(]/i;
 
+/** Some names have enough digits and capitals to look random. */
+const NAME_IN_CODE = /^[a-z]{2,}[A-Z_.][a-z]{2}|^\D*$|^[a-z]{2,}\d*\.\w{1,60}$/;
+
 /** A name that is given a value. */
 interface Setting {
   name: string;
@@ -38,17 +41,20 @@ const NO_SECRET = /public|(page|next|sync|csrf|xsrf)_?token|bypass|compass|minip
 
 function isSecret({ name, word, gets, value: { text, isQuoted }, next }: Setting): boolean {
   if (isStandIn(text) || NO_SECRET.test(name)) return false;
+  // A comment describes the name.
+  if (name.startsWith('@') && gets === ': ' && !isQuoted) return false;
   const isVariable = /^[A-Z][A-Z\d_]*$/.test(name);
   const isEnvironment = isVariable && gets === '=';
   if (gets.includes(',') && !(isVariable && isQuoted)) return false;
   const isCode = !isQuoted && CODE.test(text + next);
   const core = isQuoted ? text : text.replace(/[.)}\]]{1,9}$/, '');
-  if (looksRandom(core) && !(isCode && /^[a-z]{2,}[A-Z_.][a-z]{2}|^\D*$/.test(core))) return true;
+  if (looksRandom(core) && !(isCode && NAME_IN_CODE.test(core))) return true;
   if (isCode && !(isEnvironment && /^[a-z]*\d/i.test(text))) return false;
   if (!CHOSEN.test(word.toLowerCase()))
     return isEnvironment && text.length >= 8 && looksChosen(text);
   // `pass` alone is as often a test's result, a number may be a constant, and prose has much to say of a secret.
-  if (!isQuoted && (/^pass$/i.test(name) || (gets === ' = ' && /^\d+$/.test(text)))) return false;
+  if (!isQuoted && (/^pass$/i.test(name) || (gets === ' = ' && /^(\d+|0x[\da-f]+)$/i.test(text))))
+    return false;
   if (gets.startsWith(' is'))
     return (
       /^password$/i.test(word) && looksChosen(core) && /^[^-]*$/.test(core) && /[a-z]/i.test(core)
@@ -77,7 +83,7 @@ export function* findNamedSecrets(text: string): Generator<Secret> {
     );
     if (!value) continue;
     read = Math.max(read, value.end);
-    const prefix = /\w{0,60}$/.exec(text.slice(Math.max(index - 60, 0), index))?.[0] ?? '';
+    const prefix = /@?\w{0,60}$/.exec(text.slice(Math.max(index - 60, 0), index))?.[0] ?? '';
     const name = prefix + written.slice(0, -gets.length);
     const [next = ''] = /^[,;](?!\w)/.exec(text.slice(value.end, value.end + 2)) ?? [];
     if (!isSecret({ name, word, gets, value, next })) continue;
