@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
+import { secretFigures } from './code/secrets.mjs';
 import { printTable } from './figures.mjs';
 import {
   archiveFigures,
@@ -42,6 +43,7 @@ const PARTS = {
   archive: archiveFigures,
   phrases: phraseFigures,
   text: textFigures,
+  secrets: secretFigures,
   format: formatFigures,
   edits: editFigures,
   backup: backupFigures,
