@@ -4,7 +4,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { LIMITS } from '../model/limits';
-import { SIDES } from './merge';
+import { SIDES } from './patches/merge';
 import type { History, Merged } from './workspace';
 
 const HASH = /^[0-9a-f]{4,64}$/;

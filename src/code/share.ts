@@ -5,9 +5,9 @@ import { t } from '../model/l10n';
 import type { CodeSource } from '../model/messages/chat';
 import { badInput } from '../model/problem';
 import { cleanOutput, withoutLocalPaths } from './clean';
-import { committedText, linesIn, type Snippet } from './committed';
-import { Comparison, type Lines } from './follow';
-import { textOf } from './moved-files';
+import { committedText, linesIn, type Snippet } from './finding/committed';
+import { Comparison, type Lines } from './finding/follow';
+import { textOf } from './finding/moved-files';
 import { permalinkTo, readRemote, type Forges, type Remote } from './remotes';
 import {
   nameOf,
@@ -19,7 +19,7 @@ import {
   type Place,
   type Workspace,
 } from './workspace';
-import { writePatch } from './write-patch';
+import { writePatch } from './patches/write-patch';
 
 export interface Selected {
   /** Absent for text that is in no file. */

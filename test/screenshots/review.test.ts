@@ -78,7 +78,7 @@ it('photographs a review', async () => {
   await page.keyboard.insertText(' // Linear.');
   await commentThread(page).press('Preview Suggestion');
   await page.locator('.statusbar').getByText('Apply Patch with Conflicts').click();
-  await page.getByText('Accept Incoming Change').waitFor();
+  await page.locator('.view-line').getByText('yours').waitFor();
   await inEachTheme('conflict');
 
   await ben.send(room, '`retry.js:4`\n```\n}\n```');

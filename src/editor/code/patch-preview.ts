@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
-import type { FileChange } from '../../code/fit-file';
-import { conflictsIn, fitPatch, isSameFit, type Fit } from '../../code/fit-patch';
-import { SIDES } from '../../code/merge';
-import { readPatch, type Patch } from '../../code/read-patch';
+import type { FileChange } from '../../code/patches/fit-file';
+import { conflictsIn, fitPatch, isSameFit, type Fit } from '../../code/patches/fit-patch';
+import { SIDES } from '../../code/patches/merge';
+import { readPatch, type Patch } from '../../code/patches/read-patch';
 import { nameOf, pathFrom } from '../../code/workspace';
-import { editsBetween } from '../../code/write-patch';
+import { editsBetween } from '../../code/patches/write-patch';
 import type { PatchBase } from '../../model/code/snippet';
 import { badInput } from '../../model/problem';
 import { oneLine, plain } from '../../view/plain-text';
@@ -110,10 +110,7 @@ export class PatchPreview {
     if (conflicted.length > 0) {
       const paths = oneLine(conflicted.map(({ path }) => path).join(', '), 300);
       void vscode.window.showWarningMessage(
-        vscode.l10n.t(
-          'Resolve the conflicts that are marked in {0}, or take the whole patch back with Undo.',
-          paths,
-        ),
+        vscode.l10n.t('Conflicts are marked in {0}. Undo takes the patch back.', paths),
       );
     }
   }

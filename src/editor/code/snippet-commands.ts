@@ -1,8 +1,8 @@
 /** Commands that go from shared code, or a file position in a message, to the user's own files. */
 import * as vscode from 'vscode';
-import { findPaths } from '../../code/find-location';
-import type { Snippet } from '../../code/committed';
-import { asShared, findSnippet, type Found } from '../../code/find-snippet';
+import { findPaths } from '../../code/finding/find-location';
+import type { Snippet } from '../../code/finding/committed';
+import { asShared, findSnippet, type Found } from '../../code/finding/find-snippet';
 import { shareSuggestion } from '../../code/share';
 import { nameOf } from '../../code/workspace';
 import { placeOf } from '../../model/code/snippet';

@@ -1,6 +1,6 @@
-import { findSnippet, type Compare, type Found } from '../../code/find-snippet';
-import type { Location } from '../../code/locate';
-import { comparingOnce, remembering } from '../../code/remembering';
+import { findSnippet, type Compare, type Found } from '../../code/finding/find-snippet';
+import type { Location } from '../../code/finding/locate';
+import { comparingOnce, remembering } from '../../code/finding/remembering';
 import { withLineFeeds, type Place, type Workspace } from '../../code/workspace';
 import { dropOldest } from '../../model/drop-oldest';
 import type { ChatMessage } from '../../model/messages/chat';
@@ -30,10 +30,18 @@ interface FileState {
 
 const CACHED_FILES = 50;
 
+/** A thread stands below its last line, and must not cut a marked conflict in two. */
+function pastConflict(text: string, end: number): number {
+  const lines = text.includes('\n>>>>>>> ') ? text.split('\n') : [];
+  const next = lines.findIndex((line, at) => at >= end && /^(<{7}|>{7}) /.test(line));
+  return lines[next]?.startsWith('>') ? next + 1 : end;
+}
+
 function placed({ anchor, ...shared }: Anchored, text: string, compare: Compare): Discussion {
   const [place, other] = compare(anchor.text, text).follow(anchor);
   const state = place.state === 'same' || anchor.state === 'gone' ? anchor.state : place.state;
-  return { ...shared, ...place, state, isUnsure: anchor.isUnsure || other !== undefined };
+  const end = state === 'same' ? place.end : pastConflict(text, place.end);
+  return { ...shared, ...place, end, state, isUnsure: anchor.isUnsure || other !== undefined };
 }
 
 /** Finds the lines of a file whose code was shared in a conversation. */

@@ -1,5 +1,5 @@
 /** What the editor shows of a file's discussions: a comment thread where there is talk, and else a CodeLens. */
-import type { Lines } from '../../code/follow';
+import type { Lines } from '../../code/finding/follow';
 import { codeIn, looksLikePatch, type PatchBase } from '../../model/code/snippet';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';

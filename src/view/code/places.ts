@@ -1,7 +1,7 @@
 /** What the user is told about where shared code was found. */
-import type { Snippet } from '../../code/committed';
-import type { Found } from '../../code/find-snippet';
-import { isDistinctive } from '../../code/line-pairs';
+import type { Snippet } from '../../code/finding/committed';
+import type { Found } from '../../code/finding/find-snippet';
+import { isDistinctive } from '../../code/finding/line-pairs';
 import { nameOf, type Place } from '../../code/workspace';
 import { t } from '../../model/l10n';
 import { oneLine } from '../plain-text';

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { completePath } from '../../code/complete-path';
-import { findPaths } from '../../code/find-location';
+import { findPaths } from '../../code/finding/find-location';
 import { findForge } from '../../code/remotes';
 import { BY_ID, request } from '../panel/request';
 

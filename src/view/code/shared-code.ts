@@ -1,8 +1,8 @@
 /** The code that has been shared from the workspace's files, under their names of today or former ones. */
-import type { Snippet } from '../../code/committed';
+import type { Snippet } from '../../code/finding/committed';
 import { existing } from '../../code/confine';
-import { findSnippet } from '../../code/find-snippet';
-import { remembering } from '../../code/remembering';
+import { findSnippet } from '../../code/finding/find-snippet';
+import { remembering } from '../../code/finding/remembering';
 import { pathFrom, rootsOf, type Place, type Workspace } from '../../code/workspace';
 import { codeIn, type Code } from '../../model/code/snippet';
 import { LIMITS } from '../../model/limits';

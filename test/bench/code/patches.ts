@@ -1,8 +1,8 @@
 /** Applies a repository's own commits to trees near them, with Natter and then with Git. */
 import { lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { conflictsIn, fitPatch } from '../../../src/code/fit-patch';
-import { readPatch } from '../../../src/code/read-patch';
+import { conflictsIn, fitPatch } from '../../../src/code/patches/fit-patch';
+import { readPatch } from '../../../src/code/patches/read-patch';
 import { pathFrom } from '../../../src/code/workspace';
 import { LIMITS } from '../../../src/model/limits';
 import { MODES } from './checkout';

@@ -1,5 +1,5 @@
 /** Shares lines of a repository's old commits, and looks for them 200 commits later. `git blame` is the judge. */
-import { findSnippet } from '../../../src/code/find-snippet';
+import { findSnippet } from '../../../src/code/finding/find-snippet';
 import { placeOf } from '../../support/workspace';
 import { MODES } from './checkout';
 

@@ -199,7 +199,7 @@ describe('a review beside the code, in the installed .vsix', () => {
     await ana.keyboard.insertText(' // hers');
     await commentThread(ana).press('Preview Suggestion');
     await ana.locator('.statusbar').getByText('Apply Patch with Conflicts').click();
-    await toast(ana, 'conflicts that are marked in src/retry.js').waitFor();
+    await toast(ana, 'Conflicts are marked in src/retry.js').waitFor();
     await ana.locator('.codelens-decoration').getByText('Accept Incoming Change').waitFor();
     await takesKeys(ana, 'retry.js');
     const line = '      await sleep(100 * attempt);';

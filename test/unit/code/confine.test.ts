@@ -1,10 +1,10 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { findPaths } from '../../../src/code/find-location';
-import { findSnippet } from '../../../src/code/find-snippet';
-import { fitPatch } from '../../../src/code/fit-patch';
-import { readPatch } from '../../../src/code/read-patch';
+import { findPaths } from '../../../src/code/finding/find-location';
+import { findSnippet } from '../../../src/code/finding/find-snippet';
+import { fitPatch } from '../../../src/code/patches/fit-patch';
+import { readPatch } from '../../../src/code/patches/read-patch';
 import { tempFolder } from '../../support/folders';
 import { workspaceOn, writeFiles } from '../../support/workspace';
 

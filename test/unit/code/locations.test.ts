@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { findPaths } from '../../../src/code/find-location';
+import { findPaths } from '../../../src/code/finding/find-location';
 import { findLocations } from '../../../src/model/code/locations';
 import { tempFolder } from '../../support/folders';
 import { placeOf, workspaceOn, writeFiles } from '../../support/workspace';

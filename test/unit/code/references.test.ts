@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { completePath } from '../../../src/code/complete-path';
-import { findPaths } from '../../../src/code/find-location';
+import { findPaths } from '../../../src/code/finding/find-location';
 import { findForge } from '../../../src/code/remotes';
 import { fileReference, looksLikePath } from '../../../src/model/code/locations';
 import { findReferences } from '../../../src/model/code/references';

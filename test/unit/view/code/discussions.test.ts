@@ -158,6 +158,9 @@ it('a thread follows edits, and says when its code has changed, gone or is in do
   ]);
   expect(await at(TEXT.replace('step5();\n', ''))).toEqual(['5 Ben · The code is gone']);
 
+  const conflict = TEXT.replace('step5();', '<<<<<<< yours\n$&//\n=======\nb\n>>>>>>> patch');
+  expect(await threads(conflict)).toMatchObject([{ end: 10 }]);
+
   await receive(BEN, `And?\n${shared(9)}`, `Not here\n${shared(11)}`);
   const twinned = `${TEXT.replace('step11();', 'x')}\nstep9();`;
   writeFiles(root, { 'a.ts': twinned });

@@ -1,10 +1,10 @@
 /** Where a file, or some code of it, may be now that it is not at its old path. */
 import { committedText } from './committed';
-import { existing, refusalOf } from './confine';
+import { existing, refusalOf } from '../confine';
 import { Comparison } from './follow';
 import { isDistinctive } from './line-pairs';
 import { linesOf } from './locate';
-import { nameOf, pathFrom, withLineFeeds, type Place, type Workspace } from './workspace';
+import { nameOf, pathFrom, withLineFeeds, type Place, type Workspace } from '../workspace';
 
 const MOST_NEIGHBOURS = 50;
 const SEARCHED_LINES = 3;

@@ -1,6 +1,6 @@
 /** Puts hunks into a text, at the one place where each surely belongs. */
-import { isDistinctive } from './line-pairs';
-import { bySharedLines, occurrences, withoutSpaces } from './locate';
+import { isDistinctive } from '../finding/line-pairs';
+import { bySharedLines, occurrences, withoutSpaces } from '../finding/locate';
 import { shown, sideOf, type Hunk } from './read-hunk';
 
 export type Obstacle = 'applied' | 'unfit' | 'ambiguous' | 'unsure';

@@ -1,9 +1,9 @@
 /** The sender's version of a file, which is what shared lines are followed from. */
-import type { CodeSource } from '../model/messages/chat';
-import { refusalOf } from './confine';
+import type { CodeSource } from '../../model/messages/chat';
+import { refusalOf } from '../confine';
 import type { Lines } from './follow';
 import { linesOf, occurrences } from './locate';
-import { withLineFeeds, type Place, type Workspace } from './workspace';
+import { withLineFeeds, type Place, type Workspace } from '../workspace';
 
 export interface Snippet {
   text: string;

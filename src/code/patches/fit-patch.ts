@@ -1,9 +1,9 @@
 /** Works out what a patch would make of the workspace. It changes nothing. */
-import type { PatchBase } from '../model/code/snippet';
-import { t } from '../model/l10n';
+import type { PatchBase } from '../../model/code/snippet';
+import { t } from '../../model/l10n';
 import { fitFile, Mismatch, type FileChange } from './fit-file';
 import type { Patch } from './read-patch';
-import { rootAbove, rootsOf, type Place, type Workspace } from './workspace';
+import { rootAbove, rootsOf, type Place, type Workspace } from '../workspace';
 
 export interface Fit {
   root: Place;

@@ -1,11 +1,11 @@
 /** Finds shared code in the workspace: through Git if it has the sender's commit, and else by its text. */
 import { committedText, linesIn, type Snippet } from './committed';
-import { existing, refusalOf } from './confine';
+import { existing, refusalOf } from '../confine';
 import { Comparison, type Lines } from './follow';
 import { isTelling, linesOf, locate, occurrences, type Location } from './locate';
 import { filesToSearch, renamedFile, textOf } from './moved-files';
-import { readRemote } from './remotes';
-import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
+import { readRemote } from '../remotes';
+import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from '../workspace';
 
 export interface Found extends Location {
   file: Place;

@@ -1,13 +1,13 @@
 /** What a patch would make of one file: by a three-way merge if Git has what it was made against. */
-import type { PatchBase } from '../model/code/snippet';
-import { t } from '../model/l10n';
-import { NatterError } from '../model/problem';
+import type { PatchBase } from '../../model/code/snippet';
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
 import { applyHunks, type HunkOptions, type Refusal } from './apply-hunks';
-import { committedText } from './committed';
-import { confine } from './confine';
+import { committedText } from '../finding/committed';
+import { confine } from '../confine';
 import { mergeTexts } from './merge';
 import { mergeRuleOf } from './merge-rule';
-import { renamedFile } from './moved-files';
+import { renamedFile } from '../finding/moved-files';
 import type { FilePatch } from './read-patch';
 import {
   pathFrom,
@@ -16,7 +16,7 @@ import {
   type Place,
   type Sides,
   type Workspace,
-} from './workspace';
+} from '../workspace';
 
 export interface FileChange {
   path: string;

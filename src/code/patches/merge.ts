@@ -1,6 +1,6 @@
 /** A three-way merge by Git's rules, for where its program is out of reach. */
-import { gapsIn, pairLines, type Gap } from './line-pairs';
-import type { Merged, Sides } from './workspace';
+import { gapsIn, pairLines, type Gap } from '../finding/line-pairs';
+import type { Merged, Sides } from '../workspace';
 
 /** The labels of a conflict's two halves. */
 export const SIDES = { ours: 'yours', theirs: 'patch' };

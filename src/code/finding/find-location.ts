@@ -1,8 +1,9 @@
 /** Resolves the paths in a stack trace or a sentence to the workspace's files. */
-import { isFileOf, readFrame, sharedFolders, type Frame } from '../model/code/jvm-frames';
-import { foldersAboveLibrary } from '../model/code/libraries';
-import { existing } from './confine';
-import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
+import { isFileOf, readFrame, sharedFolders, type Frame } from '../../model/code/jvm-frames';
+import { foldersAboveLibrary } from '../../model/code/libraries';
+import { existing } from '../confine';
+import { remembering } from './remembering';
+import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from '../workspace';
 
 /** How many files of a frame's name are read for their package. */
 const MOST_NAMESAKES = 10;
@@ -30,24 +31,6 @@ function unescaped(path: string): string {
   } catch {
     return path;
   }
-}
-
-function cached<Result>(lookUp: (place: Place) => Result): (place: Place) => Result {
-  const results = new Map<Place, Result>();
-  return (place) => {
-    const result = results.get(place) ?? lookUp(place);
-    results.set(place, result);
-    return result;
-  };
-}
-
-/** Paths share their folders and frames their files, and each lookup may go to a remote machine. */
-function withCaches(workspace: Workspace): Workspace {
-  return {
-    ...workspace,
-    kindOf: cached((place) => workspace.kindOf(place)),
-    read: cached((file) => workspace.read(file)),
-  };
 }
 
 /** A file that the editor has found by name may still lie behind a link. */
@@ -82,7 +65,7 @@ export async function findPaths(
   paths: string[],
   exact: string[] = [],
 ): Promise<Map<string, Place>> {
-  const workspace = withCaches(given);
+  const workspace = remembering(given);
   const roots = await rootsOf(workspace);
   const found = new Map<string, Place>();
   async function first(tries: [Place, string][]): Promise<Place | undefined> {

@@ -1,7 +1,7 @@
 /** For looking up many paths or snippets at once: each answer may cost a process, or a trip to another machine. */
 import { Comparison } from './follow';
 import type { Compare } from './find-snippet';
-import type { Workspace } from './workspace';
+import type { Workspace } from '../workspace';
 
 function once<Args extends unknown[], Answer>(
   ask: (...args: Args) => Answer,

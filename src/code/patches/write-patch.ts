@@ -1,5 +1,5 @@
 import { diffLines, structuredPatch } from 'diff';
-import { withLineFeeds } from './workspace';
+import { withLineFeeds } from '../workspace';
 
 export interface Versions {
   /** Paths in the repository. A new file has no `from`, and a deleted one no `to`. */

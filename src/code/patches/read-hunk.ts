@@ -1,6 +1,6 @@
 /** Reads one hunk as it comes through a chat, where blank lines lose their leading space. */
-import { t } from '../model/l10n';
-import { badInput } from '../model/problem';
+import { t } from '../../model/l10n';
+import { badInput } from '../../model/problem';
 
 export interface Hunk {
   /** The hunk's `@@` line. */

@@ -1,7 +1,7 @@
 /** How the repository wants a file merged, by the `merge` attribute in `.gitattributes`. */
-import { existing } from './confine';
-import { textOf } from './moved-files';
-import { nameOf, type Place, type Workspace } from './workspace';
+import { existing } from '../confine';
+import { textOf } from '../finding/moved-files';
+import { nameOf, type Place, type Workspace } from '../workspace';
 
 /** A merge driver is a program, which no message may start, so its files are merged as text. */
 export type MergeRule = 'text' | 'union' | 'never';

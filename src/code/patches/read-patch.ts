@@ -1,6 +1,6 @@
 /** Reads a unified diff, or a series of them, as Git and `diff` write it. */
-import { t } from '../model/l10n';
-import { badInput } from '../model/problem';
+import { t } from '../../model/l10n';
+import { badInput } from '../../model/problem';
 import { commonPath, isAbsent, pathInGitHeading, readName } from './patch-names';
 import { HEADING, readHunk, shown, sideOf, startsFile, type Hunk } from './read-hunk';
 
