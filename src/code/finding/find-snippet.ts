@@ -3,7 +3,7 @@ import { committedText, linesIn, type Snippet } from './committed';
 import { existing, refusalOf } from '../confine';
 import { Comparison, type Lines } from './follow';
 import { isTelling, linesOf, locate, occurrences, type Location } from './locate';
-import { filesToSearch, renamedFile, textOf } from './moved-files';
+import { filesToSearch, renamedFiles, textOf } from './moved-files';
 import { readRemote } from '../remotes';
 import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from '../workspace';
 
@@ -99,8 +99,10 @@ async function findAt(
 
   let places = await placesIn(await existing(workspace, root, source.path));
 
-  if (original && places.length === 0)
-    places = await placesIn(await renamedFile(workspace, root, { ...source, text: original.text }));
+  if (original && places.length === 0) {
+    const files = await renamedFiles(workspace, root, { ...source, text: original.text });
+    places = (await Promise.all(files.map(placesIn))).flat();
+  }
   if (isInRepository && isLost(places)) {
     const moved = await movedElsewhere(workspace, root, snippet, placesIn);
     if (moved.length > 0) places = moved;

@@ -72,10 +72,11 @@ export class Comparison {
     this.#pairs = isSame ? undefined : pairLines(this.#oldKeys, this.#newKeys);
   }
 
-  /** The part of the old file's lines that the new one has, from 0 to 1. */
-  get kept(): number {
-    const counted = this.#pairs?.filter((_, at) => isDistinctive(this.#oldKeys[at] as string));
-    return counted ? counted.filter((at) => at >= 0).length / Math.max(counted.length, 1) : 1;
+  /** The part of their lines that the two have in common, from 0 to 1. */
+  get likeness(): number {
+    const count = (keys: string[]): number => keys.filter(isDistinctive).length;
+    const common = count(this.#oldKeys.filter((_, at) => this.#pairs?.[at] !== -1));
+    return this.#pairs ? (2 * common) / (count(this.#oldKeys) + count(this.#newKeys) || 1) : 1;
   }
 
   /** Where the lines are now. More than one place means that the texts do not tell. */

@@ -7,7 +7,7 @@ import { committedText } from '../finding/committed';
 import { confine } from '../confine';
 import { mergeTexts } from './merge';
 import { mergeRuleOf } from './merge-rule';
-import { renamedFile } from '../finding/moved-files';
+import { renamedFiles } from '../finding/moved-files';
 import type { FilePatch } from './read-patch';
 import {
   pathFrom,
@@ -31,6 +31,8 @@ export interface FileChange {
   conflicts: number;
   /** The repository has the sender's version of the file. */
   hasBase: boolean;
+  /** The file has another name here than in the patch. */
+  wasRenamed?: boolean;
 }
 
 /** `progress` is how far the patch got, so that the closest failure is the one reported. */
@@ -156,8 +158,13 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
   const old = await find(fitting, patch.from);
   const senders = await sendersTexts(fitting, patch, patch.from);
   const renaming = senders && { path: patch.from, commit: base.commit, text: senders.before };
-  const from = old.exists ? old.file : renaming && (await renamedFile(workspace, root, renaming));
-  if (from === undefined) throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
+  const [from, other] = old.exists
+    ? [old.file]
+    : renaming
+      ? await renamedFiles(workspace, root, renaming)
+      : [];
+  if (from === undefined || other !== undefined)
+    throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
 
   const isMoving = patch.to !== undefined && patch.to !== patch.from;
   const target = isMoving ? await find(fitting, patch.to ?? '') : undefined;
@@ -173,5 +180,14 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
       : await merge(fitting, path, { base: senders.before, ours: before, theirs: senders.after });
   if (to === undefined && after !== '')
     throw new Mismatch(t('The patch deletes {0}, which has more in it here.', path), 1);
-  return { path, from, to, before, after, conflicts, hasBase: senders !== undefined };
+  return {
+    path,
+    from,
+    to,
+    before,
+    after,
+    conflicts,
+    hasBase: senders !== undefined,
+    wasRenamed: !old.exists,
+  };
 }

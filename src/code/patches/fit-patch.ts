@@ -38,6 +38,19 @@ async function fitAt(
       return error;
     }
   }
+  // Files that were renamed may have taken their folder along, which a new file would bring back.
+  for (const { from, to, path } of all.some(({ wasRenamed }) => wasRenamed) ? all : []) {
+    if (
+      to === undefined ||
+      to === from ||
+      (await workspace.kindOf(to.slice(0, to.lastIndexOf('/'))))
+    )
+      continue;
+    return new Mismatch(
+      t('The files of this patch have moved here, so it is not clear where {0} goes.', path),
+      2 * all.length,
+    );
+  }
   const changes = all.filter(({ from, to, before, after }) => from !== to || before !== after);
   if (changes.length > 0) return { root, changes };
   const why = warnings.length > 0 ? warnings : [t('Your files have these changes already.')];

@@ -27,6 +27,14 @@ function survivors({ ask }, old, now, path) {
   );
 }
 
+/** The files whose content another has too. If those are renamed, Git pairs them at random, and is no judge. */
+function copiesIn({ ask }, commit) {
+  const files = [...ask('ls-tree', '-rz', commit).matchAll(/ blob (\w+)\t([^\0]+)/g)];
+  const counts = new Map();
+  for (const [, hash] of files) counts.set(hash, (counts.get(hash) ?? 0) + 1);
+  return new Set(files.flatMap(([, hash, path]) => (counts.get(hash) > 1 ? path : [])));
+}
+
 /** One to twelve lines within five of an edit, in a file that was edited, renamed or deleted. */
 function pickSnippet(checkout, old, now, paths) {
   const { ask, between } = checkout;
@@ -71,10 +79,12 @@ export async function replaySnippets(checkout, note) {
     const at = between(0, commits.length - 1 - later);
     const [now, old] = [commits[at], commits[at + later]];
     const changed = ['diff', '--name-only', '--no-renames', '--diff-filter=MD', '-z', old, now];
+    const copies = copiesIn(checkout, old);
     const paths = checkout
       .ask(...changed)
       .split('\0')
-      .slice(0, -1);
+      .slice(0, -1)
+      .filter((path) => !copies.has(path));
     checkout.goTo(now);
     for (let n = 0; n < PER_COMMIT && paths.length > 0 && tally.count < SNIPPETS; n++) {
       const { truth, ...snippet } = pickSnippet(checkout, old, now, paths) ?? {};

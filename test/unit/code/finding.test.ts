@@ -209,6 +209,15 @@ describe.each([
     expect(await find()).toEqual(['src/b.js:21 same']);
   });
 
+  it('among files with the same content, by their paths, and else by asking', async () => {
+    const { root, find } = await shared();
+    rmSync(join(root, 'src'), { recursive: true });
+    commit(writeFiles(root, { 'lib/1/twin.js': FILE, 'lib/2/a.js': FILE }));
+    expect(await find()).toEqual(['lib/2/a.js:16 same']);
+    commit(writeFiles(root, { 'lib/3/a.js': FILE }));
+    expect((await find()).sort()).toEqual(['lib/2/a.js:16 same', 'lib/3/a.js:16 same']);
+  });
+
   it('from a newer commit to an older', async () => {
     const { root, find } = await shared();
     git(root, 'mv', 'src/a.js', 'src/new.js');

@@ -93,6 +93,18 @@ it('without the commit, the refusal says what would help', async () => {
   );
 });
 
+it('a new file does not bring back a folder that was renamed', async () => {
+  const root = makeRepository(tempFolder(), { 'src/m.js': FILE });
+  const commit = git(root, 'rev-parse', 'HEAD').trim();
+  git(writeFiles(root, { 'src/m.js': THEIRS, 'src/new.js': 'x\n' }), 'add', '.');
+  const patch = readPatch(git(root, 'diff', '--cached'));
+  git(root, 'reset', '-q', '--hard');
+  git(root, 'mv', 'src', 'lib');
+  await expect(fitPatch(workspaceOn([root]), patch, { commit })).rejects.toThrow(
+    'where src/new.js goes',
+  );
+});
+
 it('a new file that is there already is a conflict, as for Git', async () => {
   const root = makeRepository(tempFolder(), { a: 'x\nmine\n' });
   const patch = readPatch('--- /dev/null\n+++ b/a\n@@ -0,0 +1,2 @@\n+x\n+theirs');
