@@ -146,5 +146,6 @@ function anchorOf({ message, code }: Shared, places: Found[], file: Place): Anch
     found.start === code.source.firstLine - 1;
   // Code that is gone has no lines of its own to follow, so the line that took its place stands in.
   const end = Math.max(found.end, found.start + 1);
-  return { ...found, end, isUnsure: here.length > 1 && !isUsersOwn };
+  const rivals = file.endsWith(`/${code.source.path}`) ? here : places;
+  return { ...found, end, isUnsure: rivals.length > 1 && !isUsersOwn };
 }

@@ -171,17 +171,17 @@ it('a thread follows edits, and says when its code has changed, gone or is in do
   ]);
 });
 
-it('a thread is in the file that its own has become, and in no other', async () => {
-  const { receive, threads, commit, root } = await withFile();
+it('a thread is in the file that its own has become, and in doubt if a copy may be that', async () => {
+  const { receive, threads, commit, root, discussions } = await withFile();
   await receive(BEN, `Why?\n${shared(5, commit)}`);
   expect(await threads()).toHaveLength(1);
   git(root, 'mv', 'a.ts', 'b.ts');
-  git(root, 'commit', '-qm', 'Rename');
+  git(writeFiles(root, { 'c.ts': LINES[5] }), 'commit', '-qm', 'Rename');
+  const titles = async (name, text = TEXT) => (await threads(text, name)).map(({ title }) => title);
+  expect([await titles('b.ts'), await titles('c.ts', LINES[5])]).toEqual([['Ben'], []]);
   writeFiles(root, { 'c.ts': TEXT });
-  expect([await threads(TEXT, 'b.ts'), await threads(TEXT, 'c.ts')]).toMatchObject([
-    [{ start: 5 }],
-    [],
-  ]);
+  discussions.filesChanged();
+  expect(await titles('c.ts')).toEqual(['Ben · May be about other lines like these']);
 });
 
 it.each(['', 'Why?', 'See\n```js\nopen(', '> quote', '- item'])(
