@@ -19,6 +19,8 @@ const NEIGHBOURS = 6;
 const MOST_TWINS = 50;
 /** Code that has moved past other code must fit one place better than the next by its nearest neighbour. */
 const CLEAR_LEAD = 1;
+/** Short or repeated code must have kept this much of its neighbours, even where a diff takes it for the same. */
+const AT_HOME = 0.15;
 /** The most lines that edited code may have grown to. */
 const grown = (lines: number): number => 2 * lines + 15;
 
@@ -141,11 +143,10 @@ export class Comparison {
     if (best === undefined) return { possible };
 
     const lead = fit(start, best) - (next === undefined ? 0 : fit(start, next));
-    // Short code needs a neighbour that it had before, even where a diff takes it for the same.
-    const hadNeighbours = surroundingsOf(this.#oldKeys, { start, end }).flat().length > 0;
-    const isAlone =
-      next === undefined && twins.length === 0 && (isTelling(wanted) || !hadNeighbours);
-    const isSure = isAlone || (best === paired ? lead > 0 : lead >= CLEAR_LEAD);
+    const old = surroundingsOf(this.#oldKeys, { start, end });
+    const isAtHome = fit(start, best) >= AT_HOME * likeness(old, old, this.#counts);
+    const isAlone = next === undefined && twins.length === 0 && (isTelling(wanted) || isAtHome);
+    const isSure = isAlone || (isAtHome && (best === paired ? lead > 0 : lead >= CLEAR_LEAD));
     return { possible, isSure, hasMoved: best !== paired };
   }
 

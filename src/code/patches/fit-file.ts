@@ -163,6 +163,8 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
     : renaming
       ? await renamedFiles(workspace, root, renaming)
       : [];
+  if (from === undefined && patch.to === undefined && senders)
+    return { path: patch.from, before: '', after: '', conflicts: 0, hasBase: true };
   if (from === undefined || other !== undefined)
     throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
 

@@ -140,6 +140,14 @@ describe('from one version to the next', () => {
     expect(edited('other();')).toMatchObject([{ start: 10 }, { start: 1, state: 'same' }]);
   });
 
+  it('a short line among other neighbours is asked about, though a diff takes it for the same', () => {
+    const entry = (name) => `[package]\nname = ${name}\nversion = ${name}\nsource = here\n`;
+    expect(follow(entry('a'), entry('c').replace('[package]', '[other]'), 3)).toMatchObject([
+      { start: 3 },
+      {},
+    ]);
+  });
+
   it('a function that was copied whole is asked about', () => {
     const places = follow(F, F + F, 2).map((place) => ({ ...place, file: 'f.js', text: F + F }));
     expect(choicesAmong(places, String)).toMatchObject([

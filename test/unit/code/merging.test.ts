@@ -93,6 +93,14 @@ it('without the commit, the refusal says what would help', async () => {
   );
 });
 
+it('a file that both sides have deleted is no obstacle', async () => {
+  const root = makeRepository(tempFolder(), { 'm.js': FILE, old: 'x\n' });
+  git(writeFiles(root, { 'm.js': THEIRS }), 'rm', '-q', 'old');
+  const patch = readPatch(git(root, 'diff', 'HEAD'));
+  const [{ changes }] = await fitPatch(workspaceOn([writeFiles(root, { 'm.js': FILE })]), patch);
+  expect(changes).toMatchObject([{ path: 'm.js', after: THEIRS }]);
+});
+
 it('a new file does not bring back a folder that was renamed', async () => {
   const root = makeRepository(tempFolder(), { 'src/m.js': FILE });
   const commit = git(root, 'rev-parse', 'HEAD').trim();
