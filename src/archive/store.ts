@@ -146,8 +146,8 @@ export class Store {
     return this.#guarded(() => ids.map((id) => answersTo(this.#reader, id).map(toMessage)));
   }
 
-  discussing(path?: string): ChatMessage[] {
-    return this.#guarded(() => discussing(this.#reader, path).map(toMessage));
+  discussing(path?: string, from?: string[]): ChatMessage[] {
+    return this.#guarded(() => discussing(this.#reader, path, from).map(toMessage));
   }
 
   conversations(): Conversation[] {

@@ -11,6 +11,8 @@ const HASH = /^[0-9a-f]{4,64}$/;
 const TIMEOUT_MS = 15_000;
 const MOST_RENAMES = 10;
 const MOST_FILES = 50;
+/** A command line is short on Windows. */
+const LONGEST_PATTERN = 200;
 /** `merge-file` exits with the number of conflicts, and with more than this if it fails. */
 const MOST_CONFLICTS = 127;
 const RENAMES = ['--name-status', '-z', '--diff-filter=R', '--find-renames', '--no-ext-diff'];
@@ -62,6 +64,11 @@ export function gitHistory({ program, folder, decode }: Options): History {
   }
 
   return {
+    has: async (commit) =>
+      HASH.test(commit) && (await ask('cat-file', '-e', `${commit}^{commit}`)) !== undefined,
+    sharedWith: async (commit) =>
+      HASH.test(commit) ? (await ask('merge-base', commit, 'HEAD'))?.trim() : undefined,
+
     async read(hash, path, kind) {
       if (!HASH.test(hash)) return undefined;
       const name = kind === 'blob' ? hash : `${hash}^{commit}:${path}`;
@@ -78,7 +85,10 @@ export function gitHistory({ program, folder, decode }: Options): History {
 
     async filesWith(lines) {
       const options = ['-lzIF', '--no-color', '--untracked', '--all-match'];
-      const patterns = lines.flatMap((line) => ['-e', line]);
+      const patterns = lines.flatMap((line) => [
+        '-e',
+        line.slice(0, LONGEST_PATTERN).replace(/\0.*|\p{Surrogate}$/u, ''),
+      ]);
       const found = await ask('grep', '--no-recurse-submodules', ...options, ...patterns);
       return found?.split('\0').slice(0, -1).slice(0, MOST_FILES) ?? [];
     },

@@ -25,6 +25,9 @@ export interface Merged {
 
 /** What takes Git's own program. Paths start at the repository's root, and hashes are hexadecimal. */
 export interface History {
+  has(commit: string): Promise<boolean>;
+  /** The newest commit that both this one and the checkout come from. */
+  sharedWith(commit: string): Promise<string | undefined>;
   /** A file's text, by the hash of its content or of a commit that has it. */
   read(hash: string, path: string, kind: 'blob' | 'commit'): Promise<string | undefined>;
   /** The name that a file has now, if Git sees that it was renamed since that commit, or ever. */

@@ -14,15 +14,18 @@ export interface CodeAction {
   run: () => void;
 }
 
-export function patchAction(text: string, base?: PatchBase): CodeAction {
+export function patchAction(text: string, base?: PatchBase, isUnclosed?: boolean): CodeAction {
   const caption = base && patchCaption(base);
-  return { title: t('Preview Patch'), run: () => post({ kind: 'patch', text, caption }) };
+  return {
+    title: t('Preview Patch'),
+    run: () => post({ kind: 'patch', text, caption, isUnclosed }),
+  };
 }
 
 /** The actions for a code block of the message with this id, the most likely first. */
 export function codeActions(
   id: string,
-  { index, text, language, source, base }: Code,
+  { index, text, language, source, base, end }: Code,
 ): CodeAction[] {
   const onText = (action: 'copy' | 'insert' | 'open') => () =>
     post({ kind: 'text', action, text, language });
@@ -44,5 +47,5 @@ export function codeActions(
       ...usual,
     ];
   }
-  return looksLikePatch(text) ? [patchAction(text, base), ...usual] : usual;
+  return looksLikePatch(text) ? [patchAction(text, base, end === undefined), ...usual] : usual;
 }

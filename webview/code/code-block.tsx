@@ -12,6 +12,7 @@ import { withPlaces, type Paths } from './locations';
 
 /** A block with more lines than this shows only its first few, until it is unfolded. */
 const LONG = 20;
+const CONTEXT = 3;
 
 interface Props {
   /** The id of the block's message. A preview has none, and so no actions. */
@@ -24,7 +25,7 @@ interface Props {
 }
 
 const LINE_KINDS: [RegExp, string][] = [
-  [/^(diff |index |--- |\+\+\+ |@@ )/, 'marker'],
+  [/^(diff |index |--- |\+\+\+ |@@ |⋯)/, 'marker'],
   [/^\+/, 'hljs-addition'],
   [/^-/, 'hljs-deletion'],
 ];
@@ -56,6 +57,15 @@ function describeOpening(source: CodeSource): string {
   return commit ? t('Open {0} at {1}', place, commit) : t('Open {0}', place);
 }
 
+/** A suggestion has all of the shared lines as its context, so that it cannot be taken for another place. */
+function withoutFarContext(text: string): string {
+  const lines = text.split('\n');
+  const isShown = (at: number): boolean =>
+    !lines[at]?.startsWith(' ') ||
+    lines.slice(Math.max(at - CONTEXT, 2), at + CONTEXT + 1).some((line) => /^[+-]/.test(line));
+  return lines.flatMap((line, at) => (isShown(at) ? line : isShown(at - 1) ? '⋯' : [])).join('\n');
+}
+
 function describeBase({ excerpt }: PatchBase): string {
   return excerpt ? t('Suggested change to {0}', placeOf(excerpt)) : t('Changes');
 }
@@ -63,7 +73,8 @@ function describeBase({ excerpt }: PatchBase): string {
 export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
   const [isUnfolded, setUnfolded] = useState(false);
   const { text, source, base, index } = code;
-  const { length } = text.split('\n');
+  const shown = base?.excerpt ? withoutFarContext(text) : text;
+  const { length } = shown.split('\n');
   const actions = id === undefined ? [] : codeActions(id, code);
   const textButtons = actions.filter(({ icon }) => !icon);
   const origin = shortOrigin(source ?? base ?? {});
@@ -96,7 +107,7 @@ export function CodeBlock({ id, code, fence, permalink, paths }: Props): VNode {
         role="group"
         aria-label={code.language ? t('{0} code', code.language) : t('code')}
       >
-        <code>{isPatch ? patchLines(text) : linked === text ? highlighted : linked}</code>
+        <code>{isPatch ? patchLines(shown) : linked === text ? highlighted : linked}</code>
       </pre>
       {(length > LONG || textButtons.length > 0 || source) && (
         <div class="code-foot">

@@ -56,8 +56,8 @@ export function historyOperations(parts: Parts) {
       findQuoted(parts, id, fetch ?? false),
     ),
     /** The newest messages that share code from the file with this path in a repository, or from any. */
-    discussing: editorOperation({ mayRepeat: true }, (path?: string) =>
-      archive.call('discussing', path),
+    discussing: editorOperation({ mayRepeat: true }, (path?: string, from?: string[]) =>
+      archive.call('discussing', path, from),
     ),
     /** For each of these messages, its thread and the plain replies to it. */
     answersTo: editorOperation({ mayRepeat: true }, (ids: string[]) =>

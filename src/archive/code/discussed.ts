@@ -29,18 +29,22 @@ export function indexPaths(
     catalogue.addId({ conversation: NO_CONVERSATION, key: row.key }, path);
 }
 
-/** Newest first. Without a path, those about any file. */
-export function discussing({ files, catalogue }: Reader, written = ANY_PATH): MessageRow[] {
+/** Newest first. Without a path, those about any file. With `from`, only the user's own and those in these conversations. */
+export function discussing(
+  { files, catalogue }: Reader,
+  written = ANY_PATH,
+  from?: string[],
+): MessageRow[] {
   const path = written.normalize();
   return catalogue
     .segmentsWith(NO_CONVERSATION, path, LIMITS.discussions)
     .flatMap((segment) =>
-      files
-        .get(segmentFile(segment))
-        .all<MessageRow>(
-          'SELECT messages.* FROM ids JOIN messages USING (key) WHERE hash = ? ORDER BY at DESC LIMIT ?',
-          [idHash(NO_CONVERSATION, path), LIMITS.discussions],
-        ),
+      files.get(segmentFile(segment)).all<MessageRow>(
+        `SELECT messages.* FROM ids JOIN messages USING (key) WHERE hash = ?1
+           AND (?2 IS NULL OR direction = 'out' OR +conversation IN (SELECT value FROM json_each(?2)))
+           ORDER BY at DESC LIMIT ?3`,
+        [idHash(NO_CONVERSATION, path), from ? JSON.stringify(from) : null, LIMITS.discussions],
+      ),
     )
     .filter((row) => pathsIn(row).some((one) => one === path || path === ANY_PATH))
     .sort((a, b) => comparePlaces(b, a))

@@ -17,6 +17,8 @@ export async function committedText(
   { path, commit }: { path: string; commit?: string },
 ): Promise<string | undefined> {
   if (commit === undefined || refusalOf(path)) return undefined;
+  // The Git extension would answer for a repository's subfolder too, where the path means another file.
+  if (!(await workspace.kindOf(`${root}/.git`))) return undefined;
   const history = await workspace.history(root);
   const text = await (history
     ? history.read(commit, path, 'commit')

@@ -1,14 +1,17 @@
 /** Finds shared code in the workspace: through Git if it has the sender's commit, and else by its text. */
 import { committedText, linesIn, type Snippet } from './committed';
 import { existing, refusalOf } from '../confine';
-import { Comparison, type Lines } from './follow';
+import { Comparison, type Compare } from './follow';
 import { isTelling, linesOf, locate, occurrences, type Location } from './locate';
 import { filesToSearch, renamedFiles, textOf } from './moved-files';
-import { readRemote } from '../remotes';
-import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from '../workspace';
+import { remembering } from './remembering';
+import { sendersRoots } from './senders-roots';
+import { pathFrom, rootsOf, type Place, type Workspace } from '../workspace';
 
 export interface Found extends Location {
   file: Place;
+  /** The file's path in its repository or folder. */
+  path: string;
   /** The file's text, with line feeds, that the lines are counted in. */
   text: string;
   /** The lines were followed from the sender's commit, so even code that is gone has its true place. */
@@ -17,31 +20,7 @@ export interface Found extends Location {
   isInRepository: boolean;
 }
 
-/** What one repository or folder has. `rank` says how surely it is the sender's. */
-interface Finding {
-  places: Found[];
-  rank: number;
-}
-
-/** The sender's file, and the shared lines in it unless they were not committed. */
-interface Original {
-  text: string;
-  lines?: Lines;
-}
-
-/** Compares two versions of a file. A caller with many snippets gives one that remembers. */
-export type Compare = (before: string, after: string) => Comparison;
-
-const STATE_RANKS = { same: 4, changed: 2, gone: 0 };
-const RANKS = { hasCommit: 10, hasName: 1.5 };
-
-/** Checks the folder's name and each remote's, so that a fork or a renamed clone still matches. */
-async function hasName(workspace: Workspace, root: Place, name: string): Promise<boolean> {
-  const { remotes = [] } = (await workspace.git(root)) ?? {};
-  return [nameOf(root), ...remotes.map((url) => readRemote(url)?.name)].some(
-    (one) => one?.replace(/\s+/g, '-').toLowerCase() === name.toLowerCase(),
-  );
-}
+const RANKS = { same: 2, changed: 1, gone: 0 };
 
 const isLost = (places: Found[]): boolean => places.every(({ state }) => state === 'gone');
 
@@ -71,64 +50,63 @@ async function findAt(
   workspace: Workspace,
   root: Place,
   snippet: Snippet,
-  compare: Compare,
-): Promise<Finding> {
+  { compare, isInRepository }: { compare: Compare; isInRepository: boolean },
+): Promise<Found[]> {
   const { source } = snippet;
   const committed = await committedText(workspace, root, source);
-  const original: Original | undefined =
-    committed === undefined ? undefined : { text: committed, lines: linesIn(committed, snippet) };
-
-  const { repository } = source;
-  const isInRepository =
-    !!original || (!!repository && (await hasName(workspace, root, repository)));
+  const lines = committed === undefined ? undefined : linesIn(committed, snippet);
 
   async function placesIn(file: Place | undefined): Promise<Found[]> {
     const text = file && (await textOf(workspace, file));
     if (file === undefined || text === undefined) return [];
-    const places = original?.lines
-      ? compare(original.text, text).follow(original.lines)
+    const places = lines
+      ? compare(committed ?? '', text).follow(lines)
       : locate(snippet.text, text, source.firstLine - 1);
+    const path = pathFrom(root, file) ?? '';
     return places.map((place) => ({
       ...place,
       file,
+      path,
       text,
-      isFollowed: !!original?.lines,
+      isFollowed: !!lines,
       isInRepository,
     }));
   }
 
   let places = await placesIn(await existing(workspace, root, source.path));
-
-  if (original && places.length === 0) {
-    const files = await renamedFiles(workspace, root, { ...source, text: original.text });
+  if (committed !== undefined && places.length === 0) {
+    const files = await renamedFiles(workspace, root, { ...source, text: committed });
     places = (await Promise.all(files.map(placesIn))).flat();
   }
-  if (isInRepository && isLost(places)) {
-    const moved = await movedElsewhere(workspace, root, snippet, placesIn);
-    if (moved.length > 0) places = moved;
-  }
-  const [best] = places;
-  const origin = original ? RANKS.hasCommit : Number(isInRepository) * RANKS.hasName;
-  return { places, rank: best ? STATE_RANKS[best.state] + origin : 0 };
+  if (!isLost(places)) return places;
+  if (!isInRepository) return [];
+  const known = committed === undefined ? { ...source, commit: undefined } : source;
+  const moved = await movedElsewhere(workspace, root, { ...snippet, source: known }, placesIn);
+  return moved.length > 0 ? moved : places;
 }
 
 /**
- * Every place that fits, the likeliest first. With more than one, the user must be asked. A file counts if its
- * repository has the sender's commit or name, or if it has the code.
+ * Every place that fits, the likeliest first. With more than one, the user must be asked. Where no repository
+ * has the sender's commit or name, any file counts that has the path and the code.
  */
 export async function findSnippet(
-  workspace: Workspace,
+  given: Workspace,
   snippet: Snippet,
   compare: Compare = (before, after) => new Comparison(before, after),
 ): Promise<Found[]> {
-  if (refusalOf(snippet.source.path)) return [];
-  const findings: Finding[] = [];
-  for (const root of await rootsOf(workspace))
-    findings.push(await findAt(workspace, root, snippet, compare));
-  const best = Math.max(...findings.map(({ rank }) => rank));
-  const places = findings.flatMap(({ places: some, rank }) =>
-    rank > 0 && rank === best ? some : [],
-  );
+  const [workspace, { source }] = [remembering(given), snippet];
+  if (refusalOf(source.path)) return [];
+  const hasFile = async (root: Place): Promise<boolean> =>
+    (await committedText(workspace, root, source)) !== undefined;
+  const senders = await sendersRoots(workspace, source, hasFile);
+  const options = { compare, isInRepository: senders.length > 0 };
+  const findings: Found[][] = [];
+  for (const root of options.isInRepository ? senders : await rootsOf(workspace))
+    findings.push(await findAt(workspace, root, snippet, options));
+  const rank = ([first]: Found[]): number => (first ? RANKS[first.state] : -1);
+  const places = findings
+    .filter((one) => findings.every((other) => rank(other) <= rank(one)))
+    .flat();
   return [...new Map(places.map((one) => [`${one.start} ${one.file}`, one])).values()];
 }
 

@@ -5,6 +5,7 @@ import {
   bySharedWords,
   isTelling,
   linesOf,
+  MOST_TWINS,
   occurrences,
   placeAt,
   withoutSpaces,
@@ -16,7 +17,7 @@ export type Lines = Pick<Location, 'start' | 'end'>;
 
 /** How many lines with words in them, above and below, tell a piece of code from its twins. */
 const NEIGHBOURS = 6;
-const MOST_TWINS = 50;
+
 /** Code that has moved past other code must fit one place better than the next by its nearest neighbour. */
 const CLEAR_LEAD = 1;
 /** Short or repeated code must have kept this much of its neighbours, even where a diff takes it for the same. */
@@ -115,27 +116,29 @@ export class Comparison {
     const copies = occurrences(wanted, this.#newKeys);
     const originals = occurrences(wanted, this.#oldKeys);
     const marker = Math.max(wanted.findIndex(isDistinctive), 0);
-    const pairOf = (original: number): number | undefined =>
-      copies.find((copy) => pairs[original + marker] === copy + marker);
-    const paired = pairOf(start);
+    const paired = copies.find((copy) => pairs[start + marker] === copy + marker);
     if (copies.length + originals.length > 2 * MOST_TWINS)
       return paired === undefined
         ? { possible: copies.slice(0, MOST_TWINS) }
         : { possible: [paired], isSure: true };
 
-    const fit = (original: number, copy: number): number =>
-      this.#fit(
-        { start: original, end: original + wanted.length },
-        { start: copy, end: copy + wanted.length },
+    const around = (keys: string[], starts: number[]): Map<number, Surroundings> =>
+      new Map(
+        starts.map((at) => [at, surroundingsOf(keys, { start: at, end: at + wanted.length })]),
       );
+    const [before, now] = [around(this.#oldKeys, originals), around(this.#newKeys, copies)];
+    const fit = (original: number, copy: number): number =>
+      likeness(before.get(original) ?? [[], []], now.get(copy) ?? [[], []], this.#counts);
     const twins = originals.filter((original) => original !== start);
+    const bestFits = new Map(
+      twins.map((twin) => [twin, Math.max(...copies.map((copy) => fit(twin, copy)))]),
+    );
     // A copy is a twin's if it is among that one's neighbours, and the twin is nowhere else.
     const isTaken = (copy: number): boolean =>
       twins.some((twin) => {
         const lead = fit(twin, copy) - fit(start, copy);
-        const isItsPair = pairOf(twin) === copy;
-        const isItsBest = copies.every((other) => fit(twin, other) <= fit(twin, copy));
-        return isItsPair ? lead >= 0 : lead > 0 && isItsBest;
+        if (pairs[twin + marker] === copy + marker) return lead >= 0;
+        return lead > 0 && fit(twin, copy) === bestFits.get(twin);
       });
     const possible = copies.filter((copy) => !isTaken(copy));
     possible.sort((a, b) => fit(start, b) - fit(start, a));
@@ -189,3 +192,6 @@ export class Comparison {
     return { start: line, end: line, state: 'gone' };
   }
 }
+
+/** Compares two versions of a file. A caller with many snippets gives one that remembers. */
+export type Compare = (before: string, after: string) => Comparison;

@@ -119,6 +119,9 @@ export function bySharedWords(
   return { start, end: Math.min(start + wanted.length, lines.length), state: 'changed' };
 }
 
+/** No more places than this are compared or offered. */
+export const MOST_TWINS = 50;
+
 export const linesOf = (text: string): string[] => text.split(/\r\n?|\n/);
 
 /**
@@ -131,7 +134,8 @@ export function locate(code: string, text: string, was: number): [Location, ...L
   const distance = ({ start }: Location): number => Math.abs(start - was);
   const copies = occurrences(wantedKeys, keys)
     .map((start) => placeAt(start, wanted, lines))
-    .sort((a, b) => distance(a) - distance(b));
+    .sort((a, b) => distance(a) - distance(b))
+    .slice(0, MOST_TWINS);
   const [copy, ...twins] = copies;
   if (copy && (twins.length > 0 || copy.start === was)) return [copy, ...twins];
 

@@ -82,7 +82,20 @@ export async function renamedFiles(
   const history = await workspace.history(root);
   const known = await history?.renamed(path, commit);
   const [gits] = await confined(workspace, root, known === undefined ? [] : [known]);
-  if (commit === undefined) return gits === undefined ? [] : [gits];
+  if (commit === undefined) {
+    // A rename that is not committed yet is one since the checkout's own commit.
+    const own = gits === undefined ? (await workspace.git(root))?.commit : undefined;
+    const before = await committedText(workspace, root, { path, commit: own });
+    if (before !== undefined)
+      return renamedFiles(workspace, root, { path, commit: own, text: before });
+    return gits === undefined ? [] : [gits];
+  }
+  const shared = await history?.sharedWith(commit);
+  const isIn = async (at: string | undefined, one: string): Promise<boolean> =>
+    (await committedText(workspace, root, { path: one, commit: at })) !== undefined;
+  // Two files that each side has added by itself are not one, however alike they are.
+  const isFromOneSide = async (now: string): Promise<boolean> =>
+    shared === undefined || (await isIn(shared, path)) || isIn(shared, now);
 
   const others = await filesToSearch(workspace, root, { path, code: text });
   const nearby =
@@ -93,9 +106,8 @@ export async function renamedFiles(
   for (const file of new Set([gits ?? [], others, nearby].flat())) {
     const content = new Comparison(text, (await textOf(workspace, file)) ?? '').likeness;
     const now = pathFrom(root, file) ?? '';
-    const isNew = async (): Promise<boolean> =>
-      (await committedText(workspace, root, { path: now, commit })) === undefined;
-    if (file === gits || (content >= RENAME_LIKENESS && (await isNew())))
+    const isCandidate = file === gits || (content >= RENAME_LIKENESS && !(await isIn(commit, now)));
+    if (isCandidate && (await isFromOneSide(now)))
       weighed.push({ file, content, name: pathLikeness(path, now) });
   }
   const best = (all: typeof weighed, by: 'content' | 'name', slack: number): typeof weighed =>

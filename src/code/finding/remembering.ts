@@ -1,6 +1,5 @@
 /** For looking up many paths or snippets at once: each answer may cost a process, or a trip to another machine. */
-import { Comparison } from './follow';
-import type { Compare } from './find-snippet';
+import { Comparison, type Compare } from './follow';
 import type { Workspace } from '../workspace';
 
 function once<Args extends unknown[], Answer>(
@@ -24,12 +23,14 @@ export function remembering(workspace: Workspace): Workspace {
     read: once((file) => workspace.read(file)),
     readCommitted: once((file, commit) => workspace.readCommitted(file, commit)),
     filesIn: once((folder) => workspace.filesIn(folder)),
-    named: once((names) => workspace.named(names)),
+    containing: once((text) => workspace.containing(text)),
     history: once(async (root) => {
       const history = await workspace.history(root);
       return (
         history && {
           ...history,
+          has: once(history.has.bind(history)),
+          sharedWith: once(history.sharedWith.bind(history)),
           read: once(history.read.bind(history)),
           renamed: once(history.renamed.bind(history)),
           filesWith: once(history.filesWith.bind(history)),

@@ -75,8 +75,11 @@ function placeFor(
   const at = places.includes(expected) ? expected : places[0];
   if (at === undefined) return already.length > 0 ? 'applied' : 'unfit';
   if (at !== expected && already.includes(expected)) return 'applied';
-  if (at !== expected && places.length > 1) return 'ambiguous';
+  // An excerpt's numbers are often the only thing that tells it from its twin, and they may be out of date.
+  const isDoubted = at !== expected || (isExcerpt && !isSenders);
+  if (isDoubted && places.length > 1) return 'ambiguous';
   if (isSenders) return at;
+  if (old.length === 0 && lines.length > 0) return 'unsure';
 
   // Lines added at either end of a hunk leave the old ones together, so that it would fit twice.
   const extra = fresh.length - old.length;

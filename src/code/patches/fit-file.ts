@@ -29,10 +29,8 @@ export interface FileChange {
   after: string;
   /** How many conflicts are marked in `after`. */
   conflicts: number;
-  /** The repository has the sender's version of the file. */
-  hasBase: boolean;
-  /** The file has another name here than in the patch. */
-  wasRenamed?: boolean;
+  /** The file has another name here than in the patch, or is gone already. */
+  warning?: string;
 }
 
 /** `progress` is how far the patch got, so that the closest failure is the one reported. */
@@ -57,18 +55,8 @@ function describe({ obstacle, number, heading }: Refusal, path: string): string 
   return {
     applied: t('Hunk {0} seems to be applied already to {1} ({2}).', number, path, heading),
     unfit: t('Hunk {0} does not fit {1} ({2}).', number, path, heading),
-    ambiguous: t(
-      'Hunk {0} has moved, and fits several places in {1} ({2}).',
-      number,
-      path,
-      heading,
-    ),
-    unsure: t(
-      'Hunk {0} has moved, and is too short to be placed safely in {1} ({2}).',
-      number,
-      path,
-      heading,
-    ),
+    ambiguous: t('Hunk {0} fits several places in {1} ({2}).', number, path, heading),
+    unsure: t('Hunk {0} is too short to be placed safely in {1} ({2}).', number, path, heading),
   }[obstacle];
 }
 
@@ -82,15 +70,22 @@ function applySteps(text: string, { steps }: FilePatch, options: HunkOptions): s
 /** The editor holds a file's text without its byte-order mark and carriage returns. */
 const asEdited = (text: string): string => withLineFeeds(text.replace(/^\ufeff/, ''));
 
-/** The text that the patch was made against, and what it made of that. */
+/** The text that the patch was made against, if the repository has it. */
+export async function baseText(
+  { workspace, root, base: { commit } }: Omit<Fitting, 'vacated'>,
+  { from: path, blob }: FilePatch,
+): Promise<string | undefined> {
+  if (path === undefined) return undefined;
+  const text = blob && (await (await workspace.history(root))?.read(blob, path, 'blob'));
+  return text ?? committedText(workspace, root, { path, commit });
+}
+
+/** That text, and what the patch made of it. */
 async function sendersTexts(
-  { workspace, root, base: { commit, excerpt } }: Fitting,
+  fitting: Fitting,
   patch: FilePatch,
-  path: string,
 ): Promise<{ before: string; after?: string } | undefined> {
-  const blob =
-    patch.blob && (await (await workspace.history(root))?.read(patch.blob, path, 'blob'));
-  const text = blob ?? (await committedText(workspace, root, { path, commit }));
+  const [text, { excerpt }] = [await baseText(fitting, patch), fitting.base];
   if (text === undefined) return undefined;
   const { firstLine = 0, committedLine = firstLine } = excerpt ?? {};
   const options = { isExcerpt: !!excerpt, isSenders: true, shift: committedLine - firstLine };
@@ -140,7 +135,7 @@ async function fitNew(fitting: Fitting, patch: FilePatch, path: string): Promise
   const { workspace, root } = fitting;
   const { file, exists } = await find(fitting, path);
   const after = applied('', patch, path, {});
-  if (!exists) return { path, to: file, before: '', after, conflicts: 0, hasBase: false };
+  if (!exists) return { path, to: file, before: '', after, conflicts: 0 };
   if (!(await workspace.git(root)))
     throw new Mismatch(t('The patch creates {0}, which is there already.', path), 1);
   const before = withLineFeeds(await workspace.read(file));
@@ -149,22 +144,24 @@ async function fitNew(fitting: Fitting, patch: FilePatch, path: string): Promise
     ours: before,
     theirs: asEdited(after),
   });
-  return { path, from: file, to: file, before, after: text, conflicts, hasBase: false };
+  return { path, from: file, to: file, before, after: text, conflicts };
 }
 
 export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileChange> {
   const { workspace, root, base } = fitting;
   if (patch.from === undefined) return fitNew(fitting, patch, patch.to ?? '');
   const old = await find(fitting, patch.from);
-  const senders = await sendersTexts(fitting, patch, patch.from);
+  const senders = await sendersTexts(fitting, patch);
   const renaming = senders && { path: patch.from, commit: base.commit, text: senders.before };
   const [from, other] = old.exists
     ? [old.file]
     : renaming
       ? await renamedFiles(workspace, root, renaming)
       : [];
-  if (from === undefined && patch.to === undefined && senders)
-    return { path: patch.from, before: '', after: '', conflicts: 0, hasBase: true };
+  if (from === undefined && patch.to === undefined && senders) {
+    const warning = t('The patch deletes {0}, which is not here.', patch.from);
+    return { path: patch.from, before: '', after: '', conflicts: 0, warning };
+  }
   if (from === undefined || other !== undefined)
     throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
 
@@ -182,14 +179,8 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
       : await merge(fitting, path, { base: senders.before, ours: before, theirs: senders.after });
   if (to === undefined && after !== '')
     throw new Mismatch(t('The patch deletes {0}, which has more in it here.', path), 1);
-  return {
-    path,
-    from,
-    to,
-    before,
-    after,
-    conflicts,
-    hasBase: senders !== undefined,
-    wasRenamed: !old.exists,
-  };
+  const warning = old.exists
+    ? undefined
+    : t('The patch is for {0}, which is {1} here.', patch.from, pathFrom(root, from) ?? '');
+  return { path, from, to, before, after, conflicts, warning };
 }

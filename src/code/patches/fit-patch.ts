@@ -1,13 +1,17 @@
 /** Works out what a patch would make of the workspace. It changes nothing. */
 import type { PatchBase } from '../../model/code/snippet';
 import { t } from '../../model/l10n';
-import { fitFile, Mismatch, type FileChange } from './fit-file';
+import { remembering } from '../finding/remembering';
+import { sendersRoots } from '../finding/senders-roots';
+import { baseText, fitFile, Mismatch, type FileChange } from './fit-file';
 import type { Patch } from './read-patch';
 import { rootAbove, rootsOf, type Place, type Workspace } from '../workspace';
 
 export interface Fit {
   root: Place;
   changes: FileChange[];
+  /** What the user should know before applying it. */
+  warnings: string[];
 }
 
 export function conflictsIn({ changes }: Fit): number {
@@ -39,7 +43,7 @@ async function fitAt(
     }
   }
   // Files that were renamed may have taken their folder along, which a new file would bring back.
-  for (const { from, to, path } of all.some(({ wasRenamed }) => wasRenamed) ? all : []) {
+  for (const { from, to, path } of all.some(({ from, warning }) => from && warning) ? all : []) {
     if (
       to === undefined ||
       to === from ||
@@ -52,18 +56,26 @@ async function fitAt(
     );
   }
   const changes = all.filter(({ from, to, before, after }) => from !== to || before !== after);
-  if (changes.length > 0) return { root, changes };
-  const why = warnings.length > 0 ? warnings : [t('Your files have these changes already.')];
+  const own = all.flatMap(({ warning }) => warning ?? []);
+  if (changes.length > 0) return { root, changes, warnings: [...own, ...warnings] };
+  const why = [t('Your files have these changes already.'), ...warnings];
   return new Mismatch(why.join(' '), Infinity);
 }
 
 /** Each repository or folder that the whole patch fits. Rejects with the reason if there is none. */
 export async function fitPatch(
-  workspace: Workspace,
+  given: Workspace,
   patch: Patch,
   base: PatchBase = {},
 ): Promise<Fit[]> {
-  const roots = await rootsOf(workspace);
+  const workspace = remembering(given);
+  async function hasFile(root: Place): Promise<boolean> {
+    for (const file of patch.files)
+      if ((await baseText({ workspace, root, base }, file)) !== undefined) return true;
+    return false;
+  }
+  const senders = await sendersRoots(workspace, base, hasFile);
+  const roots = senders.length > 0 ? senders : await rootsOf(workspace);
   // New files fit anywhere, so they go only where a patch's paths usually start.
   const isAllNew = patch.files.every(({ from }) => from === undefined);
   const tops = await Promise.all(
@@ -73,8 +85,7 @@ export async function fitPatch(
     (isAllNew ? [...new Set(tops)] : roots).map((root) => fitAt(workspace, root, patch, base)),
   );
   const fits = outcomes.filter((one): one is Fit => !(one instanceof Mismatch));
-  const senders = fits.filter(({ changes }) => changes.some(({ hasBase }) => hasBase));
-  if (fits.length > 0) return senders.length > 0 ? senders : fits;
+  if (fits.length > 0) return fits;
   const [nearestMiss] = (outcomes as Mismatch[]).sort((a, b) => b.progress - a.progress);
   throw nearestMiss ?? new Mismatch(t('Open the folder that this patch is for first.'), 0);
 }

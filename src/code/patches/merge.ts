@@ -5,7 +5,8 @@ import type { Merged, Sides } from '../workspace';
 /** The labels of a conflict's two halves. */
 export const SIDES = { ours: 'yours', theirs: 'patch' };
 
-type Side = keyof typeof SIDES;
+const BOTH = ['ours', 'theirs'] as const;
+type Side = (typeof BOTH)[number];
 
 interface Change extends Gap {
   side: Side;
@@ -14,10 +15,11 @@ interface Change extends Gap {
 const linesOf = (text: string): string[] => (text === '' ? [] : text.split(/(?<=\n)/));
 
 /**
- * An insertion or a deletion among repeated lines could as well be a few lines further down, which is
- * where Git puts it.
+ * What differs. An insertion or a deletion among repeated lines could as well be a few lines further
+ * down, which is where Git puts it.
  */
-function slideDown(gaps: Gap[], before: string[], after: string[]): Gap[] {
+function gapsBetween(before: string[], after: string[]): Gap[] {
+  const gaps = gapsIn(pairLines(before, after), after.length);
   return gaps.map((gap, index) => {
     const { start, end, newStart, newEnd } = gap;
     const room = (gaps[index + 1]?.start ?? before.length) - end;
@@ -40,51 +42,70 @@ function inGroups(changes: Change[]): { start: number; end: number; changes: Cha
   return groups;
 }
 
-/** Lines that both halves start or end with stay outside the markers. */
-function conflict(ours: string[], theirs: string[], isUnion: boolean): string[] {
-  const most = Math.min(ours.length, theirs.length);
-  let [above, below] = [0, 0];
-  while (above < most && ours[above] === theirs[above]) above++;
-  while (above + below < most && ours.at(-1 - below) === theirs.at(-1 - below)) below++;
-  const half = (lines: string[]): string[] =>
-    lines.slice(above, lines.length - below).map((line) => line.replace(/\n?$/, '\n'));
-  const marker = (line: string): string[] => (isUnion ? [] : [`${line}\n`]);
-  return [
-    ...ours.slice(0, above),
-    ...marker(`<<<<<<< ${SIDES.ours}`),
-    ...half(ours),
-    ...marker('======='),
-    ...half(theirs),
-    ...marker(`>>>>>>> ${SIDES.theirs}`),
-    ...ours.slice(ours.length - below),
-  ];
+/** Lines that both sides have, a change of one side, or a conflict. */
+type Piece = string[] | { clean: string[] } | { ours: string[]; theirs: string[] };
+
+/** As for Git, conflicts that are no more lines apart than this are one. */
+const NEAR = 3;
+
+/** Lines that both halves have are no conflict. */
+function narrowed(ours: string[], theirs: string[]): Piece[] {
+  let done = 0;
+  const pieces = gapsBetween(ours, theirs).flatMap(({ start, end, newStart, newEnd }): Piece[] => [
+    ours.slice(done, start),
+    { ours: ours.slice(start, (done = end)), theirs: theirs.slice(newStart, newEnd) },
+  ]);
+  return [...pieces, ours.slice(done)];
 }
 
-export function mergeTexts({ base, ours, theirs, isUnion = false }: Sides): Merged {
+function piecesOf({ base, ours, theirs }: Sides): Piece[] {
   const old = linesOf(base);
   const lines = { ours: linesOf(ours), theirs: linesOf(theirs) };
-  const changes = (['ours', 'theirs'] as const).flatMap((side) => {
-    const gaps = gapsIn(pairLines(old, lines[side]), lines[side].length);
-    return slideDown(gaps, old, lines[side]).map((gap) => ({ ...gap, side }));
-  });
-
-  const pieces: string[][] = [];
-  let [done, conflicts] = [0, 0];
-  for (const group of inGroups(changes)) {
-    const [mine, others] = (['ours', 'theirs'] as const).map((side) => {
+  const changes = BOTH.flatMap((side) =>
+    gapsBetween(old, lines[side]).map((gap) => ({ ...gap, side })),
+  );
+  let done = 0;
+  const pieces = inGroups(changes).flatMap((group): Piece[] => {
+    const [mine, others] = BOTH.map((side) => {
       const own = group.changes.filter((change) => change.side === side);
       const [first, last] = [own[0], own.at(-1)];
       if (!first || !last) return undefined;
-      const from = first.newStart - (first.start - group.start);
-      return lines[side].slice(from, last.newEnd + (group.end - last.end));
+      return lines[side].slice(
+        first.newStart - (first.start - group.start),
+        last.newEnd + (group.end - last.end),
+      );
     });
-    const isConflict = mine && others && mine.join('') !== others.join('');
-    if (isConflict && !isUnion) conflicts++;
-    pieces.push(
-      old.slice(done, group.start),
-      isConflict ? conflict(mine, others, isUnion) : (mine ?? others ?? []),
-    );
+    const kept = old.slice(done, group.start);
     done = group.end;
+    return mine && others
+      ? [kept, ...narrowed(mine, others)]
+      : [kept, { clean: mine ?? others ?? [] }];
+  });
+  return [...pieces, old.slice(done)];
+}
+
+export function mergeTexts(sides: Sides): Merged {
+  const joined: Piece[] = [];
+  let between: string[] = [];
+  for (const piece of piecesOf(sides)) {
+    if (Array.isArray(piece)) {
+      between = between.concat(piece);
+      continue;
+    }
+    const last = joined.at(-1);
+    if ('ours' in piece && last && 'ours' in last && between.length <= NEAR)
+      for (const side of BOTH) last[side] = last[side].concat(between, piece[side]);
+    else joined.push(between, piece);
+    between = [];
   }
-  return { text: [...pieces, old.slice(done)].flat().join(''), conflicts };
+
+  const marker = (line: string): string => (sides.isUnion ? '' : `${line}\n`);
+  const half = (lines: string[]): string => lines.join('').replace(/(?<=[^\n])$/, '\n');
+  const texts = [...joined, between].map((piece) => {
+    if (!('ours' in piece)) return (Array.isArray(piece) ? piece : piece.clean).join('');
+    const [start, end] = [marker(`<<<<<<< ${SIDES.ours}`), marker(`>>>>>>> ${SIDES.theirs}`)];
+    return start + half(piece.ours) + marker('=======') + half(piece.theirs) + end;
+  });
+  const conflicts = sides.isUnion ? 0 : joined.filter((piece) => 'ours' in piece).length;
+  return { text: texts.join(''), conflicts };
 }

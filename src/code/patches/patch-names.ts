@@ -10,10 +10,13 @@ const ESCAPES: Record<string, string> = {
   r: '\r',
 };
 
+/** A tab, or the spaces that a terminal has made of it. */
+const BEFORE_DATE = /\t| {2}(?=\d{4}-\d\d-\d\d |\w{3} \w{3} [ \d]\d |\()/;
+
 /** Git quotes a name with anything unusual in it, and writes its bytes in octal. */
 export function readName(written: string): string {
   const quoted = /^"(.*)"/.exec(written)?.[1];
-  if (quoted === undefined) return (written.split(/\t| {2}/)[0] ?? '').trimEnd();
+  if (quoted === undefined) return (written.split(BEFORE_DATE)[0] ?? '').trimEnd();
   const bytes = Buffer.from(quoted)
     .toString('latin1')
     .replace(/\\([0-7]{3}|.)/g, (_, code: string) =>

@@ -29,6 +29,8 @@ interface Part extends Omit<FilePatch, 'steps'> {
   /** Its heading says all that there is to say, as for an empty or a renamed file. */
   needsNoHunk?: boolean;
   changesMode?: boolean;
+  /** Which commit of a series it is from. */
+  commit?: number;
   isSubmodule?: boolean;
 }
 
@@ -51,6 +53,7 @@ const GIT_HEADING =
 const EMPTY_BLOB = /^(0+\.\.(e69de29|473a0f4)|(e69de29|473a0f4)\w*\.\.0+$)/;
 const LEFT_OUT =
   /^(Only in .+: .|Files .+ and .+ differ$|File .+ is a .+ while file |Submodule \S+ \w+\.\.)/;
+const LONGEST_NOTE = 2000;
 /** A mail's or a log's own words may look like any of the above. */
 const COMMIT_MESSAGE = /^(From|commit) [0-9a-f]{40}/;
 
@@ -74,11 +77,12 @@ function readHeadingLine(line: string, part: Part): void {
 
 function readParts(lines: string[], warnings: string[]): Part[] {
   const parts: Part[] = [];
+  let commit: number | undefined;
   let state: 'message' | 'heading' | 'hunks' | 'other' = 'other';
   for (let at = 0; at < lines.length; at++) {
     const line = lines[at] ?? '';
     const part = parts.at(-1);
-    if (COMMIT_MESSAGE.test(line)) state = 'message';
+    if (COMMIT_MESSAGE.test(line)) [state, commit] = ['message', at];
     if (state === 'message' && !/^diff --(git|cc|combined) /.test(line)) continue;
     const [, why] = UNSUPPORTED.find(([pattern]) => pattern.test(line)) ?? [];
     if (why) throw badInput(why());
@@ -90,7 +94,7 @@ function readParts(lines: string[], warnings: string[]): Part[] {
       [state, at] = ['hunks', next - 1];
     } else if (line.startsWith('diff --git ')) {
       const path = pathInGitHeading(line);
-      parts.push({ from: path, to: path, hunks: [] });
+      parts.push({ from: path, to: path, hunks: [], commit });
       state = 'heading';
     } else if (startsFile(lines, at) || (line.startsWith('--- ') && at === lines.length - 1)) {
       const old = line.slice(4);
@@ -102,7 +106,8 @@ function readParts(lines: string[], warnings: string[]): Part[] {
     } else if (state === 'heading' && part && GIT_HEADING.test(line)) {
       readHeadingLine(line, part);
     } else if (line.trim() !== '') {
-      if (LEFT_OUT.test(line)) warnings.push(t('The patch lacks a part: {0}', line));
+      if (line.length < LONGEST_NOTE && LEFT_OUT.test(line))
+        warnings.push(t('The patch lacks a part: {0}', line));
       state = 'other';
     }
   }
@@ -139,8 +144,12 @@ function completed(part: Part, warnings: string[]): Part | [] {
 function byFile(parts: Part[]): FilePatch[] {
   const files: FilePatch[] = [];
   const latest = new Map<string, FilePatch>();
-  for (const { from, to, blob, hunks } of parts) {
-    const earlier = latest.get(from ?? to ?? '');
+  /** In one commit, a rename's old name is always the file from before it, as when two files swap names. */
+  const renamedIn = new Map<string | undefined, number | undefined>();
+  for (const { from, to, blob, hunks, commit } of parts) {
+    const isApart = renamedIn.has(from) && renamedIn.get(from) === commit;
+    if (from !== undefined && to !== undefined && from !== to) renamedIn.set(to, commit);
+    const earlier = isApart ? undefined : latest.get(from ?? to ?? '');
     const file = earlier && earlier.to === from ? earlier : { from, blob, steps: [] };
     if (file !== earlier) files.push(file);
     Object.assign(file, { to }).steps.push(hunks);
@@ -163,13 +172,15 @@ function checkDistinct(files: FilePatch[]): void {
   }
 }
 
-export function readPatch(text: string): Patch {
+/** `isUnclosed`: the patch's fence does not end. */
+export function readPatch(text: string, isUnclosed = false): Patch {
   // If the headings have carriage returns, then every line was given one on its way.
   const isConverted = /^(diff --git|\+\+\+) [^\n]*/m.exec(text)?.[0].endsWith('\r');
   const lines = (isConverted ? text.replace(/\r(?=\n|$)/g, '') : text)
     .replace(/\n$/, '')
     .split('\n');
-  const warnings: string[] = [];
+  const mayBeCut = isUnclosed || lines.at(-1)?.startsWith('new file mode');
+  const warnings = mayBeCut ? [t('The patch may have been cut at its end.')] : [];
   const files = byFile(readParts(lines, warnings).flatMap((part) => completed(part, warnings)));
   if (files.length === 0) throw badInput([t('This patch changes no text.'), ...warnings].join(' '));
   checkDistinct(files);

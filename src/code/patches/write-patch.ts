@@ -7,11 +7,14 @@ export interface Versions {
   to?: string;
   before: string;
   after: string;
-  /** How many of the file's lines are above `before`, if that is only a part of it. */
+  /** How many of the file's lines are above `before`, if that is only a part of it. All of a part is context. */
   above?: number;
   /** Carriage returns are written too. A file that exists keeps the line ends that its receiver has. */
   keepsLineEnds?: boolean;
 }
+
+/** Without this, a new file that is empty looks like a patch that was cut. */
+const EMPTY_INDEX = 'index 0000000..e69de29';
 
 function written(prefix: string, path: string | undefined): string {
   if (path === undefined) return '/dev/null';
@@ -19,22 +22,20 @@ function written(prefix: string, path: string | undefined): string {
 }
 
 /** A unified diff that `git apply` takes too; empty if nothing differs. */
-export function writePatch({
-  from,
-  to,
-  before,
-  after,
-  above = 0,
-  keepsLineEnds,
-}: Versions): string {
+export function writePatch({ from, to, before, after, above, keepsLineEnds }: Versions): string {
   const fresh = keepsLineEnds ? after : withLineFeeds(after);
-  const { hunks } = structuredPatch('', '', withLineFeeds(before), fresh, '', '', { context: 3 });
+  const { hunks } = structuredPatch('', '', withLineFeeds(before), fresh, '', '', {
+    context: above === undefined ? 3 : before.length,
+  });
   if (hunks.length === 0 && from === to) return '';
   const range = (start: number, count: number): string =>
-    `${above + start - Number(count === 0)},${count}`;
+    `${(above ?? 0) + start - Number(count === 0)},${count}`;
   const kind =
     from === undefined || to === undefined
-      ? [`${from === undefined ? 'new' : 'deleted'} file mode 100644`]
+      ? [
+          `${from === undefined ? 'new' : 'deleted'} file mode 100644`,
+          ...(hunks.length === 0 && from === undefined ? [EMPTY_INDEX] : []),
+        ]
       : [`rename from ${written('', from)}`, `rename to ${written('', to)}`];
   return [
     `diff --git ${written('a/', from ?? to)} ${written('b/', to ?? from)}`,

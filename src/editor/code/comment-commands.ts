@@ -86,41 +86,44 @@ export function commentCommands(parts: Parts): vscode.Disposable {
     return shareSelection(WORKSPACE, selected(document, lines), readPanelSettings().forges);
   }
 
-  /** The thread that the gutter made gives way to the one that the message gets. */
-  async function start(
-    thread: vscode.CommentThread,
-    words: string,
-    code: string,
-  ): Promise<boolean> {
-    const to = await pickRecipient(context, vscode.l10n.t('Send Comment'), undefined, undefined);
-    if (!to) return false;
-    await send(to, withWords(words, code));
-    thread.dispose();
-    return true;
-  }
-
   async function suggest(
     thread: vscode.CommentThread,
-    deliver: (suggestion: string, code: string) => Promise<boolean>,
+    deliver: (suggestion: string, code: string) => unknown,
   ): Promise<void> {
     const body = await codeAt(thread);
     const [{ text = '', source } = {}] = codeIn({ body });
     if (!source) throw badInput(vscode.l10n.t('That code does not say where it is from.'));
-    const left = await vscode.workspace.openTextDocument(
-      documents.ofText(text, nameOf(toPlace(thread.uri))),
-    );
-    await suggestions.open(left, async (edited) =>
-      (await deliver(shareSuggestion({ text, source }, edited), body))
-        ? () => undefined
-        : undefined,
-    );
+    const left = documents.ofText(text, nameOf(toPlace(thread.uri)));
+    await suggestions.open(await vscode.workspace.openTextDocument(left), async (edited) => {
+      await deliver(shareSuggestion({ text, source }, edited), body);
+      return undefined;
+    });
   }
+
+  /** The code and the suggestion that a new comment is to be sent with. */
+  const attached = new WeakMap<vscode.CommentThread, string>();
 
   return vscode.Disposable.from(
     ...registerForBox({
-      sendComment: async ({ thread, text }) => start(thread, text, await codeAt(thread)),
-      async sendCommentWithChange({ thread, text }) {
-        await suggest(thread, (suggestion, code) => start(thread, text, `${code}\n${suggestion}`));
+      async sendComment({ thread, text }) {
+        const code = attached.get(thread) ?? (await codeAt(thread));
+        const to = await pickRecipient(
+          context,
+          vscode.l10n.t('Send Comment'),
+          undefined,
+          undefined,
+        );
+        if (!to) return false;
+        await send(to, withWords(text, code));
+        // The thread that the gutter made gives way to the one that the message gets.
+        thread.dispose();
+        return true;
+      },
+      async addSuggestion({ thread }) {
+        await suggest(thread, (suggestion, code) => {
+          attached.set(thread, `${code}\n${suggestion}`);
+          thread.label = vscode.l10n.t('Your suggested change is sent with this');
+        });
         return false;
       },
       replyToComment: ({ thread, text }) => reply(thread, text).then(() => true),
@@ -130,17 +133,14 @@ export function commentCommands(parts: Parts): vscode.Disposable {
       reopenComment: (thread) => reply(thread, VERDICTS.reopened),
       suggestInComment(thread) {
         const { target } = modelOf(thread);
-        return suggest(thread as vscode.CommentThread, (text) =>
-          send(target, text, target.id).then(() => true),
-        );
+        return suggest(thread as vscode.CommentThread, (text) => send(target, text, target.id));
       },
       /** From a comment, or from a thread for its newest. */
       async previewSuggestion(given) {
-        const { text = '', base } =
+        const patch =
           (given as Partial<ShownComment> | undefined)?.patch ??
-          modelOf(given).comments.findLast(({ patch }) => patch)?.patch ??
-          {};
-        await preview.show(text, base);
+          modelOf(given).comments.findLast((one) => one.patch)?.patch;
+        if (patch) await preview.show(patch);
       },
       showComment(thread) {
         const { id, ...identity } = modelOf(thread).target;

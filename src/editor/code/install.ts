@@ -74,8 +74,12 @@ export function installCodeSharing(context: CommandContext, panels: Panels): vsc
       ...shareCommands(context, panels),
       ...snippetCommands(documents, suggestions),
       ...openFileCommand(context, documents),
-      previewPatch: (text, caption) =>
-        preview.show(textIn(text) ?? '', baseIn(textIn(caption) ?? '')),
+      previewPatch: (text, caption, isUnclosed) =>
+        preview.show({
+          text: textIn(text) ?? '',
+          base: baseIn(textIn(caption) ?? ''),
+          isUnclosed: isUnclosed === true,
+        }),
       applyPatch: () => preview.apply(),
     }),
   );

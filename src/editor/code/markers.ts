@@ -78,6 +78,8 @@ export function markDiscussedCode(
     }),
     vscode.workspace.onDidCloseTextDocument((document) => {
       drawn.delete(document);
+      // A change of language is reported as a close too.
+      if (!document.isClosed) return drawSoon();
       threads.show(document, []);
       discussions.forget(toPlace(document.uri));
     }),

@@ -5,7 +5,7 @@ import { SIDES } from '../../code/patches/merge';
 import { readPatch, type Patch } from '../../code/patches/read-patch';
 import { nameOf, pathFrom } from '../../code/workspace';
 import { editsBetween } from '../../code/patches/write-patch';
-import type { PatchBase } from '../../model/code/snippet';
+import type { PatchBase, ReceivedPatch } from '../../model/code/snippet';
 import { badInput } from '../../model/problem';
 import { oneLine, plain } from '../../view/plain-text';
 import { pick } from '../ask';
@@ -63,8 +63,8 @@ export class PatchPreview {
     return this.#shown ? conflictsIn(this.#shown.fit) : 0;
   }
 
-  async show(text: string, base?: PatchBase): Promise<void> {
-    const patch = readPatch(text);
+  async show({ text, base, isUnclosed }: ReceivedPatch): Promise<void> {
+    const patch = readPatch(text, isUnclosed);
     const fits = await fitPatch(WORKSPACE, patch, base);
     const choices = fits.map((fit) => ({
       fit,
@@ -78,7 +78,7 @@ export class PatchPreview {
     const chosen = fits.length > 1 ? await pick(choices, options) : choices[0];
     if (!chosen) return;
     await this.#open({ patch, base, fit: chosen.fit });
-    const warnings = patch.warnings.map((warning) => oneLine(warning, 200));
+    const warnings = chosen.fit.warnings.map((warning) => oneLine(warning, 200));
     const unlisted = warnings.splice(MOST_WARNINGS).length;
     if (unlisted > 0) warnings.push(vscode.l10n.t('And {0} more.', unlisted));
     if (warnings.length > 0) void vscode.window.showWarningMessage(warnings.join(' '));

@@ -5,13 +5,15 @@ import { badInput } from '../../model/problem';
 import { codeColumn } from '../panel/columns';
 import type { BlockAddress, CodeDocuments } from './documents';
 
-/** Takes the edited code, and resolves with what is left to do once its editor is closed, unless the user cancels. */
+/** Takes the edited code, and resolves with anything that is left to do once its editor is closed. */
 export type Deliver = (edited: string) => Promise<(() => void) | undefined>;
 
 /** A suggestion is a diff with the code on its left, and the user's copy on its right. */
 export class Suggestions {
   /** By the URI of the left side, for those that start in a comment. */
   readonly #waiting = new Map<string, Deliver>();
+
+  #sending: Promise<void> | undefined;
 
   constructor(
     private readonly documents: CodeDocuments,
@@ -35,18 +37,23 @@ export class Suggestions {
     });
   }
 
-  async send(): Promise<void> {
+  /** A second press does nothing while the first is under way. */
+  send(): Promise<void> {
+    return (this.#sending ??= this.#send().finally(() => (this.#sending = undefined)));
+  }
+
+  async #send(): Promise<void> {
     const active = this.#active;
     if (!active) throw badInput(vscode.l10n.t('Choose Suggest Change on some shared code first.'));
     const { original, modified } = active.input;
     const edited = (await vscode.workspace.openTextDocument(modified)).getText();
     const finish = await active.deliver(withLineFeeds(edited));
-    if (!finish) return;
+
     const isStillInView = this.#active?.input.modified.toString() === modified.toString();
     this.#waiting.delete(original.toString());
     if (isStillInView)
       await vscode.commands.executeCommand('workbench.action.revertAndCloseActiveEditor');
-    finish();
+    finish?.();
   }
 
   get #active(): { input: vscode.TabInputTextDiff; deliver: Deliver } | undefined {

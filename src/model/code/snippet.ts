@@ -8,6 +8,13 @@ export interface PatchBase extends Pick<CodeSource, 'repository' | 'commit'> {
   excerpt?: CodeSource;
 }
 
+export interface ReceivedPatch {
+  text: string;
+  base?: PatchBase;
+  /** Its fence does not end, so the message may have been cut. */
+  isUnclosed?: boolean;
+}
+
 /** A fenced block, and what the message says about it. */
 export interface Code {
   /** The block's index in the message, from 0. Blocks in quotations and lists count too. */
@@ -18,6 +25,8 @@ export interface Code {
   source?: CodeSource;
   /** What a patch was made against, if its caption says so. */
   base?: PatchBase;
+  /** Just after the closing fence. Absent if there is none. */
+  end?: number;
   /** The lines above and below the block that repeat what `source` or `base` says. */
   caption?: Range;
   permalink?: Range;
@@ -129,8 +138,11 @@ function describe(
   const isPatch = !source && looksLikePatch(typed);
   const base = isPatch ? baseIn(caption) : undefined;
   const link = source?.commit && below && /^https?:\/\/[!-~]+$/.exec(textOf(below))?.[0];
+  const last = block.lines.at(-1)?.end ?? block.opening.end;
+  const closing = /^[\s>]{0,200}`{3,}/.exec(body.slice(last, last + 400))?.[0];
   return {
     block,
+    end: closing ? last + closing.length : undefined,
     // A patch's line ends may be those of a file that it creates.
     text: isPatch ? typed : typed.replace(/\r(?=\n|$)/g, ''),
     language: /^`+\s*([\w+#-]{0,30})/.exec(textOf(block.opening))?.[1] ?? '',

@@ -2,17 +2,10 @@
 import { codeIn, type Code } from '../../model/code/snippet';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
-import type { Range } from '../../model/text/nodes';
+
 import { previewOf } from '../notifications/preview';
 
 const LONGEST = 4000;
-
-/** From the caption, if there is one, to the end of the closing fence or the link below it. */
-function extentOf(body: string, { block, caption, permalink }: Code): Range {
-  const last = block.lines.at(-1)?.end ?? block.opening.end;
-  const closing = /^[\s>]*`*/.exec(body.slice(last))?.[0].length ?? 0;
-  return { start: (caption ?? block.opening).start, end: permalink?.end ?? last + closing };
-}
 
 function suggestionText({ text }: Code): string {
   const lines = text
@@ -28,19 +21,16 @@ function suggestionText({ text }: Code): string {
   ].join('\n');
 }
 
-/** The words of a message as they were typed, and what it suggests. `anchor` is the block that the comment stands at. */
-export function commentText(message: ChatMessage, anchor?: Code): string {
+/** The words of a message as they were typed, and what it suggests. The code that a thread starts with is left out. */
+export function commentText(message: ChatMessage, isRoot = false): string {
   const { body, retracted, file, call } = message;
   if (retracted) return t('A deleted message');
   if (body === '' || (file ?? call)) return previewOf(message);
-  const codes = codeIn(message).filter(
-    ({ index, base }) => index === anchor?.index || base?.excerpt,
-  );
+  const codes = codeIn(message).filter(({ source, base }) => (isRoot && !!source) || base?.excerpt);
   let done = 0;
   const parts = codes.flatMap((code) => {
-    const { start, end } = extentOf(body, code);
-    const before = body.slice(done, start);
-    done = end;
+    const before = body.slice(done, (code.caption ?? code.block.opening).start);
+    done = code.permalink?.end ?? code.end ?? body.length;
     return [before, code.base ? suggestionText(code) : ''];
   });
   const text = [...parts, body.slice(done)]

@@ -1,4 +1,5 @@
-import { findSnippet, type Compare, type Found } from '../../code/finding/find-snippet';
+import type { Compare } from '../../code/finding/follow';
+import { findSnippet, type Found } from '../../code/finding/find-snippet';
 import type { Location } from '../../code/finding/locate';
 import { comparingOnce, remembering } from '../../code/finding/remembering';
 import { withLineFeeds, type Place, type Workspace } from '../../code/workspace';
@@ -10,6 +11,8 @@ import { keyOf, SharedCode, type Shared } from './shared-code';
 
 /** Shared code at its lines in a file, with what was answered to it. */
 export interface Discussion extends Shared, Location {
+  /** The file's path in its repository. */
+  path: string;
   answers: ChatMessage[];
   /** Another place fits as well. */
   isUnsure: boolean;
@@ -41,7 +44,14 @@ function placed({ anchor, ...shared }: Anchored, text: string, compare: Compare)
   const [place, other] = compare(anchor.text, text).follow(anchor);
   const state = place.state === 'same' || anchor.state === 'gone' ? anchor.state : place.state;
   const end = state === 'same' ? place.end : pastConflict(text, place.end);
-  return { ...shared, ...place, end, state, isUnsure: anchor.isUnsure || other !== undefined };
+  return {
+    ...shared,
+    ...place,
+    path: anchor.path,
+    end,
+    state,
+    isUnsure: anchor.isUnsure || other !== undefined,
+  };
 }
 
 /** Finds the lines of a file whose code was shared in a conversation. */
@@ -120,7 +130,11 @@ export class Discussions {
       if (!anchors.has(key))
         anchors.set(
           key,
-          anchorOf(shared, await findSnippet(workspace, shared.code, compare), file),
+          anchorOf(
+            shared,
+            await findSnippet(workspace, shared.code, compare).catch(() => []),
+            file,
+          ),
         );
       const anchor = anchors.get(key);
       if (anchor) anchored.push({ ...shared, anchor, answers: [] });
@@ -146,6 +160,6 @@ function anchorOf({ message, code }: Shared, places: Found[], file: Place): Anch
     found.start === code.source.firstLine - 1;
   // Code that is gone has no lines of its own to follow, so the line that took its place stands in.
   const end = Math.max(found.end, found.start + 1);
-  const rivals = file.endsWith(`/${code.source.path}`) ? here : places;
+  const rivals = found.path === code.source.path ? here : places;
   return { ...found, end, isUnsure: rivals.length > 1 && !isUsersOwn };
 }

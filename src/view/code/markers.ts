@@ -1,6 +1,6 @@
 /** What the editor shows of a file's discussions: a comment thread where there is talk, and else a CodeLens. */
 import type { Lines } from '../../code/finding/follow';
-import { codeIn, looksLikePatch, type PatchBase } from '../../model/code/snippet';
+import { codeIn, looksLikePatch, type ReceivedPatch } from '../../model/code/snippet';
 import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { PanelIdentity } from '../../model/panel/panel';
@@ -30,7 +30,7 @@ export interface CodeComment {
   text: string;
   sentAt: number;
   note?: string;
-  patch?: { text: string; base?: PatchBase };
+  patch?: ReceivedPatch;
 }
 
 export interface CodeThread extends Lines {
@@ -52,9 +52,9 @@ const targetOf = ({ directory, message }: Discussion): Target => ({
 });
 
 /** Code that is shared inside a thread is part of that talk, and starts none of its own. */
-function hasTalk({ message, code }: Discussion): boolean {
+function hasTalk({ message }: Discussion): boolean {
   if (message.inThreadOf !== undefined) return false;
-  return message.replies !== undefined || commentText(message, code) !== '';
+  return message.replies !== undefined || commentText(message, true) !== '';
 }
 
 /** One mark per line and conversation. */
@@ -105,19 +105,19 @@ function toComment(
     text,
     sentAt: message.sentAt,
     note: noteOn(message, isUnderLock),
-    patch: patch && { text: patch.text, base: patch.base },
+    patch: patch && { text: patch.text, base: patch.base, isUnclosed: patch.end === undefined },
   };
 }
 
 function titleOf(
-  { directory, message, state, isUnsure, answers }: Discussion,
+  { directory, message, code, path, state, isUnsure, answers }: Discussion,
   isEncrypted: boolean,
 ): string {
   const { conversation, replies } = message;
   const doubts = {
     same: '',
     changed: t('The code has changed since'),
-    gone: t('The code is gone'),
+    gone: t('The code is not in your copy'),
   };
   const isCut = (replies?.count ?? 0) > answers.length;
   return [
@@ -125,6 +125,8 @@ function titleOf(
     isEncrypted && t('Encrypted'),
     replies?.isResolved && t('Resolved'),
     isUnsure ? t('May be about other lines like these') : doubts[state],
+    path.normalize() !== code.source.path.normalize() &&
+      t('From {0}', oneLine(code.source.path, 60)),
     isCut && t('Older replies are in the chat'),
   ]
     .filter(Boolean)
@@ -142,10 +144,10 @@ export function threadsOf(discussions: Discussion[], now = Date.now()): CodeThre
     .sort((a, b) => lastAt(b) - lastAt(a))
     .slice(0, UNFOLDED.most);
   return shown.map((one) => {
-    const { directory, message, code, answers, start, end } = one;
+    const { directory, message, answers, start, end } = one;
     const { isEncrypted } = describePerson(directory, message.conversation);
     const isUnderLock = isEncrypted || message.encryption !== undefined;
-    const opening = commentText(message, code) || t('Shared this code.');
+    const opening = commentText(message, true) || t('Shared this code.');
     return {
       key: keyOf(one),
       target: targetOf(one),

@@ -38,12 +38,11 @@ export function choicesAmong(places: Found[], pathOf: (file: Place) => string): 
 /** Nothing if the code is as it was shared, in the file that it was shared from. */
 export function describeFound(
   { source: { path } }: Snippet,
-  { file, state }: Found,
+  { path: here, state }: Found,
 ): string | undefined {
-  const isMoved = !file.normalize().endsWith(`/${path.normalize()}`);
+  const isMoved = here.normalize() !== path.normalize();
   const news = [
-    isMoved &&
-      t('This was shared from {0}, and is in {1} here.', oneLine(path), oneLine(nameOf(file))),
+    isMoved && t('This was shared from {0}, and is in {1} here.', oneLine(path), oneLine(here)),
     state !== 'same' && t('This code differs from what was shared.'),
   ];
   return news.filter(Boolean).join(' ') || undefined;

@@ -15,8 +15,8 @@ export const CODE_REQUESTS = {
   ),
   /** `caption` says what the patch was made against. */
   patch: request(
-    { text: v.string(), caption: v.optional(v.string()) },
-    ({ text, caption }, { run }) => run('previewPatch', text, caption),
+    { text: v.string(), caption: v.optional(v.string()), isUnclosed: v.optional(v.boolean()) },
+    ({ text, caption, isUnclosed }, { run }) => run('previewPatch', text, caption, isUnclosed),
   ),
   snippet: request(
     { ...BY_ID, action: v.picklist(['open', 'compare', 'suggest']), index: v.number() },

@@ -31,14 +31,16 @@ async function byNatter(workspace, text, commit) {
 
 function byGit({ root, run, ask, goTo }, args, input?) {
   const isClean = run(args, input).status === 0;
-  const paths = ask('diff', '--name-only', '--no-renames', '-z', 'HEAD').split('\0').slice(0, -1);
+  const paths = ask('diff', '--name-only', '--no-renames', '--ignore-submodules', '-z', 'HEAD')
+    .split('\0')
+    .slice(0, -1);
   const entries = (isClean ? paths : []).flatMap((path) => {
     const file = join(root, path);
     const before = run(['cat-file', 'blob', `HEAD:${path}`]);
     const after = lstatSync(file, { throwIfNoEntry: false })?.isFile()
       ? asEdited(readFileSync(file, 'utf8'))
       : null;
-    // Natter warns that it leaves modes and line ends as they are.
+    // Natter warns that it leaves submodules, modes and line ends as they are.
     return before.status === 0 && after === asEdited(before.stdout.toString())
       ? []
       : [[path, after]];

@@ -27,6 +27,7 @@ const TWIN =
   'export async function poll(work) {\n  for (let attempt = 1; ; attempt++) {\n    if (await work()) return;\n    else {\n      await sleep(100 * attempt);\n    }\n  }\n}\n\n';
 const BENS = RETRY.replace('export', `${TWIN}export`);
 const withLast = (text, line) => text.replace(/await sleep\(100 \* attempt\);(?![^]*sleep)/, line);
+const BENS_TITLE = 'Review · From src/retry.js';
 const QUESTION =
   'Why 100? [Run](command:workbench.action.quit) ![x](http://localhost/x.png) $(bug) <b>';
 
@@ -102,6 +103,7 @@ describe('a review beside the code, in the installed .vsix', () => {
   it('she suggests a change with it, and picks the room', async () => {
     await commentThread(ana).press('Suggest a Change…');
     await suggest(ana, ' // jitter');
+    await commentThread(ana, 'Your suggested change is sent with this').press('Send to…');
     await answerPrompt(ana, 'Send Comment', 'Review');
     await eventually(catsLast).toMatch(
       /Why 100\?.*\n`src\/retry.js:9` in project at \w+\n```[^]*Suggested change to/,
@@ -117,7 +119,7 @@ describe('a review beside the code, in the installed .vsix', () => {
     await soon(thread.bodies).toEqual([
       `${QUESTION}\n\nSuggested change:\n− await sleep(100 * attempt);\n+ await sleep(100 * attempt); // jitter`,
     ]);
-    expect([await thread.title(), await thread.authors()]).toEqual(['Review', ['ana']]);
+    expect([await thread.title(), await thread.authors()]).toEqual([BENS_TITLE, ['ana']]);
     expect(await thread.widget.locator('.comment-body :is(a, img, b, .codicon)').count()).toBe(0);
   });
 
@@ -150,18 +152,22 @@ describe('a review beside the code, in the installed .vsix', () => {
       'Agreed',
     ]);
     await threadIn(ben).log.getByRole('button', { name: 'src/retry.js:9' }).click();
-    await toast(ben, 'shared from src/retry.js, and is in backoff.js here').waitFor();
+    await toast(ben, 'shared from src/retry.js, and is in lib/backoff.js here').waitFor();
     expect(await position(ben)).toMatch(/^Ln 18,/);
     await runCommand(ben, 'Notifications: Clear All Notifications');
   });
 
   it('he applies the suggestion to that line, and not to its twin', async () => {
     await commentThread(ben).press('Preview Suggestion');
+    await toast(ben, 'The patch is for src/retry.js, which is lib/backoff.js here').waitFor();
+
     await step(ben, 'Apply Patch').click();
     await soon(() => ben.locator('.tab.dirty').count()).toBe(1);
     await takesKeys(ben, 'backoff.js');
     await saved(ben, his, 'lib/backoff.js', withLast(BENS, '$& // jitter'));
-    await soon(() => commentThread(ben).title()).toBe('Review · The code has changed since');
+    await soon(() => commentThread(ben).title()).toBe(
+      'Review · The code has changed since · From src/retry.js',
+    );
     expect(await markedLines(ben)).toEqual([18]);
   });
 
@@ -184,7 +190,7 @@ describe('a review beside the code, in the installed .vsix', () => {
     await openAt(ben, 'backoff.js', 1);
     await ben.keyboard.press('Control+z');
     await saved(ben, his, 'lib/backoff.js', BENS);
-    await soon(() => commentThread(ben).title()).toBe('Review');
+    await soon(() => commentThread(ben).title()).toBe(BENS_TITLE);
     await commentThread(ben).press('Suggest a Change');
     await suggest(ben, ' // his');
     await soon(async () => (await commentThread((current = ana)).bodies()).at(-1)).toContain(

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { findSnippet } from '../../../src/code/finding/find-snippet';
 import { fitPatch } from '../../../src/code/patches/fit-patch';
 import { mergeTexts } from '../../../src/code/patches/merge';
 import { readPatch } from '../../../src/code/patches/read-patch';
@@ -19,6 +20,7 @@ const CONFLICT = '<<<<<<< yours\n  throw oops;\n=======\n  return 0;\n>>>>>>> pa
 const MESSAGES = {
   'Share Changes': (workspace, root, file) => shareChanges(workspace, placeOf(root), [{ file }]),
   'git diff': (_, root) => fenced(git(root, 'diff').trimEnd()),
+  'git diff -U0': (_, root) => fenced(git(root, 'diff', '-U0').trimEnd()),
   async 'Suggest Change'(workspace, root, file) {
     git(root, 'checkout', '-q', '.');
     const selected = { file, text: '  return null;', firstLine: 4, language: 'js' };
@@ -32,6 +34,7 @@ const MESSAGES = {
 describe.each([
   ['Share Changes', {}],
   ['git diff', {}],
+  ['git diff -U0', {}],
   ['Suggest Change', {}],
   ['Share Changes', { isRemote: true }],
   ['Suggest Change', { isRemote: true }],
@@ -97,8 +100,68 @@ it('a file that both sides have deleted is no obstacle', async () => {
   const root = makeRepository(tempFolder(), { 'm.js': FILE, old: 'x\n' });
   git(writeFiles(root, { 'm.js': THEIRS }), 'rm', '-q', 'old');
   const patch = readPatch(git(root, 'diff', 'HEAD'));
-  const [{ changes }] = await fitPatch(workspaceOn([writeFiles(root, { 'm.js': FILE })]), patch);
-  expect(changes).toMatchObject([{ path: 'm.js', after: THEIRS }]);
+  const fit = async () => (await fitPatch(workspaceOn([root]), patch))[0];
+  writeFiles(root, { 'm.js': FILE });
+  expect(await fit()).toMatchObject({
+    changes: [{ path: 'm.js', after: THEIRS }],
+    warnings: ['The patch deletes old, which is not here.'],
+  });
+  writeFiles(root, { renamed: 'x\n' });
+  expect((await fit()).changes[1]).toMatchObject({ path: 'renamed', to: undefined });
+});
+
+it('an insertion without context goes where the sender had it', async () => {
+  const root = makeRepository(tempFolder(), { 'm.js': FILE });
+  const added = FILE.replace('  return', '  log();\n$&');
+  const patch = readPatch(git(writeFiles(root, { 'm.js': added }), 'diff', '-U0'));
+  const [{ changes }] = await fitPatch(
+    workspaceOn([writeFiles(root, { 'm.js': `// a\n${FILE}` })]),
+    patch,
+  );
+  expect(changes).toMatchObject([{ after: `// a\n${added}` }]);
+});
+
+it('a suggestion for code that is not committed does not go to its committed twin', async () => {
+  const root = makeRepository(tempFolder(), { 'm.js': `function f() {\n${BODY}` });
+  const workspace = workspaceOn([writeFiles(root, { 'm.js': FILE })]);
+  const text = `function g() {\n${BODY}`.trimEnd();
+  const selected = { file: placeOf(join(root, 'm.js')), text, firstLine: 7, language: '' };
+  const [snippet] = codeIn({ body: await shareSelection(workspace, selected) });
+  const [patch] = codeIn({ body: shareSuggestion(snippet, text.replace('null', '0')) });
+  const [{ changes }] = await fitPatch(workspace, readPatch(patch.text), patch.base);
+  expect(changes).toMatchObject([{ after: FILE.replace(/null(?![^]*null)/, '0') }]);
+});
+
+it("a patch and a snippet go only to the sender's repository, and to its root", async () => {
+  const api = makeRepository(join(tempFolder(), 'api'), { 'm.js': FILE, 'pkg/m.js': FILE });
+  const web = makeRepository(tempFolder(), { 'm.js': `// web\n${FILE}` });
+  const text = git(writeFiles(api, { 'm.js': THEIRS }), 'diff').replace(/^index .*\n/m, '');
+  const commit = git(api, 'rev-parse', 'HEAD').trim();
+  for (const base of [{ commit }, { repository: 'api' }]) {
+    const fit = (...folders) => fitPatch(workspaceOn(folders), readPatch(text), base);
+    await expect(fit(web, api, join(api, 'pkg'))).rejects.toThrow('already');
+    const source = { path: 'm.js', firstLine: 1, lastLine: 1, ...base };
+    const find = (...folders) =>
+      findSnippet(workspaceOn(folders), { text: 'function f() {', source });
+    expect(await find(web, api, join(api, 'pkg'))).toMatchObject([
+      { file: placeOf(join(api, 'm.js')) },
+    ]);
+    await expect(fit(join(api, 'pkg'))).rejects.toThrow('outside the workspace');
+    expect(await find(join(api, 'pkg'))).toEqual([]);
+  }
+});
+
+it("a file from the sender's branch is not taken for a new one like it", async () => {
+  const root = makeRepository(tempFolder(), { a: '' });
+  git(writeFiles(root, { 'user.js': FILE }), 'add', '.');
+  git(root, 'commit', '-qm', 'Theirs');
+  const commit = git(root, 'rev-parse', 'HEAD').trim();
+  const patch = readPatch(git(writeFiles(root, { 'user.js': THEIRS }), 'diff'));
+  git(root, 'reset', '-q', '--hard', 'HEAD~');
+  git(writeFiles(root, { 'order.js': FILE }), 'add', '.');
+  await expect(fitPatch(workspaceOn([root]), patch, { commit })).rejects.toThrow(
+    'user.js is not in this workspace',
+  );
 });
 
 it('a new file does not bring back a folder that was renamed', async () => {
@@ -122,7 +185,7 @@ it('a new file that is there already is a conflict, as for Git', async () => {
   ]);
 });
 
-it("Natter's own merge is clean when Git's is, with the same result", async () => {
+it("Natter's own merge gives what Git's gives, conflicts included", async () => {
   const root = makeRepository(tempFolder(), { a: '' });
   const history = await workspaceOn([root]).history(placeOf(root));
   const base = Array.from({ length: 12 }, (_, n) => `line ${n}\n`);
@@ -140,7 +203,7 @@ it("Natter's own merge is clean when Git's is, with the same result", async () =
       const sides = { base: base.join(''), ours, theirs };
       const [own, gits] = [mergeTexts(sides), await history.merge(sides)];
       seen.add(gits.conflicts > 0);
-      expect(own.conflicts > 0 || own.text).toBe(gits.conflicts > 0 || gits.text);
+      expect(own).toEqual(gits);
     }),
     { seed: 1, numRuns: 150 },
   );

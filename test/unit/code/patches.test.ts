@@ -64,7 +64,7 @@ it('no text makes the reader fail in any way but with a reason', () => {
 it.each([
   ['diff'],
   ['diff', '--no-prefix'],
-  ['diff', '-U0'],
+
   ['-c', 'diff.mnemonicPrefix', 'diff'],
   ['format-patch', '--stdout'],
 ])('what git %s %s writes is applied', async (...command) => {
@@ -226,11 +226,7 @@ describe('without what it was made against', () => {
     ['what is added at the end, to a file that has grown', patchTo(F + G), `${F}    d = 4\n`],
     ['likewise with a changed last line', patchTo(F.replace('3', '4') + G), `${F}    d = 4\n`],
     ['likewise at the start', patchTo(`import re\n${F}`), `"""Doc."""\n${F}`],
-    [
-      'likewise without context',
-      `--- m.py\n+++ m.py\n@@ -6,0 +7,2 @@\n+def g():\n+    pass`,
-      `${F}    d = 4\n`,
-    ],
+
     ['an end that is there already', patchTo(F + G), F + G],
     ['a start that is there already', patchTo(`import re\n${F}`), `import re\n${F}`],
     ['a repeated end', patchTo(`${F}    c = 3\n`), `${F}    c = 3\n`],
@@ -238,6 +234,11 @@ describe('without what it was made against', () => {
     await expect(outcome(patch, { 'm.py': F })).resolves.toHaveProperty(['m.py']);
     await expect(outcome(patch, { 'm.py': file })).rejects.toThrow(/^Hunk 1 .*Nothing was changed/);
   });
+
+  it('a hunk without any old line has no place', () =>
+    expect(outcome('--- m.py\n+++ m.py\n@@ -6,0 +7 @@\n+    d()', { 'm.py': F })).rejects.toThrow(
+      'too short',
+    ));
 
   it('what is added at the end goes there when the file has grown above', async () => {
     expect(await outcome(patchTo(F + G), { 'm.py': `# c\n${F}` })).toEqual({
@@ -262,8 +263,10 @@ describe('without what it was made against', () => {
     const mine = file.replace('return null', 'throw oops');
     const toZero = (text) => text.replace('null', '0');
     await expect(suggested(file, 5, 5, toZero)(mine)).rejects.toThrow('too short to be placed');
-    await expect(suggested(file, 2, 5, toZero)(mine)).rejects.toThrow('fits several places');
-    expect(await suggested(file, 5, 5, toZero)(file)).toEqual({ m: toZero(file) });
+    await expect(suggested(file, 5, 5, toZero)(file)).rejects.toThrow('fits several places');
+    const swapped = file.replace(/ [fg]\(/g, (name) => (name === ' f(' ? ' g(' : ' f('));
+    await expect(suggested(file, 1, 5, toZero)(swapped)).rejects.toThrow('fits several places');
+    expect(await suggested(file, 1, 5, toZero)(file)).toEqual({ m: toZero(file) });
   });
 
   it('a suggestion that adds a function does not cut one that has grown', async () => {
@@ -285,6 +288,35 @@ describe('a patch as it comes through a chat', () => {
   ])('ends at its fence: %j', async (body) => {
     expect(await outcome(codeIn({ body })[0].text, { n: '1\n' })).toEqual({ n: '2\n' });
     expect(hasBarePatch({ body })).toBe(false);
+  });
+
+  it('is warned of if its fence does not end, or it stops at a new file', () => {
+    const [{ text, end }] = codeIn({ body: `\`\`\`\n${SMALL}` });
+    const cuts = [
+      readPatch(text, end === undefined),
+      readPatch(`${SMALL}\ndiff --git a/e b/e\nnew file mode 100644`),
+    ];
+    expect(cuts.map(({ warnings }) => warnings)).toEqual(
+      Array(2).fill(['The patch may have been cut at its end.']),
+    );
+    expect(readPatch(writePatch({ to: 'e', before: '', after: '' })).warnings).toEqual([]);
+  });
+
+  it('keeps two spaces in a name, but not those before a date', async () => {
+    expect(await outcome(writePatch({ to: 'my  notes', before: '', after: 'x' }), {})).toEqual({
+      'my  notes': 'x',
+    });
+    const dated = SMALL.replace(/\/n/g, '$&     2027-01-02 10:00:00');
+    expect(await outcome(dated, { n: '1\n' })).toEqual({ n: '2\n' });
+  });
+
+  it.each(['ab ba', 'ab bc'])('is refused if one commit renames %s', (renames) => {
+    const parts = renames
+      .split(' ')
+      .map(([from, to]) => writePatch({ from, to, before: '', after: '' }));
+    return expect(
+      outcome([SMALL, ...parts].join('\n'), { n: '1\n', a: 'a', b: 'b' }),
+    ).rejects.toThrow('there already');
   });
 
   it('needs no fence', async () => {

@@ -86,6 +86,25 @@ it('a comment says what its message has that the text does not show', async () =
   expect(title).toBe('Ben · Older replies are in the chat');
 });
 
+it('a stranger cannot crowd out a thread, nor can a long line take it away', async () => {
+  const { receive, threads, commit } = await withFile();
+  const long = writeSnippet(
+    { ...sourceOf(0, commit), path: 'no.ts' },
+    { text: 'x'.repeat(160_000), language: '' },
+  );
+  await receive(BEN, `Why?\n${shared(5)}`, long, `${shared(6)}\n${shared(7)}`);
+  await receive('eve@example.test', ...Array(200).fill(shared(0)));
+  expect(await threads()).toMatchObject([{ start: 5 }]);
+});
+
+it('a thread goes with its code into another file', async () => {
+  const { receive, threads, commit, root } = await withFile();
+  await receive(BEN, `Why?\n${shared(5, commit)}`);
+  const [moved, left] = [LINES.slice(0, 10).join('\n'), LINES.slice(10).join('\n')];
+  writeFiles(root, { 'a.ts': left, 'b.ts': moved });
+  expect([await threads(left), await threads(moved, 'b.ts')]).toMatchObject([[], [{ start: 5 }]]);
+});
+
 it('the newest 200 messages about a file are marked', async () => {
   const { receive, marks } = await withFile();
   await receive(BEN, shared(0));
@@ -156,7 +175,9 @@ it('a thread follows edits, and says when its code has changed, gone or is in do
   expect(await at(TEXT.replace('step5();', 'other();'))).toEqual([
     '5 Ben · The code has changed since',
   ]);
-  expect(await at(TEXT.replace('step5();\n', ''))).toEqual(['5 Ben · The code is gone']);
+  expect(await at(TEXT.replace('step5();\n', ''))).toEqual([
+    '5 Ben · The code is not in your copy',
+  ]);
 
   const conflict = TEXT.replace('step5();', '<<<<<<< yours\n$&//\n=======\nb\n>>>>>>> patch');
   expect(await threads(conflict)).toMatchObject([{ end: 10 }]);
@@ -176,12 +197,12 @@ it('a thread is in the file that its own has become, and in doubt if a copy may 
   await receive(BEN, `Why?\n${shared(5, commit)}`);
   expect(await threads()).toHaveLength(1);
   git(root, 'mv', 'a.ts', 'b.ts');
-  git(writeFiles(root, { 'c.ts': LINES[5] }), 'commit', '-qm', 'Rename');
+  writeFiles(root, { 'c.ts': LINES[5] });
   const titles = async (name, text = TEXT) => (await threads(text, name)).map(({ title }) => title);
-  expect([await titles('b.ts'), await titles('c.ts', LINES[5])]).toEqual([['Ben'], []]);
+  expect([await titles('b.ts'), await titles('c.ts', LINES[5])]).toEqual([['Ben · From a.ts'], []]);
   writeFiles(root, { 'c.ts': TEXT });
   discussions.filesChanged();
-  expect(await titles('c.ts')).toEqual(['Ben · May be about other lines like these']);
+  expect(await titles('c.ts')).toEqual(['Ben · May be about other lines like these · From a.ts']);
 });
 
 it.each(['', 'Why?', 'See\n```js\nopen(', '> quote', '- item'])(
