@@ -1,6 +1,7 @@
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useLayoutEffect, useReducer, useRef } from 'preact/hooks';
 import { t } from '../src/model/l10n';
+import { messageOf } from '../src/model/sending/draft';
 import type { ToPanel } from '../src/view/panel/requests';
 import { Button, Icon, type TextAreaHandle } from './controls';
 import { MessageList } from './history/message-list';
@@ -37,11 +38,8 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
 
   /** The draft is kept, in case the server refuses the file too. */
   function sendAsFile(): void {
-    post({
-      kind: 'file',
-      name: 'message.txt',
-      bytes: new TextEncoder().encode(box.current?.value),
-    });
+    const text = messageOf({ words: box.current?.value ?? '', cards: state.cards });
+    post({ kind: 'file', name: 'message.txt', bytes: new TextEncoder().encode(text) });
     dispatch({ kind: 'error', text: '' });
   }
 

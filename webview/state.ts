@@ -56,6 +56,8 @@ export interface State {
   banner?: Banner;
   syncing?: boolean;
   target?: ComposerTarget;
+  /** What has been shared and waits in the composer. */
+  cards: string[];
   error?: string;
   /** The error is that the composer's text is too large for a message. */
   isTooLarge?: boolean;
@@ -85,6 +87,7 @@ export type Action =
   | { kind: 'sending' | 'close-find' }
   | { kind: 'keep-unread'; id: string }
   | { kind: 'popup'; popup?: Popup }
+  | { kind: 'cards'; cards: string[] }
   | { kind: 'target'; target?: ComposerTarget };
 
 export const INITIAL: State = {
@@ -92,6 +95,7 @@ export const INITIAL: State = {
   switches: [],
   names: new Map(),
   transfers: [],
+  cards: [],
   highlighted: new Set(),
   saved: new Set(),
   roomPeople: EMPTY_ROOM,
@@ -216,6 +220,8 @@ export function reduce(state: State, action: Action): State {
       return { ...state, avatars: action };
     case 'target':
       return { ...state, target: action.target };
+    case 'cards':
+      return { ...state, cards: action.cards };
     case 'view':
       return {
         ...state,
@@ -254,6 +260,7 @@ export function reduce(state: State, action: Action): State {
     case 'sent':
     case 'paths':
     case 'forge':
+    case 'unpushed':
     case 'fetched':
     case 'located':
     case 'found':

@@ -30,7 +30,7 @@ const LINE_KINDS: [RegExp, string][] = [
 ];
 
 /** Colours a patch without the highlighter, which mistakes any line with `===` for a heading. */
-function patchLines(text: string): ComponentChildren {
+export function patchLines(text: string): ComponentChildren {
   if (text.length > LIMITS.highlightedCharacters) return text;
   return text.split(/(?<=\n)/).map((line) => {
     const [, kind] = LINE_KINDS.find(([pattern]) => pattern.test(line)) ?? [];
@@ -38,7 +38,7 @@ function patchLines(text: string): ComponentChildren {
   });
 }
 
-function shortOrigin({ repository, commit }: CodeSource): string | undefined {
+export function shortOrigin({ repository, commit }: CodeSource): string | undefined {
   const [name, short] = [repository?.replace(/\s+/g, '-'), commit?.slice(0, 7)];
   return name && short ? t('{0} at {1}', name, short) : name || short;
 }

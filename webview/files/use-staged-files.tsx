@@ -1,25 +1,34 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import { formatBytes, LIMITS } from '../../src/model/limits';
 import { Icon, IconButton } from '../controls';
 import { usePane } from '../host';
 
+interface Entry {
+  file: File;
+  /** The card that the file came with. It is shown, sent and removed with that card. */
+  card?: string;
+}
+
 interface Staged {
-  rows: VNode[];
+  rows: (cards: string[]) => VNode[];
   /** Sends the staged files, and returns whether there were any. */
-  send: (alsoInConversation?: boolean) => boolean;
+  send: (cards: string[], alsoInConversation?: boolean) => boolean;
+  removeFor: (card: string) => void;
 }
 
 /** Each pane's files, which wait while another conversation is shown. */
-const waiting = new Map<string, File[]>();
+const waiting = new Map<string, Entry[]>();
 
-/** Files that were pasted or dropped. They are sent only on Enter, since either can be a mistake. */
+/** Files that were pasted, dropped or shared. They are sent only on Enter, since each can be a mistake. */
 export function useStagedFiles(showError: (text: string) => void, onStaged: () => void): Staged {
   const { listen, post, key, thread } = usePane();
   const [files, setFiles] = useState(waiting.get(key) ?? []);
   if (files.length > 0) waiting.set(key, files);
   else waiting.delete(key);
+  const latest = useRef(files);
+  latest.current = files;
 
   useLayoutEffect(() => {
     function take(event: Event, data: DataTransfer | null): void {
@@ -43,7 +52,7 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
             ),
           );
         } else {
-          setFiles((old) => [...old, file]);
+          setFiles((old) => [...old, { file }]);
           post({ kind: 'check-file', name, size });
         }
       }
@@ -59,9 +68,19 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
       { signal },
     );
     const stop = listen((message) => {
+      if (message.kind === 'compose' && message.file) {
+        const { text: card } = message;
+        const file = new File([message.file.text], message.file.name);
+        setFiles((old) => [...old.filter((one) => one.card !== card), { file, card }]);
+        post({ kind: 'check-file', name: file.name, size: file.size });
+      }
       if (message.kind !== 'file-refused') return;
-      setFiles((old) => old.filter(({ name }) => name !== message.name));
-      showError(message.text);
+      const isRefused = ({ file }: Entry): boolean => file.name === message.name;
+      const hasCard = latest.current.some((one) => isRefused(one) && one.card !== undefined);
+      setFiles((old) => old.filter((one) => !isRefused(one)));
+      showError(
+        hasCard ? t('Only the end of the output will be sent. {0}', message.text) : message.text,
+      );
     });
     return () => {
       gone.abort();
@@ -69,8 +88,11 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
     };
   }, []);
 
-  async function sendAll(alsoInConversation?: boolean): Promise<void> {
-    for (const file of files) {
+  const goingWith = (cards: string[]): Entry[] =>
+    files.filter(({ card }) => card === undefined || cards.includes(card));
+
+  async function sendAll(entries: Entry[], alsoInConversation?: boolean): Promise<void> {
+    for (const { file } of entries) {
       try {
         const bytes = new Uint8Array(await file.arrayBuffer());
         post({ kind: 'file', name: file.name, bytes, alsoInConversation });
@@ -81,23 +103,28 @@ export function useStagedFiles(showError: (text: string) => void, onStaged: () =
   }
 
   return {
-    send(alsoInConversation) {
-      waiting.delete(key);
-      setFiles([]);
-      void sendAll(alsoInConversation);
-      return files.length > 0;
+    send(cards, alsoInConversation) {
+      const leaving = goingWith(cards);
+      const staying = files.filter((one) => !leaving.includes(one));
+      // The pane may go before it renders again.
+      waiting.set(key, staying);
+      setFiles(staying);
+      void sendAll(leaving, alsoInConversation);
+      return leaving.length > 0;
     },
-    rows: files.map((file) => (
-      <div class="transfer" role="group" aria-label={file.name}>
-        <Icon name="attach" />
-        <bdi>{file.name}</bdi>
-        <span class="hint">{t('{0}. Enter sends it.', formatBytes(file.size))}</span>
-        <IconButton
-          icon="close"
-          label={t('Remove')}
-          onClick={() => setFiles(files.filter((other) => other !== file))}
-        />
-      </div>
-    )),
+    removeFor: (card) => setFiles(files.filter((one) => one.card !== card)),
+    rows: (cards) =>
+      goingWith(cards).map(({ file }) => (
+        <div class="transfer" role="group" aria-label={file.name}>
+          <Icon name="attach" />
+          <bdi>{file.name}</bdi>
+          <span class="hint">{t('{0}. Enter sends it.', formatBytes(file.size))}</span>
+          <IconButton
+            icon="close"
+            label={t('Remove')}
+            onClick={() => setFiles(files.filter((other) => other.file !== file))}
+          />
+        </div>
+      )),
   };
 }

@@ -1,7 +1,9 @@
 import type { RefObject, VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatState } from '../../src/model/messages/chat';
+import { messageOf } from '../../src/model/sending/draft';
+import { SharedCard } from '../code/card';
 import { Button, Checkbox, Icon, TextArea, type TextAreaHandle } from '../controls';
 import { Protection } from '../encryption/protection';
 import { TransferRow } from '../files/transfers';
@@ -64,7 +66,15 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   const isEncrypted = header?.isEncrypted ?? false;
   const activity = activities()[header?.chatState ?? 'active'];
 
-  /** The text that the preview shows, while it is open. */
+  /** The cards wait out of sight while another message is edited. */
+  const cards = target?.kind === 'edit' ? [] : state.cards;
+  const cardList = useRef<HTMLDivElement>(null);
+  useLayoutEffect(
+    () => cardList.current?.lastElementChild?.scrollIntoView({ block: 'nearest' }),
+    [cards.at(-1)],
+  );
+
+  /** The words that the preview shows, while it is open. */
   const [preview, setPreview] = useState<string>();
 
   const showText = (): void =>
@@ -104,21 +114,32 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
 
   function send(): void {
     // Leading spaces may be the indentation of code.
-    const text = box.current?.value.trimEnd() ?? '';
+    const words = box.current?.value.trimEnd() ?? '';
     if (!started) return;
-    if (staged.send(alsoInConversation || undefined)) {
+    const kind = sending.kindOf(words);
+    const waiting = draft.cards();
+    const leaving = kind === 'message' ? waiting : [];
+    if (staged.send(leaving, alsoInConversation || undefined)) {
       setAlsoInConversation(false);
       onSent();
       dispatch({ kind: 'error', text: '' });
     }
-    if (text === '') return;
+    if (words === '' && leaving.length === 0) return;
     draft.write('');
+    if (kind === 'message') draft.setCards([]);
     completion.update();
-    if (!sending.submit(text, alsoInConversation || undefined))
-      return dispatch({ kind: 'error', text: '' });
+    sending.submit({ words, cards: waiting }, alsoInConversation || undefined);
+    if (kind === 'command') return dispatch({ kind: 'error', text: '' });
     setAlsoInConversation(false);
     onSent();
     dispatch({ kind: 'sending' });
+  }
+
+  function removeCard(card: string): void {
+    draft.setCards(draft.cards().filter((other) => other !== card));
+    draft.save();
+    staged.removeFor(card);
+    box.current?.focus();
   }
 
   function cancel(): void {
@@ -142,7 +163,8 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
     const shortcut = hasCommandKey(event) ? letterOf(event) : '';
     const marker = MARKERS[shortcut];
     const isPlain = !shiftKey && !altKey && !ctrlKey && !metaKey;
-    if (shiftKey && key === 'Tab') return onLeave();
+    // Leaving for the messages would skip the cards' buttons.
+    if (shiftKey && key === 'Tab') return cards.length === 0 && onLeave();
     if (isPlain && (completion.takeKey(event) || paste.takeKey(event))) return true;
     if (isPlain && key === 'ArrowUp') return text.value === '' && sending.editLast();
 
@@ -175,16 +197,31 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
       {state.transfers.map((transfer) => (
         <TransferRow key={transfer.id} transfer={transfer} />
       ))}
-      {staged.rows}
+      {cards.length > 0 && (
+        <div class="cards" ref={cardList}>
+          {cards.map((card) => (
+            <SharedCard
+              key={card}
+              text={card}
+              inView={state.inView}
+              onRemove={() => removeCard(card)}
+            />
+          ))}
+        </div>
+      )}
+      {staged.rows(cards)}
       {preview !== undefined && (
         <section class="preview" aria-label={t('Preview')} tabIndex={0}>
           <p class="tag" aria-hidden="true">
             {t('Preview')}
           </p>
-          {preview.trim() === '' ? (
+          {preview.trim() === '' && cards.length === 0 ? (
             <p class="hint">{t('What you type is shown here as others will see it.')}</p>
           ) : (
-            <MessageText message={{ body: preview.trimEnd() }} actor={ownNameIn(state)} />
+            <MessageText
+              message={{ body: messageOf({ words: preview.trimEnd(), cards }) }}
+              actor={ownNameIn(state)}
+            />
           )}
         </section>
       )}

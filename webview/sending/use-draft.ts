@@ -1,31 +1,36 @@
 import type { RefObject } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { ChatMessage } from '../../src/model/messages/chat';
+import { readDraft, writeDraft } from '../../src/model/sending/draft';
 import type { TextAreaHandle } from '../controls';
 import { usePane } from '../host';
 import type { Action, State } from '../state';
 
-interface Draft {
+interface DraftControls {
   /** To be called whenever the user has changed the text. */
   save: () => void;
   write: (text: string) => void;
-  /** Puts back a text that was not sent, above whatever has been typed since. */
+  /** The cards as they are now, which the state has only after the next render. */
+  cards: () => string[];
+  setCards: (cards: string[]) => void;
+  /** Puts back a draft that was not sent, above whatever has been typed or shared since. */
   restore: (text: string) => void;
 }
 
 /** The edits that the user had begun in panes that are not shown now, with the new text as the body. */
 const unfinishedEdits = new Map<string, ChatMessage>();
 
-/** Keeps the composer's text and target in step with the host. `onWrite` runs when the text was not typed. */
+/** Keeps the composer's text, cards and target in step with the host. `onWrite` runs when the text was not typed. */
 export function useDraft(
   box: RefObject<TextAreaHandle | null>,
   { target, started }: State,
   dispatch: (action: Action) => void,
   onWrite: () => void,
-): Draft {
+): DraftControls {
   const { listen, post, key } = usePane();
   /** The composer's text from before an edit replaced it. */
   const setAside = useRef<string | undefined>(undefined);
+  const cards = useRef<string[]>([]);
   const latest = useRef(onWrite);
   latest.current = onWrite;
 
@@ -34,30 +39,57 @@ export function useDraft(
     latest.current();
   }
 
-  function restore(text: string): void {
-    const both = [text, box.current?.value ?? ''].filter((part) => part !== '').join('\n');
-    write(both);
-    post({ kind: 'draft', text: both });
+  function setCards(texts: string[]): void {
+    cards.current = [...new Set(texts)];
+    dispatch({ kind: 'cards', cards: cards.current });
   }
 
-  /** Appends text to the draft, with the caret on a line below it. Ends any edit in progress. */
-  function add(text: string): void {
-    const draft = (setAside.current ?? box.current?.value ?? '').trimEnd();
+  const words = (): string => setAside.current ?? box.current?.value ?? '';
+
+  function store(): void {
+    post({ kind: 'draft', text: writeDraft({ words: words(), cards: cards.current }) });
+  }
+
+  function restore(text: string): void {
+    const unsent = readDraft(text);
+    const both = [unsent.words, words()].filter((part) => part !== '').join('\n');
+    if (setAside.current === undefined) write(both);
+    else setAside.current = both;
+    setCards([...unsent.cards, ...cards.current]);
+    store();
+  }
+
+  /** Ends any edit in progress, in a way that Undo takes back. */
+  function replaceWords(text: string): void {
     setAside.current = undefined;
-    const both = `${draft && `${draft}\n`}${text}\n`;
-    box.current?.replace(0, box.current.value.length, both);
+    box.current?.replace(0, box.current.value.length, text);
     latest.current();
-    post({ kind: 'draft', text: both });
+  }
+
+  /** Appends text to the draft, with the caret on a line below it. */
+  function addWords(text: string): void {
+    const draft = words().trimEnd();
+    replaceWords(`${draft && `${draft}\n`}${text}\n`);
+    store();
+  }
+
+  function addCard(text: string): void {
+    if (setAside.current !== undefined) replaceWords(setAside.current);
+    setCards([...cards.current, text]);
+    box.current?.focus();
+    store();
   }
 
   useLayoutEffect(
     () =>
       listen((message) => {
         if (message.kind === 'focus') box.current?.focus();
-        if (message.kind === 'compose') add(message.text);
+        if (message.kind === 'compose') (message.isCard ? addCard : addWords)(message.text);
         if (message.kind === 'start') {
+          const stored = readDraft(message.draft);
           setAside.current = undefined;
-          write(message.draft);
+          write(stored.words);
+          setCards(stored.cards);
         }
         if (message.kind === 'error' && message.unsent !== undefined) restore(message.unsent);
       }),
@@ -103,9 +135,11 @@ export function useDraft(
   return {
     write,
     restore,
+    cards: () => cards.current,
+    setCards,
     // An edit is not saved as a draft, since after a reload it would be sent as a new message.
     save() {
-      if (target?.kind !== 'edit') post({ kind: 'draft', text: box.current?.value ?? '' });
+      if (target?.kind !== 'edit') store();
     },
   };
 }

@@ -2,6 +2,7 @@ import type { RefObject } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { t } from '../../src/model/l10n';
 import type { ChatMessage } from '../../src/model/messages/chat';
+import { writeDraft, type Draft } from '../../src/model/sending/draft';
 import { readSlashCommand } from '../../src/model/sending/slash-commands';
 import type { TextAreaHandle } from '../controls';
 import { usePane } from '../host';
@@ -11,9 +12,11 @@ import { lastOwnMessage, type Action, type State } from '../state';
 const HOST_DEADLINE_MS = 15_000;
 
 interface Sending {
-  /** Hands the text to the host, as a message, an edit or a command. True unless it is a command. */
-  submit: (text: string, alsoInConversation?: boolean) => boolean;
-  /** Starts to edit the user's last message. False if there is none. */
+  /** What Enter would make of these words. Only a message takes the cards along. */
+  kindOf: (words: string) => 'message' | 'edit' | 'command';
+  /** Hands the draft to the host, as a message, an edit or a command. */
+  submit: (draft: Draft, alsoInConversation?: boolean) => void;
+  /** Starts to edit the user's last message. False if there is none, or if a card is waiting. */
   editLast: () => boolean;
 }
 
@@ -31,6 +34,8 @@ export function useSending(
     wantsEdit: false,
     last: undefined as ChatMessage | undefined,
   }).current;
+  const hasCards = useRef(false);
+  hasCards.current = state.cards.length > 0;
   const edit = (message: ChatMessage): void =>
     dispatch({ kind: 'target', target: { kind: 'edit', message } });
 
@@ -46,7 +51,7 @@ export function useSending(
         sent.unanswered = Math.max(0, sent.unanswered - 1);
         if (sent.unanswered > 0 || !sent.wantsEdit) return;
         sent.wantsEdit = false;
-        if (update.message && box.current?.value === '') edit(update.message);
+        if (update.message && box.current?.value === '' && !hasCards.current) edit(update.message);
       }),
     [],
   );
@@ -54,14 +59,21 @@ export function useSending(
   useLayoutEffect(() => () => ackTimers.forEach(clearTimeout), []);
   if (state.page.messages.some(({ id }) => id === sent.last?.id)) sent.last = undefined;
 
+  function kindOf(words: string): 'message' | 'edit' | 'command' {
+    if (state.target?.kind === 'edit') return 'edit';
+    return readSlashCommand(words) ? 'command' : 'message';
+  }
+
   return {
-    submit(text, alsoInConversation) {
+    kindOf,
+
+    submit(draft, alsoInConversation) {
       const { target } = state;
-      const isCommand = target?.kind !== 'edit' && readSlashCommand(text) !== undefined;
+      const text = target?.kind === 'edit' ? draft.words : writeDraft(draft);
       sent.wantsEdit = false;
       if (target?.kind === 'edit') {
         post({ kind: 'correct', id: target.message.id, text });
-      } else if (isCommand) {
+      } else if (kindOf(draft.words) === 'command') {
         post({ kind: 'slash', text });
       } else {
         sent.unanswered++;
@@ -82,10 +94,10 @@ export function useSending(
         });
       }
       ackTimers.push(window.setTimeout(unanswered, HOST_DEADLINE_MS));
-      return !isCommand;
     },
 
     editLast() {
+      if (hasCards.current) return false;
       if (sent.unanswered > 0) return (sent.wantsEdit = true);
       const message = sent.last ?? lastOwnMessage(state);
       if (message) edit(message);

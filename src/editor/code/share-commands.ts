@@ -123,7 +123,7 @@ export function shareCommands(context: CommandContext, panels: Panels): Commands
   /** A menu passes a `Uri` or an object as the first argument, whereas a key binding may pass an address. */
   async function compose(title: string, text: string, [to, via]: unknown[]): Promise<void> {
     const identity = await pickRecipient(context, title, to, via);
-    if (identity) panels.open(identity).compose(text);
+    if (identity) panels.open(identity).share(text);
   }
 
   return {

@@ -135,7 +135,7 @@ export function snippetCommands(documents: CodeDocuments, panels: Panels): Comma
       const after = withLineFeeds((await vscode.workspace.openTextDocument(edited)).getText());
       const text = shareSuggestion(await read(block), after);
       await executeCommand('workbench.action.revertAndCloseActiveEditor');
-      panels.open({ account: block.account, address: block.address }).compose(text, block.id);
+      panels.open({ account: block.account, address: block.address }).share(text, block.id);
     },
 
     async openLocation(path, line, column) {

@@ -62,6 +62,12 @@ export interface Banner {
   isWarning?: boolean;
 }
 
+/** A file that exists only as its text. */
+export interface TextFile {
+  name: string;
+  text: string;
+}
+
 /** What the host posts to a panel on its own. Responses are declared with the panel's requests. */
 export type PanelUpdate =
   | { kind: 'identity'; identity: PanelIdentity; locale: string }
@@ -99,7 +105,8 @@ export type PanelUpdate =
   | { kind: 'unread'; id: string; page: Page }
   /** The ids of messages that a rule highlights (`on`), and that no rule highlights any more (`off`). */
   | { kind: 'highlights'; on: string[]; off: string[] }
-  | { kind: 'compose'; text: string; replyTo?: ChatMessage }
+  /** Words for the text box, or else a card, with any file that goes with it. */
+  | { kind: 'compose'; text: string; replyTo?: ChatMessage; isCard?: boolean; file?: TextFile }
   | { kind: 'open-find' }
   | { kind: 'transfers'; transfers: Transfer[] }
   /** Acknowledges that the host has received a `send` or a `correct`. */

@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { completePath } from '../../code/complete-path';
 import { findPaths } from '../../code/find-location';
 import { findForge } from '../../code/remotes';
+import { isUnpushed } from '../../code/unpushed';
 import { BY_ID, request } from '../panel/request';
 
 export const CODE_REQUESTS = {
@@ -37,6 +38,14 @@ export const CODE_REQUESTS = {
     kind: 'forge',
     forge: await findForge(workspace, settings().forges),
   })),
+  unpushed: request(
+    { commit: v.pipe(v.string(), v.regex(/^[0-9a-f]{7,64}$/)) },
+    async ({ commit }, { workspace }) => ({
+      kind: 'unpushed',
+      commit,
+      isUnpushed: await isUnpushed(workspace, commit),
+    }),
+  ),
   location: request(
     { path: v.string(), line: v.number(), column: v.number() },
     ({ path, line, column }, { run }) => run('openLocation', path, line, column),

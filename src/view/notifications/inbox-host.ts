@@ -4,6 +4,7 @@ import { t } from '../../model/l10n';
 import type { ChatMessage } from '../../model/messages/chat';
 import type { InboxItem, InboxRow, ToInbox } from '../../model/notifications/inbox';
 import { toProblem } from '../../model/problem';
+import { messageOf, readDraft } from '../../model/sending/draft';
 import type { Directories } from '../directories';
 import type { Directory, DirectoryEvent } from '../directory';
 import type { PanelContext } from '../panel/request';
@@ -177,7 +178,7 @@ export class InboxHost {
     const { conversation, thread } = await reading;
     const text = await account.draft(conversation, thread);
     if (saver.unsaved === undefined) saver.start(text);
-    this.#post({ kind: 'draft', id, text });
+    this.#post({ kind: 'draft', id, text: messageOf(readDraft(text)) });
   }
 
   async #refresh(): Promise<void> {

@@ -1,6 +1,6 @@
 import type { AccountHandle } from '../../account/handle';
 import type { ChatMessage } from '../../model/messages/chat';
-import type { PanelUpdate } from '../../model/panel/panel';
+import type { PanelUpdate, TextFile } from '../../model/panel/panel';
 import { pageAround, type Listed } from './pages';
 
 export type PanelCommand = (account: AccountHandle) => Promise<PanelUpdate | undefined>;
@@ -14,15 +14,14 @@ export class PanelCommands {
     private readonly openThread: (root: string) => PanelCommands | undefined,
   ) {}
 
-  /** Adds text to the composer, for the user to review and send. */
+  /** Adds words to the composer's text box, for the user to review and send. */
   compose(text: string, replyTo?: string): void {
-    this.onceStarted(async (account) => {
-      const message = replyTo === undefined ? undefined : await account.message(replyTo);
-      const thread = await this.#threadFor(account, message);
-      if (!thread) return { kind: 'compose', text, replyTo: message };
-      thread.compose(text, replyTo);
-      return undefined;
-    });
+    this.#add({ text }, replyTo);
+  }
+
+  /** Adds a card to the composer, and stages any file that goes with it. */
+  share(text: string, replyTo?: string, file?: TextFile): void {
+    this.#add({ text, isCard: true, file }, replyTo);
   }
 
   goTo(id: string): void {
@@ -44,6 +43,16 @@ export class PanelCommands {
 
   find(): void {
     this.onceStarted(() => Promise.resolve({ kind: 'open-find' }));
+  }
+
+  #add(added: { text: string; isCard?: boolean; file?: TextFile }, replyTo?: string): void {
+    this.onceStarted(async (account) => {
+      const message = replyTo === undefined ? undefined : await account.message(replyTo);
+      const thread = await this.#threadFor(account, message);
+      if (!thread) return { kind: 'compose', ...added, replyTo: message };
+      thread.#add(added, replyTo);
+      return undefined;
+    });
   }
 
   async #goTo(account: AccountHandle, message: ChatMessage): Promise<PanelUpdate | undefined> {

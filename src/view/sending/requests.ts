@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { t } from '../../model/l10n';
 import { toProblem } from '../../model/problem';
+import { messageOf, readDraft, writeDraft } from '../../model/sending/draft';
 import { sendTyped } from '../notifications/everyone';
 import { BY_ID, request, type PanelContext } from '../panel/request';
 import { runSlashCommand } from './slash-commands';
@@ -27,6 +28,7 @@ async function submit<Result>(
 }
 
 export const SENDING_REQUESTS = {
+  /** The text is a draft's, so that it has its cards again if it comes back. */
   send: request(
     {
       text: v.string(),
@@ -37,23 +39,24 @@ export const SENDING_REQUESTS = {
     async ({ text, continues, replyTo, alsoInConversation }, panel) => {
       panel.draft.set('');
       const options = { continues, replyTo, alsoInConversation, inThreadOf: panel.thread };
-      const sending = sendTyped(panel, panel.address, text, options);
+      const sending = sendTyped(panel, panel.address, messageOf(readDraft(text)), options);
       panel.post({ kind: 'sent', message: await submit(text, sending, panel) });
     },
   ),
   correct: request({ ...BY_ID, text: v.string() }, async ({ id, text }, panel) => {
     await submit(text, panel.account.correct(id, text), panel);
   }),
-  /** If the command fails, its text goes back into the composer. */
+  /** The draft's cards stay. If the command fails, its text goes back into the composer. */
   slash: request({ text: v.string() }, async ({ text }, panel) => {
+    const { words, cards } = readDraft(text);
     panel.post({ kind: 'taken' });
-    panel.draft.set('');
+    panel.draft.set(writeDraft({ words: '', cards }));
     panel.typing.typed('');
     try {
-      await runSlashCommand(text, panel);
+      await runSlashCommand(words, panel);
     } catch (error) {
       panel.draft.set(text);
-      panel.post({ kind: 'error', text: toProblem(error).message, unsent: text });
+      panel.post({ kind: 'error', text: toProblem(error).message, unsent: words });
     }
   }),
   'draft-target': request(

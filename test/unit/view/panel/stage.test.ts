@@ -1,5 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { SILENT } from '../../../../src/model/log';
+import { writeDraft } from '../../../../src/model/sending/draft';
 import { Directories } from '../../../../src/view/directories';
 import { Rules } from '../../../../src/view/notifications/rules';
 import { Stage } from '../../../../src/view/panel/stage';
@@ -205,5 +206,14 @@ describe('the Inbox', () => {
       inThreadOf: root.id,
     });
     expect(await account.draft(ROOM, root.id)).toBe('');
+  });
+
+  it("shows a draft's cards as the text that they are sent as", async () => {
+    const { account, stage, page, post, hear } = await staged();
+    const { id } = await hear('cat', ['@ana']);
+    await account.saveDraft(ROOM, writeDraft({ words: 'See', cards: ['```\nFAIL\n```'] }));
+    stage.showInbox();
+    post({ kind: 'answer', account: account.jid, id, of: 'mention' });
+    await eventually(() => page.inbox.draft?.text).toBe('See\n```\nFAIL\n```');
   });
 });
