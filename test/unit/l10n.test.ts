@@ -30,6 +30,7 @@ const ENGLISH = {
   'src/model/log.ts': ['… failed'],
   'src/stanza/xml/parse-xml.ts': ['The XML is'],
   // For other people, whose language is not known.
+  'src/code/last-command.ts': ['Exit code', 'Still running'],
   'src/code/share.ts': ['Suggested change'],
   'src/editor/code/share-commands.ts': ['Error', 'Warning', 'Information', 'Hint'],
   'src/features/encryption/encrypting.ts': ['This message is encrypted'],

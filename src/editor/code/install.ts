@@ -8,6 +8,7 @@ import { CodeDocuments } from './documents';
 import { PatchPreview } from './patch-preview';
 import { isAtCursor, shareCommands } from './share-commands';
 import { activeSuggestion, snippetCommands } from './snippet-commands';
+import { installLastCommand } from './terminal';
 
 const STEPS = {
   patch: { text: `$(check) ${vscode.l10n.t('Apply Patch')}`, command: 'natter.applyPatch' },
@@ -47,6 +48,7 @@ export function installCodeSharing(context: CommandContext, panels: Panels): vsc
     documents,
     item,
     markDiscussedCode(context.directories),
+    installLastCommand(context, panels),
     vscode.window.tabGroups.onDidChangeTabs(showNextStep),
     vscode.window.tabGroups.onDidChangeTabGroups(showNextStep),
     vscode.window.onDidChangeTextEditorSelection(updateAtProblem),

@@ -9,7 +9,16 @@ import { makeScratch } from '../../../scripts/lib/scratch.mjs';
 import { startPeer } from '../../support/clients/peer';
 import { packCompanion } from '../../support/editor/companion';
 import { answerPrompt, quickInput, runCommand } from '../../support/editor/journey';
-import { chat, inSteps, signIn, soon, startConversation, toast } from '../../support/editor/natter';
+import {
+  chat,
+  inSteps,
+  panelButton,
+  signIn,
+  soon,
+  startConversation,
+  threadIn,
+  toast,
+} from '../../support/editor/natter';
 import { startWorkbench } from '../../support/editor/workbench';
 import { settingsFor, startProsody } from '../../support/servers/servers';
 import { git, makeRepository, RETRY, writeFiles } from '../../support/workspace';
@@ -24,7 +33,7 @@ describe('code in conversation, in the installed .vsix', () => {
   let server, hers, his, ana, ben, cat, current;
 
   beforeAll(async () => {
-    server = await startProsody();
+    server = await startProsody({ config: 'http_file_share_size_limit = 100000' });
     for (const name of ['ana', 'ben']) await server.register(name, 'secret');
     cat = await startPeer(server, 'cat', 'secret');
     const settings = {
@@ -104,14 +113,24 @@ describe('code in conversation, in the installed .vsix', () => {
     for (let at = 1; at < line; at++) await page.keyboard.press('ArrowDown');
     await soon(() => position(page)).toContain(`Ln ${line},`);
   }
-  /** Sends what a command has put into the composer, and gives it. */
+  const cardsIn = (pane) => pane.getByRole('group', { name: /^To be sent/ });
+  /** Sends the card that a command has put into the composer, and gives the message as editing shows it. */
   async function sendComposed(page, holding) {
-    const { composer } = chat(page);
+    const { frame, composer } = chat(page);
+    const card = cardsIn(frame);
+    await card.waitFor();
+    for (const unfold of await card.getByRole('button', { name: /^Show all/ }).all())
+      await unfold.click();
+    await soon(() => card.innerText()).toContain(holding);
+    expect(await composer.inputValue()).toBe('');
+    await composer.press('Enter');
+    await card.waitFor({ state: 'detached' });
+    await composer.press('ArrowUp');
     await soon(() => composer.inputValue()).toContain(holding);
     const text = await composer.inputValue();
-    await composer.press('Enter');
+    await composer.press('Escape');
     await soon(() => composer.inputValue()).toBe('');
-    return text.trimEnd();
+    return text;
   }
   async function shareWithCat(title, holding) {
     await answerPrompt(ana, title, cat.jid);
@@ -335,6 +354,213 @@ describe('code in conversation, in the installed .vsix', () => {
     await say('word '.repeat(14_000));
     await frame.getByRole('button', { name: 'Send as File' }).click();
     await log.getByText('message.txt').waitFor();
+  });
+
+  const prompts = () => ana.locator('.terminal-wrapper.active .terminal-command-decoration');
+  async function newTerminal() {
+    await runCommand(ana, 'Terminal: Create New Terminal');
+    await ana
+      .locator('.terminal-wrapper.active .xterm-rows')
+      .getByText('project')
+      .first()
+      .waitFor();
+  }
+  /** Resolves at the prompt that follows this output. */
+  async function runInTerminal(line, lastOutput) {
+    await runCommand(ana, 'Terminal: Focus Terminal');
+    await ana.locator('.terminal-wrapper.active .xterm.focus').waitFor();
+    await ana.keyboard.type(`${line}\n`);
+    await ana
+      .locator('.terminal-wrapper.active .xterm-rows')
+      .filter({ hasText: new RegExp(`${lastOutput}.*project`) })
+      .waitFor();
+  }
+  async function lastCommandFails(words) {
+    await runCommand(ana, 'Natter: Share Last Command');
+    await toast(ana, words).waitFor();
+    await runCommand(ana, 'Notifications: Clear All Notifications');
+  }
+  async function stageLastCommand() {
+    await runCommand(ana, 'Natter: Share Last Command');
+    await answerPrompt(ana, 'Share Last Command', cat.jid);
+    await cardsIn(chat(ana).frame).waitFor();
+  }
+
+  it('Share Last Command says why there is nothing to share', async () => {
+    await runCommand(ana, 'Terminal: Kill All Terminals');
+    await lastCommandFails('No terminal is open');
+    await hers.setSettings({ 'terminal.integrated.shellIntegration.enabled': false });
+    await newTerminal();
+    await lastCommandFails('has no shell integration');
+    await runCommand(ana, 'Terminal: Kill All Terminals');
+    await hers.setSettings({ 'terminal.integrated.shellIntegration.enabled': true });
+    await newTerminal();
+    await prompts().first().waitFor();
+    await lastCommandFails('has seen no command');
+  });
+
+  it('the last command goes with its exit code and its clean output', async () => {
+    await runInTerminal('echo $((6 * 7))th', '42th');
+    await runCommand(ana, 'Natter: Share Last Command');
+    expect(await shareWithCat('Share Last Command', '42th')).toBe(
+      'Exit code 0:\n```console\n$ echo $((6 * 7))th\n42th\n```',
+    );
+
+    const failing = `printf '1%%\\r\\033[31mFAIL\\033[0m %s/data.json\\n' "$PWD"; (exit 3)`;
+    await runInTerminal(failing, 'FAIL /\\S+json');
+    await runInTerminal('', 'FAIL /\\S+json.*project');
+    await ana
+      .locator('.terminal-wrapper.active .xterm-screen')
+      .click({ button: 'right', force: true });
+    await ana.getByRole('menuitem', { name: 'Share Last Command' }).hover();
+    await ana.keyboard.press('Enter');
+    expect(await shareWithCat('Share Last Command', 'FAIL')).toBe(
+      `Exit code 3:\n\`\`\`console\n$ ${failing}\nFAIL data.json\n\`\`\``,
+    );
+  });
+
+  it('long output goes as a file, which is removed with its card and asked about like any other', async () => {
+    const { frame, composer, log } = chat(ana);
+    const file = frame.locator('.composer').getByRole('group', { name: 'output.txt' });
+    await runInTerminal(`printf 'ghp_%s\\n' ${'a1B2'.repeat(9)}; seq -f 'row %g' 60`, 'row 60');
+    await stageLastCommand();
+    await file.waitFor();
+    await cardsIn(frame).getByRole('button', { name: 'Remove' }).click();
+    await file.waitFor({ state: 'detached' });
+
+    await stageLastCommand();
+    await composer.press('Enter');
+    expect((await cat.nextMessage()).body).toMatch(
+      /^Exit code 0 \(output shortened\):\n```console\n\$ printf .*\n\[…\]\nrow 51\n[^]*row 60\n```$/,
+    );
+    await ana
+      .locator('.monaco-dialog-box')
+      .filter({ hasText: 'output.txt has what looks like a GitHub token' })
+      .getByRole('button', { name: 'Send Anyway' })
+      .click();
+    expect((await cat.nextMessage()).body).toMatch(/^https:.*\/output\.txt$/);
+    await log.getByText('output.txt').click();
+    await ana
+      .locator('.view-line')
+      .filter({ hasText: /^row\s1$/ })
+      .waitFor();
+    await runCommand(ana, 'View: Close Editor');
+  });
+
+  it('if the server refuses the file, the end of the output goes alone', async () => {
+    const { frame, composer } = chat(ana);
+    await runInTerminal("seq -f 'row %g' 15000", 'row 15000');
+    await stageLastCommand();
+    await soon(() => frame.getByRole('alert').innerText()).toMatch(
+      /^Only the end of the output will be sent\. output\.txt is .* takes files of up to/,
+    );
+    expect(
+      await frame.locator('.composer').getByRole('group', { name: 'output.txt' }).count(),
+    ).toBe(0);
+    await composer.press('Enter');
+    expect((await cat.nextMessage()).body).toMatch(/row 15000\n```$/);
+    await runCommand(ana, 'Terminal: Kill All Terminals');
+  });
+
+  async function shareLine(line, count) {
+    await openAt(ana, 'récupère.js', line);
+    await runCommand(ana, 'Natter: Share Selection');
+    await answerPrompt(ana, 'Share Selection', cat.jid);
+    await soon(() => cardsIn(chat(ana).frame).count()).toBe(count);
+  }
+  const cardTitles = () => chat(ana).frame.locator('.card-title').allInnerTexts();
+
+  it('shared code waits as a card, which warns until its commit is pushed', async () => {
+    const { frame, composer } = chat(ana);
+    await composer.fill('Why?');
+    await shareLine(1, 1);
+    expect([await composer.inputValue(), await cardTitles()]).toEqual(['Why?', [`${PATH}:1`]]);
+    await cardsIn(frame).locator('.hljs-keyword').getByText('import').waitFor();
+    const warning = cardsIn(frame).getByText('will not work until you push');
+    await warning.waitFor();
+    // This line differs from the commit, so it has no link.
+    await shareLine(9, 2);
+    expect(await warning.count()).toBe(1);
+
+    await openAt(ana, 'récupère.js', 1);
+    git(scratch.dir, 'init', '-q', '--bare', 'mirror');
+    git(hers.workspaceDir, 'remote', 'add', 'mirror', join(scratch.dir, 'mirror'));
+    git(hers.workspaceDir, 'push', '-q', 'mirror', 'HEAD');
+    await composer.click();
+    await warning.waitFor({ state: 'detached' });
+  });
+
+  it('a card is removed by keyboard, and Up edits nothing while one waits', async () => {
+    const { frame, composer } = chat(ana);
+    await shareLine(3, 3);
+    await composer.fill('');
+    for (const key of ['ArrowUp', 'Shift+Tab', 'Shift+Tab', 'Enter']) await ana.keyboard.press(key);
+    await soon(cardTitles).toEqual([`${PATH}:1`, `${PATH}:9`]);
+    await ana.keyboard.type('Why?');
+    expect(await composer.inputValue()).toBe('Why?');
+    expect(await frame.getByText('Editing your message').count()).toBe(0);
+  });
+
+  it('cards outlast an edit, a command, a declined send, another conversation and a reload', async () => {
+    const { frame, composer, row, say } = chat(ana);
+    async function stillWaits(words) {
+      await soon(cardTitles).toEqual([`${PATH}:1`, `${PATH}:9`]);
+      await soon(() => composer.inputValue()).toBe(words);
+    }
+    await row('42th').press('e');
+    await soon(() => composer.inputValue()).toContain('42th');
+    await say('Never mind');
+    expect((await cat.nextMessage()).body).toBe('Never mind');
+    await stillWaits('Why?');
+
+    await say('/status sharing');
+    await frame.getByText('Your status').waitFor();
+    await stillWaits('');
+
+    const token = `ghp_${'a1B2'.repeat(9)}`;
+    await say(token);
+    await ana.locator('.monaco-dialog-box').getByRole('button', { name: 'Cancel' }).click();
+    await stillWaits(token);
+
+    await composer.fill('Not this?\n```js\nwait(');
+    await startConversation(ana, BEN);
+    expect(await cardTitles()).toEqual([]);
+    await startConversation(ana, cat.jid);
+    await stillWaits('Not this?\n```js\nwait(');
+    await hers.reload();
+    await stillWaits('Not this?\n```js\nwait(');
+  });
+
+  it('the preview shows the cards, and they are sent below the words, outside their open fence', async () => {
+    const { frame, composer } = chat(ana);
+    await panelButton(ana, /^Preview \(/).click();
+    const preview = frame.getByRole('region', { name: 'Preview' });
+    await soon(() => preview.locator('pre').allInnerTexts()).toEqual([
+      'wait(',
+      ...[0, 8].map((line) => SUGGESTED.split('\n')[line]),
+    ]);
+    await panelButton(ana, /^Preview \(/).click();
+    await composer.press('Control+Enter');
+    expect((await cat.nextMessage()).body).toMatch(
+      /^Not this\?\n```js\nwait\(\n```\n`src.*:1` in .*\n```javascript\nimport .*\n```\nhttps:\S+\n`src.*:9` in .*\n```javascript\n.*jitter\n```$/,
+    );
+    expect(await cardTitles()).toEqual([]);
+  });
+
+  it("a suggestion for code in a thread is a card in the thread's composer", async () => {
+    await chat(ana).row('Never mind').press('t');
+    const { pane, composer, log, say } = threadIn(ana);
+    await say('`lib/far.py:3`\n```python\nprint(1)\n```');
+    await cat.nextMessage();
+    await log.getByRole('button', { name: 'Suggest Change' }).click();
+    await ana.locator('.editor.modified .view-line').filter({ hasText: 'print' }).click();
+    await ana.keyboard.press('End');
+    await ana.keyboard.insertText(' # one');
+    await runCommand(ana, 'Natter: Send Suggestion');
+    await cardsIn(pane).getByText('+print(1) # one').waitFor();
+    await composer.press('Enter');
+    expect((await cat.nextMessage()).xml).toMatch(/^(?=[^]*<thread)[^]*\+print\(1\) # one/);
+    expect(await cardTitles()).toEqual([]);
   });
 
   it('a backup goes to a folder that is on no local path, and is restored from there', async () => {
