@@ -5,7 +5,7 @@ import { placeOf } from '../../src/model/code/snippet';
 import { t } from '../../src/model/l10n';
 import { Icon, IconButton } from '../controls';
 import { usePane } from '../host';
-import { patchLines, shortOrigin } from './code-block';
+import { describeBase, patchLines, shortOrigin } from './code-block';
 import { useHighlighted } from './highlighting';
 
 interface Props {
@@ -34,6 +34,12 @@ function useIsUnpushed(commit: string | undefined, inView: boolean): boolean {
   return isUnpushed;
 }
 
+function titleOf({ source, base, heading, code }: Card): string {
+  if (source) return placeOf(source);
+  if (base) return describeBase(base);
+  return code === '' ? t('Problem') : heading;
+}
+
 function iconOf({ source, code, language, isPatch }: Card): string {
   if (source) return 'file-code';
   if (isPatch) return 'diff';
@@ -44,15 +50,15 @@ function iconOf({ source, code, language, isPatch }: Card): string {
 /** Something shared that waits in the composer. */
 export function SharedCard({ text, inView, onRemove }: Props): VNode {
   const card = useMemo(() => readCard(text), [text]);
-  const { source, heading, code, language, isPatch, files, excerpt } = card;
+  const { source, base, heading, code, language, isPatch, files, excerpt } = card;
   const [isUnfolded, setUnfolded] = useState(false);
   const isUnpushed = useIsUnpushed(card.linkedCommit, inView);
   const shown = isUnfolded ? code : excerpt;
   const highlighted = useHighlighted(shown, isPatch ? '' : language);
 
   const kind = language ? t('{0} code', language) : t('Text');
-  const title = source ? placeOf(source) : code === '' ? t('Problem') : heading || kind;
-  const origin = source && shortOrigin(source);
+  const title = titleOf(card) || kind;
+  const origin = shortOrigin(source ?? base ?? {});
   return (
     <div class="code card" role="group" aria-label={t('To be sent: {0}', title)} dir="ltr">
       <div class="card-bar">

@@ -1,18 +1,18 @@
 /** What the composer's card shows of a shared text. */
 import type { CodeSource } from '../messages/chat';
-import { codeIn, looksLikePatch } from './snippet';
+import { codeIn, looksLikePatch, type PatchBase } from './snippet';
 
 const EXCERPT_LINES = 4;
 
 export interface Card {
-  /** Where the code is from. A patch has its heading instead. */
   source?: CodeSource;
-  /** The words above the code, such as a problem's message. */
+  base?: PatchBase;
+  /** The words above the code and its caption, such as a problem's message or a command's exit code. */
   heading: string;
   code: string;
   language: string;
   isPatch: boolean;
-  /** The files that a patch changes, unless its heading names them. */
+  /** The files that a patch changes. A suggestion has its file in `base` instead. */
   files: string[];
   /** The lines that show while the card is folded. */
   excerpt: string;
@@ -39,19 +39,18 @@ export function readCard(text: string): Card {
   const found = codeIn({ body: text }).at(-1);
   if (!found)
     return { heading: text, code: '', language: '', isPatch: false, files: [], excerpt: '' };
-  const { text: code, language, block, caption, permalink } = found;
+  const { text: code, language, source, base, block, caption, permalink } = found;
   const isPatch = looksLikePatch(code);
-  // Lines that were selected in a patch file have a plain caption.
-  const source = caption && text[caption.start] === '`' ? found.source : undefined;
-  const above = text.slice(0, source ? caption?.start : block.opening.start).trim();
+  const above = text.slice(0, (caption ?? block.opening).start).trim();
   return {
     source,
-    heading: source ? above : above.replace(/:$/, '').replaceAll('`', ''),
+    base,
+    heading: caption ? above : above.replace(/:$/, ''),
     code,
     language,
     isPatch,
-    files: isPatch && !source ? filesIn(code).filter((path) => !above.includes(`\`${path}:`)) : [],
+    files: base && !base.excerpt ? filesIn(code) : [],
     excerpt: excerptOf(code, isPatch, language),
-    linkedCommit: permalink && found.source?.commit,
+    linkedCommit: permalink && source?.commit,
   };
 }

@@ -285,7 +285,7 @@ describe('code in conversation, in the installed .vsix', () => {
     await runCommand(ana, 'Natter: Share Changes');
     await ana.locator('.quick-input-list').getByText('docs/new.txt').click();
     await ana.keyboard.press('Enter');
-    expect(await shareWithCat('Pick a contact', 'Changes in')).toMatch(
+    expect(await shareWithCat('Pick a contact', 'Changes')).toMatch(
       /^Changes in shop at \w+:\n```diff\ndiff --git a\/src[^]*\+ +await sleep.*jitter[^]*\n```$/,
     );
 

@@ -65,13 +65,14 @@ describe('a card', () => {
     const changes = [{ file }, { file: placeOf(join(folder, 'a b.txt')) }];
     expect(readCard(await shareChanges(workspace, placeOf(folder), changes))).toMatchObject({
       source: undefined,
-      heading: expect.stringMatching(new RegExp(`^Changes in shop at ${commit}$`)),
+      base: { repository: 'shop', commit },
+      heading: '',
       files: ['src/retry.js', 'a b.txt'],
       excerpt: expect.stringMatching(/^-.*100.*\n\+.*200/),
     });
     const snippet = { text: 'a', source: { path: 'a.js', firstLine: 3, lastLine: 3 } };
     expect(readCard(shareSuggestion(snippet, 'b'))).toMatchObject({
-      heading: 'Suggested change to a.js:3',
+      base: { excerpt: snippet.source },
       files: [],
       excerpt: '-a\n+b',
     });
