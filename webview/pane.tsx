@@ -71,7 +71,8 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
         </div>
         {beside}
       </div>
-      {error && (
+      {/* An empty string would be a node, and Preact would then move the composer, which loses the focus. */}
+      {!!error && (
         <p class="error" role="alert">
           {error}{' '}
           {state.isTooLarge && (
@@ -81,7 +82,7 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
           )}
         </p>
       )}
-      {started && state.agentDraft && (
+      {started && !!state.agentDraft && (
         <AgentDraft
           text={state.agentDraft}
           mayAdd={state.target?.kind !== 'edit' && !isOnlyAlerts(state)}

@@ -69,10 +69,9 @@ export function Composer({ box, state, dispatch, onSent, onLeave }: Props): VNod
   /** The cards wait out of sight while another message is edited. */
   const cards = target?.kind === 'edit' ? [] : state.cards;
   const cardList = useRef<HTMLDivElement>(null);
-  useLayoutEffect(
-    () => cardList.current?.lastElementChild?.scrollIntoView({ block: 'nearest' }),
-    [cards.at(-1)],
-  );
+  useLayoutEffect(() => {
+    cardList.current?.lastElementChild?.scrollIntoView({ block: 'nearest' });
+  }, [cards.at(-1)]);
 
   /** The words that the preview shows, while it is open. */
   const [preview, setPreview] = useState<string>();
