@@ -6,6 +6,7 @@ import { NEEDS } from '../../scripts/lib/needs.mjs';
 import { makeScratch } from '../../scripts/lib/scratch.mjs';
 import { explainMissing, installSystemPackages } from '../../scripts/lib/system-packages.mjs';
 import { replayFigures } from './code/history.mjs';
+import { secretFigures } from './code/secrets.mjs';
 import { printTable } from './figures.mjs';
 import {
   archiveFigures,
@@ -43,6 +44,7 @@ const PARTS = {
   archive: archiveFigures,
   phrases: phraseFigures,
   text: textFigures,
+  secrets: secretFigures,
   format: formatFigures,
   edits: editFigures,
   backup: backupFigures,

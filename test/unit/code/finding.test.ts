@@ -2,9 +2,9 @@ import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { findSnippet } from '../../../src/code/find-snippet';
-import { Comparison } from '../../../src/code/follow';
-import { locate } from '../../../src/code/locate';
+import { findSnippet } from '../../../src/code/finding/find-snippet';
+import { Comparison } from '../../../src/code/finding/follow';
+import { locate } from '../../../src/code/finding/locate';
 import { shareSelection } from '../../../src/code/share';
 import { codeIn } from '../../../src/model/code/snippet';
 import { choicesAmong } from '../../../src/view/code/places';
@@ -140,6 +140,14 @@ describe('from one version to the next', () => {
     expect(edited('other();')).toMatchObject([{ start: 10 }, { start: 1, state: 'same' }]);
   });
 
+  it('a short line among other neighbours is asked about, though a diff takes it for the same', () => {
+    const entry = (name) => `[package]\nname = ${name}\nversion = ${name}\nsource = here\n`;
+    expect(follow(entry('a'), entry('c').replace('[package]', '[other]'), 3)).toMatchObject([
+      { start: 3 },
+      {},
+    ]);
+  });
+
   it('a function that was copied whole is asked about', () => {
     const places = follow(F, F + F, 2).map((place) => ({ ...place, file: 'f.js', text: F + F }));
     expect(choicesAmong(places, String)).toMatchObject([
@@ -207,6 +215,15 @@ describe.each([
     commit(root);
     writeFiles(root, { 'src/b.js': `// a\n${RETRY}\n${G}${F}` });
     expect(await find()).toEqual(['src/b.js:21 same']);
+  });
+
+  it('among files with the same content, by their paths, and else by asking', async () => {
+    const { root, find } = await shared();
+    rmSync(join(root, 'src'), { recursive: true });
+    commit(writeFiles(root, { 'lib/1/twin.js': FILE, 'lib/2/a.js': FILE }));
+    expect(await find()).toEqual(['lib/2/a.js:16 same']);
+    commit(writeFiles(root, { 'lib/3/a.js': FILE }));
+    expect((await find()).sort()).toEqual(['lib/2/a.js:16 same', 'lib/3/a.js:16 same']);
   });
 
   it('from a newer commit to an older', async () => {

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { fitPatch } from '../../../src/code/fit-patch';
-import { mergeTexts } from '../../../src/code/merge';
-import { readPatch } from '../../../src/code/read-patch';
+import { fitPatch } from '../../../src/code/patches/fit-patch';
+import { mergeTexts } from '../../../src/code/patches/merge';
+import { readPatch } from '../../../src/code/patches/read-patch';
 import { shareChanges, shareSelection, shareSuggestion } from '../../../src/code/share';
 import { codeIn, fenced } from '../../../src/model/code/snippet';
 import { tempFolder } from '../../support/folders';
@@ -90,6 +90,26 @@ it('without the commit, the refusal says what would help', async () => {
   const patch = readPatch('--- a/m.js\n+++ b/m.js\n@@ -1 +1 @@\n-x\n+y');
   await expect(fitPatch(workspaceOn([root]), patch, { commit: 'c0ffee1' })).rejects.toThrow(
     "With the sender's commit in your repository, Natter could merge it.",
+  );
+});
+
+it('a file that both sides have deleted is no obstacle', async () => {
+  const root = makeRepository(tempFolder(), { 'm.js': FILE, old: 'x\n' });
+  git(writeFiles(root, { 'm.js': THEIRS }), 'rm', '-q', 'old');
+  const patch = readPatch(git(root, 'diff', 'HEAD'));
+  const [{ changes }] = await fitPatch(workspaceOn([writeFiles(root, { 'm.js': FILE })]), patch);
+  expect(changes).toMatchObject([{ path: 'm.js', after: THEIRS }]);
+});
+
+it('a new file does not bring back a folder that was renamed', async () => {
+  const root = makeRepository(tempFolder(), { 'src/m.js': FILE });
+  const commit = git(root, 'rev-parse', 'HEAD').trim();
+  git(writeFiles(root, { 'src/m.js': THEIRS, 'src/new.js': 'x\n' }), 'add', '.');
+  const patch = readPatch(git(root, 'diff', '--cached'));
+  git(root, 'reset', '-q', '--hard');
+  git(root, 'mv', 'src', 'lib');
+  await expect(fitPatch(workspaceOn([root]), patch, { commit })).rejects.toThrow(
+    'where src/new.js goes',
   );
 });
 

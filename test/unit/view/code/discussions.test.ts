@@ -53,6 +53,39 @@ it("code that the user, a contact or a room has shared is marked, and a stranger
   expect(await threads()).toEqual([]);
 });
 
+it('code from a repository of another name is not marked, unless its commit is here', async () => {
+  const { receive, marks, commit } = await withFile();
+  const from = (line, hash?) => shared(line, hash).replace(/`(?= at|\n)/, '` in other');
+  await receive(BEN, from(1), from(2, 'c0ffee1'), from(3, commit));
+  expect(await marks()).toMatchObject([{ line: 3 }]);
+});
+
+it('a comment says what its message has that the text does not show', async () => {
+  const { receive, all } = await withFile();
+  await receive(BEN, `Why?\n${shared(5)}`);
+  const [root] = await all();
+  const answers = [
+    { encryption: 'omemo' },
+    { encryption: 'omemo-untrusted', edited: true },
+    {},
+    { encryption: 'omemo', status: 'failed', failure: 'Refused' },
+    { retracted: {} },
+    { encryption: 'omemo', body: 'x'.repeat(4001) },
+  ].map((more) => ({ ...root.message, body: 'Yes', ...more }));
+  const message = { ...root.message, encryption: 'omemo', replies: { count: 7 } };
+  const [{ comments, title }] = threadsOf([{ ...root, message, answers }]);
+  expect(comments.map(({ text, note }) => [text.slice(-8), note])).toEqual([
+    ['Why?', undefined],
+    ['Yes', undefined],
+    ['Yes', 'from an untrusted device, edited'],
+    ['Yes', 'not encrypted'],
+    ['Yes', 'not sent: Refused'],
+    [' message', undefined],
+    ['xxxxxxx…', undefined],
+  ]);
+  expect(title).toBe('Ben · Older replies are in the chat');
+});
+
 it('the newest 200 messages about a file are marked', async () => {
   const { receive, marks } = await withFile();
   await receive(BEN, shared(0));
@@ -125,6 +158,9 @@ it('a thread follows edits, and says when its code has changed, gone or is in do
   ]);
   expect(await at(TEXT.replace('step5();\n', ''))).toEqual(['5 Ben · The code is gone']);
 
+  const conflict = TEXT.replace('step5();', '<<<<<<< yours\n$&//\n=======\nb\n>>>>>>> patch');
+  expect(await threads(conflict)).toMatchObject([{ end: 10 }]);
+
   await receive(BEN, `And?\n${shared(9)}`, `Not here\n${shared(11)}`);
   const twinned = `${TEXT.replace('step11();', 'x')}\nstep9();`;
   writeFiles(root, { 'a.ts': twinned });
@@ -135,17 +171,17 @@ it('a thread follows edits, and says when its code has changed, gone or is in do
   ]);
 });
 
-it('a thread is in the file that its own has become, and in no other', async () => {
-  const { receive, threads, commit, root } = await withFile();
+it('a thread is in the file that its own has become, and in doubt if a copy may be that', async () => {
+  const { receive, threads, commit, root, discussions } = await withFile();
   await receive(BEN, `Why?\n${shared(5, commit)}`);
   expect(await threads()).toHaveLength(1);
   git(root, 'mv', 'a.ts', 'b.ts');
-  git(root, 'commit', '-qm', 'Rename');
+  git(writeFiles(root, { 'c.ts': LINES[5] }), 'commit', '-qm', 'Rename');
+  const titles = async (name, text = TEXT) => (await threads(text, name)).map(({ title }) => title);
+  expect([await titles('b.ts'), await titles('c.ts', LINES[5])]).toEqual([['Ben'], []]);
   writeFiles(root, { 'c.ts': TEXT });
-  expect([await threads(TEXT, 'b.ts'), await threads(TEXT, 'c.ts')]).toMatchObject([
-    [{ start: 5 }],
-    [],
-  ]);
+  discussions.filesChanged();
+  expect(await titles('c.ts')).toEqual(['Ben · May be about other lines like these']);
 });
 
 it.each(['', 'Why?', 'See\n```js\nopen(', '> quote', '- item'])(

@@ -1,11 +1,11 @@
 /** Finds shared code in the workspace: through Git if it has the sender's commit, and else by its text. */
 import { committedText, linesIn, type Snippet } from './committed';
-import { existing, refusalOf } from './confine';
+import { existing, refusalOf } from '../confine';
 import { Comparison, type Lines } from './follow';
 import { isTelling, linesOf, locate, occurrences, type Location } from './locate';
-import { filesToSearch, renamedFile, textOf } from './moved-files';
-import { readRemote } from './remotes';
-import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from './workspace';
+import { filesToSearch, renamedFiles, textOf } from './moved-files';
+import { readRemote } from '../remotes';
+import { nameOf, pathFrom, rootsOf, type Place, type Workspace } from '../workspace';
 
 export interface Found extends Location {
   file: Place;
@@ -13,6 +13,8 @@ export interface Found extends Location {
   text: string;
   /** The lines were followed from the sender's commit, so even code that is gone has its true place. */
   isFollowed: boolean;
+  /** The file's repository has the sender's commit, or their name for it. */
+  isInRepository: boolean;
 }
 
 /** What one repository or folder has. `rank` says how surely it is the sender's. */
@@ -76,26 +78,37 @@ async function findAt(
   const original: Original | undefined =
     committed === undefined ? undefined : { text: committed, lines: linesIn(committed, snippet) };
 
+  const { repository } = source;
+  const isInRepository =
+    !!original || (!!repository && (await hasName(workspace, root, repository)));
+
   async function placesIn(file: Place | undefined): Promise<Found[]> {
     const text = file && (await textOf(workspace, file));
     if (file === undefined || text === undefined) return [];
     const places = original?.lines
       ? compare(original.text, text).follow(original.lines)
       : locate(snippet.text, text, source.firstLine - 1);
-    return places.map((place) => ({ ...place, file, text, isFollowed: !!original?.lines }));
+    return places.map((place) => ({
+      ...place,
+      file,
+      text,
+      isFollowed: !!original?.lines,
+      isInRepository,
+    }));
   }
 
   let places = await placesIn(await existing(workspace, root, source.path));
-  const { repository } = source;
-  const isNamed = !original && !!repository && (await hasName(workspace, root, repository));
-  if (original && places.length === 0)
-    places = await placesIn(await renamedFile(workspace, root, { ...source, text: original.text }));
-  if ((original ?? isNamed) && isLost(places)) {
+
+  if (original && places.length === 0) {
+    const files = await renamedFiles(workspace, root, { ...source, text: original.text });
+    places = (await Promise.all(files.map(placesIn))).flat();
+  }
+  if (isInRepository && isLost(places)) {
     const moved = await movedElsewhere(workspace, root, snippet, placesIn);
     if (moved.length > 0) places = moved;
   }
   const [best] = places;
-  const origin = original ? RANKS.hasCommit : Number(isNamed) * RANKS.hasName;
+  const origin = original ? RANKS.hasCommit : Number(isInRepository) * RANKS.hasName;
   return { places, rank: best ? STATE_RANKS[best.state] + origin : 0 };
 }
 

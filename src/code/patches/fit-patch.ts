@@ -1,9 +1,9 @@
 /** Works out what a patch would make of the workspace. It changes nothing. */
-import type { PatchBase } from '../model/code/snippet';
-import { t } from '../model/l10n';
+import type { PatchBase } from '../../model/code/snippet';
+import { t } from '../../model/l10n';
 import { fitFile, Mismatch, type FileChange } from './fit-file';
 import type { Patch } from './read-patch';
-import { rootAbove, rootsOf, type Place, type Workspace } from './workspace';
+import { rootAbove, rootsOf, type Place, type Workspace } from '../workspace';
 
 export interface Fit {
   root: Place;
@@ -37,6 +37,19 @@ async function fitAt(
       error.progress += 2 * all.length;
       return error;
     }
+  }
+  // Files that were renamed may have taken their folder along, which a new file would bring back.
+  for (const { from, to, path } of all.some(({ wasRenamed }) => wasRenamed) ? all : []) {
+    if (
+      to === undefined ||
+      to === from ||
+      (await workspace.kindOf(to.slice(0, to.lastIndexOf('/'))))
+    )
+      continue;
+    return new Mismatch(
+      t('The files of this patch have moved here, so it is not clear where {0} goes.', path),
+      2 * all.length,
+    );
   }
   const changes = all.filter(({ from, to, before, after }) => from !== to || before !== after);
   if (changes.length > 0) return { root, changes };

@@ -1,13 +1,13 @@
 /** What a patch would make of one file: by a three-way merge if Git has what it was made against. */
-import type { PatchBase } from '../model/code/snippet';
-import { t } from '../model/l10n';
-import { NatterError } from '../model/problem';
+import type { PatchBase } from '../../model/code/snippet';
+import { t } from '../../model/l10n';
+import { NatterError } from '../../model/problem';
 import { applyHunks, type HunkOptions, type Refusal } from './apply-hunks';
-import { committedText } from './committed';
-import { confine } from './confine';
+import { committedText } from '../finding/committed';
+import { confine } from '../confine';
 import { mergeTexts } from './merge';
 import { mergeRuleOf } from './merge-rule';
-import { renamedFile } from './moved-files';
+import { renamedFiles } from '../finding/moved-files';
 import type { FilePatch } from './read-patch';
 import {
   pathFrom,
@@ -16,7 +16,7 @@ import {
   type Place,
   type Sides,
   type Workspace,
-} from './workspace';
+} from '../workspace';
 
 export interface FileChange {
   path: string;
@@ -31,6 +31,8 @@ export interface FileChange {
   conflicts: number;
   /** The repository has the sender's version of the file. */
   hasBase: boolean;
+  /** The file has another name here than in the patch. */
+  wasRenamed?: boolean;
 }
 
 /** `progress` is how far the patch got, so that the closest failure is the one reported. */
@@ -156,8 +158,15 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
   const old = await find(fitting, patch.from);
   const senders = await sendersTexts(fitting, patch, patch.from);
   const renaming = senders && { path: patch.from, commit: base.commit, text: senders.before };
-  const from = old.exists ? old.file : renaming && (await renamedFile(workspace, root, renaming));
-  if (from === undefined) throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
+  const [from, other] = old.exists
+    ? [old.file]
+    : renaming
+      ? await renamedFiles(workspace, root, renaming)
+      : [];
+  if (from === undefined && patch.to === undefined && senders)
+    return { path: patch.from, before: '', after: '', conflicts: 0, hasBase: true };
+  if (from === undefined || other !== undefined)
+    throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
 
   const isMoving = patch.to !== undefined && patch.to !== patch.from;
   const target = isMoving ? await find(fitting, patch.to ?? '') : undefined;
@@ -173,5 +182,14 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
       : await merge(fitting, path, { base: senders.before, ours: before, theirs: senders.after });
   if (to === undefined && after !== '')
     throw new Mismatch(t('The patch deletes {0}, which has more in it here.', path), 1);
-  return { path, from, to, before, after, conflicts, hasBase: senders !== undefined };
+  return {
+    path,
+    from,
+    to,
+    before,
+    after,
+    conflicts,
+    hasBase: senders !== undefined,
+    wasRenamed: !old.exists,
+  };
 }

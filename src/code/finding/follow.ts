@@ -19,6 +19,8 @@ const NEIGHBOURS = 6;
 const MOST_TWINS = 50;
 /** Code that has moved past other code must fit one place better than the next by its nearest neighbour. */
 const CLEAR_LEAD = 1;
+/** Short or repeated code must have kept this much of its neighbours, even where a diff takes it for the same. */
+const AT_HOME = 0.15;
 /** The most lines that edited code may have grown to. */
 const grown = (lines: number): number => 2 * lines + 15;
 
@@ -72,10 +74,11 @@ export class Comparison {
     this.#pairs = isSame ? undefined : pairLines(this.#oldKeys, this.#newKeys);
   }
 
-  /** The part of the old file's lines that the new one has, from 0 to 1. */
-  get kept(): number {
-    const counted = this.#pairs?.filter((_, at) => isDistinctive(this.#oldKeys[at] as string));
-    return counted ? counted.filter((at) => at >= 0).length / Math.max(counted.length, 1) : 1;
+  /** The part of their lines that the two have in common, from 0 to 1. */
+  get likeness(): number {
+    const count = (keys: string[]): number => keys.filter(isDistinctive).length;
+    const common = count(this.#oldKeys.filter((_, at) => this.#pairs?.[at] !== -1));
+    return this.#pairs ? (2 * common) / (count(this.#oldKeys) + count(this.#newKeys) || 1) : 1;
   }
 
   /** Where the lines are now. More than one place means that the texts do not tell. */
@@ -140,11 +143,10 @@ export class Comparison {
     if (best === undefined) return { possible };
 
     const lead = fit(start, best) - (next === undefined ? 0 : fit(start, next));
-    // Short code needs a neighbour that it had before, even where a diff takes it for the same.
-    const hadNeighbours = surroundingsOf(this.#oldKeys, { start, end }).flat().length > 0;
-    const isAlone =
-      next === undefined && twins.length === 0 && (isTelling(wanted) || !hadNeighbours);
-    const isSure = isAlone || (best === paired ? lead > 0 : lead >= CLEAR_LEAD);
+    const old = surroundingsOf(this.#oldKeys, { start, end });
+    const isAtHome = fit(start, best) >= AT_HOME * likeness(old, old, this.#counts);
+    const isAlone = next === undefined && twins.length === 0 && (isTelling(wanted) || isAtHome);
+    const isSure = isAlone || (isAtHome && (best === paired ? lead > 0 : lead >= CLEAR_LEAD));
     return { possible, isSure, hasMoved: best !== paired };
   }
 
