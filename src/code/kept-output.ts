@@ -1,4 +1,4 @@
-/** Together they stay below the 256 KiB of a file that are searched for secrets. */
+/** More is kept of the end, where a failure usually is. */
 const START_BYTES = 64 * 1024;
 const END_BYTES = 176 * 1024;
 

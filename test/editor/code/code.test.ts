@@ -40,6 +40,8 @@ describe('code in conversation, in the installed .vsix', () => {
     const settings = {
       ...settingsFor(server),
       'files.autoSave': 'off',
+      // The first thread beside the code would open that view over the terminal.
+      'comments.openView': 'never',
       'terminal.integrated.gpuAcceleration': 'off',
     };
     hers = await startWorkbench({
