@@ -1,6 +1,7 @@
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useLayoutEffect, useReducer, useRef } from 'preact/hooks';
 import { t } from '../src/model/l10n';
+import { messageOf } from '../src/model/sending/draft';
 import type { ToPanel } from '../src/view/panel/requests';
 import { AgentDraft } from './agents/agent-draft';
 import { Button, Icon, type TextAreaHandle } from './controls';
@@ -38,11 +39,8 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
 
   /** The draft is kept, in case the server refuses the file too. */
   function sendAsFile(): void {
-    post({
-      kind: 'file',
-      name: 'message.txt',
-      bytes: new TextEncoder().encode(box.current?.value),
-    });
+    const text = messageOf({ words: box.current?.value ?? '', cards: state.cards });
+    post({ kind: 'file', name: 'message.txt', bytes: new TextEncoder().encode(text) });
     dispatch({ kind: 'error', text: '' });
   }
 
@@ -73,7 +71,8 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
         </div>
         {beside}
       </div>
-      {error && (
+      {/* An empty string would be a node, and Preact would then move the composer, which loses the focus. */}
+      {!!error && (
         <p class="error" role="alert">
           {error}{' '}
           {state.isTooLarge && (
@@ -83,7 +82,7 @@ export function PaneView({ state, dispatch, box, above, beside }: Props): VNode 
           )}
         </p>
       )}
-      {started && state.agentDraft && (
+      {started && !!state.agentDraft && (
         <AgentDraft
           text={state.agentDraft}
           mayAdd={state.target?.kind !== 'edit' && !isOnlyAlerts(state)}

@@ -31,7 +31,7 @@ const LINE_KINDS: [RegExp, string][] = [
 ];
 
 /** Colours a patch without the highlighter, which mistakes any line with `===` for a heading. */
-function patchLines(text: string): ComponentChildren {
+export function patchLines(text: string): ComponentChildren {
   if (text.length > LIMITS.highlightedCharacters) return text;
   return text.split(/(?<=\n)/).map((line) => {
     const [, kind] = LINE_KINDS.find(([pattern]) => pattern.test(line)) ?? [];
@@ -39,7 +39,7 @@ function patchLines(text: string): ComponentChildren {
   });
 }
 
-function shortOrigin({ repository, commit }: PatchBase): string | undefined {
+export function shortOrigin({ repository, commit }: PatchBase): string | undefined {
   const [name, short] = [repository?.replace(/\s+/g, '-'), commit?.slice(0, 7)];
   return name && short ? t('{0} at {1}', name, short) : name || short;
 }
@@ -66,7 +66,7 @@ function withoutFarContext(text: string): string {
   return lines.flatMap((line, at) => (isShown(at) ? line : isShown(at - 1) ? '⋯' : [])).join('\n');
 }
 
-function describeBase({ excerpt }: PatchBase): string {
+export function describeBase({ excerpt }: PatchBase): string {
   return excerpt ? t('Suggested change to {0}', placeOf(excerpt)) : t('Changes');
 }
 

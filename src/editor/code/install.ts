@@ -12,6 +12,7 @@ import { PatchPreview } from './patch-preview';
 import { isAtCursor, shareCommands } from './share-commands';
 import { composeSuggestion, snippetCommands } from './snippet-commands';
 import { Suggestions } from './suggestions';
+import { installLastCommand } from './terminal';
 
 const STEPS = {
   patch: { text: `$(check) ${vscode.l10n.t('Apply Patch')}`, command: 'natter.applyPatch' },
@@ -65,6 +66,7 @@ export function installCodeSharing(context: CommandContext, panels: Panels): vsc
     threads,
     markDiscussedCode(context.directories, threads),
     commentCommands({ context, panels, documents, threads, suggestions, preview }),
+    installLastCommand(context, panels),
     vscode.window.tabGroups.onDidChangeTabs(showNextStep),
     vscode.window.tabGroups.onDidChangeTabGroups(showNextStep),
     vscode.window.onDidChangeTextEditorSelection(updateAtProblem),

@@ -39,7 +39,7 @@ export function composeSuggestion(
   return async (edited) => {
     const text = shareSuggestion(await readSnippet(documents, block), edited);
     return () =>
-      panels.open({ account: block.account, address: block.address }).compose(text, block.id);
+      panels.open({ account: block.account, address: block.address }).share(text, block.id);
   };
 }
 
