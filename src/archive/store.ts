@@ -20,7 +20,7 @@ import type {
 import type { Memory } from '../model/storage/memory';
 import { apply, BadChange } from './apply';
 import { backupPage, type BackupPage } from './backup/backing-up';
-import { answersTo, discussing } from './code/discussed';
+import { discussing } from './code/discussed';
 import { Edit, type Reader } from './edit';
 import { keptFor } from './encryption/kept-stanzas';
 import { readSecrets } from './encryption/secrets';
@@ -49,6 +49,7 @@ import { storageError, type Disk } from './storage/disk';
 import { Files } from './storage/files';
 import { MIGRATIONS, type Migration } from './storage/schema';
 import { settleThreads } from './threads/settling';
+import { answersTo } from './threads/answers';
 
 export interface StoreOptions {
   sqlite: SqlJsStatic;

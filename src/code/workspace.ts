@@ -3,6 +3,8 @@ export type Place = string;
 
 export interface GitState {
   commit?: string;
+  /** The branch has commits that its upstream lacks. */
+  isAhead?: boolean;
   /** URLs as they are configured, credentials and all; the one that is pushed to first. */
   remotes: string[];
   /** What differs from the commit. `from` is where a renamed file was. */

@@ -56,6 +56,12 @@ export function workspaceOn(folders, { hasGit = true, isRemote = false } = {}) {
       const remotes = git(root, 'remote').split('\n').filter(Boolean);
       return {
         commit: git(root, 'rev-parse', 'HEAD').trim(),
+        isAhead: git(
+          root,
+          'branch',
+          '--points-at=HEAD',
+          '--format=%(upstream:trackshort)',
+        ).includes('>'),
         remotes: remotes.map((name) => git(root, 'remote', 'get-url', name).trim()),
         changes: [],
       };

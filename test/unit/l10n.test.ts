@@ -31,15 +31,16 @@ const ENGLISH = {
   'src/stanza/xml/parse-xml.ts': ['The XML is'],
   // For other people, whose language is not known.
   'src/code/last-command.ts': ['Exit code', 'Still running'],
-  'src/code/share.ts': ['Suggested change'],
   'src/editor/code/share-commands.ts': ['Error', 'Warning', 'Information', 'Hint'],
   'src/features/encryption/encrypting.ts': ['This message is encrypted'],
   'src/features/messages/forwarding.ts': ['Forwarded from'],
   'src/features/messages/invitations.ts': ['Join me'],
   'src/features/messages/retractions.ts': ['/me took back'],
+  'src/model/code/snippet.ts': ['Suggested change'],
   // Names, and what programs read.
   'src/connection/network/proxy.ts': ['Basic'],
   'src/connection/sign-in/scram.ts': ['Client Key', 'Server Key'],
+  'src/editor/code/comment-threads.ts': ['Natter'],
   'src/editor/panel/columns.ts': 'First Second Third Fourth Fifth Sixth Seventh Eighth'.split(' '),
   'src/editor/history/commands.ts': ['Markdown', 'JSON Lines'],
   'src/editor/sign-in/status-bar.ts': ['Natter'],

@@ -2,12 +2,10 @@
 import { codeIn } from '../../model/code/snippet';
 import { LIMITS } from '../../model/limits';
 import type { Reader } from '../edit';
-import { quotedBy } from '../messages/quotes';
 import { comparePlaces, readDetails, type MessageRow } from '../messages/rows';
 import type { Catalogue } from '../storage/catalogue';
 import { idHash } from '../storage/id-filter';
 import { segmentFile } from '../storage/schema';
-import { dependentsOf } from '../threads/settling';
 
 const NO_CONVERSATION = '';
 /** Every message that shares code from a file is indexed under this too. */
@@ -49,16 +47,4 @@ export function discussing(
     .filter((row) => pathsIn(row).some((one) => one === path || path === ANY_PATH))
     .sort((a, b) => comparePlaces(b, a))
     .slice(0, LIMITS.discussions);
-}
-
-/** The newest of the messages that are in this one's thread or reply to it, oldest first. */
-export function answersTo(reader: Reader, id: string): MessageRow[] {
-  const root = reader.catalogue.row(id);
-  const rows = new Map((root ? dependentsOf(reader, root) : []).map((row) => [row.key, row]));
-  return [...rows.values()]
-    .filter(
-      (row) => readDetails(row).inThreadOf === id || quotedBy(reader, row, true)?.key === root?.key,
-    )
-    .sort(comparePlaces)
-    .slice(-LIMITS.comments);
 }

@@ -25,7 +25,7 @@ export function occurrences(wanted: string[], lines: string[]): number[] {
   return found;
 }
 
-export function nearest(indexes: number[], to: number): number | undefined {
+function nearest(indexes: number[], to: number): number | undefined {
   return indexes.reduce<number | undefined>(
     (best, one) => (best === undefined || Math.abs(one - to) < Math.abs(best - to) ? one : best),
     undefined,

@@ -2,9 +2,10 @@
 import * as vscode from 'vscode';
 import { shareSelection, shareSuggestion } from '../../code/share';
 import { nameOf } from '../../code/workspace';
-import { codeIn, withWords } from '../../model/code/snippet';
+import { codeIn } from '../../model/code/snippet';
 import type { PanelIdentity } from '../../model/panel/panel';
 import { badInput, toProblem } from '../../model/problem';
+import { messageOf } from '../../model/sending/draft';
 import { VERDICTS } from '../../model/threads/thread';
 import type { CodeThread } from '../../view/code/markers';
 import { sendTyped } from '../../view/notifications/everyone';
@@ -91,7 +92,7 @@ export function commentCommands(parts: Parts): vscode.Disposable {
     deliver: (suggestion: string, code: string) => unknown,
   ): Promise<void> {
     const body = await codeAt(thread);
-    const [{ text = '', source } = {}] = codeIn({ body });
+    const { text = '', source } = codeIn({ body })[0] ?? {};
     if (!source) throw badInput(vscode.l10n.t('That code does not say where it is from.'));
     const left = documents.ofText(text, nameOf(toPlace(thread.uri)));
     await suggestions.open(await vscode.workspace.openTextDocument(left), async (edited) => {
@@ -114,7 +115,7 @@ export function commentCommands(parts: Parts): vscode.Disposable {
           undefined,
         );
         if (!to) return false;
-        await send(to, withWords(text, code));
+        await send(to, messageOf({ words: text, cards: [code] }));
         // The thread that the gutter made gives way to the one that the message gets.
         thread.dispose();
         return true;

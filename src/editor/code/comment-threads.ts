@@ -20,7 +20,7 @@ interface Shown {
 
 /** Natter's threads in the editor's Comments API. */
 export class CommentThreads implements vscode.Disposable {
-  readonly #controller = vscode.comments.createCommentController('natter', 'Natter');
+  readonly #controller = vscode.comments.createCommentController('natter.code', 'Natter');
   readonly #byDocument = new Map<vscode.TextDocument, Map<string, Shown>>();
 
   constructor(private readonly context: CommandContext) {

@@ -46,14 +46,15 @@ export function markDiscussedCode(
     }
   }
   function drawSoon(): void {
-    timer ??= setTimeout(() => (drawing = drawing.then(draw, draw)), DELAY_MS);
+    timer ??= setTimeout(() => void (drawing = drawing.then(draw, draw)), DELAY_MS);
   }
 
   let offered: boolean | undefined;
   function redraw(): void {
     const isOffered =
       directories.all.length > 0 && vscode.workspace.getConfiguration().get(SETTING) === true;
-    if (isOffered !== offered) threads.offerIn((offered = isOffered) ? isMarked : () => false);
+    if (isOffered !== offered) threads.offerIn(isOffered ? isMarked : () => false);
+    offered = isOffered;
     drawn.clear();
     drawSoon();
   }

@@ -21,7 +21,7 @@ export class Suggestions {
   ) {}
 
   get isInView(): boolean {
-    return this.#active !== undefined;
+    return this.#active() !== undefined;
   }
 
   async open(code: vscode.TextDocument, deliver?: Deliver): Promise<void> {
@@ -43,20 +43,20 @@ export class Suggestions {
   }
 
   async #send(): Promise<void> {
-    const active = this.#active;
+    const active = this.#active();
     if (!active) throw badInput(vscode.l10n.t('Choose Suggest Change on some shared code first.'));
     const { original, modified } = active.input;
     const edited = (await vscode.workspace.openTextDocument(modified)).getText();
     const finish = await active.deliver(withLineFeeds(edited));
 
-    const isStillInView = this.#active?.input.modified.toString() === modified.toString();
+    const isStillInView = this.#active()?.input.modified.toString() === modified.toString();
     this.#waiting.delete(original.toString());
     if (isStillInView)
       await vscode.commands.executeCommand('workbench.action.revertAndCloseActiveEditor');
     finish?.();
   }
 
-  get #active(): { input: vscode.TabInputTextDiff; deliver: Deliver } | undefined {
+  #active(): { input: vscode.TabInputTextDiff; deliver: Deliver } | undefined {
     const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
     if (!(input instanceof vscode.TabInputTextDiff)) return undefined;
     const block = this.documents.blockAt(input.original);

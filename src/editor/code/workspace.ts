@@ -20,7 +20,7 @@ interface GitChange {
 
 /** The result of `git.api.getRepositoryState`. */
 interface RepositoryState {
-  HEAD?: { commit?: string; upstream?: { remote: string } };
+  HEAD?: { commit?: string; ahead?: number; upstream?: { remote: string } };
   remotes: { name: string; fetchUrl?: string; pushUrl?: string }[];
   indexChanges: GitChange[];
   workingTreeChanges: GitChange[];
@@ -91,6 +91,7 @@ async function git(root: Place): Promise<GitState | undefined> {
   );
   return {
     commit: state.HEAD?.commit,
+    isAhead: (state.HEAD?.ahead ?? 0) > 0,
     remotes: state.remotes
       .toSorted((a, b) => rank(a) - rank(b))
       .flatMap(({ fetchUrl, pushUrl }) => fetchUrl ?? pushUrl ?? []),

@@ -78,15 +78,6 @@ export function writeSnippet(
   return [captionOf(source), fenced(text, language), permalink ?? []].flat().join('\n');
 }
 
-/** A message of the user's words and some shared code. A fence that the words leave open is closed. */
-export function withWords(words: string, code: string): string {
-  const joined = (...lines: string[]): string => lines.filter(Boolean).join('\n');
-  const [plain, closed] = [joined(words.trimEnd(), code), joined(words.trimEnd(), '```', code)];
-  const captions = (body: string): number =>
-    codeIn({ body }).filter(({ caption }) => caption).length;
-  return captions(closed) > captions(plain) ? closed : plain;
-}
-
 export function toSource(
   fields: Partial<Record<keyof CodeSource, string>>,
 ): CodeSource | undefined {

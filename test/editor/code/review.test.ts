@@ -93,7 +93,7 @@ describe('a review beside the code, in the installed .vsix', () => {
     await pressGutter(ana, 9);
     const thread = commentThread(ana);
     await thread.type(QUESTION);
-    await thread.press('Send to…');
+    await thread.press('Send Comment');
     await quickInput(ana).getByText('Send Comment').waitFor();
     await ana.keyboard.press('Escape');
     await quickInput(ana).waitFor({ state: 'hidden' });
@@ -101,9 +101,9 @@ describe('a review beside the code, in the installed .vsix', () => {
   });
 
   it('she suggests a change with it, and picks the room', async () => {
-    await commentThread(ana).press('Suggest a Change…');
+    await commentThread(ana).press('Add a Suggestion');
     await suggest(ana, ' // jitter');
-    await commentThread(ana, 'Your suggested change is sent with this').press('Send to…');
+    await commentThread(ana, 'Your suggested change is sent with this').press('Send Comment');
     await answerPrompt(ana, 'Send Comment', 'Review');
     await eventually(catsLast).toMatch(
       /Why 100\?.*\n`src\/retry.js:9` in project at \w+\n```[^]*Suggested change to/,

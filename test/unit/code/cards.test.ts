@@ -101,6 +101,20 @@ describe('a commit', () => {
     expect(await isUnpushed(workspace, commit)).toBe(false);
   });
 
+  it('is unpushed in a remote window while its branch is ahead', async () => {
+    const { folder } = shop();
+    const clone = join(tempFolder(), 'clone');
+    git(folder, 'clone', '-q', '.', clone);
+    const ask = () =>
+      isUnpushed(
+        workspaceOn([clone], { isRemote: true }),
+        git(clone, 'rev-parse', 'HEAD').slice(0, 10),
+      );
+    expect(await ask()).toBe(false);
+    git(clone, 'commit', '-q', '--allow-empty', '-m', 'More');
+    expect(await ask()).toBe(true);
+  });
+
   it('is not called unpushed if Git does not know', async () => {
     const { folder, commit, workspace } = shop();
     expect(await isUnpushed(workspace, '0123456789')).toBe(false);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { shareSuggestion } from '../../../../src/code/share';
-import { codeIn, withWords, writeSnippet } from '../../../../src/model/code/snippet';
+import { writeSnippet } from '../../../../src/model/code/snippet';
 import { SILENT } from '../../../../src/model/log';
 import { VERDICTS } from '../../../../src/model/threads/thread';
 import { Discussions } from '../../../../src/view/code/discussions';
@@ -204,12 +204,3 @@ it('a thread is in the file that its own has become, and in doubt if a copy may 
   discussions.filesChanged();
   expect(await titles('c.ts')).toEqual(['Ben · May be about other lines like these · From a.ts']);
 });
-
-it.each(['', 'Why?', 'See\n```js\nopen(', '> quote', '- item'])(
-  'the words %j leave the code whole',
-  (words) =>
-    expect(codeIn({ body: withWords(words, shared(5)) }).at(-1)).toMatchObject({
-      text: LINES[5],
-      source: { firstLine: 6 },
-    }),
-);
