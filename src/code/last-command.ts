@@ -12,9 +12,18 @@ const LONG = { lines: 40, characters: 4000 };
 const EXCERPT = { lines: 10, lineLength: 200 };
 const COMMAND_LENGTH = 2000;
 
+/**
+ * Shell integration's mark before any output. A busy editor drops what a command writes in its first moment,
+ * before a reader can begin, and this with it.
+ */
+const START_MARK = '33;C\x07';
+const MISSED = '[… the editor missed some output …]';
+
 export interface Run {
   commandLine: string;
   output: KeptOutput;
+  /** The output was read from its start. */
+  isWhole?: boolean;
   /** Absent while it runs. */
   end?: { exitCode: number | undefined };
 }
@@ -27,7 +36,10 @@ export class CommandRecorder {
   start(commandLine: string, stream: AsyncIterable<string>): void {
     const run: Run = { commandLine, output: new KeptOutput() };
     const read = async (): Promise<void> => {
-      for await (const text of stream) run.output.add(text);
+      for await (const text of stream) {
+        run.isWhole ??= text.includes(START_MARK);
+        run.output.add(text);
+      }
     };
     // What was read before a stream broke is still worth sharing.
     this.#current = { run, reading: read().catch(() => undefined) };
@@ -42,10 +54,15 @@ export class CommandRecorder {
     if (run.commandLine.trim() !== '') this.#finished = run;
   }
 
-  async last(): Promise<Run | undefined> {
+  /** `copyOutput` gives what the terminal shows for its newest command, for when the stream lacks its start. */
+  async last(copyOutput: () => Promise<string>): Promise<Run | undefined> {
     const { run, reading } = this.#current ?? {};
     if (!run?.commandLine.trim()) return this.#finished;
-    if (run.end) await reading;
+    if (!run.end) return run;
+    await reading;
+    const shown = run.isWhole ? '' : await copyOutput();
+    if (shown !== '')
+      Object.assign(run, { isWhole: true, output: new KeptOutput() }).output.add(shown);
     return run;
   }
 }
@@ -67,7 +84,9 @@ export async function shareCommand(
   const command = `$ ${shortened(clean(run.commandLine), COMMAND_LENGTH)}`;
   const { start, missing, end } = run.output.parts();
   const gap = missing > 0 ? `[… ${missing} bytes of output left out …]` : '';
-  const output = [clean(replay(start)), gap, clean(replay(end))].filter(Boolean).join('\n');
+  const output = [run.isWhole ? '' : MISSED, clean(replay(start)), gap, clean(replay(end))]
+    .filter(Boolean)
+    .join('\n');
   const lines = output === '' ? [] : output.split('\n');
   const block = (shown: string[]): string => fenced([command, ...shown].join('\n'), 'console');
 

@@ -15,6 +15,7 @@ import type { CommandContext, Commands } from '../command';
 import type { Panels } from '../panel/panels';
 import { pickRecipient } from '../people/pick-address';
 import { readPanelSettings } from '../settings';
+import { copiedBy } from './clipboard';
 import { toPlace, toUri, WORKSPACE } from './workspace';
 
 const SEVERITIES = ['Error', 'Warning', 'Information', 'Hint'];
@@ -64,19 +65,13 @@ async function pickProblem(): Promise<[vscode.Uri, vscode.Diagnostic] | undefine
   return choice && [choice.uri, choice.problem];
 }
 
-/** `Terminal.selection` is not a stable API. The fallback uses the clipboard, and restores only its text. */
+/** `Terminal.selection` is not a stable API. */
 async function terminalSelection(): Promise<string> {
   const terminal = vscode.window.activeTerminal;
   if (!terminal) return '';
   const { selection } = terminal as { selection?: unknown };
   if (typeof selection === 'string' && selection !== '') return selection;
-  const { clipboard } = vscode.env;
-  const before = await clipboard.readText();
-  await vscode.commands.executeCommand('workbench.action.terminal.copySelection');
-  const copied = await clipboard.readText();
-  if (copied === before) return '';
-  await clipboard.writeText(before);
-  return copied;
+  return copiedBy('workbench.action.terminal.copySelection');
 }
 
 /** The changed files among those given, or else those that the user picks. */

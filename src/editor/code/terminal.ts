@@ -5,6 +5,7 @@ import { badInput } from '../../model/problem';
 import { register, type CommandContext } from '../command';
 import type { Panels } from '../panel/panels';
 import { pickRecipient } from '../people/pick-address';
+import { copiedBy } from './clipboard';
 import { WORKSPACE } from './workspace';
 
 export function installLastCommand(context: CommandContext, panels: Panels): vscode.Disposable {
@@ -14,7 +15,9 @@ export function installLastCommand(context: CommandContext, panels: Panels): vsc
     const terminal = vscode.window.activeTerminal;
     if (!terminal)
       throw badInput(vscode.l10n.t('No terminal is open. Run a command in one first.'));
-    const run = await recorders.get(terminal)?.last();
+    const run = await recorders
+      .get(terminal)
+      ?.last(() => copiedBy('workbench.action.terminal.copyLastCommandOutput'));
     if (run) return run;
     throw badInput(
       terminal.shellIntegration

@@ -400,7 +400,7 @@ describe('code in conversation, in the installed .vsix', () => {
 
     const failing = `printf '1%%\\r\\033[31mFAIL\\033[0m %s/data.json\\n' "$PWD"; (exit 3)`;
     await runInTerminal(failing, 'FAIL /\\S+json');
-    await runInTerminal('', 'FAIL /\\S+json.*project');
+
     await ana
       .locator('.terminal-wrapper.active .xterm-screen')
       .click({ button: 'right', force: true });

@@ -13,13 +13,15 @@ async function* streamOf(chunks = []) {
   yield* chunks;
 }
 
+const START = '\x1b]633;C\x07';
+const copyNothing = async () => '';
 const numbered = (count) => Array.from({ length: count }, (_, at) => `line ${at + 1}`);
 
 async function shared(commandLine, output, exitCode, folder = tempFolder()) {
   const recorder = new CommandRecorder();
-  recorder.start(commandLine, streamOf([output].flat()));
+  recorder.start(commandLine, streamOf([START, output].flat()));
   recorder.end(commandLine, exitCode);
-  return shareCommand(workspaceOn([folder]), await recorder.last());
+  return shareCommand(workspaceOn([folder]), await recorder.last(copyNothing));
 }
 
 describe('what a terminal shows', () => {
@@ -105,20 +107,36 @@ describe('the last command', () => {
     const [recorder, stream] = [new CommandRecorder(), new PassThrough({ encoding: 'utf8' })];
     const workspace = workspaceOn([tempFolder()]);
     recorder.start('serve', stream);
-    stream.write('Listening\r\n');
-    await eventually(async () => (await shareCommand(workspace, await recorder.last())).text).toBe(
-      'Still running:\n```console\n$ serve\nListening\n```',
-    );
+    stream.write(`${START}Listening\r\n`);
+    await eventually(
+      async () => (await shareCommand(workspace, await recorder.last(copyNothing))).text,
+    ).toBe('Still running:\n```console\n$ serve\nListening\n```');
     stream.end();
+  });
+
+  it('is copied from the terminal if the editor missed its start, or else says so', async () => {
+    async function sharedWith(chunks, shown) {
+      const recorder = new CommandRecorder();
+      recorder.start('ls', streamOf(chunks));
+      recorder.end('ls', 0);
+      const { text } = await shareCommand(workspaceOn([]), await recorder.last(async () => shown));
+      return text.split('\n').slice(3, -1);
+    }
+    expect(await sharedWith([START, 'a'], 'other')).toEqual(['a']);
+    expect(await sharedWith(['b'], 'a\nb')).toEqual(['a', 'b']);
+    expect(await sharedWith(['b'], '')).toEqual(['[… the editor missed some output …]', 'b']);
   });
 
   it('is not replaced by Enter at an empty prompt, and may be named only at its end', async () => {
     const recorder = new CommandRecorder();
-    expect(await recorder.last()).toBeUndefined();
+    expect(await recorder.last(copyNothing)).toBeUndefined();
     for (const commandLine of ['make', '']) {
       recorder.start('', streamOf());
       recorder.end(commandLine, commandLine ? 2 : undefined);
     }
-    expect(await recorder.last()).toMatchObject({ commandLine: 'make', end: { exitCode: 2 } });
+    expect(await recorder.last(copyNothing)).toMatchObject({
+      commandLine: 'make',
+      end: { exitCode: 2 },
+    });
   });
 });
