@@ -1,23 +1,15 @@
 /** Implements `History` by running Git. It changes nothing in the repository, and reaches no remote. */
-import { execFile } from 'node:child_process';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { LIMITS } from '../model/limits';
-import { SIDES } from './patches/merge';
-import type { History, Merged } from './workspace';
+import { runGit } from './run-git';
+import type { History } from './workspace';
 
 const HASH = /^[0-9a-f]{4,64}$/;
-const TIMEOUT_MS = 15_000;
+
 const MOST_RENAMES = 10;
 const MOST_FILES = 50;
 /** A command line is short on Windows. */
 const LONGEST_PATTERN = 200;
-/** `merge-file` exits with the number of conflicts, and with more than this if it fails. */
-const MOST_CONFLICTS = 127;
+
 const RENAMES = ['--name-status', '-z', '--diff-filter=R', '--find-renames', '--no-ext-diff'];
-/** A partial clone would otherwise fetch whatever hash a message names. */
-const ENVIRONMENT = { GIT_NO_LAZY_FETCH: '1', GIT_OPTIONAL_LOCKS: '0', GIT_LITERAL_PATHSPECS: '1' };
 
 interface Options {
   program: string;
@@ -33,16 +25,7 @@ function newName(renames: string | undefined, path: string): string | undefined 
 }
 
 export function gitHistory({ program, folder, decode }: Options): History {
-  function run(...args: string[]): Promise<{ status: unknown; output: Buffer }> {
-    const env = { ...process.env, ...ENVIRONMENT };
-    const limits = { timeout: TIMEOUT_MS, maxBuffer: LIMITS.sourceFileBytes };
-    const options = { cwd: folder, env, encoding: 'buffer', windowsHide: true, ...limits } as const;
-    return new Promise((resolve) => {
-      execFile(program, args, options, (error, output) =>
-        resolve({ status: error ? error.code : 0, output }),
-      );
-    });
-  }
+  const run = (...args: string[]): ReturnType<typeof runGit> => runGit(program, folder, args);
 
   async function ask(...args: string[]): Promise<string | undefined> {
     const { status, output } = await run(...args);
@@ -94,29 +77,6 @@ export function gitHistory({ program, folder, decode }: Options): History {
     },
 
     mergeRule: async (path) => (await ask('check-attr', '-z', 'merge', '--', path))?.split('\0')[2],
-
-    async merge({ base, ours, theirs, isUnion }): Promise<Merged | undefined> {
-      const scratch = await mkdtemp(join(tmpdir(), 'natter-merge-'));
-      try {
-        const files = [ours, base, theirs].map(
-          (text, at) => [join(scratch, `${at}`), text] as const,
-        );
-        for (const [file, text] of files) await writeFile(file, text);
-        const labels = [SIDES.ours, 'base', SIDES.theirs].flatMap((label) => ['-L', label]);
-        const paths = files.map(([file]) => file);
-        const { status, output } = await run(
-          'merge-file',
-          '-p',
-          isUnion ? '--union' : '-q',
-          ...labels,
-          ...paths,
-        );
-        const hasMerged = typeof status === 'number' && status <= MOST_CONFLICTS;
-        return hasMerged ? { text: output.toString(), conflicts: status } : undefined;
-      } finally {
-        await rm(scratch, { recursive: true, force: true });
-      }
-    },
 
     async isPushed(commit) {
       if (!HASH.test(commit)) return undefined;

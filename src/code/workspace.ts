@@ -11,20 +11,6 @@ export interface GitState {
   changes: { file: Place; from?: Place }[];
 }
 
-export interface Sides {
-  base: string;
-  ours: string;
-  theirs: string;
-  /** Where they conflict, both are kept, without markers. */
-  isUnion?: boolean;
-}
-
-export interface Merged {
-  /** With Git's markers around each conflict. */
-  text: string;
-  conflicts: number;
-}
-
 /** What takes Git's own program. Paths start at the repository's root, and hashes are hexadecimal. */
 export interface History {
   has(commit: string): Promise<boolean>;
@@ -38,7 +24,6 @@ export interface History {
   filesWith(lines: string[]): Promise<string[]>;
   /** The value of a file's `merge` attribute, as `git check-attr` words it. */
   mergeRule(path: string): Promise<string | undefined>;
-  merge(sides: Sides): Promise<Merged | undefined>;
   /** Whether a remote's branch had the commit at the last fetch or push. `undefined` for an unknown commit. */
   isPushed(commit: string): Promise<boolean | undefined>;
   /** Whether a commit would store the file with other line ends than it has. */
@@ -54,6 +39,8 @@ export interface Workspace {
   git(root: Place): Promise<GitState | undefined>;
   /** `undefined` without Git, and in a remote window if Natter does not run where the files are. */
   history(root: Place): Promise<History | undefined>;
+  /** Git on the computer that Natter runs on, which need not be the one with the files. */
+  gitProgram(): Promise<string | undefined>;
   kindOf(place: Place): Promise<'file' | 'folder' | 'link' | undefined>;
   /** The editor's text, unsaved changes included, without a byte-order mark. Rejects for a binary file. */
   read(file: Place): Promise<string>;

@@ -42,8 +42,8 @@ export const placeOf = (path) => `file://${path}`;
 const pathOf = (place) => place.slice('file://'.length);
 const decoded = (text) => text.replace(/^\ufeff/, '');
 
-/** `touched` has every path that was looked at or read. In a remote window Git answers, but cannot be run. */
-export function workspaceOn(folders, { hasGit = true, isRemote = false } = {}) {
+/** `touched` has every path that was looked at or read. In a remote window Git answers, but cannot be run in the repository. */
+export function workspaceOn(folders, { hasGit = true, isRemote = false, program = 'git' } = {}) {
   const touched = [];
   const isRoot = (folder) => hasGit && existsSync(join(folder, '.git'));
   return {
@@ -72,6 +72,7 @@ export function workspaceOn(folders, { hasGit = true, isRemote = false } = {}) {
       if (isRemote || !isRoot(folder)) return undefined;
       return gitHistory({ program: 'git', folder, decode });
     },
+    gitProgram: async () => program,
     filesIn: async (place) =>
       (existsSync(pathOf(place)) ? readdirSync(pathOf(place), { withFileTypes: true }) : [])
         .filter((entry) => entry.isFile())

@@ -5,18 +5,12 @@ import { NatterError } from '../../model/problem';
 import { applyHunks, type HunkOptions, type Refusal } from './apply-hunks';
 import { committedText } from '../finding/committed';
 import { confine } from '../confine';
-import { mergeTexts } from './merge';
+import { mergeWithGit } from './git-merge';
+import { mergeTexts, type Merged, type Sides } from './merge';
 import { mergeRuleOf } from './merge-rule';
 import { renamedFiles } from '../finding/moved-files';
 import type { FilePatch } from './read-patch';
-import {
-  pathFrom,
-  withLineFeeds,
-  type Merged,
-  type Place,
-  type Sides,
-  type Workspace,
-} from '../workspace';
+import { pathFrom, withLineFeeds, type Place, type Workspace } from '../workspace';
 
 export interface FileChange {
   path: string;
@@ -104,7 +98,10 @@ async function merge({ workspace, root }: Fitting, path: string, texts: Sides): 
       1,
     );
   const sides = { ...texts, isUnion: rule === 'union' };
-  return (await (await workspace.history(root))?.merge(sides)) ?? mergeTexts(sides);
+  const program = await workspace.gitProgram();
+  return (
+    (program === undefined ? undefined : await mergeWithGit(program, sides)) ?? mergeTexts(sides)
+  );
 }
 
 async function find(

@@ -1,6 +1,19 @@
-/** A three-way merge by Git's rules, for where its program is out of reach. */
+/** A three-way merge by Git's rules, for a computer without its program. */
 import { gapsIn, pairLines, type Gap } from '../finding/line-pairs';
-import type { Merged, Sides } from '../workspace';
+
+export interface Sides {
+  base: string;
+  ours: string;
+  theirs: string;
+  /** Where they conflict, both are kept, without markers. */
+  isUnion?: boolean;
+}
+
+export interface Merged {
+  /** With Git's markers around each conflict. */
+  text: string;
+  conflicts: number;
+}
 
 /** The labels of a conflict's two halves. */
 export const SIDES = { ours: 'yours', theirs: 'patch' };
@@ -48,6 +61,8 @@ type Piece = string[] | { clean: string[] } | { ours: string[]; theirs: string[]
 /** As for Git, conflicts that are no more lines apart than this are one. */
 const NEAR = 3;
 
+const half = (lines: string[]): string => lines.join('').replace(/(?<=[^\n])$/, '\n');
+
 /** Lines that both halves have are no conflict. */
 function narrowed(ours: string[], theirs: string[]): Piece[] {
   let done = 0;
@@ -58,7 +73,7 @@ function narrowed(ours: string[], theirs: string[]): Piece[] {
   return [...pieces, ours.slice(done)];
 }
 
-function piecesOf({ base, ours, theirs }: Sides): Piece[] {
+function piecesOf({ base, ours, theirs, isUnion }: Sides): Piece[] {
   const old = linesOf(base);
   const lines = { ours: linesOf(ours), theirs: linesOf(theirs) };
   const changes = BOTH.flatMap((side) =>
@@ -77,9 +92,12 @@ function piecesOf({ base, ours, theirs }: Sides): Piece[] {
     });
     const kept = old.slice(done, group.start);
     done = group.end;
-    return mine && others
-      ? [kept, ...narrowed(mine, others)]
-      : [kept, { clean: mine ?? others ?? [] }];
+    if (!mine || !others) return [kept, { clean: mine ?? others ?? [] }];
+    // Where old lines are involved, a union depends on how the diff broke its ties, so the user decides.
+    const isOnlyAdded = group.start === group.end && !mine.some((line) => others.includes(line));
+    return isUnion && isOnlyAdded
+      ? [kept, { clean: [half(mine), ...others] }]
+      : [kept, ...narrowed(mine, others)];
   });
   return [...pieces, old.slice(done)];
 }
@@ -99,13 +117,10 @@ export function mergeTexts(sides: Sides): Merged {
     between = [];
   }
 
-  const marker = (line: string): string => (sides.isUnion ? '' : `${line}\n`);
-  const half = (lines: string[]): string => lines.join('').replace(/(?<=[^\n])$/, '\n');
   const texts = [...joined, between].map((piece) => {
     if (!('ours' in piece)) return (Array.isArray(piece) ? piece : piece.clean).join('');
-    const [start, end] = [marker(`<<<<<<< ${SIDES.ours}`), marker(`>>>>>>> ${SIDES.theirs}`)];
-    return start + half(piece.ours) + marker('=======') + half(piece.theirs) + end;
+    return `<<<<<<< ${SIDES.ours}\n${half(piece.ours)}=======\n${half(piece.theirs)}>>>>>>> ${SIDES.theirs}\n`;
   });
-  const conflicts = sides.isUnion ? 0 : joined.filter((piece) => 'ours' in piece).length;
+  const conflicts = joined.filter((piece) => 'ours' in piece).length;
   return { text: texts.join(''), conflicts };
 }

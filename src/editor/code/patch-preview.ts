@@ -90,7 +90,7 @@ export class PatchPreview {
     const { patch, base, fit } = this.#shown;
     const fits = await fitPatch(WORKSPACE, patch, base);
     if (!fits.some((now) => isSameFit(now, fit))) {
-      const now = fits.find(({ root }) => root === fit.root) ?? fits[0];
+      const now = fits.find(({ root }) => root === fit.root) ?? fits[0] ?? fit;
       await this.#open({ patch, base, fit: now });
       throw badInput(vscode.l10n.t('A file has changed meanwhile. Look at the preview again.'));
     }

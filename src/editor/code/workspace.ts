@@ -1,6 +1,7 @@
 /** Implements `Workspace` for `src/code` with only URIs and commands, which also work on a remote host. */
 import * as vscode from 'vscode';
 import { gitHistory } from '../../code/git-history';
+import { gitOnPath } from '../../code/run-git';
 import {
   nameOf,
   type GitState,
@@ -100,25 +101,31 @@ async function git(root: Place): Promise<GitState | undefined> {
 }
 
 /** The Git extension is in this host only if the files are on this machine, and the workspace is trusted. */
-async function history(root: Place): Promise<History | undefined> {
-  const uri = toUri(root);
-  if (uri.scheme !== 'file' || !(await WORKSPACE.kindOf(`${root}/.git`))) return undefined;
+async function editorsGit(): Promise<string | undefined> {
   try {
     const extension = await vscode.extensions.getExtension<GitExtension>('vscode.git')?.activate();
-    if (!extension || !vscode.workspace.isTrusted) return undefined;
-    return gitHistory({
-      program: extension.getAPI(1).git.path,
-      folder: uri.fsPath,
-      decode: (bytes, path) => vscode.workspace.decode(bytes, { uri: toUri(`${root}/${path}`) }),
-    });
+    return vscode.workspace.isTrusted ? extension?.getAPI(1).git.path : undefined;
   } catch {
     return undefined;
   }
 }
 
+async function history(root: Place): Promise<History | undefined> {
+  const uri = toUri(root);
+  if (uri.scheme !== 'file' || !(await WORKSPACE.kindOf(`${root}/.git`))) return undefined;
+  const program = await editorsGit();
+  if (program === undefined) return undefined;
+  return gitHistory({
+    program,
+    folder: uri.fsPath,
+    decode: (bytes, path) => vscode.workspace.decode(bytes, { uri: toUri(`${root}/${path}`) }),
+  });
+}
+
 export const WORKSPACE: Workspace = {
   git,
   history,
+  gitProgram: async () => (await editorsGit()) ?? gitOnPath(),
   folders: () => vscode.workspace.workspaceFolders?.map(({ uri }) => toPlace(uri)) ?? [],
   repositories: async () => ((await askGit<string[]>('getRepositories')) ?? []).map(fromGit),
 

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { findSnippet } from '../../../src/code/finding/find-snippet';
 import { fitPatch } from '../../../src/code/patches/fit-patch';
+import { mergeWithGit } from '../../../src/code/patches/git-merge';
 import { mergeTexts } from '../../../src/code/patches/merge';
 import { readPatch } from '../../../src/code/patches/read-patch';
 import { shareChanges, shareSelection, shareSuggestion } from '../../../src/code/share';
@@ -37,7 +38,7 @@ describe.each([
   ['git diff -U0', {}],
   ['Suggest Change', {}],
   ['Share Changes', { isRemote: true }],
-  ['Suggest Change', { isRemote: true }],
+  ['Suggest Change', { isRemote: true, program: 'no-such-git' }],
 ])('a patch from %s %j', (kind, options) => {
   async function received() {
     const root = makeRepository(tempFolder(), { 'm.js': FILE });
@@ -73,9 +74,11 @@ describe.each([
     const { fitted } = await received();
     const mine = FILE.replace('return null', 'throw oops');
     const ruled = (rules) => fitted({ 'm.js': mine, '.gitattributes': rules });
-    const both = FILE.replace('return null', 'throw oops;\n  return 0');
+    const both = options.program
+      ? [FILE.replace('  return null;\n', CONFLICT), 1]
+      : [FILE.replace('return null', 'throw oops;\n  return 0'), 0];
     expect(await ruled('* -merge\n*.js text merge=union\nsub/m.js binary\n')).toEqual([
-      ['m.js', both, 0],
+      ['m.js', ...both],
     ]);
     await expect(ruled('/m.js -merge\n')).rejects.toThrow('not to be merged');
   });
@@ -186,8 +189,6 @@ it('a new file that is there already is a conflict, as for Git', async () => {
 });
 
 it("Natter's own merge gives what Git's gives, conflicts included", async () => {
-  const root = makeRepository(tempFolder(), { a: '' });
-  const history = await workspaceOn([root]).history(placeOf(root));
   const base = Array.from({ length: 12 }, (_, n) => `line ${n}\n`);
   const edit = fc.tuple(fc.nat(12), fc.nat(2), fc.subarray(['new a\n', 'new b\n']));
   const version = fc
@@ -201,13 +202,19 @@ it("Natter's own merge gives what Git's gives, conflicts included", async () => 
   await fc.assert(
     fc.asyncProperty(version, version, async (ours, theirs) => {
       const sides = { base: base.join(''), ours, theirs };
-      const [own, gits] = [mergeTexts(sides), await history.merge(sides)];
+      const [own, gits] = [mergeTexts(sides), await mergeWithGit('git', sides)];
       seen.add(gits.conflicts > 0);
       expect(own).toEqual(gits);
     }),
     { seed: 1, numRuns: 150 },
   );
   expect(seen.size).toBe(2);
+});
+
+it("Natter's own union keeps what both sides have added", async () => {
+  const sides = { base: 'a\n', ours: 'a\nmine', theirs: 'a\ntheirs\n', isUnion: true };
+  const both = { text: 'a\nmine\ntheirs\n', conflicts: 0 };
+  expect([mergeTexts(sides), await mergeWithGit('git', sides)]).toEqual([both, both]);
 });
 
 it('Git says whether a commit is pushed, and takes no option for a hash', async () => {
