@@ -1,5 +1,7 @@
 import * as vscode from 'vscode';
+import type { Lines } from '../../code/finding/follow';
 import type { CodeComment, CodeThread } from '../../view/code/markers';
+import { isNear, nextFew } from '../../view/code/pacing';
 import type { CommandContext } from '../command';
 import { iconUri } from '../icon';
 
@@ -13,15 +15,34 @@ export interface ShownComment extends vscode.Comment {
 
 interface Shown {
   thread: vscode.CommentThread;
-  model?: CodeThread;
+  model: CodeThread;
   /** The comments as they were last given to the editor. */
-  comments?: string;
+  comments: string;
+}
+
+interface FileThreads {
+  models: CodeThread[];
+  shown: Map<string, Shown>;
+}
+
+const STEP_MS = 100;
+
+function viewsOf(document: vscode.TextDocument): Lines[] {
+  return vscode.window.visibleTextEditors
+    .flatMap((editor) => (editor.document === document ? editor.visibleRanges : []))
+    .map(({ start, end }) => ({ start: start.line, end: end.line + 1 }));
 }
 
 /** Natter's threads in the editor's Comments API. */
 export class CommentThreads implements vscode.Disposable {
   readonly #controller = vscode.comments.createCommentController('natter.code', 'Natter');
-  readonly #byDocument = new Map<vscode.TextDocument, Map<string, Shown>>();
+  readonly #byDocument = new Map<vscode.TextDocument, FileThreads>();
+  readonly #subscriptions = vscode.Disposable.from(
+    this.#controller,
+    vscode.window.onDidChangeVisibleTextEditors(() => this.#stepSoon()),
+    vscode.window.onDidChangeTextEditorVisibleRanges(() => this.#stepSoon()),
+  );
+  #timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly context: CommandContext) {
     this.#controller.options = {
@@ -43,32 +64,75 @@ export class CommentThreads implements vscode.Disposable {
   }
 
   modelOf(thread: unknown): CodeThread | undefined {
-    const all = [...this.#byDocument.values()].flatMap((shown) => [...shown.values()]);
+    const all = [...this.#byDocument.values()].flatMap(({ shown }) => [...shown.values()]);
     return all.find((one) => one.thread === thread)?.model;
   }
 
   /** Changes only what differs, so that a thread keeps its fold and what is being typed in it. */
   show(document: vscode.TextDocument, models: CodeThread[]): void {
-    const before = this.#byDocument.get(document) ?? new Map<string, Shown>();
-    const now = new Map<string, Shown>();
-    for (const model of models) {
-      const range = document.validateRange(
-        new vscode.Range(model.start, 0, model.end - 1, Number.MAX_SAFE_INTEGER),
-      );
-      const comments = model.comments.map((comment) => this.#toComment(model, comment));
-      const shown = before.get(model.key) ?? {
-        thread: this.#controller.createCommentThread(document.uri, range, comments),
-        comments: JSON.stringify(comments),
-      };
-      now.set(model.key, update(shown, model, range, comments));
+    const shown = this.#byDocument.get(document)?.shown ?? new Map<string, Shown>();
+    for (const [key, one] of shown) {
+      const model = models.find((other) => other.key === key);
+      if (model) shown.set(key, this.#updated(document, model, one));
+      else if (shown.delete(key)) one.thread.dispose();
     }
-    for (const [key, { thread }] of before) if (!now.has(key)) thread.dispose();
-    if (now.size > 0) this.#byDocument.set(document, now);
+    if (models.length > 0) this.#byDocument.set(document, { models, shown });
     else this.#byDocument.delete(document);
+    this.#step();
   }
 
   dispose(): void {
-    this.#controller.dispose();
+    clearTimeout(this.#timer);
+    this.#subscriptions.dispose();
+  }
+
+  #stepSoon(): void {
+    if (this.#byDocument.size === 0) return;
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      this.#step();
+    }, STEP_MS);
+  }
+
+  #step(): void {
+    for (const [document, { models, shown }] of this.#byDocument) {
+      const views = viewsOf(document);
+      const added = nextFew(
+        models.filter(({ key }) => !shown.has(key)),
+        views,
+      );
+      for (const model of added) shown.set(model.key, this.#updated(document, model));
+      if (added.length > 0) this.#stepSoon();
+      for (const [key, { thread, model }] of shown) {
+        const isUnfolded = thread.collapsibleState === Expanded;
+        if (!thread.canReply && isNear(model, views)) thread.canReply = true;
+        // The editor would build them all again when the file comes back into view.
+        if (views.length === 0 && !isUnfolded && !model.startsUnfolded && shown.delete(key))
+          thread.dispose();
+      }
+    }
+  }
+
+  #updated(document: vscode.TextDocument, model: CodeThread, before?: Shown): Shown {
+    const { start, end, title, isResolved, startsUnfolded } = model;
+    const range = document.validateRange(
+      new vscode.Range(start, 0, end - 1, Number.MAX_SAFE_INTEGER),
+    );
+    const comments = model.comments.map((comment) => this.#toComment(model, comment));
+    const written = JSON.stringify(comments);
+    const thread =
+      before?.thread ?? this.#controller.createCommentThread(document.uri, range, comments);
+    if (!before) thread.canReply = false;
+    else if (written !== before.comments) thread.comments = comments;
+    thread.range = range;
+    thread.label = title;
+    thread.contextValue =
+      (isResolved ? 'resolved' : 'open') + (comments.some(({ patch }) => patch) ? ' patch' : '');
+    if (isResolved !== before?.model.isResolved) {
+      thread.state = isResolved ? Resolved : Unresolved;
+      thread.collapsibleState = (before ? !isResolved : startsUnfolded) ? Expanded : Collapsed;
+    }
+    return { thread, model, comments: written };
   }
 
   #toComment(
@@ -87,24 +151,4 @@ export class CommentThreads implements vscode.Disposable {
       patch,
     };
   }
-}
-
-function update(
-  { thread, ...before }: Shown,
-  model: CodeThread,
-  range: vscode.Range,
-  comments: ShownComment[],
-): Shown {
-  const { title, isResolved, startsUnfolded } = model;
-  const written = JSON.stringify(comments);
-  const hasPatch = comments.some(({ patch }) => patch);
-  if (written !== before.comments) thread.comments = comments;
-  thread.range = range;
-  thread.label = title;
-  thread.contextValue = (isResolved ? 'resolved' : 'open') + (hasPatch ? ' patch' : '');
-  if (isResolved !== before.model?.isResolved) {
-    thread.state = isResolved ? Resolved : Unresolved;
-    thread.collapsibleState = (before.model ? !isResolved : startsUnfolded) ? Expanded : Collapsed;
-  }
-  return { thread, model, comments: written };
 }

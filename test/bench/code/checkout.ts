@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { basename, join } from 'node:path';
 import { git, workspaceOn } from '../../support/workspace';
 
-/** What the receiver has: Git's program, only the Git extension of a remote window, or not the sender's commit. */
+/** What the receiver has: Git in the repository, only what a remote window has of it, or not the sender's commit. */
 export const MODES = {
   git: { label: 'with Git', options: {} },
   remote: { label: 'in a remote window', options: { isRemote: true } },

@@ -52,23 +52,30 @@ function byGit({ root, run, ask, goTo }, args, input?) {
 const isSame = (one, other) =>
   [...Object.keys(one), ...Object.keys(other)].every((path) => one[path] === other[path]);
 
-/** A third go to the tree that they were made from, a third to an older one, and a third, reversed, to a newer. */
+/** In turn: the tree that a commit was made from; an older one; a newer one, with the commit reversed; and a far one. */
 function nextCase({ commits, between }, count) {
   const at = between(0, commits.length - 2);
-  const away = between(5, 20);
+  const [near, far] = [between(5, 20), between(21, 200)];
   const [commit, parent] = commits.slice(at);
-  return [
-    { base: parent, theirs: commit, tree: parent },
-    { base: parent, theirs: commit, tree: commits[at + 1 + away] },
-    { base: commit, theirs: parent, tree: commits[at - away] },
-  ][count % 3];
+  const back = (away) => ({ base: parent, theirs: commit, tree: commits[at + 1 + away] });
+  const ahead = (away) => ({ base: commit, theirs: parent, tree: commits[at - away] });
+  return [back(0), back(near), ahead(near), { ...(far % 2 ? back : ahead)(far), isFar: true }][
+    count % 4
+  ];
 }
 
 export async function replayPatches(checkout, note) {
   const zeros = () => Object.fromEntries(Object.keys(MODES).map((mode) => [mode, 0]));
-  const tally = { count: 0, git: 0, applied: zeros(), differing: zeros() };
-  for (let tries = 0; tally.count < 3 * PATCHES && tries < 30 * PATCHES; tries++) {
-    const { base, theirs, tree } = nextCase(checkout, tally.count);
+  const tally = {
+    count: 0,
+    git: 0,
+    gitNear: 0,
+    applied: zeros(),
+    appliedNear: zeros(),
+    differing: zeros(),
+  };
+  for (let tries = 0; tally.count < 4 * PATCHES && tries < 30 * PATCHES; tries++) {
+    const { base, theirs, tree, isFar } = nextCase(checkout, tally.count);
     const bytes = checkout.run(['diff', '--find-renames', base, theirs]).stdout;
     if (!tree || bytes.length === 0 || bytes.length > LIMITS.outgoingStanzaBytes) continue;
     tally.count++;
@@ -78,6 +85,7 @@ export async function replayPatches(checkout, note) {
       results[mode] = await byNatter(checkout.workspaceIn(mode), bytes.toString(), base);
     const applied = byGit(checkout, ['apply', '-3'], bytes);
     tally.git += Number(applied.isClean);
+    tally.gitNear += Number(applied.isClean && !isFar);
     // `git apply` follows no renames, and a merge of the same three trees does.
     const judge = applied.isClean
       ? applied
@@ -86,6 +94,7 @@ export async function replayPatches(checkout, note) {
       const name = `${mode}: ${base.slice(0, 10)}..${theirs.slice(0, 10)} on ${tree.slice(0, 10)}`;
       const differs = isClean && !(judge.isClean && isSame(files, judge.files));
       tally.applied[mode] += Number(isClean);
+      tally.appliedNear[mode] += Number(isClean && !isFar);
       tally.differing[mode] += Number(differs);
       if (differs)
         note(`${name} DIFFERS from ${judge.isClean ? "Git's result" : "Git's conflict"}`);

@@ -28,6 +28,7 @@ export async function* replay(repository, scratch, note) {
       patches.git,
       ifCommit({ least: 1 }),
     );
+    yield share(`${name}: the same, within 20 commits`, patches.appliedNear[mode], patches.gitNear);
     yield share(`${name}: applied results that differ from Git's`, differing, applied, { most: 0 });
     yield share(
       `${name}: snippets found ${snippets.later} commits later`,

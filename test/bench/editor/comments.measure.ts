@@ -16,8 +16,9 @@ const fileOf = (name, edits) =>
   '// An edit.\n'.repeat(edits) +
   Array.from({ length: THREADS }, (_, n) => functionOf(name, n)).join('');
 
-/** Runs in the page. Notes the next click, and the end of the first frame with each of these in it. */
+/** Runs in the page. After the next click, notes the longest frame in three seconds, and when each of these is painted. */
 function watch([uri, selectors]) {
+  window.clickedAt = undefined;
   addEventListener('mousedown', ({ timeStamp }) => (window.clickedAt = timeStamp), {
     capture: true,
     once: true,
@@ -33,7 +34,16 @@ function watch([uri, selectors]) {
       }
       look();
     });
-  window.times = Promise.all(selectors.map(painted));
+  let [last, longest] = [undefined, 0];
+  const stalled = new Promise((resolve) => {
+    (function frame() {
+      const now = performance.now();
+      [last, longest] = [now, Math.max(longest, now - (last ?? now))];
+      if (now - window.clickedAt > 3000) resolve(longest);
+      else requestAnimationFrame(frame);
+    })();
+  });
+  window.times = Promise.all([stalled, ...selectors.map(painted)]);
 }
 
 it('measures opening a file that has 50 threads, and its twin that has none', async () => {
@@ -44,6 +54,7 @@ it('measures opening a file that has 50 threads, and its twin that has none', as
   const filesAt = (edits) => ({
     'talked.js': fileOf('talked', edits),
     'silent.js': fileOf('silent', edits),
+    'other.js': '',
   });
   function prepare(folder) {
     makeRepository(folder, filesAt(0));
@@ -97,19 +108,30 @@ it('measures opening a file that has 50 threads, and its twin that has none', as
     await call('command', 'workbench.action.closeAllEditors');
     return timed(treeRow(page, name), name);
   };
-  const turnTo = (name) => () => timed(page.locator('.tab').filter({ hasText: name }), name);
+  const tab = (name) => page.locator('.tab').filter({ hasText: name });
+  // From a third file, since leaving one with threads takes time too.
+  const turnTo = (name) => () =>
+    tab('other.js')
+      .click()
+      .then(() => timed(tab(name), name));
 
   await open('silent.js')();
   const opened = await compare(RUNS, open('talked.js'), open('silent.js'));
   await timed(treeRow(page, 'talked.js'), 'talked.js');
-  await turnTo('silent.js')();
+  await timed(treeRow(page, 'other.js'), 'other.js');
   const turned = await compare(RUNS, turnTo('talked.js'), turnTo('silent.js'));
 
-  const until = (pairs, what) => pairs.map(([talked, [silent]]) => [talked[what], silent]);
+  const [STALL, TEXT, MARKS] = [0, 1, 2];
+  const until = (pairs, what) =>
+    pairs.map(([talked, silent]) => [talked[what], silent[what] ?? silent[TEXT]]);
   const title = `A file with ${THREADS} threads, to one with none`;
-  handOver(row(`${title}: opening, until its text is painted`, until(opened, 0), 'ms', 1.2));
+  handOver(row(`${title}: opening, until its text is painted`, until(opened, TEXT), 'ms', 1.2));
   handOver(
-    row(`${title}: turning to its tab, until its text is painted`, until(turned, 0), 'ms', 1.2),
+    row(`${title}: turning to its tab, until its text is painted`, until(turned, TEXT), 'ms', 1.2),
   );
-  handOver(row(`${title}: opening, until its threads are marked`, until(opened, 1), 'ms'));
+  handOver(
+    row(`${title}: opening, until the threads in view are marked`, until(opened, MARKS), 'ms'),
+  );
+  handOver(row(`${title}: opening, the longest frame`, until(opened, STALL), 'ms'));
+  handOver(row(`${title}: turning to its tab, the longest frame`, until(turned, STALL), 'ms'));
 });
