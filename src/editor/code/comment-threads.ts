@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { Lines } from '../../code/finding/follow';
 import type { CodeComment, CodeThread } from '../../view/code/markers';
-import { isNear, nextFew } from '../../view/code/pacing';
+import { nearest } from '../../view/code/nearest';
 import type { CommandContext } from '../command';
 import { iconUri } from '../icon';
 
@@ -25,7 +25,7 @@ interface FileThreads {
   shown: Map<string, Shown>;
 }
 
-const STEP_MS = 100;
+const STEP_MS = 50;
 
 function viewsOf(document: vscode.TextDocument): Lines[] {
   return vscode.window.visibleTextEditors
@@ -40,7 +40,6 @@ export class CommentThreads implements vscode.Disposable {
   readonly #subscriptions = vscode.Disposable.from(
     this.#controller,
     vscode.window.onDidChangeVisibleTextEditors(() => this.#stepSoon()),
-    vscode.window.onDidChangeTextEditorVisibleRanges(() => this.#stepSoon()),
   );
   #timer: NodeJS.Timeout | undefined;
 
@@ -94,21 +93,24 @@ export class CommentThreads implements vscode.Disposable {
     }, STEP_MS);
   }
 
+  /** Adds one thread to each file in view. The editor builds a widget for each, so all at once would freeze it. */
   #step(): void {
     for (const [document, { models, shown }] of this.#byDocument) {
       const views = viewsOf(document);
-      const added = nextFew(
+      const next = nearest(
         models.filter(({ key }) => !shown.has(key)),
         views,
       );
-      for (const model of added) shown.set(model.key, this.#updated(document, model));
-      if (added.length > 0) this.#stepSoon();
-      for (const [key, { thread, model }] of shown) {
-        const isUnfolded = thread.collapsibleState === Expanded;
-        if (!thread.canReply && isNear(model, views)) thread.canReply = true;
-        // The editor would build them all again when the file comes back into view.
-        if (views.length === 0 && !isUnfolded && !model.startsUnfolded && shown.delete(key))
-          thread.dispose();
+      if (next) {
+        shown.set(next.key, this.#updated(document, next));
+        this.#stepSoon();
+      }
+
+      // The editor would build them all at once when the file comes back into view.
+      for (const [key, { thread, model }] of views.length === 0 ? shown : []) {
+        if (thread.collapsibleState === Expanded || model.startsUnfolded) continue;
+        shown.delete(key);
+        thread.dispose();
       }
     }
   }
@@ -122,8 +124,7 @@ export class CommentThreads implements vscode.Disposable {
     const written = JSON.stringify(comments);
     const thread =
       before?.thread ?? this.#controller.createCommentThread(document.uri, range, comments);
-    if (!before) thread.canReply = false;
-    else if (written !== before.comments) thread.comments = comments;
+    if (before && written !== before.comments) thread.comments = comments;
     thread.range = range;
     thread.label = title;
     thread.contextValue =

@@ -9,7 +9,7 @@ import { git, makeRepository, writeFiles } from '../../support/workspace';
 import { compare, handOver, row } from '../figures.mjs';
 import { benchEditor } from './editor';
 
-const [THREADS, COMMITS, RUNS] = [50, 10, 21];
+const [THREADS, COMMITS, RUNS] = [50, 10, 15];
 const functionOf = (name, n) =>
   `export function ${name}${n}(list) {\n${'  list.push(list.length);\n'.repeat(16)}  return list.at(${n});\n}\n\n`;
 const fileOf = (name, edits) =>

@@ -134,20 +134,6 @@ describe('a review beside the code, in the installed .vsix', () => {
     await soon(() => markedLines(ben)).toEqual([18]);
   });
 
-  it('far down a file, it takes a reply once it is scrolled to', async () => {
-    await runCommand(ben, 'View: Close All Editors');
-    writeFiles(his.workspaceDir, { 'lib/backoff.js': '//\n'.repeat(200) + BENS });
-    await openAt(ben, 'backoff.js', 1);
-    await ben.locator('.review-widget').waitFor({ state: 'attached' });
-    await ben.keyboard.press('Control+End');
-    await soon(() => markedLines(ben)).toEqual([218]);
-    await commentThread(ben).widget.locator('.review-thread-reply-button').waitFor();
-    await ben.keyboard.press('Control+Home');
-    await soon(() => markedLines(ben)).toEqual([]);
-    git(his.workspaceDir, 'checkout', '-q', '.');
-    await soon(() => markedLines(ben)).toEqual([18]);
-  });
-
   it('he answers there, which is a reply in the chat, and so does Cat from hers', async () => {
     const thread = commentThread(ben);
     await thread.type('No reason.');
@@ -198,7 +184,12 @@ describe('a review beside the code, in the installed .vsix', () => {
   });
 
   it('Ana opens it again, and Ben suggests from his newer commit, which she fetches', async () => {
-    await pressGutter((current = ana), 9);
+    // A folded thread is given up while its file is hidden, and comes back with it.
+    await runCommand((current = ana), 'File: New Untitled Text File');
+    await soon(() => markedLines(ana)).toEqual([]);
+    await runCommand(ana, 'View: Close Editor');
+    await soon(() => markedLines(ana)).toEqual([9]);
+    await pressGutter(ana, 9);
     await commentThread(ana, 'Resolved').press('Reopen');
     await soon(() => commentThread((current = ben)).bodies()).toContain('↺ Reopened');
     await openAt(ben, 'backoff.js', 1);
