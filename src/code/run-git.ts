@@ -2,8 +2,13 @@ import { execFile } from 'node:child_process';
 import { LIMITS } from '../model/limits';
 
 const TIMEOUT_MS = 15_000;
-/** A partial clone would otherwise fetch whatever hash a message names. */
-const ENVIRONMENT = { GIT_NO_LAZY_FETCH: '1', GIT_OPTIONAL_LOCKS: '0', GIT_LITERAL_PATHSPECS: '1' };
+/** A partial clone would otherwise fetch whatever hash a message names. Older versions know only the second. */
+const ENVIRONMENT = {
+  GIT_NO_LAZY_FETCH: '1',
+  GIT_ALLOW_PROTOCOL: 'none',
+  GIT_OPTIONAL_LOCKS: '0',
+  GIT_LITERAL_PATHSPECS: '1',
+};
 
 /** `status` is the exit code, or something else if Git could not be run to its end. */
 export function runGit(

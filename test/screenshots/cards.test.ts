@@ -6,7 +6,7 @@ import { chat, panelButton, signIn, soon, treeRow } from '../support/editor/natt
 import { startWorkbench } from '../support/editor/workbench';
 import { settingsFor, startProsody } from '../support/servers/servers';
 import { makeRepository, RETRY, writeFiles } from '../support/workspace';
-import { THEMES } from './themes';
+import { shootThemes } from './themes';
 
 const OUT = '.cache/screenshots';
 
@@ -44,12 +44,7 @@ it('photographs the cards', async () => {
   }
   async function inEachTheme(prefix) {
     await runCommand(page, 'Notifications: Clear All Notifications');
-    await page.mouse.move(0, 0);
-    for (const [name, theme] of Object.entries(THEMES)) {
-      await editor.setSettings({ 'workbench.colorTheme': theme });
-      await soon(() => frame.locator('body').getAttribute('data-vscode-theme-id')).toBe(theme);
-      await page.screenshot({ path: `${OUT}/cards-${prefix}-${name}.png` });
-    }
+    await shootThemes(editor, `${OUT}/cards-${prefix}`);
   }
 
   await open('retry.js');

@@ -15,7 +15,7 @@ import {
 } from '../support/editor/natter';
 import { startWorkbench } from '../support/editor/workbench';
 import { settingsFor, startProsody } from '../support/servers/servers';
-import { THEMES } from './themes';
+import { shootThemes } from './themes';
 
 const OUT = '.cache/screenshots';
 const ME = 'ana@localhost';
@@ -97,12 +97,7 @@ it('photographs both placements', async () => {
   const shoot = (name) => page.screenshot({ path: `${OUT}/home-${name}.png` });
   async function inEachTheme(prefix) {
     await runCommand(page, 'Notifications: Clear All Notifications');
-    await page.mouse.move(0, 0);
-    for (const [name, theme] of Object.entries(THEMES)) {
-      await editor.setSettings({ 'workbench.colorTheme': theme });
-      await soon(() => frame.locator('body').getAttribute('data-vscode-theme-id')).toBe(theme);
-      await shoot(`${prefix}-${name}`);
-    }
+    await shootThemes(editor, `${OUT}/home-${prefix}`);
   }
   async function openThread() {
     await treeRow(page, /^Platform/).click();

@@ -11,7 +11,7 @@ import { chat, signIn, soon } from '../support/editor/natter';
 import { startWorkbench } from '../support/editor/workbench';
 import { settingsFor, startProsody } from '../support/servers/servers';
 import { git, makeRepository, RETRY } from '../support/workspace';
-import { THEMES } from './themes';
+import { shootThemes } from './themes';
 
 const OUT = '.cache/screenshots';
 
@@ -59,12 +59,7 @@ it('photographs a review', async () => {
   await commentThread(page, 'Suggested change').type('Good catch');
 
   async function inEachTheme(prefix) {
-    await page.mouse.move(0, 0);
-    for (const [name, theme] of Object.entries(THEMES)) {
-      await editor.setSettings({ 'workbench.colorTheme': theme });
-      await soon(() => frame.locator('body').getAttribute('data-vscode-theme-id')).toBe(theme);
-      await page.screenshot({ path: `${OUT}/review-${prefix}-${name}.png` });
-    }
+    await shootThemes(editor, `${OUT}/review-${prefix}`);
   }
   await inEachTheme('thread');
   const { width, height } = page.viewportSize();

@@ -217,6 +217,18 @@ it("Natter's own union keeps what both sides have added", async () => {
   expect([mergeTexts(sides), await mergeWithGit('git', sides)]).toEqual([both, both]);
 });
 
+it('a partial clone fetches nothing that a message names', async () => {
+  const origin = makeRepository(tempFolder(), { a: 'x\n' });
+  git(origin, 'config', 'uploadpack.allowFilter', 'true');
+  const root = join(tempFolder(), 'clone');
+  git(origin, 'clone', '-qn', '--filter=blob:none', placeOf(origin), root);
+  const blob = git(origin, 'rev-parse', 'HEAD:a').trim();
+  const history = await workspaceOn([root]).history(placeOf(root));
+  expect(await history.read(blob, 'a', 'blob')).toBeUndefined();
+  git(root, 'cat-file', 'blob', blob);
+  expect(await history.read(blob, 'a', 'blob')).toBe('x\n');
+});
+
 it('Git says whether a commit is pushed, and takes no option for a hash', async () => {
   const origin = makeRepository(tempFolder(), { a: '' });
   const root = join(tempFolder(), 'clone');
