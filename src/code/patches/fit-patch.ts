@@ -1,6 +1,7 @@
 /** Works out what a patch would make of the workspace. It changes nothing. */
 import type { PatchBase } from '../../model/code/snippet';
 import { t } from '../../model/l10n';
+import { refusalOf } from '../confine';
 import { remembering } from '../finding/remembering';
 import { sendersRoots } from '../finding/senders-roots';
 import { baseText, fitFile, Mismatch, type FileChange } from './fit-file';
@@ -21,9 +22,13 @@ export function conflictsIn({ changes }: Fit): number {
 async function fitAt(
   workspace: Workspace,
   root: Place,
-  { files, warnings }: Patch,
+  { files, submodules, warnings }: Patch,
   base: PatchBase,
 ): Promise<Fit | Mismatch> {
+  for (const path of submodules) {
+    if (refusalOf(path) ?? (await workspace.kindOf(`${root}/${path}`)) !== 'folder')
+      return new Mismatch(t('{0} is not in this workspace.', path), 0);
+  }
   const all: FileChange[] = [];
   const vacated = new Set<Place>();
   for (const file of files) {

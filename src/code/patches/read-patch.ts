@@ -17,6 +17,8 @@ export interface FilePatch {
 
 export interface Patch {
   files: FilePatch[];
+  /** The submodules that it expects to find. */
+  submodules: string[];
   /** What the patch mentions and Natter leaves undone. */
   warnings: string[];
 }
@@ -181,8 +183,10 @@ export function readPatch(text: string, isUnclosed = false): Patch {
     .split('\n');
   const mayBeCut = isUnclosed || lines.at(-1)?.startsWith('new file mode');
   const warnings = mayBeCut ? [t('The patch may have been cut at its end.')] : [];
-  const files = byFile(readParts(lines, warnings).flatMap((part) => completed(part, warnings)));
+  const parts = readParts(lines, warnings);
+  const submodules = parts.flatMap(({ isSubmodule, from }) => (isSubmodule && from) || []);
+  const files = byFile(parts.flatMap((part) => completed(part, warnings)));
   if (files.length === 0) throw badInput([t('This patch changes no text.'), ...warnings].join(' '));
   checkDistinct(files);
-  return { files, warnings: [...new Set(warnings)] };
+  return { files, submodules, warnings: [...new Set(warnings)] };
 }

@@ -319,6 +319,12 @@ describe('a patch as it comes through a chat', () => {
     ).rejects.toThrow('there already');
   });
 
+  it('needs the submodule that it changes', async () => {
+    const patch = `${SMALL}\ndiff --git a/s b/s\nindex 1a2b3c4..5d6e7f8 160000`;
+    expect(await outcome(patch, { n: '1\n', 's/a': '' })).toEqual({ n: '2\n' });
+    await expect(outcome(patch, { n: '1\n' })).rejects.toThrow('s is not in this workspace');
+  });
+
   it('needs no fence', async () => {
     const body = `Try this:\n${SMALL}\n\nThanks!`;
     expect([hasBarePatch({ body }), hasBarePatch({ body: '--- a\nb' })]).toEqual([true, false]);
