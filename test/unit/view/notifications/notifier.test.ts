@@ -31,6 +31,8 @@ describe('notifications', () => {
 
   it('wait until all that was missed is fetched, and leave out what was answered elsewhere', async () => {
     const { receive, shown, directory, account } = await notifying();
+    // The end of the account's own sync would overwrite the state.
+    await account.synced();
     directory.sync = { phase: 'catching-up' };
     await receive(BEN, 'one');
     await receive(BEN, 'two');
