@@ -162,6 +162,9 @@ export async function fitFile(fitting: Fitting, patch: FilePatch): Promise<FileC
   if (from === undefined || other !== undefined)
     throw new Mismatch(t('{0} is not in this workspace.', patch.from), 0);
 
+  if (patch.to === undefined && !old.exists)
+    throw new Mismatch(t('The patch deletes {0}, which has been renamed here.', patch.from), 1);
+
   const isMoving = patch.to !== undefined && patch.to !== patch.from;
   const target = isMoving ? await find(fitting, patch.to ?? '') : undefined;
   if (target?.exists && target.file !== from)

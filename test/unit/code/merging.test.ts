@@ -110,7 +110,7 @@ it('a file that both sides have deleted is no obstacle', async () => {
     warnings: ['The patch deletes old, which is not here.'],
   });
   writeFiles(root, { renamed: 'x\n' });
-  expect((await fit()).changes[1]).toMatchObject({ path: 'renamed', to: undefined });
+  await expect(fit()).rejects.toThrow('deletes old, which has been renamed here');
 });
 
 it('an insertion without context goes where the sender had it', async () => {
