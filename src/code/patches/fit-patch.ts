@@ -19,6 +19,20 @@ export function conflictsIn({ changes }: Fit): number {
   return changes.reduce((sum, { conflicts }) => sum + conflicts, 0);
 }
 
+/** Files that were renamed here may have taken their folder along, which a new file would bring back. */
+async function inMissingFolder(
+  workspace: Workspace,
+  changes: FileChange[],
+): Promise<FileChange | undefined> {
+  if (!changes.some(({ from, warning }) => from && warning)) return undefined;
+  for (const change of changes) {
+    const { from, to } = change;
+    if (to === undefined || to === from) continue;
+    if (!(await workspace.kindOf(to.slice(0, to.lastIndexOf('/'))))) return change;
+  }
+  return undefined;
+}
+
 async function fitAt(
   workspace: Workspace,
   root: Place,
@@ -47,16 +61,13 @@ async function fitAt(
       return error;
     }
   }
-  // Files that were renamed may have taken their folder along, which a new file would bring back.
-  for (const { from, to, path } of all.some(({ from, warning }) => from && warning) ? all : []) {
-    if (
-      to === undefined ||
-      to === from ||
-      (await workspace.kindOf(to.slice(0, to.lastIndexOf('/'))))
-    )
-      continue;
+  const homeless = await inMissingFolder(workspace, all);
+  if (homeless) {
     return new Mismatch(
-      t('The files of this patch have moved here, so it is not clear where {0} goes.', path),
+      t(
+        'The files of this patch have moved here, so it is not clear where {0} goes.',
+        homeless.path,
+      ),
       2 * all.length,
     );
   }
